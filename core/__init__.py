@@ -1,0 +1,1 @@
+"""The mathematics and the files. Internal: programs import `dots_viewer`."""

@@ -1,0 +1,1 @@
+"""Triangle surfaces: their measures, operators, repair and remeshing."""

@@ -1,0 +1,122 @@
+"""A triangle surface and its measures."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike
+from scipy.sparse.csgraph import connected_components
+
+from core.arrays import Floats, Ints
+from core.errors import MeshError
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """`vertices` (V, 3) float64 and `triangles` (T, 3) int64, neither of which is ever changed."""
+
+    vertices: Floats
+    triangles: Ints
+
+    @cached_property
+    def scale(self) -> float:
+        """The longest side of the bounding box of the vertices that triangles use."""
+        used = np.zeros(len(self.vertices), bool)
+        used[self.triangles] = True
+        return float(np.ptp(self.vertices[used], axis=0).max())
+
+    @cached_property
+    def area_vectors(self) -> Floats:
+        """Each triangle's normal times its area."""
+        a, b, c = (self.vertices[corner] for corner in self.triangles.T)
+        return np.cross(b - a, c - a) / 2
+
+    @cached_property
+    def face_areas(self) -> Floats:
+        return np.linalg.norm(self.area_vectors, axis=1)
+
+    @cached_property
+    def vertex_areas(self) -> Floats:
+        """A third of the area of the triangles around each vertex."""
+        return self.sum_at_vertices(self.face_areas) / 3
+
+    @property
+    def area(self) -> float:
+        return float(self.face_areas.sum())
+
+    @cached_property
+    def vertex_normals(self) -> Floats:
+        """Area-weighted unit normals; zero where the triangles' normals cancel."""
+        total = np.column_stack([self.sum_at_vertices(axis) for axis in self.area_vectors.T])
+        length = np.linalg.norm(total, axis=1, keepdims=True)
+        return total / np.where(length > 0, length, 1)
+
+    @cached_property
+    def adjacency(self) -> sp.csr_array:
+        """Symmetric (V, V), with sorted indices: the number of triangles on each edge."""
+        count = len(self.vertices)
+        tails = self.triangles.ravel().astype(np.int32)
+        heads = self.triangles[:, [1, 2, 0]].ravel().astype(np.int32)
+        directed = sp.csr_array((np.ones(len(tails), np.int32), (tails, heads)), (count, count))
+        return (directed + directed.T).tocsr()
+
+    @cached_property
+    def edges(self) -> Ints:
+        """(E, 2), each edge once, with the smaller index first."""
+        upper = sp.triu(self.adjacency, k=1, format="coo")
+        return np.column_stack([upper.row, upper.col]).astype(np.int64)
+
+    @cached_property
+    def edge_lengths(self) -> Floats:
+        return np.linalg.norm(self.vertices[self.edges[:, 0]] - self.vertices[self.edges[:, 1]], axis=1)
+
+    @cached_property
+    def pieces(self) -> Ints:
+        """For each vertex, the number of its connected piece; 0 is the piece of the largest area."""
+        _, labels = connected_components(self.adjacency, directed=False)
+        by_area = np.argsort(-np.bincount(labels, self.vertex_areas), kind="stable")
+        return np.argsort(by_area)[labels]
+
+    @property
+    def piece_count(self) -> int:
+        return int(self.pieces.max()) + 1
+
+    def sum_at_vertices(self, face_values: Floats) -> Floats:
+        """For each vertex, the sum of `face_values` over the triangles around it."""
+        total = np.bincount(self.triangles.ravel(), np.repeat(face_values, 3), len(self.vertices))
+        return np.asarray(total, dtype=float)
+
+    def subset(self, kept_triangles: ArrayLike) -> tuple["Surface", Ints]:
+        """The surface of the triangles that a mask keeps, and the old index of each of its vertices."""
+        triangles = self.triangles[np.asarray(kept_triangles)]
+        used = np.zeros(len(self.vertices), bool)
+        used[triangles] = True
+        return Surface(self.vertices[used], (np.cumsum(used) - 1)[triangles]), np.flatnonzero(used)
+
+
+def checked_surface(vertices: ArrayLike, triangles: ArrayLike) -> Surface:
+    """A surface from copies of a caller's arrays, or a `MeshError`. Plane vertices get z = 0."""
+    try:
+        points, corners = np.array(vertices, dtype=np.float64, order="C"), np.asarray(triangles)
+    except (TypeError, ValueError) as error:
+        raise MeshError("The vertices and triangles must be rectangular arrays of numbers.") from error
+    if points.ndim != 2 or points.shape[1] not in (2, 3):
+        raise MeshError(f"The vertices have shape {points.shape}; give one row of x, y, z for each.")
+    if corners.size == 0:
+        raise MeshError("The mesh has no faces; give a surface, not a point cloud.")
+    if corners.ndim != 2 or corners.shape[1] != 3:
+        raise MeshError(f"The triangles have shape {corners.shape}; give one row of 3 indices for each.")
+    if corners.dtype.kind not in "iu" and (corners.dtype.kind != "f" or (corners != corners.round()).any()):
+        raise MeshError("The triangles hold values that are not whole numbers; give vertex indices.")
+    if corners.min() < 0 or corners.max() >= len(points):
+        worst = corners.min() if corners.min() < 0 else corners.max()
+        raise MeshError(
+            f"A triangle has an index out of range: {worst}, with {len(points)} vertices counted from 0."
+        )
+    if not np.isfinite(points).all():
+        row = int(np.flatnonzero(~np.isfinite(points).all(axis=1))[0])
+        raise MeshError(f"Vertex {row} has a non-finite coordinate; correct or remove it.")
+    if points.shape[1] == 2:
+        points = np.column_stack([points, np.zeros(len(points))])
+    return Surface(points, np.array(corners, dtype=np.int64, order="C"))

@@ -1,0 +1,73 @@
+"""Writing that never leaves half a file and never harms an existing one."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from core.errors import OutputError
+
+
+def _failure(path: Path, error: OSError) -> OutputError:
+    return OutputError(f"{path}: cannot be written ({error.strerror or error}). Choose another place.")
+
+
+def _draft_beside(path: Path) -> Path:
+    return path.with_name(f".dots-{secrets.token_hex(4)}.part{path.suffix}")
+
+
+def check_writable(path: Path) -> None:
+    """Raise now the `OutputError` that writing `path` would raise after the work."""
+    try:
+        if path.is_dir():
+            raise OutputError(f"{path}: this is a folder. Give a file name.")
+        if not path.parent.is_dir():
+            raise OutputError(f"{path}: the folder {path.parent} does not exist. Create it first.")
+        if path.exists() and not os.access(path, os.W_OK):
+            raise OutputError(f"{path}: the file is read-only. Choose another name.")
+        draft = _draft_beside(path.resolve())
+        draft.touch()
+        draft.unlink()
+    except OSError as error:
+        raise _failure(path, error) from error
+
+
+@contextmanager
+def atomic_file(path: Path) -> Iterator[Path]:
+    """Yield an absolute draft path with the same suffix, which replaces `path` if all goes well."""
+    check_writable(path)
+    target = path.resolve()
+    draft = _draft_beside(target)
+    try:
+        yield draft
+        with draft.open("rb+") as written:
+            os.fsync(written.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise _failure(path, error) from error
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def atomic_folder(path: Path) -> Iterator[Path]:
+    """Yield a draft folder, which becomes `path` if all goes well. `path` must be new or empty."""
+    try:
+        if path.exists() and (not path.is_dir() or any(path.iterdir())):
+            raise OutputError(f"{path}: this already exists. Give a new or empty folder.")
+        target = path.resolve()
+        draft = _draft_beside(target)
+        draft.mkdir()
+        try:
+            yield draft
+            if target.exists():
+                target.rmdir()
+            draft.rename(target)
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+    except OSError as error:
+        raise _failure(path, error) from error

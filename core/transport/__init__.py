@@ -1,0 +1,1 @@
+"""Dynamic optimal transport on a surface, in the notation of Chen, Lin and Zhou."""

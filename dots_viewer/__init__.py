@@ -1,0 +1,3 @@
+"""DOTs Viewer."""
+
+__version__ = "0.1.0"
