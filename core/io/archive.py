@@ -97,8 +97,11 @@ def _read_header(path: Path, archive: zipfile.ZipFile) -> dict[str, Any]:
 
 
 def _read_arrays(archive: zipfile.ZipFile, report: Report) -> dict[str, Array]:
+    # No checksum covers a zip's directory, where damage could make an array vanish unnoticed.
     for member in archive.infolist():
-        archive.open(member).close()  # compares its two names, so a damaged one does not just vanish
+        archive.open(member).close()  # compares the directory's name with the member's own
+        if b"PK\x01\x02" in member.comment + member.extra:
+            raise ValueError("one entry of its directory runs into the next")
     members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
     arrays = {}
     for member, share in zip(members, _shares(report, [m.file_size for m in members]), strict=True):

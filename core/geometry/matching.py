@@ -1,0 +1,62 @@
+"""Finding, by sorting, the rows that are equal and the triangles that share an edge."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components
+
+from core.arrays import Array, Ints
+
+
+def first_equal_row(rows: Array) -> Ints:
+    """For each row of 8-byte numbers, the first row that equals it."""
+    if len(rows) == 0:
+        return np.zeros(0, np.int64)
+    # Sorting one hash a row is several times faster than sorting the rows.
+    keys = np.zeros(len(rows), np.uint64)
+    for column in rows.T:
+        keys ^= (column + 0).view(np.uint64)  # + 0 turns -0.0 into 0.0
+        for multiplier in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
+            keys ^= keys >> np.uint64(31)
+            keys *= np.uint64(multiplier)
+    order, starts, lengths = _runs(keys)
+    first = np.empty(len(rows), np.int64)
+    first[order] = np.minimum.reduceat(order, starts).repeat(lengths)
+    return np.where((rows == rows.take(first, axis=0)).all(axis=1), first, np.arange(len(rows)))
+
+
+def _runs(keys: Array) -> tuple[Ints, Ints, Ints]:
+    """The order that sorts `keys`, and there the start and length of each run of equal ones."""
+    order = np.argsort(keys)
+    ordered = keys[order]
+    starts = np.flatnonzero(np.append(True, ordered[1:] != ordered[:-1]))
+    return order, starts, np.diff(starts, append=len(keys))
+
+
+def linked_groups(count: int, tails: Ints, heads: Ints) -> Ints:
+    """For each of `count` items, the number of the group that the links join it to."""
+    links = sp.csr_array((np.ones(len(tails)), (tails, heads)), (count, count))
+    return connected_components(links, directed=False)[1]
+
+
+@dataclass(frozen=True)
+class Sides:
+    """How triangles meet. Side 3t + k of triangle t runs from its corner k to the next."""
+
+    tails: Ints
+    heads: Ints
+    lone: Ints
+    """The sides on a boundary."""
+    pairs: tuple[Ints, Ints]
+    """The two sides of each edge that has exactly two."""
+    crowded_edges: int
+    """The number of edges with more."""
+
+
+def match_sides(triangles: Ints) -> Sides:
+    tails, heads = triangles.ravel(), np.roll(triangles, -1, axis=1).ravel()
+    order, starts, lengths = _runs(np.minimum(tails, heads) << 32 | np.maximum(tails, heads))
+    paired = starts[lengths == 2]
+    lone = order[starts[lengths == 1]]
+    return Sides(tails, heads, lone, (order[paired], order[paired + 1]), int((lengths > 2).sum()))

@@ -1,0 +1,74 @@
+"""Closing seams and cracks. Only boundary vertices are welded, so a closed surface is never touched."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from core.arrays import Floats, Ints
+from core.geometry.matching import first_equal_row, linked_groups, match_sides
+from core.geometry.surface import Surface
+from core.progress import Report, part_of
+
+TOLERANCE = 1e-6
+"""The widest crack, as a fraction of the longest side of the bounding box."""
+EDGE_FRACTION = 0.1
+"""A crack is also narrower than this much of the shortest edge at either vertex, so no edge collapses."""
+NEIGHBOURS = 6
+BLOCK = 50_000
+
+
+def weld(surface: Surface, report: Report) -> Ints:
+    """For each vertex, the first of the vertices that it is welded to, which may be itself."""
+    target = np.arange(len(surface.vertices))
+    rim = _rim(surface)
+    report(0.2)
+    target[rim] = rim[first_equal_row(surface.vertices[rim])]
+    # Only a few neighbours are looked at, so a crowd of near copies may take several rounds.
+    start = 0.4
+    while len(rim):
+        report(start)
+        welded = Surface(surface.vertices, target[surface.triangles])
+        rim = _rim(welded)
+        first = _first_near(welded, rim, part_of(report, start, (start + 1) / 2))
+        if (first == rim).all():
+            break
+        step = np.arange(len(target))
+        step[rim] = first
+        target, start = step[target], (start + 1) / 2
+    return target
+
+
+def _rim(surface: Surface) -> Ints:
+    sides = match_sides(surface.triangles)
+    on_rim = np.zeros(len(surface.vertices), bool)
+    on_rim[sides.tails[sides.lone]] = on_rim[sides.heads[sides.lone]] = True
+    return np.flatnonzero(on_rim)
+
+
+def _reach(surface: Surface, rim: Ints, report: Report) -> Floats:
+    reach = np.full(len(surface.vertices), TOLERANCE * surface.scale)
+    for start in range(0, len(surface.triangles), BLOCK):
+        report(start / len(surface.triangles))
+        triangles = surface.triangles[start : start + BLOCK]
+        points = surface.vertices[triangles]
+        lengths = np.linalg.norm(points - np.roll(points, 1, axis=1), axis=2)
+        shortest = np.minimum(lengths, np.roll(lengths, -1, axis=1))
+        np.minimum.at(reach, triangles.ravel(), EDGE_FRACTION * shortest.ravel())
+    return reach[rim]
+
+
+def _first_near(surface: Surface, rim: Ints, report: Report) -> Ints:
+    """For each vertex of `rim`, the first one of `rim` that a chain of cracks joins it to."""
+    if len(rim) == 0:
+        return rim
+    points, reach = surface.vertices[rim], _reach(surface, rim, part_of(report, 0, 0.2))
+    tree = KDTree(points, balanced_tree=False, compact_nodes=False)
+    tails, heads = [], []
+    for start in range(0, len(rim), BLOCK):
+        report(0.2 + 0.8 * start / len(rim))
+        own = np.arange(start, min(start + BLOCK, len(rim)))[:, None]
+        gaps, others = tree.query(points[own[:, 0]], NEIGHBOURS, distance_upper_bound=reach.max())
+        near = (gaps < np.minimum(reach[own], reach.take(others, mode="clip"))) & (others != own)
+        tails.append(np.broadcast_to(own, near.shape)[near])
+        heads.append(others[near])
+    groups = linked_groups(len(rim), np.concatenate(tails), np.concatenate(heads))
+    return rim[first_equal_row(groups.astype(np.int64)[:, None])]

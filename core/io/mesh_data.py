@@ -1,0 +1,68 @@
+"""What every mesh reader returns, and the limits and refusals that they share.
+
+A reader's `MeshError` starts in lower case: `mesh_file` puts the file's name in front.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from core.arrays import Array, Floats, Ints
+from core.errors import MeshError
+
+MAX_FILE_BYTES = 1_500_000_000
+MAX_TRIANGLES = 5_000_000
+MAX_VERTICES = 3 * MAX_TRIANGLES
+
+
+@dataclass(frozen=True)
+class MeshData:
+    """A file's content, unchecked."""
+
+    vertices: Floats
+    corners: Array
+    """The vertex numbers of all faces, end to end, counted from 0."""
+    sizes: Ints
+    """The number of corners of each face."""
+    fields: dict[str, Array] = field(default_factory=dict)
+    """One value for each vertex, by name."""
+    colours: Array | None = None
+    """(V, 3): whole numbers up to their type's largest, or floats up to 1 or 255."""
+
+
+def joined(parts: Sequence[Array], dtype: DTypeLike) -> Array:
+    """The parts end to end, even if there are none."""
+    return np.concatenate([np.zeros(0, dtype), *parts])
+
+
+def triangle_sizes(corners: Array) -> Ints:
+    return np.full(corners.size // 3, 3)
+
+
+def check_size(vertices: int = 0, triangles: int = 0) -> None:
+    for count, limit, things in (
+        (triangles, MAX_TRIANGLES, "triangles"),
+        (vertices, MAX_VERTICES, "vertices"),
+    ):
+        if count > limit:
+            raise MeshError(
+                f"the mesh has at least {count:,} {things}, and the limit is {limit:,}. "
+                "Simplify it first, for example in MeshLab."
+            )
+
+
+def truncated(detail: str) -> MeshError:
+    return MeshError(f"the file is truncated: {detail}. Copy, download or export it again.")
+
+
+def count_exceeds_file(count: int, things: str) -> MeshError:
+    return MeshError(
+        f"the file is truncated, or its header count exceeds the file size: it has no room for {count:,} "
+        f"{things}. Copy, download or export it again."
+    )
+
+
+def damaged(detail: str) -> MeshError:
+    return MeshError(f"{detail}. Correct the file, or export it again.")

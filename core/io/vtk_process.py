@@ -1,0 +1,104 @@
+"""The script that reads a VTK file in a process of its own, since VTK crashes on some damaged files.
+
+Arguments: "xml" or "legacy", the file, the .npz to write, and the largest number of points. Exit
+status 2 comes with the cause on standard output. It imports nothing of the project.
+"""
+
+import re
+import sys
+from typing import Any, NoReturn
+
+import numpy as np
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkCommonCore import vtkOutputWindow, vtkStringOutputWindow
+from vtkmodules.vtkFiltersCore import vtkAppendFilter
+from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
+from vtkmodules.vtkIOLegacy import vtkDataSetReader
+from vtkmodules.vtkIOXML import vtkXMLGenericDataObjectReader
+
+
+def refuse(cause: str) -> NoReturn:
+    print(cause)
+    sys.exit(2)
+
+
+def read(form: str, path: str) -> Any:
+    # VTK tells of damage only in its log, and goes on with what it has.
+    log = vtkStringOutputWindow()
+    vtkOutputWindow.SetInstance(log)
+    reader = vtkXMLGenericDataObjectReader() if form == "xml" else vtkDataSetReader()
+    if form != "xml":
+        for kind in ("Scalars", "ColorScalars", "Fields"):
+            getattr(reader, f"ReadAll{kind}On")()
+    reader.SetFileName(path)
+    reader.Update()
+    if re.search("error|unsupported|cannot|premature", log.GetOutput(), re.IGNORECASE):
+        message = re.sub(r"^.*?\(0?x?[0-9a-fA-F]+\): ", "", log.GetOutput().strip().splitlines()[1:2][0])
+        message = re.split(r" (?:for|in|from) file| file:", message)[0][:100].rstrip(" .!:")
+        refuse(f"it is truncated or damaged (VTK says: {message})")
+    data = reader.GetOutputDataObject(0)
+    if data is None or not data.IsA("vtkDataSet"):
+        refuse("it holds no single VTK data set")
+    return data
+
+
+def cells(array: Any, point_count: int) -> tuple[Any, Any]:
+    corners, sizes = (
+        vtk_to_numpy(array.GetConnectivityArray()),
+        np.diff(vtk_to_numpy(array.GetOffsetsArray())),
+    )
+    if (sizes < 0).any() or sizes.sum() != len(corners):
+        refuse("its cells do not match their offsets")
+    if ((corners < 0) | (corners >= point_count)).any():
+        refuse(f"a cell has an index out of range, with {point_count:,} points")
+    return corners.astype(np.int64), sizes.astype(np.int64)
+
+
+def vertex_data(data: Any) -> dict[str, Any]:
+    arrays, point_data = {}, data.GetPointData()
+    for index in range(point_data.GetNumberOfArrays()):
+        array = point_data.GetArray(index)
+        if array is None or array.GetNumberOfTuples() != data.GetNumberOfPoints() or array.IsA("vtkBitArray"):
+            continue
+        values, name = vtk_to_numpy(array), array.GetName() or f"field {index + 1}"
+        if values.ndim == 1 and not name.startswith("vtk"):
+            arrays[f"field:{name}"] = values
+        elif values.dtype == np.uint8 and values.shape[1:] in ((3,), (4,)):
+            arrays.setdefault("colours", values[:, :3])
+    return arrays
+
+
+def run(algorithm: Any, data: Any) -> Any:
+    algorithm.SetInputData(data)
+    algorithm.Update()
+    return algorithm.GetOutput()
+
+
+def main(form: str, path: str, output: str, limit: str) -> None:
+    data = surface = read(form, path)
+    count = data.GetNumberOfPoints()
+    if not 0 < count <= int(limit):
+        refuse(f"it has {count:,} points, and a mesh needs from 3 to {int(limit):,}")
+    if data.GetNumberOfCells() == 0:
+        refuse("it has no faces and no cells, only points")
+    in_file = np.arange(count)
+    if not data.IsA("vtkPolyData"):
+        if not data.IsA("vtkUnstructuredGrid"):
+            data = run(vtkAppendFilter(), data)
+        cells(data.GetCells(), count)
+        outside = vtkDataSetSurfaceFilter()
+        outside.PassThroughPointIdsOn()
+        outside.SetOriginalPointIdsName("vtkPointInFile")
+        outside.SetNonlinearSubdivisionLevel(1)
+        surface = run(outside, data)
+        ids = surface.GetPointData().GetArray("vtkPointInFile")
+        in_file = vtk_to_numpy(ids) if ids else in_file[:0]
+    arrays = vertex_data(data)
+    for kind, array in (("faces", surface.GetPolys()), ("strips", surface.GetStrips())):
+        corners, arrays[f"{kind}_sizes"] = cells(array, len(in_file))
+        arrays[kind] = in_file[corners]
+    np.savez(output, vertices=vtk_to_numpy(data.GetPoints().GetData()), **arrays)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
