@@ -1,0 +1,27 @@
+"""A series as one NumPy .npz."""
+
+import zipfile
+from pathlib import Path
+
+import numpy as np
+
+from core.io.atomic import atomic_file
+from core.io.npy import write_npy, write_npy_rows, zip_member
+from core.io.series import Series
+from core.progress import Report, part_of, silent
+
+
+def write_npz(path: Path, series: Series, report: Report = silent) -> None:
+    surface = series.mesh.as_in_file
+    fixed = {"times": series.times, "vertices": surface.vertices, "triangles": surface.triangles}
+    shape = (len(series.times), len(surface.vertices))
+    shapes = {"density": shape, "velocity": (*shape, 3), "potential": shape}
+    with atomic_file(path) as draft, zipfile.ZipFile(draft, "w") as archive:
+        for name, value in {**series.summary, **fixed}.items():
+            with zip_member(archive, f"{name}.npy") as member:
+                write_npy(member, np.asarray(value))
+        # A zip takes one member at a time, so the frames are made once for each, and never all held.
+        for done, name in enumerate(shapes):
+            frames = series.in_file_order(part_of(report, done / len(shapes), (done + 1) / len(shapes)))
+            with zip_member(archive, f"{name}.npy") as member:
+                write_npy_rows(member, shapes[name], np.dtype(float), (getattr(f, name) for _, f in frames))

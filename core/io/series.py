@@ -1,0 +1,38 @@
+"""A solved transport as the data writers take it."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Floats
+from core.geometry.mesh import Mesh
+from core.progress import Report
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """Values at one time for each vertex of the repaired mesh, in the file's units."""
+
+    density: Floats
+    velocity: Floats
+    """(V, 3)."""
+    potential: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    mesh: Mesh
+    times: Floats
+    """From 0 to 1."""
+    frame: Callable[[float], Frame]
+    summary: Mapping[str, str | int | float]
+    """The result and the settings, by name."""
+
+    def in_file_order(self, report: Report) -> Iterator[tuple[float, Frame]]:
+        """Each time with its frame on the file's vertices, made only when it is asked for."""
+        for done, time in enumerate(map(float, self.times)):
+            report(done / len(self.times))
+            fields = vars(self.frame(time))
+            yield time, Frame(**{k: self.mesh.to_file_order(np.asarray(v, float)) for k, v in fields.items()})
+        report(1.0)

@@ -1,0 +1,232 @@
+"""A table of numbers as people and spreadsheets save it. Its errors do not name the file."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.errors import DensityError
+from core.io.text import as_utf8
+
+NUMBER = re.compile(r"[+-]?(?:[.,]?\d[\d.,]*(?:[ed][+-]?\d+)?|nan|inf|infinity)", re.IGNORECASE | re.ASCII)
+COMMA_DECIMAL = re.compile(r"[+-]?(\d+)(?:,(\d+))?([eE][+-]?\d+)?")
+COMMENT_MARKS = ("#", "%", "//")
+INDEX_NAMES = {"index", "idx", "id", "i", "vertex", "vertex_id", "vertex id", "vertex_index", "node"}
+TYPOGRAPHY = str.maketrans("−\xa0\u202f", "-  ", "\ufeff\u200b\x1a")
+SAMPLE = 2000
+SPACES = " "
+
+Row = Sequence[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    """The columns that could hold values, by name, with rows in vertex order."""
+
+    cells: dict[str, list[str]]
+    lines: Ints
+    """The file's line of each row."""
+
+    def column(self, name: str) -> Floats:
+        cells = self.cells[name]
+        try:
+            return np.array(cells, float)
+        except ValueError:
+            mark = _decimal_mark(cells, self.lines)
+            return np.array([_number(cell, mark, line) for cell, line in zip(cells, self.lines, strict=True)])
+
+
+def read_table(data: bytes) -> Table:
+    numbers, lines, comment = _content_lines(data)
+    delimiter = _delimiter(lines)
+    rows = _split(lines, delimiter)
+    start = _body_start(rows)
+    header = rows[start - 1] if start else _split([comment], delimiter)[0]
+    body, numbers = rows[start:], numbers[start:]
+    width = _common_width(body, numbers)
+    if len(body) < 3 <= width:  # no mesh has so few vertices, so the values run along the rows
+        body = list(zip(*(row[:width] for row in body), strict=True))
+        start = _body_start(body)
+        header, body = body[start - 1] if start else [], body[start:]
+        width, numbers = len(body[0]), numbers[-1:] * len(body)
+    header = list(header)
+    while len(header) > width and not header[-1]:
+        header.pop()
+    if len(header) == width - 1 and width > 1 and start and _is_index([row[0] for row in body], ordered=True):
+        header.insert(0, "")  # R gives its row numbers no name
+    names = header if len(header) == width else [""] * width
+    return _value_columns(names, [[row[k] for row in body] for k in range(width)], np.array(numbers))
+
+
+def _content_lines(data: bytes) -> tuple[list[int], list[str], str]:
+    """The lines that hold something, their numbers, and the last comment above them (NumPy's header)."""
+    data = as_utf8(data).rstrip(b"\0")
+    if b"\0" in data:
+        raise DensityError("this is not a text file. Save the values as .txt, .csv or .npy.")
+    try:
+        text = data.decode()
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", "replace")  # the code page matters only to names
+    numbers: list[int] = []
+    lines, comment = [], ""
+    for number, line in enumerate(re.split(r"\r*\n|\r", text.translate(TYPOGRAPHY)), 1):
+        line = line.strip(" []") if line.lstrip().startswith("[") or line[-2:-1].isdigit() else line
+        bare = line.strip(' \t\f,;|"[]')
+        if bare.startswith(COMMENT_MARKS) and not re.match(r"#[A-Z/0]+[!?]|#N/A|#[,;\t]", bare):
+            comment = comment if lines else bare.lstrip("#%/ ")
+        elif bare and not re.fullmatch(r"sep=.?|[-=_| :+]{3,}", bare):
+            numbers.append(number)
+            lines.append(line.partition(" #")[0] if " # " in line else line)
+    if not lines:
+        raise DensityError("it holds no numbers. Give one value for each vertex.")
+    return numbers, lines, comment
+
+
+def _delimiter(lines: list[str]) -> str:
+    sample = [line.strip() for line in lines[:SAMPLE]]
+    numeric = [line for line in sample if re.fullmatch(r"[-+\d.,eEdD\s;|\"]+", line)]
+    sample = numeric if 2 * len(numeric) >= len(sample) else sample[len(sample) // 2 :]
+    bare = [re.sub(r'"[^"]*"', "0", line) for line in sample]
+    for mark in "\t;|":
+        if 2 * sum(mark in line for line in bare) > len(bare):
+            return mark
+    if not any("," in line for line in bare):
+        return SPACES
+    if any(re.search(r"\d\s+[-+]?\d", line) for line in bare[-1:]) and not any(", " in line for line in bare):
+        return SPACES
+    if all(re.fullmatch(r"\d{1,3}(\.\d{3})*(,\d+)?", line) for line in bare) and _has_grouping(bare):
+        return SPACES
+    return SPACES if _commas_are_decimal(bare, lines[0]) else ","
+
+
+def _has_grouping(lines: list[str]) -> bool:
+    """One column like 1.234,5: some of its lines have a dot, and some have none."""
+    return 0 < sum("." in line for line in lines) < len(lines)
+
+
+def _commas_are_decimal(sample: list[str], first_line: str) -> bool:
+    """Whether lines like 0,25 are one number or two."""
+    found = [COMMA_DECIMAL.fullmatch(line) for line in sample]
+    parts = [match.groups() for match in found if match]
+    if len(parts) < len(found):
+        return False
+    if any(not fraction or exponent or re.match(r"0\d", fraction) for _, fraction, exponent in parts):
+        return True
+    titled = not COMMA_DECIMAL.fullmatch(first_line.strip())
+    if (titled and "," in first_line) or _is_index([whole for whole, _, _ in parts], ordered=False):
+        return False
+    if titled or all(whole == "0" for whole, _, _ in parts) or any(len(f) > 4 for _, f, _ in parts):
+        return True
+    raise DensityError(
+        f"lines like {sample[0]!r} could be one number with a decimal comma, or two columns. "
+        "Use decimal points, or add a header row."
+    )
+
+
+def _split(lines: list[str], delimiter: str) -> list[Row]:
+    if delimiter == SPACES:
+        return [[cell.strip("\"';") for cell in line.split()] for line in lines]
+    return [
+        [
+            cell.strip().strip("'")
+            for cell in (_quoted(line, delimiter) if '"' in line else line.split(delimiter))
+        ]
+        for line in lines
+    ]
+
+
+def _quoted(line: str, delimiter: str) -> Row:
+    try:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        return line.split(delimiter)
+
+
+def _body_start(rows: list[Row]) -> int:
+    """Titles and headers have numbers in other places than most rows have."""
+    shapes = [tuple(k for k, cell in enumerate(row) if NUMBER.fullmatch(cell)) for row in rows[:SAMPLE]]
+    counts = Counter(shape for shape in reversed(shapes) if shape)
+    if not counts:
+        raise DensityError("it holds no numbers. Give one value for each vertex.")
+    usual = counts.most_common(1)[0][0]
+    start = shapes.index(usual)
+    # A row above that starts with a vertex number is a bad row, and not a header.
+    while (
+        start and len(usual) > 1 and len(rows[start - 1]) == len(rows[start]) and rows[start - 1][0].isdigit()
+    ):
+        start -= 1
+    return start
+
+
+def _common_width(rows: list[Row], numbers: list[int]) -> int:
+    """The number of cells in every row, not counting empty ones at the end of all."""
+    width = max((k + 1 for row in rows[:3] for k, cell in enumerate(row) if cell), default=0)
+    for row, number in zip(rows, numbers, strict=True):
+        if len(row) != width and (len(row) < width or any(row[width:])):
+            raise DensityError(
+                f"line {number} has {len(row)} entries, where other lines have {width}. "
+                "Give every line the same columns, with one line for each vertex."
+            )
+    return width
+
+
+def _is_index(cells: list[str], *, ordered: bool) -> bool:
+    try:
+        values = np.array([cell.replace(",", ".") for cell in cells], float)
+    except ValueError:
+        return False
+    values = values if ordered else np.sort(values)
+    return bool(values[0] in (0, 1) and (np.diff(values) == 1).all())
+
+
+def _value_columns(names: list[str], columns: list[list[str]], lines: Ints) -> Table:
+    order, kept = np.arange(len(lines)), {}
+    numeric = [k for k, cells in enumerate(columns) if any(map(NUMBER.fullmatch, cells[:SAMPLE]))]
+    skipped = {"x", "y", "z"} if len(numeric) > 3 and {"x", "y", "z"} <= {n.lower() for n in names} else set()
+    for k in numeric:
+        name, cells = names[k], columns[k]
+        called_index = name.lower() in INDEX_NAMES
+        if len(numeric) > 1 and (called_index or k == numeric[0]):
+            if _is_index(cells, ordered=bool(name) and not called_index):
+                order = np.argsort([float(cell.replace(",", ".")) for cell in cells])
+                continue
+            if called_index and all(cell.isdigit() for cell in cells):
+                raise DensityError(
+                    f"its column {name!r} does not number {len(cells):,} vertices once each, from 0 or 1. "
+                    "Give one line for each vertex."
+                )
+        if name.lower() not in skipped:
+            kept[name if name and names.count(name) == 1 else f"column {k + 1}"] = cells
+    return Table({name: [cells[row] for row in order.tolist()] for name, cells in kept.items()}, lines[order])
+
+
+def _decimal_mark(cells: list[str], lines: Ints) -> str:
+    with_comma = [row for row, cell in enumerate(cells) if "," in cell]
+    if not with_comma:
+        return "."
+    if both := next((cells[row] for row in with_comma if "." in cells[row]), None):
+        return "." if both.rfind(".") > both.rfind(",") else ","
+    grouped = all(re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", cells[row]) for row in with_comma)
+    if (grouped and len(with_comma) < len(cells)) or any("." in cell for cell in cells):
+        raise DensityError(
+            f"line {lines[with_comma[0]]} has {cells[with_comma[0]]!r}, whose comma could be a decimal mark or "
+            "a thousands separator. Write all numbers with a decimal point and no separators."
+        )
+    return ","
+
+
+def _number(cell: str, mark: str, line: int) -> float:
+    separator = "," if mark == "." else "."
+    grouped = re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}([{separator} ']\d{{3}})+([{mark}]\d*)?", cell)
+    plain = re.sub(f"[{separator} ']", "", cell) if grouped else cell
+    try:
+        if separator in plain:
+            raise ValueError(cell)
+        return float(plain.replace(mark, ".").lower().replace("d", "e"))
+    except ValueError:
+        what = repr(cell[:24]) if cell else "an empty cell"
+        raise DensityError(f"line {line} has {what} where a number should be. Correct it.") from None
