@@ -140,9 +140,7 @@ def _unit_colours(colours: Array) -> Floats:
 def _chosen(source: _Source, field: str | None) -> str:
     names = source.names
     if not names:
-        raise DensityError(
-            "it has no values or colours on its vertices. Export it with them, or give a table."
-        )
+        raise DensityError("it has no values or colours for its vertices. Save it again with them.")
     if field in names:
         return field
     wanted = ("density", "mass") if field is None else (field.lower(),)

@@ -54,7 +54,7 @@ def read_table(data: bytes) -> Table:
         header, body = body[start - 1] if start else [], body[start:]
         width, numbers = len(body[0]), numbers[-1:] * len(body)
     header = list(header)
-    while len(header) > width and not header[-1]:
+    while len(header) > width and (not header[-1] or len(header) <= len(rows[-1])):
         header.pop()
     if len(header) == width - 1 and width > 1 and start and _is_index([row[0] for row in body], ordered=True):
         header.insert(0, "")  # R gives its row numbers no name
@@ -71,14 +71,13 @@ def _content_lines(data: bytes) -> tuple[list[int], list[str], str]:
         text = data.decode()
     except UnicodeDecodeError:
         text = data.decode("cp1252", "replace")  # the code page matters only to names
-    numbers: list[int] = []
-    lines, comment = [], ""
+    numbers, lines, comment = list[int](), list[str](), ""
     for number, line in enumerate(re.split(r"\r*\n|\r", text.translate(TYPOGRAPHY)), 1):
         line = line.strip(" []") if line.lstrip().startswith("[") or line[-2:-1].isdigit() else line
         bare = line.strip(' \t\f,;|"[]')
         if bare.startswith(COMMENT_MARKS) and not re.match(r"#[A-Z/0]+[!?]|#N/A|#[,;\t]", bare):
             comment = comment if lines else bare.lstrip("#%/ ")
-        elif bare and not re.fullmatch(r"sep=.?|[-=_| :+]{3,}", bare):
+        elif bare and not re.fullmatch(r"sep=.?|[-=_| :+]{3,}|```.*", bare):
             numbers.append(number)
             lines.append(line.partition(" #")[0] if " # " in line else line)
     if not lines:
@@ -190,11 +189,11 @@ def _value_columns(names: list[str], columns: list[list[str]], lines: Ints) -> T
     for k in numeric:
         name, cells = names[k], columns[k]
         called_index = name.lower() in INDEX_NAMES
-        if len(numeric) > 1 and (called_index or k == numeric[0]):
+        if called_index or (len(numeric) > 1 and k == numeric[0]):
             if _is_index(cells, ordered=bool(name) and not called_index):
                 order = np.argsort([float(cell.replace(",", ".")) for cell in cells])
                 continue
-            if called_index and all(cell.isdigit() for cell in cells):
+            if called_index and len(numeric) > 1 and all(cell.isdigit() for cell in cells):
                 raise DensityError(
                     f"its column {name!r} does not number {len(cells):,} vertices once each, from 0 or 1. "
                     "Give one line for each vertex."
@@ -213,8 +212,8 @@ def _decimal_mark(cells: list[str], lines: Ints) -> str:
     grouped = all(re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", cells[row]) for row in with_comma)
     if (grouped and len(with_comma) < len(cells)) or any("." in cell for cell in cells):
         raise DensityError(
-            f"line {lines[with_comma[0]]} has {cells[with_comma[0]]!r}, whose comma could be a decimal mark or "
-            "a thousands separator. Write all numbers with a decimal point and no separators."
+            f"line {lines[with_comma[0]]} has {cells[with_comma[0]]!r}, whose comma could be a decimal mark "
+            "or a thousands separator. Write all numbers with a decimal point and no separators."
         )
     return ","
 

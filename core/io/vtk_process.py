@@ -9,12 +9,14 @@ import sys
 from typing import Any, NoReturn
 
 import numpy as np
-from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkOutputWindow, vtkStringOutputWindow
 from vtkmodules.vtkFiltersCore import vtkAppendFilter
 from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
 from vtkmodules.vtkIOLegacy import vtkDataSetReader
 from vtkmodules.vtkIOXML import vtkXMLGenericDataObjectReader
+
+NUMBERS = "vtkPointInFile"
 
 
 def refuse(cause: str) -> NoReturn:
@@ -33,7 +35,9 @@ def read(form: str, path: str) -> Any:
     reader.SetFileName(path)
     reader.Update()
     if re.search("error|unsupported|cannot|premature", log.GetOutput(), re.IGNORECASE):
-        message = re.sub(r"^.*?\(0?x?[0-9a-fA-F]+\): ", "", log.GetOutput().strip().splitlines()[1:2][0])
+        message = re.sub(
+            r"^.*?\(0?x?[0-9a-fA-F]+\): ", "", "".join(log.GetOutput().strip().splitlines()[1:2])
+        )
         message = re.split(r" (?:for|in|from) file| file:", message)[0][:100].rstrip(" .!:")
         refuse(f"it is truncated or damaged (VTK says: {message})")
     data = reader.GetOutputDataObject(0)
@@ -74,6 +78,29 @@ def run(algorithm: Any, data: Any) -> Any:
     return algorithm.GetOutput()
 
 
+def points(data: Any) -> Any:
+    return vtk_to_numpy(data.GetPoints().GetData())
+
+
+def outside(grid: Any) -> tuple[Any, Any]:
+    """The surface of a grid, and the grid's number for each of its points."""
+    # The filter's own option to pass point numbers through gets them wrong for quadratic cells.
+    numbers = numpy_to_vtk(np.arange(grid.GetNumberOfPoints(), dtype=float), deep=True)
+    numbers.SetName(NUMBERS)
+    grid.GetPointData().AddArray(numbers)
+    # Curved cells are cut at their middle nodes, or at their corners if that would add points.
+    for level in (1, 0):
+        extractor = vtkDataSetSurfaceFilter()
+        extractor.SetNonlinearSubdivisionLevel(level)
+        surface = run(extractor, grid)
+        if surface.GetNumberOfPoints() == 0:
+            refuse("it has no faces")
+        in_file = vtk_to_numpy(surface.GetPointData().GetArray(NUMBERS)).round().astype(np.int64)
+        if np.allclose(points(grid).take(in_file, axis=0, mode="clip"), points(surface), 1e-6, 0):
+            break
+    return surface, in_file
+
+
 def main(form: str, path: str, output: str, limit: str) -> None:
     data = surface = read(form, path)
     count = data.GetNumberOfPoints()
@@ -86,18 +113,12 @@ def main(form: str, path: str, output: str, limit: str) -> None:
         if not data.IsA("vtkUnstructuredGrid"):
             data = run(vtkAppendFilter(), data)
         cells(data.GetCells(), count)
-        outside = vtkDataSetSurfaceFilter()
-        outside.PassThroughPointIdsOn()
-        outside.SetOriginalPointIdsName("vtkPointInFile")
-        outside.SetNonlinearSubdivisionLevel(1)
-        surface = run(outside, data)
-        ids = surface.GetPointData().GetArray("vtkPointInFile")
-        in_file = vtk_to_numpy(ids) if ids else in_file[:0]
+        surface, in_file = outside(data)
     arrays = vertex_data(data)
     for kind, array in (("faces", surface.GetPolys()), ("strips", surface.GetStrips())):
         corners, arrays[f"{kind}_sizes"] = cells(array, len(in_file))
         arrays[kind] = in_file[corners]
-    np.savez(output, vertices=vtk_to_numpy(data.GetPoints().GetData()), **arrays)
+    np.savez(output, vertices=points(data), **arrays)
 
 
 if __name__ == "__main__":

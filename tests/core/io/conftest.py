@@ -1,0 +1,17 @@
+import pytest
+
+from core.io.mesh_file import load_mesh
+
+
+@pytest.fixture
+def file_with(tmp_path):
+    def write(name, content):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return tmp_path / name
+
+    return write
+
+
+@pytest.fixture
+def load(file_with):
+    return lambda name, content: load_mesh(file_with(name, content))
