@@ -1,0 +1,23 @@
+"""The gallery's examples by name, in the order in which they are shown."""
+
+from collections.abc import Callable
+
+from meshes.airplane import airplane
+from meshes.example import Example
+from meshes.hand import hand
+from meshes.knots import cinquefoil, trefoil
+from meshes.punctured_sphere import punctured_sphere
+from meshes.sheets import gaussians, hills, spiral
+from meshes.word import word
+
+EXAMPLES: dict[str, Callable[[], Example]] = {
+    "hand": hand,
+    "airplane": airplane,
+    "word": word,
+    "gaussians": gaussians,
+    "spiral": spiral,
+    "punctured-sphere": punctured_sphere,
+    "hills": hills,
+    "trefoil": trefoil,
+    "cinquefoil": cinquefoil,
+}

@@ -1,0 +1,22 @@
+"""What the gallery holds for each of its problems."""
+
+from dataclasses import dataclass
+
+from core.arrays import Floats
+from core.geometry.surface import Surface
+
+
+@dataclass(frozen=True, eq=False)
+class Example:
+    """`initial` and `terminal` are densities per vertex, with a peak of 1."""
+
+    name: str
+    title: str
+    description: str
+    surface: Surface
+    initial: Floats
+    terminal: Floats
+    view_from: tuple[float, float, float]
+    """The direction from the centre towards the camera."""
+    view_up: tuple[float, float, float]
+    theta: float = 0.0
