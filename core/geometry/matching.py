@@ -1,12 +1,13 @@
-"""Finding, by sorting, the rows that are equal and the triangles that share an edge."""
+"""Finding what belongs together: equal rows, linked items, and triangles that share an edge."""
 
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.sparse as sp
-from scipy.sparse.csgraph import connected_components
 
 from core.arrays import Array, Ints
+from core.progress import Report
+
+BLOCK = 500_000
 
 
 def first_equal_row(rows: Array) -> Ints:
@@ -34,10 +35,23 @@ def _runs(keys: Array) -> tuple[Ints, Ints, Ints]:
     return order, starts, np.diff(starts, append=len(keys))
 
 
-def linked_groups(count: int, tails: Ints, heads: Ints) -> Ints:
-    """For each of `count` items, the number of the group that the links join it to."""
-    links = sp.csr_array((np.ones(len(tails)), (tails, heads)), (count, count))
-    return connected_components(links, directed=False)[1]
+def linked_groups(count: int, tails: Ints, heads: Ints, report: Report) -> Ints:
+    """For each of `count` items, the first item that a chain of links joins it to.
+
+    SciPy's connected components would hold up the window's thread for most of a second.
+    """
+    first, total = np.arange(count), len(tails)
+    while len(tails):
+        report(1 - len(tails) / total)
+        for start in range(0, len(tails), BLOCK):
+            a, b = tails[start : start + BLOCK], heads[start : start + BLOCK]
+            np.minimum.at(first, np.maximum(a, b), np.minimum(a, b))
+        while ((further := first[first]) != first).any():
+            first = further
+        tails, heads = first[tails], first[heads]
+        apart = tails != heads
+        tails, heads = tails[apart], heads[apart]
+    return first
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,10 @@ import numpy as np
 from core.arrays import Array
 from core.geometry.matching import Sides, linked_groups
 from core.geometry.surface import Surface
+from core.progress import Report
 
 
-def faces_to_turn(surface: Surface, sides: Sides) -> tuple[Array, bool]:
+def faces_to_turn(surface: Surface, sides: Sides, report: Report) -> tuple[Array, bool]:
     """A mask of triangles, and whether some part is one-sided, like a Möbius strip, and left as it is."""
     count = len(surface.triangles)
     turn, one_sided = np.zeros(count, bool), False
@@ -17,7 +18,7 @@ def faces_to_turn(surface: Surface, sides: Sides) -> tuple[Array, bool]:
         # Item t is the front of triangle t, and count + t its back; a group is one side of a patch.
         a, b = first // 3, second // 3
         tails, heads = np.append(a, a + count), np.append(b + count * clash, b + count * ~clash)
-        front, back = linked_groups(2 * count, tails, heads).reshape(2, count)
+        front, back = linked_groups(2 * count, tails, heads, report).reshape(2, count)
         votes = np.bincount(front, minlength=2 * count)
         turn = (votes[front] < votes[back]) | ((votes[front] == votes[back]) & (front > back))
         one_sided = bool((front == back).any())

@@ -47,7 +47,7 @@ def repair(surface: Surface, name: str = "mesh", report: Report = silent) -> Mes
     report(0.8)
     sides = match_sides(clean.triangles)
     report(0.85)
-    turn, one_sided = faces_to_turn(clean, sides)
+    turn, one_sided = faces_to_turn(clean, sides, part_of(report, 0.85, 0.9))
     report(0.9)
 
     def turned(triangles: Ints) -> Ints:

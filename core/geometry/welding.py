@@ -64,11 +64,10 @@ def _first_near(surface: Surface, rim: Ints, report: Report) -> Ints:
     tree = KDTree(points, balanced_tree=False, compact_nodes=False)
     tails, heads = [], []
     for start in range(0, len(rim), BLOCK):
-        report(0.2 + 0.8 * start / len(rim))
+        report(0.2 + 0.6 * start / len(rim))
         own = np.arange(start, min(start + BLOCK, len(rim)))[:, None]
         gaps, others = tree.query(points[own[:, 0]], NEIGHBOURS, distance_upper_bound=reach.max())
         near = (gaps < np.minimum(reach[own], reach.take(others, mode="clip"))) & (others != own)
         tails.append(np.broadcast_to(own, near.shape)[near])
         heads.append(others[near])
-    groups = linked_groups(len(rim), np.concatenate(tails), np.concatenate(heads))
-    return rim[first_equal_row(groups.astype(np.int64)[:, None])]
+    return rim[linked_groups(len(rim), np.concatenate(tails), np.concatenate(heads), part_of(report, 0.8, 1))]

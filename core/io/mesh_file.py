@@ -62,7 +62,7 @@ def read_mesh_data(path: Path, report: Report = silent) -> MeshData:
             case ".gltf" | ".glb":
                 return read_gltf(data, path.parent, report)
             case ".vtk" | ".vtp" | ".vtu":
-                return read_vtk(data, path, report)
+                return read_vtk(data, report)
     raise MeshError(f"this is not a mesh of a known kind. Convert it to one of {', '.join(MESH_SUFFIXES)}.")
 
 

@@ -72,7 +72,7 @@ def _content_lines(data: bytes) -> tuple[list[int], list[str], str]:
     except UnicodeDecodeError:
         text = data.decode("cp1252", "replace")  # the code page matters only to names
     numbers, lines, comment = list[int](), list[str](), ""
-    for number, line in enumerate(re.split(r"\r*\n|\r", text.translate(TYPOGRAPHY)), 1):
+    for number, line in enumerate(text.translate(TYPOGRAPHY).splitlines(), 1):
         line = line.strip(" []") if line.lstrip().startswith("[") or line[-2:-1].isdigit() else line
         bare = line.strip(' \t\f,;|"[]')
         if bare.startswith(COMMENT_MARKS) and not re.match(r"#[A-Z/0]+[!?]|#N/A|#[,;\t]", bare):

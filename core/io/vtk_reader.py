@@ -19,15 +19,17 @@ PATIENCE_SECONDS = 60
 SECONDS_PER_BYTE = 1e-6
 
 
-def read_vtk(data: bytes, path: Path, report: Report) -> MeshData:
+def read_vtk(data: bytes, report: Report) -> MeshData:
     is_xml = b"<VTKFile" in data[:4096]
     if claim := POINT_COUNT.search(data, 0, 65536):
         if not is_xml and int(claim[1]) > len(data):
             raise count_exceeds_file(int(claim[1]), "points")
         check_size(vertices=int(claim[1]))
     with tempfile.TemporaryDirectory(prefix="dots-") as folder:
-        output = Path(folder, "mesh.npz")
-        arguments = ["xml" if is_xml else "legacy", str(path.absolute()), str(output), str(MAX_VERTICES)]
+        # A copy, since VTK cannot read the byte-order marks and UTF-16 that `data` is free of.
+        source, output = Path(folder, "mesh"), Path(folder, "mesh.npz")
+        source.write_bytes(data)
+        arguments = ["xml" if is_xml else "legacy", str(source), str(output), str(MAX_VERTICES)]
         _run(arguments, PATIENCE_SECONDS + SECONDS_PER_BYTE * len(data), report)
         with np.load(output) as arrays:
             strips = strip_triangles(arrays["strips"], arrays["strips_sizes"])

@@ -94,9 +94,9 @@ def test_refusals(file_with, cause):
 
 
 @pytest.mark.filterwarnings("error")
-def test_damage_gives_a_density_or_a_density_error(file_with, trials=600):
+def test_damage_gives_a_density_or_a_density_error(file_with):
     random, samples = np.random.default_rng(4), [s for s in SAME.values() if isinstance(s, str)]
-    for trial in range(trials):
+    for trial in range(600):
         text = list(samples[trial % len(samples)])
         for at in random.integers(len(text), size=3):
             text[at] = random.choice([*'019,.;\t\n "-e#²', ""])

@@ -198,10 +198,10 @@ def test_random_meshes_that_trimesh_wrote(load, kind):
         *("strips.ply", "ascii.stl", "binary.stl", "scaled_node.glb"),
     ],
 )
-def test_damage_gives_a_mesh_or_a_mesh_error(load, name, trials=80):
+def test_damage_gives_a_mesh_or_a_mesh_error(load, name):
     content = MORE[name] if name in MORE else VARIANTS[name][0]
     whole, random = content.encode() if isinstance(content, str) else content, np.random.default_rng(3)
-    for trial in range(trials):
+    for trial in range(80):
         data, at = bytearray(whole), int(len(whole) * random.random() ** 2)
         noise = random.bytes(2) if trial % 2 else bytes(random.choice(list(b"0123456789-.e \n"), 2).tolist())
         data[at : at + random.integers(4) if trial % 5 else None] = noise[: random.integers(3)]

@@ -36,6 +36,10 @@ def test_quadratic_cells(tmp_path, kind):
     assert mesh.area == pytest.approx(cell.extract_surface(algorithm="dataset_surface").area)
 
 
+def test_utf16_under_the_wrong_suffix(load):
+    assert load("a.vtp", forms.vtk().encode("utf-16")).area == pytest.approx(forms.AREA)
+
+
 def test_strips(tmp_path):
     ball = pv.Sphere()
     ball.strip().save(tmp_path / "a.vtp")
