@@ -11,6 +11,7 @@ import numba
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_ONLY_FOR_KERNELS = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 @cache
@@ -30,7 +31,7 @@ def cache_folder(package: Path) -> Path:
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     if numba.config.DISABLE_JIT:
         return cast(Function, dispatcher)
     # The setting is global, so the calling program's own value is put back.
@@ -53,3 +54,13 @@ def compiled(function: Function) -> Function:
 def kernel(function: Function) -> Function:
     """Like `compiled`, for code that allocates nothing: its arrays carry no reference counts."""
     return _compile(function, _nrt=False)
+
+
+def stage(function: Function) -> Function:
+    """A loop that only kernels call, and that is cached with them."""
+    return cast(Function, numba.njit(error_model="numpy", **_ONLY_FOR_KERNELS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """A small piece of a `kernel`, compiled into each of its callers."""
+    return cast(Function, numba.njit(error_model="numpy", forceinline=True, **_ONLY_FOR_KERNELS)(function))

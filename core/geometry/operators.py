@@ -1,0 +1,50 @@
+"""Piecewise linear (P1) calculus on a surface."""
+
+import numpy as np
+import scipy.sparse as sp
+
+from core.arrays import Floats
+from core.geometry.surface import Surface
+
+
+def longest_edge_first(surface: Surface) -> Surface:
+    """The same triangles, turned so that each starts with its longest edge: a stable frame."""
+    corners = surface.vertices[surface.triangles]
+    edges = corners[:, [1, 2, 0]] - corners
+    first = np.einsum("tij,tij->ti", edges, edges).argmax(axis=1)
+    return Surface(
+        surface.vertices, np.take_along_axis(surface.triangles, (first[:, None] + [0, 1, 2]) % 3, 1)
+    )
+
+
+def frames(surface: Surface) -> Floats:
+    """(T, 2, 3): each triangle's unit axes, x along its first edge and y towards its third corner."""
+    x = surface.vertices[surface.triangles[:, 1]] - surface.vertices[surface.triangles[:, 0]]
+    x /= np.linalg.norm(x, axis=1, keepdims=True)
+    return np.stack([x, np.cross(surface.area_vectors, x) / surface.face_areas[:, None]], axis=1)
+
+
+def gradient_weights(surface: Surface) -> Floats:
+    """(T, 3): a, b, c such that ∇φ = (a (φ₁ − φ₀), b (φ₁ − φ₀) + c (φ₂ − φ₀)) in `frames`."""
+    first, second, third = (surface.vertices[corner] for corner in surface.triangles.T)
+    base = np.linalg.norm(second - first, axis=1)
+    foot = np.einsum("ti,ti->t", third - first, second - first) / base
+    height = 2 * surface.face_areas / base
+    return np.column_stack([1 / base, -foot / (base * height), 1 / height])
+
+
+def stiffness(surface: Surface) -> sp.csr_array:
+    """K with φᵀKφ = ∫|∇φ|². Every edge has an entry, also where right angles make it zero."""
+    a, b, c = gradient_weights(surface).T
+    x, y = np.column_stack([-a, a, np.zeros_like(a)]), np.column_stack([-b - c, b, c])
+    local = (x[:, :, None] * x[:, None] + y[:, :, None] * y[:, None]) * surface.face_areas[:, None, None]
+    corners, count = surface.triangles.astype(np.int32), len(surface.vertices)
+    rows, columns = np.repeat(corners, 3, axis=1).ravel(), np.tile(corners, 3).ravel()
+    return sp.csr_array((local.ravel(), (rows, columns)), (count, count))
+
+
+def face_mean(surface: Surface) -> sp.csr_array:
+    """(T, V): the mean of a vertex field over each triangle's corners, the paper's L_s."""
+    size = surface.triangles.size
+    entries = np.full(size, 1 / 3), surface.triangles.ravel(), np.arange(0, size + 1, 3)
+    return sp.csr_array(entries, (len(surface.triangles), len(surface.vertices)))

@@ -1,0 +1,166 @@
+"""The loop that both methods share: iterate, measure, adapt σ, and end with the truth."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from core.errors import ProblemTooLargeError
+from core.progress import Cancelled
+from core.transport.control import PenaltyRule, StallWatch
+from core.transport.fast import Fast
+from core.transport.grid import Layout
+from core.transport.lanes import block_count
+from core.transport.memory import require_memory
+from core.transport.method import Method
+from core.transport.poisson import PoissonCache
+from core.transport.problem import Problem
+from core.transport.progress import Progress
+from core.transport.residuals import Assessment, Assessor
+from core.transport.settings import Settings
+from core.transport.socp import Socp
+from core.transport.solution import Solution, Status
+from core.transport.start import Start, cross_fade
+from core.transport.team import Team
+from core.transport.variables import Variables
+
+_METHODS: dict[str, type[Method]] = {"fast": Fast, "socp": Socp}
+_SECONDS_BETWEEN_CHECKS = 0.02
+_FLOAT32_FLOOR = 3e-6
+"""Below this residual the rounding of φ slows float32 down, even on good meshes."""
+_SIGMA_RANGE = 1e-8, 1e8
+
+
+class Driver:
+    """One solve."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        settings: Settings,
+        layout: Layout,
+        poisson: PoissonCache,
+        began: float,
+        progress: Callable[[Progress], object] | None,
+        stop: threading.Event | None,
+    ) -> None:
+        self._problem, self._settings, self._layout, self._poisson = problem, settings, layout, poisson
+        self._began, self._progress, self._stop = began, progress, stop or threading.Event()
+        self._team = Team(block_count(settings.steps))
+        self._assessor = Assessor(layout, problem, settings.steps, settings.theta)
+        self._batch = 1
+
+    def run(self, start: Start) -> Solution:
+        self._history = start.history.tolist()
+        self._iteration, self._earlier_seconds = self._history.pop()[:2] if self._history else (0, 0.0)
+        self._iteration = int(self._iteration)
+        self._last_iteration = self._iteration + self._settings.max_iterations
+        was_double = len(start.history) > 0 and start.variables.phi.dtype == np.float64
+        with self._team:
+            self._begin(start.variables, start.sigma, was_double)
+            self._measure()
+            while not (status := self._verdict() or self._steer()):
+                self._iterate()
+                self._measure()
+            return self._solution(status)
+
+    def _begin(self, variables: Variables, sigma: float, double: bool) -> None:
+        self._dtype = np.float64 if double else np.float32
+        grid = self._layout.grid(self._problem, self._settings.steps, self._dtype)
+        point = self._layout.to_lanes(variables, self._dtype)
+        self._method = _METHODS[self._settings.method](grid, point, self._settings.theta, sigma, self._team)
+        self._penalty, self._stall = PenaltyRule(self._iteration), StallWatch(self._iteration)
+        self._begun_at = self._iteration
+
+    def _interruption(self) -> Status | None:
+        if self._stop.is_set():
+            return Status.STOPPED
+        if time.perf_counter() - self._began > (self._settings.time_limit or math.inf):
+            return Status.TIME_LIMIT
+        return Status.ITERATION_LIMIT if self._iteration >= self._last_iteration else None
+
+    def _checkpoint(self) -> None:
+        if self._interruption():
+            raise Cancelled
+
+    def _iterate(self) -> None:
+        """One round, in batches short enough for a stop to be prompt. They do not change the result."""
+        method, steps = self._method, self._settings.steps
+        try:
+            poisson = self._poisson.get(
+                self._layout, steps, method.kappa, self._dtype, self._team, self._checkpoint
+            )
+        except Cancelled:
+            return
+        end = min(self._iteration + method.round_length, self._last_iteration)
+        while self._iteration < end and not self._interruption():
+            count, began = min(self._batch, end - self._iteration), time.perf_counter()
+            method.advance(poisson, count)
+            self._iteration += count
+            self._batch = max(1, int(count * _SECONDS_BETWEEN_CHECKS / (time.perf_counter() - began + 1e-9)))
+
+    def _measure(self) -> None:
+        self._point = self._method.current()
+        self._assessment = self._assessor.assess(self._point, self._team)
+        seconds = self._earlier_seconds + time.perf_counter() - self._began
+        if self._history and self._history[-1][0] == self._iteration:
+            self._history.pop()
+        residuals = self._assessment.residuals
+        if math.isfinite(residuals.worst):
+            self._history.append([self._iteration, seconds, *residuals])
+            if self._progress:
+                distance, history = self._distance(self._assessment), np.array(self._history)
+                figures = self._iteration, seconds, residuals.worst, distance, self._settings.tol, history
+                self._progress(Progress(*figures, lambda: self._solution(Status.RUNNING)))
+
+    def _verdict(self) -> Status | None:
+        residual = self._assessment.residuals.worst
+        if residual <= self._settings.tol:
+            return Status.CONVERGED
+        return self._interruption() if math.isfinite(residual) else None
+
+    def _steer(self) -> Status | None:
+        """Prepare the next round. A stall goes on in float64, and a second one without shortcuts."""
+        method, residuals = self._method, self._assessment.residuals
+        is_double = self._dtype == np.float64
+        if not math.isfinite(residuals.worst):
+            self._begin(cross_fade(self._problem, self._settings.steps), 1.0, is_double)
+            self._measure()
+            return Status.DIVERGED if is_double else self._go_on_in_float64()
+        has_stalled = self._stall.has_stalled(self._iteration, residuals.worst)
+        is_near_floor = residuals.worst < _FLOAT32_FLOOR and self._settings.tol < _FLOAT32_FLOOR / 2
+        if not is_double and (has_stalled or is_near_floor):
+            return self._go_on_in_float64()
+        method.is_plain |= has_stalled
+        if self._iteration > self._begun_at and not method.is_plain:
+            factor = self._penalty.factor(self._iteration, *method.imbalance(residuals, self._assessor.floor))
+            sigma = float(np.clip(method.sigma * factor, *_SIGMA_RANGE))
+            if sigma == method.sigma:
+                method.end_round()
+            else:
+                method.set_sigma(sigma)
+        return None
+
+    def _go_on_in_float64(self) -> Status | None:
+        unit = self._problem.domain.unit
+        try:
+            require_memory(len(unit.vertices), len(unit.triangles), self._settings, double=True)
+        except ProblemTooLargeError:
+            return Status.MEMORY_LIMIT
+        self._begin(self._layout.from_lanes(self._point, self._settings.steps), self._method.sigma, True)
+        return None
+
+    def _distance(self, assessment: Assessment) -> float:
+        """sqrt(2 · cost). The root magnifies the cost's error near 0, where the energy is the better guess."""
+        is_resolved = assessment.cost > 10 * assessment.residuals.worst
+        energy = assessment.cost if is_resolved and not self._settings.theta else assessment.kinetic_energy
+        return math.sqrt(2 * max(energy, 0)) * self._problem.domain.scale
+
+    def _solution(self, status: Status) -> Solution:
+        variables = self._layout.from_lanes(self._point, self._settings.steps)
+        history, distance = np.array(self._history), self._distance(self._assessment)
+        return Solution(
+            self._problem, self._settings, status, variables, history, distance, self._method.sigma
+        )

@@ -1,0 +1,169 @@
+"""One sparse LDLᵀ of K + λ M for 16 values of λ at once."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from core.arrays import Array, Floats, Ints
+from core.compiled import kernel, stage
+from core.geometry.operators import stiffness
+from core.geometry.surface import Surface
+from core.transport.elimination import Pattern, factor_pattern
+from core.transport.lanes import WIDTH, add_to, aligned_zeros, largest, load, maximum, store, zero_like
+from core.transport.team import Team, claim, finish_and_claim
+
+_WORK_BETWEEN_CHECKS = 4e6
+"""Vector operations: a few hundredths of a second."""
+_INT16_RANGE = 32000
+_NEGLIGIBLE = 1e-4
+
+
+class Factor(NamedTuple):
+    """L by columns, block by block: entry p of column j is values[p] · scales[j].
+
+    For float32 solves the values are int16, which halves the memory traffic that bounds them, and
+    entries that are negligible in every lane are left out. That is harmless, because the methods
+    solve for a correction to φ, so the error of one solve is removed by the next.
+    """
+
+    starts: Ints
+    rows: Ints
+    values: Array
+    scales: Floats
+    inverse_pivots: Floats
+
+
+class _Matrix(NamedTuple):
+    starts: Ints
+    rows: Ints
+    stiffness: Floats
+    areas: Floats
+
+
+class _Workspace(NamedTuple):
+    """The exact factors of the blocks that are being worked on, one a thread."""
+
+    values: Floats
+    pivots: Floats
+    column: Floats
+
+
+def factorise(
+    surface: Surface, shifts: Floats, dtype: DTypeLike, team: Team, checkpoint: Callable[[], None]
+) -> Factor:
+    """Factorise K + λ M for each λ of `shifts` (blocks, 16). λ = 0 pins one vertex of each piece."""
+    sparse = stiffness(surface)
+    matrix = _Matrix(sparse.indptr.astype(int), sparse.indices.astype(int), sparse.data, surface.vertex_areas)
+    checkpoint()
+    pattern = factor_pattern(sparse)
+    blocks, count, entries = len(shifts), len(surface.vertices), len(pattern.rows)
+    exact = np.dtype(dtype) == np.float64
+    factor = Factor(
+        np.zeros((blocks, count + 1), np.uint32),
+        np.zeros((blocks, entries), np.uint32),
+        aligned_zeros((blocks, entries, WIDTH), dtype if exact else np.int16),
+        np.zeros((blocks, count), dtype),
+        aligned_zeros((blocks, count, WIDTH), dtype),
+    )
+    work = _Workspace(*(aligned_zeros((team.size, rows, WIDTH), float) for rows in (entries, count, count)))
+    effort = np.cumsum(np.diff(pattern.column_starts) ** 2 / 2 + 100)
+    cuts = np.searchsorted(effort, np.arange(_WORK_BETWEEN_CHECKS, effort[-1], _WORK_BETWEEN_CHECKS)).tolist()
+    for first in range(0, blocks, team.size):
+        for start, end in zip([0, *cuts], [*cuts, count], strict=True):
+            checkpoint()
+            arguments = matrix, pattern, shifts, work, factor, exact, first, start, end
+            team.run(_factorise_columns, 1, *arguments, parts=min(team.size, blocks - first))
+    return factor
+
+
+@kernel
+def _factorise_columns(
+    board: Ints,
+    matrix: _Matrix,
+    pattern: Pattern,
+    shifts: Floats,
+    work: _Workspace,
+    factor: Factor,
+    exact: bool,
+    first_block: int,
+    start: int,
+    end: int,
+) -> None:
+    step, part = claim(board)
+    while step >= 0:
+        block = first_block + part
+        values, pivots, column = work.values[part], work.pivots[part], work.column[part]
+        for j in range(start, end):
+            _eliminate(matrix, pattern, shifts[block], values, pivots, column, j)
+            _keep_column(pattern, values, factor, exact, block, j)
+            store(factor.inverse_pivots[block], j, 1 / load(pivots, j))
+            if block == 0 and pattern.column_starts[j] == pattern.column_starts[j + 1]:
+                factor.inverse_pivots[0, j, 0] = 0  # The last vertex of a piece, in the singular mode.
+        step, part = finish_and_claim(board)
+
+
+@stage
+def _eliminate(
+    matrix: _Matrix, pattern: Pattern, shifts: Floats, values: Floats, pivots: Floats, column: Floats, j: int
+) -> None:
+    """d_j L_ij = (K + λM)_ij − Σ_k L_ik d_k L_jk for i ≥ j. `column` is zero before and after."""
+    for entry in range(matrix.starts[j], matrix.starts[j + 1]):
+        if matrix.rows[entry] >= j:
+            store(column, matrix.rows[entry], matrix.stiffness[entry])
+    add_to(column, j, load(shifts, 0) * matrix.areas[j])
+    smallest_pivot = 1e-15 * load(column, j)
+    for entry in range(pattern.row_starts[j], pattern.row_starts[j + 1]):
+        k, position = pattern.columns[entry], pattern.positions[entry]
+        weight = 0 - load(values, position) * load(pivots, k)
+        for below in range(position, np.uint32(pattern.column_starts[k + 1])):
+            add_to(column, pattern.rows[below], weight * load(values, below))
+    store(pivots, j, maximum(load(column, j), smallest_pivot))
+    store(column, j, 0)
+    inverse = 1 / load(pivots, j)
+    for entry in range(pattern.column_starts[j], pattern.column_starts[j + 1]):
+        store(values, entry, inverse * load(column, pattern.rows[entry]))
+        store(column, pattern.rows[entry], 0)
+
+
+@stage
+def _keep_column(pattern: Pattern, values: Floats, factor: Factor, exact: bool, block: int, j: int) -> None:
+    """Copy column j, passing each rounding error on, since the smooth modes hang on the column's sum."""
+    start, end = pattern.column_starts[j], pattern.column_starts[j + 1]
+    peak = zero_like(values) + _NEGLIGIBLE
+    for entry in range(start, end):
+        peak = maximum(peak, maximum(load(values, entry), 0 - load(values, entry)))
+    factor.scales[block, j] = 1 if exact else (largest(peak) + 2 * _NEGLIGIBLE) / _INT16_RANGE
+    units = 1 / np.float64(factor.scales[block, j])
+    kept, size, owed = factor.values[block], np.int64(factor.starts[block, j]), zero_like(values)
+    for entry in range(start, end):
+        owed += load(values, entry)
+        if exact or largest(owed * owed) > _NEGLIGIBLE**2:
+            store(kept, size, owed * units)
+            owed -= load(kept, size) * factor.scales[block, j]
+            factor.rows[block, size] = pattern.rows[entry]
+            size += 1
+    factor.starts[block, j + 1] = size
+
+
+@stage
+def substitute(factor: Factor, block: int, x: Floats) -> None:
+    """Overwrite one block of modes, x, with (LDLᵀ)⁻¹ x."""
+    starts, rows, values = factor.starts[block], factor.rows[block], factor.values[block]
+    scales, inverse_pivots = factor.scales[block], factor.inverse_pivots[block]
+    for j in range(len(scales)):
+        known = -scales[j] * load(x, j)
+        for entry in range(starts[j], starts[j + 1]):
+            add_to(x, rows[entry], known * load(values, entry))
+    for done in range(len(scales)):
+        j = len(scales) - 1 - done
+        # Two sums hide the latency of the additions; the entry that was just solved comes last.
+        even, odd, entry = zero_like(x), zero_like(x), np.int64(starts[j + 1]) - 1
+        while entry > starts[j]:
+            even += load(values, entry) * load(x, rows[np.uint64(entry)])
+            odd += load(values, entry - 1) * load(x, rows[np.uint64(entry - 1)])
+            entry -= 2
+        if entry == starts[j]:
+            even += load(values, entry) * load(x, rows[np.uint64(entry)])
+        store(x, j, load(x, j) * load(inverse_pivots, j) - scales[j] * (even + odd))

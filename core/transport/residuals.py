@@ -1,0 +1,174 @@
+"""The paper's accuracy measure η_dot (§6), always evaluated in float64."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.compiled import kernel, stage
+from core.transport.grid import (
+    Grid,
+    Layout,
+    add_divergence,
+    at,
+    boundary_term,
+    corners_of,
+    gradient,
+    next_time,
+    previous_time,
+    time_derivative,
+)
+from core.transport.lanes import add_to, load, maximum, store, total, wide, zero_like
+from core.transport.problem import Problem
+from core.transport.team import Team, claim, finish_and_claim, share
+from core.transport.variables import Variables
+
+
+class Residuals(NamedTuple):
+    D: float
+    """How far q is from 𝒜φ."""
+    P: float
+    """How far (ρ, m) is from the continuity equation."""
+    proj: float
+    """How far ρ and the Hamilton–Jacobi constraint are from being complementary."""
+    S: float
+    """How far m is from ρ B."""
+
+    @property
+    def worst(self) -> float:
+        """η_dot; NaN if any of the four is."""
+        return float(np.max(self))
+
+
+class Assessment(NamedTuple):
+    residuals: Residuals
+    cost: float
+    """−⟨φ, c⟩."""
+    kinetic_energy: float
+    """½ ∫∫ ρ |B|²."""
+
+
+_TRIANGLE_SUMS, _VERTEX_SUMS = 7, 9
+
+
+class Assessor:
+    """Measures iterates of one problem."""
+
+    def __init__(self, layout: Layout, problem: Problem, steps: int, theta: float) -> None:
+        self._grid = layout.grid(problem, steps, np.float64)
+        self._scratch = tuple(layout.vertex_field(steps, np.float64) for _ in range(3))
+        self._theta = theta
+        self.floor = float(layout.surface.face_areas.mean())
+        """The paper's C."""
+
+    def assess(self, point: Variables, team: Team) -> Assessment:
+        sums = np.zeros((team.parts, _TRIANGLE_SUMS + _VERTEX_SUMS))
+        team.run(_assess, 2, self._grid, point, self._theta, *self._scratch, sums)
+        integrals = sums.sum(axis=0) / self._grid.steps
+        dx_gap, dx, B, m_gap, m, h = np.sqrt(integrals[: _TRIANGLE_SUMS - 1])
+        dt_gap, dt, A, rho, continuity, c, slack, f = np.sqrt(integrals[_TRIANGLE_SUMS:][:8])
+        size = np.hypot(dt, dx) + np.hypot(A, B) + self._theta * rho
+        residuals = Residuals(
+            D=float(np.hypot(dt_gap, dx_gap) / (self.floor + size)),
+            P=float(continuity / (self.floor + c)),
+            proj=float(slack / (self.floor + rho + f)),
+            S=float(m_gap / (self.floor + m + h)),
+        )
+        return Assessment(
+            residuals, float(-integrals[_TRIANGLE_SUMS + 8]), float(integrals[_TRIANGLE_SUMS - 1] / 2)
+        )
+
+
+@kernel
+def _assess(
+    board: Ints,
+    grid: Grid,
+    point: Variables,
+    theta: float,
+    centred: Floats,
+    speed: Floats,
+    divergence: Floats,
+    sums: Floats,
+) -> None:
+    step, part = claim(board)
+    while step >= 0:
+        if step == 0:
+            _on_triangles(grid, point, part, centred[part], speed[part], divergence[part], sums[part])
+        else:
+            start, end = share(board, part, len(grid.areas))
+            _on_vertices(grid, point, theta, speed, divergence, start, end, sums[part])
+        step, part = finish_and_claim(board)
+
+
+@stage
+def _on_triangles(
+    grid: Grid, point: Variables, block: int, centred: Floats, speed: Floats, divergence: Floats, sums: Floats
+) -> None:
+    """Norms of A_s φ − B, A_s φ, B, m − h, m and h = (L_s L_t* ρ) B; gathers |f| |B|² and A_sᵀ W m."""
+    for v in range(len(grid.areas)):
+        store(centred, v, (wide(previous_time(point.rho, block, v)) + at(point.rho, block, v)) * (1 / 6))
+        store(speed, v, 0)
+        store(divergence, v, 0)
+    phi, B, m = point.phi[block], point.B[block], point.m[block]
+    dx_gap = dx_size = B_size = m_gap = m_size = h_size = energy = zero_like(speed)
+    for t in range(len(grid.corners)):
+        i, j, k = corners_of(grid, t)
+        area = grid.weights[t, 3]
+        dx, dy = gradient(grid, t, wide(load(phi, i)), wide(load(phi, j)), wide(load(phi, k)))
+        Bx, By = wide(load(B, 2 * t)), wide(load(B, 2 * t + 1))
+        mx, my = wide(load(m, 2 * t)), wide(load(m, 2 * t + 1))
+        rho = load(centred, i) + load(centred, j) + load(centred, k)
+        squared = area * (Bx * Bx + By * By)
+        dx_gap += area * ((dx - Bx) * (dx - Bx) + (dy - By) * (dy - By))
+        dx_size += area * (dx * dx + dy * dy)
+        B_size += squared
+        m_gap += area * ((mx - rho * Bx) * (mx - rho * Bx) + (my - rho * By) * (my - rho * By))
+        m_size += area * (mx * mx + my * my)
+        h_size += rho * rho * squared
+        energy += rho * squared
+        add_to(speed, i, squared)
+        add_to(speed, j, squared)
+        add_to(speed, k, squared)
+        add_divergence(grid, t, (i, j, k), mx, my, divergence)
+    for index, lanes in enumerate((dx_gap, dx_size, B_size, m_gap, m_size, h_size, energy)):
+        sums[index] = total(lanes)
+
+
+@stage
+def _on_vertices(
+    grid: Grid,
+    point: Variables,
+    theta: float,
+    speed: Floats,
+    divergence: Floats,
+    start: int,
+    end: int,
+    sums: Floats,
+) -> None:
+    """Norms of A_t φ − θρ − A, A_t φ, A, ρ, the continuity equation, c, ρ − (f + ρ)₊ and f; and ⟨φ, c⟩."""
+    dt_gap = dt_size = A_size = rho_size = continuity = c_size = slack = f_size = cost = zero_like(speed)
+    for block in range(len(speed)):
+        for v in range(start, end):
+            area = grid.areas[v]
+            A, rho = wide(at(point.A, block, v)), wide(at(point.rho, block, v))
+            dt = time_derivative(grid, point.phi, block, v)
+            c = grid.steps * boundary_term(grid, block, v)
+            flow = at(divergence, block, v) * (1 / area) - grid.steps * (
+                rho - previous_time(point.rho, block, v)
+            )
+            kinetic = (at(speed, block, v) + next_time(speed, block, v)) * (1 / (12 * area))
+            f = A + kinetic * load(grid.staggered, block)
+            gap, excess = dt - theta * rho - A, rho - maximum(f + rho, 0)
+            dt_gap += area * gap * gap
+            dt_size += area * dt * dt
+            A_size += area * A * A
+            rho_size += area * rho * rho
+            continuity += area * (c + flow) * (c + flow)
+            c_size += area * c * c
+            slack += area * excess * excess
+            f_size += area * f * f
+            cost += area * c * at(point.phi, block, v)
+    for index, lanes in enumerate(
+        (dt_gap, dt_size, A_size, rho_size, continuity, c_size, slack, f_size, cost)
+    ):
+        sums[_TRIANGLE_SUMS + index] = total(lanes)

@@ -1,0 +1,53 @@
+"""The `socp` method: the paper's Algorithm 1, an inexact proximal ALM on the cone reformulation."""
+
+import numpy as np
+
+from core.transport import socp_kernels
+from core.transport.grid import Grid
+from core.transport.lanes import WIDTH, aligned_zeros
+from core.transport.method import Method
+from core.transport.poisson import Poisson
+from core.transport.residuals import Residuals
+from core.transport.socp_kernels import COPIES, STAGES, Scratch, State
+from core.transport.team import Team
+from core.transport.variables import Variables
+
+
+class Socp(Method):
+    kappa = 1.0
+    round_length = 20
+
+    def __init__(self, grid: Grid, point: Variables, theta: float, sigma: float, team: Team) -> None:
+        super().__init__(grid, point, theta, sigma, team)
+        blocks, vector_rows, _ = point.B.shape
+        dtype = point.B.dtype
+        varrho, alpha1, beta1, beta3, *scratch = (aligned_zeros(point.A.shape, dtype) for _ in range(8))
+        alpha2, beta2 = (aligned_zeros((blocks, n * vector_rows, WIDTH), dtype) for n in (1, COPIES))
+        self._state = State(point.phi, point.A, point.B, varrho, alpha1, alpha2, beta1, beta2, beta3)
+        self._scratch = Scratch._make([*scratch, np.zeros((2, team.parts, 4))])
+        team.run(socp_kernels.absorb, 1, grid, point, sigma, theta, self._state)
+
+    def advance(self, poisson: Poisson, iterations: int) -> None:
+        arguments = self.grid, poisson, self._state, self._scratch, self.sigma, self.theta
+        self.team.run(socp_kernels.iterate, STAGES * iterations, *arguments)
+
+    def current(self) -> Variables:
+        np.multiply(self._state.alpha1, self.sigma, out=self.point.rho)
+        np.multiply(self._state.alpha2, self.sigma, out=self.point.m)
+        return self.point
+
+    def imbalance(self, residuals: Residuals, floor: float) -> tuple[float, float]:
+        """The paper's η_P^soc and η_D^soc (§6)."""
+        cone_gap, dual_gap, alpha, tilde = np.sqrt(self._scratch.sums.sum(axis=(0, 1)) / self.grid.steps)
+        size_of_d = np.sqrt(2 * self.grid.areas.sum())
+        primal = max(residuals.D, cone_gap / (floor + size_of_d))
+        return primal, max(residuals.P, dual_gap / (floor / self.sigma + alpha + tilde))
+
+    def set_sigma(self, sigma: float) -> None:
+        state = self._state
+        for multiplier in state.alpha1, state.alpha2, state.beta1, state.beta2, state.beta3:
+            multiplier *= self.sigma / sigma
+        self.sigma = sigma
+
+    def end_round(self) -> None:
+        """Algorithm 1 does nothing between its iterations."""

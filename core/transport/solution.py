@@ -1,0 +1,142 @@
+"""The result of a solve, in the caller's units and numbering."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+
+import numpy as np
+
+from core.arrays import Floats
+from core.errors import SettingsError
+from core.geometry.operators import face_mean
+from core.transport.problem import Problem
+from core.transport.settings import Settings
+from core.transport.variables import Variables
+
+HISTORY_COLUMNS = ("iteration", "seconds", "eta_D", "eta_P", "eta_proj", "eta_S")
+
+
+class Status(StrEnum):
+    CONVERGED = "converged"
+    """η_dot ≤ tol, in float64, for the returned variables."""
+    STOPPED = "stopped"
+    ITERATION_LIMIT = "iteration_limit"
+    TIME_LIMIT = "time_limit"
+    MEMORY_LIMIT = "memory_limit"
+    """float32 stalled, and there was no room to go on in float64."""
+    DIVERGED = "diverged"
+    """The numbers overflowed, even in float64."""
+    RUNNING = "running"
+    """A snapshot of a solve that was still going."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """A flow from the initial density at t = 0 to the terminal one at t = 1."""
+
+    problem: Problem
+    settings: Settings
+    status: Status
+    variables: Variables
+    history: Floats
+    """A row of `HISTORY_COLUMNS` for each look at the residuals; the last is of `variables`."""
+    distance: float
+    """W2 in the mesh's units, or with θ > 0 the length of the path."""
+    sigma: float
+    """The penalty to go on with."""
+
+    def __repr__(self) -> str:
+        return (
+            f"<Solution {self.status}: {self.iterations} iterations, residual {self.residual:.2e}, "
+            f"{self.distance_name} {self.distance:.6g}>"
+        )
+
+    @property
+    def iterations(self) -> int:
+        return int(self.history[-1, 0])
+
+    @property
+    def seconds(self) -> float:
+        return float(self.history[-1, 1])
+
+    @property
+    def residual(self) -> float:
+        """The paper's η_dot."""
+        return float(self.history[-1, 2:].max())
+
+    @property
+    def distance_name(self) -> str:
+        return self.settings.distance_name
+
+    @property
+    def vertices(self) -> Floats:
+        return self.problem.domain.surface.vertices
+
+    @property
+    def triangles(self) -> np.ndarray:
+        return self.problem.domain.surface.triangles
+
+    @cached_property
+    def times(self) -> Floats:
+        """The N + 2 times at which the density is known: 0, the mid-times, and 1."""
+        steps = self.settings.steps
+        return np.concatenate([[0], (np.arange(steps) + 0.5) / steps, [1]])
+
+    def density_at(self, time: float) -> Floats:
+        """(V,): mass per unit area, of total mass 1; linear between the known `times`."""
+        index, share = _bracket(self.times, time)
+        density = (1 - share) * self._known_density(index) + share * self._known_density(index + 1)
+        return self.problem.domain.on_vertices(density / self.problem.domain.scale**2)
+
+    def potential_at(self, time: float) -> Floats:
+        """(V,): φ, whose gradient is the velocity where there is mass. Its constant is arbitrary."""
+        domain = self.problem.domain
+        return domain.on_vertices(self._centred(self.variables.phi, time) * domain.scale**2)
+
+    def velocity_at(self, time: float) -> Floats:
+        """(V, 3): the mean of B over the triangles around each vertex. It has meaning only in the mass."""
+        domain = self.problem.domain
+        weighted = self._in_space(self._centred(self.variables.B, time)) * domain.unit.face_areas[:, None]
+        return domain.on_vertices(
+            self._to_vertices @ weighted * (domain.scale / domain.unit.vertex_areas[:, None])
+        )
+
+    def kkt(self) -> dict[str, Floats]:
+        """The paper's variables in float64, for the mesh scaled so that its longest side is 1.
+
+        phi (N + 1, V); A and rho (N, V); B and m (N + 1, T, 3).
+        """
+        domain, unknowns = self.problem.domain, {}
+        for name, values in self.variables._asdict().items():
+            wide = values.astype(np.float64)
+            placed = domain.on_vertices(wide) if wide.ndim == 2 else domain.on_triangles(self._in_space(wide))
+            unknowns[name] = np.moveaxis(placed, -1, 0)
+        return unknowns
+
+    @cached_property
+    def _to_vertices(self) -> Floats:
+        return face_mean(self.problem.domain.unit).T.tocsr()
+
+    def _in_space(self, vectors: Floats) -> Floats:
+        return np.einsum("ta...,tad->td...", vectors, self.problem.domain.frames)
+
+    def _centred(self, values: Floats, time: float) -> Floats:
+        index, share = _bracket(np.linspace(0, 1, self.settings.steps + 1), time)
+        return (1 - share) * values[..., index].astype(np.float64) + share * values[..., index + 1]
+
+    def _known_density(self, index: int) -> Floats:
+        if index == 0:
+            return self.problem.initial
+        if index > self.settings.steps:
+            return self.problem.terminal
+        # The iterate keeps mass and sign only as far as the residuals go.
+        density = np.fmax(self.variables.rho[:, index - 1], 0, dtype=np.float64)
+        mass = (density * self.problem.domain.unit.vertex_areas).sum()
+        return density / mass if 0 < mass < np.inf else np.zeros_like(density)
+
+
+def _bracket(times: Floats, time: float) -> tuple[int, float]:
+    if not 0 <= time <= 1:
+        raise SettingsError(f"The time is {time!r}; give a number from 0 to 1.")
+    index = min(int(np.searchsorted(times, time, side="right")) - 1, len(times) - 2)
+    return index, float((time - times[index]) / (times[index + 1] - times[index]))

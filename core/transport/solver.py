@@ -1,0 +1,110 @@
+"""The way in: a reusable solver for one mesh, and a function for one solve."""
+
+import threading
+import time
+from collections.abc import Callable
+from functools import cached_property
+
+from numpy.typing import ArrayLike
+
+from core.errors import SettingsError
+from core.geometry.surface import checked_surface
+from core.transport.domain import Domain
+from core.transport.driver import Driver
+from core.transport.grid import Layout
+from core.transport.memory import require_memory
+from core.transport.poisson import PoissonCache
+from core.transport.problem import Problem
+from core.transport.progress import Progress
+from core.transport.settings import Settings
+from core.transport.solution import Solution
+from core.transport.start import choose_start
+
+
+class Solver:
+    """Solves on one mesh, one problem at a time, and keeps what the next solve can use.
+
+    The factorisation is reused while N and the method stay. The same problem, with a tighter tol or
+    after a stop, goes on from where it was; a slightly different one starts from the last solution.
+    """
+
+    def __init__(self, vertices: ArrayLike, triangles: ArrayLike) -> None:
+        self._surface = checked_surface(vertices, triangles)
+        self._poisson = PoissonCache()
+        self._last: Solution | None = None
+        self._busy = threading.Lock()
+
+    @cached_property
+    def _domain(self) -> Domain:
+        return Domain.of(self._surface)
+
+    @cached_property
+    def _layout(self) -> Layout:
+        return Layout(self._domain.unit)
+
+    def solve(
+        self,
+        initial: ArrayLike,
+        terminal: ArrayLike,
+        steps: int = Settings.steps,
+        tol: float = Settings.tol,
+        theta: float = Settings.theta,
+        method: str = Settings.method,
+        *,
+        max_iterations: int = Settings.max_iterations,
+        time_limit: float | None = None,
+        progress: Callable[[Progress], object] | None = None,
+        stop: threading.Event | None = None,
+        start: Solution | None = None,
+    ) -> Solution:
+        """Like the function `solve`."""
+        began = time.perf_counter()
+        settings = Settings(steps, tol, theta, method, max_iterations, time_limit)
+        require_memory(len(self._surface.vertices), len(self._surface.triangles), settings)
+        if start is not None and not start.problem.domain.is_like(self._domain):
+            raise SettingsError("The start is a solution on another mesh; leave it out.")
+        with self._busy:
+            problem = Problem.of(self._domain, initial, terminal, settings.tol)
+            first = choose_start(problem, settings, start or self._last)
+            driver = Driver(problem, settings, self._layout, self._poisson, began, progress, stop)
+            self._last = driver.run(first)
+            return self._last
+
+
+def solve(
+    vertices: ArrayLike,
+    triangles: ArrayLike,
+    initial: ArrayLike,
+    terminal: ArrayLike,
+    steps: int = Settings.steps,
+    tol: float = Settings.tol,
+    theta: float = Settings.theta,
+    method: str = Settings.method,
+    *,
+    max_iterations: int = Settings.max_iterations,
+    time_limit: float | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    stop: threading.Event | None = None,
+    start: Solution | None = None,
+) -> Solution:
+    """Carry `initial` to `terminal` along the surface with the least kinetic energy ½ ∫∫ ρ |v|².
+
+    The densities are one non-negative value a vertex, per unit area; each is scaled to mass 1.
+    `steps` is N, `tol` bounds the paper's η_dot, `theta` penalises congestion, and `method` is "fast"
+    or "socp" (Algorithm 1 of Chen, Lin and Zhou). The solve also ends after `max_iterations` or
+    `time_limit` seconds, or once `stop` is set; `Solution.status` says which. `progress` is called
+    whenever the residuals are measured. `start` is an earlier solution to go on from.
+    """
+    return Solver(vertices, triangles).solve(
+        initial,
+        terminal,
+        steps,
+        tol,
+        theta,
+        method,
+        max_iterations=max_iterations,
+        time_limit=time_limit,
+        progress=progress,
+        stop=stop,
+        start=start,
+    )

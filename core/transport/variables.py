@@ -1,0 +1,19 @@
+"""The unknowns of the paper's KKT system."""
+
+from typing import NamedTuple
+
+from core.arrays import Floats
+
+
+class Variables(NamedTuple):
+    """On the unit mesh, with vectors as two numbers in their triangle's frame.
+
+    A solution holds them with time last: phi (V, N + 1); A and rho (V, N); B and m (T, 2, N + 1).
+    The kernels hold them in lanes: (blocks, V, 16) and (blocks, 2T, 16).
+    """
+
+    phi: Floats
+    A: Floats
+    rho: Floats
+    B: Floats
+    m: Floats
