@@ -45,9 +45,9 @@ def collapse_edges(
             (b, hold_b, kind_b, a, hold_a),
         ):
             harmless = hold == FREE or (hold == SLIDING and kind == highest)
-            # A rim vertex never leaves its rim, and a corner never yields to a lesser vertex.
-            yields = kind == RIM or highest != RIM
-            if harmless or (negligible and yields and (hold <= target_hold or max(kind_a, kind_b) > highest)):
+            # A vertex yields to a higher kind. Among equals, corners stay and no two rims are joined.
+            yields = max(kind_a, kind_b) > highest or (hold <= target_hold and (kind >= RIM or highest < RIM))
+            if harmless or (negligible and yields):
                 score = quality_after_move(mesh, source, row(mesh.points, target), target, limits)
                 if score > best:
                     best, gone, kept = score, source, target

@@ -9,8 +9,8 @@ from core.compiled import inlined, kernel, stage
 from core.geometry.remesh.chunks import in_chunks
 from core.progress import Report
 
-SMOOTH, CREASE, RIM = 0, 1, 2
-"""Kinds of edge. A rim is a boundary, a non-manifold edge, or a seam between opposite orientations."""
+SMOOTH, CREASE, RIM, JUNCTION = 0, 1, 2, 3
+"""Kinds of edge. A rim is a boundary or a seam between opposite orientations; a junction is non-manifold."""
 
 
 class Fans(NamedTuple):
@@ -137,9 +137,9 @@ def has_triangle(mesh: Fans, a: int, b: int, c: int) -> bool:
 
 @inlined
 def stands_for_edge(mesh: Fans, corner: int) -> bool:
-    """True for one corner of each inner edge, and for every corner of a rim."""
+    """True for one corner of each inner edge, and for every corner of a rim or a junction."""
     tail = mesh.vertex[corner]
-    return tail >= 0 and (tail < mesh.vertex[after(corner)] or mesh.kind[corner] == RIM)
+    return tail >= 0 and (tail < mesh.vertex[after(corner)] or mesh.kind[corner] >= RIM)
 
 
 @kernel

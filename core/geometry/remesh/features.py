@@ -5,6 +5,7 @@ import math
 from core.compiled import inlined, kernel, stage
 from core.geometry.remesh.fans import (
     CREASE,
+    JUNCTION,
     RIM,
     SMOOTH,
     Fans,
@@ -71,7 +72,7 @@ def mark_edges(start: int, stop: int, mesh: Fans, find_creases: bool) -> None:
             continue
         count, one, other = on_edge(mesh, mesh.vertex[corner], mesh.vertex[after(corner)])
         if count != 2 or mesh.vertex[one] == mesh.vertex[other]:
-            mesh.kind[corner] = RIM
+            mesh.kind[corner] = JUNCTION if count > 2 else RIM
         elif corner == one and (find_creases or mesh.kind[corner] != SMOOTH):
             bend = cosine(face_normal(mesh, one), face_normal(mesh, other))
             sharp = bend < (_SHARP if find_creases else _FADED)

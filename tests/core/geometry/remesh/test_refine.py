@@ -71,6 +71,15 @@ def test_three_pages_stay_bound_at_their_spine():
     assert new.edge_lengths[on_spine].sum() == pytest.approx(1)
 
 
+def test_a_hairline_fin_leaves_no_slivers():
+    sheet = grid(3, 2)
+    fin_top = [0.5, 0.5, 0.002]
+    finned = Surface(np.vstack([sheet.vertices, fin_top]), np.vstack([sheet.triangles, [1, 4, 6]]))
+    new = refine(finned, 0.05).surface
+    assert_sound(new, finned)
+    assert smallest_angles(new).min() > 20
+
+
 def test_unused_vertices_and_bad_triangles_are_dropped():
     square = grid(3)
     triangles = np.vstack([square.triangles, square.triangles[:1], [[0, 0, 1]]])
