@@ -28,7 +28,7 @@ class _Digit(NamedTuple):
 
     def solid(self, points: Floats) -> Floats:
         joints, radii = self.joints, self.radii
-        return blend(0.12, *(limb(points, *joints[k : k + 2], radii[k], radii[k + 1]) for k in range(3)))
+        return blend(0.06, *(limb(points, *joints[k : k + 2], radii[k], radii[k + 1]) for k in range(3)))
 
 
 _FINGERS = [
@@ -76,4 +76,4 @@ def _solid(points: Floats) -> Floats:
     )
     body = blend(0.9, blend(1.6, arm, palm), _THUMB.solid(points))
     body = carve(1.5, body, ellipsoid(points, (-0.2, 5.3, 2.75), (2.2, 2.5, 1.4)))
-    return blend(0.8, body, np.min([finger.solid(points) for finger in _FINGERS], axis=0))
+    return blend(0.7, body, blend(0.7, *(finger.solid(points) for finger in _FINGERS)))

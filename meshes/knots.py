@@ -41,4 +41,5 @@ def _knot(name: str, description: str, surface: Surface, start: float, end: floa
         terminal,
         view_from=(0, -0.12, 1),
         view_up=(0, 1, 0),
+        theta=0.15,  # Without congestion, the mass hides in a thread on the inside of each bend.
     )

@@ -24,6 +24,7 @@ def punctured_sphere() -> Example:
         terminal=terminal,
         view_from=(0, 0.12, 1),
         view_up=(0, 1, 0),
+        theta=0.005,  # A little congestion widens the streams at the holes' corners.
     )
 
 

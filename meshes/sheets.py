@@ -45,7 +45,7 @@ def hills() -> Example:
         surface=surface,
         initial=blobs(surface, (0.2, 0.2), 0.19),
         terminal=blobs(surface, (0.8, 0.8), 0.19),
-        view_from=(0.5, -0.7, 1),
+        view_from=(-0.15, -0.8, 1),
         view_up=(0, 0, 1),
     )
 
@@ -63,16 +63,17 @@ def spiral() -> Example:
         surface=surface,
         initial=blobs(surface, start, 0.72),
         terminal=blobs(surface, end, 0.72),
-        view_from=(0, -0.5, 1),
+        view_from=(0, -0.36, 1),
         view_up=(0, 0, 1),
+        theta=0.2,  # Without congestion, all the mass shrinks to a line on the inner edge.
     )
 
 
 def _slide(across: Floats, along: Floats) -> tuple[Floats, Floats, Floats]:
     """A shallow trough that widens its circle as it descends."""
     angle = 2 * np.pi * (1.75 * along + 0.08)
-    radius = 1.0 + 2.9 * along + 0.66 * across
-    return radius * np.cos(angle), radius * np.sin(angle), 0.16 * across**2 - 2.2 * along
+    radius = 1.0 + 3.1 * along + 0.66 * across
+    return radius * np.cos(angle), radius * np.sin(angle), 0.16 * across**2 - 2.0 * along
 
 
 def _bell(x: Floats, y: Floats, a: float, b: float, width: float) -> Floats:
