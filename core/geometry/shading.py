@@ -1,0 +1,37 @@
+"""Normals that are smooth across a surface and sharp along its creases."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components
+
+from core.arrays import Ints
+from core.geometry.sides import opposite_sides
+from core.geometry.surface import Surface
+
+_CREASE_COSINE = np.cos(np.radians(55))
+
+
+class Shading(NamedTuple):
+    surface: Surface
+    """The same triangles, cut apart along the creases, so that its vertex normals shade it."""
+    sources: Ints
+    """For each of its vertices, the vertex that it is a copy of."""
+
+
+@lru_cache(maxsize=1)
+def shading(surface: Surface) -> Shading:
+    normals = surface.area_vectors / np.maximum(surface.face_areas, np.finfo(float).tiny)[:, None]
+    opposite, corners = opposite_sides(surface), surface.triangles.ravel()
+    sides = np.flatnonzero(opposite >= 0)
+    # Two triangles that agree in orientation run along their edge in opposite directions.
+    heads = opposite[sides] // 3 * 3 + (opposite[sides] + 1) % 3
+    is_gentle = np.einsum("ij,ij->i", normals[sides // 3], normals[heads // 3]) > _CREASE_COSINE
+    joined = is_gentle & (corners[sides] == corners[heads])
+    links = sp.coo_array((np.ones(joined.sum(), bool), (sides[joined], heads[joined])), (len(corners),) * 2)
+    count, groups = connected_components(links, directed=False)
+    sources = np.empty(count, np.int64)
+    sources[groups] = corners
+    return Shading(Surface(surface.vertices[sources], groups.reshape(-1, 3).astype(np.int64)), sources)

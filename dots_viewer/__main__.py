@@ -1,0 +1,5 @@
+import sys
+
+from dots_viewer.cli import main
+
+sys.exit(main())

@@ -1,0 +1,208 @@
+"""The command line: what can be typed. `dots_viewer.commands` does it."""
+
+import argparse
+import os
+import re
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import NoReturn
+
+from core.errors import DotsError, SettingsError
+from core.transport.settings import METHODS, Settings
+from dots_viewer import __version__
+from dots_viewer.model.look import CHOICES, SWITCHES
+from dots_viewer.render.options import FigureOptions, MovieOptions
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, prog: str, description: str, epilog: str) -> None:
+        formatter = argparse.RawDescriptionHelpFormatter
+        super().__init__(
+            prog, description=description, epilog=epilog, formatter_class=formatter, allow_abbrev=False
+        )
+
+    def error(self, message: str) -> NoReturn:
+        raise SettingsError(f"{message}. See '{self.prog} --help'.")
+
+
+def _command(name: str, *examples: str) -> _Parser:
+    lines = "".join(f"\n  dots-viewer {name} {example}".rstrip() for example in examples)
+    return _Parser(f"dots-viewer {name}", f"{_COMMANDS[name][0].capitalize()}.", f"examples:{lines}")
+
+
+def _size(text: str) -> tuple[int, int]:
+    if not (match := re.fullmatch(r"(\d+)[xX×](\d+)", text)):
+        raise argparse.ArgumentTypeError(f"{text!r} is not WIDTHxHEIGHT, such as 1920x1080")
+    return int(match[1]), int(match[2])
+
+
+def _window() -> _Parser:
+    commands = "".join(f"\n  {name:10}{purpose}" for name, (purpose, _) in _COMMANDS.items())
+    parser = _Parser(
+        "dots-viewer",
+        f"Optimal transport on surfaces. With no command, opens the window.\n\ncommands:{commands}",
+        "examples:\n  dots-viewer hand.off\n  dots-viewer solve --example hand -o hand.dots\n"
+        "  dots-viewer render hand.dots -o hand.mp4\n  dots-viewer solve --help\n\n"
+        "exit status: 0 done, 1 not converged, 2 bad input",
+    )
+    source = parser.add_mutually_exclusive_group()
+    source.add_argument("file", nargs="?", type=Path, metavar="MESH_OR_PROJECT", help="what to open")
+    source.add_argument("--example", metavar="NAME", help="open an example of the gallery")
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    return parser
+
+
+def _info() -> _Parser:
+    parser = _command("info", "bunny.obj", "part.stl --json")
+    parser.add_argument("file", type=Path, metavar="MESH", help="a mesh, or a project")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    return parser
+
+
+def _examples() -> _Parser:
+    parser = _command("examples", "", "--long")
+    parser.add_argument("--long", action="store_true", help="also say what each shows")
+    return parser
+
+
+def _solve() -> _Parser:
+    parser = _command(
+        "solve",
+        "--example hand -o hand.dots",
+        "hand.off --initial wrist.txt --terminal fingers.txt --theta 0.01 -o hand.dots",
+        "hand.dots --tol 1e-5 -o hand.dots",
+    )
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument(
+        "file", nargs="?", type=Path, metavar="MESH_OR_PROJECT", help="a mesh needs both densities"
+    )
+    source.add_argument("--example", metavar="NAME", help="an example of the gallery")
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="OUT.dots", help="save the project, also after Ctrl-C"
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    densities = parser.add_argument_group(
+        "densities (.txt, .csv, .npy or a mesh file, in the mesh file's vertex order)"
+    )
+    for end in "initial", "terminal":
+        densities.add_argument(f"--{end}", type=Path, metavar="FILE", help=f"the {end} density")
+        densities.add_argument(
+            f"--{end}-field", metavar="NAME", help="its column, vertex field or colour channel"
+        )
+    densities.add_argument("--mass", action="store_true", help="the files hold mass per vertex, not per area")
+    settings = parser.add_argument_group("settings (a project's own, unless given)")
+    settings.add_argument("-N", "--steps", type=int, metavar="N", help=f"time steps ({Settings.steps})")
+    settings.add_argument("--tol", type=float, help=f"the residual to reach ({Settings.tol:g})")
+    settings.add_argument("--theta", type=float, help=f"the congestion penalty ({Settings.theta:g})")
+    settings.add_argument(
+        "--method", choices=METHODS, help=f"socp is the paper's Algorithm 1 ({Settings.method})"
+    )
+    settings.add_argument("--max-iterations", type=int, metavar="COUNT", help=f"({Settings.max_iterations})")
+    settings.add_argument("--time-limit", type=float, metavar="SECONDS", help="(none)")
+    return parser
+
+
+def _render() -> _Parser:
+    parser = _command(
+        "render",
+        "hand.dots -o hand.mp4 --size 1920x1080 --turn 90",
+        "hand.dots -o middle.png --time 0.5 --transparent",
+        "hand.dots -o strip.pdf --panels 6",
+        "hand.dots -o frames/",
+        "hand.dots -o residuals.svg --residuals",
+    )
+    parser.add_argument("file", type=Path, metavar="PROJECT", help="a solved project")
+    formats = ".mp4, .webm, .gif, .png, .pdf, or a new folder for numbered frames"
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT", help=formats)
+    parser.add_argument(
+        "--size", type=_size, metavar="WxH", help="in pixels (movies 1280x720, pictures 1920x1080)"
+    )
+    parser.add_argument("--residuals", action="store_true", help="plot the residuals: .png, .svg or .pdf")
+    movie = parser.add_argument_group("movies")
+    movie.add_argument(
+        "--duration", type=float, metavar="SECONDS", help=f"from t = 0 to 1 ({MovieOptions.duration:g})"
+    )
+    movie.add_argument("--fps", type=int, help=f"frames a second ({MovieOptions.fps})")
+    movie.add_argument(
+        "--hold", type=float, metavar="SECONDS", help=f"rest at each end ({MovieOptions.hold:g})"
+    )
+    movie.add_argument("--bounce", action="store_const", const=True, help="go back and forth")
+    movie.add_argument("--turn", type=float, metavar="DEGREES", help="turn the camera over the movie")
+    still = parser.add_argument_group("pictures and figures")
+    still.add_argument("--time", type=float, metavar="T", help="from 0 to 1 (what the project shows)")
+    still.add_argument("--transparent", action="store_const", const=True, help="no background")
+    still.add_argument(
+        "--panels", type=int, metavar="COUNT", help=f"a figure of so many times ({FigureOptions.panels})"
+    )
+    still.add_argument("--columns", type=int, metavar="COUNT", help="panels in a row of the figure")
+    look = parser.add_argument_group("look (the project's own, unless given)")
+    for name, choices in CHOICES.items():
+        look.add_argument(f"--{name}", choices=choices)
+    look.add_argument("--power", type=float, help="colour follows density to this power")
+    for name in SWITCHES:
+        look.add_argument(f"--{name.replace('_', '-')}", action=argparse.BooleanOptionalAction)
+    return parser
+
+
+def _export() -> _Parser:
+    parser = _command(
+        "export",
+        "hand.dots -o hand.npz",
+        "hand.dots -o middle.ply --time 0.5",
+        "hand.dots -o residuals.csv --residuals",
+    )
+    parser.add_argument("file", type=Path, metavar="PROJECT", help="a solved project")
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="OUT", help=".npz, .pvd, .ply or .csv"
+    )
+    what = parser.add_mutually_exclusive_group()
+    what.add_argument("--time", type=float, metavar="T", help="one time from 0 to 1 (all; for .ply 0.5)")
+    what.add_argument("--residuals", action="store_true", help="the history of the residuals, as .csv")
+    return parser
+
+
+_COMMANDS = {
+    "info": ("describe a mesh, and what was repaired in it", _info),
+    "examples": ("list the gallery", _examples),
+    "solve": ("solve without the window", _solve),
+    "render": ("make a movie, a picture or a figure of a solved project", _render),
+    "export": ("write a solved project's data for other programs", _export),
+}
+
+
+def _with_outputs_attached(words: list[str]) -> list[str]:
+    """`-o -name.mp4` as `--output=-name.mp4`, which argparse would otherwise take for an option."""
+    for index, (flag, value) in enumerate(zip(words, words[1:], strict=False)):
+        if flag in ("-o", "--output") and re.match(r"-.*[./]", value):
+            return [*words[:index], f"--output={value}", *words[index + 2 :]]
+    return words
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in sys.stdout, sys.stderr:
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="backslashreplace")
+    try:
+        if words and words[0] in _COMMANDS:
+            name, options = words[0], _COMMANDS[words[0]][1]().parse_args(_with_outputs_attached(words[1:]))
+        else:
+            name, options = "window", _window().parse_args(words)
+        status: int = import_module(f"dots_viewer.commands.{name}").run(options)
+        sys.stdout.flush()
+        return status
+    except DotsError as error:
+        print(f"dots-viewer: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except MemoryError:
+        print("dots-viewer: The memory ran out. Use a smaller mesh, N or picture.", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:  # The reader has gone, as `head` does; keep Python quiet at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0

@@ -1,0 +1,41 @@
+from argparse import Namespace
+from dataclasses import asdict, fields, replace
+from typing import Any
+
+import dots_viewer
+from core.errors import SettingsError
+from dots_viewer.commands.terminal import given, load_solved, progress_bar
+from dots_viewer.render.options import (
+    MOVIE_SUFFIXES,
+    FigureOptions,
+    MovieOptions,
+    PictureOptions,
+    require_suffix,
+)
+
+_OPTIONS: dict[str, Any] = {"movie": MovieOptions, "picture": PictureOptions, "figure": FigureOptions}
+
+
+def run(options: Namespace) -> int:
+    kind = _kind(options)
+    names = {kind: [field.name for field in fields(holder)] for kind, holder in _OPTIONS.items()}
+    chosen = given(options, {name for group in names.values() for name in group})
+    if stray := sorted(chosen.keys() - names.get(kind, [])):
+        raise SettingsError(f"{options.output}: --{stray[0]} has no meaning for the {kind}. Leave it out.")
+    project = load_solved(options.file)
+    project = replace(project, look=replace(project.look, **given(options, asdict(project.look))))
+    with progress_bar(f"Drawing {options.output}") as show:
+        getattr(dots_viewer, f"save_{kind}")(project, options.output, report=show, **chosen)
+    print(options.output)
+    return 0
+
+
+def _kind(options: Namespace) -> str:
+    if options.residuals:
+        return "residuals"
+    suffix = options.output.suffix and require_suffix(
+        options.output, (*MOVIE_SUFFIXES, ".png", ".pdf"), "a drawing"
+    )
+    if suffix == ".pdf" or (suffix == ".png" and given(options, ["panels", "columns"])):
+        return "figure"
+    return "picture" if suffix == ".png" else "movie"

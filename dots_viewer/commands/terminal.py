@@ -1,0 +1,46 @@
+"""What the commands share: progress on standard error, and reading their options."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
+from core.errors import ProjectError
+from dots_viewer.model.project import Project
+from dots_viewer.model.project_file import load_project
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[..., None]]:
+    """Yields `show(fraction, text=None)`. Only a terminal gets the bar."""
+    columns = BarColumn(), TaskProgressColumn(), TextColumn("{task.description}", markup=False)
+    with Progress(
+        *columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
+    ) as bar:
+        task = bar.add_task(title, total=1)
+        yield lambda fraction, text=None: bar.update(task, completed=fraction, description=text)
+
+
+def warn(message: str) -> None:
+    print(f"dots-viewer: {message}", file=sys.stderr)
+
+
+def given(options: Namespace, names: Iterable[str]) -> dict[str, Any]:
+    """Those of the options that the user typed."""
+    return {name: value for name in names if (value := getattr(options, name)) is not None}
+
+
+def load_solved(path: Path) -> Project:
+    project = load_project(path)
+    if project.solution is None:
+        raise ProjectError(f"{path}: the project has no result yet. Run 'dots-viewer solve' on it, with -o.")
+    if project.is_out_of_date:
+        warn(f"{path}: the result is older than the painting or the settings. Solve again to update it.")
+    elif project.solution.status != "converged":
+        warn(f"{path}: the result has not converged (residual {project.solution.residual:.1e}).")
+    return project

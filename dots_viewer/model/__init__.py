@@ -1,0 +1,1 @@
+"""The document and everything that changes it. No widgets, no VTK."""

@@ -1,0 +1,81 @@
+"""Brushes that follow the surface."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from core.arrays import Floats
+from core.geometry.geodesic import Patch, SurfacePoint, geodesics
+from core.geometry.surface import Surface
+from dots_viewer.model.project import End
+
+RADIUS_RANGE = 0.005, 0.5
+_GAUSSIAN_REACH = 1.75
+"""In radii. The Gaussian's width is half the radius, so this is 3.5 widths."""
+_TRACE = 1e-4
+"""Erasing leaves nothing where it would leave less than this."""
+
+
+class Tool(StrEnum):
+    PAINT = "paint"
+    ERASE = "erase"
+    SMOOTH = "smooth"
+    FILL = "fill"
+    TURN = "turn"
+
+
+@dataclass(frozen=True)
+class Brush:
+    end: End = "initial"
+    tool: Tool = Tool.PAINT
+    radius: float = 0.06
+    """As a share of the mesh's longest side."""
+    strength: float = 1.0
+    hardness: float = 0.3
+    """The share of the radius that gets the full strength."""
+    mirror: int | None = None
+    """The axis across whose middle every dab is repeated."""
+
+
+class Stroke:
+    """One press of a brush. Paint and erase take the strongest dab at each vertex, so speed is no matter."""
+
+    def __init__(self, surface: Surface, density: Floats, brush: Brush) -> None:
+        self._surface, self._before, self.brush = surface, density, brush
+        self._coverage = np.zeros(len(density))
+        self.density = density.copy()
+        self.radius = brush.radius * surface.scale
+
+    def dab(self, centre: SurfacePoint) -> None:
+        patch = geodesics(self._surface).patch(centre, self.radius)
+        ramp = np.clip((1 - patch.distances / self.radius) / max(1 - self.brush.hardness, 1e-6), 0, 1)
+        self._apply(patch, ramp * ramp * (3 - 2 * ramp))
+
+    def drop_gaussian(self, centre: SurfacePoint) -> None:
+        """exp(−d² / 2s²) with s half the radius, lowered so that it ends at zero."""
+        patch = geodesics(self._surface).patch(centre, _GAUSSIAN_REACH * self.radius)
+        rim = np.exp(-2 * _GAUSSIAN_REACH**2)
+        self._apply(patch, np.maximum(np.exp(-2 * (patch.distances / self.radius) ** 2) - rim, 0) / (1 - rim))
+
+    def fill(self, centre: SurfacePoint) -> None:
+        """Cover the whole piece."""
+        pieces = self._surface.pieces
+        members = np.flatnonzero(pieces == pieces[self._surface.triangles[centre.triangle, 0]])
+        self._apply(Patch(members, np.zeros(len(members))), np.ones(len(members)))
+
+    def _apply(self, patch: Patch, falloff: Floats) -> None:
+        if not falloff.any():  # The brush fits between the vertices.
+            falloff[patch.distances.argmin()] = 1
+        vertices, amount = patch.vertices[falloff > 0], self.brush.strength * falloff[falloff > 0]
+        if self.brush.tool == Tool.SMOOTH:
+            neighbours = self._surface.adjacency[vertices]
+            for _ in range(3):
+                mean = neighbours @ self.density / neighbours.sum(axis=1)
+                self.density[vertices] += 0.7 * amount * (mean - self.density[vertices])
+            return
+        self._coverage[vertices] = coverage = np.maximum(self._coverage[vertices], amount)
+        left = self._before[vertices] * (1 - coverage)
+        self.density[vertices] = (
+            np.where(left < _TRACE, 0, left) if self.brush.tool == Tool.ERASE else left + coverage
+        )

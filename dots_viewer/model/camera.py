@@ -1,0 +1,140 @@
+"""A perspective camera, and the ways to move it."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from core.arrays import Floats
+from core.errors import SettingsError
+from core.geometry.surface import Surface
+
+VIEW_ANGLE = 25.0
+"""Vertical, in degrees."""
+_SLOPE = math.tan(math.radians(VIEW_ANGLE / 2))
+_FILLED = 0.9
+_LEGEND_ROOM = 0.26
+"""Kept free at each side, in half heights of the view."""
+
+Vector = tuple[float, float, float]
+
+
+def _vector(values: ArrayLike) -> Vector:
+    x, y, z = np.asarray(values, float).tolist()
+    return x, y, z
+
+
+@dataclass(frozen=True)
+class Camera:
+    position: Vector = (0.0, 0.0, 1.0)
+    focus: Vector = (0.0, 0.0, 0.0)
+    up: Vector = (0.0, 1.0, 0.0)
+    aspect: float | None = None
+    """Width over height of the view that it was placed in. None: only its direction counts."""
+
+    def __post_init__(self) -> None:
+        try:
+            for name in "position", "focus", "up":
+                object.__setattr__(self, name, _vector(getattr(self, name)))
+            with np.errstate(all="ignore"):
+                is_valid = np.isfinite(self.axes).all() and (
+                    self.aspect is None or 0 < self.aspect < math.inf
+                )
+        except (TypeError, ValueError):
+            is_valid = False
+        if not is_valid:
+            raise SettingsError("A camera needs a position apart from its focus, and an up across that line.")
+
+    @classmethod
+    def facing(cls, surface: Surface) -> "Camera":
+        """A first view: across the thinnest side of the bounding box, a little from above."""
+        sides = np.ptp(surface.vertices, axis=0)
+        thinnest = 2 if sides[2] < 1.5 * sides.min() or not sides.any() else int(sides.argmin())
+        up = (0, 0, 1) if thinnest == 1 else (0, 1, 0)
+        camera = cls(_vector(np.eye(3)[thinnest] * (-1 if thinnest == 1 else 1)), up=up)
+        return camera if sides.min() < 0.02 * sides.max() else camera.turned(20, 15)
+
+    @property
+    def distance(self) -> float:
+        return math.dist(self.position, self.focus)
+
+    @property
+    def axes(self) -> Floats:
+        """Rows: right, up, and back towards the camera."""
+        back = np.subtract(self.position, self.focus) / self.distance
+        right = np.cross(self.up, back)
+        right /= np.linalg.norm(right)
+        return np.array([right, np.cross(back, right), back])
+
+    def placed(self, surface: Surface, aspect: float) -> "Camera":
+        """The camera for a view of this shape: fitted if it has no place yet, else never cropping more."""
+        if self.aspect is None:
+            return self._fitted(surface, aspect)
+        if aspect >= self.aspect:
+            return replace(self, aspect=aspect)
+        needed = self.distance_to_fit(surface, aspect) / self.distance_to_fit(surface, self.aspect)
+        return replace(self.zoomed(1 / needed), aspect=aspect)
+
+    def turned(self, right: float, up: float) -> "Camera":
+        """Orbit the focus, by degrees."""
+        x, y, z = self.axes
+        sideways, upwards = math.radians(right), math.radians(up)
+        z = math.cos(sideways) * z + math.sin(sideways) * x
+        z, y = math.cos(upwards) * z + math.sin(upwards) * y, math.cos(upwards) * y - math.sin(upwards) * z
+        return replace(self, position=_vector(self.focus + self.distance * z), up=_vector(y))
+
+    def spun(self, degrees: float) -> "Camera":
+        """Orbit as on a turntable, around the coordinate axis that is nearest to up."""
+        index = int(np.abs(self.axes[1]).argmax())
+        axis, angle = np.eye(3)[index] * np.sign(self.axes[1, index]), math.radians(degrees)
+
+        def rotated(vector: Floats) -> Floats:
+            along = axis * (axis @ vector)
+            return along + math.cos(angle) * (vector - along) + math.sin(angle) * np.cross(axis, vector)
+
+        offset = rotated(np.subtract(self.position, self.focus))
+        return replace(self, position=_vector(self.focus + offset), up=_vector(rotated(self.axes[1])))
+
+    def panned(self, right: float, up: float) -> "Camera":
+        """Slide across the view, by half heights of it."""
+        return self.centred_on(self.focus + self.distance * _SLOPE * ([right, up] @ self.axes[:2]))
+
+    def centred_on(self, point: ArrayLike) -> "Camera":
+        position = np.subtract(self.position, self.focus) + point
+        return replace(self, position=_vector(position), focus=_vector(point))
+
+    def zoomed(self, factor: float) -> "Camera":
+        return replace(self, position=_vector(self.focus + np.subtract(self.position, self.focus) / factor))
+
+    def project(self, points: Floats) -> Floats:
+        """(x, y, depth) of each point; x and y are in half heights of the view, from its centre."""
+        local = (points - self.position) @ self.axes.T
+        depth = -local[..., 2:]
+        return np.concatenate(
+            [local[..., :2] / (_SLOPE * np.where(depth == 0, np.inf, depth)), depth], axis=-1
+        )
+
+    def ray(self, x: float, y: float) -> Floats:
+        """The direction that `project` sends to (x, y), of depth 1."""
+        return np.array([_SLOPE * x, _SLOPE * y, -1]) @ self.axes
+
+    def half_height_at(self, point: Floats) -> float:
+        """How long half the view's height is at the depth of `point`."""
+        return float(_SLOPE * self.project(point)[2])
+
+    def _fitted(self, surface: Surface, aspect: float) -> "Camera":
+        local = _outline(surface) @ self.axes.T
+        camera = self.centred_on((local.min(axis=0) + local.max(axis=0)) / 2 @ self.axes)
+        camera = camera.zoomed(camera.distance / camera.distance_to_fit(surface, aspect))
+        return replace(camera, aspect=aspect)
+
+    def distance_to_fit(self, surface: Surface, aspect: float) -> float:
+        local = (_outline(surface) - self.focus) @ self.axes.T
+        room = np.array([max(aspect - _LEGEND_ROOM * min(aspect, 1), aspect / 2), _FILLED]) * _SLOPE
+        return float(((np.abs(local[:, :2]) / room).max(axis=1) + local[:, 2]).max())
+
+
+def _outline(surface: Surface) -> Floats:
+    """Enough of the vertices to frame the surface by."""
+    return surface.vertices[:: len(surface.vertices) // 20_000 + 1]

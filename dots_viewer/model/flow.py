@@ -1,0 +1,52 @@
+"""A solution as it is shown: with the painting that it answers, its colour range and its particles."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from core.arrays import Floats
+from core.transport.solution import Solution
+from core.transport.tracers import trace
+
+PARTICLES = 700
+_HOT_VERTICES = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Flow:
+    solution: Solution
+    initial: Floats
+    """As painted, before it was scaled to mass 1."""
+    terminal: Floats
+
+    @cached_property
+    def ceiling(self) -> float:
+        """The top of the colour range for the whole animation: what three frames in four stay under."""
+        tops = [self.ceiling_of(self.solution.density_at(time)) for time in np.linspace(0, 1, 11)]
+        return float(np.quantile(tops, 0.75))
+
+    def ceiling_of(self, density: Floats) -> float:
+        """The level that 95 % of the mass stays under, leaving the few hottest vertices out."""
+        areas, held = self.solution.problem.domain.surface.vertex_areas, np.flatnonzero(density > 0)
+        if not len(held):
+            return 1.0
+        order = held[np.argsort(density[held])]
+        if len(order) > _HOT_VERTICES and density[order[-_HOT_VERTICES - 1]] > 1e-4 * density[order[-1]]:
+            order = order[:-_HOT_VERTICES]
+        masses = np.cumsum(density[order] * areas[order])
+        return float(density[order[np.searchsorted(masses, 0.95 * masses[-1])]])
+
+    @cached_property
+    def potential_range(self) -> tuple[float, float]:
+        values = [self.solution.potential_at(time) for time in np.linspace(0, 1, 5)]
+        return float(np.min(values)), float(np.max(values))
+
+    @cached_property
+    def paths(self) -> Floats:
+        return trace(self.solution, PARTICLES)
+
+    def prepared(self, particles: bool) -> "Flow":
+        """Do now, on the caller's thread, what drawing would otherwise have to wait for."""
+        _ = self.ceiling, particles and self.paths
+        return self

@@ -1,0 +1,42 @@
+"""The examples that come with the program."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from core.errors import SettingsError
+from dots_viewer.model.resources import GALLERY
+
+if TYPE_CHECKING:
+    from dots_viewer.model.project import Project
+
+INDEX = GALLERY / "index.json"
+
+
+class Example(NamedTuple):
+    name: str
+    title: str
+    description: str
+
+    @property
+    def path(self) -> Path:
+        return GALLERY / f"{self.name}.dots"
+
+    @property
+    def thumbnail(self) -> Path:
+        return GALLERY / f"{self.name}.png"
+
+
+def examples() -> list[Example]:
+    """The gallery; the first is what a first start shows."""
+    return [Example(**entry) for entry in json.loads(INDEX.read_text("utf-8"))]
+
+
+def load_example(name: str) -> "Project":
+    """An example of the gallery, ready to solve."""
+    from dots_viewer.model.project_file import load_project
+
+    by_name = {example.name: example for example in examples()}
+    if name not in by_name:
+        raise SettingsError(f"There is no example {name!r}; choose from {', '.join(by_name)}.")
+    return load_project(by_name[name].path)

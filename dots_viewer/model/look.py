@@ -1,0 +1,46 @@
+"""How the surface and the flow are drawn."""
+
+from dataclasses import dataclass, fields
+from numbers import Real
+
+from core.errors import SettingsError
+
+CHOICES = {
+    "field": ("density", "potential"),
+    "colours": ("inferno", "plasma", "viridis", "cividis", "ocean", "grey"),
+    "range": ("animation", "frame"),
+    "background": ("light", "dark"),
+}
+POWER_RANGE = 0.2, 2.0
+
+
+@dataclass(frozen=True)
+class Look:
+    field: str = "density"
+    colours: str = "inferno"
+    range: str = "animation"
+    """Whether one colour range serves the whole animation, or each frame has its own."""
+    power: float = 0.7
+    """Colour follows density to this power; below 1 it brings out thin mass."""
+    background: str = "light"
+    particles: bool = True
+    arrows: bool = False
+    contours: bool = False
+    outlines: bool = True
+    edges: bool = False
+    colour_bar: bool = True
+    time_label: bool = True
+
+    def __post_init__(self) -> None:
+        for name, choices in CHOICES.items():
+            if (value := getattr(self, name)) not in choices:
+                raise SettingsError(f"The {name} cannot be {value!r}; choose from {', '.join(choices)}.")
+        low, high = POWER_RANGE
+        if not (isinstance(self.power, Real) and low <= self.power <= high):
+            raise SettingsError(f"The power is {self.power!r}; give a number from {low:g} to {high:g}.")
+        for name in SWITCHES:
+            if not isinstance(getattr(self, name), bool):
+                raise SettingsError(f"{name} is {getattr(self, name)!r}; give True or False.")
+
+
+SWITCHES = tuple(field.name for field in fields(Look) if field.type is bool)

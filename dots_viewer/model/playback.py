@@ -1,0 +1,44 @@
+"""Where the animation stands after some seconds of playing."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+SECONDS = 4.0
+"""From t = 0 to t = 1 at normal speed."""
+_REST = 0.12
+"""How long the flow rests at each end, as a share of its duration."""
+
+
+class Repeat(StrEnum):
+    ONCE = "once"
+    LOOP = "loop"
+    BOUNCE = "back and forth"
+
+
+@dataclass(frozen=True)
+class Playback:
+    playing: bool = False
+    repeat: Repeat = Repeat.LOOP
+    speed: float = 1.0
+
+
+class Playhead:
+    """Runs a little past both ends, which makes the rests."""
+
+    def __init__(self, time: float) -> None:
+        self._position, self._direction = time, 1
+
+    @property
+    def time(self) -> float:
+        return min(max(self._position, 0.0), 1.0)
+
+    def advance(self, seconds: float, playback: Playback) -> None:
+        span, travel = 1 + 2 * _REST, seconds * playback.speed / SECONDS
+        along = self._position + _REST
+        if playback.repeat == Repeat.BOUNCE:
+            along = ((along if self._direction > 0 else 2 * span - along) + travel) % (2 * span)
+            along, self._direction = (along, 1) if along <= span else (2 * span - along, -1)
+        else:
+            along = (along + travel) % span if playback.repeat == Repeat.LOOP else along + travel
+            self._direction = 1
+        self._position = along - _REST

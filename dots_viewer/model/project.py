@@ -1,0 +1,97 @@
+"""Everything that a project file holds. A project never changes: an edit makes a new one."""
+
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from core.arrays import Floats
+from core.errors import ProjectError
+from core.geometry.mesh import Mesh
+from core.transport.settings import Settings
+from core.transport.solution import Solution, Status
+from dots_viewer.model.camera import Camera
+from dots_viewer.model.flow import Flow
+from dots_viewer.model.look import Look
+
+End = Literal["initial", "terminal"]
+ENDS: tuple[End, End] = "initial", "terminal"
+
+
+def of_peak_one(density: Floats) -> Floats:
+    """Brushes work between 0 and 1, and the solver scales each density anyway."""
+    return density / density.max() if density.any() else density
+
+
+@dataclass(frozen=True, eq=False)
+class Project:
+    mesh: Mesh
+    initial: Floats = field(repr=False)
+    terminal: Floats = field(repr=False)
+    settings: Settings = field(default_factory=Settings)
+    look: Look = field(default_factory=Look)
+    camera: Camera = field(default_factory=Camera)
+    flow: Flow | None = field(default=None, repr=False)
+    time: float = 0.0
+    wants_flow: bool = False
+    """Whether the view is on the flow, rather than on the two densities."""
+
+    @classmethod
+    def on_mesh(cls, mesh: Mesh, initial: Floats | None = None, terminal: Floats | None = None) -> "Project":
+        blank = np.zeros(len(mesh.vertices))
+        first, second = (
+            blank if density is None else of_peak_one(density) for density in (initial, terminal)
+        )
+        return cls(mesh, first, second, camera=Camera.facing(mesh))
+
+    @classmethod
+    def from_solution(cls, solution: Solution, mesh: Mesh | None = None) -> "Project":
+        """Give the `mesh` that `load_mesh` returned, to export in its file's vertex order."""
+        problem = solution.problem
+        mesh = mesh or Mesh(solution.vertices, solution.triangles)
+        if not np.array_equal(mesh.vertices, solution.vertices):
+            raise ProjectError("The solution is not of this mesh; give the mesh that it was solved on.")
+        ends = (problem.domain.on_vertices(density) for density in (problem.initial, problem.terminal))
+        return cls.on_mesh(mesh, *ends).solved_by(solution)
+
+    def solved_by(self, solution: Solution) -> "Project":
+        flow = Flow(solution, self.initial, self.terminal)
+        return replace(self, settings=solution.settings, flow=flow, wants_flow=True)
+
+    def density(self, end: End) -> Floats:
+        return self.initial if end == "initial" else self.terminal
+
+    @property
+    def solution(self) -> Solution | None:
+        return self.flow.solution if self.flow else None
+
+    @property
+    def shown_flow(self) -> Flow | None:
+        return self.flow if self.wants_flow else None
+
+    @property
+    def is_out_of_date(self) -> bool:
+        """Whether there is a result, and it answers another painting or other settings."""
+        if self.flow is None:
+            return False
+        solution, wanted = self.flow.solution, self.settings
+        used = solution.settings
+        return (
+            (used.steps, used.theta, used.method) != (wanted.steps, wanted.theta, wanted.method)
+            or (solution.status == Status.CONVERGED and solution.residual > wanted.tol)
+            or not is_same(self.flow.initial, self.initial)
+            or not is_same(self.flow.terminal, self.terminal)
+        )
+
+    def required_flow(self) -> Flow:
+        if self.flow is None:
+            raise ProjectError("The project has no result yet; solve it first.")
+        return self.flow
+
+
+def is_same(first: Floats, second: Floats) -> bool:
+    return first is second or np.array_equal(first, second)
+
+
+def as_project(source: Project | Solution) -> Project:
+    return source if isinstance(source, Project) else Project.from_solution(source)

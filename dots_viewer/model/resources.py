@@ -1,0 +1,10 @@
+"""Where the icons and the gallery are."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel carries them inside the package; a checkout has them at its top.
+_ROOT = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent
+
+ICONS = _ROOT / "assets" / "icons"
+GALLERY = _ROOT / "meshes" / "gallery"

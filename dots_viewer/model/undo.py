@@ -1,0 +1,53 @@
+"""The edits that can be undone and redone, within a budget of memory."""
+
+from typing import NamedTuple
+
+from core.arrays import Floats
+from core.geometry.mesh import Mesh
+
+BUDGET = 256e6
+"""Bytes. The last edit can always be undone, whatever its size."""
+
+
+class Painting(NamedTuple):
+    """What edits change. Steps share the arrays that they leave alone."""
+
+    mesh: Mesh
+    initial: Floats
+    terminal: Floats
+
+
+class Step(NamedTuple):
+    name: str
+    painting: Painting
+    size: int
+
+
+class History:
+    def __init__(self, budget: float = BUDGET) -> None:
+        self._budget = budget
+        self.past: list[Step] = []
+        self.future: list[Step] = []
+
+    def record(self, name: str, before: Painting, after: Painting) -> None:
+        size = sum(old.nbytes for old, new in zip(before[1:], after[1:], strict=True) if old is not new)
+        if before.mesh is not after.mesh:
+            # A mesh keeps its cached measures, which come to a few times its own arrays.
+            size += 5 * (before.mesh.vertices.nbytes + before.mesh.triangles.nbytes)
+        self.past.append(Step(name, before, size))
+        self.future.clear()
+        excess = sum(step.size for step in self.past) - self._budget
+        while excess > 0 and len(self.past) > 1:
+            excess -= self.past.pop(0).size
+
+    def undo(self, present: Painting) -> Painting:
+        return _move(self.past, self.future, present)
+
+    def redo(self, present: Painting) -> Painting:
+        return _move(self.future, self.past, present)
+
+
+def _move(source: list[Step], target: list[Step], present: Painting) -> Painting:
+    step = source.pop()
+    target.append(step._replace(painting=present))
+    return step.painting

@@ -1,0 +1,79 @@
+"""Compiling the kernels before anyone waits for them.
+
+Compiling holds the interpreter lock for seconds on end, so the window has a child process do it, and
+only loads the result from the cache. Running this module is that child.
+"""
+
+import hashlib
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+import llvmlite.binding as llvm
+import numba
+import numpy as np
+
+import core
+from core.compiled import cache_folder
+from core.geometry.geodesic import Geodesics, SurfacePoint
+from core.geometry.remesh.refine import refine
+from core.geometry.remesh.simplify import simplify
+from core.geometry.surface import Surface
+from core.geometry.visibility import visible
+from core.transport.solver import solve
+from core.transport.tracers import trace
+
+_SQUARE = Surface(np.array([[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0.0]]), np.array([[0, 1, 2], [0, 2, 3]]))
+
+
+def _brush() -> None:
+    Geodesics(_SQUARE).patch(SurfacePoint(0, np.zeros(3)), 1)
+
+
+def _solver(method: str, tol: float) -> None:
+    solution = solve(_SQUARE.vertices, _SQUARE.triangles, [4, 1, 1, 1], [1, 1, 4, 1], 3, tol, method=method)
+    trace(solution, 1)
+
+
+def _mesh_tools() -> None:
+    visible(_SQUARE.vertices + 1, _SQUARE.triangles)
+    simplify(refine(_SQUARE, 0.1).surface, 30)
+
+
+STAGES: dict[str, Callable[[], None]] = {
+    "brush": _brush,
+    "fast": lambda: _solver("fast", 1e-5),
+    "socp": lambda: _solver("socp", 1e-5),
+    "mesh tools": _mesh_tools,
+    "fast in float64": lambda: _solver("fast", 1e-9),
+    "socp in float64": lambda: _solver("socp", 1e-9),
+}
+"""In the order in which they are likely to be needed."""
+
+
+def _receipt(stage: str) -> Path:
+    """A file that says that this copy of the program has compiled a stage on this processor."""
+    root = Path(core.__file__).parent
+    folders = [cache_folder(root / package) for package in ("transport", "geometry", "geometry/remesh")]
+    stamps = [source.stat().st_mtime for source in sorted(root.rglob("*.py"))]
+    identity = root, folders, stamps, sys.version, numba.config.CPU_NAME or llvm.get_host_cpu_name()
+    return folders[0] / f"{stage}-{hashlib.sha256(repr(identity).encode()).hexdigest()[:12]}"
+
+
+def is_compiled(stage: str) -> bool:
+    return _receipt(stage).exists()
+
+
+def warm_up(stage: str) -> None:
+    """Compile a stage's kernels, or load them from the cache."""
+    STAGES[stage]()
+    try:
+        _receipt(stage).touch()
+    except OSError:
+        return  # With no cache, every run compiles.
+
+
+if __name__ == "__main__":
+    for name in STAGES:
+        warm_up(name)
+        print(name, flush=True)

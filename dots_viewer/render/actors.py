@@ -1,0 +1,137 @@
+"""The few kinds of thing that a scene draws."""
+
+from typing import Any
+
+import numpy as np
+import pyvista as pv
+from matplotlib.colors import to_rgb
+from vtkmodules.util.numpy_support import numpy_to_vtk
+from vtkmodules.vtkCommonDataModel import vtkImageData
+from vtkmodules.vtkRenderingCore import vtkActor, vtkActor2D, vtkImageMapper, vtkPolyDataMapper, vtkTexture
+
+from core.arrays import Array, Floats
+from core.geometry.shading import shading
+from core.geometry.surface import Surface
+from dots_viewer.render.colours import Colouring
+
+
+class Stage:
+    """OpenGL works in float32, so everything is drawn in a unit box around the origin."""
+
+    def __init__(self, surface: Surface) -> None:
+        self.origin, self.size = surface.vertices[surface.triangles[0, 0]], surface.scale
+
+    def place(self, points: Floats) -> Floats:
+        return (points - self.origin) / self.size
+
+
+def _image(pixels: Array) -> Any:
+    """Rows from the bottom up."""
+    image = vtkImageData()
+    image.SetDimensions(pixels.shape[1], pixels.shape[0], 1)
+    image.GetPointData().SetScalars(numpy_to_vtk(pixels.reshape(-1, pixels.shape[2]), deep=True))
+    return image
+
+
+def _actor(renderer: Any) -> Any:
+    actor, mapper = vtkActor(), vtkPolyDataMapper()
+    mapper.SetResolveCoincidentTopologyToPolygonOffset()
+    mapper.SetInputData(pv.PolyData())
+    actor.SetMapper(mapper)
+    renderer.AddActor(actor)
+    return actor
+
+
+class Skin:
+    """The surface. Its colours come from a texture, so values are interpolated before they are mapped."""
+
+    def __init__(self, renderer: Any) -> None:
+        self._actor, self._texture = _actor(renderer), vtkTexture()
+        self._palette: Array | None = None
+        self._texture.InterpolateOn()
+        self._texture.SetWrap(vtkTexture.ClampToEdge)
+        self._actor.SetTexture(self._texture)
+        self._actor.GetMapper().ScalarVisibilityOff()
+        # Pushed back by its own slope, the surface hides no half of a wide line that lies on it.
+        self._actor.GetMapper().SetRelativeCoincidentTopologyPolygonOffsetParameters(2.5, 2)
+        finish = self._actor.GetProperty()
+        finish.SetInterpolationToPhong()
+        finish.SetAmbient(0.3)
+        finish.SetDiffuse(0.7)
+        finish.SetSpecular(0.08)
+        finish.SetSpecularPower(25)
+        finish.SetEdgeColor(0.42, 0.44, 0.48)
+
+    def set_surface(self, surface: Surface, stage: Stage) -> None:
+        cut, self._sources = shading(surface)
+        self._mesh = pv.PolyData.from_regular_faces(
+            stage.place(cut.vertices).astype(np.float32), cut.triangles
+        )
+        self._mesh.GetPointData().SetNormals(numpy_to_vtk(cut.vertex_normals.astype(np.float32), deep=True))
+        self._places = np.zeros((len(self._sources), 2), np.float32)
+        self._mesh.GetPointData().SetTCoords(numpy_to_vtk(self._places))
+        self._actor.GetMapper().SetInputData(self._mesh)
+
+    def set_colours(self, colouring: Colouring) -> None:
+        if colouring.palette is not self._palette:
+            self._palette = colouring.palette
+            self._texture.SetInputData(_image(colouring.palette))
+        texels = np.array(colouring.palette.shape[1::-1])
+        self._places[:] = ((colouring.places * (texels - 1) + 0.5) / texels)[self._sources]
+        self._mesh.GetPointData().GetTCoords().Modified()
+
+    def set_edges(self, shown: bool, width: float) -> None:
+        self._actor.GetProperty().SetEdgeVisibility(shown)
+        self._actor.GetProperty().SetLineWidth(width)
+
+
+class Marks:
+    """Unlit lines or dots on the surface."""
+
+    def __init__(self, renderer: Any, colour: str, width: float, opacity: float = 1.0) -> None:
+        self._actor, self._width, self._opacity = _actor(renderer), width, opacity
+        # Blending in the opaque pass is much cheaper than VTK's pass for translucent things.
+        self._actor.ForceOpaqueOn()
+        self._actor.GetMapper().SetColorModeToDirectScalars()
+        self._actor.GetProperty().LightingOff()
+        self._actor.VisibilityOff()
+        self.colour = colour
+
+    def set_pixel(self, pixel: float) -> None:
+        self._actor.GetProperty().SetLineWidth(max(self._width * pixel, 1))
+        self._actor.GetProperty().SetPointSize(max(self._width * pixel, 1))
+
+    def show(self, strands: Floats | None, fade: Floats | float = 1.0) -> None:
+        """`strands` (count, length, 3) on the stage; of length 1 they are dots. `fade` is along each."""
+        self._actor.SetVisibility(strands is not None and len(strands) > 0)
+        if strands is None or not len(strands):
+            return
+        count, length, _ = strands.shape
+        cells = pv.CellArray.from_regular_cells(np.arange(count * length).reshape(count, length))
+        marks = pv.PolyData()
+        marks.points = strands.reshape(-1, 3).astype(np.float32)
+        (marks.SetLines if length > 1 else marks.SetVerts)(cells)
+        colours = np.empty((count, length, 4), np.uint8)
+        colours[..., :3], colours[..., 3] = np.multiply(255, to_rgb(self.colour)), 255 * self._opacity * fade
+        marks.GetPointData().SetScalars(numpy_to_vtk(colours.reshape(-1, 4), deep=True))
+        self._actor.GetMapper().SetInputData(marks)
+
+
+class Overlay:
+    """A small picture in front of the scene, pixel for pixel."""
+
+    def __init__(self, renderer: Any) -> None:
+        self._actor, self._mapper = vtkActor2D(), vtkImageMapper()
+        self._pixels: Array | None = None
+        self._mapper.SetColorWindow(255)
+        self._mapper.SetColorLevel(127.5)
+        self._actor.SetMapper(self._mapper)
+        self._actor.VisibilityOff()
+        renderer.AddViewProp(self._actor)
+
+    def show(self, pixels: Array | None, left: int = 0, bottom: int = 0) -> None:
+        self._actor.SetVisibility(pixels is not None)
+        self._actor.SetPosition(left, bottom)
+        if pixels is not None and pixels is not self._pixels:
+            self._pixels = pixels
+            self._mapper.SetInputData(_image(pixels[::-1]))

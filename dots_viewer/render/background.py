@@ -1,0 +1,102 @@
+"""Exports in a process of their own, which is this module run.
+
+VTK may draw only on the main thread, where one 4K frame would freeze the window for a second.
+The child prints its progress, one JSON value a line, and cancels when its standard input closes.
+"""
+
+import json
+import queue
+import sys
+import tempfile
+import threading
+from pathlib import Path
+from typing import Any
+
+from core.errors import DotsError, OutputError
+from core.progress import Cancelled, Report, part_of
+from dots_viewer.model.child_process import start_module
+from dots_viewer.model.project import Project
+from dots_viewer.model.project_file import load_project, save_project
+from dots_viewer.render.data_export import export_data
+from dots_viewer.render.figure import save_figure
+from dots_viewer.render.movie import save_movie
+from dots_viewer.render.picture import save_picture
+from dots_viewer.render.residual_figure import save_residuals
+
+_EXPORTS: dict[str, Any] = {
+    "movie": save_movie,
+    "picture": save_picture,
+    "figure": save_figure,
+    "residuals": save_residuals,
+    "data": export_data,
+}
+_SAVING = 0.03
+
+
+def export_in_background(
+    kind: str, project: Project, path: Path, options: dict[str, Any], report: Report
+) -> None:
+    """Blocks until the export is done, so call it on a worker thread."""
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder) / "project.dots"
+        save_project(project, copy, part_of(report, 0, _SAVING))
+        messages: queue.Queue[str] = queue.Queue()
+        with start_module(__name__, kind, str(copy), str(path.absolute()), json.dumps(options)) as child:
+            assert child.stdin
+
+            def listen() -> None:
+                for line in child.stdout or ():
+                    messages.put(line)
+                messages.put("null")
+
+            listener = threading.Thread(target=listen, name="dots-export-listener")
+            listener.start()
+            try:
+                outcome = _follow(messages, part_of(report, _SAVING, 1))
+            finally:
+                child.stdin.close()
+                listener.join()
+    if outcome is not True:
+        raise OutputError(
+            outcome or f"{path}: drawing ended early, perhaps for lack of memory. Try a smaller size."
+        )
+
+
+def _follow(messages: queue.Queue[str], report: Report) -> str | bool | None:
+    """True when done, the message of an error, or None if the child died."""
+    fraction = 0.0
+    while True:
+        report(fraction)
+        try:
+            message = json.loads(messages.get(timeout=0.1))
+        except (queue.Empty, json.JSONDecodeError):
+            continue
+        if not isinstance(message, float):
+            return message
+        fraction = message
+
+
+def _serve(kind: str, project: str, path: str, options: str) -> None:
+    is_cancelled = threading.Event()
+
+    def wait_for_the_end() -> None:
+        sys.stdin.buffer.raw.read(1)  # type: ignore[attr-defined]
+        is_cancelled.set()
+
+    def report(fraction: float) -> None:
+        if is_cancelled.is_set():
+            raise Cancelled
+        print(json.dumps(float(fraction)), flush=True)
+
+    threading.Thread(target=wait_for_the_end, daemon=True).start()
+    try:
+        _EXPORTS[kind](load_project(project), path, report=report, **json.loads(options))
+        print(json.dumps(True))
+    except DotsError as error:
+        print(json.dumps(str(error)))
+    except Cancelled:
+        return
+
+
+if __name__ == "__main__":
+    _serve(*sys.argv[1:])

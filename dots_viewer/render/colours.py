@@ -1,0 +1,124 @@
+"""From a project to colours: a palette, and each vertex's place in it."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import to_rgb
+
+from core.arrays import Array, Floats
+from dots_viewer.model.flow import Flow
+from dots_viewer.model.look import Look
+from dots_viewer.model.project import Project
+
+END_COLOURS = {"initial": "#1f78e0", "terminal": "#f2701d"}
+_BOTH_ENDS = "#7a36b5"
+_EMPTY = np.array(to_rgb("#ecebe8"))
+_MAPS = {
+    "inferno": ("inferno", 0.93, 0.2),
+    "plasma": ("plasma", 0.95, 0.0),
+    "viridis": ("viridis", 1.0, 0.08),
+    "cividis": ("cividis", 1.0, 0.0),
+    "ocean": ("YlGnBu", 0.2, 0.92),
+    "grey": ("Greys", 0.25, 0.9),
+}
+"""Each runs from light to dark, and stops short of black so that the shading still shows."""
+_FADE_IN = 0.16
+_SHADES = 256
+
+
+class Backdrop(NamedTuple):
+    top: str
+    bottom: str
+    ink: str
+
+
+BACKDROPS = {
+    "light": Backdrop("#ffffff", "#ffffff", "#2a2f38"),
+    "dark": Backdrop("#272c36", "#14171d", "#e2e5ea"),
+}
+
+
+class Scale(NamedTuple):
+    """How values become colours."""
+
+    field: str
+    colours: str
+    low: float
+    high: float
+    power: float
+
+    @property
+    def ramp(self) -> Floats:
+        """(256, 3) from 0 to 1. A density fades in from the colour of the empty surface."""
+        return _ramp(self.colours, self.field == "density")
+
+    def place(self, values: Floats) -> Floats:
+        return np.clip((values - self.low) / (self.high - self.low), 0, 1) ** self.power
+
+
+class Colouring(NamedTuple):
+    palette: Array
+    """(rows, columns, 3) bytes. The same object as long as its colours stay."""
+    places: Floats
+    """(V, 2): across and up the palette, from 0 to 1."""
+    scale: Scale | None
+    """None for the two painted densities."""
+
+    @property
+    def vertex_colours(self) -> Array:
+        columns, rows = np.rint(self.places * np.subtract(self.palette.shape[1::-1], 1)).astype(int).T
+        return self.palette[rows, columns]
+
+
+def colouring(project: Project) -> Colouring:
+    flow = project.shown_flow
+    if flow is None:
+        return Colouring(
+            _two_ends_palette(), np.column_stack([project.initial, project.terminal]).clip(0, 1), None
+        )
+    values = field_values(flow, project.look, project.time)
+    scale = _scale(flow, project.look, values)
+    places = np.column_stack([scale.place(values), np.zeros(len(values))])
+    return Colouring(_flow_palette(scale.colours, scale.field == "density"), places, scale)
+
+
+def field_values(flow: Flow, look: Look, time: float) -> Floats:
+    return flow.solution.density_at(time) if look.field == "density" else flow.solution.potential_at(time)
+
+
+def _scale(flow: Flow, look: Look, values: Floats) -> Scale:
+    if look.field == "density":
+        high = flow.ceiling if look.range == "animation" else flow.ceiling_of(values)
+        return Scale(look.field, look.colours, 0.0, high, look.power)
+    low, high = flow.potential_range if look.range == "animation" else (values.min(), values.max())
+    return Scale(look.field, look.colours, float(low), float(high if high > low else low + 1), 1.0)
+
+
+@cache
+def _ramp(colours: str, fades_in: bool) -> Floats:
+    name, start, end = _MAPS[colours]
+    along = np.linspace(0, 1, _SHADES)[:, None]
+    ramp = colormaps[name](start + (end - start) * along[:, 0])[:, :3]
+    if not fades_in:
+        return ramp
+    share = np.minimum(along / _FADE_IN, 1)
+    return _EMPTY + share * share * (3 - 2 * share) * (ramp - _EMPTY)
+
+
+def _bytes(colours: Floats) -> Array:
+    return np.rint(255 * colours).astype(np.uint8)
+
+
+@cache
+def _flow_palette(colours: str, fades_in: bool) -> Array:
+    return _bytes(np.stack([_ramp(colours, fades_in)] * 2))
+
+
+@cache
+def _two_ends_palette() -> Array:
+    a = np.linspace(0, 1, _SHADES)[None, :, None] ** 0.75
+    b = a.swapaxes(0, 1)
+    initial, terminal, both = (np.array(to_rgb(colour)) for colour in (*END_COLOURS.values(), _BOTH_ENDS))
+    return _bytes((1 - a) * (1 - b) * _EMPTY + a * (1 - b) * initial + (1 - a) * b * terminal + a * b * both)

@@ -1,0 +1,38 @@
+"""A result as data for other programs. It lives here because the PLY carries the scene's colours."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from core.io.csv_writer import write_csv
+from core.io.npz_writer import write_npz
+from core.io.ply_writer import write_ply
+from core.io.pvd_writer import write_pvd
+from core.progress import Report, silent
+from core.transport.solution import Solution
+from dots_viewer.model.project import Project, as_project
+from dots_viewer.model.series import series_of
+from dots_viewer.render.options import DATA_SUFFIXES, require_suffix
+
+_WRITERS = {".npz": write_npz, ".pvd": write_pvd, ".csv": write_csv}
+
+
+def export_data(
+    source: Project | Solution,
+    path: str | os.PathLike[str],
+    *,
+    time: float | None = None,
+    report: Report = silent,
+) -> None:
+    """Write .npz, .pvd or .csv at every known time, or at `time` alone; .ply at `time`, by default 0.5."""
+    path, project = Path(path), as_project(source)
+    suffix, series = require_suffix(path, DATA_SUFFIXES, "data"), series_of(project)
+    if suffix == ".ply":
+        from dots_viewer.render.colours import colouring
+
+        project = replace(project, time=0.5 if time is None else time, wants_flow=True)
+        write_ply(path, project.mesh, vars(series.frame(project.time)), colouring(project).vertex_colours)
+    else:
+        _WRITERS[suffix](path, series if time is None else replace(series, times=np.array([time])), report)

@@ -1,0 +1,65 @@
+"""Streaming frames into FFmpeg."""
+
+import contextlib
+import subprocess
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+
+import imageio_ffmpeg
+
+from core.arrays import Array
+from core.errors import OutputError
+
+# Converted and tagged as BT.709, or players guess, and the colours shift.
+_VIDEO = "-vf scale=out_color_matrix=bt709,format=yuv420p,setparams=colorspace=bt709:color_primaries=bt709:color_trc=bt709"
+CODECS = {
+    ".mp4": f"{_VIDEO} -c:v libx264 -crf 17 -preset fast -movflags +faststart",
+    ".webm": f"{_VIDEO} -c:v libvpx-vp9 -crf 26 -b:v 0 -cpu-used 4 -row-mt 1",
+    ".gif": "-lavfi paletteuse=dither=bayer:bayer_scale=4:diff_mode=rectangle -loop 0",
+}
+PALETTE = "-vf palettegen -update 1"
+
+
+def encode(
+    frames: Iterable[Array],
+    size: tuple[int, int],
+    fps: int,
+    codec: str,
+    path: Path,
+    palette: Path | None = None,
+) -> None:
+    """Write RGB frames to the absolute `path`. Raises `OSError` if FFmpeg fails."""
+    try:
+        program = imageio_ffmpeg.get_ffmpeg_exe()
+    except RuntimeError as error:
+        raise OutputError(
+            "FFmpeg was not found. Install it, or reinstall the package imageio-ffmpeg."
+        ) from error
+    source = (
+        f"-y -loglevel error -f rawvideo -pix_fmt rgb24 -s {size[0]}x{size[1]} -r {fps} -i pipe:0".split()
+    )
+    command = [
+        program,
+        *source,
+        *(["-i", f"file:{palette}"] if palette else []),
+        *codec.split(),
+        f"file:{path}",
+    ]
+    with tempfile.TemporaryFile() as log:
+        process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=log, stderr=log)
+        assert process.stdin
+        try:
+            with contextlib.suppress(BrokenPipeError):
+                for frame in frames:
+                    process.stdin.write(frame.data)
+        except BaseException:
+            process.kill()
+            raise
+        finally:
+            process.communicate()
+        log.seek(0)
+        # At this log level any message is an error, and a full disk does not always set the exit status.
+        complaints = log.read().decode(errors="replace").strip().splitlines()
+        if process.returncode or complaints:
+            raise OSError(f"FFmpeg failed: {complaints[-1] if complaints else process.returncode}")

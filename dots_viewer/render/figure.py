@@ -1,0 +1,115 @@
+"""The paper's kind of figure: evenly spaced times side by side, with labels and one colour bar."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, PowerNorm
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from PIL import Image
+
+from core.arrays import Array
+from core.io.atomic import atomic_file
+from core.progress import Report, silent
+from core.transport.solution import Solution
+from dots_viewer.model.project import Project, as_project
+from dots_viewer.render.colours import BACKDROPS, Scale
+from dots_viewer.render.legend import TITLES, time_text
+from dots_viewer.render.offscreen import Offscreen
+from dots_viewer.render.options import FIGURE_SUFFIXES, LARGEST_MOVIE_SIDE, FigureOptions, require_suffix
+
+EMBEDDED_FONTS: Any = {"pdf.fonttype": 42}
+"""Publishers refuse Matplotlib's default, Type 3."""
+_USUAL_WIDTH = 2400
+_DPI = 256
+"""A power of two, so that inches times this give back the very pixels."""
+_BAR_ROOM, _LABEL_ROOM = 7.0, 2.4
+"""In heights of the text."""
+
+
+def save_figure(
+    source: Project | Solution, path: str | os.PathLike[str], *, report: Report = silent, **options: Any
+) -> None:
+    """Write .png or .pdf. The options are panels=6, columns=None, size=None and transparent=False."""
+    path, project, chosen = Path(path), as_project(source), FigureOptions(**options)
+    require_suffix(path, FIGURE_SUFFIXES, "a figure")
+    project.required_flow()
+    times, width = np.linspace(0, 1, chosen.panels), chosen.size[0] if chosen.size else _USUAL_WIDTH
+    with atomic_file(path) as draft:
+        panels, scale = _panels(project, times.tolist(), width / chosen.grid[1], report)
+        with rc_context(EMBEDDED_FONTS):
+            figure = _compose(
+                project, chosen, width, dict(zip(map(time_text, times), panels, strict=True)), scale
+            )
+            figure.savefig(draft, dpi=_DPI, transparent=chosen.transparent)
+        report(1.0)
+
+
+def _panels(project: Project, times: list[float], width: float, report: Report) -> tuple[list[Array], Scale]:
+    """The frames on a clear ground, cropped alike."""
+    bare = replace(project.look, colour_bar=False, time_label=False, range="animation")
+    project = replace(project, look=bare, wants_flow=True)
+    aspect = project.camera.aspect or 1.0
+    longest = min(max(2 * width, 500), LARGEST_MOVIE_SIDE)
+    size = round(longest * min(aspect, 1)), round(longest / max(aspect, 1))
+    frames, box = [], None
+    with Offscreen(size, transparent=True) as view:
+        for done, time in enumerate(times):
+            report(0.9 * done / len(times))
+            frame = Image.fromarray(view.draw(replace(project, time=time)))
+            left, top, right, bottom = box = box or frame.getbbox() or (0, 0, *size)
+            frames.append(np.asarray(frame.crop((left - 2, top - 2, right + 2, bottom + 2))))
+        assert view.scene.scale
+        return frames, view.scene.scale
+
+
+def _compose(
+    project: Project, options: FigureOptions, width: int, panels: dict[str, Array], scale: Scale
+) -> Figure:
+    (rows, columns), backdrop = options.grid, BACKDROPS[project.look.background]
+    em = min(width / 75, width / columns / 8, options.size[1] / rows / 8 if options.size else np.inf)
+    cell_width = (width - em * (1 + _BAR_ROOM * project.look.colour_bar)) / columns
+    panel_height, panel_width, _ = next(iter(panels.values())).shape
+    natural = (
+        rows * (min((cell_width - em) * panel_height / panel_width, 2 * cell_width) + _LABEL_ROOM * em) + em
+    )
+    height = options.size[1] if options.size else round(max(natural, 8 * em))
+    cell_height = (height - em) / rows
+    figure = Figure((width / _DPI, height / _DPI), _DPI, facecolor=backdrop.bottom)
+    text: dict[str, Any] = {"size": em * 72 / _DPI, "color": backdrop.ink}
+
+    def axes(left: float, bottom: float, wide: float, high: float) -> Any:
+        return figure.add_axes((left / width, bottom / height, wide / width, high / height))
+
+    for index, (label, pixels) in enumerate(panels.items()):
+        row, column = divmod(index, columns)
+        left, bottom = em + column * cell_width, (rows - 1 - row) * cell_height + _LABEL_ROOM * em
+        panel = axes(left, bottom, cell_width - em, cell_height - _LABEL_ROOM * em)
+        panel.imshow(pixels)
+        panel.set_axis_off()
+        if project.look.time_label:
+            panel.annotate(
+                label, (0.5, 0), (0, -0.6), "axes fraction", "offset fontsize", ha="center", va="top", **text
+            )
+    if project.look.colour_bar:
+        high = min(height - 4.5 * em, 16 * em)
+        place = axes(width - (_BAR_ROOM - 1.2) * em, (height - high) / 2 - 0.4 * em, 0.8 * em, high)
+        colours = ScalarMappable(PowerNorm(scale.power, scale.low, scale.high), ListedColormap(scale.ramp))
+        bar = figure.colorbar(
+            colours, place, ticks=MaxNLocator(int(min(high / em / 2.5, 5)) or 1), format="{x:.4g}"
+        )
+        bar.outline.set(edgecolor=backdrop.ink, linewidth=text["size"] / 20)  # type: ignore[operator]
+        place.tick_params(
+            labelsize=0.9 * text["size"],
+            colors=backdrop.ink,
+            length=text["size"] / 4,
+            width=text["size"] / 20,
+            pad=text["size"] / 3,
+        )
+        place.set_title(TITLES[scale.field], loc="left", pad=0.8 * text["size"], **text)
+    return figure

@@ -1,0 +1,65 @@
+"""The shapes that show a flow's motion, as strands of points in the mesh's units."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.geometry.contours import level_lines
+from core.geometry.surface import Surface
+from dots_viewer.model.flow import Flow
+
+TRAIL_FADE = np.linspace(0, 1, 9) ** 1.5
+_TRAIL_TIME = 1 / 16
+_ARROW_SPACING = 0.035
+"""As a share of the square root of the area."""
+
+
+def trails(flow: Flow, time: float) -> Floats:
+    """Where each particle has just been; the last point is where it is."""
+    paths = flow.paths
+    samples = np.maximum(time - np.linspace(_TRAIL_TIME, 0, len(TRAIL_FADE)), 0) * (len(paths) - 1)
+    before = np.minimum(samples.astype(int), len(paths) - 2)
+    share = (samples - before)[:, None, None]
+    return ((1 - share) * paths[before] + share * paths[before + 1]).swapaxes(0, 1)
+
+
+def arrows(flow: Flow, surface: Surface, time: float) -> Floats:
+    """Arrows where there is mass, of about their spacing in length at the flow's mean speed."""
+    density, spacing = flow.solution.density_at(time), _ARROW_SPACING * np.sqrt(surface.area)
+    sites = _spread_vertices(surface, spacing)
+    sites = sites[density[sites] > 0.04 * flow.ceiling_of(density)]
+    normals, shafts = surface.vertex_normals[sites], flow.solution.velocity_at(time)[sites]
+    shafts -= normals * np.einsum("ij,ij->i", shafts, normals)[:, None]
+    shafts *= spacing / (flow.solution.distance or 1)
+    barbs = 0.17 * np.cross(normals, shafts)
+    tails, tips = surface.vertices[sites] - shafts / 2, surface.vertices[sites] + shafts / 2
+    strands = np.stack(
+        [tails, tips, tips - 0.35 * shafts + barbs, tips, tips - 0.35 * shafts - barbs], axis=1
+    )
+    # Lifted to both sides, since either may face the camera, and the surface hides the other.
+    lift = 0.08 * spacing * normals[:, None]
+    return np.concatenate([strands + lift, strands - lift])
+
+
+def contours(surface: Surface, places: Floats) -> Floats:
+    """Lines at equal steps of the colour bar."""
+    return level_lines(surface, places, np.linspace(0, 1, 8, endpoint=False) + 1 / 10)
+
+
+def outline(surface: Surface, density: Floats) -> Floats:
+    """The line around the bulk of a density."""
+    order = np.argsort(density)
+    masses = np.cumsum((density * surface.vertex_areas)[order])
+    level = min(density[order[np.searchsorted(masses, 0.06 * masses[-1])]], density.max() / 2)
+    return level_lines(surface, density, [level])
+
+
+@lru_cache(maxsize=1)
+def _spread_vertices(surface: Surface, spacing: float) -> Ints:
+    """The vertex nearest the centre of each occupied cell of a grid."""
+    places = (surface.vertices - surface.vertices.min(axis=0)) / spacing
+    cells = places.astype(np.int64)
+    order = np.argsort(np.linalg.norm(places - cells - 0.5, axis=1))
+    keys = np.ravel_multi_index(tuple(cells[order].T), tuple(cells.max(axis=0) + 1))
+    return order[np.unique(keys, return_index=True)[1]]

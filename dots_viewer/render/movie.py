@@ -1,0 +1,87 @@
+"""Movies, and folders of numbered frames."""
+
+import os
+import tempfile
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+from core.arrays import Array
+from core.io.atomic import atomic_file, atomic_folder
+from core.progress import Report, part_of, silent
+from core.transport.solution import Solution
+from dots_viewer.model.camera import Camera
+from dots_viewer.model.project import Project, as_project
+from dots_viewer.render.encoder import CODECS, PALETTE, encode
+from dots_viewer.render.offscreen import Offscreen
+from dots_viewer.render.options import MOVIE_SUFFIXES, MovieOptions, require_suffix
+
+_PALETTE_SAMPLES = 10
+
+
+def save_movie(
+    source: Project | Solution, path: str | os.PathLike[str], *, report: Report = silent, **options: Any
+) -> None:
+    """Write .mp4, .webm or .gif; a path with no suffix becomes a folder of numbered PNG frames.
+
+    The options are size=(1280, 720), duration=4.0, fps=30, hold=0.5, bounce=False and turn=0.0.
+    """
+    path, project, chosen = Path(path), as_project(source), MovieOptions(**options)
+    suffix = path.suffix and require_suffix(path, MOVIE_SUFFIXES, "a movie")
+    chosen.check_for(suffix)
+    project.required_flow()
+    with (atomic_file if suffix else atomic_folder)(path) as draft, Offscreen(chosen.size) as view:
+        film = _Film(project, chosen, view)
+        every = range(len(film.times))
+        if not suffix:
+            for number, frame in enumerate(film.frames(every, report)):
+                Image.fromarray(frame).save(draft / f"frame_{number:0{max(len(str(every[-1])), 4)}}.png")
+        elif suffix == ".gif":
+            # One palette from a few frames, so that the rest can stream and no colour flickers.
+            samples = np.linspace(0, every[-1], _PALETTE_SAMPLES).astype(int).tolist()
+            with tempfile.TemporaryDirectory() as folder:
+                palette = Path(folder) / "palette.png"
+                encode(film.frames(samples, part_of(report, 0, 0.1)), chosen.size, 1, PALETTE, palette)
+                encode(
+                    film.frames(every, part_of(report, 0.1, 1)),
+                    chosen.size,
+                    chosen.fps,
+                    CODECS[suffix],
+                    draft,
+                    palette,
+                )
+        else:
+            encode(film.frames(every, report), chosen.size, chosen.fps, CODECS[suffix], draft)
+
+
+class _Film:
+    def __init__(self, project: Project, options: MovieOptions, view: Offscreen) -> None:
+        self._project, self._view, self._turn = replace(project, wants_flow=True), view, options.turn
+        self._camera = _with_room_to_turn(project, options)
+        self.times = options.times
+
+    def frames(self, numbers: Sequence[int], report: Report) -> Iterator[Array]:
+        last_shot = None
+        for done, number in enumerate(numbers):
+            report(done / len(numbers))
+            shot = self.times[number], self._turn * number / len(self.times)
+            if shot != last_shot:
+                frame = self._view.draw(
+                    replace(self._project, time=shot[0], camera=self._camera.spun(shot[1]))
+                )
+            last_shot = shot
+            yield frame
+        report(1.0)
+
+
+def _with_room_to_turn(project: Project, options: MovieOptions) -> Camera:
+    camera = project.camera.placed(project.mesh, options.size[0] / options.size[1])
+    if project.camera.aspect is not None or not options.turn:
+        return camera
+    angles = np.linspace(0, np.clip(options.turn, -360, 360), 25)
+    farthest = max(camera.spun(angle).distance_to_fit(project.mesh, camera.aspect or 1) for angle in angles)
+    return camera.zoomed(camera.distance / farthest)

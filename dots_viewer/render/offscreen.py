@@ -1,0 +1,59 @@
+"""The scene, drawn into arrays of pixels."""
+
+import numpy as np
+import pyvista as pv
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkCommonCore import vtkLogger, vtkUnsignedCharArray
+
+from core.arrays import Array
+from core.errors import ProblemTooLargeError
+from core.transport.memory import describe_bytes, free_memory
+from dots_viewer.model.project import Project
+from dots_viewer.render.opengl import require_opengl
+from dots_viewer.render.scene import Scene
+
+_BYTES_A_PIXEL = 80
+
+
+class Offscreen:
+    """A view of a fixed size, for the length of a `with` block."""
+
+    def __init__(self, size: tuple[int, int], transparent: bool = False) -> None:
+        if (needed := _BYTES_A_PIXEL * size[0] * size[1]) > (free := free_memory()):
+            raise ProblemTooLargeError(
+                f"{size[0]} × {size[1]} pixels need about {describe_bytes(needed)}, and "
+                f"{describe_bytes(free)} are free. Choose a smaller size."
+            )
+        require_opengl()
+        self._size, self._transparent = size, transparent
+        # With no display, VTK warns of it on its way to EGL.
+        verbosity = vtkLogger.GetCurrentVerbosityCutoff()
+        vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_ERROR)
+        self._plotter = pv.Plotter(off_screen=True, window_size=list(size), lighting="none")
+        vtkLogger.SetStderrVerbosity(verbosity)
+        self._plotter.render_window.SetMultiSamples(8)
+        self.scene = Scene(self._plotter.renderer)
+
+    def __enter__(self) -> "Offscreen":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._plotter.close()
+
+    def draw(self, project: Project) -> Array:
+        """(height, width, 3) bytes from the top down; with an alpha channel if transparent."""
+        (width, height), window, renderer = self._size, self._plotter.render_window, self._plotter.renderer
+        self.scene.show(project, self._size)
+        if self._transparent:
+            renderer.SetGradientBackground(False)
+            renderer.SetBackground(0, 0, 0)
+            renderer.SetBackgroundAlpha(0)
+        window.Render()
+        raw = vtkUnsignedCharArray()
+        read = window.GetRGBACharPixelData if self._transparent else window.GetPixelData
+        read(0, 0, width - 1, height - 1, 1, raw, 0)
+        pixels = vtk_to_numpy(raw).reshape(height, width, -1)[::-1].copy()
+        if self._transparent:  # OpenGL leaves colours multiplied by their alpha, and PNG wants them plain.
+            edge = (pixels[..., 3] > 0) & (pixels[..., 3] < 255)
+            pixels[edge, :3] = np.minimum(np.rint(255.0 * pixels[edge, :3] / pixels[edge, 3:]), 255)
+        return pixels

@@ -1,0 +1,110 @@
+"""What a user chooses about a picture, a figure or a movie."""
+
+import math
+from dataclasses import dataclass
+from numbers import Integral, Real
+from pathlib import Path
+
+from core.errors import OutputError, SettingsError
+
+MOVIE_SUFFIXES = ".mp4", ".webm", ".gif"
+FIGURE_SUFFIXES = ".png", ".pdf"
+RESIDUAL_SUFFIXES = ".png", ".svg", ".pdf", ".csv"
+DATA_SUFFIXES = ".npz", ".pvd", ".ply", ".csv"
+SMALLEST_SIDE, LARGEST_MOVIE_SIDE, LARGEST_PICTURE_SIDE = 16, 4096, 16384
+MOST_PANELS = 100
+_FASTEST_GIF = 50
+
+
+def require_suffix(path: Path, suffixes: tuple[str, ...], what: str) -> str:
+    if path.suffix.lower() not in suffixes:
+        raise OutputError(
+            f"{path}: {what} cannot be written in this format. End the name in {', '.join(suffixes)}."
+        )
+    return path.suffix.lower()
+
+
+def _require(label: str, value: object, low: float, high: float, kind: type = Real) -> None:
+    if not (isinstance(value, kind) and isinstance(value, Real) and low <= float(value) <= high):
+        number = "a whole number" if kind is Integral else "a number"
+        raise SettingsError(f"{label} is {value!r}; give {number} from {low:g} to {high:g}.")
+
+
+def _require_size(size: tuple[int, int], largest: int) -> None:
+    if not isinstance(size, tuple | list) or len(size) != 2:
+        raise SettingsError(f"The size is {size!r}; give a width and a height in pixels.")
+    for label, side in zip(("The width", "The height"), size, strict=True):
+        _require(label, side, SMALLEST_SIDE, largest, Integral)
+
+
+@dataclass(frozen=True)
+class PictureOptions:
+    size: tuple[int, int] = (1920, 1080)
+    time: float | None = None
+    """None shows what the project shows."""
+    transparent: bool = False
+
+    def __post_init__(self) -> None:
+        _require_size(self.size, LARGEST_PICTURE_SIDE)
+        if self.time is not None:
+            _require("The time", self.time, 0, 1)
+
+
+@dataclass(frozen=True)
+class FigureOptions:
+    size: tuple[int, int] | None = None
+    """Of the whole figure. None makes it 2400 pixels wide, and as high as its panels need."""
+    panels: int = 6
+    columns: int | None = None
+    """None puts up to six panels in one strip."""
+    transparent: bool = False
+
+    def __post_init__(self) -> None:
+        _require("The number of panels", self.panels, 2, MOST_PANELS, Integral)
+        if self.columns is not None:
+            _require("The number of columns", self.columns, 1, MOST_PANELS, Integral)
+        if self.size is not None:
+            _require_size(self.size, LARGEST_PICTURE_SIDE)
+
+    @property
+    def grid(self) -> tuple[int, int]:
+        """Rows and columns."""
+        columns = min(self.columns or math.ceil(self.panels / math.ceil(self.panels / 6)), self.panels)
+        return math.ceil(self.panels / columns), columns
+
+
+@dataclass(frozen=True)
+class MovieOptions:
+    size: tuple[int, int] = (1280, 720)
+    duration: float = 4.0
+    """Seconds from t = 0 to t = 1."""
+    fps: int = 30
+    hold: float = 0.5
+    """Seconds of rest at each end."""
+    bounce: bool = False
+    turn: float = 0.0
+    """Degrees that the camera goes round over the whole movie."""
+
+    def __post_init__(self) -> None:
+        _require_size(self.size, LARGEST_MOVIE_SIDE)
+        _require("The duration", self.duration, 0.05, 3600)
+        _require("The frame rate", self.fps, 1, 240, Integral)
+        _require("The hold", self.hold, 0, 600)
+        _require("The turn", self.turn, -3600, 3600)
+
+    def check_for(self, suffix: str) -> None:
+        width, height = self.size
+        if suffix == ".mp4" and (width % 2 or height % 2):
+            even = f"{width + width % 2}x{height + height % 2}"
+            raise SettingsError(f"H.264 needs even sides, and {width}x{height} has an odd one; use {even}.")
+        if suffix == ".gif" and self.fps > _FASTEST_GIF:
+            raise SettingsError(
+                f"Browsers slow a GIF of {self.fps} frames a second; use {_FASTEST_GIF} or fewer."
+            )
+
+    @property
+    def times(self) -> list[float]:
+        """The t of every frame."""
+        moving, resting = max(round(self.duration * self.fps), 2), round(self.hold * self.fps)
+        forth = [frame / (moving - 1) for frame in range(moving)]
+        return [0.0] * resting + forth + [1.0] * resting + (forth[::-1] if self.bounce else [])

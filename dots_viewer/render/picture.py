@@ -1,0 +1,32 @@
+"""One picture of the scene."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from PIL import Image
+
+from core.io.atomic import atomic_file
+from core.progress import Report, silent
+from core.transport.solution import Solution
+from dots_viewer.model.project import Project, as_project
+from dots_viewer.render.offscreen import Offscreen
+from dots_viewer.render.options import PictureOptions, require_suffix
+
+
+def save_picture(
+    source: Project | Solution, path: str | os.PathLike[str], *, report: Report = silent, **options: Any
+) -> None:
+    """Write a .png. The options are size=(1920, 1080), time=None and transparent=False."""
+    path, project, chosen = Path(path), as_project(source), PictureOptions(**options)
+    require_suffix(path, (".png",), "a picture")
+    if chosen.time is not None:
+        project.required_flow()
+        project = replace(project, time=chosen.time, wants_flow=True)
+    with atomic_file(path) as draft, Offscreen(chosen.size, chosen.transparent) as view:
+        report(0.2)
+        pixels = view.draw(project)
+        report(0.7)
+        Image.fromarray(pixels).save(draft)
+        report(1.0)

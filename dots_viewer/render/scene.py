@@ -1,0 +1,126 @@
+"""Draws a project into a VTK renderer."""
+
+from typing import Any
+
+import numpy as np
+import pyvista as pv
+from matplotlib.colors import to_rgb
+
+from core.arrays import Floats
+from dots_viewer.model.camera import VIEW_ANGLE, Camera
+from dots_viewer.model.project import ENDS, Project
+from dots_viewer.render import flow_marks, legend
+from dots_viewer.render.actors import Marks, Overlay, Skin, Stage
+from dots_viewer.render.colours import BACKDROPS, END_COLOURS, Scale, colouring
+
+_INK = "#14161c"
+_LIGHTS = ((-0.45, 0.65, 1.0), 0.72), ((0.9, -0.1, 0.45), 0.2), ((0.0, 0.0, 1.0), 0.14)
+"""Key, fill and head light: where each stands relative to the camera, and its intensity."""
+_USUAL_SIDE = 680
+"""Sizes are given in pixels of a view whose shorter side is this long."""
+
+
+class Scene:
+    """`show` compares a project with the last one, and redraws only what differs."""
+
+    def __init__(self, renderer: Any) -> None:
+        self._renderer = renderer
+        renderer.RemoveAllLights()
+        for position, intensity in _LIGHTS:
+            renderer.add_light(pv.Light(position=position, light_type="camera light", intensity=intensity))
+        self._skin = Skin(renderer)
+        self._outlines = {end: Marks(renderer, END_COLOURS[end], 1.4, 0.6) for end in ENDS}
+        self._contours = Marks(renderer, _INK, 1.0, 0.45)
+        self._trails, self._particles = Marks(renderer, "#ffffff", 1.3, 0.6), Marks(renderer, "#ffffff", 2.2)
+        self._arrows = Marks(renderer, _INK, 1.5, 0.9)
+        self._highlight, self._cursor = Marks(renderer, "#e0218a", 1.0, 0.55), Marks(renderer, _INK, 2.0)
+        self._legend, self._time_label = Overlay(renderer), Overlay(renderer)
+        self._project: Project | None = None
+        self._size = 0, 0
+        self.scale: Scale | None = None
+        """Of the colours on show; None for the painted densities."""
+        self.camera = Camera()
+        """The project's camera, placed in this view."""
+
+    def show(self, project: Project, size: tuple[int, int]) -> None:
+        """`size` is the view's, in device pixels."""
+        last, is_resized = self._project, size != self._size
+        self._project, self._size = project, size
+
+        def differs(*names: str) -> bool:
+            return last is None or any(getattr(last, name) is not getattr(project, name) for name in names)
+
+        if differs("mesh"):
+            self.stage = Stage(project.mesh)
+            self._skin.set_surface(project.mesh, self.stage)
+        if is_resized or differs("mesh", "camera"):
+            self._aim(project.camera.placed(project.mesh, size[0] / size[1]))
+        if is_resized or differs("look"):
+            self._dress(project)
+        if differs("shown_flow", "look"):
+            self._draw_outlines(project)
+        if is_resized or differs("mesh", "shown_flow", "look", *(["time"] if project.shown_flow else ENDS)):
+            self._draw_frame(project)
+            self._draw_legend(project)
+
+    def show_cursor(self, segments: Floats | None, colour: str = _INK) -> None:
+        self._cursor.colour = colour
+        self._mark(self._cursor, segments)
+
+    def show_highlight(self, segments: Floats | None) -> None:
+        self._mark(self._highlight, segments)
+
+    @property
+    def _pixel(self) -> float:
+        return min(self._size) / _USUAL_SIDE
+
+    def _mark(self, marks: Marks, strands: Floats | None, fade: Floats | float = 1.0) -> None:
+        marks.show(None if strands is None else self.stage.place(strands), fade)
+
+    def _aim(self, camera: Camera) -> None:
+        self.camera, lens = camera, self._renderer.GetActiveCamera()
+        position = self.stage.place(np.array(camera.position))
+        lens.SetPosition(position)
+        lens.SetFocalPoint(self.stage.place(np.array(camera.focus)))
+        lens.SetViewUp(camera.axes[1])
+        lens.SetViewAngle(VIEW_ANGLE)
+        # All of the surface lies within √3 of the stage's origin.
+        depth = float(position @ camera.axes[2])
+        lens.SetClippingRange(max(depth - 1.8, camera.distance / self.stage.size / 20), max(depth, 0) + 1.8)
+
+    def _dress(self, project: Project) -> None:
+        backdrop = BACKDROPS[project.look.background]
+        self._renderer.SetBackground(to_rgb(backdrop.bottom))
+        self._renderer.SetBackground2(to_rgb(backdrop.top))
+        self._renderer.SetGradientBackground(backdrop.top != backdrop.bottom)
+        self._skin.set_edges(project.look.edges, max(0.6 * self._pixel, 0.6))
+        motion = self._contours, self._trails, self._particles, self._arrows
+        for marks in *self._outlines.values(), *motion, self._highlight, self._cursor:
+            marks.set_pixel(self._pixel)
+
+    def _draw_outlines(self, project: Project) -> None:
+        flow = project.shown_flow if project.look.outlines else None
+        for end, marks in self._outlines.items():
+            self._mark(marks, flow_marks.outline(project.mesh, getattr(flow, end)) if flow else None)
+
+    def _draw_frame(self, project: Project) -> None:
+        colours, flow, look = colouring(project), project.shown_flow, project.look
+        self.scale = colours.scale
+        self._skin.set_colours(colours)
+        trails = flow_marks.trails(flow, project.time) if flow and look.particles else None
+        self._mark(self._trails, trails, flow_marks.TRAIL_FADE)
+        self._mark(self._particles, None if trails is None else trails[:, -1:])
+        self._mark(
+            self._arrows,
+            flow_marks.arrows(flow, project.mesh, project.time) if flow and look.arrows else None,
+        )
+        lines = flow_marks.contours(project.mesh, colours.places[:, 0]) if flow and look.contours else None
+        self._mark(self._contours, lines)
+
+    def _draw_legend(self, project: Project) -> None:
+        (width, height), look = self._size, project.look
+        em, ink = max(round(13 * self._pixel), 9), BACKDROPS[look.background].ink
+        key = legend.colour_bar(self.scale, em, ink) if self.scale else legend.key_to_ends(em, ink)
+        self._legend.show(key if look.colour_bar else None, width - key.shape[1] - int(1.3 * em), em)
+        label = legend.time_label(project.time, em, ink) if self.scale and look.time_label else None
+        self._time_label.show(label, int(1.4 * em), height - 3 * em)

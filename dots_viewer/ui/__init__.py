@@ -1,0 +1,1 @@
+"""The window. Widgets show the document and send it commands."""
