@@ -6,6 +6,7 @@ import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from itertools import pairwise
 from pathlib import Path
 from typing import NoReturn
 
@@ -176,7 +177,7 @@ _COMMANDS = {
 
 def _with_outputs_attached(words: list[str]) -> list[str]:
     """`-o -name.mp4` as `--output=-name.mp4`, which argparse would otherwise take for an option."""
-    for index, (flag, value) in enumerate(zip(words, words[1:], strict=False)):
+    for index, (flag, value) in enumerate(pairwise(words)):
         if flag in ("-o", "--output") and re.match(r"-.*[./]", value):
             return [*words[:index], f"--output={value}", *words[index + 2 :]]
     return words

@@ -28,7 +28,9 @@ class _Digit(NamedTuple):
 
     def solid(self, points: Floats) -> Floats:
         joints, radii = self.joints, self.radii
-        return blend(0.06, *(limb(points, *joints[k : k + 2], radii[k], radii[k + 1]) for k in range(3)))
+        return blend(
+            0.06, *(limb(points, joints[k], joints[k + 1], radii[k], radii[k + 1]) for k in range(3))
+        )
 
 
 _FINGERS = [

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Array, Floats, Ints
+from core.arrays import Array, Floats
 from core.compiled import kernel
 from core.transport.lanes import WIDTH, add_to, aligned_zeros, load, maximum, store, total, zero_like
-from core.transport.team import Team, claim, finish_and_claim, share
+from core.transport.team import Board, Team, claim, finish_and_claim, share
 
 DEPTH = 4
 _REGULARISATION = 1e-6
@@ -72,7 +72,7 @@ class Anderson:
 
 
 @kernel
-def _record(board: Ints, x: Floats, roots: Floats, history: _History, slot: int, products: Floats) -> None:
+def _record(board: Board, x: Floats, roots: Floats, history: _History, slot: int, products: Floats) -> None:
     step, part = claim(board)
     while step >= 0:
         newest, moves = history.residuals[slot], history.moves[slot]
@@ -94,7 +94,7 @@ def _record(board: Ints, x: Floats, roots: Floats, history: _History, slot: int,
 
 @kernel
 def _jump(
-    board: Ints, x: Floats, history: _History, coefficients: Floats, slot: int, positive: tuple[int, int]
+    board: Board, x: Floats, history: _History, coefficients: Floats, slot: int, positive: tuple[int, int]
 ) -> None:
     step, part = claim(board)
     while step >= 0:

@@ -29,6 +29,9 @@ class StallWatch:
     def __init__(self, iteration: int) -> None:
         self._best, self._improved_at = math.inf, iteration
 
+    def has_blown_up(self, residual: float) -> bool:
+        return not residual < max(100 * self._best, 2.0)
+
     def has_stalled(self, iteration: int, residual: float) -> bool:
         if residual < 0.8 * self._best:
             self._best, self._improved_at = residual, iteration

@@ -4,6 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from core.transport.grid import Layout
 from core.transport.lanes import block_count
 from core.transport.memory import require_memory
 from core.transport.method import Method
+from core.transport.pacer import Pacer
 from core.transport.poisson import PoissonCache
 from core.transport.problem import Problem
 from core.transport.progress import Progress
@@ -22,15 +24,13 @@ from core.transport.residuals import Assessment, Assessor
 from core.transport.settings import Settings
 from core.transport.socp import Socp
 from core.transport.solution import Solution, Status
-from core.transport.start import Start, cross_fade
+from core.transport.start import Start, afresh
 from core.transport.team import Team
-from core.transport.variables import Variables
 
 _METHODS: dict[str, type[Method]] = {"fast": Fast, "socp": Socp}
-_SECONDS_BETWEEN_CHECKS = 0.02
 _FLOAT32_FLOOR = 3e-6
 """Below this residual the rounding of φ slows float32 down, even on good meshes."""
-_SIGMA_RANGE = 1e-8, 1e8
+_SIGMA_RANGE = 1e-8, 1e12
 
 
 class Driver:
@@ -50,27 +50,28 @@ class Driver:
         self._began, self._progress, self._stop = began, progress, stop or threading.Event()
         self._team = Team(block_count(settings.steps))
         self._assessor = Assessor(layout, problem, settings.steps, settings.theta)
-        self._batch = 1
+        self._pacer = Pacer(self._team)
 
     def run(self, start: Start) -> Solution:
         self._history = start.history.tolist()
-        self._iteration, self._earlier_seconds = self._history.pop()[:2] if self._history else (0, 0.0)
-        self._iteration = int(self._iteration)
+        iteration, seconds = start.history[-1, :2] if len(start.history) else (0, 0)
+        self._iteration, self._earlier_seconds = int(iteration), float(seconds)
         self._last_iteration = self._iteration + self._settings.max_iterations
-        was_double = len(start.history) > 0 and start.variables.phi.dtype == np.float64
         with self._team:
-            self._begin(start.variables, start.sigma, was_double)
+            self._begin(start)
             self._measure()
             while not (status := self._verdict() or self._steer()):
                 self._iterate()
                 self._measure()
             return self._solution(status)
 
-    def _begin(self, variables: Variables, sigma: float, double: bool) -> None:
-        self._dtype = np.float64 if double else np.float32
+    def _begin(self, start: Start) -> None:
+        self._dtype = np.float64 if start.is_double else np.float32
         grid = self._layout.grid(self._problem, self._settings.steps, self._dtype)
-        point = self._layout.to_lanes(variables, self._dtype)
-        self._method = _METHODS[self._settings.method](grid, point, self._settings.theta, sigma, self._team)
+        point = self._layout.to_lanes(start.variables, self._dtype)
+        self._method = _METHODS[self._settings.method](
+            grid, point, self._settings.theta, start.sigma, self._team
+        )
         self._penalty, self._stall = PenaltyRule(self._iteration), StallWatch(self._iteration)
         self._begun_at = self._iteration
 
@@ -86,7 +87,7 @@ class Driver:
             raise Cancelled
 
     def _iterate(self) -> None:
-        """One round, in batches short enough for a stop to be prompt. They do not change the result."""
+        """One round, unless it is interrupted."""
         method, steps = self._method, self._settings.steps
         try:
             poisson = self._poisson.get(
@@ -96,16 +97,15 @@ class Driver:
             return
         end = min(self._iteration + method.round_length, self._last_iteration)
         while self._iteration < end and not self._interruption():
-            count, began = min(self._batch, end - self._iteration), time.perf_counter()
-            method.advance(poisson, count)
-            self._iteration += count
-            self._batch = max(1, int(count * _SECONDS_BETWEEN_CHECKS / (time.perf_counter() - began + 1e-9)))
+            self._iteration += self._pacer.run(partial(method.advance, poisson), end - self._iteration)
 
     def _measure(self) -> None:
         self._point = self._method.current()
         self._assessment = self._assessor.assess(self._point, self._team)
         seconds = self._earlier_seconds + time.perf_counter() - self._began
-        if self._history and self._history[-1][0] == self._iteration:
+        # Long solves keep ever fewer rows, and always the last.
+        iterations = [row[0] for row in self._history[-2:]]
+        if iterations and (iterations[-1] == self._iteration or 1 < iterations[-1] / max(iterations[0], 1) < 1.005):
             self._history.pop()
         residuals = self._assessment.residuals
         if math.isfinite(residuals.worst):
@@ -125,10 +125,8 @@ class Driver:
         """Prepare the next round. A stall goes on in float64, and a second one without shortcuts."""
         method, residuals = self._method, self._assessment.residuals
         is_double = self._dtype == np.float64
-        if not math.isfinite(residuals.worst):
-            self._begin(cross_fade(self._problem, self._settings.steps), 1.0, is_double)
-            self._measure()
-            return Status.DIVERGED if is_double else self._go_on_in_float64()
+        if self._stall.has_blown_up(residuals.worst):
+            return self._start_again()
         has_stalled = self._stall.has_stalled(self._iteration, residuals.worst)
         is_near_floor = residuals.worst < _FLOAT32_FLOOR and self._settings.tol < _FLOAT32_FLOOR / 2
         if not is_double and (has_stalled or is_near_floor):
@@ -143,17 +141,29 @@ class Driver:
                 method.set_sigma(sigma)
         return None
 
+    def _start_again(self) -> Status | None:
+        """From the beginning, with the next degree of caution."""
+        was_double, was_plain = self._dtype == np.float64, self._method.is_plain
+        self._begin(afresh(self._problem, self._settings.steps)._replace(is_double=was_double))
+        self._method.is_plain = was_double
+        self._measure()
+        if was_plain:
+            return Status.DIVERGED
+        return None if was_double else self._go_on_in_float64()
+
     def _go_on_in_float64(self) -> Status | None:
         unit = self._problem.domain.unit
         try:
             require_memory(len(unit.vertices), len(unit.triangles), self._settings, double=True)
         except ProblemTooLargeError:
             return Status.MEMORY_LIMIT
-        self._begin(self._layout.from_lanes(self._point, self._settings.steps), self._method.sigma, True)
+        self._begin(
+            Start(self._layout.from_lanes(self._point, self._settings.steps), self._method.sigma, True)
+        )
         return None
 
     def _distance(self, assessment: Assessment) -> float:
-        """sqrt(2 · cost). The root magnifies the cost's error near 0, where the energy is the better guess."""
+        """sqrt(2 · cost). Near 0 the root magnifies the cost's error, and the energy is the better guess."""
         is_resolved = assessment.cost > 10 * assessment.residuals.worst
         energy = assessment.cost if is_resolved and not self._settings.theta else assessment.kinetic_energy
         return math.sqrt(2 * max(energy, 0)) * self._problem.domain.scale

@@ -11,13 +11,26 @@ from core.compiled import kernel, stage
 from core.geometry.operators import stiffness
 from core.geometry.surface import Surface
 from core.transport.elimination import Pattern, factor_pattern
-from core.transport.lanes import WIDTH, add_to, aligned_zeros, largest, load, maximum, store, zero_like
-from core.transport.team import Team, claim, finish_and_claim
+from core.transport.lanes import (
+    WIDTH,
+    Lanes,
+    add_to,
+    aligned_zeros,
+    largest,
+    load,
+    maximum,
+    minimum,
+    square_root,
+    store,
+    zero_like,
+)
+from core.transport.team import Board, Team, claim, finish_and_claim
 
 _WORK_BETWEEN_CHECKS = 4e6
 """Vector operations: a few hundredths of a second."""
 _INT16_RANGE = 32000
-_NEGLIGIBLE = 1e-4
+_NEGLIGIBLE = 0.005
+"""An entry e of column j may go if d_j e² is below the square of this, times (1 + λ) times the area of j."""
 
 
 class Factor(NamedTuple):
@@ -80,7 +93,7 @@ def factorise(
 
 @kernel
 def _factorise_columns(
-    board: Ints,
+    board: Board,
     matrix: _Matrix,
     pattern: Pattern,
     shifts: Floats,
@@ -97,7 +110,8 @@ def _factorise_columns(
         values, pivots, column = work.values[part], work.pivots[part], work.column[part]
         for j in range(start, end):
             _eliminate(matrix, pattern, shifts[block], values, pivots, column, j)
-            _keep_column(pattern, values, factor, exact, block, j)
+            allowed = _NEGLIGIBLE**2 * matrix.areas[j] * (1 + load(shifts, block)) / load(pivots, j)
+            _keep_column(pattern, values, factor, exact, minimum(allowed, _NEGLIGIBLE**2), block, j)
             store(factor.inverse_pivots[block], j, 1 / load(pivots, j))
             if block == 0 and pattern.column_starts[j] == pattern.column_starts[j + 1]:
                 factor.inverse_pivots[0, j, 0] = 0  # The last vertex of a piece, in the singular mode.
@@ -128,18 +142,20 @@ def _eliminate(
 
 
 @stage
-def _keep_column(pattern: Pattern, values: Floats, factor: Factor, exact: bool, block: int, j: int) -> None:
+def _keep_column(
+    pattern: Pattern, values: Floats, factor: Factor, exact: bool, allowed: Lanes, block: int, j: int
+) -> None:
     """Copy column j, passing each rounding error on, since the smooth modes hang on the column's sum."""
     start, end = pattern.column_starts[j], pattern.column_starts[j + 1]
-    peak = zero_like(values) + _NEGLIGIBLE
+    peak = zero_like(values) + 1e-20
     for entry in range(start, end):
         peak = maximum(peak, maximum(load(values, entry), 0 - load(values, entry)))
-    factor.scales[block, j] = 1 if exact else (largest(peak) + 2 * _NEGLIGIBLE) / _INT16_RANGE
+    factor.scales[block, j] = 1 if exact else largest(peak + square_root(allowed)) / _INT16_RANGE
     units = 1 / np.float64(factor.scales[block, j])
     kept, size, owed = factor.values[block], np.int64(factor.starts[block, j]), zero_like(values)
     for entry in range(start, end):
         owed += load(values, entry)
-        if exact or largest(owed * owed) > _NEGLIGIBLE**2:
+        if exact or largest(owed * owed - allowed) > 0:
             store(kept, size, owed * units)
             owed -= load(kept, size) * factor.scales[block, j]
             factor.rows[block, size] = pattern.rows[entry]
@@ -159,11 +175,11 @@ def substitute(factor: Factor, block: int, x: Floats) -> None:
     for done in range(len(scales)):
         j = len(scales) - 1 - done
         # Two sums hide the latency of the additions; the entry that was just solved comes last.
-        even, odd, entry = zero_like(x), zero_like(x), np.int64(starts[j + 1]) - 1
-        while entry > starts[j]:
-            even += load(values, entry) * load(x, rows[np.uint64(entry)])
-            odd += load(values, entry - 1) * load(x, rows[np.uint64(entry - 1)])
-            entry -= 2
-        if entry == starts[j]:
-            even += load(values, entry) * load(x, rows[np.uint64(entry)])
+        even, odd, last = zero_like(x), zero_like(x), np.int64(starts[j + 1]) - 1
+        while last > starts[j]:
+            even += load(values, last) * load(x, rows[np.uint64(last)])
+            odd += load(values, last - 1) * load(x, rows[np.uint64(last - 1)])
+            last -= 2
+        if last == starts[j]:
+            even += load(values, last) * load(x, rows[np.uint64(last)])
         store(x, j, load(x, j) * load(inverse_pivots, j) - scales[j] * (even + odd))

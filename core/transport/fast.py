@@ -15,8 +15,6 @@ from core.transport.variables import Variables
 
 _PLAIN_SWEEPS = 6
 """Warm-started, this many sweeps solve the projection far below the residuals."""
-_PRIMAL_WEIGHT = 1.3
-"""η_D falls smoothly and η_P in bursts, so σ leans towards η_D."""
 
 
 class Fast(Method):
@@ -49,7 +47,7 @@ class Fast(Method):
         return self.point
 
     def imbalance(self, residuals: Residuals, floor: float) -> tuple[float, float]:
-        return _PRIMAL_WEIGHT * residuals.D, residuals.P
+        return residuals.D, residuals.P
 
     def set_sigma(self, sigma: float) -> None:
         self.sigma = sigma

@@ -7,7 +7,7 @@ With ℓ = L_s L_t* μ, the state p = (pA, pB), μ ≥ 0 stands for
 
 from typing import NamedTuple
 
-from core.arrays import Floats, Ints
+from core.arrays import Floats
 from core.compiled import inlined, kernel, stage
 from core.transport.grid import (
     Grid,
@@ -22,10 +22,10 @@ from core.transport.grid import (
 )
 from core.transport.lanes import Lanes, add_to, earlier, load, maximum, store, zero_like
 from core.transport.poisson import Poisson, add_correction, solve_modes
-from core.transport.team import claim, finish_and_claim, share
+from core.transport.team import Board, claim, finish_and_claim, share
 from core.transport.variables import Variables
 
-KAPPA = 1.5
+KAPPA = 3.0
 """The weight of the time part."""
 TAU = 1.9
 
@@ -52,7 +52,7 @@ def stage_count(iterations: int, sweeps: int) -> int:
 
 @kernel
 def iterate(
-    board: Ints,
+    board: Board,
     grid: Grid,
     poisson: Poisson,
     state: State,
@@ -175,7 +175,7 @@ def _reflect_triangles(grid: Grid, state: State, block: int, centred: Floats, rh
 
 @kernel
 def express(
-    board: Ints, grid: Grid, state: State, scratch: Scratch, sigma: float, theta: float, point: Variables
+    board: Board, grid: Grid, state: State, scratch: Scratch, sigma: float, theta: float, point: Variables
 ) -> None:
     """Write the A, ρ, B and m that the state stands for into `point`."""
     step, block = claim(board)
@@ -197,7 +197,7 @@ def express(
 
 
 @kernel
-def absorb(board: Ints, point: Variables, sigma: float, theta: float, state: State) -> None:
+def absorb(board: Board, point: Variables, sigma: float, theta: float, state: State) -> None:
     """The reverse of `express`: the state that stands for `point` at this σ."""
     step, block = claim(board)
     while step >= 0:

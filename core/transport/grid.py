@@ -50,7 +50,7 @@ class Layout:
         self._vertex_rank = np.argsort(self._vertex_order)
         corners = self._vertex_rank[unit.triangles]
         triangle_order = np.argsort(corners.min(axis=1), kind="stable")
-        self._vector_rank = (2 * np.argsort(triangle_order)[:, None] + [0, 1]).ravel()
+        self._vector_rank: Ints = (2 * np.argsort(triangle_order)[:, None] + np.arange(2)).ravel()
         self.surface = Surface(unit.vertices[self._vertex_order], corners[triangle_order])
         self._weights = np.column_stack([gradient_weights(self.surface), self.surface.face_areas])
         self.vertex_rows = -(-len(unit.vertices) // TILE) * TILE

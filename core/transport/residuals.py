@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Floats, Ints
+from core.arrays import Floats
 from core.compiled import kernel, stage
 from core.transport.grid import (
     Grid,
@@ -20,7 +20,7 @@ from core.transport.grid import (
 )
 from core.transport.lanes import add_to, load, maximum, store, total, wide, zero_like
 from core.transport.problem import Problem
-from core.transport.team import Team, claim, finish_and_claim, share
+from core.transport.team import Board, Team, claim, finish_and_claim, share
 from core.transport.variables import Variables
 
 
@@ -81,7 +81,7 @@ class Assessor:
 
 @kernel
 def _assess(
-    board: Ints,
+    board: Board,
     grid: Grid,
     point: Variables,
     theta: float,

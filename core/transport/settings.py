@@ -19,7 +19,7 @@ class Settings:
     theta: float = 0.0
     """θ, the congestion penalty."""
     method: str = "fast"
-    max_iterations: int = 50_000
+    max_iterations: int = 500_000
     time_limit: float | None = None
     """In seconds."""
 

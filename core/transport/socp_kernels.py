@@ -9,7 +9,7 @@ The multipliers are kept divided by their penalties: α by σ, and β by ωσ.
 
 from typing import NamedTuple
 
-from core.arrays import Floats, Ints
+from core.arrays import Floats
 from core.compiled import inlined, kernel, stage
 from core.transport.grid import (
     Grid,
@@ -35,11 +35,11 @@ from core.transport.lanes import (
     zero_like,
 )
 from core.transport.poisson import Poisson, add_correction, solve_modes
-from core.transport.team import claim, finish_and_claim, share
+from core.transport.team import Board, claim, finish_and_claim, share
 from core.transport.variables import Variables
 
 TAU = 1.9
-OMEGA = 2.0
+OMEGA = 8.0
 """The weight of the cone constraint against 𝒜φ = q."""
 STAGES = 5
 COPIES = 6
@@ -73,7 +73,7 @@ class Scratch(NamedTuple):
 
 @kernel
 def iterate(
-    board: Ints, grid: Grid, poisson: Poisson, state: State, scratch: Scratch, sigma: float, theta: float
+    board: Board, grid: Grid, poisson: Poisson, state: State, scratch: Scratch, sigma: float, theta: float
 ) -> None:
     step, part = claim(board)
     while step >= 0:
@@ -222,7 +222,7 @@ def _update_triangles(grid: Grid, state: State, scratch: Scratch, block: int, su
 
 
 @kernel
-def absorb(board: Ints, grid: Grid, point: Variables, sigma: float, theta: float, state: State) -> None:
+def absorb(board: Board, grid: Grid, point: Variables, sigma: float, theta: float, state: State) -> None:
     """The multipliers that go with a KKT point: α = (ρ, m), and β = ρ/2 · (1 − A, −B/√3, −1 − A)."""
     step, block = claim(board)
     while step >= 0:

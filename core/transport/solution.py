@@ -25,7 +25,7 @@ class Status(StrEnum):
     MEMORY_LIMIT = "memory_limit"
     """float32 stalled, and there was no room to go on in float64."""
     DIVERGED = "diverged"
-    """The numbers overflowed, even in float64."""
+    """The residuals blew up, even in float64 and without shortcuts."""
     RUNNING = "running"
     """A snapshot of a solve that was still going."""
 

@@ -1,9 +1,10 @@
 """Threads that share the stages of a kernel without returning to Python.
 
-A job is `stages` stages of `parts` tasks each. Every thread runs the same kernel, which claims the
-next task from a board and waits until the stage before it is complete. The split never depends on
-the number of threads, so neither does the result. Numba's `parallel=True` is avoided because it
-aborts on concurrent calls and can hang at exit.
+A job is `stages` stages of `parts` tasks each. Every thread runs the same kernel, which claims a free
+task of the current stage from a board, its own part first so that the data stays in its cache. A thread
+that waits holds no task, so it delays nobody if it loses its core. The split never depends on the number
+of threads, so neither does the result. Numba's `parallel=True` is avoided because it aborts on concurrent
+calls and can hang at exit.
 """
 
 import contextlib
@@ -12,7 +13,7 @@ import os
 import sys
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from llvmlite import ir
@@ -22,18 +23,29 @@ from numba.extending import intrinsic
 from core.arrays import Ints
 from core.compiled import inlined
 
-_CLAIMED, _FINISHED, _TASKS, _PARTS, _YIELD = 0, 8, 16, 17, 18  # The counters have a cache line each.
-_SPINS_BEFORE_YIELDING = 2000
+_LINE = 8
+"""Counters are this far apart, to have a cache line each."""
+_SPINS_BEFORE_SLEEPING = 100_000
+"""A few tenths of a millisecond. A longer wait may mean that the other thread needs this one's core."""
 
 if sys.platform == "win32":
-    _yield_processor = ctypes.windll.kernel32.SwitchToThread
+    _sleep, _NAP = ctypes.windll.kernel32.Sleep, 0
 else:
-    _yield_processor = ctypes.CDLL(None).sched_yield
-_YIELD_ADDRESS = ctypes.cast(_yield_processor, ctypes.c_void_p).value
+    _sleep, _NAP = ctypes.CDLL(None).usleep, 20
+_SLEEP_ADDRESS = ctypes.cast(_sleep, ctypes.c_void_p).value or 0
 
 
 def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Board(NamedTuple):
+    counters: Ints
+    """The tasks finished; then for each part, the stages claimed."""
+    stages: int
+    parts: int
+    home: int
+    sleep_address: int
 
 
 class Team:
@@ -42,6 +54,8 @@ class Team:
     def __init__(self, parts: int) -> None:
         self.parts = parts
         self.size = min(parts, core_count())
+        self.is_shared = True
+        """Whether the helpers take part."""
         self._pool = ThreadPoolExecutor(max(1, self.size - 1), "dots-team")
 
     def __enter__(self) -> "Team":
@@ -53,12 +67,11 @@ class Team:
     def run(self, job: Callable[..., None], stages: int, *arguments: Any, parts: int | None = None) -> None:
         """Call `job(board, *arguments)` on every thread, and return when all its tasks are finished."""
         parts = parts or self.parts
-        board = np.zeros(_YIELD + 1, np.int64)
-        board[_TASKS:] = stages * parts, parts, _YIELD_ADDRESS
+        board = Board(np.zeros(_LINE * (parts + 1), np.int64), stages, parts, 0, _SLEEP_ADDRESS)
         # At exit, or out of threads, no helper starts, and the caller takes every task.
         with contextlib.suppress(RuntimeError):
-            for _ in range(self.size - 1):
-                self._pool.submit(job, board, *arguments)
+            for helper in range(1, self.size if self.is_shared else 1):
+                self._pool.submit(job, board._replace(home=helper * parts // self.size), *arguments)
         job(board, *arguments)
 
 
@@ -66,51 +79,65 @@ def _slot(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.gep(context.make_array(signature.args[0])(context, builder, values[0]).data, [values[1]])
 
 
+def _atomic(operation: str) -> Any:
+    @intrinsic
+    def update(typing: Any, counters: Any, index: Any, operand: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return builder.atomic_rmw(
+                operation, _slot(context, builder, signature, values), values[2], "acq_rel"
+            )
+
+        return types.int64(counters, types.intp, types.int64), emit
+
+    return update
+
+
+_add, _raise_to = _atomic("add"), _atomic("max")
+"""Each returns the counter's old value."""
+
+
 @intrinsic
-def _increment(typing: Any, board: Any, index: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        slot = _slot(context, builder, signature, values)
-        return builder.atomic_rmw("add", slot, ir.IntType(64)(1), "acq_rel")
-
-    return types.int64(board, types.intp), emit
-
-
-@intrinsic
-def _read(typing: Any, board: Any, index: Any) -> Any:
+def _read(typing: Any, counters: Any, index: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load_atomic(_slot(context, builder, signature, values), "acquire", 8)
 
-    return types.int64(board, types.intp), emit
+    return types.int64(counters, types.intp), emit
 
 
 @intrinsic
-def _call(typing: Any, address: Any) -> Any:
+def _nap(typing: Any, address: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        builder.call(builder.inttoptr(values[0], ir.FunctionType(ir.IntType(32), []).as_pointer()), [])
+        function = ir.FunctionType(ir.VoidType(), [ir.IntType(32)]).as_pointer()
+        builder.call(builder.inttoptr(values[0], function), [ir.IntType(32)(_NAP)])
 
     return types.none(types.int64), emit
 
 
 @inlined
-def claim(board: Ints) -> tuple[int, int]:
+def claim(board: Board) -> tuple[int, int]:
     """The (stage, part) to work on now; stage −1 once the whole job is finished."""
-    task = _increment(board, _CLAIMED)
-    stage, part = divmod(task, board[_PARTS])
-    spins = 0
-    while _read(board, _FINISHED) < min(task - part, board[_TASKS]):
-        spins += 1
-        if spins > _SPINS_BEFORE_YIELDING:
-            _call(board[_YIELD])
-    return (stage if task < board[_TASKS] else -1), part
+    searched, spins = -1, 0
+    while True:
+        stage = _read(board.counters, 0) // board.parts
+        if stage >= board.stages:
+            return -1, 0
+        if stage > searched:
+            for offset in range(board.parts):
+                part = (board.home + offset) % board.parts
+                if _raise_to(board.counters, _LINE * (part + 1), stage + 1) == stage:
+                    return stage, part
+        searched, spins = stage, spins + 1
+        if spins > _SPINS_BEFORE_SLEEPING:
+            _nap(board.sleep_address)
 
 
 @inlined
-def finish_and_claim(board: Ints) -> tuple[int, int]:
-    _increment(board, _FINISHED)
+def finish_and_claim(board: Board) -> tuple[int, int]:
+    _add(board.counters, 0, 1)
     return claim(board)
 
 
 @inlined
-def share(board: Ints, part: int, count: int) -> tuple[int, int]:
+def share(board: Board, part: int, count: int) -> tuple[int, int]:
     """The start and end of the part's share of `count` items."""
-    return count * part // board[_PARTS], count * (part + 1) // board[_PARTS]
+    return count * part // board.parts, count * (part + 1) // board.parts

@@ -67,6 +67,15 @@ class Document:
         self._announce([*_PROJECT_TOPICS, "opened", "path", "saved", "history", "draft", "brush", "playback"])
 
     @property
+    def name(self) -> str:
+        return self.path.name if self.path else self.project.mesh.name
+
+    @property
+    def stem(self) -> str:
+        """What to call the files that are made of it."""
+        return Path(self.name).stem
+
+    @property
     def painting(self) -> Painting:
         return Painting(self.project.mesh, self.project.initial, self.project.terminal)
 

@@ -9,7 +9,7 @@ from core.arrays import Floats
 from core.transport.solution import Solution
 from core.transport.tracers import trace
 
-PARTICLES = 700
+PARTICLES = 500
 _HOT_VERTICES = 6
 
 

@@ -1,4 +1,4 @@
-"""Where the icons and the gallery are."""
+"""Where the icons, the style sheet and the gallery are."""
 
 from pathlib import Path
 
@@ -7,4 +7,5 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 _ROOT = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent
 
 ICONS = _ROOT / "assets" / "icons"
+STYLE_SHEET = _ROOT / "assets" / "style.qss"
 GALLERY = _ROOT / "meshes" / "gallery"

@@ -49,7 +49,7 @@ class Stamp:
 
     def __init__(self, surface: Surface, camera: Camera) -> None:
         projected = camera.project(surface.vertices)
-        self._seen = visible(projected / [camera.aspect or 1, 1, 1], surface.triangles)
+        self._seen = visible(projected / np.array([camera.aspect or 1, 1, 1]), surface.triangles)
         if not self._seen.any():
             raise DensityError("None of the surface is in view; turn the camera towards it.")
         self._places = projected[self._seen, :2]

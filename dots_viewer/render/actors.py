@@ -7,7 +7,14 @@ import pyvista as pv
 from matplotlib.colors import to_rgb
 from vtkmodules.util.numpy_support import numpy_to_vtk
 from vtkmodules.vtkCommonDataModel import vtkImageData
-from vtkmodules.vtkRenderingCore import vtkActor, vtkActor2D, vtkImageMapper, vtkPolyDataMapper, vtkTexture
+from vtkmodules.vtkRenderingCore import (
+    vtkActor,
+    vtkActor2D,
+    vtkImageMapper,
+    vtkPolyDataMapper,
+    vtkProperty,
+    vtkTexture,
+)
 
 from core.arrays import Array, Floats
 from core.geometry.shading import shading
@@ -35,7 +42,6 @@ def _image(pixels: Array) -> Any:
 
 def _actor(renderer: Any) -> Any:
     actor, mapper = vtkActor(), vtkPolyDataMapper()
-    mapper.SetResolveCoincidentTopologyToPolygonOffset()
     mapper.SetInputData(pv.PolyData())
     actor.SetMapper(mapper)
     renderer.AddActor(actor)
@@ -52,15 +58,17 @@ class Skin:
         self._texture.SetWrap(vtkTexture.ClampToEdge)
         self._actor.SetTexture(self._texture)
         self._actor.GetMapper().ScalarVisibilityOff()
-        # Pushed back by its own slope, the surface hides no half of a wide line that lies on it.
-        self._actor.GetMapper().SetRelativeCoincidentTopologyPolygonOffsetParameters(2.5, 2)
         finish = self._actor.GetProperty()
         finish.SetInterpolationToPhong()
-        finish.SetAmbient(0.3)
-        finish.SetDiffuse(0.7)
+        finish.SetAmbient(0.38)
+        finish.SetDiffuse(0.68)
         finish.SetSpecular(0.08)
         finish.SetSpecularPower(25)
         finish.SetEdgeColor(0.42, 0.44, 0.48)
+        finish.SetEdgeOpacity(0.55)
+        # A slightly darker inside tells a hole from the wall that is seen through it.
+        self._inside = vtkProperty()
+        self._actor.SetBackfaceProperty(self._inside)
 
     def set_surface(self, surface: Surface, stage: Stage) -> None:
         cut, self._sources = shading(surface)
@@ -83,6 +91,9 @@ class Skin:
     def set_edges(self, shown: bool, width: float) -> None:
         self._actor.GetProperty().SetEdgeVisibility(shown)
         self._actor.GetProperty().SetLineWidth(width)
+        self._inside.DeepCopy(self._actor.GetProperty())
+        self._inside.SetAmbient(0.3)
+        self._inside.SetDiffuse(0.56)
 
 
 class Marks:
@@ -96,6 +107,11 @@ class Marks:
         self._actor.GetProperty().LightingOff()
         self._actor.VisibilityOff()
         self.colour = colour
+
+    def set_eye(self, eye: Floats) -> None:
+        """Shrunk a little towards the eye, marks look the same but are not half buried in the surface."""
+        self._actor.SetOrigin(eye)
+        self._actor.SetScale(0.998)
 
     def set_pixel(self, pixel: float) -> None:
         self._actor.GetProperty().SetLineWidth(max(self._width * pixel, 1))

@@ -5,6 +5,7 @@ The child prints its progress, one JSON value a line, and cancels when its stand
 """
 
 import json
+import os
 import queue
 import sys
 import tempfile
@@ -80,7 +81,7 @@ def _serve(kind: str, project: str, path: str, options: str) -> None:
     is_cancelled = threading.Event()
 
     def wait_for_the_end() -> None:
-        sys.stdin.buffer.raw.read(1)  # type: ignore[attr-defined]
+        os.read(sys.stdin.fileno(), 1)
         is_cancelled.set()
 
     def report(fraction: float) -> None:

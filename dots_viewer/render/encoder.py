@@ -12,7 +12,10 @@ from core.arrays import Array
 from core.errors import OutputError
 
 # Converted and tagged as BT.709, or players guess, and the colours shift.
-_VIDEO = "-vf scale=out_color_matrix=bt709,format=yuv420p,setparams=colorspace=bt709:color_primaries=bt709:color_trc=bt709"
+_VIDEO = (
+    "-vf "
+    "scale=out_color_matrix=bt709,format=yuv420p,setparams=colorspace=bt709:color_primaries=bt709:color_trc=bt709"
+)
 CODECS = {
     ".mp4": f"{_VIDEO} -c:v libx264 -crf 17 -preset fast -movflags +faststart",
     ".webm": f"{_VIDEO} -c:v libvpx-vp9 -crf 26 -b:v 0 -cpu-used 4 -row-mt 1",

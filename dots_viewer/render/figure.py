@@ -103,7 +103,7 @@ def _compose(
         bar = figure.colorbar(
             colours, place, ticks=MaxNLocator(int(min(high / em / 2.5, 5)) or 1), format="{x:.4g}"
         )
-        bar.outline.set(edgecolor=backdrop.ink, linewidth=text["size"] / 20)  # type: ignore[operator]
+        bar.outline.set(edgecolor=backdrop.ink, linewidth=text["size"] / 20)
         place.tick_params(
             labelsize=0.9 * text["size"],
             colors=backdrop.ink,

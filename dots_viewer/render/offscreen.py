@@ -2,6 +2,7 @@
 
 import numpy as np
 import pyvista as pv
+from PIL import Image
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkLogger, vtkUnsignedCharArray
 
@@ -12,26 +13,30 @@ from dots_viewer.model.project import Project
 from dots_viewer.render.opengl import require_opengl
 from dots_viewer.render.scene import Scene
 
-_BYTES_A_PIXEL = 80
+_BYTES_A_SAMPLE = 30
+_LARGEST_SUPERSAMPLED = 8192
 
 
 class Offscreen:
     """A view of a fixed size, for the length of a `with` block."""
 
     def __init__(self, size: tuple[int, int], transparent: bool = False) -> None:
-        if (needed := _BYTES_A_PIXEL * size[0] * size[1]) > (free := free_memory()):
+        # Drawing larger and averaging smooths lines and text too. The largest pictures use multisampling.
+        self._factor = 3 if max(size) <= 1000 else 2 if 2 * max(size) <= _LARGEST_SUPERSAMPLED else 1
+        needed = _BYTES_A_SAMPLE * size[0] * size[1] * max(self._factor, 2) ** 2
+        if needed > (free := free_memory()):
             raise ProblemTooLargeError(
                 f"{size[0]} × {size[1]} pixels need about {describe_bytes(needed)}, and "
                 f"{describe_bytes(free)} are free. Choose a smaller size."
             )
         require_opengl()
-        self._size, self._transparent = size, transparent
+        self._size, self._transparent = (self._factor * size[0], self._factor * size[1]), transparent
         # With no display, VTK warns of it on its way to EGL.
         verbosity = vtkLogger.GetCurrentVerbosityCutoff()
         vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_ERROR)
-        self._plotter = pv.Plotter(off_screen=True, window_size=list(size), lighting="none")
+        self._plotter = pv.Plotter(off_screen=True, window_size=list(self._size), lighting="none")
         vtkLogger.SetStderrVerbosity(verbosity)
-        self._plotter.render_window.SetMultiSamples(8)
+        self._plotter.render_window.SetMultiSamples(4 if self._factor == 1 else 0)
         self.scene = Scene(self._plotter.renderer)
 
     def __enter__(self) -> "Offscreen":
@@ -52,8 +57,6 @@ class Offscreen:
         raw = vtkUnsignedCharArray()
         read = window.GetRGBACharPixelData if self._transparent else window.GetPixelData
         read(0, 0, width - 1, height - 1, 1, raw, 0)
-        pixels = vtk_to_numpy(raw).reshape(height, width, -1)[::-1].copy()
-        if self._transparent:  # OpenGL leaves colours multiplied by their alpha, and PNG wants them plain.
-            edge = (pixels[..., 3] > 0) & (pixels[..., 3] < 255)
-            pixels[edge, :3] = np.minimum(np.rint(255.0 * pixels[edge, :3] / pixels[edge, 3:]), 255)
-        return pixels
+        # OpenGL leaves colours multiplied by their alpha: right for averaging, but PNG wants them plain.
+        drawn = Image.frombuffer("RGBa" if self._transparent else "RGB", self._size, vtk_to_numpy(raw))
+        return np.array(drawn.reduce(self._factor).convert(drawn.mode.upper()))[::-1].copy()

@@ -31,16 +31,20 @@ class Scene:
         self._skin = Skin(renderer)
         self._outlines = {end: Marks(renderer, END_COLOURS[end], 1.4, 0.6) for end in ENDS}
         self._contours = Marks(renderer, _INK, 1.0, 0.45)
-        self._trails, self._particles = Marks(renderer, "#ffffff", 1.3, 0.6), Marks(renderer, "#ffffff", 2.2)
+        self._trails, self._particles = (
+            Marks(renderer, "#ffffff", 1.1, 0.55),
+            Marks(renderer, "#ffffff", 2.0, 0.95),
+        )
         self._arrows = Marks(renderer, _INK, 1.5, 0.9)
         self._highlight, self._cursor = Marks(renderer, "#e0218a", 1.0, 0.55), Marks(renderer, _INK, 2.0)
+        motion = self._contours, self._trails, self._particles, self._arrows
+        self._all_marks = *self._outlines.values(), *motion, self._highlight, self._cursor
         self._legend, self._time_label = Overlay(renderer), Overlay(renderer)
         self._project: Project | None = None
+        self._pending: dict[Marks, Floats | None] = {}
         self._size = 0, 0
         self.scale: Scale | None = None
         """Of the colours on show; None for the painted densities."""
-        self.camera = Camera()
-        """The project's camera, placed in this view."""
 
     def show(self, project: Project, size: tuple[int, int]) -> None:
         """`size` is the view's, in device pixels."""
@@ -51,8 +55,8 @@ class Scene:
             return last is None or any(getattr(last, name) is not getattr(project, name) for name in names)
 
         if differs("mesh"):
-            self.stage = Stage(project.mesh)
-            self._skin.set_surface(project.mesh, self.stage)
+            self._stage = Stage(project.mesh)
+            self._skin.set_surface(project.mesh, self._stage)
         if is_resized or differs("mesh", "camera"):
             self._aim(project.camera.placed(project.mesh, size[0] / size[1]))
         if is_resized or differs("look"):
@@ -62,31 +66,36 @@ class Scene:
         if is_resized or differs("mesh", "shown_flow", "look", *(["time"] if project.shown_flow else ENDS)):
             self._draw_frame(project)
             self._draw_legend(project)
+        while self._pending:
+            self._mark(*self._pending.popitem())
 
     def show_cursor(self, segments: Floats | None, colour: str = _INK) -> None:
+        """Like `show_highlight`, it takes effect at the next `show`."""
         self._cursor.colour = colour
-        self._mark(self._cursor, segments)
+        self._pending[self._cursor] = segments
 
     def show_highlight(self, segments: Floats | None) -> None:
-        self._mark(self._highlight, segments)
+        self._pending[self._highlight] = segments
 
     @property
     def _pixel(self) -> float:
         return min(self._size) / _USUAL_SIDE
 
     def _mark(self, marks: Marks, strands: Floats | None, fade: Floats | float = 1.0) -> None:
-        marks.show(None if strands is None else self.stage.place(strands), fade)
+        marks.show(None if strands is None else self._stage.place(strands), fade)
 
     def _aim(self, camera: Camera) -> None:
-        self.camera, lens = camera, self._renderer.GetActiveCamera()
-        position = self.stage.place(np.array(camera.position))
+        lens = self._renderer.GetActiveCamera()
+        position = self._stage.place(np.array(camera.position))
         lens.SetPosition(position)
-        lens.SetFocalPoint(self.stage.place(np.array(camera.focus)))
+        lens.SetFocalPoint(self._stage.place(np.array(camera.focus)))
         lens.SetViewUp(camera.axes[1])
         lens.SetViewAngle(VIEW_ANGLE)
+        for marks in self._all_marks:
+            marks.set_eye(position)
         # All of the surface lies within √3 of the stage's origin.
         depth = float(position @ camera.axes[2])
-        lens.SetClippingRange(max(depth - 1.8, camera.distance / self.stage.size / 20), max(depth, 0) + 1.8)
+        lens.SetClippingRange(max(depth - 1.8, camera.distance / self._stage.size / 20), max(depth, 0) + 1.8)
 
     def _dress(self, project: Project) -> None:
         backdrop = BACKDROPS[project.look.background]
@@ -94,8 +103,7 @@ class Scene:
         self._renderer.SetBackground2(to_rgb(backdrop.top))
         self._renderer.SetGradientBackground(backdrop.top != backdrop.bottom)
         self._skin.set_edges(project.look.edges, max(0.6 * self._pixel, 0.6))
-        motion = self._contours, self._trails, self._particles, self._arrows
-        for marks in *self._outlines.values(), *motion, self._highlight, self._cursor:
+        for marks in self._all_marks:
             marks.set_pixel(self._pixel)
 
     def _draw_outlines(self, project: Project) -> None:

@@ -1,0 +1,105 @@
+"""Starting the application."""
+
+import os
+import sys
+import traceback
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QEvent, QEventLoop, QTimer
+from PySide6.QtWidgets import QApplication, QMessageBox
+
+from core.errors import DotsError, GraphicsError
+from dots_viewer.model.document import Document
+from dots_viewer.model.gallery import examples, load_example
+from dots_viewer.model.project import Project
+from dots_viewer.model.project_file import load_project
+from dots_viewer.render.opengl import require_opengl
+from dots_viewer.ui import theme
+from dots_viewer.ui.dialogs.messages import message_box
+from dots_viewer.ui.main_window import MainWindow
+from dots_viewer.ui.recovery import choose_orphan
+
+
+def run(source: Project | Path | None = None) -> Project:
+    """Show the window until it is closed, and return the project as it then stands."""
+    is_ours = QApplication.instance() is None
+    if is_ours:
+        _require_display()
+    application = QApplication.instance() or QApplication(["dots-viewer"])
+    window = open_window(source)
+    hook, sys.excepthook = sys.excepthook, ErrorDialog(window)
+    try:
+        loop = QEventLoop()
+        window.closed.connect(loop.quit)
+        loop.exec()
+    finally:
+        sys.excepthook = hook
+    window.deleteLater()
+    application.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    return window.document.project
+
+
+def open_window(source: Project | Path | None = None) -> MainWindow:
+    QApplication.setOrganizationName("dots-viewer")
+    QApplication.setApplicationName("dots-viewer")
+    QApplication.setWindowIcon(theme.icon("application"))
+    QApplication.setStyle("Fusion")
+    theme.apply_theme(theme.remembered())
+    if isinstance(source, Project):
+        project = source
+    else:
+        project = load_example(examples()[0].name)
+        project = replace(project, look=replace(project.look, background=theme.shade()))
+    window = MainWindow(Document(project))
+    window.show()
+    QTimer.singleShot(0, window, partial(_begin, window, source if isinstance(source, Path) else None))
+    return window
+
+
+def _begin(window: MainWindow, path: Path | None) -> None:
+    if orphan := choose_orphan(window):
+
+        def opened(project: Project) -> None:
+            window.document.open(project, is_saved=False)
+            window.recovery.inherit(orphan)
+
+        window.files.load("the unsaved painting", partial(load_project, orphan), opened)
+    elif path:
+        window.files.open(path)
+
+
+def _require_display() -> None:
+    has_display = any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
+    if sys.platform == "linux" and not has_display:
+        raise GraphicsError(
+            "There is no display for the window. 'dots-viewer solve' and 'render' work without one."
+        )
+    require_opengl()
+
+
+class ErrorDialog:
+    """Shows what nothing else caught, one box at a time. The document is left as it is."""
+
+    def __init__(self, window: MainWindow) -> None:
+        self._window, self._is_showing = window, False
+
+    def __call__(self, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        if isinstance(error, KeyboardInterrupt):
+            self._window.close()
+            return
+        if self._is_showing:
+            return
+        if isinstance(error, DotsError):
+            box = message_box(self._window, QMessageBox.Icon.Warning, "That cannot be done.", str(error))
+        else:
+            advice = f"{kind.__name__}: {error}\n\nYour work is still open. Save it before you go on."
+            box = message_box(
+                self._window, QMessageBox.Icon.Critical, "Something unexpected went wrong.", advice
+            )
+            box.setDetailedText("".join(traceback.format_exception(kind, error, trace)))
+        self._is_showing = True
+        box.finished.connect(lambda: setattr(self, "_is_showing", False))
+        box.open()

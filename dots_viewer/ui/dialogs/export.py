@@ -1,0 +1,191 @@
+"""The options of each kind of export."""
+
+from typing import Any, ClassVar
+
+from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QSpinBox, QWidget
+
+from core.errors import SettingsError
+from dots_viewer.model.look import Look
+from dots_viewer.render import options
+from dots_viewer.render.options import FigureOptions, MovieOptions, PictureOptions
+from dots_viewer.ui.dialogs.form import FormDialog
+from dots_viewer.ui.widgets import Choice, checkbox, label, row
+
+_SIZES = {
+    (1280, 720): "720p",
+    (1920, 1080): "1080p",
+    (3840, 2160): "4K",
+    (1080, 1080): "Square",
+    (640, 360): "Small",
+}
+
+
+class ExportDialog(FormDialog):
+    """Subclasses add fields named after their options, then call `_check`."""
+
+    kind: str
+    formats: ClassVar[dict[str, str]]
+
+    def __init__(self, parent: QWidget, look: Look) -> None:
+        super().__init__(parent, f"Export {self.kind.capitalize()}", "Export…")
+        self._look = look
+        self.fields: dict[str, Any] = {}
+        self._switches: dict[str, QCheckBox] = {}
+        self._sides: list[QSpinBox] = []
+        self.format = Choice(self.formats, "The file format")
+        if len(self.formats) > 1:
+            self.form.addRow("Format", self.format)
+        self.format.currentIndexChanged.connect(self._check)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        values = {
+            name: field.isChecked() if isinstance(field, QCheckBox) else field.value()
+            for name, field in self.fields.items()
+        }
+        return values | ({"size": tuple(side.value() for side in self._sides)} if self._sides else {})
+
+    @property
+    def look_changes(self) -> dict[str, Any]:
+        return {name: switch.isChecked() for name, switch in self._switches.items()}
+
+    def _describe(self) -> str:
+        """A line on what will be written, or a `SettingsError`."""
+        raise NotImplementedError
+
+    def _check(self) -> None:
+        try:
+            self.show_remark(self._describe())
+        except SettingsError as error:
+            self.show_remark(str(error), is_obstacle=True)
+
+    def _add_size(self, size: tuple[int, int], view: tuple[int, int], largest: int) -> None:
+        names: dict[tuple[int, int] | None, str] = {None: "Custom", view: "As the view"}
+        self.presets = Choice(names | _SIZES, "Usual sizes")
+        self._sides = [QSpinBox(minimum=options.SMALLEST_SIDE, maximum=largest, value=side) for side in size]
+        self.form.addRow("Size", row(self.presets, self._sides[0], label("×"), self._sides[1]))
+
+        def pick(preset: tuple[int, int] | None) -> None:
+            for side, value in zip(self._sides, preset or (), strict=False):
+                side.setValue(value)
+
+        def name_the_size() -> None:
+            now = self.options["size"]
+            self.presets.show_value(now if now in (view, *_SIZES) else None)
+
+        self.presets.picked.connect(pick)
+        for side in self._sides:
+            side.valueChanged.connect(name_the_size)
+            side.valueChanged.connect(self._check)
+        name_the_size()
+
+    def _add_number(
+        self, name: str, text: str, value: float, low: float, high: float, unit: str = "", step: float = 1
+    ) -> None:
+        field: Any = QSpinBox() if isinstance(value, int) else QDoubleSpinBox()
+        field.setRange(low, high)
+        field.setSingleStep(step)
+        field.setSuffix(unit)
+        field.setValue(value)
+        field.valueChanged.connect(self._check)
+        self.fields[name] = field
+        self.form.addRow(text, field)
+
+    def _add_switch(self, name: str, text: str) -> None:
+        self.fields[name] = switch = QCheckBox(text)
+        switch.toggled.connect(self._check)
+        self.form.addRow("", switch)
+
+    def _add_legends(self) -> None:
+        for name, text in ("colour_bar", "Colour bar"), ("time_label", "Time label"):
+            self._switches[name] = checkbox(text, getattr(self._look, name))
+        self.form.addRow("", row(*self._switches.values(), None, spacing=14))
+
+
+class MovieDialog(ExportDialog):
+    kind = "movie"
+    formats: ClassVar = {
+        ".mp4": "MP4, for slides and browsers",
+        ".webm": "WebM",
+        ".gif": "GIF",
+        "": "Folder of numbered PNG frames",
+    }
+
+    def __init__(self, parent: QWidget, look: Look, view: tuple[int, int]) -> None:
+        super().__init__(parent, look)
+        self._add_size(MovieOptions.size, (view[0] // 2 * 2, view[1] // 2 * 2), options.LARGEST_MOVIE_SIDE)
+        self._add_number("duration", "Duration", MovieOptions.duration, 0.1, 600, " s", 0.5)
+        self._add_number("fps", "Frame rate", MovieOptions.fps, 1, 120, " a second")
+        self._add_number("hold", "Hold at each end", MovieOptions.hold, 0, 60, " s", 0.25)
+        self._add_number("turn", "Turn the camera", 0, -720, 720, "°", 15)
+        self._add_switch("bounce", "Back and forth")
+        self._add_legends()
+        self._check()
+
+    def _describe(self) -> str:
+        chosen = MovieOptions(**self.options)
+        chosen.check_for(self.format.value)
+        return f"{len(chosen.times):,} frames, {len(chosen.times) / chosen.fps:.1f} s in all."
+
+
+class PictureDialog(ExportDialog):
+    kind = "picture"
+    formats: ClassVar = {".png": "PNG"}
+
+    def __init__(self, parent: QWidget, look: Look, view: tuple[int, int]) -> None:
+        super().__init__(parent, look)
+        self._add_size(PictureOptions.size, view, options.LARGEST_PICTURE_SIDE)
+        self._add_switch("transparent", "Transparent background")
+        self._add_legends()
+        self._check()
+
+    def _describe(self) -> str:
+        width, height = self.options["size"]
+        return (
+            f"A PNG of what the view shows: {width * 2.54 / 300:.1f} × {height * 2.54 / 300:.1f} cm at 300 "
+            "dpi."
+        )
+
+
+class FigureDialog(ExportDialog):
+    kind = "figure"
+    formats: ClassVar = {".png": "PNG", ".pdf": "PDF"}
+
+    def __init__(self, parent: QWidget, look: Look) -> None:
+        super().__init__(parent, look)
+        self._add_number("panels", "Times", FigureOptions.panels, 2, options.MOST_PANELS)
+        self._add_number("columns", "In a row", FigureOptions.panels, 1, options.MOST_PANELS)
+        self._add_switch("transparent", "Transparent background")
+        self._add_legends()
+        self._check()
+
+    def _describe(self) -> str:
+        rows, columns = FigureOptions(**self.options).grid
+        return (
+            f"{'A strip' if rows == 1 else f'A grid of {rows} × {columns}'} of evenly spaced times, from t = "
+            "0 to 1."
+        )
+
+
+class DataDialog(ExportDialog):
+    kind = "data"
+    formats: ClassVar = {
+        ".npz": "NPZ, for NumPy",
+        ".pvd": "ParaView time series",
+        ".ply": "Coloured PLY of one time",
+        ".csv": "CSV table",
+    }
+
+    def __init__(self, parent: QWidget, look: Look, time: float) -> None:
+        super().__init__(parent, look)
+        self._add_number("time", "Time", float(time), 0, 1, step=0.05)
+        self._check()
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return super().options if self.format.value == ".ply" else {}
+
+    def _describe(self) -> str:
+        self.form.setRowVisible(self.fields["time"], bool(self.options))
+        when = "at one time" if self.options else "at every time step"
+        return f"Density, velocity and potential {when}, in the units and vertex order of the mesh's file."

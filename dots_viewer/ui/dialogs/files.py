@@ -1,0 +1,48 @@
+"""Asking for a file, starting in the folder that was last used."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from PySide6.QtCore import QSettings
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from dots_viewer.ui.dialogs.messages import Button, ask
+
+_FOLDER = "folder"
+
+
+def _folder() -> Path:
+    return Path(str(QSettings().value(_FOLDER, "."))).absolute()
+
+
+def _remembered(name: str) -> Path | None:
+    if not name:
+        return None
+    QSettings().setValue(_FOLDER, str(Path(name).parent))
+    return Path(name)
+
+
+def ask_to_open(parent: QWidget, title: str, kind: str, suffixes: Iterable[str]) -> Path | None:
+    patterns = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in suffixes)
+    filters, brief = f"{kind} ({patterns});;All files (*)", QFileDialog.Option.HideNameFilterDetails
+    return _remembered(QFileDialog.getOpenFileName(parent, title, str(_folder()), filters, options=brief)[0])
+
+
+def ask_to_save(parent: QWidget, title: str, stem: str, kinds: Mapping[str, str]) -> Path | None:
+    """`kinds` names each suffix; the first is the default, and "" asks for the name of a new folder."""
+    filters = {f"{name} (*{suffix})": suffix for suffix, name in kinds.items()}
+    proposal = _folder() / (stem.replace("/", "-") + next(iter(kinds)))
+    name, chosen = QFileDialog.getSaveFileName(parent, title, str(proposal), ";;".join(filters))
+    path = _remembered(name)
+    if path is None or path.suffix.lower() in kinds:
+        return path
+    if "" in kinds:
+        return path.with_name(path.name.replace(".", "_"))
+    # The dialog asked about replacing the name as it was typed, not this one.
+    path = path.with_name(path.name + filters.get(chosen, next(iter(kinds))))
+    if (
+        path.exists()
+        and ask(parent, f"{path.name} already exists.", "Replace it?", Button.No, Button.Yes) != Button.Yes
+    ):
+        return None
+    return path

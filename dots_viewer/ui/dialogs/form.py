@@ -1,0 +1,43 @@
+"""A dialog of labelled fields."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLayout, QVBoxLayout, QWidget
+
+from dots_viewer.ui.widgets import label, set_tone
+
+
+class FormDialog(QDialog):
+    def __init__(self, parent: QWidget, title: str, verb: str, explanation: str = "") -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        layout = QVBoxLayout(self)
+        layout.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
+        layout.setContentsMargins(16, 14, 16, 14)
+        layout.setSpacing(12)
+        if explanation:
+            layout.addWidget(label(explanation, wraps=True))
+        self.form, self.remark = QFormLayout(), label(tone="muted", wraps=True)
+        self.form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self.form.setHorizontalSpacing(14)
+        self.remark.setFixedWidth(self.fontMetrics().averageCharWidth() * 58)
+        self.remark.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
+        self.remark.setAlignment(Qt.AlignmentFlag.AlignTop)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.confirm = buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
+        self.confirm.setDefault(True)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        layout.addLayout(self.form)
+        layout.addWidget(self.remark)
+        layout.addWidget(buttons)
+
+    def show_remark(self, text: str, is_obstacle: bool = False) -> None:
+        self.remark.setText(text)
+        set_tone(self.remark, "warning" if is_obstacle else "muted")
+        self.confirm.setEnabled(not is_obstacle)
+
+    def is_confirmed(self) -> bool:
+        """Show it and wait. Its fields can be read until the event loop next runs."""
+        answer = self.exec()
+        self.deleteLater()
+        return answer == QDialog.DialogCode.Accepted

@@ -1,0 +1,31 @@
+"""Message boxes. Their text is always plain, since it holds the names of files."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QMessageBox, QWidget
+
+TITLE = "DOTs Viewer"
+Button = QMessageBox.StandardButton
+
+
+def message_box(
+    parent: QWidget | None, kind: QMessageBox.Icon, headline: str, text: str, buttons: Button = Button.Ok
+) -> QMessageBox:
+    box = QMessageBox(kind, TITLE, f"{headline}\n\n{text}", buttons, parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    return box
+
+
+def show_error(parent: QWidget | None, headline: str, text: str) -> None:
+    message_box(parent, QMessageBox.Icon.Warning, headline, text).open()
+
+
+def show_information(parent: QWidget, headline: str, text: str) -> None:
+    message_box(parent, QMessageBox.Icon.Information, headline, text).open()
+
+
+def ask(parent: QWidget, headline: str, text: str, default: Button, others: Button) -> Button:
+    box = message_box(parent, QMessageBox.Icon.Question, headline, text, default | others)
+    box.setDefaultButton(default)
+    return Button(box.exec())

@@ -1,0 +1,41 @@
+"""Moving the camera."""
+
+import math
+from dataclasses import replace
+
+from core.arrays import Floats
+from dots_viewer.model.document import Document
+from dots_viewer.ui.viewport import Viewport
+
+_DEGREES_A_HALF_HEIGHT = 110
+_NEAREST, _FARTHEST = 0.02, 40
+"""In sizes of the mesh."""
+
+
+class Navigator:
+    def __init__(self, document: Document, viewport: Viewport) -> None:
+        self._document, self._viewport = document, viewport
+
+    def turn(self, drag: Floats) -> None:
+        self._document.set(camera=self._viewport.camera.turned(*(-_DEGREES_A_HALF_HEIGHT * drag)))
+
+    def pan(self, drag: Floats) -> None:
+        self._document.set(camera=self._viewport.camera.panned(*-drag))
+
+    def zoom(self, notches: float, place: Floats) -> None:
+        """What is under the pointer stays there."""
+        camera = self._viewport.camera
+        distance = camera.distance / self._document.project.mesh.scale
+        factor = distance / min(max(distance * math.exp(-0.14 * notches), _NEAREST), _FARTHEST)
+        self._document.set(camera=camera.panned(*place).zoomed(factor).panned(*-place))
+
+    def recentre(self, place: Floats) -> None:
+        """On the surface there, or else on all of it."""
+        camera = self._viewport.camera
+        if point := self._viewport.pick(place, camera):
+            self._document.set(camera=camera.centred_on(point.position))
+        else:
+            self.fit()
+
+    def fit(self) -> None:
+        self._document.set(camera=replace(self._document.project.camera, aspect=None))

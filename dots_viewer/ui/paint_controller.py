@@ -1,0 +1,130 @@
+"""Turns the pointer's path into strokes, and shows the brush's footprint."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from core.arrays import Floats
+from core.geometry.contours import level_lines
+from core.geometry.geodesic import SurfacePoint, geodesics
+from dots_viewer.model.brush import Stroke, Tool
+from dots_viewer.model.document import Document
+from dots_viewer.ui.viewport import Viewport
+
+_DAB_SPACING = 0.2
+"""In radii."""
+_CLICK_SLACK = 3
+"""Pixels that the pointer may move in a click."""
+_CURSOR_COLOURS = {"initial": "#0a4fa8", "terminal": "#b8450a"}
+_CURSOR_COLOUR = "#30343c"
+
+
+class PaintController:
+    def __init__(self, document: Document, viewport: Viewport) -> None:
+        self._document, self._viewport = document, viewport
+        self._stroke: Stroke | None = None
+        self._has_cursor = False
+        document.subscribe(self._forget_stroke, "draft")
+        document.subscribe(self.hide_cursor, "mesh")
+
+    @property
+    def is_armed(self) -> bool:
+        """The brush works on the densities, and with Live on also over the flow."""
+        document = self._document
+        is_over_flow = document.project.shown_flow is not None and not document.live
+        return document.brush.tool != Tool.TURN and not document.busy and not is_over_flow
+
+    def begin(self, place: Floats, point: SurfacePoint, tool: Tool) -> None:
+        brush, project = replace(self._document.brush, tool=tool), self._document.project
+        self._stroke = stroke = Stroke(project.mesh, project.density(brush.end), brush)
+        self._camera, self._place, self._point, self._has_moved = self._viewport.camera, place, point, False
+        for each in self._with_mirror_image(point):
+            (stroke.fill if tool == Tool.FILL else stroke.dab)(each)
+        self._document.set(draft=(brush.end, stroke.density))
+
+    def extend(self, place: Floats) -> None:
+        """Dab all along the way from the last place, however far that is."""
+        stroke, pixel = self._stroke, 2 / self._viewport.canvas.height()
+        length = float(np.linalg.norm(place - self._place))
+        if (
+            stroke is None
+            or stroke.brush.tool == Tool.FILL
+            or (not self._has_moved and length < _CLICK_SLACK * pixel)
+        ):
+            return
+        start, done, self._has_moved, self._place = self._place, 0.0, True, place
+        spacing = _DAB_SPACING * stroke.radius
+        usual = max(spacing / self._camera.half_height_at(self._point.position), pixel / 4)
+        step, finest = usual, max(usual / 8, pixel / 4)
+        while done < length:
+            ahead = min(done + step, length)
+            point = self._viewport.pick(start + (place - start) * ahead / length, self._camera)
+            # Where the surface slopes away, a step on the screen is a long way on it.
+            if (
+                point
+                and step > finest
+                and np.linalg.norm(point.position - self._point.position) > 2 * spacing
+            ):
+                step /= 2
+                continue
+            done, step = ahead, min(2 * step, usual)
+            if point:
+                self._point = point
+                for each in self._with_mirror_image(point):
+                    stroke.dab(each)
+        self._document.set(draft=(stroke.brush.end, stroke.density))
+
+    def finish(self) -> None:
+        stroke, document = self._stroke, self._document
+        if stroke is None:
+            return
+        brush, name = stroke.brush, stroke.brush.tool.value.capitalize()
+        if brush.tool == Tool.PAINT and not self._has_moved:
+            stroke, name = (
+                Stroke(document.project.mesh, document.project.density(brush.end), brush),
+                "Gaussian",
+            )
+            for each in self._with_mirror_image(self._point):
+                stroke.drop_gaussian(each)
+        document.paint(name, brush.end, stroke.density)
+
+    def show_cursor(self, point: SurfacePoint | None, tool: Tool) -> None:
+        if point is None or not self.is_armed or tool == Tool.FILL:
+            self.hide_cursor()
+            return
+        rings = np.concatenate([self._ring(each) for each in self._with_mirror_image(point)])
+        colour = _CURSOR_COLOURS[self._document.brush.end] if tool == Tool.PAINT else _CURSOR_COLOUR
+        self._viewport.scene.show_cursor(rings, colour)
+        self._has_cursor = True
+        self._viewport.redraw()
+
+    def hide_cursor(self) -> None:
+        if self._has_cursor:
+            self._has_cursor = False
+            self._viewport.scene.show_cursor(None)
+            self._viewport.redraw()
+
+    def _forget_stroke(self) -> None:
+        if self._document.draft is None:
+            self._stroke = None
+
+    @property
+    def _radius(self) -> float:
+        return self._document.brush.radius * self._document.project.mesh.scale
+
+    def _with_mirror_image(self, point: SurfacePoint) -> list[SurfacePoint]:
+        axis = self._document.brush.mirror
+        image = None if axis is None else self._viewport.picker.mirrored(point, axis, 2 * self._radius)
+        return [point, image] if image else [point]
+
+    def _ring(self, point: SurfacePoint) -> Floats:
+        """The rim of the footprint; a flat circle where the brush is smaller than its triangle."""
+        mesh = self._document.project.mesh
+        corners = mesh.vertices[mesh.triangles[point.triangle]]
+        if np.linalg.norm(corners - point.position, axis=1).max() < self._radius:
+            patch = geodesics(mesh).patch(point, self._radius)
+            return level_lines(geodesics(mesh).surface_of(patch), patch.distances, [self._radius])
+        plane = np.linalg.svd(corners - corners[0])[2][:2]
+        angles = np.linspace(0, 2 * np.pi, 41)
+        circle = point.position + self._radius * np.column_stack([np.cos(angles), np.sin(angles)]) @ plane
+        return np.stack([circle[:-1], circle[1:]], axis=1)

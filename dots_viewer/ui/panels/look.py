@@ -1,0 +1,90 @@
+"""How the surface and the flow are drawn."""
+
+import numpy as np
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QIcon, QImage, QPixmap
+from PySide6.QtWidgets import QCheckBox, QGridLayout
+
+from dots_viewer.model.document import Document
+from dots_viewer.model.look import CHOICES, POWER_RANGE
+from dots_viewer.render.colours import Scale
+from dots_viewer.ui.widgets import Choice, Section, Slider, label, row, tip
+
+_CHOICES = {
+    "field": ({"density": "Density", "potential": "Potential φ"}, "What the colours of the flow show"),
+    "colours": ({name: name.capitalize() for name in CHOICES["colours"]}, "The colour map"),
+    "range": (
+        {"animation": "Fixed range", "frame": "Per frame"},
+        "The colour range: one for the whole animation, or each frame's own",
+    ),
+}
+_SWITCHES = {
+    "particles": ("Particles", "Tracers that ride the flow, with trails"),
+    "arrows": ("Arrows", "The velocity, where there is mass"),
+    "contours": ("Contours", "Level lines of the colours"),
+    "outlines": ("Outlines", "Faint outlines of the two ends"),
+    "edges": ("Edges", "The edges of the mesh"),
+    "colour_bar": ("Colour bar", "The key to the colours"),
+}
+_OF_THE_FLOW = "field", "colours", "range", "particles", "arrows", "contours", "outlines"
+_SWATCH = QSize(26, 12)
+
+
+def _swatch(colours: str) -> QIcon:
+    shades = np.rint(255 * Scale("density", colours, 0, 1, 1).ramp).astype(np.uint8).tobytes()
+    strip = QImage(shades, len(shades) // 3, 1, QImage.Format.Format_RGB888)
+    return QIcon(QPixmap.fromImage(strip.scaled(_SWATCH * 2)))
+
+
+class LookPanel(Section):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.choices = {name: Choice(*description) for name, description in _CHOICES.items()}
+        for name, choice in self.choices.items():
+            choice.picked.connect(lambda value, name=name: self._change(name, value))
+        self.choices["colours"].setIconSize(_SWATCH)
+        for index, name in enumerate(CHOICES["colours"]):
+            self.choices["colours"].setItemIcon(index, _swatch(name))
+        self.power = Slider(*POWER_RANGE, "Power scale. To the left thin mass stands out; 1 is linear", True)
+        self.power.moved.connect(lambda power: self._change("power", round(power, 3)))
+        self._power_text = label()
+        self.dark = QCheckBox("Dark")
+        self.dark.setToolTip(tip("A dark background, in the view and in exports"))
+        self.dark.clicked.connect(lambda dark: self._change("background", "dark" if dark else "light"))
+
+        self.rows.addLayout(
+            row(label("Look", "heading"), None, self.choices["field"], self.choices["colours"])
+        )
+        self.rows.addLayout(
+            row(self.choices["range"], self._power_text, self.power, self.dark, spacing=7, grows=self.power)
+        )
+        self.switches, grid = {}, QGridLayout()
+        grid.setVerticalSpacing(3)
+        for index, (name, (text, tooltip)) in enumerate(_SWITCHES.items()):
+            self.switches[name] = switch = QCheckBox(text)
+            switch.setToolTip(tip(tooltip))
+            switch.clicked.connect(lambda is_on, name=name: self._change(name, is_on))
+            grid.addWidget(switch, *divmod(index, 3))
+        self.rows.addLayout(grid)
+        document.follow(self._update, "look", "flow")
+
+    def _change(self, name: str, value: object) -> None:
+        self._document.adjust("look", **{name: value})
+        if name in (*_OF_THE_FLOW, "power"):
+            self._document.set(wants_flow=True)
+
+    def _update(self) -> None:
+        look, has_flow = self._document.project.look, self._document.project.flow is not None
+        for name, choice in self.choices.items():
+            choice.show_value(getattr(look, name))
+        for name, switch in self.switches.items():
+            switch.setChecked(getattr(look, name))
+        for name in _OF_THE_FLOW:
+            (self.choices.get(name) or self.switches[name]).setEnabled(has_flow)
+        if not self.power.isSliderDown():
+            self.power.show_value(look.power)
+        self._power_text.setText(f"Power {look.power:.1f}")
+        for widget in self.power, self._power_text:
+            widget.setEnabled(has_flow and look.field == "density")
+        self.dark.setChecked(look.background == "dark")

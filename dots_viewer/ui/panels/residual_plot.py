@@ -1,0 +1,87 @@
+"""The four residuals on a log scale, with the tolerance as a line."""
+
+import math
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QSize, Qt
+
+from core.arrays import Floats
+from dots_viewer.render.residual_figure import DEPTH_BELOW_TOL, RESIDUAL_COLOURS
+from dots_viewer.ui import theme
+from dots_viewer.ui.widgets import tip
+
+_KEY = " ".join(
+    f"<span style='color:{colour}'><b>η<sub>{name}</sub></b></span>&nbsp;"
+    for name, colour in RESIDUAL_COLOURS.items()
+)
+_EXPLANATION = tip(
+    "The paper's four residuals against the iterations. The solve has converged when all are under the "
+    "dashed line, tol.\n"
+    "D: the velocity is the gradient of φ.\nP: no mass is lost or made.\nproj: mass moves only on shortest "
+    "paths.\n"
+    "S: momentum is density times velocity. The fast method meets this exactly, so it lies on the floor."
+)
+
+
+class ResidualPlot(pg.PlotWidget):
+    def __init__(self) -> None:
+        super().__init__(background=None, enableMenu=False)
+        self.setMouseEnabled(False, False)
+        self.hideButtons()
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.viewport().setToolTip(_EXPLANATION)
+        self.setMinimumHeight(90)
+        self.curves = [
+            pg.PlotCurveItem(pen=pg.mkPen(colour, width=1.6), antialias=True)
+            for colour in RESIDUAL_COLOURS.values()
+        ]
+        self.tol_line = pg.InfiniteLine(angle=0)
+        for item in self.tol_line, *self.curves:
+            self.addItem(item)
+        font = self.font()
+        font.setPointSizeF(0.85 * font.pointSizeF())
+        for side in "left", "bottom":
+            self.getAxis(side).setStyle(tickFont=font, tickLength=3, tickTextOffset=2, maxTickLevel=0)
+        self.getPlotItem().layout.setContentsMargins(0, 2, 4, 0)
+        key = pg.LabelItem(_KEY, parent=self.getViewBox())
+        key.anchor((1, 0), (1, 0))
+        self._recolour()
+
+    def sizeHint(self) -> QSize:
+        return QSize(160, self.minimumHeight())
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange and "tol_line" in vars(self):
+            self._recolour()
+        super().changeEvent(event)
+
+    def show_history(self, history: Floats | None, tol: float) -> None:
+        floor, top, last = math.log10(tol / DEPTH_BELOW_TOL), max(-1.0, math.log10(tol) + 1), 100.0
+        if history is None:
+            for curve in self.curves:
+                curve.setData([], [])
+        else:
+            logs = np.log10(np.maximum(history[:, 2:], tol / DEPTH_BELOW_TOL))
+            top, last = max(top, logs.max()), max(last, history[-1, 0])
+            for curve, values in zip(self.curves, logs.T, strict=True):
+                curve.setData(history[:, 0], values)
+        self.tol_line.setValue(math.log10(tol))
+        self.setRange(xRange=(0, 1.08 * last), yRange=(floor - 0.15, top + 0.35), padding=0)
+        decades = range(
+            math.floor(top), math.ceil(floor) - 1, -math.ceil((top - floor) / (self.height() / 22))
+        )
+        self.getAxis("left").setTicks([[(decade, f"1e{decade}") for decade in decades]])
+        step = next(
+            s for power in range(1, 12) for s in (10**power, 2 * 10**power, 5 * 10**power) if last / s < 3
+        )
+        self.getAxis("bottom").setTicks([[(tick, str(tick)) for tick in range(0, int(last) + 1, step)]])
+
+    def _recolour(self) -> None:
+        colours = theme.colours()
+        self.setBackground(colours.window)
+        self.getViewBox().setBackgroundColor(colours.field)
+        self.tol_line.setPen(pg.mkPen(colours.muted, style=Qt.PenStyle.DashLine))
+        for side in "left", "bottom":
+            self.getAxis(side).setPen(colours.border)
+            self.getAxis(side).setTextPen(colours.muted)

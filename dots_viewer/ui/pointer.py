@@ -1,0 +1,134 @@
+"""Decides what the mouse does in the view. VTK never sees the events: its observers miss a drag's moves."""
+
+from collections.abc import Callable
+
+import numpy as np
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtGui import QMouseEvent, QNativeGestureEvent, QWheelEvent
+
+from core.arrays import Floats
+from core.geometry.geodesic import SurfacePoint
+from dots_viewer.model.brush import Tool
+from dots_viewer.model.document import PAINTING, Document
+from dots_viewer.model.project import ENDS
+from dots_viewer.render.colours import field_values
+from dots_viewer.render.legend import TITLES
+from dots_viewer.ui.navigator import Navigator
+from dots_viewer.ui.paint_controller import PaintController
+from dots_viewer.ui.viewport import Viewport
+
+_Button, _Key, _Event = Qt.MouseButton, Qt.KeyboardModifier, QEvent.Type
+
+
+class Pointer(QObject):
+    reading_changed = Signal(str)
+    """The value under the pointer."""
+
+    def __init__(self, document: Document, viewport: Viewport, navigator: Navigator) -> None:
+        super().__init__(viewport)
+        self._document, self._viewport, self._navigator = document, viewport, navigator
+        self._painter = PaintController(document, viewport)
+        self._drag: Callable[[Floats], None] | None = None
+        self._button, self._keys = _Button.NoButton, _Key.NoModifier
+        self._place: Floats | None = None
+        self._point: SurfacePoint | None = None
+        viewport.canvas.installEventFilter(self)
+        document.subscribe(self._hover, "mesh", "brush", "wants_flow", "live", "busy")
+        document.subscribe(self._read_off, *PAINTING, "time", "flow", "look")
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        kind = event.type()
+        if isinstance(event, QMouseEvent):
+            self._on_mouse(event)
+        elif isinstance(event, QWheelEvent):
+            if self._drag is None:
+                self._navigator.zoom(
+                    event.angleDelta().y() / 120, self._viewport.in_half_heights(event.position())
+                )
+                self._hover()
+        elif (
+            isinstance(event, QNativeGestureEvent)
+            and event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture
+        ):
+            self._navigator.zoom(7 * event.value(), self._viewport.in_half_heights(event.position()))
+        elif kind == _Event.Leave and self._drag is None:
+            self._place = None
+            self._hover()
+        elif kind == _Event.WindowDeactivate:  # The release may never come.
+            self._let_go()
+            return False
+        else:
+            return kind in (_Event.KeyPress, _Event.KeyRelease, _Event.Enter, _Event.Gesture)
+        return True
+
+    @property
+    def _tool(self) -> Tool:
+        if self._keys & _Key.ControlModifier:
+            return Tool.ERASE
+        return Tool.SMOOTH if self._keys & _Key.ShiftModifier else self._document.brush.tool
+
+    def _on_mouse(self, event: QMouseEvent) -> None:
+        place, kind = self._viewport.in_half_heights(event.position()), event.type()
+        self._keys = event.modifiers()
+        if self._drag and not np.array_equal(place, self._place):  # type: ignore[arg-type]
+            self._drag(place)
+        self._place = place
+        if kind in (_Event.MouseButtonPress, _Event.MouseButtonDblClick) and self._drag is None:
+            self._press(place, event.button(), kind == _Event.MouseButtonDblClick)
+        elif kind == _Event.MouseButtonRelease and event.button() == self._button:
+            self._let_go()
+        self._hover()
+
+    def _press(self, place: Floats, button: Qt.MouseButton, is_double: bool) -> None:
+        self._viewport.canvas.setFocus()
+        self._button, point = button, self._viewport.pick(place, self._viewport.camera)
+        if (
+            button == _Button.LeftButton
+            and point
+            and self._painter.is_armed
+            and not self._keys & _Key.AltModifier
+        ):
+            self._painter.begin(place, point, self._tool)
+            self._drag = self._painter.extend
+        elif is_double:
+            self._navigator.recentre(place)
+        else:
+            move = self._navigator.pan if button == _Button.RightButton else self._navigator.turn
+            self._drag = lambda to: move(to - (place if self._place is None else self._place))
+
+    def _let_go(self) -> None:
+        self._drag = None
+        self._painter.finish()
+
+    def _hover(self) -> None:
+        is_turning = self._drag is not None and self._document.draft is None
+        self._point = (
+            None
+            if self._place is None or is_turning
+            else self._viewport.pick(self._place, self._viewport.camera)
+        )
+        self._painter.show_cursor(self._point, self._tool)
+        shape = Qt.CursorShape
+        would_paint = self._point is not None and self._painter.is_armed
+        cursor = (
+            shape.ClosedHandCursor
+            if is_turning
+            else shape.CrossCursor
+            if would_paint
+            else shape.OpenHandCursor
+        )
+        self._viewport.canvas.setCursor(cursor)
+        self._read_off()
+
+    def _read_off(self) -> None:
+        project, values = self._document.shown, {}
+        if self._point:
+            if flow := project.shown_flow:
+                values = {TITLES[project.look.field]: field_values(flow, project.look, project.time)}
+            else:
+                values = {end: project.density(end) for end in ENDS}
+            readings = [
+                f"{name} {self._viewport.picker.value_at(self._point, field):.4g}"
+                for name, field in values.items()
+            ]
+        self.reading_changed.emit("    ".join(readings) if values else "")

@@ -1,0 +1,113 @@
+"""Keeps a copy of unsaved painting, which a later start offers if this one never closed."""
+
+import time
+import uuid
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import QLockFile, QObject, QStandardPaths, QTimer
+from PySide6.QtWidgets import QWidget
+
+from core.errors import DotsError
+from dots_viewer.model.document import PAINTING, Document
+from dots_viewer.model.project_file import SUFFIX, save_project
+from dots_viewer.ui.dialogs.messages import Button, ask
+from dots_viewer.ui.notices import Notices
+from dots_viewer.ui.worker import Worker
+
+_MILLISECONDS_BEHIND = 1500
+
+
+def _folder() -> Path:
+    return (
+        Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation))
+        / "recovery"
+    )
+
+
+def _lock_of(copy: Path) -> QLockFile:
+    lock = QLockFile(str(copy.with_suffix(".lock")))
+    lock.setStaleLockTime(0)  # Stale only when its process is gone.
+    return lock
+
+
+def _orphans() -> Iterator[Path]:
+    """The copies whose window is no longer running, newest first."""
+    for copy in sorted(_folder().glob(f"[!.]*{SUFFIX}"), key=lambda path: -path.stat().st_mtime):
+        lock = _lock_of(copy)
+        if lock.tryLock(0):
+            lock.unlock()
+            yield copy
+
+
+def choose_orphan(parent: QWidget) -> Path | None:
+    """Ask about each copy that a crash left, until the user opens one or puts it off."""
+    for copy in _orphans():
+        when = time.strftime("%Y-%m-%d at %H:%M", time.localtime(copy.stat().st_mtime))
+        headline = f"DOTs Viewer did not close properly. Painting from {when} was not saved."
+        others = Button.Discard | Button.Cancel
+        answer = ask(parent, headline, "Open it again? Cancel keeps it for later.", Button.Open, others)
+        if answer != Button.Discard:
+            return copy if answer == Button.Open else None
+        copy.unlink(missing_ok=True)
+    return None
+
+
+class Recovery(QObject):
+    def __init__(self, parent: QObject, document: Document, notices: Notices) -> None:
+        super().__init__(parent)
+        self._document, self._notices, self._worker = document, notices, Worker(self, "recovery")
+        self._copy = _folder() / f"{uuid.uuid4().hex}{SUFFIX}"
+        self._lock = _lock_of(self._copy)
+        self._has_warned = False
+        self._inherited: list[Path] = []
+        self._timer = QTimer(self, singleShot=True, interval=_MILLISECONDS_BEHIND)
+        self._timer.timeout.connect(self._update)
+        document.subscribe(self._schedule, *PAINTING, "saved")
+
+    def inherit(self, orphan: Path) -> None:
+        """The document is now this copy, which goes once this window has one of its own."""
+        self._inherited.append(orphan)
+
+    def shut_down(self) -> None:
+        """The user has saved the work, or let it go."""
+        self._timer.stop()
+        self._worker.close()
+        self._remove(self._copy, *self._inherited)
+        self._lock.unlock()
+
+    def _schedule(self) -> None:
+        if not self._timer.isActive():
+            self._timer.start()
+
+    def _update(self) -> None:
+        if self._worker.is_running:
+            self._timer.start()
+        elif self._document.has_unsaved_painting:
+            project = replace(self._document.project, flow=None)
+
+            def work() -> None:
+                self._copy.parent.mkdir(parents=True, exist_ok=True)
+                if not self._lock.isLocked():
+                    self._lock.tryLock(0)
+                save_project(project, self._copy, self._worker.check)
+
+            self._worker.start(work, self._written)
+        else:
+            self._remove(self._copy, *self._inherited)
+
+    def _written(self, error: Exception | None) -> None:
+        if error is None:
+            self._remove(*self._inherited)
+        elif not isinstance(error, DotsError | OSError):
+            raise error
+        elif not self._has_warned:
+            self._has_warned = True
+            self._notices.warn(f"No copy can be kept against a crash, so save often. {error}")
+
+    @staticmethod
+    def _remove(*copies: Path) -> None:
+        for copy in copies:
+            if copy.exists():
+                copy.unlink()

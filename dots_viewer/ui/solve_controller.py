@@ -1,0 +1,158 @@
+"""Runs the solver beside the window, shows its iterates, and restarts it when Live is on."""
+
+import time
+from dataclasses import asdict
+from typing import Any
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from core.errors import DotsError, ProblemTooLargeError, UnbalancedPiecesError
+from core.geometry.mesh import Mesh
+from core.progress import Cancelled
+from core.transport.progress import Progress
+from core.transport.solution import Solution
+from core.transport.solver import Solver
+from dots_viewer.model.document import PAINTING, Document
+from dots_viewer.model.flow import Flow
+from dots_viewer.model.project import ENDS, Project
+from dots_viewer.ui.notices import Notice, Notices
+from dots_viewer.ui.warmer import Warmer
+from dots_viewer.ui.worker import Worker
+
+_SECONDS_BETWEEN_REPORTS = 0.05
+_SECONDS_BETWEEN_PREVIEWS = 0.2
+_SHARE_FOR_PREVIEWS = 0.1
+
+
+class SolveController(QObject):
+    progressed = Signal()
+
+    def __init__(self, parent: QObject, document: Document, notices: Notices, warmer: Warmer) -> None:
+        super().__init__(parent)
+        self._document, self._notices, self._warmer = document, notices, warmer
+        self._worker = Worker(self, "solver")
+        self._solver: tuple[Mesh, Solver] | None = None
+        self._asked: Project | None = None
+        """What the running solve is of; None once its answer is no longer wanted."""
+        self._starts_again = False
+        self._has_shown = False
+        self.progress: Progress | None = None
+        self._live_timer = QTimer(self, singleShot=True, interval=0)
+        self._live_timer.timeout.connect(self._solve_live)
+        document.subscribe(self._abandon, "mesh")
+        document.subscribe(self._live_timer.start, *PAINTING, "settings", "live")
+
+    @property
+    def is_compiling(self) -> bool:
+        return self._asked is not None and not self._warmer.is_ready(self._asked.settings.method)
+
+    def solve(self) -> None:
+        project = self._document.project
+        if empty := [end for end in ENDS if not project.density(end).any()]:
+            self._document.adjust("brush", end=empty[0])
+            self._document.set(wants_flow=False)
+            place = "starts" if empty[0] == "initial" else "ends"
+            self._notices.warn(f"The {empty[0]} density is empty. Paint where the mass {place}, then solve.")
+        elif self._worker.is_running:
+            self._abandon()
+            self._starts_again = True
+        else:
+            self._asked, self._has_shown, self.progress = project, False, None
+            self._notices.clear()
+            self._worker.start(lambda: self._work(project), lambda outcome: self._finish(project, outcome))
+            self._document.set(solving=True)
+
+    def stop(self) -> None:
+        self._starts_again = False
+        self._worker.stop.set()
+
+    def shut_down(self) -> None:
+        self._live_timer.stop()
+        self._worker.close()
+
+    def _abandon(self) -> None:
+        self._asked, self.progress = None, None
+        self.stop()
+
+    def _solve_live(self) -> None:
+        document, project = self._document, self._document.project
+        if not document.live:
+            return
+        if not (project.initial.any() and project.terminal.any()):
+            self._abandon()
+        elif document.solving or project.flow is None or project.is_out_of_date:
+            self.solve()
+
+    def _work(self, project: Project) -> Flow | None:
+        """On the worker's thread."""
+        stop, mesh = self._worker.stop, project.mesh
+        self._warmer.wait_for(project.settings.method, self._worker.check)
+        if self._solver is None or self._solver[0] is not mesh:
+            self._solver = mesh, Solver(mesh.vertices, mesh.triangles)
+        next_report = next_preview = 0.0
+
+        def flow_of(solution: Solution) -> Flow:
+            return Flow(solution, project.initial, project.terminal).prepared(project.look.particles)
+
+        def watch(progress: Progress) -> None:
+            nonlocal next_report, next_preview
+            now = time.monotonic()
+            if now >= next_report:
+                next_report = now + _SECONDS_BETWEEN_REPORTS
+                self._worker.tell(lambda: self._report(project, progress))
+            if now >= next_preview and progress.iteration and progress.fraction < 1 and not stop.is_set():
+                flow = flow_of(progress.snapshot())
+                self._worker.tell(lambda: self._show(project, flow))
+                next_preview = now + max(
+                    _SECONDS_BETWEEN_PREVIEWS, (time.monotonic() - now) / _SHARE_FOR_PREVIEWS
+                )
+
+        settings = asdict(project.settings)
+        solution = self._solver[1].solve(
+            project.initial, project.terminal, **settings, progress=watch, stop=stop, start=project.solution
+        )
+        return flow_of(solution) if self._asked is project else None
+
+    def _report(self, project: Project, progress: Progress) -> None:
+        if project is self._asked:
+            self.progress = progress
+            self.progressed.emit()
+
+    def _show(self, project: Project, flow: Flow) -> None:
+        if project is not self._asked:
+            return
+        document, now = self._document, self._document.project
+        # Whoever has gone on painting keeps the view of the densities.
+        is_wanted = not self._has_shown and all(getattr(now, end) is getattr(project, end) for end in ENDS)
+        self._has_shown = True
+        if is_wanted and (not now.shown_flow or not document.playback.playing):
+            document.set(flow=flow, wants_flow=True, time=0.0)
+            document.adjust("playback", playing=True)
+        else:
+            document.set(flow=flow)
+
+    def _finish(self, project: Project, outcome: Any) -> None:
+        is_wanted = project is self._asked
+        if isinstance(outcome, Flow):
+            self._show(project, outcome)
+        self._asked, self.progress = None, None
+        if self._starts_again:
+            self._starts_again = False
+            self.solve()
+        self._document.set(solving=self._worker.is_running)
+        if is_wanted and isinstance(outcome, Exception):
+            self._explain(outcome)
+
+    def _explain(self, error: Exception) -> None:
+        if isinstance(error, UnbalancedPiecesError):
+            self._document.set(wants_flow=False)
+            brief = "Mass cannot cross between pieces, and the pink ones are out of balance."
+            self._notices.post(Notice(brief, True, ("balance", "keep_largest"), str(error)))
+        elif isinstance(error, ProblemTooLargeError | MemoryError):
+            self._notices.warn(
+                str(error) or "The memory ran out. Reduce N, or simplify the mesh.", "simplify"
+            )
+        elif isinstance(error, DotsError):
+            self._notices.warn(str(error))
+        elif not isinstance(error, Cancelled):
+            raise error

@@ -1,0 +1,82 @@
+"""Long work other than solving: one task at a time, with progress and a Cancel button."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QWidget
+
+from core.errors import DotsError
+from core.progress import Cancelled, Report
+from dots_viewer.model.document import Document
+from dots_viewer.ui.dialogs.messages import show_error
+from dots_viewer.ui.notices import Notices
+from dots_viewer.ui.widgets import button, label, progress_bar, row
+from dots_viewer.ui.worker import Worker
+
+_SECONDS_BETWEEN_UPDATES = 0.05
+
+
+class Tasks(QWidget):
+    def __init__(self, document: Document, notices: Notices, cancel: QAction) -> None:
+        super().__init__()
+        self._document, self._notices, self._worker = document, notices, Worker(self, "task")
+        self._title, self._bar = label(), progress_bar()
+        self._bar.setFixedWidth(180)
+        self.cancel_button = button(cancel)
+        self.setLayout(layout := row(self._title, self._bar, self.cancel_button, spacing=10))
+        layout.setContentsMargins(0, 0, 0, 0)
+        self._afterwards: Callable[[], object] | None = None
+        self.hide()
+
+    def run(self, title: str, work: Callable[[Report], Any], done: Callable[[Any], object]) -> None:
+        """`done` gets the result, unless the work fails or is cancelled."""
+        if self._worker.is_running:
+            self._notices.warn(f"{self.title} is still going. Wait for it, or cancel it.")
+            return
+        told_at = 0.0
+
+        def report(fraction: float) -> None:
+            nonlocal told_at
+            self._worker.check(fraction)
+            if time.monotonic() - told_at > _SECONDS_BETWEEN_UPDATES:
+                told_at = time.monotonic()
+                self._worker.tell(lambda: self._bar.setValue(round(1000 * fraction)))
+
+        self._title.setText(title)
+        self._bar.setValue(0)
+        self.show()
+        self._document.set(busy=True)
+        self._worker.start(lambda: work(report), lambda outcome: self._finish(outcome, done))
+
+    @property
+    def title(self) -> str:
+        return self._title.text()
+
+    def cancel(self, then: Callable[[], object] | None = None) -> None:
+        """`then` is called once no task is running."""
+        self._worker.stop.set()
+        if then and self._worker.is_running:
+            self._afterwards = then
+        elif then:
+            QTimer.singleShot(0, self, then)
+
+    def shut_down(self) -> None:
+        self._worker.close()
+
+    def _finish(self, outcome: Any, done: Callable[[Any], object]) -> None:
+        self.hide()
+        self._document.set(busy=False)
+        if self._afterwards:
+            QTimer.singleShot(0, self, self._afterwards)
+            self._afterwards = None
+        if isinstance(outcome, Cancelled):
+            self._notices.say(f"{self.title} was cancelled. Nothing has changed.")
+        elif isinstance(outcome, DotsError | MemoryError):
+            show_error(self.window(), f"{self.title} failed.", str(outcome) or "The memory ran out.")
+        elif isinstance(outcome, Exception):
+            raise outcome
+        else:
+            done(outcome)

@@ -1,0 +1,108 @@
+"""Light and dark colours for the widgets, and icons that follow them."""
+
+from functools import cache
+from string import Template
+from types import SimpleNamespace
+
+from PySide6.QtCore import QPoint, QRect, QRectF, QSettings, QSize, Qt
+from PySide6.QtGui import QColor, QGuiApplication, QIcon, QIconEngine, QPainter, QPalette, QPixmap
+from PySide6.QtSvg import QSvgRenderer
+from PySide6.QtWidgets import QApplication
+
+from dots_viewer.model.resources import ICONS, STYLE_SHEET
+from dots_viewer.render.colours import END_COLOURS
+
+THEMES = "system", "light", "dark"
+
+
+_LIGHT_AND_DARK = {
+    "window": ("#f4f5f7", "#20242c"),
+    "field": ("#ffffff", "#171a20"),
+    "button": ("#ffffff", "#2d323d"),
+    "hover": ("#e7eaef", "#39404d"),
+    "border": ("#d0d5dd", "#414856"),
+    "text": ("#1f242d", "#e6e8ec"),
+    "muted": ("#5d6675", "#a0a8b6"),
+    "disabled": ("#a8afba", "#626a78"),
+    "accent": ("#5548d9", "#7a6ff0"),
+    "tint": ("#e4e1fb", "#3a3768"),
+    "good": ("#17794f", "#5fd3a0"),
+    "warning": ("#8f4b00", "#ffc875"),
+    "warning_ground": ("#fff1d6", "#43351d"),
+}
+_COLOURS = {
+    theme: SimpleNamespace(**{role: pair[index] for role, pair in _LIGHT_AND_DARK.items()})
+    for index, theme in enumerate(["light", "dark"])
+}
+
+
+def remembered() -> str:
+    theme = QSettings().value("theme")
+    return str(theme) if theme in THEMES else "system"
+
+
+def _resolved(theme: str) -> str:
+    if theme in _COLOURS:
+        return theme
+    return "dark" if QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else "light"
+
+
+def shade() -> str:
+    """ "light" or "dark": the theme in force."""
+    return "dark" if QApplication.palette().window().color().lightness() < 128 else "light"
+
+
+def colours() -> SimpleNamespace:
+    return _COLOURS[shade()]
+
+
+def apply_theme(theme: str) -> None:
+    QSettings().setValue("theme", theme)
+    application = QApplication.instance()
+    assert isinstance(application, QApplication)
+    chosen, role = _COLOURS[_resolved(theme)], QPalette.ColorRole
+    palette = QPalette(QColor(chosen.button), QColor(chosen.window))
+    for colour, roles in {
+        chosen.field: (role.Base, role.AlternateBase, role.ToolTipBase),
+        chosen.text: (role.WindowText, role.Text, role.ButtonText, role.ToolTipText),
+        chosen.muted: (role.PlaceholderText,),
+        chosen.accent: (role.Highlight, role.Link, role.Accent),
+        "#fefefe": (role.HighlightedText,),
+    }.items():
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    for each in role.WindowText, role.Text, role.ButtonText:
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(chosen.disabled))
+    application.setPalette(palette)
+    sheet = Template(STYLE_SHEET.read_text("utf-8"))
+    application.setStyleSheet(sheet.substitute(vars(chosen), **END_COLOURS, icons=ICONS.as_posix()))
+
+
+@cache
+def _drawing(name: str, colour: str) -> QSvgRenderer:
+    return QSvgRenderer((ICONS / f"{name}.svg").read_bytes().replace(b"currentColor", colour.encode()))
+
+
+class _TintedIcon(QIconEngine):
+    def __init__(self, name: str, colour: str | None) -> None:
+        super().__init__()
+        self._name, self._colour = name, colour
+
+    def clone(self) -> QIconEngine:
+        return _TintedIcon(self._name, self._colour)
+
+    def paint(self, painter: QPainter, rect: QRect, mode: QIcon.Mode, state: QIcon.State) -> None:
+        colour = colours().disabled if mode == QIcon.Mode.Disabled else self._colour or colours().text
+        _drawing(self._name, colour).render(painter, QRectF(rect))
+
+    def pixmap(self, size: QSize, mode: QIcon.Mode, state: QIcon.State) -> QPixmap:
+        pixmap = QPixmap(size)
+        pixmap.fill(Qt.GlobalColor.transparent)
+        with QPainter(pixmap) as painter:
+            self.paint(painter, QRect(QPoint(), size), mode, state)
+        return pixmap
+
+
+@cache
+def icon(name: str, colour: str | None = None) -> QIcon:
+    return QIcon(_TintedIcon(name, colour))

@@ -1,0 +1,118 @@
+"""The 3D view: the document's scene in a Qt widget."""
+
+import os
+import time
+
+import numpy as np
+from PySide6.QtCore import QPointF, Qt, QTimer
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+from pyvistaqt import QtInteractor
+
+from core.arrays import Floats
+from core.geometry.geodesic import SurfacePoint
+from dots_viewer.model.camera import Camera
+from dots_viewer.model.document import PAINTING, Document
+from dots_viewer.model.edits import unbalanced_vertices
+from dots_viewer.render.picker import Picker
+from dots_viewer.render.scene import Scene
+
+_SOFTWARE_RENDERERS = "llvmpipe", "softpipe", "swiftshader", "basic render"
+_SAMPLES = 8
+_MILLISECONDS_TO_SETTLE = 250
+
+
+class _Canvas(QtInteractor):
+    """Brings the scene up to date only when Qt paints, so that many changes cost one frame."""
+
+    def __init__(self, parent: QWidget, document: Document) -> None:
+        os.environ.setdefault("VTK_FORCE_MSAA", "0")  # Plain averaging; VTK's own leaves edges jagged.
+        super().__init__(parent, auto_update=False, multi_samples=0, lighting="none")
+        self._document = document
+        self.flow_scene = Scene(self.renderer)
+        self.drawing_seconds = 0.0
+        self.is_software: bool | None = None
+
+    def paintGL(self) -> None:
+        began, ratio = time.perf_counter(), self.devicePixelRatioF()
+        self.flow_scene.show(
+            self._document.shown, (max(round(self.width() * ratio), 1), max(round(self.height() * ratio), 1))
+        )
+        super().paintGL()
+        if self.is_software is None:
+            capabilities = self.render_window.ReportCapabilities().lower()
+            self.is_software = any(name in capabilities for name in _SOFTWARE_RENDERERS)
+        elif not (self.is_software and self.render_window.GetMultiSamples()):
+            if self.is_software:
+                self.render_window.WaitForCompletion()
+            self.drawing_seconds = time.perf_counter() - began
+
+
+class Viewport(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._picker: Picker | None = None
+        self.canvas = _Canvas(self, document)
+        self.scene = self.canvas.flow_scene
+        self.canvas.setAcceptDrops(False)
+        self.canvas.setMouseTracking(True)
+        self.canvas.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.canvas.setAccessibleName("The surface")
+        self.setMinimumSize(320, 240)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.canvas)
+        self._settle = QTimer(self, singleShot=True, interval=_MILLISECONDS_TO_SETTLE)
+        self._settle.timeout.connect(self._draw_finely)
+        document.follow(self._highlight_pieces, *PAINTING, "flow", "wants_flow")
+        document.follow(self.redraw, *PAINTING, "look", "camera", "flow", "time", "wants_flow", "draft")
+
+    @property
+    def camera(self) -> Camera:
+        project = self._document.project
+        return project.camera.placed(project.mesh, self.canvas.width() / max(self.canvas.height(), 1))
+
+    @property
+    def picker(self) -> Picker:
+        mesh = self._document.project.mesh
+        if self._picker is None or self._picker.surface is not mesh:
+            self._picker = Picker(mesh)
+        return self._picker
+
+    def in_half_heights(self, position: QPointF) -> Floats:
+        """A widget position as `Camera.project` gives it. The display's scale cancels out."""
+        width, height = self.canvas.width(), self.canvas.height()
+        return np.array([2 * position.x() - width, height - 2 * position.y()]) / height
+
+    def pick(self, place: Floats, camera: Camera) -> SurfacePoint | None:
+        return self.picker.along(np.array(camera.position), camera.ray(*place))
+
+    def redraw(self) -> None:
+        """Anti-aliasing in software takes four times as long, so there it waits until the picture rests."""
+        self.canvas.render_window.SetMultiSamples(_SAMPLES if self.canvas.is_software is False else 0)
+        self.canvas.update()
+        if self.canvas.is_software is not False:
+            self._settle.start()
+
+    def picture(self) -> QImage:
+        self.scene.show_cursor(None)
+        self._draw_finely()
+        return self.canvas.grabFramebuffer()
+
+    def shut_down(self) -> None:
+        """An interactor left open crashes at exit on real graphics cards."""
+        self._settle.stop()
+        self.canvas.close()
+
+    def _draw_finely(self) -> None:
+        self.canvas.render_window.SetMultiSamples(_SAMPLES)
+        self.canvas.update()
+
+    def _highlight_pieces(self) -> None:
+        project = self._document.project
+        wrong = unbalanced_vertices(self._document.painting, project.settings.tol)
+        is_shown = wrong.any() and not project.shown_flow
+        self.scene.show_highlight(
+            project.mesh.vertices[project.mesh.edges[wrong[project.mesh.edges[:, 0]]]] if is_shown else None
+        )

@@ -1,0 +1,178 @@
+"""Small widgets that the panels and dialogs share."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
+from PySide6.QtGui import QAction, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QMenu,
+    QProgressBar,
+    QSizePolicy,
+    QSlider,
+    QStyle,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from dots_viewer.ui.theme import icon
+
+
+def tip(text: str) -> str:
+    """A tooltip that wraps, and shows any text as it is."""
+    escaped = text.replace("&", "&amp;").replace("<", "&lt;").replace("\n", "<br>")
+    return f"<p style='white-space:pre'>{escaped}</p>" if len(text) < 60 else f"<p>{escaped}</p>"
+
+
+def set_tone(widget: QWidget, tone: str) -> None:
+    """Pick one of the style sheet's looks."""
+    if widget.property("tone") != tone:
+        widget.setProperty("tone", tone)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+        widget.update()
+
+
+def label(text: str = "", tone: str = "", wraps: bool = False) -> QLabel:
+    made = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wraps)
+    made.setProperty("tone", tone)
+    return made
+
+
+class OneLine(QLabel):
+    """Plain text that ends in an ellipsis rather than widen its row; the tooltip has all of it."""
+
+    def __init__(self, tone: str = "") -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText)
+        self.setProperty("tone", tone)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    def setText(self, text: str) -> None:
+        super().setText(" ".join(text.splitlines()))
+        self.setToolTip(tip(text) if text else "")
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
+            painter.drawText(self.rect(), self.alignment(), text)
+
+
+def button(action: QAction, tone: str = "", text: bool = True, grows: bool = False) -> QToolButton:
+    made = QToolButton()
+    made.setDefaultAction(action)
+    return _dressed(made, tone, text, grows)
+
+
+def menu_button(menu: QMenu, icon_name: str, text: str, tooltip: str, grows: bool = False) -> QToolButton:
+    made = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+    made.setText(text)
+    made.setIcon(icon(icon_name))
+    made.setMenu(menu)
+    made.setToolTip(tip(tooltip))
+    made.setAccessibleName(text or tooltip)
+    return _dressed(made, "" if text else "flat", bool(text), grows)
+
+
+def _dressed(made: QToolButton, tone: str, text: bool, grows: bool) -> QToolButton:
+    style = Qt.ToolButtonStyle
+    beside = style.ToolButtonTextOnly if made.icon().isNull() else style.ToolButtonTextBesideIcon
+    made.setToolButtonStyle(beside if text else style.ToolButtonIconOnly)
+    made.setProperty("tone", tone)
+    made.setIconSize(QSize(16, 16) if text else QSize(18, 18))
+    made.setSizePolicy(
+        QSizePolicy.Policy.Expanding if grows else QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred
+    )
+    return made
+
+
+def row(*items: QWidget | QLayout | None, spacing: int = 5, grows: QWidget | None = None) -> QHBoxLayout:
+    """None is a gap that takes the spare room."""
+    layout = QHBoxLayout()
+    layout.setSpacing(spacing)
+    for item in items:
+        if item is None:
+            layout.addStretch()
+        elif isinstance(item, QLayout):
+            layout.addLayout(item)
+        else:
+            layout.addWidget(item, int(item is grows))
+    return layout
+
+
+def checkbox(text: str, is_checked: bool) -> QCheckBox:
+    made = QCheckBox(text)
+    made.setChecked(is_checked)
+    return made
+
+
+def progress_bar() -> QProgressBar:
+    return QProgressBar(maximum=1000, textVisible=False)
+
+
+class Section(QFrame):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setObjectName("section")
+        self.rows = QVBoxLayout(self)
+        self.rows.setContentsMargins(12, 7, 10, 9)
+        self.rows.setSpacing(5)
+
+
+class Choice(QComboBox):
+    """A list of values with names. `picked` fires only for the user's own choice."""
+
+    picked = Signal(object)
+
+    def __init__(self, names: Mapping[Any, str], tooltip: str) -> None:
+        super().__init__()
+        self._values = list(names)
+        self.addItems(list(names.values()))
+        self.setToolTip(tip(tooltip))
+        self.setAccessibleName(tooltip.split(".")[0])
+        self.activated.connect(lambda index: self.picked.emit(self._values[index]))
+
+    @property
+    def value(self) -> Any:
+        return self._values[self.currentIndex()]
+
+    def show_value(self, value: Any) -> None:
+        self.setCurrentIndex(self._values.index(value))
+
+
+class Slider(QSlider):
+    """Over a range of real numbers. A click anywhere takes the handle there."""
+
+    moved = Signal(float)
+
+    def __init__(self, low: float, high: float, tooltip: str, is_logarithmic: bool = False) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self.setMaximum(1000)
+        self.setSingleStep(10)
+        self.setPageStep(100)
+        self._to: Callable[[float], float] = math.log if is_logarithmic else float
+        back: Callable[[float], float] = math.exp if is_logarithmic else float
+        self._low, self._span = self._to(low), self._to(high) - self._to(low)
+        self.setToolTip(tip(tooltip))
+        self.setAccessibleName(tooltip.split(".")[0])
+        self.valueChanged.connect(
+            lambda at: self.moved.emit(min(max(back(self._low + self._span * at / 1000), low), high))
+        )
+
+    def show_value(self, value: float) -> None:
+        with QSignalBlocker(self):
+            self.setValue(round(1000 * (self._to(value) - self._low) / self._span))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self.setValue(
+                QStyle.sliderValueFromPosition(0, 1000, round(event.position().x()) - 7, self.width() - 14)
+            )
+        super().mousePressEvent(event)
