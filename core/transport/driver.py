@@ -30,6 +30,8 @@ from core.transport.team import Team
 _METHODS: dict[str, type[Method]] = {"fast": Fast, "socp": Socp}
 _FLOAT32_FLOOR = 3e-6
 """Below this residual the rounding of φ slows float32 down, even on good meshes."""
+_FIRST_LOOK = 10
+"""An early look within the first round, so that a watcher soon has something to show."""
 _SIGMA_RANGE = 1e-8, 1e12
 
 
@@ -95,7 +97,9 @@ class Driver:
             )
         except Cancelled:
             return
-        end = min(self._iteration + method.round_length, self._last_iteration)
+        done = self._iteration - self._begun_at
+        length = method.round_length - done % method.round_length if done else _FIRST_LOOK
+        end = min(self._iteration + length, self._last_iteration)
         while self._iteration < end and not self._interruption():
             self._iteration += self._pacer.run(partial(method.advance, poisson), end - self._iteration)
 
@@ -105,7 +109,9 @@ class Driver:
         seconds = self._earlier_seconds + time.perf_counter() - self._began
         # Long solves keep ever fewer rows, and always the last.
         iterations = [row[0] for row in self._history[-2:]]
-        if iterations and (iterations[-1] == self._iteration or 1 < iterations[-1] / max(iterations[0], 1) < 1.005):
+        if iterations and (
+            iterations[-1] == self._iteration or 1 < iterations[-1] / max(iterations[0], 1) < 1.005
+        ):
             self._history.pop()
         residuals = self._assessment.residuals
         if math.isfinite(residuals.worst):
@@ -132,7 +138,7 @@ class Driver:
         if not is_double and (has_stalled or is_near_floor):
             return self._go_on_in_float64()
         method.is_plain |= has_stalled
-        if self._iteration > self._begun_at and not method.is_plain:
+        if self._iteration > self._begun_at + _FIRST_LOOK and not method.is_plain:
             factor = self._penalty.factor(self._iteration, *method.imbalance(residuals, self._assessor.floor))
             sigma = float(np.clip(method.sigma * factor, *_SIGMA_RANGE))
             if sigma == method.sigma:

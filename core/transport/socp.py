@@ -12,6 +12,9 @@ from core.transport.socp_kernels import COPIES, STAGES, Scratch, State
 from core.transport.team import Team
 from core.transport.variables import Variables
 
+_PRIMAL_WEIGHT = 0.9
+"""η_S is often the last residual to fall, and a slightly smaller σ helps it."""
+
 
 class Socp(Method):
     kappa = 1.0
@@ -41,7 +44,7 @@ class Socp(Method):
         cone_gap, dual_gap, alpha, tilde = np.sqrt(self._scratch.sums.sum(axis=(0, 1)) / self.grid.steps)
         size_of_d = np.sqrt(2 * self.grid.areas.sum())
         primal = max(residuals.D, cone_gap / (floor + size_of_d))
-        return primal, max(residuals.P, dual_gap / (floor / self.sigma + alpha + tilde))
+        return _PRIMAL_WEIGHT * primal, max(residuals.P, dual_gap / (floor / self.sigma + alpha + tilde))
 
     def set_sigma(self, sigma: float) -> None:
         state = self._state

@@ -39,8 +39,8 @@ from core.transport.team import Board, claim, finish_and_claim, share
 from core.transport.variables import Variables
 
 TAU = 1.9
-OMEGA = 8.0
-"""The weight of the cone constraint against 𝒜φ = q."""
+OMEGA = 3.0
+"""The weight of the cone constraint against 𝒜φ = q. More suits long transports, and less short ones."""
 STAGES = 5
 COPIES = 6
 _THIRD_ROOT = 3**-0.5

@@ -40,7 +40,10 @@ def choose_start(problem: Problem, settings: Settings, earlier: Solution | None)
 
 
 def afresh(problem: Problem, steps: int) -> Start:
-    """One density fades into the other, and nothing moves. σ has the units of a density: take the mean."""
+    """One density fades into the other, and nothing moves. σ has the units of a density: take the mean.
+
+    From ρ = 0 instead, the first single sweeps of `fast` overshoot, and leave a lasting speckle.
+    """
     times = (np.arange(steps) + 0.5) / steps
     rho = np.outer(problem.initial, 1 - times) + np.outer(problem.terminal, times)
     still = np.broadcast_to(np.float32(0), (len(problem.domain.unit.triangles), 2, steps + 1))

@@ -1,5 +1,6 @@
 """Particles that ride a solution's velocity over the surface."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from core.arrays import Floats, Ints
 from core.compiled import inlined, kernel
 from core.geometry.operators import gradient_weights
 from core.geometry.sides import opposite_sides
+from core.transport.domain import Domain
 from core.transport.solution import Solution
 
 SAMPLES = 128
@@ -22,6 +24,14 @@ class _Terrain(NamedTuple):
     """(T, 3, 2): the gradient of each barycentric coordinate in the triangle's frame."""
 
 
+@lru_cache(maxsize=1)
+def _terrain(domain: Domain) -> _Terrain:
+    unit = domain.unit
+    a, b, c = gradient_weights(unit).T
+    hats = np.column_stack([-a, -b - c, a, b, np.zeros_like(a), c]).reshape(-1, 3, 2)
+    return _Terrain(domain.surface.vertices[domain.vertex_ids], unit.triangles, opposite_sides(unit), hats)
+
+
 def trace(solution: Solution, count: int) -> Floats:
     """(SAMPLES + 1, count, 3): at evenly spaced times, particles drawn from the initial density."""
     domain, initial = solution.problem.domain, solution.problem.initial
@@ -33,11 +43,8 @@ def trace(solution: Solution, count: int) -> Floats:
     weights = random.gamma(1 + (corners[:, None] == np.arange(3)))
     weights /= weights.sum(axis=1, keepdims=True)
 
-    a, b, c = gradient_weights(unit).T
-    hats = np.column_stack([-a, -b - c, a, b, np.zeros_like(a), c]).reshape(-1, 3, 2)
-    terrain = _Terrain(domain.surface.vertices[domain.vertex_ids], unit.triangles, opposite_sides(unit), hats)
     paths = np.empty((SAMPLES + 1, count, 3))
-    _ride(terrain, np.ascontiguousarray(solution.variables.B, np.float32), triangles, weights, paths)
+    _ride(_terrain(domain), np.ascontiguousarray(solution.variables.B, np.float32), triangles, weights, paths)
     return paths
 
 

@@ -23,21 +23,23 @@ from core.geometry.visibility import visible
 from core.transport.solver import solve
 from core.transport.tracers import trace
 
-_SQUARE = Surface(np.array([[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0.0]]), np.array([[0, 1, 2], [0, 2, 3]]))
+_X, _Y = np.divmod(np.arange(24), 2)
+_STRIP = Surface(np.column_stack([_X, _Y, 0 * _X]) / 11, np.arange(22)[:, None] + np.arange(3))
 
 
 def _brush() -> None:
-    Geodesics(_SQUARE).patch(SurfacePoint(0, np.zeros(3)), 1)
+    Geodesics(_STRIP).patch(SurfacePoint(0, np.zeros(3)), 1)
 
 
 def _solver(method: str, tol: float) -> None:
-    solution = solve(_SQUARE.vertices, _SQUARE.triangles, [4, 1, 1, 1], [1, 1, 4, 1], 3, tol, method=method)
-    trace(solution, 1)
+    """A few rounds of a small problem. A tight tol takes it into float64."""
+    ends = (1.0 * (_X < 3), 1.0 * (_X > 8)) if tol > 1e-6 else (1 + _X, 12 - _X)
+    trace(solve(_STRIP.vertices, _STRIP.triangles, *ends, 7, tol, method=method, max_iterations=2000), 1)
 
 
 def _mesh_tools() -> None:
-    visible(_SQUARE.vertices + 1, _SQUARE.triangles)
-    simplify(refine(_SQUARE, 0.1).surface, 30)
+    visible(_STRIP.vertices + 1, _STRIP.triangles)
+    simplify(refine(_STRIP, 0.04).surface, 30)
 
 
 STAGES: dict[str, Callable[[], None]] = {
@@ -45,8 +47,8 @@ STAGES: dict[str, Callable[[], None]] = {
     "fast": lambda: _solver("fast", 1e-5),
     "socp": lambda: _solver("socp", 1e-5),
     "mesh tools": _mesh_tools,
-    "fast in float64": lambda: _solver("fast", 1e-9),
-    "socp in float64": lambda: _solver("socp", 1e-9),
+    "fast in float64": lambda: _solver("fast", 1e-12),
+    "socp in float64": lambda: _solver("socp", 1e-12),
 }
 """In the order in which they are likely to be needed."""
 

@@ -1,10 +1,11 @@
 """The window: it lays out the parts, and joins the actions to them."""
 
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer, Signal
+from PySide6.QtCore import QByteArray, QEvent, QSettings, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QScrollArea, QSplitter, QVBoxLayout, QWidget
 
@@ -58,6 +59,8 @@ def _column(*widgets: QWidget, grows: QWidget) -> QWidget:
 
 class MainWindow(QMainWindow):
     closed = Signal()
+    drawn = Signal(float)
+    """The seconds that redrawing the window took."""
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -70,7 +73,11 @@ class MainWindow(QMainWindow):
         self.viewport = Viewport(document)
         self._navigator = Navigator(document, self.viewport)
         self._pointer = Pointer(document, self.viewport, self._navigator)
-        self._player = Player(self, document, lambda: self.viewport.canvas.drawing_seconds)
+        self._player = Player(
+            self,
+            document,
+        )
+        self.drawn.connect(self._player.note_frame)
         self.files = FileCommands(self, document, self.tasks, self.notices, self.commands.recent_menu)
         self._densities = DensityCommands(self, document, self.tasks, self.notices, self.viewport)
         self._lay_out()
@@ -198,6 +205,13 @@ class MainWindow(QMainWindow):
         # Qt reads [*] as the place of the modified mark, and two in a row as that text.
         self.setWindowTitle(f"{self.document.name.replace('[*]', '[*][*]')}[*] – {TITLE}")
         self.setWindowModified(self.document.is_modified)
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() != QEvent.Type.UpdateRequest:
+            return super().event(event)
+        began, is_handled = time.perf_counter(), super().event(event)
+        self.drawn.emit(time.perf_counter() - began)
+        return is_handled
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if not self.document.busy and any(url.isLocalFile() for url in event.mimeData().urls()):

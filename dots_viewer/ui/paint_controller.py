@@ -23,7 +23,8 @@ class PaintController:
     def __init__(self, document: Document, viewport: Viewport) -> None:
         self._document, self._viewport = document, viewport
         self._stroke: Stroke | None = None
-        self._has_cursor = False
+        self._cursor: object = None
+        """What the ring on show was made from."""
         document.subscribe(self._forget_stroke, "draft")
         document.subscribe(self.hide_cursor, "mesh")
 
@@ -92,15 +93,18 @@ class PaintController:
         if point is None or not self.is_armed or tool == Tool.FILL:
             self.hide_cursor()
             return
+        cursor = tuple(point.position), tool, self._document.brush
+        if cursor == self._cursor:
+            return
         rings = np.concatenate([self._ring(each) for each in self._with_mirror_image(point)])
         colour = _CURSOR_COLOURS[self._document.brush.end] if tool == Tool.PAINT else _CURSOR_COLOUR
         self._viewport.scene.show_cursor(rings, colour)
-        self._has_cursor = True
+        self._cursor = cursor
         self._viewport.redraw()
 
     def hide_cursor(self) -> None:
-        if self._has_cursor:
-            self._has_cursor = False
+        if self._cursor:
+            self._cursor = None
             self._viewport.scene.show_cursor(None)
             self._viewport.redraw()
 

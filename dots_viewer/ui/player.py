@@ -1,7 +1,6 @@
 """Plays the flow by the clock."""
 
 import time
-from collections.abc import Callable
 
 from PySide6.QtCore import QObject, Qt, QTimer
 
@@ -12,9 +11,9 @@ _FRAME_SECONDS = 1 / 60
 
 
 class Player(QObject):
-    def __init__(self, parent: QObject, document: Document, drawing_seconds: Callable[[], float]) -> None:
+    def __init__(self, parent: QObject, document: Document) -> None:
         super().__init__(parent)
-        self._document, self._drawing_seconds = document, drawing_seconds
+        self._document, self._drawing_seconds = document, 0.0
         self._timer = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
         self._playhead: Playhead | None = None
@@ -40,6 +39,10 @@ class Player(QObject):
         beyond = times[direction * (times - project.time) > 1e-9]
         self.go_to(float(beyond[0] if len(beyond) else times[-1]))
 
+    def note_frame(self, seconds: float) -> None:
+        """Frames that leave the view alone are quick, and count for little."""
+        self._drawing_seconds = max(seconds, 0.85 * self._drawing_seconds)
+
     def shut_down(self) -> None:
         self._timer.stop()
 
@@ -58,7 +61,7 @@ class Player(QObject):
         playhead.advance(now - self._ticked_at, document.playback)
         self._ticked_at = now
         # Where the processor does the drawing, it leaves most of its time to a running solver.
-        rest = self._drawing_seconds() * (3 if document.solving or document.busy else 1.1)
+        rest = self._drawing_seconds * (3 if document.solving or document.busy else 1.1)
         self._timer.start(round(1000 * max(_FRAME_SECONDS, rest)))
         if playhead.time != document.project.time:
             document.set(time=playhead.time)

@@ -4,7 +4,7 @@ import time
 from dataclasses import asdict
 from typing import Any
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Signal
 
 from core.errors import DotsError, ProblemTooLargeError, UnbalancedPiecesError
 from core.geometry.mesh import Mesh
@@ -19,7 +19,7 @@ from dots_viewer.ui.notices import Notice, Notices
 from dots_viewer.ui.warmer import Warmer
 from dots_viewer.ui.worker import Worker
 
-_SECONDS_BETWEEN_REPORTS = 0.05
+_SECONDS_BETWEEN_REPORTS = 0.1
 _SECONDS_BETWEEN_PREVIEWS = 0.2
 _SHARE_FOR_PREVIEWS = 0.1
 
@@ -37,10 +37,8 @@ class SolveController(QObject):
         self._starts_again = False
         self._has_shown = False
         self.progress: Progress | None = None
-        self._live_timer = QTimer(self, singleShot=True, interval=0)
-        self._live_timer.timeout.connect(self._solve_live)
         document.subscribe(self._abandon, "mesh")
-        document.subscribe(self._live_timer.start, *PAINTING, "settings", "live")
+        document.subscribe(self._solve_live, *PAINTING, "settings", "live")
 
     @property
     def is_compiling(self) -> bool:
@@ -67,7 +65,6 @@ class SolveController(QObject):
         self._worker.stop.set()
 
     def shut_down(self) -> None:
-        self._live_timer.stop()
         self._worker.close()
 
     def _abandon(self) -> None:
@@ -89,7 +86,7 @@ class SolveController(QObject):
         self._warmer.wait_for(project.settings.method, self._worker.check)
         if self._solver is None or self._solver[0] is not mesh:
             self._solver = mesh, Solver(mesh.vertices, mesh.triangles)
-        next_report = next_preview = 0.0
+        next_report, next_preview = time.monotonic() + _SECONDS_BETWEEN_REPORTS, 0.0
 
         def flow_of(solution: Solution) -> Flow:
             return Flow(solution, project.initial, project.terminal).prepared(project.look.particles)

@@ -13,7 +13,7 @@ from core.progress import Cancelled, Report
 from dots_viewer.model.document import Document
 from dots_viewer.ui.dialogs.messages import show_error
 from dots_viewer.ui.notices import Notices
-from dots_viewer.ui.widgets import button, label, progress_bar, row
+from dots_viewer.ui.widgets import ProgressBar, button, label, row
 from dots_viewer.ui.worker import Worker
 
 _SECONDS_BETWEEN_UPDATES = 0.05
@@ -23,7 +23,7 @@ class Tasks(QWidget):
     def __init__(self, document: Document, notices: Notices, cancel: QAction) -> None:
         super().__init__()
         self._document, self._notices, self._worker = document, notices, Worker(self, "task")
-        self._title, self._bar = label(), progress_bar()
+        self._title, self._bar = label(), ProgressBar()
         self._bar.setFixedWidth(180)
         self.cancel_button = button(cancel)
         self.setLayout(layout := row(self._title, self._bar, self.cancel_button, spacing=10))
@@ -43,10 +43,10 @@ class Tasks(QWidget):
             self._worker.check(fraction)
             if time.monotonic() - told_at > _SECONDS_BETWEEN_UPDATES:
                 told_at = time.monotonic()
-                self._worker.tell(lambda: self._bar.setValue(round(1000 * fraction)))
+                self._worker.tell(lambda: self._bar.show_fraction(fraction or None))
 
         self._title.setText(title)
-        self._bar.setValue(0)
+        self._bar.show_fraction(None)
         self.show()
         self._document.set(busy=True)
         self._worker.start(lambda: work(report), lambda outcome: self._finish(outcome, done))

@@ -1,7 +1,6 @@
 """The 3D view: the document's scene in a Qt widget."""
 
 import os
-import time
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt, QTimer
@@ -14,6 +13,7 @@ from core.geometry.geodesic import SurfacePoint
 from dots_viewer.model.camera import Camera
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.edits import unbalanced_vertices
+from dots_viewer.model.project import ENDS
 from dots_viewer.render.picker import Picker
 from dots_viewer.render.scene import Scene
 
@@ -30,11 +30,10 @@ class _Canvas(QtInteractor):
         super().__init__(parent, auto_update=False, multi_samples=0, lighting="none")
         self._document = document
         self.flow_scene = Scene(self.renderer)
-        self.drawing_seconds = 0.0
         self.is_software: bool | None = None
 
     def paintGL(self) -> None:
-        began, ratio = time.perf_counter(), self.devicePixelRatioF()
+        ratio = self.devicePixelRatioF()
         self.flow_scene.show(
             self._document.shown, (max(round(self.width() * ratio), 1), max(round(self.height() * ratio), 1))
         )
@@ -42,10 +41,6 @@ class _Canvas(QtInteractor):
         if self.is_software is None:
             capabilities = self.render_window.ReportCapabilities().lower()
             self.is_software = any(name in capabilities for name in _SOFTWARE_RENDERERS)
-        elif not (self.is_software and self.render_window.GetMultiSamples()):
-            if self.is_software:
-                self.render_window.WaitForCompletion()
-            self.drawing_seconds = time.perf_counter() - began
 
 
 class Viewport(QWidget):
@@ -53,6 +48,7 @@ class Viewport(QWidget):
         super().__init__()
         self._document = document
         self._picker: Picker | None = None
+        self._draft = document.draft
         self.canvas = _Canvas(self, document)
         self.scene = self.canvas.flow_scene
         self.canvas.setAcceptDrops(False)
@@ -64,9 +60,11 @@ class Viewport(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.canvas)
         self._settle = QTimer(self, singleShot=True, interval=_MILLISECONDS_TO_SETTLE)
-        self._settle.timeout.connect(self._draw_finely)
+        self._settle.timeout.connect(self._rest)
         document.follow(self._highlight_pieces, *PAINTING, "flow", "wants_flow")
-        document.follow(self.redraw, *PAINTING, "look", "camera", "flow", "time", "wants_flow", "draft")
+        document.follow(self.redraw, "mesh", "look", "camera", "flow", "time")
+        document.subscribe(self._show_painting, *ENDS, "wants_flow", "draft")
+        document.subscribe(self._settle.start, "solving", "playback")
 
     @property
     def camera(self) -> Camera:
@@ -92,8 +90,7 @@ class Viewport(QWidget):
         """Anti-aliasing in software takes four times as long, so there it waits until the picture rests."""
         self.canvas.render_window.SetMultiSamples(_SAMPLES if self.canvas.is_software is False else 0)
         self.canvas.update()
-        if self.canvas.is_software is not False:
-            self._settle.start()
+        self._settle.start()
 
     def picture(self) -> QImage:
         self.scene.show_cursor(None)
@@ -104,6 +101,26 @@ class Viewport(QWidget):
         """An interactor left open crashes at exit on real graphics cards."""
         self._settle.stop()
         self.canvas.close()
+
+    def _show_painting(self) -> None:
+        """A finished stroke is on screen already, and a frame now would hold up the solver's answer."""
+        document, draft = self._document, self._draft
+        self._draft = document.draft
+        if not (
+            draft
+            and document.project.density(draft[0]) is draft[1]
+            and document.project.mesh.piece_count == 1
+        ):
+            self.redraw()
+        self._settle.start()
+
+    def _rest(self) -> None:
+        document = self._document
+        is_moving = (
+            document.solving or document.draft or (document.playback.playing and document.project.shown_flow)
+        )
+        if not is_moving and not self.canvas.render_window.GetMultiSamples():
+            self._draw_finely()
 
     def _draw_finely(self) -> None:
         self.canvas.render_window.SetMultiSamples(_SAMPLES)

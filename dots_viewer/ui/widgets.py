@@ -113,8 +113,16 @@ def checkbox(text: str, is_checked: bool) -> QCheckBox:
     return made
 
 
-def progress_bar() -> QProgressBar:
-    return QProgressBar(maximum=1000, textVisible=False)
+class ProgressBar(QProgressBar):
+    def __init__(self) -> None:
+        super().__init__(maximum=1000, textVisible=False)
+
+    def show_fraction(self, fraction: float | None) -> None:
+        """None is work of unknown length."""
+        self.setUpdatesEnabled(False)  # Or Qt would redraw the whole window here and now.
+        self.setMaximum(0 if fraction is None else 1000)
+        self.setValue(round(1000 * (fraction or 0)))
+        self.setUpdatesEnabled(True)
 
 
 class Section(QFrame):

@@ -10,7 +10,7 @@ from dots_viewer.ui.actions import Actions
 from dots_viewer.ui.notices import Notices
 from dots_viewer.ui.panels.residual_plot import ResidualPlot
 from dots_viewer.ui.solve_controller import SolveController
-from dots_viewer.ui.widgets import Choice, OneLine, Section, button, label, progress_bar, row, set_tone, tip
+from dots_viewer.ui.widgets import Choice, OneLine, ProgressBar, Section, button, label, row, set_tone, tip
 
 _TOOLTIPS = {
     "steps": (
@@ -93,7 +93,7 @@ class SolvePanel(Section):
         self.rows.addLayout(row(self.method, solve, stop, self.live))
 
     def _add_convergence(self) -> None:
-        self.progress, self.plot = progress_bar(), ResidualPlot()
+        self.progress, self.plot = ProgressBar(), ResidualPlot()
         self.progress.setToolTip(tip("How far the residual has come towards tol"))
         self.rows.addWidget(self.progress)
         self.figures = {
@@ -161,8 +161,12 @@ class SolvePanel(Section):
         text, tone = self._verdict()
         self.status.setText(text)
         set_tone(self.status, tone)
-        self.progress.setMaximum(0 if self._document.solving and progress is None else 1000)
-        self.progress.setValue(round(1000 * (progress.fraction if progress else tone == "good")))
+        if self._document.solving:
+            self.progress.show_fraction(
+                progress.fraction if progress else None if self._solver.is_compiling else 0
+            )
+        else:
+            self.progress.show_fraction(float(tone == "good"))
 
     def _verdict(self) -> tuple[str, str]:
         project = self._document.project

@@ -1,0 +1,114 @@
+"""The real window with Live on: how soon a stroke is answered, and how long the event loop is held up."""
+
+import tempfile
+import time
+
+import numpy as np
+from PySide6.QtCore import QEventLoop, QPoint, QSettings, QStandardPaths, Qt, QTimer
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from benchmarks.report import table
+from dots_viewer.model import warm_up
+from dots_viewer.ui.app import open_window
+
+STROKES = 7
+
+
+def wait_until(condition, seconds=120):
+    loop, timer, end = QEventLoop(), QTimer(interval=2), time.perf_counter() + seconds
+    timer.timeout.connect(lambda: (condition() or time.perf_counter() > end) and loop.quit())
+    timer.start()
+    loop.exec()
+    timer.stop()
+
+
+def pause(seconds):
+    wait_until(lambda: False, seconds)
+
+
+class Watch:
+    """Times every frame, and every gap between ticks of a 1 ms timer less the drawing within it."""
+
+    def __init__(self, window):
+        self.frames, self.stalls, self._drawing, self._ticked = [], [], 0.0, time.perf_counter()
+        self._document = window.document
+        window.drawn.connect(self._count_frame)
+        self._timer = QTimer(interval=1, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._tick)
+        self._timer.start()
+
+    def _count_frame(self, seconds):
+        self._drawing += seconds
+        self.frames.append((time.perf_counter(), seconds, self._document.shown))
+
+    def _tick(self):
+        now = time.perf_counter()
+        self.stalls.append(now - self._ticked - self._drawing)
+        self._ticked, self._drawing = now, 0.0
+
+
+def stroke(window, watch, height):
+    """Seconds from the release to the first frame of the new flow, and to convergence; the worst stall."""
+    canvas, document = window.viewport.canvas, window.document
+    at = QPoint(canvas.width() // 2 - 30, round(canvas.height() * height))
+    QTest.mousePress(canvas, Qt.MouseButton.LeftButton, pos=at)
+    for _ in range(5):
+        at += QPoint(8, 0)
+        QTest.mouseMove(canvas, at)
+        pause(0.03)
+    watch.frames.clear()
+    watch.stalls.clear()
+    released = time.perf_counter()
+    QTest.mouseRelease(canvas, Qt.MouseButton.LeftButton, pos=at)
+    wait_until(lambda: not document.solving and not document.project.is_out_of_date)
+    solved = time.perf_counter()
+    pause(0.3)
+    shown = next(
+        when for when, _, project in watch.frames if project.shown_flow and not project.is_out_of_date
+    )
+    return (
+        shown - released,
+        solved - released,
+        max(watch.stalls),
+        np.median([frame[1] for frame in watch.frames]),
+    )
+
+
+def run():
+    for stage in warm_up.STAGES:
+        warm_up.warm_up(stage)
+    with tempfile.TemporaryDirectory() as folder:
+        QStandardPaths.setTestModeEnabled(True)
+        QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
+        application = QApplication([])
+        window = open_window()
+        window.commands["live"].trigger()
+        wait_until(lambda: window.document.project.flow and not window.document.solving)
+        watch = Watch(window)
+        results = 1000 * np.array(
+            [stroke(window, watch, height) for height in np.linspace(0.45, 0.68, STROKES)]
+        )
+        window.commands["play"].trigger()
+        del watch
+        pause(1)
+        began = time.process_time()
+        QTimer.singleShot(2000, application.exit)
+        application.exec()
+        idle = (time.process_time() - began) / 2
+        window.close_unasked()
+    names = (
+        "release to first frame of the flow",
+        "release to converged",
+        "longest stall, drawing aside",
+        "one frame",
+    )
+    rows = [
+        (name, f"{np.median(column):.0f}", f"{column.max():.0f}")
+        for name, column in zip(names, results.T, strict=True)
+    ]
+    table(
+        f"Live on the gallery's hand (5,000 vertices), {STROKES} strokes", ("", "median ms", "worst ms"), rows
+    )
+    print(f"Idle, the window uses {idle:.1%} of a core.")
