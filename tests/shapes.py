@@ -30,3 +30,21 @@ def joined(*surfaces):
 def gaussian(surface, centre, width):
     offset = surface.vertices[:, : len(centre)] - centre
     return np.exp(-(offset**2).sum(axis=1) / (2 * width**2))
+
+
+def hairpin(columns=61, rows=11):
+    """A strip of length 6, folded into two prongs that stand side by side 0.1 apart."""
+    strip = grid(columns, rows, 6, 0.5)
+    along, across, _ = strip.vertices.T
+    side, up = np.sign(along - 3), np.abs(along - 3)
+    points = np.column_stack([side * (0.05 + across), up, np.zeros_like(up)])
+    return Surface(points + np.outer(side == 0, [0, -1, 0]) * across[:, None], strip.triangles)
+
+
+def jittered(surface, amount, seed):
+    shifts = np.random.default_rng(seed).uniform(-amount, amount, surface.vertices.shape) * [1, 1, 0]
+    return Surface(surface.vertices + shifts, surface.triangles)
+
+
+def spike(surface, vertex):
+    return 1.0 * (np.arange(len(surface.vertices)) == vertex)

@@ -89,9 +89,10 @@ class Solution:
         return self.problem.domain.on_vertices(density / self.problem.domain.scale**2)
 
     def potential_at(self, time: float) -> Floats:
-        """(V,): φ, whose gradient is the velocity where there is mass. Its constant is arbitrary."""
+        """(V,): φ, whose gradient is the velocity in the mass. Its mean over the initial mass is 0."""
         domain = self.problem.domain
-        return domain.on_vertices(self._centred(self.variables.phi, time) * domain.scale**2)
+        gauge = (self.variables.phi[:, 0] * self.problem.initial * domain.unit.vertex_areas).sum()
+        return domain.on_vertices((self._centred(self.variables.phi, time) - gauge) * domain.scale**2)
 
     def velocity_at(self, time: float) -> Floats:
         """(V, 3): the mean of B over the triangles around each vertex. It has meaning only in the mass."""

@@ -3,6 +3,7 @@ import signal
 import threading
 from argparse import Namespace
 from dataclasses import asdict, replace
+from typing import Any
 
 from core.errors import DensityError, SettingsError
 from core.io.atomic import check_writable
@@ -54,7 +55,8 @@ def _project(options: Namespace) -> Project:
             f"{options.file}: a mesh needs two densities. Give --initial FILE and --terminal FILE."
         )
     project = open_file(options.file) if options.file else load_example(options.example)
-    changes = {"settings": replace(project.settings, **given(options, asdict(project.settings)))}
+    settings = project.settings
+    changes: dict[str, Any] = {"settings": replace(settings, **given(options, asdict(settings)))}
     for end in ENDS:
         path, field = getattr(options, end), getattr(options, f"{end}_field")
         density = project.density(end)
@@ -66,8 +68,8 @@ def _project(options: Namespace) -> Project:
             raise DensityError(
                 f"{path or options.file}: the {end} density is zero everywhere. Give it some mass."
             )
-        changes |= {end: density}  # type: ignore[dict-item]
-    return replace(project, **changes)  # type: ignore[arg-type]
+        changes[end] = density
+    return replace(project, **changes)
 
 
 def _solve(project: Project, stop: threading.Event) -> Solution:

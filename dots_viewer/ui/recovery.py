@@ -19,7 +19,7 @@ from dots_viewer.ui.worker import Worker
 _MILLISECONDS_BEHIND = 1500
 
 
-def _folder() -> Path:
+def folder() -> Path:
     return (
         Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation))
         / "recovery"
@@ -34,7 +34,7 @@ def _lock_of(copy: Path) -> QLockFile:
 
 def _orphans() -> Iterator[Path]:
     """The copies whose window is no longer running, newest first."""
-    for copy in sorted(_folder().glob(f"[!.]*{SUFFIX}"), key=lambda path: -path.stat().st_mtime):
+    for copy in sorted(folder().glob(f"[!.]*{SUFFIX}"), key=lambda path: -path.stat().st_mtime):
         lock = _lock_of(copy)
         if lock.tryLock(0):
             lock.unlock()
@@ -58,7 +58,7 @@ class Recovery(QObject):
     def __init__(self, parent: QObject, document: Document, notices: Notices) -> None:
         super().__init__(parent)
         self._document, self._notices, self._worker = document, notices, Worker(self, "recovery")
-        self._copy = _folder() / f"{uuid.uuid4().hex}{SUFFIX}"
+        self._copy = folder() / f"{uuid.uuid4().hex}{SUFFIX}"
         self._lock = _lock_of(self._copy)
         self._has_warned = False
         self._inherited: list[Path] = []

@@ -1,0 +1,40 @@
+BIN := .venv/bin
+
+.PHONY: run test lint bench check-install gallery pictures setup
+
+# Opens the window. With no display, solves the first example and renders its movie.
+run: setup
+	@if [ "$$(uname)" != Linux ] || [ -n "$$DISPLAY$$WAYLAND_DISPLAY" ]; then \
+		$(BIN)/dots-viewer; \
+	else \
+		echo "There is no display, so the example is solved and filmed instead." && mkdir -p output && \
+		$(BIN)/dots-viewer solve --example hand -o output/hand.dots && \
+		$(BIN)/dots-viewer render output/hand.dots -o output/hand.mp4 >/dev/null && \
+		echo "The movie is $(CURDIR)/output/hand.mp4"; \
+	fi
+
+test: setup
+	$(BIN)/pytest
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# PARTS="speed memory" runs only those.
+bench: setup
+	$(BIN)/python -m benchmarks $(PARTS)
+
+# FROM="wheel sdist git" tries each way of installing.
+check-install: setup
+	bash .ci/check-install $(or $(FROM),wheel)
+
+gallery: setup
+	$(BIN)/python -m meshes.generate
+
+pictures: setup
+	$(BIN)/python -m docs.make_pictures
+
+setup:
+	@bash .ci/setup

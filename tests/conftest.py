@@ -1,0 +1,36 @@
+import threading
+from dataclasses import replace
+
+import pytest
+
+import dots_viewer as dots
+from tests.screen import use_private_screen
+from tests.shapes import gaussian, grid
+
+
+def pytest_configure():
+    use_private_screen()
+
+
+@pytest.fixture(autouse=True)
+def no_leaked_threads():
+    before = set(threading.enumerate())
+    yield
+    assert not set(threading.enumerate()) - before
+
+
+@pytest.fixture(scope="session")
+def solved():
+    """A Gaussian that crosses a 4 × 2 sheet from (1, 1) to (3, 1), drawn with nothing but its colours."""
+    sheet = grid(41, 21, 4, 2)
+    ends = gaussian(sheet, (1, 1), 0.25), gaussian(sheet, (3, 1), 0.25)
+    project = dots.Project.from_solution(dots.solve(sheet.vertices, sheet.triangles, *ends, steps=15))
+    return replace(
+        project, look=dots.Look(particles=False, outlines=False, colour_bar=False, time_label=False)
+    )
+
+
+@pytest.fixture
+def solved_file(solved, tmp_path):
+    dots.save_project(solved, tmp_path / "sheet.dots")
+    return tmp_path / "sheet.dots"

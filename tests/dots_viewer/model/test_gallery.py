@@ -1,0 +1,23 @@
+import numpy as np
+import pytest
+from PIL import Image
+
+import dots_viewer as dots
+from meshes.catalogue import EXAMPLES
+from tests.pixels import coloured
+
+
+def test_the_gallery_is_the_catalogue():
+    assert [example.name for example in dots.examples()] == list(EXAMPLES)
+
+
+@pytest.mark.parametrize("example", dots.examples(), ids=lambda example: example.name)
+def test_every_example_converges_with_its_defaults(example):
+    project = dots.load_example(example.name)
+    mesh = project.mesh
+    solution = dots.solve(
+        mesh.vertices, mesh.triangles, project.initial, project.terminal, **vars(project.settings)
+    )
+    assert solution.status == "converged"
+    assert mesh.piece_count == 1
+    assert coloured(np.asarray(Image.open(example.thumbnail))).mean() > 0.01

@@ -1,0 +1,105 @@
+import os
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import dots_viewer as dots
+from core.io.archive import read_archive, write_archive
+from core.progress import Cancelled
+
+FIXTURES = Path(__file__).parent / "fixtures"
+
+
+def test_a_project_reopens_as_it_was_left(solved, tmp_path):
+    camera = dots.Camera((1, 2, 9), (1, 1, 0), (0, 1, 0), 1.5)
+    left = replace(
+        solved,
+        camera=camera,
+        time=0.3,
+        initial=solved.initial / 2 + 0.1,
+        settings=replace(solved.settings, theta=0.2),
+    )
+    dots.save_project(left, tmp_path / "a.dots")
+    opened = dots.load_project(tmp_path / "a.dots")
+    for name in "settings", "look", "camera", "time", "wants_flow", "is_out_of_date":
+        assert getattr(opened, name) == getattr(left, name)
+    assert np.array_equal(opened.initial, left.initial)
+    assert np.array_equal(opened.solution.history, left.solution.history)
+    assert opened.solution.density_at(0) == pytest.approx(left.solution.density_at(0))
+    assert all(
+        np.array_equal(opened.solution.kkt()[name], values) for name, values in left.solution.kkt().items()
+    )
+
+
+def test_version_1_opens_whole():
+    project = dots.load_project(FIXTURES / "version-1.dots")
+    assert (project.mesh.name, len(project.mesh.vertices), len(project.mesh.as_in_file.vertices)) == (
+        "square",
+        25,
+        26,
+    )
+    assert project.mesh.report
+    assert (project.settings.steps, project.settings.theta, project.look.colours) == (4, 0.01, "viridis")
+    assert (project.camera.position, project.time, project.wants_flow) == ((0.5, -1, 3), 0.25, True)
+    assert (project.initial.argmax(), project.terminal.argmax(), project.is_out_of_date) == (6, 18, False)
+    assert (project.solution.status, project.solution.density_at(0.5).argmax()) == ("converged", 12)
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (lambda header, arrays: header.update(version=2), "newer DOTs Viewer"),
+        (lambda header, arrays: header.pop("format"), "not a DOTs Viewer project"),
+        (lambda header, arrays: header["settings"].update(steps=-1), "damaged"),
+        (lambda header, arrays: header["look"].update(colours="<b>"), "damaged"),
+        (lambda header, arrays: header["camera"].update(up=[0, 0, 0]), "damaged"),
+        (lambda header, arrays: header.update(view=None), "damaged"),
+        (lambda header, arrays: arrays.pop("result/B"), "result/B.* is missing"),
+        (lambda header, arrays: arrays.update({"result/rho": np.zeros((2, 2))}), "result/rho"),
+        (lambda header, arrays: arrays.update(triangles=arrays["triangles"] + 9), "out of range"),
+        (lambda header, arrays: arrays.update(initial=-arrays["initial"]), "negative"),
+    ],
+)
+def test_damage_is_refused_clearly(solved_file, damage, cause):
+    header, arrays = read_archive(solved_file)
+    damage(header, arrays)
+    write_archive(solved_file, header, arrays)
+    with pytest.raises(dots.ProjectError, match=f"sheet.dots: .*{cause}"):
+        dots.load_project(solved_file)
+
+
+def test_a_cancelled_save_leaves_the_old_file(solved, solved_file):
+    def cancel(fraction):
+        if fraction > 0.2:
+            raise Cancelled
+
+    before = solved_file.read_bytes()
+    with pytest.raises(Cancelled):
+        dots.save_project(replace(solved, time=1), solved_file, cancel)
+    assert solved_file.read_bytes() == before
+    assert list(solved_file.parent.iterdir()) == [solved_file]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
+@pytest.mark.parametrize(
+    "mishap",
+    [
+        "dots.save_project(project, path, lambda fraction: fraction > 0.2 and os.kill(os.getpid(), 9))",
+        "resource.setrlimit(resource.RLIMIT_FSIZE, (9999, 9999)); dots.save_project(project, path)",
+    ],
+    ids=["kill", "full disk"],
+)
+def test_a_failed_save_leaves_the_old_file(solved_file, mishap):
+    before = solved_file.read_bytes()
+    start = (
+        "import os, resource, sys, dots_viewer as dots; path = sys.argv[1]; project = dots.load_project(path)"
+    )
+    ended = subprocess.run(
+        [sys.executable, "-c", f"{start}; {mishap}", solved_file], capture_output=True, text=True
+    )
+    assert ended.returncode == -9 or "OutputError" in ended.stderr
+    assert solved_file.read_bytes() == before

@@ -1,0 +1,24 @@
+import subprocess
+import sys
+
+from dots_viewer.model import warm_up
+
+AFTER_WARMING = """
+import numba.core.event, dots_viewer as dots
+from core.transport.tracers import trace
+from dots_viewer.model.warm_up import warm_up
+from tests.core.transport.problems import solve, two_blobs
+
+for method in "fast", "socp":
+    for stage, tol in (method, 1e-4), (method + " in float64", 1e-9):
+        warm_up(stage)
+        with numba.core.event.install_recorder("numba:compiler_lock") as recorder:
+            sheet, initial, terminal = two_blobs(7)
+            trace(solve(sheet, initial + 0.1, terminal + 0.1, method=method, tol=tol, max_iterations=3000), 5)
+        assert not recorder.buffer, stage
+"""
+
+
+def test_a_warm_stage_leaves_nothing_to_compile_or_load(request):
+    subprocess.run([sys.executable, "-c", AFTER_WARMING], check=True, cwd=request.config.rootpath)
+    assert warm_up.is_compiled("fast")

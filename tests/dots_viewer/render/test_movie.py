@@ -1,0 +1,100 @@
+import numpy as np
+import pytest
+from PIL import Image, ImageSequence
+
+import dots_viewer as dots
+from core.progress import Cancelled
+from dots_viewer.render import movie
+from dots_viewer.render.background import export_in_background
+from tests.pixels import centre_of_colour, read_movie
+
+SHORT = {"size": (162, 90), "duration": 0.6, "fps": 10, "hold": 0.2}
+
+
+def across(frames):
+    return np.array([centre_of_colour(frame)[0] for frame in frames])
+
+
+def assert_it_holds_crosses_and_holds(frames):
+    moves = np.diff(across(frames))
+    assert len(frames) == 10
+    assert moves[[0, 1, 7, 8]] == pytest.approx(0, abs=0.01)
+    assert (moves[2:7] > 0.05).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "codec", "size"), [("-a é.mp4", "h264", (162, 90)), ("100%d: b.webm", "vp9", (161, 91))]
+)
+def test_a_video_has_the_size_and_frames_asked_for(solved, tmp_path, name, codec, size):
+    dots.save_movie(solved, tmp_path / name, **SHORT | {"size": size})
+    facts, frames = read_movie((tmp_path / name).rename(tmp_path / f"plain.{codec}.video"))
+    assert (facts["codec"], facts["size"], facts["fps"], facts["pix_fmt"][:7]) == (codec, size, 10, "yuv420p")
+    assert_it_holds_crosses_and_holds(frames)
+
+
+def test_a_gif_is_as_good_as_the_numbered_frames(solved, tmp_path):
+    dots.save_movie(solved, tmp_path / "frames", **SHORT)
+    dots.save_movie(solved, tmp_path / "a.gif", **SHORT)
+    exact = [np.asarray(Image.open(path)) for path in sorted((tmp_path / "frames").iterdir())]
+    with Image.open(tmp_path / "a.gif") as gif:
+        frames = [np.asarray(frame.convert("RGB"), int) for frame in ImageSequence.Iterator(gif)]
+    assert_it_holds_crosses_and_holds(exact)
+    assert np.abs(np.subtract(frames, exact)).mean() < 1.5
+
+
+def test_back_and_forth_and_a_turn(solved, tmp_path):
+    dots.save_movie(solved, tmp_path / "a.mp4", **SHORT | {"bounce": True, "hold": 0})
+    places = across(read_movie(tmp_path / "a.mp4")[1])
+    assert places == pytest.approx(places[::-1], abs=0.01)
+    assert places[6] > places[0] + 0.3
+    dots.save_movie(solved, tmp_path / "a.mp4", **SHORT | {"turn": 200})
+    places = across(np.array(read_movie(tmp_path / "a.mp4")[1])[[0, -1]])
+    assert places[1] == pytest.approx(places[0], abs=0.02)  # The far end, seen from behind.
+
+
+@pytest.mark.parametrize("name", ["a.mp4", "a.gif", "frames"])
+def test_cancelling_harms_nothing(solved, tmp_path, name):
+    def cancel(fraction):
+        if fraction > 0.5:
+            raise Cancelled
+
+    (tmp_path / "a.mp4").write_text("earlier")
+    with pytest.raises(Cancelled):
+        dots.save_movie(solved, tmp_path / name, report=cancel, **SHORT)
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("a.mp4", "earlier")]
+
+
+def test_the_background_process_cancels_cleanly_and_passes_errors_on(solved, tmp_path):
+    def cancel(fraction):
+        if fraction > 0.05:
+            raise Cancelled
+
+    with pytest.raises(Cancelled):
+        export_in_background("movie", solved, tmp_path / "a.mp4", SHORT | {"duration": 60}, cancel)
+    with pytest.raises(dots.OutputError, match="does not exist"):
+        export_in_background("movie", solved, tmp_path / "é" / "a.mp4", SHORT, lambda fraction: None)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_failing_encoder_is_an_error(solved, tmp_path, monkeypatch):
+    monkeypatch.setitem(movie.CODECS, ".mp4", "-c:v none")
+    with pytest.raises(dots.OutputError, match="FFmpeg failed"):
+        dots.save_movie(solved, tmp_path / "a.mp4", **SHORT)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "cause"),
+    [
+        ("a.mp4", {"size": (641, 401)}, "even sides.*642x402"),
+        ("a.mp4", {"size": (9000, 400)}, "width"),
+        ("a.mp4", {"duration": float("nan")}, "duration"),
+        ("a.gif", {"fps": 60}, "GIF"),
+        ("a.avi", {}, "End the name in .mp4"),
+        ("absent/a.mp4", {}, "does not exist"),
+    ],
+)
+def test_faults_are_found_before_any_drawing(solved, tmp_path, monkeypatch, name, options, cause):
+    monkeypatch.setattr(movie, "Offscreen", None)
+    with pytest.raises(dots.DotsError, match=cause):
+        dots.save_movie(solved, tmp_path / name, **options)

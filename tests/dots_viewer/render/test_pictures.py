@@ -1,0 +1,118 @@
+import os
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from matplotlib.colors import to_rgb
+from PIL import Image
+
+import dots_viewer as dots
+from dots_viewer.model.look import CHOICES, SWITCHES
+from dots_viewer.render.colours import Scale
+from dots_viewer.render.offscreen import Offscreen
+from tests.pixels import centre_of_colour, coloured
+
+
+@pytest.fixture(scope="module")
+def view():
+    with Offscreen((400, 200)) as view:
+        yield view
+
+
+def styled(project, **look):
+    return replace(project, look=replace(project.look, **look))
+
+
+@pytest.mark.parametrize("time", [0, 0.5, 1])
+def test_the_mass_is_drawn_where_it_is(view, solved, time):
+    x, y, _ = solved.camera.placed(solved.mesh, 2).project(np.array([1 + 2 * time, 1, 0]))
+    assert centre_of_colour(view.draw(replace(solved, time=time))) == pytest.approx(
+        (0.5 + x / 4, 0.5 - y / 2), abs=0.01
+    )
+
+
+def test_both_ends_show_at_once_on_a_light_neutral_surface(view, solved):
+    pixels = view.draw(replace(solved, wants_flow=False)).astype(int)
+    red, _, blue = pixels[100].T
+    assert (blue - red)[:200].max() > 120
+    assert (red - blue)[200:].max() > 120
+    assert 200 < pixels[40, 200].min() <= pixels[40, 200].max() < pixels[40, 200].min() + 10
+
+
+@pytest.mark.parametrize(
+    "change",
+    [dict.fromkeys([name], True) for name in SWITCHES]
+    + [{name: value} for name, values in CHOICES.items() for value in values[1:]]
+    + [{"power": 2.0}],
+    ids=str,
+)
+def test_every_setting_of_the_look_shows_and_goes_again(view, solved, change):
+    project = replace(solved, time=0.5)
+    plain, changed, again = (view.draw(each) for each in (project, styled(project, **change), project))
+    assert (plain != changed).any(axis=2).sum() > 50
+    assert np.array_equal(plain, again)
+
+
+@pytest.mark.parametrize("colours", CHOICES["colours"])
+def test_more_mass_is_always_darker(colours):
+    luminance = Scale("density", colours, 0, 1, 1).ramp[::16] ** 2.2 @ [0.2126, 0.7152, 0.0722]
+    assert (np.diff(luminance) < 0).all()
+
+
+def test_a_transparent_picture_of_any_size(solved, tmp_path):
+    dots.save_picture(solved, tmp_path / "-é 网.png", size=(641, 401), time=0.5, transparent=True)
+    pixels = np.asarray(Image.open(tmp_path / "-é 网.png"))
+    assert pixels.shape == (401, 641, 4)
+    assert (pixels[0, 0, 3], pixels[200, 320, 3]) == (0, 255)
+    edge = pixels[(pixels[..., 3] > 0) & (pixels[..., 3] < 255)]
+    assert len(edge) > 100
+    assert edge[:, :3].min() > 190  # Smoothed, with no dark fringe.
+
+
+def test_a_figure_shows_its_times_in_order(solved, tmp_path):
+    dots.save_figure(solved, tmp_path / "grid.png", panels=4, columns=2, size=(1001, 601))
+    pixels = np.asarray(Image.open(tmp_path / "grid.png"))
+    assert pixels.shape[:2] == (601, 1001)
+    places = [
+        centre_of_colour(pixels[top : top + 300, left : left + 500])[0]
+        for top in (0, 300)
+        for left in (0, 500)
+    ]
+    assert np.diff(places) == pytest.approx([1 / 6] * 3, abs=0.04)
+    dots.save_figure(styled(solved, colour_bar=True, time_label=True), tmp_path / "strip.pdf", panels=3)
+    pdf = (tmp_path / "strip.pdf").read_bytes()
+    assert pdf.startswith(b"%PDF")
+    assert pdf.count(b"/SMask") >= 3
+    assert b"/Type3" not in pdf
+
+
+def test_the_residual_plot_and_its_data(solved, tmp_path):
+    for suffix in "png", "svg", "csv":
+        dots.save_residuals(solved, tmp_path / f"r.{suffix}")
+    assert np.loadtxt(tmp_path / "r.csv", delimiter=",", skiprows=1) == pytest.approx(solved.solution.history)
+    assert "<svg" in (tmp_path / "r.svg").read_text()
+    pixels = np.asarray(Image.open(tmp_path / "r.png"))[..., :3]
+    assert coloured(pixels).any()
+    assert (pixels == np.multiply(255, to_rgb("#ee7422"))).all(axis=2).sum() > 500
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="hides OpenGL through its Linux loader")
+@pytest.mark.parametrize("has_opengl", [True, False])
+def test_without_a_display(solved_file, has_opengl):
+    environment = {name: value for name, value in os.environ.items() if "DISPLAY" not in name}
+    if not has_opengl:
+        environment |= {
+            "__EGL_VENDOR_LIBRARY_FILENAMES": "none.json",
+            "VTK_DEFAULT_OPENGL_WINDOW": "vtkEGLRenderWindow",
+        }
+    picture = solved_file.with_suffix(".png")
+    command = [sys.executable, "-m", "dots_viewer", "render", solved_file, "-o", picture, "--size", "200x100"]
+    ended = subprocess.run(command, env=environment, capture_output=True, text=True)
+    if has_opengl:
+        assert (ended.returncode, ended.stderr) == (0, "")
+        assert coloured(np.asarray(Image.open(picture))).any()
+    else:
+        assert (ended.returncode, picture.exists()) == (2, False)
+        assert "apt-get install" in ended.stderr

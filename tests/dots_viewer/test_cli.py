@@ -1,0 +1,125 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import trimesh
+from PIL import Image
+
+import dots_viewer as dots
+from dots_viewer.cli import main
+from tests.pixels import read_movie
+from tests.shapes import gaussian, grid
+
+PROGRAM = [sys.executable, "-m", "dots_viewer"]
+SOLVE = "solve sheet.off --initial a.txt --terminal b.txt -N 7"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys, solved_file):
+    sheet = grid(21, 11, 2, 1)
+    monkeypatch.chdir(tmp_path)
+    trimesh.Trimesh(sheet.vertices, sheet.triangles, process=False).export("sheet.off")
+    np.savetxt("a.txt", gaussian(sheet, (0.5, 0.5), 0.15))
+    np.savetxt("b.txt", gaussian(sheet, (1.5, 0.5), 0.15))
+    np.savetxt("short.txt", np.ones(5))
+    dots.save_project(dots.Project.on_mesh(dots.load_mesh("sheet.off")), "blank.dots")
+    return lambda line: (main(line.split()), *capsys.readouterr())
+
+
+def test_from_mesh_to_movie(run):
+    assert (
+        json.loads(run("info sheet.off --json")[1]).items()
+        >= {"vertices": 231, "triangles": 400, "components": 1}.items()
+    )
+    status, out, err = run(f"{SOLVE} -o -a.dots --json")
+    assert (status, err, json.loads(out)["status"]) == (0, "", "converged")
+    assert json.loads(out)["distance"] == pytest.approx(1, rel=0.03)
+    assert run("render ./-a.dots -o -a.mp4 --size 160x90 --duration 0.5 --fps 10 --hold 0") == (
+        0,
+        "-a.mp4\n",
+        "",
+    )
+    assert len(read_movie("./-a.mp4")[1]) == 5
+    assert run("render sheet.dots -o a.png --size 161x91 --time 1 --background dark --no-colour-bar")[0] == 0
+    assert Image.open("a.png").size == (161, 91)
+    assert max(Image.open("a.png").getpixel((0, 0))) < 60
+    assert run("export sheet.dots -o a.npz")[0] == 0
+    assert np.load("a.npz")["density"].shape == (17, 861)
+
+
+def test_a_saved_solve_goes_on(run):
+    status, out, err = run(f"{SOLVE} --max-iterations 50 -o a.dots")
+    assert (status, "iteration_limit" in out, "Not converged" in err) == (1, True, True)
+    assert "has not converged" in run("export a.dots -o a.csv --residuals")[2]
+    assert run("solve a.dots -o a.dots")[0] == 0
+    assert dots.load_project("a.dots").solution.history[:4, 0].tolist() == [0, 10, 25, 50]
+
+
+def test_examples_are_listed_one_a_line(run):
+    assert run("examples")[1].splitlines() == [example.name for example in dots.examples()]
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("info absent.obj", "absent.obj"),
+        ("slove", "no such file or command"),
+        ("solve", "required"),
+        ("solve sheet.off", "--initial"),
+        ("solve --example nothing", "choose from hand"),
+        ("solve blank.dots", "zero everywhere"),
+        ("solve sheet.off --initial a.txt --terminal short.txt", "231"),
+        (f"{SOLVE} --tol -1", "tol is -1"),
+        (f"{SOLVE} -N x", "invalid int"),
+        (f"{SOLVE} -N 100000000", "Reduce N"),
+        (f"{SOLVE} -o sheet.off", ".dots"),
+        (f"{SOLVE} -o absent/a.dots", "does not exist"),
+        ("render sheet.off -o a.mp4", "sheet.off"),
+        ("render blank.dots -o a.mp4", "no result"),
+        ("render sheet.dots -o a.mp4 --size 641x401", "even"),
+        ("render sheet.dots -o a.mp4 --size big", "WIDTHxHEIGHT"),
+        ("render sheet.dots -o a.mp4 --transparent", "--transparent"),
+        ("render sheet.dots -o a.png --time 2", "from 0 to 1"),
+        ("export sheet.dots -o a.xls", ".npz"),
+        ("export sheet.dots -o a.ply --time 2", "from 0 to 1"),
+        ("export sheet.dots -o a.npz --time nan", "from 0 to 1"),
+    ],
+)
+def test_bad_input_is_one_line_and_status_2(run, line, cause):
+    status, out, err = run(line)
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert cause in err
+
+
+@pytest.mark.parametrize("command", ["", "info", "examples", "solve", "render", "export"])
+def test_help_has_an_example_and_imports_nothing_heavy(command):
+    ended = subprocess.run(
+        [sys.executable, "-X", "importtime", *PROGRAM[1:], *command.split(), "--help"],
+        capture_output=True,
+        text=True,
+    )
+    assert f"examples:\n  dots-viewer {command}" in ended.stdout
+    assert "numpy" not in ended.stderr
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+def test_a_terminal_gets_a_bar_and_ctrl_c_saves(run):
+    screen, terminal = os.openpty()
+    command, environment = (
+        PROGRAM + f"{SOLVE} --tol 1e-12 -o a.dots".split(),
+        os.environ | {"TERM": "xterm", "COLUMNS": "120"},
+    )
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal, env=environment) as process:
+        os.close(terminal)
+        shown = b""
+        while shown.count(b"residual") < 3:
+            shown += os.read(screen, 4096)
+        process.send_signal(signal.SIGINT)
+        assert b"stopped" in process.stdout.read()
+    os.close(screen)
+    assert process.returncode == 1
+    assert dots.load_project("a.dots").solution.iterations > 0

@@ -1,0 +1,151 @@
+import shutil
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtWidgets import QApplication
+
+import dots_viewer as dots
+from dots_viewer.ui import recovery
+from tests.dots_viewer.ui.user import click, naming, pause, pressing, to_array, wait_until
+from tests.pixels import coloured
+
+
+def discarding(dialog):
+    click(dialog.button(dialog.StandardButton.Discard))
+
+
+def drop(user, path):
+    data, how = QMimeData(), (Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier)
+    data.setUrls([QUrl.fromLocalFile(path)])
+    for event in QDragEnterEvent, QDropEvent:
+        QApplication.sendEvent(
+            user.window.windowHandle(), event(QPoint(700, 300), Qt.DropAction.CopyAction, data, *how)
+        )
+    pause(0.05)
+    user.settle()
+
+
+def test_save_and_reopen_from_the_recent_files(start, solved, tmp_path):
+    user = start(solved)
+    user.drag(QPoint(5, 5), QPoint(40, 30))
+    user.click("Terminal")
+    user.drag((2, 1, 0))
+    assert user.window.isWindowModified()
+    user.will_answer(naming(tmp_path / "R&D <b>"))
+    user.press("Ctrl+S")
+    user.settle()
+    assert not user.window.isWindowModified()
+
+    other = start()
+    recent = other.window.commands.recent_menu.actions()[0]
+    assert recent.text().endswith("R&&D <b>.dots")
+    recent.trigger()
+    other.settle()
+    assert np.array_equal(other.project.terminal, user.project.terminal)
+    assert (other.project.camera, other.project.is_out_of_date) == (user.project.camera, True)
+
+
+def test_work_is_not_discarded_unasked(start, blank, solved_file, tmp_path):
+    user = start(blank)
+    user.drag((2, 1, 0))
+    user.open(solved_file, pressing("Cancel"))
+    assert user.project.flow is None
+    user.will_answer(pressing("Cancel"))
+    user.press("Ctrl+Q")
+    user.settle()
+    assert user.window.isVisible()
+    user.will_answer(pressing("Save"), naming(tmp_path / "kept.dots"))
+    user.press("Ctrl+Q")
+    wait_until(lambda: not user.window.isVisible())
+    assert dots.load_project(tmp_path / "kept.dots").initial.any()
+
+
+def test_a_broken_file_is_explained_and_loses_nothing(start, blank, tmp_path):
+    (tmp_path / "<i>cut.off").write_text("OFF\n3 1 0\n0 0 0\n")
+    user, boxes = start(blank), []
+    user.drag((2, 1, 0))
+    user.open(
+        tmp_path / "<i>cut.off",
+        discarding,
+        lambda box: (boxes.append((box.text(), box.textFormat())), box.close()),
+    )
+    assert "<i>cut.off" in boxes[0][0]
+    assert boxes[0][1] == Qt.TextFormat.PlainText
+    assert user.project.initial.any()
+    assert user.window.isWindowModified()
+
+
+def test_dropping_a_project_and_a_density(start, solved, solved_file, tmp_path):
+    user = start()
+    drop(user, solved_file)
+    assert user.project.solution.distance == solved.solution.distance
+    np.savetxt(tmp_path / "ramp.txt", solved.mesh.vertices[:, 0])
+    user.will_answer(pressing("Load"))
+    drop(user, tmp_path / "ramp.txt")
+    assert user.project.initial == pytest.approx(solved.mesh.vertices[:, 0] / 4)
+    user.will_answer(naming(tmp_path / "again.txt"), pressing("Save"))
+    user.choose("save_density")
+    user.settle()
+    assert np.loadtxt(tmp_path / "again.txt") == pytest.approx(user.project.initial)
+
+
+def test_painting_survives_a_crash_and_a_running_window_is_left_alone(start, blank):
+    first = start(blank)
+    first.drag((2, 1, 0))
+    wait_until(lambda: list(recovery.folder().glob("[!.]*.dots")))
+    (copy,) = recovery.folder().glob("[!.]*.dots")
+    start()
+    pause(0.1)
+    assert QApplication.activeModalWidget() is None
+
+    left_by_a_crash = shutil.copy(copy, copy.with_stem("crashed"))
+    second = start()
+    second.will_answer(pressing("Open"))
+    second.settle()
+    assert np.array_equal(second.project.initial, first.project.initial)
+    assert second.window.isWindowModified()
+    wait_until(lambda: not left_by_a_crash.exists())
+    first.leave()
+    assert not copy.exists()
+
+
+def test_the_gallery_opens_an_example(start):
+    user = start()
+    user.will_answer(lambda gallery: click(gallery.cards["trefoil"]))
+    user.click("Gallery…")
+    user.settle()
+    assert np.array_equal(user.project.initial, dots.load_example("trefoil").initial)
+
+
+@pytest.mark.parametrize(
+    ("action", "name", "asks"),
+    [("export_figure", "a.png", True), ("export_data", "a.npz", True), ("export_residuals", "a.svg", False)],
+)
+def test_the_other_exports(start, solved, tmp_path, action, name, asks):
+    user = start(solved)
+    user.will_answer(*[pressing("Export…")] * asks, naming(tmp_path / name))
+    user.choose(action)
+    user.settle()
+    assert (tmp_path / name).stat().st_size > 10_000
+    assert user.message == f"Saved {tmp_path / name}"
+
+
+def test_an_export_can_be_cancelled(start, solved, tmp_path):
+    (tmp_path / "out").mkdir()
+    user = start(solved)
+    user.will_answer(pressing("Export…"), naming(tmp_path / "out" / "a.mp4"))
+    user.press("Ctrl+E")
+    wait_until(lambda: list((tmp_path / "out").iterdir()))
+    assert not user.window.commands["open"].isEnabled()
+    user.click("Cancel")
+    user.settle()
+    assert not list((tmp_path / "out").iterdir())
+
+
+def test_copy_puts_the_view_on_the_clipboard(start, solved):
+    user = start(solved)
+    user.press("Ctrl+C")
+    assert coloured(to_array(QGuiApplication.clipboard().image())).mean() > 0.01
+    QGuiApplication.clipboard().clear()

@@ -1,0 +1,203 @@
+import sys
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, Qt, QTimer
+from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLabel, QLineEdit, QSlider
+
+import dots_viewer as dots
+from dots_viewer.model import edits
+from dots_viewer.ui.app import ErrorDialog
+from dots_viewer.ui.main_window import MainWindow
+from dots_viewer.ui.widgets import OneLine
+from tests.dots_viewer.ui.user import click, pause, type_into, wait_until
+from tests.shapes import grid
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_it_fits_a_720p_screen_with_nothing_clipped(start, solved, theme):
+    user = start(solved)
+    window = user.window
+    user.choose(theme)
+    window.resize(1280, 660)  # Less a title bar and a task bar.
+    pause(0.1)
+    assert (window.width(), window.height()) == (1280, 660)
+    assert not window.side.verticalScrollBar().isVisible()
+    assert window.viewport.width() * window.viewport.height() > 0.55 * 1280 * 660
+    for kind in QLabel, QAbstractButton, QComboBox:
+        for widget in filter(kind.isVisible, window.findChildren(kind)):
+            needed = (
+                widget.fontMetrics().horizontalAdvance(widget.text())
+                if isinstance(widget, OneLine)
+                else widget.minimumSizeHint().width()
+            )
+            assert widget.width() >= needed, widget
+    assert (
+        (user.look()[2, 2].max() < 80)
+        == (window.palette().window().color().lightness() < 80)
+        == (theme == "dark")
+    )
+
+
+def test_every_control_explains_itself_and_tab_follows_the_work(start, solved):
+    window = start(solved).window
+    for kind in QAbstractButton, QComboBox, QSlider:
+        assert all(
+            widget.toolTip() for widget in window.centralWidget().findChildren(kind) if widget.isVisible()
+        )
+    assert all(field.toolTip() or field.parent().toolTip() for field in window.findChildren(QLineEdit))
+    parts = [
+        window.surface_panel,
+        window.densities_panel,
+        window.solve_panel,
+        window.look_panel,
+        window.banner,
+        window.timeline,
+    ]
+    window.surface_panel.findChildren(QAbstractButton)[0].setFocus()
+    first, visited = window.focusWidget(), []
+    while not visited or window.focusWidget() is not first:
+        visited += [index for index, part in enumerate(parts) if part.isAncestorOf(window.focusWidget())]
+        window.focusNextChild()
+    assert visited == sorted(visited)
+    assert set(visited) == set(range(len(parts)))
+
+
+def test_no_two_commands_share_a_key(start):
+    actions = start().window.commands
+    keys = [
+        key.toString() for name, action in actions.items() if name != "cancel" for key in action.shortcuts()
+    ]
+    assert len(keys) == len(set(keys))
+
+
+def test_the_layout_is_remembered(start):
+    user = start()
+    user.window.resize(1111, 777)
+    user.choose("dark")
+    user.leave()
+    window = start().window
+    assert (window.width(), window.height(), window.commands["dark"].isChecked()) == (1111, 777, True)
+
+
+def test_an_idle_window_does_nothing(start, solved):
+    user, frames = start(solved), []
+    wait_until(lambda: not any(timer.isActive() for timer in user.window.findChildren(QTimer)))
+    pause(0.3)
+    user.window.drawn.connect(frames.append)
+    pause(0.5)
+    assert not frames
+
+
+def test_help_lists_the_keys_and_credits_the_paper(start):
+    user = start()
+    for name, text in ("shortcuts", "Ctrl-drag"), ("about", "Chen, Lin and Zhou"):
+        user.choose(name)
+        assert any(text in label.text() and label.isVisible() for label in user.window.findChildren(QLabel))
+
+
+def test_an_unexpected_error_shows_a_dialog_and_keeps_the_document(start, painted, monkeypatch):
+    user = start(painted)
+    monkeypatch.setattr(sys, "excepthook", ErrorDialog(user.window))
+    monkeypatch.setattr(edits, "swapped", lambda painting: 1 / 0)
+    user.press("X")
+    assert "ZeroDivisionError" in QApplication.activeModalWidget().text()
+    assert user.project is painted
+
+
+def test_show_opens_on_arrays_and_returns_the_project(start):
+    sheet = grid(5)
+    closer = QTimer(interval=50)
+    closer.timeout.connect(
+        lambda: [each.close() for each in QApplication.topLevelWidgets() if isinstance(each, MainWindow)]
+    )
+    closer.start()
+    project = dots.show(np.vstack([[9, 9, 9], sheet.vertices]), sheet.triangles + 1, np.arange(26))
+    closer.stop()
+    assert project.initial == pytest.approx(np.arange(1, 26) / 25)
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_random_use_breaks_nothing(start, painted, solved_file, tmp_path, seed):
+    """Exceptions, threads and timers are caught by the fixtures."""
+    random, user = np.random.default_rng(seed), start(painted)
+    dots.save_project(
+        dots.Project.on_mesh(dots.Mesh(grid(12).vertices, grid(12).triangles)), tmp_path / "other.dots"
+    )
+    keys = [
+        "Ctrl+Z",
+        "Ctrl+Z",
+        "Ctrl+Shift+Z",
+        "F5",
+        "F5",
+        "F5",
+        "Esc",
+        "Space",
+        "L",
+        "1",
+        "2",
+        "1",
+        "2",
+        "B",
+        "B",
+        "E",
+        "S",
+        "F",
+        "V",
+        "X",
+        "Ctrl+I",
+        "Del",
+        "[",
+        "]",
+        "D",
+        "W",
+        "Home",
+        "Right",
+        "R",
+    ]
+
+    def open_unasked(path):
+        user.document.saved = user.project
+        user.window.files.open(path)
+
+    def stroke():
+        pixels = [
+            QPoint(*map(int, random.uniform(0.2, 0.8, 2) * user.canvas.size().toTuple()))
+            for _ in range(random.integers(1, 4))
+        ]
+        user.drag(
+            *pixels, button=Qt.MouseButton.LeftButton if random.random() < 0.9 else Qt.MouseButton.RightButton
+        )
+
+    def change_steps():
+        type_into(user.window.solve_panel.steps, random.integers(1, 20))
+        user.canvas.setFocus()
+
+    for _ in range(200):
+        roll = random.random()
+        if roll < 0.55:
+            user.press(str(random.choice(keys)))
+        elif roll < 0.85:
+            stroke()
+        elif roll < 0.9:
+            change_steps()
+        elif (
+            roll < 0.95
+            and (switch := random.choice(list(user.window.look_panel.switches.values()))).isEnabled()
+        ):
+            click(switch)
+        elif roll < 0.99:
+            open_unasked(random.choice([solved_file, tmp_path / "other.dots"]))
+        else:
+            user.leave()
+            user = start(user.project)
+        pause(random.choice([0, 0.001, 0.03]))
+        project = user.project
+        if project.flow:
+            assert np.array_equal(project.solution.vertices, project.mesh.vertices)
+        if project.flow and not project.is_out_of_date:
+            mass = project.initial @ project.mesh.vertex_areas
+            assert project.solution.density_at(0) == pytest.approx(project.initial / mass)
+            assert project.solution.settings.steps == project.settings.steps
+    user.settle()
+    assert user.project.flow is None or user.project.solution.status != "running"

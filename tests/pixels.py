@@ -1,0 +1,22 @@
+"""Reading what was drawn."""
+
+import imageio_ffmpeg
+import numpy as np
+
+
+def coloured(pixels):
+    """A mask of the pixels that are not grey."""
+    return np.ptp(pixels[..., :3].astype(int), axis=-1) > 60
+
+
+def centre_of_colour(pixels):
+    """Across and down, each from 0 to 1."""
+    rows, columns = np.nonzero(coloured(pixels))
+    return (columns.mean() + 0.5) / pixels.shape[1], (rows.mean() + 0.5) / pixels.shape[0]
+
+
+def read_movie(path):
+    reader = imageio_ffmpeg.read_frames(str(path))
+    facts = next(reader)
+    width, height = facts["size"]
+    return facts, [np.frombuffer(frame, np.uint8).reshape(height, width, 3) for frame in reader]
