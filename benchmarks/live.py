@@ -2,29 +2,19 @@
 
 import tempfile
 import time
+from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import QEventLoop, QPoint, QSettings, QStandardPaths, Qt, QTimer
+from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from benchmarks.report import table
-from dots_viewer.model import warm_up
 from dots_viewer.ui.app import open_window
+from tests.dots_viewer.ui.user import pause, wait_until
+from tests.screen import keep_settings_in, use_private_screen
 
 STROKES = 7
-
-
-def wait_until(condition, seconds=120):
-    loop, timer, end = QEventLoop(), QTimer(interval=2), time.perf_counter() + seconds
-    timer.timeout.connect(lambda: (condition() or time.perf_counter() > end) and loop.quit())
-    timer.start()
-    loop.exec()
-    timer.stop()
-
-
-def pause(seconds):
-    wait_until(lambda: False, seconds)
 
 
 class Watch:
@@ -76,12 +66,9 @@ def stroke(window, watch, height):
 
 
 def run():
-    for stage in warm_up.STAGES:
-        warm_up.warm_up(stage)
     with tempfile.TemporaryDirectory() as folder:
-        QStandardPaths.setTestModeEnabled(True)
-        QSettings.setDefaultFormat(QSettings.Format.IniFormat)
-        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
+        use_private_screen()
+        keep_settings_in(Path(folder))
         application = QApplication([])
         window = open_window()
         window.commands["live"].trigger()

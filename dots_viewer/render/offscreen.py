@@ -37,7 +37,7 @@ class Offscreen:
         self._plotter = pv.Plotter(off_screen=True, window_size=list(self._size), lighting="none")
         vtkLogger.SetStderrVerbosity(verbosity)
         self._plotter.render_window.SetMultiSamples(4 if self._factor == 1 else 0)
-        self.scene = Scene(self._plotter.renderer)
+        self.scene = Scene(self._plotter.renderer, self._factor)
 
     def __enter__(self) -> "Offscreen":
         return self

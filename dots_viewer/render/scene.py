@@ -23,8 +23,8 @@ _USUAL_SIDE = 680
 class Scene:
     """`show` compares a project with the last one, and redraws only what differs."""
 
-    def __init__(self, renderer: Any) -> None:
-        self._renderer = renderer
+    def __init__(self, renderer: Any, oversampling: int = 1) -> None:
+        self._renderer, self._smallest_text = renderer, 9 * oversampling
         renderer.RemoveAllLights()
         for position, intensity in _LIGHTS:
             renderer.add_light(pv.Light(position=position, light_type="camera light", intensity=intensity))
@@ -127,7 +127,7 @@ class Scene:
 
     def _draw_legend(self, project: Project) -> None:
         (width, height), look = self._size, project.look
-        em, ink = max(round(13 * self._pixel), 9), BACKDROPS[look.background].ink
+        em, ink = max(round(13 * self._pixel), self._smallest_text), BACKDROPS[look.background].ink
         key = legend.colour_bar(self.scale, em, ink) if self.scale else legend.key_to_ends(em, ink)
         self._legend.show(key if look.colour_bar else None, width - key.shape[1] - int(1.3 * em), em)
         label = legend.time_label(project.time, em, ink) if self.scale and look.time_label else None

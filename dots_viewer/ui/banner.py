@@ -82,4 +82,5 @@ class Banner(QFrame):
             offer.hide()
             offer.deleteLater()
         for name in notice.offers:
-            self._offers.addWidget(button(self._actions[name]))
+            self._offers.addWidget(offer := button(self._actions[name]))
+            offer.show()

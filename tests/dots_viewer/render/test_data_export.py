@@ -67,6 +67,5 @@ def test_csv_of_one_time(project, tmp_path):
 def test_ply_is_darkest_where_the_mass_is(project, tmp_path):
     dots.export_data(project, tmp_path / "a.ply", time=1)
     mesh = trimesh.load(tmp_path / "a.ply", process=False)
-    assert mesh.vertices[1:][mesh.visual.vertex_colors[1:, :3].sum(axis=1).argmin()] == pytest.approx(
-        [30, 10, 0], abs=1.5
-    )
+    lightness = mesh.visual.vertex_colors[1:, :3].sum(axis=1)
+    assert mesh.vertices[1:][lightness < 300].mean(axis=0) == pytest.approx([30, 10, 0], abs=0.5)

@@ -23,8 +23,8 @@ def start(qapp, qtbot, tmp_path, warm_kernels):
     keep_settings_in(tmp_path / "settings")
     users = []
 
-    def start(source=None):
-        users.append(User(open_window(source)))
+    def start(source=None, answers=()):
+        users.append(User(open_window(source), answers))
         return users[-1]
 
     yield start

@@ -2,7 +2,7 @@ import shutil
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QApplication
 
@@ -21,7 +21,7 @@ def drop(user, path):
     data.setUrls([QUrl.fromLocalFile(path)])
     for event in QDragEnterEvent, QDropEvent:
         QApplication.sendEvent(
-            user.window.windowHandle(), event(QPoint(700, 300), Qt.DropAction.CopyAction, data, *how)
+            user.window.windowHandle(), event(QPointF(700, 300), Qt.DropAction.CopyAction, data, *how)
         )
     pause(0.05)
     user.settle()
@@ -101,8 +101,7 @@ def test_painting_survives_a_crash_and_a_running_window_is_left_alone(start, bla
     assert QApplication.activeModalWidget() is None
 
     left_by_a_crash = shutil.copy(copy, copy.with_stem("crashed"))
-    second = start()
-    second.will_answer(pressing("Open"))
+    second = start(answers=[pressing("Open")])
     second.settle()
     assert np.array_equal(second.project.initial, first.project.initial)
     assert second.window.isWindowModified()

@@ -67,11 +67,12 @@ def to_array(image):
 
 
 class User:
-    def __init__(self, window):
+    def __init__(self, window, answers):
         self.window, self.document, self.canvas = window, window.document, window.viewport.canvas
-        self._answers, self._watch = [], QTimer(interval=10)
+        self._answers, self._watch = list(answers), QTimer(interval=10)
         self._watch.timeout.connect(self._answer)
         self._watch.start()
+        self._free_at = time.monotonic()
         assert QTest.qWaitForWindowExposed(window)
 
     @property
@@ -88,7 +89,12 @@ class User:
 
     def _answer(self):
         dialog = QApplication.activeModalWidget()
-        if dialog and self._answers and not dialog.property("answered"):
+        if dialog is None:
+            self._free_at = time.monotonic()
+        elif time.monotonic() - self._free_at > 20:
+            dialog.close()
+            raise AssertionError(f"nobody answered {dialog}")
+        elif self._answers and not dialog.property("answered"):
             dialog.setProperty("answered", True)
             try:
                 self._answers.pop(0)(dialog)

@@ -1,0 +1,1 @@
+"""Speed, memory and accuracy, printed as the tables of docs/performance.md."""

@@ -1,0 +1,30 @@
+"""The cost of a dab, from the pointer's ray to the changed density, drawing aside."""
+
+import numpy as np
+
+from benchmarks.cases import timed
+from benchmarks.report import table
+from core.geometry.surface import Surface
+from dots_viewer.model.brush import Brush, Stroke, Tool
+from dots_viewer.render.picker import Picker
+from tests.shapes import grid
+
+
+def milliseconds(surface, picker, brush):
+    stroke, down = Stroke(surface, np.zeros(len(surface.vertices)), brush), np.array([0, 0, -1.0])
+    times = [
+        timed(lambda x=x: stroke.dab(picker.along(np.array([x, 0.5, 1]), down)))[0]
+        for x in np.linspace(0.3, 0.7, 41)
+    ]
+    return f"{1000 * np.median(times):.2f}"
+
+
+def run():
+    brushes = {"paint": Brush(), "smooth": Brush(tool=Tool.SMOOTH), "paint, radius 15 %": Brush(radius=0.15)}
+    rows = []
+    for count in 35_000, 350_000:
+        x, y, _ = (sheet := grid(round(count**0.5))).vertices.T
+        waves = Surface(np.column_stack([x, y, 0.04 * np.sin(12 * x) * np.cos(9 * y)]), sheet.triangles)
+        picker = Picker(waves)
+        rows.append((f"{len(x):,}", *(milliseconds(waves, picker, brush) for brush in brushes.values())))
+    table("Median ms a dab, at the default radius of 6 %", ("vertices", *brushes), rows)

@@ -1,0 +1,58 @@
+"""Peak resident memory, each solve in a process of its own."""
+
+import multiprocessing
+import threading
+from concurrent.futures import ProcessPoolExecutor
+
+import psutil
+
+import dots_viewer as dots
+from benchmarks.cases import bunny, paper_case, square
+from benchmarks.report import table
+from core.transport.memory import memory_needed
+from core.transport.settings import Settings
+from dots_viewer.model.warm_up import warm_up
+
+SIZES = (5_000, 31), (50_000, 31), (5_000, 310)
+
+
+def measure(arrays, settings):
+    """Resident bytes with the imports and kernels loaded, and at the peak; iterations; seconds."""
+    warm_up("fast")
+    process, is_done = psutil.Process(), threading.Event()
+    samples = [process.memory_info().rss]
+
+    def sample():
+        while not is_done.wait(0.002):
+            samples.append(process.memory_info().rss)
+
+    sampler = threading.Thread(target=sample)
+    sampler.start()
+    solution = dots.solve(*arrays, **vars(settings))
+    is_done.set()
+    sampler.join()
+    return samples[0], max(samples), solution.iterations, solution.seconds
+
+
+def run():
+    jobs = [(paper_case("armadillo"), Settings()), (bunny(), Settings())]
+    jobs += [(square(vertices), Settings(steps, max_iterations=400)) for vertices, steps in SIZES]
+    rows = []
+    for case, settings in jobs:
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            before, peak, iterations, seconds = pool.submit(measure, case.arrays, settings).result()
+        sizes = peak, peak - before, memory_needed(len(case.arrays[0]), len(case.arrays[1]), settings)
+        rows.append(
+            (
+                case.name,
+                settings.steps,
+                *(f"{size / 1e6:.0f}" for size in sizes),
+                iterations,
+                f"{seconds:.1f}",
+            )
+        )
+    table(
+        "Memory in MB",
+        ("case", "N", "whole process", "above the imports", "estimate", "iterations", "seconds"),
+        rows,
+    )
