@@ -46,10 +46,10 @@ class Driver:
         poisson: PoissonCache,
         began: float,
         progress: Callable[[Progress], object] | None,
-        stop: threading.Event | None,
+        stop: threading.Event,
     ) -> None:
         self._problem, self._settings, self._layout, self._poisson = problem, settings, layout, poisson
-        self._began, self._progress, self._stop = began, progress, stop or threading.Event()
+        self._began, self._progress, self._stop = began, progress, stop
         self._team = Team(block_count(settings.steps))
         self._assessor = Assessor(layout, problem, settings.steps, settings.theta)
         self._pacer = Pacer(self._team)

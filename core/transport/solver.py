@@ -18,7 +18,7 @@ from core.transport.problem import Problem
 from core.transport.progress import Progress
 from core.transport.settings import Settings
 from core.transport.solution import Solution
-from core.transport.start import choose_start
+from core.transport.start import choose_start, unstarted
 
 
 class Solver:
@@ -58,7 +58,7 @@ class Solver:
         start: Solution | None = None,
     ) -> Solution:
         """Like the function `solve`."""
-        began = time.perf_counter()
+        began, stop = time.perf_counter(), stop or threading.Event()
         settings = Settings(steps, tol, theta, method, max_iterations, time_limit)
         require_memory(len(self._surface.vertices), len(self._surface.triangles), settings)
         if start is not None and not start.problem.domain.is_like(self._domain):
@@ -66,6 +66,10 @@ class Solver:
         with self._busy:
             problem = Problem.of(self._domain, initial, terminal, settings.tol)
             first = choose_start(problem, settings, start or self._last)
+            # Ordering a large mesh takes a tenth of a second, so look for a stop on both sides of it.
+            layout = None if stop.is_set() else self._layout
+            if not len(first.history) and (layout is None or stop.is_set()):
+                return unstarted(problem, settings, time.perf_counter() - began)
             driver = Driver(problem, settings, self._layout, self._poisson, began, progress, stop)
             self._last = driver.run(first)
             return self._last

@@ -7,7 +7,7 @@ import numpy as np
 from core.arrays import Floats
 from core.transport.problem import Problem
 from core.transport.settings import Settings
-from core.transport.solution import HISTORY_COLUMNS, Solution
+from core.transport.solution import HISTORY_COLUMNS, Solution, Status
 from core.transport.variables import Variables
 
 SMALL_EDIT = 0.2
@@ -49,6 +49,24 @@ def afresh(problem: Problem, steps: int) -> Start:
     still = np.broadcast_to(np.float32(0), (len(problem.domain.unit.triangles), 2, steps + 1))
     phi = np.broadcast_to(np.float32(0), (len(rho), steps + 1))
     return Start(Variables(phi, phi[:, :steps], rho, still, still), 1 / problem.domain.unit.area)
+
+
+def unstarted(problem: Problem, settings: Settings, seconds: float) -> Solution:
+    """The answer to a stop during the set-up: the cross-fade, whose residuals have a closed form."""
+    unit, steps, start = problem.domain.unit, settings.steps, afresh(problem, settings.steps)
+
+    def norm(*fields: Floats) -> float:
+        return float(
+            np.sqrt(
+                sum(np.einsum("v,v...,v...->...", unit.vertex_areas, each, each).sum() for each in fields)
+            )
+        )
+
+    floor, crowding = unit.face_areas.mean(), settings.theta * norm(start.variables.rho) / np.sqrt(steps)
+    lost = np.sqrt(1 - 0.5 / steps) * norm(problem.terminal - problem.initial)
+    eta_P = lost / (floor + np.sqrt(steps) * norm(problem.initial, problem.terminal))
+    history = np.array([[0, seconds, crowding / (floor + crowding), eta_P, 0, 0]])
+    return Solution(problem, settings, Status.STOPPED, start.variables, history, 0.0, start.sigma)
 
 
 def _changed_mass(problem: Problem, first: Floats, second: Floats) -> float:

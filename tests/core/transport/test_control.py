@@ -59,11 +59,14 @@ def test_a_small_edit_starts_from_the_last_solution():
     assert warm.iterations < 0.7 * solve(sheet, initial, edited).iterations
 
 
-def test_a_stop_before_the_start_skips_the_factorisation(factorisations):
+@pytest.mark.parametrize(("steps", "theta"), [(1, 0), (31, 0), (7, 1e-4), (7, 0.1)])
+def test_a_stop_before_the_start_skips_the_set_up_and_tells_the_truth(factorisations, steps, theta):
     stop = threading.Event()
     stop.set()
-    solution = solve(*two_blobs(), stop=stop)
+    solution = solve(*two_blobs(), steps=steps, theta=theta, stop=stop)
     assert (solution.status, solution.iterations, factorisations) == ("stopped", 0, [])
+    assert true_residual(*two_blobs(), solution) == pytest.approx(solution.residual)
+    solve_and_verify(*two_blobs(), steps=steps, theta=theta, start=solution)
 
 
 @both_methods
