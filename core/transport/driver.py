@@ -17,14 +17,14 @@ from core.transport.lanes import block_count
 from core.transport.memory import require_memory
 from core.transport.method import Method
 from core.transport.pacer import Pacer
-from core.transport.poisson import PoissonCache
+from core.transport.poisson import Poisson, PoissonCache
 from core.transport.problem import Problem
 from core.transport.progress import Progress
 from core.transport.residuals import Assessment, Assessor
 from core.transport.settings import Settings
 from core.transport.socp import Socp
 from core.transport.solution import Solution, Status
-from core.transport.start import Start, afresh
+from core.transport.start import Start, afresh, unstarted
 from core.transport.team import Team
 
 _METHODS: dict[str, type[Method]] = {"fast": Fast, "socp": Socp}
@@ -42,16 +42,15 @@ class Driver:
         self,
         problem: Problem,
         settings: Settings,
-        layout: Layout,
+        layout: Callable[[], Layout],
         poisson: PoissonCache,
         began: float,
         progress: Callable[[Progress], object] | None,
         stop: threading.Event,
     ) -> None:
-        self._problem, self._settings, self._layout, self._poisson = problem, settings, layout, poisson
+        self._problem, self._settings, self._get_layout, self._poisson = problem, settings, layout, poisson
         self._began, self._progress, self._stop = began, progress, stop
         self._team = Team(block_count(settings.steps))
-        self._assessor = Assessor(layout, problem, settings.steps, settings.theta)
         self._pacer = Pacer(self._team)
 
     def run(self, start: Start) -> Solution:
@@ -60,12 +59,23 @@ class Driver:
         self._iteration, self._earlier_seconds = int(iteration), float(seconds)
         self._last_iteration = self._iteration + self._settings.max_iterations
         with self._team:
-            self._begin(start)
-            self._measure()
+            # On a large mesh a stop cannot wait for all of these.
+            for set_up in self._lay_out, partial(self._begin, start), self._measure, self._factorise:
+                if self._is_stopped_afresh(start):
+                    break
+                set_up()
+            if self._is_stopped_afresh(start):
+                return unstarted(self._problem, self._settings, time.perf_counter() - self._began)
             while not (status := self._verdict() or self._steer()):
                 self._iterate()
-                self._measure()
             return self._solution(status)
+
+    def _is_stopped_afresh(self, start: Start) -> bool:
+        return self._stop.is_set() and not len(start.history)
+
+    def _lay_out(self) -> None:
+        self._layout = self._get_layout()
+        self._assessor = Assessor(self._layout, self._problem, self._settings.steps, self._settings.theta)
 
     def _begin(self, start: Start) -> None:
         self._dtype = np.float64 if start.is_double else np.float32
@@ -88,20 +98,25 @@ class Driver:
         if self._interruption():
             raise Cancelled
 
-    def _iterate(self) -> None:
-        """One round, unless it is interrupted."""
-        method, steps = self._method, self._settings.steps
+    def _factorise(self) -> Poisson | None:
+        """The method's Poisson solver, mostly from the cache; None if it was interrupted."""
+        key = self._settings.steps, self._method.kappa, self._dtype
         try:
-            poisson = self._poisson.get(
-                self._layout, steps, method.kappa, self._dtype, self._team, self._checkpoint
-            )
+            return self._poisson.get(self._layout, *key, self._team, self._checkpoint)
         except Cancelled:
+            return None
+
+    def _iterate(self) -> None:
+        """One round, unless it is interrupted, and a look at its residuals."""
+        method, poisson = self._method, self._factorise()
+        if poisson is None:
             return
         done = self._iteration - self._begun_at
         length = method.round_length - done % method.round_length if done else _FIRST_LOOK
         end = min(self._iteration + length, self._last_iteration)
         while self._iteration < end and not self._interruption():
             self._iteration += self._pacer.run(partial(method.advance, poisson), end - self._iteration)
+        self._measure()
 
     def _measure(self) -> None:
         self._point = self._method.current()

@@ -18,7 +18,7 @@ from core.transport.problem import Problem
 from core.transport.progress import Progress
 from core.transport.settings import Settings
 from core.transport.solution import Solution
-from core.transport.start import choose_start, unstarted
+from core.transport.start import choose_start
 
 
 class Solver:
@@ -66,11 +66,7 @@ class Solver:
         with self._busy:
             problem = Problem.of(self._domain, initial, terminal, settings.tol)
             first = choose_start(problem, settings, start or self._last)
-            # Ordering a large mesh takes a tenth of a second, so look for a stop on both sides of it.
-            layout = None if stop.is_set() else self._layout
-            if not len(first.history) and (layout is None or stop.is_set()):
-                return unstarted(problem, settings, time.perf_counter() - began)
-            driver = Driver(problem, settings, self._layout, self._poisson, began, progress, stop)
+            driver = Driver(problem, settings, lambda: self._layout, self._poisson, began, progress, stop)
             self._last = driver.run(first)
             return self._last
 
