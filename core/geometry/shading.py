@@ -19,6 +19,8 @@ class Shading(NamedTuple):
     """The same triangles, cut apart along the creases, so that its vertex normals shade it."""
     sources: Ints
     """For each of its vertices, the vertex that it is a copy of."""
+    rim: Ints
+    """(E, 2): the boundary edges of the uncut surface."""
 
 
 @lru_cache(maxsize=1)
@@ -34,4 +36,5 @@ def shading(surface: Surface) -> Shading:
     count, groups = connected_components(links, directed=False)
     sources = np.empty(count, np.int64)
     sources[groups] = corners
-    return Shading(Surface(surface.vertices[sources], groups.reshape(-1, 3).astype(np.int64)), sources)
+    rim = np.column_stack([corners, surface.triangles[:, [1, 2, 0]].ravel()])[opposite < 0]
+    return Shading(Surface(surface.vertices[sources], groups.reshape(-1, 3).astype(np.int64)), sources, rim)

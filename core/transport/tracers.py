@@ -14,6 +14,7 @@ from core.transport.solution import Solution
 
 SAMPLES = 128
 _MOST_CROSSINGS = 200
+_MOST_HURRY = 8
 
 
 class _Terrain(NamedTuple):
@@ -33,7 +34,11 @@ def _terrain(domain: Domain) -> _Terrain:
 
 
 def trace(solution: Solution, count: int) -> Floats:
-    """(SAMPLES + 1, count, 3): at evenly spaced times, particles drawn from the initial density."""
+    """(SAMPLES + 1, count, 4): particles drawn from the initial density, at evenly spaced times.
+
+    Each has x, y, z and the density there, relative to what the mass typically has. Mass lumped at the
+    corners of large triangles moves on without crossing them, so on a coarse mesh some fall behind.
+    """
     domain, initial = solution.problem.domain, solution.problem.initial
     unit, random = domain.unit, np.random.default_rng(0)
     # A linear density on a triangle is a mixture of three Dirichlet laws, one for each corner.
@@ -43,28 +48,39 @@ def trace(solution: Solution, count: int) -> Floats:
     weights = random.gamma(1 + (corners[:, None] == np.arange(3)))
     weights /= weights.sum(axis=1, keepdims=True)
 
-    paths = np.empty((SAMPLES + 1, count, 3))
-    _ride(_terrain(domain), np.ascontiguousarray(solution.variables.B, np.float32), triangles, weights, paths)
+    known = np.column_stack([initial, np.maximum(solution.variables.rho, 0), solution.problem.terminal])
+    typical = np.einsum("v,vk,vk->k", unit.vertex_areas, known, known) + np.finfo(float).tiny
+    rho, B = (np.ascontiguousarray(each, np.float32) for each in (known / typical, solution.variables.B))
+    paths = np.empty((SAMPLES + 1, count, 4))
+    _ride(_terrain(domain), rho, B, triangles, weights, paths)
     return paths
 
 
 @kernel
-def _ride(terrain: _Terrain, B: Floats, triangles: Ints, weights: Floats, paths: Floats) -> None:
+def _ride(terrain: _Terrain, rho: Floats, B: Floats, triangles: Ints, weights: Floats, paths: Floats) -> None:
+    """The velocity is B. But the momentum, mean ρ · B, is constant on a triangle and the density is not,
+    so at the mass's thin edge a particle has to hurry."""
     steps, moves = B.shape[2] - 1, 2 * SAMPLES
     for particle in range(len(triangles)):
         t, at = triangles[particle], weights[particle]
         for move in range(moves + 1):
-            if move % 2 == 0:
-                for axis in range(3):
-                    place = 0.0
-                    for corner in range(3):
-                        place += at[corner] * terrain.points[terrain.corners[t, corner], axis]
-                    paths[move // 2, particle, axis] = place
             time = min((move + 0.5) / moves, 1.0) * steps
+            k = int(time + 0.5)
+            start, end = max(k - 0.5, 0.0), min(k + 0.5, steps)
+            sample, here, mean = paths[(move + 1) // 2, particle], 0.0, 0.0
+            sample[0] = sample[1] = sample[2] = 0
+            for corner in range(3):
+                v = terrain.corners[t, corner]
+                density = rho[v, k] + (time - start) / (end - start) * (rho[v, k + 1] - rho[v, k])
+                here, mean = here + at[corner] * density, mean + density / 3
+                for axis in range(3):
+                    sample[axis] += at[corner] * terrain.points[v, axis]
+            sample[3] = here
+            hurry = min(max(0.8 * mean / (here + 1e-30), 1.0), _MOST_HURRY) / moves
             k = min(int(time), steps - 1)
             x = B[t, 0, k] + (time - k) * (B[t, 0, k + 1] - B[t, 0, k])
             y = B[t, 1, k] + (time - k) * (B[t, 1, k + 1] - B[t, 1, k])
-            t = _walk(terrain, t, at, x / moves, y / moves)
+            t = _walk(terrain, t, at, hurry * x, hurry * y)
 
 
 @inlined

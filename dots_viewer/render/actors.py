@@ -66,12 +66,12 @@ class Skin:
         finish.SetSpecularPower(25)
         finish.SetEdgeColor(0.42, 0.44, 0.48)
         finish.SetEdgeOpacity(0.55)
-        # A slightly darker inside tells a hole from the wall that is seen through it.
+        # A darker inside tells a hole from the wall that is seen through it.
         self._inside = vtkProperty()
         self._actor.SetBackfaceProperty(self._inside)
 
     def set_surface(self, surface: Surface, stage: Stage) -> None:
-        cut, self._sources = shading(surface)
+        cut, self._sources, _ = shading(surface)
         self._mesh = pv.PolyData.from_regular_faces(
             stage.place(cut.vertices).astype(np.float32), cut.triangles
         )
@@ -92,8 +92,8 @@ class Skin:
         self._actor.GetProperty().SetEdgeVisibility(shown)
         self._actor.GetProperty().SetLineWidth(width)
         self._inside.DeepCopy(self._actor.GetProperty())
-        self._inside.SetAmbient(0.3)
-        self._inside.SetDiffuse(0.56)
+        self._inside.SetAmbient(0.28)
+        self._inside.SetDiffuse(0.48)
 
 
 class Marks:
@@ -118,7 +118,7 @@ class Marks:
         self._actor.GetProperty().SetPointSize(max(self._width * pixel, 1))
 
     def show(self, strands: Floats | None, fade: Floats | float = 1.0) -> None:
-        """`strands` (count, length, 3) on the stage; of length 1 they are dots. `fade` is along each."""
+        """`strands` (count, length, 3) on the stage; of length 1 they are dots. `fade` is for each point."""
         self._actor.SetVisibility(strands is not None and len(strands) > 0)
         if strands is None or not len(strands):
             return

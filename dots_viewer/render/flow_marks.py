@@ -9,19 +9,22 @@ from core.geometry.contours import level_lines
 from core.geometry.surface import Surface
 from dots_viewer.model.flow import Flow
 
-TRAIL_FADE = np.linspace(0, 1, 9) ** 1.5
+_TRAIL_FADE = np.linspace(0, 1, 9) ** 1.5
 _TRAIL_TIME = 1 / 16
+_THIN = 0.12
+"""Below this share of the typical density particles fade, so that those that stray do not litter the view."""
 _ARROW_SPACING = 0.035
 """As a share of the square root of the area."""
 
 
-def trails(flow: Flow, time: float) -> Floats:
-    """Where each particle has just been; the last point is where it is."""
+def trails(flow: Flow, time: float) -> tuple[Floats, Floats]:
+    """Where each particle has just been; the last point is where it is. And how opaque each point is."""
     paths = flow.paths
-    samples = np.maximum(time - np.linspace(_TRAIL_TIME, 0, len(TRAIL_FADE)), 0) * (len(paths) - 1)
+    samples = np.maximum(time - np.linspace(_TRAIL_TIME, 0, len(_TRAIL_FADE)), 0) * (len(paths) - 1)
     before = np.minimum(samples.astype(int), len(paths) - 2)
     share = (samples - before)[:, None, None]
-    return ((1 - share) * paths[before] + share * paths[before + 1]).swapaxes(0, 1)
+    points = ((1 - share) * paths[before] + share * paths[before + 1]).swapaxes(0, 1)
+    return points[..., :3], _TRAIL_FADE * np.minimum(points[:, -1:, 3] / _THIN, 1)
 
 
 def arrows(flow: Flow, surface: Surface, time: float) -> Floats:

@@ -7,6 +7,7 @@ import pyvista as pv
 from matplotlib.colors import to_rgb
 
 from core.arrays import Floats
+from core.geometry.shading import shading
 from dots_viewer.model.camera import VIEW_ANGLE, Camera
 from dots_viewer.model.project import ENDS, Project
 from dots_viewer.render import flow_marks, legend
@@ -29,6 +30,7 @@ class Scene:
         for position, intensity in _LIGHTS:
             renderer.add_light(pv.Light(position=position, light_type="camera light", intensity=intensity))
         self._skin = Skin(renderer)
+        self._rim = Marks(renderer, "#7d828b", 1.2)
         self._outlines = {end: Marks(renderer, END_COLOURS[end], 1.4, 0.6) for end in ENDS}
         self._contours = Marks(renderer, _INK, 1.0, 0.45)
         self._trails, self._particles = (
@@ -38,7 +40,7 @@ class Scene:
         self._arrows = Marks(renderer, _INK, 1.5, 0.9)
         self._highlight, self._cursor = Marks(renderer, "#e0218a", 1.0, 0.55), Marks(renderer, _INK, 2.0)
         motion = self._contours, self._trails, self._particles, self._arrows
-        self._all_marks = *self._outlines.values(), *motion, self._highlight, self._cursor
+        self._all_marks = self._rim, *self._outlines.values(), *motion, self._highlight, self._cursor
         self._legend, self._time_label = Overlay(renderer), Overlay(renderer)
         self._project: Project | None = None
         self._pending: dict[Marks, Floats | None] = {}
@@ -57,6 +59,7 @@ class Scene:
         if differs("mesh"):
             self._stage = Stage(project.mesh)
             self._skin.set_surface(project.mesh, self._stage)
+            self._mark(self._rim, project.mesh.vertices[shading(project.mesh).rim])
         if is_resized or differs("mesh", "camera"):
             self._aim(project.camera.placed(project.mesh, size[0] / size[1]))
         if is_resized or differs("look"):
@@ -115,9 +118,11 @@ class Scene:
         colours, flow, look = colouring(project), project.shown_flow, project.look
         self.scale = colours.scale
         self._skin.set_colours(colours)
-        trails = flow_marks.trails(flow, project.time) if flow and look.particles else None
-        self._mark(self._trails, trails, flow_marks.TRAIL_FADE)
-        self._mark(self._particles, None if trails is None else trails[:, -1:])
+        trails, fade = (
+            flow_marks.trails(flow, project.time) if flow and look.particles else (None, np.ones((1, 1)))
+        )
+        self._mark(self._trails, trails, fade)
+        self._mark(self._particles, None if trails is None else trails[:, -1:], fade[:, -1:])
         self._mark(
             self._arrows,
             flow_marks.arrows(flow, project.mesh, project.time) if flow and look.arrows else None,

@@ -49,8 +49,8 @@ def test_level_lines_of_the_radius_are_circles():
 def test_shading_cuts_creases_and_nothing_else():
     corners = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1.0]])
     tetrahedron = Surface(corners, np.array([[0, 1, 2], [0, 3, 1], [0, 2, 3], [1, 3, 2]]))
-    cut, sources = shading(tetrahedron)
-    assert len(sources) == 12
+    cut, sources, rim = shading(tetrahedron)
+    assert (len(sources), len(rim), len(shading(grid(3)).rim)) == (12, 0, 8)
     assert np.array_equal(sources[cut.triangles], tetrahedron.triangles)
     assert len(shading(sphere(2)).sources) == 162
 

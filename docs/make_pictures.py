@@ -1,0 +1,63 @@
+"""Remakes the pictures of the README and the guide: `make pictures`."""
+
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+from PIL import Image
+from PySide6.QtCore import QPoint
+from PySide6.QtWidgets import QApplication
+
+import dots_viewer as dots
+from dots_viewer.ui.app import open_window
+from dots_viewer.ui.dialogs.gallery import GalleryDialog
+from tests.dots_viewer.ui.user import User, pause, to_array
+from tests.screen import keep_settings_in, use_private_screen
+
+PICTURES = Path(__file__).resolve().parents[1] / "assets" / "pictures"
+
+
+def save_small(image, name):
+    image.convert("RGB").save(PICTURES / f"{name}.webp", quality=88, method=6)
+
+
+def photograph(widget, name):
+    pause(0.8)
+    save_small(Image.fromarray(to_array(widget.grab().toImage())), name)
+
+
+def main(scratch):
+    PICTURES.mkdir(exist_ok=True)
+    use_private_screen()
+    keep_settings_in(scratch)
+    application = QApplication([])
+    user = User(open_window(), [])
+    user.window.resize(1180, 700)
+    user.click("Solve")
+    user.settle()
+    user.press("Space")
+    user.document.set(time=0.55)
+    photograph(user.window, "window")
+    hand = user.project
+
+    user.window.files.open_example(dots.examples()[1])
+    user.settle()
+    user.choose("dark")
+    user.click("Terminal")
+    middle = user.canvas.rect().center()
+    user.drag(middle - QPoint(90, -50), middle)
+    photograph(user.window, "painting")
+    user.choose("light")
+    photograph(GalleryDialog(user.window), "gallery")
+    user.leave()
+
+    bare = replace(hand, look=dots.Look(background="dark", colour_bar=False, time_label=False))
+    dots.save_movie(bare, PICTURES / "flow.gif", size=(300, 400), duration=2.8, fps=15)
+    dots.save_figure(hand, scratch / "figure.png", size=(1400, 380))
+    save_small(Image.open(scratch / "figure.png"), "figure")
+    application.shutdown()
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        main(Path(folder))
