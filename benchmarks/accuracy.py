@@ -15,7 +15,7 @@ PAPER_CONGESTION = {"hills": (2055, 364, 298), "trefoil": (3152, 661, 277), "cin
 THETAS = 0, 0.01, 0.05
 
 
-def gaussians():
+def gaussians() -> None:
     sheet, rows = grid(97), []
     for tol, (iterations, *paper) in PAPER_GAUSSIANS.items():
         solution = dots.solve(
@@ -34,7 +34,7 @@ def gaussians():
     )
 
 
-def congestion():
+def congestion() -> None:
     rows = []
     for name, paper in PAPER_CONGESTION.items():
         arrays = example(name).arrays
@@ -46,6 +46,6 @@ def congestion():
     table("Iterations at θ = 0 / 0.01 / 0.05, on our own meshes", ("surface", "fast", "socp", "paper"), rows)
 
 
-def run():
+def run() -> None:
     gaussians()
     congestion()

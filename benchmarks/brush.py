@@ -1,5 +1,7 @@
 """The cost of a dab, from the pointer's ray to the changed density, drawing aside."""
 
+from functools import partial
+
 import numpy as np
 
 from benchmarks.cases import timed
@@ -10,16 +12,19 @@ from dots_viewer.render.picker import Picker
 from tests.shapes import grid
 
 
-def milliseconds(surface, picker, brush):
+def milliseconds(surface: Surface, picker: Picker, brush: Brush) -> str:
     stroke, down = Stroke(surface, np.zeros(len(surface.vertices)), brush), np.array([0, 0, -1.0])
-    times = [
-        timed(lambda x=x: stroke.dab(picker.along(np.array([x, 0.5, 1]), down)))[0]
-        for x in np.linspace(0.3, 0.7, 41)
-    ]
+
+    def dab(x: float) -> None:
+        point = picker.along(np.array([x, 0.5, 1]), down)
+        assert point
+        stroke.dab(point)
+
+    times = [timed(partial(dab, x))[0] for x in np.linspace(0.3, 0.7, 41)]
     return f"{1000 * np.median(times):.2f}"
 
 
-def run():
+def run() -> None:
     brushes = {"paint": Brush(), "smooth": Brush(tool=Tool.SMOOTH), "paint, radius 15 %": Brush(radius=0.15)}
     rows = []
     for count in 35_000, 350_000:

@@ -10,7 +10,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from benchmarks.report import table
+from dots_viewer.model.project import Project
 from dots_viewer.ui.app import open_window
+from dots_viewer.ui.main_window import MainWindow
 from tests.dots_viewer.ui.user import pause, wait_until
 from tests.screen import keep_settings_in, use_private_screen
 
@@ -20,25 +22,27 @@ STROKES = 7
 class Watch:
     """Times every frame, and every gap between ticks of a 1 ms timer less the drawing within it."""
 
-    def __init__(self, window):
-        self.frames, self.stalls, self._drawing, self._ticked = [], [], 0.0, time.perf_counter()
+    def __init__(self, window: MainWindow) -> None:
+        self.frames: list[tuple[float, float, Project]] = []
+        self.stalls: list[float] = []
+        self._drawing, self._ticked = 0.0, time.perf_counter()
         self._document = window.document
         window.drawn.connect(self._count_frame)
         self._timer = QTimer(interval=1, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
         self._timer.start()
 
-    def _count_frame(self, seconds):
+    def _count_frame(self, seconds: float) -> None:
         self._drawing += seconds
         self.frames.append((time.perf_counter(), seconds, self._document.shown))
 
-    def _tick(self):
+    def _tick(self) -> None:
         now = time.perf_counter()
         self.stalls.append(now - self._ticked - self._drawing)
         self._ticked, self._drawing = now, 0.0
 
 
-def stroke(window, watch, height):
+def stroke(window: MainWindow, watch: Watch, height: float) -> tuple[float, ...]:
     """Seconds from the release to the first frame of the new flow, and to convergence; the worst stall."""
     canvas, document = window.viewport.canvas, window.document
     at = QPoint(canvas.width() // 2 - 30, round(canvas.height() * height))
@@ -61,11 +65,11 @@ def stroke(window, watch, height):
         shown - released,
         solved - released,
         max(watch.stalls),
-        np.median([frame[1] for frame in watch.frames]),
+        max(frame[1] for frame in watch.frames),
     )
 
 
-def run():
+def run() -> None:
     with tempfile.TemporaryDirectory() as folder:
         use_private_screen()
         keep_settings_in(Path(folder))
@@ -89,7 +93,7 @@ def run():
         "release to first frame of the flow",
         "release to converged",
         "longest stall, drawing aside",
-        "one frame",
+        "longest frame",
     )
     rows = [
         (name, f"{np.median(column):.0f}", f"{column.max():.0f}")

@@ -12,7 +12,7 @@ from benchmarks.report import table
 from tests.shapes import grid, jittered
 
 
-def run():
+def run() -> None:
     sheet, rows = jittered(grid(709), 2e-4, 0), []
     with tempfile.TemporaryDirectory() as folder:
         for suffix in "ply", "stl", "obj":

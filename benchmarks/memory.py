@@ -7,7 +7,7 @@ from concurrent.futures import ProcessPoolExecutor
 import psutil
 
 import dots_viewer as dots
-from benchmarks.cases import bunny, paper_case, square
+from benchmarks.cases import Arrays, bunny, paper_case, square
 from benchmarks.report import table
 from core.transport.memory import memory_needed
 from core.transport.settings import Settings
@@ -16,13 +16,13 @@ from dots_viewer.model.warm_up import warm_up
 SIZES = (5_000, 31), (50_000, 31), (5_000, 310)
 
 
-def measure(arrays, settings):
+def measure(arrays: Arrays, settings: Settings) -> tuple[int, int, int, float]:
     """Resident bytes with the imports and kernels loaded, and at the peak; iterations; seconds."""
     warm_up("fast")
     process, is_done = psutil.Process(), threading.Event()
     samples = [process.memory_info().rss]
 
-    def sample():
+    def sample() -> None:
         while not is_done.wait(0.002):
             samples.append(process.memory_info().rss)
 
@@ -34,7 +34,7 @@ def measure(arrays, settings):
     return samples[0], max(samples), solution.iterations, solution.seconds
 
 
-def run():
+def run() -> None:
     jobs = [(paper_case("armadillo"), Settings()), (bunny(), Settings())]
     jobs += [(square(vertices), Settings(steps, max_iterations=400)) for vertices, steps in SIZES]
     rows = []

@@ -6,11 +6,11 @@ import time
 import numpy as np
 
 import dots_viewer as dots
-from benchmarks.cases import bunny, paper_case
+from benchmarks.cases import Arrays, bunny, paper_case
 from benchmarks.report import table
 
 
-def second_solves():
+def second_solves() -> None:
     case = paper_case("armadillo")
     vertices, triangles, initial, terminal = case.arrays
     areas, first = dots.Mesh(vertices, triangles).vertex_areas, dots.solve(*case.arrays)
@@ -35,15 +35,20 @@ def second_solves():
     table(f"Iterations of a second solve ({case.name})", ("change", "afresh", "from the last solution"), rows)
 
 
-def delay_of_stop(arrays, after):
+def delay_of_stop(arrays: Arrays, after: float) -> float:
     stop, stopped_at = threading.Event(), []
-    timer = threading.Timer(after, lambda: (stopped_at.append(time.perf_counter()), stop.set()))
+
+    def press_stop() -> None:
+        stopped_at.append(time.perf_counter())
+        stop.set()
+
+    timer = threading.Timer(after, press_stop)
     timer.start()
     dots.solve(*arrays, stop=stop)
     return time.perf_counter() - stopped_at[0]
 
 
-def run():
+def run() -> None:
     second_solves()
     case, moments = bunny(), (0.001, 0.05, 0.1, 0.2, 0.3, 0.5, 0.8, 1.2, 2, 3)
     delays = [f"{delay_of_stop(case.arrays, after):.2f}" for after in moments]

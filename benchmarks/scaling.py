@@ -8,10 +8,11 @@ import dots_viewer as dots
 from benchmarks.cases import square, timed
 from benchmarks.memory import SIZES
 from benchmarks.report import table
+from core.transport.poisson import Poisson
 from core.transport.team import core_count
 
 
-def machine_bandwidth():
+def machine_bandwidth() -> float:
     """Bytes a second of an in-place pass over 512 MB on every core, counting the read and the write."""
     parts = np.array_split(np.ones(2**27, np.float32), core_count())
     with ThreadPoolExecutor(len(parts)) as pool:
@@ -20,7 +21,7 @@ def machine_bandwidth():
         )
 
 
-def bytes_an_iteration(poisson, triangles):
+def bytes_an_iteration(poisson: Poisson, triangles: int) -> int:
     """Each array once for each pass that reads or writes it: pB 3 times, vertex fields 30, the factor 2."""
     factor = poisson.factor
     entries = int(factor.starts[:, -1].sum())
@@ -29,7 +30,7 @@ def bytes_an_iteration(poisson, triangles):
     )
 
 
-def run():
+def run() -> None:
     bandwidth, rows, first = machine_bandwidth(), [], None
     for vertices, steps in SIZES:
         arrays = square(vertices).arrays

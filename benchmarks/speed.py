@@ -1,23 +1,26 @@
 """Both methods against the NumPy baseline, from arrays to solution, at N = 31 and tol 1e-4."""
 
+from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 import dots_viewer as dots
 from benchmarks.baseline import seconds_per_iteration
-from benchmarks.cases import paper_case, timed
+from benchmarks.cases import Case, paper_case, timed
 from benchmarks.report import table
 from tests.reference.residual import residuals
 
 REPEATS = {"fast": 5, "socp": 2}
 
 
-def rows_of(case):
+def rows_of(case: Case) -> Iterator[tuple[str, ...]]:
     """Runs of the baseline and of the solver take turns, so that both meet the same machine."""
-    baselines, solves = [], {method: [] for method in REPEATS}
+    baselines = []
+    solves: dict[str, list[tuple[float, Any]]] = {method: [] for method in REPEATS}
     for repeat in range(max(REPEATS.values())):
-        baselines.append(seconds_per_iteration(*case.arrays, count=8))
+        baselines.append(seconds_per_iteration(case.arrays, count=8))
         for method, runs in solves.items():
             if repeat < REPEATS[method]:
                 runs.append(timed(partial(dots.solve, *case.arrays, method=method)))
@@ -37,7 +40,7 @@ def rows_of(case):
         )
 
 
-def run():
+def run() -> None:
     rows = [row for name in ("hand", "airplane", "armadillo") for row in rows_of(paper_case(name))]
     header = (
         "case",

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PIL import Image
 from PySide6.QtCore import QPoint
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 
 import dots_viewer as dots
 from dots_viewer.ui.app import open_window
@@ -17,16 +17,16 @@ from tests.screen import keep_settings_in, use_private_screen
 PICTURES = Path(__file__).resolve().parents[1] / "assets" / "pictures"
 
 
-def save_small(image, name):
+def save_small(image: Image.Image, name: str) -> None:
     image.convert("RGB").save(PICTURES / f"{name}.webp", quality=88, method=6)
 
 
-def photograph(widget, name):
+def photograph(widget: QWidget, name: str) -> None:
     pause(0.8)
     save_small(Image.fromarray(to_array(widget.grab().toImage())), name)
 
 
-def main(scratch):
+def main(scratch: Path) -> None:
     PICTURES.mkdir(exist_ok=True)
     use_private_screen()
     keep_settings_in(scratch)

@@ -9,6 +9,7 @@ from core.geometry.surface import checked_surface
 from core.transport.problem import checked_density
 from core.transport.solution import Solution
 from dots_viewer.model.project import ENDS, Project, as_project
+from dots_viewer.ui.display import checking_display
 
 
 def show(
@@ -22,12 +23,18 @@ def show(
     `source` is a solution, a project, a mesh from `load_mesh`, or vertices that go with `triangles`.
     The last two may come with densities.
     """
-    from dots_viewer.ui.app import run
+    project = None if source is None else _project(source, triangles, initial, terminal)
+    with checking_display():
+        from dots_viewer.ui.app import run
 
-    if source is None:
-        return run()
+    return run(project)
+
+
+def _project(
+    source: Solution | Project | Mesh | ArrayLike, triangles: ArrayLike | None, *ends: ArrayLike | None
+) -> Project:
     if isinstance(source, Solution | Project):
-        return run(as_project(source))
+        return as_project(source)
     if isinstance(source, Mesh):
         mesh = given = source
     elif triangles is None:
@@ -37,8 +44,8 @@ def show(
         mesh, given = repair(surface), Mesh(surface.vertices, surface.triangles)
     densities = [
         None if values is None else checked_density(values, len(given.vertices), end)
-        for end, values in zip(ENDS, (initial, terminal), strict=True)
+        for end, values in zip(ENDS, ends, strict=True)
     ]
     if given is not mesh:
         densities = [None if values is None else mesh.from_file_order(values) for values in densities]
-    return run(Project.on_mesh(mesh, *densities))
+    return Project.on_mesh(mesh, *densities)

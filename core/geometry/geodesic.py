@@ -76,7 +76,7 @@ class Geodesics:
         return Surface(self._surface.vertices[patch.vertices], np.searchsorted(patch.vertices, whole))
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=2)
 def geodesics(surface: Surface) -> Geodesics:
     return Geodesics(surface)
 

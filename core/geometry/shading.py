@@ -23,7 +23,7 @@ class Shading(NamedTuple):
     """(E, 2): the boundary edges of the uncut surface."""
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=2)
 def shading(surface: Surface) -> Shading:
     normals = surface.area_vectors / np.maximum(surface.face_areas, np.finfo(float).tiny)[:, None]
     opposite, corners = opposite_sides(surface), surface.triangles.ravel()

@@ -33,8 +33,13 @@ def _brush() -> None:
 
 def _solver(method: str, tol: float) -> None:
     """A few rounds of a small problem. A tight tol takes it into float64."""
-    ends = (1.0 * (_X < 3), 1.0 * (_X > 8)) if tol > 1e-6 else (1 + _X, 12 - _X)
-    trace(solve(_STRIP.vertices, _STRIP.triangles, *ends, 7, tol, method=method, max_iterations=2000), 1)
+    initial, terminal = (1.0 * (_X < 3), 1.0 * (_X > 8)) if tol > 1e-6 else (1 + _X, 12 - _X)
+    trace(
+        solve(
+            _STRIP.vertices, _STRIP.triangles, initial, terminal, 7, tol, method=method, max_iterations=2000
+        ),
+        1,
+    )
 
 
 def _mesh_tools() -> None:

@@ -7,8 +7,7 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkLogger, vtkUnsignedCharArray
 
 from core.arrays import Array
-from core.errors import ProblemTooLargeError
-from core.transport.memory import describe_bytes, free_memory
+from core.memory import require_bytes
 from dots_viewer.model.project import Project
 from dots_viewer.render.opengl import require_opengl
 from dots_viewer.render.scene import Scene
@@ -24,11 +23,7 @@ class Offscreen:
         # Drawing larger and averaging smooths lines and text too. The largest pictures use multisampling.
         self._factor = 3 if max(size) <= 1000 else 2 if 2 * max(size) <= _LARGEST_SUPERSAMPLED else 1
         needed = _BYTES_A_SAMPLE * size[0] * size[1] * max(self._factor, 2) ** 2
-        if needed > (free := free_memory()):
-            raise ProblemTooLargeError(
-                f"{size[0]} × {size[1]} pixels need about {describe_bytes(needed)}, and "
-                f"{describe_bytes(free)} are free. Choose a smaller size."
-            )
+        require_bytes(needed, f"{size[0]} × {size[1]} pixels", "Choose a smaller size.")
         require_opengl()
         self._size, self._transparent = (self._factor * size[0], self._factor * size[1]), transparent
         # With no display, VTK warns of it on its way to EGL.

@@ -6,18 +6,22 @@ from functools import cache
 from core.errors import GraphicsError
 from dots_viewer.model.child_process import start_module
 
-REMEDY = (
+_REMEDY = (
     "On Debian or Ubuntu run: sudo apt-get install libgl1 libegl1 libgl1-mesa-dri"
     if sys.platform == "linux"
     else "Install or update the graphics driver."
 )
 
 
+def missing_opengl() -> GraphicsError:
+    return GraphicsError(f"Drawing needs OpenGL 3.2, and none could be started. {_REMEDY}")
+
+
 @cache
 def require_opengl() -> None:
     answer, _ = start_module(__name__).communicate()
     if "usable" not in answer:
-        raise GraphicsError(f"Drawing needs OpenGL 3.2, and none could be started. {REMEDY}")
+        raise missing_opengl()
 
 
 if __name__ == "__main__":

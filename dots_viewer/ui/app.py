@@ -1,6 +1,5 @@
 """Starting the application."""
 
-import os
 import sys
 import traceback
 from dataclasses import replace
@@ -11,12 +10,11 @@ from types import TracebackType
 from PySide6.QtCore import QEvent, QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication, QMessageBox
 
-from core.errors import DotsError, GraphicsError
+from core.errors import DotsError
 from dots_viewer.model.document import Document
 from dots_viewer.model.gallery import examples, load_example
 from dots_viewer.model.project import Project
 from dots_viewer.model.project_file import load_project
-from dots_viewer.render.opengl import require_opengl
 from dots_viewer.ui import theme
 from dots_viewer.ui.dialogs.messages import message_box
 from dots_viewer.ui.main_window import MainWindow
@@ -25,9 +23,6 @@ from dots_viewer.ui.recovery import choose_orphan
 
 def run(source: Project | Path | None = None) -> Project:
     """Show the window until it is closed, and return the project as it then stands."""
-    is_ours = QApplication.instance() is None
-    if is_ours:
-        _require_display()
     application = QApplication.instance() or QApplication(["dots-viewer"])
     window = open_window(source)
     hook, sys.excepthook = sys.excepthook, ErrorDialog(window)
@@ -69,15 +64,6 @@ def _begin(window: MainWindow, path: Path | None) -> None:
         window.files.load("the unsaved painting", partial(load_project, orphan), opened)
     elif path:
         window.files.open(path)
-
-
-def _require_display() -> None:
-    has_display = any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
-    if sys.platform == "linux" and not has_display:
-        raise GraphicsError(
-            "There is no display for the window. 'dots-viewer solve' and 'render' work without one."
-        )
-    require_opengl()
 
 
 class ErrorDialog:

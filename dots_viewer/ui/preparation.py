@@ -3,7 +3,8 @@
 from core.geometry.geodesic import geodesics
 from core.geometry.remesh.advice import is_too_coarse
 from core.geometry.shading import shading
-from core.transport.memory import describe_bytes, memory_needed
+from core.memory import describe_bytes
+from core.transport.memory import memory_needed
 from dots_viewer.model.project import Project
 from dots_viewer.ui.notices import Notice
 

@@ -106,6 +106,22 @@ def test_help_has_an_example_and_imports_nothing_heavy(command):
     assert "numpy" not in ended.stderr
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="sets X11's variables")
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ({"DISPLAY": "", "QT_QPA_PLATFORM": ""}, "no display"),
+        ({"QT_QPA_PLATFORM": "absent"}, "cannot open a window"),
+        ({"QT_XCB_GL_INTEGRATION": "none"}, "needs OpenGL"),
+    ],
+)
+def test_a_window_that_cannot_open_says_why(run, monkeypatch, settings, cause):
+    for name, value in settings.items():
+        monkeypatch.setenv(name, value)
+    status, _, err = run("sheet.off")
+    assert (status, cause in err) == (2, True)
+
+
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 def test_a_terminal_gets_a_bar_and_ctrl_c_saves(run):
     screen, terminal = os.openpty()

@@ -4,7 +4,8 @@ from PySide6.QtWidgets import QSpinBox, QWidget
 
 from core.geometry.remesh.advice import edge_length_for
 from core.geometry.remesh.refine import MOST_VERTICES
-from core.transport.memory import describe_bytes, free_memory, memory_needed
+from core.memory import describe_bytes, free_memory
+from core.transport.memory import memory_needed
 from dots_viewer.model.project import Project
 from dots_viewer.ui.dialogs.form import FormDialog
 from dots_viewer.ui.widgets import label

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import dots_viewer as dots
+from core import memory
 from core.geometry.surface import Surface
-from core.transport import anderson, driver, memory, poisson
+from core.transport import anderson, driver, poisson
 from core.transport.fast import Fast
 from core.transport.lanes import aligned_zeros
 from core.transport.team import Team
