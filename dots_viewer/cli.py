@@ -3,6 +3,7 @@
 import argparse
 import os
 import re
+import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -13,6 +14,7 @@ from typing import NoReturn
 from core.errors import DotsError, SettingsError
 from core.transport.settings import METHODS, Settings
 from dots_viewer import __version__
+from dots_viewer.commands.signals import handling
 from dots_viewer.model.look import CHOICES, SWITCHES
 from dots_viewer.render.options import FigureOptions, MovieOptions
 
@@ -118,7 +120,7 @@ def _render() -> _Parser:
     )
     parser.add_argument("file", type=Path, metavar="PROJECT", help="a solved project")
     formats = ".mp4, .webm, .gif, .png, .pdf, or a new folder for numbered frames"
-    parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT", help=formats)
+    parser.add_argument("-o", "--output", required=True, metavar="OUT", help=formats)
     parser.add_argument(
         "--size", type=_size, metavar="WxH", help="in pixels (movies 1280x720, pictures 1920x1080)"
     )
@@ -191,9 +193,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         if words and words[0] in _COMMANDS:
             name, options = words[0], _COMMANDS[words[0]][1]().parse_args(_with_outputs_attached(words[1:]))
+        elif len(words) > 1 and words[0].isalpha() and not Path(words[0]).exists():
+            raise SettingsError(f"There is no command {words[0]!r}; choose from {', '.join(_COMMANDS)}.")
         else:
             name, options = "window", _window().parse_args(words)
-        status: int = import_module(f"dots_viewer.commands.{name}").run(options)
+        # A command that is told to end clears up as after Ctrl-C. The window leaves its recovery copy.
+        with handling(signal.default_int_handler, *([] if name == "window" else [signal.SIGTERM])):
+            status: int = import_module(f"dots_viewer.commands.{name}").run(options)
         sys.stdout.flush()
         return status
     except DotsError as error:
@@ -204,6 +210,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED
-    except BrokenPipeError:  # The reader has gone, as `head` does; keep Python quiet at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+    except OSError as error:
+        if not isinstance(error, BrokenPipeError):  # A reader that has gone, as `head` does, needs no word.
+            print(f"dots-viewer: {error}", file=sys.stderr)
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Or Python would complain at exit.
+        return BAD_INPUT

@@ -3,10 +3,10 @@
 from numpy.typing import ArrayLike
 
 from core.errors import MeshError
+from core.geometry.density import checked_density
 from core.geometry.mesh import Mesh
 from core.geometry.repair import repair
 from core.geometry.surface import checked_surface
-from core.transport.problem import checked_density
 from core.transport.solution import Solution
 from dots_viewer.model.project import ENDS, Project, as_project
 from dots_viewer.ui.display import checking_display

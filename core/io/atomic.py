@@ -14,6 +14,11 @@ def _failure(path: Path, error: OSError) -> OutputError:
     return OutputError(f"{path}: cannot be written ({error.strerror or error}). Choose another place.")
 
 
+def _real(path: Path) -> Path:
+    """Where a link leads. Unlike `Path.resolve`, it does not fail on a loop of links."""
+    return Path(os.path.realpath(path))
+
+
 def _draft_beside(path: Path) -> Path:
     return path.with_name(f".dots-{secrets.token_hex(4)}.part{path.suffix}")
 
@@ -27,7 +32,7 @@ def check_writable(path: Path) -> None:
             raise OutputError(f"{path}: the folder {path.parent} does not exist. Create it first.")
         if path.exists() and not os.access(path, os.W_OK):
             raise OutputError(f"{path}: the file is read-only. Choose another name.")
-        draft = _draft_beside(path.resolve())
+        draft = _draft_beside(_real(path))
         draft.touch()
         draft.unlink()
     except OSError as error:
@@ -38,7 +43,7 @@ def check_writable(path: Path) -> None:
 def atomic_file(path: Path) -> Iterator[Path]:
     """Yield an absolute draft path with the same suffix, which replaces `path` if all goes well."""
     check_writable(path)
-    target = path.resolve()
+    target = _real(path)
     draft = _draft_beside(target)
     try:
         yield draft
@@ -59,7 +64,7 @@ def atomic_folder(path: Path) -> Iterator[Path]:
     try:
         if path.exists() and (not path.is_dir() or any(path.iterdir())):
             raise OutputError(f"{path}: this already exists. Give a new or empty folder.")
-        target = path.resolve()
+        target = _real(path)
         draft = _draft_beside(target)
         draft.mkdir()
         try:

@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 
 from core.arrays import Array, Floats, Ints
 from core.errors import DensityError, OutputError
+from core.geometry.density import checked_density
 from core.geometry.mesh import Mesh
 from core.io.atomic import atomic_file
 from core.io.csv_writer import write_rows, write_table
@@ -63,9 +64,9 @@ def read_density(
 def write_density(
     path: str | os.PathLike[str], mesh: Mesh, density: Floats, *, as_mass: bool = False
 ) -> None:
-    """One value for each vertex of the mesh's file, in the format that the suffix names."""
+    """Takes a value for each vertex of `mesh`, and writes one for each vertex of the mesh's file."""
     path, name, in_file = Path(path), "mass" if as_mass else "density", mesh.as_in_file
-    values = mesh.to_file_order(np.asarray(density, float))
+    values = mesh.to_file_order(checked_density(density, len(mesh.vertices), "given"))
     if as_mass:
         # Each welded copy takes the mass of its own triangles.
         values = values * in_file.sum_at_vertices(mesh.face_areas) / 3
@@ -94,7 +95,7 @@ def _open(path: Path) -> _Source:
     if data.startswith(b"\x93NUMPY") or path.suffix.lower() == ".npy":
         return _open_npy(data)
     table = read_table(data)
-    return _Source(list(table.cells), table.column, lines=table.lines)
+    return _Source(list(table.cells), table.column, lines=table.lines, vertices=table.positions)
 
 
 def _open_npy(data: bytes) -> _Source:
@@ -172,9 +173,10 @@ def _placement(count: int, vertices: Floats | None, mesh: Mesh) -> tuple[Ints, I
         targets = _by_position(vertices, targets, mesh)
     if targets is None:
         repaired = "" if mesh.file_order is None else f" in its file and {len(own)} after repair"
+        hint = "; a header must not be a number" if count - 1 in (len(own), len(to_mesh)) else ""
         raise DensityError(
             f"it has {count} values, but {mesh.name} has {len(to_mesh)} vertices{repaired}. "
-            "Give one value for each vertex."
+            f"Give one value for each vertex{hint}."
         )
     return np.flatnonzero(targets >= 0), targets[targets >= 0]
 

@@ -14,7 +14,8 @@ IMPOSTORS = {
         "this is an HTML page, not the file itself. Download the raw file."
     ),
     rb"PK\x03\x04|\x1f\x8b\x08|7z\xbc\xaf|Rar!\x1a|\xfd7zXZ|BZh\d1AY": (
-        "this is a compressed archive (or a format built on one). Unpack it, or export another format."
+        "this is a compressed archive (or a format built on one). Unpack it, or export another format; a "
+        "project's name must end in .dots."
     ),
     rb"\x00\x05\x16\x07": "this is macOS's note on a file. Open the one whose name has no ._ in front.",
 }

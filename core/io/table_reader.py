@@ -4,7 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,6 +30,8 @@ class Table:
     cells: dict[str, list[str]]
     lines: Ints
     """The file's line of each row."""
+    positions: Floats | None = None
+    """From columns named x, y and z."""
 
     def column(self, name: str) -> Floats:
         cells = self.cells[name]
@@ -183,9 +185,9 @@ def _is_index(cells: list[str], *, ordered: bool) -> bool:
 
 
 def _value_columns(names: list[str], columns: list[list[str]], lines: Ints) -> Table:
-    order, kept = np.arange(len(lines)), {}
+    order, kept, coordinates = np.arange(len(lines)), {}, {}
     numeric = [k for k, cells in enumerate(columns) if any(map(NUMBER.fullmatch, cells[:SAMPLE]))]
-    skipped = {"x", "y", "z"} if len(numeric) > 3 and {"x", "y", "z"} <= {n.lower() for n in names} else set()
+    axes = {"x", "y", "z"} if len(numeric) > 3 and {"x", "y", "z"} <= {n.lower() for n in names} else set()
     for k in numeric:
         name, cells = names[k], columns[k]
         called_index = name.lower() in INDEX_NAMES
@@ -198,9 +200,19 @@ def _value_columns(names: list[str], columns: list[list[str]], lines: Ints) -> T
                     f"its column {name!r} does not number {len(cells):,} vertices once each, from 0 or 1. "
                     "Give one line for each vertex."
                 )
-        if name.lower() not in skipped:
+        if name.lower() in axes:
+            coordinates[name.lower()] = cells
+        else:
             kept[name if name and names.count(name) == 1 else f"column {k + 1}"] = cells
-    return Table({name: [cells[row] for row in order.tolist()] for name, cells in kept.items()}, lines[order])
+
+    def ordered(named: dict[str, list[str]]) -> Table:
+        return Table(
+            {name: [cells[row] for row in order.tolist()] for name, cells in named.items()}, lines[order]
+        )
+
+    if len(coordinates) < 3:
+        return ordered(kept)
+    return replace(ordered(kept), positions=np.column_stack([*map(ordered(coordinates).column, "xyz")]))
 
 
 def _decimal_mark(cells: list[str], lines: Ints) -> str:

@@ -12,6 +12,7 @@ from core.geometry.surface import Surface
 
 FLATTEST = 1e-12
 """A triangle whose height is less than this share of its length has no gradient in float64."""
+_EXTREME = 1e60
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +28,10 @@ class Domain:
 
     @classmethod
     def of(cls, surface: Surface) -> "Domain":
-        scale = surface.scale or 1.0
+        if not 1 / _EXTREME < (scale := surface.scale or 1.0) < _EXTREME:
+            raise MeshError(
+                f"The mesh is {scale:g} across, too extreme for its areas; give it in other units."
+            )
         origin = surface.vertices[surface.triangles[0, 0]]
         scaled = longest_edge_first(Surface((surface.vertices - origin) / scale, surface.triangles))
         base = scaled.vertices[scaled.triangles[:, 1]] - scaled.vertices[scaled.triangles[:, 0]]
@@ -35,6 +39,8 @@ class Domain:
         if not solid.any():
             raise MeshError("No triangle of the mesh has any area; check its coordinates.")
         unit, vertex_ids = scaled.subset(solid)
+        if not solid.all():  # What was left out may have stretched the box.
+            unit, scale = Surface(unit.vertices / unit.scale, unit.triangles), scale * unit.scale
         return cls(surface, unit, vertex_ids, np.flatnonzero(solid), scale)
 
     def is_like(self, other: "Domain") -> bool:

@@ -134,11 +134,12 @@ class Driver:
             if self._progress:
                 distance, history = self._distance(self._assessment), np.array(self._history)
                 figures = self._iteration, seconds, residuals.worst, distance, self._settings.tol, history
-                self._progress(Progress(*figures, lambda: self._solution(Status.RUNNING)))
+                self._progress(Progress(*figures, partial(self._snapshot, self._assessment)))
 
     def _verdict(self) -> Status | None:
         residual = self._assessment.residuals.worst
-        if residual <= self._settings.tol:
+        # A start that nothing has moved yet can pass for the answer to a faint problem.
+        if residual <= self._settings.tol and (self._iteration or residual < 1e-12):
             return Status.CONVERGED
         return self._interruption() if math.isfinite(residual) else None
 
@@ -189,9 +190,21 @@ class Driver:
         energy = assessment.cost if is_resolved and not self._settings.theta else assessment.kinetic_energy
         return math.sqrt(2 * max(energy, 0)) * self._problem.domain.scale
 
+    def _snapshot(self, of: Assessment) -> Solution:
+        if of is not self._assessment:
+            raise RuntimeError("The solve has moved on; take the snapshot inside the progress callback.")
+        return self._solution(Status.RUNNING)
+
     def _solution(self, status: Status) -> Solution:
         variables = self._layout.from_lanes(self._point, self._settings.steps)
         history, distance = np.array(self._history), self._distance(self._assessment)
         return Solution(
-            self._problem, self._settings, status, variables, history, distance, self._method.sigma
+            self._problem,
+            self._settings,
+            status,
+            variables,
+            history,
+            distance,
+            self._assessment.gap,
+            self._method.sigma,
         )

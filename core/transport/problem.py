@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from core.arrays import Array, Floats
 from core.errors import DensityError, UnbalancedPiecesError
+from core.geometry.density import checked_density
 from core.geometry.surface import Surface
 from core.transport.domain import Domain
 
@@ -33,30 +34,6 @@ class Problem:
             factors = common / np.where(masses > 0, masses, 1)
             ends = [density * factor[unit.pieces] for density, factor in zip(ends, factors, strict=True)]
         return cls(domain, *ends)
-
-
-def checked_density(values: ArrayLike, count: int, name: str) -> Floats:
-    """`values` as a new array of `count` finite, non-negative numbers, or a `DensityError`."""
-    try:
-        if np.iscomplexobj(values):
-            raise TypeError
-        density = np.array(values, dtype=np.float64)
-    except (TypeError, ValueError) as error:
-        raise DensityError(
-            f"The {name} density is not an array of real numbers; give one a vertex."
-        ) from error
-    if density.shape not in ((count,), (count, 1)):
-        found = f"{density.size} values" if density.ndim == 1 else f"shape {density.shape}"
-        raise DensityError(f"The {name} density has {found}, the mesh {count} vertices; give one a vertex.")
-    density = density.ravel()
-    for wrong, fault in (~np.isfinite(density), "not finite"), (density < 0, "negative"):
-        if wrong.any():
-            vertex = int(wrong.argmax())
-            raise DensityError(
-                f"The {name} density is {fault} at vertex {vertex} ({density[vertex]:g}); "
-                "give 0 or a positive number at every vertex."
-            )
-    return density
 
 
 def piece_masses(surface: Surface, density: Floats) -> Floats:

@@ -46,6 +46,14 @@ class Assessment(NamedTuple):
     """−⟨φ, c⟩."""
     kinetic_energy: float
     """½ ∫∫ ρ |B|²."""
+    crowding: float
+    """θ ‖ρ‖². At the solution, cost = kinetic energy + crowding."""
+
+    @property
+    def gap(self) -> float:
+        """How far the two sides of that equation are apart, relative to the larger."""
+        primal = self.kinetic_energy + self.crowding
+        return abs(self.cost - primal) / (max(abs(self.cost), abs(primal)) or 1)
 
 
 _TRIANGLE_SUMS, _VERTEX_SUMS = 7, 9
@@ -75,7 +83,10 @@ class Assessor:
             S=float(m_gap / (self.floor + m + h)),
         )
         return Assessment(
-            residuals, float(-integrals[_TRIANGLE_SUMS + 8]), float(integrals[_TRIANGLE_SUMS - 1] / 2)
+            residuals,
+            float(-integrals[_TRIANGLE_SUMS + 8]),
+            float(integrals[_TRIANGLE_SUMS - 1] / 2),
+            float(self._theta * rho**2),
         )
 
 

@@ -14,6 +14,7 @@ from core.transport.settings import Settings
 from core.transport.variables import Variables
 
 HISTORY_COLUMNS = ("iteration", "seconds", "eta_D", "eta_P", "eta_proj", "eta_S")
+_GAP_WORTH_A_WORD = 0.1
 
 
 class Status(StrEnum):
@@ -42,13 +43,15 @@ class Solution:
     """A row of `HISTORY_COLUMNS` for each look at the residuals; the last is of `variables`."""
     distance: float
     """W2 in the mesh's units, or with θ > 0 the length of the path."""
+    gap: float
+    """The relative difference between the cost and the energy, which agree at the solution."""
     sigma: float
     """The penalty to go on with."""
 
     def __repr__(self) -> str:
         return (
             f"<Solution {self.status}: {self.iterations} iterations, residual {self.residual:.2e}, "
-            f"{self.distance_name} {self.distance:.6g}>"
+            f"{self.distance_name} {self.distance:.6g}{' (uncertain)' if self.caveat else ''}>"
         )
 
     @property
@@ -67,6 +70,16 @@ class Solution:
     @property
     def distance_name(self) -> str:
         return self.settings.distance_name
+
+    @property
+    def caveat(self) -> str | None:
+        """η_dot is relative to the whole mesh, so a transport that is tiny beside it can meet tol too soon."""
+        if self.status != Status.CONVERGED or self.gap < _GAP_WORTH_A_WORD:
+            return None
+        return (
+            f"The {self.distance_name} is uncertain (duality gap {self.gap:.0%}). Tighten tol, or crop the "
+            "mesh."
+        )
 
     @property
     def vertices(self) -> Floats:

@@ -11,7 +11,7 @@ from core.transport.solution import HISTORY_COLUMNS, Solution, Status
 from core.transport.variables import Variables
 
 SMALL_EDIT = 0.2
-"""The share of the mass that may have changed for the last solution to be the faster start."""
+"""The share of the moving mass that may have changed for the last solution to be the faster start."""
 
 
 class Start(NamedTuple):
@@ -23,18 +23,19 @@ class Start(NamedTuple):
 
 
 def choose_start(problem: Problem, settings: Settings, earlier: Solution | None) -> Start:
-    if not settings.theta and _changed_mass(problem, problem.initial, problem.terminal) < 1e-14:
+    to_move = _changed_mass(problem, problem.initial, problem.terminal)
+    if not settings.theta and to_move < 1e-14:
         # The cross-fade is then the solution, and in float64 it meets any tol as it is.
         return afresh(problem, settings.steps)._replace(is_double=True)
-    if earlier and (earlier.settings.steps, earlier.settings.theta) == (settings.steps, settings.theta):
+    if earlier and earlier.settings.is_like(settings):
         change = max(
             _changed_mass(problem, problem.initial, earlier.problem.initial),
             _changed_mass(problem, problem.terminal, earlier.problem.terminal),
         )
-        if change < 1e-14 and earlier.settings.method == settings.method:
+        if change < 1e-14:
             is_double = earlier.variables.phi.dtype == np.float64
             return Start(earlier.variables, earlier.sigma, is_double, earlier.history)
-        if change < SMALL_EDIT:
+        if change < SMALL_EDIT * to_move:
             return Start(earlier.variables, earlier.sigma)
     return afresh(problem, settings.steps)
 
@@ -66,7 +67,7 @@ def unstarted(problem: Problem, settings: Settings, seconds: float) -> Solution:
     lost = np.sqrt(1 - 0.5 / steps) * norm(problem.terminal - problem.initial)
     eta_P = lost / (floor + np.sqrt(steps) * norm(problem.initial, problem.terminal))
     history = np.array([[0, seconds, crowding / (floor + crowding), eta_P, 0, 0]])
-    return Solution(problem, settings, Status.STOPPED, start.variables, history, 0.0, start.sigma)
+    return Solution(problem, settings, Status.STOPPED, start.variables, history, 0.0, 0.0, start.sigma)
 
 
 def _changed_mass(problem: Problem, first: Floats, second: Floats) -> float:

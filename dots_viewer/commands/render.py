@@ -1,5 +1,6 @@
 from argparse import Namespace
 from dataclasses import asdict, fields, replace
+from pathlib import Path
 from typing import Any
 
 import dots_viewer
@@ -10,6 +11,7 @@ from dots_viewer.render.options import (
     FigureOptions,
     MovieOptions,
     PictureOptions,
+    is_folder_of_frames,
     require_suffix,
 )
 
@@ -22,6 +24,8 @@ def run(options: Namespace) -> int:
     chosen = given(options, {name for group in names.values() for name in group})
     if stray := sorted(chosen.keys() - names.get(kind, [])):
         raise SettingsError(f"{options.output}: --{stray[0]} has no meaning for the {kind}. Leave it out.")
+    if kind == "figure" and options.range == "frame":
+        raise SettingsError("A figure has one colour bar, and so one range. Leave --range out.")
     project = load_solved(options.file)
     project = replace(project, look=replace(project.look, **given(options, asdict(project.look))))
     with progress_bar(f"Drawing {options.output}") as show:
@@ -33,9 +37,9 @@ def run(options: Namespace) -> int:
 def _kind(options: Namespace) -> str:
     if options.residuals:
         return "residuals"
-    suffix = options.output.suffix and require_suffix(
-        options.output, (*MOVIE_SUFFIXES, ".png", ".pdf"), "a drawing"
-    )
+    if is_folder_of_frames(options.output):
+        return "movie"
+    suffix = require_suffix(Path(options.output), (*MOVIE_SUFFIXES, ".png", ".pdf"), "the surface")
     if suffix == ".pdf" or (suffix == ".png" and given(options, ["panels", "columns"])):
         return "figure"
     return "picture" if suffix == ".png" else "movie"

@@ -2,6 +2,8 @@ import json
 import signal
 import threading
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -12,6 +14,7 @@ from core.transport.memory import require_memory
 from core.transport.progress import Progress
 from core.transport.solution import Solution, Status
 from core.transport.solver import solve
+from dots_viewer.commands.signals import handling
 from dots_viewer.commands.terminal import given, progress_bar, warn
 from dots_viewer.model.gallery import load_example
 from dots_viewer.model.opening import is_project, open_file
@@ -29,22 +32,20 @@ def run(options: Namespace) -> int:
         require_suffix(options.output, (SUFFIX,), "a project")
         check_writable(options.output)
     project = _project(options)
-    # From here on Ctrl-C only stops the solve, so that what it has reached is saved.
-    stop = threading.Event()
-    previous = signal.signal(signal.SIGINT, lambda *_: stop.set())
-    try:
+    _warm_up(project)
+    with _stopping_on_signals() as stop:
         solution = _solve(project, stop)
-        figures = summary(solution)
-        print(json.dumps(figures) if options.json else _describe(solution))
         if options.output:
             save_project(project.solved_by(solution), options.output)
-    finally:
-        signal.signal(signal.SIGINT, previous)
+    print(json.dumps(summary(solution)) if options.json else _describe(solution))
+    if solution.caveat:
+        warn(solution.caveat)
     if solution.status == Status.CONVERGED:
         return 0
     remedy = f" Solve {options.output} to go on from there." if options.output else ""
     warn(
-        f"Not converged: the residual is {solution.residual:.1e}, and tol {solution.settings.tol:g}.{remedy}"
+        f"Not converged: {solution.status.replace('_', ' ')} at a residual of "
+        f"{solution.residual:.1e}.{remedy}"
     )
     return NOT_CONVERGED
 
@@ -54,6 +55,8 @@ def _project(options: Namespace) -> Project:
         raise SettingsError(
             f"{options.file}: a mesh needs two densities. Give --initial FILE and --terminal FILE."
         )
+    if options.mass and not (options.initial or options.terminal):
+        raise SettingsError("--mass says what density files hold. Give --initial or --terminal too.")
     project = open_file(options.file) if options.file else load_example(options.example)
     settings = project.settings
     changes: dict[str, Any] = {"settings": replace(settings, **given(options, asdict(settings)))}
@@ -72,16 +75,34 @@ def _project(options: Namespace) -> Project:
     return replace(project, **changes)
 
 
-def _solve(project: Project, stop: threading.Event) -> Solution:
+def _warm_up(project: Project) -> None:
     mesh, settings = project.mesh, project.settings
     require_memory(len(mesh.vertices), len(mesh.triangles), settings)
-    title = "Starting" if is_compiled(settings.method) else "Compiling the solver, on the first run only"
-    with progress_bar(title) as show:
+    with progress_bar("Starting" if is_compiled(settings.method) else "Compiling, on the first run only"):
+        warm_up(settings.method)
+
+
+@contextmanager
+def _stopping_on_signals() -> Iterator[threading.Event]:
+    """The first Ctrl-C or SIGTERM only stops the solve, so that what it has reached is saved."""
+    stop = threading.Event()
+
+    def on_signal(*_: object) -> None:
+        if stop.is_set():
+            raise KeyboardInterrupt
+        stop.set()
+
+    with handling(on_signal, signal.SIGINT, signal.SIGTERM):
+        yield stop
+
+
+def _solve(project: Project, stop: threading.Event) -> Solution:
+    mesh, settings = project.mesh, project.settings
+    with progress_bar("Solving") as show:
 
         def watch(progress: Progress) -> None:
             show(progress.fraction, f"iteration {progress.iteration}, residual {progress.residual:.1e}")
 
-        warm_up(settings.method)
         arrays = mesh.vertices, mesh.triangles, project.initial, project.terminal
         return solve(*arrays, **asdict(settings), progress=watch, stop=stop, start=project.solution)
 

@@ -18,10 +18,11 @@ from dots_viewer.model.project_file import load_project
 @contextmanager
 def progress_bar(title: str) -> Iterator[Callable[..., None]]:
     """Yields `show(fraction, text=None)`. Only a terminal gets the bar."""
+    if not sys.stderr.isatty():
+        yield lambda fraction, text=None: None
+        return
     columns = BarColumn(), TaskProgressColumn(), TextColumn("{task.description}", markup=False)
-    with Progress(
-        *columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
-    ) as bar:
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task(title, total=1)
         yield lambda fraction, text=None: bar.update(task, completed=fraction, description=text)
 

@@ -39,8 +39,10 @@ class Look:
         if not (isinstance(self.power, Real) and low <= self.power <= high):
             raise SettingsError(f"The power is {self.power!r}; give a number from {low:g} to {high:g}.")
         for name in SWITCHES:
-            if not isinstance(getattr(self, name), bool):
+            if getattr(self, name) not in (True, False):
                 raise SettingsError(f"{name} is {getattr(self, name)!r}; give True or False.")
+            object.__setattr__(self, name, bool(getattr(self, name)))
+        object.__setattr__(self, "power", float(self.power))
 
 
 SWITCHES = tuple(field.name for field in fields(Look) if field.type is bool)

@@ -77,9 +77,8 @@ class Project:
         if self.flow is None:
             return False
         solution, wanted = self.flow.solution, self.settings
-        used = solution.settings
         return (
-            (used.steps, used.theta, used.method) != (wanted.steps, wanted.theta, wanted.method)
+            not solution.settings.is_like(wanted)
             or (solution.status == Status.CONVERGED and solution.residual > wanted.tol)
             or not is_same(self.flow.initial, self.initial)
             or not is_same(self.flow.terminal, self.terminal)

@@ -11,12 +11,13 @@ import numpy as np
 
 from core.arrays import Array
 from core.errors import DotsError, ProjectError
+from core.geometry.density import checked_density
 from core.geometry.mesh import FileOrder, Mesh
 from core.geometry.surface import checked_surface
 from core.io.archive import read_archive, write_archive
 from core.progress import Report, silent
 from core.transport.domain import Domain
-from core.transport.problem import Problem, checked_density
+from core.transport.problem import Problem
 from core.transport.settings import Settings
 from core.transport.solution import HISTORY_COLUMNS, Solution, Status
 from core.transport.variables import Variables
@@ -54,6 +55,7 @@ def save_project(source: Project | Solution, path: str | os.PathLike[str], repor
             "status": Status.STOPPED if solution.status == Status.RUNNING else solution.status,
             "settings": asdict(solution.settings),
             "distance": solution.distance,
+            "gap": solution.gap,
             "sigma": solution.sigma,
         }
         result = {"initial": flow.initial, "terminal": flow.terminal, "history": solution.history}
@@ -131,11 +133,11 @@ def _solution(
         values = arrays[f"result/{name}"]
         is_real = values.dtype in (np.float32, np.float64)
         _require(values.shape == shape and is_real and bool(np.isfinite(values).all()), f"result/{name}")
-    distance, sigma = float(header["distance"]), float(header["sigma"])
+    distance, gap, sigma = (float(header[name]) for name in ("distance", "gap", "sigma"))
     _require(0 <= distance < math.inf and 0 < sigma < math.inf, "the result")
     variables = Variables(*(arrays[f"result/{name}"] for name in Variables._fields))
     problem = Problem.of(domain, initial, terminal, settings.tol)
-    return Solution(problem, settings, Status(header["status"]), variables, history, distance, sigma)
+    return Solution(problem, settings, Status(header["status"]), variables, history, distance, gap, sigma)
 
 
 def _require(is_sound: bool, part: str) -> None:

@@ -15,6 +15,7 @@ def summary(solution: Solution) -> dict[str, str | int | float]:
         "residual": solution.residual,
         "distance": solution.distance,
         "distance_name": solution.distance_name,
+        "gap": solution.gap,
         "seconds": solution.seconds,
         **{name: settings[name] for name in ("steps", "tol", "theta", "method")},
     }

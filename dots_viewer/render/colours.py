@@ -54,6 +54,11 @@ class Scale(NamedTuple):
         """(256, 3) from 0 to 1. A density fades in from the colour of the empty surface."""
         return _ramp(self.colours, self.field == "density")
 
+    @property
+    def is_capped(self) -> bool:
+        """Whether values may lie above the top; a colour bar shows that with a pointed end."""
+        return self.field == "density"
+
     def place(self, values: Floats) -> Floats:
         return np.clip((values - self.low) / (self.high - self.low), 0, 1) ** self.power
 

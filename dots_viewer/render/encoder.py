@@ -65,4 +65,4 @@ def encode(
         # At this log level any message is an error, and a full disk does not always set the exit status.
         complaints = log.read().decode(errors="replace").strip().splitlines()
         if process.returncode or complaints:
-            raise OSError(f"FFmpeg failed: {complaints[-1] if complaints else process.returncode}")
+            raise OSError(f"FFmpeg failed: {complaints[-1] if complaints else 'is the disk full?'}")

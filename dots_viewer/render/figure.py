@@ -101,7 +101,11 @@ def _compose(
         place = axes(width - (_BAR_ROOM - 1.2) * em, (height - high) / 2 - 0.4 * em, 0.8 * em, high)
         colours = ScalarMappable(PowerNorm(scale.power, scale.low, scale.high), ListedColormap(scale.ramp))
         bar = figure.colorbar(
-            colours, place, ticks=MaxNLocator(int(min(high / em / 2.5, 5)) or 1), format="{x:.4g}"
+            colours,
+            place,
+            ticks=MaxNLocator(int(min(high / em / 2.5, 5)) or 1),
+            format="{x:.4g}",
+            extend="max" if scale.is_capped else "neither",
         )
         bar.outline.set(edgecolor=backdrop.ink, linewidth=text["size"] / 20)
         place.tick_params(
@@ -111,5 +115,5 @@ def _compose(
             width=text["size"] / 20,
             pad=text["size"] / 3,
         )
-        place.set_title(TITLES[scale.field], loc="left", pad=0.8 * text["size"], **text)
+        place.set_title(TITLES[scale.field], loc="left", pad=1.3 * text["size"], **text)
     return figure

@@ -25,18 +25,21 @@ def _canvas(width: float, height: float, ink: str) -> tuple[Image.Image, ImageDr
 
 
 @lru_cache(maxsize=4)
-def colour_bar(scale: Scale, em: int, ink: str) -> Array:
-    """`em` is the size of the text in pixels."""
+def colour_bar(scale: Scale, em: int, room: int, ink: str) -> Array:
+    """`em` is the size of the text, and `room` the height that there is, in pixels."""
     font, title = _font(em), TITLES[scale.field]
     ticks = [t for t in MaxNLocator(5).tick_values(scale.low, scale.high) if scale.low <= t <= scale.high]
     labels = [f"{tick + 0:.4g}".replace("-", "−") for tick in ticks]
-    top, height, thickness = int(1.9 * em), 12 * em, int(0.95 * em)
+    top, height, thickness = int(2.4 * em), max(min(12 * em, room - 4 * em), em), int(0.95 * em)
     width = max(font.getlength(title), 1.6 * em + max(map(font.getlength, labels), default=0))
     image, draw = _canvas(width, top + height + em, ink)
     draw.text((0, 0), title, ink, font)
     shades = np.rint(255 * scale.ramp[::-1, None]).astype(np.uint8)
     image.paste(Image.fromarray(shades).resize((thickness, height), Image.Resampling.BILINEAR), (0, top))
     draw.rectangle((0, top, thickness - 1, top + height - 1), outline="#8d929bff", width=max(em // 16, 1))
+    if scale.is_capped:
+        tip = [(0, top), ((thickness - 1) / 2, top - 0.7 * em), (thickness - 1, top)]
+        draw.polygon(tip, tuple(shades[0, 0].tolist()), "#8d929bff")
     last = np.inf
     for tick, label in zip(ticks, labels, strict=True):
         y = top + (height - 1) * (1 - float(scale.place(np.array(tick))))

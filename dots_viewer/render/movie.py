@@ -18,7 +18,7 @@ from dots_viewer.model.camera import Camera
 from dots_viewer.model.project import Project, as_project
 from dots_viewer.render.encoder import CODECS, PALETTE, encode
 from dots_viewer.render.offscreen import Offscreen
-from dots_viewer.render.options import MOVIE_SUFFIXES, MovieOptions, require_suffix
+from dots_viewer.render.options import MOVIE_SUFFIXES, MovieOptions, is_folder_of_frames, require_suffix
 
 _PALETTE_SAMPLES = 10
 
@@ -26,12 +26,12 @@ _PALETTE_SAMPLES = 10
 def save_movie(
     source: Project | Solution, path: str | os.PathLike[str], *, report: Report = silent, **options: Any
 ) -> None:
-    """Write .mp4, .webm or .gif; a path with no suffix becomes a folder of numbered PNG frames.
+    """Write .mp4, .webm or .gif; a path with no suffix, or a final slash, becomes numbered PNG frames.
 
     The options are size=(1280, 720), duration=4.0, fps=30, hold=0.5, bounce=False and turn=0.0.
     """
+    suffix = "" if is_folder_of_frames(path) else require_suffix(Path(path), MOVIE_SUFFIXES, "a movie")
     path, project, chosen = Path(path), as_project(source), MovieOptions(**options)
-    suffix = path.suffix and require_suffix(path, MOVIE_SUFFIXES, "a movie")
     chosen.check_for(suffix)
     project.required_flow()
     with (atomic_file if suffix else atomic_folder)(path) as draft, Offscreen(chosen.size) as view:

@@ -1,6 +1,7 @@
 """What a user chooses about a picture, a figure or a movie."""
 
 import math
+import os
 from dataclasses import dataclass
 from numbers import Integral, Real
 from pathlib import Path
@@ -22,6 +23,10 @@ def require_suffix(path: Path, suffixes: tuple[str, ...], what: str) -> str:
             f"{path}: {what} cannot be written in this format. End the name in {', '.join(suffixes)}."
         )
     return path.suffix.lower()
+
+
+def is_folder_of_frames(path: str | os.PathLike[str]) -> bool:
+    return os.fspath(path).endswith(("/", os.sep)) or not Path(path).suffix
 
 
 def _require(label: str, value: object, low: float, high: float, kind: type = Real) -> None:

@@ -3,8 +3,6 @@
 import os
 from pathlib import Path
 
-import numpy as np
-
 from core.io.atomic import atomic_file
 from core.io.csv_writer import write_table
 from core.progress import Report, silent
@@ -13,8 +11,6 @@ from dots_viewer.model.project import Project, as_project
 from dots_viewer.render.options import RESIDUAL_SUFFIXES, require_suffix
 
 RESIDUAL_COLOURS = {"D": "#2f81e8", "P": "#ee7422", "proj": "#1fa67a", "S": "#b05fd6"}
-DEPTH_BELOW_TOL = 30
-"""Plots end this far below tol. A residual that is lower still, as η_S of `fast` is, lies on their floor."""
 
 
 def save_residuals(
@@ -34,14 +30,20 @@ def save_residuals(
     figure = Figure((6, 3.6), 200, layout="constrained")
     plot, tol = figure.subplots(), solution.settings.tol
     for (name, colour), values in zip(RESIDUAL_COLOURS.items(), solution.history[:, 2:].T, strict=True):
-        floored = np.maximum(values, tol / DEPTH_BELOW_TOL)
-        plot.semilogy(solution.history[:, 0], floored, color=colour, label=rf"$\eta_\mathrm{{{name}}}$")
+        plot.plot(
+            solution.history[:, 0],
+            values,
+            ".-",
+            color=colour,
+            markersize=3,
+            label=rf"$\eta_\mathrm{{{name}}}$",
+        )
     plot.axhline(tol, color="#555b66", linestyle="--", linewidth=1, label="tol")
-    plot.set(xlabel="iteration", ylabel=f"relative residual (floor {tol / DEPTH_BELOW_TOL:.0e})")
-    plot.margins(x=0)
+    plot.set_yscale("log", nonpositive="mask")
+    plot.set(xlabel="iteration", ylabel="relative residual", xlim=(0, 1.02 * max(solution.iterations, 10)))
     plot.spines[["top", "right"]].set_visible(False)
     plot.grid(alpha=0.25)
-    plot.legend(frameon=False, ncols=5)
+    figure.legend(loc="outside upper right", frameon=False, ncols=5)
     with atomic_file(path) as draft, rc_context(EMBEDDED_FONTS):
         figure.savefig(draft)
         report(1.0)

@@ -133,7 +133,9 @@ class Scene:
     def _draw_legend(self, project: Project) -> None:
         (width, height), look = self._size, project.look
         em, ink = max(round(13 * self._pixel), self._smallest_text), BACKDROPS[look.background].ink
-        key = legend.colour_bar(self.scale, em, ink) if self.scale else legend.key_to_ends(em, ink)
+        key = (
+            legend.colour_bar(self.scale, em, height - em, ink) if self.scale else legend.key_to_ends(em, ink)
+        )
         self._legend.show(key if look.colour_bar else None, width - key.shape[1] - int(1.3 * em), em)
         label = legend.time_label(project.time, em, ink) if self.scale and look.time_label else None
         self._time_label.show(label, int(1.4 * em), height - 3 * em)

@@ -39,6 +39,8 @@ def next_step(document: Document) -> Notice:
         return Notice("Press Solve to see the blue mass flow to the orange, or paint your own.")
     if project.solution.status in _NOT_CONVERGED:
         return Notice(_NOT_CONVERGED[project.solution.status], True)
+    if project.solution.caveat:
+        return Notice(project.solution.caveat, True)
     if document.live and document.brush.tool != Tool.TURN:
         return Notice("Live: paint on the surface, and the flow follows.")
     if project.shown_flow:

@@ -59,6 +59,17 @@ def test_a_saved_solve_goes_on(run):
     assert dots.load_project("a.dots").solution.history[:4, 0].tolist() == [0, 10, 25, 50]
 
 
+def test_a_closed_pipe_does_not_lose_the_result(run):
+    with subprocess.Popen(PROGRAM + f"{SOLVE} -o a.dots".split(), stdout=subprocess.PIPE) as process:
+        process.stdout.close()
+    assert dots.load_project("a.dots").solution.status == "converged"
+
+
+def test_a_final_slash_asks_for_frames(run):
+    assert run("render sheet.dots -o theta0.01/ --size 32x32 --duration 1 --fps 2 --hold 0")[0] == 0
+    assert sorted(os.listdir("theta0.01")) == ["frame_0000.png", "frame_0001.png"]  # noqa: PTH208
+
+
 def test_examples_are_listed_one_a_line(run):
     assert run("examples")[1].splitlines() == [example.name for example in dots.examples()]
 
@@ -68,6 +79,7 @@ def test_examples_are_listed_one_a_line(run):
     [
         ("info absent.obj", "absent.obj"),
         ("slove", "no such file or command"),
+        ("slove a.obj", "choose from info"),
         ("solve", "required"),
         ("solve sheet.off", "--initial"),
         ("solve --example nothing", "choose from hand"),
@@ -123,7 +135,8 @@ def test_a_window_that_cannot_open_says_why(run, monkeypatch, settings, cause):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
-def test_a_terminal_gets_a_bar_and_ctrl_c_saves(run):
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_terminal_gets_a_bar_and_an_interruption_saves(run, number):
     screen, terminal = os.openpty()
     command, environment = (
         PROGRAM + f"{SOLVE} --tol 1e-12 -o a.dots".split(),
@@ -134,7 +147,7 @@ def test_a_terminal_gets_a_bar_and_ctrl_c_saves(run):
         shown = b""
         while shown.count(b"residual") < 3:
             shown += os.read(screen, 4096)
-        process.send_signal(signal.SIGINT)
+        process.send_signal(number)
         assert b"stopped" in process.stdout.read()
     os.close(screen)
     assert process.returncode == 1

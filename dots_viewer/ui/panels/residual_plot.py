@@ -7,10 +7,12 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QSize, Qt
 
 from core.arrays import Floats
-from dots_viewer.render.residual_figure import DEPTH_BELOW_TOL, RESIDUAL_COLOURS
+from dots_viewer.render.residual_figure import RESIDUAL_COLOURS
 from dots_viewer.ui import theme
 from dots_viewer.ui.widgets import tip
 
+_DEPTH_BELOW_TOL = 30
+"""The plot ends this far below tol, and a residual that is lower still lies on its floor."""
 _KEY = " ".join(
     f"<span style='color:{colour}'><b>η<sub>{name}</sub></b></span>&nbsp;"
     for name, colour in RESIDUAL_COLOURS.items()
@@ -57,12 +59,12 @@ class ResidualPlot(pg.PlotWidget):
         super().changeEvent(event)
 
     def show_history(self, history: Floats | None, tol: float) -> None:
-        floor, top, last = math.log10(tol / DEPTH_BELOW_TOL), max(-1.0, math.log10(tol) + 1), 100.0
+        floor, top, last = math.log10(tol / _DEPTH_BELOW_TOL), max(-1.0, math.log10(tol) + 1), 100.0
         if history is None:
             for curve in self.curves:
                 curve.setData([], [])
         else:
-            logs = np.log10(np.maximum(history[:, 2:], tol / DEPTH_BELOW_TOL))
+            logs = np.log10(np.maximum(history[:, 2:], tol / _DEPTH_BELOW_TOL))
             top, last = max(top, logs.max()), max(last, history[-1, 0])
             for curve, values in zip(self.curves, logs.T, strict=True):
                 curve.setData(history[:, 0], values)

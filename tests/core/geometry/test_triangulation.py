@@ -13,7 +13,7 @@ def shoelace(points):
 
 def assert_tiles(outlines, seed=0):
     """Triangles that all face up and add up to the polygons' area cannot overlap or spill."""
-    turn, flat = Rotation.random(rng=seed), np.vstack(outlines)
+    turn, flat = Rotation.random(None, seed), np.vstack(outlines)
     points = turn.apply(np.column_stack([flat, np.zeros(len(flat))]))
     sizes = np.array([len(outline) for outline in outlines])
     triangles = triangulate(points, np.arange(len(points)), sizes)

@@ -170,3 +170,18 @@ def test_written_mass_is_in_the_files_order(tmp_path, welded):
     np.testing.assert_allclose(np.loadtxt(tmp_path / "d.txt"), [0, 1, 2, 3, 1, 3, 4])
     with pytest.raises(OutputError, match=r"\.npy"):
         write_density(tmp_path / "d.xlsx", welded, np.ones(4))
+
+
+def test_rows_with_positions_are_put_in_place(tmp_path):
+    rows = np.column_stack([MESH.vertices, VALUES])[[3, 0, 5, 1, 4, 2]]
+    np.savetxt(tmp_path / "a.csv", rows, delimiter=",", header="x,y,z,density", comments="")
+    assert read_density(tmp_path / "a.csv", MESH).tolist() == VALUES
+
+
+@pytest.mark.parametrize(
+    "values", [VALUES[1:], [*VALUES, 1], np.negative(VALUES), np.ma.masked_equal(VALUES, 3)]
+)
+def test_a_density_that_does_not_fit_is_not_written(tmp_path, values):
+    with pytest.raises(DensityError):
+        write_density(tmp_path / "a.txt", MESH, values)
+    assert not list(tmp_path.iterdir())

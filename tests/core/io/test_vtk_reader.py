@@ -3,6 +3,7 @@ import psutil
 import pytest
 import pyvista as pv
 from pyvista.examples import cells
+from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
 
 from core.errors import MeshError
 from core.io import vtk_reader
@@ -33,7 +34,10 @@ def test_quadratic_cells(tmp_path, kind):
     cell.save(tmp_path / "a.vtu")
     mesh = load_mesh(tmp_path / "a.vtu")
     assert len(mesh.vertices) == cell.n_points and not any("open" in note for note in mesh.report)
-    assert mesh.area == pytest.approx(cell.extract_surface(algorithm="dataset_surface").area)
+    outside = vtkDataSetSurfaceFilter()
+    outside.SetInputData(cell)
+    outside.Update()
+    assert mesh.area == pytest.approx(pv.wrap(outside.GetOutput()).area)
 
 
 def test_utf16_under_the_wrong_suffix(load):

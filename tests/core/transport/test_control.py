@@ -1,5 +1,6 @@
 """Watching, stopping, going on, and refusing."""
 
+import re
 import threading
 
 import numpy as np
@@ -31,6 +32,8 @@ def test_progress_shows_true_snapshots():
     assert fractions == sorted(fractions)
     assert (fractions[0], fractions[-1]) == (0, 1)
     now, snapshot = seen[3]
+    with pytest.raises(RuntimeError, match="moved on"):
+        now.snapshot()
     assert snapshot.status == "running"
     assert true_residual(*problem, snapshot) == pytest.approx(now.residual)
 
@@ -51,6 +54,14 @@ def test_a_stopped_solve_goes_on_from_where_it_was(method, factorisations):
     assert tighter.status == "converged"
     assert tighter.iterations > finished.iterations
     assert finished.iterations <= 1.25 * solve(sheet, *ends, method=method).iterations
+
+
+def test_another_method_is_not_given_the_answer():
+    fast = solve(*two_blobs())
+    assert (
+        solve(*two_blobs(), method="socp", start=fast).iterations
+        == solve(*two_blobs(), method="socp").iterations
+    )
 
 
 def test_a_small_edit_starts_from_the_last_solution():
@@ -140,7 +151,7 @@ def test_bad_densities_are_named(density, cause):
     {
         "steps": [0, -1, 2.5, "31", True],
         "tol": [0, -1, np.nan, np.inf, 1e-30, None],
-        "theta": [-0.1, np.nan, np.inf],
+        "theta": [1e300, -0.1, np.nan, np.inf],
         "method": ["admm", None],
         "max_iterations": [0, 1.5],
         "time_limit": [0, np.nan],
@@ -148,7 +159,7 @@ def test_bad_densities_are_named(density, cause):
 )
 def test_bad_settings_are_named(name, values):
     for value in values:
-        with pytest.raises(dots.SettingsError, match=repr(value)):
+        with pytest.raises(dots.SettingsError, match=re.escape(repr(value))):
             solve(*two_blobs(3), **{name: value})
 
 

@@ -115,7 +115,8 @@ def test_a_stall_in_float32_goes_on_in_float64():
 def test_unused_vertices_and_flat_triangles_change_nothing():
     sheet, initial, terminal = two_blobs()
     cluttered = Surface(
-        np.vstack([[[9, 9, 9]], sheet.vertices]), np.vstack([[[1, 1, 2], [1, 2, 3]], sheet.triangles + 1])
+        np.vstack([[[9, 9, 9]], sheet.vertices]),
+        np.vstack([[[1, 1, 2], [1, 2, 3], [0, 1, 1]], sheet.triangles + 1]),
     )
     solution, plain = solve(cluttered, np.r_[5, initial], np.r_[0, terminal]), solve(sheet, initial, terminal)
     assert solution.distance == pytest.approx(plain.distance, rel=1e-4)
@@ -131,3 +132,21 @@ def test_pieces_of_equal_mass_are_solved_side_by_side(method):
     ends = np.r_[initial, 2 * terminal, 0 * initial], np.r_[terminal, 2 * initial, 0 * initial]
     together = solve_and_verify(three, *ends, steps=7, method=method)
     assert together.distance == pytest.approx(solve(sheet, initial, terminal, steps=7).distance, rel=1e-3)
+
+
+def test_a_transport_that_is_tiny_beside_the_mesh_comes_with_a_warning():
+    sheet, ticks = grid(25), np.r_[np.linspace(0, 1, 17), np.geomspace(1, 100, 9)[1:]]
+    graded = Surface(ticks[np.rint(24 * sheet.vertices).astype(int)], sheet.triangles)
+    ends = gaussian(graded, (0.3, 0.5), 0.08), gaussian(graded, (0.7, 0.5), 0.08)
+    assert "uncertain" in solve_and_verify(graded, *ends, steps=15).caveat
+    for theta in 0, 0.1:
+        ordinary = solve(*two_blobs(), theta=theta)
+        assert (ordinary.caveat, ordinary.gap) == (None, pytest.approx(0, abs=2e-3))
+
+
+def test_a_faint_difference_is_not_taken_for_none():
+    sheet, initial, terminal = two_blobs()
+    faint, strong = (
+        solve(sheet, 1 + size * initial, 1 + size * terminal).distance / size for size in (1e-3, 0.03)
+    )
+    assert faint == pytest.approx(strong, rel=0.05)

@@ -68,7 +68,7 @@ def test_a_transparent_picture_of_any_size(solved, tmp_path):
     assert (pixels[0, 0, 3], pixels[200, 320, 3]) == (0, 255)
     edge = pixels[(pixels[..., 3] > 0) & (pixels[..., 3] < 255)]
     assert len(edge) > 100
-    assert edge[:, :3].min() > 190  # Smoothed, with no dark fringe.
+    assert edge[:, :3].min() >= 0x7D - 5  # Smoothed, and no darker than the line along the rim.
 
 
 def test_a_figure_shows_its_times_in_order(solved, tmp_path):

@@ -2,7 +2,7 @@ import shutil
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QApplication
 
@@ -21,7 +21,7 @@ def drop(user, path):
     data.setUrls([QUrl.fromLocalFile(path)])
     for event in QDragEnterEvent, QDropEvent:
         QApplication.sendEvent(
-            user.window.windowHandle(), event(QPointF(700, 300), Qt.DropAction.CopyAction, data, *how)
+            user.window.windowHandle(), event(QPoint(700, 300), Qt.DropAction.CopyAction, data, *how)
         )
     pause(0.05)
     user.settle()
@@ -77,6 +77,7 @@ def test_a_broken_file_is_explained_and_loses_nothing(start, blank, tmp_path):
     assert user.window.isWindowModified()
 
 
+@pytest.mark.filterwarnings("ignore:Function.*QPoint")  # Older releases of Qt take no QPointF here.
 def test_dropping_a_project_and_a_density(start, solved, solved_file, tmp_path):
     user = start()
     drop(user, solved_file)
