@@ -82,6 +82,11 @@ class Surface:
     def piece_count(self) -> int:
         return int(self.pieces.max()) + 1
 
+    def is_like(self, other: "Surface") -> bool:
+        return np.array_equal(self.vertices, other.vertices) and np.array_equal(
+            self.triangles, other.triangles
+        )
+
     def sum_at_vertices(self, face_values: Floats) -> Floats:
         """For each vertex, the sum of `face_values` over the triangles around it."""
         total = np.bincount(self.triangles.ravel(), np.repeat(face_values, 3), len(self.vertices))

@@ -43,12 +43,6 @@ class Domain:
             unit, scale = Surface(unit.vertices / unit.scale, unit.triangles), scale * unit.scale
         return cls(surface, unit, vertex_ids, np.flatnonzero(solid), scale)
 
-    def is_like(self, other: "Domain") -> bool:
-        ours, theirs = self.surface, other.surface
-        return np.array_equal(ours.vertices, theirs.vertices) and np.array_equal(
-            ours.triangles, theirs.triangles
-        )
-
     @cached_property
     def frames(self) -> Floats:
         return frames(self.unit)

@@ -25,7 +25,7 @@ class Settings:
     def __post_init__(self) -> None:
         self._number("steps", "N (steps)", int, 1, 10**9, "a whole number from 1 up, such as 31")
         self._number("tol", "tol", float, 1e-12, 1, "a number from 1e-12 to 1, such as 1e-4")
-        self._number("theta", "theta", float, 0, 1000, "a number from 0 to 1000, such as 0.01")
+        self._number("theta", "θ (theta)", float, 0, 1000, "a number from 0 to 1000, such as 0.01")
         self._number("max_iterations", "The iteration limit", int, 1, 10**18, "an integer from 1 up")
         if self.time_limit == math.inf:
             object.__setattr__(self, "time_limit", None)

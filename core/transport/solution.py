@@ -73,7 +73,7 @@ class Solution:
 
     @property
     def caveat(self) -> str | None:
-        """η_dot is relative to the whole mesh, so a transport that is tiny beside it can meet tol too soon."""
+        """η_dot is relative to the whole mesh, so a transport tiny beside it can meet tol too soon."""
         if self.status != Status.CONVERGED or self.gap < _GAP_WORTH_A_WORD:
             return None
         return (

@@ -61,7 +61,7 @@ class Solver:
         began, stop = time.perf_counter(), stop or threading.Event()
         settings = Settings(steps, tol, theta, method, max_iterations, time_limit)
         require_memory(len(self._surface.vertices), len(self._surface.triangles), settings)
-        if start is not None and not start.problem.domain.is_like(self._domain):
+        if start is not None and not start.problem.domain.surface.is_like(self._surface):
             raise SettingsError("The start is a solution on another mesh; leave it out.")
         with self._busy:
             problem = Problem.of(self._domain, initial, terminal, settings.tol)

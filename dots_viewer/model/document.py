@@ -7,6 +7,7 @@ from typing import Any
 
 from core.arrays import Floats
 from dots_viewer.model.brush import Brush
+from dots_viewer.model.flow import Flow
 from dots_viewer.model.playback import Playback
 from dots_viewer.model.project import End, Project, is_same
 from dots_viewer.model.undo import History, Painting
@@ -94,17 +95,19 @@ class Document:
         if painting.mesh is before.mesh and all(map(is_same, painting[1:], before[1:])):
             self.set(draft=None)
         else:
-            self.history.record(name, before, painting)
-            self._show(painting)
+            self.history.record(name, before, painting, self.project.flow)
+            self._show(painting, None)
 
     def paint(self, name: str, end: End, density: Floats) -> None:
         self.edit(name, self.painting._replace(**{end: density}))  # type: ignore[arg-type]
 
     def undo(self) -> None:
-        self._show(self.history.undo(self.painting))
+        step = self.history.undo(self.painting, self.project.flow)
+        self._show(step.painting, step.flow)
 
     def redo(self) -> None:
-        self._show(self.history.redo(self.painting))
+        step = self.history.redo(self.painting, self.project.flow)
+        self._show(step.painting, step.flow)
 
     @property
     def has_unsaved_painting(self) -> bool:
@@ -126,10 +129,10 @@ class Document:
             )
         return (project.settings, project.look, project.flow) != (saved.settings, saved.look, saved.flow)
 
-    def _show(self, painting: Painting) -> None:
+    def _show(self, painting: Painting, flow: Flow | None) -> None:
         changes = {k: v for k, v in painting._asdict().items() if v is not getattr(self.project, k)}
         if "mesh" in changes:
-            changes["flow"] = None
+            changes["flow"] = flow
         self.set(**changes, history=self.history, draft=None, wants_flow=False)
 
     def _announce(self, topics: Iterable[str]) -> None:

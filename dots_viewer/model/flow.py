@@ -9,7 +9,8 @@ from core.arrays import Floats
 from core.transport.solution import Solution
 from core.transport.tracers import trace
 
-PARTICLES = 500
+_FEWEST_PARTICLES, _MOST_PARTICLES = 120, 500
+_PARTICLES_A_UNIT_AREA = 9000
 _HOT_VERTICES = 6
 
 
@@ -44,7 +45,12 @@ class Flow:
 
     @cached_property
     def paths(self) -> Floats:
-        return trace(self.solution, PARTICLES)
+        """Fewer for a small mass, which they would hide. 1 / ∫ρ² is the area that it covers."""
+        problem = self.solution.problem
+        area = 2 / ((problem.initial**2 + problem.terminal**2) @ problem.domain.unit.vertex_areas)
+        return trace(
+            self.solution, int(np.clip(_PARTICLES_A_UNIT_AREA * area, _FEWEST_PARTICLES, _MOST_PARTICLES))
+        )
 
     def prepared(self, particles: bool) -> "Flow":
         """Do now, on the caller's thread, what drawing would otherwise have to wait for."""

@@ -49,7 +49,7 @@ class Project:
         """Give the `mesh` that `load_mesh` returned, to export in its file's vertex order."""
         problem = solution.problem
         mesh = mesh or Mesh(solution.vertices, solution.triangles)
-        if not np.array_equal(mesh.vertices, solution.vertices):
+        if not mesh.is_like(problem.domain.surface):
             raise ProjectError("The solution is not of this mesh; give the mesh that it was solved on.")
         ends = (problem.domain.on_vertices(density) for density in (problem.initial, problem.terminal))
         return cls.on_mesh(mesh, *ends).solved_by(solution)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from core.arrays import Floats
 from core.geometry.mesh import Mesh
+from dots_viewer.model.flow import Flow
 
 BUDGET = 256e6
 """Bytes. The last edit can always be undone, whatever its size."""
@@ -21,6 +22,8 @@ class Step(NamedTuple):
     name: str
     painting: Painting
     size: int
+    flow: Flow | None
+    """The result, kept only where the step changed the mesh that it lies on."""
 
 
 class History:
@@ -29,25 +32,26 @@ class History:
         self.past: list[Step] = []
         self.future: list[Step] = []
 
-    def record(self, name: str, before: Painting, after: Painting) -> None:
+    def record(self, name: str, before: Painting, after: Painting, flow: Flow | None) -> None:
         size = sum(old.nbytes for old, new in zip(before[1:], after[1:], strict=True) if old is not new)
         if before.mesh is not after.mesh:
             # A mesh keeps its cached measures, which come to a few times its own arrays.
             size += 5 * (before.mesh.vertices.nbytes + before.mesh.triangles.nbytes)
-        self.past.append(Step(name, before, size))
+            size += sum(values.nbytes for values in flow.solution.variables) if flow else 0
+        self.past.append(Step(name, before, size, None if before.mesh is after.mesh else flow))
         self.future.clear()
         excess = sum(step.size for step in self.past) - self._budget
         while excess > 0 and len(self.past) > 1:
             excess -= self.past.pop(0).size
 
-    def undo(self, present: Painting) -> Painting:
-        return _move(self.past, self.future, present)
+    def undo(self, present: Painting, flow: Flow | None) -> Step:
+        return _move(self.past, self.future, present, flow)
 
-    def redo(self, present: Painting) -> Painting:
-        return _move(self.future, self.past, present)
+    def redo(self, present: Painting, flow: Flow | None) -> Step:
+        return _move(self.future, self.past, present, flow)
 
 
-def _move(source: list[Step], target: list[Step], present: Painting) -> Painting:
+def _move(source: list[Step], target: list[Step], present: Painting, flow: Flow | None) -> Step:
     step = source.pop()
-    target.append(step._replace(painting=present))
-    return step.painting
+    target.append(step._replace(painting=present, flow=None if step.painting.mesh is present.mesh else flow))
+    return step

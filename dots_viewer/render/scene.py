@@ -37,9 +37,9 @@ class Scene:
             Marks(renderer, "#ffffff", 1.1, 0.55),
             Marks(renderer, "#ffffff", 2.0, 0.95),
         )
-        self._arrows = Marks(renderer, _INK, 1.5, 0.9)
+        self._halos, self._arrows = Marks(renderer, "#ffffff", 3.2, 0.55), Marks(renderer, _INK, 1.5, 0.95)
         self._highlight, self._cursor = Marks(renderer, "#e0218a", 1.0, 0.55), Marks(renderer, _INK, 2.0)
-        motion = self._contours, self._trails, self._particles, self._arrows
+        motion = self._contours, self._trails, self._particles, self._halos, self._arrows
         self._all_marks = self._rim, *self._outlines.values(), *motion, self._highlight, self._cursor
         self._legend, self._time_label = Overlay(renderer), Overlay(renderer)
         self._project: Project | None = None
@@ -123,10 +123,9 @@ class Scene:
         )
         self._mark(self._trails, trails, fade)
         self._mark(self._particles, None if trails is None else trails[:, -1:], fade[:, -1:])
-        self._mark(
-            self._arrows,
-            flow_marks.arrows(flow, project.mesh, project.time) if flow and look.arrows else None,
-        )
+        arrows = flow_marks.arrows(flow, project.mesh, project.time) if flow and look.arrows else None
+        self._mark(self._halos, arrows)
+        self._mark(self._arrows, arrows)
         lines = flow_marks.contours(project.mesh, colours.places[:, 0]) if flow and look.contours else None
         self._mark(self._contours, lines)
 

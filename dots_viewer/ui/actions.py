@@ -47,7 +47,7 @@ COMMANDS = {
     "smaller": Command("Smaller Brush", "Shrink the brush", "", ("[",)),
     "larger": Command("Larger Brush", "Grow the brush", "", ("]",)),
     "stamp": Command("Stamp a &Word or Picture…", "Stamp a word or a picture from the view", "stamp", ("T",)),
-    "clear": Command("C&lear", "Clear this density", "clear", (_Standard.Delete, "Backspace")),
+    "clear": Command("C&lear", "Clear this density", "clear", (_Standard.Delete,)),
     "uniform": Command("&Uniform", "Spread this density evenly over the surface"),
     "invert": Command("In&vert", "Exchange full and empty in this density", "", ("Ctrl+I",)),
     "swap": Command("Sw&ap the Two Ends", "Swap the initial and the terminal density", "swap", ("X",)),
@@ -99,7 +99,7 @@ SURFACE = "refine simplify - balance keep_largest - report"
 MENUS = {
     "&File": "open recent gallery - save save_as - exports - quit",
     "&Edit": "undo redo - copy",
-    "S&urface": SURFACE,
+    "&Mesh": SURFACE,
     "&Paint": f"initial terminal - paint erase smooth fill turn - smaller larger - {WHOLE_DENSITY}",
     "&Solve": "solve stop live",
     "&View": "show_densities show_flow - play first previous next last - fit themes",

@@ -14,11 +14,10 @@ from core.errors import DotsError
 from dots_viewer.model.document import Document
 from dots_viewer.model.gallery import examples, load_example
 from dots_viewer.model.project import Project
-from dots_viewer.model.project_file import load_project
 from dots_viewer.ui import theme
 from dots_viewer.ui.dialogs.messages import message_box
 from dots_viewer.ui.main_window import MainWindow
-from dots_viewer.ui.recovery import choose_orphan
+from dots_viewer.ui.recovery import choose_orphan, recover
 
 
 def run(source: Project | Path | None = None) -> Project:
@@ -56,12 +55,9 @@ def open_window(source: Project | Path | None = None) -> MainWindow:
 
 def _begin(window: MainWindow, path: Path | None) -> None:
     if orphan := choose_orphan(window):
-
-        def opened(project: Project) -> None:
-            window.document.open(project, is_saved=False)
-            window.recovery.inherit(orphan)
-
-        window.files.load("the unsaved painting", partial(load_project, orphan), opened)
+        window.files.load(
+            "the unsaved painting", partial(recover, orphan), partial(window.recovery.adopt, orphan)
+        )
     elif path:
         window.files.open(path)
 

@@ -1,16 +1,17 @@
 """The line above the view: what is on show, and what to do next."""
 
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QFrame, QHBoxLayout
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy
 
 from core.transport.solution import Status
 from dots_viewer.model.brush import Tool
-from dots_viewer.model.document import PAINTING, Document
+from dots_viewer.model.document import Document
 from dots_viewer.model.edits import unbalanced_vertices
+from dots_viewer.model.project import ENDS
 from dots_viewer.ui.actions import Actions
 from dots_viewer.ui.notices import Notice, Notices
 from dots_viewer.ui.theme import icon
-from dots_viewer.ui.widgets import OneLine, button, row, set_tone, tip
+from dots_viewer.ui.widgets import button, label, row, set_tone, tip
 
 _NOT_CONVERGED = {
     Status.STOPPED: "Stopped before it converged. Solve goes on from here.",
@@ -23,10 +24,12 @@ _NOT_CONVERGED = {
 
 def next_step(document: Document) -> Notice:
     project = document.project
-    if not project.initial.any():
-        return Notice("Choose Initial, and paint where the mass starts: drag on the surface, or click.")
-    if not project.terminal.any():
-        return Notice("Now choose Terminal, and paint where the mass ends.")
+    if document.busy:
+        return Notice("Painting and solving wait for the task at the bottom right.")
+    for end, verb in zip(ENDS, ("starts", "ends"), strict=True):
+        if not project.density(end).any():
+            opening = "Paint" if document.brush.end == end else f"Choose {end.capitalize()}, and paint"
+            return Notice(f"{opening} where the mass {verb}: drag on the surface, or click.")
     if unbalanced_vertices(document.painting, project.settings.tol).any():
         return Notice("The pink pieces hold unequal mass at the two ends.", True, ("balance", "keep_largest"))
     if project.is_out_of_date and not (document.live and document.solving):
@@ -34,9 +37,10 @@ def next_step(document: Document) -> Notice:
             "The result is out of date: the painting or the settings have changed.", True, ("solve",)
         )
     if document.solving:
-        return Notice("Solving. The flow sharpens as the residuals fall.")
+        return Notice("Solving. The flow plays as soon as there is one, and sharpens as the residuals fall.")
     if project.solution is None:
-        return Notice("Press Solve to see the blue mass flow to the orange, or paint your own.")
+        ending = "" if document.has_unsaved_painting else ", or paint your own"
+        return Notice(f"Press Solve to see the blue mass flow to the orange{ending}.")
     if project.solution.status in _NOT_CONVERGED:
         return Notice(_NOT_CONVERGED[project.solution.status], True)
     if project.solution.caveat:
@@ -54,7 +58,9 @@ class Banner(QFrame):
         self.setObjectName("banner")
         self._document, self._notices, self._actions = document, notices, actions
         self._notice: Notice | None = None
-        self.message, self._offers = OneLine(), QHBoxLayout()
+        self.message, self._offers = label(wraps=True), QHBoxLayout()
+        self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.message.setFixedHeight(2 * self.fontMetrics().lineSpacing())
         dismiss = QAction(icon("close"), "Dismiss", self)
         dismiss.triggered.connect(notices.clear)
         self._dismiss = button(dismiss, "flat", text=False)
@@ -67,8 +73,9 @@ class Banner(QFrame):
         )
         layout.setContentsMargins(10, 4, 8, 5)
         notices.changed.connect(self._update)
-        document.subscribe(notices.clear, *PAINTING, "settings")
-        document.follow(self._update, "flow", "wants_flow", "solving", "live", "brush")
+        document.subscribe(notices.clear, "mesh")
+        document.subscribe(notices.clear_after_edit, *ENDS, "settings")
+        document.follow(self._update, "flow", "wants_flow", "solving", "live", "brush", "busy")
 
     def _update(self) -> None:
         notice = self._notices.latest or next_step(self._document)

@@ -27,6 +27,7 @@ class ExportCommands:
             notices,
             viewport,
         )
+        self._last: dict[str, tuple[str, dict[str, Any]]] = {}
 
     def movie(self) -> None:
         self._ask(MovieDialog(self._window, self._document.project.look, self._view_size))
@@ -54,9 +55,15 @@ class ExportCommands:
 
     def _ask(self, dialog: ExportDialog) -> None:
         self._document.adjust("playback", playing=False)
+        if dialog.kind in self._last:
+            dialog.restore(*self._last[dialog.kind])
         if dialog.is_confirmed():
-            suffix = dialog.format.value
-            self._export(dialog.kind, {suffix: dialog.formats[suffix]}, dialog.options, dialog.look_changes)
+            suffix, options = self._last[dialog.kind] = dialog.format.value, dialog.options
+            # The chosen format leads, but the suffix that is typed has the last word.
+            formats = {
+                each: dialog.formats[each] for each in (suffix, *dialog.formats) if bool(each) == bool(suffix)
+            }
+            self._export(dialog.kind, formats, options, dialog.look_changes)
 
     def _export(
         self, kind: str, formats: dict[str, str], options: dict[str, Any], look: dict[str, Any]

@@ -17,6 +17,7 @@ from dots_viewer.ui.banner import Banner
 from dots_viewer.ui.density_commands import DensityCommands
 from dots_viewer.ui.dialogs.messages import TITLE, Button, ask
 from dots_viewer.ui.file_commands import FileCommands
+from dots_viewer.ui.keyboard import Keyboard
 from dots_viewer.ui.navigator import Navigator
 from dots_viewer.ui.notices import Notices
 from dots_viewer.ui.panels.densities import DensitiesPanel
@@ -38,6 +39,8 @@ _MOUSE_HINT = (
     "Drag beside the surface to turn · right-drag to pan · wheel to zoom · Ctrl erases, Shift smooths · F1 "
     "for more"
 )
+_FRAME = QSize(8, 44)
+"""Room for the title bar and the borders."""
 
 
 def _column(*widgets: QWidget, grows: QWidget) -> QWidget:
@@ -113,6 +116,8 @@ class MainWindow(QMainWindow):
         self._splitter.addWidget(_column(self.banner, self.viewport, self.timeline, grows=self.viewport))
         self._splitter.setStretchFactor(1, 1)
         self.setCentralWidget(self._splitter)
+        Keyboard(self._splitter, self.viewport.canvas)
+        self.timeline.slider.setFocusPolicy(Qt.FocusPolicy.TabFocus)
 
         hint, self.reading = OneLine("muted"), label()
         hint.setText(_MOUSE_HINT)
@@ -125,7 +130,7 @@ class MainWindow(QMainWindow):
         status.addPermanentWidget(self.reading)
         status.addPermanentWidget(self.tasks)
 
-        self.resize(self.screen().availableSize().boundedTo(QSize(1280, 760)))
+        self.resize((self.screen().availableSize() - _FRAME).boundedTo(QSize(1280, 760)))
         self._splitter.setSizes([self.side.minimumWidth(), self.width()])
         for key, restore in ("geometry", self.restoreGeometry), ("splitter", self._splitter.restoreState):
             if isinstance(state := QSettings().value(key), QByteArray):
@@ -157,7 +162,9 @@ class MainWindow(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         if self.document.busy and not self._may_close:
             if (
-                ask(self, f"{self.tasks.title} is still going.", "Cancel it?", Button.No, Button.Yes)
+                ask(
+                    self, f"{self.tasks.title} is still going.", "Cancel it, and quit?", Button.No, Button.Yes
+                )
                 == Button.Yes
             ):
                 self.tasks.cancel(then=self.close)
@@ -171,7 +178,7 @@ class MainWindow(QMainWindow):
             QSettings().setValue("splitter", self._splitter.saveState())
             self.document.unsubscribe_all()
             self.viewport.canvas.removeEventFilter(self._pointer)
-            for part in self.player, self.solver, self.tasks, self.recovery, self.viewport:
+            for part in self.player, self.solver, self.tasks, self.recovery, self.notices, self.viewport:
                 part.shut_down()
             self.warmer.close()
             self.closed.emit()

@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
+
+_MILLISECONDS_TO_READ = 7000
 
 
 class Notice(NamedTuple):
@@ -11,6 +13,8 @@ class Notice(NamedTuple):
     offers: tuple[str, ...] = ()
     """Names of the actions that would help."""
     details: str = ""
+    is_about_the_mesh: bool = False
+    """Then painting does not put it away."""
 
 
 class Notices(QObject):
@@ -19,9 +23,11 @@ class Notices(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.latest: Notice | None = None
+        self._expiry = QTimer(self, singleShot=True, interval=_MILLISECONDS_TO_READ)
+        self._expiry.timeout.connect(self.clear)
 
-    def say(self, text: str, *offers: str) -> None:
-        self.post(Notice(text, False, offers))
+    def say(self, text: str) -> None:
+        self.post(Notice(text))
 
     def warn(self, text: str, *offers: str) -> None:
         self.post(Notice(text, True, offers))
@@ -29,6 +35,16 @@ class Notices(QObject):
     def clear(self) -> None:
         self.post(None)
 
+    def clear_after_edit(self) -> None:
+        self.post(self.latest if self.latest and self.latest.is_about_the_mesh else None)
+
+    def shut_down(self) -> None:
+        self._expiry.stop()
+
     def post(self, notice: Notice | None) -> None:
+        """Plain news goes by itself; a warning or an offer stays."""
         self.latest = notice
+        self._expiry.stop()
+        if notice and not (notice.is_warning or notice.offers):
+            self._expiry.start()
         self.changed.emit()

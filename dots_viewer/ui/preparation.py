@@ -21,11 +21,17 @@ def prepare(project: Project) -> Notice | None:
     report = ("report",) if mesh.report else ()
     if is_too_coarse(mesh):
         return Notice(
-            "These triangles are too large to paint on. Refine the mesh first.", True, ("refine", *report)
+            "These triangles are too large to paint on. Refine the mesh first.",
+            True,
+            ("refine", *report),
+            is_about_the_mesh=True,
         )
     if (count := len(mesh.vertices)) > _MANY_VERTICES:
         needed = describe_bytes(memory_needed(count, len(mesh.triangles), project.settings))
         return Notice(
-            f"With {count:,} vertices a solve is slow, and needs about {needed}.", True, ("simplify", *report)
+            f"With {count:,} vertices a solve is slow, and needs about {needed}.",
+            True,
+            ("simplify", *report),
+            is_about_the_mesh=True,
         )
     return Notice(" ".join(mesh.report), False, report) if report else None

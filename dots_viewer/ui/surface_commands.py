@@ -46,6 +46,9 @@ class SurfaceCommands:
 
     def balance(self) -> None:
         self._document.edit("Balance", edits.balanced(self._document.painting))
+        self._notices.say(
+            "Each piece now has equal mass at both ends. Any that was painted at one end only is cleared."
+        )
 
     def keep_largest(self) -> None:
         painting = self._document.painting

@@ -45,6 +45,7 @@ class Tasks(QWidget):
                 told_at = time.monotonic()
                 self._worker.tell(lambda: self._bar.show_fraction(fraction or None))
 
+        self._notices.clear_after_edit()
         self._title.setText(title)
         self._bar.show_fraction(None)
         self.show()

@@ -49,13 +49,25 @@ class ExportDialog(FormDialog):
     def look_changes(self) -> dict[str, Any]:
         return {name: switch.isChecked() for name, switch in self._switches.items()}
 
+    def restore(self, suffix: str, chosen: dict[str, Any]) -> None:
+        """Show an earlier export's format and options."""
+        self.format.show_value(suffix)
+        for side, pixels in zip(self._sides, chosen.get("size", ()), strict=False):
+            side.setValue(pixels)
+        for name in self.fields.keys() & chosen.keys() - {"time"}:
+            field = self.fields[name]
+            (field.setChecked if isinstance(field, QCheckBox) else field.setValue)(chosen[name])
+
     def _describe(self) -> str:
         """A line on what will be written, or a `SettingsError`."""
         raise NotImplementedError
 
     def _check(self) -> None:
         try:
-            self.show_remark(self._describe())
+            is_pale = self._look.background == "dark" and self.options.get("transparent")
+            self.show_remark(
+                self._describe() + (" With Dark on, its text is for a dark page." if is_pale else "")
+            )
         except SettingsError as error:
             self.show_remark(str(error), is_obstacle=True)
 

@@ -24,12 +24,12 @@ class FormDialog(QDialog):
         self.remark.setAlignment(Qt.AlignmentFlag.AlignTop)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.confirm = buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
-        self.confirm.setDefault(True)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         layout.addLayout(self.form)
         layout.addWidget(self.remark)
         layout.addWidget(buttons)
+        self.confirm.setDefault(True)  # Only now does the dialog learn of it.
 
     def show_remark(self, text: str, is_obstacle: bool = False) -> None:
         self.remark.setText(text)

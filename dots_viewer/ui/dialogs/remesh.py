@@ -11,7 +11,7 @@ from dots_viewer.ui.dialogs.form import FormDialog
 from dots_viewer.ui.widgets import label
 
 _COMFORTABLE = 10_000
-_KEPT = "The painting is carried over, and Undo brings the old mesh back."
+_KEPT = "The painting is carried over, but not the result; Undo brings everything back."
 
 
 class RemeshDialog(FormDialog):
@@ -32,6 +32,8 @@ class RemeshDialog(FormDialog):
         self.form.addRow("Vertices wanted", self.count)
         self.form.addRow("Edge length", self._edge)
         self.count.valueChanged.connect(self._estimate)
+        self.count.setFocus()
+        self.count.selectAll()
         self._estimate()
 
     @property

@@ -37,7 +37,7 @@ class StampDialog(FormDialog):
         super().__init__(parent, f"Stamp the {document.brush.end.capitalize()} Density", "Stamp")
         self._document, self._stamp = document, stamp
         self._ink: Floats | None = None
-        self._placing = {"size": 0.8, "right": 0.0, "up": 0.0}
+        self._placing = {"size": 0.6, "right": 0.0, "up": 0.0}
         self.word = QLineEdit(maxLength=40, placeholderText="Type a word")
         self.word.textEdited.connect(lambda text: self._use(word_ink(text)))
         self.picture = QPushButton("Picture…", autoDefault=False)
@@ -65,6 +65,7 @@ class StampDialog(FormDialog):
             try:
                 self._use(read_ink(path))
                 self.word.clear()
+                self.word.setPlaceholderText(path.name)
             except DensityError as error:
                 self.show_remark(str(error), is_obstacle=True)
 

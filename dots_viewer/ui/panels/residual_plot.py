@@ -75,7 +75,7 @@ class ResidualPlot(pg.PlotWidget):
         )
         self.getAxis("left").setTicks([[(decade, f"1e{decade}") for decade in decades]])
         step = next(
-            s for power in range(1, 12) for s in (10**power, 2 * 10**power, 5 * 10**power) if last / s < 3
+            s for power in range(1, 12) for s in (10**power, 2 * 10**power, 5 * 10**power) if last / s < 5
         )
         self.getAxis("bottom").setTicks([[(tick, str(tick)) for tick in range(0, int(last) + 1, step)]])
 

@@ -63,6 +63,7 @@ class SolvePanel(Section):
     def _add_settings(self) -> None:
         self.steps = QSpinBox(minimum=1, maximum=99_999)
         self.steps.setKeyboardTracking(False)
+        self.steps.setCorrectionMode(QSpinBox.CorrectionMode.CorrectToNearestValue)
         self.steps.valueChanged.connect(lambda steps: self._document.adjust("settings", steps=steps))
         self.fields = {"tol": QLineEdit(), "theta": QLineEdit()}
         for name, field in self.fields.items():

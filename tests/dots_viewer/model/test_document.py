@@ -58,7 +58,9 @@ def test_remeshing_carries_the_painting_and_can_be_undone(solved):
     assert masses @ mesh.vertices / masses.sum() == pytest.approx([1, 1, 0], abs=0.01)
     assert document.project.flow is None
     document.undo()
-    assert document.project.mesh is solved.mesh
+    assert (document.project.mesh, document.project.flow) == (solved.mesh, solved.flow)
+    document.redo()
+    assert document.project.flow is None
 
 
 @pytest.fixture

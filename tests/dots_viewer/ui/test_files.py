@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 import dots_viewer as dots
 from dots_viewer.ui import recovery
-from tests.dots_viewer.ui.user import click, naming, pause, pressing, to_array, wait_until
+from tests.dots_viewer.ui.user import click, naming, pause, pressing, to_array, type_into, wait_until
 from tests.pixels import coloured
 
 
@@ -92,8 +93,10 @@ def test_dropping_a_project_and_a_density(start, solved, solved_file, tmp_path):
     assert np.loadtxt(tmp_path / "again.txt") == pytest.approx(user.project.initial)
 
 
-def test_painting_survives_a_crash_and_a_running_window_is_left_alone(start, blank):
-    first = start(blank)
+def test_painting_survives_a_crash_and_a_running_window_is_left_alone(start, solved_file):
+    first = start(solved_file)
+    first.settle()
+    first.click("Initial")
     first.drag((2, 1, 0))
     wait_until(lambda: list(recovery.folder().glob("[!.]*.dots")))
     (copy,) = recovery.folder().glob("[!.]*.dots")
@@ -102,10 +105,12 @@ def test_painting_survives_a_crash_and_a_running_window_is_left_alone(start, bla
     assert QApplication.activeModalWidget() is None
 
     left_by_a_crash = shutil.copy(copy, copy.with_stem("crashed"))
+    shutil.copy(copy.with_suffix(".json"), copy.with_name("crashed.json"))
     second = start(answers=[pressing("Open")])
     second.settle()
     assert np.array_equal(second.project.initial, first.project.initial)
     assert second.window.isWindowModified()
+    assert (second.document.path, second.project.is_out_of_date) == (solved_file, True)
     wait_until(lambda: not left_by_a_crash.exists())
     first.leave()
     assert not copy.exists()
@@ -142,6 +147,21 @@ def test_an_export_can_be_cancelled(start, solved, tmp_path):
     user.click("Cancel")
     user.settle()
     assert not list((tmp_path / "out").iterdir())
+
+
+def test_enter_confirms_a_dialog_which_remembers_its_options(start, solved, tmp_path):
+    def shorten(dialog):
+        type_into(dialog.fields["duration"], 1)
+        QTest.keyClick(dialog.fields["duration"], Qt.Key.Key_Return)
+
+    user, seen = start(solved), []
+    user.will_answer(
+        shorten, pressing("Cancel"), lambda dialog: (seen.append(dialog.options), dialog.close())
+    )
+    user.press("Ctrl+E")
+    user.press("Ctrl+E")
+    user.settle()
+    assert seen[0]["duration"] == 1
 
 
 def test_copy_puts_the_view_on_the_clipboard(start, solved):

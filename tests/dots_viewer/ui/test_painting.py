@@ -8,7 +8,8 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 import dots_viewer as dots
-from tests.dots_viewer.ui.user import pressing
+from tests.dots_viewer.ui.user import pause, pressing, to_array, wait_until
+from tests.pixels import coloured
 from tests.shapes import hairpin
 
 
@@ -114,7 +115,21 @@ def test_mirror_swap_invert_fill_and_clear(start, blank):
 
 def test_a_word_is_stamped_from_the_view(start, blank):
     def typing(answer):
-        return lambda dialog: (QTest.keyClicks(dialog.word, "L"), pressing(answer)(dialog))
+        def act(dialog):
+            pause(0.4)
+            QTest.keyClicks(dialog.word, "L")
+            # Unlike a grab, this shows the screen as it is, without drawing anew.
+            wait_until(
+                lambda: coloured(
+                    to_array(user.window.screen().grabWindow(user.window.winId()).toImage())[
+                        200:500, 500:1100
+                    ]
+                ).any(),
+                15,
+            )
+            pressing(answer)(dialog)
+
+        return act
 
     user = start(blank)
     user.will_answer(typing("Cancel"))

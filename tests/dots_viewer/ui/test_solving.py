@@ -122,6 +122,7 @@ def test_a_coarse_mesh_is_offered_refine_and_simplify_takes_it_back(start, tmp_p
     (tmp_path / "square.off").write_text("OFF 4 1 0\n0 0 0\n1 0 0\n1 1 0\n0 1 0\n4 0 1 2 3\n")
     user = start()
     user.open(tmp_path / "square.off")
+    user.drag((0.2, 0.2, 0))
     for count, verb, ask in (
         (900, "Refine", lambda: user.click("Refine…")),
         (200, "Simplify", lambda: user.choose("simplify")),

@@ -63,6 +63,21 @@ def test_every_control_explains_itself_and_tab_follows_the_work(start, solved):
     assert set(visited) == set(range(len(parts)))
 
 
+def test_a_focused_control_keeps_its_keys_and_enter_gives_them_back(start, solved):
+    user = start(solved)
+    user.press("D")
+    user.window.densities_panel.sliders["radius"].setFocus()
+    user.press("Right")
+    assert (user.document.brush.radius > 0.06, user.project.time) == (True, 0)
+    user.window.look_panel.switches["edges"].setFocus()
+    user.press("Space")
+    assert (user.project.look.edges, user.document.playback.playing) == (True, False)
+    type_into(user.window.solve_panel.fields["tol"], "1e-3")
+    user.press("Return")
+    user.press("Space")
+    assert (user.project.settings.tol, user.document.playback.playing) == (1e-3, True)
+
+
 def test_no_two_commands_share_a_key(start):
     actions = start().window.commands
     keys = [

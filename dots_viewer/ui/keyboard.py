@@ -1,0 +1,39 @@
+"""Shares the keys between the window's one-key shortcuts and its controls."""
+
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox, QLineEdit, QSlider, QWidget
+
+_Key = Qt.Key
+_OWN_KEYS = {
+    QAbstractButton: (_Key.Key_Space,),
+    QComboBox: (_Key.Key_Space, _Key.Key_Home, _Key.Key_End),
+    QSlider: (_Key.Key_Left, _Key.Key_Right, _Key.Key_Home, _Key.Key_End),
+}
+
+
+class Keyboard(QObject):
+    """A clicked button takes no focus, so that Space still plays. A control with the focus gets its keys."""
+
+    def __init__(self, controls: QWidget, view: QWidget) -> None:
+        super().__init__(controls)
+        self._view = view
+        for control in controls.findChildren(QWidget):
+            if isinstance(control, QAbstractButton | QComboBox):
+                control.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+            if isinstance(control, (*_OWN_KEYS, QLineEdit, QAbstractSpinBox)):
+                control.installEventFilter(self)
+
+    def eventFilter(self, control: QObject, event: QEvent) -> bool:
+        if not isinstance(event, QKeyEvent):
+            return False
+        if event.type() == QEvent.Type.ShortcutOverride:
+            if any(isinstance(control, kind) and event.key() in keys for kind, keys in _OWN_KEYS.items()):
+                event.accept()
+                return True
+        elif event.key() in (_Key.Key_Return, _Key.Key_Enter) and isinstance(
+            control, QLineEdit | QAbstractSpinBox
+        ):
+            self._view.setFocus()  # Which also enters what was typed.
+            return True
+        return False
