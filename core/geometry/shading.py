@@ -11,7 +11,7 @@ from core.arrays import Ints
 from core.geometry.sides import opposite_sides
 from core.geometry.surface import Surface
 
-_CREASE_COSINE = np.cos(np.radians(55))
+_CREASE_COSINE, _RIM_COSINE = np.cos(np.radians([55, 82]))
 
 
 class Shading(NamedTuple):
@@ -20,7 +20,7 @@ class Shading(NamedTuple):
     sources: Ints
     """For each of its vertices, the vertex that it is a copy of."""
     rim: Ints
-    """(E, 2): the boundary edges of the uncut surface."""
+    """(E, 2): the edges of the uncut surface that deserve a line: its boundary, and its sharpest creases."""
 
 
 @lru_cache(maxsize=2)
@@ -30,11 +30,13 @@ def shading(surface: Surface) -> Shading:
     sides = np.flatnonzero(opposite >= 0)
     # Two triangles that agree in orientation run along their edge in opposite directions.
     heads = opposite[sides] // 3 * 3 + (opposite[sides] + 1) % 3
-    is_gentle = np.einsum("ij,ij->i", normals[sides // 3], normals[heads // 3]) > _CREASE_COSINE
-    joined = is_gentle & (corners[sides] == corners[heads])
+    cosines = np.einsum("ij,ij->i", normals[sides // 3], normals[heads // 3])
+    joined = (cosines > _CREASE_COSINE) & (corners[sides] == corners[heads])
     links = sp.coo_array((np.ones(joined.sum(), bool), (sides[joined], heads[joined])), (len(corners),) * 2)
     count, groups = connected_components(links, directed=False)
     sources = np.empty(count, np.int64)
     sources[groups] = corners
-    rim = np.column_stack([corners, surface.triangles[:, [1, 2, 0]].ravel()])[opposite < 0]
+    is_drawn = opposite < 0
+    is_drawn[sides] = (cosines < _RIM_COSINE) & (sides < opposite[sides]) & (corners[sides] == corners[heads])
+    rim = np.column_stack([corners, surface.triangles[:, [1, 2, 0]].ravel()])[is_drawn]
     return Shading(Surface(surface.vertices[sources], groups.reshape(-1, 3).astype(np.int64)), sources, rim)

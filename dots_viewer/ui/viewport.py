@@ -106,11 +106,8 @@ class Viewport(QWidget):
         """A finished stroke is on screen already, and a frame now would hold up the solver's answer."""
         document, draft = self._document, self._draft
         self._draft = document.draft
-        if not (
-            draft
-            and document.project.density(draft[0]) is draft[1]
-            and document.project.mesh.piece_count == 1
-        ):
+        is_finished = draft and not document.draft and document.project.density(draft[0]) is draft[1]
+        if not is_finished or document.project.mesh.piece_count > 1:
             self.redraw()
         self._settle.start()
 
