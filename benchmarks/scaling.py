@@ -32,7 +32,7 @@ def bytes_an_iteration(poisson: Poisson, triangles: int) -> int:
 
 def run() -> None:
     bandwidth, rows, first = machine_bandwidth(), [], None
-    for vertices, steps in SIZES:
+    for vertices, steps in *SIZES, (150_000, 31):
         arrays = square(vertices).arrays
         solver = dots.Solver(*arrays[:2])
         history = solver.solve(*arrays[2:], steps=steps, max_iterations=200).history[2:]

@@ -37,12 +37,7 @@ def arrows(flow: Flow, surface: Surface, time: float) -> Floats:
     shafts *= spacing / (flow.solution.distance or 1)
     barbs = 0.17 * np.cross(normals, shafts)
     tails, tips = surface.vertices[sites] - shafts / 2, surface.vertices[sites] + shafts / 2
-    strands = np.stack(
-        [tails, tips, tips - 0.35 * shafts + barbs, tips, tips - 0.35 * shafts - barbs], axis=1
-    )
-    # Lifted to both sides, since either may face the camera, and the surface hides the other.
-    lift = 0.08 * spacing * normals[:, None]
-    return np.concatenate([strands + lift, strands - lift])
+    return np.stack([tails, tips, tips - 0.35 * shafts + barbs, tips, tips - 0.35 * shafts - barbs], axis=1)
 
 
 def contours(surface: Surface, places: Floats) -> Floats:
