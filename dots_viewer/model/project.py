@@ -84,6 +84,13 @@ class Project:
             or not is_same(self.flow.terminal, self.terminal)
         )
 
+    @property
+    def is_solved(self) -> bool:
+        """Whether there is a result that is converged and up to date."""
+        return (
+            self.solution is not None and self.solution.status == Status.CONVERGED and not self.is_out_of_date
+        )
+
     def required_flow(self) -> Flow:
         if self.flow is None:
             raise ProjectError("The project has no result yet; solve it first.")

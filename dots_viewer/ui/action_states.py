@@ -14,10 +14,7 @@ def keep_up_to_date(actions: Actions, document: Document) -> None:
 def _update(actions: Actions, document: Document) -> None:
     project, history, brush = document.project, document.history, document.brush
     is_free, has_flow = not document.busy, project.flow is not None
-    # A stroke passes too quickly to grey the panels out for it, but nothing may change under it.
-    for action in actions.values():
-        action.blockSignals(document.draft is not None)
-    if document.draft is not None:
+    if document.draft is not None:  # A stroke passes too quickly to grey the panels out for it.
         return
     has_mass, has_pieces = project.density(brush.end).any(), project.mesh.piece_count > 1
     is_unbalanced = unbalanced_vertices(document.painting, project.settings.tol).any()

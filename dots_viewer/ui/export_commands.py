@@ -76,8 +76,10 @@ class ExportCommands:
         project = replace(project, look=replace(project.look, **look))
 
         def done(_: None) -> None:
-            if project.is_out_of_date and (kind != "picture" or project.shown_flow):
-                self._notices.warn(f"Saved {path.name}, of a result that is out of date.", "solve")
+            if not project.is_solved and (kind != "picture" or project.shown_flow):
+                self._notices.warn(
+                    f"Saved {path.name}, of a result that is out of date or not converged.", "solve"
+                )
             else:
                 self._notices.say(f"Saved {path}")
 

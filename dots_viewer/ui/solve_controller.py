@@ -1,7 +1,7 @@
 """Runs the solver beside the window, shows its iterates, and restarts it when Live is on."""
 
 import time
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
@@ -10,7 +10,7 @@ from core.errors import DotsError, ProblemTooLargeError, UnbalancedPiecesError
 from core.geometry.mesh import Mesh
 from core.progress import Cancelled
 from core.transport.progress import Progress
-from core.transport.solution import Solution
+from core.transport.solution import Solution, Status
 from core.transport.solver import Solver
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.flow import Flow
@@ -77,7 +77,7 @@ class SolveController(QObject):
             return
         if not (project.initial.any() and project.terminal.any()):
             self._abandon()
-        elif document.solving or project.flow is None or project.is_out_of_date:
+        elif document.solving or not project.is_solved:
             self.solve()
 
     def _work(self, project: Project) -> Flow | None:
@@ -136,6 +136,9 @@ class SolveController(QObject):
         if self._starts_again:
             self._starts_again = False
             self.solve()
+        flow = self._document.project.flow
+        if flow and flow.solution.status == Status.RUNNING and not self._worker.is_running:
+            self._document.set(flow=replace(flow, solution=replace(flow.solution, status=Status.STOPPED)))
         self._document.set(solving=self._worker.is_running)
         if is_wanted and isinstance(outcome, Exception):
             self._explain(outcome)

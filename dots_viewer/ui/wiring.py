@@ -68,7 +68,8 @@ def connect_actions(window: "MainWindow") -> None:
         "about": lambda: show_about(window),
     }
     for name, handler in handlers.items():
-        window.commands[name].triggered.connect(lambda checked=False, handler=handler: handler())
+        # Nothing may change under a stroke.
+        window.commands[name].triggered.connect(lambda _=False, handler=handler: document.draft or handler())
     window.commands[theme.remembered()].setChecked(True)
 
 

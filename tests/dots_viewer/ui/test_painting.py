@@ -156,3 +156,4 @@ def test_keys_do_nothing_in_the_middle_of_a_stroke(start, painted):
     )
     assert [step.name for step in user.document.history.past] == ["Paint"]
     assert user.project.terminal is painted.terminal
+    assert [user.window.commands[end].isChecked() for end in ("initial", "terminal")] == [True, False]

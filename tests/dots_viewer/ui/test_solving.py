@@ -55,6 +55,17 @@ def test_live_answers_the_last_of_many_strokes(start, painted):
     assert project.solution.distance == pytest.approx(expected.distance, rel=1e-3)
 
 
+def test_a_live_solve_that_loses_its_density_is_marked_as_stopped(start, endless):
+    user = start(endless)
+    user.click("Live")
+    wait_until(lambda: user.project.flow)
+    user.press("Del")
+    user.settle()
+    assert (user.project.solution.status, user.project.is_out_of_date) == ("stopped", True)
+    user.press("Ctrl+Z")
+    assert user.document.solving
+
+
 def test_opening_another_file_in_mid_solve_shows_nothing_of_the_old(start, endless, tmp_path):
     dots.save_project(
         dots.Project.on_mesh(dots.Mesh(grid(9).vertices, grid(9).triangles)), tmp_path / "other.dots"
