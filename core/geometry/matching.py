@@ -68,9 +68,25 @@ class Sides:
     """The number of edges with more."""
 
 
-def match_sides(triangles: Ints) -> Sides:
+def _sides_by_edge(triangles: Ints) -> tuple[Ints, Ints, tuple[Ints, Ints, Ints]]:
+    """Each side's tail and head, and the runs of sides that lie on one edge."""
     tails, heads = triangles.ravel(), np.roll(triangles, -1, axis=1).ravel()
-    order, starts, lengths = _runs(np.minimum(tails, heads) << 32 | np.maximum(tails, heads))
+    return tails, heads, _runs(np.minimum(tails, heads) << 32 | np.maximum(tails, heads))
+
+
+def match_sides(triangles: Ints) -> Sides:
+    tails, heads, (order, starts, lengths) = _sides_by_edge(triangles)
     paired = starts[lengths == 2]
     lone = order[starts[lengths == 1]]
     return Sides(tails, heads, lone, (order[paired], order[paired + 1]), int((lengths > 2).sum()))
+
+
+def opposite_sides(triangles: Ints) -> Ints:
+    """For each side, the side that it is glued to, or −1. The sides of a non-manifold edge form a ring."""
+    order, starts, lengths = _sides_by_edge(triangles)[2]
+    following = np.arange(1, len(order) + 1)
+    following[starts + lengths - 1] = starts
+    opposite = np.empty_like(order)
+    opposite[order] = order[following]
+    opposite[order[starts[lengths == 1]]] = -1
+    return opposite

@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
 from core.arrays import Ints
-from core.geometry.sides import opposite_sides
+from core.geometry.matching import opposite_sides
 from core.geometry.surface import Surface
 
 _CREASE_COSINE, _RIM_COSINE = np.cos(np.radians([55, 82]))
@@ -26,17 +26,18 @@ class Shading(NamedTuple):
 @lru_cache(maxsize=2)
 def shading(surface: Surface) -> Shading:
     normals = surface.area_vectors / np.maximum(surface.face_areas, np.finfo(float).tiny)[:, None]
-    opposite, corners = opposite_sides(surface), surface.triangles.ravel()
+    opposite, corners = opposite_sides(surface.triangles), surface.triangles.ravel()
     sides = np.flatnonzero(opposite >= 0)
     # Two triangles that agree in orientation run along their edge in opposite directions.
     heads = opposite[sides] // 3 * 3 + (opposite[sides] + 1) % 3
     cosines = np.einsum("ij,ij->i", normals[sides // 3], normals[heads // 3])
-    joined = (cosines > _CREASE_COSINE) & (corners[sides] == corners[heads])
+    agree = corners[sides] == corners[heads]
+    joined = agree & (cosines > _CREASE_COSINE)
     links = sp.coo_array((np.ones(joined.sum(), bool), (sides[joined], heads[joined])), (len(corners),) * 2)
     count, groups = connected_components(links, directed=False)
     sources = np.empty(count, np.int64)
     sources[groups] = corners
     is_drawn = opposite < 0
-    is_drawn[sides] = (cosines < _RIM_COSINE) & (sides < opposite[sides]) & (corners[sides] == corners[heads])
+    is_drawn[sides] = agree & (cosines < _RIM_COSINE) & (sides < opposite[sides])
     rim = np.column_stack([corners, surface.triangles[:, [1, 2, 0]].ravel()])[is_drawn]
     return Shading(Surface(surface.vertices[sources], groups.reshape(-1, 3).astype(np.int64)), sources, rim)

@@ -2,13 +2,13 @@
 
 import re
 import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
 
+from core.child_process import start_python
 from core.geometry.triangulation import strip_triangles
 from core.io.mesh_data import MAX_VERTICES, MeshData, check_size, count_exceeds_file, damaged, triangle_sizes
 from core.progress import Report
@@ -44,14 +44,7 @@ def read_vtk(data: bytes, report: Report) -> MeshData:
 
 def _run(arguments: list[str], patience: float, report: Report) -> None:
     started = time.monotonic()
-    with subprocess.Popen(
-        # -P keeps the script's folder off the module path.
-        [sys.executable, "-P", "-X", "utf8", str(SCRIPT), *arguments],
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-    ) as process:
+    with start_python(str(SCRIPT), *arguments) as process:
         try:
             while (waited := time.monotonic() - started) < patience:
                 report(waited / (waited + 2))
@@ -65,6 +58,6 @@ def _run(arguments: list[str], patience: float, report: Report) -> None:
         finally:
             process.kill()
     if process.returncode == 2:
-        raise damaged(" ".join(said.decode(errors="replace").split()))
+        raise damaged(" ".join(said.split()))
     if process.returncode:
         raise damaged("it is truncated or damaged: VTK's reader failed on it")

@@ -99,7 +99,9 @@ class Driver:
             raise Cancelled
 
     def _factorise(self) -> Poisson | None:
-        """The method's Poisson solver, mostly from the cache; None if it was interrupted."""
+        """The method's Poisson solver, mostly from the cache; None if the solve ends without it."""
+        if self._verdict():
+            return None
         key = self._settings.steps, self._method.kappa, self._dtype
         try:
             return self._poisson.get(self._layout, *key, self._team, self._checkpoint)

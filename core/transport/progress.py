@@ -24,7 +24,8 @@ class Progress:
     def fraction(self) -> float:
         """How far the residual has come from its first value towards tol, on a log scale."""
         etas = self.history[:, 2:].max(axis=1)
-        first, best = etas[min(1, len(etas) - 1)], etas[len(etas) > 1 :].min()
+        moved = etas[1:] if len(etas) > 1 else etas  # The start's own residual says little.
+        first, best = moved[0], moved.min()
         if self.residual <= self.tol:
             return 1.0
         return min(math.log(first / best) / math.log(first / self.tol), 1.0) if first > self.tol else 0.0

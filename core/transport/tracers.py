@@ -7,8 +7,8 @@ import numpy as np
 
 from core.arrays import Floats, Ints
 from core.compiled import inlined, kernel
+from core.geometry.matching import opposite_sides
 from core.geometry.operators import gradient_weights
-from core.geometry.sides import opposite_sides
 from core.transport.domain import Domain
 from core.transport.solution import Solution
 
@@ -30,7 +30,9 @@ def _terrain(domain: Domain) -> _Terrain:
     unit = domain.unit
     a, b, c = gradient_weights(unit).T
     hats = np.column_stack([-a, -b - c, a, b, np.zeros_like(a), c]).reshape(-1, 3, 2)
-    return _Terrain(domain.surface.vertices[domain.vertex_ids], unit.triangles, opposite_sides(unit), hats)
+    return _Terrain(
+        domain.surface.vertices[domain.vertex_ids], unit.triangles, opposite_sides(unit.triangles), hats
+    )
 
 
 def trace(solution: Solution, count: int) -> Floats:

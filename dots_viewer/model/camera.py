@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -70,7 +71,7 @@ class Camera:
     def placed(self, surface: Surface, aspect: float) -> "Camera":
         """The camera for a view of this shape: fitted if it has no place yet, else never cropping more."""
         if self.aspect is None:
-            return self._fitted(surface, aspect)
+            return _fitted(self, surface, aspect)
         if aspect >= self.aspect:
             return replace(self, aspect=aspect)
         needed = self.distance_to_fit(surface, aspect) / self.distance_to_fit(surface, self.aspect)
@@ -123,16 +124,19 @@ class Camera:
         """How long half the view's height is at the depth of `point`."""
         return float(_SLOPE * self.project(point)[2])
 
-    def _fitted(self, surface: Surface, aspect: float) -> "Camera":
-        local = _outline(surface) @ self.axes.T
-        camera = self.centred_on((local.min(axis=0) + local.max(axis=0)) / 2 @ self.axes)
-        camera = camera.zoomed(camera.distance / camera.distance_to_fit(surface, aspect))
-        return replace(camera, aspect=aspect)
-
     def distance_to_fit(self, surface: Surface, aspect: float) -> float:
         local = (_outline(surface) - self.focus) @ self.axes.T
         room = np.array([max(aspect - _LEGEND_ROOM * min(aspect, 1), aspect / 2), _FILLED]) * _SLOPE
         return float(((np.abs(local[:, :2]) / room).max(axis=1) + local[:, 2]).max())
+
+
+@lru_cache(maxsize=1)
+def _fitted(direction: Camera, surface: Surface, aspect: float) -> Camera:
+    """Cached, since every move of the mouse asks for it."""
+    local = _outline(surface) @ direction.axes.T
+    camera = direction.centred_on((local.min(axis=0) + local.max(axis=0)) / 2 @ direction.axes)
+    camera = camera.zoomed(camera.distance / camera.distance_to_fit(surface, aspect))
+    return replace(camera, aspect=aspect)
 
 
 def _outline(surface: Surface) -> Floats:

@@ -13,9 +13,9 @@ import threading
 from pathlib import Path
 from typing import Any
 
+from core.child_process import start_python
 from core.errors import DotsError, OutputError
 from core.progress import Cancelled, Report, part_of
-from dots_viewer.model.child_process import start_module
 from dots_viewer.model.project import Project
 from dots_viewer.model.project_file import load_project, save_project
 from dots_viewer.render.data_export import export_data
@@ -42,7 +42,9 @@ def export_in_background(
         copy = Path(folder) / "project.dots"
         save_project(project, copy, part_of(report, 0, _SAVING))
         messages: queue.Queue[str] = queue.Queue()
-        with start_module(__name__, kind, str(copy), str(path.absolute()), json.dumps(options)) as child:
+        with start_python(
+            "-m", __name__, kind, str(copy), str(path.absolute()), json.dumps(options)
+        ) as child:
             assert child.stdin
 
             def listen() -> None:

@@ -3,8 +3,8 @@
 import sys
 from functools import cache
 
+from core.child_process import start_python
 from core.errors import GraphicsError
-from dots_viewer.model.child_process import start_module
 
 _REMEDY = (
     "On Debian or Ubuntu run: sudo apt-get install libgl1 libegl1 libgl1-mesa-dri"
@@ -19,7 +19,7 @@ def missing_opengl() -> GraphicsError:
 
 @cache
 def require_opengl() -> None:
-    answer, _ = start_module(__name__).communicate()
+    answer, _ = start_python("-m", __name__).communicate()
     if "usable" not in answer:
         raise missing_opengl()
 

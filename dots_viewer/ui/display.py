@@ -5,8 +5,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from core.child_process import start_python
 from core.errors import GraphicsError
-from dots_viewer.model.child_process import start_module
 from dots_viewer.render.opengl import missing_opengl
 
 _LIBRARIES = (
@@ -21,7 +21,7 @@ def checking_display() -> Iterator[None]:
     has_display = any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
     if sys.platform == "linux" and not has_display:
         raise GraphicsError("There is no display for the window. 'dots-viewer solve' and 'render' need none.")
-    trial = start_module(__name__)
+    trial = start_python("-m", __name__)
     try:
         yield
     finally:

@@ -60,15 +60,12 @@ class FileCommands:
             if is_project(path):
                 self._document.open(project, path.absolute())
             else:
-                self._document.open(replace(project, look=self._document.project.look))
+                self._open_in_present_look(project)
 
-        self.load(path.name, lambda report: open_file(path, report), opened)
+        self.load(path.name, partial(open_file, path), opened)
 
     def open_example(self, example: Example) -> None:
-        def opened(project: Project) -> None:
-            self._document.open(replace(project, look=self._document.project.look))
-
-        self.load(example.title, lambda report: load_project(example.path, report), opened)
+        self.load(example.title, partial(load_project, example.path), self._open_in_present_look)
 
     def load(self, name: str, read: Callable[[Report], Project], opened: Callable[[Project], None]) -> None:
         def work(report: Report) -> tuple[Project, Notice | None]:
@@ -108,6 +105,9 @@ class FileCommands:
             self._window, "Save Project", self._document.stem, {SUFFIX: "DOTs Viewer project"}
         ):
             self._save_to(path, then)
+
+    def _open_in_present_look(self, project: Project) -> None:
+        self._document.open(replace(project, look=self._document.project.look))
 
     def _save_to(self, path: Path, then: Callable[[], object] | None) -> None:
         project = self._document.project

@@ -121,14 +121,15 @@ class Pointer(QObject):
         self._read_off()
 
     def _read_off(self) -> None:
-        project, values = self._document.shown, {}
-        if self._point:
-            if flow := project.shown_flow:
-                values = {TITLES[project.look.field]: field_values(flow, project.look, project.time)}
-            else:
-                values = {end: project.density(end) for end in ENDS}
-            readings = [
-                f"{name} {self._viewport.picker.value_at(self._point, field):.4g}"
-                for name, field in values.items()
-            ]
-        self.reading_changed.emit("    ".join(readings) if values else "")
+        project, point = self._document.shown, self._point
+        if point is None:
+            self.reading_changed.emit("")
+            return
+        if flow := project.shown_flow:
+            fields = {TITLES[project.look.field]: field_values(flow, project.look, project.time)}
+        else:
+            fields = {end: project.density(end) for end in ENDS}
+        readings = (
+            f"{name} {self._viewport.picker.value_at(point, values):.4g}" for name, values in fields.items()
+        )
+        self.reading_changed.emit("    ".join(readings))

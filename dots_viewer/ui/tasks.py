@@ -25,8 +25,7 @@ class Tasks(QWidget):
         self._document, self._notices, self._worker = document, notices, Worker(self, "task")
         self._title, self._bar = label(), ProgressBar()
         self._bar.setFixedWidth(180)
-        self.cancel_button = button(cancel)
-        self.setLayout(layout := row(self._title, self._bar, self.cancel_button, spacing=10))
+        self.setLayout(layout := row(self._title, self._bar, button(cancel), spacing=10))
         layout.setContentsMargins(0, 0, 0, 0)
         self._afterwards: Callable[[], object] | None = None
         self.hide()

@@ -5,9 +5,9 @@ import threading
 
 import psutil
 
+from core.child_process import start_python
 from core.progress import Report
 from dots_viewer.model import warm_up
-from dots_viewer.model.child_process import start_module
 
 _NEEDED_AT_ONCE = "brush", "fast"
 
@@ -16,7 +16,7 @@ class Warmer:
     def __init__(self) -> None:
         self._ready = {stage: threading.Event() for stage in warm_up.STAGES}
         missing = [stage for stage in warm_up.STAGES if not warm_up.is_compiled(stage)]
-        self._child = start_module(warm_up.__name__) if missing else None
+        self._child = start_python("-m", warm_up.__name__) if missing else None
         for stage in warm_up.STAGES.keys() - missing:
             self._ready[stage].set()
         self._is_closed = False

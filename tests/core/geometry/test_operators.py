@@ -3,9 +3,9 @@ import pytest
 
 from core.errors import MeshError
 from core.geometry.contours import level_lines
+from core.geometry.matching import opposite_sides
 from core.geometry.operators import face_mean, frames, gradient_weights, longest_edge_first, stiffness
 from core.geometry.shading import shading
-from core.geometry.sides import opposite_sides
 from core.geometry.surface import Surface, checked_surface
 from core.geometry.visibility import visible
 from tests.shapes import grid, joined, sphere
@@ -18,7 +18,7 @@ def test_measures_of_a_square():
     assert square.face_areas == pytest.approx([0.5, 0.5])
     assert square.vertex_areas == pytest.approx([1 / 3, 1 / 6, 1 / 6, 1 / 3])
     assert face_mean(square) @ np.array([0, 3, 6, 9.0]) == pytest.approx([4, 5])
-    assert opposite_sides(square).tolist() == [-1, -1, 3, 2, -1, -1]
+    assert opposite_sides(square.triangles).tolist() == [-1, -1, 3, 2, -1, -1]
 
 
 def test_stiffness_is_the_cotangent_formula():

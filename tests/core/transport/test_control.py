@@ -56,6 +56,12 @@ def test_a_stopped_solve_goes_on_from_where_it_was(method, factorisations):
     assert finished.iterations <= 1.25 * solve(sheet, *ends, method=method).iterations
 
 
+def test_a_solved_problem_is_not_factorised_again(factorisations):
+    solution = solve(*two_blobs())
+    assert solve(*two_blobs(), start=solution).iterations == solution.iterations
+    assert len(factorisations) == 1
+
+
 def test_another_method_is_not_given_the_answer():
     fast = solve(*two_blobs())
     assert (
