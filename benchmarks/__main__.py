@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-from core.transport.team import core_count
+from core.parallel.team import core_count
 from dots_viewer.model import warm_up
 
 PARTS = "speed", "reuse", "scaling", "memory", "accuracy", "brush", "loading", "live"

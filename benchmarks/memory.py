@@ -9,7 +9,7 @@ import psutil
 import dots_viewer as dots
 from benchmarks.cases import Arrays, bunny, paper_case, square
 from benchmarks.report import table
-from core.transport.memory import memory_needed
+from core.transport.memory_estimate import memory_needed
 from core.transport.settings import Settings
 from dots_viewer.model.warm_up import warm_up
 

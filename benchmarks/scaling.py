@@ -8,8 +8,8 @@ import dots_viewer as dots
 from benchmarks.cases import square, timed
 from benchmarks.memory import SIZES
 from benchmarks.report import table
-from core.transport.poisson import Poisson
-from core.transport.team import core_count
+from core.parallel.team import core_count
+from core.transport.discrete.poisson import Poisson
 
 
 def machine_bandwidth() -> float:

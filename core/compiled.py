@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -11,21 +12,40 @@ import numba
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_ROOT = Path(__file__).parents[1]
+_USES_NUMBA = re.compile(rb"core\.compiled|numba")
 _ONLY_FOR_KERNELS = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 @cache
-def cache_folder(package: Path) -> Path:
-    """Where the kernels of the source folder `package` are kept.
+def _imports(source: Path) -> tuple[Path, ...]:
+    """Those of our own modules that `source` imports and that use Numba."""
+    found = re.findall(r"^from (core[\w.]*) import (\w+)?", source.read_text("utf-8"), re.MULTILINE)
+    names = {name for module, member in found for name in (module, f"{module}.{member}")}
+    files = (_ROOT.joinpath(*name.split(".")).with_suffix(".py") for name in names)
+    return tuple(file for file in files if file.is_file() and _USES_NUMBA.search(file.read_bytes()))
+
+
+def kernel_sources(source: Path) -> list[Path]:
+    """`source`, and every file whose compiled code its kernels can call, directly or not."""
+    reached, waiting = {source}, [source]
+    while waiting:
+        new = set(_imports(waiting.pop())) - reached
+        reached |= new
+        waiting += new
+    return sorted(reached)
+
+
+@cache
+def cache_folder(source: Path) -> Path:
+    """Where the kernels of the file `source` are kept.
 
     Numba notices a change only in the file that defines a kernel, not in the files of its callees,
-    so the folder is named after every source of the package that uses Numba.
+    so the folder is named after all of them.
     """
     digest = hashlib.sha256(numba.__version__.encode())
-    for source in [Path(__file__), *sorted(package.glob("*.py"))]:
-        text = source.read_bytes()
-        if b"core.compiled" in text or b"numba" in text:
-            digest.update(text)
+    for file in kernel_sources(source):
+        digest.update(file.read_bytes())
     root = os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("dots-viewer", appauthor=False)
     return Path(root) / "kernels" / digest.hexdigest()[:16]
 
@@ -36,7 +56,7 @@ def _compile(function: Function, **options: Any) -> Function:
         return cast(Function, dispatcher)
     # The setting is global, so the calling program's own value is put back.
     previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_folder(Path(function.__code__.co_filename).parent))
+    numba.config.CACHE_DIR = str(cache_folder(Path(function.__code__.co_filename)))
     try:
         dispatcher.enable_caching()
     except RuntimeError:

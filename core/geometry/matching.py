@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Array, Ints
-from core.progress import Report
+from core.reporting import Report
 
 BLOCK = 500_000
 

@@ -5,7 +5,7 @@ import numpy as np
 from core.arrays import Array
 from core.geometry.matching import Sides, linked_groups
 from core.geometry.surface import Surface
-from core.progress import Report
+from core.reporting import Report
 
 
 def faces_to_turn(surface: Surface, sides: Sides, report: Report) -> tuple[Array, bool]:

@@ -9,7 +9,7 @@ from core.geometry.mesh import FileOrder, Mesh
 from core.geometry.orientation import faces_to_turn
 from core.geometry.surface import Surface
 from core.geometry.welding import weld
-from core.progress import Report, part_of, silent
+from core.reporting import Report, part_of, silent
 
 FLAT = 1e-10
 """A triangle is degenerate if its height is below this much of its longest side."""

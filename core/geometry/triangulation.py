@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from core.arrays import Array, Floats, Ints
-from core.progress import Report, silent
+from core.reporting import Report, silent
 
 BLOCK_CORNERS = 200_000
 FAN_TRIES = 8

@@ -6,7 +6,7 @@ from scipy.spatial import KDTree
 from core.arrays import Floats, Ints
 from core.geometry.matching import first_equal_row, linked_groups, match_sides
 from core.geometry.surface import Surface
-from core.progress import Report, part_of
+from core.reporting import Report, part_of
 
 TOLERANCE = 1e-6
 """The widest crack, as a fraction of the longest side of the bounding box."""

@@ -16,7 +16,7 @@ from core.arrays import Array
 from core.errors import ProjectError
 from core.io.atomic import atomic_file
 from core.io.npy import read_npy, write_npy, zip_member
-from core.progress import Report, part_of, silent
+from core.reporting import Report, part_of, silent
 
 HEADER_NAME = "project.json"
 MAX_HEADER_BYTES = 64 << 20

@@ -11,7 +11,7 @@ import numpy as np
 from core.arrays import Array
 from core.io.atomic import atomic_file
 from core.io.series import Series
-from core.progress import Report, part_of, silent
+from core.reporting import Report, part_of, silent
 
 BLOCK = 4096
 SERIES_COLUMNS = (

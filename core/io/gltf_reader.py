@@ -14,7 +14,7 @@ from core.arrays import Array, Floats, Ints
 from core.errors import MeshError
 from core.geometry.triangulation import strip_triangles
 from core.io.mesh_data import MAX_FILE_BYTES, MeshData, check_size, damaged, triangle_sizes, truncated
-from core.progress import Report
+from core.reporting import Report
 
 Json = dict[str, Any]
 COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}

@@ -20,7 +20,7 @@ from core.io.ply_reader import read_ply
 from core.io.stl_reader import is_binary_stl, is_text_stl, read_stl
 from core.io.text import as_utf8
 from core.io.vtk_reader import read_vtk
-from core.progress import Report, part_of, silent
+from core.reporting import Report, part_of, silent
 
 MESH_SUFFIXES = (".off", ".obj", ".ply", ".stl", ".gltf", ".glb", ".vtk", ".vtp", ".vtu")
 SIGNATURES = {

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib import format as npy_format
 
 from core.arrays import Array
-from core.progress import Report, silent
+from core.reporting import Report, silent
 
 PIECE_BYTES = 1 << 22
 

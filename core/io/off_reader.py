@@ -11,7 +11,7 @@ from core.geometry.triangulation import ranges
 from core.io.mesh_data import MeshData, check_size, count_exceeds_file, damaged, truncated
 from core.io.records import Property, Records
 from core.io.text import read_lines, read_numbers, with_line_feeds, without_comments
-from core.progress import Report, silent
+from core.reporting import Report, silent
 
 GAP = rb"(?:\s|#[^\r\n]*+)*+"
 OFF_KEYWORD = re.compile(GAP + rb"(?P<prefix>(?:ST|[CN4n])*+)OFF")

@@ -18,7 +18,7 @@ from core.io.mesh_data import (
 )
 from core.io.records import Property, Records
 from core.io.text import read_lines, read_numbers, shown, with_line_feeds
-from core.progress import Report, part_of
+from core.reporting import Report, part_of
 
 CODES = {
     name: code

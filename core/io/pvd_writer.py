@@ -11,7 +11,7 @@ from core.errors import OutputError
 from core.io.atomic import atomic_file
 from core.io.series import Series
 from core.io.vtp_writer import write_vtp
-from core.progress import Report, silent
+from core.reporting import Report, silent
 
 FRAME_NAME = re.compile(r"export(\d+)_\d+\.vtp")
 

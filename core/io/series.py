@@ -7,7 +7,7 @@ import numpy as np
 
 from core.arrays import Floats
 from core.geometry.mesh import Mesh
-from core.progress import Report
+from core.reporting import Report
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ from core.io.mesh_data import (
     truncated,
 )
 from core.io.text import read_lines, with_line_feeds
-from core.progress import Report
+from core.reporting import Report
 
 HEADER_BYTES = 84
 FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])

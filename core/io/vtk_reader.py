@@ -11,7 +11,7 @@ import numpy as np
 from core.child_process import start_python
 from core.geometry.triangulation import strip_triangles
 from core.io.mesh_data import MAX_VERTICES, MeshData, check_size, count_exceeds_file, damaged, triangle_sizes
-from core.progress import Report
+from core.reporting import Report
 
 SCRIPT = Path(__file__).with_name("vtk_process.py")
 POINT_COUNT = re.compile(rb"""(?:\nPOINTS\s+|NumberOfPoints=["']\s*)(\d{1,18})""")

@@ -6,7 +6,9 @@ import numpy as np
 
 from core.arrays import Floats
 from core.compiled import kernel, stage
-from core.transport.grid import (
+from core.parallel.lanes import add_to, load, maximum, store, total, wide, zero_like
+from core.parallel.team import TaskQueue, Team, claim, finish_and_claim, share
+from core.transport.discrete.grid import (
     Grid,
     Layout,
     add_divergence,
@@ -18,9 +20,7 @@ from core.transport.grid import (
     previous_time,
     time_derivative,
 )
-from core.transport.lanes import add_to, load, maximum, store, total, wide, zero_like
 from core.transport.problem import Problem
-from core.transport.team import Board, Team, claim, finish_and_claim, share
 from core.transport.variables import Variables
 
 
@@ -59,7 +59,7 @@ class Assessment(NamedTuple):
 _TRIANGLE_SUMS, _VERTEX_SUMS = 7, 9
 
 
-class Assessor:
+class ResidualEvaluator:
     """Measures iterates of one problem."""
 
     def __init__(self, layout: Layout, problem: Problem, steps: int, theta: float) -> None:
@@ -92,7 +92,7 @@ class Assessor:
 
 @kernel
 def _assess(
-    board: Board,
+    queue: TaskQueue,
     grid: Grid,
     point: Variables,
     theta: float,
@@ -101,14 +101,14 @@ def _assess(
     divergence: Floats,
     sums: Floats,
 ) -> None:
-    step, part = claim(board)
+    step, part = claim(queue)
     while step >= 0:
         if step == 0:
             _on_triangles(grid, point, part, centred[part], speed[part], divergence[part], sums[part])
         else:
-            start, end = share(board, part, len(grid.areas))
+            start, end = share(queue, part, len(grid.areas))
             _on_vertices(grid, point, theta, speed, divergence, start, end, sums[part])
-        step, part = finish_and_claim(board)
+        step, part = finish_and_claim(queue)
 
 
 @stage

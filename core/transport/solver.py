@@ -9,16 +9,16 @@ from numpy.typing import ArrayLike
 
 from core.errors import SettingsError
 from core.geometry.surface import checked_surface
+from core.transport.discrete.grid import Layout
+from core.transport.discrete.poisson import PoissonCache
 from core.transport.domain import Domain
-from core.transport.driver import Driver
-from core.transport.grid import Layout
-from core.transport.memory import require_memory
-from core.transport.poisson import PoissonCache
+from core.transport.iteration.driver import Driver
+from core.transport.iteration.start import choose_start
+from core.transport.memory_estimate import require_memory
 from core.transport.problem import Problem
 from core.transport.progress import Progress
 from core.transport.settings import Settings
 from core.transport.solution import Solution
-from core.transport.start import choose_start
 
 
 class Solver:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from core.io.mesh_file import load_mesh
-from core.progress import Report, silent
+from core.reporting import Report, silent
 from dots_viewer.model.project import Project
 from dots_viewer.model.project_file import SUFFIX, load_project
 

@@ -15,7 +15,7 @@ from core.geometry.density import checked_density
 from core.geometry.mesh import FileOrder, Mesh
 from core.geometry.surface import checked_surface
 from core.io.archive import read_archive, write_archive
-from core.progress import Report, silent
+from core.reporting import Report, silent
 from core.transport.domain import Domain
 from core.transport.problem import Problem
 from core.transport.settings import Settings

@@ -61,10 +61,12 @@ STAGES: dict[str, Callable[[], None]] = {
 def _receipt(stage: str) -> Path:
     """A file that says that this copy of the program has compiled a stage on this processor."""
     root = Path(core.__file__).parent
-    folders = [cache_folder(root / package) for package in ("transport", "geometry", "geometry/remesh")]
     stamps = [source.stat().st_mtime for source in sorted(root.rglob("*.py"))]
-    identity = root, folders, stamps, sys.version, numba.config.CPU_NAME or llvm.get_host_cpu_name()
-    return folders[0] / f"{stage}-{hashlib.sha256(repr(identity).encode()).hexdigest()[:12]}"
+    identity = root, stamps, sys.version, numba.config.CPU_NAME or llvm.get_host_cpu_name()
+    return (
+        cache_folder(root / "compiled.py")
+        / f"{stage}-{hashlib.sha256(repr(identity).encode()).hexdigest()[:12]}"
+    )
 
 
 def is_compiled(stage: str) -> bool:

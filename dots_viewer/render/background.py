@@ -15,7 +15,7 @@ from typing import Any
 
 from core.child_process import start_python
 from core.errors import DotsError, OutputError
-from core.progress import Cancelled, Report, part_of
+from core.reporting import Cancelled, Report, part_of
 from dots_viewer.model.project import Project
 from dots_viewer.model.project_file import load_project, save_project
 from dots_viewer.render.data_export import export_data

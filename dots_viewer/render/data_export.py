@@ -10,7 +10,7 @@ from core.io.csv_writer import write_csv
 from core.io.npz_writer import write_npz
 from core.io.ply_writer import write_ply
 from core.io.pvd_writer import write_pvd
-from core.progress import Report, silent
+from core.reporting import Report, silent
 from core.transport.solution import Solution
 from dots_viewer.model.project import Project, as_project
 from dots_viewer.model.series import series_of

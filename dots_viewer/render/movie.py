@@ -12,7 +12,7 @@ from PIL import Image
 
 from core.arrays import Array
 from core.io.atomic import atomic_file, atomic_folder
-from core.progress import Report, part_of, silent
+from core.reporting import Report, part_of, silent
 from core.transport.solution import Solution
 from dots_viewer.model.camera import Camera
 from dots_viewer.model.project import Project, as_project

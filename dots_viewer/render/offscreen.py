@@ -7,7 +7,7 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkLogger, vtkUnsignedCharArray
 
 from core.arrays import Array
-from core.memory import require_bytes
+from core.free_memory import require_bytes
 from dots_viewer.model.project import Project
 from dots_viewer.render.opengl import require_opengl
 from dots_viewer.render.scene import Scene

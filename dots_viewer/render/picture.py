@@ -8,7 +8,7 @@ from typing import Any
 from PIL import Image
 
 from core.io.atomic import atomic_file
-from core.progress import Report, silent
+from core.reporting import Report, silent
 from core.transport.solution import Solution
 from dots_viewer.model.project import Project, as_project
 from dots_viewer.render.offscreen import Offscreen

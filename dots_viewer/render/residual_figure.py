@@ -5,7 +5,7 @@ from pathlib import Path
 
 from core.io.atomic import atomic_file
 from core.io.csv_writer import write_table
-from core.progress import Report, silent
+from core.reporting import Report, silent
 from core.transport.solution import HISTORY_COLUMNS, Solution
 from dots_viewer.model.project import Project, as_project
 from dots_viewer.render.options import RESIDUAL_SUFFIXES, require_suffix

@@ -14,7 +14,7 @@ from core.io.density_file import (
     read_density,
     write_density,
 )
-from core.progress import Report
+from core.reporting import Report
 from dots_viewer.model import edits
 from dots_viewer.model.brush import RADIUS_RANGE, Tool
 from dots_viewer.model.document import Document

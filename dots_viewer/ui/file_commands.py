@@ -9,7 +9,7 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QMenu, QWidget
 
 from core.io.mesh_file import MESH_SUFFIXES
-from core.progress import Report, part_of
+from core.reporting import Report, part_of
 from dots_viewer.model.document import Document
 from dots_viewer.model.gallery import Example
 from dots_viewer.model.opening import is_project, open_file

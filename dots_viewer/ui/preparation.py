@@ -1,10 +1,10 @@
 """The slow part of showing a mesh, done on a worker's thread, and what to tell the user about it."""
 
+from core.free_memory import describe_bytes
 from core.geometry.geodesic import geodesics
 from core.geometry.remesh.advice import is_too_coarse
 from core.geometry.shading import shading
-from core.memory import describe_bytes
-from core.transport.memory import memory_needed
+from core.transport.memory_estimate import memory_needed
 from dots_viewer.model.project import Project
 from dots_viewer.ui.notices import Notice
 

@@ -12,7 +12,7 @@ from PySide6.QtCore import QLockFile, QObject, QStandardPaths, QTimer
 from PySide6.QtWidgets import QWidget
 
 from core.errors import DotsError, ProjectError
-from core.progress import Report
+from core.reporting import Report
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.project import Project
 from dots_viewer.model.project_file import SUFFIX, load_project, save_project

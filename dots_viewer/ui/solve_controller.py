@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 
 from core.errors import DotsError, ProblemTooLargeError, UnbalancedPiecesError
 from core.geometry.mesh import Mesh
-from core.progress import Cancelled
+from core.reporting import Cancelled
 from core.transport.progress import Progress
 from core.transport.solution import Solution, Status
 from core.transport.solver import Solver

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 from core.geometry.remesh.refine import refine
 from core.geometry.remesh.remeshed import Remeshed
 from core.geometry.remesh.simplify import simplify
-from core.progress import Report, part_of
+from core.reporting import Report, part_of
 from dots_viewer.model import edits
 from dots_viewer.model.document import Document
 from dots_viewer.model.undo import Painting

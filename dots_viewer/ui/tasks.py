@@ -9,7 +9,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 from core.errors import DotsError
-from core.progress import Cancelled, Report
+from core.reporting import Cancelled, Report
 from dots_viewer.model.document import Document
 from dots_viewer.ui.dialogs.messages import show_error
 from dots_viewer.ui.notices import Notices

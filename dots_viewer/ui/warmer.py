@@ -6,7 +6,7 @@ import threading
 import psutil
 
 from core.child_process import start_python
-from core.progress import Report
+from core.reporting import Report
 from dots_viewer.model import warm_up
 
 _NEEDED_AT_ONCE = "brush", "fast"

@@ -9,7 +9,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from core.progress import Cancelled
+from core.reporting import Cancelled
 
 
 class Worker(QObject):

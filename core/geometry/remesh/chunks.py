@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from core.progress import Report
+from core.reporting import Report
 
 _CHUNK = 8192
 

@@ -7,7 +7,7 @@ import numpy as np
 from core.arrays import Array, Floats, Ints
 from core.compiled import inlined, kernel, stage
 from core.geometry.remesh.chunks import in_chunks
-from core.progress import Report
+from core.reporting import Report
 
 SMOOTH, CREASE, RIM, JUNCTION = 0, 1, 2, 3
 """Kinds of edge. A rim is a boundary or a seam between opposite orientations; a junction is non-manifold."""

@@ -9,7 +9,7 @@ from core.arrays import Floats, Ints
 from core.compiled import inlined, kernel, stage
 from core.geometry.remesh.chunks import in_chunks
 from core.geometry.remesh.vectors import Vector, cross, dot, minus, moved, put, row, squared_distance
-from core.progress import Report
+from core.reporting import Report
 
 _LEAF_SIZE = 4
 # Squared distances, in units of the target edge length.

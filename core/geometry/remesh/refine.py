@@ -5,7 +5,7 @@ from core.geometry.remesh.advice import edge_length_for, vertex_count_for
 from core.geometry.remesh.remeshed import Remeshed
 from core.geometry.remesh.remesher import Remesher, check_has_area
 from core.geometry.surface import Surface
-from core.progress import Report, silent
+from core.reporting import Report, silent
 
 MOST_VERTICES = 1_000_000
 

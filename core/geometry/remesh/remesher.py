@@ -19,7 +19,7 @@ from core.geometry.remesh.remeshed import Remeshed
 from core.geometry.remesh.split import split_edges
 from core.geometry.remesh.vectors import minus, norm, row
 from core.geometry.surface import Surface
-from core.progress import Report
+from core.reporting import Report
 
 # In units of the target edge length.
 _LONG, _SHORT, _NEGLIGIBLE, _FLIP_TOLERANCE = 1.45, 0.7, 0.25, 0.25

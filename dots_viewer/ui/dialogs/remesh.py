@@ -2,10 +2,10 @@
 
 from PySide6.QtWidgets import QSpinBox, QWidget
 
+from core.free_memory import describe_bytes, free_memory
 from core.geometry.remesh.advice import edge_length_for
 from core.geometry.remesh.refine import MOST_VERTICES
-from core.memory import describe_bytes, free_memory
-from core.transport.memory import memory_needed
+from core.transport.memory_estimate import memory_needed
 from dots_viewer.model.project import Project
 from dots_viewer.ui.dialogs.form import FormDialog
 from dots_viewer.ui.widgets import label

@@ -7,7 +7,7 @@ import pytest
 
 from core.errors import ProjectError
 from core.io.archive import read_archive, write_archive
-from core.progress import Cancelled
+from core.reporting import Cancelled
 
 HEADER = {"version": 1, "name": "modèle", "camera": [0.1, 2, None]}
 ARRAYS = {

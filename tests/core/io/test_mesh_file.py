@@ -8,7 +8,7 @@ import trimesh
 from core.errors import MeshError
 from core.io import input_file, mesh_data, records, text
 from core.io.mesh_file import load_mesh
-from core.progress import Cancelled
+from core.reporting import Cancelled
 from tests import mesh_variants as forms
 from tests.mesh_variants import AREA, MIXED, TRIS, V
 from tests.shared_data import shared

@@ -14,7 +14,7 @@ from core.io.npz_writer import write_npz
 from core.io.ply_writer import write_ply
 from core.io.pvd_writer import write_pvd
 from core.io.series import Frame, Series
-from core.progress import Cancelled
+from core.reporting import Cancelled
 
 POINTS = np.array([[9, 9, 9], [0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 0, 0], [1, 1, 0], [0, 1, 0]]) / 3
 TRIANGLES = np.array([[1, 2, 3], [4, 5, 6]])

@@ -9,7 +9,7 @@ from core.errors import MeshError
 from core.io import vtk_reader
 from core.io.density_file import read_density
 from core.io.mesh_file import load_mesh
-from core.progress import Cancelled
+from core.reporting import Cancelled
 from tests import mesh_variants as forms
 
 

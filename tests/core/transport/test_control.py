@@ -7,12 +7,14 @@ import numpy as np
 import pytest
 
 import dots_viewer as dots
-from core import memory
+from core import free_memory
 from core.geometry.surface import Surface
-from core.transport import anderson, driver, poisson
-from core.transport.fast import Fast
-from core.transport.lanes import aligned_zeros
-from core.transport.team import Team
+from core.parallel.lanes import aligned_zeros
+from core.parallel.team import Team
+from core.transport.discrete import poisson
+from core.transport.iteration import driver
+from core.transport.methods import anderson
+from core.transport.methods.fast import Fast
 from tests.core.transport.problems import both_methods, solve, solve_and_verify, true_residual, two_blobs
 from tests.shapes import gaussian, grid, joined
 
@@ -191,6 +193,6 @@ def test_unequal_pieces_are_named_with_their_masses():
 def test_a_problem_too_large_is_refused_with_the_estimate(monkeypatch):
     with pytest.raises(dots.ProblemTooLargeError, match=r"need about [\d,.]+ GB.*Reduce N"):
         solve(*two_blobs(), steps=10**7)
-    monkeypatch.setattr(memory, "free_memory", lambda: 10**6)
+    monkeypatch.setattr(free_memory, "free_memory", lambda: 10**6)
     with pytest.raises(dots.ProblemTooLargeError, match="1 MB are free"):
         solve(*two_blobs())

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from core.geometry.surface import Surface
-from core.transport import team
+from core.parallel import team
 from tests.core.transport.problems import both_methods, solve, two_blobs
 
 SETTINGS = {"steps": 17, "tol": 1e-5, "theta": 0.01}

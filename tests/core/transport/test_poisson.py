@@ -3,10 +3,10 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from core.transport.grid import Layout
-from core.transport.lanes import WIDTH, block_count
-from core.transport.poisson import PoissonCache, add_correction, solve_modes
-from core.transport.team import Team
+from core.parallel.lanes import WIDTH, block_count
+from core.parallel.team import Team
+from core.transport.discrete.grid import Layout
+from core.transport.discrete.poisson import PoissonCache, add_correction, solve_modes
 from tests.reference.residual import Surface as Reference
 from tests.shapes import grid, jittered, joined
 

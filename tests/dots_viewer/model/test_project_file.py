@@ -9,7 +9,7 @@ import pytest
 
 import dots_viewer as dots
 from core.io.archive import read_archive, write_archive
-from core.progress import Cancelled
+from core.reporting import Cancelled
 
 FIXTURES = Path(__file__).parent / "fixtures"
 

@@ -3,7 +3,7 @@ import pytest
 from PIL import Image, ImageSequence
 
 import dots_viewer as dots
-from core.progress import Cancelled
+from core.reporting import Cancelled
 from dots_viewer.render import movie
 from dots_viewer.render.background import export_in_background
 from tests.pixels import centre_of_colour, read_movie

@@ -3,7 +3,7 @@ import pytest
 
 from core.geometry.remesh.nearest import box_tree, locate
 from core.geometry.surface import Surface
-from core.progress import silent
+from core.reporting import silent
 from tests.core.geometry.remesh.measures import distances_to
 
 

@@ -3,10 +3,10 @@
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
-from core.transport.grid import Grid
-from core.transport.poisson import Poisson
+from core.parallel.team import Team
+from core.transport.discrete.grid import Grid
+from core.transport.discrete.poisson import Poisson
 from core.transport.residuals import Residuals
-from core.transport.team import Team
 from core.transport.variables import Variables
 
 

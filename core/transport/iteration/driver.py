@@ -9,23 +9,23 @@ from functools import partial
 import numpy as np
 
 from core.errors import ProblemTooLargeError
-from core.progress import Cancelled
-from core.transport.control import PenaltyRule, StallWatch
-from core.transport.fast import Fast
-from core.transport.grid import Layout
-from core.transport.lanes import block_count
-from core.transport.memory import require_memory
-from core.transport.method import Method
-from core.transport.pacer import Pacer
-from core.transport.poisson import Poisson, PoissonCache
+from core.parallel.batching import BatchScheduler
+from core.parallel.lanes import block_count
+from core.parallel.team import Team
+from core.reporting import Cancelled
+from core.transport.discrete.grid import Layout
+from core.transport.discrete.poisson import Poisson, PoissonCache
+from core.transport.iteration.control import PenaltyRule, StallWatch
+from core.transport.iteration.start import Start, afresh, unstarted
+from core.transport.memory_estimate import require_memory
+from core.transport.methods.fast import Fast
+from core.transport.methods.method import Method
+from core.transport.methods.socp import Socp
 from core.transport.problem import Problem
 from core.transport.progress import Progress
-from core.transport.residuals import Assessment, Assessor
+from core.transport.residuals import Assessment, ResidualEvaluator
 from core.transport.settings import Settings
-from core.transport.socp import Socp
 from core.transport.solution import Solution, Status
-from core.transport.start import Start, afresh, unstarted
-from core.transport.team import Team
 
 _METHODS: dict[str, type[Method]] = {"fast": Fast, "socp": Socp}
 _FLOAT32_FLOOR = 3e-6
@@ -51,7 +51,7 @@ class Driver:
         self._problem, self._settings, self._get_layout, self._poisson = problem, settings, layout, poisson
         self._began, self._progress, self._stop = began, progress, stop
         self._team = Team(block_count(settings.steps))
-        self._pacer = Pacer(self._team)
+        self._scheduler = BatchScheduler(self._team)
 
     def run(self, start: Start) -> Solution:
         self._history = start.history.tolist()
@@ -75,7 +75,9 @@ class Driver:
 
     def _lay_out(self) -> None:
         self._layout = self._get_layout()
-        self._assessor = Assessor(self._layout, self._problem, self._settings.steps, self._settings.theta)
+        self._evaluator = ResidualEvaluator(
+            self._layout, self._problem, self._settings.steps, self._settings.theta
+        )
 
     def _begin(self, start: Start) -> None:
         self._dtype = np.float64 if start.is_double else np.float32
@@ -117,12 +119,12 @@ class Driver:
         length = method.round_length - done % method.round_length if done else _FIRST_LOOK
         end = min(self._iteration + length, self._last_iteration)
         while self._iteration < end and not self._interruption():
-            self._iteration += self._pacer.run(partial(method.advance, poisson), end - self._iteration)
+            self._iteration += self._scheduler.run(partial(method.advance, poisson), end - self._iteration)
         self._measure()
 
     def _measure(self) -> None:
         self._point = self._method.current()
-        self._assessment = self._assessor.assess(self._point, self._team)
+        self._assessment = self._evaluator.assess(self._point, self._team)
         seconds = self._earlier_seconds + time.perf_counter() - self._began
         # Long solves keep ever fewer rows, and always the last.
         iterations = [row[0] for row in self._history[-2:]]
@@ -157,7 +159,9 @@ class Driver:
             return self._go_on_in_float64()
         method.is_plain |= has_stalled
         if self._iteration > self._begun_at + _FIRST_LOOK and not method.is_plain:
-            factor = self._penalty.factor(self._iteration, *method.imbalance(residuals, self._assessor.floor))
+            factor = self._penalty.factor(
+                self._iteration, *method.imbalance(residuals, self._evaluator.floor)
+            )
             sigma = float(np.clip(method.sigma * factor, *_SIGMA_RANGE))
             if sigma == method.sigma:
                 method.end_round()

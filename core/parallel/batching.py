@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable
 
-from core.transport.team import Team
+from core.parallel.team import Team
 
 _BATCH_SECONDS = 0.02
 """Short enough for a stop to be prompt."""
@@ -12,7 +12,7 @@ _MEMORY_SECONDS = 0.1
 _BATCHES_BETWEEN_TRIALS = 8
 
 
-class Pacer:
+class BatchScheduler:
     """Threads in lock step are slower than one while other work takes their cores, so it times both ways."""
 
     def __init__(self, team: Team) -> None:

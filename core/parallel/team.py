@@ -1,7 +1,7 @@
 """Threads that share the stages of a kernel without returning to Python.
 
 A job is `stages` stages of `parts` tasks each. Every thread runs the same kernel, which claims a free
-task of the current stage from a board, its own part first so that the data stays in its cache. A thread
+task of the current stage from a queue, its own part first so that the data stays in its cache. A thread
 that waits holds no task, so it delays nobody if it loses its core. The split never depends on the number
 of threads, so neither does the result. Numba's `parallel=True` is avoided because it aborts on concurrent
 calls and can hang at exit.
@@ -39,7 +39,7 @@ def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-class Board(NamedTuple):
+class TaskQueue(NamedTuple):
     counters: Ints
     """The tasks finished; then for each part, the stages claimed."""
     stages: int
@@ -65,14 +65,14 @@ class Team:
         self._pool.shutdown()
 
     def run(self, job: Callable[..., None], stages: int, *arguments: Any, parts: int | None = None) -> None:
-        """Call `job(board, *arguments)` on every thread, and return when all its tasks are finished."""
+        """Call `job(queue, *arguments)` on every thread, and return when all its tasks are finished."""
         parts = parts or self.parts
-        board = Board(np.zeros(_LINE * (parts + 1), np.int64), stages, parts, 0, _SLEEP_ADDRESS)
+        queue = TaskQueue(np.zeros(_LINE * (parts + 1), np.int64), stages, parts, 0, _SLEEP_ADDRESS)
         # At exit, or out of threads, no helper starts, and the caller takes every task.
         with contextlib.suppress(RuntimeError):
             for helper in range(1, self.size if self.is_shared else 1):
-                self._pool.submit(job, board._replace(home=helper * parts // self.size), *arguments)
-        job(board, *arguments)
+                self._pool.submit(job, queue._replace(home=helper * parts // self.size), *arguments)
+        job(queue, *arguments)
 
 
 def _slot(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -114,30 +114,30 @@ def _nap(typing: Any, address: Any) -> Any:
 
 
 @inlined
-def claim(board: Board) -> tuple[int, int]:
+def claim(queue: TaskQueue) -> tuple[int, int]:
     """The (stage, part) to work on now; stage −1 once the whole job is finished."""
     searched, spins = -1, 0
     while True:
-        stage = _read(board.counters, 0) // board.parts
-        if stage >= board.stages:
+        stage = _read(queue.counters, 0) // queue.parts
+        if stage >= queue.stages:
             return -1, 0
         if stage > searched:
-            for offset in range(board.parts):
-                part = (board.home + offset) % board.parts
-                if _raise_to(board.counters, _LINE * (part + 1), stage + 1) == stage:
+            for offset in range(queue.parts):
+                part = (queue.home + offset) % queue.parts
+                if _raise_to(queue.counters, _LINE * (part + 1), stage + 1) == stage:
                     return stage, part
         searched, spins = stage, spins + 1
         if spins > _SPINS_BEFORE_SLEEPING:
-            _nap(board.sleep_address)
+            _nap(queue.sleep_address)
 
 
 @inlined
-def finish_and_claim(board: Board) -> tuple[int, int]:
-    _add(board.counters, 0, 1)
-    return claim(board)
+def finish_and_claim(queue: TaskQueue) -> tuple[int, int]:
+    _add(queue.counters, 0, 1)
+    return claim(queue)
 
 
 @inlined
-def share(board: Board, part: int, count: int) -> tuple[int, int]:
+def share(queue: TaskQueue, part: int, count: int) -> tuple[int, int]:
     """The start and end of the part's share of `count` items."""
-    return count * part // board.parts, count * (part + 1) // board.parts
+    return count * part // queue.parts, count * (part + 1) // queue.parts

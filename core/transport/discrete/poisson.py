@@ -11,10 +11,10 @@ from numpy.typing import DTypeLike
 
 from core.arrays import Floats
 from core.compiled import stage
-from core.transport.factor import Factor, factorise, substitute
-from core.transport.grid import TILE, Layout
-from core.transport.lanes import WIDTH, aligned_zeros, block_count, load, store, zero_like
-from core.transport.team import Team
+from core.parallel.lanes import WIDTH, aligned_zeros, block_count, load, store, zero_like
+from core.parallel.team import Team
+from core.sparse.factor import Factor, factorise, substitute
+from core.transport.discrete.grid import TILE, Layout
 
 
 class Poisson(NamedTuple):

@@ -10,8 +10,8 @@ import numpy as np
 
 from core.arrays import Array, Floats
 from core.compiled import kernel
-from core.transport.lanes import WIDTH, add_to, aligned_zeros, load, maximum, store, total, zero_like
-from core.transport.team import Board, Team, claim, finish_and_claim, share
+from core.parallel.lanes import WIDTH, add_to, aligned_zeros, load, maximum, store, total, zero_like
+from core.parallel.team import TaskQueue, Team, claim, finish_and_claim, share
 
 DEPTH = 4
 _REGULARISATION = 1e-6
@@ -72,11 +72,13 @@ class Anderson:
 
 
 @kernel
-def _record(board: Board, x: Floats, roots: Floats, history: _History, slot: int, products: Floats) -> None:
-    step, part = claim(board)
+def _record(
+    queue: TaskQueue, x: Floats, roots: Floats, history: _History, slot: int, products: Floats
+) -> None:
+    step, part = claim(queue)
     while step >= 0:
         newest, moves = history.residuals[slot], history.moves[slot]
-        first, last = share(board, part, len(x))
+        first, last = share(queue, part, len(x))
         for start in range(first, last, _ROWS_AT_ONCE):
             end = min(start + _ROWS_AT_ONCE, last)
             for row in range(start, end):
@@ -89,16 +91,16 @@ def _record(board: Board, x: Floats, roots: Floats, history: _History, slot: int
                 for row in range(start, min(end, len(roots))):
                     product += load(newest, row) * load(older, row)
                 products[part, other] += total(product)
-        step, part = finish_and_claim(board)
+        step, part = finish_and_claim(queue)
 
 
 @kernel
 def _jump(
-    board: Board, x: Floats, history: _History, coefficients: Floats, slot: int, positive: tuple[int, int]
+    queue: TaskQueue, x: Floats, history: _History, coefficients: Floats, slot: int, positive: tuple[int, int]
 ) -> None:
-    step, part = claim(board)
+    step, part = claim(queue)
     while step >= 0:
-        first, last = share(board, part, len(x))
+        first, last = share(queue, part, len(x))
         for row in range(first, last):
             jump = zero_like(x)
             for other in range(len(coefficients)):
@@ -108,4 +110,4 @@ def _jump(
             add_to(x, row, jump)
             store(history.start, row, load(x, row))
             store(history.moves, slot * len(x) + row, jump)
-        step, part = finish_and_claim(board)
+        step, part = finish_and_claim(queue)

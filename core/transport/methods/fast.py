@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from core.transport import fast_kernels
-from core.transport.anderson import Anderson
-from core.transport.fast_kernels import KAPPA, Scratch, State
-from core.transport.grid import Grid
-from core.transport.lanes import WIDTH, aligned_zeros
-from core.transport.method import Method
-from core.transport.poisson import Poisson
+from core.parallel.lanes import WIDTH, aligned_zeros
+from core.parallel.team import Team
+from core.transport.discrete.grid import Grid
+from core.transport.discrete.poisson import Poisson
+from core.transport.methods import fast_kernels
+from core.transport.methods.anderson import Anderson
+from core.transport.methods.fast_kernels import KAPPA, Scratch, State
+from core.transport.methods.method import Method
 from core.transport.residuals import Residuals
-from core.transport.team import Team
 from core.transport.variables import Variables
 
 _PLAIN_SWEEPS = 6

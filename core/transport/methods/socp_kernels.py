@@ -11,18 +11,7 @@ from typing import NamedTuple
 
 from core.arrays import Floats
 from core.compiled import inlined, kernel, stage
-from core.transport.grid import (
-    Grid,
-    add_divergence,
-    at,
-    boundary_term,
-    corners_of,
-    gradient,
-    next_time,
-    previous_time,
-    time_derivative,
-)
-from core.transport.lanes import (
+from core.parallel.lanes import (
     Lanes,
     add_to,
     earlier,
@@ -34,8 +23,19 @@ from core.transport.lanes import (
     total,
     zero_like,
 )
-from core.transport.poisson import Poisson, add_correction, solve_modes
-from core.transport.team import Board, claim, finish_and_claim, share
+from core.parallel.team import TaskQueue, claim, finish_and_claim, share
+from core.transport.discrete.grid import (
+    Grid,
+    add_divergence,
+    at,
+    boundary_term,
+    corners_of,
+    gradient,
+    next_time,
+    previous_time,
+    time_derivative,
+)
+from core.transport.discrete.poisson import Poisson, add_correction, solve_modes
 from core.transport.variables import Variables
 
 TAU = 1.9
@@ -73,9 +73,9 @@ class Scratch(NamedTuple):
 
 @kernel
 def iterate(
-    board: Board, grid: Grid, poisson: Poisson, state: State, scratch: Scratch, sigma: float, theta: float
+    queue: TaskQueue, grid: Grid, poisson: Poisson, state: State, scratch: Scratch, sigma: float, theta: float
 ) -> None:
-    step, part = claim(board)
+    step, part = claim(queue)
     while step >= 0:
         phase = step % STAGES
         if phase == 0:  # Line 2, the φ-step: its equation, and the size of each cone's argument.
@@ -86,11 +86,11 @@ def iterate(
         elif phase == 2:
             add_correction(poisson, part, state.phi)
         elif phase == 3:  # Lines 2 to 5 on the vertices: z, then A and ϱ, then α and β.
-            start, end = share(board, part, len(grid.areas))
+            start, end = share(queue, part, len(grid.areas))
             _update_vertices(grid, state, scratch, sigma * theta, start, end, scratch.sums[0, part])
         else:  # The same on the triangles.
             _update_triangles(grid, state, scratch, part, scratch.sums[1, part])
-        step, part = finish_and_claim(board)
+        step, part = finish_and_claim(queue)
 
 
 @inlined
@@ -222,9 +222,9 @@ def _update_triangles(grid: Grid, state: State, scratch: Scratch, block: int, su
 
 
 @kernel
-def absorb(board: Board, grid: Grid, point: Variables, sigma: float, theta: float, state: State) -> None:
+def absorb(queue: TaskQueue, grid: Grid, point: Variables, sigma: float, theta: float, state: State) -> None:
     """The multipliers that go with a KKT point: α = (ρ, m), and β = ρ/2 · (1 − A, −B/√3, −1 − A)."""
-    step, block = claim(board)
+    step, block = claim(queue)
     while step >= 0:
         half = 1 / (2 * OMEGA * sigma)
         for v in range(len(grid.areas)):
@@ -241,4 +241,4 @@ def absorb(board: Board, grid: Grid, point: Variables, sigma: float, theta: floa
                     row, v = 2 * (COPIES * t + corner) + axis, grid.corners[t, corner]
                     store(state.beta2[block], row, copy * at(point.rho, block, v))
                     store(state.beta2[block], row + COPIES, copy * previous_time(point.rho, block, v))
-        step, block = finish_and_claim(board)
+        step, block = finish_and_claim(queue)

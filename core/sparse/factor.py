@@ -10,8 +10,7 @@ from core.arrays import Array, Floats, Ints
 from core.compiled import kernel, stage
 from core.geometry.operators import stiffness
 from core.geometry.surface import Surface
-from core.transport.elimination import Pattern, factor_pattern
-from core.transport.lanes import (
+from core.parallel.lanes import (
     WIDTH,
     Lanes,
     add_to,
@@ -24,7 +23,8 @@ from core.transport.lanes import (
     store,
     zero_like,
 )
-from core.transport.team import Board, Team, claim, finish_and_claim
+from core.parallel.team import TaskQueue, Team, claim, finish_and_claim
+from core.sparse.elimination import Pattern, factor_pattern
 
 _WORK_BETWEEN_CHECKS = 4e6
 """Vector operations: a few hundredths of a second."""
@@ -93,7 +93,7 @@ def factorise(
 
 @kernel
 def _factorise_columns(
-    board: Board,
+    queue: TaskQueue,
     matrix: _Matrix,
     pattern: Pattern,
     shifts: Floats,
@@ -104,7 +104,7 @@ def _factorise_columns(
     start: int,
     end: int,
 ) -> None:
-    step, part = claim(board)
+    step, part = claim(queue)
     while step >= 0:
         block = first_block + part
         values, pivots, column = work.values[part], work.pivots[part], work.column[part]
@@ -115,7 +115,7 @@ def _factorise_columns(
             store(factor.inverse_pivots[block], j, 1 / load(pivots, j))
             if block == 0 and pattern.column_starts[j] == pattern.column_starts[j + 1]:
                 factor.inverse_pivots[0, j, 0] = 0  # The last vertex of a piece, in the singular mode.
-        step, part = finish_and_claim(board)
+        step, part = finish_and_claim(queue)
 
 
 @stage

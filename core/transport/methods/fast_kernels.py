@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 from core.arrays import Floats
 from core.compiled import inlined, kernel, stage
-from core.transport.grid import (
+from core.parallel.lanes import Lanes, add_to, earlier, load, maximum, store, zero_like
+from core.parallel.team import TaskQueue, claim, finish_and_claim, share
+from core.transport.discrete.grid import (
     Grid,
     add_divergence,
     at,
@@ -20,9 +22,7 @@ from core.transport.grid import (
     previous_time,
     time_derivative,
 )
-from core.transport.lanes import Lanes, add_to, earlier, load, maximum, store, zero_like
-from core.transport.poisson import Poisson, add_correction, solve_modes
-from core.transport.team import Board, claim, finish_and_claim, share
+from core.transport.discrete.poisson import Poisson, add_correction, solve_modes
 from core.transport.variables import Variables
 
 KAPPA = 3.0
@@ -52,7 +52,7 @@ def stage_count(iterations: int, sweeps: int) -> int:
 
 @kernel
 def iterate(
-    board: Board,
+    queue: TaskQueue,
     grid: Grid,
     poisson: Poisson,
     state: State,
@@ -63,7 +63,7 @@ def iterate(
     sweeps: int,
 ) -> None:
     """Relax p, project with `sweeps` sweeps, and solve for φ; `iterations` times."""
-    step, part = claim(board)
+    step, part = claim(queue)
     while step >= 0:
         iteration, phase = divmod(step, 2 * sweeps + 2)
         tau = TAU if phase < 2 else 0.0
@@ -76,11 +76,11 @@ def iterate(
         elif phase == 2 * sweeps:
             _reflect_triangles(grid, state, part, scratch.centred[part], poisson.rhs[part])
         elif phase % 2:
-            start, end = share(board, part, len(grid.areas))
+            start, end = share(queue, part, len(grid.areas))
             _project_vertices(grid, state, scratch, poisson.rhs, sigma, theta, tau, start, end)
         elif iteration < iterations:
             _relax_triangles(grid, state, scratch, part, tau)
-        step, part = finish_and_claim(board)
+        step, part = finish_and_claim(queue)
 
 
 @inlined
@@ -175,10 +175,10 @@ def _reflect_triangles(grid: Grid, state: State, block: int, centred: Floats, rh
 
 @kernel
 def express(
-    board: Board, grid: Grid, state: State, scratch: Scratch, sigma: float, theta: float, point: Variables
+    queue: TaskQueue, grid: Grid, state: State, scratch: Scratch, sigma: float, theta: float, point: Variables
 ) -> None:
     """Write the A, ρ, B and m that the state stands for into `point`."""
-    step, block = claim(board)
+    step, block = claim(queue)
     while step >= 0:
         centred, pB, B, m = scratch.centred[block], state.pB[block], point.B[block], point.m[block]
         _centre(grid, state, block, centred)
@@ -193,13 +193,13 @@ def express(
             for row in 2 * t, 2 * t + 1:
                 store(B, row, shrink * load(pB, row))
                 store(m, row, sigma * ell * shrink * load(pB, row))
-        step, block = finish_and_claim(board)
+        step, block = finish_and_claim(queue)
 
 
 @kernel
-def absorb(board: Board, point: Variables, sigma: float, theta: float, state: State) -> None:
+def absorb(queue: TaskQueue, point: Variables, sigma: float, theta: float, state: State) -> None:
     """The reverse of `express`: the state that stands for `point` at this σ."""
-    step, block = claim(board)
+    step, block = claim(queue)
     while step >= 0:
         for v in range(state.mu.shape[1]):
             rho = maximum(at(point.rho, block, v), 0)
@@ -208,4 +208,4 @@ def absorb(board: Board, point: Variables, sigma: float, theta: float, state: St
             store(state.phi[block], v, at(point.phi, block, v))
         for row in range(state.pB.shape[1]):
             store(state.pB[block], row, at(point.B, block, row) + at(point.m, block, row) * (1 / sigma))
-        step, block = finish_and_claim(board)
+        step, block = finish_and_claim(queue)

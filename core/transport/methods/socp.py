@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from core.transport import socp_kernels
-from core.transport.grid import Grid
-from core.transport.lanes import WIDTH, aligned_zeros
-from core.transport.method import Method
-from core.transport.poisson import Poisson
+from core.parallel.lanes import WIDTH, aligned_zeros
+from core.parallel.team import Team
+from core.transport.discrete.grid import Grid
+from core.transport.discrete.poisson import Poisson
+from core.transport.methods import socp_kernels
+from core.transport.methods.method import Method
+from core.transport.methods.socp_kernels import COPIES, STAGES, Scratch, State
 from core.transport.residuals import Residuals
-from core.transport.socp_kernels import COPIES, STAGES, Scratch, State
-from core.transport.team import Team
 from core.transport.variables import Variables
 
 _PRIMAL_WEIGHT = 0.9

@@ -2,8 +2,8 @@
 
 import math
 
-from core.memory import require_bytes
-from core.transport.lanes import WIDTH, block_count
+from core.free_memory import require_bytes
+from core.parallel.lanes import WIDTH, block_count
 from core.transport.settings import Settings
 
 

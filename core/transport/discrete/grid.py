@@ -9,8 +9,7 @@ from core.arrays import Floats, Ints
 from core.compiled import inlined
 from core.geometry.operators import gradient_weights
 from core.geometry.surface import Surface
-from core.transport.elimination import elimination_order
-from core.transport.lanes import (
+from core.parallel.lanes import (
     WIDTH,
     Lanes,
     add_to,
@@ -21,6 +20,7 @@ from core.transport.lanes import (
     load,
     zero_like,
 )
+from core.sparse.elimination import elimination_order
 from core.transport.problem import Problem
 from core.transport.variables import Variables
 

@@ -1,0 +1,1 @@
+"""Vectors and threads for compiled kernels."""

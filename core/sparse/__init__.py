@@ -1,0 +1,1 @@
+"""A sparse LDLᵀ factorisation of many shifted matrices at once."""

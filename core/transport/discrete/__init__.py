@@ -1,0 +1,1 @@
+"""The paper's discrete operators, as the kernels use them."""

@@ -1,0 +1,1 @@
+"""The two iterations that solve the problem: the paper's `socp`, and `fast`."""
