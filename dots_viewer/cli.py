@@ -9,10 +9,11 @@ from collections.abc import Sequence
 from importlib import import_module
 from itertools import pairwise
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from core.errors import DotsError, SettingsError
-from core.transport.settings import METHODS, Settings
+from core.setting_kinds import Number, OneOf
+from core.transport.settings import SETTINGS, Settings
 from dots_viewer import __version__
 from dots_viewer.commands.signals import handling
 from dots_viewer.model.look import CHOICES, SWITCHES
@@ -41,6 +42,23 @@ def _size(text: str) -> tuple[int, int]:
     if not (match := re.fullmatch(r"(\d+)[xX×](\d+)", text)):
         raise argparse.ArgumentTypeError(f"{text!r} is not WIDTHxHEIGHT, such as 1920x1080")
     return int(match[1]), int(match[2])
+
+
+def _add_settings(parser: argparse.ArgumentParser, title: str) -> None:
+    """A flag for each of `Settings`, which is None unless it is given."""
+    group, defaults = parser.add_argument_group(title), Settings().with_program_defaults()
+    for name, setting in SETTINGS.items():
+        default = getattr(defaults, name)
+        how: dict[str, Any]
+        if isinstance(setting, Number):
+            how = {"type": setting.type, "metavar": setting.metavar}
+            default = "none" if default is None else f"{default:g}"
+        elif isinstance(setting, OneOf):
+            how = {"choices": tuple(setting.titles)}
+        else:
+            how, default = {"action": argparse.BooleanOptionalAction}, "on" if default else "off"
+        flags = filter(None, [setting.short_flag, f"--{name.replace('_', '-')}"])
+        group.add_argument(*flags, help=f"{setting.help} ({default})".strip(), **how)
 
 
 def _window() -> _Parser:
@@ -97,15 +115,7 @@ def _solve() -> _Parser:
             f"--{end}-field", metavar="NAME", help="its column, vertex field or colour channel"
         )
     densities.add_argument("--mass", action="store_true", help="the files hold mass per vertex, not per area")
-    settings = parser.add_argument_group("settings (a project's own, unless given)")
-    settings.add_argument("-N", "--steps", type=int, metavar="N", help=f"time steps ({Settings.steps})")
-    settings.add_argument("--tol", type=float, help=f"the residual to reach ({Settings.tol:g})")
-    settings.add_argument("--theta", type=float, help=f"the congestion penalty ({Settings.theta:g})")
-    settings.add_argument(
-        "--method", choices=METHODS, help=f"socp is the paper's Algorithm 1 ({Settings.method})"
-    )
-    settings.add_argument("--max-iterations", type=int, metavar="COUNT", help=f"({Settings.max_iterations})")
-    settings.add_argument("--time-limit", type=float, metavar="SECONDS", help="(none)")
+    _add_settings(parser, "settings (a project's own, unless given)")
     return parser
 
 

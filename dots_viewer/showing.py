@@ -8,6 +8,7 @@ from core.geometry.mesh import Mesh
 from core.geometry.repair import repair
 from core.geometry.surface import checked_surface
 from core.transport.solution import Solution
+from dots_viewer.model.opening import with_program_defaults
 from dots_viewer.model.project import ENDS, Project, as_project
 from dots_viewer.ui.display import checking_display
 
@@ -48,4 +49,4 @@ def _project(
     ]
     if given is not mesh:
         densities = [None if values is None else mesh.from_file_order(values) for values in densities]
-    return Project.on_mesh(mesh, *densities)
+    return with_program_defaults(Project.on_mesh(mesh, *densities))

@@ -1,38 +1,91 @@
-"""What a user chooses about a solve."""
+"""What a user chooses about a solve.
 
-import math
-from dataclasses import dataclass
-from numbers import Integral, Real
+Python's signatures, the command line, the window's panel and the project file are all made from `Settings`.
+"""
 
-from core.errors import SettingsError
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from typing import Any, TypedDict, TypeVar
 
-METHODS = ("fast", "socp")
+from core.setting_kinds import Number, OneOf, Setting
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_METHOD_TITLES = {"fast": "Fast", "socp": "SOCP"}
+METHODS = tuple(_METHOD_TITLES)
 
 
 @dataclass(frozen=True)
 class Settings:
-    steps: int = 31
-    """N, the number of time steps."""
-    tol: float = 1e-4
-    """The solve ends when η_dot ≤ tol."""
-    theta: float = 0.0
-    """θ, the congestion penalty."""
-    method: str = "fast"
-    max_iterations: int = 500_000
-    time_limit: float | None = None
-    """In seconds."""
+    steps: int = Number(
+        role="problem",
+        label="N (steps)",
+        type=int,
+        least=1,
+        most=10**9,
+        remedy="a whole number from 1 up, such as 31",
+        help="time steps",
+        short_flag="-N",
+        metavar="N",
+        caption="N",
+        tooltip="N, the number of time steps. More steps give a smoother flow, and cost time and memory in "
+        "proportion. 15, 31, 47 … use the processor best.",
+    ).default(31)
+    tol: float = Number(
+        role="effort",
+        label="tol",
+        type=float,
+        least=1e-12,
+        most=1,
+        remedy="a number from 1e-12 to 1, such as 1e-4",
+        help="the residual to reach",
+        caption="tol",
+        tooltip="The tolerance: how small the residuals must get. 1e-3 is a quick, soft draft; 1e-4 is the "
+        "paper's usual accuracy; 1e-5 is sharper, and takes about five times as long.",
+    ).default(1e-4)
+    theta: float = Number(
+        role="problem",
+        label="θ (theta)",
+        type=float,
+        least=0,
+        most=1000,
+        remedy="a number from 0 to 1000, such as 0.01",
+        help="the congestion penalty",
+        caption="θ",
+        tooltip="θ, the price of crowding. 0 is plain optimal transport. From about 0.01 the mass spreads "
+        "out rather than squeeze through narrow places, and the solve gets faster.",
+    ).default(0.0)
+    method: str = OneOf(
+        role="problem",
+        titles=_METHOD_TITLES,
+        help="socp is the paper's Algorithm 1",
+        caption="Method",
+        tooltip="The method. Both solve the same problem. SOCP is the paper's Algorithm 1; Fast is several "
+        "times quicker.",
+    ).default("fast")
+    max_iterations: int = Number(
+        role="limit",
+        label="The iteration limit",
+        type=int,
+        least=1,
+        most=10**18,
+        remedy="an integer from 1 up",
+        metavar="COUNT",
+    ).default(500_000)
+    time_limit: float | None = Number(
+        role="limit",
+        label="The time limit",
+        type=float,
+        least=1e-9,
+        most=1e18,
+        remedy="a positive number of seconds",
+        is_optional=True,
+        metavar="SECONDS",
+    ).default(None)
 
     def __post_init__(self) -> None:
-        self._number("steps", "N (steps)", int, 1, 10**9, "a whole number from 1 up, such as 31")
-        self._number("tol", "tol", float, 1e-12, 1, "a number from 1e-12 to 1, such as 1e-4")
-        self._number("theta", "θ (theta)", float, 0, 1000, "a number from 0 to 1000, such as 0.01")
-        self._number("max_iterations", "The iteration limit", int, 1, 10**18, "an integer from 1 up")
-        if self.time_limit == math.inf:
-            object.__setattr__(self, "time_limit", None)
-        if self.time_limit is not None:
-            self._number("time_limit", "The time limit", float, 1e-9, 1e18, "a positive number of seconds")
-        if self.method not in METHODS:
-            raise SettingsError(f"There is no method {self.method!r}; choose {' or '.join(METHODS)}.")
+        for name, setting in SETTINGS.items():
+            object.__setattr__(self, name, setting.checked(name, getattr(self, name)))
 
     @property
     def distance_name(self) -> str:
@@ -40,12 +93,40 @@ class Settings:
         return "path length" if self.theta else "W2"
 
     def is_like(self, other: "Settings") -> bool:
-        """Whether they differ only in when to stop."""
-        return (self.steps, self.theta, self.method) == (other.steps, other.theta, other.method)
+        """Whether they pose the same problem, and differ only in how far to take it."""
+        return all(getattr(self, name) == getattr(other, name) for name in names_of("problem"))
 
-    def _number(self, field: str, label: str, kind: type, least: float, most: float, remedy: str) -> None:
-        value = getattr(self, field)
-        is_number = isinstance(value, Integral if kind is int else Real) and not isinstance(value, bool)
-        if not (is_number and least <= value <= most):
-            raise SettingsError(f"{label} is {value!r}; give {remedy}.")
-        object.__setattr__(self, field, kind(value))
+    def without_limits(self) -> "Settings":
+        return replace(self, **{name: getattr(Settings, name) for name in names_of("limit")})
+
+    def with_program_defaults(self) -> "Settings":
+        """As the window and the command line start out."""
+        defaults = {name: setting.program_default for name, setting in SETTINGS.items()}
+        return replace(self, **{name: value for name, value in defaults.items() if value is not None})
+
+
+class KeywordSettings(TypedDict, total=False):
+    """The settings after `method`, for type checkers, which cannot derive keywords from a dataclass."""
+
+    max_iterations: int
+    time_limit: float | None
+
+
+SETTINGS: dict[str, Setting] = {field.name: field.metadata["setting"] for field in fields(Settings)}
+
+
+def names_of(*roles: str) -> list[str]:
+    return [name for name, setting in SETTINGS.items() if setting.role in roles]
+
+
+def takes_settings(function: _Function) -> _Function:
+    """Have `help` and `inspect` list each setting in place of `**settings: Unpack[KeywordSettings]`."""
+    signature = inspect.signature(function)
+    named = [each for each in signature.parameters.values() if each.kind != each.VAR_KEYWORD]
+    keywords = [
+        each.replace(kind=each.KEYWORD_ONLY)
+        for each in inspect.signature(Settings).parameters.values()
+        if each.name not in signature.parameters
+    ]
+    vars(function)["__signature__"] = signature.replace(parameters=[*named, *keywords])
+    return function

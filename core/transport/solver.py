@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable
 from functools import cached_property
+from typing import Unpack
 
 from numpy.typing import ArrayLike
 
@@ -17,7 +18,7 @@ from core.transport.iteration.start import choose_start
 from core.transport.memory_estimate import require_memory
 from core.transport.problem import Problem
 from core.transport.progress import Progress
-from core.transport.settings import Settings
+from core.transport.settings import KeywordSettings, Settings, takes_settings
 from core.transport.solution import Solution
 
 
@@ -42,6 +43,7 @@ class Solver:
     def _layout(self) -> Layout:
         return Layout(self._domain.unit)
 
+    @takes_settings
     def solve(
         self,
         initial: ArrayLike,
@@ -51,15 +53,14 @@ class Solver:
         theta: float = Settings.theta,
         method: str = Settings.method,
         *,
-        max_iterations: int = Settings.max_iterations,
-        time_limit: float | None = None,
         progress: Callable[[Progress], object] | None = None,
         stop: threading.Event | None = None,
         start: Solution | None = None,
+        **keywords: Unpack[KeywordSettings],
     ) -> Solution:
         """Like the function `solve`."""
         began, stop = time.perf_counter(), stop or threading.Event()
-        settings = Settings(steps, tol, theta, method, max_iterations, time_limit)
+        settings = Settings(steps, tol, theta, method, **keywords)
         require_memory(len(self._surface.vertices), len(self._surface.triangles), settings)
         if start is not None and not start.problem.domain.surface.is_like(self._surface):
             raise SettingsError("The start is a solution on another mesh; leave it out.")
@@ -71,6 +72,7 @@ class Solver:
             return self._last
 
 
+@takes_settings
 def solve(
     vertices: ArrayLike,
     triangles: ArrayLike,
@@ -81,11 +83,10 @@ def solve(
     theta: float = Settings.theta,
     method: str = Settings.method,
     *,
-    max_iterations: int = Settings.max_iterations,
-    time_limit: float | None = None,
     progress: Callable[[Progress], object] | None = None,
     stop: threading.Event | None = None,
     start: Solution | None = None,
+    **keywords: Unpack[KeywordSettings],
 ) -> Solution:
     """Carry `initial` to `terminal` along the surface with the least kinetic energy ½ ∫∫ ρ |v|².
 
@@ -102,9 +103,8 @@ def solve(
         tol,
         theta,
         method,
-        max_iterations=max_iterations,
-        time_limit=time_limit,
         progress=progress,
         stop=stop,
         start=start,
+        **keywords,
     )

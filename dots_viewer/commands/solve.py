@@ -16,8 +16,7 @@ from core.transport.solution import Solution, Status
 from core.transport.solver import solve
 from dots_viewer.commands.signals import handling
 from dots_viewer.commands.terminal import given, progress_bar, warn
-from dots_viewer.model.gallery import load_example
-from dots_viewer.model.opening import is_project, open_file
+from dots_viewer.model.opening import is_project, open_example, open_file
 from dots_viewer.model.project import ENDS, Project, of_peak_one
 from dots_viewer.model.project_file import SUFFIX, save_project
 from dots_viewer.model.series import summary
@@ -57,7 +56,7 @@ def _project(options: Namespace) -> Project:
         )
     if options.mass and not (options.initial or options.terminal):
         raise SettingsError("--mass says what density files hold. Give --initial or --terminal too.")
-    project = open_file(options.file) if options.file else load_example(options.example)
+    project = open_file(options.file) if options.file else open_example(options.example)
     settings = project.settings
     changes: dict[str, Any] = {"settings": replace(settings, **given(options, asdict(settings)))}
     for end in ENDS:

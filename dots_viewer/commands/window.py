@@ -1,7 +1,7 @@
 from argparse import Namespace
 
 from core.errors import MeshError
-from dots_viewer.model.gallery import load_example
+from dots_viewer.model.opening import open_example
 from dots_viewer.ui.display import checking_display
 
 
@@ -11,5 +11,5 @@ def run(options: Namespace) -> int:
     with checking_display():
         from dots_viewer.ui import app
 
-    app.run(load_example(options.example) if options.example else options.file)
+    app.run(open_example(options.example) if options.example else options.file)
     return 0

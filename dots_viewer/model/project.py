@@ -57,8 +57,7 @@ class Project:
     def solved_by(self, solution: Solution) -> "Project":
         flow = Flow(solution, self.initial, self.terminal)
         # Limits belong to one run: a project that met one must be able to go on.
-        settings = replace(solution.settings, max_iterations=Settings.max_iterations, time_limit=None)
-        return replace(self, settings=settings, flow=flow, wants_flow=True)
+        return replace(self, settings=solution.settings.without_limits(), flow=flow, wants_flow=True)
 
     def density(self, end: End) -> Floats:
         return self.initial if end == "initial" else self.terminal

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -67,6 +67,11 @@ def save_project(source: Project | Solution, path: str | os.PathLike[str], repor
 
 def load_project(path: str | os.PathLike[str], report: Report = silent) -> Project:
     """Open a `.dots` file, or raise a `ProjectError`."""
+    return read_project(path, report, Settings())
+
+
+def read_project(path: str | os.PathLike[str], report: Report, defaults: Settings) -> Project:
+    """`defaults` gives the settings that are newer than the file."""
     header, arrays = read_archive(Path(path), report)
     version = header.get("version")
     if header.get("format") != FORMAT or not isinstance(version, int) or version < 1:
@@ -77,13 +82,13 @@ def load_project(path: str | os.PathLike[str], report: Report = silent) -> Proje
             "Upgrade to open it."
         )
     try:
-        return _project(header, arrays)
+        return _project(header, arrays, defaults)
     except (DotsError, KeyError, TypeError, ValueError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).split(";")[0].rstrip(".")
         raise ProjectError(f"{path}: the project is damaged ({cause}). Open an earlier copy.") from error
 
 
-def _project(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Project:
+def _project(header: Mapping[str, Any], arrays: Mapping[str, Array], defaults: Settings) -> Project:
     mesh = _mesh(header["mesh"], arrays)
     initial, terminal = (checked_density(arrays[end], len(mesh.vertices), end) for end in ENDS)
     flow = None
@@ -95,7 +100,7 @@ def _project(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Project:
         flow = Flow(_solution(header["result"], arrays, mesh, first, second), first, second)
     time = float(header["view"]["time"])
     _require(0 <= time <= 1, "the time")
-    parts = Settings(**header["settings"]), Look(**header["look"]), Camera(**header["camera"])
+    parts = replace(defaults, **header["settings"]), Look(**header["look"]), Camera(**header["camera"])
     return Project(mesh, initial, terminal, *parts, flow, time, bool(header["view"]["flow"]))
 
 

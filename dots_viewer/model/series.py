@@ -1,14 +1,13 @@
 """A result as numbers, in the file's units and vertex order."""
 
-from dataclasses import asdict
-
 from core.io.series import Frame, Series
+from core.transport.settings import names_of
 from core.transport.solution import Solution
 from dots_viewer.model.project import Project
 
 
 def summary(solution: Solution) -> dict[str, str | int | float]:
-    settings = asdict(solution.settings)
+    settings = {name: getattr(solution.settings, name) for name in names_of("problem", "effort")}
     return {
         "status": solution.status.value,
         "iterations": solution.iterations,
@@ -17,7 +16,7 @@ def summary(solution: Solution) -> dict[str, str | int | float]:
         "distance_name": solution.distance_name,
         "gap": solution.gap,
         "seconds": solution.seconds,
-        **{name: settings[name] for name in ("steps", "tol", "theta", "method")},
+        **{name: value for name, value in settings.items() if value is not None},
     }
 
 

@@ -12,7 +12,8 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 
 from core.errors import DotsError
 from dots_viewer.model.document import Document
-from dots_viewer.model.gallery import examples, load_example
+from dots_viewer.model.gallery import examples
+from dots_viewer.model.opening import open_example
 from dots_viewer.model.project import Project
 from dots_viewer.ui import theme
 from dots_viewer.ui.dialogs.messages import message_box
@@ -45,7 +46,7 @@ def open_window(source: Project | Path | None = None) -> MainWindow:
     if isinstance(source, Project):
         project = source
     else:
-        project = load_example(examples()[0].name)
+        project = open_example(examples()[0].name)
         project = replace(project, look=replace(project.look, background=theme.shade()))
     window = MainWindow(Document(project))
     window.show()

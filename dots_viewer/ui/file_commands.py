@@ -12,9 +12,9 @@ from core.io.mesh_file import MESH_SUFFIXES
 from core.reporting import Report, part_of
 from dots_viewer.model.document import Document
 from dots_viewer.model.gallery import Example
-from dots_viewer.model.opening import is_project, open_file
+from dots_viewer.model.opening import is_project, open_example, open_file
 from dots_viewer.model.project import Project
-from dots_viewer.model.project_file import SUFFIX, load_project, save_project
+from dots_viewer.model.project_file import SUFFIX, save_project
 from dots_viewer.ui.dialogs.files import ask_to_open, ask_to_save
 from dots_viewer.ui.dialogs.gallery import GalleryDialog
 from dots_viewer.ui.dialogs.messages import Button, ask
@@ -65,7 +65,7 @@ class FileCommands:
         self.load(path.name, partial(open_file, path), opened)
 
     def open_example(self, example: Example) -> None:
-        self.load(example.title, partial(load_project, example.path), self._open_in_present_look)
+        self.load(example.title, lambda report: open_example(example.name), self._open_in_present_look)
 
     def load(self, name: str, read: Callable[[Report], Project], opened: Callable[[Project], None]) -> None:
         def work(report: Report) -> tuple[Project, Notice | None]:

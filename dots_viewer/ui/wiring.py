@@ -74,7 +74,7 @@ def connect_actions(window: "MainWindow") -> None:
 
 
 def _solve(window: "MainWindow") -> None:
-    if window.solve_panel.commit():
+    if window.solve_panel.settings.commit():
         window.viewport.canvas.setFocus()  # So that Space plays, rather than types.
         window.solver.solve()
 

@@ -26,7 +26,7 @@ def test_the_flow_plays_while_solving_and_stop_tells_the_truth(start, endless):
     user.settle()
     stopped = user.project.solution
     assert user.window.solve_panel.status.text() == "Not converged: stopped"
-    type_into(user.window.solve_panel.fields["tol"], "1e-4")
+    type_into(user.window.solve_panel.settings["tol"], "1e-4")
     user.press("Ctrl+Return")
     user.settle()
     assert user.project.solution.status == "converged"
@@ -90,7 +90,7 @@ def test_closing_in_mid_solve_leaves_no_thread(start, endless):
 @pytest.mark.parametrize("text", ["-1", "<b>x", "nan", ""])
 def test_a_bad_setting_is_explained_and_put_back(start, painted, text):
     user = start(painted)
-    field = user.window.solve_panel.fields["tol"]
+    field = user.window.solve_panel.settings["tol"]
     type_into(field, text + " ")
     user.click("Solve")
     assert (user.document.solving, field.text()) == (False, "1e-4")

@@ -23,9 +23,9 @@ def test_open_paint_solve_watch_export(start, tmp_path):
     user.click("Terminal")
     user.drag((0.3, 1.7, 0), (0.7, 1.7, 0))
     panel = user.window.solve_panel
-    type_into(panel.steps, 15)
-    type_into(panel.fields["tol"], "2e-4")
-    type_into(panel.fields["theta"], "0,001")
+    type_into(panel.settings["steps"], 15)
+    type_into(panel.settings["tol"], "2e-4")
+    type_into(panel.settings["theta"], "0,001")
     user.click("Solve")
     user.settle()
 

@@ -72,7 +72,7 @@ def test_a_focused_control_keeps_its_keys_and_enter_gives_them_back(start, solve
     user.window.look_panel.switches["edges"].setFocus()
     user.press("Space")
     assert (user.project.look.edges, user.document.playback.playing) == (True, False)
-    type_into(user.window.solve_panel.fields["tol"], "1e-3")
+    type_into(user.window.solve_panel.settings["tol"], "1e-3")
     user.press("Return")
     user.press("Space")
     assert (user.project.settings.tol, user.document.playback.playing) == (1e-3, True)
@@ -185,7 +185,7 @@ def test_random_use_breaks_nothing(start, painted, solved_file, tmp_path, seed):
         )
 
     def change_steps():
-        type_into(user.window.solve_panel.steps, random.integers(1, 20))
+        type_into(user.window.solve_panel.settings["steps"], random.integers(1, 20))
         user.canvas.setFocus()
 
     for _ in range(200):

@@ -1,0 +1,74 @@
+"""The kinds of setting. Each says which values are valid, and how the command line and the window ask."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from math import inf
+from numbers import Integral, Real
+from typing import Any, Literal, TypeVar
+
+from core.errors import SettingsError
+
+_Value = TypeVar("_Value")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setting:
+    role: Literal["problem", "effort", "limit"]
+    """A result for another "problem" is out of date. "effort" says how hard to work on the same problem.
+    A "limit" belongs to one run, and is not kept with its result."""
+    help: str = ""
+    """For the command line, which adds the default."""
+    short_flag: str = ""
+    metavar: str | None = None
+    caption: str = ""
+    """In the window, which shows only the settings that have one."""
+    tooltip: str = ""
+    program_default: Any = None
+    """The default of the window and the command line, where it is not Python's."""
+
+    def checked(self, name: str, value: Any) -> Any:
+        """The value as a plain Python one, or a `SettingsError`."""
+        raise NotImplementedError
+
+    def default(self, value: _Value) -> _Value:
+        """A field of a dataclass that carries this description."""
+        return field(default=value, metadata={"setting": self})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Number(Setting):
+    label: str
+    """What an error calls it."""
+    type: type[int] | type[float]
+    least: float
+    most: float
+    remedy: str
+    is_optional: bool = False
+    """Then None and infinity both mean that there is none."""
+
+    def checked(self, name: str, value: Any) -> float | None:
+        is_number = isinstance(value, Integral if self.type is int else Real) and not isinstance(value, bool)
+        if self.is_optional and (value is None or (is_number and value == inf)):
+            return None
+        if not (is_number and self.least <= value <= self.most):
+            raise SettingsError(f"{self.label} is {value!r}; give {self.remedy}.")
+        return self.type(value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class OneOf(Setting):
+    titles: Mapping[str, str]
+    """Each value, and what the window calls it."""
+
+    def checked(self, name: str, value: Any) -> str:
+        if not (isinstance(value, str) and value in self.titles):
+            raise SettingsError(f"There is no {name} {value!r}; choose {' or '.join(self.titles)}.")
+        return value
+
+
+@dataclass(frozen=True, kw_only=True)
+class Switch(Setting):
+    def checked(self, name: str, value: Any) -> bool:
+        if getattr(value, "ndim", 0) or value not in (True, False):
+            raise SettingsError(f"{name} is {value!r}; give True or False.")
+        return bool(value)

@@ -1,0 +1,112 @@
+"""A control for each of the solver's settings that has a caption."""
+
+from functools import partial
+
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QSpinBox, QWidget
+
+from core.errors import SettingsError
+from core.setting_kinds import Number, OneOf
+from core.transport.settings import SETTINGS
+from dots_viewer.model.document import Document
+from dots_viewer.ui.notices import Notices
+from dots_viewer.ui.widgets import Choice, label, row, tip
+
+_MOST_IN_A_SPIN_BOX = 99_999
+
+
+def _number_text(value: float | None) -> str:
+    if value is None:
+        return ""
+    if 0 < value < 0.002:
+        mantissa, exponent = f"{value:.12e}".split("e")
+        return f"{float(mantissa):.12g}e{int(exponent)}"
+    return f"{value:.12g}"
+
+
+class SettingControls(dict[str, QWidget]):
+    """By the setting's name. The panel lays out `numbers`, `choices` and `switches`."""
+
+    def __init__(self, document: Document, notices: Notices) -> None:
+        super().__init__()
+        self._document, self._notices = document, notices
+        self.numbers = row()
+        self.choices: list[Choice] = []
+        self.switches: list[QCheckBox] = []
+        for name, setting in SETTINGS.items():
+            if not setting.caption:
+                continue
+            if isinstance(setting, Number):
+                self[name] = self._add_number(name, setting)
+            elif isinstance(setting, OneOf):
+                self[name] = choice = Choice(setting.titles, setting.tooltip)
+                choice.picked.connect(partial(self._change, name))
+                self.choices.append(choice)
+            else:
+                self[name] = switch = QCheckBox(setting.caption)
+                switch.setToolTip(tip(setting.tooltip))
+                switch.clicked.connect(lambda is_on, name=name: self._change(name, is_on))
+                self.switches.append(switch)
+        document.follow(self._update, "settings")
+
+    def commit(self) -> bool:
+        """Take what is typed but not yet entered. False if it is no valid setting."""
+        is_valid = True
+        for name, control in self.items():
+            if isinstance(control, QSpinBox):
+                control.interpretText()
+            elif isinstance(control, QLineEdit):
+                is_valid &= self._read(name, control)
+        return is_valid
+
+    def _add_number(self, name: str, setting: Number) -> QWidget:
+        control: QSpinBox | QLineEdit
+        if setting.type is int:
+            control = QSpinBox(
+                minimum=int(setting.least), maximum=int(min(setting.most, _MOST_IN_A_SPIN_BOX))
+            )
+            control.setKeyboardTracking(False)
+            control.setCorrectionMode(QSpinBox.CorrectionMode.CorrectToNearestValue)
+            control.valueChanged.connect(partial(self._change, name))
+        else:
+            control = field = QLineEdit(placeholderText="none" if setting.is_optional else "")
+            field.editingFinished.connect(lambda: self._read(name, field))
+        control.setAccessibleName(setting.caption)
+        control.setMinimumWidth(50)
+        for each in label(f" {setting.caption}" if self.numbers.count() else setting.caption), control:
+            each.setToolTip(tip(setting.tooltip))
+            self.numbers.addWidget(each, int(each is control))
+        return control
+
+    def _change(self, name: str, value: object) -> None:
+        self._document.adjust("settings", **{name: value})
+
+    def _read(self, name: str, field: QLineEdit) -> bool:
+        if not field.isModified():
+            return True
+        text = field.text().strip()
+        try:
+            value: float | str | None = float(text.replace(",", ".").replace("−", "-"))
+        except ValueError:
+            value = None if field.placeholderText() and not text else text
+        try:
+            self._change(name, value)
+        except SettingsError as error:
+            self._notices.warn(str(error))
+            return False
+        finally:
+            field.setText(_number_text(getattr(self._document.project.settings, name)))
+        return True
+
+    def _update(self) -> None:
+        for name, control in self.items():
+            value = getattr(self._document.project.settings, name)
+            if isinstance(control, QSpinBox):
+                with QSignalBlocker(control):
+                    control.setValue(min(value, control.maximum()))
+            elif isinstance(control, Choice):
+                control.show_value(value)
+            elif isinstance(control, QCheckBox):
+                control.setChecked(value)
+            elif isinstance(control, QLineEdit) and not control.isModified():
+                control.setText(_number_text(value))
