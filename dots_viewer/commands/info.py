@@ -1,7 +1,7 @@
 import json
 from argparse import Namespace
 
-from core.io.mesh_file import load_mesh
+from core.io.readers.mesh_file import load_mesh
 
 
 def run(options: Namespace) -> int:

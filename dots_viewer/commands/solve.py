@@ -9,7 +9,7 @@ from typing import Any
 
 from core.errors import DensityError, SettingsError
 from core.io.atomic import check_writable
-from core.io.density_file import read_density
+from core.io.readers.density_file import read_density
 from core.transport.memory_estimate import require_memory
 from core.transport.progress import Progress
 from core.transport.solution import Solution, Status

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from core.io.mesh_file import load_mesh
+from core.io.readers.mesh_file import load_mesh
 from core.reporting import Report, silent
 from core.transport.settings import Settings
 from dots_viewer.model.gallery import load_example

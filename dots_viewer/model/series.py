@@ -1,6 +1,6 @@
 """A result as numbers, in the file's units and vertex order."""
 
-from core.io.series import Frame, Series
+from core.io.writers.series import Frame, Series
 from core.transport.settings import names_of
 from core.transport.solution import Solution
 from dots_viewer.model.project import Project

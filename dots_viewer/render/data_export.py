@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from core.io.csv_writer import write_csv
-from core.io.npz_writer import write_npz
-from core.io.ply_writer import write_ply
-from core.io.pvd_writer import write_pvd
+from core.io.writers.csv import write_csv
+from core.io.writers.npz import write_npz
+from core.io.writers.ply import write_ply
+from core.io.writers.pvd import write_pvd
 from core.reporting import Report, silent
 from core.transport.solution import Solution
 from dots_viewer.model.project import Project, as_project

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from core.io.atomic import atomic_file
-from core.io.csv_writer import write_table
+from core.io.writers.csv import write_table
 from core.reporting import Report, silent
 from core.transport.solution import HISTORY_COLUMNS, Solution
 from dots_viewer.model.project import Project, as_project

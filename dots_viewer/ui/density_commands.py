@@ -7,13 +7,8 @@ from PySide6.QtWidgets import QWidget
 
 from core.arrays import Floats
 from core.errors import DensityError
-from core.io.density_file import (
-    DENSITY_READ_SUFFIXES,
-    DENSITY_WRITE_SUFFIXES,
-    density_fields,
-    read_density,
-    write_density,
-)
+from core.io.readers.density_file import DENSITY_READ_SUFFIXES, density_fields, read_density
+from core.io.writers.density_file import DENSITY_WRITE_SUFFIXES, write_density
 from core.reporting import Report
 from dots_viewer.model import edits
 from dots_viewer.model.brush import RADIUS_RANGE, Tool

@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QMenu, QWidget
 
-from core.io.mesh_file import MESH_SUFFIXES
+from core.io.readers.mesh_file import MESH_SUFFIXES
 from core.reporting import Report, part_of
 from dots_viewer.model.document import Document
 from dots_viewer.model.gallery import Example

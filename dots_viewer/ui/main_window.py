@@ -8,8 +8,8 @@ from PySide6.QtCore import QByteArray, QEvent, QSettings, QSize, Qt, QTimer, Sig
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QScrollArea, QSplitter, QVBoxLayout, QWidget
 
-from core.io.density_file import DENSITY_READ_SUFFIXES
-from core.io.mesh_file import MESH_SUFFIXES
+from core.io.readers.density_file import DENSITY_READ_SUFFIXES
+from core.io.readers.mesh_file import MESH_SUFFIXES
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.ui.action_states import keep_up_to_date
 from dots_viewer.ui.actions import MENUS, Actions

@@ -1,6 +1,6 @@
 import pytest
 
-from core.io.mesh_file import load_mesh
+from core.io.readers.mesh_file import load_mesh
 
 
 @pytest.fixture

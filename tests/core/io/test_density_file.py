@@ -7,7 +7,8 @@ import trimesh
 from core.errors import DensityError, OutputError
 from core.geometry.repair import repair
 from core.geometry.surface import Surface
-from core.io.density_file import DENSITY_WRITE_SUFFIXES, density_fields, read_density, write_density
+from core.io.readers.density_file import density_fields, read_density
+from core.io.writers.density_file import DENSITY_WRITE_SUFFIXES, write_density
 from tests import mesh_variants as forms
 from tests.shapes import grid
 

@@ -6,8 +6,8 @@ import pytest
 import trimesh
 
 from core.errors import MeshError
-from core.io import input_file, mesh_data, records, text
-from core.io.mesh_file import load_mesh
+from core.io.readers import input_file, mesh_data, records, text
+from core.io.readers.mesh_file import load_mesh
 from core.reporting import Cancelled
 from tests import mesh_variants as forms
 from tests.mesh_variants import AREA, MIXED, TRIS, V

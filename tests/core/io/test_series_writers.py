@@ -9,11 +9,11 @@ import trimesh
 from core.errors import OutputError
 from core.geometry.repair import repair
 from core.geometry.surface import Surface
-from core.io.csv_writer import write_csv, write_table
-from core.io.npz_writer import write_npz
-from core.io.ply_writer import write_ply
-from core.io.pvd_writer import write_pvd
-from core.io.series import Frame, Series
+from core.io.writers.csv import write_csv, write_table
+from core.io.writers.npz import write_npz
+from core.io.writers.ply import write_ply
+from core.io.writers.pvd import write_pvd
+from core.io.writers.series import Frame, Series
 from core.reporting import Cancelled
 
 POINTS = np.array([[9, 9, 9], [0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 0, 0], [1, 1, 0], [0, 1, 0]]) / 3

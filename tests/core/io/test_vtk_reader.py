@@ -6,9 +6,9 @@ from pyvista.examples import cells
 from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
 
 from core.errors import MeshError
-from core.io import vtk_reader
-from core.io.density_file import read_density
-from core.io.mesh_file import load_mesh
+from core.io.readers.density_file import read_density
+from core.io.readers.formats import vtk as vtk_reader
+from core.io.readers.mesh_file import load_mesh
 from core.reporting import Cancelled
 from tests import mesh_variants as forms
 

@@ -6,7 +6,7 @@ import trimesh
 
 from core.errors import SettingsError
 from core.geometry.remesh.advice import edge_length_for, is_too_coarse, vertex_count_for
-from core.io.mesh_file import load_mesh
+from core.io.readers.mesh_file import load_mesh
 from tests.core.geometry.remesh.measures import from_trimesh
 from tests.shapes import grid, sphere
 from tests.shared_data import shared

@@ -7,7 +7,7 @@ from core.errors import MeshError, ProblemTooLargeError, SettingsError
 from core.geometry.remesh.advice import edge_length_for
 from core.geometry.remesh.refine import refine
 from core.geometry.surface import Surface
-from core.io.mesh_file import load_mesh
+from core.io.readers.mesh_file import load_mesh
 from core.reporting import Cancelled
 from tests.core.geometry.remesh.measures import (
     assert_sound,

@@ -5,7 +5,7 @@ import trimesh
 from core.errors import SettingsError
 from core.geometry.remesh.simplify import simplify
 from core.geometry.surface import Surface
-from core.io.mesh_file import load_mesh
+from core.io.readers.mesh_file import load_mesh
 from tests.core.geometry.remesh.measures import (
     assert_sound,
     distances_to,

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from core.errors import DotsError
-from core.io.mesh_data import MAX_FILE_BYTES
+from core.io.readers.mesh_data import MAX_FILE_BYTES
 
 IMPOSTORS = {
     rb"version https://git-lfs": 'this is a Git LFS pointer. Fetch the file itself with "git lfs pull".',

@@ -10,19 +10,14 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from core.arrays import Array, Floats, Ints
-from core.errors import DensityError, OutputError
-from core.geometry.density import checked_density
+from core.errors import DensityError
 from core.geometry.mesh import Mesh
-from core.io.atomic import atomic_file
-from core.io.csv_writer import write_rows, write_table
-from core.io.input_file import naming, read_input
-from core.io.mesh_file import MESH_SUFFIXES, read_mesh_data
-from core.io.npy import read_npy, write_npy
-from core.io.ply_writer import write_file_ply
-from core.io.table_reader import read_table
+from core.io.npy import read_npy
+from core.io.readers.formats.table import read_table
+from core.io.readers.input_file import naming, read_input
+from core.io.readers.mesh_file import MESH_SUFFIXES, read_mesh_data
 
 DENSITY_READ_SUFFIXES = (".txt", ".csv", ".tsv", ".dat", ".npy", *(s for s in MESH_SUFFIXES if s != ".stl"))
-DENSITY_WRITE_SUFFIXES = (".txt", ".csv", ".npy", ".ply")
 CHANNELS = ("red", "green", "blue")
 SAME_PLACE = 1e-5
 """Vertices of two files this close, as a fraction of the mesh's size, are the same vertex."""
@@ -59,33 +54,6 @@ def read_density(
         rows, targets = _placement(len(values), source.vertices, mesh)
         totals = np.bincount(targets, values[rows], len(mesh.vertices))
         return totals / (mesh.vertex_areas if as_mass else np.bincount(targets))
-
-
-def write_density(
-    path: str | os.PathLike[str], mesh: Mesh, density: Floats, *, as_mass: bool = False
-) -> None:
-    """Takes a value for each vertex of `mesh`, and writes one for each vertex of the mesh's file."""
-    path, name, in_file = Path(path), "mass" if as_mass else "density", mesh.as_in_file
-    values = mesh.to_file_order(checked_density(density, len(mesh.vertices), "given"))
-    if as_mass:
-        # Each welded copy takes the mass of its own triangles.
-        values = values * in_file.sum_at_vertices(mesh.face_areas) / 3
-    match path.suffix.lower():
-        case ".txt":
-            with atomic_file(path) as draft, draft.open("w", newline="") as text:
-                write_rows(text, [values])
-        case ".csv":
-            write_table(path, {"vertex": np.arange(len(values)), name: values})
-        case ".npy":
-            with atomic_file(path) as draft, draft.open("wb") as stream:
-                write_npy(stream, values)
-        case ".ply":
-            write_file_ply(path, in_file, {name: values})
-        case _:
-            suffixes = ", ".join(DENSITY_WRITE_SUFFIXES)
-            raise OutputError(
-                f"{path}: a density cannot be saved in this format. End the name in {suffixes}."
-            )
 
 
 def _open(path: Path) -> _Source:

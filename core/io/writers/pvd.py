@@ -9,8 +9,8 @@ from xml.etree import ElementTree
 
 from core.errors import OutputError
 from core.io.atomic import atomic_file
-from core.io.series import Series
-from core.io.vtp_writer import write_vtp
+from core.io.writers.series import Series
+from core.io.writers.vtp import write_vtp
 from core.reporting import Report, silent
 
 FRAME_NAME = re.compile(r"export(\d+)_\d+\.vtp")

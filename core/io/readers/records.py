@@ -8,7 +8,7 @@ import numpy as np
 
 from core.arrays import Array, Ints
 from core.geometry.triangulation import ranges
-from core.io.mesh_data import count_exceeds_file, damaged, joined, truncated
+from core.io.readers.mesh_data import count_exceeds_file, damaged, joined, truncated
 from core.reporting import Report
 
 BLOCK = 32_768

@@ -7,7 +7,7 @@ import numpy as np
 
 from core.arrays import Array, Ints
 from core.geometry.triangulation import strip_triangles
-from core.io.mesh_data import (
+from core.io.readers.mesh_data import (
     MeshData,
     check_size,
     count_exceeds_file,
@@ -16,8 +16,8 @@ from core.io.mesh_data import (
     triangle_sizes,
     truncated,
 )
-from core.io.records import Property, Records
-from core.io.text import read_lines, read_numbers, shown, with_line_feeds
+from core.io.readers.records import Property, Records
+from core.io.readers.text import read_lines, read_numbers, shown, with_line_feeds
 from core.reporting import Report, part_of
 
 CODES = {

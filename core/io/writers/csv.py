@@ -10,7 +10,7 @@ import numpy as np
 
 from core.arrays import Array
 from core.io.atomic import atomic_file
-from core.io.series import Series
+from core.io.writers.series import Series
 from core.reporting import Report, part_of, silent
 
 BLOCK = 4096

@@ -11,15 +11,15 @@ from core.geometry.mesh import Mesh
 from core.geometry.repair import check_coordinates, repair
 from core.geometry.surface import Surface
 from core.geometry.triangulation import triangulate
-from core.io.gltf_reader import read_gltf
-from core.io.input_file import naming, read_input
-from core.io.mesh_data import MeshData, check_size, damaged
-from core.io.obj_reader import read_obj
-from core.io.off_reader import OFF_KEYWORD, read_off
-from core.io.ply_reader import read_ply
-from core.io.stl_reader import is_binary_stl, is_text_stl, read_stl
-from core.io.text import as_utf8
-from core.io.vtk_reader import read_vtk
+from core.io.readers.formats.gltf import read_gltf
+from core.io.readers.formats.obj import read_obj
+from core.io.readers.formats.off import OFF_KEYWORD, read_off
+from core.io.readers.formats.ply import read_ply
+from core.io.readers.formats.stl import is_binary_stl, is_text_stl, read_stl
+from core.io.readers.formats.vtk import read_vtk
+from core.io.readers.input_file import naming, read_input
+from core.io.readers.mesh_data import MeshData, check_size, damaged
+from core.io.readers.text import as_utf8
 from core.reporting import Report, part_of, silent
 
 MESH_SUFFIXES = (".off", ".obj", ".ply", ".stl", ".gltf", ".glb", ".vtk", ".vtp", ".vtu")

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from core.io.mesh_data import (
+from core.io.readers.mesh_data import (
     MeshData,
     check_size,
     count_exceeds_file,
@@ -13,7 +13,7 @@ from core.io.mesh_data import (
     triangle_sizes,
     truncated,
 )
-from core.io.text import read_lines, with_line_feeds
+from core.io.readers.text import read_lines, with_line_feeds
 from core.reporting import Report
 
 HEADER_BYTES = 84

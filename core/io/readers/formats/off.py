@@ -8,9 +8,9 @@ import numpy as np
 from core.arrays import Array, Floats, Ints
 from core.errors import MeshError
 from core.geometry.triangulation import ranges
-from core.io.mesh_data import MeshData, check_size, count_exceeds_file, damaged, truncated
-from core.io.records import Property, Records
-from core.io.text import read_lines, read_numbers, with_line_feeds, without_comments
+from core.io.readers.mesh_data import MeshData, check_size, count_exceeds_file, damaged, truncated
+from core.io.readers.records import Property, Records
+from core.io.readers.text import read_lines, read_numbers, with_line_feeds, without_comments
 from core.reporting import Report, silent
 
 GAP = rb"(?:\s|#[^\r\n]*+)*+"

@@ -7,7 +7,7 @@ import numpy as np
 
 from core.io.atomic import atomic_file
 from core.io.npy import write_npy, write_npy_rows, zip_member
-from core.io.series import Series
+from core.io.writers.series import Series
 from core.reporting import Report, part_of, silent
 
 

@@ -10,7 +10,14 @@ import numpy as np
 
 from core.child_process import start_python
 from core.geometry.triangulation import strip_triangles
-from core.io.mesh_data import MAX_VERTICES, MeshData, check_size, count_exceeds_file, damaged, triangle_sizes
+from core.io.readers.mesh_data import (
+    MAX_VERTICES,
+    MeshData,
+    check_size,
+    count_exceeds_file,
+    damaged,
+    triangle_sizes,
+)
 from core.reporting import Report
 
 SCRIPT = Path(__file__).with_name("vtk_process.py")

@@ -9,7 +9,7 @@ import numpy as np
 
 from core.arrays import Array, Floats, Ints
 from core.geometry.triangulation import ranges
-from core.io.mesh_data import damaged, joined
+from core.io.readers.mesh_data import damaged, joined
 from core.reporting import Report
 
 PIECE_BYTES = 1 << 19

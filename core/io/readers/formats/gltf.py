@@ -13,7 +13,7 @@ import numpy as np
 from core.arrays import Array, Floats, Ints
 from core.errors import MeshError
 from core.geometry.triangulation import strip_triangles
-from core.io.mesh_data import MAX_FILE_BYTES, MeshData, check_size, damaged, triangle_sizes, truncated
+from core.io.readers.mesh_data import MAX_FILE_BYTES, MeshData, check_size, damaged, triangle_sizes, truncated
 from core.reporting import Report
 
 Json = dict[str, Any]

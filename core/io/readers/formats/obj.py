@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from core.arrays import Array
-from core.io.mesh_data import MeshData, check_size, damaged, joined, truncated
-from core.io.text import read_lines, with_line_feeds, without_comments
+from core.io.readers.mesh_data import MeshData, check_size, damaged, joined, truncated
+from core.io.readers.text import read_lines, with_line_feeds, without_comments
 from core.reporting import Report
 
 CONTINUED = re.compile(rb"^[ \t]*[vf][ \t](?:.*\\[ \t\r]*\n)+.*", re.MULTILINE)

@@ -1,0 +1,1 @@
+"""Reading meshes and densities. `formats/` has a reader for each format."""

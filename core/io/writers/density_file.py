@@ -1,0 +1,44 @@
+"""A density as a file that reads back with all its digits."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+
+from core.arrays import Floats
+from core.errors import OutputError
+from core.geometry.density import checked_density
+from core.geometry.mesh import Mesh
+from core.io.atomic import atomic_file
+from core.io.npy import write_npy
+from core.io.writers.csv import write_rows, write_table
+from core.io.writers.ply import write_file_ply
+
+DENSITY_WRITE_SUFFIXES = (".txt", ".csv", ".npy", ".ply")
+
+
+def write_density(
+    path: str | os.PathLike[str], mesh: Mesh, density: Floats, *, as_mass: bool = False
+) -> None:
+    """Takes a value for each vertex of `mesh`, and writes one for each vertex of the mesh's file."""
+    path, name, in_file = Path(path), "mass" if as_mass else "density", mesh.as_in_file
+    values = mesh.to_file_order(checked_density(density, len(mesh.vertices), "given"))
+    if as_mass:
+        # Each welded copy takes the mass of its own triangles.
+        values = values * in_file.sum_at_vertices(mesh.face_areas) / 3
+    match path.suffix.lower():
+        case ".txt":
+            with atomic_file(path) as draft, draft.open("w", newline="") as text:
+                write_rows(text, [values])
+        case ".csv":
+            write_table(path, {"vertex": np.arange(len(values)), name: values})
+        case ".npy":
+            with atomic_file(path) as draft, draft.open("wb") as stream:
+                write_npy(stream, values)
+        case ".ply":
+            write_file_ply(path, in_file, {name: values})
+        case _:
+            suffixes = ", ".join(DENSITY_WRITE_SUFFIXES)
+            raise OutputError(
+                f"{path}: a density cannot be saved in this format. End the name in {suffixes}."
+            )
