@@ -1,24 +1,33 @@
 """How much memory there is."""
 
 import sys
-from pathlib import Path
 
 import psutil
 
+from core.cgroups import room_in_groups
 from core.errors import ProblemTooLargeError
 
 
+def address_limit() -> int | None:
+    """What `ulimit -v` allows. It counts all that is mapped, such as libraries and threads' stacks."""
+    if sys.platform != "linux":
+        return None
+    limit: int = psutil.Process().rlimit(psutil.RLIMIT_AS)[0]
+    return None if limit == psutil.RLIM_INFINITY else limit
+
+
+def address_limit_advice() -> str | None:
+    """Under that limit libraries fail in ways that do not name it, so a failure's message should."""
+    if limit := address_limit():
+        return f"This process may map only {describe_bytes(limit)} of memory. Raise that limit (ulimit -v)."
+    return None
+
+
 def free_memory() -> int:
-    """What the system has free, or less where a limit on this process or its container says so."""
-    limits = [psutil.virtual_memory().available]
-    if sys.platform == "linux":
-        process = psutil.Process()
-        cap = process.rlimit(psutil.RLIMIT_AS)[0]
-        if cap != psutil.RLIM_INFINITY:
-            limits.append(cap - process.memory_info().vms)
-        container = Path("/sys/fs/cgroup/memory.max")
-        if container.exists() and (text := container.read_text().strip()).isdigit():
-            limits.append(int(text) - process.memory_info().rss)
+    """What the system has free, or less where a limit on this process or its control group says so."""
+    limits = [psutil.virtual_memory().available, *room_in_groups()]
+    if limit := address_limit():
+        limits.append(limit - psutil.Process().memory_info().vms)
     return int(max(min(limits), 0))
 
 
@@ -29,4 +38,6 @@ def describe_bytes(count: float) -> str:
 def require_bytes(needed: int, subject: str, remedy: str) -> None:
     if needed > (free := free_memory()):
         sizes = f"{describe_bytes(needed)}, and {describe_bytes(free)} are free"
-        raise ProblemTooLargeError(f"{subject} need about {sizes}. {remedy}")
+        raise ProblemTooLargeError(
+            f"{subject} need about {sizes}. {remedy} {address_limit_advice() or ''}".strip()
+        )
