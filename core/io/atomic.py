@@ -60,19 +60,36 @@ def atomic_file(path: Path) -> Iterator[Path]:
 
 @contextmanager
 def atomic_folder(path: Path) -> Iterator[Path]:
-    """Yield a draft folder, which becomes `path` if all goes well. `path` must be new or empty."""
+    """Yield a draft folder, whose files move to `path` if all goes well. `path` must be new or empty.
+
+    An existing folder is filled in place: it may be a shell's working directory, or a mount point.
+    """
     try:
-        if path.exists() and (not path.is_dir() or any(path.iterdir())):
+        exists = path.exists()
+        if exists and (not path.is_dir() or any(path.iterdir())):
             raise OutputError(f"{path}: this already exists. Give a new or empty folder.")
         target = _real(path)
-        draft = _draft_beside(target)
+        draft = _draft_beside(target / "files" if exists else target)
         draft.mkdir()
         try:
             yield draft
-            if target.exists():
-                target.rmdir()
-            draft.rename(target)
+            if exists:
+                _move_all(draft, target)
+            else:
+                draft.rename(target)
         finally:
             shutil.rmtree(draft, ignore_errors=True)
     except OSError as error:
         raise _failure(path, error) from error
+
+
+def _move_all(source: Path, target: Path) -> None:
+    """All of the files, or none."""
+    moved = []
+    try:
+        for file in sorted(source.iterdir()):
+            moved.append(file.rename(target / file.name))
+    except BaseException:
+        for file in moved:
+            file.unlink()
+        raise

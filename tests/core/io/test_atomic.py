@@ -1,5 +1,6 @@
 import errno
 import os
+from pathlib import Path
 
 import pytest
 
@@ -49,3 +50,16 @@ def test_a_folder_appears_whole_or_not_at_all(tmp_path):
     assert (tmp_path / "frames" / "0.png").exists()
     with pytest.raises(OutputError, match="already exists"), atomic_folder(tmp_path / "frames"):
         pass
+
+
+def test_an_existing_folder_is_filled_in_place(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    here, inode = Path(), tmp_path.stat().st_ino
+    with pytest.raises(KeyboardInterrupt), atomic_folder(here) as draft:
+        (draft / "0.png").touch()
+        raise KeyboardInterrupt
+    assert not list(here.iterdir())
+    with atomic_folder(here) as draft:
+        assert draft.parent.samefile(tmp_path)  # On a mount point, its parent is another file system.
+        (draft / "0.png").touch()
+    assert (list(here.iterdir()), tmp_path.stat().st_ino) == ([Path("0.png")], inode)
