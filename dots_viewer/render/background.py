@@ -1,11 +1,12 @@
 """Exports in a process of their own, which is this module run.
 
 VTK may draw only on the main thread, where one 4K frame would freeze the window for a second.
-The child prints its progress, one JSON value a line, and cancels when its standard input closes.
+The child prints its progress, one JSON value a line. It cancels when a file appears beside its copy of the
+project, or when nobody reads it any more. It must not wait on its standard input: on Windows, a thread that
+is blocked there deadlocks the loading of libraries and the start of FFmpeg (cpython#78961).
 """
 
 import json
-import os
 import queue
 import sys
 import tempfile
@@ -32,6 +33,7 @@ _EXPORTS: dict[str, Any] = {
     "data": export_data,
 }
 _SAVING = 0.03
+_CANCEL = "cancel"
 
 
 def export_in_background(
@@ -45,7 +47,6 @@ def export_in_background(
         with start_python(
             "-m", __name__, kind, str(copy), str(path.absolute()), json.dumps(options)
         ) as child:
-            assert child.stdin
 
             def listen() -> None:
                 for line in child.stdout or ():
@@ -57,7 +58,7 @@ def export_in_background(
             try:
                 outcome = _follow(messages, part_of(report, _SAVING, 1))
             finally:
-                child.stdin.close()
+                copy.with_name(_CANCEL).touch()
                 listener.join()
     if outcome is not True:
         raise OutputError(
@@ -80,18 +81,11 @@ def _follow(messages: queue.Queue[str], report: Report) -> str | bool | None:
 
 
 def _serve(kind: str, project: str, path: str, options: str) -> None:
-    is_cancelled = threading.Event()
-
-    def wait_for_the_end() -> None:
-        os.read(sys.stdin.fileno(), 1)
-        is_cancelled.set()
-
     def report(fraction: float) -> None:
-        if is_cancelled.is_set():
+        if Path(project).with_name(_CANCEL).exists():
             raise Cancelled
         print(json.dumps(float(fraction)), flush=True)
 
-    threading.Thread(target=wait_for_the_end, daemon=True).start()
     try:
         _EXPORTS[kind](load_project(project), path, report=report, **json.loads(options))
         print(json.dumps(True))

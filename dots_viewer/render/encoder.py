@@ -1,6 +1,5 @@
 """Streaming frames into FFmpeg."""
 
-import contextlib
 import subprocess
 import tempfile
 from collections.abc import Iterable
@@ -9,12 +8,13 @@ from pathlib import Path
 import imageio_ffmpeg
 
 from core.arrays import Array
+from core.child_process import NO_CONSOLE
 from core.errors import OutputError
 
-# Converted and tagged as BT.709, or players guess, and the colours shift.
+# Untagged, players guess and the colours shift. The pixels are sRGB: BT.709's primaries, but not its curve.
 _VIDEO = (
-    "-vf "
-    "scale=out_color_matrix=bt709,format=yuv420p,setparams=colorspace=bt709:color_primaries=bt709:color_trc=bt709"
+    "-vf scale=out_color_matrix=bt709,format=yuv420p,"
+    "setparams=colorspace=bt709:color_primaries=bt709:color_trc=iec61966-2-1"
 )
 CODECS = {
     ".mp4": f"{_VIDEO} -c:v libx264 -crf 17 -preset fast -movflags +faststart",
@@ -50,12 +50,16 @@ def encode(
         f"file:{path}",
     ]
     with tempfile.TemporaryFile() as log:
-        process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=log, stderr=log)
+        process = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=log, stderr=log, creationflags=NO_CONSOLE
+        )
         assert process.stdin
         try:
-            with contextlib.suppress(BrokenPipeError):
-                for frame in frames:
+            for frame in frames:
+                try:
                     process.stdin.write(frame.data)
+                except OSError:  # FFmpeg has gone, and its log says why. That is EPIPE, or on Windows EINVAL.
+                    break
         except BaseException:
             process.kill()
             raise

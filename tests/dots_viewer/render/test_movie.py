@@ -1,3 +1,7 @@
+import errno
+import os
+import subprocess
+
 import numpy as np
 import pytest
 from PIL import Image, ImageSequence
@@ -9,6 +13,7 @@ from dots_viewer.render.background import export_in_background
 from tests.pixels import centre_of_colour, read_movie
 
 SHORT = {"size": (162, 90), "duration": 0.6, "fps": 10, "hold": 0.2}
+COLON = "" if os.name == "nt" else ":"
 
 
 def across(frames):
@@ -23,12 +28,13 @@ def assert_it_holds_crosses_and_holds(frames):
 
 
 @pytest.mark.parametrize(
-    ("name", "codec", "size"), [("-a é.mp4", "h264", (162, 90)), ("100%d: b.webm", "vp9", (161, 91))]
+    ("name", "codec", "size"), [("-a é.mp4", "h264", (162, 90)), (f"100%d{COLON} b.webm", "vp9", (161, 91))]
 )
 def test_a_video_has_the_size_and_frames_asked_for(solved, tmp_path, name, codec, size):
     dots.save_movie(solved, tmp_path / name, **SHORT | {"size": size})
     facts, frames = read_movie((tmp_path / name).rename(tmp_path / f"plain.{codec}.video"))
     assert (facts["codec"], facts["size"], facts["fps"], facts["pix_fmt"][:7]) == (codec, size, 10, "yuv420p")
+    assert "bt709/bt709/iec61966-2-1" in facts["pix_fmt"]
     assert_it_holds_crosses_and_holds(frames)
 
 
@@ -74,6 +80,22 @@ def test_the_background_process_cancels_cleanly_and_passes_errors_on(solved, tmp
     with pytest.raises(dots.OutputError, match="does not exist"):
         export_in_background("movie", solved, tmp_path / "é" / "a.mp4", SHORT, lambda fraction: None)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("code", [errno.EPIPE, errno.EINVAL], ids=["POSIX", "Windows"])
+def test_the_encoders_message_outlives_its_pipe(tmp_path, monkeypatch, code):
+    class Dying(subprocess.Popen):
+        def __init__(self, *arguments, **options):
+            super().__init__(*arguments, **options)
+            if self.stdin:
+                self.stdin.write = self.refuse
+
+        def refuse(self, data):
+            raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr(subprocess, "Popen", Dying)
+    with pytest.raises(OSError, match=r"FFmpeg failed: .*[Ee]ncoder"):
+        movie.encode([np.zeros((16, 16, 3), np.uint8)], (16, 16), 1, "-c:v none", tmp_path / "a.mp4")
 
 
 def test_a_failing_encoder_is_an_error(solved, tmp_path, monkeypatch):
