@@ -79,7 +79,7 @@ def nearest(tree: BoxTree, point: Vector, up: Vector, piece: int) -> tuple[int, 
                     continue
                 a = row(tree.points, i)
                 u, v = minus(row(tree.points, j), a), minus(row(tree.points, k), a)
-                s, t = _nearest_in_triangle(minus(point, a), u, v)
+                s, t = nearest_in_triangle(minus(point, a), u, v)
                 foot = moved(moved(a, s, u), t, v)
                 gap = squared_distance(foot, point) + _BACK_FACE_PENALTY * (dot(cross(u, v), up) < 0)
                 if gap < best:
@@ -92,7 +92,7 @@ def nearest(tree: BoxTree, point: Vector, up: Vector, piece: int) -> tuple[int, 
 
 
 @inlined
-def _nearest_in_triangle(p: Vector, u: Vector, v: Vector) -> tuple[float, float]:
+def nearest_in_triangle(p: Vector, u: Vector, v: Vector) -> tuple[float, float]:
     """The s, t ≥ 0 with s + t ≤ 1 that bring s·u + t·v nearest to p."""
     n = cross(u, v)
     s, t = dot(cross(p, v), n) / dot(n, n), dot(cross(u, p), n) / dot(n, n)
