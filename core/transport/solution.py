@@ -5,6 +5,7 @@ from enum import StrEnum
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from core.arrays import Floats
 from core.errors import SettingsError
@@ -114,6 +115,15 @@ class Solution:
         return domain.on_vertices(
             self._to_vertices @ weighted * (domain.scale / domain.unit.vertex_areas[:, None])
         )
+
+    def paths(self, count: int | ArrayLike, times: ArrayLike | None = None) -> Floats:
+        """(times, count, 3): particles that ride the flow, each with an equal share of the mass.
+
+        In place of their number, give (count, 3) points to start from. `times` are by default `self.times`.
+        """
+        from core.transport.particles.tracing import trace  # It loads Numba, which other uses can do without.
+
+        return trace(self, count, self.times if times is None else times)
 
     def kkt(self) -> dict[str, Floats]:
         """The paper's variables in float64, for the mesh scaled so that its longest side is 1.

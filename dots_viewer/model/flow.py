@@ -7,7 +7,6 @@ import numpy as np
 
 from core.arrays import Floats
 from core.transport.solution import Solution
-from core.transport.tracers import trace
 
 _FEWEST_PARTICLES, _MOST_PARTICLES = 120, 500
 _PARTICLES_A_UNIT_AREA = 9000
@@ -48,9 +47,8 @@ class Flow:
         """Fewer for a small mass, which they would hide. 1 / ∫ρ² is the area that it covers."""
         problem = self.solution.problem
         area = 2 / ((problem.initial**2 + problem.terminal**2) @ problem.domain.unit.vertex_areas)
-        return trace(
-            self.solution, int(np.clip(_PARTICLES_A_UNIT_AREA * area, _FEWEST_PARTICLES, _MOST_PARTICLES))
-        )
+        count = int(np.clip(_PARTICLES_A_UNIT_AREA * area, _FEWEST_PARTICLES, _MOST_PARTICLES))
+        return self.solution.paths(count, np.linspace(0, 1, 129))
 
     def prepared(self, particles: bool) -> "Flow":
         """Do now, on the caller's thread, what drawing would otherwise have to wait for."""

@@ -1,9 +1,13 @@
 """A result as numbers, in the file's units and vertex order."""
 
+from functools import partial
+
 from core.io.writers.series import Frame, Series
 from core.transport.settings import names_of
 from core.transport.solution import Solution
 from dots_viewer.model.project import Project
+
+_PARTICLES = 2000
 
 
 def summary(solution: Solution) -> dict[str, str | int | float]:
@@ -26,4 +30,4 @@ def series_of(project: Project) -> Series:
     def frame(time: float) -> Frame:
         return Frame(solution.density_at(time), solution.velocity_at(time), solution.potential_at(time))
 
-    return Series(project.mesh, solution.times, frame, summary(solution))
+    return Series(project.mesh, solution.times, frame, summary(solution), partial(solution.paths, _PARTICLES))

@@ -21,7 +21,6 @@ from core.geometry.remesh.simplify import simplify
 from core.geometry.surface import Surface
 from core.geometry.visibility import visible
 from core.transport.solver import solve
-from core.transport.tracers import trace
 
 _X, _Y = np.divmod(np.arange(24), 2)
 _STRIP = Surface(np.column_stack([_X, _Y, 0 * _X]) / 11, np.arange(22)[:, None] + np.arange(3))
@@ -34,12 +33,8 @@ def _brush() -> None:
 def _solver(method: str, tol: float) -> None:
     """A few rounds of a small problem. A tight tol takes it into float64."""
     initial, terminal = (1.0 * (_X < 3), 1.0 * (_X > 8)) if tol > 1e-6 else (1 + _X, 12 - _X)
-    trace(
-        solve(
-            _STRIP.vertices, _STRIP.triangles, initial, terminal, 7, tol, method=method, max_iterations=2000
-        ),
-        1,
-    )
+    arrays = _STRIP.vertices, _STRIP.triangles, initial, terminal
+    solve(*arrays, 7, tol, method=method, max_iterations=2000).paths(1)
 
 
 def _mesh_tools() -> None:

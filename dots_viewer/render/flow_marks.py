@@ -11,8 +11,6 @@ from dots_viewer.model.flow import Flow
 
 _TRAIL_FADE = np.linspace(0, 1, 9) ** 1.5
 _TRAIL_TIME = 1 / 16
-_THIN = 0.12
-"""Below this share of the typical density particles fade, so that those that stray do not litter the view."""
 _ARROW_SPACING = 0.035
 """As a share of the square root of the area."""
 
@@ -24,7 +22,7 @@ def trails(flow: Flow, time: float) -> tuple[Floats, Floats]:
     before = np.minimum(samples.astype(int), len(paths) - 2)
     share = (samples - before)[:, None, None]
     points = ((1 - share) * paths[before] + share * paths[before + 1]).swapaxes(0, 1)
-    return points[..., :3], _TRAIL_FADE * np.minimum(points[:, -1:, 3] / _THIN, 1)
+    return points, _TRAIL_FADE[None]
 
 
 def arrows(flow: Flow, surface: Surface, time: float) -> Floats:

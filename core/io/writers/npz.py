@@ -14,6 +14,7 @@ from core.reporting import Report, part_of, silent
 def write_npz(path: Path, series: Series, report: Report = silent) -> None:
     surface = series.mesh.as_in_file
     fixed = {"times": series.times, "vertices": surface.vertices, "triangles": surface.triangles}
+    fixed["paths"] = series.paths(series.times)
     shape = (len(series.times), len(surface.vertices))
     shapes = {"density": shape, "velocity": (*shape, 3), "potential": shape}
     with atomic_file(path) as draft, zipfile.ZipFile(draft, "w") as archive:

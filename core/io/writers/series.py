@@ -28,6 +28,8 @@ class Series:
     frame: Callable[[float], Frame]
     summary: Mapping[str, str | int | float]
     """The result and the settings, by name."""
+    paths: Callable[[Floats], Floats]
+    """Particles at the given times: (times, count, 3)."""
 
     def in_file_order(self, report: Report) -> Iterator[tuple[float, Frame]]:
         """Each time with its frame on the file's vertices, made only when it is asked for."""

@@ -33,7 +33,13 @@ def expected(time):
     return fields
 
 
-SERIES = Series(MESH, TIMES, lambda time: fields_at(MESH.vertices, time), {"distance": 0.5, "status": "done"})
+SERIES = Series(
+    MESH,
+    TIMES,
+    lambda time: fields_at(MESH.vertices, time),
+    {"distance": 0.5, "status": "done"},
+    lambda times: times[:, None, None] * POINTS,
+)
 
 
 def contents(folder):

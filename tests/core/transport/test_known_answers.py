@@ -5,7 +5,6 @@ import pytest
 
 import dots_viewer as dots
 from core.geometry.surface import Surface
-from core.transport.tracers import trace
 from tests.core.transport.problems import both_methods, solve, solve_and_verify
 from tests.reference.conic import solve_conic
 from tests.reference.gaussians import errors, exact_density
@@ -55,7 +54,7 @@ def test_the_gaussians_have_no_speckle(gaussians):
 
 
 def test_particles_on_the_gaussians_move_in_straight_lines(gaussians):
-    paths = trace(gaussians[1], 1000)[..., :3]
+    paths = gaussians[1].paths(1000, np.linspace(0, 1, 129))
     straight = paths[0] + np.linspace(0, 1, len(paths))[:, None, None] * [0.2, 0.2, 0]
     assert np.quantile(np.linalg.norm(paths - straight, axis=2).max(axis=0), 0.95) < 0.006
 
@@ -65,7 +64,7 @@ def test_particles_arrive_like_the_terminal_density_whatever_the_orientation():
     ball = Surface(ball.vertices, random.permuted(ball.triangles, axis=1))
     targets = np.array([[1.0, 0, 0], [-0.6, 0.8, 0]])
     lumps = [gaussian(ball, target, 0.2) for target in targets]
-    paths = trace(solve(ball, gaussian(ball, (0, 0, 1), 0.25), 3 * lumps[0] + lumps[1]), 4000)[..., :3]
+    paths = solve(ball, gaussian(ball, (0, 0, 1), 0.25), 3 * lumps[0] + lumps[1]).paths(4000)
     assert np.linalg.norm(paths, axis=2) == pytest.approx(1, abs=0.002)
     gaps = np.linalg.norm(paths[-1][:, None] - targets, axis=2)
     assert (gaps.argmin(axis=1) == 0).mean() == pytest.approx(0.75, abs=0.03)

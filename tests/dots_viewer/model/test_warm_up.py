@@ -5,7 +5,6 @@ from dots_viewer.model import warm_up
 
 AFTER_WARMING = """
 import numba.core.event, dots_viewer as dots
-from core.transport.tracers import trace
 from dots_viewer.model.warm_up import warm_up
 from tests.core.transport.problems import solve, two_blobs
 
@@ -14,7 +13,7 @@ for method in "fast", "socp":
         warm_up(stage)
         with numba.core.event.install_recorder("numba:compiler_lock") as recorder:
             sheet, initial, terminal = two_blobs(7)
-            trace(solve(sheet, initial + 0.1, terminal + 0.1, method=method, tol=tol, max_iterations=3000), 5)
+            solve(sheet, initial + 0.1, terminal + 0.1, method=method, tol=tol, max_iterations=3000).paths(5)
         assert not recorder.buffer, stage
 """
 

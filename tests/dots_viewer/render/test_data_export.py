@@ -40,6 +40,8 @@ def test_npz(project, tmp_path):
     with np.load(tmp_path / "a.npz") as data:
         assert data["times"][[0, 8, -1]].tolist() == [0, 0.5, 1]
         assert_halfway(data["vertices"], data["density"][8], data["velocity"][8])
+        moves = np.linalg.norm(data["paths"] - data["paths"][0], axis=2)
+        assert np.median(moves, axis=1) == pytest.approx(20 * data["times"], abs=0.3)
         assert (data["distance"], data["steps"]) == (pytest.approx(20, rel=0.01), 15)
         start, end = (
             data["potential"][k] @ (data["density"][k] * np.r_[0, SHEET.vertex_areas]) for k in (0, -1)

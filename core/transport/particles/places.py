@@ -1,0 +1,44 @@
+"""Where particles start."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.geometry.matching import first_equal_row
+from core.geometry.remesh.nearest import box_tree, locate
+from core.geometry.surface import Surface
+from core.reporting import silent
+
+_BITS = 10
+_SPREAD_BITS = sum((np.arange(2**_BITS) >> bit & 1) << 3 * bit for bit in range(_BITS))
+_PLASTIC = 1.324717957244746
+"""Multiples of its reciprocal powers fill a square evenly."""
+
+
+class Places(NamedTuple):
+    triangles: Ints
+    weights: Floats
+    """(count, 3), barycentric."""
+
+
+def scattered(surface: Surface, density: Floats, count: int) -> Places:
+    """Places that each stand for an equal share of the mass. The same for the same arguments."""
+    masses = sum(density[corner] for corner in surface.triangles.T) * surface.face_areas
+    held = np.flatnonzero(masses > 0)
+    # Equal steps of mass along a Z-order curve leave none of the clumps and gaps of random draws.
+    centres = surface.vertices.take(surface.triangles[held].T, axis=0).sum(axis=0)
+    centres -= centres.min(axis=0)
+    cells = (centres * ((2**_BITS - 1) / (centres.max() or 1))).astype(int)
+    held = held[np.argsort(np.take(_SPREAD_BITS, cells) @ [1, 2, 4], kind="stable")]
+    totals, numbers = np.cumsum(masses[held]), np.arange(count) + 0.5
+    square = np.outer(numbers, [1 / _PLASTIC, 1 / _PLASTIC**2]) % 1
+    folded = np.where(square.sum(axis=1, keepdims=True) > 1, 1 - square, square)
+    weights = np.column_stack([1 - folded.sum(axis=1), folded])
+    return Places(held[np.searchsorted(totals, numbers / count * totals[-1])], weights)
+
+
+def nearest_places(surface: Surface, points: Floats) -> Places:
+    tree = box_tree(surface.vertices, np.zeros(len(surface.vertices), np.int64), surface.triangles, silent)
+    corners, weights = locate(tree, points, np.zeros_like(points), np.zeros(len(points), np.int64), silent)
+    return Places(first_equal_row(np.vstack([surface.triangles, corners]))[len(surface.triangles) :], weights)
