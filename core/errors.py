@@ -13,6 +13,19 @@ class DensityError(DotsError, ValueError):
     """A density, or a density file, that cannot be used."""
 
 
+class ChoiceNeededError(DensityError):
+    """Values that can be used once the user has made a choice. The message ends before saying how."""
+
+    def __init__(self, message: str, option: str) -> None:
+        super().__init__(message)
+        self.option = option
+        """The argument of `read_density` that settles it."""
+
+    def advising(self, how: str) -> str:
+        """The whole message, since Python and the command line spell a choice differently."""
+        return f"{self}, with {how}."
+
+
 class UnbalancedPiecesError(DensityError):
     """Separate pieces of a surface hold unequal mass at the two ends."""
 

@@ -1,31 +1,151 @@
-"""A density on a surface: one non-negative number for each vertex."""
+"""From values as they come to a density: one rule, for files and for arrays."""
+
+import math
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
+import scipy.sparse as sp
 
-from core.arrays import Floats
-from core.errors import DensityError
+from core.arrays import Array, Floats
+from core.errors import ChoiceNeededError, DensityError
+from core.geometry.placement import Placement, describe_counts, value_counts, vertex_targets
+from core.geometry.surface import Surface
+
+Part = Literal["positive", "negative", "absolute"]
+Missing = Literal["zero"]
+PARTS: dict[Part, str] = {
+    "positive": "the positive part",
+    "negative": "the negative part",
+    "absolute": "the absolute value",
+}
+ROUNDING = 4 * float(np.finfo(np.float32).eps)
+"""A negative value within this much of the largest is zero. Text does not tell its precision."""
+_LARGEST_DENSE = 200_000_000
+KEYWORDS = {
+    "part": 'part="positive", "negative" or "absolute"',
+    "missing": 'missing="zero"',
+    "field": "field=NAME",
+}
+"""How Python spells each choice."""
 
 
-def checked_density(values: ArrayLike, count: int, name: str) -> Floats:
-    """`values` as a new array of `count` finite, non-negative numbers, or a `DensityError`."""
-    try:
-        if np.iscomplexobj(values):
-            raise TypeError
-        density = np.ma.array(values, dtype=np.float64, copy=True).filled(np.nan)
-    except (TypeError, ValueError) as error:
-        raise DensityError(
-            f"The {name} density is not an array of real numbers; give one a vertex."
-        ) from error
-    if density.shape not in ((count,), (count, 1)):
-        found = f"{density.size} values" if density.ndim == 1 else f"shape {density.shape}"
-        raise DensityError(f"The {name} density has {found}, the mesh {count} vertices; give one a vertex.")
-    density = density.ravel()
-    for wrong, fault in (~np.isfinite(density), "not finite"), (density < 0, "negative"):
-        if wrong.any():
-            vertex = int(wrong.argmax())
-            raise DensityError(
-                f"The {name} density is {fault} at vertex {vertex} ({density[vertex]:g}); "
-                "give 0 or a positive number at every vertex."
+@dataclass(frozen=True, eq=False)
+class Values:
+    """Numbers that have their places on a surface, but may be negative, or missing (NaN)."""
+
+    numbers: Floats
+    placement: Placement
+    locate: Callable[[int], str]
+    """Where the user finds the number of this index, such as "vertex 7"."""
+
+    @cached_property
+    def _linked(self) -> Floats:
+        linked = self.numbers[self.placement.rows]
+        noise = ROUNDING * linked.max(initial=0, where=np.isfinite(linked))
+        return np.where((linked <= 0) & (linked >= -noise), 0.0, linked)
+
+    @property
+    def negative_count(self) -> int:
+        return self._count(self._linked < 0)
+
+    @property
+    def missing_count(self) -> int:
+        return self._count(np.isnan(self._linked))
+
+    @property
+    def missing_vertices(self) -> Array:
+        """(V,) bool: the vertices that have no value at all."""
+        return ~self.placement.reached_by(~np.isnan(self._linked))
+
+    def negative_share(self, as_mass: bool = False) -> str:
+        """The negative values' share of the absolute mass, as a percentage."""
+        linked = np.nan_to_num(self._linked)
+        masses = np.abs(self.placement.masses(linked / np.abs(linked).max(), as_mass))
+        return f"{100 * masses[linked < 0].sum() / (masses.sum() or 1):.3g}%"
+
+    def density(
+        self, as_mass: bool = False, part: Part | None = None, missing: Missing | None = None
+    ) -> Floats:
+        """(V,), per unit area. An error's message lacks its subject: it starts with "is"."""
+        linked = self._linked
+        if (wrong := np.isinf(linked)).any():
+            raise DensityError(f"is not finite at {self._first(wrong)}. Give a finite number there.")
+        if (wrong := np.isnan(linked)).any():
+            if missing is None:
+                raise ChoiceNeededError(
+                    f"is not finite at {self._first(wrong)}: {self._how_many(wrong)} missing (NaN, empty or "
+                    "masked). Take missing values as zero",
+                    "missing",
+                )
+            linked = np.where(wrong, 0.0, linked)
+        if part is None and (wrong := linked < 0).any():
+            raise ChoiceNeededError(
+                f"is negative at {self._first(wrong)}: {self._how_many(wrong)} negative, with "
+                f"{self.negative_share(as_mass)} of the mass. Take the positive part, the negative "
+                "part or the absolute value",
+                "part",
             )
-    return density
+        taken = linked > 0 if part == "positive" else linked < 0 if part == "negative" else True
+        return self.placement.density(np.abs(linked) * taken, as_mass)
+
+    def _count(self, links: Array) -> int:
+        return len(np.unique(self.placement.rows[links]))
+
+    def _how_many(self, links: Array) -> str:
+        count = self._count(links)
+        return f"{count:,} of {len(self.numbers):,} values {'is' if count == 1 else 'are'}"
+
+    def _first(self, links: Array) -> str:
+        row = int(self.placement.rows[links].min())
+        return f"{self.locate(row)} ({self.numbers[row]:g})"
+
+
+def checked_density(values: Any, surface: Surface, name: str) -> Floats:
+    """A caller's values as a new (V,) array of finite, non-negative numbers, or a `DensityError`.
+
+    There is one for each vertex: in a vector, a column or a grid, dense or sparse.
+    """
+    try:
+        numbers = real_numbers(values)
+        targets = vertex_targets(surface, numbers.size)
+        if targets is None:
+            raise _misfit(numbers.shape, surface)
+        return Values(numbers.ravel(), Placement.of_vertices(surface, targets), "vertex {}".format).density()
+    except ChoiceNeededError as error:
+        how = f"read_density(values, mesh, {KEYWORDS[error.option]})"
+        raise DensityError(f"The {name} density {error.advising(how)}") from None
+    except DensityError as error:
+        raise DensityError(f"The {name} density {error}") from error.__cause__
+
+
+def real_numbers(values: Any) -> Floats:
+    """A dense array of the same shape, with NaN for what is masked. An error's message starts with "is"."""
+    if isinstance(values, str | os.PathLike):
+        raise DensityError("is a name, not an array of real numbers; read a file with read_density first.")
+    if values is None:
+        raise DensityError("is None; give one value a vertex.")
+    if sp.issparse(values):
+        if math.prod(values.shape) > _LARGEST_DENSE:
+            raise DensityError(f"is a sparse matrix of shape {values.shape}; give one value a vertex.")
+        values = values.toarray()
+    try:
+        if not np.iscomplexobj(values):
+            return np.asarray(np.ma.array(values, dtype=np.float64).filled(np.nan))
+    except (TypeError, ValueError, OverflowError, RuntimeError) as error:
+        cause = " ".join(str(error).split())[:120]
+        raise DensityError(f"is not an array of real numbers ({cause}); give one a vertex.") from error
+    raise DensityError("is complex, not real numbers; take its real part or its absolute value.")
+
+
+def _misfit(shape: tuple[int, ...], surface: Surface) -> DensityError:
+    counts, remedy = value_counts(surface), "give one value a vertex"
+    if set(shape) & set(counts[:2]):
+        remedy = "choose one of its rows or columns"
+    elif math.prod(shape) in counts:
+        remedy += ", or bring values on faces to the vertices with read_density(values, mesh)"
+    found = f"{shape[0]} values" if len(shape) == 1 else f"shape {shape}"
+    return DensityError(f"has {found}, the mesh {describe_counts(surface)}; {remedy}.")

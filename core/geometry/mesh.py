@@ -21,6 +21,15 @@ class FileOrder:
 
 
 @dataclass(frozen=True, eq=False)
+class FileFaces:
+    """The file's own faces or cells, which may be polygons, and of which repair may have dropped some."""
+
+    count: int
+    of_triangle: Ints
+    """For each triangle of the mesh, the face that it was cut from."""
+
+
+@dataclass(frozen=True, eq=False)
 class Mesh(Surface):
     """A repaired surface. `file_order` is None where vertex i is the file's vertex i."""
 
@@ -28,6 +37,7 @@ class Mesh(Surface):
     report: tuple[str, ...] = ()
     """What repair did or found, one short sentence each."""
     file_order: FileOrder | None = None
+    file_faces: FileFaces | None = None
 
     @property
     def as_in_file(self) -> Surface:

@@ -5,7 +5,7 @@ import numpy as np
 from core.arrays import Array, Floats, Ints
 from core.errors import MeshError
 from core.geometry.matching import Sides, first_equal_row, match_sides
-from core.geometry.mesh import FileOrder, Mesh
+from core.geometry.mesh import FileFaces, FileOrder, Mesh
 from core.geometry.orientation import faces_to_turn
 from core.geometry.surface import Surface
 from core.geometry.welding import weld
@@ -36,7 +36,10 @@ def repair(surface: Surface, name: str = "mesh", report: Report = silent) -> Mes
     # Faces go before welding too: a needle or a second copy of a face would hide a seam.
     in_file = surface.triangles.astype(np.int64, copy=False)
     kept, degenerate, duplicate = _sound_faces(points, in_file, part_of(report, 0, 0.2))
-    in_file = in_file[kept]
+    faces = (surface.file_faces if isinstance(surface, Mesh) else None) or FileFaces(
+        len(in_file), np.arange(len(in_file))
+    )
+    in_file, of_triangle = in_file[kept], faces.of_triangle[kept]
     target = weld(Surface(points, in_file), part_of(report, 0.2, 0.6))
     welded = int((target != np.arange(len(points))).sum())
     kept = np.ones(len(in_file), bool)
@@ -66,7 +69,8 @@ def repair(surface: Surface, name: str = "mesh", report: Report = silent) -> Mes
     )
     report(1.0)
     same_vertices = len(sources) == len(points)
-    return Mesh(clean.vertices, turned(clean.triangles), name, notes, None if same_vertices else order)
+    faces = FileFaces(faces.count, of_triangle[kept])
+    return Mesh(clean.vertices, turned(clean.triangles), name, notes, None if same_vertices else order, faces)
 
 
 def _sound_faces(points: Floats, triangles: Ints, report: Report) -> tuple[Array, int, int]:

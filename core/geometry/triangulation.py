@@ -22,17 +22,38 @@ def ranges(starts: Ints, lengths: Ints, step: int = 1) -> Ints:
 
 def strip_triangles(corners: Ints, sizes: Ints) -> Ints:
     """(T, 3) from strips of `sizes` corners each, without the empty triangles that stitch strips."""
+    return _cut_strips(corners, sizes)[0]
+
+
+def triangulate_faces(
+    vertices: Floats, corners: Ints, sizes: Ints, is_strip: Array | None = None, report: Report = silent
+) -> tuple[Ints, Ints]:
+    """(T, 3) from polygons and strips of `sizes` corners each, in their order, and the face of each triangle.
+
+    Points and lines give none.
+    """
+    if (sizes == 3).all():
+        return corners.reshape(-1, 3), np.arange(len(sizes))
+    strips = np.zeros(len(sizes), bool) if is_strip is None else is_strip
+    polygons = ~strips & (sizes >= 3)
+    rings, ring_sizes = _without_repeats(corners[polygons.repeat(sizes)], sizes[polygons])
+    from_strips, strip_rows = _cut_strips(corners[strips.repeat(sizes)], sizes[strips])
+    faces = np.append(
+        np.flatnonzero(polygons).repeat(np.maximum(ring_sizes - 2, 0)), np.flatnonzero(strips)[strip_rows]
+    )
+    order = np.argsort(faces, kind="stable")
+    return np.vstack([_cut_polygons(vertices, rings, ring_sizes, report), from_strips])[order], faces[order]
+
+
+def _cut_strips(corners: Ints, sizes: Ints) -> tuple[Ints, Ints]:
     counts = np.maximum(sizes - 2, 0)
     first, odd = ranges(np.cumsum(sizes) - sizes, counts), ranges(np.zeros_like(counts), counts) % 2
     a, b, c = corners[first + odd], corners[first + 1 - odd], corners[first + 2]
-    return np.column_stack([a, b, c])[(a != b) & (b != c) & (c != a)]
+    solid = (a != b) & (b != c) & (c != a)
+    return np.column_stack([a, b, c])[solid], np.arange(len(sizes)).repeat(counts)[solid]
 
 
-def triangulate(vertices: Floats, corners: Ints, sizes: Ints, report: Report = silent) -> Ints:
-    """(T, 3) from polygons of `sizes` corners each, in their order. Points and lines give none."""
-    if (sizes == 3).all():
-        return corners.reshape(-1, 3)
-    corners, sizes = _without_repeats(corners, sizes)
+def _cut_polygons(vertices: Floats, corners: Ints, sizes: Ints, report: Report) -> Ints:
     counts = np.maximum(sizes - 2, 0)
     first_corner, first_triangle = np.cumsum(sizes) - sizes, np.cumsum(counts) - counts
     triangles, done = np.empty((counts.sum(), 3), np.int64), 0
@@ -49,7 +70,6 @@ def triangulate(vertices: Floats, corners: Ints, sizes: Ints, report: Report = s
 
 def _without_repeats(corners: Ints, sizes: Ints) -> tuple[Ints, Ints]:
     """Many exporters write a triangle as a quad with one corner twice."""
-    sizes = sizes[sizes > 0]
     ends = np.cumsum(sizes)
     following = np.roll(corners, -1)
     following[ends - 1] = corners[ends - sizes]

@@ -48,7 +48,7 @@ def is_unbalanced(masses: Floats, tol: float) -> Array:
 
 
 def _of_mass_one(domain: Domain, values: ArrayLike, name: str) -> Floats:
-    density = checked_density(values, len(domain.surface.vertices), name)[domain.vertex_ids]
+    density = checked_density(values, domain.surface, name)[domain.vertex_ids]
     if not density.any():
         raise DensityError(f"The {name} density is zero on the whole surface; give it some mass.")
     density = density / density.max()

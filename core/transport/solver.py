@@ -9,7 +9,7 @@ from typing import Unpack
 from numpy.typing import ArrayLike
 
 from core.errors import SettingsError
-from core.geometry.surface import checked_surface
+from core.geometry.mesh_objects import MeshObject, accepts_mesh, as_surface
 from core.transport.discrete.grid import Layout
 from core.transport.discrete.poisson import PoissonCache
 from core.transport.domain import Domain
@@ -29,8 +29,8 @@ class Solver:
     after a stop, goes on from where it was; a slightly different one starts from the last solution.
     """
 
-    def __init__(self, vertices: ArrayLike, triangles: ArrayLike) -> None:
-        self._surface = checked_surface(vertices, triangles)
+    def __init__(self, vertices: ArrayLike | MeshObject, triangles: ArrayLike | None = None) -> None:
+        self._surface = as_surface(vertices, triangles)
         self._poisson = PoissonCache()
         self._last: Solution | None = None
         self._busy = threading.Lock()
@@ -72,6 +72,7 @@ class Solver:
             return self._last
 
 
+@accepts_mesh
 @takes_settings
 def solve(
     vertices: ArrayLike,
@@ -90,6 +91,7 @@ def solve(
 ) -> Solution:
     """Carry `initial` to `terminal` along the surface with the least kinetic energy ½ ∫∫ ρ |v|².
 
+    One mesh object may stand for `vertices` and `triangles`: ours, trimesh's or pyvista's.
     The densities are one non-negative value a vertex, per unit area; each is scaled to mass 1.
     `steps` is N, `tol` bounds the paper's η_dot, `theta` penalises congestion, and `method` is "fast"
     or "socp" (Algorithm 1 of Chen, Lin and Zhou). The solve also ends after `max_iterations` or

@@ -90,10 +90,10 @@ def read_project(path: str | os.PathLike[str], report: Report, defaults: Setting
 
 def _project(header: Mapping[str, Any], arrays: Mapping[str, Array], defaults: Settings) -> Project:
     mesh = _mesh(header["mesh"], arrays)
-    initial, terminal = (checked_density(arrays[end], len(mesh.vertices), end) for end in ENDS)
+    initial, terminal = (checked_density(arrays[end], mesh, end) for end in ENDS)
     flow = None
     if header["result"] is not None:
-        solved = [checked_density(arrays[f"result/{end}"], len(mesh.vertices), end) for end in ENDS]
+        solved = [checked_density(arrays[f"result/{end}"], mesh, end) for end in ENDS]
         first, second = (
             now if is_same(now, then) else then for now, then in zip((initial, terminal), solved, strict=True)
         )

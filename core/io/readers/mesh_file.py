@@ -10,7 +10,7 @@ from core.errors import MeshError
 from core.geometry.mesh import Mesh
 from core.geometry.repair import check_coordinates, repair
 from core.geometry.surface import Surface
-from core.geometry.triangulation import triangulate
+from core.geometry.triangulation import triangulate_faces
 from core.io.readers.formats.gltf import read_gltf
 from core.io.readers.formats.obj import read_obj
 from core.io.readers.formats.off import OFF_KEYWORD, read_off
@@ -89,4 +89,4 @@ def _surface(data: MeshData, report: Report) -> Surface:
     if len(wrong):
         face = np.searchsorted(np.cumsum(data.sizes), wrong[0], side="right") + 1
         raise damaged(f"face {face:,} has an index out of range: there are {len(vertices):,} vertices")
-    return Surface(vertices, triangulate(vertices, corners, data.sizes, report))
+    return Surface(vertices, triangulate_faces(vertices, corners, data.sizes, report=report)[0])

@@ -22,7 +22,7 @@ def write_density(
 ) -> None:
     """Takes a value for each vertex of `mesh`, and writes one for each vertex of the mesh's file."""
     path, name, in_file = Path(path), "mass" if as_mass else "density", mesh.as_in_file
-    values = mesh.to_file_order(checked_density(density, len(mesh.vertices), "given"))
+    values = mesh.to_file_order(checked_density(density, mesh, "given"))
     if as_mass:
         # Each welded copy takes the mass of its own triangles.
         values = values * in_file.sum_at_vertices(mesh.face_areas) / 3

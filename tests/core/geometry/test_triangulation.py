@@ -3,7 +3,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from core.geometry.surface import Surface
-from core.geometry.triangulation import strip_triangles, triangulate
+from core.geometry.triangulation import strip_triangles, triangulate_faces
 
 
 def shoelace(points):
@@ -16,10 +16,9 @@ def assert_tiles(outlines, seed=0):
     turn, flat = Rotation.random(None, seed), np.vstack(outlines)
     points = turn.apply(np.column_stack([flat, np.zeros(len(flat))]))
     sizes = np.array([len(outline) for outline in outlines])
-    triangles = triangulate(points, np.arange(len(points)), sizes)
+    triangles, owners = triangulate_faces(points, np.arange(len(points)), sizes)
     areas = Surface(points, triangles).area_vectors @ turn.apply([0, 0, 1])
     assert len(triangles) == (sizes - 2).sum() and areas.min() > 1e-9
-    owners = np.repeat(np.arange(len(sizes)), sizes - 2)
     np.testing.assert_allclose(np.bincount(owners, areas), [shoelace(outline) for outline in outlines])
 
 

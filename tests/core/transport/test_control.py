@@ -144,7 +144,7 @@ def test_anderson_solves_a_slow_linear_map_and_takes_back_a_harmful_jump():
         (np.r_[1, -1, np.ones(7)], "negative at vertex 1"),
         (np.zeros(9), "zero on the whole surface"),
         (np.ones(8), "8 values, the mesh 9 vertices"),
-        (np.ones((3, 3)), "shape"),
+        (np.ones((9, 2)), "shape"),
         (np.ones(9) * 1j, "real numbers"),
         ("density.txt", "real numbers"),
     ],

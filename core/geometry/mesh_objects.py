@@ -1,0 +1,128 @@
+"""Meshes as callers hold them: two arrays, or one object of ours, trimesh's or pyvista's.
+
+The libraries' objects are known by their attributes, so neither library is imported.
+"""
+
+import os
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from core.arrays import Ints
+from core.errors import MeshError
+from core.geometry.mesh import FileFaces, Mesh
+from core.geometry.surface import Surface, checked_surface
+from core.geometry.triangulation import ranges, triangulate_faces
+
+# VTK's cell types. Points and lines come before these; volumes and curved cells after.
+_TRIANGLE, _STRIP, _PIXEL, _QUAD = 5, 6, 8, 9
+
+P = ParamSpec("P")
+R = TypeVar("R", covariant=True)
+
+
+class _WithFaces(Protocol):
+    @property
+    def vertices(self) -> Any: ...
+    @property
+    def faces(self) -> Any: ...
+
+
+class _WithCells(Protocol):
+    def cast_to_unstructured_grid(self) -> Any: ...
+
+
+MeshObject = Surface | _WithFaces | _WithCells
+
+
+class _TakesMesh(Protocol[P, R]):
+    @overload
+    def __call__(self, mesh: MeshObject, /, *args: P.args, **kwargs: P.kwargs) -> R: ...
+    @overload
+    def __call__(self, vertices: ArrayLike, triangles: ArrayLike, *args: P.args, **kwargs: P.kwargs) -> R: ...
+
+
+def accepts_mesh(function: Callable[Concatenate[Any, Any, P], R]) -> _TakesMesh[P, R]:
+    """Let `function(vertices, triangles, ...)` be called as `function(mesh, ...)`; it gets `(mesh, None)`."""
+
+    @wraps(function)
+    def call(*args: Any, **kwargs: Any) -> R:
+        if not args and "mesh" in kwargs:
+            args = (kwargs.pop("mesh"),)
+        if args and not is_array(args[0]):
+            args = (as_mesh(args[0]), None, *args[1:])
+        return function(*args, **kwargs)
+
+    return call
+
+
+def as_surface(vertices: ArrayLike | MeshObject, triangles: ArrayLike | None = None) -> Surface:
+    """The checked surface of two arrays or of one mesh object, in the caller's vertex order."""
+    given: Any = vertices
+    if triangles is None:
+        return as_mesh(given)
+    if not is_array(given):
+        raise MeshError(f"A {type(given).__name__} came with triangles; give a mesh alone, or two arrays.")
+    return checked_surface(given, triangles)
+
+
+def as_mesh(mesh: Any) -> Mesh:
+    """A checked copy of a mesh object. Nothing is repaired, so its vertices keep their numbers."""
+    if isinstance(mesh, Surface):
+        surface = checked_surface(mesh.vertices, mesh.triangles)
+        known = (mesh.name, mesh.report, mesh.file_order, mesh.file_faces) if isinstance(mesh, Mesh) else ()
+        return Mesh(surface.vertices, surface.triangles, *known)
+    if hasattr(mesh, "cast_to_unstructured_grid"):
+        return _of_cells(mesh.cast_to_unstructured_grid())
+    if hasattr(mesh, "vertices") and hasattr(mesh, "faces"):
+        return as_mesh(Surface(mesh.vertices, mesh.faces))
+    raise MeshError(_why_no_mesh(mesh))
+
+
+def is_array(given: object) -> bool:
+    """Meshes and groups of meshes may be indexed or converted too, and are no arrays."""
+    is_indexed = hasattr(given, "__getitem__") or hasattr(given, "__array__")
+    is_mesh = any(hasattr(given, name) for name in ("vertices", "cast_to_unstructured_grid", "n_blocks"))
+    return is_indexed and not is_mesh and not isinstance(given, str)
+
+
+def _why_no_mesh(given: object) -> str:
+    kind = type(given).__name__
+    if isinstance(given, str | os.PathLike):
+        return f"The mesh is a name, {os.fspath(given)!r}; read the file with load_mesh first."
+    if is_array(given):
+        return "The vertices came alone; give the triangles too, or one mesh object."
+    if hasattr(given, "to_mesh"):
+        return f"A {kind} holds several meshes; join them with its to_mesh(), or give one."
+    if hasattr(given, "n_blocks"):
+        return f"A {kind} holds several meshes; join them with its combine(), or give one."
+    if isinstance(getattr(given, "mesh", None), Mesh):
+        return f"A {kind} is not a mesh; give its .mesh."
+    if hasattr(given, "vertices") and not hasattr(given, "triangles"):
+        return f"A {kind} has no faces; give a surface, not points or lines."
+    return f"A {kind} is not a mesh; give vertices and triangles, or a mesh of load_mesh, trimesh or pyvista."
+
+
+def _of_cells(grid: Any) -> Mesh:
+    kinds = np.asarray(grid.celltypes) if grid.n_cells else np.zeros(0, int)
+    if (kinds > _QUAD).any():
+        raise MeshError("The mesh has volume cells or curved cells; give its extract_surface().")
+    faces = np.flatnonzero(kinds >= _TRIANGLE)
+    if not len(faces):
+        raise MeshError("The mesh has no faces; give a surface, not points or lines.")
+    offsets = np.array(grid.cell_offsets if hasattr(grid, "cell_offsets") else grid.offset, np.int64)
+    corners, sizes = np.array(grid.cell_connectivity, np.int64), np.diff(offsets)[faces]
+    corners = corners[ranges(offsets[faces], sizes)]
+    points = checked_surface(grid.points, _as_rows(corners)).vertices
+    # A pixel lists its corners in a zigzag, as a strip does.
+    triangles, rows = triangulate_faces(points, corners, sizes, np.isin(kinds[faces], (_STRIP, _PIXEL)))
+    surface = checked_surface(points, triangles)
+    return Mesh(surface.vertices, surface.triangles, file_faces=FileFaces(len(kinds), faces[rows]))
+
+
+def _as_rows(corners: Ints) -> Ints:
+    """The extreme vertex numbers as a triangle, to check them before polygons are cut."""
+    return np.array([[corners.min(), corners.max(), corners.max()]])

@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+import pyvista as pv
+import trimesh
+
+import dots_viewer as dots
+from core.geometry.mesh_objects import as_surface
+from dots_viewer import showing
+from tests.shapes import gaussian, grid
+
+SHEET = grid(5, 4, 4, 3)
+ENDS = gaussian(SHEET, [1, 1], 1), gaussian(SHEET, [3, 2], 1)
+IMAGE = pv.ImageData(dimensions=(5, 4, 1))
+QUADS = pv.PolyData.from_regular_faces(
+    SHEET.vertices, IMAGE.cast_to_structured_grid().cast_to_unstructured_grid().cells_dict[9]
+)
+OBJECTS = {
+    "ours": dots.Mesh(SHEET.vertices, SHEET.triangles),
+    "trimesh": trimesh.Trimesh(SHEET.vertices, SHEET.triangles, process=False),
+    "quads": QUADS,
+    "strips": QUADS.triangulate().strip(),
+    "pixels": IMAGE,
+}
+
+
+@pytest.mark.parametrize("kind", OBJECTS)
+def test_vertex_order_and_area_are_kept(kind):
+    surface = as_surface(OBJECTS[kind])
+    np.testing.assert_array_equal(surface.vertices, SHEET.vertices)
+    np.testing.assert_allclose(surface.area_vectors, [[0, 0, 0.5]] * 24)
+
+
+@pytest.mark.parametrize("kind", ["ours", "trimesh", "quads"])
+def test_one_object_stands_for_two_arrays(kind):
+    mesh, expected = OBJECTS[kind], dots.solve(SHEET.vertices, SHEET.triangles, *ENDS, 7).distance
+    assert dots.solve(mesh, *ENDS, 7).distance == pytest.approx(expected, rel=1e-3)
+    assert dots.Solver(mesh).solve(*ENDS, steps=7).distance == pytest.approx(expected, rel=1e-3)
+    for arguments in (*ENDS, None), (ENDS[0], None, ENDS[1]), (None, *ENDS):
+        shown = showing._project(mesh, *arguments)
+        np.testing.assert_allclose([shown.initial, shown.terminal], ENDS)
+
+
+@pytest.mark.parametrize(
+    ("given", "cause"),
+    [
+        ("sheet.obj", "load_mesh"),
+        (None, "not a mesh"),
+        (trimesh.Scene(OBJECTS["trimesh"]), "several meshes"),
+        (trimesh.PointCloud(SHEET.vertices), "no faces"),
+        (pv.PolyData(SHEET.vertices), "no faces"),
+        (pv.PolyData(), "no faces"),
+        (pv.MultiBlock([QUADS]), "several meshes"),
+        (pv.ImageData(dimensions=(2, 2, 2)), "extract_surface"),
+        (dots.Mesh(SHEET.vertices, SHEET.triangles + 1), "out of range"),
+    ],
+)
+def test_what_is_no_surface_is_named(given, cause):
+    with pytest.raises(dots.MeshError, match=cause):
+        dots.solve(given, *ENDS)
