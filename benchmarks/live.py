@@ -12,6 +12,8 @@ from PySide6.QtWidgets import QApplication
 from benchmarks.report import table
 from dots_viewer.model.project import Project
 from dots_viewer.ui.app import open_window
+from dots_viewer.ui.commands.solve import live
+from dots_viewer.ui.commands.view import play
 from dots_viewer.ui.main_window import MainWindow
 from tests.dots_viewer.ui.user import pause, wait_until
 from tests.screen import keep_settings_in, use_private_screen
@@ -75,13 +77,13 @@ def run() -> None:
         keep_settings_in(Path(folder))
         application = QApplication([])
         window = open_window()
-        window.commands["live"].trigger()
+        window.commands[live].trigger()
         wait_until(lambda: window.document.project.flow and not window.document.solving)
         watch = Watch(window)
         results = 1000 * np.array(
             [stroke(window, watch, height) for height in np.linspace(0.45, 0.68, STROKES)]
         )
-        window.commands["play"].trigger()
+        window.commands[play].trigger()
         del watch
         pause(1)
         began = time.process_time()

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 import dots_viewer as dots
 from dots_viewer.ui.app import open_window
+from dots_viewer.ui.commands import file, view
 from dots_viewer.ui.dialogs.gallery import GalleryDialog
 from tests.dots_viewer.ui.user import User, pause, to_array
 from tests.screen import keep_settings_in, use_private_screen
@@ -40,14 +41,14 @@ def main(scratch: Path) -> None:
     photograph(user.window, "window")
     hand = user.project
 
-    user.window.files.open_example(dots.examples()[1])
+    file.open_example(user.window.context, dots.examples()[1])
     user.settle()
-    user.choose("dark")
+    user.choose(view.dark_theme)
     user.click("Terminal")
     middle = user.canvas.rect().center()
     user.drag(middle - QPoint(90, -50), middle)
     photograph(user.window, "painting")
-    user.choose("light")
+    user.choose(view.light_theme)
     photograph(GalleryDialog(user.window), "gallery")
     user.leave()
 

@@ -9,7 +9,8 @@ from core.geometry.mesh_objects import MeshObject, as_surface, is_array
 from core.geometry.repair import repair
 from core.transport.solution import Solution
 from dots_viewer.model.opening import with_program_defaults
-from dots_viewer.model.project import ENDS, Project, as_project
+from dots_viewer.model.painting import ENDS
+from dots_viewer.model.project import Project, as_project
 from dots_viewer.ui.display import checking_display
 
 

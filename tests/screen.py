@@ -41,7 +41,7 @@ def keep_settings_in(folder):
     """Keep Qt's settings and the recovery copies away from the user's own."""
     from PySide6.QtCore import QSettings
 
-    from dots_viewer.ui import recovery
+    from dots_viewer.ui.background import recovery
 
     QSettings.setDefaultFormat(QSettings.Format.IniFormat)
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(folder))

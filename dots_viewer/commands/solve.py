@@ -17,7 +17,8 @@ from core.transport.solver import solve
 from dots_viewer.commands.signals import handling
 from dots_viewer.commands.terminal import given, progress_bar, warn
 from dots_viewer.model.opening import is_project, open_example, open_file
-from dots_viewer.model.project import ENDS, Project, of_peak_one
+from dots_viewer.model.painting import ENDS, of_peak_one
+from dots_viewer.model.project import Project
 from dots_viewer.model.project_file import SUFFIX, save_project
 from dots_viewer.model.series import summary
 from dots_viewer.model.warm_up import is_compiled, warm_up

@@ -8,7 +8,7 @@ import numpy as np
 from core.arrays import Floats
 from core.geometry.geodesic import Patch, SurfacePoint, geodesics
 from core.geometry.surface import Surface
-from dots_viewer.model.project import End
+from dots_viewer.model.painting import INITIAL, Layer
 
 RADIUS_RANGE = 0.005, 0.5
 _GAUSSIAN_REACH = 1.75
@@ -27,7 +27,7 @@ class Tool(StrEnum):
 
 @dataclass(frozen=True)
 class Brush:
-    end: End = "initial"
+    layer: Layer = INITIAL
     tool: Tool = Tool.PAINT
     radius: float = 0.06
     """As a share of the mesh's longest side."""

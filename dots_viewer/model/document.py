@@ -1,34 +1,64 @@
 """The open project, its history, and the tools in hand. It tells its subscribers what changed."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 from dataclasses import fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, NamedTuple, TypedDict, Unpack, get_args
 
 from core.arrays import Floats
+from core.transport.settings import Settings
 from dots_viewer.model.brush import Brush
+from dots_viewer.model.camera import Camera
 from dots_viewer.model.flow import Flow
+from dots_viewer.model.look import Look
+from dots_viewer.model.painting import INITIAL, Layer, Painting
 from dots_viewer.model.playback import Playback
-from dots_viewer.model.project import End, Project, is_same
-from dots_viewer.model.undo import History, Painting
+from dots_viewer.model.project import Project
+from dots_viewer.model.undo import History
 
-PAINTING = Painting._fields
-_PROJECT_TOPICS = tuple(field.name for field in fields(Project))
+Part = Literal["settings", "look", "brush", "playback"]
+_Activity = Literal["live", "solving", "busy"]
+_OfTheView = Literal["camera", "flow", "time", "wants_flow", "draft"]
+Topic = Literal["mesh", "layers", "history", "path", "saved", _OfTheView, Part, _Activity]
+"""What a subscriber can hear of: the first three after an edit, and each of `Changes`."""
+PAINTING: tuple[Topic, ...] = "mesh", "layers"
+_PROJECT_FIELDS = {field.name for field in fields(Project)}
 _SECONDS_WORTH_KEEPING = 10
 
 
-class Document:
-    """Topics are the names of the project's fields and of the attributes below, and "opened"."""
+class Draft(NamedTuple):
+    """A layer in the middle of a stroke or a stamp, shown in place of the project's."""
 
+    layer: Layer
+    values: Floats
+
+
+class Changes(TypedDict, total=False):
+    settings: Settings
+    look: Look
+    camera: Camera
+    flow: Flow | None
+    time: float
+    wants_flow: bool
+    path: Path | None
+    saved: Project | None
+    draft: Draft | None
+    brush: Brush
+    playback: Playback
+    live: bool
+    solving: bool
+    busy: bool
+
+
+class Document:
     def __init__(self, project: Project) -> None:
-        self._subscribers: list[tuple[Callable[[], object], set[str]]] = []
+        self._subscribers: list[tuple[Callable[[], object], set[Topic]]] = []
         self.project = project
         self.path: Path | None = None
         self.saved: Project | None = project
         """The project as it was opened or last saved; None if it exists nowhere else."""
         self.history = History()
-        self.draft: tuple[End, Floats] | None = None
-        """A density in the middle of a stroke or a stamp, shown in place of the project's."""
+        self.draft: Draft | None = None
         self.brush = Brush()
         self.playback = Playback()
         self.live = False
@@ -36,36 +66,36 @@ class Document:
         self.busy = False
         """Whether a long task is working on the project, which must then stay as it is."""
 
-    def subscribe(self, callback: Callable[[], object], *topics: str) -> None:
+    def subscribe(self, callback: Callable[[], object], *topics: Topic) -> None:
         self._subscribers.append((callback, set(topics)))
 
     def unsubscribe_all(self) -> None:
         self._subscribers.clear()
 
-    def follow(self, callback: Callable[[], object], *topics: str) -> None:
+    def follow(self, callback: Callable[[], object], *topics: Topic) -> None:
         """Subscribe, and call at once."""
         self.subscribe(callback, *topics)
         callback()
 
-    def set(self, **values: Any) -> None:
+    def set(self, **changes: Unpack[Changes]) -> None:
         """Change fields of the project or attributes of the document. This cannot be undone."""
-        self.project = replace(self.project, **{k: v for k, v in values.items() if k in _PROJECT_TOPICS})
-        for name in values.keys() - _PROJECT_TOPICS:
-            getattr(self, name)  # A misspelt name must not pass in silence.
+        values: dict[str, Any] = dict(changes)
+        self.project = replace(self.project, **{k: v for k, v in values.items() if k in _PROJECT_FIELDS})
+        for name in values.keys() - _PROJECT_FIELDS:
             setattr(self, name, values[name])
         self._announce(values)
 
-    def adjust(self, part: str, **values: Any) -> None:
-        """Change some fields of the settings, the look, the brush or the playback."""
-        old = getattr(self.project if part in _PROJECT_TOPICS else self, part)
+    def adjust(self, part: Part, **values: Any) -> None:
+        """Change some fields of one part."""
+        old = getattr(self.project if part in _PROJECT_FIELDS else self, part)
         if (new := replace(old, **values)) != old:
             self.set(**{part: new})
 
     def open(self, project: Project, path: Path | None = None, is_saved: bool = True) -> None:
         self.project, self.path, self.saved = project, path, project if is_saved else None
         self.history, self.draft = History(), None
-        self.brush, self.playback = replace(self.brush, end="initial"), replace(self.playback, playing=False)
-        self._announce([*_PROJECT_TOPICS, "opened", "path", "saved", "history", "draft", "brush", "playback"])
+        self.brush, self.playback = replace(self.brush, layer=INITIAL), replace(self.playback, playing=False)
+        self._announce({*get_args(Topic)} - {*get_args(_Activity)})
 
     @property
     def name(self) -> str:
@@ -78,7 +108,12 @@ class Document:
 
     @property
     def painting(self) -> Painting:
-        return Painting(self.project.mesh, self.project.initial, self.project.terminal)
+        return self.project.painting
+
+    @property
+    def active_values(self) -> Floats:
+        """Of the layer that the brush is set to."""
+        return self.painting[self.brush.layer]
 
     @property
     def shown(self) -> Project:
@@ -86,20 +121,20 @@ class Document:
         if self.draft is None:
             return self.project
         # A new view of the array, since the scene notices a change by identity.
-        draft: dict[str, Any] = {self.draft[0]: self.draft[1].view()}
-        return replace(self.project, wants_flow=False, **draft)
+        painting = self.painting.with_layer(self.draft.layer, self.draft.values.view())
+        return replace(self.project.with_painting(painting), wants_flow=False)
 
     def edit(self, name: str, painting: Painting) -> None:
         """One step of the history, unless it changes nothing."""
         before = self.painting
-        if painting.mesh is before.mesh and all(map(is_same, painting[1:], before[1:])):
+        if painting.mesh is before.mesh and painting.is_like(before):
             self.set(draft=None)
         else:
             self.history.record(name, before, painting, self.project.flow)
             self._show(painting, None)
 
-    def paint(self, name: str, end: End, density: Floats) -> None:
-        self.edit(name, self.painting._replace(**{end: density}))  # type: ignore[arg-type]
+    def paint(self, name: str, layer: Layer, values: Floats) -> None:
+        self.edit(name, self.painting.with_layer(layer, values))
 
     def undo(self) -> None:
         step = self.history.undo(self.painting, self.project.flow)
@@ -111,10 +146,7 @@ class Document:
 
     @property
     def has_unsaved_painting(self) -> bool:
-        saved = self.saved
-        return saved is None or any(
-            getattr(saved, name) is not getattr(self.project, name) for name in PAINTING
-        )
+        return self.saved is None or not self.painting.is_untouched(self.saved.painting)
 
     @property
     def is_modified(self) -> bool:
@@ -130,12 +162,22 @@ class Document:
         return (project.settings, project.look, project.flow) != (saved.settings, saved.look, saved.flow)
 
     def _show(self, painting: Painting, flow: Flow | None) -> None:
-        changes = {k: v for k, v in painting._asdict().items() if v is not getattr(self.project, k)}
-        if "mesh" in changes:
-            changes["flow"] = flow
-        self.set(**changes, history=self.history, draft=None, wants_flow=False)
+        """`flow` is the result to go with the painting, if that lies on another mesh."""
+        topics: list[Topic] = ["layers", "history", "draft", "wants_flow"]
+        if painting.mesh is self.project.mesh:
+            flow = self.project.flow
+        else:
+            topics += "mesh", "flow"
+        if not painting.can_paint(self.brush.layer):
+            self.brush = replace(self.brush, layer=INITIAL)
+            topics.append("brush")
+        self.project, self.draft = (
+            replace(self.project.with_painting(painting), flow=flow, wants_flow=False),
+            None,
+        )
+        self._announce(topics)
 
-    def _announce(self, topics: Iterable[str]) -> None:
+    def _announce(self, topics: Collection[str]) -> None:
         for callback, wanted in list(self._subscribers):
             if not wanted.isdisjoint(topics):
                 callback()

@@ -1,5 +1,7 @@
 """Edits of a whole painting. Each returns a new one."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from core.arrays import Array, Floats
@@ -7,24 +9,24 @@ from core.errors import DensityError
 from core.geometry.mesh import FileOrder, Mesh
 from core.geometry.remesh.remeshed import Remeshed
 from core.transport.problem import is_unbalanced, piece_masses
-from dots_viewer.model.project import of_peak_one
-from dots_viewer.model.undo import Painting
+from dots_viewer.model.painting import OBSTACLES, Layer, Painting, of_peak_one
 
 
 def swapped(painting: Painting) -> Painting:
-    return Painting(painting.mesh, painting.terminal, painting.initial)
+    return replace(painting, keyframes=painting.keyframes[::-1])
 
 
-def inverted(density: Floats) -> Floats:
-    return max(density.max(), 1) - density
+def inverted(values: Floats) -> Floats:
+    return max(values.max(), 1) - values
 
 
 def unbalanced_vertices(painting: Painting, tol: float) -> Array:
-    """A mask of the pieces whose mass differs between two painted ends."""
+    """A mask of the pieces whose mass differs between keyframes, once all are painted."""
     mesh = painting.mesh
-    if mesh.piece_count == 1 or not (painting.initial.any() and painting.terminal.any()):
+    if mesh.piece_count == 1 or painting.empty_densities:
         return np.zeros(len(mesh.vertices), bool)
-    return is_unbalanced(_masses(painting), tol)[mesh.pieces]
+    masses = _masses(painting)
+    return is_unbalanced(np.array([masses.min(axis=0), masses.max(axis=0)]), tol)[mesh.pieces]
 
 
 def can_balance(painting: Painting) -> bool:
@@ -32,16 +34,16 @@ def can_balance(painting: Painting) -> bool:
 
 
 def balanced(painting: Painting) -> Painting:
-    """Give each piece the mean of its two masses. A piece that is painted at one end only is cleared."""
+    """Give each piece the mean of its masses. A piece that some keyframe leaves empty is cleared."""
     if not can_balance(painting):
         raise DensityError("No piece is painted at both ends; paint a start and an end on the same piece.")
     mesh, masses = painting.mesh, _masses(painting)
     factors = masses.mean(axis=0) * (masses > 0).all(axis=0) / np.where(masses > 0, masses, 1)
-    ends = (
+    keyframes = (
         of_peak_one(density * factor[mesh.pieces])
-        for density, factor in zip(painting[1:], factors, strict=True)
+        for density, factor in zip(painting.keyframes, factors, strict=True)
     )
-    return Painting(mesh, *ends)
+    return replace(painting, keyframes=tuple(keyframes))
 
 
 def largest_piece(painting: Painting) -> Painting:
@@ -55,17 +57,28 @@ def largest_piece(painting: Painting) -> Painting:
     order = FileOrder(original.vertices, original.triangles[kept], mesh.to_file_order(new_numbers) - 1)
     report = *mesh.report, f"Kept the largest of {mesh.piece_count} pieces."
     piece = Mesh(surface.vertices, surface.triangles, mesh.name, report, order)
-    return Painting(piece, painting.initial[old_vertices], painting.terminal[old_vertices])
+    return painting.moved_to(piece, lambda _, values: values[old_vertices])
 
 
 def carried_over(painting: Painting, remeshed: Remeshed) -> Painting:
     old, new = painting.mesh, remeshed.surface
     note = f"Remeshed from {len(old.vertices):,} to {len(new.vertices):,} vertices, which are numbered anew."
-    ends = (remeshed.carry(density) for density in painting[1:])
-    return Painting(
-        Mesh(new.vertices, new.triangles, old.name, (note,)), *(end / max(end.max(), 1) for end in ends)
-    )
+
+    def carry(layer: Layer, values: Floats) -> Floats:
+        if layer == OBSTACLES:
+            return _carried_obstacles(values, remeshed)
+        density = remeshed.carry(values)
+        return density / max(density.max(), 1)
+
+    return painting.moved_to(Mesh(new.vertices, new.triangles, old.name, (note,)), carry)
+
+
+def _carried_obstacles(obstacles: Floats, remeshed: Remeshed) -> Floats:
+    """A local mean would thin a wall to slow ground, so whatever overlaps a wall becomes one."""
+    overlap = remeshed.overlap
+    mean = overlap @ obstacles / np.maximum(overlap.sum(axis=1), np.finfo(float).tiny)
+    return np.where(overlap @ (obstacles >= 1) > 0, 1.0, mean)
 
 
 def _masses(painting: Painting) -> Floats:
-    return np.array([piece_masses(painting.mesh, density) for density in painting[1:]])
+    return np.array([piece_masses(painting.mesh, density) for density in painting.keyframes])

@@ -1,7 +1,7 @@
 """Everything that a project file holds. A project never changes: an edit makes a new one."""
 
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from functools import cached_property
 
 import numpy as np
 
@@ -13,14 +13,7 @@ from core.transport.solution import Solution, Status
 from dots_viewer.model.camera import Camera
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.look import Look
-
-End = Literal["initial", "terminal"]
-ENDS: tuple[End, End] = "initial", "terminal"
-
-
-def of_peak_one(density: Floats) -> Floats:
-    """Brushes work between 0 and 1, and the solver scales each density anyway."""
-    return density / density.max() if density.any() else density
+from dots_viewer.model.painting import Layer, Painting, is_same, of_peak_one
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,8 +52,17 @@ class Project:
         # Limits belong to one run: a project that met one must be able to go on.
         return replace(self, settings=solution.settings.without_limits(), flow=flow, wants_flow=True)
 
-    def density(self, end: End) -> Floats:
-        return self.initial if end == "initial" else self.terminal
+    @cached_property
+    def painting(self) -> Painting:
+        return Painting(self.mesh, (self.initial, self.terminal))
+
+    def with_painting(self, painting: Painting) -> "Project":
+        initial, terminal = painting.keyframes
+        return replace(self, mesh=painting.mesh, initial=initial, terminal=terminal)
+
+    def density(self, end: str) -> Floats:
+        """The layer of this name, such as "initial" or "terminal"."""
+        return self.painting[Layer(end)]
 
     @property
     def solution(self) -> Solution | None:
@@ -94,10 +96,6 @@ class Project:
         if self.flow is None:
             raise ProjectError("The project has no result yet; solve it first.")
         return self.flow
-
-
-def is_same(first: Floats, second: Floats) -> bool:
-    return first is second or np.array_equal(first, second)
 
 
 def as_project(source: Project | Solution) -> Project:

@@ -24,7 +24,8 @@ from core.transport.variables import Variables
 from dots_viewer.model.camera import Camera
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.look import Look
-from dots_viewer.model.project import ENDS, Project, as_project, is_same
+from dots_viewer.model.painting import ENDS, is_same
+from dots_viewer.model.project import Project, as_project
 
 SUFFIX = ".dots"
 FORMAT = "dots-viewer project"

@@ -2,20 +2,11 @@
 
 from typing import NamedTuple
 
-from core.arrays import Floats
-from core.geometry.mesh import Mesh
 from dots_viewer.model.flow import Flow
+from dots_viewer.model.painting import Painting
 
 BUDGET = 256e6
 """Bytes. The last edit can always be undone, whatever its size."""
-
-
-class Painting(NamedTuple):
-    """What edits change. Steps share the arrays that they leave alone."""
-
-    mesh: Mesh
-    initial: Floats
-    terminal: Floats
 
 
 class Step(NamedTuple):
@@ -33,7 +24,8 @@ class History:
         self.future: list[Step] = []
 
     def record(self, name: str, before: Painting, after: Painting, flow: Flow | None) -> None:
-        size = sum(old.nbytes for old, new in zip(before[1:], after[1:], strict=True) if old is not new)
+        shared = {id(values) for values in after.layers.values()}
+        size = sum(values.nbytes for values in before.layers.values() if id(values) not in shared)
         if before.mesh is not after.mesh:
             # A mesh keeps its cached measures, which come to a few times its own arrays.
             size += 5 * (before.mesh.vertices.nbytes + before.mesh.triangles.nbytes)

@@ -9,7 +9,8 @@ from matplotlib.colors import to_rgb
 from core.arrays import Floats
 from core.geometry.shading import shading
 from dots_viewer.model.camera import VIEW_ANGLE, Camera
-from dots_viewer.model.project import ENDS, Project
+from dots_viewer.model.painting import ENDS
+from dots_viewer.model.project import Project
 from dots_viewer.render import flow_marks, legend
 from dots_viewer.render.actors import Marks, Overlay, Skin, Stage
 from dots_viewer.render.colours import BACKDROPS, END_COLOURS, Scale, colouring

@@ -15,10 +15,11 @@ from dots_viewer.model.document import Document
 from dots_viewer.model.gallery import examples
 from dots_viewer.model.opening import open_example
 from dots_viewer.model.project import Project
-from dots_viewer.ui import theme
+from dots_viewer.ui.background.recovery import choose_orphan, recover
+from dots_viewer.ui.commands import file
+from dots_viewer.ui.common import theme
 from dots_viewer.ui.dialogs.messages import message_box
 from dots_viewer.ui.main_window import MainWindow
-from dots_viewer.ui.recovery import choose_orphan, recover
 
 
 def run(source: Project | Path | None = None) -> Project:
@@ -56,11 +57,14 @@ def open_window(source: Project | Path | None = None) -> MainWindow:
 
 def _begin(window: MainWindow, path: Path | None) -> None:
     if orphan := choose_orphan(window):
-        window.files.load(
-            "the unsaved painting", partial(recover, orphan), partial(window.recovery.adopt, orphan)
+        file.load(
+            window.context,
+            "the unsaved painting",
+            partial(recover, orphan),
+            partial(window.recovery.adopt, orphan),
         )
     elif path:
-        window.files.open(path)
+        file.open_path(window.context, path)
 
 
 class ErrorDialog:

@@ -11,29 +11,29 @@ from PySide6.QtWidgets import QMainWindow, QScrollArea, QSplitter, QVBoxLayout, 
 from core.io.readers.density_file import DENSITY_READ_SUFFIXES
 from core.io.readers.mesh_file import MESH_SUFFIXES
 from dots_viewer.model.document import PAINTING, Document
-from dots_viewer.ui.action_states import keep_up_to_date
-from dots_viewer.ui.actions import MENUS, Actions
-from dots_viewer.ui.banner import Banner
-from dots_viewer.ui.density_commands import DensityCommands
+from dots_viewer.ui.background.kernel_loader import KernelLoader
+from dots_viewer.ui.background.recovery import Recovery
+from dots_viewer.ui.background.solve_controller import SolveController
+from dots_viewer.ui.background.tasks import Tasks
+from dots_viewer.ui.commands import file, layer_files, solve
+from dots_viewer.ui.commands.actions import Actions
+from dots_viewer.ui.commands.advice import advice_on_failure
+from dots_viewer.ui.commands.context import Context
+from dots_viewer.ui.commands.menu_bar import COMMANDS, MENUS
+from dots_viewer.ui.common.keyboard import Keyboard
+from dots_viewer.ui.common.notices import Notices
+from dots_viewer.ui.common.widgets import OneLine, label
 from dots_viewer.ui.dialogs.messages import TITLE, Button, ask
-from dots_viewer.ui.file_commands import FileCommands
-from dots_viewer.ui.keyboard import Keyboard
-from dots_viewer.ui.navigator import Navigator
-from dots_viewer.ui.notices import Notices
+from dots_viewer.ui.panels.banner import Banner
 from dots_viewer.ui.panels.densities import DensitiesPanel
 from dots_viewer.ui.panels.look import LookPanel
 from dots_viewer.ui.panels.solve import SolvePanel
 from dots_viewer.ui.panels.surface import SurfacePanel
-from dots_viewer.ui.player import Player
-from dots_viewer.ui.pointer import Pointer
-from dots_viewer.ui.recovery import Recovery
-from dots_viewer.ui.solve_controller import SolveController
-from dots_viewer.ui.tasks import Tasks
-from dots_viewer.ui.timeline import Timeline
-from dots_viewer.ui.viewport import Viewport
-from dots_viewer.ui.warmer import Warmer
-from dots_viewer.ui.widgets import OneLine, label
-from dots_viewer.ui.wiring import connect_actions
+from dots_viewer.ui.panels.timeline import Timeline
+from dots_viewer.ui.view.navigator import Navigator
+from dots_viewer.ui.view.player import Player
+from dots_viewer.ui.view.pointer import Pointer
+from dots_viewer.ui.view.viewport import Viewport
 
 _MOUSE_HINT = (
     "Drag beside the surface to turn · right-drag to pan · wheel to zoom · Ctrl erases, Shift smooths · F1 "
@@ -60,33 +60,41 @@ class MainWindow(QMainWindow):
 
     def __init__(self, document: Document) -> None:
         super().__init__()
-        self.document, self.commands, self.notices = document, Actions(self), Notices(self)
+        self.document, self.notices = document, Notices(self)
         self._may_close = self._is_shut_down = False
-        self.warmer = Warmer()
-        self.tasks = Tasks(document, self.notices, self.commands["cancel"])
-        self.solver = SolveController(self, document, self.notices, self.warmer)
+        self.kernels = KernelLoader()
+        self.tasks = Tasks(document, self.notices)
+        self.solver = SolveController(self, document, self.notices, self.kernels)
+        self.solver.failed.connect(lambda error: self.notices.post(advice_on_failure(error)))
         self.recovery = Recovery(self, document, self.notices)
         self.viewport = Viewport(document)
-        self.navigator = Navigator(document, self.viewport)
-        self._pointer = Pointer(document, self.viewport, self.navigator)
-        self.player = Player(
-            self,
-            document,
-        )
+        navigator = Navigator(document, self.viewport)
+        self._pointer = Pointer(document, self.viewport, navigator)
+        self.player = Player(self, document)
         self.drawn.connect(self.player.note_frame)
-        self.files = FileCommands(self, document, self.tasks, self.notices, self.commands.recent_menu)
-        self.densities = DensityCommands(self, document, self.tasks, self.notices, self.viewport)
+        self.context = Context(
+            window=self,
+            document=document,
+            notices=self.notices,
+            tasks=self.tasks,
+            solver=self.solver,
+            kernels=self.kernels,
+            viewport=self.viewport,
+            navigator=navigator,
+            player=self.player,
+            commit_settings=lambda: self.solve_panel.settings.commit(),
+        )
+        self.commands = Actions(self.context, COMMANDS)
         self._lay_out()
-        connect_actions(self)
-        keep_up_to_date(self.commands, document)
         document.follow(self._show_title, *PAINTING, "settings", "look", "flow", "path", "saved")
         self.setAcceptDrops(True)
         self.viewport.canvas.setFocus()
 
     def _lay_out(self) -> None:
         document, actions = self.document, self.commands
-        for title, names in MENUS.items():
-            self.menuBar().addMenu(actions.menu(names, title))
+        for menu in MENUS:
+            self.menuBar().addMenu(actions.menu(menu))
+        self.tasks.add_cancel_button(actions[solve.cancel_task])
         self.surface_panel, self.densities_panel = (
             SurfacePanel(document, actions),
             DensitiesPanel(document, actions),
@@ -157,7 +165,9 @@ class MainWindow(QMainWindow):
         is_density = path.suffix.lower() in set(DENSITY_READ_SUFFIXES) - set(MESH_SUFFIXES)
         event.acceptProposedAction()
         # Later, since a question asked here would hold up the program that the file came from.
-        QTimer.singleShot(0, self, partial(self.densities.load_from if is_density else self.files.open, path))
+        QTimer.singleShot(
+            0, self, partial(layer_files.load_from if is_density else file.open_path, self.context, path)
+        )
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if self.document.busy and not self._may_close:
@@ -171,7 +181,7 @@ class MainWindow(QMainWindow):
             event.ignore()
         elif self.document.is_modified and not self._may_close:
             event.ignore()
-            self.files.after_asking(lambda: QTimer.singleShot(0, self, self.close_unasked))
+            file.after_asking(self.context, lambda: QTimer.singleShot(0, self, self.close_unasked))
         elif not self._is_shut_down:
             self._is_shut_down = True
             QSettings().setValue("geometry", self.saveGeometry())
@@ -180,7 +190,7 @@ class MainWindow(QMainWindow):
             self.viewport.canvas.removeEventFilter(self._pointer)
             for part in self.player, self.solver, self.tasks, self.recovery, self.notices, self.viewport:
                 part.shut_down()
-            self.warmer.close()
+            self.kernels.close()
             self.closed.emit()
 
     def close_unasked(self) -> None:

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
+from dots_viewer.ui.common.widgets import Choice
 from dots_viewer.ui.dialogs.form import FormDialog
-from dots_viewer.ui.widgets import Choice
 
 
 class DensityFileDialog(FormDialog):

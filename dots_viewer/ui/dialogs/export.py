@@ -8,8 +8,8 @@ from core.errors import SettingsError
 from dots_viewer.model.look import Look
 from dots_viewer.render import options
 from dots_viewer.render.options import FigureOptions, MovieOptions, PictureOptions
+from dots_viewer.ui.common.widgets import Choice, checkbox, label, row
 from dots_viewer.ui.dialogs.form import FormDialog
-from dots_viewer.ui.widgets import Choice, checkbox, label, row
 
 _SIZES = {
     (1280, 720): "720p",

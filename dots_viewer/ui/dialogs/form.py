@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLayout, QVBoxLayout, QWidget
 
-from dots_viewer.ui.widgets import label, set_tone
+from dots_viewer.ui.common.widgets import label, set_tone
 
 
 class FormDialog(QDialog):

@@ -5,7 +5,7 @@ from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QDialog, QGridLayout, QLabel, QLayout, QPushButton, QVBoxLayout, QWidget
 
 from dots_viewer.model.gallery import Example, examples
-from dots_viewer.ui.widgets import label
+from dots_viewer.ui.common.widgets import label
 
 _COLUMNS = 3
 

@@ -7,8 +7,8 @@ from core.geometry.remesh.advice import edge_length_for
 from core.geometry.remesh.refine import MOST_VERTICES
 from core.transport.memory_estimate import memory_needed
 from dots_viewer.model.project import Project
+from dots_viewer.ui.common.widgets import label
 from dots_viewer.ui.dialogs.form import FormDialog
-from dots_viewer.ui.widgets import label
 
 _COMFORTABLE = 10_000
 _KEPT = "The painting is carried over, but not the result; Undo brings everything back."

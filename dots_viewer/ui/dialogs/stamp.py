@@ -7,11 +7,11 @@ from PySide6.QtWidgets import QLineEdit, QPushButton, QWidget
 
 from core.arrays import Floats
 from core.errors import DensityError
-from dots_viewer.model.document import Document
+from dots_viewer.model.document import Document, Draft
 from dots_viewer.model.stamp import Stamp, read_ink
+from dots_viewer.ui.common.widgets import Slider, checkbox, layer_title, row
 from dots_viewer.ui.dialogs.files import ask_to_open
 from dots_viewer.ui.dialogs.form import FormDialog
-from dots_viewer.ui.widgets import Slider, checkbox, row
 
 _PICTURE_SUFFIXES = ".png", ".jpg", ".jpeg", ".bmp", ".gif", ".tif", ".tiff", ".webp"
 
@@ -34,7 +34,7 @@ def word_ink(text: str) -> Floats | None:
 
 class StampDialog(FormDialog):
     def __init__(self, parent: QWidget, document: Document, stamp: Stamp) -> None:
-        super().__init__(parent, f"Stamp the {document.brush.end.capitalize()} Density", "Stamp")
+        super().__init__(parent, layer_title("Stamp", document.brush.layer), "Stamp")
         self._document, self._stamp = document, stamp
         self._ink: Floats | None = None
         self._placing = {"size": 0.6, "right": 0.0, "up": 0.0}
@@ -78,8 +78,7 @@ class StampDialog(FormDialog):
         self._preview()
 
     def _preview(self) -> None:
-        end = self._document.brush.end
-        density = self._document.project.density(end)
+        density = self._document.active_values
         if self._ink is None:
             self.show_remark(
                 "It lands on the side of the surface that you see. Small letters need a fine mesh."
@@ -95,4 +94,4 @@ class StampDialog(FormDialog):
             self.show_remark(
                 "It covers no vertex. Move it, enlarge it, or refine the mesh.", is_obstacle=True
             )
-        self._document.set(draft=(end, density))
+        self._document.set(draft=Draft(self._document.brush.layer, density))

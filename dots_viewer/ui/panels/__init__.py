@@ -1,1 +1,1 @@
-"""The side panel, one section a file, in the order of the work."""
+"""The controls around the view: the sections of the side panel, the banner and the timeline."""

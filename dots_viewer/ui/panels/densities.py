@@ -5,25 +5,30 @@ from PySide6.QtWidgets import QGridLayout
 
 from dots_viewer.model.brush import RADIUS_RANGE, Tool
 from dots_viewer.model.document import Document
-from dots_viewer.model.project import ENDS
-from dots_viewer.ui.actions import WHOLE_DENSITY, Actions
-from dots_viewer.ui.widgets import Choice, Section, Slider, button, label, menu_button, row
+from dots_viewer.ui.commands import edit, paint
+from dots_viewer.ui.commands.actions import Actions
+from dots_viewer.ui.common.widgets import Choice, Section, Slider, button, label, menu_button, row
 
 
 class DensitiesPanel(Section):
     def __init__(self, document: Document, actions: Actions) -> None:
         super().__init__()
         self._document = document
-        tools = [button(actions[name], "flat", text=False) for name in ("undo", "redo", "clear")]
-        more = menu_button(actions.menu(WHOLE_DENSITY), "more", "", "Uniform, invert, load, save and more")
+        tools = [button(actions[each], "flat", text=False) for each in (edit.undo, edit.redo, paint.clear)]
+        more = menu_button(
+            actions.menu(paint.WHOLE_LAYER), "more", "", "Uniform, invert, load, save and more"
+        )
         self.rows.addLayout(row(label("Densities", "heading"), None, *tools, more, spacing=0))
-        initial, terminal = (button(actions[end], end, grows=True) for end in ENDS)
-        self.rows.addLayout(row(initial, button(actions["swap"], "flat", text=False), terminal, spacing=3))
+        initial = button(actions[paint.initial], "initial", grows=True)
+        terminal = button(actions[paint.terminal], "terminal", grows=True)
+        self.rows.addLayout(
+            row(initial, button(actions[paint.swap], "flat", text=False), terminal, spacing=3)
+        )
 
         names = {None: "No mirror", 0: "Mirror x", 1: "Mirror y", 2: "Mirror z"}
         self.mirror = Choice(names, "Symmetry. Every dab is repeated across the middle of the mesh")
         self.mirror.picked.connect(lambda axis: document.adjust("brush", mirror=axis))
-        tools = [button(actions[name], text=False) for name in (*Tool, "stamp")]
+        tools = [button(actions[each], text=False) for each in (*paint.TOOLS, paint.stamp)]
         self.rows.addLayout(row(*tools, self.mirror, spacing=3, grows=self.mirror))
 
         self.sliders = {

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout
 from dots_viewer.model.document import Document
 from dots_viewer.model.look import CHOICES, POWER_RANGE
 from dots_viewer.render.colours import Scale
-from dots_viewer.ui.widgets import Choice, Section, Slider, label, row, tip
+from dots_viewer.ui.common.widgets import Choice, Section, Slider, label, row, tip
 
 _CHOICES = {
     "field": ({"density": "Density", "potential": "Potential φ"}, "What the colours of the flow show"),

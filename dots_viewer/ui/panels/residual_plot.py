@@ -8,8 +8,8 @@ from PySide6.QtCore import QEvent, QSize, Qt
 
 from core.arrays import Floats
 from dots_viewer.render.residual_figure import RESIDUAL_COLOURS
-from dots_viewer.ui import theme
-from dots_viewer.ui.widgets import tip
+from dots_viewer.ui.common import theme
+from dots_viewer.ui.common.widgets import tip
 
 _DEPTH_BELOW_TOL = 30
 """The plot ends this far below tol, and a residual that is lower still lies on its floor."""

@@ -9,8 +9,8 @@ from core.errors import SettingsError
 from core.setting_kinds import Number, OneOf
 from core.transport.settings import SETTINGS
 from dots_viewer.model.document import Document
-from dots_viewer.ui.notices import Notices
-from dots_viewer.ui.widgets import Choice, label, row, tip
+from dots_viewer.ui.common.notices import Notices
+from dots_viewer.ui.common.widgets import Choice, label, row, tip
 
 _MOST_IN_A_SPIN_BOX = 99_999
 

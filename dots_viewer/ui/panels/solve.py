@@ -5,12 +5,13 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout
 
 from core.transport.solution import Status
 from dots_viewer.model.document import PAINTING, Document
-from dots_viewer.ui.actions import Actions
-from dots_viewer.ui.notices import Notices
+from dots_viewer.ui.background.solve_controller import SolveController
+from dots_viewer.ui.commands import solve
+from dots_viewer.ui.commands.actions import Actions
+from dots_viewer.ui.common.notices import Notices
+from dots_viewer.ui.common.widgets import OneLine, ProgressBar, Section, button, label, row, set_tone, tip
 from dots_viewer.ui.panels.residual_plot import ResidualPlot
 from dots_viewer.ui.panels.settings import SettingControls
-from dots_viewer.ui.solve_controller import SolveController
-from dots_viewer.ui.widgets import OneLine, ProgressBar, Section, button, label, row, set_tone, tip
 
 _DISTANCE_TOOLTIP = (
     "In the mesh's units. With θ = 0 it is the Wasserstein distance W2; otherwise the length of the path "
@@ -37,11 +38,11 @@ class SolvePanel(Section):
 
     def _add_buttons(self, actions: Actions) -> None:
         self.live = QCheckBox("Live")
-        self.live.setToolTip(actions["live"].toolTip())
-        self.live.clicked.connect(actions["live"].trigger)
-        solve, stop = button(actions["solve"], "primary", grows=True), button(actions["stop"])
-        solve.setMinimumHeight(26)
-        self.rows.addLayout(row(*self.settings.choices, solve, stop, self.live, *self.settings.switches))
+        self.live.setToolTip(actions[solve.live].toolTip())
+        self.live.clicked.connect(actions[solve.live].trigger)
+        start, stop = button(actions[solve.start], "primary", grows=True), button(actions[solve.stop])
+        start.setMinimumHeight(26)
+        self.rows.addLayout(row(*self.settings.choices, start, stop, self.live, *self.settings.switches))
 
     def _add_convergence(self) -> None:
         self.progress, self.plot = ProgressBar(), ResidualPlot()

@@ -1,8 +1,10 @@
 """The mesh in hand, and the ways to another."""
 
 from dots_viewer.model.document import Document
-from dots_viewer.ui.actions import SURFACE, Actions
-from dots_viewer.ui.widgets import OneLine, Section, button, label, menu_button, row
+from dots_viewer.ui.commands import file
+from dots_viewer.ui.commands.actions import Actions
+from dots_viewer.ui.commands.mesh import MENU
+from dots_viewer.ui.common.widgets import OneLine, Section, button, label, menu_button, row
 
 
 class SurfacePanel(Section):
@@ -11,9 +13,9 @@ class SurfacePanel(Section):
         self._document = document
         self.summary = OneLine("muted")
         self.rows.addLayout(row(label("Surface", "heading"), self.summary, spacing=10, grows=self.summary))
-        buttons = [button(actions[name], grows=True) for name in ("open", "gallery")]
+        buttons = [button(actions[each], grows=True) for each in (file.choose_file, file.choose_example)]
         mesh = menu_button(
-            actions.menu(SURFACE), "remesh", "Mesh", "Refine, simplify, or see the repair report", True
+            actions.menu(MENU), "remesh", "Mesh", "Refine, simplify, or see the repair report", True
         )
         self.rows.addLayout(row(*buttons, mesh))
         document.follow(self._update, "mesh")

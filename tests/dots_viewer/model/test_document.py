@@ -1,4 +1,5 @@
 from dataclasses import replace
+from typing import get_args
 
 import numpy as np
 import pytest
@@ -7,10 +8,11 @@ import dots_viewer as dots
 from core.geometry.remesh.refine import refine
 from core.geometry.surface import Surface
 from dots_viewer.model import edits
-from dots_viewer.model.document import Document
+from dots_viewer.model.document import Changes, Document, Topic
 from dots_viewer.model.flow import Flow
+from dots_viewer.model.painting import Painting
 from dots_viewer.model.playback import SECONDS, Playback, Playhead, Repeat
-from dots_viewer.model.undo import History, Painting
+from dots_viewer.model.undo import History
 from tests.shapes import grid, joined, sphere
 
 
@@ -37,7 +39,7 @@ def test_the_history_stays_within_its_budget(solved):
     for value in range(1, 20):
         document.paint("Paint", "initial", np.full_like(solved.initial, 1 / value))
     document.paint("Nothing", "initial", document.project.initial.copy())
-    assert [step.painting.initial[0] for step in document.history.past] == [
+    assert [step.painting["initial"][0] for step in document.history.past] == [
         1 / value for value in range(14, 19)
     ]
 
@@ -53,7 +55,7 @@ def test_settings_outdate_a_result(solved, change, is_out_of_date):
 def test_remeshing_carries_the_painting_and_can_be_undone(solved):
     document = Document(solved)
     document.edit("Refine", edits.carried_over(document.painting, refine(solved.mesh, 0.05)))
-    mesh, density, _ = document.painting
+    mesh, density = document.project.mesh, document.project.initial
     masses = density * mesh.vertex_areas
     assert masses @ mesh.vertices / masses.sum() == pytest.approx([1, 1, 0], abs=0.01)
     assert document.project.flow is None
@@ -67,12 +69,13 @@ def test_remeshing_carries_the_painting_and_can_be_undone(solved):
 def three_pieces():
     three = joined(grid(2), grid(3, 3, 2, 2), grid(2))
     mesh = dots.Mesh(three.vertices, three.triangles)
-    return Painting(mesh, np.r_[np.ones(13), np.zeros(4)], np.r_[np.full(4, 0.1), np.ones(13)])
+    return Painting(mesh, (np.r_[np.ones(13), np.zeros(4)], np.r_[np.full(4, 0.1), np.ones(13)]))
 
 
 def test_balancing_makes_the_problem_solvable(three_pieces):
     assert edits.unbalanced_vertices(three_pieces, 1e-4).all()
-    mesh, *ends = balanced = edits.balanced(three_pieces)
+    balanced = edits.balanced(three_pieces)
+    mesh, ends = balanced.mesh, balanced.keyframes
     assert not edits.unbalanced_vertices(balanced, 1e-7).any()
     assert dots.solve(mesh.vertices, mesh.triangles, *ends).status == "converged"
 
@@ -111,3 +114,7 @@ def test_the_camera_frames_the_surface_in_any_view(aspect):
     for camera in dots.Camera.facing(egg), wide:
         filled = np.abs(camera.placed(egg, aspect).project(egg.vertices)[:, :2] / [aspect, 1]).max()
         assert 0.7 < filled < 1
+
+
+def test_every_change_has_a_topic():
+    assert set(get_args(Topic)) == {"mesh", "layers", "history", *Changes.__annotations__}

@@ -5,10 +5,11 @@ import pytest
 from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QMenu
 
 import dots_viewer as dots
-from dots_viewer.ui import recovery
+from dots_viewer.ui.background import recovery
+from dots_viewer.ui.commands import export, file, layer_files
 from tests.dots_viewer.ui.user import click, naming, pause, pressing, to_array, type_into, wait_until
 from tests.pixels import coloured
 
@@ -40,7 +41,7 @@ def test_save_and_reopen_from_the_recent_files(start, solved, tmp_path):
     assert not user.window.isWindowModified()
 
     other = start()
-    recent = other.window.commands.recent_menu.actions()[0]
+    recent = next(menu for menu in other.window.findChildren(QMenu) if "Recent" in menu.title()).actions()[0]
     assert recent.text().endswith("R&&D <b>.dots")
     recent.trigger()
     other.settle()
@@ -88,7 +89,7 @@ def test_dropping_a_project_and_a_density(start, solved, solved_file, tmp_path):
     drop(user, tmp_path / "ramp.txt")
     assert user.project.initial == pytest.approx(solved.mesh.vertices[:, 0] / 4)
     user.will_answer(naming(tmp_path / "again.txt"), pressing("Save"))
-    user.choose("save_density")
+    user.choose(layer_files.save)
     user.settle()
     assert np.loadtxt(tmp_path / "again.txt") == pytest.approx(user.project.initial)
 
@@ -126,7 +127,7 @@ def test_the_gallery_opens_an_example(start):
 
 @pytest.mark.parametrize(
     ("action", "name", "asks"),
-    [("export_figure", "a.png", True), ("export_data", "a.npz", True), ("export_residuals", "a.svg", False)],
+    [(export.figure, "a.png", True), (export.data, "a.npz", True), (export.residuals, "a.svg", False)],
 )
 def test_the_other_exports(start, solved, tmp_path, action, name, asks):
     user = start(solved)
@@ -143,7 +144,7 @@ def test_an_export_can_be_cancelled(start, solved, tmp_path):
     user.will_answer(pressing("Export…"), naming(tmp_path / "out" / "a.mp4"))
     user.press("Ctrl+E")
     wait_until(lambda: list((tmp_path / "out").iterdir()))
-    assert not user.window.commands["open"].isEnabled()
+    assert not user.window.commands[file.choose_file].isEnabled()
     user.click("Cancel")
     user.settle()
     assert not list((tmp_path / "out").iterdir())

@@ -8,6 +8,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 import dots_viewer as dots
+from dots_viewer.ui.commands import edit, paint
 from tests.dots_viewer.ui.user import pause, pressing, to_array, wait_until
 from tests.pixels import coloured
 from tests.shapes import hairpin
@@ -49,7 +50,7 @@ def test_the_fastest_stroke_has_no_gaps_and_is_one_step(start, blank):
     user.press("Ctrl+Z")
     user.press("Ctrl+Z")
     assert not user.project.initial.any()
-    assert not user.window.commands["undo"].isEnabled()
+    assert not user.window.commands[edit.undo].isEnabled()
     user.press("Ctrl+Shift+Z")
     assert centre(user.project) == pytest.approx([2, 1, 0], abs=0.02)
 
@@ -156,4 +157,4 @@ def test_keys_do_nothing_in_the_middle_of_a_stroke(start, painted):
     )
     assert [step.name for step in user.document.history.past] == ["Paint"]
     assert user.project.terminal is painted.terminal
-    assert [user.window.commands[end].isChecked() for end in ("initial", "terminal")] == [True, False]
+    assert [user.window.commands[end].isChecked() for end in (paint.initial, paint.terminal)] == [True, False]

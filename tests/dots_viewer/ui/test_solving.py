@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 
 import dots_viewer as dots
 from core.geometry.surface import Surface
+from dots_viewer.ui.commands.mesh import simplify
 from tests.dots_viewer.ui.user import pause, pressing, type_into, wait_until
 from tests.shapes import gaussian, grid, joined
 
@@ -136,7 +137,7 @@ def test_a_coarse_mesh_is_offered_refine_and_simplify_takes_it_back(start, tmp_p
     user.drag((0.2, 0.2, 0))
     for count, verb, ask in (
         (900, "Refine", lambda: user.click("Refine…")),
-        (200, "Simplify", lambda: user.choose("simplify")),
+        (200, "Simplify", lambda: user.choose(simplify)),
     ):
         user.will_answer(
             lambda dialog, count=count, verb=verb: (type_into(dialog.count, count), pressing(verb)(dialog))

@@ -8,8 +8,9 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLabel, 
 import dots_viewer as dots
 from dots_viewer.model import edits
 from dots_viewer.ui.app import ErrorDialog
+from dots_viewer.ui.commands import file, help, solve, view
+from dots_viewer.ui.common.widgets import OneLine
 from dots_viewer.ui.main_window import MainWindow
-from dots_viewer.ui.widgets import OneLine
 from tests.dots_viewer.ui.user import click, pause, type_into, wait_until
 from tests.shapes import grid
 
@@ -18,7 +19,7 @@ from tests.shapes import grid
 def test_it_fits_a_720p_screen_with_nothing_clipped(start, solved, theme):
     user = start(solved)
     window = user.window
-    user.choose(theme)
+    user.choose({"light": view.light_theme, "dark": view.dark_theme}[theme])
     window.resize(1280, 660)  # Less a title bar and a task bar.
     pause(0.1)
     assert (window.width(), window.height()) == (1280, 660)
@@ -81,7 +82,10 @@ def test_a_focused_control_keeps_its_keys_and_enter_gives_them_back(start, solve
 def test_no_two_commands_share_a_key(start):
     actions = start().window.commands
     keys = [
-        key.toString() for name, action in actions.items() if name != "cancel" for key in action.shortcuts()
+        key.toString()
+        for each, action in actions.items()
+        if each is not solve.cancel_task
+        for key in action.shortcuts()
     ]
     assert len(keys) == len(set(keys))
 
@@ -89,10 +93,14 @@ def test_no_two_commands_share_a_key(start):
 def test_the_layout_is_remembered(start):
     user = start()
     user.window.resize(1111, 777)
-    user.choose("dark")
+    user.choose(view.dark_theme)
     user.leave()
     window = start().window
-    assert (window.width(), window.height(), window.commands["dark"].isChecked()) == (1111, 777, True)
+    assert (window.width(), window.height(), window.commands[view.dark_theme].isChecked()) == (
+        1111,
+        777,
+        True,
+    )
 
 
 def test_an_idle_window_does_nothing(start, solved):
@@ -106,7 +114,7 @@ def test_an_idle_window_does_nothing(start, solved):
 
 def test_help_lists_the_keys_and_credits_the_paper(start):
     user = start()
-    for name, text in ("shortcuts", "Ctrl-drag"), ("about", "Chen, Lin and Zhou"):
+    for name, text in (help.shortcuts, "Ctrl-drag"), (help.about, "Chen, Lin and Zhou"):
         user.choose(name)
         assert any(text in label.text() and label.isVisible() for label in user.window.findChildren(QLabel))
 
@@ -173,7 +181,7 @@ def test_random_use_breaks_nothing(start, painted, solved_file, tmp_path, seed):
 
     def open_unasked(path):
         user.document.saved = user.project
-        user.window.files.open(path)
+        file.open_path(user.window.context, path)
 
     def stroke():
         pixels = [

@@ -116,9 +116,9 @@ class User:
     def click(self, text):
         click(button(self.window, text))
 
-    def choose(self, name):
+    def choose(self, command):
         """From the menu bar."""
-        action = self.window.commands[name]
+        action = self.window.commands[command]
         assert action.isEnabled()
         menu = next(owner for owner in action.associatedObjects() if owner.inherits("QMenu"))
         menu.popup(self.window.pos() + QPoint(20, 20))

@@ -10,12 +10,12 @@ from core.arrays import Floats
 from core.geometry.geodesic import SurfacePoint
 from dots_viewer.model.brush import Tool
 from dots_viewer.model.document import PAINTING, Document
-from dots_viewer.model.project import ENDS
+from dots_viewer.model.painting import ENDS
 from dots_viewer.render.colours import field_values
 from dots_viewer.render.legend import TITLES
-from dots_viewer.ui.navigator import Navigator
-from dots_viewer.ui.paint_controller import PaintController
-from dots_viewer.ui.viewport import Viewport
+from dots_viewer.ui.view.navigator import Navigator
+from dots_viewer.ui.view.paint_controller import PaintController
+from dots_viewer.ui.view.viewport import Viewport
 
 _Button, _Key, _Event = Qt.MouseButton, Qt.KeyboardModifier, QEvent.Type
 
@@ -128,7 +128,7 @@ class Pointer(QObject):
         if flow := project.shown_flow:
             fields = {TITLES[project.look.field]: field_values(flow, project.look, project.time)}
         else:
-            fields = {end: project.density(end) for end in ENDS}
+            fields = {layer: project.painting[layer] for layer in (*ENDS, self._document.brush.layer)}
         readings = (
             f"{name} {self._viewport.picker.value_at(point, values):.4g}" for name, values in fields.items()
         )

@@ -8,8 +8,8 @@ from core.arrays import Floats
 from core.geometry.contours import level_lines
 from core.geometry.geodesic import SurfacePoint, geodesics
 from dots_viewer.model.brush import Stroke, Tool
-from dots_viewer.model.document import Document
-from dots_viewer.ui.viewport import Viewport
+from dots_viewer.model.document import Document, Draft
+from dots_viewer.ui.view.viewport import Viewport
 
 _DAB_SPACING = 0.2
 """In radii."""
@@ -37,11 +37,11 @@ class PaintController:
 
     def begin(self, place: Floats, point: SurfacePoint, tool: Tool) -> None:
         brush, project = replace(self._document.brush, tool=tool), self._document.project
-        self._stroke = stroke = Stroke(project.mesh, project.density(brush.end), brush)
+        self._stroke = stroke = Stroke(project.mesh, self._document.active_values, brush)
         self._camera, self._place, self._point, self._has_moved = self._viewport.camera, place, point, False
         for each in self._with_mirror_image(point):
             (stroke.fill if tool == Tool.FILL else stroke.dab)(each)
-        self._document.set(draft=(brush.end, stroke.density))
+        self._document.set(draft=Draft(brush.layer, stroke.density))
 
     def extend(self, place: Floats) -> None:
         """Dab all along the way from the last place, however far that is."""
@@ -73,7 +73,7 @@ class PaintController:
                 self._point = point
                 for each in self._with_mirror_image(point):
                     stroke.dab(each)
-        self._document.set(draft=(stroke.brush.end, stroke.density))
+        self._document.set(draft=Draft(stroke.brush.layer, stroke.density))
 
     def finish(self) -> None:
         stroke, document = self._stroke, self._document
@@ -82,12 +82,12 @@ class PaintController:
         brush, name = stroke.brush, stroke.brush.tool.value.capitalize()
         if brush.tool == Tool.PAINT and not self._has_moved:
             stroke, name = (
-                Stroke(document.project.mesh, document.project.density(brush.end), brush),
+                Stroke(document.project.mesh, document.painting[brush.layer], brush),
                 "Gaussian",
             )
             for each in self._with_mirror_image(self._point):
                 stroke.drop_gaussian(each)
-        document.paint(name, brush.end, stroke.density)
+        document.paint(name, brush.layer, stroke.density)
 
     def show_cursor(self, point: SurfacePoint | None, tool: Tool) -> None:
         if point is None or not self.is_armed or tool == Tool.FILL:
@@ -97,8 +97,8 @@ class PaintController:
         if cursor == self._cursor:
             return
         rings = np.concatenate([self._ring(each) for each in self._with_mirror_image(point)])
-        colour = _CURSOR_COLOURS[self._document.brush.end] if tool == Tool.PAINT else _CURSOR_COLOUR
-        self._viewport.scene.show_cursor(rings, colour)
+        colour = _CURSOR_COLOURS.get(self._document.brush.layer) if tool == Tool.PAINT else None
+        self._viewport.scene.show_cursor(rings, colour or _CURSOR_COLOUR)
         self._cursor = cursor
         self._viewport.redraw()
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from core.arrays import Floats
 from dots_viewer.model.document import Document
-from dots_viewer.ui.viewport import Viewport
+from dots_viewer.ui.view.viewport import Viewport
 
 _DEGREES_A_HALF_HEIGHT = 110
 _NEAREST, _FARTHEST = 0.02, 40

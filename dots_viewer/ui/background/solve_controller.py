@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from core.errors import DotsError, ProblemTooLargeError, UnbalancedPiecesError
+from core.errors import DotsError, UnbalancedPiecesError
 from core.geometry.mesh import Mesh
 from core.reporting import Cancelled
 from core.transport.progress import Progress
@@ -14,10 +14,11 @@ from core.transport.solution import Solution, Status
 from core.transport.solver import Solver
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.flow import Flow
-from dots_viewer.model.project import ENDS, Project
-from dots_viewer.ui.notices import Notice, Notices
-from dots_viewer.ui.warmer import Warmer
-from dots_viewer.ui.worker import Worker
+from dots_viewer.model.painting import describe, where_the_mass
+from dots_viewer.model.project import Project
+from dots_viewer.ui.background.kernel_loader import KernelLoader
+from dots_viewer.ui.background.worker import Worker
+from dots_viewer.ui.common.notices import Notices
 
 _SECONDS_BETWEEN_REPORTS = 0.1
 _SECONDS_BETWEEN_PREVIEWS = 0.2
@@ -26,10 +27,12 @@ _SHARE_FOR_PREVIEWS = 0.1
 
 class SolveController(QObject):
     progressed = Signal()
+    failed = Signal(object)
+    """With an error that the user can mend."""
 
-    def __init__(self, parent: QObject, document: Document, notices: Notices, warmer: Warmer) -> None:
+    def __init__(self, parent: QObject, document: Document, notices: Notices, kernels: KernelLoader) -> None:
         super().__init__(parent)
-        self._document, self._notices, self._warmer = document, notices, warmer
+        self._document, self._notices, self._kernels = document, notices, kernels
         self._worker = Worker(self, "solver")
         self._solver: tuple[Mesh, Solver] | None = None
         self._asked: Project | None = None
@@ -42,15 +45,17 @@ class SolveController(QObject):
 
     @property
     def is_compiling(self) -> bool:
-        return self._asked is not None and not self._warmer.is_ready(self._asked.settings.method)
+        return self._asked is not None and not self._kernels.is_ready(self._asked.settings.method)
 
     def solve(self) -> None:
         project = self._document.project
-        if empty := [end for end in ENDS if not project.density(end).any()]:
-            self._document.adjust("brush", end=empty[0])
+        if empty := project.painting.empty_densities:
+            layer = empty[0]
+            self._document.adjust("brush", layer=layer)
             self._document.set(wants_flow=False)
-            place = "starts" if empty[0] == "initial" else "ends"
-            self._notices.warn(f"The {empty[0]} density is empty. Paint where the mass {place}, then solve.")
+            self._notices.warn(
+                f"{describe(layer).capitalize()} is empty. Paint {where_the_mass(layer)}, then solve."
+            )
         elif self._worker.is_running:
             self._abandon()
             self._starts_again = True
@@ -75,7 +80,7 @@ class SolveController(QObject):
         document, project = self._document, self._document.project
         if not document.live:
             return
-        if not (project.initial.any() and project.terminal.any()):
+        if project.painting.empty_densities:
             self._abandon()
         elif document.solving or not project.is_solved:
             self.solve()
@@ -83,7 +88,7 @@ class SolveController(QObject):
     def _work(self, project: Project) -> Flow | None:
         """On the worker's thread."""
         stop, mesh = self._worker.stop, project.mesh
-        self._warmer.wait_for(project.settings.method, self._worker.check)
+        self._kernels.wait_for(project.settings.method, self._worker.check)
         if self._solver is None or self._solver[0] is not mesh:
             self._solver = mesh, Solver(mesh.vertices, mesh.triangles)
         next_report, next_preview = time.monotonic() + _SECONDS_BETWEEN_REPORTS, 0.0
@@ -120,7 +125,7 @@ class SolveController(QObject):
             return
         document, now = self._document, self._document.project
         # Whoever has gone on painting keeps the view of the densities.
-        is_wanted = not self._has_shown and all(getattr(now, end) is getattr(project, end) for end in ENDS)
+        is_wanted = not self._has_shown and now.painting.is_untouched(project.painting)
         self._has_shown = True
         if is_wanted and (not now.shown_flow or not document.playback.playing):
             document.set(flow=flow, wants_flow=True, time=0.0)
@@ -140,19 +145,11 @@ class SolveController(QObject):
         if flow and flow.solution.status == Status.RUNNING and not self._worker.is_running:
             self._document.set(flow=replace(flow, solution=replace(flow.solution, status=Status.STOPPED)))
         self._document.set(solving=self._worker.is_running)
-        if is_wanted and isinstance(outcome, Exception):
-            self._explain(outcome)
-
-    def _explain(self, error: Exception) -> None:
-        if isinstance(error, UnbalancedPiecesError):
+        if not is_wanted or isinstance(outcome, Cancelled):
+            return
+        if isinstance(outcome, UnbalancedPiecesError):
             self._document.set(wants_flow=False)
-            brief = "Mass cannot cross between pieces, and the pink ones are out of balance."
-            self._notices.post(Notice(brief, True, ("balance", "keep_largest"), str(error)))
-        elif isinstance(error, ProblemTooLargeError | MemoryError):
-            self._notices.warn(
-                str(error) or "The memory ran out. Reduce N, or simplify the mesh.", "simplify"
-            )
-        elif isinstance(error, DotsError):
-            self._notices.warn(str(error))
-        elif not isinstance(error, Cancelled):
-            raise error
+        if isinstance(outcome, DotsError | MemoryError):
+            self.failed.emit(outcome)
+        elif isinstance(outcome, Exception):
+            raise outcome

@@ -1,4 +1,4 @@
-"""Gets the kernels ready while the user looks around."""
+"""Compiles or loads the kernels while the user looks around."""
 
 import contextlib
 import threading
@@ -12,7 +12,7 @@ from dots_viewer.model import warm_up
 _NEEDED_AT_ONCE = "brush", "fast"
 
 
-class Warmer:
+class KernelLoader:
     def __init__(self) -> None:
         self._ready = {stage: threading.Event() for stage in warm_up.STAGES}
         missing = [stage for stage in warm_up.STAGES if not warm_up.is_compiled(stage)]
@@ -20,7 +20,7 @@ class Warmer:
         for stage in warm_up.STAGES.keys() - missing:
             self._ready[stage].set()
         self._is_closed = False
-        self._thread = threading.Thread(target=self._run, name="dots-warmer")
+        self._thread = threading.Thread(target=self._run, name="dots-kernels")
         self._thread.start()
 
     def is_ready(self, stage: str) -> bool:

@@ -5,9 +5,10 @@ from PySide6.QtWidgets import QFrame
 from dots_viewer.model.document import Document
 from dots_viewer.model.playback import Repeat
 from dots_viewer.render.legend import time_text
-from dots_viewer.ui.actions import EXPORTS, Actions
-from dots_viewer.ui.player import Player
-from dots_viewer.ui.widgets import Choice, Slider, button, label, menu_button, row
+from dots_viewer.ui.commands import export, view
+from dots_viewer.ui.commands.actions import Actions
+from dots_viewer.ui.common.widgets import Choice, Slider, button, label, menu_button, row
+from dots_viewer.ui.view.player import Player
 
 _SPEEDS = 0.1, 0.25, 0.5, 1.0, 2.0, 4.0
 
@@ -17,9 +18,9 @@ class Timeline(QFrame):
         super().__init__()
         self.setObjectName("timeline")
         self._document = document
-        names = "first", "previous", "play", "next", "last"
+        commands = view.go_to_start, view.step_back, view.play, view.step_forward, view.go_to_end
         buttons = row(
-            *(button(actions[name], "" if name == "play" else "flat", text=False) for name in names),
+            *(button(actions[each], "" if each is view.play else "flat", text=False) for each in commands),
             spacing=1,
         )
         self.slider, self._time = Slider(0, 1, "Time. Drag to scrub"), label()
@@ -28,8 +29,8 @@ class Timeline(QFrame):
             {repeat: repeat.value.capitalize() for repeat in Repeat}, "What happens at the end"
         )
         self.speed = Choice({speed: f"{speed:g}×" for speed in _SPEEDS}, "Speed of playback")
-        export = menu_button(
-            actions.menu(EXPORTS), "export", "Export", "Save a movie, a picture, a figure or the data"
+        exports = menu_button(
+            actions.menu(export.MENU), "export", "Export", "Save a movie, a picture, a figure or the data"
         )
         self.setLayout(
             layout := row(
@@ -38,7 +39,7 @@ class Timeline(QFrame):
                 self._time,
                 self.speed,
                 self.repeat,
-                export,
+                exports,
                 spacing=8,
                 grows=self.slider,
             )

@@ -11,24 +11,28 @@ from PySide6.QtWidgets import QWidget
 from core.errors import DotsError
 from core.reporting import Cancelled, Report
 from dots_viewer.model.document import Document
+from dots_viewer.ui.background.worker import Worker
+from dots_viewer.ui.common.notices import Notices
+from dots_viewer.ui.common.widgets import ProgressBar, button, label, row
 from dots_viewer.ui.dialogs.messages import show_error
-from dots_viewer.ui.notices import Notices
-from dots_viewer.ui.widgets import ProgressBar, button, label, row
-from dots_viewer.ui.worker import Worker
 
 _SECONDS_BETWEEN_UPDATES = 0.05
 
 
 class Tasks(QWidget):
-    def __init__(self, document: Document, notices: Notices, cancel: QAction) -> None:
+    def __init__(self, document: Document, notices: Notices) -> None:
         super().__init__()
         self._document, self._notices, self._worker = document, notices, Worker(self, "task")
         self._title, self._bar = label(), ProgressBar()
         self._bar.setFixedWidth(180)
-        self.setLayout(layout := row(self._title, self._bar, button(cancel), spacing=10))
-        layout.setContentsMargins(0, 0, 0, 0)
+        self._row = row(self._title, self._bar, spacing=10)
+        self.setLayout(self._row)
+        self._row.setContentsMargins(0, 0, 0, 0)
         self._afterwards: Callable[[], object] | None = None
         self.hide()
+
+    def add_cancel_button(self, action: QAction) -> None:
+        self._row.addWidget(button(action))
 
     def run(self, title: str, work: Callable[[Report], Any], done: Callable[[Any], object]) -> None:
         """`done` gets the result, unless the work fails or is cancelled."""

@@ -1,17 +1,24 @@
 """What the program has just said to the user."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
 _MILLISECONDS_TO_READ = 7000
 
 
+class Offer(Protocol):
+    """A command, as far as the layers below the commands know it."""
+
+    @property
+    def tooltip(self) -> str: ...
+
+
 class Notice(NamedTuple):
     text: str
     is_warning: bool = False
-    offers: tuple[str, ...] = ()
-    """Names of the actions that would help."""
+    offers: tuple[Offer, ...] = ()
+    """The commands that would help."""
     details: str = ""
     is_about_the_mesh: bool = False
     """Then painting does not put it away."""
@@ -29,7 +36,7 @@ class Notices(QObject):
     def say(self, text: str) -> None:
         self.post(Notice(text))
 
-    def warn(self, text: str, *offers: str) -> None:
+    def warn(self, text: str, *offers: Offer) -> None:
         self.post(Notice(text, True, offers))
 
     def clear(self) -> None:

@@ -16,9 +16,9 @@ from core.reporting import Report
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.project import Project
 from dots_viewer.model.project_file import SUFFIX, load_project, save_project
+from dots_viewer.ui.background.worker import Worker
+from dots_viewer.ui.common.notices import Notices
 from dots_viewer.ui.dialogs.messages import Button, ask
-from dots_viewer.ui.notices import Notices
-from dots_viewer.ui.worker import Worker
 
 _MILLISECONDS_BEHIND = 1500
 

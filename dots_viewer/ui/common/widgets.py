@@ -23,13 +23,19 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from dots_viewer.ui.theme import icon
+from dots_viewer.model.painting import Layer, describe
+from dots_viewer.ui.common.theme import icon
 
 
 def tip(text: str) -> str:
     """A tooltip that wraps, and shows any text as it is."""
     escaped = text.replace("&", "&amp;").replace("<", "&lt;").replace("\n", "<br>")
     return f"<p style='white-space:pre'>{escaped}</p>" if len(text) < 60 else f"<p>{escaped}</p>"
+
+
+def layer_title(verb: str, layer: Layer) -> str:
+    """Of a dialog, such as "Load the Initial Density"."""
+    return f"{verb} {describe(layer).title().replace('The ', 'the ')}"
 
 
 def set_tone(widget: QWidget, tone: str) -> None:

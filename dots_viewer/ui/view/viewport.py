@@ -13,7 +13,6 @@ from core.geometry.geodesic import SurfacePoint
 from dots_viewer.model.camera import Camera
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.edits import unbalanced_vertices
-from dots_viewer.model.project import ENDS
 from dots_viewer.render.picker import Picker
 from dots_viewer.render.scene import Scene
 
@@ -63,7 +62,7 @@ class Viewport(QWidget):
         self._settle.timeout.connect(self._rest)
         document.follow(self._highlight_pieces, *PAINTING, "flow", "wants_flow")
         document.follow(self.redraw, "mesh", "look", "camera", "flow", "time")
-        document.subscribe(self._show_painting, *ENDS, "wants_flow", "draft")
+        document.subscribe(self._show_painting, "layers", "wants_flow", "draft")
         document.subscribe(self._settle.start, "solving", "playback")
 
     @property
@@ -106,7 +105,9 @@ class Viewport(QWidget):
         """A finished stroke is on screen already, and a frame now would hold up the solver's answer."""
         document, draft = self._document, self._draft
         self._draft = document.draft
-        is_finished = draft and not document.draft and document.project.density(draft[0]) is draft[1]
+        is_finished = (
+            draft and not document.draft and document.painting.layers.get(draft.layer) is draft.values
+        )
         if not is_finished or document.project.mesh.piece_count > 1:
             self.redraw()
         self._settle.start()

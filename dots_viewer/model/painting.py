@@ -1,0 +1,111 @@
+"""A mesh and the named layers that are painted on it: what an edit changes, and undo brings back."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NewType
+
+import numpy as np
+
+from core.arrays import Floats
+from core.errors import ProjectError
+from core.geometry.mesh import Mesh
+
+Layer = NewType("Layer", str)
+"""The name of one value a vertex. Keyframes are named by their place, so moving one renames it."""
+INITIAL, TERMINAL, OBSTACLES = Layer("initial"), Layer("terminal"), Layer("obstacles")
+ENDS = INITIAL, TERMINAL
+
+
+def keyframe_layers(count: int) -> list[Layer]:
+    """initial, keyframe-2, keyframe-3 … terminal."""
+    return [INITIAL, *(Layer(f"keyframe-{number}") for number in range(2, count)), TERMINAL]
+
+
+def describe(layer: Layer) -> str:
+    """What to call it in a sentence."""
+    if layer in ENDS:
+        return f"the {layer} density"
+    return "the obstacles" if layer == OBSTACLES else layer.replace("-", " ")
+
+
+def where_the_mass(layer: Layer) -> str:
+    """What a keyframe's paint stands for."""
+    return "where the mass " + {INITIAL: "starts", TERMINAL: "ends"}.get(layer, "passes")
+
+
+def of_peak_one(density: Floats) -> Floats:
+    """Brushes work between 0 and 1, and the solver scales each density anyway."""
+    return density / density.max() if density.any() else density
+
+
+def is_same(first: Floats | None, second: Floats | None) -> bool:
+    if first is None or second is None:
+        return first is second
+    return first is second or np.array_equal(first, second)
+
+
+@dataclass(frozen=True, eq=False)
+class Painting:
+    """It never changes. An edit makes a new one, which shares the arrays that it leaves alone."""
+
+    mesh: Mesh
+    keyframes: tuple[Floats, ...]
+    """The densities that the flow passes through: two or more."""
+    obstacles: Floats | None = None
+    """From 0, free ground, to 1, a wall. None where nothing is painted."""
+
+    def __post_init__(self) -> None:
+        if len(self.keyframes) < len(ENDS):
+            raise ProjectError(f"There are {len(self.keyframes)} keyframes; give two or more.")
+        if self.obstacles is not None and not self.obstacles.any():
+            object.__setattr__(self, "obstacles", None)
+
+    @classmethod
+    def of(cls, mesh: Mesh, layers: Mapping[Layer, Floats]) -> "Painting":
+        count = max(len(layers.keys() - {OBSTACLES}), len(ENDS))
+        return cls(mesh, tuple(layers[layer] for layer in keyframe_layers(count)), layers.get(OBSTACLES))
+
+    @property
+    def densities(self) -> dict[Layer, Floats]:
+        """The keyframes by name, in the order of time."""
+        return dict(zip(keyframe_layers(len(self.keyframes)), self.keyframes, strict=True))
+
+    @property
+    def layers(self) -> dict[Layer, Floats]:
+        return self.densities | ({} if self.obstacles is None else {OBSTACLES: self.obstacles})
+
+    @property
+    def empty_densities(self) -> list[Layer]:
+        return [layer for layer, density in self.densities.items() if not density.any()]
+
+    @property
+    def pairs(self) -> list[tuple[Floats, Floats]]:
+        """Where each segment of the flow starts and ends."""
+        return list(pairwise(self.keyframes))
+
+    def can_paint(self, layer: Layer) -> bool:
+        return layer == OBSTACLES or layer in self.densities
+
+    def __getitem__(self, layer: Layer) -> Floats:
+        if layer == OBSTACLES and self.obstacles is None:
+            return np.zeros(len(self.mesh.vertices))
+        return self.layers[layer]
+
+    def with_layer(self, layer: Layer, values: Floats) -> "Painting":
+        if not self.can_paint(layer):
+            raise KeyError(layer)
+        return Painting.of(self.mesh, self.layers | {layer: values})
+
+    def moved_to(self, mesh: Mesh, carry: Callable[[Layer, Floats], Floats]) -> "Painting":
+        return Painting.of(mesh, {layer: carry(layer, values) for layer, values in self.layers.items()})
+
+    def is_like(self, other: "Painting") -> bool:
+        """Whether the layers hold the same values."""
+        mine, theirs = self.layers, other.layers
+        return mine.keys() == theirs.keys() and all(is_same(mine[layer], theirs[layer]) for layer in mine)
+
+    def is_untouched(self, earlier: "Painting") -> bool:
+        """Whether the mesh and every layer are the very same objects. It takes no time, unlike `is_like`."""
+        mine, theirs = ((each.mesh, each.obstacles, *each.keyframes) for each in (self, earlier))
+        return list(map(id, mine)) == list(map(id, theirs))

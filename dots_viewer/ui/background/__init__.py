@@ -1,0 +1,1 @@
+"""Work on other threads, which keeps the window responsive."""

@@ -1,0 +1,75 @@
+"""Makes Qt's actions and menus of the commands, and keeps each enabled and checked as its record says."""
+
+from collections.abc import Iterable
+
+from PySide6.QtGui import QAction, QActionGroup
+from PySide6.QtWidgets import QMenu
+
+from dots_viewer.model.document import PAINTING, Topic
+from dots_viewer.ui.commands.command import Command, Menu
+from dots_viewer.ui.commands.context import Context
+from dots_viewer.ui.common.notices import Offer
+from dots_viewer.ui.common.theme import icon
+from dots_viewer.ui.common.widgets import tip
+
+_STATE: tuple[Topic, ...] = "settings", "flow", "wants_flow", "history", "brush", "playback", "draft"
+
+
+class Actions(dict[Offer, QAction]):
+    """The action of each command."""
+
+    def __init__(self, context: Context, commands: Iterable[Command]) -> None:
+        self._context, self._commands = context, list(commands)
+        super().__init__({each: self._action(each) for each in self._commands})
+        context.window.addActions(list(self.values()))
+        context.document.follow(self._update, *PAINTING, *_STATE, "live", "solving", "busy")
+
+    def menu(self, menu: Menu) -> QMenu:
+        made = QMenu(menu.title, self._context.window)
+        made.setToolTipsVisible(True)
+        for section in menu.sections:
+            if not made.isEmpty():
+                made.addSeparator()
+            radios = QActionGroup(made)
+            for entry in section:
+                if isinstance(entry, Menu):
+                    made.addMenu(self.menu(entry))
+                    continue
+                made.addAction(self[entry])
+                if entry.is_radio:
+                    radios.addAction(self[entry])
+        if menu.keep_filled:
+            menu.keep_filled(made, self._context)
+        return made
+
+    def _action(self, command: Command) -> QAction:
+        action = QAction(command.text, self._context.window)
+        action.setShortcuts(command.shortcuts)
+        keys = command.shortcut_text
+        action.setToolTip(tip(f"{command.tooltip}  ({keys})" if keys else command.tooltip))
+        action.setCheckable(command.checked is not None)
+        action.setMenuRole(command.role)
+        if command.icon:
+            action.setIcon(icon(command.icon))
+        if command.short:
+            action.setIconText(command.short)
+        action.triggered.connect(lambda: self._run(command))
+        return action
+
+    def _run(self, command: Command) -> None:
+        if self._context.document.draft is None:  # Nothing may change under a stroke.
+            command.run(self._context)
+
+    def _update(self) -> None:
+        document = self._context.document
+        if document.draft is not None:  # A stroke passes too quickly to grey the panels out for it.
+            return
+        for command in self._commands:
+            action = self[command]
+            action.setEnabled(command.is_enabled(document))
+            if command.checked:
+                action.setChecked(bool(command.checked(document)))
+            if command.text_for:
+                action.setText(command.text_for(document))
+            if command.icon_for:
+                action.setIcon(icon(command.icon_for(document)))

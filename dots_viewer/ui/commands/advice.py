@@ -1,0 +1,83 @@
+"""What to tell the user, and which commands to offer with it."""
+
+from core.errors import ProblemTooLargeError, UnbalancedPiecesError
+from core.free_memory import describe_bytes
+from core.geometry.remesh.advice import is_too_coarse
+from core.transport.memory_estimate import memory_needed
+from core.transport.solution import Status
+from dots_viewer.model.brush import Tool
+from dots_viewer.model.document import Document
+from dots_viewer.model.edits import unbalanced_vertices
+from dots_viewer.model.painting import where_the_mass
+from dots_viewer.model.project import Project
+from dots_viewer.ui.commands import mesh, solve
+from dots_viewer.ui.common.notices import Notice
+
+_MANY_VERTICES = 30_000
+_FOR_UNBALANCED_PIECES = mesh.balance, mesh.keep_largest
+_NOT_CONVERGED = {
+    Status.STOPPED: "Stopped before it converged. Solve goes on from here.",
+    Status.ITERATION_LIMIT: "Not converged within the iteration limit. Solve goes on; a little θ helps.",
+    Status.TIME_LIMIT: "Not converged within the time limit. Solve goes on; a little θ helps.",
+    Status.MEMORY_LIMIT: "Not converged: there is no memory for more precision. Raise tol, or reduce N.",
+    Status.DIVERGED: "The solver diverged. Refine the mesh, or try the other method.",
+}
+
+
+def next_step(document: Document) -> Notice:
+    project = document.project
+    if document.busy:
+        return Notice("Painting and solving wait for the task at the bottom right.")
+    if empty := document.painting.empty_densities:
+        layer = empty[0]
+        opening = (
+            "Paint"
+            if document.brush.layer == layer
+            else f"Choose {layer.replace('-', ' ').capitalize()}, and paint"
+        )
+        return Notice(f"{opening} {where_the_mass(layer)}: drag on the surface, or click.")
+    if unbalanced_vertices(document.painting, project.settings.tol).any():
+        return Notice("The pink pieces hold unequal mass at the two ends.", True, _FOR_UNBALANCED_PIECES)
+    if project.is_out_of_date and not (document.live and document.solving):
+        return Notice(
+            "The result is out of date: the painting or the settings have changed.", True, (solve.start,)
+        )
+    if document.solving:
+        return Notice("Solving. The flow plays as soon as there is one, and sharpens as the residuals fall.")
+    if project.solution is None:
+        ending = "" if document.has_unsaved_painting else ", or paint your own"
+        return Notice(f"Press Solve to see the blue mass flow to the orange{ending}.")
+    if project.solution.status in _NOT_CONVERGED:
+        return Notice(_NOT_CONVERGED[project.solution.status], True)
+    if project.solution.caveat:
+        return Notice(project.solution.caveat, True)
+    if document.live and document.brush.tool != Tool.TURN:
+        return Notice("Live: paint on the surface, and the flow follows.")
+    if project.shown_flow:
+        return Notice("Drag to turn. Choose Initial or Terminal to paint again, or switch on Live.")
+    return Notice("Paint to change the densities, or press Space to play the flow.")
+
+
+def advice_on_mesh(project: Project) -> Notice | None:
+    """For a mesh that has just been opened."""
+    surface = project.mesh
+    report = (mesh.show_report,) if surface.report else ()
+    if is_too_coarse(surface):
+        text = "These triangles are too large to paint on. Refine the mesh first."
+        return Notice(text, True, (mesh.refine, *report), is_about_the_mesh=True)
+    if (count := len(surface.vertices)) > _MANY_VERTICES:
+        needed = describe_bytes(memory_needed(count, len(surface.triangles), project.settings))
+        text = f"With {count:,} vertices a solve is slow, and needs about {needed}."
+        return Notice(text, True, (mesh.simplify, *report), is_about_the_mesh=True)
+    return Notice(" ".join(surface.report), False, report) if report else None
+
+
+def advice_on_failure(error: Exception) -> Notice:
+    """For a solve that could not be done."""
+    if isinstance(error, UnbalancedPiecesError):
+        brief = "Mass cannot cross between pieces, and the pink ones are out of balance."
+        return Notice(brief, True, _FOR_UNBALANCED_PIECES, str(error))
+    if isinstance(error, ProblemTooLargeError | MemoryError):
+        text = str(error) or "The memory ran out. Reduce N, or simplify the mesh."
+        return Notice(text, True, (mesh.simplify,))
+    return Notice(str(error), True)

@@ -1,0 +1,85 @@
+"""Exporting from the window."""
+
+from dataclasses import replace
+from typing import Any
+
+from dots_viewer.render.background import export_in_background
+from dots_viewer.render.options import RESIDUAL_SUFFIXES
+from dots_viewer.ui.commands import solve
+from dots_viewer.ui.commands.command import Menu, command
+from dots_viewer.ui.commands.context import Context
+from dots_viewer.ui.commands.view import has_flow
+from dots_viewer.ui.dialogs.export import DataDialog, ExportDialog, FigureDialog, MovieDialog, PictureDialog
+from dots_viewer.ui.dialogs.files import ask_to_save
+
+
+@command("&Movie…", "Export the animation", "movie", ["Ctrl+E"], enabled=has_flow)
+def movie(context: Context) -> None:
+    _ask(context, MovieDialog(context.window, context.document.project.look, _view_size(context)))
+
+
+@command("&Picture…", "Export what the view shows", "picture", ["Ctrl+Shift+E"])
+def picture(context: Context) -> None:
+    _ask(context, PictureDialog(context.window, context.document.project.look, _view_size(context)))
+
+
+@command("&Figure of Several Times…", "Export a strip or grid of times", "figure", enabled=has_flow)
+def figure(context: Context) -> None:
+    _ask(context, FigureDialog(context.window, context.document.project.look))
+
+
+@command("&Data…", "Export density, velocity and potential", "data", enabled=has_flow)
+def data(context: Context) -> None:
+    project = context.document.project
+    _ask(context, DataDialog(context.window, project.look, project.time))
+
+
+@command("&Residuals…", "Export the residual plot or its data", enabled=has_flow)
+def residuals(context: Context) -> None:
+    _export(context, "residuals", {suffix: suffix[1:].upper() for suffix in RESIDUAL_SUFFIXES}, {}, {})
+
+
+MENU = Menu("&Export", [movie, picture, figure], [data, residuals])
+
+
+def _view_size(context: Context) -> tuple[int, int]:
+    size = context.viewport.size() * context.viewport.devicePixelRatioF()
+    return size.width(), size.height()
+
+
+def _ask(context: Context, dialog: ExportDialog) -> None:
+    context.document.adjust("playback", playing=False)
+    if dialog.kind in context.last_exports:
+        dialog.restore(*context.last_exports[dialog.kind])
+    if dialog.is_confirmed():
+        suffix, options = context.last_exports[dialog.kind] = dialog.format.value, dialog.options
+        # The chosen format leads, but the suffix that is typed has the last word.
+        formats = {
+            each: dialog.formats[each] for each in (suffix, *dialog.formats) if bool(each) == bool(suffix)
+        }
+        _export(context, dialog.kind, formats, options, dialog.look_changes)
+
+
+def _export(
+    context: Context, kind: str, formats: dict[str, str], options: dict[str, Any], look: dict[str, Any]
+) -> None:
+    stem = context.document.stem + (f"_{kind}" if kind in ("figure", "residuals") else "")
+    path = ask_to_save(context.window, f"Export {kind.capitalize()}", stem, formats)
+    if path is None:
+        return
+    project = context.document.project
+    project = replace(project, look=replace(project.look, **look))
+
+    def done(_: None) -> None:
+        if not project.is_solved and (kind != "picture" or project.shown_flow):
+            context.notices.warn(
+                f"Saved {path.name}, of a result that is out of date or not converged.", solve.start
+            )
+        else:
+            context.notices.say(f"Saved {path}")
+
+    context.tasks.run(
+        f"Exporting {path.name}",
+        lambda report: export_in_background(kind, project, path, options, report),
+        done,
+    )

@@ -1,0 +1,143 @@
+"""Opening and saving projects, without ever losing work unasked."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMenu
+
+from core.io.readers.mesh_file import MESH_SUFFIXES
+from core.reporting import Report, part_of
+from dots_viewer.model import opening
+from dots_viewer.model.gallery import Example
+from dots_viewer.model.project import Project
+from dots_viewer.model.project_file import SUFFIX, save_project
+from dots_viewer.ui.background.caches import fill_caches
+from dots_viewer.ui.commands import export, recent_files
+from dots_viewer.ui.commands.advice import advice_on_mesh
+from dots_viewer.ui.commands.command import Key, Menu, command
+from dots_viewer.ui.commands.context import Context
+from dots_viewer.ui.common.notices import Notice
+from dots_viewer.ui.dialogs.files import ask_to_open, ask_to_save
+from dots_viewer.ui.dialogs.gallery import GalleryDialog
+from dots_viewer.ui.dialogs.messages import Button, ask
+
+
+@command("&Open…", "Open a mesh or a project", "open", [Key.Open], short="Open…")
+def choose_file(context: Context) -> None:
+    if path := ask_to_open(context.window, "Open", "Meshes and projects", (*MESH_SUFFIXES, SUFFIX)):
+        open_path(context, path)
+
+
+@command("&Gallery…", "Choose an example", "gallery", ["Ctrl+G"], short="Gallery…")
+def choose_example(context: Context) -> None:
+    dialog = GalleryDialog(context.window)
+    dialog.exec()
+    dialog.deleteLater()
+    if dialog.chosen:
+        open_example(context, dialog.chosen)
+
+
+@command("&Save", "Save the project", "save", [Key.Save])
+def save(context: Context) -> None:
+    _save(context, context.document.path)
+
+
+@command("Save &As…", "Save the project under another name", keys=[Key.SaveAs, "Ctrl+Shift+S"])
+def save_as(context: Context) -> None:
+    _save(context, None)
+
+
+@command(
+    "&Quit", "Close the window", keys=[Key.Quit, "Ctrl+Q"], while_busy=True, role=QAction.MenuRole.QuitRole
+)
+def close(context: Context) -> None:
+    context.window.close()
+
+
+def _list_recent(menu: QMenu, context: Context) -> None:
+    recent_files.keep_listed(menu, context.document, partial(open_path, context))
+
+
+MENU = Menu(
+    "&File",
+    [choose_file, Menu("Open &Recent", keep_filled=_list_recent), choose_example],
+    [save, save_as],
+    [export.MENU],
+    [close],
+)
+
+
+def open_path(context: Context, path: Path) -> None:
+    def opened(project: Project) -> None:
+        recent_files.remember(path)
+        if opening.is_project(path):
+            context.document.open(project, path.absolute())
+        else:
+            _open_in_present_look(context, project)
+
+    load(context, path.name, partial(opening.open_file, path), opened)
+
+
+def open_example(context: Context, example: Example) -> None:
+    opened = partial(_open_in_present_look, context)
+    load(context, example.title, lambda report: opening.open_example(example.name), opened)
+
+
+def load(
+    context: Context, name: str, read: Callable[[Report], Project], opened: Callable[[Project], None]
+) -> None:
+    def work(report: Report) -> tuple[Project, Notice | None]:
+        project = read(part_of(report, 0, 0.8))
+        fill_caches(project)
+        advice = None if project.flow else advice_on_mesh(project)
+        report(1.0)
+        return project, advice
+
+    def done(outcome: tuple[Project, Notice | None]) -> None:
+        opened(outcome[0])
+        context.notices.post(outcome[1])
+
+    after_asking(context, lambda: context.tasks.run(f"Opening {name}", work, done))
+
+
+def after_asking(context: Context, discard: Callable[[], object]) -> None:
+    """Call `discard` once the work in hand is saved, or the user has let it go."""
+    document = context.document
+    if not document.is_modified:
+        discard()
+        return
+    headline = f"Save the changes to {document.name}?"
+    answer = ask(
+        context.window, headline, "They are lost otherwise.", Button.Save, Button.Discard | Button.Cancel
+    )
+    if answer == Button.Save:
+        _save(context, document.path, discard)
+    elif answer == Button.Discard:
+        discard()
+
+
+def _open_in_present_look(context: Context, project: Project) -> None:
+    context.document.open(replace(project, look=context.document.project.look))
+
+
+def _save(context: Context, known: Path | None, then: Callable[[], object] | None = None) -> None:
+    """To the `known` path, or else to one that the user chooses."""
+    document = context.document
+    path = known or ask_to_save(
+        context.window, "Save Project", document.stem, {SUFFIX: "DOTs Viewer project"}
+    )
+    if path is None:
+        return
+    project = document.project
+
+    def done(_: None) -> None:
+        recent_files.remember(path)
+        document.set(path=path, saved=project)
+        context.notices.say(f"Saved {path}")
+        if then:
+            then()
+
+    context.tasks.run(f"Saving {path.name}", lambda report: save_project(project, path, report), done)

@@ -1,0 +1,102 @@
+"""Changing the mesh under the painting."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from core.geometry.remesh.refine import refine as refined
+from core.geometry.remesh.remeshed import Remeshed
+from core.geometry.remesh.simplify import simplify as simplified
+from core.reporting import Report, part_of
+from dots_viewer.model import edits
+from dots_viewer.model.document import Document
+from dots_viewer.model.painting import Painting
+from dots_viewer.ui.background.caches import fill_caches
+from dots_viewer.ui.commands.command import Menu, command
+from dots_viewer.ui.commands.context import Context
+from dots_viewer.ui.dialogs.messages import show_information
+from dots_viewer.ui.dialogs.remesh import RemeshDialog
+
+
+@command("&Refine…", "Remesh to an even edge length", short="Refine…")
+def refine(context: Context) -> None:
+    project = context.document.project
+    if (dialog := RemeshDialog(context.window, project, refines=True)).is_confirmed():
+        length = dialog.edge_length
+        _remesh(context, "Refine", "Refining", lambda report: refined(project.mesh, length, report))
+
+
+@command("&Simplify…", "Remesh to fewer vertices", short="Simplify…")
+def simplify(context: Context) -> None:
+    project = context.document.project
+    if (dialog := RemeshDialog(context.window, project, refines=False)).is_confirmed():
+        count = dialog.count.value()
+        _remesh(context, "Simplify", "Simplifying", lambda report: simplified(project.mesh, count, report))
+
+
+def _balancing_helps(document: Document) -> bool:
+    painting, tol = document.painting, document.project.settings.tol
+    return bool(edits.unbalanced_vertices(painting, tol).any()) and edits.can_balance(painting)
+
+
+@command(
+    "&Balance Each Piece",
+    "Give each piece equal mass at both ends, and clear those painted at one end only",
+    short="Balance",
+    enabled=_balancing_helps,
+)
+def balance(context: Context) -> None:
+    context.document.edit("Balance", edits.balanced(context.document.painting))
+    context.notices.say(
+        "Each piece now has equal mass at both ends. Any that was painted at one end only is cleared."
+    )
+
+
+@command(
+    "&Keep the Largest Piece",
+    "Drop every piece but the largest",
+    short="Keep Largest",
+    enabled=lambda document: document.project.mesh.piece_count > 1,
+)
+def keep_largest(context: Context) -> None:
+    painting = context.document.painting
+    _change(context, "Keep Largest", "Dropping the smaller pieces", lambda _: edits.largest_piece(painting))
+
+
+@command(
+    "Repair Re&port…", "What was found and repaired in the mesh", "info", short="Report…", while_busy=True
+)
+def show_report(context: Context) -> None:
+    mesh = context.document.project.mesh
+    figures = f"{len(mesh.vertices):,} vertices, {len(mesh.triangles):,} triangles, area {mesh.area:.6g}."
+    show_information(
+        context.window, mesh.name, "\n".join([figures, "", *(mesh.report or ["Nothing needed repair."])])
+    )
+
+
+MENU = Menu("&Mesh", [refine, simplify], [balance, keep_largest], [show_report])
+
+
+def _remesh(context: Context, name: str, title: str, remesh: Callable[[Report], Remeshed]) -> None:
+    painting = context.document.painting
+
+    def work(report: Report) -> Painting:
+        context.kernels.wait_for("mesh tools", report)
+        return edits.carried_over(painting, remesh(report))
+
+    _change(context, name, title, work)
+
+
+def _change(context: Context, name: str, title: str, change: Callable[[Report], Painting]) -> None:
+    project = context.document.project
+
+    def work(report: Report) -> Painting:
+        painting = change(part_of(report, 0, 0.95))
+        fill_caches(replace(project.with_painting(painting), flow=None))
+        report(1.0)
+        return painting
+
+    def done(painting: Painting) -> None:
+        context.document.edit(name, painting)
+        context.notices.say(painting.mesh.report[-1])
+
+    context.tasks.run(title, work, done)

@@ -1,0 +1,137 @@
+"""Choosing the layer and the brush, and changing the whole of that layer."""
+
+import numpy as np
+
+from core.arrays import Floats
+from dots_viewer.model import edits
+from dots_viewer.model.brush import RADIUS_RANGE, Tool
+from dots_viewer.model.document import Document
+from dots_viewer.model.painting import INITIAL, TERMINAL, Layer
+from dots_viewer.model.stamp import Stamp
+from dots_viewer.ui.commands import layer_files
+from dots_viewer.ui.commands.command import Command, Key, Menu, command
+from dots_viewer.ui.commands.context import Context
+from dots_viewer.ui.dialogs.stamp import StampDialog
+
+_BRUSH_STEP = 1.2
+
+
+def choose_layer(document: Document, layer: Layer) -> None:
+    document.adjust("brush", layer=layer)
+    _choose_tool(document, Tool.PAINT if document.brush.tool == Tool.TURN else document.brush.tool)
+
+
+def _choose_tool(document: Document, tool: Tool) -> None:
+    document.adjust("brush", tool=tool)
+    if tool != Tool.TURN and not document.live:
+        document.set(wants_flow=False)
+
+
+def _layer(layer: Layer, text: str, tooltip: str, key: str) -> Command:
+    @command(
+        text,
+        tooltip,
+        keys=[key],
+        short=layer.capitalize(),
+        while_busy=True,
+        checked=lambda document: document.brush.layer == layer,
+        is_radio=True,
+    )
+    def choose(context: Context) -> None:
+        choose_layer(context.document, layer)
+
+    return choose
+
+
+def _tool(tool: Tool, text: str, tooltip: str, key: str) -> Command:
+    @command(
+        text,
+        tooltip,
+        tool.value,
+        [key],
+        while_busy=True,
+        checked=lambda document: document.brush.tool == tool,
+        is_radio=True,
+    )
+    def choose(context: Context) -> None:
+        _choose_tool(context.document, tool)
+
+    return choose
+
+
+initial = _layer(INITIAL, "&Initial Density", "Paint where the mass starts", "1")
+terminal = _layer(TERMINAL, "&Terminal Density", "Paint where the mass ends", "2")
+TOOLS = (
+    _tool(Tool.PAINT, "&Paint", "Paint: drag, or click to drop a Gaussian", "B"),
+    _tool(Tool.ERASE, "&Erase", "Erase; or hold Ctrl while painting", "E"),
+    _tool(Tool.SMOOTH, "&Smooth", "Smooth; or hold Shift while painting", "S"),
+    _tool(Tool.FILL, "&Fill a Piece", "Fill the piece that is clicked", "F"),
+    _tool(Tool.TURN, "Turn the &Camera", "Turn the camera; or drag beside the surface", "V"),
+)
+
+
+def _resize_brush(document: Document, factor: float) -> None:
+    document.adjust("brush", radius=float(np.clip(document.brush.radius * factor, *RADIUS_RANGE)))
+
+
+@command("Smaller Brush", "Shrink the brush", keys=["["], while_busy=True)
+def smaller(context: Context) -> None:
+    _resize_brush(context.document, 1 / _BRUSH_STEP)
+
+
+@command("Larger Brush", "Grow the brush", keys=["]"], while_busy=True)
+def larger(context: Context) -> None:
+    _resize_brush(context.document, _BRUSH_STEP)
+
+
+@command("Stamp a &Word or Picture…", "Stamp a word or a picture from the view", "stamp", ["T"])
+def stamp(context: Context) -> None:
+    document, mesh, camera = context.document, context.document.project.mesh, context.viewport.camera
+
+    def place(prepared: Stamp) -> None:
+        if StampDialog(context.window, document, prepared).is_confirmed() and document.draft:
+            document.paint("Stamp", *document.draft)
+        else:
+            document.set(draft=None)
+
+    context.tasks.run("Preparing the stamp", lambda report: Stamp(mesh, camera), place)
+
+
+def _replace_layer(document: Document, name: str, values: Floats) -> None:
+    document.paint(name, document.brush.layer, values)
+
+
+@command(
+    "C&lear",
+    "Clear this density",
+    "clear",
+    [Key.Delete],
+    enabled=lambda document: document.active_values.any(),
+)
+def clear(context: Context) -> None:
+    _replace_layer(context.document, "Clear", np.zeros_like(context.document.active_values))
+
+
+@command("&Uniform", "Spread this density evenly over the surface")
+def uniform(context: Context) -> None:
+    _replace_layer(context.document, "Uniform", np.ones_like(context.document.active_values))
+
+
+@command("In&vert", "Exchange full and empty in this density", keys=["Ctrl+I"])
+def invert(context: Context) -> None:
+    _replace_layer(context.document, "Invert", edits.inverted(context.document.active_values))
+
+
+@command(
+    "Sw&ap the Two Ends",
+    "Swap the initial and the terminal density",
+    "swap",
+    ["X"],
+    enabled=lambda document: any(density.any() for density in document.painting.keyframes),
+)
+def swap(context: Context) -> None:
+    context.document.edit("Swap", edits.swapped(context.document.painting))
+
+
+WHOLE_LAYER = Menu("", [stamp, clear, uniform, invert, swap], [layer_files.load, layer_files.save])
+MENU = Menu("&Paint", [initial, terminal], TOOLS, [smaller, larger], *WHOLE_LAYER.sections)

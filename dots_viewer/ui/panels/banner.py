@@ -1,0 +1,55 @@
+"""The line above the view: what is on show, and what to do next."""
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy
+
+from dots_viewer.model.document import Document
+from dots_viewer.ui.commands import view
+from dots_viewer.ui.commands.actions import Actions
+from dots_viewer.ui.commands.advice import next_step
+from dots_viewer.ui.common.notices import Notice, Notices
+from dots_viewer.ui.common.theme import icon
+from dots_viewer.ui.common.widgets import button, label, row, set_tone, tip
+
+
+class Banner(QFrame):
+    def __init__(self, document: Document, notices: Notices, actions: Actions) -> None:
+        super().__init__()
+        self.setObjectName("banner")
+        self._document, self._notices, self._actions = document, notices, actions
+        self._notice: Notice | None = None
+        self.message, self._offers = label(wraps=True), QHBoxLayout()
+        self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.message.setFixedHeight(2 * self.fontMetrics().lineSpacing())
+        dismiss = QAction(icon("close"), "Dismiss", self)
+        dismiss.triggered.connect(notices.clear)
+        self._dismiss = button(dismiss, "flat", text=False)
+        views = row(button(actions[view.show_densities]), button(actions[view.show_flow]), spacing=3)
+        fit = button(actions[view.fit], "flat", text=False)
+        self.setLayout(
+            layout := row(
+                views, self.message, self._offers, self._dismiss, fit, spacing=8, grows=self.message
+            )
+        )
+        layout.setContentsMargins(10, 4, 8, 5)
+        notices.changed.connect(self._update)
+        document.subscribe(notices.clear, "mesh")
+        document.subscribe(notices.clear_after_edit, "layers", "settings")
+        document.follow(self._update, "flow", "wants_flow", "solving", "live", "brush", "busy")
+
+    def _update(self) -> None:
+        notice = self._notices.latest or next_step(self._document)
+        self._dismiss.setVisible(self._notices.latest is not None)
+        if notice == self._notice:
+            return
+        self._notice = notice
+        self.message.setText(notice.text)
+        self.message.setToolTip(tip(notice.details or notice.text))
+        for widget in self, self.message:
+            set_tone(widget, "warning" if notice.is_warning else "")
+        while (item := self._offers.takeAt(0)) and (offer := item.widget()):
+            offer.hide()
+            offer.deleteLater()
+        for command in notice.offers:
+            self._offers.addWidget(offer := button(self._actions[command]))
+            offer.show()
