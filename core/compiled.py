@@ -3,13 +3,17 @@
 import hashlib
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 from platformdirs import user_cache_path
+
+from core.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _ROOT = Path(__file__).parents[1]
@@ -54,15 +58,7 @@ def _compile(function: Function, **options: Any) -> Function:
     dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     if numba.config.DISABLE_JIT:
         return cast(Function, dispatcher)
-    # The setting is global, so the calling program's own value is put back.
-    previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_folder(Path(function.__code__.co_filename)))
-    try:
-        dispatcher.enable_caching()
-    except RuntimeError:
-        pass  # No folder can be written: compile in every run.
-    finally:
-        numba.config.CACHE_DIR = previous
+    dispatcher._cache = KernelCache(function, cache_folder(Path(function.__code__.co_filename)))
     return cast(Function, dispatcher)
 
 
@@ -84,3 +80,24 @@ def stage(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A small piece of a `kernel`, compiled into each of its callers."""
     return cast(Function, numba.njit(error_model="numpy", forceinline=True, **_ONLY_FOR_KERNELS)(function))
+
+
+@contextmanager
+def announcing_compilation(announce: Callable[[bool], object]) -> Iterator[None]:
+    """Within the block, `announce(True)` precedes each compilation on any thread, and `False` follows it."""
+
+    class Listener(event.Listener):
+        depth = 0
+
+        def on_start(self, _: object) -> None:
+            self.depth += 1
+            if self.depth == 1:
+                announce(True)
+
+        def on_end(self, _: object) -> None:
+            self.depth = max(self.depth - 1, 0)
+            if self.depth == 0:
+                announce(False)
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

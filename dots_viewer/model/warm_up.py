@@ -72,6 +72,7 @@ def warm_up(stage: str) -> None:
     """Compile a stage's kernels, or load them from the cache."""
     STAGES[stage]()
     try:
+        _receipt(stage).parent.mkdir(parents=True, exist_ok=True)
         _receipt(stage).touch()
     except OSError:
         return  # With no cache, every run compiles.
