@@ -1,5 +1,10 @@
 """The errors that a user can cause. Each message gives the cause and the remedy, on one line."""
 
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from core.arrays import Array, Floats, Ints
+
 
 class DotsError(Exception):
     """Something that the user can put right."""
@@ -28,6 +33,21 @@ class ChoiceNeededError(DensityError):
 
 class UnbalancedPiecesError(DensityError):
     """Separate pieces of a surface hold unequal mass at the two ends."""
+
+    pieces: "Ints"
+    """(V,): the piece of each vertex, or −1 for one that is walled or unused."""
+    masses: "Floats"
+    """(2, pieces): each piece's share of the initial mass, and of the terminal."""
+    unbalanced: "Array"
+    """(V,): whether the vertex lies on a piece that is out of balance."""
+
+
+class WalledOffError(UnbalancedPiecesError):
+    """Walls part mass from where it has to go."""
+
+
+class ObstacleError(DotsError, ValueError):
+    """Obstacles that cannot be used."""
 
 
 class SettingsError(DotsError, ValueError):

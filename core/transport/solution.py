@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from core.arrays import Floats
+from core.arrays import Array, Floats
 from core.errors import SettingsError
 from core.geometry.operators import face_mean
+from core.transport.obstacles import touches_wall
 from core.transport.problem import Problem
 from core.transport.settings import Settings
 from core.transport.variables import Variables
@@ -20,7 +21,7 @@ _GAP_WORTH_A_WORD = 0.1
 
 class Status(StrEnum):
     CONVERGED = "converged"
-    """η_dot ≤ tol, in float64, for the returned variables."""
+    """η_dot ≤ tol, in float64, for the returned variables on their region."""
     STOPPED = "stopped"
     ITERATION_LIMIT = "iteration_limit"
     TIME_LIMIT = "time_limit"
@@ -90,6 +91,33 @@ class Solution:
     def triangles(self) -> np.ndarray:
         return self.problem.domain.surface.triangles
 
+    @property
+    def region(self) -> Array:
+        """(V,) bool: where it was solved. The triangles with all their corners there were used."""
+        return self.problem.domain.region
+
+    @property
+    def is_draft(self) -> bool:
+        """Whether it was solved on a coarse copy. The residual and the distance are then the copy's."""
+        return self.problem.domain.is_coarse
+
+    @property
+    def obstacles(self) -> Floats | None:
+        return self.problem.domain.obstacles
+
+    @cached_property
+    def mass_under_walls(self) -> tuple[float, float]:
+        """The shares of the initial and of the terminal mass that were left out for lying under walls."""
+        if self.obstacles is None:
+            return 0.0, 0.0
+        surface = self.problem.domain.surface
+        walled = (
+            surface.sum_at_vertices(surface.face_areas * touches_wall(self.obstacles, surface.triangles)) / 3
+        )
+        first, second = (density / density.max() for density in self.problem.given)
+        areas = surface.vertex_areas
+        return float(first @ walled / (first @ areas)), float(second @ walled / (second @ areas))
+
     @cached_property
     def times(self) -> Floats:
         """The N + 2 times at which the density is known: 0, the mid-times, and 1."""
@@ -100,18 +128,19 @@ class Solution:
         """(V,): mass per unit area, of total mass 1; linear between the known `times`."""
         index, share = _bracket(self.times, time)
         density = (1 - share) * self._known_density(index) + share * self._known_density(index + 1)
-        return self.problem.domain.on_vertices(density / self.problem.domain.scale**2)
+        return self.problem.domain.density_on_vertices(density / self.problem.domain.scale**2)
 
     def potential_at(self, time: float) -> Floats:
-        """(V,): φ, whose gradient is the velocity in the mass. Its mean over the initial mass is 0."""
+        """(V,): φ, whose gradient is r² times the velocity in the mass. Its initial mean there is 0."""
         domain = self.problem.domain
         gauge = (self.variables.phi[:, 0] * self.problem.initial * domain.unit.vertex_areas).sum()
         return domain.on_vertices((self._centred(self.variables.phi, time) - gauge) * domain.scale**2)
 
     def velocity_at(self, time: float) -> Floats:
-        """(V, 3): the mean of B over the triangles around each vertex. It has meaning only in the mass."""
+        """(V, 3): the mean of B / r over the triangles round each vertex. It has meaning only in the mass."""
         domain = self.problem.domain
-        weighted = self._in_space(self._centred(self.variables.B, time)) * domain.unit.face_areas[:, None]
+        weights = domain.unit.face_areas / domain.slowness
+        weighted = self._in_space(self._centred(self.variables.B, time)) * weights[:, None]
         return domain.on_vertices(
             self._to_vertices @ weighted * (domain.scale / domain.unit.vertex_areas[:, None])
         )
@@ -126,13 +155,14 @@ class Solution:
         return trace(self, count, self.times if times is None else times)
 
     def kkt(self) -> dict[str, Floats]:
-        """The paper's variables in float64, for the mesh scaled so that its longest side is 1.
+        """The paper's variables in float64, for the whole mesh scaled so that its longest side is 1.
 
-        phi (N + 1, V); A and rho (N, V); B and m (N + 1, T, 3).
+        phi (N + 1, V); A and rho (N, V); B and m (N + 1, T, 3); all 0 outside the region.
+        On slow ground B is ∇φ / r, and m is ρB.
         """
         domain, unknowns = self.problem.domain, {}
-        for name, values in self.variables._asdict().items():
-            wide = values.astype(np.float64)
+        in_float64 = Variables(*(values.astype(np.float64) for values in self.variables))
+        for name, wide in in_float64.enlarged(1 / domain.zoom)._asdict().items():
             placed = domain.on_vertices(wide) if wide.ndim == 2 else domain.on_triangles(self._in_space(wide))
             unknowns[name] = np.moveaxis(placed, -1, 0)
         return unknowns

@@ -1,7 +1,6 @@
 """The way in: a reusable solver for one mesh, and a function for one solve."""
 
 import threading
-import time
 from collections.abc import Callable
 from functools import cached_property
 from typing import Unpack
@@ -10,10 +9,8 @@ from numpy.typing import ArrayLike
 
 from core.errors import SettingsError
 from core.geometry.mesh_objects import MeshObject, accepts_mesh, as_surface
-from core.transport.discrete.grid import Layout
-from core.transport.discrete.poisson import PoissonCache
 from core.transport.domain import Domain
-from core.transport.iteration.driver import Driver
+from core.transport.engine import Engine, Watch
 from core.transport.iteration.start import choose_start
 from core.transport.memory_estimate import require_memory
 from core.transport.problem import Problem
@@ -31,7 +28,6 @@ class Solver:
 
     def __init__(self, vertices: ArrayLike | MeshObject, triangles: ArrayLike | None = None) -> None:
         self._surface = as_surface(vertices, triangles)
-        self._poisson = PoissonCache()
         self._last: Solution | None = None
         self._busy = threading.Lock()
 
@@ -40,8 +36,8 @@ class Solver:
         return Domain.of(self._surface)
 
     @cached_property
-    def _layout(self) -> Layout:
-        return Layout(self._domain.unit)
+    def _engine(self) -> Engine:
+        return Engine(self._domain)
 
     @takes_settings
     def solve(
@@ -59,7 +55,7 @@ class Solver:
         **keywords: Unpack[KeywordSettings],
     ) -> Solution:
         """Like the function `solve`."""
-        began, stop = time.perf_counter(), stop or threading.Event()
+        watch = Watch(progress, stop or threading.Event())
         settings = Settings(steps, tol, theta, method, **keywords)
         require_memory(len(self._surface.vertices), len(self._surface.triangles), settings)
         if start is not None and not start.problem.domain.surface.is_like(self._surface):
@@ -67,8 +63,7 @@ class Solver:
         with self._busy:
             problem = Problem.of(self._domain, initial, terminal, settings.tol)
             first = choose_start(problem, settings, start or self._last)
-            driver = Driver(problem, settings, lambda: self._layout, self._poisson, began, progress, stop)
-            self._last = driver.run(first)
+            self._last = self._engine.run(problem, settings, first, watch)
             return self._last
 
 

@@ -17,3 +17,8 @@ class Variables(NamedTuple):
     rho: Floats
     B: Floats
     m: Floats
+
+    def enlarged(self, factor: float) -> "Variables":
+        """Of the same flow on the mesh enlarged by `factor`."""
+        phi, A, rho, B, m = self
+        return Variables(phi * factor**2, A * factor**2, rho / factor**2, B * factor, m / factor)

@@ -8,7 +8,7 @@ from core.arrays import Array, Floats
 from core.errors import DensityError
 from core.geometry.mesh import FileOrder, Mesh
 from core.geometry.remesh.remeshed import Remeshed
-from core.transport.problem import is_unbalanced, piece_masses
+from core.transport.balance import is_unbalanced, piece_masses
 from dots_viewer.model.painting import OBSTACLES, Layer, Painting, of_peak_one
 
 

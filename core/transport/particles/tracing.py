@@ -52,8 +52,8 @@ def trace(solution: "Solution", particles: int | ArrayLike, times: ArrayLike) ->
 
 @lru_cache(maxsize=1)
 def _terrain(domain: Domain) -> tuple[Fans, Floats]:
-    """The fans, and each triangle's area times the gradients of its barycentric weights."""
-    a, b, c = gradient_weights(domain.unit).T * domain.unit.face_areas
+    """The fans, and each triangle's area times the gradients of its barycentric weights, over r."""
+    a, b, c = gradient_weights(domain.unit).T * (domain.unit.face_areas / domain.slowness)
     return fans_of(domain.unit), np.column_stack([-a, -b - c, a, b, np.zeros_like(a), c]).reshape(-1, 3, 2)
 
 

@@ -1,0 +1,72 @@
+"""Mass cannot leave its piece of the surface, so each piece must hold as much at both ends."""
+
+import numpy as np
+
+from core.arrays import Array, Floats
+from core.errors import UnbalancedPiecesError, WalledOffError
+from core.geometry.surface import Surface
+from core.transport.domain import Domain
+
+_PIECES_NAMED = 4
+
+
+def piece_masses(surface: Surface, density: Floats) -> Floats:
+    """The share of the density's mass that lies on each piece."""
+    masses = np.bincount(surface.pieces, density * surface.vertex_areas)
+    return masses / masses.sum()
+
+
+def negligible_mass(tol: float) -> float:
+    """A share of the mass too small to show in η_dot."""
+    return float(np.clip(tol / 100, 1e-13, 1e-5))
+
+
+def is_unbalanced(masses: Floats, tol: float) -> Array:
+    """For each piece, whether its two masses (rows of `masses`) differ by more than is negligible."""
+    return np.abs(masses[0] - masses[1]) > negligible_mass(tol)
+
+
+def balanced(domain: Domain, initial: Floats, terminal: Floats, tol: float) -> tuple[Floats, Floats]:
+    """Two densities of mass 1, made to agree exactly on each piece; or an `UnbalancedPiecesError`."""
+    unit = domain.unit
+    if unit.piece_count == 1:
+        return initial, terminal
+    masses = np.array([piece_masses(unit, initial), piece_masses(unit, terminal)])
+    if (wrong := is_unbalanced(masses, tol)).any():
+        raise _explained(domain, masses, wrong)
+    # What is left is rounding, but it would pile up on the vertex that the Poisson solver pins.
+    common = masses.min(axis=0) / masses.min(axis=0).sum()
+    factors = common / np.where(masses > 0, masses, 1)
+    return initial * factors[0, unit.pieces], terminal * factors[1, unit.pieces]
+
+
+def _explained(domain: Domain, masses: Floats, wrong: Array) -> UnbalancedPiecesError:
+    pieces, descriptions = domain.on_vertices(domain.unit.pieces + 1) - 1, []
+    for piece in np.flatnonzero(wrong)[:_PIECES_NAMED]:
+        members = np.flatnonzero(pieces == piece)
+        descriptions.append(
+            f"piece {piece + 1} ({len(members)} vertices, from vertex {members[0]}) starts with "
+            f"{masses[0, piece]:.7g} of the mass and ends with {masses[1, piece]:.7g}"
+        )
+    if wrong.sum() > _PIECES_NAMED:
+        descriptions.append(f"{wrong.sum() - _PIECES_NAMED} more pieces differ")
+    unbalanced, details = domain.on_vertices(wrong[domain.unit.pieces]), "; ".join(descriptions)
+    if _are_walls_to_blame(domain, pieces, unbalanced):
+        error: UnbalancedPiecesError = WalledOffError(
+            f"Walls part the surface into pieces that mass cannot cross between, but {details}. "
+            "Open a door, or give each piece the same mass at both ends."
+        )
+    else:
+        error = UnbalancedPiecesError(
+            f"Mass cannot cross between separate pieces of the surface, but {details}. "
+            "Give each piece the same mass at both ends, or keep one piece."
+        )
+    error.pieces, error.masses, error.unbalanced = pieces, masses, unbalanced
+    return error
+
+
+def _are_walls_to_blame(domain: Domain, pieces: Array, unbalanced: Array) -> bool:
+    """Whether two of the unbalanced pieces would be one without the walls."""
+    if domain.obstacles is None:
+        return False
+    return len(np.unique(domain.surface.pieces[unbalanced])) < len(np.unique(pieces[unbalanced]))

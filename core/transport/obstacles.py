@@ -1,0 +1,46 @@
+"""Walls and slow ground: one level from 0 to 1 for each vertex."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from core.arrays import Array, Floats, Ints
+from core.errors import ObstacleError
+
+WALL = 0.95
+"""From this level up a vertex is a wall."""
+
+
+def checked_obstacles(values: ArrayLike | None, count: int) -> Floats | None:
+    """`values` as a new array of `count` levels; None if nothing is in the way."""
+    if values is None:
+        return None
+    remedy = f"give one number a vertex, from 0 (free) to 1; {WALL} or more is a wall."
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError
+        levels = np.ma.array(values, dtype=np.float64, copy=True).filled(np.nan)
+    except (TypeError, ValueError) as error:
+        raise ObstacleError(f"The obstacles are not an array of real numbers; {remedy}") from error
+    if levels.shape not in ((count,), (count, 1)):
+        raise ObstacleError(f"The obstacles have shape {levels.shape}, the mesh {count} vertices; {remedy}")
+    levels = levels.ravel()
+    if (wrong := ~((levels >= 0) & (levels <= 1))).any():
+        raise ObstacleError(
+            f"The obstacle at vertex {wrong.argmax()} is {levels[wrong.argmax()]:g}; {remedy}"
+        )
+    return levels if levels.any() else None
+
+
+def is_wall(levels: Floats) -> Array:
+    """Compared in float32, which holds 0.95 as a little less."""
+    return levels >= np.float32(WALL)
+
+
+def touches_wall(levels: Floats, triangles: Ints) -> Array:
+    first, second, third = is_wall(levels)[triangles].T
+    return first | second | third
+
+
+def slowness_of(levels: Floats, triangles: Ints) -> Floats:
+    """r = 1 / (1 − o), with o averaged over each triangle: how many times its lengths count."""
+    return 1 / (1 - levels[triangles].mean(axis=1))
