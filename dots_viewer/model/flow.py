@@ -1,12 +1,14 @@
 """A solution as it is shown: with the painting that it answers, its colour range and its particles."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from core.arrays import Floats
-from core.transport.solution import Solution
+from core.errors import ProjectError
+from core.transport.solution import Solution, Status
+from dots_viewer.model.painting import Painting
 
 _FEWEST_PARTICLES, _MOST_PARTICLES = 120, 500
 _PARTICLES_A_UNIT_AREA = 9000
@@ -15,10 +17,27 @@ _HOT_VERTICES = 6
 
 @dataclass(frozen=True, eq=False)
 class Flow:
-    solution: Solution
-    initial: Floats
-    """As painted, before it was scaled to mass 1."""
-    terminal: Floats
+    segments: tuple[Solution, ...]
+    """One for each of `painting.pairs`."""
+    painting: Painting
+    """As it was solved, before each density was scaled to mass 1."""
+
+    @property
+    def solution(self) -> Solution:
+        """Of a flow between two densities."""
+        if len(self.segments) > 1:
+            raise ProjectError(
+                f"This needs a flow between two keyframes, not {len(self.painting.keyframes)}."
+            )
+        return self.segments[0]
+
+    @property
+    def initial(self) -> Floats:
+        return self.painting.keyframes[0]
+
+    @property
+    def terminal(self) -> Floats:
+        return self.painting.keyframes[-1]
 
     @cached_property
     def ceiling(self) -> float:
@@ -49,6 +68,14 @@ class Flow:
         area = 2 / ((problem.initial**2 + problem.terminal**2) @ problem.domain.unit.vertex_areas)
         count = int(np.clip(_PARTICLES_A_UNIT_AREA * area, _FEWEST_PARTICLES, _MOST_PARTICLES))
         return self.solution.paths(count, np.linspace(0, 1, 129))
+
+    def stopped(self) -> "Flow":
+        """A snapshot whose solve has ended."""
+        segments = (
+            replace(each, status=Status.STOPPED) if each.status == Status.RUNNING else each
+            for each in self.segments
+        )
+        return replace(self, segments=tuple(segments))
 
     def prepared(self, particles: bool) -> "Flow":
         """Do now, on the caller's thread, what drawing would otherwise have to wait for."""

@@ -13,7 +13,7 @@ from core.transport.solution import Solution, Status
 from dots_viewer.model.camera import Camera
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.look import Look
-from dots_viewer.model.painting import Layer, Painting, is_same, of_peak_one
+from dots_viewer.model.painting import Layer, Painting, of_peak_one
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ class Project:
         return cls.on_mesh(mesh, *ends).solved_by(solution)
 
     def solved_by(self, solution: Solution) -> "Project":
-        flow = Flow(solution, self.initial, self.terminal)
+        flow = Flow((solution,), self.painting)
         # Limits belong to one run: a project that met one must be able to go on.
         return replace(self, settings=solution.settings.without_limits(), flow=flow, wants_flow=True)
 
@@ -81,8 +81,7 @@ class Project:
         return (
             not solution.settings.is_like(wanted)
             or (solution.status == Status.CONVERGED and solution.residual > wanted.tol)
-            or not is_same(self.flow.initial, self.initial)
-            or not is_same(self.flow.terminal, self.terminal)
+            or not self.flow.painting.is_like(self.painting)
         )
 
     @property

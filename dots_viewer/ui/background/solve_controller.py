@@ -1,7 +1,7 @@
 """Runs the solver beside the window, shows its iterates, and restarts it when Live is on."""
 
 import time
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
@@ -94,7 +94,7 @@ class SolveController(QObject):
         next_report, next_preview = time.monotonic() + _SECONDS_BETWEEN_REPORTS, 0.0
 
         def flow_of(solution: Solution) -> Flow:
-            return Flow(solution, project.initial, project.terminal).prepared(project.look.particles)
+            return Flow((solution,), project.painting).prepared(project.look.particles)
 
         def watch(progress: Progress) -> None:
             nonlocal next_report, next_preview
@@ -143,7 +143,7 @@ class SolveController(QObject):
             self.solve()
         flow = self._document.project.flow
         if flow and flow.solution.status == Status.RUNNING and not self._worker.is_running:
-            self._document.set(flow=replace(flow, solution=replace(flow.solution, status=Status.STOPPED)))
+            self._document.set(flow=flow.stopped())
         self._document.set(solving=self._worker.is_running)
         if not is_wanted or isinstance(outcome, Cancelled):
             return

@@ -49,19 +49,31 @@ def test_version_1_opens_whole():
     assert (project.solution.status, project.solution.density_at(0.5).argmax()) == ("converged", 12)
 
 
+def test_version_1_keeps_every_array_through_the_migration(tmp_path):
+    dots.save_project(dots.load_project(FIXTURES / "version-1.dots"), tmp_path / "new.dots")
+    (_, old), (header, new) = read_archive(FIXTURES / "version-1.dots"), read_archive(tmp_path / "new.dots")
+    assert header["version"] == 2
+    for name, values in old.items():
+        folder, leaf = name.split("/")[0], name.split("/")[-1]
+        twins = [key for key in new if key.endswith(leaf) and (folder == leaf or key.startswith(folder))]
+        assert any(np.array_equal(new[key], values) for key in twins), name
+
+
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
-        (lambda header, arrays: header.update(version=2), "newer DOTs Viewer"),
+        (lambda header, arrays: header.update(version=3), "newer DOTs Viewer"),
         (lambda header, arrays: header.pop("format"), "not a DOTs Viewer project"),
         (lambda header, arrays: header["settings"].update(steps=-1), "damaged"),
         (lambda header, arrays: header["look"].update(colours="<b>"), "damaged"),
         (lambda header, arrays: header["camera"].update(up=[0, 0, 0]), "damaged"),
         (lambda header, arrays: header.update(view=None), "damaged"),
-        (lambda header, arrays: arrays.pop("result/B"), "result/B.* is missing"),
-        (lambda header, arrays: arrays.update({"result/rho": np.zeros((2, 2))}), "result/rho"),
+        (lambda header, arrays: arrays.pop("result/1/B"), "B.* is missing"),
+        (lambda header, arrays: arrays.update({"result/1/rho": np.zeros((2, 2))}), "result's rho"),
         (lambda header, arrays: arrays.update(triangles=arrays["triangles"] + 9), "out of range"),
-        (lambda header, arrays: arrays.update(initial=-arrays["initial"]), "negative"),
+        (lambda header, arrays: arrays.update({"layers/initial": -arrays["layers/initial"]}), "negative"),
+        (lambda header, arrays: header.update(layers=["initial"]), "terminal.* is missing"),
+        (lambda header, arrays: header["result"].update(segments=[]), "number of segments"),
     ],
 )
 def test_damage_is_refused_clearly(solved_file, damage, cause):

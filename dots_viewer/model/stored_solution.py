@@ -1,0 +1,59 @@
+"""One solution as a project file holds it: a header, and named arrays."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from core.arrays import Array, Floats
+from core.transport.domain import Domain
+from core.transport.problem import Problem
+from core.transport.settings import Settings
+from core.transport.solution import HISTORY_COLUMNS, Solution, Status
+from core.transport.variables import Variables
+
+
+def header_of(solution: Solution) -> dict[str, Any]:
+    return {
+        "status": Status.STOPPED if solution.status == Status.RUNNING else solution.status,
+        "settings": asdict(solution.settings),
+        "distance": solution.distance,
+        "gap": solution.gap,
+        "sigma": solution.sigma,
+    }
+
+
+def arrays_of(solution: Solution) -> dict[str, Array]:
+    return {"history": solution.history, **solution.variables._asdict()}
+
+
+def restored(
+    header: Mapping[str, Any], arrays: Mapping[str, Array], domain: Domain, initial: Floats, terminal: Floats
+) -> Solution:
+    """`domain` is the whole mesh's, which the segments of a flow share."""
+    settings = Settings(**header["settings"])
+    vertices, steps, history = len(domain.unit.vertices), settings.steps, arrays["history"]
+    vectors = len(domain.unit.triangles), 2, steps + 1
+    shapes = {
+        "phi": (vertices, steps + 1),
+        "A": (vertices, steps),
+        "rho": (vertices, steps),
+        "B": vectors,
+        "m": vectors,
+    }
+    for name, shape in (shapes | {"history": (max(len(history), 1), len(HISTORY_COLUMNS))}).items():
+        values = arrays[name]
+        is_real = values.dtype in (np.float32, np.float64)
+        require(values.shape == shape and is_real and bool(np.isfinite(values).all()), f"the result's {name}")
+    distance, gap, sigma = (float(header[name]) for name in ("distance", "gap", "sigma"))
+    require(0 <= distance < math.inf and 0 < sigma < math.inf, "the result")
+    variables = Variables(*(arrays[name] for name in Variables._fields))
+    problem = Problem.of(domain, initial, terminal, settings.tol)
+    return Solution(problem, settings, Status(header["status"]), variables, history, distance, gap, sigma)
+
+
+def require(is_sound: bool, part: str) -> None:
+    if not is_sound:
+        raise ValueError(f"{part} does not fit the rest")
