@@ -9,6 +9,7 @@ from core.errors import DensityError
 from core.geometry.mesh import FileOrder, Mesh
 from core.geometry.remesh.remeshed import Remeshed
 from core.transport.balance import is_unbalanced, piece_masses
+from core.transport.obstacles import is_wall
 from dots_viewer.model.painting import OBSTACLES, Layer, Painting, of_peak_one
 
 
@@ -77,7 +78,7 @@ def _carried_obstacles(obstacles: Floats, remeshed: Remeshed) -> Floats:
     """A local mean would thin a wall to slow ground, so whatever overlaps a wall becomes one."""
     overlap = remeshed.overlap
     mean = overlap @ obstacles / np.maximum(overlap.sum(axis=1), np.finfo(float).tiny)
-    return np.where(overlap @ (obstacles >= 1) > 0, 1.0, mean)
+    return np.where(overlap @ is_wall(obstacles) > 0, 1.0, mean)
 
 
 def _masses(painting: Painting) -> Floats:

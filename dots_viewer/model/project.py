@@ -28,6 +28,8 @@ class Project:
     time: float = 0.0
     wants_flow: bool = False
     """Whether the view is on the flow, rather than on the two densities."""
+    obstacles: Floats | None = field(default=None, repr=False)
+    """From 0, free ground, to 1, a wall."""
 
     @classmethod
     def on_mesh(cls, mesh: Mesh, initial: Floats | None = None, terminal: Floats | None = None) -> "Project":
@@ -45,7 +47,7 @@ class Project:
         if not mesh.is_like(problem.domain.surface):
             raise ProjectError("The solution is not of this mesh; give the mesh that it was solved on.")
         ends = (problem.domain.on_vertices(density) for density in (problem.initial, problem.terminal))
-        return cls.on_mesh(mesh, *ends).solved_by(solution)
+        return replace(cls.on_mesh(mesh, *ends), obstacles=solution.obstacles).solved_by(solution)
 
     def solved_by(self, solution: Solution) -> "Project":
         flow = Flow((solution,), self.painting)
@@ -54,11 +56,13 @@ class Project:
 
     @cached_property
     def painting(self) -> Painting:
-        return Painting(self.mesh, (self.initial, self.terminal))
+        return Painting(self.mesh, (self.initial, self.terminal), self.obstacles)
 
     def with_painting(self, painting: Painting) -> "Project":
         initial, terminal = painting.keyframes
-        return replace(self, mesh=painting.mesh, initial=initial, terminal=terminal)
+        return replace(
+            self, mesh=painting.mesh, initial=initial, terminal=terminal, obstacles=painting.obstacles
+        )
 
     def density(self, end: str) -> Floats:
         """The layer of this name, such as "initial" or "terminal"."""

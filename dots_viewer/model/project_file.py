@@ -16,6 +16,7 @@ from core.geometry.surface import checked_surface
 from core.io.archive import read_archive, write_archive
 from core.reporting import Report, silent
 from core.transport.domain import Domain
+from core.transport.obstacles import checked_obstacles
 from core.transport.settings import Settings
 from core.transport.solution import Solution
 from dots_viewer.model import stored_solution
@@ -106,9 +107,9 @@ def _folder(folder: str, arrays: Mapping[str, Array]) -> dict[str, Array]:
 
 
 def _painting(names: list[Layer], arrays: Mapping[str, Array], mesh: Mesh) -> Painting:
-    painting = Painting.of(mesh, {name: checked_density(arrays[name], mesh, name) for name in names})
-    require(painting[OBSTACLES].max() <= 1, "the obstacles' layer")
-    return painting
+    densities = {name: checked_density(arrays[name], mesh, name) for name in names if name != OBSTACLES}
+    obstacles = checked_obstacles(arrays[OBSTACLES] if OBSTACLES in names else None, len(mesh.vertices))
+    return replace(Painting.of(mesh, densities), obstacles=obstacles)
 
 
 def _flow(header: Mapping[str, Any], arrays: Mapping[str, Array], present: Painting) -> Flow:
@@ -116,7 +117,7 @@ def _flow(header: Mapping[str, Any], arrays: Mapping[str, Array], present: Paint
     if solved.is_like(present):
         solved = present  # Shared arrays take half the memory, and compare at once.
     require(len(header["segments"]) == len(solved.pairs), "the number of segments")
-    domain = Domain.of(present.mesh)
+    domain = Domain.of(present.mesh).among(solved.obstacles)
     segments = (
         stored_solution.restored(header["segments"][index], _folder(str(index + 1), arrays), domain, *pair)
         for index, pair in enumerate(solved.pairs)

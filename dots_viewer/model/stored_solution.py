@@ -32,7 +32,7 @@ def arrays_of(solution: Solution) -> dict[str, Array]:
 def restored(
     header: Mapping[str, Any], arrays: Mapping[str, Array], domain: Domain, initial: Floats, terminal: Floats
 ) -> Solution:
-    """`domain` is the whole mesh's, which the segments of a flow share."""
+    """`domain` is the whole mesh among its obstacles, which the segments of a flow share."""
     settings = Settings(**header["settings"])
     vertices, steps, history = len(domain.unit.vertices), settings.steps, arrays["history"]
     vectors = len(domain.unit.triangles), 2, steps + 1
