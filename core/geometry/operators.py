@@ -6,15 +6,19 @@ import scipy.sparse as sp
 from core.arrays import Floats
 from core.geometry.surface import Surface
 
+_TURNS = np.array([[0, 1, 2], [1, 2, 0], [2, 0, 1]])
+
 
 def longest_edge_first(surface: Surface) -> Surface:
     """The same triangles, turned so that each starts with its longest edge: a stable frame."""
-    corners = surface.vertices[surface.triangles]
-    edges = corners[:, [1, 2, 0]] - corners
-    first = np.einsum("tij,tij->ti", edges, edges).argmax(axis=1)
-    return Surface(
-        surface.vertices, np.take_along_axis(surface.triangles, (first[:, None] + [0, 1, 2]) % 3, 1)
-    )
+    turned = np.empty_like(surface.triangles)
+    for rows in surface.batches():
+        triangles = surface.triangles[rows]
+        corners = surface.vertices.take(triangles, axis=0)
+        edges = np.roll(corners, -1, axis=1) - corners
+        first = np.einsum("tij,tij->ti", edges, edges).argmax(axis=1)
+        turned[rows] = np.take_along_axis(triangles, _TURNS.take(first, axis=0), 1)
+    return Surface(surface.vertices, turned)
 
 
 def frames(surface: Surface) -> Floats:

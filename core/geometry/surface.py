@@ -11,6 +11,8 @@ from scipy.sparse.csgraph import connected_components
 from core.arrays import Floats, Ints
 from core.errors import MeshError
 
+_BATCH = 8192
+
 
 @dataclass(frozen=True, eq=False)
 class Surface:
@@ -24,13 +26,16 @@ class Surface:
         """The longest side of the bounding box of the vertices that triangles use."""
         used = np.zeros(len(self.vertices), bool)
         used[self.triangles] = True
-        return float(np.ptp(self.vertices[used], axis=0).max())
+        return float(max(np.ptp(axis[used]) for axis in self.vertices.T))
 
     @cached_property
     def area_vectors(self) -> Floats:
         """Each triangle's normal times its area."""
-        a, b, c = (self.vertices[corner] for corner in self.triangles.T)
-        return np.cross(b - a, c - a) / 2
+        vectors = np.empty((len(self.triangles), 3))
+        for rows in self.batches():
+            a, b, c = (self.vertices.take(corner, axis=0) for corner in self.triangles[rows].T)
+            vectors[rows] = np.cross(b - a, c - a) / 2
+        return vectors
 
     @cached_property
     def face_areas(self) -> Floats:
@@ -82,6 +87,10 @@ class Surface:
     def piece_count(self) -> int:
         return int(self.pieces.max()) + 1
 
+    def batches(self) -> list[slice]:
+        """Runs of triangles so short that arrays over them stay in the cache."""
+        return [slice(start, start + _BATCH) for start in range(0, len(self.triangles), _BATCH)]
+
     def is_like(self, other: "Surface") -> bool:
         return np.array_equal(self.vertices, other.vertices) and np.array_equal(
             self.triangles, other.triangles
@@ -94,7 +103,7 @@ class Surface:
 
     def subset(self, kept_triangles: ArrayLike) -> tuple["Surface", Ints]:
         """The surface of the triangles that a mask keeps, and the old index of each of its vertices."""
-        triangles = self.triangles[np.asarray(kept_triangles)]
+        triangles = self.triangles.compress(np.asarray(kept_triangles), axis=0)
         used = np.zeros(len(self.vertices), bool)
         used[triangles] = True
         return Surface(self.vertices[used], (np.cumsum(used) - 1)[triangles]), np.flatnonzero(used)
