@@ -74,14 +74,12 @@ class Values:
         linked = self._linked
         if (wrong := np.isinf(linked)).any():
             raise DensityError(f"is not finite at {self._first(wrong)}. Give a finite number there.")
-        if (wrong := np.isnan(linked)).any():
-            if missing is None:
-                raise ChoiceNeededError(
-                    f"is not finite at {self._first(wrong)}: {self._how_many(wrong)} missing (NaN, empty or "
-                    "masked). Take missing values as zero",
-                    "missing",
-                )
-            linked = np.where(wrong, 0.0, linked)
+        if missing is None and (wrong := np.isnan(linked)).any():
+            raise ChoiceNeededError(
+                f"is not finite at {self._first(wrong)}: {self._how_many(wrong)} missing (NaN, empty or "
+                "masked). Take missing values as zero",
+                "missing",
+            )
         if part is None and (wrong := linked < 0).any():
             raise ChoiceNeededError(
                 f"is negative at {self._first(wrong)}: {self._how_many(wrong)} negative, with "

@@ -35,10 +35,12 @@ class Placement:
         return cls(surface, "face", faces[kept].repeat(3), triangles[kept].ravel(), areas[kept].repeat(3))
 
     def density(self, linked: Floats, as_mass: bool = False) -> Floats:
-        """(V,) per unit area, from a value for each link."""
+        """(V,) per unit area, from a value for each link. NaN is 0, unless a welded copy has a value."""
+        weights = self.weights * ~np.isnan(linked) if self.given_on == "vertex" else self.weights
+        linked = np.nan_to_num(linked)
         if as_mass:
             return _ratio(self._sum(linked * self._shares()), self.surface.vertex_areas)
-        return _ratio(self._sum(linked * self.weights), self._sum(self.weights))
+        return _ratio(self._sum(linked * weights), self._sum(weights))
 
     def masses(self, linked: Floats, as_mass: bool = False) -> Floats:
         """The mass that each link brings."""

@@ -8,8 +8,7 @@ from PySide6.QtCore import QByteArray, QEvent, QSettings, QSize, Qt, QTimer, Sig
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QScrollArea, QSplitter, QVBoxLayout, QWidget
 
-from core.io.readers.density_file import DENSITY_READ_SUFFIXES
-from core.io.readers.mesh_file import MESH_SUFFIXES
+from core.io.readers.density_file import holds_only_values
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.ui.background.kernel_loader import KernelLoader
 from dots_viewer.ui.background.recovery import Recovery
@@ -162,7 +161,7 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         path = next(Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile())
-        is_density = path.suffix.lower() in set(DENSITY_READ_SUFFIXES) - set(MESH_SUFFIXES)
+        is_density = holds_only_values(path)
         event.acceptProposedAction()
         # Later, since a question asked here would hold up the program that the file came from.
         QTimer.singleShot(

@@ -1,1 +1,1 @@
-"""Reading meshes and densities. `formats/` has a reader for each format."""
+"""Reading meshes and densities. `registry.py` lists the formats, and `formats/` has their readers."""

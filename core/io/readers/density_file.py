@@ -1,160 +1,222 @@
-"""Densities in files: tables, NumPy arrays, and the vertex fields and colours of meshes."""
+"""Densities from files: choosing a field, finding its place on the mesh, and saying what was done."""
 
-import io
 import os
-from collections.abc import Callable
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from scipy.spatial import KDTree
+from numpy.typing import ArrayLike
 
-from core.arrays import Array, Floats, Ints
-from core.errors import DensityError
-from core.geometry.mesh import Mesh
-from core.io.npy import read_npy
-from core.io.readers.formats.table import read_table
-from core.io.readers.input_file import naming, read_input
-from core.io.readers.mesh_file import MESH_SUFFIXES, read_mesh_data
+from core.arrays import Array, Floats
+from core.errors import ChoiceNeededError, DensityError, DotsError, SettingsError
+from core.geometry.density import KEYWORDS, PARTS, Missing, Part, Values, real_numbers
+from core.geometry.mesh_objects import MeshObject, as_mesh
+from core.geometry.placement import (
+    Placement,
+    value_counts,
+)
+from core.io.readers.choosing import obvious_field, one_field, series_fields
+from core.io.readers.field_placement import place_field
+from core.io.readers.fields import Counts, Field, FieldSet, array_fields
+from core.io.readers.input_file import naming, read_input, read_start
+from core.io.readers.mesh_fields import COLOURS, mesh_fields
+from core.io.readers.other_formats import other_by_suffix
+from core.io.readers.registry import TABLE, identify
+from core.reporting import Report, silent
 
-DENSITY_READ_SUFFIXES = (".txt", ".csv", ".tsv", ".dat", ".npy", *(s for s in MESH_SUFFIXES if s != ".stl"))
-CHANNELS = ("red", "green", "blue")
-SAME_PLACE = 1e-5
-"""Vertices of two files this close, as a fraction of the mesh's size, are the same vertex."""
-
-
-@dataclass(frozen=True)
-class _Source:
-    names: list[str]
-    values: Callable[[str], Array]
-    obvious: str | None = None
-    """The field to take unasked, where its name alone does not tell."""
-    lines: Ints | None = None
-    vertices: Floats | None = None
-
-
-def density_fields(path: str | os.PathLike[str]) -> list[str]:
-    """The names that `read_density` takes as its `field`."""
-    with naming(Path(path), DensityError):
-        return _open(Path(path)).names
+Source = str | os.PathLike[str] | ArrayLike
 
 
 def read_density(
-    path: str | os.PathLike[str], mesh: Mesh, *, field: str | None = None, as_mass: bool = False
+    path: Source,
+    mesh: MeshObject,
+    *,
+    field: str | None = None,
+    as_mass: bool = False,
+    part: Part | None = None,
+    missing: Missing | None = None,
 ) -> Floats:
     """A density per unit area for each vertex of `mesh`, not normalised, or a `DensityError`.
 
-    The file has a value for each vertex of the mesh's own file, or else for each repaired vertex.
-    With `as_mass` a value is the vertex's mass, so that welded copies add up.
+    `path` is a file, or an array, with a value for each vertex or each face, in the order of the mesh's
+    own file. `field` chooses among its fields, columns or frames. With `as_mass` a value is the mass of
+    its vertex or face. Negative values need a `part`: "positive", "negative" or "absolute". NaN, empty
+    and masked values need `missing="zero"`.
     """
-    with naming(Path(path), DensityError):
-        source = _open(Path(path))
-        values = np.asarray(source.values(_chosen(source, field)), float)
-        _check_values(values, source.lines)
-        rows, targets = _placement(len(values), source.vertices, mesh)
-        totals = np.bincount(targets, values[rows], len(mesh.vertices))
-        return totals / (mesh.vertex_areas if as_mass else np.bincount(targets))
+    return DensityFile(path, mesh).read(field, as_mass=as_mass, part=part, missing=missing).density
 
 
-def _open(path: Path) -> _Source:
-    if path.suffix.lower() in MESH_SUFFIXES:
-        return _open_mesh(path)
-    data = read_input(path)
-    if data.startswith(b"\x93NUMPY") or path.suffix.lower() == ".npy":
-        return _open_npy(data)
-    table = read_table(data)
-    return _Source(list(table.cells), table.column, lines=table.lines, vertices=table.positions)
+def read_series(
+    path: Source,
+    mesh: MeshObject,
+    *,
+    field: str | Sequence[str] | None = None,
+    as_mass: bool = False,
+    part: Part | None = None,
+    missing: Missing | None = None,
+) -> Floats:
+    """(K, V): every frame, column or field of a file, each read as by `read_density`.
+
+    `field` is a list of those to read, or one of the file's series, such as CIFTI's "left" or "right".
+    """
+    frames = DensityFile(path, mesh).read_all(field, as_mass=as_mass, part=part, missing=missing)
+    return np.array([frame.density for frame in frames])
 
 
-def _open_npy(data: bytes) -> _Source:
+def holds_only_values(path: Path) -> bool:
+    """Whether a file is one to load on a mesh, rather than to open. It reads only the start."""
     try:
-        array = np.atleast_1d(read_npy(io.BytesIO(data), len(data)).squeeze())
-    except ValueError as error:
-        raise DensityError(f"{error}. Save an array of numbers with numpy.save.") from error
-    if array.dtype.kind not in "biuf" or array.ndim > 2 or array.size == 0:
-        raise DensityError(
-            f"it holds an array of shape {array.shape} and type {array.dtype}. Save one real number a vertex."
-        )
-    table = array.reshape(len(array), -1)
-    kind, series = ("column", table.T) if len(table) >= table.shape[1] else ("row", table)
-    columns = {f"{kind} {k}": values for k, values in enumerate(series, 1)}
-    return _Source(list(columns), columns.__getitem__)
+        form, _ = identify(read_start(path), trusts_table_suffix=True)
+    except (DotsError, OSError):
+        return False
+    return form is not None and form.read_mesh is None
 
 
-def _open_mesh(path: Path) -> _Source:
-    data = read_mesh_data(path)
-    fields, obvious = dict(data.fields), None
-    if len(fields) == 1:
-        (obvious,) = fields
-    if data.colours is not None and len(data.colours):
-        colours = _unit_colours(data.colours)
-        lit = colours[:, colours.any(axis=0)]
-        # Grey, or one hue on black, has one reading. Red on white, or a colour map, has not.
-        if not fields and (lit == lit[:, :1]).all():
-            obvious = "brightness"
-        brightness = colours.max(axis=1)
-        shades = {"brightness": brightness, "darkness": np.maximum(1 - brightness, 0)}
-        fields |= {
-            k: v for k, v in [*zip(CHANNELS, colours.T, strict=True), *shades.items()] if k not in fields
-        }
-    return _Source(list(fields), fields.__getitem__, obvious, vertices=data.vertices)
+@dataclass(frozen=True, eq=False)
+class ImportedDensity:
+    name: str
+    density: Floats
+    missing: Array
+    """(V,) bool: the vertices for which the file has no value."""
+    description: str
+    """Which field was used, and how it was read."""
 
 
-def _unit_colours(colours: Array) -> Floats:
-    if colours.dtype.kind in "iu" and colours.itemsize <= 2:
-        return colours / np.iinfo(colours.dtype).max
-    return colours / (255.0 if colours.max() > 2 else 1.0)
+class DensityFile:
+    """A file's fields, read once and laid on a mesh on demand.
+
+    `spelling` has the words by which the user makes each choice: "field", "part" and "missing".
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        mesh: MeshObject,
+        report: Report = silent,
+        spelling: Mapping[str, str] = KEYWORDS,
+    ) -> None:
+        self._mesh, self._spelling = as_mesh(mesh), spelling
+        self._path = Path(source) if isinstance(source, str | os.PathLike) else None
+        self._placements: dict[tuple[str | None, int], Placement] = {}
+        counts = value_counts(self._mesh)
+        with self._explaining():
+            self._content = _open(self._path, counts, report) if self._path else _of_array(source, counts)
+            if not self._content.fields:
+                raise DensityError(
+                    "it has no values or colours for its vertices or faces. Save it again with them."
+                )
+
+    @property
+    def names(self) -> list[str]:
+        return [field.name for field in self._content.fields]
+
+    @property
+    def obvious(self) -> str | None:
+        """The field that is taken when none is named, if there is one."""
+        field = obvious_field(self._content.fields)
+        return field.name if field else None
+
+    def values(self, field: str | None = None) -> Values:
+        """A field as it is in the file, with its negative and missing values."""
+        with self._explaining():
+            return self._values(one_field(self._content.fields, field))
+
+    def read(
+        self,
+        field: str | None = None,
+        *,
+        as_mass: bool = False,
+        part: Part | None = None,
+        missing: Missing | None = None,
+    ) -> ImportedDensity:
+        _check_choices(part, missing)
+        with self._explaining():
+            return self._imported(one_field(self._content.fields, field), as_mass, part, missing)
+
+    def read_all(
+        self,
+        field: str | Sequence[str] | None = None,
+        *,
+        as_mass: bool = False,
+        part: Part | None = None,
+        missing: Missing | None = None,
+    ) -> list[ImportedDensity]:
+        _check_choices(part, missing)
+        with self._explaining():
+            chosen = series_fields(self._content.fields, field)
+            return [self._imported(each, as_mass, part, missing) for each in chosen]
+
+    @contextmanager
+    def _explaining(self) -> Iterator[None]:
+        with naming(self._path or "The array", DensityError), np.errstate(all="ignore"):
+            try:
+                yield
+            except ChoiceNeededError as error:
+                raise DensityError(error.advising(self._spelling[error.option])) from None
+
+    def _imported(
+        self, field: Field, as_mass: bool, part: Part | None, missing: Missing | None
+    ) -> ImportedDensity:
+        values = self._values(field)
+        is_alone = len(self._content.fields) == 1 and field.name in ("column 1", "row 1", "frame 1")
+        is_colour = field.group == COLOURS  # What is not painted has no mass.
+        try:
+            density = values.density(as_mass, part, "zero" if is_colour else missing)
+        except DensityError as error:
+            error.args = (f"{'it' if is_alone else f'its field {field.name!r}'} {error}",)
+            raise
+        given_on, gaps = values.placement.given_on, "without a colour" if is_colour else "missing"
+        words = [
+            f"{'its' if is_alone else f'field {field.name!r},'} {len(values.numbers):,} values on "
+            + ("faces" if given_on == "face" else "vertices"),
+            field.remark,
+            f"as mass per {given_on}" if as_mass else "as density",
+            PARTS[part] if part else "",
+            f"{values.missing_count:,} {gaps} taken as zero" if values.missing_count else "",
+        ]
+        return ImportedDensity(field.name, density, values.missing_vertices, ", ".join(filter(None, words)))
+
+    def _values(self, field: Field) -> Values:
+        numbers, lines = np.asarray(field.numbers(), float), self._content.lines
+        key = field.given_on, len(numbers)
+        if key not in self._placements:
+            self._placements[key] = place_field(*key, self._content, self._mesh)
+        placement = self._placements[key]
+
+        def locate(row: int) -> str:
+            return f"{placement.given_on} {row}" + ("" if lines is None else f", on line {lines[row]}")
+
+        return Values(numbers, placement, locate)
 
 
-def _chosen(source: _Source, field: str | None) -> str:
-    names = source.names
-    if not names:
-        raise DensityError("it has no values or colours for its vertices. Save it again with them.")
-    if field in names:
-        return field
-    wanted = ("density", "mass") if field is None else (field.lower(),)
-    matches = [name for name in names if name.lower().lstrip("_") in wanted]
-    if len(matches) == 1:
-        return matches[0]
-    if field is None and (source.obvious or len(names) == 1):
-        return source.obvious or names[0]
-    cause = "it holds several sets of values" if field is None else f"it has no field {field!r}"
-    listed = ", ".join(map(repr, names[:20])) + (", ..." if len(names) > 20 else "")
-    raise DensityError(f"{cause}. Choose a field from {listed}.")
+def _check_choices(part: object, missing: object) -> None:
+    if not (part is None or (isinstance(part, str) and part in PARTS)):
+        raise SettingsError(f"The part is {part!r}; give {KEYWORDS['part']}.")
+    if not (missing is None or (isinstance(missing, str) and missing == "zero")):
+        raise SettingsError(f"The rule for missing values is {missing!r}; give {KEYWORDS['missing']}.")
 
 
-def _check_values(values: Floats, lines: Ints | None) -> None:
-    bad = np.flatnonzero(~np.isfinite(values) | (values < 0))
-    if len(bad):
-        row = bad[0]
-        place = f"value {row + 1:,}" + ("" if lines is None else f", on line {lines[row]},")
-        fault = "negative" if values[row] < 0 else "not a finite number"
-        raise DensityError(f"{place} is {fault} ({values[row]:g}). Give numbers of zero or more.")
+def _of_array(values: object, counts: Counts) -> FieldSet:
+    try:
+        numbers = real_numbers(values)
+    except DensityError as error:
+        raise DensityError(f"it {error}") from error
+    return FieldSet(array_fields(numbers, counts))
 
 
-def _placement(count: int, vertices: Floats | None, mesh: Mesh) -> tuple[Ints, Ints]:
-    """The rows to use, and the mesh vertex of each."""
-    own = np.arange(len(mesh.vertices))
-    to_mesh = own if mesh.file_order is None else mesh.file_order.to_mesh
-    targets = to_mesh if count == len(to_mesh) else own if count == len(own) else None
-    if vertices is not None and np.isfinite(vertices).all():
-        targets = _by_position(vertices, targets, mesh)
-    if targets is None:
-        repaired = "" if mesh.file_order is None else f" in its file and {len(own)} after repair"
-        hint = "; a header must not be a number" if count - 1 in (len(own), len(to_mesh)) else ""
-        raise DensityError(
-            f"it has {count} values, but {mesh.name} has {len(to_mesh)} vertices{repaired}. "
-            f"Give one value for each vertex{hint}."
-        )
-    return np.flatnonzero(targets >= 0), targets[targets >= 0]
+def _open(path: Path, counts: Counts, report: Report) -> FieldSet:
+    form, file = identify(read_input(path, report), trusts_table_suffix=True)
+    if form is None and (other := other_by_suffix(file.suffix)) and not _is_plain_column(file.data):
+        raise other.refusal()
+    form = form or TABLE
+    if form.read_values:
+        return form.read_values(file, counts)
+    assert form.read_mesh
+    return mesh_fields(form.read_mesh(file))
 
 
-def _by_position(vertices: Floats, by_count: Ints | None, mesh: Mesh) -> Ints | None:
-    """Editors reorder and split vertices, so where the same surface comes back, its positions decide."""
-    reach = SAME_PLACE * mesh.scale
-    if by_count is not None and np.abs(vertices - mesh.vertices[by_count])[by_count >= 0].max() <= reach:
-        return by_count
-    gaps, nearest = KDTree(mesh.vertices).query(vertices, distance_upper_bound=reach)
-    near = np.isfinite(gaps)
-    covered = np.bincount(nearest[near], minlength=len(mesh.vertices)).all()
-    return np.where(near, nearest, -1) if covered else by_count
+def _is_plain_column(data: bytes) -> bool:
+    """Lists of numbers get all sorts of suffixes."""
+    return not data[:4096].strip(b"0123456789+-.eEnNaA \t\r\n") and data[:4096].count(b"\n") > 2

@@ -1,28 +1,44 @@
 """Opening a user's file, with a plain word for the things that are mistaken for one."""
 
+import gzip
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
 from core.errors import DotsError
-from core.io.readers.mesh_data import MAX_FILE_BYTES
+from core.io.readers import mesh_data
+from core.io.readers.unpacking import GZIP_MAGIC, gunzip, unpacking
+from core.reporting import Report, part_of, silent
 
+START_BYTES = 1 << 20
 IMPOSTORS = {
     rb"version https://git-lfs": 'this is a Git LFS pointer. Fetch the file itself with "git lfs pull".',
     rb"(?is)(\xef\xbb\xbf)?\s*(<\?xml[^>]*>\s*|<!--.*?-->\s*)?<(!doctype html|html|head)": (
         "this is an HTML page, not the file itself. Download the raw file."
     ),
-    rb"PK\x03\x04|\x1f\x8b\x08|7z\xbc\xaf|Rar!\x1a|\xfd7zXZ|BZh\d1AY": (
-        "this is a compressed archive (or a format built on one). Unpack it, or export another format; a "
-        "project's name must end in .dots."
-    ),
     rb"\x00\x05\x16\x07": "this is macOS's note on a file. Open the one whose name has no ._ in front.",
 }
 
 
+@dataclass(frozen=True)
+class InputFile:
+    """What a reader gets."""
+
+    path: Path
+    data: bytes
+    """Unpacked, if the file is gzipped."""
+    report: Report = silent
+
+    @property
+    def suffix(self) -> str:
+        """In lower case, and without .gz."""
+        return Path(self.path.name.lower().removesuffix(".gz")).suffix
+
+
 @contextmanager
-def naming(path: Path, kind: type[DotsError]) -> Iterator[None]:
+def naming(path: Path | str, kind: type[DotsError]) -> Iterator[None]:
     """Whatever goes wrong with reading inside becomes a `kind` of error that starts with the file's name."""
     try:
         yield
@@ -40,19 +56,34 @@ def naming(path: Path, kind: type[DotsError]) -> Iterator[None]:
         ) from error
 
 
-def read_input(path: Path) -> bytes:
+def read_input(path: Path, report: Report = silent) -> InputFile:
+    if "\0" in str(path):
+        raise FileNotFoundError
     size = path.stat().st_size
     if not path.is_file():
         raise DotsError(f"this is {'a folder' if path.is_dir() else 'a device or pipe'}. Give a file.")
-    if size > MAX_FILE_BYTES:
+    if size > mesh_data.MAX_FILE_BYTES:
         raise DotsError(
-            f"the file has {size / 1e9:.1f} GB, and the limit is {MAX_FILE_BYTES / 1e9:g} GB. "
+            f"the file has {size / 1e9:.1f} GB, and the limit is {mesh_data.MAX_FILE_BYTES / 1e9:g} GB. "
             "Simplify the mesh first, for example in MeshLab."
         )
-    data = path.read_bytes()
+    data = gunzip(path, part_of(report, 0, 0.1)) if _is_gzipped(path) else path.read_bytes()
     if not data or data.isspace():
         raise DotsError("the file is empty. Copy, download or export it again.")
     for signature, message in IMPOSTORS.items():
         if re.match(signature, data[:4096]):
             raise DotsError(message)
-    return data
+    return InputFile(path, data, part_of(report, 0.1, 1))
+
+
+def read_start(path: Path) -> InputFile:
+    """Enough of a file to tell its format."""
+    if not path.is_file():
+        raise FileNotFoundError
+    with unpacking(), gzip.open(path) if _is_gzipped(path) else path.open("rb") as stream:
+        return InputFile(path, stream.read(START_BYTES))
+
+
+def _is_gzipped(path: Path) -> bool:
+    with path.open("rb") as stream:
+        return stream.read(len(GZIP_MAGIC)) == GZIP_MAGIC

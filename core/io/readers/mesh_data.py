@@ -3,14 +3,16 @@
 A reader's `MeshError` starts in lower case: `mesh_file` puts the file's name in front.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from core.arrays import Array, Floats, Ints
-from core.errors import MeshError
+from core.errors import DotsError, MeshError
+from core.reporting import Cancelled
 
 MAX_FILE_BYTES = 1_500_000_000
 MAX_TRIANGLES = 5_000_000
@@ -29,7 +31,17 @@ class MeshData:
     fields: dict[str, Array] = field(default_factory=dict)
     """One value for each vertex, by name."""
     colours: Array | None = None
-    """(V, 3): whole numbers up to their type's largest, or floats up to 1 or 255."""
+    """(V, 3) in sRGB: whole numbers up to their type's largest, or floats up to 1 or 255, NaN for none."""
+    face_fields: dict[str, Array] = field(default_factory=dict)
+    """One value for each face, or for each cell where there are `cells`."""
+    face_colours: Array | None = None
+    is_strip: Array | None = None
+    """For each face, whether it is a triangle strip rather than a polygon."""
+    cells: Ints | None = None
+    """For each face, which of the file's `cell_count` cells it belongs to, as on the outside of a volume."""
+    cell_count: int = 0
+    notes: tuple[str, ...] = ()
+    """Sentences for the mesh's report."""
 
 
 def joined(parts: Sequence[Array], dtype: DTypeLike) -> Array:
@@ -66,3 +78,15 @@ def count_exceeds_file(count: int, things: str) -> MeshError:
 
 def damaged(detail: str) -> MeshError:
     return MeshError(f"{detail}. Correct the file, or export it again.")
+
+
+@contextmanager
+def library_errors(format_name: str) -> Iterator[None]:
+    """A library's reader raises whatever its code happens to meet in a damaged file."""
+    try:
+        yield
+    except (DotsError, Cancelled, MemoryError, ImportError):
+        raise
+    except Exception as error:
+        cause = " ".join(f"{type(error).__name__}: {error}".split())[:100]
+        raise damaged(f"it is truncated, or not valid {format_name} ({cause})") from error

@@ -23,6 +23,7 @@ MARKS = (
 LINE_END = re.compile(rb"[^\\\s][ \t\r]*\n")
 # The look-behind spares 1.#INF and 1.#QNAN, which old Windows programs print.
 COMMENT = re.compile(rb"#(?!(?<=\d\.#)[IQS]).*")
+XML_ENCODING = re.compile(rb"""\A(<\?xml[^>]*?)\s+encoding=["'][^"']*["']""")
 IS_SPACE = np.array([bytes([byte]).isspace() for byte in range(256)])
 
 
@@ -33,7 +34,7 @@ def as_utf8(data: bytes) -> bytes:
     if encoding is None and odd and ((all(even) and not any(odd)) or (all(odd) and not any(even))):
         encoding = "utf-16-le" if even[0] else "utf-16-be"
     if encoding:
-        data = data.decode(encoding, "replace").encode()
+        data = XML_ENCODING.sub(rb"\1", data.decode(encoding, "replace").encode())
     return data.removeprefix(codecs.BOM_UTF8)
 
 

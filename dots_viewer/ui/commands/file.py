@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu
 
-from core.io.readers.mesh_file import MESH_SUFFIXES
+from core.io.readers.registry import MESH_SUFFIXES
 from core.reporting import Report, part_of
 from dots_viewer.model import opening
 from dots_viewer.model.gallery import Example

@@ -4,7 +4,8 @@ from pathlib import Path
 
 from core.arrays import Floats
 from core.errors import DensityError
-from core.io.readers.density_file import DENSITY_READ_SUFFIXES, density_fields, read_density
+from core.io.readers.density_file import DensityFile, read_density
+from core.io.readers.registry import DENSITY_READ_SUFFIXES
 from core.io.writers.density_file import DENSITY_WRITE_SUFFIXES, write_density
 from core.reporting import Report
 from dots_viewer.model.painting import of_peak_one
@@ -41,7 +42,7 @@ def load_from(context: Context, path: Path) -> None:
 
         context.tasks.run(title, read, lambda density: document.paint("Load Density", layer, density))
 
-    context.tasks.run(title, lambda report: density_fields(path), choose_meaning)
+    context.tasks.run(title, lambda report: DensityFile(path, mesh).names, choose_meaning)
 
 
 @command(

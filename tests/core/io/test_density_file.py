@@ -7,7 +7,7 @@ import trimesh
 from core.errors import DensityError, OutputError
 from core.geometry.repair import repair
 from core.geometry.surface import Surface
-from core.io.readers.density_file import density_fields, read_density
+from core.io.readers.density_file import DensityFile, read_density
 from core.io.writers.density_file import DENSITY_WRITE_SUFFIXES, write_density
 from tests import mesh_variants as forms
 from tests.shapes import grid
@@ -71,17 +71,17 @@ def test_whole_numbers_after_an_index(file_with):
 
 BAD = {
     "5 values, but strip has 6 vertices": "1\n" * 5,
-    "line 3, is negative": "rho\n1\n-2\n1\n1\n1\n1\n",
-    "line 2, is not a finite": "1\nNaN\n1\n1\n1\n1\n",
-    "line 4 has 'n/a'": "1\n1\n1\nn/a\n1\n1\n",
-    "line 3 has an empty cell": "0,1.5\n1,1.5\n2,\n3,1.5\n4,1.5\n5,1.5\n",
+    "negative at vertex 1, on line 3": "rho\n1\n-2\n1\n1\n1\n1\n",
+    "not finite at vertex 1, on line 2": "1\nNaN\n1\n1\n1\n1\n",
+    "line 4 has 'one'": "1\n1\n1\none\n1\n1\n",
+    "line 3 .*missing": "0,1.5\n1,1.5\n2,\n3,1.5\n4,1.5\n5,1.5\n",
     "line 5 has 2 entries": "1\n1\n1\n1\n1 2\n1\n",
     "decimal comma, or two columns": "1,0\n0,1\n" * 3,
     "thousands separator": "1,234\n" + "5\n" * 5,
     "once each": "vertex,value\n" + "1,0.5\n" * 6,
     "no values": "vertex,value\n" + lines("{i},\n"),
     "no numbers": "a,b\n",
-    "not a text file": b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR",
+    "not a text file": b"\x07\x08\0\0\0\r\x01",
     "pickled": npy(np.array([{}])),
     "complex": npy(np.ones(6, complex)),
     "claims 48 bytes": npy(np.ones(6))[:-8],
@@ -111,7 +111,7 @@ def test_damage_gives_a_density_or_a_density_error(file_with):
 
 def test_choosing_a_column(file_with):
     path = file_with("d.txt", "# vertex start end\n" + lines("{i} 2 {v}\n"))
-    assert density_fields(path) == ["start", "end"]
+    assert DensityFile(path, MESH).names == ["start", "end"]
     assert read_density(path, MESH, field="end").tolist() == VALUES
     for field in (None, "middle"):
         with pytest.raises(DensityError, match="'start', 'end'"):
@@ -120,7 +120,15 @@ def test_choosing_a_column(file_with):
 
 def test_fields_and_colours_of_meshes(file_with, load):
     mesh, ply = load("m.off", forms.off()), file_with("d.ply", forms.ply("binary_big_endian"))
-    assert density_fields(ply) == ["quality", "red", "green", "blue", "brightness", "darkness"]
+    assert DensityFile(ply, mesh).names == [
+        "quality",
+        "label",
+        "red",
+        "green",
+        "blue",
+        "brightness",
+        "darkness",
+    ]
     np.testing.assert_allclose(read_density(ply, mesh), 0.5)
     np.testing.assert_allclose(read_density(ply, mesh, field="green"), 100 / 255)
     grey = file_with("grey.off", forms.off(head="CNOFF\n", v_extra=" 0 0 1 51 51 51 255"))
@@ -135,11 +143,14 @@ def test_fields_and_colours_of_meshes(file_with, load):
 def test_colours_painted_in_an_editor_that_reorders_vertices(file_with, load, kind):
     order, shades = np.random.default_rng(5).permutation(40), np.arange(40, dtype=np.uint8) * 6
     colours = shades[order, None].repeat(3, axis=1)
+    expected = shades / 255
+    if kind == "glb":  # trimesh stores the numbers as they are, and in glTF they are linear.
+        expected = np.where(expected > 0, 1.055 * expected ** (1 / 2.4) - 0.055, 0)
     painted = trimesh.Trimesh(
         forms.V[order], np.argsort(order)[forms.TRIS], vertex_colors=colours, process=False
     )
     density = read_density(file_with(f"d.{kind}", painted.export(file_type=kind)), load("m.off", forms.off()))
-    np.testing.assert_allclose(density, shades / 255, atol=1e-6)
+    np.testing.assert_allclose(density, expected, atol=1e-6)
 
 
 @pytest.fixture

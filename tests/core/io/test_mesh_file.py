@@ -1,4 +1,4 @@
-import gzip
+import lzma
 import struct
 
 import numpy as np
@@ -6,7 +6,7 @@ import pytest
 import trimesh
 
 from core.errors import MeshError
-from core.io.readers import input_file, mesh_data, records, text
+from core.io.readers import mesh_data, records, text
 from core.io.readers.mesh_file import load_mesh
 from core.reporting import Cancelled
 from tests import mesh_variants as forms
@@ -127,8 +127,8 @@ def test_more_stl(load, content):
 
 
 BAD = {
-    "a.obj.gz": (gzip.compress(forms.obj().encode()), "compressed archive"),
-    "a.fbx": (b"Kaydara FBX Binary  \0", "not a mesh of a known kind"),
+    "a.obj.xz": (lzma.compress(forms.obj().encode()), "compressed archive"),
+    "a.bin": (b"Something \0", "not a mesh of a known kind"),
     "word.obj": (forms.obj().replace("\nf ", "\nv 1 two 3\nf ", 1), "line 41 has 'two'"),
     "zero.obj": (forms.obj() + "f 0 1 2\n", "face 77 has an index out of range"),
     "cut.obj": (forms.obj() + "f 1 2", "truncated"),
@@ -162,7 +162,7 @@ def test_size_limits(load, monkeypatch, name):
     monkeypatch.setattr(mesh_data, "MAX_TRIANGLES", 50)
     with pytest.raises(MeshError, match="76 triangles, and the limit is 50"):
         load(name, VARIANTS[name][0])
-    monkeypatch.setattr(input_file, "MAX_FILE_BYTES", 100)
+    monkeypatch.setattr(mesh_data, "MAX_FILE_BYTES", 100)
     with pytest.raises(MeshError, match="GB, and the limit"):
         load(name, VARIANTS[name][0])
 

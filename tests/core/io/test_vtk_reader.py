@@ -6,6 +6,7 @@ from pyvista.examples import cells
 from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
 
 from core.errors import MeshError
+from core.io.readers import isolated
 from core.io.readers.density_file import read_density
 from core.io.readers.formats import vtk as vtk_reader
 from core.io.readers.mesh_file import load_mesh
@@ -83,7 +84,7 @@ def test_a_hang_can_be_cancelled_and_times_out(file_with, monkeypatch):
     monkeypatch.setattr(vtk_reader, "SCRIPT", file_with("hang.py", "import time; time.sleep(60)"))
     with pytest.raises(Cancelled):
         load_mesh(path, cancel)
-    monkeypatch.setattr(vtk_reader, "PATIENCE_SECONDS", 0.1)
+    monkeypatch.setattr(isolated, "PATIENCE_SECONDS", 0.1)
     with pytest.raises(MeshError, match="did not finish"):
         load_mesh(path)
     assert set(psutil.Process().children()) <= before

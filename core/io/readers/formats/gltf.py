@@ -13,12 +13,14 @@ import numpy as np
 from core.arrays import Array, Floats, Ints
 from core.errors import MeshError
 from core.geometry.triangulation import strip_triangles
+from core.io.readers.input_file import InputFile
 from core.io.readers.mesh_data import MAX_FILE_BYTES, MeshData, check_size, damaged, triangle_sizes, truncated
+from core.io.readers.mesh_fields import unit_colours
 from core.reporting import Report
 
 Json = dict[str, Any]
 COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
-WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4}
+WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
 TRIANGLES, STRIP, FAN = 4, 5, 6
 UNREADABLE = {
     "KHR_draco_mesh_compression": "Draco compression",
@@ -28,7 +30,8 @@ UNREADABLE = {
 }
 
 
-def read_gltf(data: bytes, folder: Path, report: Report) -> MeshData:
+def read_gltf(file: InputFile) -> MeshData:
+    data = file.data
     try:
         text, binary = _chunks(data) if data.startswith(b"glTF") else (data, None)
         document = json.loads(text.rstrip(b"\0").decode(errors="replace"))
@@ -40,7 +43,7 @@ def read_gltf(data: bytes, folder: Path, report: Report) -> MeshData:
                     f"it uses {UNREADABLE[extension]}, which cannot be read. "
                     "Export it again without, for example from Blender."
                 )
-        return _Scene(document, binary, folder).mesh(report)
+        return _Scene(document, binary, file.path.parent).mesh(file.report)
     except MeshError:
         raise
     except json.JSONDecodeError as error:
@@ -76,6 +79,26 @@ def _transform(node: Json) -> Floats:
     return matrix
 
 
+def _as_srgb(linear: Array) -> Floats:
+    """glTF's colours are linear in light; those of every other format are sRGB."""
+    light = np.maximum(unit_colours(linear), 0)
+    return np.where(light <= 0.0031308, 12.92 * light, 1 + 1.055 * (light ** (1 / 2.4) - 1))
+
+
+def _joined_extras(extras: list[dict[str, Array]], counts: list[int]) -> dict[str, Array]:
+    """An attribute is missing (NaN) on the parts that lack it."""
+    shapes = {name: values.shape[1:] for extra in extras for name, values in extra.items()}
+    return {
+        name: np.concatenate(
+            [
+                extra.get(name, np.full((count, *shape), np.nan))
+                for extra, count in zip(extras, counts, strict=True)
+            ]
+        )
+        for name, shape in shapes.items()
+    }
+
+
 class _Scene:
     def __init__(self, document: Json, binary: memoryview | None, folder: Path) -> None:
         self._document, self._binary, self._folder = document, binary, folder
@@ -87,7 +110,7 @@ class _Scene:
         extras: list[dict[str, Array]] = []
         vertex_count = triangle_count = 0
         placed = list(self._placed_meshes())
-        for done, (mesh, matrix) in enumerate(placed):
+        for done, (mesh, matrix, skin) in enumerate(placed):
             # Primitives that differ only in material share their vertices.
             spans: dict[int, tuple[int, int]] = {}
             for primitive in mesh["primitives"]:
@@ -96,7 +119,7 @@ class _Scene:
                 if primitive.get("mode", TRIANGLES) < TRIANGLES or "POSITION" not in attributes:
                     continue
                 if (position := attributes["POSITION"]) not in spans:
-                    points.append(self._accessor(position) @ matrix[:3, :3].T + matrix[:3, 3])
+                    points.append(self._positions(attributes, matrix, skin))
                     extras.append(self._extras(attributes, len(points[-1])))
                     spans[position] = vertex_count, len(points[-1])
                     vertex_count += len(points[-1])
@@ -105,21 +128,54 @@ class _Scene:
                 triangles.append(faces[:, ::-1] if np.linalg.det(matrix) < 0 else faces)
                 triangle_count += len(faces)
                 check_size(vertex_count, triangle_count)
-        everywhere = [name for name in (extras[0] if extras else ()) if all(name in e for e in extras)]
-        fields = {name: np.concatenate([extra[name] for extra in extras]) for name in everywhere}
+        fields = _joined_extras(extras, [len(part) for part in points[1:]])
         colours, corners = fields.pop("COLOR_0", None), np.concatenate(triangles).ravel()
         return MeshData(np.concatenate(points), corners, triangle_sizes(corners), fields, colours)
 
-    def _placed_meshes(self) -> Iterator[tuple[Json, Floats]]:
+    def _placed_meshes(self) -> Iterator[tuple[Json, Floats, Floats | None]]:
+        """Each mesh with its matrix, and the matrices of its skin's joints."""
         document = self._document
-        nodes = document.get("nodes", [])
-        if not nodes:
-            yield from ((mesh, np.eye(4)) for mesh in document.get("meshes", []))
+        if not document.get("nodes"):
+            yield from ((mesh, np.eye(4), None) for mesh in document.get("meshes", []))
             return
-        if document.get("scenes"):
-            roots = document["scenes"][document.get("scene", 0)].get("nodes", [])
-        else:
-            roots = sorted({*range(len(nodes))} - {c for node in nodes for c in node.get("children", [])})
+        nodes = document["nodes"]
+        tops = sorted({*range(len(nodes))} - {c for node in nodes for c in node.get("children", [])})
+        roots = (
+            document["scenes"][document.get("scene", 0)].get("nodes", []) if document.get("scenes") else tops
+        )
+        world = dict(self._walk(tops)) if document.get("skins") else {}
+        for index, matrix in self._walk(roots):
+            node = nodes[index]
+            if "mesh" in node and "skin" in node:  # Its joints place it, and its own transform is ignored.
+                yield document["meshes"][node["mesh"]], np.eye(4), self._joints(node["skin"], world)
+            elif "mesh" in node:
+                yield document["meshes"][node["mesh"]], matrix, None
+
+    def _joints(self, index: int, world: dict[int, Floats]) -> Floats:
+        skin = self._document["skins"][index]
+        joints = np.array([world[joint] for joint in skin["joints"]])
+        if "inverseBindMatrices" not in skin:
+            return joints
+        inverses = self._accessor(skin["inverseBindMatrices"])[: len(joints)]
+        return joints @ inverses.reshape(-1, 4, 4).transpose(0, 2, 1)
+
+    def _positions(self, attributes: Json, matrix: Floats, joints: Floats | None) -> Floats:
+        points = self._accessor(attributes["POSITION"]) @ matrix[:3, :3].T + matrix[:3, 3]
+        if joints is None:
+            return points
+        moved, total = np.zeros_like(points), np.zeros((len(points), 1))
+        for name in (name for name in attributes if name.startswith("JOINTS_")):
+            weights = self._accessor(attributes[name.replace("JOINTS", "WEIGHTS")])
+            for joint, weight in zip(self._accessor(attributes[name]).T, weights.T[..., None], strict=True):
+                moved += weight * (
+                    np.einsum("vij,vj->vi", joints[joint, :3, :3], points) + joints[joint, :3, 3]
+                )
+                total += weight
+        return np.where(total > 0, moved / total, points)
+
+    def _walk(self, roots: list[int]) -> Iterator[tuple[int, Floats]]:
+        """Each node under the roots, with its matrix in the scene."""
+        nodes = self._document["nodes"]
         waiting: list[tuple[int, Floats]] = [(root, np.eye(4)) for root in reversed(roots)]
         # A node has one parent, yet some exporters share nodes; only a loop runs through this many.
         for _ in range(10 * len(nodes) + 1000):
@@ -128,8 +184,7 @@ class _Scene:
             index, parent = waiting.pop()
             node = nodes[index]
             matrix = parent @ _transform(node)
-            if "mesh" in node:
-                yield document["meshes"][node["mesh"]], matrix
+            yield index, matrix
             waiting += [(child, matrix) for child in reversed(node.get("children", []))]
         raise damaged("its nodes contain one another")
 
@@ -154,7 +209,7 @@ class _Scene:
             ):
                 table = self._accessor(index)
                 if len(table) == count:
-                    extras[name] = table[:, [0, 1, 2]] if name == "COLOR_0" else table[:, 0]
+                    extras[name] = _as_srgb(table[:, [0, 1, 2]]) if name == "COLOR_0" else table[:, 0]
         return extras
 
     def _accessor(self, index: int) -> Array:

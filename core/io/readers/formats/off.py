@@ -8,6 +8,7 @@ import numpy as np
 from core.arrays import Array, Floats, Ints
 from core.errors import MeshError
 from core.geometry.triangulation import ranges
+from core.io.readers.input_file import InputFile
 from core.io.readers.mesh_data import MeshData, check_size, count_exceeds_file, damaged, truncated
 from core.io.readers.records import Property, Records
 from core.io.readers.text import read_lines, read_numbers, with_line_feeds, without_comments
@@ -17,7 +18,9 @@ GAP = rb"(?:\s|#[^\r\n]*+)*+"
 OFF_KEYWORD = re.compile(GAP + rb"(?P<prefix>(?:ST|[CN4n])*+)OFF")
 BINARY = re.compile(rb"[ \t]+BINARY[^\n]*\n")
 DIMENSION = re.compile(GAP + rb"(\d{1,9})")
-COUNTS = re.compile((GAP + rb"(\d{1,18}+)") * 2 + rb"(?:[ \t]+\d+)?(?![^\s#])")
+# The count of edges may be absent. On a later line it stands alone, which a vertex's first number does not.
+EDGES = rb"(?:[ \t]+\d+|" + GAP + rb"\d++(?=[ \t]*[#\r\n]))?"
+COUNTS = re.compile((GAP + rb"(\d{1,18}+)") * 2 + EDGES + rb"(?![^\s#])")
 
 
 @dataclass(frozen=True)
@@ -43,17 +46,22 @@ class _Layout:
     def width(self) -> int:
         return self.colour_start + 4 * (b"C" in self.prefix) + 2 * (b"ST" in self.prefix)
 
-    def mesh(self, table: Floats, corners: Array, sizes: Ints) -> MeshData:
+    def mesh(
+        self, table: Floats, corners: Array, sizes: Ints, face_colours: Floats | None = None
+    ) -> MeshData:
         vertices = np.zeros((len(table), 3))
         vertices[:, : self.dimension] = table[:, : self.dimension]
         if b"4" in self.prefix:
             vertices /= table[:, self.dimension, None]
         colours = table[:, self.colour_start : self.colour_start + 3]
         coloured = b"C" in self.prefix and colours.shape[1] == 3
-        return MeshData(vertices, corners, sizes, colours=colours if coloured else None)
+        return MeshData(
+            vertices, corners, sizes, colours=colours if coloured else None, face_colours=face_colours
+        )
 
 
-def read_off(data: bytes, report: Report) -> MeshData:
+def read_off(file: InputFile) -> MeshData:
+    data, report = file.data, file.report
     keyword = OFF_KEYWORD.match(data)
     if keyword and (binary := BINARY.match(data, keyword.end())):
         return _read_binary(data, binary.end(), keyword["prefix"], report)
@@ -79,7 +87,19 @@ def _read_binary(data: bytes, start: int, prefix: bytes, report: Report) -> Mesh
     if _lacks_colour_counts(Records(data, records.offset, report), header["faces"], face[0]):
         face.pop()
     values, lengths = records.read(header["faces"], face, "faces")
-    return layout.mesh(table, values["corners"], lengths["corners"])
+    counts = lengths.get("colour", np.zeros(0, np.int64))
+    colours = _face_colours(values.get("colour", counts), np.cumsum(counts) - counts, counts)
+    return layout.mesh(table, values["corners"], lengths["corners"], colours)
+
+
+def _face_colours(numbers: Array, starts: Ints, counts: Ints) -> Floats | None:
+    """A face may end in three or four numbers of a colour. One number is an index into a colour map."""
+    coloured = counts >= 3
+    if not coloured.any():
+        return None
+    colours = np.full((len(counts), 3), np.nan)
+    colours[coloured] = numbers[starts[coloured, None] + np.arange(3)]
+    return colours
 
 
 def _lacks_colour_counts(records: Records, count: int, corners: Property) -> bool:
@@ -118,7 +138,8 @@ def _read_text(text: bytes, report: Report) -> MeshData:
             raise damaged("it has more lines of vertices and faces than its header counts")
         table = values[starts[:vertex_count, None] + np.arange(vertex_lengths.min(initial=layout.width))]
         sizes = sizes.astype(np.int64)
-        return layout.mesh(table, values[ranges(starts[face_lines] + 1, sizes)], sizes)
+        colours = _face_colours(values, starts[face_lines] + 1 + sizes, lengths[face_lines] - 1 - sizes)
+        return layout.mesh(table, values[ranges(starts[face_lines] + 1, sizes)], sizes, colours)
     if mesh := _free_form(values, layout, vertex_count, face_count):
         return mesh
     if len(lengths) < line_count:

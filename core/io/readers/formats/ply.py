@@ -6,7 +6,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from core.arrays import Array, Ints
+from core.errors import MeshError
 from core.geometry.triangulation import strip_triangles
+from core.io.readers.input_file import InputFile
 from core.io.readers.mesh_data import (
     MeshData,
     check_size,
@@ -18,7 +20,7 @@ from core.io.readers.mesh_data import (
 )
 from core.io.readers.records import Property, Records
 from core.io.readers.text import read_lines, read_numbers, shown, with_line_feeds
-from core.reporting import Report, part_of
+from core.reporting import part_of, silent
 
 CODES = {
     name: code
@@ -41,7 +43,16 @@ HEADER_END = re.compile(rb"[\r\n][ \t]*end_header[ \t]*(\r\n|\n|\r)")
 MAX_HEADER_BYTES = 1 << 20
 COLOUR_NAMES = (("red", "green", "blue"), ("diffuse_red", "diffuse_green", "diffuse_blue"), ("r", "g", "b"))
 # Normals, opacity and texture coordinates are never a density.
-NOT_FIELDS = (("nx", "ny", "nz"), ("alpha",), ("s", "t"), ("u", "v"), ("texture_u", "texture_v"))
+NOT_FIELDS = (
+    ("nx", "ny", "nz"),
+    ("alpha",),
+    ("s", "t"),
+    ("u", "v"),
+    ("texture_u", "texture_v"),
+    ("texnumber",),
+)
+Content = dict[str, tuple[dict[str, Array], dict[str, Ints]]]
+"""For each element, its properties' values, and the lengths of those that are lists."""
 
 
 @dataclass
@@ -51,7 +62,8 @@ class _Element:
     properties: list[Property] = field(default_factory=list)
 
 
-def read_ply(data: bytes, report: Report) -> MeshData:
+def read_ply(file: InputFile) -> MeshData:
+    data, report = file.data, file.report
     end = HEADER_END.search(data, 0, MAX_HEADER_BYTES)
     if data[:64].lstrip()[:3].lower() != b"ply":
         raise damaged('it does not start with "ply"')
@@ -68,15 +80,33 @@ def read_ply(data: bytes, report: Report) -> MeshData:
         lines = read_lines(with_line_feeds(data), part_of(report, 0, 0.8), end.end())
         numbers, _ = read_numbers(lines, sum(counts.values()))
         records = Records(numbers.view(np.uint8).data, 0, part_of(report, 0.8, 1))
-    content = {
-        e.name: records.read(e.count, _as_doubles(e) if is_text else e.properties, f"{e.name} records")
-        for e in elements
-    }
-    # Binary files may end with a line end or padding; anything longer shows a wrong count.
-    if records.offset < len(records.data) and (is_text or data[records.offset :].strip(b"\0\r\n \x1a")):
+    content, follows_faces = Content(), False
+    for element in elements:
+        properties = _as_doubles(element) if is_text else element.properties
+        content[element.name] = records.read(element.count, properties, f"{element.name} records")
+        if element.name == "face":
+            follows_faces = _is_face(Records(records.data, records.offset, silent), properties, counts)
+    mesh = _mesh(content, elements)
+    spare = bytes(records.data[records.offset :])
+    if not (spare if is_text else spare.strip(b"\0\r\n \x1a")):
+        return mesh
+    # Scanners append notes. But one more face, or faces that make no sense, show a wrong count.
+    if is_text or follows_faces or not len(mesh.sizes) or (mesh.sizes < 3).any():
         raise damaged("it holds more data than its header counts")
-    values, lists = content.get("vertex", ({}, {}))
-    return _mesh({name: v for name, v in values.items() if name not in lists}, *_faces(content))
+    return replace(mesh, notes=(f"Ignored {len(spare):,} bytes after the end of the data.",))
+
+
+def _is_face(records: Records, properties: list[Property], counts: dict[str, int]) -> bool:
+    try:
+        values, lengths = records.read(1, properties, "faces")
+    except MeshError:
+        return False
+    corners = values[name] if (name := _corner_list(lengths)) else np.zeros(0)
+    return len(corners) >= 3 and bool(((corners >= 0) & (corners < counts.get("vertex", 0))).all())
+
+
+def _corner_list(lengths: dict[str, Ints]) -> str | None:
+    return min(lengths, key=lambda name: not name.startswith("vertex_ind"), default=None)
 
 
 def _as_doubles(element: _Element) -> list[Property]:
@@ -107,11 +137,11 @@ def _parse_header(header: bytes) -> tuple[bool, list[_Element]]:
     return order == "=", elements
 
 
-def _faces(content: dict[str, tuple[dict[str, Array], dict[str, Ints]]]) -> tuple[Array, Ints]:
+def _faces(content: Content) -> tuple[Array, Ints]:
     corners, sizes = list[Array](), list[Ints]()
     for element in ("face", "tristrips"):
         values, lengths = content.get(element, ({}, {}))
-        name = min(lengths, key=lambda name: not name.startswith("vertex_ind"), default=None)
+        name = _corner_list(lengths)
         if name and element == "face":
             corners.append(values[name])
             sizes.append(lengths[name])
@@ -123,18 +153,40 @@ def _faces(content: dict[str, tuple[dict[str, Array], dict[str, Ints]]]) -> tupl
     return joined(corners, np.int64), joined(sizes, np.int64)
 
 
-def _mesh(columns: dict[str, Array], corners: Array, sizes: Ints) -> MeshData:
-    def taken(names: tuple[str, ...]) -> Array | None:
-        spelling = {name.lower(): name for name in reversed(columns)}
-        if not spelling.keys() >= {*names}:
-            return None
-        return np.column_stack([columns.pop(spelling[name]) for name in names])
-
-    plane, height = taken(("x", "y")), taken(("z",))
+def _mesh(content: Content, elements: list[_Element]) -> MeshData:
+    columns, on_faces = _columns(content, elements, "vertex"), _columns(content, elements, "face")
+    plane, height = _taken(columns, ("x", "y")), _taken(columns, ("z",))
     if plane is None:
         raise damaged("its vertices have no x and y")
-    vertices = np.column_stack([plane, np.zeros(len(plane)) if height is None else height])
-    colours = next((table for names in COLOUR_NAMES if (table := taken(names)) is not None), None)
+    vertices = np.column_stack([plane, np.zeros(len(plane)) if height is None else height]).astype(float)
+    corners, sizes = _faces(content)
+    on_faces = {name: values for name, values in on_faces.items() if len(values) == len(sizes)}
+    colours, face_colours = _taken_colours(columns), _taken_colours(on_faces)
     for names in NOT_FIELDS:
-        taken(names)
-    return MeshData(vertices, corners, sizes, columns, colours)
+        _taken(columns, names)
+        _taken(on_faces, names)
+    return MeshData(vertices, corners, sizes, columns, colours, on_faces, face_colours)
+
+
+def _columns(content: Content, elements: list[_Element], name: str) -> dict[str, Array]:
+    """An element's single values. Text gets its declared type back, which is the range of a colour."""
+    columns = {}
+    for each in {element.name: element.properties for element in elements}.get(name, []):
+        if not each.count_code:
+            values = content[name][0][each.name]
+            declared = values.astype(each.code)
+            columns[each.name] = (
+                declared if declared.dtype.kind in "iu" and (declared == values).all() else values
+            )
+    return columns
+
+
+def _taken(columns: dict[str, Array], names: tuple[str, ...]) -> Array | None:
+    spelling = {name.lower(): name for name in reversed(columns)}
+    if not spelling.keys() >= {*names}:
+        return None
+    return np.column_stack([columns.pop(spelling[name]) for name in names])
+
+
+def _taken_colours(columns: dict[str, Array]) -> Array | None:
+    return next((table for names in COLOUR_NAMES if (table := _taken(columns, names)) is not None), None)

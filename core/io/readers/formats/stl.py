@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from core.io.readers.input_file import InputFile
 from core.io.readers.mesh_data import (
     MeshData,
     check_size,
@@ -35,9 +36,10 @@ def is_text_stl(data: bytes) -> bool:
     return bool(TEXT_START.match(start)) and (b"\0" not in start or b"vertex" in start[HEADER_BYTES:].lower())
 
 
-def read_stl(data: bytes, report: Report) -> MeshData:
+def read_stl(file: InputFile) -> MeshData:
+    data = file.data
     if is_text_stl(data) and not is_binary_stl(data):
-        return _read_text(with_line_feeds(data), report)
+        return _read_text(with_line_feeds(data), file.report)
     if len(data) < HEADER_BYTES:
         raise truncated("it ends inside its header")
     count, (room, spare) = _facet_count(data), divmod(len(data) - HEADER_BYTES, FACET.itemsize)

@@ -4,15 +4,20 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from core.arrays import Floats, Ints
 from core.errors import DensityError
-from core.io.readers.text import as_utf8
+from core.io.readers.fields import Counts, Field, FieldSet, standing_of
+from core.io.readers.input_file import InputFile
 
 NUMBER = re.compile(r"[+-]?(?:[.,]?\d[\d.,]*(?:[ed][+-]?\d+)?|nan|inf|infinity)", re.IGNORECASE | re.ASCII)
+MISSING = re.compile(
+    r"#?n/?a|<na>|null|none|missing|--?|\?|[+-]?(?:1\.#(?:IND|QNAN)0*|nan\(\w*\))", re.IGNORECASE
+)
 COMMA_DECIMAL = re.compile(r"[+-]?(\d+)(?:,(\d+))?([eE][+-]?\d+)?")
 COMMENT_MARKS = ("#", "%", "//")
 INDEX_NAMES = {"index", "idx", "id", "i", "vertex", "vertex_id", "vertex id", "vertex_index", "node"}
@@ -23,72 +28,97 @@ SPACES = " "
 Row = Sequence[str]
 
 
-@dataclass(frozen=True)
-class Table:
-    """The columns that could hold values, by name, with rows in vertex order."""
-
-    cells: dict[str, list[str]]
-    lines: Ints
-    """The file's line of each row."""
-    positions: Floats | None = None
-    """From columns named x, y and z."""
-
-    def column(self, name: str) -> Floats:
-        cells = self.cells[name]
-        try:
-            return np.array(cells, float)
-        except ValueError:
-            mark = _decimal_mark(cells, self.lines)
-            return np.array([_number(cell, mark, line) for cell, line in zip(cells, self.lines, strict=True)])
-
-
-def read_table(data: bytes) -> Table:
-    numbers, lines, comment = _content_lines(data)
+def read_table(file: InputFile, counts: Counts) -> FieldSet:
+    numbers, lines, comment, blanks = _content_lines(file.data)
     delimiter = _delimiter(lines)
     rows = _split(lines, delimiter)
     start = _body_start(rows)
     header = rows[start - 1] if start else _split([comment], delimiter)[0]
+    blanks = [line for line in blanks if line > (numbers[start - 1] if start else 0)]
     body, numbers = rows[start:], numbers[start:]
-    width = _common_width(body, numbers)
-    if len(body) < 3 <= width:  # no mesh has so few vertices, so the values run along the rows
-        body = list(zip(*(row[:width] for row in body), strict=True))
+    width, kind = _common_width(body, numbers), "column"
+    layout = _layout(len(body), width, counts, is_labelled=start > 0 and len(header) == width)
+    if layout == "grid":
+        cells = [cell for row in body for cell in row[:width]]
+        at, remark = np.repeat(numbers, width), f"a grid of {len(body)} × {width}, row by row"
+        return FieldSet([Field("column 1", partial(_numbers, cells, at), remark=remark)], at)
+    if layout == "rows":
+        body, kind = list(zip(*(row[:width] for row in body), strict=True)), "row"
         start = _body_start(body)
         header, body = body[start - 1] if start else [], body[start:]
         width, numbers = len(body[0]), numbers[-1:] * len(body)
+    elif len(body) not in counts and (empty := _empty_rows(numbers, blanks, counts)):
+        filled = dict(zip(numbers, body, strict=True))
+        numbers = sorted([*numbers, *empty])
+        body = [filled.get(line, [""] * width) for line in numbers]
     header = list(header)
     while len(header) > width and (not header[-1] or len(header) <= len(rows[-1])):
         header.pop()
     if len(header) == width - 1 and width > 1 and start and _is_index([row[0] for row in body], ordered=True):
         header.insert(0, "")  # R gives its row numbers no name
     names = header if len(header) == width else [""] * width
-    return _value_columns(names, [[row[k] for row in body] for k in range(width)], np.array(numbers))
+    table = _value_columns(names, [[row[k] for row in body] for k in range(width)], np.array(numbers), kind)
+    return replace(table, lines=None) if kind == "row" and width > 1 else table
 
 
-def _content_lines(data: bytes) -> tuple[list[int], list[str], str]:
-    """The lines that hold something, their numbers, and the last comment above them (NumPy's header)."""
-    data = as_utf8(data).rstrip(b"\0")
+def _layout(height: int, width: int, counts: Counts, is_labelled: bool) -> str:
+    """Whether values run down the "columns", along the "rows" (maybe after a label), or fill a "grid"."""
+    for count in counts:
+        if height == count:
+            return "columns"
+        if width > 2 and width in (count, count + 1):
+            return "rows"
+        if height * width == count and not is_labelled and (width > 2 or count in counts[:2]):
+            return "grid"
+    return "rows" if height < 3 <= width else "columns"  # No mesh has so few vertices.
+
+
+def _empty_rows(filled: list[int], blanks: list[int], counts: Counts) -> list[int]:
+    """An empty cell of a lone column is saved as a blank line. Those count if they make the rows fit."""
+    leading = [line for line in blanks if line < filled[-1]]
+    inner = [line for line in leading if line > filled[0]]
+    return next((empty for empty in (blanks, leading, inner) if len(filled) + len(empty) in counts), [])
+
+
+def _numbers(cells: list[str], lines: Ints) -> Floats:
+    try:
+        return np.array(cells, float)
+    except ValueError:
+        cells = ["nan" if not cell or MISSING.fullmatch(cell) else cell for cell in cells]
+        mark = _decimal_mark(cells, lines)
+        return np.array([_number(cell, mark, line) for cell, line in zip(cells, lines, strict=True)])
+
+
+def _content_lines(data: bytes) -> tuple[list[int], list[str], str, list[int]]:
+    """The numbers and text of the lines with content, the comment above (NumPy's header), the blank lines."""
+    data = data.rstrip(b"\0")
     if b"\0" in data:
         raise DensityError("this is not a text file. Save the values as .txt, .csv or .npy.")
     try:
         text = data.decode()
     except UnicodeDecodeError:
         text = data.decode("cp1252", "replace")  # the code page matters only to names
-    numbers, lines, comment = list[int](), list[str](), ""
+    numbers, lines, comment, blanks = list[int](), list[str](), "", list[int]()
     for number, line in enumerate(text.translate(TYPOGRAPHY).splitlines(), 1):
         line = line.strip(" []") if line.lstrip().startswith("[") or line[-2:-1].isdigit() else line
         bare = line.strip(' \t\f,;|"[]')
         if bare.startswith(COMMENT_MARKS) and not re.match(r"#[A-Z/0]+[!?]|#N/A|#[,;\t]", bare):
             comment = comment if lines else bare.lstrip("#%/ ")
-        elif bare and not re.fullmatch(r"sep=.?|[-=_| :+]{3,}|```.*", bare):
+        elif not bare:
+            blanks.append(number)
+        elif not re.fullmatch(r"sep=.?|[-=_| :+]{3,}|```.*", bare):
             numbers.append(number)
             lines.append(line.partition(" #")[0] if " # " in line else line)
     if not lines:
         raise DensityError("it holds no numbers. Give one value for each vertex.")
-    return numbers, lines, comment
+    return numbers, lines, comment, blanks
 
 
 def _delimiter(lines: list[str]) -> str:
+    if all("\t" in line for line in lines[:SAMPLE]) and any("\t" in line.strip() for line in lines[:SAMPLE]):
+        return "\t"
     sample = [line.strip() for line in lines[:SAMPLE]]
+    sample = [line for line in sample if not MISSING.fullmatch(line) and line.lower() != "nan"] or sample
     numeric = [line for line in sample if re.fullmatch(r"[-+\d.,eEdD\s;|\"]+", line)]
     sample = numeric if 2 * len(numeric) >= len(sample) else sample[len(sample) // 2 :]
     bare = [re.sub(r'"[^"]*"', "0", line) for line in sample]
@@ -149,23 +179,41 @@ def _quoted(line: str, delimiter: str) -> Row:
 
 def _body_start(rows: list[Row]) -> int:
     """Titles and headers have numbers in other places than most rows have."""
-    shapes = [tuple(k for k, cell in enumerate(row) if NUMBER.fullmatch(cell)) for row in rows[:SAMPLE]]
+    shapes = [tuple(k for k, cell in enumerate(row) if _is_value(cell)) for row in rows[:SAMPLE]]
     counts = Counter(shape for shape in reversed(shapes) if shape)
     if not counts:
         raise DensityError("it holds no numbers. Give one value for each vertex.")
     usual = counts.most_common(1)[0][0]
     start = shapes.index(usual)
-    # A row above that starts with a vertex number is a bad row, and not a header.
-    while (
-        start and len(usual) > 1 and len(rows[start - 1]) == len(rows[start]) and rows[start - 1][0].isdigit()
-    ):
+    while start and _is_data(rows[start - 1], rows[start:SAMPLE], len(usual)):
         start -= 1
     return start
+
+
+def _is_value(cell: str) -> bool:
+    return bool(NUMBER.fullmatch(cell) or MISSING.fullmatch(cell))
+
+
+def _is_data(row: Row, below: list[Row], value_count: int) -> bool:
+    """Whether a row above the usual ones has a bad or an empty cell, rather than being their header."""
+    if len(row) != len(below[0]) or len(row) == 1:
+        return False
+    if row[0].isdigit() and value_count > 1:
+        return True
+    first = [each[0] for each in below]
+    if not row[0] and (_is_index(first, ordered=True) or not any(map(_is_value, first))):
+        return False  # pandas leaves the corner above its index empty
+    has_labels = bool(first[0]) and not _is_value(first[0])
+    cells = row[1:] if has_labels else row
+    return all(not cell or _is_value(cell) for cell in cells) and (any(cells) or row[0][-1:].isdigit())
 
 
 def _common_width(rows: list[Row], numbers: list[int]) -> int:
     """The number of cells in every row, not counting empty ones at the end of all."""
     width = max((k + 1 for row in rows[:3] for k, cell in enumerate(row) if cell), default=0)
+    if width < len(rows[0]):  # The last columns may start with empty cells.
+        full = (row for row in rows if len(row) == len(rows[0]))
+        width = max(width, *(k + 1 for row in full for k, cell in enumerate(row) if cell), 0)
     for row, number in zip(rows, numbers, strict=True):
         if len(row) != width and (len(row) < width or any(row[width:])):
             raise DensityError(
@@ -184,9 +232,9 @@ def _is_index(cells: list[str], *, ordered: bool) -> bool:
     return bool(values[0] in (0, 1) and (np.diff(values) == 1).all())
 
 
-def _value_columns(names: list[str], columns: list[list[str]], lines: Ints) -> Table:
+def _value_columns(names: list[str], columns: list[list[str]], lines: Ints, kind: str) -> FieldSet:
     order, kept, coordinates = np.arange(len(lines)), {}, {}
-    numeric = [k for k, cells in enumerate(columns) if any(map(NUMBER.fullmatch, cells[:SAMPLE]))]
+    numeric = [k for k, cells in enumerate(columns) if any(map(NUMBER.fullmatch, cells))]
     axes = {"x", "y", "z"} if len(numeric) > 3 and {"x", "y", "z"} <= {n.lower() for n in names} else set()
     for k in numeric:
         name, cells = names[k], columns[k]
@@ -203,16 +251,16 @@ def _value_columns(names: list[str], columns: list[list[str]], lines: Ints) -> T
         if name.lower() in axes:
             coordinates[name.lower()] = cells
         else:
-            kept[name if name and names.count(name) == 1 else f"column {k + 1}"] = cells
+            kept[name if name and names.count(name) == 1 else f"{kind} {k + 1}"] = cells
 
-    def ordered(named: dict[str, list[str]]) -> Table:
-        return Table(
-            {name: [cells[row] for row in order.tolist()] for name, cells in named.items()}, lines[order]
-        )
+    def ordered(cells: list[str]) -> Floats:
+        return _numbers(cells, lines)[order]
 
-    if len(coordinates) < 3:
-        return ordered(kept)
-    return replace(ordered(kept), positions=np.column_stack([*map(ordered(coordinates).column, "xyz")]))
+    fields = [Field(name, partial(ordered, cells), standing_of(name)) for name, cells in kept.items()]
+    positions = (
+        np.column_stack([ordered(coordinates[axis]) for axis in "xyz"]) if len(coordinates) == 3 else None
+    )
+    return FieldSet(fields, lines[order], positions)
 
 
 def _decimal_mark(cells: list[str], lines: Ints) -> str:
@@ -239,5 +287,4 @@ def _number(cell: str, mark: str, line: int) -> float:
             raise ValueError(cell)
         return float(plain.replace(mark, ".").lower().replace("d", "e"))
     except ValueError:
-        what = repr(cell[:24]) if cell else "an empty cell"
-        raise DensityError(f"line {line} has {what} where a number should be. Correct it.") from None
+        raise DensityError(f"line {line} has {cell[:24]!r} where a number should be. Correct it.") from None

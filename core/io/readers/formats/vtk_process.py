@@ -1,7 +1,7 @@
 """The script that reads a VTK file in a process of its own, since VTK crashes on some damaged files.
 
-Arguments: "xml" or "legacy", the file, the .npz to write, and the largest number of points. Exit
-status 2 comes with the cause on standard output. It imports nothing of the project.
+See `isolated.py`. Its own arguments: "xml" or "legacy", and the largest number of points. It imports
+nothing of the project.
 """
 
 import re
@@ -16,7 +16,8 @@ from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
 from vtkmodules.vtkIOLegacy import vtkDataSetReader
 from vtkmodules.vtkIOXML import vtkXMLGenericDataObjectReader
 
-NUMBERS = "vtkPointInFile"
+NUMBERS = "vtkNumberInFile"
+COLOUR_NAME = re.compile("rgb|colou?r", re.IGNORECASE)
 
 
 def refuse(cause: str) -> NoReturn:
@@ -58,18 +59,29 @@ def cells(array: Any, point_count: int) -> tuple[Any, Any]:
     return corners.astype(np.int64), sizes.astype(np.int64)
 
 
-def vertex_data(data: Any) -> dict[str, Any]:
-    arrays, point_data = {}, data.GetPointData()
-    for index in range(point_data.GetNumberOfArrays()):
-        array = point_data.GetArray(index)
-        if array is None or array.GetNumberOfTuples() != data.GetNumberOfPoints() or array.IsA("vtkBitArray"):
+def attributes(data: Any, count: int, place: str) -> dict[str, Any]:
+    """The scalars and the colours among the data of points or of cells."""
+    arrays = {}
+    for index in range(data.GetNumberOfArrays()):
+        array = data.GetArray(index)
+        if array is None or array.GetNumberOfTuples() != count or array.IsA("vtkBitArray"):
             continue
         values, name = vtk_to_numpy(array), array.GetName() or f"field {index + 1}"
         if values.ndim == 1 and not name.startswith("vtk"):
-            arrays[f"field:{name}"] = values
-        elif values.dtype == np.uint8 and values.shape[1:] in ((3,), (4,)):
-            arrays.setdefault("colours", values[:, :3])
+            arrays[f"{place}:{name}"] = values
+        elif values.shape[1:] in ((3,), (4,)) and (values.dtype == np.uint8 or COLOUR_NAME.search(name)):
+            arrays.setdefault(f"{place}_colours", values[:, :3])
     return arrays
+
+
+def number(data: Any, count: int) -> None:
+    numbers = numpy_to_vtk(np.arange(count, dtype=float), deep=True)
+    numbers.SetName(NUMBERS)
+    data.AddArray(numbers)
+
+
+def numbers_in(data: Any) -> Any:
+    return vtk_to_numpy(data.GetArray(NUMBERS)).round().astype(np.int64)
 
 
 def run(algorithm: Any, data: Any) -> Any:
@@ -85,9 +97,7 @@ def points(data: Any) -> Any:
 def outside(grid: Any) -> tuple[Any, Any]:
     """The surface of a grid, and the grid's number for each of its points."""
     # The filter's own option to pass point numbers through gets them wrong for quadratic cells.
-    numbers = numpy_to_vtk(np.arange(grid.GetNumberOfPoints(), dtype=float), deep=True)
-    numbers.SetName(NUMBERS)
-    grid.GetPointData().AddArray(numbers)
+    number(grid.GetPointData(), grid.GetNumberOfPoints())
     # Curved cells are cut at their middle nodes, or at their corners if that would add points.
     for level in (1, 0):
         extractor = vtkDataSetSurfaceFilter()
@@ -95,26 +105,34 @@ def outside(grid: Any) -> tuple[Any, Any]:
         surface = run(extractor, grid)
         if surface.GetNumberOfPoints() == 0:
             refuse("it has no faces")
-        in_file = vtk_to_numpy(surface.GetPointData().GetArray(NUMBERS)).round().astype(np.int64)
+        in_file = numbers_in(surface.GetPointData())
         if np.allclose(points(grid).take(in_file, axis=0, mode="clip"), points(surface), 1e-6, 0):
             break
     return surface, in_file
 
 
-def main(form: str, path: str, output: str, limit: str) -> None:
+def main(path: str, output: str, form: str, limit: str) -> None:
     data = surface = read(form, path)
     count = data.GetNumberOfPoints()
     if not 0 < count <= int(limit):
         refuse(f"it has {count:,} points, and a mesh needs from 3 to {int(limit):,}")
     if data.GetNumberOfCells() == 0:
         refuse("it has no faces and no cells, only points")
-    in_file = np.arange(count)
+    in_file, cell_count = np.arange(count), data.GetNumberOfCells()
+    number(data.GetCellData(), cell_count)
     if not data.IsA("vtkPolyData"):
         if not data.IsA("vtkUnstructuredGrid"):
             data = run(vtkAppendFilter(), data)
         cells(data.GetCells(), count)
         surface, in_file = outside(data)
-    arrays = vertex_data(data)
+    arrays = attributes(data.GetPointData(), count, "vertex") | attributes(
+        data.GetCellData(), cell_count, "cell"
+    )
+    # Polygonal data numbers its cells in the order: points, lines, polygons, strips.
+    arrays["cells"] = numbers_in(surface.GetCellData())[
+        surface.GetNumberOfVerts() + surface.GetNumberOfLines() :
+    ]
+    arrays["cell_count"] = cell_count
     for kind, array in (("faces", surface.GetPolys()), ("strips", surface.GetStrips())):
         corners, arrays[f"{kind}_sizes"] = cells(array, len(in_file))
         arrays[kind] = in_file[corners]

@@ -1,0 +1,110 @@
+"""The formats that are read, and which of them a file is in. A new format is a reader and a row here."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from core.io.readers.fields import Counts, FieldSet
+from core.io.readers.formats import (
+    freesurfer,
+    gifti,
+    gltf,
+    mni,
+    nifti,
+    numpy_arrays,
+    obj,
+    off,
+    ply,
+    scenes,
+    stl,
+    table,
+    vtk,
+)
+from core.io.readers.input_file import InputFile
+from core.io.readers.mesh_data import MeshData
+from core.io.readers.other_formats import other_by_content
+from core.io.readers.text import as_utf8
+
+START_BYTES = 16384
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    suffixes: str
+    recognises: Callable[[bytes], object]
+    read_mesh: Callable[[InputFile], MeshData] | None = None
+    read_values: Callable[[InputFile, Counts], FieldSet] | None = None
+    """Without it, the values are the mesh's fields and colours."""
+
+
+def _starts(pattern: bytes) -> Callable[[bytes], object]:
+    return lambda data: re.match(pattern, data[:START_BYTES])
+
+
+BINARY_FORMATS = (
+    Format("an STL mesh", ".stl", stl.is_binary_stl, stl.read_stl),
+    Format("a 3MF model", ".3mf", scenes.is_3mf, scenes.read_3mf),
+    Format("a NumPy array", ".npy", _starts(rb"\x93NUMPY"), read_values=numpy_arrays.read_array),
+    Format("a NumPy archive", ".npz", numpy_arrays.is_archive, read_values=numpy_arrays.read_arrays),
+    Format(
+        "a FreeSurfer overlay",
+        ".thickness .sulc .curv .area .volume",
+        freesurfer.is_overlay,
+        read_values=freesurfer.read_overlay,
+    ),
+    Format(
+        "a FreeSurfer surface",
+        ".pial .white .inflated .sphere .orig .smoothwm .midthickness",
+        _starts(rb"\xff\xff[\xfd-\xff]"),
+        freesurfer.read_surface,
+    ),
+    Format("an MGH overlay", ".mgh .mgz", freesurfer.is_mgh, read_values=freesurfer.read_mgh),
+    Format("a CIFTI or NIfTI map", ".nii", nifti.is_nifti, read_values=nifti.read_nifti),
+)
+TEXT_FORMATS = (
+    Format("a PLY mesh", ".ply", _starts(rb"\s*(ply|PLY)\s"), ply.read_ply),
+    Format("a glTF scene", ".gltf .glb", _starts(rb'glTF|\s*\{(?s:.*)"(asset|accessors)"'), gltf.read_gltf),
+    Format(
+        "a VTK file", ".vtk .vtp .vtu .vts", _starts(rb"(?i)# vtk DataFile|\s*<(?s:.*)VTKFile"), vtk.read_vtk
+    ),
+    Format("a GIFTI surface", ".gii", gifti.is_surface, gifti.read_surface, gifti.read_maps),
+    Format("a GIFTI map", ".gii", gifti.is_gifti, read_values=gifti.read_maps),
+    Format("a COLLADA scene", ".dae", _starts(rb"\s*<(?s:.*)COLLADA"), scenes.read_collada),
+    Format("an OFF mesh", ".off", off.OFF_KEYWORD.match, off.read_off),
+    Format("an MNI surface", "", mni.HEADER.match, mni.read_mni),
+    Format(
+        "an OBJ mesh", ".obj", _starts(rb"(?s:.*[\r\n])?[ \t]*v([ \t]+[-+.\d][-+.,\deE]*){3}\s"), obj.read_obj
+    ),
+    Format("an STL mesh", ".stl", stl.is_text_stl, stl.read_stl),
+)
+TABLE = Format("a table", ".txt .csv .tsv .dat .1d", lambda data: False, read_values=table.read_table)
+FORMATS = (*TEXT_FORMATS, *BINARY_FORMATS, TABLE)
+
+
+def _suffixes(is_wanted: Callable[[Format], object]) -> tuple[str, ...]:
+    return (*dict.fromkeys(s for each in FORMATS if is_wanted(each) for s in each.suffixes.split()), ".gz")
+
+
+MESH_SUFFIXES = _suffixes(lambda each: each.read_mesh)
+DENSITY_READ_SUFFIXES = _suffixes(lambda each: True)
+
+
+def identify(file: InputFile, *, trusts_table_suffix: bool = False) -> tuple[Format | None, InputFile]:
+    """The format by content, or else by suffix, and the file as its reader wants it: text as UTF-8.
+
+    A table has no signature, and its first words may be any format's; hence `trusts_table_suffix`.
+    """
+    if found := next((each for each in BINARY_FORMATS if each.recognises(file.data)), None):
+        return found, file
+    text = replace(file, data=as_utf8(file.data))
+    named = next((each for each in FORMATS if file.suffix in each.suffixes.split()), None)
+    # A damaged 3MF or .npz still looks like an archive; its own reader says what is wrong.
+    if file.suffix not in (".3mf", ".npz") and (
+        other := other_by_content(text.data[:START_BYTES], file.suffix)
+    ):
+        raise other.refusal()
+    if trusts_table_suffix and named is TABLE:
+        return TABLE, text
+    found = next((each for each in TEXT_FORMATS if each.recognises(text.data)), named)
+    return found, file if found in BINARY_FORMATS else text
