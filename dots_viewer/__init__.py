@@ -28,6 +28,8 @@ _MODULES = {
     "core.io.readers.density_file": ("read_density",),
     "core.io.writers.density_file": ("write_density",),
     "core.io.readers.mesh_file": ("load_mesh",),
+    "core.series.sequence": ("SequenceSolution",),
+    "core.series.sequence_solver": ("SequenceProgress", "solve_sequence"),
     "core.transport.progress": ("Progress",),
     "core.transport.solution": ("Solution", "Status"),
     "core.transport.solver": ("Solver", "solve"),

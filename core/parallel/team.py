@@ -11,8 +11,9 @@ import contextlib
 import ctypes
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import ContextVar
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,7 +36,23 @@ else:
 _SLEEP_ADDRESS = ctypes.cast(_sleep, ctypes.c_void_p).value or 0
 
 
+_is_alone = ContextVar("is_alone", default=False)
+
+
+@contextlib.contextmanager
+def one_thread() -> Iterator[None]:
+    """Within the block, the calling thread's solves take no helpers."""
+    token = _is_alone.set(True)
+    try:
+        yield
+    finally:
+        _is_alone.reset(token)
+
+
 def core_count() -> int:
+    """How many cores the calling thread may use."""
+    if _is_alone.get():
+        return 1
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

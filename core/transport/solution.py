@@ -1,6 +1,6 @@
 """The result of a solve, in the caller's units and numbering."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
 
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from core.arrays import Array, Floats
 from core.errors import SettingsError
 from core.geometry.operators import face_mean
+from core.transport.compact import CompactVariables
 from core.transport.obstacles import touches_wall
 from core.transport.problem import Problem
 from core.transport.settings import Settings
@@ -40,7 +41,7 @@ class Solution:
     problem: Problem
     settings: Settings
     status: Status
-    variables: Variables
+    variables: Variables | CompactVariables
     history: Floats
     """A row of `HISTORY_COLUMNS` for each look at the residuals; the last is of `variables`."""
     distance: float
@@ -126,7 +127,7 @@ class Solution:
 
     def density_at(self, time: float) -> Floats:
         """(V,): mass per unit area, of total mass 1; linear between the known `times`."""
-        index, share = _bracket(self.times, time)
+        index, share = bracket(self.times, time)
         density = (1 - share) * self._known_density(index) + share * self._known_density(index + 1)
         return self.problem.domain.density_on_vertices(density / self.problem.domain.scale**2)
 
@@ -167,6 +168,26 @@ class Solution:
             unknowns[name] = np.moveaxis(placed, -1, 0)
         return unknowns
 
+    @property
+    def is_compact(self) -> bool:
+        return isinstance(self.variables, CompactVariables)
+
+    @property
+    def stored_variables(self) -> dict[str, Floats]:
+        """Those that take up memory, and that a file has to hold."""
+        names = ("phi", "rho") if self.is_compact else Variables._fields
+        return {name: getattr(self.variables, name) for name in names}
+
+    def compacted(self) -> "Solution":
+        """The same flow in under a fifth of the memory: it keeps φ and ρ, and derives A, B and m from them.
+
+        The status and the residual remain those of the solve. `kkt()` need not meet tol any more.
+        """
+        if self.is_compact:
+            return self
+        phi, rho = self.variables.phi, self.variables.rho.astype(self.variables.phi.dtype, copy=False)
+        return replace(self, variables=CompactVariables(phi, rho, self.problem.domain, self.settings.theta))
+
     @cached_property
     def _to_vertices(self) -> Floats:
         return face_mean(self.problem.domain.unit).T.tocsr()
@@ -175,7 +196,7 @@ class Solution:
         return np.einsum("ta...,tad->td...", vectors, self.problem.domain.frames)
 
     def _centred(self, values: Floats, time: float) -> Floats:
-        index, share = _bracket(np.linspace(0, 1, self.settings.steps + 1), time)
+        index, share = bracket(np.linspace(0, 1, self.settings.steps + 1), time)
         return (1 - share) * values[..., index].astype(np.float64) + share * values[..., index + 1]
 
     def _known_density(self, index: int) -> Floats:
@@ -189,7 +210,8 @@ class Solution:
         return density / mass if 0 < mass < np.inf else np.zeros_like(density)
 
 
-def _bracket(times: Floats, time: float) -> tuple[int, float]:
+def bracket(times: Floats, time: float) -> tuple[int, float]:
+    """The interval of `times` that holds `time`, and the share of it that has passed."""
     if not 0 <= time <= 1:
         raise SettingsError(f"The time is {time!r}; give a number from 0 to 1.")
     index = min(int(np.searchsorted(times, time, side="right")) - 1, len(times) - 2)

@@ -27,13 +27,13 @@ class Solver:
     """
 
     def __init__(self, vertices: ArrayLike | MeshObject, triangles: ArrayLike | None = None) -> None:
-        self._surface = as_surface(vertices, triangles)
+        self.surface = as_surface(vertices, triangles)
         self._last: Solution | None = None
         self._busy = threading.Lock()
 
     @cached_property
     def _domain(self) -> Domain:
-        return Domain.of(self._surface)
+        return Domain.of(self.surface)
 
     @cached_property
     def _engine(self) -> Engine:
@@ -57,14 +57,18 @@ class Solver:
         """Like the function `solve`."""
         watch = Watch(progress, stop or threading.Event())
         settings = Settings(steps, tol, theta, method, **keywords)
-        require_memory(len(self._surface.vertices), len(self._surface.triangles), settings)
-        if start is not None and not start.problem.domain.surface.is_like(self._surface):
+        require_memory(len(self.surface.vertices), len(self.surface.triangles), settings)
+        if start is not None and not start.problem.domain.surface.is_like(self.surface):
             raise SettingsError("The start is a solution on another mesh; leave it out.")
         with self._busy:
             problem = Problem.of(self._domain, initial, terminal, settings.tol)
             first = choose_start(problem, settings, start or self._last)
             self._last = self._engine.run(problem, settings, first, watch)
             return self._last
+
+    def forget(self) -> None:
+        """Drop the last solution, so that the next solve starts afresh. The factorisation stays."""
+        self._last = None
 
 
 @accepts_mesh

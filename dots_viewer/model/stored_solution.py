@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from core.arrays import Array, Floats
+from core.transport.compact import CompactVariables
 from core.transport.domain import Domain
 from core.transport.problem import Problem
 from core.transport.settings import Settings
@@ -22,11 +23,12 @@ def header_of(solution: Solution) -> dict[str, Any]:
         "distance": solution.distance,
         "gap": solution.gap,
         "sigma": solution.sigma,
+        "compact": solution.is_compact,
     }
 
 
 def arrays_of(solution: Solution) -> dict[str, Array]:
-    return {"history": solution.history, **solution.variables._asdict()}
+    return {"history": solution.history, **solution.stored_variables}
 
 
 def restored(
@@ -36,20 +38,20 @@ def restored(
     settings = Settings(**header["settings"])
     vertices, steps, history = len(domain.unit.vertices), settings.steps, arrays["history"]
     vectors = len(domain.unit.triangles), 2, steps + 1
-    shapes = {
-        "phi": (vertices, steps + 1),
-        "A": (vertices, steps),
-        "rho": (vertices, steps),
-        "B": vectors,
-        "m": vectors,
-    }
+    shapes: dict[str, tuple[int, ...]] = {"phi": (vertices, steps + 1), "rho": (vertices, steps)}
+    if not (is_compact := header.get("compact")):
+        shapes |= {"A": (vertices, steps), "B": vectors, "m": vectors}
     for name, shape in (shapes | {"history": (max(len(history), 1), len(HISTORY_COLUMNS))}).items():
         values = arrays[name]
         is_real = values.dtype in (np.float32, np.float64)
         require(values.shape == shape and is_real and bool(np.isfinite(values).all()), f"the result's {name}")
     distance, gap, sigma = (float(header[name]) for name in ("distance", "gap", "sigma"))
     require(0 <= distance < math.inf and 0 < sigma < math.inf, "the result")
-    variables = Variables(*(arrays[name] for name in Variables._fields))
+    variables = (
+        CompactVariables(arrays["phi"], arrays["rho"], domain, settings.theta)
+        if is_compact
+        else Variables(*(arrays[name] for name in Variables._fields))
+    )
     problem = Problem.of(domain, initial, terminal, settings.tol)
     return Solution(problem, settings, Status(header["status"]), variables, history, distance, gap, sigma)
 

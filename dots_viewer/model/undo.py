@@ -29,7 +29,8 @@ class History:
         if before.mesh is not after.mesh:
             # A mesh keeps its cached measures, which come to a few times its own arrays.
             size += 5 * (before.mesh.vertices.nbytes + before.mesh.triangles.nbytes)
-            size += sum(values.nbytes for values in flow.solution.variables) if flow else 0
+            for segment in flow.segments if flow else ():
+                size += sum(values.nbytes for values in segment.stored_variables.values())
         self.past.append(Step(name, before, size, None if before.mesh is after.mesh else flow))
         self.future.clear()
         excess = sum(step.size for step in self.past) - self._budget

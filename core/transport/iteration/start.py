@@ -34,9 +34,9 @@ def choose_start(problem: Problem, settings: Settings, earlier: Solution | None)
         )
         if change < 1e-14:
             is_double = earlier.variables.phi.dtype == np.float64
-            return Start(earlier.variables, earlier.sigma, is_double, earlier.history)
+            return Start(Variables(*earlier.variables), earlier.sigma, is_double, earlier.history)
         if change < SMALL_EDIT * to_move:
-            return Start(earlier.variables, earlier.sigma)
+            return Start(Variables(*earlier.variables), earlier.sigma)
     return afresh(problem, settings.steps)
 
 

@@ -28,7 +28,7 @@ _BATCH = 2048
 
 def trace(solution: "Solution", particles: int | ArrayLike, times: ArrayLike) -> Floats:
     """(times, count, 3), in the mesh's units. `particles` is their number, or the points to start from."""
-    domain, wanted = solution.problem.domain, _checked_times(times)
+    domain, wanted = solution.problem.domain, checked_times(times)
     unit, (fans, pulls) = domain.unit, _terrain(domain)
     origin = domain.surface.vertices[domain.vertex_ids[0]] - domain.scale * unit.vertices[0]
     starts = _starts(solution, particles, origin, len(wanted))
@@ -87,7 +87,7 @@ def _starts(solution: "Solution", particles: int | ArrayLike, origin: Floats, ti
     return nearest_places(domain.unit, np.ascontiguousarray((points - origin) / domain.scale))
 
 
-def _checked_times(times: ArrayLike) -> Floats:
+def checked_times(times: ArrayLike) -> Floats:
     wanted = _numbers(times)
     if wanted.ndim != 1 or not ((wanted >= 0) & (wanted <= 1)).all():
         raise SettingsError("Give the times as a list of numbers from 0 to 1.")

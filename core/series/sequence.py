@@ -1,0 +1,129 @@
+"""A flow through several keyframes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from core.arrays import Floats, Ints
+from core.free_memory import require_bytes
+from core.transport.particles.tracing import checked_times
+from core.transport.settings import Settings
+from core.transport.solution import Solution, Status, bracket
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SequenceSolution:
+    """One `Solution` from each keyframe to the next. They share the time from 0 to 1 evenly."""
+
+    segments: tuple[Solution, ...]
+    is_loop: bool = False
+    """Whether the last segment leads back to the first keyframe."""
+
+    def __repr__(self) -> str:
+        return (
+            f"<SequenceSolution {self.status}: {len(self.segments)} segments, residual {self.residual:.2e}, "
+            f"{self.distance_name} {self.distance:.6g}{' (uncertain)' if self.caveat else ''}>"
+        )
+
+    @property
+    def status(self) -> Status:
+        """`converged` if every segment is; otherwise that of a running one, or of the first that is not."""
+        open_ones = [each.status for each in self.segments if each.status != Status.CONVERGED]
+        return Status.RUNNING if Status.RUNNING in open_ones else next(iter(open_ones), Status.CONVERGED)
+
+    @property
+    def distance(self) -> float:
+        """The sum of the segments' distances."""
+        return sum(segment.distance for segment in self.segments)
+
+    @property
+    def iterations(self) -> int:
+        return sum(segment.iterations for segment in self.segments)
+
+    @property
+    def seconds(self) -> float:
+        return sum(segment.seconds for segment in self.segments)
+
+    @property
+    def residual(self) -> float:
+        """The largest of the segments' η_dot."""
+        return max(segment.residual for segment in self.segments)
+
+    @property
+    def gap(self) -> float:
+        """The largest of the segments' duality gaps."""
+        return max(segment.gap for segment in self.segments)
+
+    @property
+    def caveat(self) -> str | None:
+        """The first of the segments' caveats."""
+        for number, segment in enumerate(self.segments, 1):
+            if segment.caveat:
+                return f"Segment {number}: {segment.caveat}" if len(self.segments) > 1 else segment.caveat
+        return None
+
+    @property
+    def settings(self) -> Settings:
+        return self.segments[0].settings
+
+    @property
+    def distance_name(self) -> str:
+        return self.settings.distance_name
+
+    @property
+    def vertices(self) -> Floats:
+        return self.segments[0].vertices
+
+    @property
+    def triangles(self) -> Ints:
+        return self.segments[0].triangles
+
+    @cached_property
+    def keyframe_times(self) -> Floats:
+        """Where the segments start and end. In a loop the first keyframe is at both 0 and 1."""
+        return np.arange(len(self.segments) + 1) / len(self.segments)
+
+    @cached_property
+    def times(self) -> Floats:
+        """The times at which the density is known: the keyframes, and each segment's mid-times."""
+        starts = [index + segment.times[:-1] for index, segment in enumerate(self.segments)]
+        return np.append(np.concatenate(starts) / len(self.segments), 1.0)
+
+    def locate(self, time: float) -> tuple[int, float]:
+        """The segment that holds a time, and its own time from 0 to 1. A keyframe starts a segment."""
+        return bracket(self.keyframe_times, time)
+
+    def density_at(self, time: float) -> Floats:
+        """(V,): mass per unit area; linear between the known `times`."""
+        index, own_time = self.locate(time)
+        return self.segments[index].density_at(own_time)
+
+    def velocity_at(self, time: float) -> Floats:
+        """(V, 3), in the sequence's time: a segment's own times their number. It jumps at a keyframe."""
+        index, own_time = self.locate(time)
+        return len(self.segments) * self.segments[index].velocity_at(own_time)
+
+    def potential_at(self, time: float) -> Floats:
+        """(V,): scaled like the velocity, whose potential it is."""
+        index, own_time = self.locate(time)
+        return len(self.segments) * self.segments[index].potential_at(own_time)
+
+    def paths(self, count: int | ArrayLike, times: ArrayLike | None = None) -> Floats:
+        """(times, count, 3): as `Solution.paths`. Each particle carries on from where a segment leaves it.
+
+        In a loop the mass returns, but a single particle need not.
+        """
+        wanted = checked_times(self.times if times is None else times)
+        places = np.array([self.locate(time) for time in wanted]).reshape(-1, 2)
+        paths, particles = None, count
+        for index, segment in enumerate(self.segments[: int(places[:, 0].max(initial=0)) + 1]):
+            is_here = places[:, 0] == index
+            own = segment.paths(particles, np.append(places[is_here, 1], 1.0))
+            if paths is None:
+                require_bytes(len(wanted) * own[0].nbytes, f"{len(own[0]):,} particles", "Ask for fewer.")
+                paths = np.empty((len(wanted), *own[0].shape))
+            paths[is_here], particles = own[:-1], own[-1]
+        assert paths is not None
+        return paths

@@ -1,0 +1,207 @@
+import threading
+import tracemalloc
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+import dots_viewer as dots
+from tests.core.transport.problems import true_residual
+from tests.shapes import gaussian, grid, joined
+
+SHEET = grid(15)
+CORNERS = np.array([(0.3, 0.3), (0.7, 0.3), (0.7, 0.7), (0.3, 0.7), (0.5, 0.5)])
+A, B, C, D, E = BLOBS = [gaussian(SHEET, corner, 0.08) for corner in CORNERS]
+
+
+def flow_through(densities, **options):
+    return dots.solve_sequence(SHEET, densities, **{"steps": 7, "tol": 1e-3} | options)
+
+
+def solved_again(densities, start, **options):
+    """The new flow, and the indices of the segments that were worked on."""
+    seen = []
+    flow = flow_through(densities, start=start, progress=lambda now: seen.append(now.index), **options)
+    return flow, sorted(set(seen))
+
+
+def mean(flow, time, values):
+    return (flow.density_at(time) * SHEET.vertex_areas) @ values
+
+
+@pytest.fixture(scope="module")
+def square():
+    return flow_through([A, B, C, D], loop=True)
+
+
+@pytest.mark.parametrize("compact", [False, True])
+def test_a_blob_goes_round_a_square(compact):
+    flow = flow_through(np.array([A, B, C, D]), loop=True, compact=compact)
+    assert (flow.status, len(flow.segments), len(flow.times)) == ("converged", 4, 4 * 8 + 1)
+    assert flow.times[0] == 0 and flow.times[-1] == 1 and (np.diff(flow.times) > 0).all()
+    assert flow.distance == pytest.approx(1.6, rel=0.03)
+    for index, (here, there) in enumerate(pairwise(CORNERS[[0, 1, 2, 3, 0]])):
+        blob, time = BLOBS[index], (index + 0.5) / 4
+        assert flow.density_at(index / 4) == pytest.approx(blob / (blob @ SHEET.vertex_areas))
+        assert mean(flow, time, SHEET.vertices[:, :2]) == pytest.approx((here + there) / 2, abs=0.01)
+        assert mean(flow, time, flow.velocity_at(time)[:, :2]) == pytest.approx(4 * (there - here), abs=0.1)
+        centred = SHEET.vertices[:, :2] - (here + there) / 2
+        slope = mean(flow, time, centred * flow.potential_at(time)[:, None]) / mean(flow, time, centred**2)
+        assert slope == pytest.approx(4 * (there - here), abs=0.2)
+    assert flow.density_at(1) == pytest.approx(flow.density_at(0))
+
+
+@pytest.mark.parametrize("compact", [False, True])
+def test_particles_carry_on_across_keyframes(compact):
+    flow = flow_through([A, B, C], compact=compact)
+    start, before, after, end = flow.paths(200, [0, 0.499, 0.501, 1])
+    assert np.abs(after - before).max() < 0.01
+    assert np.median(np.linalg.norm(end - start - [0.4, 0.4, 0], axis=1)) < 0.05
+    assert flow.paths(3).shape == (len(flow.times), 3, 3)
+
+
+@pytest.mark.parametrize("method", ["fast", "socp"])
+def test_each_segment_is_the_solve_of_its_ends(method):
+    keyframes = [A, B, A + 0.01 * C, B + 0.01 * C]
+    flow = flow_through(keyframes, theta=0.01, method=method)
+    for segment, ends in zip(flow.segments, pairwise(keyframes), strict=True):
+        assert segment.distance == dots.solve(SHEET, *ends, 7, 1e-3, 0.01, method).distance
+        assert true_residual(SHEET, *ends, segment) <= 1e-3
+
+
+@pytest.mark.parametrize(
+    ("keyframes", "loop", "expected"),
+    [
+        ([A, B, C, D], True, []),
+        ([A, B, C, D], False, []),
+        ([C, D, A, B], True, []),
+        ([A, E, C, D], True, [0, 1]),
+        ([E, B, C, D], True, [0, 3]),
+        ([A, B, E, C, D], True, [1, 2]),
+        ([A, C, D], True, [0]),
+        ([A, B, B, C], False, [1]),
+        ([B, C, A, B], False, [1]),
+    ],
+)
+def test_only_new_segments_are_solved(square, keyframes, loop, expected):
+    flow, indices = solved_again([each.copy() for each in keyframes], square, loop=loop)
+    assert indices == expected
+    for index, segment in enumerate(flow.segments):
+        assert (segment in square.segments) == (index not in expected)
+    assert flow.distance == pytest.approx(flow_through(keyframes, loop=loop).distance, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("change", "is_solved"),
+    [
+        ({"steps": 5}, True),
+        ({"theta": 0.01}, True),
+        ({"tol": 3e-4}, True),
+        ({"tol": 1e-2}, False),
+        ({"time_limit": 100}, False),
+    ],
+)
+def test_other_settings_are_solved_unless_they_are_met(square, change, is_solved):
+    flow, indices = solved_again([A, B, C], square, **change)
+    assert indices == ([0, 1] if is_solved else [])
+    assert flow.status == "converged" and flow.residual <= flow.settings.tol
+    assert all(getattr(each.settings, name) == change[name] for each in flow.segments for name in change)
+
+
+def test_a_small_edit_starts_warm():
+    first, edited = flow_through([A, B, C], tol=1e-4, compact=True), [A, B + 0.002 * E, C]
+    assert flow_through(edited, tol=1e-4, start=first).iterations < flow_through(edited, tol=1e-4).iterations
+
+
+@pytest.mark.parametrize("compact", [False, True])
+def test_a_stopped_flow_plays_and_goes_on(compact):
+    stop, fractions, snapshots = threading.Event(), [], []
+
+    def watch(now):
+        fractions.append(now.fraction)
+        if now.index == 1 and now.current.iteration:
+            snapshots.append(now.snapshot())
+            stop.set()
+
+    stopped = flow_through([A, B, C, D], progress=watch, stop=stop, compact=compact)
+    assert [each.status for each in snapshots[0].segments] == ["converged", "running", "stopped"]
+    assert (snapshots[0].status, stopped.status) == ("running", "stopped")
+    assert [each.is_compact for each in stopped.segments] == [compact, False, compact]
+    assert fractions == sorted(fractions) and 1 / 3 <= fractions[-1] < 2 / 3
+    assert stopped.density_at(5 / 6) == pytest.approx((C + D) / ((C + D) @ SHEET.vertex_areas), abs=1e-4)
+
+    flow, indices = solved_again([A, B, C, D], stopped, compact=compact)
+    assert (flow.status, indices) == ("converged", [1, 2])
+    earlier = stopped.segments[1].history
+    assert np.array_equal(flow.segments[1].history[: len(earlier) - 1], earlier[:-1])
+    assert flow.distance == pytest.approx(1.2, rel=0.03)
+
+
+def test_limits_hold_for_each_segment():
+    cut = flow_through([A, B, C], max_iterations=5, compact=True)
+    assert (cut.status, cut.iterations) == ("iteration_limit", 10)
+    assert flow_through([A, B, C], max_iterations=5, start=cut).iterations == 20
+
+
+@pytest.mark.parametrize("theta", [0, 0.01])
+def test_compact_variables_meet_their_equations(theta):
+    whole = dots.solve(SHEET, A, C, steps=7, tol=1e-5, theta=theta)
+    compact = whole.compacted()
+    for name, values in whole.kkt().items():
+        assert np.linalg.norm(compact.kkt()[name] - values) <= 1e-3 * np.linalg.norm(values)
+    assert true_residual(SHEET, A, C, compact) < 2e-4
+    resumed = dots.solve(SHEET, A, C, steps=7, tol=1e-5, theta=theta, start=compact)
+    assert resumed.iterations < 1.2 * whole.iterations
+    assert true_residual(SHEET, A, C, resumed) <= 1e-5
+
+
+def test_a_long_flow_keeps_a_fraction_of_the_state(monkeypatch):
+    monkeypatch.setattr("core.series.sequence_solver.WHOLE_BYTES", 1e6)
+    short = flow_through([A, B], steps=31, max_iterations=2)
+    whole = sum(values.nbytes for values in short.segments[0].variables)
+    tracemalloc.start()
+    flow = flow_through(BLOBS * 6, steps=31, max_iterations=2)
+    for time in np.linspace(0, 1, 60):
+        flow.velocity_at(time)
+    held, _ = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert not short.segments[0].is_compact
+    assert held < 0.4 * whole * len(flow.segments)
+
+
+@pytest.mark.parametrize(
+    ("densities", "words"),
+    [
+        ([], "no densities"),
+        (None, "no densities"),
+        ([A], "only one"),
+        (A, "one row"),
+        (np.array(BLOBS).T, "transpose"),
+        ([A, B, -C], "3rd density is negative"),
+        ([A, B[1:]], "2nd density has 224 values"),
+        ([A, B, 0 * C], "keyframe 2 to 3.*zero"),
+    ],
+)
+def test_bad_keyframes_are_named_before_any_work(densities, words):
+    with pytest.raises(dots.DensityError, match=words):
+        flow_through(densities, progress=lambda now: pytest.fail("It began to solve."))
+
+
+def test_other_bad_input(square):
+    with pytest.raises(dots.UnbalancedPiecesError, match="keyframe 2 to 3"):
+        dots.solve_sequence(joined(SHEET, SHEET), [np.r_[A, A], np.r_[B, B], np.r_[C, 2 * C]])
+    with pytest.raises(dots.SettingsError, match="another mesh"):
+        dots.solve_sequence(2 * SHEET.vertices, SHEET.triangles, [A, B], start=square)
+    with pytest.raises(dots.SettingsError, match="from 0 to 1"):
+        square.density_at(1.5)
+
+
+def test_a_compact_segment_is_saved_as_such(square, tmp_path):
+    whole = square.segments[0]
+    for name, segment in ("whole", whole), ("compact", whole.compacted()):
+        dots.save_project(segment, tmp_path / f"{name}.dots")
+    loaded = dots.load_project(tmp_path / "compact.dots").solution
+    assert loaded.is_compact
+    assert np.array_equal(loaded.velocity_at(0.3), whole.compacted().velocity_at(0.3))
+    assert (tmp_path / "compact.dots").stat().st_size < (tmp_path / "whole.dots").stat().st_size / 3
+    assert solved_again([*loaded.problem.given, C], loaded)[1] == [1]
