@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 from numbers import Integral
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,22 +11,36 @@ from core.arrays import Floats
 from core.errors import SettingsError
 from core.free_memory import require_bytes
 from core.geometry.operators import gradient_weights
+from core.transport.compact import CompactVariables
 from core.transport.domain import Domain
 from core.transport.particles.fans import Fans, fans_of
 from core.transport.particles.fluxes import Stream
 from core.transport.particles.places import Places, nearest_places, scattered
 from core.transport.particles.ride import ride
 from core.transport.particles.smoothing import settle, smoothed
-
-if TYPE_CHECKING:
-    from core.transport.solution import Solution
+from core.transport.problem import Problem
+from core.transport.settings import Settings
+from core.transport.variables import Variables
 
 _SAMPLES = np.linspace(0, 1, 65)
 _BATCH = 2048
 """Particles that ride together, which bounds the memory beside the result."""
 
 
-def trace(solution: "Solution", particles: int | ArrayLike, times: ArrayLike) -> Floats:
+class Solved(Protocol):
+    """What tracing needs of a `Solution`, which imports this module."""
+
+    @property
+    def problem(self) -> Problem: ...
+    @property
+    def settings(self) -> Settings: ...
+    @property
+    def variables(self) -> Variables | CompactVariables: ...
+    @property
+    def times(self) -> Floats: ...
+
+
+def trace(solution: Solved, particles: int | ArrayLike, times: ArrayLike) -> Floats:
     """(times, count, 3), in the mesh's units. `particles` is their number, or the points to start from."""
     domain, wanted = solution.problem.domain, checked_times(times)
     unit, (fans, pulls) = domain.unit, _terrain(domain)
@@ -57,7 +71,7 @@ def _terrain(domain: Domain) -> tuple[Fans, Floats]:
     return fans_of(domain.unit), np.column_stack([-a, -b - c, a, b, np.zeros_like(a), c]).reshape(-1, 3, 2)
 
 
-def _stream(solution: "Solution", pulls: Floats) -> Stream:
+def _stream(solution: Solved, pulls: Floats) -> Stream:
     problem, unit = solution.problem, solution.problem.domain.unit
     rho = np.empty((len(unit.vertices), len(solution.times)), np.float32)
     rho[:, 0], rho[:, -1] = problem.initial, problem.terminal
@@ -74,7 +88,7 @@ def _stream(solution: "Solution", pulls: Floats) -> Stream:
     )
 
 
-def _starts(solution: "Solution", particles: int | ArrayLike, origin: Floats, times: int) -> Places:
+def _starts(solution: Solved, particles: int | ArrayLike, origin: Floats, times: int) -> Places:
     domain = solution.problem.domain
     if isinstance(particles, Integral) and int(particles) > 0:
         require_bytes((24 * times + 200) * int(particles), f"{particles:,} particles", "Ask for fewer.")
