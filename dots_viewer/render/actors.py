@@ -22,7 +22,7 @@ from core.geometry.surface import Surface
 from dots_viewer.render.colours import Colouring
 
 
-class Stage:
+class UnitBox:
     """OpenGL works in float32, so everything is drawn in a unit box around the origin."""
 
     def __init__(self, surface: Surface) -> None:
@@ -48,7 +48,7 @@ def _actor(renderer: Any) -> Any:
     return actor
 
 
-class Skin:
+class SurfaceActor:
     """The surface. Its colours come from a texture, so values are interpolated before they are mapped."""
 
     def __init__(self, renderer: Any) -> None:
@@ -70,11 +70,9 @@ class Skin:
         self._inside = vtkProperty()
         self._actor.SetBackfaceProperty(self._inside)
 
-    def set_surface(self, surface: Surface, stage: Stage) -> None:
+    def set_surface(self, surface: Surface, box: UnitBox) -> None:
         cut, self._sources, _ = shading(surface)
-        self._mesh = pv.PolyData.from_regular_faces(
-            stage.place(cut.vertices).astype(np.float32), cut.triangles
-        )
+        self._mesh = pv.PolyData.from_regular_faces(box.place(cut.vertices).astype(np.float32), cut.triangles)
         self._mesh.GetPointData().SetNormals(numpy_to_vtk(cut.vertex_normals.astype(np.float32), deep=True))
         self._places = np.zeros((len(self._sources), 2), np.float32)
         self._mesh.GetPointData().SetTCoords(numpy_to_vtk(self._places))
@@ -118,7 +116,7 @@ class Marks:
         self._actor.GetProperty().SetPointSize(max(self._width * pixel, 1))
 
     def show(self, strands: Floats | None, fade: Floats | float = 1.0) -> None:
-        """`strands` (count, length, 3) on the stage; of length 1 they are dots. `fade` is for each point."""
+        """`strands` (count, length, 3) in the unit box; of length 1 they are dots. `fade` is for each point."""
         self._actor.SetVisibility(strands is not None and len(strands) > 0)
         if strands is None or not len(strands):
             return

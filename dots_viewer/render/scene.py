@@ -12,7 +12,7 @@ from dots_viewer.model.camera import VIEW_ANGLE, Camera
 from dots_viewer.model.painting import ENDS
 from dots_viewer.model.project import Project
 from dots_viewer.render import flow_marks, legend
-from dots_viewer.render.actors import Marks, Overlay, Skin, Stage
+from dots_viewer.render.actors import Marks, Overlay, SurfaceActor, UnitBox
 from dots_viewer.render.colours import BACKDROPS, END_COLOURS, Scale, colouring
 
 _INK = "#14161c"
@@ -30,7 +30,7 @@ class Scene:
         renderer.RemoveAllLights()
         for position, intensity in _LIGHTS:
             renderer.add_light(pv.Light(position=position, light_type="camera light", intensity=intensity))
-        self._skin = Skin(renderer)
+        self._surface_actor = SurfaceActor(renderer)
         self._rim = Marks(renderer, "#7d828b", 1.2)
         self._outlines = {end: Marks(renderer, END_COLOURS[end], 1.4, 0.6) for end in ENDS}
         self._contours = Marks(renderer, _INK, 1.0, 0.45)
@@ -58,8 +58,8 @@ class Scene:
             return last is None or any(getattr(last, name) is not getattr(project, name) for name in names)
 
         if differs("mesh"):
-            self._stage = Stage(project.mesh)
-            self._skin.set_surface(project.mesh, self._stage)
+            self._box = UnitBox(project.mesh)
+            self._surface_actor.set_surface(project.mesh, self._box)
             self._mark(self._rim, project.mesh.vertices[shading(project.mesh).rim])
         if is_resized or differs("mesh", "camera"):
             self._aim(project.camera.placed(project.mesh, size[0] / size[1]))
@@ -86,27 +86,27 @@ class Scene:
         return min(self._size) / _USUAL_SIDE
 
     def _mark(self, marks: Marks, strands: Floats | None, fade: Floats | float = 1.0) -> None:
-        marks.show(None if strands is None else self._stage.place(strands), fade)
+        marks.show(None if strands is None else self._box.place(strands), fade)
 
     def _aim(self, camera: Camera) -> None:
         lens = self._renderer.GetActiveCamera()
-        position = self._stage.place(np.array(camera.position))
+        position = self._box.place(np.array(camera.position))
         lens.SetPosition(position)
-        lens.SetFocalPoint(self._stage.place(np.array(camera.focus)))
+        lens.SetFocalPoint(self._box.place(np.array(camera.focus)))
         lens.SetViewUp(camera.axes[1])
         lens.SetViewAngle(VIEW_ANGLE)
         for marks in self._all_marks:
             marks.set_eye(position)
-        # All of the surface lies within √3 of the stage's origin.
+        # All of the surface lies within √3 of the box's origin.
         depth = float(position @ camera.axes[2])
-        lens.SetClippingRange(max(depth - 1.8, camera.distance / self._stage.size / 20), max(depth, 0) + 1.8)
+        lens.SetClippingRange(max(depth - 1.8, camera.distance / self._box.size / 20), max(depth, 0) + 1.8)
 
     def _dress(self, project: Project) -> None:
         backdrop = BACKDROPS[project.look.background]
         self._renderer.SetBackground(to_rgb(backdrop.bottom))
         self._renderer.SetBackground2(to_rgb(backdrop.top))
         self._renderer.SetGradientBackground(backdrop.top != backdrop.bottom)
-        self._skin.set_edges(project.look.edges, max(0.6 * self._pixel, 0.6))
+        self._surface_actor.set_edges(project.look.edges, max(0.6 * self._pixel, 0.6))
         for marks in self._all_marks:
             marks.set_pixel(self._pixel)
 
@@ -118,7 +118,7 @@ class Scene:
     def _draw_frame(self, project: Project) -> None:
         colours, flow, look = colouring(project), project.shown_flow, project.look
         self.scale = colours.scale
-        self._skin.set_colours(colours)
+        self._surface_actor.set_colours(colours)
         trails, fade = (
             flow_marks.trails(flow, project.time) if flow and look.particles else (None, np.ones((1, 1)))
         )
