@@ -19,6 +19,7 @@ from dots_viewer.commands.signals import handling
 from dots_viewer.model.look import CHOICES, SWITCHES
 from dots_viewer.render.options import FigureOptions, MovieOptions
 
+_PARTS = "positive", "negative", "absolute"
 BAD_INPUT, INTERRUPTED = 2, 130
 
 
@@ -90,12 +91,27 @@ def _examples() -> _Parser:
     return parser
 
 
+def _add_reading(group: argparse._ArgumentGroup) -> None:
+    """How every density file of a command is read."""
+    group.add_argument(
+        "--mass", action="store_true", help="the files hold mass per vertex or face, not per area"
+    )
+    group.add_argument(
+        "--part",
+        choices=_PARTS,
+        metavar="PART",
+        help="what to take of signed values: positive, negative or absolute",
+    )
+    group.add_argument("--missing", choices=["zero"], help="what NaN, empty and masked values are")
+
+
 def _solve() -> _Parser:
     parser = _command(
         "solve",
         "--example hand -o hand.dots",
         "hand.off --initial wrist.txt --terminal fingers.txt --theta 0.01 -o hand.dots",
         "hand.dots --tol 1e-5 -o hand.dots",
+        "lh.pial --initial lh.sulc --initial-part positive --terminal lh.sulc --terminal-part negative",
     )
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument(
@@ -107,14 +123,17 @@ def _solve() -> _Parser:
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     densities = parser.add_argument_group(
-        "densities (.txt, .csv, .npy or a mesh file, in the mesh file's vertex order)"
+        "densities (tables, arrays, maps or meshes, in the mesh file's order)"
     )
     for end in "initial", "terminal":
         densities.add_argument(f"--{end}", type=Path, metavar="FILE", help=f"the {end} density")
         densities.add_argument(
-            f"--{end}-field", metavar="NAME", help="its column, vertex field or colour channel"
+            f"--{end}-field", metavar="NAME", help="its column, frame, field or colour channel"
         )
-    densities.add_argument("--mass", action="store_true", help="the files hold mass per vertex, not per area")
+        densities.add_argument(
+            f"--{end}-part", choices=_PARTS, metavar="PART", help="as --part, for this file"
+        )
+    _add_reading(densities)
     _add_settings(parser, "settings (a project's own, unless given)")
     return parser
 
@@ -170,7 +189,7 @@ def _export() -> _Parser:
     )
     parser.add_argument("file", type=Path, metavar="PROJECT", help="a solved project")
     parser.add_argument(
-        "-o", "--output", type=Path, required=True, metavar="OUT", help=".npz, .pvd, .ply or .csv"
+        "-o", "--output", type=Path, required=True, metavar="OUT", help=".npz, .pvd, .ply, .csv or .func.gii"
     )
     what = parser.add_mutually_exclusive_group()
     what.add_argument("--time", type=float, metavar="T", help="one time from 0 to 1 (all; for .ply 0.5)")

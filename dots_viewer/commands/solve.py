@@ -9,11 +9,11 @@ from typing import Any
 
 from core.errors import DensityError, SettingsError
 from core.io.atomic import check_writable
-from core.io.readers.density_file import read_density
 from core.transport.memory_estimate import require_memory
 from core.transport.progress import Progress
 from core.transport.solution import Solution, Status
 from core.transport.solver import solve
+from dots_viewer.commands.density_options import check_density_options, read_named
 from dots_viewer.commands.signals import handling
 from dots_viewer.commands.terminal import given, progress_bar, warn
 from dots_viewer.model.opening import is_project, open_example, open_file
@@ -31,13 +31,13 @@ def run(options: Namespace) -> int:
     if options.output:
         require_suffix(options.output, (SUFFIX,), "a project")
         check_writable(options.output)
-    project = _project(options)
+    project, sources = _project(options)
     _warm_up(project)
     with _stopping_on_signals() as stop:
         solution = _solve(project, stop)
         if options.output:
             save_project(project.solved_by(solution), options.output)
-    print(json.dumps(summary(solution)) if options.json else _describe(solution))
+    print(json.dumps(summary(solution) | sources) if options.json else _describe(solution, sources))
     if solution.caveat:
         warn(solution.caveat)
     if solution.status == Status.CONVERGED:
@@ -50,29 +50,24 @@ def run(options: Namespace) -> int:
     return NOT_CONVERGED
 
 
-def _project(options: Namespace) -> Project:
+def _project(options: Namespace) -> tuple[Project, dict[str, str]]:
+    """The project, and for each density that came from a file, which field it is and how it was read."""
     if options.file and not is_project(options.file) and not (options.initial and options.terminal):
         raise SettingsError(
             f"{options.file}: a mesh needs two densities. Give --initial FILE and --terminal FILE."
         )
-    if options.mass and not (options.initial or options.terminal):
-        raise SettingsError("--mass says what density files hold. Give --initial or --terminal too.")
+    check_density_options(options, ENDS)
     project = open_file(options.file) if options.file else open_example(options.example)
     settings = project.settings
     changes: dict[str, Any] = {"settings": replace(settings, **given(options, asdict(settings)))}
+    sources: dict[str, str] = {}
     for end in ENDS:
-        path, field = getattr(options, end), getattr(options, f"{end}_field")
-        density = project.density(end)
-        if path:
-            density = of_peak_one(read_density(path, project.mesh, field=field, as_mass=options.mass))
-        elif field:
-            raise SettingsError(f"--{end}-field names a field of a file. Give --{end} FILE too.")
-        if not density.any():
-            raise DensityError(
-                f"{path or options.file}: the {end} density is zero everywhere. Give it some mass."
-            )
-        changes[end] = density
-    return replace(project, **changes)
+        if path := getattr(options, end):
+            read = read_named(options, end, project.mesh)
+            changes[end], sources[end] = of_peak_one(read.density), f"{path}: {read.description}"
+        elif not project.density(end).any():
+            raise DensityError(f"{options.file}: the {end} density is zero everywhere. Give it some mass.")
+    return replace(project, **changes), sources
 
 
 def _warm_up(project: Project) -> None:
@@ -107,8 +102,9 @@ def _solve(project: Project, stop: threading.Event) -> Solution:
         return solve(*arrays, **asdict(settings), progress=watch, stop=stop, start=project.solution)
 
 
-def _describe(solution: Solution) -> str:
+def _describe(solution: Solution, sources: dict[str, str]) -> str:
     rows = {
+        **sources,
         "status": solution.status,
         "iterations": solution.iterations,
         "residual": f"{solution.residual:.3e}",

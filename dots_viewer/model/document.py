@@ -104,7 +104,7 @@ class Document:
     @property
     def stem(self) -> str:
         """What to call the files that are made of it."""
-        return Path(self.name).stem
+        return Path(self.name.removesuffix(".gz")).stem
 
     @property
     def painting(self) -> Painting:

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from core.io.writers.csv import write_csv
+from core.io.writers.gifti import write_gifti
 from core.io.writers.npz import write_npz
 from core.io.writers.ply import write_ply
 from core.io.writers.pvd import write_pvd
@@ -16,7 +17,7 @@ from dots_viewer.model.project import Project, as_project
 from dots_viewer.model.series import series_of
 from dots_viewer.render.options import DATA_SUFFIXES, require_suffix
 
-_WRITERS = {".npz": write_npz, ".pvd": write_pvd, ".csv": write_csv}
+_WRITERS = {".npz": write_npz, ".pvd": write_pvd, ".csv": write_csv, ".gii": write_gifti}
 
 
 def export_data(
@@ -26,7 +27,7 @@ def export_data(
     time: float | None = None,
     report: Report = silent,
 ) -> None:
-    """Write .npz, .pvd or .csv at every known time, or at `time` alone; .ply at `time`, by default 0.5."""
+    """Write .npz, .pvd, .csv or .gii at every known time, or at `time`; .ply at `time`, by default 0.5."""
     path, project = Path(path), as_project(source)
     suffix, series = require_suffix(path, DATA_SUFFIXES, "data"), series_of(project)
     if suffix == ".ply":

@@ -11,7 +11,7 @@ from core.errors import OutputError, SettingsError
 MOVIE_SUFFIXES = ".mp4", ".webm", ".gif"
 FIGURE_SUFFIXES = ".png", ".pdf"
 RESIDUAL_SUFFIXES = ".png", ".svg", ".pdf", ".csv"
-DATA_SUFFIXES = ".npz", ".pvd", ".ply", ".csv"
+DATA_SUFFIXES = ".npz", ".pvd", ".ply", ".csv", ".gii"
 SMALLEST_SIDE, LARGEST_MOVIE_SIDE, LARGEST_PICTURE_SIDE = 16, 4096, 16384
 MOST_PANELS = 100
 _FASTEST_GIF = 50

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -118,6 +118,17 @@ class DensityFile:
         field = obvious_field(self._content.fields)
         return field.name if field else None
 
+    def is_colour(self, field: str) -> bool:
+        """What is not painted has no mass, so a colour needs no rule for missing values."""
+        return one_field(self._content.fields, field).group == COLOURS
+
+    def prepare(self) -> None:
+        """Do now the slow part of reading any field: finding its places. A lone field's faults are raised."""
+        fields = self._content.fields
+        for field in {field.given_on: field for field in fields}.values():
+            with nullcontext() if len(fields) == 1 else suppress(DotsError), self._explaining():
+                self._values(field)
+
     def values(self, field: str | None = None) -> Values:
         """A field as it is in the file, with its negative and missing values."""
         with self._explaining():
@@ -161,7 +172,7 @@ class DensityFile:
     ) -> ImportedDensity:
         values = self._values(field)
         is_alone = len(self._content.fields) == 1 and field.name in ("column 1", "row 1", "frame 1")
-        is_colour = field.group == COLOURS  # What is not painted has no mass.
+        is_colour = field.group == COLOURS
         try:
             density = values.density(as_mass, part, "zero" if is_colour else missing)
         except DensityError as error:
@@ -169,7 +180,7 @@ class DensityFile:
             raise
         given_on, gaps = values.placement.given_on, "without a colour" if is_colour else "missing"
         words = [
-            f"{'its' if is_alone else f'field {field.name!r},'} {len(values.numbers):,} values on "
+            f"{'' if is_alone else f'field {field.name!r}, '}{len(values.numbers):,} values on "
             + ("faces" if given_on == "face" else "vertices"),
             field.remark,
             f"as mass per {given_on}" if as_mass else "as density",

@@ -64,6 +64,8 @@ def _export(
     context: Context, kind: str, formats: dict[str, str], options: dict[str, Any], look: dict[str, Any]
 ) -> None:
     stem = context.document.stem + (f"_{kind}" if kind in ("figure", "residuals") else "")
+    if next(iter(formats)) == ".gii":
+        stem += ".func"  # Connectome Workbench knows a GIFTI file's kind by this.
     path = ask_to_save(context.window, f"Export {kind.capitalize()}", stem, formats)
     if path is None:
         return

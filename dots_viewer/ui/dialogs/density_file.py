@@ -1,26 +1,112 @@
-"""Asking what the numbers of a density file mean."""
+"""Asking what the numbers of a density file mean. What would be loaded shows on the surface."""
 
 from pathlib import Path
 
+from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QWidget
 
+from core.errors import DotsError
+from core.geometry.density import PARTS, Values
+from core.io.readers.density_file import DensityFile, ImportedDensity
+from dots_viewer.model.document import Document, Draft
+from dots_viewer.model.painting import describe, of_peak_one
 from dots_viewer.ui.common.widgets import Choice
 from dots_viewer.ui.dialogs.form import FormDialog
 
+_UNDECIDED = {None: "Choose…"}
+_LETTERS_OF_A_NAME = 24
 
-class DensityFileDialog(FormDialog):
-    def __init__(self, parent: QWidget, verb: str, path: Path, fields: list[str]) -> None:
-        super().__init__(parent, f"{verb} Density", verb, path.name)
-        self.field = Choice(
-            {name: name for name in fields} or {None: ""}, "The column, vertex field or colour channel"
-        )
-        if len(fields) > 1:
-            self.form.addRow("Field", self.field)
-        self.as_mass = Choice(
-            {False: "Density, per unit area", True: "Mass, per vertex"}, "What each number is"
-        )
+
+def _meaning() -> Choice:
+    names = {False: "Density, per unit area", True: "Mass, per vertex or face"}
+    return Choice(names, "What each number is. On an uneven mesh the two meanings differ")
+
+
+class SaveDensityDialog(FormDialog):
+    def __init__(self, parent: QWidget, path: Path) -> None:
+        super().__init__(parent, "Save Density", "Save", path.name)
+        self.as_mass = _meaning()
+        self.as_mass.setItemText(1, "Mass, per vertex")
         self.form.addRow("The numbers are", self.as_mass)
         self.show_remark(
             "One number for each vertex, in the order of the mesh's file. On an uneven mesh the two "
             "meanings differ."
         )
+
+
+class LoadDensityDialog(FormDialog):
+    """It asks only what the file leaves open, and cannot be confirmed until that is settled."""
+
+    def __init__(self, parent: QWidget, document: Document, path: Path, file: DensityFile) -> None:
+        super().__init__(parent, "Load Density", "Load", path.name)
+        self._document, self._file, self._path = document, file, path
+        self.chosen: ImportedDensity | None = None
+        layers = dict.fromkeys([*document.painting.layers, document.brush.layer])
+        self.layer = Choice({each: describe(each).capitalize() for each in layers}, "What it replaces")
+        self.layer.show_value(document.brush.layer)
+        fields = ({} if file.obvious else _UNDECIDED) | {name: name for name in file.names}
+        self.field = Choice(fields, "The column, frame, field or colour channel")
+        self.field.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.field.setMinimumContentsLength(_LETTERS_OF_A_NAME)
+        self.field.show_value(file.obvious)
+        self.as_mass = _meaning()
+        parts = {part: f"Take {words}" for part, words in PARTS.items()}
+        self.part = Choice(
+            _UNDECIDED | parts, "Negative values. The negative part is their size, without the rest"
+        )
+        self.missing = Choice(_UNDECIDED | {"zero": "Take as zero"}, "Missing values: NaN, empty or masked")
+        for text, choice in {
+            "Load as": self.layer,
+            "Field": self.field,
+            "The numbers are": self.as_mass,
+            "Negative values": self.part,
+            "Missing values": self.missing,
+        }.items():
+            self.form.addRow(text, choice)
+            choice.picked.connect(self._preview)
+        self.form.setRowVisible(self.field, len(file.names) > 1 or not file.obvious)
+        self.remark.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
+        self._preview()
+        # Over the side panel, so that the surface stays in sight.
+        self.move(parent.mapToGlobal(parent.rect().topLeft()) + QPoint(8, 260))
+
+    def _preview(self) -> None:
+        self.chosen = None
+        try:
+            values = None if self.field.value is None else self._file.values(self.field.value)
+            obstacle = self._open_question(values) or self._read(values)
+        except DotsError as error:
+            obstacle = str(error).removeprefix(f"{self._path}: ")
+        text = obstacle or (f"Reads {self.chosen.description}." if self.chosen else "")
+        self.show_remark(text[:1].upper() + text[1:], is_obstacle=bool(obstacle))
+        self._document.set(draft=self.chosen and Draft(self.layer.value, of_peak_one(self.chosen.density)))
+
+    def _open_question(self, values: Values | None) -> str:
+        """Show the rows that these values need, and say what is still to choose."""
+        negative = values.negative_count if values else 0
+        missing = values.missing_count if values and not self._file.is_colour(self.field.value) else 0
+        self.form.setRowVisible(self.part, negative > 0)
+        self.form.setRowVisible(self.missing, missing > 0)
+        if values is None:
+            if len(self._file.names) == 1:
+                return "Its only field looks like a numbering or labels. Choose it if it is the density."
+            return f"It holds {len(self._file.names):,} sets of values. Choose the field that is the density."
+        total = len(values.numbers)
+        if negative and self.part.value is None:
+            share = values.negative_share(self.as_mass.value)
+            return (
+                f"Negative values: {negative:,} of {total:,}, with {share} of the mass. Choose what to take."
+            )
+        if missing and self.missing.value is None:
+            return f"Missing values (NaN, empty or masked): {missing:,} of {total:,}. Choose what they mean."
+        return ""
+
+    def _read(self, values: Values | None) -> str:
+        part = self.part.value if values and values.negative_count else None
+        read = self._file.read(
+            self.field.value, as_mass=self.as_mass.value, part=part, missing=self.missing.value
+        )
+        if not read.density.any():
+            return "Every value is zero. Choose another field, part or file."
+        self.chosen = read
+        return ""

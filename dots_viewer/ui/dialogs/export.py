@@ -186,6 +186,7 @@ class DataDialog(ExportDialog):
         ".pvd": "ParaView time series",
         ".ply": "Coloured PLY of one time",
         ".csv": "CSV table",
+        ".gii": "GIFTI time series",
     }
 
     def __init__(self, parent: QWidget, look: Look, time: float) -> None:
@@ -200,4 +201,5 @@ class DataDialog(ExportDialog):
     def _describe(self) -> str:
         self.form.setRowVisible(self.fields["time"], bool(self.options))
         when = "at one time" if self.options else "at every time step"
-        return f"Density, velocity and potential {when}, in the units and vertex order of the mesh's file."
+        what = "Density" if self.format.value == ".gii" else "Density, velocity and potential"
+        return f"{what} {when}, in the units and vertex order of the mesh's file."

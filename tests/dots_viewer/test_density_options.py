@@ -1,0 +1,49 @@
+"""The command line's choices about density files."""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from dots_viewer.cli import main
+
+FILES = Path(__file__).parents[1] / "core" / "io" / "fixtures"
+
+
+@pytest.fixture
+def solve(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(shutil.copytree(FILES, tmp_path / "files"))
+    np.savetxt("signed.txt", np.loadtxt("start.txt") - np.loadtxt("end.txt"))
+    np.savetxt("both.txt", np.column_stack([np.loadtxt("start.txt"), np.loadtxt("end.txt")]))
+    return lambda line: (main(f"solve lh.pial {line}".split()), *capsys.readouterr())
+
+
+@pytest.mark.parametrize(
+    ("files", "said"),
+    [
+        ("signed.txt --part positive --terminal signed.txt --terminal-part negative", "the positive part"),
+        ("start_nan_mask.txt --missing zero --terminal end.txt", "missing taken as zero"),
+        ("both.txt --initial-field 1 --terminal both.txt --terminal-field 2", "field 'column 1'"),
+    ],
+)
+def test_it_says_what_it_read(solve, files, said):
+    status, out, _ = solve(f"--initial {files} --json")
+    assert status == 0 and said in json.loads(out)["initial"]
+    assert json.loads(out)["distance"] == pytest.approx(1.0086, abs=2e-3)
+    assert said in solve(f"--initial {files} -N 3")[1].splitlines()[0]
+
+
+@pytest.mark.parametrize(
+    ("terminal", "remedy"),
+    [
+        ("signed.txt", "--terminal-part positive, negative or absolute"),
+        ("start_nan_mask.txt", "--missing zero"),
+        ("both.txt", "'column 1', 'column 2', with --terminal-field NAME"),
+        ("end.txt --terminal-part negative", "zero everywhere"),
+    ],
+)
+def test_a_refusal_names_the_flag(solve, terminal, remedy):
+    status, out, err = solve(f"--initial start.txt --terminal {terminal}")
+    assert (status, out) == (2, "") and remedy in err
