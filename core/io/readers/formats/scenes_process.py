@@ -36,8 +36,8 @@ def parts_of_3mf(path: str) -> Iterator[Part]:
 
 def parts_of_collada(path: str, notes: list[str]) -> Iterator[Part]:
     """Through the library that trimesh uses, since trimesh itself drops the numbering of the vertices."""
-    import collada  # type: ignore[import-untyped]
-    from collada.common import DaeBrokenRefError, DaeUnsupportedError  # type: ignore[import-untyped]
+    import collada
+    from collada.common import DaeBrokenRefError, DaeUnsupportedError
 
     document = collada.Collada(path, ignore=[DaeUnsupportedError, DaeBrokenRefError])
     if document.errors:
