@@ -11,6 +11,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from core.viewable import Viewable
+
 __version__ = "0.1.0"
 
 # The names are listed in __init__.pyi. Each is imported on first use, so that `dots-viewer --help` answers
@@ -22,6 +24,8 @@ _HOMES = {
     for alias in statement.names
 }
 __all__ = sorted(_HOMES)
+
+Viewable.load_views = lambda: import_module("dots_viewer.render.notebook")
 
 
 def __getattr__(name: str) -> Any:

@@ -38,6 +38,8 @@ class Mesh(Surface):
     """What repair did or found, one short sentence each."""
     file_order: FileOrder | None = None
     file_faces: FileFaces | None = None
+    is_anatomical: bool = False
+    """Whether its format says that x runs to the right of a head, y to the front and z up."""
 
     @property
     def as_in_file(self) -> Surface:

@@ -5,6 +5,7 @@ The libraries' objects are known by their attributes, so neither library is impo
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar, overload
 
@@ -73,8 +74,8 @@ def as_mesh(mesh: Any) -> Mesh:
     """A checked copy of a mesh object. Nothing is repaired, so its vertices keep their numbers."""
     if isinstance(mesh, Surface):
         surface = checked_surface(mesh.vertices, mesh.triangles)
-        known = (mesh.name, mesh.report, mesh.file_order, mesh.file_faces) if isinstance(mesh, Mesh) else ()
-        return Mesh(surface.vertices, surface.triangles, *known)
+        described = mesh if isinstance(mesh, Mesh) else Mesh(mesh.vertices, mesh.triangles)
+        return replace(described, vertices=surface.vertices, triangles=surface.triangles)
     if hasattr(mesh, "cast_to_unstructured_grid"):
         return _of_cells(mesh.cast_to_unstructured_grid())
     if hasattr(mesh, "vertices") and hasattr(mesh, "faces"):

@@ -15,6 +15,7 @@ from core.transport.obstacles import touches_wall
 from core.transport.problem import Problem
 from core.transport.settings import Settings
 from core.transport.variables import Variables
+from core.viewable import Viewable
 
 HISTORY_COLUMNS = ("iteration", "seconds", "eta_D", "eta_P", "eta_proj", "eta_S")
 _GAP_WORTH_A_WORD = 0.1
@@ -35,7 +36,7 @@ class Status(StrEnum):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution:
+class Solution(Viewable):
     """A flow from the initial density at t = 0 to the terminal one at t = 1."""
 
     problem: Problem

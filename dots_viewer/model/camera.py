@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from core.arrays import Floats
 from core.errors import SettingsError
+from core.geometry.mesh import Mesh
 from core.geometry.surface import Surface
 
 VIEW_ANGLE = 25.0
@@ -51,6 +52,10 @@ class Camera:
     def facing(cls, surface: Surface) -> "Camera":
         """A first view: across the thinnest side of the bounding box, a little from above."""
         sides = np.ptp(surface.vertices, axis=0)
+        if isinstance(surface, Mesh) and surface.is_anatomical and sides.min() > 0.2 * sides.max():
+            # A hemisphere is shown upright, from its outer side; anything centred, from the left.
+            is_right = surface.vertices[:, 0].mean() > 0.1 * sides[0]
+            return cls((1 if is_right else -1, 0, 0), up=(0, 0, 1)).turned(0, 10)
         thinnest = 2 if sides[2] < 1.5 * sides.min() or not sides.any() else int(sides.argmin())
         up = (0, 0, 1) if thinnest == 1 else (0, 1, 0)
         camera = cls(_vector(np.eye(3)[thinnest] * (-1 if thinnest == 1 else 1)), up=up)

@@ -6,7 +6,7 @@ import numpy as np
 
 from core.arrays import Array, Floats
 from core.errors import DensityError
-from core.geometry.mesh import FileOrder, Mesh
+from core.geometry.mesh import FileFaces, FileOrder, Mesh
 from core.geometry.remesh.remeshed import Remeshed
 from core.transport.balance import is_unbalanced, piece_masses
 from core.transport.obstacles import is_wall
@@ -48,7 +48,7 @@ def balanced(painting: Painting) -> Painting:
 
 
 def largest_piece(painting: Painting) -> Painting:
-    """Drop every other piece. Per-vertex files keep the numbering of the mesh's file."""
+    """Drop every other piece. Files of values keep the numbering of the mesh's file."""
     mesh = painting.mesh
     kept = mesh.pieces[mesh.triangles[:, 0]] == 0
     surface, old_vertices = mesh.subset(kept)
@@ -57,7 +57,15 @@ def largest_piece(painting: Painting) -> Painting:
     original = mesh.as_in_file
     order = FileOrder(original.vertices, original.triangles[kept], mesh.to_file_order(new_numbers) - 1)
     report = *mesh.report, f"Kept the largest of {mesh.piece_count} pieces."
-    piece = Mesh(surface.vertices, surface.triangles, mesh.name, report, order)
+    faces = mesh.file_faces or FileFaces(len(kept), np.arange(len(kept)))
+    piece = Mesh(
+        surface.vertices,
+        surface.triangles,
+        mesh.name,
+        report,
+        order,
+        FileFaces(faces.count, faces.of_triangle[kept]),
+    )
     return painting.moved_to(piece, lambda _, values: values[old_vertices])
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from core.arrays import Array
 from core.errors import DotsError, ProjectError
 from core.geometry.density import checked_density
-from core.geometry.mesh import FileOrder, Mesh
+from core.geometry.mesh import FileFaces, FileOrder, Mesh
 from core.geometry.surface import checked_surface
 from core.io.archive import read_archive, write_archive
 from core.reporting import Report, silent
@@ -51,6 +51,8 @@ def save_project(source: Project | Solution, path: str | os.PathLike[str], repor
     arrays |= _inside("layers", project.painting.layers)
     if mesh.file_order:
         arrays |= _inside("file", vars(mesh.file_order))
+    if faces := mesh.file_faces:
+        header["mesh"]["faces"], arrays["file/faces"] = faces.count, faces.of_triangle
     if flow := project.flow:
         segments = [stored_solution.header_of(segment) for segment in flow.segments]
         header["result"] = {"layers": list(flow.painting.layers), "segments": segments}
@@ -137,6 +139,12 @@ def _mesh(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Mesh:
         require(to_mesh.max() < len(surface.vertices), "file/to_mesh")
         require(np.array_equal(to_mesh[original.triangles], surface.triangles), "file/triangles")
         order = FileOrder(original.vertices, original.triangles, to_mesh)
-    return Mesh(
-        surface.vertices, surface.triangles, str(header["name"]), tuple(map(str, header["report"])), order
-    )
+    faces = None
+    if (of_triangle := arrays.get("file/faces")) is not None:
+        faces = FileFaces(int(header["faces"]), of_triangle)
+        require(
+            of_triangle.shape == (len(surface.triangles),) and of_triangle.dtype.kind == "i", "file/faces"
+        )
+        require(0 <= of_triangle.min() <= of_triangle.max() < faces.count, "file/faces")
+    name, report = str(header["name"]), tuple(map(str, header["report"]))
+    return Mesh(surface.vertices, surface.triangles, name, report, order, faces)

@@ -40,6 +40,7 @@ class MeshData:
     cells: Ints | None = None
     """For each face, which of the file's `cell_count` cells it belongs to, as on the outside of a volume."""
     cell_count: int = 0
+    is_anatomical: bool = False
     notes: tuple[str, ...] = ()
     """Sentences for the mesh's report."""
 

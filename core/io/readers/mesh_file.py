@@ -25,7 +25,7 @@ def load_mesh(path: str | os.PathLike[str], report: Report = silent) -> Mesh:
     with naming(path, MeshError):
         data = _read(path, part_of(report, 0, 0.5))
         mesh = repair(unrepaired(data, part_of(report, 0.5, 0.6)), path.name, part_of(report, 0.6, 1))
-        return replace(mesh, report=(*data.notes, *mesh.report))
+        return replace(mesh, report=(*data.notes, *mesh.report), is_anatomical=data.is_anatomical)
 
 
 def _read(path: Path, report: Report) -> MeshData:

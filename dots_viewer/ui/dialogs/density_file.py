@@ -67,6 +67,9 @@ class LoadDensityDialog(FormDialog):
         self.form.setRowVisible(self.field, len(file.names) > 1 or not file.obvious)
         self.remark.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
         self._preview()
+        for choice in self.missing, self.part, self.field:
+            if choice.value is None and self.form.isRowVisible(choice):
+                choice.setFocus()
         # Over the side panel, so that the surface stays in sight.
         self.move(parent.mapToGlobal(parent.rect().topLeft()) + QPoint(8, 260))
 

@@ -12,7 +12,8 @@ from core.errors import DensityError, DotsError, MeshError
 from core.geometry.repair import repair
 from core.io.readers.density_file import DensityFile, read_density, read_series
 from core.io.readers.mesh_file import load_mesh
-from tests.shapes import grid
+from dots_viewer.model.camera import Camera
+from tests.shapes import grid, sphere
 from tests.shared_data import shared
 
 MESH = repair(grid(5, 3))
@@ -130,3 +131,13 @@ def test_a_real_cortex():
     np.testing.assert_allclose(positive - negative, nib.load(depth).agg_data(), atol=1e-6)
     with pytest.raises(DensityError, match="4 of 10,242 values are negative"):
         read_density(shared("brain/thick_left.gii.gz"), cortex)
+
+
+@pytest.mark.parametrize("side", [-1, 1])
+def test_a_hemisphere_is_first_seen_upright_from_outside(tmp_path, side):
+    ball = sphere(1)
+    nib.freesurfer.write_geometry(
+        tmp_path / "pial", ball.vertices * [30, 80, 60] + [35 * side, 0, 0], ball.triangles
+    )
+    _, up, back = Camera.facing(load_mesh(tmp_path / "pial")).axes
+    assert up[2] > 0.95 and side * back[0] > 0.95

@@ -7,10 +7,12 @@ import pytest
 import pyvista as pv
 import scipy.sparse as sp
 
+import dots_viewer as dots
 from core.errors import DensityError, SettingsError
 from core.geometry.repair import repair
 from core.io.readers.density_file import DensityFile, read_density, read_series
 from core.io.readers.mesh_file import load_mesh
+from dots_viewer.model.edits import largest_piece
 from tests.shapes import grid, jittered
 
 MESH = repair(jittered(grid(4, 3), 0.05, seed=1))
@@ -210,3 +212,10 @@ def test_series(file_with, content):
     assert read_density(path, TALL, field=names[1]).tolist() == FRAMES[1].tolist()
     with pytest.raises(DensityError, match="several sets"):
         read_density(path, TALL)
+
+
+def test_a_project_and_its_largest_piece_still_know_the_files_faces(tmp_path, load):
+    content = "OFF\n7 2 0\n5 0 0\n6 0 0\n5 1 0\n" + "\n".join(POINTS[:4]) + "\n3 0 1 2\n4 3 4 5 6\n"
+    project = dots.Project.on_mesh(load("m.off", content))
+    dots.save_project(project.with_painting(largest_piece(project.painting)), tmp_path / "a.dots")
+    assert read_density([9, 2], dots.load_project(tmp_path / "a.dots").mesh).tolist() == [2] * 4

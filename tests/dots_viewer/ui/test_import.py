@@ -57,7 +57,7 @@ def test_each_open_choice_is_asked_and_previewed(start, blank, tmp_path):
         changed = [np.nonzero((look != bare).any(axis=2))[1].mean() for look in (user.look(), positive)]
         assert changed[0] + 100 < changed[1]
         pick(dialog.layer, "terminal")
-        click(dialog.confirm)
+        QTest.keyClick(dialog, Qt.Key.Key_Return)
 
     user.will_answer(answer)
     drop(user, tmp_path / "a.csv")

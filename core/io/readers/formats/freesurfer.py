@@ -50,7 +50,7 @@ def read_surface(file: InputFile) -> MeshData:
                 raise count_exceeds_file(vertex_count + face_count, "vertices and faces")
             check_size(vertex_count, face_count)
         vertices, triangles = _through_a_file(read_geometry, file.data)
-    return MeshData(vertices, triangles.ravel(), triangle_sizes(triangles))
+    return MeshData(vertices, triangles.ravel(), triangle_sizes(triangles), is_anatomical=True)
 
 
 def read_overlay(file: InputFile, counts: Counts) -> FieldSet:

@@ -40,7 +40,7 @@ def read_surface(file: InputFile) -> MeshData:
         )
     if points[0].shape[1:] != (3,) or triangles[0].shape[1:] != (3,):
         raise damaged("its points or triangles do not come in threes")
-    return MeshData(points[0], triangles[0].ravel(), triangle_sizes(triangles[0]))
+    return MeshData(points[0], triangles[0].ravel(), triangle_sizes(triangles[0]), is_anatomical=True)
 
 
 def read_maps(file: InputFile, counts: Counts) -> FieldSet:

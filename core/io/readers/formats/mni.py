@@ -44,4 +44,5 @@ def read_mni(file: InputFile) -> MeshData:
         sizes.astype(np.int64),
         colours=colours if colouring == VERTEX_COLOURS else None,
         face_colours=colours if colouring == FACE_COLOURS else None,
+        is_anatomical=True,
     )
