@@ -2,7 +2,9 @@
 
 import multiprocessing
 import threading
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 
 import psutil
 
@@ -16,9 +18,9 @@ from dots_viewer.model.warm_up import warm_up
 SIZES = (5_000, 31), (50_000, 31), (5_000, 310)
 
 
-def measure(arrays: Arrays, settings: Settings) -> tuple[int, int, int, float]:
-    """Resident bytes with the imports and kernels loaded, and at the peak; iterations; seconds."""
-    warm_up("fast")
+@contextmanager
+def resident_bytes() -> Iterator[list[int]]:
+    """Samples of this process's memory, from now to the end of the block."""
     process, is_done = psutil.Process(), threading.Event()
     samples = [process.memory_info().rss]
 
@@ -28,9 +30,18 @@ def measure(arrays: Arrays, settings: Settings) -> tuple[int, int, int, float]:
 
     sampler = threading.Thread(target=sample)
     sampler.start()
-    solution = dots.solve(*arrays, **vars(settings))
-    is_done.set()
-    sampler.join()
+    try:
+        yield samples
+    finally:
+        is_done.set()
+        sampler.join()
+
+
+def measure(arrays: Arrays, settings: Settings) -> tuple[int, int, int, float]:
+    """Resident bytes with the imports and kernels loaded, and at the peak; iterations; seconds."""
+    warm_up("fast")
+    with resident_bytes() as samples:
+        solution = dots.solve(*arrays, **vars(settings))
     return samples[0], max(samples), solution.iterations, solution.seconds
 
 

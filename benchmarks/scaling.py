@@ -37,7 +37,8 @@ def run() -> None:
         solver = dots.Solver(*arrays[:2])
         history = solver.solve(*arrays[2:], steps=steps, max_iterations=200).history[2:]
         seconds = np.median(np.diff(history[:, 1]) / np.diff(history[:, 0]))
-        (poisson,) = solver._engine._poisson._built.values()
+        assert solver._runner._engine
+        (poisson,) = solver._runner._engine._poisson._built.values()
         rate, first = bytes_an_iteration(poisson, len(arrays[1])) / seconds, first or seconds
         rows.append(
             (

@@ -4,11 +4,13 @@ from core.errors import DensityError as DensityError
 from core.errors import DotsError as DotsError
 from core.errors import GraphicsError as GraphicsError
 from core.errors import MeshError as MeshError
+from core.errors import ObstacleError as ObstacleError
 from core.errors import OutputError as OutputError
 from core.errors import ProblemTooLargeError as ProblemTooLargeError
 from core.errors import ProjectError as ProjectError
 from core.errors import SettingsError as SettingsError
 from core.errors import UnbalancedPiecesError as UnbalancedPiecesError
+from core.errors import WalledOffError as WalledOffError
 from core.geometry.mesh import Mesh as Mesh
 from core.io.readers.density_file import read_density as read_density
 from core.io.readers.mesh_file import load_mesh as load_mesh

@@ -86,8 +86,11 @@ def solve_keyframes(
     if len(keyframes) < 2:
         raise DensityError("There is only one density; give two keyframes or more.")
     ends = list(pairwise([*keyframes, keyframes[0]] if loop else keyframes))
-    even = np.ones(len(solver.surface.vertices))
-    earlier = EarlierSegments(_segments_of(start, solver), like=cross_fade(solver, even, even, options))
+    # Not an even density, whose cross-fade would ask for the whole mesh's memory even with focus.
+    anywhere = np.any(keyframes, axis=0) * 1.0
+    earlier = EarlierSegments(
+        _segments_of(start, solver), like=cross_fade(solver, anywhere, anywhere, options)
+    )
 
     def kept(segment: Solution) -> Solution:
         is_large = len(ends) > 1 and len(ends) * sum(each.nbytes for each in segment.variables) > WHOLE_BYTES

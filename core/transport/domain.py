@@ -34,6 +34,8 @@ class Domain:
     """On the vertices of `surface`."""
     zoom: float = 1.0
     """The whole mesh's `scale` over this one."""
+    share: float = 1.0
+    """Of the area between the walls; under 1 if a focus has left anything out."""
 
     is_coarse: ClassVar[bool] = False
 
@@ -45,13 +47,15 @@ class Domain:
             )
         origin = surface.vertices[surface.triangles[0, 0]]
         scaled = longest_edge_first(Surface((surface.vertices - origin) / scale, surface.triangles))
-        base = scaled.vertices[scaled.triangles[:, 1]] - scaled.vertices[scaled.triangles[:, 0]]
+        base = np.subtract(*(scaled.vertices.take(corner, axis=0) for corner in scaled.triangles.T[:2]))
         solid = 2 * scaled.face_areas > FLATTEST * np.einsum("ti,ti->t", base, base)
         if not solid.any():
             raise MeshError("No triangle of the mesh has any area; check its coordinates.")
         unit, vertex_ids = scaled.subset(solid)
         if not solid.all():  # What was left out may have stretched the box.
             unit, scale = Surface(unit.vertices / unit.scale, unit.triangles), scale * unit.scale
+        elif len(vertex_ids) == len(scaled.vertices):
+            unit = scaled  # Its areas are known.
         return cls(surface, unit, vertex_ids, np.flatnonzero(solid), scale, np.ones(len(unit.triangles)))
 
     def among(self, obstacles: Floats | None) -> "Domain":
@@ -67,6 +71,11 @@ class Domain:
         return Domain(
             self.surface, unit, *ids, self.scale, slowness_of(levels[kept], unit.triangles), obstacles
         )
+
+    def has_obstacles(self, obstacles: Floats | None) -> bool:
+        if obstacles is None or self.obstacles is None:
+            return obstacles is self.obstacles
+        return np.array_equal(obstacles, self.obstacles)
 
     def triangles_within(self, inside: Array) -> Array:
         """Which triangles of `unit` have all their corners in a mask of its vertices."""
@@ -86,6 +95,7 @@ class Domain:
             self.slowness[is_kept],
             self.obstacles,
             self.zoom / part.scale,
+            min(self.share * part.area / self.unit.area, np.nextafter(1, 0)),
         )
 
     def congestion(self, theta: float) -> float:

@@ -6,6 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
+
+from core.arrays import Floats
 from core.transport.discrete.grid import Layout
 from core.transport.discrete.poisson import PoissonCache
 from core.transport.domain import Domain
@@ -24,6 +27,10 @@ class Watch:
     progress: Callable[[Progress], object] | None
     stop: threading.Event
     began: float = field(default_factory=time.perf_counter)
+    earlier: Floats | None = None
+    """The history of this solve's runs on smaller regions."""
+    earlier_seconds: float = 0.0
+    """Spent in the calls that this one goes on from."""
 
     @property
     def seconds(self) -> float:
@@ -31,11 +38,30 @@ class Watch:
 
     def showing(self, change: Callable[[Solution], Solution]) -> "Watch":
         """With every snapshot passed through `change`."""
-        if (progress := self.progress) is None:
-            return self
-        return replace(
-            self, progress=lambda now: progress(replace(now, snapshot=lambda: change(now.snapshot())))
+        return self._telling(lambda now: replace(now, snapshot=lambda: change(now.snapshot())))
+
+    def after(self, solution: Solution) -> "Watch":
+        """For a run that counts on from where `solution`, which has just ended, left off."""
+        watch = replace(
+            self, earlier=solution.history, earlier_seconds=max(solution.seconds - self.seconds, 0)
         )
+
+        def counted_on(now: Progress) -> Progress:
+            history = watch.whole_history(now.history)
+            return replace(now, iteration=int(history[-1, 0]), seconds=history[-1, 1], history=history)
+
+        return watch._telling(counted_on)
+
+    def whole_history(self, history: Floats) -> Floats:
+        if self.earlier is None:
+            return history
+        shifted = history.copy()
+        shifted[:, :2] += self.earlier[-1, 0], self.earlier_seconds
+        return np.vstack([self.earlier[:-1], shifted])
+
+    def _telling(self, change: Callable[[Progress], Progress]) -> "Watch":
+        progress = self.progress
+        return replace(self, progress=progress and (lambda now: progress(change(now))))
 
 
 class Engine:
@@ -48,7 +74,7 @@ class Engine:
 
     def run(self, problem: Problem, settings: Settings, start: Start, watch: Watch) -> Solution:
         def as_asked(solution: Solution) -> Solution:
-            return replace(solution, settings=settings)
+            return replace(solution, settings=settings, history=watch.whole_history(solution.history))
 
         in_own_box = replace(settings, theta=self.domain.congestion(settings.theta))
         watch = watch.showing(as_asked)

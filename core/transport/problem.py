@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from core.arrays import Floats
@@ -33,6 +34,11 @@ class Problem:
     def on(self, domain: Domain, tol: float) -> "Problem":
         """The same problem on a part of the surface, or on a coarse copy."""
         return self if domain is self.domain else Problem.of(domain, *self.given, tol)
+
+    def has_ends_of(self, other: "Problem") -> bool:
+        """Whether the two were given the same densities, but for a factor."""
+        pairs = zip(self.given, other.given, strict=True)
+        return all(np.allclose(a / a.max(), b / b.max(), rtol=1e-12, atol=0) for a, b in pairs)
 
 
 def _of_mass_one(domain: Domain, given: Floats, name: str) -> Floats:

@@ -19,10 +19,14 @@ class Progress:
     """As `Solution.history`."""
     snapshot: Callable[[], Solution]
     """A copy of the current iterate. Call it only before the progress callback returns."""
+    is_draft: bool = False
+    """Whether the figures are those of a focus's draft, which comes before the first iteration."""
 
     @property
     def fraction(self) -> float:
         """How far the residual has come from its first value towards tol, on a log scale."""
+        if self.is_draft:
+            return 0.0
         etas = self.history[:, 2:].max(axis=1)
         moved = etas[1:] if len(etas) > 1 else etas  # The start's own residual says little.
         first, best = moved[0], moved.min()

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from typing import Any, TypedDict, TypeVar
 
-from core.setting_kinds import Number, OneOf, Setting
+from core.setting_kinds import Number, OneOf, Setting, Switch
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _METHOD_TITLES = {"fast": "Fast", "socp": "SOCP"}
@@ -82,6 +82,12 @@ class Settings:
         is_optional=True,
         metavar="SECONDS",
     ).default(None)
+    focus: bool = Switch(
+        role="effort",
+        help="solve only where the mass goes",
+        tooltip="Solve only where the mass goes. A quick draft finds that region, and it grows if mass "
+        "reaches its rim. The flow is the same, and on a large mesh it comes many times sooner.",
+    ).default(False)
 
     def __post_init__(self) -> None:
         for name, setting in SETTINGS.items():
@@ -110,6 +116,7 @@ class KeywordSettings(TypedDict, total=False):
 
     max_iterations: int
     time_limit: float | None
+    focus: bool
 
 
 SETTINGS: dict[str, Setting] = {field.name: field.metadata["setting"] for field in fields(Settings)}

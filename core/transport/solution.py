@@ -78,6 +78,8 @@ class Solution(Viewable):
     @property
     def caveat(self) -> str | None:
         """η_dot is relative to the whole mesh, so a transport tiny beside it can meet tol too soon."""
+        if self.is_draft:
+            return "This is only the draft, on a coarse copy of the mesh. Solve again to go on."
         if self.status != Status.CONVERGED or self.gap < _GAP_WORTH_A_WORD:
             return None
         return (
@@ -97,6 +99,11 @@ class Solution(Viewable):
     def region(self) -> Array:
         """(V,) bool: where it was solved. The triangles with all their corners there were used."""
         return self.problem.domain.region
+
+    @property
+    def region_share(self) -> float:
+        """The region's share of the area between the walls: 1 without focus."""
+        return float(self.problem.domain.share)
 
     @property
     def is_draft(self) -> bool:

@@ -7,14 +7,16 @@ from typing import Unpack
 
 from numpy.typing import ArrayLike
 
+from core.arrays import Floats
 from core.errors import SettingsError
 from core.geometry.mesh_objects import MeshObject, accepts_mesh, as_surface
 from core.transport.domain import Domain
-from core.transport.engine import Engine, Watch
-from core.transport.iteration.start import choose_start
-from core.transport.memory_estimate import require_memory
+from core.transport.engine import Watch
+from core.transport.focus.search import Search
+from core.transport.obstacles import checked_obstacles
 from core.transport.problem import Problem
 from core.transport.progress import Progress
+from core.transport.runner import Runner
 from core.transport.settings import KeywordSettings, Settings, takes_settings
 from core.transport.solution import Solution
 
@@ -28,16 +30,18 @@ class Solver:
 
     def __init__(self, vertices: ArrayLike | MeshObject, triangles: ArrayLike | None = None) -> None:
         self.surface = as_surface(vertices, triangles)
-        self._last: Solution | None = None
+        self._runner = Runner()
+        self._search: Search | None = None
         self._busy = threading.Lock()
 
     @cached_property
     def _domain(self) -> Domain:
         return Domain.of(self.surface)
 
-    @cached_property
-    def _engine(self) -> Engine:
-        return Engine(self._domain)
+    def _search_among(self, obstacles: Floats | None) -> Search:
+        if self._search is None or not self._search.ground.has_obstacles(obstacles):
+            self._search = Search(self._domain.among(obstacles), self._runner)
+        return self._search
 
     @takes_settings
     def solve(
@@ -49,6 +53,7 @@ class Solver:
         theta: float = Settings.theta,
         method: str = Settings.method,
         *,
+        obstacles: ArrayLike | None = None,
         progress: Callable[[Progress], object] | None = None,
         stop: threading.Event | None = None,
         start: Solution | None = None,
@@ -57,18 +62,20 @@ class Solver:
         """Like the function `solve`."""
         watch = Watch(progress, stop or threading.Event())
         settings = Settings(steps, tol, theta, method, **keywords)
-        require_memory(len(self.surface.vertices), len(self.surface.triangles), settings)
+        levels = checked_obstacles(obstacles, len(self.surface.vertices))
         if start is not None and not start.problem.domain.surface.is_like(self.surface):
             raise SettingsError("The start is a solution on another mesh; leave it out.")
         with self._busy:
-            problem = Problem.of(self._domain, initial, terminal, settings.tol)
-            first = choose_start(problem, settings, start or self._last)
-            self._last = self._engine.run(problem, settings, first, watch)
-            return self._last
+            search, runner = self._search_among(levels), self._runner
+            whole = Problem.of(search.ground, initial, terminal, settings.tol)
+            if settings.focus:
+                return search.solve(whole, settings, start, watch)
+            first = runner.start(whole, settings, runner.earlier(whole, start))
+            return runner.run(whole, settings, first, watch)
 
     def forget(self) -> None:
         """Drop the last solution, so that the next solve starts afresh. The factorisation stays."""
-        self._last = None
+        self._runner.forget()
 
 
 @accepts_mesh
@@ -83,6 +90,7 @@ def solve(
     theta: float = Settings.theta,
     method: str = Settings.method,
     *,
+    obstacles: ArrayLike | None = None,
     progress: Callable[[Progress], object] | None = None,
     stop: threading.Event | None = None,
     start: Solution | None = None,
@@ -96,6 +104,10 @@ def solve(
     or "socp" (Algorithm 1 of Chen, Lin and Zhou). The solve also ends after `max_iterations` or
     `time_limit` seconds, or once `stop` is set; `Solution.status` says which. `progress` is called
     whenever the residuals are measured. `start` is an earlier solution to go on from.
+
+    `obstacles` is a level from 0 to 1 for each vertex: from 0.95 up a wall, and below that slow ground,
+    whose lengths count 1 / (1 − level) times. With `focus`, a draft on a coarse copy finds where the mass
+    goes, and only that `Solution.region` is solved.
     """
     return Solver(vertices, triangles).solve(
         initial,
@@ -104,6 +116,7 @@ def solve(
         tol,
         theta,
         method,
+        obstacles=obstacles,
         progress=progress,
         stop=stop,
         start=start,

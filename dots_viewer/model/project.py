@@ -46,8 +46,7 @@ class Project:
         mesh = mesh or Mesh(solution.vertices, solution.triangles)
         if not mesh.is_like(problem.domain.surface):
             raise ProjectError("The solution is not of this mesh; give the mesh that it was solved on.")
-        ends = (problem.domain.on_vertices(density) for density in (problem.initial, problem.terminal))
-        return replace(cls.on_mesh(mesh, *ends), obstacles=solution.obstacles).solved_by(solution)
+        return replace(cls.on_mesh(mesh, *problem.given), obstacles=solution.obstacles).solved_by(solution)
 
     def solved_by(self, solution: Solution) -> "Project":
         flow = Flow((solution,), self.painting)

@@ -10,6 +10,8 @@ import numpy as np
 from core.arrays import Array, Floats
 from core.transport.compact import CompactVariables
 from core.transport.domain import Domain
+from core.transport.focus.cells import Cells
+from core.transport.focus.coarse import CoarseDomain
 from core.transport.problem import Problem
 from core.transport.settings import Settings
 from core.transport.solution import HISTORY_COLUMNS, Solution, Status
@@ -28,14 +30,19 @@ def header_of(solution: Solution) -> dict[str, Any]:
 
 
 def arrays_of(solution: Solution) -> dict[str, Array]:
-    return {"history": solution.history, **solution.stored_variables}
+    arrays, domain = {"history": solution.history, **solution.stored_variables}, solution.problem.domain
+    if solution.region_share < 1:
+        arrays["region"] = solution.region
+    if isinstance(domain, CoarseDomain):
+        arrays |= {f"draft/{name}": values for name, values in domain.cells._asdict().items()}
+    return arrays
 
 
 def restored(
-    header: Mapping[str, Any], arrays: Mapping[str, Array], domain: Domain, initial: Floats, terminal: Floats
+    header: Mapping[str, Any], arrays: Mapping[str, Array], ground: Domain, initial: Floats, terminal: Floats
 ) -> Solution:
-    """`domain` is the whole mesh among its obstacles, which the segments of a flow share."""
-    settings = Settings(**header["settings"])
+    """`ground` is the whole mesh among its obstacles, which the segments of a flow share."""
+    settings, domain = Settings(**header["settings"]), _solved_domain(arrays, ground)
     vertices, steps, history = len(domain.unit.vertices), settings.steps, arrays["history"]
     vectors = len(domain.unit.triangles), 2, steps + 1
     shapes: dict[str, tuple[int, ...]] = {"phi": (vertices, steps + 1), "rho": (vertices, steps)}
@@ -54,6 +61,27 @@ def restored(
     )
     problem = Problem.of(domain, initial, terminal, settings.tol)
     return Solution(problem, settings, Status(header["status"]), variables, history, distance, gap, sigma)
+
+
+def _solved_domain(arrays: Mapping[str, Array], ground: Domain) -> Domain:
+    domain = ground
+    if (region := arrays.get("region")) is not None:
+        require(
+            region.shape == (len(ground.surface.vertices),) and region.dtype == bool, "the result's region"
+        )
+        require(bool(ground.triangles_within(region[ground.vertex_ids]).any()), "the result's region")
+        domain = ground.part(region[ground.vertex_ids])
+    if "draft/seeds" not in arrays:
+        return domain
+    seeds, labels, triangles = cells = Cells(*(arrays[f"draft/{name}"] for name in Cells._fields))
+    count = len(domain.vertex_ids)
+    is_shaped = seeds.ndim == 1 and labels.shape == (count,) and triangles.shape[1:] == (3,)
+    require(is_shaped and all(each.dtype == np.int64 for each in cells), "the draft")
+    require(seeds.min() >= 0 and seeds.max() < count, "the draft")
+    require(all(np.array_equal(np.unique(each), np.arange(len(seeds))) for each in cells[1:]), "the draft")
+    coarse = CoarseDomain.of_cells(domain, cells)
+    require(coarse.unit.face_areas.min() > 0, "the draft")
+    return coarse
 
 
 def require(is_sound: bool, part: str) -> None:

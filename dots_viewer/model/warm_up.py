@@ -34,7 +34,7 @@ def _solver(method: str, tol: float) -> None:
     """A few rounds of a small problem. A tight tol takes it into float64."""
     initial, terminal = (1.0 * (_X < 3), 1.0 * (_X > 8)) if tol > 1e-6 else (1 + _X, 12 - _X)
     arrays = _STRIP.vertices, _STRIP.triangles, initial, terminal
-    solve(*arrays, 7, tol, method=method, max_iterations=2000).paths(1)
+    solve(*arrays, 7, tol, method=method, max_iterations=2000, focus=tol > 1e-6).paths(1)
 
 
 def _mesh_tools() -> None:

@@ -1,0 +1,77 @@
+"""A quick solve on a coarse copy, which shows the flow at once and tells where it goes."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from core.arrays import Array, Floats
+from core.transport.domain import Domain
+from core.transport.engine import Engine, Watch
+from core.transport.focus.cells import cells_of
+from core.transport.focus.coarse import CoarseDomain
+from core.transport.focus.region import loads, widened
+from core.transport.iteration.start import afresh
+from core.transport.memory_estimate import require_memory
+from core.transport.problem import Problem
+from core.transport.progress import Progress
+from core.transport.settings import Settings
+from core.transport.solution import Solution, Status
+
+_FEWEST_CELLS, _MOST_CELLS, _VERTICES_A_CELL = 200, 2000, 4
+_TOL, _MOST_ITERATIONS = 1e-3, 150
+_LEFT_OUT = 0.01
+"""The share of the load that may lie off the routes. Most of it is the draft's noise."""
+_HANDICAP = 1.12
+"""A route is kept if it would win were the chosen one this much longer: more than a coarse copy's error."""
+_COLLAR_RINGS = 2
+
+
+class Drafter:
+    """Keeps the coarse copy of one domain, and its factorisation."""
+
+    def __init__(self, fine: Domain) -> None:
+        count = np.clip(len(fine.unit.vertices) // _VERTICES_A_CELL, _FEWEST_CELLS, _MOST_CELLS)
+        self.coarse = CoarseDomain.of_cells(fine, cells_of(fine, int(count)))
+        self._engine = Engine(self.coarse)
+
+    def draft(self, whole: Problem, settings: Settings, watch: Watch) -> Solution:
+        require_memory(len(self.coarse.unit.vertices), len(self.coarse.unit.triangles), settings)
+        return _solved(self._engine, whole.on(self.coarse, _TOL), settings, watch)
+
+    def routes(self, draft: Solution) -> Array:
+        """Which of the caller's vertices the draft's mass passes."""
+        return self.coarse.on_vertices(_traffic(draft)) >= 1
+
+    def rival_routes(self, draft: Solution, watch: Watch) -> Array:
+        """Where mass would go if the draft's routes were slower. No rim shows a shorter way elsewhere."""
+        coarse = self.coarse
+        taken = widened(coarse, _traffic(draft) >= 1, _COLLAR_RINGS)
+        slowness = coarse.slowness * (1 + (_HANDICAP - 1) * taken[coarse.unit.triangles].mean(axis=1))
+        slowed = replace(coarse, slowness=slowness)
+        rival = _solved(Engine(slowed), replace(draft.problem, domain=slowed), draft.settings, watch)
+        has_left = loads(rival)[~taken].sum(axis=0).max() > 2 * _LEFT_OUT
+        return self.routes(rival) & has_left
+
+
+def announce(draft: Solution, watch: Watch) -> None:
+    """As iteration 0: the solve proper has yet to begin."""
+    if watch.progress:
+        history = np.array([[0, watch.seconds, *draft.history[-1, 2:]]])
+        figures = 0, watch.seconds, draft.residual, draft.distance, draft.settings.tol, history
+        watch.progress(Progress(*figures, lambda: replace(draft, status=Status.RUNNING), is_draft=True))
+
+
+def _solved(engine: Engine, problem: Problem, settings: Settings, watch: Watch) -> Solution:
+    rough = replace(settings, tol=_TOL, max_iterations=_MOST_ITERATIONS)
+    solution = engine.run(problem, rough, afresh(problem, settings.steps), replace(watch, progress=None))
+    return replace(solution, settings=settings)
+
+
+def _traffic(draft: Solution) -> Floats:
+    """At least 1 on the vertices that at some time are among the densest, which bear nearly all the load."""
+    shares = loads(draft)
+    densities = shares / draft.problem.domain.unit.vertex_areas[:, None]
+    order = np.argsort(densities, axis=0)
+    lightest = (np.cumsum(np.take_along_axis(shares, order, 0), axis=0) > _LEFT_OUT).argmax(axis=0)
+    times = np.arange(shares.shape[1])
+    return (densities / (densities[order[lightest, times], times] + np.finfo(np.float32).tiny)).max(axis=1)

@@ -1,0 +1,85 @@
+"""Walls and slow ground, against what is known of them."""
+
+import pickle
+
+import numpy as np
+import pytest
+
+import dots_viewer as dots
+from tests.core.transport.focus.scenes import blob, wall
+from tests.core.transport.problems import both_methods, solve
+from tests.shapes import grid, joined
+
+SHEET = grid(21)
+ENDS = blob(SHEET, (0.25, 0.3), 0.18), blob(SHEET, (0.75, 0.3), 0.18)
+
+
+@both_methods
+@pytest.mark.parametrize("level", [np.float32(0.95), True])
+def test_a_wall_is_the_mesh_with_its_triangles_cut_out(method, level):
+    is_wall = wall(SHEET, doors=[(0.6, 0.8)]) > 0
+    cut, kept = SHEET.subset(~is_wall[SHEET.triangles].any(axis=1))
+    settings = {"steps": 7, "tol": 1e-3, "theta": 1e-3, "method": method}
+    walled = solve(SHEET, *ENDS, obstacles=is_wall * level, **settings)
+    expected = solve(cut, *(end[kept] for end in ENDS), **settings)
+    assert walled.distance == pytest.approx(expected.distance, rel=1e-5)
+    assert walled.density_at(0.5)[kept] == pytest.approx(expected.density_at(0.5), abs=1e-2)
+    assert np.array_equal(np.flatnonzero(walled.region), kept)
+    assert not walled.density_at(0.5)[is_wall].any()
+
+
+def test_mass_under_a_wall_is_left_out_and_counted():
+    x = SHEET.vertices[:, 0]
+    solution = solve(SHEET, np.ones(441), ENDS[0], steps=7, tol=1e-2, obstacles=x > 0.82)
+    assert solution.mass_under_walls == pytest.approx((0.2, 0))
+    assert solution.density_at(0)[x < 0.82] == pytest.approx(1.25)
+    assert solve(SHEET, *ENDS, steps=7, tol=1e-2).mass_under_walls == (0, 0)
+
+
+@pytest.mark.parametrize("focus", [False, True])
+def test_walls_that_part_start_from_end_are_explained(focus):
+    obstacles = np.maximum(wall(SHEET), (SHEET.vertices[:, 0] < 0.5) * np.isclose(SHEET.vertices[:, 1], 0.8))
+    with pytest.raises(dots.WalledOffError, match=r"Walls part .* Open a door") as caught:
+        solve(SHEET, *ENDS, obstacles=obstacles, focus=focus)
+    error, (x, y, _) = pickle.loads(pickle.dumps(caught.value)), SHEET.vertices.T
+    assert np.array_equal(error.pieces < 0, obstacles > 0)
+    assert np.array_equal(error.unbalanced, (obstacles == 0) & ((x > 0.5) | (y < 0.8)))
+    assert error.masses.tolist() == [[0, 1, 0], [1, 0, 0]]
+
+
+def test_walls_are_not_blamed_for_pieces_that_were_apart():
+    with pytest.raises(dots.UnbalancedPiecesError, match="separate pieces"):
+        solve(joined(SHEET, SHEET), np.r_[ENDS[0], 0 * ENDS[0]], np.r_[ENDS], obstacles=np.arange(882) == 440)
+
+
+def test_a_solver_follows_changing_obstacles():
+    solver, door = dots.Solver(SHEET.vertices, SHEET.triangles), wall(SHEET, doors=[(0.6, 0.8)])
+    for obstacles in None, door, door / 2, np.zeros(441):
+        again, fresh = (
+            run(*ENDS, steps=7, tol=1e-3, obstacles=obstacles)
+            for run in (solver.solve, dots.Solver(SHEET.vertices, SHEET.triangles).solve)
+        )
+        assert again.distance == pytest.approx(fresh.distance, rel=1e-2)
+
+
+@pytest.mark.parametrize(
+    ("obstacles", "cause"),
+    [
+        (np.r_[0, np.nan, np.zeros(439)], "vertex 1 is nan"),
+        (np.r_[-0.1, np.zeros(440)], "vertex 0 is -0.1"),
+        (np.full(441, 255), "is 255"),
+        (np.zeros(440), r"shape \(440,\), the mesh 441 vertices"),
+        (0.5, "shape"),
+        (np.zeros(441) * 1j, "real numbers"),
+        ("walls.txt", "real numbers"),
+        (np.ones(441), "Every triangle touches a wall"),
+    ],
+)
+def test_bad_obstacles_are_named(obstacles, cause):
+    with pytest.raises(dots.ObstacleError, match=cause):
+        solve(SHEET, *ENDS, obstacles=obstacles)
+
+
+def test_a_density_wholly_under_walls_is_named():
+    with pytest.raises(dots.DensityError, match="All of the terminal density lies under walls"):
+        solve(SHEET, *ENDS, obstacles=ENDS[1] > 0)
