@@ -3,22 +3,19 @@
 import hashlib
 import os
 import re
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.core import event
 from platformdirs import user_cache_path
-
-from core.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _ROOT = Path(__file__).parents[1]
 _USES_NUMBA = re.compile(rb"core\.compiled|numba")
-_ONLY_FOR_KERNELS = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_ONLY_FOR_KERNELS = {"_nrt": False, "no_cpython_wrapper": True}
 
 
 @cache
@@ -47,19 +44,51 @@ def cache_folder(source: Path) -> Path:
     Numba notices a change only in the file that defines a kernel, not in the files of its callees,
     so the folder is named after all of them.
     """
-    digest = hashlib.sha256(numba.__version__.encode())
+    digest = hashlib.sha256()
     for file in kernel_sources(source):
         digest.update(file.read_bytes())
     root = os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("dots-viewer", appauthor=False)
     return Path(root) / "kernels" / digest.hexdigest()[:16]
 
 
+class Deferred:
+    """A function that Numba takes over at its first use. Much of the program can start without Numba."""
+
+    _lock = threading.Lock()
+
+    def __init__(self, function: Callable[..., Any], folder: Path | None, **options: Any) -> None:
+        update_wrapper(self, function)
+        self._function, self._folder, self._options = function, folder, options
+        self._dispatcher: Any = None
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return (self._dispatcher or self.dispatcher)(*arguments, **keywords)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """How Numba sees it, when compiled code calls it."""
+        return self.dispatcher._numba_type_
+
+    @property
+    def dispatcher(self) -> Any:
+        import numba
+
+        from core.kernel_cache import KernelCache
+
+        with self._lock:
+            if self._dispatcher is None:
+                dispatcher = numba.njit(error_model="numpy", no_cfunc_wrapper=True, **self._options)(
+                    self._function
+                )
+                if self._folder:
+                    dispatcher._cache = KernelCache(self._function, self._folder)
+                self._dispatcher = dispatcher
+        return self._dispatcher
+
+
 def _compile(function: Function, **options: Any) -> Function:
-    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
-    if numba.config.DISABLE_JIT:
-        return cast(Function, dispatcher)
-    dispatcher._cache = KernelCache(function, cache_folder(Path(function.__code__.co_filename)))
-    return cast(Function, dispatcher)
+    folder = cache_folder(Path(function.__code__.co_filename))
+    return cast(Function, Deferred(function, folder, nogil=True, **options))
 
 
 def compiled(function: Function) -> Function:
@@ -74,17 +103,18 @@ def kernel(function: Function) -> Function:
 
 def stage(function: Function) -> Function:
     """A loop that only kernels call, and that is cached with them."""
-    return cast(Function, numba.njit(error_model="numpy", **_ONLY_FOR_KERNELS)(function))
+    return cast(Function, Deferred(function, None, **_ONLY_FOR_KERNELS))
 
 
 def inlined(function: Function) -> Function:
     """A small piece of a `kernel`, compiled into each of its callers."""
-    return cast(Function, numba.njit(error_model="numpy", forceinline=True, **_ONLY_FOR_KERNELS)(function))
+    return cast(Function, Deferred(function, None, forceinline=True, **_ONLY_FOR_KERNELS))
 
 
 @contextmanager
 def announcing_compilation(announce: Callable[[bool], object]) -> Iterator[None]:
     """Within the block, `announce(True)` precedes each compilation on any thread, and `False` follows it."""
+    from numba.core import event
 
     class Listener(event.Listener):
         depth = 0

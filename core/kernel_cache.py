@@ -14,6 +14,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+import numba
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
@@ -64,6 +65,7 @@ class KernelCache(NullCache):
         function = self._function
         captured = [cell.cell_contents for cell in function.__closure__ or ()]
         processor = target_context.codegen().magic_tuple()
-        identity = function.__module__, function.__code__.co_firstlineno, sig, processor, sys.version
+        versions = sys.version, numba.__version__
+        identity = function.__module__, function.__code__.co_firstlineno, sig, processor, versions
         digest = hashlib.sha256(repr(identity).encode() + dumps(captured))
         return self._folder / f"{function.__name__.strip('<>')}-{digest.hexdigest()[:16]}.kernel"
