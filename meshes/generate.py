@@ -4,6 +4,7 @@ import json
 import sys
 from dataclasses import replace
 
+import numpy as np
 from PIL import Image
 
 from core.geometry.mesh import Mesh
@@ -25,10 +26,25 @@ def project_of(example: Example) -> Project:
     return Project(mesh, example.initial, example.terminal, Settings(theta=example.theta), camera=camera)
 
 
-def thumbnail(project: Project) -> Image.Image:
+def _drawing(project: Project) -> Image.Image:
     with Offscreen((1000, 800), transparent=True) as view:
         picture = Image.fromarray(view.draw(replace(project, look=replace(project.look, colour_bar=False))))
-    picture = picture.crop(picture.getbbox())
+    return picture.crop(picture.getbbox())
+
+
+def _one_above_the_other(project: Project) -> Image.Image:
+    blank = np.zeros_like(project.initial)
+    start, end = _drawing(replace(project, terminal=blank)), _drawing(replace(project, initial=blank))
+    both = Image.new("RGBA", (start.width, 2 * start.height))
+    both.paste(start)
+    both.paste(end, (0, start.height))
+    return both
+
+
+def thumbnail(project: Project) -> Image.Image:
+    """Densities that would hide each other are drawn apart."""
+    overlap = np.minimum(project.initial, project.terminal).sum() / project.initial.sum()
+    picture = _one_above_the_other(project) if overlap > 1 / 3 else _drawing(project)
     picture.thumbnail(THUMBNAIL, Image.Resampling.LANCZOS)
     card = Image.new("RGBA", THUMBNAIL)
     card.paste(picture, ((card.width - picture.width) // 2, (card.height - picture.height) // 2))
