@@ -6,7 +6,19 @@ from importlib import import_module
 from core.parallel.team import core_count
 from dots_viewer.model import warm_up
 
-PARTS = "speed", "reuse", "scaling", "memory", "focus", "accuracy", "particles", "brush", "loading", "live"
+PARTS = (
+    "speed",
+    "reuse",
+    "scaling",
+    "memory",
+    "focus",
+    "accuracy",
+    "particles",
+    "brush",
+    "loading",
+    "waiting",
+    "live",
+)
 
 if unknown := set(sys.argv[1:]) - set(PARTS):
     sys.exit(f"There is no part {unknown.pop()}; choose from {', '.join(PARTS)}.")

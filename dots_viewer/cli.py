@@ -1,10 +1,13 @@
 """The command line: what can be typed. `dots_viewer.commands` does it."""
 
 import argparse
+import atexit
+import gc
 import os
 import re
 import signal
 import sys
+import traceback
 from collections.abc import Sequence
 from importlib import import_module
 from itertools import pairwise
@@ -20,7 +23,7 @@ from dots_viewer.model.look import CHOICES, SWITCHES
 from dots_viewer.render.options import FigureOptions, MovieOptions
 
 _PARTS = "positive", "negative", "absolute"
-BAD_INPUT, INTERRUPTED = 2, 130
+BAD_INPUT, UNEXPECTED, INTERRUPTED = 2, 3, 130
 
 
 class _Parser(argparse.ArgumentParser):
@@ -69,7 +72,7 @@ def _window() -> _Parser:
         f"Optimal transport on surfaces. With no command, opens the window.\n\ncommands:{commands}",
         "examples:\n  dots-viewer hand.off\n  dots-viewer solve --example hand -o hand.dots\n"
         "  dots-viewer render hand.dots -o hand.mp4\n  dots-viewer solve --help\n\n"
-        "exit status: 0 done, 1 not converged, 2 bad input",
+        "exit status: 0 done, 1 not converged, 2 bad input, 3 unexpected error",
     )
     source = parser.add_mutually_exclusive_group()
     source.add_argument("file", nargs="?", type=Path, metavar="MESH_OR_PROJECT", help="what to open")
@@ -214,8 +217,32 @@ def _with_outputs_attached(words: list[str]) -> list[str]:
     return words
 
 
+def _spare_the_collector() -> None:
+    """The libraries make half a million objects that live to the end. Searching them for garbage, while they
+    load and again on the way out, would take a fifth of a short run."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+
+
+def _report_unexpected(error: Exception) -> int:
+    from core.free_memory import address_limit_advice
+
+    if advice := address_limit_advice():
+        cause = str(error).strip().rpartition("\n")[2] or type(error).__name__
+        print(f"dots-viewer: The memory seems to have run out ({cause}). {advice}", file=sys.stderr)
+        return BAD_INPUT
+    if isinstance(error, MemoryError):
+        print("dots-viewer: The memory ran out. Use a smaller mesh, N or picture.", file=sys.stderr)
+        return BAD_INPUT
+    traceback.print_exception(error)
+    print("dots-viewer: This error was unexpected. Please report it, with the lines above.", file=sys.stderr)
+    return UNEXPECTED
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
+    if arguments is None:
+        _spare_the_collector()
     for stream in sys.stdout, sys.stderr:
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")
@@ -234,9 +261,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except DotsError as error:
         print(f"dots-viewer: {error}", file=sys.stderr)
         return BAD_INPUT
-    except MemoryError:
-        print("dots-viewer: The memory ran out. Use a smaller mesh, N or picture.", file=sys.stderr)
-        return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED
     except OSError as error:
@@ -244,3 +268,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
             print(f"dots-viewer: {error}", file=sys.stderr)
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Or Python would complain at exit.
         return BAD_INPUT
+    except Exception as error:
+        return _report_unexpected(error)

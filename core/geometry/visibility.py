@@ -1,7 +1,7 @@
 """Which vertices of a surface a camera sees."""
 
 import numpy as np
-from scipy.ndimage import maximum_filter
+import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Array, Floats, Ints
 from core.compiled import kernel
@@ -18,7 +18,7 @@ def visible(projected: Floats, triangles: Ints) -> Array:
     nearest = np.zeros((_PIXELS, _PIXELS))
     _draw_depths(pixels, triangles, nearest)
     x, y = pixels[in_view, :2].astype(int).clip(0, _PIXELS - 1).T
-    in_view[in_view] = depths[in_view] <= maximum_filter(nearest, 3)[x, y] * (1 - 5e-4)
+    in_view[in_view] = depths[in_view] <= scipy.ndimage.maximum_filter(nearest, 3)[x, y] * (1 - 5e-4)
     return in_view
 
 

@@ -1,7 +1,7 @@
 """Closing seams and cracks. Only boundary vertices are welded, so a closed surface is never touched."""
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Floats, Ints
 from core.geometry.matching import first_equal_row, linked_groups, match_sides
@@ -61,7 +61,7 @@ def _first_near(surface: Surface, rim: Ints, report: Report) -> Ints:
     if len(rim) == 0:
         return rim
     points, reach = surface.vertices[rim], _reach(surface, rim, part_of(report, 0, 0.2))
-    tree = KDTree(points, balanced_tree=False, compact_nodes=False)
+    tree = scipy.spatial.KDTree(points, balanced_tree=False, compact_nodes=False)
     tails, heads = [], []
     for start in range(0, len(rim), BLOCK):
         report(0.2 + 0.6 * start / len(rim))

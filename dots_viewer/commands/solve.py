@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import asdict, replace
 from typing import Any
 
+from core.compiled import announcing_compilation
 from core.errors import DensityError, SettingsError
 from core.io.atomic import check_writable
 from core.transport.memory_estimate import require_memory
@@ -25,6 +26,7 @@ from dots_viewer.model.warm_up import is_compiled, warm_up
 from dots_viewer.render.options import require_suffix
 
 NOT_CONVERGED = 1
+_COMPILING = "Compiling, on the first run only"
 
 
 def run(options: Namespace) -> int:
@@ -73,7 +75,7 @@ def _project(options: Namespace) -> tuple[Project, dict[str, str]]:
 def _warm_up(project: Project) -> None:
     mesh, settings = project.mesh, project.settings
     require_memory(len(mesh.vertices), len(mesh.triangles), settings)
-    with progress_bar("Starting" if is_compiled(settings.method) else "Compiling, on the first run only"):
+    with progress_bar("Starting" if is_compiled(settings.method) else _COMPILING):
         warm_up(settings.method)
 
 
@@ -93,7 +95,10 @@ def _stopping_on_signals() -> Iterator[threading.Event]:
 
 def _solve(project: Project, stop: threading.Event) -> Solution:
     mesh, settings = project.mesh, project.settings
-    with progress_bar("Solving") as show:
+    with (
+        progress_bar("Solving") as show,
+        announcing_compilation(lambda is_on: show(None, _COMPILING if is_on else "Solving")),
+    ):
 
         def watch(progress: Progress) -> None:
             show(progress.fraction, f"iteration {progress.iteration}, residual {progress.residual:.1e}")

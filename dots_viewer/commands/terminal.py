@@ -7,9 +7,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
-
 from core.errors import ProjectError
 from dots_viewer.model.project import Project
 from dots_viewer.model.project_file import load_project
@@ -21,6 +18,9 @@ def progress_bar(title: str) -> Iterator[Callable[..., None]]:
     if not sys.stderr.isatty():
         yield lambda fraction, text=None: None
         return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
     columns = BarColumn(), TaskProgressColumn(), TextColumn("{task.description}", markup=False)
     with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task(title, total=1)

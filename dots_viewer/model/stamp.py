@@ -3,8 +3,8 @@
 from pathlib import Path
 
 import numpy as np
+import scipy  # Its subpackages load at their first use.
 from PIL import Image, ImageOps, UnidentifiedImageError
-from scipy.ndimage import gaussian_filter, map_coordinates
 
 from core.arrays import Floats
 from core.errors import DensityError
@@ -64,10 +64,10 @@ class Stamp:
         # Blur what is finer than the mesh, which would otherwise come out ragged.
         blur = min(0.35 * self._spacing / pixel, max(rows, columns) / 20)
         margin = int(4 * blur) + 1
-        soft = gaussian_filter(np.pad(ink, margin), blur)
+        soft = scipy.ndimage.gaussian_filter(np.pad(ink, margin), blur)
         x, y = ((self._places - self._centre - self._extent / 2 * [right, up]) / pixel).T
         pressed = np.zeros(len(self._seen))
-        pressed[self._seen] = map_coordinates(
+        pressed[self._seen] = scipy.ndimage.map_coordinates(
             soft, [(len(soft) - 1) / 2 - y, (soft.shape[1] - 1) / 2 + x], order=1
         )
         return np.where(pressed > 0.02, np.minimum(pressed, 1), 0)

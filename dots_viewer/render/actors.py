@@ -3,10 +3,10 @@
 from typing import Any
 
 import numpy as np
-import pyvista as pv
-from matplotlib.colors import to_rgb
-from vtkmodules.util.numpy_support import numpy_to_vtk
-from vtkmodules.vtkCommonDataModel import vtkImageData
+import vtkmodules.vtkRenderingOpenGL2  # noqa: F401  It implements VTK's abstract actors and mappers.
+from vtkmodules.util.numpy_support import numpy_to_vtk, numpy_to_vtkIdTypeArray
+from vtkmodules.vtkCommonCore import vtkPoints
+from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkImageData, vtkPolyData
 from vtkmodules.vtkRenderingCore import (
     vtkActor,
     vtkActor2D,
@@ -16,10 +16,12 @@ from vtkmodules.vtkRenderingCore import (
     vtkTexture,
 )
 
-from core.arrays import Array, Floats
+from core.arrays import Array, Floats, Ints
 from core.geometry.shading import shading
 from core.geometry.surface import Surface
+from dots_viewer.render.colour_maps import to_rgb
 from dots_viewer.render.colours import Colouring
+from dots_viewer.render.lighting import light
 
 
 class UnitBox:
@@ -40,9 +42,24 @@ def _image(pixels: Array) -> Any:
     return image
 
 
+def _point_set(points: Floats) -> Any:
+    data, holder = vtkPolyData(), vtkPoints()
+    holder.SetData(numpy_to_vtk(points.astype(np.float32), deep=True))
+    data.SetPoints(holder)
+    return data
+
+
+def _cells(rows: Ints) -> Any:
+    cells, offsets = vtkCellArray(), np.arange(0, rows.size + 1, rows.shape[1])
+    cells.SetData(
+        *(numpy_to_vtkIdTypeArray(ids.astype(np.int64), deep=True) for ids in (offsets, rows.ravel()))
+    )
+    return cells
+
+
 def _actor(renderer: Any) -> Any:
     actor, mapper = vtkActor(), vtkPolyDataMapper()
-    mapper.SetInputData(pv.PolyData())
+    mapper.SetInputData(vtkPolyData())
     actor.SetMapper(mapper)
     renderer.AddActor(actor)
     return actor
@@ -58,12 +75,12 @@ class SurfaceActor:
         self._texture.SetWrap(vtkTexture.ClampToEdge)
         self._actor.SetTexture(self._texture)
         self._actor.GetMapper().ScalarVisibilityOff()
+        light(self._actor)
         finish = self._actor.GetProperty()
         finish.SetInterpolationToPhong()
         finish.SetAmbient(0.38)
         finish.SetDiffuse(0.68)
         finish.SetSpecular(0.08)
-        finish.SetSpecularPower(25)
         finish.SetEdgeColor(0.42, 0.44, 0.48)
         finish.SetEdgeOpacity(0.55)
         # A darker inside tells a hole from the wall that is seen through it.
@@ -72,11 +89,19 @@ class SurfaceActor:
 
     def set_surface(self, surface: Surface, box: UnitBox) -> None:
         cut, self._sources, _ = shading(surface)
-        self._mesh = pv.PolyData.from_regular_faces(box.place(cut.vertices).astype(np.float32), cut.triangles)
+        self._points, self._triangles = box.place(cut.vertices), cut.triangles
+        self._mesh = _point_set(self._points)
+        self._mesh.SetPolys(_cells(self._triangles))
         self._mesh.GetPointData().SetNormals(numpy_to_vtk(cut.vertex_normals.astype(np.float32), deep=True))
         self._places = np.zeros((len(self._sources), 2), np.float32)
         self._mesh.GetPointData().SetTCoords(numpy_to_vtk(self._places))
         self._actor.GetMapper().SetInputData(self._mesh)
+
+    def draw_nearest_first(self, back: Floats) -> None:
+        """Then what is hidden is not shaded. `back` points to the camera."""
+        nearness = (self._points @ back)[self._triangles[:, 0]]
+        layers = (nearness.max() - nearness) * (63 / (np.ptp(nearness) or 1))
+        self._mesh.SetPolys(_cells(self._triangles[np.argsort(layers.astype(np.uint8), kind="stable")]))
 
     def set_colours(self, colouring: Colouring) -> None:
         if colouring.palette is not self._palette:
@@ -116,17 +141,16 @@ class Marks:
         self._actor.GetProperty().SetPointSize(max(self._width * pixel, 1))
 
     def show(self, strands: Floats | None, fade: Floats | float = 1.0) -> None:
-        """`strands` (count, length, 3) in the unit box; of length 1 they are dots. `fade` is for each point."""
+        """`strands` (count, length, 3) in the unit box; of length 1 they are dots. `fade` is by point."""
         self._actor.SetVisibility(strands is not None and len(strands) > 0)
         if strands is None or not len(strands):
             return
         count, length, _ = strands.shape
-        cells = pv.CellArray.from_regular_cells(np.arange(count * length).reshape(count, length))
-        marks = pv.PolyData()
-        marks.points = strands.reshape(-1, 3).astype(np.float32)
+        cells = _cells(np.arange(count * length).reshape(count, length))
+        marks = _point_set(strands.reshape(-1, 3))
         (marks.SetLines if length > 1 else marks.SetVerts)(cells)
         colours = np.empty((count, length, 4), np.uint8)
-        colours[..., :3], colours[..., 3] = np.multiply(255, to_rgb(self.colour)), 255 * self._opacity * fade
+        colours[..., :3], colours[..., 3] = 255 * to_rgb(self.colour), 255 * self._opacity * fade
         marks.GetPointData().SetScalars(numpy_to_vtk(colours.reshape(-1, 4), deep=True))
         self._actor.GetMapper().SetInputData(marks)
 

@@ -4,26 +4,16 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.colors import to_rgb
 
 from core.arrays import Array, Floats
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.look import Look
 from dots_viewer.model.project import Project
+from dots_viewer.render.colour_maps import colours_along, to_rgb
 
 END_COLOURS = {"initial": "#1f78e0", "terminal": "#f2701d"}
 _BOTH_ENDS = "#7a36b5"
-_EMPTY = np.array(to_rgb("#ecebe8"))
-_MAPS = {
-    "inferno": ("inferno", 0.93, 0.2),
-    "plasma": ("plasma", 0.95, 0.0),
-    "viridis": ("viridis", 1.0, 0.08),
-    "cividis": ("cividis", 1.0, 0.0),
-    "ocean": ("YlGnBu", 0.2, 0.92),
-    "grey": ("Greys", 0.25, 0.9),
-}
-"""Each runs from light to dark, and stops short of black so that the shading still shows."""
+_EMPTY = to_rgb("#ecebe8")
 _FADE_IN = 0.16
 _SHADES = 256
 
@@ -103,9 +93,8 @@ def _scale(flow: Flow, look: Look, values: Floats) -> Scale:
 
 @cache
 def _ramp(colours: str, fades_in: bool) -> Floats:
-    name, start, end = _MAPS[colours]
     along = np.linspace(0, 1, _SHADES)[:, None]
-    ramp = colormaps[name](start + (end - start) * along[:, 0])[:, :3]
+    ramp = colours_along(colours, along[:, 0])
     if not fades_in:
         return ramp
     share = np.minimum(along / _FADE_IN, 1)
@@ -125,5 +114,5 @@ def _flow_palette(colours: str, fades_in: bool) -> Array:
 def _two_ends_palette() -> Array:
     a = np.linspace(0, 1, _SHADES)[None, :, None] ** 0.75
     b = a.swapaxes(0, 1)
-    initial, terminal, both = (np.array(to_rgb(colour)) for colour in (*END_COLOURS.values(), _BOTH_ENDS))
+    initial, terminal, both = map(to_rgb, (*END_COLOURS.values(), _BOTH_ENDS))
     return _bytes((1 - a) * (1 - b) * _EMPTY + a * (1 - b) * initial + (1 - a) * b * terminal + a * b * both)

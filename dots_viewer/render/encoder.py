@@ -17,7 +17,7 @@ _VIDEO = (
     "setparams=colorspace=bt709:color_primaries=bt709:color_trc=iec61966-2-1"
 )
 CODECS = {
-    ".mp4": f"{_VIDEO} -c:v libx264 -crf 17 -preset fast -movflags +faststart",
+    ".mp4": f"{_VIDEO} -c:v libx264 -crf 16 -preset veryfast -movflags +faststart",
     ".webm": f"{_VIDEO} -c:v libvpx-vp9 -crf 26 -b:v 0 -cpu-used 4 -row-mt 1",
     ".gif": "-lavfi paletteuse=dither=bayer:bayer_scale=4:diff_mode=rectangle -loop 0",
 }

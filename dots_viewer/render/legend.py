@@ -1,11 +1,11 @@
 """The colour bar, the key to the two ends, and the time label, drawn as small pictures."""
 
+import math
 from functools import cache, lru_cache
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
-from matplotlib import get_data_path
-from matplotlib.ticker import MaxNLocator
 from PIL import Image, ImageDraw, ImageFont
 
 from core.arrays import Array
@@ -16,7 +16,18 @@ TITLES = {"density": "density", "potential": "potential φ"}
 
 @cache
 def _font(size: int) -> ImageFont.FreeTypeFont:
-    return ImageFont.truetype(Path(get_data_path()) / "fonts" / "ttf" / "DejaVuSans.ttf", size)
+    """The font of the figures, found without the slow import of Matplotlib."""
+    package = find_spec("matplotlib")
+    assert package and package.origin
+    return ImageFont.truetype(Path(package.origin).parent / "mpl-data/fonts/ttf/DejaVuSans.ttf", size)
+
+
+def round_numbers(low: float, high: float) -> list[float]:
+    """Up to six evenly spaced ones, from `low` to `high`."""
+    least = (high - low) / 5.5
+    unit = 10.0 ** math.floor(math.log10(least))
+    step = unit * next(factor for factor in (1, 2, 2.5, 5, 10, 20) if factor * unit >= least)
+    return [step * count for count in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
 def _canvas(width: float, height: float, ink: str) -> tuple[Image.Image, ImageDraw.ImageDraw]:
@@ -26,11 +37,11 @@ def _canvas(width: float, height: float, ink: str) -> tuple[Image.Image, ImageDr
 
 @lru_cache(maxsize=4)
 def colour_bar(scale: Scale, em: int, room: int, ink: str) -> Array:
-    """`em` is the size of the text, and `room` the height that there is, in pixels."""
+    """`em` is the size of the text, and `room` the height of the view, in pixels."""
     font, title = _font(em), TITLES[scale.field]
-    ticks = [t for t in MaxNLocator(5).tick_values(scale.low, scale.high) if scale.low <= t <= scale.high]
+    ticks = round_numbers(scale.low, scale.high)
     labels = [f"{tick + 0:.4g}".replace("-", "−") for tick in ticks]
-    top, height, thickness = int(2.4 * em), max(min(12 * em, room - 4 * em), em), int(0.95 * em)
+    top, height, thickness = int(2.4 * em), min(12 * em, int(0.4 * room)), int(0.95 * em)
     width = max(font.getlength(title), 1.6 * em + max(map(font.getlength, labels), default=0))
     image, draw = _canvas(width, top + height + em, ink)
     draw.text((0, 0), title, ink, font)

@@ -1,15 +1,17 @@
 """The scene, drawn into arrays of pixels."""
 
+from typing import Any
+
 import numpy as np
-import pyvista as pv
 from PIL import Image
 from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkCommonCore import vtkLogger, vtkUnsignedCharArray
+from vtkmodules.vtkCommonCore import vtkUnsignedCharArray
+from vtkmodules.vtkRenderingCore import vtkRenderer
 
 from core.arrays import Array
 from core.free_memory import require_bytes
 from dots_viewer.model.project import Project
-from dots_viewer.render.opengl import require_opengl
+from dots_viewer.render.opengl import hidden_window, require_opengl, start_trial
 from dots_viewer.render.scene import Scene
 
 _BYTES_A_SAMPLE = 30
@@ -24,34 +26,43 @@ class Offscreen:
         self._factor = 3 if max(size) <= 1000 else 2 if 2 * max(size) <= _LARGEST_SUPERSAMPLED else 1
         needed = _BYTES_A_SAMPLE * size[0] * size[1] * max(self._factor, 2) ** 2
         require_bytes(needed, f"{size[0]} × {size[1]} pixels", "Choose a smaller size.")
-        require_opengl()
+        start_trial()
         self._size, self._transparent = (self._factor * size[0], self._factor * size[1]), transparent
-        # With no display, VTK warns of it on its way to EGL.
-        verbosity = vtkLogger.GetCurrentVerbosityCutoff()
-        vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_ERROR)
-        self._plotter = pv.Plotter(off_screen=True, window_size=list(self._size), lighting="none")
-        vtkLogger.SetStderrVerbosity(verbosity)
-        self._plotter.render_window.SetMultiSamples(4 if self._factor == 1 else 0)
-        self.scene = Scene(self._plotter.renderer, self._factor)
+        self._renderer, self._pixels = vtkRenderer(), vtkUnsignedCharArray()
+        self._window: Any = None
+        self.scene = Scene(self._renderer, self._factor, is_export=True)
 
     def __enter__(self) -> "Offscreen":
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._plotter.close()
+        if self._window:
+            self._window.Finalize()
 
     def draw(self, project: Project) -> Array:
         """(height, width, 3) bytes from the top down; with an alpha channel if transparent."""
-        (width, height), window, renderer = self._size, self._plotter.render_window, self._plotter.renderer
         self.scene.show(project, self._size)
         if self._transparent:
-            renderer.SetGradientBackground(False)
-            renderer.SetBackground(0, 0, 0)
-            renderer.SetBackgroundAlpha(0)
-        window.Render()
-        raw = vtkUnsignedCharArray()
-        read = window.GetRGBACharPixelData if self._transparent else window.GetPixelData
-        read(0, 0, width - 1, height - 1, 1, raw, 0)
+            self._renderer.SetGradientBackground(False)
+            self._renderer.SetBackground(0, 0, 0)
+            self._renderer.SetBackgroundAlpha(0)
+        self._window = self._window or self._open()
+        self._window.Render()
+        self._window.GetRGBACharPixelData(0, 0, self._size[0] - 1, self._size[1] - 1, 0, self._pixels, 0)
         # OpenGL leaves colours multiplied by their alpha: right for averaging, but PNG wants them plain.
-        drawn = Image.frombuffer("RGBa" if self._transparent else "RGB", self._size, vtk_to_numpy(raw))
-        return np.array(drawn.reduce(self._factor).convert(drawn.mode.upper()))[::-1].copy()
+        drawn = Image.frombuffer("RGBX", self._size, vtk_to_numpy(self._pixels), "raw", "RGBX", 0, 1)
+        drawn = drawn.reduce(self._factor)
+        if self._transparent:
+            return np.array(Image.frombytes("RGBa", drawn.size, drawn.tobytes()).convert("RGBA"))[::-1].copy()
+        return np.frombuffer(drawn.tobytes("raw", "RGB", 0, -1), np.uint8).reshape(drawn.height, -1, 3)
+
+    def _open(self) -> Any:
+        """As late as can be, so that the trial of OpenGL runs beside the making of the first scene."""
+        require_opengl()
+        window = hidden_window()
+        window.SetSize(*self._size)
+        window.SetMultiSamples(4 if self._factor == 1 else 0)
+        window.SetAlphaBitPlanes(True)
+        window.SwapBuffersOff()
+        window.AddRenderer(self._renderer)
+        return window

@@ -1,10 +1,14 @@
 """Whether VTK can draw here. Where it cannot it crashes, so a child process, this module, tries first."""
 
+import subprocess
 import sys
 from functools import cache
+from importlib import import_module
+from typing import Any
 
 from core.child_process import start_python
 from core.errors import GraphicsError
+from core.free_memory import address_limit_advice
 
 _REMEDY = (
     "On Debian or Ubuntu run: sudo apt-get install libgl1 libegl1 libgl1-mesa-dri"
@@ -14,25 +18,48 @@ _REMEDY = (
 
 
 def missing_opengl() -> GraphicsError:
-    return GraphicsError(f"Drawing needs OpenGL 3.2, and none could be started. {_REMEDY}")
+    return GraphicsError(
+        f"Drawing needs OpenGL 3.2, and none could be started. {address_limit_advice() or _REMEDY}"
+    )
+
+
+@cache
+def start_trial() -> subprocess.Popen[str]:
+    """Call it early, and `require_opengl` has less to wait for."""
+    return start_python("-m", __name__)
 
 
 @cache
 def require_opengl() -> None:
-    answer, _ = start_python("-m", __name__).communicate()
-    if "usable" not in answer:
+    if "usable" not in start_trial().communicate()[0]:
+        start_trial.cache_clear()
         raise missing_opengl()
 
 
-if __name__ == "__main__":
-    import vtkmodules.vtkRenderingOpenGL2
-    import vtkmodules.vtkRenderingUI  # noqa: F401
-    from vtkmodules.vtkRenderingCore import vtkRenderer, vtkRenderWindow
+def hidden_window() -> Any:
+    """A render window that never shows."""
+    from vtkmodules.vtkCommonCore import vtkLogger
+    from vtkmodules.vtkRenderingCore import vtkRenderWindow
 
-    window, renderer = vtkRenderWindow(), vtkRenderer()
-    renderer.SetBackground(1, 1, 1)
+    import_module("vtkmodules.vtkRenderingOpenGL2")
+    # With no display, VTK warns of it on its way to EGL.
+    verbosity = vtkLogger.GetCurrentVerbosityCutoff()
+    vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_ERROR)
+    window = vtkRenderWindow()
+    vtkLogger.SetStderrVerbosity(verbosity)
     window.SetOffScreenRendering(True)
-    window.AddRenderer(renderer)
-    window.Render()
-    if "OpenGL version string" in window.ReportCapabilities():
+    if sys.platform == "darwin":  # Or Cocoa makes a real window, and an icon in the Dock.
+        tools = import_module("pyvista.plotting.tools")
+        if prepare := getattr(tools, "_prepare_offscreen_macos_render_window", None):
+            prepare(window)
+    return window
+
+
+if __name__ == "__main__":
+    from vtkmodules.vtkRenderingCore import vtkRenderer
+
+    trial = hidden_window()
+    trial.AddRenderer(vtkRenderer())
+    trial.Render()
+    if "OpenGL version string" in trial.ReportCapabilities():
         print("usable", flush=True)

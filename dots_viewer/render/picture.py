@@ -28,5 +28,5 @@ def save_picture(
         report(0.2)
         pixels = view.draw(project)
         report(0.7)
-        Image.fromarray(pixels).save(draft)
+        Image.fromarray(pixels).save(draft, compress_level=3)
         report(1.0)

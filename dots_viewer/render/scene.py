@@ -1,35 +1,36 @@
 """Draws a project into a VTK renderer."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pyvista as pv
-from matplotlib.colors import to_rgb
 
 from core.arrays import Floats
 from core.geometry.shading import shading
-from dots_viewer.model.camera import VIEW_ANGLE, Camera
+from dots_viewer.model.camera import VIEW_ANGLE
 from dots_viewer.model.painting import ENDS
 from dots_viewer.model.project import Project
 from dots_viewer.render import flow_marks, legend
 from dots_viewer.render.actors import Marks, Overlay, SurfaceActor, UnitBox
+from dots_viewer.render.colour_maps import to_rgb
 from dots_viewer.render.colours import BACKDROPS, END_COLOURS, Scale, colouring
 
 _INK = "#14161c"
-_LIGHTS = ((-0.45, 0.65, 1.0), 0.72), ((0.9, -0.1, 0.45), 0.2), ((0.0, 0.0, 1.0), 0.14)
-"""Key, fill and head light: where each stands relative to the camera, and its intensity."""
 _USUAL_SIDE = 680
 """Sizes are given in pixels of a view whose shorter side is this long."""
+_USUAL_TEXT, _SMALLEST_TEXT = 13, 9
+_LEGEND_WIDTH, _SMALLEST_LABELLED = 6.8, (20, 9)
+"""In heights of the text. A smaller view has no room for a legend."""
 
 
 class Scene:
     """`show` compares a project with the last one, and redraws only what differs."""
 
-    def __init__(self, renderer: Any, oversampling: int = 1) -> None:
-        self._renderer, self._smallest_text = renderer, 9 * oversampling
-        renderer.RemoveAllLights()
-        for position, intensity in _LIGHTS:
-            renderer.add_light(pv.Light(position=position, light_type="camera light", intensity=intensity))
+    def __init__(self, renderer: Any, oversampling: int = 1, is_export: bool = False) -> None:
+        """In an export nobody points at the surface, so it can make way for the legend."""
+        self._renderer, self._is_export = renderer, is_export
+        self._smallest_text = _SMALLEST_TEXT * oversampling
+        renderer.CreateLight()  # The surface brings its own lamps, but VTK shades nothing in the dark.
         self._surface_actor = SurfaceActor(renderer)
         self._rim = Marks(renderer, "#7d828b", 1.2)
         self._outlines = {end: Marks(renderer, END_COLOURS[end], 1.4, 0.6) for end in ENDS}
@@ -61,8 +62,8 @@ class Scene:
             self._box = UnitBox(project.mesh)
             self._surface_actor.set_surface(project.mesh, self._box)
             self._mark(self._rim, project.mesh.vertices[shading(project.mesh).rim])
-        if is_resized or differs("mesh", "camera"):
-            self._aim(project.camera.placed(project.mesh, size[0] / size[1]))
+        if is_resized or differs("mesh", "camera", "look"):
+            self._aim(project)
         if is_resized or differs("look"):
             self._dress(project)
         if differs("shown_flow", "look"):
@@ -85,11 +86,27 @@ class Scene:
     def _pixel(self) -> float:
         return min(self._size) / _USUAL_SIDE
 
+    @property
+    def _em(self) -> int:
+        return max(round(_USUAL_TEXT * self._pixel), self._smallest_text)
+
+    @property
+    def _has_room_for_text(self) -> bool:
+        return bool((np.divide(self._size, self._em) >= _SMALLEST_LABELLED).all())
+
     def _mark(self, marks: Marks, strands: Floats | None, fade: Floats | float = 1.0) -> None:
         marks.show(None if strands is None else self._box.place(strands), fade)
 
-    def _aim(self, camera: Camera) -> None:
+    def _aim(self, project: Project) -> None:
+        (width, height), margin = self._size, 0.0
+        if self._is_export and project.look.colour_bar and self._has_room_for_text:
+            # The camera leaves room for a legend in proportion, but text cannot shrink for ever.
+            margin = _LEGEND_WIDTH * (self._em - round(_USUAL_TEXT * self._pixel))
+        camera = project.camera.placed(project.mesh, (width - margin) / height)
+        if self._is_export:
+            self._surface_actor.draw_nearest_first(camera.axes[2])
         lens = self._renderer.GetActiveCamera()
+        lens.SetWindowCenter(margin / width, 0)
         position = self._box.place(np.array(camera.position))
         lens.SetPosition(position)
         lens.SetFocalPoint(self._box.place(np.array(camera.focus)))
@@ -132,10 +149,10 @@ class Scene:
 
     def _draw_legend(self, project: Project) -> None:
         (width, height), look = self._size, project.look
-        em, ink = max(round(13 * self._pixel), self._smallest_text), BACKDROPS[look.background].ink
-        key = (
-            legend.colour_bar(self.scale, em, height - em, ink) if self.scale else legend.key_to_ends(em, ink)
-        )
+        em, ink = self._em, BACKDROPS[look.background].ink
+        if not self._has_room_for_text:
+            look = replace(look, colour_bar=False, time_label=False)
+        key = legend.colour_bar(self.scale, em, height, ink) if self.scale else legend.key_to_ends(em, ink)
         self._legend.show(key if look.colour_bar else None, width - key.shape[1] - int(1.3 * em), em)
         label = legend.time_label(project.time, em, ink) if self.scale and look.time_label else None
         self._time_label.show(label, int(1.4 * em), height - 3 * em)

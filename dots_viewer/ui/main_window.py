@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QEvent, QSettings, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QScrollArea, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QScrollArea, QSplitter, QVBoxLayout, QWidget
 
 from core.io.readers.density_file import holds_only_values
 from dots_viewer.model.document import PAINTING, Document
@@ -19,7 +19,7 @@ from dots_viewer.ui.commands.actions import Actions
 from dots_viewer.ui.commands.advice import advice_on_failure
 from dots_viewer.ui.commands.context import Context
 from dots_viewer.ui.commands.menu_bar import COMMANDS, MENUS
-from dots_viewer.ui.common.keyboard import Keyboard
+from dots_viewer.ui.common.keyboard import CONTROL, Keyboard
 from dots_viewer.ui.common.notices import Notices
 from dots_viewer.ui.common.widgets import OneLine, label
 from dots_viewer.ui.dialogs.messages import TITLE, Button, ask
@@ -35,8 +35,8 @@ from dots_viewer.ui.view.pointer import Pointer
 from dots_viewer.ui.view.viewport import Viewport
 
 _MOUSE_HINT = (
-    "Drag beside the surface to turn · right-drag to pan · wheel to zoom · Ctrl erases, Shift smooths · F1 "
-    "for more"
+    "Drag beside the surface to turn · right-drag to pan · wheel to zoom · "
+    f"{CONTROL} erases, Shift smooths · F1 for more"
 )
 _FRAME = QSize(8, 44)
 """Room for the title bar and the borders."""
@@ -71,6 +71,7 @@ class MainWindow(QMainWindow):
         self._pointer = Pointer(document, self.viewport, navigator)
         self.player = Player(self, document)
         self.drawn.connect(self.player.note_frame)
+        self.viewport.canvas.frameSwapped.connect(lambda: self.kernels.start())
         self.context = Context(
             window=self,
             document=document,
@@ -137,7 +138,8 @@ class MainWindow(QMainWindow):
         status.addPermanentWidget(self.reading)
         status.addPermanentWidget(self.tasks)
 
-        self.resize((self.screen().availableSize() - _FRAME).boundedTo(QSize(1280, 760)))
+        # Not self.screen(): PySide may then own the screen, and delete it.
+        self.resize((QApplication.primaryScreen().availableSize() - _FRAME).boundedTo(QSize(1280, 760)))
         self._splitter.setSizes([self.side.minimumWidth(), self.width()])
         for key, restore in ("geometry", self.restoreGeometry), ("splitter", self._splitter.restoreState):
             if isinstance(state := QSettings().value(key), QByteArray):

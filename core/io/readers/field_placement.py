@@ -1,7 +1,7 @@
 """Where a file's values lie on the mesh: by their count, or by the positions that the file gives them."""
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Floats, Ints
 from core.errors import DensityError
@@ -48,7 +48,7 @@ def _targets(count: int, positions: Floats | None, mesh: Mesh) -> Ints | None:
         return by_count
     if by_count is not None and np.abs(positions - mesh.vertices[by_count])[by_count >= 0].max() <= reach:
         return by_count
-    gaps, nearest = KDTree(mesh.vertices).query(positions, distance_upper_bound=reach)
+    gaps, nearest = scipy.spatial.KDTree(mesh.vertices).query(positions, distance_upper_bound=reach)
     near = np.isfinite(gaps)
     covered = np.bincount(nearest[near], minlength=len(mesh.vertices)).all()
     return np.where(near, nearest, -1) if covered else by_count

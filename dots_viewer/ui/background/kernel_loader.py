@@ -1,56 +1,69 @@
 """Compiles or loads the kernels while the user looks around."""
 
 import contextlib
+import subprocess
 import threading
 
 import psutil
 
 from core.child_process import start_python
 from core.reporting import Report
-from dots_viewer.model import warm_up
 
 _NEEDED_AT_ONCE = "brush", "fast"
 
 
 class KernelLoader:
     def __init__(self) -> None:
-        self._ready = {stage: threading.Event() for stage in warm_up.STAGES}
-        missing = [stage for stage in warm_up.STAGES if not warm_up.is_compiled(stage)]
-        self._child = start_python("-m", warm_up.__name__) if missing else None
-        for stage in warm_up.STAGES.keys() - missing:
-            self._ready[stage].set()
+        self._ready: set[str] = set()
+        self._child: subprocess.Popen[str] | None = None
         self._is_closed = False
+        self._change = threading.Condition()
         self._thread = threading.Thread(target=self._run, name="dots-kernels")
-        self._thread.start()
 
-    def is_ready(self, stage: str) -> bool:
-        return self._ready[stage].is_set()
+    def start(self) -> None:
+        """Best called once the window is drawn, which loading Numba would hold up."""
+        with self._change:
+            if self._thread.ident is None and not self._is_closed:
+                self._thread.start()
+
+    def is_compiling(self, stage: str) -> bool:
+        return self._child is not None and self._is_awaited(stage)
 
     def wait_for(self, stage: str, report: Report) -> None:
-        while not self._ready[stage].wait(0.02):
+        self.start()
+        while self._is_awaited(stage):
             report(0.0)
+            with self._change:
+                self._change.wait(0.02)
 
     def close(self) -> None:
-        self._is_closed = True
+        with self._change:
+            self._is_closed = True
         if self._child:
             self._child.kill()
-        self._thread.join()
+        if self._thread.ident is not None:
+            self._thread.join()
+
+    def _is_awaited(self, stage: str) -> bool:
+        """Should the child fail, the thread ends, and each kernel compiles when it is first called."""
+        return stage not in self._ready and self._thread.is_alive()
 
     def _run(self) -> None:
-        try:
-            with self._child or contextlib.nullcontext():
-                for line in (self._child and self._child.stdout) or _NEEDED_AT_ONCE:
-                    self._load(line.strip())
-        finally:
-            # Should the child have failed, each kernel compiles when it is first called.
-            for event in self._ready.values():
-                event.set()
+        from dots_viewer.model import warm_up
 
-    def _load(self, stage: str) -> None:
-        if stage in _NEEDED_AT_ONCE and not self._is_closed:
-            warm_up.warm_up(stage)
-        if stage in self._ready:
-            self._ready[stage].set()
-        if self._child and stage == _NEEDED_AT_ONCE[-1]:
-            with contextlib.suppress(psutil.Error):
-                psutil.Process(self._child.pid).nice(getattr(psutil, "IDLE_PRIORITY_CLASS", 19))
+        compiled = set(filter(warm_up.is_compiled, warm_up.STAGES))
+        with self._change:
+            self._ready |= compiled
+            if compiled != set(warm_up.STAGES) and not self._is_closed:
+                self._child = start_python("-m", warm_up.__name__)
+        with self._child or contextlib.nullcontext():
+            for line in (self._child and self._child.stdout) or _NEEDED_AT_ONCE:
+                stage = line.strip()
+                if stage in _NEEDED_AT_ONCE and not self._is_closed:
+                    warm_up.warm_up(stage)
+                with self._change:
+                    self._ready.add(stage)
+                    self._change.notify_all()
+                if self._child and stage == _NEEDED_AT_ONCE[-1]:
+                    with contextlib.suppress(psutil.Error):
+                        psutil.Process(self._child.pid).nice(getattr(psutil, "IDLE_PRIORITY_CLASS", 19))

@@ -2,16 +2,16 @@
 
 import time
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Signal
 
+from core.compiled import announcing_compilation
 from core.errors import DotsError, UnbalancedPiecesError
 from core.geometry.mesh import Mesh
 from core.reporting import Cancelled
 from core.transport.progress import Progress
 from core.transport.solution import Solution, Status
-from core.transport.solver import Solver
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.painting import describe, where_the_mass
@@ -19,6 +19,9 @@ from dots_viewer.model.project import Project
 from dots_viewer.ui.background.kernel_loader import KernelLoader
 from dots_viewer.ui.background.worker import Worker
 from dots_viewer.ui.common.notices import Notices
+
+if TYPE_CHECKING:
+    from core.transport.solver import Solver
 
 _SECONDS_BETWEEN_REPORTS = 0.1
 _SECONDS_BETWEEN_PREVIEWS = 0.2
@@ -39,13 +42,18 @@ class SolveController(QObject):
         """What the running solve is of; None once its answer is no longer wanted."""
         self._starts_again = False
         self._has_shown = False
+        self._compiles_here = False
+        """As when a solve goes on in float64 before the kernel loader has come that far."""
         self.progress: Progress | None = None
         document.subscribe(self._abandon, "mesh")
         document.subscribe(self._solve_live, *PAINTING, "settings", "live")
 
     @property
     def is_compiling(self) -> bool:
-        return self._asked is not None and not self._kernels.is_ready(self._asked.settings.method)
+        asked = self._asked
+        return asked is not None and (
+            self._compiles_here or self._kernels.is_compiling(asked.settings.method)
+        )
 
     def solve(self) -> None:
         project = self._document.project
@@ -62,7 +70,9 @@ class SolveController(QObject):
         else:
             self._asked, self._has_shown, self.progress = project, False, None
             self._notices.clear()
-            self._worker.start(lambda: self._work(project), lambda outcome: self._finish(project, outcome))
+            self._worker.start(
+                lambda: self._announced_work(project), lambda outcome: self._finish(project, outcome)
+            )
             self._document.set(solving=True)
 
     def stop(self) -> None:
@@ -85,8 +95,18 @@ class SolveController(QObject):
         elif document.solving or not project.is_solved:
             self.solve()
 
-    def _work(self, project: Project) -> Flow | None:
+    def _announced_work(self, project: Project) -> Flow | None:
         """On the worker's thread."""
+        with announcing_compilation(lambda is_on: self._worker.tell(lambda: self._note_compiling(is_on))):
+            return self._work(project)
+
+    def _note_compiling(self, is_on: bool) -> None:
+        self._compiles_here = is_on
+        self.progressed.emit()
+
+    def _work(self, project: Project) -> Flow | None:
+        from core.transport.solver import Solver  # Loads Numba, which the window's start does without.
+
         stop, mesh = self._worker.stop, project.mesh
         self._kernels.wait_for(project.settings.method, self._worker.check)
         if self._solver is None or self._solver[0] is not mesh:
@@ -134,7 +154,7 @@ class SolveController(QObject):
             document.set(flow=flow)
 
     def _finish(self, project: Project, outcome: Any) -> None:
-        is_wanted = project is self._asked
+        is_wanted, self._compiles_here = project is self._asked, False
         if isinstance(outcome, Flow):
             self._show(project, outcome)
         self._asked, self.progress = None, None

@@ -3,7 +3,6 @@
 from core.errors import ProblemTooLargeError, UnbalancedPiecesError
 from core.free_memory import describe_bytes
 from core.geometry.remesh.advice import is_too_coarse
-from core.transport.memory_estimate import memory_needed
 from core.transport.solution import Status
 from dots_viewer.model.brush import Tool
 from dots_viewer.model.document import Document
@@ -66,6 +65,8 @@ def advice_on_mesh(project: Project) -> Notice | None:
         text = "These triangles are too large to paint on. Refine the mesh first."
         return Notice(text, True, (mesh.refine, *report), is_about_the_mesh=True)
     if (count := len(surface.vertices)) > _MANY_VERTICES:
+        from core.transport.memory_estimate import memory_needed  # Loads Numba.
+
         needed = describe_bytes(memory_needed(count, len(surface.triangles), project.settings))
         text = f"With {count:,} vertices a solve is slow, and needs about {needed}."
         return Notice(text, True, (mesh.simplify, *report), is_about_the_mesh=True)

@@ -7,15 +7,16 @@ from PySide6.QtGui import QAction
 from dots_viewer.ui.commands import edit, export, file, paint, solve, view
 from dots_viewer.ui.commands.command import Command, Menu, command
 from dots_viewer.ui.commands.context import Context
+from dots_viewer.ui.common.keyboard import ALT, CONTROL
 from dots_viewer.ui.dialogs.help import show_about, show_shortcuts
 
 _MOUSE = {
     "Drag": "Paint",
     "Click": "Drop a Gaussian",
-    "Ctrl-drag": "Erase",
+    f"{CONTROL}-drag": "Erase",
     "Shift-drag": "Smooth",
     "Drag beside it": "Turn",
-    "Alt- or middle-drag": "Turn, from anywhere",
+    f"{ALT}- or middle-drag": "Turn, from anywhere",
     "Right-drag": "Pan",
     "Wheel": "Zoom",
     "Double click": "Recentre",

@@ -11,6 +11,7 @@ from dots_viewer.model.stamp import Stamp
 from dots_viewer.ui.commands import layer_files
 from dots_viewer.ui.commands.command import Command, Key, Menu, command
 from dots_viewer.ui.commands.context import Context
+from dots_viewer.ui.common.keyboard import CONTROL
 from dots_viewer.ui.dialogs.stamp import StampDialog
 
 _BRUSH_STEP = 1.2
@@ -63,7 +64,7 @@ initial = _layer(INITIAL, "&Initial Density", "Paint where the mass starts", "1"
 terminal = _layer(TERMINAL, "&Terminal Density", "Paint where the mass ends", "2")
 TOOLS = (
     _tool(Tool.PAINT, "&Paint", "Paint: drag, or click to drop a Gaussian", "B"),
-    _tool(Tool.ERASE, "&Erase", "Erase; or hold Ctrl while painting", "E"),
+    _tool(Tool.ERASE, "&Erase", f"Erase; or hold {CONTROL} while painting", "E"),
     _tool(Tool.SMOOTH, "&Smooth", "Smooth; or hold Shift while painting", "S"),
     _tool(Tool.FILL, "&Fill a Piece", "Fill the piece that is clicked", "F"),
     _tool(Tool.TURN, "Turn the &Camera", "Turn the camera; or drag beside the surface", "V"),

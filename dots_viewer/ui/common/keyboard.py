@@ -1,8 +1,13 @@
 """Shares the keys between the window's one-key shortcuts and its controls."""
 
+import sys
+
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox, QLineEdit, QSlider, QWidget
+
+CONTROL, ALT = ("Cmd", "Option") if sys.platform == "darwin" else ("Ctrl", "Alt")
+"""What is written on the keys that Qt calls Control and Alt."""
 
 _Key = Qt.Key
 _OWN_KEYS = {

@@ -5,7 +5,6 @@ from PySide6.QtWidgets import QSpinBox, QWidget
 from core.free_memory import describe_bytes, free_memory
 from core.geometry.remesh.advice import edge_length_for
 from core.geometry.remesh.refine import MOST_VERTICES
-from core.transport.memory_estimate import memory_needed
 from dots_viewer.model.project import Project
 from dots_viewer.ui.common.widgets import label
 from dots_viewer.ui.dialogs.form import FormDialog
@@ -41,6 +40,8 @@ class RemeshDialog(FormDialog):
         return edge_length_for(self._project.mesh, self.count.value())
 
     def _estimate(self) -> None:
+        from core.transport.memory_estimate import memory_needed  # Loads Numba.
+
         mesh, settings, count = self._project.mesh, self._project.settings, self.count.value()
         self._edge.setText(f"about {self.edge_length:.3g}, in the mesh's units")
         then = describe_bytes(memory_needed(count, 2 * count, settings))

@@ -87,7 +87,7 @@ class SolvePanel(Section):
         set_tone(self.status, tone)
         if self._document.solving:
             self.progress.show_fraction(
-                progress.fraction if progress else None if self._solver.is_compiling else 0
+                None if self._solver.is_compiling else progress.fraction if progress else 0
             )
         else:
             self.progress.show_fraction(float(tone == "good"))

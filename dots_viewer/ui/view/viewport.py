@@ -1,12 +1,9 @@
 """The 3D view: the document's scene in a Qt widget."""
 
-import os
-
 import numpy as np
 from PySide6.QtCore import QPointF, Qt, QTimer
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QVBoxLayout, QWidget
-from pyvistaqt import QtInteractor
 
 from core.arrays import Floats
 from core.geometry.geodesic import SurfacePoint
@@ -14,32 +11,10 @@ from dots_viewer.model.camera import Camera
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.edits import unbalanced_vertices
 from dots_viewer.render.picker import Picker
-from dots_viewer.render.scene import Scene
+from dots_viewer.ui.view.canvas import Canvas
 
-_SOFTWARE_RENDERERS = "llvmpipe", "softpipe", "swiftshader", "basic render"
 _SAMPLES = 8
 _MILLISECONDS_TO_SETTLE = 250
-
-
-class _Canvas(QtInteractor):
-    """Brings the scene up to date only when Qt paints, so that many changes cost one frame."""
-
-    def __init__(self, parent: QWidget, document: Document) -> None:
-        os.environ.setdefault("VTK_FORCE_MSAA", "0")  # Plain averaging; VTK's own leaves edges jagged.
-        super().__init__(parent, auto_update=False, multi_samples=0, lighting="none")
-        self._document = document
-        self.flow_scene = Scene(self.renderer)
-        self.is_software: bool | None = None
-
-    def paintGL(self) -> None:
-        ratio = self.devicePixelRatioF()
-        self.flow_scene.show(
-            self._document.shown, (max(round(self.width() * ratio), 1), max(round(self.height() * ratio), 1))
-        )
-        super().paintGL()
-        if self.is_software is None:
-            capabilities = self.render_window.ReportCapabilities().lower()
-            self.is_software = any(name in capabilities for name in _SOFTWARE_RENDERERS)
 
 
 class Viewport(QWidget):
@@ -48,9 +23,8 @@ class Viewport(QWidget):
         self._document = document
         self._picker: Picker | None = None
         self._draft = document.draft
-        self.canvas = _Canvas(self, document)
-        self.scene = self.canvas.flow_scene
-        self.canvas.setAcceptDrops(False)
+        self.canvas = Canvas(self, document)
+        self.scene = self.canvas.scene
         self.canvas.setMouseTracking(True)
         self.canvas.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.canvas.setAccessibleName("The surface")

@@ -5,12 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from matplotlib import colormaps
 from matplotlib.colors import to_rgb
 from PIL import Image
 
 import dots_viewer as dots
 from dots_viewer.model.look import CHOICES, SWITCHES
 from dots_viewer.render.colours import Scale
+from dots_viewer.render.legend import round_numbers
 from dots_viewer.render.offscreen import Offscreen
 from tests.pixels import centre_of_colour, coloured
 
@@ -59,6 +61,52 @@ def test_every_setting_of_the_look_shows_and_goes_again(view, solved, change):
 def test_more_mass_is_always_darker(colours):
     luminance = Scale("density", colours, 0, 1, 1).ramp[::16] ** 2.2 @ [0.2126, 0.7152, 0.0722]
     assert (np.diff(luminance) < 0).all()
+
+
+@pytest.mark.parametrize(
+    ("colours", "source", "start", "end"),
+    [
+        ("inferno", "inferno", 0.93, 0.2),
+        ("plasma", "plasma", 0.95, 0),
+        ("viridis", "viridis", 1, 0.08),
+        ("cividis", "cividis", 1, 0),
+        ("ocean", "YlGnBu", 0.2, 0.92),
+        ("grey", "Greys", 0.25, 0.9),
+    ],
+)
+def test_the_colour_maps_are_matplotlibs(colours, source, start, end):
+    expected = colormaps[source](np.linspace(start, end, 256))[:, :3]
+    assert np.abs(Scale("potential", colours, 0, 1, 1).ramp - expected).mean() < 0.7 / 255
+
+
+def test_a_colour_bar_has_a_few_round_numbers():
+    assert round_numbers(-3.3, 7) == [-2, 0, 2, 4, 6]
+    random = np.random.default_rng(0)
+    for low, high in np.sort(random.normal(size=(200, 2))) * 10.0 ** random.integers(-30, 30, (200, 1)):
+        ticks = round_numbers(low, high)
+        assert 2 <= len(ticks) <= 6
+        assert low <= ticks[0] < ticks[-1] <= high
+
+
+@pytest.mark.parametrize(("size", "has_room"), [((200, 200), True), ((320, 120), True), ((64, 64), False)])
+def test_the_colour_bar_keeps_off_the_surface_of_a_small_picture(solved, size, has_room):
+    with Offscreen(size, transparent=True) as small:
+        is_used = small.draw(styled(solved, colour_bar=True))[..., 3].any(axis=0)
+    sheet, *legend = np.split(
+        np.flatnonzero(is_used), np.flatnonzero(np.diff(np.flatnonzero(is_used)) > 2) + 1
+    )
+    assert len(sheet) > size[0] / 2
+    assert (sum(map(len, legend)) > 30) == has_room
+
+
+def test_a_picture_needs_neither_matplotlib_nor_pyvista(solved_file):
+    """Each would add a third to the wait."""
+    code = "import sys, dots_viewer.cli as cli; cli.main(sys.argv[1:]); print(*sys.modules)"
+    command = [sys.executable, "-c", code, "render", solved_file, "-o", solved_file.with_suffix(".png")]
+    loaded = subprocess.check_output([*command, "--size", "300x200", "--colour-bar"], text=True).split()
+    assert "vtkmodules" in loaded
+    assert not {"matplotlib", "numba"} & set(loaded)
+    assert "pyvista" not in loaded or sys.platform == "darwin"
 
 
 def test_a_transparent_picture_of_any_size(solved, tmp_path):

@@ -1,0 +1,56 @@
+"""The OpenGL widget that the scene is drawn in."""
+
+import os
+import sys
+from importlib import import_module, util
+from typing import Any
+
+from PySide6.QtWidgets import QWidget
+from vtkmodules.vtkRenderingCore import vtkRenderer
+
+from dots_viewer.model.document import Document
+from dots_viewer.render.scene import Scene
+
+_SOFTWARE_RENDERERS = "llvmpipe", "softpipe", "swiftshader", "basic render"
+
+
+def _bare_widget() -> Any:
+    """pyvistaqt's widget, without running the package's `__init__`.
+
+    That imports pyvista's plotter and pyplot, which we do not use and which would hold up the window by half.
+    """
+    if "pyvistaqt" in sys.modules or not (spec := util.find_spec("pyvistaqt")):
+        return import_module("pyvistaqt.rwi").QVTKRenderWindowInteractor
+    sys.modules["pyvistaqt"] = util.module_from_spec(spec)
+    try:
+        return import_module("pyvistaqt.rwi").QVTKRenderWindowInteractor
+    finally:
+        # A program that imports it later gets all of it.
+        for name in [name for name in sys.modules if name.partition(".")[0] == "pyvistaqt"]:
+            del sys.modules[name]
+
+
+_Widget: Any = _bare_widget()
+
+
+class Canvas(_Widget):
+    """Brings the scene up to date only when Qt paints, so that many changes cost one frame."""
+
+    def __init__(self, parent: QWidget, document: Document) -> None:
+        os.environ.setdefault("VTK_FORCE_MSAA", "0")  # Plain averaging; VTK's own leaves edges jagged.
+        super().__init__(parent)
+        self._document = document
+        self.render_window, self.renderer = self.GetRenderWindow(), vtkRenderer()
+        self.render_window.AddRenderer(self.renderer)
+        self.render_window.SetMultiSamples(0)
+        self.scene = Scene(self.renderer)
+        self.is_software: bool | None = None
+
+    def paintGL(self) -> None:
+        ratio = self.devicePixelRatioF()
+        size = max(round(self.width() * ratio), 1), max(round(self.height() * ratio), 1)
+        self.scene.show(self._document.shown, size)
+        super().paintGL()
+        if self.is_software is None:
+            capabilities = self.render_window.ReportCapabilities().lower()
+            self.is_software = any(name in capabilities for name in _SOFTWARE_RENDERERS)
