@@ -3,6 +3,7 @@
 The libraries' objects are known by their attributes, so neither library is imported.
 """
 
+import inspect
 import os
 from collections.abc import Callable
 from dataclasses import replace
@@ -49,12 +50,22 @@ class _TakesMesh(Protocol[P, R]):
 def accepts_mesh(function: Callable[Concatenate[Any, Any, P], R]) -> _TakesMesh[P, R]:
     """Let `function(vertices, triangles, ...)` be called as `function(mesh, ...)`; it gets `(mesh, None)`."""
 
+    signature = inspect.signature(function)
+
     @wraps(function)
     def call(*args: Any, **kwargs: Any) -> R:
         if not args and "mesh" in kwargs:
             args = (kwargs.pop("mesh"),)
         if args and not is_array(args[0]):
-            args = (as_mesh(args[0]), None, *args[1:])
+            mesh = as_mesh(args[0])
+            if len(args) > 1 and isinstance(args[1], np.ndarray) and np.array_equal(args[1], mesh.triangles):
+                raise MeshError("The mesh came with its triangles; give the mesh alone, or two arrays.")
+            args = (mesh, None, *args[1:])
+        elif len(args) > 1:
+            try:
+                signature.bind(*args, **kwargs)
+            except TypeError:  # If the triangles were left out, say that, and not that the last argument was.
+                as_surface(args[0], args[1])
         return function(*args, **kwargs)
 
     return call
@@ -67,6 +78,8 @@ def as_surface(vertices: ArrayLike | MeshObject, triangles: ArrayLike | None = N
         return as_mesh(given)
     if not is_array(given):
         raise MeshError(f"A {type(given).__name__} came with triangles; give a mesh alone, or two arrays.")
+    if isinstance(given, tuple) and len(given) == 2:
+        raise MeshError("The vertices and triangles came as one pair; give them as two arguments.")
     return checked_surface(given, triangles)
 
 

@@ -76,9 +76,8 @@ def vertex_targets(surface: Surface, count: int) -> Ints | None:
     return np.arange(count) if count == len(surface.vertices) else None
 
 
-def placement_by_count(surface: Surface, count: int) -> Placement | None:
-    if (targets := vertex_targets(surface, count)) is not None:
-        return Placement.of_vertices(surface, targets)
+def face_placement(surface: Surface, count: int) -> Placement | None:
+    """Of `count` values on the file's faces, or else on the surface's own triangles."""
     faces = _as_mesh(surface).file_faces
     if faces and count == faces.count:
         return Placement.of_faces(surface, surface.triangles, faces.of_triangle)

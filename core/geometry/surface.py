@@ -13,6 +13,8 @@ from core.errors import MeshError
 
 _BATCH = 8192
 
+_FOR_POLYGONS = "For quads, polygons or pyvista's flat list of faces, give a pyvista mesh."
+
 
 @dataclass(frozen=True, eq=False)
 class Surface:
@@ -112,21 +114,32 @@ class Surface:
 def checked_surface(vertices: ArrayLike, triangles: ArrayLike) -> Surface:
     """A surface from copies of a caller's arrays, or a `MeshError`. Plane vertices get z = 0."""
     try:
-        points, corners = np.array(vertices, dtype=np.float64, order="C"), np.asarray(triangles)
-    except (TypeError, ValueError) as error:
-        raise MeshError("The vertices and triangles must be rectangular arrays of numbers.") from error
+        if np.iscomplexobj(vertices):
+            raise MeshError("The vertices are complex; give real coordinates.")
+        points = np.array(np.ma.array(vertices, dtype=np.float64).filled(np.nan), order="C")
+        corners = np.asarray(triangles)
+    except MeshError:
+        raise
+    except (TypeError, ValueError, RuntimeError) as error:
+        raise MeshError(
+            f"The vertices and triangles must be rectangular arrays of numbers. {_FOR_POLYGONS}"
+        ) from error
     if points.ndim != 2 or points.shape[1] not in (2, 3):
         raise MeshError(f"The vertices have shape {points.shape}; give one row of x, y, z for each.")
     if corners.size == 0:
         raise MeshError("The mesh has no faces; give a surface, not a point cloud.")
     if corners.ndim != 2 or corners.shape[1] != 3:
-        raise MeshError(f"The triangles have shape {corners.shape}; give one row of 3 indices for each.")
+        raise MeshError(
+            f"The triangles have shape {corners.shape}; give one row of 3 indices for each. {_FOR_POLYGONS}"
+        )
     if corners.dtype.kind not in "iu" and (corners.dtype.kind != "f" or (corners != corners.round()).any()):
         raise MeshError("The triangles hold values that are not whole numbers; give vertex indices.")
     if corners.min() < 0 or corners.max() >= len(points):
         worst = corners.min() if corners.min() < 0 else corners.max()
+        from_one = " If yours count from 1, subtract 1." * bool(corners.min() > 0 and worst == len(points))
         raise MeshError(
             f"A triangle has an index out of range: {worst}, with {len(points)} vertices counted from 0."
+            + from_one
         )
     if not np.isfinite(points).all():
         row = int(np.flatnonzero(~np.isfinite(points).all(axis=1))[0])

@@ -220,7 +220,7 @@ class Solution(Viewable):
 
 def bracket(times: Floats, time: float) -> tuple[int, float]:
     """The interval of `times` that holds `time`, and the share of it that has passed."""
-    if not 0 <= time <= 1:
+    if np.size(time) != 1 or np.asarray(time).dtype.kind not in "biuf" or not 0 <= time <= 1:
         raise SettingsError(f"The time is {time!r}; give a number from 0 to 1.")
     index = min(int(np.searchsorted(times, time, side="right")) - 1, len(times) - 2)
     return index, float((time - times[index]) / (times[index + 1] - times[index]))

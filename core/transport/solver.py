@@ -60,6 +60,7 @@ class Solver:
         **keywords: Unpack[KeywordSettings],
     ) -> Solution:
         """Like the function `solve`."""
+        _check_helpers(progress, stop, start)
         watch = Watch(progress, stop or threading.Event())
         settings = Settings(steps, tol, theta, method, **keywords)
         levels = checked_obstacles(obstacles, len(self.surface.vertices))
@@ -76,6 +77,15 @@ class Solver:
     def forget(self) -> None:
         """Drop the last solution, so that the next solve starts afresh. The factorisation stays."""
         self._runner.forget()
+
+
+def _check_helpers(progress: object, stop: object, start: object) -> None:
+    if progress and not callable(progress):
+        raise SettingsError(f"progress is {progress!r}; give a function that takes a Progress.")
+    if stop and not hasattr(stop, "is_set"):
+        raise SettingsError(f"stop is {stop!r}; give a threading.Event.")
+    if start is not None and not isinstance(start, Solution):
+        raise SettingsError(f"start is a {type(start).__name__}; give an earlier Solution.")
 
 
 @accepts_mesh

@@ -1,11 +1,13 @@
 """The command line's choices about density files."""
 
+import gzip
 import json
 import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
+from nibabel.gifti import GiftiDataArray, GiftiImage
 
 from dots_viewer.cli import main
 
@@ -47,3 +49,14 @@ def test_it_says_what_it_read(solve, files, said):
 def test_a_refusal_names_the_flag(solve, terminal, remedy):
     status, out, err = solve(f"--initial start.txt --terminal {terminal}")
     assert (status, out) == (2, "") and remedy in err
+
+
+def test_the_worked_example_runs(solve):
+    """On the sheet, under the names of the cortex's files."""
+    depth = GiftiImage(darrays=[GiftiDataArray(np.loadtxt("signed.txt", np.float32))])
+    Path("sulc_left.gii.gz").write_bytes(gzip.compress(depth.to_bytes()))
+    Path("pial_left.gii.gz").write_bytes(gzip.compress(Path("sheet.surf.gii").read_bytes()))
+    page = (Path(__file__).parents[2] / "docs" / "cortex.md").read_text("utf-8")
+    for words in (line.split()[1:] for line in page.splitlines() if line.startswith("dots-viewer ")):
+        assert main(words + ["--size", "32x32", "--fps", "1"] * (words[0] == "render")) == 0
+    assert len(GiftiImage.from_filename("cortex.func.gii").darrays) == 33 and Path("cortex.mp4").exists()

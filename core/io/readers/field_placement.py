@@ -9,7 +9,7 @@ from core.geometry.mesh import Mesh
 from core.geometry.placement import (
     Placement,
     describe_counts,
-    placement_by_count,
+    face_placement,
     value_counts,
     vertex_targets,
 )
@@ -30,14 +30,14 @@ def place_field(given_on: GivenOn | None, count: int, content: FieldSet, mesh: M
                 f"{mesh.name} has {describe_counts(mesh)}. Open this file as the mesh."
             )
         return Placement.of_faces(mesh, targets[own.triangles], own.file_faces.of_triangle)
-    if (targets := _targets(count, content.positions, mesh)) is not None:
+    if given_on != "face" and (targets := _targets(count, content.positions, mesh)) is not None:
         return Placement.of_vertices(mesh, targets)
-    if given_on is None and (placement := placement_by_count(mesh, count)):
+    if given_on != "vertex" and (placement := face_placement(mesh, count)):
         return placement
     has_header = content.lines is not None and count - 1 in value_counts(mesh)
     raise DensityError(
-        f"it has {count} values, but {mesh.name} has {describe_counts(mesh)}. Give one value for each vertex"
-        f"{'' if given_on else ' or face'}{'; a header must not be a number' if has_header else ''}."
+        f"it has {count} values, but {mesh.name} has {describe_counts(mesh)}. Give one value for each "
+        f"{given_on or 'vertex or face'}{'; a header must not be a number' if has_header else ''}."
     )
 
 

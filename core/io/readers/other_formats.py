@@ -22,13 +22,14 @@ class OtherFormat:
     remedy: str
 
     def refusal(self) -> DotsError:
-        return DotsError(f"this is {self.name}, which DOTs Viewer does not read. {self.remedy}.")
+        return DotsError(f"this is {self.name}, which cannot be read as a mesh or a density. {self.remedy}.")
 
 
 VOLUME = OtherFormat(
     "an image of a volume", ".nrrd .mha .mnc .dcm .img .brik", rb"NRRD\d|(?s:.{128})DICM", _SAMPLE
 )
 BINARY_MNI = OtherFormat("a binary MNI surface", "", None, 'Convert it with "ascii_binary IN OUT ascii"')
+PROJECT = OtherFormat("a project", "", None, "Open it as one, or with load_project")
 OTHER_FORMATS = (
     OtherFormat("an FBX file", ".fbx", rb"Kaydara FBX|; FBX ", _BLENDER),
     OtherFormat("a Blender file", ".blend", rb"BLENDER[-_\d]", _BLENDER),
@@ -102,6 +103,8 @@ OTHER_FORMATS = (
 
 
 def other_by_content(start: bytes, suffix: str) -> OtherFormat | None:
+    if suffix == ".dots" and start.startswith(b"PK"):
+        return PROJECT
     if suffix == ".obj" and start.startswith(b"p") and b"\0" in start[:28] and not start.startswith(b"ply"):
         return BINARY_MNI
     found = next((each for each in OTHER_FORMATS if each.signature and re.match(each.signature, start)), None)

@@ -4,11 +4,11 @@ import os
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from core.arrays import Floats
 from core.errors import OutputError
 from core.geometry.density import checked_density
-from core.geometry.mesh import Mesh
+from core.geometry.mesh_objects import MeshObject, as_mesh
 from core.io.atomic import atomic_file
 from core.io.npy import write_npy
 from core.io.writers.csv import write_rows, write_table
@@ -18,9 +18,10 @@ DENSITY_WRITE_SUFFIXES = (".txt", ".csv", ".npy", ".ply")
 
 
 def write_density(
-    path: str | os.PathLike[str], mesh: Mesh, density: Floats, *, as_mass: bool = False
+    path: str | os.PathLike[str], mesh: MeshObject, density: ArrayLike, *, as_mass: bool = False
 ) -> None:
     """Takes a value for each vertex of `mesh`, and writes one for each vertex of the mesh's file."""
+    mesh = as_mesh(mesh)
     path, name, in_file = Path(path), "mass" if as_mass else "density", mesh.as_in_file
     values = mesh.to_file_order(checked_density(density, mesh, "given"))
     if as_mass:

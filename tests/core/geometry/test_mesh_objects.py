@@ -57,3 +57,26 @@ def test_one_object_stands_for_two_arrays(kind):
 def test_what_is_no_surface_is_named(given, cause):
     with pytest.raises(dots.MeshError, match=cause):
         dots.solve(given, *ENDS)
+
+
+V, F = SHEET.vertices, SHEET.triangles
+
+
+@pytest.mark.parametrize(
+    ("arguments", "keywords", "cause"),
+    [
+        ((V, F + 1, *ENDS), {}, "count from 1"),
+        ((V, QUADS.faces, *ENDS), {}, "give a pyvista mesh"),
+        ((V * 1j, F, *ENDS), {}, "complex"),
+        ((np.ma.masked_equal(V, 4), F, *ENDS), {}, "Vertex 4 has a non-finite"),
+        ((V, *ENDS), {}, r"triangles have shape \(20,\)"),
+        (((V, F), *ENDS), {}, "one pair"),
+        ((OBJECTS["trimesh"], F, *ENDS), {}, "came with its triangles"),
+        ((V, F, *ENDS), {"start": ENDS[0]}, "earlier Solution"),
+        ((V, F, *ENDS), {"progress": True}, "give a function"),
+        ((V, F, *ENDS), {"stop": True}, "Event"),
+    ],
+)
+def test_slips_in_a_call_are_named(arguments, keywords, cause):
+    with pytest.raises(dots.DotsError, match=cause):
+        dots.solve(*arguments, **keywords)

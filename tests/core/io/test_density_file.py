@@ -80,6 +80,7 @@ BAD = {
     "thousands separator": "1,234\n" + "5\n" * 5,
     "once each": "vertex,value\n" + "1,0.5\n" * 6,
     "no values": "vertex,value\n" + lines("{i},\n"),
+    "line 1 has '#DIV/0!'": "1,#DIV/0!,1\n1,1,1\n",
     "no numbers": "a,b\n",
     "not a text file": b"\x07\x08\0\0\0\r\x01",
     "pickled": npy(np.array([{}])),

@@ -77,7 +77,7 @@ def test_a_field_is_taken_unasked_only_if_nothing_competes(file_with, load, cont
     ("name", "content"),
     [
         ("d.txt", "4\n99\n1\n"),
-        ("d.csv", "cell,rho\n0,4\n1,99\n2,1\n"),
+        ("d.csv", "cell,rho\n2,1\n0,4\n1,99\n"),
         ("d.npy", saved(np.save, [4, 99, 1])),
         ("d.ply", ply(on_faces=[("float rho", [4, 99, 1])])),
     ],
@@ -180,7 +180,7 @@ def test_missing_values_in_tables(file_with, header, line, hole, holes):
     "content",
     [
         saved(np.savetxt, FRAMES[0].reshape(3, 5)),
-        saved(np.savetxt, FRAMES[0].reshape(5, 3), delimiter=","),
+        b"Run 7,,\n" + saved(np.savetxt, FRAMES[0].reshape(5, 3), delimiter=","),
         saved(np.save, np.asfortranarray(FRAMES[0].reshape(3, 5))),
         saved(sp.save_npz, sp.csr_array(FRAMES[:1])),
         saved(np.savez_compressed, heat=FRAMES[0], time=0.5),

@@ -1,5 +1,7 @@
 """Small files of the kinds that readers get wrong. `sheet.obj` is 2 × 1, with 21 × 11 vertices."""
 
+import base64
+import json
 from pathlib import Path
 
 import numpy as np
@@ -76,3 +78,21 @@ def test_a_part_without_colours_has_no_mass():
         file.read().density.tolist() == [1] * 4 + [0] * 2 and "4 without a colour" in file.read().description
     )
     assert not file.read("darkness").density.any()
+
+
+def test_a_skin_follows_its_joints_and_their_bind_matrices(load):
+    scene = json.loads((FILES / "square_skinned.gltf").read_text())
+    scene["nodes"][1] |= {"scale": [3, 4, 1]}
+    halving = base64.b64encode(np.diag([0.5, 1, 1, 1]).astype("<f4").tobytes()).decode()
+    scene["buffers"].append({"uri": f"data:;base64,{halving}"})
+    scene["bufferViews"].append({"buffer": 1})
+    scene["accessors"].append({"bufferView": 4, "componentType": 5126, "count": 1, "type": "MAT4"})
+    scene["skins"][0]["inverseBindMatrices"] = 4
+    assert load("a.gltf", json.dumps(scene)).area == pytest.approx(3 * 4 / 2)
+
+
+def test_a_binary_ply_with_too_low_a_count_is_not_taken_for_one_with_a_note(load):
+    whole = (FILES / "ply_trailing_bytes.ply").read_bytes()
+    for right, wrong in (b"face 400", b"face 399"), (b"vertex 231", b"vertex 230"):
+        with pytest.raises(dots.MeshError):
+            load("a.ply", whole.replace(right, wrong))

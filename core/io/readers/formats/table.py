@@ -11,7 +11,7 @@ import numpy as np
 
 from core.arrays import Floats, Ints
 from core.errors import DensityError
-from core.io.readers.fields import Counts, Field, FieldSet, standing_of
+from core.io.readers.fields import Counts, Field, FieldSet, GivenOn, standing_of
 from core.io.readers.input_file import InputFile
 
 NUMBER = re.compile(r"[+-]?(?:[.,]?\d[\d.,]*(?:[ed][+-]?\d+)?|nan|inf|infinity)", re.IGNORECASE | re.ASCII)
@@ -21,6 +21,7 @@ MISSING = re.compile(
 COMMA_DECIMAL = re.compile(r"[+-]?(\d+)(?:,(\d+))?([eE][+-]?\d+)?")
 COMMENT_MARKS = ("#", "%", "//")
 INDEX_NAMES = {"index", "idx", "id", "i", "vertex", "vertex_id", "vertex id", "vertex_index", "node"}
+FACE_INDEX = re.compile(r"(face|cell|element|triangle|polygon)[ _]?(id|index)?", re.IGNORECASE)
 TYPOGRAPHY = str.maketrans("−\xa0\u202f", "-  ", "\ufeff\u200b\x1a")
 SAMPLE = 2000
 SPACES = " "
@@ -29,15 +30,25 @@ Row = Sequence[str]
 
 
 def read_table(file: InputFile, counts: Counts) -> FieldSet:
-    numbers, lines, comment, blanks = _content_lines(file.data)
+    all_numbers, lines, comment, blanks = _content_lines(file.data)
     delimiter = _delimiter(lines)
     rows = _split(lines, delimiter)
     start = _body_start(rows)
     header = rows[start - 1] if start else _split([comment], delimiter)[0]
-    blanks = [line for line in blanks if line > (numbers[start - 1] if start else 0)]
-    body, numbers = rows[start:], numbers[start:]
+    blanks = [line for line in blanks if line > (all_numbers[start - 1] if start else 0)]
+    body, numbers = rows[start:], all_numbers[start:]
     width, kind = _common_width(body, numbers), "column"
-    layout = _layout(len(body), width, counts, is_labelled=start > 0 and len(header) == width)
+    above = rows[start - 1] if start and len(header) == width else []
+    if (
+        width > 2
+        and (len(body) + 1) * width in counts
+        and len(body) not in counts
+        and sum(map(_is_value, above)) > 1
+    ):
+        body, numbers = rows[start - 1 :], all_numbers[start - 1 :]  # A grid whose first row has a bad cell.
+    layout = _layout(
+        len(body), width, counts, is_labelled=bool(above) and all(above) and not any(map(_is_value, above))
+    )
     if layout == "grid":
         cells = [cell for row in body for cell in row[:width]]
         at, remark = np.repeat(numbers, width), f"a grid of {len(body)} × {width}, row by row"
@@ -106,7 +117,7 @@ def _content_lines(data: bytes) -> tuple[list[int], list[str], str, list[int]]:
             comment = comment if lines else bare.lstrip("#%/ ")
         elif not bare:
             blanks.append(number)
-        elif not re.fullmatch(r"sep=.?|[-=_| :+]{3,}|```.*", bare):
+        elif not re.fullmatch(r"sep=.?|[-=_| :+]{3,}|(-[,;\t])+-|```.*", bare):
             numbers.append(number)
             lines.append(line.partition(" #")[0] if " # " in line else line)
     if not lines:
@@ -234,19 +245,21 @@ def _is_index(cells: list[str], *, ordered: bool) -> bool:
 
 def _value_columns(names: list[str], columns: list[list[str]], lines: Ints, kind: str) -> FieldSet:
     order, kept, coordinates = np.arange(len(lines)), {}, {}
+    given_on: GivenOn | None = None
     numeric = [k for k, cells in enumerate(columns) if any(map(NUMBER.fullmatch, cells))]
     axes = {"x", "y", "z"} if len(numeric) > 3 and {"x", "y", "z"} <= {n.lower() for n in names} else set()
     for k in numeric:
         name, cells = names[k], columns[k]
-        called_index = name.lower() in INDEX_NAMES
+        called_index = name.lower() in INDEX_NAMES or bool(FACE_INDEX.fullmatch(name))
         if called_index or (len(numeric) > 1 and k == numeric[0]):
             if _is_index(cells, ordered=bool(name) and not called_index):
                 order = np.argsort([float(cell.replace(",", ".")) for cell in cells])
+                given_on = "face" if FACE_INDEX.fullmatch(name) else given_on
                 continue
             if called_index and len(numeric) > 1 and all(cell.isdigit() for cell in cells):
                 raise DensityError(
-                    f"its column {name!r} does not number {len(cells):,} vertices once each, from 0 or 1. "
-                    "Give one line for each vertex."
+                    f"its column {name!r} does not number {len(cells):,} rows once each, from 0 or 1. "
+                    "Give one line for each vertex or face."
                 )
         if name.lower() in axes:
             coordinates[name.lower()] = cells
@@ -256,7 +269,9 @@ def _value_columns(names: list[str], columns: list[list[str]], lines: Ints, kind
     def ordered(cells: list[str]) -> Floats:
         return _numbers(cells, lines)[order]
 
-    fields = [Field(name, partial(ordered, cells), standing_of(name)) for name, cells in kept.items()]
+    fields = [
+        Field(name, partial(ordered, cells), standing_of(name), given_on) for name, cells in kept.items()
+    ]
     positions = (
         np.column_stack([ordered(coordinates[axis]) for axis in "xyz"]) if len(coordinates) == 3 else None
     )
