@@ -9,6 +9,7 @@ from dots_viewer.model import warm_up
 PARTS = (
     "speed",
     "reuse",
+    "series",
     "scaling",
     "memory",
     "focus",

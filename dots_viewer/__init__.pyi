@@ -13,8 +13,13 @@ from core.errors import UnbalancedPiecesError as UnbalancedPiecesError
 from core.errors import WalledOffError as WalledOffError
 from core.geometry.mesh import Mesh as Mesh
 from core.io.readers.density_file import read_density as read_density
+from core.io.readers.density_file import read_series as read_series
 from core.io.readers.mesh_file import load_mesh as load_mesh
 from core.io.writers.density_file import write_density as write_density
+from core.series.distances.all_pairs import distance_table as distance_table
+from core.series.distances.all_pairs import distances as distances
+from core.series.distances.table import DistanceTable as DistanceTable
+from core.series.distances.table import TableProgress as TableProgress
 from core.series.sequence import SequenceSolution as SequenceSolution
 from core.series.sequence_solver import SequenceProgress as SequenceProgress
 from core.series.sequence_solver import solve_sequence as solve_sequence
@@ -31,6 +36,7 @@ from dots_viewer.model.project import Project as Project
 from dots_viewer.model.project_file import load_project as load_project
 from dots_viewer.model.project_file import save_project as save_project
 from dots_viewer.render.data_export import export_data as export_data
+from dots_viewer.render.distance_export import save_distances as save_distances
 from dots_viewer.render.figure import save_figure as save_figure
 from dots_viewer.render.movie import save_movie as save_movie
 from dots_viewer.render.picture import save_picture as save_picture

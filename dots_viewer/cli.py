@@ -66,7 +66,7 @@ def _add_settings(parser: argparse.ArgumentParser, title: str) -> None:
 
 
 def _window() -> _Parser:
-    commands = "".join(f"\n  {name:10}{purpose}" for name, (purpose, _) in _COMMANDS.items())
+    commands = "".join(f"\n  {name:11}{purpose}" for name, (purpose, _) in _COMMANDS.items())
     parser = _Parser(
         "dots-viewer",
         f"Optimal transport on surfaces. With no command, opens the window.\n\ncommands:{commands}",
@@ -141,6 +141,40 @@ def _solve() -> _Parser:
     return parser
 
 
+def _distances() -> _Parser:
+    parser = _command(
+        "distances",
+        "hand.off wrist.txt palm.txt fingers.txt",
+        "lh.pial subjects.csv -o table.csv -o table.png --jobs 8",
+        "lh.pial */lh.thickness --part positive -o table.npy --scheduler tcp://HOST:8786",
+    )
+    parser.add_argument("file", type=Path, metavar="MESH", help="a mesh, or a project")
+    parser.add_argument("densities", nargs="+", type=Path, metavar="FILE", help="one density or many in each")
+    parser.add_argument(
+        "-o",
+        "--output",
+        action="append",
+        type=Path,
+        metavar="OUT",
+        help=".csv, .npy, or a heat map: .png, .pdf, .svg; may be repeated. Beside the first, "
+        "NAME.pairs.csv gets each pair's status",
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument(
+        "--journal", type=Path, metavar="FILE", help="the finished pairs, to go on from (NAME.journal)"
+    )
+    densities = parser.add_argument_group("densities")
+    densities.add_argument(
+        "--field", action="append", metavar="NAME", help="a column, frame or series; may be repeated (all)"
+    )
+    _add_reading(densities)
+    workers = parser.add_argument_group("workers").add_mutually_exclusive_group()
+    workers.add_argument("-j", "--jobs", type=int, metavar="COUNT", help="processes on this machine (1)")
+    workers.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster")
+    _add_settings(parser, "settings of each pair (a project's own, unless given)")
+    return parser
+
+
 def _render() -> _Parser:
     parser = _command(
         "render",
@@ -204,6 +238,7 @@ _COMMANDS = {
     "info": ("describe a mesh, and what was repaired in it", _info),
     "examples": ("list the gallery", _examples),
     "solve": ("solve without the window", _solve),
+    "distances": ("make the table of distances between many densities", _distances),
     "render": ("make a movie, a picture or a figure of a solved project", _render),
     "export": ("write a solved project's data for other programs", _export),
 }

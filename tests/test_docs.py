@@ -41,9 +41,11 @@ def users_files(tmp_path, monkeypatch):
     trimesh.Trimesh(sheet.vertices, sheet.triangles, process=False).export("sheet.obj")
     np.savetxt("start.txt", gaussian(sheet, (0.5, 0.5), 0.15))
     np.savetxt("end.txt", gaussian(sheet, (1.5, 0.5), 0.15))
+    maps = np.column_stack([gaussian(sheet, (x, 0.5), 0.15) for x in (0.5, 1, 1.5)])
+    np.savetxt("maps.csv", maps, delimiter=",", header="west,middle,east", comments="")
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/command-line.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/command-line.md", "docs/distances.md"])
 def test_the_commands_run(page, users_files):
     lines = [shlex.split(line) for block in blocks(page, "sh") for line in block.splitlines()]
     commands = [words[1:] for words in lines if words[0] == "dots-viewer"]
@@ -60,6 +62,11 @@ def test_the_python_runs_and_needs_qt_only_for_the_window(users_files):
     )
     subprocess.run([sys.executable, "-c", script], check=True, timeout=300)
     assert Path("flow.mp4").exists()
+
+
+def test_the_python_of_distances_runs(users_files):
+    exec(*blocks("docs/distances.md", "python"), {})
+    assert Path("table.pdf").exists()
 
 
 def test_every_public_name_exists_and_is_documented():

@@ -2,21 +2,20 @@
 
 import threading
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import partial
 from itertools import pairwise
-from typing import Any
+from typing import Any, Unpack
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from core.errors import DensityError, SettingsError
 from core.geometry.mesh_objects import accepts_mesh
-from core.series.inputs import checked_densities, cross_fade
+from core.series.inputs import checked_densities, cross_fade, trial
 from core.series.reuse import EarlierSegments
 from core.series.sequence import SequenceSolution
 from core.transport.progress import Progress
-from core.transport.settings import Settings, takes_settings
+from core.transport.settings import KeywordSettings, Settings, takes_settings
 from core.transport.solution import Solution, Status
 from core.transport.solver import Solver
 
@@ -49,12 +48,13 @@ def solve_sequence(
     theta: float = Settings.theta,
     method: str = Settings.method,
     *,
+    obstacles: ArrayLike | None = None,
     loop: bool = False,
     compact: bool | None = None,
     progress: Callable[[SequenceProgress], object] | None = None,
     stop: threading.Event | None = None,
     start: SequenceSolution | Solution | None = None,
-    **keywords: Any,
+    **keywords: Unpack[KeywordSettings],
 ) -> SequenceSolution:
     """Carry each of `densities` to the next, and with `loop` the last back to the first.
 
@@ -63,10 +63,12 @@ def solve_sequence(
     goes on. After a stop, the segments that were not reached are cross-fades. With `compact`, the segments
     keep only φ and ρ (see `Solution.compacted`); by default they do if they would need over 100 MB.
     """
-    keywords |= {"steps": steps, "tol": tol, "theta": theta, "method": method}
+    options: dict[str, Any] = asdict(Settings(steps, tol, theta, method, **keywords)) | {
+        "obstacles": obstacles
+    }
     solver = Solver(vertices, triangles)
     return solve_keyframes(
-        solver, densities, loop=loop, compact=compact, progress=progress, stop=stop, start=start, **keywords
+        solver, densities, loop=loop, compact=compact, progress=progress, stop=stop, start=start, **options
     )
 
 
@@ -86,11 +88,7 @@ def solve_keyframes(
     if len(keyframes) < 2:
         raise DensityError("There is only one density; give two keyframes or more.")
     ends = list(pairwise([*keyframes, keyframes[0]] if loop else keyframes))
-    # Not an even density, whose cross-fade would ask for the whole mesh's memory even with focus.
-    anywhere = np.any(keyframes, axis=0) * 1.0
-    earlier = EarlierSegments(
-        _segments_of(start, solver), like=cross_fade(solver, anywhere, anywhere, options)
-    )
+    earlier = EarlierSegments(_segments_of(start, solver), like=trial(solver, keyframes, options))
 
     def kept(segment: Solution) -> Solution:
         is_large = len(ends) > 1 and len(ends) * sum(each.nbytes for each in segment.variables) > WHOLE_BYTES

@@ -1,9 +1,6 @@
 import json
-import signal
 import threading
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -15,18 +12,14 @@ from core.transport.progress import Progress
 from core.transport.solution import Solution, Status
 from core.transport.solver import solve
 from dots_viewer.commands.density_options import check_density_options, read_named
-from dots_viewer.commands.signals import handling
+from dots_viewer.commands.solving import COMPILING, NOT_CONVERGED, load_kernels, stopping_on_signals
 from dots_viewer.commands.terminal import given, progress_bar, warn
 from dots_viewer.model.opening import is_project, open_example, open_file
 from dots_viewer.model.painting import ENDS, of_peak_one
 from dots_viewer.model.project import Project
 from dots_viewer.model.project_file import SUFFIX, save_project
 from dots_viewer.model.series import summary
-from dots_viewer.model.warm_up import is_compiled, warm_up
 from dots_viewer.render.options import require_suffix
-
-NOT_CONVERGED = 1
-_COMPILING = "Compiling, on the first run only"
 
 
 def run(options: Namespace) -> int:
@@ -35,7 +28,7 @@ def run(options: Namespace) -> int:
         check_writable(options.output)
     project, sources = _project(options)
     _warm_up(project)
-    with _stopping_on_signals() as stop:
+    with stopping_on_signals() as stop:
         solution = _solve(project, stop)
         if options.output:
             save_project(project.solved_by(solution), options.output)
@@ -75,29 +68,14 @@ def _project(options: Namespace) -> tuple[Project, dict[str, str]]:
 def _warm_up(project: Project) -> None:
     mesh, settings = project.mesh, project.settings
     require_memory(len(mesh.vertices), len(mesh.triangles), settings)
-    with progress_bar("Starting" if is_compiled(settings.method) else _COMPILING):
-        warm_up(settings.method)
-
-
-@contextmanager
-def _stopping_on_signals() -> Iterator[threading.Event]:
-    """The first Ctrl-C or SIGTERM only stops the solve, so that what it has reached is saved."""
-    stop = threading.Event()
-
-    def on_signal(*_: object) -> None:
-        if stop.is_set():
-            raise KeyboardInterrupt
-        stop.set()
-
-    with handling(on_signal, signal.SIGINT, signal.SIGTERM):
-        yield stop
+    load_kernels(settings.method)
 
 
 def _solve(project: Project, stop: threading.Event) -> Solution:
     mesh, settings = project.mesh, project.settings
     with (
         progress_bar("Solving") as show,
-        announcing_compilation(lambda is_on: show(None, _COMPILING if is_on else "Solving")),
+        announcing_compilation(lambda is_on: show(None, COMPILING if is_on else "Solving")),
     ):
 
         def watch(progress: Progress) -> None:

@@ -21,10 +21,14 @@ from dots_viewer.model.project import Project, as_project
 from dots_viewer.render.colours import BACKDROPS, Scale
 from dots_viewer.render.legend import TITLES, time_text
 from dots_viewer.render.offscreen import Offscreen
-from dots_viewer.render.options import FIGURE_SUFFIXES, LARGEST_MOVIE_SIDE, FigureOptions, require_suffix
+from dots_viewer.render.options import (
+    EMBEDDED_FONTS,
+    FIGURE_SUFFIXES,
+    LARGEST_MOVIE_SIDE,
+    FigureOptions,
+    require_suffix,
+)
 
-EMBEDDED_FONTS: Any = {"pdf.fonttype": 42}
-"""Publishers refuse Matplotlib's default, Type 3."""
 _USUAL_WIDTH = 2400
 _DPI = 256
 """A power of two, so that inches times this give back the very pixels."""

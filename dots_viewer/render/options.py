@@ -5,16 +5,20 @@ import os
 from dataclasses import dataclass
 from numbers import Integral, Real
 from pathlib import Path
+from typing import Any
 
 from core.errors import OutputError, SettingsError
 
 MOVIE_SUFFIXES = ".mp4", ".webm", ".gif"
 FIGURE_SUFFIXES = ".png", ".pdf"
+TABLE_SUFFIXES = ".csv", ".npy", ".png", ".pdf", ".svg"
 RESIDUAL_SUFFIXES = ".png", ".svg", ".pdf", ".csv"
 DATA_SUFFIXES = ".npz", ".pvd", ".ply", ".csv", ".gii"
 SMALLEST_SIDE, LARGEST_MOVIE_SIDE, LARGEST_PICTURE_SIDE = 16, 4096, 16384
 MOST_PANELS = 100
 _FASTEST_GIF = 50
+EMBEDDED_FONTS: Any = {"pdf.fonttype": 42}
+"""Publishers refuse Matplotlib's default, Type 3."""
 
 
 def require_suffix(path: Path, suffixes: tuple[str, ...], what: str) -> str:

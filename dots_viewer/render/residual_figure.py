@@ -8,7 +8,7 @@ from core.io.writers.csv import write_table
 from core.reporting import Report, silent
 from core.transport.solution import HISTORY_COLUMNS, Solution
 from dots_viewer.model.project import Project, as_project
-from dots_viewer.render.options import RESIDUAL_SUFFIXES, require_suffix
+from dots_viewer.render.options import EMBEDDED_FONTS, RESIDUAL_SUFFIXES, require_suffix
 
 RESIDUAL_COLOURS = {"D": "#2f81e8", "P": "#ee7422", "proj": "#1fa67a", "S": "#b05fd6"}
 
@@ -24,8 +24,6 @@ def save_residuals(
         return
     from matplotlib import rc_context
     from matplotlib.figure import Figure
-
-    from dots_viewer.render.figure import EMBEDDED_FONTS
 
     figure = Figure((6, 3.6), 200, layout="constrained")
     plot, tol = figure.subplots(), solution.settings.tol

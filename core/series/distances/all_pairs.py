@@ -1,0 +1,125 @@
+"""The way in: the distance between each two of many densities on one mesh."""
+
+import contextlib
+import os
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor
+from dataclasses import asdict
+from importlib import metadata
+from itertools import combinations
+from pathlib import Path
+from typing import Any, Unpack
+
+from numpy.typing import ArrayLike
+
+from core.arrays import Floats
+from core.errors import SettingsError
+from core.geometry.mesh_objects import accepts_mesh, as_surface
+from core.geometry.surface import Surface
+from core.series.distances.dispatch import Dispatcher
+from core.series.distances.journal import Journal
+from core.series.distances.table import UNSOLVED, DistanceTable, Outcomes, Pair, TableProgress
+from core.series.distances.worker import Study, solve_pair
+from core.series.inputs import checked_densities, digest, trial
+from core.transport.settings import KeywordSettings, Settings, takes_settings
+from core.transport.solver import Solver
+
+
+@accepts_mesh
+@takes_settings
+def distance_table(
+    vertices: ArrayLike,
+    triangles: ArrayLike,
+    densities: Iterable[ArrayLike],
+    steps: int = Settings.steps,
+    tol: float = Settings.tol,
+    theta: float = Settings.theta,
+    method: str = Settings.method,
+    *,
+    obstacles: ArrayLike | None = None,
+    executor: Executor | None = None,
+    journal: str | os.PathLike[str] | None = None,
+    progress: Callable[[TableProgress], object] | None = None,
+    stop: threading.Event | None = None,
+    **keywords: Unpack[KeywordSettings],
+) -> DistanceTable:
+    """Solve each pair of `densities` with the settings of `solve`, keeping its distance and its status.
+
+    `executor` is any `concurrent.futures.Executor`; without one the pairs are solved here, in turn.
+    `journal` names a file to which each finished pair is added, and from which a later call takes those
+    of the same mesh, densities and settings. `progress` is called after each pair. Once `stop` is set,
+    the table is returned as far as it has come.
+    """
+    if executor is not None and not isinstance(executor, Executor):
+        raise SettingsError(
+            f"The executor is a {type(executor).__name__}; give a concurrent.futures.Executor, such as "
+            "ProcessPoolExecutor(), or client.get_executor() for Dask."
+        )
+    solver, stop = Solver(vertices, triangles), stop or threading.Event()
+    settings = Settings(steps, tol, theta, method, **keywords)
+    rows = checked_densities(densities, solver.surface)
+    levels = trial(solver, rows, asdict(settings) | {"obstacles": obstacles}).obstacles
+    study, log = Study(solver.surface, asdict(settings) | {"obstacles": levels}), None
+    if journal is not None:
+        log = Journal(Path(journal), _identity(solver.surface, settings, levels), [*map(digest, rows)])
+
+    pairs = list(combinations(range(len(rows)), 2))
+    found = {pair: outcome for pair in pairs if log and (outcome := log.recall(pair, settings))}
+    reused, wanted = len(found), [pair for pair in pairs if pair not in found]
+    if executor is None:
+        outcomes = _in_turn(solver, study, rows, wanted, stop)
+    else:
+        outcomes = Dispatcher(executor, study, rows).outcomes(wanted, stop)
+    first_came = 0.0
+    with contextlib.closing(outcomes):
+        for since_first, (pair, outcome) in enumerate(outcomes):
+            found[pair], now = outcome, time.perf_counter()
+            first_came = first_came if since_first else now
+            if log:
+                log.record(pair, outcome)
+            if progress:
+                left = (now - first_came) / since_first * (len(pairs) - len(found)) if since_first else None
+                progress(TableProgress(pair, outcome, len(found), len(pairs), left))
+    in_order = {pair: found.get(pair, UNSOLVED) for pair in pairs}
+    return DistanceTable(len(rows), in_order, settings.distance_name, reused)
+
+
+@accepts_mesh
+def distances(
+    vertices: ArrayLike, triangles: ArrayLike, densities: Iterable[ArrayLike], *settings: Any, **keywords: Any
+) -> Floats:
+    """(K, K): the distance between each two of `densities`. It takes what `distance_table` takes.
+
+    A pair that fails or does not converge is NaN, with a warning; `distance_table` tells more.
+    """
+    table = distance_table(as_surface(vertices, triangles), densities, *settings, **keywords)
+    if flawed := table.flawed:
+        pair, outcome = next(iter(flawed.items()))
+        warnings.warn(
+            f"{len(flawed):,} of {len(table.pairs):,} distances are NaN or uncertain ({table.summary}). "
+            f"The first is {pair}: {outcome.flaw} distance_table reports on each.",
+            RuntimeWarning,
+            stacklevel=3,
+        )
+    return table.distances
+
+
+def _in_turn(
+    solver: Solver, study: Study, densities: Sequence[Floats], pairs: Iterable[Pair], stop: threading.Event
+) -> Outcomes:
+    for i, j in pairs:
+        if stop.is_set():
+            return
+        yield (i, j), solve_pair(solver, densities[i], densities[j], study.options, stop)
+
+
+def _identity(surface: Surface, settings: Settings, obstacles: Floats | None) -> str:
+    """Of everything but the densities that a converged distance depends on."""
+    version = ""
+    with contextlib.suppress(metadata.PackageNotFoundError):
+        version = metadata.version("dots-viewer")
+    levels = "" if obstacles is None else obstacles
+    return digest(version, repr(settings.without_limits()), surface.vertices, surface.triangles, levels)

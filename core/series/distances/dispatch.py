@@ -1,0 +1,124 @@
+"""Handing pairs to any `Executor`, whose workers can be neither counted nor addressed, and may die.
+
+A task carries its two densities, but the mesh only after a worker has asked for it.
+"""
+
+import itertools
+import queue
+import secrets
+import threading
+from collections import deque
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor, Future
+from typing import NamedTuple
+
+from core.arrays import Floats
+from core.series.distances.table import FAILED, Outcome, Outcomes, Pair
+from core.series.distances.worker import Reply, Study, work
+
+_TASKS_A_WORKER = 2
+"""One to run and one to wait. The spare ones also reach new workers, which then count too."""
+_FEWEST_TASKS = 16
+_LOSSES_BEFORE_GIVING_UP = 3
+_SECONDS_BETWEEN_LOOKS = 0.05
+
+
+class _Task(NamedTuple):
+    pair: Pair
+    serial: int
+    is_alone: bool
+
+
+class _ExecutorLost(Exception):
+    """No further pair can be solved."""
+
+
+class Dispatcher:
+    """One table's use of an executor."""
+
+    def __init__(self, executor: Executor, study: Study, densities: Sequence[Floats]) -> None:
+        self._executor, self._study, self._densities = executor, study, densities
+        self._study_id, self._serials = secrets.token_hex(16), itertools.count()
+        self._running: dict[Future[Reply], _Task] = {}
+        self._finished: queue.SimpleQueue[Future[Reply]] = queue.SimpleQueue()
+        self._waiting: deque[Pair] = deque()
+        self._suspects: deque[Pair] = deque()
+        """Lost with a worker. Each gets one more try, alone, so that the cause takes no other with it."""
+        self._sent_study_at: dict[str, int] = {}
+        """For each worker that has asked, the serial of the last task that carried the study for it."""
+        self._has_solved, self._losses = False, 0
+
+    def outcomes(self, pairs: Iterable[Pair], stop: threading.Event) -> Outcomes:
+        """As they come. After a stop, only those that have already arrived."""
+        self._waiting.extend(pairs)
+        try:
+            while self._waiting or self._suspects or self._running:
+                if not stop.is_set():
+                    self._fill()
+                elif self._finished.empty():
+                    return
+                try:
+                    future = self._finished.get(timeout=_SECONDS_BETWEEN_LOOKS)
+                except queue.Empty:
+                    continue
+                if outcome := self._receive(future):
+                    yield self._running[future].pair, outcome
+                del self._running[future]
+        except _ExecutorLost as error:
+            yield from self._remains(Outcome(FAILED, note=f"The workers cannot be used: {error}."))
+        finally:
+            for future in self._running:
+                future.cancel()
+
+    def _fill(self) -> None:
+        if self._suspects and not self._running:
+            self._submit(self._suspects[0], is_alone=True)
+            self._suspects.popleft()
+        if self._suspects or any(task.is_alone for task in self._running.values()):
+            return
+        most = max(_TASKS_A_WORKER * len(self._sent_study_at), _FEWEST_TASKS)
+        while self._waiting and len(self._running) < most:
+            self._submit(self._waiting[0])
+            self._waiting.popleft()
+
+    def _submit(self, pair: Pair, is_alone: bool = False, study: Study | None = None) -> int:
+        serial, (initial, terminal) = next(self._serials), (self._densities[end] for end in pair)
+        try:
+            future = self._executor.submit(work, self._study_id, study, initial, terminal, serial)
+        except Exception as error:
+            raise _ExecutorLost(repr(error)) from error
+        self._running[future] = _Task(pair, serial, is_alone)
+        future.add_done_callback(self._finished.put)
+        return serial
+
+    def _receive(self, future: Future[Reply]) -> Outcome | None:
+        """None if the pair will be tried again."""
+        task = self._running[future]
+        try:
+            worker, outcome = future.result()
+        except Exception as error:
+            return self._after_loss(task, error)
+        if outcome:
+            self._sent_study_at.setdefault(worker, task.serial)
+            self._has_solved = True
+        elif task.serial > self._sent_study_at.get(worker, -1):
+            self._sent_study_at[worker] = self._submit(task.pair, task.is_alone, self._study)
+        else:  # The study is on its way already.
+            self._submit(task.pair, task.is_alone)
+        return outcome
+
+    def _after_loss(self, task: _Task, error: Exception) -> Outcome | None:
+        if not task.is_alone:
+            self._suspects.append(task.pair)
+            return None
+        self._losses += 1
+        if self._losses >= _LOSSES_BEFORE_GIVING_UP and not self._has_solved:
+            raise _ExecutorLost(repr(error)) from error
+        return Outcome(FAILED, note=f"Its worker was lost twice: {error!r}.")
+
+    def _remains(self, failure: Outcome) -> Outcomes:
+        for future, task in self._running.items():
+            has_reply = future.done() and not future.cancelled() and not future.exception()
+            yield task.pair, (future.result().outcome if has_reply else None) or failure
+        for pair in self._suspects + self._waiting:
+            yield pair, failure

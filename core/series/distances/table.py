@@ -1,0 +1,106 @@
+"""What became of one pair, and of all of them."""
+
+import math
+from collections import Counter
+from collections.abc import Generator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from core.arrays import Floats
+from core.transport.solution import Solution, Status
+
+Pair = tuple[int, int]
+FAILED = "failed"
+
+
+class Outcome(NamedTuple):
+    """All that is kept of a pair's solve."""
+
+    status: str
+    """A `Status`, or "failed"."""
+    distance: float = math.nan
+    """As far as the solve came, also if it did not converge."""
+    residual: float = math.nan
+    iterations: int = 0
+    seconds: float = 0.0
+    note: str = ""
+    """Why it failed, or the solution's caveat."""
+
+    @classmethod
+    def of(cls, solution: Solution) -> "Outcome":
+        figures = solution.distance, solution.residual, solution.iterations, solution.seconds
+        return cls(solution.status.value, *figures, solution.caveat or "")
+
+    @property
+    def is_converged(self) -> bool:
+        return self.status == Status.CONVERGED
+
+    @property
+    def flaw(self) -> str:
+        """A sentence on why the distance is missing or uncertain; empty if it is neither."""
+        if self.note or self.is_converged:
+            return self.note
+        reached = "" if math.isnan(self.residual) else f" at a residual of {self.residual:.1e}"
+        return f"Not converged: {self.status.replace('_', ' ')}{reached}."
+
+
+Outcomes = Generator[tuple[Pair, Outcome], None, None]
+UNSOLVED = Outcome(Status.STOPPED.value)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DistanceTable:
+    """The distances between K densities, and what became of each pair."""
+
+    count: int
+    pairs: Mapping[Pair, Outcome]
+    """For each (i, j) with i < j, row by row."""
+    distance_name: str
+    reused: int = 0
+    """How many of the pairs came from the journal."""
+
+    def __repr__(self) -> str:
+        return f"<DistanceTable of {self.count} densities: {self.summary}>"
+
+    @cached_property
+    def distances(self) -> Floats:
+        """(K, K), symmetric, with 0 on the diagonal and NaN for each pair that has not converged."""
+        values = np.zeros((self.count, self.count))
+        for (i, j), outcome in self.pairs.items():
+            values[i, j] = values[j, i] = outcome.distance if outcome.is_converged else np.nan
+        return values
+
+    @property
+    def statuses(self) -> dict[str, int]:
+        """How many pairs have each status."""
+        return dict(Counter(outcome.status for outcome in self.pairs.values()).most_common())
+
+    @property
+    def summary(self) -> str:
+        counts = (f"{count:,} {status.replace('_', ' ')}" for status, count in self.statuses.items())
+        return ", ".join(counts) or "no pairs"
+
+    @property
+    def flawed(self) -> dict[Pair, Outcome]:
+        """The pairs that have not converged, or whose distance is uncertain."""
+        return {pair: each for pair, each in self.pairs.items() if each.flaw}
+
+
+@dataclass(frozen=True)
+class TableProgress:
+    """What a table tells its watcher after each pair that was solved."""
+
+    pair: Pair
+    outcome: Outcome
+    done: int
+    """Pairs, including those from the journal."""
+    total: int
+    seconds_left: float | None
+    """At the rate so far; None after the first pair, whose time is mostly the workers' start."""
+
+    @property
+    def fraction(self) -> float:
+        return self.done / self.total

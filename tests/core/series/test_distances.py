@@ -1,0 +1,245 @@
+import os
+import threading
+from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
+from itertools import combinations
+
+import numpy as np
+import psutil
+import pytest
+
+import dots_viewer as dots
+from core.series.distances import worker
+from core.series.distances.processes import LocalProcesses
+from tests.shapes import gaussian, grid, joined
+
+SHEET = grid(15)
+CENTRES = np.array([(0.3, 0.3), (0.7, 0.3), (0.7, 0.7), (0.3, 0.6), (0.5, 0.5)])
+BLOBS = [gaussian(SHEET, centre, 0.08) for centre in CENTRES]
+QUICK = {"steps": 7, "tol": 1e-3}
+
+
+def table_of(densities=BLOBS, mesh=SHEET, **options):
+    return dots.distance_table(mesh, densities, **QUICK | options)
+
+
+@pytest.fixture(scope="module")
+def expected():
+    return table_of().distances
+
+
+class Recording(ThreadPoolExecutor):
+    """Counts the tasks that carry the mesh, and loses those for which `is_lost(initial, terminal)`."""
+
+    def __init__(self, workers, is_lost=lambda *ends: False):
+        super().__init__(workers)
+        self.meshes, self.tasks, self._is_lost = 0, 0, is_lost
+
+    def submit(self, function, study_id, study, initial, terminal, serial):
+        self.meshes, self.tasks = self.meshes + (study is not None), self.tasks + 1
+        if not self._is_lost(initial, terminal):
+            return super().submit(function, study_id, study, initial, terminal, serial)
+        lost = Future()
+        lost.set_exception(BrokenExecutor("killed"))
+        return lost
+
+
+def test_moved_blobs_are_as_far_apart_as_their_centres():
+    found = dots.distances(SHEET.vertices, SHEET.triangles, np.array(BLOBS), 15)
+    assert type(found) is np.ndarray and np.array_equal(found, found.T)
+    assert found == pytest.approx(np.linalg.norm(CENTRES[:, None] - CENTRES, axis=2), rel=0.03)
+
+
+@pytest.mark.parametrize("options", [{}, {"theta": 0.01, "method": "socp"}, {"focus": True}])
+def test_a_distance_is_that_of_a_solve_whatever_came_before(options):
+    alike = [BLOBS[0], BLOBS[1], BLOBS[1] + 0.01 * BLOBS[2], BLOBS[1]]
+    table = table_of(alike, **options)
+    for i, j in combinations(range(4), 2):
+        solution = dots.solve(SHEET, alike[i], alike[j], **QUICK, **options)
+        assert table.pairs[i, j][:4] == (
+            "converged",
+            solution.distance,
+            solution.residual,
+            solution.iterations,
+        )
+
+
+def test_a_wall_reaches_the_workers(expected):
+    x, y, _ = SHEET.vertices.T
+    wall = np.isclose(x, 0.5) & (y < 0.7)
+    with ThreadPoolExecutor(2) as executor:
+        table = table_of(BLOBS[:2], obstacles=wall, executor=executor)
+    assert table.distances[0, 1] == dots.solve(SHEET, *BLOBS[:2], **QUICK, obstacles=wall).distance
+    assert table.distances[0, 1] > 2 * expected[0, 1]
+
+
+def test_one_density_has_no_pairs():
+    assert dots.distances(SHEET, BLOBS[:1]).tolist() == [[0]]
+
+
+def test_a_failing_pair_is_marked_and_loses_no_other(expected):
+    sheets, empty = joined(SHEET, SHEET), np.zeros(225)
+    densities = [np.r_[BLOBS[0], empty], np.r_[empty, BLOBS[0]], np.r_[empty, empty], np.r_[BLOBS[1], empty]]
+    table = table_of(densities, sheets)
+    assert table.statuses == {"failed": 5, "converged": 1}
+    assert "separate pieces" in table.pairs[0, 1].note and "zero" in table.pairs[0, 2].note
+    with pytest.warns(RuntimeWarning, match=r"5 of 6 .* \(0, 1\): Mass cannot cross") as caught:
+        found = dots.distances(sheets, densities, **QUICK)
+    assert caught[0].filename == __file__
+    assert np.isnan(found).sum() == 10 and found[0, 3] == pytest.approx(expected[0, 1], rel=0.01)
+
+
+def test_a_pair_that_does_not_converge_keeps_its_estimate_apart():
+    table = table_of(BLOBS[:2], max_iterations=10)
+    assert table.pairs[0, 1].status == "iteration_limit" and table.pairs[0, 1].distance > 0
+    assert np.isnan(table.distances[0, 1])
+
+
+@pytest.mark.parametrize(
+    ("options", "error"),
+    [
+        ({"tol": -1}, dots.SettingsError),
+        ({"executor": 4}, dots.SettingsError),
+        ({"obstacles": [1, 2]}, dots.DotsError),
+        ({"densities": [BLOBS[0], -BLOBS[1]]}, dots.DensityError),
+        ({"journal": "no/such/folder"}, dots.OutputError),
+        ({"tolerance": 1}, TypeError),
+    ],
+)
+def test_what_would_fail_every_pair_is_an_error(options, error):
+    with pytest.raises(error):
+        table_of(**options)
+
+
+def test_progress_counts_the_pairs_and_the_time_left(monkeypatch):
+    class Clock:
+        now = 0.0
+
+        @classmethod
+        def perf_counter(cls):
+            cls.now += 2
+            return cls.now
+
+    monkeypatch.setattr("core.series.distances.all_pairs.time", Clock)
+    seen = []
+    table_of(BLOBS[:4], progress=seen.append)
+    assert [now.pair for now in seen] == list(combinations(range(4), 2))
+    assert [now.fraction for now in seen] == [done / 6 for done in range(1, 7)]
+    assert [now.seconds_left for now in seen] == [None, 8, 6, 4, 2, 0]
+
+
+@pytest.mark.parametrize("workers", [0, 1])
+def test_a_stopped_table_goes_on_from_its_journal(tmp_path, expected, workers):
+    stop, journal, seen = threading.Event(), tmp_path / "journal", []
+    with ThreadPoolExecutor(1) as executor:
+        options = {"journal": journal, "executor": executor if workers else None}
+        first = table_of(**options, stop=stop, progress=lambda now: now.done == 3 and stop.set())
+        done = first.statuses["converged"]
+        assert first.statuses == {"converged": done, "stopped": 10 - done} and done >= 3
+        second = table_of(**options, progress=seen.append)
+    assert (second.reused, len(seen)) == (done, 10 - done)
+    assert np.array_equal(second.distances, expected)
+
+
+@pytest.mark.parametrize(
+    ("change", "reused"),
+    [
+        ({}, 3),
+        ({"densities": BLOBS[2::-1]}, 3),
+        ({"densities": BLOBS[:4]}, 3),
+        ({"densities": [BLOBS[0], BLOBS[1], BLOBS[2] + 1e-12]}, 1),
+        ({"mesh": grid(15, width=1.001)}, 0),
+        ({"steps": 8}, 0),
+        ({"tol": 2e-3}, 0),
+        ({"theta": 1e-3}, 0),
+        ({"method": "socp"}, 0),
+        ({"focus": True}, 0),
+        ({"obstacles": np.arange(225) == 0}, 0),
+        ({"max_iterations": 5}, 0),
+        ({"time_limit": 1e-9}, 0),
+        ({"max_iterations": 10_000, "time_limit": 1000}, 3),
+    ],
+)
+def test_the_journal_gives_back_only_the_same_problems(tmp_path, change, reused):
+    table_of(BLOBS[:3], journal=tmp_path / "journal")
+    options = {"densities": BLOBS[:3]} | change
+    again = table_of(**options, journal=tmp_path / "journal")
+    assert again.reused == reused
+    assert again.distances == pytest.approx(table_of(**options).distances, rel=1e-4, nan_ok=True)
+
+
+def test_a_higher_limit_solves_again_what_the_lower_one_cut(tmp_path):
+    runs = [table_of(BLOBS[:2], journal=tmp_path / "j", max_iterations=most) for most in (5, 5, 999, 5, 999)]
+    assert [table.reused for table in runs] == [0, 1, 0, 0, 1]
+    assert [table.pairs[0, 1].is_converged for table in runs] == [False, False, True, False, True]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_journal_may_be_cut_anywhere(tmp_path, expected, seed):
+    journal = tmp_path / "journal"
+    table_of(BLOBS[:3], journal=journal)
+    text = journal.read_bytes()
+    kept = text[: np.random.default_rng(seed).integers(len(text)) if seed else 9]
+    journal.write_bytes(kept)
+    assert table_of(BLOBS[:3], journal=journal).reused == max(kept.count(b"}") - 1, 0)
+    last = table_of(BLOBS[:3], journal=journal)
+    assert last.reused == 3 and np.array_equal(last.distances, expected[:3, :3])
+
+
+def test_another_file_is_not_taken_for_a_journal(tmp_path):
+    (tmp_path / "notes").write_text("mine")
+    with pytest.raises(dots.OutputError, match="not a journal"):
+        table_of(journal=tmp_path / "notes")
+    assert (tmp_path / "notes").read_text() == "mine"
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+def test_each_worker_gets_the_mesh_and_sets_up_once_on_one_thread(monkeypatch, workers):
+    solvers, helpers = [], set()
+
+    class Counted(dots.Solver):
+        def __init__(self, mesh):
+            super().__init__(mesh)
+            solvers.append(threading.get_ident())
+
+        def solve(self, *ends, **options):
+            def look(now):
+                helpers.update(each.name for each in threading.enumerate() if each.name.startswith("dots"))
+
+            return super().solve(*ends, **options, progress=look)
+
+    monkeypatch.setattr(worker, "Solver", Counted)
+    with Recording(workers) as executor:
+        table = table_of(BLOBS * 2, steps=31, max_iterations=10, executor=executor)
+    assert "failed" not in table.statuses and not helpers
+    assert len(solvers) == len(set(solvers)) <= workers
+    assert executor.meshes == 1 if workers == 1 else executor.meshes < len(table.pairs) / 3
+
+
+def test_a_pair_that_kills_its_worker_takes_no_other_with_it(expected):
+    with Recording(2, lambda initial, terminal: np.array_equal(terminal, BLOBS[4])) as executor:
+        table = table_of(executor=executor)
+    assert list(table.flawed) == [(0, 4), (1, 4), (2, 4), (3, 4)] and "killed" in table.pairs[0, 4].note
+    assert np.array_equal(table.distances[:4, :4], expected[:4, :4])
+
+
+def test_workers_that_never_answer_are_given_up():
+    with Recording(1, lambda *ends: True) as executor:
+        assert table_of(BLOBS * 4, executor=executor).statuses == {"failed": 190}
+    assert executor.tasks < 30
+
+
+def test_what_was_solved_outlives_the_executor():
+    executor = ThreadPoolExecutor(1)
+    table = table_of(BLOBS * 2, executor=executor, progress=lambda now: executor.shutdown())
+    assert table.statuses.keys() == {"converged", "failed"}
+    assert "shutdown" in table.pairs[8, 9].note
+
+
+def test_local_processes_outlive_a_killed_one(expected):
+    with LocalProcesses(1) as executor:
+        victim = psutil.Process(executor.submit(os.getpid).result())
+        table = table_of(BLOBS * 2, executor=executor, progress=lambda now: now.done == 2 and victim.kill())
+        successor = executor.submit(os.getpid).result()
+    assert successor != victim.pid and not psutil.pid_exists(successor)
+    assert table.statuses == {"converged": 45}
+    assert np.array_equal(table.distances[:5, :5], expected)
