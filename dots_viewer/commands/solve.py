@@ -7,10 +7,11 @@ from typing import Any
 from core.compiled import announcing_compilation
 from core.errors import DensityError, SettingsError
 from core.io.atomic import check_writable
+from core.series.sequence import SequenceSolution
+from core.series.sequence_solver import SequenceProgress
 from core.transport.memory_estimate import require_memory
-from core.transport.progress import Progress
-from core.transport.solution import Solution, Status
-from core.transport.solver import solve
+from core.transport.solution import Status
+from core.transport.solver import Solver
 from dots_viewer.commands.density_options import check_density_options, read_named
 from dots_viewer.commands.solving import COMPILING, NOT_CONVERGED, load_kernels, stopping_on_signals
 from dots_viewer.commands.terminal import given, progress_bar, warn
@@ -19,6 +20,7 @@ from dots_viewer.model.painting import ENDS, of_peak_one
 from dots_viewer.model.project import Project
 from dots_viewer.model.project_file import SUFFIX, save_project
 from dots_viewer.model.series import summary
+from dots_viewer.model.solving import solve_project
 from dots_viewer.render.options import require_suffix
 
 
@@ -71,21 +73,20 @@ def _warm_up(project: Project) -> None:
     load_kernels(settings.method)
 
 
-def _solve(project: Project, stop: threading.Event) -> Solution:
-    mesh, settings = project.mesh, project.settings
+def _solve(project: Project, stop: threading.Event) -> SequenceSolution:
     with (
         progress_bar("Solving") as show,
         announcing_compilation(lambda is_on: show(None, COMPILING if is_on else "Solving")),
     ):
 
-        def watch(progress: Progress) -> None:
-            show(progress.fraction, f"iteration {progress.iteration}, residual {progress.residual:.1e}")
+        def watch(progress: SequenceProgress) -> None:
+            now = progress.current
+            show(progress.fraction, f"iteration {now.iteration}, residual {now.residual:.1e}")
 
-        arrays = mesh.vertices, mesh.triangles, project.initial, project.terminal
-        return solve(*arrays, **asdict(settings), progress=watch, stop=stop, start=project.solution)
+        return solve_project(project, Solver(project.mesh), watch, stop)
 
 
-def _describe(solution: Solution, sources: dict[str, str]) -> str:
+def _describe(solution: SequenceSolution, sources: dict[str, str]) -> str:
     rows = {
         **sources,
         "status": solution.status,

@@ -38,10 +38,10 @@ def given(options: Namespace, names: Iterable[str]) -> dict[str, Any]:
 
 def load_solved(path: Path) -> Project:
     project = load_project(path)
-    if project.solution is None:
+    if project.sequence is None:
         raise ProjectError(f"{path}: the project has no result yet. Run 'dots-viewer solve' on it, with -o.")
     if project.is_out_of_date:
         warn(f"{path}: the result is older than the painting or the settings. Solve again to update it.")
-    elif project.solution.status != "converged":
-        warn(f"{path}: the result has not converged (residual {project.solution.residual:.1e}).")
+    elif project.sequence.status != "converged":
+        warn(f"{path}: the result has not converged (residual {project.sequence.residual:.1e}).")
     return project

@@ -157,7 +157,7 @@ class Document:
         if self.path is None:
             is_new = project.flow is not saved.flow
             return (
-                is_new and project.solution is not None and project.solution.seconds > _SECONDS_WORTH_KEEPING
+                is_new and project.sequence is not None and project.sequence.seconds > _SECONDS_WORTH_KEEPING
             )
         return (project.settings, project.look, project.flow) != (saved.settings, saved.look, saved.flow)
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from core.arrays import Floats
 from core.errors import ProjectError
+from core.series.sequence import SequenceSolution
 from core.transport.solution import Solution, Status
 from dots_viewer.model.painting import Painting
 
@@ -22,14 +23,27 @@ class Flow:
     painting: Painting
     """As it was solved, before each density was scaled to mass 1."""
 
+    def __post_init__(self) -> None:
+        if len(self.segments) != len(self.painting.pairs):
+            raise ProjectError(
+                f"The number of segments is {len(self.segments)}, and the keyframes make "
+                f"{len(self.painting.pairs)}; give the solution of these keyframes."
+            )
+
+    @cached_property
+    def sequence(self) -> SequenceSolution:
+        """All the segments on one time from 0 to 1. Drawing and exports read this."""
+        return SequenceSolution(self.segments, self.painting.is_loop)
+
     @property
     def solution(self) -> Solution:
-        """Of a flow between two densities."""
-        if len(self.segments) > 1:
-            raise ProjectError(
-                f"This needs a flow between two keyframes, not {len(self.painting.keyframes)}."
-            )
+        """The only segment."""
+        if (count := len(self.segments)) > 1:
+            raise ProjectError(f"The flow has {count} segments, not one; choose one of its segments.")
         return self.segments[0]
+
+    def segment_at(self, time: float) -> Solution:
+        return self.segments[self.sequence.locate(time)[0]]
 
     @property
     def initial(self) -> Floats:
@@ -42,12 +56,12 @@ class Flow:
     @cached_property
     def ceiling(self) -> float:
         """The top of the colour range for the whole animation: what three frames in four stay under."""
-        tops = [self.ceiling_of(self.solution.density_at(time)) for time in np.linspace(0, 1, 11)]
+        tops = [self.ceiling_of(self.sequence.density_at(time)) for time in self._times(10, 3)]
         return float(np.quantile(tops, 0.75))
 
     def ceiling_of(self, density: Floats) -> float:
         """The level that 95 % of the mass stays under, leaving the few hottest vertices out."""
-        areas, held = self.solution.problem.domain.surface.vertex_areas, np.flatnonzero(density > 0)
+        areas, held = self.painting.mesh.vertex_areas, np.flatnonzero(density > 0)
         if not len(held):
             return 1.0
         order = held[np.argsort(density[held])]
@@ -58,16 +72,16 @@ class Flow:
 
     @cached_property
     def potential_range(self) -> tuple[float, float]:
-        values = [self.solution.potential_at(time) for time in np.linspace(0, 1, 5)]
+        values = [self.sequence.potential_at(time) for time in self._times(4, 2)]
         return float(np.min(values)), float(np.max(values))
 
     @cached_property
     def paths(self) -> Floats:
         """Fewer for a small mass, which they would hide. 1 / ∫ρ² is the area that it covers."""
-        problem = self.solution.problem
+        problem = self.segments[0].problem
         area = 2 / ((problem.initial**2 + problem.terminal**2) @ problem.domain.unit.vertex_areas)
         count = int(np.clip(_PARTICLES_A_UNIT_AREA * area, _FEWEST_PARTICLES, _MOST_PARTICLES))
-        return self.solution.paths(count, np.linspace(0, 1, 129))
+        return self.sequence.paths(count, self._times(128, 32))
 
     def stopped(self) -> "Flow":
         """A snapshot whose solve has ended."""
@@ -81,3 +95,7 @@ class Flow:
         """Do now, on the caller's thread, what drawing would otherwise have to wait for."""
         _ = self.ceiling, particles and self.paths
         return self
+
+    def _times(self, in_all: int, in_each_segment: int) -> Floats:
+        """From 0 to 1 in at least so many equal steps."""
+        return np.linspace(0, 1, max(in_all, in_each_segment * len(self.segments)) + 1)

@@ -17,8 +17,9 @@ def _from_version_1(header: dict[str, Any], arrays: dict[str, Array]) -> Content
             return f"{folder}{slash}layers/{leaf}"
         return f"result/1/{leaf}" if folder == "result" else name
 
-    result = None if header["result"] is None else {"layers": ends, "segments": [header["result"]]}
-    return header | {"layers": ends, "result": result}, {renamed(name): arrays[name] for name in arrays}
+    painting = {"layers": ends, "loop": False}
+    result = None if header["result"] is None else painting | {"segments": [header["result"]]}
+    return header | painting | {"result": result}, {renamed(name): arrays[name] for name in arrays}
 
 
 _STEPS = (_from_version_1,)

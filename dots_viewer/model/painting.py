@@ -39,12 +39,6 @@ def of_peak_one(density: Floats) -> Floats:
     return density / density.max() if density.any() else density
 
 
-def is_same(first: Floats | None, second: Floats | None) -> bool:
-    if first is None or second is None:
-        return first is second
-    return first is second or np.array_equal(first, second)
-
-
 @dataclass(frozen=True, eq=False)
 class Painting:
     """It never changes. An edit makes a new one, which shares the arrays that it leaves alone."""
@@ -54,6 +48,8 @@ class Painting:
     """The densities that the flow passes through: two or more."""
     obstacles: Floats | None = None
     """From 0, free ground, to 1, a wall. None where nothing is painted."""
+    is_loop: bool = False
+    """Whether the flow goes on from the last keyframe to the first."""
 
     def __post_init__(self) -> None:
         if len(self.keyframes) < len(ENDS):
@@ -62,9 +58,11 @@ class Painting:
             object.__setattr__(self, "obstacles", None)
 
     @classmethod
-    def of(cls, mesh: Mesh, layers: Mapping[Layer, Floats]) -> "Painting":
+    def of(cls, mesh: Mesh, layers: Mapping[Layer, Floats], is_loop: bool) -> "Painting":
         count = max(len(layers.keys() - {OBSTACLES}), len(ENDS))
-        return cls(mesh, tuple(layers[layer] for layer in keyframe_layers(count)), layers.get(OBSTACLES))
+        return cls(
+            mesh, tuple(layers[layer] for layer in keyframe_layers(count)), layers.get(OBSTACLES), is_loop
+        )
 
     @property
     def densities(self) -> dict[Layer, Floats]:
@@ -82,7 +80,7 @@ class Painting:
     @property
     def pairs(self) -> list[tuple[Floats, Floats]]:
         """Where each segment of the flow starts and ends."""
-        return list(pairwise(self.keyframes))
+        return list(pairwise(self.keyframes + self.keyframes[:1] * self.is_loop))
 
     def can_paint(self, layer: Layer) -> bool:
         return layer == OBSTACLES or layer in self.densities
@@ -95,17 +93,23 @@ class Painting:
     def with_layer(self, layer: Layer, values: Floats) -> "Painting":
         if not self.can_paint(layer):
             raise KeyError(layer)
-        return Painting.of(self.mesh, self.layers | {layer: values})
+        return Painting.of(self.mesh, self.layers | {layer: values}, self.is_loop)
 
     def moved_to(self, mesh: Mesh, carry: Callable[[Layer, Floats], Floats]) -> "Painting":
-        return Painting.of(mesh, {layer: carry(layer, values) for layer, values in self.layers.items()})
+        return Painting.of(
+            mesh, {layer: carry(layer, values) for layer, values in self.layers.items()}, self.is_loop
+        )
 
     def is_like(self, other: "Painting") -> bool:
-        """Whether the layers hold the same values."""
+        """Whether it poses the same problem, if the meshes are alike."""
         mine, theirs = self.layers, other.layers
-        return mine.keys() == theirs.keys() and all(is_same(mine[layer], theirs[layer]) for layer in mine)
+        if (self.is_loop, mine.keys()) != (other.is_loop, theirs.keys()):
+            return False
+        return all(
+            values is theirs[name] or np.array_equal(values, theirs[name]) for name, values in mine.items()
+        )
 
     def is_untouched(self, earlier: "Painting") -> bool:
         """Whether the mesh and every layer are the very same objects. It takes no time, unlike `is_like`."""
         mine, theirs = ((each.mesh, each.obstacles, *each.keyframes) for each in (self, earlier))
-        return list(map(id, mine)) == list(map(id, theirs))
+        return self.is_loop == earlier.is_loop and list(map(id, mine)) == list(map(id, theirs))

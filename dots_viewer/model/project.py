@@ -8,6 +8,7 @@ import numpy as np
 from core.arrays import Floats
 from core.errors import ProjectError
 from core.geometry.mesh import Mesh
+from core.series.sequence import SequenceSolution
 from core.transport.settings import Settings
 from core.transport.solution import Solution, Status
 from dots_viewer.model.camera import Camera
@@ -30,6 +31,9 @@ class Project:
     """Whether the view is on the flow, rather than on the two densities."""
     obstacles: Floats | None = field(default=None, repr=False)
     """From 0, free ground, to 1, a wall."""
+    between: tuple[Floats, ...] = field(default=(), repr=False)
+    """The keyframes between `initial` and `terminal`."""
+    is_loop: bool = False
 
     @classmethod
     def on_mesh(cls, mesh: Mesh, initial: Floats | None = None, terminal: Floats | None = None) -> "Project":
@@ -40,27 +44,36 @@ class Project:
         return cls(mesh, first, second, camera=Camera.facing(mesh))
 
     @classmethod
-    def from_solution(cls, solution: Solution, mesh: Mesh | None = None) -> "Project":
+    def from_solution(cls, solution: Solution | SequenceSolution, mesh: Mesh | None = None) -> "Project":
         """Give the `mesh` that `load_mesh` returned, to export in its file's vertex order."""
-        problem = solution.problem
-        mesh = mesh or Mesh(solution.vertices, solution.triangles)
-        if not mesh.is_like(problem.domain.surface):
+        sequence = _as_sequence(solution)
+        first, last = sequence.segments[0], sequence.segments[-1]
+        mesh = mesh or Mesh(first.vertices, first.triangles)
+        if not mesh.is_like(first.problem.domain.surface):
             raise ProjectError("The solution is not of this mesh; give the mesh that it was solved on.")
-        return replace(cls.on_mesh(mesh, *problem.given), obstacles=solution.obstacles).solved_by(solution)
+        keyframes = [segment.problem.given[0] for segment in sequence.segments]
+        keyframes += [] if sequence.is_loop else [last.problem.given[1]]
+        painting = Painting(mesh, tuple(map(of_peak_one, keyframes)), first.obstacles, sequence.is_loop)
+        return cls.on_mesh(mesh).with_painting(painting).solved_by(sequence)
 
-    def solved_by(self, solution: Solution) -> "Project":
-        flow = Flow((solution,), self.painting)
+    def solved_by(self, solution: Solution | SequenceSolution) -> "Project":
+        flow = Flow(_as_sequence(solution).segments, self.painting)
         # Limits belong to one run: a project that met one must be able to go on.
         return replace(self, settings=solution.settings.without_limits(), flow=flow, wants_flow=True)
 
     @cached_property
     def painting(self) -> Painting:
-        return Painting(self.mesh, (self.initial, self.terminal), self.obstacles)
+        return Painting(self.mesh, (self.initial, *self.between, self.terminal), self.obstacles, self.is_loop)
 
     def with_painting(self, painting: Painting) -> "Project":
-        initial, terminal = painting.keyframes
         return replace(
-            self, mesh=painting.mesh, initial=initial, terminal=terminal, obstacles=painting.obstacles
+            self,
+            mesh=painting.mesh,
+            initial=painting.keyframes[0],
+            between=painting.keyframes[1:-1],
+            terminal=painting.keyframes[-1],
+            obstacles=painting.obstacles,
+            is_loop=painting.is_loop,
         )
 
     def density(self, end: str) -> Floats:
@@ -69,7 +82,13 @@ class Project:
 
     @property
     def solution(self) -> Solution | None:
+        """The result between two densities. With more keyframes, ask for `sequence`."""
         return self.flow.solution if self.flow else None
+
+    @property
+    def sequence(self) -> SequenceSolution | None:
+        """The result, of however many segments."""
+        return self.flow.sequence if self.flow else None
 
     @property
     def shown_flow(self) -> Flow | None:
@@ -80,18 +99,18 @@ class Project:
         """Whether there is a result, and it answers another painting or other settings."""
         if self.flow is None:
             return False
-        solution, wanted = self.flow.solution, self.settings
-        return (
-            not solution.settings.is_like(wanted)
-            or (solution.status == Status.CONVERGED and solution.residual > wanted.tol)
-            or not self.flow.painting.is_like(self.painting)
+        wanted = self.settings
+        return not self.flow.painting.is_like(self.painting) or any(
+            not segment.settings.is_like(wanted)
+            or (segment.status == Status.CONVERGED and segment.residual > wanted.tol)
+            for segment in self.flow.segments
         )
 
     @property
     def is_solved(self) -> bool:
         """Whether there is a result that is converged and up to date."""
         return (
-            self.solution is not None and self.solution.status == Status.CONVERGED and not self.is_out_of_date
+            self.sequence is not None and self.sequence.status == Status.CONVERGED and not self.is_out_of_date
         )
 
     def required_flow(self) -> Flow:
@@ -100,5 +119,9 @@ class Project:
         return self.flow
 
 
-def as_project(source: Project | Solution) -> Project:
+def _as_sequence(solution: Solution | SequenceSolution) -> SequenceSolution:
+    return solution if isinstance(solution, SequenceSolution) else SequenceSolution((solution,))
+
+
+def as_project(source: Project | Solution | SequenceSolution) -> Project:
     return source if isinstance(source, Project) else Project.from_solution(source)

@@ -15,6 +15,7 @@ from core.geometry.mesh import FileFaces, FileOrder, Mesh
 from core.geometry.surface import checked_surface
 from core.io.archive import read_archive, write_archive
 from core.reporting import Report, silent
+from core.series.sequence import SequenceSolution
 from core.transport.domain import Domain
 from core.transport.obstacles import checked_obstacles
 from core.transport.settings import Settings
@@ -32,7 +33,9 @@ SUFFIX = ".dots"
 FORMAT = "dots-viewer project"
 
 
-def save_project(source: Project | Solution, path: str | os.PathLike[str], report: Report = silent) -> None:
+def save_project(
+    source: Project | Solution | SequenceSolution, path: str | os.PathLike[str], report: Report = silent
+) -> None:
     """Write a project, or a solution as one. An existing file stays whole if that fails."""
     project = as_project(source)
     mesh = project.mesh
@@ -44,7 +47,7 @@ def save_project(source: Project | Solution, path: str | os.PathLike[str], repor
         "look": asdict(project.look),
         "camera": asdict(project.camera),
         "view": {"time": project.time, "flow": project.wants_flow},
-        "layers": list(project.painting.layers),
+        **_header_of(project.painting),
         "result": None,
     }
     arrays: dict[str, Array] = {"vertices": mesh.vertices, "triangles": mesh.triangles}
@@ -55,7 +58,7 @@ def save_project(source: Project | Solution, path: str | os.PathLike[str], repor
         header["mesh"]["faces"], arrays["file/faces"] = faces.count, faces.of_triangle
     if flow := project.flow:
         segments = [stored_solution.header_of(segment) for segment in flow.segments]
-        header["result"] = {"layers": list(flow.painting.layers), "segments": segments}
+        header["result"] = _header_of(flow.painting) | {"segments": segments}
         arrays |= _inside("result/layers", flow.painting.layers)
         for number, segment in enumerate(flow.segments, 1):
             arrays |= _inside(f"result/{number}", stored_solution.arrays_of(segment))
@@ -87,7 +90,7 @@ def read_project(path: str | os.PathLike[str], report: Report, defaults: Setting
 
 def _project(header: Mapping[str, Any], arrays: Mapping[str, Array], defaults: Settings) -> Project:
     mesh = _mesh(header["mesh"], arrays)
-    painting = _painting(header["layers"], _folder("layers", arrays), mesh)
+    painting = _painting(header, _folder("layers", arrays), mesh)
     flow = None if header["result"] is None else _flow(header["result"], _folder("result", arrays), painting)
     time = float(header["view"]["time"])
     require(0 <= time <= 1, "the time")
@@ -108,14 +111,19 @@ def _folder(folder: str, arrays: Mapping[str, Array]) -> dict[str, Array]:
     return {name.removeprefix(prefix): values for name, values in arrays.items() if name.startswith(prefix)}
 
 
-def _painting(names: list[Layer], arrays: Mapping[str, Array], mesh: Mesh) -> Painting:
+def _header_of(painting: Painting) -> dict[str, Any]:
+    return {"layers": list(painting.layers), "loop": painting.is_loop}
+
+
+def _painting(header: Mapping[str, Any], arrays: Mapping[str, Array], mesh: Mesh) -> Painting:
+    names: list[Layer] = header["layers"]
     densities = {name: checked_density(arrays[name], mesh, name) for name in names if name != OBSTACLES}
     obstacles = checked_obstacles(arrays[OBSTACLES] if OBSTACLES in names else None, len(mesh.vertices))
-    return replace(Painting.of(mesh, densities), obstacles=obstacles)
+    return replace(Painting.of(mesh, densities, bool(header["loop"])), obstacles=obstacles)
 
 
 def _flow(header: Mapping[str, Any], arrays: Mapping[str, Array], present: Painting) -> Flow:
-    solved = _painting(header["layers"], _folder("layers", arrays), present.mesh)
+    solved = _painting(header, _folder("layers", arrays), present.mesh)
     if solved.is_like(present):
         solved = present  # Shared arrays take half the memory, and compare at once.
     require(len(header["segments"]) == len(solved.pairs), "the number of segments")

@@ -3,14 +3,14 @@
 from functools import partial
 
 from core.io.writers.series import Frame, Series
+from core.series.sequence import SequenceSolution
 from core.transport.settings import names_of
-from core.transport.solution import Solution
 from dots_viewer.model.project import Project
 
 _PARTICLES = 2000
 
 
-def summary(solution: Solution) -> dict[str, str | int | float]:
+def summary(solution: SequenceSolution) -> dict[str, str | int | float]:
     settings = {name: getattr(solution.settings, name) for name in names_of("problem", "effort")}
     return {
         "status": solution.status.value,
@@ -25,7 +25,7 @@ def summary(solution: Solution) -> dict[str, str | int | float]:
 
 
 def series_of(project: Project) -> Series:
-    solution = project.required_flow().solution
+    solution = project.required_flow().sequence
 
     def frame(time: float) -> Frame:
         return Frame(solution.density_at(time), solution.velocity_at(time), solution.potential_at(time))

@@ -80,7 +80,7 @@ def colouring(project: Project) -> Colouring:
 
 
 def field_values(flow: Flow, look: Look, time: float) -> Floats:
-    return flow.solution.density_at(time) if look.field == "density" else flow.solution.potential_at(time)
+    return flow.sequence.density_at(time) if look.field == "density" else flow.sequence.potential_at(time)
 
 
 def _scale(flow: Flow, look: Look, values: Floats) -> Scale:

@@ -1,7 +1,6 @@
 """Runs the solver beside the window, shows its iterates, and restarts it when Live is on."""
 
 import time
-from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Signal
@@ -10,8 +9,8 @@ from core.compiled import announcing_compilation
 from core.errors import DotsError, UnbalancedPiecesError
 from core.geometry.mesh import Mesh
 from core.reporting import Cancelled
-from core.transport.progress import Progress
-from core.transport.solution import Solution, Status
+from core.series.sequence import SequenceSolution
+from core.transport.solution import Status
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.painting import describe, where_the_mass
@@ -21,6 +20,7 @@ from dots_viewer.ui.background.worker import Worker
 from dots_viewer.ui.common.notices import Notices
 
 if TYPE_CHECKING:
+    from core.series.sequence_solver import SequenceProgress
     from core.transport.solver import Solver
 
 _SECONDS_BETWEEN_REPORTS = 0.1
@@ -44,7 +44,7 @@ class SolveController(QObject):
         self._has_shown = False
         self._compiles_here = False
         """As when a solve goes on in float64 before the kernel loader has come that far."""
-        self.progress: Progress | None = None
+        self.progress: SequenceProgress | None = None
         document.subscribe(self._abandon, "mesh")
         document.subscribe(self._solve_live, *PAINTING, "settings", "live")
 
@@ -105,7 +105,9 @@ class SolveController(QObject):
         self.progressed.emit()
 
     def _work(self, project: Project) -> Flow | None:
-        from core.transport.solver import Solver  # Loads Numba, which the window's start does without.
+        # These load Numba, which the window's start does without.
+        from core.transport.solver import Solver
+        from dots_viewer.model.solving import solve_project
 
         stop, mesh = self._worker.stop, project.mesh
         self._kernels.wait_for(project.settings.method, self._worker.check)
@@ -113,29 +115,27 @@ class SolveController(QObject):
             self._solver = mesh, Solver(mesh.vertices, mesh.triangles)
         next_report, next_preview = time.monotonic() + _SECONDS_BETWEEN_REPORTS, 0.0
 
-        def flow_of(solution: Solution) -> Flow:
-            return Flow((solution,), project.painting).prepared(project.look.particles)
+        def flow_of(sequence: SequenceSolution) -> Flow:
+            return Flow(sequence.segments, project.painting).prepared(project.look.particles)
 
-        def watch(progress: Progress) -> None:
+        def watch(progress: "SequenceProgress") -> None:
             nonlocal next_report, next_preview
             now = time.monotonic()
             if now >= next_report:
                 next_report = now + _SECONDS_BETWEEN_REPORTS
                 self._worker.tell(lambda: self._report(project, progress))
-            if now >= next_preview and progress.iteration and progress.fraction < 1 and not stop.is_set():
+            is_under_way = progress.current.iteration and progress.fraction < 1
+            if now >= next_preview and is_under_way and not stop.is_set():
                 flow = flow_of(progress.snapshot())
                 self._worker.tell(lambda: self._show(project, flow))
                 next_preview = now + max(
                     _SECONDS_BETWEEN_PREVIEWS, (time.monotonic() - now) / _SHARE_FOR_PREVIEWS
                 )
 
-        settings = asdict(project.settings)
-        solution = self._solver[1].solve(
-            project.initial, project.terminal, **settings, progress=watch, stop=stop, start=project.solution
-        )
-        return flow_of(solution) if self._asked is project else None
+        sequence = solve_project(project, self._solver[1], watch, stop)
+        return flow_of(sequence) if self._asked is project else None
 
-    def _report(self, project: Project, progress: Progress) -> None:
+    def _report(self, project: Project, progress: "SequenceProgress") -> None:
         if project is self._asked:
             self.progress = progress
             self.progressed.emit()
@@ -162,7 +162,7 @@ class SolveController(QObject):
             self._starts_again = False
             self.solve()
         flow = self._document.project.flow
-        if flow and flow.solution.status == Status.RUNNING and not self._worker.is_running:
+        if flow and flow.sequence.status == Status.RUNNING and not self._worker.is_running:
             self._document.set(flow=flow.stopped())
         self._document.set(solving=self._worker.is_running)
         if not is_wanted or isinstance(outcome, Cancelled):

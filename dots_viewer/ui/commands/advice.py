@@ -43,13 +43,13 @@ def next_step(document: Document) -> Notice:
         )
     if document.solving:
         return Notice("Solving. The flow plays as soon as there is one, and sharpens as the residuals fall.")
-    if project.solution is None:
+    if project.sequence is None:
         ending = "" if document.has_unsaved_painting else ", or paint your own"
         return Notice(f"Press Solve to see the blue mass flow to the orange{ending}.")
-    if project.solution.status in _NOT_CONVERGED:
-        return Notice(_NOT_CONVERGED[project.solution.status], True)
-    if project.solution.caveat:
-        return Notice(project.solution.caveat, True)
+    if project.sequence.status in _NOT_CONVERGED:
+        return Notice(_NOT_CONVERGED[project.sequence.status], True)
+    if project.sequence.caveat:
+        return Notice(project.sequence.caveat, True)
     if document.live and document.brush.tool != Tool.TURN:
         return Notice("Live: paint on the surface, and the flow follows.")
     if project.shown_flow:

@@ -3,6 +3,8 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QGridLayout
 
+from core.series.sequence import SequenceSolution
+from core.transport.progress import Progress
 from core.transport.solution import Status
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.ui.background.solve_controller import SolveController
@@ -17,6 +19,10 @@ _DISTANCE_TOOLTIP = (
     "In the mesh's units. With θ = 0 it is the Wasserstein distance W2; otherwise the length of the path "
     "that the mass takes."
 )
+
+
+def _figures(iterations: int, state: Progress | SequenceSolution) -> list[str]:
+    return [f"{iterations:,}", f"{state.seconds:.2f} s", f"{state.residual:.1e}", f"{state.distance:.5g}"]
 
 
 class SolvePanel(Section):
@@ -66,19 +72,13 @@ class SolvePanel(Section):
 
     def _show_state(self) -> None:
         project, progress = self._document.project, self._solver.progress
-        source = progress if self._document.solving else project.solution
-        settings = (
-            project.solution.settings if project.solution and not self._document.solving else project.settings
-        )
-        self.plot.show_history(source.history if source else None, settings.tol)
-        texts = ["–"] * len(self.figures)
-        if source:
-            texts = [
-                f"{source.history[-1, 0]:,.0f}",
-                f"{source.seconds:.2f} s",
-                f"{source.residual:.1e}",
-                f"{source.distance:.5g}",
-            ]
+        settings, history, texts = project.settings, None, ["–"] * len(self.figures)
+        if self._document.solving and progress:
+            history, texts = progress.current.history, _figures(progress.current.iteration, progress.current)
+        elif not self._document.solving and (flow := project.flow):
+            settings, history = flow.sequence.settings, flow.segment_at(project.time).history
+            texts = _figures(flow.sequence.iterations, flow.sequence)
+        self.plot.show_history(history, settings.tol)
         for figure, text in zip(self.figures.values(), texts, strict=True):
             figure.setText(text)
         self._captions["distance"].setText("length" if settings.theta else "W2")
@@ -96,10 +96,10 @@ class SolvePanel(Section):
         project = self._document.project
         if self._document.solving:
             return "Compiling, on the first run only…" if self._solver.is_compiling else "Solving…", ""
-        if project.solution is None:
+        if project.sequence is None:
             return "Not solved yet", "muted"
         if project.is_out_of_date:
             return "Out of date", "warning"
-        if project.solution.status == Status.CONVERGED:
+        if project.sequence.status == Status.CONVERGED:
             return "Converged", "good"
-        return f"Not converged: {project.solution.status.replace('_', ' ')}", "warning"
+        return f"Not converged: {project.sequence.status.replace('_', ' ')}", "warning"

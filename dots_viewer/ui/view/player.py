@@ -35,7 +35,7 @@ class Player(QObject):
     def step(self, direction: int) -> None:
         """To the next time at which the density is known."""
         project = self._document.project
-        times = project.required_flow().solution.times[::direction]
+        times = project.required_flow().sequence.times[::direction]
         beyond = times[direction * (times - project.time) > 1e-9]
         self.go_to(float(beyond[0] if len(beyond) else times[-1]))
 

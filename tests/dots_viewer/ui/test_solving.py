@@ -162,3 +162,19 @@ def test_stepping_and_playing_once(start, solved):
     user.press("Space")
     wait_until(lambda: not user.document.playback.playing)
     assert user.project.time == 1
+
+
+def test_a_project_of_three_keyframes_is_solved_and_played(start, painted):
+    user = start(replace(painted, between=(painted.terminal,), terminal=painted.initial))
+    user.click("Solve")
+    user.settle()
+    panel = user.window.solve_panel
+    assert panel.status.text() == "Converged"
+    assert float(panel.figures["distance"].text()) == pytest.approx(2 + 2, rel=0.02)
+    user.press("Home")
+    first = user.look()
+    user.document.set(time=0.5)
+    middle = user.look()
+    user.press("End")
+    assert np.array_equal(user.look(), first)
+    assert not np.array_equal(middle, first)

@@ -1,0 +1,31 @@
+"""Solving a project, for the window and the command line alike."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import Any
+
+from core.series.sequence import SequenceSolution
+from core.series.sequence_solver import SequenceProgress, solve_keyframes
+from core.transport.progress import Progress
+from core.transport.solver import Solver
+from dots_viewer.model.project import Project
+
+
+def solve_project(
+    project: Project, solver: Solver, watch: Callable[[SequenceProgress], object], stop: threading.Event
+) -> SequenceSolution:
+    """It goes on from the project's result. `solver` is one for the project's mesh."""
+    painting, earlier = project.painting, project.sequence
+    options: dict[str, Any] = asdict(project.settings) | {"obstacles": painting.obstacles, "stop": stop}
+    if len(painting.pairs) > 1:
+        return solve_keyframes(
+            solver, painting.keyframes, loop=painting.is_loop, progress=watch, start=earlier, **options
+        )
+
+    def watch_one(now: Progress) -> None:
+        watch(SequenceProgress(0, now, now.fraction, lambda: SequenceSolution((now.snapshot(),))))
+
+    # A sequence has the solver forget each segment, whereas Live wants it to remember the only one.
+    start = earlier.segments[0] if earlier else None
+    return SequenceSolution((solver.solve(*painting.pairs[0], progress=watch_one, start=start, **options),))
