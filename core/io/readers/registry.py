@@ -66,7 +66,10 @@ TEXT_FORMATS = (
     Format("a PLY mesh", ".ply", _starts(rb"\s*(ply|PLY)\s"), ply.read_ply),
     Format("a glTF scene", ".gltf .glb", _starts(rb'glTF|\s*\{(?s:.*)"(asset|accessors)"'), gltf.read_gltf),
     Format(
-        "a VTK file", ".vtk .vtp .vtu .vts", _starts(rb"(?i)# vtk DataFile|\s*<(?s:.*)VTKFile"), vtk.read_vtk
+        "a VTK file",
+        ".vtk .vtp .vtu .vts .vtr .vti",
+        _starts(rb"(?i)# vtk DataFile|\s*<(?s:.*)VTKFile"),
+        vtk.read_vtk,
     ),
     Format("a GIFTI surface", ".gii", gifti.is_surface, gifti.read_surface, gifti.read_maps),
     Format("a GIFTI map", ".gii", gifti.is_gifti, read_values=gifti.read_maps),

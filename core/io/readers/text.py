@@ -24,6 +24,7 @@ LINE_END = re.compile(rb"[^\\\s][ \t\r]*\n")
 # The look-behind spares 1.#INF and 1.#QNAN, which old Windows programs print.
 COMMENT = re.compile(rb"#(?!(?<=\d\.#)[IQS]).*")
 XML_ENCODING = re.compile(rb"""\A(<\?xml[^>]*?)\s+encoding=["'][^"']*["']""")
+NUMBER_STARTS = b"0123456789+-."
 IS_SPACE = np.array([bytes([byte]).isspace() for byte in range(256)])
 
 
@@ -117,7 +118,10 @@ def read_numbers(pieces: Iterator[Lines], expected_lines: int) -> tuple[Floats, 
     values, lengths = list[Floats](), list[Ints]()
     for lines in pieces:
         spare = range(max(expected_lines, 0), len(lines.starts))
-        end = next((row for row in spare if lines.words[lines.starts[row]][:1].isalpha()), len(lines.starts))
+        end = next(
+            (row for row in spare if lines.words[lines.starts[row]][:1] not in NUMBER_STARTS),
+            len(lines.starts),
+        )
         values.append(lines.numbers(np.arange(end), lines.lengths[:end]))
         lengths.append(lines.lengths[:end])
         expected_lines -= end

@@ -1,5 +1,6 @@
 """Choosing a field, values on faces, negative and missing values, and series."""
 
+import gzip
 import io
 
 import numpy as np
@@ -219,3 +220,11 @@ def test_a_project_and_its_largest_piece_still_know_the_files_faces(tmp_path, lo
     project = dots.Project.on_mesh(load("m.off", content))
     dots.save_project(project.with_painting(largest_piece(project.painting)), tmp_path / "a.dots")
     assert read_density([9, 2], dots.load_project(tmp_path / "a.dots").mesh).tolist() == [2] * 4
+
+
+def test_frames_in_one_array_of_a_gzipped_vtk_file(tmp_path, file_with):
+    surface = pv.PolyData.from_regular_faces(TALL.vertices, TALL.triangles).texture_map_to_plane()
+    surface["heat"], surface["velocity"] = FRAMES[:2].T, FRAMES.T
+    surface.save(tmp_path / "a.vtp")
+    path = file_with("a.vtp.gz", gzip.compress((tmp_path / "a.vtp").read_bytes()))
+    assert read_series(path, TALL).tolist() == FRAMES[:2].tolist()

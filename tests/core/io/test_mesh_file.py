@@ -98,6 +98,7 @@ MORE = {
     "utf16_unmarked.obj": forms.obj().encode("utf-16-le"),
     "strips.ply": strips_ply(),
     "textured.ply": textured_ply(),
+    "note_at_the_end.ply": forms.ply("ascii") + b"# saved by a scanner\n",
     "mac.ply": forms.ply("ascii", eol="\r"),
     "really_ply.obj": forms.ply("binary_little_endian"),
     "really_obj.stl": forms.obj(),

@@ -105,7 +105,9 @@ def test_collada_keeps_its_transforms_vertex_order_and_colours(file_with, load):
           <input semantic="COLOR" source="#c" offset="1"/><vcount>4</vcount><p>1 0 3 1 0 2 2 3</p></polylist>
       </mesh></geometry></library_geometries>
       <library_visual_scenes><visual_scene id="s"><node><translate>0 0 5</translate>
-        <node><scale>2 3 1</scale><instance_geometry url="#g"/></node></node>
+        <node><scale>2 3 1</scale><instance_geometry url="#g"><bind_material><technique_common>
+        <instance_material symbol="m" target="#lost"/></technique_common></bind_material>
+        </instance_geometry></node></node>
       </visual_scene></library_visual_scenes>
       <scene><instance_visual_scene url="#s"/></scene></COLLADA>"""
     mesh = load("a.dae", scene)

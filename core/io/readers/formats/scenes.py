@@ -1,6 +1,7 @@
 """3MF and COLLADA: every part of the scene, placed by its transforms. `scenes_process` reads them."""
 
 import io
+import re
 import zipfile
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from core.io.readers.unpacking import zip_members
 from core.reporting import Report
 
 SCRIPT = Path(__file__).with_name("scenes_process.py")
+MATERIALS = re.compile(rb"<bind_material>(?:[^<]++|<(?!/?bind_material))*+</bind_material>")
 
 
 def is_3mf(data: bytes) -> bool:
@@ -31,7 +33,8 @@ def read_3mf(file: InputFile) -> MeshData:
 
 
 def read_collada(file: InputFile) -> MeshData:
-    return _read(file.data, "dae", "pycollada", file.report)
+    # pycollada drops a part whose material it cannot find.
+    return _read(MATERIALS.sub(b"", file.data), "dae", "pycollada", file.report)
 
 
 def _read(data: bytes, form: str, library: str, report: Report) -> MeshData:

@@ -60,8 +60,9 @@ def cells(array: Any, point_count: int) -> tuple[Any, Any]:
 
 
 def attributes(data: Any, count: int, place: str) -> dict[str, Any]:
-    """The scalars and the colours among the data of points or of cells."""
+    """The scalars, the colours, and the components of what is no vector, of points or of cells."""
     arrays = {}
+    special = {each.GetName() for each in (data.GetTCoords(), data.GetTensors()) if each is not None}
     for index in range(data.GetNumberOfArrays()):
         array = data.GetArray(index)
         if array is None or array.GetNumberOfTuples() != count or array.IsA("vtkBitArray"):
@@ -71,6 +72,8 @@ def attributes(data: Any, count: int, place: str) -> dict[str, Any]:
             arrays[f"{place}:{name}"] = values
         elif values.shape[1:] in ((3,), (4,)) and (values.dtype == np.uint8 or COLOUR_NAME.search(name)):
             arrays.setdefault(f"{place}_colours", values[:, :3])
+        elif values.ndim == 2 and values.shape[1] != 3 and name not in special:
+            arrays |= {f"{place}:{name} {k}": component for k, component in enumerate(values.T, 1)}
     return arrays
 
 
