@@ -41,3 +41,11 @@ def require_bytes(needed: int, subject: str, remedy: str) -> None:
         raise ProblemTooLargeError(
             f"{subject} need about {sizes}. {remedy} {address_limit_advice() or ''}".strip()
         )
+
+
+def require_address_space(needed: int, subject: str) -> None:
+    """For libraries that crash when they cannot map memory, most of which they never use."""
+    if (limit := address_limit()) and (total := psutil.Process().memory_info().vms + needed) > limit:
+        raise ProblemTooLargeError(
+            f"{subject} needs about {describe_bytes(total)} of address space. {address_limit_advice()}"
+        )

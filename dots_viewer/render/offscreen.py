@@ -9,7 +9,7 @@ from vtkmodules.vtkCommonCore import vtkUnsignedCharArray
 from vtkmodules.vtkRenderingCore import vtkRenderer
 
 from core.arrays import Array
-from core.free_memory import require_bytes
+from core.free_memory import require_address_space, require_bytes
 from dots_viewer.model.project import Project
 from dots_viewer.render.opengl import hidden_window, require_opengl, start_trial
 from dots_viewer.render.scene import Scene
@@ -24,8 +24,8 @@ class Offscreen:
     def __init__(self, size: tuple[int, int], transparent: bool = False) -> None:
         # Drawing larger and averaging smooths lines and text too. The largest pictures use multisampling.
         self._factor = 3 if max(size) <= 1000 else 2 if 2 * max(size) <= _LARGEST_SUPERSAMPLED else 1
-        needed = _BYTES_A_SAMPLE * size[0] * size[1] * max(self._factor, 2) ** 2
-        require_bytes(needed, f"{size[0]} × {size[1]} pixels", "Choose a smaller size.")
+        self._bytes = _BYTES_A_SAMPLE * size[0] * size[1] * max(self._factor, 2) ** 2
+        require_bytes(self._bytes, f"{size[0]} × {size[1]} pixels", "Choose a smaller size.")
         start_trial()
         self._size, self._transparent = (self._factor * size[0], self._factor * size[1]), transparent
         self._renderer, self._pixels = vtkRenderer(), vtkUnsignedCharArray()
@@ -58,7 +58,7 @@ class Offscreen:
 
     def _open(self) -> Any:
         """As late as can be, so that the trial of OpenGL runs beside the making of the first scene."""
-        require_opengl()
+        require_address_space(require_opengl() + self._bytes, "Drawing")
         window = hidden_window()
         window.SetSize(*self._size)
         window.SetMultiSamples(4 if self._factor == 1 else 0)

@@ -1,5 +1,6 @@
 """Whether VTK can draw here. Where it cannot it crashes, so a child process, this module, tries first."""
 
+import re
 import subprocess
 import sys
 from functools import cache
@@ -30,10 +31,12 @@ def start_trial() -> subprocess.Popen[str]:
 
 
 @cache
-def require_opengl() -> None:
-    if "usable" not in start_trial().communicate()[0]:
+def require_opengl() -> int:
+    """Returns the bytes of address space that starting OpenGL takes: its libraries, and a thread a core."""
+    if not (answer := re.search(r"usable (\d+)", start_trial().communicate()[0])):
         start_trial.cache_clear()
         raise missing_opengl()
+    return int(answer[1])
 
 
 def hidden_window() -> Any:
@@ -56,10 +59,11 @@ def hidden_window() -> Any:
 
 
 if __name__ == "__main__":
+    import psutil
     from vtkmodules.vtkRenderingCore import vtkRenderer
 
-    trial = hidden_window()
+    before, trial = psutil.Process().memory_info().vms, hidden_window()
     trial.AddRenderer(vtkRenderer())
     trial.Render()
     if "OpenGL version string" in trial.ReportCapabilities():
-        print("usable", flush=True)
+        print("usable", max(psutil.Process().memory_info().vms - before, 0), flush=True)

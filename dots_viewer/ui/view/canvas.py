@@ -11,7 +11,8 @@ from vtkmodules.vtkRenderingCore import vtkRenderer
 from dots_viewer.model.document import Document
 from dots_viewer.render.scene import Scene
 
-_SOFTWARE_RENDERERS = "llvmpipe", "softpipe", "swiftshader", "basic render"
+_SOFTWARE_RENDERERS = "llvmpipe", "softpipe", "swiftshader", "basic render", "software"
+_GL_RENDERER = 0x1F01
 
 
 def _bare_widget() -> Any:
@@ -52,5 +53,6 @@ class Canvas(_Widget):
         self.scene.show(self._document.shown, size)
         super().paintGL()
         if self.is_software is None:
-            capabilities = self.render_window.ReportCapabilities().lower()
-            self.is_software = any(name in capabilities for name in _SOFTWARE_RENDERERS)
+            # VTK's ReportCapabilities also asks for the sizes of buffers that Wayland lacks, and warns.
+            driver = str(self.context().functions().glGetString(_GL_RENDERER)).lower()
+            self.is_software = any(name in driver for name in _SOFTWARE_RENDERERS)
