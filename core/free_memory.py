@@ -47,5 +47,5 @@ def require_address_space(needed: int, subject: str) -> None:
     """For libraries that crash when they cannot map memory, most of which they never use."""
     if (limit := address_limit()) and (total := psutil.Process().memory_info().vms + needed) > limit:
         raise ProblemTooLargeError(
-            f"{subject} needs about {describe_bytes(total)} of address space. {address_limit_advice()}"
+            f"{subject} needs {describe_bytes(total)} of address space or more. {address_limit_advice()}"
         )

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from core.errors import DotsError, SettingsError
+from core.free_memory import address_limit_advice
 from core.setting_kinds import Number, OneOf
 from core.transport.settings import SETTINGS, Settings
 from dots_viewer import __version__
@@ -260,8 +261,6 @@ def _spare_the_collector() -> None:
 
 
 def _report_unexpected(error: Exception) -> int:
-    from core.free_memory import address_limit_advice
-
     if advice := address_limit_advice():
         cause = str(error).strip().rpartition("\n")[2] or type(error).__name__
         print(f"dots-viewer: The memory seems to have run out ({cause}). {advice}", file=sys.stderr)

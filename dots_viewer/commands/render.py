@@ -5,6 +5,7 @@ from typing import Any
 
 import dots_viewer
 from core.errors import SettingsError
+from core.free_memory import require_address_space
 from dots_viewer.commands.terminal import given, load_solved, progress_bar
 from dots_viewer.render.options import (
     MOVIE_SUFFIXES,
@@ -16,6 +17,8 @@ from dots_viewer.render.options import (
 )
 
 _OPTIONS: dict[str, Any] = {"movie": MovieOptions, "picture": PictureOptions, "figure": FigureOptions}
+_LIBRARY_BYTES = 500_000_000
+"""What VTK and Numba map as they load."""
 
 
 def run(options: Namespace) -> int:
@@ -26,6 +29,7 @@ def run(options: Namespace) -> int:
         raise SettingsError(f"{options.output}: --{stray[0]} has no meaning for the {kind}. Leave it out.")
     if kind == "figure" and options.range == "frame":
         raise SettingsError("A figure has one colour bar, and so one range. Leave --range out.")
+    require_address_space(_LIBRARY_BYTES, "Drawing")
     project = load_solved(options.file)
     project = replace(project, look=replace(project.look, **given(options, asdict(project.look))))
     with progress_bar(f"Drawing {options.output}") as show:

@@ -7,6 +7,7 @@ is blocked there deadlocks the loading of libraries and the start of FFmpeg (cpy
 """
 
 import json
+import pkgutil
 import queue
 import sys
 import tempfile
@@ -19,19 +20,15 @@ from core.errors import DotsError, OutputError
 from core.reporting import Cancelled, Report, part_of
 from dots_viewer.model.project import Project
 from dots_viewer.model.project_file import load_project, save_project
-from dots_viewer.render.data_export import export_data
-from dots_viewer.render.figure import save_figure
-from dots_viewer.render.movie import save_movie
-from dots_viewer.render.picture import save_picture
-from dots_viewer.render.residual_figure import save_residuals
 
-_EXPORTS: dict[str, Any] = {
-    "movie": save_movie,
-    "picture": save_picture,
-    "figure": save_figure,
-    "residuals": save_residuals,
-    "data": export_data,
+_EXPORTS = {
+    "movie": "movie:save_movie",
+    "picture": "picture:save_picture",
+    "figure": "figure:save_figure",
+    "residuals": "residual_figure:save_residuals",
+    "data": "data_export:export_data",
 }
+"""By name, so that the window imports none of them and the child only one."""
 _SAVING = 0.03
 _CANCEL = "cancel"
 
@@ -86,8 +83,9 @@ def _serve(kind: str, project: str, path: str, options: str) -> None:
             raise Cancelled
         print(json.dumps(float(fraction)), flush=True)
 
+    export = pkgutil.resolve_name(f"{__package__}.{_EXPORTS[kind]}")
     try:
-        _EXPORTS[kind](load_project(project), path, report=report, **json.loads(options))
+        export(load_project(project), path, report=report, **json.loads(options))
         print(json.dumps(True))
     except DotsError as error:
         print(json.dumps(str(error)))

@@ -58,7 +58,7 @@ class Offscreen:
 
     def _open(self) -> Any:
         """As late as can be, so that the trial of OpenGL runs beside the making of the first scene."""
-        require_address_space(require_opengl() + self._bytes, "Drawing")
+        require_address_space(int(1.25 * (require_opengl() + self._bytes)), "Drawing")
         window = hidden_window()
         window.SetSize(*self._size)
         window.SetMultiSamples(4 if self._factor == 1 else 0)

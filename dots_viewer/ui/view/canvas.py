@@ -5,6 +5,7 @@ import sys
 from importlib import import_module, util
 from typing import Any
 
+from PySide6.QtOpenGL import QOpenGLFramebufferObject
 from PySide6.QtWidgets import QWidget
 from vtkmodules.vtkRenderingCore import vtkRenderer
 
@@ -47,12 +48,18 @@ class Canvas(_Widget):
         self.scene = Scene(self.renderer)
         self.is_software: bool | None = None
 
+    def initializeGL(self) -> None:
+        """VTK asks how deep the framebuffer is, and warns where, as on Wayland, there is none yet."""
+        stand_in = QOpenGLFramebufferObject(1, 1)
+        stand_in.bind()
+        super().initializeGL()
+        stand_in.release()
+
     def paintGL(self) -> None:
         ratio = self.devicePixelRatioF()
         size = max(round(self.width() * ratio), 1), max(round(self.height() * ratio), 1)
         self.scene.show(self._document.shown, size)
         super().paintGL()
         if self.is_software is None:
-            # VTK's ReportCapabilities also asks for the sizes of buffers that Wayland lacks, and warns.
             driver = str(self.context().functions().glGetString(_GL_RENDERER)).lower()
             self.is_software = any(name in driver for name in _SOFTWARE_RENDERERS)

@@ -1,0 +1,47 @@
+import subprocess
+import sys
+import threading
+
+from tests.dots_viewer.ui.user import wait_until
+
+AFTER_IMPORTING_THE_WINDOW = """
+import sys
+import dots_viewer.commands.window, dots_viewer.ui.app
+slow = {"numba", "matplotlib", "pyvista.plotting", "scipy.ndimage", "scipy.spatial", "trimesh", "nibabel"}
+assert not slow & set(sys.modules), slow & set(sys.modules)
+from pyvistaqt import QtInteractor
+"""
+
+
+def test_the_window_starts_without_the_slow_libraries_and_leaves_pyvistaqt_whole():
+    subprocess.run([sys.executable, "-c", AFTER_IMPORTING_THE_WINDOW], check=True)
+
+
+def test_the_driver_is_recognised_without_a_warning(start, blank, capfd):
+    canvas = start(blank).canvas
+    canvas.repaint()
+    assert "WARN" not in capfd.readouterr().err
+    report = canvas.render_window.ReportCapabilities()
+    assert canvas.is_software or "llvmpipe" not in report
+
+
+def test_a_compilation_during_a_solve_shows(start, endless):
+    user, has_shown = start(endless), threading.Event()
+    panel = user.window.solve_panel
+    user.click("Solve")
+    wait_until(lambda: user.window.solver.progress)
+
+    def compile_slowly():
+        from numba.core import event
+
+        with event.trigger_event("numba:compile"):
+            has_shown.wait(30)
+
+    compiler = threading.Thread(target=compile_slowly)
+    compiler.start()
+    try:
+        wait_until(lambda: panel.status.text().startswith("Compiling"))
+    finally:
+        has_shown.set()
+        compiler.join()
+    wait_until(lambda: panel.status.text().startswith("Solving"))
