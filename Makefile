@@ -1,9 +1,10 @@
-BIN := .venv/bin
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
 .PHONY: run test lint bench check-install gallery pictures setup
 
 # Opens the window. With no display, solves the first example and renders its movie.
-run: setup
+run:
+	@bash .ci/setup run
 	@if [ "$$(uname)" != Linux ] || [ -n "$$DISPLAY$$WAYLAND_DISPLAY" ]; then \
 		$(BIN)/dots-viewer; \
 	else \
@@ -37,4 +38,4 @@ pictures: setup
 	$(BIN)/python -m docs.make_pictures
 
 setup:
-	@bash .ci/setup
+	@bash .ci/setup develop
