@@ -11,10 +11,11 @@ from core.free_memory import require_bytes
 from core.transport.particles.tracing import checked_times
 from core.transport.settings import Settings
 from core.transport.solution import Solution, Status, bracket
+from core.viewable import Viewable
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SequenceSolution:
+class SequenceSolution(Viewable):
     """One `Solution` from each keyframe to the next. They share the time from 0 to 1 evenly."""
 
     segments: tuple[Solution, ...]

@@ -8,6 +8,7 @@ import numpy as np
 from core.arrays import Floats
 from core.errors import ProjectError
 from core.geometry.mesh import Mesh
+from core.geometry.mesh_objects import MeshObject, as_mesh
 from core.series.sequence import SequenceSolution
 from core.transport.settings import Settings
 from core.transport.solution import Solution, Status
@@ -44,11 +45,14 @@ class Project:
         return cls(mesh, first, second, camera=Camera.facing(mesh))
 
     @classmethod
-    def from_solution(cls, solution: Solution | SequenceSolution, mesh: Mesh | None = None) -> "Project":
-        """Give the `mesh` that `load_mesh` returned, to export in its file's vertex order."""
+    def from_solution(
+        cls, solution: Solution | SequenceSolution, mesh: MeshObject | None = None
+    ) -> "Project":
+        """After a solve on two arrays, give the `mesh` of `load_mesh` to export in its file's order."""
         sequence = _as_sequence(solution)
         first, last = sequence.segments[0], sequence.segments[-1]
-        mesh = mesh or Mesh(first.vertices, first.triangles)
+        given = first.problem.domain.surface if mesh is None else mesh
+        mesh = given if isinstance(given, Mesh) else as_mesh(given)
         if not mesh.is_like(first.problem.domain.surface):
             raise ProjectError("The solution is not of this mesh; give the mesh that it was solved on.")
         keyframes = [segment.problem.given[0] for segment in sequence.segments]

@@ -9,6 +9,7 @@ import pyvista as pv
 from core.errors import GraphicsError
 from core.series.sequence import SequenceSolution
 from core.transport.solution import Solution
+from dots_viewer.model.project import as_project
 from dots_viewer.render.figure import save_figure
 
 _PANELS = 5
@@ -25,12 +26,12 @@ def as_pyvista(solution: Solution | SequenceSolution, time: float) -> Any:
     return mesh
 
 
-def as_png(solution: Solution) -> bytes | None:
+def as_png(solution: Solution | SequenceSolution) -> bytes | None:
     """A strip of several times. With no OpenGL there is none, and the notebook shows the text."""
     with tempfile.TemporaryDirectory(prefix="dots-") as folder:
         path = Path(folder, "strip.png")
         try:
-            save_figure(solution, path, panels=_PANELS)
+            save_figure(as_project(solution), path, panels=_PANELS)
         except GraphicsError:
             return None
         return path.read_bytes()

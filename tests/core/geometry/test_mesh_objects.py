@@ -5,6 +5,8 @@ import trimesh
 
 import dots_viewer as dots
 from core.geometry.mesh_objects import as_surface
+from core.geometry.repair import repair
+from core.geometry.surface import Surface
 from dots_viewer import showing
 from tests.shapes import gaussian, grid
 
@@ -80,3 +82,11 @@ V, F = SHEET.vertices, SHEET.triangles
 def test_slips_in_a_call_are_named(arguments, keywords, cause):
     with pytest.raises(dots.DotsError, match=cause):
         dots.solve(*arguments, **keywords)
+
+
+def test_a_solve_on_a_repaired_mesh_takes_and_exports_the_files_order(tmp_path):
+    mesh = repair(Surface(np.vstack([[9, 9, 9], V]), F + 1))
+    solution = dots.solve(mesh, *(np.append(0, end) for end in ENDS), steps=3)
+    dots.export_data(solution, tmp_path / "a.npz", time=0)
+    exported = np.load(tmp_path / "a.npz")["density"][0]
+    np.testing.assert_allclose(exported / exported.max(), np.append(0, ENDS[0]))

@@ -32,3 +32,9 @@ def test_with_no_opengl_a_notebook_shows_the_text(solved, monkeypatch):
 
     monkeypatch.setattr(notebook, "save_figure", fail)
     assert solved.solution._repr_png_() is None
+
+
+def test_a_sequence_shows_itself_too(solved):
+    flow = dots.SequenceSolution((solved.solution, solved.solution))
+    np.testing.assert_allclose(flow.to_pyvista(0.25)["density"], solved.solution.density_at(0.5))
+    assert coloured(np.asarray(Image.open(io.BytesIO(flow._repr_png_())))).any()
