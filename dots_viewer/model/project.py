@@ -123,9 +123,13 @@ class Project:
         return self.flow
 
 
+Source = Project | Solution | SequenceSolution
+"""What can be saved or drawn."""
+
+
 def _as_sequence(solution: Solution | SequenceSolution) -> SequenceSolution:
     return solution if isinstance(solution, SequenceSolution) else SequenceSolution((solution,))
 
 
-def as_project(source: Project | Solution | SequenceSolution) -> Project:
+def as_project(source: Source) -> Project:
     return source if isinstance(source, Project) else Project.from_solution(source)

@@ -15,27 +15,23 @@ from core.geometry.mesh import FileFaces, FileOrder, Mesh
 from core.geometry.surface import checked_surface
 from core.io.archive import read_archive, write_archive
 from core.reporting import Report, silent
-from core.series.sequence import SequenceSolution
 from core.transport.domain import Domain
 from core.transport.obstacles import checked_obstacles
 from core.transport.settings import Settings
-from core.transport.solution import Solution
 from dots_viewer.model import stored_solution
 from dots_viewer.model.camera import Camera
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.look import Look
 from dots_viewer.model.migrations import VERSION, migrated
 from dots_viewer.model.painting import INITIAL, OBSTACLES, TERMINAL, Layer, Painting
-from dots_viewer.model.project import Project, as_project
+from dots_viewer.model.project import Project, Source, as_project
 from dots_viewer.model.stored_solution import require
 
 SUFFIX = ".dots"
 FORMAT = "dots-viewer project"
 
 
-def save_project(
-    source: Project | Solution | SequenceSolution, path: str | os.PathLike[str], report: Report = silent
-) -> None:
+def save_project(source: Source, path: str | os.PathLike[str], report: Report = silent) -> None:
     """Write a project, or a solution as one. An existing file stays whole if that fails."""
     project = as_project(source)
     mesh = project.mesh

@@ -12,8 +12,7 @@ from core.io.writers.npz import write_npz
 from core.io.writers.ply import write_ply
 from core.io.writers.pvd import write_pvd
 from core.reporting import Report, silent
-from core.transport.solution import Solution
-from dots_viewer.model.project import Project, as_project
+from dots_viewer.model.project import Source, as_project
 from dots_viewer.model.series import series_of
 from dots_viewer.render.options import DATA_SUFFIXES, require_suffix
 
@@ -21,7 +20,7 @@ _WRITERS = {".npz": write_npz, ".pvd": write_pvd, ".csv": write_csv, ".gii": wri
 
 
 def export_data(
-    source: Project | Solution,
+    source: Source,
     path: str | os.PathLike[str],
     *,
     time: float | None = None,

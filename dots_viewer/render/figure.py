@@ -16,8 +16,7 @@ from PIL import Image
 from core.arrays import Array
 from core.io.atomic import atomic_file
 from core.reporting import Report, silent
-from core.transport.solution import Solution
-from dots_viewer.model.project import Project, as_project
+from dots_viewer.model.project import Project, Source, as_project
 from dots_viewer.render.colours import BACKDROPS, Scale
 from dots_viewer.render.legend import TITLES, time_text
 from dots_viewer.render.offscreen import Offscreen
@@ -37,7 +36,7 @@ _BAR_ROOM, _LABEL_ROOM = 7.0, 2.4
 
 
 def save_figure(
-    source: Project | Solution, path: str | os.PathLike[str], *, report: Report = silent, **options: Any
+    source: Source, path: str | os.PathLike[str], *, report: Report = silent, **options: Any
 ) -> None:
     """Write .png or .pdf. The options are panels=6, columns=None, size=None and transparent=False."""
     path, project, chosen = Path(path), as_project(source), FigureOptions(**options)

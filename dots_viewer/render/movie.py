@@ -13,9 +13,8 @@ from PIL import Image
 from core.arrays import Array
 from core.io.atomic import atomic_file, atomic_folder
 from core.reporting import Report, part_of, silent
-from core.transport.solution import Solution
 from dots_viewer.model.camera import Camera
-from dots_viewer.model.project import Project, as_project
+from dots_viewer.model.project import Project, Source, as_project
 from dots_viewer.render.encoder import CODECS, PALETTE, encode
 from dots_viewer.render.offscreen import Offscreen
 from dots_viewer.render.options import MOVIE_SUFFIXES, MovieOptions, is_folder_of_frames, require_suffix
@@ -24,7 +23,7 @@ _PALETTE_SAMPLES = 10
 
 
 def save_movie(
-    source: Project | Solution, path: str | os.PathLike[str], *, report: Report = silent, **options: Any
+    source: Source, path: str | os.PathLike[str], *, report: Report = silent, **options: Any
 ) -> None:
     """Write .mp4, .webm or .gif; a path with no suffix, or a final slash, becomes numbered PNG frames.
 

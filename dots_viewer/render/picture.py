@@ -9,14 +9,13 @@ from PIL import Image
 
 from core.io.atomic import atomic_file
 from core.reporting import Report, silent
-from core.transport.solution import Solution
-from dots_viewer.model.project import Project, as_project
+from dots_viewer.model.project import Source, as_project
 from dots_viewer.render.offscreen import Offscreen
 from dots_viewer.render.options import PictureOptions, require_suffix
 
 
 def save_picture(
-    source: Project | Solution, path: str | os.PathLike[str], *, report: Report = silent, **options: Any
+    source: Source, path: str | os.PathLike[str], *, report: Report = silent, **options: Any
 ) -> None:
     """Write a .png. The options are size=(1920, 1080), time=None and transparent=False."""
     path, project, chosen = Path(path), as_project(source), PictureOptions(**options)

@@ -131,3 +131,10 @@ def test_version_2_opens_whole():
     )
     assert [segment.density_at(0.5).argmax() for segment in project.flow.segments] == [7, 13, 12]
     assert not project.flow.segments[0].region[20]
+
+
+def test_a_sequence_is_exported_over_its_whole_time(project, tmp_path):
+    dots.export_data(solved(project).sequence, tmp_path / "a.npz")
+    with np.load(tmp_path / "a.npz") as data:
+        peaks = data["vertices"][data["density"][[0, 8, 16]].argmax(axis=1), :2]
+    assert peaks == pytest.approx(np.array(PLACES))

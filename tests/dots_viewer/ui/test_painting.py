@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -158,3 +159,16 @@ def test_keys_do_nothing_in_the_middle_of_a_stroke(start, painted):
     assert [step.name for step in user.document.history.past] == ["Paint"]
     assert user.project.terminal is painted.terminal
     assert [user.window.commands[end].isChecked() for end in (paint.initial, paint.terminal)] == [True, False]
+
+
+@pytest.mark.parametrize("layer", ["keyframe-2", "obstacles"])
+def test_the_brush_and_the_commands_work_on_any_layer(start, blank, layer):
+    user = start(replace(blank, between=(blank.initial,)))
+    user.document.adjust("brush", layer=layer)
+    user.drag((1, 0.5, 0), (1, 1.5, 0))
+    assert centre(user.project, layer)[:2] == pytest.approx([1, 1], abs=0.05)
+    assert [name for name, values in user.document.painting.layers.items() if values.any()] == [layer]
+    user.press("Del")
+    assert not user.project.density(layer).any()
+    user.press("Ctrl+Z")
+    assert user.project.density(layer).any()
