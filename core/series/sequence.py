@@ -1,12 +1,12 @@
 """A flow through several keyframes."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from core.arrays import Floats, Ints
+from core.arrays import Array, Floats, Ints
 from core.free_memory import require_bytes
 from core.transport.particles.tracing import checked_times
 from core.transport.settings import Settings
@@ -80,6 +80,21 @@ class SequenceSolution(Viewable):
     @property
     def triangles(self) -> Ints:
         return self.segments[0].triangles
+
+    @property
+    def region(self) -> Array:
+        """(V,) bool: where any segment was solved."""
+        return reduce(np.logical_or, (segment.region for segment in self.segments))
+
+    @property
+    def region_share(self) -> float:
+        """The largest of the segments' shares of the area."""
+        return max(segment.region_share for segment in self.segments)
+
+    @property
+    def is_draft(self) -> bool:
+        """Whether any segment is."""
+        return any(segment.is_draft for segment in self.segments)
 
     @cached_property
     def keyframe_times(self) -> Floats:

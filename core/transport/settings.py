@@ -84,7 +84,9 @@ class Settings:
     ).default(None)
     focus: bool = Switch(
         role="effort",
+        program_default=True,
         help="solve only where the mass goes",
+        caption="Focus",
         tooltip="Solve only where the mass goes. A quick draft finds that region, and it grows if mass "
         "reaches its rim. The flow is the same, and on a large mesh it comes many times sooner.",
     ).default(False)

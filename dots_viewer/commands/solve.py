@@ -19,7 +19,7 @@ from dots_viewer.model.opening import is_project, open_example, open_file
 from dots_viewer.model.painting import ENDS, of_peak_one
 from dots_viewer.model.project import Project
 from dots_viewer.model.project_file import SUFFIX, save_project
-from dots_viewer.model.series import summary
+from dots_viewer.model.series import describe_region, summary
 from dots_viewer.model.solving import solve_project
 from dots_viewer.render.options import require_suffix
 
@@ -69,7 +69,8 @@ def _project(options: Namespace) -> tuple[Project, dict[str, str]]:
 
 def _warm_up(project: Project) -> None:
     mesh, settings = project.mesh, project.settings
-    require_memory(len(mesh.vertices), len(mesh.triangles), settings)
+    if not settings.focus:  # With it, only the draft can tell how much will be solved.
+        require_memory(len(mesh.vertices), len(mesh.triangles), settings)
     load_kernels(settings.method)
 
 
@@ -81,7 +82,8 @@ def _solve(project: Project, stop: threading.Event) -> SequenceSolution:
 
         def watch(progress: SequenceProgress) -> None:
             now = progress.current
-            show(progress.fraction, f"iteration {now.iteration}, residual {now.residual:.1e}")
+            stage = "draft" if now.is_draft else f"iteration {now.iteration}"
+            show(progress.fraction, f"{stage}, residual {now.residual:.1e}")
 
         return solve_project(project, Solver(project.mesh), watch, stop)
 
@@ -92,6 +94,7 @@ def _describe(solution: SequenceSolution, sources: dict[str, str]) -> str:
         "status": solution.status,
         "iterations": solution.iterations,
         "residual": f"{solution.residual:.3e}",
+        "region": describe_region(solution),
         solution.distance_name: f"{solution.distance:.6g}",
         "seconds": f"{solution.seconds:.2f}",
     }

@@ -80,6 +80,7 @@ class Flow:
         """Fewer for a small mass, which they would hide. 1 / ∫ρ² is the area that it covers."""
         problem = self.segments[0].problem
         area = 2 / ((problem.initial**2 + problem.terminal**2) @ problem.domain.unit.vertex_areas)
+        area /= problem.domain.zoom**2
         count = int(np.clip(_PARTICLES_A_UNIT_AREA * area, _FEWEST_PARTICLES, _MOST_PARTICLES))
         return self.sequence.paths(count, self._times(128, 32))
 

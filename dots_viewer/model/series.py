@@ -20,8 +20,25 @@ def summary(solution: SequenceSolution) -> dict[str, str | int | float]:
         "distance_name": solution.distance_name,
         "gap": solution.gap,
         "seconds": solution.seconds,
+        "region_vertices": int(solution.region.sum()),
+        "region_share": solution.region_share,
+        "draft": solution.is_draft,
         **{name: value for name, value in settings.items() if value is not None},
     }
+
+
+def share_of_surface(solution: SequenceSolution) -> str:
+    percent = 100 * solution.region_share
+    return f"{'under 0.1' if percent < 0.1 else f'{min(percent, 99):.2g}'} % of the surface"
+
+
+def describe_region(solution: SequenceSolution) -> str:
+    if solution.is_draft:
+        return "a coarse copy; the residual is the copy's"
+    if solution.region_share == 1:
+        return "the whole surface"
+    count = f"{solution.region.sum():,} of {len(solution.vertices):,} vertices"
+    return f"{share_of_surface(solution)}, {count}; the residual is this region's"
 
 
 def series_of(project: Project) -> Series:

@@ -51,6 +51,18 @@ def test_from_mesh_to_movie(run):
     assert np.load("a.npz")["density"].shape == (17, 861)
 
 
+def test_focus_is_on_unless_refused_and_says_what_it_solved(run):
+    for name, first in ("a.txt", 23), ("b.txt", 29):
+        np.savetxt(name, np.isin(np.arange(231), [first, first + 1, first + 21, first + 22]))
+    part, whole = (json.loads(run(f"{SOLVE} --json {flag}")[1]) for flag in ("-o a.dots", "--no-focus"))
+    assert (part["focus"], whole["focus"], whole["region_share"]) == (True, False, 1)
+    assert part["region_vertices"] == dots.load_project("a.dots").solution.region.sum() < 140
+    assert part["distance"] == pytest.approx(whole["distance"], rel=2e-3)
+    assert (
+        f"{part['region_vertices']} of 231 vertices; the residual is this region's" in run("solve a.dots")[1]
+    )
+
+
 def test_a_saved_solve_goes_on(run):
     status, out, err = run(f"{SOLVE} --max-iterations 50 -o a.dots")
     assert (status, "iteration_limit" in out, "Not converged" in err) == (1, True, True)

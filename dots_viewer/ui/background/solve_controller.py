@@ -124,7 +124,7 @@ class SolveController(QObject):
             if now >= next_report:
                 next_report = now + _SECONDS_BETWEEN_REPORTS
                 self._worker.tell(lambda: self._report(project, progress))
-            is_under_way = progress.current.iteration and progress.fraction < 1
+            is_under_way = progress.current.is_draft or (progress.current.iteration and progress.fraction < 1)
             if now >= next_preview and is_under_way and not stop.is_set():
                 flow = flow_of(progress.snapshot())
                 self._worker.tell(lambda: self._show(project, flow))

@@ -46,7 +46,7 @@ def next_step(document: Document) -> Notice:
     if project.sequence is None:
         ending = "" if document.has_unsaved_painting else ", or paint your own"
         return Notice(f"Press Solve to see the blue mass flow to the orange{ending}.")
-    if project.sequence.status in _NOT_CONVERGED:
+    if project.sequence.status in _NOT_CONVERGED and not project.sequence.is_draft:
         return Notice(_NOT_CONVERGED[project.sequence.status], True)
     if project.sequence.caveat:
         return Notice(project.sequence.caveat, True)
@@ -64,11 +64,12 @@ def advice_on_mesh(project: Project) -> Notice | None:
     if is_too_coarse(surface):
         text = "These triangles are too large to paint on. Refine the mesh first."
         return Notice(text, True, (mesh.refine, *report), is_about_the_mesh=True)
-    if (count := len(surface.vertices)) > _MANY_VERTICES:
+    # With focus a solve costs what the mass covers, which for painted work is little.
+    if (count := len(surface.vertices)) > _MANY_VERTICES and not project.settings.focus:
         from core.transport.memory_estimate import memory_needed  # Loads Numba.
 
         needed = describe_bytes(memory_needed(count, len(surface.triangles), project.settings))
-        text = f"With {count:,} vertices a solve is slow, and needs about {needed}."
+        text = f"With {count:,} vertices a solve is slow, and needs about {needed}. Switch on Focus."
         return Notice(text, True, (mesh.simplify, *report), is_about_the_mesh=True)
     return Notice(" ".join(surface.report), False, report) if report else None
 

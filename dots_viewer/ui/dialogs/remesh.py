@@ -47,6 +47,6 @@ class RemeshDialog(FormDialog):
         then = describe_bytes(memory_needed(count, 2 * count, settings))
         now = describe_bytes(memory_needed(len(mesh.vertices), len(mesh.triangles), settings))
         self.show_remark(
-            f"A solve at N = {settings.steps} will need about {then} (now {now}). "
+            f"A solve of the whole surface at N = {settings.steps} will need about {then} (now {now}). "
             f"{describe_bytes(free_memory())} are free."
         )

@@ -7,6 +7,7 @@ from core.series.sequence import SequenceSolution
 from core.transport.progress import Progress
 from core.transport.solution import Status
 from dots_viewer.model.document import PAINTING, Document
+from dots_viewer.model.series import describe_region, share_of_surface
 from dots_viewer.ui.background.solve_controller import SolveController
 from dots_viewer.ui.commands import solve
 from dots_viewer.ui.commands.actions import Actions
@@ -82,6 +83,11 @@ class SolvePanel(Section):
         for figure, text in zip(self.figures.values(), texts, strict=True):
             figure.setText(text)
         self._captions["distance"].setText("length" if settings.theta else "W2")
+        solved = None if self._document.solving else project.sequence
+        is_part = solved and solved.region_share < 1 and not solved.is_draft
+        self._captions["residual"].setText("η of region" if is_part else "residual")
+        for each in self._captions["residual"], self.figures["residual"]:
+            each.setToolTip(tip(f"Solved on {describe_region(solved)}.") if solved else "")
         text, tone = self._verdict()
         self.status.setText(text)
         set_tone(self.status, tone)
@@ -101,5 +107,6 @@ class SolvePanel(Section):
         if project.is_out_of_date:
             return "Out of date", "warning"
         if project.sequence.status == Status.CONVERGED:
-            return "Converged", "good"
+            is_part = project.sequence.region_share < 1
+            return f"Converged on {share_of_surface(project.sequence)}" if is_part else "Converged", "good"
         return f"Not converged: {project.sequence.status.replace('_', ' ')}", "warning"

@@ -1,0 +1,32 @@
+"""Focus in the window: on from the start, answering with its draft, and saying what it solved."""
+
+import re
+
+import pytest
+
+import dots_viewer as dots
+from dots_viewer.model.opening import with_program_defaults
+from tests.core.transport.focus.scenes import blob
+
+
+def test_the_draft_plays_first_and_the_panel_says_how_much_was_solved(start, blank):
+    ends = (blob(blank.mesh, (x, 0.6), 0.3) for x in (0.6, 2.2))
+    user, shown = start(with_program_defaults(dots.Project.on_mesh(blank.mesh, *ends))), []
+    panel = user.window.solve_panel
+    user.document.subscribe(lambda: shown.append(user.project.solution), "flow")
+    assert panel.settings["focus"].isChecked()
+    user.click("Solve")
+    user.settle()
+    part = user.project.solution
+    assert (shown[0].is_draft, part.is_draft, user.document.playback.playing) == (True, False, True)
+    percent = re.fullmatch(r"Converged on (\d+) % of the surface", panel.status.text())[1]
+    used = part.region[blank.mesh.triangles].all(axis=1)
+    assert int(percent) == round(100 * used.mean())
+    assert "this region's" in panel.figures["residual"].toolTip().replace("&#x27;", "'")
+
+    user.click("Focus")
+    user.click("Solve")
+    user.settle()
+    assert panel.status.text() == "Converged"
+    assert user.project.solution.region.all()
+    assert user.project.solution.distance == pytest.approx(part.distance, rel=2e-3)
