@@ -75,7 +75,10 @@ def colouring(project: Project) -> Colouring:
         )
     values = field_values(flow, project.look, project.time)
     scale = _scale(flow, project.look, values)
-    places = np.column_stack([scale.place(values), np.zeros(len(values))])
+    is_unknown = np.zeros(len(values), bool)
+    if scale.field == "potential":
+        is_unknown = ~flow.segment_at(project.time).region
+    places = np.column_stack([scale.place(values), is_unknown])
     return Colouring(_flow_palette(scale.colours, scale.field == "density"), places, scale)
 
 
@@ -107,7 +110,8 @@ def _bytes(colours: Floats) -> Array:
 
 @cache
 def _flow_palette(colours: str, fades_in: bool) -> Array:
-    return _bytes(np.stack([_ramp(colours, fades_in)] * 2))
+    """Its second row is the bare surface, for where nothing was solved."""
+    return _bytes(np.stack([_ramp(colours, fades_in), np.tile(_EMPTY, (_SHADES, 1))]))
 
 
 @cache

@@ -39,8 +39,11 @@ def arrows(flow: Flow, surface: Surface, time: float) -> Floats:
 
 
 def contours(surface: Surface, places: Floats) -> Floats:
-    """Lines at equal steps of the colour bar."""
-    return level_lines(surface, places, np.linspace(0, 1, 8, endpoint=False) + 1 / 10)
+    """Lines at equal steps of the colour bar, but not on the bare surface. `places` are a `Colouring`'s."""
+    along, is_bare = places.T
+    if is_bare.any():
+        surface = Surface(surface.vertices, surface.triangles[~is_bare[surface.triangles].any(axis=1)])
+    return level_lines(surface, along, np.linspace(0, 1, 8, endpoint=False) + 1 / 10)
 
 
 def outline(surface: Surface, density: Floats) -> Floats:

@@ -144,7 +144,7 @@ class Scene:
         arrows = flow_marks.arrows(flow, project.mesh, project.time) if flow and look.arrows else None
         self._mark(self._halos, arrows)
         self._mark(self._arrows, arrows)
-        lines = flow_marks.contours(project.mesh, colours.places[:, 0]) if flow and look.contours else None
+        lines = flow_marks.contours(project.mesh, colours.places) if flow and look.contours else None
         self._mark(self._contours, lines)
 
     def _draw_legend(self, project: Project) -> None:

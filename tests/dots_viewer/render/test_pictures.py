@@ -14,6 +14,7 @@ from dots_viewer.model.look import CHOICES, SWITCHES
 from dots_viewer.render.colours import Scale
 from dots_viewer.render.legend import round_numbers
 from dots_viewer.render.offscreen import Offscreen
+from tests.core.transport.focus.scenes import blob
 from tests.pixels import centre_of_colour, coloured
 
 
@@ -33,6 +34,15 @@ def test_the_mass_is_drawn_where_it_is(view, solved, time):
     assert centre_of_colour(view.draw(replace(solved, time=time))) == pytest.approx(
         (0.5 + x / 4, 0.5 - y / 2), abs=0.01
     )
+
+
+def test_the_potential_is_drawn_only_where_it_was_solved(view, solved):
+    ends = (blob(solved.mesh, (x, 1), 0.25) for x in (0.5, 1.3))
+    solution = dots.solve(solved.mesh, *ends, steps=7, tol=1e-3, focus=True)
+    project = replace(dots.Project.from_solution(solution), look=solved.look, time=0.5)
+    density, potential = (view.draw(styled(project, field=each)) for each in ("density", "potential"))
+    assert np.array_equal(potential[:, 240:], density[:, 240:])
+    assert coloured(potential).sum() > coloured(density).sum()
 
 
 def test_both_ends_show_at_once_on_a_light_neutral_surface(view, solved):
