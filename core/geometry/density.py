@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
-import scipy.sparse as sp
+import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Array, Floats
 from core.errors import ChoiceNeededError, DensityError
@@ -126,7 +126,7 @@ def real_numbers(values: Any) -> Floats:
         raise DensityError("is a name, not an array of real numbers; read a file with read_density first.")
     if values is None:
         raise DensityError("is None; give one value a vertex.")
-    if sp.issparse(values):
+    if not isinstance(values, np.ndarray) and scipy.sparse.issparse(values):
         if math.prod(values.shape) > _LARGEST_DENSE:
             raise DensityError(f"is a sparse matrix of shape {values.shape}; give one value a vertex.")
         values = values.toarray()

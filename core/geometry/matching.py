@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Array, Ints
-from core.reporting import Report
+from core.reporting import Report, silent
 
 BLOCK = 500_000
 
@@ -52,6 +52,12 @@ def linked_groups(count: int, tails: Ints, heads: Ints, report: Report) -> Ints:
         apart = tails != heads
         tails, heads = tails[apart], heads[apart]
     return first
+
+
+def group_numbers(count: int, tails: Ints, heads: Ints) -> Ints:
+    """Like `linked_groups`, with the groups numbered from 0."""
+    first = linked_groups(count, tails, heads, silent)
+    return (np.cumsum(first == np.arange(count), dtype=np.int64) - 1)[first]
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Piecewise linear (P1) calculus on a surface."""
 
 import numpy as np
-import scipy.sparse as sp
+import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Floats
 from core.geometry.surface import Surface
@@ -37,18 +37,18 @@ def gradient_weights(surface: Surface) -> Floats:
     return np.column_stack([1 / base, -foot / (base * height), 1 / height])
 
 
-def stiffness(surface: Surface) -> sp.csr_array:
+def stiffness(surface: Surface) -> "scipy.sparse.csr_array":
     """K with φᵀKφ = ∫|∇φ|². Every edge has an entry, also where right angles make it zero."""
     a, b, c = gradient_weights(surface).T
     x, y = np.column_stack([-a, a, np.zeros_like(a)]), np.column_stack([-b - c, b, c])
     local = (x[:, :, None] * x[:, None] + y[:, :, None] * y[:, None]) * surface.face_areas[:, None, None]
     corners, count = surface.triangles.astype(np.int32), len(surface.vertices)
     rows, columns = np.repeat(corners, 3, axis=1).ravel(), np.tile(corners, 3).ravel()
-    return sp.csr_array((local.ravel(), (rows, columns)), (count, count))
+    return scipy.sparse.csr_array((local.ravel(), (rows, columns)), (count, count))
 
 
-def face_mean(surface: Surface) -> sp.csr_array:
+def face_mean(surface: Surface) -> "scipy.sparse.csr_array":
     """(T, V): the mean of a vertex field over each triangle's corners, the paper's L_s."""
     size = surface.triangles.size
     entries = np.full(size, 1 / 3), surface.triangles.ravel(), np.arange(0, size + 1, 3)
-    return sp.csr_array(entries, (len(surface.triangles), len(surface.vertices)))
+    return scipy.sparse.csr_array(entries, (len(surface.triangles), len(surface.vertices)))

@@ -4,11 +4,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse as sp
-from scipy.sparse.csgraph import connected_components
 
 from core.arrays import Ints
-from core.geometry.matching import opposite_sides
+from core.geometry.matching import group_numbers, opposite_sides
 from core.geometry.surface import Surface
 
 _CREASE_COSINE, _RIM_COSINE = np.cos(np.radians([55, 82]))
@@ -33,11 +31,10 @@ def shading(surface: Surface) -> Shading:
     cosines = np.einsum("ij,ij->i", normals[sides // 3], normals[heads // 3])
     agree = corners[sides] == corners[heads]
     joined = agree & (cosines > _CREASE_COSINE)
-    links = sp.coo_array((np.ones(joined.sum(), bool), (sides[joined], heads[joined])), (len(corners),) * 2)
-    count, groups = connected_components(links, directed=False)
-    sources = np.empty(count, np.int64)
+    groups = group_numbers(len(corners), sides[joined], heads[joined])
+    sources = np.empty(groups.max() + 1, np.int64)
     sources[groups] = corners
     is_drawn = opposite < 0
     is_drawn[sides] = agree & (cosines < _RIM_COSINE) & (sides < opposite[sides])
     rim = np.column_stack([corners, surface.triangles[:, [1, 2, 0]].ravel()])[is_drawn]
-    return Shading(Surface(surface.vertices[sources], groups.reshape(-1, 3).astype(np.int64)), sources, rim)
+    return Shading(Surface(surface.vertices[sources], groups.reshape(-1, 3)), sources, rim)

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import scipy.sparse as sp
+import scipy  # Its subpackages load at their first use.
 from numpy.typing import ArrayLike
-from scipy.sparse.csgraph import connected_components
 
 from core.arrays import Floats, Ints
 from core.errors import MeshError
+from core.geometry.matching import group_numbers
 
 _BATCH = 8192
 
@@ -60,18 +60,18 @@ class Surface:
         return total / np.where(length > 0, length, 1)
 
     @cached_property
-    def adjacency(self) -> sp.csr_array:
+    def adjacency(self) -> "scipy.sparse.csr_array":
         """Symmetric (V, V), with sorted indices: the number of triangles on each edge."""
         count = len(self.vertices)
         tails = self.triangles.ravel().astype(np.int32)
         heads = self.triangles[:, [1, 2, 0]].ravel().astype(np.int32)
-        directed = sp.csr_array((np.ones(len(tails), np.int32), (tails, heads)), (count, count))
+        directed = scipy.sparse.csr_array((np.ones(len(tails), np.int32), (tails, heads)), (count, count))
         return (directed + directed.T).tocsr()
 
     @cached_property
     def edges(self) -> Ints:
         """(E, 2), each edge once, with the smaller index first."""
-        upper = sp.triu(self.adjacency, k=1, format="coo")
+        upper = scipy.sparse.triu(self.adjacency, k=1, format="coo")
         return np.column_stack([upper.row, upper.col]).astype(np.int64)
 
     @cached_property
@@ -81,7 +81,9 @@ class Surface:
     @cached_property
     def pieces(self) -> Ints:
         """For each vertex, the number of its connected piece; 0 is the piece of the largest area."""
-        _, labels = connected_components(self.adjacency, directed=False)
+        labels = group_numbers(
+            len(self.vertices), self.triangles[:, :2].ravel(), self.triangles[:, 1:].ravel()
+        )
         by_area = np.argsort(-np.bincount(labels, self.vertex_areas), kind="stable")
         return np.argsort(by_area)[labels]
 

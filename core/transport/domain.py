@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
-import scipy.sparse as sp
+import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Array, Floats, Ints
 from core.errors import MeshError, ObstacleError
@@ -117,12 +117,12 @@ class Domain:
         return self.on_vertices(np.ones(len(self.vertex_ids), bool))
 
     @cached_property
-    def edge_graph(self) -> sp.csr_array:
+    def edge_graph(self) -> "scipy.sparse.csr_array":
         """The adjacency of `unit`, with the length of each edge."""
         edges, squares = self.unit.adjacency, 0.0
         for axis in np.ascontiguousarray(self.unit.vertices.T):
             squares += (np.repeat(axis, np.diff(edges.indptr)) - axis.take(edges.indices)) ** 2
-        return sp.csr_array((np.sqrt(squares), edges.indices, edges.indptr), edges.shape)
+        return scipy.sparse.csr_array((np.sqrt(squares), edges.indices, edges.indptr), edges.shape)
 
     @cached_property
     def frames(self) -> Floats:

@@ -4,6 +4,7 @@ import os
 import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -64,17 +65,22 @@ class _Film:
         self.times = options.times
 
     def frames(self, numbers: Sequence[int], report: Report) -> Iterator[Array]:
-        last_shot = None
-        for done, number in enumerate(numbers):
-            report(done / len(numbers))
-            shot = self.times[number], self._turn * number / len(self.times)
-            if shot != last_shot:
-                frame = self._view.draw(
-                    replace(self._project, time=shot[0], camera=self._camera.spun(shot[1]))
-                )
-            last_shot = shot
-            yield frame
-        report(1.0)
+        shots = [(self.times[number], self._turn * number / len(self.times)) for number in numbers]
+        held = [(shot, len(list(repeats))) for shot, repeats in groupby(shots)]
+        frames = self._view.draw_each(
+            replace(self._project, time=time, camera=self._spun(angle)) for (time, angle), _ in held
+        )
+        done = 0
+        report(0.0)
+        for frame, (_, repeats) in zip(frames, held, strict=True):
+            for _ in range(repeats):
+                yield frame
+                done += 1
+                report(done / len(shots))
+
+    def _spun(self, angle: float) -> Camera:
+        """The scene does less for a camera that is the same object."""
+        return self._camera.spun(angle) if angle else self._camera
 
 
 def _with_room_to_turn(project: Project, options: MovieOptions) -> Camera:

@@ -1,5 +1,8 @@
 """The scene, drawn into arrays of pixels."""
 
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -28,7 +31,7 @@ class Offscreen:
         require_bytes(self._bytes, f"{size[0]} × {size[1]} pixels", "Choose a smaller size.")
         start_trial()
         self._size, self._transparent = (self._factor * size[0], self._factor * size[1]), transparent
-        self._renderer, self._pixels = vtkRenderer(), vtkUnsignedCharArray()
+        self._renderer, self._averager = vtkRenderer(), ThreadPoolExecutor(1, "dots-averager")
         self._window: Any = None
         self.scene = Scene(self._renderer, self._factor, is_export=True)
 
@@ -36,11 +39,26 @@ class Offscreen:
         return self
 
     def __exit__(self, *exception: object) -> None:
+        self._averager.shutdown()
         if self._window:
             self._window.Finalize()
 
     def draw(self, project: Project) -> Array:
         """(height, width, 3) bytes from the top down; with an alpha channel if transparent."""
+        return self._averaged(self._render(project, vtkUnsignedCharArray()))
+
+    def draw_each(self, projects: Iterable[Project]) -> Iterator[Array]:
+        """Like `draw`, but each frame is averaged on another core while the next is drawn."""
+        earlier = None
+        for project, buffer in zip(projects, cycle([vtkUnsignedCharArray(), vtkUnsignedCharArray()])):
+            latest = self._averager.submit(self._averaged, self._render(project, buffer))
+            if earlier:
+                yield earlier.result()
+            earlier = latest
+        if earlier:
+            yield earlier.result()
+
+    def _render(self, project: Project, buffer: Any) -> Array:
         self.scene.show(project, self._size)
         if self._transparent:
             self._renderer.SetGradientBackground(False)
@@ -48,10 +66,12 @@ class Offscreen:
             self._renderer.SetBackgroundAlpha(0)
         self._window = self._window or self._open()
         self._window.Render()
-        self._window.GetRGBACharPixelData(0, 0, self._size[0] - 1, self._size[1] - 1, 0, self._pixels, 0)
+        self._window.GetRGBACharPixelData(0, 0, self._size[0] - 1, self._size[1] - 1, 0, buffer, 0)
+        return vtk_to_numpy(buffer)
+
+    def _averaged(self, samples: Array) -> Array:
         # OpenGL leaves colours multiplied by their alpha: right for averaging, but PNG wants them plain.
-        drawn = Image.frombuffer("RGBX", self._size, vtk_to_numpy(self._pixels), "raw", "RGBX", 0, 1)
-        drawn = drawn.reduce(self._factor)
+        drawn = Image.frombuffer("RGBX", self._size, samples, "raw", "RGBX", 0, 1).reduce(self._factor)
         if self._transparent:
             return np.array(Image.frombytes("RGBa", drawn.size, drawn.tobytes()).convert("RGBA"))[::-1].copy()
         return np.frombuffer(drawn.tobytes("raw", "RGB", 0, -1), np.uint8).reshape(drawn.height, -1, 3)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.sparse as sp
+import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Array, Floats, Ints
 from core.errors import DensityError
@@ -14,7 +14,7 @@ from core.geometry.surface import Surface
 class Remeshed:
     surface: Surface
     original: Surface
-    overlap: sp.csr_array
+    overlap: "scipy.sparse.csr_array"
     """(new vertices, old vertices): about how much area each pair shares."""
     original_pieces: Ints
     """For each new vertex, the piece of the original that it lies on."""

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-import scipy.sparse as sp
+import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Floats, Ints
 from core.compiled import kernel
@@ -188,7 +188,7 @@ class Remesher:
 
     def _overlap(
         self, source: Surface, source_tree: BoxTree, target: Surface, target_tree: BoxTree
-    ) -> sp.csr_array:
+    ) -> "scipy.sparse.csr_array":
         """Each vertex of `source` shares its area with the corners of the nearest triangle of `target`."""
         areas, target_areas = source.vertex_areas, target.vertex_areas
         self._pulse(0)
@@ -197,7 +197,7 @@ class Remesher:
         corners, weights = locate(target_tree, *samples, self._pulse)
         shared = weights * np.minimum(areas[rows, None], target_areas[corners])
         entries = shared.ravel(), (np.repeat(rows, 3), corners.ravel())
-        return sp.csr_array(entries, (len(areas), len(target_areas)))
+        return scipy.sparse.csr_array(entries, (len(areas), len(target_areas)))
 
     def _advance(self, progress: float) -> None:
         self._progress = progress

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import scipy.sparse as sp
+import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Array, Floats, Ints
 from core.compiled import inlined, kernel
@@ -20,7 +20,7 @@ class CoarseDomain(Domain):
 
     fine: Domain
     cells: Cells
-    interpolation: sp.csr_array
+    interpolation: "scipy.sparse.csr_array"
     """From the vertices of `unit` to those of `fine.unit`, linear on the coarse triangles."""
 
     is_coarse = True
@@ -51,7 +51,9 @@ class CoarseDomain(Domain):
             share=fine.share,
             fine=fine,
             cells=cells,
-            interpolation=sp.csr_array((weights.ravel(), columns.ravel(), rows), (count, len(cells.seeds))),
+            interpolation=scipy.sparse.csr_array(
+                (weights.ravel(), columns.ravel(), rows), (count, len(cells.seeds))
+            ),
         )
 
     @property

@@ -115,7 +115,7 @@ def test_a_picture_needs_neither_matplotlib_nor_pyvista(solved_file):
     command = [sys.executable, "-c", code, "render", solved_file, "-o", solved_file.with_suffix(".png")]
     loaded = subprocess.check_output([*command, "--size", "300x200", "--colour-bar"], text=True).split()
     assert "vtkmodules" in loaded
-    assert not {"matplotlib", "numba"} & set(loaded)
+    assert not {"matplotlib", "numba", "scipy.sparse"} & set(loaded)
     assert "pyvista" not in loaded or sys.platform == "darwin"
 
 

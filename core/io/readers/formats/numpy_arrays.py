@@ -2,7 +2,7 @@
 
 import io
 
-import scipy.sparse as sp
+import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Array
 from core.errors import DensityError
@@ -50,7 +50,7 @@ def _array(data: bytes) -> Array:
 
 def _sparse(data: bytes) -> Array:
     with library_errors("SciPy data"):
-        matrix = sp.load_npz(io.BytesIO(data))
+        matrix = scipy.sparse.load_npz(io.BytesIO(data))
         if hasattr(matrix, "check_format"):  # Its compiled code trusts the indices.
             matrix.check_format()
         try:
