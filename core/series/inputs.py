@@ -2,8 +2,7 @@
 
 import hashlib
 import threading
-from collections.abc import Iterable, Mapping, Sequence
-from functools import reduce
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -42,13 +41,6 @@ def cross_fade(solver: Solver, initial: Floats, terminal: Floats, options: Mappi
         return solver.solve(initial, terminal, **options, stop=stop)
     finally:
         solver.forget()
-
-
-def trial(solver: Solver, densities: Sequence[Floats], options: Mapping[str, Any]) -> Solution:
-    """A solution with the checked settings and obstacles. What would fail every solve is an error now."""
-    # Not an even density, whose cross-fade would ask for the whole mesh's memory even with focus.
-    anywhere = reduce(np.maximum, densities)
-    return cross_fade(solver, anywhere, anywhere, options)
 
 
 def _ordinal(number: int) -> str:

@@ -12,23 +12,23 @@ from core.transport.solution import Solution, Status
 
 
 class EarlierSegments:
-    """`like` is any solution with the settings and the obstacles that are wanted now."""
+    """`settings` and `obstacles` are those that are wanted now."""
 
-    def __init__(self, segments: Sequence[Solution], like: Solution) -> None:
-        self._settings, self._obstacles = like.settings, like.obstacles
+    def __init__(self, segments: Sequence[Solution], settings: Settings, obstacles: Floats | None) -> None:
+        self._settings, self._obstacles = settings, obstacles
         # A cross-fade that was never solved is no start.
         begun = [each for each in segments if each.iterations or each.status == Status.CONVERGED]
         # Of two with the same ends the later is kept, so the better comes last.
         self._by_ends = {
             _key(*each.problem.given): each
             for each in sorted(begun, key=lambda each: -each.residual)
-            if each.settings.is_like(like.settings)
+            if each.settings.is_like(settings)
         }
 
     def find(self, initial: Floats, terminal: Floats) -> Solution | None:
         """The segment of this very problem. It is `stopped` if the new settings ask for more."""
         segment = self._by_ends.get(_key(initial, terminal))
-        if segment is None or not _are_equal(segment.obstacles, self._obstacles):
+        if segment is None or not segment.problem.domain.has_obstacles(self._obstacles):
             return None
         is_done = segment.status == Status.CONVERGED and _answers(segment, self._settings)
         if is_done and segment.settings == self._settings:
@@ -54,7 +54,3 @@ def _answers(segment: Solution, settings: Settings) -> bool:
 
 def _key(initial: Floats, terminal: Floats) -> tuple[str, str]:
     return digest(initial), digest(terminal)
-
-
-def _are_equal(first: Floats | None, second: Floats | None) -> bool:
-    return first is second if first is None or second is None else np.array_equal(first, second)

@@ -1,7 +1,8 @@
 """The way in: a flow through keyframes, solving only what an earlier flow does not already hold."""
 
 import threading
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from functools import partial
 from itertools import pairwise
@@ -11,9 +12,10 @@ from numpy.typing import ArrayLike
 
 from core.errors import DensityError, SettingsError
 from core.geometry.mesh_objects import accepts_mesh
-from core.series.inputs import checked_densities, cross_fade, trial
+from core.series.inputs import checked_densities, cross_fade
 from core.series.reuse import EarlierSegments
 from core.series.sequence import SequenceSolution
+from core.transport.obstacles import checked_obstacles
 from core.transport.progress import Progress
 from core.transport.settings import KeywordSettings, Settings, takes_settings
 from core.transport.solution import Solution, Status
@@ -76,59 +78,67 @@ def solve_keyframes(
     solver: Solver,
     densities: Iterable[ArrayLike],
     *,
+    obstacles: ArrayLike | None = None,
     loop: bool = False,
     compact: bool | None = None,
     progress: Callable[[SequenceProgress], object] | None = None,
     stop: threading.Event | None = None,
     start: SequenceSolution | Solution | None = None,
-    **options: Any,
+    **settings: Any,
 ) -> SequenceSolution:
     """Like `solve_sequence`, with a solver that may have its factorisation already."""
     keyframes, stop = checked_densities(densities, solver.surface), stop or threading.Event()
     if len(keyframes) < 2:
         raise DensityError("There is only one density; give two keyframes or more.")
     ends = list(pairwise([*keyframes, keyframes[0]] if loop else keyframes))
-    earlier = EarlierSegments(_segments_of(start, solver), like=trial(solver, keyframes, options))
+    levels = checked_obstacles(obstacles, len(solver.surface.vertices))
+    earlier = EarlierSegments(_segments_of(start, solver), Settings(**settings), levels)
+    options: dict[str, Any] = settings | {"obstacles": levels}
+    found = {index: segment for index, pair in enumerate(ends) if (segment := earlier.find(*pair))}
+    wanted = [
+        each for each in range(len(ends)) if each not in found or found[each].status != Status.CONVERGED
+    ]
 
     def kept(segment: Solution) -> Solution:
-        is_large = len(ends) > 1 and len(ends) * sum(each.nbytes for each in segment.variables) > WHOLE_BYTES
+        size = len(ends) * sum(values.nbytes for values in segment.stored_variables.values())
+        is_large = len(ends) > 1 and size > WHOLE_BYTES
         return segment.compacted() if (is_large if compact is None else compact) else segment
 
-    # Every segment is posed before any is solved, so that a bad keyframe costs no work.
-    segments: list[Solution] = []
-    for index, pair in enumerate(ends):
-        try:
-            segment = earlier.find(*pair) or cross_fade(solver, *pair, options)
-        except DensityError as error:
-            error.args = (f"From keyframe {index + 1} to {(index + 1) % len(keyframes) + 1}: {error}",)
-            raise
-        is_next_to_go_on = segment.status == Status.STOPPED and all(map(_is_converged, segments))
-        segments.append(
-            segment if segment.is_compact or (is_next_to_go_on and segment.iterations) else kept(segment)
-        )
+    def flow(segments: dict[int, Solution]) -> SequenceSolution:
+        return SequenceSolution(tuple(segments[index] for index in range(len(ends))), bool(loop))
 
     def report(turn: int, now: Progress) -> None:
-        def snapshot() -> SequenceSolution:
-            return SequenceSolution((*segments[:index], now.snapshot(), *segments[index + 1 :]), bool(loop))
-
-        index = wanted[turn]
+        index, fraction = wanted[turn], (turn + now.fraction) / len(wanted)
         if progress:
-            progress(SequenceProgress(index, now, (turn + now.fraction) / len(wanted), snapshot))
+            progress(SequenceProgress(index, now, fraction, lambda: flow(segments | {index: now.snapshot()})))
 
-    wanted = [index for index, segment in enumerate(segments) if not _is_converged(segment)]
+    # The segment that is next to go on stays whole, to go on from exactly where it was.
+    segments = {index: each if index in wanted[:1] else kept(each) for index, each in found.items()}
+    # The later segments are posed before the first is solved, so that a bad keyframe costs no work.
+    for index in wanted[1:]:
+        if index not in segments:
+            with _naming(index, len(ends), len(keyframes)):
+                segments[index] = kept(cross_fade(solver, *ends[index], options))
     for turn, index in enumerate(wanted):
-        if stop.is_set():
+        if stop.is_set() and index in segments:
             break
         first, watch = earlier.start_for(*ends[index]), partial(report, turn) if progress else None
-        segment = solver.solve(*ends[index], **options, progress=watch, stop=stop, start=first)
-        solver.forget()
-        # The one that was stopped stays whole, to go on from exactly there.
+        solver.forget()  # Or the segment would depend on the one before.
+        with _naming(index, len(ends), len(keyframes)):
+            segment = solver.solve(*ends[index], **options, progress=watch, stop=stop, start=first)
         segments[index] = segment if segment.status == Status.STOPPED else kept(segment)
-    return SequenceSolution(tuple(segments), bool(loop))
+    solver.forget()
+    return flow(segments)
 
 
-def _is_converged(segment: Solution) -> bool:
-    return segment.status == Status.CONVERGED
+@contextmanager
+def _naming(index: int, segments: int, keyframes: int) -> Iterator[None]:
+    try:
+        yield
+    except DensityError as error:
+        if segments > 1:
+            error.args = (f"From keyframe {index + 1} to {(index + 1) % keyframes + 1}: {error}",)
+        raise
 
 
 def _segments_of(start: SequenceSolution | Solution | None, solver: Solver) -> Sequence[Solution]:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import asdict, replace
+from itertools import islice
 from pathlib import Path
 
 from core.arrays import Floats
@@ -17,9 +18,10 @@ from core.io.atomic import check_writable
 from core.io.readers.density_file import DensityFile
 from core.io.writers.spreadsheet import csv_text
 from core.series.distances.all_pairs import distance_table
-from core.series.distances.table import DistanceTable, TableProgress
+from core.series.distances.table import DistanceTable, Pair, TableProgress
 from core.transport.memory_estimate import memory_needed
 from core.transport.settings import SETTINGS, Settings
+from core.transport.solution import Status
 from dots_viewer.commands.density_options import spelling
 from dots_viewer.commands.solving import NOT_CONVERGED, load_kernels, stopping_on_signals
 from dots_viewer.commands.terminal import given, progress_bar, warn
@@ -31,7 +33,7 @@ from dots_viewer.render.options import TABLE_SUFFIXES, require_suffix
 
 _BYTES_A_PROCESS = 150_000_000
 """Python and its libraries."""
-_PAIRS_NAMED = 5
+_FLAWS_NAMED = 5
 _SECONDS_BETWEEN_LINES = 60
 
 
@@ -71,9 +73,9 @@ def run(options: Namespace) -> int:
     else:
         sys.stdout.write(csv_text(matrix_rows(table, labels)))
     _warn_of_flaws(table, labels, report)
-    if "stopped" in table.statuses and journal:
+    if Status.STOPPED in table.statuses and journal:
         warn("Stopped. Run the same command to go on from here.")
-    return 0 if set(table.statuses) == {"converged"} else NOT_CONVERGED
+    return 0 if set(table.statuses) == {Status.CONVERGED} else NOT_CONVERGED
 
 
 def _check_paths(inputs: list[Path], outputs: list[Path]) -> None:
@@ -162,8 +164,11 @@ def _as_json(table: DistanceTable, labels: list[str]) -> dict[str, object]:
 
 
 def _warn_of_flaws(table: DistanceTable, labels: list[str], report: Path | None) -> None:
-    flawed = [(pair, outcome) for pair, outcome in table.flawed.items() if outcome.status != "stopped"]
-    for (i, j), outcome in flawed[:_PAIRS_NAMED]:
-        warn(f"{labels[i]!r} to {labels[j]!r}: {outcome.flaw}")
-    if len(flawed) > _PAIRS_NAMED:
-        warn(f"And {len(flawed) - _PAIRS_NAMED:,} more pairs; {report or '--json'} lists them all.")
+    sharing: dict[str, list[Pair]] = {}
+    for pair, outcome in table.flawed.items():
+        if outcome.status != Status.STOPPED:
+            sharing.setdefault(outcome.flaw, []).append(pair)
+    for flaw, ((i, j), *others) in islice(sharing.items(), _FLAWS_NAMED):
+        warn(f"{labels[i]!r} to {labels[j]!r}{f' and {len(others):,} more' if others else ''}: {flaw}")
+    if len(sharing) > _FLAWS_NAMED:
+        warn(f"There are more; {report or '--json'} lists every pair.")

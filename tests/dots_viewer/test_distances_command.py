@@ -73,7 +73,7 @@ def test_columns_are_labels_and_a_failed_pair_is_marked(capsys):
     assert distances("maps.csv", "-o", "t.csv", "-o", "t.svg", "--json") == 1
     out, err = capsys.readouterr()
     assert json.loads(out)["labels"] == names and json.loads(out)["distances"][3] == [None, None, None, 0]
-    assert "'007' to 'empty': " in err and "zero" in err
+    assert "'=1+1' to 'empty' and 2 more: " in err and "zero" in err
     assert rows_of("t.csv")[0] == ["W2", "'=1+1", "'007", *names[2:]]
     assert rows_of("t.csv")[4][1:] == ["nan", "nan", "nan", "0.0"]
     assert [row[2] for row in rows_of("t.pairs.csv")].count("failed") == 3

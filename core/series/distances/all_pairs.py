@@ -8,11 +8,13 @@ import warnings
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import asdict
+from functools import reduce
 from importlib import metadata
 from itertools import combinations
 from pathlib import Path
 from typing import Any, Unpack
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from core.arrays import Floats
@@ -23,7 +25,7 @@ from core.series.distances.dispatch import Dispatcher
 from core.series.distances.journal import Journal
 from core.series.distances.table import UNSOLVED, DistanceTable, Outcomes, Pair, TableProgress
 from core.series.distances.worker import Study, solve_pair
-from core.series.inputs import checked_densities, digest, trial
+from core.series.inputs import checked_densities, cross_fade, digest
 from core.transport.settings import KeywordSettings, Settings, takes_settings
 from core.transport.solver import Solver
 
@@ -61,7 +63,9 @@ def distance_table(
     solver, stop = Solver(vertices, triangles), stop or threading.Event()
     settings = Settings(steps, tol, theta, method, **keywords)
     rows = checked_densities(densities, solver.surface)
-    levels = trial(solver, rows, asdict(settings) | {"obstacles": obstacles}).obstacles
+    # What would fail every pair, as a bad mesh or obstacle does, is an error now.
+    anywhere = reduce(np.maximum, rows)
+    levels = cross_fade(solver, anywhere, anywhere, asdict(settings) | {"obstacles": obstacles}).obstacles
     study, log = Study(solver.surface, asdict(settings) | {"obstacles": levels}), None
     if journal is not None:
         log = Journal(Path(journal), _identity(solver.surface, settings, levels), [*map(digest, rows)])

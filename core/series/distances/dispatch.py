@@ -7,10 +7,13 @@ import itertools
 import queue
 import secrets
 import threading
+import time
 from collections import deque
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor, Future
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from core.arrays import Floats
 from core.series.distances.table import FAILED, Outcome, Outcomes, Pair
@@ -20,7 +23,7 @@ _TASKS_A_WORKER = 2
 """One to run and one to wait. The spare ones also reach new workers, which then count too."""
 _FEWEST_TASKS = 16
 _LOSSES_BEFORE_GIVING_UP = 3
-_SECONDS_BETWEEN_LOOKS = 0.05
+_SECONDS_BETWEEN_LOOKS, _SECONDS_BETWEEN_PROBES = 0.05, 10
 
 
 class _Task(NamedTuple):
@@ -46,7 +49,7 @@ class Dispatcher:
         """Lost with a worker. Each gets one more try, alone, so that the cause takes no other with it."""
         self._sent_study_at: dict[str, int] = {}
         """For each worker that has asked, the serial of the last task that carried the study for it."""
-        self._has_solved, self._losses = False, 0
+        self._has_solved, self._losses, self._submitted_at = False, 0, time.monotonic()
 
     def outcomes(self, pairs: Iterable[Pair], stop: threading.Event) -> Outcomes:
         """As they come. After a stop, only those that have already arrived."""
@@ -60,12 +63,17 @@ class Dispatcher:
                 try:
                     future = self._finished.get(timeout=_SECONDS_BETWEEN_LOOKS)
                 except queue.Empty:
+                    self._probe()
                     continue
                 if outcome := self._receive(future):
                     yield self._running[future].pair, outcome
                 del self._running[future]
         except _ExecutorLost as error:
-            yield from self._remains(Outcome(FAILED, note=f"The workers cannot be used: {error}."))
+            yield from self._remains(
+                Outcome(
+                    FAILED, note=f"The workers cannot be used: {error}. Restore them, and run this again."
+                )
+            )
         finally:
             for future in self._running:
                 future.cancel()
@@ -83,13 +91,22 @@ class Dispatcher:
 
     def _submit(self, pair: Pair, is_alone: bool = False, study: Study | None = None) -> int:
         serial, (initial, terminal) = next(self._serials), (self._densities[end] for end in pair)
-        try:
-            future = self._executor.submit(work, self._study_id, study, initial, terminal, serial)
-        except Exception as error:
-            raise _ExecutorLost(repr(error)) from error
+        future = self._call(self._study_id, study, initial, terminal, serial)
         self._running[future] = _Task(pair, serial, is_alone)
         future.add_done_callback(self._finished.put)
         return serial
+
+    def _probe(self) -> None:
+        """A Dask client that has lost its scheduler leaves its futures pending, but refuses new work."""
+        if time.monotonic() - self._submitted_at > _SECONDS_BETWEEN_PROBES:
+            self._call("no study", None, np.empty(0), np.empty(0), 0)
+
+    def _call(self, *arguments: Any) -> Future[Reply]:
+        self._submitted_at = time.monotonic()
+        try:
+            return self._executor.submit(work, *arguments)
+        except Exception as error:
+            raise _ExecutorLost(repr(error)) from error
 
     def _receive(self, future: Future[Reply]) -> Outcome | None:
         """None if the pair will be tried again."""
@@ -117,7 +134,8 @@ class Dispatcher:
         return Outcome(FAILED, note=f"Its worker was lost twice: {error!r}.")
 
     def _remains(self, failure: Outcome) -> Outcomes:
-        for future, task in self._running.items():
+        running, self._running = self._running, {}  # There is nobody left to tell of a cancellation.
+        for future, task in running.items():
             has_reply = future.done() and not future.cancelled() and not future.exception()
             yield task.pair, (future.result().outcome if has_reply else None) or failure
         for pair in self._suspects + self._waiting:

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from core.errors import OutputError
-from core.series.distances.table import FAILED, Outcome, Pair
+from core.series.distances.table import Outcome, Pair
 from core.transport.settings import Settings
 from core.transport.solution import Status
 
@@ -46,7 +46,7 @@ class Journal:
         return known if known.is_converged and known.iterations <= settings.max_iterations else None
 
     def record(self, pair: Pair, outcome: Outcome) -> None:
-        if outcome.status not in (FAILED, Status.STOPPED):
+        if outcome.status in (Status.CONVERGED, Status.ITERATION_LIMIT):
             entry = {"study": self._study, "ends": self._ends(pair), **outcome._asdict()}
             with self._errors_named(), self._path.open("ab") as file:
                 file.write(json.dumps(entry).encode() + b"\n")

@@ -1,6 +1,6 @@
 import os
 import threading
-from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from itertools import combinations
 
 import numpy as np
@@ -233,6 +233,20 @@ def test_what_was_solved_outlives_the_executor():
     table = table_of(BLOBS * 2, executor=executor, progress=lambda now: executor.shutdown())
     assert table.statuses.keys() == {"converged", "failed"}
     assert "shutdown" in table.pairs[8, 9].note
+
+
+def test_an_executor_that_closes_without_a_word_is_noticed(monkeypatch):
+    class Closing(Executor):
+        room = 3
+
+        def submit(self, *arguments):
+            if not self.room:
+                raise RuntimeError("closed")
+            self.room -= 1
+            return Future()
+
+    monkeypatch.setattr("core.series.distances.dispatch._SECONDS_BETWEEN_PROBES", 0)
+    assert table_of(BLOBS[:3], executor=Closing()).statuses == {"failed": 3}
 
 
 def test_local_processes_outlive_a_killed_one(expected):

@@ -137,6 +137,38 @@ def test_a_stopped_flow_plays_and_goes_on(compact):
     assert flow.distance == pytest.approx(1.2, rel=0.03)
 
 
+def test_a_stop_before_the_start_keeps_what_there_was(square):
+    stop = threading.Event()
+    stop.set()
+    flow = flow_through([E, A, B, D], start=square, stop=stop)
+    assert [each.status for each in flow.segments] == ["stopped", "converged", "stopped"]
+    tighter = flow_through([A, B, C], tol=1e-4, start=square, stop=stop)
+    assert (tighter.status, tighter.settings.tol) == ("stopped", 1e-4)
+    assert np.array_equal(tighter.density_at(0.25), square.density_at(0.125))
+
+
+@pytest.mark.parametrize("focus", [False, True])
+def test_obstacles_and_focus_reach_each_segment(focus):
+    sheet = grid(61, 13, 5, 1)
+    x, y, _ = sheet.vertices.T
+    keyframes = [np.maximum(gaussian(sheet, (place, 0.25), 0.1) - 0.05, 0) for place in (0.5, 1, 2)]
+    options, wall = (
+        {"steps": 15, "tol": 1e-3, "focus": focus, "compact": True},
+        np.isclose(x, 1.5) & (y < 0.7),
+    )
+    free = dots.solve_sequence(sheet, keyframes, **options)
+    walled = dots.solve_sequence(sheet, keyframes, **options, obstacles=wall, start=free)
+    assert [each.distance for each in free.segments] == pytest.approx([0.5, 1], rel=0.04)
+    assert [each.distance for each in walled.segments] == pytest.approx([0.5, 1.5], rel=0.1)
+    assert [each.region[x > 4].any() for each in walled.segments] == [not focus] * 2
+    points = walled.paths(100).reshape(-1, 3)
+    assert points[np.abs(points[:, 0] - 1.5) < 0.05, 1].min() > y[wall].max()
+    assert (
+        dots.solve_sequence(sheet, keyframes, **options, obstacles=wall, start=walled).segments
+        == walled.segments
+    )
+
+
 def test_limits_hold_for_each_segment():
     cut = flow_through([A, B, C], max_iterations=5, compact=True)
     assert (cut.status, cut.iterations) == ("iteration_limit", 10)
@@ -180,6 +212,8 @@ def test_a_long_flow_keeps_a_fraction_of_the_state(monkeypatch):
         ([A, B, -C], "3rd density is negative"),
         ([A, B[1:]], "2nd density has 224 values"),
         ([A, B, 0 * C], "keyframe 2 to 3.*zero"),
+        ([0 * A, B, C], "keyframe 1 to 2.*zero"),
+        ([0 * A, B], "^The initial density is zero"),
     ],
 )
 def test_bad_keyframes_are_named_before_any_work(densities, words):
