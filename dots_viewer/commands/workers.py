@@ -1,5 +1,6 @@
 """The executor that `--jobs` or `--scheduler` asks for."""
 
+import logging
 import os
 import re
 from collections.abc import Iterator
@@ -34,6 +35,8 @@ def dask_workers(address: str) -> Iterator[Executor]:
         from distributed import Client
     except ImportError as error:
         raise SettingsError("--scheduler needs Dask. Install it: pip install 'dots-viewer[dask]'.") from error
+    # If the scheduler is lost, this would print a traceback for each task. The pairs' notes say it in a line.
+    logging.getLogger("tornado.application").disabled = True
     try:
         client = Client(address, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
