@@ -42,18 +42,11 @@ class SolveController(QObject):
         """What the running solve is of; None once its answer is no longer wanted."""
         self._starts_again = False
         self._has_shown = False
-        self._compiles_here = False
-        """As when a solve goes on in float64 before the kernel loader has come that far."""
+        self.is_compiling = False
+        """The solve waits for the kernel loader, or compiles by itself, as on its first step in float64."""
         self.progress: SequenceProgress | None = None
         document.subscribe(self._abandon, "mesh")
         document.subscribe(self._solve_live, *PAINTING, "settings", "live")
-
-    @property
-    def is_compiling(self) -> bool:
-        asked = self._asked
-        return asked is not None and (
-            self._compiles_here or self._kernels.is_compiling(asked.settings.method)
-        )
 
     def solve(self) -> None:
         project = self._document.project
@@ -97,12 +90,23 @@ class SolveController(QObject):
 
     def _announced_work(self, project: Project) -> Flow | None:
         """On the worker's thread."""
-        with announcing_compilation(lambda is_on: self._worker.tell(lambda: self._note_compiling(is_on))):
+        with announcing_compilation(self._announce):
             return self._work(project)
 
-    def _note_compiling(self, is_on: bool) -> None:
-        self._compiles_here = is_on
-        self.progressed.emit()
+    def _announce(self, is_compiling: bool) -> None:
+        if is_compiling != self.is_compiling:
+            self.is_compiling = is_compiling
+            self._worker.tell(self.progressed.emit)
+
+    def _wait_for_kernels(self, stage: str) -> None:
+        def check(fraction: float) -> None:
+            self._announce(self._kernels.is_compiling(stage))
+            self._worker.check(fraction)
+
+        try:
+            self._kernels.wait_for(stage, check)
+        finally:
+            self._announce(False)
 
     def _work(self, project: Project) -> Flow | None:
         # These load Numba, which the window's start does without.
@@ -110,7 +114,7 @@ class SolveController(QObject):
         from dots_viewer.model.solving import solve_project
 
         stop, mesh = self._worker.stop, project.mesh
-        self._kernels.wait_for(project.settings.method, self._worker.check)
+        self._wait_for_kernels(project.settings.method)
         if self._solver is None or self._solver[0] is not mesh:
             self._solver = mesh, Solver(mesh.vertices, mesh.triangles)
         next_report, next_preview = time.monotonic() + _SECONDS_BETWEEN_REPORTS, 0.0
@@ -154,7 +158,7 @@ class SolveController(QObject):
             document.set(flow=flow)
 
     def _finish(self, project: Project, outcome: Any) -> None:
-        is_wanted, self._compiles_here = project is self._asked, False
+        is_wanted, self.is_compiling = project is self._asked, False
         if isinstance(outcome, Flow):
             self._show(project, outcome)
         self._asked, self.progress = None, None

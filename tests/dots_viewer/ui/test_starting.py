@@ -2,6 +2,9 @@ import subprocess
 import sys
 import threading
 
+from core.child_process import start_python
+from dots_viewer.model import warm_up
+from dots_viewer.ui.background import kernel_loader
 from tests.dots_viewer.ui.user import wait_until
 
 AFTER_IMPORTING_THE_WINDOW = """
@@ -45,3 +48,16 @@ def test_a_compilation_during_a_solve_shows(start, endless):
         has_shown.set()
         compiler.join()
     wait_until(lambda: panel.status.text().startswith("Solving"))
+
+
+def test_a_solve_asked_for_at_once_says_when_it_waits_for_the_first_compilation(start, painted, monkeypatch):
+    has_clicked, child = threading.Event(), start_python("-c", "input()")
+    monkeypatch.setattr(warm_up, "is_compiled", lambda stage: not has_clicked.wait(30))
+    monkeypatch.setattr(kernel_loader, "start_python", lambda *arguments: child)
+    user = start(painted)
+    user.click("Solve")
+    has_clicked.set()
+    wait_until(lambda: user.window.solve_panel.status.text().startswith("Compiling"))
+    child.kill()  # The solve goes on without it.
+    user.settle()
+    assert user.window.solve_panel.status.text() == "Converged"
