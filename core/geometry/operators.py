@@ -37,9 +37,9 @@ def gradient_weights(surface: Surface) -> Floats:
     return np.column_stack([1 / base, -foot / (base * height), 1 / height])
 
 
-def stiffness(surface: Surface) -> "scipy.sparse.csr_array":
-    """K with φᵀKφ = ∫|∇φ|². Every edge has an entry, also where right angles make it zero."""
-    a, b, c = gradient_weights(surface).T
+def stiffness(surface: Surface, weights: Floats) -> "scipy.sparse.csr_array":
+    """K with φᵀKφ = ∫|∇φ|², for these gradient weights. Every edge has an entry, even one that is zero."""
+    a, b, c = weights.T
     x, y = np.column_stack([-a, a, np.zeros_like(a)]), np.column_stack([-b - c, b, c])
     local = (x[:, :, None] * x[:, None] + y[:, :, None] * y[:, None]) * surface.face_areas[:, None, None]
     corners, count = surface.triangles.astype(np.int32), len(surface.vertices)

@@ -8,6 +8,9 @@ from scipy.sparse.linalg import spilu
 
 from core.arrays import Ints
 from core.compiled import compiled
+from core.sparse.dissection import nested_dissection
+
+_DISSECT_FROM, _ONLY_DISSECT_FROM = 8_000, 100_000
 
 
 class Pattern(NamedTuple):
@@ -21,27 +24,53 @@ class Pattern(NamedTuple):
     """For each entry in row order, its place in column order."""
 
 
-def elimination_order(adjacency: sp.csr_array) -> Ints:
-    """Minimum degree, then post-ordered so that neighbours lie close in memory.
+class Tree(NamedTuple):
+    """An elimination tree in post-order, so that each subtree is a range, and neighbours lie close."""
 
-    It orders the mesh's edges, not the stiffness matrix: right angles give exact zeros there, and an
+    order: Ints
+    """The vertex at each position."""
+    parents: Ints
+    """−1 marks a root."""
+    column_sizes: Ints
+
+
+def elimination_tree(adjacency: sp.csr_array) -> Tree:
+    """Of minimum degree, which suits shapes with limbs, or of nested dissection if that fills in less.
+
+    They order the mesh's edges, not the stiffness matrix: right angles give exact zeros there, and an
     order made without them was 25 times slower on a square grid.
     """
+    count = adjacency.shape[0]
+    orderings = [_minimum_degree] * (count < _ONLY_DISSECT_FROM) + [nested_dissection] * (
+        count > _DISSECT_FROM
+    )
+    trees = (_tree(adjacency, ordering(adjacency)) for ordering in orderings)
+    return min(trees, key=lambda tree: tree.column_sizes.sum())
+
+
+def _minimum_degree(adjacency: sp.csr_array) -> Ints:
     # SciPy offers the ordering only with a factorisation, so ask for one that drops everything.
     dominant = sp.csc_array(adjacency * 1e-9 + sp.eye_array(adjacency.shape[0]))
     options = {"SymmetricMode": True, "Equil": False}
-    factor = spilu(dominant, 0.5, 1, None, "MMD_AT_PLUS_A", 0.0, 1, 1, options)
-    order = np.argsort(factor.perm_c)
-    ordered = adjacency[order][:, order]
-    return order[_post_order(_parents(*_graph(ordered)))]
+    return np.argsort(spilu(dominant, 0.5, 1, None, "MMD_AT_PLUS_A", 0.0, 1, 1, options).perm_c)
+
+
+def _tree(adjacency: sp.csr_array, order: Ints) -> Tree:
+    graph = _graph(adjacency[order][:, order])
+    parents = _parents(*graph)
+    sizes, post = _column_sizes(*graph, parents), _post_order(parents)
+    return Tree(order[post], np.append(np.argsort(post), -1)[parents[post]], sizes[post])
 
 
 def factor_pattern(matrix: sp.csr_array) -> Pattern:
     """The pattern of L for a symmetric matrix that is already in elimination order."""
-    starts, neighbours = _graph(matrix)
-    row_starts, columns = _row_patterns(starts, neighbours, _parents(starts, neighbours))
-    column_starts, rows, positions = _transposed(row_starts, columns)
-    return Pattern(column_starts, rows, row_starts, columns, positions)
+    graph = _graph(matrix)
+    parents = _parents(*graph)
+    column_starts = np.append(0, np.cumsum(_column_sizes(*graph, parents)))
+    rows, columns, positions = np.empty((3, column_starts[-1]), np.uint32)
+    pattern = Pattern(column_starts, rows, np.zeros_like(column_starts), columns, positions)
+    _fill(*graph, parents, pattern)
+    return pattern
 
 
 def _graph(matrix: sp.csr_array) -> tuple[Ints, Ints]:
@@ -81,40 +110,30 @@ def _post_order(parents: Ints) -> Ints:
 
 
 @compiled
-def _row_patterns(starts: Ints, neighbours: Ints, parents: Ints) -> tuple[Ints, Ints]:
-    """Row i of L holds the tree's paths from i's earlier neighbours up to i. Counts, then fills."""
-    count = len(parents)
-    row_starts, columns = np.full(count + 1, 0), np.empty(0, np.uint32)
-    for filling in range(2):
-        seen, size = np.full(count, -1), 0
-        for row in range(count):
-            for entry in range(starts[row], starts[row + 1]):
-                node = neighbours[entry]
-                while node < row and seen[node] != row:
-                    seen[node] = row
-                    if filling:
-                        columns[size] = node
-                    size += 1
-                    node = parents[node]
-            row_starts[row + 1] = size
-        if not filling:
-            columns = np.empty(size, np.uint32)
-    return row_starts, columns
+def _column_sizes(starts: Ints, neighbours: Ints, parents: Ints) -> Ints:
+    """Row i of L holds the tree's paths from i's earlier neighbours up to i."""
+    sizes, seen = np.full(len(parents), 0), np.full(len(parents), -1)
+    for row in range(len(parents)):
+        for entry in range(starts[row], starts[row + 1]):
+            node = neighbours[entry]
+            while node < row and seen[node] != row:
+                seen[node] = row
+                sizes[node] += 1
+                node = parents[node]
+    return sizes
 
 
 @compiled
-def _transposed(row_starts: Ints, columns: Ints) -> tuple[Ints, Ints, Ints]:
-    count = len(row_starts) - 1
-    starts, filled = np.full(count + 1, 0), np.full(count, 0)
-    for column in columns:
-        starts[column + 1] += 1
-    for column in range(count):
-        starts[column + 1] += starts[column]
-    rows, positions = np.empty(len(columns), np.uint32), np.empty(len(columns), np.uint32)
-    for row in range(count):
-        for entry in range(row_starts[row], row_starts[row + 1]):
-            column = columns[entry]
-            positions[entry] = starts[column] + filled[column]
-            rows[positions[entry]] = row
-            filled[column] += 1
-    return starts, rows, positions
+def _fill(starts: Ints, neighbours: Ints, parents: Ints, pattern: Pattern) -> None:
+    filled, seen, size = np.full(len(parents), 0), np.full(len(parents), -1), 0
+    for row in range(len(parents)):
+        for entry in range(starts[row], starts[row + 1]):
+            node = neighbours[entry]
+            while node < row and seen[node] != row:
+                position = pattern.column_starts[node] + filled[node]
+                pattern.rows[position], pattern.columns[size], pattern.positions[size] = row, node, position
+                seen[node] = row
+                filled[node] += 1
+                size += 1
+                node = parents[node]
+        pattern.row_starts[row + 1] = size

@@ -4,12 +4,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
 from numpy.typing import DTypeLike
 
 from core.arrays import Array, Floats, Ints
 from core.compiled import kernel, stage
-from core.geometry.operators import stiffness
-from core.geometry.surface import Surface
 from core.parallel.lanes import (
     WIDTH,
     Lanes,
@@ -28,6 +27,8 @@ from core.sparse.elimination import Pattern, factor_pattern
 
 _WORK_BETWEEN_CHECKS = 4e6
 """Vector operations: a few hundredths of a second."""
+WORKSPACE_BYTES = 150_000_000
+"""Blocks are factorised side by side as far as their exact factors fit in this."""
 _INT16_RANGE = 32000
 _NEGLIGIBLE = 0.005
 """An entry e of column j may go if d_j e² is below the square of this, times (1 + λ) times the area of j."""
@@ -64,14 +65,17 @@ class _Workspace(NamedTuple):
 
 
 def factorise(
-    surface: Surface, shifts: Floats, dtype: DTypeLike, team: Team, checkpoint: Callable[[], None]
+    sparse: sp.csr_array,
+    areas: Floats,
+    shifts: Floats,
+    dtype: DTypeLike,
+    team: Team,
+    checkpoint: Callable[[], None],
 ) -> Factor:
     """Factorise K + λ M for each λ of `shifts` (blocks, 16). λ = 0 pins one vertex of each piece."""
-    sparse = stiffness(surface)
-    matrix = _Matrix(sparse.indptr.astype(int), sparse.indices.astype(int), sparse.data, surface.vertex_areas)
-    checkpoint()
+    matrix = _Matrix(sparse.indptr.astype(int), sparse.indices.astype(int), sparse.data, areas)
     pattern = factor_pattern(sparse)
-    blocks, count, entries = len(shifts), len(surface.vertices), len(pattern.rows)
+    blocks, count, entries = len(shifts), len(areas), len(pattern.rows)
     exact = np.dtype(dtype) == np.float64
     factor = Factor(
         np.zeros((blocks, count + 1), np.uint32),
@@ -80,14 +84,15 @@ def factorise(
         np.zeros((blocks, count), dtype),
         aligned_zeros((blocks, count, WIDTH), dtype),
     )
-    work = _Workspace(*(aligned_zeros((team.size, rows, WIDTH), float) for rows in (entries, count, count)))
+    at_once = min(team.size, blocks, max(WORKSPACE_BYTES // (8 * WIDTH * entries + 1), 1))
+    work = _Workspace(*(aligned_zeros((at_once, rows, WIDTH), float) for rows in (entries, count, count)))
     effort = np.cumsum(np.diff(pattern.column_starts) ** 2 / 2 + 100)
     cuts = np.searchsorted(effort, np.arange(_WORK_BETWEEN_CHECKS, effort[-1], _WORK_BETWEEN_CHECKS)).tolist()
-    for first in range(0, blocks, team.size):
+    for first in range(0, blocks, at_once):
         for start, end in zip([0, *cuts], [*cuts, count], strict=True):
             checkpoint()
             arguments = matrix, pattern, shifts, work, factor, exact, first, start, end
-            team.run(_factorise_columns, 1, *arguments, parts=min(team.size, blocks - first))
+            team.run(_factorise_columns, 1, *arguments, parts=min(at_once, blocks - first))
     return factor
 
 
@@ -113,8 +118,8 @@ def _factorise_columns(
             allowed = _NEGLIGIBLE**2 * matrix.areas[j] * (1 + load(shifts, block)) / load(pivots, j)
             _keep_column(pattern, values, factor, exact, minimum(allowed, _NEGLIGIBLE**2), block, j)
             store(factor.inverse_pivots[block], j, 1 / load(pivots, j))
-            if block == 0 and pattern.column_starts[j] == pattern.column_starts[j + 1]:
-                factor.inverse_pivots[0, j, 0] = 0  # The last vertex of a piece, in the singular mode.
+            if shifts[block, 0] == 0 and pattern.column_starts[j] == pattern.column_starts[j + 1]:
+                factor.inverse_pivots[block, j, 0] = 0  # The last vertex of a piece, in the singular mode.
         step, part = finish_and_claim(queue)
 
 
@@ -164,18 +169,25 @@ def _keep_column(
 
 
 @stage
-def substitute(factor: Factor, block: int, x: Floats) -> None:
-    """Overwrite one block of modes, x, with (LDLᵀ)⁻¹ x."""
+def substitute_forwards(factor: Factor, block: int, x: Floats, start: int, end: int) -> None:
+    """The columns from `start` to `end` of x ← L⁻¹ x, for one block of modes."""
+    starts, rows, values = factor.starts[block], factor.rows[block], factor.values[block]
+    scales = factor.scales[block]
+    for j in range(np.uint64(start), np.uint64(end)):
+        known = -scales[j] * load(x, j)
+        for entry in range(starts[j], starts[j + np.uint64(1)]):
+            add_to(x, rows[entry], known * load(values, entry))
+
+
+@stage
+def substitute_backwards(factor: Factor, block: int, x: Floats, start: int, end: int) -> None:
+    """The same of x ← (DLᵀ)⁻¹ x, from the last column down."""
     starts, rows, values = factor.starts[block], factor.rows[block], factor.values[block]
     scales, inverse_pivots = factor.scales[block], factor.inverse_pivots[block]
-    for j in range(len(scales)):
-        known = -scales[j] * load(x, j)
-        for entry in range(starts[j], starts[j + 1]):
-            add_to(x, rows[entry], known * load(values, entry))
-    for done in range(len(scales)):
-        j = len(scales) - 1 - done
+    for done in range(end - start):
+        j = np.uint64(end - 1 - done)
         # Two sums hide the latency of the additions; the entry that was just solved comes last.
-        even, odd, last = zero_like(x), zero_like(x), np.int64(starts[j + 1]) - 1
+        even, odd, last = zero_like(x), zero_like(x), np.int64(starts[j + np.uint64(1)]) - 1
         while last > starts[j]:
             even += load(values, last) * load(x, rows[np.uint64(last)])
             odd += load(values, last - 1) * load(x, rows[np.uint64(last - 1)])

@@ -1,7 +1,6 @@
 """The driver at work on one domain, with what its next run can use again."""
 
 import threading
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -9,9 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from core.arrays import Floats
-from core.transport.discrete.grid import Layout
+from core.transport.discrete.layout import Layout
 from core.transport.discrete.poisson import PoissonCache
 from core.transport.domain import Domain
+from core.transport.iteration.clock import work_time
 from core.transport.iteration.driver import Driver
 from core.transport.iteration.start import Start
 from core.transport.problem import Problem
@@ -26,7 +26,7 @@ class Watch:
 
     progress: Callable[[Progress], object] | None
     stop: threading.Event
-    began: float = field(default_factory=time.perf_counter)
+    began: float = field(default_factory=work_time)
     earlier: Floats | None = None
     """The history of this solve's runs on smaller regions."""
     earlier_seconds: float = 0.0
@@ -34,7 +34,7 @@ class Watch:
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self.began
+        return work_time() - self.began
 
     def showing(self, change: Callable[[Solution], Solution]) -> "Watch":
         """With every snapshot passed through `change`."""
@@ -70,7 +70,7 @@ class Engine:
 
     @cached_property
     def _layout(self) -> Layout:
-        return Layout(self.domain.unit)
+        return Layout(self.domain)
 
     def run(self, problem: Problem, settings: Settings, start: Start, watch: Watch) -> Solution:
         def as_asked(solution: Solution) -> Solution:

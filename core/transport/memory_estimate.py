@@ -4,25 +4,36 @@ import math
 
 from core.free_memory import require_bytes
 from core.parallel.lanes import WIDTH, block_count
+from core.sparse.factor import WORKSPACE_BYTES
 from core.transport.settings import Settings
+
+_ROWS_A_VERTEX = 1.1
+"""The patches hold copies of the vertices that they share."""
 
 
 def memory_needed(vertices: int, triangles: int, settings: Settings, double: bool = False) -> int:
     """An estimate in bytes; `double` for the float64 iteration."""
     times, real = block_count(settings.steps) * WIDTH, 8 if double else 4
-    vectors = 2 * triangles
-    point = 3 * vertices + 2 * vectors
+    rows, vectors = _ROWS_A_VERTEX * vertices, 2 * triangles
+    point = 3 * rows + 2 * vectors
     if settings.method == "fast":
-        state = 3 * vertices + vectors
-        method = real * (2 * state + 3 * vertices) + 8 * (state + vertices + vectors)
+        state = 4 * rows + vectors
+        method = real * (2 * state + 2 * rows) + 4 * (state + 2 * rows + vectors)
     else:
-        method = real * (8 * vertices + 7 * vectors)
-    # The iterate, the start and the solution; the Poisson solver's three fields; the residuals' three.
-    per_time = method + 3 * real * point + 3 * real * vertices + 24 * vertices
-    # Minimum degree fills in about this much on a surface.
-    fill = vertices * 0.15 * math.log2(vertices + 1) ** 2
-    factor = fill * (times * (8.25 if double else 2.25) + 2 * 8 * WIDTH + 12)
-    return int(times * per_time + factor + (16 + 2 * real) * times**2 + 500 * triangles)
+        method = real * (12 * rows + 7 * vectors)
+    # The iterate, and the start or a snapshot; the Poisson solver's two fields; the residuals' two.
+    per_time = 2 * real * point + 2 * real * rows + 16 * rows
+    fill = vertices * 0.15 * math.log2(vertices + 1) ** 2  # Of the factor, on a surface.
+    factor = fill * times * (8.25 if double else 2.25)
+    # The exact factor is freed before the method's state is made.
+    factorising = fill * (8 * WIDTH + 12) + min(fill * 8 * (times - WIDTH), WORKSPACE_BYTES)
+    return int(
+        times * per_time
+        + factor
+        + max(times * method, factorising)
+        + (16 + 2 * real) * times**2
+        + 500 * triangles
+    )
 
 
 def require_memory(vertices: int, triangles: int, settings: Settings, double: bool = False) -> None:

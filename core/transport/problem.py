@@ -21,6 +21,8 @@ class Problem:
     terminal: Floats
     given: tuple[Floats, Floats]
     """The two on the caller's vertices, with what the domain leaves out."""
+    growth: float = 0.0
+    """1 / δ on `domain.unit`; 0 where mass is conserved."""
 
     @classmethod
     def of(cls, domain: Domain, initial: ArrayLike, terminal: ArrayLike, tol: float) -> "Problem":

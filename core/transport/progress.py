@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from core.arrays import Floats
 from core.transport.solution import Solution
 
+_WHILE_THE_GAP_CLOSES = 0.98
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -21,6 +23,7 @@ class Progress:
     """A copy of the current iterate. Call it only before the progress callback returns."""
     is_draft: bool = False
     """Whether the figures are those of a focus's draft, which comes before the first iteration."""
+    is_converged: bool = False
 
     @property
     def fraction(self) -> float:
@@ -30,6 +33,8 @@ class Progress:
         etas = self.history[:, 2:].max(axis=1)
         moved = etas[1:] if len(etas) > 1 else etas  # The start's own residual says little.
         first, best = moved[0], moved.min()
-        if self.residual <= self.tol:
+        if self.is_converged:
             return 1.0
-        return min(math.log(first / best) / math.log(first / self.tol), 1.0) if first > self.tol else 0.0
+        if first <= self.tol:
+            return 0.0
+        return min(math.log(first / max(best, self.tol)) / math.log(first / self.tol), _WHILE_THE_GAP_CLOSES)

@@ -1,4 +1,8 @@
-"""The paper's accuracy measure η_dot (§6), always evaluated in float64."""
+"""The paper's accuracy measure η_dot (§6), always evaluated in float64.
+
+With growth, C = φ/δ and its multiplier C L_t* ρ are not stored but derived, so they enter the constraint,
+the continuity equation, the energy and the denominators, and leave no gap of their own.
+"""
 
 from typing import NamedTuple
 
@@ -6,22 +10,25 @@ import numpy as np
 
 from core.arrays import Floats
 from core.compiled import kernel, stage
-from core.parallel.lanes import add_to, load, maximum, store, total, wide, zero_like
-from core.parallel.team import TaskQueue, Team, claim, finish_and_claim, share
+from core.parallel.lanes import add_to, later, load, maximum, store, total, wide, zero_like
+from core.parallel.team import TaskQueue, Team, claim, finish_and_claim
 from core.transport.discrete.grid import (
     Grid,
-    Layout,
     add_divergence,
     at,
     boundary_term,
     corners_of,
     gradient,
-    next_time,
     previous_time,
     time_derivative,
 )
+from core.transport.discrete.layout import Layout
+from core.transport.discrete.patches import assembled, rows_of, triangles_of
 from core.transport.problem import Problem
 from core.transport.variables import Variables
+
+_NO_COST = 1e-16
+"""That of a move by 1e-8 of the mesh's size, which is lost in the rounding of the densities."""
 
 
 class Residuals(NamedTuple):
@@ -45,15 +52,17 @@ class Assessment(NamedTuple):
     cost: float
     """−⟨φ, c⟩."""
     kinetic_energy: float
-    """½ ∫∫ ρ |B|²."""
+    """½ ∫∫ ρ (|B|² + C²)."""
     crowding: float
     """θ ‖ρ‖². At the solution, cost = kinetic energy + crowding."""
+    size: float
+    """The denominator of η_D."""
 
     @property
     def gap(self) -> float:
         """How far the two sides of that equation are apart, relative to the larger."""
         primal = self.kinetic_energy + self.crowding
-        return abs(self.cost - primal) / (max(abs(self.cost), abs(primal)) or 1)
+        return abs(self.cost - primal) / max(abs(self.cost), abs(primal), _NO_COST)
 
 
 _TRIANGLE_SUMS, _VERTEX_SUMS = 7, 9
@@ -64,20 +73,21 @@ class ResidualEvaluator:
 
     def __init__(self, layout: Layout, problem: Problem, steps: int, theta: float) -> None:
         self._grid = layout.grid(problem, steps, np.float64)
-        self._scratch = tuple(layout.vertex_field(steps, np.float64) for _ in range(3))
+        self._scratch = tuple(layout.vertex_field(steps, np.float64) for _ in range(2))
+        self._centred = layout.vertex_field(0, np.float64)[0]
         self._theta = theta
         self.floor = float(layout.surface.face_areas.mean())
         """The paper's C."""
 
     def assess(self, point: Variables, team: Team) -> Assessment:
         sums = np.zeros((team.parts, _TRIANGLE_SUMS + _VERTEX_SUMS))
-        team.run(_assess, 2, self._grid, point, self._theta, *self._scratch, sums)
+        team.run(_assess, 2, self._grid, point, self._theta, self._centred, *self._scratch, sums)
         integrals = sums.sum(axis=0) / self._grid.steps
         dx_gap, dx, B, m_gap, m, h = np.sqrt(integrals[: _TRIANGLE_SUMS - 1])
         dt_gap, dt, A, rho, continuity, c, slack, f = np.sqrt(integrals[_TRIANGLE_SUMS:][:8])
-        size = np.hypot(dt, dx) + np.hypot(A, B) + self._theta * rho
+        size = self.floor + np.hypot(dt, dx) + np.hypot(A, B) + self._theta * rho
         residuals = Residuals(
-            D=float(np.hypot(dt_gap, dx_gap) / (self.floor + size)),
+            D=float(np.hypot(dt_gap, dx_gap) / size),
             P=float(continuity / (self.floor + c)),
             proj=float(slack / (self.floor + rho + f)),
             S=float(m_gap / (self.floor + m + h)),
@@ -87,6 +97,7 @@ class ResidualEvaluator:
             float(-integrals[_TRIANGLE_SUMS + 8]),
             float(integrals[_TRIANGLE_SUMS - 1] / 2),
             float(self._theta * rho**2),
+            float(size),
         )
 
 
@@ -101,28 +112,44 @@ def _assess(
     divergence: Floats,
     sums: Floats,
 ) -> None:
-    step, part = claim(queue)
+    step, patch = claim(queue)
     while step >= 0:
         if step == 0:
-            _on_triangles(grid, point, part, centred[part], speed[part], divergence[part], sums[part])
+            for block in range(len(speed)):
+                _on_triangles(
+                    grid, point, patch, block, centred, speed[block], divergence[block], sums[patch]
+                )
         else:
-            start, end = share(queue, part, len(grid.areas))
-            _on_vertices(grid, point, theta, speed, divergence, start, end, sums[part])
-        step, part = finish_and_claim(queue)
+            _on_vertices(grid, point, theta, patch, speed, divergence, sums[patch])
+        step, patch = finish_and_claim(queue)
 
 
 @stage
 def _on_triangles(
-    grid: Grid, point: Variables, block: int, centred: Floats, speed: Floats, divergence: Floats, sums: Floats
+    grid: Grid,
+    point: Variables,
+    patch: int,
+    block: int,
+    centred: Floats,
+    speed: Floats,
+    divergence: Floats,
+    sums: Floats,
 ) -> None:
     """Norms of A_s φ − B, A_s φ, B, m − h, m and h = (L_s L_t* ρ) B; gathers |f| |B|² and A_sᵀ W m."""
-    for v in range(len(grid.areas)):
-        store(centred, v, (wide(previous_time(point.rho, block, v)) + at(point.rho, block, v)) * (1 / 6))
-        store(speed, v, 0)
-        store(divergence, v, 0)
     phi, B, m = point.phi[block], point.B[block], point.m[block]
-    dx_gap = dx_size = B_size = m_gap = m_size = h_size = energy = zero_like(speed)
-    for t in range(len(grid.corners)):
+    dx_gap = dx_size = m_gap = m_size = energy = zero_like(speed)
+    for v in rows_of(grid.patches, patch):
+        rho = (wide(previous_time(point.rho, block, v)) + at(point.rho, block, v)) * 0.5
+        area, C = grid.areas[v], grid.growth * wide(load(phi, v))
+        squared = area * C * C
+        store(centred, v, rho * (1 / 3))
+        store(speed, v, 3 * squared)
+        store(divergence, v, area * grid.growth * rho * C)
+        dx_size += squared
+        m_size += rho * rho * squared
+        energy += rho * squared
+    B_size, h_size = dx_size, m_size
+    for t in range(*triangles_of(grid.patches, patch)):
         i, j, k = corners_of(grid, t)
         area = grid.weights[t, 3]
         dx, dy = gradient(grid, t, wide(load(phi, i)), wide(load(phi, j)), wide(load(phi, k)))
@@ -142,32 +169,28 @@ def _on_triangles(
         add_to(speed, k, squared)
         add_divergence(grid, t, (i, j, k), mx, my, divergence)
     for index, lanes in enumerate((dx_gap, dx_size, B_size, m_gap, m_size, h_size, energy)):
-        sums[index] = total(lanes)
+        sums[index] += total(lanes)
 
 
 @stage
 def _on_vertices(
-    grid: Grid,
-    point: Variables,
-    theta: float,
-    speed: Floats,
-    divergence: Floats,
-    start: int,
-    end: int,
-    sums: Floats,
+    grid: Grid, point: Variables, theta: float, patch: int, speed: Floats, divergence: Floats, sums: Floats
 ) -> None:
     """Norms of A_t φ − θρ − A, A_t φ, A, ρ, the continuity equation, c, ρ − (f + ρ)₊ and f; and ⟨φ, c⟩."""
     dt_gap = dt_size = A_size = rho_size = continuity = c_size = slack = f_size = cost = zero_like(speed)
     for block in range(len(speed)):
-        for v in range(start, end):
-            area = grid.areas[v]
+        for v in rows_of(grid.patches, patch):
+            area, inverse_area = grid.areas[v], grid.inverse_areas[v]
             A, rho = wide(at(point.A, block, v)), wide(at(point.rho, block, v))
             dt = time_derivative(grid, point.phi, block, v)
             c = grid.steps * boundary_term(grid, block, v)
-            flow = at(divergence, block, v) * (1 / area) - grid.steps * (
+            flow = assembled(grid.patches, divergence, block, v) * inverse_area - grid.steps * (
                 rho - previous_time(point.rho, block, v)
             )
-            kinetic = (at(speed, block, v) + next_time(speed, block, v)) * (1 / (12 * area))
+            around = assembled(grid.patches, speed, block, v)
+            kinetic = (around + later(around, assembled(grid.patches, speed, block + 1, v))) * (
+                inverse_area / 12
+            )
             f = A + kinetic * load(grid.staggered, block)
             gap, excess = dt - theta * rho - A, rho - maximum(f + rho, 0)
             dt_gap += area * gap * gap

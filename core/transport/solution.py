@@ -19,11 +19,14 @@ from core.viewable import Viewable
 
 HISTORY_COLUMNS = ("iteration", "seconds", "eta_D", "eta_P", "eta_proj", "eta_S")
 _GAP_WORTH_A_WORD = 0.1
+"""A very loose tol allows such a gap, and so did the solves in projects of format 1."""
 
 
 class Status(StrEnum):
     CONVERGED = "converged"
-    """η_dot ≤ tol, in float64, for the returned variables on their region."""
+    """η_dot ≤ tol, in float64, for the returned variables on their region; and `gap` ≤ 10 · tol."""
+    UNCERTAIN = "uncertain"
+    """η_dot met tol but the duality gap stayed open, so the distance is not to be trusted."""
     STOPPED = "stopped"
     ITERATION_LIMIT = "iteration_limit"
     TIME_LIMIT = "time_limit"
@@ -80,12 +83,16 @@ class Solution(Viewable):
         """η_dot is relative to the whole mesh, so a transport tiny beside it can meet tol too soon."""
         if self.is_draft:
             return "This is only the draft, on a coarse copy of the mesh. Solve again to go on."
-        if self.status != Status.CONVERGED or self.gap < _GAP_WORTH_A_WORD:
+        if self.status != Status.UNCERTAIN and (
+            self.status != Status.CONVERGED or self.gap < _GAP_WORTH_A_WORD
+        ):
             return None
-        return (
-            f"The {self.distance_name} is uncertain (duality gap {self.gap:.0%}). Tighten tol, or crop the "
-            "mesh."
+        remedy = (
+            "Solve again to go on, or tighten tol."
+            if self.settings.focus
+            else "Turn focus on, to solve only where the mass goes."
         )
+        return f"The {self.distance_name} is uncertain: the duality gap did not close. {remedy}"
 
     @property
     def vertices(self) -> Floats:

@@ -2,104 +2,30 @@
 
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import DTypeLike
-
 from core.arrays import Floats, Ints
 from core.compiled import inlined
-from core.geometry.operators import gradient_weights
-from core.geometry.surface import Surface
-from core.parallel.lanes import (
-    WIDTH,
-    Lanes,
-    add_to,
-    aligned_zeros,
-    block_count,
-    earlier,
-    later,
-    load,
-    zero_like,
-)
-from core.sparse.elimination import elimination_order
-from core.transport.problem import Problem
-from core.transport.variables import Variables
-
-TILE = 4
-"""Vertex fields are padded to a multiple of this many rows, which the time transform takes at once."""
+from core.parallel.lanes import Lanes, add_to, earlier, later, load, zero_like
+from core.transport.discrete.patches import Patches
 
 
 class Grid(NamedTuple):
+    patches: Patches
     corners: Ints
     weights: Floats
     """(T, 4): the three gradient weights, and the area."""
     areas: Floats
+    """Of each row: a copy has only its own patch's share."""
+    inverse_areas: Floats
+    """Of each row's whole vertex."""
     ends: Floats
-    """(V, 2): the initial and the terminal density."""
+    """(rows, 2): the initial and the terminal density."""
     staggered: Floats
     """(blocks, 16): 1 in the lanes of the N mid-times."""
     first: Floats
     last: Floats
     steps: int
-
-
-class Layout:
-    """The vertices in elimination order and the triangles sorted to match."""
-
-    def __init__(self, unit: Surface) -> None:
-        self._vertex_order = elimination_order(unit.adjacency)
-        self._vertex_rank = np.argsort(self._vertex_order)
-        corners = self._vertex_rank[unit.triangles]
-        triangle_order = np.argsort(corners.min(axis=1), kind="stable")
-        self._vector_rank: Ints = (2 * np.argsort(triangle_order)[:, None] + np.arange(2)).ravel()
-        self.surface = Surface(unit.vertices[self._vertex_order], corners[triangle_order])
-        self._weights = np.column_stack([gradient_weights(self.surface), self.surface.face_areas])
-        self.vertex_rows = -(-len(unit.vertices) // TILE) * TILE
-        self.vector_rows = 2 * len(unit.triangles)
-
-    def grid(self, problem: Problem, steps: int, dtype: DTypeLike) -> Grid:
-        times = np.arange(block_count(steps) * WIDTH).reshape(-1, WIDTH)
-        return Grid(
-            corners=self.surface.triangles.astype(np.uint32),
-            weights=self._weights.astype(dtype),
-            areas=self.surface.vertex_areas.astype(dtype),
-            ends=np.column_stack([problem.initial, problem.terminal])[self._vertex_order].astype(dtype),
-            staggered=(times < steps).astype(dtype),
-            first=(times == 0).astype(dtype),
-            last=(times == steps).astype(dtype),
-            steps=steps,
-        )
-
-    def vertex_field(self, steps: int, dtype: DTypeLike) -> Floats:
-        return aligned_zeros((block_count(steps), self.vertex_rows, WIDTH), dtype)
-
-    def vector_field(self, steps: int, dtype: DTypeLike) -> Floats:
-        return aligned_zeros((block_count(steps), self.vector_rows, WIDTH), dtype)
-
-    def to_lanes(self, variables: Variables, dtype: DTypeLike) -> Variables:
-        steps = variables.rho.shape[1]
-
-        def packed(values: Floats) -> Floats:
-            on_vertices = values.ndim == 2
-            field = (self.vertex_field if on_vertices else self.vector_field)(steps, dtype)
-            rank = self._vertex_rank if on_vertices else self._vector_rank
-            if values.any():
-                for block, lanes in enumerate(field):
-                    times = values.reshape(len(rank), -1)[:, block * WIDTH : (block + 1) * WIDTH]
-                    lanes[rank, : times.shape[1]] = times
-            return field
-
-        return Variables(*map(packed, variables))
-
-    def from_lanes(self, point: Variables, steps: int) -> Variables:
-        def unpacked(field: Floats, rank: Ints, times: int) -> Floats:
-            rows = (rank[:, None] + field.shape[1] * np.arange(len(field))).ravel()
-            return field.reshape(-1, WIDTH).take(rows, axis=0).reshape(len(rank), -1)[:, :times]
-
-        phi, A, rho = (unpacked(field, self._vertex_rank, steps + 1) for field in point[:3])
-        B, m = (
-            unpacked(field, self._vector_rank, steps + 1).reshape(-1, 2, steps + 1) for field in point[3:]
-        )
-        return Variables(phi, A[:, :steps], rho[:, :steps], B, m)
+    growth: float
+    """1 / δ, so that C = growth · φ. It is 0 where mass is conserved."""
 
 
 @inlined
@@ -155,3 +81,9 @@ def add_divergence(
     add_to(out, corners[0], 0 - second - third)
     add_to(out, corners[1], second)
     add_to(out, corners[2], third)
+
+
+@inlined
+def centred_third(field: Floats, block: int, row: int) -> Lanes:
+    """L_t* / 3 of a field at the mid-times, so that a triangle's three corners add up to L_s L_t*."""
+    return (previous_time(field, block, row) + at(field, block, row)) * (1 / 6)

@@ -1,6 +1,8 @@
-"""The space-time Poisson equation (κ A_tᵀ W A_t + A_sᵀ W A_s) δ = r, which both methods solve.
+"""The space-time Poisson equation (κ A_tᵀ W A_t + A_sᵀ W A_s + W / δ²) x = r, which both methods solve.
 
-A cosine transform in time leaves one system K + λ_j M on the surface for each mode j.
+A cosine transform in time leaves one system K + λ_j M on the surface for each mode j. A solve has three
+stages: each patch eliminates its inner vertices, the separators are solved for, and each patch
+substitutes back.
 """
 
 from collections.abc import Callable
@@ -10,11 +12,22 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from core.arrays import Floats
-from core.compiled import stage
+from core.compiled import inlined, stage
+from core.geometry.operators import stiffness
 from core.parallel.lanes import WIDTH, aligned_zeros, block_count, load, store, zero_like
-from core.parallel.team import Team
-from core.sparse.factor import Factor, factorise, substitute
-from core.transport.discrete.grid import TILE, Layout
+from core.parallel.team import TaskQueue, Team, share
+from core.sparse.factor import Factor, factorise, substitute_backwards, substitute_forwards
+from core.transport.discrete.layout import Layout
+from core.transport.discrete.patches import Patches, assembled, chunks_of, copies_of, rows_of
+
+
+class Equation(NamedTuple):
+    """What the matrix depends on, besides the surface."""
+
+    steps: int
+    kappa: float
+    growth: float
+    dtype: DTypeLike
 
 
 class Poisson(NamedTuple):
@@ -25,36 +38,27 @@ class Poisson(NamedTuple):
     rhs: Floats
     """r, which the methods fill."""
     modes: Floats
+    """They must be zero when a solve begins."""
 
 
 class PoissonCache:
     """The last solver built for one mesh."""
 
     def __init__(self) -> None:
-        self._built: dict[tuple[int, float, DTypeLike], Poisson] = {}
+        self._built: dict[Equation, Poisson] = {}
 
-    def get(
-        self,
-        layout: Layout,
-        steps: int,
-        kappa: float,
-        dtype: DTypeLike,
-        team: Team,
-        checkpoint: Callable[[], None],
-    ) -> Poisson:
-        key = steps, kappa, dtype
-        if key not in self._built:
+    def get(self, layout: Layout, equation: Equation, team: Team, checkpoint: Callable[[], None]) -> Poisson:
+        if equation not in self._built:
             self._built.clear()
-            self._built[key] = _build(layout, steps, kappa, dtype, team, checkpoint)
-        return self._built[key]
+            self._built[equation] = _build(layout, equation, team, checkpoint)
+        return self._built[equation]
 
 
-def _build(
-    layout: Layout, steps: int, kappa: float, dtype: DTypeLike, team: Team, checkpoint: Callable[[], None]
-) -> Poisson:
+def _build(layout: Layout, equation: Equation, team: Team, checkpoint: Callable[[], None]) -> Poisson:
+    steps, kappa, growth, dtype = equation
     times, padded = steps + 1, block_count(steps) * WIDTH
     frequencies = np.pi * np.minimum(np.arange(padded), steps) / times
-    shifts = kappa * (2 * steps * np.sin(frequencies / 2)) ** 2
+    shifts = kappa * (2 * steps * np.sin(frequencies / 2)) ** 2 + growth**2
     cosines = np.zeros((padded, padded))
     cosines[:times, :times] = np.cos(np.outer(np.arange(times) + 0.5, frequencies[:times])) * np.sqrt(
         2 / times
@@ -66,42 +70,109 @@ def _build(
         blocks[:] = matrix.reshape(padded, -1, WIDTH).swapaxes(0, 1)
         return blocks
 
-    return Poisson(
-        factorise(layout.surface, shifts.reshape(-1, WIDTH), dtype, team, checkpoint),
-        by_blocks(cosines),
-        by_blocks(cosines.T),
-        layout.vertex_field(steps, dtype),
-        layout.vertex_field(steps, dtype),
+    matrix = stiffness(layout.surface, layout.weights[:, :3])
+    checkpoint()
+    factor = factorise(
+        matrix, layout.surface.vertex_areas, shifts.reshape(-1, WIDTH), dtype, team, checkpoint
     )
+    _send_to_copies(factor, layout.patches)
+    fields = (layout.vertex_field(steps, dtype) for _ in range(2))
+    return Poisson(factor, by_blocks(cosines), by_blocks(cosines.T), *fields)
+
+
+def _send_to_copies(factor: Factor, patches: Patches) -> None:
+    """Have each patch's columns refer to its own copies of the separators."""
+    own_row = np.arange(len(patches.origins), dtype=np.uint32)
+    first_columns = np.append(patches.chunks[patches.chunk_starts[:-1], 0], patches.inner)
+    for patch in range(len(first_columns) - 1):
+        copies = np.arange(*patches.copy_starts[patch : patch + 2])
+        own_row[patches.origins[copies]] = copies
+        for starts, rows in zip(factor.starts, factor.rows, strict=True):
+            entries = slice(*starts[first_columns[patch : patch + 2]])
+            rows[entries] = own_row[rows[entries]]
+
+
+@inlined
+def transform_copies(poisson: Poisson, patches: Patches, patch: int) -> None:
+    start, end = copies_of(patches, patch)
+    _transform(poisson.to_modes, poisson.rhs, poisson.modes, start, end)
+
+
+@inlined
+def eliminate_chunk(poisson: Poisson, patches: Patches, chunk: int) -> None:
+    """A patch's chunks go in ascending order, each once its r is complete."""
+    start, end = patches.chunks[chunk, 0], patches.chunks[chunk, 1]
+    _transform(poisson.to_modes, poisson.rhs, poisson.modes, start, end)
+    for block in range(len(poisson.modes)):
+        substitute_forwards(poisson.factor, block, poisson.modes[block], start, end)
 
 
 @stage
-def solve_modes(poisson: Poisson, block: int) -> None:
-    """The first half of a solve: one block of the modes of δ, from every block of r."""
-    _transform(poisson.to_modes[block], poisson.rhs, poisson.modes[block], 0.0)
-    substitute(poisson.factor, block, poisson.modes[block])
+def eliminate_patch(poisson: Poisson, patches: Patches, patch: int) -> None:
+    for block in range(len(poisson.modes)):
+        for row in rows_of(patches, patch):
+            store(poisson.modes[block], row, 0)
+    transform_copies(poisson, patches, patch)
+    for chunk in range(*chunks_of(patches, patch)):
+        eliminate_chunk(poisson, patches, chunk)
 
 
 @stage
-def add_correction(poisson: Poisson, block: int, phi: Floats) -> None:
-    """The second half: φ += δ on one block of times, from every block of modes."""
-    _transform(poisson.to_times[block], poisson.modes, phi[block], 1.0)
+def solve_separators(queue: TaskQueue, poisson: Poisson, patches: Patches, part: int) -> None:
+    start, end = patches.inner, patches.copy_starts[0]
+    for block in range(*share(queue, part, len(poisson.modes))):
+        for row in range(start, end):
+            store(poisson.modes[block], row, assembled(patches, poisson.modes, block, row))
+        substitute_forwards(poisson.factor, block, poisson.modes[block], start, end)
+        substitute_backwards(poisson.factor, block, poisson.modes[block], start, end)
 
 
 @stage
-def _transform(matrix: Floats, source: Floats, out: Floats, keep: float) -> None:
-    """out = keep · out + source · matrix, for `TILE` vertices at a time."""
-    for tile in range(len(out) // TILE):
-        v = TILE * tile
-        a, b, c, d = zero_like(out), zero_like(out), zero_like(out), zero_like(out)
-        for block in range(len(source)):
-            for lane in range(WIDTH):
-                row = load(matrix, block * WIDTH + lane)
-                a += row * source[block, v, lane]
-                b += row * source[block, v + 1, lane]
-                c += row * source[block, v + 2, lane]
-                d += row * source[block, v + 3, lane]
-        store(out, v, keep * load(out, v) + a)
-        store(out, v + 1, keep * load(out, v + 1) + b)
-        store(out, v + 2, keep * load(out, v + 2) + c)
-        store(out, v + 3, keep * load(out, v + 3) + d)
+def correct_copies(poisson: Poisson, patches: Patches, patch: int, phi: Floats) -> None:
+    """φ += x, on the copies first, and then on the chunks in descending order."""
+    start, end = copies_of(patches, patch)
+    for block in range(len(phi)):
+        for row in range(start, end):
+            store(poisson.modes[block], row, load(poisson.modes[block], patches.origins[row]))
+    _transform(poisson.to_times, poisson.modes, phi, start, end)
+
+
+@inlined
+def correct_chunk(poisson: Poisson, patches: Patches, chunk: int, phi: Floats) -> None:
+    start, end = patches.chunks[chunk, 0], patches.chunks[chunk, 1]
+    for block in range(len(phi)):
+        substitute_backwards(poisson.factor, block, poisson.modes[block], start, end)
+    _transform(poisson.to_times, poisson.modes, phi, start, end)
+
+
+@stage
+def correct_patch(poisson: Poisson, patches: Patches, patch: int, phi: Floats) -> None:
+    correct_copies(poisson, patches, patch, phi)
+    first, last = chunks_of(patches, patch)
+    for chunk in range(last - 1, first - 1, -1):
+        correct_chunk(poisson, patches, chunk, phi)
+
+
+@stage
+def _transform(matrices: Floats, source: Floats, result: Floats, start: int, end: int) -> None:
+    """result += source · matrix, for four rows at a time. Past the end, the last row is merely repeated."""
+    last = end - 1
+    for first in range(start, end, 4):
+        p, q = np.uint64(first), np.uint64(min(first + 1, last))
+        r, s = np.uint64(min(first + 2, last)), np.uint64(min(first + 3, last))
+        for target in range(len(result)):
+            out, matrix = result[target], matrices[target]
+            # Summed apart from the result, whose rounding would swamp a small correction.
+            a = b = c = d = zero_like(out)
+            for block in range(len(source)):
+                for lane in range(WIDTH):
+                    row = load(matrix, block * WIDTH + lane)
+                    a += row * source[block, p, lane]
+                    b += row * source[block, q, lane]
+                    c += row * source[block, r, lane]
+                    d += row * source[block, s, lane]
+            a, b, c, d = a + load(out, p), b + load(out, q), c + load(out, r), d + load(out, s)
+            store(out, p, a)
+            store(out, q, b)
+            store(out, r, c)
+            store(out, s, d)

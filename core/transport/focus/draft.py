@@ -63,7 +63,7 @@ def announce(draft: Solution, watch: Watch) -> None:
 
 def _solved(engine: Engine, problem: Problem, settings: Settings, watch: Watch) -> Solution:
     rough = replace(settings, tol=_TOL, max_iterations=_MOST_ITERATIONS)
-    solution = engine.run(problem, rough, afresh(problem, settings.steps), replace(watch, progress=None))
+    solution = engine.run(problem, rough, afresh(problem, rough), replace(watch, progress=None))
     return replace(solution, settings=settings)
 
 

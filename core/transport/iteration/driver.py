@@ -1,8 +1,7 @@
-"""The loop that both methods share: iterate, measure, adapt σ, and end with the truth."""
+"""The loop that both methods share: iterate, measure, and do as the rules say."""
 
 import math
 import threading
-import time
 from collections.abc import Callable
 from functools import partial
 
@@ -10,13 +9,17 @@ import numpy as np
 
 from core.errors import ProblemTooLargeError
 from core.parallel.batching import BatchScheduler
-from core.parallel.lanes import block_count
 from core.parallel.team import Team
 from core.reporting import Cancelled
-from core.transport.discrete.grid import Layout
-from core.transport.discrete.poisson import Poisson, PoissonCache
-from core.transport.iteration.control import PenaltyRule, StallWatch
+from core.transport.discrete.layout import Layout
+from core.transport.discrete.patches import patch_count
+from core.transport.discrete.poisson import Equation, PoissonCache
+from core.transport.iteration.clock import work_time
+from core.transport.iteration.history import History
+from core.transport.iteration.penalty import Balance, TwoPhases
+from core.transport.iteration.safeguard import Caution, Remedy, Safeguard
 from core.transport.iteration.start import Start, afresh, unstarted
+from core.transport.iteration.stopping import StoppingRule
 from core.transport.memory_estimate import require_memory
 from core.transport.methods.fast import Fast
 from core.transport.methods.method import Method
@@ -26,13 +29,11 @@ from core.transport.progress import Progress
 from core.transport.residuals import Assessment, ResidualEvaluator
 from core.transport.settings import Settings
 from core.transport.solution import Solution, Status
+from core.transport.variables import Variables
 
-_METHODS: dict[str, type[Method]] = {"fast": Fast, "socp": Socp}
-_FLOAT32_FLOOR = 3e-6
-"""Below this residual the rounding of φ slows float32 down, even on good meshes."""
+_METHODS: dict[str, tuple[type[Method], type[Balance]]] = {"fast": (Fast, TwoPhases), "socp": (Socp, Balance)}
 _FIRST_LOOK = 10
 """An early look within the first round, so that a watcher soon has something to show."""
-_SIGMA_RANGE = 1e-8, 1e12
 
 
 class Driver:
@@ -50,148 +51,132 @@ class Driver:
     ) -> None:
         self._problem, self._settings, self._get_layout, self._poisson = problem, settings, layout, poisson
         self._began, self._progress, self._stop = began, progress, stop
-        self._team = Team(block_count(settings.steps))
+        self._method_type, self._penalty_type = _METHODS[settings.method]
+        self._team = Team(patch_count(len(problem.initial)))
         self._scheduler = BatchScheduler(self._team)
 
     def run(self, start: Start) -> Solution:
-        self._history = start.history.tolist()
-        iteration, seconds = start.history[-1, :2] if len(start.history) else (0, 0)
-        self._iteration, self._earlier_seconds = int(iteration), float(seconds)
-        self._last_iteration = self._iteration + self._settings.max_iterations
+        self._history = History(start.history)
+        self._iteration = self._history.first_iteration
+        self._stopping = StoppingRule(self._settings, self._iteration, start.is_doubtful)
+        self._safeguard = Safeguard(
+            Caution.FLOAT64 if start.is_double else Caution.FLOAT32, self._settings.tol
+        )
         with self._team:
             # On a large mesh a stop cannot wait for all of these.
-            for set_up in self._lay_out, partial(self._begin, start), self._measure, self._factorise:
-                if self._is_stopped_afresh(start):
-                    break
+            for set_up in self._lay_out, partial(self._begin, start.variables, start.sigma), self._measure:
+                if self._stop.is_set() and not len(start.history):
+                    return unstarted(self._problem, self._settings, work_time() - self._began)
                 set_up()
-            if self._is_stopped_afresh(start):
-                return unstarted(self._problem, self._settings, time.perf_counter() - self._began)
-            while not (status := self._verdict() or self._steer()):
+            while not (status := self._ending() or self._steer()):
                 self._iterate()
+            self._method: Method | None = None  # Its memory is free for the solution.
             return self._solution(status)
 
-    def _is_stopped_afresh(self, start: Start) -> bool:
-        return self._stop.is_set() and not len(start.history)
+    @property
+    def _dtype(self) -> type[np.floating]:
+        return np.float32 if self._safeguard.caution == Caution.FLOAT32 else np.float64
 
     def _lay_out(self) -> None:
-        self._layout = self._get_layout()
-        self._evaluator = ResidualEvaluator(
-            self._layout, self._problem, self._settings.steps, self._settings.theta
+        self._layout, settings = self._get_layout(), self._settings
+        self._evaluator = ResidualEvaluator(self._layout, self._problem, settings.steps, settings.theta)
+
+    def _begin(self, variables: Variables, sigma: float) -> None:
+        self._method = None
+        self._point = self._layout.to_lanes(variables, self._dtype)
+        self._penalty, self._begun_at = self._penalty_type(sigma, self._settings), self._iteration
+
+    def _new_method(self) -> Method:
+        def checkpoint() -> None:
+            if self._interruption():
+                raise Cancelled
+
+        steps, growth = self._settings.steps, self._problem.growth
+        equation = Equation(steps, self._method_type.kappa(growth), growth, self._dtype)
+        poisson = self._poisson.get(self._layout, equation, self._team, checkpoint)
+        grid = self._layout.grid(self._problem, steps, self._dtype)
+        return self._method_type(
+            grid, poisson, self._point, self._settings.theta, self._penalty.sigma, self._team
         )
 
-    def _begin(self, start: Start) -> None:
-        self._dtype = np.float64 if start.is_double else np.float32
-        grid = self._layout.grid(self._problem, self._settings.steps, self._dtype)
-        point = self._layout.to_lanes(start.variables, self._dtype)
-        self._method = _METHODS[self._settings.method](
-            grid, point, self._settings.theta, start.sigma, self._team
+    def _iterate(self) -> None:
+        """One round, unless it is interrupted, and a look at its residuals."""
+        try:
+            method = self._method = self._method or self._new_method()
+        except Cancelled:
+            return
+        method.is_plain = self._safeguard.caution == Caution.PLAIN
+        done = self._iteration - self._begun_at
+        length = method.round_length - done % method.round_length if done else _FIRST_LOOK
+        end = min(self._iteration + length, self._stopping.last_iteration)
+        while True:
+            self._iteration += self._scheduler.run(method.advance, end - self._iteration)
+            if self._iteration == end or self._interruption():
+                break
+        method.update_point()
+        self._measure()
+
+    def _measure(self) -> None:
+        assessment = self._assessment = self._evaluator.assess(self._point, self._team)
+        self._verdict = self._stopping.review(
+            self._iteration, residual := assessment.residuals.worst, assessment.gap
         )
-        self._penalty, self._stall = PenaltyRule(self._iteration), StallWatch(self._iteration)
-        self._begun_at = self._iteration
+        if not math.isfinite(residual):
+            return
+        self._history.record(self._iteration, work_time() - self._began, assessment.residuals)
+        if self._progress:
+            rows, snapshot = self._history.rows, partial(self._snapshot, assessment)
+            figures = self._iteration, rows[-1, 1], residual, self._distance, self._settings.tol, rows
+            self._progress(Progress(*figures, snapshot, is_converged=self._verdict == Status.CONVERGED))
 
     def _interruption(self) -> Status | None:
         if self._stop.is_set():
             return Status.STOPPED
-        if time.perf_counter() - self._began > (self._settings.time_limit or math.inf):
-            return Status.TIME_LIMIT
-        return Status.ITERATION_LIMIT if self._iteration >= self._last_iteration else None
+        return self._stopping.limit(self._iteration, work_time() - self._began)
 
-    def _checkpoint(self) -> None:
-        if self._interruption():
-            raise Cancelled
-
-    def _factorise(self) -> Poisson | None:
-        """The method's Poisson solver, mostly from the cache; None if the solve ends without it."""
-        if self._verdict():
-            return None
-        key = self._settings.steps, self._method.kappa, self._dtype
-        try:
-            return self._poisson.get(self._layout, *key, self._team, self._checkpoint)
-        except Cancelled:
-            return None
-
-    def _iterate(self) -> None:
-        """One round, unless it is interrupted, and a look at its residuals."""
-        method, poisson = self._method, self._factorise()
-        if poisson is None:
-            return
-        done = self._iteration - self._begun_at
-        length = method.round_length - done % method.round_length if done else _FIRST_LOOK
-        end = min(self._iteration + length, self._last_iteration)
-        while self._iteration < end and not self._interruption():
-            self._iteration += self._scheduler.run(partial(method.advance, poisson), end - self._iteration)
-        self._measure()
-
-    def _measure(self) -> None:
-        self._point = self._method.current()
-        self._assessment = self._evaluator.assess(self._point, self._team)
-        seconds = self._earlier_seconds + time.perf_counter() - self._began
-        # Long solves keep ever fewer rows, and always the last.
-        iterations = [row[0] for row in self._history[-2:]]
-        if iterations and (
-            iterations[-1] == self._iteration or 1 < iterations[-1] / max(iterations[0], 1) < 1.005
-        ):
-            self._history.pop()
-        residuals = self._assessment.residuals
-        if math.isfinite(residuals.worst):
-            self._history.append([self._iteration, seconds, *residuals])
-            if self._progress:
-                distance, history = self._distance(self._assessment), np.array(self._history)
-                figures = self._iteration, seconds, residuals.worst, distance, self._settings.tol, history
-                self._progress(Progress(*figures, partial(self._snapshot, self._assessment)))
-
-    def _verdict(self) -> Status | None:
-        residual = self._assessment.residuals.worst
-        # A start that nothing has moved yet can pass for the answer to a faint problem.
-        if residual <= self._settings.tol and (self._iteration or residual < 1e-12):
-            return Status.CONVERGED
-        return self._interruption() if math.isfinite(residual) else None
+    def _ending(self) -> Status | None:
+        """An iterate that has blown up is never returned."""
+        return (
+            self._verdict or self._interruption() if math.isfinite(self._assessment.residuals.worst) else None
+        )
 
     def _steer(self) -> Status | None:
-        """Prepare the next round. A stall goes on in float64, and a second one without shortcuts."""
-        method, residuals = self._method, self._assessment.residuals
-        is_double = self._dtype == np.float64
-        if self._stall.has_blown_up(residuals.worst):
-            return self._start_again()
-        has_stalled = self._stall.has_stalled(self._iteration, residuals.worst)
-        is_near_floor = residuals.worst < _FLOAT32_FLOOR and self._settings.tol < _FLOAT32_FLOOR / 2
-        if not is_double and (has_stalled or is_near_floor):
-            return self._go_on_in_float64()
-        method.is_plain |= has_stalled
-        if self._iteration > self._begun_at + _FIRST_LOOK and not method.is_plain:
-            factor = self._penalty.factor(
-                self._iteration, *method.imbalance(residuals, self._evaluator.floor)
-            )
-            sigma = float(np.clip(method.sigma * factor, *_SIGMA_RANGE))
-            if sigma == method.sigma:
+        """Prepare the next round."""
+        method, done = self._method, self._iteration - self._begun_at
+        if remedy := self._safeguard.review(self._iteration, self._assessment.residuals.worst):
+            return self._apply(remedy)
+        if method is None:
+            return None
+        errors = method.review(self._assessment, self._evaluator.floor)
+        if done > _FIRST_LOOK and not method.is_plain:
+            self._penalty.update(done, self._assessment, *errors)
+            if self._penalty.sigma == method.sigma:
                 method.end_round()
             else:
-                method.set_sigma(sigma)
+                method.set_sigma(self._penalty.sigma)
         return None
 
-    def _start_again(self) -> Status | None:
-        """From the beginning, with the next degree of caution."""
-        was_double, was_plain = self._dtype == np.float64, self._method.is_plain
-        self._begin(afresh(self._problem, self._settings.steps)._replace(is_double=was_double))
-        self._method.is_plain = was_double
-        self._measure()
-        if was_plain:
+    def _apply(self, remedy: Remedy) -> Status | None:
+        if remedy != Remedy.GO_ON:
+            self._begin(*afresh(self._problem, self._settings)[:2])
+            self._measure()
+        if remedy == Remedy.GIVE_UP:
             return Status.DIVERGED
-        return None if was_double else self._go_on_in_float64()
+        if self._safeguard.caution == Caution.FLOAT64:
+            unit = self._problem.domain.unit
+            try:
+                require_memory(len(unit.vertices), len(unit.triangles), self._settings, double=True)
+            except ProblemTooLargeError:
+                return Status.MEMORY_LIMIT
+            self._begin(
+                self._layout.from_lanes(self._point, self._settings.steps), self._penalty.sigma_to_go_on_with
+            )
+        return self._interruption()
 
-    def _go_on_in_float64(self) -> Status | None:
-        unit = self._problem.domain.unit
-        try:
-            require_memory(len(unit.vertices), len(unit.triangles), self._settings, double=True)
-        except ProblemTooLargeError:
-            return Status.MEMORY_LIMIT
-        self._begin(
-            Start(self._layout.from_lanes(self._point, self._settings.steps), self._method.sigma, True)
-        )
-        return None
-
-    def _distance(self, assessment: Assessment) -> float:
+    @property
+    def _distance(self) -> float:
         """sqrt(2 · cost). Near 0 the root magnifies the cost's error, and the energy is the better guess."""
+        assessment = self._assessment
         is_resolved = assessment.cost > 10 * assessment.residuals.worst
         energy = assessment.cost if is_resolved and not self._settings.theta else assessment.kinetic_energy
         return math.sqrt(2 * max(energy, 0)) * self._problem.domain.scale
@@ -203,14 +188,5 @@ class Driver:
 
     def _solution(self, status: Status) -> Solution:
         variables = self._layout.from_lanes(self._point, self._settings.steps)
-        history, distance = np.array(self._history), self._distance(self._assessment)
-        return Solution(
-            self._problem,
-            self._settings,
-            status,
-            variables,
-            history,
-            distance,
-            self._assessment.gap,
-            self._method.sigma,
-        )
+        figures = self._distance, self._assessment.gap, self._penalty.sigma_to_go_on_with
+        return Solution(self._problem, self._settings, status, variables, self._history.rows, *figures)

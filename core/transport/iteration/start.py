@@ -1,10 +1,12 @@
 """Where an iteration starts: afresh, near an earlier solution, or exactly where one ended."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from core.arrays import Floats
+from core.transport.iteration.penalty import sigma_ceiling
 from core.transport.problem import Problem
 from core.transport.settings import Settings
 from core.transport.solution import HISTORY_COLUMNS, Solution, Status
@@ -12,6 +14,7 @@ from core.transport.variables import Variables
 
 SMALL_EDIT = 0.2
 """The share of the moving mass that may have changed for the last solution to be the faster start."""
+_SIGMA_IN_DENSITIES = 11
 
 
 class Start(NamedTuple):
@@ -20,13 +23,15 @@ class Start(NamedTuple):
     is_double: bool = False
     history: Floats = np.empty((0, len(HISTORY_COLUMNS)))
     """Of the solve that this one continues."""
+    is_doubtful: bool = False
+    """Whether that solve ended with its duality gap open."""
 
 
 def choose_start(problem: Problem, settings: Settings, earlier: Solution | None) -> Start:
     to_move = _changed_mass(problem, problem.initial, problem.terminal)
     if not settings.theta and to_move < 1e-14:
         # The cross-fade is then the solution, and in float64 it meets any tol as it is.
-        return afresh(problem, settings.steps)._replace(is_double=True)
+        return afresh(problem, settings)._replace(is_double=True)
     if earlier and earlier.settings.is_like(settings):
         change = max(
             _changed_mass(problem, problem.initial, earlier.problem.initial),
@@ -34,27 +39,43 @@ def choose_start(problem: Problem, settings: Settings, earlier: Solution | None)
         )
         if change < 1e-14:
             is_double = earlier.variables.phi.dtype == np.float64
-            return Start(Variables(*earlier.variables), earlier.sigma, is_double, earlier.history)
+            return Start(
+                Variables(*earlier.variables),
+                earlier.sigma,
+                is_double,
+                earlier.history,
+                earlier.status == Status.UNCERTAIN,
+            )
         if change < SMALL_EDIT * to_move:
             return Start(Variables(*earlier.variables), earlier.sigma)
-    return afresh(problem, settings.steps)
+    return afresh(problem, settings)
 
 
-def afresh(problem: Problem, steps: int) -> Start:
-    """One density fades into the other, and nothing moves. σ has the units of a density: take the mean.
+def afresh(problem: Problem, settings: Settings) -> Start:
+    """One density fades into the other, and nothing moves.
 
     From ρ = 0 instead, the first single sweeps of `fast` overshoot, and leave a lasting speckle.
     """
+    steps = settings.steps
     times = (np.arange(steps) + 0.5) / steps
     rho = np.outer(problem.initial, 1 - times) + np.outer(problem.terminal, times)
     still = np.broadcast_to(np.float32(0), (len(problem.domain.unit.triangles), 2, steps + 1))
     phi = np.broadcast_to(np.float32(0), (len(rho), steps + 1))
-    return Start(Variables(phi, phi[:, :steps], rho, still, still), 1 / problem.domain.unit.area)
+    return Start(Variables(phi, phi[:, :steps], rho, still, still), _first_sigma(problem, settings))
+
+
+def _first_sigma(problem: Problem, settings: Settings) -> float:
+    """σ has the units of a density: `socp` takes the mean, and `fast` a multiple of the root mean square."""
+    unit = problem.domain.unit
+    if settings.method == "socp":
+        return 1 / unit.area
+    mean_square = (problem.initial**2 + problem.terminal**2) @ unit.vertex_areas / (2 * unit.area)
+    return min(_SIGMA_IN_DENSITIES * math.sqrt(mean_square), sigma_ceiling(settings.theta))
 
 
 def unstarted(problem: Problem, settings: Settings, seconds: float) -> Solution:
     """The answer to a stop during the set-up: the cross-fade, whose residuals have a closed form."""
-    unit, steps, start = problem.domain.unit, settings.steps, afresh(problem, settings.steps)
+    unit, steps, start = problem.domain.unit, settings.steps, afresh(problem, settings)
 
     def norm(*fields: Floats) -> float:
         return float(

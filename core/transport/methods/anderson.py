@@ -13,7 +13,7 @@ from core.compiled import kernel
 from core.parallel.lanes import WIDTH, add_to, aligned_zeros, load, maximum, store, total, zero_like
 from core.parallel.team import TaskQueue, Team, claim, finish_and_claim, share
 
-DEPTH = 4
+DEPTH = 2
 _REGULARISATION = 1e-6
 _GROWTH_ALLOWED = 2
 _ROWS_AT_ONCE = 64

@@ -6,52 +6,83 @@ from core.parallel.lanes import WIDTH, aligned_zeros
 from core.parallel.team import Team
 from core.transport.discrete.grid import Grid
 from core.transport.discrete.poisson import Poisson
-from core.transport.methods import fast_kernels
+from core.transport.methods import fast_kernels, fast_point
 from core.transport.methods.anderson import Anderson
-from core.transport.methods.fast_kernels import KAPPA, Scratch, State
+from core.transport.methods.fast_kernels import Parameters, State
 from core.transport.methods.method import Method
-from core.transport.residuals import Residuals
+from core.transport.residuals import Assessment
 from core.transport.variables import Variables
 
+_KAPPA = 4.0
 _PLAIN_SWEEPS = 6
 """Warm-started, this many sweeps solve the projection far below the residuals."""
 
 
 class Fast(Method):
-    kappa = KAPPA
-    round_length = 25
+    round_length = 20
 
-    def __init__(self, grid: Grid, point: Variables, theta: float, sigma: float, team: Team) -> None:
-        super().__init__(grid, point, theta, sigma, team)
+    def __init__(
+        self, grid: Grid, poisson: Poisson, point: Variables, theta: float, sigma: float, team: Team
+    ) -> None:
+        super().__init__(grid, poisson, point, theta, sigma, team)
         (blocks, vertex_rows, _), dtype = point.phi.shape, point.phi.dtype
-        ends = blocks * np.cumsum([point.B.shape[1], vertex_rows, vertex_rows, vertex_rows])
+        # Douglas–Rachford is non-expansive in the norm of p that has these weights.
+        weights = (
+            np.repeat(grid.weights[:, 3], 2),
+            self.kappa(grid.growth) * grid.areas,
+            grid.areas[: vertex_rows * bool(grid.growth)],
+        )
+        sizes = [*map(len, weights), vertex_rows, vertex_rows]
+        ends = blocks * np.cumsum(sizes)
         rows = aligned_zeros((ends[-1], WIDTH), dtype)
-        self._state = State(*(part.reshape(blocks, -1, WIDTH) for part in np.split(rows, ends[:-1])))
-        self._scratch = Scratch(*(aligned_zeros(point.phi.shape, dtype) for _ in Scratch._fields))
-        team.run(fast_kernels.absorb, 1, point, sigma, theta, self._state)
-        self.point = point._replace(phi=self._state.phi)
-        # Douglas–Rachford is non-expansive in this norm of p.
-        of_pB = np.repeat(grid.weights[:, 3], 2)
-        of_pA = KAPPA * np.pad(grid.areas, (0, vertex_rows - len(grid.areas)))
-        weights = np.concatenate([np.tile(of_pB, blocks), np.tile(of_pA, blocks)])
-        self._anderson = Anderson(rows, weights, positive=(int(ends[1]), int(ends[2])))
+        parts = (
+            part.reshape(blocks, size, WIDTH)
+            for part, size in zip(np.split(rows, ends[:-1]), sizes, strict=True)
+        )
+        self._state = State._make([*parts, *(aligned_zeros(point.phi.shape, dtype) for _ in range(2))])
+        self._sums, self._is_solve_begun = np.zeros((team.parts, 2)), False
+        self._share = 0.98
+        self._anderson = Anderson(
+            rows, np.concatenate([np.tile(each, blocks) for each in weights]), (int(ends[2]), int(ends[3]))
+        )
+        self.set_sigma(sigma)
 
-    def advance(self, poisson: Poisson, iterations: int) -> None:
+    @staticmethod
+    def kappa(growth: float) -> float:
+        return _KAPPA
+
+    def advance(self, iterations: int) -> None:
         sweeps = _PLAIN_SWEEPS if self.is_plain else 1
-        arguments = self.grid, poisson, self._state, self._scratch, self.sigma, self.theta, iterations, sweeps
-        self.team.run(fast_kernels.iterate, fast_kernels.stage_count(iterations, sweeps), *arguments)
+        arguments = self.grid, self.poisson, self._state, self._parameters, sweeps, self._is_solve_begun
+        self.team.run(fast_kernels.iterate, iterations * fast_kernels.stages_an_iteration(sweeps), *arguments)
+        self._is_solve_begun = True
 
-    def current(self) -> Variables:
-        arguments = self.grid, self._state, self._scratch, self.sigma, self.theta, self.point
-        self.team.run(fast_kernels.express, 1, *arguments)
-        return self.point
+    def update_point(self) -> None:
+        arguments = (
+            self.grid,
+            self.poisson,
+            self._state,
+            self._parameters,
+            self._share,
+            self.point,
+            self._sums,
+        )
+        self.team.run(fast_point.express, fast_point.EXPRESS_STAGES, *arguments)
+        self._is_solve_begun = False
 
-    def imbalance(self, residuals: Residuals, floor: float) -> tuple[float, float]:
-        return residuals.D, residuals.P
+    def review(self, assessment: Assessment, floor: float) -> tuple[float, float]:
+        """The two orthogonal parts of a step: the one that moves the mass, and the one that moves φ."""
+        _, P, *others = assessment.residuals
+        # The share of the correction that would have left η_P a little under the two that it is traded for.
+        removed, added = P / (1 - self._share), 0.6 * max(others) / self._share
+        self._share = min(max(removed / (removed + added or 1), 0.01), 0.995)
+        misfit, lag = np.sqrt(self._sums.sum(axis=0) / self.grid.steps) / assessment.size
+        return misfit, lag
 
     def set_sigma(self, sigma: float) -> None:
         self.sigma = sigma
-        self.team.run(fast_kernels.absorb, 1, self.point, sigma, self.theta, self._state)
+        self._parameters = Parameters(sigma, self.theta, self.kappa(self.grid.growth))
+        self.team.run(fast_point.absorb, 1, self.grid, self.point, self._parameters, self._state)
         self._anderson.restart()
 
     def end_round(self) -> None:

@@ -6,37 +6,43 @@ from typing import ClassVar
 from core.parallel.team import Team
 from core.transport.discrete.grid import Grid
 from core.transport.discrete.poisson import Poisson
-from core.transport.residuals import Residuals
+from core.transport.residuals import Assessment
 from core.transport.variables import Variables
 
 
 class Method(ABC):
     """An iteration towards the KKT system. It starts from `point`, and shows its iterate there."""
 
-    kappa: ClassVar[float]
-    """The weight of the time part in its Poisson equation."""
     round_length: ClassVar[int]
     """The iterations between two looks at the residuals."""
 
-    def __init__(self, grid: Grid, point: Variables, theta: float, sigma: float, team: Team) -> None:
-        self.grid, self.point, self.theta, self.sigma, self.team = grid, point, theta, sigma, team
+    def __init__(
+        self, grid: Grid, poisson: Poisson, point: Variables, theta: float, sigma: float, team: Team
+    ) -> None:
+        self.grid, self.poisson, self.point, self.team = grid, poisson, point, team
+        self.theta, self.sigma = theta, sigma
         self.is_plain = False
         """Whether σ is frozen and every shortcut is off, as the proofs of convergence assume."""
 
+    @staticmethod
     @abstractmethod
-    def advance(self, poisson: Poisson, iterations: int) -> None: ...
+    def kappa(growth: float) -> float:
+        """The weight of the time part in its Poisson equation."""
 
     @abstractmethod
-    def current(self) -> Variables:
-        """`point`, brought up to date."""
+    def advance(self, iterations: int) -> None: ...
 
     @abstractmethod
-    def imbalance(self, residuals: Residuals, floor: float) -> tuple[float, float]:
-        """The residual that a larger σ would lower, and the one that it would raise."""
+    def update_point(self) -> None:
+        """Write the iterate that `advance` has reached into `point`."""
+
+    @abstractmethod
+    def review(self, assessment: Assessment, floor: float) -> tuple[float, float]:
+        """Take note of `point`'s residuals. Returns the errors that a larger σ would lower and raise."""
 
     @abstractmethod
     def set_sigma(self, sigma: float) -> None:
-        """Change the penalty and keep the iterate, which `current` has just shown."""
+        """Change the penalty and keep the iterate, which `update_point` has just shown."""
 
     @abstractmethod
     def end_round(self) -> None:

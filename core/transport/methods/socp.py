@@ -9,7 +9,7 @@ from core.transport.discrete.poisson import Poisson
 from core.transport.methods import socp_kernels
 from core.transport.methods.method import Method
 from core.transport.methods.socp_kernels import COPIES, STAGES, Scratch, State
-from core.transport.residuals import Residuals
+from core.transport.residuals import Assessment
 from core.transport.variables import Variables
 
 _PRIMAL_WEIGHT = 0.9
@@ -17,38 +17,55 @@ _PRIMAL_WEIGHT = 0.9
 
 
 class Socp(Method):
-    kappa = 1.0
     round_length = 20
 
-    def __init__(self, grid: Grid, point: Variables, theta: float, sigma: float, team: Team) -> None:
-        super().__init__(grid, point, theta, sigma, team)
+    def __init__(
+        self, grid: Grid, poisson: Poisson, point: Variables, theta: float, sigma: float, team: Team
+    ) -> None:
+        super().__init__(grid, poisson, point, theta, sigma, team)
         blocks, vector_rows, _ = point.B.shape
         dtype = point.B.dtype
         varrho, alpha1, beta1, beta3, *scratch = (aligned_zeros(point.A.shape, dtype) for _ in range(8))
         alpha2, beta2 = (aligned_zeros((blocks, n * vector_rows, WIDTH), dtype) for n in (1, COPIES))
-        self._state = State(point.phi, point.A, point.B, varrho, alpha1, alpha2, beta1, beta2, beta3)
-        self._scratch = Scratch._make([*scratch, np.zeros((2, team.parts, 4))])
+        growing = point.A.shape[1] * bool(grid.growth)
+        of_growth = (aligned_zeros((blocks, n * growing, WIDTH), dtype) for n in (1, 1, 2))
+        self._state = State(
+            point.phi, point.A, point.B, varrho, alpha1, alpha2, beta1, beta2, beta3, *of_growth
+        )
+        self._scratch = Scratch._make([*scratch, np.zeros((team.parts, 4))])
         team.run(socp_kernels.absorb, 1, grid, point, sigma, theta, self._state)
 
-    def advance(self, poisson: Poisson, iterations: int) -> None:
-        arguments = self.grid, poisson, self._state, self._scratch, self.sigma, self.theta
+    @staticmethod
+    def kappa(growth: float) -> float:
+        return 1.0
+
+    def advance(self, iterations: int) -> None:
+        arguments = self.grid, self.poisson, self._state, self._scratch, self.sigma, self.theta
         self.team.run(socp_kernels.iterate, STAGES * iterations, *arguments)
 
-    def current(self) -> Variables:
+    def update_point(self) -> None:
         np.multiply(self._state.alpha1, self.sigma, out=self.point.rho)
         np.multiply(self._state.alpha2, self.sigma, out=self.point.m)
-        return self.point
 
-    def imbalance(self, residuals: Residuals, floor: float) -> tuple[float, float]:
+    def review(self, assessment: Assessment, floor: float) -> tuple[float, float]:
         """The paper's η_P^soc and η_D^soc (§6)."""
-        cone_gap, dual_gap, alpha, tilde = np.sqrt(self._scratch.sums.sum(axis=(0, 1)) / self.grid.steps)
+        cone_gap, dual_gap, alpha, tilde = np.sqrt(self._scratch.sums.sum(axis=0) / self.grid.steps)
+        residuals = assessment.residuals
         size_of_d = np.sqrt(2 * self.grid.areas.sum())
         primal = max(residuals.D, cone_gap / (floor + size_of_d))
         return _PRIMAL_WEIGHT * primal, max(residuals.P, dual_gap / (floor / self.sigma + alpha + tilde))
 
     def set_sigma(self, sigma: float) -> None:
         state = self._state
-        for multiplier in state.alpha1, state.alpha2, state.beta1, state.beta2, state.beta3:
+        for multiplier in (
+            state.alpha1,
+            state.alpha2,
+            state.beta1,
+            state.beta2,
+            state.beta3,
+            state.alpha3,
+            state.beta4,
+        ):
             multiplier *= self.sigma / sigma
         self.sigma = sigma
 

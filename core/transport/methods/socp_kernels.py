@@ -3,6 +3,7 @@
 The cone of mid-time k and vertex v holds z = BFq + d = (1 − A, B/√3, 1 + A), where the middle part
 lists B at the times before and after k on every triangle around v. So each B has six copies: one for
 each corner, in the cone after its time and in the cone before it. z is never stored.
+With growth, the middle part also lists C at those two times.
 
 The multipliers are kept divided by their penalties: α by σ, and β by ωσ.
 """
@@ -15,6 +16,7 @@ from core.parallel.lanes import (
     Lanes,
     add_to,
     earlier,
+    later,
     load,
     maximum,
     minimum,
@@ -23,25 +25,26 @@ from core.parallel.lanes import (
     total,
     zero_like,
 )
-from core.parallel.team import TaskQueue, claim, finish_and_claim, share
+from core.parallel.team import TaskQueue, claim, finish_and_claim
 from core.transport.discrete.grid import (
     Grid,
     add_divergence,
     at,
     boundary_term,
+    centred_third,
     corners_of,
     gradient,
-    next_time,
     previous_time,
     time_derivative,
 )
-from core.transport.discrete.poisson import Poisson, add_correction, solve_modes
+from core.transport.discrete.patches import assembled, rows_of, triangles_of
+from core.transport.discrete.poisson import Poisson, correct_patch, eliminate_patch, solve_separators
 from core.transport.variables import Variables
 
 TAU = 1.9
 OMEGA = 3.0
 """The weight of the cone constraint against 𝒜φ = q. More suits long transports, and less short ones."""
-STAGES = 5
+STAGES = 3
 COPIES = 6
 _THIRD_ROOT = 3**-0.5
 
@@ -58,6 +61,11 @@ class State(NamedTuple):
     beta2: Floats
     """(blocks, 12 T, 16): by triangle, side (after, before), corner and component."""
     beta3: Floats
+    C: Floats
+    """Like the next two, it has no rows without growth."""
+    alpha3: Floats
+    beta4: Floats
+    """C's, by vertex and side."""
 
 
 class Scratch(NamedTuple):
@@ -68,29 +76,28 @@ class Scratch(NamedTuple):
     """z₂ = shrink · x₂ in each cone."""
     shrink_before: Floats
     sums: Floats
-    """(2, parts, 4): squared norms of z − BFq − d, α − α̃, α and α̃, on vertices and on triangles."""
+    """(patches, 4): squared norms of z − BFq − d, α − α̃, α and α̃."""
 
 
 @kernel
 def iterate(
     queue: TaskQueue, grid: Grid, poisson: Poisson, state: State, scratch: Scratch, sigma: float, theta: float
 ) -> None:
-    step, part = claim(queue)
+    step, patch = claim(queue)
     while step >= 0:
-        phase = step % STAGES
-        if phase == 0:  # Line 2, the φ-step: its equation, and the size of each cone's argument.
-            _time_residual(grid, state, sigma, part, poisson.rhs[part])
-            _gather_triangles(grid, state, scratch, part, poisson.rhs[part])
-        elif phase == 1:
-            solve_modes(poisson, part)
-        elif phase == 2:
-            add_correction(poisson, part, state.phi)
-        elif phase == 3:  # Lines 2 to 5 on the vertices: z, then A and ϱ, then α and β.
-            start, end = share(queue, part, len(grid.areas))
-            _update_vertices(grid, state, scratch, sigma * theta, start, end, scratch.sums[0, part])
-        else:  # The same on the triangles.
-            _update_triangles(grid, state, scratch, part, scratch.sums[1, part])
-        step, part = finish_and_claim(queue)
+        if step % STAGES == 0:  # Line 2, the φ-step: its equation, and the size of each cone's argument.
+            _gather_vertices(grid, state, scratch, sigma, patch, poisson.rhs)
+            _gather_triangles(grid, state, scratch, patch, poisson.rhs)
+            eliminate_patch(poisson, grid.patches, patch)
+        elif step % STAGES == 1:
+            solve_separators(queue, poisson, grid.patches, patch)
+        else:  # Lines 2 to 5: z, then q and ϱ, then α and β.
+            correct_patch(poisson, grid.patches, patch, state.phi)
+            _update_vertices(grid, state, scratch, sigma * theta, patch)
+            _update_triangles(grid, state, scratch, patch)
+            if grid.growth:
+                _update_growth(grid, state, scratch, patch)
+        step, patch = finish_and_claim(queue)
 
 
 @inlined
@@ -100,45 +107,60 @@ def _sides(grid: Grid, block: int) -> tuple[Lanes, Lanes]:
     return after, after + load(grid.last, block) - load(grid.first, block)
 
 
-@stage
-def _time_residual(grid: Grid, state: State, sigma: float, block: int, rhs: Floats) -> None:
-    """r = A_tᵀ W (A + ϱ − α₁ − A_t φ) − W c / σ."""
-    for v in range(len(grid.areas)):
-        previous = flux = zero_like(rhs)
-        for near in range(max(block - 1, 0), block + 1):
-            previous = flux
-            flux = at(state.A, near, v) + at(state.varrho, near, v) - at(state.alpha1, near, v)
-            flux -= time_derivative(grid, state.phi, near, v)
-        source = earlier(previous, flux) - flux - boundary_term(grid, block, v) * (1 / sigma)
-        store(rhs, v, grid.steps * grid.areas[v] * source)
+@inlined
+def _add_sums(sums: Floats, cone_gap: Lanes, dual_gap: Lanes, alpha_size: Lanes, tilde_size: Lanes) -> None:
+    for index, lanes in enumerate((cone_gap, dual_gap, alpha_size, tilde_size)):
+        sums[index] += total(lanes)
 
 
 @stage
-def _gather_triangles(grid: Grid, state: State, scratch: Scratch, block: int, rhs: Floats) -> None:
-    """r += A_sᵀ W (B − α₂ − A_s φ), and the norms of x₂ = B/√3 − β₂."""
-    phi, B, alpha, beta = state.phi[block], state.B[block], state.alpha2[block], state.beta2[block]
-    norms = scratch.norm_after[block], scratch.norm_before[block]
-    for v in range(len(grid.areas)):
-        store(norms[0], v, 0)
-        store(norms[1], v, 0)
-    for t in range(len(grid.corners)):
-        i, j, k = corners_of(grid, t)
-        dx, dy = gradient(grid, t, load(phi, i), load(phi, j), load(phi, k))
-        Bx, By = load(B, 2 * t), load(B, 2 * t + 1)
-        add_divergence(
-            grid, t, (i, j, k), Bx - load(alpha, 2 * t) - dx, By - load(alpha, 2 * t + 1) - dy, rhs
-        )
-        for side in range(2):
-            for corner in range(3):
-                row = 2 * (COPIES * t + 3 * side + corner)
-                x, y = _THIRD_ROOT * Bx - load(beta, row), _THIRD_ROOT * By - load(beta, row + 1)
-                add_to(norms[side], grid.corners[t, corner], grid.weights[t, 3] * (x * x + y * y))
-
-
-@stage
-def _update_vertices(
-    grid: Grid, state: State, scratch: Scratch, softness: float, start: int, end: int, sums: Floats
+def _gather_vertices(
+    grid: Grid, state: State, scratch: Scratch, sigma: float, patch: int, rhs: Floats
 ) -> None:
+    """r = A_tᵀ W (A + ϱ − α₁ − A_t φ) + W (C − α₃ − φ/δ) / δ − W c / σ, and C's part of the norms."""
+    for v in rows_of(grid.patches, patch):
+        area, previous = grid.areas[v], zero_like(rhs)
+        for block in range(len(rhs)):
+            flux = at(state.A, block, v) + at(state.varrho, block, v) - at(state.alpha1, block, v)
+            flux -= time_derivative(grid, state.phi, block, v)
+            source = grid.steps * (
+                earlier(previous, flux) - flux - boundary_term(grid, block, v) * (1 / sigma)
+            )
+            after = before = zero_like(rhs)
+            if grid.growth:
+                C = at(state.C, block, v)
+                source += grid.growth * (
+                    C - at(state.alpha3, block, v) - grid.growth * at(state.phi, block, v)
+                )
+                after, before = C - at(state.beta4, block, 2 * v), C - at(state.beta4, block, 2 * v + 1)
+            store(scratch.norm_after[block], v, area * after * after)
+            store(scratch.norm_before[block], v, area * before * before)
+            store(rhs[block], v, area * source)
+            previous = flux
+
+
+@stage
+def _gather_triangles(grid: Grid, state: State, scratch: Scratch, patch: int, rhs: Floats) -> None:
+    """r += A_sᵀ W (B − α₂ − A_s φ), and the norms of x₂ = B/√3 − β₂."""
+    for block in range(len(rhs)):
+        phi, B, alpha, beta = state.phi[block], state.B[block], state.alpha2[block], state.beta2[block]
+        norms, out = (scratch.norm_after[block], scratch.norm_before[block]), rhs[block]
+        for t in range(*triangles_of(grid.patches, patch)):
+            i, j, k = corners_of(grid, t)
+            dx, dy = gradient(grid, t, load(phi, i), load(phi, j), load(phi, k))
+            Bx, By = load(B, 2 * t), load(B, 2 * t + 1)
+            add_divergence(
+                grid, t, (i, j, k), Bx - load(alpha, 2 * t) - dx, By - load(alpha, 2 * t + 1) - dy, out
+            )
+            for side in range(2):
+                for corner in range(3):
+                    row = 2 * (COPIES * t + 3 * side + corner)
+                    x, y = _THIRD_ROOT * Bx - load(beta, row), _THIRD_ROOT * By - load(beta, row + 1)
+                    add_to(norms[side], grid.corners[t, corner], grid.weights[t, 3] * (x * x + y * y))
+
+
+@stage
+def _update_vertices(grid: Grid, state: State, scratch: Scratch, softness: float, patch: int) -> None:
     """Project x = BFq + d − β onto the cone x₁ ≥ ‖(x₂, x₃)‖, and take the diagonal step in A and ϱ.
 
     With s = 1 / (1 + θσ):  A = (s (A_t φ + α₁) + ω (z₃ + β₃ − z₁ − β₁)) / (s + 2ω),
@@ -146,14 +168,18 @@ def _update_vertices(
     """
     s = 1 / (1 + softness)
     cone_gap = dual_gap = alpha_size = tilde_size = zero_like(state.A)
-    for v in range(start, end):
+    for v in rows_of(grid.patches, patch):
         area, previous_shrink = grid.areas[v], zero_like(state.A)
         for block in range(len(state.A)):
             row, mask = block * state.A.shape[1] + v, load(grid.staggered, block)
             A, alpha = load(state.A, row), load(state.alpha1, row)
             beta1, beta3 = load(state.beta1, row), load(state.beta3, row)
             x1, x3 = 1 - A - beta1, 1 + A - beta3
-            middle = (load(scratch.norm_after, row) + next_time(scratch.norm_before, block, v)) * (1 / area)
+            before = later(
+                assembled(grid.patches, scratch.norm_before, block, v),
+                assembled(grid.patches, scratch.norm_before, block + 1, v),
+            )
+            middle = (assembled(grid.patches, scratch.norm_after, block, v) + before) * grid.inverse_areas[v]
             norm = square_root(mask * middle + x3 * x3 + 1e-30)
             shrink = minimum(maximum(0.5 + 0.5 * x1 / norm, 0), 1)
             z1, z3 = maximum(x1, shrink * norm), shrink * x3
@@ -180,65 +206,106 @@ def _update_vertices(
             dual_gap += area * (alpha - tilde) * (alpha - tilde)
             alpha_size += area * alpha * alpha
             tilde_size += area * tilde * tilde
-    for index, lanes in enumerate((cone_gap, dual_gap, alpha_size, tilde_size)):
-        sums[index] = total(lanes)
+    scratch.sums[patch] = 0
+    _add_sums(scratch.sums[patch], cone_gap, dual_gap, alpha_size, tilde_size)
 
 
 @stage
-def _update_triangles(grid: Grid, state: State, scratch: Scratch, block: int, sums: Floats) -> None:
+def _update_triangles(grid: Grid, state: State, scratch: Scratch, patch: int) -> None:
     """B = (A_s φ + α₂ + ω Σ (z₂ + β₂)/√3) / (1 + ω · the number of sides); then α₂ and β₂."""
-    phi, B, alpha2, beta2 = state.phi[block], state.B[block], state.alpha2[block], state.beta2[block]
-    shrinks, sides = (scratch.shrink[block], scratch.shrink_before[block]), _sides(grid, block)
-    inverse = 1 / (1 + OMEGA * (sides[0] + sides[1]))
-    cone_gap = dual_gap = alpha_size = tilde_size = zero_like(B)
-    for t in range(len(grid.corners)):
-        i, j, k = corners_of(grid, t)
-        area, slopes = grid.weights[t, 3], gradient(grid, t, load(phi, i), load(phi, j), load(phi, k))
-        for axis in range(2):
-            copy, copies = _THIRD_ROOT * load(B, 2 * t + axis), zero_like(B)
-            for side in range(2):
-                for corner in range(3):
-                    beta = load(beta2, 2 * (COPIES * t + 3 * side + corner) + axis)
-                    copies += load(shrinks[side], grid.corners[t, corner]) * (copy - beta) + beta
-            alpha = load(alpha2, 2 * t + axis)
-            new = (slopes[axis] + alpha + OMEGA * _THIRD_ROOT * copies) * inverse
-            alpha += TAU * (slopes[axis] - new)
-            store(B, 2 * t + axis, new)
-            store(alpha2, 2 * t + axis, alpha)
-            tilde = zero_like(B)
-            for side in range(2):
-                for corner in range(3):
-                    row = 2 * (COPIES * t + 3 * side + corner) + axis
-                    z = load(shrinks[side], grid.corners[t, corner]) * (copy - load(beta2, row))
-                    gap = z - sides[side] * _THIRD_ROOT * new
-                    add_to(beta2, row, TAU * gap)
-                    cone_gap += area * gap * gap
-                    tilde -= OMEGA * _THIRD_ROOT * load(beta2, row)
+    cone_gap = dual_gap = alpha_size = tilde_size = zero_like(state.B)
+    for block in range(len(state.B)):
+        phi, B, alpha2, beta2 = state.phi[block], state.B[block], state.alpha2[block], state.beta2[block]
+        shrinks, sides = (scratch.shrink[block], scratch.shrink_before[block]), _sides(grid, block)
+        inverse = 1 / (1 + OMEGA * (sides[0] + sides[1]))
+        for t in range(*triangles_of(grid.patches, patch)):
+            i, j, k = corners_of(grid, t)
+            area, slopes = grid.weights[t, 3], gradient(grid, t, load(phi, i), load(phi, j), load(phi, k))
+            for axis in range(2):
+                copy, copies = _THIRD_ROOT * load(B, 2 * t + axis), zero_like(B)
+                for side in range(2):
+                    for corner in range(3):
+                        beta = load(beta2, 2 * (COPIES * t + 3 * side + corner) + axis)
+                        copies += load(shrinks[side], grid.corners[t, corner]) * (copy - beta) + beta
+                alpha = load(alpha2, 2 * t + axis)
+                new = (slopes[axis] + alpha + OMEGA * _THIRD_ROOT * copies) * inverse
+                alpha += TAU * (slopes[axis] - new)
+                store(B, 2 * t + axis, new)
+                store(alpha2, 2 * t + axis, alpha)
+                tilde = zero_like(B)
+                for side in range(2):
+                    for corner in range(3):
+                        row = 2 * (COPIES * t + 3 * side + corner) + axis
+                        z = load(shrinks[side], grid.corners[t, corner]) * (copy - load(beta2, row))
+                        gap = z - sides[side] * _THIRD_ROOT * new
+                        add_to(beta2, row, TAU * gap)
+                        cone_gap += area * gap * gap
+                        tilde -= OMEGA * _THIRD_ROOT * load(beta2, row)
+                dual_gap += area * (alpha - tilde) * (alpha - tilde)
+                alpha_size += area * alpha * alpha
+                tilde_size += area * tilde * tilde
+    _add_sums(scratch.sums[patch], cone_gap, dual_gap, alpha_size, tilde_size)
+
+
+@stage
+def _update_growth(grid: Grid, state: State, scratch: Scratch, patch: int) -> None:
+    """C = (φ/δ + α₃ + ω Σ (z₄ + β₄)) / (1 + ω · the number of sides); then α₃ and β₄."""
+    cone_gap = dual_gap = alpha_size = tilde_size = zero_like(state.C)
+    for block in range(len(state.C)):
+        beta4, sides = state.beta4[block], _sides(grid, block)
+        for v in rows_of(grid.patches, patch):
+            C, alpha, wanted = (
+                at(state.C, block, v),
+                at(state.alpha3, block, v),
+                grid.growth * at(state.phi, block, v),
+            )
+            after, before = load(beta4, 2 * v), load(beta4, 2 * v + 1)
+            z_after = at(scratch.shrink, block, v) * (C - after)
+            z_before = at(scratch.shrink_before, block, v) * (C - before)
+            C = (wanted + alpha + OMEGA * (z_after + after + z_before + before)) / (
+                1 + OMEGA * (sides[0] + sides[1])
+            )
+            gap_after, gap_before = z_after - sides[0] * C, z_before - sides[1] * C
+            alpha += TAU * (wanted - C)
+            after += TAU * gap_after
+            before += TAU * gap_before
+            store(state.C[block], v, C)
+            store(state.alpha3[block], v, alpha)
+            store(beta4, 2 * v, after)
+            store(beta4, 2 * v + 1, before)
+            area, tilde = grid.areas[v], -OMEGA * (after + before)
+            cone_gap += area * (gap_after * gap_after + gap_before * gap_before)
             dual_gap += area * (alpha - tilde) * (alpha - tilde)
             alpha_size += area * alpha * alpha
             tilde_size += area * tilde * tilde
-    for index, lanes in enumerate((cone_gap, dual_gap, alpha_size, tilde_size)):
-        sums[index] = total(lanes)
+    _add_sums(scratch.sums[patch], cone_gap, dual_gap, alpha_size, tilde_size)
 
 
 @kernel
 def absorb(queue: TaskQueue, grid: Grid, point: Variables, sigma: float, theta: float, state: State) -> None:
-    """The multipliers that go with a KKT point: α = (ρ, m), and β = ρ/2 · (1 − A, −B/√3, −1 − A)."""
-    step, block = claim(queue)
+    """The multipliers that go with a KKT point: α = (ρ, m), and β = ρ/2 · (1 − A, −B/√3, −C, −1 − A)."""
+    step, patch = claim(queue)
     while step >= 0:
         half = 1 / (2 * OMEGA * sigma)
-        for v in range(len(grid.areas)):
-            rho, A = at(point.rho, block, v), at(point.A, block, v)
-            store(state.varrho[block], v, theta * rho)
-            store(state.alpha1[block], v, rho * (1 / sigma))
-            store(state.beta1[block], v, half * rho * (1 - A))
-            store(state.beta3[block], v, -half * rho * (1 + A))
-        for t in range(len(grid.corners)):
-            for axis in range(2):
-                store(state.alpha2[block], 2 * t + axis, at(point.m, block, 2 * t + axis) * (1 / sigma))
-                copy = -half * _THIRD_ROOT * at(point.B, block, 2 * t + axis)
-                for corner in range(3):
-                    row, v = 2 * (COPIES * t + corner) + axis, grid.corners[t, corner]
-                    store(state.beta2[block], row, copy * at(point.rho, block, v))
-                    store(state.beta2[block], row + COPIES, copy * previous_time(point.rho, block, v))
-        step, block = finish_and_claim(queue)
+        for block in range(len(state.A)):
+            for v in rows_of(grid.patches, patch):
+                rho, A = at(point.rho, block, v), at(point.A, block, v)
+                store(state.varrho[block], v, theta * rho)
+                store(state.alpha1[block], v, rho * (1 / sigma))
+                store(state.beta1[block], v, half * rho * (1 - A))
+                store(state.beta3[block], v, -half * rho * (1 + A))
+                if grid.growth:
+                    C = grid.growth * at(point.phi, block, v)
+                    store(state.C[block], v, C)
+                    store(state.alpha3[block], v, C * centred_third(point.rho, block, v) * (3 / sigma))
+                    store(state.beta4[block], 2 * v, -half * C * rho)
+                    store(state.beta4[block], 2 * v + 1, -half * C * previous_time(point.rho, block, v))
+            for t in range(*triangles_of(grid.patches, patch)):
+                for axis in range(2):
+                    store(state.alpha2[block], 2 * t + axis, at(point.m, block, 2 * t + axis) * (1 / sigma))
+                    copy = -half * _THIRD_ROOT * at(point.B, block, 2 * t + axis)
+                    for corner in range(3):
+                        row, v = 2 * (COPIES * t + corner) + axis, grid.corners[t, corner]
+                        store(state.beta2[block], row, copy * at(point.rho, block, v))
+                        store(state.beta2[block], row + COPIES, copy * previous_time(point.rho, block, v))
+        step, patch = finish_and_claim(queue)

@@ -22,7 +22,8 @@ _EXPLANATION = tip(
     "dashed line, tol.\n"
     "D: the velocity is the gradient of φ.\nP: no mass is lost or made.\nproj: mass moves only on shortest "
     "paths.\n"
-    "S: momentum is density times velocity. The fast method meets this exactly, so it lies on the floor."
+    "S: momentum is density times velocity.\n"
+    "With the fast method, D jumps up once: the flow is in place then, and the others are brought down."
 )
 
 

@@ -23,8 +23,8 @@ def test_measures_of_a_square():
 
 def test_stiffness_is_the_cotangent_formula():
     expected = [[3 / 8 + 2 / 3, -3 / 8, -2 / 3], [-3 / 8, 3 / 8, 0], [-2 / 3, 0, 2 / 3]]
-    assert stiffness(TRIANGLE).toarray() == pytest.approx(np.array(expected))
-    assert stiffness(TRIANGLE).nnz == 9
+    assert stiffness(TRIANGLE, gradient_weights(TRIANGLE)).toarray() == pytest.approx(np.array(expected))
+    assert stiffness(TRIANGLE, gradient_weights(TRIANGLE)).nnz == 9
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -45,9 +45,9 @@ def test_a_stopped_solve_goes_on_from_where_it_was(method, factorisations):
     (sheet, *ends), stop = two_blobs(), threading.Event()
     solver = dots.Solver(sheet.vertices, sheet.triangles)
     stopped = solver.solve(
-        *ends, method=method, stop=stop, progress=lambda now: now.iteration >= 200 and stop.set()
+        *ends, method=method, stop=stop, progress=lambda now: now.iteration >= 100 and stop.set()
     )
-    assert (stopped.status, stopped.iterations) == ("stopped", 200)
+    assert (stopped.status, stopped.iterations) == ("stopped", 100)
     assert true_residual(sheet, *ends, stopped) == pytest.approx(stopped.residual)
     finished = solver.solve(*ends, method=method)
     tighter = solver.solve(*ends, method=method, tol=5e-5)
@@ -105,7 +105,7 @@ def test_a_blow_up_starts_again_with_more_caution(failures, status, monkeypatch)
         advance(self, *arguments)
         if len(ruined) < failures and self not in ruined:
             ruined.append(self)
-            self.point.phi[:] = np.nan
+            self._state.phi[:] = np.nan
 
     monkeypatch.setattr(Fast, "advance", ruin)
     solution = solve(*two_blobs(7), steps=7)

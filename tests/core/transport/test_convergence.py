@@ -134,14 +134,34 @@ def test_pieces_of_equal_mass_are_solved_side_by_side(method):
     assert together.distance == pytest.approx(solve(sheet, initial, terminal, steps=7).distance, rel=1e-3)
 
 
-def test_a_transport_that_is_tiny_beside_the_mesh_comes_with_a_warning():
-    sheet, ticks = grid(25), np.r_[np.linspace(0, 1, 17), np.geomspace(1, 100, 9)[1:]]
-    graded = Surface(ticks[np.rint(24 * sheet.vertices).astype(int)], sheet.triangles)
-    ends = gaussian(graded, (0.3, 0.5), 0.08), gaussian(graded, (0.7, 0.5), 0.08)
-    assert "uncertain" in solve_and_verify(graded, *ends, steps=15).caveat
-    for theta in 0, 0.1:
-        ordinary = solve(*two_blobs(), theta=theta)
-        assert (ordinary.caveat, ordinary.gap) == (None, pytest.approx(0, abs=2e-3))
+def graded_sheet(size):
+    """Two Gaussians 0.4 apart in the finely meshed middle of a sheet, and their distance on that part."""
+    sheet, outer = grid(25), np.geomspace(0.5, size / 2, 5)[1:]
+    ticks = np.r_[-outer[::-1], np.linspace(-0.5, 0.5, 17), outer]
+    graded = Surface(ticks[np.rint(24 * sheet.vertices).astype(int)] * [1, 1, 0], sheet.triangles)
+    middle, _ = graded.subset((np.abs(graded.vertices[graded.triangles]) <= 0.5).all(axis=(1, 2)))
+    whole, cropped = (
+        (each, gaussian(each, (-0.2, 0), 0.07), gaussian(each, (0.2, 0), 0.07)) for each in (graded, middle)
+    )
+    return whole, solve(*cropped, steps=15).distance
+
+
+@both_methods
+@pytest.mark.parametrize("size", [4, 20, 200])
+def test_converged_means_that_the_distance_is_right(method, size):
+    problem, distance = graded_sheet(size)
+    solution = solve(*problem, steps=15, method=method)
+    if solution.status == "converged":
+        assert (solution.distance, solution.caveat) == (pytest.approx(distance, rel=2e-3), None)
+        assert solution.gap <= 1e-3
+    else:
+        met = solution.history[solution.history[:, 2:].max(axis=1) <= 1e-4][0, 0]
+        assert size > 4
+        assert (solution.status, "Turn focus on" in solution.caveat) == ("uncertain", True)
+        assert solution.iterations <= 4 * met + 2020
+        assert (
+            solve(*problem, steps=15, method=method, start=solution, max_iterations=1).status != "converged"
+        )
 
 
 def test_a_faint_difference_is_not_taken_for_none():

@@ -3,7 +3,8 @@ import pytest
 
 from core.geometry.surface import Surface
 from core.parallel import team
-from tests.core.transport.problems import both_methods, solve, two_blobs
+from core.transport.discrete import patches
+from tests.core.transport.problems import both_methods, solve, true_residual, two_blobs
 
 SETTINGS = {"steps": 17, "tol": 1e-5, "theta": 0.01}
 
@@ -42,7 +43,22 @@ def test_renumbering_and_swapping(method):
 @both_methods
 def test_the_number_of_threads_changes_no_bit(method, monkeypatch):
     results = []
+    monkeypatch.setattr(patches, "_FEWEST_VERTICES_A_PATCH", 20)
     for cores in 1, 3:
         monkeypatch.setattr(team, "core_count", lambda cores=cores: cores)
         results.append(solve(*two_blobs(), steps=70, max_iterations=200, method=method).kkt())
     assert all(np.array_equal(results[0][name], results[1][name]) for name in results[0])
+
+
+@both_methods
+@pytest.mark.parametrize("vertices_a_patch", [1, 30])
+def test_cutting_into_patches_changes_only_the_rounding(method, vertices_a_patch, monkeypatch):
+    sheet, *ends = two_blobs(9)
+    fan = Surface(np.eye(4, 3), np.array([[0, 1, 3], [1, 2, 3]])), np.eye(4)[0], np.eye(4)[2]
+    for problem in (sheet, *ends), fan:
+        with monkeypatch.context() as patched:
+            whole = solve(*problem, method=method, steps=17, max_iterations=20).kkt()
+            patched.setattr(patches, "_FEWEST_VERTICES_A_PATCH", vertices_a_patch)
+            cut = solve(*problem, method=method, steps=17, max_iterations=20)
+        assert true_residual(*problem, cut) == pytest.approx(cut.residual)
+        assert cut.kkt()["rho"] == pytest.approx(whole["rho"], abs=2e-3 * whole["rho"].max())

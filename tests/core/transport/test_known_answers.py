@@ -37,8 +37,8 @@ def gaussians():
 def test_the_papers_gaussians_match_the_closed_form(gaussians):
     sheet, solution = gaussians
     l2, worst = errors(sheet, solution)
-    assert l2 <= 1.17e-2
-    assert worst <= 3.59e-2
+    assert l2 <= 2e-3  # The paper has 1.17e-2 and 3.59e-2.
+    assert worst <= 4e-3
     assert solution.distance == pytest.approx(0.2 * np.sqrt(2), rel=1e-3)
     peak = exact_density(sheet, 0.5).argmax()
     assert solution.velocity_at(0.5)[peak] == pytest.approx([0.2, 0.2, 0], abs=2e-3)
@@ -50,7 +50,8 @@ def test_the_gaussians_have_no_speckle(gaussians):
     error = [solution.density_at(time) - exact_density(sheet, time) for time in solution.times]
     power = (np.abs(np.fft.fft2(np.reshape(error, (-1, 97, 97)))) ** 2).sum(axis=0)
     frequencies = np.abs(np.fft.fftfreq(97))
-    assert power[np.maximum.outer(frequencies, frequencies) > 0.2].sum() < 0.01 * power.sum()
+    speckle = np.sqrt(power[np.maximum.outer(frequencies, frequencies) > 0.2].sum()) / 97
+    assert speckle < 3e-4 * np.linalg.norm([exact_density(sheet, time) for time in solution.times])
 
 
 def test_particles_on_the_gaussians_move_in_straight_lines(gaussians):
@@ -99,3 +100,8 @@ def test_the_papers_cases(name, method):
     solution = solve_and_verify(mesh, *ends, method=method)
     assert solution.distance == pytest.approx(expected["distance"], rel=1e-3)
     assert solution.iterations <= 1.3 * expected["paper_iterations"]["1e-4"]
+    if method == "fast":
+        true = np.load(shared("cases/midway.npz"))[name]
+        flow = np.array([solution.density_at(time) for time in (0.25, 0.5, 0.75)])
+        assert (np.abs(flow - true) @ mesh.vertex_areas).mean() <= 0.035
+        assert solution.iterations <= 400

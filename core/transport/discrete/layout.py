@@ -1,0 +1,88 @@
+"""How the kernels number a mesh, and the way between that and the arrays of a solution."""
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from core.arrays import Floats, Ints
+from core.geometry.operators import gradient_weights
+from core.geometry.surface import Surface
+from core.parallel.lanes import WIDTH, aligned_zeros, block_count
+from core.sparse.elimination import elimination_tree
+from core.sparse.partition import partition
+from core.transport.discrete import patches
+from core.transport.discrete.grid import Grid
+from core.transport.domain import Domain
+from core.transport.problem import Problem
+from core.transport.variables import Variables
+
+
+class Layout:
+    """The vertices in elimination order, the triangles sorted to match, and both cut into patches."""
+
+    def __init__(self, domain: Domain) -> None:
+        unit, count = domain.unit, len(domain.unit.vertices)
+        order, starts = partition(elimination_tree(unit.adjacency), patches.patch_count(count))
+        rank = _inverse(order)
+        corners = rank[unit.triangles]
+        triangle_order = np.argsort(corners.min(axis=1), kind="stable")
+        self.surface = Surface(unit.vertices[order], corners[triangle_order])
+        self.patches, rows = patches.cut(self.surface.triangles, starts, count)
+        self._corners = rows.astype(np.uint32)
+        self.weights = np.column_stack(
+            [gradient_weights(self.surface) / domain.slowness[triangle_order, None], self.surface.face_areas]
+        )
+        origins = self.patches.origins
+        self._areas = np.bincount(rows.ravel(), np.repeat(self.surface.face_areas, 3), len(origins)) / 3
+        self._vertex_of_row, self._row_of_vertex = order[origins], rank
+        self._row_of_vertex[order[origins[count:]]] = np.arange(count, len(origins))
+        self._vector_of_row: Ints = (2 * triangle_order[:, None] + np.arange(2)).ravel()
+
+    def grid(self, problem: Problem, steps: int, dtype: DTypeLike) -> Grid:
+        times = np.arange(block_count(steps) * WIDTH).reshape(-1, WIDTH)
+        return Grid(
+            patches=self.patches,
+            corners=self._corners,
+            weights=self.weights.astype(dtype, copy=False),
+            areas=self._areas.astype(dtype, copy=False),
+            inverse_areas=(1 / self.surface.vertex_areas[self.patches.origins]).astype(dtype, copy=False),
+            ends=np.column_stack([problem.initial, problem.terminal])[self._vertex_of_row].astype(dtype),
+            staggered=(times < steps).astype(dtype),
+            first=(times == 0).astype(dtype),
+            last=(times == steps).astype(dtype),
+            steps=steps,
+            growth=problem.growth,
+        )
+
+    def vertex_field(self, steps: int, dtype: DTypeLike) -> Floats:
+        return aligned_zeros((block_count(steps), len(self._vertex_of_row), WIDTH), dtype)
+
+    def to_lanes(self, variables: Variables, dtype: DTypeLike) -> Variables:
+        blocks = block_count(variables.rho.shape[1])
+
+        def packed(values: Floats) -> Floats:
+            source = self._vertex_of_row if values.ndim == 2 else self._vector_of_row
+            field = aligned_zeros((blocks, len(source), WIDTH), dtype)
+            if any(values.strides) or values.flat[0]:  # A fresh start's zeros are one number, broadcast.
+                by_time = values.reshape(-1, values.shape[-1])
+                for block, lanes in enumerate(field):
+                    times = by_time[source, block * WIDTH : (block + 1) * WIDTH]
+                    lanes[:, : times.shape[1]] = times
+            return field
+
+        return Variables(*map(packed, variables))
+
+    def from_lanes(self, point: Variables, steps: int) -> Variables:
+        def unpacked(field: Floats, rank: Ints) -> Floats:
+            rows = (rank[:, None] + field.shape[1] * np.arange(len(field))).ravel()
+            return field.reshape(-1, WIDTH).take(rows, axis=0).reshape(len(rank), -1)[:, : steps + 1]
+
+        phi, A, rho = (unpacked(field, self._row_of_vertex) for field in point[:3])
+        row_of_vector = _inverse(self._vector_of_row)
+        B, m = (unpacked(field, row_of_vector).reshape(-1, 2, steps + 1) for field in point[3:])
+        return Variables(phi, A[:, :steps], rho[:, :steps], B, m)
+
+
+def _inverse(order: Ints) -> Ints:
+    rank = np.empty_like(order)
+    rank[order] = np.arange(len(order))
+    return rank

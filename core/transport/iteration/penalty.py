@@ -1,0 +1,83 @@
+"""The rules for σ, the penalty of the augmented Lagrangian. Iterations count from the rule's start."""
+
+import math
+
+from core.transport.residuals import Assessment
+from core.transport.settings import Settings
+
+_SIGMA_RANGE = 1e-8, 1e12
+_LAGS_ALLOWED = 1.0, 3.5
+"""In misfits, while the mass is moved into place."""
+_SETTLED_MISFIT, _NEARLY_MET = 0.3, 3
+"""In units of tol."""
+_LARGEST_DROP = 10
+
+
+def sigma_ceiling(theta: float) -> float:
+    """Congestion moves mass by itself, and where θσ is large `fast` barely contracts."""
+    return 2 / theta if theta else math.inf
+
+
+class Balance:
+    """Keeps two errors alike. Their ratio is averaged since the last decision, because it jumps about."""
+
+    def __init__(self, sigma: float, settings: Settings) -> None:
+        self.sigma, self._tol = sigma, settings.tol
+        self._decided_at = 0
+        self._logs: list[float] = []
+
+    @property
+    def sigma_to_go_on_with(self) -> float:
+        return self.sigma
+
+    def update(self, iteration: int, assessment: Assessment, lowered: float, raised: float) -> None:
+        """`lowered` is the error that a larger σ would lower, and `raised` the one that it would raise."""
+        if lowered > 0 and raised > 0:
+            self._logs.append(math.log(lowered / raised))
+        if self._logs and iteration - self._decided_at >= iteration / 8:
+            factor = math.exp(sum(self._logs) / len(self._logs) / 2)
+            self._scale(iteration, 1.0 if 1 / 1.2 < factor < 1.2 else min(max(factor, 0.5), 2.0))
+
+    def _scale(self, iteration: int, factor: float) -> None:
+        self.sigma = min(max(self.sigma * factor, _SIGMA_RANGE[0]), _SIGMA_RANGE[1])
+        self._decided_at, self._logs = iteration, []
+
+
+class TwoPhases(Balance):
+    """For `fast`: first a large σ, which moves the mass into place, and then a small one, which meets tol.
+
+    A step has two orthogonal parts. The misfit, which no φ can take up, moves the mass by σ times itself,
+    so it tells how far the flow is from the true one. The lag moves φ, and grows with σ.
+    """
+
+    def __init__(self, sigma: float, settings: Settings) -> None:
+        super().__init__(sigma, settings)
+        self._ceiling = max(sigma, sigma_ceiling(settings.theta))
+        self._settled_with: float | None = None
+        self._misfits: list[tuple[int, float]] = []
+
+    @property
+    def sigma_to_go_on_with(self) -> float:
+        return self._settled_with or self.sigma
+
+    def update(self, iteration: int, assessment: Assessment, lowered: float, raised: float) -> None:
+        misfit, lag, (D, *others) = lowered, raised, assessment.residuals
+        if misfit < D:  # The rest of η_D is the congestion's, and grows with σ.
+            D, others = misfit, [D, *others]
+        if assessment.residuals.worst <= self._tol:  # Only the duality gap is awaited.
+            super().update(iteration, assessment, misfit, lag)
+        elif self._settled_with:
+            super().update(iteration, assessment, D, max(others))
+        elif self._has_settled(iteration, misfit) or max(2 * D, max(others) / _NEARLY_MET) <= self._tol:
+            self._settled_with = self.sigma
+            self._scale(iteration, min(max(1.4 * D / assessment.residuals.worst, 1 / _LARGEST_DROP), 1))
+        else:
+            least, most = _LAGS_ALLOWED
+            super().update(iteration, assessment, min(max(lag, least * misfit), most * misfit), lag)
+        self.sigma = min(self.sigma, self._ceiling)
+
+    def _has_settled(self, iteration: int, misfit: float) -> bool:
+        """Whether the misfit is small, or has stopped falling, as it does at the level of rounding."""
+        self._misfits.append((iteration, misfit))
+        earlier = [value for when, value in self._misfits if when <= min(0.6 * iteration, iteration - 150)]
+        return misfit <= _SETTLED_MISFIT * self._tol or (bool(earlier) and misfit > 0.8 * earlier[-1])
