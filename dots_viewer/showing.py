@@ -7,23 +7,22 @@ from core.geometry.density import checked_density
 from core.geometry.mesh import Mesh
 from core.geometry.mesh_objects import MeshObject, as_surface, is_array
 from core.geometry.repair import repair
-from core.transport.solution import Solution
 from dots_viewer.model.opening import with_program_defaults
 from dots_viewer.model.painting import ENDS
-from dots_viewer.model.project import Project, as_project
+from dots_viewer.model.project import Project, Source, as_project
 from dots_viewer.ui.display import checking_display
 
 
 def show(
-    source: Solution | Project | MeshObject | ArrayLike | None = None,
+    source: Source | MeshObject | ArrayLike | None = None,
     triangles: ArrayLike | None = None,
     initial: ArrayLike | None = None,
     terminal: ArrayLike | None = None,
 ) -> Project:
     """Open the window, and return the project as it stood when the window closed.
 
-    `source` is a solution, a project, a mesh (ours, trimesh's or pyvista's), or vertices that go with
-    `triangles`. The last two may come with densities: `show(mesh, initial, terminal)`.
+    `source` is a solution or a sequence, a project, a mesh (ours, trimesh's or pyvista's), or vertices that
+    go with `triangles`. The last two may come with densities: `show(mesh, initial, terminal)`.
     """
     project = None if source is None else _project(source, triangles, initial, terminal)
     with checking_display():
@@ -33,9 +32,9 @@ def show(
 
 
 def _project(
-    source: Solution | Project | MeshObject | ArrayLike, triangles: ArrayLike | None, *ends: ArrayLike | None
+    source: Source | MeshObject | ArrayLike, triangles: ArrayLike | None, *ends: ArrayLike | None
 ) -> Project:
-    if isinstance(source, Solution | Project):
+    if isinstance(source, Source):
         return as_project(source)
     if not is_array(source):
         # After a mesh, densities given by position arrive one place early.

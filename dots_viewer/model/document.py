@@ -7,11 +7,12 @@ from typing import Any, Literal, NamedTuple, TypedDict, Unpack, get_args
 
 from core.arrays import Floats
 from core.transport.settings import Settings
+from dots_viewer.model import keyframes
 from dots_viewer.model.brush import Brush
 from dots_viewer.model.camera import Camera
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.look import Look
-from dots_viewer.model.painting import INITIAL, Layer, Painting
+from dots_viewer.model.painting import ENDS, Layer, Painting
 from dots_viewer.model.playback import Playback
 from dots_viewer.model.project import Project
 from dots_viewer.model.undo import History
@@ -50,6 +51,13 @@ class Changes(TypedDict, total=False):
     busy: bool
 
 
+def _showing(project: Project, layer: Layer) -> Project:
+    """While the obstacles are painted, the last keyframe that was chosen stays on show."""
+    layers = list(project.painting.densities)
+    is_other = layer in layers and layers.index(layer) != project.keyframe
+    return replace(project, keyframe=layers.index(layer)) if is_other else project
+
+
 class Document:
     def __init__(self, project: Project) -> None:
         self._subscribers: list[tuple[Callable[[], object], set[Topic]]] = []
@@ -59,7 +67,7 @@ class Document:
         """The project as it was opened or last saved; None if it exists nowhere else."""
         self.history = History()
         self.draft: Draft | None = None
-        self.brush = Brush()
+        self.brush = Brush(self._layer_on_show)
         self.playback = Playback()
         self.live = False
         self.solving = False
@@ -83,6 +91,8 @@ class Document:
         self.project = replace(self.project, **{k: v for k, v in values.items() if k in _PROJECT_FIELDS})
         for name in values.keys() - _PROJECT_FIELDS:
             setattr(self, name, values[name])
+        if "brush" in values:
+            self.project = _showing(self.project, self.brush.layer)
         self._announce(values)
 
     def adjust(self, part: Part, **values: Any) -> None:
@@ -94,7 +104,8 @@ class Document:
     def open(self, project: Project, path: Path | None = None, is_saved: bool = True) -> None:
         self.project, self.path, self.saved = project, path, project if is_saved else None
         self.history, self.draft = History(), None
-        self.brush, self.playback = replace(self.brush, layer=INITIAL), replace(self.playback, playing=False)
+        self.brush = replace(self.brush, layer=self._layer_on_show)
+        self.playback = replace(self.playback, playing=False)
         self._announce({*get_args(Topic)} - {*get_args(_Activity)})
 
     @property
@@ -122,7 +133,7 @@ class Document:
             return self.project
         # A new view of the array, since the scene notices a change by identity.
         painting = self.painting.with_layer(self.draft.layer, self.draft.values.view())
-        return replace(self.project.with_painting(painting), wants_flow=False)
+        return _showing(replace(self.project.with_painting(painting), wants_flow=False), self.draft.layer)
 
     def edit(self, name: str, painting: Painting) -> None:
         """One step of the history, unless it changes nothing."""
@@ -168,14 +179,21 @@ class Document:
             flow = self.project.flow
         else:
             topics += "mesh", "flow"
-        if not painting.can_paint(self.brush.layer):
-            self.brush = replace(self.brush, layer=INITIAL)
-            topics.append("brush")
-        self.project, self.draft = (
-            replace(self.project.with_painting(painting), flow=flow, wants_flow=False),
-            None,
+        before, shown = self.painting, self.project.keyframe
+        if max(len(before.keyframes), len(painting.keyframes)) > len(ENDS):  # Two are both in sight.
+            shown = keyframes.to_show(before, painting, shown)
+        self.project = replace(
+            self.project.with_painting(painting), flow=flow, wants_flow=False, keyframe=shown
         )
+        self.draft = None
+        if self.brush.layer in before.densities and self.brush.layer != self._layer_on_show:
+            self.brush = replace(self.brush, layer=self._layer_on_show)
+            topics.append("brush")
         self._announce(topics)
+
+    @property
+    def _layer_on_show(self) -> Layer:
+        return list(self.painting.densities)[self.project.keyframe]
 
     def _announce(self, topics: Collection[str]) -> None:
         for callback, wanted in list(self._subscribers):

@@ -9,6 +9,7 @@ from core.arrays import Floats
 from core.errors import ProjectError
 from core.series.sequence import SequenceSolution
 from core.transport.solution import Solution, Status
+from dots_viewer.model import particles
 from dots_viewer.model.painting import Painting
 
 _FEWEST_PARTICLES, _MOST_PARTICLES = 120, 500
@@ -42,8 +43,11 @@ class Flow:
             raise ProjectError(f"The flow has {count} segments, not one; choose one of its segments.")
         return self.segments[0]
 
+    def index_at(self, time: float) -> int:
+        return self.sequence.locate(time)[0]
+
     def segment_at(self, time: float) -> Solution:
-        return self.segments[self.sequence.locate(time)[0]]
+        return self.segments[self.index_at(time)]
 
     @property
     def initial(self) -> Floats:
@@ -52,6 +56,11 @@ class Flow:
     @property
     def terminal(self) -> Floats:
         return self.painting.keyframes[-1]
+
+    @property
+    def stretch(self) -> float:
+        """How many times longer it plays than one segment alone: four take twice as long."""
+        return len(self.segments) ** 0.5
 
     @cached_property
     def ceiling(self) -> float:
@@ -82,7 +91,18 @@ class Flow:
         area = 2 / ((problem.initial**2 + problem.terminal**2) @ problem.domain.unit.vertex_areas)
         area /= problem.domain.zoom**2
         count = int(np.clip(_PARTICLES_A_UNIT_AREA * area, _FEWEST_PARTICLES, _MOST_PARTICLES))
-        return self.sequence.paths(count, self._times(128, 32))
+        return particles.carried(self.segments, count, self._particle_steps)
+
+    @cached_property
+    def second_lap(self) -> Floats | None:
+        """In a loop: the particles that have come round, on their way through the first segment again."""
+        if not self.painting.is_loop:
+            return None
+        return particles.onward(self.segments[0], self.paths[-1], self._particle_steps)
+
+    @property
+    def _particle_steps(self) -> int:
+        return max(128 // len(self.segments), 32)
 
     def stopped(self) -> "Flow":
         """A snapshot whose solve has ended."""
@@ -92,9 +112,9 @@ class Flow:
         )
         return replace(self, segments=tuple(segments))
 
-    def prepared(self, particles: bool) -> "Flow":
+    def prepared(self, with_particles: bool) -> "Flow":
         """Do now, on the caller's thread, what drawing would otherwise have to wait for."""
-        _ = self.ceiling, particles and self.paths
+        _ = self.ceiling, with_particles and (self.paths, self.second_lap)
         return self
 
     def _times(self, in_all: int, in_each_segment: int) -> Floats:

@@ -1,6 +1,6 @@
 """A mesh and the named layers that are painted on it: what an edit changes, and undo brings back."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NewType
@@ -37,6 +37,12 @@ def where_the_mass(layer: Layer) -> str:
 def of_peak_one(density: Floats) -> Floats:
     """Brushes work between 0 and 1, and the solver scales each density anyway."""
     return density / density.max() if density.any() else density
+
+
+def of_common_peak(densities: Sequence[Floats]) -> tuple[Floats, ...]:
+    """The highest peak becomes 1. They keep their ratios, which count where mass may grow and decay."""
+    peak = max(density.max() for density in densities) or 1.0
+    return tuple(density / peak for density in densities)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +87,22 @@ class Painting:
     def pairs(self) -> list[tuple[Floats, Floats]]:
         """Where each segment of the flow starts and ends."""
         return list(pairwise(self.keyframes + self.keyframes[:1] * self.is_loop))
+
+    @property
+    def is_sequence(self) -> bool:
+        """Whether it has more than one segment."""
+        return len(self.keyframes) > len(ENDS) or self.is_loop
+
+    def segment_name(self, index: int) -> str:
+        return f"{index + 1} → {(index + 1) % len(self.keyframes) + 1}"
+
+    def neighbours(self, index: int) -> tuple[int | None, int | None]:
+        """The keyframes before and after this one."""
+        count = len(self.keyframes)
+        before, after = (
+            each % count if self.is_loop or 0 <= each < count else None for each in (index - 1, index + 1)
+        )
+        return before, after
 
     def can_paint(self, layer: Layer) -> bool:
         return layer == OBSTACLES or layer in self.densities

@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
+from dots_viewer.model.flow import Flow
+
 SECONDS = 4.0
-"""From t = 0 to t = 1 at normal speed."""
+"""From t = 0 to t = 1 at normal speed, for one segment."""
 _REST = 0.12
-"""How long the flow rests at each end, as a share of its duration."""
+"""How long the flow rests at each end, as a share of `SECONDS`."""
 
 
 class Repeat(StrEnum):
@@ -23,7 +25,7 @@ class Playback:
 
 
 class Playhead:
-    """Runs a little past both ends, which makes the rests."""
+    """Runs a little past both ends, which makes the rests. A closed loop goes round without one."""
 
     def __init__(self, time: float) -> None:
         self._position, self._direction = time, 1
@@ -32,13 +34,14 @@ class Playhead:
     def time(self) -> float:
         return min(max(self._position, 0.0), 1.0)
 
-    def advance(self, seconds: float, playback: Playback) -> None:
-        span, travel = 1 + 2 * _REST, seconds * playback.speed / SECONDS
-        along = self._position + _REST
+    def advance(self, seconds: float, playback: Playback, flow: Flow) -> None:
+        rest = 0 if flow.painting.is_loop and playback.repeat == Repeat.LOOP else _REST / flow.stretch
+        span, travel = 1 + 2 * rest, seconds * playback.speed / (SECONDS * flow.stretch)
+        along = self._position + rest
         if playback.repeat == Repeat.BOUNCE:
             along = ((along if self._direction > 0 else 2 * span - along) + travel) % (2 * span)
             along, self._direction = (along, 1) if along <= span else (2 * span - along, -1)
         else:
             along = (along + travel) % span if playback.repeat == Repeat.LOOP else along + travel
             self._direction = 1
-        self._position = along - _REST
+        self._position = along - rest

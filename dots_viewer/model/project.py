@@ -35,6 +35,8 @@ class Project:
     between: tuple[Floats, ...] = field(default=(), repr=False)
     """The keyframes between `initial` and `terminal`."""
     is_loop: bool = False
+    keyframe: int = 0
+    """With more than two, the index of the one that the view of the densities shows."""
 
     @classmethod
     def on_mesh(cls, mesh: Mesh, initial: Floats | None = None, terminal: Floats | None = None) -> "Project":
@@ -78,6 +80,7 @@ class Project:
             terminal=painting.keyframes[-1],
             obstacles=painting.obstacles,
             is_loop=painting.is_loop,
+            keyframe=min(self.keyframe, len(painting.keyframes) - 1),
         )
 
     def density(self, end: str) -> Floats:
@@ -103,12 +106,13 @@ class Project:
         """Whether there is a result, and it answers another painting or other settings."""
         if self.flow is None:
             return False
-        wanted = self.settings
-        return not self.flow.painting.is_like(self.painting) or any(
-            not segment.settings.is_like(wanted)
-            or (segment.status == Status.CONVERGED and segment.residual > wanted.tol)
-            for segment in self.flow.segments
-        )
+        is_alike = self.flow.painting.is_like(self.painting)
+        return not (is_alike and all(map(self.is_answered_by, self.flow.segments)))
+
+    def is_answered_by(self, segment: Solution) -> bool:
+        """Whether a segment has these settings, and meets their tol if it claims to have converged."""
+        is_too_rough = segment.status == Status.CONVERGED and segment.residual > self.settings.tol
+        return segment.settings.is_like(self.settings) and not is_too_rough
 
     @property
     def is_solved(self) -> bool:

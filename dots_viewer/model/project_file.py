@@ -42,7 +42,11 @@ def save_project(source: Source, path: str | os.PathLike[str], report: Report = 
         "settings": asdict(project.settings),
         "look": asdict(project.look),
         "camera": asdict(project.camera),
-        "view": {"time": project.time, "flow": project.wants_flow},
+        "view": {
+            "time": project.time,
+            "flow": project.wants_flow,
+            "keyframe": project.keyframe * bool(project.between),
+        },
         **_header_of(project.painting),
         "result": None,
     }
@@ -94,7 +98,9 @@ def _project(header: Mapping[str, Any], arrays: Mapping[str, Array], defaults: S
     project = Project(
         mesh, painting[INITIAL], painting[TERMINAL], *parts, flow, time, bool(header["view"]["flow"])
     )
-    return project.with_painting(painting)
+    keyframe = int(header["view"].get("keyframe", 0))
+    require(0 <= keyframe < len(painting.keyframes), "the keyframe on show")
+    return replace(project.with_painting(painting), keyframe=keyframe)
 
 
 def _inside(folder: str, arrays: Mapping[Any, Array]) -> dict[str, Array]:

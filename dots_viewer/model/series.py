@@ -12,6 +12,7 @@ _PARTICLES = 2000
 
 def summary(solution: SequenceSolution) -> dict[str, str | int | float]:
     settings = {name: getattr(solution.settings, name) for name in names_of("problem", "effort")}
+    count = len(solution.segments)
     return {
         "status": solution.status.value,
         "iterations": solution.iterations,
@@ -23,6 +24,7 @@ def summary(solution: SequenceSolution) -> dict[str, str | int | float]:
         "region_vertices": int(solution.region.sum()),
         "region_share": solution.region_share,
         "draft": solution.is_draft,
+        **({"keyframes": count + (not solution.is_loop), "loop": solution.is_loop} if count > 1 else {}),
         **{name: value for name, value in settings.items() if value is not None},
     }
 

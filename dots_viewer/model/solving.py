@@ -10,6 +10,7 @@ from core.series.sequence_solver import SequenceProgress, solve_keyframes
 from core.transport.progress import Progress
 from core.transport.solver import Solver
 from dots_viewer.model.project import Project
+from dots_viewer.model.segments import segments_of
 
 
 def solve_project(
@@ -18,7 +19,7 @@ def solve_project(
     """It goes on from the project's result. `solver` is one for the project's mesh."""
     painting, earlier = project.painting, project.sequence
     options: dict[str, Any] = asdict(project.settings) | {"obstacles": painting.obstacles, "stop": stop}
-    if len(painting.pairs) > 1:
+    if painting.is_sequence:
         return solve_keyframes(
             solver, painting.keyframes, loop=painting.is_loop, progress=watch, start=earlier, **options
         )
@@ -27,5 +28,5 @@ def solve_project(
         watch(SequenceProgress(0, now, now.fraction, lambda: SequenceSolution((now.snapshot(),))))
 
     # A sequence has the solver forget each segment, whereas Live wants it to remember the only one.
-    start = earlier.segments[0] if earlier else None
+    start = segments_of(project)[0].solution or (earlier.segments[0] if earlier else None)
     return SequenceSolution((solver.solve(*painting.pairs[0], progress=watch_one, start=start, **options),))

@@ -13,6 +13,7 @@ from dots_viewer.render.colour_maps import colours_along, to_rgb
 
 END_COLOURS = {"initial": "#1f78e0", "terminal": "#f2701d"}
 _BOTH_ENDS = "#7a36b5"
+_NEIGHBOUR_TINT = 0.22
 _EMPTY = to_rgb("#ecebe8")
 _FADE_IN = 0.16
 _SHADES = 256
@@ -59,7 +60,7 @@ class Colouring(NamedTuple):
     places: Floats
     """(V, 2): across and up the palette, from 0 to 1."""
     scale: Scale | None
-    """None for the two painted densities."""
+    """None for the painted densities."""
 
     @property
     def vertex_colours(self) -> Array:
@@ -69,6 +70,8 @@ class Colouring(NamedTuple):
 
 def colouring(project: Project) -> Colouring:
     flow = project.shown_flow
+    if flow is None and project.between:
+        return _among_neighbours(project)
     if flow is None:
         return Colouring(
             _two_ends_palette(), np.column_stack([project.initial, project.terminal]).clip(0, 1), None
@@ -80,6 +83,20 @@ def colouring(project: Project) -> Colouring:
         is_unknown = ~flow.segment_at(project.time).region
     places = np.column_stack([scale.place(values), is_unknown])
     return Colouring(_flow_palette(scale.colours, scale.field == "density"), places, scale)
+
+
+def keyframe_colour(index: int, count: int) -> str:
+    return {0: END_COLOURS["initial"], count - 1: END_COLOURS["terminal"]}.get(index, _BOTH_ENDS)
+
+
+def _among_neighbours(project: Project) -> Colouring:
+    """One keyframe in full colour, over a pale blue for the one before and a pale orange for the next."""
+    keyframes, index = project.painting.keyframes, project.keyframe
+    before, after = (
+        0.0 if each is None else keyframes[each].clip(0, 1) for each in project.painting.neighbours(index)
+    )
+    places = np.column_stack([keyframes[index].clip(0, 1), (1 + after - before) / 2])
+    return Colouring(_keyframe_palette(keyframe_colour(index, len(keyframes))), places, None)
 
 
 def field_values(flow: Flow, look: Look, time: float) -> Floats:
@@ -112,6 +129,15 @@ def _bytes(colours: Floats) -> Array:
 def _flow_palette(colours: str, fades_in: bool) -> Array:
     """Its second row is the bare surface, for where nothing was solved."""
     return _bytes(np.stack([_ramp(colours, fades_in), np.tile(_EMPTY, (_SHADES, 1))]))
+
+
+@cache
+def _keyframe_palette(colour: str) -> Array:
+    own = np.linspace(0, 1, _SHADES)[None, :, None] ** 0.75
+    side = np.linspace(-1, 1, _SHADES + 1)[:, None, None]  # An odd number, so that one row is bare.
+    tint = np.where(side < 0, *map(to_rgb, END_COLOURS.values()))
+    ground = _EMPTY + _NEIGHBOUR_TINT * np.abs(side) ** 0.75 * (tint - _EMPTY)
+    return _bytes(ground + own * (to_rgb(colour) - ground))
 
 
 @cache

@@ -16,6 +16,7 @@ from PIL import Image
 from core.arrays import Array
 from core.io.atomic import atomic_file
 from core.reporting import Report, silent
+from dots_viewer.model.flow import Flow
 from dots_viewer.model.project import Project, Source, as_project
 from dots_viewer.render.colours import BACKDROPS, Scale
 from dots_viewer.render.legend import TITLES, time_text
@@ -38,19 +39,28 @@ _BAR_ROOM, _LABEL_ROOM = 7.0, 2.4
 def save_figure(
     source: Source, path: str | os.PathLike[str], *, report: Report = silent, **options: Any
 ) -> None:
-    """Write .png or .pdf. The options are panels=6, columns=None, size=None and transparent=False."""
-    path, project, chosen = Path(path), as_project(source), FigureOptions(**options)
+    """Write .png or .pdf. The options are panels=6, columns=None, size=None and transparent=False.
+
+    A sequence gets a panel for each keyframe and one between each two, up to 18.
+    """
+    path, project = Path(path), as_project(source)
     require_suffix(path, FIGURE_SUFFIXES, "a figure")
-    project.required_flow()
-    times, width = np.linspace(0, 1, chosen.panels), chosen.size[0] if chosen.size else _USUAL_WIDTH
+    flow = project.required_flow()
+    chosen = FigureOptions.of(flow, **options)
+    times = np.arange(chosen.panels) / (chosen.panels - (not flow.painting.is_loop))
+    labels, width = [_label(flow, time) for time in times], chosen.size[0] if chosen.size else _USUAL_WIDTH
     with atomic_file(path) as draft:
         panels, scale = _panels(project, times.tolist(), width / chosen.grid[1], report)
         with rc_context(EMBEDDED_FONTS):
-            figure = _compose(
-                project, chosen, width, dict(zip(map(time_text, times), panels, strict=True)), scale
-            )
+            figure = _compose(project, chosen, width, dict(zip(labels, panels, strict=True)), scale)
             figure.savefig(draft, dpi=_DPI, transparent=chosen.transparent)
         report(1.0)
+
+
+def _label(flow: Flow, time: float) -> str:
+    place = time * len(flow.segments)
+    is_keyframe = flow.painting.is_sequence and abs(place - round(place)) < 1e-9
+    return f"keyframe {round(place) + 1}" if is_keyframe else time_text(time)
 
 
 def _panels(project: Project, times: list[float], width: float, report: Report) -> tuple[list[Array], Scale]:

@@ -11,18 +11,31 @@ from dots_viewer.model.flow import Flow
 
 _TRAIL_FADE = np.linspace(0, 1, 9) ** 1.5
 _TRAIL_TIME = 1 / 16
+_HAND_OVER = 0.6
+"""As a share of a loop's first segment."""
 _ARROW_SPACING = 0.035
 """As a share of the square root of the area."""
 
 
 def trails(flow: Flow, time: float) -> tuple[Floats, Floats]:
     """Where each particle has just been; the last point is where it is. And how opaque each point is."""
-    paths = flow.paths
-    samples = np.maximum(time - np.linspace(_TRAIL_TIME, 0, len(_TRAIL_FADE)), 0) * (len(paths) - 1)
+    times = time - np.linspace(_TRAIL_TIME / flow.stretch, 0, len(_TRAIL_FADE))
+    points, count = _along(flow.paths, times), len(flow.segments)
+    new_share = time * count / _HAND_OVER
+    if flow.second_lap is None or new_share >= 1:
+        return points, _TRAIL_FADE[None]
+    # The mass of a loop returns but no particle does, so those that came round hand over to the new ones.
+    old = np.where(times[:, None] < 0, _along(flow.paths, 1 + times), _along(flow.second_lap, times * count))
+    shares = np.repeat([1 - new_share, new_share], len(points))[:, None]
+    return np.concatenate([old, points]), shares * _TRAIL_FADE
+
+
+def _along(paths: Floats, times: Floats) -> Floats:
+    """(count, times, 3), of paths that are sampled evenly from 0 to 1."""
+    samples = np.clip(times, 0, 1) * (len(paths) - 1)
     before = np.minimum(samples.astype(int), len(paths) - 2)
     share = (samples - before)[:, None, None]
-    points = ((1 - share) * paths[before] + share * paths[before + 1]).swapaxes(0, 1)
-    return points, _TRAIL_FADE[None]
+    return ((1 - share) * paths[before] + share * paths[before + 1]).swapaxes(0, 1)
 
 
 def arrows(flow: Flow, surface: Surface, time: float) -> Floats:

@@ -1,15 +1,17 @@
-"""The colour bar, the key to the two ends, and the time label, drawn as small pictures."""
+"""The colour bar, the key to the painted densities, and the time label, drawn as small pictures."""
 
 import math
 from functools import cache, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from core.arrays import Array
-from dots_viewer.render.colours import END_COLOURS, Scale
+from dots_viewer.model.project import Project
+from dots_viewer.render.colours import END_COLOURS, Scale, keyframe_colour
 
 TITLES = {"density": "density", "potential": "potential φ"}
 
@@ -61,13 +63,33 @@ def colour_bar(scale: Scale, em: int, room: int, ink: str) -> Array:
     return np.asarray(image)
 
 
+class Swatch(NamedTuple):
+    text: str
+    colour: str
+    is_outline: bool = False
+
+
+def density_swatches(project: Project) -> tuple[Swatch, ...]:
+    """What the view of the densities shows."""
+    if not project.between:
+        return tuple(Swatch(end, colour) for end, colour in END_COLOURS.items())
+    index, count = project.keyframe, len(project.painting.keyframes)
+    sides = zip(("previous", "next"), END_COLOURS.values(), project.painting.neighbours(index), strict=True)
+    return (
+        Swatch(f"keyframe {index + 1}", keyframe_colour(index, count)),
+        *(Swatch(side, colour, is_outline=True) for side, colour, other in sides if other is not None),
+    )
+
+
 @lru_cache(maxsize=4)
-def key_to_ends(em: int, ink: str) -> Array:
-    image, draw = _canvas(1.5 * em + _font(em).getlength("terminal"), 3.2 * em, ink)
-    for row, (end, colour) in enumerate(END_COLOURS.items()):
+def key(swatches: tuple[Swatch, ...], em: int, ink: str) -> Array:
+    width = max(_font(em).getlength(swatch.text) for swatch in swatches)
+    image, draw = _canvas(1.5 * em + width, 1.6 * em * len(swatches), ink)
+    for row, (text, colour, is_outline) in enumerate(swatches):
         y = (0.7 + 1.6 * row) * em
-        draw.rectangle((0, y - 0.45 * em, 0.9 * em, y + 0.45 * em), colour)
-        draw.text((1.4 * em, y), end, ink, _font(em), anchor="lm")
+        box = 0, y - 0.45 * em, 0.9 * em, y + 0.45 * em
+        draw.rectangle(box, colour + "38" * is_outline, colour, max(em // 10, 1))
+        draw.text((1.4 * em, y), text, ink, _font(em), anchor="lm")
     return np.asarray(image)
 
 
@@ -75,8 +97,12 @@ def time_text(time: float) -> str:
     return f"t = {time:.2f}"
 
 
-def time_label(time: float, em: int, ink: str) -> Array:
-    font = _font(int(1.3 * em))
-    image, draw = _canvas(font.getlength(time_text(0)), 1.7 * em, ink)
+def time_label(project: Project, em: int, ink: str) -> Array:
+    """In a sequence it also says between which keyframes that is."""
+    font, flow, time = _font(int(1.3 * em)), project.required_flow(), project.time
+    segment = flow.painting.segment_name(flow.index_at(time)) if flow.painting.is_sequence else ""
+    width = font.getlength(time_text(0))
+    image, draw = _canvas(width + (em + _font(em).getlength(segment) if segment else 0), 1.7 * em, ink)
     draw.text((0, 0), time_text(time), ink, font)
+    draw.text((width + em, font.getmetrics()[0]), segment, ink + "b0", _font(em), anchor="ls")
     return np.asarray(image)

@@ -29,11 +29,12 @@ def save_movie(
     """Write .mp4, .webm or .gif; a path with no suffix, or a final slash, becomes numbered PNG frames.
 
     The options are size=(1280, 720), duration=4.0, fps=30, hold=0.5, bounce=False and turn=0.0.
+    A sequence lasts longer by the square root of the number of its segments, and a loop has hold=0.
     """
     suffix = "" if is_folder_of_frames(path) else require_suffix(Path(path), MOVIE_SUFFIXES, "a movie")
-    path, project, chosen = Path(path), as_project(source), MovieOptions(**options)
+    path, project = Path(path), as_project(source)
+    chosen = MovieOptions.of(project.required_flow(), **options)
     chosen.check_for(suffix)
-    project.required_flow()
     with (atomic_file if suffix else atomic_folder)(path) as draft, Offscreen(chosen.size) as view:
         film = _Film(project, chosen, view)
         every = range(len(film.times))
@@ -62,7 +63,7 @@ class _Film:
     def __init__(self, project: Project, options: MovieOptions, view: Offscreen) -> None:
         self._project, self._view, self._turn = replace(project, wants_flow=True), view, options.turn
         self._camera = _with_room_to_turn(project, options)
-        self.times = options.times
+        self.times = options.times(project.required_flow().painting.is_loop)
 
     def frames(self, numbers: Sequence[int], report: Report) -> Iterator[Array]:
         shots = [(self.times[number], self._turn * number / len(self.times)) for number in numbers]

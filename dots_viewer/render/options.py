@@ -5,9 +5,12 @@ import os
 from dataclasses import dataclass
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from core.errors import OutputError, SettingsError
+
+if TYPE_CHECKING:
+    from dots_viewer.model.flow import Flow
 
 MOVIE_SUFFIXES = ".mp4", ".webm", ".gif"
 FIGURE_SUFFIXES = ".png", ".pdf"
@@ -15,7 +18,7 @@ TABLE_SUFFIXES = ".csv", ".npy", ".png", ".pdf", ".svg"
 RESIDUAL_SUFFIXES = ".png", ".svg", ".pdf", ".csv"
 DATA_SUFFIXES = ".npz", ".pvd", ".ply", ".csv", ".gii"
 SMALLEST_SIDE, LARGEST_MOVIE_SIDE, LARGEST_PICTURE_SIDE = 16, 4096, 16384
-MOST_PANELS = 100
+MOST_PANELS, _MOST_USUAL_PANELS = 100, 18
 _FASTEST_GIF = 50
 EMBEDDED_FONTS: Any = {"pdf.fonttype": 42}
 """Publishers refuse Matplotlib's default, Type 3."""
@@ -75,6 +78,15 @@ class FigureOptions:
         if self.size is not None:
             _require_size(self.size, LARGEST_PICTURE_SIDE)
 
+    @classmethod
+    def of(cls, flow: "Flow", **given: Any) -> "FigureOptions":
+        """By default a short sequence shows each keyframe, and the middle of each segment."""
+        panels = 2 * len(flow.segments) + (not flow.painting.is_loop)
+        usual: dict[str, Any] = (
+            {"panels": min(panels, _MOST_USUAL_PANELS)} if flow.painting.is_sequence else {}
+        )
+        return cls(**usual | given)
+
     @property
     def grid(self) -> tuple[int, int]:
         """Rows and columns."""
@@ -111,9 +123,19 @@ class MovieOptions:
                 f"Browsers slow a GIF of {self.fps} frames a second; use {_FASTEST_GIF} or fewer."
             )
 
-    @property
-    def times(self) -> list[float]:
-        """The t of every frame."""
+    @classmethod
+    def of(cls, flow: "Flow", **given: Any) -> "MovieOptions":
+        """By default it lasts as long as in the window, and a loop does not rest."""
+        usual: dict[str, Any] = {
+            "duration": round(cls.duration * flow.stretch, 1),
+            "hold": cls.hold * (not flow.painting.is_loop),
+        }
+        return cls(**usual | given)
+
+    def times(self, is_loop: bool) -> list[float]:
+        """The t of every frame. A loop leaves out t = 1, which its first frame shows."""
         moving, resting = max(round(self.duration * self.fps), 2), round(self.hold * self.fps)
+        if is_loop and not self.bounce:
+            return [0.0] * resting + [frame / moving for frame in range(moving)]
         forth = [frame / (moving - 1) for frame in range(moving)]
         return [0.0] * resting + forth + [1.0] * resting + (forth[::-1] if self.bounce else [])

@@ -1,5 +1,6 @@
 """Draws a project into a VTK renderer."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -21,6 +22,18 @@ _USUAL_SIDE = 680
 _USUAL_TEXT, _SMALLEST_TEXT = 13, 9
 _LEGEND_WIDTH, _SMALLEST_LABELLED = 6.8, (20, 9)
 """In heights of the text. A smaller view has no room for a legend."""
+
+
+def _to_outline(project: Project) -> Sequence[Floats | None]:
+    """The ends of the segment that is playing, or the neighbours of the keyframe on show."""
+    if flow := project.shown_flow:
+        return flow.painting.pairs[flow.index_at(project.time)] if project.look.outlines else (None, None)
+    if not project.between:
+        return None, None
+    painting = project.painting
+    return [
+        None if each is None else painting.keyframes[each] for each in painting.neighbours(project.keyframe)
+    ]
 
 
 class Scene:
@@ -46,6 +59,7 @@ class Scene:
         self._legend, self._time_label = Overlay(renderer), Overlay(renderer)
         self._project: Project | None = None
         self._pending: dict[Marks, Floats | None] = {}
+        self._outlined: dict[Marks, Floats | None] = {}
         self._size = 0, 0
         self.scale: Scale | None = None
         """Of the colours on show; None for the painted densities."""
@@ -60,15 +74,16 @@ class Scene:
 
         if differs("mesh"):
             self._box = UnitBox(project.mesh)
+            self._outlined = dict.fromkeys(self._outlines.values(), np.empty(0))
             self._surface_actor.set_surface(project.mesh, self._box)
             self._mark(self._rim, project.mesh.vertices[shading(project.mesh).rim])
         if is_resized or differs("mesh", "camera", "look"):
             self._aim(project)
         if is_resized or differs("look"):
             self._dress(project)
-        if differs("shown_flow", "look"):
-            self._draw_outlines(project)
-        if is_resized or differs("mesh", "shown_flow", "look", *(["time"] if project.shown_flow else ENDS)):
+        self._draw_outlines(project)
+        content = ["time"] if project.shown_flow else [*ENDS, "between", "keyframe", "is_loop"]
+        if is_resized or differs("mesh", "shown_flow", "look", *content):
             self._draw_frame(project)
             self._draw_legend(project)
         while self._pending:
@@ -128,9 +143,10 @@ class Scene:
             marks.set_pixel(self._pixel)
 
     def _draw_outlines(self, project: Project) -> None:
-        flow = project.shown_flow if project.look.outlines else None
-        for end, marks in self._outlines.items():
-            self._mark(marks, flow_marks.outline(project.mesh, getattr(flow, end)) if flow else None)
+        for marks, density in zip(self._outlines.values(), _to_outline(project), strict=True):
+            if density is not self._outlined.get(marks):
+                self._outlined[marks] = density
+                self._mark(marks, None if density is None else flow_marks.outline(project.mesh, density))
 
     def _draw_frame(self, project: Project) -> None:
         colours, flow, look = colouring(project), project.shown_flow, project.look
@@ -152,7 +168,10 @@ class Scene:
         em, ink = self._em, BACKDROPS[look.background].ink
         if not self._has_room_for_text:
             look = replace(look, colour_bar=False, time_label=False)
-        key = legend.colour_bar(self.scale, em, height, ink) if self.scale else legend.key_to_ends(em, ink)
+        if self.scale:
+            key = legend.colour_bar(self.scale, em, height, ink)
+        else:
+            key = legend.key(legend.density_swatches(project), em, ink)
         self._legend.show(key if look.colour_bar else None, width - key.shape[1] - int(1.3 * em), em)
-        label = legend.time_label(project.time, em, ink) if self.scale and look.time_label else None
+        label = legend.time_label(project, em, ink) if self.scale and look.time_label else None
         self._time_label.show(label, int(1.4 * em), height - 3 * em)

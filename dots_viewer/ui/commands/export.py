@@ -15,7 +15,8 @@ from dots_viewer.ui.dialogs.files import ask_to_save
 
 @command("&Movie…", "Export the animation", "movie", ["Ctrl+E"], enabled=has_flow)
 def movie(context: Context) -> None:
-    _ask(context, MovieDialog(context.window, context.document.project.look, _view_size(context)))
+    project = context.document.project
+    _ask(context, MovieDialog(context.window, project.look, _view_size(context), project.required_flow()))
 
 
 @command("&Picture…", "Export what the view shows", "picture", ["Ctrl+Shift+E"])
@@ -25,7 +26,8 @@ def picture(context: Context) -> None:
 
 @command("&Figure of Several Times…", "Export a strip or grid of times", "figure", enabled=has_flow)
 def figure(context: Context) -> None:
-    _ask(context, FigureDialog(context.window, context.document.project.look))
+    project = context.document.project
+    _ask(context, FigureDialog(context.window, project.look, project.required_flow()))
 
 
 @command("&Data…", "Export density, velocity and potential", "data", enabled=has_flow)
@@ -49,10 +51,17 @@ def _view_size(context: Context) -> tuple[int, int]:
 
 def _ask(context: Context, dialog: ExportDialog) -> None:
     context.document.adjust("playback", playing=False)
-    if dialog.kind in context.last_exports:
-        dialog.restore(*context.last_exports[dialog.kind])
+    # A duration, a hold or a grid that suited one flow does not suit one of other keyframes.
+    flow = context.document.project.flow
+    key = (
+        f"{dialog.kind} {len(flow.segments), flow.painting.is_loop}"
+        if flow and dialog.kind in ("movie", "figure")
+        else dialog.kind
+    )
+    if key in context.last_exports:
+        dialog.restore(*context.last_exports[key])
     if dialog.is_confirmed():
-        suffix, options = context.last_exports[dialog.kind] = dialog.format.value, dialog.options
+        suffix, options = context.last_exports[key] = dialog.format.value, dialog.options
         # The chosen format leads, but the suffix that is typed has the last word.
         formats = {
             each: dialog.formats[each] for each in (suffix, *dialog.formats) if bool(each) == bool(suffix)

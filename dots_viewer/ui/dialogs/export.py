@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QSpinBox, QWidget
 
 from core.errors import SettingsError
+from dots_viewer.model.flow import Flow
 from dots_viewer.model.look import Look
 from dots_viewer.render import options
 from dots_viewer.render.options import FigureOptions, MovieOptions, PictureOptions
@@ -123,12 +124,21 @@ class MovieDialog(ExportDialog):
         "": "Folder of numbered PNG frames",
     }
 
-    def __init__(self, parent: QWidget, look: Look, view: tuple[int, int]) -> None:
+    def __init__(self, parent: QWidget, look: Look, view: tuple[int, int], flow: Flow) -> None:
         super().__init__(parent, look)
+        usual, self._is_loop = MovieOptions.of(flow), flow.painting.is_loop
         self._add_size(MovieOptions.size, (view[0] // 2 * 2, view[1] // 2 * 2), options.LARGEST_MOVIE_SIDE)
-        self._add_number("duration", "Duration", MovieOptions.duration, 0.1, 600, " s", 0.5)
+        self._add_number("duration", "Duration", usual.duration, 0.1, 600, " s", 0.5)
         self._add_number("fps", "Frame rate", MovieOptions.fps, 1, 120, " a second")
-        self._add_number("hold", "Hold at each end", MovieOptions.hold, 0, 60, " s", 0.25)
+        self._add_number(
+            "hold",
+            "Hold at the start" if self._is_loop else "Hold at each end",
+            usual.hold,
+            0,
+            60,
+            " s",
+            0.25,
+        )
         self._add_number("turn", "Turn the camera", 0, -720, 720, "°", 15)
         self._add_switch("bounce", "Back and forth")
         self._add_legends()
@@ -137,7 +147,11 @@ class MovieDialog(ExportDialog):
     def _describe(self) -> str:
         chosen = MovieOptions(**self.options)
         chosen.check_for(self.format.value)
-        return f"{len(chosen.times):,} frames, {len(chosen.times) / chosen.fps:.1f} s in all."
+        frames = len(chosen.times(self._is_loop))
+        seam = " The camera jumps where it repeats, unless it turns fully." * bool(
+            self._is_loop and chosen.turn % 360
+        )
+        return f"{frames:,} frames, {frames / chosen.fps:.1f} s in all.{seam}"
 
 
 class PictureDialog(ExportDialog):
@@ -163,10 +177,11 @@ class FigureDialog(ExportDialog):
     kind = "figure"
     formats: ClassVar = {".png": "PNG", ".pdf": "PDF"}
 
-    def __init__(self, parent: QWidget, look: Look) -> None:
+    def __init__(self, parent: QWidget, look: Look, flow: Flow) -> None:
         super().__init__(parent, look)
-        self._add_number("panels", "Times", FigureOptions.panels, 2, options.MOST_PANELS)
-        self._add_number("columns", "In a row", FigureOptions.panels, 1, options.MOST_PANELS)
+        usual = FigureOptions.of(flow)
+        self._add_number("panels", "Times", usual.panels, 2, options.MOST_PANELS)
+        self._add_number("columns", "In a row", usual.grid[1], 1, options.MOST_PANELS)
         self._add_switch("transparent", "Transparent background")
         self._add_legends()
         self._check()

@@ -58,7 +58,7 @@ class Player(QObject):
     def _tick(self) -> None:
         document, now, playhead = self._document, time.monotonic(), self._playhead
         assert playhead
-        playhead.advance(now - self._ticked_at, document.playback)
+        playhead.advance(now - self._ticked_at, document.playback, document.project.required_flow())
         self._ticked_at = now
         # Where the processor does the drawing, it leaves most of its time to a running solver.
         rest = self._drawing_seconds * (3 if document.solving or document.busy else 1.1)

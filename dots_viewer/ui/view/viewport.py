@@ -22,7 +22,7 @@ class Viewport(QWidget):
         super().__init__()
         self._document = document
         self._picker: Picker | None = None
-        self._draft = document.draft
+        self._draft, self._keyframe = document.draft, document.project.keyframe
         self.canvas = Canvas(self, document)
         self.scene = self.canvas.scene
         self.canvas.setMouseTracking(True)
@@ -37,6 +37,7 @@ class Viewport(QWidget):
         document.follow(self._highlight_pieces, *PAINTING, "flow", "wants_flow")
         document.follow(self.redraw, "mesh", "look", "camera", "flow", "time")
         document.subscribe(self._show_painting, "layers", "wants_flow", "draft")
+        document.subscribe(self._show_keyframe, "brush")
         document.subscribe(self._settle.start, "solving", "playback")
 
     @property
@@ -85,6 +86,12 @@ class Viewport(QWidget):
         if not is_finished or document.project.mesh.piece_count > 1:
             self.redraw()
         self._settle.start()
+
+    def _show_keyframe(self) -> None:
+        project, shown = self._document.project, self._keyframe
+        self._keyframe = project.keyframe
+        if project.between and project.keyframe != shown:
+            self.redraw()
 
     def _rest(self) -> None:
         document = self._document

@@ -95,12 +95,12 @@ def test_a_few_hot_vertices_do_not_wash_out_the_colours(solved):
 
 
 @pytest.mark.parametrize("repeat", Repeat)
-def test_playback_follows_the_clock_however_it_ticks(repeat):
+def test_playback_follows_the_clock_however_it_ticks(solved, repeat):
     playback, coarse, fine, times = Playback(True, repeat, 2.0), Playhead(0), Playhead(0), []
     for _ in range(100):
-        fine.advance(SECONDS / 100, playback)
+        fine.advance(SECONDS / 100, playback, solved.flow)
         times.append(fine.time)
-    coarse.advance(SECONDS, playback)
+    coarse.advance(SECONDS, playback, solved.flow)
     assert coarse.time == pytest.approx(fine.time)
     assert times[24] == pytest.approx(0.5)
     assert np.sign(times[-1] - times[-2]) == {Repeat.ONCE: 0, Repeat.LOOP: 1, Repeat.BOUNCE: -1}[repeat]
