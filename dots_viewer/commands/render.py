@@ -7,6 +7,7 @@ import dots_viewer
 from core.errors import SettingsError
 from core.free_memory import require_address_space
 from dots_viewer.commands.terminal import given, load_solved, progress_bar
+from dots_viewer.render.opengl import start_trial
 from dots_viewer.render.options import (
     MOVIE_SUFFIXES,
     FigureOptions,
@@ -30,6 +31,8 @@ def run(options: Namespace) -> int:
     if kind == "figure" and options.range == "frame":
         raise SettingsError("A figure has one colour bar, and so one range. Leave --range out.")
     require_address_space(_LIBRARY_BYTES, "Drawing")
+    if kind != "residuals":
+        start_trial()
     project = load_solved(options.file)
     project = replace(project, look=replace(project.look, **given(options, asdict(project.look))))
     with progress_bar(f"Drawing {options.output}") as show:

@@ -78,6 +78,21 @@ def test_particles_keep_up_with_the_mass_and_stay_on_the_surface(case):
     assert speed.max() < 3 * surface.edge_lengths.max()
 
 
+@pytest.mark.parametrize("level", [0.6, 1], ids=["slow ground", "a wall"])
+def test_particles_keep_up_among_obstacles(level):
+    sheet = grid(25)
+    x, y, _ = sheet.vertices.T
+    obstacles = level * ((np.abs(x - 0.5) < 0.01) & (y < 0.6) if level == 1 else x > 0.45)
+    ends = gaussian(sheet, (0.2, 0.2), 0.06), gaussian(sheet, (0.8, 0.3), 0.06)
+    solution = solve(sheet, *ends, steps=15, tol=1e-4, obstacles=obstacles)
+    paths = solution.paths(500, EVEN)
+    for sample in 64, 128:
+        density = solution.density_at(EVEN[sample])
+        assert distance_to_density(sheet.vertices, sheet.triangles, density, paths[sample]) < 0.03
+    if level == 1:
+        assert paths[np.abs(paths[..., 0] - 0.5) < 0.04][:, 1].min() > 0.58
+
+
 @pytest.fixture(scope="module")
 def shift():
     return solve(*two_blobs(21), steps=7)
