@@ -47,9 +47,9 @@ class EarlierSegments:
 
 
 def _answers(segment: Solution, settings: Settings) -> bool:
-    """Limits do not matter to a solve that converged, nor does a tol that it meets."""
+    """Limits do not matter to a solve that converged, nor does a looser tol."""
     as_asked = replace(segment.settings, tol=settings.tol).without_limits() == settings.without_limits()
-    return as_asked and segment.residual <= settings.tol
+    return as_asked and segment.settings.tol <= settings.tol
 
 
 def _key(initial: Floats, terminal: Floats) -> tuple[str, str]:

@@ -10,14 +10,13 @@ from matplotlib import colormaps, rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import get_font_names
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from core.io.atomic import atomic_file
 from core.series.distances.table import DistanceTable
 from dots_viewer.render.options import EMBEDDED_FONTS
 
-MISSING_COLOUR, UNCERTAIN_COLOUR = "#d9d9d9", "#ff4d4d"
+_MISSING_COLOUR = "#d9d9d9"
 _MOST_LABELS, _MOST_WITH_NUMBERS, _LONGEST_LABEL = 60, 12, 40
 _DPI = 200
 _FALLBACK_FONTS = (
@@ -35,7 +34,7 @@ def save_heat_map(table: DistanceTable, labels: Sequence[str], path: Path) -> No
     # A PNG has at least a pixel for each cell.
     figure = Figure((side, side), max(_DPI, math.ceil(table.count / side)))
     plot, values = figure.add_axes((0, 0, 1, 1)), table.distances
-    colours = colormaps["viridis"].with_extremes(bad=MISSING_COLOUR)
+    colours = colormaps["viridis"].with_extremes(bad=_MISSING_COLOUR)
     top = float(np.nanmax(values)) or 1.0
     image = plot.imshow(values, colours, vmin=0, vmax=top, interpolation="none")
     bar = figure.colorbar(image, figure.add_axes((1 + 0.15 / side, 0, 0.16 / side, 1)))
@@ -47,7 +46,9 @@ def save_heat_map(table: DistanceTable, labels: Sequence[str], path: Path) -> No
     _label(plot, labels)
     if table.count <= _MOST_WITH_NUMBERS:
         _write_numbers(plot, table, top)
-    _mark_flaws(plot, table, cell_points=72 * side / table.count)
+    if missing := np.isnan(values).sum() // 2:
+        key = Patch(color=_MISSING_COLOUR, label=f"no result ({missing:,} of {len(table.pairs):,} pairs)")
+        plot.legend(handles=[key], loc=(0, 1.005), frameon=False, fontsize=8)
     with atomic_file(path) as draft, rc_context(EMBEDDED_FONTS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(draft, bbox_inches="tight", pad_inches=0.15)
@@ -80,29 +81,3 @@ def _write_numbers(plot: Axes, table: DistanceTable, top: float) -> None:
         text = "×" if math.isnan(value) else f"{value:#.3g}".rstrip(".") if value else "0"
         size = 8 if len(text) < 7 else 6.5
         plot.text(column, row, text, ha="center", va="center", size=size, c="white" if is_dark else "black")
-
-
-def _mark_flaws(plot: Axes, table: DistanceTable, cell_points: float) -> None:
-    keys: list[Patch | Line2D] = []
-    uncertain = [pair for pair, outcome in table.flawed.items() if outcome.is_converged]
-    if missing := len(table.flawed) - len(uncertain):
-        keys.append(
-            Patch(color=MISSING_COLOUR, label=f"no result ({missing:,} of {len(table.pairs):,} pairs)")
-        )
-    if uncertain:
-        rows, columns = np.array([*uncertain, *((j, i) for i, j in uncertain)]).T
-        size = np.clip(cell_points / 5, 1, 6) ** 2
-        plot.scatter(columns + 0.32, rows - 0.32, s=size, c=UNCERTAIN_COLOUR, linewidths=0)
-        label = f"uncertain ({len(uncertain):,})"
-        keys.append(Line2D([], [], marker="o", markersize=5, linestyle="", c=UNCERTAIN_COLOUR, label=label))
-    if keys:
-        plot.legend(
-            handles=keys,
-            loc="lower left",
-            bbox_to_anchor=(0, 1),
-            ncols=2,
-            frameon=False,
-            fontsize=8,
-            borderaxespad=0.2,
-            columnspacing=1,
-        )

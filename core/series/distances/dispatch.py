@@ -69,11 +69,8 @@ class Dispatcher:
                     yield self._running[future].pair, outcome
                 del self._running[future]
         except _ExecutorLost as error:
-            yield from self._remains(
-                Outcome(
-                    FAILED, note=f"The workers cannot be used: {error}. Restore them, and run this again."
-                )
-            )
+            note = f"The workers cannot be used: {error}. Restore them, and run this again."
+            yield from self._remains(Outcome(FAILED, note=note))
         finally:
             for future in self._running:
                 future.cancel()

@@ -15,6 +15,7 @@ from core.transport.settings import Settings
 from core.transport.solution import Status
 
 _HEADER = b'{"format": "dots-viewer distances journal", "version": 1}\n'
+_ENDED_BY_ITSELF = Status.CONVERGED, Status.UNCERTAIN
 
 
 class Journal:
@@ -43,10 +44,10 @@ class Journal:
             return None
         if known.status == Status.ITERATION_LIMIT:
             return known if known.iterations == settings.max_iterations else None
-        return known if known.is_converged and known.iterations <= settings.max_iterations else None
+        return known if known.iterations <= settings.max_iterations else None
 
     def record(self, pair: Pair, outcome: Outcome) -> None:
-        if outcome.status in (Status.CONVERGED, Status.ITERATION_LIMIT):
+        if outcome.status in (*_ENDED_BY_ITSELF, Status.ITERATION_LIMIT):
             entry = {"study": self._study, "ends": self._ends(pair), **outcome._asdict()}
             with self._errors_named(), self._path.open("ab") as file:
                 file.write(json.dumps(entry).encode() + b"\n")
@@ -61,11 +62,12 @@ class Journal:
             study, ends = entry["study"], frozenset(entry["ends"])
         except (KeyError, TypeError, ValueError, OverflowError):
             return  # A damaged line costs one solve.
-        if study == self._study and (outcome.is_converged or not self._is_converged(ends)):
+        is_best_cut = outcome.status == Status.ITERATION_LIMIT and not self._has_ended(ends)
+        if study == self._study and (outcome.status in _ENDED_BY_ITSELF or is_best_cut):
             self._known[ends] = outcome
 
-    def _is_converged(self, ends: frozenset[str]) -> bool:
-        return ends in self._known and self._known[ends].is_converged
+    def _has_ended(self, ends: frozenset[str]) -> bool:
+        return ends in self._known and self._known[ends].status in _ENDED_BY_ITSELF
 
     @contextmanager
     def _errors_named(self) -> Iterator[None]:

@@ -1,6 +1,7 @@
 import os
 import threading
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -165,6 +166,18 @@ def test_the_journal_gives_back_only_the_same_problems(tmp_path, change, reused)
     again = table_of(**options, journal=tmp_path / "journal")
     assert again.reused == reused
     assert again.distances == pytest.approx(table_of(**options).distances, rel=1e-4, nan_ok=True)
+
+
+def test_an_uncertain_distance_is_marked_and_not_solved_again(tmp_path, monkeypatch):
+    solve = dots.Solver.solve
+    monkeypatch.setattr(
+        dots.Solver,
+        "solve",
+        lambda *ends, **options: replace(solve(*ends, **options), status=dots.Status.UNCERTAIN),
+    )
+    first, second = (table_of(BLOBS[:2], journal=tmp_path / "j") for _ in range(2))
+    assert np.isnan(first.distances[0, 1]) and "duality gap" in first.flawed[0, 1].flaw
+    assert (second.reused, second.pairs) == (1, first.pairs)
 
 
 def test_a_higher_limit_solves_again_what_the_lower_one_cut(tmp_path):

@@ -169,6 +169,13 @@ def test_obstacles_and_focus_reach_each_segment(focus):
     )
 
 
+def test_compact_segments_know_slow_ground():
+    free, slow = (flow_through([A, B, C], obstacles=np.full(225, level), compact=True) for level in (0, 0.5))
+    assert slow.distance == pytest.approx(2 * free.distance, rel=0.01)
+    assert mean(slow, 0.25, slow.velocity_at(0.25)) == pytest.approx([0.8, 0, 0], abs=0.05)
+    assert np.diff(slow.paths(100, [0, 1]).mean(axis=1), axis=0)[0] == pytest.approx([0.4, 0.4, 0], abs=0.03)
+
+
 def test_limits_hold_for_each_segment():
     cut = flow_through([A, B, C], max_iterations=5, compact=True)
     assert (cut.status, cut.iterations) == ("iteration_limit", 10)
