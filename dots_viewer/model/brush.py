@@ -8,7 +8,8 @@ import numpy as np
 from core.arrays import Floats
 from core.geometry.geodesic import Patch, SurfacePoint, geodesics
 from core.geometry.surface import Surface
-from dots_viewer.model.painting import INITIAL, Layer
+from core.transport.obstacles import WALL
+from dots_viewer.model.painting import INITIAL, OBSTACLES, Layer
 
 RADIUS_RANGE = 0.005, 0.5
 _GAUSSIAN_REACH = 1.75
@@ -36,6 +37,11 @@ class Brush:
     """The share of the radius that gets the full strength."""
     mirror: int | None = None
     """The axis across whose middle every dab is repeated."""
+
+    @property
+    def is_for_walls(self) -> bool:
+        """Then a stroke has a sharp edge, and leaves no slow ground beside a wall or in a door."""
+        return self.layer == OBSTACLES and self.strength >= WALL and self.tool != Tool.SMOOTH
 
 
 class Stroke:
@@ -65,9 +71,12 @@ class Stroke:
         self._apply(Patch(members, np.zeros(len(members))), np.ones(len(members)))
 
     def _apply(self, patch: Patch, falloff: Floats) -> None:
+        strength = self.brush.strength
+        if self.brush.is_for_walls:
+            strength, falloff = 1.0, falloff.round()
         if not falloff.any():  # The brush fits between the vertices.
             falloff[patch.distances.argmin()] = 1
-        vertices, amount = patch.vertices[falloff > 0], self.brush.strength * falloff[falloff > 0]
+        vertices, amount = patch.vertices[falloff > 0], strength * falloff[falloff > 0]
         if self.brush.tool == Tool.SMOOTH:
             neighbours = self._surface.adjacency[vertices]
             for _ in range(3):

@@ -32,6 +32,8 @@ class Draft(NamedTuple):
 
     layer: Layer
     values: Floats
+    obstacles: Floats | None = None
+    """Those that come with it, as when the missing values of a file become walls."""
 
 
 class Changes(TypedDict, total=False):
@@ -133,7 +135,10 @@ class Document:
             return self.project
         # A new view of the array, since the scene notices a change by identity.
         painting = self.painting.with_layer(self.draft.layer, self.draft.values.view())
-        return _showing(replace(self.project.with_painting(painting), wants_flow=False), self.draft.layer)
+        if self.draft.obstacles is not None:
+            painting = replace(painting, obstacles=self.draft.obstacles)
+        project = replace(self.project.with_painting(painting), wants_flow=self._stays_on_flow(painting))
+        return _showing(project, self.draft.layer)
 
     def edit(self, name: str, painting: Painting) -> None:
         """One step of the history, unless it changes nothing."""
@@ -172,6 +177,12 @@ class Document:
             )
         return (project.settings, project.look, project.flow) != (saved.settings, saved.look, saved.flow)
 
+    def _stays_on_flow(self, painting: Painting) -> bool:
+        """With Live on, obstacles are drawn across the moving flow."""
+        now = self.painting
+        is_only_ground = replace(painting, obstacles=now.obstacles).is_untouched(now)
+        return self.live and self.project.wants_flow and is_only_ground
+
     def _show(self, painting: Painting, flow: Flow | None) -> None:
         """`flow` is the result to go with the painting, if that lies on another mesh."""
         topics: list[Topic] = ["layers", "history", "draft", "wants_flow"]
@@ -183,7 +194,7 @@ class Document:
         if max(len(before.keyframes), len(painting.keyframes)) > len(ENDS):  # Two are both in sight.
             shown = keyframes.to_show(before, painting, shown)
         self.project = replace(
-            self.project.with_painting(painting), flow=flow, wants_flow=False, keyframe=shown
+            self.project.with_painting(painting), flow=flow, wants_flow=self._stays_on_flow(painting), keyframe=shown
         )
         self.draft = None
         if self.brush.layer in before.densities and self.brush.layer != self._layer_on_show:

@@ -8,9 +8,13 @@ from core.arrays import Array, Floats
 from core.errors import DensityError
 from core.geometry.mesh import FileFaces, FileOrder, Mesh
 from core.geometry.remesh.remeshed import Remeshed
+from core.geometry.surface import Surface
 from core.transport.balance import is_unbalanced, piece_masses
-from core.transport.obstacles import is_wall
-from dots_viewer.model.painting import OBSTACLES, Layer, Painting, of_peak_one
+from dots_viewer.model.carried_obstacles import carried_obstacles
+from dots_viewer.model.ground import open_ground
+from dots_viewer.model.painting import Painting, of_peak_one
+
+WAYS_CHANGED = "A door has closed or a wall has opened. Check the obstacles, or undo and keep more vertices."
 
 
 def swapped(painting: Painting) -> Painting:
@@ -22,26 +26,33 @@ def inverted(values: Floats) -> Floats:
 
 
 def unbalanced_vertices(painting: Painting, tol: float) -> Array:
-    """A mask of the pieces whose mass differs between keyframes, once all are painted."""
-    mesh = painting.mesh
-    if mesh.piece_count == 1 or painting.empty_densities:
-        return np.zeros(len(mesh.vertices), bool)
+    """A mask of the pieces between the walls whose mass differs between keyframes, once all are painted."""
+    ground = _ground(painting)
+    if ground.piece_count == 1 or not _has_mass_throughout(painting):
+        return np.zeros(len(ground.vertices), bool)
     masses = _masses(painting)
-    return is_unbalanced(np.array([masses.min(axis=0), masses.max(axis=0)]), tol)[mesh.pieces]
+    return is_unbalanced(np.array([masses.min(axis=0), masses.max(axis=0)]), tol)[ground.pieces]
+
+
+def is_walled_off(painting: Painting, tol: float) -> bool:
+    """Whether walls are why pieces are out of balance."""
+    if painting.obstacles is None or not unbalanced_vertices(painting, tol).any():
+        return False
+    return not unbalanced_vertices(replace(painting, obstacles=None), tol).any()
 
 
 def can_balance(painting: Painting) -> bool:
-    return bool((_masses(painting) > 0).all(axis=0).any())
+    return _has_mass_throughout(painting) and bool((_masses(painting) > 0).all(axis=0).any())
 
 
 def balanced(painting: Painting) -> Painting:
     """Give each piece the mean of its masses. A piece that some keyframe leaves empty is cleared."""
     if not can_balance(painting):
         raise DensityError("No piece is painted at both ends; paint a start and an end on the same piece.")
-    mesh, masses = painting.mesh, _masses(painting)
+    pieces, masses = _ground(painting).pieces, _masses(painting)
     factors = masses.mean(axis=0) * (masses > 0).all(axis=0) / np.where(masses > 0, masses, 1)
     keyframes = (
-        of_peak_one(density * factor[mesh.pieces])
+        of_peak_one(density * factor[pieces])
         for density, factor in zip(painting.keyframes, factors, strict=True)
     )
     return replace(painting, keyframes=tuple(keyframes))
@@ -70,24 +81,30 @@ def largest_piece(painting: Painting) -> Painting:
 
 
 def carried_over(painting: Painting, remeshed: Remeshed) -> Painting:
-    old, new = painting.mesh, remeshed.surface
-    note = f"Remeshed from {len(old.vertices):,} to {len(new.vertices):,} vertices, which are numbered anew."
+    """The new mesh's report says what was done, and ends in `WAYS_CHANGED` if they did."""
+    old, new, obstacles = painting.mesh, remeshed.surface, painting.obstacles
+    report = [
+        f"Remeshed from {len(old.vertices):,} to {len(new.vertices):,} vertices, which are numbered anew."
+    ]
+    if obstacles is not None:
+        obstacles, has_same_ways = carried_obstacles(obstacles, remeshed)
+        report += [] if has_same_ways else [WAYS_CHANGED]
+    densities = (remeshed.carry(values) for values in painting.keyframes)
+    return replace(
+        painting,
+        mesh=Mesh(new.vertices, new.triangles, old.name, tuple(report)),
+        keyframes=tuple(density / max(density.max(), 1) for density in densities),
+        obstacles=obstacles,
+    )
 
-    def carry(layer: Layer, values: Floats) -> Floats:
-        if layer == OBSTACLES:
-            return _carried_obstacles(values, remeshed)
-        density = remeshed.carry(values)
-        return density / max(density.max(), 1)
 
-    return painting.moved_to(Mesh(new.vertices, new.triangles, old.name, (note,)), carry)
+def _ground(painting: Painting) -> Surface:
+    return open_ground(painting.mesh, painting.obstacles)
 
 
-def _carried_obstacles(obstacles: Floats, remeshed: Remeshed) -> Floats:
-    """A local mean would thin a wall to slow ground, so whatever overlaps a wall becomes one."""
-    overlap = remeshed.overlap
-    mean = overlap @ obstacles / np.maximum(overlap.sum(axis=1), np.finfo(float).tiny)
-    return np.where(overlap @ is_wall(obstacles) > 0, 1.0, mean)
+def _has_mass_throughout(painting: Painting) -> bool:
+    return all(density @ _ground(painting).vertex_areas > 0 for density in painting.keyframes)
 
 
 def _masses(painting: Painting) -> Floats:
-    return np.array([piece_masses(painting.mesh, density) for density in painting.keyframes])
+    return np.array([piece_masses(_ground(painting), density) for density in painting.keyframes])

@@ -13,6 +13,7 @@ from core.geometry.visibility import visible
 from dots_viewer.model.camera import Camera
 
 _LONGEST_SIDE = 512
+_SOLID_INK = 0.9
 
 
 def read_ink(path: Path) -> Floats:
@@ -60,7 +61,7 @@ class Stamp:
     def press(self, ink: Floats, size: float, right: float, up: float) -> Floats:
         """The ink at each vertex. Size 1 just fits what is seen; an offset of 1 reaches its edge."""
         rows, columns = ink.shape
-        pixel = size * min(self._extent / [columns, rows])
+        pixel = self._pixel(ink, size)
         # Blur what is finer than the mesh, which would otherwise come out ragged.
         blur = min(0.35 * self._spacing / pixel, max(rows, columns) / 20)
         margin = int(4 * blur) + 1
@@ -71,3 +72,15 @@ class Stamp:
             soft, [(len(soft) - 1) / 2 - y, (soft.shape[1] - 1) / 2 + x], order=1
         )
         return np.where(pressed > 0.02, np.minimum(pressed, 1), 0)
+
+    def press_obstacles(self, ink: Floats, size: float, right: float, up: float) -> Floats:
+        """Solid ink becomes walls, widened where they would slip between the vertices; grey, slow ground."""
+        filters, solid = scipy.ndimage, ink >= _SOLID_INK
+        width = int(min(self._spacing / self._pixel(ink, size), max(ink.shape))) | 1
+        thin = solid & ~filters.maximum_filter(filters.minimum_filter(solid, width, mode="constant"), width)
+        walls = self.press(1.0 * (solid | filters.maximum_filter(thin, width + 2)), size, right, up) >= 0.5
+        grey = ink * ~filters.maximum_filter(solid, 5)  # Not the soft edges of what is solid.
+        return np.where(walls, 1.0, self.press(grey, size, right, up))
+
+    def _pixel(self, ink: Floats, size: float) -> float:
+        return float(size * min(self._extent / ink.shape[::-1]))

@@ -34,7 +34,7 @@ class UnitBox:
         return (points - self.origin) / self.size
 
 
-def _image(pixels: Array) -> Any:
+def image_of(pixels: Array) -> Any:
     """Rows from the bottom up."""
     image = vtkImageData()
     image.SetDimensions(pixels.shape[1], pixels.shape[0], 1)
@@ -42,14 +42,14 @@ def _image(pixels: Array) -> Any:
     return image
 
 
-def _point_set(points: Floats) -> Any:
+def point_set(points: Floats) -> Any:
     data, holder = vtkPolyData(), vtkPoints()
     holder.SetData(numpy_to_vtk(points.astype(np.float32), deep=True))
     data.SetPoints(holder)
     return data
 
 
-def _cells(rows: Ints) -> Any:
+def cells_of(rows: Ints) -> Any:
     cells, offsets = vtkCellArray(), np.arange(0, rows.size + 1, rows.shape[1])
     cells.SetData(
         *(numpy_to_vtkIdTypeArray(ids.astype(np.int64), deep=True) for ids in (offsets, rows.ravel()))
@@ -65,22 +65,28 @@ def _actor(renderer: Any) -> Any:
     return actor
 
 
+def lit_actor(renderer: Any) -> Any:
+    actor = _actor(renderer)
+    actor.GetMapper().ScalarVisibilityOff()
+    light(actor)
+    finish = actor.GetProperty()
+    finish.SetInterpolationToPhong()
+    finish.SetAmbient(0.38)
+    finish.SetDiffuse(0.68)
+    finish.SetSpecular(0.08)
+    return actor
+
+
 class SurfaceActor:
     """The surface. Its colours come from a texture, so values are interpolated before they are mapped."""
 
     def __init__(self, renderer: Any) -> None:
-        self._actor, self._texture = _actor(renderer), vtkTexture()
+        self._actor, self._texture = lit_actor(renderer), vtkTexture()
         self._palette: Array | None = None
         self._texture.InterpolateOn()
         self._texture.SetWrap(vtkTexture.ClampToEdge)
         self._actor.SetTexture(self._texture)
-        self._actor.GetMapper().ScalarVisibilityOff()
-        light(self._actor)
         finish = self._actor.GetProperty()
-        finish.SetInterpolationToPhong()
-        finish.SetAmbient(0.38)
-        finish.SetDiffuse(0.68)
-        finish.SetSpecular(0.08)
         finish.SetEdgeColor(0.42, 0.44, 0.48)
         finish.SetEdgeOpacity(0.55)
         # A darker inside tells a hole from the wall that is seen through it.
@@ -90,8 +96,8 @@ class SurfaceActor:
     def set_surface(self, surface: Surface, box: UnitBox) -> None:
         cut, self._sources, _ = shading(surface)
         self._points, self._triangles = box.place(cut.vertices), cut.triangles
-        self._mesh = _point_set(self._points)
-        self._mesh.SetPolys(_cells(self._triangles))
+        self._mesh = point_set(self._points)
+        self._mesh.SetPolys(cells_of(self._triangles))
         self._mesh.GetPointData().SetNormals(numpy_to_vtk(cut.vertex_normals.astype(np.float32), deep=True))
         self._places = np.zeros((len(self._sources), 2), np.float32)
         self._mesh.GetPointData().SetTCoords(numpy_to_vtk(self._places))
@@ -101,12 +107,12 @@ class SurfaceActor:
         """Then what is hidden is not shaded. `back` points to the camera."""
         nearness = (self._points @ back)[self._triangles[:, 0]]
         layers = (nearness.max() - nearness) * (63 / (np.ptp(nearness) or 1))
-        self._mesh.SetPolys(_cells(self._triangles[np.argsort(layers.astype(np.uint8), kind="stable")]))
+        self._mesh.SetPolys(cells_of(self._triangles[np.argsort(layers.astype(np.uint8), kind="stable")]))
 
     def set_colours(self, colouring: Colouring) -> None:
         if colouring.palette is not self._palette:
             self._palette = colouring.palette
-            self._texture.SetInputData(_image(colouring.palette))
+            self._texture.SetInputData(image_of(colouring.palette))
         texels = np.array(colouring.palette.shape[1::-1])
         self._places[:] = ((colouring.places * (texels - 1) + 0.5) / texels)[self._sources]
         self._mesh.GetPointData().GetTCoords().Modified()
@@ -146,8 +152,8 @@ class Marks:
         if strands is None or not len(strands):
             return
         count, length, _ = strands.shape
-        cells = _cells(np.arange(count * length).reshape(count, length))
-        marks = _point_set(strands.reshape(-1, 3))
+        cells = cells_of(np.arange(count * length).reshape(count, length))
+        marks = point_set(strands.reshape(-1, 3))
         (marks.SetLines if length > 1 else marks.SetVerts)(cells)
         colours = np.empty((count, length, 4), np.uint8)
         colours[..., :3], colours[..., 3] = 255 * to_rgb(self.colour), 255 * self._opacity * fade
@@ -172,4 +178,4 @@ class Overlay:
         self._actor.SetPosition(left, bottom)
         if pixels is not None and pixels is not self._pixels:
             self._pixels = pixels
-            self._mapper.SetInputData(_image(pixels[::-1]))
+            self._mapper.SetInputData(image_of(pixels[::-1]))

@@ -12,6 +12,7 @@ from dots_viewer.model.project import Project
 from dots_viewer.render.colour_maps import colours_along, to_rgb
 
 END_COLOURS = {"initial": "#1f78e0", "terminal": "#f2701d"}
+GROUND_COLOURS = {"wall": "#667085", "slow": "#2f8f6b"}
 _BOTH_ENDS = "#7a36b5"
 _NEIGHBOUR_TINT = 0.22
 _EMPTY = to_rgb("#ecebe8")

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from core.arrays import Array
+from core.arrays import Array, Floats
+from core.transport.obstacles import is_wall
 from dots_viewer.model.project import Project
-from dots_viewer.render.colours import END_COLOURS, Scale, keyframe_colour
+from dots_viewer.render.colours import END_COLOURS, GROUND_COLOURS, Scale, keyframe_colour
 
 TITLES = {"density": "density", "potential": "potential φ"}
 
@@ -67,6 +68,7 @@ class Swatch(NamedTuple):
     text: str
     colour: str
     is_outline: bool = False
+    is_hatched: bool = False
 
 
 def density_swatches(project: Project) -> tuple[Swatch, ...]:
@@ -85,12 +87,24 @@ def density_swatches(project: Project) -> tuple[Swatch, ...]:
 def key(swatches: tuple[Swatch, ...], em: int, ink: str) -> Array:
     width = max(_font(em).getlength(swatch.text) for swatch in swatches)
     image, draw = _canvas(1.5 * em + width, 1.6 * em * len(swatches), ink)
-    for row, (text, colour, is_outline) in enumerate(swatches):
+    for row, (text, colour, is_outline, is_hatched) in enumerate(swatches):
         y = (0.7 + 1.6 * row) * em
         box = 0, y - 0.45 * em, 0.9 * em, y + 0.45 * em
         draw.rectangle(box, colour + "38" * is_outline, colour, max(em // 10, 1))
+        if is_hatched:
+            side = round(0.9 * em)
+            gaps = np.add(*np.indices((side, side))) / side % 0.5 > 0.22
+            image.paste("#d5e2db", (0, round(box[1])), Image.fromarray(gaps))
         draw.text((1.4 * em, y), text, ink, _font(em), anchor="lm")
     return np.asarray(image)
+
+
+def ground_swatches(obstacles: Floats | None) -> tuple[Swatch, ...]:
+    if obstacles is None:
+        return ()
+    walls = is_wall(obstacles)
+    kinds = ["wall"] * bool(walls.any()) + ["slow"] * bool(obstacles[~walls].any())
+    return tuple(Swatch(kind, GROUND_COLOURS[kind], is_hatched=kind == "slow") for kind in kinds)
 
 
 def time_text(time: float) -> str:

@@ -15,6 +15,7 @@ from dots_viewer.render import flow_marks, legend
 from dots_viewer.render.actors import Marks, Overlay, SurfaceActor, UnitBox
 from dots_viewer.render.colour_maps import to_rgb
 from dots_viewer.render.colours import BACKDROPS, END_COLOURS, Scale, colouring
+from dots_viewer.render.ground import GroundActor
 
 _INK = "#14161c"
 _USUAL_SIDE = 680
@@ -45,6 +46,7 @@ class Scene:
         self._smallest_text = _SMALLEST_TEXT * oversampling
         renderer.CreateLight()  # The surface brings its own lamps, but VTK shades nothing in the dark.
         self._surface_actor = SurfaceActor(renderer)
+        self._ground = GroundActor(renderer)
         self._rim = Marks(renderer, "#7d828b", 1.2)
         self._outlines = {end: Marks(renderer, END_COLOURS[end], 1.4, 0.6) for end in ENDS}
         self._contours = Marks(renderer, _INK, 1.0, 0.45)
@@ -57,6 +59,7 @@ class Scene:
         motion = self._contours, self._trails, self._particles, self._halos, self._arrows
         self._all_marks = self._rim, *self._outlines.values(), *motion, self._highlight, self._cursor
         self._legend, self._time_label = Overlay(renderer), Overlay(renderer)
+        self._ground_key = Overlay(renderer)
         self._project: Project | None = None
         self._pending: dict[Marks, Floats | None] = {}
         self._outlined: dict[Marks, Floats | None] = {}
@@ -86,6 +89,7 @@ class Scene:
         if is_resized or differs("mesh", "shown_flow", "look", *content):
             self._draw_frame(project)
             self._draw_legend(project)
+        self._draw_ground(project)
         while self._pending:
             self._mark(*self._pending.popitem())
 
@@ -127,7 +131,7 @@ class Scene:
         lens.SetFocalPoint(self._box.place(np.array(camera.focus)))
         lens.SetViewUp(camera.axes[1])
         lens.SetViewAngle(VIEW_ANGLE)
-        for marks in self._all_marks:
+        for marks in self._ground, *self._all_marks:
             marks.set_eye(position)
         # All of the surface lies within √3 of the box's origin.
         depth = float(position @ camera.axes[2])
@@ -139,8 +143,17 @@ class Scene:
         self._renderer.SetBackground2(to_rgb(backdrop.top))
         self._renderer.SetGradientBackground(backdrop.top != backdrop.bottom)
         self._surface_actor.set_edges(project.look.edges, max(0.6 * self._pixel, 0.6))
-        for marks in self._all_marks:
+        for marks in self._ground, *self._all_marks:
             marks.set_pixel(self._pixel)
+
+    def _draw_ground(self, project: Project) -> None:
+        """An export shows the walls that its flow went round; the window, those that are being painted."""
+        flow, look = project.shown_flow, project.look
+        obstacles = (flow.painting if flow and self._is_export else project).obstacles
+        self._ground.show(project.mesh, obstacles, self._box)
+        kinds = legend.ground_swatches(obstacles) if look.colour_bar and self._has_room_for_text else ()
+        key = legend.key(kinds, self._em, BACKDROPS[look.background].ink) if kinds else None
+        self._ground_key.show(key, int(1.4 * self._em), self._em)
 
     def _draw_outlines(self, project: Project) -> None:
         for marks, density in zip(self._outlines.values(), _to_outline(project), strict=True):

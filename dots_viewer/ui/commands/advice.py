@@ -1,19 +1,23 @@
 """What to tell the user, and which commands to offer with it."""
 
-from core.errors import ProblemTooLargeError, UnbalancedPiecesError
+from core.errors import ProblemTooLargeError, UnbalancedPiecesError, WalledOffError
 from core.free_memory import describe_bytes
 from core.geometry.remesh.advice import is_too_coarse
 from core.transport.solution import Status
 from dots_viewer.model.brush import Tool
 from dots_viewer.model.document import Document
-from dots_viewer.model.edits import unbalanced_vertices
-from dots_viewer.model.painting import where_the_mass
+from dots_viewer.model.edits import is_walled_off, unbalanced_vertices
+from dots_viewer.model.ground import describe_mass_under_walls
+from dots_viewer.model.painting import OBSTACLES, where_the_mass
 from dots_viewer.model.project import Project
-from dots_viewer.ui.commands import mesh, solve
+from dots_viewer.ui.commands import edit, mesh, solve
 from dots_viewer.ui.common.notices import Notice
 
 _MANY_VERTICES = 30_000
 _FOR_UNBALANCED_PIECES = mesh.balance, mesh.keep_largest
+_WALLED_OFF = Notice(
+    "Walls part the start from the end: the pink areas cannot trade mass. Erase a door.", True, (edit.undo,)
+)
 _NOT_CONVERGED = {
     Status.STOPPED: "Stopped before it converged. Solve goes on from here.",
     Status.ITERATION_LIMIT: "Not converged within the iteration limit. Solve goes on; a little θ helps.",
@@ -24,9 +28,19 @@ _NOT_CONVERGED = {
 
 
 def next_step(document: Document) -> Notice:
+    notice = _next_step(document)
+    if notice.is_warning or not (left_out := describe_mass_under_walls(document.painting)):
+        return notice
+    return notice._replace(text=f"{left_out} {notice.text}")
+
+
+def _next_step(document: Document) -> Notice:
     project = document.project
     if document.busy:
         return Notice("Painting and solving wait for the task at the bottom right.")
+    is_on_ground = document.brush.layer == OBSTACLES and not project.shown_flow
+    if is_on_ground and project.obstacles is None:
+        return Notice("Drag to draw a wall. With less strength you paint slow ground, which mass can cross.")
     if empty := document.painting.empty_densities:
         layer = empty[0]
         opening = (
@@ -35,6 +49,8 @@ def next_step(document: Document) -> Notice:
             else f"Choose {layer.replace('-', ' ').capitalize()}, and paint"
         )
         return Notice(f"{opening} {where_the_mass(layer)}: drag on the surface, or click.")
+    if is_walled_off(document.painting, project.settings.tol):
+        return _WALLED_OFF
     if unbalanced_vertices(document.painting, project.settings.tol).any():
         return Notice("The pink pieces hold unequal mass at the two ends.", True, _FOR_UNBALANCED_PIECES)
     if project.is_out_of_date and not (document.live and document.solving):
@@ -76,6 +92,8 @@ def advice_on_mesh(project: Project) -> Notice | None:
 
 def advice_on_failure(error: Exception) -> Notice:
     """For a solve that could not be done."""
+    if isinstance(error, WalledOffError):
+        return _WALLED_OFF._replace(details=str(error))
     if isinstance(error, UnbalancedPiecesError):
         brief = "Mass cannot cross between pieces, and the pink ones are out of balance."
         return Notice(brief, True, _FOR_UNBALANCED_PIECES, str(error))

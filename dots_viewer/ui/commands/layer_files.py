@@ -6,7 +6,7 @@ from core.io.readers.density_file import DensityFile
 from core.io.readers.registry import DENSITY_READ_SUFFIXES
 from core.io.writers.density_file import DENSITY_WRITE_SUFFIXES, write_density
 from core.reporting import Report
-from dots_viewer.model.painting import describe, of_peak_one
+from dots_viewer.model.painting import OBSTACLES, describe
 from dots_viewer.ui.commands.command import command
 from dots_viewer.ui.commands.context import Context
 from dots_viewer.ui.common.widgets import layer_title
@@ -14,7 +14,7 @@ from dots_viewer.ui.dialogs.density_file import LoadDensityDialog, SaveDensityDi
 from dots_viewer.ui.dialogs.files import ask_to_open, ask_to_save
 
 
-@command("Loa&d from a File…", "Read this density from a file", "open")
+@command("Loa&d from a File…", "Read a density, or obstacles, from a file", "open")
 def load(context: Context) -> None:
     title = layer_title("Load", context.document.brush.layer)
     if path := ask_to_open(context.window, title, "Densities", DENSITY_READ_SUFFIXES):
@@ -33,20 +33,20 @@ def load_from(context: Context, path: Path) -> None:
 
     def ask(file: DensityFile) -> None:
         dialog = LoadDensityDialog(context.window, document, path, file)
-        if not (dialog.is_confirmed() and dialog.chosen):
+        if not (dialog.is_confirmed() and dialog.painting):
             document.set(draft=None)
             return
         layer = dialog.layer.value
-        document.paint("Load Density", layer, of_peak_one(dialog.chosen.density))
+        document.edit("Load Obstacles" if layer == OBSTACLES else "Load Density", dialog.painting)
         document.adjust("brush", layer=layer)
-        context.notices.say(f"Loaded {describe(layer)} from {path.name}: {dialog.chosen.description}.")
+        context.notices.say(f"Loaded {describe(layer)} from {path.name}: {dialog.description}.")
 
     context.tasks.run(f"Reading {path.name}", read, ask)
 
 
 @command(
     "Save t&o a File…",
-    "Write this density to a file",
+    "Write this density, or the obstacles, to a file",
     "save",
     enabled=lambda document: document.active_values.any(),
 )

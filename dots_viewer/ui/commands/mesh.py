@@ -11,6 +11,7 @@ from dots_viewer.model import edits
 from dots_viewer.model.document import Document
 from dots_viewer.model.painting import Painting
 from dots_viewer.ui.background.caches import fill_caches
+from dots_viewer.ui.commands import edit
 from dots_viewer.ui.commands.command import Menu, command
 from dots_viewer.ui.commands.context import Context
 from dots_viewer.ui.dialogs.messages import show_information
@@ -97,6 +98,9 @@ def _change(context: Context, name: str, title: str, change: Callable[[Report], 
 
     def done(painting: Painting) -> None:
         context.document.edit(name, painting)
-        context.notices.say(painting.mesh.report[-1])
+        if (news := painting.mesh.report[-1]) == edits.WAYS_CHANGED:
+            context.notices.warn(news, edit.undo)
+        else:
+            context.notices.say(news)
 
     context.tasks.run(title, work, done)

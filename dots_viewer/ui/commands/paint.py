@@ -6,7 +6,7 @@ from core.arrays import Floats
 from dots_viewer.model import edits
 from dots_viewer.model.brush import RADIUS_RANGE, Tool
 from dots_viewer.model.document import Document
-from dots_viewer.model.painting import INITIAL, TERMINAL, Layer
+from dots_viewer.model.painting import INITIAL, OBSTACLES, TERMINAL, Layer
 from dots_viewer.model.stamp import Stamp
 from dots_viewer.ui.commands import layer_files
 from dots_viewer.ui.commands.command import Command, Key, Menu, command
@@ -62,6 +62,9 @@ def _tool(tool: Tool, text: str, tooltip: str, key: str) -> Command:
 
 initial = _layer(INITIAL, "&Initial Density", "Paint where the mass starts", "1")
 terminal = _layer(TERMINAL, "&Terminal Density", "Paint where the mass ends", "2")
+obstacles = _layer(
+    OBSTACLES, "&Obstacles", "Paint walls for the mass to go round; with less strength, slow ground", "3"
+)
 TOOLS = (
     _tool(Tool.PAINT, "&Paint", "Paint: drag, or click to drop a Gaussian", "B"),
     _tool(Tool.ERASE, "&Erase", f"Erase; or hold {CONTROL} while painting", "E"),
@@ -91,7 +94,7 @@ def stamp(context: Context) -> None:
 
     def place(prepared: Stamp) -> None:
         if StampDialog(context.window, document, prepared).is_confirmed() and document.draft:
-            document.paint("Stamp", *document.draft)
+            document.paint("Stamp", document.draft.layer, document.draft.values)
         else:
             document.set(draft=None)
 
@@ -104,7 +107,7 @@ def _replace_layer(document: Document, name: str, values: Floats) -> None:
 
 @command(
     "C&lear",
-    "Clear this density",
+    "Clear what the brush is set to: a density, or the obstacles",
     "clear",
     [Key.Delete],
     enabled=lambda document: document.active_values.any(),
@@ -113,12 +116,16 @@ def clear(context: Context) -> None:
     _replace_layer(context.document, "Clear", np.zeros_like(context.document.active_values))
 
 
-@command("&Uniform", "Spread this density evenly over the surface")
+@command(
+    "&Uniform",
+    "Spread this density evenly over the surface",
+    enabled=lambda document: document.brush.layer != OBSTACLES,
+)
 def uniform(context: Context) -> None:
     _replace_layer(context.document, "Uniform", np.ones_like(context.document.active_values))
 
 
-@command("In&vert", "Exchange full and empty in this density", keys=["Ctrl+I"])
+@command("In&vert", "Exchange full and empty", keys=["Ctrl+I"])
 def invert(context: Context) -> None:
     _replace_layer(context.document, "Invert", edits.inverted(context.document.active_values))
 
@@ -135,4 +142,4 @@ def swap(context: Context) -> None:
 
 
 WHOLE_LAYER = Menu("", [stamp, clear, uniform, invert, swap], [layer_files.load, layer_files.save])
-MENU = Menu("&Paint", [initial, terminal], TOOLS, [smaller, larger], *WHOLE_LAYER.sections)
+MENU = Menu("&Paint", [initial, terminal, obstacles], TOOLS, [smaller, larger], *WHOLE_LAYER.sections)

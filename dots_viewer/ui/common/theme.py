@@ -10,7 +10,7 @@ from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QApplication
 
 from dots_viewer.model.resources import ICONS, STYLE_SHEET
-from dots_viewer.render.colours import END_COLOURS
+from dots_viewer.render.colours import END_COLOURS, GROUND_COLOURS
 
 THEMES = "system", "light", "dark"
 
@@ -75,7 +75,9 @@ def apply_theme(theme: str) -> None:
         palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(chosen.disabled))
     application.setPalette(palette)
     sheet = Template(STYLE_SHEET.read_text("utf-8"))
-    application.setStyleSheet(sheet.substitute(vars(chosen), **END_COLOURS, icons=ICONS.as_posix()))
+    application.setStyleSheet(
+        sheet.substitute(vars(chosen), **END_COLOURS, **GROUND_COLOURS, icons=ICONS.as_posix())
+    )
 
 
 @cache

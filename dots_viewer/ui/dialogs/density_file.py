@@ -1,5 +1,6 @@
 """Asking what the numbers of a density file mean. What would be loaded shows on the surface."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QPoint
@@ -7,9 +8,10 @@ from PySide6.QtWidgets import QWidget
 
 from core.errors import DotsError
 from core.geometry.density import PARTS, Values
-from core.io.readers.density_file import DensityFile, ImportedDensity
+from core.io.readers.density_file import DensityFile
 from dots_viewer.model.document import Document, Draft
-from dots_viewer.model.painting import describe, of_peak_one
+from dots_viewer.model.ground import as_obstacles, describe_with_walls, with_walls
+from dots_viewer.model.painting import OBSTACLES, Painting, describe, of_peak_one
 from dots_viewer.ui.common.widgets import Choice
 from dots_viewer.ui.dialogs.form import FormDialog
 
@@ -40,8 +42,10 @@ class LoadDensityDialog(FormDialog):
     def __init__(self, parent: QWidget, document: Document, path: Path, file: DensityFile) -> None:
         super().__init__(parent, "Load Density", "Load", path.name)
         self._document, self._file, self._path = document, file, path
-        self.chosen: ImportedDensity | None = None
-        layers = dict.fromkeys([*document.painting.layers, document.brush.layer])
+        self.painting: Painting | None = None
+        """With the file loaded as chosen."""
+        self.description = ""
+        layers = *document.painting.densities, OBSTACLES
         self.layer = Choice({each: describe(each).capitalize() for each in layers}, "What it replaces")
         self.layer.show_value(document.brush.layer)
         fields = ({} if file.obvious else _UNDECIDED) | {name: name for name in file.names}
@@ -54,7 +58,10 @@ class LoadDensityDialog(FormDialog):
         self.part = Choice(
             _UNDECIDED | parts, "Negative values. The negative part is their size, without the rest"
         )
-        self.missing = Choice(_UNDECIDED | {"zero": "Take as zero"}, "Missing values: NaN, empty or masked")
+        self.missing = Choice(
+            _UNDECIDED | {"zero": "Take as zero", "wall": "Make them walls"},
+            "Missing values: NaN, empty or masked. Mass can cross zeros, and goes round walls",
+        )
         for text, choice in {
             "Load as": self.layer,
             "Field": self.field,
@@ -74,15 +81,17 @@ class LoadDensityDialog(FormDialog):
         self.move(parent.mapToGlobal(parent.rect().topLeft()) + QPoint(8, 260))
 
     def _preview(self) -> None:
-        self.chosen = None
+        self.painting = None
+        self.form.setRowVisible(self.as_mass, self.layer.value != OBSTACLES)
         try:
             values = None if self.field.value is None else self._file.values(self.field.value)
             obstacle = self._open_question(values) or self._read(values)
         except DotsError as error:
             obstacle = str(error).removeprefix(f"{self._path}: ")
-        text = obstacle or (f"Reads {self.chosen.description}." if self.chosen else "")
+        text = obstacle or (f"Reads {self.description}." if self.painting else "")
         self.show_remark(text[:1].upper() + text[1:], is_obstacle=bool(obstacle))
-        self._document.set(draft=self.chosen and Draft(self.layer.value, of_peak_one(self.chosen.density)))
+        layer, painting = self.layer.value, self.painting
+        self._document.set(draft=painting and Draft(layer, painting[layer], painting.obstacles))
 
     def _open_question(self, values: Values | None) -> str:
         """Show the rows that these values need, and say what is still to choose."""
@@ -106,10 +115,15 @@ class LoadDensityDialog(FormDialog):
 
     def _read(self, values: Values | None) -> str:
         part = self.part.value if values and values.negative_count else None
-        read = self._file.read(
-            self.field.value, as_mass=self.as_mass.value, part=part, missing=self.missing.value
-        )
-        if not read.density.any():
+        layer, painting = self.layer.value, self._document.painting
+        as_mass = self.as_mass.value and layer != OBSTACLES
+        read = self._file.read(self.field.value, as_mass=as_mass, part=part, missing="zero")
+        walls = read.missing & (self.missing.value == "wall" and self.form.isRowVisible(self.missing))
+        if not (read.density.any() or (layer == OBSTACLES and walls.any())):
             return "Every value is zero. Choose another field, part or file."
-        self.chosen = read
+        painting = painting.with_layer(
+            layer, (as_obstacles if layer == OBSTACLES else of_peak_one)(read.density)
+        )
+        self.painting = replace(painting, obstacles=with_walls(painting.obstacles, walls))
+        self.description = describe_with_walls(read.description, layer == OBSTACLES, walls.any())
         return ""

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QLineEdit, QPushButton, QWidget
 from core.arrays import Floats
 from core.errors import DensityError
 from dots_viewer.model.document import Document, Draft
+from dots_viewer.model.painting import OBSTACLES
 from dots_viewer.model.stamp import Stamp, read_ink
 from dots_viewer.ui.common.widgets import Slider, checkbox, layer_title, row
 from dots_viewer.ui.dialogs.files import ask_to_open
@@ -35,7 +36,8 @@ def word_ink(text: str) -> Floats | None:
 class StampDialog(FormDialog):
     def __init__(self, parent: QWidget, document: Document, stamp: Stamp) -> None:
         super().__init__(parent, layer_title("Stamp", document.brush.layer), "Stamp")
-        self._document, self._stamp = document, stamp
+        self._document, is_ground = document, document.brush.layer == OBSTACLES
+        self._press = stamp.press_obstacles if is_ground else stamp.press
         self._ink: Floats | None = None
         self._placing = {"size": 0.6, "right": 0.0, "up": 0.0}
         self.word = QLineEdit(maxLength=40, placeholderText="Type a word")
@@ -52,7 +54,7 @@ class StampDialog(FormDialog):
             slider.show_value(self._placing[name])
             slider.moved.connect(lambda value, name=name: self._place(name, value))
             self.form.addRow(text, slider)
-        self.replaces = checkbox("Replace what is painted", True)
+        self.replaces = checkbox("Replace what is painted", not is_ground)
         self.replaces.toggled.connect(self._preview)
         self.form.addRow("", self.replaces)
         self.word.setFocus()
@@ -84,7 +86,7 @@ class StampDialog(FormDialog):
                 "It lands on the side of the surface that you see. Small letters need a fine mesh."
             )
             self.confirm.setEnabled(False)
-        elif (pressed := self._stamp.press(self._ink, **self._placing)).any():
+        elif (pressed := self._press(self._ink, **self._placing)).any():
             density = pressed if self.replaces.isChecked() else np.maximum(density, pressed)
             self.show_remark(
                 f"It covers {np.count_nonzero(pressed > 0.3):,} vertices. For sharper shapes, refine the "

@@ -1,10 +1,11 @@
-"""The two ends, and the brush."""
+"""The layers, and the brush."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout
 
 from dots_viewer.model.brush import RADIUS_RANGE, Tool
 from dots_viewer.model.document import Document
+from dots_viewer.model.painting import OBSTACLES
 from dots_viewer.ui.commands import edit, paint
 from dots_viewer.ui.commands.actions import Actions
 from dots_viewer.ui.common.widgets import Choice, Section, Slider, button, label, menu_button, row
@@ -21,9 +22,9 @@ class DensitiesPanel(Section):
         self.rows.addLayout(row(label("Densities", "heading"), None, *tools, more, spacing=0))
         initial = button(actions[paint.initial], "initial", grows=True)
         terminal = button(actions[paint.terminal], "terminal", grows=True)
-        self.rows.addLayout(
-            row(initial, button(actions[paint.swap], "flat", text=False), terminal, spacing=3)
-        )
+        obstacles = button(actions[paint.obstacles], "obstacles", grows=True)
+        swap = button(actions[paint.swap], "flat", text=False)
+        self.rows.addLayout(row(initial, swap, terminal, obstacles, spacing=3))
 
         names = {None: "No mirror", 0: "Mirror x", 1: "Mirror y", 2: "Mirror z"}
         self.mirror = Choice(names, "Symmetry. Every dab is repeated across the middle of the mesh")
@@ -33,7 +34,12 @@ class DensitiesPanel(Section):
 
         self.sliders = {
             "radius": Slider(*RADIUS_RANGE, "Radius, as a share of the mesh's size. Keys: [ and ]", True),
-            "strength": Slider(0.02, 1, "Strength: how much one stroke paints, erases or smooths"),
+            "strength": Slider(
+                0.02,
+                1,
+                "Strength: how much one stroke paints, erases or smooths. On obstacles, full strength "
+                "is a wall; less is slow ground, where 2× makes each step count twice",
+            ),
             "hardness": Slider(0, 1, "Hardness: from a soft edge to a sharp one"),
         }
         self._values = {name: label(tone="muted") for name in self.sliders}
@@ -57,3 +63,7 @@ class DensitiesPanel(Section):
             slider.show_value(percent / 100)
             slider.setEnabled(brush.tool != Tool.TURN and (brush.tool != Tool.FILL or name == "strength"))
             self._values[name].setText(f"{percent:.{int(name == 'radius' and percent < 9.95)}f} %")
+        if brush.layer == OBSTACLES and brush.tool in (Tool.PAINT, Tool.FILL):
+            self._values["strength"].setText(
+                "wall" if brush.is_for_walls else f"{1 / (1 - brush.strength):.2g}×"
+            )

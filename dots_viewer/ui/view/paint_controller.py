@@ -9,13 +9,14 @@ from core.geometry.contours import level_lines
 from core.geometry.geodesic import SurfacePoint, geodesics
 from dots_viewer.model.brush import Stroke, Tool
 from dots_viewer.model.document import Document, Draft
+from dots_viewer.model.painting import OBSTACLES
 from dots_viewer.ui.view.viewport import Viewport
 
 _DAB_SPACING = 0.2
 """In radii."""
 _CLICK_SLACK = 3
 """Pixels that the pointer may move in a click."""
-_CURSOR_COLOURS = {"initial": "#0a4fa8", "terminal": "#b8450a"}
+_CURSOR_COLOURS = {"initial": "#0a4fa8", "terminal": "#b8450a", "obstacles": "#12805a"}
 _CURSOR_COLOUR = "#30343c"
 
 
@@ -80,7 +81,7 @@ class PaintController:
         if stroke is None:
             return
         brush, name = stroke.brush, stroke.brush.tool.value.capitalize()
-        if brush.tool == Tool.PAINT and not self._has_moved:
+        if brush.tool == Tool.PAINT and not self._has_moved and brush.layer != OBSTACLES:
             stroke, name = (
                 Stroke(document.project.mesh, document.painting[brush.layer], brush),
                 "Gaussian",

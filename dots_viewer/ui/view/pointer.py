@@ -10,7 +10,7 @@ from core.arrays import Floats
 from core.geometry.geodesic import SurfacePoint
 from dots_viewer.model.brush import Tool
 from dots_viewer.model.document import PAINTING, Document
-from dots_viewer.model.painting import ENDS
+from dots_viewer.model.painting import ENDS, OBSTACLES
 from dots_viewer.render.colours import field_values
 from dots_viewer.render.legend import TITLES
 from dots_viewer.ui.view.navigator import Navigator
@@ -129,6 +129,8 @@ class Pointer(QObject):
             fields = {TITLES[project.look.field]: field_values(flow, project.look, project.time)}
         else:
             fields = {layer: project.painting[layer] for layer in (*ENDS, self._document.brush.layer)}
+        if project.obstacles is not None:
+            fields[OBSTACLES] = project.obstacles
         readings = (
             f"{name} {self._viewport.picker.value_at(point, values):.4g}" for name, values in fields.items()
         )

@@ -83,7 +83,7 @@ class Viewport(QWidget):
         is_finished = (
             draft and not document.draft and document.painting.layers.get(draft.layer) is draft.values
         )
-        if not is_finished or document.project.mesh.piece_count > 1:
+        if not is_finished or document.project.mesh.piece_count > 1 or document.project.obstacles is not None:
             self.redraw()
         self._settle.start()
 
@@ -109,6 +109,7 @@ class Viewport(QWidget):
         project = self._document.project
         wrong = unbalanced_vertices(self._document.painting, project.settings.tol)
         is_shown = wrong.any() and not project.shown_flow
+        mesh = project.mesh
         self.scene.show_highlight(
-            project.mesh.vertices[project.mesh.edges[wrong[project.mesh.edges[:, 0]]]] if is_shown else None
+            mesh.vertices[mesh.edges[wrong[mesh.edges].all(axis=1)]] if is_shown else None
         )

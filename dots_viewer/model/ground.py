@@ -1,0 +1,75 @@
+"""What walls leave of a surface, and of the mass on it."""
+
+import numpy as np
+
+from core.arrays import Array, Floats
+from core.errors import ObstacleError
+from core.geometry.surface import Surface
+from core.transport.obstacles import WALL, touches_wall
+from dots_viewer.model.painting import Painting, describe
+
+WALL_OUTLINE = 0.58
+"""This level line of `walled_share` is smoother than the cut triangles, and shuts much the same doors."""
+_WORTH_A_WORD = 5e-4
+_ROUNDING = 1e-6
+_last: list[tuple[Surface, Floats, Surface]] = []
+"""The window asks after the same ground many times between two strokes."""
+
+
+def open_ground(surface: Surface, obstacles: Floats | None) -> Surface:
+    """The same vertices, with only the triangles that touch no wall."""
+    if obstacles is None:
+        return surface
+    for earlier, levels, ground in _last[:]:
+        if earlier is surface and levels is obstacles:
+            return ground
+    ground = Surface(surface.vertices, surface.triangles[~touches_wall(obstacles, surface.triangles)])
+    _last[:] = [(surface, obstacles, ground)]
+    return ground
+
+
+def walled_share(surface: Surface, obstacles: Floats) -> Floats:
+    """How much of each vertex's area is cut out: 1 on a wall, and about a half beside it."""
+    cut = surface.sum_at_vertices(surface.face_areas * touches_wall(obstacles, surface.triangles)) / 3
+    return cut / np.maximum(surface.vertex_areas, np.finfo(float).tiny)
+
+
+def shares_under_walls(painting: Painting) -> list[float]:
+    """Of each keyframe's mass."""
+    whole, free = painting.mesh.vertex_areas, open_ground(painting.mesh, painting.obstacles).vertex_areas
+    return [float(1 - each @ free / (each @ whole)) if each.any() else 0.0 for each in painting.keyframes]
+
+
+def describe_mass_under_walls(painting: Painting) -> str:
+    """A sentence, or nothing if it would round to 0.0 %."""
+    if painting.obstacles is None:
+        return ""
+    shares = zip(shares_under_walls(painting), painting.densities, strict=True)
+    parts = [f"{100 * share:.1f} % of {describe(layer)}" for share, layer in shares if share >= _WORTH_A_WORD]
+    if len(parts) > 2:
+        parts = [f"up to {100 * max(shares_under_walls(painting)):.1f} % of {len(parts)} keyframes"]
+    return f"Left out under walls: {' and '.join(parts)}." if parts else ""
+
+
+def as_obstacles(values: Floats) -> Floats:
+    """Values from a file, which are not rescaled: that would turn slow ground into walls."""
+    if (highest := values.max()) > 1 + _ROUNDING:
+        raise ObstacleError(
+            f"its values reach {highest:.4g}, and obstacles go from 0 (free) to 1 ({WALL} or more is a "
+            "wall). Scale them to that range."
+        )
+    return np.minimum(values, 1)
+
+
+def describe_with_walls(description: str, is_ground: bool, has_walls: bool) -> str:
+    """An import's description, if it was read as obstacles or its missing values became walls."""
+    if is_ground:
+        description = description.replace(", as density", ", as levels")
+    return description.replace("missing taken as zero", "missing made walls") if has_walls else description
+
+
+def with_walls(obstacles: Floats | None, walls: Array) -> Floats | None:
+    """`walls` is a mask."""
+    if not walls.any():
+        return obstacles
+    return np.where(walls, 1.0, 0.0 if obstacles is None else obstacles)

@@ -1,0 +1,83 @@
+"""Obstacles, as a coat over the surface. Walls are solid and slow ground is hatched, as mass never is."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+from vtkmodules.util.numpy_support import numpy_to_vtk
+from vtkmodules.vtkRenderingCore import vtkTexture
+
+from core.arrays import Array, Floats
+from core.geometry.shading import shading
+from core.geometry.surface import Surface
+from core.transport.obstacles import WALL, is_wall
+from dots_viewer.model.ground import WALL_OUTLINE, walled_share
+from dots_viewer.render.actors import UnitBox, cells_of, image_of, lit_actor, point_set
+from dots_viewer.render.colour_maps import to_rgb
+from dots_viewer.render.colours import GROUND_COLOURS
+
+_TEXELS = 128
+_RIM, _RIM_WIDTH = "#3a4150", 0.16
+_STRIPE_PERIOD = 9
+_WIDEST_STRIPE = 0.6
+_HATCHING = """
+    //VTK::TCoord::Impl
+    float cover = gl_FragData[0].a;
+    float across = abs(2.0 * fract((gl_FragCoord.x - gl_FragCoord.y) / period) - 1.0);
+    float stripe = clamp((cover - across) * period / 2.0 + 0.5, 0.0, 1.0) * min(12.0 * cover, 1.0);
+    gl_FragData[0].a = cover > 0.9 ? 1.0 : mix(0.3 * cover, 0.7, stripe);
+"""
+
+
+@cache
+def _palette() -> Array:
+    """The level runs across it, and the walled share up. Alpha is the share that stripes cover."""
+    along = np.linspace(0, 1, _TEXELS)
+    palette = np.empty((_TEXELS, _TEXELS, 4))
+    palette[..., :3], palette[..., 3] = to_rgb(GROUND_COLOURS["slow"]), _WIDEST_STRIPE * along / WALL
+    palette[along > WALL_OUTLINE] = *to_rgb(_RIM), 1
+    palette[along > WALL_OUTLINE + _RIM_WIDTH] = *to_rgb(GROUND_COLOURS["wall"]), 1
+    return np.rint(255 * palette).astype(np.uint8)
+
+
+class GroundActor:
+    """Only the triangles with obstacles are drawn, so a scene without any pays nothing."""
+
+    def __init__(self, renderer: Any) -> None:
+        self._actor, texture = lit_actor(renderer), vtkTexture()
+        self._shown: tuple[Surface, Floats | None] | None = None
+        texture.InterpolateOn()
+        texture.SetWrap(vtkTexture.ClampToEdge)
+        texture.SetColorModeToDirectScalars()
+        texture.SetInputData(image_of(_palette()))
+        self._actor.SetTexture(texture)
+        self._actor.ForceOpaqueOn()
+        self._actor.GetShaderProperty().AddFragmentShaderReplacement(
+            "//VTK::TCoord::Impl", True, _HATCHING, False
+        )
+
+    def set_eye(self, eye: Floats) -> None:
+        """In front of the surface, and behind the marks."""
+        self._actor.SetOrigin(eye)
+        self._actor.SetScale(0.9995)
+
+    def set_pixel(self, pixel: float) -> None:
+        uniforms = self._actor.GetShaderProperty().GetFragmentCustomUniforms()
+        uniforms.SetUniformf("period", max(_STRIPE_PERIOD * pixel, 5))
+
+    def show(self, surface: Surface, obstacles: Floats | None, box: UnitBox) -> None:
+        if self._shown and self._shown[0] is surface and self._shown[1] is obstacles:
+            return
+        self._shown = surface, obstacles
+        self._actor.SetVisibility(obstacles is not None)
+        if obstacles is None:
+            return
+        cut, sources, _ = shading(surface)
+        places = np.column_stack([obstacles * ~is_wall(obstacles), walled_share(surface, obstacles)])[sources]
+        first, second, third = places.any(axis=1)[cut.triangles.T]
+        part, kept = cut.subset(first | second | third)
+        coat = point_set(box.place(part.vertices))
+        coat.SetPolys(cells_of(part.triangles))
+        coat.GetPointData().SetNormals(numpy_to_vtk(cut.vertex_normals[kept].astype(np.float32), deep=True))
+        coat.GetPointData().SetTCoords(numpy_to_vtk(places[kept].astype(np.float32), deep=True))
+        self._actor.GetMapper().SetInputData(coat)
