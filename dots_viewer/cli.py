@@ -106,7 +106,14 @@ def _add_reading(group: argparse._ArgumentGroup) -> None:
         metavar="PART",
         help="what to take of signed values: positive, negative or absolute",
     )
-    group.add_argument("--missing", choices=["zero"], help="what NaN, empty and masked values are")
+    group.add_argument("--missing", choices=["zero", "wall"], help="what NaN, empty and masked values are")
+    group.add_argument(
+        "--obstacles",
+        type=Path,
+        metavar="FILE",
+        help="levels from 0 (free) to 1: from 0.95 a wall, below it slow ground (a project's own)",
+    )
+    group.add_argument("--obstacles-field", metavar="NAME", help="its column, frame, field or colour channel")
 
 
 def _solve() -> _Parser:

@@ -1,14 +1,18 @@
 """Opening the window from Python."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
+from core.errors import ObstacleError
 from core.geometry.density import checked_density
 from core.geometry.mesh import Mesh
 from core.geometry.mesh_objects import MeshObject, as_surface, is_array
 from core.geometry.repair import repair
+from core.transport.obstacles import checked_obstacles
 from dots_viewer.model.opening import with_program_defaults
-from dots_viewer.model.painting import ENDS
+from dots_viewer.model.painting import ENDS, OBSTACLES, Painting
 from dots_viewer.model.project import Project, Source, as_project
 from dots_viewer.ui.display import checking_display
 
@@ -18,13 +22,18 @@ def show(
     triangles: ArrayLike | None = None,
     initial: ArrayLike | None = None,
     terminal: ArrayLike | None = None,
+    *,
+    obstacles: ArrayLike | None = None,
 ) -> Project:
     """Open the window, and return the project as it stood when the window closed.
 
     `source` is a solution or a sequence, a project, a mesh (ours, trimesh's or pyvista's), or vertices that
     go with `triangles`. The last two may come with densities: `show(mesh, initial, terminal)`.
+    `obstacles` are as for `solve`, and replace those of a project.
     """
-    project = None if source is None else _project(source, triangles, initial, terminal)
+    if source is None and obstacles is not None:
+        raise ObstacleError("Obstacles lie on a mesh; give that too.")
+    project = None if source is None else _project(source, triangles, obstacles, initial, terminal)
     with checking_display():
         from dots_viewer.ui.app import run
 
@@ -32,10 +41,15 @@ def show(
 
 
 def _project(
-    source: Source | MeshObject | ArrayLike, triangles: ArrayLike | None, *ends: ArrayLike | None
+    source: Source | MeshObject | ArrayLike,
+    triangles: ArrayLike | None,
+    obstacles: ArrayLike | None,
+    *ends: ArrayLike | None,
 ) -> Project:
     if isinstance(source, Source):
-        return as_project(source)
+        project = as_project(source)
+        levels = checked_obstacles(obstacles, len(project.mesh.vertices))
+        return project if obstacles is None else replace(project, obstacles=levels)
     if not is_array(source):
         # After a mesh, densities given by position arrive one place early.
         if triangles is not None and np.shape(triangles) != np.shape(getattr(source, "triangles", ())):
@@ -43,10 +57,16 @@ def _project(
         triangles = None
     given = as_surface(source, triangles)
     mesh = source if isinstance(source, Mesh) else repair(given)
-    densities = [
-        None if values is None else checked_density(values, given, end)
+    layers = {
+        end: checked_density(values, given, end)
         for end, values in zip(ENDS, ends, strict=True)
-    ]
+        if values is not None
+    }
+    if (levels := checked_obstacles(obstacles, len(given.vertices))) is not None:
+        layers[OBSTACLES] = levels
     if mesh is not source:
-        densities = [None if values is None else mesh.from_file_order(values) for values in densities]
-    return with_program_defaults(Project.on_mesh(mesh, *densities))
+        layers = {layer: mesh.from_file_order(values) for layer, values in layers.items()}
+    blank = Project.on_mesh(mesh)
+    return with_program_defaults(
+        blank.with_painting(Painting.of(mesh, blank.painting.layers | layers, False))
+    )

@@ -10,24 +10,25 @@ from dataclasses import asdict, replace
 from itertools import islice
 from pathlib import Path
 
-from core.arrays import Floats
 from core.errors import DensityError, OutputError, SettingsError
 from core.free_memory import require_bytes
 from core.geometry.mesh import Mesh
 from core.io.atomic import check_writable
-from core.io.readers.density_file import DensityFile
+from core.io.readers.density_file import DensityFile, ImportedDensity
 from core.io.writers.spreadsheet import csv_text
 from core.series.distances.all_pairs import distance_table
 from core.series.distances.table import DistanceTable, Pair, TableProgress
 from core.transport.memory_estimate import memory_needed
 from core.transport.settings import SETTINGS, Settings
 from core.transport.solution import Status
-from dots_viewer.commands.density_options import spelling
+from dots_viewer.commands.density_options import missing_rule, read_ground, spelling
 from dots_viewer.commands.solving import NOT_CONVERGED, load_kernels, stopping_on_signals
 from dots_viewer.commands.terminal import given, progress_bar, warn
 from dots_viewer.commands.workers import dask_workers, local_workers
+from dots_viewer.model.ground import WORTH_A_WORD, shares_under_walls
 from dots_viewer.model.labels import labels_of
 from dots_viewer.model.opening import open_file
+from dots_viewer.model.painting import Painting
 from dots_viewer.render.distance_export import matrix_rows, save_distances
 from dots_viewer.render.options import TABLE_SUFFIXES, require_suffix
 
@@ -47,14 +48,18 @@ def run(options: Namespace) -> int:
 
     project = open_file(options.file)
     mesh, settings = project.mesh, replace(project.settings, **given(options, SETTINGS))
-    labels, densities = _read(options, mesh)
+    labels, read = _read(options, mesh)
+    densities = tuple(each.density for each in read)
+    painting = Painting(mesh, densities, read_ground(options, project, read))
+    if (left_out := max(shares_under_walls(painting))) >= WORTH_A_WORD:
+        warn(f"Left out under walls: up to {100 * left_out:.1f} % of a density.")
     workers = _workers(options, mesh, settings, math.comb(len(labels), 2))
     with workers as executor, stopping_on_signals() as stop, _watching() as watch:
         table = distance_table(
             mesh,
             densities,
             **asdict(settings),
-            obstacles=project.painting.obstacles,
+            obstacles=painting.obstacles,
             executor=executor,
             journal=journal,
             progress=watch,
@@ -87,16 +92,18 @@ def _check_paths(inputs: list[Path], outputs: list[Path]) -> None:
             raise OutputError(f"{output}: two of the outputs have this name. Choose another for one.")
 
 
-def _read(options: Namespace, mesh: Mesh) -> tuple[list[str], list[Floats]]:
+def _read(options: Namespace, mesh: Mesh) -> tuple[list[str], list[ImportedDensity]]:
     paths, fields, densities = options.densities, [], []
     field = options.field[0] if options.field and len(options.field) == 1 else options.field
     with progress_bar("Reading") as show:
         for done, path in enumerate(paths):
             show(done / len(paths))
             file = DensityFile(path, mesh, spelling=spelling())
-            read = file.read_all(field, as_mass=options.mass, part=options.part, missing=options.missing)
+            read = file.read_all(
+                field, as_mass=options.mass, part=options.part, missing=missing_rule(options)
+            )
             fields.append([each.name for each in read])
-            densities += [each.density for each in read]
+            densities += read
     if len(densities) < 2:
         raise DensityError(
             f"{paths[0]}: this is only one density. Give more files, or one with more columns."

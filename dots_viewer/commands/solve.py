@@ -12,11 +12,12 @@ from core.series.sequence_solver import SequenceProgress
 from core.transport.memory_estimate import require_memory
 from core.transport.solution import Status
 from core.transport.solver import Solver
-from dots_viewer.commands.density_options import check_density_options, read_named
+from dots_viewer.commands.density_options import check_density_options, read_ground, read_named
 from dots_viewer.commands.solving import COMPILING, NOT_CONVERGED, load_kernels, stopping_on_signals
 from dots_viewer.commands.terminal import given, progress_bar, warn
+from dots_viewer.model.ground import describe_mass_under_walls
 from dots_viewer.model.opening import is_project, open_example, open_file
-from dots_viewer.model.painting import ENDS, of_peak_one
+from dots_viewer.model.painting import ENDS
 from dots_viewer.model.project import Project
 from dots_viewer.model.project_file import SUFFIX, save_project
 from dots_viewer.model.series import describe_region, summary
@@ -35,6 +36,8 @@ def run(options: Namespace) -> int:
         if options.output:
             save_project(project.solved_by(solution), options.output)
     print(json.dumps(summary(solution) | sources) if options.json else _describe(solution, sources))
+    if left_out := describe_mass_under_walls(project.painting):
+        warn(left_out)
     if solution.caveat:
         warn(solution.caveat)
     if solution.status == Status.CONVERGED:
@@ -58,13 +61,14 @@ def _project(options: Namespace) -> tuple[Project, dict[str, str]]:
     settings = project.settings
     changes: dict[str, Any] = {"settings": replace(settings, **given(options, asdict(settings)))}
     sources: dict[str, str] = {}
+    files = []
     for end in ENDS:
         if path := getattr(options, end):
-            read = read_named(options, end, project.mesh)
-            changes[end], sources[end] = of_peak_one(read.density), f"{path}: {read.description}"
+            files.append(read := read_named(options, end, project.mesh))
+            changes[end], sources[end] = read.density, f"{path}: {read.description}"
         elif not project.density(end).any():
             raise DensityError(f"{options.file}: the {end} density is zero everywhere. Give it some mass.")
-    return replace(project, **changes), sources
+    return replace(project, **changes, obstacles=read_ground(options, project, files)), sources
 
 
 def _warm_up(project: Project) -> None:

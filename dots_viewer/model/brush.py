@@ -47,7 +47,8 @@ class Brush:
 class Stroke:
     """One press of a brush. Paint and erase take the strongest dab at each vertex, so speed is no matter."""
 
-    def __init__(self, surface: Surface, density: Floats, brush: Brush) -> None:
+    def __init__(self, surface: Surface, density: Floats, brush: Brush, full: float = 1.0) -> None:
+        self._full = full
         self._surface, self._before, self.brush = surface, density, brush
         self._coverage = np.zeros(len(density))
         self.density = density.copy()
@@ -86,5 +87,7 @@ class Stroke:
         self._coverage[vertices] = coverage = np.maximum(self._coverage[vertices], amount)
         left = self._before[vertices] * (1 - coverage)
         self.density[vertices] = (
-            np.where(left < _TRACE, 0, left) if self.brush.tool == Tool.ERASE else left + coverage
+            np.where(left < _TRACE * self._full, 0, left)
+            if self.brush.tool == Tool.ERASE
+            else left + self._full * coverage
         )

@@ -194,7 +194,10 @@ class Document:
         if max(len(before.keyframes), len(painting.keyframes)) > len(ENDS):  # Two are both in sight.
             shown = keyframes.to_show(before, painting, shown)
         self.project = replace(
-            self.project.with_painting(painting), flow=flow, wants_flow=self._stays_on_flow(painting), keyframe=shown
+            self.project.with_painting(painting),
+            flow=flow,
+            wants_flow=self._stays_on_flow(painting),
+            keyframe=shown,
         )
         self.draft = None
         if self.brush.layer in before.densities and self.brush.layer != self._layer_on_show:

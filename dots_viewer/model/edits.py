@@ -12,7 +12,7 @@ from core.geometry.surface import Surface
 from core.transport.balance import is_unbalanced, piece_masses
 from dots_viewer.model.carried_obstacles import carried_obstacles
 from dots_viewer.model.ground import open_ground
-from dots_viewer.model.painting import Painting, of_peak_one
+from dots_viewer.model.painting import Painting
 
 WAYS_CHANGED = "A door has closed or a wall has opened. Check the obstacles, or undo and keep more vertices."
 
@@ -21,8 +21,8 @@ def swapped(painting: Painting) -> Painting:
     return replace(painting, keyframes=painting.keyframes[::-1])
 
 
-def inverted(values: Floats) -> Floats:
-    return max(values.max(), 1) - values
+def inverted(values: Floats, full: float = 1.0) -> Floats:
+    return max(values.max(), full) - values
 
 
 def unbalanced_vertices(painting: Painting, tol: float) -> Array:
@@ -52,8 +52,7 @@ def balanced(painting: Painting) -> Painting:
     pieces, masses = _ground(painting).pieces, _masses(painting)
     factors = masses.mean(axis=0) * (masses > 0).all(axis=0) / np.where(masses > 0, masses, 1)
     keyframes = (
-        of_peak_one(density * factor[pieces])
-        for density, factor in zip(painting.keyframes, factors, strict=True)
+        density * factor[pieces] for density, factor in zip(painting.keyframes, factors, strict=True)
     )
     return replace(painting, keyframes=tuple(keyframes))
 
@@ -89,11 +88,10 @@ def carried_over(painting: Painting, remeshed: Remeshed) -> Painting:
     if obstacles is not None:
         obstacles, has_same_ways = carried_obstacles(obstacles, remeshed)
         report += [] if has_same_ways else [WAYS_CHANGED]
-    densities = (remeshed.carry(values) for values in painting.keyframes)
     return replace(
         painting,
         mesh=Mesh(new.vertices, new.triangles, old.name, tuple(report)),
-        keyframes=tuple(density / max(density.max(), 1) for density in densities),
+        keyframes=tuple(map(remeshed.carry, painting.keyframes)),
         obstacles=obstacles,
     )
 

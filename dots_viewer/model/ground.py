@@ -10,7 +10,7 @@ from dots_viewer.model.painting import Painting, describe
 
 WALL_OUTLINE = 0.58
 """This level line of `walled_share` is smoother than the cut triangles, and shuts much the same doors."""
-_WORTH_A_WORD = 5e-4
+WORTH_A_WORD = 5e-4
 _ROUNDING = 1e-6
 _last: list[tuple[Surface, Floats, Surface]] = []
 """The window asks after the same ground many times between two strokes."""
@@ -45,7 +45,7 @@ def describe_mass_under_walls(painting: Painting) -> str:
     if painting.obstacles is None:
         return ""
     shares = zip(shares_under_walls(painting), painting.densities, strict=True)
-    parts = [f"{100 * share:.1f} % of {describe(layer)}" for share, layer in shares if share >= _WORTH_A_WORD]
+    parts = [f"{100 * share:.1f} % of {describe(layer)}" for share, layer in shares if share >= WORTH_A_WORD]
     if len(parts) > 2:
         parts = [f"up to {100 * max(shares_under_walls(painting)):.1f} % of {len(parts)} keyframes"]
     return f"Left out under walls: {' and '.join(parts)}." if parts else ""
@@ -65,7 +65,7 @@ def describe_with_walls(description: str, is_ground: bool, has_walls: bool) -> s
     """An import's description, if it was read as obstacles or its missing values became walls."""
     if is_ground:
         description = description.replace(", as density", ", as levels")
-    return description.replace("missing taken as zero", "missing made walls") if has_walls else description
+    return description.replace("taken as zero", "made walls") if has_walls else description
 
 
 def with_walls(obstacles: Floats | None, walls: Array) -> Floats | None:

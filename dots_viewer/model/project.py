@@ -15,7 +15,9 @@ from core.transport.solution import Solution, Status
 from dots_viewer.model.camera import Camera
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.look import Look
-from dots_viewer.model.painting import Layer, Painting, of_peak_one
+from dots_viewer.model.painting import OBSTACLES, Layer, Painting, of_peak_one
+
+_FAINTEST_PEAK = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +84,16 @@ class Project:
             is_loop=painting.is_loop,
             keyframe=min(self.keyframe, len(painting.keyframes) - 1),
         )
+
+    def full_paint(self, layer: Layer) -> float:
+        """The value that is drawn in full colour, and that a brush of full strength lays down.
+
+        It is 1 for what brushes made. An import keeps its own values, and there it is their peak.
+        """
+        if layer == OBSTACLES:
+            return 1.0
+        peak = self.painting[layer].max() or max(density.max() for density in self.painting.keyframes)
+        return 1.0 if _FAINTEST_PEAK <= peak <= 1 else float(peak or 1)
 
     def density(self, end: str) -> Floats:
         """The layer of this name, such as "initial" or "terminal"."""

@@ -24,8 +24,19 @@ def summary(solution: SequenceSolution) -> dict[str, str | int | float]:
         "region_vertices": int(solution.region.sum()),
         "region_share": solution.region_share,
         "draft": solution.is_draft,
+        **_under_walls(solution),
         **({"keyframes": count + (not solution.is_loop), "loop": solution.is_loop} if count > 1 else {}),
         **{name: value for name, value in settings.items() if value is not None},
+    }
+
+
+def _under_walls(solution: SequenceSolution) -> dict[str, float]:
+    first, last = solution.segments[0], solution.segments[-1]
+    if first.obstacles is None:
+        return {}
+    return {
+        "initial_under_walls": first.mass_under_walls[0],
+        "terminal_under_walls": last.mass_under_walls[1],
     }
 
 
@@ -44,9 +55,15 @@ def describe_region(solution: SequenceSolution) -> str:
 
 
 def series_of(project: Project) -> Series:
-    solution = project.required_flow().sequence
+    solution, obstacles = project.required_flow().sequence, project.required_flow().painting.obstacles
 
     def frame(time: float) -> Frame:
-        return Frame(solution.density_at(time), solution.velocity_at(time), solution.potential_at(time))
+        return Frame(
+            solution.density_at(time),
+            solution.velocity_at(time),
+            solution.potential_at(time),
+            None,
+            obstacles,
+        )
 
     return Series(project.mesh, solution.times, frame, summary(solution), partial(solution.paths, _PARTICLES))

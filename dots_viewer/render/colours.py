@@ -74,9 +74,7 @@ def colouring(project: Project) -> Colouring:
     if flow is None and project.between:
         return _among_neighbours(project)
     if flow is None:
-        return Colouring(
-            _two_ends_palette(), np.column_stack([project.initial, project.terminal]).clip(0, 1), None
-        )
+        return Colouring(_two_ends_palette(), np.column_stack([_paint(project, 0), _paint(project, 1)]), None)
     values = field_values(flow, project.look, project.time)
     scale = _scale(flow, project.look, values)
     is_unknown = np.zeros(len(values), bool)
@@ -84,6 +82,12 @@ def colouring(project: Project) -> Colouring:
         is_unknown = ~flow.segment_at(project.time).region
     places = np.column_stack([scale.place(values), is_unknown])
     return Colouring(_flow_palette(scale.colours, scale.field == "density"), places, scale)
+
+
+def _paint(project: Project, keyframe: int) -> Floats:
+    """From 0 to 1."""
+    layer, density = list(project.painting.densities.items())[keyframe]
+    return (density / project.full_paint(layer)).clip(0, 1)
 
 
 def keyframe_colour(index: int, count: int) -> str:
@@ -94,9 +98,9 @@ def _among_neighbours(project: Project) -> Colouring:
     """One keyframe in full colour, over a pale blue for the one before and a pale orange for the next."""
     keyframes, index = project.painting.keyframes, project.keyframe
     before, after = (
-        0.0 if each is None else keyframes[each].clip(0, 1) for each in project.painting.neighbours(index)
+        0.0 if each is None else _paint(project, each) for each in project.painting.neighbours(index)
     )
-    places = np.column_stack([keyframes[index].clip(0, 1), (1 + after - before) / 2])
+    places = np.column_stack([_paint(project, index), (1 + after - before) / 2])
     return Colouring(_keyframe_palette(keyframe_colour(index, len(keyframes))), places, None)
 
 

@@ -33,6 +33,6 @@ def export_data(
         from dots_viewer.render.colours import colouring
 
         project = replace(project, time=0.5 if time is None else time, wants_flow=True)
-        write_ply(path, project.mesh, vars(series.frame(project.time)), colouring(project).vertex_colours)
+        write_ply(path, project.mesh, series.frame(project.time).fields, colouring(project).vertex_colours)
     else:
         _WRITERS[suffix](path, series if time is None else replace(series, times=np.array([time])), report)

@@ -74,7 +74,7 @@ class GroundActor:
             return
         cut, sources, _ = shading(surface)
         places = np.column_stack([obstacles * ~is_wall(obstacles), walled_share(surface, obstacles)])[sources]
-        first, second, third = places.any(axis=1)[cut.triangles.T]
+        first, second, third = (places.sum(axis=1) > 0)[cut.triangles.T]
         part, kept = cut.subset(first | second | third)
         coat = point_set(box.place(part.vertices))
         coat.SetPolys(cells_of(part.triangles))

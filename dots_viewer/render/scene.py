@@ -131,8 +131,9 @@ class Scene:
         lens.SetFocalPoint(self._box.place(np.array(camera.focus)))
         lens.SetViewUp(camera.axes[1])
         lens.SetViewAngle(VIEW_ANGLE)
-        for marks in self._ground, *self._all_marks:
+        for marks in self._all_marks:
             marks.set_eye(position)
+        self._ground.set_eye(position)
         # All of the surface lies within √3 of the box's origin.
         depth = float(position @ camera.axes[2])
         lens.SetClippingRange(max(depth - 1.8, camera.distance / self._box.size / 20), max(depth, 0) + 1.8)
@@ -143,7 +144,8 @@ class Scene:
         self._renderer.SetBackground2(to_rgb(backdrop.top))
         self._renderer.SetGradientBackground(backdrop.top != backdrop.bottom)
         self._surface_actor.set_edges(project.look.edges, max(0.6 * self._pixel, 0.6))
-        for marks in self._ground, *self._all_marks:
+        self._ground.set_pixel(self._pixel)
+        for marks in self._all_marks:
             marks.set_pixel(self._pixel)
 
     def _draw_ground(self, project: Project) -> None:

@@ -44,8 +44,15 @@ def write_table(path: Path, columns: Mapping[str, Array]) -> None:
 def write_csv(path: Path, series: Series, report: Report = silent) -> None:
     """One row for each time and each vertex of the file."""
     vertices, count = series.mesh.as_in_file.vertices, len(series.times)
-    with _table_file(path, SERIES_COLUMNS) as text:
+    extras = [name for name in ("growth", "obstacles") if name in series.frame(series.times[0]).fields]
+    with _table_file(path, [*SERIES_COLUMNS, *extras, *["total_mass"] * bool(series.mass)]) as text:
         for done, (time, frame) in enumerate(series.in_file_order(report)):
             place = [np.full(len(vertices), time), np.arange(len(vertices)), *vertices.T]
-            values = [frame.density, *frame.velocity.T, frame.potential]
+            values = [
+                frame.density,
+                *frame.velocity.T,
+                frame.potential,
+                *(frame.fields[name] for name in extras),
+            ]
+            values += [np.full(len(vertices), series.mass(time))] if series.mass else []
             write_rows(text, place + values, part_of(report, done / count, (done + 1) / count))

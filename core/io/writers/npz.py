@@ -15,8 +15,12 @@ def write_npz(path: Path, series: Series, report: Report = silent) -> None:
     surface = series.mesh.as_in_file
     fixed = {"times": series.times, "vertices": surface.vertices, "triangles": surface.triangles}
     fixed["paths"] = series.paths(series.times)
-    shape = (len(series.times), len(surface.vertices))
-    shapes = {"density": shape, "velocity": (*shape, 3), "potential": shape}
+    if series.mass:
+        fixed["total_mass"] = np.array([series.mass(time) for time in series.times])
+    fields = next(series.in_file_order(silent))[1].fields
+    if "obstacles" in fields:
+        fixed["obstacles"] = fields.pop("obstacles")
+    shapes = {name: (len(series.times), *values.shape) for name, values in fields.items()}
     with atomic_file(path) as draft, zipfile.ZipFile(draft, "w") as archive:
         for name, value in {**series.summary, **fixed}.items():
             with zip_member(archive, f"{name}.npy") as member:

@@ -35,7 +35,7 @@ def write_pvd(path: Path, series: Series, report: Report = silent) -> None:
                 file = folder / f"export{max(taken, default=0) + 1}_{number:04}.vtp"
                 with file.open("xb") as stream:
                     written.append(file)
-                    write_vtp(stream, series.mesh.as_in_file, vars(frame))
+                    write_vtp(stream, series.mesh.as_in_file, frame.fields)
                     stream.flush()
                     os.fsync(stream.fileno())
                 ElementTree.SubElement(

@@ -18,6 +18,13 @@ class Frame:
     velocity: Floats
     """(V, 3)."""
     potential: Floats
+    growth: Floats | None = None
+    """The rate ζ / ρ, if there is a reach."""
+    obstacles: Floats | None = None
+
+    @property
+    def fields(self) -> dict[str, Floats]:
+        return {name: values for name, values in vars(self).items() if values is not None}
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +37,13 @@ class Series:
     """The result and the settings, by name."""
     paths: Callable[[Floats], Floats]
     """Particles at the given times: (times, count, 3)."""
+    mass: Callable[[float], float] | None = None
+    """The total at a time, if that can change."""
 
     def in_file_order(self, report: Report) -> Iterator[tuple[float, Frame]]:
         """Each time with its frame on the file's vertices, made only when it is asked for."""
         for done, time in enumerate(map(float, self.times)):
             report(done / len(self.times))
-            fields = vars(self.frame(time))
+            fields = self.frame(time).fields
             yield time, Frame(**{k: self.mesh.to_file_order(np.asarray(v, float)) for k, v in fields.items()})
         report(1.0)

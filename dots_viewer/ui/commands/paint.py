@@ -101,6 +101,10 @@ def stamp(context: Context) -> None:
     context.tasks.run("Preparing the stamp", lambda report: Stamp(mesh, camera), place)
 
 
+def _full_paint(document: Document) -> float:
+    return document.project.full_paint(document.brush.layer)
+
+
 def _replace_layer(document: Document, name: str, values: Floats) -> None:
     document.paint(name, document.brush.layer, values)
 
@@ -122,12 +126,20 @@ def clear(context: Context) -> None:
     enabled=lambda document: document.brush.layer != OBSTACLES,
 )
 def uniform(context: Context) -> None:
-    _replace_layer(context.document, "Uniform", np.ones_like(context.document.active_values))
+    _replace_layer(
+        context.document,
+        "Uniform",
+        np.full_like(context.document.active_values, _full_paint(context.document)),
+    )
 
 
 @command("In&vert", "Exchange full and empty", keys=["Ctrl+I"])
 def invert(context: Context) -> None:
-    _replace_layer(context.document, "Invert", edits.inverted(context.document.active_values))
+    _replace_layer(
+        context.document,
+        "Invert",
+        edits.inverted(context.document.active_values, _full_paint(context.document)),
+    )
 
 
 @command(

@@ -11,7 +11,7 @@ from core.geometry.density import PARTS, Values
 from core.io.readers.density_file import DensityFile
 from dots_viewer.model.document import Document, Draft
 from dots_viewer.model.ground import as_obstacles, describe_with_walls, with_walls
-from dots_viewer.model.painting import OBSTACLES, Painting, describe, of_peak_one
+from dots_viewer.model.painting import OBSTACLES, Painting, describe
 from dots_viewer.ui.common.widgets import Choice
 from dots_viewer.ui.dialogs.form import FormDialog
 
@@ -122,8 +122,8 @@ class LoadDensityDialog(FormDialog):
         if not (read.density.any() or (layer == OBSTACLES and walls.any())):
             return "Every value is zero. Choose another field, part or file."
         painting = painting.with_layer(
-            layer, (as_obstacles if layer == OBSTACLES else of_peak_one)(read.density)
+            layer, as_obstacles(read.density) if layer == OBSTACLES else read.density
         )
         self.painting = replace(painting, obstacles=with_walls(painting.obstacles, walls))
-        self.description = describe_with_walls(read.description, layer == OBSTACLES, walls.any())
+        self.description = describe_with_walls(read.description, layer == OBSTACLES, bool(walls.any()))
         return ""

@@ -87,7 +87,8 @@ class StampDialog(FormDialog):
             )
             self.confirm.setEnabled(False)
         elif (pressed := self._press(self._ink, **self._placing)).any():
-            density = pressed if self.replaces.isChecked() else np.maximum(density, pressed)
+            paint = pressed * self._document.project.full_paint(self._document.brush.layer)
+            density = paint if self.replaces.isChecked() else np.maximum(density, paint)
             self.show_remark(
                 f"It covers {np.count_nonzero(pressed > 0.3):,} vertices. For sharper shapes, refine the "
                 "mesh."

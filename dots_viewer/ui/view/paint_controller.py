@@ -38,7 +38,9 @@ class PaintController:
 
     def begin(self, place: Floats, point: SurfacePoint, tool: Tool) -> None:
         brush, project = replace(self._document.brush, tool=tool), self._document.project
-        self._stroke = stroke = Stroke(project.mesh, self._document.active_values, brush)
+        self._stroke = stroke = Stroke(
+            project.mesh, self._document.active_values, brush, project.full_paint(brush.layer)
+        )
         self._camera, self._place, self._point, self._has_moved = self._viewport.camera, place, point, False
         for each in self._with_mirror_image(point):
             (stroke.fill if tool == Tool.FILL else stroke.dab)(each)
@@ -83,7 +85,12 @@ class PaintController:
         brush, name = stroke.brush, stroke.brush.tool.value.capitalize()
         if brush.tool == Tool.PAINT and not self._has_moved and brush.layer != OBSTACLES:
             stroke, name = (
-                Stroke(document.project.mesh, document.painting[brush.layer], brush),
+                Stroke(
+                    document.project.mesh,
+                    document.painting[brush.layer],
+                    brush,
+                    document.project.full_paint(brush.layer),
+                ),
                 "Gaussian",
             )
             for each in self._with_mirror_image(self._point):

@@ -27,7 +27,7 @@ def fields_at(points, time):
 
 
 def expected(time):
-    fields = vars(fields_at(POINTS, time))
+    fields = fields_at(POINTS, time).fields
     for values in fields.values():
         values[0] = 0
     return fields
@@ -121,7 +121,7 @@ def test_cancelling_changes_nothing(tmp_path, write, earlier):
 
 def test_ply(tmp_path):
     colours = np.arange(12, dtype=np.uint8).reshape(4, 3)
-    write_ply(tmp_path / "a.ply", MESH, vars(SERIES.frame(0.5)), colours)
+    write_ply(tmp_path / "a.ply", MESH, SERIES.frame(0.5).fields, colours)
     other = trimesh.load_mesh(tmp_path / "a.ply", process=False)
     np.testing.assert_array_equal(other.vertices, POINTS)
     np.testing.assert_array_equal(other.faces, TRIANGLES)

@@ -39,7 +39,7 @@ def remeshed(request):
 @pytest.mark.parametrize("wall", THIN_WALLS)
 @pytest.mark.parametrize("door", [0, 2, 4])
 def test_remeshing_keeps_a_wall_shut_and_a_door_open(remeshed, wall, door):
-    obstacles = 1.0 * (THIN_WALLS[wall] & ~((Y > 0.49) & (Y < 0.49 + door / 40)))
+    obstacles = 1.0 * (THIN_WALLS[wall] & ~((Y > 0.49) & (0.49 + door / 40 > Y)))
     assert are_joined(SHEET, obstacles) == bool(door)
     painting = edits.carried_over(Painting(SHEET, ENDS, obstacles), remeshed)
     assert are_joined(painting.mesh, painting.obstacles) == bool(door)

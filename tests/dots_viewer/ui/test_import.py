@@ -62,9 +62,7 @@ def test_each_open_choice_is_asked_and_previewed(start, blank, tmp_path):
     user.will_answer(answer)
     drop(user, tmp_path / "a.csv")
     expected = np.nan_to_num(np.maximum(-signed, 0))
-    assert (
-        user.project.terminal == pytest.approx(expected / expected.max()) and not user.project.initial.any()
-    )
+    assert user.project.terminal == pytest.approx(expected) and not user.project.initial.any()
     assert "field '<b>signed'" in user.message and "the negative part" in user.message
 
 
