@@ -8,12 +8,14 @@ from meshes.hand import hand
 from meshes.knots import cinquefoil, trefoil
 from meshes.punctured_sphere import punctured_sphere
 from meshes.sheets import gaussians, hills, spiral
+from meshes.suits import suits
 from meshes.word import word
 
 EXAMPLES: dict[str, Callable[[], Example]] = {
     "hand": hand,
     "airplane": airplane,
     "word": word,
+    "suits": suits,
     "gaussians": gaussians,
     "spiral": spiral,
     "punctured-sphere": punctured_sphere,

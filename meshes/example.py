@@ -20,3 +20,6 @@ class Example:
     """The direction from the centre towards the camera."""
     view_up: tuple[float, float, float]
     theta: float = 0.0
+    between: tuple[Floats, ...] = ()
+    """The keyframes from `initial` to `terminal`, without those."""
+    is_loop: bool = False

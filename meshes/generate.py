@@ -23,7 +23,8 @@ THUMBNAIL = 400, 260
 def project_of(example: Example) -> Project:
     mesh = Mesh(example.surface.vertices, example.surface.triangles, example.title)
     camera = Camera(example.view_from, up=example.view_up)
-    return Project(mesh, example.initial, example.terminal, Settings(theta=example.theta), camera=camera)
+    project = Project(mesh, example.initial, example.terminal, Settings(theta=example.theta), camera=camera)
+    return replace(project, between=example.between, is_loop=example.is_loop)
 
 
 def _drawing(project: Project) -> Image.Image:
@@ -41,10 +42,27 @@ def _one_above_the_other(project: Project) -> Image.Image:
     return both
 
 
+def _two_by_two(project: Project) -> Image.Image:
+    """Each of four keyframes alone."""
+    blank, keyframes = np.zeros_like(project.initial), project.painting.keyframes
+    sheet = None
+    for index, density in enumerate(keyframes):
+        alone = replace(
+            project.painting, keyframes=tuple(density if each is density else blank for each in keyframes)
+        )
+        panel = _drawing(replace(project.with_painting(alone), keyframe=index))
+        width, height = round(1.05 * panel.width), round(1.03 * panel.height)
+        sheet = sheet or Image.new("RGBA", (width + panel.width, height + panel.height))
+        sheet.paste(panel, (index % 2 * width, index // 2 * height))
+    assert sheet
+    return sheet
+
+
 def thumbnail(project: Project) -> Image.Image:
     """Densities that would hide each other are drawn apart."""
     overlap = np.minimum(project.initial, project.terminal).sum() / project.initial.sum()
-    picture = _one_above_the_other(project) if overlap > 1 / 3 else _drawing(project)
+    draw = _two_by_two if project.between else _one_above_the_other if overlap > 1 / 3 else _drawing
+    picture = draw(project)
     picture.thumbnail(THUMBNAIL, Image.Resampling.LANCZOS)
     card = Image.new("RGBA", THUMBNAIL)
     card.paste(picture, ((card.width - picture.width) // 2, (card.height - picture.height) // 2))

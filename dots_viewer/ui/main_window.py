@@ -14,7 +14,7 @@ from dots_viewer.ui.background.kernel_loader import KernelLoader
 from dots_viewer.ui.background.recovery import Recovery
 from dots_viewer.ui.background.solve_controller import SolveController
 from dots_viewer.ui.background.tasks import Tasks
-from dots_viewer.ui.commands import file, layer_files, solve
+from dots_viewer.ui.commands import file, keyframes, solve
 from dots_viewer.ui.commands.actions import Actions
 from dots_viewer.ui.commands.advice import advice_on_failure
 from dots_viewer.ui.commands.context import Context
@@ -117,7 +117,7 @@ class MainWindow(QMainWindow):
         self.side.setMinimumWidth(max(panels.minimumSizeHint().width() + 8, 330))
         self.banner, self.timeline = (
             Banner(document, self.notices, actions),
-            Timeline(document, actions, self.player),
+            Timeline(document, actions, self.player, self.solver),
         )
         self._splitter = QSplitter(childrenCollapsible=False, handleWidth=1)
         self._splitter.addWidget(self.side)
@@ -162,13 +162,14 @@ class MainWindow(QMainWindow):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        path = next(Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile())
-        is_density = holds_only_values(path)
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        if to_open := next((path for path in paths if not holds_only_values(path)), None):
+            take = partial(file.open_path, self.context, to_open)
+        else:
+            take = partial(keyframes.load_from, self.context, paths, may_be_one=True)
         event.acceptProposedAction()
         # Later, since a question asked here would hold up the program that the file came from.
-        QTimer.singleShot(
-            0, self, partial(layer_files.load_from if is_density else file.open_path, self.context, path)
-        )
+        QTimer.singleShot(0, self, take)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if self.document.busy and not self._may_close:

@@ -12,6 +12,7 @@ EXPECTED = {
     "hand": (5000, 2, 1, 5),
     "airplane": (6000, 2, 1, 3),
     "word": (9900, 1, 4, 4),
+    "suits": (8400, 1, 1, 4),
     "gaussians": (9409, 1, 1, 1),
     "spiral": (9700, 1, 1, 1),
     "punctured-sphere": (17000, -1, 1, 1),

@@ -118,6 +118,16 @@ class DensityFile:
         field = obvious_field(self._content.fields)
         return field.name if field else None
 
+    @property
+    def groups(self) -> list[str]:
+        """The series that it names, such as CIFTI's two hemispheres."""
+        return list(dict.fromkeys(field.group for field in self._content.fields if field.group))
+
+    def series_names(self, field: str | Sequence[str] | None = None) -> list[str]:
+        """The fields that `read_all` would read."""
+        with self._explaining():
+            return [each.name for each in series_fields(self._content.fields, field)]
+
     def is_colour(self, field: str) -> bool:
         """What is not painted has no mass, so a colour needs no rule for missing values."""
         return one_field(self._content.fields, field).group == COLOURS

@@ -15,6 +15,7 @@ from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.painting import describe, where_the_mass
 from dots_viewer.model.project import Project
+from dots_viewer.model.segments import State, segments_of
 from dots_viewer.ui.background.kernel_loader import KernelLoader
 from dots_viewer.ui.background.worker import Worker
 from dots_viewer.ui.common.notices import Notices
@@ -26,6 +27,12 @@ if TYPE_CHECKING:
 _SECONDS_BETWEEN_REPORTS = 0.1
 _SECONDS_BETWEEN_PREVIEWS = 0.2
 _SHARE_FOR_PREVIEWS = 0.1
+
+
+def _first_to_solve(project: Project) -> float:
+    """The time at which what is new begins."""
+    is_new = [segment.state != State.CONVERGED for segment in segments_of(project)]
+    return is_new.index(True) / len(is_new) if any(is_new) else 0.0
 
 
 class SolveController(QObject):
@@ -152,7 +159,7 @@ class SolveController(QObject):
         is_wanted = not self._has_shown and now.painting.is_untouched(project.painting)
         self._has_shown = True
         if is_wanted and (not now.shown_flow or not document.playback.playing):
-            document.set(flow=flow, wants_flow=True, time=0.0)
+            document.set(flow=flow, wants_flow=True, time=_first_to_solve(project))
             document.adjust("playback", playing=True)
         else:
             document.set(flow=flow)

@@ -1,6 +1,6 @@
 """The menus in their order, and every command."""
 
-from dots_viewer.ui.commands import edit, file, help, mesh, paint, solve, view
+from dots_viewer.ui.commands import edit, file, help, keyframes, mesh, paint, solve, view
 
-MENUS = file.MENU, edit.MENU, mesh.MENU, paint.MENU, solve.MENU, view.MENU, help.MENU
+MENUS = file.MENU, edit.MENU, mesh.MENU, paint.MENU, keyframes.MENU, solve.MENU, view.MENU, help.MENU
 COMMANDS = *(command for menu in MENUS for command in menu), solve.cancel_task

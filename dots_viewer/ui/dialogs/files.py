@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from dots_viewer.ui.dialogs.messages import Button, ask
 
 _FOLDER = "folder"
+_BRIEF = QFileDialog.Option.HideNameFilterDetails
 
 
 def _folder() -> Path:
@@ -22,10 +23,21 @@ def _remembered(name: str) -> Path | None:
     return Path(name)
 
 
-def ask_to_open(parent: QWidget, title: str, kind: str, suffixes: Iterable[str]) -> Path | None:
+def _filters(kind: str, suffixes: Iterable[str]) -> str:
     patterns = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in suffixes)
-    filters, brief = f"{kind} ({patterns});;All files (*)", QFileDialog.Option.HideNameFilterDetails
-    return _remembered(QFileDialog.getOpenFileName(parent, title, str(_folder()), filters, options=brief)[0])
+    return f"{kind} ({patterns});;All files (*)"
+
+
+def ask_to_open(parent: QWidget, title: str, kind: str, suffixes: Iterable[str]) -> Path | None:
+    filters = _filters(kind, suffixes)
+    return _remembered(QFileDialog.getOpenFileName(parent, title, str(_folder()), filters, options=_BRIEF)[0])
+
+
+def ask_to_open_several(parent: QWidget, title: str, kind: str, suffixes: Iterable[str]) -> list[Path]:
+    filters = _filters(kind, suffixes)
+    names, _ = QFileDialog.getOpenFileNames(parent, title, str(_folder()), filters, options=_BRIEF)
+    _remembered(names[0] if names else "")
+    return [Path(name) for name in names]
 
 
 def ask_to_save(parent: QWidget, title: str, stem: str, kinds: Mapping[str, str]) -> Path | None:

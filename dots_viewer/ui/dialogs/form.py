@@ -22,7 +22,7 @@ class FormDialog(QDialog):
         self.remark.setFixedWidth(self.fontMetrics().averageCharWidth() * 58)
         self.remark.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         self.remark.setAlignment(Qt.AlignmentFlag.AlignTop)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.buttons = buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.confirm = buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
         # Or Enter would cancel a dialog that opened with its confirming button disabled.
         buttons.button(QDialogButtonBox.StandardButton.Cancel).setAutoDefault(False)

@@ -47,8 +47,8 @@ class ResidualPlot(pg.PlotWidget):
         for side in "left", "bottom":
             self.getAxis(side).setStyle(tickFont=font, tickLength=3, tickTextOffset=2, maxTickLevel=0)
         self.getPlotItem().layout.setContentsMargins(0, 2, 4, 0)
-        key = pg.LabelItem(_KEY, parent=self.getViewBox())
-        key.anchor((1, 0), (1, 0))
+        self.key = pg.LabelItem(_KEY, parent=self.getViewBox())
+        self.key.anchor((1, 0), (1, 0))
         self._recolour()
 
     def sizeHint(self) -> QSize:
@@ -59,7 +59,10 @@ class ResidualPlot(pg.PlotWidget):
             self._recolour()
         super().changeEvent(event)
 
-    def show_history(self, history: Floats | None, tol: float) -> None:
+    def show_history(self, history: Floats | None, tol: float, segment: str) -> None:
+        """`segment` is the name of the segment, or empty if there is only one."""
+        if (key := f"<b>{segment}</b>&nbsp;&nbsp; {_KEY}" if segment else _KEY) != self.key.text:
+            self.key.setText(key)
         floor, top, last = math.log10(tol / _DEPTH_BELOW_TOL), max(-1.0, math.log10(tol) + 1), 100.0
         if history is None:
             for curve in self.curves:
@@ -83,6 +86,7 @@ class ResidualPlot(pg.PlotWidget):
     def _recolour(self) -> None:
         colours = theme.colours()
         self.setBackground(colours.window)
+        self.key.setText(self.key.text, color=colours.text)
         self.getViewBox().setBackgroundColor(colours.field)
         self.tol_line.setPen(pg.mkPen(colours.muted, style=Qt.PenStyle.DashLine))
         for side in "left", "bottom":

@@ -7,6 +7,7 @@ from core.series.sequence import SequenceSolution
 from core.transport.progress import Progress
 from core.transport.solution import Status
 from dots_viewer.model.document import PAINTING, Document
+from dots_viewer.model.segments import State, segments_of
 from dots_viewer.model.series import describe_region, share_of_surface
 from dots_viewer.ui.background.solve_controller import SolveController
 from dots_viewer.ui.commands import solve
@@ -32,6 +33,8 @@ class SolvePanel(Section):
     ) -> None:
         super().__init__()
         self._document, self._solver = document, solver
+        self._plotted: int | None = None
+        """The segment whose residuals are on show."""
         self.status = OneLine()
         self.status.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.rows.addLayout(row(label("Solve", "heading"), self.status, grows=self.status))
@@ -41,6 +44,7 @@ class SolvePanel(Section):
         self._add_convergence()
         solver.progressed.connect(self._show_state)
         document.follow(lambda: self.live.setChecked(document.live), "live")
+        document.subscribe(self._follow_playhead, "time")
         document.follow(self._show_state, *PAINTING, "settings", "flow", "solving")
 
     def _add_buttons(self, actions: Actions) -> None:
@@ -73,13 +77,12 @@ class SolvePanel(Section):
 
     def _show_state(self) -> None:
         project, progress = self._document.project, self._solver.progress
-        settings, history, texts = project.settings, None, ["–"] * len(self.figures)
+        settings, texts = project.settings, ["–"] * len(self.figures)
         if self._document.solving and progress:
-            history, texts = progress.current.history, _figures(progress.current.iteration, progress.current)
+            texts = _figures(progress.current.iteration, progress.current)
         elif not self._document.solving and (flow := project.flow):
-            settings, history = flow.sequence.settings, flow.segment_at(project.time).history
-            texts = _figures(flow.sequence.iterations, flow.sequence)
-        self.plot.show_history(history, settings.tol)
+            settings, texts = flow.sequence.settings, _figures(flow.sequence.iterations, flow.sequence)
+        self._show_history(settings.tol)
         for figure, text in zip(self.figures.values(), texts, strict=True):
             figure.setText(text)
         self._captions["distance"].setText("length" if settings.theta else "W2")
@@ -98,15 +101,48 @@ class SolvePanel(Section):
         else:
             self.progress.show_fraction(float(tone == "good"))
 
-    def _verdict(self) -> tuple[str, str]:
+    def _show_history(self, tol: float) -> None:
+        """Of the segment that is being solved, or else of the one at the playhead."""
+        project, progress = self._document.project, self._solver.progress
+        painting, history, self._plotted = project.painting, None, None
+        if self._document.solving and progress:
+            history, self._plotted = progress.current.history, progress.index
+        elif not self._document.solving and (flow := project.flow):
+            painting, self._plotted = flow.painting, flow.index_at(project.time)
+            history = flow.segments[self._plotted].history
+        name = (
+            "" if self._plotted is None or not painting.is_sequence else painting.segment_name(self._plotted)
+        )
+        self.plot.show_history(history, tol, name)
+
+    def _follow_playhead(self) -> None:
         project = self._document.project
+        if (
+            project.flow
+            and not self._document.solving
+            and project.flow.index_at(project.time) != self._plotted
+        ):
+            self._show_history(project.flow.sequence.settings.tol)
+
+    def _count(self, *states: State) -> str:
+        """How many of a sequence's segments are in these states; empty if none or all are."""
+        segments = segments_of(self._document.project)
+        count = sum(segment.state in states for segment in segments)
+        return f"{count} of {len(segments)} segments" if 0 < count < len(segments) else ""
+
+    def _verdict(self) -> tuple[str, str]:
+        project, progress = self._document.project, self._solver.progress
+        if progress and project.painting.is_sequence and not self._solver.is_compiling:
+            return f"Solving segment {progress.index + 1} of {len(project.painting.pairs)}…", ""
         if self._document.solving:
             return "Compiling, on the first run only…" if self._solver.is_compiling else "Solving…", ""
         if project.sequence is None:
             return "Not solved yet", "muted"
         if project.is_out_of_date:
-            return "Out of date", "warning"
+            some = self._count(State.OUT_OF_DATE)
+            return f"Out of date: {some}" if some else "Out of date", "warning"
         if project.sequence.status == Status.CONVERGED:
             is_part = project.sequence.region_share < 1
             return f"Converged on {share_of_surface(project.sequence)}" if is_part else "Converged", "good"
-        return f"Not converged: {project.sequence.status.replace('_', ' ')}", "warning"
+        reason = self._count(State.UNFINISHED, State.UNSOLVED) or project.sequence.status.replace("_", " ")
+        return f"Not converged: {reason}", "warning"

@@ -1,20 +1,25 @@
-"""The controls of the animation, under the view."""
+"""The controls of the animation and the keyframes, under the view."""
 
-from PySide6.QtWidgets import QFrame
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
 
-from dots_viewer.model.document import Document
+from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.playback import Repeat
 from dots_viewer.render.legend import time_text
-from dots_viewer.ui.commands import export, view
+from dots_viewer.ui.background.solve_controller import SolveController
+from dots_viewer.ui.commands import export, keyframes, view
 from dots_viewer.ui.commands.actions import Actions
 from dots_viewer.ui.common.widgets import Choice, Slider, button, label, menu_button, row
+from dots_viewer.ui.panels.keyframe_strip import INSET, KeyframeStrip
 from dots_viewer.ui.view.player import Player
 
 _SPEEDS = 0.1, 0.25, 0.5, 1.0, 2.0, 4.0
+_HALF_A_HANDLE = 7
 
 
 class Timeline(QFrame):
-    def __init__(self, document: Document, actions: Actions, player: Player) -> None:
+    """One row. In a sequence the slider moves to a row of its own, under the markers of the keyframes."""
+
+    def __init__(self, document: Document, actions: Actions, player: Player, solver: SolveController) -> None:
         super().__init__()
         self.setObjectName("timeline")
         self._document = document
@@ -32,25 +37,43 @@ class Timeline(QFrame):
         exports = menu_button(
             actions.menu(export.MENU), "export", "Export", "Save a movie, a picture, a figure or the data"
         )
-        self.setLayout(
-            layout := row(
-                buttons,
-                self.slider,
-                self._time,
-                self.speed,
-                self.repeat,
-                exports,
-                spacing=8,
-                grows=self.slider,
-            )
+        self.strip, self._edits = KeyframeStrip(document, actions, player, solver), QWidget()
+        edits = [
+            button(actions[each], "flat", text=False) for each in (keyframes.duplicate, keyframes.delete)
+        ]
+        self._edits.setLayout(
+            edits_row := row(*edits, button(actions[keyframes.loop], "flat"), None, spacing=1)
         )
-        layout.setContentsMargins(8, 6, 10, 5)
+        edits_row.setContentsMargins(0, 0, 0, 0)
+        self._wide, self._narrow = QHBoxLayout(), QHBoxLayout()
+        """The slider's two places."""
+        self._wide.setContentsMargins(INSET - _HALF_A_HANDLE, 0, INSET - _HALF_A_HANDLE, 0)
+        middle = row(button(actions[keyframes.add], "flat", text=False), self._edits, self._narrow, spacing=1)
+        controls = row(buttons, middle, self._time, self.speed, self.repeat, exports, spacing=8)
+        controls.setStretchFactor(middle, 1)
+        self._narrow.setContentsMargins(6, 0, 0, 0)
+        rows = QVBoxLayout(self)
+        rows.setContentsMargins(8, 6, 10, 5)
+        rows.setSpacing(1)
+        rows.addWidget(self.strip)
+        rows.addLayout(self._wide)
+        rows.addLayout(controls)
         self.slider.moved.connect(player.go_to)
         self.slider.sliderPressed.connect(lambda: player.go_to(document.project.time))
         self.repeat.picked.connect(lambda repeat: document.adjust("playback", repeat=Repeat(repeat)))
         self.speed.picked.connect(lambda speed: document.adjust("playback", speed=speed))
+        document.follow(self._arrange, *PAINTING)
         document.follow(self._show_time, "time")
         document.follow(self._update, "flow", "playback")
+
+    def _arrange(self) -> None:
+        is_sequence = self._document.painting.is_sequence
+        place, other = (self._wide, self._narrow) if is_sequence else (self._narrow, self._wide)
+        if place.indexOf(self.slider) < 0:
+            other.removeWidget(self.slider)
+            place.addWidget(self.slider, 1)
+            for widget in self.strip, self._edits:
+                widget.setVisible(is_sequence)
 
     def _show_time(self) -> None:
         self.slider.show_value(self._document.project.time)

@@ -1,8 +1,11 @@
+import threading
+
 import numpy as np
 import pytest
 from PIL import Image
 
 import dots_viewer as dots
+from dots_viewer.model.solving import solve_project
 from meshes.catalogue import EXAMPLES
 from tests.pixels import coloured
 
@@ -15,9 +18,7 @@ def test_the_gallery_is_the_catalogue():
 def test_every_example_converges_with_its_defaults(example):
     project = dots.load_example(example.name)
     mesh = project.mesh
-    solution = dots.solve(
-        mesh.vertices, mesh.triangles, project.initial, project.terminal, **vars(project.settings)
-    )
+    solution = solve_project(project, dots.Solver(mesh), id, threading.Event())
     assert solution.status == "converged"
     assert mesh.piece_count == 1
     assert coloured(np.asarray(Image.open(example.thumbnail))).mean() > 0.01

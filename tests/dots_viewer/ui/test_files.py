@@ -18,9 +18,9 @@ def discarding(dialog):
     click(dialog.button(dialog.StandardButton.Discard))
 
 
-def drop(user, path):
+def drop(user, *paths):
     data, how = QMimeData(), (Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier)
-    data.setUrls([QUrl.fromLocalFile(path)])
+    data.setUrls([QUrl.fromLocalFile(path) for path in paths])
     for event in QDragEnterEvent, QDropEvent:
         QApplication.sendEvent(
             user.window.windowHandle(), event(QPoint(700, 300), Qt.DropAction.CopyAction, data, *how)

@@ -1,0 +1,119 @@
+"""Asking which frames of a series become the keyframes, and what their numbers mean."""
+
+import math
+from functools import cache
+from typing import Any
+
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QDialogButtonBox, QSpinBox, QWidget
+
+from core.errors import DotsError
+from dots_viewer.model.document import Document, Draft
+from dots_viewer.model.frames import Frame, Frames
+from dots_viewer.model.painting import ENDS, of_peak_one
+from dots_viewer.ui.common.widgets import Choice, label, row
+from dots_viewer.ui.dialogs.reading import ReadingDialog
+
+_MOST_AT_FIRST = 50
+"""The stride starts out so that no more keyframes than this are taken."""
+
+
+class LoadKeyframesDialog(ReadingDialog):
+    """The first frame that would be loaded shows on the surface."""
+
+    def __init__(self, parent: QWidget, document: Document, frames: Frames) -> None:
+        super().__init__(parent, "Load Keyframes", frames.title)
+        self._document, self._frames, self._faults = document, frames, cache(_faults)
+        self.wants_one = False
+        """Whether it was closed in order to load a single frame."""
+        names = {field: field or "All" for field in frames.series} or {None: "All"}
+        self.series = Choice(names, "The field of each file, or the series, to take the frames from")
+        self.first, self.last, self.stride = map(_counter, ("First frame", "Last frame", "Stride"))
+        self.form.addRow("Series", self.series)
+        self.form.setRowVisible(self.series, len(names) > 1)
+        self.form.addRow("Frames", row(self.first, label("to"), self.last, label("in steps of"), self.stride))
+        self.add_reading(self._preview)
+        if len(frames.files) == 1:
+            one = self.buttons.addButton("One Frame Only…", QDialogButtonBox.ButtonRole.ResetRole)
+            one.setAutoDefault(False)
+            one.clicked.connect(self._ask_for_one)
+        self.series.picked.connect(self._take_all)
+        for box in self.first, self.last, self.stride:
+            box.valueChanged.connect(self._preview)
+        self._take_all()
+
+    @property
+    def chosen(self) -> list[Frame]:
+        return self._all[self.first.value() - 1 : self.last.value() : self.stride.value()]
+
+    @property
+    def reading(self) -> dict[str, Any]:
+        part = self.part.value if self.form.isRowVisible(self.part) else None
+        return {"as_mass": self.as_mass.value, "part": part, "missing": self.missing.value}
+
+    @property
+    def _all(self) -> list[Frame]:
+        return self._frames.series.get(self.series.value, [])
+
+    def _ask_for_one(self) -> None:
+        self.wants_one = True
+        self.reject()
+
+    def _take_all(self) -> None:
+        count = max(len(self._all), 1)
+        for box, value in (
+            (self.first, 1),
+            (self.last, count),
+            (self.stride, math.ceil(count / _MOST_AT_FIRST)),
+        ):
+            with QSignalBlocker(box):
+                box.setMaximum(count)
+                box.setValue(value)
+        self._preview()
+
+    def _preview(self) -> None:
+        chosen, draft = self.chosen, None
+        try:
+            if not self._all:
+                self._frames.of(None)  # Its error says why the files make no series.
+            if not (obstacle := self._open_question(chosen)):
+                first = Frames.read(chosen[:1], **self.reading)[0]
+                draft = Draft(
+                    list(self._document.painting.densities)[self._document.project.keyframe],
+                    of_peak_one(first.density),
+                )
+        except DotsError as error:
+            obstacle = str(error)
+        self.show_remark(obstacle or _describe(chosen), is_obstacle=bool(obstacle))
+        self._document.set(draft=draft)
+
+    def _open_question(self, chosen: list[Frame]) -> str:
+        """Show the rows that these frames need, and say what is still to choose."""
+        if len(chosen) < len(ENDS):
+            return "This takes fewer than two frames. Widen the range, or take smaller steps."
+        negative, missing = map(sum, zip(*map(self._faults, chosen), strict=True))
+        self.form.setRowVisible(self.part, negative > 0)
+        self.form.setRowVisible(self.missing, missing > 0)
+        if negative and self.part.value is None:
+            return f"Negative values: in {negative:,} of the {len(chosen):,} frames. Choose what to take."
+        if missing and self.missing.value is None:
+            return f"Missing values: in {missing:,} of the {len(chosen):,} frames. Choose what they mean."
+        return ""
+
+
+def _counter(name: str) -> QSpinBox:
+    box = QSpinBox(minimum=1)
+    box.setAccessibleName(name)
+    return box
+
+
+def _faults(frame: Frame) -> tuple[bool, bool]:
+    """Whether it has negative values, and missing ones."""
+    values = frame.file.values(frame.field)
+    return values.negative_count > 0, values.missing_count > 0 and not frame.file.is_colour(frame.field)
+
+
+def _describe(chosen: list[Frame]) -> str:
+    labels = [frame.label for frame in chosen]
+    listed = ", ".join(labels if len(labels) <= 4 else [*labels[:2], "…", labels[-1]])
+    return f"{len(chosen):,} keyframes, in place of the present ones: {listed}."

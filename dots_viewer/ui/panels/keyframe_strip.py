@@ -1,0 +1,212 @@
+"""The keyframes as markers over the time slider, joined by bars that show how far each segment is solved."""
+
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QApplication, QToolTip, QWidget
+
+from dots_viewer.model.document import PAINTING, Document
+from dots_viewer.model.segments import Segment, State, segments_of
+from dots_viewer.render.colours import keyframe_colour
+from dots_viewer.ui.background.solve_controller import SolveController
+from dots_viewer.ui.commands import keyframes
+from dots_viewer.ui.commands.actions import Actions
+from dots_viewer.ui.common import theme
+from dots_viewer.ui.common.widgets import tip
+from dots_viewer.ui.view.player import Player
+
+_RADIUS = 10
+INSET = _RADIUS + 4
+"""From each end of the strip to the middle of the marker there."""
+_ROOM_FOR_A_NUMBER = 2 * _RADIUS + 10
+
+
+class KeyframeStrip(QWidget):
+    """A marker's place counts from 0. In a loop the first keyframe has a second place, after the last."""
+
+    def __init__(self, document: Document, actions: Actions, player: Player, solver: SolveController) -> None:
+        super().__init__(accessibleName="Keyframes", mouseTracking=True)
+        self._document, self._player, self._solver = document, player, solver
+        self._menu = actions.menu(keyframes.OF_A_MARKER)
+        self.segments: list[Segment] = []
+        self._hovered: int | None = None
+        self._pressed: tuple[int, float] | None = None
+        """The keyframe under the button, and where that went down."""
+        self._dragged_to: float | None = None
+        self.setFixedHeight(2 * INSET)
+        solver.progressed.connect(self.update)
+        document.follow(self._read, *PAINTING, "flow", "settings")
+        document.subscribe(self.update, "brush", "solving", "wants_flow")
+
+    def centre_of(self, place: float) -> QPointF:
+        return QPointF(INSET + place * self._spacing, self.height() / 2)
+
+    @property
+    def _spacing(self) -> float:
+        return (self.width() - 2 * INSET) / len(self.segments)
+
+    @property
+    def _count(self) -> int:
+        return len(self._document.painting.keyframes)
+
+    def _read(self) -> None:
+        self.segments = segments_of(self._document.project)
+        self.update()
+
+    def _place_at(self, x: float) -> float:
+        return min(max((x - INSET) / self._spacing, 0), len(self.segments))
+
+    def _marker_at(self, x: float) -> int | None:
+        place = round(self._place_at(x))
+        return place if abs(x - self.centre_of(place).x()) <= INSET else None
+
+    def _segment_at(self, x: float) -> int:
+        return min(int(self._place_at(x)), len(self.segments) - 1)
+
+    def _drop_place(self, x: float) -> int:
+        return min(round(self._place_at(x)), self._count - 1)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        x, document = event.position().x(), self._document
+        if document.draft is not None or self._pressed:
+            return
+        if (place := self._marker_at(x)) is None:
+            if document.project.flow and event.button() == Qt.MouseButton.LeftButton:
+                self._player.go_to(self._place_at(x) / len(self.segments))
+            return
+        keyframes.choose(document, place % self._count)
+        if event.button() == Qt.MouseButton.RightButton:
+            self._menu.popup(event.globalPosition().toPoint())
+        elif event.button() == Qt.MouseButton.LeftButton and not document.busy:
+            self._pressed = place % self._count, x
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        x = event.position().x()
+        if self._marker_at(x) is not None or event.button() != Qt.MouseButton.LeftButton:
+            self.mousePressEvent(event)
+        elif not self._document.busy:
+            keyframes.add_after(self._document, self._segment_at(x))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        x = event.position().x()
+        if self._pressed and (
+            self._dragged_to is not None
+            or abs(x - self._pressed[1]) >= min(QApplication.startDragDistance(), self._spacing / 2)
+        ):
+            self._dragged_to = x
+        self._hover(None if self._pressed else self._marker_at(x))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if event.button() != Qt.MouseButton.LeftButton:
+            return
+        pressed, x, self._pressed, self._dragged_to = self._pressed, self._dragged_to, None, None
+        # A key may have deleted a keyframe, or started a task, while the button was down.
+        if pressed and x is not None and pressed[0] < self._count and not self._document.busy:
+            keyframes.move(self._document, pressed[0], self._drop_place(x))
+        self._hover(self._marker_at(event.position().x()))
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._hover(None)
+
+    def _hover(self, place: int | None) -> None:
+        shape = Qt.CursorShape
+        at_rest = shape.ArrowCursor if place is None else shape.PointingHandCursor
+        self.setCursor(at_rest if self._dragged_to is None else shape.ClosedHandCursor)
+        if place != self._hovered or self._pressed or place is not None:
+            self._hovered = place
+            self.update()
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            QToolTip.showText(event.globalPos(), tip(self.describe(event.pos().x())), self)
+            return True
+        return super().event(event)
+
+    def describe(self, x: float) -> str:
+        painting = self._document.painting
+        if (place := self._marker_at(x)) is not None:
+            index = place % self._count
+            emptiness = "" if painting.keyframes[index].any() else ", still empty"
+            return (
+                f"Keyframe {index + 1}{emptiness}.\nClick to paint it; drag to move it; right-click for more."
+            )
+        index = self._segment_at(x)
+        state, solution = self.segments[index]
+        text = f"{painting.segment_name(index)}: {state}."
+        if solution and state != State.UNSOLVED:
+            text += (
+                f"\n{solution.iterations:,} iterations, residual {solution.residual:.1e}, "
+                f"{solution.distance_name} {solution.distance:.5g}."
+            )
+        return f"{text}\nDouble-click to add a keyframe here."
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        order, dragged = list(range(self._count)), None
+        if self._pressed and self._dragged_to is not None and self._pressed[0] < self._count:
+            dragged = order.pop(self._pressed[0])
+            order.insert(self._drop_place(self._dragged_to), dragged)
+        places = dict(enumerate(order + order[:1] * self._document.painting.is_loop))
+        chosen = self._document.project.keyframe
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            font = self.font()
+            font.setPixelSize(11 if self._count < 100 else 9)
+            font.setBold(True)
+            painter.setFont(font)
+            for index, segment in enumerate(self.segments):
+                self._draw_bar(painter, index, segment.state)
+            # The last to be drawn lie on top.
+            for place in sorted(places, key=lambda each: (each == self._hovered, places[each] == chosen)):
+                if places[place] != dragged:
+                    self._draw_marker(painter, place, places[place], is_repeat=place == self._count)
+            if dragged is not None and self._dragged_to is not None:
+                self._draw_marker(painter, self._place_at(self._dragged_to), dragged, is_repeat=False)
+
+    def _draw_bar(self, painter: QPainter, index: int, state: State) -> None:
+        colours, progress = theme.colours(), self._solver.progress
+        colour = {State.CONVERGED: colours.good, State.UNSOLVED: colours.border}.get(state, colours.warning)
+        is_running = progress is not None and progress.index == index
+        pen = QPen(QColor(colours.border if is_running else colour), 3, c=Qt.PenCapStyle.FlatCap)
+        if state == State.OUT_OF_DATE and not is_running:
+            pen.setDashPattern([1.3, 1])
+        painter.setPen(pen)
+        painter.drawLine(self.centre_of(index), self.centre_of(index + 1))
+        if progress and is_running:
+            painter.setPen(QPen(QColor(colours.accent), 5, c=Qt.PenCapStyle.RoundCap))
+            painter.drawLine(self.centre_of(index), self.centre_of(index + progress.current.fraction))
+
+    def _draw_marker(self, painter: QPainter, place: float, index: int, is_repeat: bool) -> None:
+        """Filled if it is being painted, and dotted while it is empty. In a crowd, most shrink to dots."""
+        colours, document = theme.colours(), self._document
+        is_chosen = index == document.project.keyframe and not is_repeat
+        has_number = is_chosen or place == self._hovered or self._is_numbered(index)
+        radius = _RADIUS if has_number else min(self._spacing / 4, 4.5)
+        colour, centre = QColor(keyframe_colour(index, self._count)), self.centre_of(place)
+        if theme.shade() == "dark":
+            colour = colour.lighter(125)
+        pen = QPen(QColor(colours.disabled) if is_repeat else colour, 1.6)
+        is_empty = not document.painting.keyframes[index].any()
+        is_filled = is_chosen or not (has_number or is_empty or is_repeat)
+        if is_empty and has_number:
+            pen.setDashPattern([1, 1.8])
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(colours.window))
+        painter.drawEllipse(centre, radius + 2, radius + 2)
+        painter.setPen(pen)
+        painter.setBrush(
+            colour if is_filled else QColor(colours.hover if place == self._hovered else colours.field)
+        )
+        painter.drawEllipse(centre, radius, radius)
+        if has_number:
+            painter.setPen(QColor("white" if is_chosen else colours.muted if is_repeat else colours.text))
+            box = QRectF(centre.x() - INSET, 0, 2 * INSET, self.height())
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, str(index + 1))
+
+    def _is_numbered(self, index: int) -> bool:
+        """All if there is room, or else each fifth, tenth and so on, clear of the chosen one."""
+        if self._spacing >= _ROOM_FOR_A_NUMBER:
+            return True
+        every = 5
+        while every * self._spacing < 2 * _ROOM_FOR_A_NUMBER:
+            every *= 2
+        is_clear = abs(index - self._document.project.keyframe) * self._spacing > 2 * INSET
+        return (index + 1) % every == 0 and is_clear
