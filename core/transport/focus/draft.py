@@ -18,7 +18,7 @@ from core.transport.settings import Settings
 from core.transport.solution import Solution, Status
 
 _FEWEST_CELLS, _MOST_CELLS, _VERTICES_A_CELL = 200, 2000, 4
-_TOL, _MOST_ITERATIONS = 1e-3, 150
+_TOL, _MOST_ITERATIONS = 1e-3, 300
 _LEFT_OUT = 0.01
 """The share of the load that may lie off the routes. Most of it is the draft's noise."""
 _HANDICAP = 1.12

@@ -4,6 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
+from scipy.optimize import minimize_scalar
 
 import dots_viewer as dots
 from tests.core.transport.focus.scenes import blob, wall
@@ -12,6 +13,10 @@ from tests.shapes import grid, joined
 
 SHEET = grid(21)
 ENDS = blob(SHEET, (0.25, 0.3), 0.18), blob(SHEET, (0.75, 0.3), 0.18)
+
+
+def centre(sheet, solution, time):
+    return (solution.density_at(time) * sheet.vertex_areas @ sheet.vertices)[:2]
 
 
 @both_methods
@@ -26,6 +31,32 @@ def test_a_wall_is_the_mesh_with_its_triangles_cut_out(method, level):
     assert walled.density_at(0.5)[kept] == pytest.approx(expected.density_at(0.5), abs=1e-2)
     assert np.array_equal(np.flatnonzero(walled.region), kept)
     assert not walled.density_at(0.5)[is_wall].any()
+
+
+@both_methods
+def test_even_slow_ground_multiplies_the_distance_and_leaves_the_velocity(method):
+    free, slow = (
+        solve(SHEET, *ENDS, steps=7, method=method, obstacles=np.full(441, level)) for level in (0, 0.6)
+    )
+    assert slow.distance == pytest.approx(2.5 * free.distance, rel=1e-3)
+    masses = slow.density_at(0.5) * SHEET.vertex_areas
+    assert masses @ slow.velocity_at(0.5) == pytest.approx([0.5, 0, 0], abs=0.02)
+    assert masses @ slow.potential_at(0.5) == pytest.approx(
+        2.5**2 * masses @ free.potential_at(0.5), rel=0.02
+    )
+
+
+@pytest.mark.parametrize("focus", [False, True])
+def test_a_beam_bends_by_snells_law(focus):
+    sheet, source, target = grid(41), (0.15, 0.15), (0.85, 0.85)
+    ends = (blob(sheet, at, 0.09) for at in (source, target))
+    solution = solve(sheet, *ends, steps=15, focus=focus, obstacles=0.5 * (sheet.vertices[:, 0] > 0.51))
+    border = 0.5125
+    way = minimize_scalar(lambda y: np.hypot(border - 0.15, y - 0.15) + 2 * np.hypot(0.85 - border, 0.85 - y))
+    assert solution.distance == pytest.approx(way.fun, rel=0.02)
+    before, after = (centre(sheet, solution, t + 0.2) - centre(sheet, solution, t) for t in (0.1, 0.7))
+    sines = [step[1] / np.hypot(*step) for step in (before, after)]
+    assert sines[0] / sines[1] == pytest.approx(2, rel=0.1)
 
 
 def test_mass_under_a_wall_is_left_out_and_counted():
