@@ -90,6 +90,17 @@ class Settings:
         tooltip="Solve only where the mass goes. A quick draft finds that region, and it grows if mass "
         "reaches its rim. The flow is the same, and on a large mesh it comes many times sooner.",
     ).default(False)
+    reach: float | None = Number(
+        role="problem",
+        label="The reach",
+        type=float,
+        least=1e-100,
+        most=1e100,
+        remedy="a positive length in the mesh's units",
+        is_optional=True,
+        help="the farthest that mass travels; the rest fades and grows, and each density keeps its mass",
+        metavar="LENGTH",
+    ).default(None)
 
     def __post_init__(self) -> None:
         for name, setting in SETTINGS.items():
@@ -98,7 +109,7 @@ class Settings:
     @property
     def distance_name(self) -> str:
         """With congestion the cost is no longer a squared distance, and the path's length is given."""
-        return "path length" if self.theta else "W2"
+        return "path length" if self.theta else "WFR distance" if self.reach else "W2"
 
     def is_like(self, other: "Settings") -> bool:
         """Whether they pose the same problem, and differ only in how far to take it."""
@@ -119,6 +130,7 @@ class KeywordSettings(TypedDict, total=False):
     max_iterations: int
     time_limit: float | None
     focus: bool
+    reach: float | None
 
 
 SETTINGS: dict[str, Setting] = {field.name: field.metadata["setting"] for field in fields(Settings)}

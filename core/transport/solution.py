@@ -49,7 +49,7 @@ class Solution(Viewable):
     history: Floats
     """A row of `HISTORY_COLUMNS` for each look at the residuals; the last is of `variables`."""
     distance: float
-    """W2 in the mesh's units, or with θ > 0 the length of the path."""
+    """W2 in the mesh's units, the WFR distance with a reach, or with θ > 0 the length of the path."""
     gap: float
     """The relative difference between the cost and the energy, which agree at the solution."""
     sigma: float
@@ -141,15 +141,32 @@ class Solution(Viewable):
         return np.concatenate([[0], (np.arange(steps) + 0.5) / steps, [1]])
 
     def density_at(self, time: float) -> Floats:
-        """(V,): mass per unit area, of total mass 1; linear between the known `times`."""
+        """(V,): mass per unit area, linear between the known `times`. Without a reach its total is 1."""
         index, share = bracket(self.times, time)
         density = (1 - share) * self._known_density(index) + share * self._known_density(index + 1)
-        return self.problem.domain.density_on_vertices(density / self.problem.domain.scale**2)
+        return self.problem.domain.density_on_vertices(
+            density * (self.problem.mass / self.problem.domain.scale**2)
+        )
+
+    def mass_at(self, time: float) -> float:
+        """The total of `density_at`."""
+        index, share = bracket(self.times, time)
+        return self.problem.mass * float((1 - share) * self._masses[index] + share * self._masses[index + 1])
+
+    def growth_at(self, time: float) -> Floats:
+        """(V,): the rate g = φ / δ² of ∂ₜρ + div ρv = ρg. It has meaning only in the mass."""
+        return self.problem.domain.on_vertices(
+            self._centred(self.variables.phi, time) * self.problem.growth**2
+        )
 
     def potential_at(self, time: float) -> Floats:
-        """(V,): φ, whose gradient is r² times the velocity in the mass. Its initial mean there is 0."""
+        """(V,): φ, whose gradient is r² times the velocity in the mass.
+
+        Its initial mean there is 0, except with a reach, where its level is the growth.
+        """
         domain = self.problem.domain
         gauge = (self.variables.phi[:, 0] * self.problem.initial * domain.unit.vertex_areas).sum()
+        gauge *= not self.problem.growth
         return domain.on_vertices((self._centred(self.variables.phi, time) - gauge) * domain.scale**2)
 
     def velocity_at(self, time: float) -> Floats:
@@ -174,13 +191,18 @@ class Solution(Viewable):
         """The paper's variables in float64, for the whole mesh scaled so that its longest side is 1.
 
         phi (N + 1, V); A and rho (N, V); B and m (N + 1, T, 3); all 0 outside the region.
-        On slow ground B is ∇φ / r, and m is ρB.
+        On slow ground B is ∇φ / r, and m is ρB. With a reach there are also C = φ / δ and the source
+        zeta, both (N + 1, V), and the two densities are scaled to a mean mass of 1.
         """
         domain, unknowns = self.problem.domain, {}
         in_float64 = Variables(*(values.astype(np.float64) for values in self.variables))
         for name, wide in in_float64.enlarged(1 / domain.zoom)._asdict().items():
             placed = domain.on_vertices(wide) if wide.ndim == 2 else domain.on_triangles(self._in_space(wide))
             unknowns[name] = np.moveaxis(placed, -1, 0)
+        if growth := self.problem.growth * domain.zoom:
+            padded = np.pad(unknowns["rho"], ((1, 1), (0, 0)))
+            unknowns["C"] = growth * unknowns["phi"]
+            unknowns["zeta"] = growth * unknowns["C"] * (padded[1:] + padded[:-1]) / 2
         return unknowns
 
     @property
@@ -222,7 +244,17 @@ class Solution(Viewable):
         # The iterate keeps mass and sign only as far as the residuals go.
         density = np.fmax(self.variables.rho[:, index - 1], 0, dtype=np.float64)
         mass = (density * self.problem.domain.unit.vertex_areas).sum()
-        return density / mass if 0 < mass < np.inf else np.zeros_like(density)
+        return density * (self._masses[index] / mass) if 0 < mass < np.inf else np.zeros_like(density)
+
+    @cached_property
+    def _masses(self) -> Floats:
+        """At the known `times`, on `domain.unit`."""
+        problem, areas = self.problem, self.problem.domain.unit.vertex_areas
+        if not problem.growth:
+            return np.ones(len(self.times))
+        return np.r_[
+            areas @ problem.initial, np.fmax(areas @ self.variables.rho, 0), areas @ problem.terminal
+        ]
 
 
 def bracket(times: Floats, time: float) -> tuple[int, float]:

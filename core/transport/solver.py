@@ -68,7 +68,7 @@ class Solver:
             raise SettingsError("The start is a solution on another mesh; leave it out.")
         with self._busy:
             search, runner = self._search_among(levels), self._runner
-            whole = Problem.of(search.ground, initial, terminal, settings.tol)
+            whole = Problem.of(search.ground, initial, terminal, settings.tol, settings.reach)
             if settings.focus:
                 return search.solve(whole, settings, start, watch)
             first = runner.start(whole, settings, runner.earlier(whole, start))
@@ -118,6 +118,9 @@ def solve(
     `obstacles` is a level from 0 to 1 for each vertex: from 0.95 up a wall, and below that slow ground,
     whose lengths count 1 / (1 − level) times. With `focus`, a draft on a coarse copy finds where the mass
     goes, and only that `Solution.region` is solved.
+
+    With a `reach` R, the densities keep their own masses, and what would have to go farther than R fades and
+    grows instead: ∂ₜρ + div ρv = ρg, at the cost ½ ∫∫ ρ (|v|² + (R/π)² g²) of Wasserstein–Fisher–Rao.
     """
     return Solver(vertices, triangles).solve(
         initial,

@@ -59,7 +59,7 @@ def restored(
         if is_compact
         else Variables(*(arrays[name] for name in Variables._fields))
     )
-    problem = Problem.of(domain, initial, terminal, settings.tol)
+    problem = Problem.of(domain, initial, terminal, settings.tol, settings.reach)
     return Solution(problem, settings, Status(header["status"]), variables, history, distance, gap, sigma)
 
 

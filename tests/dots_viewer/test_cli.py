@@ -68,7 +68,7 @@ def test_a_saved_solve_goes_on(run):
     assert (status, "iteration_limit" in out, "Not converged" in err) == (1, True, True)
     assert "has not converged" in run("export a.dots -o a.csv --residuals")[2]
     assert run("solve a.dots -o a.dots")[0] == 0
-    assert dots.load_project("a.dots").solution.history[:4, 0].tolist() == [0, 10, 25, 50]
+    assert dots.load_project("a.dots").solution.history[:4, 0].tolist() == [0, 10, 20, 40]
 
 
 def test_a_closed_pipe_does_not_lose_the_result(run):

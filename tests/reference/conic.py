@@ -7,8 +7,10 @@ import scipy.sparse as sp
 from tests.reference.residual import Surface
 
 
-def solve_conic(vertices, triangles, initial, terminal, steps, theta):
+def solve_conic(vertices, triangles, initial, terminal, steps, theta, reach=None):
     """min ⟨φ, c⟩ + ‖ϱ‖² / 2θ  subject to  A_t φ − ϱ + ½ L_t L_s* |A_s φ|² ≤ 0, with ϱ = √θ u.
+
+    With a reach, φ² / δ² joins |A_s φ|².
 
     Returns −⟨φ, c⟩ and the density ρ, which is the constraints' multiplier.
     """
@@ -27,13 +29,16 @@ def solve_conic(vertices, triangles, initial, terminal, steps, theta):
             slopes = (
                 gradient[star] * np.sqrt(s.face_area[star] / (3 * s.vertex_area[v]))[:, None, None]
             ).reshape(-1, count)
+            if reach:
+                slopes = np.vstack([slopes, np.eye(count)[v] * np.pi * s.scale / reach])
             B = np.zeros((2 * len(slopes), unknowns))
             B[:, k * count : (k + 2) * count] = np.kron(np.eye(2), slopes)
             rows += [A, -A, *B]
             bounds += [1, 1] + [0] * len(B)
             cones.append(2 + len(B))
     linear = np.r_[
-        (s.boundary_term(initial, terminal, steps) * s.vertex_area).ravel() / steps, np.zeros(steps * count)
+        (s.boundary_term(initial, terminal, steps, bool(reach)) * s.vertex_area).ravel() / steps,
+        np.zeros(steps * count),
     ]
     quadratic = sp.diags(np.r_[np.zeros(potentials), np.tile(s.vertex_area, steps) / steps], format="csc")
     settings = clarabel.DefaultSettings()

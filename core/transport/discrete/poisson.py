@@ -31,6 +31,7 @@ class Equation(NamedTuple):
 
 
 class Poisson(NamedTuple):
+    kappa: float
     factor: Factor
     to_modes: Floats
     """(blocks, times, 16): row k of the transform, for each block of modes."""
@@ -77,7 +78,7 @@ def _build(layout: Layout, equation: Equation, team: Team, checkpoint: Callable[
     )
     _send_to_copies(factor, layout.patches)
     fields = (layout.vertex_field(steps, dtype) for _ in range(2))
-    return Poisson(factor, by_blocks(cosines), by_blocks(cosines.T), *fields)
+    return Poisson(float(kappa), factor, by_blocks(cosines), by_blocks(cosines.T), *fields)
 
 
 def _send_to_copies(factor: Factor, patches: Patches) -> None:

@@ -18,7 +18,7 @@ from core.transport.iteration.clock import work_time
 from core.transport.iteration.history import History
 from core.transport.iteration.penalty import Balance, TwoPhases
 from core.transport.iteration.safeguard import Caution, Remedy, Safeguard
-from core.transport.iteration.start import Start, afresh, unstarted
+from core.transport.iteration.start import Start, afresh, first_sigma, unstarted
 from core.transport.iteration.stopping import StoppingRule
 from core.transport.memory_estimate import require_memory
 from core.transport.methods.fast import Fast
@@ -84,7 +84,10 @@ class Driver:
     def _begin(self, variables: Variables, sigma: float) -> None:
         self._method = None
         self._point = self._layout.to_lanes(variables, self._dtype)
-        self._penalty, self._begun_at = self._penalty_type(sigma, self._settings), self._iteration
+        self._penalty, self._begun_at = (
+            self._penalty_type(sigma, self._settings, first_sigma(self._problem, self._settings)),
+            self._iteration,
+        )
 
     def _new_method(self) -> Method:
         def checkpoint() -> None:
@@ -92,7 +95,7 @@ class Driver:
                 raise Cancelled
 
         steps, growth = self._settings.steps, self._problem.growth
-        equation = Equation(steps, self._method_type.kappa(growth), growth, self._dtype)
+        equation = Equation(steps, self._method_type.kappa(self._problem), growth, self._dtype)
         poisson = self._poisson.get(self._layout, equation, self._team, checkpoint)
         grid = self._layout.grid(self._problem, steps, self._dtype)
         return self._method_type(
@@ -143,7 +146,9 @@ class Driver:
     def _steer(self) -> Status | None:
         """Prepare the next round."""
         method, done = self._method, self._iteration - self._begun_at
-        if remedy := self._safeguard.review(self._iteration, self._assessment.residuals.worst):
+        if remedy := self._safeguard.review(
+            self._iteration, self._assessment.residuals.worst, self._assessment.gap
+        ):
             return self._apply(remedy)
         if method is None:
             return None
@@ -179,7 +184,7 @@ class Driver:
         assessment = self._assessment
         is_resolved = assessment.cost > 10 * assessment.residuals.worst
         energy = assessment.cost if is_resolved and not self._settings.theta else assessment.kinetic_energy
-        return math.sqrt(2 * max(energy, 0)) * self._problem.domain.scale
+        return math.sqrt(2 * max(energy, 0) * self._problem.mass) * self._problem.domain.scale
 
     def _snapshot(self, of: Assessment) -> Solution:
         if of is not self._assessment:

@@ -5,12 +5,12 @@ import math
 from core.transport.residuals import Assessment
 from core.transport.settings import Settings
 
-_SIGMA_RANGE = 1e-8, 1e12
 _LAGS_ALLOWED = 1.0, 3.5
 """In misfits, while the mass is moved into place."""
 _SETTLED_MISFIT, _NEARLY_MET = 0.3, 3
 """In units of tol."""
 _LARGEST_DROP = 10
+_RESIDUALS_APART = 5
 
 
 def sigma_ceiling(theta: float) -> float:
@@ -21,8 +21,12 @@ def sigma_ceiling(theta: float) -> float:
 class Balance:
     """Keeps two errors alike. Their ratio is averaged since the last decision, because it jumps about."""
 
-    def __init__(self, sigma: float, settings: Settings) -> None:
+    _RANGE = 1e-8, 1e8
+
+    def __init__(self, sigma: float, settings: Settings, typical: float) -> None:
+        """`typical` is the σ that a fresh start of the problem takes."""
         self.sigma, self._tol = sigma, settings.tol
+        self._least, self._most = (typical * bound for bound in self._RANGE)
         self._decided_at = 0
         self._logs: list[float] = []
 
@@ -39,7 +43,7 @@ class Balance:
             self._scale(iteration, 1.0 if 1 / 1.2 < factor < 1.2 else min(max(factor, 0.5), 2.0))
 
     def _scale(self, iteration: int, factor: float) -> None:
-        self.sigma = min(max(self.sigma * factor, _SIGMA_RANGE[0]), _SIGMA_RANGE[1])
+        self.sigma = min(max(self.sigma * factor, self._least), self._most)
         self._decided_at, self._logs = iteration, []
 
 
@@ -50,9 +54,12 @@ class TwoPhases(Balance):
     so it tells how far the flow is from the true one. The lag moves φ, and grows with σ.
     """
 
-    def __init__(self, sigma: float, settings: Settings) -> None:
-        super().__init__(sigma, settings)
-        self._ceiling = max(sigma, sigma_ceiling(settings.theta))
+    _RANGE = 1 / 400, 1e8
+    """φ answers a smaller σ late, so an unbounded rule can overshoot by far."""
+
+    def __init__(self, sigma: float, settings: Settings, typical: float) -> None:
+        super().__init__(sigma, settings, typical)
+        self._most = min(self._most, sigma_ceiling(settings.theta))
         self._settled_with: float | None = None
         self._misfits: list[tuple[int, float]] = []
 
@@ -64,6 +71,8 @@ class TwoPhases(Balance):
         misfit, lag, (D, *others) = lowered, raised, assessment.residuals
         if misfit < D:  # The rest of η_D is the congestion's, and grows with σ.
             D, others = misfit, [D, *others]
+        if max(others) < _RESIDUALS_APART * D:  # Then a smaller σ would not help, however φ lags.
+            lag = min(lag, misfit)
         if assessment.residuals.worst <= self._tol:  # Only the duality gap is awaited.
             super().update(iteration, assessment, misfit, lag)
         elif self._settled_with:
@@ -74,7 +83,6 @@ class TwoPhases(Balance):
         else:
             least, most = _LAGS_ALLOWED
             super().update(iteration, assessment, min(max(lag, least * misfit), most * misfit), lag)
-        self.sigma = min(self.sigma, self._ceiling)
 
     def _has_settled(self, iteration: int, misfit: float) -> bool:
         """Whether the misfit is small, or has stopped falling, as it does at the level of rounding."""

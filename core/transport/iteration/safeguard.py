@@ -24,14 +24,16 @@ class Remedy(Enum):
 class Safeguard:
     def __init__(self, caution: Caution, tol: float) -> None:
         self.caution, self._tol = caution, tol
-        self._best, self._improved_at = math.inf, 0
+        self._best, self._best_gap, self._improved_at = math.inf, math.inf, 0
 
-    def review(self, iteration: int, residual: float) -> Remedy | None:
+    def review(self, iteration: int, residual: float, gap: float) -> Remedy | None:
         """None while all is well. With a remedy, `caution` has been raised if it could be."""
         if not residual < max(100 * self._best, 2.0):
             return Remedy.GIVE_UP if self.caution == Caution.PLAIN else self._raised(Remedy.START_AGAIN)
         if residual < 0.8 * self._best:
             self._best, self._improved_at = residual, iteration
+        if gap < 0.8 * self._best_gap and residual <= self._tol:
+            self._best_gap, self._improved_at = gap, iteration
         # η_dot normally falls at least like 1 / iterations. A fifth in half as many again is a stall.
         has_stalled = iteration - self._improved_at > max(_STALL_AFTER, self._improved_at / 2)
         is_near_floor = residual < _FLOAT32_FLOOR and self._tol < _FLOAT32_FLOOR / 2

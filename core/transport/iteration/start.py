@@ -61,10 +61,10 @@ def afresh(problem: Problem, settings: Settings) -> Start:
     rho = np.outer(problem.initial, 1 - times) + np.outer(problem.terminal, times)
     still = np.broadcast_to(np.float32(0), (len(problem.domain.unit.triangles), 2, steps + 1))
     phi = np.broadcast_to(np.float32(0), (len(rho), steps + 1))
-    return Start(Variables(phi, phi[:, :steps], rho, still, still), _first_sigma(problem, settings))
+    return Start(Variables(phi, phi[:, :steps], rho, still, still), first_sigma(problem, settings))
 
 
-def _first_sigma(problem: Problem, settings: Settings) -> float:
+def first_sigma(problem: Problem, settings: Settings) -> float:
     """σ has the units of a density: `socp` takes the mean, and `fast` a multiple of the root mean square."""
     unit = problem.domain.unit
     if settings.method == "socp":

@@ -10,6 +10,7 @@ from core.transport.methods import fast_kernels, fast_point
 from core.transport.methods.anderson import Anderson
 from core.transport.methods.fast_kernels import Parameters, State
 from core.transport.methods.method import Method
+from core.transport.problem import Problem
 from core.transport.residuals import Assessment
 from core.transport.variables import Variables
 
@@ -29,7 +30,7 @@ class Fast(Method):
         # Douglas–Rachford is non-expansive in the norm of p that has these weights.
         weights = (
             np.repeat(grid.weights[:, 3], 2),
-            self.kappa(grid.growth) * grid.areas,
+            poisson.kappa * grid.areas,
             grid.areas[: vertex_rows * bool(grid.growth)],
         )
         sizes = [*map(len, weights), vertex_rows, vertex_rows]
@@ -48,8 +49,14 @@ class Fast(Method):
         self.set_sigma(sigma)
 
     @staticmethod
-    def kappa(growth: float) -> float:
-        return _KAPPA
+    def kappa(problem: Problem) -> float:
+        """It should fall as the distance grows. A short reach bounds that above, and unequal masses below."""
+        if not problem.growth:
+            return _KAPPA
+        roots = np.sqrt(np.array([problem.initial, problem.terminal]) @ problem.domain.unit.vertex_areas)
+        least = 2 * abs(roots[0] - roots[1]) / problem.growth
+        # In coarse steps, so that a factorisation serves many problems.
+        return max(_KAPPA, 0.4 * problem.growth) / 8.0 ** np.ceil(np.log(max(least / 0.7, 1)) / np.log(8))
 
     def advance(self, iterations: int) -> None:
         sweeps = _PLAIN_SWEEPS if self.is_plain else 1
@@ -81,7 +88,7 @@ class Fast(Method):
 
     def set_sigma(self, sigma: float) -> None:
         self.sigma = sigma
-        self._parameters = Parameters(sigma, self.theta, self.kappa(self.grid.growth))
+        self._parameters = Parameters(sigma, self.theta, self.poisson.kappa)
         self.team.run(fast_point.absorb, 1, self.grid, self.point, self._parameters, self._state)
         self._anderson.restart()
 

@@ -8,8 +8,8 @@ always, so the multipliers get only a `share` of the correction.
 """
 
 from core.arrays import Floats
-from core.compiled import kernel, stage
-from core.parallel.lanes import load, maximum, store, total, zero_like
+from core.compiled import inlined, kernel, stage
+from core.parallel.lanes import Lanes, add_to, later, load, maximum, store, total, zero_like
 from core.parallel.team import TaskQueue, claim, finish_and_claim
 from core.transport.discrete.grid import (
     Grid,
@@ -76,6 +76,13 @@ def _lost_mass(grid: Grid, state: State, sigma: float, rhs: Floats, patch: int) 
             add_divergence(grid, t, (i, j, k), weight * load(pB, 2 * t), weight * load(pB, 2 * t + 1), out)
 
 
+@inlined
+def _both_Cs(grid: Grid, state: State, block: int, v: int) -> tuple[Lanes, Lanes]:
+    """The state's C, and (φ − ψ) / δ."""
+    C = at(state.pC, block, v) / (1 + 3 * at(state.centred, block, v))
+    return C, grid.growth * (at(state.phi, block, v) - at(state.spare, block, v))
+
+
 @stage
 def _express_vertices(
     grid: Grid, state: State, parameters: Parameters, share: float, point: Variables, patch: int, sums: Floats
@@ -96,8 +103,12 @@ def _express_vertices(
             misfit += area * kappa * gap * gap
             lag += area * kappa * shift * shift
             if grid.growth:
-                C = at(state.pC, block, v) / (1 + 3 * at(state.centred, block, v))
-                gap = grid.growth * at(point.phi, block, v) - C
+                C, fitted = _both_Cs(grid, state, block, v)
+                next_C, next_fitted = _both_Cs(grid, state, block + 1, v)
+                # C is not kept but derived from φ, and A makes up for that in the constraint.
+                excess, gap = C * C - fitted * fitted, fitted - C
+                excess += later(excess, next_C * next_C - next_fitted * next_fitted)
+                add_to(point.A[block], v, 0.25 * excess * load(grid.staggered, block))
                 misfit += area * gap * gap
                 lag += area * grid.growth * grid.growth * psi * psi
     sums[0], sums[1] = total(misfit), total(lag)

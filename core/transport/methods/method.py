@@ -6,6 +6,7 @@ from typing import ClassVar
 from core.parallel.team import Team
 from core.transport.discrete.grid import Grid
 from core.transport.discrete.poisson import Poisson
+from core.transport.problem import Problem
 from core.transport.residuals import Assessment
 from core.transport.variables import Variables
 
@@ -26,7 +27,7 @@ class Method(ABC):
 
     @staticmethod
     @abstractmethod
-    def kappa(growth: float) -> float:
+    def kappa(problem: Problem) -> float:
         """The weight of the time part in its Poisson equation."""
 
     @abstractmethod

@@ -9,6 +9,7 @@ from core.transport.discrete.poisson import Poisson
 from core.transport.methods import socp_kernels
 from core.transport.methods.method import Method
 from core.transport.methods.socp_kernels import COPIES, STAGES, Scratch, State
+from core.transport.problem import Problem
 from core.transport.residuals import Assessment
 from core.transport.variables import Variables
 
@@ -36,7 +37,7 @@ class Socp(Method):
         team.run(socp_kernels.absorb, 1, grid, point, sigma, theta, self._state)
 
     @staticmethod
-    def kappa(growth: float) -> float:
+    def kappa(problem: Problem) -> float:
         return 1.0
 
     def advance(self, iterations: int) -> None:

@@ -20,7 +20,9 @@ def solve(surface, initial, terminal, **settings):
 
 def true_residual(surface, initial, terminal, solution):
     arrays = surface.vertices, surface.triangles, initial, terminal
-    return residuals(*arrays, **solution.kkt(), theta=solution.settings.theta)["max"]
+    return residuals(*arrays, **solution.kkt(), theta=solution.settings.theta, reach=solution.settings.reach)[
+        "max"
+    ]
 
 
 def solve_and_verify(surface, initial, terminal, **settings):

@@ -24,13 +24,13 @@ def look(D, others):
 
 @pytest.mark.parametrize(("ratio", "sigma"), [(2.25, 1.5), (100, 2), (1e-4, 0.5), (1.3, 1)])
 def test_the_balance_follows_the_root_of_the_ratio_within_bounds(ratio, sigma):
-    rule = Balance(1, Settings())
+    rule = Balance(1, Settings(), 1)
     rule.update(20, look(9, 9), ratio, 1)
     assert rule.sigma == pytest.approx(sigma)
 
 
 def test_two_phases_hold_sigma_until_the_flow_has_settled_and_then_drop_it():
-    rule = TwoPhases(50, Settings())
+    rule = TwoPhases(50, Settings(), 50)
     for iteration, misfit in (20, 9), (40, 2), (60, 0.5):
         rule.update(iteration, look(misfit, 40 * misfit), misfit * TOL, 3 * misfit * TOL)
         assert rule.sigma == 50
@@ -40,13 +40,13 @@ def test_two_phases_hold_sigma_until_the_flow_has_settled_and_then_drop_it():
 
 @pytest.mark.parametrize(("lag", "sigma"), [(14, 25), (0.25, 100)])
 def test_two_phases_correct_a_sigma_that_is_far_off(lag, sigma):
-    rule = TwoPhases(50, Settings())
+    rule = TwoPhases(50, Settings(), 50)
     rule.update(20, look(9, 90), 9 * TOL, 9 * lag * TOL)
     assert rule.sigma == pytest.approx(sigma)
 
 
 def test_the_first_phase_ends_when_the_misfit_stops_falling():
-    rule = TwoPhases(50, Settings())
+    rule = TwoPhases(50, Settings(), 50)
     for iteration in range(20, 200, 20):
         rule.update(iteration, look(1, 30), TOL, 2 * TOL)
     assert rule.sigma == 5
@@ -54,9 +54,9 @@ def test_the_first_phase_ends_when_the_misfit_stops_falling():
 
 def test_each_stall_and_each_blow_up_raises_the_caution():
     stalling, blowing_up = Safeguard(Caution.FLOAT32, TOL), Safeguard(Caution.FLOAT32, TOL)
-    remedies = {at: remedy for at in range(0, 3000, 100) if (remedy := stalling.review(at, 0.01))}
+    remedies = {at: remedy for at in range(0, 3000, 100) if (remedy := stalling.review(at, 0.01, 1))}
     assert (remedies, stalling.caution) == ({600: Remedy.GO_ON, 1300: Remedy.GO_ON}, Caution.PLAIN)
-    assert [blowing_up.review(20, bad) for bad in (math.nan, math.inf, math.nan)] == [
+    assert [blowing_up.review(20, bad, 1) for bad in (math.nan, math.inf, math.nan)] == [
         Remedy.START_AGAIN,
         Remedy.START_AGAIN,
         Remedy.GIVE_UP,
@@ -65,7 +65,7 @@ def test_each_stall_and_each_blow_up_raises_the_caution():
 
 def test_a_residual_that_keeps_falling_needs_no_remedy_until_float32_runs_out():
     guard = Safeguard(Caution.FLOAT32, 1e-7)
-    assert next(at for at in range(20, 10**6, 20) if guard.review(at, 0.03 / at)) == pytest.approx(
+    assert next(at for at in range(20, 10**6, 20) if guard.review(at, 0.03 / at, 0)) == pytest.approx(
         10_000, abs=20
     )
 
