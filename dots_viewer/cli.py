@@ -116,6 +116,19 @@ def _add_reading(group: argparse._ArgumentGroup) -> None:
     group.add_argument("--obstacles-field", metavar="NAME", help="its column, frame, field or colour channel")
 
 
+def _add_keyframes(group: argparse._ArgumentGroup) -> None:
+    group.add_argument("--keyframes", nargs="+", type=Path, metavar="FILE", help="one frame or many in each")
+    group.add_argument(
+        "--field", action="append", metavar="NAME", help="a column, frame or series; may be repeated (all)"
+    )
+    group.add_argument("--first", type=int, metavar="FRAME", help="the first frame to take, counted from 1")
+    group.add_argument("--last", type=int, metavar="FRAME", help="take none after this one")
+    group.add_argument("--stride", type=int, metavar="STEP", help="2 takes every other frame (1)")
+    group.add_argument(
+        "--loop", action=argparse.BooleanOptionalAction, help="flow on from the last keyframe to the first"
+    )
+
+
 def _solve() -> _Parser:
     parser = _command(
         "solve",
@@ -123,10 +136,15 @@ def _solve() -> _Parser:
         "hand.off --initial wrist.txt --terminal fingers.txt --theta 0.01 -o hand.dots",
         "hand.dots --tol 1e-5 -o hand.dots",
         "lh.pial --initial lh.sulc --initial-part positive --terminal lh.sulc --terminal-part negative",
+        "lh.pial --keyframes recording.mgz --first 10 --last 50 --stride 5 --loop -o recording.dots",
     )
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument(
-        "file", nargs="?", type=Path, metavar="MESH_OR_PROJECT", help="a mesh needs both densities"
+        "file",
+        nargs="?",
+        type=Path,
+        metavar="MESH_OR_PROJECT",
+        help="a mesh needs both densities, or --keyframes",
     )
     source.add_argument("--example", metavar="NAME", help="an example of the gallery")
     parser.add_argument(
@@ -145,6 +163,7 @@ def _solve() -> _Parser:
             f"--{end}-part", choices=_PARTS, metavar="PART", help="as --part, for this file"
         )
     _add_reading(densities)
+    _add_keyframes(parser.add_argument_group("keyframes, in place of --initial and --terminal"))
     _add_settings(parser, "settings (a project's own, unless given)")
     return parser
 

@@ -27,8 +27,9 @@ def check_density_options(options: Namespace, names: tuple[str, ...]) -> None:
     """An option that would be ignored is a mistake."""
     for flag in "mass", "part", "missing":
         is_for_ground = flag == "missing" and options.obstacles
-        if getattr(options, flag) and not (is_for_ground or any(getattr(options, name) for name in names)):
-            files = " or ".join(f"--{name}" for name in names)
+        sources = *names, "keyframes"
+        if getattr(options, flag) and not (is_for_ground or any(getattr(options, name) for name in sources)):
+            files = " or ".join(f"--{name}" for name in sources)
             raise SettingsError(f"--{flag} says how density files are read. Give {files} too.")
     for name in names:
         for flag in "field", "part":

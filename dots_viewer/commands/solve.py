@@ -7,17 +7,19 @@ from typing import Any
 from core.compiled import announcing_compilation
 from core.errors import DensityError, SettingsError
 from core.io.atomic import check_writable
+from core.io.readers.density_file import ImportedDensity
 from core.series.sequence import SequenceSolution
 from core.series.sequence_solver import SequenceProgress
 from core.transport.memory_estimate import require_memory
 from core.transport.solution import Status
 from core.transport.solver import Solver
 from dots_viewer.commands.density_options import check_density_options, read_ground, read_named
+from dots_viewer.commands.keyframe_options import check_keyframe_options, read_keyframes
 from dots_viewer.commands.solving import COMPILING, NOT_CONVERGED, load_kernels, stopping_on_signals
 from dots_viewer.commands.terminal import given, progress_bar, warn
 from dots_viewer.model.ground import describe_mass_under_walls
 from dots_viewer.model.opening import is_project, open_example, open_file
-from dots_viewer.model.painting import ENDS
+from dots_viewer.model.painting import ENDS, Painting
 from dots_viewer.model.project import Project
 from dots_viewer.model.project_file import SUFFIX, save_project
 from dots_viewer.model.series import describe_region, summary
@@ -35,7 +37,9 @@ def run(options: Namespace) -> int:
         solution = _solve(project, stop)
         if options.output:
             save_project(project.solved_by(solution), options.output)
-    print(json.dumps(summary(solution) | sources) if options.json else _describe(solution, sources))
+    segments = _segments(solution, project.painting)
+    figures = summary(solution) | sources | ({"segments": segments} if segments else {})
+    print(json.dumps(figures) if options.json else _describe(solution, sources, segments))
     if left_out := describe_mass_under_walls(project.painting):
         warn(left_out)
     if solution.caveat:
@@ -52,16 +56,26 @@ def run(options: Namespace) -> int:
 
 def _project(options: Namespace) -> tuple[Project, dict[str, str]]:
     """The project, and for each density that came from a file, which field it is and how it was read."""
-    if options.file and not is_project(options.file) and not (options.initial and options.terminal):
+    check_keyframe_options(options)
+    has_densities = options.keyframes or (options.initial and options.terminal)
+    if options.file and not is_project(options.file) and not has_densities:
         raise SettingsError(
-            f"{options.file}: a mesh needs two densities. Give --initial FILE and --terminal FILE."
+            f"{options.file}: a mesh needs two densities. Give --initial FILE and --terminal FILE, or "
+            "--keyframes FILE."
         )
     check_density_options(options, ENDS)
     project = open_file(options.file) if options.file else open_example(options.example)
     settings = project.settings
     changes: dict[str, Any] = {"settings": replace(settings, **given(options, asdict(settings)))}
     sources: dict[str, str] = {}
-    files = []
+    files: list[ImportedDensity] = []
+    if options.loop is not None:
+        changes["is_loop"] = options.loop
+    if options.keyframes:
+        files, sources["series"] = read_keyframes(options, project.mesh)
+        project = project.with_painting(
+            replace(project.painting, keyframes=tuple(each.density for each in files))
+        )
     for end in ENDS:
         if path := getattr(options, end):
             files.append(read := read_named(options, end, project.mesh))
@@ -87,14 +101,31 @@ def _solve(project: Project, stop: threading.Event) -> SequenceSolution:
         def watch(progress: SequenceProgress) -> None:
             now = progress.current
             stage = "draft" if now.is_draft else f"iteration {now.iteration}"
+            if project.painting.is_sequence:
+                stage = f"segment {progress.index + 1} of {len(project.painting.pairs)}, {stage}"
             show(progress.fraction, f"{stage}, residual {now.residual:.1e}")
 
         return solve_project(project, Solver(project.mesh), watch, stop)
 
 
-def _describe(solution: SequenceSolution, sources: dict[str, str]) -> str:
+def _segments(solution: SequenceSolution, painting: Painting) -> list[dict[str, Any]]:
+    """The figures of each, if there are several."""
+    names = "status", "iterations", "residual", "distance", "gap", "seconds", "region_share"
+    return [
+        {"from": index + 1, "to": (index + 1) % len(painting.keyframes) + 1}
+        | {name: getattr(segment, name) for name in names}
+        for index, segment in enumerate(solution.segments if painting.is_sequence else ())
+    ]
+
+
+def _describe(solution: SequenceSolution, sources: dict[str, str], segments: list[dict[str, Any]]) -> str:
+    line = "{status}, {iterations} iterations, residual {residual:.1e}, {0} {distance:.6g}"
     rows = {
         **sources,
+        **{
+            "{from} to {to}".format_map(each): line.format(solution.distance_name, **each)
+            for each in segments
+        },
         "status": solution.status,
         "iterations": solution.iterations,
         "residual": f"{solution.residual:.3e}",

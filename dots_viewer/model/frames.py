@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,11 +15,23 @@ from core.reporting import Report, part_of, silent
 from dots_viewer.model.labels import labels_of
 from dots_viewer.model.painting import ENDS
 
+_MOST_FIELDS = 100
+"""Offered as the one to take from each of many files."""
+
 
 class Frame(NamedTuple):
     file: DensityFile
     field: str
     label: str
+
+
+def title_of(paths: Sequence[Path]) -> str:
+    return paths[0].name if len(paths) == 1 else f"{len(paths):,} files"
+
+
+def listed(frames: Sequence[Frame]) -> str:
+    labels = [frame.label for frame in frames]
+    return ", ".join(labels if len(labels) <= 4 else [*labels[:2], "…", labels[-1]])
 
 
 def in_natural_order(paths: Iterable[Path]) -> list[Path]:
@@ -50,15 +63,18 @@ class Frames:
             )
             file.prepare()
             self.files.append(file)
-        self.title = paths[0].name if len(paths) == 1 else f"{len(paths):,} files"
-        self.series: dict[str | None, list[Frame]] = {}
-        """The ways to read the files as two frames or more, by the `field` that chooses each."""
-        first = self.files[0]
-        for field in None, *first.groups, *(first.names if len(paths) > 1 else ()):
-            with suppress(DensityError):
-                if len(frames := self.of(field)) >= len(ENDS) and frames not in self.series.values():
-                    self.series[field] = frames
+        self.title = title_of(paths)
         report(1.0)
+
+    @cached_property
+    def series(self) -> dict[str | None, list[Frame]]:
+        """The ways to read the files as two frames or more, by the `field` that chooses each."""
+        first, ways = self.files[0], dict[str | None, list[Frame]]()
+        for field in None, *first.groups, *first.names[: _MOST_FIELDS if len(self.files) > 1 else 0]:
+            with suppress(DensityError):
+                if len(frames := self.of(field)) >= len(ENDS) and frames not in ways.values():
+                    ways[field] = frames
+        return ways
 
     def of(self, field: str | Sequence[str] | None) -> list[Frame]:
         """`field` is as in `read_series`, for each file."""
@@ -69,14 +85,11 @@ class Frames:
         ]
 
     @property
-    def most(self) -> int:
-        """The length of the longest series."""
-        return max(map(len, self.series.values()), default=0)
-
-    @property
     def is_plainly_a_series(self) -> bool:
         """Two columns are more often two maps, and a field that stands out is the density."""
-        return self.most > len(ENDS) and self.files[0].obvious is None
+        return (
+            any(len(frames) > len(ENDS) for frames in self.series.values()) and self.files[0].obvious is None
+        )
 
     @staticmethod
     def read(frames: Sequence[Frame], report: Report = silent, **reading: Any) -> list[ImportedDensity]:

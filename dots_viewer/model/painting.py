@@ -1,6 +1,6 @@
 """A mesh and the named layers that are painted on it: what an edit changes, and undo brings back."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NewType
@@ -37,12 +37,6 @@ def where_the_mass(layer: Layer) -> str:
 def of_peak_one(density: Floats) -> Floats:
     """Brushes work between 0 and 1, and the solver scales each density anyway."""
     return density / density.max() if density.any() else density
-
-
-def of_common_peak(densities: Sequence[Floats]) -> tuple[Floats, ...]:
-    """The highest peak becomes 1. They keep their ratios, which count where mass may grow and decay."""
-    peak = max(density.max() for density in densities) or 1.0
-    return tuple(density / peak for density in densities)
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,9 @@ from dots_viewer.model.brush import Tool
 from dots_viewer.model.document import Document
 from dots_viewer.model.edits import is_walled_off, unbalanced_vertices
 from dots_viewer.model.ground import describe_mass_under_walls
-from dots_viewer.model.painting import OBSTACLES, where_the_mass
+from dots_viewer.model.painting import ENDS, OBSTACLES, describe, where_the_mass
 from dots_viewer.model.project import Project
+from dots_viewer.model.segments import State, segments_of
 from dots_viewer.ui.commands import edit, mesh, solve
 from dots_viewer.ui.common.notices import Notice
 
@@ -42,23 +43,24 @@ def _next_step(document: Document) -> Notice:
     if is_on_ground and project.obstacles is None:
         return Notice("Drag to draw a wall. With less strength you paint slow ground, which mass can cross.")
     if empty := document.painting.empty_densities:
-        layer = empty[0]
-        opening = (
-            "Paint"
-            if document.brush.layer == layer
-            else f"Choose {layer.replace('-', ' ').capitalize()}, and paint"
-        )
+        layer = document.brush.layer if project.between and document.brush.layer in empty else empty[0]
+        place = layer.capitalize() if layer in ENDS else f"{describe(layer)} on the timeline"
+        opening = "Paint" if document.brush.layer == layer else f"Choose {place}, and paint"
         return Notice(f"{opening} {where_the_mass(layer)}: drag on the surface, or click.")
     if is_walled_off(document.painting, project.settings.tol):
         return _WALLED_OFF
     if unbalanced_vertices(document.painting, project.settings.tol).any():
-        return Notice("The pink pieces hold unequal mass at the two ends.", True, _FOR_UNBALANCED_PIECES)
+        where = "in the keyframes" if project.between else "at the two ends"
+        return Notice(f"The pink pieces hold unequal mass {where}.", True, _FOR_UNBALANCED_PIECES)
     if project.is_out_of_date and not (document.live and document.solving):
-        return Notice(
-            "The result is out of date: the painting or the settings have changed.", True, (solve.start,)
-        )
+        return Notice(_what_is_out_of_date(project), True, (solve.start,))
     if document.solving:
         return Notice("Solving. The flow plays as soon as there is one, and sharpens as the residuals fall.")
+    if project.sequence is None and project.between:
+        count = len(document.painting.keyframes)
+        return Notice(
+            f"Press Solve to see the mass flow through all {count:,} keyframes. Click one below to paint it."
+        )
     if project.sequence is None:
         ending = "" if document.has_unsaved_painting else ", or paint your own"
         return Notice(f"Press Solve to see the blue mass flow to the orange{ending}.")
@@ -69,8 +71,18 @@ def _next_step(document: Document) -> Notice:
     if document.live and document.brush.tool != Tool.TURN:
         return Notice("Live: paint on the surface, and the flow follows.")
     if project.shown_flow:
-        return Notice("Drag to turn. Choose Initial or Terminal to paint again, or switch on Live.")
+        choice = "Click a keyframe below" if project.between else "Choose Initial or Terminal"
+        return Notice(f"Drag to turn. {choice} to paint again, or switch on Live.")
     return Notice("Paint to change the densities, or press Space to play the flow.")
+
+
+def _what_is_out_of_date(project: Project) -> str:
+    states = [segment.state for segment in segments_of(project)]
+    if State.CONVERGED not in states:
+        return "The result is out of date: the painting or the settings have changed."
+    if State.OUT_OF_DATE not in states:
+        return "The keyframes have changed. Solve puts together the segments that it already has."
+    return "The dotted segments are out of date. Solve works on them, and keeps the others."
 
 
 def advice_on_mesh(project: Project) -> Notice | None:

@@ -10,10 +10,12 @@ import numpy as np
 from core.arrays import Floats
 from core.io.readers.density_file import ImportedDensity
 from core.io.readers.registry import DENSITY_READ_SUFFIXES
+from core.reporting import Report
 from dots_viewer.model import keyframes
 from dots_viewer.model.document import Document
-from dots_viewer.model.frames import Frames, in_natural_order
-from dots_viewer.model.painting import ENDS, of_common_peak
+from dots_viewer.model.frames import Frames, in_natural_order, title_of
+from dots_viewer.model.ground import describe_with_walls, with_walls
+from dots_viewer.model.painting import ENDS
 from dots_viewer.ui.commands import layer_files, paint
 from dots_viewer.ui.commands.command import Menu, command
 from dots_viewer.ui.commands.context import Context
@@ -135,27 +137,34 @@ def load_from(context: Context, paths: Sequence[Path], may_be_one: bool = False)
     document, paths = context.document, in_natural_order(paths)
     mesh = document.project.mesh
 
-    def ask(frames: Frames) -> None:
-        if len(paths) == 1 and (frames.most < len(ENDS) or (may_be_one and not frames.is_plainly_a_series)):
-            layer_files.load_from(context, paths[0])
-            return
-        dialog = LoadKeyframesDialog(context.window, document, frames)
-        is_confirmed = dialog.is_confirmed()
+    def read(report: Report) -> tuple[Frames, bool]:
+        frames = Frames(paths, mesh, report)
+        is_series = frames.is_plainly_a_series if may_be_one else bool(frames.series)
+        return frames, is_series or len(paths) > 1
+
+    def ask(frames: Frames, is_series: bool) -> None:
+        dialog = LoadKeyframesDialog(context.window, document, frames) if is_series else None
+        is_confirmed = dialog and dialog.is_confirmed()
         document.set(draft=None)
-        if dialog.wants_one:
-            layer_files.load_from(context, paths[0])
+        if dialog is None or dialog.wants_one:
+            layer_files.ask_how(context, paths[0], frames.files[0])
         elif is_confirmed:
-            read = partial(frames.read, dialog.chosen, **dialog.reading)
-            context.tasks.run(f"Loading {frames.title}", read, partial(show, frames.title))
+            work = partial(frames.read, dialog.chosen, **dialog.reading)
+            context.tasks.run(
+                f"Loading {frames.title}", work, partial(_take, context, frames.title, dialog.makes_walls)
+            )
 
-    def show(title: str, read: list[ImportedDensity]) -> None:
-        densities = of_common_peak([each.density for each in read])
-        document.edit("Load Keyframes", replace(document.painting, keyframes=densities))
-        choose(document, 0)
-        context.notices.say(f"Loaded {len(read):,} keyframes from {title}. The first: {read[0].description}.")
+    context.tasks.run(f"Reading {title_of(paths)}", read, lambda outcome: ask(*outcome))
 
-    title = paths[0].name if len(paths) == 1 else f"{len(paths):,} files"
-    context.tasks.run(f"Reading {title}", partial(Frames, paths, mesh), ask)
+
+def _take(context: Context, title: str, makes_walls: bool, read: list[ImportedDensity]) -> None:
+    """The frames keep their own values, whose ratios count where mass may grow and decay."""
+    document, walls = context.document, np.any([each.missing for each in read], axis=0) & makes_walls
+    densities, obstacles = tuple(each.density for each in read), with_walls(document.project.obstacles, walls)
+    document.edit("Load Keyframes", replace(document.painting, keyframes=densities, obstacles=obstacles))
+    choose(document, 0)
+    first = describe_with_walls(read[0].description, False, makes_walls)
+    context.notices.say(f"Loaded {len(read):,} keyframes from {title}. The first: {first}.")
 
 
 OF_A_MARKER = Menu("", [add, duplicate, delete], [move_earlier, move_later])

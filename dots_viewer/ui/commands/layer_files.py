@@ -18,12 +18,11 @@ from dots_viewer.ui.dialogs.files import ask_to_open, ask_to_save
 def load(context: Context) -> None:
     title = layer_title("Load", context.document.brush.layer)
     if path := ask_to_open(context.window, title, "Densities", DENSITY_READ_SUFFIXES):
-        load_from(context, path)
+        _load_from(context, path)
 
 
-def load_from(context: Context, path: Path) -> None:
-    document = context.document
-    mesh = document.project.mesh
+def _load_from(context: Context, path: Path) -> None:
+    mesh = context.document.project.mesh
 
     def read(report: Report) -> DensityFile:
         file = DensityFile(path, mesh, report)
@@ -31,17 +30,19 @@ def load_from(context: Context, path: Path) -> None:
         report(1.0)
         return file
 
-    def ask(file: DensityFile) -> None:
-        dialog = LoadDensityDialog(context.window, document, path, file)
-        if not (dialog.is_confirmed() and dialog.painting):
-            document.set(draft=None)
-            return
-        layer = dialog.layer.value
-        document.edit("Load Obstacles" if layer == OBSTACLES else "Load Density", dialog.painting)
-        document.adjust("brush", layer=layer)
-        context.notices.say(f"Loaded {describe(layer)} from {path.name}: {dialog.description}.")
+    context.tasks.run(f"Reading {path.name}", read, lambda file: ask_how(context, path, file))
 
-    context.tasks.run(f"Reading {path.name}", read, ask)
+
+def ask_how(context: Context, path: Path, file: DensityFile) -> None:
+    document = context.document
+    dialog = LoadDensityDialog(context.window, document, path, file)
+    if not (dialog.is_confirmed() and dialog.painting):
+        document.set(draft=None)
+        return
+    layer = dialog.layer.value
+    document.edit("Load Obstacles" if layer == OBSTACLES else "Load Density", dialog.painting)
+    document.adjust("brush", layer=layer)
+    context.notices.say(f"Loaded {describe(layer)} from {path.name}: {dialog.description}.")
 
 
 @command(

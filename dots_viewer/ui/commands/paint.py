@@ -144,10 +144,11 @@ def invert(context: Context) -> None:
 
 @command(
     "Sw&ap the Two Ends",
-    "Swap the initial and the terminal density",
+    "Swap the initial and the terminal density, and reverse the keyframes between them",
     "swap",
     ["X"],
     enabled=lambda document: any(density.any() for density in document.painting.keyframes),
+    text_for=lambda document: "&Reverse the Keyframes" if document.project.between else "Sw&ap the Two Ends",
 )
 def swap(context: Context) -> None:
     context.document.edit("Swap", edits.swapped(context.document.painting))

@@ -3,31 +3,25 @@
 from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QWidget
 
 from core.errors import DotsError
-from core.geometry.density import PARTS, Values
+from core.geometry.density import Values
 from core.io.readers.density_file import DensityFile
 from dots_viewer.model.document import Document, Draft
 from dots_viewer.model.ground import as_obstacles, describe_with_walls, with_walls
 from dots_viewer.model.painting import OBSTACLES, Painting, describe
 from dots_viewer.ui.common.widgets import Choice
 from dots_viewer.ui.dialogs.form import FormDialog
+from dots_viewer.ui.dialogs.reading import UNDECIDED, ReadingDialog, meaning
 
-_UNDECIDED = {None: "Choose…"}
 _LETTERS_OF_A_NAME = 24
-
-
-def _meaning() -> Choice:
-    names = {False: "Density, per unit area", True: "Mass, per vertex or face"}
-    return Choice(names, "What each number is. On an uneven mesh the two meanings differ")
 
 
 class SaveDensityDialog(FormDialog):
     def __init__(self, parent: QWidget, path: Path) -> None:
         super().__init__(parent, "Save Density", "Save", path.name)
-        self.as_mass = _meaning()
+        self.as_mass = meaning()
         self.as_mass.setItemText(1, "Mass, per vertex")
         self.form.addRow("The numbers are", self.as_mass)
         self.show_remark(
@@ -36,11 +30,11 @@ class SaveDensityDialog(FormDialog):
         )
 
 
-class LoadDensityDialog(FormDialog):
+class LoadDensityDialog(ReadingDialog):
     """It asks only what the file leaves open, and cannot be confirmed until that is settled."""
 
     def __init__(self, parent: QWidget, document: Document, path: Path, file: DensityFile) -> None:
-        super().__init__(parent, "Load Density", "Load", path.name)
+        super().__init__(parent, "Load Density", path.name)
         self._document, self._file, self._path = document, file, path
         self.painting: Painting | None = None
         """With the file loaded as chosen."""
@@ -48,44 +42,25 @@ class LoadDensityDialog(FormDialog):
         layers = *document.painting.densities, OBSTACLES
         self.layer = Choice({each: describe(each).capitalize() for each in layers}, "What it replaces")
         self.layer.show_value(document.brush.layer)
-        fields = ({} if file.obvious else _UNDECIDED) | {name: name for name in file.names}
+        fields = ({} if file.obvious else UNDECIDED) | {name: name for name in file.names}
         self.field = Choice(fields, "The column, frame, field or colour channel")
         self.field.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.field.setMinimumContentsLength(_LETTERS_OF_A_NAME)
         self.field.show_value(file.obvious)
-        self.as_mass = _meaning()
-        parts = {part: f"Take {words}" for part, words in PARTS.items()}
-        self.part = Choice(
-            _UNDECIDED | parts, "Negative values. The negative part is their size, without the rest"
-        )
-        self.missing = Choice(
-            _UNDECIDED | {"zero": "Take as zero", "wall": "Make them walls"},
-            "Missing values: NaN, empty or masked. Mass can cross zeros, and goes round walls",
-        )
-        for text, choice in {
-            "Load as": self.layer,
-            "Field": self.field,
-            "The numbers are": self.as_mass,
-            "Negative values": self.part,
-            "Missing values": self.missing,
-        }.items():
+        for text, choice in ("Load as", self.layer), ("Field", self.field):
             self.form.addRow(text, choice)
             choice.picked.connect(self._preview)
         self.form.setRowVisible(self.field, len(file.names) > 1 or not file.obvious)
-        self.remark.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
+        self.add_reading(self._preview)
         self._preview()
-        for choice in self.missing, self.part, self.field:
-            if choice.value is None and self.form.isRowVisible(choice):
-                choice.setFocus()
-        # Over the side panel, so that the surface stays in sight.
-        self.move(parent.mapToGlobal(parent.rect().topLeft()) + QPoint(8, 260))
+        self.focus_undecided(self.field)
 
     def _preview(self) -> None:
         self.painting = None
         self.form.setRowVisible(self.as_mass, self.layer.value != OBSTACLES)
         try:
             values = None if self.field.value is None else self._file.values(self.field.value)
-            obstacle = self._open_question(values) or self._read(values)
+            obstacle = self._open_question(values) or self._read()
         except DotsError as error:
             obstacle = str(error).removeprefix(f"{self._path}: ")
         text = obstacle or (f"Reads {self.description}." if self.painting else "")
@@ -113,12 +88,11 @@ class LoadDensityDialog(FormDialog):
             return f"Missing values (NaN, empty or masked): {missing:,} of {total:,}. Choose what they mean."
         return ""
 
-    def _read(self, values: Values | None) -> str:
-        part = self.part.value if values and values.negative_count else None
+    def _read(self) -> str:
         layer, painting = self.layer.value, self._document.painting
         as_mass = self.as_mass.value and layer != OBSTACLES
-        read = self._file.read(self.field.value, as_mass=as_mass, part=part, missing="zero")
-        walls = read.missing & (self.missing.value == "wall" and self.form.isRowVisible(self.missing))
+        read = self._file.read(self.field.value, as_mass=as_mass, part=self.needed_part, missing="zero")
+        walls = read.missing & self.makes_walls
         if not (read.density.any() or (layer == OBSTACLES and walls.any())):
             return "Every value is zero. Choose another field, part or file."
         painting = painting.with_layer(

@@ -9,8 +9,9 @@ from PySide6.QtWidgets import QDialogButtonBox, QSpinBox, QWidget
 
 from core.errors import DotsError
 from dots_viewer.model.document import Document, Draft
-from dots_viewer.model.frames import Frame, Frames
-from dots_viewer.model.painting import ENDS, of_peak_one
+from dots_viewer.model.frames import Frame, Frames, listed
+from dots_viewer.model.ground import with_walls
+from dots_viewer.model.painting import ENDS
 from dots_viewer.ui.common.widgets import Choice, label, row
 from dots_viewer.ui.dialogs.reading import ReadingDialog
 
@@ -41,6 +42,7 @@ class LoadKeyframesDialog(ReadingDialog):
         for box in self.first, self.last, self.stride:
             box.valueChanged.connect(self._preview)
         self._take_all()
+        self.focus_undecided()
 
     @property
     def chosen(self) -> list[Frame]:
@@ -48,8 +50,7 @@ class LoadKeyframesDialog(ReadingDialog):
 
     @property
     def reading(self) -> dict[str, Any]:
-        part = self.part.value if self.form.isRowVisible(self.part) else None
-        return {"as_mass": self.as_mass.value, "part": part, "missing": self.missing.value}
+        return {"as_mass": self.as_mass.value, "part": self.needed_part, "missing": "zero"}
 
     @property
     def _all(self) -> list[Frame]:
@@ -77,14 +78,15 @@ class LoadKeyframesDialog(ReadingDialog):
             if not self._all:
                 self._frames.of(None)  # Its error says why the files make no series.
             if not (obstacle := self._open_question(chosen)):
-                first = Frames.read(chosen[:1], **self.reading)[0]
+                first, project = Frames.read(chosen[:1], **self.reading)[0], self._document.project
+                layer = list(project.painting.densities)[project.keyframe]
                 draft = Draft(
-                    list(self._document.painting.densities)[self._document.project.keyframe],
-                    of_peak_one(first.density),
+                    layer, first.density, with_walls(project.obstacles, first.missing & self.makes_walls)
                 )
         except DotsError as error:
             obstacle = str(error)
-        self.show_remark(obstacle or _describe(chosen), is_obstacle=bool(obstacle))
+        summary = f"{len(chosen):,} keyframes, in place of the present ones: {listed(chosen)}."
+        self.show_remark(obstacle or summary, is_obstacle=bool(obstacle))
         self._document.set(draft=draft)
 
     def _open_question(self, chosen: list[Frame]) -> str:
@@ -111,9 +113,3 @@ def _faults(frame: Frame) -> tuple[bool, bool]:
     """Whether it has negative values, and missing ones."""
     values = frame.file.values(frame.field)
     return values.negative_count > 0, values.missing_count > 0 and not frame.file.is_colour(frame.field)
-
-
-def _describe(chosen: list[Frame]) -> str:
-    labels = [frame.label for frame in chosen]
-    listed = ", ".join(labels if len(labels) <= 4 else [*labels[:2], "…", labels[-1]])
-    return f"{len(chosen):,} keyframes, in place of the present ones: {listed}."

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QWidget
 
-from core.geometry.density import PARTS
+from core.geometry.density import PARTS, Part
 from dots_viewer.ui.common.widgets import Choice
 from dots_viewer.ui.dialogs.form import FormDialog
 
@@ -27,7 +27,10 @@ class ReadingDialog(FormDialog):
         self.part = Choice(
             UNDECIDED | parts, "Negative values. The negative part is their size, without the rest"
         )
-        self.missing = Choice(UNDECIDED | {"zero": "Take as zero"}, "Missing values: NaN, empty or masked")
+        self.missing = Choice(
+            UNDECIDED | {"zero": "Take as zero", "wall": "Make them walls"},
+            "Missing values: NaN, empty or masked. Mass can cross zeros, and goes round walls",
+        )
         self.remark.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
         self.move(parent.mapToGlobal(parent.rect().topLeft()) + QPoint(8, 260))
 
@@ -38,3 +41,16 @@ class ReadingDialog(FormDialog):
             self.form.addRow(text, choice)
             self.form.setRowVisible(choice, choice is self.as_mass)
             choice.picked.connect(on_change)
+
+    def focus_undecided(self, *others: Choice) -> None:
+        for choice in self.missing, self.part, *others:
+            if choice.value is None and self.form.isRowVisible(choice):
+                choice.setFocus()
+
+    @property
+    def needed_part(self) -> Part | None:
+        return self.part.value if self.form.isRowVisible(self.part) else None
+
+    @property
+    def makes_walls(self) -> bool:
+        return self.missing.value == "wall" and self.form.isRowVisible(self.missing)

@@ -87,7 +87,7 @@ def test_dropping_a_project_and_a_density(start, solved, solved_file, tmp_path):
     np.savetxt(tmp_path / "ramp.txt", solved.mesh.vertices[:, 0])
     user.will_answer(pressing("Load"))
     drop(user, tmp_path / "ramp.txt")
-    assert user.project.initial == pytest.approx(solved.mesh.vertices[:, 0] / 4)
+    assert user.project.initial == pytest.approx(solved.mesh.vertices[:, 0])
     user.will_answer(naming(tmp_path / "again.txt"), pressing("Save"))
     user.choose(layer_files.save)
     user.settle()

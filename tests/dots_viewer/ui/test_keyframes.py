@@ -8,7 +8,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLineEdit
 
-import dots_viewer as dots
 from core.transport.settings import Settings
 from dots_viewer.model.painting import Painting
 from dots_viewer.ui.background import recovery
@@ -212,7 +211,7 @@ def test_a_file_of_frames_loads_with_a_range_and_a_stride(start, blank, tmp_path
     user.will_answer(answer)
     drop(user, tmp_path / "a.npy")
     loaded, expected = np.array(user.project.painting.keyframes), np.maximum(frames[[1, 3, 5]], 0)
-    assert loaded / loaded.max() == pytest.approx(expected / expected.max())
+    assert loaded == pytest.approx(expected)
     assert "3 keyframes from a.npy" in user.message
     user.press("Ctrl+Z")
     assert user.project.painting.is_untouched(blank.painting)

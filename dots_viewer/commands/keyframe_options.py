@@ -1,0 +1,55 @@
+"""Reading the series that --keyframes names, as the other options say."""
+
+from argparse import Namespace
+
+from core.errors import DensityError, SettingsError
+from core.geometry.mesh import Mesh
+from core.io.readers.density_file import ImportedDensity
+from core.reporting import part_of
+from dots_viewer.commands.density_options import missing_rule, spelling
+from dots_viewer.commands.terminal import given, progress_bar
+from dots_viewer.model.frames import Frames, listed
+from dots_viewer.model.ground import describe_with_walls
+from dots_viewer.model.painting import ENDS
+
+_COUNTS = "first", "last", "stride"
+
+
+def check_keyframe_options(options: Namespace) -> None:
+    if options.keyframes and (ends := given(options, ENDS)):
+        raise SettingsError(f"--keyframes gives every density. Leave --{next(iter(ends))} out.")
+    if not options.keyframes and (stray := given(options, ("field", *_COUNTS))):
+        raise SettingsError(f"--{next(iter(stray))} chooses frames of a series. Give --keyframes FILE too.")
+    for name, value in given(options, _COUNTS).items():
+        if value < 1:
+            raise SettingsError(f"--{name} is {value}; give a number from 1 up.")
+
+
+def read_keyframes(options: Namespace, mesh: Mesh) -> tuple[list[ImportedDensity], str]:
+    """The densities, and which frames they are."""
+    field = options.field[0] if options.field and len(options.field) == 1 else options.field
+    with progress_bar("Reading") as show:
+        frames = Frames(options.keyframes, mesh, part_of(show, 0, 0.8), spelling())
+        every = frames.of(field)
+        for name, value in given(options, ("first", "last")).items():
+            if value > len(every):
+                raise SettingsError(
+                    f"--{name} is {value}, but {frames.title} gives only {len(every)}. Lower it."
+                )
+        chosen = every[(options.first or 1) - 1 : options.last : options.stride]
+        if len(chosen) < len(ENDS):
+            remedy = (
+                "Widen the range, or lower --stride"
+                if len(every) > 1
+                else "Give more files, or one with more frames"
+            )
+            raise DensityError(f"{frames.title}: that makes fewer than two keyframes. {remedy}.")
+        reading = {"as_mass": options.mass, "part": options.part, "missing": missing_rule(options)}
+        read = frames.read(chosen, part_of(show, 0.8, 1), **reading)
+    for frame, each in zip(chosen, read, strict=True):
+        if not each.density.any():
+            raise DensityError(
+                f"{frames.title}: {frame.label} is zero everywhere. Leave it out, or give it some mass."
+            )
+    first = describe_with_walls(read[0].description, False, options.missing == "wall")
+    return read, f"{frames.title}: {listed(chosen)}. The first: {first}"
