@@ -54,7 +54,7 @@ class TwoPhases(Balance):
     so it tells how far the flow is from the true one. The lag moves φ, and grows with σ.
     """
 
-    _RANGE = 1 / 400, 1e8
+    _RANGE = 1 / 1000, 1e8
     """φ answers a smaller σ late, so an unbounded rule can overshoot by far."""
 
     def __init__(self, sigma: float, settings: Settings, typical: float) -> None:

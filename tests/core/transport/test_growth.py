@@ -50,9 +50,16 @@ def test_a_density_that_only_grows_or_fades(method, factor, size):
 def test_two_small_masses(reach):
     strip, apart, delta = grid(81, 3, 1, 0.025), 0.5, reach / np.pi
     a, b = (of_mass(strip, gaussian(strip, (x,), 0.02), mass) for x, mass in ((0.25, 1), (0.75, 2)))
-    solution = solve_and_verify(strip, a, b, reach=reach, steps=79)  # Fading to nothing errs like 1 / N.
+    solution = solve_and_verify(strip, a, b, reach=reach)
     overlap = np.sqrt(2) * np.cos(min(apart / (2 * delta), np.pi / 2))
-    assert solution.distance == pytest.approx(2 * delta * np.sqrt(3 - 2 * overlap), rel=0.015)
+    expected = 2 * delta * np.sqrt(3 - 2 * overlap)
+    if reach < apart:  # Fading to nothing is singular, and N steps err like 1 / N: take the discrete cost.
+        square = grid(2)
+        cost, _ = solve_conic(square.vertices, square.triangles, np.ones(4), np.zeros(4), 31, 0, reach)
+        assert np.sqrt(3 * cost) == pytest.approx(expected, rel=1 / 31)
+        assert solution.distance == pytest.approx(np.sqrt(3 * cost), rel=2e-3)
+    else:
+        assert solution.distance == pytest.approx(expected, rel=0.015)
     between = (solution.density_at(0.5) * strip.vertex_areas)[np.abs(strip.vertices[:, 0] - 0.5) < 0.15].sum()
     assert (between < 1e-3) if reach < apart else (between > 0.95 * solution.mass_at(0.5))
 
