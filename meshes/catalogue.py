@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from meshes.airplane import airplane
 from meshes.example import Example
+from meshes.grounds import lens, maze
 from meshes.hand import hand
 from meshes.knots import cinquefoil, trefoil
 from meshes.punctured_sphere import punctured_sphere
@@ -16,6 +17,8 @@ EXAMPLES: dict[str, Callable[[], Example]] = {
     "airplane": airplane,
     "word": word,
     "suits": suits,
+    "maze": maze,
+    "lens": lens,
     "gaussians": gaussians,
     "spiral": spiral,
     "punctured-sphere": punctured_sphere,

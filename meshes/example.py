@@ -23,3 +23,4 @@ class Example:
     between: tuple[Floats, ...] = ()
     """The keyframes from `initial` to `terminal`, without those."""
     is_loop: bool = False
+    obstacles: Floats | None = None

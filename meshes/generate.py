@@ -24,7 +24,7 @@ def project_of(example: Example) -> Project:
     mesh = Mesh(example.surface.vertices, example.surface.triangles, example.title)
     camera = Camera(example.view_from, up=example.view_up)
     project = Project(mesh, example.initial, example.terminal, Settings(theta=example.theta), camera=camera)
-    return replace(project, between=example.between, is_loop=example.is_loop)
+    return replace(project, between=example.between, is_loop=example.is_loop, obstacles=example.obstacles)
 
 
 def _drawing(project: Project) -> Image.Image:

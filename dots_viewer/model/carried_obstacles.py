@@ -1,8 +1,7 @@
 """Obstacles on a new mesh. A plain mean would thin walls to slow ground, and a maximum would shut doors."""
 
 import numpy as np
-import scipy.sparse as sp
-from scipy.sparse.csgraph import dijkstra
+import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Array, Floats, Ints
 from core.geometry.remesh.remeshed import Remeshed
@@ -32,7 +31,7 @@ def carried_obstacles(obstacles: Floats, remeshed: Remeshed) -> tuple[Floats, bo
 
 def _with_leaks_shut(walls: Array, before: Surface, remeshed: Remeshed, shares: Floats) -> Array:
     """Of each open edge between two old pieces, wall the end that lies deeper in the old wall."""
-    on_open = sp.csr_array(remeshed.overlap * (before.vertex_areas > 0))
+    on_open = scipy.sparse.csr_array(remeshed.overlap * (before.vertex_areas > 0))
     pieces = before.pieces[np.ravel(on_open.argmax(axis=1))]
     walls = walls | (on_open.sum(axis=1) == 0) & (shares > 0)
     edges = open_ground(remeshed.surface, 1.0 * walls).edges
@@ -82,8 +81,10 @@ def _leaks(before: Surface, pieces: Ints) -> int:
 
 def _least_blocked_way(ground: Surface, is_blocked: Array, here: Array, there: Array) -> Ints:
     edges = ground.adjacency
-    costs = sp.csr_array((1e-3 + is_blocked[edges.indices], edges.indices, edges.indptr), edges.shape)
-    lengths, previous, _ = dijkstra(
+    costs = scipy.sparse.csr_array(
+        (1e-3 + is_blocked[edges.indices], edges.indices, edges.indptr), edges.shape
+    )
+    lengths, previous, _ = scipy.sparse.csgraph.dijkstra(
         costs, indices=np.flatnonzero(here), return_predecessors=True, min_only=True
     )
     way = [np.where(there, lengths, np.inf).argmin()]

@@ -25,7 +25,7 @@ _HATCHING = """
     float cover = gl_FragData[0].a;
     float across = abs(2.0 * fract((gl_FragCoord.x - gl_FragCoord.y) / period) - 1.0);
     float stripe = clamp((cover - across) * period / 2.0 + 0.5, 0.0, 1.0) * min(12.0 * cover, 1.0);
-    gl_FragData[0].a = cover > 0.9 ? 1.0 : mix(0.3 * cover, 0.7, stripe);
+    gl_FragData[0].a = cover > 0.9 ? 1.0 : mix(0.12 * cover, 0.7, stripe);
 """
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
+from PySide6.QtCore import QSettings, QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -138,6 +138,33 @@ class Section(QFrame):
         self.rows = QVBoxLayout(self)
         self.rows.setContentsMargins(12, 7, 10, 9)
         self.rows.setSpacing(5)
+
+
+class Fold(QWidget):
+    """Rows that a first-time user does not need. `handle` opens them, which is remembered under `name`."""
+
+    def __init__(self, name: str, tooltip: str, *rows: QLayout) -> None:
+        super().__init__()
+        self._key = f"unfolded/{name}"
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(5)
+        for each in rows:
+            layout.addLayout(each)
+        self._action = QAction(icon("down"), tooltip, self)
+        self._action.setToolTip(tip(tooltip))
+        self._action.triggered.connect(lambda: self._set_open(self.isHidden()))
+        self.handle = button(self._action, "flat", text=False)
+        self.handle.setIconSize(QSize(14, 14))
+        if QSettings().value(self._key, False, bool):
+            self._action.setIcon(icon("up"))
+        else:
+            self.hide()
+
+    def _set_open(self, is_open: bool) -> None:
+        QSettings().setValue(self._key, is_open)
+        self._action.setIcon(icon("up" if is_open else "down"))
+        self.setVisible(is_open)
 
 
 class Choice(QComboBox):

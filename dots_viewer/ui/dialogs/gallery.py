@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QDialog, QGridLayout, QLabel, QLayout, QPushButton
 from dots_viewer.model.gallery import Example, examples
 from dots_viewer.ui.common.widgets import label
 
-_COLUMNS = 3
+_COLUMNS, _CARD_WIDTH = 5, 224
 
 
 class GalleryDialog(QDialog):
@@ -29,7 +29,7 @@ class GalleryDialog(QDialog):
         card.setCursor(Qt.CursorShape.PointingHandCursor)
         card.clicked.connect(lambda: self._choose(example))
         pixmap = pixmap.scaledToHeight(
-            round(124 * self.devicePixelRatioF()), Qt.TransformationMode.SmoothTransformation
+            round(112 * self.devicePixelRatioF()), Qt.TransformationMode.SmoothTransformation
         )
         pixmap.setDevicePixelRatio(self.devicePixelRatioF())
         layout = QVBoxLayout(card)
@@ -42,7 +42,7 @@ class GalleryDialog(QDialog):
             part.setAlignment(Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignTop)
             layout.addWidget(part)
         metrics = self.fontMetrics()
-        card.setFixedSize(metrics.averageCharWidth() * 42, 152 + 3 * metrics.lineSpacing())
+        card.setFixedSize(_CARD_WIDTH, 138 + 4 * metrics.lineSpacing())
         return card
 
     def _choose(self, example: Example) -> None:

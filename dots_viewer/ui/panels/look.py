@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout
 from dots_viewer.model.document import Document
 from dots_viewer.model.look import CHOICES, POWER_RANGE
 from dots_viewer.render.colours import Scale
-from dots_viewer.ui.common.widgets import Choice, Section, Slider, label, row, tip
+from dots_viewer.ui.common.widgets import Choice, Fold, Section, Slider, label, row, tip
 
 _CHOICES = {
     "field": ({"density": "Density", "potential": "Potential φ"}, "What the colours of the flow show"),
@@ -53,11 +53,8 @@ class LookPanel(Section):
         self.dark.setToolTip(tip("A dark background, in the view and in exports"))
         self.dark.clicked.connect(lambda dark: self._change("background", "dark" if dark else "light"))
 
-        self.rows.addLayout(
-            row(label("Look", "heading"), None, self.choices["field"], self.choices["colours"])
-        )
-        self.rows.addLayout(
-            row(self.choices["range"], self._power_text, self.power, self.dark, spacing=7, grows=self.power)
+        scale = row(
+            self.choices["range"], self._power_text, self.power, self.dark, spacing=7, grows=self.power
         )
         self.switches, grid = {}, QGridLayout()
         grid.setVerticalSpacing(3)
@@ -66,7 +63,17 @@ class LookPanel(Section):
             switch.setToolTip(tip(tooltip))
             switch.clicked.connect(lambda is_on, name=name: self._change(name, is_on))
             grid.addWidget(switch, *divmod(index, 3))
-        self.rows.addLayout(grid)
+        self.fold = Fold("look", "More: the colour range, particles, arrows, edges …", scale, grid)
+        self.rows.addLayout(
+            row(
+                label("Look", "heading"),
+                None,
+                self.choices["field"],
+                self.choices["colours"],
+                self.fold.handle,
+            )
+        )
+        self.rows.addWidget(self.fold)
         document.follow(self._update, "look", "flow")
 
     def _change(self, name: str, value: object) -> None:

@@ -13,7 +13,17 @@ from dots_viewer.ui.background.solve_controller import SolveController
 from dots_viewer.ui.commands import solve
 from dots_viewer.ui.commands.actions import Actions
 from dots_viewer.ui.common.notices import Notices
-from dots_viewer.ui.common.widgets import OneLine, ProgressBar, Section, button, label, row, set_tone, tip
+from dots_viewer.ui.common.widgets import (
+    Fold,
+    OneLine,
+    ProgressBar,
+    Section,
+    button,
+    label,
+    row,
+    set_tone,
+    tip,
+)
 from dots_viewer.ui.panels.residual_plot import ResidualPlot
 from dots_viewer.ui.panels.settings import SettingControls
 
@@ -39,7 +49,10 @@ class SolvePanel(Section):
         self.status.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.rows.addLayout(row(label("Solve", "heading"), self.status, grows=self.status))
         self.settings = SettingControls(document, notices)
-        self.rows.addLayout(self.settings.numbers)
+        rest = row(label("Method"), *self.settings.choices, None, *self.settings.switches)
+        self.fold = Fold("solve", "More: the method, and focus", rest)
+        self.rows.addLayout(row(self.settings.numbers, self.fold.handle, spacing=3))
+        self.rows.addWidget(self.fold)
         self._add_buttons(actions)
         self._add_convergence()
         solver.progressed.connect(self._show_state)
@@ -53,7 +66,7 @@ class SolvePanel(Section):
         self.live.clicked.connect(actions[solve.live].trigger)
         start, stop = button(actions[solve.start], "primary", grows=True), button(actions[solve.stop])
         start.setMinimumHeight(26)
-        self.rows.addLayout(row(*self.settings.choices, start, stop, self.live, *self.settings.switches))
+        self.rows.addLayout(row(start, stop, self.live))
 
     def _add_convergence(self) -> None:
         self.progress, self.plot = ProgressBar(), ResidualPlot()

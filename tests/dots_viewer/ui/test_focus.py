@@ -24,6 +24,7 @@ def test_the_draft_plays_first_and_the_panel_says_how_much_was_solved(start, bla
     assert int(percent) == round(100 * used.mean())
     assert "this region's" in panel.figures["residual"].toolTip().replace("&#x27;", "'")
 
+    user.unfold()
     user.click("Focus")
     user.click("Solve")
     user.settle()

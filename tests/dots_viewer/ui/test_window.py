@@ -20,6 +20,7 @@ def test_it_fits_a_720p_screen_with_nothing_clipped(start, solved, theme):
     user = start(solved)
     window = user.window
     user.choose({"light": view.light_theme, "dark": view.dark_theme}[theme])
+    user.unfold()
     window.resize(1280, 660)  # Less a title bar and a task bar.
     pause(0.1)
     assert (window.width(), window.height()) == (1280, 660)
@@ -38,6 +39,26 @@ def test_it_fits_a_720p_screen_with_nothing_clipped(start, solved, theme):
         == (window.palette().window().color().lightness() < 80)
         == (theme == "dark")
     )
+
+
+def test_the_gallery_fits_a_720p_screen(start, blank):
+    def measure(dialog):
+        assert dialog.width() <= 1260 and dialog.height() <= 660
+        for text in filter(QLabel.wordWrap, dialog.findChildren(QLabel)):
+            assert text.heightForWidth(text.width()) <= text.height(), text.text()
+        dialog.reject()
+
+    user = start(blank)
+    user.will_answer(measure)
+    user.click("Gallery…")
+    user.settle()
+
+
+def test_folds_are_shut_at_first_and_then_remembered(start, blank):
+    user = start(blank)
+    assert not user.window.look_panel.dark.isVisible()
+    user.unfold()
+    assert start(blank).window.look_panel.dark.isVisible()
 
 
 def test_every_control_explains_itself_and_tab_follows_the_work(start, solved):
@@ -70,6 +91,7 @@ def test_a_focused_control_keeps_its_keys_and_enter_gives_them_back(start, solve
     user.window.densities_panel.sliders["radius"].setFocus()
     user.press("Right")
     assert (user.document.brush.radius > 0.06, user.project.time) == (True, 0)
+    user.unfold()
     user.window.look_panel.switches["edges"].setFocus()
     user.press("Space")
     assert (user.project.look.edges, user.document.playback.playing) == (True, False)
@@ -208,6 +230,7 @@ def test_random_use_breaks_nothing(start, painted, solved_file, tmp_path, seed):
             roll < 0.95
             and (switch := random.choice(list(user.window.look_panel.switches.values()))).isEnabled()
         ):
+            user.unfold()
             click(switch)
         elif roll < 0.99:
             open_unasked(random.choice([solved_file, tmp_path / "other.dots"]))

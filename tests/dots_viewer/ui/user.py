@@ -116,6 +116,12 @@ class User:
     def click(self, text):
         click(button(self.window, text))
 
+    def unfold(self):
+        for panel in self.window.solve_panel, self.window.look_panel:
+            if panel.fold.isHidden():
+                click(panel.fold.handle)
+        pause(0.02)
+
     def choose(self, command):
         """From the menu bar."""
         action = self.window.commands[command]
