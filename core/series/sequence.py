@@ -126,6 +126,15 @@ class SequenceSolution(Viewable):
         index, own_time = self.locate(time)
         return len(self.segments) * self.segments[index].potential_at(own_time)
 
+    def growth_at(self, time: float) -> Floats:
+        """(V,): the rate of growth under a reach, scaled like the velocity."""
+        index, own_time = self.locate(time)
+        return len(self.segments) * self.segments[index].growth_at(own_time)
+
+    def mass_at(self, time: float) -> float:
+        index, own_time = self.locate(time)
+        return self.segments[index].mass_at(own_time)
+
     def paths(self, count: int | ArrayLike, times: ArrayLike | None = None) -> Floats:
         """(times, count, 3): as `Solution.paths`. Each particle carries on from where a segment leaves it.
 

@@ -73,6 +73,13 @@ def test_a_wall_reaches_the_workers(expected):
     assert table.distances[0, 1] > 2 * expected[0, 1]
 
 
+def test_with_a_reach_the_densities_keep_their_masses():
+    roots, unit = np.array([1, 2, 4]), BLOBS[4] / (BLOBS[4] @ SHEET.vertex_areas)
+    table = table_of(np.outer(roots**2, unit), reach=np.pi, steps=15)
+    assert table.distances == pytest.approx(2 * np.abs(roots[:, None] - roots), rel=0.01)
+    assert table.distance_name == "WFR distance"
+
+
 def test_one_density_has_no_pairs():
     assert dots.distances(SHEET, BLOBS[:1]).tolist() == [[0]]
 
@@ -154,6 +161,7 @@ def test_a_stopped_table_goes_on_from_its_journal(tmp_path, expected, workers):
         ({"theta": 1e-3}, 0),
         ({"method": "socp"}, 0),
         ({"focus": True}, 0),
+        ({"reach": 2}, 0),
         ({"obstacles": np.arange(225) == 0}, 0),
         ({"max_iterations": 5}, 0),
         ({"time_limit": 1e-9}, 0),

@@ -176,6 +176,22 @@ def test_compact_segments_know_slow_ground():
     assert np.diff(slow.paths(100, [0, 1]).mean(axis=1), axis=0)[0] == pytest.approx([0.4, 0.4, 0], abs=0.03)
 
 
+@pytest.mark.parametrize("compact", [False, True])
+def test_with_a_reach_the_keyframes_keep_their_masses(compact):
+    """With δ = 1, a mass that grows in place from a² to b² has (a + t (b − a))², and goes 2 |b − a|."""
+    unit, options = E / (E @ SHEET.vertex_areas), {"reach": np.pi, "steps": 15, "compact": compact}
+    flow = flow_through([unit, 4 * unit, 9 * unit], **options)
+    assert [flow.mass_at(time) for time in np.linspace(0, 1, 5)] == pytest.approx(
+        [1, 2.25, 4, 6.25, 9], rel=0.01
+    )
+    assert mean(flow, 0.75, flow.growth_at(0.75)) == pytest.approx(2 * 2 * 2.5, rel=0.02)
+    assert flow.distance == pytest.approx(4, rel=0.01)
+    heavier, indices = solved_again([unit, 4 * unit, 16 * unit], flow, **options)
+    assert indices == [1] and heavier.distance == pytest.approx(6, rel=0.01)
+    scaled = flow_through([4 * unit, 16 * unit, 36 * unit], **options, start=flow)
+    assert scaled.distance == pytest.approx(8, rel=0.01)
+
+
 def test_limits_hold_for_each_segment():
     cut = flow_through([A, B, C], max_iterations=5, compact=True)
     assert (cut.status, cut.iterations) == ("iteration_limit", 10)
