@@ -38,6 +38,7 @@ def memory_needed(vertices: int, triangles: int, settings: Settings, double: boo
 
 def require_memory(vertices: int, triangles: int, settings: Settings, double: bool = False) -> None:
     subject = f"{vertices:,} vertices at N = {settings.steps:,}"
-    require_bytes(
-        memory_needed(vertices, triangles, settings, double), subject, "Reduce N, or simplify the mesh."
-    )
+    remedy = "Reduce N, turn focus on, or simplify the mesh."
+    if settings.focus:
+        subject, remedy = f"Even with focus, {subject}", "Reduce N, or simplify the mesh."
+    require_bytes(memory_needed(vertices, triangles, settings, double), subject, remedy)

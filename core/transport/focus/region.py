@@ -33,7 +33,8 @@ def support(problem: Problem, tol: float) -> Array:
     for density in ends:
         held = np.flatnonzero(density)
         order = held[np.argsort(density[held])]
-        inside[order[np.cumsum(density[order] * unit.vertex_areas[order]) > allowance]] = True
+        masses = np.cumsum(density[order] * unit.vertex_areas[order])
+        inside[order[masses > allowance * masses[-1]]] = True
     return inside
 
 

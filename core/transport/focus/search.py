@@ -28,8 +28,10 @@ _SPARE = 1.5
 """The last region is kept, with its factorisation, while it is at most this many times too large."""
 _LEAST_LEAK, _GROSS_LEAK = 1e-4, 0.02
 """Shares of the load on the rim. A flow that was grossly squeezed is a worse start than the cross-fade."""
-_DRAFT_IS_BETTER_UNTIL = 50
+_DRAFT_IS_BETTER_UNTIL = 40
 """Iterations from a fresh start."""
+_SOUND_GAP = 0.01
+"""A result with a wider gap, as a project of format 1 may hold, has still to be focused."""
 
 
 class Search:
@@ -111,7 +113,7 @@ class Search:
         ground, runner, rings = self.ground, self._runner, 0
         last_iteration = settings.max_iterations + (int(start.history[-1, 0]) if len(start.history) else 0)
         solution = runner.run(problem, settings, start, watch)
-        while solution.region_share < 1 and solution.status == Status.CONVERGED:
+        while solution.region_share < 1 and solution.status in (Status.CONVERGED, Status.UNCERTAIN):
             inside = solution.region[ground.vertex_ids]
             leak, pressure = _on_rim(solution, rim(ground, inside)[inside])
             if leak <= max(10 * settings.tol, _LEAST_LEAK):
@@ -138,6 +140,6 @@ def _on_rim(solution: Solution, is_rim: Array) -> tuple[float, Floats]:
 
 def _has_found_region(earlier: Solution, whole: Problem, settings: Settings) -> bool:
     """Whether it is of the same problem, and got under way with focus or ended well without."""
-    is_finished = earlier.status == Status.CONVERGED and not earlier.caveat
+    is_finished = earlier.status == Status.CONVERGED and earlier.gap < _SOUND_GAP
     is_sound = is_finished or (earlier.settings.focus and earlier.iterations > 0)
     return is_sound and earlier.settings.is_like(settings) and earlier.problem.has_ends_of(whole)

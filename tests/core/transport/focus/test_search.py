@@ -1,6 +1,7 @@
 """With focus the flow is that of the whole solve, and everything else about a solve still works."""
 
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -149,6 +150,15 @@ def test_a_graded_sheet_gives_the_distance_between_two_gaussians(across):
     assert solution.distance == pytest.approx(0.4, rel=0.01)
 
 
+def test_focus_mends_a_whole_solve_that_was_taken_for_converged():
+    sheet = graded_sheet(200, 41)
+    ends = gaussian(sheet, (-0.2, 0), 0.1), gaussian(sheet, (0.2, 0), 0.1)
+    wrong = focused(sheet, *ends, focus=False, max_iterations=60)
+    mended = focused(sheet, *ends, start=replace(wrong, status=dots.Status.CONVERGED, gap=0.09))
+    assert mended.status == "converged"
+    assert mended.distance == pytest.approx(0.4, rel=0.02)
+
+
 def test_the_region_grows_where_mass_presses_on_its_rim(monkeypatch):
     x, y, _ = SHEET.vertices.T
     detour = (np.abs(y - 0.45) < 0.03) & (np.abs(x - 0.42) < 0.25) | (
@@ -215,8 +225,14 @@ def test_memory_is_asked_for_the_region_alone(monkeypatch):
     needed = memory_needed(len(SHEET.vertices), len(SHEET.triangles), focused(SHEET, *ENDS).settings)
     monkeypatch.setattr(free_memory, "free_memory", lambda: needed // 2)
     assert focused(SHEET, *ENDS).status == "converged"
-    with pytest.raises(dots.ProblemTooLargeError, match="1,681 vertices"):
+    with pytest.raises(dots.ProblemTooLargeError, match=r"^1,681 vertices.*turn focus on"):
         focused(SHEET, *ENDS, focus=False)
+    with pytest.raises(dots.ProblemTooLargeError, match="Even with focus"):
+        focused(SHEET, *ENDS, steps=10**6)
+
+
+def test_with_a_reach_a_very_light_end_is_no_tail():
+    assert covers(focused(SHEET, ENDS[0], 1e-12 * ENDS[1], reach=0.1, max_iterations=1), 0.65, 0.3)
 
 
 @pytest.mark.parametrize("size", [2, 5, 41])
