@@ -6,11 +6,12 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+import trimesh
 
 import dots_viewer as dots
 from core.arrays import Array
 from core.geometry.surface import Surface
-from tests.shapes import grid
+from tests.shapes import grid, sphere
 from tests.shared_data import SHARED
 
 Arrays = tuple[Array, Array, Array, Array]
@@ -22,6 +23,8 @@ class Case(NamedTuple):
     arrays: Arrays
     paper_iterations: int | None = None
     distance: float | None = None
+    midway: Array | None = None
+    """The true densities at t = ¼, ½ and ¾."""
 
 
 def example(name: str) -> Case:
@@ -45,6 +48,7 @@ def paper_case(name: str) -> Case:
         (mesh.vertices, mesh.triangles, initial, terminal),
         expected["paper_iterations"]["1e-4"],
         expected["distance"],
+        np.load(folder / "midway.npz")[name],
     )
 
 
@@ -62,6 +66,25 @@ def square(vertices: int) -> Case:
 def bunny() -> Case:
     path = SHARED / "real-meshes" / "stanford-bunny.obj"
     return end_to_end("bunny", dots.load_mesh(path)) if path.exists() else square(35_000)
+
+
+def cortex(subdivisions: int = 0) -> Case:
+    """Broad maps, which get no help from focus: from the positive part of the sulcal depth to the rest."""
+    if (folder := SHARED / "brain").is_dir():
+        mesh = dots.load_mesh(folder / "pial_left.gii.gz")
+        ends = [
+            dots.read_density(folder / "sulc_left.gii.gz", mesh, part=part)
+            for part in ("positive", "negative")
+        ]
+        name, vertices, triangles = "cortex", mesh.vertices, mesh.triangles
+    else:
+        ball = sphere(5)
+        ends = [np.maximum(sign * np.sin(9 * ball.vertices).prod(axis=1), 0) for sign in (1, -1)]
+        name, vertices, triangles = "patterned sphere", ball.vertices, ball.triangles
+    fields = np.column_stack([vertices, *ends])
+    for _ in range(subdivisions):
+        fields, triangles = trimesh.remesh.subdivide(fields, triangles)[:2]
+    return Case(f"{name} of {len(fields):,}", (fields[:, :3], triangles, fields[:, 3], fields[:, 4]))
 
 
 def timed(work: Callable[[], Any]) -> tuple[float, Any]:

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 import psutil
 
 import dots_viewer as dots
-from benchmarks.cases import Arrays, bunny, paper_case, square
+from benchmarks.cases import Arrays, cortex, paper_case, square
 from benchmarks.report import table
 from core.transport.memory_estimate import memory_needed
 from core.transport.settings import Settings
@@ -46,7 +46,7 @@ def measure(arrays: Arrays, settings: Settings) -> tuple[int, int, int, float]:
 
 
 def run() -> None:
-    jobs = [(paper_case("armadillo"), Settings()), (bunny(), Settings())]
+    jobs = [(case, Settings()) for case in (paper_case("armadillo"), *map(cortex, range(3)))]
     jobs += [(square(vertices), Settings(steps, max_iterations=400)) for vertices, steps in SIZES]
     rows = []
     for case, settings in jobs:
@@ -58,12 +58,22 @@ def run() -> None:
                 case.name,
                 settings.steps,
                 *(f"{size / 1e6:.0f}" for size in sizes),
+                f"{(peak - before) / len(case.arrays[0]) / 1e3:.1f}",
                 iterations,
                 f"{seconds:.1f}",
             )
         )
     table(
         "Memory in MB",
-        ("case", "N", "whole process", "above the imports", "estimate", "iterations", "seconds"),
+        (
+            "case",
+            "N",
+            "whole process",
+            "above the imports",
+            "estimate",
+            "kB a vertex",
+            "iterations",
+            "seconds",
+        ),
         rows,
     )

@@ -1,54 +1,48 @@
-"""Time an iteration against the mesh's size and N, and the memory bandwidth that the kernels reach."""
+"""Time an iteration against the mesh's size, N and the number of threads."""
 
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 
 import numpy as np
 
 import dots_viewer as dots
-from benchmarks.cases import square, timed
+from benchmarks.cases import square
 from benchmarks.memory import SIZES
 from benchmarks.report import table
-from core.parallel.team import core_count
-from core.transport.discrete.poisson import Poisson
+from core.parallel.team import core_count, one_thread
+
+REPEATS = 3
 
 
-def machine_bandwidth() -> float:
-    """Bytes a second of an in-place pass over 512 MB on every core, counting the read and the write."""
-    parts = np.array_split(np.ones(2**27, np.float32), core_count())
-    with ThreadPoolExecutor(len(parts)) as pool:
-        return 2**30 / min(
-            timed(lambda: list(pool.map(lambda part: np.negative(part, part), parts)))[0] for _ in range(7)
-        )
-
-
-def bytes_an_iteration(poisson: Poisson, triangles: int) -> int:
-    """Each array once for each pass that reads or writes it: pB 3 times, vertex fields 30, the factor 2."""
-    factor = poisson.factor
-    entries = int(factor.starts[:, -1].sum())
-    return (3 * 2 * triangles + 30 * poisson.rhs.shape[1]) * poisson.rhs[:, 0].nbytes + 2 * entries * (
-        2 * 16 + 4
-    )
+def iterate(vertices: int, steps: int, is_alone: bool = False) -> tuple[float, dots.Solution]:
+    """The median seconds an iteration, residuals and Anderson steps included."""
+    with one_thread() if is_alone else nullcontext():
+        solution = dots.solve(*square(vertices).arrays, steps=steps, max_iterations=160)
+    history = solution.history[2:]
+    return float(np.median(np.diff(history[:, 1]) / np.diff(history[:, 0]))), solution
 
 
 def run() -> None:
-    bandwidth, rows, first = machine_bandwidth(), [], None
-    for vertices, steps in *SIZES, (150_000, 31):
-        arrays = square(vertices).arrays
-        solver = dots.Solver(*arrays[:2])
-        history = solver.solve(*arrays[2:], steps=steps, max_iterations=200).history[2:]
-        seconds = np.median(np.diff(history[:, 1]) / np.diff(history[:, 0]))
-        assert solver._runner._engine
-        (poisson,) = solver._runner._engine._poisson._built.values()
-        rate, first = bytes_an_iteration(poisson, len(arrays[1])) / seconds, first or seconds
+    sizes = *SIZES, (150_000, 31)
+    seconds = np.median([[iterate(*size)[0] for size in sizes] for _ in range(REPEATS)], axis=0)
+    rows: list[tuple[object, ...]] = [
+        (f"{vertices:,}", steps, f"{1000 * each:.2f}", f"{each / seconds[0]:.1f}×")
+        for (vertices, steps), each in zip(sizes, seconds, strict=True)
+    ]
+    table("Scaling on a square grid", ("vertices", "N", "ms an iteration", "ratio"), rows)
+
+    rows = []
+    for vertices in 5_000, 50_000:
+        runs = [[iterate(vertices, 15, is_alone) for is_alone in (True, False)] for _ in range(REPEATS)]
+        alone, shared = np.median([[each[0] for each in pair] for pair in runs], axis=0)
+        is_same = all(map(np.array_equal, *(solution.variables for _, solution in runs[0])))
         rows.append(
             (
-                f"{len(arrays[0]):,}",
-                steps,
-                f"{1000 * seconds:.2f}",
-                f"{seconds / first:.1f}×",
-                f"{rate / 1e9:.0f}",
-                f"{rate / bandwidth:.0%}",
+                f"{vertices:,}",
+                f"{1000 * alone:.2f}",
+                f"{1000 * shared:.2f}",
+                f"{alone / shared:.2f}×",
+                is_same,
             )
         )
-    header = "vertices", "N", "ms an iteration", "ratio", "GB/s", f"share of {bandwidth / 1e9:.0f} GB/s"
-    table("Scaling on a square grid, residuals and Anderson steps included", header, rows)
+    header = "vertices", "ms on one core", f"on {core_count()}", "speed-up", "the same bits"
+    table("An iteration at N = 15, where only space can be shared", header, rows)
