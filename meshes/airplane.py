@@ -30,7 +30,6 @@ def airplane() -> Example:
         terminal=blobs(surface, ends, (7.5, 7.5, 7.0)),
         view_from=(-0.6, -0.8, 0.85),
         view_up=(0, 0, 1),
-        theta=0.003,  # A little congestion spreads the mass from the leading edges over the wings.
     )
 
 

@@ -20,6 +20,7 @@ from core.geometry.remesh.refine import refine
 from core.geometry.remesh.simplify import simplify
 from core.geometry.surface import Surface
 from core.geometry.visibility import visible
+from core.sparse.dissection import nested_dissection
 from core.transport.solver import solve
 
 _X, _Y = np.divmod(np.arange(24), 2)
@@ -35,6 +36,7 @@ def _solver(method: str, tol: float) -> None:
     initial, terminal = (1.0 * (_X < 3), 1.0 * (_X > 8)) if tol > 1e-6 else (1 + _X, 12 - _X)
     arrays = _STRIP.vertices, _STRIP.triangles, initial, terminal
     solve(*arrays, 7, tol, method=method, max_iterations=2000, focus=tol > 1e-6).paths(1)
+    nested_dissection(_STRIP.adjacency)  # Only large meshes would call it.
 
 
 def _mesh_tools() -> None:
