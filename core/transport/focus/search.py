@@ -28,8 +28,8 @@ _SPARE = 1.5
 """The last region is kept, with its factorisation, while it is at most this many times too large."""
 _LEAST_LEAK, _GROSS_LEAK = 1e-4, 0.02
 """Shares of the load on the rim. A flow that was grossly squeezed is a worse start than the cross-fade."""
-_DRAFT_IS_BETTER_UNTIL = 40
-"""Iterations from a fresh start."""
+_CRUDE_UNTIL = 40
+"""For this many iterations from a fresh start, the draft is nearer to the true flow."""
 _SOUND_GAP = 0.01
 """A result with a wider gap, as a project of format 1 may hold, has still to be focused."""
 
@@ -66,18 +66,13 @@ class Search:
             inside |= drafter.rival_routes(draft, watch)[ground.vertex_ids]
         problem = self._posed(whole, self._kept_if_it_serves(earlier, inside), settings)
         first = runner.start(problem, settings, earlier)
-        # One who goes on from a draft must get further, however short the time limit.
-        cut_short = [Status.RUNNING, Status.STOPPED] + (
-            [] if start and start.is_draft else [Status.TIME_LIMIT]
-        )
+        cut_short = [Status.RUNNING, Status.STOPPED]
+        if not (start and start.is_draft):  # To go on from a draft must get further, however short the time.
+            cut_short.append(Status.TIME_LIMIT)
 
         def best(solution: Solution) -> Solution:
-            is_crude = solution.iterations < _DRAFT_IS_BETTER_UNTIL and not first.variables.phi.any()
-            return (
-                replace(draft, status=solution.status)
-                if is_crude and solution.status in cut_short
-                else solution
-            )
+            is_better = solution.status in cut_short and _is_crude(solution, first, solution.iterations)
+            return replace(draft, status=solution.status) if is_better else solution
 
         return best(self._refined(whole, problem, settings, first, watch.showing(best)))
 
@@ -128,8 +123,17 @@ class Search:
             wider = runner.run(
                 problem, allowed, start._replace(history=start.history[:0]), watch.after(solution)
             )
+            if wider.status == Status.STOPPED and _is_crude(
+                wider, start, wider.iterations - solution.iterations
+            ):
+                return replace(solution, status=Status.STOPPED)
             solution = replace(wider, settings=settings)
         return solution
+
+
+def _is_crude(solution: Solution, start: Start, iterations: int) -> bool:
+    """Whether it is still near the cross-fade. A stop during the set-up gives that even to a warm start."""
+    return iterations < _CRUDE_UNTIL and not (start.variables.phi.any() and solution.variables.phi.any())
 
 
 def _on_rim(solution: Solution, is_rim: Array) -> tuple[float, Floats]:

@@ -10,6 +10,7 @@ import dots_viewer as dots
 from core import free_memory
 from core.geometry.surface import Surface
 from core.transport import engine
+from core.transport.focus import draft as drafting
 from core.transport.focus.draft import Drafter
 from core.transport.memory_estimate import memory_needed
 from tests.core.transport.focus.scenes import blob, flow_error, graded_sheet, torus, wall
@@ -100,6 +101,15 @@ def test_a_route_that_nearly_ties_is_kept(degrees, both_ways):
     assert covers(solution, 0, -0.75, 0) == both_ways
 
 
+@pytest.mark.parametrize(("handicap", "both_ways"), [(drafting._HANDICAP, True), (1, False)])
+def test_a_sharp_draft_takes_one_route_and_the_handicap_finds_the_other(handicap, both_ways, monkeypatch):
+    for name, value in {"_TOL": 2e-5, "_MOST_ITERATIONS": 1000, "_HANDICAP": handicap}.items():
+        monkeypatch.setattr(drafting, name, value)
+    ring = torus(192, 10, 0.08)
+    ends = (blob(ring, (0.92 * np.cos(at), 0.92 * np.sin(at), 0), 0.06) for at in (0, np.radians(169)))
+    assert covers(focused(ring, *ends, max_iterations=1), 0, -0.92, 0) == both_ways
+
+
 def test_from_pole_to_pole_every_way_ties():
     ball = sphere(3)
     as_the_whole_solve(ball, blob(ball, (0, 0, 1), 0.4), blob(ball, (0, 0.05, -1), 0.4))
@@ -168,6 +178,17 @@ def test_the_region_grows_where_mass_presses_on_its_rim(monkeypatch):
     solution = as_the_whole_solve(SHEET, *ENDS)
     assert covers(solution, 0.42, 0.25)
     assert (np.diff(solution.history[:, :2], axis=0) > 0).all()
+
+    stop, residuals = threading.Event(), []
+
+    def stop_as_it_grows(now):
+        residuals.append(now.residual)
+        if min(residuals) < 1e-4 and now.residual > 1e-2:
+            stop.set()
+
+    stopped = focused(SHEET, *ENDS, stop=stop, progress=stop_as_it_grows)
+    assert (stopped.status, stopped.is_draft) == ("stopped", False)
+    assert stopped.residual < 1e-4
     limited = focused(SHEET, *ENDS, max_iterations=solution.iterations - 30)
     assert (limited.status, limited.iterations) == ("iteration_limit", solution.iterations - 30)
 
