@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from meshes.airplane import airplane
+from meshes.colonies import colonies
 from meshes.example import Example
 from meshes.grounds import lens, maze
 from meshes.hand import hand
@@ -19,6 +20,7 @@ EXAMPLES: dict[str, Callable[[], Example]] = {
     "suits": suits,
     "maze": maze,
     "lens": lens,
+    "colonies": colonies,
     "gaussians": gaussians,
     "spiral": spiral,
     "punctured-sphere": punctured_sphere,

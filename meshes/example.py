@@ -23,4 +23,5 @@ class Example:
     between: tuple[Floats, ...] = ()
     """The keyframes from `initial` to `terminal`, without those."""
     is_loop: bool = False
+    reach: float | None = None
     obstacles: Floats | None = None

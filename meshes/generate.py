@@ -23,7 +23,13 @@ THUMBNAIL = 400, 260
 def project_of(example: Example) -> Project:
     mesh = Mesh(example.surface.vertices, example.surface.triangles, example.title)
     camera = Camera(example.view_from, up=example.view_up)
-    project = Project(mesh, example.initial, example.terminal, Settings(theta=example.theta), camera=camera)
+    project = Project(
+        mesh,
+        example.initial,
+        example.terminal,
+        Settings(theta=example.theta, reach=example.reach),
+        camera=camera,
+    )
     return replace(project, between=example.between, is_loop=example.is_loop, obstacles=example.obstacles)
 
 

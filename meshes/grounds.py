@@ -3,10 +3,9 @@
 import numpy as np
 
 from core.arrays import Array, Floats
-from core.geometry.surface import Surface
 from meshes.densities import blobs, bump
 from meshes.example import Example
-from meshes.shapes import sheet
+from meshes.shapes import flat_sheet
 
 _MAZE = (  # Each wall from (x, y) to (x, y), in cells.
     (1, 1, 1, 4),
@@ -21,11 +20,6 @@ _MAZE = (  # Each wall from (x, y) to (x, y), in cells.
     (5, 2, 6, 2),
 )
 _LEVEL_IN_THE_LENS = 0.35
-
-
-def flat_sheet(width: float, height: float, spacing: float) -> Surface:
-    x, y = np.meshgrid(*(np.linspace(0, side, round(side / spacing) + 1) for side in (width, height)))
-    return sheet(x, y, np.zeros_like(x))
 
 
 def maze() -> Example:

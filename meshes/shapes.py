@@ -27,6 +27,11 @@ def sheet(x: Floats, y: Floats, z: Floats) -> Surface:
     return triangulated(vertices, cells(np.arange(x.size).reshape(x.shape)))
 
 
+def flat_sheet(width: float, height: float, spacing: float) -> Surface:
+    x, y = np.meshgrid(*(np.linspace(0, side, round(side / spacing) + 1) for side in (width, height)))
+    return sheet(x, y, np.zeros_like(x))
+
+
 def tube(curve: Floats, radius: float, rings: int, sides: int) -> Surface:
     """Equally spaced rings around a closed curve, which is finely sampled and nowhere vertical."""
     closed = np.vstack([curve, curve[:1]])

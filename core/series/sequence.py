@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 from functools import cached_property, reduce
+from itertools import pairwise
+from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -138,10 +140,13 @@ class SequenceSolution(Viewable):
     def paths(self, count: int | ArrayLike, times: ArrayLike | None = None) -> Floats:
         """(times, count, 3): as `Solution.paths`. Each particle carries on from where a segment leaves it.
 
-        In a loop the mass returns, but a single particle need not.
+        In a loop the mass returns, but a single particle need not. With a reach, each of a number of
+        particles lives in one segment.
         """
         wanted = checked_times(self.times if times is None else times)
         places = np.array([self.locate(time) for time in wanted]).reshape(-1, 2)
+        if self.settings.reach and isinstance(count, Integral) and int(count) > 0:
+            return self._mortal_paths(int(count), places)
         paths, particles = None, count
         for index, segment in enumerate(self.segments[: int(places[:, 0].max(initial=0)) + 1]):
             is_here = places[:, 0] == index
@@ -151,4 +156,13 @@ class SequenceSolution(Viewable):
                 paths = np.empty((len(wanted), *own[0].shape))
             paths[is_here], particles = own[:-1], own[-1]
         assert paths is not None
+        return paths
+
+    def _mortal_paths(self, count: int, places: Floats) -> Floats:
+        require_bytes(24 * len(places) * count, f"{count:,} particles", "Ask for fewer.")
+        paths = np.full((len(places), count, 3), np.nan)
+        totals = np.cumsum([0, *(max(each.mass_at(0), each.mass_at(1)) for each in self.segments)])
+        for index, (first, last) in enumerate(pairwise(np.rint(count * totals / totals[-1]).astype(int))):
+            if last > first and (is_here := places[:, 0] == index).any():
+                paths[is_here, first:last] = self.segments[index].paths(last - first, places[is_here, 1])
         return paths

@@ -54,12 +54,13 @@ def _explained(domain: Domain, masses: Floats, wrong: Array) -> UnbalancedPieces
     if _are_walls_to_blame(domain, pieces, unbalanced):
         error: UnbalancedPiecesError = WalledOffError(
             f"Walls part the surface into pieces that mass cannot cross between, but {details}. "
-            "Open a door, or give each piece the same mass at both ends."
+            "Open a door, give each piece the same mass at both ends, or set a reach."
         )
     else:
         error = UnbalancedPiecesError(
             f"Mass cannot cross between separate pieces of the surface, but {details}. "
-            "Give each piece the same mass at both ends, or keep one piece."
+            "Give each piece the same mass at both ends, keep one piece, or set a reach, so that mass can "
+            "fade and grow."
         )
     error.pieces, error.masses, error.unbalanced = pieces, masses, unbalanced
     return error

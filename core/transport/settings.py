@@ -100,6 +100,10 @@ class Settings:
         is_optional=True,
         help="the farthest that mass travels; the rest fades and grows, and each density keeps its mass",
         metavar="LENGTH",
+        caption="Reach",
+        tooltip="The reach. No mass travels farther than this, in the mesh's units: what is too far from "
+        "its goal fades where it is, and grows where it is wanted. A long reach comes near to plain "
+        "transport, and a short one to a cross-fade.",
     ).default(None)
 
     def __post_init__(self) -> None:

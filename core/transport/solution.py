@@ -182,6 +182,7 @@ class Solution(Viewable):
         """(times, count, 3): particles that ride the flow, each with an equal share of the mass.
 
         In place of their number, give (count, 3) points to start from. `times` are by default `self.times`.
+        With a reach, a number of particles are born and die, and are NaN while they are not alive.
         """
         from core.transport.particles.tracing import trace  # It loads Numba, which other uses can do without.
 

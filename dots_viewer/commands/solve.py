@@ -38,7 +38,10 @@ def run(options: Namespace) -> int:
         if options.output:
             save_project(project.solved_by(solution), options.output)
     segments = _segments(solution, project.painting)
-    figures = summary(solution) | sources | ({"segments": segments} if segments else {})
+    figures: dict[str, Any] = summary(solution) | sources | ({"segments": segments} if segments else {})
+    if solution.settings.reach:
+        times = solution.times.tolist()
+        figures |= {"times": times, "total_mass": [solution.mass_at(time) for time in times]}
     print(json.dumps(figures) if options.json else _describe(solution, sources, segments))
     if left_out := describe_mass_under_walls(project.painting):
         warn(left_out)
@@ -118,6 +121,11 @@ def _segments(solution: SequenceSolution, painting: Painting) -> list[dict[str, 
     ]
 
 
+def _describe_masses(solution: SequenceSolution) -> str:
+    masses = ", ".join(f"{solution.mass_at(quarter / 4):.5g}" for quarter in range(5))
+    return f"{masses} at t = 0, 0.25, 0.5, 0.75, 1"
+
+
 def _describe(solution: SequenceSolution, sources: dict[str, str], segments: list[dict[str, Any]]) -> str:
     line = "{status}, {iterations} iterations, residual {residual:.1e}, {0} {distance:.6g}"
     rows = {
@@ -131,6 +139,7 @@ def _describe(solution: SequenceSolution, sources: dict[str, str], segments: lis
         "residual": f"{solution.residual:.3e}",
         "region": describe_region(solution),
         solution.distance_name: f"{solution.distance:.6g}",
+        **({"total mass": _describe_masses(solution)} if solution.settings.reach else {}),
         "seconds": f"{solution.seconds:.2f}",
     }
     return "\n".join(f"{name:13}{value}" for name, value in rows.items())

@@ -18,7 +18,7 @@ from dots_viewer.model.project import Project
 from dots_viewer.model.undo import History
 
 Part = Literal["settings", "look", "brush", "playback"]
-_Activity = Literal["live", "solving", "busy"]
+_Activity = Literal["live", "solving", "busy", "measuring"]
 _OfTheView = Literal["camera", "flow", "time", "wants_flow", "draft"]
 Topic = Literal["mesh", "layers", "history", "path", "saved", _OfTheView, Part, _Activity]
 """What a subscriber can hear of: the first three after an edit, and each of `Changes`."""
@@ -51,6 +51,7 @@ class Changes(TypedDict, total=False):
     live: bool
     solving: bool
     busy: bool
+    measuring: bool
 
 
 def _showing(project: Project, layer: Layer) -> Project:
@@ -75,6 +76,8 @@ class Document:
         self.solving = False
         self.busy = False
         """Whether a long task is working on the project, which must then stay as it is."""
+        self.measuring = False
+        """Whether the reach is being set, and so is shown on the surface."""
 
     def subscribe(self, callback: Callable[[], object], *topics: Topic) -> None:
         self._subscribers.append((callback, set(topics)))

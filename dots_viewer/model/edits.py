@@ -13,6 +13,7 @@ from core.transport.balance import is_unbalanced, piece_masses
 from dots_viewer.model.carried_obstacles import carried_obstacles
 from dots_viewer.model.ground import open_ground
 from dots_viewer.model.painting import Painting
+from dots_viewer.model.project import Project
 
 WAYS_CHANGED = "A door has closed or a wall has opened. Check the obstacles, or undo and keep more vertices."
 
@@ -32,6 +33,13 @@ def unbalanced_vertices(painting: Painting, tol: float) -> Array:
         return np.zeros(len(ground.vertices), bool)
     masses = _masses(painting)
     return is_unbalanced(np.array([masses.min(axis=0), masses.max(axis=0)]), tol)[ground.pieces]
+
+
+def out_of_balance(project: Project) -> Array:
+    """The `unbalanced_vertices` that keep it from being solved: none, if mass may grow and decay."""
+    if project.settings.reach:
+        return np.zeros(len(project.mesh.vertices), bool)
+    return unbalanced_vertices(project.painting, project.settings.tol)
 
 
 def is_walled_off(painting: Painting, tol: float) -> bool:

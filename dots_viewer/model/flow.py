@@ -15,6 +15,8 @@ from dots_viewer.model.painting import Painting
 _FEWEST_PARTICLES, _MOST_PARTICLES = 120, 500
 _PARTICLES_A_UNIT_AREA = 9000
 _HOT_VERTICES = 6
+_LEAST_GROWTH_LIMIT = 0.05
+"""Or the colours would magnify noise where nothing grows."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +86,30 @@ class Flow:
         values = [self.sequence.potential_at(time) for time in self._times(4, 2)]
         return float(np.min(values)), float(np.max(values))
 
+    @property
+    def can_grow(self) -> bool:
+        return self.sequence.settings.reach is not None
+
+    @cached_property
+    def masses(self) -> Floats:
+        """The total mass at evenly spaced times."""
+        return np.array([self.sequence.mass_at(time) for time in self._times(32, 8)])
+
+    @cached_property
+    def growth_limit(self) -> float:
+        """The end of the colour range for the whole animation: what three frames in four stay within."""
+        return float(np.quantile([self.growth_limit_at(time) for time in self._times(10, 3)], 0.75))
+
+    def growth_limit_at(self, time: float) -> float:
+        """The size of the growth rate that 90 % of the mass stays within."""
+        masses = self.sequence.density_at(time) * self.painting.mesh.vertex_areas
+        held = masses > 0
+        rates = np.abs(self.sequence.growth_at(time)[held])
+        order = np.argsort(rates)
+        totals = np.cumsum(masses[held][order])
+        rate = rates[order[np.searchsorted(totals, 0.9 * totals[-1])]] if held.any() else 0
+        return float(max(rate, _LEAST_GROWTH_LIMIT))
+
     @cached_property
     def paths(self) -> Floats:
         """Fewer for a small mass, which they would hide. 1 / ∫ρ² is the area that it covers."""
@@ -91,12 +117,15 @@ class Flow:
         area = 2 / ((problem.initial**2 + problem.terminal**2) @ problem.domain.unit.vertex_areas)
         area /= problem.domain.zoom**2
         count = int(np.clip(_PARTICLES_A_UNIT_AREA * area, _FEWEST_PARTICLES, _MOST_PARTICLES))
+        if self.can_grow:
+            times = np.linspace(0, 1, self._particle_steps * len(self.segments) + 1)
+            return self.sequence.paths(count * len(self.segments), times)
         return particles.carried(self.segments, count, self._particle_steps)
 
     @cached_property
     def second_lap(self) -> Floats | None:
         """In a loop: the particles that have come round, on their way through the first segment again."""
-        if not self.painting.is_loop:
+        if not self.painting.is_loop or self.can_grow:
             return None
         return particles.onward(self.segments[0], self.paths[-1], self._particle_steps)
 

@@ -6,7 +6,7 @@ from numbers import Real
 from core.errors import SettingsError
 
 CHOICES = {
-    "field": ("density", "potential"),
+    "field": ("density", "potential", "growth"),
     "colours": ("inferno", "plasma", "viridis", "cividis", "ocean", "grey"),
     "range": ("animation", "frame"),
     "background": ("light", "dark"),

@@ -61,7 +61,9 @@ class Project:
             raise ProjectError("The solution is not of this mesh; give the mesh that it was solved on.")
         keyframes = [segment.problem.given[0] for segment in sequence.segments]
         keyframes += [] if sequence.is_loop else [last.problem.given[1]]
-        painting = Painting(mesh, tuple(map(of_peak_one, keyframes)), first.obstacles, sequence.is_loop)
+        if sequence.settings.reach is None:
+            keyframes = [of_peak_one(density) for density in keyframes]
+        painting = Painting(mesh, tuple(keyframes), first.obstacles, sequence.is_loop)
         return cls.on_mesh(mesh).with_painting(painting).solved_by(sequence)
 
     def solved_by(self, solution: Solution | SequenceSolution) -> "Project":
@@ -89,10 +91,12 @@ class Project:
         """The value that is drawn in full colour, and that a brush of full strength lays down.
 
         It is 1 for what brushes made. An import keeps its own values, and there it is their peak.
+        With a reach the masses count, so all densities share one.
         """
         if layer == OBSTACLES:
             return 1.0
-        peak = self.painting[layer].max() or max(density.max() for density in self.painting.keyframes)
+        own = 0 if self.settings.reach else self.painting[layer].max()
+        peak = own or max(density.max() for density in self.painting.keyframes)
         return 1.0 if _FAINTEST_PEAK <= peak <= 1 else float(peak or 1)
 
     def density(self, end: str) -> Floats:

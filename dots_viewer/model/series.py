@@ -25,6 +25,11 @@ def summary(solution: SequenceSolution) -> dict[str, str | int | float]:
         "region_share": solution.region_share,
         "draft": solution.is_draft,
         **_under_walls(solution),
+        **(
+            {"initial_mass": solution.mass_at(0), "terminal_mass": solution.mass_at(1)}
+            if solution.settings.reach
+            else {}
+        ),
         **({"keyframes": count + (not solution.is_loop), "loop": solution.is_loop} if count > 1 else {}),
         **{name: value for name, value in settings.items() if value is not None},
     }
@@ -55,15 +60,18 @@ def describe_region(solution: SequenceSolution) -> str:
 
 
 def series_of(project: Project) -> Series:
-    solution, obstacles = project.required_flow().sequence, project.required_flow().painting.obstacles
+    flow = project.required_flow()
+    solution, obstacles = flow.sequence, flow.painting.obstacles
 
     def frame(time: float) -> Frame:
+        growth = solution.growth_at(time) if flow.can_grow else None
         return Frame(
             solution.density_at(time),
             solution.velocity_at(time),
             solution.potential_at(time),
-            None,
+            growth,
             obstacles,
         )
 
-    return Series(project.mesh, solution.times, frame, summary(solution), partial(solution.paths, _PARTICLES))
+    paths, mass = partial(solution.paths, _PARTICLES), solution.mass_at if flow.can_grow else None
+    return Series(project.mesh, solution.times, frame, summary(solution), paths, mass)

@@ -29,6 +29,8 @@ _SAMPLES = {
         "d6efb3 ceecb3 c6e9b4 b7e3b6 a7dcb7 97d6b9 87d0ba 7acbbc 6dc6be 5fc1c0 52bcc2 44b7c4 3bb0c3 34a9c3 "
         "2ca1c2 2498c1 1d90c0 1e85ba 1f7ab5 2070b0 2165ab 225aa6 2351a2 24489d 243f99 253795 21308b 1a2b7e"
     ),
+    # Our own, from decay to growth. Its middle is not grey, so that mass which only moves shows too.
+    "diverging": "173f8f 2a6cbd 57a3dc a9d5d9 f5eaa6 f8c168 f08a3c d64a2c a8172b",
     "grey": (
         "d9d9d9 d4d4d4 cecece c9c9c9 c4c4c4 bebebe b8b8b8 afafaf a8a8a8 a0a0a0 999999 929292 8c8c8c 848484 "
         "7d7d7d 777777 707070 6a6a6a 646464 5d5d5d 565656 505050 474747 3f3f3f 363636 2c2c2c 242424 1d1d1d"

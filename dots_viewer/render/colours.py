@@ -18,6 +18,8 @@ _NEIGHBOUR_TINT = 0.22
 _EMPTY = to_rgb("#ecebe8")
 _FADE_IN = 0.16
 _SHADES = 256
+_THIN_MASS = 0.25
+"""Of the ceiling. Below it the growth rate fades out, since it has meaning only in the mass."""
 
 
 class Backdrop(NamedTuple):
@@ -44,12 +46,17 @@ class Scale(NamedTuple):
     @property
     def ramp(self) -> Floats:
         """(256, 3) from 0 to 1. A density fades in from the colour of the empty surface."""
-        return _ramp(self.colours, self.field == "density")
+        return _ramp(self.colours, self.field)
 
     @property
     def is_capped(self) -> bool:
         """Whether values may lie above the top; a colour bar shows that with a pointed end."""
-        return self.field == "density"
+        return self.field != "potential"
+
+    @property
+    def is_floored(self) -> bool:
+        """The same for the bottom."""
+        return self.field == "growth"
 
     def place(self, values: Floats) -> Floats:
         return np.clip((values - self.low) / (self.high - self.low), 0, 1) ** self.power
@@ -76,12 +83,15 @@ def colouring(project: Project) -> Colouring:
     if flow is None:
         return Colouring(_two_ends_palette(), np.column_stack([_paint(project, 0), _paint(project, 1)]), None)
     values = field_values(flow, project.look, project.time)
-    scale = _scale(flow, project.look, values)
-    is_unknown = np.zeros(len(values), bool)
+    scale = _scale(flow, project.look, project.time, values)
+    bareness: Array = np.zeros(len(values), bool)
+    if scale.field == "growth":
+        density = flow.sequence.density_at(project.time)
+        bareness = 1 - np.minimum(density / (_THIN_MASS * flow.ceiling), 1) ** 0.7
     if scale.field == "potential":
-        is_unknown = ~flow.segment_at(project.time).region
-    places = np.column_stack([scale.place(values), is_unknown])
-    return Colouring(_flow_palette(scale.colours, scale.field == "density"), places, scale)
+        bareness = ~flow.segment_at(project.time).region
+    places = np.column_stack([scale.place(values), bareness])
+    return Colouring(_flow_palette(scale.colours, scale.field), places, scale)
 
 
 def _paint(project: Project, keyframe: int) -> Floats:
@@ -105,10 +115,19 @@ def _among_neighbours(project: Project) -> Colouring:
 
 
 def field_values(flow: Flow, look: Look, time: float) -> Floats:
-    return flow.sequence.density_at(time) if look.field == "density" else flow.sequence.potential_at(time)
+    sequence = flow.sequence
+    fields = {
+        "density": sequence.density_at,
+        "potential": sequence.potential_at,
+        "growth": sequence.growth_at,
+    }
+    return fields[look.field](time)
 
 
-def _scale(flow: Flow, look: Look, values: Floats) -> Scale:
+def _scale(flow: Flow, look: Look, time: float, values: Floats) -> Scale:
+    if look.field == "growth":
+        limit = flow.growth_limit if look.range == "animation" else flow.growth_limit_at(time)
+        return Scale(look.field, look.colours, -limit, limit, 1.0)
     if look.field == "density":
         high = flow.ceiling if look.range == "animation" else flow.ceiling_of(values)
         return Scale(look.field, look.colours, 0.0, high, look.power)
@@ -117,10 +136,12 @@ def _scale(flow: Flow, look: Look, values: Floats) -> Scale:
 
 
 @cache
-def _ramp(colours: str, fades_in: bool) -> Floats:
+def _ramp(colours: str, field: str) -> Floats:
     along = np.linspace(0, 1, _SHADES)[:, None]
+    if field == "growth":
+        return colours_along("diverging", along[:, 0])
     ramp = colours_along(colours, along[:, 0])
-    if not fades_in:
+    if field != "density":
         return ramp
     share = np.minimum(along / _FADE_IN, 1)
     return _EMPTY + share * share * (3 - 2 * share) * (ramp - _EMPTY)
@@ -131,9 +152,9 @@ def _bytes(colours: Floats) -> Array:
 
 
 @cache
-def _flow_palette(colours: str, fades_in: bool) -> Array:
+def _flow_palette(colours: str, field: str) -> Array:
     """Its second row is the bare surface, for where nothing was solved."""
-    return _bytes(np.stack([_ramp(colours, fades_in), np.tile(_EMPTY, (_SHADES, 1))]))
+    return _bytes(np.stack([_ramp(colours, field), np.tile(_EMPTY, (_SHADES, 1))]))
 
 
 @cache

@@ -19,7 +19,7 @@ from core.reporting import Report, silent
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.project import Project, Source, as_project
 from dots_viewer.render.colours import BACKDROPS, Scale
-from dots_viewer.render.legend import TITLES, time_text
+from dots_viewer.render.legend import TITLES, mass_text, time_text
 from dots_viewer.render.offscreen import Offscreen
 from dots_viewer.render.options import (
     EMBEDDED_FONTS,
@@ -60,7 +60,8 @@ def save_figure(
 def _label(flow: Flow, time: float) -> str:
     place = time * len(flow.segments)
     is_keyframe = flow.painting.is_sequence and abs(place - round(place)) < 1e-9
-    return f"keyframe {round(place) + 1}" if is_keyframe else time_text(time)
+    text = f"keyframe {round(place) + 1}" if is_keyframe else time_text(time)
+    return f"{text}, {mass_text(flow, time)}" if flow.can_grow else text
 
 
 def _panels(project: Project, times: list[float], width: float, report: Report) -> tuple[list[Array], Scale]:
@@ -85,7 +86,11 @@ def _compose(
     project: Project, options: FigureOptions, width: int, panels: dict[str, Array], scale: Scale
 ) -> Figure:
     (rows, columns), backdrop = options.grid, BACKDROPS[project.look.background]
-    em = min(width / 75, width / columns / 8, options.size[1] / rows / 8 if options.size else np.inf)
+    em = min(
+        width / 75,
+        width / columns / max(8, 0.65 * max(map(len, panels))),
+        options.size[1] / rows / 8 if options.size else np.inf,
+    )
     cell_width = (width - em * (1 + _BAR_ROOM * project.look.colour_bar)) / columns
     panel_height, panel_width, _ = next(iter(panels.values())).shape
     natural = (
@@ -118,7 +123,7 @@ def _compose(
             place,
             ticks=MaxNLocator(int(min(high / em / 2.5, 5)) or 1),
             format="{x:.4g}",
-            extend="max" if scale.is_capped else "neither",
+            extend="both" if scale.is_floored else "max" if scale.is_capped else "neither",
         )
         bar.outline.set(edgecolor=backdrop.ink, linewidth=text["size"] / 20)
         place.tick_params(

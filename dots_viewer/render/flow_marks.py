@@ -21,6 +21,8 @@ def trails(flow: Flow, time: float) -> tuple[Floats, Floats]:
     """Where each particle has just been; the last point is where it is. And how opaque each point is."""
     times = time - np.linspace(_TRAIL_TIME / flow.stretch, 0, len(_TRAIL_FADE))
     points, count = _along(flow.paths, times), len(flow.segments)
+    if flow.can_grow:
+        return _while_alive(points)
     new_share = time * count / _HAND_OVER
     if flow.second_lap is None or new_share >= 1:
         return points, _TRAIL_FADE[None]
@@ -28,6 +30,15 @@ def trails(flow: Flow, time: float) -> tuple[Floats, Floats]:
     old = np.where(times[:, None] < 0, _along(flow.paths, 1 + times), _along(flow.second_lap, times * count))
     shares = np.repeat([1 - new_share, new_share], len(points))[:, None]
     return np.concatenate([old, points]), shares * _TRAIL_FADE
+
+
+def _while_alive(points: Floats) -> tuple[Floats, Floats]:
+    """Points before a birth or after a death are NaN. They are hidden, and moved to the ends of the life."""
+    is_alive = ~np.isnan(points[..., 0])
+    points, is_alive = points[is_alive.any(axis=1)], is_alive[is_alive.any(axis=1)]
+    latest = np.maximum.accumulate(np.arange(points.shape[1]) * is_alive, axis=1)
+    stand_ins = np.maximum(latest, is_alive.argmax(axis=1)[:, None])
+    return np.take_along_axis(points, stand_ins[..., None], axis=1), is_alive * _TRAIL_FADE
 
 
 def _along(paths: Floats, times: Floats) -> Floats:
@@ -45,7 +56,7 @@ def arrows(flow: Flow, surface: Surface, time: float) -> Floats:
     sites = sites[density[sites] > 0.04 * flow.ceiling_of(density)]
     normals, shafts = surface.vertex_normals[sites], flow.sequence.velocity_at(time)[sites]
     shafts -= normals * np.einsum("ij,ij->i", shafts, normals)[:, None]
-    shafts *= spacing / (flow.sequence.distance or 1)
+    shafts *= spacing / (flow.sequence.distance / np.sqrt(flow.masses.mean()) or 1)
     barbs = 0.17 * np.cross(normals, shafts)
     tails, tips = surface.vertices[sites] - shafts / 2, surface.vertices[sites] + shafts / 2
     return np.stack([tails, tips, tips - 0.35 * shafts + barbs, tips, tips - 0.35 * shafts - barbs], axis=1)
@@ -53,7 +64,7 @@ def arrows(flow: Flow, surface: Surface, time: float) -> Floats:
 
 def contours(surface: Surface, places: Floats) -> Floats:
     """Lines at equal steps of the colour bar, but not on the bare surface. `places` are a `Colouring`'s."""
-    along, is_bare = places.T
+    along, is_bare = places[:, 0], places[:, 1] > 0.5
     if is_bare.any():
         surface = Surface(surface.vertices, surface.triangles[~is_bare[surface.triangles].any(axis=1)])
     return level_lines(surface, along, np.linspace(0, 1, 8, endpoint=False) + 1 / 10)

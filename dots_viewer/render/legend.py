@@ -11,10 +11,11 @@ from PIL import Image, ImageDraw, ImageFont
 
 from core.arrays import Array, Floats
 from core.transport.obstacles import is_wall
+from dots_viewer.model.flow import Flow
 from dots_viewer.model.project import Project
 from dots_viewer.render.colours import END_COLOURS, GROUND_COLOURS, Scale, keyframe_colour
 
-TITLES = {"density": "density", "potential": "potential φ"}
+TITLES = {"density": "density", "potential": "potential φ", "growth": "growth"}
 
 
 @cache
@@ -54,6 +55,10 @@ def colour_bar(scale: Scale, em: int, room: int, ink: str) -> Array:
     if scale.is_capped:
         tip = [(0, top), ((thickness - 1) / 2, top - 0.7 * em), (thickness - 1, top)]
         draw.polygon(tip, tuple(shades[0, 0].tolist()), "#8d929bff")
+    if scale.is_floored:
+        bottom = top + height - 1
+        tip = [(0, bottom), ((thickness - 1) / 2, bottom + 0.7 * em), (thickness - 1, bottom)]
+        draw.polygon(tip, tuple(shades[-1, 0].tolist()), "#8d929bff")
     last = np.inf
     for tick, label in zip(ticks, labels, strict=True):
         y = top + (height - 1) * (1 - float(scale.place(np.array(tick))))
@@ -109,6 +114,29 @@ def ground_swatches(obstacles: Floats | None) -> tuple[Swatch, ...]:
 
 def time_text(time: float) -> str:
     return f"t = {time:.2f}"
+
+
+def mass_text(flow: Flow, time: float) -> str:
+    return f"mass {flow.sequence.mass_at(time):#.3g}".removesuffix(".")
+
+
+def mass_curve(flow: Flow, time: float, em: int, ink: str) -> Array:
+    """The total mass from t = 0 to 1 over its zero line, with a dot at `time`."""
+    width, height, fine = 6 * em, 2 * em, 3  # Pillow does not smooth lines, so they are drawn larger.
+    curve, draw = _canvas(fine * (width + em), fine * (height + em), ink)
+
+    def place(time: float, mass: float) -> tuple[float, float]:
+        return fine * (em / 3 + width * time), fine * (em / 2 + height * (1 - mass / flow.masses.max()))
+
+    line = list(map(place, np.linspace(0, 1, len(flow.masses)), flow.masses))
+    draw.polygon([place(0, 0), *line, place(1, 0)], ink + "22")
+    draw.line(line, ink + "b0", max(fine * em // 10, 1))
+    (x, y), radius = place(time, flow.sequence.mass_at(time)), 0.25 * fine * em
+    draw.ellipse((x - radius, y - radius, x + radius, y + radius), ink)
+    image, draw = _canvas(8 * em, height + 2.4 * em, ink)
+    image.paste(curve.reduce(fine), (0, int(1.2 * em)))
+    draw.text((0, 0), mass_text(flow, time), ink, _font(em))
+    return np.asarray(image)
 
 
 def time_label(project: Project, em: int, ink: str) -> Array:

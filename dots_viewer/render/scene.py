@@ -56,10 +56,18 @@ class Scene:
         )
         self._halos, self._arrows = Marks(renderer, "#ffffff", 3.2, 0.55), Marks(renderer, _INK, 1.5, 0.95)
         self._highlight, self._cursor = Marks(renderer, "#e0218a", 1.0, 0.55), Marks(renderer, _INK, 2.0)
+        self._reach = Marks(renderer, "#3a2cb8", 3.0)
         motion = self._contours, self._trails, self._particles, self._halos, self._arrows
-        self._all_marks = self._rim, *self._outlines.values(), *motion, self._highlight, self._cursor
+        self._all_marks = (
+            self._rim,
+            *self._outlines.values(),
+            *motion,
+            self._highlight,
+            self._cursor,
+            self._reach,
+        )
         self._legend, self._time_label = Overlay(renderer), Overlay(renderer)
-        self._ground_key = Overlay(renderer)
+        self._ground_key, self._mass_curve = Overlay(renderer), Overlay(renderer)
         self._project: Project | None = None
         self._pending: dict[Marks, Floats | None] = {}
         self._outlined: dict[Marks, Floats | None] = {}
@@ -85,7 +93,7 @@ class Scene:
         if is_resized or differs("look"):
             self._dress(project)
         self._draw_outlines(project)
-        content = ["time"] if project.shown_flow else [*ENDS, "between", "keyframe", "is_loop"]
+        content = ["time"] if project.shown_flow else [*ENDS, "between", "keyframe", "is_loop", "settings"]
         if is_resized or differs("mesh", "shown_flow", "look", *content):
             self._draw_frame(project)
             self._draw_legend(project)
@@ -100,6 +108,9 @@ class Scene:
 
     def show_highlight(self, segments: Floats | None) -> None:
         self._pending[self._highlight] = segments
+
+    def show_reach(self, segments: Floats | None) -> None:
+        self._pending[self._reach] = segments
 
     @property
     def _pixel(self) -> float:
@@ -190,3 +201,6 @@ class Scene:
         self._legend.show(key if look.colour_bar else None, width - key.shape[1] - int(1.3 * em), em)
         label = legend.time_label(project, em, ink) if self.scale and look.time_label else None
         self._time_label.show(label, int(1.4 * em), height - 3 * em)
+        flow = project.shown_flow if look.time_label else None
+        curve = legend.mass_curve(flow, project.time, em, ink) if flow and flow.can_grow else None
+        self._mass_curve.show(curve, int(1.4 * em), height - int(7.6 * em))

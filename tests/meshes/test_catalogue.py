@@ -15,6 +15,7 @@ EXPECTED = {
     "suits": (8400, 1, 1, 4),
     "maze": (6305, 1, 1, 2),
     "lens": (7957, 1, 1, 1),
+    "colonies": (5551, 1, 2, 2),
     "gaussians": (9409, 1, 1, 1),
     "spiral": (9700, 1, 1, 1),
     "punctured-sphere": (17000, -1, 1, 1),

@@ -6,7 +6,7 @@ from core.geometry.remesh.advice import is_too_coarse
 from core.transport.solution import Status
 from dots_viewer.model.brush import Tool
 from dots_viewer.model.document import Document
-from dots_viewer.model.edits import is_walled_off, unbalanced_vertices
+from dots_viewer.model.edits import is_walled_off, out_of_balance
 from dots_viewer.model.ground import describe_mass_under_walls
 from dots_viewer.model.painting import ENDS, OBSTACLES, describe, where_the_mass
 from dots_viewer.model.project import Project
@@ -15,9 +15,11 @@ from dots_viewer.ui.commands import edit, mesh, solve
 from dots_viewer.ui.common.notices import Notice
 
 _MANY_VERTICES = 30_000
-_FOR_UNBALANCED_PIECES = mesh.balance, mesh.keep_largest
+_FOR_UNBALANCED_PIECES = mesh.balance, mesh.keep_largest, solve.growth
 _WALLED_OFF = Notice(
-    "Walls part the start from the end: the pink areas cannot trade mass. Erase a door.", True, (edit.undo,)
+    "Walls part the start from the end: the pink areas cannot trade mass. Erase a door.",
+    True,
+    (edit.undo, solve.growth),
 )
 _NOT_CONVERGED = {
     Status.STOPPED: "Stopped before it converged. Solve goes on from here.",
@@ -29,6 +31,11 @@ _NOT_CONVERGED = {
 
 
 def next_step(document: Document) -> Notice:
+    if document.measuring and (reach := document.project.settings.reach):
+        return Notice(
+            f"No mass travels farther than the reach, {reach:g}: from the small ring to the large one, "
+            "if that fits. Mass too far from its goal fades, and new mass grows there instead."
+        )
     notice = _next_step(document)
     if notice.is_warning or not (left_out := describe_mass_under_walls(document.painting)):
         return notice
@@ -47,9 +54,9 @@ def _next_step(document: Document) -> Notice:
         place = layer.capitalize() if layer in ENDS else f"{describe(layer)} on the timeline"
         opening = "Paint" if document.brush.layer == layer else f"Choose {place}, and paint"
         return Notice(f"{opening} {where_the_mass(layer)}: drag on the surface, or click.")
-    if is_walled_off(document.painting, project.settings.tol):
-        return _WALLED_OFF
-    if unbalanced_vertices(document.painting, project.settings.tol).any():
+    if out_of_balance(project).any():
+        if is_walled_off(document.painting, project.settings.tol):
+            return _WALLED_OFF
         where = "in the keyframes" if project.between else "at the two ends"
         return Notice(f"The pink pieces hold unequal mass {where}.", True, _FOR_UNBALANCED_PIECES)
     if project.is_out_of_date and not (document.live and document.solving):

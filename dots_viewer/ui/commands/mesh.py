@@ -35,8 +35,7 @@ def simplify(context: Context) -> None:
 
 
 def _balancing_helps(document: Document) -> bool:
-    painting, tol = document.painting, document.project.settings.tol
-    return bool(edits.unbalanced_vertices(painting, tol).any()) and edits.can_balance(painting)
+    return bool(edits.out_of_balance(document.project).any()) and edits.can_balance(document.painting)
 
 
 @command(

@@ -1,5 +1,6 @@
 """Starting and stopping the solver, and cancelling other long work."""
 
+from dots_viewer.model.reach import first_reach
 from dots_viewer.ui.commands.command import Menu, command
 from dots_viewer.ui.commands.context import Context
 
@@ -34,9 +35,26 @@ def live(context: Context) -> None:
     context.document.set(live=not context.document.live)
 
 
+@command(
+    "&Growth and Decay",
+    "Let mass grow and fade. Each density keeps its own total, and the reach says how far mass may travel",
+    keys=["G"],
+    short="Allow Growth",
+    while_busy=True,
+    checked=lambda document: document.project.settings.reach,
+)
+def growth(context: Context) -> None:
+    document, project = context.document, context.document.project
+    is_on = project.settings.reach is None
+    document.adjust("settings", reach=first_reach(project.mesh) if is_on else None)
+    document.set(measuring=is_on)
+    if not is_on and project.look.field == "growth":
+        document.adjust("look", field="density")
+
+
 @command("Cancel", "Cancel this task", keys=["Esc"], enabled=lambda document: document.busy, while_busy=True)
 def cancel_task(context: Context) -> None:
     context.tasks.cancel()
 
 
-MENU = Menu("&Solve", [start, stop, live])
+MENU = Menu("&Solve", [start, stop, live], [growth])

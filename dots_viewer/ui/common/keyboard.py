@@ -9,6 +9,8 @@ from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox, QLin
 CONTROL, ALT = ("Cmd", "Option") if sys.platform == "darwin" else ("Ctrl", "Alt")
 """What is written on the keys that Qt calls Control and Alt."""
 
+AFTER_ENTER = "after_enter"
+"""A property of a field: the widget that Enter moves on to, in place of the view."""
 _Key = Qt.Key
 _OWN_KEYS = {
     QAbstractButton: (_Key.Key_Space,),
@@ -39,6 +41,6 @@ class Keyboard(QObject):
         elif event.key() in (_Key.Key_Return, _Key.Key_Enter) and isinstance(
             control, QLineEdit | QAbstractSpinBox
         ):
-            self._view.setFocus()  # Which also enters what was typed.
+            (control.property(AFTER_ENTER) or self._view).setFocus()  # Which also enters what was typed.
             return True
         return False

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from PySide6.QtCore import QSettings, QSignalBlocker, QSize, Qt, Signal
-from PySide6.QtGui import QAction, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QAction, QMouseEvent, QPainter, QPaintEvent, QStandardItemModel
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -183,6 +183,12 @@ class Choice(QComboBox):
     @property
     def value(self) -> Any:
         return self._values[self.currentIndex()]
+
+    def offer(self, value: Any, is_offered: bool) -> None:
+        """Grey an entry out, or bring it back."""
+        entries = self.model()
+        assert isinstance(entries, QStandardItemModel)
+        entries.item(self._values.index(value)).setEnabled(is_offered)
 
     def show_value(self, value: Any) -> None:
         self.setCurrentIndex(self._values.index(value))

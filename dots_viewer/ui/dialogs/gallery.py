@@ -41,6 +41,7 @@ class GalleryDialog(QDialog):
         ):
             part.setAlignment(Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignTop)
             layout.addWidget(part)
+        layout.addStretch()
         metrics = self.fontMetrics()
         card.setFixedSize(_CARD_WIDTH, 138 + 4 * metrics.lineSpacing())
         return card

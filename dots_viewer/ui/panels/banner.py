@@ -35,7 +35,7 @@ class Banner(QFrame):
         notices.changed.connect(self._update)
         document.subscribe(notices.clear, "mesh")
         document.subscribe(notices.clear_after_edit, "layers", "settings")
-        document.follow(self._update, "flow", "wants_flow", "solving", "live", "brush", "busy")
+        document.follow(self._update, "flow", "wants_flow", "solving", "live", "brush", "busy", "measuring")
 
     def _update(self) -> None:
         notice = self._notices.latest or next_step(self._document)

@@ -11,7 +11,10 @@ from dots_viewer.render.colours import Scale
 from dots_viewer.ui.common.widgets import Choice, Fold, Section, Slider, label, row, tip
 
 _CHOICES = {
-    "field": ({"density": "Density", "potential": "Potential φ"}, "What the colours of the flow show"),
+    "field": (
+        {"density": "Density", "potential": "Potential φ", "growth": "Growth rate"},
+        "What the colours of the flow show",
+    ),
     "colours": ({name: name.capitalize() for name in CHOICES["colours"]}, "The colour map"),
     "range": (
         {"animation": "Fixed range", "frame": "Per frame"},
@@ -89,6 +92,9 @@ class LookPanel(Section):
             switch.setChecked(getattr(look, name))
         for name in _OF_THE_FLOW:
             (self.choices.get(name) or self.switches[name]).setEnabled(has_flow)
+        flow = self._document.project.flow
+        self.choices["field"].offer("growth", bool(flow and flow.can_grow))
+        self.choices["colours"].setEnabled(has_flow and look.field != "growth")
         if not self.power.isSliderDown():
             self.power.show_value(look.power)
         self._power_text.setText(f"Power {look.power:.1f}")

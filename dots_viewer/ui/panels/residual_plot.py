@@ -34,7 +34,7 @@ class ResidualPlot(pg.PlotWidget):
         self.hideButtons()
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.viewport().setToolTip(_EXPLANATION)
-        self.setMinimumHeight(90)
+        self.setMinimumHeight(80)
         self.curves = [
             pg.PlotCurveItem(pen=pg.mkPen(colour, width=1.6), antialias=True)
             for colour in RESIDUAL_COLOURS.values()

@@ -25,7 +25,7 @@ def _number_text(value: float | None) -> str:
 
 
 class SettingControls(dict[str, QWidget]):
-    """By the setting's name. The panel lays out `numbers`, `choices` and `switches`."""
+    """By the setting's name. The panel lays out `numbers`, `choices`, `switches`, and the reach."""
 
     def __init__(self, document: Document, notices: Notices) -> None:
         super().__init__()
@@ -73,9 +73,12 @@ class SettingControls(dict[str, QWidget]):
             field.editingFinished.connect(lambda: self._read(name, field))
         control.setAccessibleName(setting.caption)
         control.setMinimumWidth(50)
-        for each in label(f" {setting.caption}" if self.numbers.count() else setting.caption), control:
-            each.setToolTip(tip(setting.tooltip))
-            self.numbers.addWidget(each, int(each is control))
+        control.setToolTip(tip(setting.tooltip))
+        if name != "reach":
+            caption = label(f" {setting.caption}" if self.numbers.count() else setting.caption)
+            caption.setToolTip(control.toolTip())
+            self.numbers.addWidget(caption)
+            self.numbers.addWidget(control, 1)
         return control
 
     def _change(self, name: str, value: object) -> None:

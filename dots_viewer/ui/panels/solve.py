@@ -1,6 +1,7 @@
 """The settings, Solve and Stop, and how the solve is going."""
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QCheckBox, QGridLayout
 
 from core.series.sequence import SequenceSolution
@@ -19,22 +20,33 @@ from dots_viewer.ui.common.widgets import (
     ProgressBar,
     Section,
     button,
+    checkbox,
     label,
     row,
     set_tone,
     tip,
 )
+from dots_viewer.ui.panels.reach import ReachRow
 from dots_viewer.ui.panels.residual_plot import ResidualPlot
 from dots_viewer.ui.panels.settings import SettingControls
 
 _DISTANCE_TOOLTIP = (
     "In the mesh's units. With θ = 0 it is the Wasserstein distance W2; otherwise the length of the path "
-    "that the mass takes."
+    "that the mass takes. With growth it is the Wasserstein–Fisher–Rao distance, which also counts the mass "
+    "that grows and fades, and is in the mesh's units times the square root of mass."
 )
 
 
 def _figures(iterations: int, state: Progress | SequenceSolution) -> list[str]:
     return [f"{iterations:,}", f"{state.seconds:.2f} s", f"{state.residual:.1e}", f"{state.distance:.5g}"]
+
+
+def _switch(text: str, action: QAction) -> QCheckBox:
+    switch = checkbox(text, action.isChecked())
+    switch.setToolTip(action.toolTip())
+    switch.clicked.connect(action.trigger)
+    action.toggled.connect(switch.setChecked)
+    return switch
 
 
 class SolvePanel(Section):
@@ -56,17 +68,17 @@ class SolvePanel(Section):
         self._add_buttons(actions)
         self._add_convergence()
         solver.progressed.connect(self._show_state)
-        document.follow(lambda: self.live.setChecked(document.live), "live")
         document.subscribe(self._follow_playhead, "time")
         document.follow(self._show_state, *PAINTING, "settings", "flow", "solving")
 
     def _add_buttons(self, actions: Actions) -> None:
-        self.live = QCheckBox("Live")
-        self.live.setToolTip(actions[solve.live].toolTip())
-        self.live.clicked.connect(actions[solve.live].trigger)
+        self.live = _switch("Live", actions[solve.live])
         start, stop = button(actions[solve.start], "primary", grows=True), button(actions[solve.stop])
         start.setMinimumHeight(26)
-        self.rows.addLayout(row(start, stop, self.live))
+        self.growth = _switch("Growth", actions[solve.growth])
+        self.rows.addLayout(row(start, stop, self.live, self.growth, spacing=7))
+        self.reach = ReachRow(self, self._document, self.settings["reach"])
+        self.rows.addWidget(self.reach)
 
     def _add_convergence(self) -> None:
         self.progress, self.plot = ProgressBar(), ResidualPlot()
@@ -98,7 +110,7 @@ class SolvePanel(Section):
         self._show_history(settings.tol)
         for figure, text in zip(self.figures.values(), texts, strict=True):
             figure.setText(text)
-        self._captions["distance"].setText("length" if settings.theta else "W2")
+        self._captions["distance"].setText("length" if settings.theta else "WFR" if settings.reach else "W2")
         solved = None if self._document.solving else project.sequence
         is_part = solved and solved.region_share < 1 and not solved.is_draft
         self._captions["residual"].setText("η of region" if is_part else "residual")

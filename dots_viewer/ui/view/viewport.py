@@ -9,7 +9,8 @@ from core.arrays import Floats
 from core.geometry.geodesic import SurfacePoint
 from dots_viewer.model.camera import Camera
 from dots_viewer.model.document import PAINTING, Document
-from dots_viewer.model.edits import unbalanced_vertices
+from dots_viewer.model.edits import out_of_balance
+from dots_viewer.model.reach import Ruler
 from dots_viewer.render.picker import Picker
 from dots_viewer.ui.view.canvas import Canvas
 
@@ -22,6 +23,7 @@ class Viewport(QWidget):
         super().__init__()
         self._document = document
         self._picker: Picker | None = None
+        self._ruler: Ruler | None = None
         self._draft, self._keyframe = document.draft, document.project.keyframe
         self.canvas = Canvas(self, document)
         self.scene = self.canvas.scene
@@ -34,8 +36,9 @@ class Viewport(QWidget):
         layout.addWidget(self.canvas)
         self._settle = QTimer(self, singleShot=True, interval=_MILLISECONDS_TO_SETTLE)
         self._settle.timeout.connect(self._rest)
-        document.follow(self._highlight_pieces, *PAINTING, "flow", "wants_flow")
-        document.follow(self.redraw, "mesh", "look", "camera", "flow", "time")
+        document.follow(self._highlight_pieces, *PAINTING, "flow", "wants_flow", "settings")
+        document.subscribe(self._show_reach, *PAINTING, "settings", "measuring")
+        document.follow(self.redraw, "mesh", "look", "camera", "flow", "time", "settings", "measuring")
         document.subscribe(self._show_painting, "layers", "wants_flow", "draft")
         document.subscribe(self._show_keyframe, "brush")
         document.subscribe(self._settle.start, "solving", "playback")
@@ -105,9 +108,17 @@ class Viewport(QWidget):
         self.canvas.render_window.SetMultiSamples(_SAMPLES)
         self.canvas.update()
 
+    def _show_reach(self) -> None:
+        painting, reach = self._document.painting, self._document.project.settings.reach
+        if not (self._document.measuring and reach):
+            self._ruler = None
+        elif not (self._ruler and self._ruler.painting.is_untouched(painting)):
+            self._ruler = Ruler(painting)
+        self.scene.show_reach(self._ruler.ring(reach) if self._ruler and reach else None)
+
     def _highlight_pieces(self) -> None:
         project = self._document.project
-        wrong = unbalanced_vertices(self._document.painting, project.settings.tol)
+        wrong = out_of_balance(project)
         is_shown = wrong.any() and not project.shown_flow
         mesh = project.mesh
         self.scene.show_highlight(

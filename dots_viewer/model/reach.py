@@ -1,0 +1,57 @@
+"""How far the reach goes on the surface."""
+
+import numpy as np
+import scipy  # Its subpackages load at their first use.
+
+from core.arrays import Floats
+from core.geometry.contours import level_lines
+from core.geometry.geodesic import Geodesics, SurfacePoint
+from core.geometry.surface import Surface
+from dots_viewer.model.ground import open_ground
+from dots_viewer.model.painting import Painting
+
+REACH_RANGE = 0.02, 5.0
+"""Of the slider, in sizes of the mesh."""
+_FIRST_REACH = 0.8
+_CENTRE_MARK = 0.008
+
+
+def rounded(reach: float) -> float:
+    return float(f"{reach:.2g}")
+
+
+def first_reach(surface: Surface) -> float:
+    return rounded(_FIRST_REACH * surface.scale)
+
+
+class Ruler:
+    """Measures from the peak of the first density that is painted, round walls and through slow ground."""
+
+    def __init__(self, painting: Painting) -> None:
+        self.painting = painting
+        self._ground = ground = open_ground(painting.mesh, painting.obstacles)
+        self._distances = np.full(len(ground.vertices), np.inf)
+        if not len(ground.triangles):
+            return
+        density = next((each for each in painting.keyframes if each.any()), painting.keyframes[0])
+        triangle = int(density[ground.triangles].sum(axis=1).argmax())
+        centre = SurfacePoint(triangle, ground.vertices[ground.triangles[triangle]].mean(axis=0))
+        patch = Geodesics(ground).patch(centre, 100 * ground.scale)
+        self._distances[patch.vertices] = patch.distances
+        if painting.obstacles is not None:
+            self._distances *= _delays(ground, painting.obstacles, ground.triangles[triangle, 0])
+
+    def ring(self, reach: float) -> Floats:
+        """Segments: the line at that distance, and a small ring round where it is measured from."""
+        mark = min(_CENTRE_MARK * self.painting.mesh.scale + self._distances.min(), reach / 2)
+        return level_lines(self._ground, self._distances, [mark, reach])
+
+
+def _delays(ground: Surface, obstacles: Floats, source: int) -> Floats:
+    """How many times longer slow ground makes the way. Paths along edges zigzag alike with and without it."""
+    ends, count = tuple(ground.edges.T), len(ground.vertices)
+    slowed, plain = (
+        scipy.sparse.csgraph.dijkstra(scipy.sparse.csr_matrix((lengths, ends), (count, count)), False, source)
+        for lengths in (ground.edge_lengths / (1 - obstacles[ground.edges].mean(axis=1)), ground.edge_lengths)
+    )
+    return np.divide(slowed, plain, out=np.ones(count), where=(plain > 0) & np.isfinite(plain))

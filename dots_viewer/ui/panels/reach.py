@@ -1,0 +1,52 @@
+"""The reach, which shows only while growth and decay are on."""
+
+from PySide6.QtCore import QEvent, QObject
+from PySide6.QtWidgets import QWidget
+
+from core.transport.settings import SETTINGS
+from dots_viewer.model.document import Document
+from dots_viewer.model.reach import REACH_RANGE, rounded
+from dots_viewer.ui.common.keyboard import AFTER_ENTER
+from dots_viewer.ui.common.widgets import Slider, label, row, tip
+
+_Event = QEvent.Type
+
+
+class ReachRow(QWidget):
+    """While it has the pointer or the keyboard, the document is `measuring`."""
+
+    def __init__(self, parent: QWidget, document: Document, field: QWidget) -> None:
+        super().__init__(parent)
+        self._document, self._field, setting = document, field, SETTINGS["reach"]
+        self.slider, caption = Slider(*REACH_RANGE, setting.tooltip, True), label(setting.caption)
+        caption.setToolTip(tip(setting.tooltip))
+        field.setProperty(AFTER_ENTER, self.slider)  # So that the ring shows what was typed.
+        field.setFixedWidth(self.fontMetrics().horizontalAdvance("0.00000") + 14)
+        self.setLayout(layout := row(caption, self.slider, field, spacing=7, grows=self.slider))
+        layout.setContentsMargins(0, 0, 0, 0)
+        self.slider.moved.connect(
+            lambda share: document.adjust("settings", reach=rounded(share * document.project.mesh.scale))
+        )
+        for each in self, self.slider, field:
+            each.installEventFilter(self)
+        document.follow(self._update, "settings", "mesh", "measuring")
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        is_news = event.type() in (_Event.Enter, _Event.Leave, _Event.FocusIn, _Event.FocusOut)
+        if is_news and self._is_in_hand != self._document.measuring:
+            self._document.set(measuring=self._is_in_hand)
+        return False
+
+    @property
+    def _is_in_hand(self) -> bool:
+        return self.isVisible() and (self.underMouse() or self.slider.hasFocus() or self._field.hasFocus())
+
+    def _update(self) -> None:
+        project = self._document.project
+        self.setVisible(project.settings.reach is not None)
+        if project.settings.reach is None:
+            return
+        if not self.slider.isSliderDown():
+            self.slider.show_value(project.settings.reach / project.mesh.scale)
+        if self._document.measuring and not self._is_in_hand:
+            self.slider.setFocus()

@@ -1,0 +1,75 @@
+"""Growth and decay, at the window."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+from dots_viewer.ui.commands import layer_files
+from tests.dots_viewer.ui.user import click, naming, pause, type_into
+
+
+def ring_width(user):
+    """In pixels, along the row through the initial density."""
+    red, green, blue = user.look()[user.pixel_of((1, 1, 0)).y()].astype(int).T
+    columns = np.flatnonzero((blue > green + 70) & (red > green))
+    return np.ptp(columns) if len(columns) else 0
+
+
+def test_the_reach_shows_on_the_surface_while_it_is_set(start, painted):
+    user = start(painted)
+    panel = user.window.solve_panel
+    unit = user.pixel_of((2, 1, 0)).x() - user.pixel_of((1, 1, 0)).x()
+    assert not panel.reach.isVisible()
+    user.press("G")
+    assert panel.growth.isChecked()
+    assert "No mass travels farther" in user.message
+    click(panel.reach.slider)
+    assert user.project.settings.reach == pytest.approx(4 * (0.02 * 5) ** 0.5, rel=0.1)
+    type_into(panel.settings["reach"], "0.7")
+    QTest.keyClick(panel.settings["reach"], Qt.Key.Key_Return)
+    assert ring_width(user) == pytest.approx(1.4 * unit, rel=0.05)
+    user.hover((3.9, 0.1, 0))
+    user.canvas.setFocus()
+    assert ring_width(user) == 0
+    user.unfold()
+    user.window.resize(1280, 660)
+    pause(0.1)
+    assert not user.window.side.verticalScrollBar().isVisible()
+    click(panel.growth)
+    assert user.project.settings.reach is None
+    assert not panel.reach.isVisible()
+
+
+def test_growth_is_offered_where_mass_cannot_cross(start, painted):
+    wall = 1.0 * np.isclose(painted.mesh.vertices[:, 0], 2)
+    left, right = painted.initial, painted.terminal
+    user = start(replace(painted, obstacles=wall, initial=left + right / 4, terminal=left / 4 + right))
+    user.click("Allow Growth")
+    user.click("Solve")
+    user.settle()
+    solution = user.project.solution
+    assert solution.mass_at(0.5) == pytest.approx(solution.mass_at(0) * 2 * 0.75**2 / 1.25, rel=0.01)
+    QTest.keyClick(user.window.look_panel.choices["field"], Qt.Key.Key_End)
+    user.window.player.go_to(0.5)
+    user.hover((3, 1, 0))
+    name, value = user.window.reading.text().split()[:2]
+    assert (name, float(value)) == ("growth", pytest.approx(4 / 3, rel=0.03))
+    user.press("G")
+    assert user.project.look.field == "density"
+    assert "Walls part" in user.message
+
+
+def test_imports_and_brushes_share_one_scale(start, blank, painted, tmp_path):
+    user = start(blank)
+    np.save(tmp_path / "map", 250 * painted.initial)
+    user.will_answer(naming(tmp_path / "map.npy"), lambda dialog: click(dialog.confirm))
+    user.choose(layer_files.load)
+    user.settle()
+    user.press("G")
+    user.press("2")
+    user.document.adjust("brush", strength=0.5)
+    user.drag((3, 0.5, 0), (3, 1.5, 0))
+    assert (user.project.initial.max(), user.project.terminal.max()) == pytest.approx((250, 125))
