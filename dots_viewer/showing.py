@@ -12,7 +12,7 @@ from core.geometry.mesh_objects import MeshObject, as_surface, is_array
 from core.geometry.repair import repair
 from core.transport.obstacles import checked_obstacles
 from dots_viewer.model.opening import with_program_defaults
-from dots_viewer.model.painting import ENDS, OBSTACLES, Painting
+from dots_viewer.model.painting import ENDS, OBSTACLES, Painting, of_peak_one
 from dots_viewer.model.project import Project, Source, as_project
 from dots_viewer.ui.display import checking_display
 
@@ -37,7 +37,21 @@ def show(
     with checking_display():
         from dots_viewer.ui.app import run
 
-    return run(project)
+    result = run(project)
+    has_arrays = not isinstance(source, Source) and (initial is not None or terminal is not None)
+    return _of_peak_one(result) if has_arrays and not result.settings.reach else result
+
+
+def _of_peak_one(project: Project) -> Project:
+    """The window keeps the given values, in case a reach is set. Without one, callers get peaks of 1."""
+
+    def scaled(painting: Painting) -> Painting:
+        return replace(painting, keyframes=tuple(map(of_peak_one, painting.keyframes)))
+
+    flow = project.flow
+    if flow and not flow.can_grow:
+        flow = replace(flow, painting=scaled(flow.painting))
+    return replace(project.with_painting(scaled(project.painting)), flow=flow)
 
 
 def _project(
