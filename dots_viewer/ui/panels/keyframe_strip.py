@@ -35,7 +35,7 @@ class KeyframeStrip(QWidget):
         self.setFixedHeight(2 * INSET)
         solver.progressed.connect(self.update)
         document.follow(self._read, *PAINTING, "flow", "settings")
-        document.subscribe(self.update, "brush", "solving", "wants_flow")
+        document.subscribe(self.update, "brush", "solving")
 
     def centre_of(self, place: float) -> QPointF:
         return QPointF(INSET + place * self._spacing, self.height() / 2)
@@ -111,9 +111,8 @@ class KeyframeStrip(QWidget):
         shape = Qt.CursorShape
         at_rest = shape.ArrowCursor if place is None else shape.PointingHandCursor
         self.setCursor(at_rest if self._dragged_to is None else shape.ClosedHandCursor)
-        if place != self._hovered or self._pressed or place is not None:
-            self._hovered = place
-            self.update()
+        self._hovered = place
+        self.update()
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
@@ -148,65 +147,72 @@ class KeyframeStrip(QWidget):
         chosen = self._document.project.keyframe
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            font = self.font()
-            font.setPixelSize(11 if self._count < 100 else 9)
-            font.setBold(True)
-            painter.setFont(font)
             for index, segment in enumerate(self.segments):
                 self._draw_bar(painter, index, segment.state)
             # The last to be drawn lie on top.
             for place in sorted(places, key=lambda each: (each == self._hovered, places[each] == chosen)):
-                if places[place] != dragged:
-                    self._draw_marker(painter, place, places[place], is_repeat=place == self._count)
+                if (index := places[place]) == dragged:
+                    continue
+                is_large = self._spacing >= _ROOM_FOR_A_NUMBER or index == chosen or place == self._hovered
+                (self._draw_marker if is_large else self._draw_dot)(painter, place, index)
             if dragged is not None and self._dragged_to is not None:
-                self._draw_marker(painter, self._place_at(self._dragged_to), dragged, is_repeat=False)
+                self._draw_marker(painter, min(self._place_at(self._dragged_to), self._count - 1), dragged)
 
     def _draw_bar(self, painter: QPainter, index: int, state: State) -> None:
         colours, progress = theme.colours(), self._solver.progress
         colour = {State.CONVERGED: colours.good, State.UNSOLVED: colours.border}.get(state, colours.warning)
-        is_running = progress is not None and progress.index == index
-        pen = QPen(QColor(colours.border if is_running else colour), 3, c=Qt.PenCapStyle.FlatCap)
-        if state == State.OUT_OF_DATE and not is_running:
-            pen.setDashPattern([1.3, 1])
+        # The flow on show lags behind a running solve, which may have finished more than it holds.
+        is_under_way = progress is not None and index <= progress.index and state != State.CONVERGED
+        pen = QPen(QColor(colours.border if is_under_way else colour), 3, c=Qt.PenCapStyle.FlatCap)
+        if state == State.OUT_OF_DATE and not is_under_way:
+            pen.setDashPattern([1, 0.7])
         painter.setPen(pen)
         painter.drawLine(self.centre_of(index), self.centre_of(index + 1))
-        if progress and is_running:
-            painter.setPen(QPen(QColor(colours.accent), 5, c=Qt.PenCapStyle.RoundCap))
-            painter.drawLine(self.centre_of(index), self.centre_of(index + progress.current.fraction))
+        if progress and is_under_way:
+            done = progress.current.fraction if index == progress.index else 1
+            painter.setPen(QPen(QColor(colours.accent), 5, c=Qt.PenCapStyle.FlatCap))
+            painter.drawLine(self.centre_of(index), self.centre_of(index + done))
 
-    def _draw_marker(self, painter: QPainter, place: float, index: int, is_repeat: bool) -> None:
-        """Filled if it is being painted, and dotted while it is empty. In a crowd, most shrink to dots."""
-        colours, document = theme.colours(), self._document
-        is_chosen = index == document.project.keyframe and not is_repeat
-        has_number = is_chosen or place == self._hovered or self._is_numbered(index)
-        radius = _RADIUS if has_number else min(self._spacing / 4, 4.5)
-        colour, centre = QColor(keyframe_colour(index, self._count)), self.centre_of(place)
-        if theme.shade() == "dark":
-            colour = colour.lighter(125)
-        pen = QPen(QColor(colours.disabled) if is_repeat else colour, 1.6)
-        is_empty = not document.painting.keyframes[index].any()
-        is_filled = is_chosen or not (has_number or is_empty or is_repeat)
-        if is_empty and has_number:
+    def _draw_marker(self, painter: QPainter, place: float, index: int) -> None:
+        """Filled if it is the one to paint, and dotted while it is empty."""
+        colours, is_repeat = theme.colours(), place == self._count
+        is_chosen = index == self._document.project.keyframe and not is_repeat
+        colour, centre = QColor(colours.disabled) if is_repeat else self._colour(index), self.centre_of(place)
+        pen = QPen(colour, 1.6)
+        if not self._document.painting.keyframes[index].any():
             pen.setDashPattern([1, 1.8])
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(colours.window))
-        painter.drawEllipse(centre, radius + 2, radius + 2)
+        painter.drawEllipse(centre, _RADIUS + 2, _RADIUS + 2)
         painter.setPen(pen)
         painter.setBrush(
-            colour if is_filled else QColor(colours.hover if place == self._hovered else colours.field)
+            colour if is_chosen else QColor(colours.hover if place == self._hovered else colours.field)
         )
-        painter.drawEllipse(centre, radius, radius)
-        if has_number:
-            painter.setPen(QColor("white" if is_chosen else colours.muted if is_repeat else colours.text))
-            box = QRectF(centre.x() - INSET, 0, 2 * INSET, self.height())
-            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, str(index + 1))
+        painter.drawEllipse(centre, _RADIUS, _RADIUS)
+        ink = "white" if is_chosen else colours.muted if is_repeat else colours.text
+        self._write(painter, centre, index, ink, 11 if index < 99 else 9)
 
-    def _is_numbered(self, index: int) -> bool:
-        """All if there is room, or else each fifth, tenth and so on, clear of the chosen one."""
-        if self._spacing >= _ROOM_FOR_A_NUMBER:
-            return True
+    def _draw_dot(self, painter: QPainter, place: float, index: int) -> None:
+        """A marker in a crowd: hollow while it is empty. Each fifth, tenth or so has its number above it."""
+        colours, centre, radius = theme.colours(), self.centre_of(place), min(self._spacing / 4, 3.2)
+        is_painted = self._document.painting.keyframes[index].any()
+        painter.setPen(QPen(self._colour(index), min(radius / 2, 1)))
+        painter.setBrush(self._colour(index) if is_painted else QColor(colours.field))
+        painter.drawEllipse(centre, radius, radius)
         every = 5
         while every * self._spacing < 2 * _ROOM_FOR_A_NUMBER:
             every *= 2
-        is_clear = abs(index - self._document.project.keyframe) * self._spacing > 2 * INSET
-        return (index + 1) % every == 0 and is_clear
+        if (index + 1) % every == 0:
+            self._write(painter, centre - QPointF(0, _RADIUS), index, colours.muted, 9)
+
+    def _colour(self, index: int) -> QColor:
+        return QColor(keyframe_colour(index, self._count)).lighter(125 if theme.shade() == "dark" else 100)
+
+    def _write(self, painter: QPainter, centre: QPointF, index: int, ink: str, pixels: int) -> None:
+        font = self.font()
+        font.setPixelSize(pixels)
+        font.setBold(True)
+        painter.setFont(font)
+        painter.setPen(QColor(ink))
+        box = QRectF(centre.x() - INSET, centre.y() - INSET, 2 * INSET, 2 * INSET)
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, str(index + 1))
