@@ -13,6 +13,7 @@ PARTS = (
     "series",
     "scaling",
     "memory",
+    "keyframes",
     "focus",
     "accuracy",
     "particles",

@@ -9,8 +9,9 @@ from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QApplication, QWidget
 
 import dots_viewer as dots
+from dots_viewer.model.opening import open_example
 from dots_viewer.ui.app import open_window
-from dots_viewer.ui.commands import file, view
+from dots_viewer.ui.commands import file, keyframes, view
 from dots_viewer.ui.dialogs.gallery import GalleryDialog
 from tests.dots_viewer.ui.user import User, pause, to_array
 from tests.screen import keep_settings_in, use_private_screen
@@ -25,6 +26,16 @@ def save_small(image: Image.Image, name: str) -> None:
 def photograph(widget: QWidget, name: str) -> None:
     pause(0.8)
     save_small(Image.fromarray(to_array(widget.grab().toImage())), name)
+
+
+def photograph_keyframes(user: User) -> None:
+    user.document.open(open_example("suits"))
+    user.click("Solve")
+    user.settle()
+    keyframes.choose(user.document, 2)
+    middle = user.canvas.rect().center()
+    user.drag(middle + QPoint(0, 40))
+    photograph(user.window, "keyframes")
 
 
 def main(scratch: Path) -> None:
@@ -49,6 +60,7 @@ def main(scratch: Path) -> None:
     user.drag(middle - QPoint(90, -50), middle)
     photograph(user.window, "painting")
     user.choose(view.light_theme)
+    photograph_keyframes(user)
     photograph(GalleryDialog(user.window), "gallery")
     user.leave()
 

@@ -45,7 +45,9 @@ def users_files(tmp_path, monkeypatch):
     np.savetxt("maps.csv", maps, delimiter=",", header="west,middle,east", comments="")
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/command-line.md", "docs/distances.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/command-line.md", "docs/distances.md", "docs/keyframes.md"]
+)
 def test_the_commands_run(page, users_files):
     lines = [shlex.split(line) for block in blocks(page, "sh") for line in block.splitlines()]
     commands = [words[1:] for words in lines if words[0] == "dots-viewer"]

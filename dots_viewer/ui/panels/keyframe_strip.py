@@ -183,14 +183,15 @@ class KeyframeStrip(QWidget):
             pen.setDashPattern([1, 1.8])
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(colours.window))
-        painter.drawEllipse(centre, _RADIUS + 2, _RADIUS + 2)
+        radius, margin = (_RADIUS, 2) if self._spacing >= _ROOM_FOR_A_NUMBER else (_RADIUS - 2, 0)
+        painter.drawEllipse(centre, radius + margin, radius + margin)
         painter.setPen(pen)
         painter.setBrush(
             colour if is_chosen else QColor(colours.hover if place == self._hovered else colours.field)
         )
-        painter.drawEllipse(centre, _RADIUS, _RADIUS)
+        painter.drawEllipse(centre, radius, radius)
         ink = "white" if is_chosen else colours.muted if is_repeat else colours.text
-        self._write(painter, centre, index, ink, 11 if index < 99 else 9)
+        self._write(painter, centre, index, ink, radius + (1 if index < 99 else -1))
 
     def _draw_dot(self, painter: QPainter, place: float, index: int) -> None:
         """A marker in a crowd: hollow while it is empty. Each fifth, tenth or so has its number above it."""

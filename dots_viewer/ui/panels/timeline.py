@@ -1,6 +1,6 @@
 """The controls of the animation and the keyframes, under the view."""
 
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.playback import Repeat
@@ -41,9 +41,10 @@ class Timeline(QFrame):
         edits = [
             button(actions[each], "flat", text=False) for each in (keyframes.duplicate, keyframes.delete)
         ]
-        self._edits.setLayout(
-            edits_row := row(*edits, button(actions[keyframes.loop], "flat"), None, spacing=1)
-        )
+        loop = button(actions[keyframes.loop], "flat")
+        loop.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Preferred)
+        loop.setMinimumWidth(loop.sizeHint().height())  # In a narrow window its text gives way.
+        self._edits.setLayout(edits_row := row(*edits, loop, None, spacing=1))
         edits_row.setContentsMargins(0, 0, 0, 0)
         self._wide, self._narrow = QHBoxLayout(), QHBoxLayout()
         """The slider's two places."""

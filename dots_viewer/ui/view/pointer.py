@@ -127,6 +127,8 @@ class Pointer(QObject):
             return
         if flow := project.shown_flow:
             fields = {TITLES[project.look.field]: field_values(flow, project.look, project.time)}
+        elif project.between:
+            fields = {f"keyframe {project.keyframe + 1}:": project.painting.keyframes[project.keyframe]}
         else:
             fields = {layer: project.painting[layer] for layer in (*ENDS, self._document.brush.layer)}
         if project.obstacles is not None:
