@@ -13,7 +13,7 @@ from core.series.sequence import SequenceSolution
 from core.transport.solution import Status
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.flow import Flow
-from dots_viewer.model.painting import describe, where_the_mass
+from dots_viewer.model.painting import Painting, describe, where_the_mass
 from dots_viewer.model.project import Project
 from dots_viewer.model.segments import State, segments_of
 from dots_viewer.ui.background.kernel_loader import KernelLoader
@@ -54,6 +54,11 @@ class SolveController(QObject):
         self.progress: SequenceProgress | None = None
         document.subscribe(self._abandon, "mesh")
         document.subscribe(self._solve_live, *PAINTING, "settings", "live")
+
+    @property
+    def painting(self) -> Painting | None:
+        """What `progress` is about. The document's may have been edited since."""
+        return self._asked.painting if self._asked else None
 
     def solve(self) -> None:
         project = self._document.project

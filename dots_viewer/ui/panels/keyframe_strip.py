@@ -1,5 +1,7 @@
 """The keyframes as markers over the time slider, joined by bars that show how far each segment is solved."""
 
+from typing import TYPE_CHECKING
+
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QApplication, QToolTip, QWidget
@@ -13,6 +15,9 @@ from dots_viewer.ui.commands.actions import Actions
 from dots_viewer.ui.common import theme
 from dots_viewer.ui.common.widgets import tip
 from dots_viewer.ui.view.player import Player
+
+if TYPE_CHECKING:
+    from core.series.sequence_solver import SequenceProgress
 
 _RADIUS = 10
 INSET = _RADIUS + 4
@@ -145,10 +150,12 @@ class KeyframeStrip(QWidget):
             order.insert(self._drop_place(self._dragged_to), dragged)
         places = dict(enumerate(order + order[:1] * self._document.painting.is_loop))
         chosen = self._document.project.keyframe
+        asked = self._solver.painting
+        progress = self._solver.progress if asked and asked.is_untouched(self._document.painting) else None
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for index, segment in enumerate(self.segments):
-                self._draw_bar(painter, index, segment.state)
+                self._draw_bar(painter, index, segment.state, progress)
             # The last to be drawn lie on top.
             for place in sorted(places, key=lambda each: (each == self._hovered, places[each] == chosen)):
                 if (index := places[place]) == dragged:
@@ -158,8 +165,10 @@ class KeyframeStrip(QWidget):
             if dragged is not None and self._dragged_to is not None:
                 self._draw_marker(painter, min(self._place_at(self._dragged_to), self._count - 1), dragged)
 
-    def _draw_bar(self, painter: QPainter, index: int, state: State) -> None:
-        colours, progress = theme.colours(), self._solver.progress
+    def _draw_bar(
+        self, painter: QPainter, index: int, state: State, progress: "SequenceProgress | None"
+    ) -> None:
+        colours = theme.colours()
         colour = {State.CONVERGED: colours.good, State.UNSOLVED: colours.border}.get(state, colours.warning)
         # The flow on show lags behind a running solve, which may have finished more than it holds.
         is_under_way = progress is not None and index <= progress.index and state != State.CONVERGED

@@ -129,7 +129,7 @@ class SolvePanel(Section):
     def _show_history(self, tol: float) -> None:
         """Of the segment that is being solved, or else of the one at the playhead."""
         project, progress = self._document.project, self._solver.progress
-        painting, history, self._plotted = project.painting, None, None
+        painting, history, self._plotted = self._solver.painting or project.painting, None, None
         if self._document.solving and progress:
             history, self._plotted = progress.current.history, progress.index
         elif not self._document.solving and (flow := project.flow):
@@ -157,8 +157,13 @@ class SolvePanel(Section):
 
     def _verdict(self) -> tuple[str, str]:
         project, progress = self._document.project, self._solver.progress
-        if progress and project.painting.is_sequence and not self._solver.is_compiling:
-            return f"Solving segment {progress.index + 1} of {len(project.painting.pairs)}…", ""
+        if (
+            progress
+            and (asked := self._solver.painting)
+            and asked.is_sequence
+            and not self._solver.is_compiling
+        ):
+            return f"Solving segment {progress.index + 1} of {len(asked.pairs)}…", ""
         if self._document.solving:
             return "Compiling, on the first run only…" if self._solver.is_compiling else "Solving…", ""
         if project.sequence is None:
