@@ -111,27 +111,17 @@ class Flow:
         return float(max(rate, _LEAST_GROWTH_LIMIT))
 
     @cached_property
-    def paths(self) -> Floats:
-        """Fewer for a small mass, which they would hide. 1 / ∫ρ² is the area that it covers."""
+    def generations(self) -> list[particles.Generation]:
+        """Of particles; they share the time evenly. A small mass, which they would hide, gets fewer.
+
+        1 / ∫ρ² is the area that it covers.
+        """
         problem = self.segments[0].problem
         area = 2 / ((problem.initial**2 + problem.terminal**2) @ problem.domain.unit.vertex_areas)
         area /= problem.domain.zoom**2
         count = int(np.clip(_PARTICLES_A_UNIT_AREA * area, _FEWEST_PARTICLES, _MOST_PARTICLES))
-        if self.can_grow:
-            times = np.linspace(0, 1, self._particle_steps * len(self.segments) + 1)
-            return self.sequence.paths(count * len(self.segments), times)
-        return particles.carried(self.segments, count, self._particle_steps)
-
-    @cached_property
-    def second_lap(self) -> Floats | None:
-        """In a loop: the particles that have come round, on their way through the first segment again."""
-        if not self.painting.is_loop or self.can_grow:
-            return None
-        return particles.onward(self.segments[0], self.paths[-1], self._particle_steps)
-
-    @property
-    def _particle_steps(self) -> int:
-        return max(128 // len(self.segments), 32)
+        trace = particles.mortal if self.can_grow else particles.lasting
+        return trace(self.segments, self.painting.is_loop, count, max(128 // len(self.segments), 32))
 
     def stopped(self) -> "Flow":
         """A snapshot whose solve has ended."""
@@ -143,7 +133,7 @@ class Flow:
 
     def prepared(self, with_particles: bool) -> "Flow":
         """Do now, on the caller's thread, what drawing would otherwise have to wait for."""
-        _ = self.ceiling, with_particles and (self.paths, self.second_lap)
+        _ = self.ceiling, with_particles and self.generations
         return self
 
     def _times(self, in_all: int, in_each_segment: int) -> Floats:

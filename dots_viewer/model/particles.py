@@ -1,38 +1,72 @@
 """The particles of a flow, segment by segment. What has been traced once is not traced again."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from core.arrays import Floats
-from core.transport.solution import Solution
+from core.transport.solution import Solution, Status
 
-_traced: WeakKeyDictionary[Solution, tuple[tuple[int | bytes, int], Floats]] = WeakKeyDictionary()
-"""For each segment, what was last asked and its paths. Every preview of a sequence shares most segments."""
+_traced: WeakKeyDictionary[Solution, dict[type, tuple[object, Floats]]] = WeakKeyDictionary()
+"""For each segment, its last paths of a number and from given points. Previews share most segments."""
 
 
-def carried(segments: Sequence[Solution], count: int, steps: int) -> Floats:
-    """(steps × segments + 1, count, 3): each particle goes on from where a segment leaves it."""
-    parts = [_remembered(segments[0], count, steps)]
+class Generation(NamedTuple):
+    """Particles that start together. Paths are (times, count, 3), and NaN where a particle is not alive."""
+
+    paths: Floats
+    arrivals: Floats | None
+    """The generation before, from one segment before this one starts until one segment after."""
+
+
+def lasting(segments: Sequence[Solution], is_loop: bool, count: int, steps: int) -> list[Generation]:
+    """One generation, which each segment takes on from the one before. In a loop it follows itself."""
+    parts = [_paths(segments[0], count, steps)]
     for segment in segments[1:]:
-        parts.append(_remembered(segment, parts[-1][-1], steps)[1:])
-    return np.concatenate(parts)
+        parts.append(_onward(segment, parts[-1], steps))
+    paths = np.concatenate([parts[0], *(part[1:] for part in parts[1:])])
+    return [Generation(paths, _arrivals(segments[0], parts[-1], steps) if is_loop else None)]
 
 
-def onward(segment: Solution, starts: Floats, steps: int) -> Floats:
-    """(steps + 1, count, 3). Nothing moves in a cross-fade."""
-    if not (segment.iterations or segment.is_draft):
-        return np.broadcast_to(starts, (steps + 1, *starts.shape))
-    return segment.paths(starts, np.linspace(0, 1, steps + 1))
+def mortal(segments: Sequence[Solution], is_loop: bool, count: int, steps: int) -> list[Generation]:
+    """Where mass grows and decays, each segment has a generation of its own, in proportion to its mass."""
+    masses = np.array([max(segment.mass_at(0), segment.mass_at(1)) for segment in segments])
+    counts = np.ceil(count * masses / masses.max()).astype(int).tolist()
+    paths = [
+        _paths(segment, own, steps) if _moves(segment) or not index else np.empty((steps + 1, 0, 3))
+        for index, (segment, own) in enumerate(zip(segments, counts, strict=True))
+    ]
+    return [
+        Generation(paths[index], _arrivals(segment, paths[index - 1], steps) if index or is_loop else None)
+        for index, segment in enumerate(segments)
+    ]
 
 
-def _remembered(segment: Solution, starts: int | Floats, steps: int) -> Floats:
-    asked = starts if isinstance(starts, int) else starts.tobytes(), steps
-    known, paths = _traced.get(segment, (None, None))
-    if paths is None or known != asked:
-        is_first = isinstance(starts, int)
-        times = np.linspace(0, 1, steps + 1)
-        paths = segment.paths(starts, times) if is_first else onward(segment, np.asarray(starts), steps)
-        _traced[segment] = asked, paths
+def _moves(segment: Solution) -> bool:
+    """A segment that the solver has not reached is a cross-fade."""
+    return segment.iterations > 0 or segment.is_draft or segment.status == Status.CONVERGED
+
+
+def _arrivals(segment: Solution, before: Floats, steps: int) -> Floats:
+    survivors = before[:, ~np.isnan(before[-1, :, 0])]
+    return np.concatenate([survivors, _onward(segment, survivors, steps)[1:]])
+
+
+def _onward(segment: Solution, before: Floats, steps: int) -> Floats:
+    if _moves(segment) and before.size:
+        return _paths(segment, before[-1], steps)
+    return np.broadcast_to(before[-1], before.shape)
+
+
+def _paths(segment: Solution, starts: int | Floats, steps: int) -> Floats:
+    asked, known = (
+        (starts if isinstance(starts, int) else starts.tobytes(), steps),
+        _traced.setdefault(segment, {}),
+    )
+    answered, paths = known.get(type(starts), (None, None))
+    if paths is None or answered != asked:
+        paths = segment.paths(starts, np.linspace(0, 1, steps + 1))
+        known[type(starts)] = asked, paths
     return paths

@@ -61,7 +61,8 @@ class Project:
             raise ProjectError("The solution is not of this mesh; give the mesh that it was solved on.")
         keyframes = [segment.problem.given[0] for segment in sequence.segments]
         keyframes += [] if sequence.is_loop else [last.problem.given[1]]
-        if sequence.settings.reach is None:
+        # A sequence keeps its values too, since a later solve knows its segments by them.
+        if sequence.settings.reach is None and len(sequence.segments) == 1:
             keyframes = [of_peak_one(density) for density in keyframes]
         painting = Painting(mesh, tuple(keyframes), first.obstacles, sequence.is_loop)
         return cls.on_mesh(mesh).with_painting(painting).solved_by(sequence)

@@ -12,7 +12,7 @@ from dots_viewer.model.flow import Flow
 _TRAIL_FADE = np.linspace(0, 1, 9) ** 1.5
 _TRAIL_TIME = 1 / 16
 _HAND_OVER = 0.6
-"""As a share of a loop's first segment."""
+"""From one generation of particles to the next, as a share of a segment."""
 _ARROW_SPACING = 0.035
 """As a share of the square root of the area."""
 
@@ -20,16 +20,18 @@ _ARROW_SPACING = 0.035
 def trails(flow: Flow, time: float) -> tuple[Floats, Floats]:
     """Where each particle has just been; the last point is where it is. And how opaque each point is."""
     times = time - np.linspace(_TRAIL_TIME / flow.stretch, 0, len(_TRAIL_FADE))
-    points, count = _along(flow.paths, times), len(flow.segments)
-    if flow.can_grow:
-        return _while_alive(points)
-    new_share = time * count / _HAND_OVER
-    if flow.second_lap is None or new_share >= 1:
-        return points, _TRAIL_FADE[None]
-    # The mass of a loop returns but no particle does, so those that came round hand over to the new ones.
-    old = np.where(times[:, None] < 0, _along(flow.paths, 1 + times), _along(flow.second_lap, times * count))
-    shares = np.repeat([1 - new_share, new_share], len(points))[:, None]
-    return np.concatenate([old, points]), shares * _TRAIL_FADE
+    count = len(flow.generations)
+    index = flow.index_at(time) if count > 1 else 0
+    paths, arrivals = flow.generations[index]
+    points, fade = _while_alive(_along(paths, times * count - index))
+    in_segments = times * len(flow.segments) - index
+    if arrivals is None or (new_share := in_segments[-1] / _HAND_OVER) >= 1:
+        return points, fade
+    # Those that reach the keyframe go on for a while, and fade as their successors appear.
+    old, old_fade = _while_alive(_along(arrivals, (in_segments + 1) / 2))
+    return np.concatenate([old, points]), np.concatenate(
+        [(1 - new_share) * old_fade, max(new_share, 0) * fade]
+    )
 
 
 def _while_alive(points: Floats) -> tuple[Floats, Floats]:

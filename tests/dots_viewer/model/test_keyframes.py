@@ -90,8 +90,11 @@ def test_the_brush_stays_on_the_keyframe_on_show_through_edits_and_undo(project,
 def test_remembered_particles_are_those_of_a_fresh_trace(project):
     before = solved(project)
     after = solved(replace(before, terminal=before.initial.copy()))
-    count, times = before.flow.paths.shape[1], np.linspace(0, 1, len(before.flow.paths))
-    assert after.flow.paths == pytest.approx(after.sequence.paths(count, times), abs=1e-6)
+    count, times = (
+        before.flow.generations[0].paths.shape[1],
+        np.linspace(0, 1, len(before.flow.generations[0].paths)),
+    )
+    assert after.flow.generations[0].paths == pytest.approx(after.sequence.paths(count, times), abs=1e-6)
 
 
 def test_files_are_ordered_by_the_numbers_in_their_names():

@@ -102,7 +102,9 @@ def test_a_flow_through_keyframes_is_solved_saved_and_reopened(project, is_loop,
     assert opened.painting.is_like(replace(project.painting, is_loop=is_loop))
     assert opened.sequence.distance == pytest.approx(2 + is_loop * 2**0.5, rel=0.05)
     assert np.array_equal(opened.flow.segments[-1].obstacles, project.obstacles)
-    assert opened.flow.paths[-1].mean(axis=0)[:2] == pytest.approx(PLACES[0 if is_loop else -1], abs=0.1)
+    assert opened.flow.generations[0].paths[-1].mean(axis=0)[:2] == pytest.approx(
+        PLACES[0 if is_loop else -1], abs=0.1
+    )
     assert replace(opened, is_loop=not is_loop).is_out_of_date
     assert replace(opened, obstacles=None).is_out_of_date
     again = dots.Project.from_solution(opened.sequence)

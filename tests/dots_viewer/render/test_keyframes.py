@@ -1,5 +1,6 @@
 """A flow through keyframes as it is played, drawn and exported."""
 
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from PIL import Image
 import dots_viewer as dots
 from dots_viewer import showing
 from dots_viewer.model.playback import SECONDS, Playback, Playhead
+from dots_viewer.model.solving import solve_project
 from dots_viewer.render import flow_marks
 from dots_viewer.render.colours import colouring
 from dots_viewer.render.options import FigureOptions
@@ -27,6 +29,14 @@ def flow_through(weights, **settings):
 def loop():
     """A blob goes round a square."""
     return dots.Project.from_solution(flow_through([1, 1, 1, 1], loop=True, focus=True))
+
+
+@pytest.fixture(scope="module")
+def growing():
+    wall = 1.0 * (SHEET.vertices @ [-1, 1, 0] > 1.5)
+    return dots.Project.from_solution(
+        flow_through([1, 2, 3], loop=True, focus=True, reach=4.0, obstacles=wall)
+    )
 
 
 def test_a_loop_plays_at_an_even_pace_with_no_rest(loop):
@@ -54,7 +64,33 @@ def test_the_particles_go_round_and_hand_over_at_the_seam(loop):
     (last, last_fade), (first, first_fade) = flow_marks.trails(loop.flow, 1), flow_marks.trails(loop.flow, 0)
     is_seen = first_fade.any(axis=1)
     assert first[is_seen] == pytest.approx(last, abs=1e-3)
-    assert (first_fade[is_seen] == last_fade).all()
+    assert first_fade[is_seen] == pytest.approx(last_fade)
+
+
+@pytest.mark.parametrize("time", [1 / 3, 2 / 3, 1])
+def test_with_a_reach_the_particles_follow_the_mass_and_never_jump(growing, time):
+    def in_sight(time):
+        points, fade = flow_marks.trails(growing.flow, time % 1)
+        return points[fade[:, -1] > 0.5, -1]
+
+    before, after = in_sight(time - 1e-7), in_sight(time + 1e-7)
+    assert np.linalg.norm(before[:, None] - after, axis=2).min(axis=1).max() < 1e-3
+    assert len(before) <= len(after) < 1.05 * len(before)  # A few are born in any step.
+    assert len(before) / len(in_sight(1 / 3 - 1e-7)) == pytest.approx(
+        growing.sequence.mass_at(time) / growing.sequence.mass_at(1 / 3), rel=0.15
+    )
+
+
+def test_a_sequence_with_reach_walls_and_focus_is_saved_and_not_solved_again(growing, tmp_path):
+    dots.save_project(growing, tmp_path / "a.dots")
+    opened = dots.load_project(tmp_path / "a.dots")
+    assert [
+        opened.sequence.mass_at(time) / opened.sequence.mass_at(0) for time in (1 / 3, 2 / 3)
+    ] == pytest.approx([2, 3], rel=0.01)
+    assert (
+        solve_project(opened, dots.Solver(opened.mesh), id, threading.Event()).segments
+        == opened.flow.segments
+    )
 
 
 def test_one_colour_range_serves_every_segment(loop):
@@ -80,3 +116,7 @@ def test_a_figure_shows_each_keyframe_once_and_the_residuals_name_each_segment(l
 def test_show_takes_a_sequence(loop):
     project = showing._project(loop.sequence, None, None)
     assert (len(project.painting.keyframes), project.is_loop, project.is_solved) == (4, True, True)
+    assert (
+        solve_project(project, dots.Solver(project.mesh), id, threading.Event()).segments
+        == loop.flow.segments
+    )
