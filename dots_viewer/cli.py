@@ -255,6 +255,11 @@ def _export() -> _Parser:
     parser.add_argument(
         "-o", "--output", type=Path, required=True, metavar="OUT", help=".npz, .pvd, .ply, .csv or .func.gii"
     )
+    parser.add_argument(
+        "--field",
+        choices=("density", "growth"),
+        help="what a .func.gii holds, and what colours a .ply (what the project shows)",
+    )
     what = parser.add_mutually_exclusive_group()
     what.add_argument("--time", type=float, metavar="T", help="one time from 0 to 1 (all; for .ply 0.5)")
     what.add_argument("--residuals", action="store_true", help="the history of the residuals, as .csv")

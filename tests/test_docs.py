@@ -46,7 +46,14 @@ def users_files(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/command-line.md", "docs/distances.md", "docs/keyframes.md"]
+    "page",
+    [
+        "README.md",
+        "docs/command-line.md",
+        "docs/distances.md",
+        "docs/obstacles-and-growth.md",
+        "docs/keyframes.md",
+    ],
 )
 def test_the_commands_run(page, users_files):
     lines = [shlex.split(line) for block in blocks(page, "sh") for line in block.splitlines()]

@@ -59,6 +59,7 @@ def balanced(painting: Painting) -> Painting:
         raise DensityError("No piece is painted at both ends; paint a start and an end on the same piece.")
     pieces, masses = _ground(painting).pieces, _masses(painting)
     factors = masses.mean(axis=0) * (masses > 0).all(axis=0) / np.where(masses > 0, masses, 1)
+    factors[:, ~masses.any(axis=0)] = 1  # What lies under walls stays.
     keyframes = (
         density * factor[pieces] for density, factor in zip(painting.keyframes, factors, strict=True)
     )
@@ -84,7 +85,7 @@ def largest_piece(painting: Painting) -> Painting:
         order,
         FileFaces(faces.count, faces.of_triangle[kept]),
     )
-    return painting.moved_to(piece, lambda _, values: values[old_vertices])
+    return painting.moved_to(piece, lambda values: values[old_vertices])
 
 
 def carried_over(painting: Painting, remeshed: Remeshed) -> Painting:

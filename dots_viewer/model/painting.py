@@ -111,9 +111,9 @@ class Painting:
             raise KeyError(layer)
         return Painting.of(self.mesh, self.layers | {layer: values}, self.is_loop)
 
-    def moved_to(self, mesh: Mesh, carry: Callable[[Layer, Floats], Floats]) -> "Painting":
+    def moved_to(self, mesh: Mesh, carry: Callable[[Floats], Floats]) -> "Painting":
         return Painting.of(
-            mesh, {layer: carry(layer, values) for layer, values in self.layers.items()}, self.is_loop
+            mesh, {layer: carry(values) for layer, values in self.layers.items()}, self.is_loop
         )
 
     def is_like(self, other: "Painting") -> bool:

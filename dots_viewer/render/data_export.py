@@ -29,10 +29,14 @@ def export_data(
     """Write .npz, .pvd, .csv or .gii at every known time, or at `time`; .ply at `time`, by default 0.5."""
     path, project = Path(path), as_project(source)
     suffix, series = require_suffix(path, DATA_SUFFIXES, "data"), series_of(project)
+    if time is not None:
+        series = replace(series, times=np.array([time]))
     if suffix == ".ply":
         from dots_viewer.render.colours import colouring
 
         project = replace(project, time=0.5 if time is None else time, wants_flow=True)
         write_ply(path, project.mesh, series.frame(project.time).fields, colouring(project).vertex_colours)
+    elif suffix == ".gii" and project.look.field == "growth" and project.required_flow().can_grow:
+        write_gifti(path, series, report, "growth")
     else:
-        _WRITERS[suffix](path, series if time is None else replace(series, times=np.array([time])), report)
+        _WRITERS[suffix](path, series, report)

@@ -10,6 +10,7 @@ from matplotlib import rc_context
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, PowerNorm
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
@@ -19,7 +20,7 @@ from core.reporting import Report, silent
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.project import Project, Source, as_project
 from dots_viewer.render.colours import BACKDROPS, Scale
-from dots_viewer.render.legend import TITLES, mass_text, time_text
+from dots_viewer.render.legend import TITLES, Swatch, ground_swatches, mass_text, time_text
 from dots_viewer.render.offscreen import Offscreen
 from dots_viewer.render.options import (
     EMBEDDED_FONTS,
@@ -82,6 +83,26 @@ def _panels(project: Project, times: list[float], width: float, report: Report) 
         return frames, view.scene.scale
 
 
+def _add_key(
+    figure: Figure, swatches: tuple[Swatch, ...], corner: tuple[float, float], text: dict[str, Any]
+) -> None:
+    if not swatches:
+        return
+    patches = [
+        Patch(label=each.text, color=each.colour, fill=not each.is_hatched, hatch="/" * 8 * each.is_hatched)
+        for each in swatches
+    ]
+    spacing: dict[str, Any] = {"handlelength": 0.8, "handleheight": 0.9, "handletextpad": 0.5, "borderpad": 0}
+    figure.legend(
+        handles=patches,
+        loc=corner,
+        frameon=False,
+        fontsize=0.9 * text["size"],
+        labelcolor=text["color"],
+        **spacing,
+    )
+
+
 def _compose(
     project: Project, options: FigureOptions, width: int, panels: dict[str, Array], scale: Scale
 ) -> Figure:
@@ -114,9 +135,14 @@ def _compose(
             panel.annotate(
                 label, (0.5, 0), (0, -0.6), "axes fraction", "offset fontsize", ha="center", va="top", **text
             )
+    ground = ground_swatches(project.required_flow().painting.obstacles)
     if project.look.colour_bar:
-        high = min(height - 4.5 * em, 16 * em)
-        place = axes(width - (_BAR_ROOM - 1.2) * em, (height - high) / 2 - 0.4 * em, 0.8 * em, high)
+        key_room = 1.5 * em * len(ground)
+        _add_key(figure, ground, ((width - (_BAR_ROOM - 1.2) * em) / width, 0.5 * em / height), text)
+        high = max(min(height - 4.5 * em - key_room, 16 * em), em)
+        place = axes(
+            width - (_BAR_ROOM - 1.2) * em, (height + key_room - high) / 2 - 0.4 * em, 0.8 * em, high
+        )
         colours = ScalarMappable(PowerNorm(scale.power, scale.low, scale.high), ListedColormap(scale.ramp))
         bar = figure.colorbar(
             colours,

@@ -117,7 +117,8 @@ def time_text(time: float) -> str:
 
 
 def mass_text(flow: Flow, time: float) -> str:
-    return f"mass {flow.sequence.mass_at(time):#.3g}".removesuffix(".")
+    mass = flow.sequence.mass_at(time)
+    return f"mass {mass:,.0f}" if 100 <= flow.masses.max() < 1e7 else f"mass {mass:#.3g}"
 
 
 def mass_curve(flow: Flow, time: float, em: int, ink: str) -> Array:

@@ -2,6 +2,7 @@
 
 import json
 
+import nibabel
 import numpy as np
 import pytest
 import trimesh
@@ -37,11 +38,13 @@ def test_a_reach_that_is_given_later_finds_the_masses_of_the_files(tmp_path, mon
     assert figures["distance"] == pytest.approx(2 / np.pi * MASS**0.5, rel=0.01)
     assert figures["total_mass"] == pytest.approx(MASS * (1 + times) ** 2, rel=0.01)
 
+    assert main(["export", "out.dots", "-o", "out.func.gii", "--field", "growth"]) == 0
     for suffix in "npz", "csv":
         assert main(f"export out.dots -o out.{suffix}".split()) == 0
     data, rows = np.load("out.npz"), np.genfromtxt("out.csv", delimiter=",", names=True)
     assert data["density"] @ SHEET.vertex_areas == pytest.approx(data["total_mass"], rel=1e-3)
     assert data["growth"][:, LEFT.argmax()] == pytest.approx(2 / (1 + times), rel=0.03)
+    assert pytest.approx(data["growth"], rel=1e-6) == nibabel.load("out.func.gii").agg_data().T
     assert np.array_equal(rows["growth"], data["growth"].ravel())
     assert np.array_equal(rows["total_mass"][:: len(LEFT)], data["total_mass"])
 

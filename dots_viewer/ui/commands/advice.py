@@ -7,13 +7,14 @@ from core.transport.solution import Status
 from dots_viewer.model.brush import Tool
 from dots_viewer.model.document import Document
 from dots_viewer.model.edits import is_walled_off, out_of_balance
-from dots_viewer.model.ground import describe_mass_under_walls
+from dots_viewer.model.ground import describe_mass_under_walls, shares_under_walls
 from dots_viewer.model.painting import ENDS, OBSTACLES, describe, where_the_mass
 from dots_viewer.model.project import Project
 from dots_viewer.model.segments import State, segments_of
 from dots_viewer.ui.commands import edit, mesh, solve
 from dots_viewer.ui.common.notices import Notice
 
+_NEARLY_ALL = 0.99
 _MANY_VERTICES = 30_000
 _FOR_UNBALANCED_PIECES = mesh.balance, mesh.keep_largest, solve.growth
 _WALLED_OFF = Notice(
@@ -39,6 +40,8 @@ def next_step(document: Document) -> Notice:
     notice = _next_step(document)
     if notice.is_warning or not (left_out := describe_mass_under_walls(document.painting)):
         return notice
+    if max(shares_under_walls(document.painting)) > _NEARLY_ALL:
+        return Notice(f"{left_out} Erase the walls there, or paint elsewhere.", True)
     return notice._replace(text=f"{left_out} {notice.text}")
 
 

@@ -40,6 +40,7 @@ def test_open_paint_solve_watch_export(start, tmp_path):
     wait_until(lambda: 0.3 < user.project.time < 1)
     user.press("Space")
     assert not user.document.playback.playing
+    user.unfold()
     click(button(user.window, "Colour bar"))
     click(button(user.window, "Outlines"))
     user.press("Home")

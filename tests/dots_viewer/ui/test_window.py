@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLabel, 
 
 import dots_viewer as dots
 from dots_viewer.model import edits
+from dots_viewer.model.ground import open_ground
 from dots_viewer.ui.app import ErrorDialog
 from dots_viewer.ui.commands import file, help, solve, view
 from dots_viewer.ui.common.widgets import OneLine
@@ -196,6 +197,8 @@ def test_random_use_breaks_nothing(start, painted, solved_file, tmp_path, seed):
         "]",
         "D",
         "W",
+        "3",
+        "G",
         "Home",
         "Right",
         "R",
@@ -242,8 +245,9 @@ def test_random_use_breaks_nothing(start, painted, solved_file, tmp_path, seed):
         if project.flow:
             assert np.array_equal(project.solution.vertices, project.mesh.vertices)
         if project.flow and not project.is_out_of_date:
-            mass = project.initial @ project.mesh.vertex_areas
-            assert project.solution.density_at(0) == pytest.approx(project.initial / mass)
+            areas = open_ground(project.mesh, project.obstacles).vertex_areas
+            mass = 1 if project.settings.reach else project.initial @ areas
+            assert project.solution.density_at(0) == pytest.approx(project.initial * (areas > 0) / mass)
             assert project.solution.settings.steps == project.settings.steps
     user.settle()
     assert user.project.flow is None or user.project.solution.status != "running"
