@@ -1,5 +1,8 @@
 """Obstacles on a new mesh. A plain mean would thin walls to slow ground, and a maximum would shut doors."""
 
+from collections.abc import Iterator
+from itertools import islice
+
 import numpy as np
 import scipy  # Its subpackages load at their first use.
 
@@ -9,7 +12,8 @@ from core.geometry.surface import Surface
 from core.transport.obstacles import is_wall
 from dots_viewer.model.ground import WALL_OUTLINE, open_ground, walled_share
 
-_MOST_DOORS = 50
+_MOST_TRIES = 200
+_NEAR = 6
 
 
 def carried_obstacles(obstacles: Floats, remeshed: Remeshed) -> tuple[Floats, bool]:
@@ -41,56 +45,57 @@ def _with_leaks_shut(walls: Array, before: Surface, remeshed: Remeshed, shares: 
 
 
 def _with_doors_reopened(walls: Array, before: Surface, new: Surface, heirs: Ints) -> Array:
-    """Where one piece has become two, clear the old way between them, unless that joins two others."""
-    given_up = np.zeros(len(before.vertices), bool)
-    for _ in range(_MOST_DOORS):
-        pieces = _pieces_now(walls, before, new, heirs)
-        pairs = _pairs(before, np.where(given_up, -1, pieces))
-        if not len(split := np.flatnonzero(np.diff(pairs[:, 0]) == 0)):
-            break
-        (piece, first), (_, second) = pairs[split[0]], pairs[split[0] + 1]
-        here, there = ((before.pieces == piece) & (pieces == each) for each in (first, second))
-        way = _least_blocked_way(before, pieces < 0, here, there)
+    """Clear each lost way, unless that opens more than the one way or joins two pieces."""
+    after = open_ground(new, 1.0 * walls)
+    for way in islice(_lost_ways(before, after, heirs), _MOST_TRIES):
+        if _are_near(after, heirs[way[:1]], heirs[way[-1:]])[0]:  # An earlier way led through this door.
+            continue
         door = heirs[way[1:-1] if len(way) > 2 else way]
         opened = walls.copy()
         opened[door] = opened[new.adjacency[door].indices] = False
-        leaks = _leaks(before, _pieces_now(opened, before, new, heirs)) > _leaks(before, pieces)
-        if leaks or np.array_equal(opened, walls):
-            given_up |= there
-        else:
-            walls = opened
+        wider = open_ground(new, 1.0 * opened)
+        is_one_more = _topology(wider)[1] == _topology(after)[1] - 1
+        if is_one_more and _leaks(before, wider, heirs) <= _leaks(before, after, heirs):
+            walls, after = opened, wider
     return walls
 
 
-def _pieces_now(walls: Array, before: Surface, new: Surface, heirs: Ints) -> Ints:
-    """For each old vertex, the new piece that it has come to lie on; −1 if it was or is walled."""
-    after = open_ground(new, 1.0 * walls)
-    return np.where((before.vertex_areas > 0) & (after.vertex_areas[heirs] > 0), after.pieces[heirs], -1)
-
-
-def _pairs(before: Surface, pieces: Ints) -> Ints:
-    """Sorted rows of an old piece and a new one that share a vertex."""
-    count = pieces.max() + 2
-    return np.column_stack(np.divmod(np.unique((before.pieces * count + pieces)[pieces >= 0]), count))
-
-
-def _leaks(before: Surface, pieces: Ints) -> int:
-    shared = _pairs(before, pieces)[:, 1]
-    return len(shared) - len(np.unique(shared))
-
-
-def _least_blocked_way(ground: Surface, is_blocked: Array, here: Array, there: Array) -> Ints:
-    edges = ground.adjacency
-    costs = scipy.sparse.csr_array(
-        (1e-3 + is_blocked[edges.indices], edges.indices, edges.indptr), edges.shape
+def _lost_ways(before: Surface, after: Surface, heirs: Ints) -> Iterator[Ints]:
+    """Short paths of the old ground whose ends are still open, but no longer near each other."""
+    kept = np.flatnonzero((before.vertex_areas > 0) & (after.vertex_areas[heirs] > 0))
+    if not len(kept):
+        return
+    depths, previous, roots = scipy.sparse.csgraph.dijkstra(
+        before.adjacency, indices=kept, return_predecessors=True, unweighted=True, min_only=True
     )
-    lengths, previous, _ = scipy.sparse.csgraph.dijkstra(
-        costs, indices=np.flatnonzero(here), return_predecessors=True, min_only=True
-    )
-    way = [np.where(there, lengths, np.inf).argmin()]
-    while previous[way[-1]] >= 0:
-        way.append(previous[way[-1]])
-    return np.array(way)
+    edges = before.edges[np.isfinite(depths[before.edges[:, 0]])]
+    is_near = _are_near(after, *heirs[roots[edges]].T)
+    for first, second in sorted(edges[~is_near].tolist(), key=lambda edge: depths[edge].sum()):
+        way = [first, second]
+        while previous[way[0]] >= 0:
+            way.insert(0, previous[way[0]])
+        while previous[way[-1]] >= 0:
+            way.append(previous[way[-1]])
+        yield np.array(way)
+
+
+def _are_near(ground: Surface, firsts: Ints, seconds: Ints) -> Array:
+    """Whether `_NEAR` edges or fewer lead from each to each."""
+    step, is_near = ground.adjacency.astype(bool), firsts == seconds
+    for hops in 1, 2, _NEAR:  # Nearly all are settled by the first rounds, which are cheap.
+        if len(pending := np.flatnonzero(~is_near)):
+            reached = step[firsts[pending]]
+            for _ in range(hops - 1):
+                reached = reached + reached @ step
+            is_near[pending] = np.ravel(reached[np.arange(len(pending)), seconds[pending]])
+    return is_near
+
+
+def _leaks(before: Surface, after: Surface, heirs: Ints) -> int:
+    """How many old pieces have been joined to another."""
+    kept = (before.vertex_areas > 0) & (after.vertex_areas[heirs] > 0)
+    pairs = np.unique(after.pieces[heirs[kept]] * before.piece_count + before.pieces[kept])
+    return len(pairs) - len(np.unique(pairs // before.piece_count))
 
 
 def _topology(ground: Surface) -> tuple[int, int]:

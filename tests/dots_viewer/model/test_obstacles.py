@@ -47,6 +47,19 @@ def test_remeshing_keeps_a_wall_shut_and_a_door_open(remeshed, wall, door):
     assert edits.WAYS_CHANGED not in painting.mesh.report
 
 
+def test_remeshing_keeps_a_narrow_door_although_there_is_a_way_round(remeshed):
+    obstacles = 1.0 * (THIN_WALLS["upright"] & (Y < 0.8) & ~((Y > 0.24) & (Y < 0.29)))
+    painting = edits.carried_over(Painting(SHEET, ENDS, obstacles), remeshed)
+    assert edits.WAYS_CHANGED not in painting.mesh.report
+    assert are_joined(painting.mesh, np.maximum(painting.obstacles, _bar(painting.mesh)))
+
+
+def _bar(mesh):
+    """It shuts the way round."""
+    x, y, _ = mesh.vertices.T
+    return (abs(x - 0.5) < 0.1) & (y > 0.6)
+
+
 def test_remeshing_keeps_the_level_of_slow_ground(remeshed):
     painting = edits.carried_over(Painting(SHEET, ENDS, np.where(X > 0.7, 1, 0.4)), remeshed)
     assert set(painting.obstacles.round(9)) == {0.4, 1}
