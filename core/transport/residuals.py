@@ -46,6 +46,11 @@ class Residuals(NamedTuple):
         """η_dot; NaN if any of the four is."""
         return float(np.max(self))
 
+    @property
+    def of_correction(self) -> float:
+        """In `fast`, the larger of η_S and that part of η_proj which goes with it. Both grow with σ."""
+        return max(self.S, min(self.proj, 4 * self.S))
+
 
 class Assessment(NamedTuple):
     residuals: Residuals

@@ -1,8 +1,8 @@
 """The space-time Poisson equation (κ A_tᵀ W A_t + A_sᵀ W A_s + W / δ²) x = r, which both methods solve.
 
-A cosine transform in time leaves one system K + λ_j M on the surface for each mode j. A solve has three
-stages: each patch eliminates its inner vertices, the separators are solved for, and each patch
-substitutes back.
+A change of basis in time (to cosines, if κ is constant) leaves one system K + λ_j M on the surface for each
+mode j. A solve has three stages: each patch eliminates its inner vertices, the separators are solved for,
+and each patch substitutes back.
 """
 
 from collections.abc import Callable
@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
+from scipy.linalg import eigh_tridiagonal
 
 from core.arrays import Floats
 from core.compiled import inlined, stage
@@ -24,14 +25,16 @@ from core.transport.discrete.patches import Patches, assembled, chunks_of, copie
 class Equation(NamedTuple):
     """What the matrix depends on, besides the surface."""
 
-    steps: int
-    kappa: float
+    kappas: tuple[float, ...]
+    """κ at each of the N mid-times."""
     growth: float
     dtype: DTypeLike
 
 
 class Poisson(NamedTuple):
-    kappa: float
+    kappas: Floats
+    """(blocks, 16)."""
+    inverse_kappas: Floats
     factor: Factor
     to_modes: Floats
     """(blocks, times, 16): row k of the transform, for each block of modes."""
@@ -56,15 +59,13 @@ class PoissonCache:
 
 
 def _build(layout: Layout, equation: Equation, team: Team, checkpoint: Callable[[], None]) -> Poisson:
-    steps, kappa, growth, dtype = equation
+    kappas, growth, dtype = np.array(equation.kappas), equation.growth, equation.dtype
+    steps = len(kappas)
     times, padded = steps + 1, block_count(steps) * WIDTH
-    frequencies = np.pi * np.minimum(np.arange(padded), steps) / times
-    shifts = kappa * (2 * steps * np.sin(frequencies / 2)) ** 2 + growth**2
-    cosines = np.zeros((padded, padded))
-    cosines[:times, :times] = np.cos(np.outer(np.arange(times) + 0.5, frequencies[:times])) * np.sqrt(
-        2 / times
-    )
-    cosines[:, 0] /= np.sqrt(2)
+    rates, shapes = eigh_tridiagonal(np.convolve(kappas, [1, 1]), -kappas)
+    rates[0], shapes[:, 0] = 0, times**-0.5
+    shifts = np.pad(steps**2 * rates, (0, padded - times), "edge") + growth**2
+    basis = np.pad(shapes, (0, padded - times))
 
     def by_blocks(matrix: Floats) -> Floats:
         blocks = aligned_zeros((padded // WIDTH, padded, WIDTH), dtype)
@@ -78,7 +79,8 @@ def _build(layout: Layout, equation: Equation, team: Team, checkpoint: Callable[
     )
     _send_to_copies(factor, layout.patches)
     fields = (layout.vertex_field(steps, dtype) for _ in range(2))
-    return Poisson(float(kappa), factor, by_blocks(cosines), by_blocks(cosines.T), *fields)
+    in_lanes = np.pad(kappas, (0, padded - steps), "edge").astype(dtype).reshape(-1, WIDTH)
+    return Poisson(in_lanes, 1 / in_lanes, factor, by_blocks(basis), by_blocks(basis.T), *fields)
 
 
 def _send_to_copies(factor: Factor, patches: Patches) -> None:

@@ -95,7 +95,7 @@ class Driver:
                 raise Cancelled
 
         steps, growth = self._settings.steps, self._problem.growth
-        equation = Equation(steps, self._method_type.kappa(self._problem), growth, self._dtype)
+        equation = Equation(tuple(self._method_type.kappas(self._problem, steps)), growth, self._dtype)
         poisson = self._poisson.get(self._layout, equation, self._team, checkpoint)
         grid = self._layout.grid(self._problem, steps, self._dtype)
         return self._method_type(

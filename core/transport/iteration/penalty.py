@@ -5,8 +5,14 @@ import math
 from core.transport.residuals import Assessment
 from core.transport.settings import Settings
 
-_LAGS_ALLOWED = 1.0, 3.5
-"""In misfits, while the mass is moved into place."""
+_WIDEST = 1e8
+"""No rule takes σ farther from its typical value than this factor."""
+_LEAST_WITH_GROWTH = 0.3
+"""ζ is derived from φ, so a small σ raises η_P too, and a balance would lower it without end."""
+_LEAST_IN_TWO_PHASES = 1e-3
+"""φ answers a smaller σ late, so an unbounded rule can overshoot by far."""
+_LAGS_ALLOWED, _LEAST_LAG = (1.0, 3.5), 0.15
+"""In misfits: while the mass is moved into place, and afterwards."""
 _SETTLED_MISFIT, _NEARLY_MET = 0.3, 3
 """In units of tol."""
 _LARGEST_DROP = 10
@@ -21,12 +27,13 @@ def sigma_ceiling(theta: float) -> float:
 class Balance:
     """Keeps two errors alike. Their ratio is averaged since the last decision, because it jumps about."""
 
-    _RANGE = 1e-8, 1e8
-
     def __init__(self, sigma: float, settings: Settings, typical: float) -> None:
         """`typical` is the σ that a fresh start of the problem takes."""
-        self.sigma, self._tol = sigma, settings.tol
-        self._least, self._most = (typical * bound for bound in self._RANGE)
+        self.sigma, self._settings = sigma, settings
+        self._least, self._most = (
+            typical * (_LEAST_WITH_GROWTH if settings.reach else 1 / _WIDEST),
+            typical * _WIDEST,
+        )
         self._decided_at = 0
         self._logs: list[float] = []
 
@@ -54,12 +61,12 @@ class TwoPhases(Balance):
     so it tells how far the flow is from the true one. The lag moves φ, and grows with σ.
     """
 
-    _RANGE = 1 / 1000, 1e8
-    """φ answers a smaller σ late, so an unbounded rule can overshoot by far."""
-
     def __init__(self, sigma: float, settings: Settings, typical: float) -> None:
         super().__init__(sigma, settings, typical)
-        self._most = min(self._most, sigma_ceiling(settings.theta))
+        self._least, self._most = (
+            typical * _LEAST_IN_TWO_PHASES,
+            min(self._most, sigma_ceiling(settings.theta)),
+        )
         self._settled_with: float | None = None
         self._misfits: list[tuple[int, float]] = []
 
@@ -68,18 +75,20 @@ class TwoPhases(Balance):
         return self._settled_with or self.sigma
 
     def update(self, iteration: int, assessment: Assessment, lowered: float, raised: float) -> None:
-        misfit, lag, (D, *others) = lowered, raised, assessment.residuals
-        if misfit < D:  # The rest of η_D is the congestion's, and grows with σ.
-            D, others = misfit, [D, *others]
-        if max(others) < _RESIDUALS_APART * D:  # Then a smaller σ would not help, however φ lags.
+        residuals, misfit, lag, tol = assessment.residuals, lowered, raised, self._settings.tol
+        D, others = residuals.D, max(residuals.P, residuals.of_correction)
+        if self._settings.theta and misfit < D:  # The rest of η_D is the congestion's, and grows with σ.
+            D, others = misfit, max(D, others)
+        if others < _RESIDUALS_APART * D:  # Then a smaller σ would not help, however φ lags.
             lag = min(lag, misfit)
-        if assessment.residuals.worst <= self._tol:  # Only the duality gap is awaited.
+        # Where only the duality gap is awaited, or φ hardly moves, the residuals are no guide.
+        if residuals.worst <= tol or lag < _LEAST_LAG * misfit:
             super().update(iteration, assessment, misfit, lag)
         elif self._settled_with:
-            super().update(iteration, assessment, D, max(others))
-        elif self._has_settled(iteration, misfit) or max(2 * D, max(others) / _NEARLY_MET) <= self._tol:
+            super().update(iteration, assessment, D, others)
+        elif self._has_settled(iteration, misfit) or max(2 * D, others / _NEARLY_MET) <= tol:
             self._settled_with = self.sigma
-            self._scale(iteration, min(max(1.4 * D / assessment.residuals.worst, 1 / _LARGEST_DROP), 1))
+            self._scale(iteration, min(max(1.4 * D / residuals.worst, 1 / _LARGEST_DROP), 1))
         else:
             least, most = _LAGS_ALLOWED
             super().update(iteration, assessment, min(max(lag, least * misfit), most * misfit), lag)
@@ -88,4 +97,6 @@ class TwoPhases(Balance):
         """Whether the misfit is small, or has stopped falling, as it does at the level of rounding."""
         self._misfits.append((iteration, misfit))
         earlier = [value for when, value in self._misfits if when <= min(0.6 * iteration, iteration - 150)]
-        return misfit <= _SETTLED_MISFIT * self._tol or (bool(earlier) and misfit > 0.8 * earlier[-1])
+        return misfit <= _SETTLED_MISFIT * self._settings.tol or (
+            bool(earlier) and misfit > 0.8 * earlier[-1]
+        )

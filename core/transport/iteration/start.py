@@ -14,7 +14,7 @@ from core.transport.variables import Variables
 
 SMALL_EDIT = 0.2
 """The share of the moving mass that may have changed for the last solution to be the faster start."""
-_SIGMA_IN_DENSITIES = 11
+_SIGMA_IN_DENSITIES, _WITH_GROWTH = 11, 2
 
 
 class Start(NamedTuple):
@@ -70,7 +70,10 @@ def first_sigma(problem: Problem, settings: Settings) -> float:
     if settings.method == "socp":
         return 1 / unit.area
     mean_square = (problem.initial**2 + problem.terminal**2) @ unit.vertex_areas / (2 * unit.area)
-    return min(_SIGMA_IN_DENSITIES * math.sqrt(mean_square), sigma_ceiling(settings.theta))
+    return min(
+        (_WITH_GROWTH if problem.growth else _SIGMA_IN_DENSITIES) * math.sqrt(mean_square),
+        sigma_ceiling(settings.theta),
+    )
 
 
 def unstarted(problem: Problem, settings: Settings, seconds: float) -> Solution:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from core.arrays import Floats
 from core.parallel.lanes import WIDTH, aligned_zeros
 from core.parallel.team import Team
 from core.transport.discrete.grid import Grid
@@ -15,6 +16,8 @@ from core.transport.residuals import Assessment
 from core.transport.variables import Variables
 
 _KAPPA = 4.0
+_LONG_DISTANCE = 0.7
+_CAREFUL_SWEEPS = 3
 _PLAIN_SWEEPS = 6
 """Warm-started, this many sweeps solve the projection far below the residuals."""
 
@@ -30,7 +33,7 @@ class Fast(Method):
         # Douglas–Rachford is non-expansive in the norm of p that has these weights.
         weights = (
             np.repeat(grid.weights[:, 3], 2),
-            poisson.kappa * grid.areas,
+            poisson.kappas.max() * grid.areas,
             grid.areas[: vertex_rows * bool(grid.growth)],
         )
         sizes = [*map(len, weights), vertex_rows, vertex_rows]
@@ -42,24 +45,32 @@ class Fast(Method):
         )
         self._state = State._make([*parts, *(aligned_zeros(point.phi.shape, dtype) for _ in range(2))])
         self._sums, self._is_solve_begun = np.zeros((team.parts, 2)), False
-        self._share = 0.98
+        self._share, self._sweeps = 0.98, 1
         self._anderson = Anderson(
             rows, np.concatenate([np.tile(each, blocks) for each in weights]), (int(ends[2]), int(ends[3]))
         )
         self.set_sigma(sigma)
 
     @staticmethod
-    def kappa(problem: Problem) -> float:
-        """It should fall as the distance grows. A short reach bounds that above, and unequal masses below."""
+    def kappas(problem: Problem, steps: int) -> Floats:
+        """κ should fall as |A| = ½ (|B|² + C²) grows.
+
+        A short reach bounds that above, and pieces of unequal mass below. Where mass fades to nothing or
+        grows from it, C has a pole at that end of the time.
+        """
         if not problem.growth:
-            return _KAPPA
-        roots = np.sqrt(np.array([problem.initial, problem.terminal]) @ problem.domain.unit.vertex_areas)
-        least = 2 * abs(roots[0] - roots[1]) / problem.growth
+            return np.full(steps, _KAPPA)
+        unit, times = problem.domain.unit, (np.arange(steps) + 0.5) / steps
+        first, last = (
+            np.bincount(unit.pieces, end * unit.vertex_areas) for end in (problem.initial, problem.terminal)
+        )
+        least_distance = 2 * np.linalg.norm(np.sqrt(first) - np.sqrt(last)) / problem.growth
         # In coarse steps, so that a factorisation serves many problems.
-        return max(_KAPPA, 0.4 * problem.growth) / 8.0 ** np.ceil(np.log(max(least / 0.7, 1)) / np.log(8))
+        eighths = np.ceil(np.log(max(least_distance / _LONG_DISTANCE, 1)) / np.log(8))
+        return 4 * times * (1 - times) * max(_KAPPA, problem.growth) / 8**eighths
 
     def advance(self, iterations: int) -> None:
-        sweeps = _PLAIN_SWEEPS if self.is_plain else 1
+        sweeps = _PLAIN_SWEEPS if self.is_plain else self._sweeps
         arguments = self.grid, self.poisson, self._state, self._parameters, sweeps, self._is_solve_begun
         self.team.run(fast_kernels.iterate, iterations * fast_kernels.stages_an_iteration(sweeps), *arguments)
         self._is_solve_begun = True
@@ -79,17 +90,21 @@ class Fast(Method):
 
     def review(self, assessment: Assessment, floor: float) -> tuple[float, float]:
         """The two orthogonal parts of a step: the one that moves the mass, and the one that moves φ."""
-        _, P, *others = assessment.residuals
+        residuals = assessment.residuals
+        # What is left of η_proj is the error of the projection itself.
+        self._sweeps = _CAREFUL_SWEEPS if residuals.proj > max(residuals.of_correction, residuals.D) else 1
         # The share of the correction that would have left η_P a little under the two that it is traded for.
-        removed, added = P / (1 - self._share), 0.6 * max(others) / self._share
+        removed, added = residuals.P / (1 - self._share), 0.6 * residuals.of_correction / self._share
         self._share = min(max(removed / (removed + added or 1), 0.01), 0.995)
         misfit, lag = np.sqrt(self._sums.sum(axis=0) / self.grid.steps) / assessment.size
         return misfit, lag
 
     def set_sigma(self, sigma: float) -> None:
         self.sigma = sigma
-        self._parameters = Parameters(sigma, self.theta, self.poisson.kappa)
-        self.team.run(fast_point.absorb, 1, self.grid, self.point, self._parameters, self._state)
+        self._parameters = Parameters(sigma, self.theta)
+        self.team.run(
+            fast_point.absorb, 1, self.grid, self.poisson.kappas, self.point, self._parameters, self._state
+        )
         self._anderson.restart()
 
     def end_round(self) -> None:

@@ -51,7 +51,6 @@ class State(NamedTuple):
 class Parameters(NamedTuple):
     sigma: float
     theta: float
-    kappa: float
 
 
 def stages_an_iteration(sweeps: int) -> int:
@@ -180,8 +179,7 @@ def _project(
     μ ← max(0, μ + (pA − (1/κ + θσ) μ + s) / (1/κ + θσ + 2s / (1 + μ)))
     r = κ A_tᵀ W (2Ā − pA − A_t φ) + W (2C − pC − φ/δ) / δ − W c / σ
     """
-    sigma, theta, kappa = parameters
-    softness, rhs = 1 / kappa + theta * sigma, poisson.rhs
+    (sigma, theta), rhs = parameters, poisson.rhs
     for v in rows:
         area, mean = grid.areas[v], grid.inverse_areas[v] * (1 / 12)
         previous_mu = previous_flux = zero_like(rhs)
@@ -192,7 +190,9 @@ def _project(
             s = (around + later(around, following)) * mean
             pA, mu = load(state.pA, row), load(state.mu, row)
             dt = time_derivative(grid, state.phi, block, v)
-            pA += tau * (dt - pA + mu * (1 / kappa))
+            kappa, lightness = load(poisson.kappas, block), load(poisson.inverse_kappas, block)
+            softness = lightness + theta * sigma
+            pA += tau * (dt - pA + mu * lightness)
             mu += (pA - softness * mu + s) * (1 + mu) / (softness * (1 + mu) + 2 * s)
             mu = maximum(mu, 0) * load(grid.staggered, block)
             flux, centred = kappa * (pA - dt) - 2 * mu, (earlier(previous_mu, mu) + mu) * (1 / 6)

@@ -52,7 +52,7 @@ def express(
             solve_separators(queue, poisson, grid.patches, patch)
         else:
             correct_patch(poisson, grid.patches, patch, state.spare)
-            _express_vertices(grid, state, parameters, share, point, patch, sums[patch])
+            _express_vertices(grid, poisson.kappas, state, parameters, share, point, patch, sums[patch])
             _express_triangles(grid, state, parameters.sigma, share, point, patch, sums[patch])
         step, patch = finish_and_claim(queue)
 
@@ -85,11 +85,19 @@ def _both_Cs(grid: Grid, state: State, block: int, v: int) -> tuple[Lanes, Lanes
 
 @stage
 def _express_vertices(
-    grid: Grid, state: State, parameters: Parameters, share: float, point: Variables, patch: int, sums: Floats
+    grid: Grid,
+    kappas: Floats,
+    state: State,
+    parameters: Parameters,
+    share: float,
+    point: Variables,
+    patch: int,
+    sums: Floats,
 ) -> None:
-    sigma, theta, kappa = parameters
+    sigma, theta = parameters
     misfit = lag = zero_like(state.mu)
     for block in range(len(state.mu)):
+        kappa = load(kappas, block)
         for v in rows_of(grid.patches, patch):
             mu, area, psi = at(state.mu, block, v), grid.areas[v], at(state.spare, block, v)
             A_bar, shift = (
@@ -140,16 +148,22 @@ def _express_triangles(
 
 
 @kernel
-def absorb(queue: TaskQueue, grid: Grid, point: Variables, parameters: Parameters, state: State) -> None:
+def absorb(
+    queue: TaskQueue, grid: Grid, kappas: Floats, point: Variables, parameters: Parameters, state: State
+) -> None:
     """The state that stands for `point` at this σ."""
-    sigma, theta, kappa = parameters
+    sigma, theta = parameters
     step, patch = claim(queue)
     while step >= 0:
         for block in range(len(state.mu)):
             for v in rows_of(grid.patches, patch):
                 rho, phi = maximum(at(point.rho, block, v), 0), at(point.phi, block, v)
                 store(state.mu[block], v, rho * (1 / sigma))
-                store(state.pA[block], v, at(point.A, block, v) + (theta + 1 / (kappa * sigma)) * rho)
+                store(
+                    state.pA[block],
+                    v,
+                    at(point.A, block, v) + (theta + 1 / (load(kappas, block) * sigma)) * rho,
+                )
                 store(state.phi[block], v, phi)
                 if grid.growth:
                     store(state.pC[block], v, grid.growth * phi * (1 + 3 * centred_third(state.mu, block, v)))

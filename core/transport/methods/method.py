@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
+from core.arrays import Floats
 from core.parallel.team import Team
 from core.transport.discrete.grid import Grid
 from core.transport.discrete.poisson import Poisson
@@ -27,8 +28,8 @@ class Method(ABC):
 
     @staticmethod
     @abstractmethod
-    def kappa(problem: Problem) -> float:
-        """The weight of the time part in its Poisson equation."""
+    def kappas(problem: Problem, steps: int) -> Floats:
+        """The weight of the time part in its Poisson equation, at each mid-time."""
 
     @abstractmethod
     def advance(self, iterations: int) -> None: ...

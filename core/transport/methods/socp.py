@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from core.arrays import Floats
 from core.parallel.lanes import WIDTH, aligned_zeros
 from core.parallel.team import Team
 from core.transport.discrete.grid import Grid
@@ -37,8 +38,8 @@ class Socp(Method):
         team.run(socp_kernels.absorb, 1, grid, point, sigma, theta, self._state)
 
     @staticmethod
-    def kappa(problem: Problem) -> float:
-        return 1.0
+    def kappas(problem: Problem, steps: int) -> Floats:
+        return np.ones(steps)
 
     def advance(self, iterations: int) -> None:
         arguments = self.grid, self.poisson, self._state, self._scratch, self.sigma, self.theta

@@ -64,6 +64,21 @@ def test_two_small_masses(reach):
     assert (between < 1e-3) if reach < apart else (between > 0.95 * solution.mass_at(0.5))
 
 
+@both_methods
+def test_mass_that_can_reach_nothing_fades_in_reasonable_time(method):
+    sheet = grid(13)
+    initial, terminal = (np.maximum(gaussian(sheet, (x, 0.5), 0.07) - 0.03, 0) for x in (0.2, 0.8))
+    limit = {"fast": 1000, "socp": 30_000}[method]
+    solution = solve_and_verify(
+        sheet, initial, 2 * terminal, steps=15, reach=0.25, method=method, max_iterations=limit
+    )
+    _, fading = solve_conic(grid(2).vertices, grid(2).triangles, np.ones(4), np.zeros(4), 15, 0, 0.25)
+    left = fading[7, 0] / 2  # Of a mass of 2, half-way.
+    assert solution.mass_at(0.5) == pytest.approx(
+        left * (initial + 2 * terminal) @ sheet.vertex_areas, rel=0.01
+    )
+
+
 def test_a_long_reach_gives_w2():
     sheet, *ends = two_blobs()
     ends = [of_mass(sheet, end, 1) for end in ends]

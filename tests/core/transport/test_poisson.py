@@ -38,7 +38,10 @@ def solve_poisson(queue, poisson, cut, phi):
 def test_it_inverts_the_space_time_laplacian(steps, patch_size, growth, dtype, accuracy, monkeypatch):
     monkeypatch.setattr(patches, "_FEWEST_VERTICES_A_PATCH", patch_size)
     monkeypatch.setattr(patches, "_CHUNK", 7)
-    layout, kappa = Layout(Domain.of(joined(jittered(grid(9, 9, 0.9, 0.9), 0.02, 0), grid(3)))), 2.0
+    layout, kappa = (
+        Layout(Domain.of(joined(jittered(grid(9, 9, 0.9, 0.9), 0.02, 0), grid(3)))),
+        np.linspace(0.5, 3, steps),
+    )
     reference, count = (
         Reference(layout.surface.vertices, layout.surface.triangles),
         len(layout.surface.vertices),
@@ -46,13 +49,13 @@ def test_it_inverts_the_space_time_laplacian(steps, patch_size, growth, dtype, a
     difference = steps * np.diff(np.eye(steps + 1), axis=0)
     space = reference.gradient.T @ sp.diags_array(np.repeat(reference.face_area, 3)) @ reference.gradient
     mass = sp.diags_array(reference.vertex_area * reference.scale**2)
-    in_time = kappa * difference.T @ difference + growth**2 * np.eye(steps + 1)
+    in_time = difference.T * kappa @ difference + growth**2 * np.eye(steps + 1)
     laplacian = sp.kron(in_time, mass) + sp.kron(sp.eye_array(steps + 1), space)
     wanted = np.random.default_rng(steps).normal(size=(steps + 1) * count)
     rhs = (laplacian @ wanted).reshape(steps + 1, -1)
 
     with Team(1) as team:
-        poisson = PoissonCache().get(layout, Equation(steps, kappa, growth, dtype), team, lambda: None)
+        poisson = PoissonCache().get(layout, Equation(tuple(kappa), growth, dtype), team, lambda: None)
     origins = layout.patches.origins
     shared = np.zeros((len(poisson.rhs) * WIDTH, len(origins)))
     shared[: steps + 1] = (rhs / np.maximum(np.bincount(origins) - 1, 1))[:, origins]
