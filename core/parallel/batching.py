@@ -29,7 +29,7 @@ class BatchScheduler:
         best = rates[True] >= rates[False] or not rates[True]
         is_trial = self._batches % _BATCHES_BETWEEN_TRIALS == 4
         self._team.is_shared = best != is_trial
-        count = min(max(int(rates[best] * _BATCH_SECONDS / (4 if is_trial else 1)), 1), most)
+        count = min(max(int(rates[best] * _BATCH_SECONDS / (10 if is_trial else 1)), 1), most)
         began = time.perf_counter()
         advance(count)
         spent, (seconds, iterations) = time.perf_counter() - began, self._records[self._team.is_shared]

@@ -30,7 +30,7 @@ _WORK_BETWEEN_CHECKS = 4e6
 WORKSPACE_BYTES = 150_000_000
 """Blocks are factorised side by side as far as their exact factors fit in this."""
 _INT16_RANGE = 32000
-_NEGLIGIBLE = 0.005
+_NEGLIGIBLE = 0.015
 """An entry e of column j may go if d_j e² is below the square of this, times (1 + λ) times the area of j."""
 
 

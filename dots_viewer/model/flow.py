@@ -15,6 +15,8 @@ from dots_viewer.model.painting import Painting
 _FEWEST_PARTICLES, _MOST_PARTICLES = 120, 500
 _PARTICLES_A_UNIT_AREA = 9000
 _HOT_VERTICES = 6
+_MOST_OVER_KEYFRAMES = 1.5
+"""Mass that shrinks to a line on its way would otherwise leave its start and its end pale."""
 _LEAST_GROWTH_LIMIT = 0.05
 """Or the colours would magnify noise where nothing grows."""
 
@@ -68,7 +70,8 @@ class Flow:
     def ceiling(self) -> float:
         """The top of the colour range for the whole animation: what three frames in four stay under."""
         tops = [self.ceiling_of(self.sequence.density_at(time)) for time in self._times(10, 3)]
-        return float(np.quantile(tops, 0.75))
+        keyframes = [self.ceiling_of(self.sequence.density_at(time)) for time in self.sequence.keyframe_times]
+        return float(min(np.quantile(tops, 0.75), _MOST_OVER_KEYFRAMES * max(keyframes)))
 
     def ceiling_of(self, density: Floats) -> float:
         """The level that 95 % of the mass stays under, leaving the few hottest vertices out."""

@@ -18,7 +18,7 @@ from core.arrays import Floats, Ints
 from core.compiled import inlined
 from core.parallel.lanes import Lanes, load, zero_like
 
-_CHUNK = 128
+_CHUNK = 1024
 _FEWEST_VERTICES_A_PATCH = 700
 _MOST_PATCHES = 8
 
