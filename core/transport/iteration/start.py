@@ -14,7 +14,7 @@ from core.transport.variables import Variables
 
 SMALL_EDIT = 0.2
 """The share of the moving mass that may have changed for the last solution to be the faster start."""
-_SIGMA_IN_DENSITIES, _WITH_GROWTH = 11, 2
+_LEAST_SIGMA, _MOST_SIGMA = 2, 11
 
 
 class Start(NamedTuple):
@@ -65,15 +65,15 @@ def afresh(problem: Problem, settings: Settings) -> Start:
 
 
 def first_sigma(problem: Problem, settings: Settings) -> float:
-    """σ has the units of a density: `socp` takes the mean, and `fast` a multiple of the root mean square."""
+    """σ has the units of a density. `socp` takes the mean. `fast` takes a multiple of the root mean square,
+    which is the larger the more of the mass has to move."""
     unit = problem.domain.unit
     if settings.method == "socp":
         return 1 / unit.area
     mean_square = (problem.initial**2 + problem.terminal**2) @ unit.vertex_areas / (2 * unit.area)
-    return min(
-        (_WITH_GROWTH if problem.growth else _SIGMA_IN_DENSITIES) * math.sqrt(mean_square),
-        sigma_ceiling(settings.theta),
-    )
+    moving = 0 if problem.growth else _changed_mass(problem, problem.initial, problem.terminal)
+    multiple = max(_MOST_SIGMA * moving, _LEAST_SIGMA)
+    return min(multiple * math.sqrt(mean_square), sigma_ceiling(settings.theta))
 
 
 def unstarted(problem: Problem, settings: Settings, seconds: float) -> Solution:
