@@ -1,5 +1,8 @@
 """The real window with Live on: how soon a stroke is answered, and how long the event loop is held up."""
 
+import json
+import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -12,7 +15,7 @@ from PySide6.QtWidgets import QApplication
 from benchmarks.report import table
 from dots_viewer.model.project import Project
 from dots_viewer.ui.app import open_window
-from dots_viewer.ui.commands.solve import live
+from dots_viewer.ui.commands.solve import live, start
 from dots_viewer.ui.commands.view import play
 from dots_viewer.ui.main_window import MainWindow
 from tests.dots_viewer.ui.user import pause, wait_until
@@ -71,14 +74,29 @@ def stroke(window: MainWindow, watch: Watch, height: float) -> tuple[float, ...]
     )
 
 
+def first_solve(window: MainWindow) -> float:
+    """Seconds from Solve to converged, once the user has had a moment to look at the window."""
+    pause(3)
+    began = time.perf_counter()
+    window.commands[start].trigger()
+    wait_until(lambda: window.document.project.is_solved and not window.document.solving)
+    return time.perf_counter() - began
+
+
+def on_the_command_line() -> float:
+    """The seconds that it reports for the same solve, in a fresh process."""
+    command = [sys.executable, "-m", "dots_viewer", "solve", "--example", "hand", "--json"]
+    return float(json.loads(subprocess.check_output(command))["seconds"])
+
+
 def run() -> None:
     with tempfile.TemporaryDirectory() as folder:
         use_private_screen()
         keep_settings_in(Path(folder))
         application = QApplication([])
         window = open_window()
+        in_window = first_solve(window)
         window.commands[live].trigger()
-        wait_until(lambda: window.document.project.flow and not window.document.solving)
         watch = Watch(window)
         results = 1000 * np.array(
             [stroke(window, watch, height) for height in np.linspace(0.45, 0.68, STROKES)]
@@ -103,5 +121,9 @@ def run() -> None:
     ]
     table(
         f"Live on the gallery's hand (5,000 vertices), {STROKES} strokes", ("", "median ms", "worst ms"), rows
+    )
+    plain = np.median([on_the_command_line() for _ in range(3)])
+    print(
+        f"\nThe first solve takes {in_window:.2f} s, {in_window / plain:.1f} times that on the command line."
     )
     print(f"Idle, the window uses {idle:.1%} of a core.")

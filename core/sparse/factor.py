@@ -33,7 +33,7 @@ _PANEL = 6
 _IGNORED = 1e-6
 """An inexact factor skips an update that is below this share of λ times the area."""
 _INT16_RANGE = 32000
-_NEGLIGIBLE = 0.015
+_NEGLIGIBLE = 0.005
 """An entry e of column j may go if d_j e² is below the square of this, times (1 + λ) times the area of j."""
 
 
@@ -180,7 +180,7 @@ def _update_panel(
     """Subtract every earlier column from the whole panel at once, while that column is in the cache."""
     for j in range(first, last + 1):
         for entry in range(pattern.row_starts[j], pattern.row_starts[j + 1]):
-            k, position = np.int64(pattern.columns[entry]), np.int64(pattern.positions[entry])
+            k, position = int(np.int64(pattern.columns[entry])), int(np.int64(pattern.positions[entry]))
             if k < first and (position == pattern.column_starts[k] or pattern.rows[position - 1] < first):
                 # In the high modes, most of a large factor is next to nothing.
                 ignored = 0.0 if exact else _IGNORED * shifts[0] * matrix.areas[j]
