@@ -9,7 +9,8 @@ from core.parallel.team import Team
 _BATCH_SECONDS = 0.02
 """Short enough for a stop to be prompt."""
 _MEMORY_SECONDS = 0.1
-_BATCHES_BETWEEN_TRIALS = 8
+_BATCHES_BETWEEN_TRIALS = {True: 6, False: 3}
+"""By whether the helpers take part. What takes their cores, such as a redraw, is mostly soon over."""
 
 
 class BatchScheduler:
@@ -27,7 +28,7 @@ class BatchScheduler:
             shared: count / seconds if seconds else 0 for shared, (seconds, count) in self._records.items()
         }
         best = rates[True] >= rates[False] or not rates[True]
-        is_trial = self._batches % _BATCHES_BETWEEN_TRIALS == 4
+        is_trial = self._batches % _BATCHES_BETWEEN_TRIALS[best] == 0
         self._team.is_shared = best != is_trial
         count = min(max(int(rates[best] * _BATCH_SECONDS / (10 if is_trial else 1)), 1), most)
         began = time.perf_counter()

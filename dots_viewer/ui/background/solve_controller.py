@@ -24,8 +24,9 @@ if TYPE_CHECKING:
     from core.series.sequence_solver import SequenceProgress
     from core.transport.solver import Solver
 
-_SECONDS_BETWEEN_REPORTS = 0.1
-_SECONDS_BETWEEN_PREVIEWS = 0.2
+_SECONDS_BETWEEN_REPORTS = 0.25
+_SECONDS_BETWEEN_PREVIEWS = 1.0
+"""Each costs the solver a redraw and its particles, and most solves are over by the second."""
 _SHARE_FOR_PREVIEWS = 0.1
 
 

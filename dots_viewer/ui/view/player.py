@@ -41,7 +41,7 @@ class Player(QObject):
 
     def note_frame(self, seconds: float) -> None:
         """Frames that leave the view alone are quick, and count for little."""
-        self._drawing_seconds = max(seconds, 0.85 * self._drawing_seconds)
+        self._drawing_seconds = max(seconds, 0.9 * self._drawing_seconds)
 
     def shut_down(self) -> None:
         self._timer.stop()
@@ -61,7 +61,7 @@ class Player(QObject):
         playhead.advance(now - self._ticked_at, document.playback, document.project.required_flow())
         self._ticked_at = now
         # Where the processor does the drawing, it leaves most of its time to a running solver.
-        rest = self._drawing_seconds * (3 if document.solving or document.busy else 1.1)
+        rest = self._drawing_seconds * (6 if document.solving or document.busy else 1.1)
         self._timer.start(round(1000 * max(_FRAME_SECONDS, rest)))
         if playhead.time != document.project.time:
             document.set(time=playhead.time)
