@@ -10,19 +10,23 @@ from benchmarks.memory import SIZES
 from benchmarks.report import table
 from core.parallel.team import core_count, one_thread
 
-REPEATS = 3
+REPEATS = 5
+
+
+def seconds_an_iteration(solution: dots.Solution) -> float:
+    """The median, residuals and Anderson steps included."""
+    history = solution.history[2:]
+    return float(np.median(np.diff(history[:, 1]) / np.diff(history[:, 0])))
 
 
 def iterate(vertices: int, steps: int, is_alone: bool = False) -> tuple[float, dots.Solution]:
-    """The median seconds an iteration, residuals and Anderson steps included."""
     with one_thread() if is_alone else nullcontext():
         solution = dots.solve(*square(vertices).arrays, steps=steps, max_iterations=160)
-    history = solution.history[2:]
-    return float(np.median(np.diff(history[:, 1]) / np.diff(history[:, 0]))), solution
+    return seconds_an_iteration(solution), solution
 
 
 def run() -> None:
-    sizes = *SIZES, (150_000, 31)
+    sizes = SIZES
     seconds = np.median([[iterate(*size)[0] for size in sizes] for _ in range(REPEATS)], axis=0)
     rows: list[tuple[object, ...]] = [
         (f"{vertices:,}", steps, f"{1000 * each:.2f}", f"{each / seconds[0]:.1f}×")

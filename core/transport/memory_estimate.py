@@ -4,7 +4,7 @@ import math
 
 from core.free_memory import require_bytes
 from core.parallel.lanes import WIDTH, block_count
-from core.sparse.factor import WORKSPACE_BYTES
+from core.sparse.factorisation import WORKSPACE_BYTES
 from core.transport.settings import Settings
 
 _ROWS_A_VERTEX = 1.1

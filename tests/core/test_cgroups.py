@@ -1,6 +1,6 @@
 import pytest
 
-from core import memory
+from core import free_memory
 from core.cgroups import room_in_groups
 
 pytestmark = pytest.mark.skipif("sys.platform == 'win32'", reason="mountinfo holds POSIX paths")
@@ -62,5 +62,5 @@ def test_no_proc_means_no_limit(tmp_path):
 
 @pytest.mark.parametrize(("room", "free"), [(1234, 1234), (-5, 0)])
 def test_a_groups_limit_bounds_the_free_memory(monkeypatch, room, free):
-    monkeypatch.setattr(memory, "room_in_groups", lambda: [2**62, room])
-    assert memory.free_memory() == free
+    monkeypatch.setattr(free_memory, "room_in_groups", lambda: [2**62, room])
+    assert free_memory.free_memory() == free

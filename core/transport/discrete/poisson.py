@@ -17,7 +17,8 @@ from core.compiled import inlined, stage
 from core.geometry.operators import stiffness
 from core.parallel.lanes import WIDTH, aligned_zeros, block_count, load, store, zero_like
 from core.parallel.team import TaskQueue, Team, share
-from core.sparse.factor import Factor, factorise, substitute_backwards, substitute_forwards
+from core.sparse.factor import Factor, substitute_backwards, substitute_forwards
+from core.sparse.factorisation import factorise
 from core.transport.discrete.layout import Layout
 from core.transport.discrete.patches import Patches, assembled, chunks_of, copies_of, rows_of
 

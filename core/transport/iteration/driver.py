@@ -84,10 +84,8 @@ class Driver:
     def _begin(self, variables: Variables, sigma: float) -> None:
         self._method = None
         self._point = self._layout.to_lanes(variables, self._dtype)
-        self._penalty, self._begun_at = (
-            self._penalty_type(sigma, self._settings, first_sigma(self._problem, self._settings)),
-            self._iteration,
-        )
+        self._penalty = self._penalty_type(sigma, self._settings, first_sigma(self._problem, self._settings))
+        self._begun_at = self._iteration
 
     def _new_method(self) -> Method:
         def checkpoint() -> None:
@@ -121,9 +119,8 @@ class Driver:
 
     def _measure(self) -> None:
         assessment = self._assessment = self._evaluator.assess(self._point, self._team)
-        self._verdict = self._stopping.review(
-            self._iteration, residual := assessment.residuals.worst, assessment.gap
-        )
+        residual = assessment.residuals.worst
+        self._verdict = self._stopping.review(self._iteration, residual, assessment.gap)
         if not math.isfinite(residual):
             return
         self._history.record(self._iteration, work_time() - self._began, assessment.residuals)
@@ -138,10 +135,9 @@ class Driver:
         return self._stopping.limit(self._iteration, work_time() - self._began)
 
     def _ending(self) -> Status | None:
-        """An iterate that has blown up is never returned."""
-        return (
-            self._verdict or self._interruption() if math.isfinite(self._assessment.residuals.worst) else None
-        )
+        if not math.isfinite(self._assessment.residuals.worst):
+            return None  # An iterate that has blown up is never returned.
+        return self._verdict or self._interruption()
 
     def _steer(self) -> Status | None:
         """Prepare the next round."""

@@ -89,7 +89,7 @@ class Fast(Method):
         self._is_solve_begun = False
 
     def review(self, assessment: Assessment, floor: float) -> tuple[float, float]:
-        """The two orthogonal parts of a step: the one that moves the mass, and the one that moves φ."""
+        """Returns the misfit and the lag: the parts of a step that move the mass and that move φ."""
         residuals = assessment.residuals
         # What is left of η_proj is the error of the projection itself.
         self._sweeps = _CAREFUL_SWEEPS if residuals.proj > max(residuals.of_correction, residuals.D) else 1

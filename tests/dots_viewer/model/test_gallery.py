@@ -20,5 +20,11 @@ def test_every_example_converges_with_its_defaults(example):
     mesh = project.mesh
     solution = solve_project(project, dots.Solver(mesh), id, threading.Event())
     assert solution.status == "converged"
+    assert max(segment.iterations for segment in solution.segments) <= 1000
     assert mesh.piece_count == 1
     assert coloured(np.asarray(Image.open(example.thumbnail))).mean() > 0.01
+
+
+def test_the_spiral_needs_no_congestion():
+    spiral = dots.load_example("spiral")
+    assert dots.solve(spiral.mesh, spiral.initial, spiral.terminal, max_iterations=1000).status == "converged"
