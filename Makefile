@@ -1,6 +1,6 @@
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: run test lint bench check-install gallery pictures setup
+.PHONY: run test lint bench check-install gallery pictures reference setup
 
 # Opens the window. With no display, solves the first example and renders its movie.
 run:
@@ -36,6 +36,9 @@ gallery: setup
 
 pictures: setup
 	$(BIN)/python -m docs.make_pictures
+
+reference: setup
+	$(BIN)/python -m docs.make_reference
 
 setup:
 	@bash .ci/setup develop

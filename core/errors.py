@@ -7,7 +7,7 @@ if TYPE_CHECKING:
 
 
 class DotsError(Exception):
-    """Something that the user can put right."""
+    """Bad input, or another problem that the user can fix. The message gives the cause and the remedy."""
 
 
 class MeshError(DotsError, ValueError):
@@ -43,7 +43,7 @@ class UnbalancedPiecesError(DensityError):
 
 
 class WalledOffError(UnbalancedPiecesError):
-    """Walls part mass from where it has to go."""
+    """Walls separate some of the mass from where it has to go."""
 
 
 class ObstacleError(DotsError, ValueError):

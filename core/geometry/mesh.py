@@ -31,15 +31,18 @@ class FileFaces:
 
 @dataclass(frozen=True, eq=False)
 class Mesh(Surface):
-    """A repaired surface. `file_order` is None where vertex i is the file's vertex i."""
+    """A repaired triangle surface, which remembers the numbering of the file that it came from."""
 
     name: str = "mesh"
+    """The name of that file."""
     report: tuple[str, ...] = ()
     """What repair did or found, one short sentence each."""
     file_order: FileOrder | None = None
+    """The file's own vertices, if repair welded or dropped some. None if the numbering is the same."""
     file_faces: FileFaces | None = None
+    """Which face of the file each triangle was cut from."""
     is_anatomical: bool = False
-    """Whether its format says that x runs to the right of a head, y to the front and z up."""
+    """Whether it is from a brain format, where x points right, y to the front and z up."""
 
     @property
     def as_in_file(self) -> Surface:

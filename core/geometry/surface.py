@@ -18,10 +18,12 @@ _FOR_POLYGONS = "For quads, polygons or pyvista's flat list of faces, give a pyv
 
 @dataclass(frozen=True, eq=False)
 class Surface:
-    """`vertices` (V, 3) float64 and `triangles` (T, 3) int64, neither of which is ever changed."""
+    """A triangle surface, whose arrays are never changed."""
 
     vertices: Floats
+    """(V, 3), float64."""
     triangles: Ints
+    """(T, 3), int64."""
 
     @cached_property
     def scale(self) -> float:
@@ -41,6 +43,7 @@ class Surface:
 
     @cached_property
     def face_areas(self) -> Floats:
+        """The area of each triangle."""
         return np.linalg.norm(self.area_vectors, axis=1)
 
     @cached_property
@@ -50,6 +53,7 @@ class Surface:
 
     @property
     def area(self) -> float:
+        """The total area."""
         return float(self.face_areas.sum())
 
     @cached_property
@@ -76,6 +80,7 @@ class Surface:
 
     @cached_property
     def edge_lengths(self) -> Floats:
+        """The length of each of `edges`."""
         return np.linalg.norm(self.vertices[self.edges[:, 0]] - self.vertices[self.edges[:, 1]], axis=1)
 
     @cached_property
@@ -89,6 +94,7 @@ class Surface:
 
     @property
     def piece_count(self) -> int:
+        """The number of connected pieces."""
         return int(self.pieces.max()) + 1
 
     def batches(self) -> list[slice]:
@@ -96,6 +102,7 @@ class Surface:
         return [slice(start, start + _BATCH) for start in range(0, len(self.triangles), _BATCH)]
 
     def is_like(self, other: "Surface") -> bool:
+        """Whether both have the same vertices and triangles."""
         return np.array_equal(self.vertices, other.vertices) and np.array_equal(
             self.triangles, other.triangles
         )

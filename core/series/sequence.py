@@ -18,9 +18,10 @@ from core.viewable import Viewable
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SequenceSolution(Viewable):
-    """One `Solution` from each keyframe to the next. They share the time from 0 to 1 evenly."""
+    """A flow through keyframes, which are evenly spaced in time from 0 to 1."""
 
     segments: tuple[Solution, ...]
+    """One `Solution` from each keyframe to the next: K − 1 of them, or K in a loop."""
     is_loop: bool = False
     """Whether the last segment leads back to the first keyframe."""
 
@@ -32,7 +33,7 @@ class SequenceSolution(Viewable):
 
     @property
     def status(self) -> Status:
-        """`converged` if every segment is; otherwise that of a running one, or of the first that is not."""
+        """`converged` if every segment is, `running` if any is, or else the first other status."""
         open_ones = [each.status for each in self.segments if each.status != Status.CONVERGED]
         return Status.RUNNING if Status.RUNNING in open_ones else next(iter(open_ones), Status.CONVERGED)
 
@@ -43,10 +44,12 @@ class SequenceSolution(Viewable):
 
     @property
     def iterations(self) -> int:
+        """The sum over the segments."""
         return sum(segment.iterations for segment in self.segments)
 
     @property
     def seconds(self) -> float:
+        """The sum over the segments."""
         return sum(segment.seconds for segment in self.segments)
 
     @property
@@ -69,18 +72,22 @@ class SequenceSolution(Viewable):
 
     @property
     def settings(self) -> Settings:
+        """The settings of the first segment."""
         return self.segments[0].settings
 
     @property
     def distance_name(self) -> str:
+        """As `Solution.distance_name`."""
         return self.settings.distance_name
 
     @property
     def vertices(self) -> Floats:
+        """(V, 3): the mesh's vertices."""
         return self.segments[0].vertices
 
     @property
     def triangles(self) -> Ints:
+        """(T, 3): the mesh's triangles."""
         return self.segments[0].triangles
 
     @property
@@ -95,7 +102,7 @@ class SequenceSolution(Viewable):
 
     @property
     def is_draft(self) -> bool:
-        """Whether any segment is."""
+        """Whether any segment is only a draft."""
         return any(segment.is_draft for segment in self.segments)
 
     @cached_property
@@ -110,7 +117,10 @@ class SequenceSolution(Viewable):
         return np.append(np.concatenate(starts) / len(self.segments), 1.0)
 
     def locate(self, time: float) -> tuple[int, float]:
-        """The segment that holds a time, and its own time from 0 to 1. A keyframe starts a segment."""
+        """The index of the segment at `time`, and the time within it, from 0 to 1.
+
+        At a keyframe, it is the segment that starts there.
+        """
         return bracket(self.keyframe_times, time)
 
     def density_at(self, time: float) -> Floats:
@@ -119,7 +129,7 @@ class SequenceSolution(Viewable):
         return self.segments[index].density_at(own_time)
 
     def velocity_at(self, time: float) -> Floats:
-        """(V, 3), in the sequence's time: a segment's own times their number. It jumps at a keyframe."""
+        """(V, 3): the segment's velocity, multiplied by the number of segments. It jumps at a keyframe."""
         index, own_time = self.locate(time)
         return len(self.segments) * self.segments[index].velocity_at(own_time)
 
@@ -129,19 +139,20 @@ class SequenceSolution(Viewable):
         return len(self.segments) * self.segments[index].potential_at(own_time)
 
     def growth_at(self, time: float) -> Floats:
-        """(V,): the rate of growth under a reach, scaled like the velocity."""
+        """(V,): the growth rate, scaled like the velocity."""
         index, own_time = self.locate(time)
         return len(self.segments) * self.segments[index].growth_at(own_time)
 
     def mass_at(self, time: float) -> float:
+        """The total mass of `density_at(time)`."""
         index, own_time = self.locate(time)
         return self.segments[index].mass_at(own_time)
 
     def paths(self, count: int | ArrayLike, times: ArrayLike | None = None) -> Floats:
-        """(times, count, 3): as `Solution.paths`. Each particle carries on from where a segment leaves it.
+        """(times, count, 3): as `Solution.paths`. Particles continue across keyframes.
 
-        In a loop the mass returns, but a single particle need not. With a reach, each of a number of
-        particles lives in one segment.
+        In a loop the mass returns to its start, but a single particle need not. With a reach, particles
+        given by number each live in one segment only.
         """
         wanted = checked_times(self.times if times is None else times)
         places = np.array([self.locate(time) for time in wanted]).reshape(-1, 2)

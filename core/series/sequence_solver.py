@@ -27,14 +27,14 @@ WHOLE_BYTES = 100e6
 
 @dataclass(frozen=True)
 class SequenceProgress:
-    """What a sequence tells its watcher."""
+    """The state of a running `solve_sequence`, which is passed to its `progress` callback."""
 
     index: int
-    """Of the segment that is being solved."""
+    """The index of the segment that is being solved."""
     current: Progress
-    """Of that segment."""
+    """That segment's own progress."""
     fraction: float
-    """Of the segments that this call has to solve."""
+    """The fraction done, counting only the segments that this call has to solve."""
     snapshot: Callable[[], SequenceSolution]
     """The whole flow as it stands. Call it only before the progress callback returns."""
 
@@ -60,9 +60,9 @@ def solve_sequence(
 ) -> SequenceSolution:
     """Carry each of `densities` to the next, and with `loop` the last back to the first.
 
-    It takes what `solve` takes, and N and the limits hold for each segment. `start` is an earlier flow:
-    a segment whose ends and settings are unchanged is kept, wherever it now stands, and an unfinished one
-    goes on. After a stop, the segments that were not reached are cross-fades. With `compact`, the segments
+    It takes the settings of `solve`; N and the limits apply to each segment. `start` is an earlier flow:
+    a segment whose ends and settings are unchanged is reused, even if it has moved, and an unfinished one
+    continues. After a stop, the segments that were not reached are cross-fades. With `compact`, the segments
     keep only φ and ρ (see `Solution.compacted`); by default they do if they would need over 100 MB.
     """
     options: dict[str, Any] = asdict(Settings(steps, tol, theta, method, **keywords)) | {

@@ -12,18 +12,26 @@ _WHILE_THE_GAP_CLOSES = 0.98
 
 @dataclass(frozen=True)
 class Progress:
+    """The state of a running solve, which is passed to its `progress` callback."""
+
     iteration: int
+    """The iterations so far."""
     seconds: float
+    """The time so far."""
     residual: float
+    """The current η_dot."""
     distance: float
+    """The current estimate of the distance."""
     tol: float
+    """The residual to reach."""
     history: Floats
     """As `Solution.history`."""
     snapshot: Callable[[], Solution]
     """A copy of the current iterate. Call it only before the progress callback returns."""
     is_draft: bool = False
-    """Whether the figures are those of a focus's draft, which comes before the first iteration."""
+    """Whether the figures are those of focus's coarse draft, which comes before the first iteration."""
     is_converged: bool = False
+    """Whether the solve has converged."""
 
     @property
     def fraction(self) -> float:

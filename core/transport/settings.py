@@ -17,6 +17,8 @@ METHODS = tuple(_METHOD_TITLES)
 
 @dataclass(frozen=True)
 class Settings:
+    """The settings of a solve, which are also the keywords of `solve`."""
+
     steps: int = Number(
         role="problem",
         label="N (steps)",
@@ -41,7 +43,7 @@ class Settings:
         help="the residual to reach",
         caption="tol",
         tooltip="The tolerance: how small the residuals must get. 1e-3 is a quick, soft draft; 1e-4 is the "
-        "paper's usual accuracy; 1e-5 is sharper, and takes about five times as long.",
+        "paper's usual accuracy; 1e-5 is sharper, and takes about three times as long.",
     ).default(1e-4)
     theta: float = Number(
         role="problem",
@@ -63,6 +65,7 @@ class Settings:
         tooltip="The method. Both solve the same problem. SOCP is the paper's Algorithm 1; Fast is several "
         "times quicker.",
     ).default("fast")
+    """Either "fast", or "socp" for the paper's Algorithm 1."""
     max_iterations: int = Number(
         role="limit",
         label="The iteration limit",
@@ -72,6 +75,7 @@ class Settings:
         remedy="an integer from 1 up",
         metavar="COUNT",
     ).default(500_000)
+    """The most iterations that one call may take."""
     time_limit: float | None = Number(
         role="limit",
         label="The time limit",
@@ -82,6 +86,7 @@ class Settings:
         is_optional=True,
         metavar="SECONDS",
     ).default(None)
+    """The most seconds that one call may take."""
     focus: bool = Switch(
         role="effort",
         program_default=True,
@@ -112,7 +117,7 @@ class Settings:
 
     @property
     def distance_name(self) -> str:
-        """With congestion the cost is no longer a squared distance, and the path's length is given."""
+        """The distance's name. With θ > 0 the cost is not a squared distance, so the path length is given."""
         return "path length" if self.theta else "WFR distance" if self.reach else "W2"
 
     def is_like(self, other: "Settings") -> bool:
@@ -120,10 +125,11 @@ class Settings:
         return all(getattr(self, name) == getattr(other, name) for name in names_of("problem"))
 
     def without_limits(self) -> "Settings":
+        """A copy with the default iteration limit and no time limit."""
         return replace(self, **{name: getattr(Settings, name) for name in names_of("limit")})
 
     def with_program_defaults(self) -> "Settings":
-        """As the window and the command line start out."""
+        """A copy with the defaults of the window and the command line, where they differ: focus is on."""
         defaults = {name: setting.program_default for name, setting in SETTINGS.items()}
         return replace(self, **{name: value for name, value in defaults.items() if value is not None})
 

@@ -23,13 +23,18 @@ _GAP_WORTH_A_WORD = 0.1
 
 
 class Status(StrEnum):
+    """How a solve ended. Each member equals its string: `solution.status == "converged"`."""
+
     CONVERGED = "converged"
     """η_dot ≤ tol, in float64, for the returned variables on their region; and `gap` ≤ 10 · tol."""
     UNCERTAIN = "uncertain"
     """η_dot met tol but the duality gap stayed open, so the distance is not to be trusted."""
     STOPPED = "stopped"
+    """`stop` was set."""
     ITERATION_LIMIT = "iteration_limit"
+    """It reached `max_iterations`."""
     TIME_LIMIT = "time_limit"
+    """It reached `time_limit`."""
     MEMORY_LIMIT = "memory_limit"
     """float32 stalled, and there was no room to go on in float64."""
     DIVERGED = "diverged"
@@ -43,17 +48,21 @@ class Solution(Viewable):
     """A flow from the initial density at t = 0 to the terminal one at t = 1."""
 
     problem: Problem
+    """The problem as the solver holds it. Its contents are internal."""
     settings: Settings
+    """The settings of the solve."""
     status: Status
+    """How the solve ended."""
     variables: Variables | CompactVariables
+    """The solver's own arrays. Use `kkt()` to read them."""
     history: Floats
-    """A row of `HISTORY_COLUMNS` for each look at the residuals; the last is of `variables`."""
+    """One row each time the residuals were measured: iteration, seconds, η_D, η_P, η_proj and η_S."""
     distance: float
     """W2 in the mesh's units, the WFR distance with a reach, or with θ > 0 the length of the path."""
     gap: float
     """The relative difference between the cost and the energy, which agree at the solution."""
     sigma: float
-    """The penalty to go on with."""
+    """The penalty parameter σ at the last iteration, from which a later solve continues."""
 
     def __repr__(self) -> str:
         return (
@@ -63,24 +72,27 @@ class Solution(Viewable):
 
     @property
     def iterations(self) -> int:
+        """The number of iterations."""
         return int(self.history[-1, 0])
 
     @property
     def seconds(self) -> float:
+        """The time that the solve took, without compilation."""
         return float(self.history[-1, 1])
 
     @property
     def residual(self) -> float:
-        """The paper's η_dot."""
+        """The paper's η_dot: the largest of the four residuals."""
         return float(self.history[-1, 2:].max())
 
     @property
     def distance_name(self) -> str:
+        """What `distance` is: "W2", "WFR distance" or "path length"."""
         return self.settings.distance_name
 
     @property
     def caveat(self) -> str | None:
-        """η_dot is relative to the whole mesh, so a transport tiny beside it can meet tol too soon."""
+        """A warning with its remedy if `distance` cannot be trusted, as for a draft or a large `gap`."""
         if self.is_draft:
             return "This is only the draft, on a coarse copy of the mesh. Solve again to go on."
         if self.status != Status.UNCERTAIN and (
@@ -96,10 +108,12 @@ class Solution(Viewable):
 
     @property
     def vertices(self) -> Floats:
+        """(V, 3): the mesh's vertices."""
         return self.problem.domain.surface.vertices
 
     @property
     def triangles(self) -> np.ndarray:
+        """(T, 3): the mesh's triangles."""
         return self.problem.domain.surface.triangles
 
     @property
@@ -109,7 +123,7 @@ class Solution(Viewable):
 
     @property
     def region_share(self) -> float:
-        """The region's share of the area between the walls: 1 without focus."""
+        """The region's share of the area that is not under walls: 1 without focus."""
         return float(self.problem.domain.share)
 
     @property
@@ -119,6 +133,7 @@ class Solution(Viewable):
 
     @property
     def obstacles(self) -> Floats | None:
+        """(V,): the obstacle levels, or None if there are none."""
         return self.problem.domain.obstacles
 
     @cached_property
@@ -149,20 +164,20 @@ class Solution(Viewable):
         )
 
     def mass_at(self, time: float) -> float:
-        """The total of `density_at`."""
+        """The total mass of `density_at(time)`."""
         index, share = bracket(self.times, time)
         return self.problem.mass * float((1 - share) * self._masses[index] + share * self._masses[index + 1])
 
     def growth_at(self, time: float) -> Floats:
-        """(V,): the rate g = φ / δ² of ∂ₜρ + div ρv = ρg. It has meaning only in the mass."""
+        """(V,): the growth rate g = φ / δ² in ∂ₜρ + div ρv = ρg. It has meaning only where there is mass."""
         return self.problem.domain.on_vertices(
             self._centred(self.variables.phi, time) * self.problem.growth**2
         )
 
     def potential_at(self, time: float) -> Floats:
-        """(V,): φ, whose gradient is r² times the velocity in the mass.
+        """(V,): the potential φ. Where there is mass, its gradient is the velocity (times r² on slow ground).
 
-        Its initial mean there is 0, except with a reach, where its level is the growth.
+        Its mass-weighted mean at t = 0 is 0, except with a reach, where its level gives the growth rate.
         """
         domain = self.problem.domain
         gauge = (self.variables.phi[:, 0] * self.problem.initial * domain.unit.vertex_areas).sum()
@@ -170,7 +185,7 @@ class Solution(Viewable):
         return domain.on_vertices((self._centred(self.variables.phi, time) - gauge) * domain.scale**2)
 
     def velocity_at(self, time: float) -> Floats:
-        """(V, 3): the mean of B / r over the triangles round each vertex. It has meaning only in the mass."""
+        """(V, 3): B / r, averaged over each vertex's triangles. It has meaning only where there is mass."""
         domain = self.problem.domain
         weights = domain.unit.face_areas / domain.slowness
         weighted = self._in_space(self._centred(self.variables.B, time)) * weights[:, None]
@@ -179,10 +194,10 @@ class Solution(Viewable):
         )
 
     def paths(self, count: int | ArrayLike, times: ArrayLike | None = None) -> Floats:
-        """(times, count, 3): particles that ride the flow, each with an equal share of the mass.
+        """(times, count, 3): the paths of particles that each carry an equal share of the mass.
 
-        In place of their number, give (count, 3) points to start from. `times` are by default `self.times`.
-        With a reach, a number of particles are born and die, and are NaN while they are not alive.
+        `count` is their number, or a (count, 3) array of starting points. `times` defaults to `self.times`.
+        With a reach, particles given by number are born and die, and are NaN while they are not alive.
         """
         from core.transport.particles.tracing import trace  # It loads Numba, which other uses can do without.
 
@@ -208,11 +223,12 @@ class Solution(Viewable):
 
     @property
     def is_compact(self) -> bool:
+        """Whether it keeps only φ and ρ; see `compacted`."""
         return isinstance(self.variables, CompactVariables)
 
     @property
     def stored_variables(self) -> dict[str, Floats]:
-        """Those that take up memory, and that a file has to hold."""
+        """The arrays that it holds in memory, and that a project file stores."""
         names = ("phi", "rho") if self.is_compact else Variables._fields
         return {name: getattr(self.variables, name) for name in names}
 

@@ -22,10 +22,10 @@ from core.transport.solution import Solution
 
 
 class Solver:
-    """Solves on one mesh, one problem at a time, and keeps what the next solve can use.
+    """Solves many problems on one mesh, one at a time, and reuses work between them.
 
-    The factorisation is reused while N and the method stay. The same problem, with a tighter tol or
-    after a stop, goes on from where it was; a slightly different one starts from the last solution.
+    It keeps its factorisation while N and the method are unchanged. The same problem, with a tighter tol or
+    after a stop, continues where it was; a slightly different one starts from the last solution.
     """
 
     def __init__(self, vertices: ArrayLike | MeshObject, triangles: ArrayLike | None = None) -> None:
@@ -59,7 +59,7 @@ class Solver:
         start: Solution | None = None,
         **keywords: Unpack[KeywordSettings],
     ) -> Solution:
-        """Like the function `solve`."""
+        """Like the function `solve`, on this solver's mesh."""
         _check_helpers(progress, stop, start)
         watch = Watch(progress, stop or threading.Event())
         settings = Settings(steps, tol, theta, method, **keywords)
@@ -108,12 +108,12 @@ def solve(
 ) -> Solution:
     """Carry `initial` to `terminal` along the surface with the least kinetic energy ½ ∫∫ ρ |v|².
 
-    One mesh object may stand for `vertices` and `triangles`: ours, trimesh's or pyvista's.
-    The densities are one non-negative value a vertex, per unit area; each is scaled to mass 1.
+    One mesh object (a `Mesh`, or trimesh's or pyvista's) can replace `vertices` and `triangles`.
+    A density has one non-negative value for each vertex, in mass per unit area, and is scaled to mass 1.
     `steps` is N, `tol` bounds the paper's η_dot, `theta` penalises congestion, and `method` is "fast"
     or "socp" (Algorithm 1 of Chen, Lin and Zhou). The solve also ends after `max_iterations` or
     `time_limit` seconds, or once `stop` is set; `Solution.status` says which. `progress` is called
-    whenever the residuals are measured. `start` is an earlier solution to go on from.
+    whenever the residuals are measured. `start` is an earlier solution to continue from.
 
     `obstacles` is a level from 0 to 1 for each vertex: from 0.95 up a wall, and below that slow ground,
     whose lengths count 1 / (1 − level) times. With `focus`, a draft on a coarse copy finds where the mass

@@ -29,11 +29,13 @@ def _vector(values: ArrayLike) -> Vector:
 
 @dataclass(frozen=True)
 class Camera:
+    """A perspective camera at `position` that looks at `focus`. Its methods return a new camera."""
+
     position: Vector = (0.0, 0.0, 1.0)
     focus: Vector = (0.0, 0.0, 0.0)
     up: Vector = (0.0, 1.0, 0.0)
     aspect: float | None = None
-    """Width over height of the view that it was placed in. None: only its direction counts."""
+    """The view's width over its height. With None only the direction counts, and the camera is fitted."""
 
     def __post_init__(self) -> None:
         try:
@@ -63,6 +65,7 @@ class Camera:
 
     @property
     def distance(self) -> float:
+        """From the position to the focus."""
         return math.dist(self.position, self.focus)
 
     @property
@@ -74,7 +77,7 @@ class Camera:
         return np.array([right, np.cross(back, right), back])
 
     def placed(self, surface: Surface, aspect: float) -> "Camera":
-        """The camera for a view of this shape: fitted if it has no place yet, else never cropping more."""
+        """The camera for a view of this aspect. It is fitted if it has none, and never crops more."""
         if self.aspect is None:
             return _fitted(self, surface, aspect)
         if aspect >= self.aspect:
@@ -107,10 +110,12 @@ class Camera:
         return self.centred_on(self.focus + self.distance * _SLOPE * ([right, up] @ self.axes[:2]))
 
     def centred_on(self, point: ArrayLike) -> "Camera":
+        """Slide so that `point` is the focus."""
         position = np.subtract(self.position, self.focus) + point
         return replace(self, position=_vector(position), focus=_vector(point))
 
     def zoomed(self, factor: float) -> "Camera":
+        """Move `factor` times closer to the focus."""
         return replace(self, position=_vector(self.focus + np.subtract(self.position, self.focus) / factor))
 
     def project(self, points: Floats) -> Floats:
@@ -130,6 +135,7 @@ class Camera:
         return float(_SLOPE * self.project(point)[2])
 
     def distance_to_fit(self, surface: Surface, aspect: float) -> float:
+        """The distance from which the whole surface is in view."""
         local = (_outline(surface) - self.focus) @ self.axes.T
         room = np.array([max(aspect - _LEGEND_ROOM * min(aspect, 1), aspect / 2), _FILLED]) * _SLOPE
         return float(((np.abs(local[:, :2]) / room).max(axis=1) + local[:, 2]).max())

@@ -14,21 +14,26 @@ INDEX = GALLERY / "index.json"
 
 
 class Example(NamedTuple):
+    """An entry of the gallery."""
+
     name: str
+    """What `load_example` and `--example` take."""
     title: str
     description: str
 
     @property
     def path(self) -> Path:
+        """Its project file."""
         return GALLERY / f"{self.name}.dots"
 
     @property
     def thumbnail(self) -> Path:
+        """Its picture in the gallery."""
         return GALLERY / f"{self.name}.png"
 
 
 def examples() -> list[Example]:
-    """The gallery; the first is what a first start shows."""
+    """The examples of the gallery. The window opens the first at its first start."""
     return [Example(**entry) for entry in json.loads(INDEX.read_text("utf-8"))]
 
 

@@ -16,18 +16,27 @@ POWER_RANGE = 0.2, 2.0
 
 @dataclass(frozen=True)
 class Look:
+    """How the surface and the flow are drawn."""
+
     field: str = "density"
+    """What the colours show: "density", "potential" or "growth"."""
     colours: str = "inferno"
+    """The colour map: "inferno", "plasma", "viridis", "cividis", "ocean" or "grey"."""
     range: str = "animation"
-    """Whether one colour range serves the whole animation, or each frame has its own."""
+    """Either "animation" for one colour range throughout, or "frame" for each frame's own."""
     power: float = 0.7
     """Colour follows density to this power; below 1 it brings out thin mass."""
     background: str = "light"
+    """Either "light" or "dark"."""
     particles: bool = True
     arrows: bool = False
+    """Arrows of the velocity."""
     contours: bool = False
+    """Level lines of the field."""
     outlines: bool = True
+    """Outlines of the initial and the terminal density."""
     edges: bool = False
+    """The edges of the mesh."""
     colour_bar: bool = True
     time_label: bool = True
 

@@ -22,26 +22,34 @@ _FAINTEST_PEAK = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Project:
+    """All that a `.dots` file holds. It is immutable: make a changed copy with `dataclasses.replace`."""
+
     mesh: Mesh
     initial: Floats = field(repr=False)
+    """(V,): the initial density."""
     terminal: Floats = field(repr=False)
+    """(V,): the terminal density."""
     settings: Settings = field(default_factory=Settings)
     look: Look = field(default_factory=Look)
     camera: Camera = field(default_factory=Camera)
     flow: Flow | None = field(default=None, repr=False)
+    """The result, if there is one. Read it through `solution` or `sequence`."""
     time: float = 0.0
+    """The time on show, from 0 to 1."""
     wants_flow: bool = False
-    """Whether the view is on the flow, rather than on the two densities."""
+    """Whether the view shows the flow, rather than the densities."""
     obstacles: Floats | None = field(default=None, repr=False)
-    """From 0, free ground, to 1, a wall."""
+    """(V,): levels from 0, free ground, to 1, a wall."""
     between: tuple[Floats, ...] = field(default=(), repr=False)
     """The keyframes between `initial` and `terminal`."""
     is_loop: bool = False
+    """Whether the flow returns from `terminal` to `initial`."""
     keyframe: int = 0
-    """With more than two, the index of the one that the view of the densities shows."""
+    """The index of the keyframe on show, if there are more than two."""
 
     @classmethod
     def on_mesh(cls, mesh: Mesh, initial: Floats | None = None, terminal: Floats | None = None) -> "Project":
+        """A new project, with each density scaled to a peak of 1. To keep the values, call `Project`."""
         blank = np.zeros(len(mesh.vertices))
         first, second = (
             blank if density is None else of_peak_one(density) for density in (initial, terminal)
@@ -52,7 +60,7 @@ class Project:
     def from_solution(
         cls, solution: Solution | SequenceSolution, mesh: MeshObject | None = None
     ) -> "Project":
-        """After a solve on two arrays, give the `mesh` of `load_mesh` to export in its file's order."""
+        """A project of this result. After a solve on two arrays, give `mesh` to keep its file's order."""
         sequence = _as_sequence(solution)
         first, last = sequence.segments[0], sequence.segments[-1]
         given = first.problem.domain.surface if mesh is None else mesh
@@ -68,15 +76,18 @@ class Project:
         return cls.on_mesh(mesh).with_painting(painting).solved_by(sequence)
 
     def solved_by(self, solution: Solution | SequenceSolution) -> "Project":
+        """A copy with this result, and with its settings."""
         flow = Flow(_as_sequence(solution).segments, self.painting)
         # Limits belong to one run: a project that met one must be able to go on.
         return replace(self, settings=solution.settings.without_limits(), flow=flow, wants_flow=True)
 
     @cached_property
     def painting(self) -> Painting:
+        """The mesh, the keyframes and the obstacles, as one object."""
         return Painting(self.mesh, (self.initial, *self.between, self.terminal), self.obstacles, self.is_loop)
 
     def with_painting(self, painting: Painting) -> "Project":
+        """A copy with another `painting`."""
         return replace(
             self,
             mesh=painting.mesh,
@@ -89,10 +100,10 @@ class Project:
         )
 
     def full_paint(self, layer: Layer) -> float:
-        """The value that is drawn in full colour, and that a brush of full strength lays down.
+        """The value that is drawn in full colour, and that a brush of full strength paints.
 
-        It is 1 for what brushes made. An import keeps its own values, and there it is their peak.
-        With a reach the masses count, so all densities share one.
+        It is 1 for a painted density, and the peak of an imported one. With a reach the masses count,
+        so all densities share one value.
         """
         if layer == OBSTACLES:
             return 1.0
@@ -106,21 +117,22 @@ class Project:
 
     @property
     def solution(self) -> Solution | None:
-        """The result between two densities. With more keyframes, ask for `sequence`."""
+        """The result between two densities, or None. With several segments it raises; use `sequence`."""
         return self.flow.solution if self.flow else None
 
     @property
     def sequence(self) -> SequenceSolution | None:
-        """The result, of however many segments."""
+        """The result for any number of keyframes, or None."""
         return self.flow.sequence if self.flow else None
 
     @property
     def shown_flow(self) -> Flow | None:
+        """`flow` if the view shows it, or else None."""
         return self.flow if self.wants_flow else None
 
     @property
     def is_out_of_date(self) -> bool:
-        """Whether there is a result, and it answers another painting or other settings."""
+        """Whether the painting or the settings have changed since the result was solved."""
         if self.flow is None:
             return False
         is_alike = self.flow.painting.is_like(self.painting)
@@ -139,6 +151,7 @@ class Project:
         )
 
     def required_flow(self) -> Flow:
+        """`flow`, or a `ProjectError` if there is none."""
         if self.flow is None:
             raise ProjectError("The project has no result yet; solve it first.")
         return self.flow

@@ -20,7 +20,10 @@ DENSITY_WRITE_SUFFIXES = (".txt", ".csv", ".npy", ".ply")
 def write_density(
     path: str | os.PathLike[str], mesh: MeshObject, density: ArrayLike, *, as_mass: bool = False
 ) -> None:
-    """Takes a value for each vertex of `mesh`, and writes one for each vertex of the mesh's file."""
+    """Write .txt, .csv, .npy or .ply, with one value for each vertex of the mesh's file.
+
+    `density` has one value for each vertex of `mesh`. With `as_mass`, each vertex's mass is written.
+    """
     mesh = as_mesh(mesh)
     path, name, in_file = Path(path), "mass" if as_mass else "density", mesh.as_in_file
     values = mesh.to_file_order(checked_density(density, mesh, "given"))

@@ -48,12 +48,12 @@ def distance_table(
     stop: threading.Event | None = None,
     **keywords: Unpack[KeywordSettings],
 ) -> DistanceTable:
-    """Solve each pair of `densities` with the settings of `solve`, keeping its distance and its status.
+    """Solve every pair of `densities` with the settings of `solve`, and keep each distance and status.
 
-    `executor` is any `concurrent.futures.Executor`; without one the pairs are solved here, in turn.
-    `journal` names a file to which each finished pair is added, and from which a later call takes those
-    of the same mesh, densities and settings. `progress` is called after each pair. Once `stop` is set,
-    the table is returned as far as it has come.
+    `executor` is any `concurrent.futures.Executor`; without one, this process solves the pairs in turn.
+    `journal` is a file that records each finished pair. A later call with the same mesh, densities and
+    settings reuses those. `progress` is called after each pair. Once `stop` is set, the table is returned,
+    and the remaining pairs have the status "stopped".
     """
     if executor is not None and not isinstance(executor, Executor):
         raise SettingsError(
@@ -95,9 +95,9 @@ def distance_table(
 def distances(
     vertices: ArrayLike, triangles: ArrayLike, densities: Iterable[ArrayLike], *settings: Any, **keywords: Any
 ) -> Floats:
-    """(K, K): the distance between each two of `densities`. It takes what `distance_table` takes.
+    """(K, K): the distances between all pairs of `densities`. It takes the arguments of `distance_table`.
 
-    A pair that fails or does not converge is NaN, with a warning; `distance_table` tells more.
+    A pair that fails or does not converge is NaN, with a warning; `distance_table` gives the reason.
     """
     table = distance_table(as_surface(vertices, triangles), densities, *settings, **keywords)
     if flawed := table.flawed:

@@ -17,12 +17,12 @@ FAILED = "failed"
 
 
 class Outcome(NamedTuple):
-    """All that is kept of a pair's solve."""
+    """The result of one pair of a `DistanceTable`."""
 
     status: str
     """A `Status`, or "failed"."""
     distance: float = math.nan
-    """As far as the solve came, also if it did not converge."""
+    """The distance that the solve reached, even if it did not converge."""
     residual: float = math.nan
     iterations: int = 0
     seconds: float = 0.0
@@ -31,11 +31,13 @@ class Outcome(NamedTuple):
 
     @classmethod
     def of(cls, solution: Solution) -> "Outcome":
+        """The outcome of a solve."""
         figures = solution.distance, solution.residual, solution.iterations, solution.seconds
         return cls(solution.status.value, *figures, solution.caveat or "")
 
     @property
     def is_converged(self) -> bool:
+        """Whether the status is "converged"."""
         return self.status == Status.CONVERGED
 
     @property
@@ -53,12 +55,14 @@ UNSOLVED = Outcome(Status.STOPPED.value)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class DistanceTable:
-    """The distances between K densities, and what became of each pair."""
+    """The distances between K densities, and the status of each pair."""
 
     count: int
+    """K."""
     pairs: Mapping[Pair, Outcome]
-    """For each (i, j) with i < j, row by row."""
+    """The outcome of each pair (i, j) with i < j, row by row."""
     distance_name: str
+    """As `Solution.distance_name`."""
     reused: int = 0
     """How many of the pairs came from the journal."""
 
@@ -80,6 +84,7 @@ class DistanceTable:
 
     @property
     def summary(self) -> str:
+        """`statuses` as text, such as "5 converged, 1 failed"."""
         counts = (f"{count:,} {status.replace('_', ' ')}" for status, count in self.statuses.items())
         return ", ".join(counts) or "no pairs"
 
@@ -91,16 +96,20 @@ class DistanceTable:
 
 @dataclass(frozen=True)
 class TableProgress:
-    """What a table tells its watcher after each pair that was solved."""
+    """The state of a running `distance_table`, which is passed to its `progress` callback."""
 
     pair: Pair
+    """The pair (i, j) that was just solved."""
     outcome: Outcome
+    """Its result."""
     done: int
-    """Pairs, including those from the journal."""
+    """The number of finished pairs, including those from the journal."""
     total: int
+    """The number of all pairs."""
     seconds_left: float | None
-    """At the rate so far; None after the first pair, whose time is mostly the workers' start."""
+    """An estimate from the rate so far. None after the first pair, which includes the workers' start."""
 
     @property
     def fraction(self) -> float:
+        """`done` / `total`."""
         return self.done / self.total
