@@ -1,26 +1,28 @@
-"""Remakes the pictures of the README and the guide: `make pictures`."""
+"""Remakes the pictures of the README and the manual from the real window: `make pictures`."""
 
 import tempfile
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from PIL import Image
 from PySide6.QtCore import QPoint
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QDialog, QWidget
 
 import dots_viewer as dots
-from dots_viewer.model.opening import open_example
+from dots_viewer.model import warm_up
 from dots_viewer.ui.app import open_window
-from dots_viewer.ui.commands import file, keyframes, view
+from dots_viewer.ui.commands import file, keyframes, paint, view
 from dots_viewer.ui.dialogs.gallery import GalleryDialog
-from tests.dots_viewer.ui.user import User, pause, to_array
+from tests.dots_viewer.ui.user import User, click, pause, to_array, type_into
 from tests.screen import keep_settings_in, use_private_screen
 
 PICTURES = Path(__file__).resolve().parents[1] / "assets" / "pictures"
 
 
 def save_small(image: Image.Image, name: str) -> None:
-    image.convert("RGB").save(PICTURES / f"{name}.webp", quality=88, method=6)
+    image.convert("RGB").save(PICTURES / f"{name}.webp", quality=80, method=6)
 
 
 def photograph(widget: QWidget, name: str) -> None:
@@ -28,46 +30,107 @@ def photograph(widget: QWidget, name: str) -> None:
     save_small(Image.fromarray(to_array(widget.grab().toImage())), name)
 
 
-def photograph_keyframes(user: User) -> None:
-    user.document.open(open_example("suits"))
+def photograph_flow(user: User, time: float, name: str) -> None:
+    user.settle()
+    if user.document.playback.playing:
+        user.press("Space")
+    user.document.set(time=time)
+    QTest.mouseMove(user.window.windowHandle(), user.canvas.mapTo(user.window, QPoint(5, 5)))
+    photograph(user.window, name)
+
+
+def open_example(user: User, name: str) -> None:
+    file.open_example(user.window.context, next(each for each in dots.examples() if each.name == name))
+    user.settle()
+
+
+def follow_the_tutorial(user: User) -> None:
+    """The steps of tutorial.md after the first, on the unit square."""
+    open_example(user, "gaussians")
+    user.click("Initial")
+    user.choose(paint.clear)
+    user.drag((0.15, 0.3, 0), (0.15, 0.7, 0))
+    user.click("Terminal")
+    user.choose(paint.clear)
+    for y in 0.2, 0.5, 0.8:
+        user.drag((0.83, y, 0), (0.87, y, 0))
+    photograph(user.window, "tutorial-paint")
+
     user.click("Solve")
     user.settle()
-    keyframes.choose(user.document, 2)
-    middle = user.canvas.rect().center()
-    user.drag(middle + QPoint(0, 40))
-    photograph(user.window, "keyframes")
-
-
-def main(scratch: Path) -> None:
-    PICTURES.mkdir(exist_ok=True)
-    use_private_screen()
-    keep_settings_in(scratch)
-    application = QApplication([])
-    user = User(open_window(), [])
-    user.window.resize(1180, 700)
-    user.click("Solve")
+    click(user.window.solve_panel.live)
+    user.click("Obstacles")
     user.settle()
-    user.press("Space")
-    user.document.set(time=0.55)
-    photograph(user.window, "window")
-    hand = user.project
+    user.drag((0.5, 0.38, 0), (0.5, 0.62, 0))
+    photograph_flow(user, 0.55, "tutorial-wall")
+    type_into(user.window.solve_panel.settings["theta"], 0.01)
+    user.press("Return")
+    photograph_flow(user, 0.55, "tutorial-theta")
+    click(user.window.solve_panel.live)
 
-    file.open_example(user.window.context, dots.examples()[1])
+    def photograph_and_cancel(dialog: QDialog) -> None:
+        photograph(dialog, "tutorial-movie")
+        dialog.reject()
+
+    user.will_answer(photograph_and_cancel)
+    user.press("Ctrl+E")
     user.settle()
+
+
+def photograph_painting(user: User) -> None:
+    open_example(user, "airplane")
     user.choose(view.dark_theme)
     user.click("Terminal")
     middle = user.canvas.rect().center()
     user.drag(middle - QPoint(90, -50), middle)
     photograph(user.window, "painting")
     user.choose(view.light_theme)
-    photograph_keyframes(user)
+
+
+def photograph_keyframes(user: User) -> None:
+    solve_example(user, "suits")
+    keyframes.choose(user.document, 2)
+    user.drag(user.canvas.rect().center() + QPoint(0, 40))
+    photograph(user.window, "keyframes")
+
+
+def solve_example(user: User, name: str) -> dots.Project:
+    open_example(user, name)
+    user.click("Solve")
+    user.settle()
+    return user.project
+
+
+def save_strip(project: dots.Project, name: str, scratch: Path, **options: Any) -> None:
+    dots.save_figure(project, scratch / "figure.png", **options)
+    save_small(Image.open(scratch / "figure.png"), name)
+
+
+def main(scratch: Path) -> None:
+    PICTURES.mkdir(exist_ok=True)
+    for stage in warm_up.STAGES:
+        warm_up.warm_up(stage)
+    use_private_screen()
+    keep_settings_in(scratch)
+    application = QApplication([])
+    user = User(open_window(), [])
+    user.window.resize(1180, 700)
+    user.click("Solve")
+    photograph_flow(user, 0.55, "window")
+    hand = user.project
     photograph(GalleryDialog(user.window), "gallery")
+    follow_the_tutorial(user)
+    photograph_painting(user)
+    photograph_keyframes(user)
+    maze, colonies = (solve_example(user, name) for name in ("maze", "colonies"))
     user.leave()
 
     bare = replace(hand, look=dots.Look(background="dark", colour_bar=False, time_label=False))
     dots.save_movie(bare, PICTURES / "flow.gif", size=(300, 400), duration=2.8, fps=15)
-    dots.save_figure(hand, scratch / "figure.png", size=(1400, 380))
-    save_small(Image.open(scratch / "figure.png"), "figure")
+    save_strip(hand, "figure", scratch, size=(1400, 380))
+    save_strip(maze, "maze", scratch, size=(1400, 270), panels=4)
+    growth = replace(colonies, look=replace(colonies.look, field="growth"))
+    save_strip(growth, "growth", scratch, size=(1400, 270), panels=4)
     application.shutdown()
 
 

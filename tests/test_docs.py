@@ -1,4 +1,4 @@
-"""Every example of the manual is run."""
+"""The manual's examples run, its links lead somewhere, and its reference matches the code."""
 
 import re
 import shlex
@@ -11,7 +11,9 @@ import pytest
 import trimesh
 
 import dots_viewer as dots
+from docs import make_reference
 from dots_viewer.cli import main
+from tests.released_interface import describe
 from tests.shapes import gaussian, grid
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -49,6 +51,7 @@ def users_files(tmp_path, monkeypatch):
     "page",
     [
         "README.md",
+        "docs/tutorial.md",
         "docs/command-line.md",
         "docs/distances.md",
         "docs/obstacles-and-growth.md",
@@ -78,13 +81,35 @@ def test_the_python_of_distances_runs(users_files):
     assert Path("table.pdf").exists()
 
 
-def test_every_public_name_exists_and_is_documented():
-    manual = (ROOT / "docs" / "python.md").read_text("utf-8").lower()
-    for name in dots.__all__:
-        assert getattr(dots, name).__name__.lower() in manual
+def test_the_reference_is_up_to_date():
+    assert make_reference.PAGE.read_text("utf-8") == make_reference.reference(), "run `make reference`"
+
+
+@pytest.mark.parametrize("name", dots.__all__)
+def test_the_reference_has_every_parameter_and_member(name):
+    entry = make_reference.PAGE.read_text("utf-8").split(f"\n### {name}\n")[1].split("\n#")[0]
+    found = describe(name)
+    assert getattr(dots, name).__doc__
+    for parameter, _, _ in found.get("call", []):
+        assert re.search(rf"\b{parameter}: ", entry)
+    for member, parameters in found.get("members", {}).items():
+        if member != "load_views":  # The package's own hook.
+            (row,) = re.findall(rf"^\| `(?:{name}\.)?{member}[:(].*", entry, re.MULTILINE)
+            assert all(f"{each}: " in row for each, _, _ in parameters or [] if each != "self")
+    for value in found.get("values", []):
+        assert '`{} = "{}"`'.format(*value.split("=")) in entry
+
+
+def test_the_readme_lists_every_page():
+    readme = (ROOT / "README.md").read_text("utf-8")
+    assert all(f"](docs/{page.name}) |" in readme for page in PAGES[1:])
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target in re.findall(r'(?:\]\(|src=")([^)"#]+)', page.read_text("utf-8")):
-        assert (page.parent / target).exists()
+    for name, anchor in re.findall(r'(?:\]\(|src=")([^)"#]*)#?([^)"]*)', page.read_text("utf-8")):
+        target = page.parent / name if name else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
