@@ -13,34 +13,52 @@ _TRAIL_FADE = np.linspace(0, 1, 9) ** 1.5
 _TRAIL_TIME = 1 / 16
 _HAND_OVER = 0.6
 """From one generation of particles to the next, as a share of a segment."""
+_MOST_NEIGHBOURS = 3.0
+_GOLDEN = (5**0.5 - 1) / 2
 _ARROW_SPACING = 0.035
 """As a share of the square root of the area."""
 
 
-def trails(flow: Flow, time: float) -> tuple[Floats, Floats]:
-    """Where each particle has just been; the last point is where it is. And how opaque each point is."""
+def trails(flow: Flow, time: float, room: float) -> tuple[Floats, Floats]:
+    """Where each particle has just been; the last point is where it is. And how opaque each point is.
+
+    Of particles that crowd within about the distance `room`, only a few are shown.
+    """
     times = time - np.linspace(_TRAIL_TIME / flow.stretch, 0, len(_TRAIL_FADE))
     count = len(flow.generations)
     index = flow.index_at(time) if count > 1 else 0
     paths, arrivals = flow.generations[index]
-    points, fade = _while_alive(_along(paths, times * count - index))
+    points, fade = _while_alive(_along(paths, times * count - index), room)
     in_segments = times * len(flow.segments) - index
     if arrivals is None or (new_share := in_segments[-1] / _HAND_OVER) >= 1:
         return points, fade
     # Those that reach the keyframe go on for a while, and fade as their successors appear.
-    old, old_fade = _while_alive(_along(arrivals, (in_segments + 1) / 2))
+    old, old_fade = _while_alive(_along(arrivals, (in_segments + 1) / 2), room)
     return np.concatenate([old, points]), np.concatenate(
         [(1 - new_share) * old_fade, max(new_share, 0) * fade]
     )
 
 
-def _while_alive(points: Floats) -> tuple[Floats, Floats]:
+def _while_alive(points: Floats, room: float) -> tuple[Floats, Floats]:
     """Points before a birth or after a death are NaN. They are hidden, and moved to the ends of the life."""
     is_alive = ~np.isnan(points[..., 0])
-    points, is_alive = points[is_alive.any(axis=1)], is_alive[is_alive.any(axis=1)]
+    kept = np.flatnonzero(is_alive.any(axis=1))
+    points, is_alive = points[kept], is_alive[kept]
     latest = np.maximum.accumulate(np.arange(points.shape[1]) * is_alive, axis=1)
     stand_ins = np.maximum(latest, is_alive.argmax(axis=1)[:, None])
-    return np.take_along_axis(points, stand_ins[..., None], axis=1), is_alive * _TRAIL_FADE
+    points = np.take_along_axis(points, stand_ins[..., None], axis=1)
+    return points, is_alive * _TRAIL_FADE * _thinning(points[:, -1] / room, kept)[:, None]
+
+
+def _thinning(places: Floats, numbers: Ints) -> Floats:
+    """Opacities. A particle fades among those of lower rank, so a crowd does not whiten the mass under it.
+
+    The rank is fixed by the particle's number, so that nothing flickers.
+    """
+    ranks, places = numbers * _GOLDEN % 1, places - places[:1]
+    squares = (places**2).sum(axis=1)
+    nearness = np.maximum(1 - (squares[:, None] + squares - 2 * places @ places.T), 0)
+    return np.clip(_MOST_NEIGHBOURS - (nearness * (ranks < ranks[:, None])).sum(axis=1), 0, 1)
 
 
 def _along(paths: Floats, times: Floats) -> Floats:

@@ -20,6 +20,7 @@ from dots_viewer.render.ground import GroundActor
 _INK = "#14161c"
 _USUAL_SIDE = 680
 """Sizes are given in pixels of a view whose shorter side is this long."""
+_PARTICLE_ROOM = 13
 _USUAL_TEXT, _SMALLEST_TEXT = 13, 9
 _LEGEND_WIDTH, _SMALLEST_LABELLED = 6.8, (20, 9)
 """In heights of the text. A smaller view has no room for a legend."""
@@ -97,6 +98,8 @@ class Scene:
         if is_resized or differs("mesh", "shown_flow", "look", *content):
             self._draw_frame(project)
             self._draw_legend(project)
+        if is_resized or differs("mesh", "shown_flow", "look", "time", "camera"):
+            self._draw_particles(project)
         self._draw_ground(project)
         while self._pending:
             self._mark(*self._pending.popitem())
@@ -133,6 +136,7 @@ class Scene:
             # The camera leaves room for a legend in proportion, but text cannot shrink for ever.
             margin = _LEGEND_WIDTH * (self._em - round(_USUAL_TEXT * self._pixel))
         camera = project.camera.placed(project.mesh, (width - margin) / height)
+        self._length_of_a_pixel = 2 * camera.distance * np.tan(np.radians(VIEW_ANGLE / 2)) / height
         if self._is_export:
             self._surface_actor.draw_nearest_first(camera.axes[2])
         lens = self._renderer.GetActiveCamera()
@@ -178,16 +182,20 @@ class Scene:
         colours, flow, look = colouring(project), project.shown_flow, project.look
         self.scale = colours.scale
         self._surface_actor.set_colours(colours)
-        trails, fade = (
-            flow_marks.trails(flow, project.time) if flow and look.particles else (None, np.ones((1, 1)))
-        )
-        self._mark(self._trails, trails, fade)
-        self._mark(self._particles, None if trails is None else trails[:, -1:], fade[:, -1:])
         arrows = flow_marks.arrows(flow, project.mesh, project.time) if flow and look.arrows else None
         self._mark(self._halos, arrows)
         self._mark(self._arrows, arrows)
         lines = flow_marks.contours(project.mesh, colours.places) if flow and look.contours else None
         self._mark(self._contours, lines)
+
+    def _draw_particles(self, project: Project) -> None:
+        trails, fade = None, np.ones((1, 1))
+        if (flow := project.shown_flow) and project.look.particles:
+            # No line is thinner than a pixel, so in a small view a particle needs more of the surface.
+            room = _PARTICLE_ROOM * max(self._pixel, 1) * self._length_of_a_pixel
+            trails, fade = flow_marks.trails(flow, project.time, room)
+        self._mark(self._trails, trails, fade)
+        self._mark(self._particles, None if trails is None else trails[:, -1:], fade[:, -1:])
 
     def _draw_legend(self, project: Project) -> None:
         (width, height), look = self._size, project.look

@@ -174,3 +174,14 @@ def test_without_a_display(solved_file, has_opengl):
     else:
         assert (ended.returncode, picture.exists()) == (2, False)
         assert "apt-get install" in ended.stderr
+
+
+def test_particles_do_not_whiten_a_small_mass(view, solved):
+    ends = (blob(solved.mesh, (x, 1), 0.2) for x in (1, 3))
+    project = dots.Project.from_solution(dots.solve(solved.mesh, *ends, steps=7, tol=1e-3))
+    project = replace(project, look=solved.look, time=0.9)
+    bare, dotted = (
+        view.draw(styled(project, particles=each))[..., 1].astype(float) for each in (False, True)
+    )
+    is_dense = bare < 80
+    assert 0.005 < (dotted - bare)[is_dense].mean() / 255 < 0.1
