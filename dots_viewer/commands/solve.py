@@ -49,6 +49,8 @@ def run(options: Namespace) -> int:
         warn(solution.caveat)
     if solution.status == Status.CONVERGED:
         return 0
+    if all(each.status in (Status.CONVERGED, Status.UNCERTAIN) for each in solution.segments):
+        return NOT_CONVERGED  # The caveat has given the cause and the remedy.
     remedy = f" Solve {options.output} to go on from there." if options.output else ""
     warn(
         f"Not converged: {solution.status.replace('_', ' ')} at a residual of "

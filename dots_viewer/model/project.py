@@ -131,6 +131,13 @@ class Project:
         return self.flow if self.wants_flow else None
 
     @property
+    def shows_other_keyframes(self) -> bool:
+        """Whether the flow on show is from before a keyframe was added or removed, or the loop changed."""
+        if (flow := self.shown_flow) is None:
+            return False
+        return (len(flow.segments), flow.painting.is_loop) != (len(self.painting.pairs), self.is_loop)
+
+    @property
     def is_out_of_date(self) -> bool:
         """Whether the painting or the settings have changed since the result was solved."""
         if self.flow is None:

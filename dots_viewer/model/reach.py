@@ -7,12 +7,16 @@ from core.arrays import Floats
 from core.geometry.contours import level_lines
 from core.geometry.geodesic import Geodesics, SurfacePoint
 from core.geometry.surface import Surface
+from dots_viewer.model.edits import out_of_balance
 from dots_viewer.model.ground import open_ground
 from dots_viewer.model.painting import Painting
+from dots_viewer.model.project import Project
 
 REACH_RANGE = 0.02, 5.0
 """Of the slider, in sizes of the mesh."""
 _FIRST_REACH = 0.8
+_REACH_FOR_PARTED_MASS = 0.3
+"""Where a whole piece must fade, a long reach takes thousands of iterations."""
 _CENTRE_MARK = 0.008
 
 
@@ -20,8 +24,9 @@ def rounded(reach: float) -> float:
     return float(f"{reach:.2g}")
 
 
-def first_reach(surface: Surface) -> float:
-    return rounded(_FIRST_REACH * surface.scale)
+def first_reach(project: Project) -> float:
+    share = _REACH_FOR_PARTED_MASS if out_of_balance(project).any() else _FIRST_REACH
+    return rounded(share * project.mesh.scale)
 
 
 class Ruler:

@@ -49,6 +49,11 @@ def _next_step(document: Document) -> Notice:
     project = document.project
     if document.busy:
         return Notice("Painting and solving wait for the task at the bottom right.")
+    if project.shows_other_keyframes and not document.solving:
+        text = "This flow is from before the keyframes changed."
+        if document.painting.empty_densities:
+            return Notice(f"{text} Choose Densities, and paint the empty one.", True)
+        return Notice(text, True, (solve.start,))
     is_on_ground = document.brush.layer == OBSTACLES and not project.shown_flow
     if is_on_ground and project.obstacles is None:
         return Notice("Drag to draw a wall. With less strength you paint slow ground, which mass can cross.")
@@ -77,7 +82,8 @@ def _next_step(document: Document) -> Notice:
     if project.sequence.status in _NOT_CONVERGED and not project.sequence.is_draft:
         return Notice(_NOT_CONVERGED[project.sequence.status], True)
     if project.sequence.caveat:
-        return Notice(project.sequence.caveat, True)
+        remedy = solve.start if project.settings.focus else solve.focus
+        return Notice(project.sequence.caveat, True, (remedy,))
     if document.live and document.brush.tool != Tool.TURN:
         return Notice("Live: paint on the surface, and the flow follows.")
     if project.shown_flow:
@@ -108,7 +114,7 @@ def advice_on_mesh(project: Project) -> Notice | None:
 
         needed = describe_bytes(memory_needed(count, len(surface.triangles), project.settings))
         text = f"With {count:,} vertices a solve is slow, and needs about {needed}. Switch on Focus."
-        return Notice(text, True, (mesh.simplify, *report), is_about_the_mesh=True)
+        return Notice(text, True, (solve.focus, mesh.simplify, *report))
     return Notice(" ".join(surface.report), False, report) if report else None
 
 

@@ -46,10 +46,21 @@ def live(context: Context) -> None:
 def growth(context: Context) -> None:
     document, project = context.document, context.document.project
     is_on = project.settings.reach is None
-    document.adjust("settings", reach=first_reach(project.mesh) if is_on else None)
+    document.adjust("settings", reach=first_reach(project) if is_on else None)
     document.set(measuring=is_on)
     if not is_on and project.look.field == "growth":
         document.adjust("look", field="density")
+
+
+@command(
+    "&Focus",
+    "Solve only where the mass goes",
+    short="Use Focus",
+    while_busy=True,
+    checked=lambda document: document.project.settings.focus,
+)
+def focus(context: Context) -> None:
+    context.document.adjust("settings", focus=not context.document.project.settings.focus)
 
 
 @command("Cancel", "Cancel this task", keys=["Esc"], enabled=lambda document: document.busy, while_busy=True)
@@ -57,4 +68,4 @@ def cancel_task(context: Context) -> None:
     context.tasks.cancel()
 
 
-MENU = Menu("&Solve", [start, stop, live], [growth])
+MENU = Menu("&Solve", [start, stop, live], [growth, focus])

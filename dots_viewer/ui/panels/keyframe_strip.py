@@ -40,7 +40,7 @@ class KeyframeStrip(QWidget):
         self.setFixedHeight(2 * INSET)
         solver.progressed.connect(self.update)
         document.follow(self._read, *PAINTING, "flow", "settings")
-        document.subscribe(self.update, "brush", "solving")
+        document.subscribe(self.update, "brush", "solving", "wants_flow")
 
     def centre_of(self, place: float) -> QPointF:
         return QPointF(INSET + place * self._spacing, self.height() / 2)
@@ -73,6 +73,9 @@ class KeyframeStrip(QWidget):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         x, document = event.position().x(), self._document
         if document.draft is not None or self._pressed:
+            return
+        if document.project.shows_other_keyframes:
+            document.set(wants_flow=False)
             return
         if (place := self._marker_at(x)) is None:
             if document.project.flow and event.button() == Qt.MouseButton.LeftButton:
@@ -126,6 +129,8 @@ class KeyframeStrip(QWidget):
         return super().event(event)
 
     def describe(self, x: float) -> str:
+        if self._document.project.shows_other_keyframes:
+            return "The keyframes of the earlier flow.\nClick to go back to the present ones."
         painting = self._document.painting
         if (place := self._marker_at(x)) is not None:
             index = place % self._count
@@ -144,6 +149,9 @@ class KeyframeStrip(QWidget):
         return f"{text}\nDouble-click to add a keyframe here."
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        if (project := self._document.project).shows_other_keyframes:
+            self._draw_earlier(len(project.required_flow().segments))
+            return
         order, dragged = list(range(self._count)), None
         if self._pressed and self._dragged_to is not None and self._pressed[0] < self._count:
             dragged = order.pop(self._pressed[0])
@@ -164,6 +172,18 @@ class KeyframeStrip(QWidget):
                 (self._draw_marker if is_large else self._draw_dot)(painter, place, index)
             if dragged is not None and self._dragged_to is not None:
                 self._draw_marker(painter, min(self._place_at(self._dragged_to), self._count - 1), dragged)
+
+    def _draw_earlier(self, segments: int) -> None:
+        """In grey, the keyframes that the slider passes while it plays an earlier flow."""
+        colours, spacing = theme.colours(), len(self.segments) / segments
+        radius = min(spacing * self._spacing / 4, _RADIUS / 2)
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QPen(QColor(colours.disabled), 1.6))
+            painter.setBrush(QColor(colours.field))
+            painter.drawLine(self.centre_of(0), self.centre_of(len(self.segments)))
+            for place in range(segments + 1):
+                painter.drawEllipse(self.centre_of(place * spacing), radius, radius)
 
     def _draw_bar(
         self, painter: QPainter, index: int, state: State, progress: "SequenceProgress | None"

@@ -171,8 +171,15 @@ class SolvePanel(Section):
         if project.is_out_of_date:
             some = self._count(State.OUT_OF_DATE)
             return f"Out of date: {some}" if some else "Out of date", "warning"
+        if project.sequence.is_draft:
+            return "Not converged: only the draft", "warning"
+        if project.sequence.caveat and project.sequence.residual <= project.settings.tol:
+            return "Reached tol; the distance is uncertain", "warning"
         if project.sequence.status == Status.CONVERGED:
             is_part = project.sequence.region_share < 1
-            return f"Converged on {share_of_surface(project.sequence)}" if is_part else "Converged", "good"
+            return (
+                f"Converged, using {share_of_surface(project.sequence)}" if is_part else "Converged",
+                "good",
+            )
         reason = self._count(State.UNFINISHED, State.UNSOLVED) or project.sequence.status.replace("_", " ")
         return f"Not converged: {reason}", "warning"

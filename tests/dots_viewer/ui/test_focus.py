@@ -1,6 +1,7 @@
 """Focus in the window: on from the start, answering with its draft, and saying what it solved."""
 
 import re
+from dataclasses import replace
 
 import pytest
 
@@ -19,7 +20,7 @@ def test_the_draft_plays_first_and_the_panel_says_how_much_was_solved(start, bla
     user.settle()
     part = user.project.solution
     assert (shown[0].is_draft, part.is_draft, user.document.playback.playing) == (True, False, True)
-    percent = re.fullmatch(r"Converged on (\d+) % of the surface", panel.status.text())[1]
+    percent = re.fullmatch(r"Converged, using (\d+) % of the surface", panel.status.text())[1]
     used = part.region[blank.mesh.triangles].all(axis=1)
     assert int(percent) == round(100 * used.mean())
     assert "this region's" in panel.figures["residual"].toolTip().replace("&#x27;", "'")
@@ -31,3 +32,13 @@ def test_the_draft_plays_first_and_the_panel_says_how_much_was_solved(start, bla
     assert panel.status.text() == "Converged"
     assert user.project.solution.region.all()
     assert user.project.solution.distance == pytest.approx(part.distance, rel=2e-3)
+
+
+def test_an_uncertain_distance_is_said_plainly_and_offers_focus(start, solved):
+    user = start(solved.solved_by(replace(solved.solution, status=dots.Status.UNCERTAIN)))
+    assert user.window.solve_panel.status.text() == "Reached tol; the distance is uncertain"
+    user.click("Use Focus")
+    assert user.window.solve_panel.settings["focus"].isChecked()
+    user.click("Solve")
+    user.settle()
+    assert user.project.is_solved

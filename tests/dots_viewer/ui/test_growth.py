@@ -48,6 +48,7 @@ def test_growth_is_offered_where_mass_cannot_cross(start, painted):
     left, right = painted.initial, painted.terminal
     user = start(replace(painted, obstacles=wall, initial=left + right / 4, terminal=left / 4 + right))
     user.click("Allow Growth")
+    assert user.project.settings.reach <= painted.mesh.scale / 3
     user.click("Solve")
     user.settle()
     solution = user.project.solution

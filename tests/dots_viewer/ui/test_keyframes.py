@@ -14,7 +14,8 @@ from dots_viewer.ui.background import recovery
 from dots_viewer.ui.commands import keyframes
 from tests.dots_viewer.ui.test_files import drop
 from tests.dots_viewer.ui.test_import import pick
-from tests.dots_viewer.ui.user import LEFT, click, pressing, type_into, wait_until
+from tests.dots_viewer.ui.user import LEFT, click, pressing, to_array, type_into, wait_until
+from tests.pixels import coloured
 from tests.shapes import gaussian
 
 pytestmark = pytest.mark.filterwarnings("ignore:Function.*QPoint")
@@ -248,3 +249,17 @@ def test_many_files_load_in_the_order_of_their_numbers(start, blank, four, how, 
         user.choose(keyframes.load)
         user.settle()
     assert order(user) == [1, 2, 3, 4]
+
+
+def test_an_earlier_flow_does_not_play_under_the_new_markers(start, four):
+    user = start(four)
+    user.click("Solve")
+    user.settle()
+    strip = user.window.timeline.strip
+    user.press("K")
+    assert coloured(to_array(strip.grab().toImage())).any()
+    user.press("W")
+    assert "before the keyframes changed" in user.message
+    assert not coloured(to_array(strip.grab().toImage())).any()
+    click_marker(user, 3)
+    assert (user.project.shown_flow, user.project.keyframe) == (None, 1)
