@@ -15,7 +15,7 @@ from dots_viewer.model import warm_up
 from dots_viewer.ui.app import open_window
 from dots_viewer.ui.commands import file, keyframes, paint, view
 from dots_viewer.ui.dialogs.gallery import GalleryDialog
-from tests.dots_viewer.ui.user import User, click, pause, to_array, type_into
+from tests.dots_viewer.ui.user import User, click, pause, pressing, to_array, type_into
 from tests.screen import keep_settings_in, use_private_screen
 
 PICTURES = Path(__file__).resolve().parents[1] / "assets" / "pictures"
@@ -40,6 +40,8 @@ def photograph_flow(user: User, time: float, name: str) -> None:
 
 
 def open_example(user: User, name: str) -> None:
+    if user.document.has_unsaved_painting:
+        user.will_answer(pressing("Discard"))
     file.open_example(user.window.context, next(each for each in dots.examples() if each.name == name))
     user.settle()
 
