@@ -11,7 +11,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 from PIL import Image
 
 from core.arrays import Array
@@ -20,7 +20,7 @@ from core.reporting import Report, silent
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.project import Project, Source, as_project
 from dots_viewer.render.colours import BACKDROPS, Scale
-from dots_viewer.render.legend import TITLES, Swatch, ground_swatches, mass_text, time_text
+from dots_viewer.render.legend import TITLES, Swatch, ground_swatches, mass_text, tick_text, time_text
 from dots_viewer.render.offscreen import Offscreen
 from dots_viewer.render.options import (
     EMBEDDED_FONTS,
@@ -148,7 +148,7 @@ def _compose(
             colours,
             place,
             ticks=MaxNLocator(int(min(high / em / 2.5, 5)) or 1),
-            format="{x:.4g}",
+            format=FuncFormatter(lambda tick, _: tick_text(tick, scale)),
             extend="both" if scale.is_floored else "max" if scale.is_capped else "neither",
         )
         bar.outline.set(edgecolor=backdrop.ink, linewidth=text["size"] / 20)

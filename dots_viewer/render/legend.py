@@ -34,6 +34,16 @@ def round_numbers(low: float, high: float) -> list[float]:
     return [step * count for count in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
+def tick_text(tick: float, scale: Scale) -> str:
+    """All the ticks of a scale have an exponent, or none has."""
+    largest = max(abs(scale.low), abs(scale.high))
+    if abs(tick) <= 1e-12 * largest:
+        return "0"
+    if not 1e-3 <= largest < 1e5:
+        return np.format_float_scientific(tick, 3, trim="-", exp_digits=1).replace("+", "").replace("-", "−")
+    return np.format_float_positional(tick, 4, fractional=False, trim="-").replace("-", "−")
+
+
 def _canvas(width: float, height: float, ink: str) -> tuple[Image.Image, ImageDraw.ImageDraw]:
     image = Image.new("RGBA", (int(width) + 1, int(height) + 1), ink + "00")
     return image, ImageDraw.Draw(image)
@@ -44,7 +54,7 @@ def colour_bar(scale: Scale, em: int, room: int, ink: str) -> Array:
     """`em` is the size of the text, and `room` the height of the view, in pixels."""
     font, title = _font(em), TITLES[scale.field]
     ticks = round_numbers(scale.low, scale.high)
-    labels = [f"{tick + 0:.4g}".replace("-", "−") for tick in ticks]
+    labels = [tick_text(tick, scale) for tick in ticks]
     top, height, thickness = int(2.4 * em), min(12 * em, int(0.4 * room)), int(0.95 * em)
     width = max(font.getlength(title), 1.6 * em + max(map(font.getlength, labels), default=0))
     image, draw = _canvas(width, top + height + em, ink)

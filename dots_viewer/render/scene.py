@@ -189,7 +189,8 @@ class Scene:
         self._mark(self._contours, lines)
 
     def _draw_particles(self, project: Project) -> None:
-        trails, fade = None, np.ones((1, 1))
+        trails: Floats | None = None
+        fade: Floats = np.ones((1, 1))
         if (flow := project.shown_flow) and project.look.particles:
             # No line is thinner than a pixel, so in a small view a particle needs more of the surface.
             room = _PARTICLE_ROOM * max(self._pixel, 1) * self._length_of_a_pixel

@@ -12,7 +12,7 @@ from PIL import Image
 import dots_viewer as dots
 from dots_viewer.model.look import CHOICES, SWITCHES
 from dots_viewer.render.colours import Scale
-from dots_viewer.render.legend import round_numbers
+from dots_viewer.render.legend import round_numbers, tick_text
 from dots_viewer.render.offscreen import Offscreen
 from tests.core.transport.focus.scenes import blob
 from tests.pixels import centre_of_colour, coloured
@@ -176,12 +176,19 @@ def test_without_a_display(solved_file, has_opengl):
         assert "apt-get install" in ended.stderr
 
 
-def test_particles_do_not_whiten_a_small_mass(view, solved):
+def test_particles_do_not_whiten_the_mass_in_a_small_picture(solved):
     ends = (blob(solved.mesh, (x, 1), 0.2) for x in (1, 3))
     project = dots.Project.from_solution(dots.solve(solved.mesh, *ends, steps=7, tol=1e-3))
-    project = replace(project, look=solved.look, time=0.9)
-    bare, dotted = (
-        view.draw(styled(project, particles=each))[..., 1].astype(float) for each in (False, True)
-    )
-    is_dense = bare < 80
-    assert 0.005 < (dotted - bare)[is_dense].mean() / 255 < 0.1
+    project = replace(project, look=solved.look, time=1.0)
+    with Offscreen((128, 64)) as view:
+        bare, dotted = (view.draw(styled(project, particles=each))[..., 1] / 255 for each in (False, True))
+    assert 0.005 < (dotted - bare)[bare < 0.3].mean() < 0.1
+
+
+@pytest.mark.parametrize(
+    ("high", "texts"),
+    [(1e-4, "0 2.5e−5 1e−4"), (0.1 + 0.2, "0 0.075 0.3"), (2e4, "0 5000 20000"), (4e6, "0 1e6 4e6")],
+)
+def test_the_ticks_of_a_colour_bar_share_a_notation(high, texts):
+    scale = Scale("density", "inferno", 0, high, 1)
+    assert [tick_text(share * high, scale) for share in (1e-17, 0.25, 1)] == texts.split()
