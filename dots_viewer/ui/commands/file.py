@@ -8,6 +8,7 @@ from pathlib import Path
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu
 
+from core.io.readers.density_file import holds_only_values
 from core.io.readers.registry import MESH_SUFFIXES
 from core.reporting import Report, part_of
 from dots_viewer.model import opening
@@ -15,7 +16,7 @@ from dots_viewer.model.gallery import Example
 from dots_viewer.model.project import Project
 from dots_viewer.model.project_file import SUFFIX, save_project
 from dots_viewer.ui.background.caches import fill_caches
-from dots_viewer.ui.commands import export, recent_files
+from dots_viewer.ui.commands import export, keyframes, recent_files
 from dots_viewer.ui.commands.advice import advice_on_mesh
 from dots_viewer.ui.commands.command import Key, Menu, command
 from dots_viewer.ui.commands.context import Context
@@ -28,7 +29,10 @@ from dots_viewer.ui.dialogs.messages import Button, ask
 @command("&Open…", "Open a mesh or a project", "open", [Key.Open], short="Open…")
 def choose_file(context: Context) -> None:
     if path := ask_to_open(context.window, "Open", "Meshes and projects", (*MESH_SUFFIXES, SUFFIX)):
-        open_path(context, path)
+        if holds_only_values(path):
+            keyframes.load_from(context, [path], may_be_one=True)
+        else:
+            open_path(context, path)
 
 
 @command("&Gallery…", "Choose an example", "gallery", ["Ctrl+G"], short="Gallery…")
@@ -120,7 +124,10 @@ def after_asking(context: Context, discard: Callable[[], object]) -> None:
 
 
 def _open_in_present_look(context: Context, project: Project) -> None:
-    context.document.open(replace(project, look=context.document.project.look))
+    look = context.document.project.look
+    if look.field == "growth" and project.settings.reach is None:
+        look = replace(look, field="density")
+    context.document.open(replace(project, look=look))
 
 
 def _save(context: Context, known: Path | None, then: Callable[[], object] | None = None) -> None:

@@ -170,3 +170,10 @@ def test_copy_puts_the_view_on_the_clipboard(start, solved):
     user.press("Ctrl+C")
     assert coloured(to_array(QGuiApplication.clipboard().image())).mean() > 0.01
     QGuiApplication.clipboard().clear()
+
+
+def test_opening_a_file_of_values_loads_it_on_the_surface(start, blank, painted, tmp_path):
+    np.savetxt(tmp_path / "map.txt", painted.initial)
+    user = start(blank)
+    user.open(tmp_path / "map.txt", lambda dialog: click(dialog.confirm))
+    assert user.project.initial == pytest.approx(painted.initial)

@@ -74,3 +74,12 @@ def test_imports_and_brushes_share_one_scale(start, blank, painted, tmp_path):
     user.document.adjust("brush", strength=0.5)
     user.drag((3, 0.5, 0), (3, 1.5, 0))
     assert (user.project.initial.max(), user.project.terminal.max()) == pytest.approx((250, 125))
+
+
+def test_the_growth_field_is_not_carried_to_a_surface_without_growth(start, painted):
+    look, settings = replace(painted.look, field="growth"), replace(painted.settings, reach=1)
+    user = start(replace(painted, look=look, settings=settings))
+    user.will_answer(lambda gallery: click(gallery.cards["maze"]))
+    user.press("Ctrl+G")
+    user.settle()
+    assert user.project.look == replace(look, field="density")
