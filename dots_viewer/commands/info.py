@@ -1,14 +1,20 @@
 import json
 from argparse import Namespace
+from typing import TYPE_CHECKING, Any
 
 from core.io.readers.mesh_file import load_mesh
 
+if TYPE_CHECKING:
+    from dots_viewer.model.project import Project
+
 
 def run(options: Namespace) -> int:
+    contents: dict[str, Any] = {}
     if options.file.suffix.lower() == ".dots":
         from dots_viewer.model.project_file import load_project
 
-        mesh = load_project(options.file).mesh
+        project = load_project(options.file)
+        mesh, contents = project.mesh, _contents(project)
     else:
         mesh = load_mesh(options.file)
     figures = {
@@ -16,10 +22,28 @@ def run(options: Namespace) -> int:
         "triangles": len(mesh.triangles),
         "area": mesh.area,
         "components": mesh.piece_count,
+        **contents,
     }
     if options.json:
         print(json.dumps(figures | {"file_vertices": len(mesh.as_in_file.vertices), "report": mesh.report}))
     else:
-        print(*(f"{name:12}{value:.10g}" for name, value in figures.items()), sep="\n")
+        print(*(f"{name:12}{_text(value)}" for name, value in figures.items()), sep="\n")
         print(*mesh.report or ["Nothing needed repair."], sep="\n")
     return 0
+
+
+def _contents(project: "Project") -> dict[str, Any]:
+    result = project.sequence.status.value if project.sequence else None
+    return {
+        "keyframes": len(project.painting.keyframes),
+        "loop": project.is_loop,
+        "obstacles": project.obstacles is not None,
+        "reach": project.settings.reach,
+        "result": "out_of_date" if project.is_out_of_date else result,
+    }
+
+
+def _text(value: float | str | None) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "none" if value is None else value if isinstance(value, str) else f"{value:.10g}"

@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -164,3 +165,28 @@ def test_a_terminal_gets_a_bar_and_an_interruption_saves(run, number):
     os.close(screen)
     assert process.returncode == 1
     assert dots.load_project("a.dots").solution.iterations > 0
+
+
+def test_info_says_what_a_project_holds(run):
+    assert json.loads(run("info blank.dots --json")[1])["result"] is None
+    run("solve sheet.off --keyframes a.txt b.txt a.txt --loop --reach 2 -N 3 -o a.dots")
+    rows = dict(line.split(maxsplit=1) for line in run("info a.dots")[1].splitlines())
+    wanted = {"keyframes": "3", "loop": "yes", "obstacles": "no", "reach": "2", "result": "converged"}
+    assert rows.items() >= wanted.items()
+
+
+def test_a_keyframe_under_walls_is_named(run):
+    np.savetxt("dot.txt", np.arange(231) == 115)
+    status, _, err = run("solve sheet.off --keyframes a.txt dot.txt b.txt --obstacles dot.txt")
+    assert (status, "All of keyframe 2 lies under walls" in err) == (2, True)
+
+
+def test_an_uncertain_distance_gets_one_warning(run, monkeypatch):
+    solve = dots.Solver.solve
+    monkeypatch.setattr(
+        dots.Solver,
+        "solve",
+        lambda *ends, **options: replace(solve(*ends, **options), status=dots.Status.UNCERTAIN),
+    )
+    status, _, err = run(f"{SOLVE} --no-focus")
+    assert (status, len(err.splitlines()), "W2 is uncertain" in err) == (1, 1, True)
