@@ -41,7 +41,7 @@ def run() -> None:
     rows = []
     for example in dots.examples():
         project = dots.load_example(example.name)
-        settings = asdict(project.settings) | {"focus": True, "obstacles": project.obstacles}
+        settings: dict[str, Any] = asdict(project.settings) | {"focus": True, "obstacles": project.obstacles}
         flow = dots.solve_sequence(project.mesh, project.painting.keyframes, loop=project.is_loop, **settings)
         most = max(segment.iterations for segment in flow.segments)
         rows.append((example.name, flow.status, most, f"{flow.seconds:.2f}"))

@@ -27,8 +27,8 @@ from core.transport.discrete.patches import assembled, rows_of, triangles_of
 from core.transport.problem import Problem
 from core.transport.variables import Variables
 
-_NO_COST = 1e-16
-"""That of a move by 1e-8 of the mesh's size, which is lost in the rounding of the densities."""
+_LEAST_MOVE = 3e-5
+"""In edges under the mass. The duality gap of a shorter move is taken relative to the cost of this one."""
 
 
 class Residuals(NamedTuple):
@@ -62,12 +62,13 @@ class Assessment(NamedTuple):
     """θ ‖ρ‖². At the solution, cost = kinetic energy + crowding."""
     size: float
     """The denominator of η_D."""
+    least_cost: float
 
     @property
     def gap(self) -> float:
         """How far the two sides of that equation are apart, relative to the larger."""
         primal = self.kinetic_energy + self.crowding
-        return abs(self.cost - primal) / max(abs(self.cost), abs(primal), _NO_COST)
+        return abs(self.cost - primal) / max(abs(self.cost), abs(primal), self.least_cost)
 
 
 _TRIANGLE_SUMS, _VERTEX_SUMS = 7, 9
@@ -81,6 +82,8 @@ class ResidualEvaluator:
         self._scratch = tuple(layout.vertex_field(steps, np.float64) for _ in range(2))
         self._centred = layout.vertex_field(0, np.float64)[0]
         self._theta = theta
+        edge_squared = (problem.initial + problem.terminal) @ problem.domain.unit.vertex_areas**2 / 2
+        self._least_cost = _LEAST_MOVE**2 * min(edge_squared, 1 / (problem.growth**2 or 1)) / 2
         self.floor = float(layout.surface.face_areas.mean())
         """The paper's C."""
 
@@ -103,6 +106,7 @@ class ResidualEvaluator:
             float(integrals[_TRIANGLE_SUMS - 1] / 2),
             float(self._theta * rho**2),
             float(size),
+            self._least_cost,
         )
 
 

@@ -14,6 +14,8 @@ from core.transport.variables import Variables
 
 SMALL_EDIT = 0.2
 """The share of the moving mass that may have changed for the last solution to be the faster start."""
+_FAINT = 3e-4
+"""When less of the mass than this has to move, float32 rounds the cost away."""
 _LEAST_SIGMA, _MOST_SIGMA = 2, 11
 
 
@@ -29,10 +31,9 @@ class Start(NamedTuple):
 
 def choose_start(problem: Problem, settings: Settings, earlier: Solution | None) -> Start:
     to_move = _changed_mass(problem, problem.initial, problem.terminal)
-    if not settings.theta and to_move < 1e-14:
-        # The cross-fade is then the solution, and in float64 it meets any tol as it is.
-        return afresh(problem, settings)._replace(is_double=True)
-    if earlier and earlier.settings.is_like(settings):
+    is_faint = not settings.theta and to_move < _FAINT
+    # With nothing to move, the cross-fade is the solution, and in float64 it meets any tol as it is.
+    if earlier and earlier.settings.is_like(settings) and not (is_faint and to_move < 1e-14):
         change = max(
             _changed_mass(problem, problem.initial, earlier.problem.initial),
             _changed_mass(problem, problem.terminal, earlier.problem.terminal),
@@ -47,8 +48,8 @@ def choose_start(problem: Problem, settings: Settings, earlier: Solution | None)
                 earlier.status == Status.UNCERTAIN,
             )
         if change < SMALL_EDIT * to_move:
-            return Start(Variables(*earlier.variables), earlier.sigma)
-    return afresh(problem, settings)
+            return Start(Variables(*earlier.variables), earlier.sigma, is_faint)
+    return afresh(problem, settings)._replace(is_double=is_faint)
 
 
 def afresh(problem: Problem, settings: Settings) -> Start:

@@ -37,8 +37,8 @@ def test_one_object_stands_for_two_arrays(kind):
     mesh, expected = OBJECTS[kind], dots.solve(SHEET.vertices, SHEET.triangles, *ENDS, 7).distance
     assert dots.solve(mesh, *ENDS, 7).distance == pytest.approx(expected, rel=1e-3)
     assert dots.Solver(mesh).solve(*ENDS, steps=7).distance == pytest.approx(expected, rel=1e-3)
-    for arguments in (*ENDS, None), (ENDS[0], None, ENDS[1]), (None, *ENDS):
-        shown = showing._project(mesh, *arguments)
+    for second, *others in (*ENDS, None), (ENDS[0], None, ENDS[1]), (None, *ENDS):
+        shown = showing._project(mesh, second, None, *others)
         np.testing.assert_allclose([shown.initial, shown.terminal], ENDS)
 
 

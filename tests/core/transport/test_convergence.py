@@ -48,6 +48,15 @@ def test_identical_densities_are_no_distance_apart(method, tol):
         assert solve_and_verify(sheet, same, 3 * same, tol=tol, method=method).distance == 0
 
 
+@both_methods
+def test_densities_that_differ_by_rounding_converge_at_once(method):
+    sheet, density, other = two_blobs()
+    for first in density, np.maximum(density - 0.1, 0), 1 + density:
+        for second in first.astype(np.float32), first + 1e-13 * other:
+            solution = solve(sheet, first, second, method=method, max_iterations=200)
+            assert (solution.status, solution.distance) == ("converged", pytest.approx(0, abs=1e-7))
+
+
 def test_a_tiny_shift_has_its_distance():
     sheet = grid(33)
     ends = gaussian(sheet, (0.5, 0.5), 0.1), gaussian(sheet, (0.502, 0.5), 0.1)

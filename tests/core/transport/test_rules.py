@@ -19,7 +19,7 @@ TOL = 1e-4
 
 
 def look(D, others):
-    return Assessment(Residuals(D * TOL, 0, 0, others * TOL), 1, 1, 0, 1)
+    return Assessment(Residuals(D * TOL, 0, 0, others * TOL), 1, 1, 0, 1, 0)
 
 
 @pytest.mark.parametrize(("ratio", "sigma"), [(2.25, 1.5), (100, 2), (1e-4, 0.5), (1.3, 1)])
