@@ -82,7 +82,7 @@ class ResidualEvaluator:
         self._scratch = tuple(layout.vertex_field(steps, np.float64) for _ in range(2))
         self._centred = layout.vertex_field(0, np.float64)[0]
         self._theta = theta
-        edge_squared = (problem.initial + problem.terminal) @ problem.domain.unit.vertex_areas**2 / 2
+        edge_squared = float((problem.initial + problem.terminal) @ problem.domain.unit.vertex_areas**2 / 2)
         self._least_cost = _LEAST_MOVE**2 * min(edge_squared, 1 / (problem.growth**2 or 1)) / 2
         self.floor = float(layout.surface.face_areas.mean())
         """The paper's C."""
