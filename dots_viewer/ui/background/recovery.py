@@ -99,7 +99,7 @@ class Recovery(QObject):
         self._inherited: list[Path] = []
         self._timer = QTimer(self, singleShot=True, interval=_MILLISECONDS_BEHIND)
         self._timer.timeout.connect(self._update)
-        document.subscribe(self._schedule, *PAINTING, "saved")
+        document.subscribe(self._schedule, *PAINTING, "settings", "saved")
 
     def adopt(self, orphan: Path, project: Project) -> None:
         """Open a recovered copy, which goes once this window has one of its own."""

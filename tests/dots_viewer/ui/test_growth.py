@@ -7,8 +7,10 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
+import dots_viewer as dots
+from dots_viewer.ui.background import recovery
 from dots_viewer.ui.commands import layer_files
-from tests.dots_viewer.ui.user import click, naming, pause, type_into
+from tests.dots_viewer.ui.user import click, naming, pause, type_into, wait_until
 
 
 def ring_width(user):
@@ -83,3 +85,14 @@ def test_the_growth_field_is_not_carried_to_a_surface_without_growth(start, pain
     user.press("Ctrl+G")
     user.settle()
     assert user.project.look == replace(look, field="density")
+
+
+def test_the_recovery_copy_has_a_reach_that_was_set_after_the_last_stroke(start, painted):
+    def reaches():
+        return [dots.load_project(copy).settings.reach for copy in recovery.folder().glob("[!.]*.dots")]
+
+    user = start(painted)
+    user.drag((2, 1, 0))
+    wait_until(reaches, 20)
+    user.press("G")
+    wait_until(lambda: reaches() == [3.2], 20)
