@@ -115,7 +115,8 @@ def advice_on_mesh(project: Project) -> Notice | None:
         needed = describe_bytes(memory_needed(count, len(surface.triangles), project.settings))
         text = f"With {count:,} vertices a solve is slow, and needs about {needed}. Switch on Focus."
         return Notice(text, True, (solve.focus, mesh.simplify, *report))
-    return Notice(" ".join(surface.report), False, report) if report else None
+    start = "" if project.initial.any() else " Drag on the surface to paint where the mass starts."
+    return Notice(" ".join(surface.report) + start, False, report) if report else None
 
 
 def advice_on_failure(error: Exception) -> Notice:

@@ -71,6 +71,27 @@ class OneLine(QLabel):
             painter.drawText(self.rect(), self.alignment(), text)
 
 
+class TwoLines(QLabel):
+    """Plain text that wraps once, and then ends in an ellipsis."""
+
+    def __init__(self) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setFixedHeight(2 * self.fontMetrics().lineSpacing())
+
+    @property
+    def lines(self) -> list[str]:
+        metrics, words, count = self.fontMetrics(), self.text().split(), 1
+        while count < len(words) and metrics.horizontalAdvance(" ".join(words[: count + 1])) <= self.width():
+            count += 1
+        lines = (" ".join(part) for part in (words[:count], words[count:]) if part)
+        return [metrics.elidedText(line, Qt.TextElideMode.ElideRight, self.width()) for line in lines]
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.drawText(self.rect(), self.alignment(), "\n".join(self.lines))
+
+
 def button(action: QAction, tone: str = "", text: bool = True, grows: bool = False) -> QToolButton:
     made = QToolButton()
     made.setDefaultAction(action)

@@ -1,7 +1,7 @@
 """The line above the view: what is on show, and what to do next."""
 
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy
+from PySide6.QtWidgets import QFrame, QHBoxLayout
 
 from dots_viewer.model.document import Document
 from dots_viewer.ui.commands import view
@@ -9,7 +9,7 @@ from dots_viewer.ui.commands.actions import Actions
 from dots_viewer.ui.commands.advice import next_step
 from dots_viewer.ui.common.notices import Notice, Notices
 from dots_viewer.ui.common.theme import icon
-from dots_viewer.ui.common.widgets import button, label, row, set_tone, tip
+from dots_viewer.ui.common.widgets import TwoLines, button, row, set_tone, tip
 
 
 class Banner(QFrame):
@@ -18,9 +18,7 @@ class Banner(QFrame):
         self.setObjectName("banner")
         self._document, self._notices, self._actions = document, notices, actions
         self._notice: Notice | None = None
-        self.message, self._offers = label(wraps=True), QHBoxLayout()
-        self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.message.setFixedHeight(2 * self.fontMetrics().lineSpacing())
+        self.message, self._offers = TwoLines(), QHBoxLayout()
         dismiss = QAction(icon("close"), "Dismiss", self)
         dismiss.triggered.connect(notices.clear)
         self._dismiss = button(dismiss, "flat", text=False)

@@ -14,6 +14,7 @@ from dots_viewer.ui.view.player import Player
 
 _SPEEDS = 0.1, 0.25, 0.5, 1.0, 2.0, 4.0
 _HALF_A_HANDLE = 7
+_SHORTEST_SLIDER = 60
 
 
 class Timeline(QFrame):
@@ -29,6 +30,7 @@ class Timeline(QFrame):
             spacing=1,
         )
         self.slider, self._time = Slider(0, 1, "Time. Drag to scrub"), label()
+        self.slider.setMinimumWidth(_SHORTEST_SLIDER)
         self._time.setFixedWidth(self._time.fontMetrics().horizontalAdvance(time_text(0)) + 4)
         self.repeat = Choice(
             {repeat: repeat.value.capitalize() for repeat in Repeat}, "What happens at the end"

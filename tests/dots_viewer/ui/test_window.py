@@ -251,3 +251,12 @@ def test_random_use_breaks_nothing(start, painted, solved_file, tmp_path, seed):
             assert project.solution.settings.steps == project.settings.steps
     user.settle()
     assert user.project.flow is None or user.project.solution.status != "running"
+
+
+def test_a_long_message_ends_in_an_ellipsis(start, blank):
+    user = start(blank)
+    user.window.notices.warn("The start. " + "And more. " * 60)
+    message = user.window.banner.message
+    first, second = message.lines
+    assert (first.startswith("The start. And"), second.endswith("…")) == (True, True)
+    assert message.width() - 80 < message.fontMetrics().horizontalAdvance(first) <= message.width()
