@@ -87,10 +87,11 @@ def test_the_growth_field_is_not_carried_to_a_surface_without_growth(start, pain
     assert user.project.look == replace(look, field="density")
 
 
-def test_the_recovery_copy_has_a_reach_that_was_set_after_the_last_stroke(start, painted):
+def test_the_recovery_copy_has_a_reach_that_was_set_after_the_last_stroke(start, painted, monkeypatch):
     def reaches():
         return [dots.load_project(copy).settings.reach for copy in recovery.folder().glob("[!.]*.dots")]
 
+    monkeypatch.setattr(recovery, "_MILLISECONDS_BEHIND", 50)
     user = start(painted)
     user.drag((2, 1, 0))
     wait_until(reaches, 20)
