@@ -1,5 +1,6 @@
 """The kinds of setting. Each says which values are valid, and how the command line and the window ask."""
 
+import reprlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from math import inf
@@ -51,7 +52,7 @@ class Number(Setting):
         if self.is_optional and (value is None or (is_number and value == inf)):
             return None
         if not (is_number and self.least <= value <= self.most):
-            raise SettingsError(f"{self.label} is {value!r}; give {self.remedy}.")
+            raise SettingsError(f"{self.label} is {reprlib.repr(value)}; give {self.remedy}.")
         return self.type(value)
 
 
@@ -62,7 +63,9 @@ class OneOf(Setting):
 
     def checked(self, name: str, value: Any) -> str:
         if not (isinstance(value, str) and value in self.titles):
-            raise SettingsError(f"There is no {name} {value!r}; choose {' or '.join(self.titles)}.")
+            raise SettingsError(
+                f"There is no {name} {reprlib.repr(value)}; choose {' or '.join(self.titles)}."
+            )
         return value
 
 
@@ -70,5 +73,5 @@ class OneOf(Setting):
 class Switch(Setting):
     def checked(self, name: str, value: Any) -> bool:
         if getattr(value, "ndim", 0) or value not in (True, False):
-            raise SettingsError(f"{name} is {value!r}; give True or False.")
+            raise SettingsError(f"{name} is {reprlib.repr(value)}; give True or False.")
         return bool(value)

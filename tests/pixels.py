@@ -1,5 +1,7 @@
 """Reading what was drawn."""
 
+import threading
+
 import imageio_ffmpeg
 import numpy as np
 
@@ -19,4 +21,8 @@ def read_movie(path):
     reader = imageio_ffmpeg.read_frames(str(path))
     facts = next(reader)
     width, height = facts["size"]
-    return facts, [np.frombuffer(frame, np.uint8).reshape(height, width, 3) for frame in reader]
+    frames = [np.frombuffer(frame, np.uint8).reshape(height, width, 3) for frame in reader]
+    for thread in threading.enumerate():
+        if type(thread).__module__.startswith("imageio_ffmpeg"):  # The reader does not wait for its own.
+            thread.join()
+    return facts, frames

@@ -18,6 +18,8 @@ from core.transport.solver import Solver
 
 def checked_densities(densities: Iterable[ArrayLike], surface: Surface) -> list[Floats]:
     """A copy of each row of a (K, V) array, or of each item of a list; or a `DensityError`."""
+    if isinstance(densities, Mapping):
+        raise DensityError("The densities are a dictionary; give a list of its values.")
     try:
         rows = list(densities)
     except TypeError:

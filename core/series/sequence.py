@@ -33,9 +33,13 @@ class SequenceSolution(Viewable):
 
     @property
     def status(self) -> Status:
-        """`converged` if every segment is, `running` if any is, or else the first other status."""
+        """`converged` if every segment is, `running` if any is, or else the first other status.
+
+        `uncertain` comes last, since a segment that is unfinished matters more.
+        """
         open_ones = [each.status for each in self.segments if each.status != Status.CONVERGED]
-        return Status.RUNNING if Status.RUNNING in open_ones else next(iter(open_ones), Status.CONVERGED)
+        order = {Status.RUNNING: -1, Status.UNCERTAIN: 1}
+        return min(open_ones, key=lambda status: order.get(status, 0), default=Status.CONVERGED)
 
     @property
     def distance(self) -> float:

@@ -1,5 +1,6 @@
 import threading
 import tracemalloc
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -262,3 +263,18 @@ def test_a_compact_segment_is_saved_as_such(square, tmp_path):
     assert np.array_equal(loaded.velocity_at(0.3), whole.compacted().velocity_at(0.3))
     assert (tmp_path / "compact.dots").stat().st_size < (tmp_path / "whole.dots").stat().st_size / 3
     assert solved_again([*loaded.problem.given, C], loaded)[1] == [1]
+
+
+def test_an_uncertain_segment_does_not_hide_a_stopped_one(solved):
+    segments = tuple(replace(solved.solution, status=dots.Status(each)) for each in ("uncertain", "stopped"))
+    assert dots.SequenceSolution(segments).status == "stopped"
+    assert dots.SequenceSolution(segments[:1]).status == "uncertain"
+
+
+def test_densities_given_in_the_wrong_form_are_named_briefly(solved):
+    mesh, ends = solved.mesh, (solved.initial, solved.terminal)
+    with pytest.raises(dots.DensityError, match="dictionary"):
+        dots.solve_sequence(mesh, dict(enumerate(ends)))
+    with pytest.raises(dots.DotsError) as refusal:
+        dots.solve_sequence(mesh, *ends)
+    assert len(str(refusal.value)) < 120

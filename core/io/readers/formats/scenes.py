@@ -12,7 +12,8 @@ from core.io.readers.unpacking import zip_members
 from core.reporting import Report
 
 SCRIPT = Path(__file__).with_name("scenes_process.py")
-MATERIALS = re.compile(rb"<bind_material>(?:[^<]++|<(?!/?bind_material))*+</bind_material>")
+MATERIALS = re.compile(rb"<bind_material>[^<]*(?:<(?!/?bind_material)[^<]*)*</bind_material>")
+"""Not possessive: Python 3.11.2 mismatches a possessive group that holds a lookahead."""
 
 
 def is_3mf(data: bytes) -> bool:
