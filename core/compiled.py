@@ -111,9 +111,8 @@ def inlined(function: Function) -> Function:
     return cast(Function, Deferred(function, None, forceinline=True, **_ONLY_FOR_KERNELS))
 
 
-@contextmanager
-def announcing_compilation(announce: Callable[[bool], object]) -> Iterator[None]:
-    """Within the block, `announce(True)` precedes each compilation on any thread, and `False` follows it."""
+def announce_compilation(announce: Callable[[bool], object]) -> Callable[[], None]:
+    """`announce(True)` will precede each compilation, and `False` follow it. Returns how to stop."""
     from numba.core import event
 
     class Listener(event.Listener):
@@ -129,5 +128,15 @@ def announcing_compilation(announce: Callable[[bool], object]) -> Iterator[None]
             if self.depth == 0:
                 announce(False)
 
-    with event.install_listener("numba:compile", Listener()):
+    event.register("numba:compile", listener := Listener())
+    return lambda: event.unregister("numba:compile", listener)
+
+
+@contextmanager
+def announcing_compilation(announce: Callable[[bool], object]) -> Iterator[None]:
+    """The same, within the block."""
+    stop = announce_compilation(announce)
+    try:
         yield
+    finally:
+        stop()

@@ -12,7 +12,6 @@ from core.setting_kinds import Number, OneOf, Setting, Switch
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _METHOD_TITLES = {"fast": "Fast", "socp": "SOCP"}
-METHODS = tuple(_METHOD_TITLES)
 
 
 @dataclass(frozen=True)

@@ -2,27 +2,23 @@
 
 import time
 
-from numba.core import event
+from core.compiled import announce_compilation
 
 
-class _Compilations(event.Listener):
-    seconds, _depth, _began = 0.0, 0, 0.0
+class _Clock:
+    def __init__(self) -> None:
+        self._lost = 0.0
+        self._stopped_at: float | None = None
 
-    def on_start(self, _: object) -> None:
-        self._depth += 1
-        if self._depth == 1:
-            self._began = time.perf_counter()
+    def __call__(self) -> float:
+        """In seconds, from an arbitrary start."""
+        return (self._stopped_at or time.perf_counter()) - self._lost
 
-    def on_end(self, _: object) -> None:
-        if self._depth == 1:
-            self.seconds += time.perf_counter() - self._began
-        self._depth = max(self._depth - 1, 0)
-
-
-_compilations = _Compilations()
-event.register("numba:compile", _compilations)
+    def hold(self, is_held: bool) -> None:
+        now = time.perf_counter()
+        self._lost += now - (self._stopped_at or now)
+        self._stopped_at = now if is_held else None
 
 
-def work_time() -> float:
-    """In seconds, from an arbitrary start."""
-    return time.perf_counter() - _compilations.seconds
+work_time = _Clock()
+announce_compilation(work_time.hold)
