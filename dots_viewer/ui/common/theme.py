@@ -1,5 +1,6 @@
 """Light and dark colours for the widgets, and icons that follow them."""
 
+import gc
 from functools import cache
 from string import Template
 from types import SimpleNamespace
@@ -73,11 +74,17 @@ def apply_theme(theme: str) -> None:
             palette.setColor(each, QColor(colour))
     for each in role.WindowText, role.Text, role.ButtonText:
         palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(chosen.disabled))
-    application.setPalette(palette)
-    sheet = Template(STYLE_SHEET.read_text("utf-8"))
-    application.setStyleSheet(
-        sheet.substitute(vars(chosen), **END_COLOURS, **GROUND_COLOURS, icons=ICONS.as_posix())
-    )
+    template = Template(STYLE_SHEET.read_text("utf-8"))
+    sheet = template.substitute(vars(chosen), **END_COLOURS, **GROUND_COLOURS, icons=ICONS.as_posix())
+    # Qt walks a list of every widget, and crashes if Python's collector frees one of them meanwhile.
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        application.setPalette(palette)
+        application.setStyleSheet(sheet)
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
 @cache

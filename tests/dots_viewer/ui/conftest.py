@@ -1,3 +1,4 @@
+import gc
 from dataclasses import replace
 
 import pytest
@@ -14,6 +15,8 @@ from tests.screen import keep_settings_in
 def warm_kernels():
     for stage in warm_up.STAGES:
         warm_up.warm_up(stage)
+    gc.collect()
+    gc.freeze()  # So that the collection before each window is quick.
 
 
 @pytest.fixture
@@ -21,6 +24,7 @@ def start(qapp, qtbot, tmp_path, warm_kernels):
     """Opens windows, and afterwards checks that they left no timer running."""
     QCoreApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     keep_settings_in(tmp_path / "settings")
+    gc.collect()  # What earlier windows left must not be destroyed on a worker's thread.
     users = []
 
     def start(source=None, answers=()):

@@ -61,3 +61,34 @@ def test_a_solve_asked_for_at_once_says_when_it_waits_for_the_first_compilation(
     child.kill()  # The solve goes on without it.
     user.settle()
     assert user.window.solve_panel.status.text() == "Converged"
+
+
+RESTYLING_AMID_GARBAGE = """
+import gc, sys, pathlib
+from PySide6.QtCore import QEvent
+from PySide6.QtWidgets import QApplication, QLabel, QWidget
+from dots_viewer.ui.common.theme import apply_theme
+from tests.screen import keep_settings_in
+
+class Busy(QWidget):
+    def changeEvent(self, event):
+        if event.type() == QEvent.Type.StyleChange and is_armed:
+            gc.set_threshold(1, 1, 1)
+            [[] for _ in range(1000)]
+
+application, is_armed = QApplication([]), False
+keep_settings_in(pathlib.Path(sys.argv[1]))
+apply_theme("light")
+gc.set_threshold(0)
+widgets = [kind() for kind in [Busy, QLabel] * 200]
+for widget in widgets:
+    widget.ensurePolished()
+    widget.itself = widget
+widgets, is_armed = widgets[::2], True
+apply_theme("dark")
+"""
+
+
+def test_a_change_of_theme_survives_widgets_that_await_collection(request, tmp_path):
+    command = [sys.executable, "-c", RESTYLING_AMID_GARBAGE, str(tmp_path)]
+    subprocess.run(command, check=True, cwd=request.config.rootpath)
