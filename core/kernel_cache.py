@@ -52,14 +52,14 @@ class KernelCache(NullCache):
         if cres.library.has_dynamic_globals:  # It holds addresses of this process.
             return
         path, payload = self._path(sig, cres.target_context), dumps((sig, cres._reduce()))
-        draft = path.with_suffix(f".{secrets.token_hex(4)}.part")
+        temporary = path.with_suffix(f".{secrets.token_hex(4)}.part")
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
-            draft.write_bytes(hashlib.sha256(payload).digest() + payload)
-            draft.replace(path)
+            temporary.write_bytes(hashlib.sha256(payload).digest() + payload)
+            temporary.replace(path)
         except OSError:
             with contextlib.suppress(OSError):
-                draft.unlink()
+                temporary.unlink()
 
     def _path(self, sig: Any, target_context: Any) -> Path:
         function = self._function

@@ -35,8 +35,8 @@ def write_archive(
 ) -> None:
     items = [(name, np.asarray(arrays[name])) for name in sorted(arrays)]
     with (
-        atomic_file(path) as draft,
-        zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        atomic_file(path) as temporary,
+        zipfile.ZipFile(temporary, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
     ):
         with zip_member(archive, HEADER_NAME) as member:
             member.write(json.dumps(header, indent=1, sort_keys=True).encode())

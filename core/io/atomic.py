@@ -19,7 +19,7 @@ def _real(path: Path) -> Path:
     return Path(os.path.realpath(path))
 
 
-def _draft_beside(path: Path) -> Path:
+def _temporary_beside(path: Path) -> Path:
     return path.with_name(f".dots-{secrets.token_hex(4)}.part{path.suffix}")
 
 
@@ -32,35 +32,35 @@ def check_writable(path: Path) -> None:
             raise OutputError(f"{path}: the folder {path.parent} does not exist. Create it first.")
         if path.exists() and not os.access(path, os.W_OK):
             raise OutputError(f"{path}: the file is read-only. Choose another name.")
-        draft = _draft_beside(_real(path))
-        draft.touch()
-        draft.unlink()
+        temporary = _temporary_beside(_real(path))
+        temporary.touch()
+        temporary.unlink()
     except OSError as error:
         raise _failure(path, error) from error
 
 
 @contextmanager
 def atomic_file(path: Path) -> Iterator[Path]:
-    """Yield an absolute draft path with the same suffix, which replaces `path` if all goes well."""
+    """Yield an absolute temporary path with the same suffix, which replaces `path` if all goes well."""
     check_writable(path)
     target = _real(path)
-    draft = _draft_beside(target)
+    temporary = _temporary_beside(target)
     try:
-        yield draft
-        with draft.open("rb+") as written:
+        yield temporary
+        with temporary.open("rb+") as written:
             os.fsync(written.fileno())
         if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
+            shutil.copymode(target, temporary)
+        temporary.replace(target)
     except OSError as error:
         raise _failure(path, error) from error
     finally:
-        draft.unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)
 
 
 @contextmanager
 def atomic_folder(path: Path) -> Iterator[Path]:
-    """Yield a draft folder, whose files move to `path` if all goes well. `path` must be new or empty.
+    """Yield a temporary folder, whose files move to `path` if all goes well. `path` must be new or empty.
 
     An existing folder is filled in place: it may be a shell's working directory, or a mount point.
     """
@@ -69,16 +69,16 @@ def atomic_folder(path: Path) -> Iterator[Path]:
         if exists and (not path.is_dir() or any(path.iterdir())):
             raise OutputError(f"{path}: this already exists. Give a new or empty folder.")
         target = _real(path)
-        draft = _draft_beside(target / "files" if exists else target)
-        draft.mkdir()
+        temporary = _temporary_beside(target / "files" if exists else target)
+        temporary.mkdir()
         try:
-            yield draft
+            yield temporary
             if exists:
-                _move_all(draft, target)
+                _move_all(temporary, target)
             else:
-                draft.rename(target)
+                temporary.rename(target)
         finally:
-            shutil.rmtree(draft, ignore_errors=True)
+            shutil.rmtree(temporary, ignore_errors=True)
     except OSError as error:
         raise _failure(path, error) from error
 

@@ -1,4 +1,4 @@
-"""The open project, its history, and the tools in hand. It tells its subscribers what changed."""
+"""The open project, its undo stack, and the tools in hand. It tells its subscribers what changed."""
 
 from collections.abc import Callable, Collection
 from dataclasses import fields, replace
@@ -15,19 +15,19 @@ from dots_viewer.model.look import Look
 from dots_viewer.model.painting import ENDS, Layer, Painting
 from dots_viewer.model.playback import Playback
 from dots_viewer.model.project import Project
-from dots_viewer.model.undo import History
+from dots_viewer.model.undo import UndoStack
 
 Part = Literal["settings", "look", "brush", "playback"]
 _Activity = Literal["live", "solving", "busy", "measuring"]
-_OfTheView = Literal["camera", "flow", "time", "wants_flow", "draft"]
-Topic = Literal["mesh", "layers", "history", "path", "saved", _OfTheView, Part, _Activity]
+_OfTheView = Literal["camera", "flow", "time", "wants_flow", "pending"]
+Topic = Literal["mesh", "layers", "undo_stack", "path", "saved", _OfTheView, Part, _Activity]
 """What a subscriber can hear of: the first three after an edit, and each of `Changes`."""
 PAINTING: tuple[Topic, ...] = "mesh", "layers"
 _PROJECT_FIELDS = {field.name for field in fields(Project)}
 _SECONDS_WORTH_KEEPING = 10
 
 
-class Draft(NamedTuple):
+class PendingEdit(NamedTuple):
     """A layer in the middle of a stroke or a stamp, shown in place of the project's."""
 
     layer: Layer
@@ -45,7 +45,7 @@ class Changes(TypedDict, total=False):
     wants_flow: bool
     path: Path | None
     saved: Project | None
-    draft: Draft | None
+    pending: PendingEdit | None
     brush: Brush
     playback: Playback
     live: bool
@@ -68,8 +68,8 @@ class Document:
         self.path: Path | None = None
         self.saved: Project | None = project
         """The project as it was opened or last saved; None if it exists nowhere else."""
-        self.history = History()
-        self.draft: Draft | None = None
+        self.undo_stack = UndoStack()
+        self.pending: PendingEdit | None = None
         self.brush = Brush(self._layer_on_show)
         self.playback = Playback()
         self.live = False
@@ -108,7 +108,7 @@ class Document:
 
     def open(self, project: Project, path: Path | None = None, is_saved: bool = True) -> None:
         self.project, self.path, self.saved = project, path, project if is_saved else None
-        self.history, self.draft = History(), None
+        self.undo_stack, self.pending = UndoStack(), None
         self.brush = replace(self.brush, layer=self._layer_on_show)
         self.playback = replace(self.playback, playing=False)
         self._announce({*get_args(Topic)} - {*get_args(_Activity)})
@@ -134,33 +134,33 @@ class Document:
     @property
     def shown(self) -> Project:
         """The project as the view should draw it."""
-        if self.draft is None:
+        if self.pending is None:
             return self.project
         # A new view of the array, since the scene notices a change by identity.
-        painting = self.painting.with_layer(self.draft.layer, self.draft.values.view())
-        if self.draft.obstacles is not None:
-            painting = replace(painting, obstacles=self.draft.obstacles)
+        painting = self.painting.with_layer(self.pending.layer, self.pending.values.view())
+        if self.pending.obstacles is not None:
+            painting = replace(painting, obstacles=self.pending.obstacles)
         project = replace(self.project.with_painting(painting), wants_flow=self._stays_on_flow(painting))
-        return _showing(project, self.draft.layer)
+        return _showing(project, self.pending.layer)
 
     def edit(self, name: str, painting: Painting) -> None:
-        """One step of the history, unless it changes nothing."""
+        """One step to undo, unless it changes nothing."""
         before = self.painting
         if painting.mesh is before.mesh and painting.is_like(before):
-            self.set(draft=None)
+            self.set(pending=None)
         else:
-            self.history.record(name, before, painting, self.project.flow)
+            self.undo_stack.record(name, before, painting, self.project.flow)
             self._show(painting, None)
 
     def paint(self, name: str, layer: Layer, values: Floats) -> None:
         self.edit(name, self.painting.with_layer(layer, values))
 
     def undo(self) -> None:
-        step = self.history.undo(self.painting, self.project.flow)
+        step = self.undo_stack.undo(self.painting, self.project.flow)
         self._show(step.painting, step.flow)
 
     def redo(self) -> None:
-        step = self.history.redo(self.painting, self.project.flow)
+        step = self.undo_stack.redo(self.painting, self.project.flow)
         self._show(step.painting, step.flow)
 
     @property
@@ -188,7 +188,7 @@ class Document:
 
     def _show(self, painting: Painting, flow: Flow | None) -> None:
         """`flow` is the result to go with the painting, if that lies on another mesh."""
-        topics: list[Topic] = ["layers", "history", "draft", "wants_flow"]
+        topics: list[Topic] = ["layers", "undo_stack", "pending", "wants_flow"]
         if painting.mesh is self.project.mesh:
             flow = self.project.flow
         else:
@@ -202,7 +202,7 @@ class Document:
             wants_flow=self._stays_on_flow(painting),
             keyframe=shown,
         )
-        self.draft = None
+        self.pending = None
         if self.brush.layer in before.densities and self.brush.layer != self._layer_on_show:
             self.brush = replace(self.brush, layer=self._layer_on_show)
             topics.append("brush")

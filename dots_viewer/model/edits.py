@@ -53,7 +53,7 @@ def can_balance(painting: Painting) -> bool:
     return _has_mass_throughout(painting) and bool((_masses(painting) > 0).all(axis=0).any())
 
 
-def balanced(painting: Painting) -> Painting:
+def with_pieces_balanced(painting: Painting) -> Painting:
     """Give each piece the mean of its masses. A piece that some keyframe leaves empty is cleared."""
     if not can_balance(painting):
         raise DensityError("No piece is painted at both ends; paint a start and an end on the same piece.")

@@ -19,7 +19,7 @@ _MOST_FIELDS = 100
 """Offered as the one to take from each of many files."""
 
 
-class Frame(NamedTuple):
+class FileFrame(NamedTuple):
     file: DensityFile
     field: str
     label: str
@@ -29,7 +29,7 @@ def title_of(paths: Sequence[Path]) -> str:
     return paths[0].name if len(paths) == 1 else f"{len(paths):,} files"
 
 
-def listed(frames: Sequence[Frame]) -> str:
+def listed(frames: Sequence[FileFrame]) -> str:
     labels = [frame.label for frame in frames]
     return ", ".join(labels if len(labels) <= 4 else [*labels[:2], "…", labels[-1]])
 
@@ -67,21 +67,22 @@ class Frames:
         report(1.0)
 
     @cached_property
-    def series(self) -> dict[str | None, list[Frame]]:
+    def series(self) -> dict[str | None, list[FileFrame]]:
         """The ways to read the files as two frames or more, by the `field` that chooses each."""
-        first, ways = self.files[0], dict[str | None, list[Frame]]()
+        first, ways = self.files[0], dict[str | None, list[FileFrame]]()
         for field in None, *first.groups, *first.names[: _MOST_FIELDS if len(self.files) > 1 else 0]:
             with suppress(DensityError):
                 if len(frames := self.of(field)) >= len(ENDS) and frames not in ways.values():
                     ways[field] = frames
         return ways
 
-    def of(self, field: str | Sequence[str] | None) -> list[Frame]:
+    def of(self, field: str | Sequence[str] | None) -> list[FileFrame]:
         """`field` is as in `read_series`, for each file."""
         fields = [file.series_names(field) for file in self.files]
         places = [(file, name) for file, names in zip(self.files, fields, strict=True) for name in names]
         return [
-            Frame(*place, label) for place, label in zip(places, labels_of(self._paths, fields), strict=True)
+            FileFrame(*place, label)
+            for place, label in zip(places, labels_of(self._paths, fields), strict=True)
         ]
 
     @property
@@ -92,7 +93,7 @@ class Frames:
         )
 
     @staticmethod
-    def read(frames: Sequence[Frame], report: Report = silent, **reading: Any) -> list[ImportedDensity]:
+    def read(frames: Sequence[FileFrame], report: Report = silent, **reading: Any) -> list[ImportedDensity]:
         """`reading` holds the choices of `DensityFile.read`."""
         densities = []
         for done, frame in enumerate(frames):

@@ -17,7 +17,7 @@ class Step(NamedTuple):
     """The result, kept only where the step changed the mesh that it lies on."""
 
 
-class History:
+class UndoStack:
     def __init__(self, budget: float = BUDGET) -> None:
         self._budget = budget
         self.past: list[Step] = []

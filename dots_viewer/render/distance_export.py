@@ -35,7 +35,7 @@ def save_distances(
     if suffix == ".csv":
         write_spreadsheet(path, (_pair_rows if pairs else matrix_rows)(table, names))
     elif suffix == ".npy":
-        with atomic_file(path) as draft, draft.open("wb") as stream:
+        with atomic_file(path) as temporary, temporary.open("wb") as stream:
             write_npy(stream, table.distances)
     else:
         from dots_viewer.render.heat_map import save_heat_map  # Matplotlib takes a second to load.

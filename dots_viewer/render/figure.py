@@ -50,11 +50,11 @@ def save_figure(
     chosen = FigureOptions.of(flow, **options)
     times = np.arange(chosen.panels) / (chosen.panels - (not flow.painting.is_loop))
     labels, width = [_label(flow, time) for time in times], chosen.size[0] if chosen.size else _USUAL_WIDTH
-    with atomic_file(path) as draft:
+    with atomic_file(path) as temporary:
         panels, scale = _panels(project, times.tolist(), width / chosen.grid[1], report)
         with rc_context(EMBEDDED_FONTS):
             figure = _compose(project, chosen, width, dict(zip(labels, panels, strict=True)), scale)
-            figure.savefig(draft, dpi=_DPI, transparent=chosen.transparent)
+            figure.savefig(temporary, dpi=_DPI, transparent=chosen.transparent)
         report(1.0)
 
 

@@ -49,9 +49,9 @@ def save_heat_map(table: DistanceTable, labels: Sequence[str], path: Path) -> No
     if missing := np.isnan(values).sum() // 2:
         key = Patch(color=_MISSING_COLOUR, label=f"no result ({missing:,} of {len(table.pairs):,} pairs)")
         plot.legend(handles=[key], loc=(0, 1.005), frameon=False, fontsize=8)
-    with atomic_file(path) as draft, rc_context(EMBEDDED_FONTS), warnings.catch_warnings():
+    with atomic_file(path) as temporary, rc_context(EMBEDDED_FONTS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(draft, bbox_inches="tight", pad_inches=0.15)
+        figure.savefig(temporary, bbox_inches="tight", pad_inches=0.15)
 
 
 def _label(plot: Axes, labels: Sequence[str]) -> None:

@@ -35,12 +35,12 @@ def save_movie(
     path, project = Path(path), as_project(source)
     chosen = MovieOptions.of(project.required_flow(), **options)
     chosen.check_for(suffix)
-    with (atomic_file if suffix else atomic_folder)(path) as draft, Offscreen(chosen.size) as view:
+    with (atomic_file if suffix else atomic_folder)(path) as temporary, Offscreen(chosen.size) as view:
         film = _Film(project, chosen, view)
         every = range(len(film.times))
         if not suffix:
             for number, frame in enumerate(film.frames(every, report)):
-                Image.fromarray(frame).save(draft / f"frame_{number:0{max(len(str(every[-1])), 4)}}.png")
+                Image.fromarray(frame).save(temporary / f"frame_{number:0{max(len(str(every[-1])), 4)}}.png")
         elif suffix == ".gif":
             # One palette from a few frames, so that the rest can stream and no colour flickers.
             samples = np.linspace(0, every[-1], _PALETTE_SAMPLES).astype(int).tolist()
@@ -52,11 +52,11 @@ def save_movie(
                     chosen.size,
                     chosen.fps,
                     CODECS[suffix],
-                    draft,
+                    temporary,
                     palette,
                 )
         else:
-            encode(film.frames(every, report), chosen.size, chosen.fps, CODECS[suffix], draft)
+            encode(film.frames(every, report), chosen.size, chosen.fps, CODECS[suffix], temporary)
 
 
 class _Film:

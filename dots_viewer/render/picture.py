@@ -23,9 +23,9 @@ def save_picture(
     if chosen.time is not None:
         project.required_flow()
         project = replace(project, time=chosen.time, wants_flow=True)
-    with atomic_file(path) as draft, Offscreen(chosen.size, chosen.transparent) as view:
+    with atomic_file(path) as temporary, Offscreen(chosen.size, chosen.transparent) as view:
         report(0.2)
         pixels = view.draw(project)
         report(0.7)
-        Image.fromarray(pixels).save(draft, compress_level=3)
+        Image.fromarray(pixels).save(temporary, compress_level=3)
         report(1.0)

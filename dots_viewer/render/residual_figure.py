@@ -31,8 +31,8 @@ def save_residuals(source: Source, path: str | os.PathLike[str], *, report: Repo
     figure = Figure((6, 3.6), 200, layout="constrained")
     _draw(figure.subplots(), flow)
     figure.legend(loc="outside upper right", frameon=False, ncols=5)
-    with atomic_file(path) as draft, rc_context(EMBEDDED_FONTS):
-        figure.savefig(draft)
+    with atomic_file(path) as temporary, rc_context(EMBEDDED_FONTS):
+        figure.savefig(temporary)
         report(1.0)
 
 

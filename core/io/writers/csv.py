@@ -30,7 +30,7 @@ def write_rows(text: TextIO, columns: Sequence[Array], report: Report = silent) 
 
 @contextmanager
 def _table_file(path: Path, names: Iterable[str]) -> Iterator[TextIO]:
-    with atomic_file(path) as draft, draft.open("w", encoding="utf-8", newline="") as text:
+    with atomic_file(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as text:
         csv.writer(text, lineterminator="\n").writerow(names)
         yield text
 

@@ -32,12 +32,12 @@ def write_density(
         values = values * in_file.sum_at_vertices(mesh.face_areas) / 3
     match path.suffix.lower():
         case ".txt":
-            with atomic_file(path) as draft, draft.open("w", newline="") as text:
+            with atomic_file(path) as temporary, temporary.open("w", newline="") as text:
                 write_rows(text, [values])
         case ".csv":
             write_table(path, {"vertex": np.arange(len(values)), name: values})
         case ".npy":
-            with atomic_file(path) as draft, draft.open("wb") as stream:
+            with atomic_file(path) as temporary, temporary.open("wb") as stream:
                 write_npy(stream, values)
         case ".ply":
             write_file_ply(path, in_file, {name: values})

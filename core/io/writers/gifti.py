@@ -22,6 +22,6 @@ def write_gifti(path: Path, series: Series, report: Report = silent, field: str 
         for time, frame in series.in_file_order(part_of(report, 0, 0.5))
     ]
     summary = GiftiMetaData({name: str(value) for name, value in series.summary.items()} | {"field": field})
-    with atomic_file(path) as draft:
-        draft.write_bytes(GiftiImage(meta=summary, darrays=maps).to_bytes())
+    with atomic_file(path) as temporary:
+        temporary.write_bytes(GiftiImage(meta=summary, darrays=maps).to_bytes())
         report(1.0)

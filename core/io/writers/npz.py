@@ -21,7 +21,7 @@ def write_npz(path: Path, series: Series, report: Report = silent) -> None:
     if "obstacles" in fields:
         fixed["obstacles"] = fields.pop("obstacles")
     shapes = {name: (len(series.times), *values.shape) for name, values in fields.items()}
-    with atomic_file(path) as draft, zipfile.ZipFile(draft, "w") as archive:
+    with atomic_file(path) as temporary, zipfile.ZipFile(temporary, "w") as archive:
         for name, value in {**series.summary, **fixed}.items():
             with zip_member(archive, f"{name}.npy") as member:
                 write_npy(member, np.asarray(value))

@@ -48,5 +48,5 @@ def write_file_ply(
         "property list uchar int vertex_indices",
         "end_header\n",
     ]
-    with atomic_file(path) as draft, draft.open("wb") as stream:
+    with atomic_file(path) as temporary, temporary.open("wb") as stream:
         stream.writelines(["\n".join(header).encode(), vertices.tobytes(), faces.tobytes()])

@@ -21,7 +21,7 @@ def write_pvd(path: Path, series: Series, report: Report = silent) -> None:
     folder = path.with_name(f"{path.stem}_frames")
     written: list[Path] = []
     try:
-        with atomic_file(path) as draft:
+        with atomic_file(path) as temporary:
             if folder.exists() and not folder.is_dir():
                 raise OutputError(
                     f"{folder}: a file is in the way of the frames' folder. Choose another name."
@@ -42,7 +42,7 @@ def write_pvd(path: Path, series: Series, report: Report = silent) -> None:
                     collection, "DataSet", timestep=repr(time), file=f"{folder.name}/{file.name}"
                 )
             ElementTree.indent(root)
-            ElementTree.ElementTree(root).write(draft, "utf-8", xml_declaration=True)
+            ElementTree.ElementTree(root).write(temporary, "utf-8", xml_declaration=True)
     except BaseException:
         _remove(written)
         with suppress(OSError):

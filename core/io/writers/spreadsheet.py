@@ -28,9 +28,9 @@ def csv_text(rows: Rows) -> str:
 
 def write_spreadsheet(path: Path, rows: Rows) -> None:
     text = csv_text(rows)
-    with atomic_file(path) as draft:
+    with atomic_file(path) as temporary:
         # Excel takes a file for UTF-8 only by its byte order mark.
-        draft.write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig", "backslashreplace"))
+        temporary.write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig", "backslashreplace"))
 
 
 def _cells(row: Sequence[str | float]) -> list[str | float]:

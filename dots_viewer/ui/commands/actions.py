@@ -12,7 +12,7 @@ from dots_viewer.ui.common.notices import Offer
 from dots_viewer.ui.common.theme import icon
 from dots_viewer.ui.common.widgets import tip
 
-_STATE: tuple[Topic, ...] = "settings", "flow", "wants_flow", "history", "brush", "playback", "draft"
+_STATE: tuple[Topic, ...] = "settings", "flow", "wants_flow", "undo_stack", "brush", "playback", "pending"
 
 
 class Actions(dict[Offer, QAction]):
@@ -57,12 +57,12 @@ class Actions(dict[Offer, QAction]):
         return action
 
     def _run(self, command: Command) -> None:
-        if self._context.document.draft is None:  # Nothing may change under a stroke.
+        if self._context.document.pending is None:  # Nothing may change under a stroke.
             command.run(self._context)
 
     def _update(self) -> None:
         document = self._context.document
-        if document.draft is not None:  # A stroke passes too quickly to grey the panels out for it.
+        if document.pending is not None:  # A stroke passes too quickly to grey the panels out for it.
             return
         for command in self._commands:
             action = self[command]

@@ -16,8 +16,8 @@ def _naming_the_last(text: str, steps: list[Step]) -> str:
     "Undo the last edit",
     "undo",
     [Key.Undo],
-    enabled=lambda document: document.history.past,
-    text_for=lambda document: _naming_the_last("&Undo", document.history.past),
+    enabled=lambda document: document.undo_stack.past,
+    text_for=lambda document: _naming_the_last("&Undo", document.undo_stack.past),
 )
 def undo(context: Context) -> None:
     context.document.undo()
@@ -28,8 +28,8 @@ def undo(context: Context) -> None:
     "Redo the edit that was undone",
     "redo",
     [Key.Redo, "Ctrl+Shift+Z"],
-    enabled=lambda document: document.history.future,
-    text_for=lambda document: _naming_the_last("&Redo", document.history.future),
+    enabled=lambda document: document.undo_stack.future,
+    text_for=lambda document: _naming_the_last("&Redo", document.undo_stack.future),
 )
 def redo(context: Context) -> None:
     context.document.redo()

@@ -145,7 +145,7 @@ def load_from(context: Context, paths: Sequence[Path], may_be_one: bool = False)
     def ask(frames: Frames, is_series: bool) -> None:
         dialog = LoadKeyframesDialog(context.window, document, frames) if is_series else None
         is_confirmed = dialog and dialog.is_confirmed()
-        document.set(draft=None)
+        document.set(pending=None)
         if dialog is None or dialog.wants_one:
             layer_files.ask_how(context, paths[0], frames.files[0])
         elif is_confirmed:

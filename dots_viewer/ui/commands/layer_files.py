@@ -37,7 +37,7 @@ def ask_how(context: Context, path: Path, file: DensityFile) -> None:
     document = context.document
     dialog = LoadDensityDialog(context.window, document, path, file)
     if not (dialog.is_confirmed() and dialog.painting):
-        document.set(draft=None)
+        document.set(pending=None)
         return
     layer = dialog.layer.value
     document.edit("Load Obstacles" if layer == OBSTACLES else "Load Density", dialog.painting)

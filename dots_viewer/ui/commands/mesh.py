@@ -45,7 +45,7 @@ def _balancing_helps(document: Document) -> bool:
     enabled=_balancing_helps,
 )
 def balance(context: Context) -> None:
-    context.document.edit("Balance", edits.balanced(context.document.painting))
+    context.document.edit("Balance", edits.with_pieces_balanced(context.document.painting))
     context.notices.say(
         "Each piece now has equal mass at both ends. Any that was painted at one end only is cleared."
     )

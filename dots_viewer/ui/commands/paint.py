@@ -93,10 +93,10 @@ def stamp(context: Context) -> None:
     document, mesh, camera = context.document, context.document.project.mesh, context.viewport.camera
 
     def place(prepared: Stamp) -> None:
-        if StampDialog(context.window, document, prepared).is_confirmed() and document.draft:
-            document.paint("Stamp", document.draft.layer, document.draft.values)
+        if StampDialog(context.window, document, prepared).is_confirmed() and document.pending:
+            document.paint("Stamp", document.pending.layer, document.pending.values)
         else:
-            document.set(draft=None)
+            document.set(pending=None)
 
     context.tasks.run("Preparing the stamp", lambda report: Stamp(mesh, camera), place)
 

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 from core.errors import DotsError
 from core.geometry.density import Values
 from core.io.readers.density_file import DensityFile
-from dots_viewer.model.document import Document, Draft
+from dots_viewer.model.document import Document, PendingEdit
 from dots_viewer.model.ground import as_obstacles, describe_with_walls, with_walls
 from dots_viewer.model.painting import OBSTACLES, Painting, describe
 from dots_viewer.ui.common.widgets import Choice
@@ -66,7 +66,7 @@ class LoadDensityDialog(ReadingDialog):
         text = obstacle or (f"Reads {self.description}." if self.painting else "")
         self.show_remark(text[:1].upper() + text[1:], is_obstacle=bool(obstacle))
         layer, painting = self.layer.value, self.painting
-        self._document.set(draft=painting and Draft(layer, painting[layer], painting.obstacles))
+        self._document.set(pending=painting and PendingEdit(layer, painting[layer], painting.obstacles))
 
     def _open_question(self, values: Values | None) -> str:
         """Show the rows that these values need, and say what is still to choose."""

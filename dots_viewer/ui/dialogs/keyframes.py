@@ -8,8 +8,8 @@ from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QDialogButtonBox, QSpinBox, QWidget
 
 from core.errors import DotsError
-from dots_viewer.model.document import Document, Draft
-from dots_viewer.model.frames import Frame, Frames, listed
+from dots_viewer.model.document import Document, PendingEdit
+from dots_viewer.model.frames import FileFrame, Frames, listed
 from dots_viewer.model.ground import with_walls
 from dots_viewer.model.painting import ENDS
 from dots_viewer.ui.common.widgets import Choice, label, row
@@ -45,7 +45,7 @@ class LoadKeyframesDialog(ReadingDialog):
         self.focus_undecided()
 
     @property
-    def chosen(self) -> list[Frame]:
+    def chosen(self) -> list[FileFrame]:
         return self._all[self.first.value() - 1 : self.last.value() : self.stride.value()]
 
     @property
@@ -53,7 +53,7 @@ class LoadKeyframesDialog(ReadingDialog):
         return {"as_mass": self.as_mass.value, "part": self.needed_part, "missing": "zero"}
 
     @property
-    def _all(self) -> list[Frame]:
+    def _all(self) -> list[FileFrame]:
         return self._frames.series.get(self.series.value, [])
 
     def _ask_for_one(self) -> None:
@@ -73,23 +73,23 @@ class LoadKeyframesDialog(ReadingDialog):
         self._preview()
 
     def _preview(self) -> None:
-        chosen, draft = self.chosen, None
+        chosen, pending = self.chosen, None
         try:
             if not self._all:
                 self._frames.of(None)  # Its error says why the files make no series.
             if not (obstacle := self._open_question(chosen)):
                 first, project = Frames.read(chosen[:1], **self.reading)[0], self._document.project
                 layer = list(project.painting.densities)[project.keyframe]
-                draft = Draft(
+                pending = PendingEdit(
                     layer, first.density, with_walls(project.obstacles, first.missing & self.makes_walls)
                 )
         except DotsError as error:
             obstacle = str(error)
         summary = f"{len(chosen):,} keyframes, in place of the present ones: {listed(chosen)}."
         self.show_remark(obstacle or summary, is_obstacle=bool(obstacle))
-        self._document.set(draft=draft)
+        self._document.set(pending=pending)
 
-    def _open_question(self, chosen: list[Frame]) -> str:
+    def _open_question(self, chosen: list[FileFrame]) -> str:
         """Show the rows that these frames need, and say what is still to choose."""
         if len(chosen) < len(ENDS):
             return "This takes fewer than two frames. Widen the range, or take smaller steps."
@@ -109,7 +109,7 @@ def _counter(name: str) -> QSpinBox:
     return box
 
 
-def _faults(frame: Frame) -> tuple[bool, bool]:
+def _faults(frame: FileFrame) -> tuple[bool, bool]:
     """Whether it has negative values, and missing ones."""
     values = frame.file.values(frame.field)
     return values.negative_count > 0, values.missing_count > 0 and not frame.file.is_colour(frame.field)

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QLineEdit, QPushButton, QWidget
 
 from core.arrays import Floats
 from core.errors import DensityError
-from dots_viewer.model.document import Document, Draft
+from dots_viewer.model.document import Document, PendingEdit
 from dots_viewer.model.painting import OBSTACLES
 from dots_viewer.model.stamp import Stamp, read_ink
 from dots_viewer.ui.common.widgets import Slider, checkbox, layer_title, row
@@ -97,4 +97,4 @@ class StampDialog(FormDialog):
             self.show_remark(
                 "It covers no vertex. Move it, enlarge it, or refine the mesh.", is_obstacle=True
             )
-        self._document.set(draft=Draft(self._document.brush.layer, density))
+        self._document.set(pending=PendingEdit(self._document.brush.layer, density))

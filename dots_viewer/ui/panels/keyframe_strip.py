@@ -72,7 +72,7 @@ class KeyframeStrip(QWidget):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         x, document = event.position().x(), self._document
-        if document.draft is not None or self._pressed:
+        if document.pending is not None or self._pressed:
             return
         if document.project.shows_other_keyframes:
             document.set(wants_flow=False)

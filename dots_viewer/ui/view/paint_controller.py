@@ -8,7 +8,7 @@ from core.arrays import Floats
 from core.geometry.contours import level_lines
 from core.geometry.geodesic import SurfacePoint, geodesics
 from dots_viewer.model.brush import Stroke, Tool
-from dots_viewer.model.document import Document, Draft
+from dots_viewer.model.document import Document, PendingEdit
 from dots_viewer.model.painting import OBSTACLES
 from dots_viewer.ui.view.viewport import Viewport
 
@@ -26,7 +26,7 @@ class PaintController:
         self._stroke: Stroke | None = None
         self._cursor: object = None
         """What the ring on show was made from."""
-        document.subscribe(self._forget_stroke, "draft")
+        document.subscribe(self._forget_stroke, "pending")
         document.subscribe(self.hide_cursor, "mesh")
 
     @property
@@ -44,7 +44,7 @@ class PaintController:
         self._camera, self._place, self._point, self._has_moved = self._viewport.camera, place, point, False
         for each in self._with_mirror_image(point):
             (stroke.fill if tool == Tool.FILL else stroke.dab)(each)
-        self._document.set(draft=Draft(brush.layer, stroke.density))
+        self._document.set(pending=PendingEdit(brush.layer, stroke.density))
 
     def extend(self, place: Floats) -> None:
         """Dab all along the way from the last place, however far that is."""
@@ -76,7 +76,7 @@ class PaintController:
                 self._point = point
                 for each in self._with_mirror_image(point):
                     stroke.dab(each)
-        self._document.set(draft=Draft(stroke.brush.layer, stroke.density))
+        self._document.set(pending=PendingEdit(stroke.brush.layer, stroke.density))
 
     def finish(self) -> None:
         stroke, document = self._stroke, self._document
@@ -117,7 +117,7 @@ class PaintController:
             self._viewport.redraw()
 
     def _forget_stroke(self) -> None:
-        if self._document.draft is None:
+        if self._document.pending is None:
             self._stroke = None
 
     @property

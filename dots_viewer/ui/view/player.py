@@ -18,7 +18,7 @@ class Player(QObject):
         self._timer.timeout.connect(self._tick)
         self._playhead: Playhead | None = None
         self._ticked_at = 0.0
-        document.subscribe(self._follow, "playback", "flow", "wants_flow", "draft")
+        document.subscribe(self._follow, "playback", "flow", "wants_flow", "pending")
 
     def toggle(self) -> None:
         document = self._document

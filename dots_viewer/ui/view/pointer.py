@@ -101,7 +101,7 @@ class Pointer(QObject):
         self._painter.finish()
 
     def _hover(self) -> None:
-        is_turning = self._drag is not None and self._document.draft is None
+        is_turning = self._drag is not None and self._document.pending is None
         self._point = (
             None
             if self._place is None or is_turning

@@ -24,7 +24,7 @@ class Viewport(QWidget):
         self._document = document
         self._picker: Picker | None = None
         self._ruler: Ruler | None = None
-        self._draft, self._keyframe = document.draft, document.project.keyframe
+        self._pending, self._keyframe = document.pending, document.project.keyframe
         self.canvas = Canvas(self, document)
         self.scene = self.canvas.scene
         self.canvas.setMouseTracking(True)
@@ -39,7 +39,7 @@ class Viewport(QWidget):
         document.follow(self._highlight_pieces, *PAINTING, "flow", "wants_flow", "settings")
         document.subscribe(self._show_reach, *PAINTING, "settings", "measuring")
         document.follow(self.redraw, "mesh", "look", "camera", "flow", "time", "settings", "measuring")
-        document.subscribe(self._show_painting, "layers", "wants_flow", "draft")
+        document.subscribe(self._show_painting, "layers", "wants_flow", "pending")
         document.subscribe(self._show_keyframe, "brush")
         document.subscribe(self._settle.start, "solving", "playback")
 
@@ -81,10 +81,10 @@ class Viewport(QWidget):
 
     def _show_painting(self) -> None:
         """A finished stroke is on screen already, and a frame now would hold up the solver's answer."""
-        document, draft = self._document, self._draft
-        self._draft = document.draft
+        document, pending = self._document, self._pending
+        self._pending = document.pending
         is_finished = (
-            draft and not document.draft and document.painting.layers.get(draft.layer) is draft.values
+            pending and not document.pending and document.painting.layers.get(pending.layer) is pending.values
         )
         if not is_finished or document.project.mesh.piece_count > 1 or document.project.obstacles is not None:
             self.redraw()
@@ -99,7 +99,9 @@ class Viewport(QWidget):
     def _rest(self) -> None:
         document = self._document
         is_moving = (
-            document.solving or document.draft or (document.playback.playing and document.project.shown_flow)
+            document.solving
+            or document.pending
+            or (document.playback.playing and document.project.shown_flow)
         )
         if not is_moving and not self.canvas.render_window.GetMultiSamples():
             self._draw_finely()

@@ -12,7 +12,7 @@ from dots_viewer.model.document import Changes, Document, Topic
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.painting import Painting
 from dots_viewer.model.playback import SECONDS, Playback, Playhead, Repeat
-from dots_viewer.model.undo import History
+from dots_viewer.model.undo import UndoStack
 from tests.shapes import grid, joined, sphere
 
 
@@ -23,10 +23,10 @@ def test_undo_and_redo_retrace_any_edits(solved, seed):
         if move == 0:
             states[at + 1 :], at = [random.random(len(solved.initial))], at + 1
             document.paint("Paint", "initial", states[at])
-        elif move == 1 and document.history.past:
+        elif move == 1 and document.undo_stack.past:
             document.undo()
             at -= 1
-        elif document.history.future:
+        elif document.undo_stack.future:
             document.redo()
             at += 1
         assert np.array_equal(document.project.initial, states[at])
@@ -35,11 +35,11 @@ def test_undo_and_redo_retrace_any_edits(solved, seed):
 
 def test_the_history_stays_within_its_budget(solved):
     document = Document(solved)
-    document.history = History(budget=5.5 * solved.initial.nbytes)
+    document.undo_stack = UndoStack(budget=5.5 * solved.initial.nbytes)
     for value in range(1, 20):
         document.paint("Paint", "initial", np.full_like(solved.initial, 1 / value))
     document.paint("Nothing", "initial", document.project.initial.copy())
-    assert [step.painting["initial"][0] for step in document.history.past] == [
+    assert [step.painting["initial"][0] for step in document.undo_stack.past] == [
         1 / value for value in range(14, 19)
     ]
 
@@ -74,7 +74,7 @@ def three_pieces():
 
 def test_balancing_makes_the_problem_solvable(three_pieces):
     assert edits.unbalanced_vertices(three_pieces, 1e-4).all()
-    balanced = edits.balanced(three_pieces)
+    balanced = edits.with_pieces_balanced(three_pieces)
     mesh, ends = balanced.mesh, balanced.keyframes
     assert not edits.unbalanced_vertices(balanced, 1e-7).any()
     assert dots.solve(mesh.vertices, mesh.triangles, *ends).status == "converged"
@@ -117,4 +117,4 @@ def test_the_camera_frames_the_surface_in_any_view(aspect):
 
 
 def test_every_change_has_a_topic():
-    assert set(get_args(Topic)) == {"mesh", "layers", "history", *Changes.__annotations__}
+    assert set(get_args(Topic)) == {"mesh", "layers", "undo_stack", *Changes.__annotations__}

@@ -82,7 +82,7 @@ def test_the_brush_stays_on_the_keyframe_on_show_through_edits_and_undo(project,
         document.edit("Edit", edited(document.painting, random))
         assert document.active_values is document.painting.keyframes[document.project.keyframe]
     document.adjust("brush", layer=OBSTACLES)
-    while document.history.past:
+    while document.undo_stack.past:
         document.undo()
     assert document.brush.layer == OBSTACLES and document.painting.is_untouched(project.painting)
 

@@ -11,7 +11,7 @@ import dots_viewer as dots
 from core.geometry.remesh.refine import refine
 from core.geometry.remesh.simplify import simplify
 from dots_viewer.model import edits
-from dots_viewer.model.document import Document, Draft
+from dots_viewer.model.document import Document, PendingEdit
 from dots_viewer.model.painting import INITIAL, OBSTACLES, Painting
 from dots_viewer.model.solving import solve_project
 from tests.shapes import gaussian, grid, joined
@@ -36,14 +36,14 @@ def solved(project):
 
 
 @pytest.mark.parametrize("layer", LAYERS)
-def test_any_layer_is_drafted_painted_and_undone_alone(project, layer):
+def test_any_layer_is_shown_pending_painted_and_undone_alone(project, layer):
     document, values = Document(project), np.full(len(project.initial), 0.5)
-    document.set(draft=Draft(layer, values))
+    document.set(pending=PendingEdit(layer, values))
     assert np.array_equal(document.shown.density(layer), values)
     assert not document.is_modified
     document.paint("Paint", layer, values)
     assert [name for name in LAYERS if document.painting[name] is not project.painting[name]] == [layer]
-    assert document.history.past[0].size == values.nbytes
+    assert document.undo_stack.past[0].size == values.nbytes
     assert document.is_modified
     document.undo()
     assert not document.is_modified
@@ -91,7 +91,7 @@ def test_a_keyframe_in_between_can_unbalance_the_pieces():
     even, uneven = np.ones(8), np.repeat([1, 0.5], 4)
     painting = Painting(dots.Mesh(two.vertices, two.triangles), (even, uneven, even))
     assert edits.unbalanced_vertices(painting, 1e-4).all()
-    assert not edits.unbalanced_vertices(edits.balanced(painting), 1e-7).any()
+    assert not edits.unbalanced_vertices(edits.with_pieces_balanced(painting), 1e-7).any()
 
 
 @pytest.mark.parametrize("is_loop", [False, True])

@@ -50,7 +50,7 @@ def test_each_open_choice_is_asked_and_previewed(start, blank, tmp_path):
         pick(dialog.field, "signed")
         assert not dialog.confirm.isEnabled() and "of the mass" in dialog.remark.text()
         pick(dialog.part, "positive")
-        assert not dialog.confirm.isEnabled() and user.document.draft is None
+        assert not dialog.confirm.isEnabled() and user.document.pending is None
         pick(dialog.missing, "zero")
         positive = user.look()
         pick(dialog.part, "negative")
@@ -71,7 +71,7 @@ def test_cancelling_takes_the_preview_away(start, painted, tmp_path):
     user = start(painted)
     user.will_answer(pressing("Cancel"))
     drop(user, tmp_path / "a.npy")
-    assert user.document.draft is None and user.project.initial is painted.initial
+    assert user.document.pending is None and user.project.initial is painted.initial
 
 
 def test_a_flow_as_a_gifti_time_series(start, solved, tmp_path):

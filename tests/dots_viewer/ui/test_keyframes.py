@@ -97,7 +97,7 @@ def test_markers_are_dragged_into_another_order(start, four):
     drag_marker(user, 0, 1, 2.2)
     assert (order(user), user.document.brush.layer) == ([2, 3, 1, 4], "keyframe-3")
     drag_marker(user, 3, 2, 2.8)
-    assert len(user.document.history.past) == 1
+    assert len(user.document.undo_stack.past) == 1
     drag_marker(user, 3, -0.02)
     assert order(user) == [4, 2, 3, 1]
     user.press("Ctrl+Z")
@@ -206,7 +206,7 @@ def test_a_file_of_frames_loads_with_a_range_and_a_stride(start, blank, tmp_path
             type_into(box, value)
         assert "Negative values: in 1 of the 3" in dialog.remark.text() and not dialog.missing.isVisible()
         pick(dialog.part, "positive")
-        assert user.document.draft is not None
+        assert user.document.pending is not None
         click(dialog.confirm)
 
     user.will_answer(answer)

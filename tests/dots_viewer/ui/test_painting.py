@@ -112,7 +112,7 @@ def test_mirror_swap_invert_fill_and_clear(start, blank):
     user.press("F")
     user.drag((2, 1, 0))
     assert (user.project.terminal == 1).all()
-    assert len(user.document.history.past) == 5
+    assert len(user.document.undo_stack.past) == 5
 
 
 def test_a_word_is_stamped_from_the_view(start, blank):
@@ -156,7 +156,7 @@ def test_keys_do_nothing_in_the_middle_of_a_stroke(start, painted):
         Qt.MouseButton.LeftButton,
         pos=user.canvas.mapTo(user.window, user.pixel_of((2, 1.6, 0))),
     )
-    assert [step.name for step in user.document.history.past] == ["Paint"]
+    assert [step.name for step in user.document.undo_stack.past] == ["Paint"]
     assert user.project.terminal is painted.terminal
     assert [user.window.commands[end].isChecked() for end in (paint.initial, paint.terminal)] == [True, False]
 
