@@ -1,0 +1,96 @@
+"""Runs the command that was typed, and turns its errors into a message and an exit status."""
+
+import argparse
+import atexit
+import gc
+import os
+import re
+import signal
+import sys
+import traceback
+from collections.abc import Sequence
+from importlib import import_module
+from itertools import pairwise
+from pathlib import Path
+
+from core.errors import DotsError, SettingsError
+from core.free_memory import address_limit_advice
+from dots_viewer.cli import distances, examples, export, info, render, solve, window
+from dots_viewer.commands.signals import handling
+
+BAD_INPUT, UNEXPECTED, INTERRUPTED = 2, 3, 130
+_COMMANDS = {
+    "info": info,
+    "examples": examples,
+    "solve": solve,
+    "distances": distances,
+    "render": render,
+    "export": export,
+}
+"""Each module has a `PURPOSE` and a `build_parser`."""
+
+
+def _with_outputs_attached(words: list[str]) -> list[str]:
+    """`-o -name.mp4` as `--output=-name.mp4`, which argparse would otherwise take for an option."""
+    for index, (flag, value) in enumerate(pairwise(words)):
+        if flag in ("-o", "--output") and re.match(r"-.*[./]", value):
+            return [*words[:index], f"--output={value}", *words[index + 2 :]]
+    return words
+
+
+def _parse(words: list[str]) -> tuple[str, argparse.Namespace]:
+    """The name of the command, and its options."""
+    if words and words[0] in _COMMANDS:
+        return words[0], _COMMANDS[words[0]].build_parser().parse_args(_with_outputs_attached(words[1:]))
+    if len(words) > 1 and words[0].isalpha() and not Path(words[0]).exists():
+        raise SettingsError(f"There is no command {words[0]!r}; choose from {', '.join(_COMMANDS)}.")
+    purposes = {name: command.PURPOSE for name, command in _COMMANDS.items()}
+    return "window", window.build_parser(purposes).parse_args(words)
+
+
+def _spare_the_collector() -> None:
+    """The libraries make half a million objects that live to the end. Searching them for garbage, while they
+    load and again on the way out, would take a fifth of a short run."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+
+
+def _report_unexpected(error: Exception) -> int:
+    if advice := address_limit_advice():
+        cause = str(error).strip().rpartition("\n")[2] or type(error).__name__
+        print(f"dots-viewer: The memory seems to have run out ({cause}). {advice}", file=sys.stderr)
+        return BAD_INPUT
+    if isinstance(error, MemoryError):
+        print("dots-viewer: The memory ran out. Use a smaller mesh, N or picture.", file=sys.stderr)
+        return BAD_INPUT
+    traceback.print_exception(error)
+    print("dots-viewer: This error was unexpected. Please report it, with the lines above.", file=sys.stderr)
+    return UNEXPECTED
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    if arguments is None:
+        _spare_the_collector()
+    for stream in sys.stdout, sys.stderr:
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="backslashreplace")
+    try:
+        name, options = _parse(words)
+        # A command that is told to end clears up as after Ctrl-C. The window leaves its recovery copy.
+        with handling(signal.default_int_handler, *([] if name == "window" else [signal.SIGTERM])):
+            status: int = import_module(f"dots_viewer.commands.{name}").run(options)
+        sys.stdout.flush()
+        return status
+    except DotsError as error:
+        print(f"dots-viewer: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except OSError as error:
+        if not isinstance(error, BrokenPipeError):  # A reader that has gone, as `head` does, needs no word.
+            print(f"dots-viewer: {error}", file=sys.stderr)
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Or Python would complain at exit.
+        return BAD_INPUT
+    except Exception as error:
+        return _report_unexpected(error)

@@ -1,0 +1,14 @@
+"""The options of `dots-viewer info`."""
+
+from pathlib import Path
+
+from dots_viewer.cli.parsing import Parser, command_parser
+
+PURPOSE = "describe a mesh, and what was repaired in it"
+
+
+def build_parser() -> Parser:
+    parser = command_parser("info", PURPOSE, "bunny.obj", "part.stl --json")
+    parser.add_argument("file", type=Path, metavar="MESH", help="a mesh, or a project")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    return parser

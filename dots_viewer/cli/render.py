@@ -1,0 +1,60 @@
+"""The options of `dots-viewer render`."""
+
+import argparse
+import re
+from pathlib import Path
+
+from dots_viewer.cli.parsing import Parser, command_parser
+from dots_viewer.model.look import CHOICES, SWITCHES
+from dots_viewer.render.options import FigureOptions, MovieOptions
+
+PURPOSE = "make a movie, a picture or a figure of a solved project"
+
+
+def build_parser() -> Parser:
+    parser = command_parser(
+        "render",
+        PURPOSE,
+        "hand.dots -o hand.mp4 --size 1920x1080 --turn 90",
+        "hand.dots -o middle.png --time 0.5 --transparent",
+        "hand.dots -o strip.pdf --panels 6",
+        "hand.dots -o frames/",
+        "hand.dots -o residuals.svg --residuals",
+    )
+    parser.add_argument("file", type=Path, metavar="PROJECT", help="a solved project")
+    formats = ".mp4, .webm, .gif, .png, .pdf, or a new folder for numbered frames"
+    parser.add_argument("-o", "--output", required=True, metavar="OUT", help=formats)
+    parser.add_argument(
+        "--size", type=_size, metavar="WxH", help="in pixels (movies 1280x720, pictures 1920x1080)"
+    )
+    parser.add_argument("--residuals", action="store_true", help="plot the residuals: .png, .svg or .pdf")
+    movie = parser.add_argument_group("movies")
+    movie.add_argument(
+        "--duration", type=float, metavar="SECONDS", help=f"from t = 0 to 1 ({MovieOptions.duration:g})"
+    )
+    movie.add_argument("--fps", type=int, help=f"frames a second ({MovieOptions.fps})")
+    movie.add_argument(
+        "--hold", type=float, metavar="SECONDS", help=f"rest at each end ({MovieOptions.hold:g})"
+    )
+    movie.add_argument("--bounce", action="store_const", const=True, help="go back and forth")
+    movie.add_argument("--turn", type=float, metavar="DEGREES", help="turn the camera over the movie")
+    still = parser.add_argument_group("pictures and figures")
+    still.add_argument("--time", type=float, metavar="T", help="from 0 to 1 (what the project shows)")
+    still.add_argument("--transparent", action="store_const", const=True, help="no background")
+    still.add_argument(
+        "--panels", type=int, metavar="COUNT", help=f"a figure of so many times ({FigureOptions.panels})"
+    )
+    still.add_argument("--columns", type=int, metavar="COUNT", help="panels in a row of the figure")
+    look = parser.add_argument_group("look (the project's own, unless given)")
+    for name, choices in CHOICES.items():
+        look.add_argument(f"--{name}", choices=choices)
+    look.add_argument("--power", type=float, help="colour follows density to this power")
+    for name in SWITCHES:
+        look.add_argument(f"--{name.replace('_', '-')}", action=argparse.BooleanOptionalAction)
+    return parser
+
+
+def _size(text: str) -> tuple[int, int]:
+    if not (match := re.fullmatch(r"(\d+)[xX×](\d+)", text)):
+        raise argparse.ArgumentTypeError(f"{text!r} is not WIDTHxHEIGHT, such as 1920x1080")
+    return int(match[1]), int(match[2])

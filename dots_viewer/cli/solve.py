@@ -1,0 +1,62 @@
+"""The options of `dots-viewer solve`."""
+
+import argparse
+from pathlib import Path
+
+from dots_viewer.cli.parsing import Parser, command_parser
+from dots_viewer.cli.shared_options import PARTS, add_reading, add_settings
+
+PURPOSE = "solve without the window"
+
+
+def build_parser() -> Parser:
+    parser = command_parser(
+        "solve",
+        PURPOSE,
+        "--example hand -o hand.dots",
+        "hand.off --initial wrist.txt --terminal fingers.txt --theta 0.01 -o hand.dots",
+        "hand.dots --tol 1e-5 -o hand.dots",
+        "lh.pial --initial lh.sulc --initial-part positive --terminal lh.sulc --terminal-part negative",
+        "lh.pial --keyframes recording.mgz --first 10 --last 50 --stride 5 --loop -o recording.dots",
+    )
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument(
+        "file",
+        nargs="?",
+        type=Path,
+        metavar="MESH_OR_PROJECT",
+        help="a mesh needs both densities, or --keyframes",
+    )
+    source.add_argument("--example", metavar="NAME", help="an example of the gallery")
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="OUT.dots", help="save the project, also after Ctrl-C"
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    densities = parser.add_argument_group(
+        "densities (tables, arrays, maps or meshes, in the mesh file's order)"
+    )
+    for end in "initial", "terminal":
+        densities.add_argument(f"--{end}", type=Path, metavar="FILE", help=f"the {end} density")
+        densities.add_argument(
+            f"--{end}-field", metavar="NAME", help="its column, frame, field or colour channel"
+        )
+        densities.add_argument(
+            f"--{end}-part", choices=PARTS, metavar="PART", help="as --part, for this file"
+        )
+    add_reading(densities)
+    _add_keyframes(parser.add_argument_group("keyframes, in place of --initial and --terminal"))
+    add_settings(parser, "settings (a project's own, unless given)")
+    return parser
+
+
+def _add_keyframes(group: argparse._ArgumentGroup) -> None:
+    group.add_argument("--keyframes", nargs="+", type=Path, metavar="FILE", help="one frame or many in each")
+    group.add_argument(
+        "--field", action="append", metavar="NAME", help="a column, frame or series; may be repeated (all)"
+    )
+    group.add_argument("--first", type=int, metavar="FRAME", help="the first frame to take, counted from 1")
+    group.add_argument("--last", type=int, metavar="FRAME", help="take none after this one")
+    group.add_argument("--stride", type=int, metavar="STEP", help="2 takes every other frame (1)")
+    group.add_argument(
+        "--loop", action=argparse.BooleanOptionalAction, help="flow on from the last keyframe to the first"
+    )
