@@ -7,6 +7,7 @@ only loads the result from the cache. Running this module is that child.
 import hashlib
 import sys
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 
 import llvmlite.binding as llvm
@@ -23,6 +24,7 @@ from core.geometry.visibility import visible
 from core.sparse.dissection import nested_dissection
 from core.transport.solver import solve
 
+_CORE = Path(core.__file__).parent
 _X, _Y = np.divmod(np.arange(24), 2)
 _STRIP = Surface(np.column_stack([_X, _Y, 0 * _X]) / 11, np.arange(22)[:, None] + np.arange(3))
 
@@ -55,15 +57,17 @@ STAGES: dict[str, Callable[[], None]] = {
 """In the order in which they are likely to be needed."""
 
 
+@cache
+def _fingerprint() -> str:
+    """Of this copy of the program and this processor. Cached, since it visits every source file."""
+    stamps = [source.stat().st_mtime for source in sorted(_CORE.rglob("*.py"))]
+    identity = _CORE, stamps, sys.version, numba.config.CPU_NAME or llvm.get_host_cpu_name()
+    return hashlib.sha256(repr(identity).encode()).hexdigest()[:12]
+
+
 def _receipt(stage: str) -> Path:
     """A file that says that this copy of the program has compiled a stage on this processor."""
-    root = Path(core.__file__).parent
-    stamps = [source.stat().st_mtime for source in sorted(root.rglob("*.py"))]
-    identity = root, stamps, sys.version, numba.config.CPU_NAME or llvm.get_host_cpu_name()
-    return (
-        cache_folder(root / "compiled.py")
-        / f"{stage}-{hashlib.sha256(repr(identity).encode()).hexdigest()[:12]}"
-    )
+    return cache_folder(_CORE / "compiled.py") / f"{stage}-{_fingerprint()}"
 
 
 def is_compiled(stage: str) -> bool:

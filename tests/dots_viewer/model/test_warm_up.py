@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from pathlib import Path
 
 from dots_viewer.model import warm_up
 
@@ -21,3 +22,12 @@ for method in "fast", "socp":
 def test_a_warm_stage_leaves_nothing_to_compile_or_load(request):
     subprocess.run([sys.executable, "-c", AFTER_WARMING], check=True, cwd=request.config.rootpath)
     assert warm_up.is_compiled("fast")
+
+
+def test_the_sources_are_walked_once_for_all_stages(monkeypatch):
+    walks, walk = [], Path.rglob
+    monkeypatch.setattr(Path, "rglob", lambda folder, pattern: walks.append(folder) or walk(folder, pattern))
+    warm_up._fingerprint.cache_clear()
+    for stage in warm_up.STAGES:
+        warm_up.is_compiled(stage)
+    assert len(walks) == 1
