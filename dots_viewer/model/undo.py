@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from core.transport.solution import Status
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.painting import Painting
 
@@ -31,7 +32,7 @@ class UndoStack:
             size += 5 * (before.mesh.vertices.nbytes + before.mesh.triangles.nbytes)
             for segment in flow.segments if flow else ():
                 size += sum(values.nbytes for values in segment.stored_variables.values())
-        self.past.append(Step(name, before, size, None if before.mesh is after.mesh else flow))
+        self.past.append(Step(name, before, size, _kept(flow, before, after)))
         self.future.clear()
         excess = sum(step.size for step in self.past) - self._budget
         while excess > 0 and len(self.past) > 1:
@@ -46,5 +47,13 @@ class UndoStack:
 
 def _move(source: list[Step], target: list[Step], present: Painting, flow: Flow | None) -> Step:
     step = source.pop()
-    target.append(step._replace(painting=present, flow=None if step.painting.mesh is present.mesh else flow))
+    target.append(step._replace(painting=present, flow=_kept(flow, present, step.painting)))
     return step
+
+
+def _kept(flow: Flow | None, left: Painting, entered: Painting) -> Flow | None:
+    """The result to come back to. Leaving a mesh ends its solve, so a snapshot is kept as stopped."""
+    if flow is None or left.mesh is entered.mesh:
+        return None
+    # Any other must stay the same object, by which the document knows that it is saved.
+    return flow.stopped() if any(each.status == Status.RUNNING for each in flow.segments) else flow

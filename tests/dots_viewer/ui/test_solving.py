@@ -79,6 +79,44 @@ def test_opening_another_file_in_mid_solve_shows_nothing_of_the_old(start, endle
     assert (user.project.flow, len(user.project.initial), is_solver_running()) == (None, 81, False)
 
 
+def simplify_to(user, count):
+    user.will_answer(lambda dialog: (type_into(dialog.count, count), pressing("Simplify")(dialog)))
+    user.choose(simplify)
+    user.settle()
+
+
+def solve_until_shown(user):
+    user.click("Solve")
+    wait_until(lambda: user.project.flow)
+    assert user.project.solution.status == "running"
+
+
+def assert_idle_and_stopped(user):
+    assert not user.document.solving
+    assert user.project.solution.status == "stopped"
+    assert user.window.solve_panel.status.text() == "Not converged: stopped"
+
+
+def test_undoing_a_remesh_in_mid_solve_brings_back_a_stopped_result(start, endless):
+    user = start(endless)
+    solve_until_shown(user)
+    simplify_to(user, 600)
+    user.press("Ctrl+Z")
+    assert_idle_and_stopped(user)
+
+
+def test_a_solve_that_undo_or_redo_ended_comes_back_stopped(start, endless):
+    user = start(endless)
+    simplify_to(user, 600)
+    for leave, come_back in ("Ctrl+Z", "Ctrl+Shift+Z"), ("Ctrl+Shift+Z", "Ctrl+Z"):
+        solve_until_shown(user)
+        user.press(leave)
+        user.settle()
+        user.press(come_back)
+        assert_idle_and_stopped(user)
+        user.press(leave)
+
+
 def test_closing_in_mid_solve_leaves_no_thread(start, endless):
     user = start(endless)
     user.click("Solve")
