@@ -214,26 +214,42 @@ def test_another_file_is_not_taken_for_a_journal(tmp_path):
 
 
 @pytest.mark.parametrize("workers", [1, 3])
-def test_each_worker_gets_the_mesh_and_sets_up_once_on_one_thread(monkeypatch, workers):
-    solvers, helpers = [], set()
+def test_each_worker_gets_the_mesh_and_sets_up_once(monkeypatch, workers):
+    solvers = []
 
     class Counted(dots.Solver):
         def __init__(self, mesh):
             super().__init__(mesh)
             solvers.append(threading.get_ident())
 
+    monkeypatch.setattr(worker, "Solver", Counted)
+    with Recording(workers) as executor:
+        table = table_of(BLOBS * 2, steps=31, max_iterations=10, executor=executor)
+    assert "failed" not in table.statuses
+    assert len(solvers) == len(set(solvers)) <= workers
+    assert executor.meshes == 1 if workers == 1 else executor.meshes < len(table.pairs) / 3
+
+
+def test_a_worker_starts_no_solver_threads(monkeypatch):
+    sheet, helpers = grid(40), set()  # Large enough for two patches.
+    ends = [gaussian(sheet, centre, 0.2) for centre in CENTRES[:2]]
+    options = {"steps": 7, "max_iterations": 10, "focus": False}
+
+    class Watched(dots.Solver):
         def solve(self, *ends, **options):
             def look(now):
                 helpers.update(each.name for each in threading.enumerate() if each.name.startswith("dots"))
 
             return super().solve(*ends, **options, progress=look)
 
-    monkeypatch.setattr(worker, "Solver", Counted)
-    with Recording(workers) as executor:
-        table = table_of(BLOBS * 2, steps=31, max_iterations=10, executor=executor)
-    assert "failed" not in table.statuses and not helpers
-    assert len(solvers) == len(set(solvers)) <= workers
-    assert executor.meshes == 1 if workers == 1 else executor.meshes < len(table.pairs) / 3
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 1}, raising=False)
+    monkeypatch.setattr(worker, "Solver", Watched)
+    with ThreadPoolExecutor(1) as executor:
+        table = table_of(ends, sheet, **options, executor=executor)
+    assert table.pairs[0, 1].iterations == 10
+    assert not helpers
+    Watched(sheet).solve(*ends, **options)
+    assert helpers, "outside a worker this solve must take threads, or the check above proves nothing"
 
 
 def test_a_pair_that_kills_its_worker_takes_no_other_with_it(expected):
