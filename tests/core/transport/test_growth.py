@@ -24,10 +24,10 @@ def test_a_general_conic_solver_agrees(method, theta, monkeypatch):
         of_mass(sheet, gaussian(sheet, (0.2, 0.3), 0.25) + 0.05, 0.5),
         of_mass(sheet, gaussian(sheet, (0.9, 0.7), 0.2) + 0.05, 1.5),
     )
-    cost, rho = solve_conic(sheet.vertices, sheet.triangles, *ends, 4, theta, reach=1.2)
+    _, rho, length = solve_conic(sheet.vertices, sheet.triangles, *ends, 4, theta, reach=1.2)
     solution = solve_and_verify(sheet, *ends, steps=4, tol=1e-6, theta=theta, method=method, reach=1.2)
     assert solution.kkt()["rho"] == pytest.approx(rho, abs=2e-3)
-    assert theta or solution.distance == pytest.approx(np.sqrt(2 * cost), rel=1e-5)
+    assert solution.distance == pytest.approx(length, rel=1e-5)
 
 
 @both_methods
@@ -55,7 +55,7 @@ def test_two_small_masses(reach):
     expected = 2 * delta * np.sqrt(3 - 2 * overlap)
     if reach < apart:  # Fading to nothing is singular, and N steps err like 1 / N: take the discrete cost.
         square = grid(2)
-        cost, _ = solve_conic(square.vertices, square.triangles, np.ones(4), np.zeros(4), 31, 0, reach)
+        cost = solve_conic(square.vertices, square.triangles, np.ones(4), np.zeros(4), 31, 0, reach).cost
         assert np.sqrt(3 * cost) == pytest.approx(expected, rel=1 / 31)
         assert solution.distance == pytest.approx(np.sqrt(3 * cost), rel=2e-3)
     else:
@@ -72,7 +72,7 @@ def test_mass_that_can_reach_nothing_fades_in_reasonable_time(method):
     solution = solve_and_verify(
         sheet, initial, 2 * terminal, steps=15, reach=0.25, method=method, max_iterations=limit
     )
-    _, fading = solve_conic(grid(2).vertices, grid(2).triangles, np.ones(4), np.zeros(4), 15, 0, 0.25)
+    fading = solve_conic(grid(2).vertices, grid(2).triangles, np.ones(4), np.zeros(4), 15, 0, 0.25).rho
     left = fading[7, 0] / 2  # Of a mass of 2, half-way.
     assert solution.mass_at(0.5) == pytest.approx(
         left * (initial + 2 * terminal) @ sheet.vertex_areas, rel=0.01

@@ -19,13 +19,13 @@ def test_a_general_conic_solver_agrees(method, theta):
     sheet = grid(5)
     bent = Surface(sheet.vertices + np.outer(np.sin(3 * sheet.vertices[:, 0]), [0, 0, 0.3]), sheet.triangles)
     ends = gaussian(sheet, (0.2, 0.3), 0.25) + 0.02, gaussian(sheet, (0.9, 0.7), 0.2) + 0.02
-    cost, rho = solve_conic(bent.vertices, bent.triangles, *ends, 4, theta)
+    cost, rho, length = solve_conic(bent.vertices, bent.triangles, *ends, 4, theta)
     solution = solve(bent, *ends, steps=4, tol=1e-7, theta=theta, method=method)
     assert residuals(bent.vertices, bent.triangles, *ends, **solution.kkt(), theta=theta)[
         "cost"
     ] == pytest.approx(cost, rel=1e-5)
     assert solution.kkt()["rho"] == pytest.approx(rho, abs=2e-3)
-    assert theta or solution.distance == pytest.approx(np.sqrt(2 * cost), rel=1e-5)
+    assert solution.distance == pytest.approx(length, rel=1e-5)
 
 
 @pytest.fixture(scope="module")

@@ -9,7 +9,8 @@ from scipy.optimize import minimize_scalar
 import dots_viewer as dots
 from tests.core.transport.focus.scenes import blob, wall
 from tests.core.transport.problems import both_methods, solve
-from tests.shapes import grid, joined
+from tests.reference.conic import solve_conic
+from tests.shapes import gaussian, grid, joined
 
 SHEET = grid(21)
 ENDS = blob(SHEET, (0.25, 0.3), 0.18), blob(SHEET, (0.75, 0.3), 0.18)
@@ -31,6 +32,30 @@ def test_a_wall_is_the_mesh_with_its_triangles_cut_out(method, level):
     assert walled.density_at(0.5)[kept] == pytest.approx(expected.density_at(0.5), abs=1e-2)
     assert np.array_equal(np.flatnonzero(walled.region), kept)
     assert not walled.density_at(0.5)[is_wall].any()
+
+
+@both_methods
+@pytest.mark.parametrize(
+    ("has_wall", "is_slow", "theta", "reach"),
+    [
+        (True, False, 0, None),
+        (False, True, 0, None),
+        (True, True, 0.05, None),
+        (True, True, 0, 2.4),
+        (True, True, 0.05, 2.4),
+    ],
+)
+def test_a_general_conic_solver_agrees(method, has_wall, is_slow, theta, reach):
+    sheet = grid(7, 5, 2, 1.5)
+    x, y, _ = sheet.vertices.T
+    obstacles = np.maximum(has_wall * (np.isclose(x, 1) & (y < 0.5)), is_slow * 0.2 * x * y)
+    ends = gaussian(sheet, (0.4, 0.4), 0.5) + 0.05, 2 * gaussian(sheet, (1.7, 0.6), 0.4) + 0.05
+    _, rho, length = solve_conic(sheet.vertices, sheet.triangles, *ends, 4, theta, reach, obstacles)
+    options = {"theta": theta, "reach": reach, "obstacles": obstacles, "method": method}
+    solution = solve(sheet, *ends, steps=4, tol=1e-7, **options)
+    assert solution.status == "converged"
+    assert solution.kkt()["rho"] == pytest.approx(rho, abs=2e-3)
+    assert solution.distance == pytest.approx(length, rel=1e-5)
 
 
 @both_methods
