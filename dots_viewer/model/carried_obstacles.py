@@ -29,6 +29,7 @@ def carried_obstacles(obstacles: Floats, remeshed: Remeshed) -> tuple[Floats, bo
     walls[heirs[was_wall]] = True  # A wall thinner than the new edges still leaves an unbroken chain.
     walls = _with_leaks_shut(walls, before, remeshed, shares)
     walls = _with_doors_reopened(walls, before, new, heirs)
+    walls = _with_rooms_reopened(walls, before, remeshed)
     levels = np.where(walls, 1.0, slow)
     return levels, _topology(before) == _topology(open_ground(new, levels))
 
@@ -56,6 +57,22 @@ def _with_doors_reopened(walls: Array, before: Surface, new: Surface, heirs: Int
         wider = open_ground(new, 1.0 * opened)
         is_one_more = _topology(wider)[1] == _topology(after)[1] - 1
         if is_one_more and _leaks(before, wider, heirs) <= _leaks(before, after, heirs):
+            walls, after = opened, wider
+    return walls
+
+
+def _with_rooms_reopened(walls: Array, before: Surface, remeshed: Remeshed) -> Array:
+    """Clear each narrow room that the walls have filled, if it then is one piece that touches no other."""
+    new, overlap = remeshed.surface, remeshed.overlap
+    on_open = scipy.sparse.csr_array(overlap * (before.vertex_areas > 0))
+    rooms = before.pieces[np.ravel(on_open.argmax(axis=1))]
+    is_inside = on_open.sum(axis=1) > overlap.sum(axis=1) / 2
+    after = open_ground(new, 1.0 * walls)
+    for room in np.setdiff1d(rooms[is_inside], rooms[after.vertex_areas > 0])[:_MOST_TRIES]:
+        opened, was_open = walls & ~(is_inside & (rooms == room)), after.vertex_areas > 0
+        wider = open_ground(new, 1.0 * opened)
+        is_apart = np.array_equal(wider.vertex_areas[was_open], after.vertex_areas[was_open])
+        if is_apart and _topology(wider)[0] == _topology(after)[0] + 1:
             walls, after = opened, wider
     return walls
 

@@ -10,6 +10,8 @@ from core.geometry.mesh import FileFaces, FileOrder, Mesh
 from core.geometry.remesh.remeshed import Remeshed
 from core.geometry.surface import Surface
 from core.transport.balance import is_unbalanced, piece_masses
+from core.transport.obstacles import is_wall
+from dots_viewer.model.carried_keyframes import carried_keyframes
 from dots_viewer.model.carried_obstacles import carried_obstacles
 from dots_viewer.model.ground import open_ground
 from dots_viewer.model.painting import Painting
@@ -84,25 +86,27 @@ def largest_piece(painting: Painting) -> Painting:
         report,
         order,
         FileFaces(faces.count, faces.of_triangle[kept]),
+        mesh.is_anatomical,
     )
     return painting.moved_to(piece, lambda values: values[old_vertices])
 
 
 def carried_over(painting: Painting, remeshed: Remeshed) -> Painting:
     """The new mesh's report says what was done, and ends in `WAYS_CHANGED` if they did."""
-    old, new, obstacles = painting.mesh, remeshed.surface, painting.obstacles
+    old, new, obstacles, has_same_ways = painting.mesh, remeshed.surface, None, True
+    if painting.obstacles is not None:
+        obstacles, has_same_ways = carried_obstacles(painting.obstacles, remeshed)
+    if painting.obstacles is not None and is_wall(painting.obstacles).any():
+        grounds = _ground(painting), open_ground(new, obstacles)
+        keyframes, has_same_rooms = carried_keyframes(painting.keyframes, remeshed, *grounds)
+    else:
+        keyframes, has_same_rooms = tuple(map(remeshed.carry, painting.keyframes)), True
     report = [
         f"Remeshed from {len(old.vertices):,} to {len(new.vertices):,} vertices, which are numbered anew."
     ]
-    if obstacles is not None:
-        obstacles, has_same_ways = carried_obstacles(obstacles, remeshed)
-        report += [] if has_same_ways else [WAYS_CHANGED]
-    return replace(
-        painting,
-        mesh=Mesh(new.vertices, new.triangles, old.name, tuple(report)),
-        keyframes=tuple(map(remeshed.carry, painting.keyframes)),
-        obstacles=obstacles,
-    )
+    report += [] if has_same_ways and has_same_rooms else [WAYS_CHANGED]
+    mesh = Mesh(new.vertices, new.triangles, old.name, tuple(report), is_anatomical=old.is_anatomical)
+    return replace(painting, mesh=mesh, keyframes=keyframes, obstacles=obstacles)
 
 
 def _ground(painting: Painting) -> Surface:

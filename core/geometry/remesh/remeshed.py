@@ -27,11 +27,12 @@ class Remeshed:
                 f"The density has shape {np.shape(density)}; give one value for each of the "
                 f"{len(old.vertices)} vertices of the original surface."
             )
-        mean = _ratio(self.overlap @ density, self.overlap.sum(axis=1))
+        mean = ratio(self.overlap @ density, self.overlap.sum(axis=1))
         wanted = np.bincount(old.pieces, density * old.vertex_areas)
         found = np.bincount(pieces, mean * self.surface.vertex_areas, len(wanted))
-        return mean * _ratio(wanted, found)[pieces]
+        return mean * ratio(wanted, found)[pieces]
 
 
-def _ratio(top: Array, bottom: Array) -> Array:
-    return np.divide(top, bottom, out=np.zeros(len(top)), where=bottom > 0)
+def ratio(top: Array | float, bottom: Array) -> Array:
+    """0 where `bottom` is 0."""
+    return np.divide(top, bottom, out=np.zeros(np.broadcast(top, bottom).shape), where=bottom > 0)

@@ -6,6 +6,7 @@ import pytest
 
 import dots_viewer as dots
 from core.geometry.remesh.refine import refine
+from core.geometry.remesh.simplify import simplify
 from core.geometry.surface import Surface
 from dots_viewer.model import edits
 from dots_viewer.model.document import Changes, Document, Topic
@@ -84,6 +85,21 @@ def test_the_largest_piece_keeps_the_files_numbering(three_pieces):
     mesh = edits.largest_piece(three_pieces).mesh
     assert mesh.to_file_order(np.ones(9)).tolist() == [0] * 4 + [1] * 9 + [0] * 4
     assert mesh.as_in_file.area == pytest.approx(4)
+
+
+@pytest.mark.parametrize("is_anatomical", [False, True])
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda painting: edits.carried_over(painting, refine(painting.mesh, 0.4)),
+        lambda painting: edits.carried_over(painting, simplify(painting.mesh, 14)),
+        edits.largest_piece,
+    ],
+    ids=["refine", "simplify", "keep largest"],
+)
+def test_a_new_mesh_is_as_anatomical_as_the_old(three_pieces, edit, is_anatomical):
+    painting = replace(three_pieces, mesh=replace(three_pieces.mesh, is_anatomical=is_anatomical))
+    assert edit(painting).mesh.is_anatomical == is_anatomical
 
 
 def test_a_few_hot_vertices_do_not_wash_out_the_colours(solved):
