@@ -28,7 +28,7 @@ _LONGEST_WAIT = 3600
 def travelling_wave(count: int) -> Project:
     """Nowhere zero, so that focus saves nothing. Without the cortex, a sheet of its size stands in."""
     path = SHARED / "brain" / "pial_left.gii.gz"
-    project = open_file(path) if path.exists() else open_example("hills")
+    project = open_file(path, print) if path.exists() else open_example("hills")
     along = 2 * project.mesh.vertices[:, 1] / np.ptp(project.mesh.vertices[:, 1])
     frames = (0.02 + 0.98 * np.cos(np.pi * (along - frame / 10)) ** 8 for frame in range(count))
     return project.with_painting(replace(project.painting, keyframes=tuple(frames)))

@@ -1,6 +1,6 @@
 """The errors that a user can cause. Each message gives the cause and the remedy, on one line."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from core.arrays import Array, Floats, Ints
@@ -8,6 +8,13 @@ if TYPE_CHECKING:
 
 class DotsError(Exception):
     """Bad input, or another problem that the user can fix. The message gives the cause and the remedy."""
+
+    partial_flow: Any = None
+    """If `solve_sequence` raised it after solving some segments: a `SequenceSolution` with those."""
+
+
+class DotsWarning(UserWarning):
+    """Something was left out or looks wrong, but the work can go on."""
 
 
 class MeshError(DotsError, ValueError):

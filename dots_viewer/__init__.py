@@ -13,7 +13,7 @@ from typing import Any
 
 from core.viewable import Viewable
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # The names are listed in __init__.pyi. Each is imported on first use, so that `dots-viewer --help` answers
 # at once, and only `show` loads Qt.

@@ -2,6 +2,7 @@
 
 from core.errors import DensityError as DensityError
 from core.errors import DotsError as DotsError
+from core.errors import DotsWarning as DotsWarning
 from core.errors import GraphicsError as GraphicsError
 from core.errors import MeshError as MeshError
 from core.errors import ObstacleError as ObstacleError

@@ -44,14 +44,8 @@ def show(
 
 def _of_peak_one(project: Project) -> Project:
     """The window keeps the given values, in case a reach is set. Without one, callers get peaks of 1."""
-
-    def scaled(painting: Painting) -> Painting:
-        return replace(painting, keyframes=tuple(map(of_peak_one, painting.keyframes)))
-
-    flow = project.flow
-    if flow and not flow.can_grow:
-        flow = replace(flow, painting=scaled(flow.painting))
-    return replace(project.with_painting(scaled(project.painting)), flow=flow)
+    painting = project.painting
+    return project.with_painting(replace(painting, keyframes=tuple(map(of_peak_one, painting.keyframes))))
 
 
 def _project(

@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate, pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import psutil
@@ -25,9 +25,27 @@ MAX_DEFLATE_RATIO = 1032
 DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, OverflowError, RuntimeError)
 
 
+class Spare(NamedTuple):
+    """A folder of the archive whose faults do not keep the rest from being read."""
+
+    prefix: str
+    faults: dict[str, str]
+    """Gets the cause for each array that is left out."""
+
+
 def _shares(report: Report, sizes: Sequence[int]) -> Iterator[Report]:
     total = max(1, sum(sizes))
     return (part_of(report, a / total, b / total) for a, b in pairwise(accumulate(sizes, initial=0)))
+
+
+def in_folder(folder: str, arrays: Mapping[Any, Array]) -> dict[str, Array]:
+    return {f"{folder}/{name}": values for name, values in arrays.items()}
+
+
+def folder_of(folder: str, arrays: Mapping[str, Array]) -> dict[str, Array]:
+    """The reverse of `in_folder`."""
+    prefix = f"{folder}/"
+    return {name.removeprefix(prefix): values for name, values in arrays.items() if name.startswith(prefix)}
 
 
 def write_archive(
@@ -46,7 +64,9 @@ def write_archive(
         report(1.0)
 
 
-def read_archive(path: Path, report: Report = silent) -> tuple[dict[str, Any], dict[str, Array]]:
+def read_archive(
+    path: Path, report: Report = silent, spare: Spare | None = None
+) -> tuple[dict[str, Any], dict[str, Array]]:
     if path.is_dir():
         raise ProjectError(f"{path}: this is a folder. Give a .dots file.")
     try:
@@ -60,26 +80,38 @@ def read_archive(path: Path, report: Report = silent) -> tuple[dict[str, Any], d
             )
         try:
             with zipfile.ZipFile(stream) as archive:
-                _check_sizes(path, archive)
-                return _read_header(path, archive), _read_arrays(archive, report)
+                members = _members_that_fit(path, archive, spare)
+                return _read_header(path, archive), _read_arrays(archive, members, report, spare)
         except ProjectError:
             raise
         except (*DAMAGE, ValueError) as error:
-            cause = " ".join(str(error).split())[:120] or "it ends early"
             raise ProjectError(
-                f"{path}: the project is damaged or truncated ({cause}). Open a backup, or copy it again."
+                f"{path}: the project is damaged or truncated ({_cause(error)}). "
+                "Open a backup, or copy it again."
             ) from error
 
 
-def _check_sizes(path: Path, archive: zipfile.ZipFile) -> None:
-    claimed = sum(member.file_size for member in archive.infolist())
-    if claimed > MAX_DEFLATE_RATIO * path.stat().st_size:
+def _cause(error: Exception) -> str:
+    return " ".join(str(error).split())[:120] or "it ends early"
+
+
+def _members_that_fit(path: Path, archive: zipfile.ZipFile, spare: Spare | None) -> list[zipfile.ZipInfo]:
+    members, free = archive.infolist(), psutil.virtual_memory().available
+    most = MAX_DEFLATE_RATIO * path.stat().st_size
+    if spare and (claimed := sum(member.file_size for member in members)) > min(most, free):
+        cause = f"it needs {claimed / 1e9:.1f} GB, more than the free memory"
+        for member in members:
+            if member.filename.startswith(spare.prefix):
+                spare.faults[member.filename] = cause if claimed <= most else "its size is wrong"
+        members = [member for member in members if member.filename not in spare.faults]
+    if (claimed := sum(member.file_size for member in members)) > most:
         raise ValueError(f"it claims to hold {claimed:,} bytes")
-    if claimed > psutil.virtual_memory().available:
+    if claimed > free:
         raise ProjectError(
             f"{path}: the project needs {claimed / 1e9:.1f} GB, more than the free memory. "
             "Close other programs, or open it on a larger computer."
         )
+    return members
 
 
 def _read_header(path: Path, archive: zipfile.ZipFile) -> dict[str, Any]:
@@ -96,19 +128,21 @@ def _read_header(path: Path, archive: zipfile.ZipFile) -> dict[str, Any]:
     return header
 
 
-def _read_arrays(archive: zipfile.ZipFile, report: Report) -> dict[str, Array]:
-    # No checksum covers a zip's directory, where damage could make an array vanish unnoticed.
-    for member in archive.infolist():
-        archive.open(member).close()  # compares the directory's name with the member's own
-        if b"PK\x01\x02" in member.comment + member.extra:
-            raise ValueError("one entry of its directory runs into the next")
-    members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
+def _read_arrays(
+    archive: zipfile.ZipFile, members: list[zipfile.ZipInfo], report: Report, spare: Spare | None
+) -> dict[str, Array]:
     arrays = {}
     for member, share in zip(members, _shares(report, [m.file_size for m in members]), strict=True):
-        with archive.open(member) as stream:
-            try:
-                arrays[member.filename.removesuffix(".npy")] = read_npy(stream, member.file_size, share)
-            except ValueError as error:
-                raise ValueError(f"{member.filename}: {error}") from error
+        # No checksum covers a zip's directory, where damage could make an array vanish unnoticed.
+        if b"PK\x01\x02" in member.comment + member.extra:
+            raise ValueError("one entry of its directory runs into the next")
+        try:
+            with archive.open(member) as stream:  # This compares the directory's name with the member's own.
+                if member.filename.endswith(".npy"):
+                    arrays[member.filename.removesuffix(".npy")] = read_npy(stream, member.file_size, share)
+        except (*DAMAGE, ValueError) as error:
+            if not (spare and member.filename.startswith(spare.prefix)):
+                raise ValueError(f"{member.filename}: {_cause(error)}") from error
+            spare.faults[member.filename] = f"{member.filename} is damaged"
     report(1.0)
     return arrays

@@ -1,19 +1,14 @@
-"""Checking inputs before the long work, and telling them apart."""
+"""Checking many densities before the long work."""
 
-import hashlib
-import threading
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from core.arrays import Array, Floats
+from core.arrays import Floats
 from core.errors import DensityError
 from core.geometry.density import checked_density
 from core.geometry.surface import Surface
-from core.transport.solution import Solution
-from core.transport.solver import Solver
 
 
 def checked_densities(densities: Iterable[ArrayLike], surface: Surface) -> list[Floats]:
@@ -34,28 +29,6 @@ def checked_densities(densities: Iterable[ArrayLike], surface: Surface) -> list[
     return [checked_density(row, surface, _ordinal(number)) for number, row in enumerate(rows, 1)]
 
 
-def cross_fade(solver: Solver, initial: Floats, terminal: Floats, options: Mapping[str, Any]) -> Solution:
-    """The answer to a solve that is stopped before it starts. It has passed all of a solve's checks."""
-    stop = threading.Event()
-    stop.set()
-    solver.forget()
-    try:
-        return solver.solve(initial, terminal, **options, stop=stop)
-    finally:
-        solver.forget()
-
-
 def _ordinal(number: int) -> str:
     endings = {} if number % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}
     return f"{number}{endings.get(number % 10, 'th')}"
-
-
-def digest(*parts: Array | str) -> str:
-    """The same only for the same texts, and for arrays of the same shapes and values."""
-    total = hashlib.sha256()
-    for part in parts:
-        if isinstance(part, str):
-            total.update(repr(part).encode())
-        else:
-            total.update(repr(part.shape).encode() + part.astype("<f8").tobytes())
-    return total.hexdigest()[:32]

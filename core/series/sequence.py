@@ -1,5 +1,6 @@
 """A flow through several keyframes."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from itertools import pairwise
@@ -24,6 +25,8 @@ class SequenceSolution(Viewable):
     """One `Solution` from each keyframe to the next: K − 1 of them, or K in a loop."""
     is_loop: bool = False
     """Whether the last segment leads back to the first keyframe."""
+    requested: Settings | None = None
+    """The settings of the call that returned it. A segment that was reused keeps its own."""
 
     def __repr__(self) -> str:
         return (
@@ -37,9 +40,18 @@ class SequenceSolution(Viewable):
 
         `uncertain` comes last, since a segment that is unfinished matters more.
         """
-        open_ones = [each.status for each in self.segments if each.status != Status.CONVERGED]
+        open_ones = [status for status in self.statuses if status != Status.CONVERGED]
         order = {Status.RUNNING: -1, Status.UNCERTAIN: 1}
         return min(open_ones, key=lambda status: order.get(status, 0), default=Status.CONVERGED)
+
+    @property
+    def statuses(self) -> list[Status]:
+        """Of each segment. One that a stop has left converged to a looser tol than requested is `stopped`."""
+        tol = self.requested.tol if self.requested else math.inf
+        return [
+            Status.STOPPED if each.status == Status.CONVERGED and not each.meets(tol) else each.status
+            for each in self.segments
+        ]
 
     @property
     def distance(self) -> float:
@@ -67,6 +79,14 @@ class SequenceSolution(Viewable):
         return max(segment.gap for segment in self.segments)
 
     @property
+    def error(self) -> float:
+        """The estimated relative error of `distance`: the segments', weighted by their distances."""
+        errors = [segment.error for segment in self.segments]
+        if math.inf in errors or not self.distance:
+            return max(errors)
+        return sum(segment.error * segment.distance for segment in self.segments) / self.distance
+
+    @property
     def caveat(self) -> str | None:
         """The first of the segments' caveats."""
         for number, segment in enumerate(self.segments, 1):
@@ -76,8 +96,8 @@ class SequenceSolution(Viewable):
 
     @property
     def settings(self) -> Settings:
-        """The settings of the first segment."""
-        return self.segments[0].settings
+        """`requested`, or else the settings of the first segment."""
+        return self.requested or self.segments[0].settings
 
     @property
     def distance_name(self) -> str:

@@ -1,21 +1,22 @@
-"""The way in: a flow through keyframes, solving only what an earlier flow does not already hold."""
+"""Solving a flow through keyframes, but for the segments that an earlier flow already holds."""
 
+import math
 import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass
 from functools import partial
 from itertools import pairwise
-from typing import Any, Unpack
+from typing import Unpack
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from core.errors import DensityError, SettingsError
 from core.geometry.mesh_objects import accepts_mesh
-from core.series.inputs import checked_densities, cross_fade
-from core.series.reuse import EarlierSegments
+from core.series.inputs import checked_densities
 from core.series.sequence import SequenceSolution
-from core.transport.obstacles import checked_obstacles
+from core.transport.focus.search import placeholder
+from core.transport.problem import Problem
 from core.transport.progress import Progress
 from core.transport.settings import KeywordSettings, Settings, takes_settings
 from core.transport.solution import Solution, Status
@@ -64,87 +65,108 @@ def solve_sequence(
     a segment whose ends and settings are unchanged is reused, even if it has moved, and an unfinished one
     continues. After a stop, the segments that were not reached are cross-fades. With `compact`, the segments
     keep only φ and ρ (see `Solution.compacted`); by default they do if they would need over 100 MB.
+
+    If a segment fails, as for want of memory, the error's `partial_flow` holds those that were solved.
     """
-    options: dict[str, Any] = asdict(Settings(steps, tol, theta, method, **keywords)) | {
-        "obstacles": obstacles
-    }
-    solver = Solver(vertices, triangles)
-    return solve_keyframes(
-        solver, densities, loop=loop, compact=compact, progress=progress, stop=stop, start=start, **options
-    )
+    settings, solver = Settings(steps, tol, theta, method, **keywords), Solver(vertices, triangles)
+    problems = pose_keyframes(solver, densities, bool(loop), settings, obstacles)
+    return solve_segments(solver, problems, bool(loop), start, progress, stop, compact)
 
 
-def solve_keyframes(
+def pose_keyframes(
     solver: Solver,
     densities: Iterable[ArrayLike],
-    *,
-    obstacles: ArrayLike | None = None,
-    loop: bool = False,
-    compact: bool | None = None,
-    progress: Callable[[SequenceProgress], object] | None = None,
-    stop: threading.Event | None = None,
-    start: SequenceSolution | Solution | None = None,
-    **settings: Any,
-) -> SequenceSolution:
-    """Like `solve_sequence`, with a solver that may have its factorisation already."""
-    keyframes, stop = checked_densities(densities, solver.surface), stop or threading.Event()
+    is_loop: bool,
+    settings: Settings,
+    obstacles: ArrayLike | None,
+) -> list[Problem]:
+    """One for each segment. All are posed before any is solved, so that a bad keyframe costs no work."""
+    keyframes, problems = checked_densities(densities, solver.surface), []
     if len(keyframes) < 2:
         raise DensityError("There is only one density; give two keyframes or more.")
-    ends = list(pairwise([*keyframes, keyframes[0]] if loop else keyframes))
-    levels = checked_obstacles(obstacles, len(solver.surface.vertices))
-    earlier = EarlierSegments(_segments_of(start, solver), Settings(**settings), levels)
-    options: dict[str, Any] = settings | {"obstacles": levels}
-    found = {index: segment for index, pair in enumerate(ends) if (segment := earlier.find(*pair))}
-    wanted = [
-        each for each in range(len(ends)) if each not in found or found[each].status != Status.CONVERGED
-    ]
+    for index, ends in enumerate(pairwise(keyframes + keyframes[:1] * is_loop)):
+        try:
+            problems.append(solver.pose(*ends, obstacles=obstacles, **asdict(settings)))
+        except DensityError as error:
+            if len(keyframes) > 2 or is_loop:
+                error.args = (f"From keyframe {index + 1} to {(index + 1) % len(keyframes) + 1}: {error}",)
+            raise
+    return problems
+
+
+def solve_segments(
+    solver: Solver,
+    problems: Sequence[Problem],
+    is_loop: bool,
+    start: SequenceSolution | Solution | None,
+    progress: Callable[[SequenceProgress], object] | None,
+    stop: threading.Event | None,
+    compact: bool | None = None,
+) -> SequenceSolution:
+    """Each problem in turn. An earlier segment is known by its fingerprint, wherever it stood."""
+    stop, earlier = stop or threading.Event(), _begun_segments(start, problems[0])
+    by_fingerprint = {each.problem.fingerprint: each for each in earlier}
+    found = [by_fingerprint.get(problem.fingerprint) for problem in problems]
+    wanted = [index for index, problem in enumerate(problems) if not _is_finished(found[index], problem)]
 
     def kept(segment: Solution) -> Solution:
-        size = len(ends) * sum(values.nbytes for values in segment.stored_variables.values())
-        is_large = len(ends) > 1 and size > WHOLE_BYTES
+        size = len(problems) * sum(values.nbytes for values in segment.stored_variables.values())
+        is_large = len(problems) > 1 and size > WHOLE_BYTES
         return segment.compacted() if (is_large if compact is None else compact) else segment
 
-    def flow(segments: dict[int, Solution]) -> SequenceSolution:
-        return SequenceSolution(tuple(segments[index] for index in range(len(ends))), bool(loop))
+    def flow(changes: dict[int, Solution]) -> SequenceSolution:
+        in_order = (segment for _, segment in sorted((segments | changes).items()))
+        return SequenceSolution(tuple(in_order), is_loop, problems[0].settings)
 
     def report(turn: int, now: Progress) -> None:
+        assert progress
         index, fraction = wanted[turn], (turn + now.fraction) / len(wanted)
-        if progress:
-            progress(SequenceProgress(index, now, fraction, lambda: flow(segments | {index: now.snapshot()})))
+        progress(SequenceProgress(index, now, fraction, lambda: flow({index: now.snapshot()})))
 
-    # The segment that is next to go on stays whole, to go on from exactly where it was.
-    segments = {index: each if index in wanted[:1] else kept(each) for index, each in found.items()}
-    # The later segments are posed before the first is solved, so that a bad keyframe costs no work.
-    for index in wanted[1:]:
-        if index not in segments:
-            with _naming(index, len(ends), len(keyframes)):
-                segments[index] = kept(cross_fade(solver, *ends[index], options))
+    # The first to be solved needs no placeholder, and stays whole to go on from exactly where it was.
+    segments = {index: each for index in wanted[:1] if (each := found[index])}
+    for index in set(range(len(problems))) - set(wanted[:1]):
+        segments[index] = kept(found[index] or placeholder(problems[index]))
     for turn, index in enumerate(wanted):
         if stop.is_set() and index in segments:
             break
-        first, watch = earlier.start_for(*ends[index]), partial(report, turn) if progress else None
-        solver.forget()  # Or the segment would depend on the one before.
-        with _naming(index, len(ends), len(keyframes)):
-            segment = solver.solve(*ends[index], **options, progress=watch, stop=stop, start=first)
+        problem, watch = problems[index], partial(report, turn) if progress else None
+        if turn:
+            solver.forget()  # Or the segment would depend on the one before.
+        try:
+            first = found[index] or _nearest(earlier, problem)
+            segment = solver.solve_problem(problem, progress=watch, stop=stop, start=first)
+        except Exception as error:
+            vars(error)["partial_flow"] = flow({}) if turn else None
+            raise
         segments[index] = segment if segment.status == Status.STOPPED else kept(segment)
-    solver.forget()
-    return flow(segments)
+    return flow({})
 
 
-@contextmanager
-def _naming(index: int, segments: int, keyframes: int) -> Iterator[None]:
-    try:
-        yield
-    except DensityError as error:
-        if segments > 1:
-            error.args = (f"From keyframe {index + 1} to {(index + 1) % keyframes + 1}: {error}",)
-        raise
-
-
-def _segments_of(start: SequenceSolution | Solution | None, solver: Solver) -> Sequence[Solution]:
-    if start is None:
-        return ()
-    segments = start.segments if isinstance(start, SequenceSolution) else (start,)
-    if not segments[0].problem.domain.surface.is_like(solver.surface):
+def _begun_segments(start: SequenceSolution | Solution | None, problem: Problem) -> list[Solution]:
+    """Without the cross-fades that were never solved, and with the better of two alike last."""
+    if not isinstance(start, SequenceSolution | Solution | None):
+        raise SettingsError(f"start is a {type(start).__name__}; give an earlier flow.")
+    segments = start.segments if isinstance(start, SequenceSolution) else [start] if start else []
+    if any(each.problem.fingerprint.mesh != problem.fingerprint.mesh for each in segments):
         raise SettingsError("The start is a solution on another mesh; leave it out.")
-    return segments
+    begun = (each for each in segments if each.iterations or each.status == Status.CONVERGED)
+    return sorted(begun, key=lambda each: (each.status == Status.CONVERGED, -each.residual))
+
+
+def _is_finished(segment: Solution | None, problem: Problem) -> bool:
+    """A result whose error is unknown has yet to be checked. Without focus the whole surface is wanted."""
+    if segment is None or not segment.meets(problem.settings.tol):
+        return False
+    return segment.error < math.inf and (problem.settings.focus or segment.region_share == 1)
+
+
+def _nearest(segments: Sequence[Solution], problem: Problem) -> Solution | None:
+    """The one whose densities differ least. The solver judges whether it is a good start."""
+
+    def change(segment: Solution) -> float:
+        pairs = zip(segment.problem.given, problem.given, strict=True)
+        return sum(np.abs(old / old.sum() - new / new.sum()).sum() for old, new in pairs)
+
+    alike = problem.fingerprint.without_ends
+    return min((s for s in segments if s.problem.fingerprint.without_ends == alike), key=change, default=None)

@@ -25,7 +25,7 @@ class Pattern(NamedTuple):
 
 
 class Tree(NamedTuple):
-    """An elimination tree in post-order, so that each subtree is a range, and neighbours lie close."""
+    """An elimination tree. Each vertex comes before its parent."""
 
     order: Ints
     """The vertex at each position."""
@@ -33,11 +33,18 @@ class Tree(NamedTuple):
     """−1 marks a root."""
     column_sizes: Ints
 
+    def reordered(self, positions: Ints) -> "Tree":
+        """In another order that also has each vertex before its parent, and so gives the same factor."""
+        parents = np.append(np.argsort(positions), -1)[self.parents[positions]]
+        return Tree(self.order[positions], parents, self.column_sizes[positions])
+
 
 def elimination_tree(adjacency: sp.csr_array) -> Tree:
     """Of minimum degree, which suits shapes with limbs, or of nested dissection if that fills in less.
 
-    They order the mesh's edges, not the stiffness matrix: right angles give exact zeros there, and an
+    The tree is in post-order, so that each subtree is a range, and neighbours lie close.
+
+    Both order the mesh's edges, not the stiffness matrix: right angles give exact zeros there, and an
     order made without them was 25 times slower on a square grid.
     """
     count = adjacency.shape[0]
@@ -58,18 +65,16 @@ def _minimum_degree(adjacency: sp.csr_array) -> Ints:
 def _tree(adjacency: sp.csr_array, order: Ints) -> Tree:
     graph = _graph(adjacency[order][:, order])
     parents = _parents(*graph)
-    sizes, post = _column_sizes(*graph, parents), _post_order(parents)
-    return Tree(order[post], np.append(np.argsort(post), -1)[parents[post]], sizes[post])
+    post = _post_order(parents, subtree_sums(parents, np.ones_like(parents)))
+    return Tree(order, parents, _column_sizes(*graph, parents)).reordered(post)
 
 
-def factor_pattern(matrix: sp.csr_array) -> Pattern:
-    """The pattern of L for a symmetric matrix that is already in elimination order."""
-    graph = _graph(matrix)
-    parents = _parents(*graph)
-    column_starts = np.append(0, np.cumsum(_column_sizes(*graph, parents)))
+def factor_pattern(matrix: sp.csr_array, tree: Tree) -> Pattern:
+    """The pattern of L for a symmetric matrix on the mesh's edges that is already in the tree's order."""
+    column_starts = np.append(0, np.cumsum(tree.column_sizes))
     rows, columns, positions = np.empty((3, column_starts[-1]), np.uint32)
     pattern = Pattern(column_starts, rows, np.zeros_like(column_starts), columns, positions)
-    _fill(*graph, parents, pattern)
+    _fill(*_graph(matrix), tree.parents, pattern)
     return pattern
 
 
@@ -95,13 +100,19 @@ def _parents(starts: Ints, neighbours: Ints) -> Ints:
 
 
 @compiled
-def _post_order(parents: Ints) -> Ints:
+def subtree_sums(parents: Ints, values: Ints) -> Ints:
+    sums = np.full(len(parents) + 1, 0)  # The extra last one, which −1 indexes, takes the roots'.
+    for node in range(len(parents)):
+        sums[node] += values[node]
+        sums[parents[node]] += sums[node]
+    return sums[:-1]
+
+
+@compiled
+def _post_order(parents: Ints, sizes: Ints) -> Ints:
     count = len(parents)
     # The extra last node, which −1 indexes, is the parent of every root.
-    sizes, free = np.full(count + 1, 1), np.full(count + 1, count)
-    for node in range(count):
-        sizes[parents[node]] += sizes[node]
-    order = np.full(count, 0)
+    free, order = np.full(count + 1, count), np.full(count, 0)
     for node in range(count - 1, -1, -1):
         free[node] = free[parents[node]] - 1
         free[parents[node]] -= sizes[node]

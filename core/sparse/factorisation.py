@@ -23,7 +23,7 @@ from core.parallel.lanes import (
     zero_like,
 )
 from core.parallel.team import TaskQueue, Team, claim, finish_and_claim
-from core.sparse.elimination import Pattern, factor_pattern
+from core.sparse.elimination import Pattern, Tree, factor_pattern
 from core.sparse.factor import Factor
 
 _WORK_BETWEEN_CHECKS = 4e6
@@ -58,6 +58,7 @@ class _Workspace(NamedTuple):
 
 def factorise(
     sparse: sp.csr_array,
+    tree: Tree,
     areas: Floats,
     shifts: Floats,
     dtype: DTypeLike,
@@ -66,7 +67,7 @@ def factorise(
 ) -> Factor:
     """Factorise K + λ M for each λ of `shifts` (blocks, 16). λ = 0 pins one vertex of each piece."""
     matrix = _Matrix(sparse.indptr.astype(int), sparse.indices.astype(int), sparse.data, areas)
-    pattern = factor_pattern(sparse)
+    pattern = factor_pattern(sparse, tree)
     blocks, count, entries = len(shifts), len(areas), len(pattern.rows)
     exact = np.dtype(dtype) == np.float64
     factor = Factor(

@@ -9,8 +9,7 @@ import heapq
 import numpy as np
 
 from core.arrays import Ints
-from core.compiled import compiled
-from core.sparse.elimination import Tree
+from core.sparse.elimination import Tree, subtree_sums
 
 _WORK_A_VERTEX = 35
 """What an iteration does for a vertex outside the factor, in entries of the factor."""
@@ -18,9 +17,9 @@ _LARGEST_SUBTREES = 1.05, 0.9, 0.7, 0.5, 0.3
 """The bounds to try, in even shares of the work."""
 
 
-def partition(tree: Tree, patches: int) -> tuple[Ints, Ints]:
-    """The vertices patch by patch, with the separators last; and the `patches` + 1 starts of those groups."""
-    work = _subtree_sums(tree.parents, tree.column_sizes + _WORK_A_VERTEX)
+def partition(tree: Tree, patches: int) -> tuple[Tree, Ints]:
+    """The tree patch by patch, with the separators last; and the `patches` + 1 starts of those groups."""
+    work = subtree_sums(tree.parents, tree.column_sizes + _WORK_A_VERTEX)
     above, even = np.append(work, np.inf)[tree.parents], work[tree.parents < 0].sum() / patches
 
     def dealt(bound: float) -> tuple[int, list[tuple[int, int]]]:
@@ -34,18 +33,9 @@ def partition(tree: Tree, patches: int) -> tuple[Ints, Ints]:
             owners.append((root, patch))
         return max(loads)[0] + tree.column_sizes[work > bound].sum(), owners
 
-    patch_of, sizes = np.full(len(work), patches), _subtree_sums(tree.parents, np.ones_like(work))
+    patch_of, sizes = np.full(len(work), patches), subtree_sums(tree.parents, np.ones_like(work))
     candidates = (dealt(max(share * even, work.min())) for share in _LARGEST_SUBTREES)
     for root, patch in min(candidates, key=lambda candidate: candidate[0])[1]:
         patch_of[root + 1 - sizes[root] : root + 1] = patch
     by_patch = np.argsort(patch_of, kind="stable")
-    return tree.order[by_patch], np.searchsorted(patch_of[by_patch], np.arange(patches + 1))
-
-
-@compiled
-def _subtree_sums(parents: Ints, values: Ints) -> Ints:
-    sums = np.full(len(parents) + 1, 0)  # The extra last one, which −1 indexes, takes the roots'.
-    for node in range(len(parents)):
-        sums[node] += values[node]
-        sums[parents[node]] += sums[node]
-    return sums[:-1]
+    return tree.reordered(by_patch), np.searchsorted(patch_of[by_patch], np.arange(patches + 1))

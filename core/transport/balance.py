@@ -26,15 +26,21 @@ def is_unbalanced(masses: Floats, tol: float) -> Array:
     return np.abs(masses[0] - masses[1]) > negligible_mass(tol)
 
 
-def balanced(domain: Domain, initial: Floats, terminal: Floats, tol: float) -> tuple[Floats, Floats]:
-    """Two densities of mass 1, made to agree exactly on each piece; or an `UnbalancedPiecesError`."""
-    unit = domain.unit
+def require_balance(domain: Domain, initial: Floats, terminal: Floats, tol: float) -> None:
+    """Raise an `UnbalancedPiecesError` unless each piece holds the same share of both densities."""
+    masses = np.array([piece_masses(domain.unit, initial), piece_masses(domain.unit, terminal)])
+    if (wrong := is_unbalanced(masses, tol)).any():
+        raise _explained(domain, masses, wrong)
+
+
+def balanced(unit: Surface, initial: Floats, terminal: Floats) -> tuple[Floats, Floats]:
+    """Two densities of mass 1, made to agree exactly on each piece.
+
+    Even a difference by rounding would pile up on the vertex that the Poisson solver pins.
+    """
     if unit.piece_count == 1:
         return initial, terminal
     masses = np.array([piece_masses(unit, initial), piece_masses(unit, terminal)])
-    if (wrong := is_unbalanced(masses, tol)).any():
-        raise _explained(domain, masses, wrong)
-    # What is left is rounding, but it would pile up on the vertex that the Poisson solver pins.
     common = masses.min(axis=0) / masses.min(axis=0).sum()
     factors = common / np.where(masses > 0, masses, 1)
     return initial * factors[0, unit.pieces], terminal * factors[1, unit.pieces]

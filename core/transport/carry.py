@@ -1,7 +1,5 @@
 """Taking an iterate from one region to another, to start from it there."""
 
-from dataclasses import replace
-
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
@@ -14,9 +12,9 @@ from core.transport.variables import Variables
 _SMOOTHING_SWEEPS = 8
 
 
-def carried(solution: Solution, domain: Domain) -> Solution:
-    """On new ground there is no mass, φ goes on level from the old rim, and A and B are its gradient."""
-    problem, old = solution.problem, solution.problem.domain
+def carried(solution: Solution, domain: Domain) -> tuple[Variables, float, tuple[Floats, Floats]]:
+    """Its variables, σ and ends there. On new ground there is no mass, and φ goes on level from the rim."""
+    old = solution.problem.domain
     factor = old.scale / domain.scale
     vertices, is_old_vertex = _places(old.vertex_ids, domain.vertex_ids)
     triangles, is_old_triangle = _places(old.triangle_ids, domain.triangle_ids)
@@ -27,15 +25,8 @@ def carried(solution: Solution, domain: Domain) -> Solution:
     rho[new], m[new_triangles] = 0, 0
     derived = CompactVariables(phi, rho, domain, solution.settings.theta)
     A[new], B[new_triangles] = derived.A[new], derived.B[new_triangles]
-    initial, terminal = (
-        end[vertices] * is_old_vertex / factor**2 for end in (problem.initial, problem.terminal)
-    )
-    return replace(
-        solution,
-        problem=replace(problem, domain=domain, initial=initial, terminal=terminal),
-        variables=Variables(phi, A, rho, B, m),
-        sigma=solution.sigma / factor**2,
-    )
+    initial, terminal = (end[vertices] * is_old_vertex / factor**2 for end in solution.ends)
+    return Variables(phi, A, rho, B, m), solution.sigma / factor**2, (initial, terminal)
 
 
 def _places(old_ids: Ints, new_ids: Ints) -> tuple[Ints, Array]:

@@ -72,11 +72,6 @@ class Domain:
             self.surface, unit, *ids, self.scale, slowness_of(levels[kept], unit.triangles), obstacles
         )
 
-    def has_obstacles(self, obstacles: Floats | None) -> bool:
-        if obstacles is None or self.obstacles is None:
-            return obstacles is self.obstacles
-        return np.array_equal(obstacles, self.obstacles)
-
     def triangles_within(self, inside: Array) -> Array:
         """Which triangles of `unit` have all their corners in a mask of its vertices."""
         first, second, third = self.unit.triangles.T
@@ -123,6 +118,15 @@ class Domain:
         for axis in np.ascontiguousarray(self.unit.vertices.T):
             squares += (np.repeat(axis, np.diff(edges.indptr)) - axis.take(edges.indices)) ** 2
         return scipy.sparse.csr_array((np.sqrt(squares), edges.indices, edges.indptr), edges.shape)
+
+    @cached_property
+    def slow_edge_graph(self) -> "scipy.sparse.csr_array":
+        """`edge_graph`, with each length counted as often as its slow ground says."""
+        if self.obstacles is None:
+            return self.edge_graph
+        edges, levels = self.edge_graph, self.obstacles[self.vertex_ids]
+        speeds = 1 - (np.repeat(levels, np.diff(edges.indptr)) + levels[edges.indices]) / 2
+        return scipy.sparse.csr_array((edges.data / speeds, edges.indices, edges.indptr), edges.shape)
 
     @cached_property
     def frames(self) -> Floats:

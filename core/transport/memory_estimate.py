@@ -3,6 +3,7 @@
 import math
 
 from core.free_memory import require_bytes
+from core.geometry.surface import Surface
 from core.parallel.lanes import WIDTH, block_count
 from core.sparse.factorisation import WORKSPACE_BYTES
 from core.transport.settings import Settings
@@ -36,7 +37,8 @@ def memory_needed(vertices: int, triangles: int, settings: Settings, double: boo
     )
 
 
-def require_memory(vertices: int, triangles: int, settings: Settings, double: bool = False) -> None:
+def require_memory(surface: Surface, settings: Settings, double: bool = False) -> None:
+    vertices, triangles = len(surface.vertices), len(surface.triangles)
     subject = f"{vertices:,} vertices at N = {settings.steps:,}"
     remedy = "Reduce N, turn focus on, or simplify the mesh."
     if settings.focus:

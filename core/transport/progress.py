@@ -1,4 +1,4 @@
-"""What a solve tells its watcher."""
+"""The state of a running solve, as its progress callback gets it."""
 
 import math
 from collections.abc import Callable

@@ -65,6 +65,12 @@ class Assessment(NamedTuple):
     least_cost: float
 
     @property
+    def energy(self) -> float:
+        """Half the squared distance. Near 0 the cost is mostly error, and the kinetic energy is nearer."""
+        is_resolved = self.cost > 10 * self.residuals.worst and not self.crowding
+        return max(self.cost if is_resolved else self.kinetic_energy, 0)
+
+    @property
     def gap(self) -> float:
         """How far the two sides of that equation are apart, relative to the larger."""
         primal = self.kinetic_energy + self.crowding
@@ -77,20 +83,20 @@ _TRIANGLE_SUMS, _VERTEX_SUMS = 7, 9
 class ResidualEvaluator:
     """Measures iterates of one problem."""
 
-    def __init__(self, layout: Layout, problem: Problem, steps: int, theta: float) -> None:
-        self._grid = layout.grid(problem, steps, np.float64)
-        self._scratch = tuple(layout.vertex_field(steps, np.float64) for _ in range(2))
+    def __init__(self, layout: Layout, problem: Problem) -> None:
+        self.grid = layout.grid(problem, np.float64)
+        self._scratch = tuple(layout.vertex_field(problem.steps, np.float64) for _ in range(2))
         self._centred = layout.vertex_field(0, np.float64)[0]
-        self._theta = theta
-        edge_squared = float((problem.initial + problem.terminal) @ problem.domain.unit.vertex_areas**2 / 2)
+        self._theta = problem.congestion
+        edge_squared = float(np.add(*problem.ends) @ problem.domain.unit.vertex_areas**2 / 2)
         self._least_cost = _LEAST_MOVE**2 * min(edge_squared, 1 / (problem.growth**2 or 1)) / 2
         self.floor = float(layout.surface.face_areas.mean())
         """The paper's C."""
 
     def assess(self, point: Variables, team: Team) -> Assessment:
         sums = np.zeros((team.parts, _TRIANGLE_SUMS + _VERTEX_SUMS))
-        team.run(_assess, 2, self._grid, point, self._theta, self._centred, *self._scratch, sums)
-        integrals = sums.sum(axis=0) / self._grid.steps
+        team.run(_assess, 2, self.grid, point, self._theta, self._centred, *self._scratch, sums)
+        integrals = sums.sum(axis=0) / self.grid.steps
         dx_gap, dx, B, m_gap, m, h = np.sqrt(integrals[: _TRIANGLE_SUMS - 1])
         dt_gap, dt, A, rho, continuity, c, slack, f = np.sqrt(integrals[_TRIANGLE_SUMS:][:8])
         size = self.floor + np.hypot(dt, dx) + np.hypot(A, B) + self._theta * rho

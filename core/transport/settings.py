@@ -41,7 +41,7 @@ class Settings:
         remedy="a number from 1e-12 to 1, such as 1e-4",
         help="the residual to reach",
         caption="tol",
-        tooltip="The tolerance: how small the residuals must get. 1e-3 is a quick, soft draft; 1e-4 is the "
+        tooltip="The tolerance: how small the residuals must get. 1e-3 is quick and soft; 1e-4 is the "
         "paper's usual accuracy; 1e-5 is sharper, and takes about three times as long.",
     ).default(1e-4)
     theta: float = Number(
@@ -121,7 +121,12 @@ class Settings:
 
     def is_like(self, other: "Settings") -> bool:
         """Whether they pose the same problem, and differ only in how far to take it."""
-        return all(getattr(self, name) == getattr(other, name) for name in names_of("problem"))
+        return self.of_problem == other.of_problem
+
+    @property
+    def of_problem(self) -> dict[str, Any]:
+        """Those that change the flow itself, by name."""
+        return {name: getattr(self, name) for name in names_of("problem")}
 
     def without_limits(self) -> "Settings":
         """A copy with the default iteration limit and no time limit."""

@@ -1,5 +1,6 @@
 """The result of a solve, in the caller's units and numbering."""
 
+import math
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
@@ -18,17 +19,19 @@ from core.transport.variables import Variables
 from core.viewable import Viewable
 
 HISTORY_COLUMNS = ("iteration", "seconds", "eta_D", "eta_P", "eta_proj", "eta_S")
-_GAP_WORTH_A_WORD = 0.1
-"""A very loose tol allows such a gap, and so did the solves in projects of format 1."""
+ACCURACY_IN_TOLS = 10
+"""How large the duality gap and the error of a converged solve may be."""
+_ERROR_WORTH_A_WORD = 0.05
+"""A very loose tol allows it."""
 
 
 class Status(StrEnum):
     """How a solve ended. Each member equals its string: `solution.status == "converged"`."""
 
     CONVERGED = "converged"
-    """η_dot ≤ tol, in float64, for the returned variables on their region; and `gap` ≤ 10 · tol."""
+    """η_dot ≤ tol, in float64, for the returned variables on their region; `gap` and `error` ≤ 10 · tol."""
     UNCERTAIN = "uncertain"
-    """η_dot met tol but the duality gap stayed open, so the distance is not to be trusted."""
+    """η_dot met tol, but the duality gap or the error did not get small enough. See `error` and `caveat`."""
     STOPPED = "stopped"
     """`stop` was set."""
     ITERATION_LIMIT = "iteration_limit"
@@ -63,6 +66,11 @@ class Solution(Viewable):
     """The relative difference between the cost and the energy, which agree at the solution."""
     sigma: float
     """The penalty parameter σ at the last iteration, from which a later solve continues."""
+    error: float = math.inf
+    """An estimate of the distance's relative error, against the exact solution on this mesh at this N.
+
+    It is infinite where there is none: for a draft, before the first iteration, and in older projects.
+    """
 
     def __repr__(self) -> str:
         return (
@@ -92,19 +100,35 @@ class Solution(Viewable):
 
     @property
     def caveat(self) -> str | None:
-        """A warning with its remedy if `distance` cannot be trusted, as for a draft or a large `gap`."""
+        """A warning with its remedy if `distance` cannot be trusted, as for a draft or a large `error`."""
         if self.is_draft:
             return "This is only the draft, on a coarse copy of the mesh. Solve again to go on."
-        if self.status != Status.UNCERTAIN and (
-            self.status != Status.CONVERGED or self.gap < _GAP_WORTH_A_WORD
-        ):
+        name, settings = self.distance_name, self.settings
+        amount = f"it may be off by {describe_error(self.error)}"
+        if self.status == Status.CONVERGED and self.error == math.inf:
+            return f"An earlier version solved this, and did not check the {name}'s error. Solve again."
+        if self.status == Status.CONVERGED and self.error >= _ERROR_WORTH_A_WORD:
+            return f"The {name} is uncertain: {amount}. Tighten tol."
+        if self.status != Status.UNCERTAIN:
             return None
-        remedy = (
-            "Solve again to go on, or tighten tol."
-            if self.settings.focus
-            else "Turn focus on, to solve only where the mass goes."
+        is_unseen = self.gap <= ACCURACY_IN_TOLS * settings.tol < self.error < math.inf
+        cause = "some mass has not found its way" if is_unseen else "the duality gap did not close"
+        again = "again" if settings.method == "fast" else "with the method fast"
+        remedy = f"Solve {again}." if settings.focus else f"Turn focus on, and solve {again}."
+        return f"The {name} is uncertain: {cause}{f', and {amount}' * (self.error < math.inf)}. {remedy}"
+
+    def meets(self, tol: float) -> bool:
+        """Whether it has converged to this tolerance, which need not be its own."""
+        is_accurate = self.residual <= tol and max(self.gap, self.error) <= ACCURACY_IN_TOLS * tol
+        # A region was checked against the solve's own tol only.
+        return self.status == Status.CONVERGED and (
+            self.settings.tol <= tol or (is_accurate and self.region_share == 1)
         )
-        return f"The {self.distance_name} is uncertain: the duality gap did not close. {remedy}"
+
+    @property
+    def ends(self) -> tuple[Floats, Floats]:
+        """The densities at t = 0 and t = 1 as the solver holds them. Use `density_at` to read them."""
+        return self.problem.ends
 
     @property
     def vertices(self) -> Floats:
@@ -180,7 +204,7 @@ class Solution(Viewable):
         Its mass-weighted mean at t = 0 is 0, except with a reach, where its level gives the growth rate.
         """
         domain = self.problem.domain
-        gauge = (self.variables.phi[:, 0] * self.problem.initial * domain.unit.vertex_areas).sum()
+        gauge = (self.variables.phi[:, 0] * self.ends[0] * domain.unit.vertex_areas).sum()
         gauge *= not self.problem.growth
         return domain.on_vertices((self._centred(self.variables.phi, time) - gauge) * domain.scale**2)
 
@@ -255,9 +279,9 @@ class Solution(Viewable):
 
     def _known_density(self, index: int) -> Floats:
         if index == 0:
-            return self.problem.initial
+            return self.ends[0]
         if index > self.settings.steps:
-            return self.problem.terminal
+            return self.ends[1]
         # The iterate keeps mass and sign only as far as the residuals go.
         density = np.fmax(self.variables.rho[:, index - 1], 0, dtype=np.float64)
         mass = (density * self.problem.domain.unit.vertex_areas).sum()
@@ -269,9 +293,15 @@ class Solution(Viewable):
         problem, areas = self.problem, self.problem.domain.unit.vertex_areas
         if not problem.growth:
             return np.ones(len(self.times))
-        return np.r_[
-            areas @ problem.initial, np.fmax(areas @ self.variables.rho, 0), areas @ problem.terminal
-        ]
+        return np.r_[areas @ self.ends[0], np.fmax(areas @ self.variables.rho, 0), areas @ self.ends[1]]
+
+
+def describe_error(error: float) -> str:
+    """As a percentage of two digits, such as "0.012 %"."""
+    if error >= 1:
+        return "unknown" if error == math.inf else "over 100 %"
+    percent = np.format_float_positional(100 * error, 2, unique=False, fractional=False, trim="-")
+    return "under 0.0001 %" if error < 1e-6 else f"{percent} %"
 
 
 def bracket(times: Floats, time: float) -> tuple[int, float]:

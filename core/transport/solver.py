@@ -1,22 +1,25 @@
-"""The way in: a reusable solver for one mesh, and a function for one solve."""
+"""The public functions that solve: a reusable solver for one mesh, and a function for one solve."""
 
 import threading
 from collections.abc import Callable
+from dataclasses import asdict
 from functools import cached_property
-from typing import Unpack
+from typing import Any, Unpack
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from core.arrays import Floats
 from core.errors import SettingsError
 from core.geometry.mesh_objects import MeshObject, accepts_mesh, as_surface
+from core.transport.discrete.poisson import FactorCache
 from core.transport.domain import Domain
-from core.transport.engine import Watch
-from core.transport.focus.search import Search
+from core.transport.focus.search import RegionSearch
+from core.transport.iteration.loop import Loop
+from core.transport.iteration.monitor import Monitor
+from core.transport.iteration.start import choose_start
 from core.transport.obstacles import checked_obstacles
 from core.transport.problem import Problem
 from core.transport.progress import Progress
-from core.transport.runner import Runner
 from core.transport.settings import KeywordSettings, Settings, takes_settings
 from core.transport.solution import Solution
 
@@ -30,18 +33,26 @@ class Solver:
 
     def __init__(self, vertices: ArrayLike | MeshObject, triangles: ArrayLike | None = None) -> None:
         self.surface = as_surface(vertices, triangles)
-        self._runner = Runner()
-        self._search: Search | None = None
-        self._busy = threading.Lock()
+        self._cache, self._busy = FactorCache(), threading.Lock()
+        self._ground: Domain | None = None
+        self._search: RegionSearch | None = None
+        self._last: Solution | None = None
+        self._has_draft = False
 
     @cached_property
     def _domain(self) -> Domain:
         return Domain.of(self.surface)
 
-    def _search_among(self, obstacles: Floats | None) -> Search:
-        if self._search is None or not self._search.ground.has_obstacles(obstacles):
-            self._search = Search(self._domain.among(obstacles), self._runner)
-        return self._search
+    def pose(
+        self, initial: ArrayLike, terminal: ArrayLike, *, obstacles: ArrayLike | None = None, **settings: Any
+    ) -> Problem:
+        """Check a problem without solving it, and return it for `solve_problem`. See `solve`."""
+        ground, levels = self._ground, checked_obstacles(obstacles, len(self.surface.vertices))
+        if ground is None or not np.array_equal(ground.obstacles, levels):  # type: ignore[arg-type]
+            ground = self._ground = self._domain.among(levels)
+        problem = Problem.of(ground, initial, terminal, Settings(**settings))
+        problem.check()
+        return problem
 
     @takes_settings
     def solve(
@@ -60,32 +71,54 @@ class Solver:
         **keywords: Unpack[KeywordSettings],
     ) -> Solution:
         """Like the function `solve`, on this solver's mesh."""
-        _check_helpers(progress, stop, start)
-        watch = Watch(progress, stop or threading.Event())
-        settings = Settings(steps, tol, theta, method, **keywords)
-        levels = checked_obstacles(obstacles, len(self.surface.vertices))
-        if start is not None and not start.problem.domain.surface.is_like(self.surface):
-            raise SettingsError("The start is a solution on another mesh; leave it out.")
+        settings = asdict(Settings(steps, tol, theta, method, **keywords))
+        problem = self.pose(initial, terminal, obstacles=obstacles, **settings)
+        return self.solve_problem(problem, progress=progress, stop=stop, start=start)
+
+    def solve_problem(
+        self,
+        problem: Problem,
+        *,
+        progress: Callable[[Progress], object] | None = None,
+        stop: threading.Event | None = None,
+        start: Solution | None = None,
+    ) -> Solution:
+        """Solve what `pose` returned."""
+        if not (isinstance(problem, Problem) and problem.domain.surface is self.surface):
+            raise SettingsError("This solver did not pose the problem; call its `pose` first.")
+        _check_arguments(problem, progress, stop, start)
+        settings = problem.settings
         with self._busy:
-            search, runner = self._search_among(levels), self._runner
-            whole = Problem.of(search.ground, initial, terminal, settings.tol, settings.reach)
+            monitor = Monitor(
+                progress, stop or threading.Event(), settings.max_iterations, settings.time_limit
+            )
+            has_draft = start.is_draft if start else self._has_draft
+            earlier = self._last if start is None or start.is_draft else start
             if settings.focus:
-                return search.solve(whole, settings, start, watch)
-            first = runner.start(whole, settings, runner.earlier(whole, start))
-            return runner.run(whole, settings, first, watch)
+                if self._search is None or self._search.ground is not problem.domain:
+                    self._search = RegionSearch(problem.domain, self._cache)
+                solution = self._search.solve(problem, earlier, monitor, has_draft)
+            else:
+                solution = Loop(problem, self._cache, monitor).run(choose_start(problem, earlier))
+            self._has_draft = solution.is_draft
+            if solution.iterations and not solution.is_draft:
+                self._last = solution
+            return solution
 
     def forget(self) -> None:
         """Drop the last solution, so that the next solve starts afresh. The factorisation stays."""
-        self._runner.forget()
+        self._last, self._has_draft = None, False
 
 
-def _check_helpers(progress: object, stop: object, start: object) -> None:
+def _check_arguments(problem: Problem, progress: object, stop: object, start: Solution | None) -> None:
     if progress and not callable(progress):
         raise SettingsError(f"progress is {progress!r}; give a function that takes a Progress.")
     if stop and not hasattr(stop, "is_set"):
         raise SettingsError(f"stop is {stop!r}; give a threading.Event.")
     if start is not None and not isinstance(start, Solution):
         raise SettingsError(f"start is a {type(start).__name__}; give an earlier Solution.")
+    if start is not None and start.problem.fingerprint.mesh != problem.fingerprint.mesh:
+        raise SettingsError("The start is a solution on another mesh; leave it out.")
 
 
 @accepts_mesh

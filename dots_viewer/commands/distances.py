@@ -10,6 +10,8 @@ from dataclasses import asdict, replace
 from itertools import islice
 from pathlib import Path
 
+import numpy as np
+
 from core.errors import DensityError, OutputError, SettingsError
 from core.free_memory import require_bytes
 from core.geometry.mesh import Mesh
@@ -46,14 +48,14 @@ def run(options: Namespace) -> int:
     journal = options.journal or (outputs[0].with_suffix(".journal") if outputs else None)
     _check_paths([options.file, *options.densities], [*outputs, *filter(None, [report, journal])])
 
-    project = open_file(options.file)
+    project = open_file(options.file, warn)
     mesh, settings = project.mesh, replace(project.settings, **given(options, SETTINGS))
     labels, read = _read(options, mesh)
     densities = tuple(each.density for each in read)
     painting = Painting(mesh, densities, read_ground(options, project, read))
     if (left_out := max(shares_under_walls(painting))) >= WORTH_A_WORD:
         warn(f"Left out under walls: up to {100 * left_out:.1f} % of a density.")
-    workers = _workers(options, mesh, settings, math.comb(len(labels), 2))
+    workers = _workers(options, painting, settings, math.comb(len(labels), 2))
     with workers as executor, stopping_on_signals() as stop, _watching() as watch:
         table = distance_table(
             mesh,
@@ -112,7 +114,7 @@ def _read(options: Namespace, mesh: Mesh) -> tuple[list[str], list[ImportedDensi
 
 
 def _workers(
-    options: Namespace, mesh: Mesh, settings: Settings, pairs: int
+    options: Namespace, painting: Painting, settings: Settings, pairs: int
 ) -> AbstractContextManager[Executor | None]:
     if options.scheduler is not None:
         return dask_workers(options.scheduler)
@@ -120,7 +122,11 @@ def _workers(
         raise SettingsError(f"--jobs is {options.jobs}; give a number of processes from 1 up.")
     jobs = min(options.jobs or 1, pairs)
     if jobs > 1:
-        needed = jobs * (_BYTES_A_PROCESS + memory_needed(len(mesh.vertices), len(mesh.triangles), settings))
+        vertices, triangles = len(painting.mesh.vertices), len(painting.mesh.triangles)
+        if settings.focus:  # Only the drafts can tell how much more than the widest density will be solved.
+            share = max(np.count_nonzero(density) for density in painting.keyframes) / vertices
+            vertices, triangles = round(share * vertices), round(share * triangles)
+        needed = jobs * (_BYTES_A_PROCESS + memory_needed(vertices, triangles, settings))
         require_bytes(needed, f"{jobs:,} jobs", "Give fewer --jobs.")
     load_kernels(settings.method)  # Or each worker would compile them.
     return local_workers(jobs) if jobs > 1 else nullcontext()

@@ -11,9 +11,10 @@ if TYPE_CHECKING:
 def run(options: Namespace) -> int:
     contents: dict[str, Any] = {}
     if options.file.suffix.lower() == ".dots":
-        from dots_viewer.model.project_file import load_project
+        from dots_viewer.commands.terminal import warn
+        from dots_viewer.model.opening import open_file
 
-        project = load_project(options.file)
+        project = open_file(options.file, warn)
         mesh, contents = project.mesh, _contents(project)
     else:
         mesh = load_mesh(options.file)
@@ -33,7 +34,7 @@ def run(options: Namespace) -> int:
 
 
 def _contents(project: "Project") -> dict[str, Any]:
-    result = project.sequence.status.value if project.sequence else None
+    result = project.flow.status.value if project.flow else None
     return {
         "keyframes": len(project.painting.keyframes),
         "loop": project.is_loop,

@@ -1,4 +1,5 @@
 import json
+import math
 import threading
 from argparse import Namespace
 from dataclasses import asdict, replace
@@ -11,7 +12,7 @@ from core.io.readers.density_file import ImportedDensity
 from core.series.sequence import SequenceSolution
 from core.series.sequence_solver import SequenceProgress
 from core.transport.memory_estimate import require_memory
-from core.transport.solution import Status
+from core.transport.solution import Status, describe_error
 from core.transport.solver import Solver
 from dots_viewer.commands.density_options import check_density_options, read_ground, read_named
 from dots_viewer.commands.keyframe_options import check_keyframe_options, read_keyframes
@@ -34,11 +35,22 @@ def run(options: Namespace) -> int:
     project, sources = _project(options)
     _warm_up(project)
     with stopping_on_signals() as stop:
-        solution = _solve(project, stop)
+        try:
+            solution = _solve(project, stop)
+        except Exception as error:
+            if options.output and (partial_flow := getattr(error, "partial_flow", None)):
+                save_project(project.solved_by(partial_flow), options.output)
+                warn(f"A segment failed. Those before it are saved in {options.output}.")
+            raise
         if options.output:
             save_project(project.solved_by(solution), options.output)
     segments = _segments(solution, project.painting)
-    figures: dict[str, Any] = summary(solution) | sources | ({"segments": segments} if segments else {})
+    figures: dict[str, Any] = (
+        summary(solution)
+        | {"error": _known(solution.error)}
+        | sources
+        | ({"segments": segments} if segments else {})
+    )
     if solution.settings.reach:
         times = solution.times.tolist()
         figures |= {"times": times, "total_mass": [solution.mass_at(time) for time in times]}
@@ -49,7 +61,7 @@ def run(options: Namespace) -> int:
         warn(solution.caveat)
     if solution.status == Status.CONVERGED:
         return 0
-    if all(each.status in (Status.CONVERGED, Status.UNCERTAIN) for each in solution.segments):
+    if set(solution.statuses) <= {Status.CONVERGED, Status.UNCERTAIN}:
         return NOT_CONVERGED  # The caveat has given the cause and the remedy.
     remedy = f" Solve {options.output} to go on from there." if options.output else ""
     warn(
@@ -69,7 +81,7 @@ def _project(options: Namespace) -> tuple[Project, dict[str, str]]:
             "--keyframes FILE."
         )
     check_density_options(options, ENDS)
-    project = open_file(options.file) if options.file else open_example(options.example)
+    project = open_file(options.file, warn) if options.file else open_example(options.example)
     settings = project.settings
     changes: dict[str, Any] = {"settings": replace(settings, **given(options, asdict(settings)))}
     sources: dict[str, str] = {}
@@ -91,10 +103,9 @@ def _project(options: Namespace) -> tuple[Project, dict[str, str]]:
 
 
 def _warm_up(project: Project) -> None:
-    mesh, settings = project.mesh, project.settings
-    if not settings.focus:  # With it, only the draft can tell how much will be solved.
-        require_memory(len(mesh.vertices), len(mesh.triangles), settings)
-    load_kernels(settings.method)
+    if not project.settings.focus:  # With it, only the draft can tell how much will be solved.
+        require_memory(project.mesh, project.settings)
+    load_kernels(project.settings.method)
 
 
 def _solve(project: Project, stop: threading.Event) -> SequenceSolution:
@@ -115,12 +126,19 @@ def _solve(project: Project, stop: threading.Event) -> SequenceSolution:
 
 def _segments(solution: SequenceSolution, painting: Painting) -> list[dict[str, Any]]:
     """The figures of each, if there are several."""
-    names = "status", "iterations", "residual", "distance", "gap", "seconds", "region_share"
+    names = "iterations", "residual", "distance", "gap", "seconds", "region_share"
     return [
-        {"from": index + 1, "to": (index + 1) % len(painting.keyframes) + 1}
+        {"from": index + 1, "to": (index + 1) % len(painting.keyframes) + 1, "status": status}
         | {name: getattr(segment, name) for name in names}
-        for index, segment in enumerate(solution.segments if painting.is_sequence else ())
+        | {"error": _known(segment.error)}
+        for index, (segment, status) in enumerate(zip(solution.segments, solution.statuses, strict=True))
+        if painting.is_sequence
     ]
+
+
+def _known(error: float) -> float | None:
+    """JSON has no infinity."""
+    return error if error < math.inf else None
 
 
 def _describe_masses(solution: SequenceSolution) -> str:
@@ -141,6 +159,7 @@ def _describe(solution: SequenceSolution, sources: dict[str, str], segments: lis
         "residual": f"{solution.residual:.3e}",
         "region": describe_region(solution),
         solution.distance_name: f"{solution.distance:.6g}",
+        "error": f"{describe_error(solution.error)}{' (estimated)' * (solution.error < math.inf)}",
         **({"total mass": _describe_masses(solution)} if solution.settings.reach else {}),
         "seconds": f"{solution.seconds:.2f}",
     }

@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from core.errors import ProjectError
+from core.reporting import silent
+from core.transport.settings import Settings
 from dots_viewer.model.project import Project
-from dots_viewer.model.project_file import load_project
+from dots_viewer.model.project_file import read_project
 
 
 @contextmanager
@@ -37,11 +39,11 @@ def given(options: Namespace, names: Iterable[str]) -> dict[str, Any]:
 
 
 def load_solved(path: Path) -> Project:
-    project = load_project(path)
-    if project.sequence is None:
+    project = read_project(path, silent, Settings(), warn)
+    if project.flow is None:
         raise ProjectError(f"{path}: the project has no result yet. Run 'dots-viewer solve' on it, with -o.")
     if project.is_out_of_date:
         warn(f"{path}: the result is older than the painting or the settings. Solve again to update it.")
-    elif project.sequence.status != "converged":
-        warn(f"{path}: the result has not converged (residual {project.sequence.residual:.1e}).")
+    elif project.flow.status != "converged":
+        warn(f"{path}: the result has not converged (residual {project.flow.residual:.1e}).")
     return project

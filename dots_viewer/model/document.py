@@ -175,9 +175,7 @@ class Document:
             return True
         if self.path is None:
             is_new = project.flow is not saved.flow
-            return (
-                is_new and project.sequence is not None and project.sequence.seconds > _SECONDS_WORTH_KEEPING
-            )
+            return is_new and project.flow is not None and project.flow.seconds > _SECONDS_WORTH_KEEPING
         return (project.settings, project.look, project.flow) != (saved.settings, saved.look, saved.flow)
 
     def _stays_on_flow(self, painting: Painting) -> bool:

@@ -106,7 +106,8 @@ def carried_over(painting: Painting, remeshed: Remeshed) -> Painting:
     ]
     report += [] if has_same_ways and has_same_rooms else [WAYS_CHANGED]
     mesh = Mesh(new.vertices, new.triangles, old.name, tuple(report), is_anatomical=old.is_anatomical)
-    return replace(painting, mesh=mesh, keyframes=keyframes, obstacles=obstacles)
+    maps = {name: remeshed.mean(values) for name, values in painting.maps.items()}
+    return Painting(mesh, keyframes, obstacles, painting.is_loop, maps)
 
 
 def _ground(painting: Painting) -> Surface:

@@ -1,4 +1,4 @@
-"""A solution as it is shown: with the painting that it answers, its colour range and its particles."""
+"""A solved sequence with what it takes to show it: its colour range and its particles."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,6 +7,7 @@ import numpy as np
 
 from core.arrays import Floats
 from core.errors import ProjectError
+from core.geometry.mesh import Mesh
 from core.series.sequence import SequenceSolution
 from core.transport.solution import Solution, Status
 from dots_viewer.model import particles
@@ -21,24 +22,29 @@ _LEAST_GROWTH_LIMIT = 0.05
 """Or the colours would magnify noise where nothing grows."""
 
 
-@dataclass(frozen=True, eq=False)
-class Flow:
-    segments: tuple[Solution, ...]
-    """One for each of `painting.pairs`."""
-    painting: Painting
-    """As it was solved, before each density was scaled to mass 1."""
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Flow(SequenceSolution):
+    mesh: Mesh
+    """The segments' surface, with the name and the order of its file."""
 
-    def __post_init__(self) -> None:
-        if len(self.segments) != len(self.painting.pairs):
-            raise ProjectError(
-                f"The number of segments is {len(self.segments)}, and the keyframes make "
-                f"{len(self.painting.pairs)}; give the solution of these keyframes."
-            )
+    @classmethod
+    def of(cls, result: Solution | SequenceSolution, mesh: Mesh) -> "Flow":
+        sequence = result if isinstance(result, SequenceSolution) else SequenceSolution((result,))
+        if not mesh.is_like(sequence.segments[0].problem.domain.surface):
+            raise ProjectError("The solution is not of this mesh; give the mesh that it was solved on.")
+        return cls(sequence.segments, sequence.is_loop, sequence.requested, mesh=mesh)
 
     @cached_property
+    def painting(self) -> Painting:
+        """What was solved."""
+        keyframes = [segment.problem.given[0] for segment in self.segments]
+        keyframes += [] if self.is_loop else [self.segments[-1].problem.given[1]]
+        return Painting(self.mesh, tuple(keyframes), self.segments[0].obstacles, self.is_loop)
+
+    @property
     def sequence(self) -> SequenceSolution:
-        """All the segments on one time from 0 to 1. Drawing and exports read this."""
-        return SequenceSolution(self.segments, self.painting.is_loop)
+        """Itself. Release 0.2.0 has this name for it."""
+        return self
 
     @property
     def solution(self) -> Solution:
@@ -48,7 +54,7 @@ class Flow:
         return self.segments[0]
 
     def index_at(self, time: float) -> int:
-        return self.sequence.locate(time)[0]
+        return self.locate(time)[0]
 
     def segment_at(self, time: float) -> Solution:
         return self.segments[self.index_at(time)]
@@ -69,13 +75,13 @@ class Flow:
     @cached_property
     def ceiling(self) -> float:
         """The top of the colour range for the whole animation: what three frames in four stay under."""
-        tops = [self.ceiling_of(self.sequence.density_at(time)) for time in self._times(10, 3)]
-        keyframes = [self.ceiling_of(self.sequence.density_at(time)) for time in self.sequence.keyframe_times]
+        tops = [self.ceiling_of(self.density_at(time)) for time in self._times(10, 3)]
+        keyframes = [self.ceiling_of(self.density_at(time)) for time in self.keyframe_times]
         return float(min(np.quantile(tops, 0.75), _MOST_OVER_KEYFRAMES * max(keyframes)))
 
     def ceiling_of(self, density: Floats) -> float:
         """The level that 95 % of the mass stays under, leaving the few hottest vertices out."""
-        areas, held = self.painting.mesh.vertex_areas, np.flatnonzero(density > 0)
+        areas, held = self.mesh.vertex_areas, np.flatnonzero(density > 0)
         if not len(held):
             return 1.0
         order = held[np.argsort(density[held])]
@@ -86,17 +92,17 @@ class Flow:
 
     @cached_property
     def potential_range(self) -> tuple[float, float]:
-        values = [self.sequence.potential_at(time) for time in self._times(4, 2)]
+        values = [self.potential_at(time) for time in self._times(4, 2)]
         return float(np.min(values)), float(np.max(values))
 
     @property
     def can_grow(self) -> bool:
-        return self.sequence.settings.reach is not None
+        return self.settings.reach is not None
 
     @cached_property
     def masses(self) -> Floats:
         """The total mass at evenly spaced times."""
-        return np.array([self.sequence.mass_at(time) for time in self._times(32, 8)])
+        return np.array([self.mass_at(time) for time in self._times(32, 8)])
 
     @cached_property
     def growth_limit(self) -> float:
@@ -105,9 +111,9 @@ class Flow:
 
     def growth_limit_at(self, time: float) -> float:
         """The size of the growth rate that 90 % of the mass stays within."""
-        masses = self.sequence.density_at(time) * self.painting.mesh.vertex_areas
+        masses = self.density_at(time) * self.mesh.vertex_areas
         held = masses > 0
-        rates = np.abs(self.sequence.growth_at(time)[held])
+        rates = np.abs(self.growth_at(time)[held])
         order = np.argsort(rates)
         totals = np.cumsum(masses[held][order])
         rate = rates[order[np.searchsorted(totals, 0.9 * totals[-1])]] if held.any() else 0
@@ -119,12 +125,11 @@ class Flow:
 
         1 / ∫ρ² is the area that it covers.
         """
-        problem = self.segments[0].problem
-        area = 2 / ((problem.initial**2 + problem.terminal**2) @ problem.domain.unit.vertex_areas)
-        area /= problem.domain.zoom**2
+        (initial, terminal), domain = self.segments[0].ends, self.segments[0].problem.domain
+        area = 2 / ((initial**2 + terminal**2) @ domain.unit.vertex_areas) / domain.zoom**2
         count = int(np.clip(_PARTICLES_A_UNIT_AREA * area, _FEWEST_PARTICLES, _MOST_PARTICLES))
         trace = particles.mortal if self.can_grow else particles.lasting
-        return trace(self.segments, self.painting.is_loop, count, max(128 // len(self.segments), 32))
+        return trace(self.segments, self.is_loop, count, max(128 // len(self.segments), 32))
 
     def stopped(self) -> "Flow":
         """A snapshot whose solve has ended."""

@@ -1,5 +1,6 @@
 """Opening whatever a user names in the window or on the command line, with the program's defaults."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,10 +16,10 @@ def is_project(path: Path) -> bool:
     return path.suffix.lower() == SUFFIX
 
 
-def open_file(path: Path, report: Report = silent) -> Project:
+def open_file(path: Path, on_warning: Callable[[str], object], report: Report = silent) -> Project:
     """A saved project, or a new one on a mesh."""
     if is_project(path):
-        return read_project(path, report, Settings().with_program_defaults())
+        return read_project(path, report, Settings().with_program_defaults(), on_warning)
     return with_program_defaults(Project.on_mesh(load_mesh(path, report)))
 
 

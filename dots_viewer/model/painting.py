@@ -1,7 +1,8 @@
 """A mesh and the named layers that are painted on it: what an edit changes, and undo brings back."""
 
+import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NewType
 
@@ -20,6 +21,10 @@ ENDS = INITIAL, TERMINAL
 def keyframe_layers(count: int) -> list[Layer]:
     """initial, keyframe-2, keyframe-3 … terminal."""
     return [INITIAL, *(Layer(f"keyframe-{number}") for number in range(2, count)), TERMINAL]
+
+
+def is_keyframe(layer: Layer) -> bool:
+    return layer in ENDS or bool(re.fullmatch(r"keyframe-\d+", layer))
 
 
 def describe(layer: Layer) -> str:
@@ -50,6 +55,8 @@ class Painting:
     """From 0, free ground, to 1, a wall. None where nothing is painted."""
     is_loop: bool = False
     """Whether the flow goes on from the last keyframe to the first."""
+    maps: Mapping[Layer, Floats] = field(default_factory=dict)
+    """Layers that are no part of the problem. They are undone, remeshed and saved with the others."""
 
     def __post_init__(self) -> None:
         if len(self.keyframes) < len(ENDS):
@@ -59,10 +66,9 @@ class Painting:
 
     @classmethod
     def of(cls, mesh: Mesh, layers: Mapping[Layer, Floats], is_loop: bool) -> "Painting":
-        count = max(len(layers.keys() - {OBSTACLES}), len(ENDS))
-        return cls(
-            mesh, tuple(layers[layer] for layer in keyframe_layers(count)), layers.get(OBSTACLES), is_loop
-        )
+        names = keyframe_layers(sum(map(is_keyframe, layers)))
+        maps = {name: values for name, values in layers.items() if name not in (*names, OBSTACLES)}
+        return cls(mesh, tuple(layers[name] for name in names), layers.get(OBSTACLES), is_loop, maps)
 
     @property
     def densities(self) -> dict[Layer, Floats]:
@@ -71,16 +77,25 @@ class Painting:
 
     @property
     def layers(self) -> dict[Layer, Floats]:
-        return self.densities | ({} if self.obstacles is None else {OBSTACLES: self.obstacles})
+        return (
+            self.densities | ({} if self.obstacles is None else {OBSTACLES: self.obstacles}) | {**self.maps}
+        )
 
     @property
     def empty_densities(self) -> list[Layer]:
         return [layer for layer, density in self.densities.items() if not density.any()]
 
     @property
+    def segment_ends(self) -> list[tuple[Layer, Layer]]:
+        """The layers at which each segment of the flow starts and ends."""
+        names = list(self.densities)
+        return list(pairwise(names + names[:1] * self.is_loop))
+
+    @property
     def pairs(self) -> list[tuple[Floats, Floats]]:
-        """Where each segment of the flow starts and ends."""
-        return list(pairwise(self.keyframes + self.keyframes[:1] * self.is_loop))
+        """The values of `segment_ends`."""
+        layers = self.layers
+        return [(layers[start], layers[end]) for start, end in self.segment_ends]
 
     @property
     def is_sequence(self) -> bool:
@@ -99,7 +114,7 @@ class Painting:
         return before, after
 
     def can_paint(self, layer: Layer) -> bool:
-        return layer == OBSTACLES or layer in self.densities
+        return layer == OBSTACLES or layer in self.layers
 
     def __getitem__(self, layer: Layer) -> Floats:
         if layer == OBSTACLES and self.obstacles is None:
@@ -117,7 +132,7 @@ class Painting:
         )
 
     def is_like(self, other: "Painting") -> bool:
-        """Whether it poses the same problem, if the meshes are alike."""
+        """Whether it has the same values in the same layers."""
         mine, theirs = self.layers, other.layers
         if (self.is_loop, mine.keys()) != (other.is_loop, theirs.keys()):
             return False
@@ -127,5 +142,7 @@ class Painting:
 
     def is_untouched(self, earlier: "Painting") -> bool:
         """Whether the mesh and every layer are the very same objects. It takes no time, unlike `is_like`."""
-        mine, theirs = ((each.mesh, each.obstacles, *each.keyframes) for each in (self, earlier))
+        mine, theirs = (
+            (each.mesh, each.obstacles, *each.keyframes, *each.maps.values()) for each in (self, earlier)
+        )
         return self.is_loop == earlier.is_loop and list(map(id, mine)) == list(map(id, theirs))

@@ -35,7 +35,7 @@ class Playhead:
         return min(max(self._position, 0.0), 1.0)
 
     def advance(self, seconds: float, playback: Playback, flow: Flow) -> None:
-        rest = 0 if flow.painting.is_loop and playback.repeat == Repeat.LOOP else _REST / flow.stretch
+        rest = 0 if flow.is_loop and playback.repeat == Repeat.LOOP else _REST / flow.stretch
         span, travel = 1 + 2 * rest, seconds * playback.speed / (SECONDS * flow.stretch)
         along = self._position + rest
         if playback.repeat == Repeat.BOUNCE:

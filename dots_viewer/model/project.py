@@ -1,5 +1,6 @@
 """Everything that a project file holds. A project never changes: an edit makes a new one."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -10,6 +11,7 @@ from core.errors import ProjectError
 from core.geometry.mesh import Mesh
 from core.geometry.mesh_objects import MeshObject, as_mesh
 from core.series.sequence import SequenceSolution
+from core.transport.fingerprint import Fingerprint
 from core.transport.settings import Settings
 from core.transport.solution import Solution, Status
 from dots_viewer.model.camera import Camera
@@ -46,6 +48,8 @@ class Project:
     """Whether the flow returns from `terminal` to `initial`."""
     keyframe: int = 0
     """The index of the keyframe on show, if there are more than two."""
+    maps: Mapping[Layer, Floats] = field(default_factory=dict, repr=False)
+    """Named (V,) arrays that are no part of the problem. They are remeshed and saved with the project."""
 
     @classmethod
     def on_mesh(cls, mesh: Mesh, initial: Floats | None = None, terminal: Floats | None = None) -> "Project":
@@ -61,30 +65,30 @@ class Project:
         cls, solution: Solution | SequenceSolution, mesh: MeshObject | None = None
     ) -> "Project":
         """A project of this result. After a solve on two arrays, give `mesh` to keep its file's order."""
-        sequence = _as_sequence(solution)
-        first, last = sequence.segments[0], sequence.segments[-1]
+        first = solution.segments[0] if isinstance(solution, SequenceSolution) else solution
         given = first.problem.domain.surface if mesh is None else mesh
-        mesh = given if isinstance(given, Mesh) else as_mesh(given)
-        if not mesh.is_like(first.problem.domain.surface):
-            raise ProjectError("The solution is not of this mesh; give the mesh that it was solved on.")
-        keyframes = [segment.problem.given[0] for segment in sequence.segments]
-        keyframes += [] if sequence.is_loop else [last.problem.given[1]]
-        # A sequence keeps its values too, since a later solve knows its segments by them.
-        if sequence.settings.reach is None and len(sequence.segments) == 1:
-            keyframes = [of_peak_one(density) for density in keyframes]
-        painting = Painting(mesh, tuple(keyframes), first.obstacles, sequence.is_loop)
-        return cls.on_mesh(mesh).with_painting(painting).solved_by(sequence)
+        flow = Flow.of(solution, given if isinstance(given, Mesh) else as_mesh(given))
+        painting = flow.painting
+        if flow.settings.reach is None and len(flow.segments) == 1:
+            painting = replace(painting, keyframes=tuple(map(of_peak_one, painting.keyframes)))
+        return cls.on_mesh(flow.mesh).with_painting(painting).solved_by(flow)
 
     def solved_by(self, solution: Solution | SequenceSolution) -> "Project":
-        """A copy with this result, and with its settings."""
-        flow = Flow(_as_sequence(solution).segments, self.painting)
+        """A copy with this result, and with its settings. That of other densities is `is_out_of_date`."""
+        flow = Flow.of(solution, self.mesh)
+        if len(flow.segments) != len(self.fingerprints):
+            raise ProjectError(
+                f"The number of segments is {len(flow.segments)}, and the keyframes make "
+                f"{len(self.fingerprints)}; give the solution of these keyframes."
+            )
         # Limits belong to one run: a project that met one must be able to go on.
-        return replace(self, settings=solution.settings.without_limits(), flow=flow, wants_flow=True)
+        return replace(self, settings=flow.settings.without_limits(), flow=flow, wants_flow=True)
 
     @cached_property
     def painting(self) -> Painting:
-        """The mesh, the keyframes and the obstacles, as one object."""
-        return Painting(self.mesh, (self.initial, *self.between, self.terminal), self.obstacles, self.is_loop)
+        """The mesh, the keyframes, the obstacles and the maps, as one object."""
+        keyframes = self.initial, *self.between, self.terminal
+        return Painting(self.mesh, keyframes, self.obstacles, self.is_loop, self.maps)
 
     def with_painting(self, painting: Painting) -> "Project":
         """A copy with another `painting`."""
@@ -96,6 +100,7 @@ class Project:
             terminal=painting.keyframes[-1],
             obstacles=painting.obstacles,
             is_loop=painting.is_loop,
+            maps=painting.maps,
             keyframe=min(self.keyframe, len(painting.keyframes) - 1),
         )
 
@@ -123,7 +128,7 @@ class Project:
     @property
     def sequence(self) -> SequenceSolution | None:
         """The result for any number of keyframes, or None."""
-        return self.flow.sequence if self.flow else None
+        return self.flow
 
     @property
     def shown_flow(self) -> Flow | None:
@@ -135,27 +140,38 @@ class Project:
         """Whether the flow on show is from before a keyframe was added or removed, or the loop changed."""
         if (flow := self.shown_flow) is None:
             return False
-        return (len(flow.segments), flow.painting.is_loop) != (len(self.painting.pairs), self.is_loop)
+        return (len(flow.segments), flow.is_loop) != (len(self.painting.pairs), self.is_loop)
+
+    @cached_property
+    def fingerprints(self) -> list[Fingerprint]:
+        """Of the problem that each segment poses. Compare them; their contents are internal."""
+        painting = self.painting
+        return [
+            Fingerprint.of(self.mesh, painting.obstacles, self.settings, *ends) for ends in painting.pairs
+        ]
 
     @property
     def is_out_of_date(self) -> bool:
-        """Whether the painting or the settings have changed since the result was solved."""
-        if self.flow is None:
+        """Whether the result is of another problem, or has converged only to a looser tol."""
+        if (flow := self.flow) is None:
             return False
-        is_alike = self.flow.painting.is_like(self.painting)
-        return not (is_alike and all(map(self.is_answered_by, self.flow.segments)))
+        solved = [segment.problem.fingerprint for segment in flow.segments]
+        if (solved, flow.is_loop) != (self.fingerprints, self.is_loop):
+            return True
+        claims = zip(flow.statuses, flow.segments, strict=True)
+        return any(
+            status == Status.CONVERGED and not each.meets(self.settings.tol) for status, each in claims
+        )
 
     def is_answered_by(self, segment: Solution) -> bool:
-        """Whether a segment has these settings, and meets their tol if it claims to have converged."""
-        is_too_rough = segment.status == Status.CONVERGED and segment.residual > self.settings.tol
-        return segment.settings.is_like(self.settings) and not is_too_rough
+        """Whether a segment is of one of its problems, and meets its tol if it claims to have converged."""
+        is_too_rough = segment.status == Status.CONVERGED and not segment.meets(self.settings.tol)
+        return segment.problem.fingerprint in self.fingerprints and not is_too_rough
 
     @property
     def is_solved(self) -> bool:
         """Whether there is a result that is converged and up to date."""
-        return (
-            self.sequence is not None and self.sequence.status == Status.CONVERGED and not self.is_out_of_date
-        )
+        return self.flow is not None and self.flow.status == Status.CONVERGED and not self.is_out_of_date
 
     def required_flow(self) -> Flow:
         """`flow`, or a `ProjectError` if there is none."""
@@ -166,10 +182,6 @@ class Project:
 
 Source = Project | Solution | SequenceSolution
 """What can be saved or drawn."""
-
-
-def _as_sequence(solution: Solution | SequenceSolution) -> SequenceSolution:
-    return solution if isinstance(solution, SequenceSolution) else SequenceSolution((solution,))
 
 
 def as_project(source: Source) -> Project:

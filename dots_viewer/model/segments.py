@@ -21,21 +21,17 @@ class Segment(NamedTuple):
 
 
 def segments_of(project: Project) -> list[Segment]:
-    """One for each of the painting's pairs. As the solver does, it knows a segment by its ends."""
-    painting, flow = project.painting, project.flow
-    if flow is None:
-        return [Segment(State.UNSOLVED)] * len(painting.pairs)
-    solved = {
-        (start.tobytes(), end.tobytes()): solution
-        for (start, end), solution in zip(flow.painting.pairs, flow.segments, strict=True)
-        if project.is_answered_by(solution) and solution.problem.domain.has_obstacles(painting.obstacles)
+    """One for each of the painting's pairs. As the solver does, it knows a segment by its fingerprint."""
+    if (flow := project.flow) is None:
+        return [Segment(State.UNSOLVED)] * len(project.fingerprints)
+    known = {
+        solution.problem.fingerprint: _segment(solution, status, project.settings.tol)
+        for solution, status in zip(flow.segments, flow.statuses, strict=True)
     }
-    return [_segment(solved.get((start.tobytes(), end.tobytes()))) for start, end in painting.pairs]
+    return [known.get(fingerprint, Segment(State.OUT_OF_DATE)) for fingerprint in project.fingerprints]
 
 
-def _segment(solution: Solution | None) -> Segment:
-    if solution is None:
-        return Segment(State.OUT_OF_DATE)
-    if solution.status == Status.CONVERGED:
-        return Segment(State.CONVERGED, solution)
+def _segment(solution: Solution, status: Status, tol: float) -> Segment:
+    if status == Status.CONVERGED:
+        return Segment(State.CONVERGED, solution) if solution.meets(tol) else Segment(State.OUT_OF_DATE)
     return Segment(State.UNFINISHED if solution.iterations or solution.is_draft else State.UNSOLVED, solution)

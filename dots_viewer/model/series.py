@@ -1,5 +1,6 @@
 """A result as numbers, in the file's units and vertex order."""
 
+import math
 from functools import partial
 
 from core.io.writers.series import Frame, Series
@@ -19,6 +20,7 @@ def summary(solution: SequenceSolution) -> dict[str, str | int | float]:
         "residual": solution.residual,
         "distance": solution.distance,
         "distance_name": solution.distance_name,
+        **({"error": solution.error} if solution.error < math.inf else {}),
         "gap": solution.gap,
         "seconds": solution.seconds,
         "region_vertices": int(solution.region.sum()),
@@ -61,17 +63,10 @@ def describe_region(solution: SequenceSolution) -> str:
 
 def series_of(project: Project) -> Series:
     flow = project.required_flow()
-    solution, obstacles = flow.sequence, flow.painting.obstacles
 
     def frame(time: float) -> Frame:
-        growth = solution.growth_at(time) if flow.can_grow else None
-        return Frame(
-            solution.density_at(time),
-            solution.velocity_at(time),
-            solution.potential_at(time),
-            growth,
-            obstacles,
-        )
+        fields = flow.density_at(time), flow.velocity_at(time), flow.potential_at(time)
+        return Frame(*fields, flow.growth_at(time) if flow.can_grow else None, flow.painting.obstacles)
 
-    paths, mass = partial(solution.paths, _PARTICLES), solution.mass_at if flow.can_grow else None
-    return Series(project.mesh, solution.times, frame, summary(solution), paths, mass)
+    paths, mass = partial(flow.paths, _PARTICLES), flow.mass_at if flow.can_grow else None
+    return Series(project.mesh, flow.times, frame, summary(flow), paths, mass)

@@ -58,7 +58,7 @@ STAGES: dict[str, Callable[[], None]] = {
 
 
 @cache
-def _fingerprint() -> str:
+def _installation() -> str:
     """Of this copy of the program and this processor. Cached, since it visits every source file."""
     stamps = [source.stat().st_mtime for source in sorted(_CORE.rglob("*.py"))]
     identity = _CORE, stamps, sys.version, numba.config.CPU_NAME or llvm.get_host_cpu_name()
@@ -67,7 +67,7 @@ def _fingerprint() -> str:
 
 def _receipt(stage: str) -> Path:
     """A file that says that this copy of the program has compiled a stage on this processor."""
-    return cache_folder(_CORE / "compiled.py") / f"{stage}-{_fingerprint()}"
+    return cache_folder(_CORE / "compiled.py") / f"{stage}-{_installation()}"
 
 
 def is_compiled(stage: str) -> bool:

@@ -86,7 +86,7 @@ def colouring(project: Project) -> Colouring:
     scale = _scale(flow, project.look, project.time, values)
     bareness: Array = np.zeros(len(values), bool)
     if scale.field == "growth":
-        density = flow.sequence.density_at(project.time)
+        density = flow.density_at(project.time)
         bareness = 1 - np.minimum(density / (_THIN_MASS * flow.ceiling), 1) ** 0.7
     if scale.field == "potential":
         bareness = ~flow.segment_at(project.time).region
@@ -115,12 +115,7 @@ def _among_neighbours(project: Project) -> Colouring:
 
 
 def field_values(flow: Flow, look: Look, time: float) -> Floats:
-    sequence = flow.sequence
-    fields = {
-        "density": sequence.density_at,
-        "potential": sequence.potential_at,
-        "growth": sequence.growth_at,
-    }
+    fields = {"density": flow.density_at, "potential": flow.potential_at, "growth": flow.growth_at}
     return fields[look.field](time)
 
 

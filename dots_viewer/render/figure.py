@@ -48,7 +48,7 @@ def save_figure(
     require_suffix(path, FIGURE_SUFFIXES, "a figure")
     flow = project.required_flow()
     chosen = FigureOptions.of(flow, **options)
-    times = np.arange(chosen.panels) / (chosen.panels - (not flow.painting.is_loop))
+    times = np.arange(chosen.panels) / (chosen.panels - (not flow.is_loop))
     labels, width = [_label(flow, time) for time in times], chosen.size[0] if chosen.size else _USUAL_WIDTH
     with atomic_file(path) as temporary:
         panels, scale = _panels(project, times.tolist(), width / chosen.grid[1], report)

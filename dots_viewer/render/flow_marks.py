@@ -71,12 +71,12 @@ def _along(paths: Floats, times: Floats) -> Floats:
 
 def arrows(flow: Flow, surface: Surface, time: float) -> Floats:
     """Arrows where there is mass, of about their spacing in length at the flow's mean speed."""
-    density, spacing = flow.sequence.density_at(time), _ARROW_SPACING * np.sqrt(surface.area)
+    density, spacing = flow.density_at(time), _ARROW_SPACING * np.sqrt(surface.area)
     sites = _spread_vertices(surface, spacing)
     sites = sites[density[sites] > 0.04 * flow.ceiling_of(density)]
-    normals, shafts = surface.vertex_normals[sites], flow.sequence.velocity_at(time)[sites]
+    normals, shafts = surface.vertex_normals[sites], flow.velocity_at(time)[sites]
     shafts -= normals * np.einsum("ij,ij->i", shafts, normals)[:, None]
-    shafts *= spacing / (flow.sequence.distance / np.sqrt(flow.masses.mean()) or 1)
+    shafts *= spacing / (flow.distance / np.sqrt(flow.masses.mean()) or 1)
     barbs = 0.17 * np.cross(normals, shafts)
     tails, tips = surface.vertices[sites] - shafts / 2, surface.vertices[sites] + shafts / 2
     return np.stack([tails, tips, tips - 0.35 * shafts + barbs, tips, tips - 0.35 * shafts - barbs], axis=1)

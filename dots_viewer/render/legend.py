@@ -127,7 +127,7 @@ def time_text(time: float) -> str:
 
 
 def mass_text(flow: Flow, time: float) -> str:
-    mass = flow.sequence.mass_at(time)
+    mass = flow.mass_at(time)
     return f"mass {mass:,.0f}" if 100 <= flow.masses.max() < 1e7 else f"mass {mass:#.3g}"
 
 
@@ -142,7 +142,7 @@ def mass_curve(flow: Flow, time: float, em: int, ink: str) -> Array:
     line = list(map(place, np.linspace(0, 1, len(flow.masses)), flow.masses))
     draw.polygon([place(0, 0), *line, place(1, 0)], ink + "22")
     draw.line(line, ink + "b0", max(fine * em // 10, 1))
-    (x, y), radius = place(time, flow.sequence.mass_at(time)), 0.25 * fine * em
+    (x, y), radius = place(time, flow.mass_at(time)), 0.25 * fine * em
     draw.ellipse((x - radius, y - radius, x + radius, y + radius), ink)
     image, draw = _canvas(8 * em, height + 2.4 * em, ink)
     image.paste(curve.reduce(fine), (0, int(1.2 * em)))

@@ -81,7 +81,7 @@ class FigureOptions:
     @classmethod
     def of(cls, flow: "Flow", **given: Any) -> "FigureOptions":
         """By default a short sequence shows each keyframe, and the middle of each segment."""
-        panels = 2 * len(flow.segments) + (not flow.painting.is_loop)
+        panels = 2 * len(flow.segments) + (not flow.is_loop)
         usual: dict[str, Any] = (
             {"panels": min(panels, _MOST_USUAL_PANELS)} if flow.painting.is_sequence else {}
         )
@@ -128,7 +128,7 @@ class MovieOptions:
         """By default it lasts as long as in the window, and a loop does not rest."""
         usual: dict[str, Any] = {
             "duration": round(cls.duration * flow.stretch, 1),
-            "hold": cls.hold * (not flow.painting.is_loop),
+            "hold": cls.hold * (not flow.is_loop),
         }
         return cls(**usual | given)
 

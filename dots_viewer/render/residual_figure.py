@@ -58,7 +58,7 @@ def _draw(plot: Any, flow: Flow) -> None:
                 linewidth=0.7 if is_crowded else 1.5,
                 label=None if index else rf"$\eta_\mathrm{{{name}}}$",
             )
-    plot.axhline(flow.sequence.settings.tol, color="#555b66", linestyle="--", linewidth=1, label="tol")
+    plot.axhline(flow.settings.tol, color="#555b66", linestyle="--", linewidth=1, label="tol")
     plot.set_yscale("log", nonpositive="mask")
     plot.set(xlabel="iteration", ylabel="relative residual", xlim=(0, width))
     plot.spines[["top", "right"]].set_visible(False)

@@ -19,6 +19,10 @@ class Remeshed:
     original_pieces: Ints
     """For each new vertex, the piece of the original that it lies on."""
 
+    def mean(self, values: Floats) -> Floats:
+        """Values of the original on the new surface, each averaged over the area of its new vertex."""
+        return ratio(self.overlap @ values, self.overlap.sum(axis=1))
+
     def carry(self, density: Floats) -> Floats:
         """A density of the original on the new surface: a local mean, with each piece's mass kept."""
         old, pieces = self.original, self.original_pieces
@@ -27,7 +31,7 @@ class Remeshed:
                 f"The density has shape {np.shape(density)}; give one value for each of the "
                 f"{len(old.vertices)} vertices of the original surface."
             )
-        mean = ratio(self.overlap @ density, self.overlap.sum(axis=1))
+        mean = self.mean(density)
         wanted = np.bincount(old.pieces, density * old.vertex_areas)
         found = np.bincount(pieces, mean * self.surface.vertex_areas, len(wanted))
         return mean * ratio(wanted, found)[pieces]

@@ -1,4 +1,4 @@
-"""The way in: the distance between each two of many densities on one mesh."""
+"""The distance between each two of many densities on one mesh."""
 
 import contextlib
 import os
@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import asdict
 from functools import reduce
-from importlib import metadata
 from itertools import combinations
 from pathlib import Path
 from typing import Any, Unpack
@@ -20,12 +19,13 @@ from numpy.typing import ArrayLike
 from core.arrays import Floats
 from core.errors import SettingsError
 from core.geometry.mesh_objects import accepts_mesh, as_surface
-from core.geometry.surface import Surface
 from core.series.distances.dispatch import Dispatcher
 from core.series.distances.journal import Journal
 from core.series.distances.table import UNSOLVED, DistanceTable, Outcomes, Pair, TableProgress
 from core.series.distances.worker import Study, solve_pair
-from core.series.inputs import checked_densities, cross_fade, digest
+from core.series.inputs import checked_densities
+from core.transport.fingerprint import Fingerprint
+from core.transport.memory_estimate import require_memory
 from core.transport.settings import KeywordSettings, Settings, takes_settings
 from core.transport.solver import Solver
 
@@ -65,13 +65,17 @@ def distance_table(
     rows = checked_densities(densities, solver.surface)
     # What would fail every pair, as a bad mesh or obstacle does, is an error now.
     anywhere = reduce(np.maximum, rows)
-    levels = cross_fade(solver, anywhere, anywhere, asdict(settings) | {"obstacles": obstacles}).obstacles
-    study, log = Study(solver.surface, asdict(settings) | {"obstacles": levels}), None
+    ground = solver.pose(anywhere, anywhere, obstacles=obstacles, **asdict(settings)).domain
+    if not settings.focus:  # With it, each pair has a region of its own.
+        require_memory(ground.unit, settings)
+    study, log = Study(solver.surface, asdict(settings) | {"obstacles": ground.obstacles}), None
     if journal is not None:
-        log = Journal(Path(journal), _identity(solver.surface, settings, levels), [*map(digest, rows)])
+        log = Journal(
+            Path(journal), Fingerprint.of(solver.surface, ground.obstacles, settings, *rows), settings
+        )
 
     pairs = list(combinations(range(len(rows)), 2))
-    found = {pair: outcome for pair in pairs if log and (outcome := log.recall(pair, settings))}
+    found = {pair: outcome for pair in pairs if log and (outcome := log.recall(pair))}
     reused, wanted = len(found), [pair for pair in pairs if pair not in found]
     if executor is None:
         outcomes = _in_turn(solver, study, rows, wanted, stop)
@@ -118,12 +122,3 @@ def _in_turn(
         if stop.is_set():
             return
         yield (i, j), solve_pair(solver, densities[i], densities[j], study.options, stop)
-
-
-def _identity(surface: Surface, settings: Settings, obstacles: Floats | None) -> str:
-    """Of everything but the densities that a converged distance depends on."""
-    version = ""
-    with contextlib.suppress(metadata.PackageNotFoundError):
-        version = metadata.version("dots-viewer")
-    levels = "" if obstacles is None else obstacles
-    return digest(version, repr(settings.without_limits()), surface.vertices, surface.triangles, levels)

@@ -1,16 +1,18 @@
 """A file of finished pairs, from which a table that was cut short goes on. docs/distances.md has the format.
 
-A pair is filed under digests of its inputs, so no name or position can bring back another's result.
+A pair is filed under its fingerprint, so no name or position can bring back another's result.
 """
 
 import json
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import metadata
 from pathlib import Path
 
 from core.errors import OutputError
 from core.series.distances.table import Outcome, Pair
+from core.transport.fingerprint import Fingerprint, digest
 from core.transport.settings import Settings
 from core.transport.solution import Status
 
@@ -19,10 +21,13 @@ _ENDED_BY_ITSELF = Status.CONVERGED, Status.UNCERTAIN
 
 
 class Journal:
-    """`study` is the digest of the mesh and the settings, and `densities` has one for each density."""
+    """`fingerprint` has all the table's densities as its ends."""
 
-    def __init__(self, path: Path, study: str, densities: Sequence[str]) -> None:
-        self._path, self._study, self._densities = path, study, densities
+    def __init__(self, path: Path, fingerprint: Fingerprint, settings: Settings) -> None:
+        self._path, self._densities, self._settings = path, fingerprint.ends, settings
+        # The digests of release 0.2.0 were made in another way, so its results are never recalled.
+        study = _version(), tuple(fingerprint.without_ends), settings.without_limits()
+        self._study = digest(repr(study).encode())
         self._known: dict[frozenset[str], Outcome] = {}
         with self._errors_named(), path.open("a+b") as file:
             file.seek(0)
@@ -37,9 +42,9 @@ class Journal:
             if not line.endswith(b"\n"):  # Its writer was killed.
                 file.write(b"\n")
 
-    def recall(self, pair: Pair, settings: Settings) -> Outcome | None:
-        """The pair's outcome, if a new solve within the limits of `settings` would end the same way."""
-        known = self._known.get(frozenset(self._ends(pair)))
+    def recall(self, pair: Pair) -> Outcome | None:
+        """The pair's outcome, if a new solve within the limits would end the same way."""
+        known, settings = self._known.get(frozenset(self._ends(pair))), self._settings
         if known is None or known.seconds > (settings.time_limit or math.inf):
             return None
         if known.status == Status.ITERATION_LIMIT:
@@ -76,3 +81,10 @@ class Journal:
         except OSError as error:
             cause = error.strerror or error
             raise OutputError(f"{self._path}: cannot be written ({cause}). Choose another place.") from error
+
+
+def _version() -> str:
+    try:
+        return metadata.version("dots-viewer")
+    except metadata.PackageNotFoundError:
+        return ""

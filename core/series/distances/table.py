@@ -1,4 +1,4 @@
-"""What became of one pair, and of all of them."""
+"""The result of one pair, and the table of all pairs."""
 
 import math
 from collections import Counter

@@ -21,7 +21,8 @@ class Layout:
 
     def __init__(self, domain: Domain) -> None:
         unit, count = domain.unit, len(domain.unit.vertices)
-        order, starts = partition(elimination_tree(unit.adjacency), patches.patch_count(count))
+        self.tree, starts = partition(elimination_tree(unit.adjacency), patches.patch_count(count))
+        order = self.tree.order
         rank = _inverse(order)
         corners = rank[unit.triangles]
         triangle_order = np.argsort(corners.min(axis=1), kind="stable")
@@ -37,7 +38,8 @@ class Layout:
         self._row_of_vertex[order[origins[count:]]] = np.arange(count, len(origins))
         self._vector_of_row: Ints = (2 * triangle_order[:, None] + np.arange(2)).ravel()
 
-    def grid(self, problem: Problem, steps: int, dtype: DTypeLike) -> Grid:
+    def grid(self, problem: Problem, dtype: DTypeLike) -> Grid:
+        steps = problem.steps
         times = np.arange(block_count(steps) * WIDTH).reshape(-1, WIDTH)
         return Grid(
             patches=self.patches,
@@ -45,7 +47,7 @@ class Layout:
             weights=self.weights.astype(dtype, copy=False),
             areas=self._areas.astype(dtype, copy=False),
             inverse_areas=(1 / self.surface.vertex_areas[self.patches.origins]).astype(dtype, copy=False),
-            ends=np.column_stack([problem.initial, problem.terminal])[self._vertex_of_row].astype(dtype),
+            ends=np.column_stack(problem.ends)[self._vertex_of_row].astype(dtype),
             staggered=(times < steps).astype(dtype),
             first=(times == 0).astype(dtype),
             last=(times == steps).astype(dtype),
@@ -56,13 +58,14 @@ class Layout:
     def vertex_field(self, steps: int, dtype: DTypeLike) -> Floats:
         return aligned_zeros((block_count(steps), len(self._vertex_of_row), WIDTH), dtype)
 
-    def to_lanes(self, variables: Variables, dtype: DTypeLike) -> Variables:
+    def to_lanes(self, variables: Variables, dtype: DTypeLike, only_rho: bool) -> Variables:
+        """With `only_rho` the other variables are left at zero, and their memory untouched."""
         blocks = block_count(variables.rho.shape[1])
 
         def packed(values: Floats) -> Floats:
             source = self._vertex_of_row if values.ndim == 2 else self._vector_of_row
             field = aligned_zeros((blocks, len(source), WIDTH), dtype)
-            if any(values.strides) or values.flat[0]:  # A fresh start's zeros are one number, broadcast.
+            if values is variables.rho or not only_rho:
                 by_time = values.reshape(-1, values.shape[-1])
                 for block, lanes in enumerate(field):
                     times = by_time[source, block * WIDTH : (block + 1) * WIDTH]

@@ -21,6 +21,7 @@ from core.sparse.factor import Factor, substitute_backwards, substitute_forwards
 from core.sparse.factorisation import factorise
 from core.transport.discrete.layout import Layout
 from core.transport.discrete.patches import Patches, assembled, chunks_of, copies_of, rows_of
+from core.transport.domain import Domain
 
 
 class Equation(NamedTuple):
@@ -46,13 +47,23 @@ class Poisson(NamedTuple):
     """They must be zero when a solve begins."""
 
 
-class PoissonCache:
-    """The last solver built for one mesh."""
+class FactorCache:
+    """The layout of the last domain, and the factor of its last equation."""
 
     def __init__(self) -> None:
+        self._laid_out: tuple[Domain, Layout] | None = None
         self._built: dict[Equation, Poisson] = {}
 
-    def get(self, layout: Layout, equation: Equation, team: Team, checkpoint: Callable[[], None]) -> Poisson:
+    def layout(self, domain: Domain) -> Layout:
+        if self._laid_out is None or not self._laid_out[0].is_like(domain):
+            self._built.clear()
+            self._laid_out = domain, Layout(domain)
+        return self._laid_out[1]
+
+    def poisson(
+        self, domain: Domain, equation: Equation, team: Team, checkpoint: Callable[[], None]
+    ) -> Poisson:
+        layout = self.layout(domain)
         if equation not in self._built:
             self._built.clear()
             self._built[equation] = _build(layout, equation, team, checkpoint)
@@ -76,7 +87,7 @@ def _build(layout: Layout, equation: Equation, team: Team, checkpoint: Callable[
     matrix = stiffness(layout.surface, layout.weights[:, :3])
     checkpoint()
     factor = factorise(
-        matrix, layout.surface.vertex_areas, shifts.reshape(-1, WIDTH), dtype, team, checkpoint
+        matrix, layout.tree, layout.surface.vertex_areas, shifts.reshape(-1, WIDTH), dtype, team, checkpoint
     )
     _send_to_copies(factor, layout.patches)
     fields = (layout.vertex_field(steps, dtype) for _ in range(2))

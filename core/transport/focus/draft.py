@@ -5,16 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from core.arrays import Array, Floats
+from core.transport.discrete.poisson import FactorCache
 from core.transport.domain import Domain
-from core.transport.engine import Engine, Watch
 from core.transport.focus.cells import cells_of
 from core.transport.focus.coarse import CoarseDomain
 from core.transport.focus.region import loads, widened
-from core.transport.iteration.start import afresh
-from core.transport.memory_estimate import require_memory
+from core.transport.iteration.loop import Loop
+from core.transport.iteration.monitor import Monitor
+from core.transport.iteration.start import choose_start
 from core.transport.problem import Problem
 from core.transport.progress import Progress
-from core.transport.settings import Settings
 from core.transport.solution import Solution, Status
 
 _FEWEST_CELLS, _MOST_CELLS, _VERTICES_A_CELL = 200, 2000, 4
@@ -32,39 +32,37 @@ class Drafter:
     def __init__(self, fine: Domain) -> None:
         count = np.clip(len(fine.unit.vertices) // _VERTICES_A_CELL, _FEWEST_CELLS, _MOST_CELLS)
         self.coarse = CoarseDomain.of_cells(fine, cells_of(fine, int(count)))
-        self._engine = Engine(self.coarse)
+        self._cache = FactorCache()
 
-    def draft(self, whole: Problem, settings: Settings, watch: Watch) -> Solution:
-        require_memory(len(self.coarse.unit.vertices), len(self.coarse.unit.triangles), settings)
-        return _solved(self._engine, whole.on(self.coarse, _TOL), settings, watch)
+    def draft(self, whole: Problem, monitor: Monitor) -> Solution:
+        return _solved(whole.on(self.coarse), self._cache, monitor)
 
     def routes(self, draft: Solution) -> Array:
         """Which of the caller's vertices the draft's mass passes."""
         return self.coarse.on_vertices(_traffic(draft)) >= 1
 
-    def rival_routes(self, draft: Solution, watch: Watch) -> Array:
+    def rival_routes(self, draft: Solution, monitor: Monitor) -> Array:
         """Where mass would go if the draft's routes were slower. No rim shows a shorter way elsewhere."""
         coarse = self.coarse
         taken = widened(coarse, _traffic(draft) >= 1, _COLLAR_RINGS)
         slowness = coarse.slowness * (1 + (_HANDICAP - 1) * taken[coarse.unit.triangles].mean(axis=1))
         slowed = replace(coarse, slowness=slowness)
-        rival = _solved(Engine(slowed), replace(draft.problem, domain=slowed), draft.settings, watch)
+        rival = _solved(draft.problem.on(slowed), FactorCache(), monitor)
         has_left = loads(rival)[~taken].sum(axis=0).max() > 2 * _LEFT_OUT
         return self.routes(rival) & has_left
 
 
-def announce(draft: Solution, watch: Watch) -> None:
+def announce(draft: Solution, monitor: Monitor) -> None:
     """As iteration 0: the solve proper has yet to begin."""
-    if watch.progress:
-        history = np.array([[0, watch.seconds, *draft.history[-1, 2:]]])
-        figures = 0, watch.seconds, draft.residual, draft.distance, draft.settings.tol, history
-        watch.progress(Progress(*figures, lambda: replace(draft, status=Status.RUNNING), is_draft=True))
+    if monitor.progress:
+        history = np.array([[0, monitor.seconds, *draft.history[-1, 2:]]])
+        figures = 0, monitor.seconds, draft.residual, draft.distance, draft.settings.tol, history
+        monitor.progress(Progress(*figures, lambda: replace(draft, status=Status.RUNNING), is_draft=True))
 
 
-def _solved(engine: Engine, problem: Problem, settings: Settings, watch: Watch) -> Solution:
-    rough = replace(settings, tol=_TOL, max_iterations=_MOST_ITERATIONS)
-    solution = engine.run(problem, rough, afresh(problem, rough), replace(watch, progress=None))
-    return replace(solution, settings=settings)
+def _solved(problem: Problem, cache: FactorCache, monitor: Monitor) -> Solution:
+    unwatched = replace(monitor, progress=None, iterations_left=_MOST_ITERATIONS)
+    return Loop(problem, cache, unwatched, _TOL).run(choose_start(problem, None))
 
 
 def _traffic(draft: Solution) -> Floats:

@@ -3,14 +3,13 @@
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from core.arrays import Array, Floats
+from core.arrays import Array, Floats, Ints
+from core.geometry.matching import group_numbers
 from core.transport.balance import negligible_mass
 from core.transport.domain import Domain
 from core.transport.problem import Problem
 from core.transport.solution import Solution
 
-_TAIL_COST = 1e-4
-"""The share of W2² that the tails which are left out could cost, if they had to cross the whole box."""
 _CORRIDOR_RINGS = 2
 
 
@@ -24,13 +23,12 @@ def widened(domain: Domain, inside: Array, rings: int) -> Array:
     return inside
 
 
-def support(problem: Problem, tol: float) -> Array:
+def support(problem: Problem) -> Array:
     """Where either end has mass, but for tails too light to matter."""
-    unit, ends = problem.domain.unit, (problem.initial, problem.terminal)
     # Half, so that what is left out of two pieces cannot unbalance them.
-    allowance = np.clip(_TAIL_COST * _least_squared_distance(problem), 1e-14, negligible_mass(tol) / 2)
+    unit, allowance = problem.domain.unit, _negligible_share(problem) / 2
     inside = np.zeros(len(unit.vertices), bool)
-    for density in ends:
+    for density in problem.ends:
         held = np.flatnonzero(density)
         order = held[np.argsort(density[held])]
         masses = np.cumsum(density[order] * unit.vertex_areas[order])
@@ -38,10 +36,18 @@ def support(problem: Problem, tol: float) -> Array:
     return inside
 
 
+def _negligible_share(problem: Problem) -> float:
+    """A share of the mass that would change the distance by less than tol, even if it crossed the box."""
+    tol = problem.settings.tol
+    share = 2 * tol * _least_squared_distance(problem) / problem.domain.slowness.max() ** 2
+    # With growth, a light part changes the cost by the root of its mass.
+    return max(min(share, negligible_mass(tol), tol**2 if problem.growth else 1), 2e-14)
+
+
 def _least_squared_distance(problem: Problem) -> float:
     """W2² is at least the squared change of the mean, plus that of the standard deviation."""
     unit, moments = problem.domain.unit, []
-    for density in problem.initial, problem.terminal:
+    for density in problem.ends:
         held = np.flatnonzero(density)
         masses, points = density[held] * unit.vertex_areas[held], unit.vertices[held]
         mean = np.average(points, axis=0, weights=masses)
@@ -67,22 +73,39 @@ def rim(domain: Domain, inside: Array) -> Array:
     return inside & on_outer
 
 
-def corridors(domain: Domain, pieces: Array, unbalanced: Array) -> Array:
-    """Shortest ways that join the unbalanced ones among the numbered `pieces` of a set."""
-    members = np.flatnonzero(unbalanced)
-    firsts = members[np.unique(domain.unit.pieces[members], return_index=True)[1]]
-    roots = np.flatnonzero(np.isin(pieces, pieces[firsts]))
-    distances, previous, _ = dijkstra(
-        domain.edge_graph, indices=roots, min_only=True, return_predecessors=True
+def joined_region(whole: Problem, inside: Array) -> Array:
+    """With corridors between those of its pieces that have mass to trade, and are within the reach."""
+    ground, negligible = whole.domain, _negligible_share(whole)
+    surplus = np.subtract(*whole.ends) * ground.unit.vertex_areas
+    longest = (whole.settings.reach or np.inf) / ground.scale
+    while True:
+        corners = ground.unit.triangles[ground.triangles_within(inside)]
+        pieces = group_numbers(len(inside), corners[:, :2].ravel(), corners[:, 1:].ravel())
+        is_unbalanced = (np.abs(np.bincount(pieces, surplus * inside)) > negligible)[pieces]
+        if len(np.unique(pieces[is_unbalanced])) < 2:
+            return inside
+        added = widened(ground, _ways_to_neighbours(ground, pieces, is_unbalanced, longest), _CORRIDOR_RINGS)
+        if inside[added].all():
+            return inside
+        inside = inside | added
+
+
+def _ways_to_neighbours(domain: Domain, pieces: Ints, is_chosen: Array, longest: float) -> Array:
+    """The shortest way from each chosen piece to the nearest other one, unless it exceeds `longest`."""
+    edges = domain.slow_edge_graph.tocoo()
+    distances, previous, origins = dijkstra(
+        domain.slow_edge_graph, indices=np.flatnonzero(is_chosen), min_only=True, return_predecessors=True
     )
-    members = members[np.argsort(distances[members], kind="stable")]
-    ends, on_way = members[np.unique(pieces[members], return_index=True)[1]], np.zeros(len(pieces), bool)
+    owners, lengths = pieces[np.maximum(origins, 0)], distances[edges.row] + edges.data + distances[edges.col]
+    borders = np.flatnonzero((owners[edges.row] != owners[edges.col]) & (lengths < longest))
+    borders = borders[np.argsort(lengths[borders], kind="stable")]
+    shortest = borders[np.unique(owners[edges.row[borders]], return_index=True)[1]]
+    ends, on_way = np.r_[edges.row[shortest], edges.col[shortest]], np.zeros(len(pieces), bool)
     while len(ends):
         on_way[ends] = True
         ends = previous[ends]
         ends = ends[ends >= 0]
-        ends = ends[~on_way[ends]]
-    return widened(domain, on_way, _CORRIDOR_RINGS)
+    return on_way
 
 
 def surroundings(domain: Domain, held: Array, theta: float, widest: float) -> Array | None:

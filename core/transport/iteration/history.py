@@ -15,14 +15,15 @@ class History:
     def __init__(self, earlier: Floats) -> None:
         self._rows: list[list[float]] = earlier.tolist()
         last = self._rows[-1] if self._rows else [0.0, 0.0]
-        self.first_iteration, self._earlier_seconds = int(last[0]), last[1]
+        self.first_iteration, self._seconds = int(last[0]), last[1]
 
     def record(self, iteration: int, seconds: float, residuals: Residuals) -> None:
-        """`seconds` are of this run."""
+        """`seconds` have passed since the last record."""
+        self._seconds += seconds
         latest = [row[0] for row in self._rows[-2:]]
         if latest and (latest[-1] == iteration or 1 < latest[-1] / max(latest[0], 1) < _CLOSEST_ROWS):
             self._rows.pop()
-        self._rows.append([iteration, self._earlier_seconds + seconds, *residuals])
+        self._rows.append([iteration, self._seconds, *residuals])
 
     @property
     def rows(self) -> Floats:

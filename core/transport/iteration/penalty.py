@@ -3,7 +3,6 @@
 import math
 
 from core.transport.residuals import Assessment
-from core.transport.settings import Settings
 
 _WIDEST = 1e8
 """No rule takes σ farther from its typical value than this factor."""
@@ -27,13 +26,11 @@ def sigma_ceiling(theta: float) -> float:
 class Balance:
     """Keeps two errors alike. Their ratio is averaged since the last decision, because it jumps about."""
 
-    def __init__(self, sigma: float, settings: Settings, typical: float) -> None:
+    def __init__(self, sigma: float, typical: float, tol: float, theta: float, has_growth: bool) -> None:
         """`typical` is the σ that a fresh start of the problem takes."""
-        self.sigma, self._settings = sigma, settings
-        self._least, self._most = (
-            typical * (_LEAST_WITH_GROWTH if settings.reach else 1 / _WIDEST),
-            typical * _WIDEST,
-        )
+        self.sigma, self.typical, self._tol, self._theta = sigma, typical, tol, theta
+        self._least = typical * (_LEAST_WITH_GROWTH if has_growth else 1 / _WIDEST)
+        self._most = typical * _WIDEST
         self._decided_at = 0
         self._logs: list[float] = []
 
@@ -61,12 +58,9 @@ class TwoPhases(Balance):
     so it tells how far the flow is from the true one. The lag moves φ, and grows with σ.
     """
 
-    def __init__(self, sigma: float, settings: Settings, typical: float) -> None:
-        super().__init__(sigma, settings, typical)
-        self._least, self._most = (
-            typical * _LEAST_IN_TWO_PHASES,
-            min(self._most, sigma_ceiling(settings.theta)),
-        )
+    def __init__(self, sigma: float, typical: float, tol: float, theta: float, has_growth: bool) -> None:
+        super().__init__(sigma, typical, tol, theta, has_growth)
+        self._least, self._most = typical * _LEAST_IN_TWO_PHASES, min(self._most, sigma_ceiling(theta))
         self._settled_with: float | None = None
         self._misfits: list[tuple[int, float]] = []
 
@@ -75,13 +69,13 @@ class TwoPhases(Balance):
         return self._settled_with or self.sigma
 
     def update(self, iteration: int, assessment: Assessment, lowered: float, raised: float) -> None:
-        residuals, misfit, lag, tol = assessment.residuals, lowered, raised, self._settings.tol
+        residuals, misfit, lag, tol = assessment.residuals, lowered, raised, self._tol
         D, others = residuals.D, max(residuals.P, residuals.of_correction)
-        if self._settings.theta and misfit < D:  # The rest of η_D is the congestion's, and grows with σ.
+        if self._theta and misfit < D:  # The rest of η_D is the congestion's, and grows with σ.
             D, others = misfit, max(D, others)
         if others < _RESIDUALS_APART * D:  # Then a smaller σ would not help, however φ lags.
             lag = min(lag, misfit)
-        # Where only the duality gap is awaited, or φ hardly moves, the residuals are no guide.
+        # Where only the gap or the error is awaited, or φ hardly moves, the residuals are no guide.
         if residuals.worst <= tol or lag < _LEAST_LAG * misfit:
             super().update(iteration, assessment, misfit, lag)
         elif self._settled_with:
@@ -97,6 +91,4 @@ class TwoPhases(Balance):
         """Whether the misfit is small, or has stopped falling, as it does at the level of rounding."""
         self._misfits.append((iteration, misfit))
         earlier = [value for when, value in self._misfits if when <= min(0.6 * iteration, iteration - 150)]
-        return misfit <= _SETTLED_MISFIT * self._settings.tol or (
-            bool(earlier) and misfit > 0.8 * earlier[-1]
-        )
+        return misfit <= _SETTLED_MISFIT * self._tol or (bool(earlier) and misfit > 0.8 * earlier[-1])

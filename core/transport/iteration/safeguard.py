@@ -43,6 +43,10 @@ class Safeguard:
         is_stuck = self.caution == Caution.FLOAT64 and has_stalled and self._best > self._tol
         return self._raised(Remedy.GO_ON) if is_stuck else None
 
+    def wait(self, iteration: int) -> None:
+        """Do not take the time until now for a stall."""
+        self._improved_at = iteration
+
     def _raised(self, remedy: Remedy) -> Remedy:
         self.caution, self._best = Caution(self.caution + 1), math.inf
         return remedy

@@ -52,18 +52,16 @@ class Fast(Method):
         self.set_sigma(sigma)
 
     @staticmethod
-    def kappas(problem: Problem, steps: int) -> Floats:
+    def kappas(problem: Problem) -> Floats:
         """κ should fall as |A| = ½ (|B|² + C²) grows.
 
         A short reach bounds that above, and pieces of unequal mass below. Where mass fades to nothing or
         grows from it, C has a pole at that end of the time.
         """
         if not problem.growth:
-            return np.full(steps, _KAPPA)
-        unit, times = problem.domain.unit, (np.arange(steps) + 0.5) / steps
-        first, last = (
-            np.bincount(unit.pieces, end * unit.vertex_areas) for end in (problem.initial, problem.terminal)
-        )
+            return np.full(problem.steps, _KAPPA)
+        unit, times = problem.domain.unit, (np.arange(problem.steps) + 0.5) / problem.steps
+        first, last = (np.bincount(unit.pieces, end * unit.vertex_areas) for end in problem.ends)
         least_distance = 2 * np.linalg.norm(np.sqrt(first) - np.sqrt(last)) / problem.growth
         # In coarse steps, so that a factorisation serves many problems.
         eighths = np.ceil(np.log(max(least_distance / _LONG_DISTANCE, 1)) / np.log(8))

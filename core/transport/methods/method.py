@@ -1,4 +1,4 @@
-"""What the driver needs of a method."""
+"""What the loop needs of a method."""
 
 from abc import ABC, abstractmethod
 from typing import ClassVar
@@ -28,7 +28,7 @@ class Method(ABC):
 
     @staticmethod
     @abstractmethod
-    def kappas(problem: Problem, steps: int) -> Floats:
+    def kappas(problem: Problem) -> Floats:
         """The weight of the time part in its Poisson equation, at each mid-time."""
 
     @abstractmethod

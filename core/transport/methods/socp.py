@@ -38,8 +38,8 @@ class Socp(Method):
         team.run(socp_kernels.absorb, 1, grid, point, sigma, theta, self._state)
 
     @staticmethod
-    def kappas(problem: Problem, steps: int) -> Floats:
-        return np.ones(steps)
+    def kappas(problem: Problem) -> Floats:
+        return np.ones(problem.steps)
 
     def advance(self, iterations: int) -> None:
         arguments = self.grid, self.poisson, self._state, self._scratch, self.sigma, self.theta

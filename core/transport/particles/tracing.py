@@ -40,6 +40,8 @@ class Solved(Protocol):
     @property
     def variables(self) -> Variables | CompactVariables: ...
     @property
+    def ends(self) -> tuple[Floats, Floats]: ...
+    @property
     def times(self) -> Floats: ...
 
 
@@ -138,9 +140,9 @@ def _terrain(domain: Domain) -> tuple[Fans, Floats]:
 
 
 def _stream(solution: Solved, pulls: Floats) -> Stream:
-    problem, unit = solution.problem, solution.problem.domain.unit
+    unit = solution.problem.domain.unit
     rho = np.empty((len(unit.vertices), len(solution.times)), np.float32)
-    rho[:, 0], rho[:, -1] = problem.initial, problem.terminal
+    rho[:, 0], rho[:, -1] = solution.ends
     np.fmax(solution.variables.rho, 0, out=rho[:, 1:-1], casting="same_kind")
     # The first and last steps are half as long, and m there is half the momentum.
     return Stream(
@@ -158,7 +160,7 @@ def _starts(solution: Solved, particles: int | ArrayLike, origin: Floats, times:
     domain = solution.problem.domain
     if isinstance(particles, Integral) and int(particles) > 0:
         require_bytes((24 * times + 200) * int(particles), f"{particles:,} particles", "Ask for fewer.")
-        return scattered(domain.unit, solution.problem.initial, int(particles))
+        return scattered(domain.unit, solution.ends[0], int(particles))
     points = _numbers(particles)
     if points.ndim != 2 or points.shape[1] != 3 or not (np.abs(points - origin) < 1e6 * domain.scale).all():
         raise SettingsError(

@@ -129,11 +129,11 @@ class SolveController(QObject):
         stop, mesh = self._worker.stop, project.mesh
         self._wait_for_kernels(project.settings.method)
         if self._solver is None or self._solver[0] is not mesh:
-            self._solver = mesh, Solver(mesh.vertices, mesh.triangles)
+            self._solver = mesh, Solver(mesh)
         next_report, next_preview = time.monotonic() + _SECONDS_BETWEEN_REPORTS, 0.0
 
         def flow_of(sequence: SequenceSolution) -> Flow:
-            return Flow(sequence.segments, project.painting).prepared(project.look.particles)
+            return Flow.of(sequence, mesh).prepared(project.look.particles)
 
         def watch(progress: "SequenceProgress") -> None:
             nonlocal next_report, next_preview
@@ -149,7 +149,13 @@ class SolveController(QObject):
                     _SECONDS_BETWEEN_PREVIEWS, (time.monotonic() - now) / _SHARE_FOR_PREVIEWS
                 )
 
-        sequence = solve_project(project, self._solver[1], watch, stop)
+        try:
+            sequence = solve_project(project, self._solver[1], watch, stop)
+        except Exception as error:
+            if partial_flow := getattr(error, "partial_flow", None):
+                finished = flow_of(partial_flow)
+                self._worker.tell(lambda: self._show(project, finished))
+            raise
         return flow_of(sequence) if self._asked is project else None
 
     def _report(self, project: Project, progress: "SequenceProgress") -> None:
@@ -179,7 +185,7 @@ class SolveController(QObject):
             self._starts_again = False
             self.solve()
         flow = self._document.project.flow
-        if flow and flow.sequence.status == Status.RUNNING and not self._worker.is_running:
+        if flow and flow.status == Status.RUNNING and not self._worker.is_running:
             self._document.set(flow=flow.stopped())
         self._document.set(solving=self._worker.is_running)
         if not is_wanted or isinstance(outcome, Cancelled):

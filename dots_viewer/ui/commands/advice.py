@@ -71,19 +71,20 @@ def _next_step(document: Document) -> Notice:
         return Notice(_what_is_out_of_date(project), True, (solve.start,))
     if document.solving:
         return Notice("Solving. The flow plays as soon as there is one, and sharpens as the residuals fall.")
-    if project.sequence is None and project.between:
+    if project.flow is None and project.between:
         count = len(document.painting.keyframes)
         return Notice(
             f"Press Solve to see the mass flow through all {count:,} keyframes. Click one below to paint it."
         )
-    if project.sequence is None:
+    if project.flow is None:
         ending = "" if document.has_unsaved_painting else ", or paint your own"
         return Notice(f"Press Solve to see the blue mass flow to the orange{ending}.")
-    if project.sequence.status in _NOT_CONVERGED and not project.sequence.is_draft:
-        return Notice(_NOT_CONVERGED[project.sequence.status], True)
-    if project.sequence.caveat:
-        remedy = solve.start if project.settings.focus else solve.focus
-        return Notice(project.sequence.caveat, True, (remedy,))
+    if project.flow.status in _NOT_CONVERGED and not project.flow.is_draft:
+        return Notice(_NOT_CONVERGED[project.flow.status], True)
+    if project.flow.caveat:
+        wants_focus = project.flow.status == Status.UNCERTAIN and not project.settings.focus
+        remedy = solve.focus if wants_focus else solve.start
+        return Notice(project.flow.caveat, True, (remedy,))
     if document.live and document.brush.tool != Tool.TURN:
         return Notice("Live: paint on the surface, and the flow follows.")
     if project.shown_flow:

@@ -54,7 +54,7 @@ def _ask(context: Context, dialog: ExportDialog) -> None:
     # A duration, a hold or a grid that suited one flow does not suit one of other keyframes.
     flow = context.document.project.flow
     key = (
-        f"{dialog.kind} {len(flow.segments), flow.painting.is_loop}"
+        f"{dialog.kind} {len(flow.segments), flow.is_loop}"
         if flow and dialog.kind in ("movie", "figure")
         else dialog.kind
     )

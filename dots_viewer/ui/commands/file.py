@@ -1,6 +1,6 @@
 """Opening and saving projects, without ever losing work unasked."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -16,7 +16,7 @@ from dots_viewer.model.gallery import Example
 from dots_viewer.model.project import Project
 from dots_viewer.model.project_file import SUFFIX, save_project
 from dots_viewer.ui.background.caches import fill_caches
-from dots_viewer.ui.commands import export, keyframes, recent_files
+from dots_viewer.ui.commands import export, keyframes, recent_files, solve
 from dots_viewer.ui.commands.advice import advice_on_mesh
 from dots_viewer.ui.commands.command import Key, Menu, command
 from dots_viewer.ui.commands.context import Context
@@ -75,6 +75,8 @@ MENU = Menu(
 
 
 def open_path(context: Context, path: Path) -> None:
+    warnings: list[str] = []
+
     def opened(project: Project) -> None:
         recent_files.remember(path)
         if opening.is_project(path):
@@ -82,7 +84,7 @@ def open_path(context: Context, path: Path) -> None:
         else:
             _open_in_present_look(context, project)
 
-    load(context, path.name, partial(opening.open_file, path), opened)
+    load(context, path.name, partial(opening.open_file, path, warnings.append), opened, warnings)
 
 
 def open_example(context: Context, example: Example) -> None:
@@ -91,12 +93,20 @@ def open_example(context: Context, example: Example) -> None:
 
 
 def load(
-    context: Context, name: str, read: Callable[[Report], Project], opened: Callable[[Project], None]
+    context: Context,
+    name: str,
+    read: Callable[[Report], Project],
+    opened: Callable[[Project], None],
+    warnings: Sequence[str] = (),
 ) -> None:
+    """`warnings` are those that `read` has given by the time that it returns."""
+
     def work(report: Report) -> tuple[Project, Notice | None]:
         project = read(part_of(report, 0, 0.8))
         fill_caches(project)
         advice = None if project.flow else advice_on_mesh(project)
+        if warnings:
+            advice = Notice(" ".join(warnings), True, (solve.start,))
         report(1.0)
         return project, advice
 

@@ -126,7 +126,7 @@ class MovieDialog(ExportDialog):
 
     def __init__(self, parent: QWidget, look: Look, view: tuple[int, int], flow: Flow) -> None:
         super().__init__(parent, look)
-        usual, self._is_loop = MovieOptions.of(flow), flow.painting.is_loop
+        usual, self._is_loop = MovieOptions.of(flow), flow.is_loop
         self._add_size(MovieOptions.size, (view[0] // 2 * 2, view[1] // 2 * 2), options.LARGEST_MOVIE_SIDE)
         self._add_number("duration", "Duration", usual.duration, 0.1, 600, " s", 0.5)
         self._add_number("fps", "Frame rate", MovieOptions.fps, 1, 120, " a second")

@@ -1,12 +1,14 @@
 """The settings, Solve and Stop, and how the solve is going."""
 
+import math
+
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QCheckBox, QGridLayout
 
 from core.series.sequence import SequenceSolution
 from core.transport.progress import Progress
-from core.transport.solution import Status
+from core.transport.solution import Status, describe_error
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.segments import State, segments_of
 from dots_viewer.model.series import describe_region, share_of_surface
@@ -33,12 +35,19 @@ from dots_viewer.ui.panels.settings import SettingControls
 _DISTANCE_TOOLTIP = (
     "In the mesh's units. With θ = 0 it is the Wasserstein distance W2; otherwise the length of the path "
     "that the mass takes. With growth it is the Wasserstein–Fisher–Rao distance, which also counts the mass "
-    "that grows and fades, and is in the mesh's units times the square root of mass."
+    "that grows and fades, and is in the mesh's units times the square root of mass. The ± figure "
+    "estimates how far it is from the exact solution on this mesh at this N."
 )
 
 
 def _figures(iterations: int, state: Progress | SequenceSolution) -> list[str]:
     return [f"{iterations:,}", f"{state.seconds:.2f} s", f"{state.residual:.1e}", f"{state.distance:.5g}"]
+
+
+def _brief(error: float) -> str:
+    """Rounded up to one digit, and to no less than 0.001 %."""
+    unit = 10.0 ** math.floor(math.log10(max(error, 1e-5)))
+    return describe_error(max(math.ceil(error / unit), 1) * unit)
 
 
 def _switch(text: str, action: QAction) -> QCheckBox:
@@ -106,12 +115,14 @@ class SolvePanel(Section):
         if self._document.solving and progress:
             texts = _figures(progress.current.iteration, progress.current)
         elif not self._document.solving and (flow := project.flow):
-            settings, texts = flow.sequence.settings, _figures(flow.sequence.iterations, flow.sequence)
+            settings, texts = flow.settings, _figures(flow.iterations, flow)
         self._show_history(settings.tol)
         for figure, text in zip(self.figures.values(), texts, strict=True):
             figure.setText(text)
-        self._captions["distance"].setText("length" if settings.theta else "WFR" if settings.reach else "W2")
-        solved = None if self._document.solving else project.sequence
+        solved = None if self._document.solving else project.flow
+        name = "length" if settings.theta else "WFR" if settings.reach else "W2"
+        error = solved.error if solved else math.inf
+        self._captions["distance"].setText(f"{name} ± {_brief(error)}" if error < 0.9 else name)
         is_part = solved and solved.region_share < 1 and not solved.is_draft
         self._captions["residual"].setText("η of region" if is_part else "residual")
         for each in self._captions["residual"], self.figures["residual"]:
@@ -147,7 +158,7 @@ class SolvePanel(Section):
             and not self._document.solving
             and project.flow.index_at(project.time) != self._plotted
         ):
-            self._show_history(project.flow.sequence.settings.tol)
+            self._show_history(project.flow.settings.tol)
 
     def _count(self, *states: State) -> str:
         """How many of a sequence's segments are in these states; empty if none or all are."""
@@ -166,20 +177,22 @@ class SolvePanel(Section):
             return f"Solving segment {progress.index + 1} of {len(asked.pairs)}…", ""
         if self._document.solving:
             return "Compiling, on the first run only…" if self._solver.is_compiling else "Solving…", ""
-        if project.sequence is None:
+        if project.flow is None:
             return "Not solved yet", "muted"
         if project.is_out_of_date:
             some = self._count(State.OUT_OF_DATE)
             return f"Out of date: {some}" if some else "Out of date", "warning"
-        if project.sequence.is_draft:
+        if project.flow.is_draft:
             return "Not converged: only the draft", "warning"
-        if project.sequence.caveat and project.sequence.residual <= project.settings.tol:
+        if project.flow.status == Status.CONVERGED and project.flow.error == math.inf:
+            return "Converged; the error is not known", "warning"
+        if project.flow.caveat and project.flow.residual <= project.settings.tol:
             return "Reached tol; the distance is uncertain", "warning"
-        if project.sequence.status == Status.CONVERGED:
-            is_part = project.sequence.region_share < 1
+        if project.flow.status == Status.CONVERGED:
+            is_part = project.flow.region_share < 1
             return (
-                f"Converged, using {share_of_surface(project.sequence)}" if is_part else "Converged",
+                f"Converged, using {share_of_surface(project.flow)}" if is_part else "Converged",
                 "good",
             )
-        reason = self._count(State.UNFINISHED, State.UNSOLVED) or project.sequence.status.replace("_", " ")
+        reason = self._count(State.UNFINISHED, State.UNSOLVED) or project.flow.status.replace("_", " ")
         return f"Not converged: {reason}", "warning"

@@ -106,7 +106,8 @@ def test_other_settings_are_solved_unless_they_are_met(square, change, is_solved
     flow, indices = solved_again([A, B, C], square, **change)
     assert indices == ([0, 1] if is_solved else [])
     assert flow.status == "converged" and flow.residual <= flow.settings.tol
-    assert all(getattr(each.settings, name) == change[name] for each in flow.segments for name in change)
+    assert all(getattr(flow.settings, name) == change[name] for name in change)
+    assert {each.settings for each in flow.segments} == {flow.settings if is_solved else square.settings}
 
 
 def test_a_small_edit_starts_warm():

@@ -12,7 +12,7 @@ from core.geometry.surface import Surface
 from core.parallel.lanes import aligned_zeros
 from core.parallel.team import Team
 from core.transport.discrete import poisson
-from core.transport.iteration import driver
+from core.transport.iteration import loop
 from core.transport.methods import anderson
 from core.transport.methods.fast import Fast
 from tests.core.transport.problems import both_methods, solve, solve_and_verify, true_residual, two_blobs
@@ -117,7 +117,7 @@ def test_no_room_for_float64_is_a_status(monkeypatch):
     def refuse(*arguments, double):
         raise dots.ProblemTooLargeError
 
-    monkeypatch.setattr(driver, "require_memory", refuse)
+    monkeypatch.setattr(loop, "require_memory", refuse)
     sheet, initial, terminal = two_blobs(7)
     assert solve(sheet, initial + 0.1, terminal + 0.1, steps=7, tol=1e-9).status == "memory_limit"
 

@@ -6,13 +6,11 @@ import scipy.sparse as sp
 from core.parallel.lanes import WIDTH
 from core.parallel.team import TaskQueue, Team
 from core.sparse import elimination
-from core.sparse.dissection import nested_dissection
 from core.sparse.partition import partition
 from core.transport.discrete import patches
-from core.transport.discrete.layout import Layout
 from core.transport.discrete.poisson import (
     Equation,
-    PoissonCache,
+    FactorCache,
     correct_patch,
     eliminate_patch,
     solve_separators,
@@ -38,10 +36,8 @@ def solve_poisson(queue, poisson, cut, phi):
 def test_it_inverts_the_space_time_laplacian(steps, patch_size, growth, dtype, accuracy, monkeypatch):
     monkeypatch.setattr(patches, "_FEWEST_VERTICES_A_PATCH", patch_size)
     monkeypatch.setattr(patches, "_CHUNK", 7)
-    layout, kappa = (
-        Layout(Domain.of(joined(jittered(grid(9, 9, 0.9, 0.9), 0.02, 0), grid(3)))),
-        np.linspace(0.5, 3, steps),
-    )
+    domain, cache = Domain.of(joined(jittered(grid(9, 9, 0.9, 0.9), 0.02, 0), grid(3))), FactorCache()
+    layout, kappa = cache.layout(domain), np.linspace(0.5, 3, steps)
     reference, count = (
         Reference(layout.surface.vertices, layout.surface.triangles),
         len(layout.surface.vertices),
@@ -55,7 +51,7 @@ def test_it_inverts_the_space_time_laplacian(steps, patch_size, growth, dtype, a
     rhs = (laplacian @ wanted).reshape(steps + 1, -1)
 
     with Team(1) as team:
-        poisson = PoissonCache().get(layout, Equation(tuple(kappa), growth, dtype), team, lambda: None)
+        poisson = cache.poisson(domain, Equation(tuple(kappa), growth, dtype), team, lambda: None)
     origins = layout.patches.origins
     shared = np.zeros((len(poisson.rhs) * WIDTH, len(origins)))
     shared[: steps + 1] = (rhs / np.maximum(np.bincount(origins) - 1, 1))[:, origins]
@@ -76,14 +72,15 @@ def test_patches_are_even_and_no_edge_joins_them(surface, dissects, monkeypatch)
     if dissects:
         monkeypatch.setattr(elimination, "_DISSECT_FROM", 0)
         monkeypatch.setattr(elimination, "_ONLY_DISSECT_FROM", 0)
-    order, starts = partition(elimination.elimination_tree(surface.adjacency), 4)
+    tree, starts = partition(elimination.elimination_tree(surface.adjacency), 4)
+    order = tree.order
     assert sorted(order) == list(range(len(surface.vertices)))
     first, second = np.searchsorted(starts, np.argsort(order)[surface.edges.T], side="right")
     assert ((first == second) | (np.maximum(first, second) == 5)).all()
     assert np.diff(starts).max() < 0.3 * len(order) > len(order) - starts[-1]
 
 
-def test_dissection_fills_a_grid_like_n_log_n():
-    adjacency = grid(64).adjacency
-    order = nested_dissection(adjacency)
-    assert len(elimination.factor_pattern(adjacency[order][:, order]).rows) < 31 / 4 * 64**2 * np.log2(64)
+def test_dissection_fills_a_grid_like_n_log_n(monkeypatch):
+    monkeypatch.setattr(elimination, "_DISSECT_FROM", 0)
+    monkeypatch.setattr(elimination, "_ONLY_DISSECT_FROM", 0)
+    assert elimination.elimination_tree(grid(64).adjacency).column_sizes.sum() < 31 / 4 * 64**2 * np.log2(64)

@@ -2,18 +2,20 @@
 
 import math
 import time
+from functools import partial
 
 import numba
 import numpy as np
 import pytest
 
+from core.transport.error_estimate import ErrorEstimate
 from core.transport.iteration.clock import work_time
 from core.transport.iteration.history import History
 from core.transport.iteration.penalty import Balance, TwoPhases
 from core.transport.iteration.safeguard import Caution, Remedy, Safeguard
 from core.transport.iteration.stopping import StoppingRule
+from core.transport.iteration.sweeps import Sweeps
 from core.transport.residuals import Assessment, Residuals
-from core.transport.settings import Settings
 
 TOL = 1e-4
 
@@ -24,13 +26,13 @@ def look(D, others):
 
 @pytest.mark.parametrize(("ratio", "sigma"), [(2.25, 1.5), (100, 2), (1e-4, 0.5), (1.3, 1)])
 def test_the_balance_follows_the_root_of_the_ratio_within_bounds(ratio, sigma):
-    rule = Balance(1, Settings(), 1)
+    rule = Balance(1, 1, TOL, 0, False)
     rule.update(20, look(9, 9), ratio, 1)
     assert rule.sigma == pytest.approx(sigma)
 
 
 def test_two_phases_hold_sigma_until_the_flow_has_settled_and_then_drop_it():
-    rule = TwoPhases(50, Settings(), 50)
+    rule = TwoPhases(50, 50, TOL, 0, False)
     for iteration, misfit in (20, 9), (40, 2), (60, 0.5):
         rule.update(iteration, look(misfit, 40 * misfit), misfit * TOL, 3 * misfit * TOL)
         assert rule.sigma == 50
@@ -40,13 +42,13 @@ def test_two_phases_hold_sigma_until_the_flow_has_settled_and_then_drop_it():
 
 @pytest.mark.parametrize(("lag", "sigma"), [(14, 25), (0.25, 100)])
 def test_two_phases_correct_a_sigma_that_is_far_off(lag, sigma):
-    rule = TwoPhases(50, Settings(), 50)
+    rule = TwoPhases(50, 50, TOL, 0, False)
     rule.update(20, look(9, 90), 9 * TOL, 9 * lag * TOL)
     assert rule.sigma == pytest.approx(sigma)
 
 
 def test_the_first_phase_ends_when_the_misfit_stops_falling():
-    rule = TwoPhases(50, Settings(), 50)
+    rule = TwoPhases(50, 50, TOL, 0, False)
     for iteration in range(20, 200, 20):
         rule.update(iteration, look(1, 30), TOL, 2 * TOL)
     assert rule.sigma == 5
@@ -70,11 +72,12 @@ def test_a_residual_that_keeps_falling_needs_no_remedy_until_float32_runs_out():
     )
 
 
-def ending(gap_at):
-    rule = StoppingRule(Settings(tol=TOL), 0)
-    return next(
-        (at, status) for at in range(20, 10**5, 20) if (status := rule.review(at, 0.02 / at, gap_at(at)))
-    )
+def ending(gap_at, error_at=lambda at: 0):
+    rule = StoppingRule(TOL, 0)
+    for at in range(20, 10**5, 20):
+        if status := rule.review(at, 0.02 / at, gap_at(at), partial(error_at, at)):
+            return at, status
+    return None
 
 
 def test_convergence_waits_for_the_gap_but_not_for_ever():
@@ -84,16 +87,38 @@ def test_convergence_waits_for_the_gap_but_not_for_ever():
     assert ending(lambda at: 0.002) == (2200, "uncertain")
 
 
+def test_convergence_waits_for_the_error_too():
+    assert ending(lambda at: 0, lambda at: 0.499 / at) == (500, "converged")
+    assert ending(lambda at: 0, lambda at: 0.002) == (2200, "uncertain")
+
+
+def sigmas_of_sweeps(unpaid_at):
+    sweeps = Sweeps(TOL)
+    return {
+        at: sigma
+        for at in range(20, 500, 20)
+        if (sigma := sweeps.sigma(at, TOL, partial(ErrorEstimate, 1, unpaid_at(at), 1e-4), 50))
+    }
+
+
+def test_sigma_sweeps_up_from_the_light_mass_only_if_its_error_stays():
+    assert not sigmas_of_sweeps(lambda at: TOL)
+    assert not sigmas_of_sweeps(lambda at: 0.5 ** (at / 40))
+    sigmas = sigmas_of_sweeps(lambda at: 0.1)
+    assert min(sigmas) == 160
+    assert list(dict.fromkeys(sigmas.values())) == pytest.approx([0.1, 0.4, 1.6, 6.4, 25.6])
+
+
 def test_a_gap_that_swings_through_zero_is_not_believed():
     assert ending(lambda at: abs(0.3 * math.sin(math.pi * at / 400)))[1] == "uncertain"
-    assert StoppingRule(Settings(tol=TOL), 900, is_doubtful=True).review(900, 0, 0) is None
+    assert StoppingRule(TOL, 900, is_doubtful=True).review(900, 0, 0, lambda: 0) is None
 
 
 def test_a_long_history_is_thinned_and_keeps_its_last_row():
     history = History(np.array([[100, 2.0, 1, 1, 1, 1]]))
     for iteration in range(120, 200_001, 20):
-        history.record(iteration, 1.0, Residuals(0, 0, 0, 0))
-    assert history.rows[[0, -1], :2].tolist() == [[100, 2], [200_000, 3]]
+        history.record(iteration, 0.5, Residuals(0, 0, 0, 0))
+    assert history.rows[[0, -1], :2].tolist() == [[100, 2], [200_000, 2 + 9995 / 2]]
     assert len(history.rows) < 2000
 
 

@@ -55,5 +55,6 @@ def test_damage_is_named(tmp_path, name, spoil):
     saved(path, is_draft=name != "region")
     header, arrays = read_archive(path)
     write_archive(path, header, arrays | {f"result/1/{name}": spoil(arrays[f"result/1/{name}"])})
-    with pytest.raises(dots.ProjectError, match="damaged"):
-        dots.load_project(path)
+    with pytest.warns(dots.DotsWarning, match="result could not be read .* does not fit"):
+        project = dots.load_project(path)
+    assert project.flow is None and project.initial.any()

@@ -27,7 +27,7 @@ def test_a_warm_stage_leaves_nothing_to_compile_or_load(request):
 def test_the_sources_are_walked_once_for_all_stages(monkeypatch):
     walks, walk = [], Path.rglob
     monkeypatch.setattr(Path, "rglob", lambda folder, pattern: walks.append(folder) or walk(folder, pattern))
-    warm_up._fingerprint.cache_clear()
+    warm_up._installation.cache_clear()
     for stage in warm_up.STAGES:
         warm_up.is_compiled(stage)
     assert len(walks) == 1

@@ -9,7 +9,7 @@ import pytest
 import dots_viewer as dots
 from core import free_memory
 from core.geometry.surface import Surface
-from core.transport import engine
+from core.transport.discrete.layout import Layout
 from core.transport.focus import draft as drafting
 from core.transport.focus.draft import Drafter
 from core.transport.memory_estimate import memory_needed
@@ -42,10 +42,10 @@ def covers(solution, *point):
 
 
 @pytest.fixture
-def engines(monkeypatch):
+def layouts(monkeypatch):
     """The domains, coarse or not, that were laid out and factorised."""
-    domains, build = [], engine.Engine.__init__
-    monkeypatch.setattr(engine.Engine, "__init__", lambda *given: domains.append(given[1]) or build(*given))
+    domains, build = [], Layout.__init__
+    monkeypatch.setattr(Layout, "__init__", lambda *given: domains.append(given[1]) or build(*given))
     return domains
 
 
@@ -205,7 +205,7 @@ def test_broad_densities_are_the_whole_solve_after_a_preview():
     assert not seen[-1][1].is_draft
 
 
-def test_an_early_stop_returns_the_draft_and_the_solve_goes_on(engines):
+def test_an_early_stop_returns_the_draft_and_the_solve_goes_on(layouts):
     solver, stop = dots.Solver(SHEET.vertices, SHEET.triangles), threading.Event()
     settings = {"steps": 15, "focus": True}
     draft = solver.solve(*ENDS, **settings, stop=stop, progress=lambda now: now.iteration and stop.set())
@@ -217,7 +217,6 @@ def test_an_early_stop_returns_the_draft_and_the_solve_goes_on(engines):
     )
     assert draft.kkt()["m"].shape == (16, len(SHEET.triangles), 3)
 
-    built = len(engines)
     stop.clear()
     stopped = solver.solve(
         *ENDS, **settings, start=draft, stop=stop, progress=lambda now: now.iteration >= 100 and stop.set()
@@ -225,17 +224,17 @@ def test_an_early_stop_returns_the_draft_and_the_solve_goes_on(engines):
     finished = solver.solve(*ENDS, **settings, start=stopped)
     assert (stopped.status, stopped.is_draft, finished.status) == ("stopped", False, "converged")
     assert np.array_equal(finished.history[:2], stopped.history[:2])
-    assert len(engines) == built
+    assert sum(not domain.is_coarse for domain in layouts) == 1
 
 
 @pytest.mark.parametrize(("centre", "is_region_kept"), [((0.63, 0.3), True), ((0.74, 0.4), False)])
-def test_a_small_edit_starts_warm(centre, is_region_kept, engines):
+def test_a_small_edit_starts_warm(centre, is_region_kept, layouts):
     solver, edited = dots.Solver(SHEET.vertices, SHEET.triangles), ENDS[1] + blob(SHEET, centre, 0.1, 0.02)
     solver.solve(*ENDS, steps=15, focus=True)
-    engines.clear()
+    layouts.clear()
     seen = []
     warm = solver.solve(ENDS[0], edited, steps=15, focus=True, progress=seen.append)
-    assert all(domain.is_coarse for domain in engines) == is_region_kept
+    assert all(domain.is_coarse for domain in layouts) == is_region_kept
     cold = focused(SHEET, ENDS[0], edited)
     assert seen[1].distance == pytest.approx(cold.distance, rel=0.1)
     assert warm.distance == pytest.approx(cold.distance, rel=2e-3)

@@ -1,0 +1,200 @@
+"""The loop that both methods share: iterate, measure, and do as the rules say."""
+
+import math
+from functools import cached_property, partial
+
+import numpy as np
+
+from core.errors import ProblemTooLargeError
+from core.parallel.batching import BatchScheduler
+from core.parallel.team import Team
+from core.reporting import Cancelled
+from core.transport.discrete.patches import patch_count
+from core.transport.discrete.poisson import Equation, FactorCache
+from core.transport.error_estimate import ErrorEstimate, estimate_error, farthest_move
+from core.transport.iteration.history import History
+from core.transport.iteration.monitor import Monitor
+from core.transport.iteration.penalty import Balance, TwoPhases
+from core.transport.iteration.safeguard import Caution, Remedy, Safeguard
+from core.transport.iteration.start import Start, afresh, cross_fade
+from core.transport.iteration.stopping import StoppingRule
+from core.transport.iteration.sweeps import Sweeps
+from core.transport.memory_estimate import require_memory
+from core.transport.methods.fast import Fast
+from core.transport.methods.method import Method
+from core.transport.methods.socp import Socp
+from core.transport.problem import Problem
+from core.transport.progress import Progress
+from core.transport.residuals import Assessment, ResidualEvaluator
+from core.transport.solution import Solution, Status
+
+_METHODS: dict[str, tuple[type[Method], type[Balance]]] = {"fast": (Fast, TwoPhases), "socp": (Socp, Balance)}
+_FIRST_LOOK = 10
+"""An early look within the first round, so that the progress callback soon has something to show."""
+
+
+class Loop:
+    """One run of a method on one domain."""
+
+    def __init__(
+        self, problem: Problem, cache: FactorCache, monitor: Monitor, rough_tol: float | None = None
+    ) -> None:
+        """With `rough_tol` it ends at that residual and gap, and does not estimate its error."""
+        self._problem, self._cache, self._monitor, settings = problem, cache, monitor, problem.settings
+        self._tol, self._is_rough = rough_tol or settings.tol, rough_tol is not None
+        self._method_type, self._penalty_type = _METHODS[settings.method]
+        self._team = Team(patch_count(len(problem.domain.unit.vertices)))
+        self._scheduler = BatchScheduler(self._team)
+
+    def run(self, start: Start) -> Solution:
+        self._history = History(start.history)
+        self._iteration = self._history.first_iteration
+        self._stopping = StoppingRule(self._tol, self._iteration, start.is_doubtful)
+        self._safeguard = Safeguard(Caution.FLOAT64 if start.is_double else Caution.FLOAT32, self._tol)
+        with self._team:
+            # On a large mesh a stop cannot wait for all of these.
+            for set_up in self._lay_out, partial(self._begin, start), self._measure:
+                if self._monitor.stop.is_set() and not len(start.history):
+                    return cross_fade(self._problem, self._monitor.seconds)
+                set_up()
+            while not (status := self._ending() or self._steer()):
+                self._iterate()
+            self._error()
+            self._method: Method | None = None  # Its memory is free for the solution.
+            return self._solution(status)
+
+    @property
+    def _dtype(self) -> type[np.floating]:
+        return np.float32 if self._safeguard.caution == Caution.FLOAT32 else np.float64
+
+    def _lay_out(self) -> None:
+        self._layout = self._cache.layout(self._problem.domain)
+        self._evaluator = ResidualEvaluator(self._layout, self._problem)
+
+    def _begin(self, start: Start) -> None:
+        self._method, self._begun_at = None, self._iteration
+        self._point = self._layout.to_lanes(start.variables, self._dtype, only_rho=start.is_fresh)
+        self._known_error: ErrorEstimate | None = ErrorEstimate(start.error)
+        self._sweeps = Sweeps(self._tol)
+        model = self._problem.congestion, bool(self._problem.growth)
+        self._penalty = self._penalty_type(start.sigma, start.typical_sigma, self._tol, *model)
+
+    def _new_method(self) -> Method:
+        def checkpoint() -> None:
+            if self._monitor.interruption():
+                raise Cancelled
+
+        problem = self._problem
+        equation = Equation(tuple(self._method_type.kappas(problem)), problem.growth, self._dtype)
+        poisson = self._cache.poisson(problem.domain, equation, self._team, checkpoint)
+        grid = self._layout.grid(problem, self._dtype)
+        return self._method_type(
+            grid, poisson, self._point, problem.congestion, self._penalty.sigma, self._team
+        )
+
+    def _iterate(self) -> None:
+        """One round, unless it is interrupted, and a look at its residuals."""
+        try:
+            method = self._method = self._method or self._new_method()
+        except Cancelled:
+            return
+        method.is_plain, monitor = self._safeguard.caution == Caution.PLAIN, self._monitor
+        done = self._iteration - self._begun_at
+        end = self._iteration + (method.round_length - done % method.round_length if done else _FIRST_LOOK)
+        while True:
+            count = self._scheduler.run(method.advance, min(end - self._iteration, monitor.iterations_left))
+            self._iteration += count
+            monitor.iterations_left -= count
+            if self._iteration == end or monitor.interruption():
+                break
+        method.update_point()
+        self._known_error = None
+        self._measure()
+
+    def _measure(self) -> None:
+        assessment = self._assessment = self._evaluator.assess(self._point, self._team)
+        residual = assessment.residuals.worst
+        self._verdict = self._stopping.review(
+            self._iteration, residual, assessment.gap, lambda: 0 if self._is_rough else self._error().total
+        )
+        if not math.isfinite(residual):
+            return
+        self._history.record(self._iteration, self._monitor.unrecorded_seconds(), assessment.residuals)
+        if progress := self._monitor.progress:
+            rows, snapshot = self._history.rows, partial(self._snapshot, assessment)
+            figures = self._iteration, rows[-1, 1], residual, self._distance, self._tol, rows
+            progress(Progress(*figures, snapshot, is_converged=self._verdict == Status.CONVERGED))
+
+    @cached_property
+    def _farthest_move(self) -> float:
+        return farthest_move(self._problem)
+
+    def _error(self) -> ErrorEstimate:
+        """Of the present iterate. It costs about two iterations, so it is estimated only when asked for."""
+        if self._is_rough:
+            return ErrorEstimate(math.inf)
+        if self._known_error is None:
+            assert self._method
+            arguments = self._evaluator.grid, self._method.poisson, self._point, self._assessment
+            self._known_error = estimate_error(
+                *arguments, self._problem.congestion, self._farthest_move, self._team
+            )
+        return self._known_error
+
+    def _ending(self) -> Status | None:
+        if not math.isfinite(self._assessment.residuals.worst):
+            return None  # An iterate that has blown up is never returned.
+        is_too_early = self._verdict == Status.UNCERTAIN and self._sweeps.is_under_way
+        return (None if is_too_early else self._verdict) or self._monitor.interruption()
+
+    def _steer(self) -> Status | None:
+        """Prepare the next round."""
+        method, assessment, done = self._method, self._assessment, self._iteration - self._begun_at
+        if remedy := self._safeguard.review(self._iteration, assessment.residuals.worst, assessment.gap):
+            return self._apply(remedy)
+        if method is None:
+            return None
+        errors = method.review(assessment, self._evaluator.floor)
+        if done > _FIRST_LOOK and not method.is_plain:
+            penalty = self._penalty
+            if sigma := self._sweeps.sigma(done, assessment.residuals.worst, self._error, penalty.typical):
+                self._safeguard.wait(self._iteration)
+            else:
+                penalty.update(done, assessment, *errors)
+            if (sigma := sigma or penalty.sigma) == method.sigma:
+                method.end_round()
+            else:
+                method.set_sigma(sigma)
+        return None
+
+    def _apply(self, remedy: Remedy) -> Status | None:
+        if remedy != Remedy.GO_ON:
+            self._begin(afresh(self._problem))
+            self._measure()
+        if remedy == Remedy.GIVE_UP:
+            return Status.DIVERGED
+        if self._safeguard.caution == Caution.FLOAT64:
+            try:
+                require_memory(self._problem.domain.unit, self._problem.settings, double=True)
+            except ProblemTooLargeError:
+                return Status.MEMORY_LIMIT
+            variables = self._layout.from_lanes(self._point, self._problem.steps)
+            sigmas = self._penalty.sigma_to_go_on_with, self._penalty.typical
+            self._begin(Start(variables, *sigmas, is_double=True, error=self._error().total))
+        return self._monitor.interruption()
+
+    @property
+    def _distance(self) -> float:
+        return math.sqrt(2 * self._assessment.energy * self._problem.mass) * self._problem.domain.scale
+
+    def _snapshot(self, of: Assessment) -> Solution:
+        if of is not self._assessment:
+            raise RuntimeError("The solve has moved on; take the snapshot inside the progress callback.")
+        return self._solution(Status.RUNNING)
+
+    def _solution(self, status: Status) -> Solution:
+        variables = self._layout.from_lanes(self._point, self._problem.steps)
+        figures = self._distance, self._assessment.gap, self._penalty.sigma_to_go_on_with, self._error().total
+        return Solution(
+            self._problem, self._problem.settings, status, variables, self._history.rows, *figures
+        )

@@ -1,0 +1,36 @@
+"""The progress callback, the stop event and the limits of one solve, which may run on several regions."""
+
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from core.transport.iteration.clock import work_time
+from core.transport.progress import Progress
+from core.transport.solution import Status
+
+
+@dataclass
+class Monitor:
+    progress: Callable[[Progress], object] | None
+    stop: threading.Event
+    iterations_left: int
+    time_limit: float | None
+    began: float = field(default_factory=work_time)
+    seconds_recorded: float = 0.0
+
+    @property
+    def seconds(self) -> float:
+        return work_time() - self.began
+
+    def unrecorded_seconds(self) -> float:
+        """The time since this was last asked, or else since the solve began."""
+        before, self.seconds_recorded = self.seconds_recorded, self.seconds
+        return self.seconds_recorded - before
+
+    def interruption(self) -> Status | None:
+        if self.stop.is_set():
+            return Status.STOPPED
+        if self.seconds > (self.time_limit or math.inf):
+            return Status.TIME_LIMIT
+        return None if self.iterations_left else Status.ITERATION_LIMIT
