@@ -1,6 +1,6 @@
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: run test lint bench check-install gallery pictures reference setup
+.PHONY: run test combinations lint bench check-install gallery pictures reference setup
 
 # Opens the window. With no display, solves the first example and renders its movie.
 run:
@@ -16,6 +16,10 @@ run:
 
 test: setup
 	$(BIN)/pytest
+
+# The long form of the test of random combinations. SEEDS="500 600" runs those from 500 up to 600.
+combinations: setup
+	$(BIN)/python -m tests.combinations.long_form $(or $(SEEDS),0 2000)
 
 lint: setup
 	$(BIN)/ruff check .

@@ -34,3 +34,17 @@ def solved():
 def solved_file(solved, tmp_path):
     dots.save_project(solved, tmp_path / "sheet.dots")
     return tmp_path / "sheet.dots"
+
+
+@pytest.fixture
+def failing_third_solve(monkeypatch):
+    solve, calls = dots.Solver.solve_problem, []
+
+    def solve_or_fail(solver, problem, **options):
+        if len(solver.surface.vertices) > 100:  # The warm-up's mesh is smaller.
+            calls.append(problem)
+            if len(calls) == 3:
+                raise dots.ProblemTooLargeError("The third segment does not fit.")
+        return solve(solver, problem, **options)
+
+    monkeypatch.setattr(dots.Solver, "solve_problem", solve_or_fail)

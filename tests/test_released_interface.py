@@ -7,7 +7,11 @@ import pytest
 
 from tests.released_interface import describe, flags
 
-RELEASED = json.loads((Path(__file__).parent / "released_interface.json").read_text())
+RELEASES = {path.stem: json.loads(path.read_text()) for path in Path(__file__).parent.glob("released/*.json")}
+
+
+def released(group):
+    return [(release, name) for release, record in sorted(RELEASES.items()) for name in record[group]]
 
 
 def assert_takes_the_same_calls(then, now):
@@ -23,9 +27,9 @@ def assert_takes_the_same_calls(then, now):
     assert "required" not in defaults.values()
 
 
-@pytest.mark.parametrize("name", RELEASED["names"])
-def test_exported_names(name):
-    then, now = RELEASED["names"][name], describe(name)
+@pytest.mark.parametrize(("release", "name"), released("names"))
+def test_exported_names(release, name):
+    then, now = RELEASES[release]["names"][name], describe(name)
     for part in "bases", "values", "members":
         assert set(then.get(part, [])) <= set(now.get(part, []))
     assert_takes_the_same_calls(then.get("call", []), now.get("call", []))
@@ -34,6 +38,6 @@ def test_exported_names(name):
             assert_takes_the_same_calls(parameters, now["members"][member])
 
 
-@pytest.mark.parametrize("command", RELEASED["commands"])
-def test_commands_and_flags(command):
-    assert set(RELEASED["commands"][command]) <= set(flags(command))
+@pytest.mark.parametrize(("release", "command"), released("commands"))
+def test_commands_and_flags(release, command):
+    assert set(RELEASES[release]["commands"][command]) <= set(flags(command))

@@ -32,8 +32,8 @@ from core.transport.residuals import Assessment
 from core.transport.variables import Variables
 
 _STAGES = 3
-_ROUNDING = 1e-12
-"""This share of the mass may go anywhere unpaid."""
+_ROUNDING = 1e-10
+"""Between densities that hardly differ, this share of the mass may go anywhere unpaid."""
 _MARGIN = 1.25
 """The first-order terms are the error itself more often than a bound on it."""
 _LEAST_BESIDE_CROWDING = 0.01
@@ -74,7 +74,8 @@ def estimate_error(
     sums, chi = np.zeros((team.parts, 2)), np.zeros_like(point.phi)
     team.run(_measure, _STAGES, grid, poisson, point.phi, point.rho, theta, farthest, chi, sums)
     violation, unpaid = sums.sum(axis=0) / grid.steps
-    unpaid = max(unpaid - _ROUNDING * farthest**2, 0)
+    if assessment.energy < assessment.least_cost:
+        unpaid = max(unpaid - _ROUNDING * farthest**2, 0)
     energy = max(assessment.energy, assessment.least_cost)
     lagrangian = assessment.cost - violation - assessment.crowding
     first_order = max(abs(assessment.energy - lagrangian), abs(violation)) / max(

@@ -48,6 +48,7 @@ def restored(
     obstacles = layers[OBSTACLES] if OBSTACLES in header["layers"] else None
     ground = Domain.of(mesh).among(checked_obstacles(obstacles, len(mesh.vertices)))
     segments, sound = [], 0
+    require(len(header["segments"]) > 0, "the number of segments")
     for number, segment in enumerate(header["segments"], 1):
         initial, terminal = (layers[name] for name in segment["ends"])
         problem = Problem.of(ground, initial, terminal, Settings(**segment["settings"]))

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -29,6 +30,12 @@ def run(tmp_path, monkeypatch, capsys, solved_file):
     np.savetxt("short.txt", np.ones(5))
     dots.save_project(dots.Project.on_mesh(dots.load_mesh("sheet.off")), "blank.dots")
     return lambda line: (main(line.split()), *capsys.readouterr())
+
+
+def test_the_error_is_printed(run):
+    error = json.loads(run(f"{SOLVE} --json")[1])["error"]
+    percent = re.search(r"^error +([\d.]+) % \(estimated\)$", run(SOLVE)[1], re.MULTILINE)[1]
+    assert 0 < error <= 1e-3 and float(percent) == pytest.approx(100 * error, rel=0.05)
 
 
 def test_from_mesh_to_movie(run):
@@ -182,10 +189,10 @@ def test_a_keyframe_under_walls_is_named(run):
 
 
 def test_an_uncertain_distance_gets_one_warning(run, monkeypatch):
-    solve = dots.Solver.solve
+    solve = dots.Solver.solve_problem
     monkeypatch.setattr(
         dots.Solver,
-        "solve",
+        "solve_problem",
         lambda *ends, **options: replace(solve(*ends, **options), status=dots.Status.UNCERTAIN),
     )
     status, _, err = run(f"{SOLVE} --no-focus")

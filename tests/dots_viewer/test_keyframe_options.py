@@ -91,3 +91,10 @@ def test_what_any_frame_lacks_becomes_a_wall(frames):
 def test_a_slip_is_named(frames, words, message, capsys):
     assert main(["solve", "sheet.obj", *words.split()]) == 2
     assert message in capsys.readouterr().err
+
+
+def test_the_segments_before_a_failure_are_saved(frames, failing_third_solve, capsys):
+    assert main(["solve", "sheet.obj", "--keyframes", "all.npy", "--last", "5", *QUICK, "-o", "a.dots"]) == 2
+    assert "saved in a.dots.\ndots-viewer: The third segment does not fit." in capsys.readouterr().err
+    assert dots.load_project("a.dots").flow.statuses == ["converged", "converged", "stopped", "stopped"]
+    assert main(["solve", "a.dots"]) == 0

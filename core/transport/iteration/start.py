@@ -17,6 +17,7 @@ SMALL_EDIT = 0.2
 """The share of the moving mass that may have changed for the last solution to be the faster start."""
 _FAINT = 3e-4
 """When less of the mass than this has to move, float32 rounds the cost away."""
+_NOTHING = 1e-12
 _LEAST_SIGMA, _MOST_SIGMA = 2, 11
 
 
@@ -41,7 +42,7 @@ def choose_start(problem: Problem, earlier: Solution | None) -> Start:
     require_memory(problem.domain.unit, problem.settings)
     fresh, to_move = afresh(problem), _changed_mass(problem, *problem.ends)
     # With nothing to move, the cross-fade is the solution, and in float64 it meets any tol as it is.
-    if not problem.congestion and to_move < 1e-14:
+    if not problem.congestion and to_move < _NOTHING:
         return fresh._replace(error=0.0)
     if earlier is None or earlier.problem.fingerprint.without_ends != problem.fingerprint.without_ends:
         return fresh

@@ -96,15 +96,15 @@ class SolvePanel(Section):
         self.figures = {
             name: label(tone="heading") for name in ("iterations", "time", "residual", "distance")
         }
-        self._captions = {name: label(name, "muted") for name in self.figures}
+        self.captions = {name: label(name, "muted") for name in self.figures}
         grid = QGridLayout()
         grid.setVerticalSpacing(0)
         for column, (name, figure) in enumerate(self.figures.items()):
             figure.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-            grid.addWidget(self._captions[name], 0, column)
+            grid.addWidget(self.captions[name], 0, column)
             grid.addWidget(figure, 1, column)
             grid.setColumnStretch(column, 1)
-        for each in self._captions["distance"], self.figures["distance"]:
+        for each in self.captions["distance"], self.figures["distance"]:
             each.setToolTip(tip(_DISTANCE_TOOLTIP))
         self.rows.addLayout(grid)
         self.rows.addWidget(self.plot, 1)
@@ -122,10 +122,10 @@ class SolvePanel(Section):
         solved = None if self._document.solving else project.flow
         name = "length" if settings.theta else "WFR" if settings.reach else "W2"
         error = solved.error if solved else math.inf
-        self._captions["distance"].setText(f"{name} ± {_brief(error)}" if error < 0.9 else name)
+        self.captions["distance"].setText(f"{name} ± {_brief(error)}" if error < 0.9 else name)
         is_part = solved and solved.region_share < 1 and not solved.is_draft
-        self._captions["residual"].setText("η of region" if is_part else "residual")
-        for each in self._captions["residual"], self.figures["residual"]:
+        self.captions["residual"].setText("η of region" if is_part else "residual")
+        for each in self.captions["residual"], self.figures["residual"]:
             each.setToolTip(tip(f"Solved on {describe_region(solved)}.") if solved else "")
         text, tone = self._verdict()
         self.status.setText(text)

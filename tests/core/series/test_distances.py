@@ -2,15 +2,21 @@ import os
 import threading
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from dataclasses import replace
+from importlib import metadata
 from itertools import combinations
+from pathlib import Path
 
 import numpy as np
 import psutil
 import pytest
 
 import dots_viewer as dots
+from core import free_memory
 from core.series.distances import worker
 from core.series.distances.processes import LocalProcesses
+from core.transport.memory_estimate import memory_needed
+from core.transport.settings import Settings
+from tests.core.transport.focus.scenes import blob
 from tests.shapes import gaussian, grid, joined
 
 SHEET = grid(15)
@@ -186,6 +192,31 @@ def test_an_uncertain_distance_is_marked_and_not_solved_again(tmp_path, monkeypa
     first, second = (table_of(BLOBS[:2], journal=tmp_path / "j") for _ in range(2))
     assert np.isnan(first.distances[0, 1]) and "duality gap" in first.flawed[0, 1].flaw
     assert (second.reused, second.pairs) == (1, first.pairs)
+
+
+def test_a_journal_of_release_2_opens_and_its_results_are_not_reused(tmp_path, monkeypatch):
+    """It holds this very pair as converged, at 0.0312, without the light part."""
+    monkeypatch.setattr(metadata, "version", lambda name: "0.2.0")
+    sheet, old = grid(21), (Path(__file__).parent / "fixtures" / "release-0.2.0.journal").read_bytes()
+    ends = (
+        blob(sheet, (0.2, 0.2), 0.15),
+        blob(sheet, (0.23, 0.2), 0.15) + blob(sheet, (0.85, 0.85), 0.1, 1e-4),
+    )
+    (tmp_path / "j").write_bytes(old)
+    first, second = (table_of(ends, sheet, journal=tmp_path / "j") for _ in range(2))
+    assert (first.reused, second.reused) == (0, 1)
+    assert first.distances[0, 1] == pytest.approx(0.0321, rel=0.01)
+    assert (tmp_path / "j").read_bytes().startswith(old)
+
+
+def test_with_focus_a_table_needs_the_memory_of_one_pair(monkeypatch):
+    sheet, settings = grid(41), Settings(7)
+    dabs = [blob(sheet, (x, y), 0.16) for x in (0.15, 0.5, 0.85) for y in (0.15, 0.5, 0.85)]
+    monkeypatch.setattr(free_memory, "free_memory", lambda: 0.8 * memory_needed(41 * 41, 3200, settings))
+    table = table_of(dabs, sheet, focus=True, stop=(stop := threading.Event()), progress=lambda _: stop.set())
+    assert table.distances[0, 1] == pytest.approx(0.35, rel=0.02)
+    with pytest.raises(dots.ProblemTooLargeError, match="turn focus on"):
+        table_of(dabs, sheet)
 
 
 def test_a_higher_limit_solves_again_what_the_lower_one_cut(tmp_path):

@@ -111,8 +111,11 @@ def test_other_settings_are_solved_unless_they_are_met(square, change, is_solved
 
 
 def test_a_small_edit_starts_warm():
-    first, edited = flow_through([A, B, C], tol=1e-4, compact=True), [A, B + 0.002 * E, C]
-    assert flow_through(edited, tol=1e-4, start=first).iterations < flow_through(edited, tol=1e-4).iterations
+    first, edited = flow_through([A, B, C], tol=1e-4, compact=True), [A, B + 0.005 * E, C]
+    warm, cold = (flow_through(edited, tol=1e-4, start=start) for start in (first, None))
+    assert warm.iterations < cold.iterations
+    assert warm.distance == pytest.approx(cold.distance, rel=2e-4)
+    assert warm.distance != pytest.approx(first.distance, rel=6e-4)
 
 
 @pytest.mark.parametrize("compact", [False, True])

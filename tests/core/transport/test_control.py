@@ -55,7 +55,9 @@ def test_a_stopped_solve_goes_on_from_where_it_was(method, factorisations):
     assert np.array_equal(tighter.history[:3], stopped.history[:3])
     assert tighter.status == "converged"
     assert tighter.iterations > finished.iterations
-    assert finished.iterations <= 1.25 * solve(sheet, *ends, method=method).iterations
+    unbroken = solve(sheet, *ends, method=method)
+    assert finished.iterations <= 1.25 * unbroken.iterations
+    assert [finished.distance, tighter.distance] == pytest.approx([unbroken.distance] * 2, rel=3e-4)
 
 
 def test_a_solved_problem_is_not_factorised_again(factorisations):
@@ -76,7 +78,10 @@ def test_a_small_edit_starts_from_the_last_solution():
     sheet, initial, terminal = two_blobs(25)
     edited = terminal + 0.02 * gaussian(sheet, (0.7, 0.4), 0.1)
     warm = solve_and_verify(sheet, initial, edited, start=solve(sheet, initial, terminal))
-    assert warm.iterations < 0.7 * solve(sheet, initial, edited).iterations
+    cold = solve(sheet, initial, edited)
+    assert warm.iterations < 0.7 * cold.iterations
+    assert warm.distance == pytest.approx(cold.distance, rel=3e-4)
+    assert warm.distance != pytest.approx(solve(sheet, initial, terminal).distance, rel=1e-3)
 
 
 @pytest.mark.parametrize(("steps", "theta"), [(1, 0), (31, 0), (7, 1e-4), (7, 0.1)])

@@ -10,6 +10,7 @@ import pytest
 import dots_viewer as dots
 from core.io.archive import read_archive, write_archive
 from core.reporting import Cancelled
+from dots_viewer.cli import main
 
 FIXTURES = Path(__file__).parent / "fixtures"
 
@@ -49,10 +50,35 @@ def test_version_1_opens_whole():
     assert (project.solution.status, project.solution.density_at(0.5).argmax()) == ("converged", 12)
 
 
+def test_version_3_opens_whole():
+    project = dots.load_project(FIXTURES / "version-3.dots")
+    assert [values.argmax() for values in project.painting.layers.values()] == [6, 8, 18, 20, 24]
+    assert (project.mesh.is_anatomical, project.is_loop, project.is_solved) == (True, True, True)
+    assert [segment.density_at(0.5).argmax() for segment in project.flow.segments] == [7, 13, 12]
+    assert 0 < project.flow.error <= 10 * project.settings.tol
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_an_older_result_has_no_error_until_it_is_solved_again(version, tmp_path, capsys):
+    path, project = tmp_path / "a.dots", dots.load_project(FIXTURES / f"version-{version}.dots")
+    assert project.flow.error == np.inf and "did not check" in project.flow.caveat
+    assert main(["solve", str(FIXTURES / f"version-{version}.dots"), "-o", str(path)]) == 0
+    checked = dots.load_project(path).flow
+    assert (checked.caveat, checked.distance) == (None, pytest.approx(project.flow.distance, rel=0.01))
+    assert checked.error <= 10 * checked.settings.tol
+
+
+@pytest.mark.parametrize("is_anatomical", [False, True])
+def test_a_mesh_stays_anatomical(solved, is_anatomical, tmp_path):
+    mesh = replace(solved.mesh, is_anatomical=is_anatomical)
+    dots.save_project(dots.Project.on_mesh(mesh), tmp_path / "a.dots")
+    assert dots.load_project(tmp_path / "a.dots").mesh.is_anatomical == is_anatomical
+
+
 def test_version_1_keeps_every_array_through_the_migration(tmp_path):
     dots.save_project(dots.load_project(FIXTURES / "version-1.dots"), tmp_path / "new.dots")
     (_, old), (header, new) = read_archive(FIXTURES / "version-1.dots"), read_archive(tmp_path / "new.dots")
-    assert header["version"] == 2
+    assert header["version"] == 3
     for name, values in old.items():
         folder, leaf = name.split("/")[0], name.split("/")[-1]
         twins = [key for key in new if key.endswith(leaf) and (folder == leaf or key.startswith(folder))]
@@ -62,18 +88,15 @@ def test_version_1_keeps_every_array_through_the_migration(tmp_path):
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
-        (lambda header, arrays: header.update(version=3), "newer DOTs Viewer"),
+        (lambda header, arrays: header.update(version=4), "newer DOTs Viewer"),
         (lambda header, arrays: header.pop("format"), "not a DOTs Viewer project"),
         (lambda header, arrays: header["settings"].update(steps=-1), "damaged"),
         (lambda header, arrays: header["look"].update(colours="<b>"), "damaged"),
         (lambda header, arrays: header["camera"].update(up=[0, 0, 0]), "damaged"),
         (lambda header, arrays: header.update(view=None), "damaged"),
-        (lambda header, arrays: arrays.pop("result/1/B"), "B.* is missing"),
-        (lambda header, arrays: arrays.update({"result/1/rho": np.zeros((2, 2))}), "result's rho"),
         (lambda header, arrays: arrays.update(triangles=arrays["triangles"] + 9), "out of range"),
         (lambda header, arrays: arrays.update({"layers/initial": -arrays["layers/initial"]}), "negative"),
         (lambda header, arrays: header.update(layers=["initial"]), "terminal.* is missing"),
-        (lambda header, arrays: header["result"].update(segments=[]), "number of segments"),
     ],
 )
 def test_damage_is_refused_clearly(solved_file, damage, cause):

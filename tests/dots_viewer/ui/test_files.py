@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMenu
 
 import dots_viewer as dots
+from core.io.archive import read_archive, write_archive
 from dots_viewer.ui.background import recovery
 from dots_viewer.ui.commands import export, file, layer_files
 from tests.dots_viewer.ui.user import click, naming, pause, pressing, to_array, type_into, wait_until
@@ -177,3 +178,12 @@ def test_opening_a_file_of_values_loads_it_on_the_surface(start, blank, painted,
     user = start(blank)
     user.open(tmp_path / "map.txt", lambda dialog: click(dialog.confirm))
     assert user.project.initial == pytest.approx(painted.initial)
+
+
+def test_a_damaged_result_is_left_out_with_a_word(start, blank, solved, solved_file):
+    header, arrays = read_archive(solved_file)
+    write_archive(solved_file, header, arrays | {"result/1/rho": np.zeros(3)})
+    user = start(blank)
+    user.open(solved_file)
+    assert "the result could not be read" in user.message
+    assert user.project.flow is None and user.project.painting.is_like(solved.painting)

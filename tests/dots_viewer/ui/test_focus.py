@@ -1,5 +1,6 @@
 """Focus in the window: on from the start, answering with its draft, and saying what it solved."""
 
+import math
 import re
 from dataclasses import replace
 
@@ -42,3 +43,18 @@ def test_an_uncertain_distance_is_said_plainly_and_offers_focus(start, solved):
     user.click("Solve")
     user.settle()
     assert user.project.is_solved
+
+
+def test_the_error_stands_beside_the_distance_and_an_old_result_is_checked(start, solved):
+    user = start(solved.solved_by(replace(solved.solution, error=math.inf)))
+    panel = user.window.solve_panel
+    assert (panel.status.text(), panel.captions["distance"].text()) == (
+        "Converged; the error is not known",
+        "W2",
+    )
+    assert "earlier version" in user.message
+    user.click("Solve")
+    user.settle()
+    percent = float(re.fullmatch(r"W2 ± ([\d.]+) %", panel.captions["distance"].text())[1])
+    assert panel.status.text() == "Converged"
+    assert 1 <= percent / (100 * user.project.solution.error) <= 2

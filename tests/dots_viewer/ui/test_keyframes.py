@@ -263,3 +263,11 @@ def test_an_earlier_flow_does_not_play_under_the_new_markers(start, four):
     assert not coloured(to_array(strip.grab().toImage())).any()
     click_marker(user, 3)
     assert (user.project.shown_flow, user.project.keyframe) == (None, 1)
+
+
+def test_the_segments_before_a_failure_stay(start, four, failing_third_solve):
+    user = start(four)
+    user.click("Solve")
+    user.settle()
+    assert "third segment does not fit" in user.message
+    assert user.project.flow.statuses == ["converged", "converged", "stopped"]

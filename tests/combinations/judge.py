@@ -1,0 +1,72 @@
+"""Compares each result that claims to have converged with fresh solves on the whole surface."""
+
+from dataclasses import asdict
+from typing import NamedTuple
+
+import numpy as np
+
+import dots_viewer as dots
+from dots_viewer.model.segments import State, segments_of
+
+_REFERENCE = {"tol": 5e-6, "focus": False, "method": "fast", "max_iterations": 8000, "time_limit": None}
+MOST_UNDERESTIMATE = 3
+"""The true error may exceed `Solution.error` by this factor, and `tol` is allowed for beside it."""
+
+
+class Comparison(NamedTuple):
+    true_error: float
+    estimate: float
+    tol: float
+    doubt: float
+    """The reference's own estimated error."""
+
+
+class Judge:
+    def __init__(self):
+        self.comparisons, self._references, self._seen = [], {}, set()
+
+    def check(self, project):
+        """It knows the problems from the project's arrays alone, and so also finds stale results."""
+        segments = segments_of(project)
+        for ends, (state, solution) in zip(project.painting.pairs, segments, strict=True):
+            if state == State.CONVERGED:
+                self._compare(solution, project, ends)
+        if project.is_solved:
+            assert [segment.state for segment in segments] == [State.CONVERGED] * len(segments)
+            for ends, solution in zip(project.painting.pairs, project.flow.segments, strict=True):
+                self._compare(solution, project, ends)
+
+    def check_twins(self, project, random):
+        """The first segment backwards; and in other units of length and of density."""
+        mesh, (initial, terminal), options = project.mesh, project.painting.pairs[0], _options(project)
+        swapped = dots.solve(mesh, terminal, initial, **options)
+        if swapped.status == "converged":
+            self._compare(swapped, project, (initial, terminal))
+        size, weight = 10 ** random.uniform(-3, 3, 2)
+        reach = options["reach"] and size * options["reach"]
+        arrays = size * mesh.vertices, mesh.triangles, weight * initial, weight * terminal
+        scaled = dots.solve(*arrays, **options | {"reach": reach})
+        if scaled.status == "converged":
+            self._compare(scaled, project, (initial, terminal), size * (size * weight**0.5 if reach else 1))
+
+    def _compare(self, solution, project, ends, unit=1.0):
+        tol, options = project.settings.tol, _options(project) | _REFERENCE
+        arrays = project.mesh.vertices, *ends, project.painting["obstacles"]
+        key = *(each.tobytes() for each in arrays), options["steps"], options["theta"], options["reach"]
+        if key not in self._references:
+            self._references[key] = dots.solve(project.mesh, *ends, **options)
+        reference = self._references[key]
+        difference = abs(solution.distance / unit - reference.distance) / max(reference.distance, 1e-5)
+        assert solution.error <= 10 * tol
+        assert difference <= 10 * tol + reference.error, (solution, reference, solution.error)
+        assert difference <= MOST_UNDERESTIMATE * solution.error + tol + reference.error, (
+            difference,
+            solution.error,
+        )
+        if (key, solution.distance) not in self._seen:
+            self._seen.add((key, solution.distance))
+            self.comparisons.append(Comparison(difference, solution.error, tol, reference.error))
+
+
+def _options(project):
+    return asdict(project.settings) | {"obstacles": np.array(project.painting["obstacles"])}

@@ -1,0 +1,12 @@
+"""Whatever is combined, a converged distance is right. `make combinations` runs many more seeds."""
+
+import pytest
+
+from tests.combinations.histories import Story
+from tests.combinations.long_form import STEPS
+
+
+@pytest.mark.parametrize("seeds", [range(first, first + 3) for first in range(0, 12, 3)], ids=str)
+def test_random_scenes_and_histories(seeds, tmp_path):
+    stories = [Story(seed, tmp_path).tell(STEPS) for seed in seeds]
+    assert sum(len(story.judge.comparisons) for story in stories) >= 3

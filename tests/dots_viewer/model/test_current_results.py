@@ -1,0 +1,108 @@
+"""When a result is current, and what a stop or a failure leaves of it."""
+
+import threading
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import dots_viewer as dots
+from core.geometry.remesh.refine import refine
+from dots_viewer.model import edits
+from dots_viewer.model.segments import State, segments_of
+from dots_viewer.model.solving import solve_project
+from tests.core.transport.focus.scenes import blob
+from tests.shapes import grid
+
+MESH = dots.Mesh(grid(25).vertices, grid(25).triangles)
+A, B, C, D = (blob(MESH, (x, 0.3), 0.12) for x in (0.2, 0.4, 0.6, 0.8))
+
+
+def changed(project, **settings):
+    return replace(project, settings=replace(project.settings, **settings))
+
+
+def solved(project, stops_at=lambda now: False):
+    stop = threading.Event()
+    return project.solved_by(
+        solve_project(project, dots.Solver(MESH), lambda now: stops_at(now) and stop.set(), stop)
+    )
+
+
+@pytest.fixture
+def four():
+    return changed(dots.Project(MESH, A, D, between=(B, C)), steps=7, tol=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("ends", "options", "is_current"),
+    [
+        ((A, B), {}, True),
+        ((3 * A, B / 7), {}, True),
+        ((A, C), {}, False),
+        ((B, A), {}, False),
+        ((A, B), {"obstacles": np.full(625, 0.5)}, False),
+        ((A, 2 * B), {"reach": 1}, False),
+    ],
+)
+def test_only_the_result_of_its_own_problem_solves_a_project(ends, options, is_current, tmp_path):
+    solution = dots.solve(MESH, *ends, 7, 1e-3, **options)
+    dots.save_project(project := dots.Project(MESH, A, B).solved_by(solution), tmp_path / "a.dots")
+    for each in project, dots.load_project(tmp_path / "a.dots"):
+        assert (each.is_solved, each.is_out_of_date) == (is_current, not is_current)
+        assert each.is_answered_by(solution) == is_current
+        assert each.solution.density_at(1) == pytest.approx(solution.density_at(1))
+
+
+def test_the_result_of_another_mesh_is_refused(solved):
+    with pytest.raises(dots.ProjectError, match="not of this mesh"):
+        dots.Project(MESH, A, B).solved_by(solved.solution)
+
+
+@pytest.mark.parametrize(
+    ("figures", "is_solved"), [({}, True), ({"gap": 2e-3}, False), ({"error": 2e-3}, False)]
+)
+def test_a_tighter_tol_asks_for_the_gap_and_the_error_too(figures, is_solved):
+    accurate = dots.solve(MESH, A, B, 7, 1e-4)
+    loosely = replace(accurate, settings=replace(accurate.settings, tol=1e-3), **figures)
+    project = dots.Project.from_solution(loosely)
+    assert project.is_solved
+    assert changed(project, tol=1e-4).is_solved == is_solved
+
+
+def test_a_stop_leaves_each_segment_its_own_settings(four, tmp_path):
+    rough = solved(changed(four, focus=True))
+    dots.save_project(stopped := solved(changed(rough, tol=1e-5), lambda now: True), tmp_path / "a.dots")
+    assert stopped.flow.segments[1:] == rough.flow.segments[1:]
+    for project in stopped, dots.load_project(tmp_path / "a.dots"):
+        assert [each.settings.tol for each in project.flow.segments] == [1e-5, 1e-3, 1e-3]
+        assert (project.flow.statuses, project.settings.tol) == (["stopped"] * 3, 1e-5)
+        assert [each.state for each in segments_of(project)] == [State.UNFINISHED] * 3
+        assert not project.is_out_of_date
+    assert solved(project).flow.residual <= 1e-5
+
+
+def test_focus_reaches_every_segment_of_an_unfinished_sequence(four):
+    unfinished = solved(changed(four, max_iterations=20))
+    stopped = solved(changed(unfinished, focus=True), lambda now: now.current.iteration)
+    finished = solved(stopped)
+    assert finished.is_solved
+    assert max(each.region_share for each in finished.flow.segments) < 0.75
+
+
+def test_a_late_failure_keeps_the_finished_segments(four, failing_third_solve):
+    with pytest.raises(dots.ProblemTooLargeError) as failure:
+        dots.solve_sequence(MESH, [A, B, C, D], 7, 1e-3)
+    partial_flow = failure.value.partial_flow
+    assert partial_flow.statuses == ["converged", "converged", "stopped"]
+    assert solved(four.solved_by(partial_flow)).flow.segments[:2] == partial_flow.segments[:2]
+
+
+def test_a_map_is_kept_but_is_no_part_of_the_problem(four, tmp_path):
+    depth = MESH.vertices[:, 0] - 0.5
+    dots.save_project(replace(solved(four), maps={"depth": depth}), tmp_path / "a.dots")
+    project = dots.load_project(tmp_path / "a.dots")
+    assert (project.is_solved, len(project.painting.keyframes)) == (True, 4)
+    assert np.array_equal(project.density("depth"), depth)
+    finer = edits.carried_over(project.painting, refine(MESH, 0.03))
+    assert finer["depth"] == pytest.approx(finer.mesh.vertices[:, 0] - 0.5, abs=0.04)
