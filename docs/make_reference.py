@@ -25,7 +25,7 @@ _SECTIONS = {
     "Meshes and densities": "load_mesh read_density read_series write_density Mesh",
     "Projects": "show load_project save_project examples load_example Example Project Look Camera",
     "Exports": "save_movie save_picture save_figure save_residuals export_data",
-    "Errors": " ".join(["DotsError", *_ERRORS]),
+    "Errors": " ".join(["DotsError", *_ERRORS, "DotsWarning"]),
 }
 _ONLY_RETURNED = {kind.__name__: kind for kind in (Settings, Outcome, Example)}
 _BUILT_BY_CALLERS = "Solver", "Mesh", "Project", "Look", "Camera"
@@ -112,8 +112,9 @@ def _signature_block(name: str, function: Callable[..., Any]) -> str:
 
 def _members(kind: type) -> Iterator[tuple[str, str]]:
     """How each public member is written, and its description."""
-    attributes = _attributes(kind)
-    for name, (annotation, text) in attributes.items():
+    for name, (annotation, text) in _attributes(kind).items():
+        if issubclass(kind, Exception) and name not in inspect.get_annotations(kind):
+            continue  # Its entry names the error that it derives from.
         if kind is Settings:
             text = text or SETTINGS[name].help[:1].upper() + SETTINGS[name].help[1:] + "."
         yield f"{name}: {annotation}" if annotation else f'{name} = "{getattr(kind, name)}"', text

@@ -15,8 +15,9 @@ _BETWEEN_CHECKS = 80
 """Iterations. In a long solve the checks come ever more rarely."""
 _FALLING = 0.6
 """An error that falls to this share between two checks needs no help."""
-_DEPTH, _DEEPEST, _SHALLOWEST = 20, 1e-7, 0.03
-"""σ drops to the typical one times the first of these, times the unpaid mass; within the other two."""
+_DEPTH = 20
+"""σ drops to the typical one times this, times the unpaid mass."""
+_DEEPEST_IN_TOLS, _SHALLOWEST = 0.1, 0.03
 _RISE, _LEAST_STEP = 4, 60
 
 
@@ -38,7 +39,8 @@ class Sweeps:
         if iteration >= self._next_check and residual <= bound:
             error, unpaid_mass = estimate().unpaid, estimate().unpaid_mass
             if error > max(bound / 2, _FALLING * self._last_error):
-                self._plan(iteration, typical, min(max(_DEPTH * unpaid_mass, _DEEPEST), _SHALLOWEST))
+                depth = min(max(_DEPTH * unpaid_mass, _DEEPEST_IN_TOLS * self._tol), _SHALLOWEST)
+                self._plan(iteration, typical, depth)
             end = self._steps[-1][0] if self._steps else iteration
             self._next_check, self._last_error = end + max(_BETWEEN_CHECKS, end // 5), error
         self._steps = [step for step in self._steps if step[0] > iteration]
