@@ -104,18 +104,18 @@ class Solution(Viewable):
         if self.is_draft:
             return "This is only the draft, on a coarse copy of the mesh. Solve again to go on."
         name, settings = self.distance_name, self.settings
-        amount = f"it may be off by {describe_error(self.error)}"
+        amount = f", and may be off by {describe_error(self.error)}" * (self.error < math.inf)
         if self.status == Status.CONVERGED and self.error == math.inf:
             return f"An earlier version solved this, and did not check the {name}'s error. Solve again."
         if self.status == Status.CONVERGED and self.error >= _ERROR_WORTH_A_WORD:
-            return f"The {name} is uncertain: {amount}. Tighten tol."
+            return f"The {name} is uncertain{amount}. Tighten tol."
         if self.status != Status.UNCERTAIN:
             return None
         is_unseen = self.gap <= ACCURACY_IN_TOLS * settings.tol < self.error < math.inf
-        cause = "some mass has not found its way" if is_unseen else "the duality gap did not close"
+        cause = "some of the mass still moves at no cost" if is_unseen else "the duality gap did not close"
         again = "again" if settings.method == "fast" else "with the method fast"
         remedy = f"Solve {again}." if settings.focus else f"Turn focus on, and solve {again}."
-        return f"The {name} is uncertain: {cause}{f', and {amount}' * (self.error < math.inf)}. {remedy}"
+        return f"The {name} is uncertain{amount}: {cause}. {remedy}"
 
     def meets(self, tol: float) -> bool:
         """Whether it has converged to this tolerance, which need not be its own."""

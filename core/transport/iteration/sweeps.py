@@ -15,7 +15,7 @@ _BETWEEN_CHECKS = 80
 """Iterations. In a long solve the checks come ever more rarely."""
 _FALLING = 0.6
 """An error that falls to this share between two checks needs no help."""
-_DEPTH = 20
+_DEPTH = 10
 """σ drops to the typical one times this, times the unpaid mass."""
 _DEEPEST_IN_TOLS, _SHALLOWEST = 0.1, 0.03
 _RISE, _LEAST_STEP = 4, 60

@@ -35,8 +35,7 @@ from dots_viewer.ui.panels.settings import SettingControls
 _DISTANCE_TOOLTIP = (
     "In the mesh's units. With θ = 0 it is the Wasserstein distance W2; otherwise the length of the path "
     "that the mass takes. With growth it is the Wasserstein–Fisher–Rao distance, which also counts the mass "
-    "that grows and fades, and is in the mesh's units times the square root of mass. The ± figure "
-    "estimates how far it is from the exact solution on this mesh at this N."
+    "that grows and fades, and is in the mesh's units times the square root of mass."
 )
 
 
@@ -45,9 +44,8 @@ def _figures(iterations: int, state: Progress | SequenceSolution) -> list[str]:
 
 
 def _brief(error: float) -> str:
-    """Rounded up to one digit, and to no less than 0.001 %."""
-    unit = 10.0 ** math.floor(math.log10(max(error, 1e-5)))
-    return describe_error(max(math.ceil(error / unit), 1) * unit)
+    """One digit, and no less than 0.01 %, which is all that there is room for."""
+    return describe_error(float(f"{max(error, 1e-4):.0e}"))
 
 
 def _switch(text: str, action: QAction) -> QCheckBox:
@@ -104,8 +102,6 @@ class SolvePanel(Section):
             grid.addWidget(self.captions[name], 0, column)
             grid.addWidget(figure, 1, column)
             grid.setColumnStretch(column, 1)
-        for each in self.captions["distance"], self.figures["distance"]:
-            each.setToolTip(tip(_DISTANCE_TOOLTIP))
         self.rows.addLayout(grid)
         self.rows.addWidget(self.plot, 1)
 
@@ -123,6 +119,9 @@ class SolvePanel(Section):
         name = "length" if settings.theta else "WFR" if settings.reach else "W2"
         error = solved.error if solved else math.inf
         self.captions["distance"].setText(f"{name} ± {_brief(error)}" if error < 0.9 else name)
+        estimate = f"Its estimated error, on this mesh at this N, is {describe_error(error)}. " * bool(solved)
+        for each in self.captions["distance"], self.figures["distance"]:
+            each.setToolTip(tip(estimate + _DISTANCE_TOOLTIP))
         is_part = solved and solved.region_share < 1 and not solved.is_draft
         self.captions["residual"].setText("η of region" if is_part else "residual")
         for each in self.captions["residual"], self.figures["residual"]:

@@ -47,7 +47,7 @@ def test_a_solve_that_cannot_see_it_is_uncertain_and_its_advice_helps(method, mo
         blind = dots.solve(SHEET, *ends, 15, 1e-3, method=method)
     assert blind.status == "uncertain"
     assert 1 <= blind.error / (0.03108 / blind.distance - 1) <= 5
-    assert f"off by {describe_error(blind.error)}. Turn focus on" in blind.caveat
+    assert f"off by {describe_error(blind.error)}" in blind.caveat and "Turn focus on" in blind.caveat
     assert ("method fast" in blind.caveat) == (method == "socp")
     advised = dots.solve(SHEET, *ends, 15, 1e-3, focus=True, start=blind)
     assert (advised.status, advised.distance) == ("converged", pytest.approx(0.03108, rel=0.01))

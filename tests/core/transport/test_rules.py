@@ -106,7 +106,7 @@ def test_sigma_sweeps_up_from_the_light_mass_only_if_its_error_stays():
     assert not sigmas_of_sweeps(lambda at: 0.5 ** (at / 40))
     sigmas = sigmas_of_sweeps(lambda at: 0.1)
     assert min(sigmas) == 160
-    assert list(dict.fromkeys(sigmas.values())) == pytest.approx([0.1, 0.4, 1.6, 6.4, 25.6])
+    assert list(dict.fromkeys(sigmas.values())) == pytest.approx([0.05, 0.2, 0.8, 3.2, 12.8])
 
 
 def test_a_gap_that_swings_through_zero_is_not_believed():

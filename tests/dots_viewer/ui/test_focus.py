@@ -57,4 +57,4 @@ def test_the_error_stands_beside_the_distance_and_an_old_result_is_checked(start
     user.settle()
     percent = float(re.fullmatch(r"W2 ± ([\d.]+) %", panel.captions["distance"].text())[1])
     assert panel.status.text() == "Converged"
-    assert 1 <= percent / (100 * user.project.solution.error) <= 2
+    assert percent == pytest.approx(100 * user.project.solution.error, rel=0.34)
