@@ -136,7 +136,7 @@ def solve_segments(
         try:
             first = found[index] or _nearest(earlier, problem)
             segment = solver.solve_problem(problem, progress=watch, stop=stop, start=first)
-        except Exception as error:
+        except BaseException as error:
             vars(error)["partial_flow"] = flow({}) if turn else None
             raise
         segments[index] = segment if segment.status == Status.STOPPED else kept(segment)

@@ -11,6 +11,7 @@ from core.arrays import Array, Floats, Ints
 from core.errors import MeshError, ObstacleError
 from core.geometry.operators import frames, longest_edge_first
 from core.geometry.surface import Surface
+from core.transport.fingerprint import Fingerprinter
 from core.transport.obstacles import slowness_of, touches_wall
 
 FLATTEST = 1e-12
@@ -110,6 +111,10 @@ class Domain:
     def region(self) -> Array:
         """Which of the caller's vertices it covers."""
         return self.on_vertices(np.ones(len(self.vertex_ids), bool))
+
+    @cached_property
+    def fingerprinter(self) -> Fingerprinter:
+        return Fingerprinter(self.surface)
 
     @cached_property
     def edge_graph(self) -> "scipy.sparse.csr_array":

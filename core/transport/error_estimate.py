@@ -6,12 +6,13 @@ that it lacks to conserve mass, and charges for that flux.
 """
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from core.arrays import Floats
+from core.arrays import Floats, Ints
 from core.compiled import inlined, kernel, stage
 from core.parallel.lanes import Lanes, load, maximum, minimum, square_root, store, total, wide, zero_like
 from core.parallel.team import TaskQueue, Team, claim, finish_and_claim
@@ -25,15 +26,15 @@ from core.transport.discrete.grid import (
     previous_time,
     time_derivative,
 )
+from core.transport.discrete.layout import Layout
 from core.transport.discrete.patches import rows_of, triangles_of
 from core.transport.discrete.poisson import Poisson, correct_patch, eliminate_patch, solve_separators
 from core.transport.problem import Problem
 from core.transport.residuals import Assessment
+from core.transport.source_price import price_by_sources
 from core.transport.variables import Variables
 
 _STAGES = 3
-_ROUNDING = 1e-10
-"""Between densities that hardly differ, this share of the mass may go anywhere unpaid."""
 _MARGIN = 1.25
 """The first-order terms are the error itself more often than a bound on it."""
 _LEAST_BESIDE_CROWDING = 0.01
@@ -45,45 +46,57 @@ class ErrorEstimate(NamedTuple):
     """The relative error of the distance."""
     unpaid: float = 0.0
     """The part of it that is due to mass which moves at no cost."""
-    unpaid_mass: float = 0.0
-    """The share of the mass that would explain that part by going as far as any can."""
+    unpaid_density: float = 0.0
+    """The mass that would explain that part by going as far as any can, over the square of that way."""
 
 
-def farthest_move(problem: Problem) -> float:
-    """About how far any mass could have to go, in the lengths of `domain.unit` and its slow ground."""
-    domain, held = problem.domain, np.add(*problem.ends)
-    order = np.argsort(-held, kind="stable")[: np.count_nonzero(held)]
-    peaks = order[np.unique(domain.unit.pieces[order], return_index=True)[1]]
-    farthest = float(dijkstra(domain.slow_edge_graph, indices=peaks, min_only=True)[order].max())
-    if not problem.growth:
-        return farthest
-    # Growing from nothing costs as much as going 2δ, and between pieces it is the only way.
-    return min(farthest, 2 / problem.growth) if len(peaks) == 1 else 2 / problem.growth
+class ErrorEstimator:
+    """For the iterates of one problem. `grid` is in float64."""
 
+    def __init__(self, problem: Problem, layout: Layout, grid: Grid) -> None:
+        self._problem, self._layout, self._grid = problem, layout, grid
 
-def estimate_error(
-    grid: Grid,
-    poisson: Poisson,
-    point: Variables,
-    assessment: Assessment,
-    theta: float,
-    farthest: float,
-    team: Team,
-) -> ErrorEstimate:
-    """Of the distance that `assessment` gives. It overwrites `poisson`'s scratch fields."""
-    sums, chi = np.zeros((team.parts, 2)), np.zeros_like(point.phi)
-    team.run(_measure, _STAGES, grid, poisson, point.phi, point.rho, theta, farthest, chi, sums)
-    violation, unpaid = sums.sum(axis=0) / grid.steps
-    if assessment.energy < assessment.least_cost:
-        unpaid = max(unpaid - _ROUNDING * farthest**2, 0)
-    energy = max(assessment.energy, assessment.least_cost)
-    lagrangian = assessment.cost - violation - assessment.crowding
-    first_order = max(abs(assessment.energy - lagrangian), abs(violation)) / max(
-        energy, _LEAST_BESIDE_CROWDING * assessment.crowding
-    )
-    of_energy = _MARGIN * max(first_order, assessment.gap) + unpaid / energy
-    error = max(math.sqrt(1 + of_energy) - 1, assessment.residuals.worst * bool(theta))
-    return ErrorEstimate(error, unpaid / (2 * energy), unpaid / (farthest**2 or 1))
+    def estimate(
+        self, poisson: Poisson, point: Variables, assessment: Assessment, team: Team
+    ) -> ErrorEstimate:
+        """Of the distance that `assessment` gives. It overwrites `poisson`'s scratch fields."""
+        problem, layout, farthest = self._problem, self._layout, self._farthest_move
+        violations, charges = np.zeros(team.parts), np.zeros(point.phi.shape[1])
+        lost = layout.vertex_field(problem.steps, np.float64)
+        fields = point.phi, point.rho, lost, np.zeros_like(point.phi), violations, charges
+        team.run(_measure, _STAGES, self._grid, poisson, problem.congestion, farthest, *fields)
+        violation, unpaid = violations.sum() / problem.steps, charges.sum() / problem.steps
+        energy = max(assessment.energy, assessment.least_cost)
+        if unpaid > problem.settings.tol * energy:
+            density = layout.vertex_values(np.fmax(point.rho, 0).sum(axis=(0, 2))) / problem.steps
+            surplus = layout.vertex_sums(lost.sum(axis=(0, 2))) / problem.steps
+            charged = layout.vertex_sums(charges) / problem.steps
+            unpaid = min(unpaid, price_by_sources(problem, self._peaks, farthest, density, surplus, charged))
+        lagrangian = assessment.cost - violation - assessment.crowding
+        first_order = max(abs(assessment.energy - lagrangian), abs(violation)) / max(
+            energy, _LEAST_BESIDE_CROWDING * assessment.crowding
+        )
+        error = math.sqrt(1 + _MARGIN * max(first_order, assessment.gap) + unpaid / energy) - 1
+        floor = assessment.residuals.worst if problem.congestion else 0
+        return ErrorEstimate(max(error, floor), unpaid / (2 * energy), unpaid / (farthest**4 or 1))
+
+    @cached_property
+    def _peaks(self) -> Ints:
+        """The densest vertex of each piece that holds mass."""
+        held = np.add(*self._problem.ends)
+        order = np.argsort(-held, kind="stable")[: np.count_nonzero(held)]
+        return order[np.unique(self._problem.domain.unit.pieces[order], return_index=True)[1]]
+
+    @cached_property
+    def _farthest_move(self) -> float:
+        """About how far any mass could have to go, in the lengths of `domain.unit` and its slow ground."""
+        problem = self._problem
+        distances = dijkstra(problem.domain.slow_edge_graph, indices=self._peaks, min_only=True)
+        farthest = float(distances[np.add(*problem.ends) > 0].max())
+        if not problem.growth:
+            return farthest
+        # Growing from nothing costs as much as going 2δ, and between pieces it is the only way.
+        return min(farthest, 2 / problem.growth) if len(self._peaks) == 1 else 2 / problem.growth
 
 
 @kernel
@@ -91,38 +104,43 @@ def _measure(
     queue: TaskQueue,
     grid: Grid,
     poisson: Poisson,
-    phi: Floats,
-    rho: Floats,
     theta: float,
     farthest: float,
+    phi: Floats,
+    rho: Floats,
+    lost: Floats,
     chi: Floats,
-    sums: Floats,
+    violations: Floats,
+    charges: Floats,
 ) -> None:
     step, patch = claim(queue)
     while step >= 0:
         if step == 0:
-            sums[patch, 0] = _unconserved_mass(grid, phi, rho, theta, poisson.rhs, patch)
+            violations[patch] = _unconserved_mass(grid, phi, rho, theta, lost, patch)
+            for block in range(len(lost)):
+                for v in rows_of(grid.patches, patch):
+                    store(poisson.rhs[block], v, load(lost[block], v))
             eliminate_patch(poisson, grid.patches, patch)
         elif step == 1:
             solve_separators(queue, poisson, grid.patches, patch)
         else:
             correct_patch(poisson, grid.patches, patch, chi)
-            sums[patch, 1] = _unpaid_energy(grid, chi, rho, farthest, patch)
+            _charge(grid, chi, rho, farthest, patch, charges)
         step, patch = finish_and_claim(queue)
 
 
 @inlined
 def _centred(rho: Floats, block: int, v: int) -> Lanes:
     """L_t* ρ₊."""
-    return 0.5 * wide(maximum(previous_time(rho, block, v), 0) + maximum(at(rho, block, v), 0))
+    return 0.5 * (wide(maximum(previous_time(rho, block, v), 0)) + maximum(at(rho, block, v), 0))
 
 
 @stage
-def _unconserved_mass(grid: Grid, phi: Floats, rho: Floats, theta: float, rhs: Floats, patch: int) -> float:
+def _unconserved_mass(grid: Grid, phi: Floats, rho: Floats, theta: float, lost: Floats, patch: int) -> float:
     """Writes what (ρ₊, ρ₊∇φ) leaves of the continuity equation. Returns ∫ ρ₊ (∂ₜφ − θρ₊ + ½ |∇φ|²)."""
     violation = wide(zero_like(rho))
-    for block in range(len(rhs)):
-        out, potential = rhs[block], phi[block]
+    for block in range(len(lost)):
+        out, potential = lost[block], phi[block]
         for v in rows_of(grid.patches, patch):
             now, centred = wide(maximum(at(rho, block, v), 0)), _centred(rho, block, v)
             C = grid.growth * wide(load(potential, v))
@@ -148,17 +166,15 @@ def _energy(squared_flux: Lanes, density: Lanes, farthest: float) -> Lanes:
 
 
 @stage
-def _unpaid_energy(grid: Grid, chi: Floats, rho: Floats, farthest: float, patch: int) -> float:
-    """Of the missing flux e = ∇χ, and of the missing growth χ / δ."""
-    energy = wide(zero_like(rho))
+def _charge(grid: Grid, chi: Floats, rho: Floats, farthest: float, patch: int, charges: Floats) -> None:
+    """Adds to each row the energy of the missing flux e = ∇χ beside it, and of the missing growth χ / δ."""
     for block in range(len(chi)):
         potential = chi[block]
         for v in rows_of(grid.patches, patch):
             C = grid.growth * wide(load(potential, v))
-            energy += grid.areas[v] * _energy(C * C, _centred(rho, block, v), farthest)
+            charges[v] += grid.areas[v] * total(_energy(C * C, _centred(rho, block, v), farthest))
         for t in range(*triangles_of(grid.patches, patch)):
             i, j, k = corners_of(grid, t)
             mean = (_centred(rho, block, i) + _centred(rho, block, j) + _centred(rho, block, k)) * (1 / 3)
             x, y = gradient(grid, t, wide(load(potential, i)), load(potential, j), load(potential, k))
-            energy += grid.weights[t, 3] * _energy(x * x + y * y, mean, farthest)
-    return total(energy)
+            charges[i] += grid.weights[t, 3] * total(_energy(x * x + y * y, mean, farthest))

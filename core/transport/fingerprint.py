@@ -3,17 +3,20 @@
 import hashlib
 import weakref
 from collections.abc import Callable
-from functools import wraps
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from core.arrays import Array, Floats
+from core.errors import DotsError
+from core.geometry.density import checked_density
 from core.geometry.surface import Surface
+from core.transport.obstacles import checked_obstacles
 from core.transport.settings import Settings
 
-_DROPPED_BITS = 20
-"""Of the 52 in a density's values, so that the rounding of a common factor does not count as a change."""
+_DROPPED_BITS = 26
+"""Of the 52 in a density's proportions, so that the rounding of a common factor is no change."""
 
 
 class Fingerprint(NamedTuple):
@@ -26,47 +29,61 @@ class Fingerprint(NamedTuple):
     ends: tuple[str, ...]
     """One for each density that is given. Without a reach only its proportions count."""
 
-    @classmethod
-    def of(
-        cls, surface: Surface, obstacles: Floats | None, settings: Settings, *ends: Floats
-    ) -> "Fingerprint":
-        return cls(
-            _of_values(surface.vertices) + _of_values(surface.triangles),
-            "" if obstacles is None else _of_values(obstacles),
-            repr(settings.of_problem),
-            tuple(map(_of_values if settings.reach else _of_proportions, ends)),
-        )
-
     @property
     def without_ends(self) -> "Fingerprint":
         """Problems that share it differ only in their densities, so one's solution can start the other."""
         return self._replace(ends=())
 
 
+class Fingerprinter:
+    """For the problems on one mesh. It digests each array once, since the window asks at every change."""
+
+    def __init__(self, surface: Surface) -> None:
+        self._surface = surface
+        self._known: dict[tuple[int, str], tuple[weakref.ref[Any], str]] = {}
+
+    def __reduce__(self) -> tuple[type, tuple[Surface]]:
+        return Fingerprinter, (self._surface,)
+
+    @cached_property
+    def mesh(self) -> str:
+        return _of_values(self._surface.vertices) + _of_values(self._surface.triangles)
+
+    def of(self, obstacles: ArrayLike | None, settings: Settings, *ends: ArrayLike) -> Fingerprint:
+        of_end = self._of_density if settings.reach else self._of_proportions
+        digests = tuple(self._once(of_end, end) for end in ends)
+        return Fingerprint(
+            self.mesh, self._once(self._of_obstacles, obstacles), repr(settings.of_problem), digests
+        )
+
+    def _once(self, digest_of: Callable[[Any], str], values: ArrayLike | None) -> str:
+        key = id(values), digest_of.__name__
+        if (known := self._known.get(key)) and known[0]() is values:
+            return known[1]
+        try:
+            found = digest_of(values)
+        except DotsError:
+            found = "refused"  # No solution has such values.
+        if isinstance(values, np.ndarray):
+            self._known[key] = weakref.ref(values), found
+        return found
+
+    def _of_obstacles(self, obstacles: ArrayLike | None) -> str:
+        levels = checked_obstacles(obstacles, len(self._surface.vertices))
+        return "" if levels is None else _of_values(levels)
+
+    def _of_density(self, density: ArrayLike) -> str:
+        return _of_values(checked_density(density, self._surface, "given"))
+
+    def _of_proportions(self, density: ArrayLike) -> str:
+        values = checked_density(density, self._surface, "given")
+        bits = (values / (values.max() or 1) + 0.0).astype("<f8").view("<u8")
+        return digest(((bits + 2 ** (_DROPPED_BITS - 1)) >> _DROPPED_BITS).data)
+
+
 def digest(content: bytes | memoryview) -> str:
     return hashlib.sha256(content).hexdigest()[:32]
 
 
-def _once_an_array(function: Callable[[Array], str]) -> Callable[[Array], str]:
-    """The window asks about every keyframe at every frame. Meshes and layers are never changed in place."""
-    known: dict[int, str] = {}
-
-    @wraps(function)
-    def remembered(values: Array) -> str:
-        if (found := known.get(id(values))) is None:
-            found = known[id(values)] = function(values)
-            weakref.finalize(values, known.pop, id(values), None).atexit = False
-        return found
-
-    return remembered
-
-
-@_once_an_array
-def _of_values(values: Array) -> str:
-    return digest(np.ascontiguousarray(values + 0.0, "<f8").data)  # Adding 0 turns −0 into 0.
-
-
-@_once_an_array
-def _of_proportions(density: Floats) -> str:
-    shares = np.ascontiguousarray(density + 0.0, "<f8") / (float(density.max()) or 1)
-    return digest(((shares.view("<u8") + 2 ** (_DROPPED_BITS - 1)) >> _DROPPED_BITS).data)
+def _of_values(values: ArrayLike) -> str:
+    return digest(np.ascontiguousarray(np.add(values, 0.0), "<f8").data)  # Adding 0 turns −0 into 0.

@@ -33,7 +33,7 @@ class Problem:
         """`ground` is a whole mesh among its obstacles. `check` says whether there is a solution."""
         surface = ground.surface
         given = checked_density(initial, surface, "initial"), checked_density(terminal, surface, "terminal")
-        fingerprint = Fingerprint.of(surface, ground.obstacles, settings, *given)
+        fingerprint = ground.fingerprinter.of(ground.obstacles, settings, *given)
         return cls(ground, given, settings, fingerprint)
 
     def check(self) -> None:

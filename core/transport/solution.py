@@ -69,7 +69,8 @@ class Solution(Viewable):
     error: float = math.inf
     """An estimate of the distance's relative error, against the exact solution on this mesh at this N.
 
-    It is infinite where there is none: for a draft, before the first iteration, and in older projects.
+    It is infinite where there is none: in older projects, and if a solve ended before its first iteration,
+    or before focus had checked its region.
     """
 
     def __repr__(self) -> str:
@@ -101,21 +102,7 @@ class Solution(Viewable):
     @property
     def caveat(self) -> str | None:
         """A warning with its remedy if `distance` cannot be trusted, as for a draft or a large `error`."""
-        if self.is_draft:
-            return "This is only the draft, on a coarse copy of the mesh. Solve again to go on."
-        name, settings = self.distance_name, self.settings
-        amount = f", and may be off by {describe_error(self.error)}" * (self.error < math.inf)
-        if self.status == Status.CONVERGED and self.error == math.inf:
-            return f"An earlier version solved this, and did not check the {name}'s error. Solve again."
-        if self.status == Status.CONVERGED and self.error >= _ERROR_WORTH_A_WORD:
-            return f"The {name} is uncertain{amount}. Tighten tol."
-        if self.status != Status.UNCERTAIN:
-            return None
-        is_unseen = self.gap <= ACCURACY_IN_TOLS * settings.tol < self.error < math.inf
-        cause = "some of the mass still moves at no cost" if is_unseen else "the duality gap did not close"
-        again = "again" if settings.method == "fast" else "with the method fast"
-        remedy = f"Solve {again}." if settings.focus else f"Turn focus on, and solve {again}."
-        return f"The {name} is uncertain{amount}: {cause}. {remedy}"
+        return caveat_of(self, can_go_on=True)
 
     def meets(self, tol: float) -> bool:
         """Whether it has converged to this tolerance, which need not be its own."""
@@ -294,6 +281,31 @@ class Solution(Viewable):
         if not problem.growth:
             return np.ones(len(self.times))
         return np.r_[areas @ self.ends[0], np.fmax(areas @ self.variables.rho, 0), areas @ self.ends[1]]
+
+
+def caveat_of(solution: Solution, can_go_on: bool) -> str | None:
+    """`can_go_on` says whether the user can solve again from this solution."""
+    name, settings, error = solution.distance_name, solution.settings, solution.error
+    uncertain = f"The {name} is uncertain" + f", and may be off by {describe_error(error)}" * (
+        error < math.inf
+    )
+    if solution.is_draft:
+        return "This is only the draft, on a coarse copy of the mesh. Solve again to go on."
+    if solution.status == Status.CONVERGED and error == math.inf:
+        return f"An earlier version solved this, and did not check the {name}'s error. Solve again."
+    if solution.status == Status.CONVERGED and error >= _ERROR_WORTH_A_WORD:
+        return f"{uncertain}. Tighten tol."
+    if solution.status != Status.UNCERTAIN:
+        return None
+    is_unpaid = solution.gap <= ACCURACY_IN_TOLS * settings.tol < error < math.inf
+    cause = "some of the mass still moves at no cost" if is_unpaid else "the duality gap did not settle"
+    again = "again" if settings.method == "fast" else "with the method fast"
+    remedies = [f"solve {again}"] if settings.focus else [f"turn focus on, and solve {again}"]
+    if settings.focus and settings.method == "fast":
+        enough = 10.0 ** math.ceil(math.log10(min(max(error / ACCURACY_IN_TOLS, 2 * settings.tol), 1)))
+        remedies = [*remedies[:can_go_on], f"raise tol to {enough:g} if that is accurate enough"]
+    remedy = ", or ".join(remedies)
+    return f"{uncertain}: {cause}. {remedy[0].upper()}{remedy[1:]}."
 
 
 def describe_error(error: float) -> str:

@@ -46,4 +46,6 @@ def load_solved(path: Path) -> Project:
         warn(f"{path}: the result is older than the painting or the settings. Solve again to update it.")
     elif project.flow.status != "converged":
         warn(f"{path}: the result has not converged (residual {project.flow.residual:.1e}).")
+    elif project.flow.caveat:
+        warn(f"{path}: {project.flow.caveat}")
     return project

@@ -9,6 +9,7 @@ from core.arrays import Floats
 from core.errors import ProjectError
 from core.geometry.mesh import Mesh
 from core.series.sequence import SequenceSolution
+from core.transport.fingerprint import Fingerprinter
 from core.transport.solution import Solution, Status
 from dots_viewer.model import particles
 from dots_viewer.model.painting import Painting
@@ -40,6 +41,11 @@ class Flow(SequenceSolution):
         keyframes = [segment.problem.given[0] for segment in self.segments]
         keyframes += [] if self.is_loop else [self.segments[-1].problem.given[1]]
         return Painting(self.mesh, tuple(keyframes), self.segments[0].obstacles, self.is_loop)
+
+    @cached_property
+    def fingerprinter(self) -> Fingerprinter:
+        """For the projects that hold it. A new flow starts anew, in case an array was changed in place."""
+        return Fingerprinter(self.mesh)
 
     @property
     def sequence(self) -> SequenceSolution:
@@ -141,7 +147,7 @@ class Flow(SequenceSolution):
 
     def prepared(self, with_particles: bool) -> "Flow":
         """Do now, on the caller's thread, what drawing would otherwise have to wait for."""
-        _ = self.ceiling, with_particles and self.generations
+        _ = self.ceiling, self.fingerprinter.mesh, with_particles and self.generations
         return self
 
     def _times(self, in_all: int, in_each_segment: int) -> Floats:

@@ -11,7 +11,7 @@ from core.errors import ProjectError
 from core.geometry.mesh import Mesh
 from core.geometry.mesh_objects import MeshObject, as_mesh
 from core.series.sequence import SequenceSolution
-from core.transport.fingerprint import Fingerprint
+from core.transport.fingerprint import Fingerprint, Fingerprinter
 from core.transport.settings import Settings
 from core.transport.solution import Solution, Status
 from dots_viewer.model.camera import Camera
@@ -76,10 +76,10 @@ class Project:
     def solved_by(self, solution: Solution | SequenceSolution) -> "Project":
         """A copy with this result, and with its settings. That of other densities is `is_out_of_date`."""
         flow = Flow.of(solution, self.mesh)
-        if len(flow.segments) != len(self.fingerprints):
+        if len(flow.segments) != (count := len(self.painting.pairs)):
             raise ProjectError(
                 f"The number of segments is {len(flow.segments)}, and the keyframes make "
-                f"{len(self.fingerprints)}; give the solution of these keyframes."
+                f"{count}; give the solution of these keyframes."
             )
         # Limits belong to one run: a project that met one must be able to go on.
         return replace(self, settings=flow.settings.without_limits(), flow=flow, wants_flow=True)
@@ -145,10 +145,9 @@ class Project:
     @cached_property
     def fingerprints(self) -> list[Fingerprint]:
         """Of the problem that each segment poses. Compare them; their contents are internal."""
-        painting = self.painting
-        return [
-            Fingerprint.of(self.mesh, painting.obstacles, self.settings, *ends) for ends in painting.pairs
-        ]
+        painting, flow = self.painting, self.flow
+        maker = flow.fingerprinter if flow and flow.mesh is self.mesh else Fingerprinter(self.mesh)
+        return [maker.of(painting.obstacles, self.settings, *ends) for ends in painting.pairs]
 
     @property
     def is_out_of_date(self) -> bool:
@@ -159,9 +158,7 @@ class Project:
         if (solved, flow.is_loop) != (self.fingerprints, self.is_loop):
             return True
         claims = zip(flow.statuses, flow.segments, strict=True)
-        return any(
-            status == Status.CONVERGED and not each.meets(self.settings.tol) for status, each in claims
-        )
+        return any(status == Status.CONVERGED and not self.is_answered_by(each) for status, each in claims)
 
     def is_answered_by(self, segment: Solution) -> bool:
         """Whether a segment is of one of its problems, and meets its tol if it claims to have converged."""

@@ -23,15 +23,19 @@ class Segment(NamedTuple):
 def segments_of(project: Project) -> list[Segment]:
     """One for each of the painting's pairs. As the solver does, it knows a segment by its fingerprint."""
     if (flow := project.flow) is None:
-        return [Segment(State.UNSOLVED)] * len(project.fingerprints)
-    known = {
-        solution.problem.fingerprint: _segment(solution, status, project.settings.tol)
-        for solution, status in zip(flow.segments, flow.statuses, strict=True)
-    }
+        return [Segment(State.UNSOLVED)] * len(project.painting.pairs)
+    claims = zip(flow.segments, flow.statuses, strict=True)
+    current = [
+        _segment(each, status)
+        for each, status in claims
+        if status != Status.CONVERGED or project.is_answered_by(each)
+    ]
+    current.sort(key=lambda segment: list(State).index(segment.state))  # Of two alike, the better counts.
+    known = {segment.solution.problem.fingerprint: segment for segment in current if segment.solution}
     return [known.get(fingerprint, Segment(State.OUT_OF_DATE)) for fingerprint in project.fingerprints]
 
 
-def _segment(solution: Solution, status: Status, tol: float) -> Segment:
+def _segment(solution: Solution, status: Status) -> Segment:
     if status == Status.CONVERGED:
-        return Segment(State.CONVERGED, solution) if solution.meets(tol) else Segment(State.OUT_OF_DATE)
+        return Segment(State.CONVERGED, solution)
     return Segment(State.UNFINISHED if solution.iterations or solution.is_draft else State.UNSOLVED, solution)

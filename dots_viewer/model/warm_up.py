@@ -22,6 +22,8 @@ from core.geometry.remesh.simplify import simplify
 from core.geometry.surface import Surface
 from core.geometry.visibility import visible
 from core.sparse.dissection import nested_dissection
+from core.transport.domain import Domain
+from core.transport.focus.travel_times import travel_times
 from core.transport.solver import solve
 
 _CORE = Path(core.__file__).parent
@@ -39,6 +41,7 @@ def _solver(method: str, tol: float) -> None:
     arrays = _STRIP.vertices, _STRIP.triangles, initial, terminal
     solve(*arrays, 7, tol, method=method, max_iterations=2000, focus=tol > 1e-6).paths(1)
     nested_dissection(_STRIP.adjacency)  # Only large meshes would call it.
+    travel_times(Domain.of(_STRIP), np.arange(1))  # Only a region that is not the whole would.
 
 
 def _mesh_tools() -> None:

@@ -24,7 +24,6 @@ from core.series.distances.journal import Journal
 from core.series.distances.table import UNSOLVED, DistanceTable, Outcomes, Pair, TableProgress
 from core.series.distances.worker import Study, solve_pair
 from core.series.inputs import checked_densities
-from core.transport.fingerprint import Fingerprint
 from core.transport.memory_estimate import require_memory
 from core.transport.settings import KeywordSettings, Settings, takes_settings
 from core.transport.solver import Solver
@@ -70,9 +69,7 @@ def distance_table(
         require_memory(ground.unit, settings)
     study, log = Study(solver.surface, asdict(settings) | {"obstacles": ground.obstacles}), None
     if journal is not None:
-        log = Journal(
-            Path(journal), Fingerprint.of(solver.surface, ground.obstacles, settings, *rows), settings
-        )
+        log = Journal(Path(journal), ground.fingerprinter.of(ground.obstacles, settings, *rows), settings)
 
     pairs = list(combinations(range(len(rows)), 2))
     found = {pair: outcome for pair in pairs if log and (outcome := log.recall(pair))}

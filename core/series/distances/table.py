@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import Floats
-from core.transport.solution import Solution, Status
+from core.transport.solution import Solution, Status, caveat_of
 
 Pair = tuple[int, int]
 FAILED = "failed"
@@ -33,7 +33,7 @@ class Outcome(NamedTuple):
     def of(cls, solution: Solution) -> "Outcome":
         """The outcome of a solve."""
         figures = solution.distance, solution.residual, solution.iterations, solution.seconds
-        return cls(solution.status.value, *figures, solution.caveat or "")
+        return cls(solution.status.value, *figures, caveat_of(solution, can_go_on=False) or "")
 
     @property
     def is_converged(self) -> bool:

@@ -58,6 +58,13 @@ class Layout:
     def vertex_field(self, steps: int, dtype: DTypeLike) -> Floats:
         return aligned_zeros((block_count(steps), len(self._vertex_of_row), WIDTH), dtype)
 
+    def vertex_values(self, by_row: Floats) -> Floats:
+        return by_row[self._row_of_vertex]
+
+    def vertex_sums(self, by_row: Floats) -> Floats:
+        """Of which each copy of a vertex holds a part."""
+        return np.asarray(np.bincount(self._vertex_of_row, by_row), float)
+
     def to_lanes(self, variables: Variables, dtype: DTypeLike, only_rho: bool) -> Variables:
         """With `only_rho` the other variables are left at zero, and their memory untouched."""
         blocks = block_count(variables.rho.shape[1])

@@ -30,6 +30,8 @@ _SPARE = 1.5
 """The last region is kept, with its factorisation, while it is at most this many times too large."""
 _LEAST_LEAK, _GROSS_LEAK = 1e-4, 0.02
 """Shares of the load on the rim. A flow that was grossly squeezed is a worse start than the cross-fade."""
+_HARD_WON = 500
+"""After this many iterations, even such a flow is the better start."""
 _CRUDE_UNTIL = 40
 """For this many iterations from a fresh start, the draft is nearer to the true flow."""
 
@@ -91,7 +93,7 @@ class RegionSearch:
             inside = solution.region[ground.vertex_ids]
             pressure = loads(solution) * rim(ground, inside)[inside, None]
             wanted, leak = shortcuts(ground, solution) & ~inside, pressure.sum(axis=0).max()
-            is_good_start = leak < _GROSS_LEAK and not wanted.any()
+            is_good_start = (leak < _GROSS_LEAK and not wanted.any()) or solution.iterations > _HARD_WON
             if leak > max(10 * whole.settings.tol, _LEAST_LEAK):
                 pressed = solution.problem.domain.on_vertices(pressure.max(axis=1) > pressure.max() / 1000)
                 rings = max(2 * rings, 3, round(np.sqrt(inside.sum()) / 4))

@@ -1,7 +1,8 @@
 """The loop that both methods share: iterate, measure, and do as the rules say."""
 
 import math
-from functools import cached_property, partial
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from core.parallel.team import Team
 from core.reporting import Cancelled
 from core.transport.discrete.patches import patch_count
 from core.transport.discrete.poisson import Equation, FactorCache
-from core.transport.error_estimate import ErrorEstimate, estimate_error, farthest_move
+from core.transport.error_estimate import ErrorEstimate, ErrorEstimator
 from core.transport.iteration.history import History
 from core.transport.iteration.monitor import Monitor
 from core.transport.iteration.penalty import Balance, TwoPhases
@@ -25,7 +26,7 @@ from core.transport.methods.method import Method
 from core.transport.methods.socp import Socp
 from core.transport.problem import Problem
 from core.transport.progress import Progress
-from core.transport.residuals import Assessment, ResidualEvaluator
+from core.transport.residuals import Assessment, ResidualEvaluator, Residuals
 from core.transport.solution import Solution, Status
 
 _METHODS: dict[str, tuple[type[Method], type[Balance]]] = {"fast": (Fast, TwoPhases), "socp": (Socp, Balance)}
@@ -45,6 +46,7 @@ class Loop:
         self._method_type, self._penalty_type = _METHODS[settings.method]
         self._team = Team(patch_count(len(problem.domain.unit.vertices)))
         self._scheduler = BatchScheduler(self._team)
+        self._best: Solution | None = None
 
     def run(self, start: Start) -> Solution:
         self._history = History(start.history)
@@ -59,9 +61,12 @@ class Loop:
                 set_up()
             while not (status := self._ending() or self._steer()):
                 self._iterate()
-            self._error()
+            if status == Status.UNCERTAIN and self._best and self._best.error < self._error().total:
+                self._history.record(self._iteration, 0, Residuals(*self._best.history[-1, 2:]))
+                return replace(self._best, history=self._history.rows)
+            error = self._error_to_report(status)
             self._method: Method | None = None  # Its memory is free for the solution.
-            return self._solution(status)
+            return self._solution(status, error)
 
     @property
     def _dtype(self) -> type[np.floating]:
@@ -70,6 +75,7 @@ class Loop:
     def _lay_out(self) -> None:
         self._layout = self._cache.layout(self._problem.domain)
         self._evaluator = ResidualEvaluator(self._layout, self._problem)
+        self._estimator = ErrorEstimator(self._problem, self._layout, self._evaluator.grid)
 
     def _begin(self, start: Start) -> None:
         self._method, self._begun_at = None, self._iteration
@@ -120,14 +126,17 @@ class Loop:
         if not math.isfinite(residual):
             return
         self._history.record(self._iteration, self._monitor.unrecorded_seconds(), assessment.residuals)
+        if residual <= self._tol and self._stopping.is_in_doubt(self._iteration):
+            self._keep_if_best()
         if progress := self._monitor.progress:
             rows, snapshot = self._history.rows, partial(self._snapshot, assessment)
             figures = self._iteration, rows[-1, 1], residual, self._distance, self._tol, rows
             progress(Progress(*figures, snapshot, is_converged=self._verdict == Status.CONVERGED))
 
-    @cached_property
-    def _farthest_move(self) -> float:
-        return farthest_move(self._problem)
+    def _keep_if_best(self) -> None:
+        """The error rises and falls with the sweeps, and going on must not make a result worse."""
+        if (error := self._error().total) < (0.9 * self._best.error if self._best else math.inf):
+            self._best = self._solution(Status.UNCERTAIN, error)
 
     def _error(self) -> ErrorEstimate:
         """Of the present iterate. It costs about two iterations, so it is estimated only when asked for."""
@@ -135,17 +144,21 @@ class Loop:
             return ErrorEstimate(math.inf)
         if self._known_error is None:
             assert self._method
-            arguments = self._evaluator.grid, self._method.poisson, self._point, self._assessment
-            self._known_error = estimate_error(
-                *arguments, self._problem.congestion, self._farthest_move, self._team
-            )
+            iterate = self._method.poisson, self._point, self._assessment
+            self._known_error = self._estimator.estimate(*iterate, self._team)
         return self._known_error
+
+    def _error_to_report(self, status: Status) -> float:
+        """A part of the surface is checked only once its solve has ended by itself, and may be too small."""
+        is_sound = self._problem.domain.share == 1 or status in (Status.CONVERGED, Status.UNCERTAIN)
+        return self._error().total if is_sound else math.inf
 
     def _ending(self) -> Status | None:
         if not math.isfinite(self._assessment.residuals.worst):
             return None  # An iterate that has blown up is never returned.
-        is_too_early = self._verdict == Status.UNCERTAIN and self._sweeps.is_under_way
-        return (None if is_too_early else self._verdict) or self._monitor.interruption()
+        if self._verdict == Status.UNCERTAIN and self._sweeps.is_disturbing(self._iteration - self._begun_at):
+            return self._monitor.interruption()
+        return self._verdict or self._monitor.interruption()
 
     def _steer(self) -> Status | None:
         """Prepare the next round."""
@@ -190,11 +203,11 @@ class Loop:
     def _snapshot(self, of: Assessment) -> Solution:
         if of is not self._assessment:
             raise RuntimeError("The solve has moved on; take the snapshot inside the progress callback.")
-        return self._solution(Status.RUNNING)
+        return self._solution(Status.RUNNING, self._error_to_report(Status.RUNNING))
 
-    def _solution(self, status: Status) -> Solution:
+    def _solution(self, status: Status, error: float) -> Solution:
         variables = self._layout.from_lanes(self._point, self._problem.steps)
-        figures = self._distance, self._assessment.gap, self._penalty.sigma_to_go_on_with, self._error().total
+        figures = self._distance, self._assessment.gap, self._penalty.sigma_to_go_on_with, error
         return Solution(
             self._problem, self._problem.settings, status, variables, self._history.rows, *figures
         )

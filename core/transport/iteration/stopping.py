@@ -7,6 +7,7 @@ from core.transport.solution import ACCURACY_IN_TOLS, Status
 
 _RECENT, _SWING_ALLOWED = 0.85, 3
 """A gap that swings passes through zero, so it must have been near its bound since this share of the run."""
+_LONG_WAIT = 300
 _PATIENCE = (10, 1000, 0.5), (1, 2000, 3)
 """Once η_dot ≤ tol, a figure this many times too large gets so many more iterations, or times more."""
 
@@ -18,7 +19,11 @@ class StoppingRule:
         """With `is_doubtful`, the gap of the start is not to be believed."""
         self._tol, self._first_iteration = tol, first_iteration
         self._gaps = [(0, math.inf)] if is_doubtful else []
-        self._met_tol_at = math.inf
+        self._is_doubtful, self._met_tol_at = is_doubtful, math.inf
+
+    def is_in_doubt(self, iteration: int) -> bool:
+        """Whether it may well end as uncertain."""
+        return self._is_doubtful or iteration - self._met_tol_at >= _LONG_WAIT
 
     def review(
         self, iteration: int, residual: float, gap: float, error: Callable[[], float]

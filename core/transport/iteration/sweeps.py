@@ -15,9 +15,10 @@ _BETWEEN_CHECKS = 80
 """Iterations. In a long solve the checks come ever more rarely."""
 _FALLING = 0.6
 """An error that falls to this share between two checks needs no help."""
-_DEPTH = 10
-"""σ drops to the typical one times this, times the unpaid mass."""
-_DEEPEST_IN_TOLS, _SHALLOWEST = 0.1, 0.03
+_DEPTH = 100
+"""σ drops to this times the unpaid density. φ then rises under that mass within a step of the sweep."""
+_DEEPEST, _SHALLOWEST = 1e-9, 0.03
+"""Of the typical σ."""
 _RISE, _LEAST_STEP = 4, 60
 
 
@@ -26,10 +27,11 @@ class Sweeps:
         self._tol, self._next_check, self._last_error = tol, _BETWEEN_CHECKS, math.inf
         self._steps: list[tuple[int, float]] = []
         """Until which iteration each σ is still to be held."""
+        self._calm_from = 0
 
-    @property
-    def is_under_way(self) -> bool:
-        return bool(self._steps)
+    def is_disturbing(self, iteration: int) -> bool:
+        """Whether a sweep is under way, or has only just ended."""
+        return iteration < self._calm_from
 
     def sigma(
         self, iteration: int, residual: float, estimate: Callable[[], ErrorEstimate], typical: float
@@ -37,9 +39,9 @@ class Sweeps:
         """For the next round, or None if no sweep is under way."""
         bound = ACCURACY_IN_TOLS * self._tol
         if iteration >= self._next_check and residual <= bound:
-            error, unpaid_mass = estimate().unpaid, estimate().unpaid_mass
+            error, density = estimate().unpaid, estimate().unpaid_density
             if error > max(bound / 2, _FALLING * self._last_error):
-                depth = min(max(_DEPTH * unpaid_mass, _DEEPEST_IN_TOLS * self._tol), _SHALLOWEST)
+                depth = min(max(_DEPTH * density / typical, _DEEPEST), _SHALLOWEST)
                 self._plan(iteration, typical, depth)
             end = self._steps[-1][0] if self._steps else iteration
             self._next_check, self._last_error = end + max(_BETWEEN_CHECKS, end // 5), error
@@ -49,3 +51,4 @@ class Sweeps:
     def _plan(self, iteration: int, typical: float, depth: float) -> None:
         length, count = max(_LEAST_STEP, iteration // 12), math.ceil(math.log(1 / depth, _RISE))
         self._steps = [(iteration + (k + 1) * length, typical * depth * _RISE**k) for k in range(count)]
+        self._calm_from = self._steps[-1][0] + _BETWEEN_CHECKS

@@ -192,6 +192,11 @@ def test_an_uncertain_distance_is_marked_and_not_solved_again(tmp_path, monkeypa
     first, second = (table_of(BLOBS[:2], journal=tmp_path / "j") for _ in range(2))
     assert np.isnan(first.distances[0, 1]) and "duality gap" in first.flawed[0, 1].flaw
     assert (second.reused, second.pairs) == (1, first.pairs)
+    assert (
+        table_of(BLOBS[:2], focus=True)
+        .pairs[0, 1]
+        .note.endswith(". Raise tol to 0.01 if that is accurate enough.")
+    )
 
 
 def test_a_journal_of_release_2_opens_and_its_results_are_not_reused(tmp_path, monkeypatch):

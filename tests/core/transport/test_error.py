@@ -12,7 +12,7 @@ from core.transport.discrete import patches
 from core.transport.iteration import stopping, sweeps
 from core.transport.solution import describe_error
 from tests.core.transport.focus.scenes import blob
-from tests.core.transport.problems import both_methods, two_blobs
+from tests.core.transport.problems import both_methods, true_residual, two_blobs
 from tests.reference.conic import solve_conic
 from tests.shapes import gaussian, grid
 
@@ -82,6 +82,42 @@ def test_estimating_does_not_disturb_the_iteration(method):
     assert 0 < plain.error == watched.error <= 1e-3
 
 
+@pytest.mark.parametrize(("shift", "focus"), [(0.001, True), (0.005, True), (0.005, False)])
+def test_the_noise_of_a_short_move_is_not_taken_for_a_light_part(shift, focus):
+    ends = dab((0.5, 0.5), 0.2), dab((0.5 + shift, 0.5), 0.2)
+    solution = dots.solve(SHEET, *ends, 15, focus=focus, max_iterations=100)
+    assert (solution.status, solution.distance) == ("converged", pytest.approx(shift, rel=2e-3))
+
+
+def test_two_heavy_blobs_that_are_slightly_out_of_balance_trade_mass():
+    """The surplus of 2e-4 crosses the gap of 0.45 between their rims, and shifts both a little."""
+    initial = dab((0.15, 0.5), 0.12, 0.5) + dab((0.85, 0.5), 0.12, 0.5)
+    terminal = dab((0.15, 0.51), 0.12, 0.5 - 2e-4) + dab((0.85, 0.51), 0.12, 0.5 + 2e-4)
+    solution = dots.solve(SHEET, initial, terminal, 15, 1e-3)
+    assert solution.status == "converged"
+    assert solution.distance**2 - 0.01**2 == pytest.approx(2e-4 * 0.48**2, rel=0.15)
+
+
+def test_going_on_from_an_uncertain_result_never_makes_it_worse(monkeypatch):
+    monkeypatch.setattr(stopping, "_PATIENCE", [(1, 400, 0)])
+    sheet = grid(25)
+    ends = blob(sheet, (0.3, 0.3), 0.2), blob(sheet, (0.301, 0.3), 0.2) + blob(sheet, (0.9, 0.9), 0.1, 1e-6)
+    solver = dots.Solver(sheet)
+    tries = [solver.solve(*ends, 7) for _ in range(4)]
+    assert tries[0].status == "uncertain"
+    assert [each.error for each in tries] == sorted((each.error for each in tries), reverse=True)
+    for each in tries:
+        assert true_residual(sheet, *ends, each) == pytest.approx(each.residual, rel=1e-4)
+
+
+def test_a_light_part_behind_very_slow_ground_is_found():
+    x, y, _ = SHEET.vertices.T
+    solution = dots.solve(
+        SHEET, HERE, with_far_part(1e-5), 15, 1e-3, focus=True, obstacles=0.94 * (x + y > 1)
+    )
+    assert solution.distance == pytest.approx(0.03936, rel=min(solution.error, 0.03))
+
+
 @pytest.mark.parametrize("theta", [1e-3, 1])
 @pytest.mark.parametrize("contrast", [0, 1e-2])
 def test_even_densities_converge_although_crowding_is_all_the_cost(theta, contrast):
@@ -97,6 +133,12 @@ def test_there_is_no_estimate_for_a_cross_fade_or_a_draft():
     draft = dots.solve(SHEET, HERE, NEARBY, focus=True, stop=stop, progress=lambda now: stop.set())
     assert (draft.is_draft, draft.error) == (True, math.inf)
     assert dots.solve(SHEET, HERE, NEARBY, stop=stop).error == math.inf
+
+
+def test_a_region_that_was_never_checked_has_no_estimate():
+    whole, part = (dots.solve(SHEET, HERE, dab((0.6, 0.2), 0.15), focus=f, max_iterations=60) for f in (0, 1))
+    assert (whole.status, part.status) == ("iteration_limit", "iteration_limit")
+    assert whole.error < 0.1 and part.error == math.inf
 
 
 def test_a_sequence_weights_its_segments_errors():

@@ -1,5 +1,6 @@
 """When a result is current, and what a stop or a failure leaves of it."""
 
+import pickle
 import threading
 from dataclasses import replace
 
@@ -106,3 +107,27 @@ def test_a_map_is_kept_but_is_no_part_of_the_problem(four, tmp_path):
     assert np.array_equal(project.density("depth"), depth)
     finer = edits.carried_over(project.painting, refine(MESH, 0.03))
     assert finer["depth"] == pytest.approx(finer.mesh.vertices[:, 0] - 0.5, abs=0.04)
+
+
+def test_an_array_that_is_filled_anew_is_another_problem():
+    terminal = np.empty(625)
+    for values, other in (B, C), (C, B):
+        terminal[:] = values
+        project = dots.Project(MESH, A, terminal)
+        assert project.solved_by(dots.solve(MESH, A, terminal, 3, 1e-2)).is_solved
+        assert not project.solved_by(dots.solve(MESH, A, other, 3, 1e-2)).is_solved
+
+
+@pytest.mark.parametrize(
+    "form", [list, np.float32, lambda values: values - 1e-17, lambda values: values[:, None]]
+)
+def test_a_project_reads_its_densities_as_the_solver_does(form):
+    ends = form(A), form(B)
+    project = dots.Project(MESH, *ends).solved_by(dots.solve(MESH, *ends, 3, 1e-2))
+    assert project.is_solved and pickle.loads(pickle.dumps(project)).is_solved
+
+
+def test_of_two_segments_alike_the_finished_one_counts():
+    there_and_back = changed(dots.Project(MESH, A, B, between=(B, A)), steps=3, tol=1e-2)
+    states = [each.state for each in segments_of(solved(there_and_back, lambda now: now.index == 1))]
+    assert (states[0], states[2]) == (State.CONVERGED, State.CONVERGED) and states[1] != State.CONVERGED

@@ -62,6 +62,8 @@ def test_version_3_opens_whole():
 def test_an_older_result_has_no_error_until_it_is_solved_again(version, tmp_path, capsys):
     path, project = tmp_path / "a.dots", dots.load_project(FIXTURES / f"version-{version}.dots")
     assert project.flow.error == np.inf and "did not check" in project.flow.caveat
+    assert main(["export", str(FIXTURES / f"version-{version}.dots"), "-o", str(tmp_path / "a.npz")]) == 0
+    assert "did not check" in capsys.readouterr().err
     assert main(["solve", str(FIXTURES / f"version-{version}.dots"), "-o", str(path)]) == 0
     checked = dots.load_project(path).flow
     assert (checked.caveat, checked.distance) == (None, pytest.approx(project.flow.distance, rel=0.01))
