@@ -35,6 +35,8 @@ from core.transport.source_price import price_by_sources
 from core.transport.variables import Variables
 
 _STAGES = 3
+_WORTH_A_SECOND_PRICE = 4
+"""In tols of the energy."""
 _MARGIN = 1.25
 """The first-order terms are the error itself more often than a bound on it."""
 _LEAST_BESIDE_CROWDING = 0.01
@@ -67,7 +69,7 @@ class ErrorEstimator:
         team.run(_measure, _STAGES, self._grid, poisson, problem.congestion, farthest, *fields)
         violation, unpaid = violations.sum() / problem.steps, charges.sum() / problem.steps
         energy = max(assessment.energy, assessment.least_cost)
-        if unpaid > problem.settings.tol * energy:
+        if unpaid > _WORTH_A_SECOND_PRICE * problem.settings.tol * energy:
             density = layout.vertex_values(np.fmax(point.rho, 0).sum(axis=(0, 2))) / problem.steps
             surplus = layout.vertex_sums(lost.sum(axis=(0, 2))) / problem.steps
             charged = layout.vertex_sums(charges) / problem.steps

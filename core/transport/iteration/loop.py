@@ -139,7 +139,7 @@ class Loop:
             self._best = self._solution(Status.UNCERTAIN, error)
 
     def _error(self) -> ErrorEstimate:
-        """Of the present iterate. It costs about two iterations, so it is estimated only when asked for."""
+        """Of the present iterate. It costs a few iterations, so it is estimated only when asked for."""
         if self._is_rough:
             return ErrorEstimate(math.inf)
         if self._known_error is None:

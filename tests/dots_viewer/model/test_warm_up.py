@@ -15,6 +15,9 @@ for method in "fast", "socp":
         with numba.core.event.install_recorder("numba:compiler_lock") as recorder:
             sheet, initial, terminal = two_blobs(7)
             solve(sheet, initial + 0.1, terminal + 0.1, method=method, tol=tol, max_iterations=3000).paths(5)
+            sheet, *ends = two_blobs(21)
+            part = solve(sheet, *(end * (end > 0.7) for end in ends), method=method, tol=1e-2, focus=True)
+        assert (part.status, part.region_share < 1) == ("converged", True)
         assert not recorder.buffer, stage
 """
 
