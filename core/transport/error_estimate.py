@@ -37,8 +37,10 @@ from core.transport.variables import Variables
 _STAGES = 3
 _WORTH_A_SECOND_PRICE = 4
 """In tols of the energy."""
-_MARGIN = 1.25
+_MARGIN = 1.8
 """The first-order terms are the error itself more often than a bound on it."""
+_LEAST_WITH_GROWTH = 3
+"""In η_dot. Where mass fades to nothing, φ can break its constraint with no ρ to show it."""
 _LEAST_BESIDE_CROWDING = 0.01
 """Where the kinetic energy is a smaller share of the crowding, φ's error says little about it."""
 
@@ -79,7 +81,9 @@ class ErrorEstimator:
             energy, _LEAST_BESIDE_CROWDING * assessment.crowding
         )
         error = math.sqrt(1 + _MARGIN * max(first_order, assessment.gap) + unpaid / energy) - 1
-        floor = assessment.residuals.worst if problem.congestion else 0
+        floor = assessment.residuals.worst * (
+            _LEAST_WITH_GROWTH if problem.growth else bool(problem.congestion)
+        )
         return ErrorEstimate(max(error, floor), unpaid / (2 * energy), unpaid / (farthest**4 or 1))
 
     @cached_property

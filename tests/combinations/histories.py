@@ -1,5 +1,6 @@
 """A random scene, and a random history of work on it, in which every converged result is judged."""
 
+import re
 import threading
 import warnings
 from dataclasses import replace
@@ -72,18 +73,24 @@ class Story:
         return True
 
     def follow_advice(self):
-        """Up to three times. It must end in convergence, or at least in a smaller error."""
-        first = self.document.project.flow
-        for _ in range(3):
-            if (flow := self.document.project.flow).status != "uncertain":
-                break
-            assert ("focus on" in flow.caveat) != self.document.project.settings.focus
-            self.document.adjust("settings", focus=True, method="fast")
-            self.solve()
-            self.endings.pop()
-        flow = self.document.project.flow
-        self.endings.append(("after advice", flow.status.value))
-        assert flow.status == "converged" or flow.error < first.error
+        """Going on, up to three times, must lower the error; or else the tol that it names must be met."""
+        flows = [self.document.project.flow]
+        while flows[-1].status == "uncertain" and len(flows) <= 3:
+            assert ("focus on" in flows[-1].caveat) != self.document.project.settings.focus
+            flows.append(self._solved_with(focus=True, method="fast"))
+        ending = flows[-1].status.value
+        if ending != "converged" and min(each.error for each in flows) == flows[0].error:
+            doubtful = next(each for each in flows[::-1] if each.status == "uncertain")
+            tol = float(re.search(r"raise tol to (\S+)", doubtful.caveat)[1])
+            assert self._solved_with(tol=tol).status == "converged"
+            ending = "converged at the tol that it names"
+        self.endings.append(("after advice", ending))
+
+    def _solved_with(self, **settings):
+        self.document.adjust("settings", **settings)
+        self.solve()
+        self.endings.pop()
+        return self.document.project.flow
 
     def stop(self):
         self.solve(self.random.choice([0, 1, 3, 6, 12, 25]))
