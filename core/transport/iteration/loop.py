@@ -149,9 +149,11 @@ class Loop:
         return self._known_error
 
     def _error_to_report(self, status: Status) -> float:
-        """A part of the surface is checked only once its solve has ended by itself, and may be too small."""
-        is_sound = self._problem.domain.share == 1 or status in (Status.CONVERGED, Status.UNCERTAIN)
-        return self._error().total if is_sound else math.inf
+        """A part of the surface is checked only to tol, and only once its solve has ended by itself."""
+        if self._problem.domain.share == 1:
+            return self._error().total
+        is_checked = status in (Status.CONVERGED, Status.UNCERTAIN)
+        return max(self._error().total, self._tol) if is_checked else math.inf
 
     def _ending(self) -> Status | None:
         if not math.isfinite(self._assessment.residuals.worst):
