@@ -20,7 +20,7 @@ from core.transport.problem import Problem
 from core.transport.progress import Progress
 from core.transport.settings import KeywordSettings, Settings, takes_settings
 from core.transport.solution import Solution, Status
-from core.transport.solver import Solver
+from core.transport.solver import Solver, require_same_mesh
 
 WHOLE_BYTES = 100e6
 """Unless told otherwise, the segments keep all their variables if together they fit in this."""
@@ -148,8 +148,8 @@ def _begun_segments(start: SequenceSolution | Solution | None, problem: Problem)
     if not isinstance(start, SequenceSolution | Solution | None):
         raise SettingsError(f"start is a {type(start).__name__}; give an earlier flow.")
     segments = start.segments if isinstance(start, SequenceSolution) else [start] if start else []
-    if any(each.problem.fingerprint.mesh != problem.fingerprint.mesh for each in segments):
-        raise SettingsError("The start is a solution on another mesh; leave it out.")
+    for segment in segments:
+        require_same_mesh(segment, problem)
     begun = (each for each in segments if each.iterations or each.status == Status.CONVERGED)
     return sorted(begun, key=lambda each: (each.status == Status.CONVERGED, -each.residual))
 

@@ -141,6 +141,12 @@ def _centred(rho: Floats, block: int, v: int) -> Lanes:
     return 0.5 * (wide(maximum(previous_time(rho, block, v), 0)) + maximum(at(rho, block, v), 0))
 
 
+@inlined
+def _on_triangle(rho: Floats, block: int, i: int, j: int, k: int) -> Lanes:
+    """L_s L_t* ρ₊."""
+    return (_centred(rho, block, i) + _centred(rho, block, j) + _centred(rho, block, k)) * (1 / 3)
+
+
 @stage
 def _unconserved_mass(grid: Grid, phi: Floats, rho: Floats, theta: float, lost: Floats, patch: int) -> float:
     """Writes what (ρ₊, ρ₊∇φ) leaves of the continuity equation. Returns ∫ ρ₊ (∂ₜφ − θρ₊ + ½ |∇φ|²)."""
@@ -156,7 +162,7 @@ def _unconserved_mass(grid: Grid, phi: Floats, rho: Floats, theta: float, lost: 
             violation += grid.areas[v] * (now * (dt - theta * now) + 0.5 * centred * C * C)
         for t in range(*triangles_of(grid.patches, patch)):
             i, j, k = corners_of(grid, t)
-            mean = (_centred(rho, block, i) + _centred(rho, block, j) + _centred(rho, block, k)) * (1 / 3)
+            mean = _on_triangle(rho, block, i, j, k)
             x, y = gradient(grid, t, wide(load(potential, i)), load(potential, j), load(potential, k))
             add_divergence(grid, t, (i, j, k), 0 - mean * x, 0 - mean * y, out)
             violation += 0.5 * grid.weights[t, 3] * mean * (x * x + y * y)
@@ -181,6 +187,6 @@ def _charge(grid: Grid, chi: Floats, rho: Floats, farthest: float, patch: int, c
             charges[v] += grid.areas[v] * total(_energy(C * C, _centred(rho, block, v), farthest))
         for t in range(*triangles_of(grid.patches, patch)):
             i, j, k = corners_of(grid, t)
-            mean = (_centred(rho, block, i) + _centred(rho, block, j) + _centred(rho, block, k)) * (1 / 3)
+            mean = _on_triangle(rho, block, i, j, k)
             x, y = gradient(grid, t, wide(load(potential, i)), load(potential, j), load(potential, k))
             charges[i] += grid.weights[t, 3] * total(_energy(x * x + y * y, mean, farthest))

@@ -117,7 +117,12 @@ def _check_arguments(problem: Problem, progress: object, stop: object, start: So
         raise SettingsError(f"stop is {stop!r}; give a threading.Event.")
     if start is not None and not isinstance(start, Solution):
         raise SettingsError(f"start is a {type(start).__name__}; give an earlier Solution.")
-    if start is not None and start.problem.fingerprint.mesh != problem.fingerprint.mesh:
+    if start is not None:
+        require_same_mesh(start, problem)
+
+
+def require_same_mesh(start: Solution, problem: Problem) -> None:
+    if start.problem.fingerprint.mesh != problem.fingerprint.mesh:
         raise SettingsError("The start is a solution on another mesh; leave it out.")
 
 

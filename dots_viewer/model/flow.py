@@ -138,7 +138,9 @@ class Flow(SequenceSolution):
         return trace(self.segments, self.is_loop, count, max(128 // len(self.segments), 32))
 
     def stopped(self) -> "Flow":
-        """A snapshot whose solve has ended."""
+        """A snapshot whose solve has ended. Any other flow stays the same object, and so stays saved."""
+        if self.status != Status.RUNNING:
+            return self
         segments = (
             replace(each, status=Status.STOPPED) if each.status == Status.RUNNING else each
             for each in self.segments

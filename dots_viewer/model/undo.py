@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from core.transport.solution import Status
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.painting import Painting
 
@@ -53,7 +52,4 @@ def _move(source: list[Step], target: list[Step], present: Painting, flow: Flow 
 
 def _kept(flow: Flow | None, left: Painting, entered: Painting) -> Flow | None:
     """The result to come back to. Leaving a mesh ends its solve, so a snapshot is kept as stopped."""
-    if flow is None or left.mesh is entered.mesh:
-        return None
-    # Any other must stay the same object, by which the document knows that it is saved.
-    return flow.stopped() if any(each.status == Status.RUNNING for each in flow.segments) else flow
+    return None if flow is None or left.mesh is entered.mesh else flow.stopped()

@@ -40,26 +40,26 @@ class Start(NamedTuple):
 def choose_start(problem: Problem, earlier: Solution | None) -> Start:
     """It raises a `ProblemTooLargeError` if the solve would not fit in memory."""
     require_memory(problem.domain.unit, problem.settings)
-    fresh, to_move = afresh(problem), _changed_mass(problem, *problem.ends)
+    to_move = _changed_mass(problem, *problem.ends)
     # With nothing to move, the cross-fade is the solution, and in float64 it meets any tol as it is.
     if not problem.congestion and to_move < _NOTHING:
-        return fresh._replace(error=0.0)
+        return afresh(problem)._replace(error=0.0)
     if earlier is None or earlier.problem.fingerprint.without_ends != problem.fingerprint.without_ends:
-        return fresh
+        return afresh(problem)
     domain, is_same = problem.domain, earlier.problem.fingerprint == problem.fingerprint
     variables, sigma, ends = earlier.variables, earlier.sigma, earlier.ends
     if not earlier.problem.domain.is_like(domain):
         if np.mean(earlier.region[domain.vertex_ids]) <= 0.5:
-            return fresh
+            return afresh(problem)
         variables, sigma, ends = carried(earlier, domain)
     elif is_same:
         is_double, is_doubtful = variables.phi.dtype == np.float64, earlier.status == Status.UNCERTAIN
         past = earlier.history, earlier.error, is_doubtful
-        return Start(Variables(*variables), sigma, fresh.sigma, is_double, False, *past)
+        return Start(Variables(*variables), sigma, _first_sigma(problem, to_move), is_double, False, *past)
     change = max(_changed_mass(problem, new, old) for new, old in zip(problem.ends, ends, strict=True))
     if change >= SMALL_EDIT * to_move:
-        return fresh
-    return Start(Variables(*variables), sigma, fresh.sigma, fresh.is_double)
+        return afresh(problem)
+    return Start(Variables(*variables), sigma, _first_sigma(problem, to_move), _is_faint(problem, to_move))
 
 
 def afresh(problem: Problem) -> Start:
@@ -73,8 +73,12 @@ def afresh(problem: Problem) -> Start:
     still = np.broadcast_to(np.float32(0), (len(problem.domain.unit.triangles), 2, steps + 1))
     phi = np.broadcast_to(np.float32(0), (len(rho), steps + 1))
     to_move = _changed_mass(problem, initial, terminal)
-    sigma, is_faint = _first_sigma(problem, to_move), not problem.congestion and to_move < _FAINT
+    sigma, is_faint = _first_sigma(problem, to_move), _is_faint(problem, to_move)
     return Start(Variables(phi, phi[:, :steps], rho, still, still), sigma, sigma, is_faint, is_fresh=True)
+
+
+def _is_faint(problem: Problem, to_move: float) -> bool:
+    return not problem.congestion and to_move < _FAINT
 
 
 def _first_sigma(problem: Problem, to_move: float) -> float:
