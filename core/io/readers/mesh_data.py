@@ -41,6 +41,10 @@ class MeshData:
     """For each face, which of the file's `cell_count` cells it belongs to, as on the outside of a volume."""
     cell_count: int = 0
     is_anatomical: bool = False
+    structure: str = ""
+    """What the file says that it is of, as GIFTI spells it: "CortexLeft"."""
+    grid: tuple[int, ...] = ()
+    """The numbers of points along the axes of a structured grid, whose first index runs fastest."""
     notes: tuple[str, ...] = ()
     """Sentences for the mesh's report."""
 
