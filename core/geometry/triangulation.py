@@ -92,11 +92,11 @@ def _cuts(points: Floats, check_in: Callable[[], None]) -> Ints:
     for apex in range(min(size, FAN_TRIES)):
         ring = np.roll(np.arange(size), -apex)
         spokes = flat[left][:, ring[1:]] - flat[left, apex, None]
-        fits = _turns_left(spokes[:, :-1], spokes[:, 1:]).all(axis=1)
+        fits = turns_left(spokes[:, :-1], spokes[:, 1:]).all(axis=1)
         cuts[left[fits]] = _fan(ring)
         left = left[~fits]
     for polygon in left:
-        cuts[polygon] = _clip_ears(flat[polygon], check_in)
+        cuts[polygon] = clip_ears(flat[polygon], check_in)
     return cuts
 
 
@@ -104,19 +104,24 @@ def _in_own_plane(points: Floats) -> tuple[Array, Ints]:
     """Each polygon as complex numbers, anticlockwise, and the polygons that have an area."""
     offsets = points - points[:, :1]
     normals = np.cross(offsets[:, :-1], offsets[:, 1:]).sum(axis=1)
+    return np.einsum("pnk,pk->pn", offsets, plane_axes(normals)), np.flatnonzero(normals.any(axis=1))
+
+
+def plane_axes(normals: Floats) -> Array:
+    """(P, 3): u + iv for two axes across each normal, so that a point times it is a complex number."""
     lengths = np.linalg.norm(normals, axis=1)
     u = np.cross(normals, np.eye(3)[np.abs(normals).argmin(axis=1)])
     u /= np.maximum(np.linalg.norm(u, axis=1, keepdims=True), np.finfo(float).tiny)
-    v = np.cross(normals / np.where(lengths > 0, lengths, 1)[:, None], u)
-    return np.einsum("pnk,pk->pn", offsets, u + 1j * v), np.flatnonzero(lengths > 0)
+    return u + 1j * np.cross(normals / np.where(lengths > 0, lengths, 1)[:, None], u)
 
 
-def _turns_left(before: Array, after: Array) -> Array:
+def turns_left(before: Array, after: Array) -> Array:
     turn = np.conj(before) * after
     return turn.imag > STRAIGHT * np.abs(turn)
 
 
-def _clip_ears(points: Array, check_in: Callable[[], None]) -> Ints:
+def clip_ears(points: Array, check_in: Callable[[], None]) -> Ints:
+    """(n - 2, 3) corner numbers for an anticlockwise polygon of complex numbers."""
     ring, at, misses = np.arange(len(points)), 0, 0
     ears = []
     while len(ring) > 3 and misses < len(ring):
@@ -135,7 +140,7 @@ def _clip_ears(points: Array, check_in: Callable[[], None]) -> Ints:
 def _is_ear(ear: Array, points: Array) -> bool:
     """Convex, with no point inside or on its sides. Copies of its corners (bridges to holes) may stay."""
     sides = np.roll(ear, -1) - ear
-    if not _turns_left(sides[0], sides[1]):
+    if not turns_left(sides[0], sides[1]):
         return False
     offsets = points[:, None] - ear
-    return bool((_turns_left(offsets, sides) | (offsets == 0)).any(axis=1).all())
+    return bool((turns_left(offsets, sides) | (offsets == 0)).any(axis=1).all())
