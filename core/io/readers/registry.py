@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from core.io.readers.fields import Counts, FieldSet
 from core.io.readers.formats import (
+    collada,
     freesurfer,
     gifti,
     gltf,
@@ -15,9 +16,9 @@ from core.io.readers.formats import (
     obj,
     off,
     ply,
-    scenes,
     stl,
     table,
+    threemf,
     vtk,
 )
 from core.io.readers.input_file import InputFile
@@ -44,7 +45,7 @@ def _starts(pattern: bytes) -> Callable[[bytes], object]:
 
 BINARY_FORMATS = (
     Format("an STL mesh", ".stl", stl.is_binary_stl, stl.read_stl),
-    Format("a 3MF model", ".3mf", scenes.is_3mf, scenes.read_3mf),
+    Format("a 3MF model", ".3mf", threemf.is_3mf, threemf.read_3mf),
     Format("a NumPy array", ".npy", _starts(rb"\x93NUMPY"), read_values=numpy_arrays.read_array),
     Format("a NumPy archive", ".npz", numpy_arrays.is_archive, read_values=numpy_arrays.read_arrays),
     Format(
@@ -73,7 +74,7 @@ TEXT_FORMATS = (
     ),
     Format("a GIFTI surface", ".gii", gifti.is_surface, gifti.read_surface, gifti.read_maps),
     Format("a GIFTI map", ".gii", gifti.is_gifti, read_values=gifti.read_maps),
-    Format("a COLLADA scene", ".dae", _starts(rb"\s*<(?s:.*)COLLADA"), scenes.read_collada),
+    Format("a COLLADA scene", ".dae", _starts(rb"\s*<(?s:.*)COLLADA"), collada.read_collada),
     Format("an OFF mesh", ".off", off.OFF_KEYWORD.match, off.read_off),
     Format("an MNI surface", "", mni.HEADER.match, mni.read_mni),
     Format(

@@ -1,46 +1,127 @@
-"""3MF and COLLADA: every part of the scene, placed by its transforms. `scenes_process` reads them."""
+"""What 3MF and COLLADA share: groups that place shapes and other groups, flattened into one mesh."""
 
-import io
-import re
-import zipfile
-from pathlib import Path
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
 
-from core.io.readers.input_file import InputFile
-from core.io.readers.isolated import read_in_process
-from core.io.readers.mesh_data import MAX_VERTICES, MeshData, damaged
-from core.io.readers.unpacking import zip_members
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.errors import MeshError
+from core.io.readers.mesh_data import MeshData, check_size, damaged
 from core.reporting import Report
 
-SCRIPT = Path(__file__).with_name("scenes_process.py")
-MATERIALS = re.compile(rb"<bind_material>[^<]*(?:<(?!/?bind_material)[^<]*)*</bind_material>")
-"""Not possessive: Python 3.11.2 mismatches a possessive group that holds a lookahead."""
+Group = TypeVar("Group", bound=Hashable)
+IDENTITY = np.eye(4)
+MAX_PLACEMENTS = 1_000_000
+MAX_NOTES = 10
 
 
-def is_3mf(data: bytes) -> bool:
-    """A ZIP lists its members at its end."""
-    return data.startswith(b"PK\3\4") and b".model" in data[-65536:].lower()
+@dataclass(frozen=True, eq=False)
+class Shape:
+    vertices: Floats
+    corners: Ints
+    sizes: Ints
+    colours: Floats | None = None
+    pieces: Ints | None = None
+    """For each face of the file, how many of these faces it was cut into. By default one."""
+
+    def __post_init__(self) -> None:
+        check_indices(self.corners, len(self.vertices))
 
 
-def read_3mf(file: InputFile) -> MeshData:
-    members = zip_members(file.data, lambda name: name.endswith((".model", ".rels")))
-    if not any(name.lower().endswith(".model") for name in members):
-        raise damaged("it holds no 3MF model")
-    # trimesh would unpack every member, of any size.
-    stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w") as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return _read(stream.getvalue(), "3mf", "trimesh", file.report)
+def check_indices(corners: Ints, vertex_count: int) -> None:
+    if ((corners < 0) | (corners >= vertex_count)).any():
+        raise damaged(f"a face has an index out of range, in a part with {vertex_count:,} vertices")
 
 
-def read_collada(file: InputFile) -> MeshData:
-    # pycollada drops a part whose material it cannot find.
-    return _read(MATERIALS.sub(b"", file.data), "dae", "pycollada", file.report)
+def placed_shapes(
+    root: Group, members_of: Callable[[Group], Sequence[tuple[Group | Shape, Floats]]], report: Report
+) -> list[tuple[Shape, Floats]]:
+    """Each shape under `root` with its matrix in the scene, depth first. Each group is opened once."""
+    members = _measured(root, members_of, report)
+    placed: list[tuple[Shape, Floats]] = []
+    waiting: list[tuple[Group | Shape, Floats]] = [(root, IDENTITY)]
+    while waiting:
+        report(1)
+        member, matrix = waiting.pop()
+        if isinstance(member, Shape):
+            placed.append((member, matrix))
+        else:
+            waiting += [(inner, matrix @ own) for inner, own in reversed(members[member])]
+    return placed
 
 
-def _read(data: bytes, form: str, library: str, report: Report) -> MeshData:
-    arrays = read_in_process(SCRIPT, library, data, [form, str(MAX_VERTICES)], report)
-    notes = tuple(map(str, arrays["notes"]))
+def _measured(
+    root: Group, members_of: Callable[[Group], Sequence[tuple[Group | Shape, Floats]]], report: Report
+) -> dict[Group, Sequence[tuple[Group | Shape, Floats]]]:
+    """The members of each group. Sizes are added up before anything is copied, as nesting multiplies them."""
+    members: dict[Group, Sequence[tuple[Group | Shape, Floats]]] = {}
+    totals: dict[Group | Shape, tuple[int, int, int]] = {}
+    waiting: list[tuple[Group | Shape, bool]] = [(root, False)]
+    while waiting:
+        report(0)
+        member, is_leaving = waiting.pop()
+        if member in totals:
+            continue
+        if isinstance(member, Shape):
+            totals[member] = len(member.vertices), int(np.maximum(member.sizes - 2, 1).sum()), 0
+        elif is_leaving:
+            inside = [totals[inner] for inner, _ in members[member]]
+            vertices, triangles, placements = map(sum, zip((0, 0, 1), *inside, strict=True))
+            check_size(vertices, triangles)
+            if placements > MAX_PLACEMENTS:
+                raise MeshError(
+                    f"it places its parts more than {MAX_PLACEMENTS:,} times. Export fewer, or join them."
+                )
+            totals[member] = vertices, triangles, placements
+        elif member in members:
+            raise damaged("its parts contain one another")
+        else:
+            members[member] = members_of(member)
+            waiting += [(member, True), *((inner, False) for inner, _ in reversed(members[member]))]
+    return members
+
+
+def scene_mesh(placed: list[tuple[Shape, Floats]], notes: Iterable[str], report: Report) -> MeshData:
+    """The shapes end to end. `notes` say what was skipped, and explain a scene that is left empty."""
+    said = list(dict.fromkeys(notes))
+    if not any(len(shape.sizes) for shape, _ in placed):
+        reason = f"{said[0]} " if said else ""
+        raise MeshError(f"its scene has no faces. {reason}Export it again as one file of triangles.")
+    if len(said) > MAX_NOTES:
+        said[MAX_NOTES - 1 :] = [f"Skipped {len(said) - MAX_NOTES + 1:,} more things."]
+    vertices, corners, count = list[Floats](), list[Ints](), 0
+    for done, (shape, matrix) in enumerate(placed):
+        report(done / len(placed))
+        vertices.append(shape.vertices @ matrix[:3, :3].T + matrix[:3, 3])
+        corners.append(shape.corners + count)
+        count += len(shape.vertices)
+    shapes = [shape for shape, _ in placed]
+    cells = _cells(shapes)
     return MeshData(
-        arrays["vertices"], arrays["corners"], arrays["sizes"], colours=arrays.get("colours"), notes=notes
+        np.concatenate(vertices),
+        np.concatenate(corners),
+        np.concatenate([shape.sizes for shape in shapes]),
+        colours=_colours(shapes),
+        cells=cells,
+        cell_count=0 if cells is None else int(cells[-1]) + 1,
+        notes=tuple(said),
     )
+
+
+def _colours(shapes: list[Shape]) -> Floats | None:
+    if all(each.colours is None for each in shapes):
+        return None
+    return np.concatenate(
+        [np.full(each.vertices.shape, np.nan) if each.colours is None else each.colours for each in shapes]
+    )
+
+
+def _cells(shapes: list[Shape]) -> Ints | None:
+    if all(each.pieces is None for each in shapes):
+        return None
+    pieces = np.concatenate(
+        [np.ones_like(each.sizes) if each.pieces is None else each.pieces for each in shapes]
+    )
+    return np.arange(len(pieces)).repeat(pieces)
