@@ -29,6 +29,9 @@ VOLUME = OtherFormat(
     "an image of a volume", ".nrrd .mha .mnc .dcm .img .brik", rb"NRRD\d|(?s:.{128})DICM", _SAMPLE
 )
 BINARY_MNI = OtherFormat("a binary MNI surface", "", None, 'Convert it with "ascii_binary IN OUT ascii"')
+CIFTI_1 = OtherFormat(
+    "a CIFTI-1 file", "", None, 'Convert it with "wb_command -file-convert -cifti-version-convert IN 2 OUT"'
+)
 PROJECT = OtherFormat("a project", "", None, "Open it as one, or with load_project")
 OTHER_FORMATS = (
     OtherFormat("an FBX file", ".fbx", rb"Kaydara FBX|; FBX ", _BLENDER),
@@ -56,15 +59,28 @@ OTHER_FORMATS = (
     OtherFormat("an Exodus, CGNS, MED or EnSight file", ".e .exo .ex2 .cgns .med .case", None, _PARAVIEW),
     OtherFormat(
         "a VTK collection of several files",
-        ".pvd .vtm .pvtu .pvtp",
-        rb"""\s*<(?s:.{0,400})VTKFile[^>]*type=["'](Collection|vtkMultiBlock|P[A-Z])""",
+        ".vtm .pvtu .pvtp",
+        rb"""\s*<(?s:.{0,400})VTKFile[^>]*type=["'](vtkMultiBlock|P[A-Z])""",
         _PARAVIEW,
     ),
     OtherFormat(
-        "a FreeSurfer annotation or label",
-        ".annot .label",
-        rb"#!ascii label",
-        'Convert it with "mris_convert --annot" or "--label" to GIFTI',
+        "a Surfice file (MZ3)",
+        ".mz3",
+        rb"MZ[\x01-\x7f]\x00",
+        "Save it as GIFTI, OBJ or PLY with Surfice or NiiVue",
+    ),
+    # AFNI's .1D tables have the same header as a comment, and they are read.
+    OtherFormat(
+        "an AFNI or SUMA data set (NIML)",
+        ".niml .dset",
+        rb"\s*(<\?xml[^>]*>\s*)?<(AFNI_dataset\b|(?!Node_ROI)\w+\s[^<>]*\bni_(type|form|dimen)\s*=)",
+        'Convert it with "ConvertDset -o_gii -input IN -prefix OUT"',
+    ),
+    OtherFormat(
+        "a region drawn in SUMA (NIML)",
+        ".roi",
+        rb"[\s#]*<Node_ROI\s[^<>]*SUMA_NIML_ROI_DATUM",
+        'Make a data set of it with ROI2dataset, and convert that with "ConvertDset -o_gii"',
     ),
     OtherFormat(
         "a FreeSurfer text or paint file", ".asc .w", rb"#!ascii version", "Convert it with mris_convert"
