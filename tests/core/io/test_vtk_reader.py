@@ -9,8 +9,9 @@ from core.errors import MeshError
 from core.io.readers import isolated
 from core.io.readers.density_file import read_density
 from core.io.readers.formats import vtk as vtk_reader
-from core.io.readers.mesh_file import load_mesh
-from core.reporting import Cancelled
+from core.io.readers.input_file import read_input
+from core.io.readers.mesh_file import load_mesh, unrepaired
+from core.reporting import Cancelled, silent
 from tests import mesh_variants as forms
 
 
@@ -88,3 +89,54 @@ def test_a_hang_can_be_cancelled_and_times_out(file_with, monkeypatch):
     with pytest.raises(MeshError, match="did not finish"):
         load_mesh(path)
     assert set(psutil.Process().children()) <= before
+
+
+@pytest.fixture(scope="module")
+def read():
+    with vtk_reader.vtk_reader() as read_bytes:
+        yield lambda path: read_bytes(read_input(path).data, silent)
+
+
+@pytest.mark.parametrize("legacy", [False, True])
+@pytest.mark.parametrize("suffix", [".vti", ".vtr", ".vts", ".vtu"])
+def test_structured_data_gives_its_grid(tmp_path, read, suffix, legacy):
+    image = pv.ImageData()
+    image.extent = 2, 5, 0, 0, -1, 1
+    data = {
+        ".vti": image,
+        ".vtr": image.cast_to_rectilinear_grid(),
+        ".vts": image.cast_to_structured_grid(),
+        ".vtu": image.cast_to_unstructured_grid(),
+    }[suffix]
+    data.save(path := tmp_path / f"a{'.vtk' if legacy else suffix}")
+    found = read(path)
+    assert found.grid == (() if suffix == ".vtu" else (4, 1, 3))
+    assert found.vertices.tolist() == [[x, 0, z] for z in (-1, 0, 1) for x in (2, 3, 4, 5)]
+
+
+@pytest.mark.parametrize("has_cells", [False, True])
+@pytest.mark.parametrize("name", ["a.vtp", "a.vtu", "polygonal.vtk", "unstructured.vtk"])
+def test_only_points(tmp_path, read, name, has_cells):
+    data = pv.PolyData(forms.V)
+    if name in ("a.vtu", "unstructured.vtk"):
+        data = data.cast_to_unstructured_grid()
+    if not has_cells:
+        data = type(data)()
+        data.points = forms.V
+    data["weight"] = np.arange(len(forms.V)) / 2
+    data.save(tmp_path / name)
+    found = read(tmp_path / name)
+    np.testing.assert_allclose(found.vertices, forms.V)
+    assert found.fields["weight"].tolist() == data["weight"].tolist()
+    assert (len(found.corners), len(found.sizes), len(found.cells)) == (0, 0, 0)
+    with pytest.raises(MeshError, match="no faces, only points"):
+        unrepaired(found)
+
+
+def test_a_parallel_file_opens_none_of_its_pieces(tmp_path, load):
+    pv.Sphere().save(tmp_path / "piece.vtp")
+    text = f"""<!--{" " * 500}--><VTKFile type="PPolyData"><PPolyData><PPoints>
+      <PDataArray type="Float32" NumberOfComponents="3"/></PPoints>
+      <Piece Source="{tmp_path / "piece.vtp"}"/></PPolyData></VTKFile>"""
+    with pytest.raises(MeshError, match="no single VTK data set"):
+        load("a.vtp", text)

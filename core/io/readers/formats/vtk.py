@@ -1,29 +1,54 @@
 """VTK's legacy and XML files, read by `vtk_process` so that no file can crash or hang the caller."""
 
 import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 
 from core.arrays import Array
 from core.io.readers.input_file import InputFile
-from core.io.readers.isolated import read_in_process
+from core.io.readers.isolated import reading_process
 from core.io.readers.mesh_data import MAX_VERTICES, MeshData, check_size, count_exceeds_file
+from core.reporting import Report
 
 SCRIPT = Path(__file__).with_name("vtk_process.py")
 POINT_COUNT = re.compile(rb"""(?:\nPOINTS\s+|NumberOfPoints=["']\s*)(\d{1,18})""")
+SIGNATURE = re.compile(rb"(?i)\s*(# vtk DataFile|<(?s:.*)VTKFile)")
+
+ReadVtk = Callable[[bytes, Report], MeshData]
+
+
+def is_vtk(data: bytes) -> bool:
+    return bool(SIGNATURE.match(data[:16384]))
 
 
 def read_vtk(file: InputFile) -> MeshData:
-    data = file.data
-    is_xml = b"<VTKFile" in data[:4096]
+    with vtk_reader() as read:
+        return read(file.data, file.report)
+
+
+@contextmanager
+def vtk_reader() -> Iterator[ReadVtk]:
+    """Reads any number of files in one process. A file with only points gives no faces."""
+    with reading_process(SCRIPT, "VTK", [str(MAX_VERTICES)]) as read_arrays:
+
+        def read(data: bytes, report: Report) -> MeshData:
+            _check_point_count(data)
+            return _mesh(read_arrays(data, report))
+
+        yield read
+
+
+def _check_point_count(data: bytes) -> None:
     if claim := POINT_COUNT.search(data, 0, 65536):
-        if not is_xml and int(claim[1]) > len(data):
+        if b"POINTS" in claim[0] and int(claim[1]) > len(data):
             raise count_exceeds_file(int(claim[1]), "points")
         check_size(vertices=int(claim[1]))
-    arrays = read_in_process(
-        SCRIPT, "VTK", data, ["xml" if is_xml else "legacy", str(MAX_VERTICES)], file.report
-    )
+
+
+def _mesh(arrays: dict[str, Array]) -> MeshData:
     sizes = np.append(arrays["faces_sizes"], arrays["strips_sizes"])
     return MeshData(
         arrays["vertices"],
@@ -36,6 +61,7 @@ def read_vtk(file: InputFile) -> MeshData:
         is_strip=np.arange(len(sizes)) >= len(arrays["faces_sizes"]),
         cells=arrays["cells"],
         cell_count=int(arrays["cell_count"]),
+        grid=tuple(arrays["grid"].tolist()),
     )
 
 

@@ -1,23 +1,25 @@
-"""The script that reads a VTK file in a process of its own, since VTK crashes on some damaged files.
+"""The script that reads VTK files in a process of its own, since VTK crashes on some damaged files.
 
-See `isolated.py`. Its own arguments: "xml" or "legacy", and the largest number of points. It imports
-nothing of the project.
+See `isolated.py`. Its own argument is the largest number of points. It imports nothing of the project.
 """
 
 import re
 import sys
+from pathlib import Path
 from typing import Any, NoReturn
 
 import numpy as np
+from vtkmodules import vtkIOXML
 from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkOutputWindow, vtkStringOutputWindow
+from vtkmodules.vtkCommonDataModel import vtkPolyData
 from vtkmodules.vtkFiltersCore import vtkAppendFilter
 from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
 from vtkmodules.vtkIOLegacy import vtkDataSetReader
-from vtkmodules.vtkIOXML import vtkXMLGenericDataObjectReader
 
 NUMBERS = "vtkNumberInFile"
 COLOUR_NAME = re.compile("rgb|colou?r", re.IGNORECASE)
+GRIDS = ("ImageData", "RectilinearGrid", "StructuredGrid")
 
 
 def refuse(cause: str) -> NoReturn:
@@ -25,14 +27,29 @@ def refuse(cause: str) -> NoReturn:
     sys.exit(2)
 
 
-def read(form: str, path: str) -> Any:
+def reader_for(path: str) -> Any:
+    with Path(path).open("rb") as stream:
+        is_xml = stream.read(16384).lstrip().startswith(b"<")
+    if not is_xml:
+        reader = vtkDataSetReader()
+        for kind in ("Scalars", "ColorScalars", "Fields"):
+            getattr(reader, f"ReadAll{kind}On")()
+        return reader
+    # VTK's reader for any kind would open whatever files a parallel or multi-block file names.
+    tester = vtkIOXML.vtkXMLFileReadTester()
+    tester.SetFileName(path)
+    if not tester.TestReadFile():
+        refuse("it is truncated or damaged: it does not start as a VTK file")
+    if (kind := tester.GetFileDataType()) not in ("PolyData", "UnstructuredGrid", *GRIDS):
+        refuse("it holds no single VTK data set")
+    return getattr(vtkIOXML, f"vtkXML{kind}Reader")()
+
+
+def read(path: str) -> Any:
     # VTK tells of damage only in its log, and goes on with what it has.
     log = vtkStringOutputWindow()
     vtkOutputWindow.SetInstance(log)
-    reader = vtkXMLGenericDataObjectReader() if form == "xml" else vtkDataSetReader()
-    if form != "xml":
-        for kind in ("Scalars", "ColorScalars", "Fields"):
-            getattr(reader, f"ReadAll{kind}On")()
+    reader = reader_for(path)
     reader.SetFileName(path)
     reader.Update()
     if re.search("error|unsupported|cannot|premature", log.GetOutput(), re.IGNORECASE):
@@ -94,7 +111,7 @@ def run(algorithm: Any, data: Any) -> Any:
 
 
 def points(data: Any) -> Any:
-    return vtk_to_numpy(data.GetPoints().GetData())
+    return vtk_to_numpy(data.GetPoints().GetData()) if data.GetNumberOfPoints() else np.zeros((0, 3))
 
 
 def outside(grid: Any) -> tuple[Any, Any]:
@@ -107,39 +124,51 @@ def outside(grid: Any) -> tuple[Any, Any]:
         extractor.SetNonlinearSubdivisionLevel(level)
         surface = run(extractor, grid)
         if surface.GetNumberOfPoints() == 0:
-            refuse("it has no faces")
+            return surface, np.zeros(0, np.int64)
         in_file = numbers_in(surface.GetPointData())
         if np.allclose(points(grid).take(in_file, axis=0, mode="clip"), points(surface), 1e-6, 0):
             break
     return surface, in_file
 
 
-def main(path: str, output: str, form: str, limit: str) -> None:
-    data = surface = read(form, path)
-    count = data.GetNumberOfPoints()
-    if not 0 < count <= int(limit):
-        refuse(f"it has {count:,} points, and a mesh needs from 3 to {int(limit):,}")
-    if data.GetNumberOfCells() == 0:
-        refuse("it has no faces and no cells, only points")
-    in_file, cell_count = np.arange(count), data.GetNumberOfCells()
+def grid_of(data: Any) -> Any:
+    """The numbers of points along the three axes, or none if the data is not structured."""
+    if not any(data.IsA(f"vtk{kind}") for kind in GRIDS):
+        return np.zeros(0, np.int64)
+    return np.diff(data.GetExtent())[::2] + 1
+
+
+def arrays_of(data: Any, limit: int) -> dict[str, Any]:
+    count, cell_count = data.GetNumberOfPoints(), data.GetNumberOfCells()
+    if count > limit:
+        refuse(f"it has {count:,} points, and the limit is {limit:,}")
+    arrays = {"grid": grid_of(data), "cell_count": cell_count, "cells": np.zeros(0, np.int64)}
+    surface, in_file = data, np.arange(count)
     number(data.GetCellData(), cell_count)
-    if not data.IsA("vtkPolyData"):
+    if count == 0 or cell_count == 0:
+        surface = vtkPolyData()
+    elif not data.IsA("vtkPolyData"):
         if not data.IsA("vtkUnstructuredGrid"):
             data = run(vtkAppendFilter(), data)
         cells(data.GetCells(), count)
         surface, in_file = outside(data)
-    arrays = attributes(data.GetPointData(), count, "vertex") | attributes(
-        data.GetCellData(), cell_count, "cell"
-    )
-    # Polygonal data numbers its cells in the order: points, lines, polygons, strips.
-    arrays["cells"] = numbers_in(surface.GetCellData())[
-        surface.GetNumberOfVerts() + surface.GetNumberOfLines() :
-    ]
-    arrays["cell_count"] = cell_count
+    arrays |= attributes(data.GetPointData(), count, "vertex")
+    arrays |= attributes(data.GetCellData(), cell_count, "cell")
+    if surface.GetNumberOfCells():
+        # Polygonal data numbers its cells in the order: points, lines, polygons, strips.
+        first_face = surface.GetNumberOfVerts() + surface.GetNumberOfLines()
+        arrays["cells"] = numbers_in(surface.GetCellData())[first_face:]
     for kind, array in (("faces", surface.GetPolys()), ("strips", surface.GetStrips())):
         corners, arrays[f"{kind}_sizes"] = cells(array, len(in_file))
         arrays[kind] = in_file[corners]
-    np.savez(output, vertices=points(data), **arrays)
+    return arrays | {"vertices": points(data)}
+
+
+def main(path: str, output: str, limit: str) -> None:
+    unfinished = Path(output).with_stem("unfinished")
+    for _ in sys.stdin:
+        np.savez(unfinished, **arrays_of(read(path), int(limit)))
+        unfinished.replace(output)
 
 
 if __name__ == "__main__":
