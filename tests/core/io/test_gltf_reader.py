@@ -31,7 +31,7 @@ def test_strip_and_fan(load):
 
 
 def test_data_file_beside_it(load, file_with):
-    with pytest.raises(MeshError, match=r"'my data\.bin' is missing"):
+    with pytest.raises(MeshError, match=r"'my data\.bin', which is missing"):
         load("a.gltf", square(uri="my%20data.bin"))
     file_with("my data.bin", SQUARE.tobytes())
     assert load("a.gltf", square(uri="my%20data.bin")).area == 1

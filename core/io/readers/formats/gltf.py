@@ -4,6 +4,7 @@ import base64
 import json
 import struct
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -11,11 +12,13 @@ from urllib.parse import unquote
 import numpy as np
 
 from core.arrays import Array, Floats, Ints
-from core.errors import MeshError
+from core.errors import DotsError, MeshError
 from core.geometry.triangulation import strip_triangles
+from core.io.readers.companions import companion
 from core.io.readers.input_file import InputFile
-from core.io.readers.mesh_data import MAX_FILE_BYTES, MeshData, check_size, damaged, triangle_sizes, truncated
+from core.io.readers.mesh_data import MeshData, check_size, damaged, triangle_sizes, truncated
 from core.io.readers.mesh_fields import unit_colours
+from core.io.readers.unpacking import check_unpacked
 from core.reporting import Report
 
 Json = dict[str, Any]
@@ -103,6 +106,7 @@ class _Scene:
     def __init__(self, document: Json, binary: memoryview | None, folder: Path) -> None:
         self._document, self._binary, self._folder = document, binary, folder
         self._buffers: dict[int, bytes | memoryview] = {}
+        self._loaded_bytes = 0
 
     def mesh(self, report: Report) -> MeshData:
         points: list[Floats] = [np.zeros((0, 3))]
@@ -251,11 +255,16 @@ class _Scene:
     def _load(self, uri: str) -> bytes:
         if uri.startswith("data:"):
             return base64.b64decode(uri.partition(",")[2] + "==")
+        path = self._data_file(uri)
+        self._loaded_bytes += path.stat().st_size
+        check_unpacked(self._loaded_bytes)
+        return path.read_bytes()
+
+    def _data_file(self, uri: str) -> Path:
         # Exporters differ on escaping, and some leave a folder of their own machine in the name.
-        name = unquote(uri).replace("\\", "/").lstrip("/")
-        for path in (self._folder / name, self._folder / uri.lstrip("/\\"), self._folder / Path(name).name):
-            if path.is_file() and path.stat().st_size <= MAX_FILE_BYTES:
-                return path.read_bytes()
-        raise MeshError(
-            f"its data file {name[:200]!r} is missing. Put it beside this file, or export a .glb."
-        )
+        spellings = [each.replace("\\", "/") for each in (unquote(uri), uri)]
+        relative = [each.lstrip("/") for each in spellings]
+        for name in (*relative, *(each.rpartition("/")[2] for each in spellings)):
+            with suppress(DotsError):
+                return companion(self._folder, name)
+        return companion(self._folder, spellings[0])  # Says what is wrong with the name as it was given.
