@@ -1,9 +1,14 @@
 """The errors that a user can cause. Each message gives the cause and the remedy, on one line."""
 
+import sys
+import warnings
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from core.arrays import Array, Floats, Ints
+
+_LISTED = 20
 
 
 class DotsError(Exception):
@@ -38,6 +43,18 @@ class ChoiceNeededError(DensityError):
         return f"{self}, with {how}."
 
 
+class NoValuesError(DensityError):
+    """A file that was given as values, and holds only a surface."""
+
+
+class MisfitError(DensityError):
+    """More or fewer values than the mesh has places for. They may be for regions, or for another mesh."""
+
+
+class OtherSurfaceError(DensityError):
+    """Values on a mesh that is not of this surface."""
+
+
 class UnbalancedPiecesError(DensityError):
     """Separate pieces of a surface hold unequal mass at the two ends."""
 
@@ -55,6 +72,10 @@ class WalledOffError(UnbalancedPiecesError):
 
 class ObstacleError(DotsError, ValueError):
     """Obstacles that cannot be used."""
+
+
+class MassUnderWallsError(DensityError, ObstacleError):
+    """Walls cover nearly all of a density, as when they are a mask in which 1 means "keep"."""
 
 
 class SettingsError(DotsError, ValueError):
@@ -75,3 +96,19 @@ class OutputError(DotsError):
 
 class GraphicsError(DotsError):
     """No usable display or OpenGL."""
+
+
+def warn(message: str) -> None:
+    """Give a `DotsWarning`, at the line of the user's own code that led to it."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(("core.", "dots_viewer.")):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, DotsWarning, stacklevel=level)
+
+
+def listing(names: Iterable[str], most: int = _LISTED) -> str:
+    """Names for a message, in quotes. A long list loses its middle."""
+    shown = [*map(repr, names)]
+    if len(shown) > most:
+        shown[most // 2 : -2] = ["..."]
+    return ", ".join(shown)

@@ -13,7 +13,8 @@ from PySide6.QtWidgets import QApplication, QDialog, QWidget
 import dots_viewer as dots
 from dots_viewer.model import warm_up
 from dots_viewer.ui.app import open_window
-from dots_viewer.ui.commands import file, keyframes, paint, view
+from dots_viewer.ui.commands import file, paint, view
+from dots_viewer.ui.commands.choosing import choose_keyframe
 from dots_viewer.ui.dialogs.gallery import GalleryDialog
 from tests.dots_viewer.ui.user import User, click, pause, pressing, to_array, type_into
 from tests.screen import keep_settings_in, use_private_screen
@@ -91,7 +92,7 @@ def photograph_painting(user: User) -> None:
 
 def photograph_keyframes(user: User) -> None:
     solve_example(user, "suits")
-    keyframes.choose(user.document, 2)
+    choose_keyframe(user.document, 2)
     user.drag(user.canvas.rect().center() + QPoint(0, 40))
     photograph(user.window, "keyframes")
 

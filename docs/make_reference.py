@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import dots_viewer as dots
+from core.geometry.mesh import MeshFile
 from core.series.distances.table import Outcome
 from core.transport.settings import SETTINGS, Settings
 from dots_viewer.model.gallery import Example
@@ -22,12 +23,14 @@ _SECTIONS = {
     "Solving": "solve Solver Solution Status Progress Settings",
     "Keyframes": "solve_sequence SequenceSolution SequenceProgress",
     "Tables of distances": "distances distance_table save_distances DistanceTable Outcome TableProgress",
-    "Meshes and densities": "load_mesh read_density read_series write_density Mesh",
+    "Meshes and densities": (
+        "load_mesh read_density read_series read_regions write_density balance_pieces Mesh MeshFile Regions"
+    ),
     "Projects": "show load_project save_project examples load_example Example Project Look Camera",
     "Exports": "save_movie save_picture save_figure save_residuals export_data",
     "Errors": " ".join(["DotsError", *_ERRORS, "DotsWarning"]),
 }
-_ONLY_RETURNED = {kind.__name__: kind for kind in (Settings, Outcome, Example)}
+_ONLY_RETURNED = {kind.__name__: kind for kind in (Settings, Outcome, Example, MeshFile)}
 _BUILT_BY_CALLERS = "Solver", "Mesh", "Project", "Look", "Camera"
 _PREFACE = """\
 # Python reference
@@ -41,7 +44,8 @@ Every public name of `dots_viewer`. [Python](python.md) shows them in use.
 | `Floats`, `Ints`, `Array` | NumPy arrays of floats, of integers, and of any type |
 | `MeshObject` | A `Mesh`, a `trimesh.Trimesh` or a pyvista surface. It can replace `vertices, triangles` |
 | `source: Source` | A `Solution`, a `SequenceSolution` or a `Project` |
-| `path: Source` | A file name or an array |
+| `path: Source` | A file name, a list of them for a mesh of several files, an array or a DataFrame |
+| `path: Paths` | A file name, or a list of them |
 | `report: Report` | A function that is called with the fraction done, from 0 to 1 |
 """
 

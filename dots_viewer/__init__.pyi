@@ -4,6 +4,7 @@ from core.errors import DensityError as DensityError
 from core.errors import DotsError as DotsError
 from core.errors import DotsWarning as DotsWarning
 from core.errors import GraphicsError as GraphicsError
+from core.errors import MassUnderWallsError as MassUnderWallsError
 from core.errors import MeshError as MeshError
 from core.errors import ObstacleError as ObstacleError
 from core.errors import OutputError as OutputError
@@ -13,8 +14,10 @@ from core.errors import SettingsError as SettingsError
 from core.errors import UnbalancedPiecesError as UnbalancedPiecesError
 from core.errors import WalledOffError as WalledOffError
 from core.geometry.mesh import Mesh as Mesh
-from core.io.readers.density_file import read_density as read_density
-from core.io.readers.density_file import read_series as read_series
+from core.geometry.regions import Regions as Regions
+from core.io.readers.functions import read_density as read_density
+from core.io.readers.functions import read_regions as read_regions
+from core.io.readers.functions import read_series as read_series
 from core.io.readers.mesh_file import load_mesh as load_mesh
 from core.io.writers.density_file import write_density as write_density
 from core.series.distances.all_pairs import distance_table as distance_table
@@ -24,6 +27,7 @@ from core.series.distances.table import TableProgress as TableProgress
 from core.series.sequence import SequenceSolution as SequenceSolution
 from core.series.sequence_solver import SequenceProgress as SequenceProgress
 from core.series.sequence_solver import solve_sequence as solve_sequence
+from core.transport.balance_pieces import balance_pieces as balance_pieces
 from core.transport.progress import Progress as Progress
 from core.transport.solution import Solution as Solution
 from core.transport.solution import Status as Status

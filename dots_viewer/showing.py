@@ -37,7 +37,7 @@ def show(
     with checking_display():
         from dots_viewer.ui.app import run
 
-    result = run(project)
+    result = run(project or ())
     has_arrays = not isinstance(source, Source) and (initial is not None or terminal is not None)
     return _of_peak_one(result) if has_arrays and not result.settings.reach else result
 

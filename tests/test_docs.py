@@ -13,6 +13,7 @@ import trimesh
 import dots_viewer as dots
 from docs import make_reference
 from dots_viewer.cli import main
+from tests.brain_files import label_gifti
 from tests.released_interface import describe
 from tests.shapes import gaussian, grid
 
@@ -45,6 +46,14 @@ def users_files(tmp_path, monkeypatch):
     np.savetxt("end.txt", gaussian(sheet, (1.5, 0.5), 0.15))
     maps = np.column_stack([gaussian(sheet, (x, 0.5), 0.15) for x in (0.5, 1, 1.5)])
     np.savetxt("maps.csv", maps, delimiter=",", header="west,middle,east", comments="")
+    Path("atlas.label.gii").write_bytes(
+        label_gifti(maps.argmax(axis=1) + 1, ["???", "west", "middle", "east"])
+    )
+    Path("subjects.csv").write_text("subject,east,west,middle\ns01,1,2,3\ns02,3,2,1\n")
+    Path("points.csv").write_text("x,y\n0.5,0.5\n0.4,0.6\n")
+    coarse = grid(11, 6, 2, 1)
+    trimesh.Trimesh(coarse.vertices, coarse.triangles, process=False).export("coarse.obj")
+    np.savetxt("coarse.txt", gaussian(coarse, (1.5, 0.5), 0.2))
 
 
 @pytest.mark.parametrize(
@@ -56,6 +65,8 @@ def users_files(tmp_path, monkeypatch):
         "docs/distances.md",
         "docs/obstacles-and-growth.md",
         "docs/keyframes.md",
+        "docs/regions.md",
+        "docs/other-values.md",
     ],
 )
 def test_the_commands_run(page, users_files):
@@ -79,6 +90,11 @@ def test_the_python_runs_and_needs_qt_only_for_the_window(users_files):
 def test_the_python_of_distances_runs(users_files):
     exec(*blocks("docs/distances.md", "python"), {})
     assert Path("table.pdf").exists()
+
+
+def test_the_python_of_regions_runs(users_files):
+    exec(*blocks("docs/regions.md", "python"), names := {})
+    assert names["subjects"][:, 0].tolist() == [2, 2]
 
 
 def test_the_reference_is_up_to_date():

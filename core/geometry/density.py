@@ -10,8 +10,9 @@ from typing import Any, Literal
 import numpy as np
 import scipy  # Its subpackages load at their first use.
 
-from core.arrays import Array, Floats
-from core.errors import ChoiceNeededError, DensityError
+from core.arrays import Array, Floats, Ints
+from core.errors import ChoiceNeededError, DensityError, warn
+from core.geometry.grids import grid_order
 from core.geometry.placement import Placement, describe_counts, value_counts, vertex_targets
 from core.geometry.surface import Surface
 
@@ -29,6 +30,10 @@ KEYWORDS = {
     "part": 'part="positive", "negative" or "absolute"',
     "missing": 'missing="zero"',
     "field": "field=NAME",
+    "regions": "regions=",
+    "source_mesh": "source_mesh=",
+    "width": "width=",
+    "corner": "corner=",
 }
 """How Python spells each choice."""
 
@@ -54,12 +59,31 @@ class Values:
 
     @property
     def missing_count(self) -> int:
+        """Of the values that are NaN."""
         return self._count(np.isnan(self._linked))
+
+    @property
+    def hole_count(self) -> int:
+        """Of the vertices that no value is for."""
+        return int(self.placement.hole_mask.sum())
+
+    @property
+    def has_missing(self) -> bool:
+        return bool(self.hole_count or np.isnan(self._linked).any())
+
+    @property
+    def left_out(self) -> Ints:
+        """The indices of the numbers, other than 0 and NaN, that have no place on the surface."""
+        is_placed = np.bincount(self.placement.rows, minlength=len(self.numbers)) > 0
+        return np.flatnonzero(~is_placed & (np.abs(self.numbers) > 0))
 
     @property
     def missing_vertices(self) -> Array:
         """(V,) bool: the vertices that have no value at all."""
-        return ~self.placement.reached_by(~np.isnan(self._linked))
+        placement = self.placement
+        if placement.is_of_masses:
+            return placement.hole_mask
+        return ~placement.reached_by(~np.isnan(self._linked))
 
     def negative_share(self, as_mass: bool = False) -> str:
         """The negative values' share of the absolute mass, as a percentage."""
@@ -76,8 +100,16 @@ class Values:
             raise DensityError(f"is not finite at {self._first(wrong)}. Give a finite number there.")
         if missing is None and (wrong := np.isnan(linked)).any():
             raise ChoiceNeededError(
-                f"is not finite at {self._first(wrong)}: {self._how_many(wrong)} missing (NaN, empty or "
-                "masked). Take missing values as zero",
+                f"is not finite at {self._first(wrong)}: {self._how_many(wrong)} missing (NaN, empty, "
+                "masked or a fill value). Take missing values as zero",
+                "missing",
+            )
+        if missing is None and self.hole_count:
+            is_by_region = self.placement.given_on == "region"
+            which = "are in no region with a value" if is_by_region else "it does not cover"
+            raise ChoiceNeededError(
+                f"is missing at {self.hole_count:,} of {len(self.placement.surface.vertices):,} vertices, "
+                f"which {which}. Take missing values as zero",
                 "missing",
             )
         if part is None and (wrong := linked < 0).any():
@@ -112,7 +144,11 @@ def checked_density(values: Any, surface: Surface, name: str) -> Floats:
         targets = vertex_targets(surface, numbers.size)
         if targets is None:
             raise _misfit(numbers.shape, surface)
-        return Values(numbers.ravel(), Placement.of_vertices(surface, targets), "vertex {}".format).density()
+        order, doubt, _ = grid_order(numbers, surface)
+        if doubt:
+            warn(f"The {name} density {doubt}")
+        placement = Placement.of_vertices(surface, targets)
+        return Values(numbers.ravel(order), placement, "vertex {}".format).density()
     except ChoiceNeededError as error:
         how = f"read_density(values, mesh, {KEYWORDS[error.option]})"
         raise DensityError(f"The {name} density {error.advising(how)}") from None

@@ -1,6 +1,8 @@
 """A surface that knows the file that it came from."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,6 +31,17 @@ class FileFaces:
     """For each triangle of the mesh, the face that it was cut from."""
 
 
+class MeshFile(NamedTuple):
+    """One of the files that a `Mesh` was read from."""
+
+    name: str
+    vertex_count: int
+    """In the file; after a remeshing, on its part of the new mesh."""
+    face_count: int
+    structure: str = ""
+    """The part of the brain that the file or its name gives, as GIFTI spells it: "CortexLeft"."""
+
+
 @dataclass(frozen=True, eq=False)
 class Mesh(Surface):
     """A repaired triangle surface, which remembers the numbering of the file that it came from."""
@@ -43,6 +56,28 @@ class Mesh(Surface):
     """Which face of the file each triangle was cut from."""
     is_anatomical: bool = False
     """Whether it is from a brain format, where x points right, y to the front and z up."""
+    files: tuple[MeshFile, ...] = ()
+    """The files that it was read from. With several, "the file" is all of them, end to end."""
+    grid: tuple[int, ...] = ()
+    """If it is a structured grid of VTK's: the number of points along each axis."""
+
+    @property
+    def structure(self) -> str:
+        """That of its file, such as "CortexLeft"; empty if it is not known, or there are several files."""
+        return self.files[0].structure if len(self.files) == 1 else ""
+
+    @cached_property
+    def file_of_vertex(self) -> Ints:
+        """(V,): which of `files` each vertex came from."""
+        if len(self.files) <= 1:
+            return np.zeros(len(self.vertices), np.int64)
+        in_file = np.repeat(np.arange(len(self.files)), [file.vertex_count for file in self.files])
+        return self.from_file_order(in_file.astype(float)).astype(np.int64)
+
+    @property
+    def faces_in_file(self) -> FileFaces:
+        """`file_faces`, or else its own triangles."""
+        return self.file_faces or FileFaces(len(self.triangles), np.arange(len(self.triangles)))
 
     @property
     def as_in_file(self) -> Surface:

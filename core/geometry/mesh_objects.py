@@ -90,7 +90,8 @@ def as_mesh(mesh: Any) -> Mesh:
         described = mesh if isinstance(mesh, Mesh) else Mesh(mesh.vertices, mesh.triangles)
         return replace(described, vertices=surface.vertices, triangles=surface.triangles)
     if hasattr(mesh, "cast_to_unstructured_grid"):
-        return _of_cells(mesh.cast_to_unstructured_grid())
+        grid = tuple(map(int, getattr(mesh, "dimensions", ())))
+        return replace(_of_cells(mesh.cast_to_unstructured_grid()), grid=grid)
     if hasattr(mesh, "vertices") and hasattr(mesh, "faces"):
         return as_mesh(Surface(mesh.vertices, mesh.faces))
     raise MeshError(_why_no_mesh(mesh))

@@ -6,7 +6,7 @@ import scipy  # Its subpackages load at their first use.
 from core.arrays import Floats, Ints
 from core.geometry.matching import first_equal_row, linked_groups, match_sides
 from core.geometry.surface import Surface
-from core.reporting import Report, part_of
+from core.reporting import Report, part_of, silent
 
 TOLERANCE = 1e-6
 """The widest crack, as a fraction of the longest side of the bounding box."""
@@ -71,3 +71,11 @@ def _first_near(surface: Surface, rim: Ints, report: Report) -> Ints:
         tails.append(np.broadcast_to(own, near.shape)[near])
         heads.append(others[near])
     return rim[linked_groups(len(rim), np.concatenate(tails), np.concatenate(heads), part_of(report, 0.8, 1))]
+
+
+def count_seam_vertices(surface: Surface) -> int:
+    """How many vertices `weld` would join. Most meshes have no two in one place, which is quick to see."""
+    places = np.round((surface.vertices - surface.vertices[0]) / (TOLERANCE * (surface.scale or 1)))
+    if (first_equal_row(places) == np.arange(len(places))).all():
+        return 0
+    return int((weld(surface, silent) != np.arange(len(places))).sum())

@@ -1,18 +1,47 @@
 """Checking many densities before the long work."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from core.arrays import Floats
-from core.errors import DensityError
+from core.errors import DensityError, warn
 from core.geometry.density import checked_density
+from core.geometry.placement import describe_counts, value_counts
 from core.geometry.surface import Surface
+from core.io.data_frames import is_data_frame, maps_in
 
 
 def checked_densities(densities: Iterable[ArrayLike], surface: Surface) -> list[Floats]:
     """A copy of each row of a (K, V) array, or of each item of a list; or a `DensityError`."""
+    return labelled_densities(densities, surface)[0]
+
+
+def labelled_densities(
+    densities: Iterable[ArrayLike], surface: Surface
+) -> tuple[list[Floats], list[Any] | None]:
+    """The same, with the labels that they have in a DataFrame, whose rows or columns they may be."""
+    if is_data_frame(densities):
+        maps = maps_in(densities, value_counts(surface)[:2])
+        if maps is None:
+            raise DensityError(
+                f"The densities are a DataFrame of shape {getattr(densities, 'shape', ())}, and the mesh has "
+                f"{describe_counts(surface)}; give a row or a column for each vertex, or use read_series."
+            )
+        for warning in (*maps.skipped, *maps.warnings):
+            warn(f"The DataFrame: {warning}")
+        rows = zip(maps.table, maps.labels, strict=True)
+        return [checked_density(row, surface, repr(label)) for row, label in rows], maps.labels
+    return _checked_rows(densities, surface), None
+
+
+def by_ordinal(densities: Iterable[Floats]) -> dict[str, Floats]:
+    return {_ordinal(number): density for number, density in enumerate(densities, 1)}
+
+
+def _checked_rows(densities: Iterable[ArrayLike], surface: Surface) -> list[Floats]:
     if isinstance(densities, Mapping):
         raise DensityError("The densities are a dictionary; give a list of its values.")
     try:

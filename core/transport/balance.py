@@ -4,6 +4,7 @@ import numpy as np
 
 from core.arrays import Array, Floats
 from core.errors import UnbalancedPiecesError, WalledOffError
+from core.geometry.joined_mesh import side_filled_by
 from core.geometry.surface import Surface
 from core.transport.domain import Domain
 
@@ -50,9 +51,12 @@ def _explained(domain: Domain, masses: Floats, wrong: Array) -> UnbalancedPieces
     pieces, descriptions = domain.on_vertices(domain.unit.pieces + 1) - 1, []
     for piece in np.flatnonzero(wrong)[:_PIECES_NAMED]:
         members = np.flatnonzero(pieces == piece)
+        name = (
+            side_filled_by(domain.surface, members)
+            or f"piece {piece + 1} ({len(members)} vertices, from vertex {members[0]})"
+        )
         descriptions.append(
-            f"piece {piece + 1} ({len(members)} vertices, from vertex {members[0]}) starts with "
-            f"{masses[0, piece]:.7g} of the mass and ends with {masses[1, piece]:.7g}"
+            f"{name} starts with {masses[0, piece]:.7g} of the mass and ends with {masses[1, piece]:.7g}"
         )
     if wrong.sum() > _PIECES_NAMED:
         descriptions.append(f"{wrong.sum() - _PIECES_NAMED} more pieces differ")
@@ -65,8 +69,8 @@ def _explained(domain: Domain, masses: Floats, wrong: Array) -> UnbalancedPieces
     else:
         error = UnbalancedPiecesError(
             f"Mass cannot cross between separate pieces of the surface, but {details}. "
-            "Give each piece the same mass at both ends, keep one piece, or set a reach, so that mass can "
-            "fade and grow."
+            "Balance the pieces, which gives each the same mass at both ends; keep one piece; or set a "
+            "reach, so that mass can fade and grow."
         )
     error.pieces, error.masses, error.unbalanced = pieces, masses, unbalanced
     return error

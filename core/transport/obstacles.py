@@ -1,13 +1,18 @@
 """Walls and slow ground: one level from 0 to 1 for each vertex."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from core.arrays import Array, Floats, Ints
-from core.errors import ObstacleError
+from core.errors import MassUnderWallsError, ObstacleError
+from core.geometry.surface import Surface
 
 WALL = 0.95
 """From this level up a vertex is a wall."""
+MOST, NEARLY_ALL = 0.5, 0.99
+"""Shares of a density's mass under walls: beyond the first is a warning, and beyond the second an error."""
 
 
 def checked_obstacles(values: ArrayLike | None, count: int) -> Floats | None:
@@ -44,3 +49,24 @@ def touches_wall(levels: Floats, triangles: Ints) -> Array:
 def slowness_of(levels: Floats, triangles: Ints) -> Floats:
     """r = 1 / (1 − o), with o averaged over each triangle: how many times its lengths count."""
     return 1 / (1 - levels[triangles].mean(axis=1))
+
+
+def shares_under_walls(surface: Surface, levels: Floats | None, densities: Sequence[Floats]) -> list[float]:
+    """Of each density's mass. A vertex beside a wall loses what lies on the triangles that are cut."""
+    if levels is None:
+        return [0.0] * len(densities)
+    free = surface.sum_at_vertices(surface.face_areas * ~touches_wall(levels, surface.triangles)) / 3
+    scaled = [density / (density.max() or 1) for density in densities]
+    return [
+        float(1 - each @ free / whole) if (whole := each @ surface.vertex_areas) else 0.0 for each in scaled
+    ]
+
+
+def require_open_ground(share_under_walls: float, what: str) -> None:
+    """`what` names a density. What little a wrong mask leaves would be scaled up to mass 1, and solved."""
+    if share_under_walls > NEARLY_ALL:
+        amount = "All" if share_under_walls == 1 else f"{100 * share_under_walls:.1f} %"
+        raise MassUnderWallsError(
+            f"{amount} of {what} lies under walls; erase them there, or move it. If 1 in the obstacles "
+            'means "keep", invert them.'
+        )

@@ -12,6 +12,7 @@ from core.geometry.density import checked_density
 from core.transport.balance import balanced, require_balance
 from core.transport.domain import Domain
 from core.transport.fingerprint import Fingerprint
+from core.transport.obstacles import require_open_ground, shares_under_walls
 from core.transport.settings import Settings
 
 _REACHES = 1e-4, 1e3
@@ -38,6 +39,8 @@ class Problem:
 
     def check(self) -> None:
         """Raise a `DotsError` unless it can be solved."""
+        for name, share in zip(("initial", "terminal"), self.shares_under_walls, strict=True):
+            require_open_ground(share, f"the {name} density")
         (ends, _), reach = self._scaled, self.settings.reach
         if reach is None:
             require_balance(self.domain, *ends, self.settings.tol)
@@ -53,6 +56,10 @@ class Problem:
     def on(self, domain: Domain) -> "Problem":
         """The same problem, to be solved on a part of the surface or on a coarse copy."""
         return self if domain is self.domain else replace(self, domain=domain)
+
+    @cached_property
+    def shares_under_walls(self) -> list[float]:
+        return shares_under_walls(self.domain.surface, self.domain.obstacles, self.given)
 
     @property
     def steps(self) -> int:
@@ -96,8 +103,6 @@ def _of_mass_one(domain: Domain, given: Floats, name: str) -> tuple[Floats, floa
     """And the mass that it had, in the caller's units."""
     density = domain.density_from_vertices(given / (given.max() or 1))
     if not density.any():
-        if given.any() and domain.obstacles is not None:
-            raise DensityError(f"All of the {name} density lies under walls; erase them there, or move it.")
         raise DensityError(f"The {name} density is zero on the whole surface; give it some mass.")
     peak = float(density.max())
     mass = float((density / peak * domain.unit.vertex_areas).sum())

@@ -12,7 +12,6 @@ from core.arrays import Array, Floats
 from core.errors import SettingsError
 from core.geometry.operators import face_mean
 from core.transport.compact import CompactVariables
-from core.transport.obstacles import touches_wall
 from core.transport.problem import Problem
 from core.transport.settings import Settings
 from core.transport.variables import Variables
@@ -150,15 +149,8 @@ class Solution(Viewable):
     @cached_property
     def mass_under_walls(self) -> tuple[float, float]:
         """The shares of the initial and of the terminal mass that were left out for lying under walls."""
-        if self.obstacles is None:
-            return 0.0, 0.0
-        surface = self.problem.domain.surface
-        walled = (
-            surface.sum_at_vertices(surface.face_areas * touches_wall(self.obstacles, surface.triangles)) / 3
-        )
-        first, second = (density / density.max() for density in self.problem.given)
-        areas = surface.vertex_areas
-        return float(first @ walled / (first @ areas)), float(second @ walled / (second @ areas))
+        first, second = self.problem.shares_under_walls
+        return first, second
 
     @cached_property
     def times(self) -> Floats:

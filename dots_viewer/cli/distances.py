@@ -16,7 +16,9 @@ def build_parser() -> Parser:
         "lh.pial subjects.csv -o table.csv -o table.png --jobs 8",
         "lh.pial */lh.thickness --part positive -o table.npy --scheduler tcp://HOST:8786",
     )
-    parser.add_argument("file", type=Path, metavar="MESH", help="a mesh, or a project")
+    parser.add_argument(
+        "file", type=Path, metavar="MESH", help="a mesh, or a project. Surfaces that follow it join it"
+    )
     parser.add_argument("densities", nargs="+", type=Path, metavar="FILE", help="one density or many in each")
     parser.add_argument(
         "-o",

@@ -8,14 +8,19 @@ import re
 import signal
 import sys
 import traceback
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
-from core.errors import DotsError, SettingsError
+from core.errors import DotsError, DotsWarning, MassUnderWallsError, SettingsError, UnbalancedPiecesError
 from core.free_memory import address_limit_advice
+from core.geometry.sides import sides_of_pair
 from dots_viewer.cli import distances, examples, export, info, render, solve, window
+from dots_viewer.cli.shared_options import FLAGS_OF_PAIRS
 from dots_viewer.commands.signals import handling
 
 BAD_INPUT, UNEXPECTED, INTERRUPTED = 2, 3, 130
@@ -28,6 +33,10 @@ _COMMANDS = {
     "export": export,
 }
 """Each module has a `PURPOSE` and a `build_parser`."""
+_FLAGS_THAT_HELP = {
+    MassUnderWallsError: " The flag is --invert-obstacles.",
+    UnbalancedPiecesError: " The flags are --balance and --reach LENGTH.",
+}
 
 
 def _with_outputs_attached(words: list[str]) -> list[str]:
@@ -38,10 +47,20 @@ def _with_outputs_attached(words: list[str]) -> list[str]:
     return words
 
 
+def _with_pairs_flagged(words: list[str]) -> list[str]:
+    """`--initial lh.sulc rh.sulc` with the flag repeated. Any other word after a file is not its pair."""
+    flagged = words[:2]
+    for flag, first, second in zip(words, words[1:], words[2:], strict=False):
+        flagged += [flag, second] if flag in FLAGS_OF_PAIRS and sides_of_pair(first, second) else [second]
+    return flagged
+
+
 def _parse(words: list[str]) -> tuple[str, argparse.Namespace]:
     """The name of the command, and its options."""
     if words and words[0] in _COMMANDS:
-        return words[0], _COMMANDS[words[0]].build_parser().parse_args(_with_outputs_attached(words[1:]))
+        return words[0], _COMMANDS[words[0]].build_parser().parse_args(
+            _with_pairs_flagged(_with_outputs_attached(words[1:]))
+        )
     if len(words) > 1 and words[0].isalpha() and not Path(words[0]).exists():
         raise SettingsError(f"There is no command {words[0]!r}; choose from {', '.join(_COMMANDS)}.")
     purposes = {name: command.PURPOSE for name, command in _COMMANDS.items()}
@@ -53,6 +72,23 @@ def _spare_the_collector() -> None:
     load and again on the way out, would take a fifth of a short run."""
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+
+
+@contextmanager
+def _printing_warnings() -> Iterator[None]:
+    """Ours are for the user, and so have no line of code."""
+    with warnings.catch_warnings():
+        show = warnings.showwarning
+
+        def show_plainly(message: Warning | str, category: type[Warning], *place: Any) -> None:
+            if issubclass(category, DotsWarning):
+                print(f"dots-viewer: {message}", file=sys.stderr)
+            else:
+                show(message, category, *place)
+
+        warnings.simplefilter("default", DotsWarning)
+        warnings.showwarning = show_plainly  # type: ignore[assignment]
+        yield
 
 
 def _report_unexpected(error: Exception) -> int:
@@ -78,12 +114,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         name, options = _parse(words)
         # A command that is told to end clears up as after Ctrl-C. The window leaves its recovery copy.
-        with handling(signal.default_int_handler, *([] if name == "window" else [signal.SIGTERM])):
+        with (
+            handling(signal.default_int_handler, *([] if name == "window" else [signal.SIGTERM])),
+            _printing_warnings(),
+        ):
             status: int = import_module(f"dots_viewer.commands.{name}").run(options)
         sys.stdout.flush()
         return status
     except DotsError as error:
-        print(f"dots-viewer: {error}", file=sys.stderr)
+        flags = "".join(words for kind, words in _FLAGS_THAT_HELP.items() if isinstance(error, kind))
+        print(f"dots-viewer: {error}{flags}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED

@@ -8,6 +8,17 @@ from core.setting_kinds import Number, OneOf
 from core.transport.settings import SETTINGS, Settings
 
 PARTS = "positive", "negative", "absolute"
+CORNERS = "90N,180W", "90N,0E", "90S,180W", "90S,0E"
+FLAGS_OF_PAIRS = (
+    *("--initial", "--terminal", "--obstacles", "--regions"),
+    *("--source-mesh", "--initial-mesh", "--terminal-mesh"),
+)
+"""Each takes one file, or one for each hemisphere."""
+
+
+def add_files(group: argparse._ArgumentGroup, flag: str, purpose: str) -> None:
+    assert flag in FLAGS_OF_PAIRS
+    group.add_argument(flag, action="append", type=Path, metavar="FILE", help=purpose)
 
 
 def add_settings(parser: argparse.ArgumentParser, title: str) -> None:
@@ -30,7 +41,7 @@ def add_settings(parser: argparse.ArgumentParser, title: str) -> None:
 def add_reading(group: argparse._ArgumentGroup) -> None:
     """How every density file of a command is read."""
     group.add_argument(
-        "--mass", action="store_true", help="the files hold mass per vertex or face, not per area"
+        "--mass", action="store_true", help="the files hold mass per vertex, face or region, not per area"
     )
     group.add_argument(
         "--part",
@@ -39,10 +50,31 @@ def add_reading(group: argparse._ArgumentGroup) -> None:
         help="what to take of signed values: positive, negative or absolute",
     )
     group.add_argument("--missing", choices=["zero", "wall"], help="what NaN, empty and masked values are")
+    add_files(group, "--regions", "an atlas, for files with a value for each region (a project's own)")
+    group.add_argument("--regions-field", metavar="NAME", help="its column, map or field")
+    add_files(group, "--source-mesh", "the mesh that the values are for, if it is another of this surface")
     group.add_argument(
-        "--obstacles",
-        type=Path,
-        metavar="FILE",
-        help="levels from 0 (free) to 1: from 0.95 a wall, below it slow ground (a project's own)",
+        "--width", type=float, metavar="LENGTH", help="of the mass around each of a list of points"
     )
-    group.add_argument("--obstacles-field", metavar="NAME", help="its column, frame, field or colour channel")
+    group.add_argument(
+        "--corner",
+        choices=CORNERS,
+        metavar="CORNER",
+        help=f"where a latitude–longitude grid starts: {' or '.join(CORNERS)} (the first)",
+    )
+    group.add_argument(
+        "--balance",
+        action="store_true",
+        help="give each hemisphere or other piece the same mass in every density",
+    )
+    add_files(
+        group,
+        "--obstacles",
+        "levels from 0 (free) to 1: from 0.95 a wall, below it slow ground (a project's own)",
+    )
+    group.add_argument(
+        "--obstacles-field", metavar="NAME", help="its column, frame, field, colour channel or region"
+    )
+    group.add_argument(
+        "--invert-obstacles", action="store_true", help="they are a mask, in which 1 means keep"
+    )

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from dots_viewer.cli.parsing import Parser, command_parser
-from dots_viewer.cli.shared_options import PARTS, add_reading, add_settings
+from dots_viewer.cli.shared_options import PARTS, add_files, add_reading, add_settings
 
 PURPOSE = "solve without the window"
 
@@ -17,15 +17,17 @@ def build_parser() -> Parser:
         "hand.off --initial wrist.txt --terminal fingers.txt --theta 0.01 -o hand.dots",
         "hand.dots --tol 1e-5 -o hand.dots",
         "lh.pial --initial lh.sulc --initial-part positive --terminal lh.sulc --terminal-part negative",
+        "lh.pial rh.pial --initial lh.a.mgz rh.a.mgz --terminal b.dscalar.nii --missing wall --balance",
         "lh.pial --keyframes recording.mgz --first 10 --last 50 --stride 5 --loop -o recording.dots",
     )
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument(
-        "file",
-        nargs="?",
+        "files",
+        nargs="*",
+        default=[],
         type=Path,
         metavar="MESH_OR_PROJECT",
-        help="a mesh needs both densities, or --keyframes",
+        help="a mesh needs both densities, or --keyframes; several files are one mesh",
     )
     source.add_argument("--example", metavar="NAME", help="an example of the gallery")
     parser.add_argument(
@@ -36,13 +38,14 @@ def build_parser() -> Parser:
         "densities (tables, arrays, maps or meshes, in the mesh file's order)"
     )
     for end in "initial", "terminal":
-        densities.add_argument(f"--{end}", type=Path, metavar="FILE", help=f"the {end} density")
+        add_files(densities, f"--{end}", f"the {end} density: a file, or one for each hemisphere")
         densities.add_argument(
-            f"--{end}-field", metavar="NAME", help="its column, frame, field or colour channel"
+            f"--{end}-field", metavar="NAME", help="its column, frame, field, colour channel or region"
         )
         densities.add_argument(
             f"--{end}-part", choices=PARTS, metavar="PART", help="as --part, for this file"
         )
+        add_files(densities, f"--{end}-mesh", "as --source-mesh, for this file")
     add_reading(densities)
     _add_keyframes(parser.add_argument_group("keyframes, in place of --initial and --terminal"))
     add_settings(parser, "settings (a project's own, unless given)")

@@ -18,7 +18,14 @@ def build_parser(purposes: Mapping[str, str]) -> Parser:
         "exit status: 0 done, 1 not converged, 2 bad input, 3 unexpected error",
     )
     source = parser.add_mutually_exclusive_group()
-    source.add_argument("file", nargs="?", type=Path, metavar="MESH_OR_PROJECT", help="what to open")
+    source.add_argument(
+        "files",
+        nargs="*",
+        default=[],
+        type=Path,
+        metavar="MESH_OR_PROJECT",
+        help="what to open; several files are one mesh",
+    )
     source.add_argument("--example", metavar="NAME", help="open an example of the gallery")
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     return parser

@@ -1,16 +1,25 @@
-"""Reading the density file that an option such as --initial names, as the other options say."""
+"""Reading the files that options such as --initial and --obstacles name, as the other options say."""
 
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from core.arrays import Floats
+import numpy as np
+
 from core.errors import DensityError, ObstacleError, SettingsError
 from core.geometry.density import Missing
 from core.geometry.mesh import Mesh
-from core.io.readers.density_file import DensityFile, ImportedDensity
+from core.geometry.sides import sides_of_pair
+from core.io.readers.density_file import DensityFile
+from core.io.readers.imported import ImportedDensity, warnings_of
+from core.io.readers.mesh_file import load_mesh
+from core.io.readers.reading import Reading
+from core.io.readers.region_file import read_atlas
+from dots_viewer.commands.terminal import warn
+from dots_viewer.model.edits import with_pieces_balanced
 from dots_viewer.model.ground import as_obstacles, describe_with_walls, with_walls
+from dots_viewer.model.painting import Painting
 from dots_viewer.model.project import Project
 
 
@@ -20,53 +29,114 @@ def spelling(prefix: str = "") -> dict[str, str]:
         "field": f"--{prefix}field NAME",
         "part": f"--{prefix}part positive, negative or absolute",
         "missing": "--missing zero or --missing wall",
+        "regions": "--regions ATLAS",
+        "source_mesh": "--source-mesh FILE",
+        "width": "--width LENGTH",
     }
 
 
 def check_density_options(options: Namespace, names: tuple[str, ...]) -> None:
     """An option that would be ignored is a mistake."""
-    for flag in "mass", "part", "missing":
-        is_for_ground = flag == "missing" and options.obstacles
-        sources = *names, "keyframes"
-        if getattr(options, flag) and not (is_for_ground or any(getattr(options, name) for name in sources)):
+    for flag in "mass", "part", "missing", "source_mesh", "width", "corner":
+        is_for_ground = flag in ("missing", "corner") and options.obstacles
+        sources, value = (*names, "keyframes"), getattr(options, flag)
+        if (
+            value is not None
+            and value is not False
+            and not (is_for_ground or any(getattr(options, name) for name in sources))
+        ):
             files = " or ".join(f"--{name}" for name in sources)
-            raise SettingsError(f"--{flag} says how density files are read. Give {files} too.")
+            raise SettingsError(
+                f"--{flag.replace('_', '-')} says how density files are read. Give {files} too."
+            )
     for name in names:
-        for flag in "field", "part":
+        for flag in "field", "part", "mesh":
             if getattr(options, f"{name}_{flag}") and not getattr(options, name):
                 raise SettingsError(f"--{name}-{flag} names a {flag} of a file. Give --{name} FILE too.")
 
 
-def read_named(options: Namespace, name: str, mesh: Mesh) -> ImportedDensity:
-    path: Path = getattr(options, name)
+def with_regions(options: Namespace, project: Project) -> Project:
+    """--regions, or else the project's own."""
+    if not options.regions:
+        if options.regions_field:
+            raise SettingsError("--regions-field names a field of a file. Give --regions FILE too.")
+        return project
+    regions, warnings = read_atlas(
+        options.regions, project.mesh, options.regions_field, spelling=spelling("regions-")
+    )
+    for warning in warnings:
+        warn(warning)
+    return replace(project, regions=regions)
+
+
+def reading_of(options: Namespace, project: Project, own_mesh: list[Path] | None = None) -> Reading:
+    paths = own_mesh or options.source_mesh
+    return Reading(project.regions, load_mesh(paths) if paths else None, options.width, options.corner)
+
+
+def read_named(options: Namespace, name: str, project: Project) -> tuple[ImportedDensity, str]:
+    """And which file and field it is, and how it was read."""
     field, part = getattr(options, f"{name}_field"), getattr(options, f"{name}_part") or options.part
-    file = DensityFile(path, mesh, spelling=spelling(f"{name}-"))
+    reading = reading_of(options, project, getattr(options, f"{name}_mesh"))
+    paths = _for_the_mesh(getattr(options, name), project.mesh)
+    file = DensityFile(paths, project.mesh, spelling=spelling(f"{name}-"), reading=reading)
     read = file.read(field, as_mass=options.mass, part=part, missing=missing_rule(options))
     if not read.density.any():
         raise DensityError(
-            f"{path}: the {name} density is zero everywhere ({read.description}). Give it some mass."
+            f"{file.title}: the {name} density is zero everywhere ({read.description}). Give it some mass."
         )
-    return replace(read, description=describe_with_walls(read.description, False, options.missing == "wall"))
+    return read, f"{file.title}: {describe_with_walls(read.description, False, options.missing == 'wall')}"
 
 
 def missing_rule(options: Namespace) -> Missing | None:
-    """A wall holds no mass. `read_ground` builds it."""
+    """A wall holds no mass. `on_the_ground` builds it."""
     return "zero" if options.missing else None
 
 
-def read_ground(options: Namespace, project: Project, densities: Iterable[ImportedDensity]) -> Floats | None:
-    """--obstacles, or else the project's; with --missing wall, also walls where any file has no value."""
-    obstacles, files = project.painting.obstacles, list(densities)
-    if path := options.obstacles:
+def on_the_ground(options: Namespace, painting: Painting, densities: Sequence[ImportedDensity]) -> Painting:
+    """With the obstacles, and balanced if that is asked for. It prints the warnings of all that was read.
+
+    Those are --obstacles, or else the painting's; with --missing wall, also where any file has no value.
+    """
+    obstacles, files = painting.obstacles, list(densities)
+    if options.obstacles:
         words = spelling("obstacles-") | {"part": "another program: obstacles go from 0 to 1"}
-        file = DensityFile(path, project.mesh, spelling=words)
+        paths, reading = (
+            _for_the_mesh(options.obstacles, painting.mesh),
+            Reading(painting.regions, corner=options.corner),
+        )
+        file = DensityFile(paths, painting.mesh, spelling=words, reading=reading)
         files.append(file.read(options.obstacles_field, missing=missing_rule(options)))
         try:
             obstacles = as_obstacles(files[-1].density)
         except ObstacleError as error:
-            raise ObstacleError(f"{path}: {error}") from None
+            raise ObstacleError(f"{file.title}: {error}") from None
     elif options.obstacles_field:
         raise SettingsError("--obstacles-field names a field of a file. Give --obstacles FILE too.")
-    for each in files if options.missing == "wall" else ():
-        obstacles = with_walls(obstacles, each.missing)
-    return obstacles
+    if options.invert_obstacles:
+        if obstacles is None:
+            raise SettingsError("--invert-obstacles inverts a mask. Give --obstacles FILE too.")
+        obstacles = 1 - obstacles
+    if options.missing == "wall" and files:
+        obstacles = with_walls(obstacles, np.any([each.missing for each in files], axis=0))
+    _warn_of(options, files)
+    painting = replace(painting, obstacles=obstacles)
+    if options.balance:
+        painting, cleared = with_pieces_balanced(painting)
+        if cleared:
+            warn(cleared)
+    return painting
+
+
+def _warn_of(options: Namespace, files: Sequence[ImportedDensity]) -> None:
+    for warning in warnings_of(files):
+        warn(warning)
+    if options.width is not None and not any(each.is_of_points for each in files):
+        warn("No file holds points, so --width is not used.")
+    if options.corner and not any(each.needs_a_corner for each in files):
+        warn("No file is a latitude–longitude grid without coordinates, so --corner is not used.")
+
+
+def _for_the_mesh(paths: list[Path], mesh: Mesh) -> list[Path]:
+    """A repeated flag gives a pair. On a mesh of one file, its last value counts, as with any other flag."""
+    return paths if len(mesh.files) > 1 or (len(paths) == 2 and sides_of_pair(*paths)) else paths[-1:]

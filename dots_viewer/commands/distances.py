@@ -2,35 +2,45 @@ import json
 import math
 import sys
 import time
+import warnings
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import asdict, replace
-from itertools import islice
+from itertools import islice, takewhile
 from pathlib import Path
 
 import numpy as np
 
-from core.errors import DensityError, OutputError, SettingsError
+from core.errors import DensityError, DotsWarning, NoValuesError, OutputError, SettingsError
 from core.free_memory import require_bytes
 from core.geometry.mesh import Mesh
 from core.io.atomic import check_writable
-from core.io.readers.density_file import DensityFile, ImportedDensity
+from core.io.readers.density_file import DensityFile
+from core.io.readers.field_file import format_of
+from core.io.readers.imported import ImportedDensity
 from core.io.writers.spreadsheet import csv_text
 from core.series.distances.all_pairs import distance_table
 from core.series.distances.table import DistanceTable, Pair, TableProgress
 from core.transport.memory_estimate import memory_needed
 from core.transport.settings import SETTINGS, Settings
 from core.transport.solution import Status
-from dots_viewer.commands.density_options import missing_rule, read_ground, spelling
+from dots_viewer.commands.density_options import (
+    missing_rule,
+    on_the_ground,
+    reading_of,
+    spelling,
+    with_regions,
+)
 from dots_viewer.commands.solving import NOT_CONVERGED, load_kernels, stopping_on_signals
 from dots_viewer.commands.terminal import given, progress_bar, warn
 from dots_viewer.commands.workers import dask_workers, local_workers
-from dots_viewer.model.ground import WORTH_A_WORD, shares_under_walls
+from dots_viewer.model.ground import WORTH_A_WORD, keyframes_under_walls
 from dots_viewer.model.labels import labels_of
-from dots_viewer.model.opening import open_file
+from dots_viewer.model.opening import open_files
 from dots_viewer.model.painting import Painting
+from dots_viewer.model.project import Project
 from dots_viewer.render.distance_export import matrix_rows, save_distances
 from dots_viewer.render.options import TABLE_SUFFIXES, require_suffix
 
@@ -48,18 +58,21 @@ def run(options: Namespace) -> int:
     journal = options.journal or (outputs[0].with_suffix(".journal") if outputs else None)
     _check_paths([options.file, *options.densities], [*outputs, *filter(None, [report, journal])])
 
-    project = open_file(options.file, warn)
+    project, paths = _opened(options.file, options.densities)
+    project = with_regions(options, project)
     mesh, settings = project.mesh, replace(project.settings, **given(options, SETTINGS))
-    labels, read = _read(options, mesh)
-    densities = tuple(each.density for each in read)
-    painting = Painting(mesh, densities, read_ground(options, project, read))
-    if (left_out := max(shares_under_walls(painting))) >= WORTH_A_WORD:
+    labels, read = _read(options, paths, project)
+    painting = on_the_ground(
+        options, replace(project.painting, keyframes=tuple(each.density for each in read)), read
+    )
+    if (left_out := max(keyframes_under_walls(painting))) >= WORTH_A_WORD:
         warn(f"Left out under walls: up to {100 * left_out:.1f} % of a density.")
     workers = _workers(options, painting, settings, math.comb(len(labels), 2))
-    with workers as executor, stopping_on_signals() as stop, _watching() as watch:
+    said = warnings.catch_warnings(action="ignore", category=DotsWarning)  # Above, with the files' names.
+    with workers as executor, stopping_on_signals() as stop, _watching() as watch, said:
         table = distance_table(
             mesh,
-            densities,
+            painting.keyframes,
             **asdict(settings),
             obstacles=painting.obstacles,
             executor=executor,
@@ -94,23 +107,39 @@ def _check_paths(inputs: list[Path], outputs: list[Path]) -> None:
             raise OutputError(f"{output}: two of the outputs have this name. Choose another for one.")
 
 
-def _read(options: Namespace, mesh: Mesh) -> tuple[list[str], list[ImportedDensity]]:
-    paths, fields, densities = options.densities, [], []
+def _opened(first: Path, others: list[Path]) -> tuple[Project, list[Path]]:
+    """The files after the first that hold only a surface are a part of the mesh. The rest are densities."""
+    project = open_files([first], warn)
+    count = len([*takewhile(lambda path: _is_only_a_surface(path, project.mesh), others[:-1])])
+    return open_files([first, *others[:count]], warn) if count else project, others[count:]
+
+
+def _is_only_a_surface(path: Path, mesh: Mesh) -> bool:
+    if (form := format_of(path)) is None or form.read_mesh is None:
+        return False
+    try:
+        DensityFile(path, mesh)
+    except DensityError as error:
+        return isinstance(error, NoValuesError)
+    return False
+
+
+def _read(options: Namespace, paths: list[Path], project: Project) -> tuple[list[str], list[ImportedDensity]]:
+    named, fields, densities = [], [], []
     field = options.field[0] if options.field and len(options.field) == 1 else options.field
     with progress_bar("Reading") as show:
-        for done, path in enumerate(paths):
-            show(done / len(paths))
-            file = DensityFile(path, mesh, spelling=spelling())
+        for file in DensityFile.each_of(paths, project.mesh, show, spelling(), reading_of(options, project)):
             read = file.read_all(
                 field, as_mass=options.mass, part=options.part, missing=missing_rule(options)
             )
+            named.append(file.paths[0])
             fields.append([each.name for each in read])
             densities += read
     if len(densities) < 2:
         raise DensityError(
             f"{paths[0]}: this is only one density. Give more files, or one with more columns."
         )
-    return labels_of(paths, fields), densities
+    return labels_of(named, fields), densities
 
 
 def _workers(

@@ -2,6 +2,7 @@ from argparse import Namespace
 from dataclasses import replace
 
 from core.errors import SettingsError
+from core.io.writers.gifti import written_for
 from dots_viewer.commands.terminal import given, load_solved, progress_bar
 from dots_viewer.render.data_export import export_data
 from dots_viewer.render.residual_figure import save_residuals
@@ -17,5 +18,5 @@ def run(options: Namespace) -> int:
             save_residuals(project, options.output)
         else:
             export_data(project, options.output, time=options.time, report=show)
-    print(options.output)
+    print(*written_for(options.output, project.mesh), sep="\n")
     return 0

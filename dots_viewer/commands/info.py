@@ -10,19 +10,24 @@ if TYPE_CHECKING:
 
 def run(options: Namespace) -> int:
     contents: dict[str, Any] = {}
-    if options.file.suffix.lower() == ".dots":
+    if any(path.suffix.lower() == ".dots" for path in options.files):
         from dots_viewer.commands.terminal import warn
-        from dots_viewer.model.opening import open_file
+        from dots_viewer.model.opening import open_files
 
-        project = open_file(options.file, warn)
+        project = open_files(options.files, warn)
         mesh, contents = project.mesh, _contents(project)
     else:
-        mesh = load_mesh(options.file)
+        mesh = load_mesh(options.files)
     figures = {
         "vertices": len(mesh.vertices),
         "triangles": len(mesh.triangles),
         "area": mesh.area,
         "components": mesh.piece_count,
+        **(
+            {"structures": structures}
+            if (structures := " + ".join(filter(None, (file.structure for file in mesh.files))))
+            else {}
+        ),
         **contents,
     }
     if options.json:
@@ -39,6 +44,7 @@ def _contents(project: "Project") -> dict[str, Any]:
         "keyframes": len(project.painting.keyframes),
         "loop": project.is_loop,
         "obstacles": project.obstacles is not None,
+        **({"regions": len(project.regions.names)} if project.regions else {}),
         "reach": project.settings.reach,
         "result": "out_of_date" if project.is_out_of_date else result,
     }

@@ -3,14 +3,14 @@
 from argparse import Namespace
 
 from core.errors import DensityError, SettingsError
-from core.geometry.mesh import Mesh
-from core.io.readers.density_file import ImportedDensity
+from core.io.readers.imported import ImportedDensity
 from core.reporting import part_of
-from dots_viewer.commands.density_options import missing_rule, spelling
+from dots_viewer.commands.density_options import missing_rule, reading_of, spelling
 from dots_viewer.commands.terminal import given, progress_bar
-from dots_viewer.model.frames import Frames, listed
+from dots_viewer.model.frames import Frames, describe_shell_order, listed
 from dots_viewer.model.ground import describe_with_walls
 from dots_viewer.model.painting import ENDS
+from dots_viewer.model.project import Project
 
 _COUNTS = "first", "last", "stride"
 
@@ -25,11 +25,13 @@ def check_keyframe_options(options: Namespace) -> None:
             raise SettingsError(f"--{name} is {value}; give a number from 1 up.")
 
 
-def read_keyframes(options: Namespace, mesh: Mesh) -> tuple[list[ImportedDensity], str]:
+def read_keyframes(options: Namespace, project: Project) -> tuple[list[ImportedDensity], str]:
     """The densities, and which frames they are."""
     field = options.field[0] if options.field and len(options.field) == 1 else options.field
     with progress_bar("Reading") as show:
-        frames = Frames(options.keyframes, mesh, part_of(show, 0, 0.8), spelling())
+        frames = Frames(
+            options.keyframes, project.mesh, part_of(show, 0, 0.8), spelling(), reading_of(options, project)
+        )
         every = frames.of(field)
         for name, value in given(options, ("first", "last")).items():
             if value > len(every):
@@ -51,5 +53,8 @@ def read_keyframes(options: Namespace, mesh: Mesh) -> tuple[list[ImportedDensity
             raise DensityError(
                 f"{frames.title}: {frame.label} is zero everywhere. Leave it out, or give it some mass."
             )
+    read[0] = read[0].warning(
+        filter(None, [describe_shell_order(options.keyframes), *frames.omissions(field)])
+    )
     first = describe_with_walls(read[0].description, False, options.missing == "wall")
     return read, f"{frames.title}: {listed(chosen)}. The first: {first}"

@@ -8,18 +8,24 @@ from typing import Any
 from core.compiled import announcing_compilation
 from core.errors import DensityError, SettingsError
 from core.io.atomic import check_writable
-from core.io.readers.density_file import ImportedDensity
+from core.io.readers.imported import ImportedDensity
 from core.series.sequence import SequenceSolution
 from core.series.sequence_solver import SequenceProgress
 from core.transport.memory_estimate import require_memory
+from core.transport.obstacles import MOST
 from core.transport.solution import Status, describe_error
 from core.transport.solver import Solver
-from dots_viewer.commands.density_options import check_density_options, read_ground, read_named
+from dots_viewer.commands.density_options import (
+    check_density_options,
+    on_the_ground,
+    read_named,
+    with_regions,
+)
 from dots_viewer.commands.keyframe_options import check_keyframe_options, read_keyframes
 from dots_viewer.commands.solving import COMPILING, NOT_CONVERGED, load_kernels, stopping_on_signals
 from dots_viewer.commands.terminal import given, progress_bar, warn
-from dots_viewer.model.ground import describe_mass_under_walls
-from dots_viewer.model.opening import is_project, open_example, open_file
+from dots_viewer.model.ground import describe_mass_under_walls, keyframes_under_walls
+from dots_viewer.model.opening import is_project, open_example, open_files
 from dots_viewer.model.painting import ENDS, Painting
 from dots_viewer.model.project import Project
 from dots_viewer.model.project_file import SUFFIX, save_project
@@ -56,7 +62,8 @@ def run(options: Namespace) -> int:
         figures |= {"times": times, "total_mass": [solution.mass_at(time) for time in times]}
     print(json.dumps(figures) if options.json else _describe(solution, sources, segments))
     if left_out := describe_mass_under_walls(project.painting):
-        warn(left_out)
+        is_most = max(keyframes_under_walls(project.painting)) > MOST
+        warn(left_out + ' If 1 in the obstacles means "keep", give --invert-obstacles.' * is_most)
     if solution.caveat:
         warn(solution.caveat)
     if solution.status == Status.CONVERGED:
@@ -75,13 +82,14 @@ def _project(options: Namespace) -> tuple[Project, dict[str, str]]:
     """The project, and for each density that came from a file, which field it is and how it was read."""
     check_keyframe_options(options)
     has_densities = options.keyframes or (options.initial and options.terminal)
-    if options.file and not is_project(options.file) and not has_densities:
+    if options.files and not any(map(is_project, options.files)) and not has_densities:
         raise SettingsError(
-            f"{options.file}: a mesh needs two densities. Give --initial FILE and --terminal FILE, or "
+            f"{options.files[0]}: a mesh needs two densities. Give --initial FILE and --terminal FILE, or "
             "--keyframes FILE."
         )
     check_density_options(options, ENDS)
-    project = open_file(options.file, warn) if options.file else open_example(options.example)
+    project = open_files(options.files, warn) if options.files else open_example(options.example)
+    project = with_regions(options, project)
     settings = project.settings
     changes: dict[str, Any] = {"settings": replace(settings, **given(options, asdict(settings)))}
     sources: dict[str, str] = {}
@@ -89,17 +97,21 @@ def _project(options: Namespace) -> tuple[Project, dict[str, str]]:
     if options.loop is not None:
         changes["is_loop"] = options.loop
     if options.keyframes:
-        files, sources["series"] = read_keyframes(options, project.mesh)
+        files, sources["series"] = read_keyframes(options, project)
         project = project.with_painting(
             replace(project.painting, keyframes=tuple(each.density for each in files))
         )
     for end in ENDS:
-        if path := getattr(options, end):
-            files.append(read := read_named(options, end, project.mesh))
-            changes[end], sources[end] = read.density, f"{path}: {read.description}"
+        if getattr(options, end):
+            read, sources[end] = read_named(options, end, project)
+            changes[end] = read.density
+            files.append(read)
         elif not project.density(end).any():
-            raise DensityError(f"{options.file}: the {end} density is zero everywhere. Give it some mass.")
-    return replace(project, **changes, obstacles=read_ground(options, project, files)), sources
+            raise DensityError(
+                f"{options.files[0]}: the {end} density is zero everywhere. Give it some mass."
+            )
+    project = replace(project, **changes)
+    return project.with_painting(on_the_ground(options, project.painting, files)), sources
 
 
 def _warm_up(project: Project) -> None:

@@ -6,10 +6,10 @@ from dots_viewer.ui.display import checking_display
 
 
 def run(options: Namespace) -> int:
-    if options.file and not options.file.exists():
-        raise MeshError(f"{options.file}: there is no such file or command. See 'dots-viewer --help'.")
+    if lost := next((path for path in options.files if not path.exists()), None):
+        raise MeshError(f"{lost}: there is no such file or command. See 'dots-viewer --help'.")
     with checking_display():
         from dots_viewer.ui import app
 
-    app.run(open_example(options.example) if options.example else options.file)
+    app.run(open_example(options.example) if options.example else options.files)
     return 0

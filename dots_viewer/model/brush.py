@@ -5,8 +5,9 @@ from enum import StrEnum
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Array, Floats
 from core.geometry.geodesic import Patch, SurfacePoint, geodesics
+from core.geometry.regions import Regions
 from core.geometry.surface import Surface
 from core.transport.obstacles import WALL
 from dots_viewer.model.painting import INITIAL, OBSTACLES, Layer
@@ -37,11 +38,27 @@ class Brush:
     """The share of the radius that gets the full strength."""
     mirror: int | None = None
     """The axis across whose middle every dab is repeated."""
+    by_region: bool = True
+    """Whether Fill takes a region, if there are regions, rather than a whole piece."""
 
     @property
     def is_for_walls(self) -> bool:
         """Then a stroke has a sharp edge, and leaves no slow ground beside a wall or in a door."""
         return self.layer == OBSTACLES and self.strength >= WALL and self.tool != Tool.SMOOTH
+
+
+def nearest_vertex(surface: Surface, point: SurfacePoint) -> int:
+    corners = surface.triangles[point.triangle]
+    return int(corners[np.linalg.norm(surface.vertices[corners] - point.position, axis=1).argmin()])
+
+
+def filled_from(surface: Surface, point: SurfacePoint, regions: Regions | None) -> Array:
+    """A mask. What lies in no region on a piece, such as a medial wall, is filled like a region."""
+    vertex = nearest_vertex(surface, point)
+    is_on_piece = surface.pieces == surface.pieces[vertex]
+    if regions is None:
+        return is_on_piece
+    return (regions.labels == regions.labels[vertex]) & (is_on_piece | (regions.labels >= 0))
 
 
 class Stroke:
@@ -65,10 +82,9 @@ class Stroke:
         rim = np.exp(-2 * _GAUSSIAN_REACH**2)
         self._apply(patch, np.maximum(np.exp(-2 * (patch.distances / self.radius) ** 2) - rim, 0) / (1 - rim))
 
-    def fill(self, centre: SurfacePoint) -> None:
-        """Cover the whole piece."""
-        pieces = self._surface.pieces
-        members = np.flatnonzero(pieces == pieces[self._surface.triangles[centre.triangle, 0]])
+    def fill(self, centre: SurfacePoint, regions: Regions | None = None) -> None:
+        """Cover the whole region, or without regions the whole piece."""
+        members = np.flatnonzero(filled_from(self._surface, centre, regions))
         self._apply(Patch(members, np.zeros(len(members))), np.ones(len(members)))
 
     def _apply(self, patch: Patch, falloff: Floats) -> None:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from core.arrays import Floats
 from core.errors import SettingsError
 from core.geometry.mesh import Mesh
+from core.geometry.sides import side_of
 from core.geometry.surface import Surface
 
 VIEW_ANGLE = 25.0
@@ -55,8 +56,11 @@ class Camera:
         """A first view: across the thinnest side of the bounding box, a little from above."""
         sides = np.ptp(surface.vertices, axis=0)
         if isinstance(surface, Mesh) and surface.is_anatomical and sides.min() > 0.2 * sides.max():
-            # A hemisphere is shown upright, from its outer side; anything centred, from the left.
-            is_right = surface.vertices[:, 0].mean() > 0.1 * sides[0]
+            if len(surface.files) > 1:  # From above, where neither hemisphere hides the other.
+                return cls((0, 0, 1), up=(0, 1, 0))
+            # A hemisphere is shown upright, from its outer side; any other that is centred, from the left.
+            side = side_of(surface.structure)
+            is_right = side == "right" if side else surface.vertices[:, 0].mean() > 0.1 * sides[0]
             return cls((1 if is_right else -1, 0, 0), up=(0, 0, 1)).turned(0, 10)
         thinnest = 2 if sides[2] < 1.5 * sides.min() or not sides.any() else int(sides.argmin())
         up = (0, 0, 1) if thinnest == 1 else (0, 1, 0)

@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypedDict, Unpack, get_args
 
 from core.arrays import Floats
+from core.geometry.regions import Regions
+from core.geometry.sides import shared_name
 from core.transport.settings import Settings
 from dots_viewer.model import keyframes
 from dots_viewer.model.brush import Brush
@@ -120,7 +122,9 @@ class Document:
     @property
     def stem(self) -> str:
         """What to call the files that are made of it."""
-        return Path(self.name.removesuffix(".gz")).stem
+        names = [self.name] if self.path else [file.name for file in self.project.mesh.files] or [self.name]
+        stems = [Path(name.removesuffix(".gz")).stem for name in names]
+        return stems[0] if len(stems) == 1 else shared_name(stems)
 
     @property
     def painting(self) -> Painting:
@@ -130,6 +134,10 @@ class Document:
     def active_values(self) -> Floats:
         """Of the layer that the brush is set to."""
         return self.painting[self.brush.layer]
+
+    @property
+    def regions_to_fill(self) -> Regions | None:
+        return self.painting.regions if self.brush.by_region else None
 
     @property
     def shown(self) -> Project:

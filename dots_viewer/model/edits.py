@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from core.arrays import Array, Floats
-from core.errors import DensityError
-from core.geometry.mesh import FileFaces, FileOrder, Mesh
+from core.geometry.joined_mesh import parts_of, side_filled_by
+from core.geometry.mesh import FileFaces, FileOrder, Mesh, MeshFile
+from core.geometry.regions import majority, relabelled
 from core.geometry.remesh.remeshed import Remeshed
 from core.geometry.surface import Surface
 from core.transport.balance import is_unbalanced, piece_masses
+from core.transport.balance_pieces import can_balance, with_equal_pieces
 from core.transport.obstacles import is_wall
 from dots_viewer.model.carried_keyframes import carried_keyframes
 from dots_viewer.model.carried_obstacles import carried_obstacles
@@ -44,6 +46,11 @@ def out_of_balance(project: Project) -> Array:
     return unbalanced_vertices(project.painting, project.settings.tol)
 
 
+def unbalanced_side(mesh: Mesh, unbalanced: Array) -> str:
+    """Such as "the left hemisphere", if the mask of `out_of_balance` is of whole hemispheres."""
+    return side_filled_by(mesh, np.flatnonzero(unbalanced & (mesh.file_of_vertex == 0)))
+
+
 def is_walled_off(painting: Painting, tol: float) -> bool:
     """Whether walls are why pieces are out of balance."""
     if painting.obstacles is None or not unbalanced_vertices(painting, tol).any():
@@ -51,48 +58,42 @@ def is_walled_off(painting: Painting, tol: float) -> bool:
     return not unbalanced_vertices(replace(painting, obstacles=None), tol).any()
 
 
-def can_balance(painting: Painting) -> bool:
-    return _has_mass_throughout(painting) and bool((_masses(painting) > 0).all(axis=0).any())
+def can_be_balanced(painting: Painting) -> bool:
+    return can_balance(_ground(painting), painting.keyframes)
 
 
-def with_pieces_balanced(painting: Painting) -> Painting:
-    """Give each piece the mean of its masses. A piece that some keyframe leaves empty is cleared."""
-    if not can_balance(painting):
-        raise DensityError("No piece is painted at both ends; paint a start and an end on the same piece.")
-    pieces, masses = _ground(painting).pieces, _masses(painting)
-    factors = masses.mean(axis=0) * (masses > 0).all(axis=0) / np.where(masses > 0, masses, 1)
-    factors[:, ~masses.any(axis=0)] = 1  # What lies under walls stays.
-    keyframes = (
-        density * factor[pieces] for density, factor in zip(painting.keyframes, factors, strict=True)
-    )
-    return replace(painting, keyframes=tuple(keyframes))
+def with_pieces_balanced(painting: Painting) -> tuple[Painting, str]:
+    """Give each piece the mean of its masses. The sentence tells of those that are cleared instead."""
+    keyframes, cleared = with_equal_pieces(_ground(painting), painting.keyframes)
+    return replace(painting, keyframes=keyframes), cleared
 
 
 def largest_piece(painting: Painting) -> Painting:
-    """Drop every other piece. Files of values keep the numbering of the mesh's file."""
-    mesh = painting.mesh
-    kept = mesh.pieces[mesh.triangles[:, 0]] == 0
+    """Drop every other piece. Files of values keep the numbering of the file that it came from."""
+    whole = painting.mesh
+    number = whole.file_of_vertex[whole.pieces.argmin()]
+    mesh, in_whole = parts_of(whole)[number], np.flatnonzero(whole.file_of_vertex == number)
+    kept = whole.pieces[in_whole][mesh.triangles[:, 0]] == 0
     surface, old_vertices = mesh.subset(kept)
     new_numbers = np.zeros(len(mesh.vertices), np.int64)
     new_numbers[old_vertices] = np.arange(1, len(old_vertices) + 1)
-    original = mesh.as_in_file
-    order = FileOrder(original.vertices, original.triangles[kept], mesh.to_file_order(new_numbers) - 1)
-    report = *mesh.report, f"Kept the largest of {mesh.piece_count} pieces."
-    faces = mesh.file_faces or FileFaces(len(kept), np.arange(len(kept)))
-    piece = Mesh(
-        surface.vertices,
-        surface.triangles,
-        mesh.name,
-        report,
-        order,
-        FileFaces(faces.count, faces.of_triangle[kept]),
-        mesh.is_anatomical,
+    original, faces = mesh.as_in_file, mesh.faces_in_file
+    piece = replace(
+        mesh,
+        vertices=surface.vertices,
+        triangles=surface.triangles,
+        report=(*whole.report, f"Kept the largest of {whole.piece_count} pieces."),
+        file_order=FileOrder(
+            original.vertices, original.triangles[kept], mesh.to_file_order(new_numbers) - 1
+        ),
+        file_faces=FileFaces(faces.count, faces.of_triangle[kept]),
     )
-    return painting.moved_to(piece, lambda values: values[old_vertices])
+    return painting.moved_to(piece, in_whole[old_vertices])
 
 
 def carried_over(painting: Painting, remeshed: Remeshed) -> Painting:
     """The new mesh's report says what was done, and ends in `WAYS_CHANGED` if they did."""
+    remeshed, files = _by_file(painting.mesh, remeshed)
     old, new, obstacles, has_same_ways = painting.mesh, remeshed.surface, None, True
     if painting.obstacles is not None:
         obstacles, has_same_ways = carried_obstacles(painting.obstacles, remeshed)
@@ -104,10 +105,33 @@ def carried_over(painting: Painting, remeshed: Remeshed) -> Painting:
     report = [
         f"Remeshed from {len(old.vertices):,} to {len(new.vertices):,} vertices, which are numbered anew."
     ]
+    if regions := painting.regions:
+        shared = remeshed.overlap.tocoo()
+        regions = relabelled(
+            regions, majority(len(new.vertices), shared.row, regions.labels[shared.col], shared.data)
+        )
+        lost = len(painting.regions.names) - len(regions.names)
+        report[0] += f" {lost:,} of the regions were too small to stay." * bool(lost)
     report += [] if has_same_ways and has_same_rooms else [WAYS_CHANGED]
-    mesh = Mesh(new.vertices, new.triangles, old.name, tuple(report), is_anatomical=old.is_anatomical)
+    mesh = Mesh(
+        new.vertices, new.triangles, old.name, tuple(report), is_anatomical=old.is_anatomical, files=files
+    )
     maps = {name: remeshed.mean(values) for name, values in painting.maps.items()}
-    return Painting(mesh, keyframes, obstacles, painting.is_loop, maps)
+    return Painting(mesh, keyframes, obstacles, painting.is_loop, maps, regions)
+
+
+def _by_file(old: Mesh, remeshed: Remeshed) -> tuple[Remeshed, tuple[MeshFile, ...]]:
+    """With the vertices that lie on each file's surface together, so that it keeps its side."""
+    of_piece = np.zeros(old.piece_count, np.int64)
+    of_piece[old.pieces] = old.file_of_vertex
+    if len(old.files) > 1:
+        remeshed = remeshed.sorted_by(of_piece[remeshed.original_pieces])
+    of_vertex = of_piece[remeshed.original_pieces]
+    of_triangle = of_vertex[remeshed.surface.triangles[:, 0]]
+    return remeshed, tuple(
+        file._replace(vertex_count=int((of_vertex == k).sum()), face_count=int((of_triangle == k).sum()))
+        for k, file in enumerate(old.files)
+    )
 
 
 def _ground(painting: Painting) -> Surface:

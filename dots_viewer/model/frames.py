@@ -1,16 +1,21 @@
 """The frames of one file or of many, as one series to take keyframes from."""
 
+import copy
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from core.errors import DensityError
 from core.geometry.density import KEYWORDS
 from core.geometry.mesh import Mesh
-from core.io.readers.density_file import DensityFile, ImportedDensity
+from core.geometry.sides import sides_of_pair
+from core.io.readers.density_file import DensityFile
+from core.io.readers.imported import ImportedDensity
+from core.io.readers.reading import AS_IT_SAYS, Reading
 from core.reporting import Report, part_of, silent
 from dots_viewer.model.labels import labels_of
 from dots_viewer.model.painting import ENDS
@@ -26,7 +31,11 @@ class FileFrame(NamedTuple):
 
 
 def title_of(paths: Sequence[Path]) -> str:
-    return paths[0].name if len(paths) == 1 else f"{len(paths):,} files"
+    return (
+        " + ".join(path.name for path in paths)
+        if len(paths) == 1 or (len(paths) == 2 and sides_of_pair(*paths))
+        else f"{len(paths):,} files"
+    )
 
 
 def listed(frames: Sequence[FileFrame]) -> str:
@@ -46,6 +55,21 @@ def in_natural_order(paths: Iterable[Path]) -> list[Path]:
     return sorted(paths, key=pieces)
 
 
+def describe_shell_order(paths: Sequence[Path]) -> str:
+    """A warning if numbered files run 1, 10, 11, 2, as a shell lists them."""
+    if in_natural_order(paths) in (list(paths), list(paths)[::-1]):
+        return ""
+    for before, after in pairwise(paths):
+        first, second = (re.split(r"(\d+)", str(path)) for path in (before, after))
+        changed = [(a, b) for a, b in zip(first[1::2], second[1::2], strict=False) if a != b]
+        if first[::2] == second[::2] and changed and len(changed[0][0]) > len(changed[0][1]):
+            return (
+                f"The keyframes are taken in the order given, in which {before.name} comes before "
+                f"{after.name}. If a shell sorted them, pad their numbers with zeros."
+            )
+    return ""
+
+
 class Frames:
     """It reads the files once, and lays a frame on the mesh only when that is asked for."""
 
@@ -55,16 +79,27 @@ class Frames:
         mesh: Mesh,
         report: Report = silent,
         spelling: Mapping[str, str] = KEYWORDS,
+        reading: Reading = AS_IT_SAYS,
     ) -> None:
-        self._paths, self.files = paths, []
-        for done, path in enumerate(paths):
-            file = DensityFile(
-                path, mesh, part_of(report, done / len(paths), (done + 1) / len(paths)), spelling
-            )
-            file.prepare()
-            self.files.append(file)
+        self.files = list(DensityFile.each_of(paths, mesh, part_of(report, 0, 0.6), spelling, reading))
         self.title = title_of(paths)
+        self.prepare(part_of(report, 0.6, 1))
+
+    def prepare(self, report: Report) -> None:
+        for done, file in enumerate(self.files):
+            file.prepare(part_of(report, done / len(self.files), (done + 1) / len(self.files)))
         report(1.0)
+
+    def read_with(self, **choices: Any) -> "Frames":
+        """As `DensityFile.read_with`."""
+        frames = copy.copy(self)
+        frames.files = [file.read_with(**choices) for file in self.files]
+        vars(frames).pop("series", None)
+        return frames
+
+    def omissions(self, field: str | Sequence[str] | None) -> list[str]:
+        """Warnings of what `of(field)` leaves out unasked."""
+        return [] if field else [each for file in self.files for each in file.omissions(of_a_series=True)]
 
     @cached_property
     def series(self) -> dict[str | None, list[FileFrame]]:
@@ -82,7 +117,9 @@ class Frames:
         places = [(file, name) for file, names in zip(self.files, fields, strict=True) for name in names]
         return [
             FileFrame(*place, label)
-            for place, label in zip(places, labels_of(self._paths, fields), strict=True)
+            for place, label in zip(
+                places, labels_of([file.paths[0] for file in self.files], fields), strict=True
+            )
         ]
 
     @property

@@ -5,7 +5,7 @@ import numpy as np
 from core.arrays import Array, Floats
 from core.errors import ObstacleError
 from core.geometry.surface import Surface
-from core.transport.obstacles import WALL, touches_wall
+from core.transport.obstacles import WALL, shares_under_walls, touches_wall
 from dots_viewer.model.painting import Painting, describe
 
 WALL_OUTLINE = 0.58
@@ -34,20 +34,19 @@ def walled_share(surface: Surface, obstacles: Floats) -> Floats:
     return cut / np.maximum(surface.vertex_areas, np.finfo(float).tiny)
 
 
-def shares_under_walls(painting: Painting) -> list[float]:
-    """Of each keyframe's mass."""
-    whole, free = painting.mesh.vertex_areas, open_ground(painting.mesh, painting.obstacles).vertex_areas
-    return [float(1 - each @ free / (each @ whole)) if each.any() else 0.0 for each in painting.keyframes]
+def keyframes_under_walls(painting: Painting) -> list[float]:
+    """The share of each keyframe's mass."""
+    return shares_under_walls(painting.mesh, painting.obstacles, painting.keyframes)
 
 
 def describe_mass_under_walls(painting: Painting) -> str:
     """A sentence, or nothing if it would round to 0.0 %."""
     if painting.obstacles is None:
         return ""
-    shares = zip(shares_under_walls(painting), painting.densities, strict=True)
+    shares = zip(keyframes_under_walls(painting), painting.densities, strict=True)
     parts = [f"{100 * share:.1f} % of {describe(layer)}" for share, layer in shares if share >= WORTH_A_WORD]
     if len(parts) > 2:
-        parts = [f"up to {100 * max(shares_under_walls(painting)):.1f} % of {len(parts)} keyframes"]
+        parts = [f"up to {100 * max(keyframes_under_walls(painting)):.1f} % of {len(parts)} keyframes"]
     return f"Left out under walls: {' and '.join(parts)}." if parts else ""
 
 

@@ -25,7 +25,10 @@ def _from_version_1(header: dict[str, Any], arrays: dict[str, Array]) -> Content
 
 def _from_version_2(header: dict[str, Any], arrays: dict[str, Array]) -> Contents:
     """Each segment names the layers that it joins, and has no estimate of its error."""
-    header = header | {"mesh": header["mesh"] | {"anatomical": False}}
+    header = header | {
+        "mesh": header["mesh"] | {"anatomical": False, "files": [], "grid": []},
+        "regions": None,
+    }
     with suppress(LookupError, TypeError):  # There is no result; or a damaged one, which reading will report.
         result = header["result"]
         names = [name for name in result["layers"] if name != "obstacles"]

@@ -1,10 +1,11 @@
 """Opening whatever a user names in the window or on the command line, with the program's defaults."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from core.io.readers.mesh_file import load_mesh
+from core.errors import ProjectError
+from core.io.readers.mesh_file import describe_repeats, read_mesh
 from core.reporting import Report, silent
 from core.transport.settings import Settings
 from dots_viewer.model.gallery import load_example
@@ -16,11 +17,18 @@ def is_project(path: Path) -> bool:
     return path.suffix.lower() == SUFFIX
 
 
-def open_file(path: Path, on_warning: Callable[[str], object], report: Report = silent) -> Project:
-    """A saved project, or a new one on a mesh."""
-    if is_project(path):
-        return read_project(path, report, Settings().with_program_defaults(), on_warning)
-    return with_program_defaults(Project.on_mesh(load_mesh(path, report)))
+def open_files(
+    paths: Sequence[Path], on_warning: Callable[[str], object], report: Report = silent
+) -> Project:
+    """A saved project, or a new one on the mesh of one file or of several."""
+    if project := next(filter(is_project, paths), None):
+        if len(paths) > 1:
+            raise ProjectError(f"{project}: a project cannot be joined to other files. Open it alone.")
+        return read_project(project, report, Settings().with_program_defaults(), on_warning)
+    mesh = read_mesh(paths, report)
+    if doubt := describe_repeats(mesh):
+        on_warning(doubt)
+    return with_program_defaults(Project.on_mesh(mesh))
 
 
 def open_example(name: str) -> Project:

@@ -1,16 +1,17 @@
 """A mesh and the named layers that are painted on it: what an edit changes, and undo brings back."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NewType
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Floats, Ints
 from core.errors import ProjectError
 from core.geometry.mesh import Mesh
+from core.geometry.regions import Regions, are_alike, relabelled
 
 Layer = NewType("Layer", str)
 """The name of one value a vertex. Keyframes are named by their place, so moving one renames it."""
@@ -57,18 +58,24 @@ class Painting:
     """Whether the flow goes on from the last keyframe to the first."""
     maps: Mapping[Layer, Floats] = field(default_factory=dict)
     """Layers that are no part of the problem. They are undone, remeshed and saved with the others."""
+    regions: Regions | None = None
+    """An atlas, for Fill and for values by region. It is no part of the problem either."""
 
     def __post_init__(self) -> None:
         if len(self.keyframes) < len(ENDS):
             raise ProjectError(f"There are {len(self.keyframes)} keyframes; give two or more.")
+        if self.regions is not None and not self.regions.names:
+            object.__setattr__(self, "regions", None)
         if self.obstacles is not None and not self.obstacles.any():
             object.__setattr__(self, "obstacles", None)
 
     @classmethod
-    def of(cls, mesh: Mesh, layers: Mapping[Layer, Floats], is_loop: bool) -> "Painting":
+    def of(
+        cls, mesh: Mesh, layers: Mapping[Layer, Floats], is_loop: bool, regions: Regions | None = None
+    ) -> "Painting":
         names = keyframe_layers(sum(map(is_keyframe, layers)))
         maps = {name: values for name, values in layers.items() if name not in (*names, OBSTACLES)}
-        return cls(mesh, tuple(layers[name] for name in names), layers.get(OBSTACLES), is_loop, maps)
+        return cls(mesh, tuple(layers[name] for name in names), layers.get(OBSTACLES), is_loop, maps, regions)
 
     @property
     def densities(self) -> dict[Layer, Floats]:
@@ -124,17 +131,21 @@ class Painting:
     def with_layer(self, layer: Layer, values: Floats) -> "Painting":
         if not self.can_paint(layer):
             raise KeyError(layer)
-        return Painting.of(self.mesh, self.layers | {layer: values}, self.is_loop)
+        return Painting.of(self.mesh, self.layers | {layer: values}, self.is_loop, self.regions)
 
-    def moved_to(self, mesh: Mesh, carry: Callable[[Floats], Floats]) -> "Painting":
+    def moved_to(self, mesh: Mesh, kept: Ints) -> "Painting":
+        """On a mesh that has only the vertices `kept`."""
+        regions = self.regions and relabelled(self.regions, self.regions.labels[kept])
         return Painting.of(
-            mesh, {layer: carry(values) for layer, values in self.layers.items()}, self.is_loop
+            mesh, {layer: values[kept] for layer, values in self.layers.items()}, self.is_loop, regions
         )
 
     def is_like(self, other: "Painting") -> bool:
         """Whether it has the same values in the same layers."""
         mine, theirs = self.layers, other.layers
-        if (self.is_loop, mine.keys()) != (other.is_loop, theirs.keys()):
+        if (self.is_loop, mine.keys()) != (other.is_loop, theirs.keys()) or not are_alike(
+            self.regions, other.regions
+        ):
             return False
         return all(
             values is theirs[name] or np.array_equal(values, theirs[name]) for name, values in mine.items()
@@ -143,6 +154,7 @@ class Painting:
     def is_untouched(self, earlier: "Painting") -> bool:
         """Whether the mesh and every layer are the very same objects. It takes no time, unlike `is_like`."""
         mine, theirs = (
-            (each.mesh, each.obstacles, *each.keyframes, *each.maps.values()) for each in (self, earlier)
+            (each.mesh, each.regions, each.obstacles, *each.keyframes, *each.maps.values())
+            for each in (self, earlier)
         )
         return self.is_loop == earlier.is_loop and list(map(id, mine)) == list(map(id, theirs))

@@ -10,6 +10,7 @@ from core.arrays import Floats
 from core.errors import ProjectError
 from core.geometry.mesh import Mesh
 from core.geometry.mesh_objects import MeshObject, as_mesh
+from core.geometry.regions import Regions
 from core.series.sequence import SequenceSolution
 from core.transport.fingerprint import Fingerprint, Fingerprinter
 from core.transport.settings import Settings
@@ -50,6 +51,8 @@ class Project:
     """The index of the keyframe on show, if there are more than two."""
     maps: Mapping[Layer, Floats] = field(default_factory=dict, repr=False)
     """Named (V,) arrays that are no part of the problem. They are remeshed and saved with the project."""
+    regions: Regions | None = field(default=None, repr=False)
+    """An atlas on the mesh, from `read_regions`. It is remeshed and saved with the project."""
 
     @classmethod
     def on_mesh(cls, mesh: Mesh, initial: Floats | None = None, terminal: Floats | None = None) -> "Project":
@@ -86,9 +89,9 @@ class Project:
 
     @cached_property
     def painting(self) -> Painting:
-        """The mesh, the keyframes, the obstacles and the maps, as one object."""
+        """The mesh, the keyframes, the obstacles, the maps and the regions, as one object."""
         keyframes = self.initial, *self.between, self.terminal
-        return Painting(self.mesh, keyframes, self.obstacles, self.is_loop, self.maps)
+        return Painting(self.mesh, keyframes, self.obstacles, self.is_loop, self.maps, self.regions)
 
     def with_painting(self, painting: Painting) -> "Project":
         """A copy with another `painting`."""
@@ -101,6 +104,7 @@ class Project:
             obstacles=painting.obstacles,
             is_loop=painting.is_loop,
             maps=painting.maps,
+            regions=painting.regions,
             keyframe=min(self.keyframe, len(painting.keyframes) - 1),
         )
 

@@ -1,7 +1,6 @@
 """The `.dots` file; docs/project-file.md describes it."""
 
 import os
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -10,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from core.arrays import Array, Floats
-from core.errors import DotsWarning, ProjectError
+from core.errors import ProjectError, warn
 from core.geometry.density import checked_density
-from core.geometry.mesh import FileFaces, FileOrder, Mesh
+from core.geometry.mesh import FileFaces, FileOrder, Mesh, MeshFile
+from core.geometry.regions import Regions, checked_regions
 from core.geometry.surface import checked_surface
 from core.io.archive import Spare, folder_of, in_folder, read_archive, write_archive
 from core.reporting import Report, silent
@@ -37,7 +37,13 @@ def save_project(source: Source, path: str | os.PathLike[str], report: Report = 
     header: dict[str, Any] = {
         "format": FORMAT,
         "version": VERSION,
-        "mesh": {"name": mesh.name, "report": mesh.report, "anatomical": mesh.is_anatomical},
+        "mesh": {
+            "name": mesh.name,
+            "report": mesh.report,
+            "anatomical": mesh.is_anatomical,
+            "files": [file._asdict() for file in mesh.files],
+            "grid": mesh.grid,
+        },
         "settings": asdict(project.settings),
         "look": asdict(project.look),
         "camera": asdict(project.camera),
@@ -48,6 +54,7 @@ def save_project(source: Source, path: str | os.PathLike[str], report: Report = 
         },
         "layers": list(project.painting.layers),
         "loop": project.is_loop,
+        "regions": None,
         "result": None,
     }
     arrays: dict[str, Array] = {"vertices": mesh.vertices, "triangles": mesh.triangles}
@@ -56,6 +63,10 @@ def save_project(source: Source, path: str | os.PathLike[str], report: Report = 
         arrays |= in_folder("file", vars(mesh.file_order))
     if faces := mesh.file_faces:
         header["mesh"]["faces"], arrays["file/faces"] = faces.count, faces.of_triangle
+    if (regions := project.painting.regions) is not None:
+        regions = checked_regions(regions, len(mesh.vertices))
+        header["regions"] = {"names": [*map(str, regions.names)], "numbers": [*map(int, regions.numbers)]}
+        arrays["regions"] = regions.labels
     if project.flow:
         header["result"], result = stored_flow.stored(project.flow)
         arrays |= in_folder("result", result)
@@ -64,7 +75,7 @@ def save_project(source: Source, path: str | os.PathLike[str], report: Report = 
 
 def load_project(path: str | os.PathLike[str], report: Report = silent) -> Project:
     """Open a `.dots` file, or raise a `ProjectError`. A damaged result is left out, with a `DotsWarning`."""
-    return read_project(path, report, Settings(), lambda text: warnings.warn(text, DotsWarning, stacklevel=4))
+    return read_project(path, report, Settings(), warn)
 
 
 def read_project(
@@ -114,7 +125,13 @@ def _project(header: Mapping[str, Any], arrays: Mapping[str, Array], defaults: S
     """Without its result."""
     mesh = _mesh(header["mesh"], arrays)
     layers = {name: _layer(name, arrays[f"layers/{name}"], mesh) for name in header["layers"]}
-    painting, view = Painting.of(mesh, layers, bool(header["loop"])), header["view"]
+    regions = None
+    if table := header["regions"]:
+        regions = Regions(
+            arrays["regions"], tuple(map(str, table["names"])), tuple(map(int, table["numbers"]))
+        )
+        regions = checked_regions(regions, len(mesh.vertices))
+    painting, view = Painting.of(mesh, layers, bool(header["loop"]), regions), header["view"]
     time, keyframe = float(view["time"]), int(view.get("keyframe", 0))
     require(0 <= time <= 1, "the time")
     require(0 <= keyframe < len(painting.keyframes), "the keyframe on show")
@@ -151,4 +168,21 @@ def _mesh(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Mesh:
         )
         require(0 <= of_triangle.min() <= of_triangle.max() < faces.count, "file/faces")
     name, report = str(header["name"]), tuple(map(str, header["report"]))
-    return Mesh(surface.vertices, surface.triangles, name, report, order, faces, bool(header["anatomical"]))
+    files = tuple(
+        MeshFile(
+            str(each["name"]), int(each["vertex_count"]), int(each["face_count"]), str(each["structure"])
+        )
+        for each in header["files"]
+    )
+    described = name, report, order, faces, bool(header["anatomical"]), files, tuple(map(int, header["grid"]))
+    mesh = Mesh(surface.vertices, surface.triangles, *described)
+    if len(files) > 1:
+        counts = [file.vertex_count for file in files]
+        require(min(counts) > 0 and sum(counts) == len(mesh.as_in_file.vertices), "the mesh's files")
+        require(sum(file.face_count for file in files) == mesh.faces_in_file.count, "the mesh's files")
+        of_corners = mesh.file_of_vertex[mesh.triangles]
+        require(
+            (of_corners == of_corners[:, :1]).all() and len(np.unique(of_corners)) == len(files),
+            "the mesh's files",
+        )
+    return mesh

@@ -26,7 +26,10 @@ def export_data(
     time: float | None = None,
     report: Report = silent,
 ) -> None:
-    """Write .npz, .pvd, .csv or .gii at every known time, or at `time`; .ply at `time`, by default 0.5."""
+    """Write .npz, .pvd, .csv or .gii at every known time, or at `time`; .ply at `time`, by default 0.5.
+
+    For a mesh of two hemispheres, NAME.func.gii is written as NAME.L.func.gii and NAME.R.func.gii.
+    """
     path, project = Path(path), as_project(source)
     suffix, series = require_suffix(path, DATA_SUFFIXES, "data"), series_of(project)
     if time is not None:

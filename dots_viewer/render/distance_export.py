@@ -21,10 +21,12 @@ def save_distances(
 ) -> None:
     """Write the table as .csv or .npy, or as a heat map: .png, .pdf or .svg.
 
-    With `pairs`, write a .csv with a row for each pair instead, which has its status.
+    `labels` are by default the table's own. With `pairs`, write a .csv with a row for each pair instead,
+    which has its status.
     """
     if not isinstance(table, DistanceTable):
         raise SettingsError(f"The table is a {type(table).__name__}; give the result of distance_table.")
+    labels = table.labels if labels is None else labels
     names = [f"density {k + 1}" for k in range(table.count)] if labels is None else [*map(str, labels)]
     if len(names) != table.count:
         raise SettingsError(f"There are {len(names)} labels for {table.count} densities; give one for each.")

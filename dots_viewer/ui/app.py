@@ -2,6 +2,7 @@
 
 import sys
 import traceback
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -22,7 +23,7 @@ from dots_viewer.ui.dialogs.messages import message_box
 from dots_viewer.ui.main_window import MainWindow
 
 
-def run(source: Project | Path | None = None) -> Project:
+def run(source: Project | Sequence[Path] = ()) -> Project:
     """Show the window until it is closed, and return the project as it then stands."""
     application = QApplication.instance() or QApplication(["dots-viewer"])
     window = open_window(source)
@@ -38,7 +39,7 @@ def run(source: Project | Path | None = None) -> Project:
     return window.document.project
 
 
-def open_window(source: Project | Path | None = None) -> MainWindow:
+def open_window(source: Project | Sequence[Path] = ()) -> MainWindow:
     QApplication.setOrganizationName("dots-viewer")
     QApplication.setApplicationName("dots-viewer")
     QApplication.setWindowIcon(theme.icon("application"))
@@ -51,11 +52,11 @@ def open_window(source: Project | Path | None = None) -> MainWindow:
         project = replace(project, look=replace(project.look, background=theme.shade()))
     window = MainWindow(Document(project))
     window.show()
-    QTimer.singleShot(0, window, partial(_begin, window, source if isinstance(source, Path) else None))
+    QTimer.singleShot(0, window, partial(_begin, window, () if isinstance(source, Project) else source))
     return window
 
 
-def _begin(window: MainWindow, path: Path | None) -> None:
+def _begin(window: MainWindow, paths: Sequence[Path]) -> None:
     if orphan := choose_orphan(window):
         file.load(
             window.context,
@@ -63,8 +64,10 @@ def _begin(window: MainWindow, path: Path | None) -> None:
             partial(recover, orphan),
             partial(window.recovery.adopt, orphan),
         )
-    elif path:
-        file.open_path(window.context, path)
+    elif len(paths) > 1:
+        file.take_files(window.context, paths)
+    elif paths:
+        file.open_paths(window.context, paths)
 
 
 class ErrorDialog:

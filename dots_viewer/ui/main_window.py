@@ -8,13 +8,12 @@ from PySide6.QtCore import QByteArray, QEvent, QSettings, QSize, Qt, QTimer, Sig
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QScrollArea, QSplitter, QVBoxLayout, QWidget
 
-from core.io.readers.density_file import holds_only_values
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.ui.background.kernel_loader import KernelLoader
 from dots_viewer.ui.background.recovery import Recovery
 from dots_viewer.ui.background.solve_controller import SolveController
 from dots_viewer.ui.background.tasks import Tasks
-from dots_viewer.ui.commands import file, keyframes, solve
+from dots_viewer.ui.commands import file, solve
 from dots_viewer.ui.commands.actions import Actions
 from dots_viewer.ui.commands.advice import advice_on_failure
 from dots_viewer.ui.commands.context import Context
@@ -163,13 +162,9 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
-        if to_open := next((path for path in paths if not holds_only_values(path)), None):
-            take = partial(file.open_path, self.context, to_open)
-        else:
-            take = partial(keyframes.load_from, self.context, paths, may_be_one=True)
         event.acceptProposedAction()
         # Later, since a question asked here would hold up the program that the file came from.
-        QTimer.singleShot(0, self, take)
+        QTimer.singleShot(0, self, partial(file.take_files, self.context, paths))
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if self.document.busy and not self._may_close:

@@ -36,6 +36,23 @@ class Remeshed:
         found = np.bincount(pieces, mean * self.surface.vertex_areas, len(wanted))
         return mean * ratio(wanted, found)[pieces]
 
+    def sorted_by(self, keys: Ints) -> "Remeshed":
+        """With the new vertices, and their triangles, in the order of a key for each vertex."""
+        order, triangles = np.argsort(keys, kind="stable"), self.surface.triangles
+        triangles = triangles[np.argsort(keys[triangles[:, 0]], kind="stable")]
+        surface = Surface(self.surface.vertices[order], np.argsort(order)[triangles])
+        return Remeshed(surface, self.original, self.overlap[order], self.original_pieces[order])
+
+
+def sampled_overlap(
+    source: Surface, target: Surface, rows: Ints, corners: Ints, weights: Floats
+) -> "scipy.sparse.csr_array":
+    """The vertices `rows` of `source` share their areas with the corners of their triangles on `target`."""
+    areas, target_areas = source.vertex_areas, target.vertex_areas
+    shared = weights * np.minimum(areas[rows, None], target_areas[corners])
+    entries = shared.ravel(), (np.repeat(rows, 3), corners.ravel())
+    return scipy.sparse.csr_array(entries, (len(areas), len(target_areas)))
+
 
 def ratio(top: Array | float, bottom: Array) -> Array:
     """0 where `bottom` is 0."""

@@ -15,7 +15,7 @@ from core.geometry.remesh.features import drop_stubs, mark_edges, mark_tips
 from core.geometry.remesh.flip import flip_edges
 from core.geometry.remesh.nearest import BoxTree, box_tree, locate
 from core.geometry.remesh.relax import relax_vertices
-from core.geometry.remesh.remeshed import Remeshed
+from core.geometry.remesh.remeshed import Remeshed, sampled_overlap
 from core.geometry.remesh.split import split_edges
 from core.geometry.remesh.vectors import minus, norm, row
 from core.geometry.surface import Surface
@@ -189,15 +189,10 @@ class Remesher:
     def _overlap(
         self, source: Surface, source_tree: BoxTree, target: Surface, target_tree: BoxTree
     ) -> "scipy.sparse.csr_array":
-        """Each vertex of `source` shares its area with the corners of the nearest triangle of `target`."""
-        areas, target_areas = source.vertex_areas, target.vertex_areas
         self._pulse(0)
-        rows = np.flatnonzero(areas > 0)
+        rows = np.flatnonzero(source.vertex_areas > 0)
         samples = source_tree.points[rows], source.vertex_normals[rows], source_tree.pieces[rows]
-        corners, weights = locate(target_tree, *samples, self._pulse)
-        shared = weights * np.minimum(areas[rows, None], target_areas[corners])
-        entries = shared.ravel(), (np.repeat(rows, 3), corners.ravel())
-        return scipy.sparse.csr_array(entries, (len(areas), len(target_areas)))
+        return sampled_overlap(source, target, rows, *locate(target_tree, *samples, self._pulse))
 
     def _advance(self, progress: float) -> None:
         self._progress = progress

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Sequence
 
-from core.errors import ChoiceNeededError, DensityError
+from core.errors import ChoiceNeededError, DensityError, listing
 from core.io.readers.fields import Field, Standing
+from core.io.readers.locations import OnOwnMesh
 from core.io.readers.mesh_fields import COLOURS
 
 _DENSITY_NAME = re.compile(r"_?(density|mass)( on faces)?", re.IGNORECASE)
 _NUMBERED = re.compile(r"(?:(?:column|row|frame) )?(\d+)")
-_LISTED = 20
 
 
 def obvious_field(fields: Sequence[Field]) -> Field | None:
@@ -30,36 +30,60 @@ def one_field(fields: Sequence[Field], name: str | None) -> Field:
         cause = "its only field looks like a numbering or labels, not a density"
     else:
         cause = "it holds several sets of values"
-    raise _asking(cause, [field.name for field in found or fields])
+    raise asking(cause, [field.name for field in found or fields])
 
 
-def series_fields(fields: Sequence[Field], names: str | Sequence[str] | None) -> list[Field]:
-    """Those named; or a whole group; or all that could be a density, if they are of one group."""
-    if isinstance(names, list | tuple) and names:
-        return [one_field(fields, name) for name in names]
-    if names is not None:
-        return _called(fields, names) or [one_field(fields, str(names))]
+def series_fields(fields: Sequence[Field], name: object) -> list[Field]:
+    """The field or the whole group of this name; or all that could be a density, if they are of one group."""
+    if name is not None:
+        return _called(fields, name)
     usable = [field for field in fields if field.standing == Standing.CANDIDATE and field.group != COLOURS]
     groups = list(dict.fromkeys(field.group for field in usable))
+    if {"density", "potential"} <= {field.name for field in usable}:
+        return _called(fields, "density")  # One time of our own export.
     if len(groups) <= 1:
         return usable or [one_field(fields, None)]
     if len(named := [group for group in groups if _DENSITY_NAME.fullmatch(group)]) == 1:
         return _called(fields, named[0])
-    if len(groups) == len(usable) and not any(field.given_on for field in usable):
+    is_of_arrays = len({field.structure for field in usable}) == 1 and not any(
+        isinstance(field.location, OnOwnMesh) for field in usable
+    )
+    if len(groups) == len(usable) and is_of_arrays:
         return usable  # An archive with one array for each frame.
-    raise _asking("it holds several series", groups)
+    raise asking("it holds several series", groups)
+
+
+def passed_over(fields: Sequence[Field], chosen: Sequence[Field]) -> list[str]:
+    """A warning of the fields that a whole series leaves out for looking like numberings or labels."""
+    taken = {field.name for field in chosen}
+    names = [
+        field.name
+        for field in fields
+        if field.standing == Standing.RIVAL and field.name not in taken and field.group != COLOURS
+    ]
+    verbs = ("looks", "is") if len(names) == 1 else ("look", "are")
+    return [f"{listing(names)} {verbs[0]} like a numbering or labels, and {verbs[1]} left out."] * bool(names)
+
+
+def has_field(fields: Sequence[Field], name: object) -> bool:
+    return bool(_called(fields, name))
 
 
 def _called(fields: Sequence[Field], name: object) -> list[Field]:
     if name is None:
         return []
     if not isinstance(name, str):
-        raise _asking(f"the field is {name!r}, not a name", [field.name for field in fields])
+        raise asking(f"the field is {name!r}, not a name", [field.name for field in fields])
     wanted = _plain(name)
     return (
         [field for field in fields if field.name == name]
         or [field for field in fields if _plain(field.name) == wanted]
         or [field for field in fields if field.group and _plain(field.group) == wanted]
+        or [
+            each
+            for each in fields
+            if each.standing != Standing.BYSTANDER and _plain(each.short_name) == wanted
+        ]
     )
 
 
@@ -69,8 +93,5 @@ def _plain(name: str) -> str:
     return numbered[1] if (numbered := _NUMBERED.fullmatch(name)) else name
 
 
-def _asking(cause: str, names: Sequence[str]) -> DensityError:
-    shown = [*map(repr, names)]
-    if len(shown) > _LISTED:
-        shown[_LISTED // 2 : -2] = ["..."]
-    return ChoiceNeededError(f"{cause}. Choose a field from {', '.join(shown)}", "field")
+def asking(cause: str, names: Sequence[str]) -> DensityError:
+    return ChoiceNeededError(f"{cause}. Choose a field from {listing(names)}", "field")

@@ -1,93 +1,49 @@
 """Densities from files: choosing a field, finding its place on the mesh, and saying what was done."""
 
-import os
+import copy
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext, suppress
-from dataclasses import dataclass
+from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from core.arrays import Array, Floats
-from core.errors import ChoiceNeededError, DensityError, DotsError, SettingsError
-from core.geometry.density import KEYWORDS, PARTS, Missing, Part, Values, real_numbers
+from core.errors import ChoiceNeededError, DensityError, DotsError, MisfitError, SettingsError
+from core.geometry.density import KEYWORDS, PARTS, Missing, Part, Values
 from core.geometry.mesh_objects import MeshObject, as_mesh
-from core.geometry.placement import (
-    Placement,
-    value_counts,
-)
-from core.io.readers.choosing import obvious_field, one_field, series_fields
-from core.io.readers.field_placement import place_field
-from core.io.readers.fields import Counts, Field, FieldSet, array_fields
-from core.io.readers.input_file import naming, read_input, read_start
-from core.io.readers.mesh_fields import COLOURS, mesh_fields
-from core.io.readers.other_formats import other_by_suffix
-from core.io.readers.registry import TABLE, identify
-from core.reporting import Report, silent
+from core.geometry.outliers import describe_outliers, without_fill
+from core.geometry.placement import Placement
+from core.geometry.regions import Regions
+from core.geometry.sides import describe_structure, disagree
+from core.io.readers import choosing
+from core.io.readers.by_position import carried_to
+from core.io.readers.field_file import read_fields, read_in_pairs, title_of_pair
+from core.io.readers.field_placement import place
+from core.io.readers.fields import Field, FieldSet, Standing, are_whole
+from core.io.readers.hemispheres import on_the_mesh
+from core.io.readers.imported import ImportedDensity, describe_import, describe_left_out
+from core.io.readers.input_file import Paths, as_paths, naming
+from core.io.readers.legends import regions_in
+from core.io.readers.locations import InOrder, Location, OnGlobe
+from core.io.readers.mesh_fields import COLOURS
+from core.io.readers.object_fields import object_fields
+from core.io.readers.placed import Placed
+from core.io.readers.reading import AS_IT_SAYS, Reading
+from core.reporting import Report, part_of, silent
 
-Source = str | os.PathLike[str] | ArrayLike
+Source = Paths | ArrayLike
 
-
-def read_density(
-    path: Source,
-    mesh: MeshObject,
-    *,
-    field: str | None = None,
-    as_mass: bool = False,
-    part: Part | None = None,
-    missing: Missing | None = None,
-) -> Floats:
-    """A density per unit area for each vertex of `mesh`, not normalised, or a `DensityError`.
-
-    `path` is a file, or an array, with a value for each vertex or each face, in the order of the mesh's
-    own file. `field` chooses among its fields, columns or frames. With `as_mass` a value is the mass of
-    its vertex or face. Negative values need a `part`: "positive", "negative" or "absolute". NaN, empty
-    and masked values need `missing="zero"`.
-    """
-    return DensityFile(path, mesh).read(field, as_mass=as_mass, part=part, missing=missing).density
-
-
-def read_series(
-    path: Source,
-    mesh: MeshObject,
-    *,
-    field: str | Sequence[str] | None = None,
-    as_mass: bool = False,
-    part: Part | None = None,
-    missing: Missing | None = None,
-) -> Floats:
-    """(K, V): every frame, column or field of a file, each read as by `read_density`.
-
-    `field` is a list of those to read, or one of the file's series, such as CIFTI's "left" or "right".
-    """
-    frames = DensityFile(path, mesh).read_all(field, as_mass=as_mass, part=part, missing=missing)
-    return np.array([frame.density for frame in frames])
-
-
-def holds_only_values(path: Path) -> bool:
-    """Whether a file is one to load on a mesh, rather than to open. It reads only the start."""
-    try:
-        form, _ = identify(read_start(path), trusts_table_suffix=True)
-    except (DotsError, OSError):
-        return False
-    return form is not None and form.read_mesh is None
-
-
-@dataclass(frozen=True, eq=False)
-class ImportedDensity:
-    name: str
-    density: Floats
-    missing: Array
-    """(V,) bool: the vertices for which the file has no value."""
-    description: str
-    """Which field was used, and how it was read."""
+_OF_A_REGION = InOrder("vertex")
+"""The location of a region's mask, which is made on the mesh itself."""
 
 
 class DensityFile:
-    """A file's fields, read once and laid on a mesh on demand.
+    """A file's fields, read once and laid on a mesh on demand. A pair of files, or an array, will do too.
 
-    `spelling` has the words by which the user makes each choice: "field", "part" and "missing".
+    `spelling` has the words by which the user makes each choice, as `KEYWORDS` has for Python.
     """
 
     def __init__(
@@ -96,17 +52,43 @@ class DensityFile:
         mesh: MeshObject,
         report: Report = silent,
         spelling: Mapping[str, str] = KEYWORDS,
+        reading: Reading = AS_IT_SAYS,
+        content: FieldSet | None = None,
     ) -> None:
-        self._mesh, self._spelling = as_mesh(mesh), spelling
-        self._path = Path(source) if isinstance(source, str | os.PathLike) else None
-        self._placements: dict[tuple[str | None, int], Placement] = {}
-        counts = value_counts(self._mesh)
-        with self._explaining():
-            self._content = _open(self._path, counts, report) if self._path else _of_array(source, counts)
-            if not self._content.fields:
-                raise DensityError(
-                    "it has no values or colours for its vertices or faces. Save it again with them."
-                )
+        self._mesh, self._spelling, self.reading = as_mesh(mesh), spelling, reading
+        self._target, self.paths = reading.target_for(self._mesh), as_paths(source) or []
+        self._placed: dict[Location, Placed] = {}
+        if content or self.paths:
+            with _advising(spelling):
+                self._content = content or read_fields(self.paths, self._target, report)
+        else:
+            with self._explaining():
+                self._content = on_the_mesh(object_fields(source, self._target), self._target)
+
+    @classmethod
+    def each_of(
+        cls,
+        paths: Sequence[Path],
+        mesh: MeshObject,
+        report: Report,
+        spelling: Mapping[str, str],
+        reading: Reading,
+    ) -> Iterator["DensityFile"]:
+        """One for each file, or for each pair that holds the left and the right half of the same maps."""
+        with _advising(spelling):
+            for group, content in read_in_pairs(paths, reading.target_for(as_mesh(mesh)), report):
+                yield cls(group, mesh, report, spelling, reading, content)
+
+    def read_with(self, **choices: Any) -> "DensityFile":
+        """The same fields, with another `width` or `corner`."""
+        file = copy.copy(self)
+        file.reading, file._placed = replace(self.reading, **choices), {}
+        file._target = file.reading.target_for(self._mesh)
+        return file
+
+    @property
+    def title(self) -> str:
+        return title_of_pair(self.paths) if self.paths else "The array"
 
     @property
     def names(self) -> list[str]:
@@ -115,34 +97,85 @@ class DensityFile:
     @property
     def obvious(self) -> str | None:
         """The field that is taken when none is named, if there is one."""
-        field = obvious_field(self._content.fields)
-        return field.name if field else None
+        with suppress(DensityError):
+            return self._field(None).name
+        return None
 
     @property
     def groups(self) -> list[str]:
         """The series that it names, such as CIFTI's two hemispheres."""
         return list(dict.fromkeys(field.group for field in self._content.fields if field.group))
 
+    @property
+    def is_an_atlas(self) -> bool:
+        """Whether it says that it holds regions."""
+        return any(field.legend is not None for field in self._content.fields)
+
+    @property
+    def region_names(self) -> list[str]:
+        """Of an atlas. Each is a field too."""
+        return list(self._own_regions.names) if self.is_an_atlas and self._own_regions else []
+
     def series_names(self, field: str | Sequence[str] | None = None) -> list[str]:
         """The fields that `read_all` would read."""
         with self._explaining():
-            return [each.name for each in series_fields(self._content.fields, field)]
+            return [each.name for each in self._series(field)]
+
+    def omissions(self, *, of_a_series: bool = False) -> tuple[str, ...]:
+        """Warnings of what it holds and is left out, for a user who has named no field."""
+        fields, warnings = self._content.fields, [*self._content.skipped]
+        if of_a_series:
+            with self._explaining():
+                warnings += choosing.passed_over(fields, self._series(None))
+        return self._titled(warnings)
 
     def is_colour(self, field: str) -> bool:
         """What is not painted has no mass, so a colour needs no rule for missing values."""
-        return one_field(self._content.fields, field).group == COLOURS
+        return self._field(field).group == COLOURS
 
-    def prepare(self) -> None:
-        """Do now the slow part of reading any field: finding its places. A lone field's faults are raised."""
-        fields = self._content.fields
-        for field in {field.given_on: field for field in fields}.values():
-            with nullcontext() if len(fields) == 1 else suppress(DotsError), self._explaining():
-                self._values(field)
+    @cached_property
+    def needs_a_corner(self) -> bool:
+        """Whether it is a latitude–longitude grid without coordinates."""
+        return any(
+            isinstance(each.location, OnGlobe) and not each.location.axes for each in self._content.fields
+        )
+
+    @property
+    def width(self) -> float | None:
+        """Of the mass around each point, if it holds points and is prepared."""
+        placements = (placed.placement for placed in self._placed.values())
+        return next((each.width for each in placements if each.is_of_masses), None)
+
+    def prepare(self, report: Report = silent) -> None:
+        """Do now the slow part of reading any field: finding its places. If all fail, that is raised."""
+        fields = [*{field.location: field for field in self._content.fields}.values()]
+        for done, field in enumerate(fields, 1):
+            is_last_hope = done == len(fields) and not self._placed
+            with nullcontext() if is_last_hope else suppress(DotsError), self._explaining():
+                share = part_of(report, (done - 1) / len(fields), done / len(fields))
+                _ = self._place(field, share).placement.smoothing
+        with self._explaining():
+            _ = self.region_names
 
     def values(self, field: str | None = None) -> Values:
         """A field as it is in the file, with its negative and missing values."""
         with self._explaining():
-            return self._values(one_field(self._content.fields, field))
+            return self._values(self._field(field))
+
+    def warnings(self, field: str) -> tuple[str, ...]:
+        """Those that reading it would give."""
+        with self._explaining():
+            chosen = self._field(field)
+            return self._warnings(chosen, self._values(chosen))
+
+    def regions(self, field: str | None = None) -> tuple[Regions, tuple[str, ...]]:
+        """Of an atlas, or of any field of whole numbers; and the warnings."""
+        with self._explaining():
+            chosen = choosing.one_field(self._content.fields, field) if field else self._atlas()
+            values = self._values(chosen)
+            return regions_in(values, chosen.legend), self._titled(
+                [*chosen.warnings, *self._place(chosen).warnings]
+            )
 
     def read(
         self,
@@ -154,7 +187,8 @@ class DensityFile:
     ) -> ImportedDensity:
         _check_choices(part, missing)
         with self._explaining():
-            return self._imported(one_field(self._content.fields, field), as_mass, part, missing)
+            read = self._imported(self._field(field), as_mass, part, missing)
+        return read if field else read.warning(self.omissions())
 
     def read_all(
         self,
@@ -166,50 +200,142 @@ class DensityFile:
     ) -> list[ImportedDensity]:
         _check_choices(part, missing)
         with self._explaining():
-            chosen = series_fields(self._content.fields, field)
-            return [self._imported(each, as_mass, part, missing) for each in chosen]
+            first, *others = (self._imported(each, as_mass, part, missing) for each in self._series(field))
+        return [first if field else first.warning(self.omissions(of_a_series=True)), *others]
 
     @contextmanager
     def _explaining(self) -> Iterator[None]:
-        with naming(self._path or "The array", DensityError), np.errstate(all="ignore"):
-            try:
-                yield
-            except ChoiceNeededError as error:
-                raise DensityError(error.advising(self._spelling[error.option])) from None
+        with _advising(self._spelling), naming(self.title, DensityError), np.errstate(all="ignore"):
+            yield
+
+    def _titled(self, warnings: Sequence[str]) -> tuple[str, ...]:
+        return tuple(f"{self.title}: {warning}" for warning in warnings)
+
+    def _field(self, name: str | None) -> Field:
+        """A field of the file's, or else one of its regions."""
+        fields = self._content.fields
+        if choosing.has_field(fields, name) or (name is None and not self.is_an_atlas):
+            return choosing.one_field(fields, name)
+        if (name is None and choosing.obvious_field(fields)) or (regions := self._own_regions) is None:
+            return choosing.one_field(fields, name)
+        if name is None and len(regions.names) == 1:
+            name = regions.names[0]
+        if name is None or not (found := regions.called(name)):
+            if not self.is_an_atlas:
+                return choosing.one_field(fields, name)
+            cause = "it holds the labels of regions" if name is None else f"it has no region {name!r}"
+            raise choosing.asking(cause, regions.names)
+        atlas, mask = self._atlas(), 1.0 * np.isin(regions.labels, found)
+        warnings = (*atlas.warnings, *self._place(atlas).warnings)
+        title = regions.names[found[0]] if len(found) == 1 else name
+        return Field(title, mask.view, location=_OF_A_REGION, warnings=warnings)
+
+    def _series(self, names: str | Sequence[str] | None) -> list[Field]:
+        if isinstance(names, list | tuple) and names:
+            return [self._field(name) for name in names]
+        if choosing.has_field(self._content.fields, names) or (names is None and not self.is_an_atlas):
+            return choosing.series_fields(self._content.fields, names)
+        return [self._field(names)]  # type: ignore[arg-type]
+
+    def _atlas(self) -> Field:
+        fields = [field for field in self._content.fields if field.standing != Standing.BYSTANDER]
+        found = [field for field in fields if field.legend is not None]
+        if not found and len(fields) > 1:
+            found = [field for field in fields if field.group != COLOURS and are_whole(field.numbers())]
+        if len(found := found or fields) != 1:
+            raise choosing.asking(
+                "several of its fields could be the regions", [field.name for field in found]
+            )
+        return found[0]
+
+    @cached_property
+    def _own_regions(self) -> Regions | None:
+        try:
+            atlas = self._atlas()
+        except DensityError:
+            return None
+        with nullcontext() if self.is_an_atlas else suppress(DensityError):
+            return regions_in(self._values(atlas), atlas.legend)
+        return None
 
     def _imported(
         self, field: Field, as_mass: bool, part: Part | None, missing: Missing | None
     ) -> ImportedDensity:
-        values = self._values(field)
-        is_alone = len(self._content.fields) == 1 and field.name in ("column 1", "row 1", "frame 1")
-        is_colour = field.group == COLOURS
+        values, placed = self._values(field), self._place(field)
+        is_region, is_colour = field.location is _OF_A_REGION, field.group == COLOURS
         try:
-            density = values.density(as_mass, part, "zero" if is_colour else missing)
+            density = values.density(as_mass and not is_region, part, "zero" if is_colour else missing)
         except DensityError as error:
-            error.args = (f"{'it' if is_alone else f'its field {field.name!r}'} {error}",)
+            error.args = (f"{self._subject(field)} {error}",)
             raise
-        given_on, gaps = values.placement.given_on, "without a colour" if is_colour else "missing"
-        words = [
-            f"{'' if is_alone else f'field {field.name!r}, '}{len(values.numbers):,} values on "
-            + ("faces" if given_on == "face" else "vertices"),
-            field.remark,
-            f"as mass per {given_on}" if as_mass else "as density",
-            PARTS[part] if part else "",
-            f"{values.missing_count:,} {gaps} taken as zero" if values.missing_count else "",
-        ]
-        return ImportedDensity(field.name, density, values.missing_vertices, ", ".join(filter(None, words)))
+        if is_region:
+            description = f"the region {field.name!r}, of {np.count_nonzero(density):,} vertices, as density"
+        else:
+            description = describe_import(
+                None if self._is_alone(field) else field.name, values, placed, as_mass, part, is_colour
+            )
+        return ImportedDensity(
+            field.name,
+            density,
+            values.missing_vertices,
+            description,
+            self._warnings(field, values),
+            values.placement.is_of_masses,
+            self.needs_a_corner,
+        )
+
+    def _is_alone(self, field: Field) -> bool:
+        return len(self._content.fields) == 1 and field.name in ("column 1", "row 1", "frame 1", "points")
+
+    def _subject(self, field: Field) -> str:
+        return "it" if self._is_alone(field) else f"its field {field.name!r}"
+
+    def _warnings(self, field: Field, values: Values) -> tuple[str, ...]:
+        placed, outliers = self._place(field), describe_outliers(values.numbers)
+        warnings = [*field.warnings, *placed.warnings, *describe_left_out(values, placed)]
+        return self._titled(warnings + [f"{self._subject(field)} {outliers}"] * bool(outliers))
 
     def _values(self, field: Field) -> Values:
-        numbers, lines = np.asarray(field.numbers(), float), self._content.lines
-        key = field.given_on, len(numbers)
-        if key not in self._placements:
-            self._placements[key] = place_field(*key, self._content, self._mesh)
-        placement = self._placements[key]
+        numbers, placement = without_fill(np.asarray(field.numbers(), float)), self._place(field).placement
 
         def locate(row: int) -> str:
-            return f"{placement.given_on} {row}" + ("" if lines is None else f", on line {lines[row]}")
+            return f"{placement.given_on} {row}" + (
+                "" if field.lines is None else f", on line {field.lines[row]}"
+            )
 
         return Values(numbers, placement, locate)
+
+    def _place(self, field: Field, report: Report = silent) -> Placed:
+        mesh, other = self._mesh, self._target.mesh
+        if field.location is _OF_A_REGION:
+            return Placed(Placement.of_vertices(mesh, np.arange(len(mesh.vertices))))
+        if field.location not in self._placed:
+            placed = place(
+                field.location, np.asarray(field.numbers(), float), self._target, part_of(report, 0, 0.5)
+            )
+            if other is not mesh:
+                placed = carried_to(mesh, placed, part_of(report, 0.5, 1))
+                if disagree(other.structure, mesh.structure):
+                    sides = describe_structure(other.structure), describe_structure(mesh.structure)
+                    warning = f"its mesh is {sides[0]}, and {mesh.name} is {sides[1]}."
+                    placed = placed._replace(warnings=(*placed.warnings, warning))
+            self._placed[field.location] = placed
+        return self._placed[field.location]
+
+
+@contextmanager
+def _advising(spelling: Mapping[str, str]) -> Iterator[None]:
+    """Ends an error's message with the remedy, in the words of this user."""
+    try:
+        yield
+    except ChoiceNeededError as error:
+        raise DensityError(error.advising(spelling[error.option])) from None
+    except MisfitError as error:
+        error.args = (
+            f"{error} Values by region need {spelling['regions']}, and those of another mesh "
+            f"{spelling['source_mesh']}.",
+        )
+        raise
 
 
 def _check_choices(part: object, missing: object) -> None:
@@ -217,27 +343,3 @@ def _check_choices(part: object, missing: object) -> None:
         raise SettingsError(f"The part is {part!r}; give {KEYWORDS['part']}.")
     if not (missing is None or (isinstance(missing, str) and missing == "zero")):
         raise SettingsError(f"The rule for missing values is {missing!r}; give {KEYWORDS['missing']}.")
-
-
-def _of_array(values: object, counts: Counts) -> FieldSet:
-    try:
-        numbers = real_numbers(values)
-    except DensityError as error:
-        raise DensityError(f"it {error}") from error
-    return FieldSet(array_fields(numbers, counts))
-
-
-def _open(path: Path, counts: Counts, report: Report) -> FieldSet:
-    form, file = identify(read_input(path, report), trusts_table_suffix=True)
-    if form is None and (other := other_by_suffix(file.suffix)) and not _is_plain_column(file.data):
-        raise other.refusal()
-    form = form or TABLE
-    if form.read_values:
-        return form.read_values(file, counts)
-    assert form.read_mesh
-    return mesh_fields(form.read_mesh(file))
-
-
-def _is_plain_column(data: bytes) -> bool:
-    """Lists of numbers get all sorts of suffixes."""
-    return not data[:4096].strip(b"0123456789+-.eEnNaA \t\r\n") and data[:4096].count(b"\n") > 2

@@ -1,54 +1,156 @@
-"""Where a file's values lie on the mesh: by their count, or by the positions that the file gives them."""
+"""From what a file says about where its values lie to their places on the mesh."""
+
+from dataclasses import replace
 
 import numpy as np
-import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Floats, Ints
-from core.errors import DensityError
+from core.errors import DensityError, MisfitError
+from core.geometry.grids import WORDS, describe_shape, grid_order
 from core.geometry.mesh import Mesh
-from core.geometry.placement import (
-    Placement,
-    describe_counts,
-    face_placement,
-    value_counts,
-    vertex_targets,
+from core.geometry.placement import Placement, describe_counts, face_placement, unreached, vertex_targets
+from core.geometry.placements import coarse_grid, globe
+from core.io.readers.by_position import at_points, at_positions, on_own_mesh
+from core.io.readers.locations import (
+    AtPoints,
+    AtPositions,
+    ByRegion,
+    Element,
+    InOrder,
+    InParcels,
+    Location,
+    OnGlobe,
+    OnListed,
+    OnOwnMesh,
+    OnParts,
 )
-from core.io.readers.fields import FieldSet, GivenOn
-from core.io.readers.mesh_file import unrepaired
+from core.io.readers.placed import OFF_THE_MESH, Placed
+from core.io.readers.region_values import rows_of_regions
+from core.io.readers.target import Target
+from core.reporting import Report, part_of
 
-SAME_PLACE = 1e-5
-"""Vertices of two files this close, as a fraction of the mesh's size, are the same vertex."""
+
+def place(location: Location, numbers: Floats, target: Target, report: Report) -> Placed:
+    """`numbers` are those of any of the fields that share the location."""
+    match location:
+        case InOrder():
+            return _in_order(location, numbers, target)
+        case AtPositions():
+            return at_positions(location, target, report)
+        case AtPoints():
+            return at_points(location.positions, target, report)
+        case OnOwnMesh():
+            return on_own_mesh(location, target.mesh, report)
+        case OnListed():
+            return _on_listed(location, target)
+        case ByRegion():
+            rows, remark, warnings = rows_of_regions(location.names, len(numbers), target.regions)
+            return Placed(Placement.of_regions(target.mesh, rows), remark, warnings, "")
+        case InParcels():
+            return _in_parcels(location.parcels, target.mesh)
+        case OnGlobe():
+            return _on_globe(location, target)
+        case OnParts():
+            return _on_parts(location, numbers, target, report)
 
 
-def place_field(given_on: GivenOn | None, count: int, content: FieldSet, mesh: Mesh) -> Placement:
-    if given_on == "face" and content.mesh:
-        own = unrepaired(content.mesh)
-        targets = _targets(len(own.vertices), own.vertices, mesh)
-        if targets is None or own.file_faces is None:
-            raise DensityError(
-                f"its values lie on the faces of another mesh, of {len(own.vertices)} vertices; "
-                f"{mesh.name} has {describe_counts(mesh)}. Open this file as the mesh."
-            )
-        return Placement.of_faces(mesh, targets[own.triangles], own.file_faces.of_triangle)
-    if given_on != "face" and (targets := _targets(count, content.positions, mesh)) is not None:
-        return Placement.of_vertices(mesh, targets)
-    if given_on != "vertex" and (placement := face_placement(mesh, count)):
-        return placement
-    has_header = content.lines is not None and count - 1 in value_counts(mesh)
-    raise DensityError(
-        f"it has {count} values, but {mesh.name} has {describe_counts(mesh)}. Give one value for each "
-        f"{given_on or 'vertex or face'}{'; a header must not be a number' if has_header else ''}."
+def _in_order(location: InOrder, numbers: Floats, target: Target) -> Placed:
+    mesh, element, count = target.mesh, location.element, len(numbers)
+    targets = vertex_targets(mesh, count) if element != "face" else None
+    placement = None if targets is None else Placement.of_vertices(mesh, targets)
+    if (placement := placement or (face_placement(mesh, count) if element != "vertex" else None)) is None:
+        raise _misfit(count, element, target)
+    if len(location.shape) < 2:
+        return Placed(placement)
+    try:
+        found = grid_order(numbers.reshape(location.shape), mesh)
+    except DensityError as error:
+        raise DensityError(f"it {error}") from None
+    rows = np.arange(count).reshape(location.shape).ravel(found.order)[placement.rows]
+    remark = f"a grid of {describe_shape(location.shape)}, {WORDS[found.order]}"
+    return Placed(replace(placement, rows=rows), remark, (f"it {found.doubt}",) if found.doubt else ())
+
+
+def _misfit(count: int, element: Element | None, target: Target) -> DensityError:
+    mesh = target.mesh
+    if any(count in part.counts[:2] for part in target.parts):
+        return DensityError(
+            f"it has {count} values, which is enough for only one of the files of {mesh.name}, and does not "
+            "say for which. Give a file for each, or name it like lh.NAME or rh.NAME."
+        )
+    regions = f", in {len(target.regions.names)} regions" if target.regions else ""
+    remedy = "; a header must not be a number." if count - 1 in target.counts else "."
+    return MisfitError(
+        f"it has {count} values, but {mesh.name} has {describe_counts(mesh)}{regions}. Give one value for "
+        f"each {element or 'vertex or face'}{remedy}"
     )
 
 
-def _targets(count: int, positions: Floats | None, mesh: Mesh) -> Ints | None:
-    """Editors reorder and split vertices, so where the same surface comes back, its positions decide."""
-    by_count, reach = vertex_targets(mesh, count), SAME_PLACE * mesh.scale
-    if positions is None or not np.isfinite(positions).all():
-        return by_count
-    if by_count is not None and np.abs(positions - mesh.vertices[by_count])[by_count >= 0].max() <= reach:
-        return by_count
-    gaps, nearest = scipy.spatial.KDTree(mesh.vertices).query(positions, distance_upper_bound=reach)
-    near = np.isfinite(gaps)
-    covered = np.bincount(nearest[near], minlength=len(mesh.vertices)).all()
-    return np.where(near, nearest, -1) if covered else by_count
+def _on_listed(location: OnListed, target: Target) -> Placed:
+    mesh, listed, count = target.mesh, location.vertices, target.counts[0]
+    if (last := listed.max(initial=0)) >= count:
+        raise MisfitError(
+            f"it has a value for vertex {last}, of {count} vertices. Open the surface it is for."
+        )
+    targets = mesh.file_order.to_mesh[listed] if mesh.file_order else listed
+    placement, distinct = Placement.of_vertices(mesh, targets), np.unique(targets[targets >= 0])
+    if not location.may_be_a_grid or len(distinct) == len(mesh.vertices):
+        return Placed(replace(placement, holes=unreached(mesh, distinct)))
+    some = f"{len(distinct):,} of {len(mesh.vertices):,} vertices"
+    if coarse_grid.is_grid(mesh, distinct):
+        placed = Placed(coarse_grid.of_coarse_grid(mesh, targets), "a coarser grid, spread over the rest")
+        doubt = f"it lists {some}, evenly spaced. They are read as a coarser grid, and spread over the rest."
+    else:
+        remark = f"each {target.width:g} wide" if target.width else ""
+        placed = Placed(coarse_grid.of_sources(mesh, targets, target.width or 0), remark)
+        doubt = f"it lists {some}, unevenly spaced. They are read as separate sources, each a mass."
+    is_doubtful = coarse_grid.FEWEST_OF_A_GRID <= len(distinct) <= coarse_grid.most_sources(mesh)
+    return placed._replace(warnings=(doubt,) * is_doubtful)
+
+
+def _in_parcels(parcels: Ints, mesh: Mesh) -> Placed:
+    if (targets := vertex_targets(mesh, len(parcels))) is None:
+        raise MisfitError(
+            f"its parcels are for a surface of {len(parcels)} vertices, but {mesh.name} has "
+            f"{describe_counts(mesh)}. Open the surface that they are for."
+        )
+    rows, is_kept = np.full(len(mesh.vertices), -1), targets >= 0
+    np.maximum.at(rows, targets[is_kept], parcels[is_kept])
+    return Placed(Placement.of_regions(mesh, rows), "which are its own parcels", (), "")
+
+
+def _on_globe(location: OnGlobe, target: Target) -> Placed:
+    if target.sphere is None:
+        raise DensityError(f"it is a latitude–longitude grid, and {target.mesh.name} is no sphere. Open one.")
+    corner, warnings = target.corner or globe.CORNERS[0], []
+    grid = f"a latitude–longitude grid of {describe_shape(location.shape)}"
+    if location.axes:
+        remark = f"{grid}, at its own coordinates, with {globe.AXES}"
+    else:
+        remark = f"{grid}, {globe.describe_corner(corner)}, with {globe.AXES}"
+        warnings += [f"it is read as {remark}. If it starts elsewhere, choose its corner."] * (
+            not target.corner
+        )
+    axes = location.axes or globe.whole_globe(*location.shape, corner)
+    placement = globe.of_globe_grid(target.mesh, target.sphere, *axes)
+    return Placed(placement, remark, tuple(warnings), OFF_THE_MESH)
+
+
+def _on_parts(location: OnParts, numbers: Floats, target: Target, report: Report) -> Placed:
+    placements, found, nothing = [], [], np.zeros(0, np.int64)
+    counts = [given[1] if given else 0 for given in location.parts]
+    own_numbers = np.split(numbers, np.cumsum(counts))
+    for number, (given, part) in enumerate(zip(location.parts, target.parts, strict=True)):
+        if given:
+            share = part_of(report, number / len(target.parts), (number + 1) / len(target.parts))
+            found.append(place(given[0], own_numbers[number], part, share))
+            placements.append(found[-1].placement)
+        else:
+            empty = Placement.of_vertices(part.mesh, nothing)
+            placements.append(replace(empty, holes=unreached(part.mesh, nothing)))
+    return Placed(
+        Placement.joined(target.mesh, placements, counts),
+        ", ".join(dict.fromkeys(filter(None, (each.remark for each in found)))),
+        tuple(dict.fromkeys(warning for each in found for warning in each.warnings)),
+        found[0].left_out,
+    )

@@ -1,27 +1,24 @@
 """What every reader of values returns: the sets of numbers in a file, of which one becomes the density."""
 
-import math
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from enum import Enum, auto
-from typing import Literal
 
 import numpy as np
 
-from core.arrays import Array, Floats, Ints
+from core.arrays import Array, Ints
 from core.errors import DensityError
-from core.io.readers.mesh_data import MeshData
-
-Counts = Sequence[int]
-"""The numbers of values that would fit the mesh, the likeliest first."""
-GivenOn = Literal["vertex", "face"]
+from core.geometry.regions import Label
+from core.io.readers.locations import InOrder, Location
 
 _NUMBERING = re.compile(
     r"(?i:(^|[^a-z]|node|point|cell|vertex|element|face|object|block)"
-    r"(ids?|idx|index|indices|numbers?|labels?|tags?|flags?|refs?|region|material|physical|geometrical)$)"
+    r"(ids?|idx|index|indices|numbers?|labels?|tags?|flags?|refs?|region|material|physical|geometrical)$"
+    r"|^(subject|participant|session|run)$)"
     r"|[a-z](I[dD]s?|Index|Number|Labels?|Tags?)$"
 )
+_SHORTEST_NUMBERING = 10
 
 
 class Standing(Enum):
@@ -32,7 +29,7 @@ class Standing(Enum):
     RIVAL = auto()
     """Competes, but is never taken unasked: node numbers, labels, a colour map."""
     BYSTANDER = auto()
-    """There only for who asks: a single colour channel."""
+    """There only for who asks: a single colour channel, or the other hemisphere."""
 
 
 @dataclass(frozen=True)
@@ -41,63 +38,58 @@ class Field:
     numbers: Callable[[], Array]
     """One-dimensional, with NaN for what is missing."""
     standing: Standing = Standing.CANDIDATE
-    given_on: GivenOn | None = None
-    """None where only the count tells."""
+    location: Location = InOrder()  # noqa: RUF009
+    """Fields that share one are placed once."""
     group: str = ""
-    """The series that it is a frame of, where a file has several."""
-    remark: str = ""
-    """What the user should be told about how it was read."""
+    """The series that it is a frame of, where a file has several. Then its name may start with that."""
+    structure: str = ""
+    """The part of the brain that it is for, such as "CortexLeft"."""
+    legend: Mapping[int, Label] | None = None
+    """If it is an atlas: the region that each number stands for. Other numbers stand for none."""
+    lines: Ints | None = None
+    """The file's line of each value."""
+    warnings: tuple[str, ...] = ()
+    """For whoever reads it. Like an error's message, each starts in lower case."""
+
+    @property
+    def short_name(self) -> str:
+        """Without its hemisphere."""
+        return self.name.removeprefix(f"{self.group} ") if self.structure else self.name
+
+    def warning(self, *warnings: str) -> "Field":
+        return replace(self, warnings=(*self.warnings, *warnings))
 
 
 @dataclass(frozen=True)
 class FieldSet:
     fields: list[Field]
-    lines: Ints | None = None
-    """The file's line of each value."""
-    positions: Floats | None = None
-    """The point of each value on a vertex."""
-    mesh: MeshData | None = None
-    """The faces that values on faces lie on."""
+    skipped: tuple[str, ...] = ()
+    """Warnings of what might have been fields, such as empty columns."""
 
 
-def standing_of(name: str) -> Standing:
-    return Standing.RIVAL if _NUMBERING.search(name) else Standing.CANDIDATE
+def standing_of(name: str, numbers: Callable[[], Array]) -> Standing:
+    """A "gyrification index" is no numbering, as its fractions show."""
+    try:
+        return Standing.RIVAL if _NUMBERING.search(name) and are_whole(numbers()) else Standing.CANDIDATE
+    except DensityError:  # Labels that are not all numbers.
+        return Standing.RIVAL
 
 
-def array_fields(array: Array, counts: Counts, name: str = "") -> list[Field]:
-    """A vector, a grid, or several of either. The mesh's counts tell which axes run over the surface."""
-    array = np.atleast_1d(array.squeeze())
-    if array.dtype.kind not in "biuf" or array.size == 0:
-        raise DensityError(
-            f"it holds an array of shape {array.shape} and type {array.dtype}. Save one real number a vertex."
-        )
-    kind, table = _as_rows(array, counts)
-    grid = array.shape[len(table) > 1 :]
-    remark = (
-        f"a grid of {' × '.join(map(str, grid))}, row by row" if kind == "frame" and len(grid) > 1 else ""
-    )
-    names = [f"{name} {kind} {k}".lstrip() for k in range(1, len(table) + 1)]
-    return [
-        Field(each, row.view, standing_of(name), group=name, remark=remark)
-        for each, row in zip(names if len(table) > 1 else [name or "column 1"], table, strict=True)
-    ]
+def are_whole(numbers: Array) -> bool:
+    """NaN aside."""
+    return bool((numbers[~np.isnan(numbers)] % 1 == 0).all())
 
 
-def fits(array: Array, counts: Counts) -> bool:
-    return any(count in (array.size, *array.shape[:1], math.prod(array.shape[1:])) for count in counts)
+def is_numbering(numbers: Array) -> bool:
+    """Whole numbers in a run, each once, whatever they are called."""
+    if len(numbers) < _SHORTEST_NUMBERING or not np.isfinite(numbers).all():
+        return False
+    return bool(numbers[0] % 1 == 0 and (np.diff(np.sort(numbers.astype(float))) == 1).all())
 
 
-def _as_rows(array: Array, counts: Counts) -> tuple[str, Array]:
-    for count in counts:
-        if array.size == count:
-            return "frame", array.reshape(1, -1)
-        if array.ndim == 2 and len(array) == count:
-            return "column", array.T
-        if array.size == len(array) * count:
-            return "row" if array.ndim == 2 else "frame", array.reshape(len(array), -1)
-    if array.ndim == 1:
-        return "column", array[None]
-    raise DensityError(
-        f"it holds an array of shape {array.shape}, but the mesh has {counts[0]} vertices. "
-        "Give one value for each vertex or face."
-    )
+def with_distinct_names(fields: list[Field], kind: str = "frame") -> list[Field]:
+    """Maps keep their names if those tell them apart."""
+    names = {field.name for field in fields}
+    if len(names) == len(fields) and "" not in names:
+        return fields
+    return [replace(field, name=f"{kind} {k}") for k, field in enumerate(fields, 1)]

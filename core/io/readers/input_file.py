@@ -1,17 +1,20 @@
 """Opening a user's file, with a plain word for the things that are mistaken for one."""
 
 import gzip
+import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from core.errors import DotsError
 from core.io.readers import mesh_data
 from core.io.readers.unpacking import GZIP_MAGIC, gunzip, unpacking
 from core.reporting import Report, part_of, silent
 
+Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 START_BYTES = 1 << 20
 IMPOSTORS = {
     rb"version https://git-lfs": 'this is a Git LFS pointer. Fetch the file itself with "git lfs pull".',
@@ -37,11 +40,21 @@ class InputFile:
         return Path(self.path.name.lower().removesuffix(".gz")).suffix
 
 
+def as_paths(given: object) -> list[Path] | None:
+    """A name, or a list of names; None for anything else."""
+    names: Sequence[Any] = given if isinstance(given, list | tuple) else [given]
+    are_names = names and all(isinstance(name, str | os.PathLike) for name in names)
+    return [*map(Path, names)] if are_names else None
+
+
 @contextmanager
 def naming(path: Path | str, kind: type[DotsError]) -> Iterator[None]:
     """Whatever goes wrong with reading inside becomes a `kind` of error that starts with the file's name."""
     try:
         yield
+    except kind as error:
+        error.args = (f"{path}: {error}",)
+        raise
     except DotsError as error:
         raise kind(f"{path}: {error}") from error
     except FileNotFoundError as error:

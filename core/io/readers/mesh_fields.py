@@ -5,37 +5,52 @@ from dataclasses import replace
 import numpy as np
 
 from core.arrays import Array, Floats
-from core.io.readers.fields import Field, FieldSet, GivenOn, Standing, standing_of
+from core.io.readers.array_fields import point_fields
+from core.io.readers.fields import Field, FieldSet, Standing, is_numbering, standing_of
+from core.io.readers.locations import Location, OnOwnMesh
 from core.io.readers.mesh_data import MeshData
 
 CHANNELS = ("red", "green", "blue")
 COLOURS = "colours"
 """The group of the fields that are made from colours."""
-_SHORTEST_NUMBERING = 10
 
 
 def mesh_fields(mesh: MeshData) -> FieldSet:
-    places: dict[GivenOn, tuple[dict[str, Array], Array | None]] = {
-        "vertex": (mesh.fields, mesh.colours),
-        "face": (mesh.face_fields, mesh.face_colours),
-    }
+    """A file with no faces holds points, and its fields are their weights."""
+    locations = OnOwnMesh(mesh, "vertex"), OnOwnMesh(mesh, "face")
+    fields = fields_on(mesh, *locations)
+    if (mesh.sizes < 3).all() and len(mesh.vertices):
+        weights = [field for field in fields if field.location is locations[0]]
+        counted = point_fields(mesh.vertices, [])
+        if any(field.standing == Standing.CANDIDATE and field.group != COLOURS for field in weights):
+            counted = [replace(counted[0], standing=Standing.BYSTANDER)]
+        else:
+            weights = [replace(field, standing=Standing.BYSTANDER) for field in weights]
+        return FieldSet(point_fields(mesh.vertices, counted + weights))
+    return FieldSet(fields)
+
+
+def fields_on(mesh: MeshData, on_vertices: Location, on_faces: Location) -> list[Field]:
+    places = (on_vertices, mesh.fields, mesh.colours), (on_faces, mesh.face_fields, mesh.face_colours)
     fields = [
-        Field(name, values.view, _standing(name, values), given_on)
-        for given_on, (named, _) in places.items()
+        Field(name, values.view, _standing(name, values), location)
+        for location, named, _ in places
         for name, values in named.items()
     ]
-    for given_on, (_, colours) in places.items():
+    for location, _, colours in places:
         if colours is not None and len(colours):
-            has_company = bool(fields) or (given_on == "vertex" and mesh.face_colours is not None)
-            fields += colour_fields(colours, given_on, has_company)
+            has_company = bool(fields) or (location is on_vertices and mesh.face_colours is not None)
+            fields += colour_fields(colours, location, has_company)
     distinct: dict[str, Field] = {}
     for field in fields:
-        name = f"{field.name} on faces" if field.name in distinct and field.given_on == "face" else field.name
+        name = (
+            f"{field.name} on faces" if field.name in distinct and field.location is on_faces else field.name
+        )
         distinct.setdefault(name, replace(field, name=name))
-    return FieldSet(list(distinct.values()), positions=mesh.vertices, mesh=mesh)
+    return list(distinct.values())
 
 
-def colour_fields(stored: Array, given_on: GivenOn, has_company: bool) -> list[Field]:
+def colour_fields(stored: Array, location: Location, has_company: bool) -> list[Field]:
     """Each from 0 to 1. Where there is no colour, all are missing."""
     colours = unit_colours(stored)
     coloured = ~np.isnan(colours).any(axis=1)
@@ -52,7 +67,7 @@ def colour_fields(stored: Array, given_on: GivenOn, has_company: bool) -> list[F
             name,
             np.where(coloured, values, np.nan).view,
             standing if name == "brightness" else Standing.BYSTANDER,
-            given_on,
+            location,
             COLOURS,
         )
         for name, values in shades.items()
@@ -72,13 +87,6 @@ def unit_colours(colours: Array) -> Floats:
 
 
 def _standing(name: str, values: Array) -> Standing:
-    if standing_of(name) == Standing.CANDIDATE:
-        return Standing.RIVAL if _is_numbering(values) else Standing.CANDIDATE
+    if standing_of(name, values.view) == Standing.CANDIDATE:
+        return Standing.RIVAL if is_numbering(values) else Standing.CANDIDATE
     return Standing.BYSTANDER if (values == values[:1]).all() else Standing.RIVAL  # Flags that nobody set.
-
-
-def _is_numbering(values: Array) -> bool:
-    """Whole numbers in a run, each once, whatever they are called."""
-    if len(values) < _SHORTEST_NUMBERING or not np.isfinite(values).all():
-        return False
-    return bool(values[0] % 1 == 0 and (np.diff(np.sort(values.astype(float))) == 1).all())

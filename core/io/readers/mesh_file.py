@@ -1,31 +1,75 @@
 """Any mesh file: find its format, read it, check it and repair it."""
 
-import os
 from dataclasses import replace
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 
-from core.errors import MeshError
-from core.geometry.mesh import FileFaces, Mesh
+from core.errors import MeshError, warn
+from core.geometry.joined_mesh import joined_mesh, parts_of
+from core.geometry.mesh import FileFaces, Mesh, MeshFile
 from core.geometry.repair import check_coordinates, repair
+from core.geometry.sides import describe_structure, structure_in_name
 from core.geometry.triangulation import triangulate_faces
-from core.io.readers.input_file import naming, read_input
+from core.io.readers.input_file import Paths, as_paths, naming, read_input
 from core.io.readers.mesh_data import MeshData, check_size, damaged
 from core.io.readers.other_formats import other_by_suffix
 from core.io.readers.registry import identify
 from core.reporting import Report, part_of, silent
 
 
-def load_mesh(path: str | os.PathLike[str], report: Report = silent) -> Mesh:
-    """The repaired surface in a file, or a `MeshError`. The formats are in docs/file-formats.md."""
-    if not isinstance(path, str | os.PathLike):
-        raise MeshError(f"load_mesh got a {type(path).__name__}; give the name of a file.")
-    path = Path(path)
+def load_mesh(path: Paths, report: Report = silent) -> Mesh:
+    """The repaired surface in a file, or a `MeshError`. The formats are in docs/file-formats.md.
+
+    A list of files, such as two hemispheres, gives one mesh with their vertices in that order.
+    """
+    mesh = read_mesh(path, report)
+    if doubt := describe_repeats(mesh):
+        warn(doubt)
+    return mesh
+
+
+def read_mesh(path: Paths, report: Report = silent) -> Mesh:
+    """`load_mesh`, without its warning."""
+    if (paths := as_paths(path)) is None:
+        raise MeshError(
+            f"load_mesh got a {type(path).__name__}; give the name of a file, or a list of names."
+        )
+    if len({each.absolute() for each in paths}) < len(paths):
+        raise MeshError(f"{paths[-1]}: one of the files is given twice. Give each once.")
+    parts = [
+        _one_file(each, part_of(report, done / len(paths), (done + 1) / len(paths)))
+        for done, each in enumerate(paths)
+    ]
+    with naming(paths[-1], MeshError):
+        check_size(triangles=sum(len(part.triangles) for part in parts))
+    return joined_mesh(parts)
+
+
+def describe_repeats(mesh: Mesh) -> str:
+    """A warning if two of its files are of the same thing."""
+    for first, second in combinations(parts_of(mesh), 2):
+        both = f"{first.name} and {second.name} are both"
+        if first.structure and first.structure == second.structure:
+            return f"{both} {describe_structure(first.structure)}. Open a left and a right one."
+        if np.array_equal(first.vertices, second.vertices):
+            return f"{both} the same surface, now twice. Open one, and load the other as a density."
+    return ""
+
+
+def _one_file(path: Path, report: Report) -> Mesh:
     with naming(path, MeshError):
         data = _read(path, part_of(report, 0, 0.5))
         mesh = repair(unrepaired(data, part_of(report, 0.5, 0.6)), path.name, part_of(report, 0.6, 1))
-        return replace(mesh, report=(*data.notes, *mesh.report), is_anatomical=data.is_anatomical)
+    structure = data.structure or structure_in_name(path.name, is_of_a_brain=data.is_anatomical)
+    return replace(
+        mesh,
+        report=(*data.notes, *mesh.report),
+        is_anatomical=data.is_anatomical,
+        files=(MeshFile(path.name, len(data.vertices), mesh.faces_in_file.count, structure),),
+        grid=data.grid,
+    )
 
 
 def _read(path: Path, report: Report) -> MeshData:

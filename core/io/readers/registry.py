@@ -4,10 +4,11 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from core.io.readers.fields import Counts, FieldSet
+from core.io.readers.fields import FieldSet
 from core.io.readers.formats import (
     collada,
     freesurfer,
+    freesurfer_labels,
     gifti,
     gltf,
     mni,
@@ -15,7 +16,11 @@ from core.io.readers.formats import (
     numpy_arrays,
     obj,
     off,
+    picture,
     ply,
+    pvd,
+    pvd_series,
+    stc,
     stl,
     table,
     threemf,
@@ -24,6 +29,7 @@ from core.io.readers.formats import (
 from core.io.readers.input_file import InputFile
 from core.io.readers.mesh_data import MeshData
 from core.io.readers.other_formats import other_by_content
+from core.io.readers.target import Target
 from core.io.readers.text import as_utf8
 
 START_BYTES = 16384
@@ -35,8 +41,10 @@ class Format:
     suffixes: str
     recognises: Callable[[bytes], object]
     read_mesh: Callable[[InputFile], MeshData] | None = None
-    read_values: Callable[[InputFile, Counts], FieldSet] | None = None
+    read_values: Callable[[InputFile, Target], FieldSet] | None = None
     """Without it, the values are the mesh's fields and colours."""
+    is_a_series: bool = False
+    """Then it is more often meant as keyframes than as a mesh."""
 
 
 def _starts(pattern: bytes) -> Callable[[bytes], object]:
@@ -62,10 +70,24 @@ BINARY_FORMATS = (
     ),
     Format("an MGH overlay", ".mgh .mgz", freesurfer.is_mgh, read_values=freesurfer.read_mgh),
     Format("a CIFTI or NIfTI map", ".nii", nifti.is_nifti, read_values=nifti.read_nifti),
+    Format(
+        "a FreeSurfer annotation",
+        ".annot",
+        freesurfer_labels.is_annotation,
+        read_values=freesurfer_labels.read_annotation,
+    ),
+    Format("an MNE source estimate", ".stc", stc.is_stc, read_values=stc.read_stc),
+    Format(
+        "a picture", ".png .jpg .jpeg .tif .tiff", picture.SIGNATURE.match, read_values=picture.read_picture
+    ),
 )
 TEXT_FORMATS = (
     Format("a PLY mesh", ".ply", _starts(rb"\s*(ply|PLY)\s"), ply.read_ply),
     Format("a glTF scene", ".gltf .glb", _starts(rb'glTF|\s*\{(?s:.*)"(asset|accessors)"'), gltf.read_gltf),
+    Format("a ParaView series", ".pvd", pvd.is_pvd, pvd_series.read_first_mesh, pvd_series.read_series, True),
+    Format(
+        "a FreeSurfer label", ".label", _starts(rb"#!ascii label"), read_values=freesurfer_labels.read_label
+    ),
     Format(
         "a VTK file",
         ".vtk .vtp .vtu .vts .vtr .vti",
@@ -82,7 +104,7 @@ TEXT_FORMATS = (
     ),
     Format("an STL mesh", ".stl", stl.is_text_stl, stl.read_stl),
 )
-TABLE = Format("a table", ".txt .csv .tsv .dat .1d", lambda data: False, read_values=table.read_table)
+TABLE = Format("a table", ".txt .csv .tsv .dat .1d .xyz", lambda data: False, read_values=table.read_table)
 FORMATS = (*TEXT_FORMATS, *BINARY_FORMATS, TABLE)
 
 

@@ -12,17 +12,19 @@ from core.geometry.mesh_objects import MeshObject, as_mesh
 from core.io.atomic import atomic_file
 from core.io.npy import write_npy
 from core.io.writers.csv import write_rows, write_table
+from core.io.writers.gifti import write_maps
 from core.io.writers.ply import write_file_ply
 
-DENSITY_WRITE_SUFFIXES = (".txt", ".csv", ".npy", ".ply")
+DENSITY_WRITE_SUFFIXES = (".txt", ".csv", ".npy", ".ply", ".gii")
 
 
 def write_density(
     path: str | os.PathLike[str], mesh: MeshObject, density: ArrayLike, *, as_mass: bool = False
 ) -> None:
-    """Write .txt, .csv, .npy or .ply, with one value for each vertex of the mesh's file.
+    """Write .txt, .csv, .npy, .ply or .func.gii, with one value for each vertex of the mesh's file.
 
     `density` has one value for each vertex of `mesh`. With `as_mass`, each vertex's mass is written.
+    For a mesh of two hemispheres, NAME.func.gii is written as NAME.L.func.gii and NAME.R.func.gii.
     """
     mesh = as_mesh(mesh)
     path, name, in_file = Path(path), "mass" if as_mass else "density", mesh.as_in_file
@@ -41,6 +43,8 @@ def write_density(
                 write_npy(stream, values)
         case ".ply":
             write_file_ply(path, in_file, {name: values})
+        case ".gii":
+            write_maps(path, mesh, [(values, {"Name": name})], "NIFTI_INTENT_NONE", {})
         case _:
             suffixes = ", ".join(DENSITY_WRITE_SUFFIXES)
             raise OutputError(

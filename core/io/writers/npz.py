@@ -10,11 +10,17 @@ from core.io.npy import write_npy, write_npy_rows, zip_member
 from core.io.writers.series import Series
 from core.reporting import Report, part_of, silent
 
+_OF_EACH_FILE = "name", "structure", "vertex_count"
+
 
 def write_npz(path: Path, series: Series, report: Report = silent) -> None:
     surface = series.mesh.as_in_file
     fixed = {"times": series.times, "vertices": surface.vertices, "triangles": surface.triangles}
     fixed["paths"] = series.paths(series.times)
+    if len(files := series.mesh.files) > 1:
+        fixed |= {
+            f"file_{name}s": np.array([getattr(file, name) for file in files]) for name in _OF_EACH_FILE
+        }
     if series.mass:
         fixed["total_mass"] = np.array([series.mass(time) for time in series.times])
     fields = next(series.in_file_order(silent))[1].fields

@@ -23,7 +23,8 @@ from core.series.distances.dispatch import Dispatcher
 from core.series.distances.journal import Journal
 from core.series.distances.table import UNSOLVED, DistanceTable, Outcomes, Pair, TableProgress
 from core.series.distances.worker import Study, solve_pair
-from core.series.inputs import checked_densities
+from core.series.inputs import by_ordinal, labelled_densities
+from core.transport.doubts import warn_of_densities
 from core.transport.memory_estimate import require_memory
 from core.transport.settings import KeywordSettings, Settings, takes_settings
 from core.transport.solver import Solver
@@ -49,6 +50,7 @@ def distance_table(
 ) -> DistanceTable:
     """Solve every pair of `densities` with the settings of `solve`, and keep each distance and status.
 
+    `densities` may be a DataFrame, with one in each row or in each column; the table keeps their labels.
     `executor` is any `concurrent.futures.Executor`; without one, this process solves the pairs in turn.
     `journal` is a file that records each finished pair. A later call with the same mesh, densities and
     settings reuses those. `progress` is called after each pair. Once `stop` is set, the table is returned,
@@ -61,10 +63,11 @@ def distance_table(
         )
     solver, stop = Solver(vertices, triangles), stop or threading.Event()
     settings = Settings(steps, tol, theta, method, **keywords)
-    rows = checked_densities(densities, solver.surface)
+    rows, labels = labelled_densities(densities, solver.surface)
     # What would fail every pair, as a bad mesh or obstacle does, is an error now.
     anywhere = reduce(np.maximum, rows)
     ground = solver.pose(anywhere, anywhere, obstacles=obstacles, **asdict(settings)).domain
+    warn_of_densities(ground, by_ordinal(rows))
     if not settings.focus:  # With it, each pair has a region of its own.
         require_memory(ground.unit, settings)
     study, log = Study(solver.surface, asdict(settings) | {"obstacles": ground.obstacles}), None
@@ -89,7 +92,9 @@ def distance_table(
                 left = (now - first_came) / since_first * (len(pairs) - len(found)) if since_first else None
                 progress(TableProgress(pair, outcome, len(found), len(pairs), left))
     in_order = {pair: found.get(pair, UNSOLVED) for pair in pairs}
-    return DistanceTable(len(rows), in_order, settings.distance_name, reused)
+    return DistanceTable(
+        len(rows), in_order, settings.distance_name, reused, tuple(labels) if labels else None
+    )
 
 
 @accepts_mesh
@@ -99,6 +104,7 @@ def distances(
     """(K, K): the distances between all pairs of `densities`. It takes the arguments of `distance_table`.
 
     A pair that fails or does not converge is NaN, with a warning; `distance_table` gives the reason.
+    A DataFrame of densities gives a DataFrame with their labels.
     """
     table = distance_table(as_surface(vertices, triangles), densities, *settings, **keywords)
     if flawed := table.flawed:
@@ -109,6 +115,9 @@ def distances(
             RuntimeWarning,
             stacklevel=3,
         )
+    if table.labels:
+        frame: Any = type(densities)
+        return frame(table.distances, index=list(table.labels), columns=list(table.labels))
     return table.distances
 
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Generator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -65,6 +65,8 @@ class DistanceTable:
     """As `Solution.distance_name`."""
     reused: int = 0
     """How many of the pairs came from the journal."""
+    labels: tuple[Any, ...] | None = None
+    """Of the densities, if they came in a DataFrame."""
 
     def __repr__(self) -> str:
         return f"<DistanceTable of {self.count} densities: {self.summary}>"

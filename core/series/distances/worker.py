@@ -20,7 +20,7 @@ class Study(NamedTuple):
 
     surface: Surface
     options: Mapping[str, Any]
-    """The keywords of `Solver.solve`."""
+    """The keywords of `Solver.pose`."""
 
 
 class Reply(NamedTuple):
@@ -37,7 +37,7 @@ def solve_pair(
     stop: threading.Event | None = None,
 ) -> Outcome:
     try:
-        return Outcome.of(solver.solve(initial, terminal, **options, stop=stop))
+        return Outcome.of(solver.solve_problem(solver.pose(initial, terminal, **options), stop=stop))
     except DotsError as error:
         return Outcome(FAILED, note=str(error))
     except Exception as error:

@@ -1,20 +1,20 @@
 """What to tell the user, and which commands to offer with it."""
 
-from core.errors import ProblemTooLargeError, UnbalancedPiecesError, WalledOffError
+from core.errors import MassUnderWallsError, ProblemTooLargeError, UnbalancedPiecesError, WalledOffError
 from core.free_memory import describe_bytes
 from core.geometry.remesh.advice import is_too_coarse
+from core.transport.obstacles import MOST, NEARLY_ALL
 from core.transport.solution import Status
 from dots_viewer.model.brush import Tool
 from dots_viewer.model.document import Document
-from dots_viewer.model.edits import is_walled_off, out_of_balance
-from dots_viewer.model.ground import describe_mass_under_walls, shares_under_walls
+from dots_viewer.model.edits import is_walled_off, out_of_balance, unbalanced_side
+from dots_viewer.model.ground import describe_mass_under_walls, keyframes_under_walls, open_ground
 from dots_viewer.model.painting import ENDS, OBSTACLES, describe, where_the_mass
 from dots_viewer.model.project import Project
 from dots_viewer.model.segments import State, segments_of
-from dots_viewer.ui.commands import edit, mesh, solve
+from dots_viewer.ui.commands import edit, mesh, obstacle_edits, solve
 from dots_viewer.ui.common.notices import Notice
 
-_NEARLY_ALL = 0.99
 _MANY_VERTICES = 30_000
 _FOR_UNBALANCED_PIECES = mesh.balance, mesh.keep_largest, solve.growth
 _WALLED_OFF = Notice(
@@ -40,9 +40,41 @@ def next_step(document: Document) -> Notice:
     notice = _next_step(document)
     if notice.is_warning or not (left_out := describe_mass_under_walls(document.painting)):
         return notice
-    if max(shares_under_walls(document.painting)) > _NEARLY_ALL:
-        return Notice(f"{left_out} Erase the walls there, or paint elsewhere.", True)
-    return notice._replace(text=f"{left_out} {notice.text}")
+    return _on_covered_mass(document.project) or notice._replace(text=f"{left_out} {notice.text}")
+
+
+def advice_after_loading(project: Project, news: str) -> Notice | None:
+    """If what was loaded cannot be solved as it is. The news of the loading is then in the tooltip."""
+    notice = _on_covered_mass(project) or _on_balance(project)
+    return notice and notice._replace(details=f"{news} {notice.text}")
+
+
+def _on_covered_mass(project: Project) -> Notice | None:
+    if (share := max(keyframes_under_walls(project.painting))) <= MOST:
+        return None
+    remedy = (
+        "Erase the walls there, or paint elsewhere." if share > NEARLY_ALL else "Are the obstacles inverted?"
+    )
+    return Notice(f"{describe_mass_under_walls(project.painting)} {remedy}", True, (obstacle_edits.invert,))
+
+
+def _on_balance(project: Project) -> Notice | None:
+    if not (is_pink := out_of_balance(project)).any():
+        return None
+    if is_walled_off(project.painting, project.settings.tol):
+        return _WALLED_OFF
+    where, surface = "in the keyframes" if project.between else "at the two ends", project.mesh
+    if side := unbalanced_side(surface, is_pink):
+        areas = open_ground(surface, project.obstacles).vertex_areas
+        shares = [
+            each @ (areas * (surface.file_of_vertex == 0)) / (each @ areas)
+            for each in project.painting.keyframes
+        ]
+        low, high = (min(shares), max(shares)) if project.between else shares
+        span = f"from {100 * low:.2f} % to {100 * high:.2f} %"
+        text = f"Mass cannot cross between the hemispheres, but the share of {side} goes {span}."
+        return Notice(text, True, (mesh.balance, solve.growth))
+    return Notice(f"The pink pieces hold unequal mass {where}.", True, _FOR_UNBALANCED_PIECES)
 
 
 def _next_step(document: Document) -> Notice:
@@ -62,11 +94,8 @@ def _next_step(document: Document) -> Notice:
         place = layer.capitalize() if layer in ENDS else f"{describe(layer)} on the timeline"
         opening = "Paint" if document.brush.layer == layer else f"Choose {place}, and paint"
         return Notice(f"{opening} {where_the_mass(layer)}: drag on the surface, or click.")
-    if out_of_balance(project).any():
-        if is_walled_off(document.painting, project.settings.tol):
-            return _WALLED_OFF
-        where = "in the keyframes" if project.between else "at the two ends"
-        return Notice(f"The pink pieces hold unequal mass {where}.", True, _FOR_UNBALANCED_PIECES)
+    if unbalanced := _on_balance(project):
+        return unbalanced
     if project.is_out_of_date and not (document.live and document.solving):
         return Notice(_what_is_out_of_date(project), True, (solve.start,))
     if document.solving:
@@ -122,6 +151,8 @@ def advice_on_mesh(project: Project) -> Notice | None:
 
 def advice_on_failure(error: Exception) -> Notice:
     """For a solve that could not be done."""
+    if isinstance(error, MassUnderWallsError):
+        return Notice(str(error), True, (obstacle_edits.invert,))
     if isinstance(error, WalledOffError):
         return _WALLED_OFF._replace(details=str(error))
     if isinstance(error, UnbalancedPiecesError):

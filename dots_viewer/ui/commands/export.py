@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from core.io.writers.gifti import written_for
 from dots_viewer.render.background import export_in_background
 from dots_viewer.render.options import RESIDUAL_SUFFIXES
 from dots_viewer.ui.commands import solve
@@ -10,7 +11,7 @@ from dots_viewer.ui.commands.command import Menu, command
 from dots_viewer.ui.commands.context import Context
 from dots_viewer.ui.commands.view import has_flow
 from dots_viewer.ui.dialogs.export import DataDialog, ExportDialog, FigureDialog, MovieDialog, PictureDialog
-from dots_viewer.ui.dialogs.files import ask_to_save
+from dots_viewer.ui.dialogs.files import ask_about_gifti, ask_to_save, describe_saved
 
 
 @command("&Movie…", "Export the animation", "movie", ["Ctrl+E"], enabled=has_flow)
@@ -76,9 +77,9 @@ def _export(
     if next(iter(formats)) == ".gii":
         stem += ".func"  # Connectome Workbench knows a GIFTI file's kind by this.
     path = ask_to_save(context.window, f"Export {kind.capitalize()}", stem, formats)
-    if path is None:
-        return
     project = context.document.project
+    if (path := path and ask_about_gifti(context.window, path, project.mesh)) is None:
+        return
     project = replace(project, look=replace(project.look, **look))
 
     def done(_: None) -> None:
@@ -87,7 +88,7 @@ def _export(
                 f"Saved {path.name}, of a result that is out of date or not converged.", solve.start
             )
         else:
-            context.notices.say(f"Saved {path}")
+            context.notices.say(describe_saved(written_for(path, project.mesh)))
 
     context.tasks.run(
         f"Exporting {path.name}",

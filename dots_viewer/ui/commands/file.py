@@ -5,34 +5,34 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu
 
-from core.io.readers.density_file import holds_only_values
-from core.io.readers.registry import MESH_SUFFIXES
+from core.io.readers.field_file import holds_only_values
+from core.io.readers.registry import DENSITY_READ_SUFFIXES
 from core.reporting import Report, part_of
 from dots_viewer.model import opening
+from dots_viewer.model.frames import in_natural_order, title_of
 from dots_viewer.model.gallery import Example
 from dots_viewer.model.project import Project
 from dots_viewer.model.project_file import SUFFIX, save_project
 from dots_viewer.ui.background.caches import fill_caches
-from dots_viewer.ui.commands import export, keyframes, recent_files, solve
+from dots_viewer.ui.commands import export, recent_files, solve, value_files
 from dots_viewer.ui.commands.advice import advice_on_mesh
 from dots_viewer.ui.commands.command import Key, Menu, command
 from dots_viewer.ui.commands.context import Context
 from dots_viewer.ui.common.notices import Notice
-from dots_viewer.ui.dialogs.files import ask_to_open, ask_to_save
+from dots_viewer.ui.dialogs.files import ask_to_open_several, ask_to_save
 from dots_viewer.ui.dialogs.gallery import GalleryDialog
 from dots_viewer.ui.dialogs.messages import Button, ask
 
 
-@command("&Open…", "Open a mesh or a project", "open", [Key.Open], short="Open…")
+@command("&Open…", "Open a mesh, two hemispheres together, or a project", "open", [Key.Open], short="Open…")
 def choose_file(context: Context) -> None:
-    if path := ask_to_open(context.window, "Open", "Meshes and projects", (*MESH_SUFFIXES, SUFFIX)):
-        if holds_only_values(path):
-            keyframes.load_from(context, [path], may_be_one=True)
-        else:
-            open_path(context, path)
+    kinds = "Meshes, projects and densities", (*DENSITY_READ_SUFFIXES, SUFFIX)
+    if paths := ask_to_open_several(context.window, "Open", *kinds):
+        take_files(context, paths)
 
 
 @command("&Gallery…", "Choose an example", "gallery", ["Ctrl+G"], short="Gallery…")
@@ -62,7 +62,7 @@ def close(context: Context) -> None:
 
 
 def _list_recent(menu: QMenu, context: Context) -> None:
-    recent_files.keep_listed(menu, context.document, partial(open_path, context))
+    recent_files.keep_listed(menu, context.document, partial(open_paths, context))
 
 
 MENU = Menu(
@@ -74,17 +74,38 @@ MENU = Menu(
 )
 
 
-def open_path(context: Context, path: Path) -> None:
+def take_files(context: Context, paths: Sequence[Path]) -> None:
+    """Whatever is chosen or dropped: the surfaces open as one mesh, and the values are loaded on that."""
+    values = [path for path in paths if holds_only_values(path)]
+
+    def load_values() -> None:
+        if values:
+            value_files.load(
+                context,
+                values,
+                value_files.Wanted.ANYTHING,
+                lambda path: open_paths(context, [path], load_values),
+            )
+
+    if surfaces := [path for path in paths if path not in values]:
+        open_paths(context, in_natural_order(surfaces), load_values)
+    else:
+        load_values()
+
+
+def open_paths(context: Context, paths: Sequence[Path], then: Callable[[], object] | None = None) -> None:
     warnings: list[str] = []
 
     def opened(project: Project) -> None:
-        recent_files.remember(path)
-        if opening.is_project(path):
-            context.document.open(project, path.absolute())
+        recent_files.remember(*paths)
+        if opening.is_project(paths[0]):
+            context.document.open(project, paths[0].absolute())
         else:
             _open_in_present_look(context, project)
+        if then:
+            QTimer.singleShot(0, context.window, then)
 
-    load(context, path.name, partial(opening.open_file, path, warnings.append), opened, warnings)
+    load(context, title_of(paths), partial(opening.open_files, paths, warnings.append), opened, warnings)
 
 
 def open_example(context: Context, example: Example) -> None:
@@ -106,7 +127,7 @@ def load(
         fill_caches(project)
         advice = None if project.flow else advice_on_mesh(project)
         if warnings:
-            advice = Notice(" ".join(warnings), True, (solve.start,))
+            advice = Notice(" ".join(warnings), True, (solve.start,) * bool(project.initial.any()))
         report(1.0)
         return project, advice
 

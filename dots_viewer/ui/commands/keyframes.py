@@ -1,39 +1,23 @@
 """Adding, choosing and ordering keyframes, and loading a series as keyframes."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
 from core.arrays import Floats
-from core.io.readers.density_file import ImportedDensity
-from core.io.readers.registry import DENSITY_READ_SUFFIXES
-from core.reporting import Report
 from dots_viewer.model import keyframes
 from dots_viewer.model.document import Document
-from dots_viewer.model.frames import Frames, in_natural_order, title_of
-from dots_viewer.model.ground import describe_with_walls, with_walls
 from dots_viewer.model.painting import ENDS
-from dots_viewer.ui.commands import layer_files, paint
+from dots_viewer.ui.commands import value_files
+from dots_viewer.ui.commands.choosing import choose_keyframe
 from dots_viewer.ui.commands.command import Menu, command
 from dots_viewer.ui.commands.context import Context
-from dots_viewer.ui.dialogs.files import ask_to_open_several
-from dots_viewer.ui.dialogs.keyframes import LoadKeyframesDialog
-
-
-def choose(document: Document, index: int) -> None:
-    """To paint it. The flow waits there, so that it plays on from this keyframe."""
-    painting = document.painting
-    paint.choose_layer(document, list(painting.densities)[index])
-    document.adjust("playback", playing=False)
-    document.set(time=index / len(painting.pairs))
 
 
 def insert(document: Document, name: str, index: int, density: Floats) -> None:
     document.edit(name, keyframes.inserted(document.painting, index, density))
-    choose(document, index)
+    choose_keyframe(document, index)
 
 
 def add_after(document: Document, index: int) -> None:
@@ -42,7 +26,7 @@ def add_after(document: Document, index: int) -> None:
 
 def move(document: Document, index: int, place: int) -> None:
     document.edit("Move Keyframe", keyframes.moved(document.painting, index, place))
-    choose(document, place)
+    choose_keyframe(document, place)
 
 
 def _neighbours(document: Document) -> tuple[int | None, int | None]:
@@ -74,7 +58,7 @@ def delete(context: Context) -> None:
 
 def _choose_neighbour(context: Context, side: int) -> None:
     if (index := _neighbours(context.document)[side]) is not None:
-        choose(context.document, index)
+        choose_keyframe(context.document, index)
 
 
 previous = command(
@@ -128,43 +112,7 @@ def loop(context: Context) -> None:
 
 @command("L&oad a Series…", "Read the keyframes from a file with many frames, or from many files", "open")
 def load(context: Context) -> None:
-    if paths := ask_to_open_several(context.window, "Load Keyframes", "Densities", DENSITY_READ_SUFFIXES):
-        load_from(context, paths)
-
-
-def load_from(context: Context, paths: Sequence[Path], may_be_one: bool = False) -> None:
-    """With `may_be_one`, a lone file that is not plainly a series loads as one density."""
-    document, paths = context.document, in_natural_order(paths)
-    mesh = document.project.mesh
-
-    def read(report: Report) -> tuple[Frames, bool]:
-        frames = Frames(paths, mesh, report)
-        is_series = frames.is_plainly_a_series if may_be_one else bool(frames.series)
-        return frames, is_series or len(paths) > 1
-
-    def ask(frames: Frames, is_series: bool) -> None:
-        dialog = LoadKeyframesDialog(context.window, document, frames) if is_series else None
-        is_confirmed = dialog and dialog.is_confirmed()
-        document.set(pending=None)
-        if dialog is None or dialog.wants_one:
-            layer_files.ask_how(context, paths[0], frames.files[0])
-        elif is_confirmed:
-            work = partial(frames.read, dialog.chosen, **dialog.reading)
-            context.tasks.run(
-                f"Loading {frames.title}", work, partial(_take, context, frames.title, dialog.makes_walls)
-            )
-
-    context.tasks.run(f"Reading {title_of(paths)}", read, lambda outcome: ask(*outcome))
-
-
-def _take(context: Context, title: str, makes_walls: bool, read: list[ImportedDensity]) -> None:
-    """The frames keep their own values, whose ratios count where mass may grow and decay."""
-    document, walls = context.document, np.any([each.missing for each in read], axis=0) & makes_walls
-    densities, obstacles = tuple(each.density for each in read), with_walls(document.project.obstacles, walls)
-    document.edit("Load Keyframes", replace(document.painting, keyframes=densities, obstacles=obstacles))
-    choose(document, 0)
-    first = describe_with_walls(read[0].description, False, makes_walls)
-    context.notices.say(f"Loaded {len(read):,} keyframes from {title}. The first: {first}.")
+    value_files.ask_for(context, "Load Keyframes", value_files.Wanted.KEYFRAMES)
 
 
 OF_A_MARKER = Menu("", [add, duplicate, delete], [move_earlier, move_later])

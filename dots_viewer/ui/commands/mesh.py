@@ -35,7 +35,7 @@ def simplify(context: Context) -> None:
 
 
 def _balancing_helps(document: Document) -> bool:
-    return bool(edits.out_of_balance(document.project).any()) and edits.can_balance(document.painting)
+    return bool(edits.out_of_balance(document.project).any()) and edits.can_be_balanced(document.painting)
 
 
 @command(
@@ -45,10 +45,9 @@ def _balancing_helps(document: Document) -> bool:
     enabled=_balancing_helps,
 )
 def balance(context: Context) -> None:
-    context.document.edit("Balance", edits.with_pieces_balanced(context.document.painting))
-    context.notices.say(
-        "Each piece now has equal mass at both ends. Any that was painted at one end only is cleared."
-    )
+    painting, cleared = edits.with_pieces_balanced(context.document.painting)
+    context.document.edit("Balance", painting)
+    context.notices.say(f"Each piece now has equal mass at both ends. {cleared or 'Press Solve.'}")
 
 
 @command(

@@ -8,24 +8,14 @@ from dots_viewer.model.brush import RADIUS_RANGE, Tool
 from dots_viewer.model.document import Document
 from dots_viewer.model.painting import INITIAL, OBSTACLES, TERMINAL, Layer
 from dots_viewer.model.stamp import Stamp
-from dots_viewer.ui.commands import layer_files
+from dots_viewer.ui.commands import layer_files, obstacle_edits, regions
+from dots_viewer.ui.commands.choosing import choose_layer, choose_tool
 from dots_viewer.ui.commands.command import Command, Key, Menu, command
 from dots_viewer.ui.commands.context import Context
 from dots_viewer.ui.common.keyboard import CONTROL
 from dots_viewer.ui.dialogs.stamp import StampDialog
 
 _BRUSH_STEP = 1.2
-
-
-def choose_layer(document: Document, layer: Layer) -> None:
-    document.adjust("brush", layer=layer)
-    _choose_tool(document, Tool.PAINT if document.brush.tool == Tool.TURN else document.brush.tool)
-
-
-def _choose_tool(document: Document, tool: Tool) -> None:
-    document.adjust("brush", tool=tool)
-    if tool != Tool.TURN and not document.live:
-        document.set(wants_flow=False)
 
 
 def _layer(layer: Layer, text: str, tooltip: str, key: str) -> Command:
@@ -55,7 +45,7 @@ def _tool(tool: Tool, text: str, tooltip: str, key: str) -> Command:
         is_radio=True,
     )
     def choose(context: Context) -> None:
-        _choose_tool(context.document, tool)
+        choose_tool(context.document, tool)
 
     return choose
 
@@ -69,7 +59,7 @@ TOOLS = (
     _tool(Tool.PAINT, "&Paint", "Paint: drag, or click to drop a Gaussian", "B"),
     _tool(Tool.ERASE, "&Erase", f"Erase; or hold {CONTROL} while painting", "E"),
     _tool(Tool.SMOOTH, "&Smooth", "Smooth; or hold Shift while painting", "S"),
-    _tool(Tool.FILL, "&Fill a Piece", "Fill the piece that is clicked", "F"),
+    _tool(Tool.FILL, "&Fill", "Fill the piece that is clicked; or with an atlas, the region", "F"),
     _tool(Tool.TURN, "Turn the &Camera", "Turn the camera; or drag beside the surface", "V"),
 )
 
@@ -154,5 +144,9 @@ def swap(context: Context) -> None:
     context.document.edit("Swap", edits.swapped(context.document.painting))
 
 
-WHOLE_LAYER = Menu("", [stamp, clear, uniform, invert, swap], [layer_files.load, layer_files.save])
-MENU = Menu("&Paint", [initial, terminal, obstacles], TOOLS, [smaller, larger], *WHOLE_LAYER.sections)
+WHOLE_LAYER = Menu(
+    "", [stamp, clear, uniform, invert, obstacle_edits.invert, swap], [layer_files.load, layer_files.save]
+)
+MENU = Menu(
+    "&Paint", [initial, terminal, obstacles], TOOLS, [smaller, larger], *WHOLE_LAYER.sections, [regions.MENU]
+)

@@ -7,9 +7,12 @@ from pathlib import Path
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QMenu
 
+from core.io.readers.field_file import title_of_pair
 from dots_viewer.model.document import Document
 
 _KEY, _MOST = "recent", 8
+_BETWEEN_FILES = "\n"
+"""In an entry for a mesh of several files."""
 
 
 def _names() -> list[str]:
@@ -17,19 +20,20 @@ def _names() -> list[str]:
     return [stored] if isinstance(stored, str) else list(stored)
 
 
-def remember(path: Path) -> None:
+def remember(*paths: Path) -> None:
     """Call it before the document's path is set, which is when the menu is filled anew."""
-    newest = str(path.absolute())
+    newest = _BETWEEN_FILES.join(str(path.absolute()) for path in paths)
     QSettings().setValue(_KEY, [newest, *(name for name in _names() if name != newest)][:_MOST])
 
 
-def keep_listed(menu: QMenu, document: Document, open_path: Callable[[Path], None]) -> None:
+def keep_listed(menu: QMenu, document: Document, open_paths: Callable[[list[Path]], None]) -> None:
     def fill() -> None:
         for old in menu.actions():  # Not at once: one of them may be running this.
             menu.removeAction(old)
             old.deleteLater()
         for name in _names():
-            menu.addAction(name.replace("&", "&&"), partial(open_path, Path(name)))
+            paths = [*map(Path, name.split(_BETWEEN_FILES))]
+            menu.addAction(title_of_pair(paths).replace("&", "&&"), partial(open_paths, paths))
         menu.menuAction().setEnabled(not menu.isEmpty() and not document.busy)
 
     document.follow(fill, "busy", "path")

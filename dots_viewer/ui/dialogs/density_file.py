@@ -7,15 +7,26 @@ from PySide6.QtWidgets import QWidget
 
 from core.errors import DotsError
 from core.geometry.density import Values
+from core.geometry.regions import describe_regions
 from core.io.readers.density_file import DensityFile
+from core.transport.obstacles import MOST, NEARLY_ALL, is_wall
 from dots_viewer.model.document import Document, PendingEdit
-from dots_viewer.model.ground import as_obstacles, describe_with_walls, with_walls
-from dots_viewer.model.painting import OBSTACLES, Painting, describe
+from dots_viewer.model.frames import title_of
+from dots_viewer.model.ground import (
+    as_obstacles,
+    describe_mass_under_walls,
+    describe_with_walls,
+    keyframes_under_walls,
+    with_walls,
+)
+from dots_viewer.model.painting import OBSTACLES, Layer, Painting, describe
 from dots_viewer.ui.common.widgets import Choice
 from dots_viewer.ui.dialogs.form import FormDialog
-from dots_viewer.ui.dialogs.reading import UNDECIDED, ReadingDialog, meaning
+from dots_viewer.ui.dialogs.reading import UNDECIDED, InBackground, ReadingDialog, meaning
 
-_LETTERS_OF_A_NAME = 24
+REGIONS = Layer("regions")
+"""Stands among the layers that a file can be loaded as."""
+_LETTERS_OF_A_NAME, _GOLDEN_RATIO = 24, 0.618034
 
 
 class SaveDensityDialog(FormDialog):
@@ -30,74 +41,147 @@ class SaveDensityDialog(FormDialog):
         )
 
 
-class LoadDensityDialog(ReadingDialog):
+class LoadDensityDialog(ReadingDialog[DensityFile]):
     """It asks only what the file leaves open, and cannot be confirmed until that is settled."""
 
-    def __init__(self, parent: QWidget, document: Document, path: Path, file: DensityFile) -> None:
-        super().__init__(parent, "Load Density", path.name)
-        self._document, self._file, self._path = document, file, path
+    def __init__(
+        self, parent: QWidget, document: Document, file: DensityFile, run: InBackground, as_regions: bool
+    ) -> None:
+        super().__init__(
+            parent, "Load Regions" if as_regions else "Load Density", title_of(file.paths), file, run
+        )
+        self._document = document
         self.painting: Painting | None = None
         """With the file loaded as chosen."""
         self.description = ""
         layers = *document.painting.densities, OBSTACLES
-        self.layer = Choice({each: describe(each).capitalize() for each in layers}, "What it replaces")
-        self.layer.show_value(document.brush.layer)
-        fields = ({} if file.obvious else UNDECIDED) | {name: name for name in file.names}
-        self.field = Choice(fields, "The column, frame, field or colour channel")
-        self.field.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.field.setMinimumContentsLength(_LETTERS_OF_A_NAME)
-        self.field.show_value(file.obvious)
-        for text, choice in ("Load as", self.layer), ("Field", self.field):
+        names = {each: describe(each).capitalize() for each in layers} | {REGIONS: "The regions"}
+        self.layer = Choice(names, "What it replaces")
+        self.layer.show_value(REGIONS if as_regions else document.brush.layer)
+        first = file.names[0] if as_regions and len(file.names) == 1 else file.obvious
+        self.field = _list_of(file.names, first, "The column, frame, field or colour channel")
+        self.region = _list_of(file.region_names, file.obvious, "The region of the atlas")
+        self.inverted = Choice(
+            {False: "A wall", True: "Free ground: it is a mask of what to keep"}, "What the value 1 means"
+        )
+        rows = {"Load as": self.layer, "Field": self.field, "Region": self.region, "1 means": self.inverted}
+        for text, choice in rows.items():
             self.form.addRow(text, choice)
-            choice.picked.connect(self._preview)
-        self.form.setRowVisible(self.field, len(file.names) > 1 or not file.obvious)
-        self.add_reading(self._preview)
+            choice.picked.connect(self.update_preview)
+        self.add_reading([file], document.project.mesh.scale)
         self._preview()
-        self.focus_undecided(self.field)
+        self.focus_undecided(self.field, self.region)
 
     def _preview(self) -> None:
-        self.painting = None
-        self.form.setRowVisible(self.as_mass, self.layer.value != OBSTACLES)
+        file, layer, self.painting = self.source, self.layer.value, None
+        is_a_region = layer != REGIONS and bool(file.region_names)
+        is_clear = len(file.names) == 1 and (file.obvious or layer == REGIONS)
+        for choice, is_shown in (
+            (self.field, not (is_a_region or is_clear or (file.region_names and layer == REGIONS))),
+            (self.region, is_a_region),
+            (self.inverted, layer == OBSTACLES),
+            (self.as_mass, not (layer in (OBSTACLES, REGIONS) or is_a_region or self.has_only_points)),
+        ):
+            self.form.setRowVisible(choice, is_shown)
+        field, warnings = (self.region if is_a_region else self.field).value, [*file.omissions()]
         try:
-            values = None if self.field.value is None else self._file.values(self.field.value)
-            obstacle = self._open_question(values) or self._read()
+            values = None if field is None or layer == REGIONS else file.values(field)
+            obstacle = self._open_question(field, values) or (
+                self._read_regions(warnings) if layer == REGIONS else self._read(field, warnings)
+            )
         except DotsError as error:
-            obstacle = str(error).removeprefix(f"{self._path}: ")
-        text = obstacle or (f"Reads {self.description}." if self.painting else "")
-        self.show_remark(text[:1].upper() + text[1:], is_obstacle=bool(obstacle))
-        layer, painting = self.layer.value, self.painting
-        self._document.set(pending=painting and PendingEdit(layer, painting[layer], painting.obstacles))
+            obstacle = str(error).removeprefix(f"{file.title}: ")
+        if obstacle:
+            self.painting = None
+            self.show_remark(obstacle[:1].upper() + obstacle[1:], is_obstacle=True)
+        else:
+            self.show_outcome(
+                f"Reads {self.description}.", [each.removeprefix(f"{file.title}: ") for each in warnings]
+            )
+        self._document.set(pending=self._pending())
 
-    def _open_question(self, values: Values | None) -> str:
+    def _pending(self) -> PendingEdit | None:
+        layer, painting = self.layer.value, self.painting
+        if painting and painting.regions and layer == REGIONS:  # In shades that tell neighbours apart.
+            layer, labels = next(iter(painting.densities)), painting.regions.labels
+            shades = (0.15 + 0.85 * (labels * _GOLDEN_RATIO % 1)) * (labels >= 0)
+            return PendingEdit(layer, shades * self._document.project.full_paint(layer))
+        return PendingEdit(layer, painting[layer], painting.obstacles) if painting else None
+
+    def _open_question(self, field: str | None, values: Values | None) -> str:
         """Show the rows that these values need, and say what is still to choose."""
         negative = values.negative_count if values else 0
-        missing = values.missing_count if values and not self._file.is_colour(self.field.value) else 0
+        has_missing = bool(field and values and values.has_missing and not self.source.is_colour(field))
         self.form.setRowVisible(self.part, negative > 0)
-        self.form.setRowVisible(self.missing, missing > 0)
+        self.form.setRowVisible(self.missing, has_missing)
+        if self.layer.value == REGIONS:
+            return ""
         if values is None:
-            if len(self._file.names) == 1:
+            if self.source.region_names:
+                return f"It holds {len(self.source.region_names):,} regions. Choose one."
+            if len(self.source.names) == 1:
                 return "Its only field looks like a numbering or labels. Choose it if it is the density."
-            return f"It holds {len(self._file.names):,} sets of values. Choose the field that is the density."
+            return (
+                f"It holds {len(self.source.names):,} sets of values. Choose the field that is the density."
+            )
         total = len(values.numbers)
         if negative and self.part.value is None:
             share = values.negative_share(self.as_mass.value)
             return (
                 f"Negative values: {negative:,} of {total:,}, with {share} of the mass. Choose what to take."
             )
-        if missing and self.missing.value is None:
-            return f"Missing values (NaN, empty or masked): {missing:,} of {total:,}. Choose what they mean."
+        if has_missing and self.missing.value is None:
+            if not values.missing_count:
+                return (
+                    f"Missing values: it has none for {values.hole_count:,} vertices. Choose what they mean."
+                )
+            count = f"{values.missing_count:,} of {total:,}"
+            return f"Missing values (NaN, empty or masked): {count}. Choose what they mean."
         return ""
 
-    def _read(self) -> str:
-        layer, painting = self.layer.value, self._document.painting
-        as_mass = self.as_mass.value and layer != OBSTACLES
-        read = self._file.read(self.field.value, as_mass=as_mass, part=self.needed_part, missing="zero")
-        walls = read.missing & self.makes_walls
-        if not (read.density.any() or (layer == OBSTACLES and walls.any())):
-            return "Every value is zero. Choose another field, part or file."
-        painting = painting.with_layer(
-            layer, as_obstacles(read.density) if layer == OBSTACLES else read.density
-        )
-        self.painting = replace(painting, obstacles=with_walls(painting.obstacles, walls))
-        self.description = describe_with_walls(read.description, layer == OBSTACLES, bool(walls.any()))
+    def _read_regions(self, warnings: list[str]) -> str:
+        is_chosen = self.form.isRowVisible(self.field)
+        if is_chosen and self.field.value is None:
+            return "Choose the field that holds the regions."
+        regions, own = self.source.regions(self.field.value if is_chosen else None)
+        self.painting = replace(self._document.painting, regions=regions)
+        self.description = describe_regions(regions)
+        warnings += own
         return ""
+
+    def _read(self, field: str, warnings: list[str]) -> str:
+        layer, painting = self.layer.value, self._document.painting
+        as_mass = self.as_mass.value and self.form.isRowVisible(self.as_mass)
+        read = self.source.read(field, as_mass=as_mass, part=self.needed_part, missing="zero")
+        walls, values = read.missing & self.makes_walls, read.density
+        if layer == OBSTACLES:
+            values = 1 - as_obstacles(values) if self.inverted.value else as_obstacles(values)
+        if not (values.any() or (layer == OBSTACLES and walls.any())):
+            return "Every value is zero. Choose another field, part or file."
+        painting = painting.with_layer(layer, values)
+        self.painting = painting = replace(painting, obstacles=with_walls(painting.obstacles, walls))
+        self.description = describe_with_walls(read.description, layer == OBSTACLES, bool(walls.any()))
+        self.description += ", inverted" * (layer == OBSTACLES and self.inverted.value)
+        warnings += read.warnings
+        if layer != OBSTACLES:
+            return ""
+        covered, surface = max(keyframes_under_walls(painting)), is_wall(painting[OBSTACLES]).mean()
+        if covered > NEARLY_ALL:
+            return f"{describe_mass_under_walls(painting)} Check what 1 means in this file."
+        if max(covered, surface) > MOST:
+            what = (
+                describe_mass_under_walls(painting)
+                if covered > MOST
+                else f"Walls cover {100 * surface:.0f} % of the vertices."
+            )
+            warnings.append(f"{what} Check what 1 means in this file.")
+        return ""
+
+
+def _list_of(names: list[str], first: str | None, tooltip: str) -> Choice:
+    is_known = first in names
+    choice = Choice(({} if is_known else UNDECIDED) | {name: name for name in names}, tooltip)
+    choice.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    choice.setMinimumContentsLength(_LETTERS_OF_A_NAME)
+    choice.show_value(first if is_known else None)
+    return choice

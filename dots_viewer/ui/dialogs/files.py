@@ -6,7 +6,9 @@ from pathlib import Path
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from dots_viewer.ui.dialogs.messages import Button, ask
+from core.geometry.mesh import Mesh
+from core.io.writers.gifti import describe_bare_name, written_for
+from dots_viewer.ui.dialogs.messages import Button, ask, choose
 
 _FOLDER = "folder"
 _BRIEF = QFileDialog.Option.HideNameFilterDetails
@@ -58,3 +60,20 @@ def ask_to_save(parent: QWidget, title: str, stem: str, kinds: Mapping[str, str]
     ):
         return None
     return path
+
+
+def ask_about_gifti(parent: QWidget, path: Path, mesh: Mesh) -> Path | None:
+    """Offers to name it .func.gii, and asks before replacing other files than the one that was named."""
+    named = path
+    if advice := describe_bare_name(path):
+        if (way := choose(parent, "Name it .func.gii?", advice, ["Rename", "Keep the Name"])) is None:
+            return None
+        path = path.with_suffix(".func.gii") if way == "Rename" else path
+    if taken := [each.name for each in written_for(path, mesh) if each != named and each.exists()]:
+        exists = f"{' and '.join(taken)} already {'exists' if len(taken) == 1 else 'exist'}."
+        return path if ask(parent, exists, "Replace?", Button.No, Button.Yes) == Button.Yes else None
+    return path
+
+
+def describe_saved(paths: list[Path]) -> str:
+    return f"Saved {' and '.join([str(paths[0]), *(path.name for path in paths[1:])])}"

@@ -33,9 +33,9 @@ class FormDialog(QDialog):
         layout.addWidget(buttons)
         self.confirm.setDefault(True)  # Only now does the dialog learn of it.
 
-    def show_remark(self, text: str, is_obstacle: bool = False) -> None:
+    def show_remark(self, text: str, is_obstacle: bool = False, is_warning: bool = False) -> None:
         self.remark.setText(text)
-        set_tone(self.remark, "warning" if is_obstacle else "muted")
+        set_tone(self.remark, "warning" if is_obstacle or is_warning else "muted")
         self.confirm.setEnabled(not is_obstacle)
 
     def is_confirmed(self) -> bool:

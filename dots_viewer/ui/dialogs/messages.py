@@ -1,5 +1,7 @@
 """Message boxes. Their text is always plain, since it holds the names of files."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox, QWidget
 
@@ -23,6 +25,18 @@ def show_error(parent: QWidget | None, headline: str, text: str) -> None:
 
 def show_information(parent: QWidget, headline: str, text: str) -> None:
     message_box(parent, QMessageBox.Icon.Information, headline, text).open()
+
+
+def choose(parent: QWidget, headline: str, text: str, ways: Sequence[str]) -> str | None:
+    """One of the ways on from a failure, or None."""
+    box = message_box(parent, QMessageBox.Icon.Warning, headline, text, Button.Cancel)
+    chosen: list[str] = []
+    for way in ways:
+        box.addButton(way, QMessageBox.ButtonRole.AcceptRole).clicked.connect(
+            lambda _=False, way=way: chosen.append(way)
+        )
+    box.exec()
+    return next(iter(chosen), None)
 
 
 def ask(parent: QWidget, headline: str, text: str, default: Button, others: Button) -> Button:

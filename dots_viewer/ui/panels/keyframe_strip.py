@@ -12,6 +12,7 @@ from dots_viewer.render.colours import keyframe_colour
 from dots_viewer.ui.background.solve_controller import SolveController
 from dots_viewer.ui.commands import keyframes
 from dots_viewer.ui.commands.actions import Actions
+from dots_viewer.ui.commands.choosing import choose_keyframe
 from dots_viewer.ui.common import theme
 from dots_viewer.ui.common.widgets import tip
 from dots_viewer.ui.view.player import Player
@@ -81,7 +82,7 @@ class KeyframeStrip(QWidget):
             if document.project.flow and event.button() == Qt.MouseButton.LeftButton:
                 self._player.go_to(self._place_at(x) / len(self.segments))
             return
-        keyframes.choose(document, place % self._count)
+        choose_keyframe(document, place % self._count)
         if event.button() == Qt.MouseButton.RightButton:
             self._menu.popup(event.globalPosition().toPoint())
         elif event.button() == Qt.MouseButton.LeftButton and not document.busy:

@@ -7,7 +7,7 @@ import numpy as np
 from core.arrays import Floats
 from core.geometry.contours import level_lines
 from core.geometry.geodesic import SurfacePoint, geodesics
-from dots_viewer.model.brush import Stroke, Tool
+from dots_viewer.model.brush import Stroke, Tool, filled_from
 from dots_viewer.model.document import Document, PendingEdit
 from dots_viewer.model.painting import OBSTACLES
 from dots_viewer.ui.view.viewport import Viewport
@@ -43,7 +43,10 @@ class PaintController:
         )
         self._camera, self._place, self._point, self._has_moved = self._viewport.camera, place, point, False
         for each in self._with_mirror_image(point):
-            (stroke.fill if tool == Tool.FILL else stroke.dab)(each)
+            if tool == Tool.FILL:
+                stroke.fill(each, self._document.regions_to_fill)
+            else:
+                stroke.dab(each)
         self._document.set(pending=PendingEdit(brush.layer, stroke.density))
 
     def extend(self, place: Floats) -> None:
@@ -98,14 +101,26 @@ class PaintController:
         document.paint(name, brush.layer, stroke.density)
 
     def show_cursor(self, point: SurfacePoint | None, tool: Tool) -> None:
-        if point is None or not self.is_armed or tool == Tool.FILL:
+        """The rim of the brush, or of the region that Fill would take."""
+        mesh, regions = self._document.project.mesh, self._document.regions_to_fill
+        if point is None or not self.is_armed or (tool == Tool.FILL and regions is None):
             self.hide_cursor()
             return
-        cursor = tuple(point.position), tool, self._document.brush
+        points = self._with_mirror_image(point)
+        filled = (
+            np.any([filled_from(mesh, each, regions) for each in points], axis=0)
+            if tool == Tool.FILL
+            else None
+        )
+        cursor = tuple(point.position) if filled is None else filled.tobytes(), tool, self._document.brush
         if cursor == self._cursor:
             return
-        rings = np.concatenate([self._ring(each) for each in self._with_mirror_image(point)])
-        colour = _CURSOR_COLOURS.get(self._document.brush.layer) if tool == Tool.PAINT else None
+        rings = (
+            np.concatenate([*map(self._ring, points)])
+            if filled is None
+            else level_lines(mesh, 1.0 * filled, [0.5])
+        )
+        colour = _CURSOR_COLOURS.get(self._document.brush.layer) if tool in (Tool.PAINT, Tool.FILL) else None
         self._viewport.scene.show_cursor(rings, colour or _CURSOR_COLOUR)
         self._cursor = cursor
         self._viewport.redraw()

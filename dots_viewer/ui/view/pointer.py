@@ -8,7 +8,7 @@ from PySide6.QtGui import QMouseEvent, QNativeGestureEvent, QWheelEvent
 
 from core.arrays import Floats
 from core.geometry.geodesic import SurfacePoint
-from dots_viewer.model.brush import Tool
+from dots_viewer.model.brush import Tool, nearest_vertex
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.painting import ENDS, OBSTACLES
 from dots_viewer.render.colours import field_values
@@ -18,6 +18,7 @@ from dots_viewer.ui.view.paint_controller import PaintController
 from dots_viewer.ui.view.viewport import Viewport
 
 _Button, _Key, _Event = Qt.MouseButton, Qt.KeyboardModifier, QEvent.Type
+_LETTERS_OF_A_NAME = 40
 
 
 class Pointer(QObject):
@@ -136,4 +137,8 @@ class Pointer(QObject):
         readings = (
             f"{name} {self._viewport.picker.value_at(point, values):.4g}" for name, values in fields.items()
         )
-        self.reading_changed.emit("    ".join(readings))
+        place = []
+        if regions := project.regions:
+            region = regions.labels[nearest_vertex(project.mesh, point)]
+            place = ["no region" if region < 0 else regions.names[region][:_LETTERS_OF_A_NAME]]
+        self.reading_changed.emit("    ".join([*place, *readings]))

@@ -9,7 +9,7 @@ from core.arrays import Floats
 from core.geometry.geodesic import SurfacePoint
 from dots_viewer.model.camera import Camera
 from dots_viewer.model.document import PAINTING, Document
-from dots_viewer.model.edits import out_of_balance
+from dots_viewer.model.edits import out_of_balance, unbalanced_side
 from dots_viewer.model.reach import Ruler
 from dots_viewer.render.picker import Picker
 from dots_viewer.ui.view.canvas import Canvas
@@ -121,8 +121,9 @@ class Viewport(QWidget):
     def _highlight_pieces(self) -> None:
         project = self._document.project
         wrong = out_of_balance(project)
-        is_shown = wrong.any() and not project.shown_flow
         mesh = project.mesh
+        # Marking both hemispheres would tell nothing, and hide the maps.
+        is_shown = wrong.any() and not (project.shown_flow or unbalanced_side(mesh, wrong))
         self.scene.show_highlight(
             mesh.vertices[mesh.edges[wrong[mesh.edges].all(axis=1)]] if is_shown else None
         )

@@ -7,7 +7,8 @@ import trimesh
 from core.errors import DensityError, OutputError
 from core.geometry.repair import repair
 from core.geometry.surface import Surface
-from core.io.readers.density_file import DensityFile, read_density
+from core.io.readers.density_file import DensityFile
+from core.io.readers.functions import read_density
 from core.io.writers.density_file import DENSITY_WRITE_SUFFIXES, write_density
 from tests import mesh_variants as forms
 from tests.shapes import grid
@@ -52,7 +53,8 @@ SAME = {
     "semicolons": "sep=;\nNr;Wert\n" + lines("{n};{v};\n", ","),
     "thousands": lines("{n};{v}\n", ",").replace("1234", "1.234"),
     "trailing commas": lines("{v},\n"),
-    "coordinates": "x,y,z,heat\n" + lines("0.5,{i},0,{v}\n"),
+    "coordinates": "x,y,z,heat\n"
+    + "".join(f"{x},{y},{z},{v}\n" for (x, y, z), v in zip(MESH.vertices, VALUES, strict=True)),
     "named density": "other,Density\n" + lines("7,{v}\n"),
     "fortran": "".join(f"{v:.6E}\n".replace("E", "D") for v in VALUES),
     "npy": npy(np.array(VALUES)[:, None]),
@@ -95,7 +97,7 @@ def test_refusals(file_with, cause):
         read_density(file_with("d.txt", BAD[cause]), MESH)
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("ignore::core.errors.DotsWarning", "error::RuntimeWarning")
 def test_damage_gives_a_density_or_a_density_error(file_with):
     random, samples = np.random.default_rng(4), [s for s in SAME.values() if isinstance(s, str)]
     for trial in range(600):
@@ -173,9 +175,10 @@ def test_copies_average_as_density_and_add_as_mass(file_with, welded):
 @pytest.mark.parametrize("as_mass", [False, True])
 @pytest.mark.parametrize("suffix", DENSITY_WRITE_SUFFIXES)
 def test_round_trip(tmp_path, welded, suffix, as_mass):
-    density, path = np.array([np.pi, 0, 1e-30, 7]), tmp_path / f"d{suffix}"
+    density, path = np.array([np.pi, 0, 1e-30, 7]), tmp_path / f"d.func{suffix}"
+    rounding = np.finfo(np.float32).eps if suffix == ".gii" else 1e-14  # GIFTI has no float64.
     write_density(path, welded, density, as_mass=as_mass)
-    np.testing.assert_allclose(read_density(path, welded, as_mass=as_mass), density, rtol=1e-14)
+    np.testing.assert_allclose(read_density(path, welded, as_mass=as_mass), density, rtol=rounding)
 
 
 def test_written_mass_is_in_the_files_order(tmp_path, welded):

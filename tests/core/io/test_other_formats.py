@@ -7,7 +7,7 @@ import pytest
 
 from core.errors import DotsError, MeshError
 from core.geometry.repair import repair
-from core.io.readers.density_file import read_density
+from core.io.readers.functions import read_density
 from core.io.readers.other_formats import CIFTI_1, other_by_content, other_by_suffix
 from tests.core.io.test_packed_files import zipped
 from tests.shapes import grid

@@ -13,7 +13,7 @@ import pytest
 from core.errors import DotsError, MeshError
 from core.geometry.repair import repair
 from core.io.readers import mesh_data
-from core.io.readers.density_file import read_density
+from core.io.readers.functions import read_density
 from tests import mesh_variants as forms
 from tests.shapes import grid
 

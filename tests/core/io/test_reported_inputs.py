@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import dots_viewer as dots
-from core.io.readers.density_file import DensityFile, holds_only_values
+from core.io.readers.density_file import DensityFile
+from core.io.readers.field_file import holds_only_values
 
 FILES = Path(__file__).parent / "fixtures"
 SHEET, START = dots.load_mesh(FILES / "sheet.obj"), np.loadtxt(FILES / "start.txt")

@@ -183,10 +183,10 @@ def test_the_journal_gives_back_only_the_same_problems(tmp_path, change, reused)
 
 
 def test_an_uncertain_distance_is_marked_and_not_solved_again(tmp_path, monkeypatch):
-    solve = dots.Solver.solve
+    solve = dots.Solver.solve_problem
     monkeypatch.setattr(
         dots.Solver,
-        "solve",
+        "solve_problem",
         lambda *ends, **options: replace(solve(*ends, **options), status=dots.Status.UNCERTAIN),
     )
     first, second = (table_of(BLOBS[:2], journal=tmp_path / "j") for _ in range(2))

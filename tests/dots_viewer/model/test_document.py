@@ -75,7 +75,7 @@ def three_pieces():
 
 def test_balancing_makes_the_problem_solvable(three_pieces):
     assert edits.unbalanced_vertices(three_pieces, 1e-4).all()
-    balanced = edits.with_pieces_balanced(three_pieces)
+    balanced, _ = edits.with_pieces_balanced(three_pieces)
     mesh, ends = balanced.mesh, balanced.keyframes
     assert not edits.unbalanced_vertices(balanced, 1e-7).any()
     assert dots.solve(mesh.vertices, mesh.triangles, *ends).status == "converged"

@@ -91,7 +91,7 @@ def test_a_keyframe_in_between_can_unbalance_the_pieces():
     even, uneven = np.ones(8), np.repeat([1, 0.5], 4)
     painting = Painting(dots.Mesh(two.vertices, two.triangles), (even, uneven, even))
     assert edits.unbalanced_vertices(painting, 1e-4).all()
-    assert not edits.unbalanced_vertices(edits.with_pieces_balanced(painting), 1e-7).any()
+    assert not edits.unbalanced_vertices(edits.with_pieces_balanced(painting)[0], 1e-7).any()
 
 
 @pytest.mark.parametrize("is_loop", [False, True])

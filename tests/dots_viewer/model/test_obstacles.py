@@ -9,7 +9,7 @@ from core.geometry.remesh.refine import refine
 from core.geometry.remesh.simplify import simplify
 from dots_viewer.model import edits
 from dots_viewer.model.camera import Camera
-from dots_viewer.model.ground import open_ground, shares_under_walls
+from dots_viewer.model.ground import keyframes_under_walls, open_ground
 from dots_viewer.model.painting import Painting
 from dots_viewer.model.stamp import Stamp
 from tests.shapes import gaussian, grid
@@ -85,7 +85,7 @@ def test_a_hairline_in_a_picture_is_a_wall(seed):
 def test_the_window_and_the_solver_agree_on_what_walls_do():
     patch = 1.0 * (np.hypot(X - 0.2, Y - 0.2) < 0.06)
     solution = dots.solve(SHEET, *ENDS, obstacles=patch, steps=3, max_iterations=1)
-    assert shares_under_walls(Painting(SHEET, ENDS, patch)) == pytest.approx(solution.mass_under_walls)
+    assert keyframes_under_walls(Painting(SHEET, ENDS, patch)) == pytest.approx(solution.mass_under_walls)
     parted = Painting(SHEET, ENDS, 1.0 * THIN_WALLS["upright"])
     with pytest.raises(dots.WalledOffError) as caught:
         dots.solve(SHEET, *ENDS, obstacles=parted.obstacles)

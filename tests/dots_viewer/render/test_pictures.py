@@ -1,3 +1,4 @@
+import ctypes.util
 import os
 import subprocess
 import sys
@@ -161,6 +162,8 @@ def test_the_residual_plot_and_its_data(solved, tmp_path):
 def test_without_a_display(solved_file, has_opengl):
     environment = {name: value for name, value in os.environ.items() if "DISPLAY" not in name}
     if not has_opengl:
+        if ctypes.util.find_library("OSMesa"):
+            pytest.skip("OSMesa is installed, and cannot be hidden")
         environment |= {
             "__EGL_VENDOR_LIBRARY_FILENAMES": "none.json",
             "VTK_DEFAULT_OPENGL_WINDOW": "vtkEGLRenderWindow",

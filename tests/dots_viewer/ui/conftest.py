@@ -1,5 +1,6 @@
 import gc
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from PySide6.QtCore import QCoreApplication, QEvent, Qt, QTimer
@@ -27,8 +28,8 @@ def start(qapp, qtbot, tmp_path, warm_kernels):
     gc.collect()  # What earlier windows left must not be destroyed on a worker's thread.
     users = []
 
-    def start(source=None, answers=()):
-        users.append(User(open_window(source), answers))
+    def start(source=(), answers=()):
+        users.append(User(open_window([source] if isinstance(source, Path) else source), answers))
         return users[-1]
 
     yield start

@@ -8,7 +8,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from core.io.readers.density_file import read_series
+from core.io.readers.functions import read_series
 from dots_viewer.ui.commands import export
 from tests.dots_viewer.ui.test_files import drop
 from tests.dots_viewer.ui.user import click, naming, pressing

@@ -206,7 +206,7 @@ def test_random_use_breaks_nothing(start, painted, solved_file, tmp_path, seed):
 
     def open_unasked(path):
         user.document.saved = user.project
-        file.open_path(user.window.context, path)
+        file.open_paths(user.window.context, [path])
 
     def stroke():
         pixels = [

@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from core.io.readers.fields import Counts, Field, FieldSet
+from core.io.readers.fields import Field, FieldSet
 from core.io.readers.input_file import InputFile
+from core.io.readers.locations import ON_VERTICES
 from core.io.readers.mesh_data import (
     MeshData,
     check_size,
@@ -20,6 +21,7 @@ from core.io.readers.mesh_data import (
     triangle_sizes,
 )
 from core.io.readers.other_formats import VOLUME
+from core.io.readers.target import Target
 
 TRIANGLE_MAGIC, OVERLAY_MAGIC = b"\xff\xff\xfe", b"\xff\xff\xff"
 OVERLAY_HEADER_BYTES = 15
@@ -32,11 +34,11 @@ def is_overlay(data: bytes) -> bool:
 
 
 def is_mgh(data: bytes) -> bool:
-    """Version 1, four sizes, and a type."""
+    """Version 1, four sizes, and a type. Since FreeSurfer 8, the version's upper bytes hold an intent."""
     if len(data) < 284:
         return False
     version, *shape, kind = struct.unpack_from(">6i", data)
-    return version == 1 and min(shape) > 0 and kind in (0, 1, 3, 4, 10)
+    return version & 0xFF == 1 and version >> 24 == 0 and min(shape) > 0 and kind in (0, 1, 3, 4, 10)
 
 
 def read_surface(file: InputFile) -> MeshData:
@@ -53,7 +55,7 @@ def read_surface(file: InputFile) -> MeshData:
     return MeshData(vertices, triangles.ravel(), triangle_sizes(triangles), is_anatomical=True)
 
 
-def read_overlay(file: InputFile, counts: Counts) -> FieldSet:
+def read_overlay(file: InputFile, target: Target) -> FieldSet:
     from nibabel.freesurfer import read_morph_data
 
     if not is_overlay(file.data):
@@ -63,17 +65,17 @@ def read_overlay(file: InputFile, counts: Counts) -> FieldSet:
         raise count_exceeds_file(count, "values")
     with library_errors("FreeSurfer data"):
         return FieldSet(
-            [Field("frame 1", _through_a_file(read_morph_data, file.data).view, given_on="vertex")]
+            [Field("frame 1", _through_a_file(read_morph_data, file.data).view, location=ON_VERTICES)]
         )
 
 
-def read_mgh(file: InputFile, counts: Counts) -> FieldSet:
+def read_mgh(file: InputFile, target: Target) -> FieldSet:
     from nibabel.freesurfer import MGHImage
 
     if not is_mgh(file.data):
         raise damaged("it does not start as an MGH file does")
     with library_errors("MGH"):
-        return overlay_frames(MGHImage.from_bytes(file.data), len(file.data))
+        return overlay_frames(MGHImage.from_bytes(b"\0\0\0\1" + file.data[4:]), len(file.data))
 
 
 def overlay_frames(image: Any, file_size: int) -> FieldSet:
@@ -83,7 +85,9 @@ def overlay_frames(image: Any, file_size: int) -> FieldSet:
         raise VOLUME.refusal()
     check_room(image, file_size)
     frames = np.asarray(image.dataobj).reshape(math.prod(shape[:3]), -1, order="F").T
-    return FieldSet([Field(f"frame {k}", frame.view, given_on="vertex") for k, frame in enumerate(frames, 1)])
+    return FieldSet(
+        [Field(f"frame {k}", frame.view, location=ON_VERTICES) for k, frame in enumerate(frames, 1)]
+    )
 
 
 def check_room(image: Any, file_size: int) -> None:

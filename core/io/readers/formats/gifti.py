@@ -3,6 +3,8 @@
 import base64
 import io
 import math
+import os
+import re
 from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any
@@ -10,16 +12,23 @@ from xml.etree.ElementTree import iterparse
 
 import numpy as np
 
-from core.arrays import Array
-from core.errors import DensityError, MeshError
-from core.io.readers.fields import Counts, Field, FieldSet, Standing, standing_of
+from core.arrays import Array, Ints
+from core.errors import MeshError
+from core.geometry.sides import structure_in_name
+from core.io.readers.companions import companion
+from core.io.readers.fields import Field, FieldSet, Standing, standing_of, with_distinct_names
 from core.io.readers.input_file import InputFile
+from core.io.readers.legends import legend_of
+from core.io.readers.locations import ON_VERTICES, Location, OnListed
 from core.io.readers.mesh_data import MeshData, check_size, damaged, library_errors, triangle_sizes
 from core.io.readers.mesh_fields import colour_fields
+from core.io.readers.target import Target
 from core.io.readers.unpacking import check_unpacked, inflated_size
 
 # NIfTI's codes for what an array means.
 LABEL, VECTOR, POINTSET, TRIANGLE, NODE_INDEX, RGB, RGBA = 1002, 1007, 1008, 1009, 2002, 2003, 2004
+_POINTS = re.compile(rb"""<DataArray(?=[^>]*NIFTI_INTENT_POINTSET)[^>]*Dim1=["']3["']""")
+_NO_STRUCTURE = "Invalid", "Unknown", "Other", "All", "Cortex", "CortexLeftAndRight"
 
 
 def is_gifti(data: bytes) -> bool:
@@ -27,12 +36,13 @@ def is_gifti(data: bytes) -> bool:
 
 
 def is_surface(data: bytes) -> bool:
-    return is_gifti(data) and (b"NIFTI_INTENT_POINTSET" in data or b"NIFTI_INTENT_TRIANGLE" in data)
+    """MNE tags its frames as points too, but they have one number a vertex."""
+    return is_gifti(data) and (b"NIFTI_INTENT_TRIANGLE" in data or bool(_POINTS.search(data)))
 
 
 def read_surface(file: InputFile) -> MeshData:
-    arrays = _arrays(file)
-    points, triangles = (_with_intent(arrays, intent) for intent in (POINTSET, TRIANGLE))
+    image = _image(file)
+    points, triangles = (_with_intent(image.darrays, intent) for intent in (POINTSET, TRIANGLE))
     if len(points) != 1 or len(triangles) != 1:
         raise MeshError(
             f"it has {len(points)} sets of points and {len(triangles)} of triangles. Save one of each, "
@@ -40,56 +50,69 @@ def read_surface(file: InputFile) -> MeshData:
         )
     if points[0].shape[1:] != (3,) or triangles[0].shape[1:] != (3,):
         raise damaged("its points or triangles do not come in threes")
-    return MeshData(points[0], triangles[0].ravel(), triangle_sizes(triangles[0]), is_anatomical=True)
+    structure = next(filter(None, (_structure(each) for each in (*image.darrays, image))), "")
+    corners, sizes = triangles[0].ravel(), triangle_sizes(triangles[0])
+    return MeshData(points[0], corners, sizes, is_anatomical=True, structure=structure)
 
 
-def read_maps(file: InputFile, counts: Counts) -> FieldSet:
-    arrays, fields = _arrays(file), list[Field]()
+def read_maps(file: InputFile, target: Target) -> FieldSet:
+    image, fields = _image(file), list[Field]()
+    arrays, skipped = image.darrays, list[str]()
     nodes, colours = _with_intent(arrays, NODE_INDEX), _with_intent(arrays, RGB) + _with_intent(arrays, RGBA)
-
-    def spread(values: Array) -> Array:
-        return on_listed_vertices(values, nodes[0].ravel(), counts[0]) if nodes else values
-
-    for array in arrays:
-        if array.intent not in (POINTSET, TRIANGLE, NODE_INDEX, VECTOR, RGB, RGBA):
-            name = array.meta.get("Name", "").strip()
-            name = PurePosixPath(name).name if name.startswith("/") else name  # FreeSurfer gives a path.
-            standing = Standing.RIVAL if array.intent == LABEL else standing_of(name)
-            frames = spread(array.data).reshape(counts[0] if nodes else len(array.data), -1).T
-            frames = frames.T if frames.shape[1] == 1 else frames
-            fields += [Field(name, frame.view, standing, "vertex") for frame in frames]
+    location: Location = OnListed(checked_list(nodes[0].ravel())) if nodes else ON_VERTICES
+    legend = legend_of(
+        {label.key: (getattr(label, "label", ""), label.alpha) for label in image.labeltable.labels}
+    )
+    of_file = next(filter(None, map(_structure, (image, *arrays))), "")
+    for number, array in enumerate(arrays, 1):
+        if array.intent == VECTOR:
+            skipped.append(f"its array {number} holds vectors, and is left out.")
+        is_points = array.intent == POINTSET and array.data.shape[1:] == (3,)
+        if is_points or array.intent in (TRIANGLE, NODE_INDEX, VECTOR, RGB, RGBA):
+            continue
+        name = array.meta.get("Name", "").strip()
+        is_path = name.startswith("/")  # As FreeSurfer gives.
+        name = PurePosixPath(name).name if is_path else name
+        named = structure_in_name(name, is_of_a_brain=False) if is_path or name[2:3] == "." else ""
+        frames = array.data.reshape(len(array.data), -1).T
+        for frame in frames.T if frames.shape[1] == 1 else frames:
+            if nodes and len(frame) != nodes[0].size:
+                raise damaged("its list of vertices does not fit its values")
+            is_atlas = array.intent == LABEL
+            standing = Standing.RIVAL if is_atlas else standing_of(name, frame.view)
+            structure = _structure(array) or of_file or named
+            fields.append(
+                Field(
+                    name, frame.view, standing, location, "", structure, legend or None if is_atlas else None
+                )
+            )
     fields = with_distinct_names(fields)
     if colours and colours[0].shape[1:] in ((3,), (4,)):
-        fields += colour_fields(spread(colours[0])[:, :3], "vertex", bool(fields))
-    return FieldSet(fields)
+        if nodes and len(colours[0]) != nodes[0].size:
+            raise damaged("its list of vertices does not fit its colours")
+        shades = colour_fields(colours[0][:, :3], location, bool(fields))
+        fields += [replace(shade, structure=of_file) for shade in shades]
+    return FieldSet(fields, tuple(skipped))
 
 
-def on_listed_vertices(values: Array, vertices: Array, count: int) -> Array:
-    """Rows of values for some of `count` vertices; the others are missing."""
-    if vertices.dtype.kind not in "iu" or len(vertices) != len(values) or vertices.min(initial=0) < 0:
-        raise damaged("its list of vertices does not fit its values")
-    if (last := vertices.max(initial=0)) >= count:
-        raise DensityError(
-            f"it has a value for vertex {last}, of {count} vertices. Open the surface it is for."
-        )
-    spread = np.full((count, *values.shape[1:]), np.nan)
-    spread[vertices] = values
-    return spread
+def checked_list(vertices: Array) -> Ints:
+    if vertices.dtype.kind not in "iu" or vertices.min(initial=0) < 0:
+        raise damaged("its list of vertices holds something other than their numbers")
+    if len(np.unique(vertices)) < len(vertices):
+        raise damaged("it lists a vertex twice")
+    return vertices.astype(np.int64)
 
 
-def with_distinct_names(fields: list[Field]) -> list[Field]:
-    """Maps keep their names if those tell them apart."""
-    names = {field.name for field in fields}
-    if len(names) == len(fields) and "" not in names:
-        return fields
-    return [replace(field, name=f"frame {k}") for k, field in enumerate(fields, 1)]
+def _structure(owner: Any) -> str:
+    structure = owner.meta.get("AnatomicalStructurePrimary", "").strip()
+    return "" if structure in _NO_STRUCTURE else structure
 
 
 def _with_intent(arrays: list[Any], intent: int) -> list[Array]:
     return [array.data for array in arrays if array.intent == intent]
 
 
-def _arrays(file: InputFile) -> list[Any]:
+def _image(file: InputFile) -> Any:
     from nibabel.gifti.parse_gifti_fast import GiftiImageParser
 
     data = file.data.lstrip()
@@ -104,11 +127,11 @@ def _arrays(file: InputFile) -> list[Any]:
             for a in arrays
         ):
             raise damaged("one of its arrays holds no real numbers")
-        return arrays
+        return parser.img
 
 
 def _check_sizes(data: bytes, file: InputFile) -> None:
-    """nibabel unpacks each array whole, whatever its size."""
+    """nibabel unpacks each array whole, whatever its size, and opens any external file that is named."""
     stream, claimed, unpacked = io.BytesIO(data), 0, 0
     for _, element in iterparse(stream):
         if element.tag == "DataArray":
@@ -122,7 +145,11 @@ def _check_sizes(data: bytes, file: InputFile) -> None:
                 check_size(triangles=shape[0])
             claimed += 4 * math.prod(shape)
             check_unpacked(claimed)
-            if element.get("Encoding") not in ("ASCII", "Base64Binary", "ExternalFileBinary"):
+            if element.get("Encoding") in ("ExternalFileBinary", "External", "GIFTI_ENCODING_EXTBIN"):
+                if "\\" in (name := element.get("ExternalFileName", "")) and os.sep == "/":
+                    raise damaged(f"the name of its external file, {name[:100]!r}, has a backslash")
+                companion(file.path.parent, name)
+            elif element.get("Encoding") not in ("ASCII", "Base64Binary"):
                 unpacked += inflated_size(base64.b64decode(element.findtext("Data") or ""))
                 check_unpacked(unpacked)
             element.clear()

@@ -2,19 +2,24 @@
 
 import io
 
+import numpy as np
 import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Array
-from core.errors import DensityError
+from core.errors import DensityError, listing
 from core.geometry.density import real_numbers
+from core.geometry.outliers import without_fill
 from core.io.npy import read_npy
-from core.io.readers.fields import Counts, FieldSet, array_fields, fits
+from core.io.readers.array_fields import array_fields, fits
+from core.io.readers.column_names import FILL_NAME, globe_axes
+from core.io.readers.fields import Field, FieldSet
 from core.io.readers.input_file import InputFile
-from core.io.readers.mesh_data import library_errors
+from core.io.readers.locations import OnOwnMesh
+from core.io.readers.mesh_data import MeshData, damaged, library_errors, triangle_sizes
+from core.io.readers.target import Target
 from core.io.readers.unpacking import zip_members
 
-# What our own export holds beside the densities.
-NOT_VALUES = ("vertices", "triangles", "velocity")
+_OF_A_MESH = "vertices", "triangles", "faces", "velocity"
 
 
 def is_archive(data: bytes) -> bool:
@@ -22,23 +27,67 @@ def is_archive(data: bytes) -> bool:
     return data.startswith(b"PK\3\4") and name.endswith(b".npy")
 
 
-def read_array(file: InputFile, counts: Counts) -> FieldSet:
-    return FieldSet(array_fields(_array(file.data), counts))
+def read_array(file: InputFile, target: Target) -> FieldSet:
+    return FieldSet(array_fields(_array(file.data), target))
 
 
-def read_arrays(file: InputFile, counts: Counts) -> FieldSet:
+def read_arrays(file: InputFile, target: Target) -> FieldSet:
     members = zip_members(file.data, lambda name: name.endswith(".npy"))
     arrays = {name.removesuffix(".npy"): _array(data) for name, data in members.items()}
     if {"format", "shape", "data"} <= arrays.keys():
-        return FieldSet(array_fields(_sparse(file.data), counts))
+        return FieldSet(array_fields(_sparse(file.data), target))
+    if {"times", "vertices", "triangles", "density", "potential"} <= arrays.keys():
+        return _own_export(arrays)
+    axes = globe_axes(arrays)
+    for name in [name for name in arrays if FILL_NAME.fullmatch(name) and _is_real(arrays[name], 0)]:
+        fill = float(arrays.pop(name))
+        arrays = {key: without_fill(each, fill) if _is_real(each) else each for key, each in arrays.items()}
     fitting = {
         name: array
         for name, array in arrays.items()
-        if array.dtype.kind in "biuf" and name not in NOT_VALUES and fits(array.squeeze(), counts)
+        if name not in _OF_A_MESH and not (axes and array.ndim < 2) and fits(array, target, axes)
     }
-    return FieldSet(
-        [field for name, array in (fitting or arrays).items() for field in array_fields(array, counts, name)]
-    )
+    fields = [
+        each
+        for name, array in (fitting or arrays).items()
+        for each in array_fields(array, target, name, axes)
+    ]
+    lengths = {len(array) for array in fitting.values()}  # Such as the time of each frame.
+    misfits = [
+        name
+        for name, array in arrays.items()
+        if fitting
+        and name not in (*fitting, *_OF_A_MESH)
+        and _is_real(array)
+        and array.size > 1
+        and not (array.ndim == 1 and (axes or len(array) in lengths))
+    ]
+    skipped = f"the shape of {listing(misfits)} does not fit the mesh, so that is left out."
+    return FieldSet(fields, (skipped,) * bool(misfits))
+
+
+def _is_real(array: Array, ndim: int | None = None) -> bool:
+    return array.dtype.kind in "biuf" and ndim in (None, array.ndim)
+
+
+def _own_export(arrays: dict[str, Array]) -> FieldSet:
+    """It holds its mesh, and so reads back on any mesh of that surface."""
+    vertices, triangles, times = arrays["vertices"], arrays["triangles"], arrays["times"].ravel()
+    if not all(_is_real(each, 2) and each.shape[1] == 3 for each in (vertices, triangles)):
+        raise damaged("its vertices or triangles do not come in threes")
+    location = OnOwnMesh(MeshData(vertices, triangles.ravel(), triangle_sizes(triangles)), "vertex")
+    fields = []
+    for name in "density", "potential", "growth", "obstacles":
+        if name in arrays:
+            rows = np.atleast_2d(arrays[name])
+            if not _is_real(rows, 2) or rows.shape not in ((len(times), len(vertices)), (1, len(vertices))):
+                raise damaged(f"its {name} does not fit its vertices and times")
+            names = [f"{name} row {k}" for k in range(1, len(rows) + 1)] if len(rows) > 1 else [name]
+            fields += [
+                Field(each, row.view, location=location, group=name)
+                for each, row in zip(names, rows, strict=True)
+            ]
+    return FieldSet(fields)
 
 
 def _array(data: bytes) -> Array:

@@ -1,305 +1,234 @@
-"""A table of numbers as people and spreadsheets save it. Its errors do not name the file."""
+"""A table: which way its values run. `table_cells` reads it, and `table_columns` makes the fields."""
 
-import csv
-import re
-from collections import Counter
-from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from core.arrays import Floats, Ints
-from core.errors import DensityError
-from core.io.readers.fields import Counts, Field, FieldSet, GivenOn, standing_of
-from core.io.readers.input_file import InputFile
-
-NUMBER = re.compile(r"[+-]?(?:[.,]?\d[\d.,]*(?:[ed][+-]?\d+)?|nan|inf|infinity)", re.IGNORECASE | re.ASCII)
-MISSING = re.compile(
-    r"#?n/?a|<na>|null|none|missing|--?|\?|[+-]?(?:1\.#(?:IND|QNAN)0*|nan\(\w*\))", re.IGNORECASE
+from core.arrays import Floats
+from core.errors import DensityError, MisfitError, listing
+from core.geometry.outliers import without_fill
+from core.geometry.placement import describe_counts
+from core.io.readers.array_fields import array_fields, fits
+from core.io.readers.column_names import numbers_after_prefix
+from core.io.readers.fields import Field, FieldSet
+from core.io.readers.formats.table_cells import (
+    Cells,
+    Row,
+    is_index,
+    is_text,
+    is_value,
+    numbers_in,
+    read_cells,
 )
-COMMA_DECIMAL = re.compile(r"[+-]?(\d+)(?:,(\d+))?([eE][+-]?\d+)?")
-COMMENT_MARKS = ("#", "%", "//")
-INDEX_NAMES = {"index", "idx", "id", "i", "vertex", "vertex_id", "vertex id", "vertex_index", "node"}
-FACE_INDEX = re.compile(r"(face|cell|element|triangle|polygon)[ _]?(id|index)?", re.IGNORECASE)
-TYPOGRAPHY = str.maketrans("−\xa0\u202f", "-  ", "\ufeff\u200b\x1a")
-SAMPLE = 2000
-SPACES = " "
+from core.io.readers.formats.table_columns import Column, column_fields, has_positions, long_form
+from core.io.readers.input_file import InputFile
+from core.io.readers.locations import ByRegion, InOrder
+from core.io.readers.region_values import regions_called
+from core.io.readers.target import Target
 
-Row = Sequence[str]
+_MOST_LABELS = 12
+"""Columns that describe a row, such as its subject and session, beside its values."""
 
 
-def read_table(file: InputFile, counts: Counts) -> FieldSet:
-    all_numbers, lines, comment, blanks = _content_lines(file.data)
-    delimiter = _delimiter(lines)
-    rows = _split(lines, delimiter)
-    start = _body_start(rows)
-    header = rows[start - 1] if start else _split([comment], delimiter)[0]
-    blanks = [line for line in blanks if line > (all_numbers[start - 1] if start else 0)]
-    body, numbers = rows[start:], all_numbers[start:]
-    width, kind = _common_width(body, numbers), "column"
-    above = rows[start - 1] if start and len(header) == width else []
-    if (
-        width > 2
-        and (len(body) + 1) * width in counts
-        and len(body) not in counts
-        and sum(map(_is_value, above)) > 1
-    ):
-        body, numbers = rows[start - 1 :], all_numbers[start - 1 :]  # A grid whose first row has a bad cell.
-    layout = _layout(
-        len(body), width, counts, is_labelled=bool(above) and all(above) and not any(map(_is_value, above))
+def read_table(file: InputFile, target: Target) -> FieldSet:
+    cells = read_cells(file.data)
+    file.report(0.5)
+    content = _fields(cells, target)
+    if (fill := cells.fill) is None:
+        return content
+    fields = [replace(each, numbers=partial(_filled, each, fill)) for each in content.fields]
+    return replace(content, fields=fields)
+
+
+def _filled(field: Field, fill: float) -> Floats:
+    return without_fill(field.numbers(), fill)
+
+
+def _fields(cells: Cells, target: Target) -> FieldSet:
+    if found := long_form(_columns(cells), target):
+        return found
+    if has_positions(cells.names, len(cells.body), target):
+        return column_fields(_columns(cells), target)
+    if target.corner and (found := _as_array(cells, target)):
+        return found
+    for count in target.counts:
+        if found := _for_each_of(count, cells, target):
+            return found
+    if empty := _empty_rows(cells, target):
+        filled, lines = dict(zip(cells.lines, cells.body, strict=True)), sorted([*cells.lines, *empty])
+        body = [filled.get(line, [""] * cells.width) for line in lines]
+        return column_fields(_columns(replace(cells, body=body, lines=lines)), target)
+    if found := _by_region(cells, target) or _as_array(cells, target):
+        return found
+    if len(cells.body) < 3 <= cells.width:  # No mesh has so few vertices.
+        first = int(is_text(cells.column(0)))
+        return _in_rows(cells, range(first, cells.width), target)
+    if cells.width > _MOST_LABELS:
+        raise MisfitError(
+            f"it is a table of {len(cells.body)} × {cells.width}, but {target.mesh.name} has "
+            f"{describe_counts(target.mesh)}. Give a row or a column for each vertex or face."
+        )
+    return column_fields(_columns(cells), target)
+
+
+def _columns(cells: Cells) -> list[Column]:
+    lines = np.array(cells.lines)
+    return [Column(name, f"column {k + 1}", cells.column(k), lines) for k, name in enumerate(cells.names)]
+
+
+def _for_each_of(count: int, cells: Cells, target: Target) -> FieldSet | None:
+    """If `count` values run down the columns, along the rows, or fill a grid."""
+    height, width, first = len(cells.body), cells.width, cells.body[0][: cells.width]
+    if height == count:
+        return column_fields(_columns(cells), target)
+    if width > 2 and (found := _along_rows(count, cells, target)):
+        return found
+    above, line = cells.above or ((), 0)
+    if width > 2 and (height + 1) * width == count and sum(map(is_value, above)) > 1:
+        return _grid(
+            replace(cells, body=[above, *cells.body], lines=[line, *cells.lines]), target
+        )  # A bad cell.
+    is_labelled = above and all(above) and not any(map(is_value, above))
+    if height * width == count and not is_labelled and (width > 2 or count in target.counts[:2]):
+        return _grid(cells, target)
+    are_names = not cells.header and all(cell.isdigit() for cell in first) and len(set(first)) == width > 1
+    if height == count + 1 and are_names and not all(cell.isdigit() for row in cells.body for cell in row):
+        found = column_fields(_columns(_under_first_row(cells)), target)
+        warnings = ["its first row is taken for the names of the columns."] * (
+            not is_index(first, ordered=True)
+        )
+        return replace(found, fields=[field.warning(*warnings) for field in found.fields])
+    return None
+
+
+def _under_first_row(cells: Cells) -> Cells:
+    return replace(
+        cells, header=list(cells.body[0][: cells.width]), body=cells.body[1:], lines=cells.lines[1:]
     )
-    if layout == "grid":
-        cells = [cell for row in body for cell in row[:width]]
-        at, remark = np.repeat(numbers, width), f"a grid of {len(body)} × {width}, row by row"
-        return FieldSet([Field("column 1", partial(_numbers, cells, at), remark=remark)], at)
-    if layout == "rows":
-        body, kind = list(zip(*(row[:width] for row in body), strict=True)), "row"
-        start = _body_start(body)
-        header, body = body[start - 1] if start else [], body[start:]
-        width, numbers = len(body[0]), numbers[-1:] * len(body)
-    elif len(body) not in counts and (empty := _empty_rows(numbers, blanks, counts)):
-        filled = dict(zip(numbers, body, strict=True))
-        numbers = sorted([*numbers, *empty])
-        body = [filled.get(line, [""] * width) for line in numbers]
-    header = list(header)
-    while len(header) > width and (not header[-1] or len(header) <= len(rows[-1])):
-        header.pop()
-    if len(header) == width - 1 and width > 1 and start and _is_index([row[0] for row in body], ordered=True):
-        header.insert(0, "")  # R gives its row numbers no name
-    names = header if len(header) == width else [""] * width
-    table = _value_columns(names, [[row[k] for row in body] for k in range(width)], np.array(numbers), kind)
-    return replace(table, lines=None) if kind == "row" and width > 1 else table
 
 
-def _layout(height: int, width: int, counts: Counts, is_labelled: bool) -> str:
-    """Whether values run down the "columns", along the "rows" (maybe after a label), or fill a "grid"."""
-    for count in counts:
-        if height == count:
-            return "columns"
-        if width > 2 and width in (count, count + 1):
-            return "rows"
-        if height * width == count and not is_labelled and (width > 2 or count in counts[:2]):
-            return "grid"
-    return "rows" if height < 3 <= width else "columns"  # No mesh has so few vertices.
+def _grid(cells: Cells, target: Target) -> FieldSet:
+    shape, lines = (len(cells.body), cells.width), np.repeat(cells.lines, cells.width)
+    if target.sphere and (found := _as_array(cells, target)):
+        return found
+    numbers = partial(numbers_in, [cell for row in cells.body for cell in row[: cells.width]], lines)
+    return FieldSet([Field("column 1", numbers, location=InOrder(shape=shape), lines=lines)])
 
 
-def _empty_rows(filled: list[int], blanks: list[int], counts: Counts) -> list[int]:
+def _along_rows(
+    count: int, cells: Cells, target: Target, location: ByRegion | None = None
+) -> FieldSet | None:
+    """The values are under a header that numbers them, or else after the columns that label the rows."""
+    if not 0 <= (extra := cells.width - count) <= _MOST_LABELS:
+        return None
+    for headed in [cells] if cells.header else [_under_first_row(cells)] * (len(cells.body) > 1):
+        for first in range(extra + 1):
+            if numbering := _numbering(headed.header[first : first + count]):
+                return _in_rows(headed, range(first, first + count), target, location, numbering)
+    places = [k for k in range(cells.width) if k in range(extra, count) or not is_text(cells.column(k))]
+    ids, places = places[: max(len(places) - count, 0)], places[max(len(places) - count, 0) :]
+    rows = [
+        tuple(row[k] for k in range(cells.width) if k not in places[:1] and k < places[0])
+        for row in cells.body
+    ]
+    are_ids = all(cell.isdigit() for k in ids for cell in cells.column(k)) and (
+        bool(cells.header) or len(set(rows)) == len(rows) > 1
+    )
+    if len(places) < count or (ids and not are_ids):
+        return None
+    found = _in_rows(cells, places, target, location)
+    warning = (
+        f"it has {len(ids)} more numbers in a row than {count}. The first are taken for the row's label."
+    )
+    return replace(
+        found, fields=[each.warning(*[warning] * bool(ids and not cells.header)) for each in found.fields]
+    )
+
+
+def _numbering(names: Row) -> list[str] | None:
+    """The numbers in 0, 1, 2 … or V1, V2, V3 …, if they count all the names, in any order."""
+    numbers = numbers_after_prefix(names)
+    return numbers if numbers and is_index(numbers, ordered=False) else None
+
+
+def _in_rows(
+    cells: Cells,
+    places: range | list[int],
+    target: Target,
+    location: ByRegion | None = None,
+    numbering: list[str] | None = None,
+) -> FieldSet:
+    """Each row is a field, of the columns at `places`. The others name it, unless they hold other numbers."""
+    others = {k: cells.column(k) for k in sorted(set(range(cells.width)) - set(places))}
+    labels = [own for own in others.values() if is_text(own) or all(cell.isdigit() for cell in own)]
+    unused = [cells.names[k] or f"column {k + 1}" for k, own in others.items() if own not in labels]
+    labels = [own for own in labels if not is_index(own, ordered=True)]
+    columns = [
+        Column(
+            " ".join(label[number] for label in labels),
+            f"row {number + 1}",
+            [row[k] for k in places],
+            np.full(len(places), line),
+        )
+        for number, (row, line) in enumerate(zip(cells.body, cells.lines, strict=True))
+    ]
+    if location and cells.header:
+        location, numbering = ByRegion(tuple(cells.header[k] for k in places)), None
+    if numbering:
+        columns.insert(0, Column("index", "", numbering, columns[0].lines))
+    found = column_fields(columns, target, location)
+    skipped = [f"it has numbers beside the values, which are left out: {listing(unused)}."] * bool(unused)
+    fields = [replace(field, lines=None) if len(columns) > 1 else field for field in found.fields]
+    return FieldSet(fields, (*found.skipped, *skipped))
+
+
+def _empty_rows(cells: Cells, target: Target) -> list[int]:
     """An empty cell of a lone column is saved as a blank line. Those count if they make the rows fit."""
+    filled, blanks = cells.lines, cells.blanks
     leading = [line for line in blanks if line < filled[-1]]
     inner = [line for line in leading if line > filled[0]]
-    return next((empty for empty in (blanks, leading, inner) if len(filled) + len(empty) in counts), [])
+    return next((each for each in (blanks, leading, inner) if len(filled) + len(each) in target.counts), [])
 
 
-def _numbers(cells: list[str], lines: Ints) -> Floats:
-    try:
-        return np.array(cells, float)
-    except ValueError:
-        cells = ["nan" if not cell or MISSING.fullmatch(cell) else cell for cell in cells]
-        mark = _decimal_mark(cells, lines)
-        return np.array([_number(cell, mark, line) for cell, line in zip(cells, lines, strict=True)])
+def _by_region(cells: Cells, target: Target) -> FieldSet | None:
+    """If the header or a column names regions, or the rows or the columns are as many as those."""
+    if (regions := target.regions) is None:
+        return None
+    columns = _columns(cells)
+    words = [column for column in columns if is_text(column.cells) or column.names_regions]
+    down = max(words, key=lambda column: sum(map(bool, regions_called(column.cells, regions))), default=None)
+    named = sum(map(bool, regions_called(down.cells, regions))) if down else 0
+    places = [k for k, column in enumerate(columns) if not is_text(column.cells)]
+    found = regions_called([cells.names[k] for k in places], regions) if cells.header else []
+    if sum(map(bool, found)) > named:
+        while not found[0] and all(cell.isdigit() for cell in columns[places[0]].cells):  # Subjects' numbers.
+            places, found = places[1:], found[1:]
+        return _in_rows(cells, places, target, ByRegion())
+    if named or len(cells.body) in target.region_counts:
+        values = [column for column in columns if column is not down]
+        return column_fields(values, target, ByRegion(tuple(down.cells) if down else ()))
+    found_rows = (_along_rows(count, cells, target, ByRegion()) for count in target.region_counts)
+    return next(filter(None, found_rows), None)
 
 
-def _content_lines(data: bytes) -> tuple[list[int], list[str], str, list[int]]:
-    """The numbers and text of the lines with content, the comment above (NumPy's header), the blank lines."""
-    data = data.rstrip(b"\0")
-    if b"\0" in data:
-        raise DensityError("this is not a text file. Save the values as .txt, .csv or .npy.")
-    try:
-        text = data.decode()
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", "replace")  # the code page matters only to names
-    numbers, lines, comment, blanks = list[int](), list[str](), "", list[int]()
-    for number, line in enumerate(text.translate(TYPOGRAPHY).splitlines(), 1):
-        line = line.strip(" []") if line.lstrip().startswith("[") or line[-2:-1].isdigit() else line
-        bare = line.strip(' \t\f,;|"[]')
-        if bare.startswith(COMMENT_MARKS) and not re.match(r"#[A-Z/0]+[!?]|#N/A|#[,;\t]", bare):
-            comment = comment if lines else bare.lstrip("#%/ ")
-        elif not bare:
-            blanks.append(number)
-        elif not re.fullmatch(r"sep=.?|[-=_| :+]{3,}|(-[,;\t])+-|```.*", bare):
-            numbers.append(number)
-            lines.append(line.partition(" #")[0] if " # " in line else line)
-    if not lines:
-        raise DensityError("it holds no numbers. Give one value for each vertex.")
-    return numbers, lines, comment, blanks
-
-
-def _delimiter(lines: list[str]) -> str:
-    if all("\t" in line for line in lines[:SAMPLE]) and any("\t" in line.strip() for line in lines[:SAMPLE]):
-        return "\t"
-    sample = [line.strip() for line in lines[:SAMPLE]]
-    sample = [line for line in sample if not MISSING.fullmatch(line) and line.lower() != "nan"] or sample
-    numeric = [line for line in sample if re.fullmatch(r"[-+\d.,eEdD\s;|\"]+", line)]
-    sample = numeric if 2 * len(numeric) >= len(sample) else sample[len(sample) // 2 :]
-    bare = [re.sub(r'"[^"]*"', "0", line) for line in sample]
-    for mark in "\t;|":
-        if 2 * sum(mark in line for line in bare) > len(bare):
-            return mark
-    if not any("," in line for line in bare):
-        return SPACES
-    if any(re.search(r"\d\s+[-+]?\d", line) for line in bare[-1:]) and not any(", " in line for line in bare):
-        return SPACES
-    if all(re.fullmatch(r"\d{1,3}(\.\d{3})*(,\d+)?", line) for line in bare) and _has_grouping(bare):
-        return SPACES
-    return SPACES if _commas_are_decimal(bare, lines[0]) else ","
-
-
-def _has_grouping(lines: list[str]) -> bool:
-    """One column like 1.234,5: some of its lines have a dot, and some have none."""
-    return 0 < sum("." in line for line in lines) < len(lines)
-
-
-def _commas_are_decimal(sample: list[str], first_line: str) -> bool:
-    """Whether lines like 0,25 are one number or two."""
-    found = [COMMA_DECIMAL.fullmatch(line) for line in sample]
-    parts = [match.groups() for match in found if match]
-    if len(parts) < len(found):
-        return False
-    if any(not fraction or exponent or re.match(r"0\d", fraction) for _, fraction, exponent in parts):
-        return True
-    titled = not COMMA_DECIMAL.fullmatch(first_line.strip())
-    if (titled and "," in first_line) or _is_index([whole for whole, _, _ in parts], ordered=False):
-        return False
-    if titled or all(whole == "0" for whole, _, _ in parts) or any(len(f) > 4 for _, f, _ in parts):
-        return True
-    raise DensityError(
-        f"lines like {sample[0]!r} could be one number with a decimal comma, or two columns. "
-        "Use decimal points, or add a header row."
-    )
-
-
-def _split(lines: list[str], delimiter: str) -> list[Row]:
-    if delimiter == SPACES:
-        return [[cell.strip("\"';") for cell in line.split()] for line in lines]
-    return [
-        [
-            cell.strip().strip("'")
-            for cell in (_quoted(line, delimiter) if '"' in line else line.split(delimiter))
-        ]
-        for line in lines
-    ]
-
-
-def _quoted(line: str, delimiter: str) -> Row:
-    try:
-        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error:
-        return line.split(delimiter)
-
-
-def _body_start(rows: list[Row]) -> int:
-    """Titles and headers have numbers in other places than most rows have."""
-    shapes = [tuple(k for k, cell in enumerate(row) if _is_value(cell)) for row in rows[:SAMPLE]]
-    counts = Counter(shape for shape in reversed(shapes) if shape)
-    if not counts:
-        raise DensityError("it holds no numbers. Give one value for each vertex.")
-    usual = counts.most_common(1)[0][0]
-    start = shapes.index(usual)
-    while start and _is_data(rows[start - 1], rows[start:SAMPLE], len(usual)):
-        start -= 1
-    return start
-
-
-def _is_value(cell: str) -> bool:
-    return bool(NUMBER.fullmatch(cell) or MISSING.fullmatch(cell))
-
-
-def _is_data(row: Row, below: list[Row], value_count: int) -> bool:
-    """Whether a row above the usual ones has a bad or an empty cell, rather than being their header."""
-    if len(row) != len(below[0]) or len(row) == 1:
-        return False
-    if row[0].isdigit() and value_count > 1:
-        return True
-    first = [each[0] for each in below]
-    if not row[0] and (_is_index(first, ordered=True) or not any(map(_is_value, first))):
-        return False  # pandas leaves the corner above its index empty
-    has_labels = bool(first[0]) and not _is_value(first[0])
-    cells = row[1:] if has_labels else row
-    return all(not cell or _is_value(cell) for cell in cells) and (any(cells) or row[0][-1:].isdigit())
-
-
-def _common_width(rows: list[Row], numbers: list[int]) -> int:
-    """The number of cells in every row, not counting empty ones at the end of all."""
-    width = max((k + 1 for row in rows[:3] for k, cell in enumerate(row) if cell), default=0)
-    if width < len(rows[0]):  # The last columns may start with empty cells.
-        full = (row for row in rows if len(row) == len(rows[0]))
-        width = max(width, *(k + 1 for row in full for k, cell in enumerate(row) if cell), 0)
-    for row, number in zip(rows, numbers, strict=True):
-        if len(row) != width and (len(row) < width or any(row[width:])):
-            raise DensityError(
-                f"line {number} has {len(row)} entries, where other lines have {width}. "
-                "Give every line the same columns, with one line for each vertex."
-            )
-    return width
-
-
-def _is_index(cells: list[str], *, ordered: bool) -> bool:
-    try:
-        values = np.array([cell.replace(",", ".") for cell in cells], float)
-    except ValueError:
-        return False
-    values = values if ordered else np.sort(values)
-    return bool(values[0] in (0, 1) and (np.diff(values) == 1).all())
-
-
-def _value_columns(names: list[str], columns: list[list[str]], lines: Ints, kind: str) -> FieldSet:
-    order, kept, coordinates = np.arange(len(lines)), {}, {}
-    given_on: GivenOn | None = None
-    numeric = [k for k, cells in enumerate(columns) if any(map(NUMBER.fullmatch, cells))]
-    axes = {"x", "y", "z"} if len(numeric) > 3 and {"x", "y", "z"} <= {n.lower() for n in names} else set()
-    for k in numeric:
-        name, cells = names[k], columns[k]
-        called_index = name.lower() in INDEX_NAMES or bool(FACE_INDEX.fullmatch(name))
-        if called_index or (len(numeric) > 1 and k == numeric[0]):
-            if _is_index(cells, ordered=bool(name) and not called_index):
-                order = np.argsort([float(cell.replace(",", ".")) for cell in cells])
-                given_on = "face" if FACE_INDEX.fullmatch(name) else given_on
-                continue
-            if called_index and len(numeric) > 1 and all(cell.isdigit() for cell in cells):
-                raise DensityError(
-                    f"its column {name!r} does not number {len(cells):,} rows once each, from 0 or 1. "
-                    "Give one line for each vertex or face."
-                )
-        if name.lower() in axes:
-            coordinates[name.lower()] = cells
-        else:
-            kept[name if name and names.count(name) == 1 else f"{kind} {k + 1}"] = cells
-
-    def ordered(cells: list[str]) -> Floats:
-        return _numbers(cells, lines)[order]
-
-    fields = [
-        Field(name, partial(ordered, cells), standing_of(name), given_on) for name, cells in kept.items()
-    ]
-    positions = (
-        np.column_stack([ordered(coordinates[axis]) for axis in "xyz"]) if len(coordinates) == 3 else None
-    )
-    return FieldSet(fields, lines[order], positions)
-
-
-def _decimal_mark(cells: list[str], lines: Ints) -> str:
-    with_comma = [row for row, cell in enumerate(cells) if "," in cell]
-    if not with_comma:
-        return "."
-    if both := next((cells[row] for row in with_comma if "." in cells[row]), None):
-        return "." if both.rfind(".") > both.rfind(",") else ","
-    grouped = all(re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", cells[row]) for row in with_comma)
-    if (grouped and len(with_comma) < len(cells)) or any("." in cell for cell in cells):
-        raise DensityError(
-            f"line {lines[with_comma[0]]} has {cells[with_comma[0]]!r}, whose comma could be a decimal mark "
-            "or a thousands separator. Write all numbers with a decimal point and no separators."
-        )
-    return ","
-
-
-def _number(cell: str, mark: str, line: int) -> float:
-    separator = "," if mark == "." else "."
-    grouped = re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}([{separator} ']\d{{3}})+([{mark}]\d*)?", cell)
-    plain = re.sub(f"[{separator} ']", "", cell) if grouped else cell
-    try:
-        if separator in plain:
-            raise ValueError(cell)
-        return float(plain.replace(mark, ".").lower().replace("d", "e"))
-    except ValueError:
-        raise DensityError(f"line {line} has {cell[:24]!r} where a number should be. Correct it.") from None
+def _as_array(cells: Cells, target: Target) -> FieldSet | None:
+    """Bare numbers may be points; or a grid of the globe, perhaps under and beside its coordinates."""
+    headed = cells if cells.header or is_value(cells.body[0][0]) else _under_first_row(cells)
+    if cells.width < 2 or not (headed.body and (target.sphere or (cells.width <= 4 and not cells.header))):
+        return None
+    with suppress(DensityError):
+        lines = np.repeat(headed.lines, cells.width)
+        array = numbers_in([cell for row in headed.body for cell in row[: cells.width]], lines)
+        array, axes = array.reshape(-1, cells.width), None
+        if headed.header:
+            is_framed = not is_value(headed.header[0])
+            top, side = numbers_in(headed.header[is_framed:], lines[: cells.width - is_framed]), array[:, 0]
+            array = array[:, is_framed:]
+            if is_framed and not (is_index(headed.header[1:], ordered=True) and (np.diff(side) == 1).all()):
+                is_turned = np.abs(side).max() > 90
+                array, axes = (array.T, (top, side)) if is_turned else (array, (side, top))
+        if fits(array, target, axes):
+            return FieldSet(array_fields(array, target, axes=axes))
+    return None

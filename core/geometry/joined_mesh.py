@@ -1,0 +1,77 @@
+"""The meshes of several files as one, and that mesh taken apart again. Nothing is welded between files."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from core.arrays import Ints
+from core.geometry.mesh import FileFaces, FileOrder, Mesh
+from core.geometry.sides import describe_structure
+from core.geometry.surface import Surface
+
+
+def joined_mesh(parts: Sequence[Mesh]) -> Mesh:
+    """`parts` come from one file each."""
+    if len(parts) == 1:
+        return parts[0]
+    counts, in_files = [len(part.vertices) for part in parts], [part.as_in_file for part in parts]
+    order = None
+    if any(part.file_order for part in parts):
+        order = FileOrder(
+            np.vstack([each.vertices for each in in_files]),
+            _renumbered([each.triangles for each in in_files], [len(each.vertices) for each in in_files]),
+            _renumbered(
+                [part.to_file_order(np.arange(len(part.vertices)) + 1) - 1 for part in parts], counts
+            ),
+        )
+    faces = [part.faces_in_file for part in parts]
+    face_counts = [each.count for each in faces]
+    return Mesh(
+        np.vstack([part.vertices for part in parts]),
+        _renumbered([part.triangles for part in parts], counts),
+        " + ".join(part.name for part in parts),
+        tuple(f"{part.name}: {line}" for part in parts for line in part.report),
+        order,
+        FileFaces(sum(face_counts), _renumbered([each.of_triangle for each in faces], face_counts)),
+        all(part.is_anatomical for part in parts),
+        tuple(file for part in parts for file in part.files),
+    )
+
+
+def parts_of(mesh: Mesh) -> list[Mesh]:
+    """The mesh of each of its files. Their vertices, end to end, are its own."""
+    if len(mesh.files) <= 1:
+        return [mesh]
+    parts, first_in_file, first_face = [], 0, 0
+    for number, file in enumerate(mesh.files):
+        is_own = mesh.file_of_vertex == number
+        kept, first = is_own[mesh.triangles[:, 0]], int(is_own.argmax())
+        order, in_file = mesh.file_order, slice(first_in_file, first_in_file + file.vertex_count)
+        if order:
+            to_part = np.maximum(order.to_mesh[in_file] - first, -1)
+            order = FileOrder(order.vertices[in_file], order.triangles[kept] - first_in_file, to_part)
+        faces = mesh.file_faces and FileFaces(file.face_count, mesh.file_faces.of_triangle[kept] - first_face)
+        surface = mesh.vertices[is_own], mesh.triangles[kept] - first
+        parts.append(Mesh(*surface, file.name, (), order, faces, mesh.is_anatomical, (file,)))
+        first_in_file, first_face = in_file.stop, first_face + file.face_count
+    return parts
+
+
+def side_filled_by(surface: Surface, vertices: Ints) -> str:
+    """Such as "the left hemisphere", if the vertices are most of one of a mesh's several files."""
+    if not (isinstance(surface, Mesh) and len(surface.files) > 1 and len(vertices)):
+        return ""
+    number = surface.file_of_vertex[vertices[0]]
+    structure, is_most = (
+        surface.files[number].structure,
+        2 * len(vertices) > (surface.file_of_vertex == number).sum(),
+    )
+    return describe_structure(structure) if structure and is_most else ""
+
+
+def _renumbered(numbers: Sequence[Ints], counts: Sequence[int]) -> Ints:
+    """End to end, each counted on from those before it. −1 stays."""
+    starts = np.cumsum([0, *counts[:-1]])
+    return np.concatenate(
+        [np.where(each < 0, -1, each + start) for each, start in zip(numbers, starts, strict=True)]
+    )

@@ -1,0 +1,1 @@
+"""Placements of values that do not come one for each vertex or face."""

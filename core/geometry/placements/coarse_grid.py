@@ -1,0 +1,77 @@
+"""Values on some of a mesh's vertices: a coarser grid, or a few separate sources."""
+
+import numpy as np
+import scipy  # Its subpackages load at their first use.
+
+from core.arrays import Array, Floats, Ints
+from core.geometry.placement import Placement, unreached
+from core.geometry.surface import Surface
+
+FEWEST_OF_A_GRID, _MOST_SOURCES = 12, 300
+_EVEN = 1.6
+"""The most that the spacing of a grid varies, between its first and its ninth decile."""
+
+
+def most_sources(surface: Surface) -> int:
+    return min(_MOST_SOURCES, len(surface.vertices) // 4)
+
+
+def is_grid(surface: Surface, listed: Ints) -> bool:
+    """Whether the vertices are too many, or too evenly spaced, to be separate sources."""
+    if len(listed) > most_sources(surface):
+        return True
+    if len(listed) < FEWEST_OF_A_GRID:
+        return False
+    low, high = np.quantile(_spacings(surface, listed, surface.edge_lengths), [0.1, 0.9], method="nearest")
+    return bool(high < _EVEN * low)
+
+
+def of_sources(surface: Surface, targets: Ints, width: float) -> Placement:
+    """Value k is a mass at vertex `targets[k]`, and the other vertices have none."""
+    links = Placement.of_vertices(surface, targets)
+    return Placement(
+        surface, "source", links.rows, links.targets, links.weights, None, surface.vertex_areas, width
+    )
+
+
+def of_coarse_grid(surface: Surface, targets: Ints) -> Placement:
+    """Ring by ring, each vertex takes the mean of its neighbours that have a value.
+
+    That fills the gaps of the grid, but not what lies beyond its rim, such as a medial wall.
+    """
+    rows, count = np.flatnonzero(targets >= 0), len(surface.vertices)
+    listed = np.unique(targets[rows])
+    spacing = np.median(_spacings(surface, listed, np.ones(len(surface.edges))))
+    rings = int(np.ceil(1.25 * spacing)) if np.isfinite(spacing) else 0
+    ring = _hops(surface, listed)
+    is_inside = _hops(surface, np.flatnonzero(ring > rings)) > rings
+    means = scipy.sparse.csr_array((np.ones(len(rows)), (targets[rows], rows)), (count, len(targets)))
+    for number in range(1, rings + 1):
+        taken = _only(ring == number) @ (surface.adjacency > 0) @ means
+        means = means + _only(1 / np.maximum(taken.sum(axis=1), 1e-300)) @ taken
+    links = (_only((is_inside | (ring == 0)) * surface.vertex_areas) @ means).tocoo()
+    vertices = links.row.astype(np.int64)
+    return Placement(
+        surface, "vertex", links.col.astype(np.int64), vertices, links.data, unreached(surface, vertices)
+    )
+
+
+def _only(factors: Array) -> "scipy.sparse.csr_array":
+    return scipy.sparse.diags_array(1.0 * factors).tocsr()
+
+
+def _hops(surface: Surface, sources: Ints) -> Floats:
+    if not len(sources):
+        return np.full(len(surface.vertices), np.inf)
+    return scipy.sparse.csgraph.dijkstra(surface.adjacency, indices=sources, unweighted=True, min_only=True)
+
+
+def _spacings(surface: Surface, listed: Ints, lengths: Floats) -> Floats:
+    """From each listed vertex to the nearest other one, along edges of these lengths."""
+    (tails, heads), count = surface.edges.T, len(surface.vertices)
+    graph = scipy.sparse.csr_matrix((lengths, (tails, heads)), (count, count))
+    away, _, nearest = scipy.sparse.csgraph.dijkstra(graph, False, listed, True, min_only=True)
+    spacings, between = np.full(count, np.inf), nearest[tails] != nearest[heads]
+    for ends in tails, heads:
+        np.minimum.at(spacings, nearest[ends[between]], (away[tails] + lengths + away[heads])[between])
+    return spacings[listed]

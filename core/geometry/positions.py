@@ -1,0 +1,49 @@
+"""Recognising a mesh's own vertices in a list of positions, which may be rounded or in another order."""
+
+import numpy as np
+import scipy  # Its subpackages load at their first use.
+
+from core.arrays import Floats, Ints
+
+_SAME_PLACE = 1e-7
+"""As a fraction of the largest coordinate: the rounding of float32."""
+_NEIGHBOURS = 8
+_SIMILAR = 0.01
+
+
+def matched(positions: Floats, points: Floats, reach: float) -> Ints | None:
+    """For each position, the one of `points` that it is, within `reach`; None unless all are met.
+
+    There may be more positions than points, as where an editor has split vertices.
+    """
+    if len(positions) < len(points) or not np.isfinite(positions).all():
+        return None
+    # Rounding moves each coordinate by itself, so distances are those of the largest coordinate.
+    tree = scipy.spatial.KDTree(points)
+    gaps, nearest = tree.query(positions, p=np.inf, distance_upper_bound=reach)
+    if not np.isfinite(gaps).all():
+        return None
+    rounding = 1.1 * gaps.max() + _SAME_PLACE * np.abs(points).max()
+    if len(positions) == len(points) and np.abs(positions - points).max() <= 1.5 * rounding:
+        return np.arange(len(points))
+    if np.bincount(nearest, minlength=len(points)).all():
+        return nearest
+    if len(positions) > len(points):
+        return None
+    # Some points are closer together than the rounding.
+    gaps, others = tree.query(positions, _NEIGHBOURS, p=np.inf, distance_upper_bound=rounding)
+    rows, columns = np.nonzero(np.isfinite(gaps))
+    could_be = scipy.sparse.csr_matrix(
+        (np.ones(len(rows)), (rows, others[rows, columns])), (len(points),) * 2
+    )
+    found = scipy.sparse.csgraph.maximum_bipartite_matching(could_be, "column")
+    return found.astype(np.int64) if (found >= 0).all() else None
+
+
+def is_moved_copy(positions: Floats, points: Floats) -> bool:
+    """Whether they are the points in the same order, with another origin, unit or axes."""
+    if len(positions) != len(points) or not np.isfinite(positions).all():
+        return False
+    given, own = positions - positions.mean(axis=0), points - points.mean(axis=0)
+    misfit = given @ np.linalg.lstsq(given, own)[0] - own
+    return bool(np.abs(misfit).max() < _SIMILAR * np.abs(own).max())

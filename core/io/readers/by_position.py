@@ -1,0 +1,148 @@
+"""Placing values that come with positions: on the mesh's own vertices, on another mesh, or as points."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.errors import ChoiceNeededError, DensityError, OtherSurfaceError
+from core.geometry.mesh import Mesh
+from core.geometry.placement import Placement, face_placement, unreached, vertex_targets
+from core.geometry.placements import samples
+from core.geometry.placements.other_mesh import carried
+from core.geometry.positions import is_moved_copy, matched
+from core.geometry.surface import Surface
+from core.io.readers.locations import AtPositions, OnOwnMesh
+from core.io.readers.mesh_data import damaged
+from core.io.readers.mesh_file import unrepaired
+from core.io.readers.placed import OFF_THE_MESH, Placed
+from core.io.readers.target import Target
+from core.reporting import Report
+
+_ROUNDED = 0.35
+"""The most that rounding may have moved a vertex, in edges."""
+
+
+def at_positions(location: AtPositions, target: Target, report: Report) -> Placed:
+    mesh, positions, count = target.mesh, location.positions, len(location.positions)
+    if (targets := _same_vertices(positions, mesh)) is not None:
+        return Placed(Placement.of_vertices(mesh, targets), "", _of_order(targets, "vertices"))
+    if by_face := face_placement(mesh, count):
+        centres = positions.copy()  # A face that repair has dropped matches itself.
+        centres[by_face.rows] = _centres(by_face)[by_face.rows]
+        if (faces := matched(positions, centres, _reach(mesh))) is not None:
+            return Placed(
+                replace(by_face, rows=np.argsort(faces)[by_face.rows]), "", _of_order(faces, "faces")
+            )
+    by_count = vertex_targets(mesh, count)
+    if by_count is None or target.width is not None:
+        warning = (
+            "its rows are not the mesh's vertices, so they are read as points, with their values as weights."
+        )
+        return at_points(positions, target, report)._replace(warnings=(warning,) * (target.width is None))
+    own = mesh.as_in_file.vertices if count == len(mesh.as_in_file.vertices) else mesh.vertices
+    if location.is_numbered or is_moved_copy(positions, own):
+        how = (
+            "by their numbers" if location.is_numbered else "in order, since they are a moved or scaled copy"
+        )
+        warning = f"its coordinates are not those of the mesh's vertices. The rows are taken {how}."
+        return Placed(Placement.of_vertices(mesh, by_count), "", (warning,))
+    raise ChoiceNeededError(
+        f"it has a row for each vertex of {mesh.name}, but its coordinates are not theirs, in any order. "
+        "Open the mesh that they are of; or remove them, to take the rows in order; or read them as points",
+        "width",
+    )
+
+
+def at_points(positions: Floats, target: Target, report: Report) -> Placed:
+    mesh = target.mesh
+    width = samples.usual_width(mesh) if target.width is None else target.width
+    placement, far = samples.of_samples(mesh, positions, width, report), samples.far_from(mesh, width)
+    if not len(placement.rows):
+        raise DensityError(
+            f"none of its {len(positions):,} points is within {far:g} of {mesh.name}. Give them in the "
+            "mesh's units and coordinates."
+        )
+    return Placed(placement, f"each {width:g} wide", (), f"lie farther than {far:g} from the surface")
+
+
+def on_own_mesh(location: OnOwnMesh, mesh: Mesh, report: Report) -> Placed:
+    own = unrepaired(location.mesh)
+    if location.element == "vertex":
+        placement = Placement.of_vertices(own, np.arange(len(own.vertices)))
+    else:
+        placement = Placement.of_faces(own, own.triangles, own.faces_in_file.of_triangle)
+    if not len(placement.rows):
+        raise damaged("none of its faces has an area")
+    return carried_to(mesh, Placed(placement), report)
+
+
+def carried_to(mesh: Mesh, placed: Placed, report: Report) -> Placed:
+    """From the mesh that the values are placed on: this one in some form, or another of its surface."""
+    placement, other = placed.placement, placed.placement.surface
+    if (targets := _same_used_vertices(other, mesh)) is not None:
+        warnings = _of_order(targets, "vertices")
+    elif (targets := _same_numbers(other, mesh)) is not None:
+        warnings = ("its vertices lie elsewhere than the mesh's, and are matched by their numbers.",)
+    elif moved := carried(placement, mesh, report):
+        remark = f"carried over from a mesh of {len(other.vertices):,} vertices"
+        return Placed(moved, ", ".join(filter(None, [placed.remark, remark])), placed.warnings, OFF_THE_MESH)
+    else:
+        raise OtherSurfaceError(
+            f"its values are for a mesh of {len(other.vertices):,} vertices, which does not lie on "
+            f"{mesh.name}. Open that mesh, or bring both to the same position and units."
+        )
+    kept = targets[placement.targets] >= 0
+    links = placement.rows[kept], targets[placement.targets[kept]], placement.weights[kept]
+    holes = None if placement.is_of_masses else unreached(mesh, links[1])
+    totals = None if placement.totals is None else mesh.vertex_areas
+    placement = Placement(mesh, placement.given_on, *links, holes, totals, placement.width)
+    return placed._replace(placement=placement, warnings=(*placed.warnings, *warnings))
+
+
+def _reach(mesh: Mesh) -> float:
+    return _ROUNDED * float(np.sqrt(2 * np.median(mesh.face_areas)))
+
+
+def _centres(by_face: Placement) -> Floats:
+    corners, areas = by_face.surface.vertices[by_face.targets], np.bincount(by_face.rows, by_face.weights)
+    sums = np.column_stack([np.bincount(by_face.rows, by_face.weights * axis) for axis in corners.T])
+    return sums / np.where(areas > 0, areas, 1)[:, None]
+
+
+def _same_vertices(positions: Floats, mesh: Mesh) -> Ints | None:
+    """The mesh's vertex at each position, or −1 for one that only its file has; None unless all are met."""
+    order = mesh.file_order
+    if order and len(positions) == len(order.vertices):
+        found = matched(positions, order.vertices, _reach(mesh))
+        if found is not None:
+            return order.to_mesh[found]
+    return matched(positions, mesh.vertices, _reach(mesh))
+
+
+def _same_used_vertices(other: Surface, mesh: Mesh) -> Ints | None:
+    """Editors reorder and split vertices, and leave unused ones behind."""
+    targets, is_used = _same_vertices(other.vertices, mesh), other.vertex_areas > 0
+    if (
+        targets is None
+        and not is_used.all()
+        and (found := _same_vertices(other.vertices[is_used], mesh)) is not None
+    ):
+        targets = np.full(len(is_used), -1)
+        targets[is_used] = found
+    return targets
+
+
+def _same_numbers(other: Surface, mesh: Mesh) -> Ints | None:
+    """If most of its edges are the mesh's. A flat map lacks some, and quads can be cut either way."""
+    if (targets := vertex_targets(mesh, len(other.vertices))) is None:
+        return None
+    tails, heads = targets[other.triangles.ravel()], targets[np.roll(other.triangles, 1, axis=1).ravel()]
+    return targets if (mesh.adjacency[tails, heads] > 0).mean() > 0.5 else None
+
+
+def _of_order(targets: Ints, things: str) -> tuple[str, ...]:
+    """A warning if they come in another order. Copies, where a file has split a vertex, do not count."""
+    firsts = np.unique(targets[targets >= 0], return_index=True)[1]
+    warning = f"its values are in another order than the mesh's {things}, and are matched by position."
+    return (warning,) * bool((np.diff(firsts) < 0).any())

@@ -1,0 +1,45 @@
+"""What the name of a column, or of an array, says that it is."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+
+from core.arrays import Array, Floats
+
+FILL_NAME = re.compile(r"_?fill[ _]?value|missing[ _]?value|no[ _]?data(?:[ _]value)?", re.IGNORECASE)
+_AXIS = re.compile(
+    r"(?:(?:coord(?:inate)?s?|pos(?:ition)?|points?|vertex|mni|ras)[\W_]*)?([xyz]|(?<=[:_])[012])"
+    r"(?:[\W_]*(?:coord(?:inate)?|pos(?:ition)?|mni|ras|[cm]?m)\W*)?",
+    re.IGNORECASE,
+)
+_LATITUDE = re.compile(r"(?:decimal)?lat(?:itude)?s?(?:[\W_]*deg\w*\W*)?", re.IGNORECASE)
+_LONGITUDE = re.compile(r"(?:decimal)?(?:lon(?:g|gitude)?|lng)s?(?:[\W_]*deg\w*\W*)?", re.IGNORECASE)
+
+
+def axis_of(name: str) -> int | None:
+    """0, 1 or 2 for x, y or z; also as ParaView's Points:0, or as "MNI x (mm)"."""
+    found = _AXIS.fullmatch(name)
+    return "xyz012".index(found[1].lower()) % 3 if found else None
+
+
+def globe_names(names: Iterable[str]) -> tuple[str, str] | None:
+    """The names of the latitude and the longitude, if there is one of each."""
+    names = list(names)
+    found = [[name for name in names if pattern.fullmatch(name)] for pattern in (_LATITUDE, _LONGITUDE)]
+    return (found[0][0], found[1][0]) if [*map(len, found)] == [1, 1] else None
+
+
+def globe_axes(arrays: Mapping[str, Array]) -> tuple[Floats, Floats] | None:
+    """The latitudes and the longitudes of a grid, if the arrays include them."""
+    if (names := globe_names(arrays)) is None:
+        return None
+    north, east = (arrays[name] for name in names)
+    if any(each.ndim != 1 or each.dtype.kind not in "iuf" or len(each) < 2 for each in (north, east)):
+        return None
+    return north.astype(float), east.astype(float)
+
+
+def numbers_after_prefix(names: Sequence[str]) -> list[str] | None:
+    """The numbers in 0, 1, 2 … or V1, V2, V3 …, if the names differ in nothing else."""
+    prefix = names[0].rstrip("0123456789") if names else ""
+    numbers = [name.removeprefix(prefix) for name in names]
+    return numbers if all(map(str.isdecimal, numbers)) else None

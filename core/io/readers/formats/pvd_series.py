@@ -1,0 +1,41 @@
+"""A ParaView series as a mesh, and as frames of values."""
+
+from dataclasses import replace
+
+from core.io.readers.fields import Field, FieldSet
+from core.io.readers.formats.pvd import read_frames
+from core.io.readers.input_file import InputFile
+from core.io.readers.locations import OnOwnMesh
+from core.io.readers.mesh_data import MeshData
+from core.io.readers.mesh_fields import COLOURS, fields_on
+from core.io.readers.target import Target
+
+
+def read_first_mesh(file: InputFile) -> MeshData:
+    return read_frames(file, 1)[0][1]
+
+
+def read_series(file: InputFile, target: Target) -> FieldSet:
+    """Each of its fields is a series, with a frame for each time."""
+    listed = read_frames(file)
+    frames = sorted(listed, key=lambda frame: frame[0])
+    is_reordered = any(one is not other for one, other in zip(listed, frames, strict=True))
+    warnings = ["its frames are not listed in the order of time, and are sorted by it."] * is_reordered
+    notes = dict.fromkeys(note[0].lower() + note[1:] for _, mesh in frames for note in mesh.notes)
+    warnings += notes
+    locations: dict[tuple[int, int], tuple[OnOwnMesh, OnOwnMesh]] = {}
+    series: dict[str, list[Field]] = {}
+    for number, (_, mesh) in enumerate(frames, 1):
+        key = id(mesh.vertices), id(mesh.corners)
+        shared = locations.setdefault(key, (OnOwnMesh(mesh, "vertex"), OnOwnMesh(mesh, "face")))
+        for field in fields_on(mesh, *shared):
+            if field.group != COLOURS:
+                name = f"{field.name} frame {number}" if len(frames) > 1 else field.name
+                series.setdefault(field.name, []).append(replace(field, name=name, group=field.name))
+    fields = []
+    for name, own in series.items():
+        gap = [f"only {len(own):,} of its {len(frames):,} times have the field {name!r}."] * (
+            len(own) < len(frames)
+        )
+        fields += [field.warning(*warnings, *gap) for field in own]
+    return FieldSet(fields)

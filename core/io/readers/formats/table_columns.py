@@ -1,0 +1,235 @@
+"""What the columns of a table are: values, an index, coordinates, or times."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.errors import DensityError, listing
+from core.io.readers.array_fields import point_fields
+from core.io.readers.column_names import axis_of, globe_names
+from core.io.readers.fields import Field, FieldSet, Standing, is_numbering, standing_of
+from core.io.readers.formats.table_cells import NUMBER, is_index, is_text, numbers_in
+from core.io.readers.locations import AtPositions, InOrder, Location, OnGlobe
+from core.io.readers.target import Target
+
+_VERTEX_INDEX = re.compile(r"(vertex|node)([ _]?(id|index))?", re.IGNORECASE)
+_FACE_INDEX = re.compile(r"(face|cell|element|triangle|polygon)[ _]?(id|index)?", re.IGNORECASE)
+_ANY_INDEX = re.compile(r"index|idx|id|i", re.IGNORECASE)
+_LEFT_BY_PANDAS = re.compile(r"|unnamed: \d+(\.\d+)?|level_\d+", re.IGNORECASE)
+_REGION = re.compile(r"(region|roi|parcel|label)([ _]?(id|index|number))?", re.IGNORECASE)
+_FRAME = re.compile(r"time|t|frame|step|subject|session|map", re.IGNORECASE)
+_SPARSEST_GRID = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Or a row, where the values run along those."""
+
+    name: str
+    place: str
+    """What to call it if it has no name of its own: "column 3"."""
+    cells: Sequence[str]
+    lines: Ints
+
+    def numbers(self, rows: Ints | slice = slice(None)) -> Floats:
+        return numbers_in(self.cells, self.lines)[rows]
+
+    @property
+    def names_regions(self) -> bool:
+        """By their numbers."""
+        return bool(_REGION.fullmatch(self.name))
+
+    def rows(self, rows: Ints) -> "Column":
+        return replace(self, cells=[self.cells[row] for row in rows.tolist()], lines=self.lines[rows])
+
+
+def has_positions(names: Sequence[str], height: int, target: Target) -> bool:
+    return bool(_coordinates(names, height, target))
+
+
+def column_fields(columns: list[Column], target: Target, location: Location | None = None) -> FieldSet:
+    """`location` is for values by region, whose rows stay in their order."""
+    numeric = [column for column in columns if any(map(NUMBER.fullmatch, column.cells))]
+    height, names = len(columns[0].cells) if columns else 0, [column.name for column in numeric]
+    axes = [] if location else [numeric[k] for k in _coordinates(names, height, target)]
+    is_for_each = height in target.counts or not axes
+    indices = [
+        each
+        for each in numeric
+        if each not in axes and _is_an_index(each, numeric, is_for_each and not location)
+    ]
+    order = np.arange(height)
+    for index in indices if is_for_each and not location else ():
+        if (np.diff(numbers := index.numbers()) < 0).any() and (
+            _is_called_index(index) or (np.diff(order) > 0).all()
+        ):
+            order = np.argsort(numbers)
+    warnings = ("its values are not in the order of their index, and are sorted by it.",) * bool(
+        (np.diff(order) < 0).any()
+    )
+    if location is None:
+        location = InOrder("face" if any(_FACE_INDEX.fullmatch(index.name) for index in indices) else None)
+
+    def field_of(column: Column) -> Field:
+        name = column.name if column.name and names.count(column.name) == 1 else column.place
+        numbers = partial(column.numbers, order)
+        is_count = (
+            len(numeric) > 1 and all(cell.isdigit() for cell in column.cells) and is_numbering(numbers())
+        )
+        standing = Standing.RIVAL if is_count else standing_of(name, numbers)
+        return Field(name, numbers, standing, location, lines=column.lines[order], warnings=warnings)
+
+    fields = [field_of(column) for column in numeric if column not in (*axes, *indices)]
+    if axes and not fields and height in target.counts:  # Its coordinates can be densities too.
+        others = [replace(field_of(axis), standing=Standing.BYSTANDER) for axis in axes]
+    else:
+        others = []
+    if axes:
+        is_numbered = any(_VERTEX_INDEX.fullmatch(index.name) for index in indices)
+        fields = _with_positions(fields, axes, order, is_numbered, target) + others
+    return FieldSet(fields, _skipped([column for column in columns if column not in numeric]))
+
+
+def long_form(columns: list[Column], target: Target) -> FieldSet | None:
+    """A row for each time and vertex, as in our own export. Each other column is a series."""
+    vertex = next((column for column in columns if _VERTEX_INDEX.fullmatch(column.name)), None)
+    key = next((column for column in columns if _FRAME.fullmatch(column.name)), None)
+    if vertex is None or key is None:
+        return None
+    keys, firsts, of_row, sizes = np.unique(
+        key.cells, return_index=True, return_inverse=True, return_counts=True
+    )
+    if sizes.min() != sizes.max() or sizes[0] < 3 or (len(keys) == 1 and key.name != "time"):
+        return None
+    if len(keys) > 1 and len(set(vertex.cells)) == len(of_row):
+        return None  # A time for each vertex is a map.
+    by_key, fields, skipped = np.argsort(of_row, kind="stable").reshape(len(keys), -1), [], tuple[str, ...]()
+    location: Location | None = None
+    for number, frame in enumerate(np.argsort(firsts), 1):
+        found = column_fields([each.rows(by_key[frame]) for each in columns if each is not key], target)
+        label = f"frame {number}" if NUMBER.fullmatch(keys[frame]) else keys[frame]
+        for field in found.fields:
+            if location is None or not _is_alike(location, field.location):
+                location = field.location
+            name = f"{field.name} {label}" if len(keys) > 1 else field.name
+            fields.append(replace(field, name=name, group=field.name, location=location))
+        skipped = found.skipped
+    groups = list(dict.fromkeys(field.group for field in fields))
+    return FieldSet(sorted(fields, key=lambda field: groups.index(field.group)), skipped)
+
+
+def _is_alike(first: Location, second: Location) -> bool:
+    if isinstance(first, AtPositions) and isinstance(second, AtPositions):
+        return np.array_equal(first.positions, second.positions)
+    return isinstance(first, InOrder) and isinstance(second, InOrder)
+
+
+def _is_called_index(column: Column) -> bool:
+    return any(pattern.fullmatch(column.name) for pattern in (_VERTEX_INDEX, _FACE_INDEX, _ANY_INDEX))
+
+
+def _is_an_index(column: Column, numeric: list[Column], must_fit: bool) -> bool:
+    is_called = _is_called_index(column)
+    is_unnamed = bool(_LEFT_BY_PANDAS.fullmatch(column.name))
+    is_first = column is numeric[0]
+    if not (
+        is_called
+        or (len(numeric) > 1 and (is_first or (is_unnamed and column is numeric[1] and column.name)))
+    ):
+        return False
+    if is_index(column.cells, ordered=not (is_called or is_unnamed)):
+        return True
+    if must_fit and is_called and len(numeric) > 1 and all(cell.isdigit() for cell in column.cells):
+        raise DensityError(
+            f"its column {column.name!r} does not number {len(column.cells):,} rows once each, from 0 or 1. "
+            "Give one line for each vertex or face."
+        )
+    return False
+
+
+def _coordinates(names: Sequence[str], height: int, target: Target) -> list[int]:
+    """The places of x, y and z; of x and y, for a flat mesh; or of the latitude and the longitude."""
+    axes = [axis_of(name) for name in names]
+    if all(axes.count(axis) == 1 for axis in range(3)):
+        return [axes.index(axis) for axis in range(3)]
+    if target.level is not None and axes.count(0) == axes.count(1) == 1:
+        return [axes.index(0), axes.index(1)]
+    if (found := globe_names(names)) and (
+        target.sphere or (target.level is not None and height not in target.counts)
+    ):
+        return [names.index(name) for name in found[::-1]]
+    return []
+
+
+def _with_positions(
+    fields: list[Field], axes: list[Column], order: Ints, is_numbered: bool, target: Target
+) -> list[Field]:
+    """Where no column could be values, the rows are points that count once each."""
+    coordinates = [axis.numbers(order) for axis in axes]
+    has_values = any(field.standing == Standing.CANDIDATE for field in fields)
+    if len(axes) == 3:
+        positions = np.column_stack(coordinates)
+    elif target.level is not None:
+        positions = np.column_stack([*coordinates, np.full(len(order), target.level)])
+    else:
+        assert target.sphere
+        east, north = coordinates
+        if (np.abs(north) > 90).any():
+            raise DensityError(
+                f"its {axes[1].name!r} goes beyond 90°. Give latitudes and longitudes in degrees."
+            )
+        if (
+            has_values
+            and len(order) not in target.counts
+            and (found := _on_a_globe_grid(fields, north, east))
+        ):
+            return found
+        positions = target.sphere.points(north, east)
+    counted = point_fields(positions, [])
+    if not has_values and (len(order) not in target.counts or not fields):
+        return (
+            counted
+            + point_fields(positions, [replace(each, standing=Standing.BYSTANDER) for each in fields])[
+                : len(fields)
+            ]
+        )
+    location = AtPositions(positions, is_numbered)
+    placed = [replace(field, location=location) for field in fields]
+    return placed + [replace(counted[0], standing=Standing.BYSTANDER)] * (len(order) not in target.counts)
+
+
+def _on_a_globe_grid(fields: list[Field], north: Floats, east: Floats) -> list[Field] | None:
+    """If the rows are the cells of a grid, each once. Some may be left out, as over land."""
+    (latitudes, rows), (longitudes, columns) = (
+        np.unique(each, return_inverse=True) for each in (north, east)
+    )
+    shape, cells = (len(latitudes), len(longitudes)), rows * len(longitudes) + columns
+    if min(shape) < 3 or np.prod(shape) > _SPARSEST_GRID * len(cells) or len(np.unique(cells)) < len(cells):
+        return None
+    if len(cells) < 2 * max(shape) or not np.isfinite([*latitudes, *longitudes]).all():
+        return None
+
+    def gridded(field: Field) -> Floats:
+        values = np.full(np.prod(shape), np.nan)
+        values[cells] = field.numbers()
+        return values
+
+    location = OnGlobe(shape, (latitudes, longitudes))
+    return [
+        replace(field, numbers=partial(gridded, field), location=location, lines=None) for field in fields
+    ]
+
+
+def _skipped(columns: list[Column]) -> tuple[str, ...]:
+    """Of the columns without numbers. The first with words is taken to label the rows."""
+    words = [column for column in columns if is_text(column.cells)]
+    empty = [column for column in columns if column not in words]
+    return tuple(
+        f"{listing(each.name or each.place for each in found)} {what[len(found) > 1]}, and left out."
+        for what, found in ((("is empty", "are empty"), empty), (("is text", "are text"), words[1:]))
+        if found
+    )

@@ -1,0 +1,96 @@
+"""The functions by which a program reads densities and regions. They give the warnings as `DotsWarning`."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from core.arrays import Floats
+from core.errors import warn
+from core.geometry.density import Missing, Part
+from core.geometry.mesh_objects import MeshObject
+from core.geometry.placements.globe import Corner
+from core.geometry.regions import Regions
+from core.io.readers.density_file import DensityFile, Source
+from core.io.readers.imported import ImportedDensity, warnings_of
+from core.io.readers.reading import Reading
+from core.io.readers.region_file import read_atlas
+
+
+def read_density(
+    path: Source,
+    mesh: MeshObject,
+    *,
+    field: str | None = None,
+    as_mass: bool = False,
+    part: Part | None = None,
+    missing: Missing | None = None,
+    regions: Regions | ArrayLike | None = None,
+    source_mesh: MeshObject | None = None,
+    width: float | None = None,
+    corner: Corner | None = None,
+) -> Floats:
+    """A density per unit area for each vertex of `mesh`, not normalised, or a `DensityError`.
+
+    `path` is a file, a list with a file for each of the mesh's, an array or a DataFrame. It has a value for
+    each vertex or face, in the order of the mesh's own file, unless it says otherwise. `field` chooses among
+    its fields, columns or frames, or names a region of an atlas. With `as_mass` a value is the mass of its
+    vertex, face or region. Negative values need a `part`: "positive", "negative" or "absolute". NaN, empty
+    and masked values, and vertices without a value, need `missing="zero"`.
+
+    With `regions`, there may be one value for each of those. With `source_mesh`, the values are for that
+    mesh of the same surface, and are carried over with their mass. `width` is the standard deviation of the
+    mass around each of a list of points. `corner` is where a latitude–longitude grid starts: "90N,180W" by
+    default, "90N,0E", "90S,180W" or "90S,0E".
+
+    Whatever is left out, reordered, or at odds with the mesh gives a `DotsWarning`.
+    """
+    file = DensityFile(path, mesh, reading=Reading(regions, source_mesh, width, corner))
+    return _warned_of([file.read(field, as_mass=as_mass, part=part, missing=missing)], file)[0]
+
+
+def read_series(
+    path: Source,
+    mesh: MeshObject,
+    *,
+    field: str | Sequence[str] | None = None,
+    as_mass: bool = False,
+    part: Part | None = None,
+    missing: Missing | None = None,
+    regions: Regions | ArrayLike | None = None,
+    source_mesh: MeshObject | None = None,
+    width: float | None = None,
+    corner: Corner | None = None,
+) -> Floats:
+    """(K, V): every frame, column or field of a file, each read as by `read_density`.
+
+    `field` is a list of those to read, or one of the file's series, such as CIFTI's "left" or "right".
+    """
+    file = DensityFile(path, mesh, reading=Reading(regions, source_mesh, width, corner))
+    return np.array(_warned_of(file.read_all(field, as_mass=as_mass, part=part, missing=missing), file))
+
+
+def read_regions(
+    path: Source, mesh: MeshObject, *, field: str | None = None, source_mesh: MeshObject | None = None
+) -> Regions:
+    """The regions of an atlas, or of any field of whole numbers, on the vertices of `mesh`.
+
+    `path` may be a list: a file for each hemisphere, or FreeSurfer's labels of one region each. `field` and
+    `source_mesh` are as in `read_density`.
+    """
+    regions, warnings = read_atlas(path, mesh, field, reading=Reading(source_mesh=source_mesh))
+    for warning in warnings:
+        warn(warning)
+    return regions
+
+
+def _warned_of(read: list[ImportedDensity], file: DensityFile) -> list[Floats]:
+    for warning in warnings_of(read):
+        warn(warning)
+    if file.reading.width is not None and not read[0].is_of_points:
+        warn(f"{file.title}: it holds no points, so the width is not used.")
+    if file.reading.corner and not file.needs_a_corner:
+        warn(
+            f"{file.title}: it is no latitude–longitude grid without coordinates, so the corner is not used."
+        )
+    return [each.density for each in read]

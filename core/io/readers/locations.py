@@ -1,0 +1,87 @@
+"""What a file says about where its values lie. `field_placement` turns each kind into a `Placement`."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from core.arrays import Floats, Ints
+from core.io.readers.mesh_data import MeshData
+
+Element = Literal["vertex", "face"]
+
+
+@dataclass(frozen=True, eq=False)
+class InOrder:
+    """One for each vertex or face, in the order of the mesh's file."""
+
+    element: Element | None = None
+    """None where only the count tells."""
+    shape: tuple[int, ...] = ()
+    """Of the array, if it has several axes."""
+
+
+@dataclass(frozen=True, eq=False)
+class AtPositions:
+    """The rows of a table with coordinates: the mesh's vertices, its faces' centres, or weighted points."""
+
+    positions: Floats
+    is_numbered: bool = False
+    """Whether a column also gives each row's vertex, by which the rows are already sorted."""
+
+
+@dataclass(frozen=True, eq=False)
+class AtPoints:
+    """Samples, each with its weight."""
+
+    positions: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class OnOwnMesh:
+    """On the mesh that the file itself holds."""
+
+    mesh: MeshData
+    element: Element
+
+
+@dataclass(frozen=True, eq=False)
+class OnListed:
+    """On some of the vertices."""
+
+    vertices: Ints
+    may_be_a_grid: bool = False
+    """Then the list is a coarser grid or a few sources. Otherwise the other vertices are missing."""
+
+
+@dataclass(frozen=True, eq=False)
+class ByRegion:
+    """One for each of the regions that the user gives."""
+
+    names: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class InParcels:
+    """One for each of the file's own regions."""
+
+    parcels: Ints
+    """For each vertex of the mesh's file, the index of its value, or −1."""
+
+
+@dataclass(frozen=True, eq=False)
+class OnGlobe:
+    """Row by row, with a row for each latitude."""
+
+    shape: tuple[int, int]
+    axes: tuple[Floats, Floats] | None = None
+    """The latitudes and the longitudes in degrees, if the file gives them."""
+
+
+@dataclass(frozen=True, eq=False)
+class OnParts:
+    """For a mesh of several files: the location and the number of the values for each, or None."""
+
+    parts: "tuple[tuple[Location, int] | None, ...]"
+
+
+Location = InOrder | AtPositions | AtPoints | OnOwnMesh | OnListed | ByRegion | InParcels | OnGlobe | OnParts
+ON_VERTICES = InOrder("vertex")

@@ -1,0 +1,58 @@
+"""What a file's values are read for. The same numbers can mean several things, and this tells which."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from core.geometry.joined_mesh import parts_of
+from core.geometry.mesh import Mesh
+from core.geometry.placement import value_counts
+from core.geometry.placements.globe import Corner, Sphere, sphere_of
+from core.geometry.regions import Regions, relabelled
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    mesh: Mesh
+    regions: Regions | None = None
+    width: float | None = None
+    """Of the mass around each point; None for the usual one."""
+    corner: Corner | None = None
+    """Of a latitude–longitude grid that has no coordinates; None for the usual one."""
+
+    @cached_property
+    def counts(self) -> list[int]:
+        """The numbers of vertices or faces that values may be for, the likeliest first."""
+        return value_counts(self.mesh) + [part.counts[0] for part in self.parts]
+
+    @cached_property
+    def region_counts(self) -> list[int]:
+        """The same for regions. One that is numbered 0 and has no name may stand for none."""
+        if self.regions is None:
+            return []
+        own = [len(self.regions.names) - fewer for fewer in range(1 + (self.regions.names[:1] == ("0",)))]
+        return own + [count for part in self.parts for count in part.region_counts]
+
+    @cached_property
+    def parts(self) -> "list[Target]":
+        """One for each of the mesh's files; none if it has only one."""
+        regions, parts = self.regions, parts_of(self.mesh)
+        return [
+            replace(
+                self,
+                mesh=part,
+                regions=regions and relabelled(regions, regions.labels[self.mesh.file_of_vertex == number]),
+            )
+            for number, part in enumerate(parts if len(parts) > 1 else ())
+        ]
+
+    @cached_property
+    def sphere(self) -> Sphere | None:
+        return sphere_of(self.mesh)
+
+    @cached_property
+    def level(self) -> float | None:
+        """The z of a mesh that lies in a plane z = constant, where x and y alone give a position."""
+        heights = self.mesh.vertices[:, 2]
+        return float(heights[0]) if np.ptp(heights) <= 1e-6 * self.mesh.scale else None

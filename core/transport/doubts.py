@@ -1,0 +1,36 @@
+"""Warnings of a caller's input that can be solved, but is unlikely to be what was meant."""
+
+from collections.abc import Mapping
+
+from core.arrays import Floats
+from core.errors import warn
+from core.geometry.mesh import Mesh
+from core.geometry.outliers import describe_outliers
+from core.geometry.surface import Surface
+from core.geometry.welding import count_seam_vertices
+from core.transport.domain import Domain
+from core.transport.obstacles import MOST, shares_under_walls
+
+
+def warn_of_seams(surface: Surface) -> None:
+    """A mesh that was read from a file has been welded."""
+    if not (isinstance(surface, Mesh) and surface.files) and (count := count_seam_vertices(surface)):
+        warn(
+            f"The mesh has an open seam: {count:,} vertices on its boundary lie on others, and mass cannot "
+            "cross there. Unless that is meant, weld it: save it and use load_mesh, or use pyvista's clean() "
+            "or trimesh's merge_vertices()."
+        )
+
+
+def warn_of_densities(ground: Domain, densities: Mapping[str, Floats]) -> None:
+    """Of the first that has a likely fill value, and of the one that walls cover most. Keys name them."""
+    found = ((name, describe_outliers(density)) for name, density in densities.items())
+    if outliers := next((f"The {name} density {text}" for name, text in found if text), ""):
+        warn(outliers)
+    shares = shares_under_walls(ground.surface, ground.obstacles, [*densities.values()])
+    share, name = max(zip(shares, densities, strict=True))
+    if share > MOST:
+        warn(
+            f"{100 * share:.1f} % of the {name} density lies under walls, and is left out. If 1 in the "
+            'obstacles means "keep", invert them.'
+        )

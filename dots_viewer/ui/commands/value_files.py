@@ -1,0 +1,199 @@
+"""Reading files of values, and asking how to load them: as a layer, as keyframes or as regions."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from enum import Enum, auto
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from core.errors import MisfitError, OtherSurfaceError
+from core.geometry.regions import Regions, describe_regions
+from core.io.readers.density_file import DensityFile
+from core.io.readers.imported import ImportedDensity
+from core.io.readers.mesh_file import read_mesh
+from core.io.readers.reading import Reading
+from core.io.readers.region_file import joined_regions, read_atlas
+from core.io.readers.registry import DENSITY_READ_SUFFIXES, MESH_SUFFIXES
+from core.reporting import Report, part_of
+from dots_viewer.model.frames import Frames, in_natural_order, title_of
+from dots_viewer.model.ground import describe_with_walls, with_walls
+from dots_viewer.model.painting import OBSTACLES, describe
+from dots_viewer.ui.commands.advice import advice_after_loading
+from dots_viewer.ui.commands.choosing import choose_keyframe
+from dots_viewer.ui.commands.context import Context
+from dots_viewer.ui.common.notices import Notice
+from dots_viewer.ui.dialogs.density_file import REGIONS, LoadDensityDialog
+from dots_viewer.ui.dialogs.files import ask_to_open_several
+from dots_viewer.ui.dialogs.keyframes import LoadKeyframesDialog
+from dots_viewer.ui.dialogs.messages import choose
+from dots_viewer.ui.dialogs.reading import ReadingDialog
+
+_SPELLING = {
+    "field": "the list of fields",
+    "part": "the choice for negative values",
+    "missing": "the choice for missing values",
+    "regions": "an atlas",
+    "source_mesh": "that mesh",
+    "width": "the command line's --width",
+}
+_ATLAS, _MESH, _OPEN = "Choose an Atlas…", "Choose Their Mesh…", "Open It as the Mesh"
+
+
+class Wanted(Enum):
+    ANYTHING = auto()
+    ONE_LAYER = auto()
+    KEYFRAMES = auto()
+    REGIONS = auto()
+
+
+def ask_for(context: Context, title: str, wanted: Wanted) -> None:
+    kind = "Atlases" if wanted == Wanted.REGIONS else "Densities"
+    if paths := ask_to_open_several(context.window, title, kind, DENSITY_READ_SUFFIXES):
+        load(context, paths, wanted)
+
+
+def load(
+    context: Context,
+    paths: Sequence[Path],
+    wanted: Wanted,
+    open_as_mesh: Callable[[Path], object] | None = None,
+    source_mesh: Sequence[Path] = (),
+) -> None:
+    """`open_as_mesh` is offered for a file that holds another surface."""
+    project, paths = context.document.project, in_natural_order(paths)
+
+    def read(report: Report) -> tuple[Frames, Wanted] | MisfitError | OtherSurfaceError:
+        source = read_mesh(source_mesh, part_of(report, 0, 0.2)) if source_mesh else None
+        try:
+            frames = Frames(paths, project.mesh, report, _SPELLING, Reading(project.regions, source))
+        except (MisfitError, OtherSurfaceError) as error:
+            return error
+        return frames, _most_likely(frames, wanted)
+
+    def done(outcome: tuple[Frames, Wanted] | MisfitError | OtherSurfaceError) -> None:
+        if isinstance(outcome, tuple):
+            _ask_how(context, *outcome)
+            return
+        ways = [_ATLAS, _MESH] if isinstance(outcome, MisfitError) else [_OPEN] * bool(open_as_mesh)
+        way = choose(context.window, f"{title_of(paths)} does not fit this mesh.", str(outcome), ways)
+        again = partial(load, context, paths, wanted, open_as_mesh)
+        if way == _OPEN and open_as_mesh:
+            open_as_mesh(paths[0])
+        elif way == _MESH and (
+            chosen := ask_to_open_several(context.window, "Their Mesh", "Meshes", MESH_SUFFIXES)
+        ):
+            again(in_natural_order(chosen))
+        elif way == _ATLAS and (
+            chosen := ask_to_open_several(context.window, "Atlas", "Atlases", DENSITY_READ_SUFFIXES)
+        ):
+            work = partial(read_atlas, chosen, project.mesh, None, spelling=_SPELLING)
+            _load_regions(context, title_of(chosen), work, again)
+
+    context.tasks.run(f"Reading {title_of(paths)}", read, done)
+
+
+def _most_likely(frames: Frames, wanted: Wanted) -> Wanted:
+    files = frames.files
+    if wanted == Wanted.REGIONS or (wanted == Wanted.ANYTHING and all(file.is_an_atlas for file in files)):
+        return Wanted.REGIONS
+    is_series = (
+        bool(frames.series)
+        if wanted == Wanted.KEYFRAMES
+        else wanted == Wanted.ANYTHING and frames.is_plainly_a_series
+    )
+    return Wanted.KEYFRAMES if is_series or len(files) > 1 else Wanted.ONE_LAYER
+
+
+def _ask_how(context: Context, frames: Frames, wanted: Wanted) -> None:
+    if wanted == Wanted.KEYFRAMES:
+        _ask_for_keyframes(context, frames)
+    elif len(frames.files) > 1:
+        _load_regions(context, frames.title, lambda report: joined_regions(frames.files, None))
+    else:
+        _ask_for_one(context, frames.files[0], wanted == Wanted.REGIONS)
+
+
+def _is_confirmed(context: Context, dialog: ReadingDialog[Any]) -> bool:
+    is_confirmed = dialog.is_confirmed()
+    if context.document.busy:  # It was cancelled while it was placing the values anew.
+        context.tasks.cancel()
+    return is_confirmed
+
+
+def _in_background(context: Context) -> Callable[..., None]:
+    return partial(context.tasks.run, "Placing the values")
+
+
+def _ask_for_one(context: Context, file: DensityFile, as_regions: bool) -> None:
+    document = context.document
+    dialog = LoadDensityDialog(context.window, document, file, _in_background(context), as_regions)
+    if not (_is_confirmed(context, dialog) and dialog.painting):
+        document.set(pending=None)
+        return
+    layer, title = dialog.layer.value, title_of(file.paths)
+    if layer == REGIONS:
+        _take_regions(context, title, dialog.painting.regions)
+        return
+    document.edit("Load Obstacles" if layer == OBSTACLES else "Load Density", dialog.painting)
+    document.adjust("brush", layer=layer)
+    _say(context, f"Loaded {describe(layer)} from {title}: {dialog.description}.")
+
+
+def _ask_for_keyframes(context: Context, frames: Frames) -> None:
+    dialog = LoadKeyframesDialog(context.window, context.document, frames, _in_background(context))
+    is_confirmed = _is_confirmed(context, dialog)
+    context.document.set(pending=None)
+    if dialog.wants_one:
+        context.tasks.cancel(then=partial(_ask_for_one, context, frames.files[0], False))
+    elif is_confirmed:
+        work = partial(frames.read, dialog.chosen, **dialog.reading)
+        context.tasks.run(
+            f"Loading {frames.title}",
+            work,
+            partial(_take_keyframes, context, frames.title, dialog.makes_walls),
+        )
+
+
+def _take_keyframes(context: Context, title: str, makes_walls: bool, read: list[ImportedDensity]) -> None:
+    """The frames keep their own values, whose ratios count where mass may grow and decay."""
+    document, walls = context.document, np.any([each.missing for each in read], axis=0) & makes_walls
+    densities, obstacles = tuple(each.density for each in read), with_walls(document.project.obstacles, walls)
+    document.edit("Load Keyframes", replace(document.painting, keyframes=densities, obstacles=obstacles))
+    choose_keyframe(document, 0)
+    first = describe_with_walls(read[0].description, False, makes_walls)
+    _say(context, f"Loaded {len(read):,} keyframes from {title}. The first: {first}.")
+
+
+def _load_regions(
+    context: Context,
+    title: str,
+    read: Callable[..., tuple[Regions, list[str]]],
+    then: Callable[[], object] | None = None,
+) -> None:
+    """Without a dialog, so that the warnings are asked about by themselves."""
+
+    def done(outcome: tuple[Regions, list[str]]) -> None:
+        regions, warnings = outcome
+        if not warnings or choose(context.window, f"Load {title}?", "\n\n".join(warnings), ["Load Anyway"]):
+            _take_regions(context, title, regions)
+            if then:
+                then()
+
+    context.tasks.run(f"Reading {title}", lambda report: read(report=report), done)
+
+
+def _take_regions(context: Context, title: str, regions: Regions | None) -> None:
+    assert regions
+    context.document.edit("Load Regions", replace(context.document.painting, regions=regions))
+    context.document.adjust("brush", by_region=True)
+    context.notices.say(
+        f"Loaded {describe_regions(regions)}, from {title}. Fill now takes the region under the pointer, and "
+        "a table of values by region can be loaded."
+    )
+
+
+def _say(context: Context, news: str) -> None:
+    context.notices.post(advice_after_loading(context.document.project, news) or Notice(news))
