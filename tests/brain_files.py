@@ -64,5 +64,7 @@ def write_hemispheres(folder, subdivisions=2):
     """Two unit spheres, side by side. Their names do not tell their sides."""
     ball, paths = sphere(subdivisions), [folder / "one.surf.gii", folder / "two.surf.gii"]
     for path, x, structure in zip(paths, (-1.5, 1.5), ("CortexLeft", "CortexRight"), strict=True):
-        path.write_bytes(surface_gifti(Surface(ball.vertices + [x, 0, 0], ball.triangles), structure))
+        path.write_bytes(
+            surface_gifti(Surface(ball.vertices + np.array([x, 0, 0]), ball.triangles), structure)
+        )
     return paths

@@ -56,21 +56,11 @@ def column_fields(columns: list[Column], target: Target, location: Location | No
     numeric = [column for column in columns if any(map(NUMBER.fullmatch, column.cells))]
     height, names = len(columns[0].cells) if columns else 0, [column.name for column in numeric]
     axes = [] if location else [numeric[k] for k in _coordinates(names, height, target)]
-    is_for_each = height in target.counts or not axes
-    indices = [
-        each
-        for each in numeric
-        if each not in axes and _is_an_index(each, numeric, is_for_each and not location)
-    ]
-    order = np.arange(height)
-    for index in indices if is_for_each and not location else ():
-        if (np.diff(numbers := index.numbers()) < 0).any() and (
-            _is_called_index(index) or (np.diff(order) > 0).all()
-        ):
-            order = np.argsort(numbers)
-    warnings = ("its values are not in the order of their index, and are sorted by it.",) * bool(
-        (np.diff(order) < 0).any()
-    )
+    is_for_each = location is None and (height in target.counts or not axes)
+    indices = [each for each in numeric if each not in axes and _is_an_index(each, numeric, is_for_each)]
+    order = _order_of(indices if is_for_each else [], height)
+    is_sorted = bool((np.diff(order) < 0).any())
+    warnings = ("its values are not in the order of their index, and are sorted by it.",) * is_sorted
     if location is None:
         location = InOrder("face" if any(_FACE_INDEX.fullmatch(index.name) for index in indices) else None)
 
@@ -122,6 +112,13 @@ def long_form(columns: list[Column], target: Target) -> FieldSet | None:
     return FieldSet(sorted(fields, key=lambda field: groups.index(field.group)), skipped)
 
 
+def _order_of(indices: list[Column], height: int) -> Ints:
+    """An index of vertices or faces decides. Of others, one that is in order was added on saving."""
+    own = [each for each in indices if _VERTEX_INDEX.fullmatch(each.name) or _FACE_INDEX.fullmatch(each.name)]
+    orders = (np.argsort(index.numbers()) for index in (own or indices)[::-1])
+    return next((order for order in orders if (np.diff(order) < 0).any()), np.arange(height))
+
+
 def _is_alike(first: Location, second: Location) -> bool:
     if isinstance(first, AtPositions) and isinstance(second, AtPositions):
         return np.array_equal(first.positions, second.positions)
@@ -132,18 +129,16 @@ def _is_called_index(column: Column) -> bool:
     return any(pattern.fullmatch(column.name) for pattern in (_VERTEX_INDEX, _FACE_INDEX, _ANY_INDEX))
 
 
-def _is_an_index(column: Column, numeric: list[Column], must_fit: bool) -> bool:
-    is_called = _is_called_index(column)
-    is_unnamed = bool(_LEFT_BY_PANDAS.fullmatch(column.name))
-    is_first = column is numeric[0]
-    if not (
-        is_called
-        or (len(numeric) > 1 and (is_first or (is_unnamed and column is numeric[1] and column.name)))
-    ):
+def _is_an_index(column: Column, numeric: list[Column], is_for_each: bool) -> bool:
+    """`is_for_each` says that there is a row for each vertex or face, so that an index must number those."""
+    is_called, is_unnamed = _is_called_index(column), bool(_LEFT_BY_PANDAS.fullmatch(column.name))
+    is_first = column is numeric[0] and (is_for_each or is_unnamed)
+    is_second = column in numeric[1:2] and is_unnamed and bool(column.name)
+    if not (is_called or (len(numeric) > 1 and (is_first or is_second))):
         return False
     if is_index(column.cells, ordered=not (is_called or is_unnamed)):
         return True
-    if must_fit and is_called and len(numeric) > 1 and all(cell.isdigit() for cell in column.cells):
+    if is_for_each and is_called and len(numeric) > 1 and all(cell.isdigit() for cell in column.cells):
         raise DensityError(
             f"its column {column.name!r} does not number {len(column.cells):,} rows once each, from 0 or 1. "
             "Give one line for each vertex or face."
