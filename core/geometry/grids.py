@@ -55,7 +55,7 @@ def grid_order(array: Array, surface: Surface) -> GridOrder:
     if not _lie_in_cells(triangles, shape, "F"):
         return GridOrder("C", f"{has}, but the mesh is no such grid. It is read row by row. {remedy}", False)
     # It is a transposed grid, or a list that was given the wrong shape. The wrong reading scrambles it.
-    by_rows, turned = (np.nansum(np.ptp(array.ravel(order)[triangles], axis=1)) for order in WORDS)
+    by_rows, turned = (np.nansum(np.ptp(array.ravel(order)[triangles], axis=1) ** 2) for order in WORDS)
     order: Order = "F" if turned < _CLEARLY_SMOOTHER * by_rows else "C"
     rows = f"{has}, and the mesh's vertices lie in {shape[-1]} rows of {shape[0]}"
     return GridOrder(order, f"{rows}. It is read {WORDS[order]}. {remedy}")

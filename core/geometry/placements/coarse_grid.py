@@ -35,25 +35,36 @@ def of_sources(surface: Surface, targets: Ints, width: float) -> Placement:
 
 
 def of_coarse_grid(surface: Surface, targets: Ints) -> Placement:
-    """Ring by ring, each vertex takes the mean of its neighbours that have a value.
+    """Each vertex takes a mean of the listed ones around it, with weights that fall linearly, hop by hop.
 
-    That fills the gaps of the grid, but not what lies beyond its rim, such as a medial wall.
+    On a subdivided grid that is linear interpolation. It fills the gaps of the grid, but not what lies beyond
+    its rim, such as a medial wall.
     """
     rows, count = np.flatnonzero(targets >= 0), len(surface.vertices)
     listed = np.unique(targets[rows])
     spacing = np.median(_spacings(surface, listed, np.ones(len(surface.edges))))
-    rings = int(np.ceil(1.25 * spacing)) if np.isfinite(spacing) else 0
-    ring = _hops(surface, listed)
+    spacing = int(spacing) if np.isfinite(spacing) else 1
+    rings, ring = int(np.ceil(1.25 * spacing)), _hops(surface, listed)
     is_inside = _hops(surface, np.flatnonzero(ring > rings)) > rings
-    means = scipy.sparse.csr_array((np.ones(len(rows)), (targets[rows], rows)), (count, len(targets)))
-    for number in range(1, rings + 1):
-        taken = _only(ring == number) @ (surface.adjacency > 0) @ means
-        means = means + _only(1 / np.maximum(taken.sum(axis=1), 1e-300)) @ taken
+    neighbours = 1.0 * (surface.adjacency > 0)
+    means = within = scipy.sparse.csr_array(
+        (np.ones(len(rows)), (targets[rows], rows)), (count, len(targets))
+    )
+    for _ in range(1, spacing):
+        within = 1.0 * (within + neighbours @ within > 0)
+        means = means + _only(ring > 0) @ within
+    means = _with_rows_of_sum_one(means)
+    for number in range(spacing, rings + 1):  # Where the grid is wider than usual.
+        means = means + _with_rows_of_sum_one(_only(ring == number) @ neighbours @ means)
     links = (_only((is_inside | (ring == 0)) * surface.vertex_areas) @ means).tocoo()
     vertices = links.row.astype(np.int64)
     return Placement(
         surface, "vertex", links.col.astype(np.int64), vertices, links.data, unreached(surface, vertices)
     )
+
+
+def _with_rows_of_sum_one(matrix: "scipy.sparse.csr_array") -> "scipy.sparse.csr_array":
+    return _only(1 / np.maximum(matrix.sum(axis=1), 1e-300)) @ matrix
 
 
 def _only(factors: Array) -> "scipy.sparse.csr_array":

@@ -39,6 +39,15 @@ def sphere_of(surface: Surface) -> Sphere | None:
     return Sphere(mean + surface.scale * fit[0][:3], surface.scale * float(radii.mean()))
 
 
+def are_degrees(latitudes: Floats, longitudes: Floats) -> bool:
+    """Whether they could be the lines of a grid: in range, and each in one direction. Longitudes may wrap."""
+    if min(len(latitudes), len(longitudes)) < 2:
+        return False
+    steps = np.diff(latitudes), (np.diff(longitudes) + 180) % 360 - 180
+    is_in_range = np.abs(latitudes).max() <= 90.001 and np.abs(longitudes).max() <= 720
+    return bool(is_in_range and all((each > 0).all() or (each < 0).all() for each in steps))
+
+
 def whole_globe(rows: int, columns: int, corner: Corner) -> tuple[Floats, Floats]:
     """The latitudes and longitudes. 181 × 360 and 181 × 361 have rows on the poles; 180 × 360 has cells."""
     if rows % 2 and columns in (2 * rows - 2, 2 * rows - 1):
@@ -57,7 +66,7 @@ def describe_corner(corner: Corner) -> str:
 
 
 def of_globe_grid(surface: Surface, sphere: Sphere, latitudes: Floats, longitudes: Floats) -> Placement:
-    """Of values given row by row, with a row for each latitude. Both may come in any order.
+    """Of values given row by row, with a row for each latitude.
 
     A vertex takes the mean of the cells around it if they are the finer, and else interpolates.
     """

@@ -11,9 +11,13 @@ from core.reporting import Report, part_of
 
 _NEAR = 0.01
 """In sizes of the mesh. Coarse triangles may lie farther off, by half their own size."""
-_SAME_SURFACE = 0.9
-_BALANCING_ROUNDS = 8
+_SAME_SURFACE, _ALL = 0.9, 0.99
+_FOR_STRAYS = 4
+"""Where nearly all is near, the rest is a crease that the coarser mesh cuts off, and may lie farther."""
+_BALANCING_ROUNDS = 20
 _FEW = 1000
+_TOWARDS_CORNER = 5 / 12
+"""From a triangle's centroid to that of a corner's third."""
 
 
 def carried(placement: Placement, surface: Surface, report: Report) -> Placement | None:
@@ -35,15 +39,27 @@ def carried(placement: Placement, surface: Surface, report: Report) -> Placement
 
 
 def _overlap(source: Surface, target: Surface, report: Report) -> tuple["scipy.sparse.csr_array", float]:
-    """And the share of the source's area that lies near the target."""
-    rows = np.flatnonzero(source.vertex_areas > 0)
-    points, normals, areas = source.vertices[rows], source.vertex_normals[rows], source.vertex_areas[rows]
+    """And the share of the source's area that lies near the target.
+
+    A vertex is sampled in the middle of its third of each triangle around it, since its own place would
+    miss the target's vertices where those are the closer in one direction.
+    """
+    solid = np.flatnonzero(source.face_areas > 0)
+    rows, areas = source.triangles[solid].ravel(), source.face_areas[solid].repeat(3) / 3
+    corners = source.vertices[source.triangles[solid]]
+    points = (
+        _TOWARDS_CORNER * corners + (1 - _TOWARDS_CORNER) * corners.mean(axis=1, keepdims=True)
+    ).reshape(-1, 3)
+    normals = (source.area_vectors[solid] / source.face_areas[solid, None]).repeat(3, axis=0)
     few = slice(None, None, 1 + len(rows) // _FEW)
-    corners = projected(points[few], target, part_of(report, 0, 0.3))[0]
+    corners = projected(points[few], target, part_of(report, 0, 0.2))[0]
     facing = np.sign((normals[few] * target.vertex_normals[corners[:, 0]]).sum())  # One may be inside out.
-    corners, weights, gaps = projected(points, target, part_of(report, 0.3, 1), facing * normals)
-    sizes = np.sqrt(np.maximum(areas, target.vertex_areas[corners].max(axis=1)))
-    near = gaps <= np.maximum(sizes / 2, _NEAR * target.scale)
+    corners, weights, gaps = projected(points, target, part_of(report, 0.2, 1), facing * normals)
+    sizes = np.sqrt(np.maximum(source.vertex_areas[rows], target.vertex_areas[corners].max(axis=1)))
+    reach = np.maximum(sizes / 2, _NEAR * target.scale)
+    is_all_near = areas @ (gaps <= reach) > _ALL * areas.sum()
+    near = gaps <= reach * (_FOR_STRAYS if is_all_near else 1)
+    weights = weights * (areas / source.vertex_areas[rows])[:, None]
     overlap = sampled_overlap(source, target, rows[near], corners[near], weights[near])
     return overlap, float(areas[near].sum() / areas.sum())
 

@@ -125,6 +125,10 @@ def _on_globe(location: OnGlobe, target: Target) -> Placed:
     corner, warnings = target.corner or globe.CORNERS[0], []
     grid = f"a latitude–longitude grid of {describe_shape(location.shape)}"
     if location.axes:
+        if not globe.are_degrees(*location.axes):
+            raise DensityError(
+                "its latitudes and longitudes are no grid's. Give them in degrees, and in order."
+            )
         remark = f"{grid}, at its own coordinates, with {globe.AXES}"
     else:
         remark = f"{grid}, {globe.describe_corner(corner)}, with {globe.AXES}"

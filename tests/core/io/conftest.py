@@ -1,3 +1,5 @@
+import warnings
+
 import pytest
 
 from core.io.readers.mesh_file import load_mesh
@@ -15,3 +17,10 @@ def file_with(tmp_path):
 @pytest.fixture
 def load(file_with):
     return lambda name, content: load_mesh(file_with(name, content))
+
+
+@pytest.fixture
+def strict():
+    """Any warning that a test does not expect fails it."""
+    with warnings.catch_warnings(action="error"):
+        yield

@@ -10,6 +10,7 @@ from core.arrays import Floats
 from core.errors import DensityError, MisfitError, listing
 from core.geometry.outliers import without_fill
 from core.geometry.placement import describe_counts
+from core.geometry.placements.globe import are_degrees
 from core.io.readers.array_fields import array_fields, fits
 from core.io.readers.column_names import numbers_after_prefix
 from core.io.readers.fields import Field, FieldSet
@@ -225,10 +226,11 @@ def _as_array(cells: Cells, target: Target) -> FieldSet | None:
         if headed.header:
             is_framed = not is_value(headed.header[0])
             top, side = numbers_in(headed.header[is_framed:], lines[: cells.width - is_framed]), array[:, 0]
-            array = array[:, is_framed:]
-            if is_framed and not (is_index(headed.header[1:], ordered=True) and (np.diff(side) == 1).all()):
-                is_turned = np.abs(side).max() > 90
-                array, axes = (array.T, (top, side)) if is_turned else (array, (side, top))
+            array, is_counted = array[:, is_framed:], (top == np.arange(len(top))).all()
+            if is_framed and not (is_counted and (side == np.arange(len(side))).all()):
+                array, axes = (array.T, (top, side)) if np.abs(side).max() > 90 else (array, (side, top))
+            if not (are_degrees(*axes) if axes else is_counted):
+                return None
         if fits(array, target, axes):
             return FieldSet(array_fields(array, target, axes=axes))
     return None

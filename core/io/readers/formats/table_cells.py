@@ -193,6 +193,8 @@ def _body_start(rows: list[Row]) -> int:
         raise DensityError("it holds no numbers. Give one value for each vertex.")
     usual = counts.most_common(1)[0][0]
     start = shapes.index(usual)
+    if _has_empty_corner(rows[start], rows[start + 1 : SAMPLE]):
+        return start + 1
     while start and _is_data(rows[start - 1], rows[start:SAMPLE], len(usual)):
         start -= 1
     return start
@@ -202,6 +204,13 @@ def is_value(cell: str) -> bool:
     return bool(NUMBER.fullmatch(cell) or MISSING.fullmatch(cell))
 
 
+def _has_empty_corner(row: Row, below: list[Row]) -> bool:
+    """As pandas leaves it above an index of words, or of whole numbers that all differ."""
+    first = [each[0] for each in below]
+    are_ids = all(map(str.isdecimal, first)) and len(set(first)) == len(first) > 1
+    return not row[0] and any(first) and (are_ids or is_index(first, ordered=True) or is_text(first))
+
+
 def _is_data(row: Row, below: list[Row], value_count: int) -> bool:
     """Whether a row above the usual ones has a bad or an empty cell, rather than being their header."""
     if len(row) != len(below[0]) or len(row) == 1:
@@ -209,8 +218,8 @@ def _is_data(row: Row, below: list[Row], value_count: int) -> bool:
     if row[0].isdigit() and value_count > 1:
         return True
     first = [each[0] for each in below]
-    if not row[0] and (is_index(first, ordered=True) or not any(map(is_value, first))):
-        return False  # pandas leaves the corner above its index empty
+    if _has_empty_corner(row, below):
+        return False
     has_labels = bool(first[0]) and not is_value(first[0])
     cells = row[1:] if has_labels else row
     return all(not cell or is_value(cell) for cell in cells) and (any(cells) or row[0][-1:].isdigit())

@@ -1,0 +1,304 @@
+"""What a file says of itself is used, and nothing is dropped or reordered in silence."""
+
+import gzip
+import os
+import re
+import struct
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import pyvista as pv
+import trimesh
+from nibabel import cifti2
+
+import dots_viewer as dots
+from core.geometry.outliers import describe_outliers
+from core.geometry.sides import sides_of_pair, structure_in_name
+from dots_viewer import DensityError, DotsWarning, load_mesh, read_density, read_series
+from tests import brain_files
+from tests.shapes import gaussian, grid, jittered
+from tests.shared_data import shared
+
+pytestmark = pytest.mark.usefixtures("strict")
+FILES = Path(__file__).parent / "fixtures"
+SPHERE, LEFT = load_mesh(FILES / "sphere.obj"), load_mesh(FILES / "left.surf.gii")
+EAST, THREE = np.loadtxt(FILES / "east.txt"), np.load(FILES / "three_maps.npy")
+SHUFFLED = np.random.default_rng(0).permutation(162)
+
+
+@pytest.mark.parametrize("name", ["freesurfer8.mgz", "east-lh.stc", "left.func.gii"])
+def test_one_map(name):
+    np.testing.assert_allclose(read_density(FILES / name, LEFT), EAST, rtol=1e-6)
+
+
+@pytest.mark.parametrize("name", ["mne.time.gii", "named_index.func.gii", "pandas_rows.csv"])
+def test_three_maps(name):
+    np.testing.assert_allclose(read_series(FILES / name, SPHERE), THREE, rtol=1e-6)
+
+
+@pytest.mark.parametrize(("name", "field"), [("right.func.gii", None), ("both.dscalar.nii", "right")])
+def test_the_other_side_is_named(name, field):
+    with pytest.warns(DotsWarning, match="for the right hemisphere.*is the left hemisphere") as caught:
+        read_density(FILES / name, LEFT, field=field, missing="zero")
+    assert caught[0].filename == __file__
+
+
+def test_a_side_in_the_name_of_a_map_or_a_file(file_with):
+    for name, map_name in ("a.func.gii", "/subjects/x/surf/rh.sulc"), ("sub-1_hemi-R.func.gii", "sulc"):
+        with pytest.warns(DotsWarning, match="right hemisphere"):
+            read_density(file_with(name, brain_files.func_gifti(EAST, names=[map_name])), LEFT)
+    read_density(file_with("rh.func.gii", brain_files.func_gifti(EAST, "CortexLeft", ["RH"])), LEFT)
+    with pytest.warns(DotsWarning, match="Cerebellum"):
+        read_density(file_with("a.func.gii", brain_files.func_gifti(EAST, "Cerebellum")), LEFT)
+
+
+@pytest.mark.parametrize(
+    ("name", "side"),
+    [
+        *(
+            (name, "CortexLeft")
+            for name in ("lh.pial", "a-lh.stc", "a.L.func.gii", "a_left.gii", "lh.right.txt")
+        ),
+        *((name, "") for name in ("left_hand.txt", "MOTOR_LH.gii", "alh.txt", "lh_rh.txt", "l.txt")),
+    ],
+)
+def test_sides_in_names(name, side):
+    assert structure_in_name(name) == side
+
+
+def test_pairs_of_names():
+    assert sides_of_pair("s1/right_x.txt", "s1/left_x.txt") == ("right", "left")
+    assert not any(sides_of_pair("lh.a.txt", other) for other in ("rh.b.txt", "lh.a.txt", "rh.a.txt.gz"))
+
+
+def test_cifti_takes_the_side_of_the_mesh_whatever_its_voxel_sizes():
+    left = read_density(FILES / "both.dscalar.nii", SPHERE, field="left", missing="zero")
+    assert np.count_nonzero(left) == 143 and left[left > 0] == pytest.approx(EAST[left > 0])
+    assert (read_density(FILES / "zero_pixdim.dscalar.nii", LEFT, missing="zero") == left).all()
+
+
+def test_the_hcps_own_files():
+    cortex = load_mesh(shared("brain/32k/fs_LR.32k.L.midthickness.surf.gii"))
+    path = shared("brain/32k/S1200.sulc_MSMAll.32k_fs_LR.dscalar.nii")
+    assert np.count_nonzero(read_density(path, cortex, part="absolute", missing="zero")) == 29_696
+    with pytest.warns(DotsWarning, match="right hemisphere"):
+        read_density(
+            shared("brain/sulc_right.gii.gz"), load_mesh(shared("brain/pial_left.gii.gz")), part="positive"
+        )
+
+
+def test_cifti_voxels_and_version_1(file_with):
+    voxels = cifti2.BrainModelAxis.from_mask(np.ones((1, 1, 2)), "ThalamusLeft", np.eye(4))
+    places = brain_files.cortex_axis(162, range(162), range(162)) + voxels
+    data = brain_files.cifti(np.ones(326), cifti2.ScalarAxis(["a"]), places)
+    with pytest.warns(DotsWarning, match="2 voxels"):
+        read_density(file_with("a.dscalar.nii", data), LEFT)
+    with pytest.raises(DensityError, match=r"CIFTI-1.*cifti-version-convert"):
+        read_density(file_with("a.dscalar.nii", data.replace(b'Version="2.0"', b'Version="1.0"')), LEFT)
+
+
+@pytest.mark.parametrize("intent", [1, 2, 6, 300])
+def test_any_intent_in_an_mgh_version(file_with, intent):
+    data = struct.pack(">i", intent << 8 | 1) + gzip.decompress((FILES / "freesurfer8.mgz").read_bytes())[4:]
+    np.testing.assert_allclose(read_density(file_with("a.mgh", data), SPHERE), EAST, rtol=1e-6)
+
+
+MAPS = pd.DataFrame(THREE)
+SUBJECTS = [100307, 100408, 101006]
+TABLES = {
+    "no index": (MAPS, {"index": False}),
+    "subject numbers": (MAPS.set_axis(SUBJECTS), {}),
+    "named subjects": (MAPS.set_axis(pd.Index(SUBJECTS, name="subject")), {"sep": "\t"}),
+    "two levels": (MAPS.set_axis(pd.MultiIndex.from_arrays([SUBJECTS, [1, 1, 2]])), {}),
+    "saved twice": (MAPS.reset_index(names="Unnamed: 0"), {}),
+    "words at both ends": (MAPS.set_axis(list("abc")).assign(group=list("xyx")), {}),
+    "r": (
+        MAPS.set_axis([f"V{k}" for k in range(1, 163)], axis=1).set_axis([1, 2, 3]),
+        {"index_label": False},
+    ),
+    "columns": (MAPS.T, {}),
+    "columns without an index": (MAPS.T, {"index": False}),
+    "columns of subjects": (MAPS.set_axis(SUBJECTS).T, {}),
+    "columns saved twice": (MAPS.T.reset_index(names="Unnamed: 0"), {}),
+    "long": (MAPS.rename_axis(index="subject", columns="vertex").stack().rename("value"), {}),
+}
+
+
+@pytest.mark.parametrize("form", TABLES)
+def test_tables_of_pandas(tmp_path, form):
+    table, how = TABLES[form]
+    table.to_csv(tmp_path / "a.csv", **how)
+    np.testing.assert_allclose(read_series(tmp_path / "a.csv", SPHERE), THREE, rtol=1e-15)
+    if form not in ("long", "saved twice", "columns saved twice"):
+        np.testing.assert_array_equal(read_series(table, SPHERE), THREE)
+
+
+def test_empty_cells_at_the_ends_of_rows(tmp_path):
+    holes = np.isin(np.arange(162), [0, 1, 160, 161])
+    pd.DataFrame(np.where(holes, np.nan, THREE), index=SUBJECTS).to_csv(tmp_path / "a.csv")
+    np.testing.assert_allclose(read_series(tmp_path / "a.csv", SPHERE, missing="zero"), THREE * ~holes)
+    np.testing.assert_allclose(
+        read_density(tmp_path / "a.csv", SPHERE, field="100408", missing="zero"), THREE[1] * ~holes
+    )
+
+
+@pytest.mark.parametrize(
+    ("table", "how", "words"),
+    [
+        (MAPS.T.assign(lost=np.nan), {}, "'lost' is empty"),
+        (MAPS.T.assign(lost=np.nan)[[0, "lost", 1, 2]], {"na_rep": "NA"}, "'lost' is empty"),
+        (MAPS.reindex([0, 1, 7, 2]).set_axis(list("abcd")), {}, "'c' is empty"),
+        (MAPS.T.assign(label=np.arange(162) % 3), {}, "'label' looks like"),
+        (MAPS.assign(age=[20.5, 30, 40]), {}, "left out: 'age'"),
+        (MAPS.T.iloc[SHUFFLED], {}, "sorted"),
+        (MAPS.iloc[:, SHUFFLED], {}, "sorted"),
+        (MAPS.T.iloc[SHUFFLED].reset_index(), {}, "sorted"),
+        (MAPS.set_axis(SUBJECTS), {"header": False}, "label"),
+        (MAPS.set_axis(SUBJECTS).T, {"index": False}, "first row"),
+    ],
+    ids=range(10),
+)
+def test_what_a_table_loses_or_has_reordered_is_said(tmp_path, table, how, words):
+    table.to_csv(tmp_path / "a.csv", **how)
+    with pytest.warns(DotsWarning, match=words):
+        np.testing.assert_allclose(read_series(tmp_path / "a.csv", SPHERE), THREE, rtol=1e-15)
+
+
+def with_positions(positions, values, names="xyz"):
+    return pd.DataFrame(positions, columns=list(names)).assign(heat=values)
+
+
+def test_rounded_positions():
+    with pytest.warns(DotsWarning, match="matched by position"):
+        np.testing.assert_allclose(read_density(FILES / "xyz_rounded.csv", SPHERE), EAST, atol=5e-5)
+
+
+@pytest.mark.parametrize(
+    "names", ["XYZ", ["Points:0", "Points:1", "Points:2"], ["x (mm)", "y (mm)", "z (mm)"]]
+)
+def test_positions_of_vertices_and_of_faces(names):
+    assert (read_density(with_positions(SPHERE.vertices.round(1), EAST, names), SPHERE) == EAST).all()
+    order, on_faces = np.random.default_rng(1).permutation(320), EAST[SPHERE.triangles].mean(axis=1)
+    centres = SPHERE.vertices[SPHERE.triangles].mean(axis=1).round(2)
+    with pytest.warns(DotsWarning, match="faces, and are matched by position"):
+        found = read_density(with_positions(centres[order], on_faces[order], names), SPHERE)
+    np.testing.assert_allclose(found, read_density(on_faces, SPHERE))
+
+
+def test_vertices_that_round_to_one_place():
+    sheet = grid(12)
+    sheet.vertices[13] = sheet.vertices[14] - [0.002, 0, 0]
+    order, heat = np.random.default_rng(2).permutation(144), sheet.vertices[:, 0]
+    with pytest.warns(DotsWarning, match="position"):
+        found = read_density(with_positions(sheet.vertices.round(2)[order], heat[order]), sheet)
+    assert np.abs(found - heat).max() < 0.0021
+
+
+def test_coordinates_that_are_not_the_meshs():
+    with pytest.warns(DotsWarning, match="moved or scaled copy"):
+        assert (read_density(with_positions(1000 * SPHERE.vertices + 7, EAST), SPHERE) == EAST).all()
+    other = with_positions(1000 * SPHERE.vertices[SHUFFLED], EAST)
+    with pytest.raises(DensityError, match="not theirs, in any order"):
+        read_density(other, SPHERE)
+    with pytest.warns(DotsWarning, match="by their numbers"):
+        assert (read_density(other.assign(vertex=range(162)), SPHERE) == EAST).all()
+
+
+def test_fill_values(file_with, tmp_path):
+    with pytest.raises(DensityError, match="1 of 162 values is missing"):
+        read_density(FILES / "fill_value.txt", SPHERE)
+    holed, rest = np.where(np.arange(162) == 13, -9999, EAST), EAST * (np.arange(162) != 13)
+    np.savetxt(tmp_path / "a.txt", holed, header="_FillValue = -9999.")
+    np.savez(tmp_path / "a.npz", heat=holed, fill_value=-9999)
+    single = np.where(holed < 0, 9.969209968386869e36, EAST).astype(np.float32)
+    for source in FILES / "fill_value.txt", tmp_path / "a.txt", tmp_path / "a.npz", single:
+        np.testing.assert_allclose(read_density(source, SPHERE, missing="zero"), rest, rtol=1e-6)
+
+
+@pytest.mark.parametrize("fill", [1e20, 3.4e38, 9999, -999, 65535, 2000])
+def test_a_value_that_dwarfs_the_rest(fill):
+    values = np.where(np.arange(162) % 50 == 1, fill, EAST)
+    with pytest.warns(DotsWarning, match="4 values that dwarf"):
+        read_density(values, SPHERE, part="absolute")
+    with pytest.warns(DotsWarning, match="initial density has 4 values that dwarf"):
+        dots.solve(SPHERE, np.abs(values), EAST, max_iterations=1)
+
+
+def test_sharp_densities_dwarf_nothing():
+    sheet = jittered(grid(20), 0.01, 0)
+    for width in 0.005, 0.02, 0.05, 0.2:
+        blob = gaussian(sheet, (0.5, 0.5), width)
+        assert not any(map(describe_outliers, (blob, 1.0 * (blob == blob.max()), (blob > 0.5) + 1e-6)))
+
+
+@pytest.mark.parametrize("read", [load_mesh, pv.read])
+def test_arrays_in_the_shape_of_a_grid(read):
+    mesh, ends = read(FILES / "grid.vts"), [FILES / f"grid_{end}.npy" for end in ("start", "end")]
+    densities = [read_density(end, mesh) for end in ends]
+    assert dots.solve(mesh, *densities).distance == pytest.approx(1.00, abs=0.005)
+    assert dots.solve(mesh, *map(np.load, ends)).distance == pytest.approx(1.00, abs=0.005)
+    assert (read_density(np.load(ends[0]).T, mesh) == densities[0]).all()
+    with pytest.raises(DensityError, match="62 × 8, and the mesh's grid 31 × 16"):
+        read_density(np.ones((62, 8)), mesh)
+
+
+def test_cells_frames_volumes_and_squares(tmp_path):
+    image = pv.ImageData(dimensions=(6, 4, 1))
+    cells, points = image.cell_centers().points[:, 0], image.points[:, 0]
+    assert (read_density(cells.reshape(5, 3, order="F"), image) == read_density(cells, image)).all()
+    frames = np.stack([points.reshape(6, 4, order="F")] * 3)
+    assert (read_series(frames, image) == points).all()
+    assert (read_series(frames.transpose(1, 2, 0), image) == points).all()
+    (volume := pv.ImageData(dimensions=(2, 3, 4))).save(tmp_path / "a.vti")
+    box = load_mesh(tmp_path / "a.vti")
+    assert (read_density(volume.points[:, 2].reshape(2, 3, 4, order="F"), box) == box.vertices[:, 2]).all()
+    square = pv.ImageData(dimensions=(4, 4, 1))
+    with pytest.warns(DotsWarning, match="does not tell its axes apart"):
+        assert (read_density(np.indices((4, 4))[0], square) == square.points[:, 0]).all()
+
+
+def test_a_transposed_grid_on_a_mesh_that_does_not_say_its_shape():
+    sheet = grid(21, 11, 2, 1)
+    blob = gaussian(sheet, (0.5, 0.5), 0.2)
+    assert (read_density(blob.reshape(11, 21), sheet) == blob).all()
+    for array, words in (
+        (blob.reshape(11, 21).T, "first index running fastest"),
+        (blob.reshape(21, 11), "11 rows of 21. It is read row by row"),
+        (blob.reshape(7, 33), "no such grid"),
+    ):
+        with pytest.warns(DotsWarning, match=words):
+            assert (read_density(array, sheet) == blob).all()
+
+
+def test_an_open_seam():
+    ends = [np.load(FILES / f"globe_{end}.npy") for end in ("start", "end")]
+    assert dots.solve(load_mesh(FILES / "globe.vts"), *ends).distance == pytest.approx(1.06, abs=0.005)
+    with pytest.warns(DotsWarning, match="open seam"):
+        dots.solve(pv.read(FILES / "globe.vts"), *ends, max_iterations=1)
+    with pytest.warns(DotsWarning, match="open seam"):
+        dots.Solver(SPHERE.vertices[SPHERE.triangles].reshape(-1, 3), np.arange(960).reshape(-1, 3))
+
+
+@pytest.mark.parametrize("kind", ["3mf", "dae"])
+def test_scenes_as_trimesh_writes_them(tmp_path, kind):
+    trimesh.Trimesh(SPHERE.vertices, SPHERE.triangles, process=False).export(tmp_path / f"a.{kind}")
+    np.testing.assert_allclose(load_mesh(tmp_path / f"a.{kind}").vertices, SPHERE.vertices, atol=1e-6)
+
+
+@pytest.mark.parametrize("name", ["data/values.bin", "../values.bin", "pipe"])
+def test_the_external_file_of_a_gifti(tmp_path, name):
+    (tmp_path / "in" / "data").mkdir(parents=True)
+    if name != "pipe":
+        (tmp_path / "in" / name).write_bytes(EAST.astype("<f4").tobytes())
+    elif hasattr(os, "mkfifo"):
+        os.mkfifo(tmp_path / "in" / name)
+    text = re.sub("<Data>.*</Data>", "<Data/>", brain_files.func_gifti(EAST).decode())
+    text = text.replace("GZipBase64Binary", "ExternalFileBinary").replace('FileName=""', f'FileName="{name}"')
+    (path := tmp_path / "in" / "a.func.gii").write_text(text)
+    if name.startswith("data"):
+        np.testing.assert_allclose(read_density(path, SPHERE), EAST, rtol=1e-6)
+    else:
+        with pytest.raises(DensityError, match=r"outside its folder|a pipe|is missing"):
+            read_density(path, SPHERE)
