@@ -74,8 +74,15 @@ class Values:
     @property
     def left_out(self) -> Ints:
         """The indices of the numbers, other than 0 and NaN, that have no place on the surface."""
-        is_placed = np.bincount(self.placement.rows, minlength=len(self.numbers)) > 0
-        return np.flatnonzero(~is_placed & (np.abs(self.numbers) > 0))
+        return np.flatnonzero(~self._is_placed & (np.abs(self.numbers) > 0))
+
+    @property
+    def placed_numbers(self) -> Floats:
+        return self.numbers[self._is_placed]
+
+    @property
+    def _is_placed(self) -> Array:
+        return np.bincount(self.placement.rows, minlength=len(self.numbers)) > 0
 
     @property
     def missing_vertices(self) -> Array:
@@ -144,8 +151,8 @@ def checked_density(values: Any, surface: Surface, name: str) -> Floats:
         targets = vertex_targets(surface, numbers.size)
         if targets is None:
             raise _misfit(numbers.shape, surface)
-        order, doubt, _ = grid_order(numbers, surface)
-        if doubt:
+        order, doubt = grid_order(numbers, surface)
+        if doubt := doubt or describe_shuffled_index(values):
             warn(f"The {name} density {doubt}")
         placement = Placement.of_vertices(surface, targets)
         return Values(numbers.ravel(order), placement, "vertex {}".format).density()
@@ -173,6 +180,14 @@ def real_numbers(values: Any) -> Floats:
         cause = " ".join(str(error).split())[:120]
         raise DensityError(f"is not an array of real numbers ({cause}); give one a vertex.") from error
     raise DensityError("is complex, not real numbers; take its real part or its absolute value.")
+
+
+def describe_shuffled_index(values: Any) -> str:
+    """A warning that starts with "has", if the index of a pandas Series numbers its values otherwise."""
+    index = np.asarray(values.index) if hasattr(values, "sort_index") else np.zeros(0)
+    if index.dtype.kind not in "iu" or (np.diff(index) > 0).all() or (np.diff(np.sort(index)) != 1).any():
+        return ""
+    return "has an index in another order, which is not used. To sort by it, call sort_index()."
 
 
 def _misfit(shape: tuple[int, ...], surface: Surface) -> DensityError:

@@ -19,7 +19,6 @@ class GridOrder(NamedTuple):
     order: Order
     doubt: str = ""
     """What the user should be warned of. It starts with "has"."""
-    is_the_meshs_shape: bool = True
 
 
 def describe_shape(shape: tuple[int, ...]) -> str:
@@ -53,7 +52,7 @@ def grid_order(array: Array, surface: Surface) -> GridOrder:
         return GridOrder("C")
     remedy = "Flatten it to choose the order."
     if not _lie_in_cells(triangles, shape, "F"):
-        return GridOrder("C", f"{has}, but the mesh is no such grid. It is read row by row. {remedy}", False)
+        return GridOrder("C", f"{has}, but the mesh is no such grid. It is read row by row. {remedy}")
     # It is a transposed grid, or a list that was given the wrong shape. The wrong reading scrambles it.
     by_rows, turned = (np.nansum(np.ptp(array.ravel(order)[triangles], axis=1) ** 2) for order in WORDS)
     order: Order = "F" if turned < _CLEARLY_SMOOTHER * by_rows else "C"

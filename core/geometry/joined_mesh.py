@@ -4,10 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from core.arrays import Ints
+from core.arrays import Floats, Ints
 from core.geometry.mesh import FileFaces, FileOrder, Mesh
-from core.geometry.sides import describe_structure
+from core.geometry.sides import describe_structure, side_of
 from core.geometry.surface import Surface
+
+Shifts = tuple[Floats, Floats]
+"""(V, 3) for each of two meshes."""
 
 
 def joined_mesh(parts: Sequence[Mesh]) -> Mesh:
@@ -67,6 +70,22 @@ def side_filled_by(surface: Surface, vertices: Ints) -> str:
         2 * len(vertices) > (surface.file_of_vertex == number).sum(),
     )
     return describe_structure(structure) if structure and is_most else ""
+
+
+def shifts_of_sides(first: Surface, second: Mesh) -> Shifts | None:
+    """What moves the left and the right of two meshes apart, if they know their sides and one has both.
+
+    Inflated hemispheres lie on each other, and folded ones touch.
+    """
+    meshes = [each for each in (first, second) if isinstance(each, Mesh)]
+    sides = [[side_of(file.structure) for file in mesh.files] or [None] for mesh in meshes]
+    if len(meshes) < 2 or any(None in own for own in sides) or all(len(set(own)) < 2 for own in sides):
+        return None
+    step = np.array([2 * max(first.scale, second.scale), 0, 0])
+    on_right = [
+        (np.array(own) == "right")[mesh.file_of_vertex] for mesh, own in zip(meshes, sides, strict=True)
+    ]
+    return np.outer(on_right[0], step), np.outer(on_right[1], step)
 
 
 def _renumbered(numbers: Sequence[Ints], counts: Sequence[int]) -> Ints:

@@ -4,11 +4,51 @@ import numpy as np
 import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Floats, Ints
+from core.geometry.mesh import Mesh
 
 _SAME_PLACE = 1e-7
 """As a fraction of the largest coordinate: the rounding of float32."""
 _NEIGHBOURS = 8
 _SIMILAR = 0.01
+_ROUNDED = 0.35
+"""The most that rounding may have moved a vertex, in edges."""
+_EXACT = 0.03
+"""As a share of that: so near that a dense cloud of samples does not have a point at every vertex."""
+
+
+def rounding_reach(mesh: Mesh) -> float:
+    return _ROUNDED * float(np.sqrt(2 * np.median(mesh.face_areas)))
+
+
+def same_vertices(positions: Floats, mesh: Mesh) -> Ints | None:
+    """The mesh's vertex at each position, or −1 for one that only its file has; None unless all are met."""
+    order = mesh.file_order
+    if order and len(positions) == len(order.vertices):
+        found = matched(positions, order.vertices, rounding_reach(mesh))
+        if found is not None:
+            return order.to_mesh[found]
+    return matched(positions, mesh.vertices, rounding_reach(mesh))
+
+
+def vertices_among(positions: Floats, mesh: Mesh) -> Ints | None:
+    """The vertex at each position or −1, if the mesh is a part of a larger one whose vertices those are."""
+    if len(positions) <= len(mesh.vertices) or not np.isfinite(positions).all():
+        return None
+    gaps, rows = scipy.spatial.KDTree(positions).query(mesh.vertices)
+    if gaps.max() > _EXACT * rounding_reach(mesh) or len(np.unique(rows)) < len(rows):
+        return None
+    targets = np.full(len(positions), -1)
+    targets[rows] = np.arange(len(rows))
+    return targets
+
+
+def is_shuffled(targets: Ints) -> bool:
+    """Copies, where a file has split a vertex, do not count; nor does −1."""
+    return bool((np.diff(np.unique(targets[targets >= 0], return_index=True)[1]) < 0).any())
+
+
+def are_shuffled_vertices(positions: Floats, mesh: Mesh) -> bool:
+    return (targets := same_vertices(positions, mesh)) is not None and is_shuffled(targets)
 
 
 def matched(positions: Floats, points: Floats, reach: float) -> Ints | None:

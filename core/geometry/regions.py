@@ -50,7 +50,7 @@ class Regions:
         """The regions that a name means. "V1" finds "L_V1_ROI" and "R_V1_ROI", and "lh.V1" the first."""
         if name in self._by_name:
             return [self._by_name[name]]
-        side, words = _parsed(str(name))
+        side, words = side_and_words(str(name))
         return [region for own, region in self._by_words.get(words, []) if not (side and own and side != own)]
 
     @cached_property
@@ -61,13 +61,13 @@ class Regions:
     def _by_words(self) -> dict[str, list[tuple[Side | None, int]]]:
         found: dict[str, list[tuple[Side | None, int]]] = {}
         for region, name in enumerate(self.names):
-            side, words = _parsed(name)
+            side, words = side_and_words(name)
             found.setdefault(words, []).append((side, region))
         return found
 
 
-def _parsed(name: str) -> tuple[Side | None, str]:
-    """Its side, and the rest without case, punctuation, and the words that programs add."""
+def side_and_words(name: str) -> tuple[Side | None, str]:
+    """The side of a name, and the rest without case, punctuation, and the words that programs add."""
     words = [
         word for word in re.findall(r"[^\W_]+", name.lower().replace("&", " and ")) if word not in _FILLERS
     ]

@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from core.arrays import Floats
-from core.errors import DensityError, warn
+from core.errors import DensityError, MisfitError, warn
 from core.geometry.density import checked_density
 from core.geometry.placement import describe_counts, value_counts
 from core.geometry.surface import Surface
-from core.io.data_frames import is_data_frame, maps_in
+from core.io.readers.data_frames import is_data_frame, maps_in
+from core.io.readers.density_file import DensityFile
+from core.io.readers.imported import warnings_of
 
 
 def checked_densities(densities: Iterable[ArrayLike], surface: Surface) -> list[Floats]:
@@ -23,18 +25,28 @@ def labelled_densities(
     densities: Iterable[ArrayLike], surface: Surface
 ) -> tuple[list[Floats], list[Any] | None]:
     """The same, with the labels that they have in a DataFrame, whose rows or columns they may be."""
-    if is_data_frame(densities):
-        maps = maps_in(densities, value_counts(surface)[:2])
-        if maps is None:
-            raise DensityError(
-                f"The densities are a DataFrame of shape {getattr(densities, 'shape', ())}, and the mesh has "
-                f"{describe_counts(surface)}; give a row or a column for each vertex, or use read_series."
-            )
-        for warning in (*maps.skipped, *maps.warnings):
+    if not is_data_frame(densities):
+        return _checked_rows(densities, surface), None
+    if maps := maps_in(densities, value_counts(surface)[:2]):
+        for warning in maps.warnings:
             warn(f"The DataFrame: {warning}")
         rows = zip(maps.table, maps.labels, strict=True)
         return [checked_density(row, surface, repr(label)) for row, label in rows], maps.labels
-    return _checked_rows(densities, surface), None
+    return _read_as_a_table(densities, surface)
+
+
+def _read_as_a_table(frame: Any, surface: Surface) -> tuple[list[Floats], list[Any]]:
+    try:
+        read = DensityFile(frame, surface).read_all()
+    except MisfitError:
+        raise DensityError(
+            f"The densities are a DataFrame of shape {frame.shape}, and the mesh has "
+            f"{describe_counts(surface)}; give a row or a column for each vertex, or use read_series."
+        ) from None
+    for warning in warnings_of(read):
+        warn(warning)
+    labels = {str(label): label for label in frame.columns}
+    return [each.density for each in read], [labels.get(each.name, each.name) for each in read]
 
 
 def by_ordinal(densities: Iterable[Floats]) -> dict[str, Floats]:

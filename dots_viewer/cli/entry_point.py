@@ -39,6 +39,12 @@ _FLAGS_THAT_HELP = {
 }
 
 
+def _flags_that_help(error: DotsError, words: list[str]) -> str:
+    if isinstance(error, MassUnderWallsError) and "--invert-obstacles" in words:
+        return " They are inverted now: leave out --invert-obstacles."
+    return "".join(advice for kind, advice in _FLAGS_THAT_HELP.items() if isinstance(error, kind))
+
+
 def _with_outputs_attached(words: list[str]) -> list[str]:
     """`-o -name.mp4` as `--output=-name.mp4`, which argparse would otherwise take for an option."""
     for index, (flag, value) in enumerate(pairwise(words)):
@@ -122,7 +128,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
         return status
     except DotsError as error:
-        flags = "".join(words for kind, words in _FLAGS_THAT_HELP.items() if isinstance(error, kind))
+        flags = _flags_that_help(error, words)
         print(f"dots-viewer: {error}{flags}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:

@@ -63,7 +63,8 @@ def run(options: Namespace) -> int:
     print(json.dumps(figures) if options.json else _describe(solution, sources, segments))
     if left_out := describe_mass_under_walls(project.painting):
         is_most = max(keyframes_under_walls(project.painting)) > MOST
-        warn(left_out + ' If 1 in the obstacles means "keep", give --invert-obstacles.' * is_most)
+        advice = ' If 1 in the obstacles means "keep", give --invert-obstacles.'
+        warn(left_out + advice * (is_most and not options.invert_obstacles))
     if solution.caveat:
         warn(solution.caveat)
     if solution.status == Status.CONVERGED:

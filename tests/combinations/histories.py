@@ -6,10 +6,13 @@ import warnings
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
+import pytest
 
 import dots_viewer as dots
 from core.geometry.remesh.refine import refine
 from core.geometry.remesh.simplify import simplify
+from core.io.writers.gifti import written_for
 from dots_viewer.model import edits, keyframes
 from dots_viewer.model.document import Document
 from dots_viewer.model.flow import Flow
@@ -26,6 +29,7 @@ class Story:
         *("solve", "stop", "paint") * 2,
         *("paint_obstacles", "change_a_setting", "tighten", "switch_focus", "change_keyframes"),
         *("undo", "redo", "remesh", "save_and_load", "save_and_load"),
+        *("load_by_region", "load_points", "load_from_another_mesh", "balance", "export_and_read_back"),
     )
 
     def __init__(self, seed, folder):
@@ -36,6 +40,8 @@ class Story:
         self._solver = None
 
     def tell(self, steps):
+        if len(self.document.project.mesh.files) > 1:
+            self.balance()
         if self.solve():
             self.judge.check(self.document.project)
             self.judge.check_twins(self.document.project, self.random)
@@ -143,6 +149,59 @@ class Story:
         remeshed = simplify(mesh, int(0.7 * count)) if count > 500 else refine(mesh, (mesh.area / 600) ** 0.5)
         self.document.edit("Remesh", edits.carried_over(painting, remeshed))
 
+    def load_by_region(self):
+        """As masses, from a table in any order; and perhaps one region becomes a wall."""
+        mesh, random = self.document.project.mesh, self.random
+        regions = self.document.project.regions or scenes.random_regions(random, mesh)
+        masses = random.uniform(0, 0.4, len(regions.names))
+        table = pd.Series(masses, [f"region {name}" for name in regions.names]).sample(
+            frac=1, random_state=random
+        )
+        density = dots.read_density(table, mesh, regions=regions, as_mass=True, missing="zero")
+        assert np.bincount(regions.labels + 1, density * mesh.vertex_areas) == pytest.approx([0, *masses])
+        self.document.edit("Load Regions", replace(self.document.painting, regions=regions))
+        self._load(density, masses.sum())
+        if random.random() < 0.3:
+            self.document.paint("Fill", OBSTACLES, 1.0 * regions.mask(random.choice(regions.names)))
+
+    def load_points(self):
+        mesh = self.document.project.mesh
+        points = np.column_stack([self.random.choice(mesh.vertices, 5), np.full(5, 0.2)])
+        self._load(dots.read_density(points, mesh, width=self.random.uniform(0.03, 0.1)), 1)
+
+    def load_from_another_mesh(self):
+        painting = self.document.painting
+        finer = edits.carried_over(
+            painting, refine(painting.mesh, np.median(painting.mesh.edge_lengths) * 0.8)
+        ).mesh
+        given = scenes.dab(self.random, finer)
+        density = dots.read_density(given, painting.mesh, source_mesh=finer)
+        assert _mass_of_each_file(painting.mesh, density) == pytest.approx(_mass_of_each_file(finer, given))
+        self._load(density, given @ finer.vertex_areas)
+
+    def _load(self, density, mass):
+        painting = self.document.painting
+        assert density @ painting.mesh.vertex_areas == pytest.approx(mass)
+        self.document.paint("Load Density", self.random.choice(list(painting.densities)), density)
+
+    def balance(self):
+        if edits.can_be_balanced(self.document.painting):
+            self.document.edit("Balance", edits.with_pieces_balanced(self.document.painting)[0])
+            assert not edits.out_of_balance(self.document.project).any()
+
+    def export_and_read_back(self):
+        project = self.document.project
+        if project.flow and not project.is_out_of_date:
+            path = self._path.with_suffix(self.random.choice([".npz", ".csv", ".func.gii"]))
+            dots.export_data(project, path)
+            files = written_for(path, project.mesh)
+            frames = dots.read_series(files, project.mesh)
+            for frame, segment, time in (frames[0], 0, 0), (frames[-1], -1, 1):
+                expected = project.flow.segments[segment].density_at(time)
+                assert frame == pytest.approx(expected, rel=1e-5, abs=1e-6 * expected.max())
+            for file in files:
+                file.unlink()
+
     def save_and_load(self):
         before = self.document.project
         dots.save_project(before, self._path)
@@ -152,6 +211,10 @@ class Story:
         assert after.painting.is_like(before.painting)
         assert _state(after) == _state(before)
         self.document.open(after)
+
+
+def _mass_of_each_file(mesh, density):
+    return np.bincount(mesh.file_of_vertex, density * mesh.vertex_areas)
 
 
 def _state(project):

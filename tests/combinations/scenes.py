@@ -5,12 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 import dots_viewer as dots
+from core.geometry.joined_mesh import joined_mesh
+from core.geometry.mesh import MeshFile
 from tests.core.transport.focus.scenes import blob, torus
 from tests.shapes import grid, jittered, sphere
 
 
 def random_mesh(random):
-    kind = random.integers(5)
+    kind = random.integers(6)
+    if kind == 5:
+        return hemispheres(gap=random.choice([0, 0.6]))
     if kind == 0:
         surface = torus(48, 12, 0.3)
     elif kind == 1:
@@ -18,6 +22,27 @@ def random_mesh(random):
     else:
         surface = jittered(grid(int(random.integers(19, 30))), 0.008 * (kind == 2), int(random.integers(99)))
     return dots.Mesh(surface.vertices / surface.scale, surface.triangles)
+
+
+def hemispheres(gap):
+    """Of two files. With no gap they lie on each other, as inflated ones do."""
+    sheet = grid(13, 19, 0.7, 1)
+    sizes = len(sheet.vertices), len(sheet.triangles)
+    return joined_mesh(
+        [
+            dots.Mesh(
+                sheet.vertices + np.array([0, 0, z]), sheet.triangles, files=(MeshFile("a", *sizes, side),)
+            )
+            for z, side in ((0, "CortexLeft"), (gap, "CortexRight"))
+        ]
+    )
+
+
+def random_regions(random, mesh):
+    """The cells around a few vertices, of which the first is no region."""
+    centres = random.choice(mesh.vertices, 7, replace=False)
+    nearest = np.linalg.norm(mesh.vertices[:, None] - centres, axis=2).argmin(axis=1)
+    return dots.read_regions(nearest - 1, mesh)
 
 
 def dab(random, mesh, mass=1.0, near=None):
@@ -77,4 +102,5 @@ def random_project(random):
     project = dots.Project(mesh, keyframes[0], keyframes[-1], between=tuple(keyframes[1:-1]))
     settings = replace(project.settings, **random_settings(random))
     obstacles = random_obstacles(random, mesh)
+    project = replace(project, regions=random_regions(random, mesh) if random.random() < 0.5 else None)
     return replace(project, settings=settings, obstacles=obstacles, is_loop=bool(random.random() < 0.1))

@@ -83,6 +83,9 @@ def test_a_data_frame_either_way_round(tmp_path):
         assert (dots.distances(SHEET, rows.T.sample(frac=1, random_state=0), **QUICK) == expected).all(
             axis=None
         )
+    numbered = rows.T.assign(vertex=np.arange(231.0)).sample(frac=1, random_state=0).reset_index(drop=True)
+    with pytest.warns(dots.DotsWarning, match="sorted"):
+        assert (dots.distances(SHEET, numbered, **QUICK) == expected).all(axis=None)
     with pytest.raises(dots.DensityError, match="The 'lost' density is not finite"):
         dots.distances(SHEET, rows.T.assign(lost=np.nan))
     with pytest.raises(dots.DensityError, match=r"DataFrame of shape \(3, 230\)"):

@@ -10,6 +10,7 @@ from core.geometry.surface import Surface
 FEWEST_OF_A_GRID, _MOST_SOURCES = 12, 300
 _EVEN = 1.6
 """The most that the spacing of a grid varies, between its first and its ninth decile."""
+_SPARSE = 0.6
 
 
 def most_sources(surface: Surface) -> int:
@@ -22,8 +23,12 @@ def is_grid(surface: Surface, listed: Ints) -> bool:
         return True
     if len(listed) < FEWEST_OF_A_GRID:
         return False
-    low, high = np.quantile(_spacings(surface, listed, surface.edge_lengths), [0.1, 0.9], method="nearest")
-    return bool(high < _EVEN * low)
+    # A grid that is even on the sphere is not so on the folded cortex, but its numbers of edges stay even.
+    spacings = (
+        _spacings(surface, listed, each) for each in (surface.edge_lengths, np.ones(len(surface.edges)))
+    )
+    deciles = (np.quantile(each, [0.1, 0.9], method="nearest") for each in spacings)
+    return any(high < _EVEN * low for low, high in deciles)
 
 
 def of_sources(surface: Surface, targets: Ints, width: float) -> Placement:
@@ -42,9 +47,10 @@ def of_coarse_grid(surface: Surface, targets: Ints) -> Placement:
     """
     rows, count = np.flatnonzero(targets >= 0), len(surface.vertices)
     listed = np.unique(targets[rows])
-    spacing = np.median(_spacings(surface, listed, np.ones(len(surface.edges))))
-    spacing = int(spacing) if np.isfinite(spacing) else 1
-    rings, ring = int(np.ceil(1.25 * spacing)), _hops(surface, listed)
+    usual = np.median(_spacings(surface, listed, np.ones(len(surface.edges))))
+    spacing, ring = int(usual) if np.isfinite(usual) else 1, _hops(surface, listed)
+    # An uneven grid has wider gaps than its usual spacing.
+    rings = int(np.ceil(1.25 * spacing)) + (len(listed) < _SPARSE * count)
     is_inside = _hops(surface, np.flatnonzero(ring > rings)) > rings
     neighbours = 1.0 * (surface.adjacency > 0)
     means = within = scipy.sparse.csr_array(

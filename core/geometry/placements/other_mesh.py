@@ -3,6 +3,8 @@
 import numpy as np
 import scipy  # Its subpackages load at their first use.
 
+from core.arrays import Array, Floats, Ints
+from core.geometry.joined_mesh import Shifts
 from core.geometry.placement import Placement, unreached
 from core.geometry.placements.projection import projected
 from core.geometry.remesh.remeshed import ratio, sampled_overlap
@@ -20,14 +22,22 @@ _TOWARDS_CORNER = 5 / 12
 """From a triangle's centroid to that of a corner's third."""
 
 
-def carried(placement: Placement, surface: Surface, report: Report) -> Placement | None:
+def carried(
+    placement: Placement, surface: Surface, report: Report, shifts: Shifts | None
+) -> Placement | None:
     """From `placement.surface` onto `surface`; None unless nearly all of one lies on the other."""
-    source = placement.surface
-    pulled, covered = _overlap(surface, source, part_of(report, 0, 0.5))
-    pushed, landed = _overlap(source, surface, part_of(report, 0.5, 1))
-    if max(covered, landed) < _SAME_SURFACE:
+    source, target, near = placement.surface, surface, _NEAR * surface.scale
+    if shifts:
+        source, target = (
+            Surface(each.vertices + shift, each.triangles)
+            for each, shift in zip((source, target), shifts, strict=True)
+        )
+    pulled, covered = _overlap(target, source, near, part_of(report, 0, 0.5))
+    pushed, landed = _overlap(source, target, near, part_of(report, 0.5, 1))
+    if max(covered.sum() / target.area, landed.sum() / source.area) < _SAME_SURFACE:
         return None
-    shares = _balanced((pulled + pushed.T).tocsr(), surface, source)
+    shares = _balanced((pulled + pushed.T).tocsr(), covered, landed)
+    shares = shares @ scipy.sparse.diags_array(ratio(1.0, source.vertex_areas))
     areas = placement.masses(np.ones(len(placement.rows)))
     shape = len(source.vertices), placement.rows.max(initial=0) + 1
     links = (shares @ scipy.sparse.csr_array((areas, (placement.targets, placement.rows)), shape)).tocoo()
@@ -38,40 +48,53 @@ def carried(placement: Placement, surface: Surface, report: Report) -> Placement
     )
 
 
-def _overlap(source: Surface, target: Surface, report: Report) -> tuple["scipy.sparse.csr_array", float]:
-    """And the share of the source's area that lies near the target.
+def _overlap(
+    source: Surface, target: Surface, near: float, report: Report
+) -> tuple["scipy.sparse.csr_array", Floats]:
+    """And the area of each of the source's vertices that lies on the target.
 
     A vertex is sampled in the middle of its third of each triangle around it, since its own place would
     miss the target's vertices where those are the closer in one direction.
     """
     solid = np.flatnonzero(source.face_areas > 0)
     rows, areas = source.triangles[solid].ravel(), source.face_areas[solid].repeat(3) / 3
-    corners = source.vertices[source.triangles[solid]]
-    points = (
-        _TOWARDS_CORNER * corners + (1 - _TOWARDS_CORNER) * corners.mean(axis=1, keepdims=True)
-    ).reshape(-1, 3)
+    tips = source.vertices[source.triangles[solid]]
+    points = (_TOWARDS_CORNER * tips + (1 - _TOWARDS_CORNER) * tips.mean(axis=1, keepdims=True)).reshape(
+        -1, 3
+    )
     normals = (source.area_vectors[solid] / source.face_areas[solid, None]).repeat(3, axis=0)
     few = slice(None, None, 1 + len(rows) // _FEW)
     corners = projected(points[few], target, part_of(report, 0, 0.2))[0]
     facing = np.sign((normals[few] * target.vertex_normals[corners[:, 0]]).sum())  # One may be inside out.
     corners, weights, gaps = projected(points, target, part_of(report, 0.2, 1), facing * normals)
     sizes = np.sqrt(np.maximum(source.vertex_areas[rows], target.vertex_areas[corners].max(axis=1)))
-    reach = np.maximum(sizes / 2, _NEAR * target.scale)
-    is_all_near = areas @ (gaps <= reach) > _ALL * areas.sum()
-    near = gaps <= reach * (_FOR_STRAYS if is_all_near else 1)
+    reach = np.maximum(sizes / 2, near)
+    if areas @ (gaps <= reach) > _ALL * areas.sum():
+        is_on = gaps <= _FOR_STRAYS * reach
+    else:  # It reaches beyond the target, and what lies there must not pile up on the rim.
+        is_on = (gaps <= reach) & ~_is_on_the_rim(target, corners, weights)
     weights = weights * (areas / source.vertex_areas[rows])[:, None]
-    overlap = sampled_overlap(source, target, rows[near], corners[near], weights[near])
-    return overlap, float(areas[near].sum() / areas.sum())
+    overlap = sampled_overlap(source, target, rows[is_on], corners[is_on], weights[is_on])
+    return overlap, np.asarray(np.bincount(rows, areas * is_on, len(source.vertices)), float)
 
 
-def _balanced(overlap: "scipy.sparse.csr_array", new: Surface, old: Surface) -> "scipy.sparse.csr_array":
-    """The share of each old vertex's mass that each new one gets.
+def _is_on_the_rim(surface: Surface, corners: Ints, weights: Floats) -> Array:
+    """Of points in triangles: whether all their weight is on the corners of a boundary edge."""
+    sides = np.sort(
+        np.column_stack([surface.triangles.ravel(), np.roll(surface.triangles, 1, axis=1).ravel()])
+    )
+    edges, uses = np.unique(sides, axis=0, return_counts=True)
+    is_rim = np.bincount(edges[uses == 1].ravel(), minlength=len(surface.vertices)) > 0
+    return (weights.min(axis=1) < 1e-9) & ((weights * ~is_rim[corners]).sum(axis=1) < 1e-9)
+
+
+def _balanced(overlap: "scipy.sparse.csr_array", new: Floats, old: Floats) -> "scipy.sparse.csr_array":
+    """The area of each old vertex that each new one gets.
 
     Scaling the rows and the columns in turn to their areas keeps an even density even.
     """
-    by_old = np.ones(len(old.vertices))
+    by_old = np.ones(len(old))
     for _ in range(_BALANCING_ROUNDS):
-        by_new = ratio(new.vertex_areas, overlap @ by_old)
-        by_old = ratio(old.vertex_areas, overlap.T @ by_new)
-    diagonal = scipy.sparse.diags_array
-    return diagonal(by_new) @ overlap @ diagonal(ratio(by_old, old.vertex_areas))
+        by_new = ratio(new, overlap @ by_old)
+        by_old = ratio(old, overlap.T @ by_new)
+    return scipy.sparse.diags_array(by_new) @ overlap @ scipy.sparse.diags_array(by_old)

@@ -8,7 +8,6 @@ import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Array, Floats
 from core.errors import DensityError, MisfitError
-from core.geometry.grids import grid_order
 from core.geometry.placements.samples import far_from
 from core.io.readers.fields import Field, standing_of
 from core.io.readers.locations import AtPoints, ByRegion, InOrder, Location, OnGlobe
@@ -71,12 +70,6 @@ def positions_in(columns: Floats, target: Target) -> Floats | None:
     return positions if is_scattered and is_near.mean() > 0.8 else None
 
 
-def is_globe_shaped(rows: int, columns: int) -> bool:
-    return min(rows, columns) >= _FEWEST_LATITUDES and max(rows, columns) <= _WIDEST_GLOBE * min(
-        rows, columns
-    )
-
-
 _MISFIT = InOrder()
 
 
@@ -91,8 +84,6 @@ def _as_rows(array: Array, target: Target, axes: Axes | None) -> tuple[str, Arra
     for count in target.counts:
         if rows := _in_order(squeezed, count):
             kind, table, shape = rows
-            if len(shape) == 2 and max(shape) == 2 * min(shape) and not _is_grid(shape, target):
-                return _on_globe(squeezed, target, None) or (kind, table, InOrder(shape=shape))
             return kind, table, InOrder(shape=shape)
     for count in target.region_counts:
         if squeezed.ndim <= 2 and (rows := _in_order(squeezed, count)) and len(rows[2]) < 2:
@@ -115,13 +106,6 @@ def _in_order(array: Array, count: int) -> tuple[str, Array, tuple[int, ...]] | 
     return None
 
 
-def _is_grid(shape: tuple[int, ...], target: Target) -> bool:
-    try:
-        return grid_order(np.zeros(shape), target.mesh).is_the_meshs_shape
-    except DensityError:
-        return False
-
-
 def _as_points(array: Array, target: Target) -> tuple[str, Array, Location] | None:
     if (positions := positions_in(array, target)) is None:
         return None
@@ -131,9 +115,19 @@ def _as_points(array: Array, target: Target) -> tuple[str, Array, Location] | No
 def _on_globe(array: Array, target: Target, axes: Axes | None) -> tuple[str, Array, Location] | None:
     if array.ndim not in (2, 3) or target.sphere is None:
         return None
+    if array.ndim == 3 and not _may_be_globe(array.shape[1:], axes):
+        array = np.moveaxis(array, -1, 0)  # Time is last.
     rows, columns = array.shape[-2:]
-    wanted = (len(axes[0]), len(axes[1])) if axes else (min(rows, columns), max(rows, columns))
-    if wanted not in ((rows, columns), (columns, rows)) or not (axes or is_globe_shaped(rows, columns)):
+    if not _may_be_globe((rows, columns), axes):
         return None
+    if axes and {len(axes[0]) - 1, len(axes[1]) - 1} == {rows, columns}:  # The edges of the cells.
+        axes = (axes[0][1:] + axes[0][:-1]) / 2, axes[1][:-1] + ((np.diff(axes[1]) + 180) % 360 - 180) / 2
+    wanted = (len(axes[0]), len(axes[1])) if axes else (min(rows, columns), max(rows, columns))
     grids = array if wanted == (rows, columns) else array.swapaxes(-1, -2)
     return "frame", grids.reshape(-1, rows * columns), OnGlobe(wanted, axes)
+
+
+def _may_be_globe(shape: tuple[int, ...], axes: Axes | None) -> bool:
+    if axes:
+        return any(sorted(shape) == sorted(len(each) - edge for each in axes) for edge in (0, 1))
+    return min(shape) >= _FEWEST_LATITUDES and max(shape) <= _WIDEST_GLOBE * min(shape)

@@ -6,11 +6,19 @@ import numpy as np
 
 from core.arrays import Floats, Ints
 from core.errors import ChoiceNeededError, DensityError, OtherSurfaceError
+from core.geometry.joined_mesh import Shifts, shifts_of_sides
 from core.geometry.mesh import Mesh
 from core.geometry.placement import Placement, face_placement, unreached, vertex_targets
 from core.geometry.placements import samples
 from core.geometry.placements.other_mesh import carried
-from core.geometry.positions import is_moved_copy, matched
+from core.geometry.positions import (
+    is_moved_copy,
+    is_shuffled,
+    matched,
+    rounding_reach,
+    same_vertices,
+    vertices_among,
+)
 from core.geometry.surface import Surface
 from core.io.readers.locations import AtPositions, OnOwnMesh
 from core.io.readers.mesh_data import damaged
@@ -19,22 +27,23 @@ from core.io.readers.placed import OFF_THE_MESH, Placed
 from core.io.readers.target import Target
 from core.reporting import Report
 
-_ROUNDED = 0.35
-"""The most that rounding may have moved a vertex, in edges."""
-
 
 def at_positions(location: AtPositions, target: Target, report: Report) -> Placed:
     mesh, positions, count = target.mesh, location.positions, len(location.positions)
-    if (targets := _same_vertices(positions, mesh)) is not None:
+    if (targets := same_vertices(positions, mesh)) is not None:
         return Placed(Placement.of_vertices(mesh, targets), "", _of_order(targets, "vertices"))
     if by_face := face_placement(mesh, count):
         centres = positions.copy()  # A face that repair has dropped matches itself.
         centres[by_face.rows] = _centres(by_face)[by_face.rows]
-        if (faces := matched(positions, centres, _reach(mesh))) is not None:
+        if (faces := matched(positions, centres, rounding_reach(mesh))) is not None:
             return Placed(
                 replace(by_face, rows=np.argsort(faces)[by_face.rows]), "", _of_order(faces, "faces")
             )
     by_count = vertex_targets(mesh, count)
+    if by_count is None and target.width is None and (targets := vertices_among(positions, mesh)) is not None:
+        return Placed(
+            Placement.of_vertices(mesh, targets), "matched by position", (), "lie at no vertex of the mesh"
+        )
     if by_count is None or target.width is not None:
         warning = (
             "its rows are not the mesh's vertices, so they are read as points, with their values as weights."
@@ -67,7 +76,7 @@ def at_points(positions: Floats, target: Target, report: Report) -> Placed:
 
 
 def on_own_mesh(location: OnOwnMesh, mesh: Mesh, report: Report) -> Placed:
-    own = unrepaired(location.mesh)
+    own = replace(unrepaired(location.mesh), files=location.files)
     if location.element == "vertex":
         placement = Placement.of_vertices(own, np.arange(len(own.vertices)))
     else:
@@ -80,11 +89,12 @@ def on_own_mesh(location: OnOwnMesh, mesh: Mesh, report: Report) -> Placed:
 def carried_to(mesh: Mesh, placed: Placed, report: Report) -> Placed:
     """From the mesh that the values are placed on: this one in some form, or another of its surface."""
     placement, other = placed.placement, placed.placement.surface
-    if (targets := _same_used_vertices(other, mesh)) is not None:
+    shifts = shifts_of_sides(other, mesh)
+    if (targets := _same_used_vertices(other, mesh, shifts)) is not None:
         warnings = _of_order(targets, "vertices")
-    elif (targets := _same_numbers(other, mesh)) is not None:
+    elif (targets := _same_numbers(other, mesh)) is not None and _keeps_sides(targets, shifts):
         warnings = ("its vertices lie elsewhere than the mesh's, and are matched by their numbers.",)
-    elif moved := carried(placement, mesh, report):
+    elif moved := carried(placement, mesh, report, shifts):
         remark = f"carried over from a mesh of {len(other.vertices):,} vertices"
         return Placed(moved, ", ".join(filter(None, [placed.remark, remark])), placed.warnings, OFF_THE_MESH)
     else:
@@ -100,37 +110,30 @@ def carried_to(mesh: Mesh, placed: Placed, report: Report) -> Placed:
     return placed._replace(placement=placement, warnings=(*placed.warnings, *warnings))
 
 
-def _reach(mesh: Mesh) -> float:
-    return _ROUNDED * float(np.sqrt(2 * np.median(mesh.face_areas)))
-
-
 def _centres(by_face: Placement) -> Floats:
     corners, areas = by_face.surface.vertices[by_face.targets], np.bincount(by_face.rows, by_face.weights)
     sums = np.column_stack([np.bincount(by_face.rows, by_face.weights * axis) for axis in corners.T])
     return sums / np.where(areas > 0, areas, 1)[:, None]
 
 
-def _same_vertices(positions: Floats, mesh: Mesh) -> Ints | None:
-    """The mesh's vertex at each position, or −1 for one that only its file has; None unless all are met."""
-    order = mesh.file_order
-    if order and len(positions) == len(order.vertices):
-        found = matched(positions, order.vertices, _reach(mesh))
-        if found is not None:
-            return order.to_mesh[found]
-    return matched(positions, mesh.vertices, _reach(mesh))
-
-
-def _same_used_vertices(other: Surface, mesh: Mesh) -> Ints | None:
+def _same_used_vertices(other: Surface, mesh: Mesh, shifts: Shifts | None) -> Ints | None:
     """Editors reorder and split vertices, and leave unused ones behind."""
-    targets, is_used = _same_vertices(other.vertices, mesh), other.vertex_areas > 0
+    positions, is_used = other.vertices, other.vertex_areas > 0
+    if shifts:
+        positions, mesh = positions + shifts[0], Mesh(mesh.vertices + shifts[1], mesh.triangles)
+    targets = same_vertices(positions, mesh)
     if (
         targets is None
         and not is_used.all()
-        and (found := _same_vertices(other.vertices[is_used], mesh)) is not None
+        and (found := same_vertices(positions[is_used], mesh)) is not None
     ):
         targets = np.full(len(is_used), -1)
         targets[is_used] = found
     return targets
+
+
+def _keeps_sides(targets: Ints, shifts: Shifts | None) -> bool:
+    return not shifts or np.array_equal(shifts[0][targets >= 0], shifts[1][targets[targets >= 0]])
 
 
 def _same_numbers(other: Surface, mesh: Mesh) -> Ints | None:
@@ -142,7 +145,5 @@ def _same_numbers(other: Surface, mesh: Mesh) -> Ints | None:
 
 
 def _of_order(targets: Ints, things: str) -> tuple[str, ...]:
-    """A warning if they come in another order. Copies, where a file has split a vertex, do not count."""
-    firsts = np.unique(targets[targets >= 0], return_index=True)[1]
     warning = f"its values are in another order than the mesh's {things}, and are matched by position."
-    return (warning,) * bool((np.diff(firsts) < 0).any())
+    return (warning,) * is_shuffled(targets)

@@ -4,12 +4,11 @@ import re
 from collections.abc import Sequence
 
 from core.errors import ChoiceNeededError, DensityError, listing
-from core.io.readers.fields import Field, Standing
+from core.io.readers.fields import NUMBERED, Field, Standing
 from core.io.readers.locations import OnOwnMesh
 from core.io.readers.mesh_fields import COLOURS
 
 _DENSITY_NAME = re.compile(r"_?(density|mass)( on faces)?", re.IGNORECASE)
-_NUMBERED = re.compile(r"(?:(?:column|row|frame) )?(\d+)")
 
 
 def obvious_field(fields: Sequence[Field]) -> Field | None:
@@ -90,7 +89,7 @@ def _called(fields: Sequence[Field], name: object) -> list[Field]:
 def _plain(name: str) -> str:
     """Case does not matter, nor what a numbered field is called, nor CIFTI's words for a hemisphere."""
     name = re.sub(r"^(cifti_structure_)?cortex_?(?=left|right)", "", name.lower().lstrip("_"))
-    return numbered[1] if (numbered := _NUMBERED.fullmatch(name)) else name
+    return numbered[1] if (numbered := NUMBERED.fullmatch(name)) else name
 
 
 def asking(cause: str, names: Sequence[str]) -> DensityError:

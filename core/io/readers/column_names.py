@@ -6,9 +6,19 @@ from collections.abc import Iterable, Mapping, Sequence
 from core.arrays import Array, Floats
 
 FILL_NAME = re.compile(r"_?fill[ _]?value|missing[ _]?value|no[ _]?data(?:[ _]value)?", re.IGNORECASE)
+VERTEX_INDEX = re.compile(
+    r"(vertex|vert|vtx|node)([ _]?(id|idx|index|no|num|number))?|point ?id|vtkOriginalPointIds", re.IGNORECASE
+)
+FACE_INDEX = re.compile(
+    r"(face|cell|element|triangle|polygon)[ _]?(id|idx|index)?|vtkOriginalCellIds", re.IGNORECASE
+)
+ANY_INDEX = re.compile(r"index|idx|id|i", re.IGNORECASE)
+LEFT_BY_PANDAS = re.compile(r"|unnamed: \d+(\.\d+)?|level_\d+", re.IGNORECASE)
+REGION = re.compile(r"(region|roi|parcel|label|struct(ure)?)[ _]?(id|index|number|name)?", re.IGNORECASE)
+HEMISPHERE = re.compile(r"hemi(sphere)?", re.IGNORECASE)
 _AXIS = re.compile(
     r"(?:(?:coord(?:inate)?s?|pos(?:ition)?|points?|vertex|mni|ras)[\W_]*)?([xyz]|(?<=[:_])[012])"
-    r"(?:[\W_]*(?:coord(?:inate)?|pos(?:ition)?|mni|ras|[cm]?m)\W*)?",
+    r"(?:[\W_]*(?:coord(?:inate)?|pos(?:ition)?|mni|ras|[cmkuµn]?m|px)\W*)?",
     re.IGNORECASE,
 )
 _LATITUDE = re.compile(r"(?:decimal)?lat(?:itude)?s?(?:[\W_]*deg\w*\W*)?", re.IGNORECASE)
@@ -33,6 +43,10 @@ def globe_axes(arrays: Mapping[str, Array]) -> tuple[Floats, Floats] | None:
     if (names := globe_names(arrays)) is None:
         return None
     north, east = (arrays[name] for name in names)
+    if north.ndim == 2 and north.shape == east.shape:  # From meshgrid, either way round.
+        north, east = (north, east) if (north == north[:, :1]).all() else (north.T, east.T)
+        if (north == north[:, :1]).all() and (east == east[:1]).all():
+            north, east = north[:, 0], east[0]
     if any(each.ndim != 1 or each.dtype.kind not in "iuf" or len(each) < 2 for each in (north, east)):
         return None
     return north.astype(float), east.astype(float)
@@ -43,3 +57,9 @@ def numbers_after_prefix(names: Sequence[str]) -> list[str] | None:
     prefix = names[0].rstrip("0123456789") if names else ""
     numbers = [name.removeprefix(prefix) for name in names]
     return numbers if all(map(str.isdecimal, numbers)) else None
+
+
+def whole_numbers(names: Sequence[str]) -> list[int] | None:
+    """If all are such, also as 3.0, or as R's X3."""
+    found = [re.fullmatch(r"X?(-?\d{1,18})(?:\.0*)?", name, re.ASCII) for name in names]
+    return [int(each[1]) for each in found if each] if all(found) else None

@@ -16,14 +16,16 @@ from core.geometry.density import KEYWORDS, PARTS, Missing, Part, Values
 from core.geometry.mesh_objects import MeshObject, as_mesh
 from core.geometry.outliers import describe_outliers, without_fill
 from core.geometry.placement import Placement
-from core.geometry.regions import Regions
+from core.geometry.regions import Regions, side_and_words
 from core.geometry.sides import describe_structure, disagree
 from core.io.readers import choosing
 from core.io.readers.by_position import carried_to
+from core.io.readers.data_frames import is_data_frame
 from core.io.readers.field_file import read_fields, read_in_pairs, title_of_pair
 from core.io.readers.field_placement import place
 from core.io.readers.fields import Field, FieldSet, Standing, are_whole
 from core.io.readers.hemispheres import on_the_mesh
+from core.io.readers.hidden_positions import with_hidden_positions
 from core.io.readers.imported import ImportedDensity, describe_import, describe_left_out
 from core.io.readers.input_file import Paths, as_paths, naming
 from core.io.readers.legends import regions_in
@@ -58,12 +60,15 @@ class DensityFile:
         self._mesh, self._spelling, self.reading = as_mesh(mesh), spelling, reading
         self._target, self.paths = reading.target_for(self._mesh), as_paths(source) or []
         self._placed: dict[Location, Placed] = {}
+        self._kind = "The DataFrame" if is_data_frame(source) else "The array"
         if content or self.paths:
             with _advising(spelling):
                 self._content = content or read_fields(self.paths, self._target, report)
         else:
             with self._explaining():
-                self._content = on_the_mesh(object_fields(source, self._target), self._target)
+                self._content = on_the_mesh(
+                    with_hidden_positions(object_fields(source, self._target), self._target), self._target
+                )
 
     @classmethod
     def each_of(
@@ -88,7 +93,7 @@ class DensityFile:
 
     @property
     def title(self) -> str:
-        return title_of_pair(self.paths) if self.paths else "The array"
+        return title_of_pair(self.paths) if self.paths else self._kind
 
     @property
     def names(self) -> list[str]:
@@ -218,8 +223,10 @@ class DensityFile:
             return choosing.one_field(fields, name)
         if (name is None and choosing.obvious_field(fields)) or (regions := self._own_regions) is None:
             return choosing.one_field(fields, name)
-        if name is None and len(regions.names) == 1:
-            name = regions.names[0]
+        if not (self.is_an_atlas or str(name).lower().startswith("region")):
+            return choosing.one_field(fields, name)  # A bare number is that of a column.
+        if name is None and len(words := {side_and_words(each)[1] for each in regions.names}) == 1:
+            name = words.pop()  # One region, perhaps on both sides.
         if name is None or not (found := regions.called(name)):
             if not self.is_an_atlas:
                 return choosing.one_field(fields, name)
@@ -291,7 +298,7 @@ class DensityFile:
         return "it" if self._is_alone(field) else f"its field {field.name!r}"
 
     def _warnings(self, field: Field, values: Values) -> tuple[str, ...]:
-        placed, outliers = self._place(field), describe_outliers(values.numbers)
+        placed, outliers = self._place(field), describe_outliers(values.placed_numbers)
         warnings = [*field.warnings, *placed.warnings, *describe_left_out(values, placed)]
         return self._titled(warnings + [f"{self._subject(field)} {outliers}"] * bool(outliers))
 
@@ -332,7 +339,7 @@ def _advising(spelling: Mapping[str, str]) -> Iterator[None]:
         raise DensityError(error.advising(spelling[error.option])) from None
     except MisfitError as error:
         error.args = (
-            f"{error} Values by region need {spelling['regions']}, and those of another mesh "
+            f"{error} Values by region need {spelling['regions']}. Values for another mesh need "
             f"{spelling['source_mesh']}.",
         )
         raise

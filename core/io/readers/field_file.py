@@ -11,6 +11,7 @@ from core.errors import DensityError, DotsError, NoValuesError
 from core.geometry.sides import CORTEX, sides_of_pair, structure_in_name, without_sides
 from core.io.readers.fields import FieldSet
 from core.io.readers.hemispheres import is_for_one_part, on_the_mesh, paired
+from core.io.readers.hidden_positions import with_hidden_positions
 from core.io.readers.input_file import InputFile, naming, read_input, read_start
 from core.io.readers.mesh_fields import mesh_fields
 from core.io.readers.other_formats import other_by_suffix
@@ -109,10 +110,10 @@ def _read(path: Path, target: Target, report: Report) -> FieldSet:
             raise other.refusal()
         form = form or TABLE
         if form.read_values:
-            content = form.read_values(file, target)
+            content = with_hidden_positions(form.read_values(file, target), target)
         else:
             assert form.read_mesh
-            content = mesh_fields(form.read_mesh(file))
+            content = mesh_fields(form.read_mesh(file), target)
         if not content.fields:
             raise NoValuesError(
                 "it has no values or colours for its vertices or faces. Save it again with them."

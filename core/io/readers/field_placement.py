@@ -44,7 +44,7 @@ def place(location: Location, numbers: Floats, target: Target, report: Report) -
         case OnListed():
             return _on_listed(location, target)
         case ByRegion():
-            rows, remark, warnings = rows_of_regions(location.names, len(numbers), target.regions)
+            rows, remark, warnings = rows_of_regions(location.names, len(numbers), target)
             return Placed(Placement.of_regions(target.mesh, rows), remark, warnings, "")
         case InParcels():
             return _in_parcels(location.parcels, target.mesh)
@@ -97,14 +97,16 @@ def _on_listed(location: OnListed, target: Target) -> Placed:
     if not location.may_be_a_grid or len(distinct) == len(mesh.vertices):
         return Placed(replace(placement, holes=unreached(mesh, distinct)))
     some = f"{len(distinct):,} of {len(mesh.vertices):,} vertices"
-    if coarse_grid.is_grid(mesh, distinct):
+    if target.width is None and coarse_grid.is_grid(mesh, distinct):
         placed = Placed(coarse_grid.of_coarse_grid(mesh, targets), "a coarser grid, spread over the rest")
         doubt = f"it lists {some}, evenly spaced. They are read as a coarser grid, and spread over the rest."
     else:
         remark = f"each {target.width:g} wide" if target.width else ""
         placed = Placed(coarse_grid.of_sources(mesh, targets, target.width or 0), remark)
         doubt = f"it lists {some}, unevenly spaced. They are read as separate sources, each a mass."
-    is_doubtful = coarse_grid.FEWEST_OF_A_GRID <= len(distinct) <= coarse_grid.most_sources(mesh)
+    is_doubtful = target.width is None and coarse_grid.FEWEST_OF_A_GRID <= len(
+        distinct
+    ) <= coarse_grid.most_sources(mesh)
     return placed._replace(warnings=(doubt,) * is_doubtful)
 
 

@@ -19,6 +19,8 @@ _NUMBERING = re.compile(
     r"|[a-z](I[dD]s?|Index|Number|Labels?|Tags?)$"
 )
 _SHORTEST_NUMBERING = 10
+NUMBERED = re.compile(r"(?:(?:column|row|frame) )?(\d+)")
+"""The name of a field that has none of its own."""
 
 
 class Standing(Enum):
@@ -46,6 +48,8 @@ class Field:
     """The part of the brain that it is for, such as "CortexLeft"."""
     legend: Mapping[int, Label] | None = None
     """If it is an atlas: the region that each number stands for. Other numbers stand for none."""
+    side_word: str = ""
+    """Where a file has several structures: the word for this one, with which its name and group start."""
     lines: Ints | None = None
     """The file's line of each value."""
     warnings: tuple[str, ...] = ()
@@ -54,7 +58,12 @@ class Field:
     @property
     def short_name(self) -> str:
         """Without its hemisphere."""
-        return self.name.removeprefix(f"{self.group} ") if self.structure else self.name
+        return self.name.removeprefix(f"{self.side_word} ")
+
+    def of_structure(self, structure: str, word: str) -> "Field":
+        """Each structure is a series: "left thickness", "right frame 3"."""
+        name, group = (f"{word} {each}".strip() for each in (self.name, self.group))
+        return replace(self, name=name, group=group, structure=structure, side_word=word)
 
     def warning(self, *warnings: str) -> "Field":
         return replace(self, warnings=(*self.warnings, *warnings))

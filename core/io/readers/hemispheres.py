@@ -9,8 +9,8 @@ import numpy as np
 from core.arrays import Array
 from core.errors import DensityError
 from core.geometry.regions import Label
-from core.geometry.sides import CORTEX, SIDE_WORDS, describe_structure, disagree, side_of
-from core.io.readers.fields import Field, FieldSet, Standing, with_distinct_names
+from core.geometry.sides import CORTEX, describe_structure, disagree, side_of, without_sides
+from core.io.readers.fields import NUMBERED, Field, FieldSet, Standing, with_distinct_names
 from core.io.readers.locations import ByRegion, InOrder, InParcels, Location, OnListed, OnParts
 from core.io.readers.target import Target
 
@@ -23,7 +23,7 @@ def on_the_mesh(content: FieldSet, target: Target) -> FieldSet:
         return replace(content, fields=_on_one_file(content.fields, target))
     by_part: dict[int | None, list[Field]] = {}
     foreign = set()
-    parts = {key: _part_for(field, target, content) for key, field in _kinds(content).items()}
+    parts = {key: _part_for(field, target) for key, field in _kinds(content).items()}
     for field in content.fields:
         if (part := parts[field.structure, field.location]) == -1:
             foreign.add(field.structure)
@@ -54,6 +54,8 @@ def paired(contents: Sequence[FieldSet], target: Target) -> FieldSet:
     structures = [content.fields[0].structure for content in contents]
     places = [_parts_of_structure(structure, target) if structure else [] for structure in structures]
     order = [found[0] if len(found) == 1 else -1 for found in places]
+    free = iter(sorted(set(range(len(contents))) - set(order)))
+    order = [next(free) if part < 0 else part for part in order]
     if sorted(order) != list(range(len(contents))):
         order = list(range(len(contents)))
     halves = [
@@ -103,7 +105,7 @@ def _parts_of_structure(structure: str, target: Target) -> list[int]:
     ]
 
 
-def _part_for(field: Field, target: Target, content: FieldSet) -> int | None:
+def _part_for(field: Field, target: Target) -> int | None:
     """None for the whole mesh, and −1 for a structure that it lacks."""
     if _is_for_all(field, target):
         return None
@@ -135,10 +137,13 @@ def _joined(halves: Sequence[list[Field] | None]) -> list[Field]:
         raise DensityError(
             f"one side has {min(counts):,} maps and the other {max(counts):,}. Give as many for each."
         )
-    names = [field.short_name for field in given[0]]
-    if all(sorted(field.short_name for field in half) == sorted(names) for half in given):
+    names, warnings = [_shared_name(field) for field in given[0]], []
+    if all(sorted(map(_shared_name, half)) == sorted(names) for half in given):
         rank = {name: place for place, name in enumerate(names)}
-        halves = [half and sorted(half, key=lambda field: rank[field.short_name]) for half in halves]
+        halves = [half and sorted(half, key=lambda field: rank[_shared_name(field)]) for half in halves]
+    elif len(names) > 1 and not any(NUMBERED.fullmatch(half[0].short_name) for half in given):
+        first = " with ".join(repr(half[0].short_name) for half in given)
+        warnings.append(f"the maps of the two sides have other names, and are paired in order: {first}.")
     locations: dict[tuple[Location | None, ...], OnParts] = {}
     fields = []
     for index in range(len(names)):
@@ -148,8 +153,12 @@ def _joined(halves: Sequence[list[Field] | None]) -> list[Field]:
             locations[key] = OnParts(
                 tuple((part.location, len(part.numbers())) if part else None for part in parts)
             )
-        fields.append(_one_of([part for part in parts if part], locations[key]))
+        fields.append(_one_of([part for part in parts if part], locations[key]).warning(*warnings))
     return with_distinct_names(fields)
+
+
+def _shared_name(field: Field) -> str:
+    return without_sides(field.short_name)
 
 
 def _one_of(parts: list[Field], location: OnParts) -> Field:
@@ -161,7 +170,7 @@ def _one_of(parts: list[Field], location: OnParts) -> Field:
         partial(_end_to_end, parts, _KEYS_A_PART * are_apart),
         max((part.standing for part in parts), key=lambda standing: standing.value),
         location,
-        "" if first.group in SIDE_WORDS else first.group,
+        first.group.removeprefix(first.side_word).strip(),
         legend=_joined_legend(parts) if are_apart else first.legend,
         warnings=tuple(dict.fromkeys(warning for part in parts for warning in part.warnings)),
     )

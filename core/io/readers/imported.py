@@ -63,6 +63,7 @@ def describe_import(
 
 def describe_left_out(values: Values, placed: Placed) -> list[str]:
     things = "points" if values.placement.given_on == "point" else "values"
-    if not (placed.left_out and (count := len(values.left_out))):
+    if not (placed.left_out and len(values.left_out)):
         return []
+    count = len(values.numbers) - len(values.placed_numbers)  # Zeros too, so that all frames say the same.
     return [f"{count:,} of its {len(values.numbers):,} {things} {placed.left_out}, and are left out."]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from core.arrays import Floats, Ints
+from core.geometry.mesh import MeshFile
 from core.io.readers.mesh_data import MeshData
 
 Element = Literal["vertex", "face"]
@@ -41,6 +42,8 @@ class OnOwnMesh:
 
     mesh: MeshData
     element: Element
+    files: tuple[MeshFile, ...] = ()
+    """Those that the mesh was joined from, if the file says."""
 
 
 @dataclass(frozen=True, eq=False)

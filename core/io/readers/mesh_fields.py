@@ -7,20 +7,24 @@ import numpy as np
 from core.arrays import Array, Floats
 from core.io.readers.array_fields import point_fields
 from core.io.readers.fields import Field, FieldSet, Standing, is_numbering, standing_of
-from core.io.readers.locations import Location, OnOwnMesh
+from core.io.readers.locations import AtPositions, Location, OnOwnMesh
 from core.io.readers.mesh_data import MeshData
+from core.io.readers.target import Target
 
 CHANNELS = ("red", "green", "blue")
 COLOURS = "colours"
 """The group of the fields that are made from colours."""
 
 
-def mesh_fields(mesh: MeshData) -> FieldSet:
-    """A file with no faces holds points, and its fields are their weights."""
+def mesh_fields(mesh: MeshData, target: Target) -> FieldSet:
+    """A file with no faces holds points, and its fields are their weights, unless they are the vertices."""
     locations = OnOwnMesh(mesh, "vertex"), OnOwnMesh(mesh, "face")
     fields = fields_on(mesh, *locations)
     if (mesh.sizes < 3).all() and len(mesh.vertices):
         weights = [field for field in fields if field.location is locations[0]]
+        if weights and len(mesh.vertices) in target.counts:
+            location = AtPositions(mesh.vertices)
+            return FieldSet([replace(field, location=location) for field in weights])
         counted = point_fields(mesh.vertices, [])
         if any(field.standing == Standing.CANDIDATE and field.group != COLOURS for field in weights):
             counted = [replace(counted[0], standing=Standing.BYSTANDER)]

@@ -10,7 +10,7 @@ from core.errors import MeshError, warn
 from core.geometry.joined_mesh import joined_mesh, parts_of
 from core.geometry.mesh import FileFaces, Mesh, MeshFile
 from core.geometry.repair import check_coordinates, repair
-from core.geometry.sides import describe_structure, structure_in_name
+from core.geometry.sides import describe_structure, disagree, structure_in_name
 from core.geometry.triangulation import triangulate_faces
 from core.io.readers.input_file import Paths, as_paths, naming, read_input
 from core.io.readers.mesh_data import MeshData, check_size, damaged
@@ -53,7 +53,9 @@ def describe_repeats(mesh: Mesh) -> str:
         both = f"{first.name} and {second.name} are both"
         if first.structure and first.structure == second.structure:
             return f"{both} {describe_structure(first.structure)}. Open a left and a right one."
-        if np.array_equal(first.vertices, second.vertices):
+        if np.array_equal(first.vertices, second.vertices) and not disagree(
+            first.structure, second.structure
+        ):
             return f"{both} the same surface, now twice. Open one, and load the other as a density."
     return ""
 

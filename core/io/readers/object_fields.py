@@ -3,6 +3,7 @@
 The libraries' objects are known by their attributes, so neither library is imported.
 """
 
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +11,11 @@ import numpy as np
 
 from core.arrays import Floats
 from core.errors import DensityError
-from core.geometry.density import real_numbers
-from core.io.data_frames import is_data_frame, maps_in
-from core.io.readers.array_fields import array_fields
-from core.io.readers.column_names import globe_axes, globe_names
+from core.geometry.density import describe_shuffled_index, real_numbers
+from core.geometry.outliers import without_fill
+from core.io.readers.array_fields import Axes, array_fields
+from core.io.readers.column_names import FILL_NAME, globe_axes, globe_names
+from core.io.readers.data_frames import is_data_frame, maps_in
 from core.io.readers.fields import Field, FieldSet, standing_of, with_distinct_names
 from core.io.readers.formats.table import read_table
 from core.io.readers.formats.table_columns import has_positions
@@ -25,13 +27,29 @@ from core.io.readers.target import Target
 def object_fields(given: Any, target: Target) -> FieldSet:
     if is_data_frame(given):
         return _of_data_frame(given, target)
-    if hasattr(given, "to_frame") and hasattr(given, "index") and given.index.inferred_type == "string":
-        return _of_data_frame(given.to_frame(), target)  # A pandas Series by region.
-    axes = None
-    if hasattr(given, "dims") and (names := globe_names(map(str, given.dims))):
-        given = given.transpose(..., *names)
-        axes = globe_axes({name: np.asarray(given[name]) for name in names})
-    return FieldSet(array_fields(_numbers(given), target, axes=axes))
+    if hasattr(given, "to_frame") and hasattr(given, "index"):  # A pandas Series.
+        if given.index.inferred_type != "integer" or len(given) not in target.counts:
+            return _of_data_frame(given.to_frame(given.name or "column 1"), target)
+        warnings = [f"it {doubt}"] if (doubt := describe_shuffled_index(given)) else []
+        return FieldSet([each.warning(*warnings) for each in array_fields(_numbers(given), target)])
+    if not hasattr(given, "dims"):
+        return FieldSet(array_fields(_numbers(given), target))
+    given, axes = _with_globe_last(given, target)
+    numbers = _numbers(given)
+    for name, fill in getattr(given, "attrs", {}).items():
+        if FILL_NAME.fullmatch(str(name)) and isinstance(fill, Real):
+            numbers = without_fill(numbers, float(fill))
+    return FieldSet(array_fields(numbers, target, axes=axes))
+
+
+def _with_globe_last(array: Any, target: Target) -> tuple[Any, Axes | None]:
+    """And its latitudes and longitudes. On a sphere they may be called y and x, as in a raster."""
+    has_y_and_x = target.sphere and {"y", "x"} <= {*array.dims} & {*array.coords}
+    names = globe_names(map(str, array.dims)) or (("y", "x") if has_y_and_x else None)
+    if names is None:
+        return array, None
+    axes = globe_axes({"lat": np.asarray(array[names[0]]), "lon": np.asarray(array[names[1]])})
+    return array.transpose(..., *names), axes
 
 
 def _numbers(given: object) -> Floats:
@@ -46,7 +64,9 @@ def _of_data_frame(frame: Any, target: Target) -> FieldSet:
     names = [*map(str, frame.columns)]
     if has_positions(names, len(frame), target) or (maps := maps_in(frame, target.counts[:4])) is None:
         is_plain = frame.index.name is None and frame.index.equals(type(frame)(index=range(len(frame))).index)
-        return read_table(InputFile(Path("table.csv"), frame.to_csv(index=not is_plain).encode()), target)
+        may_have_label_0 = len(frame) - 1 in target.region_counts[:1]
+        text = frame.to_csv(index=may_have_label_0 or not is_plain)
+        return read_table(InputFile(Path("table.csv"), text.encode()), target)
     location = InOrder()
     names = [_label(label) for label in maps.labels]
     names = [""] * len(names) if names == [*map(str, range(len(names)))] else names
@@ -54,7 +74,7 @@ def _of_data_frame(frame: Any, target: Target) -> FieldSet:
         Field(name, row.view, standing_of(name, row.view), location, warnings=maps.warnings)
         for name, row in zip(names, maps.table, strict=True)
     ]
-    return FieldSet(with_distinct_names(fields, maps.kind), maps.skipped)
+    return FieldSet(with_distinct_names(fields, maps.kind))
 
 
 def _label(name: object) -> str:

@@ -51,6 +51,9 @@ OTHER_FORMATS = (
         rb"LASF|ASTM-E57|# \.PCD",
         "Build a surface from the points, for example in MeshLab",
     ),
+    OtherFormat(
+        "an ESRI grid", "", rb"(?i:ncols +\d+\s+nrows )", 'Convert it with "gdal_translate IN OUT.tif"'
+    ),
     OtherFormat("a Gmsh mesh", ".msh", rb"\s*\$MeshFormat", _MESHIO),
     OtherFormat("a Medit mesh", ".mesh .meshb", rb"\s*MeshVersionFormatted", _MESHIO),
     OtherFormat("an Abaqus or Nastran mesh", ".inp .bdf .nas", None, _MESHIO),

@@ -9,7 +9,8 @@ from core.geometry.joined_mesh import parts_of
 from core.geometry.mesh import Mesh
 from core.geometry.placement import value_counts
 from core.geometry.placements.globe import Corner, Sphere, sphere_of
-from core.geometry.regions import Regions, relabelled
+from core.geometry.regions import Regions, relabelled, side_and_words
+from core.geometry.sides import Side, side_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,20 @@ class Target:
             return []
         own = [len(self.regions.names) - fewer for fewer in range(1 + (self.regions.names[:1] == ("0",)))]
         return own + [count for part in self.parts for count in part.region_counts]
+
+    @cached_property
+    def region_sides(self) -> list[Side | None]:
+        """The side of each region: that of its name, or else of the file that it lies in."""
+        assert self.regions
+        sides = [side_of(file.structure) for file in self.mesh.files] or [None]
+        lies_on: list[set[Side | None]] = [set() for _ in range(len(self.regions.names) + 1)]
+        for number, side in enumerate(sides):
+            for region in np.unique(self.regions.labels[self.mesh.file_of_vertex == number]):
+                lies_on[region].add(side)
+        return [
+            side_and_words(name)[0] or (own.pop() if len(own) == 1 else None)
+            for name, own in zip(self.regions.names, lies_on, strict=False)
+        ]
 
     @cached_property
     def parts(self) -> "list[Target]":

@@ -29,11 +29,12 @@ def written_for(path: Path, mesh: Mesh) -> list[Path]:
     return [path.with_name(_ENDING.sub(rf".{mark}\g<0>", path.name)) for mark in marks]
 
 
-def describe_bare_name(path: Path) -> str:
+def describe_bare_name(path: Path, mesh: Mesh) -> str:
     """The advice for a GIFTI file whose name does not say what it holds."""
     if (ending := _ENDING.search(path.name)) is None or ending[1]:
         return ""
-    return f"Connectome Workbench goes by the ending, so {path.name} should be {path.stem}.func.gii."
+    first = written_for(path, mesh)[0]
+    return f"Connectome Workbench goes by the ending, so {first.name} should be {first.stem}.func.gii."
 
 
 def write_gifti(path: Path, series: Series, report: Report = silent, field: str = "density") -> None:
@@ -69,5 +70,5 @@ def write_maps(
             files.enter_context(atomic_file(own_path)).write_bytes(image.to_bytes())
             first = own.stop
             report((done + 1) / len(paths))
-    if advice := describe_bare_name(path):
+    if advice := describe_bare_name(path, mesh):
         warn(advice)

@@ -34,8 +34,14 @@ class Tasks(QWidget):
     def add_cancel_button(self, action: QAction) -> None:
         self._row.addWidget(button(action))
 
-    def run(self, title: str, work: Callable[[Report], Any], done: Callable[[Any], object]) -> None:
-        """`done` gets the result, unless the work fails or is cancelled."""
+    def run(
+        self,
+        title: str,
+        work: Callable[[Report], Any],
+        done: Callable[[Any], object],
+        expected: tuple[type[DotsError], ...] = (),
+    ) -> None:
+        """`done` gets the result, or an `expected` error; but nothing if the work fails or is cancelled."""
         if self._worker.is_running:
             self._notices.warn(f"{self.title} is still going. Wait for it, or cancel it.")
             return
@@ -53,7 +59,7 @@ class Tasks(QWidget):
         self._bar.show_fraction(None)
         self.show()
         self._document.set(busy=True)
-        self._worker.start(lambda: work(report), lambda outcome: self._finish(outcome, done))
+        self._worker.start(lambda: work(report), lambda outcome: self._finish(outcome, done, expected))
 
     @property
     def title(self) -> str:
@@ -70,7 +76,9 @@ class Tasks(QWidget):
     def shut_down(self) -> None:
         self._worker.close()
 
-    def _finish(self, outcome: Any, done: Callable[[Any], object]) -> None:
+    def _finish(
+        self, outcome: Any, done: Callable[[Any], object], expected: tuple[type[DotsError], ...]
+    ) -> None:
         self.hide()
         self._document.set(busy=False)
         if self._afterwards:
@@ -78,6 +86,8 @@ class Tasks(QWidget):
             self._afterwards = None
         if isinstance(outcome, Cancelled):
             self._notices.say(f"{self.title} was cancelled. Nothing has changed.")
+        elif isinstance(outcome, expected):
+            done(outcome)
         elif isinstance(outcome, DotsError | MemoryError):
             show_error(self.window(), f"{self.title} failed.", str(outcome) or "The memory ran out.")
         elif isinstance(outcome, Exception):

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from core.errors import MisfitError, OtherSurfaceError
+from core.errors import DotsError, MisfitError, OtherSurfaceError
 from core.geometry.regions import Regions, describe_regions
 from core.io.readers.density_file import DensityFile
 from core.io.readers.imported import ImportedDensity
@@ -36,7 +36,7 @@ _SPELLING = {
     "part": "the choice for negative values",
     "missing": "the choice for missing values",
     "regions": "an atlas",
-    "source_mesh": "that mesh",
+    "source_mesh": "the file of that mesh",
     "width": "the command line's --width",
 }
 _ATLAS, _MESH, _OPEN = "Choose an Atlas…", "Choose Their Mesh…", "Open It as the Mesh"
@@ -65,12 +65,9 @@ def load(
     """`open_as_mesh` is offered for a file that holds another surface."""
     project, paths = context.document.project, in_natural_order(paths)
 
-    def read(report: Report) -> tuple[Frames, Wanted] | MisfitError | OtherSurfaceError:
+    def read(report: Report) -> tuple[Frames, Wanted]:
         source = read_mesh(source_mesh, part_of(report, 0, 0.2)) if source_mesh else None
-        try:
-            frames = Frames(paths, project.mesh, report, _SPELLING, Reading(project.regions, source))
-        except (MisfitError, OtherSurfaceError) as error:
-            return error
+        frames = Frames(paths, project.mesh, report, _SPELLING, Reading(project.regions, source))
         return frames, _most_likely(frames, wanted)
 
     def done(outcome: tuple[Frames, Wanted] | MisfitError | OtherSurfaceError) -> None:
@@ -92,7 +89,7 @@ def load(
             work = partial(read_atlas, chosen, project.mesh, None, spelling=_SPELLING)
             _load_regions(context, title_of(chosen), work, again)
 
-    context.tasks.run(f"Reading {title_of(paths)}", read, done)
+    context.tasks.run(f"Reading {title_of(paths)}", read, done, (MisfitError, OtherSurfaceError))
 
 
 def _most_likely(frames: Frames, wanted: Wanted) -> Wanted:
@@ -124,7 +121,7 @@ def _is_confirmed(context: Context, dialog: ReadingDialog[Any]) -> bool:
 
 
 def _in_background(context: Context) -> Callable[..., None]:
-    return partial(context.tasks.run, "Placing the values")
+    return partial(context.tasks.run, "Placing the values", expected=(DotsError,))
 
 
 def _ask_for_one(context: Context, file: DensityFile, as_regions: bool) -> None:

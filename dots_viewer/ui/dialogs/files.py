@@ -65,7 +65,7 @@ def ask_to_save(parent: QWidget, title: str, stem: str, kinds: Mapping[str, str]
 def ask_about_gifti(parent: QWidget, path: Path, mesh: Mesh) -> Path | None:
     """Offers to name it .func.gii, and asks before replacing other files than the one that was named."""
     named = path
-    if advice := describe_bare_name(path):
+    if advice := describe_bare_name(path, mesh):
         if (way := choose(parent, "Name it .func.gii?", advice, ["Rename", "Keep the Name"])) is None:
             return None
         path = path.with_suffix(".func.gii") if way == "Rename" else path

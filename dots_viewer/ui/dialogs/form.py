@@ -20,7 +20,9 @@ class FormDialog(QDialog):
         self.form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         self.form.setHorizontalSpacing(14)
         self.remark.setFixedWidth(self.fontMetrics().averageCharWidth() * 58)
-        self.remark.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
+        self.least_lines = 2
+        """Kept free for the remark, so that the dialog does not jump as that changes."""
+        self.remark.setMinimumHeight(self.least_lines * self.fontMetrics().lineSpacing())
         self.remark.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.buttons = buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.confirm = buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
@@ -35,6 +37,9 @@ class FormDialog(QDialog):
 
     def show_remark(self, text: str, is_obstacle: bool = False, is_warning: bool = False) -> None:
         self.remark.setText(text)
+        self.remark.setMinimumHeight(0)  # Or it would count in the height for its width.
+        needed = self.remark.heightForWidth(self.remark.maximumWidth())
+        self.remark.setMinimumHeight(max(needed, self.least_lines * self.fontMetrics().lineSpacing()))
         set_tone(self.remark, "warning" if is_obstacle or is_warning else "muted")
         self.confirm.setEnabled(not is_obstacle)
 

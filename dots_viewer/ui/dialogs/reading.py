@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any, Generic, Protocol, Self, TypeVar
 
+import shiboken6
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 
@@ -26,7 +27,7 @@ class _Files(Protocol):
 
 Files = TypeVar("Files", bound=_Files)
 InBackground = Callable[[Callable[[Report], Any], Callable[[Any], object]], object]
-"""Takes the work, and what to call with its result."""
+"""Takes the work, and what to call with its result or its `DotsError`."""
 
 
 def meaning() -> Choice:
@@ -60,7 +61,7 @@ class ReadingDialog(FormDialog, Generic[Files]):
             for each in CORNERS
         }
         self.corner = Choice(corners, "Where the first row and the first column of the grid lie")
-        self.remark.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
+        self.least_lines = 3
         self.move(parent.mapToGlobal(parent.rect().topLeft()) + QPoint(8, 260))
 
     def add_reading(self, files: Sequence[DensityFile], size: float) -> None:
@@ -124,15 +125,14 @@ class ReadingDialog(FormDialog, Generic[Files]):
         self._is_placing, source, taken = True, self.source, dict(self._choices)
         self.confirm.setEnabled(False)
 
-        def work(report: Report) -> Files | DotsError:
-            try:
-                placed = source.read_with(**taken)
-                placed.prepare(report)
-            except DotsError as error:
-                return error
+        def work(report: Report) -> Files:
+            placed = source.read_with(**taken)
+            placed.prepare(report)
             return placed
 
         def done(outcome: Files | DotsError) -> None:
+            if not (shiboken6.isValid(self) and self.isVisible()):  # It was cancelled meanwhile.
+                return
             self._is_placing = False
             if taken != self._choices:
                 self._place_with()

@@ -9,6 +9,7 @@ import pyvista as pv
 from PIL import Image
 
 import dots_viewer as dots
+from core.geometry.joined_mesh import joined_mesh, parts_of
 from core.geometry.surface import Surface
 from dots_viewer import DensityError, DotsWarning, SettingsError, read_density, read_series
 from tests import brain_files
@@ -111,11 +112,26 @@ def test_a_few_sources_are_masses(file_with):
     masses = read_density(file_with("a.stc", brain_files.stc([900, 7], [2, 3])), BALL) * BALL.vertex_areas
     assert (np.flatnonzero(masses).tolist(), masses[[7, 900]]) == ([7, 900], pytest.approx([3, 2]))
     listed = np.random.default_rng(0).choice(2562, 40, replace=False)
+    path = file_with("a.stc", brain_files.stc(listed, np.ones(40)))
     with pytest.warns(DotsWarning, match="separate sources"):
-        spread = read_density(file_with("a.stc", brain_files.stc(listed, np.ones(40))), BALL, width=0.1)
+        assert np.count_nonzero(read_density(path, BALL)) == 40
+    spread = read_density(path, BALL, width=0.1)
     assert spread @ BALL.vertex_areas == pytest.approx(40) and np.count_nonzero(spread) > 1000
     with pytest.raises(DensityError, match="truncated"):
         read_density(file_with("a.stc", brain_files.stc([900, 7], [2, 3])[:-2]), BALL)
+
+
+def test_a_grid_stays_one_on_a_stretched_surface(file_with):
+    stretched = Surface(BALL.vertices * np.exp(BALL.vertices[:, [2]]), BALL.triangles)
+    path = file_with("a.stc", brain_files.stc(range(162), np.ones(162)))
+    with pytest.warns(DotsWarning, match="coarser grid"):
+        assert read_density(path, stretched) == pytest.approx(1)
+    assert read_density(path, stretched, width=0) @ stretched.vertex_areas == pytest.approx(162)
+
+
+def test_an_uneven_grid_has_no_holes(file_with):
+    listed = np.random.default_rng(0).choice(2562, 1100, replace=False)
+    assert read_density(file_with("a.stc", brain_files.stc(listed, np.ones(1100))), BALL) == pytest.approx(1)
 
 
 def test_real_meg_frames():
@@ -173,7 +189,45 @@ def test_other_shapes_and_other_surfaces():
     with pytest.raises(DensityError, match="does not cover"):
         read_density(np.ones(231), SHEET, source_mesh=half)
     with pytest.warns(DotsWarning, match="lie off the mesh"):
-        read_density(np.ones(3721), half, source_mesh=SHEET)
+        assert read_density(np.ones(3721), half, source_mesh=SHEET) == pytest.approx(1, rel=0.03)
+    with pytest.warns(DotsWarning, match="lie off the mesh") as caught:
+        read_series([np.ones(3721), SHEET.vertices[:, 1] > 0.5], half, source_mesh=SHEET)
+    assert len(caught) == 1
+    covered = read_density(np.ones(231), SHEET, source_mesh=half, missing="zero")
+    assert (
+        covered @ SHEET.vertex_areas == pytest.approx(0.5) and not covered[SHEET.vertices[:, 0] > 0.53].any()
+    )
+
+
+def test_hemispheres_that_lie_on_each_other_stay_apart(tmp_path):
+    def both(surface, *sides):
+        for side in sides:
+            (tmp_path / f"{side}.surf.gii").write_bytes(brain_files.surface_gifti(surface))
+        return dots.load_mesh([tmp_path / f"{side}.surf.gii" for side in sides])
+
+    source, heat = both(sphere(2), "lh", "rh"), np.repeat([1.0, 3.0], 162)
+    np.savez(
+        tmp_path / "a.npz",
+        times=[0],
+        vertices=source.vertices,
+        triangles=source.triangles,
+        density=[heat],
+        potential=[heat],
+        file_vertex_counts=[162, 162],
+        file_structures=["CortexLeft", "CortexRight"],
+    )
+    finer = both(sphere(3), "lh", "rh")
+    for found in read_density(heat, finer, source_mesh=source), read_density(tmp_path / "a.npz", finer):
+        assert found == pytest.approx(np.repeat([1, 3], 642), rel=0.04)
+    turned_round = joined_mesh(parts_of(source)[::-1])
+    with pytest.warns(DotsWarning, match="another order"):
+        assert (read_density(heat, turned_round, source_mesh=source) == heat[::-1]).all()
+
+
+def test_an_archive_with_its_own_mesh(tmp_path):
+    coarse = sphere(3)
+    np.savez(tmp_path / "a.npz", vertices=coarse.vertices, faces=coarse.triangles, heat=np.ones(642))
+    assert read_density(tmp_path / "a.npz", BALL) @ BALL.vertex_areas == pytest.approx(coarse.area)
 
 
 def tilted(points):
@@ -236,6 +290,30 @@ def test_a_grid_with_its_own_coordinates(tmp_path):
     np.savez(tmp_path / "north.npz", lat=north[18:], lon=east, heat=table.to_numpy()[18:])
     found = read_density(tmp_path / "north.npz", GLOBE, missing="zero")
     assert found[BALL.vertices[:, 2] > 0].all() and not found[BALL.vertices[:, 2] < -0.1].any()
+
+
+@pytest.mark.parametrize("form", ["meshgrid", "turned", "edges", "time last"])
+def test_other_ways_of_giving_coordinates(tmp_path, form):
+    north, east = -LATITUDES, LONGITUDES + 180
+    heat, planes = on_grid(north, east), np.meshgrid(north, east, indexing="ij")
+    arrays = {
+        "meshgrid": (*planes, heat),
+        "turned": (planes[0].T, planes[1].T, heat.T),
+        "edges": (np.linspace(-90, 90, 37), np.linspace(0, 360, 73), heat),
+        "time last": (north, east, np.dstack([heat, heat])),
+    }[form]
+    np.savez(tmp_path / "a.npz", **dict(zip(("lat", "lon", "heat"), arrays, strict=True)))
+    assert np.abs(read_series(tmp_path / "a.npz", GLOBE) - tilted(BALL.vertices)).max() < 0.14
+
+
+def test_what_a_picture_or_a_raster_loses_is_said(tmp_path):
+    page = Image.fromarray(np.ones((18, 36), np.float32))
+    page.save(tmp_path / "a.tif", save_all=True, append_images=[page])
+    with pytest.warns(DotsWarning, match="2 pages"):
+        read_density(tmp_path / "a.tif", GLOBE, corner="90N,0E")
+    (tmp_path / "a.asc").write_text("ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 1\n1 2\n3 4\n")
+    with pytest.raises(DensityError, match="ESRI grid"):
+        read_density(tmp_path / "a.asc", GLOBE)
 
 
 def test_places_on_a_globe():

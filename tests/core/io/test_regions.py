@@ -100,6 +100,8 @@ def test_any_field_of_whole_numbers(tmp_path):
     regions = read_regions(np.where(LABELS < 0, np.nan, 10 * LABELS), BALL)
     assert (regions.names, regions.labels.tolist()) == (("0", "10", "20", "30"), LABELS.tolist())
     assert (read_density(10 * LABELS, BALL, field="region 20") == (LABELS == 2)).all()
+    with pytest.raises(DensityError, match="no field '20'"):
+        read_density(10 * LABELS, BALL, field="20")
     sheet = pv.Plane(i_resolution=4, j_resolution=2)
     sheet.point_data["heat"], sheet.cell_data["material"] = sheet.points[:, 0], [7, 7, 7, 9] * 2
     sheet.save(tmp_path / "a.vtp")
@@ -110,6 +112,7 @@ def test_any_field_of_whole_numbers(tmp_path):
 
 
 ACROSS = pd.DataFrame(VALUES, columns=NAMES)
+BARE = "V1", "G&S-front", "4", "V2"
 TABLES = {
     "across": (ACROSS.set_axis(["s1", "s2"]).iloc[:, ::-1], {}),
     "subject numbers": (ACROSS.set_axis(pd.Index([100307, 100408], name="subject")), {}),
@@ -124,6 +127,23 @@ TABLES = {
         pd.DataFrame({"region": [4, 3, 2, 1], "a": VALUES[0, ::-1], "b": VALUES[1, ::-1]}),
         {"index": False},
     ),
+    "names like numbers, down": (ACROSS.set_axis(BARE, axis=1).T.iloc[[2, 3, 0, 1]], {}),
+    "names like numbers, across": (ACROSS.set_axis(BARE, axis=1).iloc[:, [2, 3, 0, 1]], {"index": False}),
+    "names as R mends them": (ACROSS.set_axis(["V1", "G.and.S.front", "X4", "V2"], axis=1).iloc[:, ::-1], {}),
+    "numbers as the index": (pd.DataFrame(VALUES.T, [1.0, 2, 3, 4], ["a", "b"]).iloc[::-1], {}),
+    "numbers as ids": (
+        pd.DataFrame(VALUES.T, pd.Index([1, 2, 3, 4], name="id")).iloc[::-1].add_prefix("s"),
+        {},
+    ),
+    "numbers with no header": (pd.DataFrame(VALUES.T, [1, 2, 3, 4]).iloc[::-1], {"header": False}),
+    "numbers across": (
+        pd.DataFrame(VALUES, pd.Index(["a", "b"], name="who"), [1, 2, 3, 4]).iloc[:, ::-1],
+        {},
+    ),
+    "long": (
+        ACROSS.iloc[:, ::-1].rename_axis(index="subject", columns="region").stack().reset_index(name="v"),
+        {},
+    ),
     "in order, across": (pd.DataFrame(VALUES), {}),
     "in order, down": (pd.DataFrame(VALUES.T), {"header": False, "index": False}),
     "as R names columns": (pd.DataFrame(VALUES, columns=["V1", "V2", "V3", "V4"]), {"index": False}),
@@ -135,6 +155,39 @@ def test_values_by_region(tmp_path, form):
     table, how = TABLES[form]
     table.to_csv(tmp_path / "a.csv", **how)
     assert (read_series(tmp_path / "a.csv", BALL, regions=REGIONS, missing="zero") == LAID).all()
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ([0, 1, 2, 3, 4], "1 of 5 of its numbers are of no region"),
+        ([-1, 0, 1, 2, 3], "−1, which is no region"),
+        ([3, 2, 1, 0], "in their order: '0' is 'L_V1_ROI'"),
+        ([1004, 1003, 1002, 1001], "in their order: '1001' is 'L_V1_ROI'"),
+    ],
+)
+def test_means_by_label(keys, words):
+    """As pandas groups them: by the file's numbers or by `labels`, with or without the vertices of none."""
+    means = pd.Series([9.5, *VALUES[0]][-len(keys) :], sorted(keys)).loc[keys]
+    with pytest.warns(DotsWarning, match=words):
+        assert (read_density(means, BALL, regions=REGIONS, missing="zero") == LAID[0]).all()
+
+
+def test_regions_have_the_side_of_their_mesh(tmp_path):
+    paths = brain_files.write_hemispheres(tmp_path)
+    left, both, unsided = dots.load_mesh(paths[0]), dots.load_mesh(paths), dots.Regions(LABELS, tuple("abcd"))
+    wide = pd.Series(VALUES[::-1].ravel(), [f"{side}_{name}" for side in ("rh", "lh") for name in "abcd"])
+    with pytest.warns(DotsWarning, match="4 of 8 of its names .* 'rh_a'"):
+        assert (read_density(wide, left, regions=unsided, missing="zero") == LAID[0]).all()
+    with pytest.warns(DotsWarning, match="right side, and the regions of the left"):
+        read_density(wide[:4], left, regions=unsided, missing="zero")
+    long = pd.DataFrame({"hemi": [*"RRRRLLLL"], "name": [*"abcd"] * 2, "heat": wide.to_numpy()})
+    assert (read_density(long, left, regions=unsided, missing="zero") == LAID[0]).all()
+    sided = dots.Regions(
+        np.append(LABELS, np.where(LABELS < 0, -1, LABELS + 4)), tuple(np.roll(wide.index, 4))
+    )
+    for table in wide, long:
+        assert (read_density(table, both, regions=sided, missing="zero") == LAID.ravel()).all()
 
 
 def test_values_by_region_from_a_program():
@@ -157,8 +210,11 @@ def test_names_that_do_not_match_are_said():
         read = read_series(ACROSS.rename(columns={"L_4_ROI": "eTIV"}), BALL, regions=REGIONS, missing="zero")
     assert (read == LAID * (LABELS != 2)).all()
     assert "'eTIV'" in str(caught[0].message) and "'L_4_ROI'" in str(caught[1].message)
-    with pytest.warns(DotsWarning, match="in order: 'R_V1_ROI' is 'L_V1_ROI'"):
-        read_series(ACROSS.rename(columns=lambda name: "R" + name[1:]), BALL, regions=REGIONS, missing="zero")
+    with pytest.warns(DotsWarning, match="in order: 'a' is 'L_V1_ROI'"):
+        read_series(ACROSS.set_axis(list("abcd"), axis=1), BALL, regions=REGIONS, missing="zero")
+    right = ACROSS.rename(columns=lambda name: "R" + name[1:]).iloc[:, ::-1]
+    with pytest.warns(DotsWarning, match="right side, and the regions of the left"):
+        assert (read_series(right, BALL, regions=REGIONS, missing="zero") == LAID).all()
     with pytest.raises(DensityError, match="two values for one region"):
         read_series(ACROSS.rename(columns={"L_4_ROI": "V1"}), BALL, regions=REGIONS, missing="zero")
 
@@ -185,6 +241,8 @@ def test_two_atlases_with_the_same_names(tmp_path):
     assert regions.names == tuple(f"{side}_{name}" for side in ("lh", "rh") for name in "abcd")
     assert regions.labels.tolist() == [*LABELS, *np.where(LABELS < 0, -1, LABELS + 4)]
     assert (read_density(paths, both, field="c") == np.tile(LABELS == 2, 2)).all()
+    labels = [write_label(tmp_path / f"{side}.wall.label", [3, 4]) for side in ("lh", "rh")]
+    assert np.flatnonzero(read_density(labels, both)).tolist() == [3, 4, 165, 166]
     tables = [tmp_path / "lh.stats.csv", tmp_path / "rh.stats.csv"]
     for path, row in zip(tables, VALUES, strict=True):
         pd.DataFrame([row], columns=list("abcd")).to_csv(path, index=False)

@@ -107,6 +107,7 @@ def test_any_intent_in_an_mgh_version(file_with, intent):
 
 MAPS = pd.DataFrame(THREE)
 SUBJECTS = [100307, 100408, 101006]
+LONG = MAPS.rename_axis(index="time", columns="vertex").stack().reset_index(name="value")
 TABLES = {
     "no index": (MAPS, {"index": False}),
     "subject numbers": (MAPS.set_axis(SUBJECTS), {}),
@@ -123,6 +124,7 @@ TABLES = {
     "columns of subjects": (MAPS.set_axis(SUBJECTS).T, {}),
     "columns saved twice": (MAPS.T.reset_index(names="Unnamed: 0"), {}),
     "long": (MAPS.rename_axis(index="subject", columns="vertex").stack().rename("value"), {}),
+    "long, with an index": (LONG, {}),
 }
 
 
@@ -131,8 +133,7 @@ def test_tables_of_pandas(tmp_path, form):
     table, how = TABLES[form]
     table.to_csv(tmp_path / "a.csv", **how)
     np.testing.assert_allclose(read_series(tmp_path / "a.csv", SPHERE), THREE, rtol=1e-15)
-    if form not in ("long", "saved twice", "columns saved twice"):
-        np.testing.assert_array_equal(read_series(table, SPHERE), THREE)
+    np.testing.assert_array_equal(read_series(table, SPHERE), THREE)
 
 
 def test_empty_cells_at_the_ends_of_rows(tmp_path):
@@ -157,13 +158,51 @@ def test_empty_cells_at_the_ends_of_rows(tmp_path):
         (MAPS.T.iloc[SHUFFLED].reset_index(), {}, "sorted"),
         (MAPS.set_axis(SUBJECTS), {"header": False}, "label"),
         (MAPS.set_axis(SUBJECTS).T, {"index": False}, "first row"),
+        (MAPS.T.assign(vtx=range(162)).iloc[SHUFFLED], {"index": False}, "sorted"),
+        (MAPS.T.assign(vtkOriginalPointIds=range(162)).iloc[SHUFFLED], {"index": False}, "sorted"),
+        (LONG.sort_values("time", ascending=False, kind="stable"), {}, "times are not in order"),
     ],
-    ids=range(10),
+    ids=range(13),
 )
 def test_what_a_table_loses_or_has_reordered_is_said(tmp_path, table, how, words):
     table.to_csv(tmp_path / "a.csv", **how)
     with pytest.warns(DotsWarning, match=words):
         np.testing.assert_allclose(read_series(tmp_path / "a.csv", SPHERE), THREE, rtol=1e-15)
+
+
+def test_orders_that_are_not_used_are_said():
+    with pytest.warns(DotsWarning, match="'key' numbers its rows in another order"):
+        assert (
+            read_density(pd.DataFrame({"heat": EAST, "key": SHUFFLED}), SPHERE, field="heat") == EAST
+        ).all()
+    with pytest.warns(DotsWarning, match="sort_index"):
+        assert (read_density(pd.Series(EAST, SHUFFLED), SPHERE) == EAST).all()
+    with pytest.warns(DotsWarning, match="initial density has an index in another order"):
+        dots.solve(SPHERE, pd.Series(EAST, SHUFFLED), EAST, max_iterations=1)
+    with pytest.warns(DotsWarning, match="sorted"):
+        assert (read_density(pd.Series(EAST).add_prefix("v").iloc[SHUFFLED], SPHERE) == EAST).all()
+
+
+def test_a_column_of_hemispheres(tmp_path):
+    both = dots.load_mesh(brain_files.write_hemispheres(tmp_path))
+    table = pd.concat(
+        [LONG.assign(hemi="rh", value=2 * LONG.value), LONG.assign(hemi="lh")], ignore_index=True
+    )
+    table.to_csv(tmp_path / "a.csv")
+    np.testing.assert_allclose(read_series(tmp_path / "a.csv", both), np.hstack([THREE, 2 * THREE]))
+    np.testing.assert_allclose(read_series(tmp_path / "a.csv", LEFT), THREE)
+    with pytest.warns(DotsWarning, match="for the right hemisphere"):
+        read_series(MAPS.assign(hemisphere="Right"), LEFT)
+
+
+def test_the_maps_of_a_pair_go_by_name(tmp_path, file_with):
+    both, maps = dots.load_mesh(brain_files.write_hemispheres(tmp_path)), THREE[:2].astype(np.float32)
+    left = file_with("one.gii", brain_files.func_gifti(maps, "CortexLeft", ["left_a", "left_b"]))
+    right = file_with("two.gii", brain_files.func_gifti(2 * maps[::-1], names=["right_b", "right_a"]))
+    assert (read_series([right, left], both) == np.hstack([maps, 2 * maps])).all()
+    other = file_with("two.gii", brain_files.func_gifti(maps, names=["c", "d"]))
+    with pytest.warns(DotsWarning, match="paired in order: 'left_a' with 'c'"):
+        read_series([left, other], both)
 
 
 def with_positions(positions, values, names="xyz"):
@@ -185,6 +224,35 @@ def test_positions_of_vertices_and_of_faces(names):
     with pytest.warns(DotsWarning, match="faces, and are matched by position"):
         found = read_density(with_positions(centres[order], on_faces[order], names), SPHERE)
     np.testing.assert_allclose(found, read_density(on_faces, SPHERE))
+
+
+@pytest.mark.parametrize("name", ["a.txt", "a.npy", "a.csv", "axes.npz", "vertices.npz", "a.vtp"])
+def test_positions_under_any_name(tmp_path, name):
+    rows = np.column_stack([SPHERE.vertices, EAST])[SHUFFLED]
+    np.savetxt(tmp_path / "a.txt", rows)
+    np.save(tmp_path / "a.npy", rows)
+    pd.DataFrame(rows, columns=["px", "py", "pz", "heat"]).to_csv(tmp_path / "a.csv", index=False)
+    np.savez(tmp_path / "axes.npz", **dict(zip(("heat", *"xyz"), np.roll(rows.T, 1, axis=0), strict=True)))
+    np.savez(tmp_path / "vertices.npz", vertices=rows[:, :3], heat=rows[:, 3])
+    (cloud := pv.PolyData(rows[:, :3].copy()))["heat"] = rows[:, 3]
+    cloud.save(tmp_path / "a.vtp")
+    with pytest.warns(DotsWarning, match="matched by position"):
+        np.testing.assert_allclose(read_density(tmp_path / name, SPHERE), EAST)
+
+
+def test_the_table_of_a_larger_mesh():
+    whole, half = grid(21, 11, 2, 1), grid(11, 11, 1, 1)
+    with pytest.warns(DotsWarning, match="110 of its 231 values lie at no vertex"):
+        found = read_density(with_positions(whole.vertices, 1 + whole.vertices[:, 0]), half)
+    assert found == pytest.approx(1 + half.vertices[:, 0])
+
+
+def test_what_only_looks_like_coordinates_a_globe_or_a_fill_value(tmp_path):
+    assert (read_series(pd.DataFrame(THREE.T, columns=list("xyz")), SPHERE) == THREE).all()
+    with pytest.warns(DotsWarning, match="row by row"):
+        assert (read_density(EAST.reshape(9, 18), SPHERE) == EAST).all()
+    np.savez(tmp_path / "a.npz", heat=(heat := EAST * (EAST.mean() < EAST)), fill_value=0)
+    assert (read_density(tmp_path / "a.npz", SPHERE) == heat).all()
 
 
 def test_vertices_that_round_to_one_place():
@@ -234,12 +302,14 @@ def test_sharp_densities_dwarf_nothing():
 
 
 @pytest.mark.parametrize("read", [load_mesh, pv.read])
-def test_arrays_in_the_shape_of_a_grid(read):
+def test_arrays_in_the_shape_of_a_grid(tmp_path, read):
     mesh, ends = read(FILES / "grid.vts"), [FILES / f"grid_{end}.npy" for end in ("start", "end")]
     densities = [read_density(end, mesh) for end in ends]
     assert dots.solve(mesh, *densities).distance == pytest.approx(1.00, abs=0.005)
     assert dots.solve(mesh, *map(np.load, ends)).distance == pytest.approx(1.00, abs=0.005)
     assert (read_density(np.load(ends[0]).T, mesh) == densities[0]).all()
+    pd.DataFrame(np.load(ends[0])).to_csv(tmp_path / "a.csv")
+    np.testing.assert_allclose(read_density(tmp_path / "a.csv", mesh), densities[0])
     with pytest.raises(DensityError, match="62 × 8, and the mesh's grid 31 × 16"):
         read_density(np.ones((62, 8)), mesh)
 

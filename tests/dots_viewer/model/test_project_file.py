@@ -56,6 +56,7 @@ def test_version_3_opens_whole():
     assert (project.mesh.is_anatomical, project.is_loop, project.is_solved) == (True, True, True)
     assert [segment.density_at(0.5).argmax() for segment in project.flow.segments] == [7, 13, 12]
     assert 0 < project.flow.error <= 10 * project.settings.tol
+    assert (project.mesh.structure, project.regions.names) == ("CortexLeft", ("south", "north"))
 
 
 @pytest.mark.parametrize("version", [1, 2])

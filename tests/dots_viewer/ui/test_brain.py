@@ -126,6 +126,20 @@ def test_a_series_of_another_surface_opens_as_the_mesh(start, solved, tmp_path):
     assert user.project.terminal == pytest.approx(solved.solution.density_at(1))
 
 
+def test_cancelling_while_points_are_placed_anew(start, blank, tmp_path):
+    (tmp_path / "a.csv").write_text("x,y,z\n2,1,0\n2,1,9\n")
+    user = start(blank)
+
+    def answer(dialog):
+        type_into(dialog.point_width, "0.25")
+        click(button(dialog, "Cancel"))
+
+    user.will_answer(answer)
+    drop(user, tmp_path / "a.csv")
+    user.settle()
+    assert user.window.document.pending is None and not user.project.initial.any()
+
+
 def test_a_mask_is_offered_inverted(start, painted, tmp_path):
     np.savetxt(tmp_path / "keep.txt", keep := 1.0 * (painted.mesh.vertices[:, 1] > 0.05))
     user = start(painted)

@@ -71,9 +71,8 @@ def read_cifti(data: bytes, is_nifti_2: bool, target: Target) -> FieldSet:
 
 def _is_by_region(parcels: Any, target: Target) -> bool:
     """The user's regions decide if they have its names, or if its own vertices are another mesh's."""
-    assert target.regions
     is_for_the_mesh = set(parcels.nvertices.values()) & set(target.counts)
-    return any(regions_called([*map(str, parcels.name)], target.regions)) or not is_for_the_mesh
+    return any(regions_called([*map(str, parcels.name)], target)) or not is_for_the_mesh
 
 
 def _dense(frames: list[Field], places: Any) -> Iterator[Field]:
@@ -111,10 +110,7 @@ def _within(vertices: Array, count: int) -> Ints:
 
 
 def _of(cifti_name: str, frame: Field, location: Location, **changes: Any) -> Field:
-    """Each structure is a series: "left thickness", "right frame 3"."""
     words = str(cifti_name).removeprefix("CIFTI_STRUCTURE_")
     structure = words.title().replace("_", "")
-    group = (side_of(structure) if words.startswith("CORTEX") else None) or words.lower()
-    return replace(
-        frame, name=f"{group} {frame.name}", location=location, group=group, structure=structure, **changes
-    )
+    word = (side_of(structure) if words.startswith("CORTEX") else None) or words.lower()
+    return replace(frame, location=location, **changes).of_structure(structure, word)

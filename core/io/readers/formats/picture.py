@@ -27,6 +27,7 @@ def read_picture(file: InputFile, target: Target) -> FieldSet:
             "sphere. Use Stamp in the window, or save one value a vertex as .csv or .npy."
         )
     with library_errors("picture data"), Image.open(io.BytesIO(file.data)) as picture:
+        pages = getattr(picture, "n_frames", 1)
         tags = dict(getattr(picture, "tag_v2", {}))
         is_deep = picture.mode.startswith(("I", "F"))
         pixels = picture.convert("F" if is_deep else "RGBA")
@@ -51,7 +52,8 @@ def read_picture(file: InputFile, target: Target) -> FieldSet:
     if min(array.shape[:2]) < 2:
         raise damaged("it is only one pixel wide or high")
     location = OnGlobe(array.shape[:2], axes)
+    skipped = (f"it has {pages:,} pages, and only the first is read.",) * (pages > 1)
     if is_deep:
-        return FieldSet([Field("frame 1", array.ravel().view, location=location)])
+        return FieldSet([Field("frame 1", array.ravel().view, location=location)], skipped)
     colours = np.where(array[..., 3:] > 0, array[..., :3] / np.float32(255), np.nan).reshape(-1, 3)
-    return FieldSet(colour_fields(colours, location, False))
+    return FieldSet(colour_fields(colours, location, False), skipped)

@@ -12,7 +12,13 @@ from core.geometry.outliers import without_fill
 from core.geometry.placement import describe_counts
 from core.geometry.placements.globe import are_degrees
 from core.io.readers.array_fields import array_fields, fits
-from core.io.readers.column_names import numbers_after_prefix
+from core.io.readers.column_names import (
+    ANY_INDEX,
+    LEFT_BY_PANDAS,
+    REGION,
+    numbers_after_prefix,
+    whole_numbers,
+)
 from core.io.readers.fields import Field, FieldSet
 from core.io.readers.formats.table_cells import (
     Cells,
@@ -23,7 +29,8 @@ from core.io.readers.formats.table_cells import (
     numbers_in,
     read_cells,
 )
-from core.io.readers.formats.table_columns import Column, column_fields, has_positions, long_form
+from core.io.readers.formats.table_columns import Column, column_fields, has_positions
+from core.io.readers.formats.table_groups import by_hemisphere, long_form
 from core.io.readers.input_file import InputFile
 from core.io.readers.locations import ByRegion, InOrder
 from core.io.readers.region_values import regions_called
@@ -48,7 +55,8 @@ def _filled(field: Field, fill: float) -> Floats:
 
 
 def _fields(cells: Cells, target: Target) -> FieldSet:
-    if found := long_form(_columns(cells), target):
+    read = partial(_fields, target=target)
+    if found := by_hemisphere(cells, target, read) or long_form(cells, target, read):
         return found
     if has_positions(cells.names, len(cells.body), target):
         return column_fields(_columns(cells), target)
@@ -88,12 +96,12 @@ def _for_each_of(count: int, cells: Cells, target: Target) -> FieldSet | None:
         return found
     above, line = cells.above or ((), 0)
     if width > 2 and (height + 1) * width == count and sum(map(is_value, above)) > 1:
-        return _grid(
-            replace(cells, body=[above, *cells.body], lines=[line, *cells.lines]), target
-        )  # A bad cell.
+        return _grid(replace(cells, body=[above, *cells.body], lines=[line, *cells.lines]))  # A bad cell.
     is_labelled = above and all(above) and not any(map(is_value, above))
     if height * width == count and not is_labelled and (width > 2 or count in target.counts[:2]):
-        return _grid(cells, target)
+        return _grid(cells)
+    if width > 2 and height * (width - 1) == count and _is_framed(cells):
+        return _grid(replace(cells, body=[row[1:] for row in cells.body], width=width - 1))
     are_names = not cells.header and all(cell.isdigit() for cell in first) and len(set(first)) == width > 1
     if height == count + 1 and are_names and not all(cell.isdigit() for row in cells.body for cell in row):
         found = column_fields(_columns(_under_first_row(cells)), target)
@@ -110,10 +118,15 @@ def _under_first_row(cells: Cells) -> Cells:
     )
 
 
-def _grid(cells: Cells, target: Target) -> FieldSet:
+def _is_framed(cells: Cells) -> bool:
+    """By the numbers of its rows and columns, as pandas saves a grid."""
+    return bool(cells.header) and all(
+        is_index(each, ordered=True) for each in (cells.header[1:], cells.column(0))
+    )
+
+
+def _grid(cells: Cells) -> FieldSet:
     shape, lines = (len(cells.body), cells.width), np.repeat(cells.lines, cells.width)
-    if target.sphere and (found := _as_array(cells, target)):
-        return found
     numbers = partial(numbers_in, [cell for row in cells.body for cell in row[: cells.width]], lines)
     return FieldSet([Field("column 1", numbers, location=InOrder(shape=shape), lines=lines)])
 
@@ -128,7 +141,9 @@ def _along_rows(
         for first in range(extra + 1):
             if numbering := _numbering(headed.header[first : first + count]):
                 return _in_rows(headed, range(first, first + count), target, location, numbering)
-    places = [k for k in range(cells.width) if k in range(extra, count) or not is_text(cells.column(k))]
+    places = [
+        k for k in range(cells.width) if k in range(max(extra, 1), count) or not is_text(cells.column(k))
+    ]
     ids, places = places[: max(len(places) - count, 0)], places[max(len(places) - count, 0) :]
     rows = [
         tuple(row[k] for k in range(cells.width) if k not in places[:1] and k < places[0])
@@ -195,23 +210,64 @@ def _empty_rows(cells: Cells, target: Target) -> list[int]:
 
 def _by_region(cells: Cells, target: Target) -> FieldSet | None:
     """If the header or a column names regions, or the rows or the columns are as many as those."""
-    if (regions := target.regions) is None:
+    if target.regions is None:
         return None
+    if not cells.header and _starts_with_regions(cells, target):
+        cells = _under_first_row(cells)
     columns = _columns(cells)
-    words = [column for column in columns if is_text(column.cells) or column.names_regions]
-    down = max(words, key=lambda column: sum(map(bool, regions_called(column.cells, regions))), default=None)
-    named = sum(map(bool, regions_called(down.cells, regions))) if down else 0
+    keys = [column for column in columns if any(map(_is_word, column.cells))] + _numberings(columns, target)
+    counts = [sum(map(bool, regions_called(column.cells, target))) for column in keys]
+    named = max(counts, default=0)
     places = [k for k, column in enumerate(columns) if not is_text(column.cells)]
-    found = regions_called([cells.names[k] for k in places], regions) if cells.header else []
+    found = regions_called([cells.names[k] for k in places], target) if cells.header and places else []
     if sum(map(bool, found)) > named:
         while not found[0] and all(cell.isdigit() for cell in columns[places[0]].cells):  # Subjects' numbers.
             places, found = places[1:], found[1:]
         return _in_rows(cells, places, target, ByRegion())
-    if named or len(cells.body) in target.region_counts:
+    if named:
+        down: Column | None = keys[counts.index(named)]
+    else:  # Numbers give an order, and unknown names only a warning.
+        down = next(iter(_numberings(columns, target) + [key for key in keys if is_text(key.cells)]), None)
+        if down and is_index(down.cells, ordered=True):
+            down = next((key for key in keys if is_text(key.cells)), down)
+    if named or len(cells.body) - bool(down and "-1" in down.cells) in target.region_counts:
         values = [column for column in columns if column is not down]
         return column_fields(values, target, ByRegion(tuple(down.cells) if down else ()))
     found_rows = (_along_rows(count, cells, target, ByRegion()) for count in target.region_counts)
     return next(filter(None, found_rows), None)
+
+
+def _is_word(cell: str) -> bool:
+    return bool(cell) and not is_value(cell)
+
+
+def _starts_with_regions(cells: Cells, target: Target) -> bool:
+    """Whether the first row is the atlas's numbers, above values that are no whole numbers."""
+    first = [cell for cell in cells.body[0] if cell.isdecimal()]
+    if len(set(first)) < max(len(first), cells.width - 1, 3) or not all(regions_called(first, target)):
+        return False
+    return any(whole_numbers([*filter(is_value, row)]) is None for row in cells.body[1:])
+
+
+def _numberings(columns: list[Column], target: Target) -> list[Column]:
+    """The columns that may hold the regions' numbers, the likeliest first."""
+    whole = [each for each in columns if whole_numbers(each.cells) and len(columns) > 1]
+    distinct = [each for each in whole if len(set(each.cells)) == len(each.cells) > 1]
+    return [
+        *(each for each in whole if REGION.fullmatch(each.name)),
+        *(each for each in distinct if ANY_INDEX.fullmatch(each.name)),
+        *(
+            each
+            for each in distinct
+            if each is columns[0]
+            and LEFT_BY_PANDAS.fullmatch(each.name)
+            and (
+                columns[1].name
+                or is_index(each.cells, ordered=False)
+                or all(regions_called(each.cells, target))
+            )
+        ),
+    ]
 
 
 def _as_array(cells: Cells, target: Target) -> FieldSet | None:

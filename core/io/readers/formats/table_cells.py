@@ -5,12 +5,13 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
 from core.arrays import Floats, Ints
 from core.errors import DensityError
-from core.io.readers.column_names import FILL_NAME
+from core.io.readers.column_names import FILL_NAME, HEMISPHERE
 
 NUMBER = re.compile(r"[+-]?(?:[.,]?\d[\d.,]*(?:[ed][+-]?\d+)?|nan|inf|infinity)", re.IGNORECASE | re.ASCII)
 MISSING = re.compile(
@@ -80,8 +81,9 @@ def read_cells(data: bytes) -> Cells:
 
 
 def is_text(cells: Sequence[str]) -> bool:
-    """Whether it has words, and no number."""
-    return not any(map(NUMBER.fullmatch, cells)) and any(cell and not is_value(cell) for cell in cells)
+    """Whether it has more words than numbers. Among the names of regions are some like 4 and 46."""
+    filled = list(islice((cell for cell in cells if cell and not MISSING.fullmatch(cell)), SAMPLE))
+    return 2 * sum(not NUMBER.fullmatch(cell) for cell in filled) > len(filled)
 
 
 def _decoded(data: bytes) -> list[str]:
@@ -193,7 +195,9 @@ def _body_start(rows: list[Row]) -> int:
         raise DensityError("it holds no numbers. Give one value for each vertex.")
     usual = counts.most_common(1)[0][0]
     start = shapes.index(usual)
-    if _has_empty_corner(rows[start], rows[start + 1 : SAMPLE]):
+    if _has_empty_corner(rows[start], rows[start + 1 : SAMPLE]) or any(
+        map(HEMISPHERE.fullmatch, rows[start])
+    ):
         return start + 1
     while start and _is_data(rows[start - 1], rows[start:SAMPLE], len(usual)):
         start -= 1
@@ -216,11 +220,17 @@ def _is_data(row: Row, below: list[Row], value_count: int) -> bool:
     if len(row) != len(below[0]) or len(row) == 1:
         return False
     if row[0].isdigit() and value_count > 1:
-        return True
+        # Unless most are names, or it is pandas' 0, 1, 2 beside a name.
+        numbers = [*filter(str.isdecimal, row)]
+        is_counted = len(numbers) > 1 and is_index(numbers, ordered=True)
+        has_only_names = is_text(others := [cell for cell in row if not cell.isdecimal()]) and not any(
+            map(is_value, others)
+        )
+        return not ((is_counted and has_only_names) or (len(row) > 2 and is_text(row)))
     first = [each[0] for each in below]
     if _has_empty_corner(row, below):
         return False
-    has_labels = bool(first[0]) and not is_value(first[0])
+    has_labels = (bool(first[0]) and not is_value(first[0])) or is_text(first)
     cells = row[1:] if has_labels else row
     return all(not cell or is_value(cell) for cell in cells) and (any(cells) or row[0][-1:].isdigit())
 

@@ -1,6 +1,5 @@
-"""What the columns of a table are: values, an index, coordinates, or times."""
+"""What the columns of a table are: values, an index, or coordinates."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -10,18 +9,19 @@ import numpy as np
 from core.arrays import Floats, Ints
 from core.errors import DensityError, listing
 from core.io.readers.array_fields import point_fields
-from core.io.readers.column_names import axis_of, globe_names
+from core.io.readers.column_names import (
+    ANY_INDEX,
+    FACE_INDEX,
+    LEFT_BY_PANDAS,
+    VERTEX_INDEX,
+    axis_of,
+    globe_names,
+)
 from core.io.readers.fields import Field, FieldSet, Standing, is_numbering, standing_of
 from core.io.readers.formats.table_cells import NUMBER, is_index, is_text, numbers_in
 from core.io.readers.locations import AtPositions, InOrder, Location, OnGlobe
 from core.io.readers.target import Target
 
-_VERTEX_INDEX = re.compile(r"(vertex|node)([ _]?(id|index))?", re.IGNORECASE)
-_FACE_INDEX = re.compile(r"(face|cell|element|triangle|polygon)[ _]?(id|index)?", re.IGNORECASE)
-_ANY_INDEX = re.compile(r"index|idx|id|i", re.IGNORECASE)
-_LEFT_BY_PANDAS = re.compile(r"|unnamed: \d+(\.\d+)?|level_\d+", re.IGNORECASE)
-_REGION = re.compile(r"(region|roi|parcel|label)([ _]?(id|index|number))?", re.IGNORECASE)
-_FRAME = re.compile(r"time|t|frame|step|subject|session|map", re.IGNORECASE)
 _SPARSEST_GRID = 5
 
 
@@ -38,14 +38,6 @@ class Column:
     def numbers(self, rows: Ints | slice = slice(None)) -> Floats:
         return numbers_in(self.cells, self.lines)[rows]
 
-    @property
-    def names_regions(self) -> bool:
-        """By their numbers."""
-        return bool(_REGION.fullmatch(self.name))
-
-    def rows(self, rows: Ints) -> "Column":
-        return replace(self, cells=[self.cells[row] for row in rows.tolist()], lines=self.lines[rows])
-
 
 def has_positions(names: Sequence[str], height: int, target: Target) -> bool:
     return bool(_coordinates(names, height, target))
@@ -53,85 +45,65 @@ def has_positions(names: Sequence[str], height: int, target: Target) -> bool:
 
 def column_fields(columns: list[Column], target: Target, location: Location | None = None) -> FieldSet:
     """`location` is for values by region, whose rows stay in their order."""
-    numeric = [column for column in columns if any(map(NUMBER.fullmatch, column.cells))]
+    numeric = [column for column in columns if _is_numeric(column)]
     height, names = len(columns[0].cells) if columns else 0, [column.name for column in numeric]
     axes = [] if location else [numeric[k] for k in _coordinates(names, height, target)]
+    if len(axes) == len(numeric) and height in target.counts and target.width is None:
+        axes = []  # Maps that are called x, y and z.
     is_for_each = location is None and (height in target.counts or not axes)
     indices = [each for each in numeric if each not in axes and _is_an_index(each, numeric, is_for_each)]
     order = _order_of(indices if is_for_each else [], height)
     is_sorted = bool((np.diff(order) < 0).any())
     warnings = ("its values are not in the order of their index, and are sorted by it.",) * is_sorted
+    if location is None and not axes:
+        warnings += _unused_numberings([column for column in numeric if column not in indices], order)
     if location is None:
-        location = InOrder("face" if any(_FACE_INDEX.fullmatch(index.name) for index in indices) else None)
+        location = InOrder("face" if any(FACE_INDEX.fullmatch(index.name) for index in indices) else None)
 
     def field_of(column: Column) -> Field:
         name = column.name if column.name and names.count(column.name) == 1 else column.place
         numbers = partial(column.numbers, order)
-        is_count = (
-            len(numeric) > 1 and all(cell.isdigit() for cell in column.cells) and is_numbering(numbers())
-        )
-        standing = Standing.RIVAL if is_count else standing_of(name, numbers)
+        standing = Standing.RIVAL if len(numeric) > 1 and _is_a_count(column) else standing_of(name, numbers)
         return Field(name, numbers, standing, location, lines=column.lines[order], warnings=warnings)
 
     fields = [field_of(column) for column in numeric if column not in (*axes, *indices)]
-    if axes and not fields and height in target.counts:  # Its coordinates can be densities too.
-        others = [replace(field_of(axis), standing=Standing.BYSTANDER) for axis in axes]
-    else:
-        others = []
     if axes:
-        is_numbered = any(_VERTEX_INDEX.fullmatch(index.name) for index in indices)
-        fields = _with_positions(fields, axes, order, is_numbered, target) + others
+        is_numbered = any(VERTEX_INDEX.fullmatch(index.name) for index in indices)
+        fields = _with_positions(fields, axes, order, is_numbered, target)
     return FieldSet(fields, _skipped([column for column in columns if column not in numeric]))
 
 
-def long_form(columns: list[Column], target: Target) -> FieldSet | None:
-    """A row for each time and vertex, as in our own export. Each other column is a series."""
-    vertex = next((column for column in columns if _VERTEX_INDEX.fullmatch(column.name)), None)
-    key = next((column for column in columns if _FRAME.fullmatch(column.name)), None)
-    if vertex is None or key is None:
-        return None
-    keys, firsts, of_row, sizes = np.unique(
-        key.cells, return_index=True, return_inverse=True, return_counts=True
+def _is_numeric(column: Column) -> bool:
+    return any(map(NUMBER.fullmatch, column.cells)) and not is_text(column.cells)
+
+
+def _is_a_count(column: Column) -> bool:
+    return all(cell.isdecimal() for cell in column.cells) and is_numbering(column.numbers())
+
+
+def _unused_numberings(columns: list[Column], order: Ints) -> tuple[str, ...]:
+    return tuple(
+        f"{each.name or each.place!r} numbers its rows in another order, which is not used. To sort the "
+        "rows by it, call it 'vertex'."
+        for each in columns
+        if len(columns) > 1 and _is_a_count(each) and (np.diff(each.numbers(order)) < 0).any()
     )
-    if sizes.min() != sizes.max() or sizes[0] < 3 or (len(keys) == 1 and key.name != "time"):
-        return None
-    if len(keys) > 1 and len(set(vertex.cells)) == len(of_row):
-        return None  # A time for each vertex is a map.
-    by_key, fields, skipped = np.argsort(of_row, kind="stable").reshape(len(keys), -1), [], tuple[str, ...]()
-    location: Location | None = None
-    for number, frame in enumerate(np.argsort(firsts), 1):
-        found = column_fields([each.rows(by_key[frame]) for each in columns if each is not key], target)
-        label = f"frame {number}" if NUMBER.fullmatch(keys[frame]) else keys[frame]
-        for field in found.fields:
-            if location is None or not _is_alike(location, field.location):
-                location = field.location
-            name = f"{field.name} {label}" if len(keys) > 1 else field.name
-            fields.append(replace(field, name=name, group=field.name, location=location))
-        skipped = found.skipped
-    groups = list(dict.fromkeys(field.group for field in fields))
-    return FieldSet(sorted(fields, key=lambda field: groups.index(field.group)), skipped)
 
 
 def _order_of(indices: list[Column], height: int) -> Ints:
     """An index of vertices or faces decides. Of others, one that is in order was added on saving."""
-    own = [each for each in indices if _VERTEX_INDEX.fullmatch(each.name) or _FACE_INDEX.fullmatch(each.name)]
+    own = [each for each in indices if VERTEX_INDEX.fullmatch(each.name) or FACE_INDEX.fullmatch(each.name)]
     orders = (np.argsort(index.numbers()) for index in (own or indices)[::-1])
     return next((order for order in orders if (np.diff(order) < 0).any()), np.arange(height))
 
 
-def _is_alike(first: Location, second: Location) -> bool:
-    if isinstance(first, AtPositions) and isinstance(second, AtPositions):
-        return np.array_equal(first.positions, second.positions)
-    return isinstance(first, InOrder) and isinstance(second, InOrder)
-
-
 def _is_called_index(column: Column) -> bool:
-    return any(pattern.fullmatch(column.name) for pattern in (_VERTEX_INDEX, _FACE_INDEX, _ANY_INDEX))
+    return any(pattern.fullmatch(column.name) for pattern in (VERTEX_INDEX, FACE_INDEX, ANY_INDEX))
 
 
 def _is_an_index(column: Column, numeric: list[Column], is_for_each: bool) -> bool:
     """`is_for_each` says that there is a row for each vertex or face, so that an index must number those."""
-    is_called, is_unnamed = _is_called_index(column), bool(_LEFT_BY_PANDAS.fullmatch(column.name))
+    is_called, is_unnamed = _is_called_index(column), bool(LEFT_BY_PANDAS.fullmatch(column.name))
     is_first = column is numeric[0] and (is_for_each or is_unnamed)
     is_second = column in numeric[1:2] and is_unnamed and bool(column.name)
     if not (is_called or (len(numeric) > 1 and (is_first or is_second))):

@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from core.arrays import Floats
-from core.errors import listing
+from core.io.readers.column_names import HEMISPHERE, numbers_after_prefix
 
 _MOST_LABELS = 12
 
@@ -14,11 +14,10 @@ _MOST_LABELS = 12
 class Maps(NamedTuple):
     table: Floats
     """One in each row."""
+    warnings: tuple[str, ...]
     labels: list[Any]
     kind: Literal["row", "column"]
     """Which of the DataFrame's each was."""
-    skipped: tuple[str, ...]
-    warnings: tuple[str, ...]
 
 
 def is_data_frame(given: object) -> bool:
@@ -26,12 +25,22 @@ def is_data_frame(given: object) -> bool:
 
 
 def maps_in(frame: Any, counts: Sequence[int]) -> Maps | None:
-    """If its columns, or else its rows, have one of these numbers of values."""
+    """If its columns, or else its rows, have one of these numbers of values, and it says no more of them.
+
+    Any other is left to the reader of tables, which is slower.
+    """
+    if any(HEMISPHERE.fullmatch(str(name)) for name in (*frame.columns, *frame.index.names)):
+        return None
     numeric = frame.select_dtypes(["number", "bool"])
     is_number = frame.columns.isin(numeric.columns)
     for count in counts:
         if len(numeric) == count:
-            return _in_columns(numeric, [*frame.columns[~is_number]])
+            is_plain = (
+                is_number.all()
+                and frame.index.nlevels == 1
+                and not any(map(_is_numbering, numeric.T.to_numpy(float, na_value=np.nan)))
+            )
+            return Maps(*_in_order(numeric.T), [*numeric.columns], "column") if is_plain else None
         if 0 <= (extra := numeric.shape[1] - count) <= _MOST_LABELS:
             # Whole numbers before the values, such as a subject's, label the rows, as words do.
             if extra and not all(kind.kind in "iu" for kind in numeric.dtypes.iloc[:extra]):
@@ -44,31 +53,14 @@ def maps_in(frame: Any, counts: Sequence[int]) -> Maps | None:
                 if labels.shape[1]
                 else [*frame.index]
             )
-            table, warnings = _in_order(numeric.iloc[:, extra:])
-            return Maps(table, names, "row", (), warnings)
+            return Maps(*_in_order(numeric.iloc[:, extra:]), names, "row")
     return None
-
-
-def _in_columns(numeric: Any, words: list[Any]) -> Maps:
-    """A column that numbers the rows is their index."""
-    for place in range(min(numeric.shape[1] - 1, 2))[::-1]:
-        column = numeric.iloc[:, place]
-        if column.dtype.kind in "iu" and _is_numbering(column.to_numpy()):
-            kept = np.arange(numeric.shape[1]) != place
-            numeric = (
-                numeric.loc[:, kept].set_axis(column.to_numpy())
-                if not column.is_monotonic_increasing
-                else numeric.loc[:, kept]
-            )
-    table, warnings = _in_order(numeric.T)
-    skipped = (f"{listing(map(str, words))} holds no numbers, and is left out.",) * bool(words)
-    return Maps(table, [*numeric.columns], "column", skipped, warnings)
 
 
 def _in_order(rows: Any) -> tuple[Floats, tuple[str, ...]]:
     """Sorted by the labels of the columns, if those number them."""
     table, names = rows.to_numpy(float, na_value=np.nan), [*map(str, rows.columns)]
-    places = np.array([int(name) if name.isdecimal() else -1 for name in names])
+    places = np.array(numbers_after_prefix(names) or ["-1"], float)
     if _is_numbering(places) and (np.diff(places) < 0).any():
         return table[:, np.argsort(places)], (
             "its values are not in the order of their index, and are sorted by it.",

@@ -1,0 +1,99 @@
+"""A table that holds several, one under another: for each hemisphere, or for each time or subject."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from core.geometry.sides import CORTEX, SIDE_WORDS
+from core.io.readers.column_names import HEMISPHERE, LEFT_BY_PANDAS, REGION, VERTEX_INDEX
+from core.io.readers.fields import Field, FieldSet
+from core.io.readers.formats.table_cells import NUMBER, Cells, is_index, numbers_in
+from core.io.readers.locations import AtPositions, ByRegion, InOrder, Location
+from core.io.readers.target import Target
+
+_TIME = re.compile(r"time|t|frame|step", re.IGNORECASE)
+_MAP = re.compile(r"(subject|participant|session)([ _]?id)?|map", re.IGNORECASE)
+
+Read = Callable[[Cells], FieldSet]
+
+
+def by_hemisphere(cells: Cells, target: Target, read: Read) -> FieldSet | None:
+    """If a column gives the side of each row."""
+    if (place := next((k for k in range(cells.width) if _holds_sides(cells, k)), None)) is None:
+        return None
+    sides = [SIDE_WORDS[cell.lower()] for cell in cells.column(place)]
+    has_both = len(set(sides)) > 1
+    if has_both and not target.parts and len(sides) in target.counts:
+        return None  # One file holds both hemispheres.
+    fields, skipped = [], list[str]()
+    for word, group in _groups(cells, place, list(sides)):
+        found, structure = read(group), CORTEX[SIDE_WORDS[word]]
+        fields += [each.of_structure(structure, word * has_both) for each in found.fields]
+        skipped += found.skipped
+    return FieldSet(fields, tuple(dict.fromkeys(skipped)))
+
+
+def long_form(cells: Cells, target: Target, read: Read) -> FieldSet | None:
+    """A row for each time or subject, and each vertex or region. Each other column is a series."""
+    names = cells.names
+    place = next((k for k, name in enumerate(names) if _TIME.fullmatch(name) or _MAP.fullmatch(name)), None)
+    if place is None or not _is_long(cells, place, target):
+        return None
+    groups, warnings = list(_groups(cells, place, cells.column(place))), []
+    keys = [key for key, _ in groups]
+    if _TIME.fullmatch(names[place]) and all(map(NUMBER.fullmatch, keys)):
+        order = np.argsort(numbers_in(keys, np.array([group.lines[0] for _, group in groups])))
+        groups = [(f"frame {number}", groups[k][1]) for number, k in enumerate(order, 1)]
+        warnings += ["its times are not in order, and are sorted."] * bool((np.diff(order) < 0).any())
+    series: dict[str, list[Field]] = {}
+    location: Location | None = None
+    for label, group in groups:
+        found = read(group)
+        for field in found.fields:
+            if location is None or not _is_alike(location, field.location):
+                location = field.location
+            name, own = f"{field.name} {label}" if len(groups) > 1 else field.name, field.group or field.name
+            series.setdefault(own, []).append(replace(field, name=name, group=own, location=location))
+    return FieldSet([field.warning(*warnings) for each in series.values() for field in each], found.skipped)
+
+
+def _holds_sides(cells: Cells, place: int) -> bool:
+    """Left and right may also be the sides of a stimulus, so those count only under a name that says so."""
+    words = SIDE_WORDS if HEMISPHERE.fullmatch(cells.names[place]) else ("lh", "rh")
+    return all(row[place].lower() in words for row in cells.body)
+
+
+def _is_long(cells: Cells, place: int, target: Target) -> bool:
+    patterns = [VERTEX_INDEX] + [REGION] * bool(target.regions and len(cells.body) not in target.counts[:2])
+    found = (k for pattern in patterns for k, name in enumerate(cells.names) if pattern.fullmatch(name))
+    if (item := next(found, None)) is None:
+        return False
+    sizes = np.unique(cells.column(place), return_counts=True)[1]
+    if sizes.max() < 3 or (sizes.min() < sizes.max() and VERTEX_INDEX.fullmatch(cells.names[item])):
+        return False
+    # A time for each vertex is a map.
+    return len(set(cells.column(item))) < len(cells.body) if len(sizes) > 1 else cells.names[place] == "time"
+
+
+def _groups(cells: Cells, place: int, keys: list[str]) -> Iterator[tuple[str, Cells]]:
+    """The rows of each key, without the column of the keys, or the index of the whole table."""
+    is_indexed = LEFT_BY_PANDAS.fullmatch(cells.names[0]) and is_index(cells.column(0), ordered=False)
+    kept = [k for k in range(bool(is_indexed and cells.header), cells.width) if k != place]
+    header = [cells.header[k] for k in kept] if cells.header else []
+    rows: dict[str, list[int]] = {}
+    for row, key in enumerate(keys):
+        rows.setdefault(key, []).append(row)
+    for key, own in rows.items():
+        body = [[cells.body[row][k] for k in kept] for row in own]
+        lines = [cells.lines[row] for row in own]
+        yield key, Cells(header, [*body], lines, len(kept), [], (header, 0) if header else None)
+
+
+def _is_alike(first: Location, second: Location) -> bool:
+    if isinstance(first, AtPositions) and isinstance(second, AtPositions):
+        return np.array_equal(first.positions, second.positions)
+    if isinstance(first, ByRegion) and isinstance(second, ByRegion):
+        return first.names == second.names
+    return isinstance(first, InOrder) and isinstance(second, InOrder)
