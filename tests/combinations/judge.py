@@ -54,7 +54,7 @@ class Judge:
         arrays = project.mesh.vertices, *ends, project.painting["obstacles"]
         key = *(each.tobytes() for each in arrays), options["steps"], options["theta"], options["reach"]
         if key not in self._references:
-            self._references[key] = dots.solve(project.mesh, *ends, **options)
+            self._references[key] = _reference(project.mesh, ends, options)
         reference = self._references[key]
         difference = abs(solution.distance / unit - reference.distance) / max(reference.distance, 1e-5)
         assert solution.error <= 10 * tol
@@ -66,6 +66,13 @@ class Judge:
         if (key, solution.distance) not in self._seen:
             self._seen.add((key, solution.distance))
             self.comparisons.append(Comparison(difference, solution.error, tol, reference.error))
+
+
+def _reference(mesh, ends, options):
+    try:
+        return dots.solve(mesh, *ends, **options)
+    except dots.UnbalancedPiecesError:  # By less than the project's tol allows, but more than its own.
+        return dots.solve(mesh, *dots.balance_pieces(mesh, ends, obstacles=options["obstacles"]), **options)
 
 
 def _options(project):

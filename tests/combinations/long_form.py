@@ -4,12 +4,14 @@ import multiprocessing
 import sys
 import tempfile
 import traceback
+import warnings
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
 
+import dots_viewer as dots
 from core.parallel.team import core_count, one_thread
 from tests.combinations.histories import Story
 
@@ -18,6 +20,7 @@ STEPS = 6
 
 def told(seed):
     with tempfile.TemporaryDirectory() as folder, one_thread():
+        warnings.simplefilter("ignore", dots.DotsWarning)
         story, failure = Story(seed, Path(folder)), None
         try:
             story.tell(STEPS)
