@@ -54,6 +54,7 @@ def globe_axes(arrays: Mapping[str, Array]) -> tuple[Floats, Floats] | None:
 
 def numbers_after_prefix(names: Sequence[str]) -> list[str] | None:
     """The numbers in 0, 1, 2 … or V1, V2, V3 …, if the names differ in nothing else."""
+    names = [name.removesuffix(".0") for name in names]
     prefix = names[0].rstrip("0123456789") if names else ""
     numbers = [name.removeprefix(prefix) for name in names]
     return numbers if all(map(str.isdecimal, numbers)) else None

@@ -78,7 +78,11 @@ def _by_name(names: Sequence[str], target: Target, on_its_side: bool) -> list[li
         called(name) or called(name.removesuffix(usual)) or called(re.sub(r"^X(?=\d)", "", name))
         for name in names
     ]
-    return [[] for _ in names] if _only_count(names) and not all(found) else found
+    # A few of the numbers of vertices are also the names of Brodmann's areas.
+    are_counted = _only_count(names) or 2 * sum(map(str.isdecimal, names)) > len(names) > 2 * sum(
+        map(bool, found)
+    )
+    return [[] for _ in names] if are_counted and not all(found) else found
 
 
 def _of_the_other_side(names: Sequence[str], found: list[list[int]], target: Target) -> list[str]:

@@ -110,6 +110,7 @@ SUBJECTS = [100307, 100408, 101006]
 LONG = MAPS.rename_axis(index="time", columns="vertex").stack().reset_index(name="value")
 TABLES = {
     "no index": (MAPS, {"index": False}),
+    "labels with a point": (MAPS.rename(index=float, columns=float), {}),
     "subject numbers": (MAPS.set_axis(SUBJECTS), {}),
     "named subjects": (MAPS.set_axis(pd.Index(SUBJECTS, name="subject")), {"sep": "\t"}),
     "two levels": (MAPS.set_axis(pd.MultiIndex.from_arrays([SUBJECTS, [1, 1, 2]])), {}),
@@ -134,6 +135,19 @@ def test_tables_of_pandas(tmp_path, form):
     table.to_csv(tmp_path / "a.csv", **how)
     np.testing.assert_allclose(read_series(tmp_path / "a.csv", SPHERE), THREE, rtol=1e-15)
     np.testing.assert_array_equal(read_series(table, SPHERE), THREE)
+
+
+@pytest.mark.parametrize("label", [None, "subject"])
+def test_an_index_does_not_stand_in_for_a_lacking_value(tmp_path, label):
+    MAPS.iloc[:, :-1].to_csv(tmp_path / "a.csv", index_label=label)
+    for regions in None, np.arange(162) % 5:
+        with pytest.raises(DensityError, match="a row or a column for each vertex"):
+            read_series(tmp_path / "a.csv", SPHERE, regions=regions)
+
+
+def test_a_bad_cell_does_not_make_the_first_row_a_header(file_with):
+    with pytest.raises(DensityError, match="line 2 has '#DIV/0!'"):
+        read_density(file_with("a.csv", "x,y,z\n#DIV/0!,0.6,0.8\n0,0,1.0\n0,1.0,0\n1.0,0,0\n"), SPHERE)
 
 
 def test_empty_cells_at_the_ends_of_rows(tmp_path):

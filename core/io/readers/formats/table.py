@@ -141,6 +141,11 @@ def _along_rows(
         for first in range(extra + 1):
             if numbering := _numbering(headed.header[first : first + count]):
                 return _in_rows(headed, range(first, first + count), target, location, numbering)
+        if any(
+            _numbering(headed.header[first:])
+            for first in range(extra + 1, min(_MOST_LABELS, cells.width - 2))
+        ):
+            return None  # It numbers too few, and the labels must not fill up the row.
     places = [
         k for k in range(cells.width) if k in range(max(extra, 1), count) or not is_text(cells.column(k))
     ]
@@ -178,7 +183,7 @@ def _in_rows(
 ) -> FieldSet:
     """Each row is a field, of the columns at `places`. The others name it, unless they hold other numbers."""
     others = {k: cells.column(k) for k in sorted(set(range(cells.width)) - set(places))}
-    labels = [own for own in others.values() if is_text(own) or all(cell.isdigit() for cell in own)]
+    labels = [own for own in others.values() if is_text(own) or whole_numbers(own)]
     unused = [cells.names[k] or f"column {k + 1}" for k, own in others.items() if own not in labels]
     labels = [own for own in labels if not is_index(own, ordered=True)]
     columns = [

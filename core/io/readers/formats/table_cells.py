@@ -201,7 +201,17 @@ def _body_start(rows: list[Row]) -> int:
         return start + 1
     while start and _is_data(rows[start - 1], rows[start:SAMPLE], len(usual)):
         start -= 1
+    if start > 1 and not shapes[start - 2] and len({len(row) for row in rows[start - 2 : start + 1]}) == 1:
+        start -= _has_one_bad_cell(rows[start - 1], rows[start:SAMPLE], usual)
     return start
+
+
+def _has_one_bad_cell(row: Row, below: list[Row], usual: tuple[int, ...]) -> bool:
+    """Of a row between a header and the usual ones, which might also be a second header."""
+    bad = [place for place in usual if not is_value(row[place])]
+    if len(bad) != 1 or is_index([each[bad[0]] for each in below if len(each) == len(row)], ordered=False):
+        return False
+    return any(NUMBER.fullmatch(cell) and not cell.isdecimal() for cell in row)
 
 
 def is_value(cell: str) -> bool:
