@@ -47,10 +47,6 @@ def is_shuffled(targets: Ints) -> bool:
     return bool((np.diff(np.unique(targets[targets >= 0], return_index=True)[1]) < 0).any())
 
 
-def are_shuffled_vertices(positions: Floats, mesh: Mesh) -> bool:
-    return (targets := same_vertices(positions, mesh)) is not None and is_shuffled(targets)
-
-
 def matched(positions: Floats, points: Floats, reach: float) -> Ints | None:
     """For each position, the one of `points` that it is, within `reach`; None unless all are met.
 

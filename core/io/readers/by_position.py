@@ -19,6 +19,7 @@ from core.geometry.positions import (
     same_vertices,
     vertices_among,
 )
+from core.geometry.sides import side_of
 from core.geometry.surface import Surface
 from core.io.readers.locations import AtPositions, OnOwnMesh
 from core.io.readers.mesh_data import damaged
@@ -90,10 +91,17 @@ def carried_to(mesh: Mesh, placed: Placed, report: Report) -> Placed:
     """From the mesh that the values are placed on: this one in some form, or another of its surface."""
     placement, other = placed.placement, placed.placement.surface
     shifts = shifts_of_sides(other, mesh)
+    if not shifts and side_of(mesh.structure) and _is_two_in_one_place(other):
+        raise DensityError(
+            f"its two pieces lie on each other, and it does not say which is {mesh.name}. Open both, or give "
+            "the values of one."
+        )
     if (targets := _same_used_vertices(other, mesh, shifts)) is not None:
         warnings = _of_order(targets, "vertices")
     elif (targets := _same_numbers(other, mesh)) is not None and _keeps_sides(targets, shifts):
         warnings = ("its vertices lie elsewhere than the mesh's, and are matched by their numbers.",)
+    elif (targets := _shared_vertices(other, mesh, shifts)) is not None:
+        warnings, placed = (), placed._replace(left_out=OFF_THE_MESH)
     elif moved := carried(placement, mesh, report, shifts):
         remark = f"carried over from a mesh of {len(other.vertices):,} vertices"
         return Placed(moved, ", ".join(filter(None, [placed.remark, remark])), placed.warnings, OFF_THE_MESH)
@@ -130,6 +138,29 @@ def _same_used_vertices(other: Surface, mesh: Mesh, shifts: Shifts | None) -> In
         targets = np.full(len(is_used), -1)
         targets[is_used] = found
     return targets
+
+
+def _shared_vertices(other: Surface, mesh: Mesh, shifts: Shifts | None) -> Ints | None:
+    """If one is cut out of the other, as a hemisphere is of both. A finer mesh has smaller areas."""
+    own, others = (
+        (mesh.vertices + shifts[1], other.vertices + shifts[0]) if shifts else (mesh.vertices, other.vertices)
+    )
+    if (targets := vertices_among(others, Mesh(own, mesh.triangles))) is None:
+        if (sources := vertices_among(own, Mesh(others, other.triangles))) is None:
+            return None
+        targets = np.empty(len(others), np.int64)
+        targets[sources[sources >= 0]] = np.flatnonzero(sources >= 0)
+    areas = other.vertex_areas[targets >= 0], mesh.vertex_areas[targets[targets >= 0]]
+    return targets if np.isclose(*areas, rtol=0.01, atol=0).mean() > 0.5 else None
+
+
+def _is_two_in_one_place(surface: Surface) -> bool:
+    """As the inflated or spherical surfaces of two hemispheres are."""
+    if surface.piece_count != 2:
+        return False
+    first, second = (surface.vertices[surface.pieces == piece] for piece in range(2))
+    gap = max(np.abs(end(first, axis=0) - end(second, axis=0)).max() for end in (np.min, np.max))
+    return bool(gap < 0.1 * surface.scale)
 
 
 def _keeps_sides(targets: Ints, shifts: Shifts | None) -> bool:

@@ -42,7 +42,8 @@ def series_fields(fields: Sequence[Field], name: object) -> list[Field]:
         return _called(fields, "density")  # One time of our own export.
     if len(groups) <= 1:
         return usable or [one_field(fields, None)]
-    if len(named := [group for group in groups if _DENSITY_NAME.fullmatch(group)]) == 1:
+    bare = {field.group: field.group.removeprefix(f"{field.side_word} ") for field in usable}
+    if len(named := [group for group in groups if _DENSITY_NAME.fullmatch(bare[group])]) == 1:
         return _called(fields, named[0])
     is_of_arrays = len({field.structure for field in usable}) == 1 and not any(
         isinstance(field.location, OnOwnMesh) for field in usable

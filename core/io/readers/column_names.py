@@ -64,3 +64,9 @@ def whole_numbers(names: Sequence[str]) -> list[int] | None:
     """If all are such, also as 3.0, or as R's X3."""
     found = [re.fullmatch(r"X?(-?\d{1,18})(?:\.0*)?", name, re.ASCII) for name in names]
     return [int(each[1]) for each in found if each] if all(found) else None
+
+
+def joined_levels(levels: Sequence[Sequence[str]]) -> list[str]:
+    """One name for each column of a header of several rows, without the rows that say the same of all."""
+    varying = [level for level in levels if len(set(level)) > 1] or levels
+    return [" ".join(filter(None, words)) for words in zip(*varying, strict=True)]

@@ -62,7 +62,7 @@ class DensityFile:
         self._placed: dict[Location, Placed] = {}
         self._kind = "The DataFrame" if is_data_frame(source) else "The array"
         if content or self.paths:
-            with _advising(spelling):
+            with _advising(spelling, reading):
                 self._content = content or read_fields(self.paths, self._target, report)
         else:
             with self._explaining():
@@ -80,7 +80,7 @@ class DensityFile:
         reading: Reading,
     ) -> Iterator["DensityFile"]:
         """One for each file, or for each pair that holds the left and the right half of the same maps."""
-        with _advising(spelling):
+        with _advising(spelling, reading):
             for group, content in read_in_pairs(paths, reading.target_for(as_mesh(mesh)), report):
                 yield cls(group, mesh, report, spelling, reading, content)
 
@@ -210,7 +210,11 @@ class DensityFile:
 
     @contextmanager
     def _explaining(self) -> Iterator[None]:
-        with _advising(self._spelling), naming(self.title, DensityError), np.errstate(all="ignore"):
+        with (
+            _advising(self._spelling, self.reading),
+            naming(self.title, DensityError),
+            np.errstate(all="ignore"),
+        ):
             yield
 
     def _titled(self, warnings: Sequence[str]) -> tuple[str, ...]:
@@ -331,17 +335,18 @@ class DensityFile:
 
 
 @contextmanager
-def _advising(spelling: Mapping[str, str]) -> Iterator[None]:
+def _advising(spelling: Mapping[str, str], reading: Reading) -> Iterator[None]:
     """Ends an error's message with the remedy, in the words of this user."""
     try:
         yield
     except ChoiceNeededError as error:
         raise DensityError(error.advising(spelling[error.option])) from None
     except MisfitError as error:
-        error.args = (
-            f"{error} Values by region need {spelling['regions']}. Values for another mesh need "
-            f"{spelling['source_mesh']}.",
+        by_region = f" Values by region need {spelling['regions']}." * (reading.regions is None)
+        of_another = f" Values for another mesh need {spelling['source_mesh']}." * (
+            reading.source_mesh is None
         )
+        error.args = (f"{error}{by_region}{of_another}",)
         raise
 
 

@@ -139,6 +139,8 @@ def _on_globe(location: OnGlobe, target: Target) -> Placed:
         )
     axes = location.axes or globe.whole_globe(*location.shape, corner)
     placement = globe.of_globe_grid(target.mesh, target.sphere, *axes)
+    if np.abs(axes[0]).max() < 1.571 and np.abs(axes[1]).max() < 6.284 and placement.hole_mask.mean() > 0.9:
+        raise DensityError("its latitudes and longitudes seem to be in radians. Give them in degrees.")
     return Placed(placement, remark, tuple(warnings), OFF_THE_MESH)
 
 

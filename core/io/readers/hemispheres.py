@@ -9,7 +9,15 @@ import numpy as np
 from core.arrays import Array
 from core.errors import DensityError
 from core.geometry.regions import Label
-from core.geometry.sides import CORTEX, describe_structure, disagree, side_of, without_sides
+from core.geometry.sides import (
+    CORTEX,
+    SIDE_WORDS,
+    describe_structure,
+    disagree,
+    side_of,
+    structure_in_name,
+    without_sides,
+)
 from core.io.readers.fields import NUMBERED, Field, FieldSet, Standing, with_distinct_names
 from core.io.readers.locations import ByRegion, InOrder, InParcels, Location, OnListed, OnParts
 from core.io.readers.target import Target
@@ -21,6 +29,7 @@ def on_the_mesh(content: FieldSet, target: Target) -> FieldSet:
     """One file's fields, as they lie on the target."""
     if not target.parts:
         return replace(content, fields=_on_one_file(content.fields, target))
+    content = replace(content, fields=[replace(each, structure=_said_by(each)) for each in content.fields])
     by_part: dict[int | None, list[Field]] = {}
     foreign = set()
     parts = {key: _part_for(field, target) for key, field in _kinds(content).items()}
@@ -65,6 +74,12 @@ def paired(contents: Sequence[FieldSet], target: Target) -> FieldSet:
     return FieldSet(_joined(halves), tuple(skipped))
 
 
+def _said_by(field: Field) -> str:
+    """Its structure, or else the side in its name: a column "lh", or "rh_thickness"."""
+    side = SIDE_WORDS.get(field.name.lower())
+    return field.structure or (CORTEX[side] if side else structure_in_name(field.name, is_of_a_brain=False))
+
+
 def _kinds(content: FieldSet) -> dict[tuple[str, Location], Field]:
     return {(field.structure, field.location): field for field in content.fields}
 
@@ -75,11 +90,11 @@ def _on_one_file(fields: list[Field], target: Target) -> list[Field]:
     has_choice = any(not disagree(field.structure, own) for field in fields)
 
     def marked(field: Field) -> Field:
-        sides = describe_structure(field.structure), describe_structure(own)
+        sides = describe_structure(_said_by(field)), describe_structure(own)
         field = field.warning(f"it is for {sides[0]}, and the mesh, {target.mesh.name}, is {sides[1]}.")
-        return replace(field, standing=Standing.BYSTANDER) if has_choice else field
+        return replace(field, standing=Standing.BYSTANDER) if has_choice and field.structure else field
 
-    return [marked(field) if disagree(field.structure, own) else field for field in fields]
+    return [marked(field) if disagree(_said_by(field), own) else field for field in fields]
 
 
 def _is_for_all(field: Field, target: Target) -> bool:
@@ -141,7 +156,7 @@ def _joined(halves: Sequence[list[Field] | None]) -> list[Field]:
     if all(sorted(map(_shared_name, half)) == sorted(names) for half in given):
         rank = {name: place for place, name in enumerate(names)}
         halves = [half and sorted(half, key=lambda field: rank[_shared_name(field)]) for half in halves]
-    elif len(names) > 1 and not any(NUMBERED.fullmatch(half[0].short_name) for half in given):
+    elif len(names) > 1 and _have_own_names([half[0].short_name for half in given]):
         first = " with ".join(repr(half[0].short_name) for half in given)
         warnings.append(f"the maps of the two sides have other names, and are paired in order: {first}.")
     locations: dict[tuple[Location | None, ...], OnParts] = {}
@@ -155,6 +170,11 @@ def _joined(halves: Sequence[list[Field] | None]) -> list[Field]:
             )
         fields.append(_one_of([part for part in parts if part], locations[key]).warning(*warnings))
     return with_distinct_names(fields)
+
+
+def _have_own_names(firsts: list[str]) -> bool:
+    """A "frame 1" is no name, but the number of a subject is."""
+    return any(map(str.isdecimal, firsts)) or not any(map(NUMBERED.fullmatch, firsts))
 
 
 def _shared_name(field: Field) -> str:

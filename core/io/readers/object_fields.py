@@ -14,10 +14,11 @@ from core.errors import DensityError
 from core.geometry.density import describe_shuffled_index, real_numbers
 from core.geometry.outliers import without_fill
 from core.io.readers.array_fields import Axes, array_fields
-from core.io.readers.column_names import FILL_NAME, globe_axes, globe_names
+from core.io.readers.column_names import FILL_NAME, globe_axes, globe_names, joined_levels
 from core.io.readers.data_frames import is_data_frame, maps_in
 from core.io.readers.fields import Field, FieldSet, standing_of, with_distinct_names
 from core.io.readers.formats.table import read_table
+from core.io.readers.formats.table_cells import is_value
 from core.io.readers.formats.table_columns import has_positions
 from core.io.readers.input_file import InputFile
 from core.io.readers.locations import InOrder
@@ -64,8 +65,13 @@ def _of_data_frame(frame: Any, target: Target) -> FieldSet:
     names = [*map(str, frame.columns)]
     if has_positions(names, len(frame), target) or (maps := maps_in(frame, target.counts[:4])) is None:
         is_plain = frame.index.name is None and frame.index.equals(type(frame)(index=range(len(frame))).index)
+        if frame.columns.nlevels > 1:
+            levels = [[*map(str, level)] for level in zip(*frame.columns, strict=True)]
+            frame = frame.set_axis(joined_levels(levels), axis=1)
         may_have_label_0 = len(frame) - 1 in target.region_counts[:1]
-        text = frame.to_csv(index=may_have_label_0 or not is_plain)
+        # The empty corner above an index shows that a row of numbers is the header.
+        has_numbers_above = any(is_value(str(name)) for name in frame.columns)
+        text = frame.to_csv(index=may_have_label_0 or has_numbers_above or not is_plain)
         return read_table(InputFile(Path("table.csv"), text.encode()), target)
     location = InOrder()
     names = [_label(label) for label in maps.labels]

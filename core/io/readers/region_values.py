@@ -32,13 +32,19 @@ def rows_of_regions(names: Sequence[str], count: int, target: Target) -> tuple[I
         order, warnings = _in_order(names, count, regions)
         rows[-1 - len(order) : -1] = order
         return rows[regions.labels], "in the regions' order", warnings
+    if (numbers := whole_numbers(names)) and _may_be_places(numbers, regions):
+        raise DensityError(
+            "its numbers could be the atlas's, or count its regions from 0, which is not the same. Give the "
+            "regions' names instead."
+        )
     for row, meant in enumerate(found):
         if (taken := rows[meant].max(initial=-1)) >= 0:
             raise DensityError(
-                f"it has two values for one region, under {names[taken]!r} and {names[row]!r}. Keep one."
+                f"it has two values for one region, under {names[taken]!r} and {names[row]!r}. Keep one; "
+                "or, if a column tells them apart, call it 'subject', 'time' or 'hemi'."
             )
         rows[meant] = row
-    key = "name" if whole_numbers(names) is None else "number"
+    key = "number" if numbers else "name"
     unknown = [name for name, meant in zip(names, found, strict=True) if not meant]
     lacking = [regions.names[region] for region in np.flatnonzero(rows[:-1] < 0)]
     warnings = (
@@ -59,6 +65,13 @@ def _by_number(numbers: list[int], regions: Regions) -> list[list[int]]:
     are_places = _count_to(numbers, len(regions.names)) and not all(found)
     is_most = 2 * sum(map(bool, found)) > len(numbers)
     return found if is_most and not (is_index or are_places) else [[] for _ in numbers]
+
+
+def _may_be_places(numbers: list[int], regions: Regions) -> bool:
+    """As of some of the groups of `Regions.labels`."""
+    count = len(regions.names)
+    has_strays = bool({-1, 0} & {*numbers} - {*regions.numbers})
+    return has_strays and max(numbers) < count and regions.numbers != tuple(range(count))
 
 
 def _by_name(names: Sequence[str], target: Target, on_its_side: bool) -> list[list[int]]:

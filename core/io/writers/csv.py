@@ -9,6 +9,7 @@ from typing import TextIO
 import numpy as np
 
 from core.arrays import Array
+from core.geometry.sides import CORTEX, side_of
 from core.io.atomic import atomic_file
 from core.io.writers.series import Series
 from core.reporting import Report, part_of, silent
@@ -45,7 +46,10 @@ def write_csv(path: Path, series: Series, report: Report = silent) -> None:
     """One row for each time and each vertex of the file."""
     vertices, count = series.mesh.as_in_file.vertices, len(series.times)
     extras = [name for name in ("growth", "obstacles") if name in series.frame(series.times[0]).fields]
-    with _table_file(path, [*SERIES_COLUMNS, *extras, *["total_mass"] * bool(series.mass)]) as text:
+    files, sides = series.mesh.files, [side_of(file.structure) or "" for file in series.mesh.files]
+    hemi = [np.repeat(sides, [file.vertex_count for file in files])] if sorted(sides) == [*CORTEX] else []
+    names = [*SERIES_COLUMNS, *extras, *["total_mass"] * bool(series.mass), *["hemi"] * len(hemi)]
+    with _table_file(path, names) as text:
         for done, (time, frame) in enumerate(series.in_file_order(report)):
             place = [np.full(len(vertices), time), np.arange(len(vertices)), *vertices.T]
             values = [
@@ -55,4 +59,4 @@ def write_csv(path: Path, series: Series, report: Report = silent) -> None:
                 *(frame.fields[name] for name in extras),
             ]
             values += [np.full(len(vertices), series.mass(time))] if series.mass else []
-            write_rows(text, place + values, part_of(report, done / count, (done + 1) / count))
+            write_rows(text, place + values + hemi, part_of(report, done / count, (done + 1) / count))

@@ -224,6 +224,29 @@ def test_hemispheres_that_lie_on_each_other_stay_apart(tmp_path):
         assert (read_density(heat, turned_round, source_mesh=source) == heat[::-1]).all()
 
 
+def test_one_hemisphere_of_both_is_exact(tmp_path):
+    paths, heat = brain_files.write_hemispheres(tmp_path), np.random.default_rng(0).random(324)
+    both, right = dots.load_mesh(paths), dots.load_mesh(paths[1])
+    with pytest.warns(DotsWarning, match="162 of its 324 values lie off the mesh"):
+        assert (read_density(heat, right, source_mesh=both) == heat[162:]).all()
+    assert (
+        read_density(heat[162:], both, source_mesh=right, missing="zero") == heat * both.file_of_vertex
+    ).all()
+
+
+def test_exports_of_hemispheres_in_one_place(tmp_path):
+    for side in "lh", "rh":
+        (tmp_path / f"{side}.surf.gii").write_bytes(brain_files.surface_gifti(sphere(2)))
+    both, heat = dots.load_mesh(sorted(tmp_path.glob("*.gii"))), np.repeat([1.0, 3.0], 162)
+    solution, right = dots.solve(both, heat, heat, steps=3), parts_of(both)[1]
+    for suffix in "csv", "pvd":
+        dots.export_data(solution, tmp_path / f"a.{suffix}")
+        assert read_series(tmp_path / f"a.{suffix}", both)[0] == pytest.approx(solution.density_at(0))
+    assert read_series(tmp_path / "a.csv", right)[0] == pytest.approx(solution.density_at(0)[162:])
+    with pytest.raises(DensityError, match="two pieces lie on each other"):
+        read_series(tmp_path / "a.pvd", right)
+
+
 def test_an_archive_with_its_own_mesh(tmp_path):
     coarse = sphere(3)
     np.savez(tmp_path / "a.npz", vertices=coarse.vertices, faces=coarse.triangles, heat=np.ones(642))
@@ -287,6 +310,9 @@ def test_a_grid_with_its_own_coordinates(tmp_path):
     table.stack().rename("heat").to_csv(tmp_path / "long.csv")
     for source in tmp_path / "a.npz", tmp_path / "wide.csv", tmp_path / "long.csv", table:
         assert np.abs(read_density(source, GLOBE) - tilted(BALL.vertices)).max() < 0.14
+    np.savez(tmp_path / "a.npz", lat=np.radians(north), lon=np.radians(np.sort(east)), heat=table.to_numpy())
+    with pytest.raises(DensityError, match="radians"):
+        read_density(tmp_path / "a.npz", GLOBE, missing="zero")
     np.savez(tmp_path / "north.npz", lat=north[18:], lon=east, heat=table.to_numpy()[18:])
     found = read_density(tmp_path / "north.npz", GLOBE, missing="zero")
     assert found[BALL.vertices[:, 2] > 0].all() and not found[BALL.vertices[:, 2] < -0.1].any()

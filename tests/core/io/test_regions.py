@@ -144,6 +144,8 @@ TABLES = {
         ACROSS.iloc[:, ::-1].rename_axis(index="subject", columns="region").stack().reset_index(name="v"),
         {},
     ),
+    "two levels": (pd.concat({"thickness": ACROSS.iloc[:, ::-1]}, axis=1).rename_axis("who"), {}),
+    "melted": (ACROSS.T.iloc[::-1].set_axis(["a", "b"], axis=1).reset_index(names="roi").melt("roi"), {}),
     "in order, across": (pd.DataFrame(VALUES), {}),
     "in order, down": (pd.DataFrame(VALUES.T), {"header": False, "index": False}),
     "as R names columns": (pd.DataFrame(VALUES, columns=["V1", "V2", "V3", "V4"]), {"index": False}),
@@ -154,7 +156,8 @@ TABLES = {
 def test_values_by_region(tmp_path, form):
     table, how = TABLES[form]
     table.to_csv(tmp_path / "a.csv", **how)
-    assert (read_series(tmp_path / "a.csv", BALL, regions=REGIONS, missing="zero") == LAID).all()
+    for source in tmp_path / "a.csv", table:
+        assert (read_series(source, BALL, regions=REGIONS, missing="zero") == LAID).all()
 
 
 @pytest.mark.parametrize(
@@ -173,6 +176,14 @@ def test_means_by_label(keys, words):
         assert (read_density(means, BALL, regions=REGIONS, missing="zero") == LAID[0]).all()
 
 
+def test_numbers_that_need_a_word():
+    with pytest.raises(DensityError, match="could be the atlas's, or count its regions from 0"):
+        read_density(pd.Series([0.5, 1.5, 2.5], [0, 1, 3]), BALL, regions=REGIONS, missing="zero")
+    table = pd.DataFrame({"SegId": [4, 3, 2, 1], "heat": VALUES[0, ::-1]})
+    with pytest.warns(DotsWarning, match="'SegId' holds the numbers of the regions"):
+        assert (read_density(table, BALL, regions=REGIONS, missing="zero") == LAID[0]).all()
+
+
 def test_regions_have_the_side_of_their_mesh(tmp_path):
     paths = brain_files.write_hemispheres(tmp_path)
     left, both, unsided = dots.load_mesh(paths[0]), dots.load_mesh(paths), dots.Regions(LABELS, tuple("abcd"))
@@ -186,7 +197,7 @@ def test_regions_have_the_side_of_their_mesh(tmp_path):
     sided = dots.Regions(
         np.append(LABELS, np.where(LABELS < 0, -1, LABELS + 4)), tuple(np.roll(wide.index, 4))
     )
-    for table in wide, long:
+    for table in wide, long, long.pivot(index="name", columns="hemi", values="heat"):
         assert (read_density(table, both, regions=sided, missing="zero") == LAID.ravel()).all()
 
 
@@ -247,6 +258,10 @@ def test_two_atlases_with_the_same_names(tmp_path):
     for path, row in zip(tables, VALUES, strict=True):
         pd.DataFrame([row], columns=list("abcd")).to_csv(path, index=False)
     assert (read_density(tables, both, regions=regions, missing="zero") == LAID.ravel()).all()
+    subjects = pd.DataFrame(VALUES, pd.Index([1, 2], name="aparc"), list("abcd"))
+    subjects.to_csv(tables[0])
+    subjects[::-1].to_csv(tables[1])
+    assert (read_series(tables, both, regions=regions, missing="zero") == np.tile(LAID, 2)).all()
 
 
 def test_a_real_atlas_and_its_table():

@@ -209,6 +209,19 @@ def test_a_column_of_hemispheres(tmp_path):
         read_series(MAPS.assign(hemisphere="Right"), LEFT)
 
 
+def test_the_index_of_a_table_of_both_hemispheres(tmp_path):
+    both, heat = dots.load_mesh(brain_files.write_hemispheres(tmp_path)), np.append(EAST, 2 * EAST)
+    table = pd.DataFrame({"hemi": np.repeat(["lh", "rh"], 162), "heat": heat})
+    for own, mesh in (table, both), (table.rename_axis("vertex"), both), (table[:162], SPHERE):
+        with pytest.warns(DotsWarning, match="sorted"):
+            assert (read_density(own.sort_values("heat"), mesh) == heat[: len(own)]).all()
+    assert (read_series(LONG[LONG.time != 1], SPHERE) == THREE[::2]).all()
+    columns = pd.DataFrame({"rh": 2 * EAST, "lh": EAST})
+    assert (read_density(columns, both) == heat).all()
+    with pytest.warns(DotsWarning, match="for the right hemisphere"):
+        assert len(read_series(columns, LEFT)) == 2
+
+
 def test_the_maps_of_a_pair_go_by_name(tmp_path, file_with):
     both, maps = dots.load_mesh(brain_files.write_hemispheres(tmp_path)), THREE[:2].astype(np.float32)
     left = file_with("one.gii", brain_files.func_gifti(maps, "CortexLeft", ["left_a", "left_b"]))
@@ -252,6 +265,26 @@ def test_positions_under_any_name(tmp_path, name):
     cloud.save(tmp_path / "a.vtp")
     with pytest.warns(DotsWarning, match="matched by position"):
         np.testing.assert_allclose(read_density(tmp_path / name, SPHERE), EAST)
+
+
+def test_normals_are_no_positions():
+    assert (
+        read_density(np.column_stack([SPHERE.vertices, EAST, -SPHERE.vertices]), SPHERE, field="4") == EAST
+    ).all()
+    normals = with_positions(-SPHERE.vertices, EAST, ["nx", "ny", "nz"])
+    assert (read_density(normals, SPHERE, field="heat") == EAST).all()
+
+
+def test_an_archive_with_other_vertices_or_faces(tmp_path):
+    on_faces, path = EAST[SPHERE.triangles].mean(axis=1), tmp_path / "a.npz"
+    np.savez(
+        path, vertices=SPHERE.vertices, faces=SPHERE.triangles[::-1] + 1, heat=on_faces[::-1], other=EAST
+    )
+    assert read_density(path, SPHERE, field="heat") == pytest.approx(read_density(on_faces, SPHERE))
+    faces = np.argsort(SHUFFLED)[SPHERE.triangles]
+    np.savez(path, vertices=100 * SPHERE.vertices[SHUFFLED], faces=faces, heat=EAST[SHUFFLED])
+    with pytest.raises(DensityError, match="does not lie on"):
+        read_density(path, SPHERE)
 
 
 def test_the_table_of_a_larger_mesh():

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import scipy  # Its subpackages load at their first use.
 
-from core.arrays import Array
+from core.arrays import Array, Ints
 from core.errors import DensityError, listing
 from core.geometry.density import real_numbers
 from core.geometry.mesh import Mesh, MeshFile
 from core.geometry.outliers import without_fill
-from core.geometry.positions import are_shuffled_vertices
+from core.geometry.positions import is_shuffled, same_vertices
 from core.io.npy import read_npy
 from core.io.readers.array_fields import array_fields, fits
 from core.io.readers.column_names import FILL_NAME, globe_axes, globe_names
@@ -82,30 +82,35 @@ def _is_real(array: Array, ndim: int | None = None) -> bool:
 
 
 def _with_own_vertices(arrays: dict[str, Array], target: Target) -> FieldSet | None:
-    """If it has the mesh's vertices in another order, or another mesh, the values are on those."""
-    vertices, faces = arrays.get("vertices"), arrays.get("triangles", arrays.get("faces"))
-    if vertices is None or not _is_real(vertices, 2) or vertices.shape[1] != 3:
+    """Unless they and its faces are the mesh's, in the same order, the values are on those."""
+    if (vertices := arrays.get("vertices")) is None or not _is_real(vertices, 2) or vertices.shape[1] != 3:
         return None
-    location: Location
-    if are_shuffled_vertices(vertices.astype(float), target.mesh):
-        location = AtPositions(vertices.astype(float))
-    elif (
-        faces is not None
-        and _is_real(faces, 2)
-        and faces.shape[1] == 3
-        and len(vertices) not in target.counts[:2]
-    ):
-        location = OnOwnMesh(MeshData(vertices, faces.ravel(), triangle_sizes(faces)), "vertex")
-    else:
-        return None
-    own = Target(Mesh(vertices.astype(float), np.zeros((0, 3), np.int64)))
+    vertices, faces = vertices.astype(float), _triangles(arrays, len(vertices))
+    targets, mesh = same_vertices(vertices, target.mesh), target.mesh
+    if targets is not None and len(vertices) in target.counts[:2] and not is_shuffled(targets):
+        known = (np.sort(each.triangles) for each in (mesh, mesh.as_in_file))
+        if faces is None or any(np.array_equal(np.sort(faces), each) for each in known):
+            return None
+    locations: dict[int, Location] = {len(vertices): AtPositions(vertices)}
+    if faces is not None:
+        own = MeshData(vertices, faces.ravel(), triangle_sizes(faces))
+        locations = {len(faces): OnOwnMesh(own, "face"), len(vertices): OnOwnMesh(own, "vertex")}
+    own_target = Target(Mesh(vertices, np.zeros((0, 3), np.int64) if faces is None else faces))
     fields = [
-        replace(field, location=location)
+        replace(field, location=locations[len(field.numbers())])
         for name, array in arrays.items()
-        if name not in _OF_A_MESH and _is_real(array) and array.ndim <= 2 and len(vertices) in array.shape
-        for field in array_fields(array, own, name)
+        if name not in _OF_A_MESH and _is_real(array) and array.ndim <= 2 and locations.keys() & array.shape
+        for field in array_fields(array, own_target, name)
     ]
     return FieldSet(fields) if fields else None
+
+
+def _triangles(arrays: dict[str, Array], count: int) -> Ints | None:
+    """MATLAB counts them from 1."""
+    faces = arrays.get("triangles", arrays.get("faces"))
+    if faces is None or not _is_real(faces, 2) or faces.shape[1] != 3 or not faces.size:
+        return None
+    return faces.astype(np.int64) - int((faces.min(), faces.max()) == (1, count))
 
 
 def _files(arrays: dict[str, Array]) -> tuple[MeshFile, ...]:

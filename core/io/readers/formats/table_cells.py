@@ -4,14 +4,14 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
 
 from core.arrays import Floats, Ints
 from core.errors import DensityError
-from core.io.readers.column_names import FILL_NAME, HEMISPHERE
+from core.io.readers.column_names import FILL_NAME, HEMISPHERE, joined_levels
 
 NUMBER = re.compile(r"[+-]?(?:[.,]?\d[\d.,]*(?:[ed][+-]?\d+)?|nan|inf|infinity)", re.IGNORECASE | re.ASCII)
 MISSING = re.compile(
@@ -51,6 +51,11 @@ class Cells:
     def column(self, index: int) -> list[str]:
         return [row[index] for row in self.body]
 
+    def under_first_row(self) -> "Cells":
+        return replace(
+            self, header=list(self.body[0][: self.width]), body=self.body[1:], lines=self.lines[1:]
+        )
+
 
 def read_cells(data: bytes) -> Cells:
     text = _decoded(data)
@@ -60,6 +65,9 @@ def read_cells(data: bytes) -> Cells:
     start = _body_start(rows)
     header, body = list(rows[start - 1] if start else _split([comment], delimiter)[0]), rows[start:]
     width, shortest = _common_width(body, numbers[start:]), min(map(len, body))
+    if start > 2 and len(header) > 2 and not any(header[1:]):  # pandas' row for the name of the index.
+        levels = [row[1:] for row in rows[: start - 1] if len(row) == len(header)]
+        header[1:] = joined_levels(levels) if levels else header[1:]
     above = (rows[start - 1], numbers[start - 1]) if start and len(header) == width else None
     while len(header) > width and not header[-1]:
         header.pop()

@@ -18,8 +18,8 @@ from core.io.readers.column_names import (
     globe_names,
 )
 from core.io.readers.fields import Field, FieldSet, Standing, is_numbering, standing_of
-from core.io.readers.formats.table_cells import NUMBER, is_index, is_text, numbers_in
-from core.io.readers.locations import AtPositions, InOrder, Location, OnGlobe
+from core.io.readers.formats.table_cells import NUMBER, Cells, is_index, is_text, numbers_in
+from core.io.readers.locations import AtPositions, ByRegion, InOrder, Location, OnGlobe
 from core.io.readers.target import Target
 
 _SPARSEST_GRID = 5
@@ -39,6 +39,11 @@ class Column:
         return numbers_in(self.cells, self.lines)[rows]
 
 
+def columns_of(cells: Cells) -> list[Column]:
+    lines = np.array(cells.lines)
+    return [Column(name, f"column {k + 1}", cells.column(k), lines) for k, name in enumerate(cells.names)]
+
+
 def has_positions(names: Sequence[str], height: int, target: Target) -> bool:
     return bool(_coordinates(names, height, target))
 
@@ -55,7 +60,7 @@ def column_fields(columns: list[Column], target: Target, location: Location | No
     order = _order_of(indices if is_for_each else [], height)
     is_sorted = bool((np.diff(order) < 0).any())
     warnings = ("its values are not in the order of their index, and are sorted by it.",) * is_sorted
-    if location is None and not axes:
+    if not (axes or (isinstance(location, ByRegion) and location.names)):
         warnings += _unused_numberings([column for column in numeric if column not in indices], order)
     if location is None:
         location = InOrder("face" if any(FACE_INDEX.fullmatch(index.name) for index in indices) else None)
@@ -84,7 +89,7 @@ def _is_a_count(column: Column) -> bool:
 def _unused_numberings(columns: list[Column], order: Ints) -> tuple[str, ...]:
     return tuple(
         f"{each.name or each.place!r} numbers its rows in another order, which is not used. To sort the "
-        "rows by it, call it 'vertex'."
+        "rows by it, call it 'index'."
         for each in columns
         if len(columns) > 1 and _is_a_count(each) and (np.diff(each.numbers(order)) < 0).any()
     )

@@ -7,21 +7,21 @@ from dataclasses import replace
 import numpy as np
 
 from core.geometry.sides import CORTEX, SIDE_WORDS
-from core.io.readers.column_names import HEMISPHERE, LEFT_BY_PANDAS, REGION, VERTEX_INDEX
+from core.io.readers.column_names import ANY_INDEX, HEMISPHERE, LEFT_BY_PANDAS, REGION, VERTEX_INDEX
 from core.io.readers.fields import Field, FieldSet
 from core.io.readers.formats.table_cells import NUMBER, Cells, is_index, numbers_in
 from core.io.readers.locations import AtPositions, ByRegion, InOrder, Location
 from core.io.readers.target import Target
 
 _TIME = re.compile(r"time|t|frame|step", re.IGNORECASE)
-_MAP = re.compile(r"(subject|participant|session)([ _]?id)?|map", re.IGNORECASE)
+_MAP = re.compile(r"(sub|subj|subject|participant|session)([ _]?id)?|id|map|variable", re.IGNORECASE)
 
 Read = Callable[[Cells], FieldSet]
 
 
 def by_hemisphere(cells: Cells, target: Target, read: Read) -> FieldSet | None:
     """If a column gives the side of each row."""
-    if (place := next((k for k in range(cells.width) if _holds_sides(cells, k)), None)) is None:
+    if (place := next((k for k in range(cells.width) if _holds_sides(cells, k, target)), None)) is None:
         return None
     sides = [SIDE_WORDS[cell.lower()] for cell in cells.column(place)]
     has_both = len(set(sides)) > 1
@@ -38,8 +38,8 @@ def by_hemisphere(cells: Cells, target: Target, read: Read) -> FieldSet | None:
 def long_form(cells: Cells, target: Target, read: Read) -> FieldSet | None:
     """A row for each time or subject, and each vertex or region. Each other column is a series."""
     names = cells.names
-    place = next((k for k, name in enumerate(names) if _TIME.fullmatch(name) or _MAP.fullmatch(name)), None)
-    if place is None or not _is_long(cells, place, target):
+    places = (k for k, name in enumerate(names) if _TIME.fullmatch(name) or _MAP.fullmatch(name))
+    if (place := next((k for k in places if _is_long(cells, k, target)), None)) is None:
         return None
     groups, warnings = list(_groups(cells, place, cells.column(place))), []
     keys = [key for key, _ in groups]
@@ -48,20 +48,26 @@ def long_form(cells: Cells, target: Target, read: Read) -> FieldSet | None:
         groups = [(f"frame {number}", groups[k][1]) for number, k in enumerate(order, 1)]
         warnings += ["its times are not in order, and are sorted."] * bool((np.diff(order) < 0).any())
     series: dict[str, list[Field]] = {}
-    location: Location | None = None
+    locations: dict[str, Location] = {}
     for label, group in groups:
         found = read(group)
         for field in found.fields:
-            if location is None or not _is_alike(location, field.location):
-                location = field.location
-            name, own = f"{field.name} {label}" if len(groups) > 1 else field.name, field.group or field.name
+            if not _is_alike(
+                location := locations.setdefault(field.structure, field.location), field.location
+            ):
+                location = locations[field.structure] = field.location
+            name, own = (
+                f"{field.name} {label}" if len(groups) > 1 else field.name,
+                field.name if field.group == field.side_word else field.group,
+            )
             series.setdefault(own, []).append(replace(field, name=name, group=own, location=location))
     return FieldSet([field.warning(*warnings) for each in series.values() for field in each], found.skipped)
 
 
-def _holds_sides(cells: Cells, place: int) -> bool:
+def _holds_sides(cells: Cells, place: int, target: Target) -> bool:
     """Left and right may also be the sides of a stimulus, so those count only under a name that says so."""
-    words = SIDE_WORDS if HEMISPHERE.fullmatch(cells.names[place]) else ("lh", "rh")
+    name = cells.names[place].lower()
+    words = SIDE_WORDS if HEMISPHERE.fullmatch(name) or (name == "side" and target.parts) else ("lh", "rh")
     return all(row[place].lower() in words for row in cells.body)
 
 
@@ -78,17 +84,31 @@ def _is_long(cells: Cells, place: int, target: Target) -> bool:
 
 
 def _groups(cells: Cells, place: int, keys: list[str]) -> Iterator[tuple[str, Cells]]:
-    """The rows of each key, without the column of the keys, or the index of the whole table."""
-    is_indexed = LEFT_BY_PANDAS.fullmatch(cells.names[0]) and is_index(cells.column(0), ordered=False)
-    kept = [k for k in range(bool(is_indexed and cells.header), cells.width) if k != place]
+    """The rows of each key, without the keys. An index of the whole table starts anew in each."""
+    kept = [k for k in range(cells.width) if k != place]
     header = [cells.header[k] for k in kept] if cells.header else []
     rows: dict[str, list[int]] = {}
     for row, key in enumerate(keys):
         rows.setdefault(key, []).append(row)
+    indices = [at for at, k in enumerate(kept) if len(rows) > 1 and _indexes_the_table(cells, k)]
     for key, own in rows.items():
         body = [[cells.body[row][k] for k in kept] for row in own]
+        for at in indices:
+            for rank, line in enumerate(sorted(body, key=lambda line: int(line[at]))):
+                line[at] = str(rank)
         lines = [cells.lines[row] for row in own]
         yield key, Cells(header, [*body], lines, len(kept), [], (header, 0) if header else None)
+
+
+def _indexes_the_table(cells: Cells, place: int) -> bool:
+    """pandas' index keeps its gaps when rows are filtered out."""
+    name, is_pandas = cells.names[place], place == 0 and LEFT_BY_PANDAS.fullmatch(cells.names[0])
+    if not (is_pandas or VERTEX_INDEX.fullmatch(name) or ANY_INDEX.fullmatch(name)):
+        return False
+    own = cells.column(place)
+    if not all(map(str.isdecimal, own)):
+        return False
+    return len(set(own)) == len(own) if is_pandas and cells.header else is_index(own, ordered=False)
 
 
 def _is_alike(first: Location, second: Location) -> bool:
