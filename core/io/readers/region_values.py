@@ -1,6 +1,7 @@
 """Which of a list of values belongs to which region: by name, by number, or else in order."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -86,7 +87,7 @@ def _by_name(names: Sequence[str], target: Target, on_its_side: bool) -> list[li
         return [region for region in regions.called(name) if not side or sides[region] in (side, None)]
 
     endings = [re.search(r"[\W_][^\W_]+$|$", name)[0] for name in names]  # type: ignore[index]
-    usual = max(set(endings), key=endings.count)
+    usual = Counter(endings).most_common(1)[0][0]
     found = [
         called(name) or called(name.removesuffix(usual)) or called(re.sub(r"^X(?=\d)", "", name))
         for name in names
