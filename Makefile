@@ -15,7 +15,7 @@ run:
 	fi
 
 test: setup
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses=2 --dist=worksteal
 
 # The long form of the test of random combinations. SEEDS="500 600" runs those from 500 up to 600.
 combinations: setup

@@ -54,9 +54,10 @@ def test_a_refusal_names_the_flag(solve, terminal, remedy):
 def test_the_worked_example_runs(solve):
     """On the sheet, under the names of the cortex's files."""
     depth = GiftiImage(darrays=[GiftiDataArray(np.loadtxt("signed.txt", np.float32))])
-    Path("sulc_left.gii.gz").write_bytes(gzip.compress(depth.to_bytes()))
-    Path("pial_left.gii.gz").write_bytes(gzip.compress(Path("sheet.surf.gii").read_bytes()))
-    page = (Path(__file__).parents[2] / "docs" / "cortex.md").read_text("utf-8")
+    for side in "left", "right":
+        Path(f"sulc_{side}.gii.gz").write_bytes(gzip.compress(depth.to_bytes()))
+        Path(f"pial_{side}.gii.gz").write_bytes(gzip.compress(Path("sheet.surf.gii").read_bytes()))
+    page = (Path(__file__).parents[2] / "docs" / "cortex.md").read_text("utf-8").replace("\\\n", "")
     for words in (line.split()[1:] for line in page.splitlines() if line.startswith("dots-viewer ")):
         assert main(words + ["--size", "32x32", "--fps", "1"] * (words[0] == "render")) == 0
     assert len(GiftiImage.from_filename("cortex.func.gii").darrays) == 33 and Path("cortex.mp4").exists()
