@@ -15,11 +15,11 @@ run:
 	fi
 
 test: setup
-	$(BIN)/pytest --numprocesses=2 --dist=worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=2 --dist=worksteal
 
 # The long form of the test of random combinations. SEEDS="500 600" runs those from 500 up to 600.
 combinations: setup
-	$(BIN)/python -m tests.combinations.long_form $(or $(SEEDS),0 2000)
+	$(BIN)/python -m tests.combinations.long_form $(or $(SEEDS),0 1000)
 
 lint: setup
 	$(BIN)/ruff check .

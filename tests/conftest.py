@@ -4,6 +4,7 @@ from dataclasses import replace
 import pytest
 
 import dots_viewer as dots
+from core.parallel.team import one_thread
 from tests.screen import use_private_screen
 from tests.shapes import gaussian, grid
 
@@ -17,6 +18,13 @@ def no_leaked_threads():
     before = set(threading.enumerate())
     yield
     assert not set(threading.enumerate()) - before
+
+
+@pytest.fixture
+def on_one_thread():
+    """For long solves. Their results are the same, and the other process of tests needs the other core."""
+    with one_thread():
+        yield
 
 
 @pytest.fixture(scope="session")

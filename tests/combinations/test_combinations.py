@@ -5,6 +5,8 @@ import pytest
 from tests.combinations.histories import Story
 from tests.combinations.long_form import STEPS
 
+pytestmark = pytest.mark.usefixtures("on_one_thread")
+
 
 @pytest.mark.parametrize("seeds", [range(first, first + 3) for first in range(0, 12, 3)], ids=str)
 def test_random_scenes_and_histories(seeds, tmp_path):

@@ -9,6 +9,8 @@ from core.geometry.surface import Surface
 from tests.core.transport.problems import both_methods, solve, solve_and_verify, two_blobs
 from tests.shapes import gaussian, grid, jittered, joined, sphere, spike
 
+pytestmark = pytest.mark.usefixtures("on_one_thread")
+
 
 @both_methods
 @pytest.mark.parametrize("steps", [1, 2, 15, 16, 31, 32, 100])

@@ -16,6 +16,7 @@ from tests.core.transport.problems import both_methods, true_residual, two_blobs
 from tests.reference.conic import solve_conic
 from tests.shapes import gaussian, grid
 
+pytestmark = pytest.mark.usefixtures("on_one_thread")
 SHEET = grid(41)
 dab = partial(blob, SHEET)
 HERE, NEARBY = dab((0.2, 0.2), 0.15), dab((0.23, 0.2), 0.15)

@@ -12,6 +12,8 @@ from tests.reference.residual import residuals
 from tests.shapes import gaussian, grid, sphere
 from tests.shared_data import shared
 
+pytestmark = pytest.mark.usefixtures("on_one_thread")
+
 
 @both_methods
 @pytest.mark.parametrize("theta", [0, 0.05])

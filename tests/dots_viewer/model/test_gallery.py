@@ -9,6 +9,8 @@ from dots_viewer.model.solving import solve_project
 from meshes.catalogue import EXAMPLES
 from tests.pixels import coloured
 
+pytestmark = pytest.mark.usefixtures("on_one_thread")
+
 
 def test_the_gallery_is_the_catalogue():
     assert [example.name for example in dots.examples()] == list(EXAMPLES)

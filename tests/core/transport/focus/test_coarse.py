@@ -11,6 +11,7 @@ from core.transport.focus.coarse import CoarseDomain
 from tests.core.transport.focus.scenes import graded_sheet, torus, wall
 from tests.shapes import grid, hairpin, jittered, joined, sphere
 
+pytestmark = pytest.mark.usefixtures("on_one_thread")
 SHEET = grid(61)
 
 

@@ -13,6 +13,7 @@ from core.transport.focus.travel_times import UNREACHED, travel_times
 from tests.core.transport.focus.scenes import blob
 from tests.shapes import grid, joined, sphere
 
+pytestmark = pytest.mark.usefixtures("on_one_thread")
 SHEET = grid(41)
 X, Y, _ = SHEET.vertices.T
 dab = partial(blob, SHEET)

@@ -18,6 +18,7 @@ from tests.core.transport.problems import both_methods, solve
 from tests.reference.residual import residuals
 from tests.shapes import gaussian, grid, jittered, joined, sphere
 
+pytestmark = pytest.mark.usefixtures("on_one_thread")
 SHEET = grid(41)
 ENDS = blob(SHEET, (0.2, 0.25), 0.1), blob(SHEET, (0.65, 0.3), 0.1)
 
