@@ -150,6 +150,13 @@ def test_a_bad_cell_does_not_make_the_first_row_a_header(file_with):
         read_density(file_with("a.csv", "x,y,z\n#DIV/0!,0.6,0.8\n0,0,1.0\n0,1.0,0\n1.0,0,0\n"), SPHERE)
 
 
+def test_rows_and_columns_keep_their_numbers(tmp_path):
+    MAPS.to_csv(tmp_path / "rows.csv", index=False)
+    pd.DataFrame({"hemi": "lh", "heat": THREE[0]}).to_csv(tmp_path / "columns.csv", index=False, header=False)
+    for name in "rows.csv", "columns.csv":
+        np.testing.assert_allclose(read_density(tmp_path / name, SPHERE, field="2"), THREE[0])
+
+
 def test_empty_cells_at_the_ends_of_rows(tmp_path):
     holes = np.isin(np.arange(162), [0, 1, 160, 161])
     pd.DataFrame(np.where(holes, np.nan, THREE), index=SUBJECTS).to_csv(tmp_path / "a.csv")

@@ -85,14 +85,15 @@ def _is_long(cells: Cells, place: int, target: Target) -> bool:
 
 def _groups(cells: Cells, place: int, keys: list[str]) -> Iterator[tuple[str, Cells]]:
     """The rows of each key, without the keys. An index of the whole table starts anew in each."""
-    kept = [k for k in range(cells.width) if k != place]
+    # Without a header, columns go by their places. So "lh" stays, as "left", which is not split again.
+    kept = [k for k in range(cells.width) if k != place or not cells.header]
     header = [cells.header[k] for k in kept] if cells.header else []
     rows: dict[str, list[int]] = {}
     for row, key in enumerate(keys):
         rows.setdefault(key, []).append(row)
     indices = [at for at, k in enumerate(kept) if len(rows) > 1 and _indexes_the_table(cells, k)]
     for key, own in rows.items():
-        body = [[cells.body[row][k] for k in kept] for row in own]
+        body = [[key if k == place else cells.body[row][k] for k in kept] for row in own]
         for at in indices:
             for rank, line in enumerate(sorted(body, key=lambda line: int(line[at]))):
                 line[at] = str(rank)

@@ -33,7 +33,9 @@ def along_rows(count: int, cells: Cells, target: Target, location: ByRegion | No
     for headed in [cells] if cells.header else [cells.under_first_row()] * (len(cells.body) > 1):
         for first in range(extra + 1):
             if numbering := _numbering(headed.header[first : first + count]):
-                return in_rows(headed, range(first, first + count), target, location, numbering)
+                # Nothing but its numbers marks this header, so "row 2" is still the file's second row.
+                first_row = 1 if cells.header else 2
+                return in_rows(headed, range(first, first + count), target, location, numbering, first_row)
         if any(
             _numbering(headed.header[first:]) for first in range(extra + 1, min(MOST_LABELS, cells.width - 2))
         ):
@@ -72,6 +74,7 @@ def in_rows(
     target: Target,
     location: ByRegion | None = None,
     numbering: list[str] | None = None,
+    first_row: int = 1,
 ) -> FieldSet:
     """Each row is a field, of the columns at `places`. The others name it, unless they hold other numbers."""
     others = {k: cells.column(k) for k in sorted(set(range(cells.width)) - set(places))}
@@ -81,7 +84,7 @@ def in_rows(
     columns = [
         Column(
             " ".join(label[number] for label in labels),
-            f"row {number + 1}",
+            f"row {number + first_row}",
             [row[k] for k in places],
             np.full(len(places), line),
         )
