@@ -80,7 +80,7 @@ class Values:
     def placed_numbers(self) -> Floats:
         return self.numbers[self._is_placed]
 
-    @property
+    @cached_property
     def _is_placed(self) -> Array:
         return np.bincount(self.placement.rows, minlength=len(self.numbers)) > 0
 

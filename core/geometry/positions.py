@@ -5,6 +5,7 @@ import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Floats, Ints
 from core.geometry.mesh import Mesh
+from core.geometry.surface import Surface
 
 _SAME_PLACE = 1e-7
 """As a fraction of the largest coordinate: the rounding of float32."""
@@ -16,7 +17,7 @@ _EXACT = 0.03
 """As a share of that: so near that a dense cloud of samples does not have a point at every vertex."""
 
 
-def rounding_reach(mesh: Mesh) -> float:
+def rounding_reach(mesh: Surface) -> float:
     return _ROUNDED * float(np.sqrt(2 * np.median(mesh.face_areas)))
 
 
@@ -30,7 +31,7 @@ def same_vertices(positions: Floats, mesh: Mesh) -> Ints | None:
     return matched(positions, mesh.vertices, rounding_reach(mesh))
 
 
-def vertices_among(positions: Floats, mesh: Mesh) -> Ints | None:
+def vertices_among(positions: Floats, mesh: Surface) -> Ints | None:
     """The vertex at each position or −1, if the mesh is a part of a larger one whose vertices those are."""
     if len(positions) <= len(mesh.vertices) or not np.isfinite(positions).all():
         return None

@@ -4,7 +4,7 @@ import numpy as np
 import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Array, Floats, Ints
-from core.geometry.joined_mesh import Shifts
+from core.geometry.matching import match_sides
 from core.geometry.placement import Placement, unreached
 from core.geometry.placements.projection import projected
 from core.geometry.remesh.remeshed import ratio, sampled_overlap
@@ -23,15 +23,13 @@ _TOWARDS_CORNER = 5 / 12
 
 
 def carried(
-    placement: Placement, surface: Surface, report: Report, shifts: Shifts | None
+    placement: Placement, surface: Surface, report: Report, apart: tuple[Surface, Surface]
 ) -> Placement | None:
-    """From `placement.surface` onto `surface`; None unless nearly all of one lies on the other."""
-    source, target, near = placement.surface, surface, _NEAR * surface.scale
-    if shifts:
-        source, target = (
-            Surface(each.vertices + shift, each.triangles)
-            for each, shift in zip((source, target), shifts, strict=True)
-        )
+    """From `placement.surface` onto `surface`; None unless nearly all of one lies on the other.
+
+    `apart` is those two where they are compared, with the hemispheres moved apart.
+    """
+    (source, target), near = apart, _NEAR * surface.scale
     pulled, covered = _overlap(target, source, near, part_of(report, 0, 0.5))
     pushed, landed = _overlap(source, target, near, part_of(report, 0.5, 1))
     if max(covered.sum() / target.area, landed.sum() / source.area) < _SAME_SURFACE:
@@ -80,11 +78,8 @@ def _overlap(
 
 def _is_on_the_rim(surface: Surface, corners: Ints, weights: Floats) -> Array:
     """Of points in triangles: whether all their weight is on the corners of a boundary edge."""
-    sides = np.sort(
-        np.column_stack([surface.triangles.ravel(), np.roll(surface.triangles, 1, axis=1).ravel()])
-    )
-    edges, uses = np.unique(sides, axis=0, return_counts=True)
-    is_rim = np.bincount(edges[uses == 1].ravel(), minlength=len(surface.vertices)) > 0
+    sides, is_rim = match_sides(surface.triangles), np.zeros(len(surface.vertices), bool)
+    is_rim[sides.tails[sides.lone]] = is_rim[sides.heads[sides.lone]] = True
     return (weights.min(axis=1) < 1e-9) & ((weights * ~is_rim[corners]).sum(axis=1) < 1e-9)
 
 

@@ -96,13 +96,14 @@ def carried_to(mesh: Mesh, placed: Placed, report: Report) -> Placed:
             f"its two pieces lie on each other, and it does not say which is {mesh.name}. Open both, or give "
             "the values of one."
         )
-    if (targets := _same_used_vertices(other, mesh, shifts)) is not None:
+    apart = (_shifted(other, shifts[0]), _shifted(mesh, shifts[1])) if shifts else (other, mesh)
+    if (targets := _same_used_vertices(*apart)) is not None:
         warnings = _of_order(targets, "vertices")
     elif (targets := _same_numbers(other, mesh)) is not None and _keeps_sides(targets, shifts):
         warnings = ("its vertices lie elsewhere than the mesh's, and are matched by their numbers.",)
-    elif (targets := _shared_vertices(other, mesh, shifts)) is not None:
+    elif (targets := _shared_vertices(*apart)) is not None:
         warnings, placed = (), placed._replace(left_out=OFF_THE_MESH)
-    elif moved := carried(placement, mesh, report, shifts):
+    elif moved := carried(placement, mesh, report, apart):
         remark = f"carried over from a mesh of {len(other.vertices):,} vertices"
         return Placed(moved, ", ".join(filter(None, [placed.remark, remark])), placed.warnings, OFF_THE_MESH)
     else:
@@ -124,11 +125,13 @@ def _centres(by_face: Placement) -> Floats:
     return sums / np.where(areas > 0, areas, 1)[:, None]
 
 
-def _same_used_vertices(other: Surface, mesh: Mesh, shifts: Shifts | None) -> Ints | None:
+def _shifted(surface: Surface, shift: Floats) -> Mesh:
+    return Mesh(surface.vertices + shift, surface.triangles)
+
+
+def _same_used_vertices(other: Surface, mesh: Mesh) -> Ints | None:
     """Editors reorder and split vertices, and leave unused ones behind."""
     positions, is_used = other.vertices, other.vertex_areas > 0
-    if shifts:
-        positions, mesh = positions + shifts[0], Mesh(mesh.vertices + shifts[1], mesh.triangles)
     targets = same_vertices(positions, mesh)
     if (
         targets is None
@@ -140,15 +143,12 @@ def _same_used_vertices(other: Surface, mesh: Mesh, shifts: Shifts | None) -> In
     return targets
 
 
-def _shared_vertices(other: Surface, mesh: Mesh, shifts: Shifts | None) -> Ints | None:
+def _shared_vertices(other: Surface, mesh: Surface) -> Ints | None:
     """If one is cut out of the other, as a hemisphere is of both. A finer mesh has smaller areas."""
-    own, others = (
-        (mesh.vertices + shifts[1], other.vertices + shifts[0]) if shifts else (mesh.vertices, other.vertices)
-    )
-    if (targets := vertices_among(others, Mesh(own, mesh.triangles))) is None:
-        if (sources := vertices_among(own, Mesh(others, other.triangles))) is None:
+    if (targets := vertices_among(other.vertices, mesh)) is None:
+        if (sources := vertices_among(mesh.vertices, other)) is None:
             return None
-        targets = np.empty(len(others), np.int64)
+        targets = np.empty(len(other.vertices), np.int64)
         targets[sources[sources >= 0]] = np.flatnonzero(sources >= 0)
     areas = other.vertex_areas[targets >= 0], mesh.vertex_areas[targets[targets >= 0]]
     return targets if np.isclose(*areas, rtol=0.01, atol=0).mean() > 0.5 else None

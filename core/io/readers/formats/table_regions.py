@@ -29,7 +29,8 @@ def by_region(cells: Cells, target: Target) -> FieldSet | None:
     if not cells.header and _starts_with_regions(cells, target):
         cells = cells.under_first_row()
     columns = columns_of(cells)
-    keys = [column for column in columns if any(map(_is_word, column.cells))] + _numberings(columns, target)
+    numberings = _numberings(columns, target)
+    keys = [column for column in columns if any(map(_is_word, column.cells))] + numberings
     counts = [sum(map(bool, regions_called(column.cells, target))) for column in keys]
     named = max(counts, default=0)
     places = [k for k, column in enumerate(columns) if not is_text(column.cells)]
@@ -41,7 +42,7 @@ def by_region(cells: Cells, target: Target) -> FieldSet | None:
     if named:
         down: Column | None = keys[counts.index(named)]
     else:  # Numbers give an order, and unknown names only a warning.
-        down = next(iter(_numberings(columns, target) + [key for key in keys if is_text(key.cells)]), None)
+        down = next(iter(numberings + [key for key in keys if is_text(key.cells)]), None)
         if down and is_index(down.cells, ordered=True):
             down = next((key for key in keys if is_text(key.cells)), down)
     if named or len(cells.body) - bool(down and "-1" in down.cells) in target.region_counts:
