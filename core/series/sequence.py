@@ -11,7 +11,11 @@ from numpy.typing import ArrayLike
 
 from core.arrays import Array, Floats, Ints
 from core.free_memory import require_bytes
-from core.transport.particles.tracing import checked_times
+from core.geometry.regions import Regions
+from core.reporting import Report, silent
+from core.transport.particles.origins import carry
+from core.transport.particles.region_flows import flows_between
+from core.transport.particles.tracing import checked_times, require_points
 from core.transport.settings import Settings
 from core.transport.solution import Solution, Status, bracket
 from core.viewable import Viewable
@@ -172,7 +176,7 @@ class SequenceSolution(Viewable):
         index, own_time = self.locate(time)
         return self.segments[index].mass_at(own_time)
 
-    def paths(self, count: int | ArrayLike, times: ArrayLike | None = None) -> Floats:
+    def paths(self, count: int | ArrayLike, times: ArrayLike | None = None, *, at: float = 0.0) -> Floats:
         """(times, count, 3): as `Solution.paths`. Particles continue across keyframes.
 
         In a loop the mass returns to its start, but a single particle need not. With a reach, particles
@@ -180,18 +184,37 @@ class SequenceSolution(Viewable):
         """
         wanted = checked_times(self.times if times is None else times)
         places = np.array([self.locate(time) for time in wanted]).reshape(-1, 2)
+        given, own_time = self.locate(at)
+        require_points(count, at)
         if self.settings.reach and isinstance(count, Integral) and int(count) > 0:
             return self._mortal_paths(int(count), places)
-        paths, particles = None, count
-        for index, segment in enumerate(self.segments[: int(places[:, 0].max(initial=0)) + 1]):
-            is_here = places[:, 0] == index
-            own = segment.paths(particles, np.append(places[is_here, 1], 1.0))
-            if paths is None:
-                require_bytes(len(wanted) * own[0].nbytes, f"{len(own[0]):,} particles", "Ask for fewer.")
-                paths = np.empty((len(wanted), *own[0].shape))
-            paths[is_here], particles = own[:-1], own[-1]
-        assert paths is not None
+
+        def ride(index: int, particles: int | ArrayLike, time: float) -> Floats:
+            """The segment's share of the wanted times, then its start and its end."""
+            return self.segments[index].paths(particles, [*places[places[:, 0] == index, 1], 0, 1], at=time)
+
+        first = ride(given, count, own_time)
+        require_bytes(len(wanted) * first[0].nbytes, f"{len(first[0]):,} particles", "Ask for fewer.")
+        paths = np.empty((len(wanted), *first[0].shape))
+        paths[places[:, 0] == given], (starts, ends) = first[:-2], first[-2:]
+        for index in range(given + 1, int(places[:, 0].max(initial=0)) + 1):
+            own = ride(index, ends, 0)
+            paths[places[:, 0] == index], ends = own[:-2], own[-1]
+        for index in reversed(range(int(places[:, 0].min(initial=given)), given)):
+            own = ride(index, starts, 1)
+            paths[places[:, 0] == index], starts = own[:-2], own[-2]
         return paths
+
+    def carry(self, values: Regions | ArrayLike, t: float = 1.0) -> Floats:
+        """As `Solution.carry`: the `values` of the first keyframe's mass, through every keyframe up to `t`."""
+        index, own_time = self.locate(t)
+        return carry([*((each, 1.0) for each in self.segments[:index]), (self.segments[index], own_time)], values)
+
+    def flows_between(
+        self, regions: Regions | ArrayLike, *, complete: bool = False, report: Report = silent
+    ) -> Floats:
+        """As `Solution.flows_between`: from t = 0 to t = 1, through every keyframe."""
+        return flows_between(self.segments, regions, complete, report)
 
     def _mortal_paths(self, count: int, places: Floats) -> Floats:
         require_bytes(24 * len(places) * count, f"{count:,} particles", "Ask for fewer.")

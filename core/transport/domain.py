@@ -137,6 +137,16 @@ class Domain:
     def frames(self) -> Floats:
         return frames(self.unit)
 
+    @property
+    def open_areas(self) -> Floats:
+        """Of the caller's vertices: the area that their mass lies on, which leaves out walls."""
+        return self.on_vertices(self.unit.vertex_areas * self.scale**2)
+
+    @cached_property
+    def from_unit(self) -> "scipy.sparse.csr_array":
+        """For each of the caller's vertices, a row with a 1 at the vertex of `unit` that stands for it."""
+        return scipy.sparse.eye_array(len(self.surface.vertices), format="csc")[:, self.vertex_ids].tocsr()
+
     def on_vertices(self, values: Array) -> Array:
         """(V, ...) values of `unit` for the caller's vertices, with 0 on those left out."""
         return _spread(values, self.vertex_ids, len(self.surface.vertices))

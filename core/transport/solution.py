@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 from core.arrays import Array, Floats
 from core.errors import SettingsError
 from core.geometry.operators import face_mean
+from core.geometry.regions import Regions
+from core.reporting import Report, silent
 from core.transport.compact import CompactVariables
 from core.transport.problem import Problem
 from core.transport.settings import Settings
@@ -196,15 +198,42 @@ class Solution(Viewable):
             self._to_vertices @ weighted * (domain.scale / domain.unit.vertex_areas[:, None])
         )
 
-    def paths(self, count: int | ArrayLike, times: ArrayLike | None = None) -> Floats:
+    def paths(self, count: int | ArrayLike, times: ArrayLike | None = None, *, at: float = 0.0) -> Floats:
         """(times, count, 3): the paths of particles that each carry an equal share of the mass.
 
-        `count` is their number, or a (count, 3) array of starting points. `times` defaults to `self.times`.
-        With a reach, particles given by number are born and die, and are NaN while they are not alive.
+        `count` is their number, or a (count, 3) array of the points where they are at the time `at`.
+        `times` defaults to `self.times`. With a reach, particles given by number are born and die, and are
+        NaN while they are not alive.
         """
-        from core.transport.particles.tracing import trace  # It loads Numba, which other uses can do without.
+        from core.transport.particles import tracing  # It loads Numba, which other uses can do without.
 
-        return trace(self, count, self.times if times is None else times)
+        bracket(self.times, at)
+        tracing.require_points(count, at)
+        return tracing.trace(self, count, self.times if times is None else times, at)
+
+    def carry(self, values: Regions | ArrayLike, t: float = 1.0) -> Floats:
+        """(V,) or (V, C): the `values` of the initial mass, at the vertices where that mass is at time `t`.
+
+        Real numbers, such as coordinates or colours, are interpolated. Whole numbers and `Regions` are
+        labels, and are never mixed. The result is NaN where there is no mass, and where it grew from nothing.
+        """
+        from core.transport.particles.origins import carry
+
+        bracket(self.times, t)
+        return carry([(self, float(t))], values)
+
+    def flows_between(
+        self, regions: Regions | ArrayLike, *, complete: bool = False, report: Report = silent
+    ) -> Floats:
+        """(R, R): the mass that goes from the region of each row, at t = 0, to that of each column, at t = 1.
+
+        `regions` may be labels (V,); the rows are then their distinct values from 0 up, in order. With
+        `complete` the table is (R + 2, R + 2), and always adds up to the two densities: row and column R are
+        for the vertices in no region, the last row is the mass that grows, and the last column that which fades.
+        """
+        from core.transport.particles.region_flows import flows_between
+
+        return flows_between([self], regions, complete, report)
 
     def kkt(self) -> dict[str, Floats]:
         """The paper's variables in float64, for the whole mesh scaled so that its longest side is 1.

@@ -60,6 +60,14 @@ class CoarseDomain(Domain):
     def region(self) -> Array:
         return self.fine.region
 
+    @property
+    def open_areas(self) -> Floats:
+        return self.fine.open_areas
+
+    @cached_property
+    def from_unit(self) -> "scipy.sparse.csr_array":
+        return self.fine.from_unit @ scipy.sparse.eye_array(len(self.vertex_ids), format="csr")[self.cells.labels]
+
     def on_vertices(self, values: Array) -> Array:
         return self.fine.on_vertices(self.interpolation @ values)
 

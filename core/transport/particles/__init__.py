@@ -1,1 +1,1 @@
-"""Particles that follow a solution's flow over the surface. Start at `tracing.py`."""
+"""Particles that follow a solution's flow over the surface. Start at `course.py`."""

@@ -31,11 +31,15 @@ def scattered(surface: Surface, density: Floats, count: int) -> Places:
     centres -= centres.min(axis=0)
     cells = (centres * ((2**_BITS - 1) / (centres.max() or 1))).astype(int)
     held = held[np.argsort(np.take(_SPREAD_BITS, cells) @ [1, 2, 4], kind="stable")]
-    totals, numbers = np.cumsum(masses[held]), np.arange(count) + 0.5
-    square = np.outer(numbers, [1 / _PLASTIC, 1 / _PLASTIC**2]) % 1
+    totals = np.cumsum(masses[held])
+    return Places(held[np.searchsorted(totals, (np.arange(count) + 0.5) / count * totals[-1])], spread_weights(count))
+
+
+def spread_weights(count: int) -> Floats:
+    """(count, 3), barycentric. Any run of them covers a triangle evenly."""
+    square = np.outer(np.arange(count) + 0.5, [1 / _PLASTIC, 1 / _PLASTIC**2]) % 1
     folded = np.where(square.sum(axis=1, keepdims=True) > 1, 1 - square, square)
-    weights = np.column_stack([1 - folded.sum(axis=1), folded])
-    return Places(held[np.searchsorted(totals, numbers / count * totals[-1])], weights)
+    return np.column_stack([1 - folded.sum(axis=1), folded])
 
 
 def nearest_places(surface: Surface, points: Floats) -> Places:

@@ -1,0 +1,129 @@
+"""Where the mass at each vertex began, and values that go along with it.
+
+A particle rides back from the middle of each triangle to t = 0, and a vertex takes the mean of the values
+where those of its triangles arrive. So values are interpolated once, however far the mass has gone, and a
+picture stays sharp. Particles from the vertices themselves would be twice as far off.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import scipy  # Its subpackages load at their first use.
+
+from core.arrays import Array, Floats, Ints
+from core.errors import DensityError
+from core.geometry.regions import Regions, majority
+from core.geometry.surface import Surface
+from core.reporting import Report, part_of, silent
+from core.transport.particles.course import Course, Solved
+from core.transport.particles.places import Places
+
+_THINNEST = 1e-3
+"""Of the typical density. Thinner mass is mostly the solver's noise, and counts as none."""
+_MOST_RIDERS = 500_000
+
+
+class Origins:
+    """How much of the mass at each vertex began at each other. Vertices are numbered as the caller's."""
+
+    def __init__(self, shares: "scipy.sparse.csr_array") -> None:
+        self._shares = shares
+
+    def carry(self, values: Floats) -> Floats:
+        """`values`, (V,) or (V, C), as they are where the mass has arrived. NaN among them is left out."""
+        is_known = ~np.isnan(values)
+        with np.errstate(invalid="ignore"):
+            return self._shares @ np.where(is_known, values, 0) / (self._shares @ (1.0 * is_known))
+
+    def carry_labels(self, labels: Floats) -> Floats:
+        """The same, with the label that most of a vertex's mass has. A row of labels stays together."""
+        kinds, numbers = np.unique(np.nan_to_num(labels), axis=0, return_inverse=True)
+        votes = self._shares.tocoo()
+        is_known = ~np.isnan(labels).reshape(len(labels), -1).any(axis=1)[votes.col]
+        won = majority(len(labels), votes.row, numbers.ravel()[votes.col], votes.data * is_known)
+        return np.concatenate([kinds, np.full_like(kinds[:1], np.nan)])[won]
+
+
+def has_mass(surface: Surface, density: Floats) -> Array:
+    """A mask. The typical density is the one that half of the mass lies above."""
+    order = np.argsort(density)
+    masses = np.cumsum((density * surface.vertex_areas)[order])
+    return density > _THINNEST * density[order[np.searchsorted(masses, masses[-1] / 2)]]
+
+
+def carry(legs: Sequence[tuple[Solved, float]], values: object) -> Floats:
+    """Through each solution in turn, up to the time that stands beside it."""
+    carried, are_labels = _checked_values(values, len(legs[0][0].problem.domain.surface.vertices))
+    for solution, time in legs:
+        ((_, origins),) = origins_at(solution, [time])
+        carried = origins.carry_labels(carried) if are_labels else origins.carry(carried)
+    return carried
+
+
+def origins_at(
+    solution: Solved, times: Sequence[float], report: Report = silent
+) -> Iterator[tuple[float, Origins]]:
+    """For each of `times`, in any order. Particles of several times ride together, as far as memory allows."""
+    course, unit = Course(solution, times), solution.problem.domain.unit
+    waiting, at_once = sorted({*times} - {0}, reverse=True), max(_MOST_RIDERS // len(unit.triangles), 1)
+    if 0 in times:
+        held = has_mass(unit, solution.ends[0])
+        yield 0.0, _for_the_caller(solution, scipy.sparse.diags_array(1.0 * held).tocsr())
+    shares = np.cumsum([0, *waiting]) / (sum(waiting) or 1)  # A ride takes as long as it goes back in time.
+    for first in range(0, len(waiting), at_once):
+        group = waiting[first : first + at_once]
+        held = [has_mass(unit, course.density_at(time)) for time in group]
+        starts = [np.flatnonzero(each[unit.triangles].any(axis=1)) for each in held]
+        own_report = part_of(report, shares[first], shares[first + len(group)])
+        arrivals = _ridden_back(course, dict(zip(group, starts, strict=True)), own_report)
+        for time, *ride in zip(group, held, starts, arrivals, strict=True):
+            yield time, _for_the_caller(solution, _shares(solution, *ride))
+
+
+def _ridden_back(course: Course, starts: dict[float, Ints], report: Report) -> list[Places]:
+    """The places at t = 0 of particles that set out from the middles of triangles, at falling times."""
+    stops = course.stops[course.stops <= max(starts)][::-1]
+    riders = Places(np.empty(0, np.int64), np.empty((0, 3)))
+    for done, stop in enumerate(stops):
+        report(done / len(stops))
+        riders = course.between(riders, stops[max(done - 1, 0)], stop)[0]
+        if stop in starts:
+            new = Places(starts[stop], np.full((len(starts[stop]), 3), 1 / 3))
+            riders = Places(*map(np.concatenate, zip(riders, new, strict=True)))
+    cuts = np.cumsum([len(each) for each in starts.values()])[:-1]
+    return list(map(Places, np.split(riders.triangles, cuts), np.split(riders.weights, cuts)))
+
+
+def _shares(solution: Solved, held: Array, starts: Ints, arrivals: Places) -> "scipy.sparse.csr_array":
+    unit, initial = solution.problem.domain.unit, solution.ends[0]
+    # Mass that has grown from nothing has no origin, though noise leads it to some thin tail.
+    is_a_source = has_mass(unit, initial) if solution.problem.growth else initial > 0
+    sources, around = unit.triangles[arrivals.triangles], unit.triangles[starts]
+
+    def by_particle(weights: Floats, corners: Ints) -> "scipy.sparse.csr_array":
+        entries = weights.ravel(), corners.ravel(), np.arange(0, corners.size + 1, 3)
+        return scipy.sparse.csr_array(entries, (len(corners), len(initial)))
+
+    to_vertices = by_particle(unit.face_areas[starts, None] * held[around], around).T
+    return (to_vertices @ by_particle(arrivals.weights * is_a_source[sources], sources)).tocsr()
+
+
+def _for_the_caller(solution: Solved, shares: "scipy.sparse.csr_array") -> Origins:
+    domain = solution.problem.domain
+    own = domain.from_unit @ shares
+    entries = own.data, domain.vertex_ids[own.indices], own.indptr
+    return Origins(scipy.sparse.csr_array(entries, (own.shape[0],) * 2))
+
+
+def _checked_values(values: object, count: int) -> tuple[Floats, bool]:
+    """As real numbers, and whether they are labels."""
+    try:
+        given = np.asanyarray(values.labels if isinstance(values, Regions) else values)
+    except ValueError:
+        given = np.array(None)
+    if given.dtype.kind not in "biuf" or given.ndim not in (1, 2) or len(given) != count:
+        raise DensityError(
+            f"The values to carry have the shape {given.shape} and type {given.dtype}; give a number, or a row "
+            f"of numbers, for each of the mesh's {count} vertices."
+        )
+    return np.ma.filled(given.astype(float), np.nan), given.dtype.kind != "f"
