@@ -6,6 +6,7 @@ import numpy as np
 
 from benchmarks.cases import timed
 from benchmarks.report import table
+from core.geometry.shape import Shape
 from core.geometry.surface import Surface
 from dots_viewer.model.brush import Brush, Stroke, Tool
 from dots_viewer.render.picker import Picker
@@ -30,6 +31,6 @@ def run() -> None:
     for count in 35_000, 350_000:
         x, y, _ = (sheet := grid(round(count**0.5))).vertices.T
         waves = Surface(np.column_stack([x, y, 0.04 * np.sin(12 * x) * np.cos(9 * y)]), sheet.triangles)
-        picker = Picker(waves)
+        picker = Picker(Shape.of(waves))
         rows.append((f"{len(x):,}", *(milliseconds(waves, picker, brush) for brush in brushes.values())))
     table("Median ms a dab, at the default radius of 6 %", ("vertices", *brushes), rows)

@@ -26,6 +26,10 @@ class MeshError(DotsError, ValueError):
     """A mesh, or a mesh file, that cannot be used."""
 
 
+class PartOfShapeError(MeshError):
+    """Another shape for only one of a mesh's hemispheres."""
+
+
 class DensityError(DotsError, ValueError):
     """A density, or a density file, that cannot be used."""
 

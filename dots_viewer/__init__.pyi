@@ -16,6 +16,7 @@ from core.errors import WalledOffError as WalledOffError
 from core.geometry.mesh import Mesh as Mesh
 from core.geometry.regions import Regions as Regions
 from core.io.readers.functions import read_density as read_density
+from core.io.readers.functions import read_map as read_map
 from core.io.readers.functions import read_regions as read_regions
 from core.io.readers.functions import read_series as read_series
 from core.io.readers.mesh_file import load_mesh as load_mesh
@@ -43,6 +44,7 @@ from dots_viewer.model.project_file import save_project as save_project
 from dots_viewer.render.data_export import export_data as export_data
 from dots_viewer.render.distance_export import save_distances as save_distances
 from dots_viewer.render.figure import save_figure as save_figure
+from dots_viewer.render.flow_export import save_flows as save_flows
 from dots_viewer.render.movie import save_movie as save_movie
 from dots_viewer.render.picture import save_picture as save_picture
 from dots_viewer.render.residual_figure import save_residuals as save_residuals

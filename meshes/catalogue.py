@@ -8,6 +8,7 @@ from meshes.example import Example
 from meshes.grounds import lens, maze
 from meshes.hand import hand
 from meshes.knots import cinquefoil, trefoil
+from meshes.postcard import postcard
 from meshes.punctured_sphere import punctured_sphere
 from meshes.sheets import gaussians, hills, spiral
 from meshes.suits import suits
@@ -18,6 +19,7 @@ EXAMPLES: dict[str, Callable[[], Example]] = {
     "airplane": airplane,
     "word": word,
     "suits": suits,
+    "postcard": postcard,
     "maze": maze,
     "lens": lens,
     "colonies": colonies,

@@ -25,3 +25,5 @@ class Example:
     is_loop: bool = False
     reach: float | None = None
     obstacles: Floats | None = None
+    colours: Floats | None = None
+    """(V, 3): a picture for the mass to carry."""

@@ -30,6 +30,8 @@ def project_of(example: Example) -> Project:
         Settings(theta=example.theta, reach=example.reach),
         camera=camera,
     )
+    if example.colours is not None:
+        project = project.with_colours(example.colours)
     return replace(project, between=example.between, is_loop=example.is_loop, obstacles=example.obstacles)
 
 

@@ -1,10 +1,10 @@
-"""Level lines of a vertex field."""
+"""Level lines of a vertex field, and the borders between labels."""
 
 from collections.abc import Iterable
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Floats, Ints
 from core.geometry.surface import Surface
 
 
@@ -23,3 +23,21 @@ def level_lines(surface: Surface, values: Floats, levels: Iterable[float]) -> Fl
             ((1 - share) * surface.vertices[tails] + share * surface.vertices[heads]).reshape(-1, 2, 3)
         )
     return np.concatenate(segments)
+
+
+def border_lines(surface: Surface, labels: Ints) -> Floats:
+    """(S, 2, 3): lines between the vertices of unequal labels, through the middles of the edges."""
+    own = labels[surface.triangles]
+    is_crossed = own != np.roll(own, -1, axis=1)
+    counts = is_crossed.sum(axis=1)
+    corners = surface.vertices[surface.triangles[counts > 0]]
+    middles, is_crossed, counts = (
+        (corners + np.roll(corners, -1, axis=1)) / 2,
+        is_crossed[counts > 0],
+        counts[counts > 0],
+    )
+    forks = middles[counts == 3]
+    spokes = np.stack([forks, np.broadcast_to(forks.mean(axis=1, keepdims=True), forks.shape)], axis=2)
+    return np.concatenate(
+        [each.reshape(-1, 2, 3) for each in (middles[is_crossed & (counts == 2)[:, None]], spokes)]
+    )

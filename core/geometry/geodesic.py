@@ -67,13 +67,12 @@ class Geodesics:
         front.distances[vertices] = np.inf
         return patch
 
-    def surface_of(self, patch: Patch) -> Surface:
-        """The triangles that lie wholly in a patch, on the patch's vertices."""
+    def triangles_of(self, patch: Patch) -> Ints:
+        """Those that lie wholly in a patch."""
         starts, counts = self._star.starts[patch.vertices], np.diff(self._star.starts)[patch.vertices]
         entries = np.repeat(starts - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
         triangles, corners = np.unique(self._star.triangles[entries], return_counts=True)
-        whole = self._surface.triangles[triangles[corners == 3]]
-        return Surface(self._surface.vertices[patch.vertices], np.searchsorted(patch.vertices, whole))
+        return triangles[corners == 3]
 
 
 @lru_cache(maxsize=2)

@@ -1,6 +1,7 @@
 """The meshes of several files as one, and that mesh taken apart again. Nothing is welded between files."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -29,6 +30,7 @@ def joined_mesh(parts: Sequence[Mesh]) -> Mesh:
         )
     faces = [part.faces_in_file for part in parts]
     face_counts = [each.count for each in faces]
+    colours = [part.colours for part in parts if part.colours is not None]
     return Mesh(
         np.vstack([part.vertices for part in parts]),
         _renumbered([part.triangles for part in parts], counts),
@@ -38,6 +40,7 @@ def joined_mesh(parts: Sequence[Mesh]) -> Mesh:
         FileFaces(sum(face_counts), _renumbered([each.of_triangle for each in faces], face_counts)),
         all(part.is_anatomical for part in parts),
         tuple(file for part in parts for file in part.files),
+        colours=np.vstack(colours) if len(colours) == len(parts) else None,
     )
 
 
@@ -58,6 +61,20 @@ def parts_of(mesh: Mesh) -> list[Mesh]:
         parts.append(Mesh(*surface, file.name, (), order, faces, mesh.is_anatomical, (file,)))
         first_in_file, first_face = in_file.stop, first_face + file.face_count
     return parts
+
+
+@lru_cache(maxsize=2)
+def halves_of(surface: Surface) -> Ints | None:
+    """For a cortex of two hemispheres: 0 for each vertex of the left one, and 1 for the right."""
+    if not isinstance(surface, Mesh):
+        return None
+    sides = [side_of(file.structure) for file in surface.files]
+    if sides in (["left", "right"], ["right", "left"]):
+        return surface.file_of_vertex ^ (sides[0] == "right")
+    if not surface.is_anatomical or any(sides) or surface.piece_count != 2:
+        return None
+    first, second = (surface.vertices[surface.pieces == piece, 0].mean() for piece in (0, 1))
+    return surface.pieces ^ (first > second)
 
 
 def side_filled_by(surface: Surface, vertices: Ints) -> str:

@@ -40,6 +40,8 @@ class MeshFile(NamedTuple):
     face_count: int
     structure: str = ""
     """The part of the brain that the file or its name gives, as GIFTI spells it: "CortexLeft"."""
+    distortion: str = ""
+    """One of "inflated", "flat" or "spherical", if the file or its name says so."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +62,8 @@ class Mesh(Surface):
     """The files that it was read from. With several, "the file" is all of them, end to end."""
     grid: tuple[int, ...] = ()
     """If it is a structured grid of VTK's: the number of points along each axis."""
+    colours: Floats | None = None
+    """(V, 3), from 0 to 1: those of its file's vertices or faces. A new project takes them over."""
 
     @property
     def structure(self) -> str:

@@ -206,9 +206,11 @@ class SequenceSolution(Viewable):
         return paths
 
     def carry(self, values: Regions | ArrayLike, t: float = 1.0) -> Floats:
-        """As `Solution.carry`: the `values` of the first keyframe's mass, through every keyframe up to `t`."""
+        """As `Solution.carry`: the `values` of the first keyframe's mass, through the keyframes to `t`."""
         index, own_time = self.locate(t)
-        return carry([*((each, 1.0) for each in self.segments[:index]), (self.segments[index], own_time)], values)
+        return carry(
+            [*((each, 1.0) for each in self.segments[:index]), (self.segments[index], own_time)], values
+        )
 
     def flows_between(
         self, regions: Regions | ArrayLike, *, complete: bool = False, report: Report = silent

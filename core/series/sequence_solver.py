@@ -15,7 +15,7 @@ from core.errors import DensityError, SettingsError
 from core.geometry.mesh_objects import accepts_mesh
 from core.series.inputs import by_ordinal, checked_densities
 from core.series.sequence import SequenceSolution
-from core.transport.doubts import warn_of_densities
+from core.transport.doubts import warn_of_inputs
 from core.transport.focus.search import placeholder
 from core.transport.problem import Problem
 from core.transport.progress import Progress
@@ -72,7 +72,7 @@ def solve_sequence(
     settings, solver = Settings(steps, tol, theta, method, **keywords), Solver(vertices, triangles)
     problems = pose_keyframes(solver, densities, bool(loop), settings, obstacles)
     keyframes = [problem.given[0] for problem in problems] + [problems[-1].given[1]] * (not loop)
-    warn_of_densities(problems[0].domain, by_ordinal(keyframes))
+    warn_of_inputs(problems[0].domain, by_ordinal(keyframes))
     return solve_segments(solver, problems, bool(loop), start, progress, stop, compact)
 
 

@@ -22,8 +22,26 @@ def warn_of_seams(surface: Surface) -> None:
         )
 
 
-def warn_of_densities(ground: Domain, densities: Mapping[str, Floats]) -> None:
-    """Of the first that has a likely fill value, and of the one that walls cover most. Keys name them."""
+def describe_distortion(surface: Surface) -> str:
+    """A warning if a file of the mesh calls itself inflated, flat or spherical."""
+    file = (
+        next((each for each in surface.files if each.distortion), None) if isinstance(surface, Mesh) else None
+    )
+    if file is None:
+        return ""
+    return (
+        f"Distances on this {file.distortion} surface are not those of the cortex. Solve on the pial, "
+        f"white or midthickness surface, and only show on {file.name}."
+    )
+
+
+def warn_of_inputs(ground: Domain, densities: Mapping[str, Floats]) -> None:
+    """Of a distorted surface, the first density with a likely fill value, and the one that walls cover most.
+
+    The keys name the densities.
+    """
+    if distortion := describe_distortion(ground.surface):
+        warn(distortion)
     found = ((name, describe_outliers(density)) for name, density in densities.items())
     if outliers := next((f"The {name} density {text}" for name, text in found if text), ""):
         warn(outliers)

@@ -229,7 +229,7 @@ class Solution(Viewable):
 
         `regions` may be labels (V,); the rows are then their distinct values from 0 up, in order. With
         `complete` the table is (R + 2, R + 2), and always adds up to the two densities: row and column R are
-        for the vertices in no region, the last row is the mass that grows, and the last column that which fades.
+        for the vertices in no region, the last row is the mass that grows, and the last column what fades.
         """
         from core.transport.particles.region_flows import flows_between
 

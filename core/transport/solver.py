@@ -13,7 +13,7 @@ from core.errors import SettingsError
 from core.geometry.mesh_objects import MeshObject, accepts_mesh, as_surface
 from core.transport.discrete.poisson import FactorCache
 from core.transport.domain import Domain
-from core.transport.doubts import warn_of_densities, warn_of_seams
+from core.transport.doubts import warn_of_inputs, warn_of_seams
 from core.transport.focus.search import RegionSearch
 from core.transport.iteration.loop import Loop
 from core.transport.iteration.monitor import Monitor
@@ -75,7 +75,7 @@ class Solver:
         """Like the function `solve`, on this solver's mesh."""
         settings = asdict(Settings(steps, tol, theta, method, **keywords))
         problem = self.pose(initial, terminal, obstacles=obstacles, **settings)
-        warn_of_densities(problem.domain, dict(zip(("initial", "terminal"), problem.given, strict=True)))
+        warn_of_inputs(problem.domain, dict(zip(("initial", "terminal"), problem.given, strict=True)))
         return self.solve_problem(problem, progress=progress, stop=stop, start=start)
 
     def solve_problem(

@@ -5,10 +5,17 @@ import re
 from pathlib import Path
 
 from dots_viewer.cli.parsing import Parser, command_parser
+from dots_viewer.cli.shared_options import add_regions, add_showing
 from dots_viewer.model.look import CHOICES, SWITCHES
+from dots_viewer.model.view_names import VIEWS
 from dots_viewer.render.options import FigureOptions, MovieOptions
 
 PURPOSE = "make a movie, a picture or a figure of a solved project"
+_HELP = {
+    "origin": "what colours the mass, with --field origin",
+    "hemispheres": "how two are arranged",
+    "borders": "the outlines of the regions",
+}
 
 
 def build_parser() -> Parser:
@@ -19,6 +26,7 @@ def build_parser() -> Parser:
         "hand.dots -o middle.png --time 0.5 --transparent",
         "hand.dots -o strip.pdf --panels 6",
         "hand.dots -o frames/",
+        "cortex.dots -o views.png --show-on lh.inflated --underlay lh.sulc --view lateral medial",
         "hand.dots -o residuals.svg --residuals",
     )
     parser.add_argument("file", type=Path, metavar="PROJECT", help="a solved project")
@@ -38,6 +46,9 @@ def build_parser() -> Parser:
     )
     movie.add_argument("--bounce", action="store_const", const=True, help="go back and forth")
     movie.add_argument("--turn", type=float, metavar="DEGREES", help="turn the camera over the movie")
+    movie.add_argument(
+        "--unfold", action="store_const", const=True, help="turn into the other shape meanwhile"
+    )
     still = parser.add_argument_group("pictures and figures")
     still.add_argument("--time", type=float, metavar="T", help="from 0 to 1 (what the project shows)")
     still.add_argument("--transparent", action="store_const", const=True, help="no background")
@@ -47,11 +58,42 @@ def build_parser() -> Parser:
     still.add_argument("--columns", type=int, metavar="COUNT", help="panels in a row of the figure")
     look = parser.add_argument_group("look (the project's own, unless given)")
     for name, choices in CHOICES.items():
-        look.add_argument(f"--{name}", choices=choices)
+        look.add_argument(f"--{name}", choices=choices, help=_HELP.get(name))
     look.add_argument("--power", type=float, help="colour follows density to this power")
+    look.add_argument("--threshold", type=float, metavar="DENSITY", help="below it the surface is clear")
+    for name in "low", "high":
+        look.add_argument(
+            f"--{name}", type=float, metavar="VALUE", help=f"the {name} end of the colour range"
+        )
     for name in SWITCHES:
-        look.add_argument(f"--{name.replace('_', '-')}", action=argparse.BooleanOptionalAction)
+        look.add_argument(
+            f"--{name.replace('_', '-')}", action=argparse.BooleanOptionalAction, help=_HELP.get(name)
+        )
+    shown = parser.add_argument_group("the surface (as in the project, unless given)")
+    add_showing(shown)
+    shown.add_argument("--blend", type=float, metavar="SHARE", help="from 0, the mesh, to 1, the other shape")
+    add_regions(shown, "whose regions are outlined")
+    shown.add_argument(
+        "--view",
+        action="extend",
+        nargs="+",
+        choices=VIEWS,
+        metavar="VIEW",
+        help=f"{', '.join(VIEWS)}; several make a figure",
+    )
+    shown.add_argument(
+        "--trace",
+        type=_trace,
+        metavar="VERTEX,T",
+        help="draw the path of the mass that is at this vertex then",
+    )
     return parser
+
+
+def _trace(text: str) -> tuple[int, float]:
+    if not (match := re.fullmatch(r"(\d+),(\d+\.?\d*|\.\d+)", text)):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a vertex and a time, such as 1520,0.5")
+    return int(match[1]), float(match[2])
 
 
 def _size(text: str) -> tuple[int, int]:

@@ -12,6 +12,7 @@ CORNERS = "90N,180W", "90N,0E", "90S,180W", "90S,0E"
 FLAGS_OF_PAIRS = (
     *("--initial", "--terminal", "--obstacles", "--regions"),
     *("--source-mesh", "--initial-mesh", "--terminal-mesh"),
+    *("--show-on", "--underlay", "--carry"),
 )
 """Each takes one file, or one for each hemisphere."""
 
@@ -19,6 +20,17 @@ FLAGS_OF_PAIRS = (
 def add_files(group: argparse._ArgumentGroup, flag: str, purpose: str) -> None:
     assert flag in FLAGS_OF_PAIRS
     group.add_argument(flag, action="append", type=Path, metavar="FILE", help=purpose)
+
+
+def add_regions(group: argparse._ArgumentGroup, purpose: str) -> None:
+    add_files(group, "--regions", f"an atlas, {purpose} (a project's own)")
+    group.add_argument("--regions-field", metavar="NAME", help="its column, map or field")
+
+
+def add_showing(group: argparse._ArgumentGroup) -> None:
+    add_files(group, "--show-on", "another shape with the same vertex numbers: inflated, flat, a map")
+    add_files(group, "--underlay", "a map to draw in grey under the mass, such as sulcal depth")
+    group.add_argument("--underlay-field", metavar="NAME", help="its column, map or field")
 
 
 def add_settings(parser: argparse.ArgumentParser, title: str) -> None:
@@ -50,8 +62,7 @@ def add_reading(group: argparse._ArgumentGroup) -> None:
         help="what to take of signed values: positive, negative or absolute",
     )
     group.add_argument("--missing", choices=["zero", "wall"], help="what NaN, empty and masked values are")
-    add_files(group, "--regions", "an atlas, for files with a value for each region (a project's own)")
-    group.add_argument("--regions-field", metavar="NAME", help="its column, map or field")
+    add_regions(group, "for files with a value for each region")
     add_files(group, "--source-mesh", "the mesh that the values are for, if it is another of this surface")
     group.add_argument(
         "--width", type=float, metavar="LENGTH", help="of the mass around each of a list of points"

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from dots_viewer.cli.parsing import Parser, command_parser
-from dots_viewer.cli.shared_options import PARTS, add_files, add_reading, add_settings
+from dots_viewer.cli.shared_options import PARTS, add_files, add_reading, add_settings, add_showing
 
 PURPOSE = "solve without the window"
 
@@ -48,6 +48,7 @@ def build_parser() -> Parser:
         add_files(densities, f"--{end}-mesh", "as --source-mesh, for this file")
     add_reading(densities)
     _add_keyframes(parser.add_argument_group("keyframes, in place of --initial and --terminal"))
+    add_showing(parser.add_argument_group("kept in the project, for drawing it"))
     add_settings(parser, "settings (a project's own, unless given)")
     return parser
 

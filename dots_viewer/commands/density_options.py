@@ -78,7 +78,7 @@ def read_named(options: Namespace, name: str, project: Project) -> tuple[Importe
     """And which file and field it is, and how it was read."""
     field, part = getattr(options, f"{name}_field"), getattr(options, f"{name}_part") or options.part
     reading = reading_of(options, project, getattr(options, f"{name}_mesh"))
-    paths = _for_the_mesh(getattr(options, name), project.mesh)
+    paths = for_the_mesh(getattr(options, name), project.mesh)
     file = DensityFile(paths, project.mesh, spelling=spelling(f"{name}-"), reading=reading)
     read = file.read(field, as_mass=options.mass, part=part, missing=missing_rule(options))
     if not read.density.any():
@@ -102,7 +102,7 @@ def on_the_ground(options: Namespace, painting: Painting, densities: Sequence[Im
     if options.obstacles:
         words = spelling("obstacles-") | {"part": "another program: obstacles go from 0 to 1"}
         paths, reading = (
-            _for_the_mesh(options.obstacles, painting.mesh),
+            for_the_mesh(options.obstacles, painting.mesh),
             Reading(painting.regions, corner=options.corner),
         )
         file = DensityFile(paths, painting.mesh, spelling=words, reading=reading)
@@ -137,6 +137,6 @@ def _warn_of(options: Namespace, files: Sequence[ImportedDensity]) -> None:
         warn("No file is a latitude–longitude grid without coordinates, so --corner is not used.")
 
 
-def _for_the_mesh(paths: list[Path], mesh: Mesh) -> list[Path]:
+def for_the_mesh(paths: list[Path], mesh: Mesh) -> list[Path]:
     """A repeated flag gives a pair. On a mesh of one file, its last value counts, as with any other flag."""
     return paths if len(mesh.files) > 1 or (len(paths) == 2 and sides_of_pair(*paths)) else paths[-1:]

@@ -11,6 +11,7 @@ from core.io.atomic import check_writable
 from core.io.readers.imported import ImportedDensity
 from core.series.sequence import SequenceSolution
 from core.series.sequence_solver import SequenceProgress
+from core.transport.doubts import describe_distortion
 from core.transport.memory_estimate import require_memory
 from core.transport.obstacles import MOST
 from core.transport.solution import Status, describe_error
@@ -22,6 +23,7 @@ from dots_viewer.commands.density_options import (
     with_regions,
 )
 from dots_viewer.commands.keyframe_options import check_keyframe_options, read_keyframes
+from dots_viewer.commands.showing_options import with_shape_and_underlay
 from dots_viewer.commands.solving import COMPILING, NOT_CONVERGED, load_kernels, stopping_on_signals
 from dots_viewer.commands.terminal import given, progress_bar, warn
 from dots_viewer.model.ground import describe_mass_under_walls, keyframes_under_walls
@@ -39,6 +41,8 @@ def run(options: Namespace) -> int:
         require_suffix(options.output, (SUFFIX,), "a project")
         check_writable(options.output)
     project, sources = _project(options)
+    if distortion := describe_distortion(project.mesh):
+        warn(distortion)
     _warm_up(project)
     with stopping_on_signals() as stop:
         try:
@@ -90,7 +94,7 @@ def _project(options: Namespace) -> tuple[Project, dict[str, str]]:
         )
     check_density_options(options, ENDS)
     project = open_files(options.files, warn) if options.files else open_example(options.example)
-    project = with_regions(options, project)
+    project = with_shape_and_underlay(options, with_regions(options, project))
     settings = project.settings
     changes: dict[str, Any] = {"settings": replace(settings, **given(options, asdict(settings)))}
     sources: dict[str, str] = {}

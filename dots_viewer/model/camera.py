@@ -17,7 +17,7 @@ VIEW_ANGLE = 25.0
 """Vertical, in degrees."""
 _SLOPE = math.tan(math.radians(VIEW_ANGLE / 2))
 _FILLED = 0.9
-_LEGEND_ROOM = 0.26
+_LEGEND_ROOM = 0.32
 """Kept free at each side, in half heights of the view."""
 
 Vector = tuple[float, float, float]
@@ -59,10 +59,8 @@ class Camera:
             if len(surface.files) > 1:  # From above, where neither hemisphere hides the other.
                 return cls((0, 0, 1), up=(0, 1, 0))
             # A hemisphere is shown upright, from its outer side; any other that is centred, from the left.
-            side = side_of(surface.structure)
-            is_right = side == "right" if side else surface.vertices[:, 0].mean() > 0.1 * sides[0]
-            return cls((1 if is_right else -1, 0, 0), up=(0, 0, 1)).turned(0, 10)
-        thinnest = 2 if sides[2] < 1.5 * sides.min() or not sides.any() else int(sides.argmin())
+            return cls((1 if is_right_hemisphere(surface) else -1, 0, 0), up=(0, 0, 1)).turned(0, 10)
+        thinnest = _thinnest_axis(sides)
         up = (0, 0, 1) if thinnest == 1 else (0, 1, 0)
         camera = cls(_vector(np.eye(3)[thinnest] * (-1 if thinnest == 1 else 1)), up=up)
         return camera if sides.min() < 0.02 * sides.max() else camera.turned(20, 15)
@@ -130,6 +128,11 @@ class Camera:
             [local[..., :2] / (_SLOPE * np.where(depth == 0, np.inf, depth)), depth], axis=-1
         )
 
+    def seen(self, surface: Surface) -> Floats:
+        """(x, y), as from `project`, of enough points of the surface to tell where it is drawn."""
+        projected = self.project(_outline(surface))
+        return projected[projected[:, 2] > 0, :2]
+
     def ray(self, x: float, y: float) -> Floats:
         """The direction that `project` sends to (x, y), of depth 1."""
         return np.array([_SLOPE * x, _SLOPE * y, -1]) @ self.axes
@@ -143,6 +146,21 @@ class Camera:
         local = (_outline(surface) - self.focus) @ self.axes.T
         room = np.array([max(aspect - _LEGEND_ROOM * min(aspect, 1), aspect / 2), _FILLED]) * _SLOPE
         return float(((np.abs(local[:, :2]) / room).max(axis=1) + local[:, 2]).max())
+
+
+def is_right_hemisphere(mesh: Mesh) -> bool:
+    side, across = side_of(mesh.structure), mesh.vertices[:, 0]
+    return side == "right" if side else bool(across.mean() > 0.1 * np.ptp(across))
+
+
+def upward_axis(surface: Surface) -> int:
+    """y, as in graphics; but z for a terrain over the xy plane, and for what is thinnest along y."""
+    is_a_terrain = abs(surface.area_vectors[:, 2].sum()) > 0.5 * surface.area
+    return 2 if is_a_terrain or _thinnest_axis(np.ptp(surface.vertices, axis=0)) == 1 else 1
+
+
+def _thinnest_axis(sides: Floats) -> int:
+    return 2 if sides[2] < 1.5 * sides.min() or not sides.any() else int(sides.argmin())
 
 
 @lru_cache(maxsize=1)

@@ -14,14 +14,14 @@ from dots_viewer.model.brush import Brush
 from dots_viewer.model.camera import Camera
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.look import Look
-from dots_viewer.model.painting import ENDS, Layer, Painting
+from dots_viewer.model.painting import COLOURS, ENDS, Layer, Painting
 from dots_viewer.model.playback import Playback
 from dots_viewer.model.project import Project
 from dots_viewer.model.undo import UndoStack
 
 Part = Literal["settings", "look", "brush", "playback"]
 _Activity = Literal["live", "solving", "busy", "measuring"]
-_OfTheView = Literal["camera", "flow", "time", "wants_flow", "pending"]
+_OfTheView = Literal["camera", "flow", "time", "wants_flow", "trace", "pending"]
 Topic = Literal["mesh", "layers", "undo_stack", "path", "saved", _OfTheView, Part, _Activity]
 """What a subscriber can hear of: the first three after an edit, and each of `Changes`."""
 PAINTING: tuple[Topic, ...] = "mesh", "layers"
@@ -36,6 +36,8 @@ class PendingEdit(NamedTuple):
     values: Floats
     obstacles: Floats | None = None
     """Those that come with it, as when the missing values of a file become walls."""
+    colours: Floats | None = None
+    """Those of a picture that is being stamped."""
 
 
 class Changes(TypedDict, total=False):
@@ -45,6 +47,7 @@ class Changes(TypedDict, total=False):
     flow: Flow | None
     time: float
     wants_flow: bool
+    trace: tuple[int, float] | None
     path: Path | None
     saved: Project | None
     pending: PendingEdit | None
@@ -148,7 +151,11 @@ class Document:
         painting = self.painting.with_layer(self.pending.layer, self.pending.values.view())
         if self.pending.obstacles is not None:
             painting = replace(painting, obstacles=self.pending.obstacles)
+        if self.pending.colours is not None:
+            painting = painting.with_layer(COLOURS, self.pending.colours)
         project = replace(self.project.with_painting(painting), wants_flow=self._stays_on_flow(painting))
+        if self.pending.colours is not None:
+            project = replace(project, look=project.look.carrying_a_picture())
         return _showing(project, self.pending.layer)
 
     def edit(self, name: str, painting: Painting) -> None:
@@ -187,10 +194,11 @@ class Document:
         return (project.settings, project.look, project.flow) != (saved.settings, saved.look, saved.flow)
 
     def _stays_on_flow(self, painting: Painting) -> bool:
-        """With Live on, obstacles are drawn across the moving flow."""
+        """It stays for what is no part of the problem. With Live on, obstacles are drawn across it too."""
         now = self.painting
-        is_only_ground = replace(painting, obstacles=now.obstacles).is_untouched(now)
-        return self.live and self.project.wants_flow and is_only_ground
+        problem = replace(painting, maps=now.maps, regions=now.regions, shape=now.shape)
+        problem = replace(problem, obstacles=now.obstacles) if self.live else problem
+        return self.project.wants_flow and problem.is_untouched(now)
 
     def _show(self, painting: Painting, flow: Flow | None) -> None:
         """`flow` is the result to go with the painting, if that lies on another mesh."""

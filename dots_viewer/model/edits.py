@@ -87,8 +87,11 @@ def largest_piece(painting: Painting) -> Painting:
             original.vertices, original.triangles[kept], mesh.to_file_order(new_numbers) - 1
         ),
         file_faces=FileFaces(faces.count, faces.of_triangle[kept]),
+        colours=None,
     )
-    return painting.moved_to(piece, in_whole[old_vertices])
+    vertices = in_whole[old_vertices]
+    shape = painting.shape and painting.shape.within(piece, vertices)
+    return replace(painting.moved_to(piece, vertices), shape=shape)
 
 
 def carried_over(painting: Painting, remeshed: Remeshed) -> Painting:
@@ -117,7 +120,8 @@ def carried_over(painting: Painting, remeshed: Remeshed) -> Painting:
         new.vertices, new.triangles, old.name, tuple(report), is_anatomical=old.is_anatomical, files=files
     )
     maps = {name: remeshed.mean(values) for name, values in painting.maps.items()}
-    return Painting(mesh, keyframes, obstacles, painting.is_loop, maps, regions)
+    shape = painting.shape and painting.shape.carried_to(mesh, remeshed.original_pieces)
+    return Painting(mesh, keyframes, obstacles, painting.is_loop, maps, regions, shape)
 
 
 def _by_file(old: Mesh, remeshed: Remeshed) -> tuple[Remeshed, tuple[MeshFile, ...]]:

@@ -147,11 +147,6 @@ class Flow(SequenceSolution):
         )
         return replace(self, segments=tuple(segments))
 
-    def prepared(self, with_particles: bool) -> "Flow":
-        """Do now, on the caller's thread, what drawing would otherwise have to wait for."""
-        _ = self.ceiling, self.fingerprinter.mesh, with_particles and self.generations
-        return self
-
     def _times(self, in_all: int, in_each_segment: int) -> Floats:
         """From 0 to 1 in at least so many equal steps."""
         return np.linspace(0, 1, max(in_all, in_each_segment * len(self.segments)) + 1)

@@ -5,6 +5,7 @@ import numpy as np
 from core.arrays import Array, Floats
 from core.errors import ObstacleError
 from core.geometry.surface import Surface
+from core.identity_cache import cached_by_identity
 from core.transport.obstacles import WALL, shares_under_walls, touches_wall
 from dots_viewer.model.painting import Painting, describe
 
@@ -12,20 +13,14 @@ WALL_OUTLINE = 0.58
 """This level line of `walled_share` is smoother than the cut triangles, and shuts much the same doors."""
 WORTH_A_WORD = 5e-4
 _ROUNDING = 1e-6
-_last: list[tuple[Surface, Floats, Surface]] = []
-"""The window asks after the same ground many times between two strokes."""
 
 
+@cached_by_identity(2)
 def open_ground(surface: Surface, obstacles: Floats | None) -> Surface:
     """The same vertices, with only the triangles that touch no wall."""
     if obstacles is None:
         return surface
-    for earlier, levels, ground in _last[:]:
-        if earlier is surface and levels is obstacles:
-            return ground
-    ground = Surface(surface.vertices, surface.triangles[~touches_wall(obstacles, surface.triangles)])
-    _last[:] = [(surface, obstacles, ground)]
-    return ground
+    return Surface(surface.vertices, surface.triangles[~touches_wall(obstacles, surface.triangles)])
 
 
 def walled_share(surface: Surface, obstacles: Floats) -> Floats:

@@ -1,17 +1,22 @@
 """How the surface and the flow are drawn."""
 
-from dataclasses import dataclass, fields
+import math
+from dataclasses import dataclass, fields, replace
 from numbers import Real
+from typing import Any
 
 from core.errors import SettingsError
 
 CHOICES = {
-    "field": ("density", "potential", "growth"),
-    "colours": ("inferno", "plasma", "viridis", "cividis", "ocean", "grey"),
+    "field": ("density", "potential", "growth", "origin"),
+    "colours": ("inferno", "plasma", "viridis", "cividis", "ocean", "hot", "grey"),
     "range": ("animation", "frame"),
     "background": ("light", "dark"),
+    "origin": ("position", "region", "colours"),
+    "hemispheres": ("together", "apart", "lateral", "medial"),
 }
 POWER_RANGE = 0.2, 2.0
+_LARGEST = 1e300
 
 
 @dataclass(frozen=True)
@@ -19,9 +24,9 @@ class Look:
     """How the surface and the flow are drawn."""
 
     field: str = "density"
-    """What the colours show: "density", "potential" or "growth"."""
+    """What the colours show: "density", "potential", "growth", or the "origin" of each part of the mass."""
     colours: str = "inferno"
-    """The colour map: "inferno", "plasma", "viridis", "cividis", "ocean" or "grey"."""
+    """The colour map: "inferno", "plasma", "viridis", "cividis", "ocean", "hot" or "grey"."""
     range: str = "animation"
     """Either "animation" for one colour range throughout, or "frame" for each frame's own."""
     power: float = 0.7
@@ -39,19 +44,58 @@ class Look:
     """The edges of the mesh."""
     colour_bar: bool = True
     time_label: bool = True
+    origin: str = "position"
+    """What colours the mass at its origin: its "position", its "region", or the project's own "colours"."""
+    threshold: float = 0.0
+    """Where the density is lower, the surface is clear. It is in the units of the colour bar."""
+    low: float | None = None
+    """The bottom of the colour range. None leaves it to `range`."""
+    high: float | None = None
+    """The top of the colour range."""
+    blend: float = 1.0
+    """With another shape: from 0, the mesh itself, to 1, that shape."""
+    hemispheres: str = "together"
+    """Two are "together", "apart", or side by side with their "lateral" or "medial" sides to the front."""
+    borders: bool = True
+    """The outlines of the regions."""
+    invert_underlay: bool = False
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
             if (value := getattr(self, name)) not in choices:
                 raise SettingsError(f"The {name} cannot be {value!r}; choose from {', '.join(choices)}.")
-        low, high = POWER_RANGE
-        if not (isinstance(self.power, Real) and low <= self.power <= high):
-            raise SettingsError(f"The power is {self.power!r}; give a number from {low:g} to {high:g}.")
+        self._require_number("power", *POWER_RANGE, "a number from {:g} to {:g}".format(*POWER_RANGE))
         for name in SWITCHES:
             if getattr(self, name) not in (True, False):
                 raise SettingsError(f"{name} is {getattr(self, name)!r}; give True or False.")
             object.__setattr__(self, name, bool(getattr(self, name)))
-        object.__setattr__(self, "power", float(self.power))
+        self._require_number("threshold", 0, math.inf, "a density, from 0")
+        self._require_number("blend", 0, 1, "a number from 0 to 1")
+        for name in "low", "high":
+            if getattr(self, name) is not None:
+                self._require_number(
+                    name, -math.inf, math.inf, "a number, or none", " end of the colour range"
+                )
+        if self.low is not None and self.high is not None and self.low >= self.high:
+            raise SettingsError(
+                f"The colour range is from {self.low:g} to {self.high:g}; give the lower end first."
+            )
+
+    def changed(self, **values: Any) -> "Look":
+        """A copy. A typed colour range is in the units of its field, and does not pass to another."""
+        if values.get("field", self.field) != self.field:
+            values = {"low": None, "high": None} | values
+        return replace(self, **values)
+
+    def carrying_a_picture(self) -> "Look":
+        """A copy that shows the project's own colours, which particles would speckle."""
+        return self.changed(field="origin", origin="colours", particles=False)
+
+    def _require_number(self, name: str, low: float, high: float, wanted: str, ending: str = "") -> None:
+        value = getattr(self, name)
+        if not (isinstance(value, Real) and low <= float(value) <= high and abs(float(value)) < _LARGEST):
+            raise SettingsError(f"The {name}{ending} is {value!r}; give {wanted}.")
+        object.__setattr__(self, name, float(value))
 
 
 SWITCHES = tuple(field.name for field in fields(Look) if field.type is bool)

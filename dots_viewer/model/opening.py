@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from core.errors import ProjectError
+from core.geometry.mesh import Mesh
 from core.io.readers.mesh_file import describe_repeats, read_mesh
 from core.reporting import Report, silent
 from core.transport.settings import Settings
@@ -25,7 +26,10 @@ def open_files(
         if len(paths) > 1:
             raise ProjectError(f"{project}: a project cannot be joined to other files. Open it alone.")
         return read_project(project, report, Settings().with_program_defaults(), on_warning)
-    mesh = read_mesh(paths, report)
+    return open_mesh(read_mesh(paths, report), on_warning)
+
+
+def open_mesh(mesh: Mesh, on_warning: Callable[[str], object]) -> Project:
     if doubt := describe_repeats(mesh):
         on_warning(doubt)
     return with_program_defaults(Project.on_mesh(mesh))

@@ -2,21 +2,25 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NewType
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from core.arrays import Floats, Ints
-from core.errors import ProjectError
+from core.errors import DensityError, ProjectError
 from core.geometry.mesh import Mesh
 from core.geometry.regions import Regions, are_alike, relabelled
+from core.geometry.shape import Shape
 
 Layer = NewType("Layer", str)
 """The name of one value a vertex. Keyframes are named by their place, so moving one renames it."""
 INITIAL, TERMINAL, OBSTACLES = Layer("initial"), Layer("terminal"), Layer("obstacles")
 ENDS = INITIAL, TERMINAL
+UNDERLAY, COLOURS = Layer("underlay"), Layer("colours")
+"""The maps that are drawn. The colours have three values a vertex."""
 
 
 def keyframe_layers(count: int) -> list[Layer]:
@@ -32,12 +36,27 @@ def describe(layer: Layer) -> str:
     """What to call it in a sentence."""
     if layer in ENDS:
         return f"the {layer} density"
-    return "the obstacles" if layer == OBSTACLES else layer.replace("-", " ")
+    return f"the {layer}" if layer in (OBSTACLES, UNDERLAY) else layer.replace("-", " ")
 
 
 def where_the_mass(layer: Layer) -> str:
     """What a keyframe's paint stands for."""
     return "where the mass " + {INITIAL: "starts", TERMINAL: "ends"}.get(layer, "passes")
+
+
+def checked_map(values: ArrayLike, mesh: Mesh, layer: Layer) -> Floats:
+    """A caller's underlay or colours, or a `DensityError`."""
+    given, count = np.asanyarray(values), len(mesh.vertices)
+    shapes = [(count, 3), (count, 4)] if layer == COLOURS else [(count,)]
+    if given.shape not in shapes or given.dtype.kind not in "biuf":
+        raise DensityError(
+            f"The {layer} cannot have the shape {given.shape} and type {given.dtype}; give numbers in "
+            f"the shape {shapes[0]}, for the vertices of the mesh."
+        )
+    numbers = np.ma.filled(given.astype(float), np.nan)
+    if layer != COLOURS:
+        return numbers
+    return np.nan_to_num(numbers[:, :3] / (255 if np.nanmax(numbers[:, :3]) > 2 else 1), nan=1).clip(0, 1)
 
 
 def of_peak_one(density: Floats) -> Floats:
@@ -60,6 +79,8 @@ class Painting:
     """Layers that are no part of the problem. They are undone, remeshed and saved with the others."""
     regions: Regions | None = None
     """An atlas, for Fill and for values by region. It is no part of the problem either."""
+    shape: Shape | None = None
+    """Another shape of the mesh, on which it is shown."""
 
     def __post_init__(self) -> None:
         if len(self.keyframes) < len(ENDS):
@@ -121,7 +142,7 @@ class Painting:
         return before, after
 
     def can_paint(self, layer: Layer) -> bool:
-        return layer == OBSTACLES or layer in self.layers
+        return layer in (OBSTACLES, UNDERLAY, COLOURS) or layer in self.layers
 
     def __getitem__(self, layer: Layer) -> Floats:
         if layer == OBSTACLES and self.obstacles is None:
@@ -131,10 +152,14 @@ class Painting:
     def with_layer(self, layer: Layer, values: Floats) -> "Painting":
         if not self.can_paint(layer):
             raise KeyError(layer)
-        return Painting.of(self.mesh, self.layers | {layer: values}, self.is_loop, self.regions)
+        painting = Painting.of(self.mesh, self.layers | {layer: values}, self.is_loop, self.regions)
+        return replace(painting, shape=self.shape)
+
+    def without_map(self, layer: Layer) -> "Painting":
+        return replace(self, maps={name: values for name, values in self.maps.items() if name != layer})
 
     def moved_to(self, mesh: Mesh, kept: Ints) -> "Painting":
-        """On a mesh that has only the vertices `kept`."""
+        """On a mesh that has only the vertices `kept`. It has no other shape."""
         regions = self.regions and relabelled(self.regions, self.regions.labels[kept])
         return Painting.of(
             mesh, {layer: values[kept] for layer, values in self.layers.items()}, self.is_loop, regions
@@ -143,18 +168,25 @@ class Painting:
     def is_like(self, other: "Painting") -> bool:
         """Whether it has the same values in the same layers."""
         mine, theirs = self.layers, other.layers
-        if (self.is_loop, mine.keys()) != (other.is_loop, theirs.keys()) or not are_alike(
-            self.regions, other.regions
-        ):
+        if (self.is_loop, mine.keys()) != (other.is_loop, theirs.keys()):
+            return False
+        if not (are_alike(self.regions, other.regions) and _are_alike(self.shape, other.shape)):
             return False
         return all(
-            values is theirs[name] or np.array_equal(values, theirs[name]) for name, values in mine.items()
+            values is theirs[name] or np.array_equal(values, theirs[name], equal_nan=True)
+            for name, values in mine.items()
         )
 
     def is_untouched(self, earlier: "Painting") -> bool:
         """Whether the mesh and every layer are the very same objects. It takes no time, unlike `is_like`."""
         mine, theirs = (
-            (each.mesh, each.regions, each.obstacles, *each.keyframes, *each.maps.values())
+            (each.mesh, each.regions, each.shape, each.obstacles, *each.keyframes, *each.maps.values())
             for each in (self, earlier)
         )
         return self.is_loop == earlier.is_loop and list(map(id, mine)) == list(map(id, theirs))
+
+
+def _are_alike(first: Shape | None, second: Shape | None) -> bool:
+    if first is None or second is None or first is second:
+        return first is second
+    return first.name == second.name and first.surface.is_like(second.surface)

@@ -1,24 +1,36 @@
 """The particles of a flow, segment by segment. What has been traced once is not traced again."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass, field
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from core.arrays import Floats
+from core.geometry.places import Places, nearest_places
+from core.geometry.surface import Surface
 from core.transport.solution import Solution, Status
 
 _traced: WeakKeyDictionary[Solution, dict[type, tuple[object, Floats]]] = WeakKeyDictionary()
 """For each segment, its last paths of a number and from given points. Previews share most segments."""
 
 
-class Generation(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Generation:
     """Particles that start together. Paths are (times, count, 3), and NaN where a particle is not alive."""
 
     paths: Floats
     arrivals: Floats | None
     """The generation before, from one segment before this one starts until one segment after."""
+    _places: list[Places | None] = field(default_factory=list)
+
+    def places(self, mesh: Surface) -> list[Places | None]:
+        """Of `paths` and `arrivals`, by which they are drawn on another shape."""
+        if not self._places:
+            self._places[:] = [
+                None if each is None else nearest_places(mesh, each) for each in (self.paths, self.arrivals)
+            ]
+        return self._places
 
 
 def lasting(segments: Sequence[Solution], is_loop: bool, count: int, steps: int) -> list[Generation]:

@@ -3,14 +3,21 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from numbers import Integral, Real
+from typing import Any, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from core.arrays import Floats
-from core.errors import ProjectError
+from core.errors import MeshError, ProjectError, SettingsError
+from core.geometry.joined_mesh import halves_of
 from core.geometry.mesh import Mesh
-from core.geometry.mesh_objects import MeshObject, as_mesh
+from core.geometry.mesh_objects import MeshObject, as_mesh, is_array
 from core.geometry.regions import Regions
+from core.geometry.shape import Shape
+from core.geometry.shape_fitting import shape_for
+from core.geometry.surface import Surface
 from core.series.sequence import SequenceSolution
 from core.transport.fingerprint import Fingerprint, Fingerprinter
 from core.transport.settings import Settings
@@ -18,7 +25,10 @@ from core.transport.solution import Solution, Status
 from dots_viewer.model.camera import Camera
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.look import Look
-from dots_viewer.model.painting import OBSTACLES, Layer, Painting, of_peak_one
+from dots_viewer.model.painting import COLOURS, OBSTACLES, UNDERLAY, Layer, Painting, checked_map, of_peak_one
+from dots_viewer.model.shown_shape import halves_coincide, is_flat, shown_shape
+from dots_viewer.model.view_names import checked_view
+from dots_viewer.model.views import camera_facing, camera_for, hemispheres_for
 
 _FAINTEST_PEAK = 0.1
 
@@ -53,6 +63,14 @@ class Project:
     """Named (V,) arrays that are no part of the problem. They are remeshed and saved with the project."""
     regions: Regions | None = field(default=None, repr=False)
     """An atlas on the mesh, from `read_regions`. It is remeshed and saved with the project."""
+    shape: Shape | None = field(default=None, repr=False)
+    """Another shape on which the mesh is shown; `shown_on` sets it. Its contents are internal."""
+    trace: tuple[int, float] | None = None
+    """A vertex and a time. The whole path of the mass that is there is drawn."""
+
+    def __post_init__(self) -> None:
+        if self.trace is not None:
+            object.__setattr__(self, "trace", _checked_trace(self.trace, len(self.mesh.vertices)))
 
     @classmethod
     def on_mesh(cls, mesh: Mesh, initial: Floats | None = None, terminal: Floats | None = None) -> "Project":
@@ -61,7 +79,8 @@ class Project:
         first, second = (
             blank if density is None else of_peak_one(density) for density in (initial, terminal)
         )
-        return cls(mesh, first, second, camera=Camera.facing(mesh))
+        maps = {} if mesh.colours is None else {COLOURS: mesh.colours}
+        return cls(mesh, first, second, camera=Camera.facing(mesh), maps=maps)
 
     @classmethod
     def from_solution(
@@ -74,7 +93,8 @@ class Project:
         painting = flow.painting
         if flow.settings.reach is None and len(flow.segments) == 1:
             painting = replace(painting, keyframes=tuple(map(of_peak_one, painting.keyframes)))
-        return cls.on_mesh(flow.mesh).with_painting(painting).solved_by(flow)
+        blank = cls.on_mesh(flow.mesh)
+        return blank.with_painting(replace(painting, maps=blank.maps)).solved_by(flow)
 
     def solved_by(self, solution: Solution | SequenceSolution) -> "Project":
         """A copy with this result, and with its settings. That of other densities is `is_out_of_date`."""
@@ -89,9 +109,11 @@ class Project:
 
     @cached_property
     def painting(self) -> Painting:
-        """The mesh, the keyframes, the obstacles, the maps and the regions, as one object."""
+        """The mesh, the keyframes, the obstacles, the maps, the regions and the shape, as one object."""
         keyframes = self.initial, *self.between, self.terminal
-        return Painting(self.mesh, keyframes, self.obstacles, self.is_loop, self.maps, self.regions)
+        return Painting(
+            self.mesh, keyframes, self.obstacles, self.is_loop, self.maps, self.regions, self.shape
+        )
 
     def with_painting(self, painting: Painting) -> "Project":
         """A copy with another `painting`."""
@@ -105,8 +127,81 @@ class Project:
             is_loop=painting.is_loop,
             maps=painting.maps,
             regions=painting.regions,
+            shape=painting.shape,
+            trace=self.trace if painting.mesh is self.mesh else None,
             keyframe=min(self.keyframe, len(painting.keyframes) - 1),
         )
+
+    def shown_on(self, surface: MeshObject | ArrayLike) -> "Project":
+        """A copy that is drawn on another shape with the same vertex numbers: a mesh, or (V, 3) positions.
+
+        It may lack triangles, as a flat map does. Distances and data stay those of `mesh`.
+        """
+        if is_array(surface) and np.shape(cast(ArrayLike, surface))[:1] != (
+            count := len(self.mesh.vertices),
+        ):
+            raise MeshError(
+                f"The positions do not fit the mesh; give a row for each of its {count:,} vertices."
+            )
+        other = as_mesh(Surface(cast(Floats, surface), self.mesh.triangles) if is_array(surface) else surface)
+        return replace(self, shape=shape_for(self.mesh, other), look=replace(self.look, blend=1.0)).refitted()
+
+    def refitted(self) -> "Project":
+        """A copy whose camera has all of the shown shape in view, and faces it if it is flat."""
+        camera = camera_facing(self.shape) if self.shape and self.shows_a_flat_map else self.camera
+        return replace(self, camera=replace(camera, aspect=None))
+
+    def viewed_from(self, view: str) -> "Project":
+        """A copy with a named view: "lateral", "medial", "dorsal" or "ventral"; "front", "side" or "top".
+
+        The first two put two hemispheres side by side. A flat map is faced in every view.
+        """
+        camera, look = camera_for(self.mesh, checked_view(view)), self.look
+        if halves_of(self.mesh) is not None:
+            look = replace(look, hemispheres=hemispheres_for(view, look.hemispheres))
+        return replace(self, camera=camera, look=look).refitted()
+
+    def with_underlay(self, values: ArrayLike) -> "Project":
+        """A copy with a grey map under the mass, such as sulcal depth from `read_map`. NaN is allowed."""
+        return self.with_painting(
+            self.painting.with_layer(UNDERLAY, checked_map(values, self.mesh, UNDERLAY))
+        )
+
+    def with_colours(self, colours: ArrayLike) -> "Project":
+        """A copy in which the mass carries these colours: (V, 3), as bytes or from 0 to 1."""
+        painting = self.painting.with_layer(COLOURS, checked_map(colours, self.mesh, COLOURS))
+        return replace(self.with_painting(painting), look=self.look.carrying_a_picture())
+
+    @cached_property
+    def shown(self) -> Shape:
+        """What is drawn, after `Look.blend` and `Look.hemispheres`. Its contents are internal."""
+        return shown_shape(self.mesh, self.shape, self.look.blend, self.look.hemispheres)
+
+    @property
+    def shows_a_flat_map(self) -> bool:
+        """Whether the other shape is flat, and has the larger share of the blend."""
+        return self.shape is not None and self.look.blend > 0.5 and is_flat(self.shape)
+
+    @property
+    def can_place_paths(self) -> bool:
+        """False if two hemispheres coincide and are shown apart: a point does not tell which it is on."""
+        return self.shown.is_true or not halves_coincide(self.mesh)
+
+    @property
+    def underlay(self) -> Floats | None:
+        """(V,): the map that is drawn in grey, or None."""
+        return self.maps.get(UNDERLAY)
+
+    @property
+    def colours(self) -> Floats | None:
+        """(V, 3), from 0 to 1: the mesh's own colours or a stamped picture, or None."""
+        return self.maps.get(COLOURS)
+
+    @property
+    def origin(self) -> str:
+        """`Look.origin`; but "position" if that names regions or colours, and the project has none."""
+        sources = {"region": self.painting.regions, "colours": self.colours}
+        return self.look.origin if sources.get(self.look.origin) is not None else "position"
 
     def full_paint(self, layer: Layer) -> float:
         """The value that is drawn in full colour, and that a brush of full strength paints.
@@ -179,6 +274,21 @@ class Project:
         if self.flow is None:
             raise ProjectError("The project has no result yet; solve it first.")
         return self.flow
+
+
+def _checked_trace(trace: Any, count: int) -> tuple[int, float]:
+    if isinstance(trace, tuple | list) and len(trace) == 2:
+        vertex, time = trace
+        if (
+            isinstance(vertex, Integral)
+            and isinstance(time, Real)
+            and 0 <= int(vertex) < count
+            and 0 <= float(time) <= 1
+        ):
+            return int(vertex), float(time)
+    raise SettingsError(
+        f"The trace is {trace!r}; give a vertex from 0 to {count - 1}, and a time from 0 to 1."
+    )
 
 
 Source = Project | Solution | SequenceSolution

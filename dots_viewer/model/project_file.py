@@ -13,6 +13,7 @@ from core.errors import ProjectError, warn
 from core.geometry.density import checked_density
 from core.geometry.mesh import FileFaces, FileOrder, Mesh, MeshFile
 from core.geometry.regions import Regions, checked_regions
+from core.geometry.shape import Shape
 from core.geometry.surface import checked_surface
 from core.io.archive import Spare, folder_of, in_folder, read_archive, write_archive
 from core.reporting import Report, silent
@@ -22,7 +23,17 @@ from dots_viewer.model import stored_flow
 from dots_viewer.model.camera import Camera
 from dots_viewer.model.look import Look
 from dots_viewer.model.migrations import VERSION, migrated
-from dots_viewer.model.painting import INITIAL, OBSTACLES, TERMINAL, Layer, Painting, is_keyframe
+from dots_viewer.model.painting import (
+    COLOURS,
+    INITIAL,
+    OBSTACLES,
+    TERMINAL,
+    UNDERLAY,
+    Layer,
+    Painting,
+    checked_map,
+    is_keyframe,
+)
 from dots_viewer.model.project import Project, Source, as_project
 from dots_viewer.model.stored_flow import FAULTS, require
 
@@ -51,10 +62,12 @@ def save_project(source: Source, path: str | os.PathLike[str], report: Report = 
             "time": project.time,
             "flow": project.wants_flow,
             "keyframe": project.keyframe * bool(project.between),
+            "trace": project.trace,
         },
         "layers": list(project.painting.layers),
         "loop": project.is_loop,
         "regions": None,
+        "shape": None,
         "result": None,
     }
     arrays: dict[str, Array] = {"vertices": mesh.vertices, "triangles": mesh.triangles}
@@ -67,6 +80,12 @@ def save_project(source: Source, path: str | os.PathLike[str], report: Report = 
         regions = checked_regions(regions, len(mesh.vertices))
         header["regions"] = {"names": [*map(str, regions.names)], "numbers": [*map(int, regions.numbers)]}
         arrays["regions"] = regions.labels
+    if shape := project.shape:
+        header["shape"] = {"name": shape.name, "up": shape.up}
+        arrays |= in_folder(
+            "shape", {"vertices": shape.surface.vertices, "triangles": shape.surface.triangles}
+        )
+        arrays |= in_folder("shape", {"sources": shape.sources, "faces": shape.faces})
     if project.flow:
         header["result"], result = stored_flow.stored(project.flow)
         arrays |= in_folder("result", result)
@@ -137,12 +156,34 @@ def _project(header: Mapping[str, Any], arrays: Mapping[str, Array], defaults: S
     require(0 <= keyframe < len(painting.keyframes), "the keyframe on show")
     parts = replace(defaults, **header["settings"]), Look(**header["look"]), Camera(**header["camera"])
     project = Project(mesh, painting[INITIAL], painting[TERMINAL], *parts, None, time, bool(view["flow"]))
-    return replace(project.with_painting(painting), keyframe=keyframe)
+    shape = _shape(header["shape"], folder_of("shape", arrays), mesh) if header.get("shape") else None
+    return replace(project.with_painting(painting), keyframe=keyframe, shape=shape, trace=view.get("trace"))
+
+
+def _shape(header: Mapping[str, Any], arrays: Mapping[str, Array], mesh: Mesh) -> Shape:
+    surface, sources, faces = (
+        checked_surface(arrays["vertices"], arrays["triangles"]),
+        arrays["sources"],
+        arrays["faces"],
+    )
+    for numbers, own, of_mesh in (
+        (sources, surface.vertices, mesh.vertices),
+        (faces, surface.triangles, mesh.triangles),
+    ):
+        require(numbers.shape == (len(own),) and numbers.dtype.kind == "i", "the shape")
+        require(0 <= numbers.min() <= numbers.max() < len(of_mesh), "the shape")
+    require(
+        np.array_equal(sources[surface.triangles], mesh.triangles[faces]) and surface.scale > 0, "the shape"
+    )
+    x, y, z = map(float, header["up"])
+    return Shape(mesh, surface, sources, faces, str(header["name"]), (x, y, z))
 
 
 def _layer(name: Layer, values: Array, mesh: Mesh) -> Floats:
     if is_keyframe(name):
         return checked_density(values, mesh, name)
+    if name in (UNDERLAY, COLOURS):
+        return checked_map(values, mesh, name)
     require(values.shape == (len(mesh.vertices),) and values.dtype.kind in "biuf", f"the layer {name}")
     levels = checked_obstacles(values, len(values)) if name == OBSTACLES else None
     return values if levels is None else levels
@@ -170,7 +211,11 @@ def _mesh(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Mesh:
     name, report = str(header["name"]), tuple(map(str, header["report"]))
     files = tuple(
         MeshFile(
-            str(each["name"]), int(each["vertex_count"]), int(each["face_count"]), str(each["structure"])
+            str(each["name"]),
+            int(each["vertex_count"]),
+            int(each["face_count"]),
+            str(each["structure"]),
+            str(each.get("distortion", "")),
         )
         for each in header["files"]
     )

@@ -4,9 +4,10 @@ import numpy as np
 import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Floats
-from core.geometry.contours import level_lines
 from core.geometry.geodesic import Geodesics, SurfacePoint
+from core.geometry.shape import Shape
 from core.geometry.surface import Surface
+from core.transport.obstacles import touches_wall
 from dots_viewer.model.edits import out_of_balance
 from dots_viewer.model.ground import open_ground
 from dots_viewer.model.painting import Painting
@@ -46,10 +47,12 @@ class Ruler:
         if painting.obstacles is not None:
             self._distances *= _delays(ground, painting.obstacles, ground.triangles[triangle, 0])
 
-    def ring(self, reach: float) -> Floats:
+    def ring(self, reach: float, shown: Shape) -> Floats:
         """Segments: the line at that distance, and a small ring round where it is measured from."""
         mark = min(_CENTRE_MARK * self.painting.mesh.scale + self._distances.min(), reach / 2)
-        return level_lines(self._ground, self._distances, [mark, reach])
+        obstacles, triangles = self.painting.obstacles, self.painting.mesh.triangles
+        is_open = None if obstacles is None else np.flatnonzero(~touches_wall(obstacles, triangles))
+        return shown.level_lines(self._distances, [mark, reach], is_open)
 
 
 def _delays(ground: Surface, obstacles: Floats, source: int) -> Floats:

@@ -1,6 +1,7 @@
 """Projecting a picture or a word from the view onto the surface."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import scipy  # Its subpackages load at their first use.
@@ -8,7 +9,7 @@ from PIL import Image, ImageOps, UnidentifiedImageError
 
 from core.arrays import Floats
 from core.errors import DensityError
-from core.geometry.surface import Surface
+from core.geometry.shape import Shape
 from core.geometry.visibility import visible
 from dots_viewer.model.camera import Camera
 
@@ -16,8 +17,16 @@ _LONGEST_SIDE = 512
 _SOLID_INK = 0.9
 
 
-def read_ink(path: Path) -> Floats:
-    """A picture as rows of ink from 0 to 1. Ink is what is opaque, or what differs from the border."""
+class Picture(NamedTuple):
+    """Rows of numbers from 0 to 1."""
+
+    ink: Floats
+    """What is opaque, or else what differs from the border."""
+    opacity: Floats
+    colours: Floats
+
+
+def read_picture(path: Path) -> Picture:
     try:
         with Image.open(path) as opened:
             picture = ImageOps.exif_transpose(opened)
@@ -42,24 +51,39 @@ def read_ink(path: Path) -> Floats:
     )
     if not ink.any():
         raise DensityError(f"{path}: the picture is blank. Choose one with some contrast.")
-    return ink / ink.max()
+    return Picture(ink / ink.max(), opacity, np.asarray(picture)[..., :3] / 255)
 
 
 class Stamp:
-    """The vertices that a placed camera sees, ready to take ink."""
+    """The vertices that a placed camera sees on the shown shape, ready to take ink."""
 
-    def __init__(self, surface: Surface, camera: Camera) -> None:
-        projected = camera.project(surface.vertices)
-        self._seen = visible(projected / np.array([camera.aspect or 1, 1, 1]), surface.triangles)
-        if not self._seen.any():
+    def __init__(self, shown: Shape, camera: Camera) -> None:
+        projected = camera.project(shown.surface.vertices)
+        is_seen = visible(projected / np.array([camera.aspect or 1, 1, 1]), shown.surface.triangles)
+        self._seen, self._count = shown.sources[is_seen], len(shown.mesh.vertices)
+        if not is_seen.any():
             raise DensityError("None of the surface is in view; turn the camera towards it.")
-        self._places = projected[self._seen, :2]
+        self._places = projected[is_seen, :2]
         low, high = self._places.min(axis=0), self._places.max(axis=0)
         self._centre, self._extent = (low + high) / 2, np.maximum(high - low, 1e-9)
         self._spacing = np.sqrt(self._extent.prod() / len(self._places))
 
     def press(self, ink: Floats, size: float, right: float, up: float) -> Floats:
         """The ink at each vertex. Size 1 just fits what is seen; an offset of 1 reaches its edge."""
+        pressed = self._sampled(ink, size, right, up)
+        return np.where(pressed > 0.02, np.minimum(pressed, 1), 0)
+
+    def press_colours(
+        self, picture: Picture, under: Floats | None, size: float, right: float, up: float
+    ) -> Floats:
+        """(V, 3): the picture's colours where it lands, and elsewhere those `under` it, or grey."""
+        layers = picture.opacity, *(picture.opacity * each for each in np.moveaxis(picture.colours, 2, 0))
+        cover, *channels = (self._sampled(each, size, right, up) for each in layers)
+        colours = np.full((self._count, 3), 0.6) if under is None else under.copy()
+        colours[cover > 0] = (np.column_stack(channels)[cover > 0] / cover[cover > 0, None]).clip(0, 1)
+        return colours
+
+    def _sampled(self, ink: Floats, size: float, right: float, up: float) -> Floats:
         rows, columns = ink.shape
         pixel = self._pixel(ink, size)
         # Blur what is finer than the mesh, which would otherwise come out ragged.
@@ -67,11 +91,12 @@ class Stamp:
         margin = int(4 * blur) + 1
         soft = scipy.ndimage.gaussian_filter(np.pad(ink, margin), blur)
         x, y = ((self._places - self._centre - self._extent / 2 * [right, up]) / pixel).T
-        pressed = np.zeros(len(self._seen))
-        pressed[self._seen] = scipy.ndimage.map_coordinates(
+        found = scipy.ndimage.map_coordinates(
             soft, [(len(soft) - 1) / 2 - y, (soft.shape[1] - 1) / 2 + x], order=1
         )
-        return np.where(pressed > 0.02, np.minimum(pressed, 1), 0)
+        sampled = np.zeros(self._count)
+        np.maximum.at(sampled, self._seen, found)  # A vertex on a cut is seen twice.
+        return sampled
 
     def press_obstacles(self, ink: Floats, size: float, right: float, up: float) -> Floats:
         """Solid ink becomes walls, widened where they would slip between the vertices; grey, slow ground."""

@@ -26,6 +26,8 @@ class UndoStack:
     def record(self, name: str, before: Painting, after: Painting, flow: Flow | None) -> None:
         shared = {id(values) for values in after.layers.values()}
         size = sum(values.nbytes for values in before.layers.values() if id(values) not in shared)
+        if before.shape and before.shape is not after.shape:
+            size += 5 * (before.shape.surface.vertices.nbytes + before.shape.surface.triangles.nbytes)
         if before.mesh is not after.mesh:
             # A mesh keeps its cached measures, which come to a few times its own arrays.
             size += 5 * (before.mesh.vertices.nbytes + before.mesh.triangles.nbytes)

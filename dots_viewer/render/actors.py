@@ -17,11 +17,29 @@ from vtkmodules.vtkRenderingCore import (
 )
 
 from core.arrays import Array, Floats, Ints
-from core.geometry.shading import shading
+from core.geometry.shape import Shape
 from core.geometry.surface import Surface
 from dots_viewer.render.colour_maps import to_rgb
-from dots_viewer.render.colours import Colouring
+from dots_viewer.render.colours import EMPTY, Colouring
 from dots_viewer.render.lighting import light
+
+_WIDEST_SQUARE = 6
+"""Wider dots are round."""
+_OUTSIDE, _INSIDE = (0.38, 0.68), (0.28, 0.48)
+"""The ambient and the diffuse share of the light."""
+_BASE_SHADER = {
+    "//VTK::Color::Impl": f"""
+        //VTK::Color::Impl
+        ambientColor = vec3(gl_FrontFacing ? {_OUTSIDE[0]} : {_INSIDE[0]});
+        diffuseColor = vec3(gl_FrontFacing ? {_OUTSIDE[1]} : {_INSIDE[1]});
+    """,
+    "//VTK::TCoord::Impl": f"""
+        vec3 litWhite = gl_FragData[0].rgb;
+        //VTK::TCoord::Impl
+        vec3 fromBare = (1.0 - gl_FragData[0].a) * (vertexColorVSOutput.rgb - vec3{tuple(EMPTY.tolist())});
+        gl_FragData[0] = vec4(gl_FragData[0].rgb + litWhite * fromBare, 1.0);
+    """,
+}
 
 
 class UnitBox:
@@ -71,8 +89,8 @@ def lit_actor(renderer: Any) -> Any:
     light(actor)
     finish = actor.GetProperty()
     finish.SetInterpolationToPhong()
-    finish.SetAmbient(0.38)
-    finish.SetDiffuse(0.68)
+    finish.SetAmbient(_OUTSIDE[0])
+    finish.SetDiffuse(_OUTSIDE[1])
     finish.SetSpecular(0.08)
     return actor
 
@@ -83,6 +101,10 @@ class SurfaceActor:
     def __init__(self, renderer: Any) -> None:
         self._actor, self._texture = lit_actor(renderer), vtkTexture()
         self._palette: Array | None = None
+        self._base: Floats | None = None
+        self._actor.ForceOpaqueOn()
+        self._actor.GetMapper().SetColorModeToDirectScalars()
+        self._texture.SetColorModeToDirectScalars()
         self._texture.InterpolateOn()
         self._texture.SetWrap(vtkTexture.ClampToEdge)
         self._actor.SetTexture(self._texture)
@@ -93,15 +115,20 @@ class SurfaceActor:
         self._inside = vtkProperty()
         self._actor.SetBackfaceProperty(self._inside)
 
-    def set_surface(self, surface: Surface, box: UnitBox) -> None:
-        cut, self._sources, _ = shading(surface)
-        self._points, self._triangles = box.place(cut.vertices), cut.triangles
+    def set_shape(self, shown: Shape, box: UnitBox) -> None:
+        cut, sources, _ = shown.shading
+        self._points, self._triangles, self._sources = (
+            box.place(cut.vertices),
+            cut.triangles,
+            shown.sources[sources],
+        )
         self._mesh = point_set(self._points)
         self._mesh.SetPolys(cells_of(self._triangles))
         self._mesh.GetPointData().SetNormals(numpy_to_vtk(cut.vertex_normals.astype(np.float32), deep=True))
         self._places = np.zeros((len(self._sources), 2), np.float32)
         self._mesh.GetPointData().SetTCoords(numpy_to_vtk(self._places))
         self._actor.GetMapper().SetInputData(self._mesh)
+        self._base = None
 
     def draw_nearest_first(self, back: Floats) -> None:
         """Then what is hidden is not shaded. `back` points to the camera."""
@@ -110,10 +137,18 @@ class SurfaceActor:
         self._mesh.SetPolys(cells_of(self._triangles[np.argsort(layers.astype(np.uint8), kind="stable")]))
 
     def set_colours(self, colouring: Colouring) -> None:
-        if colouring.palette is not self._palette:
-            self._palette = colouring.palette
-            self._texture.SetInputData(image_of(colouring.palette))
-        texels = np.array(colouring.palette.shape[1::-1])
+        palette, base = colouring.palette, colouring.base
+        has_base, mapper = base is not None, self._actor.GetMapper()
+        if palette is not self._palette or has_base != mapper.GetScalarVisibility():
+            self._palette = palette
+            self._texture.SetInputData(image_of(palette if has_base else palette[..., :3]))
+        if has_base != mapper.GetScalarVisibility():
+            mapper.SetScalarVisibility(has_base)
+            _shade_with_base(self._actor.GetShaderProperty(), has_base)
+        if base is not None and base is not self._base:
+            self._base, colours = base, np.rint(255 * base).astype(np.uint8)[self._sources]
+            self._mesh.GetPointData().SetScalars(numpy_to_vtk(colours, deep=True))
+        texels = np.array(palette.shape[1::-1])
         self._places[:] = ((colouring.places * (texels - 1) + 0.5) / texels)[self._sources]
         self._mesh.GetPointData().GetTCoords().Modified()
 
@@ -121,8 +156,17 @@ class SurfaceActor:
         self._actor.GetProperty().SetEdgeVisibility(shown)
         self._actor.GetProperty().SetLineWidth(width)
         self._inside.DeepCopy(self._actor.GetProperty())
-        self._inside.SetAmbient(0.28)
-        self._inside.SetDiffuse(0.48)
+        self._inside.SetAmbient(_INSIDE[0])
+        self._inside.SetDiffuse(_INSIDE[1])
+
+
+def _shade_with_base(shaders: Any, has_base: bool) -> None:
+    """The vertices' colours replace the bare surface under the palette, where VTK would multiply the two."""
+    for place, code in _BASE_SHADER.items():
+        if has_base:
+            shaders.AddFragmentShaderReplacement(place, True, code, False)
+        else:
+            shaders.ClearFragmentShaderReplacement(place, True)
 
 
 class Marks:
@@ -135,6 +179,7 @@ class Marks:
         self._actor.GetMapper().SetColorModeToDirectScalars()
         self._actor.GetProperty().LightingOff()
         self._actor.VisibilityOff()
+        self._actor.GetProperty().SetRenderPointsAsSpheres(width > _WIDEST_SQUARE)
         self.colour = colour
 
     def set_eye(self, eye: Floats) -> None:

@@ -26,6 +26,7 @@ _EXPORTS = {
     "picture": "picture:save_picture",
     "figure": "figure:save_figure",
     "residuals": "residual_figure:save_residuals",
+    "flows": "flow_export:save_flows",
     "data": "data_export:export_data",
 }
 """By name, so that the window imports none of them and the child only one."""

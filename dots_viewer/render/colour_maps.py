@@ -1,7 +1,7 @@
 """Matplotlib's colour maps as evenly spaced samples, since importing it takes longer than drawing a frame.
 
-Each runs from light to dark, and stops short of black so that the shading still shows. "ocean" and "grey" are
-Cynthia Brewer's YlGnBu and Greys.
+All but "hot" run from light to dark, and stop short of black so that the shading still shows. "ocean" and
+"grey" are Cynthia Brewer's YlGnBu and Greys.
 """
 
 import numpy as np
@@ -29,6 +29,8 @@ _SAMPLES = {
         "d6efb3 ceecb3 c6e9b4 b7e3b6 a7dcb7 97d6b9 87d0ba 7acbbc 6dc6be 5fc1c0 52bcc2 44b7c4 3bb0c3 34a9c3 "
         "2ca1c2 2498c1 1d90c0 1e85ba 1f7ab5 2070b0 2165ab 225aa6 2351a2 24489d 243f99 253795 21308b 1a2b7e"
     ),
+    # Our own, for a thresholded map over a grey underlay.
+    "hot": "9e1206 cf2205 ee4a04 fb7a06 ffa70f ffd027 ffee5c fffbb0",
     # Our own, from decay to growth. Its middle is not grey, so that mass which only moves shows too.
     "diverging": "173f8f 2a6cbd 57a3dc a9d5d9 f5eaa6 f8c168 f08a3c d64a2c a8172b",
     "grey": (

@@ -6,17 +6,26 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import Array, Floats
+from core.identity_cache import cached_by_identity
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.look import Look
+from dots_viewer.model.origin_colours import NO_ORIGIN, are_carried, colours_at, starting_colours
 from dots_viewer.model.project import Project
+from dots_viewer.model.underlay import darkness
 from dots_viewer.render.colour_maps import colours_along, to_rgb
 
 END_COLOURS = {"initial": "#1f78e0", "terminal": "#f2701d"}
 GROUND_COLOURS = {"wall": "#667085", "slow": "#2f8f6b"}
 _BOTH_ENDS = "#7a36b5"
 _NEIGHBOUR_TINT = 0.22
-_EMPTY = to_rgb("#ecebe8")
+EMPTY = to_rgb("#ecebe8")
+_CLEAR = np.tile(np.rint(255 * np.append(EMPTY, 0)).astype(np.uint8), (2, 2, 1))
+_UNDERLAY = 0.84, 0.5
+"""Its lightest and its darkest grey."""
+_SOLID_ORIGIN = 0.55
+"""From this place on the colour bar up, mass has the full colour of its origin."""
 _FADE_IN = 0.16
+_ROOM_OVER_THRESHOLD = 1.25
 _SHADES = 256
 _THIN_MASS = 0.25
 """Of the ceiling. Below it the growth rate fades out, since it has meaning only in the mass."""
@@ -42,21 +51,28 @@ class Scale(NamedTuple):
     low: float
     high: float
     power: float
+    threshold: float = 0.0
+    """Of the density, whichever field is shown."""
+    is_typed: bool = False
+    """Whether the user has set an end of the range."""
 
     @property
     def ramp(self) -> Floats:
-        """(256, 3) from 0 to 1. A density fades in from the colour of the empty surface."""
-        return _ramp(self.colours, self.field)
+        """(256, 3) from 0 to 1, as on a bare surface. A density fades in, or starts at its threshold."""
+        colours, cover = _ramp(self.colours, self.field, bool(self.threshold))
+        if self.field == "density" and self.threshold:
+            cover = 1.0 * (np.linspace(0, 1, _SHADES)[:, None] >= self.place(np.array(self.threshold)))
+        return EMPTY + cover * (colours - EMPTY)
 
     @property
     def is_capped(self) -> bool:
         """Whether values may lie above the top; a colour bar shows that with a pointed end."""
-        return self.field != "potential"
+        return self.field != "potential" or self.is_typed
 
     @property
     def is_floored(self) -> bool:
         """The same for the bottom."""
-        return self.field == "growth"
+        return self.field == "growth" or (self.field == "potential" and self.is_typed)
 
     def place(self, values: Floats) -> Floats:
         return np.clip((values - self.low) / (self.high - self.low), 0, 1) ** self.power
@@ -64,34 +80,86 @@ class Scale(NamedTuple):
 
 class Colouring(NamedTuple):
     palette: Array
-    """(rows, columns, 3) bytes. The same object as long as its colours stay."""
+    """(rows, columns, 4) bytes: a colour over the bare surface, and how much of that it covers.
+
+    It is the same object as long as its colours stay.
+    """
     places: Floats
     """(V, 2): across and up the palette, from 0 to 1."""
     scale: Scale | None
-    """None for the painted densities."""
+    """None for the painted densities, and for colours by origin."""
+    base: Floats | None = None
+    """(V, 3): what shows in place of the bare surface, wherever the palette does not cover it."""
 
     @property
     def vertex_colours(self) -> Array:
         columns, rows = np.rint(self.places * np.subtract(self.palette.shape[1::-1], 1)).astype(int).T
-        return self.palette[rows, columns]
+        found = self.palette[rows, columns]
+        if self.base is None:
+            return found[:, :3]
+        return _bytes((found[:, :3] / 255 + (1 - found[:, 3:] / 255) * (self.base - EMPTY)).clip(0, 1))
 
 
 def colouring(project: Project) -> Colouring:
-    flow = project.shown_flow
-    if flow is None and project.between:
-        return _among_neighbours(project)
+    """Until the colours by origin have been carried, the mass is grey."""
+    flow, look, base = project.shown_flow, project.look, _underlay(project)
     if flow is None:
-        return Colouring(_two_ends_palette(), np.column_stack([_paint(project, 0), _paint(project, 1)]), None)
-    values = field_values(flow, project.look, project.time)
-    scale = _scale(flow, project.look, project.time, values)
+        return _densities(project, base)
+    values = field_values(flow, look, project.time)
+    scale = _scale(flow, look, project.time, values)
+    is_of_density = scale.field == "density"
     bareness: Array = np.zeros(len(values), bool)
-    if scale.field == "growth":
-        density = flow.density_at(project.time)
-        bareness = 1 - np.minimum(density / (_THIN_MASS * flow.ceiling), 1) ** 0.7
-    if scale.field == "potential":
+    if look.threshold:
+        # It passes a half at the threshold, and so the edge runs between the vertices as a level line does.
+        density = values if is_of_density else flow.density_at(project.time)
+        bareness = 1 - np.minimum(density / (2 * look.threshold), 1)
+    elif scale.field == "growth":
+        bareness = 1 - np.minimum(flow.density_at(project.time) / (_THIN_MASS * flow.ceiling), 1) ** 0.7
+    elif scale.field == "potential":
         bareness = ~flow.segment_at(project.time).region
     places = np.column_stack([scale.place(values), bareness])
-    return Colouring(_flow_palette(scale.colours, scale.field), places, scale)
+    if look.field != "origin":
+        return Colouring(_flow_palette(scale.colours, scale.field, bool(look.threshold)), places, scale, base)
+    cover = _smooth_step((0.6 - bareness) / 0.2 if look.threshold else places[:, 0] / _SOLID_ORIGIN)
+    colours = colours_at(flow, project.time) if are_carried(project) else NO_ORIGIN
+    return Colouring(_CLEAR, places, None, _over(base, colours, cover))
+
+
+def _densities(project: Project, base: Floats | None) -> Colouring:
+    """By origin, the initial density is in the colours that it will carry."""
+    has_own_colours = project.look.field == "origin" and not (project.between and project.keyframe)
+    if project.between:
+        palette, places = _among_neighbours(project)
+    else:
+        palette, places = _two_ends_palette(), np.column_stack([_paint(project, 0), _paint(project, 1)])
+    if has_own_colours:
+        cover = _smooth_step(places[:, 0] ** project.look.power / _SOLID_ORIGIN)
+        base = _over(base, starting_colours(project, project.initial), cover)
+        places[:, 0] = 0
+        places[:, 1] += 0.8 * cover * (0.5 * bool(project.between) - places[:, 1])  # The others give way.
+    return Colouring(palette, places, None, base)
+
+
+def _underlay(project: Project) -> Floats | None:
+    if project.underlay is None:
+        return None
+    return _greys(darkness(project.mesh, project.underlay), project.look.invert_underlay)
+
+
+@cached_by_identity(1)
+def _greys(darkness: Floats, is_inverted: bool) -> Floats:
+    ends = _UNDERLAY[::-1] if is_inverted else _UNDERLAY
+    return np.interp(darkness, (0, 1), ends)[:, None].repeat(3, axis=1)
+
+
+def _over(base: Floats | None, colours: Floats, cover: Floats) -> Floats:
+    under = EMPTY if base is None else base
+    return under + cover[:, None] * (colours - under)
+
+
+def _smooth_step(values: Floats) -> Floats:
+    share = np.clip(values, 0, 1)
+    return share * share * (3 - 2 * share)
 
 
 def _paint(project: Project, keyframe: int) -> Floats:
@@ -104,52 +172,71 @@ def keyframe_colour(index: int, count: int) -> str:
     return {0: END_COLOURS["initial"], count - 1: END_COLOURS["terminal"]}.get(index, _BOTH_ENDS)
 
 
-def _among_neighbours(project: Project) -> Colouring:
+def _among_neighbours(project: Project) -> tuple[Array, Floats]:
     """One keyframe in full colour, over a pale blue for the one before and a pale orange for the next."""
     keyframes, index = project.painting.keyframes, project.keyframe
     before, after = (
         0.0 if each is None else _paint(project, each) for each in project.painting.neighbours(index)
     )
     places = np.column_stack([_paint(project, index), (1 + after - before) / 2])
-    return Colouring(_keyframe_palette(keyframe_colour(index, len(keyframes))), places, None)
+    return _keyframe_palette(keyframe_colour(index, len(keyframes))), places
 
 
 def field_values(flow: Flow, look: Look, time: float) -> Floats:
-    fields = {"density": flow.density_at, "potential": flow.potential_at, "growth": flow.growth_at}
-    return fields[look.field](time)
+    return {"potential": flow.potential_at, "growth": flow.growth_at}.get(look.field, flow.density_at)(time)
+
+
+def scale_of(project: Project) -> Scale:
+    flow = project.required_flow()
+    return _scale(flow, project.look, project.time, field_values(flow, project.look, project.time))
 
 
 def _scale(flow: Flow, look: Look, time: float, values: Floats) -> Scale:
-    if look.field == "growth":
-        limit = flow.growth_limit if look.range == "animation" else flow.growth_limit_at(time)
-        return Scale(look.field, look.colours, -limit, limit, 1.0)
-    if look.field == "density":
-        high = flow.ceiling if look.range == "animation" else flow.ceiling_of(values)
-        return Scale(look.field, look.colours, 0.0, high, look.power)
-    low, high = flow.potential_range if look.range == "animation" else (values.min(), values.max())
-    return Scale(look.field, look.colours, float(low), float(high if high > low else low + 1), 1.0)
+    """By origin it is that of the density, which says how full the colours are."""
+    field, is_fixed = "density" if look.field == "origin" else look.field, look.range == "animation"
+    if field == "growth":
+        high = flow.growth_limit if is_fixed else flow.growth_limit_at(time)
+        low = -high
+    elif field == "density":
+        low, high = 0.0, flow.ceiling if is_fixed else flow.ceiling_of(values)
+        high = max(high, _ROOM_OVER_THRESHOLD * look.threshold)
+    else:
+        low, high = flow.potential_range if is_fixed else (float(values.min()), float(values.max()))
+    span = high - low or 1
+    low, high = low if look.low is None else look.low, high if look.high is None else look.high
+    if low >= high:  # The end that was not typed gives way.
+        span = max(span, 1e-6 * abs(low), 1e-6 * abs(high))
+        low, high = (low, low + span) if look.high is None else (high - span, high)
+    power, is_typed = look.power if field == "density" else 1.0, (look.low, look.high) != (None, None)
+    return Scale(field, look.colours, low, high, power, look.threshold, is_typed)
 
 
 @cache
-def _ramp(colours: str, field: str) -> Floats:
+def _ramp(colours: str, field: str, has_threshold: bool) -> tuple[Floats, Floats]:
+    """The colours, and how much of the surface each covers."""
     along = np.linspace(0, 1, _SHADES)[:, None]
-    if field == "growth":
-        return colours_along("diverging", along[:, 0])
-    ramp = colours_along(colours, along[:, 0])
-    if field != "density":
-        return ramp
-    share = np.minimum(along / _FADE_IN, 1)
-    return _EMPTY + share * share * (3 - 2 * share) * (ramp - _EMPTY)
+    cover = (
+        _smooth_step(along / _FADE_IN) if field == "density" and not has_threshold else np.ones_like(along)
+    )
+    return colours_along("diverging" if field == "growth" else colours, along[:, 0]), cover
 
 
 def _bytes(colours: Floats) -> Array:
     return np.rint(255 * colours).astype(np.uint8)
 
 
+def _palette(*coats: tuple[Floats, Floats]) -> Array:
+    """Of colours, each with the share of the surface that it covers."""
+    cover = sum(share for _, share in coats)
+    mixed = EMPTY + sum(share * (colour - EMPTY) for colour, share in coats)
+    return _bytes(np.concatenate([mixed, np.broadcast_to(cover, (*mixed.shape[:2], 1))], axis=2))
+
+
 @cache
-def _flow_palette(colours: str, field: str) -> Array:
-    """Its second row is the bare surface, for where nothing was solved."""
-    return _bytes(np.stack([_ramp(colours, field), np.tile(_EMPTY, (_SHADES, 1))]))
+def _flow_palette(colours: str, field: str, has_threshold: bool) -> Array:
+    """Upwards it becomes bare: at once in the middle with a threshold, and else evenly."""
+    ramp, cover = _ramp(colours, field, has_threshold)
+    return _palette((ramp, np.array([1, 0]).repeat(32 if has_threshold else 1)[:, None, None] * cover))
 
 
 @cache
@@ -157,8 +244,7 @@ def _keyframe_palette(colour: str) -> Array:
     own = np.linspace(0, 1, _SHADES)[None, :, None] ** 0.75
     side = np.linspace(-1, 1, _SHADES + 1)[:, None, None]  # An odd number, so that one row is bare.
     tint = np.where(side < 0, *map(to_rgb, END_COLOURS.values()))
-    ground = _EMPTY + _NEIGHBOUR_TINT * np.abs(side) ** 0.75 * (tint - _EMPTY)
-    return _bytes(ground + own * (to_rgb(colour) - ground))
+    return _palette((to_rgb(colour), own), (tint, (1 - own) * _NEIGHBOUR_TINT * np.abs(side) ** 0.75))
 
 
 @cache
@@ -166,4 +252,4 @@ def _two_ends_palette() -> Array:
     a = np.linspace(0, 1, _SHADES)[None, :, None] ** 0.75
     b = a.swapaxes(0, 1)
     initial, terminal, both = map(to_rgb, (*END_COLOURS.values(), _BOTH_ENDS))
-    return _bytes((1 - a) * (1 - b) * _EMPTY + a * (1 - b) * initial + (1 - a) * b * terminal + a * b * both)
+    return _palette((initial, a * (1 - b)), (terminal, (1 - a) * b), (both, a * b))

@@ -12,6 +12,7 @@ from core.io.writers.npz import write_npz
 from core.io.writers.ply import write_ply
 from core.io.writers.pvd import write_pvd
 from core.reporting import Report, silent
+from dots_viewer.model.origin_colours import carry_colours
 from dots_viewer.model.project import Source, as_project
 from dots_viewer.model.series import series_of
 from dots_viewer.render.options import DATA_SUFFIXES, require_suffix
@@ -38,6 +39,8 @@ def export_data(
         from dots_viewer.render.colours import colouring
 
         project = replace(project, time=0.5 if time is None else time, wants_flow=True)
+        if project.look.field == "origin":
+            carry_colours(project, report)
         write_ply(path, project.mesh, series.frame(project.time).fields, colouring(project).vertex_colours)
     elif suffix == ".gii" and project.look.field == "growth" and project.required_flow().can_grow:
         write_gifti(path, series, report, "growth")

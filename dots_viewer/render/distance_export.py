@@ -4,6 +4,8 @@ import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+import numpy as np
+
 from core.errors import SettingsError
 from core.io.atomic import atomic_file
 from core.io.npy import write_npy
@@ -40,9 +42,16 @@ def save_distances(
         with atomic_file(path) as temporary, temporary.open("wb") as stream:
             write_npy(stream, table.distances)
     else:
-        from dots_viewer.render.heat_map import save_heat_map  # Matplotlib takes a second to load.
+        from dots_viewer.render.heat_map import HeatMap, save_heat_map  # Matplotlib takes a second to load.
 
-        save_heat_map(table, names, path)
+        missing = f"no result ({np.isnan(table.distances).sum() // 2:,} of {len(table.pairs):,} pairs)"
+        save_heat_map(
+            HeatMap(table.distances, names, names, table.distance_name, _cell_text, missing=missing), path
+        )
+
+
+def _cell_text(value: float) -> str:
+    return "×" if np.isnan(value) else f"{value:#.3g}".rstrip(".") if value else "0"
 
 
 def matrix_rows(table: DistanceTable, labels: Sequence[str]) -> Rows:

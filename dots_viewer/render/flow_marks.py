@@ -1,13 +1,17 @@
-"""The shapes that show a flow's motion, as strands of points in the mesh's units."""
+"""The shapes that show a flow's motion, as strands of points on the shown shape."""
 
 from functools import lru_cache
 
 import numpy as np
+import scipy  # Its subpackages load at their first use.
 
-from core.arrays import Floats, Ints
-from core.geometry.contours import level_lines
+from core.arrays import Array, Floats, Ints
+from core.geometry.places import Places
+from core.geometry.shape import Shape
 from core.geometry.surface import Surface
+from core.identity_cache import cached_by_identity
 from dots_viewer.model.flow import Flow
+from dots_viewer.model.trace import Path
 
 _TRAIL_FADE = np.linspace(0, 1, 9) ** 1.5
 _TRAIL_TIME = 1 / 16
@@ -19,7 +23,7 @@ _ARROW_SPACING = 0.035
 """As a share of the square root of the area."""
 
 
-def trails(flow: Flow, time: float, room: float) -> tuple[Floats, Floats]:
+def trails(flow: Flow, shown: Shape, time: float, room: float) -> tuple[Floats, Floats]:
     """Where each particle has just been; the last point is where it is. And how opaque each point is.
 
     Of particles that crowd within about the distance `room`, only a few are shown.
@@ -27,13 +31,17 @@ def trails(flow: Flow, time: float, room: float) -> tuple[Floats, Floats]:
     times = time - np.linspace(_TRAIL_TIME / flow.stretch, 0, len(_TRAIL_FADE))
     count = len(flow.generations)
     index = flow.index_at(time) if count > 1 else 0
-    paths, arrivals = flow.generations[index]
-    points, fade = _while_alive(_along(paths, times * count - index), room)
+    generation = flow.generations[index]
+    paths, arrivals = (
+        (generation.paths, generation.arrivals) if shown.is_true else generation.places(flow.mesh)
+    )
+    assert paths is not None
+    points, fade = _while_alive(_along(paths, shown, times * count - index), room)
     in_segments = times * len(flow.segments) - index
     if arrivals is None or (new_share := in_segments[-1] / _HAND_OVER) >= 1:
         return points, fade
     # Those that reach the keyframe go on for a while, and fade as their successors appear.
-    old, old_fade = _while_alive(_along(arrivals, (in_segments + 1) / 2), room)
+    old, old_fade = _while_alive(_along(arrivals, shown, (in_segments + 1) / 2), room)
     return np.concatenate([old, points]), np.concatenate(
         [(1 - new_share) * old_fade, max(new_share, 0) * fade]
     )
@@ -61,41 +69,83 @@ def _thinning(places: Floats, numbers: Ints) -> Floats:
     return np.clip(_MOST_NEIGHBOURS - (nearness * (ranks < ranks[:, None])).sum(axis=1), 0, 1)
 
 
-def _along(paths: Floats, times: Floats) -> Floats:
-    """(count, times, 3), of paths that are sampled evenly from 0 to 1."""
-    samples = np.clip(times, 0, 1) * (len(paths) - 1)
-    before = np.minimum(samples.astype(int), len(paths) - 2)
+def _along(paths: Floats | Places, shown: Shape, times: Floats) -> Floats:
+    """(count, times, 3), of paths that are sampled evenly from 0 to 1. A trail ends at a cut."""
+    count = len(paths.triangles if isinstance(paths, Places) else paths)
+    samples = np.clip(times, 0, 1) * (count - 1)
+    before = np.minimum(samples.astype(int), count - 2)
     share = (samples - before)[:, None, None]
+    if isinstance(paths, Places):
+        recent, before = np.s_[before[0] : before[-1] + 2], before - before[0]
+        paths = shown.paths(Places(paths.triangles[recent], paths.weights[recent]))
+        is_hidden = np.isnan(paths[..., 0])
+        gaps = is_hidden.cumsum(axis=0)
+        paths[gaps < (gaps * ~is_hidden).max(axis=0)] = np.nan
     return ((1 - share) * paths[before] + share * paths[before + 1]).swapaxes(0, 1)
 
 
-def arrows(flow: Flow, surface: Surface, time: float) -> Floats:
+def over_threshold(flow: Flow, shown: Shape, time: float, threshold: float, points: Floats) -> Array:
+    """Which of the points lie where the mass is drawn."""
+    return flow.density_at(time)[shown.sources[_vertex_tree(shown.surface).query(points)[1]]] >= threshold
+
+
+@lru_cache(maxsize=1)
+def _vertex_tree(surface: Surface) -> "scipy.spatial.KDTree":
+    return scipy.spatial.KDTree(surface.vertices, balanced_tree=False)
+
+
+def arrows(flow: Flow, shown: Shape, time: float, threshold: float) -> Floats:
     """Arrows where there is mass, of about their spacing in length at the flow's mean speed."""
-    density, spacing = flow.density_at(time), _ARROW_SPACING * np.sqrt(surface.area)
-    sites = _spread_vertices(surface, spacing)
-    sites = sites[density[sites] > 0.04 * flow.ceiling_of(density)]
-    normals, shafts = surface.vertex_normals[sites], flow.velocity_at(time)[sites]
+    surface, density = shown.surface, flow.density_at(time)
+    spacing = _ARROW_SPACING * np.sqrt(shown.original.surface.area)
+    sites = _spread_vertices(shown.original.surface, spacing)
+    sites = sites[density[shown.sources[sites]] > max(0.04 * flow.ceiling_of(density), threshold)]
+    normals, shafts = (
+        surface.vertex_normals[sites],
+        shown.directions(flow.velocity_at(time)[shown.sources[sites]], sites),
+    )
     shafts -= normals * np.einsum("ij,ij->i", shafts, normals)[:, None]
     shafts *= spacing / (flow.distance / np.sqrt(flow.masses.mean()) or 1)
+    if not shown.is_true:
+        is_clear = shown.original.distances_from_cuts[sites] > np.linalg.norm(shafts, axis=1) / 2
+        sites, normals, shafts = sites[is_clear], normals[is_clear], shafts[is_clear]
     barbs = 0.17 * np.cross(normals, shafts)
     tails, tips = surface.vertices[sites] - shafts / 2, surface.vertices[sites] + shafts / 2
     return np.stack([tails, tips, tips - 0.35 * shafts + barbs, tips, tips - 0.35 * shafts - barbs], axis=1)
 
 
-def contours(surface: Surface, places: Floats) -> Floats:
+def contours(shown: Shape, places: Floats) -> Floats:
     """Lines at equal steps of the colour bar, but not on the bare surface. `places` are a `Colouring`'s."""
     along, is_bare = places[:, 0], places[:, 1] > 0.5
-    if is_bare.any():
-        surface = Surface(surface.vertices, surface.triangles[~is_bare[surface.triangles].any(axis=1)])
-    return level_lines(surface, along, np.linspace(0, 1, 8, endpoint=False) + 1 / 10)
+    within = np.flatnonzero(~is_bare[shown.mesh.triangles].any(axis=1)) if is_bare.any() else None
+    return shown.level_lines(along, np.linspace(0, 1, 8, endpoint=False) + 1 / 10, within)
 
 
-def outline(surface: Surface, density: Floats) -> Floats:
+def outline(shown: Shape, density: Floats) -> Floats:
     """The line around the bulk of a density."""
+    return shown.level_lines(density, [_level_of_the_bulk(shown.mesh, density)])
+
+
+@cached_by_identity(2)
+def _level_of_the_bulk(mesh: Surface, density: Floats) -> float:
     order = np.argsort(density)
-    masses = np.cumsum((density * surface.vertex_areas)[order])
-    level = min(density[order[np.searchsorted(masses, 0.06 * masses[-1])]], density.max() / 2)
-    return level_lines(surface, density, [level])
+    masses = np.cumsum((density * mesh.vertex_areas)[order])
+    return float(min(density[order[np.searchsorted(masses, 0.06 * masses[-1])]], density.max() / 2))
+
+
+def traced(path: Path, shown: Shape, time: float) -> dict[str, Floats]:
+    """The way up to `time` and the way on; and as dots, its start, its end, and where it is now."""
+    points = shown.paths(path.places)[:, 0]
+    steps, now = np.stack([points[:-1], points[1:]], axis=1), int(np.abs(path.times - time).argmin())
+    dots = shown.positions(path.places)
+    strands = {
+        "before": steps[:now],
+        "after": steps[now:],
+        "start": dots[: int(path.ends[0] is not None)],
+        "end": dots[len(dots) - (path.ends[1] is not None) :],
+        "now": dots[now : now + (path.times[0] <= time <= path.times[-1])],
+    }
+    return {name: each[~np.isnan(each).any(axis=(1, 2))] for name, each in strands.items()}
 
 
 @lru_cache(maxsize=1)

@@ -8,8 +8,9 @@ from vtkmodules.util.numpy_support import numpy_to_vtk
 from vtkmodules.vtkRenderingCore import vtkTexture
 
 from core.arrays import Array, Floats
-from core.geometry.shading import shading
+from core.geometry.shape import Shape
 from core.geometry.surface import Surface
+from core.identity_cache import cached_by_identity
 from core.transport.obstacles import WALL, is_wall
 from dots_viewer.model.ground import WALL_OUTLINE, walled_share
 from dots_viewer.render.actors import UnitBox, cells_of, image_of, lit_actor, point_set
@@ -40,12 +41,17 @@ def _palette() -> Array:
     return np.rint(255 * palette).astype(np.uint8)
 
 
+@cached_by_identity(1)
+def _places(mesh: Surface, obstacles: Floats) -> Floats:
+    return np.column_stack([obstacles * ~is_wall(obstacles), walled_share(mesh, obstacles)])
+
+
 class GroundActor:
     """Only the triangles with obstacles are drawn, so a scene without any pays nothing."""
 
     def __init__(self, renderer: Any) -> None:
         self._actor, texture = lit_actor(renderer), vtkTexture()
-        self._shown: tuple[Surface, Floats | None] | None = None
+        self._shown: tuple[Shape, Floats | None] | None = None
         texture.InterpolateOn()
         texture.SetWrap(vtkTexture.ClampToEdge)
         texture.SetColorModeToDirectScalars()
@@ -65,15 +71,15 @@ class GroundActor:
         uniforms = self._actor.GetShaderProperty().GetFragmentCustomUniforms()
         uniforms.SetUniformf("period", max(_STRIPE_PERIOD * pixel, 5))
 
-    def show(self, surface: Surface, obstacles: Floats | None, box: UnitBox) -> None:
-        if self._shown and self._shown[0] is surface and self._shown[1] is obstacles:
+    def show(self, shown: Shape, obstacles: Floats | None, box: UnitBox) -> None:
+        if self._shown and self._shown[0] is shown and self._shown[1] is obstacles:
             return
-        self._shown = surface, obstacles
+        self._shown = shown, obstacles
         self._actor.SetVisibility(obstacles is not None)
         if obstacles is None:
             return
-        cut, sources, _ = shading(surface)
-        places = np.column_stack([obstacles * ~is_wall(obstacles), walled_share(surface, obstacles)])[sources]
+        cut, sources, _ = shown.shading
+        places = _places(shown.mesh, obstacles)[shown.sources[sources]]
         first, second, third = (places.sum(axis=1) > 0)[cut.triangles.T]
         part, kept = cut.subset(first | second | third)
         coat = point_set(box.place(part.vertices))

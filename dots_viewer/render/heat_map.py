@@ -1,9 +1,10 @@
-"""A table of distances as a picture."""
+"""A table of numbers as a picture."""
 
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib import colormaps, rc_context
@@ -12,8 +13,9 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import get_font_names
 from matplotlib.patches import Patch
 
+from core.arrays import Floats
 from core.io.atomic import atomic_file
-from core.series.distances.table import DistanceTable
+from dots_viewer.render.legend import shortened
 from dots_viewer.render.options import EMBEDDED_FONTS
 
 _MISSING_COLOUR = "#d9d9d9"
@@ -29,55 +31,67 @@ _FALLBACK_FONTS = (
 """For labels in scripts that Matplotlib's own font lacks."""
 
 
-def save_heat_map(table: DistanceTable, labels: Sequence[str], path: Path) -> None:
-    side = float(np.clip(0.55 * table.count, 2.6, 8))
+class HeatMap(NamedTuple):
+    values: Floats
+    """From 0 up, or NaN."""
+    rows: Sequence[str]
+    columns: Sequence[str]
+    quantity: str
+    """Written beside the colour bar."""
+    text_of: Callable[[float], str]
+    """What to write in a cell."""
+    colours: str = "viridis"
+    missing: str = ""
+    """What NaN means."""
+    axes: tuple[str, str] = ("", "")
+    """What the rows and the columns are."""
+
+
+def save_heat_map(table: HeatMap, path: Path) -> None:
+    values, count = table.values, max(table.values.shape)
+    side = float(np.clip(0.55 * count, 2.6, 8))
+    height, width = np.maximum(side * np.array(values.shape) / count, 0.4).tolist()
     # A PNG has at least a pixel for each cell.
-    figure = Figure((side, side), max(_DPI, math.ceil(table.count / side)))
-    plot, values = figure.add_axes((0, 0, 1, 1)), table.distances
-    colours = colormaps["viridis"].with_extremes(bad=_MISSING_COLOUR)
+    figure = Figure((width, height), max(_DPI, math.ceil(count / side)))
+    plot, colours = figure.add_axes((0, 0, 1, 1)), colormaps[table.colours].with_extremes(bad=_MISSING_COLOUR)
     top = float(np.nanmax(values)) or 1.0
-    image = plot.imshow(values, colours, vmin=0, vmax=top, interpolation="none")
-    bar = figure.colorbar(image, figure.add_axes((1 + 0.15 / side, 0, 0.16 / side, 1)))
-    bar.set_label(table.distance_name, size=10)
+    image = plot.imshow(values, colours, vmin=0, vmax=top, interpolation="none", aspect="auto")
+    bar = figure.colorbar(image, figure.add_axes((1 + 0.15 / width, 0, 0.16 / width, max(1, 1.5 / height))))
+    bar.set_label(table.quantity, size=10)
     bar.ax.tick_params(labelsize=8)
     for axes in plot, bar.ax:
         for spine in axes.spines.values():
             spine.set_visible(False)
-    _label(plot, labels)
-    if table.count <= _MOST_WITH_NUMBERS:
-        _write_numbers(plot, table, top)
-    if missing := np.isnan(values).sum() // 2:
-        key = Patch(color=_MISSING_COLOUR, label=f"no result ({missing:,} of {len(table.pairs):,} pairs)")
+    _label(plot, table)
+    if count <= _MOST_WITH_NUMBERS:
+        for (row, column), value in np.ndenumerate(values):
+            text, shade = table.text_of(float(value)), np.dot(colours(value / top)[:3], [0.3, 0.59, 0.11])
+            size, ink = 8 if len(text) < 7 else 6.5, "white" if shade < 0.47 else "black"
+            plot.text(column, row, text, ha="center", va="center", size=size, c=ink)
+    if np.isnan(values).any():
+        key = Patch(color=_MISSING_COLOUR, label=table.missing)
         plot.legend(handles=[key], loc=(0, 1.005), frameon=False, fontsize=8)
     with atomic_file(path) as temporary, rc_context(EMBEDDED_FONTS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(temporary, bbox_inches="tight", pad_inches=0.15)
 
 
-def _label(plot: Axes, labels: Sequence[str]) -> None:
-    places = range(0, len(labels), math.ceil(len(labels) / _MOST_LABELS))
-    texts, size = [_shortened(labels[place]) for place in places], 9 if len(places) <= 40 else 7
-    is_short = max(map(len, texts)) * len(texts) <= 30
-    family = ["DejaVu Sans", *sorted(set(_FALLBACK_FONTS).intersection(get_font_names()))]
-    for axis in plot.xaxis, plot.yaxis:
-        axis.set_ticks(places, texts, size=size, family=family, parse_math=False)
-    if not is_short:
+def _label(plot: Axes, table: HeatMap) -> None:
+    family, count = (
+        ["DejaVu Sans", *sorted(set(_FALLBACK_FONTS).intersection(get_font_names()))],
+        max(table.values.shape),
+    )
+    step = math.ceil(count / _MOST_LABELS)
+    for axis, labels, title in zip(
+        (plot.yaxis, plot.xaxis), (table.rows, table.columns), table.axes, strict=True
+    ):
+        places = range(0, len(labels), step)
+        texts = [shortened(labels[place], _LONGEST_LABEL) for place in places]
+        axis.set_ticks(places, texts, size=9 if count / step <= 40 else 7, family=family, parse_math=False)
+        axis.set_label_text(title, size=10)
+    if max(map(len, texts)) * count / step > 30:
         for text in plot.get_xticklabels():
             text.set(
-                rotation=45 if len(places) <= 30 else 90, rotation_mode="anchor", ha="right", va="center"
+                rotation=45 if count / step <= 30 else 90, rotation_mode="anchor", ha="right", va="center"
             )
-    plot.tick_params(length=0 if len(places) == len(labels) else 2, pad=5)
-
-
-def _shortened(label: str) -> str:
-    """Names of files tend to differ at either end."""
-    label, half = "".join(each if each.isprintable() else " " for each in label), _LONGEST_LABEL // 2
-    return label if len(label) <= _LONGEST_LABEL else f"{label[: half - 1]}…{label[-half:]}"
-
-
-def _write_numbers(plot: Axes, table: DistanceTable, top: float) -> None:
-    for (row, column), value in np.ndenumerate(table.distances):
-        is_dark = value < 0.55 * top
-        text = "×" if math.isnan(value) else f"{value:#.3g}".rstrip(".") if value else "0"
-        size = 8 if len(text) < 7 else 6.5
-        plot.text(column, row, text, ha="center", va="center", size=size, c="white" if is_dark else "black")
+    plot.tick_params(length=0 if step == 1 else 2, pad=5)

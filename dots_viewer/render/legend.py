@@ -12,10 +12,14 @@ from PIL import Image, ImageDraw, ImageFont
 from core.arrays import Array, Floats
 from core.transport.obstacles import is_wall
 from dots_viewer.model.flow import Flow
+from dots_viewer.model.origin_colours import NO_ORIGIN, region_key
 from dots_viewer.model.project import Project
 from dots_viewer.render.colours import END_COLOURS, GROUND_COLOURS, Scale, keyframe_colour
 
-TITLES = {"density": "density", "potential": "potential φ", "growth": "growth"}
+TITLES = {"density": "density", "potential": "potential φ", "growth": "growth", "origin": "density"}
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_WIDEST_NAME, _MOST_REGIONS = 5.9, 10
+"""The width is in heights of the text: what the camera leaves free."""
 
 
 @cache
@@ -34,14 +38,24 @@ def round_numbers(low: float, high: float) -> list[float]:
     return [step * count for count in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
-def tick_text(tick: float, scale: Scale) -> str:
-    """All the ticks of a scale have an exponent, or none has."""
-    largest = max(abs(scale.low), abs(scale.high))
-    if abs(tick) <= 1e-12 * largest:
-        return "0"
-    if not 1e-3 <= largest < 1e5:
-        return np.format_float_scientific(tick, 3, trim="-", exp_digits=1).replace("+", "").replace("-", "−")
-    return np.format_float_positional(tick, 4, fractional=False, trim="-").replace("-", "−")
+class Ticks(NamedTuple):
+    values: list[float]
+    labels: list[str]
+    factor: str
+    """Such as "×10⁻⁵", for all the labels; or nothing."""
+
+
+def ticks_of(scale: Scale) -> Ticks:
+    """The labels have the same number of decimals, and no exponents of their own."""
+    values, largest = round_numbers(scale.low, scale.high), max(abs(scale.low), abs(scale.high))
+    exponent = 0 if 1e-2 <= largest < 1e4 else math.floor(math.log10(largest))
+    scaled = np.array(values) / 10.0**exponent
+    least = (scale.high - scale.low) / 10.0**exponent * 1e-6
+    decimals = next((each for each in range(16) if np.abs(scaled.round(each) - scaled).max() <= least), 16)
+    labels = [
+        f"{each + 0:.{decimals}f}".replace("-", "−") if each else "0" for each in scaled.round(decimals)
+    ]
+    return Ticks(values, labels, f"×10{str(exponent).translate(_SUPERSCRIPTS)}" if exponent else "")
 
 
 def _canvas(width: float, height: float, ink: str) -> tuple[Image.Image, ImageDraw.ImageDraw]:
@@ -53,12 +67,14 @@ def _canvas(width: float, height: float, ink: str) -> tuple[Image.Image, ImageDr
 def colour_bar(scale: Scale, em: int, room: int, ink: str) -> Array:
     """`em` is the size of the text, and `room` the height of the view, in pixels."""
     font, title = _font(em), TITLES[scale.field]
-    ticks = round_numbers(scale.low, scale.high)
-    labels = [tick_text(tick, scale) for tick in ticks]
-    top, height, thickness = int(2.4 * em), min(12 * em, int(0.4 * room)), int(0.95 * em)
-    width = max(font.getlength(title), 1.6 * em + max(map(font.getlength, labels), default=0))
+    ticks, labels, factor = ticks_of(scale)
+    top, height, thickness = int((3.6 if factor else 2.4) * em), min(12 * em, int(0.4 * room)), int(0.95 * em)
+    width = max(
+        font.getlength(title), font.getlength(factor), 1.6 * em + max(map(font.getlength, labels), default=0)
+    )
     image, draw = _canvas(width, top + height + em, ink)
     draw.text((0, 0), title, ink, font)
+    draw.text((0, 1.25 * em), factor, ink, font)
     shades = np.rint(255 * scale.ramp[::-1, None]).astype(np.uint8)
     image.paste(Image.fromarray(shades).resize((thickness, height), Image.Resampling.BILINEAR), (0, top))
     draw.rectangle((0, top, thickness - 1, top + height - 1), outline="#8d929bff", width=max(em // 16, 1))
@@ -87,7 +103,26 @@ class Swatch(NamedTuple):
 
 
 def density_swatches(project: Project) -> tuple[Swatch, ...]:
-    """What the view of the densities shows."""
+    """What the view of the densities shows. By origin, the initial one has no single colour."""
+    swatches = _density_swatches(project)
+    return (
+        swatches[1:]
+        if project.look.field == "origin" and not (project.between and project.keyframe)
+        else swatches
+    )
+
+
+def origin_swatches(project: Project) -> tuple[Swatch, ...]:
+    """The regions that hold most of the initial mass, and the colour of mass that has no origin."""
+    flow = project.required_flow()
+    entries = region_key(project, flow.initial)[:_MOST_REGIONS] if project.origin == "region" else []
+    entries += [("new mass", NO_ORIGIN)] * flow.can_grow
+    return tuple(
+        Swatch(name, "#" + bytes(np.rint(255 * colour).astype(np.uint8)).hex()) for name, colour in entries
+    )
+
+
+def _density_swatches(project: Project) -> tuple[Swatch, ...]:
     if not project.between:
         return tuple(Swatch(end, colour) for end, colour in END_COLOURS.items())
     index, count = project.keyframe, len(project.painting.keyframes)
@@ -100,9 +135,10 @@ def density_swatches(project: Project) -> tuple[Swatch, ...]:
 
 @lru_cache(maxsize=4)
 def key(swatches: tuple[Swatch, ...], em: int, ink: str) -> Array:
-    width = max(_font(em).getlength(swatch.text) for swatch in swatches)
+    font, texts = _fitted([swatch.text for swatch in swatches], em)
+    width = max(map(font.getlength, texts))
     image, draw = _canvas(1.5 * em + width, 1.6 * em * len(swatches), ink)
-    for row, (text, colour, is_outline, is_hatched) in enumerate(swatches):
+    for row, (text, (_, colour, is_outline, is_hatched)) in enumerate(zip(texts, swatches, strict=True)):
         y = (0.7 + 1.6 * row) * em
         box = 0, y - 0.45 * em, 0.9 * em, y + 0.45 * em
         draw.rectangle(box, colour + "38" * is_outline, colour, max(em // 10, 1))
@@ -110,8 +146,32 @@ def key(swatches: tuple[Swatch, ...], em: int, ink: str) -> Array:
             side = round(0.9 * em)
             gaps = np.add(*np.indices((side, side))) / side % 0.5 > 0.22
             image.paste("#d5e2db", (0, round(box[1])), Image.fromarray(gaps))
-        draw.text((1.4 * em, y), text, ink, _font(em), anchor="lm")
+        draw.text((1.4 * em, y), text, ink, font, anchor="lm")
     return np.asarray(image)
+
+
+def _fitted(names: list[str], em: int) -> tuple[ImageFont.FreeTypeFont, list[str]]:
+    """Long names get smaller letters, and then lose their middles."""
+    room, texts = _WIDEST_NAME * em, [shortened(name, 40) for name in names]
+    font = _font(round(em * np.clip(room / max(*map(_font(em).getlength, texts), 1), 0.8, 1) - 0.49))
+    for index, name in enumerate(names):
+        while font.getlength(texts[index]) > room and len(texts[index]) > 4:
+            texts[index] = shortened(name, len(texts[index]) - 1)
+    return font, texts
+
+
+def shortened(name: str, letters: int) -> str:
+    """On one line. Names tend to differ at either end."""
+    name, half = "".join(each if each.isprintable() else " " for each in name), letters // 2
+    return name if len(name) <= letters else f"{name[: letters - half - 1]}…{name[-half:]}"
+
+
+def on_a_card(pixels: Array, colour: str, margin: int) -> Array:
+    """So that it can be read over the surface."""
+    card, draw = _canvas(pixels.shape[1] + 2 * margin - 1, pixels.shape[0] + 2 * margin - 1, colour)
+    draw.rounded_rectangle((0, 0, card.width - 1, card.height - 1), margin, colour)
+    card.alpha_composite(Image.fromarray(pixels), (margin, margin))
+    return np.asarray(card)
 
 
 def ground_swatches(obstacles: Floats | None) -> tuple[Swatch, ...]:

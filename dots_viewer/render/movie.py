@@ -12,10 +12,13 @@ import numpy as np
 from PIL import Image
 
 from core.arrays import Array
+from core.errors import SettingsError
 from core.io.atomic import atomic_file, atomic_folder
 from core.reporting import Report, part_of, silent
 from dots_viewer.model.camera import Camera
+from dots_viewer.model.look import Look
 from dots_viewer.model.project import Project, Source, as_project
+from dots_viewer.render.drawable import make_drawable
 from dots_viewer.render.encoder import CODECS, PALETTE, encode
 from dots_viewer.render.offscreen import Offscreen
 from dots_viewer.render.options import MOVIE_SUFFIXES, MovieOptions, is_folder_of_frames, require_suffix
@@ -28,13 +31,21 @@ def save_movie(
 ) -> None:
     """Write .mp4, .webm or .gif; a path with no suffix, or a final slash, becomes numbered PNG frames.
 
-    The options are size=(1280, 720), duration=4.0, fps=30, hold=0.5, bounce=False and turn=0.0.
+    The options are size=(1280, 720), duration=4.0, fps=30, hold=0.5, bounce=False, turn=0.0 and
+    unfold=False, which turns the mesh into the project's other shape while the mass flows.
     A sequence lasts longer by the square root of the number of its segments, and a loop has hold=0.
     """
     suffix = "" if is_folder_of_frames(path) else require_suffix(Path(path), MOVIE_SUFFIXES, "a movie")
     path, project = Path(path), as_project(source)
     chosen = MovieOptions.of(project.required_flow(), **options)
     chosen.check_for(suffix)
+    if chosen.unfold and project.shape is None:
+        raise SettingsError(
+            "There is no other shape to unfold into. Give one with --show-on, or with shown_on."
+        )
+    project = replace(project, wants_flow=True)
+    make_drawable(project, part_of(report, 0, 0.1))
+    report = part_of(report, 0.1, 1)
     with (atomic_file if suffix else atomic_folder)(path) as temporary, Offscreen(chosen.size) as view:
         film = _Film(project, chosen, view)
         every = range(len(film.times))
@@ -61,7 +72,8 @@ def save_movie(
 
 class _Film:
     def __init__(self, project: Project, options: MovieOptions, view: Offscreen) -> None:
-        self._project, self._view, self._turn = replace(project, wants_flow=True), view, options.turn
+        self._project, self._view, self._turn = project, view, options.turn
+        self._unfolds = options.unfold
         self._camera = _with_room_to_turn(project, options)
         self.times = options.times(project.required_flow().painting.is_loop)
 
@@ -69,7 +81,8 @@ class _Film:
         shots = [(self.times[number], self._turn * number / len(self.times)) for number in numbers]
         held = [(shot, len(list(repeats))) for shot, repeats in groupby(shots)]
         frames = self._view.draw_each(
-            replace(self._project, time=time, camera=self._spun(angle)) for (time, angle), _ in held
+            replace(self._project, time=time, camera=self._spun(angle), look=self._look_at(time))
+            for (time, angle), _ in held
         )
         done = 0
         report(0.0)
@@ -79,15 +92,26 @@ class _Film:
                 done += 1
                 report(done / len(shots))
 
+    def _look_at(self, time: float) -> Look:
+        look = self._project.look
+        return (
+            replace(look, blend=(look.blend or 1) * time * time * (3 - 2 * time)) if self._unfolds else look
+        )
+
     def _spun(self, angle: float) -> Camera:
         """The scene does less for a camera that is the same object."""
         return self._camera.spun(angle) if angle else self._camera
 
 
 def _with_room_to_turn(project: Project, options: MovieOptions) -> Camera:
-    camera = project.camera.placed(project.mesh, options.size[0] / options.size[1])
-    if project.camera.aspect is not None or not options.turn:
-        return camera
-    angles = np.linspace(0, np.clip(options.turn, -360, 360), 25)
-    farthest = max(camera.spun(angle).distance_to_fit(project.mesh, camera.aspect or 1) for angle in angles)
+    """A fitted camera stays at one distance, from which every frame is whole."""
+    if project.camera.aspect is not None or not (options.turn or options.unfold):
+        return project.camera
+    blends = [0.0, 0.5, project.look.blend or 1.0] if options.unfold else [project.look.blend]
+    surfaces = [replace(project, look=replace(project.look, blend=each)).shown.surface for each in blends]
+    camera = project.camera.placed(surfaces[-1], options.size[0] / options.size[1])
+    angles = np.unique(np.linspace(0, np.clip(options.turn, -360, 360), 25))
+    farthest = max(
+        camera.spun(angle).distance_to_fit(each, camera.aspect or 1) for angle in angles for each in surfaces
+    )
     return camera.zoomed(camera.distance / farthest)

@@ -2,12 +2,14 @@
 
 import math
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from core.errors import OutputError, SettingsError
+from dots_viewer.model.view_names import checked_view
 
 if TYPE_CHECKING:
     from dots_viewer.model.flow import Flow
@@ -15,10 +17,12 @@ if TYPE_CHECKING:
 MOVIE_SUFFIXES = ".mp4", ".webm", ".gif"
 FIGURE_SUFFIXES = ".png", ".pdf"
 TABLE_SUFFIXES = ".csv", ".npy", ".png", ".pdf", ".svg"
+FLOW_TABLE_SUFFIXES = ".csv", ".png", ".pdf", ".svg"
 RESIDUAL_SUFFIXES = ".png", ".svg", ".pdf", ".csv"
 DATA_SUFFIXES = ".npz", ".pvd", ".ply", ".csv", ".gii"
 SMALLEST_SIDE, LARGEST_MOVIE_SIDE, LARGEST_PICTURE_SIDE = 16, 4096, 16384
 MOST_PANELS, _MOST_USUAL_PANELS = 100, 18
+_LONGEST_ROW, _LONGEST_ROW_OF_VIEWS = 6, 7
 _FASTEST_GIF = 50
 EMBEDDED_FONTS: Any = {"pdf.fonttype": 42}
 """Publishers refuse Matplotlib's default, Type 3."""
@@ -70,9 +74,19 @@ class FigureOptions:
     columns: int | None = None
     """None puts up to six panels in one strip."""
     transparent: bool = False
+    views: Sequence[str] = ()
+    """Named views, each in rows of its own. With none, the project's camera is used."""
+    time: float | None = None
+    """One time in place of the evenly spaced ones. The views then stand side by side."""
 
     def __post_init__(self) -> None:
         _require("The number of panels", self.panels, 2, MOST_PANELS, Integral)
+        if not isinstance(self.views, str | list | tuple):
+            raise SettingsError(f"The views are {self.views!r}; give a list of names.")
+        views = [self.views] if isinstance(self.views, str) else self.views
+        object.__setattr__(self, "views", tuple(dict.fromkeys(map(checked_view, views))))
+        if self.time is not None:
+            _require("The time", self.time, 0, 1)
         if self.columns is not None:
             _require("The number of columns", self.columns, 1, MOST_PANELS, Integral)
         if self.size is not None:
@@ -81,6 +95,8 @@ class FigureOptions:
     @classmethod
     def of(cls, flow: "Flow", **given: Any) -> "FigureOptions":
         """By default a short sequence shows each keyframe, and the middle of each segment."""
+        if given.get("time") is not None and "panels" in given:
+            raise SettingsError("A figure shows one time, or a number of panels; give only one of the two.")
         panels = 2 * len(flow.segments) + (not flow.is_loop)
         usual: dict[str, Any] = (
             {"panels": min(panels, _MOST_USUAL_PANELS)} if flow.painting.is_sequence else {}
@@ -90,8 +106,11 @@ class FigureOptions:
     @property
     def grid(self) -> tuple[int, int]:
         """Rows and columns."""
-        columns = min(self.columns or math.ceil(self.panels / math.ceil(self.panels / 6)), self.panels)
-        return math.ceil(self.panels / columns), columns
+        views = max(len(self.views), 1)
+        count, blocks = (self.panels, views) if self.time is None else (views, 1)
+        usual = math.ceil(count / math.ceil(count / (_LONGEST_ROW if views == 1 else _LONGEST_ROW_OF_VIEWS)))
+        columns = min(self.columns or usual, count)
+        return blocks * math.ceil(count / columns), columns
 
 
 @dataclass(frozen=True)
@@ -105,6 +124,8 @@ class MovieOptions:
     bounce: bool = False
     turn: float = 0.0
     """Degrees that the camera goes round over the whole movie."""
+    unfold: bool = False
+    """Whether the mesh turns into its other shape while the mass flows."""
 
     def __post_init__(self) -> None:
         _require_size(self.size, LARGEST_MOVIE_SIDE)

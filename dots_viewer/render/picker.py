@@ -7,16 +7,21 @@ from vtkmodules.vtkCommonDataModel import vtkGenericCell, vtkStaticCellLocator
 
 from core.arrays import Floats
 from core.geometry.geodesic import SurfacePoint
-from core.geometry.surface import Surface
+from core.geometry.places import place_in
+from core.geometry.shape import Shape
 from dots_viewer.render.actors import UnitBox
 
 
 class Picker:
     """It has a mesh of its own, since a change of the scene's colours would rebuild the locator."""
 
-    def __init__(self, surface: Surface) -> None:
-        self.surface, self._box = surface, UnitBox(surface)
-        self._middle = (surface.vertices.min(axis=0) + surface.vertices.max(axis=0)) / 2
+    def __init__(self, shown: Shape) -> None:
+        """It looks at the shown shape, and gives points of the mesh."""
+        self.shown, surface = shown, shown.surface
+        self._box, self._middle = (
+            UnitBox(surface),
+            (surface.vertices.min(axis=0) + surface.vertices.max(axis=0)) / 2,
+        )
         self._mesh = pv.PolyData.from_regular_faces(self._box.place(surface.vertices), surface.triangles)
         self._locator, self._cell = vtkStaticCellLocator(), vtkGenericCell()
         self._locator.SetDataSet(self._mesh)
@@ -35,7 +40,10 @@ class Picker:
         return None
 
     def mirrored(self, place: SurfacePoint, axis: int, reach: float) -> SurfacePoint | None:
-        """The surface within `reach` of the mirror image of `place`, across the middle of the mesh."""
+        """The surface within `reach` of the mirror image of `place`, across the middle of the mesh.
+
+        Only for a picker of the true shape.
+        """
         image = place.position.copy()
         image[axis] = 2 * self._middle[axis] - image[axis]
         point, triangle = [0.0] * 3, reference(0)
@@ -45,12 +53,9 @@ class Picker:
         found = self._found(triangle.get(), point)
         return found if np.linalg.norm(found.position - image) <= reach else None
 
-    def value_at(self, place: SurfacePoint, values: Floats) -> float:
-        """A vertex field, interpolated."""
-        corners = self.surface.triangles[place.triangle]
-        offsets = (self.surface.vertices[corners] - place.position) / self._box.size
-        weights = np.linalg.norm(np.cross(offsets[[1, 2, 0]], offsets[[2, 0, 1]]), axis=1) + 1e-300
-        return float(weights @ values[corners] / weights.sum())
-
     def _found(self, triangle: int, point: list[float]) -> SurfacePoint:
-        return SurfacePoint(triangle, np.array(point) * self._box.size + self._box.origin)
+        shown, position = self.shown, np.array(point) * self._box.size + self._box.origin
+        if shown.is_true:
+            return SurfacePoint(triangle, position)
+        place = place_in(shown.surface, triangle, position)._replace(triangles=shown.faces[triangle])
+        return SurfacePoint(int(place.triangles), place.on(shown.mesh))

@@ -8,8 +8,9 @@ from typing import Any
 from PIL import Image
 
 from core.io.atomic import atomic_file
-from core.reporting import Report, silent
+from core.reporting import Report, part_of, silent
 from dots_viewer.model.project import Source, as_project
+from dots_viewer.render.drawable import make_drawable
 from dots_viewer.render.offscreen import Offscreen
 from dots_viewer.render.options import PictureOptions, require_suffix
 
@@ -24,7 +25,7 @@ def save_picture(
         project.required_flow()
         project = replace(project, time=chosen.time, wants_flow=True)
     with atomic_file(path) as temporary, Offscreen(chosen.size, chosen.transparent) as view:
-        report(0.2)
+        make_drawable(project, part_of(report, 0, 0.2))
         pixels = view.draw(project)
         report(0.7)
         Image.fromarray(pixels).save(temporary, compress_level=3)

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from core.arrays import Floats
-from core.geometry.shading import shading
+from core.arrays import Array, Floats
 from dots_viewer.model.camera import VIEW_ANGLE
 from dots_viewer.model.painting import ENDS
+from dots_viewer.model.preparing import awaits_tracing
 from dots_viewer.model.project import Project
+from dots_viewer.model.trace import is_traced, path_of
 from dots_viewer.render import flow_marks, legend
 from dots_viewer.render.actors import Marks, Overlay, SurfaceActor, UnitBox
 from dots_viewer.render.colour_maps import to_rgb
@@ -22,7 +23,7 @@ _USUAL_SIDE = 680
 """Sizes are given in pixels of a view whose shorter side is this long."""
 _PARTICLE_ROOM = 13
 _USUAL_TEXT, _SMALLEST_TEXT = 13, 9
-_LEGEND_WIDTH, _SMALLEST_LABELLED = 6.8, (20, 9)
+_LEGEND_WIDTH, _SMALLEST_LABELLED = 8.4, (20, 9)
 """In heights of the text. A smaller view has no room for a legend."""
 
 
@@ -49,6 +50,7 @@ class Scene:
         self._surface_actor = SurfaceActor(renderer)
         self._ground = GroundActor(renderer)
         self._rim = Marks(renderer, "#7d828b", 1.2)
+        self._borders = Marks(renderer, "#2b2f38", 1.0, 0.62)
         self._outlines = {end: Marks(renderer, END_COLOURS[end], 1.4, 0.6) for end in ENDS}
         self._contours = Marks(renderer, _INK, 1.0, 0.45)
         self._trails, self._particles = (
@@ -58,9 +60,25 @@ class Scene:
         self._halos, self._arrows = Marks(renderer, "#ffffff", 3.2, 0.55), Marks(renderer, _INK, 1.5, 0.95)
         self._highlight, self._cursor = Marks(renderer, "#e0218a", 1.0, 0.55), Marks(renderer, _INK, 2.0)
         self._reach = Marks(renderer, "#3a2cb8", 3.0)
+        blue, orange = END_COLOURS.values()
+        self._path_halo, self._dot_halo = (
+            Marks(renderer, "#ffffff", 6.0, 0.9),
+            Marks(renderer, "#ffffff", 15.0),
+        )
+        self._path = {
+            "before": Marks(renderer, blue, 3.0),
+            "after": Marks(renderer, orange, 3.0),
+            "start": Marks(renderer, blue, 11.0),
+            "end": Marks(renderer, orange, 11.0),
+            "now": Marks(renderer, _INK, 9.0),
+        }
         motion = self._contours, self._trails, self._particles, self._halos, self._arrows
         self._all_marks = (
             self._rim,
+            self._borders,
+            self._path_halo,
+            self._dot_halo,
+            *self._path.values(),
             *self._outlines.values(),
             *motion,
             self._highlight,
@@ -72,9 +90,9 @@ class Scene:
         self._project: Project | None = None
         self._pending: dict[Marks, Floats | None] = {}
         self._outlined: dict[Marks, Floats | None] = {}
-        self._size = 0, 0
+        self._size, self._is_waiting = (0, 0), False
         self.scale: Scale | None = None
-        """Of the colours on show; None for the painted densities."""
+        """Of the colours on show; None for the painted densities, and for colours by origin."""
 
     def show(self, project: Project, size: tuple[int, int]) -> None:
         """`size` is the view's, in device pixels."""
@@ -84,22 +102,28 @@ class Scene:
         def differs(*names: str) -> bool:
             return last is None or any(getattr(last, name) is not getattr(project, name) for name in names)
 
-        if differs("mesh"):
-            self._box = UnitBox(project.mesh)
+        shown, has_news = project.shown, self._is_waiting and not awaits_tracing(project)
+        self._is_waiting = awaits_tracing(project)
+        if differs("shown"):
+            self._box = UnitBox(shown.surface)
             self._outlined = dict.fromkeys(self._outlines.values(), np.empty(0))
-            self._surface_actor.set_surface(project.mesh, self._box)
-            self._mark(self._rim, project.mesh.vertices[shading(project.mesh).rim])
-        if is_resized or differs("mesh", "camera", "look"):
+            self._surface_actor.set_shape(shown, self._box)
+            self._mark(self._rim, shown.surface.vertices[shown.shading.rim])
+        if differs("shown", "regions", "look"):
+            regions = project.regions if project.look.borders else None
+            self._mark(self._borders, shown.border_lines(regions.labels) if regions else None)
+        if is_resized or differs("shown", "camera", "look"):
             self._aim(project)
         if is_resized or differs("look"):
             self._dress(project)
         self._draw_outlines(project)
         content = ["time"] if project.shown_flow else [*ENDS, "between", "keyframe", "is_loop", "settings"]
-        if is_resized or differs("mesh", "shown_flow", "look", *content):
+        if has_news or differs("shown", "shown_flow", "look", "underlay", "colours", "regions", *content):
             self._draw_frame(project)
-            self._draw_legend(project)
-        if is_resized or differs("mesh", "shown_flow", "look", "time", "camera"):
+        if is_resized or differs("shown", "shown_flow", "look", "time", "camera"):
             self._draw_particles(project)
+        self._draw_path(project)
+        self._draw_legend(project)
         self._draw_ground(project)
         while self._pending:
             self._mark(*self._pending.popitem())
@@ -135,7 +159,13 @@ class Scene:
         if self._is_export and project.look.colour_bar and self._has_room_for_text:
             # The camera leaves room for a legend in proportion, but text cannot shrink for ever.
             margin = _LEGEND_WIDTH * (self._em - round(_USUAL_TEXT * self._pixel))
-        camera = project.camera.placed(project.mesh, (width - margin) / height)
+        camera = project.camera.placed(project.shown.surface, (width - margin) / height)
+        # A fitted camera leaves room for the legends.
+        self._covered = (
+            np.empty((0, 2))
+            if project.camera.aspect is None
+            else camera.seen(project.shown.surface) * height / 2 + ((width - margin) / 2, height / 2)
+        )
         self._length_of_a_pixel = 2 * camera.distance * np.tan(np.radians(VIEW_ANGLE / 2)) / height
         if self._is_export:
             self._surface_actor.draw_nearest_first(camera.axes[2])
@@ -167,49 +197,97 @@ class Scene:
         """An export shows the walls that its flow went round; the window, those that are being painted."""
         flow, look = project.shown_flow, project.look
         obstacles = (flow.painting if flow and self._is_export else project).obstacles
-        self._ground.show(project.mesh, obstacles, self._box)
+        self._ground.show(project.shown, obstacles, self._box)
         kinds = legend.ground_swatches(obstacles) if look.colour_bar and self._has_room_for_text else ()
         key = legend.key(kinds, self._em, BACKDROPS[look.background].ink) if kinds else None
-        self._ground_key.show(key, int(1.4 * self._em), self._em)
+        self._lay_over(self._ground_key, key, int(1.4 * self._em), self._em)
 
     def _draw_outlines(self, project: Project) -> None:
         for marks, density in zip(self._outlines.values(), _to_outline(project), strict=True):
             if density is not self._outlined.get(marks):
                 self._outlined[marks] = density
-                self._mark(marks, None if density is None else flow_marks.outline(project.mesh, density))
+                self._mark(marks, None if density is None else flow_marks.outline(project.shown, density))
 
     def _draw_frame(self, project: Project) -> None:
         colours, flow, look = colouring(project), project.shown_flow, project.look
         self.scale = colours.scale
         self._surface_actor.set_colours(colours)
-        arrows = flow_marks.arrows(flow, project.mesh, project.time) if flow and look.arrows else None
+        arrows = (
+            flow_marks.arrows(flow, project.shown, project.time, look.threshold)
+            if flow and look.arrows
+            else None
+        )
         self._mark(self._halos, arrows)
         self._mark(self._arrows, arrows)
-        lines = flow_marks.contours(project.mesh, colours.places) if flow and look.contours else None
+        lines = flow_marks.contours(project.shown, colours.places) if flow and look.contours else None
         self._mark(self._contours, lines)
 
     def _draw_particles(self, project: Project) -> None:
         trails: Floats | None = None
         fade: Floats = np.ones((1, 1))
-        if (flow := project.shown_flow) and project.look.particles:
+        if (flow := project.shown_flow) and project.look.particles and project.can_place_paths:
             # No line is thinner than a pixel, so in a small view a particle needs more of the surface.
             room = _PARTICLE_ROOM * max(self._pixel, 1) * self._length_of_a_pixel
-            trails, fade = flow_marks.trails(flow, project.time, room)
+            trails, fade = flow_marks.trails(flow, project.shown, project.time, room)
+            if threshold := project.look.threshold:
+                kept = flow_marks.over_threshold(flow, project.shown, project.time, threshold, trails[:, -1])
+                trails, fade = trails[kept], fade[kept]
         self._mark(self._trails, trails, fade)
         self._mark(self._particles, None if trails is None else trails[:, -1:], fade[:, -1:])
 
+    def _draw_path(self, project: Project) -> None:
+        flow, trace, strands = project.shown_flow, project.trace, dict[str, Floats]()
+        if (
+            flow
+            and trace
+            and project.can_place_paths
+            and is_traced(flow, trace)
+            and (path := path_of(flow, trace))
+        ):
+            strands = flow_marks.traced(path, project.shown, project.time)
+        for name, marks in self._path.items():
+            self._mark(marks, strands.get(name))
+        for halo, names in (self._path_halo, ("before", "after")), (self._dot_halo, ("start", "end", "now")):
+            self._mark(halo, np.concatenate([strands[name] for name in names]) if strands else None)
+
     def _draw_legend(self, project: Project) -> None:
-        (width, height), look = self._size, project.look
+        (width, height), look, flow = self._size, project.look, project.shown_flow
         em, ink = self._em, BACKDROPS[look.background].ink
         if not self._has_room_for_text:
             look = replace(look, colour_bar=False, time_label=False)
-        if self.scale:
+        key = None
+        if look.colour_bar and self.scale:
             key = legend.colour_bar(self.scale, em, height, ink)
-        else:
-            key = legend.key(legend.density_swatches(project), em, ink)
-        self._legend.show(key if look.colour_bar else None, width - key.shape[1] - int(1.3 * em), em)
-        label = legend.time_label(project, em, ink) if self.scale and look.time_label else None
-        self._time_label.show(label, int(1.4 * em), height - 3 * em)
-        flow = project.shown_flow if look.time_label else None
-        curve = legend.mass_curve(flow, project.time, em, ink) if flow and flow.can_grow else None
-        self._mass_curve.show(curve, int(1.4 * em), height - int(7.6 * em))
+        elif look.colour_bar and (
+            swatches := (legend.origin_swatches if flow else legend.density_swatches)(project)
+        ):
+            key = legend.key(swatches, em, ink)
+        key_width = 0 if key is None else key.shape[1]
+        self._lay_over(
+            self._legend,
+            key,
+            width - key_width - int(np.clip(_LEGEND_WIDTH * em - key_width, 0.5 * em, 1.3 * em)),
+            em,
+        )
+        label = legend.time_label(project, em, ink) if flow and look.time_label else None
+        self._lay_over(self._time_label, label, int(1.4 * em), height - 3 * em)
+        curve = (
+            legend.mass_curve(flow, project.time, em, ink)
+            if flow and look.time_label and flow.can_grow
+            else None
+        )
+        self._lay_over(self._mass_curve, curve, int(1.4 * em), height - int(7.6 * em))
+
+    def _lay_over(self, overlay: Overlay, pixels: Array | None, left: int, bottom: int) -> None:
+        """Where the user has moved the surface under a legend, that gets a card behind it."""
+        assert self._project
+        if pixels is not None:
+            x, y = (self._covered - (left, bottom)).T
+            if ((x >= 0) & (x <= pixels.shape[1]) & (y >= 0) & (y <= pixels.shape[0])).any():
+                margin, colour = self._em // 2, BACKDROPS[self._project.look.background].bottom
+                pixels, left, bottom = (
+                    legend.on_a_card(pixels, colour, margin),
+                    left - margin,
+                    bottom - margin,
+                )
+        overlay.show(pixels, left, bottom)

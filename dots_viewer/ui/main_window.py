@@ -13,6 +13,7 @@ from dots_viewer.ui.background.kernel_loader import KernelLoader
 from dots_viewer.ui.background.recovery import Recovery
 from dots_viewer.ui.background.solve_controller import SolveController
 from dots_viewer.ui.background.tasks import Tasks
+from dots_viewer.ui.background.tracer import Tracer
 from dots_viewer.ui.commands import file, solve
 from dots_viewer.ui.commands.actions import Actions
 from dots_viewer.ui.commands.advice import advice_on_failure
@@ -65,6 +66,7 @@ class MainWindow(QMainWindow):
         self.solver = SolveController(self, document, self.notices, self.kernels)
         self.solver.failed.connect(lambda error: self.notices.post(advice_on_failure(error)))
         self.recovery = Recovery(self, document, self.notices)
+        self._tracer = Tracer(self, document, self.tasks, self.kernels)
         self.viewport = Viewport(document)
         navigator = Navigator(document, self.viewport)
         self._pointer = Pointer(document, self.viewport, navigator)
@@ -100,7 +102,7 @@ class MainWindow(QMainWindow):
         )
         self.solve_panel, self.look_panel = (
             SolvePanel(document, actions, self.notices, self.solver),
-            LookPanel(document),
+            LookPanel(document, self.notices),
         )
         panels = _column(
             self.surface_panel,
@@ -185,7 +187,15 @@ class MainWindow(QMainWindow):
             QSettings().setValue("splitter", self._splitter.saveState())
             self.document.unsubscribe_all()
             self.viewport.canvas.removeEventFilter(self._pointer)
-            for part in self.player, self.solver, self.tasks, self.recovery, self.notices, self.viewport:
+            for part in (
+                self.player,
+                self.solver,
+                self._tracer,
+                self.tasks,
+                self.recovery,
+                self.notices,
+                self.viewport,
+            ):
                 part.shut_down()
             self.kernels.close()
             self.closed.emit()

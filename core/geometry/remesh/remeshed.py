@@ -21,7 +21,7 @@ class Remeshed:
 
     def mean(self, values: Floats) -> Floats:
         """Values of the original on the new surface, each averaged over the area of its new vertex."""
-        return ratio(self.overlap @ values, self.overlap.sum(axis=1))
+        return ratio((self.overlap @ values).T, self.overlap.sum(axis=1)).T
 
     def carry(self, density: Floats) -> Floats:
         """A density of the original on the new surface: a local mean, with each piece's mass kept."""

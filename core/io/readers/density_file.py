@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from core.arrays import Floats
 from core.errors import ChoiceNeededError, DensityError, DotsError, MisfitError, SettingsError
 from core.geometry.density import KEYWORDS, PARTS, Missing, Part, Values
 from core.geometry.mesh_objects import MeshObject, as_mesh
@@ -194,6 +195,13 @@ class DensityFile:
         with self._explaining():
             read = self._imported(self._field(field), as_mass, part, missing)
         return read if field else read.warning(self.omissions())
+
+    def read_map(self, field: str | None = None) -> tuple[Floats, tuple[str, ...]]:
+        """A field on the vertices as it is, with its signs, and NaN where it is missing; and the warnings."""
+        positive, negative = (
+            self.read(field, part=part, missing="zero") for part in ("positive", "negative")
+        )
+        return np.where(positive.missing, np.nan, positive.density - negative.density), positive.warnings
 
     def read_all(
         self,

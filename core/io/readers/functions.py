@@ -70,6 +70,24 @@ def read_series(
     return np.array(_warned_of(file.read_all(field, as_mass=as_mass, part=part, missing=missing), file))
 
 
+def read_map(
+    path: Source,
+    mesh: MeshObject,
+    *,
+    field: str | None = None,
+    regions: Regions | ArrayLike | None = None,
+    source_mesh: MeshObject | None = None,
+) -> Floats:
+    """(V,): values that are no density, such as sulcal depth. They keep their signs; missing ones are NaN.
+
+    The arguments are as in `read_density`.
+    """
+    values, warnings = DensityFile(path, mesh, reading=Reading(regions, source_mesh)).read_map(field)
+    for warning in warnings:
+        warn(warning)
+    return values
+
+
 def read_regions(
     path: Source, mesh: MeshObject, *, field: str | None = None, source_mesh: MeshObject | None = None
 ) -> Regions:

@@ -43,6 +43,8 @@ class MeshData:
     is_anatomical: bool = False
     structure: str = ""
     """What the file says that it is of, as GIFTI spells it: "CortexLeft"."""
+    geometric_type: str = ""
+    """As GIFTI spells it: "Anatomical", "Inflated"."""
     grid: tuple[int, ...] = ()
     """The numbers of points along the axes of a structured grid, whose first index runs fastest."""
     notes: tuple[str, ...] = ()

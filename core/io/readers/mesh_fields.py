@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from core.arrays import Array, Floats
+from core.geometry.mesh import Mesh
 from core.io.readers.array_fields import point_fields
 from core.io.readers.fields import Field, FieldSet, Standing, is_numbering, standing_of
 from core.io.readers.locations import AtPositions, Location, OnOwnMesh
@@ -76,6 +77,21 @@ def colour_fields(stored: Array, location: Location, has_company: bool) -> list[
         )
         for name, values in shades.items()
     ]
+
+
+def vertex_colours(data: MeshData, mesh: Mesh) -> Floats | None:
+    """(V, 3) for the mesh that was made of `data`, with white for none. One colour all over is no picture."""
+    if data.colours is not None and len(data.colours) == len(data.vertices):
+        channels = [mesh.from_file_order(each) for each in unit_colours(data.colours).T]
+    elif data.face_colours is not None and len(data.face_colours) == mesh.faces_in_file.count:
+        by_triangle = unit_colours(data.face_colours)[mesh.faces_in_file.of_triangle].T
+        channels = [
+            mesh.sum_at_vertices(each * mesh.face_areas) / (3 * mesh.vertex_areas) for each in by_triangle
+        ]
+    else:
+        return None
+    colours = np.nan_to_num(np.column_stack(channels), nan=1).clip(0, 1)
+    return colours if np.ptp(colours, axis=0).max() > 1e-6 else None
 
 
 def unit_colours(colours: Array) -> Floats:

@@ -1,5 +1,6 @@
 """Any mesh file: find its format, read it, check it and repair it."""
 
+import re
 from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
@@ -14,9 +15,16 @@ from core.geometry.sides import describe_structure, disagree, structure_in_name
 from core.geometry.triangulation import triangulate_faces
 from core.io.readers.input_file import Paths, as_paths, naming, read_input
 from core.io.readers.mesh_data import MeshData, check_size, damaged
+from core.io.readers.mesh_fields import vertex_colours
 from core.io.readers.other_formats import other_by_suffix
 from core.io.readers.registry import identify
 from core.reporting import Report, part_of, silent
+
+_DISTORTIONS = {
+    "inflated": "infl|(very|semi)?inflated",
+    "flat": "flat|flattened",
+    "spherical": "q?sphere|spherical|ellipsoid",
+}
 
 
 def load_mesh(path: Paths, report: Report = silent) -> Mesh:
@@ -69,8 +77,34 @@ def _one_file(path: Path, report: Report) -> Mesh:
         mesh,
         report=(*data.notes, *mesh.report),
         is_anatomical=data.is_anatomical,
-        files=(MeshFile(path.name, len(data.vertices), mesh.faces_in_file.count, structure),),
+        files=(
+            MeshFile(
+                path.name,
+                len(data.vertices),
+                mesh.faces_in_file.count,
+                structure,
+                _distortion(data, path.name),
+            ),
+        ),
         grid=data.grid,
+        colours=vertex_colours(data, mesh),
+    )
+
+
+def _distortion(data: MeshData, name: str) -> str:
+    """What a brain file says inside counts for more than its name."""
+    said = (
+        data.geometric_type
+        if data.geometric_type not in ("", "Invalid", "Unknown")
+        else name * data.is_anatomical
+    )
+    return next(
+        (
+            kind
+            for kind, words in _DISTORTIONS.items()
+            if re.search(rf"(?<![a-z])({words})(?![a-z])", said.lower())
+        ),
+        "",
     )
 
 

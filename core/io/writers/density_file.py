@@ -6,8 +6,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from core.arrays import Floats
 from core.errors import OutputError
 from core.geometry.density import checked_density
+from core.geometry.mesh import Mesh
 from core.geometry.mesh_objects import MeshObject, as_mesh
 from core.io.atomic import atomic_file
 from core.io.npy import write_npy
@@ -27,11 +29,15 @@ def write_density(
     For a mesh of two hemispheres, NAME.func.gii is written as NAME.L.func.gii and NAME.R.func.gii.
     """
     mesh = as_mesh(mesh)
-    path, name, in_file = Path(path), "mass" if as_mass else "density", mesh.as_in_file
     values = mesh.to_file_order(checked_density(density, mesh, "given"))
     if as_mass:
         # Each welded copy takes the mass of its own triangles.
-        values = values * in_file.sum_at_vertices(mesh.face_areas) / 3
+        values = values * mesh.as_in_file.sum_at_vertices(mesh.face_areas) / 3
+    write_values(Path(path), mesh, values, "mass" if as_mass else "density")
+
+
+def write_values(path: Path, mesh: Mesh, values: Floats, name: str) -> None:
+    """There is one for each vertex of the mesh's file."""
     match path.suffix.lower():
         case ".txt":
             with atomic_file(path) as temporary, temporary.open("w", newline="") as text:
@@ -42,11 +48,9 @@ def write_density(
             with atomic_file(path) as temporary, temporary.open("wb") as stream:
                 write_npy(stream, values)
         case ".ply":
-            write_file_ply(path, in_file, {name: values})
+            write_file_ply(path, mesh.as_in_file, {name: values})
         case ".gii":
             write_maps(path, mesh, [(values, {"Name": name})], "NIFTI_INTENT_NONE", {})
         case _:
             suffixes = ", ".join(DENSITY_WRITE_SUFFIXES)
-            raise OutputError(
-                f"{path}: a density cannot be saved in this format. End the name in {suffixes}."
-            )
+            raise OutputError(f"{path}: values cannot be saved in this format. End the name in {suffixes}.")

@@ -24,7 +24,7 @@ from core.series.distances.journal import Journal
 from core.series.distances.table import UNSOLVED, DistanceTable, Outcomes, Pair, TableProgress
 from core.series.distances.worker import Study, solve_pair
 from core.series.inputs import by_ordinal, labelled_densities
-from core.transport.doubts import warn_of_densities
+from core.transport.doubts import warn_of_inputs
 from core.transport.memory_estimate import require_memory
 from core.transport.settings import KeywordSettings, Settings, takes_settings
 from core.transport.solver import Solver
@@ -67,7 +67,7 @@ def distance_table(
     # What would fail every pair, as a bad mesh or obstacle does, is an error now.
     anywhere = reduce(np.maximum, rows)
     ground = solver.pose(anywhere, anywhere, obstacles=obstacles, **asdict(settings)).domain
-    warn_of_densities(ground, by_ordinal(rows))
+    warn_of_inputs(ground, by_ordinal(rows))
     if not settings.focus:  # With it, each pair has a region of its own.
         require_memory(ground.unit, settings)
     study, log = Study(solver.surface, asdict(settings) | {"obstacles": ground.obstacles}), None

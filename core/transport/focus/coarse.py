@@ -66,7 +66,10 @@ class CoarseDomain(Domain):
 
     @cached_property
     def from_unit(self) -> "scipy.sparse.csr_array":
-        return self.fine.from_unit @ scipy.sparse.eye_array(len(self.vertex_ids), format="csr")[self.cells.labels]
+        return (
+            self.fine.from_unit
+            @ scipy.sparse.eye_array(len(self.vertex_ids), format="csr")[self.cells.labels]
+        )
 
     def on_vertices(self, values: Array) -> Array:
         return self.fine.on_vertices(self.interpolation @ values)

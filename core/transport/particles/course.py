@@ -10,13 +10,14 @@ from numpy.typing import ArrayLike
 
 from core.arrays import Floats, Ints
 from core.geometry.operators import gradient_weights
+from core.geometry.places import Places
 from core.transport.compact import CompactVariables
 from core.transport.domain import Domain
 from core.transport.particles import lives
 from core.transport.particles.fans import Fans, fans_of
 from core.transport.particles.fluxes import Stream
-from core.transport.particles.places import Places, scattered
 from core.transport.particles.ride import ride
+from core.transport.particles.scattering import scattered
 from core.transport.problem import Problem
 from core.transport.settings import Settings
 from core.transport.variables import Variables
@@ -68,9 +69,8 @@ class Course:
 
     def through(self, places: Places, time: float) -> tuple[Ints, Floats]:
         """The triangles and points, from t = 0 to 1, of particles that pass `places` at `time`."""
-        (_, *earlier), (_, *later) = (self.between(places, time, end) for end in (0, 1))
-        triangles, track = (np.concatenate([a[:0:-1], b]) for a, b in zip(earlier, later, strict=True))
-        return triangles, track
+        earlier, later = (self.between(places, time, end) for end in (0, 1))
+        return np.concatenate([earlier[1][:0:-1], later[1]]), np.concatenate([earlier[2][:0:-1], later[2]])
 
     def halfway_places(self, count: int) -> Places:
         """For particles that are born and die."""

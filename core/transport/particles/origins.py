@@ -12,11 +12,11 @@ import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Array, Floats, Ints
 from core.errors import DensityError
+from core.geometry.places import Places
 from core.geometry.regions import Regions, majority
 from core.geometry.surface import Surface
 from core.reporting import Report, part_of, silent
 from core.transport.particles.course import Course, Solved
-from core.transport.particles.places import Places
 
 _THINNEST = 1e-3
 """Of the typical density. Thinner mass is mostly the solver's noise, and counts as none."""
@@ -39,7 +39,7 @@ class Origins:
         """The same, with the label that most of a vertex's mass has. A row of labels stays together."""
         kinds, numbers = np.unique(np.nan_to_num(labels), axis=0, return_inverse=True)
         votes = self._shares.tocoo()
-        is_known = ~np.isnan(labels).reshape(len(labels), -1).any(axis=1)[votes.col]
+        is_known = np.isnan(labels).reshape(len(labels), -1).sum(axis=1)[votes.col] == 0
         won = majority(len(labels), votes.row, numbers.ravel()[votes.col], votes.data * is_known)
         return np.concatenate([kinds, np.full_like(kinds[:1], np.nan)])[won]
 
@@ -63,12 +63,12 @@ def carry(legs: Sequence[tuple[Solved, float]], values: object) -> Floats:
 def origins_at(
     solution: Solved, times: Sequence[float], report: Report = silent
 ) -> Iterator[tuple[float, Origins]]:
-    """For each of `times`, in any order. Particles of several times ride together, as far as memory allows."""
+    """For each of `times`, in any order. Particles of several times ride together, to save work."""
     course, unit = Course(solution, times), solution.problem.domain.unit
     waiting, at_once = sorted({*times} - {0}, reverse=True), max(_MOST_RIDERS // len(unit.triangles), 1)
     if 0 in times:
-        held = has_mass(unit, solution.ends[0])
-        yield 0.0, _for_the_caller(solution, scipy.sparse.diags_array(1.0 * held).tocsr())
+        at_home = scipy.sparse.diags_array(1.0 * has_mass(unit, solution.ends[0]))
+        yield 0.0, _for_the_caller(solution, at_home.tocsr())
     shares = np.cumsum([0, *waiting]) / (sum(waiting) or 1)  # A ride takes as long as it goes back in time.
     for first in range(0, len(waiting), at_once):
         group = waiting[first : first + at_once]
@@ -76,8 +76,8 @@ def origins_at(
         starts = [np.flatnonzero(each[unit.triangles].any(axis=1)) for each in held]
         own_report = part_of(report, shares[first], shares[first + len(group)])
         arrivals = _ridden_back(course, dict(zip(group, starts, strict=True)), own_report)
-        for time, *ride in zip(group, held, starts, arrivals, strict=True):
-            yield time, _for_the_caller(solution, _shares(solution, *ride))
+        for k, time in enumerate(group):
+            yield time, _for_the_caller(solution, _shares(solution, held[k], starts[k], arrivals[k]))
 
 
 def _ridden_back(course: Course, starts: dict[float, Ints], report: Report) -> list[Places]:
@@ -88,8 +88,8 @@ def _ridden_back(course: Course, starts: dict[float, Ints], report: Report) -> l
         report(done / len(stops))
         riders = course.between(riders, stops[max(done - 1, 0)], stop)[0]
         if stop in starts:
-            new = Places(starts[stop], np.full((len(starts[stop]), 3), 1 / 3))
-            riders = Places(*map(np.concatenate, zip(riders, new, strict=True)))
+            middles = np.full((len(starts[stop]), 3), 1 / 3)
+            riders = Places(np.append(riders.triangles, starts[stop]), np.vstack([riders.weights, middles]))
     cuts = np.cumsum([len(each) for each in starts.values()])[:-1]
     return list(map(Places, np.split(riders.triangles, cuts), np.split(riders.weights, cuts)))
 
@@ -123,7 +123,7 @@ def _checked_values(values: object, count: int) -> tuple[Floats, bool]:
         given = np.array(None)
     if given.dtype.kind not in "biuf" or given.ndim not in (1, 2) or len(given) != count:
         raise DensityError(
-            f"The values to carry have the shape {given.shape} and type {given.dtype}; give a number, or a row "
-            f"of numbers, for each of the mesh's {count} vertices."
+            f"The values to carry have the shape {given.shape} and type {given.dtype}; give a number, or "
+            f"a row of numbers, for each of the mesh's {count} vertices."
         )
     return np.ma.filled(given.astype(float), np.nan), given.dtype.kind != "f"

@@ -14,11 +14,12 @@ import numpy as np
 import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Floats, Ints
+from core.geometry.places import Places
 from core.geometry.regions import checked_regions
 from core.geometry.surface import Surface
 from core.reporting import Report, part_of
 from core.transport.particles.course import Course, Solved, batches
-from core.transport.particles.places import Places, spread_weights
+from core.transport.particles.scattering import spread_weights
 
 _PARTICLES, _FEWEST_IN_A_TRIANGLE, _BATCH = 40_000, 3, 16_384
 _NEGLIGIBLE = 1e-12
@@ -40,12 +41,16 @@ def flows_between(segments: Sequence[Solved], regions: object, complete: bool, r
     regions = checked_regions(regions, len(segments[0].problem.domain.surface.vertices))
     count = len(regions.names)
     labels, changed = np.where(regions.labels < 0, count, regions.labels), count + 1
-    members = scipy.sparse.csr_array((np.ones(len(labels)), (labels, np.arange(len(labels)))), (count + 2, len(labels)))
+    members = scipy.sparse.csr_array(
+        (np.ones(len(labels)), (labels, np.arange(len(labels)))), (count + 2, len(labels))
+    )
     initial, terminal = members @ _masses(segments[0], 0), members @ _masses(segments[-1], 1)
     by_origin, faded = members * _masses(segments[0], 0), np.zeros(count + 2)
     as_grown = scipy.sparse.csr_array(([1.0], ([changed], [0])), (count + 2, 1))
     for done, segment in enumerate(segments):
-        moves, fading, grown = _step(segment, part_of(report, done / len(segments), (done + 1) / len(segments)))
+        moves, fading, grown = _step(
+            segment, part_of(report, done / len(segments), (done + 1) / len(segments))
+        )
         faded += by_origin @ fading
         by_origin = by_origin @ moves + as_grown @ scipy.sparse.csr_array(grown[None])
     table = (by_origin @ members.T).toarray()
@@ -92,7 +97,7 @@ def _ride(solution: Solved, course: Course, start: int, report: Report) -> _Coup
             arriving[numbers] = np.minimum(ratios, 1) * (target[ends[numbers]] > 0)
     starts, count = _owners(unit, places, source), len(unit.vertices)
     moved = scipy.sparse.csr_array((masses * arriving, (starts, ends)), (count, count))
-    return _Coupling(moved, np.bincount(starts, masses * (1 - arriving), count))
+    return _Coupling(moved, np.bincount(starts, masses * (1 - arriving), count).astype(float))
 
 
 def _weighted_places(unit: Surface, density: Floats) -> tuple[Places, Floats]:
@@ -119,7 +124,9 @@ def _with_sums(table: Floats, initial: Floats, terminal: Floats, can_grow: bool)
     for scaling in range(_SCALINGS + 1):
         for lines, wanted in sides:
             sums = np.maximum(lines.sum(axis=1), np.finfo(float).tiny)[:, None]
-            lines[:] = lines / sums * (wanted[:, None] if scaling < _SCALINGS else np.minimum(wanted[:, None], sums))
+            lines[:] = (
+                lines / sums * (wanted[:, None] if scaling < _SCALINGS else np.minimum(wanted[:, None], sums))
+            )
     rows, columns = (np.maximum(wanted - lines.sum(axis=1), 0) for lines, wanted in sides)
     if can_grow:
         table[:-1, -1] += rows
@@ -127,7 +134,9 @@ def _with_sums(table: Floats, initial: Floats, terminal: Floats, can_grow: bool)
         return table
     # Only among regions that trade mass, or a trace of it would seem to cross a wall.
     links = scipy.sparse.csr_array(table[:-1, :-1])
-    _, groups = scipy.sparse.csgraph.connected_components(scipy.sparse.block_array([[None, links], [links.T, None]]))
+    _, groups = scipy.sparse.csgraph.connected_components(
+        scipy.sparse.block_array([[None, links], [links.T, None]])
+    )
     added = np.outer(rows, columns) * np.equal.outer(*np.split(groups, 2))
     totals = np.bincount(groups[len(rows) :], columns, groups.max() + 1)[groups[: len(rows)]]
     table[:-1, :-1] += added / np.maximum(totals, np.finfo(float).tiny)[:, None]

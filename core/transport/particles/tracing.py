@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 from core.arrays import Floats
 from core.errors import SettingsError
 from core.free_memory import require_bytes
+from core.geometry.places import Places, nearest_places
 from core.transport.particles import lives
 from core.transport.particles.course import Course, Solved, batches
-from core.transport.particles.places import Places, nearest_places, scattered
+from core.transport.particles.scattering import scattered
 from core.transport.particles.smoothing import settle, smoothed
 
 _SAMPLES = np.linspace(0, 1, 65)
@@ -44,7 +45,9 @@ def trace(solution: Solved, particles: int | ArrayLike, times: ArrayLike, at: fl
 
 def require_points(particles: int | ArrayLike, at: float) -> None:
     if at and isinstance(particles, Integral):
-        raise SettingsError("`at` is the time at which given points are passed; give points, or leave it out.")
+        raise SettingsError(
+            "`at` is the time at which given points are passed; give points, or leave it out."
+        )
 
 
 def _starts(solution: Solved, particles: int | ArrayLike, origin: Floats, times: int) -> Places:
@@ -57,7 +60,7 @@ def _starts(solution: Solved, particles: int | ArrayLike, origin: Floats, times:
         raise SettingsError(
             "Give the particles as a whole number from 1, or as rows of x, y, z on the surface."
         )
-    return nearest_places(domain.unit, np.ascontiguousarray((points - origin) / domain.scale))
+    return nearest_places(domain.unit, (points - origin) / domain.scale)
 
 
 def checked_times(times: ArrayLike) -> Floats:

@@ -1,6 +1,7 @@
 """Runs the solver beside the window, shows its iterates, and restarts it when Live is on."""
 
 import time
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Signal
@@ -14,6 +15,7 @@ from core.transport.solution import Status
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.painting import Painting, describe, where_the_mass
+from dots_viewer.model.preparing import prepare_flow
 from dots_viewer.model.project import Project
 from dots_viewer.model.segments import State, segments_of
 from dots_viewer.ui.background.kernel_loader import KernelLoader
@@ -133,7 +135,9 @@ class SolveController(QObject):
         next_report, next_preview = time.monotonic() + _SECONDS_BETWEEN_REPORTS, 0.0
 
         def flow_of(sequence: SequenceSolution) -> Flow:
-            return Flow.of(sequence, mesh).prepared(project.look.particles)
+            flow, shown = Flow.of(sequence, mesh), self._document.project
+            prepare_flow(replace(shown if shown.mesh is mesh else project, flow=flow))
+            return flow
 
         def watch(progress: "SequenceProgress") -> None:
             nonlocal next_report, next_preview

@@ -12,7 +12,16 @@ from dots_viewer.ui.common.notices import Offer
 from dots_viewer.ui.common.theme import icon
 from dots_viewer.ui.common.widgets import tip
 
-_STATE: tuple[Topic, ...] = "settings", "flow", "wants_flow", "undo_stack", "brush", "playback", "pending"
+_STATE: tuple[Topic, ...] = (
+    "settings",
+    "flow",
+    "wants_flow",
+    "undo_stack",
+    "brush",
+    "playback",
+    "pending",
+    "look",
+)
 
 
 class Actions(dict[Offer, QAction]):

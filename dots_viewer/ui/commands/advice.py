@@ -3,6 +3,7 @@
 from core.errors import MassUnderWallsError, ProblemTooLargeError, UnbalancedPiecesError, WalledOffError
 from core.free_memory import describe_bytes
 from core.geometry.remesh.advice import is_too_coarse
+from core.transport.doubts import describe_distortion
 from core.transport.obstacles import MOST, NEARLY_ALL
 from core.transport.solution import Status
 from dots_viewer.model.brush import Tool
@@ -12,6 +13,7 @@ from dots_viewer.model.ground import describe_mass_under_walls, keyframes_under_
 from dots_viewer.model.painting import ENDS, OBSTACLES, describe, where_the_mass
 from dots_viewer.model.project import Project
 from dots_viewer.model.segments import State, segments_of
+from dots_viewer.model.trace import describe_path, is_traced, path_of
 from dots_viewer.ui.commands import edit, mesh, obstacle_edits, solve
 from dots_viewer.ui.common.notices import Notice
 
@@ -110,6 +112,15 @@ def _next_step(document: Document) -> Notice:
         return Notice(f"Press Solve to see the blue mass flow to the orange{ending}.")
     if project.flow.status in _NOT_CONVERGED and not project.flow.is_draft:
         return Notice(_NOT_CONVERGED[project.flow.status], True)
+    if (
+        (trace := project.trace)
+        and project.shown_flow
+        and is_traced(project.flow, trace)
+        and (path := path_of(project.flow, trace))
+    ):
+        return Notice(f"{describe_path(path, project.regions)} Click beside it to clear.")
+    if distortion := describe_distortion(project.mesh):
+        return Notice(distortion, True)
     if project.flow.caveat:
         wants_focus = project.flow.status == Status.UNCERTAIN and not project.settings.focus
         remedy = solve.focus if wants_focus else solve.start
@@ -118,6 +129,8 @@ def _next_step(document: Document) -> Notice:
         return Notice("Live: paint on the surface, and the flow follows.")
     if project.shown_flow:
         choice = "Click a keyframe below" if project.between else "Choose Initial or Terminal"
+        if not document.playback.playing:
+            return Notice(f"Click on the mass to see where it comes from and goes. {choice} to paint again.")
         return Notice(f"Drag to turn. {choice} to paint again, or switch on Live.")
     return Notice("Paint to change the densities, or press Space to play the flow.")
 
@@ -135,6 +148,8 @@ def advice_on_mesh(project: Project) -> Notice | None:
     """For a mesh that has just been opened."""
     surface = project.mesh
     report = (mesh.show_report,) if surface.report else ()
+    if distortion := describe_distortion(surface):
+        return Notice(distortion, True, report, is_about_the_mesh=True)
     if is_too_coarse(surface):
         text = "These triangles are too large to paint on. Refine the mesh first."
         return Notice(text, True, (mesh.refine, *report), is_about_the_mesh=True)

@@ -5,7 +5,7 @@ from typing import Any
 
 from core.io.writers.gifti import written_for
 from dots_viewer.render.background import export_in_background
-from dots_viewer.render.options import RESIDUAL_SUFFIXES
+from dots_viewer.render.options import FLOW_TABLE_SUFFIXES, RESIDUAL_SUFFIXES
 from dots_viewer.ui.commands import solve
 from dots_viewer.ui.commands.command import Menu, command
 from dots_viewer.ui.commands.context import Context
@@ -17,7 +17,7 @@ from dots_viewer.ui.dialogs.files import ask_about_gifti, ask_to_save, describe_
 @command("&Movie…", "Export the animation", "movie", ["Ctrl+E"], enabled=has_flow)
 def movie(context: Context) -> None:
     project = context.document.project
-    _ask(context, MovieDialog(context.window, project.look, _view_size(context), project.required_flow()))
+    _ask(context, MovieDialog(context.window, project, _view_size(context)))
 
 
 @command("&Picture…", "Export what the view shows", "picture", ["Ctrl+Shift+E"])
@@ -25,10 +25,9 @@ def picture(context: Context) -> None:
     _ask(context, PictureDialog(context.window, context.document.project.look, _view_size(context)))
 
 
-@command("&Figure of Several Times…", "Export a strip or grid of times", "figure", enabled=has_flow)
+@command("&Figure of Several Times…", "Export a strip or grid of times and views", "figure", enabled=has_flow)
 def figure(context: Context) -> None:
-    project = context.document.project
-    _ask(context, FigureDialog(context.window, project.look, project.required_flow()))
+    _ask(context, FigureDialog(context.window, context.document.project))
 
 
 @command("&Data…", "Export density, velocity and potential", "data", enabled=has_flow)
@@ -42,7 +41,16 @@ def residuals(context: Context) -> None:
     _export(context, "residuals", {suffix: suffix[1:].upper() for suffix in RESIDUAL_SUFFIXES}, {}, {})
 
 
-MENU = Menu("&Export", [movie, picture, figure], [data, residuals])
+@command(
+    "Flows &Between Regions…",
+    "Export the table of the mass that goes from each region to each. It needs an atlas",
+    enabled=lambda document: has_flow(document) and document.project.regions,
+)
+def flows(context: Context) -> None:
+    _export(context, "flows", {suffix: suffix[1:].upper() for suffix in FLOW_TABLE_SUFFIXES}, {}, {})
+
+
+MENU = Menu("&Export", [movie, picture, figure], [data, flows, residuals])
 
 
 def _view_size(context: Context) -> tuple[int, int]:
@@ -73,14 +81,14 @@ def _ask(context: Context, dialog: ExportDialog) -> None:
 def _export(
     context: Context, kind: str, formats: dict[str, str], options: dict[str, Any], look: dict[str, Any]
 ) -> None:
-    stem = context.document.stem + (f"_{kind}" if kind in ("figure", "residuals") else "")
+    stem = context.document.stem + (f"_{kind}" if kind in ("figure", "flows", "residuals") else "")
     if next(iter(formats)) == ".gii":
         stem += ".func"  # Connectome Workbench knows a GIFTI file's kind by this.
     path = ask_to_save(context.window, f"Export {kind.capitalize()}", stem, formats)
     project = context.document.project
     if (path := path and ask_about_gifti(context.window, path, project.mesh)) is None:
         return
-    project = replace(project, look=replace(project.look, **look))
+    project = replace(project, look=replace(project.look, origin=project.origin, **look))
 
     def done(_: None) -> None:
         if not project.is_solved and (kind != "picture" or project.shown_flow):

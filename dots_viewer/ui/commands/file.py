@@ -9,16 +9,17 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu
 
+from core.geometry.mesh import Mesh
 from core.io.readers.field_file import holds_only_values
 from core.io.readers.registry import DENSITY_READ_SUFFIXES
 from core.reporting import Report, part_of
 from dots_viewer.model import opening
 from dots_viewer.model.frames import in_natural_order, title_of
 from dots_viewer.model.gallery import Example
+from dots_viewer.model.preparing import prepare
 from dots_viewer.model.project import Project
 from dots_viewer.model.project_file import SUFFIX, save_project
-from dots_viewer.ui.background.caches import fill_caches
-from dots_viewer.ui.commands import export, recent_files, solve, value_files
+from dots_viewer.ui.commands import export, recent_files, shape, solve, value_files
 from dots_viewer.ui.commands.advice import advice_on_mesh
 from dots_viewer.ui.commands.command import Key, Menu, command
 from dots_viewer.ui.commands.context import Context
@@ -26,6 +27,9 @@ from dots_viewer.ui.common.notices import Notice
 from dots_viewer.ui.dialogs.files import ask_to_open_several, ask_to_save
 from dots_viewer.ui.dialogs.gallery import GalleryDialog
 from dots_viewer.ui.dialogs.messages import Button, ask
+
+_OF_ONE_PROJECT = "origin", "threshold", "low", "high", "blend", "hemispheres", "invert_underlay"
+"""The parts of the look that do not pass on to the next mesh."""
 
 
 @command("&Open…", "Open a mesh, two hemispheres together, or a project", "open", [Key.Open], short="Open…")
@@ -87,14 +91,31 @@ def take_files(context: Context, paths: Sequence[Path]) -> None:
                 lambda path: open_paths(context, [path], load_values),
             )
 
-    if surfaces := [path for path in paths if path not in values]:
-        open_paths(context, in_natural_order(surfaces), load_values)
-    else:
+    if not (surfaces := in_natural_order(path for path in paths if path not in values)):
         load_values()
+    elif any(map(opening.is_project, surfaces)):
+        open_paths(context, surfaces, load_values)
+    else:
+        shape.show_or_open(
+            context, surfaces, partial(open_paths, context, surfaces, load_values), load_values
+        )
 
 
-def open_paths(context: Context, paths: Sequence[Path], then: Callable[[], object] | None = None) -> None:
+def open_paths(
+    context: Context,
+    paths: Sequence[Path],
+    then: Callable[[], object] | None = None,
+    mesh: Mesh | None = None,
+) -> None:
+    """`mesh` is theirs, if it has been read already."""
     warnings: list[str] = []
+
+    def read(report: Report) -> Project:
+        return (
+            opening.open_mesh(mesh, warnings.append)
+            if mesh
+            else opening.open_files(paths, warnings.append, report)
+        )
 
     def opened(project: Project) -> None:
         recent_files.remember(*paths)
@@ -105,7 +126,7 @@ def open_paths(context: Context, paths: Sequence[Path], then: Callable[[], objec
         if then:
             QTimer.singleShot(0, context.window, then)
 
-    load(context, title_of(paths), partial(opening.open_files, paths, warnings.append), opened, warnings)
+    load(context, title_of(paths), read, opened, warnings)
 
 
 def open_example(context: Context, example: Example) -> None:
@@ -124,7 +145,7 @@ def load(
 
     def work(report: Report) -> tuple[Project, Notice | None]:
         project = read(part_of(report, 0, 0.8))
-        fill_caches(project)
+        prepare(project, part_of(report, 0.8, 1))
         advice = None if project.flow else advice_on_mesh(project)
         if warnings:
             advice = Notice(" ".join(warnings), True, (solve.start,) * bool(project.initial.any()))
@@ -156,9 +177,14 @@ def after_asking(context: Context, discard: Callable[[], object]) -> None:
 
 def _open_in_present_look(context: Context, project: Project) -> None:
     look = context.document.project.look
-    if look.field == "growth" and project.settings.reach is None:
-        look = replace(look, field="density")
-    context.document.open(replace(project, look=look))
+    own = {name: getattr(project.look, name) for name in _OF_ONE_PROJECT}
+    if "origin" in (look.field, project.look.field) or (
+        look.field == "growth" and project.settings.reach is None
+    ):
+        own["field"] = project.look.field
+    if "colours" in (look.origin, project.look.origin):
+        own["particles"] = project.look.particles
+    context.document.open(replace(project, look=replace(look, **own)))
 
 
 def _save(context: Context, known: Path | None, then: Callable[[], object] | None = None) -> None:

@@ -10,7 +10,7 @@ from core.reporting import Report, part_of
 from dots_viewer.model import edits
 from dots_viewer.model.document import Document
 from dots_viewer.model.painting import Painting
-from dots_viewer.ui.background.caches import fill_caches
+from dots_viewer.model.preparing import prepare
 from dots_viewer.ui.commands import edit
 from dots_viewer.ui.commands.command import Menu, command
 from dots_viewer.ui.commands.context import Context
@@ -90,7 +90,7 @@ def _change(context: Context, name: str, title: str, change: Callable[[Report], 
 
     def work(report: Report) -> Painting:
         painting = change(part_of(report, 0, 0.95))
-        fill_caches(replace(project.with_painting(painting), flow=None))
+        prepare(replace(project.with_painting(painting), flow=None))
         report(1.0)
         return painting
 

@@ -80,15 +80,17 @@ def larger(context: Context) -> None:
 
 @command("Stamp a &Word or Picture…", "Stamp a word or a picture from the view", "stamp", ["T"])
 def stamp(context: Context) -> None:
-    document, mesh, camera = context.document, context.document.project.mesh, context.viewport.camera
+    document, shown, camera = context.document, context.document.project.shown, context.viewport.camera
 
     def place(prepared: Stamp) -> None:
         if StampDialog(context.window, document, prepared).is_confirmed() and document.pending:
-            document.paint("Stamp", document.pending.layer, document.pending.values)
+            stamped = document.shown
+            document.edit("Stamp", stamped.painting)
+            document.set(look=stamped.look)
         else:
             document.set(pending=None)
 
-    context.tasks.run("Preparing the stamp", lambda report: Stamp(mesh, camera), place)
+    context.tasks.run("Preparing the stamp", lambda report: Stamp(shown, camera), place)
 
 
 def _full_paint(document: Document) -> float:

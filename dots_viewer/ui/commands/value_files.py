@@ -1,4 +1,4 @@
-"""Reading files of values, and asking how to load them: as a layer, as keyframes or as regions."""
+"""Reading files of values, and asking how to load them: as a layer, keyframes, regions or the underlay."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from core.errors import DotsError, MisfitError, OtherSurfaceError
+from core.errors import DensityError, DotsError, MisfitError, OtherSurfaceError
 from core.geometry.regions import Regions, describe_regions
 from core.io.readers.density_file import DensityFile
 from core.io.readers.imported import ImportedDensity
@@ -20,7 +20,7 @@ from core.io.readers.registry import DENSITY_READ_SUFFIXES, MESH_SUFFIXES
 from core.reporting import Report, part_of
 from dots_viewer.model.frames import Frames, in_natural_order, title_of
 from dots_viewer.model.ground import describe_with_walls, with_walls
-from dots_viewer.model.painting import OBSTACLES, describe
+from dots_viewer.model.painting import OBSTACLES, UNDERLAY, Layer, describe
 from dots_viewer.ui.commands.advice import advice_after_loading
 from dots_viewer.ui.commands.choosing import choose_keyframe
 from dots_viewer.ui.commands.context import Context
@@ -47,10 +47,11 @@ class Wanted(Enum):
     ONE_LAYER = auto()
     KEYFRAMES = auto()
     REGIONS = auto()
+    UNDERLAY = auto()
 
 
 def ask_for(context: Context, title: str, wanted: Wanted) -> None:
-    kind = "Atlases" if wanted == Wanted.REGIONS else "Densities"
+    kind = {Wanted.REGIONS: "Atlases", Wanted.UNDERLAY: "Maps"}.get(wanted, "Densities")
     if paths := ask_to_open_several(context.window, title, kind, DENSITY_READ_SUFFIXES):
         load(context, paths, wanted)
 
@@ -94,6 +95,12 @@ def load(
 
 def _most_likely(frames: Frames, wanted: Wanted) -> Wanted:
     files = frames.files
+    if wanted == Wanted.UNDERLAY and len(files) > 1:
+        raise DensityError(
+            f"{frames.title}: the underlay is one map. Choose one file, or one for each hemisphere."
+        )
+    if wanted == Wanted.UNDERLAY:
+        return wanted
     if wanted == Wanted.REGIONS or (wanted == Wanted.ANYTHING and all(file.is_an_atlas for file in files)):
         return Wanted.REGIONS
     is_series = (
@@ -110,7 +117,9 @@ def _ask_how(context: Context, frames: Frames, wanted: Wanted) -> None:
     elif len(frames.files) > 1:
         _load_regions(context, frames.title, lambda report: joined_regions(frames.files, None))
     else:
-        _ask_for_one(context, frames.files[0], wanted == Wanted.REGIONS)
+        _ask_for_one(
+            context, frames.files[0], {Wanted.REGIONS: REGIONS, Wanted.UNDERLAY: UNDERLAY}.get(wanted)
+        )
 
 
 def _is_confirmed(context: Context, dialog: ReadingDialog[Any]) -> bool:
@@ -124,15 +133,19 @@ def _in_background(context: Context) -> Callable[..., None]:
     return partial(context.tasks.run, "Placing the values", expected=(DotsError,))
 
 
-def _ask_for_one(context: Context, file: DensityFile, as_regions: bool) -> None:
+def _ask_for_one(context: Context, file: DensityFile, proposed: Layer | None) -> None:
     document = context.document
-    dialog = LoadDensityDialog(context.window, document, file, _in_background(context), as_regions)
+    dialog = LoadDensityDialog(context.window, document, file, _in_background(context), proposed)
     if not (_is_confirmed(context, dialog) and dialog.painting):
         document.set(pending=None)
         return
     layer, title = dialog.layer.value, title_of(file.paths)
     if layer == REGIONS:
         _take_regions(context, title, dialog.painting.regions)
+        return
+    if layer == UNDERLAY:
+        document.edit("Load Underlay", dialog.painting)
+        context.notices.say(f"Loaded the underlay from {title}. View → Underlay inverts or removes it.")
         return
     document.edit("Load Obstacles" if layer == OBSTACLES else "Load Density", dialog.painting)
     document.adjust("brush", layer=layer)
@@ -144,7 +157,7 @@ def _ask_for_keyframes(context: Context, frames: Frames) -> None:
     is_confirmed = _is_confirmed(context, dialog)
     context.document.set(pending=None)
     if dialog.wants_one:
-        context.tasks.cancel(then=partial(_ask_for_one, context, frames.files[0], False))
+        context.tasks.cancel(then=partial(_ask_for_one, context, frames.files[0], None))
     elif is_confirmed:
         work = partial(frames.read, dialog.chosen, **dialog.reading)
         context.tasks.run(

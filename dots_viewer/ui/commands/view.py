@@ -1,6 +1,7 @@
 """What the view shows, the animation, the camera and the theme."""
 
 from dots_viewer.model.document import Document
+from dots_viewer.ui.commands import shape, underlay
 from dots_viewer.ui.commands.command import Command, Menu, command
 from dots_viewer.ui.commands.context import Context
 from dots_viewer.ui.common import theme
@@ -92,5 +93,7 @@ MENU = Menu(
     "&View",
     [show_densities, show_flow],
     [play, go_to_start, step_back, step_forward, go_to_end],
-    [fit, Menu("&Theme", [system_theme, light_theme, dark_theme])],
+    [fit, shape.VIEWS_MENU],
+    [shape.show_on, shape.remove, underlay.MENU],
+    [Menu("&Theme", [system_theme, light_theme, dark_theme])],
 )

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLayout,
+    QLineEdit,
     QMenu,
     QProgressBar,
     QSizePolicy,
@@ -132,6 +133,24 @@ def row(*items: QWidget | QLayout | None, spacing: int = 5, grows: QWidget | Non
         else:
             layout.addWidget(item, int(item is grows))
     return layout
+
+
+def number_text(value: float | None) -> str:
+    if value is None:
+        return ""
+    if 0 < abs(value) < 0.002:
+        mantissa, exponent = f"{value:.12e}".split("e")
+        return f"{float(mantissa):.12g}e{int(exponent)}"
+    return f"{value:.12g}"
+
+
+def typed_number(field: QLineEdit) -> float | str | None:
+    """The text itself if it is no number, for the check to name; None if a field that may be empty is."""
+    text = field.text().strip()
+    try:
+        return float(text.replace(",", ".").replace("−", "-"))
+    except ValueError:
+        return None if field.placeholderText() and not text else text
 
 
 def checkbox(text: str, is_checked: bool) -> QCheckBox:

@@ -19,7 +19,7 @@ from dots_viewer.model.ground import (
     keyframes_under_walls,
     with_walls,
 )
-from dots_viewer.model.painting import OBSTACLES, Layer, Painting, describe
+from dots_viewer.model.painting import OBSTACLES, UNDERLAY, Layer, Painting, describe
 from dots_viewer.ui.common.widgets import Choice
 from dots_viewer.ui.dialogs.form import FormDialog
 from dots_viewer.ui.dialogs.reading import UNDECIDED, InBackground, ReadingDialog, meaning
@@ -45,19 +45,32 @@ class LoadDensityDialog(ReadingDialog[DensityFile]):
     """It asks only what the file leaves open, and cannot be confirmed until that is settled."""
 
     def __init__(
-        self, parent: QWidget, document: Document, file: DensityFile, run: InBackground, as_regions: bool
+        self,
+        parent: QWidget,
+        document: Document,
+        file: DensityFile,
+        run: InBackground,
+        proposed: Layer | None,
     ) -> None:
+        """By default, the brush's layer is proposed."""
+        as_regions = proposed == REGIONS
         super().__init__(
-            parent, "Load Regions" if as_regions else "Load Density", title_of(file.paths), file, run
+            parent,
+            {REGIONS: "Load Regions", UNDERLAY: "Load the Underlay"}.get(
+                proposed or OBSTACLES, "Load Density"
+            ),
+            title_of(file.paths),
+            file,
+            run,
         )
         self._document = document
         self.painting: Painting | None = None
         """With the file loaded as chosen."""
         self.description = ""
-        layers = *document.painting.densities, OBSTACLES
+        layers = *document.painting.densities, OBSTACLES, UNDERLAY
         names = {each: describe(each).capitalize() for each in layers} | {REGIONS: "The regions"}
         self.layer = Choice(names, "What it replaces")
-        self.layer.show_value(REGIONS if as_regions else document.brush.layer)
+        self.layer.show_value(proposed or document.brush.layer)
         first = file.names[0] if as_regions and len(file.names) == 1 else file.obvious
         self.field = _list_of(file.names, first, "The column, frame, field or colour channel")
         self.region = _list_of(file.region_names, file.obvious, "The region of the atlas")
@@ -80,7 +93,10 @@ class LoadDensityDialog(ReadingDialog[DensityFile]):
             (self.field, not (is_a_region or is_clear or (file.region_names and layer == REGIONS))),
             (self.region, is_a_region),
             (self.inverted, layer == OBSTACLES),
-            (self.as_mass, not (layer in (OBSTACLES, REGIONS) or is_a_region or self.has_only_points)),
+            (
+                self.as_mass,
+                not (layer in (OBSTACLES, REGIONS, UNDERLAY) or is_a_region or self.has_only_points),
+            ),
         ):
             self.form.setRowVisible(choice, is_shown)
         field, warnings = (self.region if is_a_region else self.field).value, [*file.omissions()]
@@ -110,8 +126,11 @@ class LoadDensityDialog(ReadingDialog[DensityFile]):
 
     def _open_question(self, field: str | None, values: Values | None) -> str:
         """Show the rows that these values need, and say what is still to choose."""
-        negative = values.negative_count if values else 0
-        has_missing = bool(field and values and values.has_missing and not self.source.is_colour(field))
+        is_mass = self.layer.value != UNDERLAY
+        negative = values.negative_count if values and is_mass else 0
+        has_missing = bool(
+            is_mass and field and values and values.has_missing and not self.source.is_colour(field)
+        )
         self.form.setRowVisible(self.part, negative > 0)
         self.form.setRowVisible(self.missing, has_missing)
         if self.layer.value == REGIONS:
@@ -128,7 +147,8 @@ class LoadDensityDialog(ReadingDialog[DensityFile]):
         if negative and self.part.value is None:
             share = values.negative_share(self.as_mass.value)
             return (
-                f"Negative values: {negative:,} of {total:,}, with {share} of the mass. Choose what to take."
+                f"Negative values: {negative:,} of {total:,}, with {share} of the mass. Choose what to "
+                "take, or load it as the underlay."
             )
         if has_missing and self.missing.value is None:
             if not values.missing_count:
@@ -151,6 +171,14 @@ class LoadDensityDialog(ReadingDialog[DensityFile]):
 
     def _read(self, field: str, warnings: list[str]) -> str:
         layer, painting = self.layer.value, self._document.painting
+        if layer == UNDERLAY:
+            values, own = self.source.read_map(field)
+            self.painting, self.description = (
+                painting.with_layer(layer, values),
+                "a map to draw in grey, under the mass",
+            )
+            warnings += own
+            return ""
         as_mass = self.as_mass.value and self.form.isRowVisible(self.as_mass)
         read = self.source.read(field, as_mass=as_mass, part=self.needed_part, missing="zero")
         walls, values = read.missing & self.makes_walls, read.density

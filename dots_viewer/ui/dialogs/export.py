@@ -1,12 +1,14 @@
 """The options of each kind of export."""
 
+from dataclasses import replace
 from typing import Any, ClassVar
 
 from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QSpinBox, QWidget
 
 from core.errors import SettingsError
-from dots_viewer.model.flow import Flow
 from dots_viewer.model.look import Look
+from dots_viewer.model.project import Project
+from dots_viewer.model.view_names import CORTEX_VIEWS, PLAIN_VIEWS
 from dots_viewer.render import options
 from dots_viewer.render.options import FigureOptions, MovieOptions, PictureOptions
 from dots_viewer.ui.common.widgets import Choice, checkbox, label, row
@@ -124,8 +126,9 @@ class MovieDialog(ExportDialog):
         "": "Folder of numbered PNG frames",
     }
 
-    def __init__(self, parent: QWidget, look: Look, view: tuple[int, int], flow: Flow) -> None:
-        super().__init__(parent, look)
+    def __init__(self, parent: QWidget, project: Project, view: tuple[int, int]) -> None:
+        super().__init__(parent, project.look)
+        flow = project.required_flow()
         usual, self._is_loop = MovieOptions.of(flow), flow.is_loop
         self._add_size(MovieOptions.size, (view[0] // 2 * 2, view[1] // 2 * 2), options.LARGEST_MOVIE_SIDE)
         self._add_number("duration", "Duration", usual.duration, 0.1, 600, " s", 0.5)
@@ -141,6 +144,8 @@ class MovieDialog(ExportDialog):
         )
         self._add_number("turn", "Turn the camera", 0, -720, 720, "°", 15)
         self._add_switch("bounce", "Back and forth")
+        if project.shape:
+            self._add_switch("unfold", "Unfold into the other shape meanwhile")
         self._add_legends()
         self._check()
 
@@ -177,21 +182,52 @@ class FigureDialog(ExportDialog):
     kind = "figure"
     formats: ClassVar = {".png": "PNG", ".pdf": "PDF"}
 
-    def __init__(self, parent: QWidget, look: Look, flow: Flow) -> None:
-        super().__init__(parent, look)
-        usual = FigureOptions.of(flow)
-        self._add_number("panels", "Times", usual.panels, 2, options.MOST_PANELS)
+    def __init__(self, parent: QWidget, project: Project) -> None:
+        super().__init__(parent, project.look)
+        usual, self._time = FigureOptions.of(project.required_flow()), project.time
+        names = (
+            () if project.shows_a_flat_map else CORTEX_VIEWS if project.mesh.is_anatomical else PLAIN_VIEWS
+        )
+        self.views = {name: QCheckBox(name.capitalize()) for name in names}
+        self._add_number("panels", "Times", usual.panels, 1, options.MOST_PANELS)
         self._add_number("columns", "In a row", usual.grid[1], 1, options.MOST_PANELS)
+        if self.views:
+            self.form.addRow("Views", row(*self.views.values(), None, spacing=10))
+        for switch in self.views.values():
+            switch.toggled.connect(self._fill_the_rows)
         self._add_switch("transparent", "Transparent background")
         self._add_legends()
         self._check()
 
+    @property
+    def options(self) -> dict[str, Any]:
+        chosen = super().options | {
+            "views": [name for name, switch in self.views.items() if switch.isChecked()]
+        }
+        if chosen["panels"] == 1:
+            del chosen["panels"]
+            chosen["time"] = self._time
+        return chosen
+
+    def restore(self, suffix: str, chosen: dict[str, Any]) -> None:
+        for name, switch in self.views.items():
+            switch.setChecked(name in chosen["views"])
+        super().restore(suffix, {"panels": 1} | chosen)
+
+    def _fill_the_rows(self) -> None:
+        self.fields["columns"].setValue(replace(FigureOptions(**self.options), columns=None).grid[1])
+        self._check()
+
     def _describe(self) -> str:
-        rows, columns = FigureOptions(**self.options).grid
-        return (
-            f"{'A strip' if rows == 1 else f'A grid of {rows} × {columns}'} of evenly spaced times, from t = "
-            "0 to 1."
+        chosen = FigureOptions(**self.options)
+        rows, columns = chosen.grid
+        when = (
+            "evenly spaced times, from t = 0 to 1"
+            if chosen.time is None
+            else f"the time on show, {chosen.time:.2f}"
         )
+        where = "" if chosen.views or not self.views else " With no view ticked, it is seen as in the window."
+        return f"{'A strip' if rows == 1 else f'A grid of {rows} × {columns}'} of {when}.{where}"
 
 
 class DataDialog(ExportDialog):

@@ -27,9 +27,12 @@ def show_information(parent: QWidget, headline: str, text: str) -> None:
     message_box(parent, QMessageBox.Icon.Information, headline, text).open()
 
 
-def choose(parent: QWidget, headline: str, text: str, ways: Sequence[str]) -> str | None:
-    """One of the ways on from a failure, or None."""
-    box = message_box(parent, QMessageBox.Icon.Warning, headline, text, Button.Cancel)
+def choose(
+    parent: QWidget, headline: str, text: str, ways: Sequence[str], is_a_question: bool = False
+) -> str | None:
+    """One of the ways on, or None. Unless it `is_a_question`, something has failed."""
+    kind = QMessageBox.Icon.Question if is_a_question else QMessageBox.Icon.Warning
+    box = message_box(parent, kind, headline, text, Button.Cancel)
     chosen: list[str] = []
     for way in ways:
         box.addButton(way, QMessageBox.ButtonRole.AcceptRole).clicked.connect(

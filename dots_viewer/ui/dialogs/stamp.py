@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QLineEdit, QPushButton, QWidget
 from core.arrays import Floats
 from core.errors import DensityError
 from dots_viewer.model.document import Document, PendingEdit
-from dots_viewer.model.painting import OBSTACLES
-from dots_viewer.model.stamp import Stamp, read_ink
+from dots_viewer.model.painting import INITIAL, OBSTACLES
+from dots_viewer.model.stamp import Picture, Stamp, read_picture
 from dots_viewer.ui.common.widgets import Slider, checkbox, layer_title, row
 from dots_viewer.ui.dialogs.files import ask_to_open
 from dots_viewer.ui.dialogs.form import FormDialog
@@ -38,7 +38,9 @@ class StampDialog(FormDialog):
         super().__init__(parent, layer_title("Stamp", document.brush.layer), "Stamp")
         self._document, is_ground = document, document.brush.layer == OBSTACLES
         self._press = stamp.press_obstacles if is_ground else stamp.press
+        self._stamp = stamp
         self._ink: Floats | None = None
+        self._picture: Picture | None = None
         self._placing = {"size": 0.6, "right": 0.0, "up": 0.0}
         self.word = QLineEdit(maxLength=40, placeholderText="Type a word")
         self.word.textEdited.connect(lambda text: self._use(word_ink(text)))
@@ -57,6 +59,9 @@ class StampDialog(FormDialog):
         self.replaces = checkbox("Replace what is painted", not is_ground)
         self.replaces.toggled.connect(self._preview)
         self.form.addRow("", self.replaces)
+        self.keeps_colours = checkbox("Even mass, in the picture's colours", False)
+        self.keeps_colours.toggled.connect(self._preview)
+        self.form.addRow("", self.keeps_colours)
         self.word.setFocus()
         self._preview()
         # Over the side panel, so that the surface stays in sight.
@@ -65,14 +70,15 @@ class StampDialog(FormDialog):
     def _choose_picture(self) -> None:
         if path := ask_to_open(self, "Stamp a Picture", "Pictures", _PICTURE_SUFFIXES):
             try:
-                self._use(read_ink(path))
+                picture = read_picture(path)
+                self._use(picture.ink, picture)
                 self.word.clear()
                 self.word.setPlaceholderText(path.name)
             except DensityError as error:
                 self.show_remark(str(error), is_obstacle=True)
 
-    def _use(self, ink: Floats | None) -> None:
-        self._ink = ink
+    def _use(self, ink: Floats | None, picture: Picture | None = None) -> None:
+        self._ink, self._picture = ink, picture if self._document.brush.layer == INITIAL else None
         self._preview()
 
     def _place(self, name: str, value: float) -> None:
@@ -80,13 +86,17 @@ class StampDialog(FormDialog):
         self._preview()
 
     def _preview(self) -> None:
-        density = self._document.active_values
+        density, colours = self._document.active_values, None
+        self.form.setRowVisible(self.keeps_colours, self._picture is not None)
+        picture = self._picture if self.keeps_colours.isChecked() else None
         if self._ink is None:
             self.show_remark(
                 "It lands on the side of the surface that you see. Small letters need a fine mesh."
             )
             self.confirm.setEnabled(False)
-        elif (pressed := self._press(self._ink, **self._placing)).any():
+        elif (pressed := self._press(picture.opacity if picture else self._ink, **self._placing)).any():
+            if picture:
+                colours = self._stamp.press_colours(picture, self._document.project.colours, **self._placing)
             paint = pressed * self._document.project.full_paint(self._document.brush.layer)
             density = paint if self.replaces.isChecked() else np.maximum(density, paint)
             self.show_remark(
@@ -97,4 +107,4 @@ class StampDialog(FormDialog):
             self.show_remark(
                 "It covers no vertex. Move it, enlarge it, or refine the mesh.", is_obstacle=True
             )
-        self._document.set(pending=PendingEdit(self._document.brush.layer, density))
+        self._document.set(pending=PendingEdit(self._document.brush.layer, density, colours=colours))

@@ -32,8 +32,19 @@ class Banner(QFrame):
         layout.setContentsMargins(10, 4, 8, 5)
         notices.changed.connect(self._update)
         document.subscribe(notices.clear, "mesh")
-        document.subscribe(notices.clear_after_edit, "layers", "settings")
-        document.follow(self._update, "flow", "wants_flow", "solving", "live", "brush", "busy", "measuring")
+        document.subscribe(notices.clear_after_edit, "layers", "settings", "trace")
+        document.follow(
+            self._update,
+            "flow",
+            "wants_flow",
+            "solving",
+            "live",
+            "brush",
+            "busy",
+            "measuring",
+            "trace",
+            "playback",
+        )
 
     def _update(self) -> None:
         notice = self._notices.latest or next_step(self._document)

@@ -5,17 +5,29 @@ from PySide6.QtCore import QSize
 from PySide6.QtGui import QIcon, QImage, QPixmap
 from PySide6.QtWidgets import QCheckBox, QGridLayout
 
-from dots_viewer.model.document import Document
+from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.look import CHOICES, POWER_RANGE
 from dots_viewer.render.colours import Scale
+from dots_viewer.ui.common.notices import Notices
 from dots_viewer.ui.common.widgets import Choice, Fold, Section, Slider, label, row, tip
+from dots_viewer.ui.panels.colour_range import ColourRange
 
 _CHOICES = {
     "field": (
-        {"density": "Density", "potential": "Potential φ", "growth": "Growth rate"},
+        {
+            "density": "Density",
+            "potential": "Potential φ",
+            "growth": "Growth rate",
+            "origin": "Colour by origin",
+        },
         "What the colours of the flow show",
     ),
     "colours": ({name: name.capitalize() for name in CHOICES["colours"]}, "The colour map"),
+    "origin": (
+        {"position": "Position", "region": "Region", "colours": "Picture"},
+        "The colour that each part of the mass keeps: by its position, by its region, or from the mesh's own "
+        "colours or a stamped picture",
+    ),
     "range": (
         {"animation": "Fixed range", "frame": "Per frame"},
         "The colour range: one for the whole animation, or each frame's own",
@@ -28,6 +40,7 @@ _SWITCHES = {
     "outlines": ("Outlines", "Faint outlines of the two ends"),
     "edges": ("Edges", "The edges of the mesh"),
     "colour_bar": ("Colour bar", "The key to the colours"),
+    "borders": ("Regions", "The outlines of the regions, with the name under the pointer"),
 }
 _OF_THE_FLOW = "field", "colours", "range", "particles", "arrows", "contours", "outlines"
 _SWATCH = QSize(26, 12)
@@ -40,7 +53,7 @@ def _swatch(colours: str) -> QIcon:
 
 
 class LookPanel(Section):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, notices: Notices) -> None:
         super().__init__()
         self._document = document
         self.choices = {name: Choice(*description) for name, description in _CHOICES.items()}
@@ -59,6 +72,7 @@ class LookPanel(Section):
         scale = row(
             self.choices["range"], self._power_text, self.power, self.dark, spacing=7, grows=self.power
         )
+        self.range = ColourRange(document, notices)
         self.switches, grid = {}, QGridLayout()
         grid.setVerticalSpacing(3)
         for index, (name, (text, tooltip)) in enumerate(_SWITCHES.items()):
@@ -66,21 +80,24 @@ class LookPanel(Section):
             switch.setToolTip(tip(tooltip))
             switch.clicked.connect(lambda is_on, name=name: self._change(name, is_on))
             grid.addWidget(switch, *divmod(index, 3))
-        self.fold = Fold("look", "More: the colour range, particles, arrows, edges …", scale, grid)
+        self.fold = Fold(
+            "look", "More: the colour range, a threshold, particles, arrows …", scale, self.range, grid
+        )
         self.rows.addLayout(
             row(
                 label("Look", "heading"),
                 None,
                 self.choices["field"],
                 self.choices["colours"],
+                self.choices["origin"],
                 self.fold.handle,
             )
         )
         self.rows.addWidget(self.fold)
-        document.follow(self._update, "look", "flow")
+        document.follow(self._update, *PAINTING, "look", "flow")
 
     def _change(self, name: str, value: object) -> None:
-        self._document.adjust("look", **{name: value})
+        self._document.set(look=self._document.project.look.changed(**{name: value}))
         if name in (*_OF_THE_FLOW, "power"):
             self._document.set(wants_flow=True)
 
@@ -92,12 +109,20 @@ class LookPanel(Section):
             switch.setChecked(getattr(look, name))
         for name in _OF_THE_FLOW:
             (self.choices.get(name) or self.switches[name]).setEnabled(has_flow)
-        flow = self._document.project.flow
+        project = self._document.project
+        flow, is_by_origin = project.flow, look.field == "origin"
+        self.choices["field"].setEnabled(has_flow or is_by_origin)
+        self.choices["colours"].setVisible(not is_by_origin)
+        self.choices["origin"].setVisible(is_by_origin)
+        self.choices["origin"].show_value(project.origin)
+        self.choices["origin"].offer("region", project.regions is not None)
+        self.choices["origin"].offer("colours", project.colours is not None)
+        self.switches["borders"].setVisible(project.regions is not None)
         self.choices["field"].offer("growth", bool(flow and flow.can_grow))
         self.choices["colours"].setEnabled(has_flow and look.field != "growth")
         if not self.power.isSliderDown():
             self.power.show_value(look.power)
         self._power_text.setText(f"Power {look.power:.1f}")
         for widget in self.power, self._power_text:
-            widget.setEnabled(has_flow and look.field == "density")
+            widget.setEnabled(has_flow and look.field in ("density", "origin"))
         self.dark.setChecked(look.background == "dark")

@@ -10,18 +10,9 @@ from core.setting_kinds import Number, OneOf
 from core.transport.settings import SETTINGS
 from dots_viewer.model.document import Document
 from dots_viewer.ui.common.notices import Notices
-from dots_viewer.ui.common.widgets import Choice, label, row, tip
+from dots_viewer.ui.common.widgets import Choice, label, number_text, row, tip, typed_number
 
 _MOST_IN_A_SPIN_BOX = 99_999
-
-
-def _number_text(value: float | None) -> str:
-    if value is None:
-        return ""
-    if 0 < value < 0.002:
-        mantissa, exponent = f"{value:.12e}".split("e")
-        return f"{float(mantissa):.12g}e{int(exponent)}"
-    return f"{value:.12g}"
 
 
 class SettingControls(dict[str, QWidget]):
@@ -87,18 +78,13 @@ class SettingControls(dict[str, QWidget]):
     def _read(self, name: str, field: QLineEdit) -> bool:
         if not field.isModified():
             return True
-        text = field.text().strip()
         try:
-            value: float | str | None = float(text.replace(",", ".").replace("−", "-"))
-        except ValueError:
-            value = None if field.placeholderText() and not text else text
-        try:
-            self._change(name, value)
+            self._change(name, typed_number(field))
         except SettingsError as error:
             self._notices.warn(str(error))
             return False
         finally:
-            field.setText(_number_text(getattr(self._document.project.settings, name)))
+            field.setText(number_text(getattr(self._document.project.settings, name)))
         return True
 
     def _update(self) -> None:
@@ -112,4 +98,4 @@ class SettingControls(dict[str, QWidget]):
             elif isinstance(control, QCheckBox):
                 control.setChecked(value)
             elif isinstance(control, QLineEdit) and not control.isModified():
-                control.setText(_number_text(value))
+                control.setText(number_text(value))

@@ -1,10 +1,13 @@
-"""The mesh in hand, and the ways to another."""
+"""The mesh in hand, the ways to another, and the shape and side on which it is shown."""
 
-from dots_viewer.model.document import Document
-from dots_viewer.ui.commands import file
+from PySide6.QtWidgets import QLayout, QWidget
+
+from dots_viewer.model.document import PAINTING, Document
+from dots_viewer.model.view_names import CORTEX_VIEWS
+from dots_viewer.ui.commands import file, shape
 from dots_viewer.ui.commands.actions import Actions
 from dots_viewer.ui.commands.mesh import MENU
-from dots_viewer.ui.common.widgets import OneLine, Section, button, label, menu_button, row
+from dots_viewer.ui.common.widgets import OneLine, Section, Slider, button, label, menu_button, row
 
 
 class SurfacePanel(Section):
@@ -18,9 +21,35 @@ class SurfacePanel(Section):
             actions.menu(MENU), "remesh", "Mesh", "Refine, simplify, or see the repair report", True
         )
         self.rows.addLayout(row(*buttons, mesh))
-        document.follow(self._update, "mesh")
+        self.blend = Slider(0, 1, "Blend. From the mesh itself, at the left, to its other shape")
+        self.blend.moved.connect(lambda share: document.adjust("look", blend=share))
+        self._shape_name = OneLine("muted")
+        remove = button(actions[shape.remove], "flat", text=False)
+        blending = row(label("Show on"), self._shape_name, self.blend, remove, spacing=7, grows=self.blend)
+        blending.setStretchFactor(self._shape_name, 1)
+        self._apart = button(actions[shape.apart], grows=True)
+        views = [button(actions[shape.NAMED_VIEWS[name]], grows=True) for name in CORTEX_VIEWS]
+        self._blending, self._views = (
+            self._optional(blending),
+            self._optional(row(*views, self._apart, spacing=3)),
+        )
+        document.follow(self._update, *PAINTING, "look")
+
+    def _optional(self, layout: QLayout) -> QWidget:
+        holder = QWidget()
+        holder.setLayout(layout)
+        layout.setContentsMargins(0, 0, 0, 0)
+        self.rows.addWidget(holder)
+        return holder
 
     def _update(self) -> None:
-        mesh = self._document.project.mesh
+        document, project = self._document, self._document.project
+        self._blending.setVisible(project.shape is not None)
+        self._shape_name.setText(project.shape.name if project.shape else "")
+        if not self.blend.isSliderDown():
+            self.blend.show_value(project.look.blend)
+        self._views.setVisible(shape.is_a_cortex(document))
+        self._apart.setVisible(shape.has_hemispheres(document))
+        mesh = project.mesh
         pieces = f", {mesh.piece_count:,} pieces" if mesh.piece_count > 1 else ""
         self.summary.setText(f"{len(mesh.vertices):,} vertices{pieces} · {mesh.name}")

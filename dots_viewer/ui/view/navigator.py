@@ -33,7 +33,7 @@ class Navigator:
         """On the surface there, or else on all of it."""
         camera = self._viewport.camera
         if point := self._viewport.pick(place, camera):
-            self._document.set(camera=camera.centred_on(point.position))
+            self._document.set(camera=camera.centred_on(self._viewport.position_of(point)))
         else:
             self.fit()
 

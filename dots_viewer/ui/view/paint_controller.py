@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from core.arrays import Floats
-from core.geometry.contours import level_lines
 from core.geometry.geodesic import SurfacePoint, geodesics
+from core.geometry.places import place_in
 from dots_viewer.model.brush import Stroke, Tool, filled_from
 from dots_viewer.model.document import Document, PendingEdit
 from dots_viewer.model.painting import OBSTACLES
@@ -14,7 +14,7 @@ from dots_viewer.ui.view.viewport import Viewport
 
 _DAB_SPACING = 0.2
 """In radii."""
-_CLICK_SLACK = 3
+CLICK_SLACK = 3
 """Pixels that the pointer may move in a click."""
 _CURSOR_COLOURS = {"initial": "#0a4fa8", "terminal": "#b8450a", "obstacles": "#12805a"}
 _CURSOR_COLOUR = "#30343c"
@@ -56,12 +56,12 @@ class PaintController:
         if (
             stroke is None
             or stroke.brush.tool == Tool.FILL
-            or (not self._has_moved and length < _CLICK_SLACK * pixel)
+            or (not self._has_moved and length < CLICK_SLACK * pixel)
         ):
             return
         start, done, self._has_moved, self._place = self._place, 0.0, True, place
         spacing = _DAB_SPACING * stroke.radius
-        usual = max(spacing / self._camera.half_height_at(self._point.position), pixel / 4)
+        usual = max(spacing / self._camera.half_height_at(self._viewport.position_of(self._point)), pixel / 4)
         step, finest = usual, max(usual / 8, pixel / 4)
         while done < length:
             ahead = min(done + step, length)
@@ -106,19 +106,24 @@ class PaintController:
         if point is None or not self.is_armed or (tool == Tool.FILL and regions is None):
             self.hide_cursor()
             return
-        points = self._with_mirror_image(point)
+        points, shown = self._with_mirror_image(point), self._document.project.shown
         filled = (
             np.any([filled_from(mesh, each, regions) for each in points], axis=0)
             if tool == Tool.FILL
             else None
         )
-        cursor = tuple(point.position) if filled is None else filled.tobytes(), tool, self._document.brush
+        cursor = (
+            tuple(point.position) if filled is None else filled.tobytes(),
+            tool,
+            self._document.brush,
+            shown,
+        )
         if cursor == self._cursor:
             return
         rings = (
             np.concatenate([*map(self._ring, points)])
             if filled is None
-            else level_lines(mesh, 1.0 * filled, [0.5])
+            else shown.level_lines(1.0 * filled, [0.5])
         )
         colour = _CURSOR_COLOURS.get(self._document.brush.layer) if tool in (Tool.PAINT, Tool.FILL) else None
         self._viewport.scene.show_cursor(rings, colour or _CURSOR_COLOUR)
@@ -141,17 +146,22 @@ class PaintController:
 
     def _with_mirror_image(self, point: SurfacePoint) -> list[SurfacePoint]:
         axis = self._document.brush.mirror
-        image = None if axis is None else self._viewport.picker.mirrored(point, axis, 2 * self._radius)
+        image = None if axis is None else self._viewport.mirrored(point, axis, 2 * self._radius)
         return [point, image] if image else [point]
 
     def _ring(self, point: SurfacePoint) -> Floats:
         """The rim of the footprint; a flat circle where the brush is smaller than its triangle."""
-        mesh = self._document.project.mesh
+        mesh, shown = self._document.project.mesh, self._document.project.shown
         corners = mesh.vertices[mesh.triangles[point.triangle]]
         if np.linalg.norm(corners - point.position, axis=1).max() < self._radius:
-            patch = geodesics(mesh).patch(point, self._radius)
-            return level_lines(geodesics(mesh).surface_of(patch), patch.distances, [self._radius])
+            patch, distances = geodesics(mesh).patch(point, self._radius), np.zeros(len(mesh.vertices))
+            distances[patch.vertices] = patch.distances
+            return shown.level_lines(distances, [self._radius], geodesics(mesh).triangles_of(patch))
         plane = np.linalg.svd(corners - corners[0])[2][:2]
         angles = np.linspace(0, 2 * np.pi, 41)
-        circle = point.position + self._radius * np.column_stack([np.cos(angles), np.sin(angles)]) @ plane
-        return np.stack([circle[:-1], circle[1:]], axis=1)
+        offsets = self._radius * np.column_stack([np.cos(angles), np.sin(angles)]) @ plane
+        steps, centre = offsets @ np.linalg.pinv(corners[1:] - corners[0]), place_in(mesh, *point)
+        circle = shown.positions(
+            centre._replace(weights=centre.weights + np.column_stack([-steps.sum(axis=1), steps]))
+        )
+        return np.stack([circle[:-1], circle[1:]], axis=1)[~np.isnan(circle[1:, 0])]

@@ -3,22 +3,26 @@
 from collections.abc import Callable
 
 import numpy as np
-from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, QPoint, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QNativeGestureEvent, QWheelEvent
 
 from core.arrays import Floats
 from core.geometry.geodesic import SurfacePoint
+from core.geometry.places import place_in
 from dots_viewer.model.brush import Tool, nearest_vertex
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.painting import ENDS, OBSTACLES
+from dots_viewer.model.trace import holds_mass
 from dots_viewer.render.colours import field_values
-from dots_viewer.render.legend import TITLES
+from dots_viewer.render.legend import TITLES, shortened
+from dots_viewer.ui.common.widgets import label
 from dots_viewer.ui.view.navigator import Navigator
-from dots_viewer.ui.view.paint_controller import PaintController
+from dots_viewer.ui.view.paint_controller import CLICK_SLACK, PaintController
 from dots_viewer.ui.view.viewport import Viewport
 
 _Button, _Key, _Event = Qt.MouseButton, Qt.KeyboardModifier, QEvent.Type
 _LETTERS_OF_A_NAME = 40
+_BESIDE_THE_POINTER = QPoint(14, 16)
 
 
 class Pointer(QObject):
@@ -32,7 +36,14 @@ class Pointer(QObject):
         self._drag: Callable[[Floats], None] | None = None
         self._button, self._keys = _Button.NoButton, _Key.NoModifier
         self._place: Floats | None = None
+        self._pixel = QPoint()
         self._point: SurfacePoint | None = None
+        self._click: Floats | None = None
+        """Where the left button went down on the flow, until the pointer moves away."""
+        self.name_tag = label(tone="tag")
+        self.name_tag.setParent(viewport)
+        self.name_tag.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.name_tag.hide()
         viewport.canvas.installEventFilter(self)
         document.subscribe(self._hover, "mesh", "brush", "wants_flow", "live", "busy")
         document.subscribe(self._read_off, *PAINTING, "time", "flow", "look")
@@ -73,16 +84,24 @@ class Pointer(QObject):
         self._keys = event.modifiers()
         if self._drag and not np.array_equal(place, self._place):  # type: ignore[arg-type]
             self._drag(place)
-        self._place = place
+        self._place, self._pixel = place, event.position().toPoint()
+        if (
+            self._click is not None
+            and np.linalg.norm(place - self._click) * self._viewport.height() / 2 > CLICK_SLACK
+        ):
+            self._click = None
         if kind in (_Event.MouseButtonPress, _Event.MouseButtonDblClick) and self._drag is None:
             self._press(place, event.button(), kind == _Event.MouseButtonDblClick)
         elif kind == _Event.MouseButtonRelease and event.button() == self._button:
             self._let_go()
+            if self._click is not None:
+                self._trace(place)
         self._hover()
 
     def _press(self, place: Floats, button: Qt.MouseButton, is_double: bool) -> None:
         self._viewport.canvas.setFocus()
         self._button, point = button, self._viewport.pick(place, self._viewport.camera)
+        self._click = None
         if (
             button == _Button.LeftButton
             and point
@@ -94,8 +113,22 @@ class Pointer(QObject):
         elif is_double:
             self._navigator.recentre(place)
         else:
+            self._click = place if button == _Button.LeftButton else None
             move = self._navigator.pan if button == _Button.RightButton else self._navigator.turn
             self._drag = lambda to: move(to - (place if self._place is None else self._place))
+
+    def _trace(self, place: Floats) -> None:
+        """A click on paused mass shows its path, and a click beside the mass takes that away."""
+        document, point = self._document, self._viewport.pick(place, self._viewport.camera)
+        project, self._click = document.project, None
+        if (flow := project.shown_flow) is None or document.busy:
+            return
+        trace = point and (nearest_vertex(project.mesh, point), project.time)
+        if trace is None or not holds_mass(flow, *trace):
+            if project.trace:
+                document.set(trace=None)
+        elif not document.playback.playing and project.can_place_paths:
+            document.set(trace=trace)
 
     def _let_go(self) -> None:
         self._drag = None
@@ -125,6 +158,7 @@ class Pointer(QObject):
         project, point = self._document.shown, self._point
         if point is None:
             self.reading_changed.emit("")
+            self.name_tag.hide()
             return
         if flow := project.shown_flow:
             fields = {TITLES[project.look.field]: field_values(flow, project.look, project.time)}
@@ -134,11 +168,24 @@ class Pointer(QObject):
             fields = {layer: project.painting[layer] for layer in (*ENDS, self._document.brush.layer)}
         if project.obstacles is not None:
             fields[OBSTACLES] = project.obstacles
-        readings = (
-            f"{name} {self._viewport.picker.value_at(point, values):.4g}" for name, values in fields.items()
-        )
+        corners, weights = project.mesh.triangles[point.triangle], place_in(project.mesh, *point).weights
+        readings = (f"{name} {weights @ values[corners]:.4g}" for name, values in fields.items())
         place = []
         if regions := project.regions:
             region = regions.labels[nearest_vertex(project.mesh, point)]
-            place = ["no region" if region < 0 else regions.names[region][:_LETTERS_OF_A_NAME]]
+            place = ["no region" if region < 0 else shortened(regions.names[region], _LETTERS_OF_A_NAME)]
         self.reading_changed.emit("    ".join([*place, *readings]))
+        is_named = regions is not None and region >= 0 and project.look.borders and self._drag is None
+        self._show_name(place[0] if is_named else "")
+
+    def _show_name(self, name: str) -> None:
+        tag, room = self.name_tag, self._viewport.rect()
+        tag.setVisible(bool(name))
+        if name:
+            tag.setText(name)
+            tag.adjustSize()
+            corner = self._pixel + _BESIDE_THE_POINTER
+            tag.move(
+                min(corner.x(), room.width() - tag.width()), min(corner.y(), room.height() - tag.height())
+            )
+            tag.raise_()

@@ -7,10 +7,13 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from core.arrays import Floats
 from core.geometry.geodesic import SurfacePoint
+from core.geometry.places import place_in
+from core.geometry.shape import Shape
 from dots_viewer.model.camera import Camera
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.edits import out_of_balance, unbalanced_side
 from dots_viewer.model.reach import Ruler
+from dots_viewer.model.shown_shape import own_shape
 from dots_viewer.render.picker import Picker
 from dots_viewer.ui.view.canvas import Canvas
 
@@ -22,7 +25,7 @@ class Viewport(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self._picker: Picker | None = None
+        self._pickers: list[Picker] = []
         self._ruler: Ruler | None = None
         self._pending, self._keyframe = document.pending, document.project.keyframe
         self.canvas = Canvas(self, document)
@@ -36,9 +39,11 @@ class Viewport(QWidget):
         layout.addWidget(self.canvas)
         self._settle = QTimer(self, singleShot=True, interval=_MILLISECONDS_TO_SETTLE)
         self._settle.timeout.connect(self._rest)
-        document.follow(self._highlight_pieces, *PAINTING, "flow", "wants_flow", "settings")
-        document.subscribe(self._show_reach, *PAINTING, "settings", "measuring")
-        document.follow(self.redraw, "mesh", "look", "camera", "flow", "time", "settings", "measuring")
+        document.follow(self._highlight_pieces, *PAINTING, "flow", "wants_flow", "settings", "look")
+        document.subscribe(self._show_reach, *PAINTING, "settings", "measuring", "look")
+        document.follow(
+            self.redraw, "mesh", "look", "camera", "flow", "time", "settings", "measuring", "trace"
+        )
         document.subscribe(self._show_painting, "layers", "wants_flow", "pending")
         document.subscribe(self._show_keyframe, "brush")
         document.subscribe(self._settle.start, "solving", "playback")
@@ -46,14 +51,9 @@ class Viewport(QWidget):
     @property
     def camera(self) -> Camera:
         project = self._document.project
-        return project.camera.placed(project.mesh, self.canvas.width() / max(self.canvas.height(), 1))
-
-    @property
-    def picker(self) -> Picker:
-        mesh = self._document.project.mesh
-        if self._picker is None or self._picker.surface is not mesh:
-            self._picker = Picker(mesh)
-        return self._picker
+        return project.camera.placed(
+            project.shown.surface, self.canvas.width() / max(self.canvas.height(), 1)
+        )
 
     def in_half_heights(self, position: QPointF) -> Floats:
         """A widget position as `Camera.project` gives it. The display's scale cancels out."""
@@ -61,7 +61,17 @@ class Viewport(QWidget):
         return np.array([2 * position.x() - width, height - 2 * position.y()]) / height
 
     def pick(self, place: Floats, camera: Camera) -> SurfacePoint | None:
-        return self.picker.along(np.array(camera.position), camera.ray(*place))
+        return self._picker_of(self._document.project.shown).along(
+            np.array(camera.position), camera.ray(*place)
+        )
+
+    def mirrored(self, point: SurfacePoint, axis: int, reach: float) -> SurfacePoint | None:
+        return self._picker_of(own_shape(self._document.project.mesh)).mirrored(point, axis, reach)
+
+    def position_of(self, point: SurfacePoint) -> Floats:
+        """Where a point that was picked is drawn."""
+        project = self._document.project
+        return project.shown.positions(place_in(project.mesh, *point))
 
     def redraw(self) -> None:
         """Anti-aliasing in software takes four times as long, so there it waits until the picture rests."""
@@ -78,6 +88,14 @@ class Viewport(QWidget):
         """An interactor left open crashes at exit on real graphics cards."""
         self._settle.stop()
         self.canvas.close()
+
+    def _picker_of(self, shape: Shape) -> Picker:
+        found = next((each for each in self._pickers if each.shown is shape), None) or Picker(shape)
+        self._pickers = [
+            found,
+            *(each for each in self._pickers if each is not found and each.shown.mesh is shape.mesh),
+        ][:2]
+        return found
 
     def _show_painting(self) -> None:
         """A finished stroke is on screen already, and a frame now would hold up the solver's answer."""
@@ -116,7 +134,9 @@ class Viewport(QWidget):
             self._ruler = None
         elif not (self._ruler and self._ruler.painting.is_untouched(painting)):
             self._ruler = Ruler(painting)
-        self.scene.show_reach(self._ruler.ring(reach) if self._ruler and reach else None)
+        self.scene.show_reach(
+            self._ruler.ring(reach, self._document.project.shown) if self._ruler and reach else None
+        )
 
     def _highlight_pieces(self) -> None:
         project = self._document.project
@@ -124,6 +144,4 @@ class Viewport(QWidget):
         mesh = project.mesh
         # Marking both hemispheres would tell nothing, and hide the maps.
         is_shown = wrong.any() and not (project.shown_flow or unbalanced_side(mesh, wrong))
-        self.scene.show_highlight(
-            mesh.vertices[mesh.edges[wrong[mesh.edges].all(axis=1)]] if is_shown else None
-        )
+        self.scene.show_highlight(project.shown.edges_within(wrong) if is_shown else None)

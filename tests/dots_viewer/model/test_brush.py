@@ -4,9 +4,10 @@ from PIL import Image
 
 from core.errors import DensityError
 from core.geometry.geodesic import SurfacePoint
+from core.geometry.shape import Shape
 from dots_viewer.model.brush import Brush, Stroke, Tool
 from dots_viewer.model.camera import Camera
-from dots_viewer.model.stamp import Stamp, read_ink
+from dots_viewer.model.stamp import Stamp, read_picture
 from tests.shapes import grid, joined, sphere
 
 SHEET = grid(41)
@@ -59,7 +60,7 @@ def test_fill_covers_one_piece():
 def test_a_stamp_lands_upright_on_the_side_that_is_seen():
     ball, ink = sphere(4), np.zeros((40, 40))
     ink[:20, 20:] = 1
-    pressed = Stamp(ball, Camera().placed(ball, 1.5)).press(ink, 0.9, 0, 0)
+    pressed = Stamp(Shape.of(ball), Camera().placed(ball, 1.5)).press(ink, 0.9, 0, 0)
     assert ball.vertices[pressed > 0.6].min() > -0.01
     assert (pressed[ball.vertices.min(axis=1) > 0.3] > 0.6).mean() > 0.9
 
@@ -72,11 +73,11 @@ def test_ink_is_what_differs_from_the_ground(mode, ground, mark, tmp_path):
     picture = Image.new(mode, (30, 20), ground)
     picture.paste(Image.new(mode, (10, 5), mark), (5, 5))
     picture.save(tmp_path / "logo.png")
-    ink = read_ink(tmp_path / "logo.png")
+    ink = read_picture(tmp_path / "logo.png").ink
     assert ink.sum() == ink[5:10, 5:15].sum() == 50
 
 
 def test_a_file_that_is_no_picture_is_refused(tmp_path):
     (tmp_path / "logo.png").write_text("hello")
     with pytest.raises(DensityError, match="not a picture"):
-        read_ink(tmp_path / "logo.png")
+        read_picture(tmp_path / "logo.png")

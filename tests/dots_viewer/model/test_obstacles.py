@@ -7,6 +7,7 @@ import dots_viewer as dots
 from core.geometry.mesh import Mesh
 from core.geometry.remesh.refine import refine
 from core.geometry.remesh.simplify import simplify
+from core.geometry.shape import Shape
 from dots_viewer.model import edits
 from dots_viewer.model.camera import Camera
 from dots_viewer.model.ground import keyframes_under_walls, open_ground
@@ -77,7 +78,9 @@ def test_a_hairline_in_a_picture_is_a_wall(seed):
     rows, columns = np.indices((512, 512))
     ink = 1.0 * (abs(columns - offset - slope * (rows - 256)) < 0.6)
     ink[:100, :100] = 0.5
-    obstacles = Stamp(SHEET, Camera((0, 0, 1), up=(0, 1, 0)).placed(SHEET, 1)).press_obstacles(ink, 1.1, 0, 0)
+    obstacles = Stamp(Shape.of(SHEET), Camera((0, 0, 1), up=(0, 1, 0)).placed(SHEET, 1)).press_obstacles(
+        ink, 1.1, 0, 0
+    )
     assert not are_joined(SHEET, obstacles)
     assert obstacles[(X < 0.1) & (Y > 0.9)] == pytest.approx(0.5, abs=0.01)
 

@@ -58,10 +58,14 @@ def test_a_movie_of_a_loop_has_no_seam(loop, tmp_path):
 
 def test_the_particles_go_round_and_hand_over_at_the_seam(loop):
     for time, corner in zip((0.25, 0.5, 0.75), CORNERS[1:], strict=True):
-        before, after = (flow_marks.trails(loop.flow, time + side, 0.05)[0] for side in (-1e-6, 1e-6))
+        before, after = (
+            flow_marks.trails(loop.flow, loop.shown, time + side, 0.05)[0] for side in (-1e-6, 1e-6)
+        )
         assert after == pytest.approx(before, abs=1e-4)
         assert after[:, -1, :2].mean(axis=0) == pytest.approx(corner, abs=0.06)
-    (last, last_fade), (first, first_fade) = (flow_marks.trails(loop.flow, time, 0.05) for time in (1, 0))
+    (last, last_fade), (first, first_fade) = (
+        flow_marks.trails(loop.flow, loop.shown, time, 0.05) for time in (1, 0)
+    )
     is_seen, was_seen = first_fade.any(axis=1), last_fade.any(axis=1)
     assert first[is_seen] == pytest.approx(last[was_seen], abs=1e-3)
     assert first_fade[is_seen] == pytest.approx(last_fade[was_seen])
@@ -70,7 +74,7 @@ def test_the_particles_go_round_and_hand_over_at_the_seam(loop):
 @pytest.mark.parametrize("time", [1 / 3, 2 / 3, 1])
 def test_with_a_reach_the_particles_follow_the_mass_and_never_jump(growing, time):
     def in_sight(time):
-        points, fade = flow_marks.trails(growing.flow, time % 1, room=1e-4)
+        points, fade = flow_marks.trails(growing.flow, growing.shown, time % 1, room=1e-4)
         return points[fade[:, -1] > 0.5, -1]
 
     before, after = in_sight(time - 1e-7), in_sight(time + 1e-7)

@@ -13,7 +13,7 @@ from PIL import Image
 import dots_viewer as dots
 from dots_viewer.model.look import CHOICES, SWITCHES
 from dots_viewer.render.colours import Scale
-from dots_viewer.render.legend import round_numbers, tick_text
+from dots_viewer.render.legend import round_numbers, ticks_of
 from dots_viewer.render.offscreen import Offscreen
 from tests.core.transport.focus.scenes import blob
 from tests.pixels import centre_of_colour, coloured
@@ -189,9 +189,26 @@ def test_particles_do_not_whiten_the_mass_in_a_small_picture(solved):
 
 
 @pytest.mark.parametrize(
-    ("high", "texts"),
-    [(1e-4, "0 2.5e−5 1e−4"), (0.1 + 0.2, "0 0.075 0.3"), (2e4, "0 5000 20000"), (4e6, "0 1e6 4e6")],
+    ("low", "high", "texts"),
+    [
+        (0, 9.3e-5, "0 2 4 6 8 ×10⁻⁵"),
+        (0, 1.3e-4, "0 0.25 0.50 0.75 1.00 1.25 ×10⁻⁴"),
+        (0, 0.1 + 0.2, "0 0.1 0.2 0.3"),
+        (-2100, 2100, "−2000 −1000 0 1000 2000"),
+        (0, 4e6, "0 1 2 3 4 ×10⁶"),
+    ],
 )
-def test_the_ticks_of_a_colour_bar_share_a_notation(high, texts):
-    scale = Scale("density", "inferno", 0, high, 1)
-    assert [tick_text(share * high, scale) for share in (1e-17, 0.25, 1)] == texts.split()
+def test_the_ticks_of_a_colour_bar_share_their_decimals_and_one_exponent(low, high, texts):
+    _, labels, factor = ticks_of(Scale("density", "inferno", low, high, 1))
+    assert " ".join([*labels, factor]).strip() == texts
+
+
+def test_every_tick_says_its_value():
+    random, superscripts = np.random.default_rng(0), str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
+    for _ in range(300):
+        size = 10 ** random.uniform(-12, 12)
+        low, high = np.sort(random.uniform(-1, 1, 2)) * size
+        values, labels, factor = ticks_of(Scale("potential", "inferno", low, high, 1))
+        power = int(factor.translate(superscripts)[3:] or 0)
+        read = [float(label.replace("−", "-")) * 10.0**power for label in labels]
+        assert read == pytest.approx(values, abs=1e-6 * (high - low))

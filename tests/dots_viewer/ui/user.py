@@ -136,9 +136,9 @@ class User:
         self.settle()
 
     def pixel_of(self, point):
-        """Where VTK, not our camera, says that a point of the mesh is drawn."""
+        """Where VTK, not our camera, says that a point of the shown shape is drawn."""
         self.canvas.repaint()
-        mesh, renderer = self.project.mesh, self.canvas.renderer
+        mesh, renderer = self.project.shown.surface, self.canvas.renderer
         renderer.SetWorldPoint(*(np.array(point) - mesh.vertices[mesh.triangles[0, 0]]) / mesh.scale, 1)
         renderer.WorldToDisplay()
         x, y, _ = np.divide(renderer.GetDisplayPoint(), self.canvas.devicePixelRatioF())

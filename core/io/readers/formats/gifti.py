@@ -52,7 +52,10 @@ def read_surface(file: InputFile) -> MeshData:
         raise damaged("its points or triangles do not come in threes")
     structure = next(filter(None, (_structure(each) for each in (*image.darrays, image))), "")
     corners, sizes = triangles[0].ravel(), triangle_sizes(triangles[0])
-    return MeshData(points[0], corners, sizes, is_anatomical=True, structure=structure)
+    kind = next(
+        filter(None, (each.meta.get("GeometricType", "").strip() for each in (*image.darrays, image))), ""
+    )
+    return MeshData(points[0], corners, sizes, is_anatomical=True, structure=structure, geometric_type=kind)
 
 
 def read_maps(file: InputFile, target: Target) -> FieldSet:

@@ -1,25 +1,15 @@
 """Where particles start."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from core.arrays import Floats, Ints
-from core.geometry.matching import first_equal_row
-from core.geometry.remesh.nearest import box_tree, locate
+from core.arrays import Floats
+from core.geometry.places import Places
 from core.geometry.surface import Surface
-from core.reporting import silent
 
 _BITS = 10
 _SPREAD_BITS = sum((np.arange(2**_BITS) >> bit & 1) << 3 * bit for bit in range(_BITS))
 _PLASTIC = 1.324717957244746
 """Multiples of its reciprocal powers fill a square evenly."""
-
-
-class Places(NamedTuple):
-    triangles: Ints
-    weights: Floats
-    """(count, 3), barycentric."""
 
 
 def scattered(surface: Surface, density: Floats, count: int) -> Places:
@@ -32,7 +22,9 @@ def scattered(surface: Surface, density: Floats, count: int) -> Places:
     cells = (centres * ((2**_BITS - 1) / (centres.max() or 1))).astype(int)
     held = held[np.argsort(np.take(_SPREAD_BITS, cells) @ [1, 2, 4], kind="stable")]
     totals = np.cumsum(masses[held])
-    return Places(held[np.searchsorted(totals, (np.arange(count) + 0.5) / count * totals[-1])], spread_weights(count))
+    return Places(
+        held[np.searchsorted(totals, (np.arange(count) + 0.5) / count * totals[-1])], spread_weights(count)
+    )
 
 
 def spread_weights(count: int) -> Floats:
@@ -40,9 +32,3 @@ def spread_weights(count: int) -> Floats:
     square = np.outer(np.arange(count) + 0.5, [1 / _PLASTIC, 1 / _PLASTIC**2]) % 1
     folded = np.where(square.sum(axis=1, keepdims=True) > 1, 1 - square, square)
     return np.column_stack([1 - folded.sum(axis=1), folded])
-
-
-def nearest_places(surface: Surface, points: Floats) -> Places:
-    tree = box_tree(surface.vertices, np.zeros(len(surface.vertices), np.int64), surface.triangles, silent)
-    corners, weights = locate(tree, points, np.zeros_like(points), np.zeros(len(points), np.int64), silent)
-    return Places(first_equal_row(np.vstack([surface.triangles, corners]))[len(surface.triangles) :], weights)

@@ -1,0 +1,45 @@
+"""Points on a surface, as triangles and barycentric weights."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.geometry.matching import first_equal_row
+from core.geometry.remesh.nearest import box_tree, locate
+from core.geometry.surface import Surface
+from core.reporting import silent
+
+
+class Places(NamedTuple):
+    triangles: Ints
+    weights: Floats
+    """Barycentric, along one more axis."""
+
+    def on(self, surface: Surface) -> Floats:
+        """Their positions."""
+        return np.einsum(
+            "...c,...cd->...d", self.weights, surface.vertices[surface.triangles[self.triangles]]
+        )
+
+
+def nearest_places(surface: Surface, points: Floats, pieces: Ints | None = None) -> Places:
+    """Of `points` (..., 3), each on the piece that is given for it. NaN points get NaN weights."""
+    is_known, origin = ~np.isnan(points[..., 0]), surface.vertices[surface.triangles[0, 0]]
+    vertices, known = ((each - origin) / surface.scale for each in (surface.vertices, points[is_known]))
+    own = np.zeros(len(vertices), np.int64) if pieces is None else surface.pieces
+    wanted = np.zeros(len(known), np.int64) if pieces is None else pieces[is_known]
+    tree = box_tree(vertices, own, surface.triangles, silent)
+    places = Places(np.zeros(is_known.shape, np.int64), np.full(points.shape, np.nan))
+    corners, places.weights[is_known] = locate(tree, known, np.zeros_like(known), wanted, silent)
+    places.triangles[is_known] = first_equal_row(np.vstack([surface.triangles, corners]))[
+        len(surface.triangles) :
+    ]
+    return places
+
+
+def place_in(surface: Surface, triangle: int, position: Floats) -> Places:
+    """Of one point that lies in a triangle."""
+    offsets = (surface.vertices[surface.triangles[triangle]] - position) / surface.scale
+    weights = np.linalg.norm(np.cross(offsets[[1, 2, 0]], offsets[[2, 0, 1]]), axis=1) + 1e-300
+    return Places(np.array(triangle), weights / weights.sum())

@@ -1,0 +1,36 @@
+"""The slow part of showing a project, which the window does beforehand on a worker's thread."""
+
+from core.geometry.geodesic import geodesics
+from core.geometry.joined_mesh import halves_of
+from core.reporting import Report, silent
+from dots_viewer.model.origin_colours import are_carried, carry_colours
+from dots_viewer.model.project import Project
+from dots_viewer.model.trace import is_traced, path_of
+
+
+def prepare(project: Project, report: Report = silent) -> None:
+    """Compute what drawing and painting would otherwise have to wait for."""
+    _ = project.shown.shading.surface.vertex_normals, geodesics(project.mesh), project.mesh.pieces
+    prepare_flow(project, report)
+
+
+def prepare_flow(project: Project, report: Report = silent) -> None:
+    if (flow := project.flow) is None:
+        return
+    _ = flow.ceiling, flow.fingerprinter.mesh
+    if project.look.particles:
+        may_be_moved = project.shape is not None or halves_of(project.mesh) is not None
+        for generation in flow.generations:
+            _ = may_be_moved and generation.places(flow.mesh)
+    if project.look.field == "origin":
+        carry_colours(project, report)
+    if project.trace:
+        path_of(flow, project.trace)
+
+
+def awaits_tracing(project: Project) -> bool:
+    """Whether the view lacks the colours by origin, or the traced path, until `prepare_flow` has run."""
+    if (flow := project.shown_flow) is None:
+        return False
+    lacks_path = project.trace is not None and not is_traced(flow, project.trace)
+    return lacks_path or (project.look.field == "origin" and not are_carried(project))

@@ -1,0 +1,166 @@
+"""Showing the mesh on another shape, and from named views."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from core.errors import MeshError, PartOfShapeError
+from core.geometry.joined_mesh import halves_of
+from core.geometry.mesh import Mesh
+from core.io.readers.mesh_file import read_mesh
+from core.io.readers.registry import MESH_SUFFIXES
+from core.reporting import Report, part_of
+from dots_viewer.model.document import Document
+from dots_viewer.model.frames import in_natural_order, title_of
+from dots_viewer.model.preparing import prepare
+from dots_viewer.model.project import Project
+from dots_viewer.model.view_names import CORTEX_VIEWS, VIEWS
+from dots_viewer.ui.commands.command import Command, Menu, command
+from dots_viewer.ui.commands.context import Context
+from dots_viewer.ui.dialogs.files import ask_to_open_several
+from dots_viewer.ui.dialogs.messages import choose
+
+_SHOW, _OPEN = "Show on It", "Open It as the Mesh"
+
+
+@command(
+    "Show on &Another Shape…", "Draw on an inflated surface, a flat map or a map projection of this mesh"
+)
+def show_on(context: Context) -> None:
+    project = context.document.project
+    if paths := ask_to_open_several(context.window, "Show on Another Shape", "Meshes", MESH_SUFFIXES):
+
+        def work(report: Report) -> Project:
+            shown = project.shown_on(read_mesh(in_natural_order(paths), part_of(report, 0, 0.7)))
+            return _prepared(context, shown, part_of(report, 0.7, 1))
+
+        context.tasks.run(f"Reading {title_of(paths)}", work, lambda shown: _take(context, shown))
+
+
+@command(
+    "Remove the &Other Shape",
+    "Draw on the mesh itself again",
+    "close",
+    enabled=lambda document: document.project.shape,
+)
+def remove(context: Context) -> None:
+    context.document.edit("Remove Shape", replace(context.document.painting, shape=None))
+    context.navigator.fit()
+
+
+def show_or_open(
+    context: Context, paths: Sequence[Path], open_mesh: Callable[[Mesh], object], then: Callable[[], object]
+) -> None:
+    """Read a surface, and ask what to do if it is another shape of the mesh. `then` follows a showing."""
+    project = context.document.project
+
+    def work(report: Report) -> tuple[Mesh, Project | PartOfShapeError | None]:
+        mesh = read_mesh(paths, part_of(report, 0, 0.8))
+        try:
+            shown = project.shown_on(mesh)
+        except MeshError as error:
+            return mesh, error if isinstance(error, PartOfShapeError) and mesh.files[0].distortion else None
+        return mesh, _prepared(context, shown, part_of(report, 0.8, 1)) if _differs(shown) else None
+
+    def done(outcome: tuple[Mesh, Project | PartOfShapeError | None]) -> None:
+        mesh, found, way = *outcome, _OPEN
+        if isinstance(found, Project):
+            text = "Show on it, and distances, brush sizes and data stay those of the mesh that is open."
+            way = (
+                choose(
+                    context.window,
+                    f"{mesh.name} is another shape of this mesh.",
+                    text,
+                    [_SHOW, _OPEN],
+                    is_a_question=True,
+                )
+                or ""
+            )
+        elif found:
+            way = (
+                choose(
+                    context.window, f"{mesh.name} is another shape of one hemisphere.", str(found), [_OPEN]
+                )
+                or ""
+            )
+        if way == _OPEN:
+            open_mesh(mesh)
+        elif way and isinstance(found, Project):
+            _take(context, found)
+            then()
+
+    context.tasks.run(f"Opening {title_of(paths)}", work, done)
+
+
+def _differs(shown: Project) -> bool:
+    shape, mesh = shown.shape, shown.mesh
+    assert shape
+    return not np.allclose(shape.surface.vertices, mesh.vertices[shape.sources], 0, 1e-5 * mesh.scale)
+
+
+def _prepared(context: Context, project: Project, report: Report) -> Project:
+    context.kernels.wait_for("mesh tools", part_of(report, 0, 0))
+    prepare(project, report)
+    return project
+
+
+def _take(context: Context, shown: Project) -> None:
+    document = context.document
+    assert shown.shape
+    document.edit("Show on Another Shape", replace(document.painting, shape=shown.shape))
+    document.adjust("look", blend=1.0)
+    document.set(camera=document.project.refitted().camera)
+    context.notices.say(f"Showing on {shown.shape.name}. The slider at the top left blends the two shapes.")
+
+
+def _view(name: str, key: str) -> Command:
+    @command(
+        f"&{name.capitalize()}",
+        f"The {name} view",
+        keys=[key],
+        short=name.capitalize(),
+        while_busy=True,
+        enabled=lambda document: (
+            not document.project.shows_a_flat_map and (name not in CORTEX_VIEWS or is_a_cortex(document))
+        ),
+    )
+    def look_from(context: Context) -> None:
+        viewed = context.document.project.viewed_from(name)
+        context.document.set(look=viewed.look, camera=viewed.camera)
+
+    return look_from
+
+
+def is_a_cortex(document: Document) -> bool:
+    return document.project.mesh.is_anatomical or has_hemispheres(document)
+
+
+def has_hemispheres(document: Document) -> bool:
+    return halves_of(document.project.mesh) is not None
+
+
+@command(
+    "Set the &Hemispheres Apart",
+    "Set the two hemispheres apart",
+    keys=["A"],
+    short="Apart",
+    while_busy=True,
+    enabled=has_hemispheres,
+    checked=lambda document: has_hemispheres(document) and document.project.look.hemispheres != "together",
+)
+def apart(context: Context) -> None:
+    document = context.document
+    if document.project.look.hemispheres in CORTEX_VIEWS:  # From behind, they would be seen end on.
+        document.set(camera=document.project.viewed_from("dorsal").camera)
+    document.adjust(
+        "look", hemispheres="apart" if document.project.look.hemispheres == "together" else "together"
+    )
+    context.navigator.fit()
+
+
+NAMED_VIEWS = {name: _view(name, f"Ctrl+{number}") for number, name in enumerate(VIEWS, 1)}
+VIEWS_MENU = Menu(
+    "&Named Views", *(list(NAMED_VIEWS.values())[part] for part in (np.s_[:4], np.s_[4:])), [apart]
+)
