@@ -20,7 +20,7 @@ _BOTH_ENDS = "#7a36b5"
 _NEIGHBOUR_TINT = 0.22
 EMPTY = to_rgb("#ecebe8")
 _CLEAR = np.tile(np.rint(255 * np.append(EMPTY, 0)).astype(np.uint8), (2, 2, 1))
-_UNDERLAY = 0.84, 0.5
+_UNDERLAY = 0.88, 0.54
 """Its lightest and its darkest grey."""
 _SOLID_ORIGIN = 0.55
 """From this place on the colour bar up, mass has the full colour of its origin."""

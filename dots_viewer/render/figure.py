@@ -5,14 +5,10 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from matplotlib import rc_context
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import ListedColormap, PowerNorm
-from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 from PIL import Image
 
 from core.arrays import Array
@@ -21,16 +17,10 @@ from core.io.atomic import atomic_file
 from core.reporting import Report, part_of, silent
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.project import Project, Source, as_project
-from dots_viewer.render.colours import BACKDROPS, Scale, scale_of
 from dots_viewer.render.drawable import make_drawable
+from dots_viewer.render.figure_layout import DPI, Row, lay_out
 from dots_viewer.render.legend import (
-    TITLES,
-    Swatch,
-    ground_swatches,
     mass_text,
-    origin_swatches,
-    shortened,
-    ticks_of,
     time_text,
 )
 from dots_viewer.render.offscreen import Offscreen
@@ -43,18 +33,6 @@ from dots_viewer.render.options import (
 )
 
 _USUAL_WIDTH = 2400
-_DPI = 256
-"""A power of two, so that inches times this give back the very pixels."""
-_BAR_ROOM, _LABEL_ROOM, _NAME_ROOM = 7.0, 2.4, 1.8
-"""In heights of the text."""
-
-
-class _Row(NamedTuple):
-    name: str
-    """Written up its left side."""
-    panels: list[Array]
-    labels: list[str]
-    """Written under the panels; there may be none."""
 
 
 def save_figure(
@@ -83,8 +61,10 @@ def save_figure(
         labels = [_label(flow, time) for time in times] * project.look.time_label
         with rc_context(EMBEDDED_FONTS), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
-            figure = _compose(project, chosen, width, _rows(chosen, panels, labels))
-            figure.savefig(temporary, dpi=_DPI, transparent=chosen.transparent)
+            figure = lay_out(
+                project, width, chosen.size[1] if chosen.size else None, _rows(chosen, panels, labels)
+            )
+            figure.savefig(temporary, dpi=DPI, transparent=chosen.transparent)
         report(1.0)
 
 
@@ -127,139 +107,14 @@ def _from_one_distance(shots: list[Project]) -> list[Project]:
     ]
 
 
-def _rows(options: FigureOptions, panels: list[list[Array]], labels: list[str]) -> list[_Row]:
+def _rows(options: FigureOptions, panels: list[list[Array]], labels: list[str]) -> list[Row]:
     """Where several views show the same times, only the last has their labels."""
     columns, names = options.grid[1], options.views if len(options.views) > 1 else [""]
     if options.time is not None and len(panels) > 1:
         labels = [", ".join([name, *labels]) for name in names]
         panels, names = [[each[0] for each in panels]], [""]
     return [
-        _Row(name, own[first : first + columns], labels[first : first + columns] * (own is panels[-1]))
+        Row(name, own[first : first + columns], labels[first : first + columns] * (own is panels[-1]))
         for first in range(0, len(panels[0]), columns)
         for name, own in zip(names, panels, strict=True)
     ]
-
-
-def _add_key(
-    figure: Figure, swatches: tuple[Swatch, ...], corner: tuple[float, float], text: dict[str, Any]
-) -> None:
-    if not swatches:
-        return
-    patches = [
-        Patch(
-            label=" " + shortened(each.text, 16),
-            color=each.colour,
-            fill=not each.is_hatched,
-            hatch="/" * 8 * each.is_hatched,
-        )
-        for each in swatches
-    ]
-    spacing: dict[str, Any] = {"handlelength": 0.8, "handleheight": 0.9, "handletextpad": 0.2, "borderpad": 0}
-    key = figure.legend(
-        handles=patches,
-        loc=corner,
-        frameon=False,
-        fontsize=0.9 * text["size"],
-        labelcolor=text["color"],
-        **spacing,
-    )
-    for label in key.get_texts():
-        label.set_parse_math(False)
-
-
-def _compose(project: Project, options: FigureOptions, width: int, rows: list[_Row]) -> Figure:
-    columns, backdrop, has_bar = options.grid[1], BACKDROPS[project.look.background], project.look.colour_bar
-    is_by_origin = project.look.field == "origin"
-    swatches = (origin_swatches(project) if is_by_origin else ()) + ground_swatches(
-        project.required_flow().painting.obstacles
-    )
-    em = min(
-        width / 75,
-        width / columns / max(8, *(0.65 * len(label) for row in rows for label in [*row.labels, ""])),
-        options.size[1] / len(rows) / 8 if options.size else np.inf,
-    )
-    key_room = 2.5 + 0.55 * max((len(shortened(each.text, 16)) for each in swatches), default=-4)
-    right = em * has_bar * (key_room if is_by_origin else _BAR_ROOM)
-    left = em * (1 + _NAME_ROOM * bool(rows[0].name))
-    cell_width = (width - left - right) / columns
-    tallest = np.array([max(len(panel) for panel in row.panels) for row in rows])
-    widest = max(panel.shape[1] for row in rows for panel in row.panels)
-    gaps = em * np.array([_LABEL_ROOM if row.labels or not row.name else 0.8 for row in rows])
-    zoom = min((cell_width - em) / widest, 2 * cell_width / tallest.max())
-    least = max(8, 1.4 * len(swatches) * has_bar + 1) * em
-    height = options.size[1] if options.size else round(max(zoom * tallest.sum() + gaps.sum() + em, least))
-    zoom = min(zoom, (height - em - gaps.sum()) / tallest.sum())
-    spare = (height - em - gaps.sum() - zoom * tallest.sum()) / len(rows)
-    figure = Figure((width / _DPI, height / _DPI), _DPI, facecolor=backdrop.bottom)
-    text: dict[str, Any] = {"size": em * 72 / _DPI, "color": backdrop.ink}
-
-    def axes(left: float, bottom: float, wide: float, high: float) -> Any:
-        return figure.add_axes((left / width, bottom / height, wide / width, high / height))
-
-    top = height - em - spare / 2
-    for row, high, gap in zip(rows, zoom * tallest, gaps, strict=True):
-        figure.text(
-            1.3 * em / width,
-            (top - high / 2) / height,
-            row.name,
-            rotation=90,
-            ha="center",
-            va="center",
-            **text,
-        )
-        for column, pixels in enumerate(row.panels):
-            middle, (own_high, wide) = (
-                left + (column + 0.5) * cell_width - em / 2,
-                zoom * np.array(pixels.shape[:2]),
-            )
-            panel = axes(middle - wide / 2, top - (high + own_high) / 2, wide, own_high)
-            panel.imshow(pixels)
-            panel.set_axis_off()
-            if row.labels:
-                figure.text(
-                    middle / width,
-                    (top - high - 0.6 * em) / height,
-                    row.labels[column],
-                    ha="center",
-                    va="top",
-                    **text,
-                )
-        top -= high + gap + spare
-    if has_bar:
-        edge, key_height = width - right + (0.3 if is_by_origin else 1.2) * em, 1.3 * em * len(swatches)
-        _add_key(
-            figure,
-            swatches,
-            (edge / width, ((height - key_height) / 2 if is_by_origin else 0.5 * em) / height),
-            text,
-        )
-        if not is_by_origin:
-            scale = scale_of(project)
-            title_room = 4.5 * em + 1.2 * em * bool(ticks_of(scale).factor)
-            high = max(min(height - title_room - key_height, 16 * em), em)
-            bottom = (height + key_height - high - title_room) / 2 + 1.5 * em
-            _add_bar(axes(edge, bottom, 0.8 * em, high), scale, high / em, text)
-    return figure
-
-
-def _add_bar(place: Any, scale: Scale, lines: float, text: dict[str, Any]) -> None:
-    """`lines` is its height, in heights of the text."""
-    values, labels, factor = ticks_of(scale)
-    heights, kept = lines * scale.place(np.array(values)), [0]
-    for index in range(1, len(values)):
-        kept += [index] * bool(heights[index] - heights[kept[-1]] > 1.1)
-    bar = place.figure.colorbar(
-        ScalarMappable(PowerNorm(scale.power, scale.low, scale.high), ListedColormap(scale.ramp)),
-        place,
-        extend="both" if scale.is_floored else "max" if scale.is_capped else "neither",
-    )
-    bar.set_ticks([values[index] for index in kept], labels=[labels[index] for index in kept])
-    bar.outline.set(edgecolor=text["color"], linewidth=text["size"] / 20)
-    place.tick_params(
-        labelsize=0.9 * text["size"],
-        colors=text["color"],
-        length=text["size"] / 4,
-        width=text["size"] / 20,
-        pad=text["size"] / 3,
-    )
-    place.set_title(f"{TITLES[scale.field]}\n{factor}".strip(), loc="left", pad=1.1 * text["size"], **text)
