@@ -18,6 +18,8 @@ PARTS = (
     "focus",
     "accuracy",
     "particles",
+    "origins",
+    "frames",
     "brush",
     "loading",
     "waiting",

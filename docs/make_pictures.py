@@ -125,7 +125,7 @@ def main(scratch: Path) -> None:
     follow_the_tutorial(user)
     photograph_painting(user)
     photograph_keyframes(user)
-    maze, colonies = (solve_example(user, name) for name in ("maze", "colonies"))
+    maze, colonies, postcard = (solve_example(user, name) for name in ("maze", "colonies", "postcard"))
     user.leave()
 
     bare = replace(hand, look=dots.Look(background="dark", colour_bar=False, time_label=False))
@@ -134,6 +134,13 @@ def main(scratch: Path) -> None:
     save_strip(maze, "maze", scratch, size=(1400, 270), panels=4)
     growth = replace(colonies, look=replace(colonies.look, field="growth"))
     save_strip(growth, "growth", scratch, size=(1400, 270), panels=4)
+    save_strip(
+        replace(postcard, look=replace(postcard.look, outlines=False)),
+        "postcard",
+        scratch,
+        size=(1400, 240),
+        panels=4,
+    )
     application.shutdown()
 
 

@@ -24,10 +24,11 @@ _SECTIONS = {
     "Keyframes": "solve_sequence SequenceSolution SequenceProgress",
     "Tables of distances": "distances distance_table save_distances DistanceTable Outcome TableProgress",
     "Meshes and densities": (
-        "load_mesh read_density read_series read_regions write_density balance_pieces Mesh MeshFile Regions"
+        "load_mesh read_density read_series read_map read_regions "
+        "write_density balance_pieces Mesh MeshFile Regions"
     ),
     "Projects": "show load_project save_project examples load_example Example Project Look Camera",
-    "Exports": "save_movie save_picture save_figure save_residuals export_data",
+    "Exports": "save_movie save_picture save_figure save_residuals save_flows export_data",
     "Errors": " ".join(["DotsError", *_ERRORS, "DotsWarning"]),
 }
 _ONLY_RETURNED = {kind.__name__: kind for kind in (Settings, Outcome, Example, MeshFile)}

@@ -15,8 +15,9 @@ def _tag(structure):
     return GiftiMetaData({"AnatomicalStructurePrimary": structure} if structure else {})
 
 
-def surface_gifti(surface, structure=""):
+def surface_gifti(surface, structure="", geometric_type=""):
     points = GiftiDataArray(surface.vertices.astype(np.float32), "pointset", meta=_tag(structure))
+    points.meta.update({"GeometricType": geometric_type} if geometric_type else {})
     return GiftiImage(
         darrays=[points, GiftiDataArray(surface.triangles.astype(np.int32), "triangle")]
     ).to_bytes()

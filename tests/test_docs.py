@@ -42,6 +42,9 @@ def users_files(tmp_path, monkeypatch):
     sheet = grid(21, 11, 2, 1)
     monkeypatch.chdir(tmp_path)
     trimesh.Trimesh(sheet.vertices, sheet.triangles, process=False).export("sheet.obj")
+    x, y, _ = sheet.vertices.T
+    rolled = np.column_stack([np.sin(x - 1), y, np.cos(x - 1)])
+    trimesh.Trimesh(rolled, sheet.triangles, process=False).export("rolled.obj")
     np.savetxt("start.txt", gaussian(sheet, (0.5, 0.5), 0.15))
     np.savetxt("end.txt", gaussian(sheet, (1.5, 0.5), 0.15))
     maps = np.column_stack([gaussian(sheet, (x, 0.5), 0.15) for x in (0.5, 1, 1.5)])
@@ -67,6 +70,9 @@ def users_files(tmp_path, monkeypatch):
         "docs/keyframes.md",
         "docs/regions.md",
         "docs/other-values.md",
+        "docs/other-shapes.md",
+        "docs/figures.md",
+        "docs/what-went-where.md",
     ],
 )
 def test_the_commands_run(page, users_files):
@@ -95,6 +101,11 @@ def test_the_python_of_distances_runs(users_files):
 def test_the_python_of_regions_runs(users_files):
     exec(*blocks("docs/regions.md", "python"), names := {})
     assert names["subjects"][:, 0].tolist() == [2, 2]
+
+
+def test_the_python_of_what_went_where_runs(users_files):
+    exec(*blocks("docs/what-went-where.md", "python"), names := {})
+    assert names["table"].argmax() == 2 and Path("flows.png").exists()
 
 
 def test_the_reference_is_up_to_date():

@@ -22,6 +22,7 @@ from core.geometry.sides import sides_of_pair
 from dots_viewer.cli import distances, examples, export, info, render, solve, window
 from dots_viewer.cli.shared_options import FLAGS_OF_PAIRS
 from dots_viewer.commands.signals import handling
+from dots_viewer.model.view_names import VIEWS
 
 BAD_INPUT, UNEXPECTED, INTERRUPTED = 2, 3, 130
 _COMMANDS = {
@@ -61,11 +62,19 @@ def _with_pairs_flagged(words: list[str]) -> list[str]:
     return flagged
 
 
+def _with_views_flagged(words: list[str]) -> list[str]:
+    """`--view lateral medial` with the flag repeated. A word that is no view ends the list."""
+    flagged: list[str] = []
+    for word in words:
+        flagged += ["--view", word] if word in VIEWS and flagged[-2:-1] == ["--view"] else [word]
+    return flagged
+
+
 def _parse(words: list[str]) -> tuple[str, argparse.Namespace]:
     """The name of the command, and its options."""
     if words and words[0] in _COMMANDS:
         return words[0], _COMMANDS[words[0]].build_parser().parse_args(
-            _with_pairs_flagged(_with_outputs_attached(words[1:]))
+            _with_views_flagged(_with_pairs_flagged(_with_outputs_attached(words[1:])))
         )
     if len(words) > 1 and words[0].isalpha() and not Path(words[0]).exists():
         raise SettingsError(f"There is no command {words[0]!r}; choose from {', '.join(_COMMANDS)}.")

@@ -75,8 +75,7 @@ def build_parser() -> Parser:
     add_regions(shown, "whose regions are outlined")
     shown.add_argument(
         "--view",
-        action="extend",
-        nargs="+",
+        action="append",
         choices=VIEWS,
         metavar="VIEW",
         help=f"{', '.join(VIEWS)}; several make a figure",

@@ -17,7 +17,7 @@ VIEW_ANGLE = 25.0
 """Vertical, in degrees."""
 _SLOPE = math.tan(math.radians(VIEW_ANGLE / 2))
 _FILLED = 0.9
-_LEGEND_ROOM = 0.32
+_LEGEND_ROOM = 0.29
 """Kept free at each side, in half heights of the view."""
 
 Vector = tuple[float, float, float]

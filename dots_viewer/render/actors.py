@@ -172,7 +172,11 @@ def _shade_with_base(shaders: Any, has_base: bool) -> None:
 class Marks:
     """Unlit lines or dots on the surface."""
 
-    def __init__(self, renderer: Any, colour: str, width: float, opacity: float = 1.0) -> None:
+    def __init__(
+        self, renderer: Any, colour: str, width: float, opacity: float = 1.0, level: int = 0
+    ) -> None:
+        """Marks of a higher `level` lie over the others."""
+        self._shrinking = 0.998 - 0.001 * level
         self._actor, self._width, self._opacity = _actor(renderer), width, opacity
         # Blending in the opaque pass is much cheaper than VTK's pass for translucent things.
         self._actor.ForceOpaqueOn()
@@ -185,7 +189,7 @@ class Marks:
     def set_eye(self, eye: Floats) -> None:
         """Shrunk a little towards the eye, marks look the same but are not half buried in the surface."""
         self._actor.SetOrigin(eye)
-        self._actor.SetScale(0.998)
+        self._actor.SetScale(self._shrinking)
 
     def set_pixel(self, pixel: float) -> None:
         self._actor.GetProperty().SetLineWidth(max(self._width * pixel, 1))

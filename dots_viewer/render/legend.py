@@ -18,7 +18,7 @@ from dots_viewer.render.colours import END_COLOURS, GROUND_COLOURS, Scale, keyfr
 
 TITLES = {"density": "density", "potential": "potential φ", "growth": "growth", "origin": "density"}
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_WIDEST_NAME, _MOST_REGIONS = 5.9, 10
+_WIDEST_NAME, _MOST_REGIONS = 5.4, 10
 """The width is in heights of the text: what the camera leaves free."""
 
 

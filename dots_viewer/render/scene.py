@@ -23,7 +23,7 @@ _USUAL_SIDE = 680
 """Sizes are given in pixels of a view whose shorter side is this long."""
 _PARTICLE_ROOM = 13
 _USUAL_TEXT, _SMALLEST_TEXT = 13, 9
-_LEGEND_WIDTH, _SMALLEST_LABELLED = 8.4, (20, 9)
+_LEGEND_WIDTH, _SMALLEST_LABELLED = 7.5, (20, 9)
 """In heights of the text. A smaller view has no room for a legend."""
 
 
@@ -61,16 +61,14 @@ class Scene:
         self._highlight, self._cursor = Marks(renderer, "#e0218a", 1.0, 0.55), Marks(renderer, _INK, 2.0)
         self._reach = Marks(renderer, "#3a2cb8", 3.0)
         blue, orange = END_COLOURS.values()
-        self._path_halo, self._dot_halo = (
-            Marks(renderer, "#ffffff", 6.0, 0.9),
-            Marks(renderer, "#ffffff", 15.0),
-        )
+        self._path_halo = Marks(renderer, "#ffffff", 6.0, 0.9, level=1)
+        self._dot_halo = Marks(renderer, "#ffffff", 16.0, level=3)
         self._path = {
-            "before": Marks(renderer, blue, 3.0),
-            "after": Marks(renderer, orange, 3.0),
-            "start": Marks(renderer, blue, 11.0),
-            "end": Marks(renderer, orange, 11.0),
-            "now": Marks(renderer, _INK, 9.0),
+            "before": Marks(renderer, blue, 3.2, level=2),
+            "after": Marks(renderer, orange, 3.2, level=2),
+            "start": Marks(renderer, blue, 12.0, level=5),
+            "end": Marks(renderer, orange, 12.0, level=5),
+            "now": Marks(renderer, _INK, 9.0, level=7),
         }
         motion = self._contours, self._trails, self._particles, self._halos, self._arrows
         self._all_marks = (

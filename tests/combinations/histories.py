@@ -20,6 +20,7 @@ from dots_viewer.model.painting import OBSTACLES
 from dots_viewer.model.solving import solve_project
 from tests.combinations import scenes
 from tests.combinations.judge import Judge
+from tests.combinations.looking import look_closer
 
 
 class Story:
@@ -35,6 +36,9 @@ class Story:
     def __init__(self, seed, folder):
         self.random, self._path = np.random.default_rng(seed), folder / f"{seed}.dots"
         self.document, self.judge = Document(scenes.random_project(self.random)), Judge()
+        self._eye = np.random.default_rng([seed, 1])
+        """Chooses what is only looked at, so that this leaves the rest of the story as it is."""
+        self.document.open(scenes.with_random_showing(self._eye, self.document.project))
         self.endings = []
         """The method and the status of each solve that was not stopped, or "refused"."""
         self._solver = None
@@ -51,6 +55,8 @@ class Story:
             if getattr(self, step)() and self.document.project.flow.status == "uncertain":
                 self.follow_advice()
             self.judge.check(self.document.project)
+        if self.document.project.flow:
+            look_closer(self._eye, self.document.project)
         return self
 
     def solve(self, looks_until_stop=np.inf):

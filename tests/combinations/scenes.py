@@ -104,3 +104,17 @@ def random_project(random):
     obstacles = random_obstacles(random, mesh)
     project = replace(project, regions=random_regions(random, mesh) if random.random() < 0.5 else None)
     return replace(project, settings=settings, obstacles=obstacles, is_loop=bool(random.random() < 0.1))
+
+
+def with_random_showing(random, project):
+    """Perhaps on a warped shape that is cut open, over an underlay, with colours to carry."""
+    mesh = project.mesh
+    if random.random() < 0.7:
+        warped = mesh.vertices + 0.1 * np.sin(3 * mesh.vertices[:, [1, 2, 0]])
+        across = mesh.vertices[mesh.triangles, 0] > random.choice(mesh.vertices[:, 0])
+        project = project.shown_on(
+            dots.Mesh(warped, mesh.triangles[across.all(axis=1) | ~across.any(axis=1)])
+        )
+    if random.random() < 0.5:
+        project = project.with_underlay(mesh.vertices[:, 1]).with_colours(np.abs(mesh.vertices).clip(0, 1))
+    return project

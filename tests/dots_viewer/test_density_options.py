@@ -9,7 +9,10 @@ import numpy as np
 import pytest
 from nibabel.gifti import GiftiDataArray, GiftiImage
 
+from dots_viewer import load_mesh
 from dots_viewer.cli import main
+from tests.brain_files import stc, surface_gifti
+from tests.other_shapes import bent
 
 FILES = Path(__file__).parents[1] / "core" / "io" / "fixtures"
 
@@ -57,7 +60,15 @@ def test_the_worked_example_runs(solve):
     for side in "left", "right":
         Path(f"sulc_{side}.gii.gz").write_bytes(gzip.compress(depth.to_bytes()))
         Path(f"pial_{side}.gii.gz").write_bytes(gzip.compress(Path("sheet.surf.gii").read_bytes()))
+    Path("infl_left.gii.gz").write_bytes(gzip.compress(surface_gifti(bent(load_mesh("sheet.surf.gii")))))
+    frames = [np.loadtxt(name) for name in ("start.txt", "end.txt")]
+    Path("meg_source_estimate-lh.stc").write_bytes(stc(range(len(frames[0])), frames))
     page = (Path(__file__).parents[2] / "docs" / "cortex.md").read_text("utf-8").replace("\\\n", "")
     for words in (line.split()[1:] for line in page.splitlines() if line.startswith("dots-viewer ")):
-        assert main(words + ["--size", "32x32", "--fps", "1"] * (words[0] == "render")) == 0
+        assert (
+            main(
+                words + ["--size", "64x64"] * (words[0] == "render") + ["--fps", "1"] * (".mp4" in str(words))
+            )
+            == 0
+        )
     assert len(GiftiImage.from_filename("cortex.func.gii").darrays) == 33 and Path("cortex.mp4").exists()

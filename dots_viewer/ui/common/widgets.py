@@ -203,6 +203,10 @@ class Fold(QWidget):
 
     def _set_open(self, is_open: bool) -> None:
         QSettings().setValue(self._key, is_open)
+        self.show_open(is_open)
+
+    def show_open(self, is_open: bool) -> None:
+        """Without remembering it."""
         self._action.setIcon(icon("up" if is_open else "down"))
         self.setVisible(is_open)
 

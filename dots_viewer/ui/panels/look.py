@@ -17,8 +17,8 @@ _CHOICES = {
         {
             "density": "Density",
             "potential": "Potential φ",
-            "growth": "Growth rate",
             "origin": "Colour by origin",
+            "growth": "Growth rate",
         },
         "What the colours of the flow show",
     ),
@@ -69,10 +69,11 @@ class LookPanel(Section):
         self.dark.setToolTip(tip("A dark background, in the view and in exports"))
         self.dark.clicked.connect(lambda dark: self._change("background", "dark" if dark else "light"))
 
-        scale = row(
-            self.choices["range"], self._power_text, self.power, self.dark, spacing=7, grows=self.power
-        )
         self.range = ColourRange(document, notices)
+        self.range_fold = Fold("range", "Type the colour range, or set a threshold", self.range)
+        self._needs_range = False
+        ranges = row(self.choices["range"], self.range_fold.handle, spacing=0)
+        scale = row(ranges, self._power_text, self.power, self.dark, spacing=7, grows=self.power)
         self.switches, grid = {}, QGridLayout()
         grid.setVerticalSpacing(3)
         for index, (name, (text, tooltip)) in enumerate(_SWITCHES.items()):
@@ -81,7 +82,11 @@ class LookPanel(Section):
             switch.clicked.connect(lambda is_on, name=name: self._change(name, is_on))
             grid.addWidget(switch, *divmod(index, 3))
         self.fold = Fold(
-            "look", "More: the colour range, a threshold, particles, arrows …", scale, self.range, grid
+            "look",
+            "More: the colour range, a threshold, particles, arrows …",
+            scale,
+            row(self.range_fold),
+            grid,
         )
         self.rows.addLayout(
             row(
@@ -117,6 +122,10 @@ class LookPanel(Section):
         self.choices["origin"].show_value(project.origin)
         self.choices["origin"].offer("region", project.regions is not None)
         self.choices["origin"].offer("colours", project.colours is not None)
+        needs_range = project.underlay is not None or (look.threshold, look.low, look.high) != (0, None, None)
+        if needs_range and not self._needs_range:
+            self.range_fold.show_open(True)
+        self._needs_range = needs_range
         self.switches["borders"].setVisible(project.regions is not None)
         self.choices["field"].offer("growth", bool(flow and flow.can_grow))
         self.choices["colours"].setEnabled(has_flow and look.field != "growth")

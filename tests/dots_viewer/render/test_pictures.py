@@ -18,6 +18,9 @@ from dots_viewer.render.offscreen import Offscreen
 from tests.core.transport.focus.scenes import blob
 from tests.pixels import centre_of_colour, coloured
 
+NEED_MORE_THAN_A_FLOW = "borders", "invert_underlay", "origin", "hemispheres"
+"""They are tested with the regions, the underlay and the hemispheres that they need."""
+
 
 @pytest.fixture(scope="module")
 def view():
@@ -56,8 +59,13 @@ def test_both_ends_show_at_once_on_a_light_neutral_surface(view, solved):
 
 @pytest.mark.parametrize(
     "change",
-    [dict.fromkeys([name], True) for name in SWITCHES]
-    + [{name: value} for name, values in CHOICES.items() for value in values[1:]]
+    [dict.fromkeys([name], True) for name in SWITCHES if name not in NEED_MORE_THAN_A_FLOW]
+    + [
+        {name: value}
+        for name, values in CHOICES.items()
+        if name not in NEED_MORE_THAN_A_FLOW
+        for value in values[1:]
+    ]
     + [{"power": 2.0}],
     ids=str,
 )
@@ -68,7 +76,7 @@ def test_every_setting_of_the_look_shows_and_goes_again(view, solved, change):
     assert np.array_equal(plain, again)
 
 
-@pytest.mark.parametrize("colours", CHOICES["colours"])
+@pytest.mark.parametrize("colours", [each for each in CHOICES["colours"] if each != "hot"])
 def test_more_mass_is_always_darker(colours):
     luminance = Scale("density", colours, 0, 1, 1).ramp[::16] ** 2.2 @ [0.2126, 0.7152, 0.0722]
     assert (np.diff(luminance) < 0).all()
@@ -88,6 +96,11 @@ def test_more_mass_is_always_darker(colours):
 def test_the_colour_maps_are_matplotlibs(colours, source, start, end):
     expected = colormaps[source](np.linspace(start, end, 256))[:, :3]
     assert np.abs(Scale("potential", colours, 0, 1, 1).ramp - expected).mean() < 0.7 / 255
+
+
+def test_over_its_threshold_hot_is_always_lighter():
+    luminance = Scale("density", "hot", 1, 2, 1, threshold=1).ramp[::16] ** 2.2 @ [0.2126, 0.7152, 0.0722]
+    assert (np.diff(luminance) > 0).all()
 
 
 def test_a_colour_bar_has_a_few_round_numbers():

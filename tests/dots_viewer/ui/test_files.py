@@ -71,7 +71,6 @@ def test_a_broken_file_is_explained_and_loses_nothing(start, blank, tmp_path):
     user.drag((2, 1, 0))
     user.open(
         tmp_path / "<i>cut.off",
-        discarding,
         lambda box: (boxes.append((box.text(), box.textFormat())), box.close()),
     )
     assert "<i>cut.off" in boxes[0][0]

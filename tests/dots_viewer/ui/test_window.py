@@ -232,6 +232,7 @@ def test_random_use_breaks_nothing(start, painted, solved_file, tmp_path, seed):
         elif (
             roll < 0.95
             and (switch := random.choice(list(user.window.look_panel.switches.values()))).isEnabled()
+            and not switch.isHidden()
         ):
             user.unfold()
             click(switch)

@@ -1,0 +1,59 @@
+"""What went where, and what is drawn, for any result of a story."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from dots_viewer.model.ground import open_ground
+from dots_viewer.model.look import CHOICES
+from dots_viewer.model.preparing import prepare
+from dots_viewer.model.trace import path_of
+from dots_viewer.render import flow_marks
+from dots_viewer.render.colours import colouring
+from tests.combinations import scenes
+
+
+def look_closer(random, project):
+    time = float(random.uniform(0, 1))
+    _check_what_went_where(random, project.flow, time)
+    look = replace(
+        project.look,
+        **{name: str(random.choice(CHOICES[name])) for name in ("field", "origin", "hemispheres")},
+        blend=random.choice([0.5, 1]),
+        threshold=random.choice([0, 0.2]) * project.flow.ceiling,
+    )
+    trace = int(project.flow.density_at(time).argmax()), time
+    _check_what_is_drawn(replace(project, look=look, time=time, wants_flow=True, trace=trace))
+
+
+def _check_what_went_where(random, flow, time):
+    regions, ground = (
+        scenes.random_regions(random, flow.mesh),
+        open_ground(flow.mesh, flow.painting.obstacles),
+    )
+    table, count = flow.flows_between(regions, complete=True), len(regions.names)
+    assert table.min() >= 0 and (flow.can_grow or not (table[-1].any() or table[:, -1].any()))
+    for end in 0, 1:
+        masses = np.bincount(
+            regions.labels % (count + 1), flow.density_at(end) * ground.vertex_areas, count + 1
+        )
+        assert table.sum(axis=1 - end)[:-1] == pytest.approx(masses, abs=1e-6 * masses.sum())
+    pieces, masses = flow.carry(ground.pieces, time), flow.density_at(time) * ground.vertex_areas
+    assert (pieces == ground.pieces)[~np.isnan(pieces)].all()
+    if flow.status == "converged" and not flow.can_grow:
+        assert masses[np.isnan(pieces)].sum() < 0.02
+
+
+def _check_what_is_drawn(project):
+    prepare(project)
+    flow, shown, time, colours = project.flow, project.shown, project.time, colouring(project)
+    assert np.isfinite(colours.places).all() and (colours.base is None or np.isfinite(colours.base).all())
+    on_the_surface = [
+        flow_marks.trails(flow, shown, time, 0.01)[0],
+        flow_marks.contours(shown, colours.places),
+        *flow_marks.traced(path_of(flow, project.trace), shown, time).values(),
+    ]
+    low, high = np.quantile(shown.surface.vertices, [0, 1], axis=0)
+    assert all(((low - 1e-6 <= each) & (each <= high + 1e-6)).all() for each in on_the_surface)
+    assert np.isfinite(flow_marks.arrows(flow, shown, time, project.look.threshold)).all()
