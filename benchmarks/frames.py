@@ -9,6 +9,7 @@ import sys
 import tempfile
 import time
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,9 @@ import numpy as np
 
 import dots_viewer as dots
 
-_RELEASE, _ROUNDS, _FRAMES, _SIZE = "b17ba1b", 3, 24, (1280, 720)
+_RELEASE, _ROUNDS, _FRAMES = "b17ba1b", 3, 16
+_SIZES = {"movie": (1280, 720), "window": (317, 212)}
+"""The second is drawn three times as large, and so with the pixels of the window's view."""
 _BRAIN = Path(__file__).resolve().parents[2] / "shared" / "brain" / "32k"
 
 
@@ -43,16 +46,17 @@ def _ways(plain: dots.Project) -> dict[str, Any]:
     }
 
 
-def _time_frames(folder: Path, is_the_release: bool) -> dict[str, float]:
-    """Of a movie, without the encoding."""
+def _time_frames(folder: Path, is_the_release: bool) -> dict[str, list[float]]:
+    """At each of the sizes, without encoding."""
     from dots_viewer.render.offscreen import Offscreen
 
     saved = np.load(folder / "problem.npz")
     mesh = dots.load_mesh(_BRAIN / "fs_LR.32k.L.midthickness.surf.gii")
     plain = dots.Project.from_solution(dots.solve(mesh, saved["initial"], saved["terminal"], tol=1e-2), mesh)
-    seconds = {}
-    for name, project in ({"plain": plain} | ({} if is_the_release else _ways(plain))).items():
-        with Offscreen(_SIZE) as view:
+    seconds: dict[str, list[float]] = {}
+    ways = {"plain": plain} | ({} if is_the_release else _ways(plain))
+    for (name, project), size in product(ways.items(), _SIZES.values()):
+        with Offscreen(size) as view:
             view.draw(project)
             laps = []
             for moment in np.linspace(0.1, 0.9, _FRAMES).tolist():
@@ -60,7 +64,7 @@ def _time_frames(folder: Path, is_the_release: bool) -> dict[str, float]:
                 began = time.perf_counter()
                 view.draw(replace(project, time=moment, look=look))
                 laps.append(time.perf_counter() - began)
-        seconds[name] = float(np.median(laps))
+        seconds.setdefault(name, []).append(float(np.median(laps)))
     return seconds
 
 
@@ -76,17 +80,16 @@ def run() -> None:
     with checkout(_RELEASE) as old, tempfile.TemporaryDirectory() as folder:
         np.savez(Path(folder, "problem.npz"), initial=depth.clip(0), terminal=(-depth).clip(0))
 
-        def timed(root: Path) -> dict[str, float]:
+        def timed(root: Path) -> dict[str, list[float]]:
             command = [sys.executable, "-P", __file__, folder, *["release"] * (root == old)]
             return json.loads(subprocess.check_output(command, env=environment_for(root)))
 
         rounds = [(timed(old)["plain"], timed(ROOT)) for _ in range(_ROUNDS)]
-    before = min(each for each, _ in rounds)
-    now = {name: min(each[name] for _, each in rounds) for name in rounds[0][1]}
-    rows = [(name, f"{1000 * seconds:.0f}", f"{seconds / before:.2f}") for name, seconds in now.items()]
-    table(
-        f"A frame on the 32k cortex; the release takes {1000 * before:.0f} ms", ("shown", "ms", "ratio"), rows
-    )
+    before = np.min([each for each, _ in rounds], axis=0)
+    now = {name: np.min([each[name] for _, each in rounds], axis=0) for name in rounds[0][1]}
+    rows = [(name, *(f"{each:.2f}" for each in seconds / before)) for name, seconds in now.items()]
+    header = [f"{kind} ({1000 * seconds:.0f} ms)" for kind, seconds in zip(_SIZES, before, strict=True)]
+    table("A frame on the 32k cortex, over the release's", ("shown", *header), rows)
 
 
 if __name__ == "__main__":

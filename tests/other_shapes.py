@@ -24,4 +24,6 @@ def tube(columns=48, rows=13):
 def bent(surface):
     """Of a sheet in the plane z = 0: stretched unevenly along x, sheared and curved."""
     x, y, _ = surface.vertices.T
-    return Surface(np.column_stack([x + x**2 / x.max(), y + 0.2 * x, 0.15 * np.sin(x)]), surface.triangles)
+    return Surface(
+        np.column_stack([x + x**2 / x.max(), y + 0.2 * x, 0.15 * np.sin(2 * x)]), surface.triangles
+    )

@@ -1,6 +1,7 @@
 """Level lines of a vertex field, and the borders between labels."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,21 +9,31 @@ from core.arrays import Floats, Ints
 from core.geometry.surface import Surface
 
 
-def level_lines(surface: Surface, values: Floats, levels: Iterable[float]) -> Floats:
-    """(S, 2, 3): a segment for each triangle that each level crosses."""
-    at_corners = values[surface.triangles.T]
+class Crossings(NamedTuple):
+    """Points on edges, two for each segment of a line. They hold wherever the vertices move."""
+
+    tails: Ints
+    heads: Ints
+    shares: Floats
+
+    def on(self, vertices: Floats) -> Floats:
+        """(S, 2, 3)."""
+        tails, heads = (vertices.take(each, axis=0) for each in (self.tails, self.heads))
+        return (tails + self.shares[:, None] * (heads - tails)).reshape(-1, 2, 3)
+
+
+def level_crossings(triangles: Ints, values: Floats, levels: Iterable[float]) -> Crossings:
+    """A segment for each triangle that each level crosses."""
+    at_corners = values[triangles.T]
     lowest, highest = at_corners.min(axis=0), at_corners.max(axis=0)
-    segments = [np.empty((0, 2, 3))]
+    found = []
     for level in levels:
-        tails = surface.triangles[(lowest <= level) & (level < highest)]
+        tails = triangles[(lowest <= level) & (level < highest)]
         heads = tails[:, [1, 2, 0]]
         crossed = (values[tails] > level) != (values[heads] > level)
         tails, heads = tails[crossed], heads[crossed]
-        share = ((level - values[tails]) / (values[heads] - values[tails]))[:, None]
-        segments.append(
-            ((1 - share) * surface.vertices[tails] + share * surface.vertices[heads]).reshape(-1, 2, 3)
-        )
-    return np.concatenate(segments)
+        found.append((tails, heads, (level - values[tails]) / (values[heads] - values[tails])))
+    return Crossings(*map(np.concatenate, zip(*found, strict=True)))
 
 
 def border_lines(surface: Surface, labels: Ints) -> Floats:

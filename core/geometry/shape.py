@@ -8,7 +8,7 @@ import numpy as np
 import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Array, Floats, Ints
-from core.geometry.contours import border_lines, level_lines
+from core.geometry.contours import Crossings, border_lines, level_crossings
 from core.geometry.places import Places, nearest_places
 from core.geometry.shading import Shading, shading
 from core.geometry.surface import Surface
@@ -72,11 +72,17 @@ class Shape:
 
     def level_lines(self, values: Floats, levels: Iterable[float], within: Ints | None = None) -> Floats:
         """(S, 2, 3). `within` lists the triangles of the mesh to look at."""
-        surface = self.surface
+        return self.level_crossings(values, levels, within).on(self.surface.vertices)
+
+    def level_crossings(
+        self, values: Floats, levels: Iterable[float], within: Ints | None = None
+    ) -> Crossings:
+        """The same lines, for any shape that is `moved` from the same one."""
+        triangles = self.surface.triangles
         if within is not None:
             own = self.original._triangle_of[within]
-            surface = Surface(surface.vertices, surface.triangles[own[own >= 0]])
-        return level_lines(surface, values if self.is_true else values[self.sources], levels)
+            triangles = triangles[own[own >= 0]]
+        return level_crossings(triangles, values if self.is_true else values[self.sources], levels)
 
     def border_lines(self, labels: Ints) -> Floats:
         return border_lines(self.surface, labels[self.sources])

@@ -143,9 +143,9 @@ class Camera:
 
     def distance_to_fit(self, surface: Surface, aspect: float) -> float:
         """The distance from which the whole surface is in view."""
-        local = (_outline(surface) - self.focus) @ self.axes.T
+        local = self.axes @ (_outline(surface) - self.focus).T
         room = np.array([max(aspect - _LEGEND_ROOM * min(aspect, 1), aspect / 2), _FILLED]) * _SLOPE
-        return float(((np.abs(local[:, :2]) / room).max(axis=1) + local[:, 2]).max())
+        return float(((np.abs(local[:2]) / room[:, None]).max(axis=0) + local[2]).max())
 
 
 def is_right_hemisphere(mesh: Mesh) -> bool:
@@ -166,8 +166,8 @@ def _thinnest_axis(sides: Floats) -> int:
 @lru_cache(maxsize=1)
 def _fitted(direction: Camera, surface: Surface, aspect: float) -> Camera:
     """Cached, since every move of the mouse asks for it."""
-    local = _outline(surface) @ direction.axes.T
-    camera = direction.centred_on((local.min(axis=0) + local.max(axis=0)) / 2 @ direction.axes)
+    local = direction.axes @ _outline(surface).T
+    camera = direction.centred_on((local.min(axis=1) + local.max(axis=1)) / 2 @ direction.axes)
     camera = camera.zoomed(camera.distance / camera.distance_to_fit(surface, aspect))
     return replace(camera, aspect=aspect)
 

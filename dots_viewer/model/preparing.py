@@ -1,11 +1,16 @@
 """The slow part of showing a project, which the window does beforehand on a worker's thread."""
 
+from dataclasses import replace
+
 from core.geometry.geodesic import geodesics
 from core.geometry.joined_mesh import halves_of
 from core.reporting import Report, silent
 from dots_viewer.model.origin_colours import are_carried, carry_colours
 from dots_viewer.model.project import Project
 from dots_viewer.model.trace import is_traced, path_of
+
+_QUICK_TO_CARRY = 20_000 * 31**2
+"""Triangles times N²: about a second."""
 
 
 def prepare(project: Project, report: Report = silent) -> None:
@@ -26,6 +31,13 @@ def prepare_flow(project: Project, report: Report = silent) -> None:
         carry_colours(project, report)
     if project.trace:
         path_of(flow, project.trace)
+
+
+def prepare_preview(project: Project) -> None:
+    """For the solver's thread, which cannot be stopped meanwhile. Slow colours are left for later."""
+    triangles = sum(len(each.problem.domain.unit.triangles) for each in project.required_flow().segments)
+    is_quick = triangles * project.settings.steps**2 <= _QUICK_TO_CARRY
+    prepare_flow(project if is_quick else replace(project, look=replace(project.look, field="density")))
 
 
 def awaits_tracing(project: Project) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Array, Floats, Ints
+from core.geometry.contours import Crossings
 from core.geometry.places import Places
 from core.geometry.shape import Shape
 from core.geometry.surface import Surface
@@ -123,14 +124,15 @@ def contours(shown: Shape, places: Floats) -> Floats:
 
 def outline(shown: Shape, density: Floats) -> Floats:
     """The line around the bulk of a density."""
-    return shown.level_lines(density, [_level_of_the_bulk(shown.mesh, density)])
+    return _around_the_bulk(shown.original, density).on(shown.surface.vertices)
 
 
 @cached_by_identity(2)
-def _level_of_the_bulk(mesh: Surface, density: Floats) -> float:
+def _around_the_bulk(shape: Shape, density: Floats) -> Crossings:
     order = np.argsort(density)
-    masses = np.cumsum((density * mesh.vertex_areas)[order])
-    return float(min(density[order[np.searchsorted(masses, 0.06 * masses[-1])]], density.max() / 2))
+    masses = np.cumsum((density * shape.mesh.vertex_areas)[order])
+    level = min(density[order[np.searchsorted(masses, 0.06 * masses[-1])]], density.max() / 2)
+    return shape.level_crossings(density, [level])
 
 
 def traced(path: Path, shown: Shape, time: float) -> dict[str, Floats]:

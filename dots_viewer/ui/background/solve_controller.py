@@ -15,7 +15,7 @@ from core.transport.solution import Status
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.painting import Painting, describe, where_the_mass
-from dots_viewer.model.preparing import prepare_flow
+from dots_viewer.model.preparing import prepare_preview
 from dots_viewer.model.project import Project
 from dots_viewer.model.segments import State, segments_of
 from dots_viewer.ui.background.kernel_loader import KernelLoader
@@ -136,7 +136,7 @@ class SolveController(QObject):
 
         def flow_of(sequence: SequenceSolution) -> Flow:
             flow, shown = Flow.of(sequence, mesh), self._document.project
-            prepare_flow(replace(shown if shown.mesh is mesh else project, flow=flow))
+            prepare_preview(replace(shown if shown.mesh is mesh else project, flow=flow))
             return flow
 
         def watch(progress: "SequenceProgress") -> None:

@@ -17,14 +17,16 @@ class Tracer(QObject):
         # Later, so that a task that follows another comes first.
         self._timer = QTimer(self, singleShot=True, interval=0)
         self._timer.timeout.connect(self._trace)
-        document.follow(self._timer.start, *PAINTING, "look", "flow", "wants_flow", "trace", "busy")
+        document.follow(
+            self._timer.start, *PAINTING, "look", "flow", "wants_flow", "trace", "busy", "solving"
+        )
 
     def shut_down(self) -> None:
         self._timer.stop()
 
     def _trace(self) -> None:
         document, project = self._document, self._document.project
-        if document.busy:
+        if document.busy or document.solving:
             return
         was_cancelled, self._is_unfinished = self._is_unfinished, False
         if not awaits_tracing(project):

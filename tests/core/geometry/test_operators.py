@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from core.errors import MeshError
-from core.geometry.contours import level_lines
 from core.geometry.matching import opposite_sides
 from core.geometry.operators import face_mean, frames, gradient_weights, longest_edge_first, stiffness
 from core.geometry.shading import shading
+from core.geometry.shape import Shape
 from core.geometry.surface import Surface, checked_surface
 from core.geometry.visibility import visible
 from tests.shapes import grid, joined, sphere
@@ -42,7 +42,7 @@ def test_gradient_of_a_linear_function_is_its_tangential_slope(seed):
 
 def test_level_lines_of_the_radius_are_circles():
     sheet = grid(60)
-    lines = level_lines(sheet, np.linalg.norm(sheet.vertices - [0.5, 0.5, 0], axis=1), [0.2, 0.4])
+    lines = Shape.of(sheet).level_lines(np.linalg.norm(sheet.vertices - [0.5, 0.5, 0], axis=1), [0.2, 0.4])
     assert np.linalg.norm(lines[:, 0] - lines[:, 1], axis=1).sum() == pytest.approx(2 * np.pi * 0.6, rel=2e-3)
 
 
