@@ -52,11 +52,14 @@ def test_version_1_opens_whole():
 
 def test_version_3_opens_whole():
     project = dots.load_project(FIXTURES / "version-3.dots")
-    assert [values.argmax() for values in project.painting.layers.values()] == [6, 8, 18, 20, 24]
+    assert [values.argmax() for values in project.painting.layers.values()][:5] == [6, 8, 18, 20, 24]
     assert (project.mesh.is_anatomical, project.is_loop, project.is_solved) == (True, True, True)
     assert [segment.density_at(0.5).argmax() for segment in project.flow.segments] == [7, 13, 12]
     assert 0 < project.flow.error <= 10 * project.settings.tol
     assert (project.mesh.structure, project.regions.names) == ("CortexLeft", ("south", "north"))
+    assert (project.shape.name, len(project.shape.faces), project.trace) == ("wide.obj", 30, (7, 1 / 6))
+    assert (project.underlay.min(), project.colours.shape) == (-0.5, (25, 3))
+    assert (project.look.threshold, project.look.blend, project.origin) == (0.25, 0.75, "colours")
 
 
 @pytest.mark.parametrize("version", [1, 2])
