@@ -31,8 +31,8 @@ class Shape:
     faces: Ints
     """For each triangle of `surface`, that of the mesh, whose corners are in the same order."""
     name: str = ""
-    up: tuple[float, float, float] = (0.0, 1.0, 0.0)
-    """The top of a flat map."""
+    facing: Floats | None = None
+    """(2, 3), for a flat map: the side from which it is meant to be seen, and its top."""
     moved_from: "Shape | None" = None
     """A shape with the same triangles, which knows the cuts and the creases."""
 
@@ -147,7 +147,10 @@ class Shape:
                 axis=1
             )
         whole = replace(
-            Shape.of(mesh), surface=Surface(points[:count], mesh.triangles), name=self.name, up=self.up
+            Shape.of(mesh),
+            surface=Surface(points[:count], mesh.triangles),
+            name=self.name,
+            facing=self.facing,
         )
         return None if is_cut.all() else whole.part(~is_cut)
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import permutations, product
+from typing import Any
 
 import numpy as np
 import scipy  # Its subpackages load at their first use.
@@ -11,6 +12,7 @@ from core.errors import MeshError, PartOfShapeError
 from core.geometry.joined_mesh import halves_of, joined_mesh, parts_of
 from core.geometry.matching import first_equal_row
 from core.geometry.mesh import Mesh
+from core.geometry.mesh_objects import as_mesh
 from core.geometry.shape import Shape, flat_side
 from core.geometry.sides import describe_structure, disagree
 from core.geometry.surface import Surface
@@ -47,6 +49,17 @@ def shape_for(mesh: Mesh, other: Mesh) -> Shape:
     if not shape.surface.area > 0:
         raise MeshError(f"{other.name} has no area. Give a surface, not points or lines.")
     return _aligned(mesh, shape.part(~_torn(shape)))
+
+
+def with_positions(mesh: Mesh, positions: Any) -> Mesh:
+    """Its triangles at a caller's positions, which are for its own vertices or for those of its file."""
+    for own in mesh, mesh.as_in_file:
+        if len(positions) == len(own.vertices):
+            return as_mesh(Surface(positions, own.triangles))
+    raise MeshError(
+        f"The positions do not fit the mesh; give a row for each of its {len(mesh.vertices):,} vertices, "
+        "or a mesh."
+    )
 
 
 def _with_sides_in_order(mesh: Mesh, other: Mesh) -> Mesh:
@@ -129,9 +142,11 @@ def _aligned(mesh: Mesh, shape: Shape) -> Shape:
     true_size, size = (max(np.ptp(each[group], axis=0).max() for group in groups) for each in (true, points))
     for group in groups:
         points[group] = _middle(true[group]) + (points[group] - _middle(points[group])) * (true_size / size)
-    front = flat_side(shape.surface)
-    x, y, z = turn[:, 2 if front is not None and abs(front[1]) > 0.7 else 1].tolist()
-    return replace(shape, surface=Surface(points, shape.surface.triangles), up=(x, y, z))
+    # A map over its xy plane is seen from above, whichever way its faces are wound.
+    front = flat_side(shape.part(groups[0][shape.surface.triangles[:, 0]]).surface)
+    front = np.eye(3)[2] if front is None or abs(front[2]) > 0.999 else front
+    facing = np.array([front, np.eye(3)[2 if abs(front[1]) > 0.7 else 1]]) @ turn.T
+    return replace(shape, surface=Surface(points, shape.surface.triangles), facing=facing)
 
 
 def _best_turn(true: Floats, points: Floats) -> Floats:

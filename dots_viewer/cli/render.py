@@ -90,8 +90,8 @@ def build_parser() -> Parser:
 
 
 def _trace(text: str) -> tuple[int, float]:
-    if not (match := re.fullmatch(r"(\d+),(\d+\.?\d*|\.\d+)", text)):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a vertex and a time, such as 1520,0.5")
+    if not (match := re.fullmatch(r"(\d+),(\d+\.?\d*|\.\d+)", text)) or float(match[2]) > 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a vertex and a time from 0 to 1, such as 1520,0.5")
     return int(match[1]), float(match[2])
 
 

@@ -50,7 +50,7 @@ def _check(options: Namespace) -> None:
 
 
 def _carry(options: Namespace, project: Project) -> None:
-    """An atlas's numbers are labels, and all else is interpolated."""
+    """An atlas's numbers and other whole numbers are labels. All else is interpolated."""
     mesh, flow, time = project.mesh, project.required_flow(), 1.0 if options.time is None else options.time
     file = DensityFile(
         for_the_mesh(options.carry, mesh), mesh, spelling=spelling("carry-"), reading=Reading(project.regions)
@@ -61,7 +61,10 @@ def _carry(options: Namespace, project: Project) -> None:
         carried = numbers[np.nan_to_num(flow.carry(regions, time), nan=-1).astype(int)]
     else:
         values, warnings = file.read_map(options.carry_field)
-        carried = flow.carry(values, time)
+        whole = np.ma.masked_array(np.nan_to_num(values).round(), np.isnan(values))
+        are_labels = np.ma.allclose(values, whole, rtol=1e-12, atol=0) and np.abs(whole).max() < 2**53
+        carried = flow.carry(whole.astype(np.int64) if are_labels else values, time)
     for warning in warnings:
         warn(warning)
-    write_values(options.output, mesh, mesh.to_file_order(carried), "carried")
+    is_used = mesh.to_file_order(np.ones(len(carried), bool))
+    write_values(options.output, mesh, np.where(is_used, mesh.to_file_order(carried), np.nan), "carried")

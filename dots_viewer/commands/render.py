@@ -14,6 +14,7 @@ from dots_viewer.commands.showing_options import with_shape_and_underlay
 from dots_viewer.commands.terminal import given, load_solved, progress_bar
 from dots_viewer.model.project import Project
 from dots_viewer.model.view_names import VIEWS
+from dots_viewer.model.views import hemispheres_for
 from dots_viewer.render.opengl import start_trial
 from dots_viewer.render.options import (
     MOVIE_SUFFIXES,
@@ -80,16 +81,16 @@ def _as_asked(options: Namespace, project: Project, has_one_view: bool) -> Proje
         if is_given and has_it is None:
             raise SettingsError(f"--{flag} needs {what}.")
     project = replace(project, look=project.look.changed(**changes))
+    for view in options.view or ():
+        arrangement = hemispheres_for(view, options.hemispheres)
+        if options.hemispheres not in (None, "apart", arrangement):
+            raise SettingsError(
+                f"--view {view} and --hemispheres {options.hemispheres} do not go together. Leave one out."
+            )
     if options.view and has_one_view:
         project = project.viewed_from(options.view[0])
-    if options.hemispheres:  # It has the last word, also over a view.
-        project = replace(project, look=replace(project.look, hemispheres=options.hemispheres))
-        if not options.view:
-            project = (
-                project.viewed_from(options.hemispheres)
-                if options.hemispheres in VIEWS
-                else project.refitted()
-            )
+    elif options.hemispheres and not options.view:
+        project = project.viewed_from(options.hemispheres if options.hemispheres in VIEWS else "dorsal")
     return _with_trace(project, *options.trace) if options.trace else project
 
 

@@ -14,8 +14,8 @@ from core.transport.solution import Solution, bracket
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.project import Project
 
-NO_ORIGIN = np.array([0.42, 0.44, 0.48])
-"""For mass that has grown from nothing, or began in no region."""
+NO_ORIGIN = np.array([0.47, 0.34, 0.24])
+"""For mass that has grown from nothing, or began in no region. Walls and underlays are grey."""
 _GOLDEN = (5**0.5 - 1) / 2
 # Björn Ottosson's Oklab: from L, a, b to the cube roots of the cone responses, and from those to linear sRGB.
 _TO_CONES = np.array(

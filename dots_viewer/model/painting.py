@@ -56,7 +56,8 @@ def checked_map(values: ArrayLike, mesh: Mesh, layer: Layer) -> Floats:
     numbers = np.ma.filled(given.astype(float), np.nan)
     if layer != COLOURS:
         return numbers
-    return np.nan_to_num(numbers[:, :3] / (255 if np.nanmax(numbers[:, :3]) > 2 else 1), nan=1).clip(0, 1)
+    are_bytes = given.dtype == np.uint8 or (numbers[:, :3] > 2).any()
+    return np.nan_to_num(numbers[:, :3] / (255 if are_bytes else 1), nan=1).clip(0, 1)
 
 
 def of_peak_one(density: Floats) -> Floats:

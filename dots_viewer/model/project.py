@@ -1,23 +1,23 @@
 """Everything that a project file holds. A project never changes: an edit makes a new one."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Integral, Real
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from core.arrays import Floats
-from core.errors import MeshError, ProjectError, SettingsError
+from core.errors import ProjectError, SettingsError
 from core.geometry.joined_mesh import halves_of
 from core.geometry.mesh import Mesh
 from core.geometry.mesh_objects import MeshObject, as_mesh, is_array
 from core.geometry.regions import Regions
 from core.geometry.shape import Shape
-from core.geometry.shape_fitting import shape_for
-from core.geometry.surface import Surface
+from core.geometry.shape_fitting import shape_for, with_positions
 from core.series.sequence import SequenceSolution
 from core.transport.fingerprint import Fingerprint, Fingerprinter
 from core.transport.settings import Settings
@@ -105,7 +105,10 @@ class Project:
                 f"{count}; give the solution of these keyframes."
             )
         # Limits belong to one run: a project that met one must be able to go on.
-        return replace(self, settings=flow.settings.without_limits(), flow=flow, wants_flow=True)
+        settings = flow.settings.without_limits()
+        return replace(
+            self, settings=settings, look=look_for(self.look, self.flow, flow), flow=flow, wants_flow=True
+        )
 
     @cached_property
     def painting(self) -> Painting:
@@ -137,13 +140,7 @@ class Project:
 
         It may lack triangles, as a flat map does. Distances and data stay those of `mesh`.
         """
-        if is_array(surface) and np.shape(cast(ArrayLike, surface))[:1] != (
-            count := len(self.mesh.vertices),
-        ):
-            raise MeshError(
-                f"The positions do not fit the mesh; give a row for each of its {count:,} vertices."
-            )
-        other = as_mesh(Surface(cast(Floats, surface), self.mesh.triangles) if is_array(surface) else surface)
+        other = with_positions(self.mesh, surface) if is_array(surface) else as_mesh(surface)
         return replace(self, shape=shape_for(self.mesh, other), look=replace(self.look, blend=1.0)).refitted()
 
     def refitted(self) -> "Project":
@@ -274,6 +271,20 @@ class Project:
         if self.flow is None:
             raise ProjectError("The project has no result yet; solve it first.")
         return self.flow
+
+
+def look_for(look: Look, old: Flow | None, new: Flow | None) -> Look:
+    """Only with a reach do densities keep their totals, so a typed density changes its units with that."""
+    if old is None or new is None or old.can_grow == new.can_grow:
+        return look
+    names = ("threshold", "low", "high") if look.field in ("density", "origin") else ("threshold",)
+    factor = new.mass_at(0) / old.mass_at(0)
+    scaled: dict[str, Any] = {
+        name: float(f"{factor * getattr(look, name):.6g}") for name in names if getattr(look, name)
+    }
+    with suppress(SettingsError):  # Two ends that were too close to tell apart.
+        return replace(look, **scaled)
+    return look
 
 
 def _checked_trace(trace: Any, count: int) -> tuple[int, float]:

@@ -81,7 +81,7 @@ def save_project(source: Source, path: str | os.PathLike[str], report: Report = 
         header["regions"] = {"names": [*map(str, regions.names)], "numbers": [*map(int, regions.numbers)]}
         arrays["regions"] = regions.labels
     if shape := project.shape:
-        header["shape"] = {"name": shape.name, "up": shape.up}
+        header["shape"] = {"name": shape.name, "facing": np.asarray(shape.facing).tolist()}
         arrays |= in_folder(
             "shape", {"vertices": shape.surface.vertices, "triangles": shape.surface.triangles}
         )
@@ -175,8 +175,9 @@ def _shape(header: Mapping[str, Any], arrays: Mapping[str, Array], mesh: Mesh) -
     require(
         np.array_equal(sources[surface.triangles], mesh.triangles[faces]) and surface.scale > 0, "the shape"
     )
-    x, y, z = map(float, header["up"])
-    return Shape(mesh, surface, sources, faces, str(header["name"]), (x, y, z))
+    facing = np.array(header["facing"], float)
+    require(facing.shape == (2, 3) and bool(np.linalg.norm(np.cross(*facing)) > 0), "the shape")
+    return Shape(mesh, surface, sources, faces, str(header["name"]), facing)
 
 
 def _layer(name: Layer, values: Array, mesh: Mesh) -> Floats:

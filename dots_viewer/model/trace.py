@@ -37,10 +37,11 @@ def path_of(flow: Flow, trace: tuple[int, float]) -> Path | None:
     return _paths[flow][1]
 
 
-def holds_mass(flow: Flow, vertex: int, time: float) -> bool:
+def holds_mass(flow: Flow, vertex: int, time: float, threshold: float = 0.0) -> bool:
     from core.transport.particles.origins import has_mass  # It loads Numba.
 
-    return bool(has_mass(flow.mesh, flow.density_at(time))[vertex])
+    density = flow.density_at(time)
+    return bool(has_mass(flow.mesh, density)[vertex] and density[vertex] >= threshold)
 
 
 def describe_path(path: Path, regions: Regions | None) -> str:

@@ -34,5 +34,5 @@ def hemispheres_for(view: str, now: str) -> str:
 
 
 def camera_facing(flat: Shape) -> Camera:
-    x, y, z = flat.surface.area_vectors.sum(axis=0) / flat.surface.area
-    return Camera((x, y, z), up=flat.up)
+    assert flat.facing is not None
+    return Camera(tuple(flat.facing[0]), up=tuple(flat.facing[1]))

@@ -101,7 +101,7 @@ class Colouring(NamedTuple):
 
 
 def colouring(project: Project) -> Colouring:
-    """Until the colours by origin have been carried, the mass is grey."""
+    """Until the colours by origin have been carried, the mass has one colour."""
     flow, look, base = project.shown_flow, project.look, _underlay(project)
     if flow is None:
         return _densities(project, base)

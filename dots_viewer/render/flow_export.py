@@ -51,11 +51,13 @@ def save_flows(
         return
     from dots_viewer.render.heat_map import HeatMap, save_heat_map  # Matplotlib takes a second to load.
 
-    shares, rows = _heaviest_rows(100 * table / table.sum(), rows)
-    shares, columns = _heaviest_rows(shares.T, columns)
-    save_heat_map(
-        HeatMap(shares.T, rows, columns, "% of the mass", _cell_text, "YlGnBu", axes=("from", "to")), path
+    shares, from_names = _heaviest_rows(100 * table / table.sum(), rows)
+    shares, to_names = _heaviest_rows(shares.T, columns)
+    named = shares[: len(to_names) - (to_names is not columns), : len(from_names) - (from_names is not rows)]
+    picture = HeatMap(
+        shares.T, from_names, to_names, "% of the mass", _cell_text, "YlGnBu", axes=("from", "to")
     )
+    save_heat_map(picture._replace(top=float(named.max(initial=0))), path)
 
 
 def _heaviest_rows(table: Floats, names: list[str]) -> tuple[Floats, list[str]]:

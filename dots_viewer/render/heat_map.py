@@ -45,6 +45,8 @@ class HeatMap(NamedTuple):
     """What NaN means."""
     axes: tuple[str, str] = ("", "")
     """What the rows and the columns are."""
+    top: float = 0.0
+    """Of the colour range; by default the largest value."""
 
 
 def save_heat_map(table: HeatMap, path: Path) -> None:
@@ -54,9 +56,13 @@ def save_heat_map(table: HeatMap, path: Path) -> None:
     # A PNG has at least a pixel for each cell.
     figure = Figure((width, height), max(_DPI, math.ceil(count / side)))
     plot, colours = figure.add_axes((0, 0, 1, 1)), colormaps[table.colours].with_extremes(bad=_MISSING_COLOUR)
-    top = float(np.nanmax(values)) or 1.0
+    top = table.top or float(np.nanmax(values)) or 1.0
     image = plot.imshow(values, colours, vmin=0, vmax=top, interpolation="none", aspect="auto")
-    bar = figure.colorbar(image, figure.add_axes((1 + 0.15 / width, 0, 0.16 / width, max(1, 1.5 / height))))
+    bar = figure.colorbar(
+        image,
+        figure.add_axes((1 + 0.15 / width, 0, 0.16 / width, max(1, 1.5 / height))),
+        extend="max" if np.nanmax(values) > top else "neither",
+    )
     bar.set_label(table.quantity, size=10)
     bar.ax.tick_params(labelsize=8)
     for axes in plot, bar.ax:

@@ -18,7 +18,7 @@ from dots_viewer.render.colours import END_COLOURS, GROUND_COLOURS, Scale, keyfr
 
 TITLES = {"density": "density", "potential": "potential φ", "growth": "growth", "origin": "density"}
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_WIDEST_NAME, _MOST_REGIONS = 5.4, 10
+_WIDEST_NAME, _MOST_REGIONS = 5.2, 10
 """The width is in heights of the text: what the camera leaves free."""
 
 
@@ -48,6 +48,9 @@ class Ticks(NamedTuple):
 def ticks_of(scale: Scale) -> Ticks:
     """The labels have the same number of decimals, and no exponents of their own."""
     values, largest = round_numbers(scale.low, scale.high), max(abs(scale.low), abs(scale.high))
+    tenths = 10 * scale.low / (values[1] - values[0]) if len(values) > 1 else 0.5
+    if scale.is_typed and abs(tenths - round(tenths)) < 1e-6 and round(tenths) % 10:
+        values.insert(0, scale.low)  # A typed end is marked, unless it would take many decimals.
     exponent = 0 if 1e-2 <= largest < 1e4 else math.floor(math.log10(largest))
     scaled = np.array(values) / 10.0**exponent
     least = (scale.high - scale.low) / 10.0**exponent * 1e-6
@@ -117,6 +120,8 @@ def origin_swatches(project: Project) -> tuple[Swatch, ...]:
     flow = project.required_flow()
     entries = region_key(project, flow.initial)[:_MOST_REGIONS] if project.origin == "region" else []
     entries += [("new mass", NO_ORIGIN)] * flow.can_grow
+    if project.origin == "region" and project.regions and flow.initial[project.regions.labels < 0].any():
+        entries += [("no region", NO_ORIGIN)]
     return tuple(
         Swatch(name, "#" + bytes(np.rint(255 * colour).astype(np.uint8)).hex()) for name, colour in entries
     )
@@ -193,7 +198,7 @@ def mass_text(flow: Flow, time: float) -> str:
 
 def mass_curve(flow: Flow, time: float, em: int, ink: str) -> Array:
     """The total mass from t = 0 to 1 over its zero line, with a dot at `time`."""
-    width, height, fine = 6 * em, 2 * em, 3  # Pillow does not smooth lines, so they are drawn larger.
+    width, height, fine = int(5.4 * em), 2 * em, 3  # Pillow does not smooth lines, so they are drawn larger.
     curve, draw = _canvas(fine * (width + em), fine * (height + em), ink)
 
     def place(time: float, mass: float) -> tuple[float, float]:
@@ -204,7 +209,7 @@ def mass_curve(flow: Flow, time: float, em: int, ink: str) -> Array:
     draw.line(line, ink + "b0", max(fine * em // 10, 1))
     (x, y), radius = place(time, flow.mass_at(time)), 0.25 * fine * em
     draw.ellipse((x - radius, y - radius, x + radius, y + radius), ink)
-    image, draw = _canvas(8 * em, height + 2.4 * em, ink)
+    image, draw = _canvas(max(width + em, _font(em).getlength(mass_text(flow, time))), height + 2.4 * em, ink)
     image.paste(curve.reduce(fine), (0, int(1.2 * em)))
     draw.text((0, 0), mass_text(flow, time), ink, _font(em))
     return np.asarray(image)

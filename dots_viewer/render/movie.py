@@ -94,9 +94,7 @@ class _Film:
 
     def _look_at(self, time: float) -> Look:
         look = self._project.look
-        return (
-            replace(look, blend=(look.blend or 1) * time * time * (3 - 2 * time)) if self._unfolds else look
-        )
+        return replace(look, blend=time * time * (3 - 2 * time)) if self._unfolds else look
 
     def _spun(self, angle: float) -> Camera:
         """The scene does less for a camera that is the same object."""
@@ -107,7 +105,7 @@ def _with_room_to_turn(project: Project, options: MovieOptions) -> Camera:
     """A fitted camera stays at one distance, from which every frame is whole."""
     if project.camera.aspect is not None or not (options.turn or options.unfold):
         return project.camera
-    blends = [0.0, 0.5, project.look.blend or 1.0] if options.unfold else [project.look.blend]
+    blends = [0.0, 0.5, 1.0] if options.unfold else [project.look.blend]
     surfaces = [replace(project, look=replace(project.look, blend=each)).shown.surface for each in blends]
     camera = project.camera.placed(surfaces[-1], options.size[0] / options.size[1])
     angles = np.unique(np.linspace(0, np.clip(options.turn, -360, 360), 25))

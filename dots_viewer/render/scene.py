@@ -158,12 +158,7 @@ class Scene:
             # The camera leaves room for a legend in proportion, but text cannot shrink for ever.
             margin = _LEGEND_WIDTH * (self._em - round(_USUAL_TEXT * self._pixel))
         camera = project.camera.placed(project.shown.surface, (width - margin) / height)
-        # A fitted camera leaves room for the legends.
-        self._covered = (
-            np.empty((0, 2))
-            if project.camera.aspect is None
-            else camera.seen(project.shown.surface) * height / 2 + ((width - margin) / 2, height / 2)
-        )
+        self._covered = camera.seen(project.shown.surface) * height / 2 + ((width - margin) / 2, height / 2)
         self._length_of_a_pixel = 2 * camera.distance * np.tan(np.radians(VIEW_ANGLE / 2)) / height
         if self._is_export:
             self._surface_actor.draw_nearest_first(camera.axes[2])
@@ -277,7 +272,7 @@ class Scene:
         self._lay_over(self._mass_curve, curve, int(1.4 * em), height - int(7.6 * em))
 
     def _lay_over(self, overlay: Overlay, pixels: Array | None, left: int, bottom: int) -> None:
-        """Where the user has moved the surface under a legend, that gets a card behind it."""
+        """Where the surface reaches under a legend, as after zooming, that gets a card behind it."""
         assert self._project
         if pixels is not None:
             x, y = (self._covered - (left, bottom)).T

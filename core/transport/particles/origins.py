@@ -18,8 +18,9 @@ from core.geometry.surface import Surface
 from core.reporting import Report, part_of, silent
 from core.transport.particles.course import Course, Solved
 
-_THINNEST = 1e-3
-"""Of the typical density. Thinner mass is mostly the solver's noise, and counts as none."""
+_THINNEST, _MOST_LEFT_OUT = 1e-3, 2e-3
+"""Mass under this share of the typical density is mostly the solver's noise, and counts as none; but never
+more than this share of the mass."""
 _MOST_RIDERS = 500_000
 
 
@@ -48,7 +49,8 @@ def has_mass(surface: Surface, density: Floats) -> Array:
     """A mask. The typical density is the one that half of the mass lies above."""
     order = np.argsort(density)
     masses = np.cumsum((density * surface.vertex_areas)[order])
-    return density > _THINNEST * density[order[np.searchsorted(masses, masses[-1] / 2)]]
+    typical, light = density[order[np.searchsorted(masses, masses[-1] * np.array([0.5, _MOST_LEFT_OUT]))]]
+    return (density >= min(_THINNEST * typical, light)) & (density > 0)
 
 
 def carry(legs: Sequence[tuple[Solved, float]], values: object) -> Floats:

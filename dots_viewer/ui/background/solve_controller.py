@@ -16,7 +16,7 @@ from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.painting import Painting, describe, where_the_mass
 from dots_viewer.model.preparing import prepare_preview
-from dots_viewer.model.project import Project
+from dots_viewer.model.project import Project, look_for
 from dots_viewer.model.segments import State, segments_of
 from dots_viewer.ui.background.kernel_loader import KernelLoader
 from dots_viewer.ui.background.worker import Worker
@@ -173,6 +173,10 @@ class SolveController(QObject):
         document, now = self._document, self._document.project
         # Whoever has gone on painting keeps the view of the densities.
         is_wanted = not self._has_shown and now.painting.is_untouched(project.painting)
+        if now.trace and now.is_out_of_date and not document.live:
+            document.set(trace=None)
+        if (look := look_for(now.look, now.flow, flow)) != now.look:
+            document.set(look=look)
         self._has_shown = True
         if is_wanted and (not now.shown_flow or not document.playback.playing):
             document.set(flow=flow, wants_flow=True, time=_first_to_solve(project))

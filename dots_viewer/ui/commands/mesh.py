@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from core.geometry.joined_mesh import halves_of
 from core.geometry.remesh.refine import refine as refined
 from core.geometry.remesh.remeshed import Remeshed
 from core.geometry.remesh.simplify import simplify as simplified
@@ -11,6 +12,7 @@ from dots_viewer.model import edits
 from dots_viewer.model.document import Document
 from dots_viewer.model.painting import Painting
 from dots_viewer.model.preparing import prepare
+from dots_viewer.model.view_names import CORTEX_VIEWS
 from dots_viewer.ui.commands import edit
 from dots_viewer.ui.commands.command import Menu, command
 from dots_viewer.ui.commands.context import Context
@@ -96,6 +98,9 @@ def _change(context: Context, name: str, title: str, change: Callable[[Report], 
 
     def done(painting: Painting) -> None:
         context.document.edit(name, painting)
+        if (view := project.look.hemispheres) in CORTEX_VIEWS and halves_of(painting.mesh) is None:
+            viewed = context.document.project.viewed_from(view)  # The one that is left is no longer turned.
+            context.document.set(camera=viewed.camera, look=replace(viewed.look, hemispheres="together"))
         if (news := painting.mesh.report[-1]) == edits.WAYS_CHANGED:
             context.notices.warn(news, edit.undo)
         else:

@@ -124,7 +124,7 @@ class Pointer(QObject):
         if (flow := project.shown_flow) is None or document.busy:
             return
         trace = point and (nearest_vertex(project.mesh, point), project.time)
-        if trace is None or not holds_mass(flow, *trace):
+        if trace is None or not holds_mass(flow, *trace, project.look.threshold):
             if project.trace:
                 document.set(trace=None)
         elif not document.playback.playing and project.can_place_paths:

@@ -33,8 +33,9 @@ def test_a_flat_map_keeps_its_form_and_takes_the_size_of_the_mesh():
 
 
 @pytest.mark.parametrize("turn", [np.eye(3), np.eye(3)[[1, 2, 0]]])
-def test_a_map_projection_with_all_the_triangles_is_cut_at_its_seam(turn):
-    ball = sphere(3)
+@pytest.mark.parametrize("winding", [1, -1])
+def test_a_map_projection_with_all_the_triangles_is_cut_at_its_seam(turn, winding):
+    ball = Surface(sphere(3).vertices, sphere(3).triangles[:, ::winding])
     x, y, z = (ball.vertices @ trimesh.transformations.rotation_matrix(0.1, [1, 2, 3])[:3, :3]).T
     projection = Surface(np.column_stack([np.arctan2(y, x), np.arcsin(z), 0 * z]), ball.triangles)
     project = dots.Project.on_mesh(
@@ -58,6 +59,9 @@ def test_a_welded_seam_opens_again(tmp_path):
     shape = shape_for(mesh, dots.load_mesh(tmp_path / "map.obj"))
     assert (len(mesh.vertices), len(shape.sources), len(shape.faces)) == (168, 175, len(sheet.triangles))
     assert longest_edge(shape) < 0.11
+    assert dots.Project.on_mesh(mesh).shown_on(sheet.vertices[:, :2]).shape.surface.area == pytest.approx(
+        shape.surface.area
+    )
 
 
 def test_polygons_may_be_cut_along_other_diagonals(tmp_path):
@@ -77,6 +81,7 @@ def test_what_is_no_shape_of_the_mesh_is_refused():
         (grid(5), "has 25 vertices"),
         (Surface(TUBE.vertices[order], np.argsort(order)[TUBE.triangles]), "numbered differently"),
         (TUBE.vertices[1:], "a row for each of its 624"),
+        ((TUBE.vertices, TUBE.triangles), "or a mesh"),
         (0 * TUBE.vertices, "no area"),
         (np.nan * TUBE.vertices, "non-finite"),
         ("flat.gii", "load_mesh"),
@@ -180,3 +185,21 @@ def test_solving_on_a_distorted_cortex_is_warned_of(tmp_path, recwarn, name, sai
     dots.solve(dots.load_mesh(tmp_path / name), *(gaussian(sheet, (x, 0.5), 0.3) for x in (0, 1)), 3, 1e-2)
     told = [str(each.message) for each in recwarn if each.category is dots.DotsWarning]
     assert [f"this {kind} surface" in each and name in each for each in told] == [True] * bool(kind)
+
+
+def test_two_flat_hemispheres_lie_side_by_side_and_face_the_camera(tmp_path):
+    both, paths = (
+        dots.load_mesh(brain_files.write_hemispheres(tmp_path)),
+        [tmp_path / f"{side}h.flat.gii" for side in "lr"],
+    )
+    ball = sphere(2)
+    for path, sign in zip(paths, (-1, 1), strict=True):
+        outer = ball.triangles[(sign * ball.vertices[ball.triangles, 0] > 0).all(axis=1)]
+        path.write_bytes(
+            brain_files.surface_gifti(Surface(ball.vertices[:, [1, 2, 0]] * [sign, 1, 0], outer))
+        )
+    project = dots.Project.on_mesh(both).shown_on(dots.load_mesh(paths)).viewed_from("lateral")
+    shown = project.shown
+    assert (shown.surface.area_vectors @ project.camera.axes[2]) == pytest.approx(shown.surface.face_areas)
+    across = shown.surface.vertices @ project.camera.axes[0]
+    assert across[shown.sources < 162].max() < across[shown.sources >= 162].min()

@@ -49,6 +49,12 @@ def test_at_the_start_the_values_are_the_given_ones():
     assert np.array_equal(carried[~np.isnan(carried)], values[~np.isnan(carried)]) and carried[at(0.6)]
 
 
+def test_thin_mass_beside_a_sharp_peak_is_carried():
+    density = 0.45 / 2 + 0.55 * (np.arange(len(X)) == at(1)) / SHEET.vertex_areas
+    carried = dots.solve(SHEET, density, density, steps=3).carry(X, 0.5)
+    assert carried == pytest.approx(X, abs=0.025)
+
+
 def test_labels_are_never_mixed_and_missing_values_do_not_spread():
     labels = np.where(Y > 0.5, 70, 10) + (X > 0.6)
     carried = shifted().carry(labels)

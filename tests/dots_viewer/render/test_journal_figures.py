@@ -14,6 +14,8 @@ from core.geometry.surface import Surface
 from dots_viewer.cli import main
 from dots_viewer.model.underlay import darkness
 from dots_viewer.render import flow_marks
+from dots_viewer.render.colours import Scale
+from dots_viewer.render.legend import ticks_of
 from dots_viewer.render.offscreen import Offscreen
 from tests import brain_files
 from tests.core.transport.focus.scenes import blob
@@ -91,7 +93,7 @@ def test_nothing_is_drawn_across_a_cut(view, over_the_cut):
 
 def test_a_movie_unfolds_while_the_mass_flows(over_the_cut, solved, tmp_path):
     options = {"size": (160, 120), "duration": 0.5, "fps": 10, "hold": 0, "unfold": True}
-    dots.save_movie(over_the_cut, tmp_path / "unfold.mp4", **options)
+    dots.save_movie(styled(over_the_cut, blend=0.05), tmp_path / "unfold.mp4", **options)
     widths = [(frame.min(axis=2) < 240).any(axis=0).sum() for frame in read_movie(tmp_path / "unfold.mp4")[1]]
     assert 1.25 * widths[0] < widths[-1] < 160 and widths[0] < widths[3] < widths[-1]
     with pytest.raises(dots.SettingsError, match="no other shape"):
@@ -148,6 +150,15 @@ def test_a_typed_range_sets_the_colours(view, solved):
     for bad in {"low": 2, "high": 1}, {"low": np.nan}, {"threshold": -1}, {"blend": 2}, {"high": "1"}:
         with pytest.raises(dots.SettingsError):
             dots.Look(**bad)
+
+
+def test_typed_densities_follow_the_units_when_growth_is_switched(solved):
+    before = styled(solved, threshold=0.5, high=2.0)
+    masses = (100 * each for each in (solved.initial, solved.terminal))
+    after = before.solved_by(dots.solve(solved.mesh, *masses, steps=3, tol=1e-2, reach=9.0))
+    factor = after.flow.density_at(0).max() / before.flow.density_at(0).max()
+    assert (after.look.threshold, after.look.high) == pytest.approx((0.5 * factor, 2 * factor), rel=1e-4)
+    assert ticks_of(Scale("density", "hot", 3e-5, 1.2e-4, 1, is_typed=True)).labels[:2] == ["0.3", "0.4"]
 
 
 def test_regions_are_outlined_between_their_vertices(view, solved):
@@ -287,6 +298,7 @@ def test_the_table_as_a_file_keeps_names_as_text(solved, tmp_path):
         ("render -o a.png --trace 9999,0.5", 2, "no vertex 9999"),
         ("render -o a.png --size 32x32 --trace 0,0.5", 0, "has no mass"),
         ("render -o a.png --size 32x32 --threshold 1e6", 0, "hides all the mass"),
+        ("render -o a.png --trace 3,2", 2, "a time from 0 to 1"),
         ("export -o a.csv --flows", 2, "the project has none"),
         ("export -o a.csv --flows --time 0.5", 2, "do not go together"),
     ],
@@ -304,3 +316,17 @@ def test_the_command_line_carries_values_and_an_atlas(solved, solved_file, monke
     for name, expected in ("x.txt", [-0.2, 0.2, np.nan]), ("a.label.gii", [2, 5, np.nan]):
         assert main(["export", str(solved_file), "--carry", name, "-o", "out.npy"]) == 0
         assert np.load("out.npy")[arrived] == pytest.approx(expected, abs=0.06, nan_ok=True)
+
+
+def test_whole_numbers_are_carried_as_labels_and_unused_vertices_have_none(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    sheet = grid(15)
+    points = np.vstack([[9, 9, 9], sheet.vertices])
+    lines = [f"v {x} {y} {z}" for x, y, z in points] + [f"f {a} {b} {c}" for a, b, c in sheet.triangles + 2]
+    (tmp_path / "a.obj").write_text("\n".join(lines))
+    np.savetxt("labels.txt", np.where(points[:, 1] > 0.5, 10, 20))
+    ends = (blob(sheet, (x, 0.5), 0.3) for x in (0.3, 0.7))
+    dots.save_project(dots.solve(dots.load_mesh("a.obj"), *ends, steps=3, tol=1e-2), "a.dots")
+    assert main(["export", "a.dots", "--carry", "labels.txt", "-o", "out.npy"]) == 0
+    carried = np.load("out.npy")
+    assert set(carried[~np.isnan(carried)]) == {10, 20} and np.isnan(carried[0])

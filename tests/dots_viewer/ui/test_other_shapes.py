@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import trimesh
 from PIL import Image
-from PySide6.QtCore import QPoint, QTimer
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 import dots_viewer as dots
@@ -14,7 +14,7 @@ from core.geometry.mesh_objects import as_mesh
 from core.geometry.surface import Surface
 from dots_viewer.model.preparing import awaits_tracing
 from dots_viewer.ui.background import tracer
-from dots_viewer.ui.commands import export, paint, shape
+from dots_viewer.ui.commands import export, mesh, paint, shape
 from tests import brain_files
 from tests.dots_viewer.ui.test_brain import choosing
 from tests.dots_viewer.ui.test_files import drop
@@ -111,7 +111,15 @@ def test_a_click_on_paused_mass_shows_its_path(start, solved, tmp_path):
     assert "<b>west</b>" in (tmp_path / "flows.csv").read_text()
     user.drag(drawn_at(user, 1.5, 1.1, 0), drawn_at(user, 1.6, 1.4, 0))
     assert user.project.trace
-    user.drag(QPoint(4, 4))
+    user.document.adjust("look", threshold=1.0)
+    user.drag(drawn_at(user, 1.5, 1.6, 0))  # There is mass, but it is not drawn.
+    assert user.project.trace is None
+    user.drag(drawn_at(user, 1.5, 1, 0))
+    wait_for_tracing(user)
+    assert user.project.trace
+    user.press("X")
+    user.press("F5")
+    user.settle()
     assert user.project.trace is None
 
 
@@ -177,6 +185,11 @@ def test_the_views_of_a_cortex_and_the_warning_of_an_inflated_one(start, tmp_pat
     assert user.project.mesh.vertices[user.project.initial.argmax()] == pytest.approx([-0.5, 0, 0])
     user.click("Apart")
     assert user.project.look.hemispheres == "together" and user.project.camera.axes[2, 2] == 1
+    user.click("Lateral")
+    user.choose(mesh.keep_largest)
+    user.settle()
+    assert abs(user.project.camera.axes[2, 0]) == 1
+    user.press("Ctrl+Z")
     user.will_answer(pressing("Open It as the Mesh"), pressing("Discard"))
     drop(user, *paths)
     assert "Distances on this inflated surface" in user.message

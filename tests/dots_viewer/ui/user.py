@@ -137,7 +137,7 @@ class User:
 
     def pixel_of(self, point):
         """Where VTK, not our camera, says that a point of the shown shape is drawn."""
-        self.canvas.repaint()
+        self.canvas.grabFramebuffer()  # Qt would put off a repaint that comes soon after another.
         mesh, renderer = self.project.shown.surface, self.canvas.renderer
         renderer.SetWorldPoint(*(np.array(point) - mesh.vertices[mesh.triangles[0, 0]]) / mesh.scale, 1)
         renderer.WorldToDisplay()
