@@ -16,7 +16,7 @@ from core.transport.obstacles import is_wall
 from dots_viewer.model.carried_keyframes import carried_keyframes
 from dots_viewer.model.carried_obstacles import carried_obstacles
 from dots_viewer.model.ground import open_ground
-from dots_viewer.model.painting import Painting
+from dots_viewer.model.painting import COLOURS, Painting
 from dots_viewer.model.project import Project
 
 WAYS_CHANGED = "A door has closed or a wall has opened. Check the obstacles, or undo and keep more vertices."
@@ -120,6 +120,8 @@ def carried_over(painting: Painting, remeshed: Remeshed) -> Painting:
         new.vertices, new.triangles, old.name, tuple(report), is_anatomical=old.is_anatomical, files=files
     )
     maps = {name: remeshed.mean(values) for name, values in painting.maps.items()}
+    if COLOURS in maps:  # Rounding can take a mean past 1.
+        maps[COLOURS] = maps[COLOURS].clip(0, 1)
     shape = painting.shape and painting.shape.carried_to(mesh, remeshed.original_pieces)
     return Painting(mesh, keyframes, obstacles, painting.is_loop, maps, regions, shape)
 

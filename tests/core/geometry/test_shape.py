@@ -124,6 +124,8 @@ def test_remeshing_keeps_the_shape_and_its_cut(remesh):
     assert (shape.surface.area_vectors[:, 2] > 0).all()
     assert 0.85 < shape.surface.area / project.shape.surface.area <= 1.001
     assert painting.maps["colours"][:, 1] == pytest.approx(painting.maps["underlay"])
+    white = project.with_colours(np.ones((624, 3)))
+    assert edits.carried_over(white.painting, remesh(TUBE)).maps["colours"].max() <= 1
 
 
 def test_the_largest_piece_keeps_its_part_of_the_shape():
