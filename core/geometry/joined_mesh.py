@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from core.arrays import Floats, Ints
-from core.geometry.mesh import FileFaces, FileOrder, Mesh
+from core.geometry.mesh import FileFaces, FileOrder, Mesh, file_to_mesh
 from core.geometry.sides import describe_structure, side_of
 from core.geometry.surface import Surface
 
@@ -24,9 +24,7 @@ def joined_mesh(parts: Sequence[Mesh]) -> Mesh:
         order = FileOrder(
             np.vstack([each.vertices for each in in_files]),
             _renumbered([each.triangles for each in in_files], [len(each.vertices) for each in in_files]),
-            _renumbered(
-                [part.to_file_order(np.arange(len(part.vertices)) + 1) - 1 for part in parts], counts
-            ),
+            _renumbered([file_to_mesh(part) for part in parts], counts),
         )
     faces = [part.faces_in_file for part in parts]
     face_counts = [each.count for each in faces]

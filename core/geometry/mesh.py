@@ -104,3 +104,8 @@ class Mesh(Surface):
         kept = self.file_order.to_mesh >= 0
         targets, count = self.file_order.to_mesh[kept], len(self.vertices)
         return np.bincount(targets, values[kept], count) / np.bincount(targets, minlength=count)
+
+
+def file_to_mesh(mesh: Mesh) -> Ints:
+    """The vertex that each of the file's became, or -1 if it was dropped."""
+    return np.arange(len(mesh.vertices)) if mesh.file_order is None else mesh.file_order.to_mesh

@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 
 from core.errors import SettingsError
+from core.geometry.mesh import file_to_mesh
 from core.io.readers.density_file import DensityFile
 from core.io.readers.reading import Reading
 from core.io.writers.density_file import write_values
@@ -66,5 +67,5 @@ def _carry(options: Namespace, project: Project) -> None:
         carried = flow.carry(whole.astype(np.int64) if are_labels else values, time)
     for warning in warnings:
         warn(warning)
-    is_used = mesh.to_file_order(np.ones(len(carried), bool))
+    is_used = file_to_mesh(mesh) >= 0
     write_values(options.output, mesh, np.where(is_used, mesh.to_file_order(carried), np.nan), "carried")

@@ -3,12 +3,11 @@ from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 import dots_viewer
 from core.errors import SettingsError
 from core.free_memory import require_address_space
 from core.geometry.joined_mesh import halves_of
+from core.geometry.mesh import file_to_mesh
 from dots_viewer.commands.density_options import with_regions
 from dots_viewer.commands.showing_options import with_shape_and_underlay
 from dots_viewer.commands.terminal import given, load_solved, progress_bar
@@ -96,7 +95,7 @@ def _as_asked(options: Namespace, project: Project, has_one_view: bool) -> Proje
 
 def _with_trace(project: Project, vertex: int, time: float) -> Project:
     """The vertex is numbered as in the mesh's file."""
-    numbers = project.mesh.to_file_order(np.arange(len(project.mesh.vertices)) + 1) - 1
+    numbers = file_to_mesh(project.mesh)
     if vertex >= len(numbers) or numbers[vertex] < 0:
         raise SettingsError(
             f"The surface has no vertex {vertex}; give one from 0 to {len(numbers) - 1} that a face uses."

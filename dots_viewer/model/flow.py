@@ -8,6 +8,7 @@ import numpy as np
 from core.arrays import Floats
 from core.errors import ProjectError
 from core.geometry.mesh import Mesh
+from core.quantiles import weighted_quantiles
 from core.series.sequence import SequenceSolution
 from core.transport.fingerprint import Fingerprinter
 from core.transport.solution import Solution, Status
@@ -120,9 +121,7 @@ class Flow(SequenceSolution):
         masses = self.density_at(time) * self.mesh.vertex_areas
         held = masses > 0
         rates = np.abs(self.growth_at(time)[held])
-        order = np.argsort(rates)
-        totals = np.cumsum(masses[held][order])
-        rate = rates[order[np.searchsorted(totals, 0.9 * totals[-1])]] if held.any() else 0
+        rate = weighted_quantiles(rates, masses[held], 0.9)[0] if held.any() else 0
         return float(max(rate, _LEAST_GROWTH_LIMIT))
 
     @cached_property

@@ -24,9 +24,10 @@ def prepare_flow(project: Project, report: Report = silent) -> None:
         return
     _ = flow.ceiling, flow.fingerprinter.mesh
     if project.look.particles:
-        may_be_moved = project.shape is not None or halves_of(project.mesh) is not None
-        for generation in flow.generations:
-            _ = may_be_moved and generation.places(flow.mesh)
+        generations = flow.generations
+        if project.shape is not None or halves_of(project.mesh) is not None:
+            for generation in generations:
+                generation.places(flow.mesh)
     if project.look.field == "origin":
         carry_colours(project, report)
     if project.trace:

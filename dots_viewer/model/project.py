@@ -273,9 +273,9 @@ class Project:
         return self.flow
 
 
-def look_for(look: Look, old: Flow | None, new: Flow | None) -> Look:
+def look_for(look: Look, old: Flow | None, new: Flow) -> Look:
     """Only with a reach do densities keep their totals, so a typed density changes its units with that."""
-    if old is None or new is None or old.can_grow == new.can_grow:
+    if old is None or old.can_grow == new.can_grow:
         return look
     names = ("threshold", "low", "high") if look.field in ("density", "origin") else ("threshold",)
     factor = new.mass_at(0) / old.mass_at(0)

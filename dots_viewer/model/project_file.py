@@ -82,10 +82,8 @@ def save_project(source: Source, path: str | os.PathLike[str], report: Report = 
         arrays["regions"] = regions.labels
     if shape := project.shape:
         header["shape"] = {"name": shape.name, "facing": np.asarray(shape.facing).tolist()}
-        arrays |= in_folder(
-            "shape", {"vertices": shape.surface.vertices, "triangles": shape.surface.triangles}
-        )
-        arrays |= in_folder("shape", {"sources": shape.sources, "faces": shape.faces})
+        surface = {"vertices": shape.surface.vertices, "triangles": shape.surface.triangles}
+        arrays |= in_folder("shape", surface | {"sources": shape.sources, "faces": shape.faces})
     if project.flow:
         header["result"], result = stored_flow.stored(project.flow)
         arrays |= in_folder("result", result)

@@ -37,6 +37,11 @@ def path_of(flow: Flow, trace: tuple[int, float]) -> Path | None:
     return _paths[flow][1]
 
 
+def known_path(flow: Flow | None, trace: tuple[int, float] | None) -> Path | None:
+    """`path_of` for the window's thread: None also while it has yet to be traced."""
+    return path_of(flow, trace) if flow and trace and is_traced(flow, trace) else None
+
+
 def holds_mass(flow: Flow, vertex: int, time: float, threshold: float = 0.0) -> bool:
     from core.transport.particles.origins import has_mass  # It loads Numba.
 

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from core.geometry.surface import Surface
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.painting import Painting
 
@@ -27,10 +28,9 @@ class UndoStack:
         shared = {id(values) for values in after.layers.values()}
         size = sum(values.nbytes for values in before.layers.values() if id(values) not in shared)
         if before.shape and before.shape is not after.shape:
-            size += 5 * (before.shape.surface.vertices.nbytes + before.shape.surface.triangles.nbytes)
+            size += _size_of(before.shape.surface)
         if before.mesh is not after.mesh:
-            # A mesh keeps its cached measures, which come to a few times its own arrays.
-            size += 5 * (before.mesh.vertices.nbytes + before.mesh.triangles.nbytes)
+            size += _size_of(before.mesh)
             for segment in flow.segments if flow else ():
                 size += sum(values.nbytes for values in segment.stored_variables.values())
         self.past.append(Step(name, before, size, _kept(flow, before, after)))
@@ -55,3 +55,8 @@ def _move(source: list[Step], target: list[Step], present: Painting, flow: Flow 
 def _kept(flow: Flow | None, left: Painting, entered: Painting) -> Flow | None:
     """The result to come back to. Leaving a mesh ends its solve, so a snapshot is kept as stopped."""
     return None if flow is None or left.mesh is entered.mesh else flow.stopped()
+
+
+def _size_of(surface: Surface) -> int:
+    """It keeps its cached measures, which come to a few times its own arrays."""
+    return 5 * (surface.vertices.nbytes + surface.triangles.nbytes)

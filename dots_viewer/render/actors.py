@@ -19,7 +19,7 @@ from vtkmodules.vtkRenderingCore import (
 from core.arrays import Array, Floats, Ints
 from core.geometry.shape import Shape
 from core.geometry.surface import Surface
-from dots_viewer.render.colour_maps import to_rgb
+from dots_viewer.render.colour_maps import to_bytes, to_rgb
 from dots_viewer.render.colours import EMPTY, Colouring
 from dots_viewer.render.lighting import light
 
@@ -146,7 +146,7 @@ class SurfaceActor:
             mapper.SetScalarVisibility(has_base)
             _shade_with_base(self._actor.GetShaderProperty(), has_base)
         if base is not None and base is not self._base:
-            self._base, colours = base, np.rint(255 * base).astype(np.uint8)[self._sources]
+            self._base, colours = base, to_bytes(base)[self._sources]
             self._mesh.GetPointData().SetScalars(numpy_to_vtk(colours, deep=True))
         texels = np.array(palette.shape[1::-1])
         self._places[:] = ((colouring.places * (texels - 1) + 0.5) / texels)[self._sources]

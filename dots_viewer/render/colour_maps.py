@@ -6,7 +6,7 @@ All but "hot" run from light to dark, and stop short of black so that the shadin
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Array, Floats
 
 _SAMPLES = {
     "inferno": (
@@ -49,3 +49,7 @@ def colours_along(name: str, places: Floats) -> Floats:
     """(places, 3), for places from 0 to 1."""
     samples = to_rgb(_SAMPLES[name]).reshape(-1, 3)
     return np.column_stack([np.interp(places, np.linspace(0, 1, len(samples)), each) for each in samples.T])
+
+
+def to_bytes(colours: Floats) -> Array:
+    return np.rint(255 * colours).astype(np.uint8)

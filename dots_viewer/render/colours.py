@@ -12,14 +12,14 @@ from dots_viewer.model.look import Look
 from dots_viewer.model.origin_colours import NO_ORIGIN, are_carried, colours_at, starting_colours
 from dots_viewer.model.project import Project
 from dots_viewer.model.underlay import darkness
-from dots_viewer.render.colour_maps import colours_along, to_rgb
+from dots_viewer.render.colour_maps import colours_along, to_bytes, to_rgb
 
 END_COLOURS = {"initial": "#1f78e0", "terminal": "#f2701d"}
 GROUND_COLOURS = {"wall": "#667085", "slow": "#2f8f6b"}
 _BOTH_ENDS = "#7a36b5"
 _NEIGHBOUR_TINT = 0.22
 EMPTY = to_rgb("#ecebe8")
-_CLEAR = np.tile(np.rint(255 * np.append(EMPTY, 0)).astype(np.uint8), (2, 2, 1))
+_CLEAR = np.tile(to_bytes(np.append(EMPTY, 0)), (2, 2, 1))
 _UNDERLAY = 0.88, 0.54
 """Its lightest and its darkest grey."""
 _SOLID_ORIGIN = 0.55
@@ -97,7 +97,7 @@ class Colouring(NamedTuple):
         found = self.palette[rows, columns]
         if self.base is None:
             return found[:, :3]
-        return _bytes((found[:, :3] / 255 + (1 - found[:, 3:] / 255) * (self.base - EMPTY)).clip(0, 1))
+        return to_bytes((found[:, :3] / 255 + (1 - found[:, 3:] / 255) * (self.base - EMPTY)).clip(0, 1))
 
 
 def colouring(project: Project) -> Colouring:
@@ -125,14 +125,17 @@ def colouring(project: Project) -> Colouring:
     return Colouring(_CLEAR, places, None, _over(base, colours, cover))
 
 
+def shows_starting_colours(project: Project) -> bool:
+    """By origin, the view of the densities has the initial one in the colours that it will carry."""
+    return project.look.field == "origin" and not (project.between and project.keyframe)
+
+
 def _densities(project: Project, base: Floats | None) -> Colouring:
-    """By origin, the initial density is in the colours that it will carry."""
-    has_own_colours = project.look.field == "origin" and not (project.between and project.keyframe)
     if project.between:
         palette, places = _among_neighbours(project)
     else:
         palette, places = _two_ends_palette(), np.column_stack([_paint(project, 0), _paint(project, 1)])
-    if has_own_colours:
+    if shows_starting_colours(project):
         cover = _smooth_step(places[:, 0] ** project.look.power / _SOLID_ORIGIN)
         base = _over(base, starting_colours(project, project.initial), cover)
         places[:, 0] = 0
@@ -221,15 +224,11 @@ def _ramp(colours: str, field: str, has_threshold: bool) -> tuple[Floats, Floats
     return colours_along("diverging" if field == "growth" else colours, along[:, 0]), cover
 
 
-def _bytes(colours: Floats) -> Array:
-    return np.rint(255 * colours).astype(np.uint8)
-
-
 def _palette(*coats: tuple[Floats, Floats]) -> Array:
     """Of colours, each with the share of the surface that it covers."""
     cover = sum(share for _, share in coats)
     mixed = EMPTY + sum(share * (colour - EMPTY) for colour, share in coats)
-    return _bytes(np.concatenate([mixed, np.broadcast_to(cover, (*mixed.shape[:2], 1))], axis=2))
+    return to_bytes(np.concatenate([mixed, np.broadcast_to(cover, (*mixed.shape[:2], 1))], axis=2))
 
 
 @cache

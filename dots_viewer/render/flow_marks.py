@@ -11,6 +11,7 @@ from core.geometry.places import Places
 from core.geometry.shape import Shape
 from core.geometry.surface import Surface
 from core.identity_cache import cached_by_identity
+from core.quantiles import weighted_quantiles
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.trace import Path
 
@@ -129,10 +130,8 @@ def outline(shown: Shape, density: Floats) -> Floats:
 
 @cached_by_identity(2)
 def _around_the_bulk(shape: Shape, density: Floats) -> Crossings:
-    order = np.argsort(density)
-    masses = np.cumsum((density * shape.mesh.vertex_areas)[order])
-    level = min(density[order[np.searchsorted(masses, 0.06 * masses[-1])]], density.max() / 2)
-    return shape.level_crossings(density, [level])
+    (thin,) = weighted_quantiles(density, density * shape.mesh.vertex_areas, 0.06)
+    return shape.level_crossings(density, [min(thin, density.max() / 2)])
 
 
 def traced(path: Path, shown: Shape, time: float) -> dict[str, Floats]:

@@ -14,7 +14,7 @@ from core.identity_cache import cached_by_identity
 from core.transport.obstacles import WALL, is_wall
 from dots_viewer.model.ground import WALL_OUTLINE, walled_share
 from dots_viewer.render.actors import UnitBox, cells_of, image_of, lit_actor, point_set
-from dots_viewer.render.colour_maps import to_rgb
+from dots_viewer.render.colour_maps import to_bytes, to_rgb
 from dots_viewer.render.colours import GROUND_COLOURS
 
 _TEXELS = 128
@@ -38,7 +38,7 @@ def _palette() -> Array:
     palette[..., :3], palette[..., 3] = to_rgb(GROUND_COLOURS["slow"]), _WIDEST_STRIPE * along / WALL
     palette[along > WALL_OUTLINE] = *to_rgb(_RIM), 1
     palette[along > WALL_OUTLINE + _RIM_WIDTH] = *to_rgb(GROUND_COLOURS["wall"]), 1
-    return np.rint(255 * palette).astype(np.uint8)
+    return to_bytes(palette)
 
 
 @cached_by_identity(1)

@@ -14,7 +14,14 @@ from core.transport.obstacles import is_wall
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.origin_colours import NO_ORIGIN, region_key
 from dots_viewer.model.project import Project
-from dots_viewer.render.colours import END_COLOURS, GROUND_COLOURS, Scale, keyframe_colour
+from dots_viewer.render.colour_maps import to_bytes
+from dots_viewer.render.colours import (
+    END_COLOURS,
+    GROUND_COLOURS,
+    Scale,
+    keyframe_colour,
+    shows_starting_colours,
+)
 
 TITLES = {"density": "density", "potential": "potential φ", "growth": "growth", "origin": "density"}
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -55,9 +62,7 @@ def ticks_of(scale: Scale) -> Ticks:
     scaled = np.array(values) / 10.0**exponent
     least = (scale.high - scale.low) / 10.0**exponent * 1e-6
     decimals = next((each for each in range(16) if np.abs(scaled.round(each) - scaled).max() <= least), 16)
-    labels = [
-        f"{each + 0:.{decimals}f}".replace("-", "−") if each else "0" for each in scaled.round(decimals)
-    ]
+    labels = [f"{each:.{decimals}f}".replace("-", "−") if each else "0" for each in scaled.round(decimals)]
     return Ticks(values, labels, f"×10{str(exponent).translate(_SUPERSCRIPTS)}" if exponent else "")
 
 
@@ -78,7 +83,7 @@ def colour_bar(scale: Scale, em: int, room: int, ink: str) -> Array:
     image, draw = _canvas(width, top + height + em, ink)
     draw.text((0, 0), title, ink, font)
     draw.text((0, 1.25 * em), factor, ink, font)
-    shades = np.rint(255 * scale.ramp[::-1, None]).astype(np.uint8)
+    shades = to_bytes(scale.ramp[::-1, None])
     image.paste(Image.fromarray(shades).resize((thickness, height), Image.Resampling.BILINEAR), (0, top))
     draw.rectangle((0, top, thickness - 1, top + height - 1), outline="#8d929bff", width=max(em // 16, 1))
     if scale.is_capped:
@@ -108,11 +113,7 @@ class Swatch(NamedTuple):
 def density_swatches(project: Project) -> tuple[Swatch, ...]:
     """What the view of the densities shows. By origin, the initial one has no single colour."""
     swatches = _density_swatches(project)
-    return (
-        swatches[1:]
-        if project.look.field == "origin" and not (project.between and project.keyframe)
-        else swatches
-    )
+    return swatches[1:] if shows_starting_colours(project) else swatches
 
 
 def origin_swatches(project: Project) -> tuple[Swatch, ...]:
@@ -122,9 +123,7 @@ def origin_swatches(project: Project) -> tuple[Swatch, ...]:
     entries += [("new mass", NO_ORIGIN)] * flow.can_grow
     if project.origin == "region" and project.regions and flow.initial[project.regions.labels < 0].any():
         entries += [("no region", NO_ORIGIN)]
-    return tuple(
-        Swatch(name, "#" + bytes(np.rint(255 * colour).astype(np.uint8)).hex()) for name, colour in entries
-    )
+    return tuple(Swatch(name, "#" + bytes(to_bytes(colour)).hex()) for name, colour in entries)
 
 
 def _density_swatches(project: Project) -> tuple[Swatch, ...]:

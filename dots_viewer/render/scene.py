@@ -11,7 +11,7 @@ from dots_viewer.model.camera import VIEW_ANGLE
 from dots_viewer.model.painting import ENDS
 from dots_viewer.model.preparing import awaits_tracing
 from dots_viewer.model.project import Project
-from dots_viewer.model.trace import is_traced, path_of
+from dots_viewer.model.trace import known_path
 from dots_viewer.render import flow_marks, legend
 from dots_viewer.render.actors import Marks, Overlay, SurfaceActor, UnitBox
 from dots_viewer.render.colour_maps import to_rgb
@@ -100,8 +100,8 @@ class Scene:
         def differs(*names: str) -> bool:
             return last is None or any(getattr(last, name) is not getattr(project, name) for name in names)
 
-        shown, has_news = project.shown, self._is_waiting and not awaits_tracing(project)
-        self._is_waiting = awaits_tracing(project)
+        was_waiting, self._is_waiting = self._is_waiting, awaits_tracing(project)
+        shown, has_news = project.shown, was_waiting and not self._is_waiting
         if differs("shown"):
             self._box = UnitBox(shown.surface)
             self._outlined = dict.fromkeys(self._outlines.values(), np.empty(0))
@@ -229,15 +229,10 @@ class Scene:
         self._mark(self._particles, None if trails is None else trails[:, -1:], fade[:, -1:])
 
     def _draw_path(self, project: Project) -> None:
-        flow, trace, strands = project.shown_flow, project.trace, dict[str, Floats]()
-        if (
-            flow
-            and trace
-            and project.can_place_paths
-            and is_traced(flow, trace)
-            and (path := path_of(flow, trace))
-        ):
-            strands = flow_marks.traced(path, project.shown, project.time)
+        path = known_path(project.shown_flow, project.trace)
+        strands = (
+            flow_marks.traced(path, project.shown, project.time) if path and project.can_place_paths else {}
+        )
         for name, marks in self._path.items():
             self._mark(marks, strands.get(name))
         for halo, names in (self._path_halo, ("before", "after")), (self._dot_halo, ("start", "end", "now")):

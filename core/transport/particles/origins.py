@@ -15,6 +15,7 @@ from core.errors import DensityError
 from core.geometry.places import Places
 from core.geometry.regions import Regions, majority
 from core.geometry.surface import Surface
+from core.quantiles import weighted_quantiles
 from core.reporting import Report, part_of, silent
 from core.transport.particles.course import Course, Solved
 
@@ -47,9 +48,7 @@ class Origins:
 
 def has_mass(surface: Surface, density: Floats) -> Array:
     """A mask. The typical density is the one that half of the mass lies above."""
-    order = np.argsort(density)
-    masses = np.cumsum((density * surface.vertex_areas)[order])
-    typical, light = density[order[np.searchsorted(masses, masses[-1] * np.array([0.5, _MOST_LEFT_OUT]))]]
+    typical, light = weighted_quantiles(density, density * surface.vertex_areas, 0.5, _MOST_LEFT_OUT)
     return (density >= min(_THINNEST * typical, light)) & (density > 0)
 
 
@@ -68,8 +67,11 @@ def origins_at(
     """For each of `times`, in any order. Particles of several times ride together, to save work."""
     course, unit = Course(solution, times), solution.problem.domain.unit
     waiting, at_once = sorted({*times} - {0}, reverse=True), max(_MOST_RIDERS // len(unit.triangles), 1)
+    held_at_first = has_mass(unit, solution.ends[0])
+    # Mass that has grown from nothing has no origin, though noise leads it to some thin tail.
+    is_a_source = held_at_first if solution.problem.growth else solution.ends[0] > 0
     if 0 in times:
-        at_home = scipy.sparse.diags_array(1.0 * has_mass(unit, solution.ends[0]))
+        at_home = scipy.sparse.diags_array(1.0 * held_at_first)
         yield 0.0, _for_the_caller(solution, at_home.tocsr())
     shares = np.cumsum([0, *waiting]) / (sum(waiting) or 1)  # A ride takes as long as it goes back in time.
     for first in range(0, len(waiting), at_once):
@@ -79,7 +81,7 @@ def origins_at(
         own_report = part_of(report, shares[first], shares[first + len(group)])
         arrivals = _ridden_back(course, dict(zip(group, starts, strict=True)), own_report)
         for k, time in enumerate(group):
-            yield time, _for_the_caller(solution, _shares(solution, held[k], starts[k], arrivals[k]))
+            yield time, _for_the_caller(solution, _shares(unit, is_a_source, held[k], starts[k], arrivals[k]))
 
 
 def _ridden_back(course: Course, starts: dict[float, Ints], report: Report) -> list[Places]:
@@ -96,15 +98,14 @@ def _ridden_back(course: Course, starts: dict[float, Ints], report: Report) -> l
     return list(map(Places, np.split(riders.triangles, cuts), np.split(riders.weights, cuts)))
 
 
-def _shares(solution: Solved, held: Array, starts: Ints, arrivals: Places) -> "scipy.sparse.csr_array":
-    unit, initial = solution.problem.domain.unit, solution.ends[0]
-    # Mass that has grown from nothing has no origin, though noise leads it to some thin tail.
-    is_a_source = has_mass(unit, initial) if solution.problem.growth else initial > 0
+def _shares(
+    unit: Surface, is_a_source: Array, held: Array, starts: Ints, arrivals: Places
+) -> "scipy.sparse.csr_array":
     sources, around = unit.triangles[arrivals.triangles], unit.triangles[starts]
 
     def by_particle(weights: Floats, corners: Ints) -> "scipy.sparse.csr_array":
         entries = weights.ravel(), corners.ravel(), np.arange(0, corners.size + 1, 3)
-        return scipy.sparse.csr_array(entries, (len(corners), len(initial)))
+        return scipy.sparse.csr_array(entries, (len(corners), len(unit.vertices)))
 
     to_vertices = by_particle(unit.face_areas[starts, None] * held[around], around).T
     return (to_vertices @ by_particle(arrivals.weights * is_a_source[sources], sources)).tocsr()

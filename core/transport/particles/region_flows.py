@@ -44,8 +44,9 @@ def flows_between(segments: Sequence[Solved], regions: object, complete: bool, r
     members = scipy.sparse.csr_array(
         (np.ones(len(labels)), (labels, np.arange(len(labels)))), (count + 2, len(labels))
     )
-    initial, terminal = members @ _masses(segments[0], 0), members @ _masses(segments[-1], 1)
-    by_origin, faded = members * _masses(segments[0], 0), np.zeros(count + 2)
+    at_first = _masses(segments[0], 0)
+    initial, terminal = members @ at_first, members @ _masses(segments[-1], 1)
+    by_origin, faded = members * at_first, np.zeros(count + 2)
     as_grown = scipy.sparse.csr_array(([1.0], ([changed], [0])), (count + 2, 1))
     for done, segment in enumerate(segments):
         moves, fading, grown = _step(

@@ -13,7 +13,7 @@ from dots_viewer.model.ground import describe_mass_under_walls, keyframes_under_
 from dots_viewer.model.painting import ENDS, OBSTACLES, describe, where_the_mass
 from dots_viewer.model.project import Project
 from dots_viewer.model.segments import State, segments_of
-from dots_viewer.model.trace import describe_path, is_traced, path_of
+from dots_viewer.model.trace import describe_path, known_path
 from dots_viewer.ui.commands import edit, mesh, obstacle_edits, solve
 from dots_viewer.ui.common.notices import Notice
 
@@ -112,12 +112,7 @@ def _next_step(document: Document) -> Notice:
         return Notice(f"Press Solve to see the blue mass flow to the orange{ending}.")
     if project.flow.status in _NOT_CONVERGED and not project.flow.is_draft:
         return Notice(_NOT_CONVERGED[project.flow.status], True)
-    if (
-        (trace := project.trace)
-        and project.shown_flow
-        and is_traced(project.flow, trace)
-        and (path := path_of(project.flow, trace))
-    ):
+    if path := known_path(project.shown_flow, project.trace):
         return Notice(f"{describe_path(path, project.regions)} Click beside it to clear.")
     if distortion := describe_distortion(project.mesh):
         return Notice(distortion, True)

@@ -1,12 +1,12 @@
 """How the surface and the flow are drawn."""
 
-import numpy as np
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QIcon, QImage, QPixmap
 from PySide6.QtWidgets import QCheckBox, QGridLayout
 
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.look import CHOICES, POWER_RANGE
+from dots_viewer.render.colour_maps import to_bytes
 from dots_viewer.render.colours import Scale
 from dots_viewer.ui.common.notices import Notices
 from dots_viewer.ui.common.widgets import Choice, Fold, Section, Slider, label, row, tip
@@ -47,7 +47,7 @@ _SWATCH = QSize(26, 12)
 
 
 def _swatch(colours: str) -> QIcon:
-    shades = np.rint(255 * Scale("density", colours, 0, 1, 1).ramp).astype(np.uint8).tobytes()
+    shades = to_bytes(Scale("density", colours, 0, 1, 1).ramp).tobytes()
     strip = QImage(shades, len(shades) // 3, 1, QImage.Format.Format_RGB888)
     return QIcon(QPixmap.fromImage(strip.scaled(_SWATCH * 2)))
 
