@@ -6,8 +6,10 @@ import re
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache, update_wrapper
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 from platformdirs import user_cache_path
@@ -16,6 +18,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _ROOT = Path(__file__).parents[1]
 _USES_NUMBA = re.compile(rb"core\.compiled|numba")
 _ONLY_FOR_KERNELS = {"_nrt": False, "no_cpython_wrapper": True}
+
+WIDEST = 16
+lane_width = ContextVar("lane_width", default=WIDEST)
+"""The lanes in a vector of the kernels that this thread calls. Each width is compiled at its first use."""
 
 
 @cache
@@ -59,10 +65,10 @@ class Deferred:
     def __init__(self, function: Callable[..., Any], folder: Path | None, **options: Any) -> None:
         update_wrapper(self, function)
         self._function, self._folder, self._options = function, folder, options
-        self._dispatcher: Any = None
+        self._dispatchers: dict[int, Any] = {}
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
-        return (self._dispatcher or self.dispatcher)(*arguments, **keywords)
+        return (self._dispatchers.get(lane_width.get()) or self.dispatcher)(*arguments, **keywords)
 
     @property
     def _numba_type_(self) -> Any:
@@ -76,14 +82,23 @@ class Deferred:
         from core.kernel_cache import KernelCache
 
         with self._lock:
-            if self._dispatcher is None:
-                dispatcher = numba.njit(error_model="numpy", no_cfunc_wrapper=True, **self._options)(
-                    self._function
-                )
+            if (width := lane_width.get()) not in self._dispatchers:
+                function = _renamed(self._function, f"_{width}")
+                dispatcher = numba.njit(error_model="numpy", no_cfunc_wrapper=True, **self._options)(function)
                 if self._folder:
-                    dispatcher._cache = KernelCache(self._function, self._folder)
-                self._dispatcher = dispatcher
-        return self._dispatcher
+                    dispatcher._cache = KernelCache(function, self._folder)
+                self._dispatchers[width] = dispatcher
+        return self._dispatchers[width]
+
+
+def _renamed(function: Callable[..., Any], suffix: str) -> Callable[..., Any]:
+    """A copy. Its name is that of its symbols and of its file in the cache, which widths must not share."""
+    name = function.__name__ + suffix
+    copy = FunctionType(
+        function.__code__, function.__globals__, name, function.__defaults__, function.__closure__
+    )
+    copy.__qualname__ = function.__qualname__ + suffix
+    return copy
 
 
 def _compile(function: Function, **options: Any) -> Function:

@@ -1,10 +1,12 @@
-"""A Numba type for 16 time steps at once, since Numba's own vectoriser leaves the loops 3 times slower.
+"""A Numba type for many time steps at once, since Numba's own vectoriser leaves the loops 3 times slower.
 
 A field over time is stored as (blocks, rows, 16): time step k is lane k % 16 of block k // 16.
+Up to 8 times fit in one narrower block, of 4 or 8 lanes; `lane_width` says which a kernel is compiled for.
 LLVM lowers the vectors to whatever the processor has. Lanes combine with lanes (float32 with
 float64 gives float64) and with scalars, which take the lanes' precision.
 """
 
+import inspect
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -17,8 +19,8 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 from numpy.typing import DTypeLike
 
 from core.arrays import Array
+from core.compiled import WIDEST, lane_width
 
-WIDTH = 16
 Lanes = Any
 """What `load` returns inside a kernel."""
 
@@ -35,23 +37,25 @@ def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
 
 def block_count(steps: int) -> int:
     """How many blocks hold the times 0 to `steps`."""
-    return steps // WIDTH + 1
+    return steps // WIDEST + 1
 
 
 class _LanesType(types.Type):
     def __init__(self, dtype: Any) -> None:
-        self.dtype = dtype
-        super().__init__(f"Lanes({dtype})")
+        self.dtype, self.width = dtype, lane_width.get()
+        super().__init__(f"Lanes({dtype}, {self.width})")
 
 
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, _vector(manager.lookup(kind.dtype).get_value_type()))
+        super().__init__(
+            manager, kind, ir.VectorType(manager.lookup(kind.dtype).get_value_type(), kind.width)
+        )
 
 
 def _vector(element: Any) -> Any:
-    return ir.VectorType(element, WIDTH)
+    return ir.VectorType(element, lane_width.get())
 
 
 def _constant(values: Any) -> Any:
@@ -124,9 +128,33 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.gep(rows, [context.cast(builder, values[1], row, types.intp)])
 
 
-@intrinsic
+def _uncached_intrinsic(function: Any) -> Any:
+    """Like `intrinsic`, for a type that depends on `lane_width`: Numba would keep the first that it saw."""
+
+    def type_it(context: Any) -> Any:
+        def typer(*kinds: Any) -> Any:
+            return function(context, *kinds)[0]
+
+        typer.pysig = inspect.Signature([*inspect.signature(function).parameters.values()][1:])  # type: ignore[attr-defined]
+        return typer
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return function(None, *signature.args)[1](context, builder, signature, values)
+
+    type_callable(function)(type_it)
+    lower_builtin(function, types.VarArg(types.Any))(lower)
+    return function
+
+
+@_uncached_intrinsic
+def lane_count(typing: Any) -> Any:
+    """`lane_width`, as a constant."""
+    return types.intp(), lambda context, *_: context.get_constant(types.intp, lane_width.get())
+
+
+@_uncached_intrinsic
 def load(typing: Any, array: Any, row: Any) -> Any:
-    """Row `row` of `array` taken as (-1, 16). int16 is read as its value, uint16 as bfloat16."""
+    """Row `row` of `array`, taken as rows of lanes. int16 is read as its value, uint16 as bfloat16."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         raw = builder.load(_address(context, builder, signature, values), align=array.dtype.bitwidth // 8)
@@ -169,6 +197,19 @@ def add_to(typing: Any, array: Any, row: Any, value: Any) -> Any:
 
 
 @intrinsic
+def prefetch(typing: Any, array: Any, row: Any) -> Any:
+    """Ask for a row that will soon be loaded, where the processor cannot foresee it."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = builder.bitcast(_address(context, builder, signature, values), ir.IntType(8).as_pointer())
+        kind = ir.FunctionType(ir.VoidType(), [address.type, _INDEX, _INDEX, _INDEX])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, _INDEX(0), _INDEX(3), _INDEX(1)])  # To read; keep it; it is data.
+
+    return types.none(array, row), emit
+
+
+@_uncached_intrinsic
 def zero_like(typing: Any, array: Any) -> Any:
     """Zeros in the precision of `array`."""
     kind = _lanes_of(array)
@@ -185,7 +226,7 @@ def wide(typing: Any, value: Any) -> Any:
 def square_root(typing: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vector = values[0].type
-        name = f"llvm.sqrt.v{WIDTH}f{value.dtype.bitwidth}"
+        name = f"llvm.sqrt.v{value.width}f{value.dtype.bitwidth}"
         function = cgutils.get_or_insert_function(builder.module, ir.FunctionType(vector, [vector]), name)
         return builder.call(function, values)
 
@@ -197,8 +238,8 @@ def _reduction(combine: Callable[[Any, Any, Any], Any]) -> Any:
     def reduce(typing: Any, value: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             folded = values[0]
-            for distance in 8, 4, 2, 1:
-                partners = _constant([lane ^ distance for lane in range(WIDTH)])
+            for bit in reversed(range(value.width.bit_length() - 1)):
+                partners = _constant([lane ^ (1 << bit) for lane in range(value.width)])
                 folded = combine(builder, folded, builder.shuffle_vector(folded, folded, partners))
             return builder.extract_element(folded, _INDEX(0))
 
@@ -211,11 +252,12 @@ total = _reduction(lambda builder, a, b: builder.fadd(a, b))
 largest = _reduction(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
 
 
-def _window(start: int) -> Any:
+def _window(shift: int) -> Any:
     @intrinsic
     def window(typing: Any, first: Any, second: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            lanes = _constant(list(range(start, start + WIDTH)))
+            start, width = shift % lane_width.get(), lane_width.get()
+            lanes = _constant(list(range(start, start + width)))
             return builder.shuffle_vector(*_operands(context, builder, signature, values), lanes)
 
         return _common(first, second)(first, second), emit
@@ -223,7 +265,7 @@ def _window(start: int) -> Any:
     return window
 
 
-earlier = _window(WIDTH - 1)
+earlier = _window(-1)
 """earlier(previous block, block): lane k holds time step k − 1."""
 later = _window(1)
 """later(block, next block): lane k holds time step k + 1."""

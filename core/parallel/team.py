@@ -22,7 +22,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from core.arrays import Ints
-from core.compiled import inlined
+from core.compiled import WIDEST, inlined, lane_width
 
 _LINE = 8
 """Counters are this far apart, to have a cache line each."""
@@ -73,6 +73,8 @@ class Team:
         self.size = min(parts, core_count())
         self.is_shared = True
         """Whether the helpers take part."""
+        self.width = WIDEST
+        """The lanes in a row of its jobs' fields."""
         self._pool = ThreadPoolExecutor(max(1, self.size - 1), "dots-team")
 
     def __enter__(self) -> "Team":
@@ -88,8 +90,17 @@ class Team:
         # At exit, or out of threads, no helper starts, and the caller takes every task.
         with contextlib.suppress(RuntimeError):
             for helper in range(1, self.size if self.is_shared else 1):
-                self._pool.submit(job, queue._replace(home=helper * parts // self.size), *arguments)
-        job(queue, *arguments)
+                home = helper * parts // self.size
+                self._pool.submit(_call, self.width, job, queue._replace(home=home), *arguments)
+        _call(self.width, job, queue, *arguments)
+
+
+def _call(width: int, job: Callable[..., None], *arguments: Any) -> None:
+    token = lane_width.set(width)
+    try:
+        job(*arguments)
+    finally:
+        lane_width.reset(token)
 
 
 def _slot(context: Any, builder: Any, signature: Any, values: Any) -> Any:

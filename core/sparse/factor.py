@@ -1,4 +1,4 @@
-"""An LDLᵀ factor for 16 shifts at once, and solving with it."""
+"""An LDLᵀ factor for a shift in each lane, and solving with it."""
 
 from typing import NamedTuple
 
@@ -7,6 +7,9 @@ import numpy as np
 from core.arrays import Array, Floats, Ints
 from core.compiled import stage
 from core.parallel.lanes import add_to, load, store, zero_like
+
+QUAD = 4
+"""Consecutive columns often have the same rows. Four of them then share each row's index, load and store."""
 
 
 class Factor(NamedTuple):
@@ -18,36 +21,55 @@ class Factor(NamedTuple):
     """
 
     starts: Ints
+    """(blocks, columns + 1, 2): of each column's own entries, and of the quads that end with it."""
     rows: Ints
+    """(blocks, 2, entries): of the own entries, and of the quads."""
     values: Array
+    """(blocks, 2, entries, lanes): likewise. A quad has its row's entries in four columns."""
     scales: Floats
     inverse_pivots: Floats
 
 
 @stage
 def substitute_forwards(factor: Factor, block: int, x: Floats, start: int, end: int) -> None:
-    """The columns from `start` to `end` of x ← L⁻¹ x, for one block of modes."""
-    starts, rows, values = factor.starts[block], factor.rows[block], factor.values[block]
-    scales = factor.scales[block]
+    """The columns from `start` to `end` of x ← D⁻¹ L⁻¹ x, for one block of modes."""
+    starts, rows, values = factor.starts[block], factor.rows[block, 0], factor.values[block, 0]
+    quad_rows, quads, scales = factor.rows[block, 1], factor.values[block, 1], factor.scales[block]
+    inverse_pivots = factor.inverse_pivots[block]
+    a = b = c = d = zero_like(x)
     for j in range(np.uint64(start), np.uint64(end)):
-        known = -scales[j] * load(x, j)
-        for entry in range(starts[j], starts[j + np.uint64(1)]):
-            add_to(x, rows[entry], known * load(values, entry))
+        following = j + np.uint64(1)
+        a, b, c, d = b, c, d, -scales[j] * load(x, j)
+        store(x, j, load(x, j) * load(inverse_pivots, j))
+        for entry in range(starts[j, 0], starts[following, 0]):
+            add_to(x, rows[entry], d * load(values, entry))
+        for quad in range(starts[j, 1], starts[following, 1]):
+            at, row = QUAD * quad, quad_rows[quad]
+            half = load(x, row) + a * load(quads, at) + b * load(quads, at + 1)
+            store(x, row, half + c * load(quads, at + 2) + d * load(quads, at + 3))
 
 
 @stage
 def substitute_backwards(factor: Factor, block: int, x: Floats, start: int, end: int) -> None:
-    """The same of x ← (DLᵀ)⁻¹ x, from the last column down."""
-    starts, rows, values = factor.starts[block], factor.rows[block], factor.values[block]
-    scales, inverse_pivots = factor.scales[block], factor.inverse_pivots[block]
+    """The same of x ← L⁻ᵀ x, from the last column down."""
+    starts, rows, values = factor.starts[block], factor.rows[block, 0], factor.values[block, 0]
+    quad_rows, quads, scales = factor.rows[block, 1], factor.values[block, 1], factor.scales[block]
+    a = b = c = d = zero_like(x)  # The sums of this column, d, and of the three before it.
     for done in range(end - start):
         j = np.uint64(end - 1 - done)
-        # Two sums hide the latency of the additions; the entry that was just solved comes last.
-        even, odd, last = zero_like(x), zero_like(x), np.int64(starts[j + np.uint64(1)]) - 1
-        while last > starts[j]:
-            even += load(values, last) * load(x, rows[np.uint64(last)])
-            odd += load(values, last - 1) * load(x, rows[np.uint64(last - 1)])
-            last -= 2
-        if last == starts[j]:
-            even += load(values, last) * load(x, rows[np.uint64(last)])
-        store(x, j, load(x, j) * load(inverse_pivots, j) - scales[j] * (even + odd))
+        following = j + np.uint64(1)
+        # Downwards, so that memory is read in one direction, and the entry that was just solved comes last.
+        quad = np.int64(starts[following, 1])
+        while quad > starts[j, 1]:
+            quad -= 1
+            at, known = QUAD * quad, load(x, quad_rows[np.uint64(quad)])
+            d += known * load(quads, at + 3)
+            c += known * load(quads, at + 2)
+            b += known * load(quads, at + 1)
+            a += known * load(quads, at)
+        entry = np.int64(starts[following, 0])
+        while entry > starts[j, 0]:
+            entry -= 1
+            d += load(values, entry) * load(x, rows[np.uint64(entry)])
+        store(x, j, load(x, j) - scales[j] * d)
+        a, b, c, d = zero_like(x), a, b, c

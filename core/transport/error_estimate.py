@@ -14,7 +14,18 @@ from scipy.sparse.csgraph import dijkstra
 
 from core.arrays import Floats, Ints
 from core.compiled import inlined, kernel, stage
-from core.parallel.lanes import Lanes, load, maximum, minimum, square_root, store, total, wide, zero_like
+from core.parallel.lanes import (
+    Lanes,
+    aligned_zeros,
+    load,
+    maximum,
+    minimum,
+    square_root,
+    store,
+    total,
+    wide,
+    zero_like,
+)
 from core.parallel.team import TaskQueue, Team, claim, finish_and_claim
 from core.transport.discrete.grid import (
     Grid,
@@ -66,7 +77,7 @@ class ErrorEstimator:
         """Of the distance that `assessment` gives. It overwrites `poisson`'s scratch fields."""
         problem, layout, farthest = self._problem, self._layout, self._farthest_move
         violations, charges = np.zeros(team.parts), np.zeros(point.phi.shape[1])
-        lost = layout.vertex_field(problem.steps, np.float64)
+        lost = aligned_zeros(point.phi.shape, np.float64)
         fields = point.phi, point.rho, lost, np.zeros_like(point.phi), violations, charges
         team.run(_measure, _STAGES, self._grid, poisson, problem.congestion, farthest, *fields)
         violation, unpaid = violations.sum() / problem.steps, charges.sum() / problem.steps

@@ -4,8 +4,9 @@ import math
 
 from core.free_memory import require_bytes
 from core.geometry.surface import Surface
-from core.parallel.lanes import WIDTH, block_count
+from core.parallel.lanes import block_count
 from core.sparse.factorisation import WORKSPACE_BYTES
+from core.transport.discrete.width import width_for
 from core.transport.settings import Settings
 
 _ROWS_A_VERTEX = 1.1
@@ -14,7 +15,8 @@ _ROWS_A_VERTEX = 1.1
 
 def memory_needed(vertices: int, triangles: int, settings: Settings, double: bool = False) -> int:
     """An estimate in bytes; `double` for the float64 iteration."""
-    times, real = block_count(settings.steps) * WIDTH, 8 if double else 4
+    width = width_for(settings, double)
+    times, real = block_count(settings.steps) * width, 8 if double else 4
     rows, vectors = _ROWS_A_VERTEX * vertices, 2 * triangles
     point = 3 * rows + 2 * vectors
     if settings.method == "fast":
@@ -25,9 +27,9 @@ def memory_needed(vertices: int, triangles: int, settings: Settings, double: boo
     # The iterate, and the start or a snapshot; the Poisson solver's two fields; the residuals' two.
     per_time = 2 * real * point + 2 * real * rows + 16 * rows
     fill = vertices * 0.15 * math.log2(vertices + 1) ** 2  # Of the factor, on a surface.
-    factor = fill * times * (8.25 if double else 2.25)
-    # The exact factor is freed before the method's state is made.
-    factorising = fill * (8 * WIDTH + 12) + min(fill * 8 * (times - WIDTH), WORKSPACE_BYTES)
+    factor = fill * times * ((8 if double else 2) + 4 / width)
+    # The unrounded factor is freed before the method's state is made.
+    factorising = fill * (real * width + 12) + min(fill * real * (times - width), WORKSPACE_BYTES)
     return int(
         times * per_time
         + factor

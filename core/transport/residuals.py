@@ -83,10 +83,10 @@ _TRIANGLE_SUMS, _VERTEX_SUMS = 7, 9
 class ResidualEvaluator:
     """Measures iterates of one problem."""
 
-    def __init__(self, layout: Layout, problem: Problem) -> None:
-        self.grid = layout.grid(problem, np.float64)
-        self._scratch = tuple(layout.vertex_field(problem.steps, np.float64) for _ in range(2))
-        self._centred = layout.vertex_field(0, np.float64)[0]
+    def __init__(self, layout: Layout, problem: Problem, width: int) -> None:
+        self.grid = layout.grid(problem, np.float64, width)
+        self._scratch = tuple(layout.vertex_field(problem.steps, np.float64, width) for _ in range(2))
+        self._centred = layout.vertex_field(0, np.float64, width)[0]
         self._theta = problem.congestion
         edge_squared = float(np.add(*problem.ends) @ problem.domain.unit.vertex_areas**2 / 2)
         self._least_cost = _LEAST_MOVE**2 * min(edge_squared, 1 / (problem.growth**2 or 1)) / 2

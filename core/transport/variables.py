@@ -9,7 +9,7 @@ class Variables(NamedTuple):
     """On the unit mesh, with vectors as two numbers in their triangle's frame.
 
     A solution holds them with time last: phi (V, N + 1); A and rho (V, N); B and m (T, 2, N + 1).
-    The kernels hold them in lanes: (blocks, V, 16) and (blocks, 2T, 16).
+    The kernels hold them in lanes: (blocks, V, lanes) and (blocks, 2T, lanes).
     """
 
     phi: Floats

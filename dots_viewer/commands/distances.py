@@ -157,7 +157,7 @@ def _workers(
             vertices, triangles = round(share * vertices), round(share * triangles)
         needed = jobs * (_BYTES_A_PROCESS + memory_needed(vertices, triangles, settings))
         require_bytes(needed, f"{jobs:,} jobs", "Give fewer --jobs.")
-    load_kernels(settings.method)  # Or each worker would compile them.
+    load_kernels(settings)  # Or each worker would compile them.
     return local_workers(jobs) if jobs > 1 else nullcontext()
 
 

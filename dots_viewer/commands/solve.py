@@ -122,7 +122,7 @@ def _project(options: Namespace) -> tuple[Project, dict[str, str]]:
 def _warm_up(project: Project) -> None:
     if not project.settings.focus:  # With it, only the draft can tell how much will be solved.
         require_memory(project.mesh, project.settings)
-    load_kernels(project.settings.method)
+    load_kernels(project.settings)
 
 
 def _solve(project: Project, stop: threading.Event) -> SequenceSolution:

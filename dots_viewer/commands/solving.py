@@ -5,17 +5,19 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from core.transport.settings import Settings
 from dots_viewer.commands.signals import handling
 from dots_viewer.commands.terminal import progress_bar
-from dots_viewer.model.warm_up import is_compiled, warm_up
+from dots_viewer.model.warm_up import is_compiled, stage_for, warm_up
 
 NOT_CONVERGED = 1
 COMPILING = "Compiling, on the first run only"
 
 
-def load_kernels(method: str) -> None:
-    with progress_bar("Starting" if is_compiled(method) else COMPILING):
-        warm_up(method)
+def load_kernels(settings: Settings) -> None:
+    stage = stage_for(settings)
+    with progress_bar("Starting" if is_compiled(stage) else COMPILING):
+        warm_up(stage)
 
 
 @contextmanager

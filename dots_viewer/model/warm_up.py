@@ -7,7 +7,7 @@ only loads the result from the cache. Running this module is that child.
 import hashlib
 import sys
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import llvmlite.binding as llvm
@@ -15,15 +15,17 @@ import numba
 import numpy as np
 
 import core
-from core.compiled import cache_folder
+from core.compiled import WIDEST, cache_folder
 from core.geometry.geodesic import Geodesics, SurfacePoint
 from core.geometry.remesh.refine import refine
 from core.geometry.remesh.simplify import simplify
 from core.geometry.surface import Surface
 from core.geometry.visibility import visible
 from core.sparse.dissection import nested_dissection
+from core.transport.discrete.width import NARROW_WIDTHS, width_for
 from core.transport.domain import Domain
 from core.transport.focus.travel_times import travel_times
+from core.transport.settings import Settings
 from core.transport.solver import solve
 
 _CORE = Path(core.__file__).parent
@@ -35,11 +37,11 @@ def _brush() -> None:
     Geodesics(_STRIP).patch(SurfacePoint(0, np.zeros(3)), 1)
 
 
-def _solver(method: str, tol: float) -> None:
+def _solver(method: str, tol: float, steps: int = WIDEST - 1) -> None:
     """A few rounds of a small problem. A tight tol takes it into float64."""
     initial, terminal = (1.0 * (_X < 3), 1.0 * (_X > 8)) if tol > 1e-6 else (1 + _X, 12 - _X)
     arrays = _STRIP.vertices, _STRIP.triangles, initial, terminal
-    solve(*arrays, 7, tol, method=method, max_iterations=2000, focus=tol > 1e-6).paths(1)
+    solve(*arrays, steps, tol, method=method, max_iterations=2000, focus=tol > 1e-6).paths(1)
     nested_dissection(_STRIP.adjacency)  # Only large meshes would call it.
     travel_times(Domain.of(_STRIP), np.arange(1))  # Only a region that is not the whole would.
 
@@ -54,10 +56,16 @@ STAGES: dict[str, Callable[[], None]] = {
     "fast": lambda: _solver("fast", 1e-5),
     "socp": lambda: _solver("socp", 1e-5),
     "mesh tools": _mesh_tools,
+    **{f"fast in {width} lanes": partial(_solver, "fast", 1e-5, width - 1) for width in NARROW_WIDTHS[::-1]},
     "fast in float64": lambda: _solver("fast", 1e-12),
     "socp in float64": lambda: _solver("socp", 1e-12),
 }
 """In the order in which they are likely to be needed."""
+
+
+def stage_for(settings: Settings) -> str:
+    width = width_for(settings)
+    return settings.method if width == WIDEST else f"{settings.method} in {width} lanes"
 
 
 @cache

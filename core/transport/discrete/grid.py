@@ -20,7 +20,7 @@ class Grid(NamedTuple):
     ends: Floats
     """(rows, 2): the initial and the terminal density."""
     staggered: Floats
-    """(blocks, 16): 1 in the lanes of the N mid-times."""
+    """(blocks, lanes): 1 in the lanes of the N mid-times."""
     first: Floats
     last: Floats
     steps: int

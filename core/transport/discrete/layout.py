@@ -6,7 +6,7 @@ from numpy.typing import DTypeLike
 from core.arrays import Floats, Ints
 from core.geometry.operators import gradient_weights
 from core.geometry.surface import Surface
-from core.parallel.lanes import WIDTH, aligned_zeros, block_count
+from core.parallel.lanes import aligned_zeros, block_count
 from core.sparse.elimination import elimination_tree
 from core.sparse.partition import partition
 from core.transport.discrete import patches
@@ -38,9 +38,9 @@ class Layout:
         self._row_of_vertex[order[origins[count:]]] = np.arange(count, len(origins))
         self._vector_of_row: Ints = (2 * triangle_order[:, None] + np.arange(2)).ravel()
 
-    def grid(self, problem: Problem, dtype: DTypeLike) -> Grid:
+    def grid(self, problem: Problem, dtype: DTypeLike, width: int) -> Grid:
         steps = problem.steps
-        times = np.arange(block_count(steps) * WIDTH).reshape(-1, WIDTH)
+        times = np.arange(block_count(steps) * width).reshape(-1, width)
         return Grid(
             patches=self.patches,
             corners=self._corners,
@@ -55,8 +55,8 @@ class Layout:
             growth=problem.growth,
         )
 
-    def vertex_field(self, steps: int, dtype: DTypeLike) -> Floats:
-        return aligned_zeros((block_count(steps), len(self._vertex_of_row), WIDTH), dtype)
+    def vertex_field(self, steps: int, dtype: DTypeLike, width: int) -> Floats:
+        return aligned_zeros((block_count(steps), len(self._vertex_of_row), width), dtype)
 
     def vertex_values(self, by_row: Floats) -> Floats:
         return by_row[self._row_of_vertex]
@@ -65,17 +65,17 @@ class Layout:
         """Of which each copy of a vertex holds a part."""
         return np.asarray(np.bincount(self._vertex_of_row, by_row), float)
 
-    def to_lanes(self, variables: Variables, dtype: DTypeLike, only_rho: bool) -> Variables:
+    def to_lanes(self, variables: Variables, dtype: DTypeLike, width: int, only_rho: bool) -> Variables:
         """With `only_rho` the other variables are left at zero, and their memory untouched."""
         blocks = block_count(variables.rho.shape[1])
 
         def packed(values: Floats) -> Floats:
             source = self._vertex_of_row if values.ndim == 2 else self._vector_of_row
-            field = aligned_zeros((blocks, len(source), WIDTH), dtype)
+            field = aligned_zeros((blocks, len(source), width), dtype)
             if values is variables.rho or not only_rho:
                 by_time = values.reshape(-1, values.shape[-1])
                 for block, lanes in enumerate(field):
-                    times = by_time[source, block * WIDTH : (block + 1) * WIDTH]
+                    times = by_time[source, block * width : (block + 1) * width]
                     lanes[:, : times.shape[1]] = times
             return field
 
@@ -84,7 +84,7 @@ class Layout:
     def from_lanes(self, point: Variables, steps: int) -> Variables:
         def unpacked(field: Floats, rank: Ints) -> Floats:
             rows = (rank[:, None] + field.shape[1] * np.arange(len(field))).ravel()
-            return field.reshape(-1, WIDTH).take(rows, axis=0).reshape(len(rank), -1)[:, : steps + 1]
+            return field.reshape(-1, field.shape[2]).take(rows, axis=0).reshape(len(rank), -1)[:, : steps + 1]
 
         phi, A, rho = (unpacked(field, self._row_of_vertex) for field in point[:3])
         row_of_vector = _inverse(self._vector_of_row)

@@ -15,7 +15,7 @@ from scipy.linalg import eigh_tridiagonal
 from core.arrays import Floats
 from core.compiled import inlined, stage
 from core.geometry.operators import stiffness
-from core.parallel.lanes import WIDTH, aligned_zeros, block_count, load, store, zero_like
+from core.parallel.lanes import aligned_zeros, block_count, lane_count, load, store, zero_like
 from core.parallel.team import TaskQueue, Team, share
 from core.sparse.factor import Factor, substitute_backwards, substitute_forwards
 from core.sparse.factorisation import factorise
@@ -31,15 +31,17 @@ class Equation(NamedTuple):
     """κ at each of the N mid-times."""
     growth: float
     dtype: DTypeLike
+    width: int
+    """Of the lanes."""
 
 
 class Poisson(NamedTuple):
     kappas: Floats
-    """(blocks, 16)."""
+    """(blocks, lanes)."""
     inverse_kappas: Floats
     factor: Factor
     to_modes: Floats
-    """(blocks, times, 16): row k of the transform, for each block of modes."""
+    """(blocks, times, lanes): row k of the transform, for each block of modes."""
     to_times: Floats
     rhs: Floats
     """r, which the methods fill."""
@@ -72,26 +74,25 @@ class FactorCache:
 
 def _build(layout: Layout, equation: Equation, team: Team, checkpoint: Callable[[], None]) -> Poisson:
     kappas, growth, dtype = np.array(equation.kappas), equation.growth, equation.dtype
-    steps = len(kappas)
-    times, padded = steps + 1, block_count(steps) * WIDTH
+    steps, width = len(kappas), equation.width
+    times, padded = steps + 1, block_count(steps) * width
     rates, shapes = eigh_tridiagonal(np.convolve(kappas, [1, 1]), -kappas)
     rates[0], shapes[:, 0] = 0, times**-0.5
     shifts = np.pad(steps**2 * rates, (0, padded - times), "edge") + growth**2
     basis = np.pad(shapes, (0, padded - times))
 
     def by_blocks(matrix: Floats) -> Floats:
-        blocks = aligned_zeros((padded // WIDTH, padded, WIDTH), dtype)
-        blocks[:] = matrix.reshape(padded, -1, WIDTH).swapaxes(0, 1)
+        blocks = aligned_zeros((padded // width, padded, width), dtype)
+        blocks[:] = matrix.reshape(padded, -1, width).swapaxes(0, 1)
         return blocks
 
     matrix = stiffness(layout.surface, layout.weights[:, :3])
     checkpoint()
-    factor = factorise(
-        matrix, layout.tree, layout.surface.vertex_areas, shifts.reshape(-1, WIDTH), dtype, team, checkpoint
-    )
+    areas, ranges = layout.surface.vertex_areas, layout.patches.chunks[:, 1]
+    factor = factorise(matrix, layout.tree, areas, shifts.reshape(-1, width), ranges, dtype, team, checkpoint)
     _send_to_copies(factor, layout.patches)
-    fields = (layout.vertex_field(steps, dtype) for _ in range(2))
-    in_lanes = np.pad(kappas, (0, padded - steps), "edge").astype(dtype).reshape(-1, WIDTH)
+    fields = (layout.vertex_field(steps, dtype, width) for _ in range(2))
+    in_lanes = np.pad(kappas, (0, padded - steps), "edge").astype(dtype).reshape(-1, width)
     return Poisson(in_lanes, 1 / in_lanes, factor, by_blocks(basis), by_blocks(basis.T), *fields)
 
 
@@ -102,9 +103,10 @@ def _send_to_copies(factor: Factor, patches: Patches) -> None:
     for patch in range(len(first_columns) - 1):
         copies = np.arange(*patches.copy_starts[patch : patch + 2])
         own_row[patches.origins[copies]] = copies
-        for starts, rows in zip(factor.starts, factor.rows, strict=True):
-            entries = slice(*starts[first_columns[patch : patch + 2]])
-            rows[entries] = own_row[rows[entries]]
+        for block, kind in np.ndindex(factor.rows.shape[:2]):
+            start, end = factor.starts[block, first_columns[patch : patch + 2], kind]
+            rows = factor.rows[block, kind, start:end]
+            rows[:] = own_row[rows]
 
 
 @inlined
@@ -180,8 +182,8 @@ def _transform(matrices: Floats, source: Floats, result: Floats, start: int, end
             # Summed apart from the result, whose rounding would swamp a small correction.
             a = b = c = d = zero_like(out)
             for block in range(len(source)):
-                for lane in range(WIDTH):
-                    row = load(matrix, block * WIDTH + lane)
+                for lane in range(lane_count()):
+                    row = load(matrix, block * lane_count() + lane)
                     a += row * source[block, p, lane]
                     b += row * source[block, q, lane]
                     c += row * source[block, r, lane]

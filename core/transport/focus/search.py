@@ -57,6 +57,9 @@ class RegionSearch:
             return placeholder(whole)
 
         near = surroundings(ground, held, whole.settings.theta, _SMALL_SURROUNDINGS)
+        is_watched = monitor.progress or monitor.time_limit
+        if near is None and not is_watched and _is_most(ground, inside):  # A draft would only be a preview.
+            return self._widening(whole, whole, choose_start(whole, earlier), monitor)
         drafter = self._drafter if near is None else Drafter(ground.part(near))
         draft = drafter.draft(whole, monitor)
         if draft.status in (Status.STOPPED, Status.TIME_LIMIT):
@@ -124,13 +127,18 @@ def placeholder(whole: Problem) -> Solution:
 
 def _on_region(whole: Problem, inside: Array) -> Problem:
     """The problem on a set of vertices and the ways between its pieces; or on all, if that is as good."""
-    if inside.all() or (inside := joined_region(whole, inside)).all():
+    if _is_most(whole.domain, inside) or _is_most(whole.domain, inside := joined_region(whole, inside)):
         return whole
     domain = whole.domain.part(inside)
-    is_most = inside.mean() > _MOST and domain.zoom < _ZOOM_WORTH_HAVING
-    return (
-        whole if is_most or domain.congestion(whole.settings.theta) > _MOST_CONGESTION else whole.on(domain)
-    )
+    return whole if domain.congestion(whole.settings.theta) > _MOST_CONGESTION else whole.on(domain)
+
+
+def _is_most(ground: Domain, inside: Array) -> bool:
+    """Whether a region would save too little, and so would every larger one."""
+    if inside.mean() <= _MOST:
+        return False
+    longest_side = np.ptp(ground.unit.vertices[inside], axis=0).max()
+    return bool(inside.all() or ground.zoom < _ZOOM_WORTH_HAVING * longest_side)
 
 
 def _is_crude(solution: Solution, start: Start, iterations: int) -> bool:

@@ -7,7 +7,7 @@ one, with equality where mass goes from x to y. A region's solution promises tha
 import numpy as np
 
 from core.arrays import Array, Floats, Ints
-from core.parallel.lanes import WIDTH
+from core.compiled import WIDEST
 from core.transport.domain import Domain
 from core.transport.focus.region import widened
 from core.transport.focus.travel_times import travel_times
@@ -39,7 +39,7 @@ def shortcuts(ground: Domain, solution: Solution) -> Array:
     gains = moved * problem.mass * (last[targets] @ savings) / np.where(wanting > 0, wanting, 1)
     if gains.sum() <= 2 * solution.settings.tol * solution.distance**2:
         return np.zeros(len(ground.vertex_ids), bool)
-    lanes = np.flatnonzero(gains >= gains.sum() / (2 * WIDTH))
+    lanes = np.flatnonzero(gains >= gains.sum() / (2 * WIDEST))
     best = (last[targets, None] * savings[:, lanes]).argmax(axis=0)
     lengths = from_sources[:, lanes] + travel_times(ground, on_ground[targets[best]], paid_for.max())
     edges = ground.scale * np.sqrt(ground.unit.vertex_areas)[:, None]
@@ -51,7 +51,7 @@ def _samples(domain: Domain, masses: Floats) -> tuple[Ints, Floats]:
     held = np.flatnonzero(masses)
     points, masses = domain.unit.vertices[held], masses[held]
     apart, clusters, centre = np.full(len(held), np.inf), np.zeros(len(held), int), masses.argmax()
-    for cluster in range(min(WIDTH, len(held))):
+    for cluster in range(min(WIDEST, len(held))):
         squares = ((points - points[centre]) ** 2).sum(axis=1)
         clusters[squares < apart], apart = cluster, np.minimum(squares, apart)
         centre = apart.argmax()

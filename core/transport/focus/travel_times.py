@@ -7,10 +7,9 @@ another. Each vertex is visited again whenever a neighbour has come nearer to on
 import numpy as np
 
 from core.arrays import Array, Floats, Ints
-from core.compiled import inlined, kernel
+from core.compiled import WIDEST, inlined, kernel
 from core.geometry.operators import face_mean
 from core.parallel.lanes import (
-    WIDTH,
     Lanes,
     aligned_zeros,
     largest,
@@ -30,7 +29,7 @@ _WORTH_PASSING_ON = 1e-3
 def travel_times(domain: Domain, sources: Ints, limits: Floats | float = np.inf) -> Floats:
     """(V, sources), in the mesh's units. No way goes on from a vertex that is beyond its limit."""
     unit, count = domain.unit, len(domain.unit.vertices)
-    times = aligned_zeros((count, WIDTH), np.float32)
+    times = aligned_zeros((count, WIDEST), np.float32)
     times[:] = UNREACHED
     times[sources, np.arange(len(sources))] = 0
     star, first = face_mean(unit).tocsc(), np.unique(unit.adjacency[sources].indices)

@@ -12,6 +12,7 @@ from core.parallel.team import Team
 from core.reporting import Cancelled
 from core.transport.discrete.patches import patch_count
 from core.transport.discrete.poisson import Equation, FactorCache
+from core.transport.discrete.width import width_for
 from core.transport.error_estimate import ErrorEstimate, ErrorEstimator
 from core.transport.iteration.history import History
 from core.transport.iteration.monitor import Monitor
@@ -74,12 +75,13 @@ class Loop:
 
     def _lay_out(self) -> None:
         self._layout = self._cache.layout(self._problem.domain)
-        self._evaluator = ResidualEvaluator(self._layout, self._problem)
-        self._estimator = ErrorEstimator(self._problem, self._layout, self._evaluator.grid)
 
     def _begin(self, start: Start) -> None:
         self._method, self._begun_at = None, self._iteration
-        self._point = self._layout.to_lanes(start.variables, self._dtype, only_rho=start.is_fresh)
+        width = self._team.width = width_for(self._problem.settings, self._dtype == np.float64)
+        self._evaluator = ResidualEvaluator(self._layout, self._problem, width)
+        self._estimator = ErrorEstimator(self._problem, self._layout, self._evaluator.grid)
+        self._point = self._layout.to_lanes(start.variables, self._dtype, width, only_rho=start.is_fresh)
         self._known_error: ErrorEstimate | None = ErrorEstimate(start.error)
         self._sweeps = Sweeps(self._tol)
         model = self._problem.congestion, bool(self._problem.growth)
@@ -90,10 +92,10 @@ class Loop:
             if self._monitor.interruption():
                 raise Cancelled
 
-        problem = self._problem
-        equation = Equation(tuple(self._method_type.kappas(problem)), problem.growth, self._dtype)
+        problem, width = self._problem, self._team.width
+        equation = Equation(tuple(self._method_type.kappas(problem)), problem.growth, self._dtype, width)
         poisson = self._cache.poisson(problem.domain, equation, self._team, checkpoint)
-        grid = self._layout.grid(problem, self._dtype)
+        grid = self._layout.grid(problem, self._dtype, width)
         return self._method_type(
             grid, poisson, self._point, problem.congestion, self._penalty.sigma, self._team
         )

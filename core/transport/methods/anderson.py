@@ -10,7 +10,7 @@ import numpy as np
 
 from core.arrays import Array, Floats
 from core.compiled import kernel
-from core.parallel.lanes import WIDTH, add_to, aligned_zeros, load, maximum, store, total, zero_like
+from core.parallel.lanes import add_to, aligned_zeros, load, maximum, store, total, zero_like
 from core.parallel.team import TaskQueue, Team, claim, finish_and_claim, share
 
 DEPTH = 2
@@ -29,7 +29,7 @@ class _History(NamedTuple):
 
 
 class Anderson:
-    """Acts in place on `x` (rows, 16). The norm weights the first rows by `weights`, and ignores the rest.
+    """Acts in place on `x` (rows, lanes). The norm weights the first rows by `weights`, and ignores the rest.
 
     The rows from `positive[0]` to `positive[1]` are kept from going negative.
     """
@@ -38,7 +38,7 @@ class Anderson:
         self._x, self._roots, self._positive = x, np.sqrt(weights).astype(x.dtype), positive
         self._history = _History(
             aligned_zeros(x.shape, x.dtype),
-            aligned_zeros((DEPTH, len(weights), WIDTH), np.uint16),
+            aligned_zeros((DEPTH, len(weights), x.shape[1]), np.uint16),
             aligned_zeros((DEPTH, *x.shape), np.uint16),
         )
         self._gram = np.zeros((DEPTH, DEPTH))

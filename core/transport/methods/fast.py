@@ -3,7 +3,7 @@
 import numpy as np
 
 from core.arrays import Floats
-from core.parallel.lanes import WIDTH, aligned_zeros
+from core.parallel.lanes import aligned_zeros
 from core.parallel.team import Team
 from core.transport.discrete.grid import Grid
 from core.transport.discrete.poisson import Poisson
@@ -29,7 +29,7 @@ class Fast(Method):
         self, grid: Grid, poisson: Poisson, point: Variables, theta: float, sigma: float, team: Team
     ) -> None:
         super().__init__(grid, poisson, point, theta, sigma, team)
-        (blocks, vertex_rows, _), dtype = point.phi.shape, point.phi.dtype
+        (blocks, vertex_rows, width), dtype = point.phi.shape, point.phi.dtype
         # Douglas–Rachford is non-expansive in the norm of p that has these weights.
         weights = (
             np.repeat(grid.weights[:, 3], 2),
@@ -38,9 +38,9 @@ class Fast(Method):
         )
         sizes = [*map(len, weights), vertex_rows, vertex_rows]
         ends = blocks * np.cumsum(sizes)
-        rows = aligned_zeros((ends[-1], WIDTH), dtype)
+        rows = aligned_zeros((ends[-1], width), dtype)
         parts = (
-            part.reshape(blocks, size, WIDTH)
+            part.reshape(blocks, size, width)
             for part, size in zip(np.split(rows, ends[:-1]), sizes, strict=True)
         )
         self._state = State._make([*parts, *(aligned_zeros(point.phi.shape, dtype) for _ in range(2))])

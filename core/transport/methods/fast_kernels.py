@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from core.arrays import Floats, Ints
 from core.compiled import inlined, kernel, stage
-from core.parallel.lanes import Lanes, add_to, earlier, later, load, maximum, store, zero_like
+from core.parallel.lanes import Lanes, add_to, earlier, later, load, maximum, prefetch, store, zero_like
 from core.parallel.team import TaskQueue, claim, finish_and_claim
 from core.transport.discrete.grid import (
     Grid,
@@ -34,6 +34,7 @@ from core.transport.discrete.poisson import (
 )
 
 TAU = 1.9
+_ROWS_AHEAD = 6
 
 
 class State(NamedTuple):
@@ -180,12 +181,15 @@ def _project(
     r = κ A_tᵀ W (2Ā − pA − A_t φ) + W (2C − pC − φ/δ) / δ − W c / σ
     """
     (sigma, theta), rhs = parameters, poisson.rhs
-    for v in rows:
+    for index, v in enumerate(rows):
+        soon = rows[min(index + _ROWS_AHEAD, len(rows) - 1)]
         area, mean = grid.areas[v], grid.inverse_areas[v] * (1 / 12)
         previous_mu = previous_flux = zero_like(rhs)
         following = assembled(grid.patches, speed, 0, v)
         for block in range(len(rhs)):
             row, around = block * rhs.shape[1] + v, following
+            prefetch(state.pA, block * rhs.shape[1] + soon)
+            prefetch(state.mu, block * rhs.shape[1] + soon)
             following = assembled(grid.patches, speed, block + 1, v)
             s = (around + later(around, following)) * mean
             pA, mu = load(state.pA, row), load(state.mu, row)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from core.arrays import Floats
-from core.parallel.lanes import WIDTH, aligned_zeros
+from core.parallel.lanes import aligned_zeros
 from core.parallel.team import Team
 from core.transport.discrete.grid import Grid
 from core.transport.discrete.poisson import Poisson
@@ -25,12 +25,12 @@ class Socp(Method):
         self, grid: Grid, poisson: Poisson, point: Variables, theta: float, sigma: float, team: Team
     ) -> None:
         super().__init__(grid, poisson, point, theta, sigma, team)
-        blocks, vector_rows, _ = point.B.shape
+        blocks, vector_rows, width = point.B.shape
         dtype = point.B.dtype
         varrho, alpha1, beta1, beta3, *scratch = (aligned_zeros(point.A.shape, dtype) for _ in range(8))
-        alpha2, beta2 = (aligned_zeros((blocks, n * vector_rows, WIDTH), dtype) for n in (1, COPIES))
+        alpha2, beta2 = (aligned_zeros((blocks, n * vector_rows, width), dtype) for n in (1, COPIES))
         growing = point.A.shape[1] * bool(grid.growth)
-        of_growth = (aligned_zeros((blocks, n * growing, WIDTH), dtype) for n in (1, 1, 2))
+        of_growth = (aligned_zeros((blocks, n * growing, width), dtype) for n in (1, 1, 2))
         self._state = State(
             point.phi, point.A, point.B, varrho, alpha1, alpha2, beta1, beta2, beta3, *of_growth
         )

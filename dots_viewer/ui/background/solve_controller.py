@@ -127,9 +127,10 @@ class SolveController(QObject):
         # These load Numba, which the window's start does without.
         from core.transport.solver import Solver
         from dots_viewer.model.solving import solve_project
+        from dots_viewer.model.warm_up import stage_for
 
         stop, mesh = self._worker.stop, project.mesh
-        self._wait_for_kernels(project.settings.method)
+        self._wait_for_kernels(stage_for(project.settings))
         if self._solver is None or self._solver[0] is not mesh:
             self._solver = mesh, Solver(mesh)
         next_report, next_preview = time.monotonic() + _SECONDS_BETWEEN_REPORTS, 0.0

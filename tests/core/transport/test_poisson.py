@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from core.parallel.lanes import WIDTH
+from core.compiled import WIDEST
 from core.parallel.team import TaskQueue, Team
 from core.sparse import elimination
 from core.sparse.partition import partition
@@ -31,7 +31,7 @@ def solve_poisson(queue, poisson, cut, phi):
 
 @pytest.mark.parametrize(("dtype", "accuracy"), [(np.float64, 1e-9), (np.float32, 5e-3)])
 @pytest.mark.parametrize(
-    ("steps", "patch_size", "growth"), [(1, 99, 0), (15, 10, 0), (16, 40, 3), (40, 20, 0)]
+    ("steps", "patch_size", "growth"), [(1, 99, 0), (15, 10, 0), (16, 40, 3), (40, 20, 0), (15, 99, 0.003)]
 )
 def test_it_inverts_the_space_time_laplacian(steps, patch_size, growth, dtype, accuracy, monkeypatch):
     monkeypatch.setattr(patches, "_FEWEST_VERTICES_A_PATCH", patch_size)
@@ -51,12 +51,12 @@ def test_it_inverts_the_space_time_laplacian(steps, patch_size, growth, dtype, a
     rhs = (laplacian @ wanted).reshape(steps + 1, -1)
 
     with Team(1) as team:
-        poisson = cache.poisson(domain, Equation(tuple(kappa), growth, dtype), team, lambda: None)
+        poisson = cache.poisson(domain, Equation(tuple(kappa), growth, dtype, WIDEST), team, lambda: None)
     origins = layout.patches.origins
-    shared = np.zeros((len(poisson.rhs) * WIDTH, len(origins)))
+    shared = np.zeros((len(poisson.rhs) * WIDEST, len(origins)))
     shared[: steps + 1] = (rhs / np.maximum(np.bincount(origins) - 1, 1))[:, origins]
-    poisson.rhs[:] = shared.reshape(-1, WIDTH, len(origins)).swapaxes(1, 2)
-    phi = layout.vertex_field(steps, dtype)
+    poisson.rhs[:] = shared.reshape(-1, WIDEST, len(origins)).swapaxes(1, 2)
+    phi = layout.vertex_field(steps, dtype, WIDEST)
     solve_poisson(TaskQueue(np.zeros(0, np.int64), 1, 1, 0, 0), poisson, layout.patches, phi)
 
     found, rows = np.empty_like(rhs), layout.patches.members

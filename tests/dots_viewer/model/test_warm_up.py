@@ -6,17 +6,19 @@ from dots_viewer.model import warm_up
 
 AFTER_WARMING = """
 import numba.core.event, dots_viewer as dots
-from dots_viewer.model.warm_up import warm_up
+from dots_viewer.model.warm_up import stage_for, warm_up
+from core.transport.settings import Settings
 from tests.core.transport.problems import solve, two_blobs
 
-for method in "fast", "socp":
-    for stage, tol in (method, 1e-4), (method + " in float64", 1e-9):
+for method, steps in ("fast", 31), ("socp", 31), ("fast", 5), ("fast", 3):
+    settings, stage = dict(method=method, steps=steps), stage_for(Settings(steps, method=method))
+    for stage, tol in (stage, 1e-4), (method + " in float64", 1e-9):
         warm_up(stage)
         with numba.core.event.install_recorder("numba:compiler_lock") as recorder:
             sheet, initial, terminal = two_blobs(7)
-            solve(sheet, initial + 0.1, terminal + 0.1, method=method, tol=tol, max_iterations=3000).paths(5)
+            solve(sheet, initial + 0.1, terminal + 0.1, **settings, tol=tol, max_iterations=3000).paths(5)
             sheet, *ends = two_blobs(21)
-            part = solve(sheet, *(end * (end > 0.7) for end in ends), method=method, tol=1e-2, focus=True)
+            part = solve(sheet, *(end * (end > 0.7) for end in ends), **settings, tol=1e-2, focus=True)
         assert (part.status, part.region_share < 1) == ("converged", True)
         assert not recorder.buffer, stage
 """
