@@ -1,11 +1,26 @@
 """How much memory there is."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 import psutil
 
 from core.cgroups import room_in_groups
 from core.errors import ProblemTooLargeError
+
+_allowance: ContextVar[int | None] = ContextVar("allowance", default=None)
+
+
+@contextmanager
+def allowing(count: int | None) -> Iterator[None]:
+    """Within the block, at most so many bytes count as free for the calling thread."""
+    token = _allowance.set(count)
+    try:
+        yield
+    finally:
+        _allowance.reset(token)
 
 
 def address_limit() -> int | None:
@@ -28,6 +43,8 @@ def free_memory() -> int:
     limits = [psutil.virtual_memory().available, *room_in_groups()]
     if limit := address_limit():
         limits.append(limit - psutil.Process().memory_info().vms)
+    if (allowance := _allowance.get()) is not None:
+        limits.append(allowance)
     return int(max(min(limits), 0))
 
 

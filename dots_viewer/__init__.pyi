@@ -25,6 +25,10 @@ from core.series.distances.all_pairs import distance_table as distance_table
 from core.series.distances.all_pairs import distances as distances
 from core.series.distances.table import DistanceTable as DistanceTable
 from core.series.distances.table import TableProgress as TableProgress
+from core.series.embedding.comparison import Comparison as Comparison
+from core.series.embedding.embed import embed as embed
+from core.series.embedding.embedding import Embedding as Embedding
+from core.series.embedding.modes import Modes as Modes
 from core.series.sequence import SequenceSolution as SequenceSolution
 from core.series.sequence_solver import SequenceProgress as SequenceProgress
 from core.series.sequence_solver import solve_sequence as solve_sequence
@@ -43,6 +47,7 @@ from dots_viewer.model.project_file import load_project as load_project
 from dots_viewer.model.project_file import save_project as save_project
 from dots_viewer.render.data_export import export_data as export_data
 from dots_viewer.render.distance_export import save_distances as save_distances
+from dots_viewer.render.embedding_export import save_embedding as save_embedding
 from dots_viewer.render.figure import save_figure as save_figure
 from dots_viewer.render.flow_export import save_flows as save_flows
 from dots_viewer.render.movie import save_movie as save_movie

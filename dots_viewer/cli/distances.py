@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from dots_viewer.cli.parsing import Parser, command_parser
-from dots_viewer.cli.shared_options import add_reading, add_settings
+from dots_viewer.cli.shared_options import add_many_densities, add_settings, add_workers
 
 PURPOSE = "make the table of distances between many densities"
 
@@ -17,10 +17,6 @@ def build_parser() -> Parser:
         "lh.pial */lh.thickness --part positive -o table.npy --scheduler tcp://HOST:8786",
     )
     parser.add_argument(
-        "file", type=Path, metavar="MESH", help="a mesh, or a project. Surfaces that follow it join it"
-    )
-    parser.add_argument("densities", nargs="+", type=Path, metavar="FILE", help="one density or many in each")
-    parser.add_argument(
         "-o",
         "--output",
         action="append",
@@ -29,17 +25,7 @@ def build_parser() -> Parser:
         help=".csv, .npy, or a heat map: .png, .pdf, .svg; may be repeated. Beside the first, "
         "NAME.pairs.csv gets each pair's status",
     )
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
-    parser.add_argument(
-        "--journal", type=Path, metavar="FILE", help="the finished pairs, to go on from (NAME.journal)"
-    )
-    densities = parser.add_argument_group("densities")
-    densities.add_argument(
-        "--field", action="append", metavar="NAME", help="a column, frame or series; may be repeated (all)"
-    )
-    add_reading(densities)
-    workers = parser.add_argument_group("workers").add_mutually_exclusive_group()
-    workers.add_argument("-j", "--jobs", type=int, metavar="COUNT", help="processes on this machine (1)")
-    workers.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster")
+    add_many_densities(parser)
+    add_workers(parser)
     add_settings(parser, "settings of each pair (a project's own, unless given)")
     return parser

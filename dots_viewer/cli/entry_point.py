@@ -19,7 +19,7 @@ from typing import Any
 from core.errors import DotsError, DotsWarning, MassUnderWallsError, SettingsError, UnbalancedPiecesError
 from core.free_memory import address_limit_advice
 from core.geometry.sides import sides_of_pair
-from dots_viewer.cli import distances, examples, export, info, render, solve, window
+from dots_viewer.cli import distances, embed, examples, export, info, render, solve, window
 from dots_viewer.cli.shared_options import FLAGS_OF_PAIRS
 from dots_viewer.commands.signals import handling
 from dots_viewer.model.view_names import VIEWS
@@ -30,6 +30,7 @@ _COMMANDS = {
     "examples": examples,
     "solve": solve,
     "distances": distances,
+    "embed": embed,
     "render": render,
     "export": export,
 }

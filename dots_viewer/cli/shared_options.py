@@ -12,7 +12,7 @@ CORNERS = "90N,180W", "90N,0E", "90S,180W", "90S,0E"
 FLAGS_OF_PAIRS = (
     *("--initial", "--terminal", "--obstacles", "--regions"),
     *("--source-mesh", "--initial-mesh", "--terminal-mesh"),
-    *("--show-on", "--underlay", "--carry"),
+    *("--show-on", "--underlay", "--carry", "--reference"),
 )
 """Each takes one file, or one for each hemisphere."""
 
@@ -88,4 +88,31 @@ def add_reading(group: argparse._ArgumentGroup) -> None:
     )
     group.add_argument(
         "--invert-obstacles", action="store_true", help="they are a mask, in which 1 means keep"
+    )
+
+
+def add_many_densities(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    """What `distances` and `embed` read, and their records. Returns the group of the options for reading."""
+    parser.add_argument(
+        "file", type=Path, metavar="MESH", help="a mesh, or a project. Surfaces that follow it join it"
+    )
+    parser.add_argument("densities", nargs="+", type=Path, metavar="FILE", help="one density or many in each")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument(
+        "--journal", type=Path, metavar="FILE", help="the finished pairs, to go on from (NAME.journal)"
+    )
+    densities = parser.add_argument_group("densities")
+    densities.add_argument(
+        "--field", action="append", metavar="NAME", help="a column, frame or series; may be repeated (all)"
+    )
+    add_reading(densities)
+    return densities
+
+
+def add_workers(parser: argparse.ArgumentParser) -> None:
+    workers = parser.add_argument_group("workers").add_mutually_exclusive_group()
+    workers.add_argument("-j", "--jobs", type=int, metavar="COUNT", help="processes on this machine (1)")
+    workers.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster")
+    workers.add_argument(
+        "--scheduler-file", type=Path, metavar="FILE", help="the file in which it is written"
     )

@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from core.errors import DensityError, ObstacleError, SettingsError
 from core.geometry.density import Missing
 from core.geometry.mesh import Mesh
@@ -18,7 +16,7 @@ from core.io.readers.reading import Reading
 from core.io.readers.region_file import read_atlas
 from dots_viewer.commands.terminal import warn
 from dots_viewer.model.edits import with_pieces_balanced
-from dots_viewer.model.ground import as_obstacles, describe_with_walls, with_walls
+from dots_viewer.model.ground import as_obstacles, describe_with_walls, with_missing_as_walls
 from dots_viewer.model.painting import Painting
 from dots_viewer.model.project import Project
 
@@ -117,10 +115,10 @@ def on_the_ground(options: Namespace, painting: Painting, densities: Sequence[Im
         if obstacles is None:
             raise SettingsError("--invert-obstacles inverts a mask. Give --obstacles FILE too.")
         obstacles = 1 - obstacles
-    if options.missing == "wall" and files:
-        obstacles = with_walls(obstacles, np.any([each.missing for each in files], axis=0))
-    _warn_of(options, files)
     painting = replace(painting, obstacles=obstacles)
+    if options.missing == "wall" and files:
+        painting = with_missing_as_walls(painting, files)
+    _warn_of(options, files)
     if options.balance:
         painting, cleared = with_pieces_balanced(painting)
         if cleared:

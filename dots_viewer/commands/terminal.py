@@ -1,5 +1,6 @@
 """What the commands share: progress on standard error, and reading their options."""
 
+import math
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator
@@ -12,6 +13,9 @@ from core.reporting import silent
 from core.transport.settings import Settings
 from dots_viewer.model.project import Project
 from dots_viewer.model.project_file import read_project
+
+SECONDS_BETWEEN_LINES = 60
+"""Of a log, while nothing but time passes."""
 
 
 @contextmanager
@@ -31,6 +35,13 @@ def progress_bar(title: str) -> Iterator[Callable[..., None]]:
 
 def warn(message: str) -> None:
     print(f"dots-viewer: {message}", file=sys.stderr)
+
+
+def describe_duration(seconds: float) -> str:
+    for unit, length in ("days", 86400), ("h", 3600), ("min", 60):
+        if seconds >= 2 * length:
+            return f"{seconds / length:,.0f} {unit}"
+    return f"{math.ceil(seconds)} s"
 
 
 def given(options: Namespace, names: Iterable[str]) -> dict[str, Any]:

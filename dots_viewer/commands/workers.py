@@ -1,17 +1,37 @@
-"""The executor that `--jobs` or `--scheduler` asks for."""
+"""The executor that `--jobs`, `--scheduler` or `--scheduler-file` asks for."""
 
-import logging
 import os
-import re
+from argparse import Namespace
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 from core.errors import SettingsError
+from core.free_memory import require_bytes
 from core.series.distances.processes import LocalProcesses
-from dots_viewer.commands.terminal import warn
+from core.series.distances.worker_memory import BYTES_A_PROCESS, memory_of_a_pair
+from dots_viewer.commands.cluster import address_in, dask_workers
+from dots_viewer.commands.solving import load_kernels
+from dots_viewer.model.project import Project
 
 _LIBRARY_THREADS = "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"
+
+
+def workers_for(options: Namespace, project: Project, pairs: int) -> AbstractContextManager[Executor | None]:
+    """For so many pairs of the project's keyframes."""
+    if options.scheduler_file is not None:
+        return dask_workers(address_in(options.scheduler_file))
+    if options.scheduler is not None:
+        return dask_workers(options.scheduler)
+    if options.jobs is not None and options.jobs < 1:
+        raise SettingsError(f"--jobs is {options.jobs}; give a number of processes from 1 up.")
+    if (jobs := min(options.jobs or 1, pairs)) > 1:
+        needed = BYTES_A_PROCESS + memory_of_a_pair(
+            project.mesh, project.settings, project.painting.keyframes
+        )
+        require_bytes(jobs * needed, f"{jobs:,} jobs", "Give fewer --jobs.")
+    load_kernels(project.settings)  # Or each worker would compile them.
+    return local_workers(jobs) if jobs > 1 else nullcontext()
 
 
 @contextmanager
@@ -25,26 +45,3 @@ def local_workers(count: int) -> Iterator[Executor]:
     finally:
         for name in added:
             del os.environ[name]
-
-
-@contextmanager
-def dask_workers(address: str) -> Iterator[Executor]:
-    if not re.fullmatch(r".+:\d{1,5}", address):
-        raise SettingsError(f"--scheduler is {address!r}; give HOST:PORT, as 'dask scheduler' prints it.")
-    try:
-        from distributed import Client
-    except ImportError as error:
-        raise SettingsError("--scheduler needs Dask. Install it: pip install 'dots-viewer[dask]'.") from error
-    # If the scheduler is lost, this would print a traceback for each task. The pairs' notes say it in a line.
-    logging.getLogger("tornado.application").disabled = True
-    try:
-        client = Client(address, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
-        raise SettingsError(
-            f"No Dask scheduler answers at {address!r} ({' '.join(str(error).split())}). Give the address "
-            "that 'dask scheduler' prints."
-        ) from error
-    with client:
-        if not client.nthreads():
-            warn(f"The scheduler has no workers yet. Waiting for one: dask worker {address}")
-        yield client.get_executor()

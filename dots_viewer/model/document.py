@@ -17,12 +17,13 @@ from dots_viewer.model.look import Look
 from dots_viewer.model.painting import COLOURS, ENDS, Layer, Painting
 from dots_viewer.model.playback import Playback
 from dots_viewer.model.project import Project
+from dots_viewer.model.study import Study
 from dots_viewer.model.undo import UndoStack
 
 Part = Literal["settings", "look", "brush", "playback"]
 _Activity = Literal["live", "solving", "busy", "measuring"]
 _OfTheView = Literal["camera", "flow", "time", "wants_flow", "trace", "pending"]
-Topic = Literal["mesh", "layers", "undo_stack", "path", "saved", _OfTheView, Part, _Activity]
+Topic = Literal["mesh", "layers", "undo_stack", "path", "saved", "study", _OfTheView, Part, _Activity]
 """What a subscriber can hear of: the first three after an edit, and each of `Changes`."""
 PAINTING: tuple[Topic, ...] = "mesh", "layers"
 _PROJECT_FIELDS = {field.name for field in fields(Project)}
@@ -50,6 +51,7 @@ class Changes(TypedDict, total=False):
     trace: tuple[int, float] | None
     path: Path | None
     saved: Project | None
+    study: Study | None
     pending: PendingEdit | None
     brush: Brush
     playback: Playback
@@ -74,6 +76,8 @@ class Document:
         self.saved: Project | None = project
         """The project as it was opened or last saved; None if it exists nowhere else."""
         self.undo_stack = UndoStack()
+        self.study: Study | None = None
+        """It is no part of the project, and is neither undone nor saved."""
         self.pending: PendingEdit | None = None
         self.brush = Brush(self._layer_on_show)
         self.playback = Playback()
@@ -113,7 +117,7 @@ class Document:
 
     def open(self, project: Project, path: Path | None = None, is_saved: bool = True) -> None:
         self.project, self.path, self.saved = project, path, project if is_saved else None
-        self.undo_stack, self.pending = UndoStack(), None
+        self.undo_stack, self.pending, self.study = UndoStack(), None, None
         self.brush = replace(self.brush, layer=self._layer_on_show)
         self.playback = replace(self.playback, playing=False)
         self._announce({*get_args(Topic)} - {*get_args(_Activity)})
@@ -132,6 +136,11 @@ class Document:
     @property
     def painting(self) -> Painting:
         return self.project.painting
+
+    @property
+    def shown_study(self) -> Study | None:
+        """Not after a remeshing, until that is undone."""
+        return self.study if self.study and self.study.mesh is self.project.mesh else None
 
     @property
     def active_values(self) -> Floats:

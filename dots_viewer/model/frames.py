@@ -2,6 +2,7 @@
 
 import copy
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -17,7 +18,7 @@ from core.io.readers.density_file import DensityFile
 from core.io.readers.imported import ImportedDensity
 from core.io.readers.reading import AS_IT_SAYS, Reading
 from core.reporting import Report, part_of, silent
-from dots_viewer.model.labels import labels_of
+from dots_viewer.model.labels import labels_of, short_names
 from dots_viewer.model.painting import ENDS
 
 _MOST_FIELDS = 100
@@ -41,6 +42,15 @@ def title_of(paths: Sequence[Path]) -> str:
 def listed(frames: Sequence[FileFrame]) -> str:
     labels = [frame.label for frame in frames]
     return ", ".join(labels if len(labels) <= 4 else [*labels[:2], "…", labels[-1]])
+
+
+def groups_by_file(frames: Sequence[FileFrame]) -> list[str | None] | None:
+    """If there are several files, and each has several frames."""
+    counts = Counter(frame.file for frame in frames)
+    if len(counts) < 2 or min(counts.values()) < 2:
+        return None
+    names = dict(zip(counts, short_names([file.paths[0] for file in counts]), strict=True))
+    return [names[frame.file] for frame in frames]
 
 
 def in_natural_order(paths: Iterable[Path]) -> list[Path]:

@@ -1,11 +1,16 @@
 """What walls leave of a surface, and of the mass on it."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import reduce
+
 import numpy as np
 
 from core.arrays import Array, Floats
 from core.errors import ObstacleError
 from core.geometry.surface import Surface
 from core.identity_cache import cached_by_identity
+from core.io.readers.imported import ImportedDensity
 from core.transport.obstacles import WALL, shares_under_walls, touches_wall
 from dots_viewer.model.painting import Painting, describe
 
@@ -67,3 +72,9 @@ def with_walls(obstacles: Floats | None, walls: Array) -> Floats | None:
     if not walls.any():
         return obstacles
     return np.where(walls, 1.0, 0.0 if obstacles is None else obstacles)
+
+
+def with_missing_as_walls(painting: Painting, read: Sequence[ImportedDensity]) -> Painting:
+    """With walls wherever any of these has no value."""
+    walls = reduce(np.logical_or, (each.missing for each in read))
+    return replace(painting, obstacles=with_walls(painting.obstacles, walls))

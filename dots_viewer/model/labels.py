@@ -12,12 +12,12 @@ def labels_of(paths: Sequence[Path], fields: Sequence[Sequence[str]]) -> list[st
         return list(fields[0])
     return [
         name if len(own) == 1 else f"{name}: {field}"
-        for name, own in zip(_short_names(paths), fields, strict=True)
+        for name, own in zip(short_names(paths), fields, strict=True)
         for field in own
     ]
 
 
-def _short_names(paths: Sequence[Path]) -> list[str]:
+def short_names(paths: Sequence[Path]) -> list[str]:
     """Without the folders, unless it takes them to tell the files apart, and without a shared suffix."""
     names = [path.name for path in paths]
     if len(set(names)) < len(set(paths)):

@@ -1,34 +1,22 @@
 """A table of numbers as a picture."""
 
 import math
-import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from matplotlib import colormaps, rc_context
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.font_manager import get_font_names
 from matplotlib.patches import Patch
 
 from core.arrays import Floats
-from core.io.atomic import atomic_file
+from dots_viewer.render.charts import DPI, label_fonts, save_chart
 from dots_viewer.render.legend import shortened
-from dots_viewer.render.options import EMBEDDED_FONTS
 
 _MISSING_COLOUR = "#d9d9d9"
 _MOST_LABELS, _MOST_WITH_NUMBERS, _LONGEST_LABEL = 60, 12, 40
-_DPI = 200
-_FALLBACK_FONTS = (
-    "Noto Sans CJK JP",
-    "Arial Unicode MS",
-    "Microsoft YaHei",
-    "Malgun Gothic",
-    "Droid Sans Fallback",
-)
-"""For labels in scripts that Matplotlib's own font lacks."""
 
 
 class HeatMap(NamedTuple):
@@ -54,7 +42,7 @@ def save_heat_map(table: HeatMap, path: Path) -> None:
     side = float(np.clip(0.55 * count, 2.6, 8))
     height, width = np.maximum(side * np.array(values.shape) / count, 0.4).tolist()
     # A PNG has at least a pixel for each cell.
-    figure = Figure((width, height), max(_DPI, math.ceil(count / side)))
+    figure = Figure((width, height), max(DPI, math.ceil(count / side)))
     plot, colours = figure.add_axes((0, 0, 1, 1)), colormaps[table.colours].with_extremes(bad=_MISSING_COLOUR)
     top = table.top or float(np.nanmax(values)) or 1.0
     image = plot.imshow(values, colours, vmin=0, vmax=top, interpolation="none", aspect="auto")
@@ -77,16 +65,11 @@ def save_heat_map(table: HeatMap, path: Path) -> None:
     if np.isnan(values).any():
         key = Patch(color=_MISSING_COLOUR, label=table.missing)
         plot.legend(handles=[key], loc=(0, 1.005), frameon=False, fontsize=8)
-    with atomic_file(path) as temporary, rc_context(EMBEDDED_FONTS), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(temporary, bbox_inches="tight", pad_inches=0.15)
+    save_chart(figure, path)
 
 
 def _label(plot: Axes, table: HeatMap) -> None:
-    family, count = (
-        ["DejaVu Sans", *sorted(set(_FALLBACK_FONTS).intersection(get_font_names()))],
-        max(table.values.shape),
-    )
+    family, count = label_fonts(), max(table.values.shape)
     step = math.ceil(count / _MOST_LABELS)
     for axis, labels, title in zip(
         (plot.yaxis, plot.xaxis), (table.rows, table.columns), table.axes, strict=True

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 MOVIE_SUFFIXES = ".mp4", ".webm", ".gif"
 FIGURE_SUFFIXES = ".png", ".pdf"
 TABLE_SUFFIXES = ".csv", ".npy", ".png", ".pdf", ".svg"
+EMBEDDING_SUFFIXES = ".npz", ".csv", ".png", ".pdf", ".svg"
 FLOW_TABLE_SUFFIXES = ".csv", ".png", ".pdf", ".svg"
 RESIDUAL_SUFFIXES = ".png", ".svg", ".pdf", ".csv"
 DATA_SUFFIXES = ".npz", ".pvd", ".ply", ".csv", ".gii"

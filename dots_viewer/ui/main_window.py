@@ -27,6 +27,7 @@ from dots_viewer.ui.panels.banner import Banner
 from dots_viewer.ui.panels.densities import DensitiesPanel
 from dots_viewer.ui.panels.look import LookPanel
 from dots_viewer.ui.panels.solve import SolvePanel
+from dots_viewer.ui.panels.study import StudyPanel
 from dots_viewer.ui.panels.surface import SurfacePanel
 from dots_viewer.ui.panels.timeline import Timeline
 from dots_viewer.ui.view.navigator import Navigator
@@ -122,7 +123,11 @@ class MainWindow(QMainWindow):
         )
         self._splitter = QSplitter(childrenCollapsible=False, handleWidth=1)
         self._splitter.addWidget(self.side)
-        self._splitter.addWidget(_column(self.banner, self.viewport, self.timeline, grows=self.viewport))
+        self._splitter.addWidget(views := QSplitter(childrenCollapsible=False, handleWidth=1))
+        views.addWidget(_column(self.banner, self.viewport, self.timeline, grows=self.viewport))
+        self.study_panel = StudyPanel(self.context)
+        views.addWidget(self.study_panel)
+        views.setStretchFactor(0, 1)
         self._splitter.setStretchFactor(1, 1)
         self.setCentralWidget(self._splitter)
         Keyboard(self._splitter, self.viewport.canvas)

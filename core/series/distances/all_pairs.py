@@ -1,31 +1,20 @@
 """The distance between each two of many densities on one mesh."""
 
-import contextlib
 import os
 import threading
-import time
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
-from dataclasses import asdict
-from functools import reduce
 from itertools import combinations
-from pathlib import Path
 from typing import Any, Unpack
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from core.arrays import Floats
-from core.errors import SettingsError
 from core.geometry.mesh_objects import accepts_mesh, as_surface
-from core.series.distances.dispatch import Dispatcher
-from core.series.distances.journal import Journal
-from core.series.distances.table import UNSOLVED, DistanceTable, Outcomes, Pair, TableProgress
-from core.series.distances.worker import Study, solve_pair
-from core.series.inputs import by_ordinal, labelled_densities
-from core.transport.doubts import warn_of_inputs
-from core.transport.memory_estimate import require_memory
+from core.series.distances.pair_solver import PairSolver, checked_ground
+from core.series.distances.table import DistanceTable, TableProgress
+from core.series.inputs import labelled_densities
 from core.transport.settings import KeywordSettings, Settings, takes_settings
 from core.transport.solver import Solver
 
@@ -56,44 +45,14 @@ def distance_table(
     settings reuses those. `progress` is called after each pair. Once `stop` is set, the table is returned,
     and the remaining pairs have the status "stopped".
     """
-    if executor is not None and not isinstance(executor, Executor):
-        raise SettingsError(
-            f"The executor is a {type(executor).__name__}; give a concurrent.futures.Executor, such as "
-            "ProcessPoolExecutor(), or client.get_executor() for Dask."
-        )
-    solver, stop = Solver(vertices, triangles), stop or threading.Event()
-    settings = Settings(steps, tol, theta, method, **keywords)
+    solver, settings = Solver(vertices, triangles), Settings(steps, tol, theta, method, **keywords)
     rows, labels = labelled_densities(densities, solver.surface)
-    # What would fail every pair, as a bad mesh or obstacle does, is an error now.
-    anywhere = reduce(np.maximum, rows)
-    ground = solver.pose(anywhere, anywhere, obstacles=obstacles, **asdict(settings)).domain
-    warn_of_inputs(ground, by_ordinal(rows))
-    if not settings.focus:  # With it, each pair has a region of its own.
-        require_memory(ground.unit, settings)
-    study, log = Study(solver.surface, asdict(settings) | {"obstacles": ground.obstacles}), None
-    if journal is not None:
-        log = Journal(Path(journal), ground.fingerprinter.of(ground.obstacles, settings, *rows), settings)
-
-    pairs = list(combinations(range(len(rows)), 2))
-    found = {pair: outcome for pair in pairs if log and (outcome := log.recall(pair))}
-    reused, wanted = len(found), [pair for pair in pairs if pair not in found]
-    if executor is None:
-        outcomes = _in_turn(solver, study, rows, wanted, stop)
-    else:
-        outcomes = Dispatcher(executor, study, rows).outcomes(wanted, stop)
-    first_came = 0.0
-    with contextlib.closing(outcomes):
-        for since_first, (pair, outcome) in enumerate(outcomes):
-            found[pair], now = outcome, time.perf_counter()
-            first_came = first_came if since_first else now
-            if log:
-                log.record(pair, outcome)
-            if progress:
-                left = (now - first_came) / since_first * (len(pairs) - len(found)) if since_first else None
-                progress(TableProgress(pair, outcome, len(found), len(pairs), left))
-    in_order = {pair: found.get(pair, UNSOLVED) for pair in pairs}
+    ground = checked_ground(solver, rows, obstacles, settings)
+    pairs = PairSolver(solver, ground, settings, rows, executor, journal, progress, stop)
+    results = pairs.solve(list(combinations(range(len(rows)), 2)))
+    outcomes = {pair: result.outcome for pair, result in results.items()}
     return DistanceTable(
-        len(rows), in_order, settings.distance_name, reused, tuple(labels) if labels else None
+        len(rows), outcomes, settings.distance_name, pairs.reused, tuple(labels) if labels else None
     )
 
 
@@ -119,12 +78,3 @@ def distances(
         frame: Any = type(densities)
         return frame(table.distances, index=list(table.labels), columns=list(table.labels))
     return table.distances
-
-
-def _in_turn(
-    solver: Solver, study: Study, densities: Sequence[Floats], pairs: Iterable[Pair], stop: threading.Event
-) -> Outcomes:
-    for i, j in pairs:
-        if stop.is_set():
-            return
-        yield (i, j), solve_pair(solver, densities[i], densities[j], study.options, stop)

@@ -1,17 +1,22 @@
-"""A file of finished pairs, from which a table that was cut short goes on. docs/distances.md has the format.
+"""A file of finished pairs, from which a run that was cut short goes on. docs/distances.md has the format.
 
 A pair is filed under its fingerprint, so no name or position can bring back another's result.
 """
 
+import base64
 import json
 import math
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib import metadata
 from pathlib import Path
 
+import numpy as np
+
+from core.arrays import Floats
 from core.errors import OutputError
-from core.series.distances.table import Outcome, Pair
+from core.series.distances.table import Outcome, Pair, Result
+from core.series.distances.version import release
 from core.transport.fingerprint import Fingerprint, digest
 from core.transport.settings import Settings
 from core.transport.solution import Status
@@ -26,9 +31,12 @@ class Journal:
     def __init__(self, path: Path, fingerprint: Fingerprint, settings: Settings) -> None:
         self._path, self._densities, self._settings = path, fingerprint.ends, settings
         # The digests of release 0.2.0 were made in another way, so its results are never recalled.
-        study = _version(), tuple(fingerprint.without_ends), settings.without_limits()
+        study = release(), tuple(fingerprint.without_ends), settings.without_limits()
         self._study = digest(repr(study).encode())
         self._known: dict[frozenset[str], Outcome] = {}
+        self._potentials: dict[tuple[str, ...], Result] = {}
+        """Unlike a distance, a potential depends on which density is the initial one."""
+        self._ours = set(self._densities)
         with self._errors_named(), path.open("a+b") as file:
             file.seek(0)
             line = file.readline(len(_HEADER))
@@ -42,33 +50,43 @@ class Journal:
             if not line.endswith(b"\n"):  # Its writer was killed.
                 file.write(b"\n")
 
-    def recall(self, pair: Pair) -> Outcome | None:
-        """The pair's outcome, if a new solve within the limits would end the same way."""
-        known, settings = self._known.get(frozenset(self._ends(pair))), self._settings
-        if known is None or known.seconds > (settings.time_limit or math.inf):
+    def recall(self, pair: Pair, needs_potential: bool) -> Result | None:
+        """The pair's result, if a new solve within the limits would end the same way."""
+        ends, settings = self._ends(pair), self._settings
+        known = self._known.get(frozenset(ends))
+        result = self._potentials.get(ends) if needs_potential else None
+        if known and not (result or (needs_potential and known.is_converged)):
+            result = Result(known)
+        if result is None or result.outcome.seconds > (settings.time_limit or math.inf):
             return None
-        if known.status == Status.ITERATION_LIMIT:
-            return known if known.iterations == settings.max_iterations else None
-        return known if known.iterations <= settings.max_iterations else None
+        if result.outcome.status == Status.ITERATION_LIMIT:
+            return result if result.outcome.iterations == settings.max_iterations else None
+        return result if result.outcome.iterations <= settings.max_iterations else None
 
-    def record(self, pair: Pair, outcome: Outcome) -> None:
-        if outcome.status in (*_ENDED_BY_ITSELF, Status.ITERATION_LIMIT):
-            entry = {"study": self._study, "ends": self._ends(pair), **outcome._asdict()}
+    def record(self, pair: Pair, result: Result) -> None:
+        if result.outcome.status in (*_ENDED_BY_ITSELF, Status.ITERATION_LIMIT):
+            entry = {"study": self._study, "ends": self._ends(pair), **result.outcome._asdict()}
+            if result.potential is not None:
+                entry["potential"] = _packed(result.potential)
             with self._errors_named(), self._path.open("ab") as file:
                 file.write(json.dumps(entry).encode() + b"\n")
 
-    def _ends(self, pair: Pair) -> list[str]:
-        return [self._densities[end] for end in pair]
+    def _ends(self, pair: Pair) -> tuple[str, ...]:
+        return tuple(self._densities[end] for end in pair)
 
     def _learn(self, line: bytes) -> None:
         try:
             entry = json.loads(line)
             outcome = Outcome(*(kind(entry[name]) for name, kind in Outcome.__annotations__.items()))
-            study, ends = entry["study"], frozenset(entry["ends"])
-        except (KeyError, TypeError, ValueError, OverflowError):
+            ends = frozenset(entry["ends"])
+            if entry["study"] != self._study or not ends <= self._ours:
+                return
+            if "potential" in entry:
+                self._potentials[tuple(entry["ends"])] = Result(outcome, _unpacked(entry["potential"]))
+        except (KeyError, TypeError, ValueError, OverflowError, zlib.error):
             return  # A damaged line costs one solve.
         is_best_cut = outcome.status == Status.ITERATION_LIMIT and not self._has_ended(ends)
-        if study == self._study and (outcome.status in _ENDED_BY_ITSELF or is_best_cut):
+        if outcome.status in _ENDED_BY_ITSELF or is_best_cut:
             self._known[ends] = outcome
 
     def _has_ended(self, ends: frozenset[str]) -> bool:
@@ -83,8 +101,10 @@ class Journal:
             raise OutputError(f"{self._path}: cannot be written ({cause}). Choose another place.") from error
 
 
-def _version() -> str:
-    try:
-        return metadata.version("dots-viewer")
-    except metadata.PackageNotFoundError:
-        return ""
+def _packed(potential: Floats) -> str:
+    """Compressed for the checksum, by which a damaged line is known."""
+    return base64.b64encode(zlib.compress(potential.astype("<f4").tobytes(), 1)).decode()
+
+
+def _unpacked(text: str) -> Floats:
+    return np.frombuffer(zlib.decompress(base64.b64decode(text)), "<f4")

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Generator, Mapping
+from collections.abc import Generator, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -17,7 +17,7 @@ FAILED = "failed"
 
 
 class Outcome(NamedTuple):
-    """The result of one pair of a `DistanceTable`."""
+    """The result of one pair of a `DistanceTable`, or of one solve of an `Embedding`."""
 
     status: str
     """A `Status`, or "failed"."""
@@ -49,8 +49,25 @@ class Outcome(NamedTuple):
         return f"Not converged: {self.status.replace('_', ' ')}{reached}."
 
 
-Outcomes = Generator[tuple[Pair, Outcome], None, None]
-UNSOLVED = Outcome(Status.STOPPED.value)
+class Result(NamedTuple):
+    """What is kept of the solve of one pair."""
+
+    outcome: Outcome
+    potential: Floats | None = None
+    """(V,), if it was asked for and has converged: φ at t = 0 in the unit box, and NaN outside the region."""
+
+
+Results = Generator[tuple[Pair, Result], None, None]
+UNSOLVED = Result(Outcome(Status.STOPPED.value))
+
+
+def count_statuses(outcomes: Iterable[Outcome]) -> dict[str, int]:
+    return dict(Counter(outcome.status for outcome in outcomes).most_common())
+
+
+def describe_statuses(outcomes: Iterable[Outcome]) -> str:
+    counts = count_statuses(outcomes).items()
+    return ", ".join(f"{count:,} {status.replace('_', ' ')}" for status, count in counts)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,13 +99,12 @@ class DistanceTable:
     @property
     def statuses(self) -> dict[str, int]:
         """How many pairs have each status."""
-        return dict(Counter(outcome.status for outcome in self.pairs.values()).most_common())
+        return count_statuses(self.pairs.values())
 
     @property
     def summary(self) -> str:
         """`statuses` as text, such as "5 converged, 1 failed"."""
-        counts = (f"{count:,} {status.replace('_', ' ')}" for status, count in self.statuses.items())
-        return ", ".join(counts) or "no pairs"
+        return describe_statuses(self.pairs.values()) or "no pairs"
 
     @property
     def flawed(self) -> dict[Pair, Outcome]:
@@ -98,7 +114,7 @@ class DistanceTable:
 
 @dataclass(frozen=True)
 class TableProgress:
-    """The state of a running `distance_table`, which is passed to its `progress` callback."""
+    """The state of a running `distance_table` or `embed`, which is passed to its `progress` callback."""
 
     pair: Pair
     """The pair (i, j) that was just solved."""

@@ -5,55 +5,91 @@ import threading
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from core.arrays import Floats
-from core.errors import DotsError
+from core.errors import DotsError, ProblemTooLargeError, SettingsError
+from core.free_memory import allowing
 from core.geometry.surface import Surface
 from core.parallel.team import one_thread
-from core.series.distances.table import FAILED, Outcome
+from core.series.distances.table import FAILED, Outcome, Result
+from core.series.distances.version import exact_version
+from core.series.distances.worker_memory import DaskLimit
+from core.transport.solution import Solution
 from core.transport.solver import Solver
 
 _kept = threading.local()
 
 
-class Study(NamedTuple):
-    """What all pairs of a table share."""
+class Shared(NamedTuple):
+    """What all pairs of one run share."""
 
     surface: Surface
     options: Mapping[str, Any]
     """The keywords of `Solver.pose`."""
+    version: str
+    memory: int
+    """The estimate for one pair."""
+
+
+class Request(NamedTuple):
+    initial: Floats
+    terminal: Floats
+    keeps_potential: bool
 
 
 class Reply(NamedTuple):
     worker: str
-    outcome: Outcome | None
-    """None asks for the study."""
+    result: Result | DotsError | None
+    """None asks for what the pairs share. An error says why this worker can solve none of them."""
 
 
 def solve_pair(
-    solver: Solver,
-    initial: Floats,
-    terminal: Floats,
-    options: Mapping[str, Any],
-    stop: threading.Event | None = None,
-) -> Outcome:
+    solver: Solver, request: Request, options: Mapping[str, Any], stop: threading.Event | None = None
+) -> Result:
     try:
-        return Outcome.of(solver.solve_problem(solver.pose(initial, terminal, **options), stop=stop))
+        solution = solver.solve_problem(solver.pose(request.initial, request.terminal, **options), stop=stop)
+        outcome = Outcome.of(solution)
+        return Result(
+            outcome, _potential(solution) if request.keeps_potential and outcome.is_converged else None
+        )
     except DotsError as error:
-        return Outcome(FAILED, note=str(error))
+        limit = DaskLimit.of_this_thread() if isinstance(error, ProblemTooLargeError) else None
+        return Result(Outcome(FAILED, note=f"{error} {limit.description}." if limit else str(error)))
     except Exception as error:
-        return Outcome(FAILED, note=repr(error))
+        return Result(Outcome(FAILED, note=repr(error)))
     finally:
         solver.forget()  # A warm start would make a distance depend on which pair came before.
 
 
-def work(study_id: str, study: Study | None, initial: Floats, terminal: Floats, serial: int) -> Reply:
+def _potential(solution: Solution) -> Floats:
+    domain = solution.problem.domain
+    in_the_box = solution.potential_at(0) / (domain.scale * domain.zoom) ** 2
+    return np.where(solution.region, in_the_box, np.nan).astype(np.float32)
+
+
+def work(run: str, shared: Shared | None, request: Request | None, serial: int) -> Reply:
     """`serial` makes each call unique: Dask answers a call that it has seen with the earlier reply."""
     if not hasattr(_kept, "name"):
-        _kept.name, _kept.study_id = secrets.token_hex(8), None
-    if _kept.study_id != study_id:
-        if study is None:
-            return Reply(_kept.name, None)
-        _kept.solver = Solver(study.surface)
-        _kept.study_id, _kept.options = study_id, study.options
-    with one_thread():  # The other cores belong to the other workers.
-        return Reply(_kept.name, solve_pair(_kept.solver, initial, terminal, _kept.options))
+        _kept.name, _kept.run = secrets.token_hex(8), None
+    limit = DaskLimit.of_this_thread()
+    if _kept.run != run and shared:
+        try:
+            require_version(shared.version, exact_version(), "A worker")
+            if limit:
+                limit.require(shared.memory)
+        except DotsError as error:
+            return Reply(_kept.name, error)
+        _kept.solver, _kept.run, _kept.options = Solver(shared.surface), run, shared.options
+    if _kept.run != run or request is None:
+        return Reply(_kept.name, None)
+    with one_thread(), allowing(limit.for_a_pair if limit else None):  # The rest is the other workers'.
+        return Reply(_kept.name, solve_pair(_kept.solver, request, _kept.options))
+
+
+def require_version(ours: str, theirs: str, worker: str) -> None:
+    if theirs != ours:
+        raise SettingsError(
+            f"{worker} has dots-viewer {theirs}, and this is {ours}. Install the same version on every "
+            "worker, and start them again."
+        )

@@ -19,7 +19,7 @@ from core.transport.memory_estimate import require_memory
 from core.transport.problem import Problem
 from core.transport.solution import Solution, Status
 
-_MOST = 0.75
+LARGEST_REGION = 0.75
 """Of the vertices. A larger region saves too little, unless its box is much smaller than the mesh's."""
 _ZOOM_WORTH_HAVING = 2
 _MOST_CONGESTION = 100
@@ -66,7 +66,7 @@ class RegionSearch:
             return draft
         announce(draft, monitor)
         inside |= drafter.routes(draft)[ground.vertex_ids]
-        if inside.mean() <= _MOST or near is not None:
+        if inside.mean() <= LARGEST_REGION or near is not None:
             inside |= drafter.rival_routes(draft, monitor)[ground.vertex_ids]
         problem = _on_region(whole, self._kept_if_it_serves(earlier, inside))
         start = choose_start(problem, earlier)
@@ -135,7 +135,7 @@ def _on_region(whole: Problem, inside: Array) -> Problem:
 
 def _is_most(ground: Domain, inside: Array) -> bool:
     """Whether a region would save too little, and so would every larger one."""
-    if inside.mean() <= _MOST:
+    if inside.mean() <= LARGEST_REGION:
         return False
     longest_side = np.ptp(ground.unit.vertices[inside], axis=0).max()
     return bool(inside.all() or ground.zoom < _ZOOM_WORTH_HAVING * longest_side)

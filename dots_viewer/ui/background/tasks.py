@@ -1,5 +1,6 @@
 """Long work other than solving: one task at a time, with progress and a Cancel button."""
 
+import threading
 import time
 from collections.abc import Callable
 from typing import Any
@@ -64,6 +65,11 @@ class Tasks(QWidget):
     @property
     def title(self) -> str:
         return self._title.text()
+
+    @property
+    def stop(self) -> threading.Event:
+        """It is set when the running task is cancelled."""
+        return self._worker.stop
 
     def cancel(self, then: Callable[[], object] | None = None) -> None:
         """`then` is called once no task is running."""

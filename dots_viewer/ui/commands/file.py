@@ -19,7 +19,7 @@ from dots_viewer.model.gallery import Example
 from dots_viewer.model.preparing import prepare
 from dots_viewer.model.project import Project
 from dots_viewer.model.project_file import SUFFIX, save_project
-from dots_viewer.ui.commands import export, recent_files, shape, solve, value_files
+from dots_viewer.ui.commands import export, recent_files, shape, solve, study, value_files
 from dots_viewer.ui.commands.advice import advice_on_mesh
 from dots_viewer.ui.commands.command import Key, Menu, command
 from dots_viewer.ui.commands.context import Context
@@ -72,6 +72,7 @@ def _list_recent(menu: QMenu, context: Context) -> None:
 MENU = Menu(
     "&File",
     [choose_file, Menu("Open &Recent", keep_filled=_list_recent), choose_example],
+    [study.load],
     [save, save_as],
     [export.MENU],
     [close],

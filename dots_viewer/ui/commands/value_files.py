@@ -7,8 +7,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from core.errors import DensityError, DotsError, MisfitError, OtherSurfaceError
 from core.geometry.regions import Regions, describe_regions
 from core.io.readers.density_file import DensityFile
@@ -19,7 +17,7 @@ from core.io.readers.region_file import joined_regions, read_atlas
 from core.io.readers.registry import DENSITY_READ_SUFFIXES, MESH_SUFFIXES
 from core.reporting import Report, part_of
 from dots_viewer.model.frames import Frames, in_natural_order, title_of
-from dots_viewer.model.ground import describe_with_walls, with_walls
+from dots_viewer.model.ground import describe_with_walls, with_missing_as_walls
 from dots_viewer.model.painting import OBSTACLES, UNDERLAY, Layer, describe
 from dots_viewer.ui.commands.advice import advice_after_loading
 from dots_viewer.ui.commands.choosing import choose_keyframe
@@ -48,12 +46,15 @@ class Wanted(Enum):
     KEYFRAMES = auto()
     REGIONS = auto()
     UNDERLAY = auto()
+    STUDY = auto()
 
 
-def ask_for(context: Context, title: str, wanted: Wanted) -> None:
-    kind = {Wanted.REGIONS: "Atlases", Wanted.UNDERLAY: "Maps"}.get(wanted, "Densities")
+def ask_for(
+    context: Context, title: str, wanted: Wanted, take: Callable[[Frames], object] | None = None
+) -> None:
+    kind = {Wanted.REGIONS: "Atlases", Wanted.UNDERLAY: "Maps", Wanted.STUDY: "Maps"}.get(wanted, "Densities")
     if paths := ask_to_open_several(context.window, title, kind, DENSITY_READ_SUFFIXES):
-        load(context, paths, wanted)
+        load(context, paths, wanted, take=take)
 
 
 def load(
@@ -62,8 +63,9 @@ def load(
     wanted: Wanted,
     open_as_mesh: Callable[[Path], object] | None = None,
     source_mesh: Sequence[Path] = (),
+    take: Callable[[Frames], object] | None = None,
 ) -> None:
-    """`open_as_mesh` is offered for a file that holds another surface."""
+    """`open_as_mesh` is offered for a file that holds another surface. `take` replaces the usual dialogs."""
     project, paths = context.document.project, in_natural_order(paths)
 
     def read(report: Report) -> tuple[Frames, Wanted]:
@@ -73,11 +75,11 @@ def load(
 
     def done(outcome: tuple[Frames, Wanted] | MisfitError | OtherSurfaceError) -> None:
         if isinstance(outcome, tuple):
-            _ask_how(context, *outcome)
+            (take or partial(_ask_how, context, wanted=outcome[1]))(outcome[0])
             return
         ways = [_ATLAS, _MESH] if isinstance(outcome, MisfitError) else [_OPEN] * bool(open_as_mesh)
         way = choose(context.window, f"{title_of(paths)} does not fit this mesh.", str(outcome), ways)
-        again = partial(load, context, paths, wanted, open_as_mesh)
+        again = partial(load, context, paths, wanted, open_as_mesh, take=take)
         if way == _OPEN and open_as_mesh:
             open_as_mesh(paths[0])
         elif way == _MESH and (
@@ -99,7 +101,9 @@ def _most_likely(frames: Frames, wanted: Wanted) -> Wanted:
         raise DensityError(
             f"{frames.title}: the underlay is one map. Choose one file, or one for each hemisphere."
         )
-    if wanted == Wanted.UNDERLAY:
+    if wanted == Wanted.STUDY and len(files) == 1 and not frames.series:
+        raise DensityError(f"{frames.title}: a study needs two maps or more. Choose more files, or a table.")
+    if wanted in (Wanted.UNDERLAY, Wanted.STUDY):
         return wanted
     if wanted == Wanted.REGIONS or (wanted == Wanted.ANYTHING and all(file.is_an_atlas for file in files)):
         return Wanted.REGIONS
@@ -122,21 +126,21 @@ def _ask_how(context: Context, frames: Frames, wanted: Wanted) -> None:
         )
 
 
-def _is_confirmed(context: Context, dialog: ReadingDialog[Any]) -> bool:
-    is_confirmed = dialog.is_confirmed()
+def is_confirmed(context: Context, dialog: ReadingDialog[Any]) -> bool:
+    answer = dialog.is_confirmed()
     if context.document.busy:  # It was cancelled while it was placing the values anew.
         context.tasks.cancel()
-    return is_confirmed
+    return answer
 
 
-def _in_background(context: Context) -> Callable[..., None]:
+def in_background(context: Context) -> Callable[..., None]:
     return partial(context.tasks.run, "Placing the values", expected=(DotsError,))
 
 
 def _ask_for_one(context: Context, file: DensityFile, proposed: Layer | None) -> None:
     document = context.document
-    dialog = LoadDensityDialog(context.window, document, file, _in_background(context), proposed)
-    if not (_is_confirmed(context, dialog) and dialog.painting):
+    dialog = LoadDensityDialog(context.window, document, file, in_background(context), proposed)
+    if not (is_confirmed(context, dialog) and dialog.painting):
         document.set(pending=None)
         return
     layer, title = dialog.layer.value, title_of(file.paths)
@@ -153,12 +157,12 @@ def _ask_for_one(context: Context, file: DensityFile, proposed: Layer | None) ->
 
 
 def _ask_for_keyframes(context: Context, frames: Frames) -> None:
-    dialog = LoadKeyframesDialog(context.window, context.document, frames, _in_background(context))
-    is_confirmed = _is_confirmed(context, dialog)
+    dialog = LoadKeyframesDialog(context.window, context.document, frames, in_background(context))
+    is_wanted = is_confirmed(context, dialog)
     context.document.set(pending=None)
     if dialog.wants_one:
         context.tasks.cancel(then=partial(_ask_for_one, context, frames.files[0], None))
-    elif is_confirmed:
+    elif is_wanted:
         work = partial(frames.read, dialog.chosen, **dialog.reading)
         context.tasks.run(
             f"Loading {frames.title}",
@@ -169,9 +173,9 @@ def _ask_for_keyframes(context: Context, frames: Frames) -> None:
 
 def _take_keyframes(context: Context, title: str, makes_walls: bool, read: list[ImportedDensity]) -> None:
     """The frames keep their own values, whose ratios count where mass may grow and decay."""
-    document, walls = context.document, np.any([each.missing for each in read], axis=0) & makes_walls
-    densities, obstacles = tuple(each.density for each in read), with_walls(document.project.obstacles, walls)
-    document.edit("Load Keyframes", replace(document.painting, keyframes=densities, obstacles=obstacles))
+    document = context.document
+    painting = replace(document.painting, keyframes=tuple(each.density for each in read))
+    document.edit("Load Keyframes", with_missing_as_walls(painting, read) if makes_walls else painting)
     choose_keyframe(document, 0)
     first = describe_with_walls(read[0].description, False, makes_walls)
     _say(context, f"Loaded {len(read):,} keyframes from {title}. The first: {first}.")

@@ -1,136 +1,29 @@
-"""Asking which frames of a series become the keyframes, and what their numbers mean."""
+"""Asking which frames of a series become the keyframes."""
 
-import math
-from functools import cache
-from typing import Any, NamedTuple
+from PySide6.QtWidgets import QDialogButtonBox, QWidget
 
-from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QDialogButtonBox, QSpinBox, QWidget
-
-from core.errors import DotsError
-from dots_viewer.model.document import Document, PendingEdit
-from dots_viewer.model.frames import FileFrame, Frames, listed, title_of
-from dots_viewer.model.ground import with_walls
-from dots_viewer.model.painting import ENDS
-from dots_viewer.ui.common.widgets import Choice, label, row
-from dots_viewer.ui.dialogs.reading import InBackground, ReadingDialog
-
-_MOST_AT_FIRST = 50
-"""The stride starts out so that no more keyframes than this are taken."""
+from dots_viewer.model.document import Document
+from dots_viewer.model.frames import FileFrame, Frames, listed
+from dots_viewer.ui.dialogs.reading import InBackground
+from dots_viewer.ui.dialogs.series import SeriesDialog
 
 
-class LoadKeyframesDialog(ReadingDialog[Frames]):
-    """The first frame that would be loaded shows on the surface."""
+class LoadKeyframesDialog(SeriesDialog):
+    most_at_first = 50
 
     def __init__(self, parent: QWidget, document: Document, frames: Frames, run: InBackground) -> None:
-        super().__init__(parent, "Load Keyframes", frames.title, frames, run)
-        self._document, self._faults = document, cache(_faults)
+        super().__init__(parent, "Load Keyframes", document, frames, run)
         self.wants_one = False
         """Whether it was closed in order to load a single frame."""
-        names = {field: field or "All" for field in frames.series} or {None: "All"}
-        self.series = Choice(names, "The field of each file, or the series, to take the frames from")
-        self.first, self.last, self.stride = map(_counter, ("First frame", "Last frame", "Stride"))
-        self.form.addRow("Series", self.series)
-        self.form.setRowVisible(self.series, len(names) > 1)
-        self.form.addRow("Frames", row(self.first, label("to"), self.last, label("in steps of"), self.stride))
-        self.add_reading(frames.files, document.project.mesh.scale)
         if len(frames.files) == 1:
             one = self.buttons.addButton("One Frame Only…", QDialogButtonBox.ButtonRole.ResetRole)
             one.setAutoDefault(False)
             one.clicked.connect(self._ask_for_one)
-        self.series.picked.connect(self._take_all)
-        for box in self.first, self.last, self.stride:
-            box.valueChanged.connect(self.update_preview)
-        self._take_all()
-        self.focus_undecided()
-
-    @property
-    def chosen(self) -> list[FileFrame]:
-        return self._all[self.first.value() - 1 : self.last.value() : self.stride.value()]
-
-    @property
-    def reading(self) -> dict[str, Any]:
-        return {"as_mass": self.as_mass.value, "part": self.needed_part, "missing": "zero"}
-
-    @property
-    def _all(self) -> list[FileFrame]:
-        return self.source.series.get(self.series.value, [])
+        self.start()
 
     def _ask_for_one(self) -> None:
         self.wants_one = True
         self.reject()
 
-    def _take_all(self) -> None:
-        count = max(len(self._all), 1)
-        for box, value in (
-            (self.first, 1),
-            (self.last, count),
-            (self.stride, math.ceil(count / _MOST_AT_FIRST)),
-        ):
-            with QSignalBlocker(box):
-                box.setMaximum(count)
-                box.setValue(value)
-        self.update_preview()
-
-    def _preview(self) -> None:
-        chosen, pending, warnings = self.chosen, None, []
-        try:
-            if not self._all:
-                self.source.of(None)  # Its error says why the files make no series.
-            if not (obstacle := self._open_question(chosen)):
-                first, project = Frames.read(chosen[:1], **self.reading)[0], self._document.project
-                layer = list(project.painting.densities)[project.keyframe]
-                warnings = self.source.omissions(self.series.value)
-                warnings += [warning for frame in chosen for warning in self._faults(frame).warnings]
-                pending = PendingEdit(
-                    layer, first.density, with_walls(project.obstacles, first.missing & self.makes_walls)
-                )
-        except DotsError as error:
-            obstacle = str(error)
-        summary = f"{len(chosen):,} keyframes, in place of the present ones: {listed(chosen)}."
-        if obstacle:
-            self.show_remark(obstacle, is_obstacle=True)
-        else:
-            self.show_outcome(summary, self._without_folders(warnings))
-        self._document.set(pending=pending)
-
-    def _without_folders(self, warnings: list[str]) -> list[str]:
-        for file in self.source.files:
-            name = f"{title_of(file.paths)}: " * (len(self.source.files) > 1)
-            warnings = [each.replace(f"{file.title}: ", name, 1) for each in warnings]
-        return warnings
-
-    def _open_question(self, chosen: list[FileFrame]) -> str:
-        """Show the rows that these frames need, and say what is still to choose."""
-        if len(chosen) < len(ENDS):
-            return "This takes fewer than two frames. Widen the range, or take smaller steps."
-        faults = [*map(self._faults, chosen)]
-        negative, missing = (
-            sum(each.has_negative for each in faults),
-            sum(each.has_missing for each in faults),
-        )
-        self.form.setRowVisible(self.part, negative > 0)
-        self.form.setRowVisible(self.missing, missing > 0)
-        if negative and self.part.value is None:
-            return f"Negative values: in {negative:,} of the {len(chosen):,} frames. Choose what to take."
-        if missing and self.missing.value is None:
-            return f"Missing values: in {missing:,} of the {len(chosen):,} frames. Choose what they mean."
-        return ""
-
-
-def _counter(name: str) -> QSpinBox:
-    box = QSpinBox(minimum=1)
-    box.setAccessibleName(name)
-    return box
-
-
-class _Faults(NamedTuple):
-    has_negative: bool
-    has_missing: bool
-    warnings: tuple[str, ...]
-
-
-def _faults(frame: FileFrame) -> _Faults:
-    file, values = frame.file, frame.file.values(frame.field)
-    has_missing = values.has_missing and not file.is_colour(frame.field)
-    return _Faults(values.negative_count > 0, has_missing, file.warnings(frame.field))
+    def _summary(self, chosen: list[FileFrame]) -> str:
+        return f"{len(chosen):,} keyframes, in place of the present ones: {listed(chosen)}."

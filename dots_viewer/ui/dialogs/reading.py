@@ -117,6 +117,10 @@ class ReadingDialog(FormDialog, Generic[Files]):
     def makes_walls(self) -> bool:
         return self.missing.value == "wall" and self.form.isRowVisible(self.missing)
 
+    def _preparation(self) -> Callable[[Files, Report], None]:
+        """The slow part of a preview, for another thread."""
+        return lambda source, report: source.prepare(report)
+
     def _place_with(self, **choices: Any) -> None:
         """Finding the places anew can take seconds. Choices that come meanwhile wait for their turn."""
         self._choices |= choices
@@ -124,10 +128,11 @@ class ReadingDialog(FormDialog, Generic[Files]):
             return
         self._is_placing, source, taken = True, self.source, dict(self._choices)
         self.confirm.setEnabled(False)
+        prepare = self._preparation()
 
         def work(report: Report) -> Files:
             placed = source.read_with(**taken)
-            placed.prepare(report)
+            prepare(placed, report)
             return placed
 
         def done(outcome: Files | DotsError) -> None:

@@ -43,6 +43,7 @@ class Banner(QFrame):
             "busy",
             "measuring",
             "trace",
+            "study",
             "playback",
         )
 

@@ -58,7 +58,7 @@ class Cells:
 
 
 def read_cells(data: bytes) -> Cells:
-    text = _decoded(data)
+    text = decoded_lines(data)
     numbers, lines, comment, blanks = _content_lines(text)
     delimiter = _delimiter(lines)
     rows = _split(lines, delimiter)
@@ -94,7 +94,7 @@ def is_text(cells: Sequence[str]) -> bool:
     return 2 * sum(not NUMBER.fullmatch(cell) for cell in filled) > len(filled)
 
 
-def _decoded(data: bytes) -> list[str]:
+def decoded_lines(data: bytes) -> list[str]:
     data = data.rstrip(b"\0")
     if b"\0" in data:
         raise DensityError("this is not a text file. Save the values as .txt, .csv or .npy.")

@@ -1,0 +1,189 @@
+"""A permutation test of whether two groups of densities differ, and where."""
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.errors import SettingsError, listing
+from core.reporting import Report, silent
+from core.series.embedding.points import Points
+from core.series.sequence import SequenceSolution
+
+PERMUTATIONS = 9999
+_MOST_PERMUTATIONS = 10**7
+_AT_ONCE = 100
+_TIE = 1e-9, 1e-5
+"""Statistics that agree to this share are equal: in float64, and in the vectors' own precision."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """The result of `Embedding.compare`: whether the mean vectors of two groups differ, and where."""
+
+    _points: Points
+    _members: tuple[Ints, Ints]
+    """Of each group, as places among the known vectors."""
+    groups: tuple[Any, Any]
+    """The names of the two groups, in the order in which they first occur."""
+    is_paired: bool
+    permutations: int
+    seed: int
+
+    def __repr__(self) -> str:
+        return f"<Comparison: the means are {self.distance:.4g} apart, p = {self.p_value:.3g}>"
+
+    @property
+    def sizes(self) -> tuple[int, int]:
+        """How many densities of each group were used. One that failed is left out, with its partner."""
+        return len(self._members[0]), len(self._members[1])
+
+    @cached_property
+    def distance(self) -> float:
+        """Between the groups' mean vectors. This is the test's statistic."""
+        return max(float(self._contrast @ self._points.gram @ self._contrast), 0) ** 0.5
+
+    @cached_property
+    def p_value(self) -> float:
+        """The share of the permutations, counting the true one, that put the means at least as far apart."""
+        gram = self._points.gram
+        least = self.distance**2 - _TIE[0] * np.diag(gram).mean()
+        count = sum(np.count_nonzero((each @ gram * each).sum(axis=1) >= least) for each in self._permuted())
+        return (1 + int(count)) / (1 + self.permutations)
+
+    @cached_property
+    def where(self) -> Floats:
+        """(V,): how far apart the two means take the reference's mass at each vertex, in the mesh's units.
+
+        With a reach, a difference in growth counts as a length too. It is 0 where the reference has no mass.
+        """
+        space = self._points.space
+        masses = space.to_vertices @ space.masses
+        return np.sqrt(self._squares / np.where(masses > 0, masses, np.inf))
+
+    @property
+    def shares(self) -> Floats:
+        """(V,): each vertex's share of the squared `distance`. They add up to 1, unless that is 0."""
+        return self._squares / (self._squares.sum() or 1)
+
+    def p_values(self, *, report: Report = silent) -> Floats:
+        """(V,): the p-value of each vertex, corrected for testing them all by the largest statistic.
+
+        A vertex's statistic is its part of the squared distance, over its part of the total sum of squares.
+        """
+        points, (first, second) = self._points, self._members
+        rows = points.vectors[points.known[first if self.is_paired else np.r_[first, second]]]
+        if self.is_paired:
+            for row, partner in zip(rows, points.known[second], strict=True):
+                row -= points.vectors[partner]
+        else:
+            rows -= rows.mean(axis=0, dtype=float).astype(rows.dtype)
+        rows /= max(rows.max(), -rows.min()) or 1
+        totals = points.space.to_vertices @ np.einsum("kd,kd->d", rows, rows, dtype=float)
+        scaled = points.space.to_vertices * (1 / np.where(totals > 0, totals, np.inf))[:, None]
+        scaled = scaled.tocsr()
+
+        def statistics(contrasts: Floats) -> Floats:
+            weights = contrasts[:, first if self.is_paired else np.r_[first, second]].astype(rows.dtype)
+            return scaled @ (rows.T @ weights.T) ** 2
+
+        largest: list[float] = []
+        for contrasts in self._permuted():
+            report(len(largest) / self.permutations)
+            largest += statistics(contrasts).max(axis=0).tolist()
+        below = np.searchsorted(np.sort(largest), statistics(self._contrast[None])[:, 0] * (1 - _TIE[1]))
+        return (1 + self.permutations - below) / (1 + self.permutations)
+
+    def flow(self, *, report: Report = silent, **settings: Any) -> SequenceSolution:
+        """From the density of the first group's mean vector to the second's. See `Modes.flow`."""
+        means = [np.maximum(sign * self._contrast, 0) for sign in (-1, 1)]
+        return self._points.flow(means, report, settings)
+
+    @cached_property
+    def _contrast(self) -> Floats:
+        """The combination of the known vectors that is the second mean less the first."""
+        weights, (first, second) = np.zeros(len(self._points.known)), self._members
+        weights[first], weights[second] = -1 / len(first), 1 / len(second)
+        return weights
+
+    @cached_property
+    def _squares(self) -> Floats:
+        return self._points.space.to_vertices @ self._points.combination(self._contrast) ** 2
+
+    def _permuted(self) -> Iterator[Floats]:
+        """Contrasts, some at a time. A paired test swaps within the pairs."""
+        random, (first, second) = np.random.default_rng(self.seed), self._members
+        for done in range(0, self.permutations, _AT_ONCE):
+            contrasts = np.tile(self._contrast, (min(_AT_ONCE, self.permutations - done), 1))
+            if self.is_paired:
+                contrasts[:, first] *= random.choice([-1, 1], (len(contrasts), len(first)))
+                contrasts[:, second] = -contrasts[:, first]
+            else:
+                contrasts[:, np.r_[first, second]] = random.permuted(
+                    contrasts[:, np.r_[first, second]], axis=1
+                )
+            yield contrasts
+
+
+def group_names(groups: Iterable[object], count: int) -> list[Any]:
+    """One for each density, with None for what is missing; or a `SettingsError`."""
+    if isinstance(groups, str | Mapping) or not isinstance(groups, Iterable):
+        raise SettingsError(
+            f"The groups are a {type(groups).__name__}; give a list with a name for each density."
+        )
+    names = [name.item() if isinstance(name, np.generic) else name for name in groups]
+    if len(names) != count or not all(isinstance(name, Hashable) for name in names):
+        raise SettingsError(
+            f"There are {len(names):,} groups for {count:,} densities; give one name for each."
+        )
+    return [None if str(name) in ("nan", "<NA>") and not isinstance(name, str) else name for name in names]
+
+
+def members_of(groups: Iterable[object], count: int, is_paired: bool) -> dict[Any, list[int]]:
+    """The densities in each of two groups, or a `SettingsError`."""
+    members: dict[Any, list[int]] = {}
+    for index, name in enumerate(group_names(groups, count)):
+        if name is not None:
+            members.setdefault(name, []).append(index)
+    if len(members) != 2:
+        raise SettingsError(f"The groups are {listing(map(str, members)) or 'missing'}; give exactly two.")
+    (first, ones), (second, others) = members.items()
+    if is_paired and len(ones) != len(others):
+        raise SettingsError(
+            f"{first!r} has {len(ones):,} densities and {second!r} has {len(others):,}; a paired test needs "
+            "as many in each."
+        )
+    return members
+
+
+def check_permutations(permutations: int, seed: int) -> None:
+    if not (isinstance(permutations, Integral) and 1 <= permutations <= _MOST_PERMUTATIONS):
+        raise SettingsError(
+            f"The number of permutations is {permutations!r}; give a whole number from 1 to "
+            f"{_MOST_PERMUTATIONS:,}."
+        )
+    if not (isinstance(seed, Integral) and seed >= 0):
+        raise SettingsError(f"The seed is {seed!r}; give a whole number from 0 up.")
+
+
+def compare(
+    points: Points, groups: Iterable[Hashable], paired: bool, permutations: int, seed: int
+) -> Comparison:
+    check_permutations(permutations, seed)
+    (first, ones), (second, others) = members_of(groups, len(points.vectors), paired).items()
+    are_known = [points.is_known[ones], points.is_known[others]]
+    if paired:
+        are_known = [are_known[0] & are_known[1]] * 2
+    if not all(each.any() for each in are_known):
+        raise SettingsError("A group has no density that was solved, so there is nothing to compare.")
+    places = [
+        np.searchsorted(points.known, np.compress(is_known, members))
+        for is_known, members in zip(are_known, (ones, others), strict=True)
+    ]
+    return Comparison(
+        points, (places[0], places[1]), (first, second), bool(paired), int(permutations), int(seed)
+    )

@@ -1,0 +1,126 @@
+"""From K densities to K vectors, by one solve for each."""
+
+import math
+import os
+import threading
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
+from dataclasses import asdict
+from numbers import Integral
+from typing import Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from core.arrays import Floats
+from core.errors import DensityError, SettingsError, warn
+from core.free_memory import require_bytes
+from core.geometry.density import checked_density
+from core.geometry.mesh_objects import accepts_mesh
+from core.series.distances.pair_solver import PairSolver, checked_ground
+from core.series.distances.table import Pair, TableProgress
+from core.series.embedding.embedding import Embedding
+from core.series.embedding.points import Points
+from core.series.embedding.reference import mean_density
+from core.series.embedding.tangent_space import TangentSpace
+from core.series.inputs import labelled_densities
+from core.transport.obstacles import require_open_ground, shares_under_walls
+from core.transport.settings import KeywordSettings, Settings, takes_settings
+from core.transport.solution import Status
+from core.transport.solver import Solver
+
+CHECKS = 8
+_SAME = 1e-5
+"""Two vectors that are nearer than this share of the largest distance are of the same density."""
+
+
+@accepts_mesh
+@takes_settings
+def embed(
+    vertices: ArrayLike,
+    triangles: ArrayLike,
+    densities: Iterable[ArrayLike],
+    reference: ArrayLike | None = None,
+    executor: Executor | None = None,
+    *,
+    steps: int = Settings.steps,
+    tol: float = Settings.tol,
+    theta: float = Settings.theta,
+    method: str = Settings.method,
+    obstacles: ArrayLike | None = None,
+    checks: int = CHECKS,
+    journal: str | os.PathLike[str] | None = None,
+    progress: Callable[[TableProgress], object] | None = None,
+    stop: threading.Event | None = None,
+    **keywords: Unpack[KeywordSettings],
+) -> Embedding:
+    """Turn each density into a vector, so that Euclidean distances approximate the transport distances.
+
+    This is linearised optimal transport (Wang et al. 2013; Sarrazin and Schmitzer 2023). It solves from one
+    `reference`, by default the mean, to each density, and takes the velocity at the start. Then it solves
+    `checks` pairs directly, from the nearest to the farthest, to measure its own error.
+
+    The other arguments are those of `distance_table`, but θ must be 0. In `progress`, the reference has the
+    number K. A density that fails or does not converge gets a vector of NaN, with a warning.
+    """
+    solver, settings = Solver(vertices, triangles), Settings(steps, tol, theta, method, **keywords)
+    check_embedding(settings, checks)
+    rows, labels = labelled_densities(densities, solver.surface)
+    if (count := len(rows)) < 2:
+        raise DensityError("There is only one density; give two or more.")
+    ground = checked_ground(solver, rows, obstacles, settings)
+    if reference is None:
+        start = mean_density(solver, ground, settings, rows)
+    elif (start := checked_density(reference, solver.surface, "reference")).any():
+        require_open_ground(shares_under_walls(ground.surface, ground.obstacles, [start])[0], "the reference")
+    else:
+        raise DensityError("The reference is zero on the whole surface; give it some mass, or leave it out.")
+    space = TangentSpace(solver.pose(start, start, obstacles=ground.obstacles, **asdict(settings)))
+    needed = count * (4 * (space.dimension + len(start)) + 40 * count)
+    require_bytes(needed, f"The vectors of {count:,} densities", "Give fewer, or simplify the mesh.")
+
+    pairs = PairSolver(solver, ground, settings, [*rows, start], executor, journal, progress, stop)
+    checks = min(checks, math.comb(count, 2))
+    results = pairs.solve([(count, index) for index in range(count)], keeps_potentials=True, later=checks)
+    vectors = np.full((count, space.dimension), np.nan, space.dtype)
+    for vector, result in zip(vectors, results.values(), strict=True):
+        if result.potential is not None:
+            vector[:] = space.vector(result.potential, result.outcome.distance)
+    points, outcomes = Points(space, settings, vectors), tuple(each.outcome for each in results.values())
+    checked = {pair: each.outcome for pair, each in pairs.solve(_to_check(points.distances, checks)).items()}
+    embedding = Embedding(points, outcomes, checked, pairs.reused, tuple(labels) if labels else None)
+    _warn_of(embedding)
+    return embedding
+
+
+def check_embedding(settings: Settings, checks: int) -> None:
+    if settings.theta:
+        raise SettingsError(
+            f"θ is {settings.theta:g}, and an embedding needs θ = 0: with congestion, the length of a path "
+            "is not a distance. Set θ to 0, or make a table of distances."
+        )
+    if not (isinstance(checks, Integral) and checks >= 0):
+        raise SettingsError(f"The number of checks is {checks!r}; give a whole number from 0 up.")
+
+
+def _to_check(distances: Floats, count: int) -> list[Pair]:
+    """Evenly spaced in the order of their distances, from the farthest."""
+    pairs = np.argwhere(np.triu(distances > _SAME * np.nanmax(distances), 1))
+    pairs = pairs[np.argsort(-distances[*pairs.T], kind="stable")]
+    places = np.linspace(0, len(pairs) - 1, min(count, len(pairs))).round().astype(int)
+    return [(i, j) for i, j in pairs[places].tolist()]
+
+
+def _warn_of(embedding: Embedding) -> None:
+    flaws = {
+        index: each.flaw
+        for index, each in enumerate(embedding.outcomes)
+        if not each.is_converged and each.status != Status.STOPPED
+    }
+    if flaws:
+        index, flaw = next(iter(flaws.items()))
+        warn(
+            f"{len(flaws):,} of {embedding.count:,} vectors are NaN. The first has the index {index}: {flaw}"
+        )
+    if embedding.caveat:
+        warn(embedding.caveat)

@@ -1,0 +1,121 @@
+"""The result of `embed`."""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from core.arrays import Floats
+from core.geometry.mesh import Mesh
+from core.geometry.mesh_objects import as_mesh
+from core.series.distances.table import Outcome, Pair, describe_statuses
+from core.series.embedding.comparison import PERMUTATIONS, Comparison, compare
+from core.series.embedding.modes import Modes, modes_of
+from core.series.embedding.points import Points
+from core.transport.settings import Settings
+from core.transport.solution import describe_error
+
+_ERROR_WORTH_A_WORD = 0.1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Embedding:
+    """K densities as vectors, whose Euclidean distances approximate the transport distances."""
+
+    _points: Points
+    outcomes: tuple[Outcome, ...]
+    """Of the solve from the reference to each density."""
+    checks: Mapping[Pair, Outcome]
+    """The pairs (i, j) that were solved directly, to measure `error`."""
+    reused: int = 0
+    """How many of the solves came from the journal."""
+    labels: tuple[Any, ...] | None = None
+    """Of the densities, if they came in a DataFrame."""
+
+    def __repr__(self) -> str:
+        return f"<Embedding of {self.count} densities: {self.summary}>"
+
+    @property
+    def count(self) -> int:
+        """K."""
+        return len(self.outcomes)
+
+    @property
+    def vectors(self) -> Floats:
+        """(K, D), in float32. The row of a density whose solve has not converged is NaN."""
+        return self._points.vectors
+
+    @property
+    def distances(self) -> Floats:
+        """(K, K): the Euclidean distances between the vectors."""
+        return self._points.distances
+
+    @property
+    def reference(self) -> Floats:
+        """(V,): the density that every solve starts from, in the units of `Solution.density_at`."""
+        return self._points.space.reference
+
+    @property
+    def mesh(self) -> Mesh:
+        """The mesh that it was solved on."""
+        return as_mesh(self._points.space.ground.surface)
+
+    @property
+    def settings(self) -> Settings:
+        """Of each solve."""
+        return self._points.settings
+
+    @property
+    def distance_name(self) -> str:
+        """What `distances` approximate: "W2" or "WFR distance"."""
+        return self.settings.distance_name
+
+    @property
+    def ratios(self) -> dict[Pair, float]:
+        """For each of `checks` that has converged: the distance between the vectors, over the true one."""
+        return {
+            pair: float(self.distances[pair]) / outcome.distance
+            for pair, outcome in self.checks.items()
+            if outcome.is_converged and outcome.distance
+        }
+
+    @property
+    def error(self) -> float:
+        """The largest relative error among `ratios`, at this N. It is infinite if no pair was checked."""
+        return max((abs(ratio - 1) for ratio in self.ratios.values()), default=math.inf)
+
+    @property
+    def caveat(self) -> str | None:
+        """A warning with its remedy if `error` is over a tenth."""
+        if not _ERROR_WORTH_A_WORD < self.error < math.inf:
+            return None
+        return (
+            f"The embedding's distances are off by up to {describe_error(self.error)}. The densities may lie "
+            "too far apart on a curved surface, or round walls. Try a larger N or a reach, or make the table "
+            "of true distances."
+        )
+
+    @property
+    def summary(self) -> str:
+        """The statuses and the error as text, such as "60 converged; within 2.1 % on 8 true pairs"."""
+        count = len(self.ratios)
+        check = f"within {describe_error(self.error)} on {count} true pair{'s' * (count > 1)}"
+        return f"{describe_statuses(self.outcomes)}; {check if count else 'not checked'}"
+
+    def modes(self, count: int | None = None) -> Modes:
+        """The first `count` principal modes, or all. There are at most K − 1, and fewer if maps repeat."""
+        return modes_of(self._points, count)
+
+    def compare(
+        self,
+        groups: Iterable[Hashable],
+        *,
+        paired: bool = False,
+        permutations: int = PERMUTATIONS,
+        seed: int = 0,
+    ) -> Comparison:
+        """Test whether two groups differ. `groups` has one of two names for each density, or None to omit it.
+
+        With `paired`, the n-th density of one group and the n-th of the other are of the same subject.
+        """
+        return compare(self._points, groups, paired, permutations, seed)

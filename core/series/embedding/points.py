@@ -1,0 +1,91 @@
+"""The vectors of an embedding as points of a Euclidean space."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from core.arrays import Array, Floats, Ints
+from core.reporting import Report, part_of
+from core.series.embedding.tangent_space import TangentSpace
+from core.series.sequence import SequenceSolution
+from core.series.sequence_solver import solve_sequence
+from core.transport.settings import Settings
+
+_COLUMNS_AT_ONCE = 4096
+_FEWEST_STEPS_TO_WATCH = 15
+
+
+def settings_to_watch(settings: Settings) -> Settings:
+    """A few time steps will do for a distance, but not for a movie."""
+    return replace(settings.without_limits(), steps=max(settings.steps, _FEWEST_STEPS_TO_WATCH))
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """Sums are in float64, a few columns at a time, so that the vectors are never copied whole."""
+
+    space: TangentSpace
+    settings: Settings
+    vectors: Floats
+    """(K, D), with a row of NaN for each density that has no vector."""
+
+    @cached_property
+    def is_known(self) -> Array:
+        return ~np.isnan(self.vectors[:, 0])
+
+    @cached_property
+    def known(self) -> Ints:
+        return np.flatnonzero(self.is_known)
+
+    def centred_columns(self) -> Iterator[Floats]:
+        """Of the known vectors."""
+        for first in range(0, self.vectors.shape[1] * bool(len(self.known)), _COLUMNS_AT_ONCE):
+            columns = self.vectors[self.known, first : first + _COLUMNS_AT_ONCE].astype(float)
+            yield columns - columns.mean(axis=0)
+
+    @cached_property
+    def gram(self) -> Floats:
+        """The inner products of the known vectors, about their mean."""
+        return sum((each @ each.T for each in self.centred_columns()), np.zeros((len(self.known),) * 2))
+
+    @cached_property
+    def distances(self) -> Floats:
+        squares, table = np.diag(self.gram), np.full((len(self.vectors),) * 2, np.nan)
+        table[np.ix_(self.known, self.known)] = np.sqrt(
+            np.maximum(squares + squares[:, None] - 2 * self.gram, 0)
+        )
+        np.fill_diagonal(table, 0)
+        return table
+
+    def combination(self, weights: Floats) -> Floats:
+        """Of the known vectors."""
+        return sum(
+            (
+                weight * self.vectors[row].astype(float)
+                for row, weight in zip(self.known, weights, strict=True)
+            ),
+            np.zeros(self.vectors.shape[1]),
+        )
+
+    def flow(
+        self, combinations: Sequence[Floats], report: Report, changes: dict[str, Any]
+    ) -> SequenceSolution:
+        """Through the densities of these combinations. `changes` are to the settings."""
+        ground, count = self.space.ground, len(combinations)
+        settings = replace(settings_to_watch(self.settings), **changes)
+        keyframes = [
+            self.space.density(
+                self.combination(each), part_of(report, done / count / 2, (done + 1) / count / 2)
+            )
+            for done, each in enumerate(combinations)
+        ]
+        return solve_sequence(
+            ground.surface,
+            keyframes,
+            **asdict(settings),
+            obstacles=ground.obstacles,
+            progress=lambda now: report((1 + now.fraction) / 2),
+        )

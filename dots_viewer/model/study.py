@@ -1,0 +1,74 @@
+"""Many densities on the open mesh, with their embedding."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from core.arrays import Floats
+from core.geometry.mesh import Mesh
+from core.series.sequence import SequenceSolution
+from core.transport.solution import describe_error
+from dots_viewer.model.flow import Flow
+from dots_viewer.model.painting import Painting
+from dots_viewer.model.project import Project
+
+if TYPE_CHECKING:  # They load Numba, which the window's start does without.
+    from core.series.embedding.embedding import Embedding
+    from core.series.embedding.modes import Modes
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    title: str
+    mesh: Mesh
+    obstacles: Floats | None
+    densities: tuple[Floats, ...]
+    labels: list[str]
+    groups: list[str | None] | None
+    embedding: "Embedding"
+    modes: "Modes"
+
+    @property
+    def accuracy(self) -> str:
+        embedding, count = self.embedding, len(self.embedding.ratios)
+        name = f"Linearised {embedding.distance_name}"
+        check = f"within {describe_error(embedding.error)} of the true one on {count} pair{'s' * (count > 1)}"
+        return f"{name}, {check if count else 'not checked'}. {self.flaw.partition('. ')[0]}".strip()
+
+    @property
+    def flaw(self) -> str:
+        """Why some maps are not plotted; empty if all are."""
+        outcomes = zip(self.labels, self.embedding.outcomes, strict=True)
+        if not (flaws := [f"{label!r}: {each.flaw}" for label, each in outcomes if not each.is_converged]):
+            return ""
+        return f"Not plotted: {len(flaws):,} of {len(self.labels):,} maps. {flaws[0]}"
+
+    def chosen_in(self, painting: Painting) -> list[int]:
+        """Which of its densities the initial and the terminal one are, as far as they are any."""
+        places = {id(density): index for index, density in enumerate(self.densities)}
+        if painting.is_sequence or id(painting.keyframes[0]) not in places:
+            return []
+        return [places[id(density)] for density in painting.keyframes if id(density) in places]
+
+    def after_choosing(self, index: int, painting: Painting) -> Painting:
+        """A density becomes the initial one; or the terminal one, if it is the second to be chosen."""
+        chosen, density = self.chosen_in(painting), self.densities[index]
+        if len(chosen) == 1 and chosen != [index]:
+            return replace(painting, keyframes=(painting.keyframes[0], density))
+        return replace(painting, keyframes=(density, np.zeros_like(density)), is_loop=False)
+
+    def is_on_the_ground_of(self, project: Project) -> bool:
+        """Whether the project's solves measure the same distance."""
+        settings = project.settings
+        is_same_model = (settings.reach, settings.theta) == (self.embedding.settings.reach, 0)
+        return is_same_model and np.array_equal(self.obstacles, project.obstacles)  # type: ignore[arg-type]
+
+
+def with_flow(project: Project, flow: SequenceSolution) -> Project:
+    """With a flow that was solved for other keyframes, and with those."""
+    solved = Flow.of(flow, project.mesh).painting
+    painting = replace(
+        project.painting, keyframes=solved.keyframes, obstacles=solved.obstacles, is_loop=False
+    )
+    return replace(project.with_painting(painting).solved_by(flow), time=0.0, trace=None)

@@ -1,0 +1,179 @@
+"""A study of many maps: embedding them, and showing its maps and modes on the surface."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from functools import partial
+
+from core.arrays import Floats
+from core.errors import DotsWarning, UnbalancedPiecesError
+from core.io.readers.imported import ImportedDensity
+from core.reporting import Report, part_of
+from core.transport.settings import Settings
+from dots_viewer.model.edits import with_pieces_balanced
+from dots_viewer.model.frames import FileFrame, Frames, groups_by_file
+from dots_viewer.model.ground import with_missing_as_walls
+from dots_viewer.model.painting import INITIAL, Painting
+from dots_viewer.model.study import Study
+from dots_viewer.ui.commands import value_files
+from dots_viewer.ui.commands.command import command
+from dots_viewer.ui.commands.context import Context
+from dots_viewer.ui.common.notices import Notice
+from dots_viewer.ui.dialogs.files import ask_to_save
+from dots_viewer.ui.dialogs.messages import choose
+from dots_viewer.ui.dialogs.study import StudyDialog
+
+_PICTURES = {".png": "PNG", ".pdf": "PDF", ".svg": "SVG"}
+
+
+@command("Study &Many Maps…", "Load a set of maps, and plot them by their transport distances", "data")
+def load(context: Context) -> None:
+    if not context.commit_settings():
+        return
+    if context.document.project.settings.theta:
+        context.notices.warn("A study needs θ = 0, since with congestion there is no distance. Set θ to 0.")
+        return
+    value_files.ask_for(context, "Study Many Maps", value_files.Wanted.STUDY, partial(_ask_how, context))
+
+
+def _ask_how(context: Context, frames: Frames) -> None:
+    dialog = StudyDialog(context.window, context.document, frames, value_files.in_background(context))
+    is_wanted = value_files.is_confirmed(context, dialog)
+    context.document.set(pending=None)
+    if not is_wanted:
+        return
+    chosen, settings, makes_walls = dialog.chosen, dialog.settings, dialog.makes_walls
+
+    def go_on(read: list[ImportedDensity]) -> None:
+        painting = replace(context.document.painting, keyframes=tuple(each.density for each in read))
+        _embed(
+            context,
+            frames.title,
+            chosen,
+            with_missing_as_walls(painting, read) if makes_walls else painting,
+            settings,
+        )
+
+    context.tasks.run(f"Loading {frames.title}", partial(frames.read, chosen, **dialog.reading), go_on)
+
+
+def _embed(
+    context: Context,
+    title: str,
+    frames: Sequence[FileFrame],
+    painting: Painting,
+    settings: Settings,
+    balances: bool = False,
+) -> None:
+    """The maps are the keyframes of `painting`."""
+
+    def work(report: Report) -> tuple[Study, str]:
+        # These load Numba, which the window's start does without.
+        from core.series.embedding.embed import embed
+        from dots_viewer.model.warm_up import stage_for
+
+        context.kernels.wait_for(stage_for(settings), report)
+        maps, cleared = with_pieces_balanced(painting) if balances else (painting, "")
+        with warnings.catch_warnings(action="ignore", category=DotsWarning):  # The window has its own words.
+            embedding = embed(
+                maps.mesh,
+                maps.keyframes,
+                **asdict(settings),
+                obstacles=maps.obstacles,
+                progress=lambda now: report(now.fraction),
+                stop=context.tasks.stop,
+            )
+        report(1.0)
+        labels, modes = [frame.label for frame in frames], embedding.modes()
+        study = Study(
+            title, maps.mesh, maps.obstacles, maps.keyframes, labels, groups_by_file(frames), embedding, modes
+        )
+        return study, cleared
+
+    def done(outcome: tuple[Study, str] | UnbalancedPiecesError) -> None:
+        if isinstance(outcome, tuple):
+            _show(context, *outcome)
+        elif choose(context.window, "The maps cannot be compared as they are.", str(outcome), ["Balance"]):
+            _embed(context, title, frames, painting, settings, balances=True)
+
+    context.tasks.run(f"Solving {len(frames):,} maps", work, done, (UnbalancedPiecesError,))
+
+
+def _show(context: Context, study: Study, cleared: str) -> None:
+    document = context.document
+    document.edit("Load Walls", replace(document.painting, obstacles=study.obstacles))
+    document.set(study=study)
+    if doubts := " ".join(filter(None, [study.flaw, study.embedding.caveat, cleared])):
+        context.notices.post(Notice(doubts, True))
+
+
+def choose_map(context: Context, index: int) -> None:
+    """The first that is chosen shows on the surface, and the second starts a solve between them."""
+    document = context.document
+    if document.busy or document.pending or not (study := document.shown_study):
+        return
+    context.solver.stop()
+    document.adjust("playback", playing=False)
+    document.edit("Choose Map", study.after_choosing(index, document.painting))
+    document.adjust("brush", layer=INITIAL)
+    document.set(wants_flow=False)
+    if not document.painting.empty_densities:
+        _solve(context)
+
+
+def play_mode(context: Context, index: int) -> None:
+    document = context.document
+    if document.pending or not (study := document.shown_study):
+        return
+
+    def work(report: Report) -> tuple[Floats, ...]:
+        from core.series.embedding.modes import PLACES
+
+        parts = (part_of(report, done / len(PLACES), (done + 1) / len(PLACES)) for done in range(len(PLACES)))
+        return tuple(
+            study.modes.density(index, place, report=part) for place, part in zip(PLACES, parts, strict=True)
+        )
+
+    def done(keyframes: tuple[Floats, ...]) -> None:
+        document.edit("Show Mode", replace(document.painting, keyframes=keyframes, is_loop=False))
+        _solve(context)
+        context.notices.say(f"Mode {index + 1}: from −2 standard deviations, through the mean, to +2.")
+
+    context.tasks.run(f"Making mode {index + 1}", work, done)
+
+
+def _solve(context: Context) -> None:
+    if not context.document.live and context.commit_settings():  # With Live on, the edit has started it.
+        context.solver.solve()
+
+
+def export(context: Context, axes: tuple[int, int], as_table: bool) -> None:
+    """The distances if `as_table`, or else the embedding."""
+    if not (study := context.document.shown_study):
+        return
+    kinds = (
+        {".csv": "CSV", ".npy": "NumPy"}
+        if as_table
+        else {".csv": "CSV of the scores", ".npz": "NumPy, with the vectors"}
+    )
+    pictures = {
+        suffix: f"{name} {'heat map' if as_table else 'scatter plot'}" for suffix, name in _PICTURES.items()
+    }
+    what = "Distances" if as_table else "Study"
+    if not (
+        path := ask_to_save(
+            context.window, f"Export the {what}", f"{context.document.stem}_{what.lower()}", pictures | kinds
+        )
+    ):
+        return
+
+    def work(report: Report) -> None:
+        from dots_viewer.render.distance_export import save_distances
+        from dots_viewer.render.embedding_export import save_embedding
+
+        if as_table:
+            save_distances(study.embedding, path, study.labels)
+        else:
+            save_embedding(study.embedding, path, study.labels, study.groups, axes=axes)
+
+    context.tasks.run(f"Saving {path.name}", work, lambda _: context.notices.say(f"Saved {path}"))
