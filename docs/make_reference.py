@@ -23,6 +23,7 @@ _SECTIONS = {
     "Solving": "solve Solver Solution Status Progress Settings",
     "Keyframes": "solve_sequence SequenceSolution SequenceProgress",
     "Tables of distances": "distances distance_table save_distances DistanceTable Outcome TableProgress",
+    "Embeddings": "embed Embedding Modes Comparison save_embedding",
     "Meshes and densities": (
         "load_mesh read_density read_series read_map read_regions "
         "write_density balance_pieces Mesh MeshFile Regions"
@@ -118,6 +119,8 @@ def _signature_block(name: str, function: Callable[..., Any]) -> str:
 def _members(kind: type) -> Iterator[tuple[str, str]]:
     """How each public member is written, and its description."""
     for name, (annotation, text) in _attributes(kind).items():
+        if name.startswith("_"):
+            continue
         if issubclass(kind, Exception) and name not in inspect.get_annotations(kind):
             continue  # Its entry names the error that it derives from.
         if kind is Settings:

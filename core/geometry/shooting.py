@@ -7,6 +7,7 @@ vectors are complex numbers, in the frame of their triangle.
 import numpy as np
 
 from core.arrays import Array, Floats, Ints
+from core.compiled import inlined, kernel
 from core.geometry.operators import gradient_weights
 from core.geometry.places import Places
 from core.geometry.surface import Surface
@@ -23,49 +24,67 @@ class Shooter:
     def __init__(self, surface: Surface, slowness: Floats) -> None:
         a, b, c = gradient_weights(surface).T
         self._corners = np.column_stack([np.zeros_like(a), 1 / a, -b / (a * c) + 1j / c])
-        self._slowness = slowness
-        # Side k of a triangle runs from corner k to the next, and has the number 3 · triangle + k.
-        self._sides = self._corners[:, _NEXT] - self._corners
-        self._outwards = -1j * self._sides / np.abs(self._sides)
-        self._tails = surface.triangles.ravel()
-        self._beyond = _sides_beyond(surface)
+        self._slowness, self._tails, self._beyond = (
+            slowness,
+            surface.triangles.ravel(),
+            _sides_beyond(surface),
+        )
 
     def shoot(self, starts: Places, moves: Array) -> Places:
         """Where they end."""
-        triangles, moves = starts.triangles.copy(), moves.copy()
-        points, going = (starts.weights * self._corners[triangles]).sum(axis=1), np.flatnonzero(moves)
-        for _ in range(_CROSSINGS_A_ROOT * (int(np.sqrt(len(self._corners))) + 10)):
-            if not len(going):
-                break
-            triangle, point, move = triangles[going], points[going], moves[going]
-            inwards = self._outwards[triangle].conj()
-            gaps = np.maximum(((self._corners[triangle] - point[:, None]) * inwards).real, 0)
-            speeds = (move[:, None] * inwards).real
-            is_nearing = speeds > _PARALLEL * np.abs(move)[:, None]
-            shares = np.divide(gaps, speeds, out=np.full_like(gaps, np.inf), where=is_nearing)
-            share = np.minimum(shares.min(axis=1), 1)
-            points[going], is_leaving = point + share * move, share < 1
-            sides, going = (3 * triangle + shares.argmin(axis=1))[is_leaving], going[is_leaving]
-            rest = ((1 - share) * move)[is_leaving]
-            triangles[going], points[going], moves[going] = self._cross(sides, points[going], rest)
+        triangles = starts.triangles.copy()
+        points = (starts.weights * self._corners[triangles]).sum(axis=1)
+        most = _CROSSINGS_A_ROOT * (int(np.sqrt(len(self._corners))) + 10)
+        _walk(
+            self._corners.ravel(), self._tails, self._beyond, self._slowness, most, triangles, points, moves
+        )
         offsets = self._corners[triangles] - points[:, None]
         weights = np.maximum((offsets[:, _NEXT].conj() * offsets[:, [2, 0, 1]]).imag, 0)
         return Places(triangles, weights / weights.sum(axis=1, keepdims=True))
 
-    def _cross(self, sides: Ints, points: Array, moves: Array) -> tuple[Ints, Array, Array]:
-        """The triangle, the point and the rest of the move, beyond the side that each point lies on."""
-        beyond, vectors, corners = self._beyond[sides], self._sides.ravel(), self._corners.ravel()
-        place = np.clip(((points - corners[sides]) / vectors[sides]).real, 0, 1)
-        along = (moves * vectors[sides].conj()).real / np.abs(vectors[sides])
-        # Snell's law: the slowness times the sine stays the same, and so does the slowness times the length.
-        ratio = self._slowness[sides // 3] / self._slowness[beyond // 3]
-        squared = np.abs(ratio * moves) ** 2 - (ratio**2 * along) ** 2
-        passes = (beyond != sides) & (squared > 0)
-        beyond, along = np.where(passes, beyond, sides), np.where(passes, ratio**2 * along, along)
-        is_reversed = self._tails[beyond] != self._tails[sides]
-        move = np.where(is_reversed, -along, along) + 1j * np.sqrt(squared * passes)
-        point = corners[beyond] + np.where(is_reversed, 1 - place, place) * vectors[beyond]
-        return beyond // 3, point, move * vectors[beyond] / np.abs(vectors[beyond])
+
+@kernel
+def _walk(
+    corners: Array,
+    tails: Ints,
+    beyond: Ints,
+    slowness: Floats,
+    most: int,
+    triangles: Ints,
+    points: Array,
+    moves: Array,
+) -> None:
+    """Side k of a triangle runs from its corner k to the next, and has the number 3 · triangle + k."""
+    for path in range(len(points)):
+        triangle, point, move = triangles[path], points[path], moves[path]
+        for _ in range(most):
+            share, side = 1.0, -1
+            for each in range(3 * triangle, 3 * triangle + 3):
+                turn = _side(corners, each).conjugate()
+                gap, speed = max(((point - corners[each]) * turn).imag, 0.0), move * turn
+                if -speed.imag > _PARALLEL * abs(speed.real) and gap < share * -speed.imag:
+                    share, side = gap / -speed.imag, each
+            point, move = point + share * move, (1 - share) * move
+            if side < 0:
+                break
+            vector, other = _side(corners, side), beyond[side]
+            place = min(max(((point - corners[side]) / vector).real, 0.0), 1.0)
+            move *= vector.conjugate() / abs(vector)
+            # Snell's law: the slowness times the sine stays the same, and so does that times the length.
+            ratio, along, inwards = slowness[triangle] / slowness[other // 3], move.real, 0.0
+            squared = move.imag * move.imag + (1 - ratio * ratio) * along * along
+            if other != side and squared > 0:
+                if tails[other] != tails[side]:
+                    place, along = 1 - place, -along
+                side, along, inwards = other, ratio * ratio * along, ratio * np.sqrt(squared)
+            triangle, vector = side // 3, _side(corners, side)
+            point, move = corners[side] + place * vector, complex(along, inwards) * vector / abs(vector)
+        triangles[path], points[path] = triangle, point
+
+
+@inlined
+def _side(corners: Array, side: int) -> complex:
+    return corners[side - 2 if side % 3 == 2 else side + 1] - corners[side]
 
 
 def _sides_beyond(surface: Surface) -> Ints:

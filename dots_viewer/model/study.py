@@ -33,7 +33,7 @@ class Study:
     def accuracy(self) -> str:
         embedding, count = self.embedding, len(self.embedding.ratios)
         name = f"Linearised {embedding.distance_name}"
-        check = f"within {describe_error(embedding.error)} of the true one on {count} pair{'s' * (count > 1)}"
+        check = f"within {describe_error(embedding.error)} on {count} true pair{'s' * (count > 1)}"
         return f"{name}, {check if count else 'not checked'}. {self.flaw.partition('. ')[0]}".strip()
 
     @property

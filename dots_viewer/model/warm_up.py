@@ -17,8 +17,10 @@ import numpy as np
 import core
 from core.compiled import WIDEST, cache_folder
 from core.geometry.geodesic import Geodesics, SurfacePoint
+from core.geometry.places import Places
 from core.geometry.remesh.refine import refine
 from core.geometry.remesh.simplify import simplify
+from core.geometry.shooting import Shooter
 from core.geometry.surface import Surface
 from core.geometry.visibility import visible
 from core.sparse.dissection import nested_dissection
@@ -49,6 +51,7 @@ def _solver(method: str, tol: float, steps: int = WIDEST - 1) -> None:
 def _mesh_tools() -> None:
     visible(_STRIP.vertices + 1, _STRIP.triangles)
     simplify(refine(_STRIP, 0.04).surface, 30)
+    Shooter(_STRIP, np.ones(22)).shoot(Places(np.zeros(1, int), np.eye(1, 3)), np.ones(1, complex))
 
 
 STAGES: dict[str, Callable[[], None]] = {

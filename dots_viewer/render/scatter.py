@@ -13,10 +13,11 @@ if TYPE_CHECKING:  # It loads Numba, which the window's start does without.
 
 MANY_POINTS = 150
 """More than this are drawn smaller."""
-_COLOURS = "#2a7fc9", "#e06c1b", "#16a07a", "#c9629b", "#b59410", "#56b4e9", "#8a63d2", "#a3563b"
+_COLOURS = "#8a63d2", "#16a07a", "#d1568f", "#b08d0c", "#2f9fd0", "#d9622b", "#76982a", "#a3705b"
+"""Of the groups. The first are unlike the blue and orange of the two ends."""
 _NO_GROUP = "#8b93a1"
 _LONGEST_LABEL = 24
-_SIDES = (1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)
+_SIDES = (1, 0), (-1, 0), (0, 1), (0, -1)
 
 
 class Scatter(NamedTuple):

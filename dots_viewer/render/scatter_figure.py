@@ -12,10 +12,14 @@ from dots_viewer.render.legend import shortened
 from dots_viewer.render.scatter import MANY_POINTS, Scatter, place_labels
 
 _INK, _FAINT = "#3a4150", "#d9dde3"
+_WIDTH = 7.0
+"""Inches."""
 
 
 def save_scatter(scatter: Scatter, path: Path) -> None:
-    figure, diameter = Figure((6.4, 5.0), DPI), 6.0 if len(scatter.points) <= MANY_POINTS else 3.5
+    width, height = np.ptp(np.nan_to_num(scatter.points), axis=0)
+    size = _WIDTH, _WIDTH * float(np.clip(height / (width or 1), 0.4, 1))
+    figure, diameter = Figure(size, DPI), 6.0 if len(scatter.points) <= MANY_POINTS else 3.5
     plot = figure.add_axes((0, 0, 1, 1))
     plot.axhline(0, color=_FAINT, linewidth=0.8, zorder=0)
     plot.axvline(0, color=_FAINT, linewidth=0.8, zorder=0)
@@ -41,8 +45,11 @@ def save_scatter(scatter: Scatter, path: Path) -> None:
 
 
 def _label(plot: Axes, scatter: Scatter, radius: float) -> None:
-    style = {"size": 7, "color": _INK, "family": label_fonts(), "parse_math": False}
-    texts = [plot.text(0, 0, label, style, ha="center", va="center") for label in scatter.labels]
+    style = {"size": 7, "family": label_fonts(), "parse_math": False}
+    texts = [
+        plot.text(0, 0, label, style, ha="center", va="center", color=colour if scatter.key else _INK)
+        for label, colour in zip(scatter.labels, scatter.colours, strict=True)
+    ]
     sizes = np.array([text.get_window_extent().size for text in texts])
     centres = place_labels(plot.transData.transform(scatter.points), sizes, radius, plot.bbox.get_points())
     for text, centre in zip(texts, plot.transData.inverted().transform(centres), strict=True):

@@ -21,6 +21,7 @@ from dots_viewer.model.solving import solve_project
 from tests.combinations import scenes
 from tests.combinations.judge import Judge
 from tests.combinations.looking import look_closer
+from tests.combinations.studies import study
 
 
 class Story:
@@ -57,6 +58,8 @@ class Story:
             self.judge.check(self.document.project)
         if self.document.project.flow:
             look_closer(self._eye, self.document.project)
+        if self.document.project.is_solved:
+            study(self.document.project)
         return self
 
     def solve(self, looks_until_stop=np.inf):

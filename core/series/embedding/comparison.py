@@ -31,8 +31,11 @@ class Comparison:
     groups: tuple[Any, Any]
     """The names of the two groups, in the order in which they first occur."""
     is_paired: bool
+    """Whether the permutations only swap within pairs."""
     permutations: int
+    """How many were drawn."""
     seed: int
+    """Of their random numbers."""
 
     def __repr__(self) -> str:
         return f"<Comparison: the means are {self.distance:.4g} apart, p = {self.p_value:.3g}>"

@@ -11,15 +11,16 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from core.arrays import Array, Floats
+from core.arrays import Array, Floats, Ints
 from core.geometry.operators import face_mean, gradient_weights
 from core.geometry.places import Places
 from core.geometry.shooting import Shooter
+from core.geometry.triangulation import ranges
 from core.reporting import Report, silent
 from core.transport.particles.scattering import spread_weights
 from core.transport.problem import Problem
 
-_PARTICLES, _FEWEST_A_TRIANGLE, _MOST_A_TRIANGLE = 200_000, 6, 400
+_PARTICLES, _MOST_A_TRIANGLE = 600_000, 3000
 _AT_ONCE = 16_384
 _FLOAT32_RANGE = 1e20
 
@@ -68,25 +69,39 @@ class TangentSpace:
         """The reference after the flow that starts with this vector. Particles carry it straight on."""
         unit, shooter = self.ground.unit, Shooter(self.ground.unit, self.ground.slowness)
         momenta, rates = self._at_vertices(vector / self._unit)
-        count = int(np.clip(_PARTICLES // len(self._triangles), _FEWEST_A_TRIANGLE, _MOST_A_TRIANGLE))
-        within = spread_weights(-(-count // 3))
-        within = np.vstack([np.roll(within, turn, axis=1) for turn in range(3)])  # No corner is favoured.
-        masses, step = np.zeros(len(unit.vertices)), _AT_ONCE // len(within)
-        for first in range(0, len(self._triangles), step):
-            report(first / len(self._triangles))
-            triangles = self._triangles[first : first + step]
-            corners, frames = unit.triangles[triangles], self.ground.frames[triangles]
-            weights = self._density[corners] @ within.T * (unit.face_areas[triangles, None] / len(within))
-            moves = _in_plane(momenta[corners], frames) @ within.T
+        corners = unit.triangles[self._triangles]
+        at_corners = _in_plane(momenta[corners], self.ground.frames[self._triangles])
+        counts, masses = self._particle_counts(at_corners), np.zeros(len(unit.vertices))
+        batches = np.array_split(np.arange(len(counts)), -(-counts.sum() // _AT_ONCE))
+        for done, batch in enumerate(batches):
+            report(done / len(batches))
+            owners, within = np.repeat(batch, counts[batch]), _spread(counts[batch])
+            triangles, own_corners = self._triangles[owners], corners[owners]
+            weights = (
+                (self._density[own_corners] * within).sum(axis=1)
+                * unit.face_areas[triangles]
+                / counts[owners]
+            )
+            moves = (at_corners[owners] * within).sum(axis=1)
             if self._growth:
                 # In the plane of √mass · exp(i · distance / 2δ), a particle's path is a straight line from 1.
-                end = np.maximum(1 + rates[corners] @ within.T / 2, 0) + 0.5j * self._growth * np.abs(moves)
+                end = np.maximum(
+                    1 + (rates[own_corners] * within).sum(axis=1) / 2, 0
+                ) + 0.5j * self._growth * np.abs(moves)
                 weights, moves = weights * np.abs(end) ** 2, 2 / self._growth * np.angle(end) * np.sign(moves)
-            starts = Places(np.repeat(triangles, len(within)), np.tile(within, (len(triangles), 1)))
-            ends = shooter.shoot(starts, (moves / self.ground.slowness[triangles, None]).ravel())
-            shares = weights.reshape(-1, 1) * ends.weights
+            ends = shooter.shoot(Places(triangles, within), moves / self.ground.slowness[triangles])
+            shares = weights[:, None] * ends.weights
             masses += np.bincount(unit.triangles[ends.triangles].ravel(), shares.ravel(), len(masses))
         return self._in_callers_units(masses / unit.vertex_areas)
+
+    def _particle_counts(self, at_corners: Array) -> Ints:
+        """Multiples of three. A triangle that is stretched far gets more, or it would leave a row of dots."""
+        edges = np.sqrt(self.ground.unit.face_areas[self._triangles])
+        stretch = 1 + np.abs(at_corners - np.roll(at_corners, 1, axis=1)).max(axis=1) / edges
+        wanted = stretch * np.sqrt(self._triangle_masses)
+        return 3 * np.clip(wanted * (_PARTICLES / 3 / wanted.sum()), 1, _MOST_A_TRIANGLE // 3).round().astype(
+            int
+        )
 
     def _at_vertices(self, vector: Floats) -> tuple[Floats, Floats]:
         """∇φ / r in space, and the growth rate. Continuous fields keep the particles from leaving gaps."""
@@ -117,6 +132,12 @@ class TangentSpace:
         gradients = sp.csr_array((entries, *layout), (2 * len(held), len(unit.vertices)))
         growth = sp.diags_array(self._growth * np.sqrt(self._vertex_masses)) @ self._own_vertices
         return sp.vstack([gradients, growth], format="csr")
+
+
+def _spread(counts: Ints) -> Floats:
+    """Barycentric places, so many in each triangle. They come in threes, so that no corner is favoured."""
+    threes = spread_weights(counts.max(initial=0) // 3)[ranges(np.zeros_like(counts), counts // 3)]
+    return threes[:, [0, 1, 2, 1, 2, 0, 2, 0, 1]].reshape(-1, 3)
 
 
 def _in_plane(vectors: Floats, frames: Floats) -> Array:

@@ -83,12 +83,11 @@ def _next_step(document: Document) -> Notice:
     project = document.project
     if document.busy:
         return Notice("Painting and solving wait for the task at the bottom right.")
-    if (
-        (study := document.shown_study)
-        and document.painting.empty_densities
-        and (chosen := study.chosen_in(document.painting))
-    ):
-        return Notice(f"This is {study.labels[chosen[0]]}. Click another point to solve between them.")
+    if (study := document.shown_study) and document.painting.empty_densities:
+        if chosen := study.chosen_in(document.painting):
+            return Notice(f"This is {study.labels[chosen[0]]}. Click another point to solve between them.")
+        if not project.initial.any():
+            return Notice("Each point of the plot is a map. Click one to see it.")
     if project.shows_other_keyframes and not document.solving:
         text = "This flow is from before the keyframes changed."
         if document.painting.empty_densities:

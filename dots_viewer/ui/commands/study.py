@@ -129,6 +129,7 @@ def play_mode(context: Context, index: int) -> None:
     def work(report: Report) -> tuple[Floats, ...]:
         from core.series.embedding.modes import PLACES
 
+        context.kernels.wait_for("mesh tools", part_of(report, 0, 0))
         parts = (part_of(report, done / len(PLACES), (done + 1) / len(PLACES)) for done in range(len(PLACES)))
         return tuple(
             study.modes.density(index, place, report=part) for place, part in zip(PLACES, parts, strict=True)

@@ -25,12 +25,14 @@ from dots_viewer.ui.common import theme
 
 _MARGIN, _WITHIN_REACH = 26, 12
 """In pixels."""
+_MOST_STRETCH = 4
+"""Of one axis over the other, so that a mode of next to no variance stays flat."""
 _CENTRED = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip
 _STEPS = {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}
 
 
 class ScatterPlot(QWidget):
-    """Both axes have the same scale, which a bar shows."""
+    """It fills its room. Two bars of the same value show the scales of the axes."""
 
     clicked = Signal(int)
     pointed = Signal()
@@ -47,7 +49,7 @@ class ScatterPlot(QWidget):
         self._chosen: list[int] = []
         self.under_pointer: int | None = None
         self.pixels: Floats = np.empty((0, 2))
-        self._label_centres = self.pixels
+        self._label_centres: Floats = np.empty((0, 2))
 
     def show_scatter(self, scatter: Scatter) -> None:
         self._scatter, self.under_pointer = scatter, None
@@ -78,9 +80,10 @@ class ScatterPlot(QWidget):
         frame, known = np.array([[3, top], [self.width() - 3, bottom]]), np.nan_to_num(scatter.points)
         low, high = known.min(axis=0), known.max(axis=0)
         room = np.maximum(frame[1] - frame[0] - 2 * _MARGIN, 10)
-        self._scale = 1 / (float(((high - low) / room).max()) or 1.0)
-        self._origin = frame.mean(axis=0) - (low + high) / 2 * [self._scale, -self._scale]
-        self.pixels = self._origin + scatter.points * [self._scale, -self._scale]
+        per_pixel = (high - low) / room
+        self._scales = 1 / np.maximum(per_pixel, per_pixel.max() / _MOST_STRETCH or 1.0)
+        self._origin = frame.mean(axis=0) - (low + high) / 2 * self._scales * [1, -1]
+        self.pixels = self._origin + scatter.points * self._scales * [1, -1]
         sizes = np.array(
             [(metrics.horizontalAdvance(each), 0.85 * metrics.height()) for each in scatter.labels]
         )
@@ -105,7 +108,7 @@ class ScatterPlot(QWidget):
                 self.pixels, self._label_centres, scatter.labels, scatter.colours, strict=True
             ):
                 if not np.isnan(centre[0]):
-                    painter.setPen(QColor(colours.muted))
+                    painter.setPen(QColor(colour if scatter.key else colours.muted))
                     painter.drawText(QRectF(centre[0], centre[1], 0, 0), _CENTRED, label)
                 self._paint_disc(painter, pixel, radius, QPen(QColor(colours.field), 1), colour)
             marks = [
@@ -132,18 +135,17 @@ class ScatterPlot(QWidget):
                 Qt.AlignmentFlag.AlignVCenter,
                 shortened(name, 32),
             )
-        most = self.width() / 4 / self._scale
+        most = _MARGIN * 2.5 / self._scales.max()
         length = max(
             each
             for step in (1, 2, 5)
             if (each := step * 10.0 ** math.floor(math.log10(most))) <= most * 1.001
         )
-        end, y = 9 + length * self._scale, self.height() - 4 - line / 2
+        (across, up), x, y = length * self._scales, 9, self.height() - 4 - line / 2
         painter.setPen(QPen(QColor(colours.muted), 1.5))
-        painter.drawLines([QLineF(9, y, end, y), QLineF(9, y - 3, 9, y + 3), QLineF(end, y - 3, end, y + 3)])
-        painter.drawText(
-            QRectF(end + 6, y - line / 2, 200, line), Qt.AlignmentFlag.AlignVCenter, f"{length:g}"
-        )
+        painter.drawLines([QLineF(x, y, x + across, y), QLineF(x, y, x, y - up)])
+        place = QRectF(x + across + 5, y - line / 2, self.width(), line)
+        painter.drawText(place, Qt.AlignmentFlag.AlignVCenter, f"{length:g}")
 
     @staticmethod
     def _paint_disc(painter: QPainter, centre: Floats, radius: float, pen: QPen, fill: str | None) -> None:

@@ -41,10 +41,10 @@ class Recording(ThreadPoolExecutor):
         super().__init__(workers)
         self.meshes, self.tasks, self._is_lost = 0, 0, is_lost
 
-    def submit(self, function, study_id, study, initial, terminal, serial):
-        self.meshes, self.tasks = self.meshes + (study is not None), self.tasks + 1
-        if not self._is_lost(initial, terminal):
-            return super().submit(function, study_id, study, initial, terminal, serial)
+    def submit(self, function, run, shared, request, serial):
+        self.meshes, self.tasks = self.meshes + (shared is not None), self.tasks + 1
+        if not (request and self._is_lost(request.initial, request.terminal)):
+            return super().submit(function, run, shared, request, serial)
         lost = Future()
         lost.set_exception(BrokenExecutor("killed"))
         return lost
@@ -133,7 +133,7 @@ def test_progress_counts_the_pairs_and_the_time_left(monkeypatch):
             cls.now += 2
             return cls.now
 
-    monkeypatch.setattr("core.series.distances.all_pairs.time", Clock)
+    monkeypatch.setattr("core.series.distances.pair_solver.time", Clock)
     seen = []
     table_of(BLOBS[:4], progress=seen.append)
     assert [now.pair for now in seen] == list(combinations(range(4), 2))

@@ -1,0 +1,258 @@
+import threading
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.spatial.distance import cdist
+
+import dots_viewer as dots
+from core import free_memory
+from tests.core.transport.focus.scenes import blob
+from tests.shapes import gaussian, grid, joined, sphere
+from tests.shared_data import shared
+
+SHEET = grid(31)
+CENTRES = np.random.default_rng(0).uniform([0.3, 0.42], [0.7, 0.58], (8, 2))
+SHIFTS = [gaussian(SHEET, centre, 0.07) for centre in CENTRES]
+SMALL = grid(13)
+FOUR = [gaussian(SMALL, centre, 0.12) for centre in [(0.3, 0.3), (0.7, 0.35), (0.6, 0.7), (0.4, 0.55)]]
+QUICK = {"steps": 7, "tol": 1e-3}
+
+
+def embedded(densities=FOUR, mesh=SMALL, **options):
+    return dots.embed(mesh, densities, **QUICK | options)
+
+
+def moments(density, surface=SHEET):
+    masses = density * surface.vertex_areas
+    centre = masses @ surface.vertices[:, :2] / masses.sum()
+    return centre, np.sqrt(masses @ (surface.vertices[:, :2] - centre) ** 2 / masses.sum())
+
+
+@pytest.fixture(scope="module")
+def shifts():
+    return dots.embed(SHEET.vertices, SHEET.triangles, np.array(SHIFTS), steps=15)
+
+
+@pytest.fixture(scope="module")
+def four():
+    return embedded()
+
+
+def test_shifts_of_one_shape_are_as_far_apart_as_their_centres(shifts):
+    assert shifts.distances == pytest.approx(cdist(CENTRES, CENTRES), rel=0.02, abs=1e-3)
+    assert shifts.distances == pytest.approx(cdist(shifts.vectors, shifts.vectors), abs=1e-7)
+    assert shifts.error < 0.03 and shifts.caveat is None
+    assert shifts.reference @ SHEET.vertex_areas == pytest.approx(1)
+
+
+def test_they_have_the_two_modes_of_their_centres(shifts):
+    modes, (axes, sizes, _) = (
+        shifts.modes(),
+        np.linalg.svd(CENTRES - CENTRES.mean(axis=0), full_matrices=False),
+    )
+    assert modes.shares[:2] == pytest.approx(sizes**2 / (sizes @ sizes), abs=0.003)
+    assert modes.deviations[:2] == pytest.approx(sizes / np.sqrt(7), rel=0.02)
+    assert np.abs(modes.scores[:, :2]) == pytest.approx(np.abs(axes * sizes), abs=0.004)
+    assert modes.shares.sum() == pytest.approx(1) and len(modes) == 7 and len(shifts.modes(2)) == 2
+    assert cdist(modes.scores, modes.scores) == pytest.approx(shifts.distances, abs=1e-7)
+
+
+def test_a_mode_moves_the_sharp_shape_by_two_deviations_each_way(shifts):
+    modes = shifts.modes(1)
+    flow, scores = modes.flow(0), modes.scores[:, 0]
+    step = scores @ CENTRES / (scores @ scores) * modes.deviations[0]
+    assert flow.status == "converged"
+    for time, deviations in (0, -2), (0.25, -1), (0.5, 0), (1, 2):
+        centre, widths = moments(flow.density_at(time))
+        assert centre == pytest.approx(CENTRES.mean(axis=0) + deviations * step, abs=0.004)
+        # Reading the reference between the vertices, and putting it back on them, each add h² / 6.
+        assert widths == pytest.approx(np.sqrt(0.07**2 + 30**-2 / 3), rel=0.04)
+    expected = gaussian(SHEET, CENTRES.mean(axis=0) + 2 * step, 0.07)
+    assert (
+        np.abs(modes.density(0, 2) - expected / (expected @ SHEET.vertex_areas)) @ SHEET.vertex_areas < 0.08
+    )
+
+
+def test_pure_growth_is_one_mode_in_the_root_of_the_mass():
+    roots, unit = np.array([2, 2.5, 3]), FOUR[3] / (FOUR[3] @ SMALL.vertex_areas)
+    embedding = embedded(np.outer(roots**2, unit), reach=np.pi, steps=15)
+    assert embedding.distances == pytest.approx(2 * np.abs(roots[:, None] - roots), rel=0.01)
+    assert embedding.distance_name == "WFR distance" and embedding.modes().shares[0] > 0.999
+    masses = sorted(embedding.modes().density(0, place) @ SMALL.vertex_areas for place in (-2, 2))
+    assert masses == pytest.approx([1.5**2, 3.5**2], rel=0.01)
+
+
+@pytest.mark.parametrize("reach", [None, 0.8])
+@pytest.mark.parametrize("level", [0, 0.5])
+def test_a_mode_of_two_maps_leads_back_to_them(reach, level):
+    ends = [gaussian(SHEET, (0.42, 0.5), 0.09), 2 * gaussian(SHEET, (0.58, 0.55), 0.07)]
+    modes = embedded(ends, SHEET, reach=reach, obstacles=np.full(31**2, level), steps=15).modes()
+    for end, score in zip(ends, modes.scores[:, 0], strict=True):
+        expected = end if reach else end / (end @ SHEET.vertex_areas)
+        missed = np.abs(modes.density(0, score / modes.deviations[0]) - expected) @ SHEET.vertex_areas
+        assert missed < 0.08 * (expected @ SHEET.vertex_areas)
+
+
+def test_the_checks_are_true_solves_from_the_farthest_pair_to_the_nearest(four):
+    table = dots.distances(SMALL, FOUR, **QUICK)
+    assert set(four.checks) == set(combinations(range(4), 2))
+    assert four.error == max(abs(four.distances[pair] / table[pair] - 1) for pair in four.checks)
+    order = list(four.checks)
+    assert (np.diff([four.distances[pair] for pair in order]) < 0).all()
+    assert list(embedded(checks=2).checks) == [order[0], order[-1]]
+    assert embedded(checks=0).summary == "4 converged; not checked"
+
+
+def test_maps_that_cannot_be_flattened_are_reported():
+    ball = sphere(2)
+    poles = [np.exp(8 * ball.vertices @ pole) for pole in (*np.eye(3), *-np.eye(3))]
+    with pytest.warns(dots.DotsWarning, match="off by up to"):
+        assert embedded(poles, ball).error > 0.1
+
+
+def test_mass_goes_round_a_wall_and_none_ends_under_it():
+    x, y, _ = SHEET.vertices.T
+    wall, ends = np.isclose(x, 0.5) & (y < 0.6), [blob(SHEET, (x, 0.3), 0.15) for x in (0.3, 0.7)]
+    embedding = embedded(ends, SHEET, obstacles=wall, reference=ends[0])
+    assert embedding.distances[0, 1] == pytest.approx(
+        dots.solve(SHEET, *ends, **QUICK, obstacles=wall).distance, rel=0.01
+    )
+    assert embedding.distances[0, 1] > 0.7 and not embedding.modes().density(0, 2)[wall].any()
+
+
+@pytest.mark.parametrize("size", [1e-30, 40, 1e25])
+@pytest.mark.parametrize("reach", [None, 1.0])
+def test_units_and_turns_change_nothing(size, reach):
+    turn = np.linalg.qr(np.random.default_rng(0).normal(size=(3, 3)))[0]
+    plain = embedded(reach=reach, checks=0)
+    other = embedded(
+        mesh=dots.Mesh(size * SMALL.vertices @ turn, SMALL.triangles), reach=reach and size * reach, checks=0
+    )
+    assert other.distances / size ** (2 if reach else 1) == pytest.approx(plain.distances, rel=0.01)
+    assert other.compare([0, 0, 1, 1]).where.mean() / size == pytest.approx(
+        plain.compare([0, 0, 1, 1]).where.mean(), rel=0.02
+    )
+
+
+def test_focus_changes_nothing():
+    sheet = grid(45)
+    dabs = [gaussian(sheet, centre, 0.035) for centre in [(0.2, 0.2), (0.3, 0.2), (0.25, 0.3)]]
+    assert dots.solve(sheet, sum(dabs), dabs[0], **QUICK, focus=True).region_share < 0.5
+    focused, whole = (embedded(dabs, sheet, focus=focus, tol=1e-4, checks=0) for focus in (True, False))
+    assert focused.distances == pytest.approx(whole.distances, rel=0.005)
+
+
+def test_a_vector_depends_on_neither_the_order_nor_the_workers_nor_the_other_maps(four):
+    with ThreadPoolExecutor(2) as executor:
+        assert np.array_equal(embedded(FOUR[::-1], executor=executor).vectors, four.vectors[::-1])
+    some, others = (embedded(maps, reference=FOUR[3], checks=0) for maps in (FOUR[:2], FOUR[1:]))
+    assert np.array_equal(some.vectors[1], others.vectors[0])
+    assert embedded(FOUR[::-1]).modes().scores == pytest.approx(four.modes().scores[::-1], abs=1e-9)
+
+
+def test_maps_that_fail_spoil_no_other(four):
+    empty = np.zeros(169)
+    sheets = joined(SMALL, dots.Mesh(SMALL.vertices + np.array([0, 0, 0.1]), SMALL.triangles))
+    maps = [np.r_[empty, FOUR[0]], *(np.r_[each, empty] for each in FOUR), np.r_[empty, empty]]
+    with pytest.warns(dots.DotsWarning, match="2 of 6 vectors are NaN.*index 0: Mass cannot cross"):
+        embedding = embedded(maps, sheets)
+    assert embedding.distances[1:5, 1:5] == pytest.approx(four.distances, rel=0.01)
+    assert np.isnan(embedding.vectors[[0, 5]]).all() and np.isnan(embedding.distances[0, 1:]).all()
+    assert np.isnan(embedding.modes().scores[:, 0]).tolist() == [True, *[False] * 4, True]
+    assert embedding.compare(list("aaabbb")).sizes == (2, 2)
+    assert embedding.compare(list("aaabbb"), paired=True).sizes == (1, 1)
+    with pytest.raises(dots.UnbalancedPiecesError):
+        embedded(maps[:2], sheets)
+
+
+def test_equal_maps_have_no_modes_and_no_difference():
+    embedding = embedded([FOUR[0], 3 * FOUR[0], FOUR[0]])
+    assert np.abs(embedding.distances).max() < 1e-6 and not embedding.checks
+    assert len(embedding.modes()) == 0
+    comparison = embedding.compare([0, 1, 1])
+    assert comparison.p_value == 1 and (comparison.p_values() == 1).all()
+
+
+@pytest.mark.parametrize("workers", [0, 1])
+def test_a_stopped_embedding_goes_on_from_its_journal(tmp_path, four, workers):
+    stop, seen = threading.Event(), []
+    with ThreadPoolExecutor(1) as executor:
+        options = {"journal": tmp_path / "journal", "executor": executor if workers else None}
+        first = embedded(**options, stop=stop, progress=lambda now: now.done == 2 and stop.set())
+        done = sum(each.is_converged for each in first.outcomes)
+        second = embedded(**options, progress=seen.append)
+    assert done >= 2 and (second.reused, [now.done for now in seen]) == (done, list(range(done + 1, 11)))
+    assert {now.total for now in seen} == {10} and np.array_equal(second.vectors, four.vectors)
+    assert embedded(FOUR[::-1], journal=tmp_path / "journal").reused == 10
+    assert dots.distance_table(SMALL, FOUR, **QUICK, journal=tmp_path / "journal").reused == 6
+
+
+def test_a_distance_in_the_journal_is_no_vector_and_a_damaged_vector_is_solved_again(tmp_path):
+    options = {"journal": (journal := tmp_path / "journal"), "reference": FOUR[0], "checks": 0}
+    dots.distance_table(SMALL, FOUR, **QUICK, journal=journal)
+    first = embedded(**options)
+    text = journal.read_bytes()
+    journal.write_bytes(text[:-100] + (b"A" if text[-100:-99] != b"A" else b"B") + text[-99:])
+    second = embedded(**options)
+    assert (first.reused, second.reused) == (0, 3) and np.array_equal(first.vectors, second.vectors)
+
+
+def test_a_data_frame_keeps_its_labels():
+    assert embedded(pd.DataFrame(FOUR, index=list("abcd")), checks=0).labels == tuple("abcd")
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"theta": 0.01}, "needs θ = 0"),
+        ({"checks": -1}, "checks"),
+        ({"densities": FOUR[:1]}, "only one"),
+        ({"densities": [FOUR[0], 0 * FOUR[0]]}, "Fewer than two"),
+        ({"reference": 0 * FOUR[0]}, "reference is zero"),
+        ({"reference": [1, 2]}, "reference"),
+        ({"executor": 2}, "executor"),
+    ],
+)
+def test_bad_input_is_named(options, words):
+    with pytest.raises(dots.DotsError, match=words):
+        embedded(**options)
+
+
+@pytest.mark.parametrize(
+    ("ask", "words"),
+    [
+        (lambda e: e.modes(0), "number of modes"),
+        (lambda e: e.modes().flow(3), "there are 3"),
+        (lambda e: e.modes().density(0, np.nan), "standard deviations"),
+        (lambda e: e.compare("aabb"), "list"),
+        (lambda e: e.compare([0, 1]), "2 groups for 4"),
+        (lambda e: e.compare([0, 1, 2, 2]), "exactly two"),
+        (lambda e: e.compare([0, 1, 1, 1], paired=True), "as many"),
+        (lambda e: e.compare([0, 0, 1, 1], permutations=0), "permutations"),
+        (lambda e: e.compare([0, 0, 1, 1], seed=None), "seed"),
+    ],
+)
+def test_bad_questions_are_named(four, ask, words):
+    with pytest.raises(dots.SettingsError, match=words):
+        ask(four)
+
+
+def test_vectors_that_would_not_fit_are_refused_before_any_solve(monkeypatch):
+    monkeypatch.setattr(free_memory, "free_memory", lambda: 3_000_000)
+    with pytest.raises(dots.ProblemTooLargeError, match="vectors of 400"):
+        embedded(FOUR * 100, progress=lambda now: pytest.fail("it has begun"))
+
+
+def test_four_subjects_on_the_cortex_agree_with_their_true_distances():
+    folder = shared("brain/32k")
+    cortex = dots.load_mesh(folder / "fs_LR.32k.L.midthickness.surf.gii")
+    atlas = dots.read_regions(folder / "Glasser_2016.32k.L.label.gii", cortex)
+    maps = dots.read_series(folder / "faces.csv", cortex, regions=atlas, part="positive", missing="zero")[:4]
+    with warnings.catch_warnings(action="error"):
+        embedding = embedded(maps, cortex, steps=3, obstacles=atlas.labels < 0, checks=1)
+    # Solved pair by pair at N = 31.
+    assert embedding.distances[0, 1:] == pytest.approx([26.55, 18.93, 21.66], rel=0.04)
