@@ -12,6 +12,8 @@ PARTS = (
     "models",
     "reuse",
     "series",
+    "embedding",
+    "time_steps",
     "scaling",
     "memory",
     "keyframes",

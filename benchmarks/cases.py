@@ -87,6 +87,21 @@ def cortex(subdivisions: int = 0) -> Case:
     return Case(f"{name} of {len(fields):,}", (fields[:, :3], triangles, fields[:, 3], fields[:, 4]))
 
 
+def task_maps() -> tuple[dots.Mesh, Array, Array]:
+    """The standard cortex in millimetres, 60 maps of two tasks, and its medial wall."""
+    if not (folder := SHARED / "brain" / "32k").is_dir():
+        ball, phases = sphere(6), np.random.default_rng(0).normal(0, 0.5, (60, 1, 3))
+        maps = np.maximum(np.sin(4 * ball.vertices + phases).sum(axis=2), 0)
+        return dots.Mesh(70 * ball.vertices, ball.triangles), maps, 1.0 * (ball.vertices[:, 0] > 0.85)
+    mesh = dots.load_mesh(folder / "fs_LR.32k.L.midthickness.surf.gii")
+    atlas = dots.read_regions(folder / "Glasser_2016.32k.L.label.gii", mesh)
+    tasks = [
+        dots.read_series(folder / f"{task}.csv", mesh, regions=atlas, part="positive", missing="zero")
+        for task in ("faces", "places")
+    ]
+    return mesh, np.vstack(tasks), 1.0 * (atlas.labels < 0)
+
+
 def timed(work: Callable[[], Any]) -> tuple[float, Any]:
     began = time.perf_counter()
     result = work()

@@ -5,18 +5,19 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from PIL import Image
 from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QDialog, QWidget
+from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QWidget
 
 import dots_viewer as dots
 from dots_viewer.model import warm_up
 from dots_viewer.ui.app import open_window
-from dots_viewer.ui.commands import file, paint, view
+from dots_viewer.ui.commands import file, paint, study, view
 from dots_viewer.ui.commands.choosing import choose_keyframe
 from dots_viewer.ui.dialogs.gallery import GalleryDialog
-from tests.dots_viewer.ui.user import User, click, pause, pressing, to_array, type_into
+from tests.dots_viewer.ui.user import User, click, naming, pause, pressing, to_array, type_into
 from tests.screen import keep_settings_in, use_private_screen
 
 PICTURES = Path(__file__).resolve().parents[1] / "assets" / "pictures"
@@ -97,6 +98,31 @@ def photograph_keyframes(user: User) -> None:
     photograph(user.window, "keyframes")
 
 
+def photograph_study(user: User, scratch: Path) -> None:
+    """Two made-up groups of blobs on the hills."""
+    open_example(user, "hills")
+    mesh, random = user.project.mesh, np.random.default_rng(1)
+    places = (mesh.vertices[:, :2] - mesh.vertices[:, :2].min(axis=0)) / mesh.scale
+    for name, middle in ("spring", (0.36, 0.42)), ("autumn", (0.62, 0.56)):
+        blobs = [
+            np.exp(-((places - centre) ** 2).sum(axis=1) / 0.012)
+            for centre in random.normal(middle, 0.08, (12, 2))
+        ]
+        header = ",".join(f"site {number}" for number in range(1, 13))
+        np.savetxt(scratch / f"{name}.csv", np.transpose(blobs), delimiter=",", header=header, comments="")
+
+    def choose_both(dialog: QFileDialog) -> None:
+        dialog.setDirectory(str(scratch))
+        naming('"autumn.csv" "spring.csv"')(dialog)
+
+    user.will_answer(choose_both, pressing("Load"))
+    user.choose(study.load)
+    user.settle()
+    for index in 14, 3:
+        study.choose_map(user.window.context, index)
+    photograph_flow(user, 0.5, "study")
+
+
 def solve_example(user: User, name: str) -> dots.Project:
     open_example(user, name)
     user.click("Solve")
@@ -125,6 +151,7 @@ def main(scratch: Path) -> None:
     follow_the_tutorial(user)
     photograph_painting(user)
     photograph_keyframes(user)
+    photograph_study(user, scratch)
     maze, colonies, postcard = (solve_example(user, name) for name in ("maze", "colonies", "postcard"))
     user.leave()
 

@@ -66,6 +66,7 @@ def users_files(tmp_path, monkeypatch):
         "docs/tutorial.md",
         "docs/command-line.md",
         "docs/distances.md",
+        "docs/embedding.md",
         "docs/obstacles-and-growth.md",
         "docs/keyframes.md",
         "docs/regions.md",
@@ -96,6 +97,11 @@ def test_the_python_runs_and_needs_qt_only_for_the_window(users_files):
 def test_the_python_of_distances_runs(users_files):
     exec(*blocks("docs/distances.md", "python"), {})
     assert Path("table.pdf").exists()
+
+
+def test_the_python_of_embeddings_runs(users_files):
+    exec(*blocks("docs/embedding.md", "python"), {})
+    assert Path("scatter.pdf").exists() and dots.load_project("mode1.dots").is_solved
 
 
 def test_the_python_of_regions_runs(users_files):

@@ -30,7 +30,7 @@ class Settings:
         metavar="N",
         caption="N",
         tooltip="N, the number of time steps. More steps give a smoother flow, and cost time and memory in "
-        "proportion. 15, 31, 47 … use the processor best.",
+        "proportion. 3, 7, 15, 31, 47 … use the processor best.",
     ).default(31)
     tol: float = Number(
         role="effort",

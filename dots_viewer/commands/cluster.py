@@ -12,8 +12,6 @@ from pathlib import Path
 from typing import Any
 
 from core.errors import SettingsError
-from core.series.distances.version import exact_version
-from core.series.distances.worker import require_version
 from dots_viewer.commands.terminal import SECONDS_BETWEEN_LINES, describe_duration, warn
 
 _SECONDS_BETWEEN_LOOKS = 2
@@ -54,7 +52,6 @@ def dask_workers(address: str) -> Iterator[Executor]:
     if not _ADDRESS.fullmatch(address):
         raise SettingsError(f"--scheduler is {address!r}; give HOST:PORT, as 'dask scheduler' prints it.")
     with _connected(address) as client:
-        _require_versions(client)
         has_ended = threading.Event()
         watcher = threading.Thread(target=_watch, args=(client, address, has_ended), daemon=True)
         watcher.start()
@@ -72,6 +69,9 @@ def _connected(address: str) -> Any:
         raise SettingsError("A scheduler needs Dask. Install it: pip install 'dots-viewer[dask]'.") from error
     # If the scheduler is lost, this would print a traceback for each task. The pairs' notes say it in a line.
     logging.getLogger("tornado.application").disabled = True
+    logging.getLogger("distributed.client").setLevel(
+        logging.ERROR
+    )  # It warns of each task that is cancelled.
     try:
         return Client(address, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
@@ -80,15 +80,6 @@ def _connected(address: str) -> Any:
             f"No Dask scheduler answers at {address!r} ({' '.join(str(error).split())}). Give the address "
             f"that 'dask scheduler' prints{certificates}."
         ) from error
-
-
-def _require_versions(client: Any) -> None:
-    """A worker that comes later checks itself, before its first pair."""
-    for worker, version in client.run(exact_version, on_error="return").items():
-        if isinstance(version, ImportError | AttributeError):
-            version = "in an older version, or not at all"
-        if isinstance(version, str):  # Any other error is that of a worker which is leaving.
-            require_version(exact_version(), version, f"The worker {worker}")
 
 
 def _watch(client: Any, address: str, has_ended: threading.Event) -> None:

@@ -4,8 +4,10 @@ A task carries its two densities, but the mesh only after a worker has asked for
 """
 
 import itertools
+import pickle
 import queue
 import secrets
+import socket
 import threading
 import time
 from collections import deque
@@ -15,6 +17,7 @@ from typing import Any, NamedTuple
 
 from core.errors import DotsError
 from core.series.distances.table import FAILED, Outcome, Pair, Result, Results
+from core.series.distances.version import other_version
 from core.series.distances.worker import Reply, Request, Shared, work
 
 _TASKS_A_WORKER = 2
@@ -36,6 +39,19 @@ class _ExecutorLost(Exception):
     @classmethod
     def by(cls, cause: Exception) -> "_ExecutorLost":
         return cls(f"The workers cannot be used: {cause!r}. Restore them, and run this again.")
+
+
+def _unpacker() -> Callable[[bytes], Any]:
+    """A Dask worker dies of a task that it cannot unpickle. This local function is sent with its code."""
+
+    def unpack_and_call(packed: bytes) -> Any:
+        try:
+            function, arguments = pickle.loads(packed)
+        except (ImportError, AttributeError, TypeError):
+            return socket.gethostname(), NotImplemented
+        return function(*arguments)
+
+    return unpack_and_call
 
 
 class Dispatcher:
@@ -105,6 +121,8 @@ class Dispatcher:
     def _call(self, *arguments: Any) -> Future[Reply]:
         self._submitted_at = time.monotonic()
         try:
+            if type(self._executor).__module__.startswith("distributed."):
+                return self._executor.submit(_unpacker(), pickle.dumps((work, arguments)))
             return self._executor.submit(work, *arguments)
         except Exception as error:
             raise _ExecutorLost.by(error) from error
@@ -116,6 +134,8 @@ class Dispatcher:
             worker, result = future.result()
         except Exception as error:
             return self._after_loss(task, error)
+        if result is NotImplemented:
+            result = other_version(worker, "another version of dots-viewer, or none", self._shared.version)
         if isinstance(result, DotsError):  # Tasks cannot be kept from a worker that is unfit for them.
             raise _ExecutorLost(result) if self._has_solved else result
         if result:
@@ -140,7 +160,7 @@ class Dispatcher:
         running, self._running = self._running, {}  # There may be nobody left to tell of a cancellation.
         for future, task in running.items():
             has_reply = future.done() and not future.cancelled() and not future.exception()
-            result = future.result().result if has_reply else None
+            result = future.result()[1] if has_reply else None
             yield task.pair, result if isinstance(result, Result) else failure
         for pair in self._suspects + self._waiting:
             yield pair, failure

@@ -1,9 +1,10 @@
-"""Which version of the program this is."""
+"""Which version of the program this is. Its workers must have the same."""
 
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 
+from core.errors import SettingsError
 from core.transport.fingerprint import digest
 
 
@@ -20,3 +21,10 @@ def exact_version() -> str:
     root = Path(__file__).parents[2]
     sources = sorted(source.read_text("utf-8") for source in root.rglob("*.py"))
     return f"{release()}+{digest(''.join(sources).encode())[:8]}"
+
+
+def other_version(host: str, found: str, wanted: str) -> SettingsError:
+    return SettingsError(
+        f"A worker on {host} has {found}, and this is {wanted}. Install the same version on every worker, "
+        "and start them again."
+    )

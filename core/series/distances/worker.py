@@ -1,6 +1,7 @@
 """What runs on a worker. Each of its threads keeps the last mesh that it was sent, and its solver."""
 
 import secrets
+import socket
 import threading
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -8,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from core.arrays import Floats
-from core.errors import DotsError, ProblemTooLargeError, SettingsError
+from core.errors import DotsError, ProblemTooLargeError
 from core.free_memory import allowing
 from core.geometry.surface import Surface
 from core.parallel.team import one_thread
 from core.series.distances.table import FAILED, Outcome, Result
-from core.series.distances.version import exact_version
+from core.series.distances.version import exact_version, other_version
 from core.series.distances.worker_memory import DaskLimit
 from core.transport.solution import Solution
 from core.transport.solver import Solver
@@ -75,7 +76,8 @@ def work(run: str, shared: Shared | None, request: Request | None, serial: int) 
     limit = DaskLimit.of_this_thread()
     if _kept.run != run and shared:
         try:
-            require_version(shared.version, exact_version(), "A worker")
+            if shared.version != exact_version():
+                raise other_version(socket.gethostname(), f"dots-viewer {exact_version()}", shared.version)
             if limit:
                 limit.require(shared.memory)
         except DotsError as error:
@@ -85,11 +87,3 @@ def work(run: str, shared: Shared | None, request: Request | None, serial: int) 
         return Reply(_kept.name, None)
     with one_thread(), allowing(limit.for_a_pair if limit else None):  # The rest is the other workers'.
         return Reply(_kept.name, solve_pair(_kept.solver, request, _kept.options))
-
-
-def require_version(ours: str, theirs: str, worker: str) -> None:
-    if theirs != ours:
-        raise SettingsError(
-            f"{worker} has dots-viewer {theirs}, and this is {ours}. Install the same version on every "
-            "worker, and start them again."
-        )

@@ -1,7 +1,12 @@
-"""A table on a real Dask cluster that loses a worker. It runs as a program: Dask leaves threads behind."""
+"""Real Dask clusters that lose workers, or have unfit ones. It is a program: Dask leaves threads behind."""
 
+import contextlib
+import io
 import json
 import os
+import sys
+import threading
+import time
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +15,7 @@ from distributed import Client, LocalCluster
 
 import dots_viewer as dots
 from dots_viewer.cli import main
+from dots_viewer.commands import cluster as cluster_command
 
 LOOPBACK = "127.0.0.1"
 
@@ -34,28 +40,69 @@ def story():
                 processes[1].kill()
 
         table = dots.distance_table(mesh, maps, 7, 1e-3, executor=client.get_executor(), progress=kill_one)
-        words = [
-            "distances",
-            "sheet.obj",
-            "maps.npy",
-            "-N",
-            "7",
-            "--tol",
-            "1e-3",
-            "--no-focus",
-            "-o",
-            "t.npy",
-        ]
-        status = main([*words, "--scheduler", cluster.scheduler_address])
+        status, _ = command("distances", "-o", "t.npy", "--scheduler", cluster.scheduler_address)
+        survivors = len(before & set(client.run(os.getpid).values()))
         return {
             "hosts": sorted(
                 {address.ip for each in sockets for address in (each.laddr, each.raddr) if address}
             ),
-            "survivors": len(before & set(client.run(os.getpid).values())),
+            "survivors": survivors,
             "statuses": table.statuses,
             "distances": table.distances.tolist(),
             "exit status": status,
+            "alone": without_workers(cluster, client),
+            **with_unfit_workers(client),
         }
+
+
+def command(name, *words, errors=None):
+    with contextlib.redirect_stderr(errors := errors or io.StringIO()):
+        status = main([name, "sheet.obj", "maps.npy", "-N", "7", "--tol", "1e-3", "--no-focus", *words])
+    return status, [line for line in errors.getvalue().splitlines() if line.startswith("dots-viewer")]
+
+
+def without_workers(cluster, client):
+    """The last one leaves after the first solve, and one comes once the command has said so twice."""
+    cluster_command.SECONDS_BETWEEN_LINES, cluster_command._SECONDS_BETWEEN_LOOKS = 0.5, 0.05
+    client.write_scheduler_file("scheduler.json")
+    errors, journal = io.StringIO(), Path("e.journal")
+
+    def wait_until(condition):
+        while not condition():
+            time.sleep(0.005)
+
+    def leave_and_return():
+        wait_until(lambda: journal.exists() and b"potential" in journal.read_bytes())
+        cluster.scale(0)
+        wait_until(lambda: "has had no workers" in errors.getvalue())
+        cluster.scale(1)
+
+    threading.Thread(target=leave_and_return, daemon=True).start()
+    return command(
+        "embed", "--checks", "66", "-o", "e.npz", "--scheduler-file", "scheduler.json", errors=errors
+    )
+
+
+def with_unfit_workers(client):
+    def limit_memory(limit, dask_worker):
+        dask_worker.memory_manager.memory_limit = limit
+
+    def change_version():
+        sys.modules["core.series.distances.worker"].exact_version = lambda: "9.9"
+
+    def forget_a_name():
+        del sys.modules["core.series.distances.worker"].Request
+
+    found = {}
+    for name, spoil, arguments in (
+        ("small", limit_memory, [430_000_000]),
+        ("newer", change_version, []),
+        ("older", forget_a_name, []),
+    ):
+        client.run(spoil, *arguments)
+        found[name] = command("distances", "--scheduler-file", "scheduler.json")
+        client.run(limit_memory, None)
+    return found
 
 
 if __name__ == "__main__":

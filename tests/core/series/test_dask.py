@@ -3,6 +3,8 @@ import os
 import socket
 import subprocess
 import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -11,6 +13,8 @@ import pytest
 import trimesh
 
 import dots_viewer as dots
+from core.series.distances.worker_memory import DaskLimit
+from dots_viewer.commands import cluster
 from tests.shapes import gaussian, grid
 
 pytestmark = pytest.mark.skipif(not find_spec("distributed"), reason="Dask is not installed.")
@@ -31,7 +35,7 @@ def python(tmp_path):
     return run
 
 
-def test_a_cluster_that_loses_a_worker_loses_no_pair(python, tmp_path):
+def test_a_cluster_loses_no_pair_with_its_workers_and_says_what_is_wrong(python, tmp_path):
     expected = dots.distances(dots.load_mesh(tmp_path / "sheet.obj"), MAPS, 7, 1e-3)
     finished = python(str(Path(__file__).with_name("dask_story.py")))
     assert finished.returncode == 0, finished.stderr
@@ -41,6 +45,19 @@ def test_a_cluster_that_loses_a_worker_loses_no_pair(python, tmp_path):
     assert np.array_equal(story["distances"], expected)
     assert np.array_equal(np.load(tmp_path / "t.npy"), expected)
 
+    status, lines = story["alone"]
+    assert status == 0 and "has no workers" in lines[0] and "has had no workers for" in lines[1]
+    assert lines[-1].endswith("A worker has come. Going on.")
+    here = dots.embed(dots.load_mesh(tmp_path / "sheet.obj"), MAPS, steps=7, tol=1e-3, checks=0)
+    assert np.array_equal(np.load(tmp_path / "e.npz")["vectors"], here.vectors)
+    for worker, words in (
+        ("small", "memory limit of 430 MB for 1 thread, and a pair needs about"),
+        ("newer", "has dots-viewer 9.9, and this is"),
+        ("older", "has another version of dots-viewer, or none"),
+    ):
+        status, (line,) = story[worker]
+        assert status == 2 and words in line
+
 
 def test_a_scheduler_that_does_not_answer_is_explained(python):
     with socket.socket() as ours:
@@ -49,3 +66,28 @@ def test_a_scheduler_that_does_not_answer_is_explained(python):
         finished = python("-m", "dots_viewer", *words, DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT="0.2s")
     assert finished.returncode == 2
     assert finished.stderr.startswith("dots-viewer: No Dask scheduler") and finished.stderr.count("\n") == 1
+
+
+def test_a_scheduler_file_is_awaited_but_not_forever(tmp_path, monkeypatch):
+    path = tmp_path / "scheduler.json"
+    path.write_text('{"type": "Sched')
+    (writer := threading.Timer(0.3, path.write_text, ['{"address": "tcp://127.0.0.1:1"}'])).start()
+    assert cluster.address_in(path) == "tcp://127.0.0.1:1"
+    writer.join()
+    for text in "[1]", '{"address": 3}', "OFF":
+        path.write_text(text)
+        with pytest.raises(dots.SettingsError, match="not a scheduler file"):
+            cluster.address_in(path)
+    monkeypatch.setattr(cluster, "_SECONDS_FOR_THE_FILE", 0)
+    with pytest.raises(dots.SettingsError, match="no scheduler has written"):
+        cluster.address_in(tmp_path / "none.json")
+
+
+def test_a_pair_that_outgrows_the_estimate_fails_with_the_limit_and_kills_no_worker(monkeypatch):
+    """With focus, two small dabs have a small estimate, and the way between them is needed too."""
+    sheet, limit = grid(41), DaskLimit("tcp://worker", 438_400_000, 1)
+    dabs = [gaussian(sheet, centre, 0.02).round(2) for centre in [(0.1, 0.1), (0.9, 0.9), (0.12, 0.1)]]
+    monkeypatch.setattr(DaskLimit, "of_this_thread", lambda: limit)
+    with ThreadPoolExecutor(1) as executor:
+        table = dots.distance_table(sheet, dabs, 7, 1e-3, focus=True, executor=executor)
+    assert table.pairs[0, 2].is_converged and "has a memory limit of 438 MB" in table.pairs[0, 1].note
