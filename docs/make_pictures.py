@@ -105,8 +105,8 @@ def photograph_study(user: User, scratch: Path) -> None:
     places = (mesh.vertices[:, :2] - mesh.vertices[:, :2].min(axis=0)) / mesh.scale
     for name, middle in ("spring", (0.36, 0.42)), ("autumn", (0.62, 0.56)):
         blobs = [
-            np.exp(-((places - centre) ** 2).sum(axis=1) / 0.012)
-            for centre in random.normal(middle, 0.08, (12, 2))
+            np.exp(-((places - centre) ** 2).sum(axis=1) / 0.04)
+            for centre in random.normal(middle, 0.06, (12, 2))
         ]
         header = ",".join(f"site {number}" for number in range(1, 13))
         np.savetxt(scratch / f"{name}.csv", np.transpose(blobs), delimiter=",", header=header, comments="")

@@ -124,7 +124,7 @@ def test_the_reference_has_every_parameter_and_member(name):
     found = describe(name)
     assert getattr(dots, name).__doc__
     for parameter, _, _ in found.get("call", []):
-        assert re.search(rf"\b{parameter}: ", entry)
+        assert parameter.startswith("_") or re.search(rf"\b{parameter}: ", entry)
     for member, parameters in found.get("members", {}).items():
         if member != "load_views":  # The package's own hook.
             (row,) = re.findall(rf"^\| `(?:{name}\.)?{member}[:(].*", entry, re.MULTILINE)

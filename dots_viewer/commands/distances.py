@@ -32,7 +32,7 @@ def run(options: Namespace) -> int:
     outputs: list[Path] = options.output or []
     for output in outputs:
         require_suffix(output, TABLE_SUFFIXES, "distances")
-    report, journal = checked_records(options, [options.file, *options.densities], outputs)
+    report, journal = checked_records(options, outputs)
     project, paths = open_project(options)
     files = read_files(options, paths, project)
     labels, project = labels_in(files), with_densities(options, project, files)

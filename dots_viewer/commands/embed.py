@@ -11,7 +11,7 @@ from core.errors import DensityError, SettingsError
 from core.geometry.regions import Regions
 from core.io.readers.density_file import DensityFile
 from core.io.writers.density_file import DENSITY_WRITE_SUFFIXES, write_values
-from core.series.embedding.comparison import PERMUTATIONS, Comparison, check_permutations
+from core.series.embedding.comparison import PERMUTATIONS, Comparison, check_permutations, members_of
 from core.series.embedding.embed import CHECKS, check_embedding, embed
 from core.series.embedding.embedding import Embedding
 from core.series.embedding.modes import Modes
@@ -19,7 +19,7 @@ from core.series.embedding.points import settings_to_watch
 from core.series.sequence import SequenceSolution
 from core.transport.solution import Status
 from dots_viewer.commands.density_options import for_the_mesh, missing_rule, reading_of, spelling
-from dots_viewer.commands.groups import groups_of, matched_by_name
+from dots_viewer.commands.groups import groups_of, order_of_pairs
 from dots_viewer.commands.many_densities import (
     ReadFile,
     checked_records,
@@ -45,8 +45,7 @@ _OF_A_TEST = "paired", "permutations", "seed", "where", "p_values", "difference"
 
 def run(options: Namespace) -> int:
     test = _checked_test(options)
-    inputs = [options.file, *options.densities, *(options.against or []), *(options.reference or [])]
-    report, journal = checked_records(options, [*inputs, *filter(None, [options.groups])], _outputs(options))
+    report, journal = checked_records(options, _outputs(options))
     project, paths = open_project(options)
     project, checks = (
         with_shape_and_underlay(options, project),
@@ -54,13 +53,14 @@ def run(options: Namespace) -> int:
     )
     check_embedding(project.settings, checks)
     first, second = (read_files(options, each, project) if each else [] for each in (paths, options.against))
-    if second and options.paired:
-        second = matched_by_name(first, second)
     labels = labels_in(first + second)
     groups, count = groups_of(options, first, second, labels), len(labels)
+    is_tested = _is_tested(options, groups)
+    order = order_of_pairs(labels, groups) if groups and options.paired else range(count)
     _require_modes(options, count - 1)
     project = with_densities(options, project, first + second + _read_reference(options, project))
-    densities, reference = project.painting.keyframes[:count], project.painting.keyframes[count:]
+    keyframes, labels = project.painting.keyframes, [labels[index] for index in order]
+    densities, reference = [keyframes[index] for index in order], keyframes[count:]
 
     with running(options, project, journal, count) as keywords:
         embedding = embed(project.mesh, densities, next(iter(reference), None), checks=checks, **keywords)
@@ -76,7 +76,7 @@ def run(options: Namespace) -> int:
         warn(embedding.caveat)
     statuses = {outcome.status for outcome in pairs.values()}
     is_usable = Status.STOPPED not in statuses and any(each.is_converged for each in embedding.outcomes)
-    comparison = embedding.compare(groups, **test) if groups and is_usable else None
+    comparison = embedding.compare(groups, **test) if groups and is_tested and is_usable else None
 
     if options.json:
         print(json.dumps(_as_json(embedding, modes, comparison, labels, groups)), flush=True)
@@ -103,6 +103,16 @@ def _checked_test(options: Namespace) -> dict[str, Any]:
     permutations = PERMUTATIONS if options.permutations is None else options.permutations
     check_permutations(permutations, options.seed or 0)
     return {"paired": bool(options.paired), "permutations": permutations, "seed": options.seed or 0}
+
+
+def _is_tested(options: Namespace, groups: list[str | None] | None) -> bool:
+    """More groups than two only colour the plot, unless an option asks for a test."""
+    if groups is None:
+        return False
+    if len({*groups} - {None}) > 2 and all(getattr(options, name) is None for name in _OF_A_TEST):
+        warn("There are more than two groups, so they are shown but not tested.")
+        return False
+    return bool(members_of(groups, len(groups), is_paired=False))
 
 
 def _outputs(options: Namespace) -> list[Path]:

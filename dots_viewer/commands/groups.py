@@ -1,35 +1,17 @@
-"""The two groups that `embed` compares: from --against or --groups."""
+"""The two groups that `embed` compares, from --against or --groups, and their pairs."""
 
+import re
 from argparse import Namespace
-from pathlib import Path
+from collections import Counter
 
 from core.errors import SettingsError, listing
 from core.io.readers.group_file import read_groups
 from core.series.embedding.comparison import members_of
 from dots_viewer.commands.many_densities import ReadFile
 from dots_viewer.commands.terminal import warn
-from dots_viewer.model.labels import short_names
+from dots_viewer.model.labels import shared_count, short_names
 
-
-def matched_by_name(first: list[ReadFile], second: list[ReadFile]) -> list[ReadFile]:
-    """`second`, in the order of `first` if each is one table and both name the same subjects."""
-    if len(first) > 1 or len(second) > 1:
-        return second
-    (ours,), (theirs,) = first, second
-    by_name = dict(zip(theirs.fields, theirs.densities, strict=True))
-    if ours.fields == theirs.fields or by_name.keys().isdisjoint(ours.fields):
-        return second
-    names = ours.fields + theirs.fields
-    if odd := [
-        name
-        for name in dict.fromkeys(names)
-        if (ours.fields.count(name), theirs.fields.count(name)) != (1, 1)
-    ]:
-        raise SettingsError(
-            f"{ours.path} and {theirs.path} do not each have {listing(odd, 6)} once, and a paired test needs "
-            "every subject in both. Choose the subjects with --field."
-        )
-    return [ReadFile(theirs.path, [by_name[name] for name in ours.fields])]
+_UNNAMED = ["first", "second"]
 
 
 def groups_of(
@@ -38,23 +20,47 @@ def groups_of(
     """The group of each density, if the options give any."""
     if options.groups:
         groups = read_groups(options.groups, labels)
-    elif second:
-        names = (
-            _names(first[0].path, second[0].path) if len(first) == len(second) == 1 else ["first", "second"]
-        )
-        sides = zip(names, (first, second), strict=True)
-        groups = [name for name, files in sides for file in files for _ in file.densities]
-    else:
+        if left_out := [label for label, group in zip(labels, groups, strict=True) if group is None]:
+            warn(f"In no group, and so left out of the test: {listing(left_out, 6)}.")
+        return groups
+    if not second:
         return None
-    ones, others = members_of(groups, len(labels), options.paired).values()
-    if options.paired and not (len(first) == len(second) == 1 and first[0].fields == second[0].fields):
-        pairs = [f"{labels[ones[place]]!r} with {labels[others[place]]!r}" for place in (0, -1)]
-        warn(f"Paired in their order, from {pairs[0]} to {pairs[1]}.")
-    if left_out := [label for label, group in zip(labels, groups, strict=True) if group is None]:
-        warn(f"In no group, and so left out of the test: {listing(left_out, 6)}.")
-    return groups
+    names = short_names([first[0].path, second[0].path]) if len(first) == len(second) == 1 else _UNNAMED
+    sides = zip(names if names[0] != names[1] else _UNNAMED, (first, second), strict=True)
+    return [name for name, files in sides for file in files for _ in file.densities]
 
 
-def _names(first: Path, second: Path) -> list[str]:
-    names = short_names([first, second])
-    return names if names[0] != names[1] else ["first", "second"]
+def order_of_pairs(labels: list[str], groups: list[str | None]) -> list[int]:
+    """An order of the densities in which the n-th of each group is of the same subject."""
+    ones, others = members_of(groups, len(labels), is_paired=False).values()
+    first, second = (_subjects([labels[index] for index in members]) for members in (ones, others))
+    order = list(range(len(labels)))
+    if set(first).isdisjoint(second):
+        members_of(groups, len(labels), is_paired=True)
+        if None in groups:
+            raise SettingsError(
+                "The labels do not say which densities are of one subject, and leaving some out would shift "
+                "the pairs. Choose the densities with --field instead."
+            )
+        pairs = (f"{labels[one]!r} with {labels[other]!r}" for one, other in zip(ones, others, strict=True))
+        warn(f"The labels name no subject twice, so these are paired in their order: {', '.join(pairs)}.")
+        return order
+    counts = Counter(first), Counter(second)
+    named = zip([*ones, *others], first + second, strict=True)
+    if odd := [labels[index] for index, name in named if (counts[0][name], counts[1][name]) != (1, 1)]:
+        raise SettingsError(
+            f"A paired test needs each subject once in each group, and there is no single partner for "
+            f"{listing(odd, 6)}. Leave those out, or correct their names."
+        )
+    partners = dict(zip(second, others, strict=True))
+    for place, name in zip(others, first, strict=True):
+        order[place] = partners[name]
+    return order
+
+
+def _subjects(labels: list[str]) -> list[tuple[str, ...]]:
+    """The words of each label, less those that all start or end with: s1 for before/s1_lh."""
+    words = [re.findall(r"[^\W\d_]+|\d+", label) for label in labels]
+    start = shared_count(words)
+    end = shared_count([each[start:][::-1] for each in words])
+    return [tuple(each[start : len(each) - end]) for each in words]

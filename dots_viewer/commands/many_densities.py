@@ -26,6 +26,11 @@ from dots_viewer.model.labels import labels_of
 from dots_viewer.model.opening import open_files
 from dots_viewer.model.project import Project
 
+_INPUTS = (
+    *("file", "densities", "against", "groups", "reference", "obstacles", "regions"),
+    *("source_mesh", "show_on", "underlay", "scheduler_file"),
+)
+
 
 class ReadFile(NamedTuple):
     path: Path
@@ -36,12 +41,12 @@ class ReadFile(NamedTuple):
         return [each.name for each in self.densities]
 
 
-def checked_records(
-    options: Namespace, inputs: list[Path], outputs: list[Path]
-) -> tuple[Path | None, Path | None]:
+def checked_records(options: Namespace, outputs: list[Path]) -> tuple[Path | None, Path | None]:
     """The report on each pair and the journal, which go beside the first output. All are checked first."""
     report = outputs[0].with_suffix(".pairs.csv") if outputs else None
     journal = options.journal or (outputs[0].with_suffix(".journal") if outputs else None)
+    named = (getattr(options, name, None) for name in _INPUTS)
+    inputs = [path for each in filter(None, named) for path in (each if isinstance(each, list) else [each])]
     written = [*outputs, *filter(None, [report, journal])]
     for index, output in enumerate(written):
         check_writable(output)

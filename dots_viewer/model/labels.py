@@ -22,9 +22,14 @@ def short_names(paths: Sequence[Path]) -> list[str]:
     names = [path.name for path in paths]
     if len(set(names)) < len(set(paths)):
         whole = [path.absolute().parts for path in paths]
-        shared = len([*takewhile(lambda level: len(set(level)) == 1, zip(*whole, strict=False))])
+        shared = shared_count(whole)
         names = ["/".join(parts[shared:]) for parts in whole]
     suffixes = {
         match[0] if (match := re.search(r"(?<=[^/])\.[a-z]\w*(\.gz)?$", name, re.I)) else "" for name in names
     }
     return [name.removesuffix(*suffixes) for name in names] if len(suffixes) == 1 else names
+
+
+def shared_count(lists: Sequence[Sequence[str]]) -> int:
+    """How many words all of them start with."""
+    return len([*takewhile(lambda words: len(set(words)) == 1, zip(*lists, strict=False))])

@@ -45,7 +45,10 @@ def save_embedding(
     suffix = require_suffix(path, EMBEDDING_SUFFIXES, "an embedding")
     texts = None
     if groups is not None:
-        texts = ["" if name is None else str(name) for name in group_names(groups, embedding.count)]
+        texts = [
+            "" if name is None else str(name)
+            for name in group_names(groups, embedding.count, embedding.labels)
+        ]
     words = {"label": names} | ({} if texts is None else {"group": texts})
     if suffix == ".csv":
         header = [*words, *(f"mode {index + 1}" for index in range(len(modes)))]

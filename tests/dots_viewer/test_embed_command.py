@@ -15,6 +15,7 @@ from scipy.spatial.distance import cdist
 import dots_viewer as dots
 from core.io.readers.group_file import read_groups
 from dots_viewer.cli import main
+from dots_viewer.commands.groups import order_of_pairs
 from dots_viewer.render import movie
 from dots_viewer.render.scatter import Scatter, place_labels
 from tests.brain_files import label_gifti
@@ -96,6 +97,39 @@ def test_a_paired_test_matches_the_subjects_by_name(capsys):
     )
 
 
+@pytest.mark.parametrize(
+    ("first", "second", "order"),
+    [
+        ("A/s0 A/s2 A/s10", "B/s10 B/s0 B/s2", [4, 5, 3]),
+        ("sub-01_ses-01 sub-02_ses-01", "sub-02_ses-02 sub-01_ses-02", [3, 2]),
+        ("ann/pre bob/pre", "bob/post ann/post", [3, 2]),
+        ("scan1 scan3", "scan4 scan2", [2, 3]),
+        ("A/s0 A/s2 A/s4", "B/s0 B/s1 B/s2", None),
+        ("a_s1 a_s1 a_s2", "b_s1 b_s2 b_s2", None),
+    ],
+)
+def test_subjects_are_paired_by_what_their_labels_share(first, second, order):
+    labels, count = first.split() + second.split(), len(first.split())
+    groups = ["x"] * count + ["y"] * count
+    if order:
+        assert order_of_pairs(labels, groups) == [*range(count), *order]
+    else:
+        with pytest.raises(dots.SettingsError, match="no single partner"):
+            order_of_pairs(labels, groups)
+
+
+def test_a_scan_that_is_left_out_shifts_no_pair():
+    for labels in "s1_a s2_a s3_a s1_b s2_b s3_b", "p q r s t u":
+        with pytest.raises(dots.SettingsError, match=r"partner|shift"):
+            order_of_pairs(labels.split(), [None, "a", "a", "b", "b", None])
+
+
+def test_three_groups_are_shown_and_not_tested(capsys):
+    Path("g.csv").write_text("e,none\n007,x\n_c,x\nb $x$,y\n=a,y\n")
+    assert embed("before.csv --groups g.csv -o s.csv --checks 0") == 0
+    assert "not tested" in capsys.readouterr().err and pd.read_csv("s.csv")["group"].tolist()[-1] == "none"
+
+
 def test_groups_and_a_reference_come_from_files(capsys):
     Path("g.csv").write_text("id;group\ne;\n'007;far\n_c;far\nb $x$;near\n=a;near\nother;far\n")
     assert embed("before.csv --groups g.csv --reference after.csv --reference-field e --json -o s.npz") == 0
@@ -119,7 +153,7 @@ def test_a_file_of_groups_may_be_saved_in_any_usual_way(text, encoding):
 def test_a_map_that_fails_is_named_and_the_rest_is_written(capsys):
     np.savetxt("empty.txt", np.zeros(len(SHEET.vertices)))
     assert embed("before.csv empty.txt -o s.csv -o s.png --table t.png --jobs 2") == 1
-    assert "'(reference)' to 'empty.txt': The terminal density is zero" in capsys.readouterr().err
+    assert "'(reference)' to 'empty.txt': The density is zero" in capsys.readouterr().err
     assert pd.read_csv("s.csv")["mode 1"].isna().tolist() == [False] * 5 + [True]
 
 
@@ -132,8 +166,9 @@ def test_a_map_that_fails_is_named_and_the_rest_is_written(capsys):
         ("before.csv --mode m.dots 1", ".dots, .mp4"),
         ("before.csv -o s.txt", ".npz, .csv"),
         ("before.csv -o before.csv", "one of the inputs"),
+        ("before.csv --against after.csv --obstacles g.csv --where g.csv", "one of the inputs"),
         ("before.csv -o s.csv --table s.csv", "two of the outputs"),
-        ("before.csv --against some.csv --paired", "'e' once"),
+        ("before.csv --against some.csv --paired", "no single partner for 'before: e'"),
         ("before.csv --against after.csv --seed -1", "seed"),
         ("before.csv --groups some.csv", "columns"),
         ("before.csv --groups g.csv", "no line for 'b $x$'"),

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from core.errors import SettingsError, listing
-from core.io.readers.formats.table_cells import MISSING, decoded_lines
+from core.io.readers.formats.table_cells import decoded_lines
 from core.io.readers.input_file import naming, read_input
 from core.io.readers.text import as_utf8
 
+_MISSING = "", "na", "n/a", "#n/a", "nan"
 _FORM = "Give a line for each density, with its label and its group."
 
 
@@ -30,7 +31,7 @@ def read_groups(path: Path, labels: Sequence[str]) -> list[str | None]:
                 raise SettingsError(f"it gives {label!r} two groups. {_FORM}")
         if absent := [label for label in labels if label not in found]:
             raise SettingsError(f"it has no line for {listing(absent, 6)}. {_FORM}")
-    return [None if not found[label] or MISSING.fullmatch(found[label]) else found[label] for label in labels]
+    return [None if found[label].lower() in _MISSING else found[label] for label in labels]
 
 
 def _rows(lines: list[str], delimiter: str) -> list[list[str]]:

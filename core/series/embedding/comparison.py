@@ -1,6 +1,6 @@
 """A permutation test of whether two groups of densities differ, and where."""
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
@@ -62,11 +62,12 @@ class Comparison:
     def where(self) -> Floats:
         """(V,): how far apart the two means take the reference's mass at each vertex, in the mesh's units.
 
-        With a reach, a difference in growth counts as a length too. It is 0 where the reference has no mass.
+        With a reach, a difference in growth counts as a length too. It is 0 where the reference has next to
+        no mass: on the thinnest vertices, which together hold a thousandth of it.
         """
         space = self._points.space
         masses = space.to_vertices @ space.masses
-        return np.sqrt(self._squares / np.where(masses > 0, masses, np.inf))
+        return np.sqrt(self._squares / np.where(space.has_mass, masses, np.inf))
 
     @property
     def shares(self) -> Floats:
@@ -77,6 +78,7 @@ class Comparison:
         """(V,): the p-value of each vertex, corrected for testing them all by the largest statistic.
 
         A vertex's statistic is its part of the squared distance, over its part of the total sum of squares.
+        The p-value is 1 where the reference has next to no mass.
         """
         points, (first, second) = self._points, self._members
         rows = points.vectors[points.known[first if self.is_paired else np.r_[first, second]]]
@@ -87,7 +89,10 @@ class Comparison:
             rows -= rows.mean(axis=0, dtype=float).astype(rows.dtype)
         rows /= max(rows.max(), -rows.min()) or 1
         totals = points.space.to_vertices @ np.einsum("kd,kd->d", rows, rows, dtype=float)
-        scaled = points.space.to_vertices * (1 / np.where(totals > 0, totals, np.inf))[:, None]
+        scaled = (
+            points.space.to_vertices
+            * (1 / np.where((totals > 0) & points.space.has_mass, totals, np.inf))[:, None]
+        )
         scaled = scaled.tocsr()
 
         def statistics(contrasts: Floats) -> Floats:
@@ -132,8 +137,23 @@ class Comparison:
             yield contrasts
 
 
-def group_names(groups: Iterable[object], count: int) -> list[Any]:
+def _by_label(series: Any, labels: Sequence[Any] | None) -> Any:
+    """A pandas Series in the order of the densities. One that has no index of its own stays as it is."""
+    index = list(series.index)
+    if labels and len(set(index)) == len(index) and set(labels) <= set(index):
+        return [series.iloc[index.index(label)] for label in labels]
+    if index == list(labels or []) or index == list(range(len(index))):
+        return series
+    raise SettingsError(
+        "The groups are a Series whose index is not the densities' labels. If it is in the order of the "
+        "densities, give its to_list()."
+    )
+
+
+def group_names(groups: Iterable[object], count: int, labels: Sequence[Any] | None = None) -> list[Any]:
     """One for each density, with None for what is missing; or a `SettingsError`."""
+    if hasattr(groups, "iloc"):
+        groups = _by_label(groups, labels)
     if isinstance(groups, str | Mapping) or not isinstance(groups, Iterable):
         raise SettingsError(
             f"The groups are a {type(groups).__name__}; give a list with a name for each density."

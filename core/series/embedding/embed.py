@@ -86,9 +86,16 @@ def embed(
     for vector, result in zip(vectors, results.values(), strict=True):
         if result.potential is not None:
             vector[:] = space.vector(result.potential, result.outcome.distance)
-    points, outcomes = Points(space, settings, vectors), tuple(each.outcome for each in results.values())
+    outcomes = tuple(
+        each.outcome._replace(note=each.outcome.note.replace("terminal density", "density"))
+        for each in results.values()
+    )
+    farthest = int(np.argmax([each.distance if each.is_converged else -1 for each in outcomes]))
+    points = Points(space, settings, vectors, (farthest, rows[farthest]))
     checked = {pair: each.outcome for pair, each in pairs.solve(_to_check(points.distances, checks)).items()}
-    embedding = Embedding(points, outcomes, checked, pairs.reused, tuple(labels) if labels else None)
+    embedding = Embedding(
+        points, reference is not None, outcomes, checked, pairs.reused, tuple(labels) if labels else None
+    )
     _warn_of(embedding)
     return embedding
 

@@ -9,7 +9,7 @@ from core.arrays import Floats
 from core.geometry.mesh import Mesh
 from core.geometry.mesh_objects import as_mesh
 from core.series.distances.table import Outcome, Pair, describe_statuses
-from core.series.embedding.comparison import PERMUTATIONS, Comparison, compare
+from core.series.embedding.comparison import PERMUTATIONS, Comparison, compare, group_names
 from core.series.embedding.modes import Modes, modes_of
 from core.series.embedding.points import Points
 from core.transport.settings import Settings
@@ -23,6 +23,7 @@ class Embedding:
     """K densities as vectors, whose Euclidean distances approximate the transport distances."""
 
     _points: Points
+    _has_own_reference: bool
     outcomes: tuple[Outcome, ...]
     """Of the solve from the reference to each density."""
     checks: Mapping[Pair, Outcome]
@@ -89,10 +90,13 @@ class Embedding:
         """A warning with its remedy if `error` is over a tenth."""
         if not _ERROR_WORTH_A_WORD < self.error < math.inf:
             return None
+        remedy = "a shorter reach" if self.settings.reach else "a reach"
+        cause = f"The densities may lie too far apart on a curved surface, or round walls. Try {remedy}"
+        if self._has_own_reference:
+            cause = "The reference may be too unlike the densities. Try their mean"
         return (
-            f"The embedding's distances are off by up to {describe_error(self.error)}. The densities may lie "
-            "too far apart on a curved surface, or round walls. Try a larger N or a reach, or make the table "
-            "of true distances."
+            f"Some of the embedding's distances are off by {describe_error(self.error)} or more. {cause}, "
+            "or make the table of true distances."
         )
 
     @property
@@ -117,5 +121,6 @@ class Embedding:
         """Test whether two groups differ. `groups` has one of two names for each density, or None to omit it.
 
         With `paired`, the n-th density of one group and the n-th of the other are of the same subject.
+        A pandas Series is matched to `labels` by its index.
         """
-        return compare(self._points, groups, paired, permutations, seed)
+        return compare(self._points, group_names(groups, self.count, self.labels), paired, permutations, seed)

@@ -40,10 +40,15 @@ class Modes:
         """(V,): the density that lies so many standard deviations from the mean, along a mode (from 0)."""
         return self._points.space.density(self._points.combination(self._weights(index, deviations)), report)
 
+    def caveat(self, *, report: Report = silent) -> str | None:
+        """A warning if `density` and `flow` cannot be trusted, as round walls. It takes a solve, once."""
+        return self._points.caveat_of_densities(report) if len(self) else None
+
     def flow(self, index: int, *, report: Report = silent, **settings: Any) -> SequenceSolution:
         """A mode (from 0) as a flow from −2 standard deviations, through the mean, to +2.
 
         It has the embedding's settings, with N at least 15. Any that are given replace those.
+        It warns of any `caveat`.
         """
         places = [self._weights(index, deviations) for deviations in PLACES]
         return self._points.flow(places, report, settings)

@@ -1,21 +1,25 @@
 """The vectors of an embedding as points of a Euclidean space."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from core.arrays import Array, Floats, Ints
+from core.errors import warn
 from core.reporting import Report, part_of
 from core.series.embedding.tangent_space import TangentSpace
 from core.series.sequence import SequenceSolution
 from core.series.sequence_solver import solve_sequence
 from core.transport.settings import Settings
+from core.transport.solver import Solver
 
 _COLUMNS_AT_ONCE = 4096
 _FEWEST_STEPS_TO_WATCH = 15
+_MISS_WORTH_A_WORD = 0.2
+"""Of a density's distance from the reference."""
 
 
 def settings_to_watch(settings: Settings) -> Settings:
@@ -31,6 +35,9 @@ class Points:
     settings: Settings
     vectors: Floats
     """(K, D), with a row of NaN for each density that has no vector."""
+    farthest: tuple[int, Floats]
+    """The index and the values of the density that is farthest from the reference."""
+    _caveats: list[str | None] = field(default_factory=list)
 
     @cached_property
     def is_known(self) -> Array:
@@ -70,12 +77,33 @@ class Points:
             np.zeros(self.vectors.shape[1]),
         )
 
+    def caveat_of_densities(self, report: Report) -> str | None:
+        """A warning if a density that is rebuilt from its own vector is far from it. It takes one solve."""
+        if not self._caveats:
+            (index, density), ground = self.farthest, self.space.ground
+            vector, settings = self.vectors[index].astype(float), self.settings.without_limits()
+            rebuilt = self.space.density(vector, part_of(report, 0, 0.5))
+            solver = Solver(ground.surface)
+            problem = solver.pose(rebuilt, density, obstacles=ground.obstacles, **asdict(settings))
+            missed = solver.solve_problem(problem, progress=lambda now: report(0.5)).distance
+            length = float(np.linalg.norm(vector))
+            self._caveats.append(
+                None
+                if missed - self.space.blur <= _MISS_WORTH_A_WORD * length
+                else f"Take these densities as a sketch: one of the maps, rebuilt in the same way, is off by "
+                f"{100 * missed / length:.0f} % of its distance from the reference. Straight paths do not "
+                "bend round walls or corners as mass does. A shorter reach or a tighter tol may help."
+            )
+        return self._caveats[0]
+
     def flow(
         self, combinations: Sequence[Floats], report: Report, changes: dict[str, Any]
     ) -> SequenceSolution:
         """Through the densities of these combinations. `changes` are to the settings."""
         ground, count = self.space.ground, len(combinations)
         settings = replace(settings_to_watch(self.settings), **changes)
+        if caveat := self.caveat_of_densities(part_of(report, 0, 0)):
+            warn(caveat)
         keyframes = [
             self.space.density(
                 self.combination(each), part_of(report, done / count / 2, (done + 1) / count / 2)

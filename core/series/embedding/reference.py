@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
+from itertools import islice
 
 import numpy as np
 
 from core.arrays import Array, Floats
-from core.errors import DensityError
+from core.errors import DensityError, UnbalancedPiecesError
+from core.series.inputs import by_ordinal
 from core.transport.balance import is_unbalanced, piece_masses
 from core.transport.domain import Domain
 from core.transport.obstacles import NEARLY_ALL, shares_under_walls
@@ -27,9 +29,13 @@ def mean_density(solver: Solver, ground: Domain, settings: Settings, densities: 
     if settings.reach:
         return sum((each / len(usable) for each in usable), np.zeros_like(usable[0]))
     if len(agreeing := _most_that_agree(ground, usable, settings.tol)) < 2:
-        solver.pose(
-            *usable[:2], obstacles=ground.obstacles, **asdict(settings)
-        )  # Its error names the pieces.
+        named = (each for each in by_ordinal(densities).items() if id(each[1]) in map(id, usable))
+        (first, initial), (second, terminal) = islice(named, 2)
+        try:
+            solver.pose(initial, terminal, obstacles=ground.obstacles, **asdict(settings))
+        except UnbalancedPiecesError as error:
+            error.args = (f"From the {first} density to the {second}: {error}",)
+            raise
     areas, mean = ground.open_areas / ground.scale**2, np.zeros_like(usable[0])
     for density in agreeing:
         scaled = density / density.max()

@@ -16,6 +16,7 @@ from core.geometry.operators import face_mean, gradient_weights
 from core.geometry.places import Places
 from core.geometry.shooting import Shooter
 from core.geometry.triangulation import ranges
+from core.quantiles import weighted_quantiles
 from core.reporting import Report, silent
 from core.transport.particles.scattering import spread_weights
 from core.transport.problem import Problem
@@ -23,6 +24,8 @@ from core.transport.problem import Problem
 _PARTICLES, _MOST_A_TRIANGLE = 600_000, 3000
 _AT_ONCE = 16_384
 _FLOAT32_RANGE = 1e20
+_THIN = 1e-3
+"""Of the mass."""
 
 
 class TangentSpace:
@@ -49,6 +52,18 @@ class TangentSpace:
     def masses(self) -> Floats:
         """(dimension,): weights that `to_vertices` turns into the reference's mass around each vertex."""
         return self._mass * np.r_[np.repeat(self._triangle_masses / 2, 2), np.zeros(len(self._vertices))]
+
+    @cached_property
+    def has_mass(self) -> Array:
+        """(V,) bool. In thin tails the potential is arbitrary, since it hardly changes the cost."""
+        least = weighted_quantiles(self._density, self._density * self.ground.unit.vertex_areas, _THIN)[0]
+        return self.ground.on_vertices((self._density >= least * (1 - 1e-9)) & (self._density > 0))
+
+    @property
+    def blur(self) -> float:
+        """About how far `density` is from the true one, only for being on vertices: an edge."""
+        areas = self.ground.unit.vertex_areas
+        return self._unit * math.sqrt(self._density @ areas**2)
 
     def vector(self, potential: Floats, distance: float) -> Floats:
         """Of a `Result.potential`. What focus left out holds next to no mass, and gets 0.

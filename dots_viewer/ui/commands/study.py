@@ -1,12 +1,11 @@
 """A study of many maps: embedding them, and showing its maps and modes on the surface."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from functools import partial
 
 from core.arrays import Floats
-from core.errors import DotsWarning, UnbalancedPiecesError
+from core.errors import UnbalancedPiecesError
 from core.io.readers.imported import ImportedDensity
 from core.reporting import Report, part_of
 from core.transport.settings import Settings
@@ -74,15 +73,14 @@ def _embed(
 
         context.kernels.wait_for(stage_for(settings), report)
         maps, cleared = with_pieces_balanced(painting) if balances else (painting, "")
-        with warnings.catch_warnings(action="ignore", category=DotsWarning):  # The window has its own words.
-            embedding = embed(
-                maps.mesh,
-                maps.keyframes,
-                **asdict(settings),
-                obstacles=maps.obstacles,
-                progress=lambda now: report(now.fraction),
-                stop=context.tasks.stop,
-            )
+        embedding = embed(
+            maps.mesh,
+            maps.keyframes,
+            **asdict(settings),
+            obstacles=maps.obstacles,
+            progress=lambda now: report(now.fraction),
+            stop=context.tasks.stop,
+        )
         report(1.0)
         labels, modes = [frame.label for frame in frames], embedding.modes()
         study = Study(
@@ -130,6 +128,7 @@ def play_mode(context: Context, index: int) -> None:
         from core.series.embedding.modes import PLACES
 
         context.kernels.wait_for("mesh tools", part_of(report, 0, 0))
+        study.modes.caveat(report=part_of(report, 0, 0))
         parts = (part_of(report, done / len(PLACES), (done + 1) / len(PLACES)) for done in range(len(PLACES)))
         return tuple(
             study.modes.density(index, place, report=part) for place, part in zip(PLACES, parts, strict=True)
@@ -138,7 +137,10 @@ def play_mode(context: Context, index: int) -> None:
     def done(keyframes: tuple[Floats, ...]) -> None:
         document.edit("Show Mode", replace(document.painting, keyframes=keyframes, is_loop=False))
         _solve(context)
-        context.notices.say(f"Mode {index + 1}: from −2 standard deviations, through the mean, to +2.")
+        if caveat := study.modes.caveat():
+            context.notices.warn(caveat)
+        else:
+            context.notices.say(f"Mode {index + 1}: from −2 standard deviations, through the mean, to +2.")
 
     context.tasks.run(f"Making mode {index + 1}", work, done)
 

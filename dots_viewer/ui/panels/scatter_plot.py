@@ -87,7 +87,7 @@ class ScatterPlot(QWidget):
         sizes = np.array(
             [(metrics.horizontalAdvance(each), 0.85 * metrics.height()) for each in scatter.labels]
         )
-        self._label_centres = place_labels(self.pixels, sizes, self._radius, frame)
+        self._label_centres = place_labels(self.pixels, sizes, self._radius + 1, frame)
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -117,7 +117,7 @@ class ScatterPlot(QWidget):
             ]
             for index, colour in marks:
                 if index is not None:
-                    self._paint_disc(painter, self.pixels[index], radius + 3.5, QPen(QColor(colour), 2), None)
+                    self._paint_disc(painter, self.pixels[index], radius + 1.8, QPen(QColor(colour), 2), None)
 
     def _paint_guides(self, painter: QPainter, scatter: Scatter) -> None:
         """The axes through the mean, the key, and the scale."""

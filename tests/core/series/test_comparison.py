@@ -61,6 +61,8 @@ def test_it_finds_a_shift_and_says_where_and_how_far(shifted):
     assert comparison.shares[IS_EAST].sum() > 0.95 and comparison.shares.sum() == pytest.approx(1)
     p_values = comparison.p_values()
     assert p_values[is_dense & IS_EAST].max() < 0.01 and p_values[is_dense & ~IS_EAST].min() > 0.05
+    is_empty = shifted.reference < 1e-4 * shifted.reference.max()
+    assert is_empty.any() and (p_values[is_empty] == 1).all() and not comparison.where[is_empty].any()
     flow = comparison.flow()
     assert flow.distance == pytest.approx(comparison.distance, rel=0.05)
     assert (flow.density_at(1) - flow.density_at(0)) @ (

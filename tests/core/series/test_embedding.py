@@ -61,20 +61,28 @@ def test_they_have_the_two_modes_of_their_centres(shifts):
     assert cdist(modes.scores, modes.scores) == pytest.approx(shifts.distances, abs=1e-7)
 
 
-def test_a_mode_moves_the_sharp_shape_by_two_deviations_each_way(shifts):
+def test_a_mode_moves_the_shape_by_two_deviations_each_way(shifts):
     modes = shifts.modes(1)
     flow, scores = modes.flow(0), modes.scores[:, 0]
     step = scores @ CENTRES / (scores @ scores) * modes.deviations[0]
-    assert flow.status == "converged"
+    assert flow.status == "converged" and modes.caveat() is None
     for time, deviations in (0, -2), (0.25, -1), (0.5, 0), (1, 2):
-        centre, widths = moments(flow.density_at(time))
+        centre, _ = moments(flow.density_at(time))
         assert centre == pytest.approx(CENTRES.mean(axis=0) + deviations * step, abs=0.004)
-        # Reading the reference between the vertices, and putting it back on them, each add h² / 6.
-        assert widths == pytest.approx(np.sqrt(0.07**2 + 30**-2 / 3), rel=0.04)
-    expected = gaussian(SHEET, CENTRES.mean(axis=0) + 2 * step, 0.07)
-    assert (
-        np.abs(modes.density(0, 2) - expected / (expected @ SHEET.vertex_areas)) @ SHEET.vertex_areas < 0.08
-    )
+
+
+def test_the_ends_of_a_mode_tend_to_the_sharp_shape_on_a_finer_mesh(shifts):
+    fine, errors = grid(61), []
+    on_fine = dots.embed(fine, [gaussian(fine, centre, 0.07) for centre in CENTRES], steps=7, checks=0)
+    for sheet, modes in (SHEET, shifts.modes(1)), (fine, on_fine.modes(1)):
+        ends = [modes.density(0, place) for place in (-2, 2)]
+        shapes = [gaussian(sheet, moments(end, sheet)[0], 0.07) for end in ends]
+        errors.append(
+            np.abs(ends - shapes / (shapes @ sheet.vertex_areas)[:, None]).sum(axis=0) @ sheet.vertex_areas
+        )
+    assert errors[1] < errors[0] / 2
+    for end in ends:
+        assert moments(end, fine)[1] == pytest.approx(0.07, rel=0.06)  # The plain mean is twice as wide.
 
 
 def test_pure_growth_is_one_mode_in_the_root_of_the_mass():
@@ -110,8 +118,14 @@ def test_the_checks_are_true_solves_from_the_farthest_pair_to_the_nearest(four):
 def test_maps_that_cannot_be_flattened_are_reported():
     ball = sphere(2)
     poles = [np.exp(8 * ball.vertices @ pole) for pole in (*np.eye(3), *-np.eye(3))]
-    with pytest.warns(dots.DotsWarning, match="off by up to"):
+    with pytest.warns(dots.DotsWarning, match="off by .* or more.*curved surface"):
         assert embedded(poles, ball).error > 0.1
+
+
+def test_a_reference_that_is_out_of_reach_is_blamed():
+    maps = [blob(SHEET, (x, 0.2), 0.1) for x in (0.15, 0.25)]
+    with pytest.warns(dots.DotsWarning, match="reference may be too unlike"):
+        embedded(maps, SHEET, reach=0.2, reference=blob(SHEET, (0.8, 0.8), 0.1))
 
 
 def test_mass_goes_round_a_wall_and_none_ends_under_it():
@@ -122,6 +136,8 @@ def test_mass_goes_round_a_wall_and_none_ends_under_it():
         dots.solve(SHEET, *ends, **QUICK, obstacles=wall).distance, rel=0.01
     )
     assert embedding.distances[0, 1] > 0.7 and not embedding.modes().density(0, 2)[wall].any()
+    with pytest.warns(dots.DotsWarning, match="Take these densities as a sketch"):
+        embedding.compare([0, 1]).flow(steps=7, tol=1e-2)
 
 
 @pytest.mark.parametrize("size", [1e-30, 40, 1e25])
@@ -165,7 +181,7 @@ def test_maps_that_fail_spoil_no_other(four):
     assert np.isnan(embedding.modes().scores[:, 0]).tolist() == [True, *[False] * 4, True]
     assert embedding.compare(list("aaabbb")).sizes == (2, 2)
     assert embedding.compare(list("aaabbb"), paired=True).sizes == (1, 1)
-    with pytest.raises(dots.UnbalancedPiecesError):
+    with pytest.raises(dots.UnbalancedPiecesError, match="From the 1st density to the 2nd"):
         embedded(maps[:2], sheets)
 
 
@@ -201,8 +217,15 @@ def test_a_distance_in_the_journal_is_no_vector_and_a_damaged_vector_is_solved_a
     assert (first.reused, second.reused) == (0, 3) and np.array_equal(first.vectors, second.vectors)
 
 
-def test_a_data_frame_keeps_its_labels():
-    assert embedded(pd.DataFrame(FOUR, index=list("abcd")), checks=0).labels == tuple("abcd")
+def test_a_data_frame_keeps_its_labels_and_a_series_of_groups_is_matched_to_them(four):
+    embedding, groups = (
+        embedded(pd.DataFrame(FOUR, index=list("abcd")), checks=0),
+        pd.Series(list("xyxy"), list("acbd")),
+    )
+    assert embedding.labels == tuple("abcd")
+    assert embedding.compare(groups).distance == four.compare(pd.Series(list("xxyy"))).distance
+    with pytest.raises(dots.SettingsError, match="to_list"):
+        four.compare(groups)
 
 
 @pytest.mark.parametrize(
