@@ -13,7 +13,7 @@ from benchmarks.cases import Arrays, cortex, paper_case, square
 from benchmarks.report import table
 from core.transport.memory_estimate import memory_needed
 from core.transport.settings import Settings
-from dots_viewer.model.warm_up import warm_up
+from dots_viewer.model.warm_up import stage_for, warm_up
 
 SIZES = (5_000, 31), (50_000, 31), (5_000, 310)
 
@@ -39,7 +39,7 @@ def resident_bytes() -> Iterator[list[int]]:
 
 def measure(arrays: Arrays, settings: Settings) -> tuple[int, int, int, float]:
     """Resident bytes with the imports and kernels loaded, and at the peak; iterations; seconds."""
-    warm_up("fast")
+    warm_up(stage_for(settings))
     with resident_bytes() as samples:
         solution = dots.solve(*arrays, **vars(settings))
     return samples[0], max(samples), solution.iterations, solution.seconds
@@ -47,6 +47,7 @@ def measure(arrays: Arrays, settings: Settings) -> tuple[int, int, int, float]:
 
 def run() -> None:
     jobs = [(case, Settings()) for case in (paper_case("armadillo"), *map(cortex, range(3)))]
+    jobs += [(cortex(1), Settings(steps)) for steps in (15, 7, 3)]
     jobs += [(square(vertices), Settings(steps, max_iterations=400)) for vertices, steps in SIZES]
     rows = []
     for case, settings in jobs:

@@ -1,6 +1,7 @@
 """What the solver costs at each N on the standard cortex, and on the paper's cases, against release 0.2.0.
 
-Run as a script, it does one job with this commit or with that release, and prints its figures.
+The machine's speed drifts, so the two take turns at short jobs. Run as a script, this is one of the two: it
+does each job that it reads, and prints its figures.
 """
 
 import json
@@ -14,13 +15,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import psutil
 
 import dots_viewer as dots
 
-_RELEASE, _ROUNDS = "b17ba1b", 3
+_RELEASE, _ROUNDS = "b17ba1b", 7
 _STEPS = 31, 15, 7, 3
 _PAPER = "hand", "airplane", "armadillo"
+_TABLE = "a pair of a table, s"
+Figures = dict[str, float]
 
 
 def _seconds(work: Callable[[], object]) -> float:
@@ -29,42 +31,31 @@ def _seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - began
 
 
-def _on_the_cortex(saved: Any, steps: int) -> dict[str, float]:
+def _on_the_cortex(saved: Any, steps: int) -> Figures:
     """The set-up is the time up to the first look at the residuals, less its ten iterations."""
     mesh, maps, walls = dots.Mesh(saved["vertices"], saved["triangles"]), saved["maps"], saved["walls"]
-    hand = dots.Mesh(saved["hand_0"], saved["hand_1"])
-    dots.solve(hand, saved["hand_2"], saved["hand_3"], steps, 1e-2, focus=True)  # It loads the kernels.
-    process, looks = psutil.Process(), []
-    before, began = process.memory_info().rss, time.perf_counter()
+    looks, ends, began = [], [], time.perf_counter()
 
     def look(now: dots.Progress) -> None:
-        looks.append((now.iteration, time.perf_counter() - began, process.memory_info().rss - before))
+        looks.append(time.perf_counter() - began)
 
-    dots.solve(mesh, maps[0], maps[1], steps, obstacles=walls, max_iterations=120, progress=look)
-    (first, start, _), (last, end, size) = looks[-6], looks[-1]
-    iteration = (end - start) / (last - first)
-    return {
-        "set-up, s": looks[-7][1] - looks[-7][0] * iteration,
-        "an iteration, ms": 1000 * iteration,
-        "memory while iterating, MB": size / 1e6,
-        "a table of 10 pairs, s": _seconds(
-            lambda: dots.distances(mesh, maps, steps, 1e-3, obstacles=walls, focus=True)
-        ),
-    }
-
-
-def _on_the_papers_cases(saved: Any) -> dict[str, float]:
-    def median(name: str) -> float:
-        arrays = [saved[f"{name}_{k}"] for k in range(4)]
-        return float(np.median([_seconds(lambda: dots.solve(*arrays)) for _ in range(6)][1:]))
-
-    return {f"{name}, s": median(name) for name in _PAPER}
+    dots.solve(mesh, maps[0], maps[1], steps, obstacles=walls, max_iterations=60, progress=look)
+    iteration = (looks[-1] - looks[1]) / 50
+    figures = {"set-up, s": looks[1] - 10 * iteration, "an iteration, ms": 1000 * iteration}
+    if steps < max(_STEPS):  # The first pair also pays for the set-up, which a long table does only once.
+        options: dict[str, Any] = {"obstacles": walls, "focus": True}
+        dots.distance_table(
+            mesh, maps, steps, 1e-3, progress=lambda _: ends.append(time.perf_counter()), **options
+        )
+        figures[_TABLE] = float(np.diff(ends).mean())
+    return figures
 
 
-def _compiling() -> dict[str, float]:
-    from dots_viewer.model.warm_up import warm_up
-
-    return {"the first compilation, s": _seconds(lambda: warm_up("fast"))}
+def _figures(saved: Any, job: str) -> Figures:
+    if job.isdigit():
+        return {f"N = {job}: {name}": value for name, value in _on_the_cortex(saved, int(job)).items()}
+    arrays = [saved[f"{job}_{k}"] for k in range(4)]
+    return {f"{job}, s": min(_seconds(lambda: dots.solve(*arrays)) for _ in range(2))}
 
 
 def run() -> None:
@@ -73,38 +64,64 @@ def run() -> None:
     from benchmarks.report import table
 
     mesh, maps, walls = task_maps()
-    cases = {f"{name}_{k}": each for name in _PAPER for k, each in enumerate(paper_case(name).arrays)}
+    arrays: dict[str, Any] = {
+        f"{name}_{k}": each for name in _PAPER for k, each in enumerate(paper_case(name).arrays)
+    }
+    rounds: dict[str, list[tuple[float, float]]] = {}
     with checkout(_RELEASE) as old, tempfile.TemporaryDirectory() as folder:
-        saved = Path(folder, "problems.npz")
-        np.savez(saved, vertices=mesh.vertices, triangles=mesh.triangles, maps=maps[:5], walls=walls, **cases)  # type: ignore[arg-type]
-
-        def measured(root: Path, job: str) -> dict[str, float]:
-            cache = {"NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=folder)} if job == "compiling" else {}
-            command = [sys.executable, "-P", __file__, os.fspath(saved), job]
-            return json.loads(subprocess.check_output(command, env=environment_for(root) | cache))
-
-        jobs = [*map(str, _STEPS), "paper", "compiling"]
-        rounds = [{job: (measured(old, job), measured(ROOT, job)) for job in jobs} for _ in range(_ROUNDS)]
-    rows = []
-    for job in jobs:
-        for name in rounds[0][job][0]:
-            then, now = (min(each[job][side][name] for each in rounds) for side in (0, 1))
-            rows.append(
-                (
-                    f"N = {job}: {name}" if job.isdigit() else name,
-                    f"{then:.3g}",
-                    f"{now:.3g}",
-                    f"{now / then:.2f}",
-                )
-            )
+        saved = os.fspath(Path(folder, "problems.npz"))
+        np.savez(
+            saved, vertices=mesh.vertices, triangles=mesh.triangles, maps=maps[:3], walls=walls, **arrays
+        )
+        pipes: dict[str, Any] = {
+            "stdin": subprocess.PIPE,
+            "stdout": subprocess.PIPE,
+            "text": True,
+            "bufsize": 1,
+        }
+        first, second = (
+            subprocess.Popen([sys.executable, "-P", __file__, saved], env=environment_for(root), **pipes)
+            for root in (old, ROOT)
+        )
+        with first, second:
+            for job in [*map(str, _STEPS), *_PAPER] * (_ROUNDS + 1):
+                then, now = _ask(first, job), _ask(second, job)
+                for name in then:
+                    rounds.setdefault(name, []).append((then[name], now[name]))
+        compiling = [_compilation(environment_for(root), folder) for root in (old, ROOT, ROOT, old)]
+    found = {name: np.array(pairs[1:]) for name, pairs in rounds.items()}  # The first loads the kernels.
+    found["the first compilation, s"] = np.array([compiling[:2], compiling[:1:-1]])
+    rows = [
+        (
+            name,
+            *(f"{each:.3g}" for each in np.median(pairs, axis=0)),
+            f"{np.median(pairs[:, 1] / pairs[:, 0]):.2f}",
+        )
+        for name, pairs in found.items()
+    ]
     table(
-        f"The best of {_ROUNDS} rounds, on {len(mesh.vertices):,} vertices",
-        ("", "0.2.0", "now", "ratio"),
-        rows,
+        f"Medians of {_ROUNDS} rounds; {len(mesh.vertices):,} vertices", ("", "0.2.0", "now", "ratio"), rows
     )
+    then, now = found[f"N = 15: {_TABLE}"].T
+    gains = [
+        (steps, *(f"{np.median(each / found[f'N = {steps}: {_TABLE}'][:, 1]):.2f}" for each in (now, then)))
+        for steps in (7, 3)
+    ]
+    table("How many times faster a table is", ("N", "than at N = 15", "than 0.2.0 at N = 15"), gains)
+
+
+def _ask(process: Any, job: str) -> Any:
+    print(job, file=process.stdin)
+    return json.loads(process.stdout.readline())
+
+
+def _compilation(environment: dict[str, str], folder: str) -> float:
+    command = [sys.executable, "-P", "-c", "from dots_viewer.model.warm_up import warm_up; warm_up('fast')"]
+    empty_cache = {"NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=folder)}
+    return _seconds(lambda: subprocess.run(command, env=environment | empty_cache, check=True))
 
 
 if __name__ == "__main__":
-    problems, wanted = np.load(sys.argv[1]), sys.argv[2]
-    others = {"paper": lambda: _on_the_papers_cases(problems), "compiling": _compiling}
-    print(json.dumps(_on_the_cortex(problems, int(wanted)) if wanted.isdigit() else others[wanted]()))
+    problems = dict(np.load(sys.argv[1]))
+    for line in sys.stdin:
+        print(json.dumps(_figures(problems, line.strip())), flush=True)

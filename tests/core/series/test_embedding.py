@@ -73,7 +73,7 @@ def test_a_mode_moves_the_shape_by_two_deviations_each_way(shifts):
 
 def test_the_ends_of_a_mode_tend_to_the_sharp_shape_on_a_finer_mesh(shifts):
     fine, errors = grid(61), []
-    on_fine = dots.embed(fine, [gaussian(fine, centre, 0.07) for centre in CENTRES], steps=7, checks=0)
+    on_fine = dots.embed(fine, [gaussian(fine, centre, 0.07) for centre in CENTRES], steps=15, checks=0)
     for sheet, modes in (SHEET, shifts.modes(1)), (fine, on_fine.modes(1)):
         ends = [modes.density(0, place) for place in (-2, 2)]
         shapes = [gaussian(sheet, moments(end, sheet)[0], 0.07) for end in ends]
