@@ -18,7 +18,7 @@ import numpy as np
 
 import dots_viewer as dots
 
-_RELEASE, _ROUNDS = "b17ba1b", 7
+_RELEASE, _ROUNDS = "b17ba1b", 5
 _STEPS = 31, 15, 7, 3
 _PAPER = "hand", "airplane", "armadillo"
 _TABLE = "a pair of a table, s"

@@ -6,7 +6,8 @@ that it lacks to conserve mass, and charges for that flux.
 """
 
 import math
-from functools import cached_property
+from collections.abc import Callable
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -73,8 +74,11 @@ class ErrorEstimator:
 
     def estimate(
         self, poisson: Poisson, point: Variables, assessment: Assessment, team: Team
-    ) -> ErrorEstimate:
-        """Of the distance that `assessment` gives. It overwrites `poisson`'s scratch fields."""
+    ) -> Callable[[], ErrorEstimate]:
+        """Of the distance that `assessment` gives. It overwrites `poisson`'s scratch fields.
+
+        The iterate is read now. The slow second price is found only if the result is called for.
+        """
         problem, layout, farthest = self._problem, self._layout, self._farthest_move
         violations, charges = np.zeros(team.parts), np.zeros(point.phi.shape[1])
         lost = aligned_zeros(point.phi.shape, np.float64)
@@ -82,11 +86,22 @@ class ErrorEstimator:
         team.run(_measure, _STAGES, self._grid, poisson, problem.congestion, farthest, *fields)
         violation, unpaid = violations.sum() / problem.steps, charges.sum() / problem.steps
         energy = max(assessment.energy, assessment.least_cost)
-        if unpaid > _WORTH_A_SECOND_PRICE * problem.settings.tol * energy:
-            density = layout.vertex_values(np.fmax(point.rho, 0).sum(axis=(0, 2))) / problem.steps
-            surplus = layout.vertex_sums(lost.sum(axis=(0, 2))) / problem.steps
-            charged = layout.vertex_sums(charges) / problem.steps
-            unpaid = min(unpaid, price_by_sources(problem, self._peaks, farthest, density, surplus, charged))
+        if not unpaid > _WORTH_A_SECOND_PRICE * problem.settings.tol * energy:
+            return partial(self._combined, assessment, violation, unpaid)
+        density = layout.vertex_values(np.fmax(point.rho, 0).sum(axis=(0, 2))) / problem.steps
+        surplus = layout.vertex_sums(lost.sum(axis=(0, 2))) / problem.steps
+        charged = layout.vertex_sums(charges) / problem.steps
+
+        @cache
+        def at_the_lower_price() -> ErrorEstimate:
+            second = price_by_sources(problem, self._peaks, farthest, density, surplus, charged)
+            return self._combined(assessment, violation, min(unpaid, second))
+
+        return at_the_lower_price
+
+    def _combined(self, assessment: Assessment, violation: float, unpaid: float) -> ErrorEstimate:
+        problem, farthest = self._problem, self._farthest_move
+        energy = max(assessment.energy, assessment.least_cost)
         lagrangian = assessment.cost - violation - assessment.crowding
         first_order = max(abs(assessment.energy - lagrangian), abs(violation)) / max(
             energy, _LEAST_BESIDE_CROWDING * assessment.crowding

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from core.arrays import Array, Floats, Ints
+from core.arrays import Array, Floats, Ints, dot
 from core.errors import MassUnderWallsError, ObstacleError
 from core.geometry.surface import Surface
 
@@ -58,7 +58,7 @@ def shares_under_walls(surface: Surface, levels: Floats | None, densities: Seque
     free = surface.sum_at_vertices(surface.face_areas * ~touches_wall(levels, surface.triangles)) / 3
     scaled = [density / (density.max() or 1) for density in densities]
     return [
-        float(1 - each @ free / whole) if (whole := each @ surface.vertex_areas) else 0.0 for each in scaled
+        1 - dot(each, free) / whole if (whole := dot(each, surface.vertex_areas)) else 0.0 for each in scaled
     ]
 
 

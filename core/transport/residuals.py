@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Floats, dot
 from core.compiled import kernel, stage
 from core.parallel.lanes import add_to, later, load, maximum, store, total, wide, zero_like
 from core.parallel.team import TaskQueue, Team, claim, finish_and_claim
@@ -88,7 +88,7 @@ class ResidualEvaluator:
         self._scratch = tuple(layout.vertex_field(problem.steps, np.float64, width) for _ in range(2))
         self._centred = layout.vertex_field(0, np.float64, width)[0]
         self._theta = problem.congestion
-        edge_squared = float(np.add(*problem.ends) @ problem.domain.unit.vertex_areas**2 / 2)
+        edge_squared = dot(np.add(*problem.ends), problem.domain.unit.vertex_areas**2) / 2
         self._least_cost = _LEAST_MOVE**2 * min(edge_squared, 1 / (problem.growth**2 or 1)) / 2
         self.floor = float(layout.surface.face_areas.mean())
         """The paper's C."""

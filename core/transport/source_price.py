@@ -7,7 +7,7 @@ mass look like a light part that goes far. This price sends each surplus to the 
 import numpy as np
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from core.arrays import Floats, Ints
+from core.arrays import Floats, Ints, dot
 from core.transport.problem import Problem
 
 _DENSE = 0.01
@@ -25,7 +25,7 @@ def price_by_sources(
     """
     graph, areas = problem.domain.slow_edge_graph, problem.domain.unit.vertex_areas
     masses = density * areas
-    dense = np.union1d(np.flatnonzero(density * masses.sum() > _DENSE * (masses @ density)), peaks)
+    dense = np.union1d(np.flatnonzero(density * masses.sum() > _DENSE * dot(masses, density)), peaks)
     islands = np.zeros(len(areas), int)
     islands[dense] = connected_components(graph[dense][:, dense])[1]
     is_large = np.bincount(islands[dense], masses[dense]) >= _SMALLEST_ISLAND * masses.sum()

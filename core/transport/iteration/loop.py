@@ -1,6 +1,7 @@
 """The loop that both methods share: iterate, measure, and do as the rules say."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -82,7 +83,7 @@ class Loop:
         self._evaluator = ResidualEvaluator(self._layout, self._problem, width)
         self._estimator = ErrorEstimator(self._problem, self._layout, self._evaluator.grid)
         self._point = self._layout.to_lanes(start.variables, self._dtype, width, only_rho=start.is_fresh)
-        self._known_error: ErrorEstimate | None = ErrorEstimate(start.error)
+        self._known_error: Callable[[], ErrorEstimate] | None = partial(ErrorEstimate, start.error)
         self._sweeps = Sweeps(self._tol)
         model = self._problem.congestion, bool(self._problem.growth)
         self._penalty = self._penalty_type(start.sigma, start.typical_sigma, self._tol, *model)
@@ -141,9 +142,12 @@ class Loop:
             self._best = self._solution(Status.UNCERTAIN, error)
 
     def _error(self) -> ErrorEstimate:
+        return self._deferred_error()()
+
+    def _deferred_error(self) -> Callable[[], ErrorEstimate]:
         """Of the present iterate. It costs a few iterations, so it is estimated only when asked for."""
         if self._is_rough:
-            return ErrorEstimate(math.inf)
+            return partial(ErrorEstimate, math.inf)
         if self._known_error is None:
             assert self._method
             iterate = self._method.poisson, self._point, self._assessment
@@ -174,7 +178,9 @@ class Loop:
         errors = method.review(assessment, self._evaluator.floor)
         if done > _FIRST_LOOK and not method.is_plain:
             penalty = self._penalty
-            if sigma := self._sweeps.sigma(done, assessment.residuals.worst, self._error, penalty.typical):
+            if sigma := self._sweeps.sigma(
+                done, assessment.residuals.worst, self._deferred_error, penalty.typical
+            ):
                 self._safeguard.wait(self._iteration)
             else:
                 penalty.update(done, assessment, *errors)

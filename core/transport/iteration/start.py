@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Floats, dot
 from core.transport.carry import carried
 from core.transport.iteration.penalty import sigma_ceiling
 from core.transport.memory_estimate import require_memory
@@ -87,7 +87,7 @@ def _first_sigma(problem: Problem, to_move: float) -> float:
     unit, (initial, terminal) = problem.domain.unit, problem.ends
     if problem.settings.method == "socp":
         return 1 / unit.area
-    mean_square = (initial**2 + terminal**2) @ unit.vertex_areas / (2 * unit.area)
+    mean_square = dot(initial**2 + terminal**2, unit.vertex_areas) / (2 * unit.area)
     multiple = max(_MOST_SIGMA * to_move * (not problem.growth), _LEAST_SIGMA)
     return min(multiple * math.sqrt(mean_square), sigma_ceiling(problem.congestion))
 

@@ -24,7 +24,9 @@ _RISE, _LEAST_STEP = 4, 60
 
 class Sweeps:
     def __init__(self, tol: float) -> None:
-        self._tol, self._next_check, self._last_error = tol, _BETWEEN_CHECKS, math.inf
+        self._tol, self._next_check = tol, _BETWEEN_CHECKS
+        self._last_error: Callable[[], ErrorEstimate] | None = None
+        """Most solves end before a second check, and never need it."""
         self._steps: list[tuple[int, float]] = []
         """Until which iteration each σ is still to be held."""
         self._calm_from = 0
@@ -34,14 +36,18 @@ class Sweeps:
         return iteration < self._calm_from
 
     def sigma(
-        self, iteration: int, residual: float, estimate: Callable[[], ErrorEstimate], typical: float
+        self,
+        iteration: int,
+        residual: float,
+        estimate: Callable[[], Callable[[], ErrorEstimate]],
+        typical: float,
     ) -> float | None:
         """For the next round, or None if no sweep is under way."""
         bound = ACCURACY_IN_TOLS * self._tol
         if iteration >= self._next_check and residual <= bound:
-            error, density = estimate().unpaid, estimate().unpaid_density
-            if error > max(bound / 2, _FALLING * self._last_error):
-                depth = min(max(_DEPTH * density / typical, _DEEPEST), _SHALLOWEST)
+            error = estimate()
+            if self._last_error and error().unpaid > max(bound / 2, _FALLING * self._last_error().unpaid):
+                depth = min(max(_DEPTH * error().unpaid_density / typical, _DEEPEST), _SHALLOWEST)
                 self._plan(iteration, typical, depth)
             end = self._steps[-1][0] if self._steps else iteration
             self._next_check, self._last_error = end + max(_BETWEEN_CHECKS, end // 5), error

@@ -97,7 +97,7 @@ def sigmas_of_sweeps(unpaid_at):
     return {
         at: sigma
         for at in range(20, 500, 20)
-        if (sigma := sweeps.sigma(at, TOL, partial(ErrorEstimate, 1, unpaid_at(at), 5e-4), 50))
+        if (sigma := sweeps.sigma(at, TOL, partial(partial, ErrorEstimate, 1, unpaid_at(at), 5e-4), 50))
     }
 
 
