@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -20,6 +21,7 @@ def save_scatter(scatter: Scatter, path: Path) -> None:
     width, height = np.ptp(np.nan_to_num(scatter.points), axis=0)
     size = _WIDTH, _WIDTH * float(np.clip(height / (width or 1), 0.4, 1))
     figure, diameter = Figure(size, DPI), 6.0 if len(scatter.points) <= MANY_POINTS else 3.5
+    FigureCanvasAgg(figure)  # Without a canvas, each label would keep a renderer of its own.
     plot = figure.add_axes((0, 0, 1, 1))
     plot.axhline(0, color=_FAINT, linewidth=0.8, zorder=0)
     plot.axvline(0, color=_FAINT, linewidth=0.8, zorder=0)

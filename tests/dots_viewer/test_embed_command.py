@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import trimesh
+from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.colors import to_rgb
 from PIL import Image
 from scipy.spatial.distance import cdist
@@ -18,6 +19,7 @@ from dots_viewer.cli import main
 from dots_viewer.commands.groups import order_of_pairs
 from dots_viewer.render import movie
 from dots_viewer.render.scatter import Scatter, place_labels
+from dots_viewer.render.scatter_figure import save_scatter
 from tests.brain_files import label_gifti
 from tests.shapes import gaussian, grid
 
@@ -214,3 +216,11 @@ def test_two_maps_lie_on_a_line():
     embedding = dots.embed(SHEET, dots.read_series("before.csv", SHEET)[:2], steps=7, tol=1e-3)
     points = Scatter.of(embedding.modes(), (0, 1), ["a", "b"], None).points
     assert np.abs(points) == pytest.approx(np.array([[embedding.distances[0, 1] / 2, 0]] * 2))
+
+
+def test_all_labels_of_a_plot_are_measured_with_one_renderer(monkeypatch):
+    made, make = [], RendererAgg.__init__
+    monkeypatch.setattr(RendererAgg, "__init__", lambda *arguments: made.append(1) or make(*arguments))
+    points = np.random.default_rng(0).random((40, 2))
+    save_scatter(Scatter(points, ["label"] * 40, ["red"] * 40, {}, ["x", "y"]), Path("s.png"))
+    assert 1 <= len(made) < 5

@@ -16,6 +16,8 @@ from core.transport.settings import Settings
 from core.transport.solution import describe_error
 
 _ERROR_WORTH_A_WORD = 0.1
+_NEAR = 0.1
+"""Of the largest distance."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -90,6 +92,18 @@ class Embedding:
         """A warning with its remedy if `error` is over a tenth."""
         if not _ERROR_WORTH_A_WORD < self.error < math.inf:
             return None
+        farthest = max(self.checks[pair].distance for pair in self.ratios)
+        wrong = [
+            self.checks[pair].distance
+            for pair, ratio in self.ratios.items()
+            if abs(ratio - 1) > _ERROR_WORTH_A_WORD
+        ]
+        if max(wrong) < _NEAR * farthest:
+            return (
+                f"The embedding is off by {describe_error(self.error)} for two near densities, "
+                f"{max(wrong):.3g} apart where the farthest are {farthest:.3g} apart. If such small distances "
+                "matter, try a larger N and a tighter tol."
+            )
         remedy = "a shorter reach" if self.settings.reach else "a reach"
         cause = f"The densities may lie too far apart on a curved surface, or round walls. Try {remedy}"
         if self._has_own_reference:

@@ -1,6 +1,7 @@
 import threading
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -120,6 +121,12 @@ def test_maps_that_cannot_be_flattened_are_reported():
     poles = [np.exp(8 * ball.vertices @ pole) for pole in (*np.eye(3), *-np.eye(3))]
     with pytest.warns(dots.DotsWarning, match="off by .* or more.*curved surface"):
         assert embedded(poles, ball).error > 0.1
+
+
+def test_an_error_of_near_densities_alone_is_told_apart(four):
+    *_, nearest = four.checks
+    near = four.checks[nearest]._replace(distance=0.02)
+    assert "two near densities, 0.02 apart" in replace(four, checks={**four.checks, nearest: near}).caveat
 
 
 def test_a_reference_that_is_out_of_reach_is_blamed():
