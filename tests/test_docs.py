@@ -126,7 +126,7 @@ def test_the_reference_has_every_parameter_and_member(name):
     for parameter, _, _ in found.get("call", []):
         assert parameter.startswith("_") or re.search(rf"\b{parameter}: ", entry)
     for member, parameters in found.get("members", {}).items():
-        if member != "load_views":  # The package's own hook.
+        if member != "load_views" and not member.startswith("_"):  # The first is the package's own hook.
             (row,) = re.findall(rf"^\| `(?:{name}\.)?{member}[:(].*", entry, re.MULTILINE)
             assert all(f"{each}: " in row for each, _, _ in parameters or [] if each != "self")
     for value in found.get("values", []):

@@ -101,8 +101,8 @@ class Embedding:
         if max(wrong) < _NEAR * farthest:
             return (
                 f"The embedding is off by {describe_error(self.error)} for two near densities, "
-                f"{max(wrong):.3g} apart where the farthest are {farthest:.3g} apart. If such small distances "
-                "matter, try a larger N and a tighter tol."
+                f"{max(wrong):.3g} apart where the farthest are {farthest:.3g} apart. If such small "
+                "distances matter, try a larger N and a tighter tol."
             )
         remedy = "a shorter reach" if self.settings.reach else "a reach"
         cause = f"The densities may lie too far apart on a curved surface, or round walls. Try {remedy}"
