@@ -5,7 +5,6 @@ import io
 import json
 import os
 import sys
-import threading
 import time
 from pathlib import Path
 
@@ -14,6 +13,7 @@ import psutil
 from distributed import Client, LocalCluster
 
 import dots_viewer as dots
+from core.series.distances.journal import Journal
 from dots_viewer.cli import main
 from dots_viewer.commands import cluster as cluster_command
 
@@ -27,7 +27,8 @@ def story():
         threads_per_worker=1,
         host=LOOPBACK,
         dashboard_address=None,
-        scheduler_kwargs={"dashboard_address": f"{LOOPBACK}:0"},  # Its health check, on any free port.
+        # The first is for its health check, on any free port.
+        scheduler_kwargs={"dashboard_address": f"{LOOPBACK}:0", "scheduler_file": "scheduler.json"},
         local_directory="dask",
     )
     with cluster, Client(cluster) as client:
@@ -50,7 +51,7 @@ def story():
             "statuses": table.statuses,
             "distances": table.distances.tolist(),
             "exit status": status,
-            "alone": without_workers(cluster, client),
+            "alone": without_workers(cluster),
             **with_unfit_workers(client),
         }
 
@@ -61,23 +62,20 @@ def command(name, *words, errors=None):
     return status, [line for line in errors.getvalue().splitlines() if line.startswith("dots-viewer")]
 
 
-def without_workers(cluster, client):
+def without_workers(cluster):
     """The last one leaves after the first solve, and one comes once the command has said so twice."""
     cluster_command.SECONDS_BETWEEN_LINES, cluster_command._SECONDS_BETWEEN_LOOKS = 0.5, 0.05
-    client.write_scheduler_file("scheduler.json")
-    errors, journal = io.StringIO(), Path("e.journal")
+    errors, record = io.StringIO(), Journal.record
 
-    def wait_until(condition):
-        while not condition():
-            time.sleep(0.005)
-
-    def leave_and_return():
-        wait_until(lambda: journal.exists() and b"potential" in journal.read_bytes())
+    def leave_and_return(*arguments):
+        Journal.record = record
+        record(*arguments)
         cluster.scale(0)
-        wait_until(lambda: "has had no workers" in errors.getvalue())
+        while "has had no workers" not in errors.getvalue():
+            time.sleep(0.01)
         cluster.scale(1)
 
-    threading.Thread(target=leave_and_return, daemon=True).start()
+    Journal.record = leave_and_return
     return command(
         "embed", "--checks", "66", "-o", "e.npz", "--scheduler-file", "scheduler.json", errors=errors
     )
