@@ -8,7 +8,6 @@ import numpy as np
 from core.arrays import Floats
 from core.geometry.mesh import Mesh
 from core.series.sequence import SequenceSolution
-from core.transport.solution import describe_error
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.painting import Painting
 from dots_viewer.model.project import Project
@@ -31,10 +30,10 @@ class Study:
 
     @property
     def accuracy(self) -> str:
-        embedding, count = self.embedding, len(self.embedding.ratios)
-        name = f"Linearised {embedding.distance_name}"
-        check = f"within {describe_error(embedding.error)} on {count} true pair{'s' * (count > 1)}"
-        return f"{name}, {check if count else 'not checked'}. {self.flaw.partition('. ')[0]}".strip()
+        from core.series.embedding.embedding import describe_check
+
+        check = f"Linearised {self.embedding.distance_name}, {describe_check(self.embedding)}"
+        return f"{check}. {self.flaw.partition('. ')[0]}".strip()
 
     @property
     def flaw(self) -> str:

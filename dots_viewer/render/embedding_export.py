@@ -14,6 +14,7 @@ from core.io.npy import write_npy, zip_member
 from core.io.writers.spreadsheet import write_spreadsheet
 from core.series.embedding.comparison import group_names
 from core.series.embedding.embedding import Embedding
+from core.series.embedding.modes import Modes
 from core.transport.settings import names_of
 from dots_viewer.render.distance_export import names_in
 from dots_viewer.render.options import EMBEDDING_SUFFIXES, require_suffix
@@ -55,15 +56,15 @@ def save_embedding(
         rows = zip(zip(*words.values(), strict=True), modes.scores.tolist(), strict=True)
         write_spreadsheet(path, [header, *([*first, *scores] for first, scores in rows)])
     elif suffix == ".npz":
-        _write_npz(embedding, path, {f"{name}s": values for name, values in words.items()})
+        _write_npz(embedding, modes, path, {f"{name}s": values for name, values in words.items()})
     else:
         from dots_viewer.render.scatter_figure import save_scatter  # Matplotlib takes a second to load.
 
         save_scatter(Scatter.of(modes, axes, names, texts), path)
 
 
-def _write_npz(embedding: Embedding, path: Path, words: dict[str, list[str]]) -> None:
-    modes, ratios = embedding.modes(), embedding.ratios
+def _write_npz(embedding: Embedding, modes: Modes, path: Path, words: dict[str, list[str]]) -> None:
+    ratios = embedding.ratios
     settings = {name: getattr(embedding.settings, name) for name in names_of("problem", "effort")}
     arrays = {
         "vectors": embedding.vectors,

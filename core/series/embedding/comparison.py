@@ -81,7 +81,8 @@ class Comparison:
         The p-value is 1 where the reference has next to no mass.
         """
         points, (first, second) = self._points, self._members
-        rows = points.vectors[points.known[first if self.is_paired else np.r_[first, second]]]
+        used = first if self.is_paired else np.r_[first, second]
+        rows = points.vectors[points.known[used]]
         if self.is_paired:
             for row, partner in zip(rows, points.known[second], strict=True):
                 row -= points.vectors[partner]
@@ -96,7 +97,7 @@ class Comparison:
         scaled = scaled.tocsr()
 
         def statistics(contrasts: Floats) -> Floats:
-            weights = contrasts[:, first if self.is_paired else np.r_[first, second]].astype(rows.dtype)
+            weights = contrasts[:, used].astype(rows.dtype)
             return scaled @ (rows.T @ weights.T) ** 2
 
         largest: list[float] = []

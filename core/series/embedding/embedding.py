@@ -116,9 +116,7 @@ class Embedding:
     @property
     def summary(self) -> str:
         """The statuses and the error as text, such as "60 converged; within 2.1 % on 8 true pairs"."""
-        count = len(self.ratios)
-        check = f"within {describe_error(self.error)} on {count} true pair{'s' * (count > 1)}"
-        return f"{describe_statuses(self.outcomes)}; {check if count else 'not checked'}"
+        return f"{describe_statuses(self.outcomes)}; {describe_check(self)}"
 
     def modes(self, count: int | None = None) -> Modes:
         """The first `count` principal modes, or all. There are at most K − 1, and fewer if maps repeat."""
@@ -138,3 +136,9 @@ class Embedding:
         A pandas Series is matched to `labels` by its index.
         """
         return compare(self._points, group_names(groups, self.count, self.labels), paired, permutations, seed)
+
+
+def describe_check(embedding: Embedding) -> str:
+    if not (count := len(embedding.ratios)):
+        return "not checked"
+    return f"within {describe_error(embedding.error)} on {count} true pair{'s' * (count > 1)}"
