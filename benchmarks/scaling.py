@@ -38,7 +38,7 @@ def run() -> None:
     for vertices in 5_000, 50_000:
         runs = [[iterate(vertices, 15, is_alone) for is_alone in (True, False)] for _ in range(REPEATS)]
         alone, shared = np.median([[each[0] for each in pair] for pair in runs], axis=0)
-        is_same = all(map(np.array_equal, *(solution.variables for _, solution in runs[0])))
+        is_same = all(map(np.array_equal, *(solution.stored_variables.values() for _, solution in runs[0])))
         rows.append(
             (
                 f"{vertices:,}",

@@ -86,6 +86,10 @@ class SettingsError(DotsError, ValueError):
     """A setting outside its range."""
 
 
+class WeightsError(SettingsError):
+    """Weights of a barycentre that cannot be used."""
+
+
 class ProblemTooLargeError(DotsError):
     """Work that would not fit in the free memory."""
 

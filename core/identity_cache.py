@@ -16,7 +16,7 @@ def cached_by_identity(size: int) -> Callable[[Function], Function]:
         @wraps(function)
         def call(*arguments: object) -> Any:
             for earlier, result in calls[:]:
-                if all(a is b for a, b in zip(earlier, arguments, strict=True)):
+                if [*map(id, earlier)] == [*map(id, arguments)]:
                     return result
             result = function(*arguments)
             calls[:] = [(arguments, result), *calls[: size - 1]]

@@ -13,6 +13,7 @@ from core.errors import ProjectError as ProjectError
 from core.errors import SettingsError as SettingsError
 from core.errors import UnbalancedPiecesError as UnbalancedPiecesError
 from core.errors import WalledOffError as WalledOffError
+from core.errors import WeightsError as WeightsError
 from core.geometry.mesh import Mesh as Mesh
 from core.geometry.regions import Regions as Regions
 from core.io.readers.functions import read_density as read_density
@@ -21,6 +22,8 @@ from core.io.readers.functions import read_regions as read_regions
 from core.io.readers.functions import read_series as read_series
 from core.io.readers.mesh_file import load_mesh as load_mesh
 from core.io.writers.density_file import write_density as write_density
+from core.series.barycentres import barycenter as barycenter
+from core.series.barycentres import barycentre as barycentre
 from core.series.distances.all_pairs import distance_table as distance_table
 from core.series.distances.all_pairs import distances as distances
 from core.series.distances.table import DistanceTable as DistanceTable
@@ -33,6 +36,7 @@ from core.series.sequence import SequenceSolution as SequenceSolution
 from core.series.sequence_solver import SequenceProgress as SequenceProgress
 from core.series.sequence_solver import solve_sequence as solve_sequence
 from core.transport.balance_pieces import balance_pieces as balance_pieces
+from core.transport.barycentre import Barycentre as Barycentre
 from core.transport.progress import Progress as Progress
 from core.transport.solution import Solution as Solution
 from core.transport.solution import Status as Status

@@ -12,6 +12,7 @@ from meshes.postcard import postcard
 from meshes.punctured_sphere import punctured_sphere
 from meshes.sheets import gaussians, hills, spiral
 from meshes.suits import suits
+from meshes.three_shapes import three_shapes
 from meshes.word import word
 
 EXAMPLES: dict[str, Callable[[], Example]] = {
@@ -19,6 +20,7 @@ EXAMPLES: dict[str, Callable[[], Example]] = {
     "airplane": airplane,
     "word": word,
     "suits": suits,
+    "three-shapes": three_shapes,
     "postcard": postcard,
     "maze": maze,
     "lens": lens,

@@ -23,6 +23,7 @@ class Example:
     between: tuple[Floats, ...] = ()
     """The keyframes from `initial` to `terminal`, without those."""
     is_loop: bool = False
+    is_blend: bool = False
     reach: float | None = None
     obstacles: Floats | None = None
     colours: Floats | None = None

@@ -18,6 +18,8 @@ from meshes.catalogue import EXAMPLES
 from meshes.example import Example
 
 THUMBNAIL = 400, 260
+_STEPS_OF_A_LEG = 15
+"""Two legs then have the steps of one flow."""
 
 
 def project_of(example: Example) -> Project:
@@ -32,7 +34,11 @@ def project_of(example: Example) -> Project:
     )
     if example.colours is not None:
         project = project.with_colours(example.colours)
-    return replace(project, between=example.between, is_loop=example.is_loop, obstacles=example.obstacles)
+    project = replace(project, between=example.between, is_loop=example.is_loop, obstacles=example.obstacles)
+    if not example.is_blend:
+        return project
+    settings, look = replace(project.settings, steps=_STEPS_OF_A_LEG), replace(project.look, outlines=False)
+    return replace(project, settings=settings, look=look, weights=(1.0,) * len(project.painting.keyframes))
 
 
 def _drawing(project: Project) -> Image.Image:
@@ -50,8 +56,8 @@ def _one_above_the_other(project: Project) -> Image.Image:
     return both
 
 
-def _two_by_two(project: Project) -> Image.Image:
-    """Each of four keyframes alone."""
+def _in_two_rows(project: Project) -> Image.Image:
+    """Each of three or four keyframes alone."""
     blank, keyframes = np.zeros_like(project.initial), project.painting.keyframes
     sheet = None
     for index, density in enumerate(keyframes):
@@ -61,7 +67,8 @@ def _two_by_two(project: Project) -> Image.Image:
         panel = _drawing(replace(project.with_painting(alone), keyframe=index))
         width, height = round(1.05 * panel.width), round(1.03 * panel.height)
         sheet = sheet or Image.new("RGBA", (width + panel.width, height + panel.height))
-        sheet.paste(panel, (index % 2 * width, index // 2 * height))
+        column, row = [(0.5, 0), (1, 1), (0, 1)][index] if len(keyframes) == 3 else (index % 2, index // 2)
+        sheet.paste(panel, (round(column * width), row * height))
     assert sheet
     return sheet
 
@@ -69,7 +76,7 @@ def _two_by_two(project: Project) -> Image.Image:
 def thumbnail(project: Project) -> Image.Image:
     """Densities that would hide each other are drawn apart."""
     overlap = np.minimum(project.initial, project.terminal).sum() / project.initial.sum()
-    draw = _two_by_two if project.between else _one_above_the_other if overlap > 1 / 3 else _drawing
+    draw = _in_two_rows if project.between else _one_above_the_other if overlap > 1 / 3 else _drawing
     picture = draw(project)
     picture.thumbnail(THUMBNAIL, Image.Resampling.LANCZOS)
     card = Image.new("RGBA", THUMBNAIL)

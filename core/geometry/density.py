@@ -2,10 +2,10 @@
 
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 import scipy  # Its subpackages load at their first use.
@@ -16,6 +16,7 @@ from core.geometry.grids import grid_order
 from core.geometry.placement import Placement, describe_counts, value_counts, vertex_targets
 from core.geometry.surface import Surface
 
+_Item = TypeVar("_Item")
 Part = Literal["positive", "negative", "absolute"]
 Missing = Literal["zero"]
 PARTS: dict[Part, str] = {
@@ -198,3 +199,13 @@ def _misfit(shape: tuple[int, ...], surface: Surface) -> DensityError:
         remedy += ", or bring values on faces to the vertices with read_density(values, mesh)"
     found = f"{shape[0]} values" if len(shape) == 1 else f"shape {shape}"
     return DensityError(f"has {found}, the mesh {describe_counts(surface)}; {remedy}.")
+
+
+def by_ordinal(densities: Iterable[_Item]) -> dict[str, _Item]:
+    """Named "1st", "2nd" and so on."""
+    return {_ordinal(number): density for number, density in enumerate(densities, 1)}
+
+
+def _ordinal(number: int) -> str:
+    endings = {} if number % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}
+    return f"{number}{endings.get(number % 10, 'th')}"

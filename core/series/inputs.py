@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from core.arrays import Floats
 from core.errors import DensityError, MisfitError, warn
-from core.geometry.density import checked_density
+from core.geometry.density import by_ordinal, checked_density
 from core.geometry.placement import describe_counts, value_counts
 from core.geometry.surface import Surface
 from core.io.readers.data_frames import is_data_frame, maps_in
@@ -49,10 +49,6 @@ def _read_as_a_table(frame: Any, surface: Surface) -> tuple[list[Floats], list[A
     return [each.density for each in read], [labels.get(each.name, each.name) for each in read]
 
 
-def by_ordinal(densities: Iterable[Floats]) -> dict[str, Floats]:
-    return {_ordinal(number): density for number, density in enumerate(densities, 1)}
-
-
 def _checked_rows(densities: Iterable[ArrayLike], surface: Surface) -> list[Floats]:
     if isinstance(densities, Mapping):
         raise DensityError("The densities are a dictionary; give a list of its values.")
@@ -67,9 +63,4 @@ def _checked_rows(densities: Iterable[ArrayLike], surface: Surface) -> list[Floa
     shape: tuple[int, ...] = getattr(densities, "shape", ())
     if len(shape) == 2 and shape[0] == len(surface.vertices) != shape[1]:
         raise DensityError(f"The densities have shape {shape}, with one in each column; transpose them.")
-    return [checked_density(row, surface, _ordinal(number)) for number, row in enumerate(rows, 1)]
-
-
-def _ordinal(number: int) -> str:
-    endings = {} if number % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}
-    return f"{number}{endings.get(number % 10, 'th')}"
+    return [checked_density(row, surface, name) for name, row in by_ordinal(rows).items()]

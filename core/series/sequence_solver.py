@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from core.errors import DensityError, SettingsError
+from core.geometry.density import by_ordinal
 from core.geometry.mesh_objects import accepts_mesh
-from core.series.inputs import by_ordinal, checked_densities
+from core.series.inputs import checked_densities
 from core.series.sequence import SequenceSolution
 from core.transport.doubts import warn_of_inputs
 from core.transport.focus.search import placeholder
@@ -114,7 +115,7 @@ def solve_segments(
 
     def kept(segment: Solution) -> Solution:
         size = len(problems) * sum(values.nbytes for values in segment.stored_variables.values())
-        is_large = len(problems) > 1 and size > WHOLE_BYTES
+        is_large = len(problems) * len(segment.problem.legs) > 1 and size > WHOLE_BYTES
         return segment.compacted() if (is_large if compact is None else compact) else segment
 
     def flow(changes: dict[int, Solution]) -> SequenceSolution:

@@ -27,24 +27,29 @@ def is_unbalanced(masses: Floats, tol: float) -> Array:
     return np.abs(masses[0] - masses[1]) > negligible_mass(tol)
 
 
-def require_balance(domain: Domain, initial: Floats, terminal: Floats, tol: float) -> None:
-    """Raise an `UnbalancedPiecesError` unless each piece holds the same share of both densities."""
+def require_balance(domain: Domain, initial: Floats, terminal: Floats, tol: float, opening: str) -> None:
+    """Raise an `UnbalancedPiecesError` unless each piece holds the same share of both densities.
+
+    Its message begins with `opening`.
+    """
     masses = np.array([piece_masses(domain.unit, initial), piece_masses(domain.unit, terminal)])
     if (wrong := is_unbalanced(masses, tol)).any():
-        raise _explained(domain, masses, wrong)
+        error = _explained(domain, masses, wrong)
+        error.args = (f"{opening}{error}",)
+        raise error
 
 
-def balanced(unit: Surface, initial: Floats, terminal: Floats) -> tuple[Floats, Floats]:
-    """Two densities of mass 1, made to agree exactly on each piece.
+def balanced(unit: Surface, *densities: Floats) -> tuple[Floats, ...]:
+    """Densities of mass 1, made to agree exactly on each piece.
 
     Even a difference by rounding would pile up on the vertex that the Poisson solver pins.
     """
     if unit.piece_count == 1:
-        return initial, terminal
-    masses = np.array([piece_masses(unit, initial), piece_masses(unit, terminal)])
+        return densities
+    masses = np.array([piece_masses(unit, density) for density in densities])
     common = masses.min(axis=0) / masses.min(axis=0).sum()
     factors = common / np.where(masses > 0, masses, 1)
-    return initial * factors[0, unit.pieces], terminal * factors[1, unit.pieces]
+    return tuple(density * own[unit.pieces] for density, own in zip(densities, factors, strict=True))
 
 
 def _explained(domain: Domain, masses: Floats, wrong: Array) -> UnbalancedPiecesError:

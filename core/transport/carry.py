@@ -6,27 +6,33 @@ from scipy.sparse.csgraph import dijkstra
 from core.arrays import Array, Floats, Ints
 from core.transport.compact import CompactVariables
 from core.transport.domain import Domain
+from core.transport.mixed import legs_of
 from core.transport.solution import Solution
 from core.transport.variables import Variables
 
 _SMOOTHING_SWEEPS = 8
 
 
-def carried(solution: Solution, domain: Domain) -> tuple[Variables, float, tuple[Floats, Floats]]:
-    """Its variables, σ and ends there. On new ground there is no mass, and φ goes on level from the rim."""
+def carried(solution: Solution, domain: Domain) -> tuple[list[Variables], float, tuple[Floats, ...]]:
+    """Its legs' variables, σ and given densities there.
+
+    On new ground there is no mass, and φ goes on level from the rim.
+    """
     old = solution.problem.domain
     factor = old.scale / domain.scale
     vertices, is_old_vertex = _places(old.vertex_ids, domain.vertex_ids)
     triangles, is_old_triangle = _places(old.triangle_ids, domain.triangle_ids)
-    phi, A, rho, B, m = Variables(*solution.variables).enlarged(factor)
-    phi, A, rho, B, m = phi[vertices], A[vertices], rho[vertices], B[triangles], m[triangles]
-    new, new_triangles = ~is_old_vertex, ~is_old_triangle
-    _extend(domain, phi, new)
-    rho[new], m[new_triangles] = 0, 0
-    derived = CompactVariables(phi, rho, domain, solution.settings.theta)
-    A[new], B[new_triangles] = derived.A[new], derived.B[new_triangles]
-    initial, terminal = (end[vertices] * is_old_vertex / factor**2 for end in solution.ends)
-    return Variables(phi, A, rho, B, m), solution.sigma / factor**2, (initial, terminal)
+    new, new_triangles, legs = ~is_old_vertex, ~is_old_triangle, []
+    for leg, theta in zip(legs_of(solution.variables), solution.problem.thetas, strict=True):
+        phi, A, rho, B, m = Variables(*leg).enlarged(factor)
+        phi, A, rho, B, m = phi[vertices], A[vertices], rho[vertices], B[triangles], m[triangles]
+        _extend(domain, phi, new)
+        rho[new], m[new_triangles] = 0, 0
+        derived = CompactVariables(phi, rho, domain, theta)
+        A[new], B[new_triangles] = derived.A[new], derived.B[new_triangles]
+        legs.append(Variables(phi, A, rho, B, m))
+    ends = tuple(end[vertices] * is_old_vertex / factor**2 for end in solution.problem.ends)
+    return legs, solution.sigma / factor**2, ends
 
 
 def _places(old_ids: Ints, new_ids: Ints) -> tuple[Ints, Array]:

@@ -9,7 +9,7 @@ import numpy as np
 from core.arrays import Floats
 from core.geometry.operators import face_mean, gradient_weights
 from core.transport.domain import Domain
-from core.transport.variables import Variables
+from core.transport.variables import Variables, time_weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +29,10 @@ class CompactVariables:
     @property
     def A(self) -> Floats:
         """A_t φ − θρ."""
-        return self.rho.shape[1] * np.diff(self.phi) - self.domain.congestion(self.theta) * self.rho
+        steps = self.phi.shape[1] - 1
+        A = steps * np.diff(np.pad(self.phi, ((0, 0), (0, self.rho.shape[1] - steps))))
+        A[:, :steps] -= self.domain.congestion(self.theta) * self.rho[:, :steps]
+        return A
 
     @property
     def B(self) -> Floats:
@@ -39,9 +42,11 @@ class CompactVariables:
     @property
     def m(self) -> Floats:
         """(L_s L_t* ρ) B."""
-        padded = np.pad(self.rho, ((0, 0), (1, 1)))
-        mean = face_mean(self.domain.unit).astype(self.rho.dtype) @ ((padded[:, 1:] + padded[:, :-1]) / 2)
-        return mean[:, None] * self.B
+        steps, dtype = self.phi.shape[1] - 1, self.rho.dtype
+        has_free_end = self.rho.shape[1] > steps
+        padded = np.pad(self.rho, ((0, 0), (1, int(not has_free_end))))
+        centred = (padded[:, 1:] + padded[:, :-1]) * time_weights(steps, has_free_end).astype(dtype)
+        return (face_mean(self.domain.unit).astype(dtype) @ centred)[:, None] * self.B
 
 
 @lru_cache(maxsize=1)

@@ -6,7 +6,7 @@ that it lacks to conserve mass, and charges for that flux.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, cached_property, partial
 from typing import NamedTuple
 
@@ -42,7 +42,7 @@ from core.transport.discrete.layout import Layout
 from core.transport.discrete.patches import rows_of, triangles_of
 from core.transport.discrete.poisson import Poisson, correct_patch, eliminate_patch, solve_separators
 from core.transport.problem import Problem
-from core.transport.residuals import Assessment
+from core.transport.residuals import Assessment, at_free_end, shared_end
 from core.transport.source_price import price_by_sources
 from core.transport.variables import Variables
 
@@ -64,71 +64,107 @@ class ErrorEstimate(NamedTuple):
     """The part of it that is due to mass which moves at no cost."""
     unpaid_density: float = 0.0
     """The mass that would explain that part by going as far as any can, over the square of that way."""
+    of_legs: tuple[float, ...] = ()
+    """With a free end, each leg's relative error. `total` is then of the distances' root mean square."""
+
+
+class _Faults(NamedTuple):
+    """The two parts of the error of one leg's energy."""
+
+    violation: float
+    unpaid: float
 
 
 class ErrorEstimator:
-    """For the iterates of one problem. `grid` is in float64."""
+    """For the iterates of one problem. `grids` are in float64."""
 
-    def __init__(self, problem: Problem, layout: Layout, grid: Grid) -> None:
-        self._problem, self._layout, self._grid = problem, layout, grid
+    def __init__(self, problem: Problem, layout: Layout, grids: Sequence[Grid]) -> None:
+        self._problem, self._layout, self._grids = problem, layout, grids
 
     def estimate(
-        self, poisson: Poisson, point: Variables, assessment: Assessment, team: Team
+        self, poisson: Poisson, points: Sequence[Variables], assessment: Assessment, team: Team
     ) -> Callable[[], ErrorEstimate]:
         """Of the distance that `assessment` gives. It overwrites `poisson`'s scratch fields.
 
         The iterate is read now. The slow second price is found only if the result is called for.
         """
-        problem, layout, farthest = self._problem, self._layout, self._farthest_move
+        weights, energy = self._problem.weights, max(assessment.energy, assessment.least_cost)
+        end = np.fmax(shared_end(self._grids[0], points, weights), 0) if weights else None
+        faults = [self._faults(leg, poisson, point, end, energy, team) for leg, point in enumerate(points)]
+        return cache(lambda: self._combined(assessment, [each() for each in faults]))
+
+    def _faults(
+        self, leg: int, poisson: Poisson, point: Variables, end: Floats | None, energy: float, team: Team
+    ) -> Callable[[], _Faults]:
+        """A leg must pay its way to the shared `end`, and not merely to its own."""
+        problem, layout, farthest, grid = self._problem, self._layout, self._farthest_move, self._grids[leg]
+        (ends, congestion), rho = problem.legs[leg][:2], point.rho
+        if end is not None:
+            rho, ends = rho.copy(), (ends[0], layout.vertex_values(end))
+            at_free_end(grid, rho)[:] = end
         violations, charges = np.zeros(team.parts), np.zeros(point.phi.shape[1])
         lost = aligned_zeros(point.phi.shape, np.float64)
-        fields = point.phi, point.rho, lost, np.zeros_like(point.phi), violations, charges
-        team.run(_measure, _STAGES, self._grid, poisson, problem.congestion, farthest, *fields)
+        fields = point.phi, rho, lost, np.zeros_like(point.phi), violations, charges
+        team.run(_measure, _STAGES, grid, poisson, congestion, farthest, *fields)
         violation, unpaid = violations.sum() / problem.steps, charges.sum() / problem.steps
-        energy = max(assessment.energy, assessment.least_cost)
         if not unpaid > _WORTH_A_SECOND_PRICE * problem.settings.tol * energy:
-            return partial(self._combined, assessment, violation, unpaid)
-        density = layout.vertex_values(np.fmax(point.rho, 0).sum(axis=(0, 2))) / problem.steps
+            return partial(_Faults, violation, unpaid)
+        density = layout.vertex_values(np.fmax(rho, 0).sum(axis=(0, 2))) / problem.steps
         surplus = layout.vertex_sums(lost.sum(axis=(0, 2))) / problem.steps
         charged = layout.vertex_sums(charges) / problem.steps
 
-        @cache
-        def at_the_lower_price() -> ErrorEstimate:
-            second = price_by_sources(problem, self._peaks, farthest, density, surplus, charged)
-            return self._combined(assessment, violation, min(unpaid, second))
+        def at_the_lower_price() -> _Faults:
+            peaks = _peaks(problem, np.add(*ends))
+            second = price_by_sources(problem, ends, peaks, farthest, density, surplus, charged)
+            return _Faults(violation, min(unpaid, second))
 
         return at_the_lower_price
 
-    def _combined(self, assessment: Assessment, violation: float, unpaid: float) -> ErrorEstimate:
-        problem, farthest = self._problem, self._farthest_move
-        energy = max(assessment.energy, assessment.least_cost)
-        lagrangian = assessment.cost - violation - assessment.crowding
-        first_order = max(abs(assessment.energy - lagrangian), abs(violation)) / max(
-            energy, _LEAST_BESIDE_CROWDING * assessment.crowding
+    def _combined(self, assessment: Assessment, faults: Sequence[_Faults]) -> ErrorEstimate:
+        legs = assessment.legs or (assessment,)
+        first_orders = [_first_order(leg, each.violation) for leg, each in zip(legs, faults, strict=True)]
+        unpaids = [each.unpaid for each in faults]
+        unpaid, energy = sum(unpaids) / len(legs), max(assessment.energy, assessment.least_cost)
+        return ErrorEstimate(
+            self._relative(assessment, sum(first_orders) / len(legs), unpaid),
+            unpaid / (2 * energy),
+            unpaid / (self._farthest_move**4 or 1),
+            tuple(map(self._relative, assessment.legs, first_orders, unpaids)),
         )
+
+    def _relative(self, assessment: Assessment, first_order: float, unpaid: float) -> float:
+        """The distance's relative error, from the two parts of the energy's."""
+        problem, energy = self._problem, max(assessment.energy, assessment.least_cost)
+        first_order /= max(energy, _LEAST_BESIDE_CROWDING * assessment.crowding)
         error = math.sqrt(1 + _MARGIN * max(first_order, assessment.gap) + unpaid / energy) - 1
         floor = assessment.residuals.worst * (
             _LEAST_WITH_GROWTH if problem.growth else bool(problem.congestion)
         )
-        return ErrorEstimate(max(error, floor), unpaid / (2 * energy), unpaid / (farthest**4 or 1))
-
-    @cached_property
-    def _peaks(self) -> Ints:
-        """The densest vertex of each piece that holds mass."""
-        held = np.add(*self._problem.ends)
-        order = np.argsort(-held, kind="stable")[: np.count_nonzero(held)]
-        return order[np.unique(self._problem.domain.unit.pieces[order], return_index=True)[1]]
+        return max(error, floor)
 
     @cached_property
     def _farthest_move(self) -> float:
         """About how far any mass could have to go, in the lengths of `domain.unit` and its slow ground."""
-        problem = self._problem
-        distances = dijkstra(problem.domain.slow_edge_graph, indices=self._peaks, min_only=True)
-        farthest = float(distances[np.add(*problem.ends) > 0].max())
+        problem, held = self._problem, np.sum(self._problem.ends, axis=0)
+        distances = dijkstra(
+            problem.domain.slow_edge_graph, indices=(peaks := _peaks(problem, held)), min_only=True
+        )
+        farthest = float(distances[held > 0].max())
         if not problem.growth:
             return farthest
         # Growing from nothing costs as much as going 2δ, and between pieces it is the only way.
-        return min(farthest, 2 / problem.growth) if len(self._peaks) == 1 else 2 / problem.growth
+        return min(farthest, 2 / problem.growth) if len(peaks) == 1 else 2 / problem.growth
+
+
+def _peaks(problem: Problem, held: Floats) -> Ints:
+    """The densest vertex of each piece that holds mass."""
+    order = np.argsort(-held, kind="stable")[: np.count_nonzero(held)]
+    return order[np.unique(problem.domain.unit.pieces[order], return_index=True)[1]]
+
+
+def _first_order(leg: Assessment, violation: float) -> float:
+    violation -= leg.end_violation
+    return max(abs(leg.energy - (leg.cost - violation - leg.crowding)), abs(violation))
 
 
 @kernel
@@ -162,15 +198,19 @@ def _measure(
 
 
 @inlined
-def _centred(rho: Floats, block: int, v: int) -> Lanes:
+def _centred(grid: Grid, rho: Floats, block: int, v: int) -> Lanes:
     """L_t* ρ₊."""
-    return 0.5 * (wide(maximum(previous_time(rho, block, v), 0)) + maximum(at(rho, block, v), 0))
+    return load(grid.halves, block) * (
+        wide(maximum(previous_time(rho, block, v), 0)) + maximum(at(rho, block, v), 0)
+    )
 
 
 @inlined
-def _on_triangle(rho: Floats, block: int, i: int, j: int, k: int) -> Lanes:
+def _on_triangle(grid: Grid, rho: Floats, block: int, i: int, j: int, k: int) -> Lanes:
     """L_s L_t* ρ₊."""
-    return (_centred(rho, block, i) + _centred(rho, block, j) + _centred(rho, block, k)) * (1 / 3)
+    return (_centred(grid, rho, block, i) + _centred(grid, rho, block, j) + _centred(grid, rho, block, k)) * (
+        1 / 3
+    )
 
 
 @stage
@@ -178,17 +218,19 @@ def _unconserved_mass(grid: Grid, phi: Floats, rho: Floats, theta: float, lost: 
     """Writes what (ρ₊, ρ₊∇φ) leaves of the continuity equation. Returns ∫ ρ₊ (∂ₜφ − θρ₊ + ½ |∇φ|²)."""
     violation = wide(zero_like(rho))
     for block in range(len(lost)):
-        out, potential = lost[block], phi[block]
+        out, potential, inner = lost[block], phi[block], load(grid.staggered, block)
+        is_time = inner + load(grid.last, block)
         for v in rows_of(grid.patches, patch):
-            now, centred = wide(maximum(at(rho, block, v), 0)), _centred(rho, block, v)
+            now, centred = wide(maximum(at(rho, block, v), 0)), _centred(grid, rho, block, v)
             C = grid.growth * wide(load(potential, v))
-            gained = grid.steps * (2 * (now - centred) - boundary_term(grid, block, v))
+            before = maximum(previous_time(rho, block, v), 0)
+            gained = grid.steps * (is_time * (now - before) - boundary_term(grid, block, v))
             store(out, v, grid.areas[v] * (gained - grid.growth * centred * C))
             dt = time_derivative(grid, phi, block, v)
-            violation += grid.areas[v] * (now * (dt - theta * now) + 0.5 * centred * C * C)
+            violation += grid.areas[v] * (now * (dt - theta * inner * now) + 0.5 * centred * C * C)
         for t in range(*triangles_of(grid.patches, patch)):
             i, j, k = corners_of(grid, t)
-            mean = _on_triangle(rho, block, i, j, k)
+            mean = _on_triangle(grid, rho, block, i, j, k)
             x, y = gradient(grid, t, wide(load(potential, i)), load(potential, j), load(potential, k))
             add_divergence(grid, t, (i, j, k), 0 - mean * x, 0 - mean * y, out)
             violation += 0.5 * grid.weights[t, 3] * mean * (x * x + y * y)
@@ -210,9 +252,9 @@ def _charge(grid: Grid, chi: Floats, rho: Floats, farthest: float, patch: int, c
         potential = chi[block]
         for v in rows_of(grid.patches, patch):
             C = grid.growth * wide(load(potential, v))
-            charges[v] += grid.areas[v] * total(_energy(C * C, _centred(rho, block, v), farthest))
+            charges[v] += grid.areas[v] * total(_energy(C * C, _centred(grid, rho, block, v), farthest))
         for t in range(*triangles_of(grid.patches, patch)):
             i, j, k = corners_of(grid, t)
-            mean = _on_triangle(rho, block, i, j, k)
+            mean = _on_triangle(grid, rho, block, i, j, k)
             x, y = gradient(grid, t, wide(load(potential, i)), load(potential, j), load(potential, k))
             charges[i] += grid.weights[t, 3] * total(_energy(x * x + y * y, mean, farthest))

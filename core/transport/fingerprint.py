@@ -2,7 +2,7 @@
 
 import hashlib
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -27,7 +27,10 @@ class Fingerprint(NamedTuple):
     settings: str
     """Those that pose the problem. tol, focus and the limits only say how it is solved."""
     ends: tuple[str, ...]
-    """One for each density that is given. Without a reach only its proportions count."""
+    """One for each density that is given. Without a reach only its proportions count.
+
+    A barycentre has one more, for its weights.
+    """
 
     @property
     def without_ends(self) -> "Fingerprint":
@@ -49,12 +52,20 @@ class Fingerprinter:
     def mesh(self) -> str:
         return _of_values(self._surface.vertices) + _of_values(self._surface.triangles)
 
-    def of(self, obstacles: ArrayLike | None, settings: Settings, *ends: ArrayLike) -> Fingerprint:
+    def of(
+        self,
+        obstacles: ArrayLike | None,
+        settings: Settings,
+        *ends: ArrayLike,
+        weights: Sequence[float] | None = None,
+    ) -> Fingerprint:
+        """With `weights`, which add up to 1, it is of the barycentre of `ends`."""
         of_end = self._of_density if settings.reach else self._of_proportions
         digests = tuple(self._once(of_end, end) for end in ends)
-        return Fingerprint(
-            self.mesh, self._once(self._of_obstacles, obstacles), repr(settings.of_problem), digests
-        )
+        posed = repr(settings.of_problem)
+        if weights:
+            posed, digests = f"{posed}, a barycentre of {len(weights)}", (*digests, _of_values(weights))
+        return Fingerprint(self.mesh, self._once(self._of_obstacles, obstacles), posed, digests)
 
     def _once(self, digest_of: Callable[[Any], str], values: ArrayLike | None) -> str:
         key = id(values), digest_of.__name__

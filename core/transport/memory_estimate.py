@@ -11,9 +11,13 @@ from core.transport.settings import Settings
 
 _ROWS_A_VERTEX = 1.1
 """The patches hold copies of the vertices that they share."""
+_BYTES_A_ROW_OF_A_LEG = 100
+"""Its copies of the densities."""
 
 
-def memory_needed(vertices: int, triangles: int, settings: Settings, double: bool = False) -> int:
+def memory_needed(
+    vertices: int, triangles: int, settings: Settings, double: bool = False, legs: int = 1
+) -> int:
     """An estimate in bytes; `double` for the float64 iteration."""
     width = width_for(settings, double)
     times, real = block_count(settings.steps) * width, 8 if double else 4
@@ -24,8 +28,8 @@ def memory_needed(vertices: int, triangles: int, settings: Settings, double: boo
         method = real * (2 * state + 2 * rows) + 4 * (state + 2 * rows + vectors)
     else:
         method = real * (12 * rows + 7 * vectors)
-    # The iterate, and the start or a snapshot; the Poisson solver's two fields; the residuals' two.
-    per_time = 2 * real * point + 2 * real * rows + 16 * rows
+    # Each leg's iterate, and its start or a snapshot; the Poisson solver's two fields; the residuals' two.
+    per_time = 2 * real * point * legs + 2 * real * rows + 16 * rows
     fill = vertices * 0.15 * math.log2(vertices + 1) ** 2  # Of the factor, on a surface.
     factor = fill * times * ((8 if double else 2) + 4 / width)
     # The unrounded factor is freed before the method's state is made.
@@ -33,16 +37,21 @@ def memory_needed(vertices: int, triangles: int, settings: Settings, double: boo
     return int(
         times * per_time
         + factor
-        + max(times * method, factorising)
+        + max(times * method * legs, factorising)
         + (16 + 2 * real) * times**2
         + 500 * triangles
+        + _BYTES_A_ROW_OF_A_LEG * rows * (legs - 1)
     )
 
 
-def require_memory(surface: Surface, settings: Settings, double: bool = False) -> None:
+def require_memory(surface: Surface, settings: Settings, double: bool = False, legs: int = 1) -> None:
     vertices, triangles = len(surface.vertices), len(surface.triangles)
     subject = f"{vertices:,} vertices at N = {settings.steps:,}"
     remedy = "Reduce N, turn focus on, or simplify the mesh."
     if settings.focus:
-        subject, remedy = f"Even with focus, {subject}", "Reduce N, or simplify the mesh."
-    require_bytes(memory_needed(vertices, triangles, settings, double), subject, remedy)
+        remedy = "Reduce N, or simplify the mesh."
+    if legs > 1:
+        subject = f"{legs:,} densities on {subject}"
+        remedy = "Reduce N, of which 3 takes the least; give fewer densities; or simplify the mesh."
+    subject = "Even with focus, " * settings.focus + subject
+    require_bytes(memory_needed(vertices, triangles, settings, double, legs), subject, remedy)

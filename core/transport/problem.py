@@ -1,33 +1,51 @@
 """A transport problem as a value: its inputs, its fingerprint, and its densities as the solver needs them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from core.arrays import Floats
 from core.errors import DensityError, SettingsError
-from core.geometry.density import checked_density
+from core.geometry.density import by_ordinal, checked_density
 from core.transport.balance import balanced, require_balance
 from core.transport.domain import Domain
 from core.transport.fingerprint import Fingerprint
 from core.transport.obstacles import require_open_ground, shares_under_walls
 from core.transport.settings import Settings
+from core.transport.weights import checked_weights
 
 _REACHES = 1e-4, 1e3
 """In sizes of the mesh. Beyond these, one of the two costs is lost in the rounding of the other."""
 
 
+class Leg(NamedTuple):
+    """One flow of a problem, on `domain.unit`."""
+
+    ends: tuple[Floats, Floats]
+    """The terminal density is 0 if that end is free."""
+    congestion: float
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Two densities on a domain, with the settings of their solve. Its members are internal."""
+    """Densities on a domain, with the settings of their solve. Its members are internal.
+
+    Two densities are the ends of one flow. With `weights`, a leg goes from each density to a free end, which
+    they share: their barycentre.
+    """
 
     domain: Domain
-    given: tuple[Floats, Floats]
+    given: tuple[Floats, ...]
     """The densities on the caller's vertices, unscaled, with what the domain leaves out."""
     settings: Settings
     fingerprint: Fingerprint
+    weights: tuple[float, ...] | None = None
+    """They add up to 1."""
 
     @classmethod
     def of(cls, ground: Domain, initial: ArrayLike, terminal: ArrayLike, settings: Settings) -> "Problem":
@@ -37,13 +55,29 @@ class Problem:
         fingerprint = ground.fingerprinter.of(ground.obstacles, settings, *given)
         return cls(ground, given, settings, fingerprint)
 
+    @classmethod
+    def of_barycentre(
+        cls, ground: Domain, densities: Sequence[ArrayLike], weights: ArrayLike | None, settings: Settings
+    ) -> "Problem":
+        """Like `of`. Without `weights` they are equal."""
+        if len(names := by_ordinal(densities)) < 2:
+            raise DensityError("A barycentre is of two densities or more; give a list of them.")
+        given = tuple(checked_density(each, ground.surface, name) for name, each in names.items())
+        shares = checked_weights(weights, len(given))
+        fingerprint = ground.fingerprinter.of(ground.obstacles, settings, *given, weights=shares)
+        return cls(ground, given, settings, fingerprint, shares)
+
     def check(self) -> None:
         """Raise a `DotsError` unless it can be solved."""
-        for name, share in zip(("initial", "terminal"), self.shares_under_walls, strict=True):
+        if self.weights and self.settings.method != "fast":
+            raise SettingsError(f"The method {self.settings.method} cannot find a barycentre; use fast.")
+        for name, share in zip(self.names, self.shares_under_walls, strict=True):
             require_open_ground(share, f"the {name} density")
         (ends, _), reach = self._scaled, self.settings.reach
         if reach is None:
-            require_balance(self.domain, *ends, self.settings.tol)
+            for name, end in zip(self.names[1:], ends[1:], strict=True):
+                between = f"From the 1st density to the {name}: " * self.has_free_end
+                require_balance(self.domain, ends[0], end, self.settings.tol, between)
             return
         size = self.domain.scale * self.domain.zoom
         least, most = (share * size for share in _REACHES)
@@ -62,6 +96,33 @@ class Problem:
         return shares_under_walls(self.domain.surface, self.domain.obstacles, self.given)
 
     @property
+    def has_free_end(self) -> bool:
+        return self.weights is not None
+
+    @property
+    def names(self) -> list[str]:
+        """Of the densities, as in "the initial density" or "the 3rd density"."""
+        return list(by_ordinal(self.given)) if self.weights else ["initial", "terminal"]
+
+    @cached_property
+    def legs(self) -> list[Leg]:
+        if not self.weights:
+            return [Leg((self.ends[0], self.ends[1]), self.congestion)]
+        free = np.zeros_like(self.ends[0])
+        pairs = zip(self.ends, self.thetas, strict=True)
+        return [Leg((end, free), self.domain.congestion(theta)) for end, theta in pairs]
+
+    @property
+    def thetas(self) -> list[float]:
+        """Of the legs. That of weight w stands for a flow that lasts 1 − w, which scales θ by its square."""
+        return [self.settings.theta * (1 - weight) ** 2 for weight in self.weights or (0,)]
+
+    @cached_property
+    def mean(self) -> Floats:
+        """Of a barycentre's `ends`, with its weights."""
+        return np.average(self.ends, axis=0, weights=self.weights)
+
+    @property
     def steps(self) -> int:
         return self.settings.steps
 
@@ -71,7 +132,7 @@ class Problem:
         return self._scaled[1]
 
     @cached_property
-    def ends(self) -> tuple[Floats, Floats]:
+    def ends(self) -> tuple[Floats, ...]:
         """The densities on `domain.unit`: of mass 1, and of equal mass on each piece.
 
         With a reach they are scaled by one factor instead, so that the mean of their masses is 1.
@@ -89,14 +150,13 @@ class Problem:
         return self.domain.congestion(self.settings.theta)
 
     @cached_property
-    def _scaled(self) -> tuple[tuple[Floats, Floats], float]:
-        first, first_mass = _of_mass_one(self.domain, self.given[0], "initial")
-        second, second_mass = _of_mass_one(self.domain, self.given[1], "terminal")
+    def _scaled(self) -> tuple[tuple[Floats, ...], float]:
+        scaled = [_of_mass_one(self.domain, *each) for each in zip(self.given, self.names, strict=True)]
         if self.settings.reach is None:
-            return (first, second), 1.0
-        if not 1e-200 < (mass := (first_mass + second_mass) / 2) < 1e200:
+            return tuple(density for density, _ in scaled), 1.0
+        if not 1e-200 < (mean := sum(mass for _, mass in scaled) / len(scaled)) < 1e200:
             raise DensityError("The densities' masses are too extreme to keep; give them in other units.")
-        return (first * (first_mass / mass), second * (second_mass / mass)), mass
+        return tuple(density * (mass / mean) for density, mass in scaled), mean
 
 
 def _of_mass_one(domain: Domain, given: Floats, name: str) -> tuple[Floats, float]:

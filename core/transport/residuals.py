@@ -4,6 +4,8 @@ With growth, C = φ/δ and its multiplier C L_t* ρ are not stored but derived, 
 the continuity equation, the energy and the denominators, and leave no gap of their own.
 """
 
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +23,7 @@ from core.transport.discrete.grid import (
     gradient,
     previous_time,
     time_derivative,
+    timed_sum,
 )
 from core.transport.discrete.layout import Layout
 from core.transport.discrete.patches import assembled, rows_of, triangles_of
@@ -39,7 +42,7 @@ class Residuals(NamedTuple):
     proj: float
     """How far ρ and the Hamilton–Jacobi constraint are from being complementary."""
     S: float
-    """How far m is from ρ B."""
+    """How far m is from ρ B; and with a free end, how far the legs end from each other."""
 
     @property
     def worst(self) -> float:
@@ -63,57 +66,106 @@ class Assessment(NamedTuple):
     size: float
     """The denominator of η_D."""
     least_cost: float
+    legs: tuple["Assessment", ...] = ()
+    """With a free end, each leg's own. The figures above are then the means of theirs."""
+    end_gap: float = 0.0
+    """The part of the duality gap that lies in the free end's constraint."""
+    end_violation: float = 0.0
+    """Of a leg: ∫ ν f / N at the free end. It need not vanish, as the legs' weighted sum must."""
 
     @property
     def energy(self) -> float:
         """Half the squared distance. Near 0 the cost is mostly error, and the kinetic energy is nearer."""
+        if self.legs:
+            return sum(leg.energy for leg in self.legs) / len(self.legs)
         is_resolved = self.cost > 10 * self.residuals.worst and not self.crowding
         return max(self.cost if is_resolved else self.kinetic_energy, 0)
 
     @property
     def gap(self) -> float:
         """How far the two sides of that equation are apart, relative to the larger."""
-        primal = self.kinetic_energy + self.crowding
-        return abs(self.cost - primal) / max(abs(self.cost), abs(primal), self.least_cost)
+        primal, legs = self.kinetic_energy + self.crowding, self.legs or (self,)
+        apart = sum(abs(leg.cost - (leg.kinetic_energy + leg.crowding)) for leg in legs) / len(legs)
+        return (apart + self.end_gap) / max(abs(self.cost), abs(primal), self.least_cost)
 
 
 _TRIANGLE_SUMS, _VERTEX_SUMS = 7, 9
+_ENERGY, _C, _SLACK, _COST = 6, 12, 13, 15
+"""Their places among the sums."""
 
 
 class ResidualEvaluator:
-    """Measures iterates of one problem."""
+    """Measures iterates of one problem. The norms of several legs are pooled, whatever their weights."""
 
     def __init__(self, layout: Layout, problem: Problem, width: int) -> None:
-        self.grid = layout.grid(problem, np.float64, width)
+        self.grids, self._legs = layout.grids(problem, np.float64, width), problem.legs
         self._scratch = tuple(layout.vertex_field(problem.steps, np.float64, width) for _ in range(2))
         self._centred = layout.vertex_field(0, np.float64, width)[0]
-        self._theta = problem.congestion
-        edge_squared = dot(np.add(*problem.ends), problem.domain.unit.vertex_areas**2) / 2
+        self._weights = problem.weights
+        edge_squared = dot(np.mean(problem.ends, axis=0), problem.domain.unit.vertex_areas**2)
         self._least_cost = _LEAST_MOVE**2 * min(edge_squared, 1 / (problem.growth**2 or 1)) / 2
         self.floor = float(layout.surface.face_areas.mean())
         """The paper's C."""
 
-    def assess(self, point: Variables, team: Team) -> Assessment:
-        sums = np.zeros((team.parts, _TRIANGLE_SUMS + _VERTEX_SUMS))
-        team.run(_assess, 2, self.grid, point, self._theta, self._centred, *self._scratch, sums)
-        integrals = sums.sum(axis=0) / self.grid.steps
-        dx_gap, dx, B, m_gap, m, h = np.sqrt(integrals[: _TRIANGLE_SUMS - 1])
-        dt_gap, dt, A, rho, continuity, c, slack, f = np.sqrt(integrals[_TRIANGLE_SUMS:][:8])
-        size = self.floor + np.hypot(dt, dx) + np.hypot(A, B) + self._theta * rho
+    def assess(self, points: Sequence[Variables], team: Team) -> Assessment:
+        sums, fs = np.zeros((len(points), team.parts, _TRIANGLE_SUMS + _VERTEX_SUMS)), []
+        for grid, point, leg, own in zip(self.grids, points, self._legs, sums, strict=True):
+            team.run(_assess, 2, grid, point, leg.congestion, self._centred, *self._scratch, own)
+            if self._weights:
+                fs.append(at_free_end(grid, self._centred[None]).copy())
+        integrals, thetas = sums.sum(axis=1) / self.grids[0].steps, [leg.congestion for leg in self._legs]
+        if not self._weights:
+            return self._assessment(integrals[0], thetas[0])
+        return self._with_free_end(points, fs, integrals, thetas)
+
+    def _with_free_end(
+        self, points: Sequence[Variables], fs: Sequence[Floats], integrals: Floats, thetas: Sequence[float]
+    ) -> Assessment:
+        """η_proj gains ν − (ν + Σ w f / N)₊. Each leg ends in a density of its own, and η_S holds it to ν."""
+        grid, weights = self.grids[0], np.array(self._weights)
+        end = shared_end(grid, points, self._weights or ())
+        excess, masses = np.average(fs, axis=0, weights=weights) / grid.steps, grid.areas * end
+        slack, violations, apart = end - np.maximum(end + excess, 0), np.zeros(len(points)), 0.0
+        for leg, (point, f) in enumerate(zip(points, fs, strict=True)):
+            phi, A, rho = (at_free_end(grid, field) for field in point[:3])
+            violations[leg] = dot(masses, (f - A) / grid.steps - phi)
+            apart += dot(grid.areas, (rho - end) ** 2) / len(points)
+        integrals[:, _SLACK] += dot(grid.areas * slack, slack)
+        integrals[:, _C] += grid.steps * dot(masses, end)
+        integrals[:, _COST] += violations
+        legs = tuple(map(self._assessment, integrals, thetas, violations))
+        pooled = self._assessment(integrals.mean(axis=0), float(np.mean(thetas)))
+        disagreement = math.sqrt(apart) / (self.floor + 2 * math.sqrt(dot(masses, end)))
+        return pooled._replace(
+            residuals=pooled.residuals._replace(S=max(pooled.residuals.S, disagreement)),
+            crowding=sum(leg.crowding for leg in legs) / len(legs),
+            legs=legs,
+            end_gap=abs(dot(violations, weights)),
+        )
+
+    def _assessment(self, integrals: Floats, theta: float, end_violation: float = 0.0) -> Assessment:
+        dx_gap, dx, B, m_gap, m, h = np.sqrt(integrals[:_ENERGY])
+        dt_gap, dt, A, rho, continuity, c, slack, f = np.sqrt(integrals[_TRIANGLE_SUMS:_COST])
+        size = self.floor + np.hypot(dt, dx) + np.hypot(A, B) + theta * rho
         residuals = Residuals(
             D=float(np.hypot(dt_gap, dx_gap) / size),
             P=float(continuity / (self.floor + c)),
             proj=float(slack / (self.floor + rho + f)),
             S=float(m_gap / (self.floor + m + h)),
         )
-        return Assessment(
-            residuals,
-            float(-integrals[_TRIANGLE_SUMS + 8]),
-            float(integrals[_TRIANGLE_SUMS - 1] / 2),
-            float(self._theta * rho**2),
-            float(size),
-            self._least_cost,
-        )
+        figures = float(-integrals[_COST]), float(integrals[_ENERGY] / 2), float(theta * rho**2), float(size)
+        return Assessment(residuals, *figures, self._least_cost, end_violation=float(end_violation))
+
+
+def at_free_end(grid: Grid, field: Floats) -> Floats:
+    """A view of lane N of a field on the vertices."""
+    return field[-1, :, grid.steps % field.shape[2]]
+
+
+def shared_end(grid: Grid, points: Sequence[Variables], weights: Sequence[float]) -> Floats:
+    """ν: the weighted mean of the densities in which the legs end."""
+    ends = (at_free_end(grid, point.rho) for point in points)
+    return sum((weight * end.astype(float) for weight, end in zip(weights, ends, strict=True)), np.zeros(1))
 
 
 @kernel
@@ -127,6 +179,7 @@ def _assess(
     divergence: Floats,
     sums: Floats,
 ) -> None:
+    """`centred` is left holding f in the last block."""
     step, patch = claim(queue)
     while step >= 0:
         if step == 0:
@@ -135,7 +188,7 @@ def _assess(
                     grid, point, patch, block, centred, speed[block], divergence[block], sums[patch]
                 )
         else:
-            _on_vertices(grid, point, theta, patch, speed, divergence, sums[patch])
+            _on_vertices(grid, point, theta, patch, speed, divergence, centred, sums[patch])
         step, patch = finish_and_claim(queue)
 
 
@@ -154,7 +207,7 @@ def _on_triangles(
     phi, B, m = point.phi[block], point.B[block], point.m[block]
     dx_gap = dx_size = m_gap = m_size = energy = zero_like(speed)
     for v in rows_of(grid.patches, patch):
-        rho = (wide(previous_time(point.rho, block, v)) + at(point.rho, block, v)) * 0.5
+        rho = (wide(previous_time(point.rho, block, v)) + at(point.rho, block, v)) * load(grid.halves, block)
         area, C = grid.areas[v], grid.growth * wide(load(phi, v))
         squared = area * C * C
         store(centred, v, rho * (1 / 3))
@@ -189,11 +242,21 @@ def _on_triangles(
 
 @stage
 def _on_vertices(
-    grid: Grid, point: Variables, theta: float, patch: int, speed: Floats, divergence: Floats, sums: Floats
+    grid: Grid,
+    point: Variables,
+    theta: float,
+    patch: int,
+    speed: Floats,
+    divergence: Floats,
+    fs: Floats,
+    sums: Floats,
 ) -> None:
     """Norms of A_t φ − θρ − A, A_t φ, A, ρ, the continuity equation, c, ρ − (f + ρ)₊ and f; and ⟨φ, c⟩."""
     dt_gap = dt_size = A_size = rho_size = continuity = c_size = slack = f_size = cost = zero_like(speed)
     for block in range(len(speed)):
+        inner, occupied = load(grid.staggered, block), load(grid.occupied, block)
+        # At a free end A is −N φ, and so this weight gives the norm of φ there.
+        lane_weights, is_time = inner + (occupied - inner) * (1 / grid.steps), inner + load(grid.last, block)
         for v in rows_of(grid.patches, patch):
             area, inverse_area = grid.areas[v], grid.inverse_areas[v]
             A, rho = wide(at(point.A, block, v)), wide(at(point.rho, block, v))
@@ -202,17 +265,17 @@ def _on_vertices(
             flow = assembled(grid.patches, divergence, block, v) * inverse_area - grid.steps * (
                 rho - previous_time(point.rho, block, v)
             )
-            around = assembled(grid.patches, speed, block, v)
-            kinetic = (around + later(around, assembled(grid.patches, speed, block + 1, v))) * (
-                inverse_area / 12
-            )
-            f = A + kinetic * load(grid.staggered, block)
+            around = timed_sum(grid, speed, block, v)
+            kinetic = (around + later(around, timed_sum(grid, speed, block + 1, v))) * (inverse_area / 6)
+            f = A + kinetic * occupied
+            store(fs, v, f)
+            f, rho = f * inner, rho * inner
             gap, excess = dt - theta * rho - A, rho - maximum(f + rho, 0)
-            dt_gap += area * gap * gap
-            dt_size += area * dt * dt
-            A_size += area * A * A
+            dt_gap += area * lane_weights * gap * gap
+            dt_size += area * lane_weights * dt * dt
+            A_size += area * lane_weights * A * A
             rho_size += area * rho * rho
-            continuity += area * (c + flow) * (c + flow)
+            continuity += area * is_time * (c + flow) * (c + flow)
             c_size += area * c * c
             slack += area * excess * excess
             f_size += area * f * f

@@ -14,6 +14,7 @@ from core.geometry.operators import face_mean
 from core.geometry.regions import Regions
 from core.reporting import Report, silent
 from core.transport.compact import CompactVariables
+from core.transport.mixed import MixedVariables, legs_of
 from core.transport.problem import Problem
 from core.transport.settings import Settings
 from core.transport.variables import Variables
@@ -57,7 +58,7 @@ class Solution(Viewable):
     """The settings of the solve."""
     status: Status
     """How the solve ended."""
-    variables: Variables | CompactVariables
+    variables: Variables | CompactVariables | MixedVariables
     """The solver's own arrays. Use `kkt()` to read them."""
     history: Floats
     """One row each time the residuals were measured: iteration, seconds, η_D, η_P, η_proj and η_S."""
@@ -76,7 +77,8 @@ class Solution(Viewable):
 
     def __repr__(self) -> str:
         return (
-            f"<Solution {self.status}: {self.iterations} iterations, residual {self.residual:.2e}, "
+            f"<{type(self).__name__} {self.status}: {self.iterations} iterations, "
+            f"residual {self.residual:.2e}, "
             f"{self.distance_name} {self.distance:.6g}{' (uncertain)' if self.caveat else ''}>"
         )
 
@@ -116,7 +118,13 @@ class Solution(Viewable):
     @property
     def ends(self) -> tuple[Floats, Floats]:
         """The densities at t = 0 and t = 1 as the solver holds them. Use `density_at` to read them."""
-        return self.problem.ends
+        initial, terminal = self.problem.ends
+        return initial, terminal
+
+    @property
+    def flows(self) -> tuple["Solution", ...]:
+        """The flows that it is made of: itself alone, unless it is a `Barycentre`."""
+        return (self,)
 
     @property
     def vertices(self) -> Floats:
@@ -243,7 +251,7 @@ class Solution(Viewable):
         zeta, both (N + 1, V), and the two densities are scaled to a mean mass of 1.
         """
         domain, unknowns = self.problem.domain, {}
-        in_float64 = Variables(*(values.astype(np.float64) for values in self.variables))
+        in_float64 = Variables(*(values.astype(np.float64) for values in legs_of(self.variables)[0]))
         for name, wide in in_float64.enlarged(1 / domain.zoom)._asdict().items():
             placed = domain.on_vertices(wide) if wide.ndim == 2 else domain.on_triangles(self._in_space(wide))
             unknowns[name] = np.moveaxis(placed, -1, 0)
@@ -256,13 +264,19 @@ class Solution(Viewable):
     @property
     def is_compact(self) -> bool:
         """Whether it keeps only φ and ρ; see `compacted`."""
-        return isinstance(self.variables, CompactVariables)
+        return isinstance(legs_of(self.variables)[0], CompactVariables)
 
     @property
     def stored_variables(self) -> dict[str, Floats]:
         """The arrays that it holds in memory, and that a project file stores."""
         names = ("phi", "rho") if self.is_compact else Variables._fields
-        return {name: getattr(self.variables, name) for name in names}
+        legs = legs_of(self.variables)
+        folders = [f"leg-{number}/" for number in range(1, len(legs) + 1)] if self.problem.weights else [""]
+        return {
+            folder + name: getattr(leg, name)
+            for folder, leg in zip(folders, legs, strict=True)
+            for name in names
+        }
 
     def compacted(self) -> "Solution":
         """The same flow in under a fifth of the memory: it keeps φ and ρ, and derives A, B and m from them.
@@ -271,8 +285,14 @@ class Solution(Viewable):
         """
         if self.is_compact:
             return self
-        phi, rho = self.variables.phi, self.variables.rho.astype(self.variables.phi.dtype, copy=False)
-        return replace(self, variables=CompactVariables(phi, rho, self.problem.domain, self.settings.theta))
+        legs = tuple(
+            CompactVariables(leg.phi, leg.rho.astype(leg.phi.dtype, copy=False), self.problem.domain, theta)
+            for leg, theta in zip(legs_of(self.variables), self.problem.thetas, strict=True)
+        )
+        mixed = self.variables
+        return replace(
+            self, variables=replace(mixed, legs=legs) if isinstance(mixed, MixedVariables) else legs[0]
+        )
 
     @cached_property
     def _to_vertices(self) -> Floats:

@@ -1,7 +1,7 @@
 """The public functions that solve: a reusable solver for one mesh, and a function for one solve."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from functools import cached_property
 from typing import Any, Unpack
@@ -49,12 +49,28 @@ class Solver:
         self, initial: ArrayLike, terminal: ArrayLike, *, obstacles: ArrayLike | None = None, **settings: Any
     ) -> Problem:
         """Check a problem without solving it, and return it for `solve_problem`. See `solve`."""
+        problem = Problem.of(self._among(obstacles), initial, terminal, Settings(**settings))
+        problem.check()
+        return problem
+
+    def pose_barycentre(
+        self,
+        densities: Sequence[ArrayLike],
+        weights: ArrayLike | None = None,
+        *,
+        obstacles: ArrayLike | None = None,
+        **settings: Any,
+    ) -> Problem:
+        """Like `pose`, for the function `barycentre`. `solve_problem` then returns a `Barycentre`."""
+        problem = Problem.of_barycentre(self._among(obstacles), densities, weights, Settings(**settings))
+        problem.check()
+        return problem
+
+    def _among(self, obstacles: ArrayLike | None) -> Domain:
         ground, levels = self._ground, checked_obstacles(obstacles, len(self.surface.vertices))
         if ground is None or not np.array_equal(ground.obstacles, levels):  # type: ignore[arg-type]
             ground = self._ground = self._domain.among(levels)
-        problem = Problem.of(ground, initial, terminal, Settings(**settings))
-        problem.check()
-        return problem
+        return ground
 
     @takes_settings
     def solve(

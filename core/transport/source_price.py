@@ -17,7 +17,13 @@ _SMALLEST_ISLAND = 0.01
 
 
 def price_by_sources(
-    problem: Problem, peaks: Ints, farthest: float, density: Floats, surplus: Floats, charges: Floats
+    problem: Problem,
+    ends: tuple[Floats, Floats],
+    peaks: Ints,
+    farthest: float,
+    density: Floats,
+    surplus: Floats,
+    charges: Floats,
 ) -> float:
     """`density` and `surplus` are means over time. On the islands, the Poisson flux's `charges` hold.
 
@@ -43,6 +49,6 @@ def price_by_sources(
         to_grow = (totals / problem.growth) ** 2 / (np.bincount(owners, masses[order]) + 1e-300)
         ways, between_islands = np.minimum(ways, 2 / problem.growth), np.minimum(between_islands, to_grow)
     # Beyond any distance the flow may be ignored, and all that was given there be paid for anew.
-    given = np.abs(np.subtract(*problem.ends) * areas)[order] * ways**2
+    given = np.abs(np.subtract(*ends) * areas)[order] * ways**2
     to_islands = given.sum() + np.cumsum(np.abs(surplus[order]) * ways**2 - given).min()
     return float(charges[dense].sum() + max(to_islands, 0) + between_islands.sum())

@@ -41,7 +41,9 @@ def build_parser() -> Parser:
     )
     add_showing(outputs)
     densities = add_many_densities(parser)
-    add_files(densities, "--reference", "the density that every solve starts from (the mean)")
+    add_files(
+        densities, "--reference", "where every solve starts: a density, or a barycentre's project (the mean)"
+    )
     densities.add_argument("--reference-field", metavar="NAME", help="its column, frame or field")
     parser.add_argument("--checks", type=int, metavar="COUNT", help="true pairs to measure the error on (8)")
 

@@ -19,7 +19,7 @@ from typing import Any
 from core.errors import DotsError, DotsWarning, MassUnderWallsError, SettingsError, UnbalancedPiecesError
 from core.free_memory import address_limit_advice
 from core.geometry.sides import sides_of_pair
-from dots_viewer.cli import distances, embed, examples, export, info, render, solve, window
+from dots_viewer.cli import barycentre, distances, embed, examples, export, info, render, solve, window
 from dots_viewer.cli.shared_options import FLAGS_OF_PAIRS
 from dots_viewer.commands.signals import handling
 from dots_viewer.model.view_names import VIEWS
@@ -31,6 +31,7 @@ _COMMANDS = {
     "solve": solve,
     "distances": distances,
     "embed": embed,
+    "barycentre": barycentre,
     "render": render,
     "export": export,
 }
@@ -73,6 +74,7 @@ def _with_views_flagged(words: list[str]) -> list[str]:
 
 def _parse(words: list[str]) -> tuple[str, argparse.Namespace]:
     """The name of the command, and its options."""
+    words = ["barycentre", *words[1:]] if words[:1] == ["barycenter"] else words
     if words and words[0] in _COMMANDS:
         return words[0], _COMMANDS[words[0]].build_parser().parse_args(
             _with_views_flagged(_with_pairs_flagged(_with_outputs_attached(words[1:])))

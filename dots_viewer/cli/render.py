@@ -26,6 +26,7 @@ def build_parser() -> Parser:
         "hand.dots -o middle.png --time 0.5 --transparent",
         "hand.dots -o strip.pdf --panels 6",
         "hand.dots -o frames/",
+        "shapes.dots -o triangle.png --barycentres 5",
         "cortex.dots -o views.png --show-on lh.inflated --underlay lh.sulc --view lateral medial",
         "hand.dots -o residuals.svg --residuals",
     )
@@ -49,6 +50,9 @@ def build_parser() -> Parser:
     movie.add_argument(
         "--unfold", action="store_const", const=True, help="turn into the other shape meanwhile"
     )
+    movie.add_argument(
+        "--tour", action="store_const", const=True, help="of a blend: the weights go round the pad"
+    )
     still = parser.add_argument_group("pictures and figures")
     still.add_argument("--time", type=float, metavar="T", help="from 0 to 1 (what the project shows)")
     still.add_argument("--transparent", action="store_const", const=True, help="no background")
@@ -56,6 +60,12 @@ def build_parser() -> Parser:
         "--panels", type=int, metavar="COUNT", help=f"a figure of so many times ({FigureOptions.panels})"
     )
     still.add_argument("--columns", type=int, metavar="COUNT", help="panels in a row of the figure")
+    still.add_argument(
+        "--barycentres",
+        type=int,
+        metavar="COUNT",
+        help="of a blend: a triangle or square with so many a side",
+    )
     look = parser.add_argument_group("look (the project's own, unless given)")
     for name, choices in CHOICES.items():
         look.add_argument(f"--{name}", choices=choices, help=_HELP.get(name))

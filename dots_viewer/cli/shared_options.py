@@ -92,15 +92,12 @@ def add_reading(group: argparse._ArgumentGroup) -> None:
 
 
 def add_many_densities(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
-    """What `distances` and `embed` read, and their records. Returns the group of the options for reading."""
+    """What `distances`, `embed` and `barycentre` read. Returns the group of the options for reading."""
     parser.add_argument(
         "file", type=Path, metavar="MESH", help="a mesh, or a project. Surfaces that follow it join it"
     )
     parser.add_argument("densities", nargs="+", type=Path, metavar="FILE", help="one density or many in each")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
-    parser.add_argument(
-        "--journal", type=Path, metavar="FILE", help="the finished pairs, to go on from (NAME.journal)"
-    )
     densities = parser.add_argument_group("densities")
     densities.add_argument(
         "--field", action="append", metavar="NAME", help="a column, frame or series; may be repeated (all)"
@@ -110,6 +107,10 @@ def add_many_densities(parser: argparse.ArgumentParser) -> argparse._ArgumentGro
 
 
 def add_workers(parser: argparse.ArgumentParser) -> None:
+    """And the journal of what they have solved."""
+    parser.add_argument(
+        "--journal", type=Path, metavar="FILE", help="the finished pairs, to go on from (NAME.journal)"
+    )
     workers = parser.add_argument_group("workers").add_mutually_exclusive_group()
     workers.add_argument("-j", "--jobs", type=int, metavar="COUNT", help="processes on this machine (1)")
     workers.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster")

@@ -18,9 +18,9 @@ from dots_viewer.commands.many_densities import (
     read_files,
     with_densities,
 )
-from dots_viewer.commands.pair_reports import known, pairs_as_json, running, warn_of_flaws
+from dots_viewer.commands.pair_reports import pairs_as_json, running, warn_of_flaws
 from dots_viewer.commands.solving import NOT_CONVERGED
-from dots_viewer.commands.terminal import describe_duration
+from dots_viewer.commands.terminal import describe_duration, known
 from dots_viewer.render.distance_export import matrix_rows, save_distances
 from dots_viewer.render.options import TABLE_SUFFIXES, require_suffix
 

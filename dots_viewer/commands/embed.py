@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from core.errors import DensityError, SettingsError
+from core.geometry.mesh import Mesh
 from core.geometry.regions import Regions
 from core.io.readers.density_file import DensityFile
+from core.io.readers.imported import ImportedDensity
 from core.io.writers.density_file import DENSITY_WRITE_SUFFIXES, write_values
 from core.series.embedding.comparison import PERMUTATIONS, Comparison, check_permutations, members_of
 from core.series.embedding.embed import CHECKS, check_embedding, embed
@@ -28,10 +30,11 @@ from dots_viewer.commands.many_densities import (
     read_files,
     with_densities,
 )
-from dots_viewer.commands.pair_reports import known, pairs_as_json, running, warn_of_flaws
+from dots_viewer.commands.pair_reports import pairs_as_json, running, warn_of_flaws
 from dots_viewer.commands.showing_options import with_shape_and_underlay
 from dots_viewer.commands.solving import NOT_CONVERGED, load_kernels
-from dots_viewer.commands.terminal import progress_bar, warn
+from dots_viewer.commands.terminal import known, load_solved, progress_bar, warn
+from dots_viewer.model.opening import is_project
 from dots_viewer.model.project import Project
 from dots_viewer.model.project_file import SUFFIX, save_project
 from dots_viewer.model.study import with_flow
@@ -143,6 +146,8 @@ def _read_reference(options: Namespace, project: Project) -> list[ReadFile]:
         if options.reference_field:
             raise SettingsError("--reference-field names a field of a file. Give --reference FILE too.")
         return []
+    if is_project(path := options.reference[0]):
+        return [ReadFile(path, [_barycentre_in(path, project.mesh)])]
     paths = for_the_mesh(options.reference, project.mesh)
     file = DensityFile(
         paths,
@@ -158,6 +163,17 @@ def _read_reference(options: Namespace, project: Project) -> list[ReadFile]:
             f"{file.title}: the reference is zero everywhere. Give it some mass, or leave it out."
         )
     return [ReadFile(paths[0], [read])]
+
+
+def _barycentre_in(path: Path, mesh: Mesh) -> ImportedDensity:
+    project = load_solved(path)
+    if (mean := project.required_flow().barycentre) is None:
+        raise DensityError(
+            f"{path}: its result is no barycentre. Give a density, or a project from `barycentre`."
+        )
+    if not project.mesh.is_like(mesh):
+        raise DensityError(f"{path}: this barycentre is on another mesh. Give one of this mesh.")
+    return ImportedDensity("barycentre", mean.density, np.zeros(len(mesh.vertices), bool), "the barycentre")
 
 
 def _lines(modes: Modes, comparison: Comparison | None, regions: Regions | None) -> list[str]:

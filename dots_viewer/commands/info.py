@@ -43,6 +43,7 @@ def _contents(project: "Project") -> dict[str, Any]:
     return {
         "keyframes": len(project.painting.keyframes),
         "loop": project.is_loop,
+        **({"blend": True} if project.weights else {}),
         "obstacles": project.obstacles is not None,
         **({"regions": len(project.regions.names)} if project.regions else {}),
         "reach": project.settings.reach,

@@ -1,4 +1,4 @@
-"""Reading the mesh and the many densities of `distances` and `embed`."""
+"""Reading the mesh and the many densities of `distances`, `embed` and `barycentre`."""
 
 from argparse import Namespace
 from dataclasses import replace
@@ -45,16 +45,19 @@ def checked_records(options: Namespace, outputs: list[Path]) -> tuple[Path | Non
     """The report on each pair and the journal, which go beside the first output. All are checked first."""
     report = outputs[0].with_suffix(".pairs.csv") if outputs else None
     journal = options.journal or (outputs[0].with_suffix(".journal") if outputs else None)
+    check_outputs(options, [*outputs, *filter(None, [report, journal])])
+    return report, journal
+
+
+def check_outputs(options: Namespace, written: list[Path]) -> None:
     named = (getattr(options, name, None) for name in _INPUTS)
     inputs = [path for each in filter(None, named) for path in (each if isinstance(each, list) else [each])]
-    written = [*outputs, *filter(None, [report, journal])]
     for index, output in enumerate(written):
         check_writable(output)
         if output.exists() and any(each.exists() and output.samefile(each) for each in inputs):
             raise OutputError(f"{output}: this is one of the inputs. Choose another name.")
         if output.resolve() in [each.resolve() for each in written[:index]]:
             raise OutputError(f"{output}: two of the outputs have this name. Choose another for one.")
-    return report, journal
 
 
 def open_project(options: Namespace) -> tuple[Project, list[Path]]:
@@ -96,7 +99,7 @@ def labels_in(files: list[ReadFile]) -> list[str]:
 def with_densities(options: Namespace, project: Project, files: list[ReadFile]) -> Project:
     """As its keyframes, on the ground that the options describe."""
     read = [each for file in files for each in file.densities]
-    painting = replace(project.painting, keyframes=tuple(each.density for each in read))
+    painting = project.painting.with_keyframes(each.density for each in read)
     painting = on_the_ground(options, painting, read)
     if (left_out := max(keyframes_under_walls(painting))) >= WORTH_A_WORD:
         warn(f"Left out under walls: up to {100 * left_out:.1f} % of a density.")

@@ -1,6 +1,5 @@
 """What `distances` and `embed` say of their solves, while they run and afterwards."""
 
-import math
 import sys
 import time
 import warnings
@@ -16,7 +15,7 @@ from core.errors import DotsWarning
 from core.series.distances.table import Outcome, Pair, TableProgress
 from core.transport.solution import Status
 from dots_viewer.commands.solving import stopping_on_signals
-from dots_viewer.commands.terminal import SECONDS_BETWEEN_LINES, describe_duration, progress_bar, warn
+from dots_viewer.commands.terminal import SECONDS_BETWEEN_LINES, describe_duration, known, progress_bar, warn
 from dots_viewer.commands.workers import workers_for
 from dots_viewer.model.project import Project
 
@@ -63,13 +62,6 @@ def _watching(advise: Callable[[TableProgress], str]) -> Iterator[Callable[[Tabl
                 warn(text)
 
         yield watch
-
-
-def known(value: Any) -> Any:
-    """For JSON: None in place of each number that is not finite, in lists too."""
-    if isinstance(value, list):
-        return [*map(known, value)]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def pairs_as_json(pairs: Mapping[Pair, Outcome]) -> list[dict[str, object]]:

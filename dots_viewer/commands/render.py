@@ -110,7 +110,8 @@ def _kind(options: Namespace) -> str:
         return "movie"
     suffix = require_suffix(Path(options.output), (*MOVIE_SUFFIXES, ".png", ".pdf"), "the surface")
     if suffix == ".pdf" or (
-        suffix == ".png" and (given(options, ["panels", "columns"]) or len(set(options.view or ())) > 1)
+        suffix == ".png"
+        and (given(options, ["panels", "columns", "barycentres"]) or len(set(options.view or ())) > 1)
     ):
         return "figure"
     return "picture" if suffix == ".png" else "movie"

@@ -1,21 +1,15 @@
 import json
 import math
-import threading
 from argparse import Namespace
 from dataclasses import asdict, replace
 from typing import Any
 
-from core.compiled import announcing_compilation
 from core.errors import DensityError, SettingsError
 from core.io.atomic import check_writable
 from core.io.readers.imported import ImportedDensity
 from core.series.sequence import SequenceSolution
-from core.series.sequence_solver import SequenceProgress
-from core.transport.doubts import describe_distortion
-from core.transport.memory_estimate import require_memory
 from core.transport.obstacles import MOST
-from core.transport.solution import Status, describe_error
-from core.transport.solver import Solver
+from core.transport.solution import describe_error
 from dots_viewer.commands.density_options import (
     check_density_options,
     on_the_ground,
@@ -24,15 +18,14 @@ from dots_viewer.commands.density_options import (
 )
 from dots_viewer.commands.keyframe_options import check_keyframe_options, read_keyframes
 from dots_viewer.commands.showing_options import with_shape_and_underlay
-from dots_viewer.commands.solving import COMPILING, NOT_CONVERGED, load_kernels, stopping_on_signals
-from dots_viewer.commands.terminal import given, progress_bar, warn
+from dots_viewer.commands.solving import exit_status, get_ready, solve_with_progress, stopping_on_signals
+from dots_viewer.commands.terminal import given, known, warn
 from dots_viewer.model.ground import describe_mass_under_walls, keyframes_under_walls
 from dots_viewer.model.opening import is_project, open_example, open_files
 from dots_viewer.model.painting import ENDS, Painting
 from dots_viewer.model.project import Project
 from dots_viewer.model.project_file import SUFFIX, save_project
-from dots_viewer.model.series import describe_region, summary
-from dots_viewer.model.solving import solve_project
+from dots_viewer.model.series import describe_region, distance_title, summary
 from dots_viewer.render.options import require_suffix
 
 
@@ -41,12 +34,10 @@ def run(options: Namespace) -> int:
         require_suffix(options.output, (SUFFIX,), "a project")
         check_writable(options.output)
     project, sources = _project(options)
-    if distortion := describe_distortion(project.mesh):
-        warn(distortion)
-    _warm_up(project)
+    get_ready(project)
     with stopping_on_signals() as stop:
         try:
-            solution = _solve(project, stop)
+            solution = solve_with_progress(project, stop)
         except Exception as error:
             if options.output and (partial_flow := getattr(error, "partial_flow", None)):
                 save_project(project.solved_by(partial_flow), options.output)
@@ -57,7 +48,7 @@ def run(options: Namespace) -> int:
     segments = _segments(solution, project.painting)
     figures: dict[str, Any] = (
         summary(solution)
-        | {"error": _known(solution.error)}
+        | {"error": known(solution.error)}
         | sources
         | ({"segments": segments} if segments else {})
     )
@@ -69,18 +60,7 @@ def run(options: Namespace) -> int:
         is_most = max(keyframes_under_walls(project.painting)) > MOST
         advice = ' If 1 in the obstacles means "keep", give --invert-obstacles.'
         warn(left_out + advice * (is_most and not options.invert_obstacles))
-    if solution.caveat:
-        warn(solution.caveat)
-    if solution.status == Status.CONVERGED:
-        return 0
-    if set(solution.statuses) <= {Status.CONVERGED, Status.UNCERTAIN}:
-        return NOT_CONVERGED  # The caveat has given the cause and the remedy.
-    remedy = f" Solve {options.output} to go on from there." if options.output else ""
-    warn(
-        f"Not converged: {solution.status.replace('_', ' ')} at a residual of "
-        f"{solution.residual:.1e}.{remedy}"
-    )
-    return NOT_CONVERGED
+    return exit_status(solution, options.output)
 
 
 def _project(options: Namespace) -> tuple[Project, dict[str, str]]:
@@ -103,9 +83,7 @@ def _project(options: Namespace) -> tuple[Project, dict[str, str]]:
         changes["is_loop"] = options.loop
     if options.keyframes:
         files, sources["series"] = read_keyframes(options, project)
-        project = project.with_painting(
-            replace(project.painting, keyframes=tuple(each.density for each in files))
-        )
+        project = project.with_painting(project.painting.with_keyframes(each.density for each in files))
     for end in ENDS:
         if getattr(options, end):
             read, sources[end] = read_named(options, end, project)
@@ -119,43 +97,16 @@ def _project(options: Namespace) -> tuple[Project, dict[str, str]]:
     return project.with_painting(on_the_ground(options, project.painting, files)), sources
 
 
-def _warm_up(project: Project) -> None:
-    if not project.settings.focus:  # With it, only the draft can tell how much will be solved.
-        require_memory(project.mesh, project.settings)
-    load_kernels(project.settings)
-
-
-def _solve(project: Project, stop: threading.Event) -> SequenceSolution:
-    with (
-        progress_bar("Solving") as show,
-        announcing_compilation(lambda is_on: show(None, COMPILING if is_on else "Solving")),
-    ):
-
-        def watch(progress: SequenceProgress) -> None:
-            now = progress.current
-            stage = "draft" if now.is_draft else f"iteration {now.iteration}"
-            if project.painting.is_sequence:
-                stage = f"segment {progress.index + 1} of {len(project.painting.pairs)}, {stage}"
-            show(progress.fraction, f"{stage}, residual {now.residual:.1e}")
-
-        return solve_project(project, Solver(project.mesh), watch, stop)
-
-
 def _segments(solution: SequenceSolution, painting: Painting) -> list[dict[str, Any]]:
     """The figures of each, if there are several."""
     names = "iterations", "residual", "distance", "gap", "seconds", "region_share"
     return [
         {"from": index + 1, "to": (index + 1) % len(painting.keyframes) + 1, "status": status}
         | {name: getattr(segment, name) for name in names}
-        | {"error": _known(segment.error)}
+        | {"error": known(segment.error)}
         for index, (segment, status) in enumerate(zip(solution.segments, solution.statuses, strict=True))
         if painting.is_sequence
     ]
-
-
-def _known(error: float) -> float | None:
-    """JSON has no infinity."""
-    return error if error < math.inf else None
 
 
 def _describe_masses(solution: SequenceSolution) -> str:
@@ -175,9 +126,9 @@ def _describe(solution: SequenceSolution, sources: dict[str, str], segments: lis
         "iterations": solution.iterations,
         "residual": f"{solution.residual:.3e}",
         "region": describe_region(solution),
-        solution.distance_name: f"{solution.distance:.6g}",
+        distance_title(solution): f"{solution.distance:.6g}",
         "error": f"{describe_error(solution.error)}{' (estimated)' * (solution.error < math.inf)}",
         **({"total mass": _describe_masses(solution)} if solution.settings.reach else {}),
         "seconds": f"{solution.seconds:.2f}",
     }
-    return "\n".join(f"{name:13}{value}" for name, value in rows.items())
+    return "\n".join(f"{name:12} {value}" for name, value in rows.items())

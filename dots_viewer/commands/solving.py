@@ -4,18 +4,29 @@ import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
+from core.compiled import announcing_compilation
+from core.series.sequence import SequenceSolution
+from core.series.sequence_solver import SequenceProgress
+from core.transport.doubts import describe_distortion
+from core.transport.memory_estimate import require_memory
 from core.transport.settings import Settings
+from core.transport.solution import Status
+from core.transport.solver import Solver
 from dots_viewer.commands.signals import handling
-from dots_viewer.commands.terminal import progress_bar
+from dots_viewer.commands.terminal import progress_bar, warn
+from dots_viewer.model.project import Project
+from dots_viewer.model.reach import describe_streaks
+from dots_viewer.model.solving import solve_project
 from dots_viewer.model.warm_up import is_compiled, stage_for, warm_up
 
 NOT_CONVERGED = 1
 COMPILING = "Compiling, on the first run only"
 
 
-def load_kernels(settings: Settings) -> None:
-    stage = stage_for(settings)
+def load_kernels(settings: Settings, has_free_end: bool = False) -> None:
+    stage = stage_for(settings, has_free_end)
     with progress_bar("Starting" if is_compiled(stage) else COMPILING):
         warm_up(stage)
 
@@ -32,3 +43,43 @@ def stopping_on_signals() -> Iterator[threading.Event]:
 
     with handling(on_signal, signal.SIGINT, signal.SIGTERM):
         yield stop
+
+
+def get_ready(project: Project) -> None:
+    """Warn of what looks wrong, refuse what cannot fit, and load the kernels."""
+    for advice in filter(None, [describe_distortion(project.mesh), describe_streaks(project)]):
+        warn(advice)
+    if not project.settings.focus:  # With it, only the draft can tell how much will be solved.
+        require_memory(project.mesh, project.settings, legs=len(project.weights or [1]))
+    load_kernels(project.settings, bool(project.weights))
+
+
+def solve_with_progress(project: Project, stop: threading.Event) -> SequenceSolution:
+    with (
+        progress_bar("Solving") as show,
+        announcing_compilation(lambda is_on: show(None, COMPILING if is_on else "Solving")),
+    ):
+
+        def watch(progress: SequenceProgress) -> None:
+            now = progress.current
+            stage = "draft" if now.is_draft else f"iteration {now.iteration}"
+            if project.painting.is_sequence:
+                stage = f"segment {progress.index + 1} of {len(project.painting.segment_densities)}, {stage}"
+            show(progress.fraction, f"{stage}, residual {now.residual:.1e}")
+
+        return solve_project(project, Solver(project.mesh), watch, stop)
+
+
+def exit_status(solution: SequenceSolution, saved_as: Path | None) -> int:
+    """With a warning, unless it has converged."""
+    if solution.caveat:
+        warn(solution.caveat)
+    if solution.status == Status.CONVERGED:
+        return 0
+    if set(solution.statuses) <= {Status.CONVERGED, Status.UNCERTAIN}:
+        return NOT_CONVERGED  # The caveat has given the cause and the remedy.
+    remedy = f" Solve {saved_as} to go on from there." if saved_as else ""
+    warn(
+        f"Not converged: {solution.status.replace('_', ' ')} at a residual of {solution.residual:.1e}.{remedy}"
+    )
+    return NOT_CONVERGED

@@ -60,3 +60,10 @@ def load_solved(path: Path) -> Project:
     elif project.flow.caveat:
         warn(f"{path}: {project.flow.caveat}")
     return project
+
+
+def known(value: Any) -> Any:
+    """For JSON: None in place of each number that is not finite, in lists too."""
+    if isinstance(value, list):
+        return [*map(known, value)]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -167,13 +167,14 @@ class Document:
             project = replace(project, look=project.look.carrying_a_picture())
         return _showing(project, self.pending.layer)
 
-    def edit(self, name: str, painting: Painting) -> None:
-        """One step to undo, unless it changes nothing."""
+    def edit(self, name: str, painting: Painting, goes_on: bool = False) -> None:
+        """One step to undo, unless it changes nothing. With `goes_on` it extends the last, as in a drag."""
         before = self.painting
         if painting.mesh is before.mesh and painting.is_like(before):
             self.set(pending=None)
         else:
-            self.undo_stack.record(name, before, painting, self.project.flow)
+            if not (goes_on and self.undo_stack.can_extend(name)):
+                self.undo_stack.record(name, before, painting, self.project.flow)
             self._show(painting, None)
 
     def paint(self, name: str, layer: Layer, values: Floats) -> None:
@@ -203,10 +204,15 @@ class Document:
         return (project.settings, project.look, project.flow) != (saved.settings, saved.look, saved.flow)
 
     def _stays_on_flow(self, painting: Painting) -> bool:
-        """It stays for what is no part of the problem. With Live on, obstacles are drawn across it too."""
+        """It stays for what is no part of the problem, and for other weights.
+
+        With Live on, obstacles are drawn across it too.
+        """
         now = self.painting
         problem = replace(painting, maps=now.maps, regions=now.regions, shape=now.shape)
         problem = replace(problem, obstacles=now.obstacles) if self.live else problem
+        if painting.weights and painting.arrangement == now.arrangement:
+            problem = replace(problem, weights=now.weights)
         return self.project.wants_flow and problem.is_untouched(now)
 
     def _show(self, painting: Painting, flow: Flow | None) -> None:

@@ -16,6 +16,7 @@ from core.transport.obstacles import is_wall
 from dots_viewer.model.carried_keyframes import carried_keyframes
 from dots_viewer.model.carried_obstacles import carried_obstacles
 from dots_viewer.model.ground import open_ground
+from dots_viewer.model.keyframes import in_order
 from dots_viewer.model.painting import COLOURS, Painting
 from dots_viewer.model.project import Project
 
@@ -23,7 +24,7 @@ WAYS_CHANGED = "A door has closed or a wall has opened. Check the obstacles, or 
 
 
 def swapped(painting: Painting) -> Painting:
-    return replace(painting, keyframes=painting.keyframes[::-1])
+    return in_order(painting, range(len(painting.keyframes))[::-1])
 
 
 def inverted(values: Floats, full: float = 1.0) -> Floats:
@@ -123,7 +124,7 @@ def carried_over(painting: Painting, remeshed: Remeshed) -> Painting:
     if COLOURS in maps:  # Rounding can take a mean past 1.
         maps[COLOURS] = maps[COLOURS].clip(0, 1)
     shape = painting.shape and painting.shape.carried_to(mesh, remeshed.original_pieces)
-    return Painting(mesh, keyframes, obstacles, painting.is_loop, maps, regions, shape)
+    return Painting(mesh, keyframes, obstacles, painting.is_loop, maps, regions, shape, painting.weights)
 
 
 def _by_file(old: Mesh, remeshed: Remeshed) -> tuple[Remeshed, tuple[MeshFile, ...]]:

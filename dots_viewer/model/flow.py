@@ -5,11 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Floats, dot
 from core.errors import ProjectError
 from core.geometry.mesh import Mesh
 from core.quantiles import weighted_quantiles
 from core.series.sequence import SequenceSolution
+from core.transport.barycentre import Barycentre
 from core.transport.fingerprint import Fingerprinter
 from core.transport.solution import Solution, Status
 from dots_viewer.model import particles
@@ -39,6 +40,8 @@ class Flow(SequenceSolution):
     @cached_property
     def painting(self) -> Painting:
         """What was solved."""
+        if mean := self.barycentre:
+            return Painting(self.mesh, mean.problem.given, mean.obstacles, weights=mean.problem.weights)
         keyframes = [segment.problem.given[0] for segment in self.segments]
         keyframes += [] if self.is_loop else [self.segments[-1].problem.given[1]]
         return Painting(self.mesh, tuple(keyframes), self.segments[0].obstacles, self.is_loop)
@@ -67,12 +70,17 @@ class Flow(SequenceSolution):
         return self.segments[self.index_at(time)]
 
     @property
-    def initial(self) -> Floats:
-        return self.painting.keyframes[0]
+    def barycentre(self) -> Barycentre | None:
+        """The only segment, if it is one."""
+        return self.segments[0] if isinstance(self.segments[0], Barycentre) else None
 
-    @property
+    @cached_property
+    def initial(self) -> Floats:
+        return self.density_at(0) if self.barycentre else self.painting.keyframes[0]
+
+    @cached_property
     def terminal(self) -> Floats:
-        return self.painting.keyframes[-1]
+        return self.density_at(1) if self.barycentre else self.painting.keyframes[-1]
 
     @property
     def stretch(self) -> float:
@@ -81,7 +89,18 @@ class Flow(SequenceSolution):
 
     @cached_property
     def ceiling(self) -> float:
-        """The top of the colour range for the whole animation: what three frames in four stay under."""
+        """The top of the colour range for the whole animation: what three frames in four stay under.
+
+        For a blend it is what three of its densities in four stay under, so that it holds for any weights.
+        """
+        if mean := self.barycentre:
+            given, areas = mean.problem.given, mean.problem.domain.surface.vertex_areas
+            scaled = (
+                given
+                if self.can_grow
+                else (each / each.max() / dot(each / each.max(), areas) for each in given)
+            )
+            return float(np.quantile([self.ceiling_of(each) for each in scaled], 0.75))
         tops = [self.ceiling_of(self.density_at(time)) for time in self._times(10, 3)]
         keyframes = [self.ceiling_of(self.density_at(time)) for time in self.keyframe_times]
         return float(min(np.quantile(tops, 0.75), _MOST_OVER_KEYFRAMES * max(keyframes)))

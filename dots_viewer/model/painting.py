@@ -1,19 +1,20 @@
 """A mesh and the named layers that are painted on it: what an edit changes, and undo brings back."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import NewType
+from typing import Any, NewType
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from core.arrays import Floats, Ints
-from core.errors import DensityError, ProjectError
+from core.errors import DensityError, ProjectError, SettingsError
 from core.geometry.mesh import Mesh
 from core.geometry.regions import Regions, are_alike, relabelled
 from core.geometry.shape import Shape
+from core.transport.weights import checked_weights
 
 Layer = NewType("Layer", str)
 """The name of one value a vertex. Keyframes are named by their place, so moving one renames it."""
@@ -60,6 +61,16 @@ def checked_map(values: ArrayLike, mesh: Mesh, layer: Layer) -> Floats:
     return np.nan_to_num(numbers[:, :3] / (255 if are_bytes else 1), nan=1).clip(0, 1)
 
 
+def checked_blend(weights: ArrayLike, count: int, is_loop: bool) -> tuple[float, ...]:
+    """The weights as they were given, or a `SettingsError`."""
+    checked_weights(weights, count)
+    if is_loop:
+        raise SettingsError(
+            "Keyframes cannot be both blended and a loop; leave out the weights, or the loop."
+        )
+    return tuple(np.asarray(weights, float).tolist())
+
+
 def of_peak_one(density: Floats) -> Floats:
     """Brushes work between 0 and 1, and the solver scales each density anyway."""
     return density / density.max() if density.any() else density
@@ -82,22 +93,26 @@ class Painting:
     """An atlas, for Fill and for values by region. It is no part of the problem either."""
     shape: Shape | None = None
     """Another shape of the mesh, on which it is shown."""
+    weights: tuple[float, ...] | None = None
+    """One for each keyframe, if they are blended rather than passed through. Only their proportions count."""
 
     def __post_init__(self) -> None:
         if len(self.keyframes) < len(ENDS):
             raise ProjectError(f"There are {len(self.keyframes)} keyframes; give two or more.")
+        if self.weights is not None:
+            object.__setattr__(
+                self, "weights", checked_blend(self.weights, len(self.keyframes), self.is_loop)
+            )
         if self.regions is not None and not self.regions.names:
             object.__setattr__(self, "regions", None)
         if self.obstacles is not None and not self.obstacles.any():
             object.__setattr__(self, "obstacles", None)
 
     @classmethod
-    def of(
-        cls, mesh: Mesh, layers: Mapping[Layer, Floats], is_loop: bool, regions: Regions | None = None
-    ) -> "Painting":
+    def of(cls, mesh: Mesh, layers: Mapping[Layer, Floats], is_loop: bool, **rest: Any) -> "Painting":
         names = keyframe_layers(sum(map(is_keyframe, layers)))
         maps = {name: values for name, values in layers.items() if name not in (*names, OBSTACLES)}
-        return cls(mesh, tuple(layers[name] for name in names), layers.get(OBSTACLES), is_loop, maps, regions)
+        return cls(mesh, tuple(layers[name] for name in names), layers.get(OBSTACLES), is_loop, maps, **rest)
 
     @property
     def densities(self) -> dict[Layer, Floats]:
@@ -115,21 +130,31 @@ class Painting:
         return [layer for layer, density in self.densities.items() if not density.any()]
 
     @property
-    def segment_ends(self) -> list[tuple[Layer, Layer]]:
-        """The layers at which each segment of the flow starts and ends."""
+    def segment_ends(self) -> list[tuple[Layer, ...]]:
+        """The layers at which each segment of the flow starts and ends. A blend is one segment of all."""
         names = list(self.densities)
-        return list(pairwise(names + names[:1] * self.is_loop))
+        return [tuple(names)] if self.weights else list(pairwise(names + names[:1] * self.is_loop))
 
     @property
-    def pairs(self) -> list[tuple[Floats, Floats]]:
+    def segment_densities(self) -> list[tuple[Floats, ...]]:
         """The values of `segment_ends`."""
         layers = self.layers
-        return [(layers[start], layers[end]) for start, end in self.segment_ends]
+        return [tuple(layers[name] for name in names) for names in self.segment_ends]
 
     @property
     def is_sequence(self) -> bool:
         """Whether it has more than one segment."""
-        return len(self.keyframes) > len(ENDS) or self.is_loop
+        return not self.weights and (len(self.keyframes) > len(ENDS) or self.is_loop)
+
+    @property
+    def shares(self) -> tuple[float, ...] | None:
+        """The weights, scaled to add up to 1."""
+        return self.weights and checked_weights(self.weights, len(self.weights))
+
+    @property
+    def arrangement(self) -> tuple[int, bool, bool]:
+        """The number of keyframes, and whether they make a loop, or a blend."""
+        return len(self.keyframes), self.is_loop, bool(self.weights)
 
     def segment_name(self, index: int) -> str:
         return f"{index + 1} → {(index + 1) % len(self.keyframes) + 1}"
@@ -153,8 +178,15 @@ class Painting:
     def with_layer(self, layer: Layer, values: Floats) -> "Painting":
         if not self.can_paint(layer):
             raise KeyError(layer)
-        painting = Painting.of(self.mesh, self.layers | {layer: values}, self.is_loop, self.regions)
-        return replace(painting, shape=self.shape)
+        layers = self.layers | {layer: values}
+        return Painting.of(
+            self.mesh, layers, self.is_loop, regions=self.regions, shape=self.shape, weights=self.weights
+        )
+
+    def with_keyframes(self, keyframes: Iterable[Floats]) -> "Painting":
+        """With others in place of them all. If they are blended, it is with equal weights."""
+        new = tuple(keyframes)
+        return replace(self, keyframes=new, weights=self.weights and (1.0,) * len(new))
 
     def without_map(self, layer: Layer) -> "Painting":
         return replace(self, maps={name: values for name, values in self.maps.items() if name != layer})
@@ -163,13 +195,17 @@ class Painting:
         """On a mesh that has only the vertices `kept`. It has no other shape."""
         regions = self.regions and relabelled(self.regions, self.regions.labels[kept])
         return Painting.of(
-            mesh, {layer: values[kept] for layer, values in self.layers.items()}, self.is_loop, regions
+            mesh,
+            {layer: values[kept] for layer, values in self.layers.items()},
+            self.is_loop,
+            regions=regions,
+            weights=self.weights,
         )
 
     def is_like(self, other: "Painting") -> bool:
         """Whether it has the same values in the same layers."""
         mine, theirs = self.layers, other.layers
-        if (self.is_loop, mine.keys()) != (other.is_loop, theirs.keys()):
+        if (self.is_loop, self.weights, mine.keys()) != (other.is_loop, other.weights, theirs.keys()):
             return False
         if not (are_alike(self.regions, other.regions) and _are_alike(self.shape, other.shape)):
             return False
@@ -178,13 +214,20 @@ class Painting:
             for name, values in mine.items()
         )
 
+    def is_reweighted(self, earlier: "Painting") -> bool:
+        """Whether it is a blend of the very same keyframes, and had other weights or none."""
+        is_same = [*map(id, self.keyframes)] == [*map(id, earlier.keyframes)]
+        return is_same and self.weights not in (None, earlier.weights)
+
     def is_untouched(self, earlier: "Painting") -> bool:
         """Whether the mesh and every layer are the very same objects. It takes no time, unlike `is_like`."""
         mine, theirs = (
             (each.mesh, each.regions, each.shape, each.obstacles, *each.keyframes, *each.maps.values())
             for each in (self, earlier)
         )
-        return self.is_loop == earlier.is_loop and list(map(id, mine)) == list(map(id, theirs))
+        return (self.is_loop, self.weights) == (earlier.is_loop, earlier.weights) and list(
+            map(id, mine)
+        ) == list(map(id, theirs))
 
 
 def _are_alike(first: Shape | None, second: Shape | None) -> bool:

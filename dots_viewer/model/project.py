@@ -25,7 +25,17 @@ from core.transport.solution import Solution, Status
 from dots_viewer.model.camera import Camera
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.look import Look
-from dots_viewer.model.painting import COLOURS, OBSTACLES, UNDERLAY, Layer, Painting, checked_map, of_peak_one
+from dots_viewer.model.painting import (
+    COLOURS,
+    ENDS,
+    OBSTACLES,
+    UNDERLAY,
+    Layer,
+    Painting,
+    checked_blend,
+    checked_map,
+    of_peak_one,
+)
 from dots_viewer.model.shown_shape import halves_coincide, is_flat, shown_shape
 from dots_viewer.model.view_names import checked_view
 from dots_viewer.model.views import camera_facing, camera_for, hemispheres_for
@@ -67,8 +77,13 @@ class Project:
     """Another shape on which the mesh is shown; `shown_on` sets it. Its contents are internal."""
     trace: tuple[int, float] | None = None
     """A vertex and a time. The whole path of the mass that is there is drawn."""
+    weights: tuple[float, ...] | None = None
+    """One for each keyframe, to blend them into a `Barycentre`. With None the flow passes through them."""
 
     def __post_init__(self) -> None:
+        if self.weights is not None:
+            count = len(self.between) + len(ENDS)
+            object.__setattr__(self, "weights", checked_blend(self.weights, count, self.is_loop))
         if self.trace is not None:
             object.__setattr__(self, "trace", _checked_trace(self.trace, len(self.mesh.vertices)))
 
@@ -94,12 +109,18 @@ class Project:
         if flow.settings.reach is None and len(flow.segments) == 1:
             painting = replace(painting, keyframes=tuple(map(of_peak_one, painting.keyframes)))
         blank = cls.on_mesh(flow.mesh)
+        blank = replace(blank, time=float(bool(painting.weights)))
         return blank.with_painting(replace(painting, maps=blank.maps)).solved_by(flow)
 
     def solved_by(self, solution: Solution | SequenceSolution) -> "Project":
         """A copy with this result, and with its settings. That of other densities is `is_out_of_date`."""
         flow = Flow.of(solution, self.mesh)
-        if len(flow.segments) != (count := len(self.painting.pairs)):
+        if bool(flow.barycentre) != bool(self.weights):
+            kinds = ("a barycentre", "no weights") if flow.barycentre else ("no barycentre", "weights")
+            raise ProjectError(
+                "The result is {}, and the project has {}; use Project.from_solution.".format(*kinds)
+            )
+        if len(flow.segments) != (count := len(self.painting.segment_densities)):
             raise ProjectError(
                 f"The number of segments is {len(flow.segments)}, and the keyframes make "
                 f"{count}; give the solution of these keyframes."
@@ -115,7 +136,14 @@ class Project:
         """The mesh, the keyframes, the obstacles, the maps, the regions and the shape, as one object."""
         keyframes = self.initial, *self.between, self.terminal
         return Painting(
-            self.mesh, keyframes, self.obstacles, self.is_loop, self.maps, self.regions, self.shape
+            self.mesh,
+            keyframes,
+            self.obstacles,
+            self.is_loop,
+            self.maps,
+            self.regions,
+            self.shape,
+            self.weights,
         )
 
     def with_painting(self, painting: Painting) -> "Project":
@@ -131,6 +159,7 @@ class Project:
             maps=painting.maps,
             regions=painting.regions,
             shape=painting.shape,
+            weights=painting.weights,
             trace=self.trace if painting.mesh is self.mesh else None,
             keyframe=min(self.keyframe, len(painting.keyframes) - 1),
         )
@@ -218,7 +247,10 @@ class Project:
 
     @property
     def solution(self) -> Solution | None:
-        """The result between two densities, or None. With several segments it raises; use `sequence`."""
+        """The result between two densities, a `Barycentre`, or None.
+
+        With several segments it raises; use `sequence`.
+        """
         return self.flow.solution if self.flow else None
 
     @property
@@ -233,17 +265,20 @@ class Project:
 
     @property
     def shows_other_keyframes(self) -> bool:
-        """Whether the flow on show is from before a keyframe was added or removed, or the loop changed."""
+        """Whether the flow on show is from before the number of keyframes, the loop or the blend changed."""
         if (flow := self.shown_flow) is None:
             return False
-        return (len(flow.segments), flow.is_loop) != (len(self.painting.pairs), self.is_loop)
+        return flow.painting.arrangement != self.painting.arrangement
 
     @cached_property
     def fingerprints(self) -> list[Fingerprint]:
         """Of the problem that each segment poses. Compare them; their contents are internal."""
         painting, flow = self.painting, self.flow
         maker = flow.fingerprinter if flow and flow.mesh is self.mesh else Fingerprinter(self.mesh)
-        return [maker.of(painting.obstacles, self.settings, *ends) for ends in painting.pairs]
+        return [
+            maker.of(painting.obstacles, self.settings, *ends, weights=painting.shares)
+            for ends in painting.segment_densities
+        ]
 
     @property
     def is_out_of_date(self) -> bool:

@@ -66,6 +66,7 @@ def save_project(source: Source, path: str | os.PathLike[str], report: Report = 
         },
         "layers": list(project.painting.layers),
         "loop": project.is_loop,
+        "weights": project.weights,
         "regions": None,
         "shape": None,
         "result": None,
@@ -148,7 +149,8 @@ def _project(header: Mapping[str, Any], arrays: Mapping[str, Array], defaults: S
             arrays["regions"], tuple(map(str, table["names"])), tuple(map(int, table["numbers"]))
         )
         regions = checked_regions(regions, len(mesh.vertices))
-    painting, view = Painting.of(mesh, layers, bool(header["loop"]), regions), header["view"]
+    painting = Painting.of(mesh, layers, bool(header["loop"]), regions=regions, weights=header.get("weights"))
+    view = header["view"]
     time, keyframe = float(view["time"]), int(view.get("keyframe", 0))
     require(0 <= time <= 1, "the time")
     require(0 <= keyframe < len(painting.keyframes), "the keyframe on show")

@@ -18,6 +18,8 @@ REACH_RANGE = 0.02, 5.0
 _FIRST_REACH = 0.8
 _REACH_FOR_PARTED_MASS = 0.3
 """Where a whole piece must fade, a long reach takes thousands of iterations."""
+_REACH_FOR_MAPS = 0.23
+"""About 40 mm on a human cortex."""
 _CENTRE_MARK = 0.008
 
 
@@ -27,7 +29,17 @@ def rounded(reach: float) -> float:
 
 def first_reach(project: Project) -> float:
     share = _REACH_FOR_PARTED_MASS if out_of_balance(project).any() else _FIRST_REACH
-    return rounded(share * project.mesh.scale)
+    return rounded((_REACH_FOR_MAPS if describe_streaks(project) else share) * project.mesh.scale)
+
+
+def describe_streaks(project: Project) -> str:
+    """Advice for a blend on a cortex that has no reach."""
+    if not (project.weights and project.mesh.is_anatomical) or project.settings.reach:
+        return ""
+    return (
+        "On a folded cortex a plain barycentre is streaky, since paths merge in the folds. A reach of about "
+        f"{rounded(_REACH_FOR_MAPS * project.mesh.scale):g} keeps it clean."
+    )
 
 
 class Ruler:

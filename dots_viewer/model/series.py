@@ -19,7 +19,7 @@ def summary(solution: SequenceSolution) -> dict[str, str | int | float]:
         "iterations": solution.iterations,
         "residual": solution.residual,
         "distance": solution.distance,
-        "distance_name": solution.distance_name,
+        "distance_name": distance_title(solution),
         **({"error": solution.error} if solution.error < math.inf else {}),
         "gap": solution.gap,
         "seconds": solution.seconds,
@@ -33,8 +33,17 @@ def summary(solution: SequenceSolution) -> dict[str, str | int | float]:
             else {}
         ),
         **({"keyframes": count + (not solution.is_loop), "loop": solution.is_loop} if count > 1 else {}),
+        **(
+            {"weights": " ".join(map(repr, weights))}
+            if (weights := solution.segments[0].problem.weights)
+            else {}
+        ),
         **{name: value for name, value in settings.items() if value is not None},
     }
+
+
+def distance_title(solution: SequenceSolution) -> str:
+    return "rms " * solution.segments[0].problem.has_free_end + solution.distance_name
 
 
 def _under_walls(solution: SequenceSolution) -> dict[str, float]:

@@ -11,6 +11,7 @@ from core.arrays import Array
 from core.errors import DotsError
 from core.geometry.mesh import Mesh
 from core.io.archive import folder_of, in_folder
+from core.transport.barycentre import Figures, result_of
 from core.transport.compact import CompactVariables
 from core.transport.domain import Domain
 from core.transport.focus.cells import Cells
@@ -50,8 +51,7 @@ def restored(
     segments, sound = [], 0
     require(len(header["segments"]) > 0, "the number of segments")
     for number, segment in enumerate(header["segments"], 1):
-        initial, terminal = (layers[name] for name in segment["ends"])
-        problem = Problem.of(ground, initial, terminal, Settings(**segment["settings"]))
+        problem = _problem(segment, [layers[name] for name in segment["ends"]], ground)
         try:
             segments.append(_solution(segment, folder_of(str(number), arrays), problem))
             sound += 1
@@ -62,17 +62,30 @@ def restored(
             segments.append(placeholder(problem))
     requested = header["settings"] and Settings(**header["settings"])
     flow = Flow(tuple(segments), bool(header["loop"]), requested or None, mesh=mesh)
-    require(len(segments) == len(flow.painting.pairs), "the number of segments")
+    require(len(segments) == len(flow.painting.segment_densities), "the number of segments")
     return flow if sound else None
 
 
+def _problem(header: Mapping[str, Any], densities: list[Array], ground: Domain) -> Problem:
+    settings = Settings(**header["settings"])
+    if "weights" in header:
+        return Problem.of_barycentre(ground, densities, header["weights"], settings)
+    initial, terminal = densities
+    return Problem.of(ground, initial, terminal, settings)
+
+
+def _figures_of(solution: Solution) -> dict[str, Any]:
+    error = solution.error if solution.error < math.inf else None
+    return {"distance": solution.distance, "error": error, "gap": solution.gap}
+
+
 def _header_of(solution: Solution) -> dict[str, Any]:
+    weights = solution.problem.weights
     return {
         "status": Status.STOPPED if solution.status == Status.RUNNING else solution.status,
         "settings": asdict(solution.settings),
-        "distance": solution.distance,
-        "error": solution.error if solution.error < math.inf else None,
-        "gap": solution.gap,
+        **_figures_of(solution),
+        **({"weights": weights, "legs": [*map(_figures_of, solution.flows)]} if weights else {}),
         "sigma": solution.sigma,
         "compact": solution.is_compact,
     }
@@ -89,28 +102,46 @@ def _arrays_of(solution: Solution) -> dict[str, Array]:
 
 def _solution(header: Mapping[str, Any], arrays: Mapping[str, Array], whole: Problem) -> Solution:
     """Its pieces' balance is not checked, since release 0.2.0 could save it with a tighter tol."""
-    settings, domain = whole.settings, _solved_domain(arrays, whole.domain)
-    vertices, steps, history = len(domain.unit.vertices), settings.steps, arrays["history"]
-    vectors = len(domain.unit.triangles), 2, steps + 1
-    shapes: dict[str, tuple[int, ...]] = {"phi": (vertices, steps + 1), "rho": (vertices, steps)}
-    if not (is_compact := header.get("compact")):
-        shapes |= {"A": (vertices, steps), "B": vectors, "m": vectors}
-    for name, shape in (shapes | {"history": (max(len(history), 1), len(HISTORY_COLUMNS))}).items():
-        values = arrays[name]
-        is_real = values.dtype in (np.float32, np.float64)
-        require(values.shape == shape and is_real and bool(np.isfinite(values).all()), name)
-    distance, gap, sigma = (float(header[name]) for name in ("distance", "gap", "sigma"))
-    error = math.inf if header["error"] is None else float(header["error"])
-    require(0 <= distance < math.inf and 0 < sigma < math.inf and gap >= 0 and error >= 0, "a figure")
-    variables = (
-        CompactVariables(arrays["phi"], arrays["rho"], domain, settings.theta)
-        if is_compact
-        else Variables(*(arrays[name] for name in Variables._fields))
-    )
-    problem, status = whole.on(domain), Status(header["status"])
+    problem, history = whole.on(_solved_domain(arrays, whole.domain)), arrays["history"]
+    _require_real(history, (max(len(history), 1), len(HISTORY_COLUMNS)), "history")
+    of_legs = [*map(_figures, header["legs"])] if whole.weights else []
+    require(len(of_legs) == len(whole.weights or ()), "the number of legs")
+    folders = [folder_of(f"leg-{number}", arrays) for number in range(1, len(of_legs) + 1)] or [dict(arrays)]
+    legs = [
+        _variables(own, problem, theta, bool(header.get("compact")))
+        for own, theta in zip(folders, whole.thetas, strict=True)
+    ]
+    require(0 < (sigma := float(header["sigma"])) < math.inf, "a figure")
     with np.errstate(all="ignore"):
         require(bool(np.isfinite(problem.ends).all()), "the region")
-    return Solution(problem, settings, status, variables, history, distance, gap, sigma, error)
+    return result_of(problem, Status(header["status"]), legs, history, sigma, _figures(header), of_legs)
+
+
+def _figures(header: Mapping[str, Any]) -> Figures:
+    distance, gap = float(header["distance"]), float(header["gap"])
+    error = math.inf if header["error"] is None else float(header["error"])
+    require(0 <= distance < math.inf and gap >= 0 and error >= 0, "a figure")
+    return Figures(distance, gap, error)
+
+
+def _variables(
+    arrays: Mapping[str, Array], problem: Problem, theta: float, is_compact: bool
+) -> Variables | CompactVariables:
+    unit, steps = problem.domain.unit, problem.steps
+    scalars, vectors = (len(unit.vertices), steps + problem.has_free_end), (len(unit.triangles), 2, steps + 1)
+    shapes: dict[str, tuple[int, ...]] = {"phi": (len(unit.vertices), steps + 1), "rho": scalars}
+    for name, shape in (
+        shapes if is_compact else shapes | {"A": scalars, "B": vectors, "m": vectors}
+    ).items():
+        _require_real(arrays[name], shape, name)
+    if is_compact:
+        return CompactVariables(arrays["phi"], arrays["rho"], problem.domain, theta)
+    return Variables(*(arrays[name] for name in Variables._fields))
+
+
+def _require_real(values: Array, shape: tuple[int, ...], name: str) -> None:
+    is_real = values.dtype in (np.float32, np.float64)
+    require(values.shape == shape and is_real and bool(np.isfinite(values).all()), name)
 
 
 def _solved_domain(arrays: Mapping[str, Array], ground: Domain) -> Domain:

@@ -46,7 +46,7 @@ class Study:
     def chosen_in(self, painting: Painting) -> list[int]:
         """Which of its densities the initial and the terminal one are, as far as they are any."""
         places = {id(density): index for index, density in enumerate(self.densities)}
-        if painting.is_sequence or id(painting.keyframes[0]) not in places:
+        if painting.is_sequence or painting.weights or id(painting.keyframes[0]) not in places:
             return []
         return [places[id(density)] for density in painting.keyframes if id(density) in places]
 
@@ -55,7 +55,7 @@ class Study:
         chosen, density = self.chosen_in(painting), self.densities[index]
         if len(chosen) == 1 and chosen != [index]:
             return replace(painting, keyframes=(painting.keyframes[0], density))
-        return replace(painting, keyframes=(density, np.zeros_like(density)), is_loop=False)
+        return replace(painting, keyframes=(density, np.zeros_like(density)), is_loop=False, weights=None)
 
     def is_on_the_ground_of(self, project: Project) -> bool:
         """Whether the project's solves measure the same distance."""
@@ -68,6 +68,6 @@ def with_flow(project: Project, flow: SequenceSolution) -> Project:
     """With a flow that was solved for other keyframes, and with those."""
     solved = Flow.of(flow, project.mesh).painting
     painting = replace(
-        project.painting, keyframes=solved.keyframes, obstacles=solved.obstacles, is_loop=False
+        project.painting, keyframes=solved.keyframes, obstacles=solved.obstacles, is_loop=False, weights=None
     )
     return replace(project.with_painting(painting).solved_by(flow), time=0.0, trace=None)

@@ -39,6 +39,10 @@ class UndoStack:
         while excess > 0 and len(self.past) > 1:
             excess -= self.past.pop(0).size
 
+    def can_extend(self, name: str) -> bool:
+        """Whether the last thing done was an edit of this name."""
+        return bool(self.past) and self.past[-1].name == name and not self.future
+
     def undo(self, present: Painting, flow: Flow | None) -> Step:
         return _move(self.past, self.future, present, flow)
 

@@ -23,6 +23,7 @@ from core.geometry.remesh.simplify import simplify
 from core.geometry.shooting import Shooter
 from core.geometry.surface import Surface
 from core.geometry.visibility import visible
+from core.series.barycentres import barycentre
 from core.sparse.dissection import nested_dissection
 from core.transport.discrete.width import NARROW_WIDTHS, width_for
 from core.transport.domain import Domain
@@ -48,6 +49,11 @@ def _solver(method: str, tol: float, steps: int = WIDEST - 1) -> None:
     travel_times(Domain.of(_STRIP), np.arange(1))  # Only a region that is not the whole would.
 
 
+def _barycentre(width: int) -> None:
+    ends = 1.0 * (_X < 3), 1.0 * (_X > 8)
+    barycentre(_STRIP.vertices, _STRIP.triangles, ends, None, width - 1, max_iterations=100, focus=True)
+
+
 def _mesh_tools() -> None:
     visible(_STRIP.vertices + 1, _STRIP.triangles)
     simplify(refine(_STRIP, 0.04).surface, 30)
@@ -58,16 +64,20 @@ STAGES: dict[str, Callable[[], None]] = {
     "brush": _brush,
     "fast": lambda: _solver("fast", 1e-5),
     "socp": lambda: _solver("socp", 1e-5),
+    f"barycentre in {WIDEST} lanes": partial(_barycentre, WIDEST),
     "mesh tools": _mesh_tools,
     **{f"fast in {width} lanes": partial(_solver, "fast", 1e-5, width - 1) for width in NARROW_WIDTHS[::-1]},
+    **{f"barycentre in {width} lanes": partial(_barycentre, width) for width in NARROW_WIDTHS},
     "fast in float64": lambda: _solver("fast", 1e-12),
     "socp in float64": lambda: _solver("socp", 1e-12),
 }
 """In the order in which they are likely to be needed."""
 
 
-def stage_for(settings: Settings) -> str:
+def stage_for(settings: Settings, has_free_end: bool = False) -> str:
     width = width_for(settings)
+    if has_free_end:
+        return f"barycentre in {width} lanes"
     return settings.method if width == WIDEST else f"{settings.method} in {width} lanes"
 
 

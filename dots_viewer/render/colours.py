@@ -1,6 +1,6 @@
 """From a project to colours: a palette, and each vertex's place in it."""
 
-from functools import cache
+from functools import cache, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from core.identity_cache import cached_by_identity
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.look import Look
 from dots_viewer.model.origin_colours import NO_ORIGIN, are_carried, colours_at, starting_colours
+from dots_viewer.model.pad import PAD_SIZES
 from dots_viewer.model.project import Project
 from dots_viewer.model.underlay import darkness
 from dots_viewer.render.colour_maps import colours_along, to_bytes, to_rgb
@@ -171,18 +172,36 @@ def _paint(project: Project, keyframe: int) -> Floats:
     return (density / project.full_paint(layer)).clip(0, 1)
 
 
-def keyframe_colour(index: int, count: int) -> str:
+def keyframe_colour(project: Project, index: int) -> str:
+    """In a blend, none is first or last."""
+    if project.weights and project.between:
+        return _BOTH_ENDS
+    count = len(project.painting.keyframes)
     return {0: END_COLOURS["initial"], count - 1: END_COLOURS["terminal"]}.get(index, _BOTH_ENDS)
+
+
+def companions(project: Project) -> tuple[list[int], list[int]]:
+    """The keyframes that show beside the chosen one: before it, and after it.
+
+    In a blend, all the others count as before it, unless they are too many to tell apart.
+    """
+    if weights := project.weights:
+        return [
+            each for each in range(len(weights)) if each != project.keyframe and len(weights) in PAD_SIZES
+        ], []
+    before, after = ([] if each is None else [each] for each in project.painting.neighbours(project.keyframe))
+    return before, after
 
 
 def _among_neighbours(project: Project) -> tuple[Array, Floats]:
     """One keyframe in full colour, over a pale blue for the one before and a pale orange for the next."""
     keyframes, index = project.painting.keyframes, project.keyframe
     before, after = (
-        0.0 if each is None else _paint(project, each) for each in project.painting.neighbours(index)
+        reduce(np.maximum, (_paint(project, each) for each in side), np.zeros(len(keyframes[0])))
+        for side in companions(project)
     )
     places = np.column_stack([_paint(project, index), (1 + after - before) / 2])
-    return _keyframe_palette(keyframe_colour(index, len(keyframes))), places
+    return _keyframe_palette(keyframe_colour(project, index)), places
 
 
 def field_values(flow: Flow, look: Look, time: float) -> Floats:

@@ -2,8 +2,9 @@
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +17,12 @@ from core.errors import SettingsError
 from core.io.atomic import atomic_file
 from core.reporting import Report, part_of, silent
 from dots_viewer.model.flow import Flow
+from dots_viewer.model.pad import Weights, lattice
 from dots_viewer.model.project import Project, Source, as_project
 from dots_viewer.render.drawable import make_drawable
 from dots_viewer.render.figure_layout import DPI, Row, lay_out
 from dots_viewer.render.legend import (
+    BLEND_ENDS,
     mass_text,
     time_text,
 )
@@ -42,6 +45,8 @@ def save_figure(
 
     A sequence gets a panel for each keyframe and one between each two, up to 18. With `views`, a list of the
     names that `Project.viewed_from` takes, each has a row. With `time`, they stand side by side at that time.
+    For a blend of three or four densities, `barycentres=5` solves and draws a triangle or a square of blends,
+    with five along each side.
     """
     path, project = Path(path), as_project(source)
     require_suffix(path, FIGURE_SUFFIXES, "a figure")
@@ -56,14 +61,22 @@ def save_figure(
     )
     with atomic_file(path) as temporary:
         project = replace(project, look=replace(project.look, range="animation"), wants_flow=True)
-        make_drawable(project, part_of(report, 0, 0.1))
-        panels = _panels(project, chosen.views, times, width / chosen.grid[1], part_of(report, 0.1, 0.9))
-        labels = [_label(flow, time) for time in times] * project.look.time_label
+        if chosen.barycentres:
+            project, rows = _blends(project, chosen.barycentres, chosen.views, width, part_of(report, 0, 0.9))
+        else:
+            make_drawable(project, part_of(report, 0, 0.1))
+            panels = _panels(
+                project,
+                chosen.views,
+                width / chosen.grid[1],
+                partial(_at_times, times),
+                len(times),
+                part_of(report, 0.1, 0.9),
+            )
+            rows = _rows(chosen, panels, [_label(flow, time) for time in times] * project.look.time_label)
         with rc_context(EMBEDDED_FONTS), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
-            figure = lay_out(
-                project, width, chosen.size[1] if chosen.size else None, _rows(chosen, panels, labels)
-            )
+            figure = lay_out(project, width, chosen.size[1] if chosen.size else None, rows)
             figure.savefig(temporary, dpi=DPI, transparent=chosen.transparent)
         report(1.0)
 
@@ -72,13 +85,62 @@ def _label(flow: Flow, time: float) -> str:
     place = time * len(flow.segments)
     is_keyframe = flow.painting.is_sequence and abs(place - round(place)) < 1e-9
     text = f"keyframe {round(place) + 1}" if is_keyframe else time_text(time)
+    text = BLEND_ENDS.get(time, text) if flow.barycentre else text
     return f"{text}, {mass_text(flow, time)}" if flow.can_grow else text
 
 
+def _at_times(times: list[float], shot: Project, report: Report) -> Iterator[Project]:
+    return (replace(shot, time=time) for time in times)
+
+
+def _blends(
+    project: Project, side: int, views: Sequence[str], width: int, report: Report
+) -> tuple[Project, list[Row]]:
+    """The rows of the triangle or the square, and a project that has their colour range."""
+    from dots_viewer.model.blends import require_blend, solved_at  # It loads Numba.
+
+    if (count := require_blend(project, "A figure of barycentres")) not in (3, 4):
+        raise SettingsError(
+            f"A figure of barycentres is a triangle or a square, and this blend has {count} densities; "
+            "blend three or four."
+        )
+    if len(views) > 1:
+        raise SettingsError("A figure of barycentres has only one view; give one, or none.")
+    rows, last = lattice(count, side), project
+    # To and fro, so that each starts from its neighbour.
+    order = [weights for index, row in enumerate(rows) for weights in row[:: (-1) ** index]]
+
+    def frames(shot: Project, check: Report) -> Iterator[Project]:
+        nonlocal last
+        for solved in solved_at(shot, order, project.settings.tol, check):
+            yield (last := solved)
+
+    bare = replace(project, look=replace(project.look, outlines=False, arrows=False))
+    panels = dict(zip(order, _panels(bare, views, width / side, frames, len(order), report)[0], strict=True))
+
+    def label(weights: Weights) -> str:
+        return " : ".join(f"{100 * weight / sum(weights):.0f}" for weight in weights)
+
+    return replace(last, look=project.look), [
+        Row(
+            "",
+            [panels[each] for each in row],
+            [*map(label, row)] * project.look.time_label,
+            (side - len(row)) / 2,
+        )
+        for row in rows
+    ]
+
+
 def _panels(
-    project: Project, views: Sequence[str], times: list[float], width: float, report: Report
+    project: Project,
+    views: Sequence[str],
+    width: float,
+    frames: Callable[[Project, Report], Iterator[Project]],
+    count: int,
+    report: Report,
 ) -> list[list[Array]]:
-    """For each view its frames, on a clear ground. They are cropped alike, and all are at one scale."""
+    """For each view its `count` frames, on a clear ground. They are cropped alike, and all are at one scale."""
     project = replace(project, look=replace(project.look, colour_bar=False, time_label=False))
     shots, aspect = [project], project.camera.aspect or 1.0
     if views:
@@ -86,13 +148,17 @@ def _panels(
     longest = min(max(2 * width, 500), LARGEST_MOVIE_SIDE)
     size = round(longest * min(aspect, 1)), round(longest / max(aspect, 1))
     panels: list[list[Array]] = []
+
+    def report_panels(_: float) -> None:
+        report(sum(map(len, panels)) / len(shots) / count)
+
     with Offscreen(size, transparent=True) as view:
         for shot in shots:
             box = None
             panels.append([])
-            for time in times:
-                report(sum(map(len, panels)) / len(shots) / len(times))
-                frame = Image.fromarray(view.draw(replace(shot, time=time)))
+            for each in frames(shot, report_panels):
+                report_panels(0)
+                frame = Image.fromarray(view.draw(each))
                 left, top, right, bottom = box = box or frame.getbbox() or (0, 0, 1, 1)
                 panels[-1].append(np.asarray(frame.crop((left - 2, top - 2, right + 2, bottom + 2))))
     return panels

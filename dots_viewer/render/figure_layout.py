@@ -26,6 +26,8 @@ class Row(NamedTuple):
     panels: list[Array]
     labels: list[str]
     """Written under the panels; there may be none."""
+    indent: float = 0.0
+    """In cells, if they are all alike."""
 
 
 class _Page:
@@ -48,7 +50,7 @@ class _Page:
 
 def lay_out(project: Project, width: int, height: int | None, rows: list[Row]) -> Figure:
     """All panels are at one scale. Without a height, it is as high as they need."""
-    columns, has_key = len(rows[0].panels), project.look.colour_bar
+    columns, has_key = max(len(row.panels) for row in rows), project.look.colour_bar
     scale = None if project.look.field == "origin" else scale_of(project)
     swatches = () if scale else origin_swatches(project)
     swatches += ground_swatches(project.required_flow().painting.obstacles)
@@ -72,7 +74,14 @@ def lay_out(project: Project, width: int, height: int | None, rows: list[Row]) -
 
     page, top = _Page(width, height, em, project), height - em - spare / 2
     for row, high, gap in zip(rows, zoom * heights, gaps, strict=True):
-        _add_row(page, row, left + cells.cumsum() - (cells + em) / 2, top - high, high, zoom)
+        _add_row(
+            page,
+            row,
+            left + cells.cumsum() - (cells + em) / 2 + row.indent * cells[0],
+            top - high,
+            high,
+            zoom,
+        )
         top -= high + gap + spare
     if has_key:
         _add_legends(page, scale, swatches, width - right)

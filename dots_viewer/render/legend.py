@@ -13,17 +13,20 @@ from core.arrays import Array, Floats
 from core.transport.obstacles import is_wall
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.origin_colours import NO_ORIGIN, region_key
+from dots_viewer.model.pad import Weights, corners, place_of
 from dots_viewer.model.project import Project
 from dots_viewer.render.colour_maps import to_bytes
 from dots_viewer.render.colours import (
     END_COLOURS,
     GROUND_COLOURS,
     Scale,
+    companions,
     keyframe_colour,
     shows_starting_colours,
 )
 
 TITLES = {"density": "density", "potential": "potential φ", "growth": "growth", "origin": "density"}
+BLEND_ENDS = {0.0: "plain mean", 1.0: "barycentre"}
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _WIDEST_NAME, _MOST_REGIONS = 5.2, 10
 """The width is in heights of the text: what the camera leaves free."""
@@ -129,11 +132,11 @@ def origin_swatches(project: Project) -> tuple[Swatch, ...]:
 def _density_swatches(project: Project) -> tuple[Swatch, ...]:
     if not project.between:
         return tuple(Swatch(end, colour) for end, colour in END_COLOURS.items())
-    index, count = project.keyframe, len(project.painting.keyframes)
-    sides = zip(("previous", "next"), END_COLOURS.values(), project.painting.neighbours(index), strict=True)
+    index, names = project.keyframe, ("others" if project.weights else "previous", "next")
+    sides = zip(names, END_COLOURS.values(), companions(project), strict=True)
     return (
-        Swatch(f"keyframe {index + 1}", keyframe_colour(index, count)),
-        *(Swatch(side, colour, is_outline=True) for side, colour, other in sides if other is not None),
+        Swatch(f"keyframe {index + 1}", keyframe_colour(project, index)),
+        *(Swatch(side, colour, is_outline=True) for side, colour, others in sides if others),
     )
 
 
@@ -214,10 +217,29 @@ def mass_curve(flow: Flow, time: float, em: int, ink: str) -> Array:
     return np.asarray(image)
 
 
+def pad(weights: Weights, em: int, ink: str) -> Array:
+    """The polygon of a blend, with its corners' numbers and a dot at these weights."""
+    side, fine = 8 * em, 3
+    image, draw = _canvas(fine * side, fine * side, ink)
+
+    def place(point: complex) -> tuple[float, float]:
+        return fine * (side / 2 + 2.7 * em * point.real), fine * (side / 2 - 2.7 * em * point.imag)
+
+    points = corners(len(weights))
+    draw.polygon([*map(place, points)], ink + "18", ink + "b0", max(fine * em // 12, 1))
+    for number, corner in enumerate(points, 1):
+        draw.text(place(1.28 * corner), str(number), ink, _font(fine * em), anchor="mm")
+    (x, y), radius = place(place_of(weights)), 0.36 * fine * em
+    draw.ellipse((x - radius, y - radius, x + radius, y + radius), ink)
+    return np.asarray(image.reduce(fine))
+
+
 def time_label(project: Project, em: int, ink: str) -> Array:
-    """In a sequence it also says between which keyframes that is."""
+    """In a sequence it also says between which keyframes that is. In a blend it names the two ends."""
     font, flow, time = _font(int(1.3 * em)), project.required_flow(), project.time
     segment = flow.painting.segment_name(flow.index_at(time)) if flow.painting.is_sequence else ""
+    if flow.barycentre:
+        segment = BLEND_ENDS.get(time, "")
     width = font.getlength(time_text(0))
     image, draw = _canvas(width + (em + _font(em).getlength(segment) if segment else 0), 1.7 * em, ink)
     draw.text((0, 0), time_text(time), ink, font)

@@ -17,6 +17,7 @@ from core.io.atomic import atomic_file, atomic_folder
 from core.reporting import Report, part_of, silent
 from dots_viewer.model.camera import Camera
 from dots_viewer.model.look import Look
+from dots_viewer.model.pad import tour
 from dots_viewer.model.project import Project, Source, as_project
 from dots_viewer.render.drawable import make_drawable
 from dots_viewer.render.encoder import CODECS, PALETTE, encode
@@ -24,6 +25,8 @@ from dots_viewer.render.offscreen import Offscreen
 from dots_viewer.render.options import MOVIE_SUFFIXES, MovieOptions, is_folder_of_frames, require_suffix
 
 _PALETTE_SAMPLES = 10
+_TOL_OF_A_TOUR = 3e-4
+"""Each frame goes on from the one before, which makes it sharper than one solve to this tol."""
 
 
 def save_movie(
@@ -34,6 +37,7 @@ def save_movie(
     The options are size=(1280, 720), duration=4.0, fps=30, hold=0.5, bounce=False, turn=0.0 and
     unfold=False, which turns the mesh into the project's other shape while the mass flows.
     A sequence lasts longer by the square root of the number of its segments, and a loop has hold=0.
+    For a blend, tour=True moves the weights round the pad, and solves the barycentre of each frame.
     """
     suffix = "" if is_folder_of_frames(path) else require_suffix(Path(path), MOVIE_SUFFIXES, "a movie")
     path, project = Path(path), as_project(source)
@@ -73,18 +77,19 @@ def save_movie(
 class _Film:
     def __init__(self, project: Project, options: MovieOptions, view: Offscreen) -> None:
         self._project, self._view, self._turn = project, view, options.turn
-        self._unfolds = options.unfold
+        self._unfolds, self._tours = options.unfold, options.tour
         self._camera = _with_room_to_turn(project, options)
         self.times = options.times(project.required_flow().painting.is_loop)
 
     def frames(self, numbers: Sequence[int], report: Report) -> Iterator[Array]:
         shots = [(self.times[number], self._turn * number / len(self.times)) for number in numbers]
         held = [(shot, len(list(repeats))) for shot, repeats in groupby(shots)]
-        frames = self._view.draw_each(
-            replace(self._project, time=time, camera=self._spun(angle), look=self._look_at(time))
-            for (time, angle), _ in held
-        )
         done = 0
+        moments = self._moments([time for (time, _), _ in held], lambda _: report(done / len(shots)))
+        frames = self._view.draw_each(
+            replace(moment, camera=self._spun(angle), look=self._look_at(time))
+            for moment, ((time, angle), _) in zip(moments, held, strict=True)
+        )
         report(0.0)
         for frame, (_, repeats) in zip(frames, held, strict=True):
             for _ in range(repeats):
@@ -92,8 +97,17 @@ class _Film:
                 done += 1
                 report(done / len(shots))
 
+    def _moments(self, times: Sequence[float], check: Report) -> Iterator[Project]:
+        project = self._project
+        if not self._tours:
+            return (replace(project, time=time) for time in times)
+        from dots_viewer.model.blends import require_blend, solved_at  # It loads Numba.
+
+        count, tol = require_blend(project, "A tour"), max(project.settings.tol, _TOL_OF_A_TOUR)
+        return solved_at(project, (tour(count, time) for time in times), tol, check)
+
     def _look_at(self, time: float) -> Look:
-        look = self._project.look
+        look = replace(self._project.look, arrows=False) if self._tours else self._project.look
         return replace(look, blend=time * time * (3 - 2 * time)) if self._unfolds else look
 
     def _spun(self, angle: float) -> Camera:

@@ -23,6 +23,7 @@ RESIDUAL_SUFFIXES = ".png", ".svg", ".pdf", ".csv"
 DATA_SUFFIXES = ".npz", ".pvd", ".ply", ".csv", ".gii"
 SMALLEST_SIDE, LARGEST_MOVIE_SIDE, LARGEST_PICTURE_SIDE = 16, 4096, 16384
 MOST_PANELS, _MOST_USUAL_PANELS = 100, 18
+MOST_ALONG_A_SIDE = 12
 _LONGEST_ROW, _LONGEST_ROW_OF_VIEWS = 6, 7
 _FASTEST_GIF = 50
 EMBEDDED_FONTS: Any = {"pdf.fonttype": 42}
@@ -79,8 +80,14 @@ class FigureOptions:
     """Named views, each in rows of its own. With none, the project's camera is used."""
     time: float | None = None
     """One time in place of the evenly spaced ones. The views then stand side by side."""
+    barycentres: int | None = None
+    """For a blend of three or four densities: a triangle or a square of blends, with so many along a side."""
 
     def __post_init__(self) -> None:
+        if self.barycentres is not None:
+            _require(
+                "The number of barycentres along a side", self.barycentres, 2, MOST_ALONG_A_SIDE, Integral
+            )
         _require("The number of panels", self.panels, 2, MOST_PANELS, Integral)
         if not isinstance(self.views, str | list | tuple):
             raise SettingsError(f"The views are {self.views!r}; give a list of names.")
@@ -98,6 +105,9 @@ class FigureOptions:
         """By default a short sequence shows each keyframe, and the middle of each segment."""
         if given.get("time") is not None and "panels" in given:
             raise SettingsError("A figure shows one time, or a number of panels; give only one of the two.")
+        if given.get("barycentres") is not None:
+            for name in {"panels", "columns", "time"} & {name for name in given if given[name] is not None}:
+                raise SettingsError(f"A figure of barycentres has a layout of its own; leave out {name}.")
         panels = 2 * len(flow.segments) + (not flow.is_loop)
         usual: dict[str, Any] = (
             {"panels": min(panels, _MOST_USUAL_PANELS)} if flow.painting.is_sequence else {}
@@ -127,6 +137,8 @@ class MovieOptions:
     """Degrees that the camera goes round over the whole movie."""
     unfold: bool = False
     """Whether the mesh turns into its other shape while the mass flows."""
+    tour: bool = False
+    """For a blend: whether the weights go round the pad, in place of the time. Each frame is solved."""
 
     def __post_init__(self) -> None:
         _require_size(self.size, LARGEST_MOVIE_SIDE)
@@ -148,16 +160,18 @@ class MovieOptions:
     @classmethod
     def of(cls, flow: "Flow", **given: Any) -> "MovieOptions":
         """By default it lasts as long as in the window, and a loop does not rest."""
+        is_tour = bool(given.get("tour"))
+        stretch = (len(flow.painting.keyframes) + 1) ** 0.5 if is_tour else flow.stretch
         usual: dict[str, Any] = {
-            "duration": round(cls.duration * flow.stretch, 1),
-            "hold": cls.hold * (not flow.is_loop),
+            "duration": round(cls.duration * stretch, 1),
+            "hold": cls.hold * (not (flow.is_loop or is_tour)),
         }
         return cls(**usual | given)
 
     def times(self, is_loop: bool) -> list[float]:
-        """The t of every frame. A loop leaves out t = 1, which its first frame shows."""
+        """The t of every frame. A loop or a tour leaves out t = 1, which its first frame shows."""
         moving, resting = max(round(self.duration * self.fps), 2), round(self.hold * self.fps)
-        if is_loop and not self.bounce:
+        if (is_loop or self.tour) and not self.bounce:
             return [0.0] * resting + [frame / moving for frame in range(moving)]
         forth = [frame / (moving - 1) for frame in range(moving)]
         return [0.0] * resting + forth + [1.0] * resting + (forth[::-1] if self.bounce else [])

@@ -8,14 +8,15 @@ import numpy as np
 
 from core.arrays import Array, Floats
 from dots_viewer.model.camera import VIEW_ANGLE
+from dots_viewer.model.pad import PAD_SIZES
 from dots_viewer.model.painting import ENDS
-from dots_viewer.model.preparing import awaits_tracing
+from dots_viewer.model.preparing import awaits_tracing, shows_particles
 from dots_viewer.model.project import Project
 from dots_viewer.model.trace import known_path
 from dots_viewer.render import flow_marks, legend
 from dots_viewer.render.actors import Marks, Overlay, SurfaceActor, UnitBox
 from dots_viewer.render.colour_maps import to_rgb
-from dots_viewer.render.colours import BACKDROPS, END_COLOURS, Scale, colouring
+from dots_viewer.render.colours import BACKDROPS, END_COLOURS, Scale, colouring, companions
 from dots_viewer.render.ground import GroundActor
 
 _INK = "#14161c"
@@ -27,16 +28,19 @@ _LEGEND_WIDTH, _SMALLEST_LABELLED = 7.5, (20, 9)
 """In heights of the text. A smaller view has no room for a legend."""
 
 
-def _to_outline(project: Project) -> Sequence[Floats | None]:
-    """The ends of the segment that is playing, or the neighbours of the keyframe on show."""
+def _to_outline(project: Project) -> Sequence[Sequence[Floats]]:
+    """In blue and in orange: the ends of the playing segment, or the companions of the keyframe on show."""
     if flow := project.shown_flow:
-        return flow.painting.pairs[flow.index_at(project.time)] if project.look.outlines else (None, None)
-    if not project.between:
-        return None, None
-    painting = project.painting
-    return [
-        None if each is None else painting.keyframes[each] for each in painting.neighbours(project.keyframe)
-    ]
+        densities = flow.painting.segment_densities[flow.index_at(project.time)] * project.look.outlines
+        return (
+            (densities * (len(densities) <= max(PAD_SIZES)), ())
+            if flow.barycentre
+            else (densities[:1], densities[1:])
+        )
+    keyframes = project.painting.keyframes
+    return (
+        [[keyframes[each] for each in side] for side in companions(project)] if project.between else ((), ())
+    )
 
 
 class Scene:
@@ -85,9 +89,10 @@ class Scene:
         )
         self._legend, self._time_label = Overlay(renderer), Overlay(renderer)
         self._ground_key, self._mass_curve = Overlay(renderer), Overlay(renderer)
+        self._pad = Overlay(renderer)
         self._project: Project | None = None
         self._pending: dict[Marks, Floats | None] = {}
-        self._outlined: dict[Marks, Floats | None] = {}
+        self._outlined: dict[Marks, Sequence[Floats]] = {}
         self._size, self._is_waiting = (0, 0), False
         self.scale: Scale | None = None
         """Of the colours on show; None for the painted densities, and for colours by origin."""
@@ -104,7 +109,7 @@ class Scene:
         shown, has_news = project.shown, was_waiting and not self._is_waiting
         if differs("shown"):
             self._box = UnitBox(shown.surface)
-            self._outlined = dict.fromkeys(self._outlines.values(), np.empty(0))
+            self._outlined = dict.fromkeys(self._outlines.values(), (np.empty(0),))
             self._surface_actor.set_shape(shown, self._box)
             self._mark(self._rim, shown.surface.vertices[shown.shading.rim])
         if differs("shown", "regions", "look"):
@@ -115,7 +120,11 @@ class Scene:
         if is_resized or differs("look"):
             self._dress(project)
         self._draw_outlines(project)
-        content = ["time"] if project.shown_flow else [*ENDS, "between", "keyframe", "is_loop", "settings"]
+        content = (
+            ["time"]
+            if project.shown_flow
+            else [*ENDS, "between", "keyframe", "is_loop", "weights", "settings"]
+        )
         if has_news or differs("shown", "shown_flow", "look", "underlay", "colours", "regions", *content):
             self._draw_frame(project)
         if is_resized or differs("shown", "shown_flow", "look", "time", "camera"):
@@ -196,10 +205,11 @@ class Scene:
         self._lay_over(self._ground_key, key, int(1.4 * self._em), self._em)
 
     def _draw_outlines(self, project: Project) -> None:
-        for marks, density in zip(self._outlines.values(), _to_outline(project), strict=True):
-            if density is not self._outlined.get(marks):
-                self._outlined[marks] = density
-                self._mark(marks, None if density is None else flow_marks.outline(project.shown, density))
+        for marks, densities in zip(self._outlines.values(), _to_outline(project), strict=True):
+            if [*map(id, densities)] != [*map(id, self._outlined[marks])]:
+                self._outlined[marks] = densities
+                lines = [flow_marks.outline(project.shown, density) for density in densities]
+                self._mark(marks, np.concatenate(lines) if lines else None)
 
     def _draw_frame(self, project: Project) -> None:
         colours, flow, look = colouring(project), project.shown_flow, project.look
@@ -218,7 +228,7 @@ class Scene:
     def _draw_particles(self, project: Project) -> None:
         trails: Floats | None = None
         fade: Floats = np.ones((1, 1))
-        if (flow := project.shown_flow) and project.look.particles and project.can_place_paths:
+        if (flow := project.shown_flow) and shows_particles(project) and project.can_place_paths:
             # No line is thinner than a pixel, so in a small view a particle needs more of the surface.
             room = _PARTICLE_ROOM * max(self._pixel, 1) * self._length_of_a_pixel
             trails, fade = flow_marks.trails(flow, project.shown, project.time, room)
@@ -265,6 +275,9 @@ class Scene:
             else None
         )
         self._lay_over(self._mass_curve, curve, int(1.4 * em), height - int(7.6 * em))
+        weights = flow.painting.weights if flow and look.time_label and self._is_export else None
+        pad = legend.pad(weights, em, ink) if weights and len(weights) in PAD_SIZES else None
+        self._lay_over(self._pad, pad, int(1.4 * em), height - int((15.4 if curve is not None else 11) * em))
 
     def _lay_over(self, overlay: Overlay, pixels: Array | None, left: int, bottom: int) -> None:
         """Where the surface reaches under a legend, as after zooming, that gets a card behind it."""

@@ -24,6 +24,7 @@ from dots_viewer.ui.common.notices import Notices
 from dots_viewer.ui.common.widgets import OneLine, label
 from dots_viewer.ui.dialogs.messages import TITLE, Button, ask
 from dots_viewer.ui.panels.banner import Banner
+from dots_viewer.ui.panels.blend import BlendPanel
 from dots_viewer.ui.panels.densities import DensitiesPanel
 from dots_viewer.ui.panels.look import LookPanel
 from dots_viewer.ui.panels.solve import SolvePanel
@@ -126,6 +127,8 @@ class MainWindow(QMainWindow):
         self._splitter.addWidget(views := QSplitter(childrenCollapsible=False, handleWidth=1))
         views.addWidget(_column(self.banner, self.viewport, self.timeline, grows=self.viewport))
         self.study_panel = StudyPanel(self.context)
+        self.blend_panel = BlendPanel(document, actions, self.viewport.canvas)
+        views.addWidget(self.blend_panel)
         views.addWidget(self.study_panel)
         views.setStretchFactor(0, 1)
         self._splitter.setStretchFactor(1, 1)

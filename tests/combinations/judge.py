@@ -28,17 +28,21 @@ class Judge:
     def check(self, project):
         """It knows the problems from the project's arrays alone, and so also finds stale results."""
         segments = segments_of(project)
-        for ends, (state, solution) in zip(project.painting.pairs, segments, strict=True):
+        for ends, (state, solution) in zip(project.painting.segment_densities, segments, strict=True):
             if state == State.CONVERGED:
                 self._compare(solution, project, ends)
         if project.is_solved:
             assert [segment.state for segment in segments] == [State.CONVERGED] * len(segments)
-            for ends, solution in zip(project.painting.pairs, project.flow.segments, strict=True):
+            for ends, solution in zip(project.painting.segment_densities, project.flow.segments, strict=True):
                 self._compare(solution, project, ends)
 
     def check_twins(self, project, random):
         """The first segment backwards; and in other units of length and of density."""
-        mesh, (initial, terminal), options = project.mesh, project.painting.pairs[0], _options(project)
+        mesh, (initial, terminal), options = (
+            project.mesh,
+            project.painting.segment_densities[0],
+            _options(project),
+        )
         swapped = dots.solve(mesh, terminal, initial, **options)
         if swapped.status == "converged":
             self._compare(swapped, project, (initial, terminal))

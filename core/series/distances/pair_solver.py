@@ -15,13 +15,13 @@ from numpy.typing import ArrayLike
 
 from core.arrays import Floats
 from core.errors import SettingsError
+from core.geometry.density import by_ordinal
 from core.series.distances.dispatch import Dispatcher
 from core.series.distances.journal import Journal
 from core.series.distances.table import UNSOLVED, Pair, Result, Results, TableProgress
 from core.series.distances.version import exact_version
 from core.series.distances.worker import Request, Shared, solve_pair
 from core.series.distances.worker_memory import memory_of_a_pair
-from core.series.inputs import by_ordinal
 from core.transport.domain import Domain
 from core.transport.doubts import warn_of_inputs
 from core.transport.memory_estimate import require_memory

@@ -24,6 +24,7 @@ from core.series.embedding.points import Points
 from core.series.embedding.reference import mean_density
 from core.series.embedding.tangent_space import TangentSpace
 from core.series.inputs import labelled_densities
+from core.transport.barycentre import Barycentre
 from core.transport.obstacles import require_open_ground, shares_under_walls
 from core.transport.settings import KeywordSettings, Settings, takes_settings
 from core.transport.solution import Status
@@ -40,7 +41,7 @@ def embed(
     vertices: ArrayLike,
     triangles: ArrayLike,
     densities: Iterable[ArrayLike],
-    reference: ArrayLike | None = None,
+    reference: ArrayLike | Barycentre | None = None,
     executor: Executor | None = None,
     *,
     steps: int = Settings.steps,
@@ -57,8 +58,9 @@ def embed(
     """Turn each density into a vector, so that Euclidean distances approximate the transport distances.
 
     This is linearised optimal transport (Wang et al. 2013; Sarrazin and Schmitzer 2023). It solves from one
-    `reference`, by default the mean, to each density, and takes the velocity at the start. Then it solves
-    `checks` pairs directly, from the nearest to the farthest, to measure its own error.
+    `reference` to each density, and takes the velocity at the start. The reference is a density or a
+    `Barycentre`; by default the mean. Then it solves `checks` pairs directly, from the nearest to the
+    farthest, to measure its own error.
 
     The other arguments are those of `distance_table`, but θ must be 0. In `progress`, the reference has the
     number K. A density that fails or does not converge gets a vector of NaN, with a warning.
@@ -69,6 +71,7 @@ def embed(
     if (count := len(rows)) < 2:
         raise DensityError("There is only one density; give two or more.")
     ground = checked_ground(solver, rows, obstacles, settings)
+    reference = reference.density if isinstance(reference, Barycentre) else reference
     if reference is None:
         start = mean_density(solver, ground, settings, rows)
     elif (start := checked_density(reference, solver.surface, "reference")).any():

@@ -8,7 +8,7 @@ import numpy as np
 
 from core.arrays import Array, Floats
 from core.errors import DensityError, UnbalancedPiecesError
-from core.series.inputs import by_ordinal
+from core.geometry.density import by_ordinal
 from core.transport.balance import is_unbalanced, piece_masses
 from core.transport.domain import Domain
 from core.transport.obstacles import NEARLY_ALL, shares_under_walls

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from core.arrays import Floats, Ints
 from core.compiled import inlined
 from core.parallel.lanes import Lanes, add_to, earlier, later, load, zero_like
-from core.transport.discrete.patches import Patches
+from core.transport.discrete.patches import Patches, assembled
 
 
 class Grid(NamedTuple):
@@ -18,9 +18,13 @@ class Grid(NamedTuple):
     inverse_areas: Floats
     """Of each row's whole vertex."""
     ends: Floats
-    """(rows, 2): the initial and the terminal density."""
+    """(rows, 2): the initial and the terminal density. The second is 0 if that end is free."""
     staggered: Floats
     """(blocks, lanes): 1 in the lanes of the N mid-times."""
+    occupied: Floats
+    """1 in the lanes whose density is an unknown: the mid-times, and lane N for a free end."""
+    halves: Floats
+    """The weights of L_t*: ½ at each time, but ¼ at a free end, whose step is half as long."""
     first: Floats
     last: Floats
     steps: int
@@ -46,8 +50,8 @@ def previous_time(field: Floats, block: int, row: int) -> Lanes:
 
 @inlined
 def time_derivative(grid: Grid, phi: Floats, block: int, vertex: int) -> Lanes:
-    """A_t φ = N (φ(k + 1) − φ(k)), in the precision of the grid."""
-    mask = load(grid.staggered, block)
+    """A_t φ = N (φ(k + 1) − φ(k)), in the precision of the grid. At a free end it is −N φ(N)."""
+    mask = load(grid.occupied, block)
     return grid.steps * (mask * next_time(phi, block, vertex) - mask * at(phi, block, vertex))
 
 
@@ -84,6 +88,12 @@ def add_divergence(
 
 
 @inlined
-def centred_third(field: Floats, block: int, row: int) -> Lanes:
+def centred_third(grid: Grid, field: Floats, block: int, row: int) -> Lanes:
     """L_t* / 3 of a field at the mid-times, so that a triangle's three corners add up to L_s L_t*."""
-    return (previous_time(field, block, row) + at(field, block, row)) * (1 / 6)
+    return (previous_time(field, block, row) + at(field, block, row)) * (load(grid.halves, block) * (1 / 3))
+
+
+@inlined
+def timed_sum(grid: Grid, sums: Floats, block: int, row: int) -> Lanes:
+    """A sum around a vertex, times its weight in L_t. Zero after the last block."""
+    return assembled(grid.patches, sums, block, row) * load(grid.halves, min(block, len(sums) - 1))

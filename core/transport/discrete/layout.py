@@ -13,7 +13,7 @@ from core.transport.discrete import patches
 from core.transport.discrete.grid import Grid
 from core.transport.domain import Domain
 from core.transport.problem import Problem
-from core.transport.variables import Variables
+from core.transport.variables import Variables, time_weights
 
 
 class Layout:
@@ -38,22 +38,27 @@ class Layout:
         self._row_of_vertex[order[origins[count:]]] = np.arange(count, len(origins))
         self._vector_of_row: Ints = (2 * triangle_order[:, None] + np.arange(2)).ravel()
 
-    def grid(self, problem: Problem, dtype: DTypeLike, width: int) -> Grid:
-        steps = problem.steps
+    def grids(self, problem: Problem, dtype: DTypeLike, width: int) -> list[Grid]:
+        """One for each leg. They differ only in their `ends`."""
+        steps, halves = problem.steps, time_weights(problem.steps, problem.has_free_end)
         times = np.arange(block_count(steps) * width).reshape(-1, width)
-        return Grid(
+        ends = [np.column_stack(leg.ends)[self._vertex_of_row].astype(dtype) for leg in problem.legs]
+        grid = Grid(
             patches=self.patches,
             corners=self._corners,
             weights=self.weights.astype(dtype, copy=False),
             areas=self._areas.astype(dtype, copy=False),
             inverse_areas=(1 / self.surface.vertex_areas[self.patches.origins]).astype(dtype, copy=False),
-            ends=np.column_stack(problem.ends)[self._vertex_of_row].astype(dtype),
+            ends=ends[0],
             staggered=(times < steps).astype(dtype),
+            occupied=(times < steps + problem.has_free_end).astype(dtype),
+            halves=np.pad(halves, (0, times.size - len(halves))).astype(dtype).reshape(times.shape),
             first=(times == 0).astype(dtype),
             last=(times == steps).astype(dtype),
             steps=steps,
             growth=problem.growth,
         )
+        return [grid._replace(ends=each) for each in ends]
 
     def vertex_field(self, steps: int, dtype: DTypeLike, width: int) -> Floats:
         return aligned_zeros((block_count(steps), len(self._vertex_of_row), width), dtype)
@@ -67,7 +72,7 @@ class Layout:
 
     def to_lanes(self, variables: Variables, dtype: DTypeLike, width: int, only_rho: bool) -> Variables:
         """With `only_rho` the other variables are left at zero, and their memory untouched."""
-        blocks = block_count(variables.rho.shape[1])
+        blocks = block_count(variables.phi.shape[1] - 1)
 
         def packed(values: Floats) -> Floats:
             source = self._vertex_of_row if values.ndim == 2 else self._vector_of_row
@@ -81,7 +86,9 @@ class Layout:
 
         return Variables(*map(packed, variables))
 
-    def from_lanes(self, point: Variables, steps: int) -> Variables:
+    def from_lanes(self, point: Variables, problem: Problem) -> Variables:
+        steps, densities = problem.steps, problem.steps + problem.has_free_end
+
         def unpacked(field: Floats, rank: Ints) -> Floats:
             rows = (rank[:, None] + field.shape[1] * np.arange(len(field))).ravel()
             return field.reshape(-1, field.shape[2]).take(rows, axis=0).reshape(len(rank), -1)[:, : steps + 1]
@@ -89,7 +96,7 @@ class Layout:
         phi, A, rho = (unpacked(field, self._row_of_vertex) for field in point[:3])
         row_of_vector = _inverse(self._vector_of_row)
         B, m = (unpacked(field, row_of_vector).reshape(-1, 2, steps + 1) for field in point[3:])
-        return Variables(phi, A[:, :steps], rho[:, :steps], B, m)
+        return Variables(phi, A[:, :densities], rho[:, :densities], B, m)
 
 
 def _inverse(order: Ints) -> Ints:

@@ -22,6 +22,10 @@ from core.sparse.factorisation import factorise
 from core.transport.discrete.layout import Layout
 from core.transport.discrete.patches import Patches, assembled, chunks_of, copies_of, rows_of
 from core.transport.domain import Domain
+from core.transport.problem import Problem
+
+_END_WEIGHT = 6
+"""Of φ(1)² at a free end, against ∫ (∂ₜφ)² dt."""
 
 
 class Equation(NamedTuple):
@@ -33,6 +37,13 @@ class Equation(NamedTuple):
     dtype: DTypeLike
     width: int
     """Of the lanes."""
+    end_kappa: float = 0.0
+    """κ at a free end, which makes the matrix in time regular; 0 if the end is fixed."""
+
+    @classmethod
+    def of(cls, problem: Problem, kappas: Floats, dtype: DTypeLike, width: int) -> "Equation":
+        end_kappa = _END_WEIGHT * float(kappas.max()) / problem.steps * problem.has_free_end
+        return cls(tuple(kappas), problem.growth, dtype, width, end_kappa)
 
 
 class Poisson(NamedTuple):
@@ -76,8 +87,10 @@ def _build(layout: Layout, equation: Equation, team: Team, checkpoint: Callable[
     kappas, growth, dtype = np.array(equation.kappas), equation.growth, equation.dtype
     steps, width = len(kappas), equation.width
     times, padded = steps + 1, block_count(steps) * width
-    rates, shapes = eigh_tridiagonal(np.convolve(kappas, [1, 1]), -kappas)
-    rates[0], shapes[:, 0] = 0, times**-0.5
+    with_end = np.append(kappas, equation.end_kappa)
+    rates, shapes = eigh_tridiagonal(with_end + np.append(0, kappas), -kappas)
+    if not equation.end_kappa:
+        rates[0], shapes[:, 0] = 0, times**-0.5
     shifts = np.pad(steps**2 * rates, (0, padded - times), "edge") + growth**2
     basis = np.pad(shapes, (0, padded - times))
 
@@ -92,7 +105,8 @@ def _build(layout: Layout, equation: Equation, team: Team, checkpoint: Callable[
     factor = factorise(matrix, layout.tree, areas, shifts.reshape(-1, width), ranges, dtype, team, checkpoint)
     _send_to_copies(factor, layout.patches)
     fields = (layout.vertex_field(steps, dtype, width) for _ in range(2))
-    in_lanes = np.pad(kappas, (0, padded - steps), "edge").astype(dtype).reshape(-1, width)
+    kappas = with_end if equation.end_kappa else kappas
+    in_lanes = np.pad(kappas, (0, padded - len(kappas)), "edge").astype(dtype).reshape(-1, width)
     return Poisson(in_lanes, 1 / in_lanes, factor, by_blocks(basis), by_blocks(basis.T), *fields)
 
 

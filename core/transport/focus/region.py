@@ -7,6 +7,7 @@ from core.arrays import Array, Floats, Ints
 from core.geometry.matching import group_numbers
 from core.transport.balance import negligible_mass
 from core.transport.domain import Domain
+from core.transport.mixed import legs_of
 from core.transport.problem import Problem
 from core.transport.solution import Solution
 
@@ -24,7 +25,7 @@ def widened(domain: Domain, inside: Array, rings: int) -> Array:
 
 
 def support(problem: Problem) -> Array:
-    """Where either end has mass, but for tails too light to matter."""
+    """Where any given density has mass, but for tails too light to matter."""
     # Half, so that what is left out of two pieces cannot unbalance them.
     unit, allowance = problem.domain.unit, _negligible_share(problem) / 2
     inside = np.zeros(len(unit.vertices), bool)
@@ -45,23 +46,33 @@ def _negligible_share(problem: Problem) -> float:
 
 
 def _least_squared_distance(problem: Problem) -> float:
-    """W2² is at least the squared change of the mean, plus that of the standard deviation."""
+    """W2² is at least the squared change of the mean, plus that of the standard deviation.
+
+    For a barycentre, the mean square of the distances is at least the variance of those figures.
+    """
     unit, moments = problem.domain.unit, []
     for density in problem.ends:
         held = np.flatnonzero(density)
         masses, points = density[held] * unit.vertex_areas[held], unit.vertices[held]
         mean = np.average(points, axis=0, weights=masses)
         moments.append([*mean, np.sqrt(np.average(((points - mean) ** 2).sum(axis=1), weights=masses))])
-    return float((np.diff(moments, axis=0) ** 2).sum())
+    return float(np.var(moments, axis=0).sum() * (1 if problem.weights else 4))
 
 
 def loads(solution: Solution) -> Floats:
     """(V, N): the mean of each vertex's shares of the mass and of the kinetic energy, at each time.
 
     By mass alone a thin stream would not count, though it may go so far that it makes most of W2.
+    A barycentre's legs count alike, and its end has one more column.
     """
-    masses = np.fmax(solution.variables.rho, 0) * solution.problem.domain.unit.vertex_areas[:, None]
-    energies = masses * np.fmax(-solution.variables.A, 0)  # In the mass, −A = ½ |B|².
+    legs, areas = legs_of(solution.variables), solution.problem.domain.unit.vertex_areas
+    masses, energies = np.zeros((2, *legs[0].rho.shape))
+    for leg in legs:
+        masses += (own := np.fmax(leg.rho, 0) * areas[:, None])
+        energies += own * np.fmax(-leg.A, 0)  # In the mass, −A = ½ |B|².
+    energies[:, solution.settings.steps :] = masses[
+        :, solution.settings.steps :
+    ]  # At a free end, A is not that.
     mass, energy = (each / (each.sum(axis=0) + np.finfo(float).tiny) for each in (masses, energies))
     return (mass + energy) / 2
 
@@ -76,12 +87,13 @@ def rim(domain: Domain, inside: Array) -> Array:
 def joined_region(whole: Problem, inside: Array) -> Array:
     """With corridors between those of its pieces that have mass to trade, and are within the reach."""
     ground, negligible = whole.domain, _negligible_share(whole)
-    surplus = np.subtract(*whole.ends) * ground.unit.vertex_areas
-    longest = (whole.settings.reach or np.inf) / ground.scale
+    surpluses = [(whole.ends[0] - end) * ground.unit.vertex_areas for end in whole.ends[1:]]
+    longest = (whole.settings.reach or np.inf) / ground.scale * (1 + whole.has_free_end)  # Legs meet halfway.
     while True:
         corners = ground.unit.triangles[ground.triangles_within(inside)]
         pieces = group_numbers(len(inside), corners[:, :2].ravel(), corners[:, 1:].ravel())
-        is_unbalanced = (np.abs(np.bincount(pieces, surplus * inside)) > negligible)[pieces]
+        traded = np.abs([np.bincount(pieces, surplus * inside) for surplus in surpluses]).max(axis=0)
+        is_unbalanced = (traded > negligible)[pieces]
         if len(np.unique(pieces[is_unbalanced])) < 2:
             return inside
         added = widened(ground, _ways_to_neighbours(ground, pieces, is_unbalanced, longest), _CORRIDOR_RINGS)

@@ -16,6 +16,7 @@ from core.transport.iteration.loop import Loop
 from core.transport.iteration.monitor import Monitor
 from core.transport.iteration.start import Start, choose_start, cross_fade
 from core.transport.memory_estimate import require_memory
+from core.transport.mixed import legs_of
 from core.transport.problem import Problem
 from core.transport.solution import Solution, Status
 
@@ -55,6 +56,8 @@ class RegionSearch:
             return self._widening(whole, problem, choose_start(problem, earlier), monitor)
         if monitor.stop.is_set():
             return placeholder(whole)
+        if whole.has_free_end:  # The draft of many legs is long, so what cannot fit is refused before it.
+            require_memory(ground.part(inside).unit, whole.settings, legs=len(whole.legs))
 
         near = surroundings(ground, held, whole.settings.theta, _SMALL_SURROUNDINGS)
         is_watched = monitor.progress or monitor.time_limit
@@ -95,7 +98,8 @@ class RegionSearch:
         while solution.region_share < 1 and solution.status in (Status.CONVERGED, Status.UNCERTAIN):
             inside = solution.region[ground.vertex_ids]
             pressure = loads(solution) * rim(ground, inside)[inside, None]
-            wanted, leak = shortcuts(ground, solution) & ~inside, pressure.sum(axis=0).max()
+            ways = np.any([shortcuts(ground, flow, solution.distance) for flow in solution.flows], axis=0)
+            wanted, leak = ways & ~inside, pressure.sum(axis=0).max()
             is_good_start = (leak < _GROSS_LEAK and not wanted.any()) or solution.iterations > _HARD_WON
             if leak > max(10 * whole.settings.tol, _LEAST_LEAK):
                 pressed = solution.problem.domain.on_vertices(pressure.max(axis=1) > pressure.max() / 1000)
@@ -121,7 +125,7 @@ def placeholder(whole: Problem) -> Solution:
     problem = whole
     if whole.settings.focus:
         problem = _on_region(whole, widened(whole.domain, support(whole), 1))
-    require_memory(problem.domain.unit, whole.settings)
+    require_memory(problem.domain.unit, whole.settings, legs=len(problem.legs))
     return cross_fade(problem)
 
 
@@ -143,7 +147,9 @@ def _is_most(ground: Domain, inside: Array) -> bool:
 
 def _is_crude(solution: Solution, start: Start, iterations: int) -> bool:
     """Whether it is still near the cross-fade. A stop during the set-up gives that even to a warm start."""
-    return iterations < _CRUDE_UNTIL and (start.is_fresh or not solution.variables.phi.any())
+    return iterations < _CRUDE_UNTIL and (
+        start.is_fresh or not any(leg.phi.any() for leg in legs_of(solution.variables))
+    )
 
 
 def _has_found_region(earlier: Solution, whole: Problem) -> bool:

@@ -21,8 +21,8 @@ _DETOUR = 1.02
 """The ways that are added are at most this much longer than the shortest."""
 
 
-def shortcuts(ground: Domain, solution: Solution) -> Array:
-    """The vertices of `ground.unit` on ways that could lower the distance by more than tol of it."""
+def shortcuts(ground: Domain, solution: Solution, distance: float) -> Array:
+    """The vertices of `ground.unit` on ways that could save more than tol of `distance`."""
     problem, region = solution.problem, solution.problem.domain
     first, last = (end * region.unit.vertex_areas for end in solution.ends)
     (sources, weights), targets = _samples(region, first), np.flatnonzero(last)
@@ -37,7 +37,7 @@ def shortcuts(ground: Domain, solution: Solution) -> Array:
     # With growth, a light part draws on a heavy one in proportion to the root of both masses.
     moved = np.sqrt(weights * wanting) if problem.growth else np.minimum(weights, wanting)
     gains = moved * problem.mass * (last[targets] @ savings) / np.where(wanting > 0, wanting, 1)
-    if gains.sum() <= 2 * solution.settings.tol * solution.distance**2:
+    if gains.sum() <= 2 * solution.settings.tol * distance**2:
         return np.zeros(len(ground.vertex_ids), bool)
     lanes = np.flatnonzero(gains >= gains.sum() / (2 * WIDEST))
     best = (last[targets, None] * savings[:, lanes]).argmax(axis=0)

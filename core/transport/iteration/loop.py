@@ -11,13 +11,14 @@ from core.errors import ProblemTooLargeError
 from core.parallel.batching import BatchScheduler
 from core.parallel.team import Team
 from core.reporting import Cancelled
+from core.transport.barycentre import Figures, result_of
 from core.transport.discrete.patches import patch_count
 from core.transport.discrete.poisson import Equation, FactorCache
 from core.transport.discrete.width import width_for
 from core.transport.error_estimate import ErrorEstimate, ErrorEstimator
 from core.transport.iteration.history import History
 from core.transport.iteration.monitor import Monitor
-from core.transport.iteration.penalty import Balance, TwoPhases
+from core.transport.iteration.penalty import Balance, RisingFirst, TwoPhases
 from core.transport.iteration.safeguard import Caution, Remedy, Safeguard
 from core.transport.iteration.start import Start, afresh, cross_fade
 from core.transport.iteration.stopping import StoppingRule
@@ -30,6 +31,7 @@ from core.transport.problem import Problem
 from core.transport.progress import Progress
 from core.transport.residuals import Assessment, ResidualEvaluator, Residuals
 from core.transport.solution import Solution, Status
+from core.transport.variables import Variables
 
 _METHODS: dict[str, tuple[type[Method], type[Balance]]] = {"fast": (Fast, TwoPhases), "socp": (Socp, Balance)}
 _FIRST_LOOK = 10
@@ -45,7 +47,9 @@ class Loop:
         """With `rough_tol` it ends at that residual and gap, and does not estimate its error."""
         self._problem, self._cache, self._monitor, settings = problem, cache, monitor, problem.settings
         self._tol, self._is_rough = rough_tol or settings.tol, rough_tol is not None
-        self._method_type, self._penalty_type = _METHODS[settings.method]
+        self._method_type, self._penalty_type = (
+            (Fast, RisingFirst) if problem.has_free_end else _METHODS[settings.method]
+        )
         self._team = Team(patch_count(len(problem.domain.unit.vertices)))
         self._scheduler = BatchScheduler(self._team)
         self._best: Solution | None = None
@@ -81,8 +85,10 @@ class Loop:
         self._method, self._begun_at = None, self._iteration
         width = self._team.width = width_for(self._problem.settings, self._dtype == np.float64)
         self._evaluator = ResidualEvaluator(self._layout, self._problem, width)
-        self._estimator = ErrorEstimator(self._problem, self._layout, self._evaluator.grid)
-        self._point = self._layout.to_lanes(start.variables, self._dtype, width, only_rho=start.is_fresh)
+        self._estimator = ErrorEstimator(self._problem, self._layout, self._evaluator.grids)
+        self._points = [
+            self._layout.to_lanes(leg, self._dtype, width, only_rho=start.is_fresh) for leg in start.legs
+        ]
         self._known_error: Callable[[], ErrorEstimate] | None = partial(ErrorEstimate, start.error)
         self._sweeps = Sweeps(self._tol)
         model = self._problem.congestion, bool(self._problem.growth)
@@ -94,12 +100,10 @@ class Loop:
                 raise Cancelled
 
         problem, width = self._problem, self._team.width
-        equation = Equation(tuple(self._method_type.kappas(problem)), problem.growth, self._dtype, width)
+        equation = Equation.of(problem, self._method_type.kappas(problem), self._dtype, width)
         poisson = self._cache.poisson(problem.domain, equation, self._team, checkpoint)
-        grid = self._layout.grid(problem, self._dtype, width)
-        return self._method_type(
-            grid, poisson, self._point, problem.congestion, self._penalty.sigma, self._team
-        )
+        grids = self._layout.grids(problem, self._dtype, width)
+        return self._method_type(problem, grids, poisson, self._points, self._penalty.sigma, self._team)
 
     def _iterate(self) -> None:
         """One round, unless it is interrupted, and a look at its residuals."""
@@ -121,7 +125,7 @@ class Loop:
         self._measure()
 
     def _measure(self) -> None:
-        assessment = self._assessment = self._evaluator.assess(self._point, self._team)
+        assessment = self._assessment = self._evaluator.assess(self._points, self._team)
         residual = assessment.residuals.worst
         self._verdict = self._stopping.review(
             self._iteration, residual, assessment.gap, lambda: 0 if self._is_rough else self._error().total
@@ -150,7 +154,7 @@ class Loop:
             return partial(ErrorEstimate, math.inf)
         if self._known_error is None:
             assert self._method
-            iterate = self._method.poisson, self._point, self._assessment
+            iterate = self._method.poisson, self._points, self._assessment
             self._known_error = self._estimator.estimate(*iterate, self._team)
         return self._known_error
 
@@ -198,17 +202,23 @@ class Loop:
             return Status.DIVERGED
         if self._safeguard.caution == Caution.FLOAT64:
             try:
-                require_memory(self._problem.domain.unit, self._problem.settings, double=True)
+                require_memory(self._problem.domain.unit, self._problem.settings, True, len(self._points))
             except ProblemTooLargeError:
                 return Status.MEMORY_LIMIT
-            variables = self._layout.from_lanes(self._point, self._problem.steps)
             sigmas = self._penalty.sigma_to_go_on_with, self._penalty.typical
-            self._begin(Start(variables, *sigmas, is_double=True, error=self._error().total))
+            self._begin(Start(self._legs(), *sigmas, is_double=True, error=self._error().total))
         return self._monitor.interruption()
 
     @property
     def _distance(self) -> float:
-        return math.sqrt(2 * self._assessment.energy * self._problem.mass) * self._problem.domain.scale
+        legs, weights = self._assessment.legs or [self._assessment], self._problem.weights or [1.0]
+        return self._length(sum(weight * leg.energy for weight, leg in zip(weights, legs, strict=True)))
+
+    def _length(self, energy: float) -> float:
+        return math.sqrt(2 * energy * self._problem.mass) * self._problem.domain.scale
+
+    def _legs(self) -> list[Variables]:
+        return [self._layout.from_lanes(point, self._problem) for point in self._points]
 
     def _snapshot(self, of: Assessment) -> Solution:
         if of is not self._assessment:
@@ -216,8 +226,13 @@ class Loop:
         return self._solution(Status.RUNNING, self._error_to_report(Status.RUNNING))
 
     def _solution(self, status: Status, error: float) -> Solution:
-        variables = self._layout.from_lanes(self._point, self._problem.steps)
-        figures = self._distance, self._assessment.gap, self._penalty.sigma_to_go_on_with, error
-        return Solution(
-            self._problem, self._problem.settings, status, variables, self._history.rows, *figures
+        legs = self._assessment.legs
+        errors = (error < math.inf and self._error().of_legs) or [error] * len(legs)
+        of_legs = [
+            Figures(self._length(leg.energy), leg.gap, own) for leg, own in zip(legs, errors, strict=True)
+        ]
+        figures, sigma = (
+            Figures(self._distance, self._assessment.gap, error),
+            self._penalty.sigma_to_go_on_with,
         )
+        return result_of(self._problem, status, self._legs(), self._history.rows, sigma, figures, of_legs)

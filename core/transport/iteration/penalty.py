@@ -12,10 +12,12 @@ _LEAST_IN_TWO_PHASES = 1e-3
 """φ answers a smaller σ late, so an unbounded rule can overshoot by far."""
 _LAGS_ALLOWED, _LEAST_LAG = (1.0, 3.5), 0.15
 """In misfits: while the mass is moved into place, and afterwards."""
-_SETTLED_MISFIT, _NEARLY_MET = 0.3, 3
+_NEARLY_MET = 3
 """In units of tol."""
 _LARGEST_DROP = 10
 _RESIDUALS_APART = 5
+RISE_FROM, _RISE_UNTIL = 0.1, 80
+"""A share of the typical σ, and an iteration."""
 
 
 def sigma_ceiling(theta: float) -> float:
@@ -58,6 +60,9 @@ class TwoPhases(Balance):
     so it tells how far the flow is from the true one. The lag moves φ, and grows with σ.
     """
 
+    _settled_misfit = 0.3
+    """In units of tol."""
+
     def __init__(self, sigma: float, typical: float, tol: float, theta: float, has_growth: bool) -> None:
         super().__init__(sigma, typical, tol, theta, has_growth)
         self._least, self._most = typical * _LEAST_IN_TWO_PHASES, min(self._most, sigma_ceiling(theta))
@@ -91,4 +96,28 @@ class TwoPhases(Balance):
         """Whether the misfit is small, or has stopped falling, as it does at the level of rounding."""
         self._misfits.append((iteration, misfit))
         earlier = [value for when, value in self._misfits if when <= min(0.6 * iteration, iteration - 150)]
-        return misfit <= _SETTLED_MISFIT * self._tol or (bool(earlier) and misfit > 0.8 * earlier[-1])
+        return misfit <= self._settled_misfit * self._tol or (bool(earlier) and misfit > 0.8 * earlier[-1])
+
+
+class RisingFirst(TwoPhases):
+    """For a free end, which stays at the plain mean until φ has built up. At a large σ that takes long.
+
+    So a fresh start has a small σ, which rises steadily to that of the first phase.
+    """
+
+    _settled_misfit = 0.2  # The legs are shorter than a whole flow, and the same blur shows less in them.
+
+    def __init__(self, sigma: float, typical: float, tol: float, theta: float, has_growth: bool) -> None:
+        super().__init__(sigma, typical, tol, theta, has_growth)
+        self._is_rising = sigma <= RISE_FROM * typical
+
+    @property
+    def sigma_to_go_on_with(self) -> float:
+        return RISE_FROM * self.typical if self._is_rising else super().sigma_to_go_on_with
+
+    def update(self, iteration: int, assessment: Assessment, lowered: float, raised: float) -> None:
+        if not self._is_rising:
+            super().update(iteration, assessment, lowered, raised)
+            return
+        self._is_rising = iteration < _RISE_UNTIL
+        self._scale(iteration, self.typical * RISE_FROM ** max(1 - iteration / _RISE_UNTIL, 0) / self.sigma)

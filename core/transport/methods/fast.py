@@ -1,5 +1,7 @@
 """The `fast` method: the iteration of `fast_kernels`, with Anderson acceleration between rounds."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from core.arrays import Floats
@@ -7,7 +9,7 @@ from core.parallel.lanes import aligned_zeros
 from core.parallel.team import Team
 from core.transport.discrete.grid import Grid
 from core.transport.discrete.poisson import Poisson
-from core.transport.methods import fast_kernels, fast_point
+from core.transport.methods import fast_kernels, fast_point, free_end_kernels
 from core.transport.methods.anderson import Anderson
 from core.transport.methods.fast_kernels import Parameters, State
 from core.transport.methods.method import Method
@@ -16,6 +18,8 @@ from core.transport.residuals import Assessment
 from core.transport.variables import Variables
 
 _KAPPA = 4.0
+_KAPPA_OF_A_LEG = 4
+"""A factor on κ: a leg goes about half the way of a whole flow, in the same time."""
 _LONG_DISTANCE = 0.7
 _CAREFUL_SWEEPS = 3
 _PLAIN_SWEEPS = 6
@@ -26,10 +30,17 @@ class Fast(Method):
     round_length = 20
 
     def __init__(
-        self, grid: Grid, poisson: Poisson, point: Variables, theta: float, sigma: float, team: Team
+        self,
+        problem: Problem,
+        grids: Sequence[Grid],
+        poisson: Poisson,
+        points: Sequence[Variables],
+        sigma: float,
+        team: Team,
     ) -> None:
-        super().__init__(grid, poisson, point, theta, sigma, team)
-        (blocks, vertex_rows, width), dtype = point.phi.shape, point.phi.dtype
+        super().__init__(problem, grids, poisson, points, sigma, team)
+        (blocks, vertex_rows, width), dtype = points[0].phi.shape, points[0].phi.dtype
+        grid, count = grids[0], len(grids)
         # Douglas–Rachford is non-expansive in the norm of p that has these weights.
         weights = (
             np.repeat(grid.weights[:, 3], 2),
@@ -37,17 +48,31 @@ class Fast(Method):
             grid.areas[: vertex_rows * bool(grid.growth)],
         )
         sizes = [*map(len, weights), vertex_rows, vertex_rows]
-        ends = blocks * np.cumsum(sizes)
+        ends = count * blocks * np.cumsum(sizes)
         rows = aligned_zeros((ends[-1], width), dtype)
         parts = (
-            part.reshape(blocks, size, width)
+            part.reshape(count, blocks, size, width)
             for part, size in zip(np.split(rows, ends[:-1]), sizes, strict=True)
         )
-        self._state = State._make([*parts, *(aligned_zeros(point.phi.shape, dtype) for _ in range(2))])
-        self._sums, self._is_solve_begun = np.zeros((team.parts, 2)), False
+        scratch = (aligned_zeros((count, *points[0].phi.shape), dtype) for _ in range(2))
+        states = State._make([*parts, *scratch])
+        self._states = [State._make(each) for each in zip(*states, strict=True)]
+        self._legs: free_end_kernels.Legs | None = None
+        if problem.weights:
+            of_legs = (
+                np.array([each.ends for each in grids]),
+                np.array(problem.weights),
+                np.array(self.thetas),
+            )
+            self._legs = free_end_kernels.Legs(
+                *of_legs, states, np.zeros((vertex_rows, 3)), np.zeros(vertex_rows)
+            )
+        self._sums, self._is_solve_begun = np.zeros((count, team.parts, 2)), False
         self._share, self._sweeps = 0.98, 1
         self._anderson = Anderson(
-            rows, np.concatenate([np.tile(each, blocks) for each in weights]), (int(ends[2]), int(ends[3]))
+            rows,
+            np.concatenate([np.tile(each, count * blocks) for each in weights]),
+            (int(ends[2]), int(ends[3])),
         )
         self.set_sigma(sigma)
 
@@ -58,32 +83,33 @@ class Fast(Method):
         A short reach bounds that above, and pieces of unequal mass below. Where mass fades to nothing or
         grows from it, C has a pole at that end of the time.
         """
+        of_legs = _KAPPA_OF_A_LEG if problem.has_free_end else 1
         if not problem.growth:
-            return np.full(problem.steps, _KAPPA)
+            return np.full(problem.steps, of_legs * _KAPPA)
         unit, times = problem.domain.unit, (np.arange(problem.steps) + 0.5) / problem.steps
-        first, last = (np.bincount(unit.pieces, end * unit.vertex_areas) for end in problem.ends)
-        least_distance = 2 * np.linalg.norm(np.sqrt(first) - np.sqrt(last)) / problem.growth
+        roots = np.sqrt([np.bincount(unit.pieces, end * unit.vertex_areas) for end in problem.ends])
+        least_distance = 2 * np.linalg.norm(np.ptp(roots, axis=0)) / problem.growth
         # In coarse steps, so that a factorisation serves many problems.
         eighths = np.ceil(np.log(max(least_distance / _LONG_DISTANCE, 1)) / np.log(8))
-        return 4 * times * (1 - times) * max(_KAPPA, problem.growth) / 8**eighths
+        return of_legs * 4 * times * (1 - times) * max(_KAPPA, problem.growth) / 8**eighths
 
     def advance(self, iterations: int) -> None:
-        sweeps = _PLAIN_SWEEPS if self.is_plain else self._sweeps
-        arguments = self.grid, self.poisson, self._state, self._parameters, sweeps, self._is_solve_begun
+        sweeps, shared = _PLAIN_SWEEPS if self.is_plain else self._sweeps, (self.grids[0], self.poisson)
+        if self._legs:
+            stages = free_end_kernels.schedule(iterations, sweeps, len(self.grids))
+            self.team.run(free_end_kernels.iterate, len(stages), *shared, self._legs, self.sigma, stages)
+            return
+        arguments = *shared, self._states[0], self._parameters[0], sweeps, self._is_solve_begun
         self.team.run(fast_kernels.iterate, iterations * fast_kernels.stages_an_iteration(sweeps), *arguments)
         self._is_solve_begun = True
 
     def update_point(self) -> None:
-        arguments = (
-            self.grid,
-            self.poisson,
-            self._state,
-            self._parameters,
-            self._share,
-            self.point,
-            self._sums,
-        )
-        self.team.run(fast_point.express, fast_point.EXPRESS_STAGES, *arguments)
+        for leg, grid in enumerate(self.grids):
+            iterate = self._states[leg], self._parameters[leg], self._is_solve_begun
+            results = self._share, self.points[leg], self._sums[leg]
+            self.team.run(
+                fast_point.express, fast_point.EXPRESS_STAGES, grid, self.poisson, *iterate, *results
+            )
         self._is_solve_begun = False
 
     def review(self, assessment: Assessment, floor: float) -> tuple[float, float]:
@@ -94,15 +120,14 @@ class Fast(Method):
         # The share of the correction that would have left η_P a little under the two that it is traded for.
         removed, added = residuals.P / (1 - self._share), 0.6 * residuals.of_correction / self._share
         self._share = min(max(removed / (removed + added or 1), 0.01), 0.995)
-        misfit, lag = np.sqrt(self._sums.sum(axis=0) / self.grid.steps) / assessment.size
+        misfit, lag = np.sqrt(self._sums.sum(axis=1).mean(axis=0) / self.grids[0].steps) / assessment.size
         return misfit, lag
 
     def set_sigma(self, sigma: float) -> None:
         self.sigma = sigma
-        self._parameters = Parameters(sigma, self.theta)
-        self.team.run(
-            fast_point.absorb, 1, self.grid, self.poisson.kappas, self.point, self._parameters, self._state
-        )
+        self._parameters = [Parameters(sigma, theta) for theta in self.thetas]
+        for grid, *own in zip(self.grids, self.points, self._parameters, self._states, strict=True):
+            self.team.run(fast_point.absorb, 1, grid, self.poisson.kappas, *own)
         self._anderson.restart()
 
     def end_round(self) -> None:

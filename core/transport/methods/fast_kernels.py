@@ -22,8 +22,9 @@ from core.transport.discrete.grid import (
     corners_of,
     gradient,
     time_derivative,
+    timed_sum,
 )
-from core.transport.discrete.patches import assembled, chunks_of, copies_of, rows_of
+from core.transport.discrete.patches import chunks_of, copies_of, rows_of
 from core.transport.discrete.poisson import (
     Poisson,
     correct_chunk,
@@ -77,18 +78,19 @@ def iterate(
             solve_separators(queue, poisson, grid.patches, patch)
         elif phase % 2 == 0:
             is_fresh = step == 0 and not is_solve_begun
-            _walk_down(grid, poisson, state, parameters, tau, patch, is_fresh, phase == 0 and not is_fresh)
+            corrects = phase == 0 and not is_fresh
+            walk_down(grid, poisson, state, parameters, tau, patch, is_fresh, corrects, True)
         else:
             start, end = copies_of(grid.patches, patch)
             rows = rows_of(grid.patches, patch)
-            _project(grid, poisson, state, parameters, tau, rows[len(rows) - (end - start) :], state.spare)
+            project(grid, poisson, state, parameters, tau, rows[len(rows) - (end - start) :], state.spare)
             if phase == 2 * sweeps - 1:
-                _walk_up(grid, poisson, state, patch)
+                walk_up(grid, poisson, state, patch)
         step, patch = finish_and_claim(queue)
 
 
 @stage
-def _walk_down(
+def walk_down(
     grid: Grid,
     poisson: Poisson,
     state: State,
@@ -97,9 +99,13 @@ def _walk_down(
     patch: int,
     is_fresh: bool,
     corrects: bool,
+    projects: bool,
 ) -> None:
-    """Until a vertex is projected, its row of r gathers Σ |f| |B|². The copies' sums go to `spare`."""
-    patches, speed = grid.patches, poisson.rhs
+    """Until a vertex is projected, its row of r gathers Σ |f| |B|². The copies' sums go to `spare`.
+
+    Unless it `projects`, all the sums go there.
+    """
+    patches, speed = grid.patches, poisson.rhs if projects else state.spare
     start, end = copies_of(patches, patch)
     if corrects:
         correct_copies(poisson, patches, patch, state.phi)
@@ -111,14 +117,15 @@ def _walk_down(
             correct_chunk(poisson, patches, chunk, state.phi)
         _relax_vertices(grid, state, speed, tau, bounds[0], bounds[1], is_fresh)
         _relax_triangles(grid, state, speed, tau, bounds[2], bounds[3])
-        _project(grid, poisson, state, parameters, tau, patches.members[bounds[4] : bounds[5]], speed)
+        if projects:
+            project(grid, poisson, state, parameters, tau, patches.members[bounds[4] : bounds[5]], speed)
     for block in range(len(speed)):
         for row in range(start, end):
             store(state.spare[block], row, load(speed[block], row))
 
 
 @stage
-def _walk_up(grid: Grid, poisson: Poisson, state: State, patch: int) -> None:
+def walk_up(grid: Grid, poisson: Poisson, state: State, patch: int) -> None:
     patches = grid.patches
     for chunk in range(*chunks_of(patches, patch)):
         _reflect_triangles(grid, state, poisson.rhs, patches.chunks[chunk, 2], patches.chunks[chunk, 3])
@@ -140,7 +147,7 @@ def _relax_vertices(
         centred, pC, phi, out = state.centred[block], state.pC[block], state.phi[block], speed[block]
         for v in range(start, end):
             if is_fresh:
-                store(centred, v, centred_third(state.mu, block, v))
+                store(centred, v, centred_third(grid, state.mu, block, v))
             if grid.growth:
                 shrink = 1 / (1 + 3 * load(centred, v))
                 x = load(pC, v) + tau * (grid.growth * load(phi, v) - shrink * load(pC, v))
@@ -170,8 +177,13 @@ def _relax_triangles(grid: Grid, state: State, speed: Floats, tau: float, start:
             add_to(out, k, squared)
 
 
+@inlined
+def newton_step(pA: Lanes, mu: Lanes, s: Lanes, softness: Lanes) -> Lanes:
+    return (pA - softness * mu + s) * (1 + mu) / (softness * (1 + mu) + 2 * s)
+
+
 @stage
-def _project(
+def project(
     grid: Grid, poisson: Poisson, state: State, parameters: Parameters, tau: float, rows: Ints, speed: Floats
 ) -> None:
     """pA += τ (A_t φ − Ā); one Newton–Jacobi step on μ; and the vertices' part of the Poisson residual.
@@ -179,27 +191,29 @@ def _project(
     s = ½ L_t (L_s* |B|² + C²), whose derivative in μ is at most 2s / (1 + μ) by Cauchy–Schwarz
     μ ← max(0, μ + (pA − (1/κ + θσ) μ + s) / (1/κ + θσ + 2s / (1 + μ)))
     r = κ A_tᵀ W (2Ā − pA − A_t φ) + W (2C − pC − φ/δ) / δ − W c / σ
+
+    At a free end, pA and μ are taken as they are.
     """
     (sigma, theta), rhs = parameters, poisson.rhs
     for index, v in enumerate(rows):
         soon = rows[min(index + _ROWS_AHEAD, len(rows) - 1)]
-        area, mean = grid.areas[v], grid.inverse_areas[v] * (1 / 12)
+        area, mean = grid.areas[v], grid.inverse_areas[v] * (1 / 6)
         previous_mu = previous_flux = zero_like(rhs)
-        following = assembled(grid.patches, speed, 0, v)
+        following = timed_sum(grid, speed, 0, v)
         for block in range(len(rhs)):
             row, around = block * rhs.shape[1] + v, following
             prefetch(state.pA, block * rhs.shape[1] + soon)
             prefetch(state.mu, block * rhs.shape[1] + soon)
-            following = assembled(grid.patches, speed, block + 1, v)
+            following = timed_sum(grid, speed, block + 1, v)
             s = (around + later(around, following)) * mean
             pA, mu = load(state.pA, row), load(state.mu, row)
             dt = time_derivative(grid, state.phi, block, v)
             kappa, lightness = load(poisson.kappas, block), load(poisson.inverse_kappas, block)
-            softness = lightness + theta * sigma
-            pA += tau * (dt - pA + mu * lightness)
-            mu += (pA - softness * mu + s) * (1 + mu) / (softness * (1 + mu) + 2 * s)
-            mu = maximum(mu, 0) * load(grid.staggered, block)
-            flux, centred = kappa * (pA - dt) - 2 * mu, (earlier(previous_mu, mu) + mu) * (1 / 6)
+            softness, inner = lightness + theta * sigma, load(grid.staggered, block)
+            pA += tau * inner * (dt - pA + mu * lightness)
+            mu = maximum(mu + inner * newton_step(pA, mu, s, softness), 0)
+            flux = kappa * (pA - dt) - 2 * mu
+            centred = (earlier(previous_mu, mu) + mu) * (load(grid.halves, block) * (1 / 3))
             source = grid.steps * (
                 earlier(previous_flux, flux) - flux - boundary_term(grid, block, v) * (1 / sigma)
             )

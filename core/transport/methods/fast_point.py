@@ -37,6 +37,7 @@ def express(
     poisson: Poisson,
     state: State,
     parameters: Parameters,
+    is_solve_begun: bool,
     share: float,
     point: Variables,
     sums: Floats,
@@ -45,7 +46,8 @@ def express(
     step, patch = claim(queue)
     while step >= 0:
         if step == 0:
-            correct_patch(poisson, grid.patches, patch, state.phi)
+            if is_solve_begun:
+                correct_patch(poisson, grid.patches, patch, state.phi)
             _lost_mass(grid, state, parameters.sigma, poisson.rhs, patch)
             eliminate_patch(poisson, grid.patches, patch)
         elif step == 1:
@@ -97,7 +99,8 @@ def _express_vertices(
     sigma, theta = parameters
     misfit = lag = zero_like(state.mu)
     for block in range(len(state.mu)):
-        kappa = load(kappas, block)
+        kappa, congestion = load(kappas, block), theta * load(grid.staggered, block)
+        halves, next_halves = load(grid.halves, block), load(grid.halves, min(block + 1, len(state.mu) - 1))
         for v in rows_of(grid.patches, patch):
             mu, area, psi = at(state.mu, block, v), grid.areas[v], at(state.spare, block, v)
             A_bar, shift = (
@@ -106,7 +109,7 @@ def _express_vertices(
             )
             store(point.phi[block], v, at(state.phi, block, v) - psi)
             store(point.rho[block], v, sigma * (mu + share * kappa * shift))
-            store(point.A[block], v, A_bar - theta * sigma * mu)
+            store(point.A[block], v, A_bar - congestion * sigma * mu)
             gap = time_derivative(grid, state.phi, block, v) - shift - A_bar
             misfit += area * kappa * gap * gap
             lag += area * kappa * shift * shift
@@ -114,9 +117,9 @@ def _express_vertices(
                 C, fitted = _both_Cs(grid, state, block, v)
                 next_C, next_fitted = _both_Cs(grid, state, block + 1, v)
                 # C is not kept but derived from φ, and A makes up for that in the constraint.
-                excess, gap = C * C - fitted * fitted, fitted - C
-                excess += later(excess, next_C * next_C - next_fitted * next_fitted)
-                add_to(point.A[block], v, 0.25 * excess * load(grid.staggered, block))
+                excess, gap = halves * (C * C - fitted * fitted), fitted - C
+                excess += later(excess, next_halves * (next_C * next_C - next_fitted * next_fitted))
+                add_to(point.A[block], v, 0.5 * excess * load(grid.occupied, block))
                 misfit += area * gap * gap
                 lag += area * grid.growth * grid.growth * psi * psi
     sums[0], sums[1] = total(misfit), total(lag)
@@ -156,17 +159,15 @@ def absorb(
     step, patch = claim(queue)
     while step >= 0:
         for block in range(len(state.mu)):
+            softness = theta * load(grid.staggered, block) + 1 / (load(kappas, block) * sigma)
             for v in rows_of(grid.patches, patch):
                 rho, phi = maximum(at(point.rho, block, v), 0), at(point.phi, block, v)
                 store(state.mu[block], v, rho * (1 / sigma))
-                store(
-                    state.pA[block],
-                    v,
-                    at(point.A, block, v) + (theta + 1 / (load(kappas, block) * sigma)) * rho,
-                )
+                store(state.pA[block], v, at(point.A, block, v) + softness * rho)
                 store(state.phi[block], v, phi)
                 if grid.growth:
-                    store(state.pC[block], v, grid.growth * phi * (1 + 3 * centred_third(state.mu, block, v)))
+                    centred = 3 * centred_third(grid, state.mu, block, v)
+                    store(state.pC[block], v, grid.growth * phi * (1 + centred))
             start, end = triangles_of(grid.patches, patch)
             for row in range(2 * start, 2 * end):
                 store(state.pB[block], row, at(point.B, block, row) + at(point.m, block, row) * (1 / sigma))

@@ -1,6 +1,7 @@
 """What the loop needs of a method."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import ClassVar
 
 from core.arrays import Floats
@@ -13,16 +14,25 @@ from core.transport.variables import Variables
 
 
 class Method(ABC):
-    """An iteration towards the KKT system. It starts from `point`, and shows its iterate there."""
+    """An iteration towards the KKT system. It starts from `points`, and shows its iterate there.
+
+    Each leg of the problem has a grid and a point.
+    """
 
     round_length: ClassVar[int]
     """The iterations between two looks at the residuals."""
 
     def __init__(
-        self, grid: Grid, poisson: Poisson, point: Variables, theta: float, sigma: float, team: Team
+        self,
+        problem: Problem,
+        grids: Sequence[Grid],
+        poisson: Poisson,
+        points: Sequence[Variables],
+        sigma: float,
+        team: Team,
     ) -> None:
-        self.grid, self.poisson, self.point, self.team = grid, poisson, point, team
-        self.theta, self.sigma = theta, sigma
+        self.grids, self.poisson, self.points, self.team = grids, poisson, points, team
+        self.thetas, self.sigma = [leg.congestion for leg in problem.legs], sigma
         self.is_plain = False
         """Whether σ is frozen and every shortcut is off, as the proofs of convergence assume."""
 
@@ -36,11 +46,11 @@ class Method(ABC):
 
     @abstractmethod
     def update_point(self) -> None:
-        """Write the iterate that `advance` has reached into `point`."""
+        """Write the iterate that `advance` has reached into `points`."""
 
     @abstractmethod
     def review(self, assessment: Assessment, floor: float) -> tuple[float, float]:
-        """Take note of `point`'s residuals. Returns the errors that a larger σ would lower and raise."""
+        """Take note of the points' residuals. Returns the errors that a larger σ would lower and raise."""
 
     @abstractmethod
     def set_sigma(self, sigma: float) -> None:

@@ -1,5 +1,7 @@
 """The `socp` method: the paper's Algorithm 1, an inexact proximal ALM on the cone reformulation."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from core.arrays import Floats
@@ -22,9 +24,17 @@ class Socp(Method):
     round_length = 20
 
     def __init__(
-        self, grid: Grid, poisson: Poisson, point: Variables, theta: float, sigma: float, team: Team
+        self,
+        problem: Problem,
+        grids: Sequence[Grid],
+        poisson: Poisson,
+        points: Sequence[Variables],
+        sigma: float,
+        team: Team,
     ) -> None:
-        super().__init__(grid, poisson, point, theta, sigma, team)
+        super().__init__(problem, grids, poisson, points, sigma, team)
+        (grid,), (point,), (theta,) = grids, points, self.thetas
+        self.grid, self.point, self.theta = grid, point, theta
         blocks, vector_rows, width = point.B.shape
         dtype = point.B.dtype
         varrho, alpha1, beta1, beta3, *scratch = (aligned_zeros(point.A.shape, dtype) for _ in range(8))

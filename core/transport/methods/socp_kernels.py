@@ -297,7 +297,7 @@ def absorb(queue: TaskQueue, grid: Grid, point: Variables, sigma: float, theta: 
                 if grid.growth:
                     C = grid.growth * at(point.phi, block, v)
                     store(state.C[block], v, C)
-                    store(state.alpha3[block], v, C * centred_third(point.rho, block, v) * (3 / sigma))
+                    store(state.alpha3[block], v, C * centred_third(grid, point.rho, block, v) * (3 / sigma))
                     store(state.beta4[block], 2 * v, -half * C * rho)
                     store(state.beta4[block], 2 * v + 1, -half * C * previous_time(point.rho, block, v))
             for t in range(*triangles_of(grid.patches, patch)):

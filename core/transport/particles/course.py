@@ -13,6 +13,7 @@ from core.geometry.operators import gradient_weights
 from core.geometry.places import Places
 from core.transport.compact import CompactVariables
 from core.transport.domain import Domain
+from core.transport.mixed import MixedVariables, legs_of
 from core.transport.particles import lives
 from core.transport.particles.fans import Fans, fans_of
 from core.transport.particles.fluxes import Stream
@@ -34,11 +35,19 @@ class Solved(Protocol):
     @property
     def settings(self) -> Settings: ...
     @property
-    def variables(self) -> Variables | CompactVariables: ...
+    def variables(self) -> Variables | CompactVariables | MixedVariables: ...
     @property
     def ends(self) -> tuple[Floats, Floats]: ...
     @property
     def times(self) -> Floats: ...
+    @property
+    def flows(self) -> tuple["Solved", ...]: ...
+    def density_at(self, time: float) -> Floats: ...
+
+
+def weighted_flows(barycentre: Solved) -> list[tuple[float, Solved]]:
+    """Without those of weight 0. Particles ride each flow alone, since the flows pass through each other."""
+    return [each for each in zip(barycentre.problem.weights or (), barycentre.flows, strict=True) if each[0]]
 
 
 class Course:
@@ -128,7 +137,7 @@ def _stream(solution: Solved, pulls: Floats) -> Stream:
         unit.face_areas,
         pulls / solution.settings.steps,
         rho,
-        np.ascontiguousarray(solution.variables.m, np.float32),
+        np.ascontiguousarray(legs_of(solution.variables)[0].m, np.float32),
         outflow=np.zeros(2 * unit.triangles.size),
         steps=np.full(len(unit.vertices), -1),
     )

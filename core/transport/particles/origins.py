@@ -17,7 +17,7 @@ from core.geometry.regions import Regions, majority
 from core.geometry.surface import Surface
 from core.quantiles import weighted_quantiles
 from core.reporting import Report, part_of, silent
-from core.transport.particles.course import Course, Solved
+from core.transport.particles.course import Course, Solved, weighted_flows
 
 _THINNEST, _MOST_LEFT_OUT = 1e-3, 2e-3
 """Mass under this share of the typical density is mostly the solver's noise, and counts as none; but never
@@ -30,6 +30,11 @@ class Origins:
 
     def __init__(self, shares: "scipy.sparse.csr_array") -> None:
         self._shares = shares
+
+    def scaled_to(self, masses: Floats) -> "scipy.sparse.csr_array":
+        """The shares, with each vertex's adding up to its mass."""
+        totals = self._shares.sum(axis=1)
+        return (scipy.sparse.diags_array(masses / np.where(totals > 0, totals, 1)) @ self._shares).tocsr()
 
     def carry(self, values: Floats) -> Floats:
         """`values`, (V,) or (V, C), as they are where the mass has arrived. NaN among them is left out."""
@@ -65,6 +70,9 @@ def origins_at(
     solution: Solved, times: Sequence[float], report: Report = silent
 ) -> Iterator[tuple[float, Origins]]:
     """For each of `times`, in any order. Particles of several times ride together, to save work."""
+    if solution.problem.weights:
+        yield from _mixed_origins(weighted_flows(solution), times, report)
+        return
     course, unit = Course(solution, times), solution.problem.domain.unit
     waiting, at_once = sorted({*times} - {0}, reverse=True), max(_MOST_RIDERS // len(unit.triangles), 1)
     held_at_first = has_mass(unit, solution.ends[0])
@@ -82,6 +90,18 @@ def origins_at(
         arrivals = _ridden_back(course, dict(zip(group, starts, strict=True)), own_report)
         for k, time in enumerate(group):
             yield time, _for_the_caller(solution, _shares(unit, is_a_source, held[k], starts[k], arrivals[k]))
+
+
+def _mixed_origins(
+    flows: Sequence[tuple[float, Solved]], times: Sequence[float], report: Report
+) -> Iterator[tuple[float, Origins]]:
+    """Of a barycentre: each flow's origins count by the mass that it has at the vertex."""
+    for done, found in enumerate(zip(*(origins_at(flow, times) for _, flow in flows), strict=True)):
+        report(done / len(times))
+        time = found[0][0]
+        masses = (weight * flow.density_at(time) for weight, flow in flows)
+        parts = [origins.scaled_to(mass) for (_, origins), mass in zip(found, masses, strict=True)]
+        yield time, Origins(sum(parts[1:], parts[0]).tocsr())
 
 
 def _ridden_back(course: Course, starts: dict[float, Ints], report: Report) -> list[Places]:

@@ -18,7 +18,7 @@ from core.geometry.places import Places
 from core.geometry.regions import checked_regions
 from core.geometry.surface import Surface
 from core.reporting import Report, part_of
-from core.transport.particles.course import Course, Solved, batches
+from core.transport.particles.course import Course, Solved, batches, weighted_flows
 from core.transport.particles.scattering import spread_weights
 
 _PARTICLES, _FEWEST_IN_A_TRIANGLE, _BATCH = 40_000, 3, 16_384
@@ -39,6 +39,12 @@ class _Coupling(NamedTuple):
 def flows_between(segments: Sequence[Solved], regions: object, complete: bool, report: Report) -> Floats:
     """See `Solution.flows_between`."""
     regions = checked_regions(regions, len(segments[0].problem.domain.surface.vertices))
+    if segments[0].problem.weights:
+        flows = weighted_flows(segments[0])
+        parts = (part_of(report, done / len(flows), (done + 1) / len(flows)) for done in range(len(flows)))
+        return np.sum(
+            [weight * flows_between([flow], regions, complete, next(parts)) for weight, flow in flows], axis=0
+        )
     count = len(regions.names)
     labels, changed = np.where(regions.labels < 0, count, regions.labels), count + 1
     members = scipy.sparse.csr_array(

@@ -10,7 +10,7 @@ from core.errors import SettingsError
 from core.free_memory import require_bytes
 from core.geometry.places import Places, nearest_places
 from core.transport.particles import lives
-from core.transport.particles.course import Course, Solved, batches
+from core.transport.particles.course import Course, Solved, batches, weighted_flows
 from core.transport.particles.scattering import scattered
 from core.transport.particles.smoothing import settle, smoothed
 
@@ -43,6 +43,24 @@ def trace(solution: Solved, particles: int | ArrayLike, times: ArrayLike, at: fl
     return paths
 
 
+def trace_legs(barycentre: Solved, particles: int | ArrayLike, times: ArrayLike, at: float) -> Floats:
+    """`trace` for each flow of a barycentre. See `Barycentre.paths`."""
+    flows, surface = weighted_flows(barycentre), barycentre.problem.domain.surface
+    densities = np.array([weight * flow.density_at(at) for weight, flow in flows])
+    if isinstance(particles, Integral) and int(particles) > 0:
+        totals = np.cumsum([0, *(densities * surface.vertex_areas).sum(axis=1)])
+        counts = np.diff(np.rint(int(particles) * totals / totals[-1])).astype(int).tolist()
+        shared = zip(flows, counts, strict=True)
+        return np.concatenate([trace(flow, count, times) for (_, flow), count in shared if count], axis=1)
+    points = _checked_points(particles, surface.vertices[0], barycentre.problem.domain.scale)
+    places = nearest_places(surface, points)
+    owners = (densities[:, surface.triangles[places.triangles]] * places.weights).sum(axis=2).argmax(axis=0)
+    paths = np.empty((len(checked_times(times)), len(points), 3))
+    for owner in np.unique(owners):
+        paths[:, owners == owner] = trace(flows[owner][1], points[owners == owner], times, at)
+    return paths
+
+
 def require_points(particles: int | ArrayLike, at: float) -> None:
     if at and isinstance(particles, Integral):
         raise SettingsError(
@@ -55,12 +73,18 @@ def _starts(solution: Solved, particles: int | ArrayLike, origin: Floats, times:
     if isinstance(particles, Integral) and int(particles) > 0:
         require_bytes((24 * times + 200) * int(particles), f"{particles:,} particles", "Ask for fewer.")
         return scattered(domain.unit, solution.ends[0], int(particles))
+    return nearest_places(
+        domain.unit, (_checked_points(particles, origin, domain.scale) - origin) / domain.scale
+    )
+
+
+def _checked_points(particles: int | ArrayLike, origin: Floats, scale: float) -> Floats:
     points = _numbers(particles)
-    if points.ndim != 2 or points.shape[1] != 3 or not (np.abs(points - origin) < 1e6 * domain.scale).all():
+    if points.ndim != 2 or points.shape[1] != 3 or not (np.abs(points - origin) < 1e6 * scale).all():
         raise SettingsError(
             "Give the particles as a whole number from 1, or as rows of x, y, z on the surface."
         )
-    return nearest_places(domain.unit, (points - origin) / domain.scale)
+    return points
 
 
 def checked_times(times: ArrayLike) -> Floats:

@@ -26,6 +26,9 @@ class KernelLoader:
             if self._thread.ident is None and not self._is_closed:
                 self._thread.start()
 
+    def is_ready(self, stage: str) -> bool:
+        return stage in self._ready
+
     def is_compiling(self, stage: str) -> bool:
         return self._child is not None and self._is_awaited(stage)
 

@@ -1,4 +1,4 @@
-"""Runs the solver beside the window, shows its iterates, and restarts it when Live is on."""
+"""Runs the solver beside the window, shows its iterates, and restarts it when Live is on or weights move."""
 
 import time
 from dataclasses import replace
@@ -19,6 +19,7 @@ from dots_viewer.model.preparing import prepare_preview
 from dots_viewer.model.project import Project, look_for
 from dots_viewer.model.segments import State, segments_of
 from dots_viewer.ui.background.kernel_loader import KernelLoader
+from dots_viewer.ui.background.sketches import Sketches
 from dots_viewer.ui.background.worker import Worker
 from dots_viewer.ui.common.notices import Notices
 
@@ -30,6 +31,8 @@ _SECONDS_BETWEEN_REPORTS = 0.25
 _SECONDS_BETWEEN_PREVIEWS = 1.0
 """Each costs the solver a redraw and its particles, and most solves are over by the second."""
 _SHARE_FOR_PREVIEWS = 0.1
+_BETTER_THAN_A_SKETCH = 3e-3
+"""A residual."""
 
 
 def _first_to_solve(project: Project) -> float:
@@ -55,8 +58,10 @@ class SolveController(QObject):
         self.is_compiling = False
         """The solve waits for the kernel loader, or compiles by itself, as on its first step in float64."""
         self.progress: SequenceProgress | None = None
-        document.subscribe(self._abandon, "mesh")
-        document.subscribe(self._solve_live, *PAINTING, "settings", "live")
+        self._sketches = Sketches(self, kernels, self._show_sketch, self.solve)
+        self._last_painting = document.painting
+        document.follow(self._follow_mesh, "mesh")
+        document.subscribe(self._follow_edit, *PAINTING, "settings", "live")
 
     @property
     def painting(self) -> Painting | None:
@@ -65,6 +70,7 @@ class SolveController(QObject):
 
     def solve(self) -> None:
         project = self._document.project
+        self._sketches.cancel()
         if empty := project.painting.empty_densities:
             layer = empty[0]
             self._document.adjust("brush", layer=layer)
@@ -72,6 +78,7 @@ class SolveController(QObject):
             self._notices.warn(
                 f"{describe(layer).capitalize()} is empty. Paint {where_the_mass(layer)}, then solve."
             )
+            self._note_activity()
         elif self._worker.is_running:
             self._abandon()
             self._starts_again = True
@@ -86,22 +93,56 @@ class SolveController(QObject):
     def stop(self) -> None:
         self._starts_again = False
         self._worker.stop.set()
+        if self._sketches.is_active:
+            self._sketches.cancel()
+            self._note_activity()
 
     def shut_down(self) -> None:
+        self._sketches.shut_down()
         self._worker.close()
 
     def _abandon(self) -> None:
         self._asked, self.progress = None, None
         self.stop()
 
-    def _solve_live(self) -> None:
+    def _follow_mesh(self) -> None:
+        self._abandon()
+        self._last_painting = self._document.painting
+        if self._last_painting.weights:
+            self._sketches.prepare(self._document.project)
+
+    def _follow_edit(self) -> None:
         document, project = self._document, self._document.project
-        if not document.live:
+        painting, before, self._last_painting = project.painting, self._last_painting, project.painting
+        if painting.is_reweighted(before) and not painting.empty_densities:
+            self._asked, self.progress, self._starts_again = None, None, False
+            self._worker.stop.set()
+            self._sketches.request(project)
+            self._note_activity()
+        elif self._sketches.is_active and not painting.weights:
+            self.stop()
+        if not document.live or self._sketches.is_active:
             return
-        if project.painting.empty_densities:
+        if painting.empty_densities:
             self._abandon()
         elif document.solving or not project.is_solved:
             self.solve()
+
+    def _show_sketch(self, project: Project, flow: Flow) -> None:
+        now = self._document.project
+        if now.mesh is project.mesh:
+            if (look := look_for(now.look, now.flow, flow)) != now.look:
+                self._document.set(look=look)
+            self._document.set(flow=flow)
+            if not now.shown_flow and now.painting.is_untouched(project.painting):
+                self._document.set(wants_flow=True, time=1.0)
+
+    def _note_activity(self) -> None:
+        document, is_active = self._document, self._worker.is_running or self._sketches.is_active
+        if (flow := document.project.flow) and flow.status == Status.RUNNING and not is_active:
+            document.set(flow=flow.stopped())
+        if is_active != document.solving:
+            document.set(solving=is_active)
 
     def _announced_work(self, project: Project) -> Flow | None:
         """On the worker's thread."""
@@ -130,7 +171,7 @@ class SolveController(QObject):
         from dots_viewer.model.warm_up import stage_for
 
         stop, mesh = self._worker.stop, project.mesh
-        self._wait_for_kernels(stage_for(project.settings))
+        self._wait_for_kernels(stage_for(project.settings, bool(project.weights)))
         if self._solver is None or self._solver[0] is not mesh:
             self._solver = mesh, Solver(mesh)
         next_report, next_preview = time.monotonic() + _SECONDS_BETWEEN_REPORTS, 0.0
@@ -147,11 +188,14 @@ class SolveController(QObject):
                 next_report = now + _SECONDS_BETWEEN_REPORTS
                 self._worker.tell(lambda: self._report(project, progress))
             is_under_way = progress.current.is_draft or (progress.current.iteration and progress.fraction < 1)
+            if project.weights and not progress.current.is_draft:
+                is_under_way = is_under_way and progress.current.residual < _BETTER_THAN_A_SKETCH
             if now >= next_preview and is_under_way and not stop.is_set():
                 flow = flow_of(progress.snapshot())
                 self._worker.tell(lambda: self._show(project, flow))
                 next_preview = now + max(
-                    _SECONDS_BETWEEN_PREVIEWS, (time.monotonic() - now) / _SHARE_FOR_PREVIEWS
+                    _SECONDS_BETWEEN_PREVIEWS / (1 + bool(project.weights)),
+                    (time.monotonic() - now) / _SHARE_FOR_PREVIEWS,
                 )
 
         try:
@@ -179,7 +223,12 @@ class SolveController(QObject):
         if (look := look_for(now.look, now.flow, flow)) != now.look:
             document.set(look=look)
         self._has_shown = True
-        if is_wanted and (not now.shown_flow or not document.playback.playing):
+        if project.weights:
+            document.set(flow=flow)
+            if is_wanted and not now.shown_flow:
+                document.adjust("playback", playing=False)
+                document.set(wants_flow=True, time=1.0)
+        elif is_wanted and (not now.shown_flow or not document.playback.playing):
             document.set(flow=flow, wants_flow=True, time=_first_to_solve(project))
             document.adjust("playback", playing=True)
         else:
@@ -193,10 +242,7 @@ class SolveController(QObject):
         if self._starts_again:
             self._starts_again = False
             self.solve()
-        flow = self._document.project.flow
-        if flow and flow.status == Status.RUNNING and not self._worker.is_running:
-            self._document.set(flow=flow.stopped())
-        self._document.set(solving=self._worker.is_running)
+        self._note_activity()
         if not is_wanted or isinstance(outcome, Cancelled):
             return
         if isinstance(outcome, UnbalancedPiecesError):

@@ -10,11 +10,13 @@ from dots_viewer.model.brush import Tool
 from dots_viewer.model.document import Document
 from dots_viewer.model.edits import is_walled_off, out_of_balance, unbalanced_side
 from dots_viewer.model.ground import describe_mass_under_walls, keyframes_under_walls, open_ground
+from dots_viewer.model.pad import PAD_SIZES
 from dots_viewer.model.painting import ENDS, OBSTACLES, describe, where_the_mass
 from dots_viewer.model.project import Project
+from dots_viewer.model.reach import describe_streaks
 from dots_viewer.model.segments import State, segments_of
 from dots_viewer.model.trace import describe_path, known_path
-from dots_viewer.ui.commands import edit, mesh, obstacle_edits, solve
+from dots_viewer.ui.commands import blend, edit, mesh, obstacle_edits, solve
 from dots_viewer.ui.common.notices import Notice
 
 _MANY_VERTICES = 30_000
@@ -99,10 +101,16 @@ def _next_step(document: Document) -> Notice:
     if empty := document.painting.empty_densities:
         layer = document.brush.layer if project.between and document.brush.layer in empty else empty[0]
         place = layer.capitalize() if layer in ENDS else f"{describe(layer)} on the timeline"
+        if project.weights:
+            choice = "Paint" if document.brush.layer == layer else "Click its number on the right, and paint"
+            number = list(document.painting.densities).index(layer) + 1
+            return Notice(f"Keyframe {number} is empty. {choice} a shape to blend.")
         opening = "Paint" if document.brush.layer == layer else f"Choose {place}, and paint"
         return Notice(f"{opening} {where_the_mass(layer)}: drag on the surface, or click.")
     if unbalanced := _on_balance(project):
         return unbalanced
+    if project.weights and (advice := _on_blend(document)):
+        return advice
     if project.is_out_of_date and not (document.live and document.solving):
         return Notice(_what_is_out_of_date(project), True, (solve.start,))
     if document.solving:
@@ -127,12 +135,32 @@ def _next_step(document: Document) -> Notice:
         return Notice(project.flow.caveat, True, (remedy,))
     if document.live and document.brush.tool != Tool.TURN:
         return Notice("Live: paint on the surface, and the flow follows.")
+    if project.weights:
+        return Notice(
+            "This is the plain mean. Press Space to see it flow into the barycentre."
+            if blend.shows_plain_mean(document)
+            else f"{_how_to_weigh(project)} Press Space to see the densities flow into their barycentre."
+        )
     if project.shown_flow:
         choice = "Click a keyframe below" if project.between else "Choose Initial or Terminal"
         if not document.playback.playing:
             return Notice(f"Click on the mass to see where it comes from and goes. {choice} to paint again.")
         return Notice(f"Drag to turn. {choice} to paint again, or switch on Live.")
     return Notice("Paint to change the densities, or press Space to play the flow.")
+
+
+def _on_blend(document: Document) -> Notice | None:
+    project = document.project
+    if streaks := describe_streaks(project):
+        return Notice(streaks, True, (solve.growth,))
+    if document.solving:
+        return Notice("The barycentre sharpens while the weights rest.")
+    return None if project.flow else Notice(f"{_how_to_weigh(project)} Or press Solve, for these weights.")
+
+
+def _how_to_weigh(project: Project) -> str:
+    has_pad = len(project.painting.keyframes) in PAD_SIZES
+    return "Drag the handle on the pad to blend." if has_pad else "Set the weights on the right to blend."
 
 
 def _what_is_out_of_date(project: Project) -> str:

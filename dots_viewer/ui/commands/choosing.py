@@ -21,4 +21,5 @@ def choose_keyframe(document: Document, index: int) -> None:
     painting = document.painting
     choose_layer(document, list(painting.densities)[index])
     document.adjust("playback", playing=False)
-    document.set(time=index / len(painting.pairs))
+    if not painting.weights:
+        document.set(time=index / len(painting.segment_densities))

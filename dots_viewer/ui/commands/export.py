@@ -7,10 +7,18 @@ from core.io.writers.gifti import written_for
 from dots_viewer.render.background import export_in_background
 from dots_viewer.render.options import FLOW_TABLE_SUFFIXES, RESIDUAL_SUFFIXES
 from dots_viewer.ui.commands import solve
+from dots_viewer.ui.commands.blend import has_blend
 from dots_viewer.ui.commands.command import Menu, command
 from dots_viewer.ui.commands.context import Context
 from dots_viewer.ui.commands.view import has_flow
-from dots_viewer.ui.dialogs.export import DataDialog, ExportDialog, FigureDialog, MovieDialog, PictureDialog
+from dots_viewer.ui.dialogs.export import (
+    BarycentresDialog,
+    DataDialog,
+    ExportDialog,
+    FigureDialog,
+    MovieDialog,
+    PictureDialog,
+)
 from dots_viewer.ui.dialogs.files import ask_about_gifti, ask_to_save, describe_saved
 
 
@@ -28,6 +36,23 @@ def picture(context: Context) -> None:
 @command("&Figure of Several Times…", "Export a strip or grid of times and views", "figure", enabled=has_flow)
 def figure(context: Context) -> None:
     _ask(context, FigureDialog(context.window, context.document.project))
+
+
+@command(
+    "&Triangle or Square of Blends…",
+    "Export the barycentres of three or four densities, for weights all over the pad",
+    "blend",
+    enabled=lambda document: has_blend(document) and len(document.painting.keyframes) in (3, 4),
+)
+def barycentres(context: Context) -> None:
+    _ask(context, BarycentresDialog(context.window, context.document.project))
+
+
+@command(
+    "Tour of the P&ad…", "Export a movie in which the weights go round the pad", "movie", enabled=has_blend
+)
+def tour(context: Context) -> None:
+    _ask(context, MovieDialog(context.window, context.document.project, _view_size(context), is_tour=True))
 
 
 @command("&Data…", "Export density, velocity and potential", "data", enabled=has_flow)
@@ -50,7 +75,7 @@ def flows(context: Context) -> None:
     _export(context, "flows", {suffix: suffix[1:].upper() for suffix in FLOW_TABLE_SUFFIXES}, {}, {})
 
 
-MENU = Menu("&Export", [movie, picture, figure], [data, flows, residuals])
+MENU = Menu("&Export", [movie, picture, figure], [barycentres, tour], [data, flows, residuals])
 
 
 def _view_size(context: Context) -> tuple[int, int]:
@@ -62,10 +87,8 @@ def _ask(context: Context, dialog: ExportDialog) -> None:
     context.document.adjust("playback", playing=False)
     # A duration, a hold or a grid that suited one flow does not suit one of other keyframes.
     flow = context.document.project.flow
-    key = (
-        f"{dialog.kind} {len(flow.segments), flow.is_loop}"
-        if flow and dialog.kind in ("movie", "figure")
-        else dialog.kind
+    key = dialog.windowTitle() + (
+        f" {flow.painting.arrangement}" if flow and dialog.kind in ("movie", "figure") else ""
     )
     if key in context.last_exports:
         dialog.restore(*context.last_exports[key])
@@ -88,10 +111,11 @@ def _export(
     project = context.document.project
     if (path := path and ask_about_gifti(context.window, path, project.mesh)) is None:
         return
-    project = replace(project, look=replace(project.look, origin=project.origin, **look))
+    project = replace(project, look=project.look.changed(origin=project.origin, **look))
 
     def done(_: None) -> None:
-        if not project.is_solved and (kind != "picture" or project.shown_flow):
+        solves_anew = options.get("tour") or options.get("barycentres")
+        if not (project.is_solved or solves_anew) and (kind != "picture" or project.shown_flow):
             context.notices.warn(
                 f"Saved {path.name}, of a result that is out of date or not converged.", solve.start
             )

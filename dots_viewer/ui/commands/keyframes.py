@@ -9,7 +9,7 @@ from core.arrays import Floats
 from dots_viewer.model import keyframes
 from dots_viewer.model.document import Document
 from dots_viewer.model.painting import ENDS
-from dots_viewer.ui.commands import value_files
+from dots_viewer.ui.commands import blend, value_files
 from dots_viewer.ui.commands.choosing import choose_keyframe
 from dots_viewer.ui.commands.command import Menu, command
 from dots_viewer.ui.commands.context import Context
@@ -102,6 +102,7 @@ move_later = command(
     "loop",
     ["Ctrl+L"],
     short="Close the loop",
+    enabled=lambda document: not document.project.weights,
     checked=lambda document: document.painting.is_loop,
 )
 def loop(context: Context) -> None:
@@ -117,5 +118,10 @@ def load(context: Context) -> None:
 
 OF_A_MARKER = Menu("", [add, duplicate, delete], [move_earlier, move_later])
 MENU = Menu(
-    "&Keyframes", [add, duplicate, delete], [previous, following, move_earlier, move_later], [loop], [load]
+    "&Keyframes",
+    [add, duplicate, delete],
+    [previous, following, move_earlier, move_later],
+    [loop],
+    [blend.switch, blend.equalise, blend.plain_mean, blend.keep],
+    [load],
 )

@@ -44,7 +44,7 @@ def _ask_how(context: Context, frames: Frames) -> None:
     chosen, settings, makes_walls = dialog.chosen, dialog.settings, dialog.makes_walls
 
     def go_on(read: list[ImportedDensity]) -> None:
-        painting = replace(context.document.painting, keyframes=tuple(each.density for each in read))
+        painting = context.document.painting.with_keyframes(each.density for each in read)
         _embed(
             context,
             frames.title,
@@ -135,7 +135,9 @@ def play_mode(context: Context, index: int) -> None:
         )
 
     def done(keyframes: tuple[Floats, ...]) -> None:
-        document.edit("Show Mode", replace(document.painting, keyframes=keyframes, is_loop=False))
+        document.edit(
+            "Show Mode", replace(document.painting, keyframes=keyframes, is_loop=False, weights=None)
+        )
         _solve(context)
         if caveat := study.modes.caveat():
             context.notices.warn(caveat)

@@ -174,7 +174,7 @@ def _ask_for_keyframes(context: Context, frames: Frames) -> None:
 def _take_keyframes(context: Context, title: str, makes_walls: bool, read: list[ImportedDensity]) -> None:
     """The frames keep their own values, whose ratios count where mass may grow and decay."""
     document = context.document
-    painting = replace(document.painting, keyframes=tuple(each.density for each in read))
+    painting = document.painting.with_keyframes(each.density for each in read)
     document.edit("Load Keyframes", with_missing_as_walls(painting, read) if makes_walls else painting)
     choose_keyframe(document, 0)
     first = describe_with_walls(read[0].description, False, makes_walls)

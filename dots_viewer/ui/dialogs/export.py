@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QSpinBox, QWidget
 
 from core.errors import SettingsError
 from dots_viewer.model.look import Look
+from dots_viewer.model.pad import lattice
 from dots_viewer.model.project import Project
 from dots_viewer.model.view_names import CORTEX_VIEWS, PLAIN_VIEWS
 from dots_viewer.render import options
@@ -21,6 +22,8 @@ _SIZES = {
     (1080, 1080): "Square",
     (640, 360): "Small",
 }
+_OF_BLENDS = {"field": "density"}
+_USUAL_BARYCENTRES = 5
 
 
 class ExportDialog(FormDialog):
@@ -29,8 +32,8 @@ class ExportDialog(FormDialog):
     kind: str
     formats: ClassVar[dict[str, str]]
 
-    def __init__(self, parent: QWidget, look: Look) -> None:
-        super().__init__(parent, f"Export {self.kind.capitalize()}", "Export…")
+    def __init__(self, parent: QWidget, look: Look, subject: str = "") -> None:
+        super().__init__(parent, f"Export {subject or self.kind.capitalize()}", "Export…")
         self._look = look
         self.fields: dict[str, Any] = {}
         self._switches: dict[str, QCheckBox] = {}
@@ -111,8 +114,8 @@ class ExportDialog(FormDialog):
         switch.toggled.connect(self._check)
         self.form.addRow("", switch)
 
-    def _add_legends(self) -> None:
-        for name, text in ("colour_bar", "Colour bar"), ("time_label", "Time label"):
+    def _add_legends(self, labels: str = "Time label") -> None:
+        for name, text in ("colour_bar", "Colour bar"), ("time_label", labels):
             self._switches[name] = checkbox(text, getattr(self._look, name))
         self.form.addRow("", row(*self._switches.values(), None, spacing=14))
 
@@ -126,10 +129,12 @@ class MovieDialog(ExportDialog):
         "": "Folder of numbered PNG frames",
     }
 
-    def __init__(self, parent: QWidget, project: Project, view: tuple[int, int]) -> None:
-        super().__init__(parent, project.look)
-        flow = project.required_flow()
-        usual, self._is_loop = MovieOptions.of(flow), flow.is_loop
+    def __init__(
+        self, parent: QWidget, project: Project, view: tuple[int, int], is_tour: bool = False
+    ) -> None:
+        super().__init__(parent, project.look, "a Tour of the Pad" * is_tour)
+        flow, self._is_tour = project.required_flow(), is_tour
+        usual, self._is_loop = MovieOptions.of(flow, tour=is_tour), flow.is_loop or is_tour
         self._add_size(MovieOptions.size, (view[0] // 2 * 2, view[1] // 2 * 2), options.LARGEST_MOVIE_SIDE)
         self._add_number("duration", "Duration", usual.duration, 0.1, 600, " s", 0.5)
         self._add_number("fps", "Frame rate", MovieOptions.fps, 1, 120, " a second")
@@ -146,8 +151,16 @@ class MovieDialog(ExportDialog):
         self._add_switch("bounce", "Back and forth")
         if project.shape:
             self._add_switch("unfold", "Unfold into the other shape meanwhile")
-        self._add_legends()
+        self._add_legends("Pad and label" if is_tour else "Time label")
         self._check()
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return super().options | ({"tour": True} if self._is_tour else {})
+
+    @property
+    def look_changes(self) -> dict[str, Any]:
+        return super().look_changes | (_OF_BLENDS if self._is_tour else {})
 
     def _describe(self) -> str:
         chosen = MovieOptions(**self.options)
@@ -156,7 +169,10 @@ class MovieDialog(ExportDialog):
         seam = " The camera jumps where it repeats, unless it turns fully." * bool(
             self._is_loop and chosen.turn % 360
         )
-        return f"{frames:,} frames, {frames / chosen.fps:.1f} s in all.{seam}"
+        return (
+            f"{frames:,} frames, {frames / chosen.fps:.1f} s in all.{seam}"
+            + " Each is solved, which takes a while." * self._is_tour
+        )
 
 
 class PictureDialog(ExportDialog):
@@ -228,6 +244,26 @@ class FigureDialog(ExportDialog):
         )
         where = "" if chosen.views or not self.views else " With no view ticked, it is seen as in the window."
         return f"{'A strip' if rows == 1 else f'A grid of {rows} × {columns}'} of {when}.{where}"
+
+
+class BarycentresDialog(ExportDialog):
+    kind, formats = FigureDialog.kind, FigureDialog.formats
+
+    def __init__(self, parent: QWidget, project: Project) -> None:
+        self._count = len(project.painting.keyframes)
+        super().__init__(parent, project.look, f"a {'Triangle' if self._count == 3 else 'Square'} of Blends")
+        self._add_number("barycentres", "Along a side", _USUAL_BARYCENTRES, 2, options.MOST_ALONG_A_SIDE)
+        self._add_switch("transparent", "Transparent background")
+        self._add_legends("Weights")
+        self._check()
+
+    @property
+    def look_changes(self) -> dict[str, Any]:
+        return super().look_changes | _OF_BLENDS
+
+    def _describe(self) -> str:
+        count = sum(map(len, lattice(self._count, self.options["barycentres"])))
+        return f"{count} barycentres, seen as in the window. Each is solved, which takes a while."
 
 
 class DataDialog(ExportDialog):

@@ -237,7 +237,9 @@ class KeyframeStrip(QWidget):
             self._write(painter, centre - QPointF(0, _RADIUS), index, colours.muted, 9)
 
     def _colour(self, index: int) -> QColor:
-        return QColor(keyframe_colour(index, self._count)).lighter(125 if theme.shade() == "dark" else 100)
+        return QColor(keyframe_colour(self._document.project, index)).lighter(
+            125 if theme.shade() == "dark" else 100
+        )
 
     def _write(self, painter: QPainter, centre: QPointF, index: int, ink: str, pixels: int) -> None:
         font = self.font()

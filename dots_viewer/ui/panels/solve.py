@@ -37,6 +37,7 @@ _DISTANCE_TOOLTIP = (
     "that the mass takes. With growth it is the Wasserstein–Fisher–Rao distance, which also counts the mass "
     "that grows and fades, and is in the mesh's units times the square root of mass."
 )
+_BLEND_TOOLTIP = "The weighted root mean square of the distances from the densities to their barycentre. "
 
 
 def _figures(iterations: int, state: Progress | SequenceSolution) -> list[str]:
@@ -117,11 +118,12 @@ class SolvePanel(Section):
             figure.setText(text)
         solved = None if self._document.solving else project.flow
         name = "length" if settings.theta else "WFR" if settings.reach else "W2"
-        error = solved.error if solved else math.inf
+        is_blend = solved.barycentre if solved else project.weights
+        name, error = f"rms {name}" if is_blend else name, solved.error if solved else math.inf
         self.captions["distance"].setText(f"{name} ± {_brief(error)}" if error < 0.9 else name)
         estimate = f"Its estimated error, on this mesh at this N, is {describe_error(error)}. " * bool(solved)
         for each in self.captions["distance"], self.figures["distance"]:
-            each.setToolTip(tip(estimate + _DISTANCE_TOOLTIP))
+            each.setToolTip(tip(_BLEND_TOOLTIP * bool(is_blend) + estimate + _DISTANCE_TOOLTIP))
         is_part = solved and solved.region_share < 1 and not solved.is_draft
         self.captions["residual"].setText("η of region" if is_part else "residual")
         for each in self.captions["residual"], self.figures["residual"]:
@@ -173,7 +175,7 @@ class SolvePanel(Section):
             and asked.is_sequence
             and not self._solver.is_compiling
         ):
-            return f"Solving segment {progress.index + 1} of {len(asked.pairs)}…", ""
+            return f"Solving segment {progress.index + 1} of {len(asked.segment_densities)}…", ""
         if self._document.solving:
             return "Compiling, on the first run only…" if self._solver.is_compiling else "Solving…", ""
         if project.flow is None:

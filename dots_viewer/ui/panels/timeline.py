@@ -6,7 +6,7 @@ from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.playback import Repeat
 from dots_viewer.render.legend import time_text
 from dots_viewer.ui.background.solve_controller import SolveController
-from dots_viewer.ui.commands import export, keyframes, view
+from dots_viewer.ui.commands import blend, export, keyframes, view
 from dots_viewer.ui.commands.actions import Actions
 from dots_viewer.ui.common.widgets import Choice, Slider, button, label, menu_button, row
 from dots_viewer.ui.panels.keyframe_strip import INSET, KeyframeStrip
@@ -18,7 +18,10 @@ _SHORTEST_SLIDER = 60
 
 
 class Timeline(QFrame):
-    """One row. In a sequence the slider moves to a row of its own, under the markers of the keyframes."""
+    """One row. In a sequence the slider moves to a row of its own, under the markers of the keyframes.
+
+    A blend has its keyframes on the pad instead.
+    """
 
     def __init__(self, document: Document, actions: Actions, player: Player, solver: SolveController) -> None:
         super().__init__()
@@ -43,10 +46,11 @@ class Timeline(QFrame):
         edits = [
             button(actions[each], "flat", text=False) for each in (keyframes.duplicate, keyframes.delete)
         ]
-        loop = button(actions[keyframes.loop], "flat")
-        loop.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Preferred)
-        loop.setMinimumWidth(loop.sizeHint().height())  # In a narrow window its text gives way.
-        self._edits.setLayout(edits_row := row(*edits, loop, None, spacing=1))
+        self._loop, blending = (button(actions[each], "flat") for each in (keyframes.loop, blend.switch))
+        for switch in self._loop, blending:
+            switch.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Preferred)
+            switch.setMinimumWidth(switch.sizeHint().height())  # In a narrow window its text gives way.
+        self._edits.setLayout(edits_row := row(*edits, blending, self._loop, None, spacing=1))
         edits_row.setContentsMargins(0, 0, 0, 0)
         self._wide, self._narrow = QHBoxLayout(), QHBoxLayout()
         """The slider's two places."""
@@ -70,13 +74,15 @@ class Timeline(QFrame):
         document.follow(self._update, "flow", "playback")
 
     def _arrange(self) -> None:
-        is_sequence = self._document.painting.is_sequence
-        place, other = (self._wide, self._narrow) if is_sequence else (self._narrow, self._wide)
+        painting = self._document.painting
+        has_edits = painting.is_sequence or bool(painting.weights)
+        place, other = (self._wide, self._narrow) if has_edits else (self._narrow, self._wide)
         if place.indexOf(self.slider) < 0:
             other.removeWidget(self.slider)
             place.addWidget(self.slider, 1)
-            for widget in self.strip, self._edits:
-                widget.setVisible(is_sequence)
+        self._edits.setVisible(has_edits)
+        for widget in self.strip, self._loop:
+            widget.setVisible(painting.is_sequence)
 
     def _show_time(self) -> None:
         self.slider.show_value(self._document.project.time)

@@ -1,0 +1,136 @@
+"""The result of a solve with a shared free end: a barycentre, and the flows into it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from core.arrays import Floats, dot
+from core.transport.compact import CompactVariables
+from core.transport.mixed import MixedVariables
+from core.transport.problem import Problem
+from core.transport.solution import Solution, Status, bracket
+from core.transport.variables import Variables
+
+
+class Figures(NamedTuple):
+    """Of a solve, or of one of its legs."""
+
+    distance: float = 0.0
+    gap: float = 0.0
+    error: float = math.inf
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Barycentre(Solution):
+    """The density that is nearest to several others by transport, and the flows from them into it.
+
+    Read as a `Solution`, it is all those flows at once, each times its weight: the plain mean at t = 0,
+    and the barycentre at t = 1. `distance` is the root of the weighted mean of the squared `distances`.
+    The residual, `gap` and `error` are of all the flows together, whatever their weights.
+    """
+
+    variables: MixedVariables = field(kw_only=False)
+    _of_legs: tuple[Figures, ...]
+
+    @property
+    def density(self) -> Floats:
+        """(V,): the barycentre, in mass per unit area. Without a reach its total is 1."""
+        return self.density_at(1)
+
+    @property
+    def weights(self) -> Floats:
+        """(K,): they add up to 1."""
+        return np.array(self.problem.weights)
+
+    @property
+    def distances(self) -> Floats:
+        """(K,): from each density to the barycentre."""
+        return np.array([leg.distance for leg in self._of_legs])
+
+    @cached_property
+    def flows(self) -> tuple[Solution, ...]:
+        """A `Solution` from each density to the barycentre, with its own `distance` and `error`."""
+        return tuple(map(self._flow, range(len(self._of_legs))))
+
+    @cached_property
+    def ends(self) -> tuple[Floats, Floats]:
+        """The plain mean and the barycentre as the solver holds them. Use `density_at` to read them."""
+        problem, unit = self.problem, self.problem.domain.unit
+        end = np.fmax(self.variables.end, 0, dtype=np.float64)
+        if 1 in self.variables.weights or not 0 < dot(end, unit.vertex_areas) < math.inf:
+            return problem.mean, problem.mean
+        if problem.growth:
+            return problem.mean, end
+        wanted, held = (np.bincount(unit.pieces, each * unit.vertex_areas) for each in (problem.mean, end))
+        factors = (wanted / np.where(held > 0, held, 1))[unit.pieces]
+        return problem.mean, np.where(held[unit.pieces] > 0, end * factors, problem.mean)
+
+    @cached_property
+    def mass_under_walls(self) -> tuple[float, float]:
+        """The largest share of any density's mass that was left out for lying under walls, and 0."""
+        return max(self.problem.shares_under_walls), 0.0
+
+    def paths(self, count: int | ArrayLike, times: ArrayLike | None = None, *, at: float = 0.0) -> Floats:
+        """As `Solution.paths`. The flows share a number of particles by weight.
+
+        A given point follows the flow that has the most mass there.
+        """
+        from core.transport.particles import tracing  # It loads Numba.
+
+        bracket(self.times, at)
+        tracing.require_points(count, at)
+        return tracing.trace_legs(self, count, self.times if times is None else times, at)
+
+    def kkt(self) -> dict[str, Floats]:
+        """The `kkt()` of all the `flows`, along a first axis."""
+        each = [flow.kkt() for flow in self.flows]
+        return {name: np.array([own[name] for own in each]) for name in each[0]}
+
+    def _flow(self, index: int) -> Solution:
+        """As a plain problem would hold it. With a reach, that scales its two ends to a mean mass of 1."""
+        whole, leg, steps = self.problem, self.variables.legs[index], self.settings.steps
+        masses = (dot(end, whole.domain.unit.vertex_areas) for end in (whole.ends[index], self.ends[1]))
+        factor = 2 / sum(masses) if whole.growth else 1.0
+        theta = min(whole.thetas[index] / factor, 1000)
+        settings, given = replace(self.settings, theta=theta), (whole.given[index], self.density)
+        fingerprint = whole.domain.fingerprinter.of(self.obstacles, settings, *given)
+
+        def scaled(values: Floats) -> Floats:
+            return values * factor if whole.growth else values
+
+        rho = scaled(leg.rho[:, :steps])
+        variables = (
+            CompactVariables(leg.phi, rho, whole.domain, theta)
+            if isinstance(leg, CompactVariables)
+            else Variables(leg.phi, leg.A[:, :steps], rho, leg.B, scaled(leg.m))
+        )
+        problem, (distance, gap, error) = (
+            Problem(whole.domain, given, settings, fingerprint),
+            self._of_legs[index],
+        )
+        figures = distance, gap, factor * self.sigma, error if self.error < math.inf else math.inf
+        return Solution(problem, settings, self.status, variables, self.history, *figures)
+
+
+def result_of(
+    problem: Problem,
+    status: Status,
+    legs: Sequence[Variables | CompactVariables],
+    history: Floats,
+    sigma: float,
+    figures: Figures,
+    of_legs: Sequence[Figures] = (),
+) -> Solution:
+    """A `Barycentre` if the problem has weights. By default each leg has the `figures` of the whole."""
+    rest = history, figures.distance, figures.gap, sigma, figures.error
+    if not problem.weights:
+        return Solution(problem, problem.settings, status, legs[0], *rest)
+    mixed = MixedVariables(tuple(legs), problem.weights, problem.domain)
+    return Barycentre(
+        problem, problem.settings, status, mixed, *rest, _of_legs=tuple(of_legs or [figures] * len(legs))
+    )

@@ -1,0 +1,65 @@
+"""The pad of a blend: a regular polygon with a density at each corner, whose points stand for weights.
+
+Points are complex numbers, and the corners lie on the unit circle, clockwise from the top.
+"""
+
+import numpy as np
+
+from core.arrays import Array
+
+PAD_SIZES = range(3, 7)
+"""The numbers of densities that get a pad."""
+Weights = tuple[float, ...]
+
+
+def corners(count: int) -> Array:
+    """The bottom side is level."""
+    return np.exp(1j * (np.pi / 2 + np.pi / count * (1 - count % 2) - 2 * np.pi * np.arange(count) / count))
+
+
+def place_of(weights: Weights) -> complex:
+    return complex(np.average(corners(len(weights)), weights=weights))
+
+
+def weights_at(point: complex, count: int) -> Weights:
+    """Of the nearest point of the pad.
+
+    They are Wachspress's coordinates: barycentric on a triangle, and bilinear on a square.
+    """
+    starts = corners(count)
+    sides = np.roll(starts, -1) - starts
+    along, outside = (ratios := (point - starts) / sides).real, ratios.imag
+    if outside.max() > -1e-9:
+        along = along.clip(0, 1)
+        side = int(np.abs(starts + along * sides - point).argmin())
+        weights = np.roll([1 - along[side], along[side], *[0] * (count - 2)], side)
+    else:
+        weights = 1 / (outside * np.roll(outside, 1))
+    weights = np.round(weights / weights.sum(), 12)
+    return tuple(weights.tolist())
+
+
+def with_share(weights: Weights, index: int, share: float) -> Weights:
+    """One density gets this share. The others keep their proportions, or are equal if they had none."""
+    others = np.delete(weights, index) if np.delete(weights, index).any() else np.ones(len(weights) - 1)
+    return tuple(np.insert((1 - share) * others / others.sum(), index, share).tolist())
+
+
+def lattice(count: int, side: int) -> list[list[Weights]]:
+    """The rows of a triangle or a square of blends, from the top, with `side` of them along each edge."""
+    last = side - 1
+    if count == 3:
+        return [[(last - row, k, row - k) for k in range(row + 1)] for row in range(side)]
+    return [
+        [((last - x) * (last - y), x * (last - y), x * y, (last - x) * y) for x in range(side)]
+        for y in range(side)
+    ]
+
+
+def tour(count: int, time: float) -> Weights:
+    """From the middle to the first corner, round all the others, and back. It slows down at each."""
+    middle, alone = np.full(count, 1 / count), np.eye(count)
+    stops = [middle, *alone, middle]
+    stage = min(int(place := time * (len(stops) - 1)), len(stops) - 2)
+    share = (1 - np.cos(np.pi * (place - stage))) / 2
+    return tuple(((1 - share) * stops[stage] + share * stops[stage + 1]).tolist())

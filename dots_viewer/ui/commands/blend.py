@@ -1,0 +1,98 @@
+"""Blending the keyframes, in place of passing through them."""
+
+from dataclasses import replace
+
+from dots_viewer.model import keyframes
+from dots_viewer.model.document import Document
+from dots_viewer.model.pad import PAD_SIZES, Weights
+from dots_viewer.model.painting import of_peak_one
+from dots_viewer.ui.commands.choosing import choose_keyframe
+from dots_viewer.ui.commands.command import command
+from dots_viewer.ui.commands.context import Context
+
+
+def set_weights(document: Document, weights: Weights, goes_on: bool = False) -> None:
+    """And show their barycentre. With `goes_on`, undo takes it back with the change before."""
+    if document.busy or document.pending is not None:
+        return
+    document.adjust("playback", playing=False)
+    if document.project.time != 1 or document.project.trace:
+        document.set(time=1.0, trace=None)
+    if has_blend(document) and not document.project.wants_flow and not document.project.is_out_of_date:
+        document.set(wants_flow=True)
+    document.edit("Change Weights", replace(document.painting, weights=weights), goes_on)
+
+
+def has_blend(document: Document) -> bool:
+    """Whether there is a result, and it is a blend of as many densities as the painting's."""
+    flow = document.project.flow
+    return bool(flow and flow.barycentre and flow.painting.arrangement == document.painting.arrangement)
+
+
+def shows_plain_mean(document: Document) -> bool:
+    project = document.project
+    return has_blend(document) and project.wants_flow and project.time == 0 and not document.playback.playing
+
+
+def _is_final(document: Document) -> bool:
+    project = document.project
+    return has_blend(document) and not (
+        document.solving or project.required_flow().is_draft or project.is_out_of_date
+    )
+
+
+@command(
+    "&Blend Them",
+    "Blend three keyframes or more, in place of passing through them: the result is their barycentre",
+    "blend",
+    ["Ctrl+B"],
+    short="Blend",
+    enabled=lambda document: document.project.weights or len(document.painting.keyframes) >= min(PAD_SIZES),
+    checked=lambda document: document.project.weights,
+)
+def switch(context: Context) -> None:
+    document, painting = context.document, context.document.painting
+    document.adjust("playback", playing=False)
+    if painting.weights:
+        document.edit("Stop Blending", replace(painting, weights=None))
+    else:
+        document.edit("Blend", replace(painting, is_loop=False, weights=(1.0,) * len(painting.keyframes)))
+
+
+@command(
+    "E&qual Weights",
+    "Give every density the same weight",
+    short="Equal",
+    enabled=lambda document: len(set(document.project.weights or ())) > 1,
+)
+def equalise(context: Context) -> None:
+    set_weights(context.document, (1.0,) * len(context.document.painting.keyframes))
+
+
+@command(
+    "Show the Plain &Mean",
+    "Compare the barycentre with the plain mean of the same weights. Click again to go back",
+    short="Plain Mean",
+    while_busy=True,
+    enabled=has_blend,
+    checked=shows_plain_mean,
+)
+def plain_mean(context: Context) -> None:
+    context.player.go_to(float(shows_plain_mean(context.document)))
+
+
+@command(
+    "&Keep the Barycentre",
+    "Add the barycentre to the densities, with a weight of 0, to paint on it, save it or flow to it",
+    short="Keep as a Density",
+    enabled=_is_final,
+)
+def keep(context: Context) -> None:
+    document, flow = context.document, context.document.project.required_flow()
+    density, index = (
+        flow.terminal if flow.can_grow else of_peak_one(flow.terminal),
+        len(document.painting.keyframes),
+    )
+    document.edit("Keep the Barycentre", keyframes.inserted(document.painting, index, density, weight=0))
+    choose_keyframe(document, index)
+    context.notices.say(f"The barycentre is now keyframe {index + 1}, with a weight of 0.")

@@ -1,0 +1,112 @@
+"""The weights of a blend as a list, with a slider and a percentage for each density."""
+
+from functools import partial
+from typing import NamedTuple
+
+from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt
+from PySide6.QtWidgets import (
+    QAbstractSpinBox,
+    QApplication,
+    QDoubleSpinBox,
+    QScrollArea,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from dots_viewer.model.document import PAINTING, Document
+from dots_viewer.model.pad import Weights, with_share
+from dots_viewer.ui.commands.blend import set_weights
+from dots_viewer.ui.commands.choosing import choose_keyframe
+from dots_viewer.ui.common.keyboard import Keyboard
+from dots_viewer.ui.common.widgets import Slider, row, tip
+
+_MANY = 8
+"""From this many up the shares are small, so a slider follows the root of its share."""
+
+
+class _Line(NamedTuple):
+    number: QToolButton
+    slider: Slider
+    percent: QDoubleSpinBox
+
+
+class WeightList(QScrollArea):
+    """A change of one share scales the others to make up the rest."""
+
+    def __init__(self, document: Document, view: QWidget) -> None:
+        """`view` gets the keyboard after Enter."""
+        super().__init__(widgetResizable=True)
+        self._document, self._view = document, view
+        self.lines: list[_Line] = []
+        self._dragged_from: Weights | None = None
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        document.follow(self._update, *PAINTING, "brush", "wants_flow")
+
+    @property
+    def _power(self) -> int:
+        return 2 if len(self.lines) >= _MANY else 1
+
+    def _update(self) -> None:
+        project = self._document.project
+        if len(shares := project.painting.shares or ()) != len(self.lines):
+            self._build(len(shares))
+        for index, (line, share) in enumerate(zip(self.lines, shares, strict=True)):
+            line.number.setChecked(index == project.keyframe and not project.shown_flow)
+            if not line.slider.isSliderDown():
+                line.slider.show_value(share ** (1 / self._power))
+            with QSignalBlocker(line.percent):
+                line.percent.setValue(100 * share)
+
+    def _build(self, count: int) -> None:
+        if old := self.takeWidget():
+            old.deleteLater()  # One of its controls may be in the middle of an event.
+        content, self._dragged_from = QWidget(), None
+        rows = QVBoxLayout(content)
+        rows.setContentsMargins(0, 0, 2, 0)
+        rows.setSpacing(3)
+        self.lines = [self._line(index, len(str(count))) for index in range(count)]
+        for line in self.lines:
+            rows.addLayout(row(*line, spacing=7, grows=line.slider))
+        self.setWidget(content)
+        self.setMaximumHeight(content.sizeHint().height() + 4)
+        Keyboard(content, self._view)
+
+    def _line(self, index: int, digits: int) -> _Line:
+        number = QToolButton(checkable=True)
+        number.setText(str(index + 1))
+        number.setToolTip(tip(f"Paint keyframe {index + 1}"))
+        number.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * digits) + 20)
+        number.clicked.connect(lambda: self._choose(index))
+        slider = Slider(0, 1, f"The weight of keyframe {index + 1}")
+        slider.moved.connect(lambda place: self._set_share(index, place**self._power))
+        slider.sliderReleased.connect(partial(setattr, self, "_dragged_from", None))
+        percent = QDoubleSpinBox(decimals=1, maximum=100, suffix=" %", keyboardTracking=False)
+        percent.setButtonSymbols(QAbstractSpinBox.ButtonSymbols.NoButtons)
+        percent.setAlignment(Qt.AlignmentFlag.AlignRight)
+        percent.setAccessibleName(f"The weight of keyframe {index + 1}, in percent")
+        percent.setFixedWidth(self.fontMetrics().horizontalAdvance("100.0 %") + 16)
+        percent.valueChanged.connect(lambda value: self._set_share(index, value / 100))
+        for control in slider, percent:
+            control.installEventFilter(self)
+        return _Line(number, slider, percent)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """The wheel scrolls the list, and leaves the weights under it alone."""
+        if event.type() == QEvent.Type.Wheel and isinstance(watched, Slider | QDoubleSpinBox):
+            event.ignore()
+            return True
+        return super().eventFilter(watched, event)
+
+    def _choose(self, index: int) -> None:
+        choose_keyframe(self._document, index)
+        self._update()
+
+    def _set_share(self, index: int, share: float) -> None:
+        if len(weights := self._document.project.weights or ()) != len(self.lines):
+            return
+        is_dragged = bool(QApplication.mouseButtons()) and self.lines[index].slider.hasFocus()
+        start = (self._dragged_from if is_dragged else None) or weights
+        self._dragged_from = start if is_dragged else None
+        set_weights(self._document, with_share(start, index, share), goes_on=start != weights)
