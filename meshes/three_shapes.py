@@ -6,15 +6,15 @@ from meshes.example import Example
 from meshes.lettering import lettering
 from meshes.shapes import sheet
 
-_SIDE, _RADIUS = 88, 0.95
-_SIGNS = {"★": (0.9, (0.5, 0.43)), "♥": (0.74, (0.56, 0.57)), "✚": (0.86, (0.44, 0.56))}
+_SIDE, _RADIUS = 100, 0.95
+_SIGNS = {"★": (0.98, (0.5, 0.48)), "♥": (0.77, (0.5, 0.54)), "✚": (0.88, (0.5, 0.5))}
 """Each sign's size, such that all three cover about the same area, and where it stands."""
 
 
 def three_shapes() -> Example:
     x, y = np.meshgrid(*[np.linspace(-0.5, 0.5, _SIDE)] * 2)
     star, heart, cross = (
-        lettering(sign, _SIDE, _SIDE, size, [place]) for sign, (size, place) in _SIGNS.items()
+        lettering(sign, _SIDE, _SIDE, size, [place], blur=1.1) for sign, (size, place) in _SIGNS.items()
     )
     return Example(
         name="three-shapes",
@@ -25,6 +25,7 @@ def three_shapes() -> Example:
         terminal=cross,
         view_from=(0.16, -0.3, 1),
         view_up=(0, 1, 0),
+        theta=3e-4,  # Without congestion, the mass ripples from vertex to vertex where it is sheared.
         between=(heart,),
         is_blend=True,
     )

@@ -131,6 +131,12 @@ def result_of(
     if not problem.weights:
         return Solution(problem, problem.settings, status, legs[0], *rest)
     mixed = MixedVariables(tuple(legs), problem.weights, problem.domain)
+    if 1 in problem.weights and of_legs:  # That leg stays where it is, and its figures are only rounding.
+        of_legs = [
+            Figures(0, 0, 0) if weight == 1 else leg
+            for weight, leg in zip(problem.weights, of_legs, strict=True)
+        ]
+        rest = history, 0.0, *rest[2:]
     return Barycentre(
         problem, problem.settings, status, mixed, *rest, _of_legs=tuple(of_legs or [figures] * len(legs))
     )

@@ -54,16 +54,12 @@ def _as_json(flow: Flow, mean: Barycentre, labels: list[str]) -> dict[str, objec
 
 
 def _describe(flow: Flow, mean: Barycentre, labels: list[str]) -> str:
-    width = max(map(len, labels))
-    each = zip(labels, mean.weights, mean.distances, strict=True)
-    return "\n".join(
-        [
-            *(
-                f"{label:{width}}  weight {weight:<7.3g}  {mean.distance_name} {far:.6g}"
-                for label, weight, far in each
-            ),
-            f"{mean.status}: {mean.iterations:,} iterations, residual {mean.residual:.1e}, {mean.seconds:.2f} s, "
-            f"on {describe_region(flow)}",
-            f"{distance_title(flow)} {mean.distance:.6g}; the distances' estimated error is {describe_error(mean.error)}",
-        ]
-    )
+    width, name, error = max(map(len, labels)), mean.distance_name, describe_error(mean.error)
+    lines = [
+        f"{label:{width}}  weight {weight:<7.3g}  {name} {distance:.6g}"
+        for label, weight, distance in zip(labels, mean.weights, mean.distances, strict=True)
+    ]
+    effort = f"{mean.iterations:,} iterations, residual {mean.residual:.1e}, {mean.seconds:.2f} s"
+    lines.append(f"{mean.status}: {effort}, on {describe_region(flow)}")
+    lines.append(f"{distance_title(flow)} {mean.distance:.6g}; the distances' estimated error is {error}")
+    return "\n".join(lines)

@@ -79,7 +79,6 @@ def exit_status(solution: SequenceSolution, saved_as: Path | None) -> int:
     if set(solution.statuses) <= {Status.CONVERGED, Status.UNCERTAIN}:
         return NOT_CONVERGED  # The caveat has given the cause and the remedy.
     remedy = f" Solve {saved_as} to go on from there." if saved_as else ""
-    warn(
-        f"Not converged: {solution.status.replace('_', ' ')} at a residual of {solution.residual:.1e}.{remedy}"
-    )
+    cause = solution.status.replace("_", " ")
+    warn(f"Not converged: {cause} at a residual of {solution.residual:.1e}.{remedy}")
     return NOT_CONVERGED

@@ -12,9 +12,6 @@ from dots_viewer.model.pad import Weights
 from dots_viewer.model.project import Project
 from dots_viewer.model.solving import solve_project
 
-_FOCUS_FROM = 20_000
-"""Vertices. On a smaller mesh, drafts and new regions cost more than focus saves."""
-
 
 def require_blend(project: Project, what: str) -> int:
     """The number of its densities. `what` names the export."""
@@ -27,12 +24,9 @@ def require_blend(project: Project, what: str) -> int:
     return len(project.weights)
 
 
-def solved_at(
-    project: Project, all_weights: Iterable[Weights], tol: float, report: Report
-) -> Iterator[Project]:
+def solved_at(project: Project, all_weights: Iterable[Weights], report: Report) -> Iterator[Project]:
     """Each shows its barycentre, and starts from the one before. `report` is called meanwhile, with 0."""
-    focus = project.settings.focus and len(project.mesh.vertices) >= _FOCUS_FROM
-    project = replace(project, settings=replace(project.settings, tol=tol, focus=focus), time=1.0, trace=None)
+    project = replace(project, time=1.0, trace=None)
     solver, failures = Solver(project.mesh), 0
     for weights in all_weights:
         project = replace(project, weights=weights)

@@ -112,7 +112,7 @@ def _blends(
 
     def frames(shot: Project, check: Report) -> Iterator[Project]:
         nonlocal last
-        for solved in solved_at(shot, order, project.settings.tol, check):
+        for solved in solved_at(shot, order, check):
             yield (last := solved)
 
     bare = replace(project, look=replace(project.look, outlines=False, arrows=False))
@@ -140,7 +140,7 @@ def _panels(
     count: int,
     report: Report,
 ) -> list[list[Array]]:
-    """For each view its `count` frames, on a clear ground. They are cropped alike, and all are at one scale."""
+    """For each view its `count` frames, on a clear ground. They are cropped alike, and at one scale."""
     project = replace(project, look=replace(project.look, colour_bar=False, time_label=False))
     shots, aspect = [project], project.camera.aspect or 1.0
     if views:

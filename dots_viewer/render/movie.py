@@ -27,6 +27,8 @@ from dots_viewer.render.options import MOVIE_SUFFIXES, MovieOptions, is_folder_o
 _PALETTE_SAMPLES = 10
 _TOL_OF_A_TOUR = 3e-4
 """Each frame goes on from the one before, which makes it sharper than one solve to this tol."""
+_FOCUS_FROM = 20_000
+"""Vertices. On a smaller mesh, a draft for each frame costs more than focus saves."""
 
 
 def save_movie(
@@ -104,7 +106,9 @@ class _Film:
         from dots_viewer.model.blends import require_blend, solved_at  # It loads Numba.
 
         count, tol = require_blend(project, "A tour"), max(project.settings.tol, _TOL_OF_A_TOUR)
-        return solved_at(project, (tour(count, time) for time in times), tol, check)
+        focus = project.settings.focus and len(project.mesh.vertices) >= _FOCUS_FROM
+        project = replace(project, settings=replace(project.settings, tol=tol, focus=focus))
+        return solved_at(project, (tour(count, time) for time in times), check)
 
     def _look_at(self, time: float) -> Look:
         look = replace(self._project.look, arrows=False) if self._tours else self._project.look

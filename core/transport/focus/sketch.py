@@ -14,7 +14,7 @@ from core.transport.problem import Problem
 from core.transport.solution import Solution, Status
 
 SKETCH_STEPS = 3
-_CELLS, _ITERATIONS, _TOL = 1400, 40, 1e-3
+_CELLS, _ITERATIONS, _TOL = 1200, 40, 1e-3
 
 
 class Sketcher:

@@ -67,6 +67,8 @@ def choose_start(problem: Problem, earlier: Solution | None) -> Start:
     # Other weights, however different, are a good start; but from the cross-fade a weight of 1 is exact.
     if change >= SMALL_EDIT * to_move or (1 in (problem.weights or ()) and not is_same):
         return afresh(problem)
+    if problem.weights != earlier.problem.weights:  # Over a chain of such starts, σ would drift.
+        sigma = _first_sigma(problem, to_move)
     return Start(
         [*map(Variables._make, legs)], sigma, _first_sigma(problem, to_move), _is_faint(problem, to_move)
     )

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from core.transport.solver import Solver
 
 _MILLISECONDS_AT_REST = 150
+_SECONDS_WORTH_WAITING = 0.1
+"""A redraw meanwhile would hold the interpreter lock, and double the time until the sketch shows."""
 
 
 class Sketches(QObject):
@@ -45,8 +47,10 @@ class Sketches(QObject):
 
     def request(self, project: Project) -> None:
         self._rest.stop()
-        self.is_active = True
+        self.is_active, starts_now = True, not self._worker.is_running
         self.prepare(project)
+        if starts_now:
+            self._worker.wait(_SECONDS_WORTH_WAITING)
 
     def prepare(self, project: Project) -> None:
         """Sketch it unseen, so that the first move finds the kernels and the coarse copy ready."""

@@ -48,6 +48,11 @@ class Worker(QObject):
         self._thread = threading.Thread(target=run, name=f"dots-{self._name}")
         self._thread.start()
 
+    def wait(self, seconds: float) -> None:
+        """For the job to end, but no longer than this."""
+        if self._thread:
+            self._thread.join(seconds)
+
     def check(self, fraction: float) -> None:
         """From the job: a `Report` that only cancels."""
         if self.stop.is_set():

@@ -34,7 +34,7 @@ def shows_plain_mean(document: Document) -> bool:
     return has_blend(document) and project.wants_flow and project.time == 0 and not document.playback.playing
 
 
-def _is_final(document: Document) -> bool:
+def has_final_blend(document: Document) -> bool:
     project = document.project
     return has_blend(document) and not (
         document.solving or project.required_flow().is_draft or project.is_out_of_date
@@ -85,7 +85,7 @@ def plain_mean(context: Context) -> None:
     "&Keep the Barycentre",
     "Add the barycentre to the densities, with a weight of 0, to paint on it, save it or flow to it",
     short="Keep as a Density",
-    enabled=_is_final,
+    enabled=has_final_blend,
 )
 def keep(context: Context) -> None:
     document, flow = context.document, context.document.project.required_flow()

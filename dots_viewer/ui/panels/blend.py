@@ -1,6 +1,7 @@
 """The panel beside the view that shows while the keyframes are blended."""
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 from dots_viewer.model.document import PAINTING, Document
@@ -8,7 +9,7 @@ from dots_viewer.model.pad import PAD_SIZES
 from dots_viewer.ui.commands import blend, export
 from dots_viewer.ui.commands.actions import Actions
 from dots_viewer.ui.commands.command import Menu
-from dots_viewer.ui.common.widgets import Section, button, label, menu_button, row
+from dots_viewer.ui.common.widgets import Section, button, label, menu_button, row, tip
 from dots_viewer.ui.panels.blend_pad import BlendPad
 from dots_viewer.ui.panels.weight_list import WeightList
 
@@ -31,7 +32,11 @@ class BlendPanel(Section):
             row(*(button(actions[each], grows=True) for each in (blend.plain_mean, blend.keep)))
         )
         self.rows.addStretch()
-        self.rows.setAlignment(Qt.AlignmentFlag.AlignTop)
+        back = QAction("Pass Through Them Instead", self)
+        back.setToolTip(tip("Stop blending, and flow through the densities in turn"))
+        back.triggered.connect(actions[blend.switch].trigger)
+        self._back = button(back, grows=True)
+        self.rows.addWidget(self._back)
         self.setMinimumWidth(250)
         document.follow(self._update, *PAINTING, "busy")
         document.subscribe(self._follow_time, "time")
@@ -43,7 +48,7 @@ class BlendPanel(Section):
         weights = self._document.project.weights
         self.setVisible(weights is not None)
         self.pad.setVisible(len(weights or ()) in PAD_SIZES)
-        for control in self.pad, self.list:
+        for control in self.pad, self.list, self._back:
             control.setEnabled(not self._document.busy)
 
     def _follow_time(self) -> None:

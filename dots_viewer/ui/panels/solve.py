@@ -119,7 +119,7 @@ class SolvePanel(Section):
         solved = None if self._document.solving else project.flow
         name = "length" if settings.theta else "WFR" if settings.reach else "W2"
         is_blend = solved.barycentre if solved else project.weights
-        name, error = f"rms {name}" if is_blend else name, solved.error if solved else math.inf
+        name, error = "rms" if is_blend else name, solved.error if solved else math.inf
         self.captions["distance"].setText(f"{name} ± {_brief(error)}" if error < 0.9 else name)
         estimate = f"Its estimated error, on this mesh at this N, is {describe_error(error)}. " * bool(solved)
         for each in self.captions["distance"], self.figures["distance"]:

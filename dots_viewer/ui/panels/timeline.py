@@ -46,11 +46,11 @@ class Timeline(QFrame):
         edits = [
             button(actions[each], "flat", text=False) for each in (keyframes.duplicate, keyframes.delete)
         ]
-        self._loop, blending = (button(actions[each], "flat") for each in (keyframes.loop, blend.switch))
-        for switch in self._loop, blending:
+        self._switches = [button(actions[each], "flat") for each in (blend.switch, keyframes.loop)]
+        for switch in self._switches:
             switch.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Preferred)
             switch.setMinimumWidth(switch.sizeHint().height())  # In a narrow window its text gives way.
-        self._edits.setLayout(edits_row := row(*edits, blending, self._loop, None, spacing=1))
+        self._edits.setLayout(edits_row := row(*edits, *self._switches, None, spacing=1))
         edits_row.setContentsMargins(0, 0, 0, 0)
         self._wide, self._narrow = QHBoxLayout(), QHBoxLayout()
         """The slider's two places."""
@@ -81,7 +81,7 @@ class Timeline(QFrame):
             other.removeWidget(self.slider)
             place.addWidget(self.slider, 1)
         self._edits.setVisible(has_edits)
-        for widget in self.strip, self._loop:
+        for widget in self.strip, *self._switches:
             widget.setVisible(painting.is_sequence)
 
     def _show_time(self) -> None:

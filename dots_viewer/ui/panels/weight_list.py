@@ -8,6 +8,7 @@ from PySide6.QtWidgets import (
     QAbstractSpinBox,
     QApplication,
     QDoubleSpinBox,
+    QLabel,
     QScrollArea,
     QToolButton,
     QVBoxLayout,
@@ -16,10 +17,10 @@ from PySide6.QtWidgets import (
 
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.pad import Weights, with_share
-from dots_viewer.ui.commands.blend import set_weights
+from dots_viewer.ui.commands.blend import has_final_blend, set_weights
 from dots_viewer.ui.commands.choosing import choose_keyframe
 from dots_viewer.ui.common.keyboard import Keyboard
-from dots_viewer.ui.common.widgets import Slider, row, tip
+from dots_viewer.ui.common.widgets import Slider, label, row, tip
 
 _MANY = 8
 """From this many up the shares are small, so a slider follows the root of its share."""
@@ -29,6 +30,7 @@ class _Line(NamedTuple):
     number: QToolButton
     slider: Slider
     percent: QDoubleSpinBox
+    distance: QLabel
 
 
 class WeightList(QScrollArea):
@@ -42,7 +44,7 @@ class WeightList(QScrollArea):
         self._dragged_from: Weights | None = None
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        document.follow(self._update, *PAINTING, "brush", "wants_flow")
+        document.follow(self._update, *PAINTING, "brush", "wants_flow", "flow", "solving")
 
     @property
     def _power(self) -> int:
@@ -52,7 +54,14 @@ class WeightList(QScrollArea):
         project = self._document.project
         if len(shares := project.painting.shares or ()) != len(self.lines):
             self._build(len(shares))
+        mean = project.required_flow().barycentre if has_final_blend(self._document) else None
+        distances = (
+            [f"{each:,.0f}" if 100 <= each < 1e6 else f"{each:#.3g}" for each in mean.distances]
+            if mean
+            else ["–"] * len(shares)
+        )
         for index, (line, share) in enumerate(zip(self.lines, shares, strict=True)):
+            line.distance.setText(distances[index])
             line.number.setChecked(index == project.keyframe and not project.shown_flow)
             if not line.slider.isSliderDown():
                 line.slider.show_value(share ** (1 / self._power))
@@ -67,6 +76,7 @@ class WeightList(QScrollArea):
         rows.setContentsMargins(0, 0, 2, 0)
         rows.setSpacing(3)
         self.lines = [self._line(index, len(str(count))) for index in range(count)]
+        rows.addLayout(row(None, label("weight", "muted"), self._distance_label("distance"), spacing=7))
         for line in self.lines:
             rows.addLayout(row(*line, spacing=7, grows=line.slider))
         self.setWidget(content)
@@ -74,7 +84,8 @@ class WeightList(QScrollArea):
         Keyboard(content, self._view)
 
     def _line(self, index: int, digits: int) -> _Line:
-        number = QToolButton(checkable=True)
+        number = QToolButton()
+        number.setCheckable(True)
         number.setText(str(index + 1))
         number.setToolTip(tip(f"Paint keyframe {index + 1}"))
         number.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * digits) + 20)
@@ -82,7 +93,8 @@ class WeightList(QScrollArea):
         slider = Slider(0, 1, f"The weight of keyframe {index + 1}")
         slider.moved.connect(lambda place: self._set_share(index, place**self._power))
         slider.sliderReleased.connect(partial(setattr, self, "_dragged_from", None))
-        percent = QDoubleSpinBox(decimals=1, maximum=100, suffix=" %", keyboardTracking=False)
+        percent = QDoubleSpinBox(decimals=1, maximum=100, suffix=" %")
+        percent.setKeyboardTracking(False)
         percent.setButtonSymbols(QAbstractSpinBox.ButtonSymbols.NoButtons)
         percent.setAlignment(Qt.AlignmentFlag.AlignRight)
         percent.setAccessibleName(f"The weight of keyframe {index + 1}, in percent")
@@ -90,7 +102,15 @@ class WeightList(QScrollArea):
         percent.valueChanged.connect(lambda value: self._set_share(index, value / 100))
         for control in slider, percent:
             control.installEventFilter(self)
-        return _Line(number, slider, percent)
+        distance = self._distance_label("")
+        distance.setToolTip(tip(f"The distance from keyframe {index + 1} to the barycentre"))
+        return _Line(number, slider, percent, distance)
+
+    def _distance_label(self, text: str) -> QLabel:
+        made = label(text, "muted")
+        made.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        made.setFixedWidth(self.fontMetrics().horizontalAdvance("0.00e+00"))
+        return made
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         """The wheel scrolls the list, and leaves the weights under it alone."""

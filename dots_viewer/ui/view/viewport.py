@@ -28,6 +28,7 @@ class Viewport(QWidget):
         self._pickers: list[Picker] = []
         self._ruler: Ruler | None = None
         self._pending, self._keyframe = document.pending, document.project.keyframe
+        self._painted = document.project
         self.canvas = Canvas(self, document)
         self.scene = self.canvas.scene
         self.canvas.setMouseTracking(True)
@@ -98,9 +99,18 @@ class Viewport(QWidget):
         return found
 
     def _show_painting(self) -> None:
-        """A finished stroke is on screen already, and a frame now would hold up the solver's answer."""
+        """A finished stroke is on screen already, and other weights show only in their result.
+
+        A frame now would hold up the solver's answer.
+        """
         document, pending = self._document, self._pending
-        self._pending = document.pending
+        self._pending, before, self._painted = document.pending, self._painted, document.project
+        if (
+            document.painting.is_reweighted(before.painting)
+            and before.shown_flow
+            and document.project.shown_flow
+        ):
+            return
         is_finished = (
             pending and not document.pending and document.painting.layers.get(pending.layer) is pending.values
         )
