@@ -24,6 +24,7 @@ _SECTIONS = {
     "Keyframes": "solve_sequence SequenceSolution SequenceProgress",
     "Tables of distances": "distances distance_table save_distances DistanceTable Outcome TableProgress",
     "Embeddings": "embed Embedding Modes Comparison save_embedding",
+    "Barycentres": "barycentre barycenter Barycentre",
     "Meshes and densities": (
         "load_mesh read_density read_series read_map read_regions "
         "write_density balance_pieces Mesh MeshFile Regions"

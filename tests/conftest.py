@@ -5,6 +5,7 @@ import pytest
 
 import dots_viewer as dots
 from core.parallel.team import one_thread
+from tests import blends
 from tests.screen import use_private_screen
 from tests.shapes import gaussian, grid
 
@@ -36,6 +37,13 @@ def solved():
     return replace(
         project, look=dots.Look(particles=False, outlines=False, colour_bar=False, time_label=False)
     )
+
+
+@pytest.fixture(scope="session")
+def blend(solved):
+    """The barycentre of `tests.blends` with the weights 0.5, 0.3 and 0.2, drawn like `solved`."""
+    mean = dots.barycentre(blends.SHEET, blends.BELLS, [0.5, 0.3, 0.2], 15, 1e-3)
+    return replace(dots.Project.from_solution(mean), look=solved.look)
 
 
 @pytest.fixture

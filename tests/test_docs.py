@@ -67,6 +67,7 @@ def users_files(tmp_path, monkeypatch):
         "docs/command-line.md",
         "docs/distances.md",
         "docs/embedding.md",
+        "docs/barycentres.md",
         "docs/obstacles-and-growth.md",
         "docs/keyframes.md",
         "docs/regions.md",
@@ -102,6 +103,11 @@ def test_the_python_of_distances_runs(users_files):
 def test_the_python_of_embeddings_runs(users_files):
     exec(*blocks("docs/embedding.md", "python"), {})
     assert Path("scatter.pdf").exists() and dots.load_project("mode1.dots").is_solved
+
+
+def test_the_python_of_barycentres_runs(users_files):
+    exec(*blocks("docs/barycentres.md", "python"), {})
+    assert dots.load_project("mean.dots").weights == (0.5, 0.25, 0.25)
 
 
 def test_the_python_of_regions_runs(users_files):

@@ -40,6 +40,8 @@ class Story:
         self._eye = np.random.default_rng([seed, 1])
         """Chooses what is only looked at, so that this leaves the rest of the story as it is."""
         self.document.open(scenes.with_random_showing(self._eye, self.document.project))
+        if seed % 4 == 3:
+            self.blend()
         self.endings = []
         """The method and the status of each solve that was not stopped, or "refused"."""
         self._solver = None
@@ -53,6 +55,8 @@ class Story:
             if self.document.project.flow.status == "uncertain":
                 self.follow_advice()
         for step in [*self.random.choice(self.STEPS, steps), "solve", "save_and_load"]:
+            if self.document.project.weights and self._eye.random() < 0.3:
+                self.blend()
             if getattr(self, step)() and self.document.project.flow.status == "uncertain":
                 self.follow_advice()
             self.judge.check(self.document.project)
@@ -76,8 +80,9 @@ class Story:
             self._solver = project.mesh, dots.Solver(project.mesh)
         try:
             result = solve_project(project, self._solver[1], look, stop)
-        except dots.DensityError as error:
-            assert "under walls" in str(error) or edits.out_of_balance(project).any(), error
+        except (dots.DensityError, dots.SettingsError) as error:
+            is_unfit = project.weights and project.settings.method == "socp" and "socp" in str(error)
+            assert is_unfit or "under walls" in str(error) or edits.out_of_balance(project).any(), error
             self.endings.append((project.settings.method, "refused"))
             return False
         self.document.set(flow=Flow.of(result, project.mesh))
@@ -140,9 +145,14 @@ class Story:
             keyframes.inserted(painting, first, scenes.random_density(random, painting.mesh)),
             keyframes.moved(painting, first, second),
             edits.swapped(painting),
-            replace(painting, is_loop=not painting.is_loop),
+            replace(painting, is_loop=not painting.is_loop, weights=None),
         ]
         self.document.edit("Keyframes", changes[random.integers(len(changes))])
+
+    def blend(self):
+        painting = self.document.painting
+        weights = scenes.random_weights(self._eye, len(painting.keyframes))
+        self.document.edit("Blend", replace(painting, is_loop=False, weights=weights))
 
     def undo(self):
         if self.document.undo_stack.past:

@@ -38,29 +38,28 @@ class Judge:
 
     def check_twins(self, project, random):
         """The first segment backwards; and in other units of length and of density."""
-        mesh, (initial, terminal), options = (
-            project.mesh,
-            project.painting.segment_densities[0],
-            _options(project),
-        )
-        swapped = dots.solve(mesh, terminal, initial, **options)
+        mesh, ends, options = project.mesh, project.painting.segment_densities[0], _options(project)
+        weights = project.weights
+        swapped = _solve(mesh, ends[::-1], weights and weights[::-1], options)
         if swapped.status == "converged":
-            self._compare(swapped, project, (initial, terminal))
+            self._compare(swapped, project, ends)
         size, weight = 10 ** random.uniform(-3, 3, 2)
-        reach = options["reach"] and size * options["reach"]
-        arrays = size * mesh.vertices, mesh.triangles, weight * initial, weight * terminal
-        scaled = dots.solve(*arrays, **options | {"reach": reach})
+        reach, larger = (
+            options["reach"] and size * options["reach"],
+            dots.Mesh(size * mesh.vertices, mesh.triangles),
+        )
+        scaled = _solve(larger, weight * np.array(ends), weights, options | {"reach": reach})
         if scaled.status == "converged":
-            self._compare(scaled, project, (initial, terminal), size * (size * weight**0.5 if reach else 1))
+            self._compare(scaled, project, ends, size * (size * weight**0.5 if reach else 1))
 
     def _compare(self, solution, project, ends, unit=1.0):
         tol, options = project.settings.tol, _options(project) | _REFERENCE
-        arrays = project.mesh.vertices, *ends, project.painting["obstacles"]
+        arrays = project.mesh.vertices, *ends, project.painting["obstacles"], np.array(project.weights or 0)
         key = *(each.tobytes() for each in arrays), options["steps"], options["theta"], options["reach"]
         if key not in self._references:
-            self._references[key] = _reference(project.mesh, ends, options)
+            self._references[key] = _reference(project.mesh, ends, project.weights, options)
         reference = self._references[key]
-        difference = abs(solution.distance / unit - reference.distance) / max(reference.distance, 1e-5)
+        difference = abs(_size(solution) / unit - _size(reference)) / max(_size(reference), 1e-5)
         assert solution.error <= 10 * tol
         assert difference <= 10 * tol + reference.error, (solution, reference, solution.error)
         assert difference <= MOST_UNDERESTIMATE * solution.error + tol + reference.error, (
@@ -72,11 +71,20 @@ class Judge:
             self.comparisons.append(Comparison(difference, solution.error, tol, reference.error))
 
 
-def _reference(mesh, ends, options):
+def _size(solution):
+    """What `error` is about: the distance, or the root mean square of a barycentre's."""
+    return np.sqrt(np.mean([flow.distance**2 for flow in solution.flows]))
+
+
+def _solve(mesh, ends, weights, options):
+    return dots.barycentre(mesh, ends, weights, **options) if weights else dots.solve(mesh, *ends, **options)
+
+
+def _reference(mesh, ends, weights, options):
     try:
-        return dots.solve(mesh, *ends, **options)
+        return _solve(mesh, ends, weights, options)
     except dots.UnbalancedPiecesError:  # By less than the project's tol allows, but more than its own.
-        return dots.solve(mesh, *dots.balance_pieces(mesh, ends, obstacles=options["obstacles"]), **options)
+        return _solve(mesh, dots.balance_pieces(mesh, ends, obstacles=options["obstacles"]), weights, options)
 
 
 def _options(project):

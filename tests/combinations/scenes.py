@@ -106,6 +106,12 @@ def random_project(random):
     return replace(project, settings=settings, obstacles=obstacles, is_loop=bool(random.random() < 0.1))
 
 
+def random_weights(random, count):
+    """Some may be 0, and so one may be 1."""
+    weights = random.dirichlet(np.ones(count)) * (random.random(count) > 0.15)
+    return tuple(weights if weights.any() else np.ones(count))
+
+
 def with_random_showing(random, project):
     """Perhaps on a warped shape that is cut open, over an underlay, with colours to carry."""
     mesh = project.mesh

@@ -11,9 +11,14 @@ from dots_viewer.model.ground import open_ground
 
 
 def study(project):
-    """With the first keyframe as the reference, its distances are those of the solved flow."""
+    """With the first keyframe as the reference, its distances are those of the solved flow.
+
+    In a blend the barycentre takes its place.
+    """
     keyframes, flow = project.painting.keyframes, project.flow
     options = asdict(project.settings) | {"obstacles": project.obstacles, "checks": 0}
+    if project.weights:
+        keyframes, flow = (flow.terminal, keyframes[0]), None
     if project.settings.theta:
         with pytest.raises(dots.SettingsError, match="θ = 0"):
             dots.embed(project.mesh, keyframes, **options)
@@ -22,7 +27,7 @@ def study(project):
         embedding = dots.embed(project.mesh, keyframes[:2], keyframes[0], **options)
     if not all(outcome.is_converged for outcome in embedding.outcomes):
         return
-    assert embedding.distances[0, 1] == pytest.approx(
+    assert not flow or embedding.distances[0, 1] == pytest.approx(
         flow.segments[0].distance, rel=20 * project.settings.tol, abs=1e-5
     )
     if modes := embedding.modes():
