@@ -13,6 +13,7 @@ PARTS = (
     "reuse",
     "series",
     "embedding",
+    "barycentres",
     "time_steps",
     "scaling",
     "memory",

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QWidget
 import dots_viewer as dots
 from dots_viewer.model import warm_up
 from dots_viewer.ui.app import open_window
-from dots_viewer.ui.commands import file, paint, study, view
+from dots_viewer.ui.commands import blend, file, paint, study, view
 from dots_viewer.ui.commands.choosing import choose_keyframe
 from dots_viewer.ui.dialogs.gallery import GalleryDialog
 from tests.dots_viewer.ui.user import User, click, naming, pause, pressing, to_array, type_into
@@ -98,6 +98,14 @@ def photograph_keyframes(user: User) -> None:
     photograph(user.window, "keyframes")
 
 
+def photograph_blend(user: User, scratch: Path) -> None:
+    solve_example(user, "three-shapes")
+    blend.set_weights(user.document, (0.5, 0.4, 0.1))
+    user.settle()
+    photograph(user.window, "blend")
+    save_strip(user.project, "blends", scratch, size=(1000, 900), barycentres=5)
+
+
 def photograph_study(user: User, scratch: Path) -> None:
     """Two made-up groups of blobs on the hills."""
     open_example(user, "hills")
@@ -151,6 +159,7 @@ def main(scratch: Path) -> None:
     follow_the_tutorial(user)
     photograph_painting(user)
     photograph_keyframes(user)
+    photograph_blend(user, scratch)
     photograph_study(user, scratch)
     maze, colonies, postcard = (solve_example(user, name) for name in ("maze", "colonies", "postcard"))
     user.leave()

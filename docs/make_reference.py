@@ -77,7 +77,8 @@ def _attributes(kind: type) -> dict[str, tuple[str, str]]:
             if isinstance(node, ast.Assign):
                 found[ast.unparse(node.targets[0])] = "", text
             elif isinstance(node, ast.AnnAssign) and "ClassVar" not in _written(node.annotation):
-                found[ast.unparse(node.target)] = _written(node.annotation), text
+                name = ast.unparse(node.target)
+                found[name] = _written(node.annotation), text or found.get(name, ("", ""))[1]
     return found
 
 
@@ -128,7 +129,8 @@ def _members(kind: type) -> Iterator[tuple[str, str]]:
             text = text or SETTINGS[name].help[:1].upper() + SETTINGS[name].help[1:] + "."
         yield f"{name}: {annotation}" if annotation else f'{name} = "{getattr(kind, name)}"', text
     nodes = [node for base in _bases(kind) for node in _source_of(base).body]
-    for name in [node.name for node in nodes if isinstance(node, ast.FunctionDef) and node.name[0] != "_"]:
+    names = (node.name for node in nodes if isinstance(node, ast.FunctionDef) and node.name[0] != "_")
+    for name in dict.fromkeys(names):
         member = inspect.getattr_static(kind, name)
         if isinstance(member, property | cached_property):
             getter = member.fget if isinstance(member, property) else member.func
@@ -149,6 +151,8 @@ def _entry(name: str) -> Iterator[str]:
     if not isinstance(thing, type) or name in _BUILT_BY_CALLERS:
         yield _signature_block(name, thing)
     text = ast.get_docstring(_source_of(thing)) or ""
+    if thing.__name__ != name:
+        text = f"Another name for `{thing.__name__}`."
     if isinstance(thing, type) and issubclass(thing, Exception):
         text += f" Derives from {' and '.join(f'`{base.__name__}`' for base in thing.__bases__)}."
     yield text + " The class itself is not exported." * (name in _ONLY_RETURNED)

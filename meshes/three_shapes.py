@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from core.geometry.surface import Surface
 from meshes.example import Example
 from meshes.lettering import lettering
 from meshes.shapes import sheet
@@ -16,16 +17,18 @@ def three_shapes() -> Example:
     star, heart, cross = (
         lettering(sign, _SIDE, _SIDE, size, [place], blur=1.1) for sign, (size, place) in _SIGNS.items()
     )
+    # All cells are cut along one diagonal: where that changes, a fine line would show in the mass.
+    dome = sheet(x, y, np.sqrt(_RADIUS**2 - x**2 - y**2)).vertices
     return Example(
         name="three-shapes",
         title="Three shapes",
         description="Blend a star, a heart and a cross: drag the handle on the pad.",
-        surface=sheet(x, y, np.sqrt(_RADIUS**2 - x**2 - y**2)),
+        surface=Surface(dome, sheet(x, y, 0 * x).triangles),
         initial=star,
         terminal=cross,
         view_from=(0.16, -0.3, 1),
         view_up=(0, 1, 0),
-        theta=3e-4,  # Without congestion, the mass ripples from vertex to vertex where it is sheared.
+        theta=1e-4,  # Without congestion, the mass ripples from vertex to vertex where it is sheared.
         between=(heart,),
         is_blend=True,
     )

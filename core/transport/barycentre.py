@@ -31,15 +31,18 @@ class Barycentre(Solution):
 
     Read as a `Solution`, it is all those flows at once, each times its weight: the plain mean at t = 0,
     and the barycentre at t = 1. `distance` is the root of the weighted mean of the squared `distances`.
-    The residual, `gap` and `error` are of all the flows together, whatever their weights.
+    `error` holds both for it and for their unweighted root mean square.
     """
 
     variables: MixedVariables = field(kw_only=False)
     _of_legs: tuple[Figures, ...]
 
+    def __repr__(self) -> str:
+        return super().__repr__().replace(self.distance_name, f"rms {self.distance_name}")
+
     @property
     def density(self) -> Floats:
-        """(V,): the barycentre, in mass per unit area. Without a reach its total is 1."""
+        """(V,): the barycentre, in mass per unit area between the walls. Without a reach its total is 1."""
         return self.density_at(1)
 
     @property
@@ -62,7 +65,9 @@ class Barycentre(Solution):
         """The plain mean and the barycentre as the solver holds them. Use `density_at` to read them."""
         problem, unit = self.problem, self.problem.domain.unit
         end = np.fmax(self.variables.end, 0, dtype=np.float64)
-        if 1 in self.variables.weights or not 0 < dot(end, unit.vertex_areas) < math.inf:
+        if problem.domain.rim is not None:  # It holds only noise, on a part of its area.
+            end[problem.domain.rim] = 0
+        if problem.has_known_end or not 0 < dot(end, unit.vertex_areas) < math.inf:
             return problem.mean, problem.mean
         if problem.growth:
             return problem.mean, end
@@ -131,10 +136,9 @@ def result_of(
     if not problem.weights:
         return Solution(problem, problem.settings, status, legs[0], *rest)
     mixed = MixedVariables(tuple(legs), problem.weights, problem.domain)
-    if 1 in problem.weights and of_legs:  # That leg stays where it is, and its figures are only rounding.
+    if problem.has_known_end and of_legs:  # The weighted legs stay still, and their figures are rounding.
         of_legs = [
-            Figures(0, 0, 0) if weight == 1 else leg
-            for weight, leg in zip(problem.weights, of_legs, strict=True)
+            Figures(0, 0, 0) if weight else leg for weight, leg in zip(problem.weights, of_legs, strict=True)
         ]
         rest = history, 0.0, *rest[2:]
     return Barycentre(

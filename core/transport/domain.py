@@ -37,6 +37,8 @@ class Domain:
     """The whole mesh's `scale` over this one."""
     share: float = 1.0
     """Of the area between the walls; under 1 if a focus has left anything out."""
+    rim: Array | None = None
+    """Of a part: which vertices of `unit` also lie on a triangle that it leaves out."""
 
     is_coarse: ClassVar[bool] = False
 
@@ -82,6 +84,8 @@ class Domain:
         """The triangles within a mask of the vertices of `unit`, scaled to their own box."""
         is_kept = self.triangles_within(inside)
         part, kept = self.unit.subset(is_kept)
+        is_outer = np.zeros(len(inside), bool)
+        is_outer[self.unit.triangles[~is_kept]] = True
         return Domain(
             self.surface,
             Surface((part.vertices - part.vertices[0]) / part.scale, part.triangles),
@@ -92,6 +96,7 @@ class Domain:
             self.obstacles,
             self.zoom / part.scale,
             min(self.share * part.area / self.unit.area, np.nextafter(1, 0)),
+            is_outer[kept],
         )
 
     def congestion(self, theta: float) -> float:

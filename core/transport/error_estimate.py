@@ -65,7 +65,7 @@ class ErrorEstimate(NamedTuple):
     unpaid_density: float = 0.0
     """The mass that would explain that part by going as far as any can, over the square of that way."""
     of_legs: tuple[float, ...] = ()
-    """With a free end, each leg's relative error. `total` is then of the distances' root mean square."""
+    """With a free end, the relative error of each leg's distance."""
 
 
 class _Faults(NamedTuple):
@@ -121,16 +121,25 @@ class ErrorEstimator:
         return at_the_lower_price
 
     def _combined(self, assessment: Assessment, faults: Sequence[_Faults]) -> ErrorEstimate:
-        legs = assessment.legs or (assessment,)
+        """Several legs are pooled twice: alike, and by their weights. The larger error counts."""
+        problem, legs = self._problem, assessment.legs or (assessment,)
         first_orders = [_first_order(leg, each.violation) for leg, each in zip(legs, faults, strict=True)]
         unpaids = [each.unpaid for each in faults]
-        unpaid, energy = sum(unpaids) / len(legs), max(assessment.energy, assessment.least_cost)
-        return ErrorEstimate(
-            self._relative(assessment, sum(first_orders) / len(legs), unpaid),
-            unpaid / (2 * energy),
-            unpaid / (self._farthest_move**4 or 1),
-            tuple(map(self._relative, assessment.legs, first_orders, unpaids)),
+
+        def pooled(weights: Sequence[float] | None) -> ErrorEstimate:
+            own = assessment.weighted(weights) if weights else assessment
+            first_order, unpaid = np.average([first_orders, unpaids], axis=1, weights=weights).tolist()
+            share = unpaid / (2 * max(own.energy, own.least_cost))
+            return ErrorEstimate(
+                self._relative(own, first_order, unpaid), share, unpaid / (self._farthest_move**4 or 1)
+            )
+
+        worst = (
+            max(pooled(None), pooled(problem.weights))
+            if problem.weights and not problem.has_known_end
+            else pooled(None)
         )
+        return worst._replace(of_legs=tuple(map(self._relative, assessment.legs, first_orders, unpaids)))
 
     def _relative(self, assessment: Assessment, first_order: float, unpaid: float) -> float:
         """The distance's relative error, from the two parts of the energy's."""

@@ -76,7 +76,9 @@ class Problem:
         (ends, _), reach = self._scaled, self.settings.reach
         if reach is None:
             for name, end in zip(self.names[1:], ends[1:], strict=True):
-                between = f"From the 1st density to the {name}: " * self.has_free_end
+                between = (
+                    f"With the 1st density as the start, and the {name} as the end: " * self.has_free_end
+                )
                 require_balance(self.domain, ends[0], end, self.settings.tol, between)
             return
         size = self.domain.scale * self.domain.zoom
@@ -98,6 +100,13 @@ class Problem:
     @property
     def has_free_end(self) -> bool:
         return self.weights is not None
+
+    @property
+    def has_known_end(self) -> bool:
+        """Whether an input is the barycentre: it has all the weight, or with θ = 0 shares it with copies."""
+        weights, ends = self.weights or (), self.fingerprint.ends
+        weighted = {end for weight, end in zip(weights, ends, strict=False) if weight}
+        return 1 in weights or (len(weighted) == 1 and not self.settings.theta)
 
     @property
     def names(self) -> list[str]:
@@ -135,7 +144,7 @@ class Problem:
     def ends(self) -> tuple[Floats, ...]:
         """The densities on `domain.unit`: of mass 1, and of equal mass on each piece.
 
-        With a reach they are scaled by one factor instead, so that the mean of their masses is 1.
+        With a reach they are scaled by one factor instead, so that the weighted mean of their masses is 1.
         """
         return self._scaled[0] if self.settings.reach else balanced(self.domain.unit, *self._scaled[0])
 
@@ -154,7 +163,11 @@ class Problem:
         scaled = [_of_mass_one(self.domain, *each) for each in zip(self.given, self.names, strict=True)]
         if self.settings.reach is None:
             return tuple(density for density, _ in scaled), 1.0
-        if not 1e-200 < (mean := sum(mass for _, mass in scaled) / len(scaled)) < 1e200:
+        if (
+            not 1e-200
+            < (mean := float(np.average([mass for _, mass in scaled], weights=self.weights)))
+            < 1e200
+        ):
             raise DensityError("The densities' masses are too extreme to keep; give them in other units.")
         return tuple(density * (mass / mean) for density, mass in scaled), mean
 

@@ -70,6 +70,8 @@ class Assessment(NamedTuple):
     """With a free end, each leg's own. The figures above are then the means of theirs."""
     end_gap: float = 0.0
     """The part of the duality gap that lies in the free end's constraint."""
+    weights: Sequence[float] | None = None
+    """Of the `legs` in those means; None if they count alike."""
     end_violation: float = 0.0
     """Of a leg: ∫ ν f / N at the free end. It need not vanish, as the legs' weighted sum must."""
 
@@ -77,7 +79,7 @@ class Assessment(NamedTuple):
     def energy(self) -> float:
         """Half the squared distance. Near 0 the cost is mostly error, and the kinetic energy is nearer."""
         if self.legs:
-            return sum(leg.energy for leg in self.legs) / len(self.legs)
+            return float(np.average([leg.energy for leg in self.legs], weights=self.weights))
         is_resolved = self.cost > 10 * self.residuals.worst and not self.crowding
         return max(self.cost if is_resolved else self.kinetic_energy, 0)
 
@@ -85,8 +87,15 @@ class Assessment(NamedTuple):
     def gap(self) -> float:
         """How far the two sides of that equation are apart, relative to the larger."""
         primal, legs = self.kinetic_energy + self.crowding, self.legs or (self,)
-        apart = sum(abs(leg.cost - (leg.kinetic_energy + leg.crowding)) for leg in legs) / len(legs)
+        gaps = [abs(leg.cost - (leg.kinetic_energy + leg.crowding)) for leg in legs]
+        apart = float(np.average(gaps, weights=self.weights))
         return (apart + self.end_gap) / max(abs(self.cost), abs(primal), self.least_cost)
+
+    def weighted(self, weights: Sequence[float]) -> "Assessment":
+        cost, kinetic, crowding = np.average(
+            [leg[1:4] for leg in self.legs], axis=0, weights=weights
+        ).tolist()
+        return self._replace(cost=cost, kinetic_energy=kinetic, crowding=crowding, weights=weights)
 
 
 _TRIANGLE_SUMS, _VERTEX_SUMS = 7, 9

@@ -19,7 +19,7 @@ def checked_weights(weights: ArrayLike | None, count: int) -> tuple[float, ...]:
         raise WeightsError(f"The weights are not real numbers; {remedy}.") from error
     if values.shape != (count,):
         found = (
-            f"There are {len(values)} weights"
+            f"The number of weights is {len(values)}"
             if values.ndim == 1
             else f"The weights have shape {values.shape}"
         )

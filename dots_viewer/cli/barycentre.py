@@ -14,6 +14,7 @@ def build_parser() -> Parser:
         "barycentre",
         PURPOSE,
         "hand.off a.txt b.txt c.txt --weights 2,1,1 -o mean.txt -o mean.dots",
+        "mean.dots --weights 1,1,2 -o other.txt",
         "lh.pial subjects.csv --reach 40 -N 3 -o mean.func.gii",
     )
     parser.add_argument(
@@ -25,9 +26,12 @@ def build_parser() -> Parser:
         help="the density: .func.gii, .csv, .txt, .npy, .ply; or a project: .dots. It may be repeated",
     )
     parser.add_argument(
-        "--weights", type=_numbers, metavar="W1,W2,…", help="one for each density, in their order (equal)"
+        "--weights",
+        type=_numbers,
+        metavar="W1,W2,…",
+        help="one for each density, in their order (equal, or a project's own)",
     )
-    add_many_densities(parser)
+    add_many_densities(parser, are_optional=True)
     add_showing(parser.add_argument_group("kept in the project, for drawing it"))
     add_settings(parser, "settings (a project's own, unless given); the method must be fast")
     return parser

@@ -91,12 +91,20 @@ def add_reading(group: argparse._ArgumentGroup) -> None:
     )
 
 
-def add_many_densities(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+def add_many_densities(
+    parser: argparse.ArgumentParser, are_optional: bool = False
+) -> argparse._ArgumentGroup:
     """What `distances`, `embed` and `barycentre` read. Returns the group of the options for reading."""
     parser.add_argument(
         "file", type=Path, metavar="MESH", help="a mesh, or a project. Surfaces that follow it join it"
     )
-    parser.add_argument("densities", nargs="+", type=Path, metavar="FILE", help="one density or many in each")
+    parser.add_argument(
+        "densities",
+        nargs="*" if are_optional else "+",
+        type=Path,
+        metavar="FILE",
+        help="one density or many in each" + " (a project's keyframes)" * are_optional,
+    )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     densities = parser.add_argument_group("densities")
     densities.add_argument(

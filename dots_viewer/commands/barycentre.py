@@ -1,11 +1,16 @@
 import json
 from argparse import Namespace
 from dataclasses import replace
+from pathlib import Path
 
+import numpy as np
+
+from core.errors import SettingsError
 from core.io.writers.density_file import DENSITY_WRITE_SUFFIXES, write_density
 from core.transport.barycentre import Barycentre
 from core.transport.solution import describe_error
 from core.transport.weights import checked_weights
+from dots_viewer.commands.density_options import on_the_ground
 from dots_viewer.commands.many_densities import (
     check_outputs,
     labels_in,
@@ -17,6 +22,10 @@ from dots_viewer.commands.showing_options import with_shape_and_underlay
 from dots_viewer.commands.solving import exit_status, get_ready, solve_with_progress, stopping_on_signals
 from dots_viewer.commands.terminal import known, progress_bar
 from dots_viewer.model.flow import Flow
+from dots_viewer.model.ground import walled_share
+from dots_viewer.model.opening import is_project
+from dots_viewer.model.painting import OBSTACLES
+from dots_viewer.model.project import Project
 from dots_viewer.model.project_file import SUFFIX, save_project
 from dots_viewer.model.series import describe_region, distance_title, summary
 from dots_viewer.render.options import require_suffix
@@ -27,11 +36,9 @@ def run(options: Namespace) -> int:
     suffixes = [require_suffix(path, (*DENSITY_WRITE_SUFFIXES, SUFFIX), "a barycentre") for path in outputs]
     check_outputs(options, outputs)
     project, paths = open_project(options)
-    files = read_files(options, paths, project)
-    labels = labels_in(files)
-    weights = checked_weights(options.weights, len(labels))
-    project = with_densities(options, with_shape_and_underlay(options, project), files)
-    project = replace(project, is_loop=False, weights=weights, flow=None, time=1.0, trace=None)
+    project, labels = _with_densities(options, with_shape_and_underlay(options, project), paths)
+    weights = checked_weights(project.weights if options.weights is None else options.weights, len(labels))
+    project = replace(project, is_loop=False, weights=weights, time=1.0, trace=None)
     get_ready(project)
     with stopping_on_signals() as stop:
         project = project.solved_by(solve_with_progress(project, stop))
@@ -41,11 +48,30 @@ def run(options: Namespace) -> int:
                 if suffix == SUFFIX:
                     save_project(project, path, show)
                 else:
-                    write_density(path, project.mesh, flow.terminal, as_mass=options.mass)
+                    _write(path, flow, options.mass)
     mean = flow.barycentre
     assert mean
     print(json.dumps(_as_json(flow, mean, labels)) if options.json else _describe(flow, mean, labels))
     return exit_status(flow, outputs[suffixes.index(SUFFIX)] if SUFFIX in suffixes else None)
+
+
+def _with_densities(options: Namespace, project: Project, paths: list[Path]) -> tuple[Project, list[str]]:
+    """Those of the files, or else the project's own keyframes; and their labels."""
+    if paths:
+        files = read_files(options, paths, project)
+        labels = labels_in(files)
+        return with_densities(options, project, files), labels
+    if not is_project(options.file):
+        raise SettingsError(f"{options.file}: a mesh needs densities. Give their files after it.")
+    labels = [f"keyframe {number}" for number in range(1, len(project.painting.keyframes) + 1)]
+    return project.with_painting(on_the_ground(options, project.painting, [])), labels
+
+
+def _write(path: Path, flow: Flow, as_mass: bool) -> None:
+    """Beside a wall, the mass lies on only a part of a vertex's area."""
+    mesh = flow.mesh
+    open_share = 1 - walled_share(mesh, flow.painting[OBSTACLES]) if as_mass else 1
+    write_density(path, mesh, flow.terminal * np.maximum(open_share, 0), as_mass=as_mass)
 
 
 def _as_json(flow: Flow, mean: Barycentre, labels: list[str]) -> dict[str, object]:
@@ -61,5 +87,5 @@ def _describe(flow: Flow, mean: Barycentre, labels: list[str]) -> str:
     ]
     effort = f"{mean.iterations:,} iterations, residual {mean.residual:.1e}, {mean.seconds:.2f} s"
     lines.append(f"{mean.status}: {effort}, on {describe_region(flow)}")
-    lines.append(f"{distance_title(flow)} {mean.distance:.6g}; the distances' estimated error is {error}")
+    lines.append(f"{distance_title(flow)} {mean.distance:.6g}; its estimated error is {error}")
     return "\n".join(lines)

@@ -3,12 +3,16 @@
 Points are complex numbers, and the corners lie on the unit circle, clockwise from the top.
 """
 
+from collections.abc import Collection
+
 import numpy as np
 
 from core.arrays import Array
 
 PAD_SIZES = range(3, 7)
 """The numbers of densities that get a pad."""
+LATTICE_SIZES = 3, 4
+"""Those that get a figure: a triangle, and a square."""
 Weights = tuple[float, ...]
 
 
@@ -35,14 +39,23 @@ def weights_at(point: complex, count: int) -> Weights:
         weights = np.roll([1 - along[side], along[side], *[0] * (count - 2)], side)
     else:
         weights = 1 / (outside * np.roll(outside, 1))
-    weights = np.round(weights / weights.sum(), 12)
+    weights = np.round(weights / weights.sum(), 12) + 0.0  # Adding 0 turns −0 into 0.
     return tuple(weights.tolist())
 
 
-def with_share(weights: Weights, index: int, share: float) -> Weights:
-    """One density gets this share. The others keep their proportions, or are equal if they had none."""
-    others = np.delete(weights, index) if np.delete(weights, index).any() else np.ones(len(weights) - 1)
-    return tuple(np.insert((1 - share) * others / others.sum(), index, share).tolist())
+def with_share(weights: Weights, index: int, share: float, held: Collection[int] = ()) -> Weights:
+    """One density gets this share. Those that are `held` keep theirs, if they can.
+
+    The others make up the rest in their own proportions, or equally if they had no weight.
+    """
+    shares = np.divide(weights, sum(weights))
+    shares[index] = share
+    is_free = ~np.isin(np.arange(len(shares)), [index, *held])
+    if (rest := 1 - shares[~is_free].sum()) < -1e-9 or not (is_free.any() or rest < 1e-9):
+        return with_share(weights, index, share)
+    free = shares[is_free] if shares[is_free].any() else np.ones(is_free.sum())
+    shares[is_free] = max(rest, 0) * free / (free.sum() or 1)
+    return tuple(shares.tolist())
 
 
 def lattice(count: int, side: int) -> list[list[Weights]]:

@@ -66,7 +66,7 @@ def checked_blend(weights: ArrayLike, count: int, is_loop: bool) -> tuple[float,
     checked_weights(weights, count)
     if is_loop:
         raise SettingsError(
-            "Keyframes cannot be both blended and a loop; leave out the weights, or the loop."
+            "Keyframes cannot be both blended and a loop; leave the loop open, or stop blending."
         )
     return tuple(np.asarray(weights, float).tolist())
 

@@ -21,7 +21,7 @@ class Segment(NamedTuple):
 
 
 def segments_of(project: Project) -> list[Segment]:
-    """One for each of the painting's pairs. As the solver does, it knows a segment by its fingerprint."""
+    """One for each of the painting's segments. As the solver does, it knows a segment by its fingerprint."""
     if (flow := project.flow) is None:
         return [Segment(State.UNSOLVED)] * len(project.painting.segment_densities)
     claims = zip(flow.segments, flow.statuses, strict=True)

@@ -12,11 +12,12 @@ import queue
 import sys
 import tempfile
 import threading
+import warnings
 from pathlib import Path
 from typing import Any
 
 from core.child_process import start_python
-from core.errors import DotsError, OutputError
+from core.errors import DotsError, DotsWarning, OutputError
 from core.reporting import Cancelled, Report, part_of
 from dots_viewer.model.project import Project
 from dots_viewer.model.project_file import load_project, save_project
@@ -36,8 +37,8 @@ _CANCEL = "cancel"
 
 def export_in_background(
     kind: str, project: Project, path: Path, options: dict[str, Any], report: Report
-) -> None:
-    """Blocks until the export is done, so call it on a worker thread."""
+) -> list[str]:
+    """Returns its warnings. It blocks until the export is done, so call it on a worker thread."""
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder) / "project.dots"
         save_project(project, copy, part_of(report, 0, _SAVING))
@@ -58,14 +59,15 @@ def export_in_background(
             finally:
                 copy.with_name(_CANCEL).touch()
                 listener.join()
-    if outcome is not True:
+    if not isinstance(outcome, list):
         raise OutputError(
             outcome or f"{path}: drawing ended early, perhaps for lack of memory. Try a smaller size."
         )
+    return outcome
 
 
-def _follow(messages: queue.Queue[str], report: Report) -> str | bool | None:
-    """True when done, the message of an error, or None if the child died."""
+def _follow(messages: queue.Queue[str], report: Report) -> list[str] | str | None:
+    """The warnings when done, the message of an error, or None if the child died."""
     fraction = 0.0
     while True:
         report(fraction)
@@ -86,8 +88,9 @@ def _serve(kind: str, project: str, path: str, options: str) -> None:
 
     export = pkgutil.resolve_name(f"{__package__}.{_EXPORTS[kind]}")
     try:
-        export(load_project(project), path, report=report, **json.loads(options))
-        print(json.dumps(True))
+        with warnings.catch_warnings(record=True, action="always", category=DotsWarning) as caught:
+            export(load_project(project), path, report=report, **json.loads(options))
+        print(json.dumps([str(each.message) for each in caught or () if each.category is DotsWarning]))
     except DotsError as error:
         print(json.dumps(str(error)))
     except Cancelled:

@@ -17,7 +17,7 @@ from core.errors import SettingsError
 from core.io.atomic import atomic_file
 from core.reporting import Report, part_of, silent
 from dots_viewer.model.flow import Flow
-from dots_viewer.model.pad import Weights, lattice
+from dots_viewer.model.pad import LATTICE_SIZES, Weights, lattice
 from dots_viewer.model.project import Project, Source, as_project
 from dots_viewer.render.drawable import make_drawable
 from dots_viewer.render.figure_layout import DPI, Row, lay_out
@@ -99,7 +99,7 @@ def _blends(
     """The rows of the triangle or the square, and a project that has their colour range."""
     from dots_viewer.model.blends import require_blend, solved_at  # It loads Numba.
 
-    if (count := require_blend(project, "A figure of barycentres")) not in (3, 4):
+    if (count := require_blend(project, "A figure of barycentres")) not in LATTICE_SIZES:
         raise SettingsError(
             f"A figure of barycentres is a triangle or a square, and this blend has {count} densities; "
             "blend three or four."

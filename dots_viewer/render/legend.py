@@ -238,10 +238,9 @@ def time_label(project: Project, em: int, ink: str) -> Array:
     """In a sequence it also says between which keyframes that is. In a blend it names the two ends."""
     font, flow, time = _font(int(1.3 * em)), project.required_flow(), project.time
     segment = flow.painting.segment_name(flow.index_at(time)) if flow.painting.is_sequence else ""
-    if flow.barycentre:
-        segment = BLEND_ENDS.get(time, "")
-    width = font.getlength(time_text(0))
+    text = BLEND_ENDS.get(time, time_text(time)) if flow.barycentre else time_text(time)
+    width = max(font.getlength(time_text(0)), font.getlength(text))
     image, draw = _canvas(width + (em + _font(em).getlength(segment) if segment else 0), 1.7 * em, ink)
-    draw.text((0, 0), time_text(time), ink, font)
+    draw.text((0, 0), text, ink, font)
     draw.text((width + em, font.getmetrics()[0]), segment, ink + "b0", _font(em), anchor="ls")
     return np.asarray(image)

@@ -105,9 +105,9 @@ class FigureOptions:
         """By default a short sequence shows each keyframe, and the middle of each segment."""
         if given.get("time") is not None and "panels" in given:
             raise SettingsError("A figure shows one time, or a number of panels; give only one of the two.")
-        if given.get("barycentres") is not None:
-            for name in {"panels", "columns", "time"} & {name for name in given if given[name] is not None}:
-                raise SettingsError(f"A figure of barycentres has a layout of its own; leave out {name}.")
+        of_times = [name for name in ("panels", "columns", "time") if given.get(name) is not None]
+        if given.get("barycentres") is not None and of_times:
+            raise SettingsError(f"A figure of barycentres has a layout of its own; leave out {of_times[0]}.")
         panels = 2 * len(flow.segments) + (not flow.is_loop)
         usual: dict[str, Any] = (
             {"panels": min(panels, _MOST_USUAL_PANELS)} if flow.painting.is_sequence else {}

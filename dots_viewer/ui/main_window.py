@@ -128,8 +128,11 @@ class MainWindow(QMainWindow):
         views.addWidget(_column(self.banner, self.viewport, self.timeline, grows=self.viewport))
         self.study_panel = StudyPanel(self.context)
         self.blend_panel = BlendPanel(document, actions, self.viewport.canvas)
-        views.addWidget(self.blend_panel)
-        views.addWidget(self.study_panel)
+        views.addWidget(
+            beside := QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=1)
+        )
+        beside.addWidget(self.blend_panel)
+        beside.addWidget(self.study_panel)
         views.setStretchFactor(0, 1)
         self._splitter.setStretchFactor(1, 1)
         self.setCentralWidget(self._splitter)

@@ -60,6 +60,9 @@ class Judge:
             self._references[key] = _reference(project.mesh, ends, project.weights, options)
         reference = self._references[key]
         difference = abs(_size(solution) / unit - _size(reference)) / max(_size(reference), 1e-5)
+        difference = max(
+            difference, abs(solution.distance / unit - reference.distance) / max(reference.distance, 1e-5)
+        )
         assert solution.error <= 10 * tol
         assert difference <= 10 * tol + reference.error, (solution, reference, solution.error)
         assert difference <= MOST_UNDERESTIMATE * solution.error + tol + reference.error, (
@@ -72,7 +75,7 @@ class Judge:
 
 
 def _size(solution):
-    """What `error` is about: the distance, or the root mean square of a barycentre's."""
+    """The unweighted root mean square of a barycentre's distances, for which `error` holds too."""
     return np.sqrt(np.mean([flow.distance**2 for flow in solution.flows]))
 
 

@@ -40,6 +40,16 @@ def test_it_writes_every_format_and_a_project(capsys):
         assert dots.read_density(name, project.mesh) == pytest.approx(project.solution.density, abs=1e-6)
 
 
+def test_masses_beside_a_wall_add_up_and_a_project_is_reweighted():
+    x, y, _ = SHEET.vertices.T
+    np.savetxt("wall.txt", np.hypot(x - 2, y - 1.2) < 0.3)
+    assert barycentre("--obstacles wall.txt --mass -o mass.txt -o mean.dots") == 0
+    assert np.loadtxt("mass.txt").sum() == pytest.approx(1)
+    assert main(["barycentre", "mean.dots", "--weights", "0,1,1", "-o", "low.npy"]) == 0
+    assert centre_of(np.load("low.npy")) == pytest.approx([2, 0.7], abs=0.1)
+    assert main(["barycentre", "sheet.obj"]) == 2
+
+
 def test_an_unfinished_one_goes_on_and_becomes_a_reference(capsys):
     assert barycentre("--max-iterations 30 -o mean.dots") == 1
     assert "Solve mean.dots to go on" in capsys.readouterr().err
@@ -55,7 +65,7 @@ def test_an_unfinished_one_goes_on_and_becomes_a_reference(capsys):
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("--weights 1,2", "There are 2 weights; give 3"),
+        ("--weights 1,2", "number of weights is 2; give 3"),
         ("--weights 1,x,2", "is not a list of numbers"),
         ("--method socp", "socp cannot find a barycentre"),
         ("-o maps.csv", "this is one of the inputs"),

@@ -25,7 +25,7 @@ def solve_barycentre(vertices, triangles, densities, weights, steps, theta=0.0, 
     s = Surface(vertices[used], corners.reshape(-1, 3))
     starts, count, faces = np.array(densities)[:, used], len(used), len(s.triangles)
     masses = starts @ s.vertex_area
-    starts = starts / (masses.mean() if reach else masses[:, None])
+    starts = starts / (weights @ masses if reach else masses[:, None])
     size = 0
 
     def unknowns(number):
@@ -70,6 +70,6 @@ def solve_barycentre(vertices, triangles, densities, weights, steps, theta=0.0, 
     data = sp.csc_matrix(sum(crowding)[:size, :size]), weights @ energies, sp.csc_matrix(rows), bounds
     answer = clarabel.DefaultSolver(*data, kinds, settings).solve()
     assert str(answer.status) in ("Solved", "AlmostSolved")
-    mass, density = masses.mean() * s.scale**2 if reach else 1, np.zeros(len(vertices))
+    mass, density = weights @ masses * s.scale**2 if reach else 1, np.zeros(len(vertices))
     density[used] = np.array(answer.x[:count]) * mass / s.scale**2
     return Answer(density, s.scale * np.sqrt(2 * mass * (energies @ answer.x)))

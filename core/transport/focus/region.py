@@ -77,13 +77,6 @@ def loads(solution: Solution) -> Floats:
     return (mass + energy) / 2
 
 
-def rim(domain: Domain, inside: Array) -> Array:
-    """The vertices of a set that also lie on a triangle outside it."""
-    on_outer = np.zeros(len(inside), bool)
-    on_outer[domain.unit.triangles[~domain.triangles_within(inside)]] = True
-    return inside & on_outer
-
-
 def joined_region(whole: Problem, inside: Array) -> Array:
     """With corridors between those of its pieces that have mass to trade, and are within the reach."""
     ground, negligible = whole.domain, _negligible_share(whole)

@@ -10,7 +10,7 @@ from core.arrays import Array
 from core.transport.discrete.poisson import FactorCache
 from core.transport.domain import Domain
 from core.transport.focus.draft import Drafter, announce
-from core.transport.focus.region import joined_region, loads, rim, support, surroundings, widened
+from core.transport.focus.region import joined_region, loads, support, surroundings, widened
 from core.transport.focus.shortcuts import shortcuts
 from core.transport.iteration.loop import Loop
 from core.transport.iteration.monitor import Monitor
@@ -97,7 +97,7 @@ class RegionSearch:
         solution = Loop(problem, self._cache, monitor).run(start)
         while solution.region_share < 1 and solution.status in (Status.CONVERGED, Status.UNCERTAIN):
             inside = solution.region[ground.vertex_ids]
-            pressure = loads(solution) * rim(ground, inside)[inside, None]
+            pressure = loads(solution) * np.asarray(solution.problem.domain.rim)[:, None]
             ways = np.any([shortcuts(ground, flow, solution.distance) for flow in solution.flows], axis=0)
             wanted, leak = ways & ~inside, pressure.sum(axis=0).max()
             is_good_start = (leak < _GROSS_LEAK and not wanted.any()) or solution.iterations > _HARD_WON

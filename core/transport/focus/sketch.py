@@ -15,6 +15,8 @@ from core.transport.solution import Solution, Status
 
 SKETCH_STEPS = 3
 _CELLS, _ITERATIONS, _TOL = 1200, 40, 1e-3
+_SMALL_MESH = 1700
+"""Up to so many vertices, each is a cell."""
 
 
 class Sketcher:
@@ -22,7 +24,10 @@ class Sketcher:
 
     def __init__(self, ground: Domain) -> None:
         self.ground, self._cache = ground, FactorCache()
-        self._coarse = CoarseDomain.of_cells(ground, cells_of(ground, _CELLS))
+        size = len(ground.unit.vertices)
+        # Cells of only one or two vertices are so uneven that the sketch would be speckled.
+        count = size if size <= _SMALL_MESH else min(size // 4, _CELLS)
+        self._coarse = CoarseDomain.of_cells(ground, cells_of(ground, count))
         self._last: Solution | None = None
 
     def sketch(self, whole: Problem, stop: threading.Event) -> Solution:

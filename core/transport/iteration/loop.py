@@ -211,8 +211,8 @@ class Loop:
 
     @property
     def _distance(self) -> float:
-        legs, weights = self._assessment.legs or [self._assessment], self._problem.weights or [1.0]
-        return self._length(sum(weight * leg.energy for weight, leg in zip(weights, legs, strict=True)))
+        assessment, weights = self._assessment, self._problem.weights
+        return self._length((assessment.weighted(weights) if weights else assessment).energy)
 
     def _length(self, energy: float) -> float:
         return math.sqrt(2 * energy * self._problem.mass) * self._problem.domain.scale

@@ -20,6 +20,8 @@ SMALL_EDIT = 0.2
 """The share of the moving mass that may have changed for the last solution to be the faster start."""
 _FAINT = 3e-4
 """When less of the mass than this has to move, float32 rounds the cost away."""
+_SMALL_SHIFT = 0.1
+"""Of a barycentre's weights."""
 _NOTHING = 1e-12
 _LEAST_SIGMA, _MOST_SIGMA = 2, 11
 _SIGMA_OF_A_LEG = 1.5
@@ -64,11 +66,12 @@ def choose_start(problem: Problem, earlier: Solution | None) -> Start:
             [*map(Variables._make, legs)], sigma, _first_sigma(problem, to_move), is_double, False, *past
         )
     change = max(_changed_mass(problem, new, old) for new, old in zip(problem.ends, ends, strict=True))
-    # Other weights, however different, are a good start; but from the cross-fade a weight of 1 is exact.
-    if change >= SMALL_EDIT * to_move or (1 in (problem.weights or ()) and not is_same):
+    if change >= SMALL_EDIT * to_move or (problem.has_known_end and not is_same):  # That one is exact afresh.
         return afresh(problem)
-    if problem.weights != earlier.problem.weights:  # Over a chain of such starts, σ would drift.
-        sigma = _first_sigma(problem, to_move)
+    if problem.weights and earlier.problem.weights and problem.weights != earlier.problem.weights:
+        shift = np.abs(np.subtract(problem.weights, earlier.problem.weights)).sum() / 2
+        # After a large shift φ must build up anew, and at the full σ the end would stay blurred.
+        sigma = _first_sigma(problem, to_move) * (RISE_FROM if shift > _SMALL_SHIFT else 1)
     return Start(
         [*map(Variables._make, legs)], sigma, _first_sigma(problem, to_move), _is_faint(problem, to_move)
     )
@@ -102,6 +105,9 @@ def _mass_to_move(problem: Problem) -> float:
 
 
 def _is_faint(problem: Problem, to_move: float) -> bool:
+    if problem.weights and not problem.has_known_end:
+        changes = [_changed_mass(problem, end, problem.mean) for end in problem.ends]
+        to_move = 2 * float(np.average(changes, weights=problem.weights))
     return not problem.congestion and to_move < _FAINT
 
 

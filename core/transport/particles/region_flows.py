@@ -63,6 +63,18 @@ def flows_between(segments: Sequence[Solved], regions: object, complete: bool, r
     table = (by_origin @ members.T).toarray()
     table[:changed, changed] = faded[:changed]
     table = _with_sums(table, initial, terminal, can_grow=bool(segments[0].problem.growth))
+    domain = segments[0].problem.domain
+    on_pieces = (
+        members
+        @ domain.from_unit
+        @ scipy.sparse.eye_array(domain.unit.piece_count, format="csr")[domain.unit.pieces]
+    )
+    _place_the_rest(
+        table[:-1, :-1],
+        initial[:-1] - table[:-1].sum(axis=1),
+        terminal[:-1] - table[:, :-1].sum(axis=0),
+        on_pieces[:-1],
+    )
     report(1.0)
     return table if complete else table[:count, :count]
 
@@ -148,3 +160,13 @@ def _with_sums(table: Floats, initial: Floats, terminal: Floats, can_grow: bool)
     totals = np.bincount(groups[len(rows) :], columns, groups.max() + 1)[groups[: len(rows)]]
     table[:-1, :-1] += added / np.maximum(totals, np.finfo(float).tiny)[:, None]
     return table
+
+
+def _place_the_rest(table: Floats, rows: Floats, columns: Floats, on_pieces: Any) -> None:
+    """Faint mass that no particle has linked, such as noise in a barycentre, goes within its piece."""
+    rows, columns = (each * (each > _NEGLIGIBLE * table.sum()) for each in (rows, columns))
+    if rows.any() and columns.any():
+        rest = np.outer(rows, columns) * ((on_pieces @ on_pieces.T).toarray() > 0)
+        for lines, wanted in [(rest, rows), (rest.T, columns)] * _SCALINGS:
+            lines *= (wanted / np.maximum(lines.sum(axis=1), 1e-200))[:, None]
+        table += rest

@@ -117,7 +117,11 @@ class SolveController(QObject):
         if painting.is_reweighted(before) and not painting.empty_densities:
             self._asked, self.progress, self._starts_again = None, None, False
             self._worker.stop.set()
-            self._sketches.request(project)
+            if project.is_solved:
+                self._sketches.cancel()
+                document.set(wants_flow=True)
+            else:
+                self._sketches.request(project)
             self._note_activity()
         elif self._sketches.is_active and not painting.weights:
             self.stop()
@@ -131,11 +135,15 @@ class SolveController(QObject):
     def _show_sketch(self, project: Project, flow: Flow) -> None:
         now = self._document.project
         if now.mesh is project.mesh:
-            if (look := look_for(now.look, now.flow, flow)) != now.look:
-                self._document.set(look=look)
+            self._fit_look_to(flow)
             self._document.set(flow=flow)
             if not now.shown_flow and now.painting.is_untouched(project.painting):
                 self._document.set(wants_flow=True, time=1.0)
+
+    def _fit_look_to(self, flow: Flow) -> None:
+        now = self._document.project
+        if (look := look_for(now.look, now.flow, flow)) != now.look:
+            self._document.set(look=look)
 
     def _note_activity(self) -> None:
         document, is_active = self._document, self._worker.is_running or self._sketches.is_active
@@ -220,8 +228,7 @@ class SolveController(QObject):
         is_wanted = not self._has_shown and now.painting.is_untouched(project.painting)
         if now.trace and now.is_out_of_date and not document.live:
             document.set(trace=None)
-        if (look := look_for(now.look, now.flow, flow)) != now.look:
-            document.set(look=look)
+        self._fit_look_to(flow)
         self._has_shown = True
         if project.weights:
             document.set(flow=flow)

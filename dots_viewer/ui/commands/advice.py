@@ -135,6 +135,8 @@ def _next_step(document: Document) -> Notice:
         return Notice(project.flow.caveat, True, (remedy,))
     if document.live and document.brush.tool != Tool.TURN:
         return Notice("Live: paint on the surface, and the flow follows.")
+    if project.weights and project.shown_flow and document.playback.playing:
+        return Notice("All the densities flow into their barycentre at once, each as strong as its weight.")
     if project.weights:
         return Notice(
             "This is the plain mean. Press Space to see it flow into the barycentre."

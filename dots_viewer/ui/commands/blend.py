@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from core.transport.solution import Status
 from dots_viewer.model import keyframes
 from dots_viewer.model.document import Document
 from dots_viewer.model.pad import PAD_SIZES, Weights
@@ -35,10 +36,10 @@ def shows_plain_mean(document: Document) -> bool:
 
 
 def has_final_blend(document: Document) -> bool:
+    """Whether its solve has ended by itself, and is current."""
     project = document.project
-    return has_blend(document) and not (
-        document.solving or project.required_flow().is_draft or project.is_out_of_date
-    )
+    is_ended = has_blend(document) and project.required_flow().status in (Status.CONVERGED, Status.UNCERTAIN)
+    return is_ended and not (document.solving or project.required_flow().is_draft or project.is_out_of_date)
 
 
 @command(
@@ -55,8 +56,10 @@ def switch(context: Context) -> None:
     document.adjust("playback", playing=False)
     if painting.weights:
         document.edit("Stop Blending", replace(painting, weights=None))
-    else:
-        document.edit("Blend", replace(painting, is_loop=False, weights=(1.0,) * len(painting.keyframes)))
+        return
+    flow, equal = document.project.flow, (1.0,) * len(painting.keyframes)
+    earlier = flow.painting.weights if flow and len(flow.painting.keyframes) == len(equal) else None
+    document.edit("Blend", replace(painting, is_loop=False, weights=earlier or equal))
 
 
 @command(

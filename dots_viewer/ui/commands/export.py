@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from core.io.writers.gifti import written_for
+from dots_viewer.model.pad import LATTICE_SIZES
 from dots_viewer.render.background import export_in_background
 from dots_viewer.render.options import FLOW_TABLE_SUFFIXES, RESIDUAL_SUFFIXES
 from dots_viewer.ui.commands import solve
@@ -42,7 +43,7 @@ def figure(context: Context) -> None:
     "&Triangle or Square of Blends…",
     "Export the barycentres of three or four densities, for weights all over the pad",
     "blend",
-    enabled=lambda document: has_blend(document) and len(document.painting.keyframes) in (3, 4),
+    enabled=lambda document: has_blend(document) and len(document.painting.keyframes) in LATTICE_SIZES,
 )
 def barycentres(context: Context) -> None:
     _ask(context, BarycentresDialog(context.window, context.document.project))
@@ -113,12 +114,14 @@ def _export(
         return
     project = replace(project, look=project.look.changed(origin=project.origin, **look))
 
-    def done(_: None) -> None:
+    def done(warnings: list[str]) -> None:
         solves_anew = options.get("tour") or options.get("barycentres")
         if not (project.is_solved or solves_anew) and (kind != "picture" or project.shown_flow):
             context.notices.warn(
                 f"Saved {path.name}, of a result that is out of date or not converged.", solve.start
             )
+        elif warnings:
+            context.notices.warn(f"Saved {path.name}. {warnings[0]}")
         else:
             context.notices.say(describe_saved(written_for(path, project.mesh)))
 

@@ -44,8 +44,9 @@ class RemeshDialog(FormDialog):
 
         mesh, settings, count = self._project.mesh, self._project.settings, self.count.value()
         self._edge.setText(f"about {self.edge_length:.3g}, in the mesh's units")
-        then = describe_bytes(memory_needed(count, 2 * count, settings))
-        now = describe_bytes(memory_needed(len(mesh.vertices), len(mesh.triangles), settings))
+        legs = len(self._project.weights or [1])
+        then = describe_bytes(memory_needed(count, 2 * count, settings, legs=legs))
+        now = describe_bytes(memory_needed(len(mesh.vertices), len(mesh.triangles), settings, legs=legs))
         self.show_remark(
             f"A solve of the whole surface at N = {settings.steps} will need about {then} (now {now}). "
             f"{describe_bytes(free_memory())} are free."

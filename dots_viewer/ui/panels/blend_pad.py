@@ -16,7 +16,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
 
 from dots_viewer.model.document import PAINTING, Document
-from dots_viewer.model.pad import PAD_SIZES, Weights, corners, place_of, weights_at
+from dots_viewer.model.pad import PAD_SIZES, corners, place_of, weights_at
 from dots_viewer.render.colours import keyframe_colour
 from dots_viewer.render.thumbnails import thumbnails
 from dots_viewer.ui.commands import keyframes
@@ -33,11 +33,15 @@ _SNAP = 4
 """Pixels from the middle or a corner, within which the handle goes exactly there."""
 
 
+def _length(offset: QPointF) -> float:
+    return float(np.hypot(offset.x(), offset.y()))
+
+
 class BlendPad(QWidget):
     def __init__(self, document: Document, actions: Actions) -> None:
         super().__init__(accessibleName="The pad of weights", mouseTracking=True)
         self._document, self._menu = document, actions.menu(keyframes.OF_A_MARKER)
-        self._pressed_with: Weights | None = None
+        self._is_held = self._has_moved = False
         self._hovered: int | None = None
         policy = QSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Preferred)
         policy.setHeightForWidth(True)
@@ -68,6 +72,10 @@ class BlendPad(QWidget):
         return min(max(len(self._document.painting.keyframes), min(PAD_SIZES)), max(PAD_SIZES))
 
     @property
+    def _handle(self) -> QPointF:
+        return self.pixel_of(place_of(self._document.project.weights or (1,) * self._count))
+
+    @property
     def _frame(self) -> tuple[complex, float]:
         """The pixel of the pad's middle, and its radius."""
         points, margin = corners(self._count), 2 * _CHIP + 4
@@ -79,31 +87,31 @@ class BlendPad(QWidget):
 
     def _chip_at(self, position: QPointF) -> int | None:
         offsets = (self.chip_centre(index) - position for index in range(self._count))
-        return next(
-            (index for index, each in enumerate(offsets) if np.hypot(each.x(), each.y()) <= _CHIP), None
-        )
+        return next((index for index, each in enumerate(offsets) if _length(each) <= _CHIP), None)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        if self._document.pending is not None or self._pressed_with:
+        if self._document.pending is not None or self._is_held:
             return
         if (index := self._chip_at(event.position())) is not None:
             choose_keyframe(self._document, index)
             if event.button() == Qt.MouseButton.RightButton:
                 self._menu.popup(event.globalPosition().toPoint())
         elif event.button() == Qt.MouseButton.LeftButton:
-            self._pressed_with = self._document.project.weights
-            self._drag_to(event.position())
+            self._is_held, self._has_moved = True, False
+            # Many weights have one place on a square, so a click on the handle itself must not set any.
+            if _length(self._handle - event.position()) > _SNAP:
+                self._drag_to(event.position())
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self._pressed_with and event.buttons() & Qt.MouseButton.LeftButton:
+        if self._is_held and event.buttons() & Qt.MouseButton.LeftButton:
             self._drag_to(event.position())
         else:
-            self._pressed_with = None
+            self._is_held = False
             self._hover(self._chip_at(event.position()))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
-            self._pressed_with = None
+            self._is_held = False
 
     def leaveEvent(self, event: QEvent) -> None:
         self._hover(None)
@@ -133,13 +141,14 @@ class BlendPad(QWidget):
             return
         point = (complex(position.x(), position.y()) - middle).conjugate() / radius
         point = next((each for each in (0j, *corners(count)) if abs(each - point) * radius <= _SNAP), point)
-        set_weights(self._document, weights_at(point, count), goes_on=weights != self._pressed_with)
+        set_weights(self._document, weights_at(point, count), goes_on=self._has_moved)
+        self._has_moved |= self._document.project.weights != weights
 
     def paintEvent(self, event: QPaintEvent) -> None:
         project, colours = self._document.project, theme.colours()
         if not project.weights or len(project.weights) != self._count:
             return
-        points, handle = [*map(self.pixel_of, corners(self._count))], self.pixel_of(place_of(project.weights))
+        points, handle = [*map(self.pixel_of, corners(self._count))], self._handle
         accent = QColor(colours.accent if self.isEnabled() else colours.disabled)
         with QPainter(self) as painter:
             painter.setRenderHints(

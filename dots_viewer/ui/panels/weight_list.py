@@ -34,7 +34,7 @@ class _Line(NamedTuple):
 
 
 class WeightList(QScrollArea):
-    """A change of one share scales the others to make up the rest."""
+    """A change of one share scales the others to make up the rest. Shares that were just typed stay."""
 
     def __init__(self, document: Document, view: QWidget) -> None:
         """`view` gets the keyboard after Enter."""
@@ -42,6 +42,8 @@ class WeightList(QScrollArea):
         self._document, self._view = document, view
         self.lines: list[_Line] = []
         self._dragged_from: Weights | None = None
+        self._typed: tuple[Weights, set[int]] = (), set()
+        """The weights after the last typed share, and the lines that were typed in a row to get them."""
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         document.follow(self._update, *PAINTING, "brush", "wants_flow", "flow", "solving")
@@ -91,7 +93,7 @@ class WeightList(QScrollArea):
         number.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * digits) + 20)
         number.clicked.connect(lambda: self._choose(index))
         slider = Slider(0, 1, f"The weight of keyframe {index + 1}")
-        slider.moved.connect(lambda place: self._set_share(index, place**self._power))
+        slider.moved.connect(lambda place: self._slide(index, place**self._power))
         slider.sliderReleased.connect(partial(setattr, self, "_dragged_from", None))
         percent = QDoubleSpinBox(decimals=1, maximum=100, suffix=" %")
         percent.setKeyboardTracking(False)
@@ -99,7 +101,7 @@ class WeightList(QScrollArea):
         percent.setAlignment(Qt.AlignmentFlag.AlignRight)
         percent.setAccessibleName(f"The weight of keyframe {index + 1}, in percent")
         percent.setFixedWidth(self.fontMetrics().horizontalAdvance("100.0 %") + 16)
-        percent.valueChanged.connect(lambda value: self._set_share(index, value / 100))
+        percent.valueChanged.connect(lambda value: self._type(index, value / 100))
         for control in slider, percent:
             control.installEventFilter(self)
         distance = self._distance_label("")
@@ -123,10 +125,17 @@ class WeightList(QScrollArea):
         choose_keyframe(self._document, index)
         self._update()
 
-    def _set_share(self, index: int, share: float) -> None:
+    def _slide(self, index: int, share: float) -> None:
         if len(weights := self._document.project.weights or ()) != len(self.lines):
             return
         is_dragged = bool(QApplication.mouseButtons()) and self.lines[index].slider.hasFocus()
-        start = (self._dragged_from if is_dragged else None) or weights
-        self._dragged_from = start if is_dragged else None
-        set_weights(self._document, with_share(start, index, share), goes_on=start != weights)
+        start = self._dragged_from if is_dragged else None
+        set_weights(self._document, with_share(start or weights, index, share), goes_on=start is not None)
+        if self._document.project.weights != weights:
+            self._dragged_from = (start or weights) if is_dragged else None
+
+    def _type(self, index: int, share: float) -> None:
+        if len(weights := self._document.project.weights or ()) == len(self.lines):
+            held = self._typed[1] if self._typed[0] == weights else set()
+            self._typed = with_share(weights, index, share, held), held | {index}
+            set_weights(self._document, self._typed[0])

@@ -176,6 +176,7 @@ def test_focus_gives_the_same_on_a_part_of_a_sphere():
     assert part.status == "converged" and part.region_share < 0.5
     assert part.distances == pytest.approx(whole.distances, rel=2e-3)
     assert l1(part.density, whole.density, ball) < 0.04
+    assert part.density @ ball.vertex_areas == pytest.approx(1, rel=1e-9)
 
 
 def test_a_stopped_solve_goes_on_and_other_weights_start_warm(mean):
@@ -206,6 +207,29 @@ def test_the_error_covers_a_light_part_that_has_far_to_go(tol):
     assert found.status == "converged" and found.error <= 10 * tol
 
 
+def test_a_far_density_of_no_weight_does_not_hide_the_others_error():
+    sheet = grid(22)
+    here, there, far = (blob(sheet, (x, y, 0), 0.16) for x, y in ((0.2, 0.2), (0.8, 0.25), (0.85, 0.85)))
+    ends = here + 0.002 * there, here
+    found = dots.barycentre(sheet, [*ends, far], [1, 1, 0], 15)
+    assert found.status == "converged"
+    assert found.distance == pytest.approx(dots.solve(sheet, *ends, 15).distance / 2, rel=0.01)
+
+
+def test_a_heavy_density_of_no_weight_does_not_change_the_congestion():
+    options = {"steps": 7, "reach": 0.8, "theta": 0.02}
+    alone = dots.barycentre(SHEET, BELLS[:2], **options)
+    beside = dots.barycentre(SHEET, [*BELLS[:2], 100 * BELLS[2]], [1, 1, 0], **options)
+    assert l1(alone.density, beside.density) < 0.02 * alone.mass_at(1)
+
+
+def test_a_start_from_very_different_weights_is_as_sharp_as_a_fresh_one():
+    sheet = grid(45)
+    dabs = [blob(sheet, (x, y, 0), 0.06) for x, y in ((0.1, 0.1), (0.45, 0.12), (0.25, 0.42))]
+    warm = dots.barycentre(sheet, dabs, [1, 1, 6], 7, start=dots.barycentre(sheet, dabs, [1, 1, 0], 7))
+    assert l1(warm.density, dots.barycentre(sheet, dabs, [1, 1, 6], 7).density, sheet) < 0.008
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_the_order_and_the_units_do_not_matter(seed):
     random, sheet = np.random.default_rng(seed), grid(15)
@@ -230,14 +254,14 @@ def test_pieces_keep_their_mass_or_are_refused():
     densities = [np.r_[3 * halves[k], halves[k - 1]] for k in range(3)]
     found = dots.barycentre(both, densities, steps=3)
     assert np.bincount(both.pieces, found.density * both.vertex_areas) == pytest.approx([0.75, 0.25])
-    with pytest.raises(dots.UnbalancedPiecesError, match="1st density to the 3rd"):
+    with pytest.raises(dots.UnbalancedPiecesError, match="1st density as the start, and the 3rd as"):
         dots.barycentre(both, [*densities[:2], np.r_[halves[0], halves[1]]])
 
 
 @pytest.mark.parametrize(
     ("weights", "cause"),
     [
-        ([1, 2], "There are 2 weights; give 3"),
+        ([1, 2], "number of weights is 2; give 3"),
         ([1, -1, 1], "Weight 2 is -1"),
         ([1, 1, np.nan], "Weight 3 is nan"),
         ([np.inf, 1, 1], "Weight 1 is inf"),

@@ -44,6 +44,8 @@ def test_a_tour_visits_each_corner_and_comes_back():
 def test_one_share_leaves_the_others_their_proportions():
     assert pad.with_share((1, 2, 6), 0, 0.6) == pytest.approx((0.6, 0.1, 0.3))
     assert pad.with_share((1, 0, 0), 0, 0.6) == pytest.approx((0.6, 0.2, 0.2))
+    assert pad.with_share((2, 1, 1), 1, 0.4, held=[0]) == pytest.approx((0.5, 0.4, 0.1))
+    assert pad.with_share((2, 1, 1), 1, 0.7, held=[0]) == pytest.approx((0.2, 0.7, 0.1))
 
 
 def test_weights_stay_with_their_keyframes(blend):
@@ -60,7 +62,7 @@ def test_weights_stay_with_their_keyframes(blend):
 def test_a_result_is_current_for_its_own_proportions_only(blend):
     assert replace(blend, weights=(5, 3, 2)).is_solved
     assert replace(blend, weights=(5, 2, 3)).is_out_of_date and replace(blend, weights=None).is_out_of_date
-    with pytest.raises(dots.WeightsError, match="There are 2 weights"):
+    with pytest.raises(dots.WeightsError, match="number of weights is 2"):
         replace(blend, weights=(1, 1))
     with pytest.raises(dots.SettingsError, match="both blended and a loop"):
         replace(blend, is_loop=True)

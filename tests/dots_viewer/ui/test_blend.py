@@ -43,7 +43,7 @@ def test_keyframes_become_a_blend_that_follows_the_handle(start, blend):
 
     weights, shown = np.array([0.1, 0.7, 0.2]), []
     user.document.subscribe(lambda: shown.append(user.project.flow), "flow")
-    drag_handle(user, 0.3j, 0.1, weights @ corners(3))
+    drag_handle(user, 0.3j, 0, 0.1, weights @ corners(3))
     user.settle()
     assert user.project.is_solved and user.project.weights == pytest.approx(weights, abs=0.01)
     assert_the_mass_is_drawn_at(user, weights)
@@ -96,6 +96,9 @@ def test_many_densities_get_a_list(start, blend):
     assert user.project.weights == pytest.approx([0.05, 0.6, *[0.05] * 7])
     assert_the_mass_is_drawn_at(user, np.array([0.15, 0.7, 0.15]))
     assert float(lines[1].distance.text()) == pytest.approx(user.project.solution.distances[1], rel=0.01)
+    type_into(lines[2].percent, 26)
+    user.press("Return")
+    assert user.project.weights == pytest.approx([0.02, 0.6, 0.26, *[0.02] * 6])
     QTest.mouseClick(lines[0].slider, LEFT, pos=QPoint(1, 5))
     assert user.project.weights[0] == 0
     user.click("Equal")
@@ -130,8 +133,18 @@ def test_on_a_cortex_a_reach_is_advised(start, blend):
     assert user.project.settings.reach == 0.92 and "streaky" not in user.message
 
 
-def test_the_triangle_is_exported(start, blend, tmp_path):
-    user = start(blend)
+def test_the_weights_survive_a_switch_and_an_unfinished_result_is_not_kept(start, blend):
+    user = start(replace(blend, settings=replace(blend.settings, max_iterations=5)))
+    for _ in range(2):
+        user.press("Ctrl+B")
+    assert user.project.flow is blend.flow and user.project.is_solved and user.project.shown_flow
+    drag_handle(user, 0)
+    user.settle()
+    assert not button(user.window, "Keep as a Density").isEnabled()
+
+
+def test_the_triangle_is_exported_and_tells_that_it_has_not_converged(start, blend, tmp_path):
+    user = start(replace(blend, settings=replace(blend.settings, max_iterations=5)))
 
     def two_along_a_side(dialog):
         type_into(dialog.fields["barycentres"], 2)
@@ -140,4 +153,5 @@ def test_the_triangle_is_exported(start, blend, tmp_path):
     user.will_answer(two_along_a_side, naming(tmp_path / "triangle.png"))
     user.choose(export.barycentres)
     user.settle()
-    assert "Saved" in user.message and coloured(np.asarray(Image.open(tmp_path / "triangle.png"))).any()
+    assert user.message.startswith("Saved triangle.png. Some of the barycentres have not converged")
+    assert coloured(np.asarray(Image.open(tmp_path / "triangle.png"))).any()

@@ -1,0 +1,206 @@
+"""Barycentres: their error and cost beside plain solves and beside POT's, a group of maps, and the pad."""
+
+import multiprocessing
+import tempfile
+import time
+import warnings
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.linalg import splu
+
+import dots_viewer as dots
+from benchmarks.cases import paper_case, task_maps, timed
+from benchmarks.memory import resident_bytes
+from benchmarks.report import table
+from core.arrays import Array
+from core.transport.memory_estimate import memory_needed
+from core.transport.settings import Settings
+from dots_viewer.model.pad import corners
+from dots_viewer.model.warm_up import stage_for, warm_up
+from tests.reference.residual import Surface
+from tests.shapes import gaussian, grid
+
+_REPEATS, _SUBJECTS = 3, 30
+_REGULARISATIONS = 1e-2, 3e-3, 1e-3, 3e-4
+"""Of POT, for squared distances of which the largest is 1."""
+Case = tuple[dots.Mesh, list[Array], list[float], Array]
+"""The mesh, the densities, their weights, and the true barycentre."""
+
+
+def _cases(name: str) -> list[Case]:
+    if name == "three Gaussians":
+        sheet, weights = grid(61), np.array([0.5, 0.3, 0.2])
+        centres, widths = np.array([[0.25, 0.25], [0.75, 0.3], [0.45, 0.72]]), np.array([0.05, 0.07, 0.06])
+        true = gaussian(sheet, weights @ centres, weights @ widths)
+        bells = [gaussian(sheet, *each) for each in zip(centres, widths, strict=True)]
+        return [
+            (
+                dots.Mesh(sheet.vertices, sheet.triangles),
+                bells,
+                [*weights],
+                true / (true @ sheet.vertex_areas),
+            )
+        ]
+    case = paper_case(name)
+    mesh, ends, times = dots.Mesh(*case.arrays[:2]), [*case.arrays[2:]], (0.5, 0.25, 0.75)
+    if case.midway is None:
+        trues = [*map(dots.solve(mesh, ends[0], ends[1], tol=1e-5).density_at, times)]
+    else:
+        trues = [*case.midway[[1, 0, 2]]]
+    return [(mesh, ends, [1 - t, t], true) for t, true in zip(times, trues, strict=True)]
+
+
+def _l1(case: Case, density: Array) -> float:
+    return float(np.abs(density - case[3]) @ case[0].vertex_areas)
+
+
+def _squared_distances(mesh: dots.Mesh) -> Array:
+    """Between all vertices, by the heat method of Crane, Weischedel and Wardetzky."""
+    s, count = Surface(mesh.vertices, mesh.triangles), len(mesh.vertices)
+    weighted = s.gradient.T @ sp.diags_array(np.repeat(s.face_area, 3))
+    stiffness, mass = weighted @ s.gradient, sp.diags_array(s.vertex_area)
+    heat = splu(sp.csc_matrix(mass + (mesh.edge_lengths.mean() / s.scale) ** 2 * stiffness))
+    poisson, distances = splu(sp.csc_matrix(stiffness + 1e-8 * mass)), np.empty((count, count))
+    for sources in np.array_split(np.arange(count), count // 100 + 1):
+        slopes = (s.gradient @ heat.solve(1.0 * (np.arange(count)[:, None] == sources))).reshape(
+            -1, 3, len(sources)
+        )
+        slopes /= np.linalg.norm(slopes, axis=1, keepdims=True) + 1e-300
+        rises = poisson.solve(-weighted @ slopes.reshape(-1, len(sources)))
+        distances[sources] = (rises - rises.min(axis=0)).T
+    squares = (distances + distances.T) ** 2
+    return squares / squares.max()
+
+
+def _with_pot(case: Case) -> tuple[float, int, float, str]:
+    """Its best error over the regularisations; the time is that run's and the distances'."""
+    import ot
+
+    (mesh, densities, weights, _), runs = case, []
+    masses = np.transpose([each * mesh.vertex_areas / (each @ mesh.vertex_areas) for each in densities])
+    with resident_bytes() as samples, warnings.catch_warnings(action="ignore"):
+        set_up, costs = timed(lambda: _squared_distances(mesh))
+        for reg in _REGULARISATIONS:
+            seconds, found = timed(partial(ot.bregman.barycenter, masses, costs, reg, np.array(weights)))
+            runs.append((np.nan_to_num(_l1(case, found / mesh.vertex_areas), nan=np.inf), seconds, reg))
+    error, seconds, reg = min(runs)
+    return set_up + seconds, max(samples) - samples[0], error, f"{reg:g}"
+
+
+def _peak_of_ours(mesh: dots.Mesh, densities: Any, options: dict[str, Any]) -> tuple[int, int, dots.Solution]:
+    warm_up(stage_for(Settings(options.get("steps", Settings.steps)), has_free_end=True))
+    with resident_bytes() as samples:
+        mean = dots.barycentre(mesh, densities, **options)
+    return samples[0], max(samples), mean.compacted()
+
+
+def _apart(work: Callable[..., Any], *arguments: Any) -> Any:
+    """In a process of its own, whose memory is its alone."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(work, *arguments).result()
+
+
+def beside_pot() -> None:
+    rows = []
+    for name in "hand", "airplane", "armadillo", "three Gaussians":
+        cases = _cases(name)
+        mesh, densities, weights, _ = cases[0]
+        errors = [_l1(case, dots.barycentre(*case[:3]).density) for case in cases]
+        pair = partial(dots.solve, mesh, densities[0], densities[1])
+        jobs = partial(dots.barycentre, mesh, densities, weights), pair
+        ours, plain = np.median([[timed(job)[0] for job in jobs] for _ in range(_REPEATS)], axis=0)
+        before, peak, _ = _apart(_peak_of_ours, mesh, densities, {"weights": weights})
+        seconds, size, error, reg = _apart(_with_pot, cases[0])
+        of_ours = ", ".join(f"{each:.3f}" for each in errors), f"{ours:.1f}", f"{(peak - before) / 1e6:.0f}"
+        of_pot = f"{error:.2f} ({reg})", f"{seconds / ours:.1f}×", f"{size / (peak - before):.0f}×"
+        rows.append((name, *of_ours, f"{ours / len(densities) / plain:.2f}", *of_pot))
+    header = "case", "L1", "s", "MB", "over K plain solves", "POT: L1 (reg)", "POT: time", "POT: memory"
+    table("Barycentres, and POT's", header, rows)
+
+
+def a_group() -> None:
+    mesh, maps, walls = task_maps()
+    options: dict[str, Any] = {"steps": 3, "reach": 40, "obstacles": walls}
+    plain = np.mean([dots.solve(mesh, maps[k], maps[k + 1], **options).seconds for k in range(0, 8, 2)])
+    _, peak, mean = _apart(_peak_of_ours, mesh, maps[:_SUBJECTS], options)
+    estimate = memory_needed(len(mesh.vertices), len(mesh.triangles), mean.settings, legs=_SUBJECTS)
+    figures = (
+        f"{mean.seconds:.0f}",
+        f"{mean.seconds / _SUBJECTS / plain:.2f}",
+        f"{peak / 1e6:.0f}",
+        f"{estimate / 1e6:.0f}",
+    )
+    header = (
+        "status",
+        "iterations",
+        "s",
+        "over K plain solves",
+        "peak MB, whole process",
+        "estimate for the solve",
+    )
+    table(
+        f"{_SUBJECTS} maps on a cortex, with a reach and N = 3",
+        header,
+        [(mean.status, mean.iterations, *figures)],
+    )
+
+
+def _moves_of_the_handle(name: str) -> tuple[str, ...]:
+    from PySide6.QtTest import QTest
+    from PySide6.QtWidgets import QApplication
+
+    from dots_viewer.model.opening import open_example
+    from dots_viewer.ui.app import open_window
+    from tests.dots_viewer.ui.user import LEFT, NO_KEY, User, pause, wait_until
+    from tests.screen import keep_settings_in, use_private_screen
+
+    use_private_screen()
+    application, project = QApplication([]), open_example(name)
+    middle = project.between or (np.roll(project.initial, 1) + project.terminal,)
+    project = replace(project, between=middle, is_loop=False, weights=(1,) * (len(middle) + 2))
+    with tempfile.TemporaryDirectory() as folder:
+        keep_settings_in(Path(folder))
+        user, drawn, firsts, lasts = User(open_window(project), []), dict[object, float](), [], []
+        user.canvas.frameSwapped.connect(
+            lambda: (
+                user.project.flow
+                and drawn.setdefault(user.project.flow.painting.weights, time.perf_counter())
+            )
+        )
+        user.click("Solve")
+        user.settle()
+        pad = user.window.blend_panel.pad
+        for point in np.outer([0.6, 0.3], corners(len(middle) + 2)[:3]).ravel():
+            pause(0.5)
+            began, pixel = time.perf_counter(), pad.mapTo(user.window, pad.pixel_of(point).toPoint())
+            QTest.mouseClick(user.window.windowHandle(), LEFT, NO_KEY, pixel)
+            wait_until(lambda: user.project.painting.shares in drawn)
+            firsts.append(drawn[user.project.painting.shares] - began)
+            if len(firsts) < 3:
+                user.settle()
+                lasts.append(time.perf_counter() - began)
+        user.leave()
+    application.shutdown()
+    sizes = f"{len(project.mesh.vertices):,}", str(len(middle) + 2), str(project.settings.steps)
+    return name, *sizes, f"{np.median(firsts):.2f}", f"{max(firsts):.2f}", f"{np.median(lasts):.1f}"
+
+
+def the_pad() -> None:
+    rows = [
+        _apart(_moves_of_the_handle, name) for name in ("three-shapes", "hand", "suits", "punctured-sphere")
+    ]
+    header = "mesh", "vertices", "K", "N", "s to the first picture", "at worst", "s until converged"
+    table("A click on the pad", header, rows)
+
+
+def run() -> None:
+    beside_pot()
+    a_group()
+    the_pad()
