@@ -157,7 +157,11 @@ def _with_sums(table: Floats, initial: Floats, terminal: Floats, can_grow: bool)
         scipy.sparse.block_array([[None, links], [links.T, None]])
     )
     added = np.outer(rows, columns) * np.equal.outer(*np.split(groups, 2))
-    totals = np.bincount(groups[len(rows) :], columns, groups.max() + 1)[groups[: len(rows)]]
+    lacking = (
+        np.bincount(*side, groups.max() + 1)
+        for side in zip(np.split(groups, 2), (rows, columns), strict=True)
+    )
+    totals = np.maximum(*lacking)[groups[: len(rows)]]
     table[:-1, :-1] += added / np.maximum(totals, np.finfo(float).tiny)[:, None]
     return table
 

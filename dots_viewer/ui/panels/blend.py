@@ -1,6 +1,5 @@
 """The panel beside the view that shows while the keyframes are blended."""
 
-from PySide6.QtCore import QSize
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
@@ -37,12 +36,9 @@ class BlendPanel(Section):
         back.triggered.connect(actions[blend.switch].trigger)
         self._back = button(back, grows=True)
         self.rows.addWidget(self._back)
-        self.setMinimumWidth(250)
+        self.setMinimumWidth(280)
         document.follow(self._update, *PAINTING, "busy")
         document.subscribe(self._follow_time, "time")
-
-    def sizeHint(self) -> QSize:
-        return QSize(290, super().sizeHint().height())
 
     def _update(self) -> None:
         weights = self._document.project.weights
