@@ -28,8 +28,11 @@ from tests.reference.residual import Surface
 from tests.shapes import gaussian, grid
 
 _REPEATS, _SUBJECTS = 3, 30
-_REGULARISATIONS = 1e-2, 3e-3, 1e-3, 3e-4
-"""Of POT, for squared distances of which the largest is 1."""
+_REGULARISATIONS = 3e-3, 1.5e-3
+"""Of POT, for squared distances of which the largest is 1. Below these its kernel underflows."""
+_POT_ITERATIONS = 300
+_HEAT_TIMES = 1, 50
+"""In squared edges. Thin triangles need the longer one."""
 Case = tuple[dots.Mesh, list[Array], list[float], Array]
 """The mesh, the densities, their weights, and the true barycentre."""
 
@@ -61,12 +64,12 @@ def _l1(case: Case, density: Array) -> float:
     return float(np.abs(density - case[3]) @ case[0].vertex_areas)
 
 
-def _squared_distances(mesh: dots.Mesh) -> Array:
+def _squared_distances(mesh: dots.Mesh, heat_time: float) -> Array:
     """Between all vertices, by the heat method of Crane, Weischedel and Wardetzky."""
     s, count = Surface(mesh.vertices, mesh.triangles), len(mesh.vertices)
     weighted = s.gradient.T @ sp.diags_array(np.repeat(s.face_area, 3))
     stiffness, mass = weighted @ s.gradient, sp.diags_array(s.vertex_area)
-    heat = splu(sp.csc_matrix(mass + (mesh.edge_lengths.mean() / s.scale) ** 2 * stiffness))
+    heat = splu(sp.csc_matrix(mass + heat_time * (mesh.edge_lengths.mean() / s.scale) ** 2 * stiffness))
     poisson, distances = splu(sp.csc_matrix(stiffness + 1e-8 * mass)), np.empty((count, count))
     for sources in np.array_split(np.arange(count), count // 100 + 1):
         slopes = (s.gradient @ heat.solve(1.0 * (np.arange(count)[:, None] == sources))).reshape(
@@ -80,18 +83,23 @@ def _squared_distances(mesh: dots.Mesh) -> Array:
 
 
 def _with_pot(case: Case) -> tuple[float, int, float, str]:
-    """Its best error over the regularisations; the time is that run's and the distances'."""
+    """Its best error over the distances and the regularisations, with the time of that run alone."""
     import ot
 
     (mesh, densities, weights, _), runs = case, []
     masses = np.transpose([each * mesh.vertex_areas / (each @ mesh.vertex_areas) for each in densities])
     with resident_bytes() as samples, warnings.catch_warnings(action="ignore"):
-        set_up, costs = timed(lambda: _squared_distances(mesh))
-        for reg in _REGULARISATIONS:
-            seconds, found = timed(partial(ot.bregman.barycenter, masses, costs, reg, np.array(weights)))
-            runs.append((np.nan_to_num(_l1(case, found / mesh.vertex_areas), nan=np.inf), seconds, reg))
+        for heat_time in _HEAT_TIMES:
+            set_up, costs = timed(partial(_squared_distances, mesh, heat_time))
+            for reg in _REGULARISATIONS:
+                arguments = masses, costs, reg, np.array(weights)
+                seconds, found = timed(partial(ot.bregman.barycenter, *arguments, numItermax=_POT_ITERATIONS))
+                runs.append(
+                    (np.nan_to_num(_l1(case, found / mesh.vertex_areas), nan=np.inf), set_up + seconds, reg)
+                )
+            del costs, arguments
     error, seconds, reg = min(runs)
-    return set_up + seconds, max(samples) - samples[0], error, f"{reg:g}"
+    return seconds, max(samples) - samples[0], error, f"{reg:g}"
 
 
 def _peak_of_ours(mesh: dots.Mesh, densities: Any, options: dict[str, Any]) -> tuple[int, int, dots.Solution]:

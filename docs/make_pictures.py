@@ -99,11 +99,13 @@ def photograph_keyframes(user: User) -> None:
 
 
 def photograph_blend(user: User, scratch: Path) -> None:
+    user.window.resize(1280, 720)
     solve_example(user, "three-shapes")
     blend.set_weights(user.document, (0.5, 0.4, 0.1))
     user.settle()
     photograph(user.window, "blend")
     save_strip(user.project, "blends", scratch, size=(1000, 900), barycentres=5)
+    user.window.resize(1180, 700)
 
 
 def photograph_study(user: User, scratch: Path) -> None:
