@@ -1,6 +1,6 @@
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: run test combinations lint bench check-install gallery pictures reference setup
+.PHONY: run test test-all combinations lint bench check-install gallery pictures reference setup
 
 # Opens the window. With no display, solves the first example and renders its movie.
 run:
@@ -14,8 +14,13 @@ run:
 		echo "The movie is $(CURDIR)/output/hand.mp4"; \
 	fi
 
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=2 --dist=worksteal
+
 test: setup
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=2 --dist=worksteal
+	$(PYTEST) -m "not slow"
+
+test-all: setup
+	$(PYTEST)
 
 # The long form of the test of random combinations. SEEDS="500 600" runs those from 500 up to 600.
 combinations: setup

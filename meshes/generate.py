@@ -37,8 +37,8 @@ def project_of(example: Example) -> Project:
     project = replace(project, between=example.between, is_loop=example.is_loop, obstacles=example.obstacles)
     if not example.is_blend:
         return project
-    settings, look = replace(project.settings, steps=_STEPS_OF_A_LEG), replace(project.look, outlines=False)
-    return replace(project, settings=settings, look=look, weights=(1.0,) * len(project.painting.keyframes))
+    settings = replace(project.settings, steps=_STEPS_OF_A_LEG)
+    return replace(project, settings=settings, weights=(1.0,) * len(project.painting.keyframes))
 
 
 def _drawing(project: Project) -> Image.Image:

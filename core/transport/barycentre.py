@@ -114,10 +114,8 @@ class Barycentre(Solution):
             if isinstance(leg, CompactVariables)
             else Variables(leg.phi, leg.A[:, :steps], rho, leg.B, scaled(leg.m))
         )
-        problem, (distance, gap, error) = (
-            Problem(whole.domain, given, settings, fingerprint),
-            self._of_legs[index],
-        )
+        problem = Problem(whole.domain, given, settings, fingerprint)
+        distance, gap, error = self._of_legs[index]
         figures = distance, gap, factor * self.sigma, error if self.error < math.inf else math.inf
         return Solution(problem, settings, self.status, variables, self.history, *figures)
 

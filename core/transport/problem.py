@@ -163,11 +163,8 @@ class Problem:
         scaled = [_of_mass_one(self.domain, *each) for each in zip(self.given, self.names, strict=True)]
         if self.settings.reach is None:
             return tuple(density for density, _ in scaled), 1.0
-        if (
-            not 1e-200
-            < (mean := float(np.average([mass for _, mass in scaled], weights=self.weights)))
-            < 1e200
-        ):
+        mean = float(np.average([mass for _, mass in scaled], weights=self.weights))
+        if not 1e-200 < mean < 1e200:
             raise DensityError("The densities' masses are too extreme to keep; give them in other units.")
         return tuple(density * (mass / mean) for density, mass in scaled), mean
 

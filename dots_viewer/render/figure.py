@@ -115,7 +115,7 @@ def _blends(
         for solved in solved_at(shot, order, check):
             yield (last := solved)
 
-    bare = replace(project, look=replace(project.look, outlines=False, arrows=False))
+    bare = replace(project, look=replace(project.look, arrows=False))
     panels = dict(zip(order, _panels(bare, views, width / side, frames, len(order), report)[0], strict=True))
 
     def label(weights: Weights) -> str:

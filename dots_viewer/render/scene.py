@@ -32,11 +32,9 @@ def _to_outline(project: Project) -> Sequence[Sequence[Floats]]:
     """In blue and in orange: the ends of the playing segment, or the companions of the keyframe on show."""
     if flow := project.shown_flow:
         densities = flow.painting.segment_densities[flow.index_at(project.time)] * project.look.outlines
-        return (
-            (densities * (len(densities) <= max(PAD_SIZES)), ())
-            if flow.barycentre
-            else (densities[:1], densities[1:])
-        )
+        if not flow.barycentre:
+            return densities[:1], densities[1:]
+        return densities * (project.time < 1 and len(densities) <= max(PAD_SIZES)), ()
     keyframes = project.painting.keyframes
     return (
         [[keyframes[each] for each in side] for side in companions(project)] if project.between else ((), ())

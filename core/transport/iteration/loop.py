@@ -202,7 +202,8 @@ class Loop:
             return Status.DIVERGED
         if self._safeguard.caution == Caution.FLOAT64:
             try:
-                require_memory(self._problem.domain.unit, self._problem.settings, True, len(self._points))
+                problem = self._problem
+                require_memory(problem.domain.unit, problem.settings, double=True, legs=len(problem.legs))
             except ProblemTooLargeError:
                 return Status.MEMORY_LIMIT
             sigmas = self._penalty.sigma_to_go_on_with, self._penalty.typical
@@ -231,8 +232,6 @@ class Loop:
         of_legs = [
             Figures(self._length(leg.energy), leg.gap, own) for leg, own in zip(legs, errors, strict=True)
         ]
-        figures, sigma = (
-            Figures(self._distance, self._assessment.gap, error),
-            self._penalty.sigma_to_go_on_with,
-        )
+        figures = Figures(self._distance, self._assessment.gap, error)
+        sigma = self._penalty.sigma_to_go_on_with
         return result_of(self._problem, status, self._legs(), self._history.rows, sigma, figures, of_legs)

@@ -55,15 +55,17 @@ def _papers_case(name):
     return mesh, [np.loadtxt(shared(f"cases/{name}_{end}.txt")) for end in ("initial", "terminal")]
 
 
-_COARSER_IN_TIME = pytest.mark.xfail(
-    strict=True, reason="0.057: the reference, at N = 31, is itself that far from the flow at N = 126"
-)
+def _marks(name, quarter):
+    if (name, quarter) == ("hand", 3):
+        reason = "0.057: the reference, at N = 31, is itself that far from the flow at N = 126"
+        return [pytest.mark.xfail(strict=True, reason=reason)]
+    return [pytest.mark.slow] * (name != "hand" and quarter != 3)
 
 
 @pytest.mark.parametrize(
     ("name", "quarter"),
     [
-        pytest.param(name, quarter, marks=[_COARSER_IN_TIME] * ((name, quarter) == ("hand", 3)))
+        pytest.param(name, quarter, marks=_marks(name, quarter))
         for name in ("hand", "airplane", "armadillo")
         for quarter in (1, 2, 3)
     ],

@@ -110,7 +110,7 @@ def test_a_blow_up_starts_again_with_more_caution(failures, status, monkeypatch)
         advance(self, *arguments)
         if len(ruined) < failures and self not in ruined:
             ruined.append(self)
-            self._state.phi[:] = np.nan
+            self._states[0].phi[:] = np.nan
 
     monkeypatch.setattr(Fast, "advance", ruin)
     solution = solve(*two_blobs(7), steps=7)
@@ -119,7 +119,7 @@ def test_a_blow_up_starts_again_with_more_caution(failures, status, monkeypatch)
 
 
 def test_no_room_for_float64_is_a_status(monkeypatch):
-    def refuse(*arguments, double):
+    def refuse(*arguments, double, legs):
         raise dots.ProblemTooLargeError
 
     monkeypatch.setattr(loop, "require_memory", refuse)

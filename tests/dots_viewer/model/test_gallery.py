@@ -16,7 +16,13 @@ def test_the_gallery_is_the_catalogue():
     assert [example.name for example in dots.examples()] == list(EXAMPLES)
 
 
-@pytest.mark.parametrize("example", dots.examples(), ids=lambda example: example.name)
+@pytest.mark.parametrize(
+    "example",
+    [
+        pytest.param(each, marks=[pytest.mark.slow] * (index >= 2), id=each.name)
+        for index, each in enumerate(dots.examples())
+    ],
+)
 def test_every_example_converges_with_its_defaults(example):
     project = dots.load_example(example.name)
     mesh = project.mesh

@@ -32,7 +32,7 @@ def test_a_click_lands_under_the_pointer(start, blank):
     assert blue > red + 120
 
 
-@pytest.mark.parametrize("scale", ["1.5", "2"])
+@pytest.mark.parametrize("scale", ["1.5", pytest.param("2", marks=pytest.mark.slow)])
 def test_it_does_at_any_display_scale(scale):
     command = [sys.executable, "-m", "pytest", "-q", f"{__file__}::test_a_click_lands_under_the_pointer"]
     ended = subprocess.run(

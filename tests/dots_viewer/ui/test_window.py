@@ -163,7 +163,7 @@ def test_show_opens_on_arrays_and_returns_the_project(start):
     assert project.initial == pytest.approx(np.arange(1, 26) / 25)
 
 
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("seed", [1, pytest.param(2, marks=pytest.mark.slow)])
 def test_random_use_breaks_nothing(start, painted, solved_file, tmp_path, seed):
     """Exceptions, threads and timers are caught by the fixtures."""
     random, user = np.random.default_rng(seed), start(painted)

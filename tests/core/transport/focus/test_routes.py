@@ -65,7 +65,7 @@ def test_a_way_that_the_coarse_copy_misjudges_is_found(scene, theta, monkeypatch
     whole, part = solve(), solve(focus=True)
     assert (part.status, part.distance) == ("converged", pytest.approx(whole.distance, rel=3e-3))
     assert part.region_share < 0.75
-    monkeypatch.setattr(search, "shortcuts", lambda ground, _: np.zeros(len(ground.vertex_ids), bool))
+    monkeypatch.setattr(search, "shortcuts", lambda ground, *_: np.zeros(len(ground.vertex_ids), bool))
     assert solve(focus=True).distance > 1.2 * whole.distance, "the draft alone must miss it"
 
 
