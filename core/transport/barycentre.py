@@ -7,13 +7,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from core.arrays import Floats, dot
 from core.transport.compact import CompactVariables
 from core.transport.mixed import MixedVariables
 from core.transport.problem import Problem
-from core.transport.solution import Solution, Status, bracket
+from core.transport.solution import Solution, Status
 from core.transport.variables import Variables
 
 
@@ -32,6 +31,9 @@ class Barycentre(Solution):
     Read as a `Solution`, it is all those flows at once, each times its weight: the plain mean at t = 0,
     and the barycentre at t = 1. `distance` is the root of the weighted mean of the squared `distances`.
     `error` holds both for it and for their unweighted root mean square.
+
+    In `paths`, the flows share a number of particles by weight, and a given point follows the flow that has
+    the most mass there.
     """
 
     variables: MixedVariables = field(kw_only=False)
@@ -79,17 +81,6 @@ class Barycentre(Solution):
     def mass_under_walls(self) -> tuple[float, float]:
         """The largest share of any density's mass that was left out for lying under walls, and 0."""
         return max(self.problem.shares_under_walls), 0.0
-
-    def paths(self, count: int | ArrayLike, times: ArrayLike | None = None, *, at: float = 0.0) -> Floats:
-        """As `Solution.paths`. The flows share a number of particles by weight.
-
-        A given point follows the flow that has the most mass there.
-        """
-        from core.transport.particles import tracing  # It loads Numba.
-
-        bracket(self.times, at)
-        tracing.require_points(count, at)
-        return tracing.trace_legs(self, count, self.times if times is None else times, at)
 
     def kkt(self) -> dict[str, Floats]:
         """The `kkt()` of all the `flows`, along a first axis."""

@@ -27,10 +27,11 @@ def require_blend(project: Project, what: str) -> int:
 def solved_at(project: Project, all_weights: Iterable[Weights], report: Report) -> Iterator[Project]:
     """Each shows its barycentre, and starts from the one before. `report` is called meanwhile, with 0."""
     project = replace(project, time=1.0, trace=None)
-    solver, failures = Solver(project.mesh), 0
+    solver, has_warned = Solver(project.mesh), False
     for weights in all_weights:
         project = replace(project, weights=weights)
         project = project.solved_by(solve_project(project, solver, lambda _: report(0.0), threading.Event()))
-        if project.required_flow().status != Status.CONVERGED and (failures := failures + 1) == 1:
+        if project.required_flow().status != Status.CONVERGED and not has_warned:
+            has_warned = True
             warn("Some of the barycentres have not converged. Solve one in the window to see why.")
         yield project

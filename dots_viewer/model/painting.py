@@ -14,6 +14,7 @@ from core.errors import DensityError, ProjectError, SettingsError
 from core.geometry.mesh import Mesh
 from core.geometry.regions import Regions, are_alike, relabelled
 from core.geometry.shape import Shape
+from core.identity_cache import are_identical
 from core.transport.weights import checked_weights
 
 Layer = NewType("Layer", str)
@@ -216,8 +217,10 @@ class Painting:
 
     def is_reweighted(self, earlier: "Painting") -> bool:
         """Whether it is a blend of the very same keyframes, and had other weights or none."""
-        is_same = [*map(id, self.keyframes)] == [*map(id, earlier.keyframes)]
-        return is_same and self.weights not in (None, earlier.weights)
+        return are_identical(self.keyframes, earlier.keyframes) and self.weights not in (
+            None,
+            earlier.weights,
+        )
 
     def is_untouched(self, earlier: "Painting") -> bool:
         """Whether the mesh and every layer are the very same objects. It takes no time, unlike `is_like`."""
@@ -225,9 +228,9 @@ class Painting:
             (each.mesh, each.regions, each.shape, each.obstacles, *each.keyframes, *each.maps.values())
             for each in (self, earlier)
         )
-        return (self.is_loop, self.weights) == (earlier.is_loop, earlier.weights) and list(
-            map(id, mine)
-        ) == list(map(id, theirs))
+        return (self.is_loop, self.weights) == (earlier.is_loop, earlier.weights) and are_identical(
+            mine, theirs
+        )
 
 
 def _are_alike(first: Shape | None, second: Shape | None) -> bool:

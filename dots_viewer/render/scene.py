@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from core.arrays import Array, Floats
+from core.identity_cache import are_identical
 from dots_viewer.model.camera import VIEW_ANGLE
 from dots_viewer.model.pad import PAD_SIZES
 from dots_viewer.model.painting import ENDS
@@ -204,7 +205,7 @@ class Scene:
 
     def _draw_outlines(self, project: Project) -> None:
         for marks, densities in zip(self._outlines.values(), _to_outline(project), strict=True):
-            if [*map(id, densities)] != [*map(id, self._outlined[marks])]:
+            if not are_identical(densities, self._outlined[marks]):
                 self._outlined[marks] = densities
                 lines = [flow_marks.outline(project.shown, density) for density in densities]
                 self._mark(marks, np.concatenate(lines) if lines else None)

@@ -70,9 +70,8 @@ def loads(solution: Solution) -> Floats:
     for leg in legs:
         masses += (own := np.fmax(leg.rho, 0) * areas[:, None])
         energies += own * np.fmax(-leg.A, 0)  # In the mass, −A = ½ |B|².
-    energies[:, solution.settings.steps :] = masses[
-        :, solution.settings.steps :
-    ]  # At a free end, A is not that.
+    free_end = np.s_[:, solution.settings.steps :]  # There A says nothing of the speed.
+    energies[free_end] = masses[free_end]
     mass, energy = (each / (each.sum(axis=0) + np.finfo(float).tiny) for each in (masses, energies))
     return (mass + energy) / 2
 

@@ -22,6 +22,8 @@ def trace(solution: Solved, particles: int | ArrayLike, times: ArrayLike, at: fl
 
     With a reach, a number of particles are born and die, and are NaN while they are not alive.
     """
+    if solution.problem.weights:
+        return _trace_legs(solution, particles, times, at)
     domain, wanted = solution.problem.domain, checked_times(times)
     unit, course = domain.unit, Course(solution, np.append(_SAMPLES, at))
     origin = domain.surface.vertices[domain.vertex_ids[0]] - domain.scale * unit.vertices[0]
@@ -43,8 +45,8 @@ def trace(solution: Solved, particles: int | ArrayLike, times: ArrayLike, at: fl
     return paths
 
 
-def trace_legs(barycentre: Solved, particles: int | ArrayLike, times: ArrayLike, at: float) -> Floats:
-    """`trace` for each flow of a barycentre. See `Barycentre.paths`."""
+def _trace_legs(barycentre: Solved, particles: int | ArrayLike, times: ArrayLike, at: float) -> Floats:
+    """`trace` for each flow of a barycentre. See `Barycentre`."""
     flows, surface = weighted_flows(barycentre), barycentre.problem.domain.surface
     densities = np.array([weight * flow.density_at(at) for weight, flow in flows])
     if isinstance(particles, Integral) and int(particles) > 0:

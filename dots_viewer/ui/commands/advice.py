@@ -100,11 +100,11 @@ def _next_step(document: Document) -> Notice:
         return Notice("Drag to draw a wall. With less strength you paint slow ground, which mass can cross.")
     if empty := document.painting.empty_densities:
         layer = document.brush.layer if project.between and document.brush.layer in empty else empty[0]
-        place = layer.capitalize() if layer in ENDS else f"{describe(layer)} on the timeline"
         if project.weights:
             choice = "Paint" if document.brush.layer == layer else "Click its number on the right, and paint"
             number = list(document.painting.densities).index(layer) + 1
             return Notice(f"Keyframe {number} is empty. {choice} a shape to blend.")
+        place = layer.capitalize() if layer in ENDS else f"{describe(layer)} on the timeline"
         opening = "Paint" if document.brush.layer == layer else f"Choose {place}, and paint"
         return Notice(f"{opening} {where_the_mass(layer)}: drag on the surface, or click.")
     if unbalanced := _on_balance(project):

@@ -28,7 +28,7 @@ class Viewport(QWidget):
         self._pickers: list[Picker] = []
         self._ruler: Ruler | None = None
         self._pending, self._keyframe = document.pending, document.project.keyframe
-        self._painted = document.project
+        self._painting, self._showed_flow = document.painting, bool(document.project.shown_flow)
         self.canvas = Canvas(self, document)
         self.scene = self.canvas.scene
         self.canvas.setMouseTracking(True)
@@ -104,12 +104,10 @@ class Viewport(QWidget):
         A frame now would hold up the solver's answer.
         """
         document, pending = self._document, self._pending
-        self._pending, before, self._painted = document.pending, self._painted, document.project
-        if (
-            document.painting.is_reweighted(before.painting)
-            and before.shown_flow
-            and document.project.shown_flow
-        ):
+        shows_flow = bool(document.project.shown_flow)
+        awaits_result = self._showed_flow and shows_flow and document.painting.is_reweighted(self._painting)
+        self._pending, self._painting, self._showed_flow = document.pending, document.painting, shows_flow
+        if awaits_result:
             return
         is_finished = (
             pending and not document.pending and document.painting.layers.get(pending.layer) is pending.values

@@ -11,18 +11,14 @@ from dots_viewer.model.pad import corners
 from dots_viewer.ui.background import recovery
 from dots_viewer.ui.commands import export
 from tests.blends import BELLS, CENTRES, centre_of
-from tests.dots_viewer.ui.user import LEFT, NO_KEY, button, click, naming, pressing, type_into, wait_until
+from tests.dots_viewer.ui.user import LEFT, button, click, naming, pressing, type_into, wait_until
 from tests.pixels import centre_of_colour, coloured
 
 
 def drag_handle(user, *points, releases=True):
-    pad, handle = user.window.blend_panel.pad, user.window.windowHandle()
+    pad = user.window.blend_panel.pad
     pixels = [pad.mapTo(user.window, pad.pixel_of(point).toPoint()) for point in points]
-    QTest.mousePress(handle, LEFT, NO_KEY, pixels[0])
-    for pixel in pixels[1:]:
-        QTest.mouseMove(handle, pixel)
-    if releases:
-        QTest.mouseRelease(handle, LEFT, NO_KEY, pixels[-1])
+    user.drag_in_window(pixels, releases=releases)
 
 
 def assert_the_mass_is_drawn_at(user, weights):

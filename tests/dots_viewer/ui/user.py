@@ -150,6 +150,9 @@ class User:
             self.canvas.mapTo(self.window, place if isinstance(place, QPoint) else self.pixel_of(place))
             for place in places
         ]
+        self.drag_in_window(pixels, button, keys, releases)
+
+    def drag_in_window(self, pixels, button=LEFT, keys=NO_KEY, releases=True):
         handle = self.window.windowHandle()
         QTest.mousePress(handle, button, keys, pixels[0])
         for pixel in pixels[1:]:
