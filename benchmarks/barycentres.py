@@ -103,7 +103,7 @@ def _with_pot(case: Case) -> tuple[float, int, float, str]:
 
 
 def _peak_of_ours(mesh: dots.Mesh, densities: Any, options: dict[str, Any]) -> tuple[int, int, dots.Solution]:
-    warm_up(stage_for(Settings(options.get("steps", Settings.steps)), has_free_end=True))
+    warm_up(stage_for(Settings(options.get("steps", Settings.steps)), is_blend=True))
     with resident_bytes() as samples:
         mean = dots.barycentre(mesh, densities, **options)
     return samples[0], max(samples), mean.compacted()

@@ -90,6 +90,17 @@ class WeightsError(SettingsError):
     """Weights of a barycentre that cannot be used."""
 
 
+class CapacityError(SettingsError):
+    """A capacity that a given density exceeds."""
+
+    least: float
+    """The least capacity that works."""
+
+
+class CostError(DotsError, ValueError):
+    """A cost, a potential or a goal that cannot be used."""
+
+
 class ProblemTooLargeError(DotsError):
     """Work that would not fit in the free memory."""
 

@@ -2,7 +2,7 @@
 
 import reprlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from math import inf
 from numbers import Integral, Real
 from typing import Any, Literal, TypeVar
@@ -75,3 +75,11 @@ class Switch(Setting):
         if getattr(value, "ndim", 0) or value not in (True, False):
             raise SettingsError(f"{name} is {reprlib.repr(value)}; give True or False.")
         return bool(value)
+
+
+def check_fields(owner: Any) -> None:
+    """For a frozen dataclass whose fields are all made by `Setting.default`."""
+    for each in fields(owner):
+        object.__setattr__(
+            owner, each.name, each.metadata["setting"].checked(each.name, getattr(owner, each.name))
+        )

@@ -1,5 +1,7 @@
 # The public interface: editors and type checkers read it, and so does __init__.py.
 
+from core.errors import CapacityError as CapacityError
+from core.errors import CostError as CostError
 from core.errors import DensityError as DensityError
 from core.errors import DotsError as DotsError
 from core.errors import DotsWarning as DotsWarning
@@ -24,6 +26,8 @@ from core.io.readers.mesh_file import load_mesh as load_mesh
 from core.io.writers.density_file import write_density as write_density
 from core.series.barycentres import barycenter as barycenter
 from core.series.barycentres import barycentre as barycentre
+from core.series.crowds import gradient_flow as gradient_flow
+from core.series.crowds import solve_game as solve_game
 from core.series.distances.all_pairs import distance_table as distance_table
 from core.series.distances.all_pairs import distances as distances
 from core.series.distances.table import DistanceTable as DistanceTable
@@ -37,6 +41,9 @@ from core.series.sequence_solver import SequenceProgress as SequenceProgress
 from core.series.sequence_solver import solve_sequence as solve_sequence
 from core.transport.balance_pieces import balance_pieces as balance_pieces
 from core.transport.barycentre import Barycentre as Barycentre
+from core.transport.costs import Crowd as Crowd
+from core.transport.game import Game as Game
+from core.transport.gradient_flow import GradientFlow as GradientFlow
 from core.transport.progress import Progress as Progress
 from core.transport.solution import Solution as Solution
 from core.transport.solution import Status as Status

@@ -1,9 +1,10 @@
-"""The gallery's examples by name, in the order in which they are shown."""
+"""The gallery's examples by group and name, in the order in which they are shown."""
 
 from collections.abc import Callable
 
 from meshes.airplane import airplane
 from meshes.colonies import colonies
+from meshes.crowds import drop, evacuation
 from meshes.example import Example
 from meshes.grounds import lens, maze
 from meshes.hand import hand
@@ -15,20 +16,21 @@ from meshes.suits import suits
 from meshes.three_shapes import three_shapes
 from meshes.word import word
 
-EXAMPLES: dict[str, Callable[[], Example]] = {
-    "hand": hand,
-    "airplane": airplane,
-    "word": word,
-    "suits": suits,
-    "three-shapes": three_shapes,
-    "postcard": postcard,
-    "maze": maze,
-    "lens": lens,
-    "colonies": colonies,
-    "gaussians": gaussians,
-    "spiral": spiral,
-    "punctured-sphere": punctured_sphere,
-    "hills": hills,
-    "trefoil": trefoil,
-    "cinquefoil": cinquefoil,
+GROUPS: dict[str, dict[str, Callable[[], Example]]] = {
+    "Bodies and knots": {"hand": hand, "airplane": airplane, "trefoil": trefoil, "cinquefoil": cinquefoil},
+    "Sheets and spheres": {
+        "gaussians": gaussians,
+        "hills": hills,
+        "spiral": spiral,
+        "punctured-sphere": punctured_sphere,
+    },
+    "Shapes and pictures": {"word": word, "suits": suits, "three-shapes": three_shapes, "postcard": postcard},
+    "Ground, growth and crowds": {
+        "maze": maze,
+        "lens": lens,
+        "colonies": colonies,
+        "evacuation": evacuation,
+        "drop": drop,
+    },
 }
+EXAMPLES = {name: make for group in GROUPS.values() for name, make in group.items()}

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from core.arrays import Floats
 from core.geometry.surface import Surface
+from dots_viewer.model.crowds import Motive
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,3 +29,6 @@ class Example:
     obstacles: Floats | None = None
     colours: Floats | None = None
     """(V, 3): a picture for the mass to carry."""
+    crowd: Motive | None = None
+    cost: Floats | None = None
+    """The potential of a gradient flow that has no goal."""

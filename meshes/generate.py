@@ -11,10 +11,11 @@ from core.geometry.mesh import Mesh
 from core.transport.settings import Settings
 from dots_viewer.model import gallery
 from dots_viewer.model.camera import Camera
+from dots_viewer.model.painting import COST
 from dots_viewer.model.project import Project
 from dots_viewer.model.project_file import save_project
 from dots_viewer.render.offscreen import Offscreen
-from meshes.catalogue import EXAMPLES
+from meshes.catalogue import EXAMPLES, GROUPS
 from meshes.example import Example
 
 THUMBNAIL = 400, 260
@@ -31,6 +32,8 @@ def project_of(example: Example) -> Project:
         example.terminal,
         Settings(theta=example.theta, reach=example.reach),
         camera=camera,
+        maps={} if example.cost is None else {COST: example.cost},
+        crowd=example.crowd,
     )
     if example.colours is not None:
         project = project.with_colours(example.colours)
@@ -93,7 +96,7 @@ def main(names: list[str]) -> None:
         save_project(project, entry.path)
         thumbnail(project).save(entry.thumbnail, optimize=True)
         print(entry.path)
-    index = [entries[name]._asdict() for name in EXAMPLES]
+    index = {title: [entries[name]._asdict() for name in group] for title, group in GROUPS.items()}
     gallery.INDEX.write_text(json.dumps(index, indent=2, ensure_ascii=False) + "\n", "utf-8")
 
 

@@ -106,7 +106,7 @@ class SequenceSolution(Viewable):
     @property
     def distance_name(self) -> str:
         """As `Solution.distance_name`."""
-        return self.settings.distance_name
+        return self.segments[0].distance_name
 
     @property
     def vertices(self) -> Floats:

@@ -11,7 +11,7 @@ from typing import Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from core.errors import DensityError, SettingsError
+from core.errors import CapacityError, DensityError, SettingsError
 from core.geometry.density import by_ordinal
 from core.geometry.mesh_objects import accepts_mesh
 from core.series.inputs import checked_densities
@@ -88,13 +88,18 @@ def pose_keyframes(
     keyframes, problems = checked_densities(densities, solver.surface), []
     if len(keyframes) < 2:
         raise DensityError("There is only one density; give two keyframes or more.")
+    too_dense: list[CapacityError] = []
     for index, ends in enumerate(pairwise(keyframes + keyframes[:1] * is_loop)):
         try:
             problems.append(solver.pose(*ends, obstacles=obstacles, **asdict(settings)))
-        except DensityError as error:
+        except (DensityError, CapacityError) as error:
             if len(keyframes) > 2 or is_loop:
                 error.args = (f"From keyframe {index + 1} to {(index + 1) % len(keyframes) + 1}: {error}",)
-            raise
+            if not isinstance(error, CapacityError):
+                raise
+            too_dense.append(error)
+    if too_dense:
+        raise max(too_dense, key=lambda error: error.least)
     return problems
 
 

@@ -6,6 +6,7 @@ from core.arrays import Array, Floats
 from core.errors import UnbalancedPiecesError, WalledOffError
 from core.geometry.joined_mesh import side_filled_by
 from core.geometry.surface import Surface
+from core.transport.capacity import masses_on_pieces
 from core.transport.domain import Domain
 
 _PIECES_NAMED = 4
@@ -13,7 +14,7 @@ _PIECES_NAMED = 4
 
 def piece_masses(surface: Surface, density: Floats) -> Floats:
     """The share of the density's mass that lies on each piece."""
-    masses = np.bincount(surface.pieces, density * surface.vertex_areas)
+    masses = masses_on_pieces(surface, density)
     return masses / masses.sum()
 
 

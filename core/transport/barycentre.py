@@ -1,7 +1,6 @@
 """The result of a solve with a shared free end: a barycentre, and the flows into it."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -12,7 +11,7 @@ from core.arrays import Floats, dot
 from core.transport.compact import CompactVariables
 from core.transport.mixed import MixedVariables
 from core.transport.problem import Problem
-from core.transport.solution import Solution, Status
+from core.transport.solution import Solution
 from core.transport.variables import Variables
 
 
@@ -39,8 +38,9 @@ class Barycentre(Solution):
     variables: MixedVariables = field(kw_only=False)
     _of_legs: tuple[Figures, ...]
 
-    def __repr__(self) -> str:
-        return super().__repr__().replace(self.distance_name, f"rms {self.distance_name}")
+    @property
+    def _headline(self) -> tuple[str, float]:
+        return f"rms {self.distance_name}", self.distance
 
     @property
     def density(self) -> Floats:
@@ -65,17 +65,8 @@ class Barycentre(Solution):
     @cached_property
     def ends(self) -> tuple[Floats, Floats]:
         """The plain mean and the barycentre as the solver holds them. Use `density_at` to read them."""
-        problem, unit = self.problem, self.problem.domain.unit
-        end = np.fmax(self.variables.end, 0, dtype=np.float64)
-        if problem.domain.rim is not None:  # It holds only noise, on a part of its area.
-            end[problem.domain.rim] = 0
-        if problem.has_known_end or not 0 < dot(end, unit.vertex_areas) < math.inf:
-            return problem.mean, problem.mean
-        if problem.growth:
-            return problem.mean, end
-        wanted, held = (np.bincount(unit.pieces, each * unit.vertex_areas) for each in (problem.mean, end))
-        factors = (wanted / np.where(held > 0, held, 1))[unit.pieces]
-        return problem.mean, np.where(held[unit.pieces] > 0, end * factors, problem.mean)
+        mean = self.problem.mean
+        return mean, mean if self.problem.has_known_end else self._free_end(self.variables.end)
 
     @cached_property
     def mass_under_walls(self) -> tuple[float, float]:
@@ -109,27 +100,3 @@ class Barycentre(Solution):
         distance, gap, error = self._of_legs[index]
         figures = distance, gap, factor * self.sigma, error if self.error < math.inf else math.inf
         return Solution(problem, settings, self.status, variables, self.history, *figures)
-
-
-def result_of(
-    problem: Problem,
-    status: Status,
-    legs: Sequence[Variables | CompactVariables],
-    history: Floats,
-    sigma: float,
-    figures: Figures,
-    of_legs: Sequence[Figures] = (),
-) -> Solution:
-    """A `Barycentre` if the problem has weights. By default each leg has the `figures` of the whole."""
-    rest = history, figures.distance, figures.gap, sigma, figures.error
-    if not problem.weights:
-        return Solution(problem, problem.settings, status, legs[0], *rest)
-    mixed = MixedVariables(tuple(legs), problem.weights, problem.domain)
-    if problem.has_known_end and of_legs:  # The weighted legs stay still, and their figures are rounding.
-        of_legs = [
-            Figures(0, 0, 0) if weight else leg for weight, leg in zip(problem.weights, of_legs, strict=True)
-        ]
-        rest = history, 0.0, *rest[2:]
-    return Barycentre(
-        problem, problem.settings, status, mixed, *rest, _of_legs=tuple(of_legs or [figures] * len(legs))
-    )

@@ -88,7 +88,7 @@ class ErrorEstimator:
 
         The iterate is read now. The slow second price is found only if the result is called for.
         """
-        weights, energy = self._problem.weights, max(assessment.energy, assessment.least_cost)
+        weights, energy = self._problem.end_weights, max(assessment.energy, assessment.least_cost)
         end = np.fmax(shared_end(self._grids[0], points, weights), 0) if weights else None
         faults = [self._faults(leg, poisson, point, end, energy, team) for leg, point in enumerate(points)]
         return cache(lambda: self._combined(assessment, [each() for each in faults]))
@@ -147,7 +147,7 @@ class ErrorEstimator:
         first_order /= max(energy, _LEAST_BESIDE_CROWDING * assessment.crowding)
         error = math.sqrt(1 + _MARGIN * max(first_order, assessment.gap) + unpaid / energy) - 1
         floor = assessment.residuals.worst * (
-            _LEAST_WITH_GROWTH if problem.growth else bool(problem.congestion)
+            _LEAST_WITH_GROWTH if problem.growth else bool(problem.congestion or problem.costs)
         )
         return max(error, floor)
 
@@ -158,7 +158,7 @@ class ErrorEstimator:
         distances = dijkstra(
             problem.domain.slow_edge_graph, indices=(peaks := _peaks(problem, held)), min_only=True
         )
-        farthest = float(distances[held > 0].max())
+        farthest = float(distances[np.isfinite(distances) if problem.costs else held > 0].max())
         if not problem.growth:
             return farthest
         # Growing from nothing costs as much as going 2δ, and between pieces it is the only way.
@@ -172,7 +172,7 @@ def _peaks(problem: Problem, held: Floats) -> Ints:
 
 
 def _first_order(leg: Assessment, violation: float) -> float:
-    violation -= leg.end_violation
+    violation -= leg.tolls
     return max(abs(leg.energy - (leg.cost - violation - leg.crowding)), abs(violation))
 
 

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from core.errors import DotsError
 from core.geometry.density import checked_density
 from core.geometry.surface import Surface
+from core.transport.costs import Costs, Goal
 from core.transport.obstacles import checked_obstacles
 from core.transport.settings import Settings
 
@@ -29,7 +30,7 @@ class Fingerprint(NamedTuple):
     ends: tuple[str, ...]
     """One for each density that is given. Without a reach only its proportions count.
 
-    A barycentre has one more, for its weights.
+    A barycentre has one more, for its weights, and a crowd has those of its costs or its goal.
     """
 
     @property
@@ -66,6 +67,21 @@ class Fingerprinter:
         if weights:
             posed, digests = f"{posed}, a barycentre of {len(weights)}", (*digests, _of_values(weights))
         return Fingerprint(self.mesh, self._once(self._of_obstacles, obstacles), posed, digests)
+
+    def of_crowd(
+        self, obstacles: ArrayLike | None, settings: Settings, initial: ArrayLike, aim: Costs | Goal
+    ) -> Fingerprint:
+        """A goal stands for the costs that are made from it, which take long to find."""
+        if isinstance(aim, Costs) and aim.goal:
+            aim = aim.goal
+        if isinstance(aim, Goal):
+            posed, settings = f"plans ahead: {aim.crowd.plans_ahead}", aim.crowd.own_settings(settings)
+            more = [self._once(self._of_proportions, aim.paint), repr(aim.crowd.of_problem)]
+        else:
+            posed = repr(aim.coefficients)
+            more = [self._once(_of_values, values) for values in (aim.final, aim.running)]
+        plain = self.of(obstacles, settings, initial)
+        return plain._replace(settings=f"{plain.settings}, {posed}", ends=(*plain.ends, *more))
 
     def _once(self, digest_of: Callable[[Any], str], values: ArrayLike | None) -> str:
         key = id(values), digest_of.__name__

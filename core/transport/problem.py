@@ -13,6 +13,8 @@ from core.arrays import Floats
 from core.errors import DensityError, SettingsError
 from core.geometry.density import by_ordinal, checked_density
 from core.transport.balance import balanced, require_balance
+from core.transport.capacity import require_room
+from core.transport.costs import Costs
 from core.transport.domain import Domain
 from core.transport.fingerprint import Fingerprint
 from core.transport.obstacles import require_open_ground, shares_under_walls
@@ -36,7 +38,7 @@ class Problem:
     """Densities on a domain, with the settings of their solve. Its members are internal.
 
     Two densities are the ends of one flow. With `weights`, a leg goes from each density to a free end, which
-    they share: their barycentre.
+    they share: their barycentre. With `costs`, one density is a crowd, and chooses its own end.
     """
 
     domain: Domain
@@ -46,6 +48,7 @@ class Problem:
     fingerprint: Fingerprint
     weights: tuple[float, ...] | None = None
     """They add up to 1."""
+    costs: Costs | None = None
 
     @classmethod
     def of(cls, ground: Domain, initial: ArrayLike, terminal: ArrayLike, settings: Settings) -> "Problem":
@@ -67,12 +70,44 @@ class Problem:
         fingerprint = ground.fingerprinter.of(ground.obstacles, settings, *given, weights=shares)
         return cls(ground, given, settings, fingerprint, shares)
 
+    @classmethod
+    def of_crowd(cls, ground: Domain, initial: ArrayLike, costs: Costs, settings: Settings) -> "Problem":
+        """Like `of`, for a game or a gradient flow."""
+        given = checked_density(initial, ground.surface, "initial")
+        fingerprint = ground.fingerprinter.of_crowd(ground.obstacles, settings, given, costs)
+        return cls(ground, (given,), settings, fingerprint, costs=costs)
+
     def check(self) -> None:
         """Raise a `DotsError` unless it can be solved."""
-        if self.weights and self.settings.method != "fast":
-            raise SettingsError(f"The method {self.settings.method} cannot find a barycentre; use fast.")
+        self._check_settings()
         for name, share in zip(self.names, self.shares_under_walls, strict=True):
             require_open_ground(share, f"the {name} density")
+        if self.costs:
+            self.costs.require_numbers(self.domain.vertex_ids, bool(self.settings.reach))
+        self._check_masses()
+        if capacity := self.settings.capacity:
+            peaks = dict(zip(self.names, self.peaks, strict=True))
+            require_room(capacity, peaks, self.mass / (self.domain.unit.area * self.domain.scale**2))
+
+    def _check_settings(self) -> None:
+        settings = self.settings
+        if settings.method != "fast" and (self.has_free_end or settings.capacity):
+            task = (
+                "find a barycentre"
+                if self.weights
+                else "move a crowd"
+                if self.costs
+                else "keep to a capacity"
+            )
+            raise SettingsError(f"The method {settings.method} cannot {task}; use fast.")
+        if self.is_gradient_flow and settings.theta:
+            raise SettingsError(
+                "A gradient flow has no θ, since it does not plan its way; leave θ out, and give a pressure."
+            )
+        if self.is_gradient_flow and settings.reach:
+            raise SettingsError("A gradient flow conserves mass, so it has no reach; turn growth off.")
+
+    def _check_masses(self) -> None:
         (ends, _), reach = self._scaled, self.settings.reach
         if reach is None:
             for name, end in zip(self.names[1:], ends[1:], strict=True):
@@ -99,7 +134,27 @@ class Problem:
 
     @property
     def has_free_end(self) -> bool:
-        return self.weights is not None
+        return bool(self.end_weights)
+
+    @property
+    def end_weights(self) -> tuple[float, ...] | None:
+        """Of the legs that share a free end. A crowd has one."""
+        return (1.0,) if self.costs else self.weights
+
+    @property
+    def takes_detours(self) -> bool:
+        """Whether the mass may prefer ways far from the shortest."""
+        return bool(self.costs or self.settings.capacity)
+
+    @property
+    def has_focus(self) -> bool:
+        """No region can be checked for a gradient flow, nor for detours with a reach."""
+        is_refused = self.is_gradient_flow or (self.takes_detours and self.settings.reach)
+        return self.settings.focus and not is_refused
+
+    @property
+    def is_gradient_flow(self) -> bool:
+        return bool(self.costs and not self.costs.coefficients.plans_ahead)
 
     @property
     def has_known_end(self) -> bool:
@@ -111,11 +166,11 @@ class Problem:
     @property
     def names(self) -> list[str]:
         """Of the densities, as in "the initial density" or "the 3rd density"."""
-        return list(by_ordinal(self.given)) if self.weights else ["initial", "terminal"]
+        return list(by_ordinal(self.given)) if self.weights else ["initial", "terminal"][: len(self.given)]
 
     @cached_property
     def legs(self) -> list[Leg]:
-        if not self.weights:
+        if not self.has_free_end:
             return [Leg((self.ends[0], self.ends[1]), self.congestion)]
         free = np.zeros_like(self.ends[0])
         pairs = zip(self.ends, self.thetas, strict=True)
@@ -128,7 +183,7 @@ class Problem:
 
     @cached_property
     def mean(self) -> Floats:
-        """Of a barycentre's `ends`, with its weights."""
+        """Of the `ends` before a free end, with their weights."""
         return np.average(self.ends, axis=0, weights=self.weights)
 
     @property
@@ -157,6 +212,33 @@ class Problem:
     def congestion(self) -> float:
         """θ on `domain.unit`."""
         return self.domain.congestion(self.settings.theta)
+
+    @property
+    def peaks(self) -> list[float]:
+        """Of the `ends`, in the units of a solution's densities."""
+        return [float(end.max()) * self.mass / self.domain.scale**2 for end in self.ends]
+
+    @cached_property
+    def capacity(self) -> float:
+        """On `domain.unit`; infinite if there is none. A coarse copy may need more room for its ends."""
+        allowed = max(self.settings.capacity or math.inf, *self.peaks)
+        return allowed * self.domain.scale**2 / self.mass
+
+    @cached_property
+    def prices(self) -> Floats:
+        """(V, 2): the running and the final cost on `domain.unit`.
+
+        Where mass is conserved their level has no effect, so each is 0 at its lowest on every piece.
+        """
+        domain, unit = self.domain, self.domain.unit
+        if self.costs is None:
+            return np.zeros((len(unit.vertices), 2))
+        prices = np.column_stack([self.costs.running, self.costs.final])[domain.vertex_ids]
+        if not self.growth:
+            lowest = np.full((unit.piece_count, 2), np.inf)
+            np.minimum.at(lowest, unit.pieces, prices)
+            prices -= lowest[unit.pieces]
+        return prices / domain.scale**2
 
     @cached_property
     def _scaled(self) -> tuple[tuple[Floats, ...], float]:

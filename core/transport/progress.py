@@ -32,10 +32,14 @@ class Progress:
     """Whether the figures are those of focus's coarse draft, which comes before the first iteration."""
     is_converged: bool = False
     """Whether the solve has converged."""
+    reached: float | None = None
+    """Of a gradient flow: the time, from 0 to 1, that its steps have reached."""
 
     @property
     def fraction(self) -> float:
-        """How far the residual has come from its first value towards tol, on a log scale."""
+        """How far the residual has come from its first value towards tol, on a log scale; or `reached`."""
+        if self.reached is not None:
+            return self.reached
         if self.is_draft:
             return 0.0
         etas = self.history[:, 2:].max(axis=1)

@@ -12,9 +12,11 @@ import numpy as np
 
 from core.arrays import Floats, dot
 from core.compiled import kernel, stage
-from core.parallel.lanes import add_to, later, load, maximum, store, total, wide, zero_like
+from core.parallel.lanes import add_to, later, load, maximum, minimum, store, total, wide, zero_like
 from core.parallel.team import TaskQueue, Team, claim, finish_and_claim
+from core.transport.capacity import FULL
 from core.transport.discrete.grid import (
+    LEAST_IN_A_LOGARITHM,
     Grid,
     add_divergence,
     at,
@@ -22,6 +24,7 @@ from core.transport.discrete.grid import (
     corners_of,
     gradient,
     previous_time,
+    price,
     time_derivative,
     timed_sum,
 )
@@ -30,6 +33,8 @@ from core.transport.discrete.patches import assembled, rows_of, triangles_of
 from core.transport.problem import Problem
 from core.transport.variables import Variables
 
+_LEAST_SHARE_OF_PRICES = 1e-3
+"""Of what a crowd would pay if it stayed. The same for one that hardly moves."""
 _LEAST_MOVE = 3e-5
 """In edges under the mass. The duality gap of a shorter move is taken relative to the cost of this one."""
 
@@ -58,7 +63,7 @@ class Residuals(NamedTuple):
 class Assessment(NamedTuple):
     residuals: Residuals
     cost: float
-    """−⟨φ, c⟩."""
+    """−⟨φ, c⟩, less the `tolls`."""
     kinetic_energy: float
     """½ ∫∫ ρ (|B|² + C²)."""
     crowding: float
@@ -72,8 +77,8 @@ class Assessment(NamedTuple):
     """The part of the duality gap that lies in the free end's constraint."""
     weights: Sequence[float] | None = None
     """Of the `legs` in those means; None if they count alike."""
-    end_violation: float = 0.0
-    """Of a leg: ∫ ν f / N at the free end. It need not vanish, as the legs' weighted sum must."""
+    tolls: float = 0.0
+    """The part of ∫∫ ρf that need not vanish: a running cost, the pressure at capacity, and a free end's."""
 
     @property
     def energy(self) -> float:
@@ -98,8 +103,10 @@ class Assessment(NamedTuple):
         return self._replace(cost=cost, kinetic_energy=kinetic, crowding=crowding, weights=weights)
 
 
-_TRIANGLE_SUMS, _VERTEX_SUMS = 7, 9
-_ENERGY, _C, _SLACK, _COST = 6, 12, 13, 15
+_STEEP = 1e6
+"""Lanes have no comparison, so a steep ramp stands for a step."""
+_TRIANGLE_SUMS, _VERTEX_SUMS = 7, 10
+_ENERGY, _C, _SLACK, _COST, _TOLLS = 6, 12, 13, 15, 16
 """Their places among the sums."""
 
 
@@ -110,11 +117,15 @@ class ResidualEvaluator:
         self.grids, self._legs = layout.grids(problem, np.float64, width), problem.legs
         self._scratch = tuple(layout.vertex_field(problem.steps, np.float64, width) for _ in range(2))
         self._centred = layout.vertex_field(0, np.float64, width)[0]
-        self._weights = problem.weights
+        self._weights = problem.end_weights
         edge_squared = dot(np.mean(problem.ends, axis=0), problem.domain.unit.vertex_areas**2)
         self._least_cost = _LEAST_MOVE**2 * min(edge_squared, 1 / (problem.growth**2 or 1)) / 2
+        at_rest = dot(problem.prices.sum(axis=1), problem.ends[0] * problem.domain.unit.vertex_areas)
+        self._least_cost += _LEAST_SHARE_OF_PRICES * at_rest
         self.floor = float(layout.surface.face_areas.mean())
         """The paper's C."""
+        self.least_flux = 0.0
+        """Added to it in η_S, for the steps of a gradient flow that is coming to rest."""
 
     def assess(self, points: Sequence[Variables], team: Team) -> Assessment:
         sums, fs = np.zeros((len(points), team.parts, _TRIANGLE_SUMS + _VERTEX_SUMS)), []
@@ -130,29 +141,44 @@ class ResidualEvaluator:
     def _with_free_end(
         self, points: Sequence[Variables], fs: Sequence[Floats], integrals: Floats, thetas: Sequence[float]
     ) -> Assessment:
-        """η_proj gains ν − (ν + Σ w f / N)₊. Each leg ends in a density of its own, and η_S holds it to ν."""
+        """η_proj gains ν − clip(ν + (Σ w f − price) / N).
+
+        Each leg ends in a density of its own, and η_S holds it to ν.
+        """
         grid, weights = self.grids[0], np.array(self._weights)
         end = shared_end(grid, points, self._weights or ())
-        excess, masses = np.average(fs, axis=0, weights=weights) / grid.steps, grid.areas * end
-        slack, violations, apart = end - np.maximum(end + excess, 0), np.zeros(len(points)), 0.0
+        masses, prices = grid.areas * end, grid.prices[:, 1] / grid.steps
+        stiffness: Floats | float = 1.0
+        if grid.end_softness or grid.end_entropy:
+            held = np.fmax(end, LEAST_IN_A_LOGARITHM)
+            prices = prices + (grid.end_softness * held + grid.end_entropy * np.log(held)) / grid.steps
+            stiffness = 1 + (grid.end_softness + grid.end_entropy / held) / grid.steps
+        excess = np.average(fs, axis=0, weights=weights) / grid.steps - prices
+        slack, violations, apart = (
+            end - np.clip(end + excess / stiffness, 0, grid.capacity),
+            np.zeros(len(points)),
+            0.0,
+        )
+        is_full = end > FULL * grid.capacity
+        paid = dot(masses, prices) + (np.fmax(excess[is_full], 0) * grid.capacity * grid.areas[is_full]).sum()
         for leg, (point, f) in enumerate(zip(points, fs, strict=True)):
             phi, A, rho = (at_free_end(grid, field) for field in point[:3])
             violations[leg] = dot(masses, (f - A) / grid.steps - phi)
             apart += dot(grid.areas, (rho - end) ** 2) / len(points)
         integrals[:, _SLACK] += dot(grid.areas * slack, slack)
         integrals[:, _C] += grid.steps * dot(masses, end)
-        integrals[:, _COST] += violations
-        legs = tuple(map(self._assessment, integrals, thetas, violations))
+        integrals[:, _TOLLS] += violations
+        legs = tuple(map(self._assessment, integrals, thetas))
         pooled = self._assessment(integrals.mean(axis=0), float(np.mean(thetas)))
         disagreement = math.sqrt(apart) / (self.floor + 2 * math.sqrt(dot(masses, end)))
         return pooled._replace(
             residuals=pooled.residuals._replace(S=max(pooled.residuals.S, disagreement)),
             crowding=sum(leg.crowding for leg in legs) / len(legs),
             legs=legs,
-            end_gap=abs(dot(violations, weights)),
+            end_gap=abs(dot(violations, weights) - paid),
         )
 
-    def _assessment(self, integrals: Floats, theta: float, end_violation: float = 0.0) -> Assessment:
+    def _assessment(self, integrals: Floats, theta: float) -> Assessment:
         dx_gap, dx, B, m_gap, m, h = np.sqrt(integrals[:_ENERGY])
         dt_gap, dt, A, rho, continuity, c, slack, f = np.sqrt(integrals[_TRIANGLE_SUMS:_COST])
         size = self.floor + np.hypot(dt, dx) + np.hypot(A, B) + theta * rho
@@ -160,10 +186,11 @@ class ResidualEvaluator:
             D=float(np.hypot(dt_gap, dx_gap) / size),
             P=float(continuity / (self.floor + c)),
             proj=float(slack / (self.floor + rho + f)),
-            S=float(m_gap / (self.floor + m + h)),
+            S=float(m_gap / (self.floor + self.least_flux + m + h)),
         )
-        figures = float(-integrals[_COST]), float(integrals[_ENERGY] / 2), float(theta * rho**2), float(size)
-        return Assessment(residuals, *figures, self._least_cost, end_violation=float(end_violation))
+        cost, tolls = float(-integrals[_COST]), float(integrals[_TOLLS])
+        figures = cost - tolls, float(integrals[_ENERGY] / 2), float(theta * rho**2), float(size)
+        return Assessment(residuals, *figures, self._least_cost, tolls=tolls)
 
 
 def at_free_end(grid: Grid, field: Floats) -> Floats:
@@ -260,8 +287,12 @@ def _on_vertices(
     fs: Floats,
     sums: Floats,
 ) -> None:
-    """Norms of A_t φ − θρ − A, A_t φ, A, ρ, the continuity equation, c, ρ − (f + ρ)₊ and f; and ⟨φ, c⟩."""
+    """Norms of A_t φ − θρ − A, A_t φ, A, ρ, the continuity equation, c, ρ − clip(ρ + f − price) and f.
+
+    Then ⟨φ, c⟩; and the tolls, ∫∫ price · ρ + capacity · (f − price)₊, the second only where ρ is full.
+    """
     dt_gap = dt_size = A_size = rho_size = continuity = c_size = slack = f_size = cost = zero_like(speed)
+    tolls, capacity = cost, grid.capacity
     for block in range(len(speed)):
         inner, occupied = load(grid.staggered, block), load(grid.occupied, block)
         # At a free end A is −N φ, and so this weight gives the norm of φ there.
@@ -278,8 +309,12 @@ def _on_vertices(
             kinetic = (around + later(around, timed_sum(grid, speed, block + 1, v))) * (inverse_area / 6)
             f = A + kinetic * occupied
             store(fs, v, f)
-            f, rho = f * inner, rho * inner
-            gap, excess = dt - theta * rho - A, rho - maximum(f + rho, 0)
+            f, rho, allowed = f * inner, rho * inner, price(grid, block, v) * inner
+            gap, excess = dt - theta * rho - A, rho - minimum(maximum(f - allowed + rho, 0), capacity)
+            tolls += area * rho * allowed
+            if capacity < np.inf:
+                is_full = minimum(maximum((rho - FULL * capacity) * (_STEEP / capacity), 0), 1)
+                tolls += area * capacity * is_full * maximum(f - allowed, 0)
             dt_gap += area * lane_weights * gap * gap
             dt_size += area * lane_weights * dt * dt
             A_size += area * lane_weights * A * A
@@ -290,6 +325,6 @@ def _on_vertices(
             f_size += area * f * f
             cost += area * c * at(point.phi, block, v)
     for index, lanes in enumerate(
-        (dt_gap, dt_size, A_size, rho_size, continuity, c_size, slack, f_size, cost)
+        (dt_gap, dt_size, A_size, rho_size, continuity, c_size, slack, f_size, cost, tolls)
     ):
         sums[_TRIANGLE_SUMS + index] = total(lanes)

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from typing import Any, TypedDict, TypeVar
 
-from core.setting_kinds import Number, OneOf, Setting, Switch
+from core.setting_kinds import Number, OneOf, Setting, Switch, check_fields
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _METHOD_TITLES = {"fast": "Fast", "socp": "SOCP"}
@@ -109,15 +109,28 @@ class Settings:
         "its goal fades where it is, and grows where it is wanted. A long reach comes near to plain "
         "transport, and a short one to a cross-fade.",
     ).default(None)
+    capacity: float | None = Number(
+        role="problem",
+        label="The capacity",
+        type=float,
+        least=1e-200,
+        most=1e200,
+        remedy="a positive density, in mass per unit area",
+        is_optional=True,
+        help="the highest density allowed, in mass per unit area; without a reach the whole mass is 1",
+        metavar="DENSITY",
+        caption="Capacity",
+        tooltip="The highest density allowed, in the units of the colour bar. Mass then queues at a door, "
+        "and does not shrink to a line. It cannot be under the peak of the initial or the terminal density.",
+    ).default(None)
 
     def __post_init__(self) -> None:
-        for name, setting in SETTINGS.items():
-            object.__setattr__(self, name, setting.checked(name, getattr(self, name)))
+        check_fields(self)
 
     @property
     def distance_name(self) -> str:
-        """The distance's name. With θ > 0 the cost is not a squared distance, so the path length is given."""
-        return "path length" if self.theta else "WFR distance" if self.reach else "W2"
+        """The distance's name. With θ > 0 or a capacity the mass makes detours, so it is the path length."""
+        return "path length" if self.theta or self.capacity else "WFR distance" if self.reach else "W2"
 
     def is_like(self, other: "Settings") -> bool:
         """Whether they pose the same problem, and differ only in how far to take it."""
@@ -145,6 +158,7 @@ class KeywordSettings(TypedDict, total=False):
     time_limit: float | None
     focus: bool
     reach: float | None
+    capacity: float | None
 
 
 SETTINGS: dict[str, Setting] = {field.name: field.metadata["setting"] for field in fields(Settings)}

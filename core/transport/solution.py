@@ -13,11 +13,12 @@ from core.errors import SettingsError
 from core.geometry.operators import face_mean
 from core.geometry.regions import Regions
 from core.reporting import Report, silent
+from core.transport.capacity import masses_on_pieces, with_masses
 from core.transport.compact import CompactVariables
 from core.transport.mixed import MixedVariables, legs_of
 from core.transport.problem import Problem
 from core.transport.settings import Settings
-from core.transport.variables import Variables
+from core.transport.variables import Variables, time_weights
 from core.viewable import Viewable
 
 HISTORY_COLUMNS = ("iteration", "seconds", "eta_D", "eta_P", "eta_proj", "eta_S")
@@ -63,7 +64,7 @@ class Solution(Viewable):
     history: Floats
     """One row each time the residuals were measured: iteration, seconds, η_D, η_P, η_proj and η_S."""
     distance: float
-    """W2 in the mesh's units, the WFR distance with a reach, or with θ > 0 the length of the path."""
+    """W2 in the mesh's units, the WFR distance with a reach, or a path length: see `distance_name`."""
     gap: float
     """The relative difference between the cost and the energy, which agree at the solution."""
     sigma: float
@@ -76,11 +77,16 @@ class Solution(Viewable):
     """
 
     def __repr__(self) -> str:
+        name, figure = self._headline
         return (
             f"<{type(self).__name__} {self.status}: {self.iterations} iterations, "
             f"residual {self.residual:.2e}, "
-            f"{self.distance_name} {self.distance:.6g}{' (uncertain)' if self.caveat else ''}>"
+            f"{name} {figure:.6g}{' (uncertain)' if self.caveat else ''}>"
         )
+
+    @property
+    def _headline(self) -> tuple[str, float]:
+        return self.distance_name, self.distance
 
     @property
     def iterations(self) -> int:
@@ -159,7 +165,7 @@ class Solution(Viewable):
     @cached_property
     def mass_under_walls(self) -> tuple[float, float]:
         """The shares of the initial and of the terminal mass that were left out for lying under walls."""
-        first, second = self.problem.shares_under_walls
+        first, second, *_ = *self.problem.shares_under_walls, 0.0
         return first, second
 
     @cached_property
@@ -172,8 +178,9 @@ class Solution(Viewable):
         """(V,): mass per unit area, linear between the known `times`. Without a reach its total is 1."""
         index, share = bracket(self.times, time)
         density = (1 - share) * self._known_density(index) + share * self._known_density(index + 1)
-        return self.problem.domain.density_on_vertices(
-            density * (self.problem.mass / self.problem.domain.scale**2)
+        domain, capacity = self.problem.domain, self.settings.capacity or math.inf
+        return np.minimum(
+            domain.density_on_vertices(density * (self.problem.mass / domain.scale**2)), capacity
         )
 
     def mass_at(self, time: float) -> float:
@@ -256,9 +263,11 @@ class Solution(Viewable):
             placed = domain.on_vertices(wide) if wide.ndim == 2 else domain.on_triangles(self._in_space(wide))
             unknowns[name] = np.moveaxis(placed, -1, 0)
         if growth := self.problem.growth * domain.zoom:
-            padded = np.pad(unknowns["rho"], ((1, 1), (0, 0)))
+            has_free_end = self.problem.has_free_end
+            padded = np.pad(unknowns["rho"], ((1, int(not has_free_end)), (0, 0)))
+            centred = (padded[1:] + padded[:-1]) * time_weights(self.settings.steps, has_free_end)[:, None]
             unknowns["C"] = growth * unknowns["phi"]
-            unknowns["zeta"] = growth * unknowns["C"] * (padded[1:] + padded[:-1]) / 2
+            unknowns["zeta"] = growth * unknowns["C"] * centred
         return unknowns
 
     @property
@@ -294,6 +303,18 @@ class Solution(Viewable):
             self, variables=replace(mixed, legs=legs) if isinstance(mixed, MixedVariables) else legs[0]
         )
 
+    def _free_end(self, end: Floats) -> Floats:
+        """From the solver's own, with its sign, its capacity and each piece's mass put right."""
+        problem, unit = self.problem, self.problem.domain.unit
+        end = np.clip(np.fmax(end, 0, dtype=np.float64), 0, problem.capacity)
+        if problem.domain.rim is not None:  # It holds only noise, on a part of its area.
+            end[problem.domain.rim] = 0
+        if problem.growth:
+            return end
+        wanted, held = (masses_on_pieces(unit, each) for each in (problem.mean, end))
+        end = np.where(((held > 0) & (held < np.inf))[unit.pieces], end, problem.mean)
+        return with_masses(end, unit.vertex_areas, unit.pieces, wanted, problem.capacity)
+
     @cached_property
     def _to_vertices(self) -> Floats:
         return face_mean(self.problem.domain.unit).T.tocsr()
@@ -310,10 +331,12 @@ class Solution(Viewable):
             return self.ends[0]
         if index > self.settings.steps:
             return self.ends[1]
-        # The iterate keeps mass and sign only as far as the residuals go.
-        density = np.fmax(self.variables.rho[:, index - 1], 0, dtype=np.float64)
-        mass = (density * self.problem.domain.unit.vertex_areas).sum()
-        return density * (self._masses[index] / mass) if 0 < mass < np.inf else np.zeros_like(density)
+        # The iterate keeps mass, sign and capacity only as far as the residuals go.
+        density, areas = self.variables.rho[:, index - 1], self.problem.domain.unit.vertex_areas
+        if not np.fmax(density, 0).sum() < np.inf:
+            return np.zeros(len(areas))
+        whole = np.zeros(len(areas), int), self._masses[[index]]
+        return with_masses(density, areas, *whole, self.problem.capacity)
 
     @cached_property
     def _masses(self) -> Floats:
@@ -321,7 +344,8 @@ class Solution(Viewable):
         problem, areas = self.problem, self.problem.domain.unit.vertex_areas
         if not problem.growth:
             return np.ones(len(self.times))
-        return np.r_[areas @ self.ends[0], np.fmax(areas @ self.variables.rho, 0), areas @ self.ends[1]]
+        inner = self.variables.rho[:, : problem.steps]
+        return np.r_[areas @ self.ends[0], np.fmax(areas @ inner, 0), areas @ self.ends[1]]
 
 
 def caveat_of(solution: Solution, can_go_on: bool) -> str | None:

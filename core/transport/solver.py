@@ -11,10 +11,13 @@ from numpy.typing import ArrayLike
 
 from core.errors import SettingsError
 from core.geometry.mesh_objects import MeshObject, accepts_mesh, as_surface
+from core.transport.costs import Costs, Goal
+from core.transport.descent.run import descend
 from core.transport.discrete.poisson import FactorCache
 from core.transport.domain import Domain
 from core.transport.doubts import warn_of_inputs, warn_of_seams
 from core.transport.focus.search import RegionSearch
+from core.transport.goal import towards_goal
 from core.transport.iteration.loop import Loop
 from core.transport.iteration.monitor import Monitor
 from core.transport.iteration.start import choose_start
@@ -66,6 +69,18 @@ class Solver:
         problem.check()
         return problem
 
+    def pose_crowd(
+        self, initial: ArrayLike, aim: Costs | Goal, *, obstacles: ArrayLike | None = None, **settings: Any
+    ) -> Problem:
+        """Internal: like `pose`, for `solve_game` and `gradient_flow`."""
+        ground, chosen = self._among(obstacles), Settings(**settings)
+        if isinstance(aim, Goal):
+            problem = towards_goal(ground, initial, aim, chosen)
+        else:
+            problem = Problem.of_crowd(ground, initial, aim, chosen)
+        problem.check()
+        return problem
+
     def _among(self, obstacles: ArrayLike | None) -> Domain:
         ground, levels = self._ground, checked_obstacles(obstacles, len(self.surface.vertices))
         if ground is None or not np.array_equal(ground.obstacles, levels):  # type: ignore[arg-type]
@@ -113,7 +128,10 @@ class Solver:
             )
             has_draft = start.is_draft if start else self._has_draft
             earlier = self._last if start is None or start.is_draft else start
-            if settings.focus:
+            solution: Solution
+            if problem.is_gradient_flow:
+                solution = descend(problem, earlier, self._cache, monitor)
+            elif problem.has_focus:
                 if self._search is None or self._search.ground is not problem.domain:
                     self._search = RegionSearch(problem.domain, self._cache)
                 solution = self._search.solve(problem, earlier, monitor, has_draft)
@@ -178,6 +196,8 @@ def solve(
 
     With a `reach` R, the densities keep their own masses, and what would have to go farther than R fades and
     grows instead: ∂ₜρ + div ρv = ρg, at the cost ½ ∫∫ ρ (|v|² + (R/π)² g²) of Wasserstein–Fisher–Rao.
+
+    With a `capacity`, in the units of `Solution.density_at`, the density never exceeds it.
     """
     return Solver(vertices, triangles).solve(
         initial,

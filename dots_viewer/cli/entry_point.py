@@ -19,7 +19,19 @@ from typing import Any
 from core.errors import DotsError, DotsWarning, MassUnderWallsError, SettingsError, UnbalancedPiecesError
 from core.free_memory import address_limit_advice
 from core.geometry.sides import sides_of_pair
-from dots_viewer.cli import barycentre, distances, embed, examples, export, info, render, solve, window
+from dots_viewer.cli import (
+    barycentre,
+    distances,
+    embed,
+    examples,
+    export,
+    game,
+    gradient_flow,
+    info,
+    render,
+    solve,
+    window,
+)
 from dots_viewer.cli.shared_options import FLAGS_OF_PAIRS
 from dots_viewer.commands.signals import handling
 from dots_viewer.model.view_names import VIEWS
@@ -32,6 +44,8 @@ _COMMANDS = {
     "distances": distances,
     "embed": embed,
     "barycentre": barycentre,
+    "game": game,
+    "gradient-flow": gradient_flow,
     "render": render,
     "export": export,
 }
@@ -136,7 +150,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             handling(signal.default_int_handler, *([] if name == "window" else [signal.SIGTERM])),
             _printing_warnings(),
         ):
-            status: int = import_module(f"dots_viewer.commands.{name}").run(options)
+            status: int = import_module(f"dots_viewer.commands.{name.replace('-', '_')}").run(options)
         sys.stdout.flush()
         return status
     except DotsError as error:

@@ -13,6 +13,7 @@ FLAGS_OF_PAIRS = (
     *("--initial", "--terminal", "--obstacles", "--regions"),
     *("--source-mesh", "--initial-mesh", "--terminal-mesh"),
     *("--show-on", "--underlay", "--carry", "--reference"),
+    *("--goal", "--goal-mesh", "--terminal-cost", "--running-cost", "--potential"),
 )
 """Each takes one file, or one for each hemisphere."""
 
@@ -20,6 +21,26 @@ FLAGS_OF_PAIRS = (
 def add_files(group: argparse._ArgumentGroup, flag: str, purpose: str) -> None:
     assert flag in FLAGS_OF_PAIRS
     group.add_argument(flag, action="append", type=Path, metavar="FILE", help=purpose)
+
+
+def add_source(parser: argparse.ArgumentParser, needs: str) -> None:
+    """What to solve, and where the result goes."""
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument("files", nargs="*", default=[], type=Path, metavar="MESH_OR_PROJECT", help=needs)
+    source.add_argument("--example", metavar="NAME", help="an example of the gallery")
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="OUT.dots", help="save the project, also after Ctrl-C"
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def add_density(group: argparse._ArgumentGroup, name: str, what: str) -> None:
+    add_files(group, f"--{name}", f"{what}: a file, or one for each hemisphere")
+    group.add_argument(
+        f"--{name}-field", metavar="NAME", help="its column, frame, field, colour channel or region"
+    )
+    group.add_argument(f"--{name}-part", choices=PARTS, metavar="PART", help="as --part, for this file")
+    add_files(group, f"--{name}-mesh", "as --source-mesh, for this file")
 
 
 def add_regions(group: argparse._ArgumentGroup, purpose: str) -> None:

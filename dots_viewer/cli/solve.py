@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from dots_viewer.cli.parsing import Parser, command_parser
-from dots_viewer.cli.shared_options import PARTS, add_files, add_reading, add_settings, add_showing
+from dots_viewer.cli.shared_options import add_density, add_reading, add_settings, add_showing, add_source
 
 PURPOSE = "solve without the window"
 
@@ -20,32 +20,12 @@ def build_parser() -> Parser:
         "lh.pial rh.pial --initial lh.a.mgz rh.a.mgz --terminal b.dscalar.nii --missing wall --balance",
         "lh.pial --keyframes recording.mgz --first 10 --last 50 --stride 5 --loop -o recording.dots",
     )
-    source = parser.add_mutually_exclusive_group(required=True)
-    source.add_argument(
-        "files",
-        nargs="*",
-        default=[],
-        type=Path,
-        metavar="MESH_OR_PROJECT",
-        help="a mesh needs both densities, or --keyframes; several files are one mesh",
-    )
-    source.add_argument("--example", metavar="NAME", help="an example of the gallery")
-    parser.add_argument(
-        "-o", "--output", type=Path, metavar="OUT.dots", help="save the project, also after Ctrl-C"
-    )
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_source(parser, "a mesh needs both densities, or --keyframes; several files are one mesh")
     densities = parser.add_argument_group(
         "densities (tables, arrays, maps or meshes, in the mesh file's order)"
     )
     for end in "initial", "terminal":
-        add_files(densities, f"--{end}", f"the {end} density: a file, or one for each hemisphere")
-        densities.add_argument(
-            f"--{end}-field", metavar="NAME", help="its column, frame, field, colour channel or region"
-        )
-        densities.add_argument(
-            f"--{end}-part", choices=PARTS, metavar="PART", help="as --part, for this file"
-        )
-        add_files(densities, f"--{end}-mesh", "as --source-mesh, for this file")
+        add_density(densities, end, f"the {end} density")
     add_reading(densities)
     _add_keyframes(parser.add_argument_group("keyframes, in place of --initial and --terminal"))
     add_showing(parser.add_argument_group("kept in the project, for drawing it"))

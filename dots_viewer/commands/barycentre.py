@@ -38,7 +38,7 @@ def run(options: Namespace) -> int:
     project, paths = open_project(options)
     project, labels = _with_densities(options, with_shape_and_underlay(options, project), paths)
     weights = checked_weights(project.weights if options.weights is None else options.weights, len(labels))
-    project = replace(project, is_loop=False, weights=weights, time=1.0, trace=None)
+    project = replace(project, is_loop=False, weights=weights, crowd=None, time=1.0, trace=None)
     get_ready(project)
     with stopping_on_signals() as stop:
         project = project.solved_by(solve_with_progress(project, stop))

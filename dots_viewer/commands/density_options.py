@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from core.arrays import Floats
 from core.errors import DensityError, ObstacleError, SettingsError
 from core.geometry.density import Missing
 from core.geometry.mesh import Mesh
@@ -37,7 +38,7 @@ def check_density_options(options: Namespace, names: tuple[str, ...]) -> None:
     """An option that would be ignored is a mistake."""
     for flag in "mass", "part", "missing", "source_mesh", "width", "corner":
         is_for_ground = flag in ("missing", "corner") and options.obstacles
-        sources, value = (*names, "keyframes"), getattr(options, flag)
+        sources, value = (*names, *["keyframes"] * ("keyframes" in options)), getattr(options, flag)
         if (
             value is not None
             and value is not False
@@ -84,6 +85,21 @@ def read_named(options: Namespace, name: str, project: Project) -> tuple[Importe
             f"{file.title}: the {name} density is zero everywhere ({read.description}). Give it some mass."
         )
     return read, f"{file.title}: {describe_with_walls(read.description, False, options.missing == 'wall')}"
+
+
+def read_named_map(options: Namespace, name: str, project: Project) -> Floats | None:
+    """The values of an option such as --underlay, which keep their signs. None if it is not given."""
+    paths, field, flag = getattr(options, name), getattr(options, f"{name}_field"), name.replace("_", "-")
+    if not paths:
+        if field:
+            raise SettingsError(f"--{flag}-field names a field of a file. Give --{flag} FILE too.")
+        return None
+    reading, mesh = Reading(project.regions), project.mesh
+    file = DensityFile(for_the_mesh(paths, mesh), mesh, spelling=spelling(f"{flag}-"), reading=reading)
+    values, warnings = file.read_map(field)
+    for warning in warnings:
+        warn(warning)
+    return values
 
 
 def missing_rule(options: Namespace) -> Missing | None:

@@ -39,14 +39,18 @@ def run(options: Namespace) -> int:
 
 
 def _contents(project: "Project") -> dict[str, Any]:
+    from dots_viewer.model.crowds import kind_name
+
     result = project.flow.status.value if project.flow else None
     return {
         "keyframes": len(project.painting.keyframes),
         "loop": project.is_loop,
         **({"blend": True} if project.weights else {}),
+        **({"crowd": kind_name(project.crowd)} if project.crowd else {}),
         "obstacles": project.obstacles is not None,
         **({"regions": len(project.regions.names)} if project.regions else {}),
         "reach": project.settings.reach,
+        **({"capacity": project.settings.capacity} if project.settings.capacity else {}),
         "result": "out_of_date" if project.is_out_of_date else result,
     }
 

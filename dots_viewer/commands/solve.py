@@ -1,6 +1,7 @@
 import json
 import math
 from argparse import Namespace
+from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -8,6 +9,8 @@ from core.errors import DensityError, SettingsError
 from core.io.atomic import check_writable
 from core.io.readers.imported import ImportedDensity
 from core.series.sequence import SequenceSolution
+from core.transport.costs import Coefficients, Crowd
+from core.transport.gradient_flow import GradientFlow
 from core.transport.obstacles import MOST
 from core.transport.solution import describe_error
 from dots_viewer.commands.density_options import (
@@ -20,20 +23,31 @@ from dots_viewer.commands.keyframe_options import check_keyframe_options, read_k
 from dots_viewer.commands.showing_options import with_shape_and_underlay
 from dots_viewer.commands.solving import exit_status, get_ready, solve_with_progress, stopping_on_signals
 from dots_viewer.commands.terminal import given, known, warn
+from dots_viewer.model.crowds import crowd_figures, kind_name
 from dots_viewer.model.ground import describe_mass_under_walls, keyframes_under_walls
 from dots_viewer.model.opening import is_project, open_example, open_files
-from dots_viewer.model.painting import ENDS, Painting
+from dots_viewer.model.painting import ENDS, Layer, Painting
 from dots_viewer.model.project import Project
 from dots_viewer.model.project_file import SUFFIX, save_project
-from dots_viewer.model.series import describe_region, distance_title, summary
+from dots_viewer.model.series import describe_region, distance_title, error_name, summary
 from dots_viewer.render.options import require_suffix
 
 
 def run(options: Namespace) -> int:
+    check_output(options)
+    return solve_and_report(options, *_project(options))
+
+
+def check_output(options: Namespace) -> None:
     if options.output:
         require_suffix(options.output, (SUFFIX,), "a project")
         check_writable(options.output)
-    project, sources = _project(options)
+
+
+def solve_and_report(options: Namespace, project: Project, sources: dict[str, str]) -> int:
+    """`sources` says how each density that came from a file was read."""
+    if isinstance(project.crowd, Crowd):
+        _refuse_unused(options, project.crowd)
     get_ready(project)
     with stopping_on_signals() as stop:
         try:
@@ -48,13 +62,15 @@ def run(options: Namespace) -> int:
     segments = _segments(solution, project.painting)
     figures: dict[str, Any] = (
         summary(solution)
-        | {"error": known(solution.error)}
+        | {error_name(solution): known(solution.error)}
         | sources
         | ({"segments": segments} if segments else {})
     )
     if solution.settings.reach:
         times = solution.times.tolist()
         figures |= {"times": times, "total_mass": [solution.mass_at(time) for time in times]}
+    if isinstance(first := solution.segments[0], GradientFlow):
+        figures |= {"times": first.times.tolist(), "energy": first.energies.tolist()}
     print(json.dumps(figures) if options.json else _describe(solution, sources, segments))
     if left_out := describe_mass_under_walls(project.painting):
         is_most = max(keyframes_under_walls(project.painting)) > MOST
@@ -73,28 +89,50 @@ def _project(options: Namespace) -> tuple[Project, dict[str, str]]:
             "--keyframes FILE."
         )
     check_density_options(options, ENDS)
-    project = open_files(options.files, warn) if options.files else open_example(options.example)
-    project = with_shape_and_underlay(options, with_regions(options, project))
-    settings = project.settings
-    changes: dict[str, Any] = {"settings": replace(settings, **given(options, asdict(settings)))}
-    sources: dict[str, str] = {}
+    project, sources = open_source(options), {}
     files: list[ImportedDensity] = []
-    if options.loop is not None:
-        changes["is_loop"] = options.loop
     if options.keyframes:
         files, sources["series"] = read_keyframes(options, project)
         project = project.with_painting(project.painting.with_keyframes(each.density for each in files))
-    for end in ENDS:
-        if getattr(options, end):
-            read, sources[end] = read_named(options, end, project)
-            changes[end] = read.density
-            files.append(read)
-        elif not project.density(end).any():
-            raise DensityError(
-                f"{options.files[0]}: the {end} density is zero everywhere. Give it some mass."
-            )
-    project = replace(project, **changes)
-    return project.with_painting(on_the_ground(options, project.painting, files)), sources
+    project = project if options.loop is None else replace(project, is_loop=options.loop)
+    if options.terminal and isinstance(project.crowd, Coefficients):
+        raise SettingsError(
+            f"This project's {kind_name(project.crowd)} has costs in place of an end. Leave --terminal out."
+        )
+    project, of_ends = with_ends(options, project, dict(zip(ENDS, ENDS, strict=True)), files)
+    return project, sources | of_ends
+
+
+def open_source(options: Namespace) -> Project:
+    """The mesh, the project or the example, with the settings and what is kept for drawing it."""
+    project = open_files(options.files, warn) if options.files else open_example(options.example)
+    project = with_shape_and_underlay(options, with_regions(options, project))
+    return replace(project, settings=replace(project.settings, **given(options, asdict(project.settings))))
+
+
+def with_ends(
+    options: Namespace, project: Project, ends: Mapping[str, Layer], files: list[ImportedDensity]
+) -> tuple[Project, dict[str, str]]:
+    """With the density of each of these options, and the obstacles. `files` have been read before."""
+    sources, painting = {}, project.painting
+    for name, layer in ends.items():
+        if getattr(options, name):
+            read, sources[name] = read_named(options, name, project)
+            painting, files = painting.with_layer(layer, read.density), [*files, read]
+        elif layer in project.empty_densities:
+            source = options.files[0] if options.files else options.example
+            raise DensityError(f"{source}: the {name} density is zero everywhere. Give it some mass.")
+    return project.with_painting(on_the_ground(options, painting, files)), sources
+
+
+def _refuse_unused(options: Namespace, crowd: Crowd) -> None:
+    if options.capacity is not None:
+        raise SettingsError(
+            f"With a goal the capacity is a multiple of the initial peak. Give --packing to the command "
+            f"{kind_name(crowd).replace(' ', '-')}, in place of --capacity."
+        )
+    if options.theta and not crowd.plans_ahead:
+        raise SettingsError("A gradient flow has no θ, since it does not plan its way. Leave --theta out.")
 
 
 def _segments(solution: SequenceSolution, painting: Painting) -> list[dict[str, Any]]:
@@ -127,8 +165,13 @@ def _describe(solution: SequenceSolution, sources: dict[str, str], segments: lis
         "residual": f"{solution.residual:.3e}",
         "region": describe_region(solution),
         distance_title(solution): f"{solution.distance:.6g}",
-        "error": f"{describe_error(solution.error)}{' (estimated)' * (solution.error < math.inf)}",
+        error_name(solution).replace(
+            "_", " "
+        ): f"{describe_error(solution.error)}{' (estimated)' * (solution.error < math.inf)}",
         **({"total mass": _describe_masses(solution)} if solution.settings.reach else {}),
+        **{name.replace("_", " "): f"{value:.6g}" for name, value in crowd_figures(solution).items()},
+        **({"capacity": f"{solution.settings.capacity:.6g}"} if solution.settings.capacity else {}),
         "seconds": f"{solution.seconds:.2f}",
     }
-    return "\n".join(f"{name:12} {value}" for name, value in rows.items())
+    width = max(12, *map(len, rows))
+    return "\n".join(f"{name:{width}} {value}" for name, value in rows.items())

@@ -10,12 +10,14 @@ from core.compiled import announcing_compilation
 from core.series.sequence import SequenceSolution
 from core.series.sequence_solver import SequenceProgress
 from core.transport.doubts import describe_distortion
+from core.transport.gradient_flow import GradientFlow
 from core.transport.memory_estimate import require_memory
 from core.transport.settings import Settings
 from core.transport.solution import Status
 from core.transport.solver import Solver
 from dots_viewer.commands.signals import handling
 from dots_viewer.commands.terminal import progress_bar, warn
+from dots_viewer.model.crowds import Motive
 from dots_viewer.model.project import Project
 from dots_viewer.model.reach import describe_streaks
 from dots_viewer.model.solving import solve_project
@@ -25,8 +27,8 @@ NOT_CONVERGED = 1
 COMPILING = "Compiling, on the first run only"
 
 
-def load_kernels(settings: Settings, has_free_end: bool = False) -> None:
-    stage = stage_for(settings, has_free_end)
+def load_kernels(settings: Settings, is_blend: bool = False, crowd: Motive | None = None) -> None:
+    stage = stage_for(settings, is_blend, crowd)
     with progress_bar("Starting" if is_compiled(stage) else COMPILING):
         warm_up(stage)
 
@@ -51,7 +53,7 @@ def get_ready(project: Project) -> None:
         warn(advice)
     if not project.settings.focus:  # With it, only the draft can tell how much will be solved.
         require_memory(project.mesh, project.settings, legs=len(project.weights or [1]))
-    load_kernels(project.settings, bool(project.weights))
+    load_kernels(project.settings, bool(project.weights), project.crowd)
 
 
 def solve_with_progress(project: Project, stop: threading.Event) -> SequenceSolution:
@@ -80,5 +82,11 @@ def exit_status(solution: SequenceSolution, saved_as: Path | None) -> int:
         return NOT_CONVERGED  # The caveat has given the cause and the remedy.
     remedy = f" Solve {saved_as} to go on from there." if saved_as else ""
     cause = solution.status.replace("_", " ")
-    warn(f"Not converged: {cause} at a residual of {solution.residual:.1e}.{remedy}")
+    first = solution.segments[0]
+    where = (
+        f"t = {first.reached:.3g}"
+        if isinstance(first, GradientFlow)
+        else f"a residual of {solution.residual:.1e}"
+    )
+    warn(f"Not converged: {cause} at {where}.{remedy}")
     return NOT_CONVERGED

@@ -56,7 +56,13 @@ def load_solved(path: Path) -> Project:
     if project.is_out_of_date:
         warn(f"{path}: the result is older than the painting or the settings. Solve again to update it.")
     elif project.flow.status != "converged":
-        warn(f"{path}: the result has not converged (residual {project.flow.residual:.1e}).")
+        cut = project.flow.gradient_flow
+        how = (
+            f"it stops at t = {cut.reached:.3g}"
+            if cut and cut.reached < 1
+            else f"residual {project.flow.residual:.1e}"
+        )
+        warn(f"{path}: the result has not converged ({how}).")
     elif project.flow.caveat:
         warn(f"{path}: {project.flow.caveat}")
     return project

@@ -8,10 +8,12 @@ from typing import Any, Literal, NamedTuple, TypedDict, Unpack, get_args
 from core.arrays import Floats
 from core.geometry.regions import Regions
 from core.geometry.sides import shared_name
+from core.transport.costs import Coefficients, Crowd
 from core.transport.settings import Settings
 from dots_viewer.model import keyframes
 from dots_viewer.model.brush import Brush
 from dots_viewer.model.camera import Camera
+from dots_viewer.model.crowds import Motive
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.look import Look
 from dots_viewer.model.painting import COLOURS, ENDS, Layer, Painting
@@ -20,7 +22,7 @@ from dots_viewer.model.project import Project
 from dots_viewer.model.study import Study
 from dots_viewer.model.undo import UndoStack
 
-Part = Literal["settings", "look", "brush", "playback"]
+Part = Literal["settings", "crowd", "look", "brush", "playback"]
 _Activity = Literal["live", "solving", "busy", "measuring"]
 _OfTheView = Literal["camera", "flow", "time", "wants_flow", "trace", "pending"]
 Topic = Literal["mesh", "layers", "undo_stack", "path", "saved", "study", _OfTheView, Part, _Activity]
@@ -43,6 +45,7 @@ class PendingEdit(NamedTuple):
 
 class Changes(TypedDict, total=False):
     settings: Settings
+    crowd: Motive | None
     look: Look
     camera: Camera
     flow: Flow | None
@@ -82,6 +85,7 @@ class Document:
         self.brush = Brush(self._layer_on_show)
         self.playback = Playback()
         self.live = False
+        self._remember_crowd(is_new=True)
         self.solving = False
         self.busy = False
         """Whether a long task is working on the project, which must then stay as it is."""
@@ -107,7 +111,10 @@ class Document:
             setattr(self, name, values[name])
         if "brush" in values:
             self.project = _showing(self.project, self.brush.layer)
-        self._announce(values)
+        if "crowd" in values:
+            self._remember_crowd(is_new=False)
+        # To whoever follows the settings, the crowd is one of them.
+        self._announce([*values, *["settings"] * ("crowd" in values)])
 
     def adjust(self, part: Part, **values: Any) -> None:
         """Change some fields of one part."""
@@ -120,6 +127,7 @@ class Document:
         self.undo_stack, self.pending, self.study = UndoStack(), None, None
         self.brush = replace(self.brush, layer=self._layer_on_show)
         self.playback = replace(self.playback, playing=False)
+        self._remember_crowd(is_new=True)
         self._announce({*get_args(Topic)} - {*get_args(_Activity)})
 
     @property
@@ -201,7 +209,20 @@ class Document:
         if self.path is None:
             is_new = project.flow is not saved.flow
             return is_new and project.flow is not None and project.flow.seconds > _SECONDS_WORTH_KEEPING
-        return (project.settings, project.look, project.flow) != (saved.settings, saved.look, saved.flow)
+        return any(
+            getattr(project, name) != getattr(saved, name) for name in ("settings", "crowd", "look", "flow")
+        )
+
+    def _remember_crowd(self, is_new: bool) -> None:
+        """So that switching it off, or to another kind, loses none of its numbers."""
+        motive = self.project.crowd
+        if is_new:
+            self.last_crowd = Crowd()
+            self.own_coefficients: Coefficients | None = None
+        if isinstance(motive, Crowd):
+            self.last_crowd = motive
+        elif motive:
+            self.own_coefficients = motive
 
     def _stays_on_flow(self, painting: Painting) -> bool:
         """It stays for what is no part of the problem, and for other weights.

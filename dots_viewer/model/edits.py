@@ -41,8 +41,8 @@ def unbalanced_vertices(painting: Painting, tol: float) -> Array:
 
 
 def out_of_balance(project: Project) -> Array:
-    """The `unbalanced_vertices` that keep it from being solved: none, if mass may grow and decay."""
-    if project.settings.reach:
+    """The `unbalanced_vertices` that keep it from being solved: none with a reach, or for a crowd."""
+    if project.settings.reach or project.crowd:
         return np.zeros(len(project.mesh.vertices), bool)
     return unbalanced_vertices(project.painting, project.settings.tol)
 

@@ -11,9 +11,12 @@ from core.geometry.mesh import Mesh
 from core.quantiles import weighted_quantiles
 from core.series.sequence import SequenceSolution
 from core.transport.barycentre import Barycentre
+from core.transport.capacity import FULL
 from core.transport.fingerprint import Fingerprinter
+from core.transport.gradient_flow import GradientFlow
 from core.transport.solution import Solution, Status
 from dots_viewer.model import particles
+from dots_viewer.model.crowds import Motive, motive_of, painting_of
 from dots_viewer.model.painting import Painting
 
 _FEWEST_PARTICLES, _MOST_PARTICLES = 120, 500
@@ -42,6 +45,8 @@ class Flow(SequenceSolution):
         """What was solved."""
         if mean := self.barycentre:
             return Painting(self.mesh, mean.problem.given, mean.obstacles, weights=mean.problem.weights)
+        if self.crowd:
+            return painting_of(self.segments[0].problem, self.mesh)
         keyframes = [segment.problem.given[0] for segment in self.segments]
         keyframes += [] if self.is_loop else [self.segments[-1].problem.given[1]]
         return Painting(self.mesh, tuple(keyframes), self.segments[0].obstacles, self.is_loop)
@@ -74,13 +79,29 @@ class Flow(SequenceSolution):
         """The only segment, if it is one."""
         return self.segments[0] if isinstance(self.segments[0], Barycentre) else None
 
+    @property
+    def crowd(self) -> Motive | None:
+        """What moved the crowd, if it is a game or a gradient flow."""
+        return motive_of(self.segments[0].problem)
+
+    @property
+    def gradient_flow(self) -> GradientFlow | None:
+        """The only segment, if it is one."""
+        return self.segments[0] if isinstance(self.segments[0], GradientFlow) else None
+
+    @cached_property
+    def reaches_capacity(self) -> bool:
+        """Whether any place is ever full."""
+        capacity = self.settings.capacity
+        return any(capacity and self.density_at(time).max() > FULL * capacity for time in self._times(16, 4))
+
     @cached_property
     def initial(self) -> Floats:
         return self.density_at(0) if self.barycentre else self.painting.keyframes[0]
 
     @cached_property
     def terminal(self) -> Floats:
-        return self.density_at(1) if self.barycentre else self.painting.keyframes[-1]
+        return self.density_at(1) if self.barycentre or self.crowd else self.painting.keyframes[-1]
 
     @property
     def stretch(self) -> float:
@@ -92,6 +113,7 @@ class Flow(SequenceSolution):
         """The top of the colour range for the whole animation: what three frames in four stay under.
 
         For a blend it is what three of its densities in four stay under, so that it holds for any weights.
+        A capacity that is reached is the top.
         """
         if mean := self.barycentre:
             given, areas = mean.problem.given, mean.problem.domain.surface.vertex_areas
@@ -101,6 +123,8 @@ class Flow(SequenceSolution):
                 else (each / each.max() / dot(each / each.max(), areas) for each in given)
             )
             return float(np.quantile([self.ceiling_of(each) for each in scaled], 0.75))
+        if self.settings.capacity and self.reaches_capacity:
+            return self.settings.capacity
         tops = [self.ceiling_of(self.density_at(time)) for time in self._times(10, 3)]
         keyframes = [self.ceiling_of(self.density_at(time)) for time in self.keyframe_times]
         return float(min(np.quantile(tops, 0.75), _MOST_OVER_KEYFRAMES * max(keyframes)))

@@ -34,7 +34,13 @@ class Example(NamedTuple):
 
 def examples() -> list[Example]:
     """The examples of the gallery. The window opens the first at its first start."""
-    return [Example(**entry) for entry in json.loads(INDEX.read_text("utf-8"))]
+    return [example for group in groups().values() for example in group]
+
+
+def groups() -> dict[str, list[Example]]:
+    """By their titles."""
+    index = json.loads(INDEX.read_text("utf-8"))
+    return {title: [Example(**entry) for entry in entries] for title, entries in index.items()}
 
 
 def load_example(name: str) -> "Project":

@@ -23,6 +23,8 @@ INITIAL, TERMINAL, OBSTACLES = Layer("initial"), Layer("terminal"), Layer("obsta
 ENDS = INITIAL, TERMINAL
 UNDERLAY, COLOURS = Layer("underlay"), Layer("colours")
 """The maps that are drawn. The colours have three values a vertex."""
+COST, RUNNING_COST = Layer("cost"), Layer("running-cost")
+"""The maps that move a crowd without a goal. The first is a terminal cost or a potential."""
 
 
 def keyframe_layers(count: int) -> list[Layer]:
@@ -41,8 +43,10 @@ def describe(layer: Layer) -> str:
     return f"the {layer}" if layer in (OBSTACLES, UNDERLAY) else layer.replace("-", " ")
 
 
-def where_the_mass(layer: Layer) -> str:
+def where_the_mass(layer: Layer, is_crowd: bool) -> str:
     """What a keyframe's paint stands for."""
+    if is_crowd and layer in ENDS:
+        return "where the crowd " + ("starts" if layer == INITIAL else "wants to be")
     return "where the mass " + {INITIAL: "starts", TERMINAL: "ends"}.get(layer, "passes")
 
 
@@ -89,7 +93,7 @@ class Painting:
     is_loop: bool = False
     """Whether the flow goes on from the last keyframe to the first."""
     maps: Mapping[Layer, Floats] = field(default_factory=dict)
-    """Layers that are no part of the problem. They are undone, remeshed and saved with the others."""
+    """Other layers, such as the underlay or a crowd's costs. They too are undone, remeshed and saved."""
     regions: Regions | None = None
     """An atlas, for Fill and for values by region. It is no part of the problem either."""
     shape: Shape | None = None
@@ -169,7 +173,7 @@ class Painting:
         return before, after
 
     def can_paint(self, layer: Layer) -> bool:
-        return layer in (OBSTACLES, UNDERLAY, COLOURS) or layer in self.layers
+        return layer in (OBSTACLES, UNDERLAY, COLOURS, COST, RUNNING_COST) or layer in self.layers
 
     def __getitem__(self, layer: Layer) -> Floats:
         if layer == OBSTACLES and self.obstacles is None:

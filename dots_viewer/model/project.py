@@ -19,16 +19,19 @@ from core.geometry.regions import Regions
 from core.geometry.shape import Shape
 from core.geometry.shape_fitting import shape_for, with_positions
 from core.series.sequence import SequenceSolution
+from core.transport.costs import Coefficients, Crowd
 from core.transport.fingerprint import Fingerprint, Fingerprinter
 from core.transport.settings import Settings
 from core.transport.solution import Solution, Status
 from dots_viewer.model.camera import Camera
+from dots_viewer.model.crowds import Motive, aim_of, can_be_a_crowd, kind_name
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.look import Look
 from dots_viewer.model.painting import (
     COLOURS,
     ENDS,
     OBSTACLES,
+    TERMINAL,
     UNDERLAY,
     Layer,
     Painting,
@@ -70,7 +73,7 @@ class Project:
     keyframe: int = 0
     """The index of the keyframe on show, if there are more than two."""
     maps: Mapping[Layer, Floats] = field(default_factory=dict, repr=False)
-    """Named (V,) arrays that are no part of the problem. They are remeshed and saved with the project."""
+    """Named (V,) arrays, such as the underlay or a crowd's costs. They are remeshed and saved with it."""
     regions: Regions | None = field(default=None, repr=False)
     """An atlas on the mesh, from `read_regions`. It is remeshed and saved with the project."""
     shape: Shape | None = field(default=None, repr=False)
@@ -79,11 +82,15 @@ class Project:
     """A vertex and a time. The whole path of the mass that is there is drawn."""
     weights: tuple[float, ...] | None = None
     """One for each keyframe, to blend them into a `Barycentre`. With None the flow passes through them."""
+    crowd: Crowd | Coefficients | None = None
+    """With a `Crowd`, `terminal` is its goal. One with costs of its own has their coefficients here."""
 
     def __post_init__(self) -> None:
         if self.weights is not None:
             count = len(self.between) + len(ENDS)
             object.__setattr__(self, "weights", checked_blend(self.weights, count, self.is_loop))
+        if not isinstance(self.crowd, Motive | None):
+            raise SettingsError(f"The crowd is a {type(self.crowd).__name__}; give a Crowd, or None.")
         if self.trace is not None:
             object.__setattr__(self, "trace", _checked_trace(self.trace, len(self.mesh.vertices)))
 
@@ -109,8 +116,9 @@ class Project:
         if flow.settings.reach is None and len(flow.segments) == 1:
             painting = replace(painting, keyframes=tuple(map(of_peak_one, painting.keyframes)))
         blank = cls.on_mesh(flow.mesh)
-        blank = replace(blank, time=float(bool(painting.weights)))
-        return blank.with_painting(replace(painting, maps=blank.maps)).solved_by(flow)
+        blank = replace(blank, time=float(bool(painting.weights)), crowd=flow.crowd)
+        costs = {} if isinstance(flow.crowd, Crowd) else painting.maps
+        return blank.with_painting(replace(painting, maps={**blank.maps, **costs})).solved_by(flow)
 
     def solved_by(self, solution: Solution | SequenceSolution) -> "Project":
         """A copy with this result, and with its settings. That of other densities is `is_out_of_date`."""
@@ -120,6 +128,11 @@ class Project:
             raise ProjectError(
                 "The result is {}, and the project has {}; use Project.from_solution.".format(*kinds)
             )
+        if flow.crowd and not self.crowd:
+            raise ProjectError(
+                f"The result is a {kind_name(flow.crowd)}, and the project has no crowd; use "
+                "Project.from_solution."
+            )
         if len(flow.segments) != (count := len(self.painting.segment_densities)):
             raise ProjectError(
                 f"The number of segments is {len(flow.segments)}, and the keyframes make "
@@ -127,6 +140,9 @@ class Project:
             )
         # Limits belong to one run: a project that met one must be able to go on.
         settings = flow.settings.without_limits()
+        if isinstance(flow.crowd, Crowd):  # What the crowd has set aside is for when it is switched off.
+            theta = settings.theta if flow.crowd.plans_ahead else self.settings.theta
+            settings = replace(settings, theta=theta, capacity=self.settings.capacity)
         return replace(
             self, settings=settings, look=look_for(self.look, self.flow, flow), flow=flow, wants_flow=True
         )
@@ -241,6 +257,12 @@ class Project:
         peak = own or max(density.max() for density in self.painting.keyframes)
         return 1.0 if _FAINTEST_PEAK <= peak <= 1 else float(peak or 1)
 
+    @property
+    def empty_densities(self) -> list[Layer]:
+        """Those that must be painted before it can be solved."""
+        has_own_costs = isinstance(self.crowd, Coefficients)
+        return [each for each in self.painting.empty_densities if each != TERMINAL or not has_own_costs]
+
     def density(self, end: str) -> Floats:
         """The layer of this name, such as "initial" or "terminal"."""
         return self.painting[Layer(end)]
@@ -275,6 +297,10 @@ class Project:
         """Of the problem that each segment poses. Compare them; their contents are internal."""
         painting, flow = self.painting, self.flow
         maker = flow.fingerprinter if flow and flow.mesh is self.mesh else Fingerprinter(self.mesh)
+        if self.crowd:
+            aim = aim_of(painting, self.crowd)
+            own = maker.of_crowd(painting.obstacles, self.settings, self.initial, aim)
+            return [own if can_be_a_crowd(painting) else own.without_ends] * len(painting.segment_ends)
         return [
             maker.of(painting.obstacles, self.settings, *ends, weights=painting.shares)
             for ends in painting.segment_densities

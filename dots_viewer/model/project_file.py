@@ -17,6 +17,7 @@ from core.geometry.shape import Shape
 from core.geometry.surface import checked_surface
 from core.io.archive import Spare, folder_of, in_folder, read_archive, write_archive
 from core.reporting import Report, silent
+from core.transport.costs import Coefficients, Crowd
 from core.transport.obstacles import checked_obstacles
 from core.transport.settings import Settings
 from dots_viewer.model import stored_flow
@@ -67,6 +68,8 @@ def save_project(source: Source, path: str | os.PathLike[str], report: Report = 
         "layers": list(project.painting.layers),
         "loop": project.is_loop,
         "weights": project.weights,
+        "crowd": asdict(project.crowd) if isinstance(project.crowd, Crowd) else None,
+        "coefficients": asdict(project.crowd) if isinstance(project.crowd, Coefficients) else None,
         "regions": None,
         "shape": None,
         "result": None,
@@ -156,6 +159,8 @@ def _project(header: Mapping[str, Any], arrays: Mapping[str, Array], defaults: S
     require(0 <= keyframe < len(painting.keyframes), "the keyframe on show")
     parts = replace(defaults, **header["settings"]), Look(**header["look"]), Camera(**header["camera"])
     project = Project(mesh, painting[INITIAL], painting[TERMINAL], *parts, None, time, bool(view["flow"]))
+    for name, kind in ("crowd", Crowd), ("coefficients", Coefficients):
+        project = replace(project, crowd=kind(**header[name])) if header.get(name) else project
     shape = _shape(header["shape"], folder_of("shape", arrays), mesh) if header.get("shape") else None
     return replace(project.with_painting(painting), keyframe=keyframe, shape=shape, trace=view.get("trace"))
 

@@ -6,6 +6,7 @@ from functools import partial
 from core.io.writers.series import Frame, Series
 from core.series.sequence import SequenceSolution
 from core.transport.settings import names_of
+from dots_viewer.model.crowds import crowd_figures
 from dots_viewer.model.project import Project
 
 _PARTICLES = 2000
@@ -20,7 +21,7 @@ def summary(solution: SequenceSolution) -> dict[str, str | int | float]:
         "residual": solution.residual,
         "distance": solution.distance,
         "distance_name": distance_title(solution),
-        **({"error": solution.error} if solution.error < math.inf else {}),
+        **({error_name(solution): solution.error} if solution.error < math.inf else {}),
         "gap": solution.gap,
         "seconds": solution.seconds,
         "region_vertices": int(solution.region.sum()),
@@ -38,12 +39,18 @@ def summary(solution: SequenceSolution) -> dict[str, str | int | float]:
             if (weights := solution.segments[0].problem.weights)
             else {}
         ),
+        **crowd_figures(solution),
         **{name: value for name, value in settings.items() if value is not None},
     }
 
 
 def distance_title(solution: SequenceSolution) -> str:
-    return "rms " * solution.segments[0].problem.has_free_end + solution.distance_name
+    return "rms " * bool(solution.segments[0].problem.weights) + solution.distance_name
+
+
+def error_name(solution: SequenceSolution) -> str:
+    """A gradient flow's is not that of its distance."""
+    return "step_error" if solution.segments[0].problem.is_gradient_flow else "error"
 
 
 def _under_walls(solution: SequenceSolution) -> dict[str, float]:
@@ -77,5 +84,14 @@ def series_of(project: Project) -> Series:
         fields = flow.density_at(time), flow.velocity_at(time), flow.potential_at(time)
         return Frame(*fields, flow.growth_at(time) if flow.can_grow else None, flow.painting.obstacles)
 
+    energy = flow.gradient_flow.energy_at if flow.gradient_flow else None
     paths, mass = partial(flow.paths, _PARTICLES), flow.mass_at if flow.can_grow else None
-    return Series(project.mesh, flow.times, frame, summary(flow), paths, mass)
+    return Series(
+        project.mesh,
+        flow.times,
+        frame,
+        summary(flow),
+        paths,
+        mass,
+        energy,
+    )

@@ -9,6 +9,7 @@ from core.series.sequence_solver import SequenceProgress, pose_keyframes, solve_
 from core.transport.obstacles import require_open_ground
 from core.transport.problem import Problem
 from core.transport.solver import Solver
+from dots_viewer.model.crowds import aim_of, require_a_pair
 from dots_viewer.model.ground import keyframes_under_walls
 from dots_viewer.model.painting import describe
 from dots_viewer.model.project import Project
@@ -25,6 +26,10 @@ def solve_project(
 
 def pose_project(project: Project, solver: Solver) -> list[Problem]:
     painting, settings = project.painting, project.settings
+    if project.crowd:
+        require_a_pair(painting)
+        aim = aim_of(painting, project.crowd)
+        return [solver.pose_crowd(project.initial, aim, obstacles=painting.obstacles, **asdict(settings))]
     # The solver knows only a segment's two ends, and would call any keyframe initial or terminal.
     for layer, share in zip(painting.densities, keyframes_under_walls(painting), strict=True):
         require_open_ground(share, describe(layer))

@@ -2,27 +2,31 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
 from core.arrays import Array
 from core.errors import DotsError
+from core.geometry.density import checked_density
 from core.geometry.mesh import Mesh
 from core.io.archive import folder_of, in_folder
-from core.transport.barycentre import Figures, result_of
+from core.transport.barycentre import Figures
 from core.transport.compact import CompactVariables
+from core.transport.costs import Coefficients, Costs, Crowd, Goal
 from core.transport.domain import Domain
 from core.transport.focus.cells import Cells
 from core.transport.focus.coarse import CoarseDomain
+from core.transport.gradient_flow import GradientFlow
 from core.transport.obstacles import checked_obstacles
 from core.transport.problem import Problem
+from core.transport.results import result_of
 from core.transport.settings import Settings
 from core.transport.solution import HISTORY_COLUMNS, Solution, Status
 from core.transport.variables import Variables
 from dots_viewer.model.flow import Flow
-from dots_viewer.model.painting import OBSTACLES
+from dots_viewer.model.painting import COST, OBSTACLES, RUNNING_COST
 
 FAULTS = DotsError, AttributeError, ArithmeticError, LookupError, TypeError, ValueError
 """What contents that do not fit can raise."""
@@ -51,7 +55,7 @@ def restored(
     segments, sound = [], 0
     require(len(header["segments"]) > 0, "the number of segments")
     for number, segment in enumerate(header["segments"], 1):
-        problem = _problem(segment, [layers[name] for name in segment["ends"]], ground)
+        problem = _problem(segment, layers, ground)
         try:
             segments.append(_solution(segment, folder_of(str(number), arrays), problem))
             sound += 1
@@ -66,8 +70,16 @@ def restored(
     return flow if sound else None
 
 
-def _problem(header: Mapping[str, Any], densities: list[Array], ground: Domain) -> Problem:
-    settings = Settings(**header["settings"])
+def _problem(header: Mapping[str, Any], layers: Mapping[str, Array], ground: Domain) -> Problem:
+    settings, densities = Settings(**header["settings"]), [layers[name] for name in header["ends"]]
+    if "coefficients" in header:
+        (initial, paint), count = densities, len(ground.surface.vertices)
+        costs = Costs.of(count, layers[COST], layers[RUNNING_COST], Coefficients(**header["coefficients"]))
+        costs.require_numbers(ground.vertex_ids, bool(settings.reach))
+        goal = header["crowd"] and Goal(
+            Crowd(**header["crowd"]), checked_density(paint, ground.surface, "goal")
+        )
+        return Problem.of_crowd(ground, initial, replace(costs, goal=goal), settings)
     if "weights" in header:
         return Problem.of_barycentre(ground, densities, header["weights"], settings)
     initial, terminal = densities
@@ -86,9 +98,19 @@ def _header_of(solution: Solution) -> dict[str, Any]:
         "settings": asdict(solution.settings),
         **_figures_of(solution),
         **({"weights": weights, "legs": [*map(_figures_of, solution.flows)]} if weights else {}),
+        **_crowd_of(solution),
         "sigma": solution.sigma,
         "compact": solution.is_compact,
     }
+
+
+def _crowd_of(solution: Solution) -> dict[str, Any]:
+    if (costs := solution.problem.costs) is None:
+        return {}
+    header = {"coefficients": asdict(costs.coefficients), "crowd": costs.goal and asdict(costs.goal.crowd)}
+    if isinstance(solution, GradientFlow):
+        return header | {"reached": solution.reached, "step_count": solution.step_count}
+    return header
 
 
 def _arrays_of(solution: Solution) -> dict[str, Array]:
@@ -114,7 +136,13 @@ def _solution(header: Mapping[str, Any], arrays: Mapping[str, Array], whole: Pro
     require(0 < (sigma := float(header["sigma"])) < math.inf, "a figure")
     with np.errstate(all="ignore"):
         require(bool(np.isfinite(problem.ends).all()), "the region")
-    return result_of(problem, Status(header["status"]), legs, history, sigma, _figures(header), of_legs)
+    solution = result_of(problem, Status(header["status"]), legs, history, sigma, _figures(header), of_legs)
+    if not isinstance(solution, GradientFlow):
+        return solution
+    reached, step_count = float(header["reached"]), int(header["step_count"])
+    require(0 <= reached <= 1 and step_count >= 0 and not solution.is_compact, "a figure")
+    require(problem is whole and len(history) <= len(solution.times), "the gradient flow")
+    return replace(solution, reached=reached, step_count=step_count)
 
 
 def _figures(header: Mapping[str, Any]) -> Figures:

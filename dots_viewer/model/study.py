@@ -60,7 +60,9 @@ class Study:
     def is_on_the_ground_of(self, project: Project) -> bool:
         """Whether the project's solves measure the same distance."""
         settings = project.settings
-        is_same_model = (settings.reach, settings.theta) == (self.embedding.settings.reach, 0)
+        is_same_model = settings.reach == self.embedding.settings.reach and not (
+            settings.theta or settings.capacity or project.crowd
+        )
         return is_same_model and np.array_equal(self.obstacles, project.obstacles)  # type: ignore[arg-type]
 
 
@@ -70,4 +72,4 @@ def with_flow(project: Project, flow: SequenceSolution) -> Project:
     painting = replace(
         project.painting, keyframes=solved.keyframes, obstacles=solved.obstacles, is_loop=False, weights=None
     )
-    return replace(project.with_painting(painting).solved_by(flow), time=0.0, trace=None)
+    return replace(project.with_painting(painting).solved_by(flow), time=0.0, trace=None, crowd=None)

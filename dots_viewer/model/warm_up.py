@@ -25,11 +25,13 @@ from core.geometry.surface import Surface
 from core.geometry.visibility import visible
 from core.series.barycentres import barycentre
 from core.sparse.dissection import nested_dissection
+from core.transport.descent.step import settings_of_a_step
 from core.transport.discrete.width import NARROW_WIDTHS, width_for
 from core.transport.domain import Domain
 from core.transport.focus.travel_times import travel_times
 from core.transport.settings import Settings
 from core.transport.solver import solve
+from dots_viewer.model.crowds import Motive
 
 _CORE = Path(core.__file__).parent
 _X, _Y = np.divmod(np.arange(24), 2)
@@ -74,9 +76,9 @@ STAGES: dict[str, Callable[[], None]] = {
 """In the order in which they are likely to be needed."""
 
 
-def stage_for(settings: Settings, has_free_end: bool = False) -> str:
-    width = width_for(settings)
-    if has_free_end:
+def stage_for(settings: Settings, is_blend: bool = False, crowd: Motive | None = None) -> str:
+    width = width_for(settings_of_a_step(settings) if crowd and not crowd.plans_ahead else settings)
+    if is_blend:
         return f"barycentre in {width} lanes"
     return settings.method if width == WIDEST else f"{settings.method} in {width} lanes"
 

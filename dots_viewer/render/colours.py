@@ -17,6 +17,8 @@ from dots_viewer.render.colour_maps import colours_along, to_bytes, to_rgb
 
 END_COLOURS = {"initial": "#1f78e0", "terminal": "#f2701d"}
 GROUND_COLOURS = {"wall": "#667085", "slow": "#2f8f6b"}
+FULL_COLOUR = "#12c4d6"
+"""Round the places that are at capacity."""
 _BOTH_ENDS = "#7a36b5"
 _NEIGHBOUR_TINT = 0.22
 EMPTY = to_rgb("#ecebe8")

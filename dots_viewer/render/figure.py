@@ -23,8 +23,8 @@ from dots_viewer.render.drawable import make_drawable
 from dots_viewer.render.figure_layout import DPI, Row, lay_out
 from dots_viewer.render.legend import (
     BLEND_ENDS,
-    mass_text,
     time_text,
+    total_text,
 )
 from dots_viewer.render.offscreen import Offscreen
 from dots_viewer.render.options import (
@@ -86,7 +86,7 @@ def _label(flow: Flow, time: float) -> str:
     is_keyframe = flow.painting.is_sequence and abs(place - round(place)) < 1e-9
     text = f"keyframe {round(place) + 1}" if is_keyframe else time_text(time)
     text = BLEND_ENDS.get(time, text) if flow.barycentre else text
-    return f"{text}, {mass_text(flow, time)}" if flow.can_grow else text
+    return f"{text}, {total}" if (total := total_text(flow, time)) else text
 
 
 def _at_times(times: list[float], shot: Project, report: Report) -> Iterator[Project]:

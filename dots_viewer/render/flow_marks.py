@@ -12,6 +12,7 @@ from core.geometry.shape import Shape
 from core.geometry.surface import Surface
 from core.identity_cache import cached_by_identity
 from core.quantiles import weighted_quantiles
+from core.transport.capacity import FULL
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.trace import Path
 
@@ -121,6 +122,12 @@ def contours(shown: Shape, places: Floats) -> Floats:
     along, is_bare = places[:, 0], places[:, 1] > 0.5
     within = np.flatnonzero(~is_bare[shown.mesh.triangles].any(axis=1)) if is_bare.any() else None
     return shown.level_lines(along, np.linspace(0, 1, 8, endpoint=False) + 1 / 10, within)
+
+
+def at_capacity(flow: Flow, shown: Shape, time: float) -> Floats:
+    """The line round the places that are full."""
+    assert flow.settings.capacity
+    return shown.level_lines(flow.density_at(time), [FULL * flow.settings.capacity])
 
 
 def outline(shown: Shape, density: Floats) -> Floats:

@@ -10,6 +10,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from core.arrays import Array, Floats
+from core.transport.costs import Coefficients, Crowd
 from core.transport.obstacles import is_wall
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.origin_colours import NO_ORIGIN, region_key
@@ -131,7 +132,13 @@ def origin_swatches(project: Project) -> tuple[Swatch, ...]:
 
 def _density_swatches(project: Project) -> tuple[Swatch, ...]:
     if not project.between:
-        return tuple(Swatch(end, colour) for end, colour in END_COLOURS.items())
+        ends = ("crowd", "goal") if isinstance(project.crowd, Crowd) else END_COLOURS
+        swatches = tuple(map(Swatch, ends, END_COLOURS.values()))
+        return (
+            swatches[:1]
+            if isinstance(project.crowd, Coefficients) and not project.terminal.any()
+            else swatches
+        )
     index, names = project.keyframe, ("others" if project.weights else "previous", "next")
     sides = zip(names, END_COLOURS.values(), companions(project), strict=True)
     return (
@@ -193,27 +200,38 @@ def time_text(time: float) -> str:
     return f"t = {time:.2f}"
 
 
-def mass_text(flow: Flow, time: float) -> str:
+def total_text(flow: Flow, time: float) -> str:
+    """The energy of a gradient flow, or the mass where that can grow; or else nothing."""
+    if flow.gradient_flow:
+        return f"energy {flow.gradient_flow.energy_at(time):#.3g}".replace(" -", " −")
+    if not flow.can_grow:
+        return ""
     mass = flow.mass_at(time)
     return f"mass {mass:,.0f}" if 100 <= flow.masses.max() < 1e7 else f"mass {mass:#.3g}"
 
 
-def mass_curve(flow: Flow, time: float, em: int, ink: str) -> Array:
-    """The total mass from t = 0 to 1 over its zero line, with a dot at `time`."""
+def total_curve(flow: Flow, time: float, em: int, ink: str) -> Array | None:
+    """What `total_text` names, from t = 0 to 1, with a dot at `time`. An energy stands on its least."""
+    if not (text := total_text(flow, time)):
+        return None
+    if flow.gradient_flow:
+        times, totals = flow.times, flow.gradient_flow.energies - flow.gradient_flow.energies.min()
+    else:
+        times, totals = np.linspace(0, 1, len(flow.masses)), flow.masses
     width, height, fine = int(5.4 * em), 2 * em, 3  # Pillow does not smooth lines, so they are drawn larger.
     curve, draw = _canvas(fine * (width + em), fine * (height + em), ink)
 
-    def place(time: float, mass: float) -> tuple[float, float]:
-        return fine * (em / 3 + width * time), fine * (em / 2 + height * (1 - mass / flow.masses.max()))
+    def place(time: float, total: float) -> tuple[float, float]:
+        return fine * (em / 3 + width * time), fine * (em / 2 + height * (1 - total / (totals.max() or 1)))
 
-    line = list(map(place, np.linspace(0, 1, len(flow.masses)), flow.masses))
+    line = list(map(place, times, totals))
     draw.polygon([place(0, 0), *line, place(1, 0)], ink + "22")
     draw.line(line, ink + "b0", max(fine * em // 10, 1))
-    (x, y), radius = place(time, flow.mass_at(time)), 0.25 * fine * em
+    (x, y), radius = place(time, float(np.interp(time, times, totals))), 0.25 * fine * em
     draw.ellipse((x - radius, y - radius, x + radius, y + radius), ink)
-    image, draw = _canvas(max(width + em, _font(em).getlength(mass_text(flow, time))), height + 2.4 * em, ink)
+    image, draw = _canvas(max(width + em, _font(em).getlength(text)), height + 2.4 * em, ink)
     image.paste(curve.reduce(fine), (0, int(1.2 * em)))
-    draw.text((0, 0), mass_text(flow, time), ink, _font(em))
+    draw.text((0, 0), text, ink, _font(em))
     return np.asarray(image)
 
 

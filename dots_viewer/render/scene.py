@@ -17,7 +17,7 @@ from dots_viewer.model.trace import known_path
 from dots_viewer.render import flow_marks, legend
 from dots_viewer.render.actors import Marks, Overlay, SurfaceActor, UnitBox
 from dots_viewer.render.colour_maps import to_rgb
-from dots_viewer.render.colours import BACKDROPS, END_COLOURS, Scale, colouring, companions
+from dots_viewer.render.colours import BACKDROPS, END_COLOURS, FULL_COLOUR, Scale, colouring, companions
 from dots_viewer.render.ground import GroundActor
 
 _INK = "#14161c"
@@ -34,7 +34,7 @@ def _to_outline(project: Project) -> Sequence[Sequence[Floats]]:
     if flow := project.shown_flow:
         densities = flow.painting.segment_densities[flow.index_at(project.time)] * project.look.outlines
         if not flow.barycentre:
-            return densities[:1], densities[1:]
+            return densities[:1], [each for each in densities[1:] if each.any()]  # A crowd may have no goal.
         return densities * (project.time < 1 and len(densities) <= max(PAD_SIZES)), ()
     keyframes = project.painting.keyframes
     return (
@@ -55,6 +55,7 @@ class Scene:
         self._rim = Marks(renderer, "#7d828b", 1.2)
         self._borders = Marks(renderer, "#2b2f38", 1.0, 0.62)
         self._outlines = {end: Marks(renderer, END_COLOURS[end], 1.4, 0.6) for end in ENDS}
+        self._full = Marks(renderer, FULL_COLOUR, 2.0, 0.95)
         self._contours = Marks(renderer, _INK, 1.0, 0.45)
         self._trails, self._particles = (
             Marks(renderer, "#ffffff", 1.1, 0.55),
@@ -73,7 +74,7 @@ class Scene:
             "end": Marks(renderer, orange, 12.0, level=5),
             "now": Marks(renderer, _INK, 9.0, level=7),
         }
-        motion = self._contours, self._trails, self._particles, self._halos, self._arrows
+        motion = self._full, self._contours, self._trails, self._particles, self._halos, self._arrows
         self._all_marks = (
             self._rim,
             self._borders,
@@ -87,7 +88,7 @@ class Scene:
             self._reach,
         )
         self._legend, self._time_label = Overlay(renderer), Overlay(renderer)
-        self._ground_key, self._mass_curve = Overlay(renderer), Overlay(renderer)
+        self._ground_key, self._total_curve = Overlay(renderer), Overlay(renderer)
         self._pad = Overlay(renderer)
         self._project: Project | None = None
         self._pending: dict[Marks, Floats | None] = {}
@@ -122,7 +123,7 @@ class Scene:
         content = (
             ["time"]
             if project.shown_flow
-            else [*ENDS, "between", "keyframe", "is_loop", "weights", "settings"]
+            else [*ENDS, "between", "keyframe", "is_loop", "weights", "settings", "crowd"]
         )
         if has_news or differs("shown", "shown_flow", "look", "underlay", "colours", "regions", *content):
             self._draw_frame(project)
@@ -199,7 +200,10 @@ class Scene:
         flow, look = project.shown_flow, project.look
         obstacles = (flow.painting if flow and self._is_export else project).obstacles
         self._ground.show(project.shown, obstacles, self._box)
-        kinds = legend.ground_swatches(obstacles) if look.colour_bar and self._has_room_for_text else ()
+        kinds = legend.ground_swatches(obstacles)
+        if flow and look.outlines and flow.reaches_capacity:
+            kinds += (legend.Swatch("full", FULL_COLOUR, is_outline=True),)
+        kinds *= look.colour_bar and self._has_room_for_text
         key = legend.key(kinds, self._em, BACKDROPS[look.background].ink) if kinds else None
         self._lay_over(self._ground_key, key, int(1.4 * self._em), self._em)
 
@@ -223,6 +227,11 @@ class Scene:
         self._mark(self._arrows, arrows)
         lines = flow_marks.contours(project.shown, colours.places) if flow and look.contours else None
         self._mark(self._contours, lines)
+        is_marked = flow and look.outlines and flow.reaches_capacity
+        self._mark(
+            self._full,
+            flow_marks.at_capacity(flow, project.shown, project.time) if flow and is_marked else None,
+        )
 
     def _draw_particles(self, project: Project) -> None:
         trails: Floats | None = None
@@ -268,12 +277,8 @@ class Scene:
         )
         label = legend.time_label(project, em, ink) if flow and look.time_label else None
         self._lay_over(self._time_label, label, int(1.4 * em), height - 3 * em)
-        curve = (
-            legend.mass_curve(flow, project.time, em, ink)
-            if flow and look.time_label and flow.can_grow
-            else None
-        )
-        self._lay_over(self._mass_curve, curve, int(1.4 * em), height - int(7.6 * em))
+        curve = legend.total_curve(flow, project.time, em, ink) if flow and look.time_label else None
+        self._lay_over(self._total_curve, curve, int(1.4 * em), height - int(7.6 * em))
         weights = flow.painting.weights if flow and look.time_label and self._is_export else None
         pad = legend.pad(weights, em, ink) if weights and len(weights) in PAD_SIZES else None
         self._lay_over(self._pad, pad, int(1.4 * em), height - int((15.4 if curve is not None else 11) * em))

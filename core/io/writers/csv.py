@@ -48,7 +48,7 @@ def write_csv(path: Path, series: Series, report: Report = silent) -> None:
     extras = [name for name in ("growth", "obstacles") if name in series.frame(series.times[0]).fields]
     files, sides = series.mesh.files, [side_of(file.structure) or "" for file in series.mesh.files]
     hemi = [np.repeat(sides, [file.vertex_count for file in files])] if sorted(sides) == [*CORTEX] else []
-    names = [*SERIES_COLUMNS, *extras, *["total_mass"] * bool(series.mass), *["hemi"] * len(hemi)]
+    names = [*SERIES_COLUMNS, *extras, *series.totals, *["hemi"] * len(hemi)]
     with _table_file(path, names) as text:
         for done, (time, frame) in enumerate(series.in_file_order(report)):
             place = [np.full(len(vertices), time), np.arange(len(vertices)), *vertices.T]
@@ -58,5 +58,5 @@ def write_csv(path: Path, series: Series, report: Report = silent) -> None:
                 frame.potential,
                 *(frame.fields[name] for name in extras),
             ]
-            values += [np.full(len(vertices), series.mass(time))] if series.mass else []
+            values += [np.full(len(vertices), total(time)) for total in series.totals.values()]
             write_rows(text, place + values + hemi, part_of(report, done / count, (done + 1) / count))

@@ -21,8 +21,7 @@ def write_npz(path: Path, series: Series, report: Report = silent) -> None:
         fixed |= {
             f"file_{name}s": np.array([getattr(file, name) for file in files]) for name in _OF_EACH_FILE
         }
-    if series.mass:
-        fixed["total_mass"] = np.array([series.mass(time) for time in series.times])
+    fixed |= {name: np.array([*map(total, series.times)]) for name, total in series.totals.items()}
     fields = next(series.in_file_order(silent))[1].fields
     if "obstacles" in fields:
         fixed["obstacles"] = fields.pop("obstacles")

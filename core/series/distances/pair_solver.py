@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import reduce
 from pathlib import Path
 
@@ -28,13 +28,17 @@ from core.transport.memory_estimate import require_memory
 from core.transport.settings import Settings
 from core.transport.solver import Solver
 
+_ANY_CAPACITY = 1e200
+"""A density that is over the real one fails only its own pairs."""
+
 
 def checked_ground(
     solver: Solver, densities: Sequence[Floats], obstacles: ArrayLike | None, settings: Settings
 ) -> Domain:
     """What would fail every pair, as a bad mesh or obstacle does, is an error now."""
     anywhere = reduce(np.maximum, densities)
-    ground = solver.pose(anywhere, anywhere, obstacles=obstacles, **asdict(settings)).domain
+    of_no_pair = replace(settings, capacity=settings.capacity and _ANY_CAPACITY)
+    ground = solver.pose(anywhere, anywhere, obstacles=obstacles, **asdict(of_no_pair)).domain
     warn_of_inputs(ground, by_ordinal(densities))
     if not settings.focus:  # With it, each pair has a region of its own.
         require_memory(ground.unit, settings)

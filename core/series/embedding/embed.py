@@ -109,6 +109,11 @@ def check_embedding(settings: Settings, checks: int) -> None:
             f"θ is {settings.theta:g}, and an embedding needs θ = 0: with congestion, the length of a path "
             "is not a distance. Set θ to 0, or make a table of distances."
         )
+    if settings.capacity:
+        raise SettingsError(
+            "An embedding cannot have a capacity: it takes each flow to keep to its first velocity, and a "
+            "queue does not. Leave the capacity out, or make a table of distances."
+        )
     if not (isinstance(checks, Integral) and checks >= 0):
         raise SettingsError(f"The number of checks is {checks!r}; give a whole number from 0 up.")
 

@@ -7,6 +7,8 @@ from core.compiled import inlined
 from core.parallel.lanes import Lanes, add_to, earlier, later, load, zero_like
 from core.transport.discrete.patches import Patches, assembled
 
+LEAST_IN_A_LOGARITHM = 1e-12
+
 
 class Grid(NamedTuple):
     patches: Patches
@@ -19,10 +21,14 @@ class Grid(NamedTuple):
     """Of each row's whole vertex."""
     ends: Floats
     """(rows, 2): the initial and the terminal density. The second is 0 if that end is free."""
+    prices: Floats
+    """(rows, 2): the running cost, and N times the cost at a free end."""
     staggered: Floats
     """(blocks, lanes): 1 in the lanes of the N mid-times."""
     occupied: Floats
     """1 in the lanes whose density is an unknown: the mid-times, and lane N for a free end."""
+    own: Floats
+    """`occupied`, without a free end that is shared with other legs."""
     halves: Floats
     """The weights of L_t*: ½ at each time, but ¼ at a free end, whose step is half as long."""
     first: Floats
@@ -30,6 +36,10 @@ class Grid(NamedTuple):
     steps: int
     growth: float
     """1 / δ, so that C = growth · φ. It is 0 where mass is conserved."""
+    capacity: float
+    end_softness: float = 0.0
+    end_entropy: float = 0.0
+    """The price at a free end also has these two terms: end_softness · ν + end_entropy · log ν."""
 
 
 @inlined
@@ -59,6 +69,14 @@ def time_derivative(grid: Grid, phi: Floats, block: int, vertex: int) -> Lanes:
 def boundary_term(grid: Grid, block: int, vertex: int) -> Lanes:
     """c / N: the initial density at time 0, and minus the terminal one at time N."""
     return load(grid.first, block) * grid.ends[vertex, 0] - load(grid.last, block) * grid.ends[vertex, 1]
+
+
+@inlined
+def price(grid: Grid, block: int, vertex: int) -> Lanes:
+    """What the constraint allows in place of 0: A + ½ |B|² ≤ price."""
+    return (
+        load(grid.staggered, block) * grid.prices[vertex, 0] + load(grid.last, block) * grid.prices[vertex, 1]
+    )
 
 
 @inlined

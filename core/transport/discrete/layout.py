@@ -42,7 +42,7 @@ class Layout:
         """One for each leg. They differ only in their `ends`."""
         steps, halves = problem.steps, time_weights(problem.steps, problem.has_free_end)
         times = np.arange(block_count(steps) * width).reshape(-1, width)
-        ends = [np.column_stack(leg.ends)[self._vertex_of_row].astype(dtype) for leg in problem.legs]
+        ends = [self.row_values(np.column_stack(leg.ends)).astype(dtype) for leg in problem.legs]
         grid = Grid(
             patches=self.patches,
             corners=self._corners,
@@ -50,18 +50,24 @@ class Layout:
             areas=self._areas.astype(dtype, copy=False),
             inverse_areas=(1 / self.surface.vertex_areas[self.patches.origins]).astype(dtype, copy=False),
             ends=ends[0],
+            prices=self.row_values(problem.prices * [1, steps]).astype(dtype),
             staggered=(times < steps).astype(dtype),
             occupied=(times < steps + problem.has_free_end).astype(dtype),
+            own=(times < steps + bool(problem.costs)).astype(dtype),
             halves=np.pad(halves, (0, times.size - len(halves))).astype(dtype).reshape(times.shape),
             first=(times == 0).astype(dtype),
             last=(times == steps).astype(dtype),
             steps=steps,
             growth=problem.growth,
+            capacity=problem.capacity,
         )
         return [grid._replace(ends=each) for each in ends]
 
     def vertex_field(self, steps: int, dtype: DTypeLike, width: int) -> Floats:
         return aligned_zeros((block_count(steps), len(self._vertex_of_row), width), dtype)
+
+    def row_values(self, by_vertex: Floats) -> Floats:
+        return by_vertex[self._vertex_of_row]
 
     def vertex_values(self, by_row: Floats) -> Floats:
         return by_row[self._row_of_vertex]

@@ -78,6 +78,8 @@ def loads(solution: Solution) -> Floats:
 
 def joined_region(whole: Problem, inside: Array) -> Array:
     """With corridors between those of its pieces that have mass to trade, and are within the reach."""
+    if whole.costs:
+        return inside
     ground, negligible = whole.domain, _negligible_share(whole)
     surpluses = [(whole.ends[0] - end) * ground.unit.vertex_areas for end in whole.ends[1:]]
     longest = (whole.settings.reach or np.inf) / ground.scale * (1 + whole.has_free_end)  # Legs meet halfway.

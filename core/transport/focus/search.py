@@ -9,6 +9,7 @@ import numpy as np
 from core.arrays import Array
 from core.transport.discrete.poisson import FactorCache
 from core.transport.domain import Domain
+from core.transport.focus.affordable import affordable
 from core.transport.focus.draft import Drafter, announce
 from core.transport.focus.region import joined_region, loads, support, surroundings, widened
 from core.transport.focus.shortcuts import shortcuts
@@ -31,6 +32,7 @@ _SPARE = 1.5
 """The last region is kept, with its factorisation, while it is at most this many times too large."""
 _LEAST_LEAK, _GROSS_LEAK = 1e-4, 0.02
 """Shares of the load on the rim. A flow that was grossly squeezed is a worse start than the cross-fade."""
+_MARGIN_OF_A_DRAFT = 1.2
 _HARD_WON = 500
 """After this many iterations, even such a flow is the better start."""
 _CRUDE_UNTIL = 40
@@ -56,10 +58,14 @@ class RegionSearch:
             return self._widening(whole, problem, choose_start(problem, earlier), monitor)
         if monitor.stop.is_set():
             return placeholder(whole)
-        if whole.has_free_end:  # The draft of many legs is long, so what cannot fit is refused before it.
+        if whole.weights:  # The draft of many legs is long, so what cannot fit is refused before it.
             require_memory(ground.part(inside).unit, whole.settings, legs=len(whole.legs))
 
-        near = surroundings(ground, held, whole.settings.theta, _SMALL_SURROUNDINGS)
+        near = (
+            None
+            if whole.takes_detours
+            else surroundings(ground, held, whole.settings.theta, _SMALL_SURROUNDINGS)
+        )
         is_watched = monitor.progress or monitor.time_limit
         if near is None and not is_watched and _is_most(ground, inside):  # A draft would only be a preview.
             return self._widening(whole, whole, choose_start(whole, earlier), monitor)
@@ -69,7 +75,9 @@ class RegionSearch:
             return draft
         announce(draft, monitor)
         inside |= drafter.routes(draft)[ground.vertex_ids]
-        if inside.mean() <= LARGEST_REGION or near is not None:
+        if whole.takes_detours:
+            inside |= _better_ways(ground, draft)
+        elif inside.mean() <= LARGEST_REGION or near is not None:
             inside |= drafter.rival_routes(draft, monitor)[ground.vertex_ids]
         problem = _on_region(whole, self._kept_if_it_serves(earlier, inside))
         start = choose_start(problem, earlier)
@@ -98,8 +106,7 @@ class RegionSearch:
         while solution.region_share < 1 and solution.status in (Status.CONVERGED, Status.UNCERTAIN):
             inside = solution.region[ground.vertex_ids]
             pressure = loads(solution) * np.asarray(solution.problem.domain.rim)[:, None]
-            ways = np.any([shortcuts(ground, flow, solution.distance) for flow in solution.flows], axis=0)
-            wanted, leak = ways & ~inside, pressure.sum(axis=0).max()
+            wanted, leak = _better_ways(ground, solution) & ~inside, pressure.sum(axis=0).max()
             is_good_start = (leak < _GROSS_LEAK and not wanted.any()) or solution.iterations > _HARD_WON
             if leak > max(10 * whole.settings.tol, _LEAST_LEAK):
                 pressed = solution.problem.domain.on_vertices(pressure.max(axis=1) > pressure.max() / 1000)
@@ -123,10 +130,18 @@ class RegionSearch:
 def placeholder(whole: Problem) -> Solution:
     """The cross-fade that stands for a problem until it is solved. With focus it covers the mass alone."""
     problem = whole
-    if whole.settings.focus:
+    if whole.has_focus:
         problem = _on_region(whole, widened(whole.domain, support(whole), 1))
     require_memory(problem.domain.unit, whole.settings, legs=len(problem.legs))
     return cross_fade(problem)
+
+
+def _better_ways(ground: Domain, solution: Solution) -> Array:
+    """Where the mass might go for less."""
+    if solution.problem.takes_detours:
+        margin = _MARGIN_OF_A_DRAFT if solution.is_draft else 1
+        return np.any([affordable(ground, flow, margin) for flow in solution.flows], axis=0)
+    return np.any([shortcuts(ground, flow, solution.distance) for flow in solution.flows], axis=0)
 
 
 def _on_region(whole: Problem, inside: Array) -> Problem:

@@ -10,13 +10,11 @@ from core.arrays import Array, Floats, Ints
 from core.compiled import WIDEST
 from core.transport.domain import Domain
 from core.transport.focus.region import widened
-from core.transport.focus.travel_times import travel_times
+from core.transport.focus.travel_times import DOUBT, travel_times
 from core.transport.solution import Solution
 
 _SHORTER = 0.98
 """A way counts as shorter below this share: the two travel times do not have quite the same error."""
-_DOUBT = 1.1
-"""A travel time can exceed the solver's own distance by this factor."""
 _DETOUR = 1.02
 """The ways that are added are at most this much longer than the shortest."""
 
@@ -28,7 +26,7 @@ def shortcuts(ground: Domain, solution: Solution, distance: float) -> Array:
     (sources, weights), targets = _samples(region, first), np.flatnonzero(last)
     on_ground = np.searchsorted(ground.vertex_ids, region.vertex_ids)
     within = travel_times(region, sources)[targets]
-    paid_for = np.minimum(within, _DOUBT * _lengths_paid_for(solution, sources, targets))
+    paid_for = np.minimum(within, DOUBT * _lengths_paid_for(solution, sources, targets))
     limits = paid_for.max() - _least_distances(ground, on_ground[targets])
     from_sources = travel_times(ground, on_ground[sources], limits)
     anywhere = from_sources[on_ground[targets]]

@@ -23,21 +23,34 @@ from core.transport.domain import Domain
 
 UNREACHED = 1e9
 """Finite, so that it can be interpolated."""
+DOUBT = 1.1
+"""A travel time can exceed the solver's own distance by this factor."""
 _WORTH_PASSING_ON = 1e-3
 
 
 def travel_times(domain: Domain, sources: Ints, limits: Floats | float = np.inf) -> Floats:
     """(V, sources), in the mesh's units. No way goes on from a vertex that is beyond its limit."""
+    return _in_lanes(domain, sources, np.arange(len(sources)), limits)[:, : len(sources)] * np.float64(
+        domain.scale
+    )
+
+
+def travel_time_from(domain: Domain, sources: Ints) -> Floats:
+    """(V,), from the nearest of any number of sources."""
+    return _in_lanes(domain, sources, np.zeros_like(sources), np.inf)[:, 0] * np.float64(domain.scale)
+
+
+def _in_lanes(domain: Domain, sources: Ints, lanes: Ints, limits: Floats | float) -> Floats:
     unit, count = domain.unit, len(domain.unit.vertices)
     times = aligned_zeros((count, WIDEST), np.float32)
     times[:] = UNREACHED
-    times[sources, np.arange(len(sources))] = 0
+    times[sources, lanes] = 0
     star, first = face_mean(unit).tocsc(), np.unique(unit.adjacency[sources].indices)
     waiting, is_waiting = np.zeros(count, np.int64), np.zeros(count, bool)
     waiting[: len(first)], is_waiting[first] = first, True
     mesh = unit.vertices, unit.triangles, domain.slowness, star.indptr.astype(int), star.indices.astype(int)
     _spread(*mesh, np.zeros(count) + limits / domain.scale, times, waiting, len(first), is_waiting)
-    return times[:, : len(sources)] * np.float64(domain.scale)
+    return times
 
 
 @inlined

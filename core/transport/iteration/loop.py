@@ -11,7 +11,7 @@ from core.errors import ProblemTooLargeError
 from core.parallel.batching import BatchScheduler
 from core.parallel.team import Team
 from core.reporting import Cancelled
-from core.transport.barycentre import Figures, result_of
+from core.transport.barycentre import Figures
 from core.transport.discrete.patches import patch_count
 from core.transport.discrete.poisson import Equation, FactorCache
 from core.transport.discrete.width import width_for
@@ -30,6 +30,7 @@ from core.transport.methods.socp import Socp
 from core.transport.problem import Problem
 from core.transport.progress import Progress
 from core.transport.residuals import Assessment, ResidualEvaluator, Residuals
+from core.transport.results import result_of
 from core.transport.solution import Solution, Status
 from core.transport.variables import Variables
 
@@ -95,13 +96,9 @@ class Loop:
         self._penalty = self._penalty_type(start.sigma, start.typical_sigma, self._tol, *model)
 
     def _new_method(self) -> Method:
-        def checkpoint() -> None:
-            if self._monitor.interruption():
-                raise Cancelled
-
         problem, width = self._problem, self._team.width
         equation = Equation.of(problem, self._method_type.kappas(problem), self._dtype, width)
-        poisson = self._cache.poisson(problem.domain, equation, self._team, checkpoint)
+        poisson = self._cache.poisson(problem.domain, equation, self._team, self._monitor.checkpoint)
         grids = self._layout.grids(problem, self._dtype, width)
         return self._method_type(problem, grids, poisson, self._points, self._penalty.sigma, self._team)
 

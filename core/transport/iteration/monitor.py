@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from core.reporting import Cancelled
 from core.transport.iteration.clock import work_time
 from core.transport.progress import Progress
 from core.transport.solution import Status
@@ -34,3 +35,8 @@ class Monitor:
         if self.seconds > (self.time_limit or math.inf):
             return Status.TIME_LIMIT
         return None if self.iterations_left else Status.ITERATION_LIMIT
+
+    def checkpoint(self) -> None:
+        """For work that has nothing to show if it is interrupted."""
+        if self.interruption():
+            raise Cancelled

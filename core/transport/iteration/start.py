@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import Floats, dot
-from core.transport.barycentre import Figures, result_of
+from core.transport.barycentre import Figures
 from core.transport.carry import carried
 from core.transport.iteration.penalty import RISE_FROM, sigma_ceiling
 from core.transport.memory_estimate import require_memory
 from core.transport.mixed import legs_of
 from core.transport.problem import Problem
+from core.transport.results import result_of
 from core.transport.solution import HISTORY_COLUMNS, Solution, Status
 from core.transport.variables import Variables
 
@@ -66,6 +67,7 @@ def choose_start(problem: Problem, earlier: Solution | None) -> Start:
             [*map(Variables._make, legs)], sigma, _first_sigma(problem, to_move), is_double, False, *past
         )
     change = max(_changed_mass(problem, new, old) for new, old in zip(problem.ends, ends, strict=True))
+    change = max(change, _changed_costs(problem, earlier.problem))
     if change >= SMALL_EDIT * to_move or (problem.has_known_end and not is_same):  # That one is exact afresh.
         return afresh(problem)
     if problem.weights and earlier.problem.weights and problem.weights != earlier.problem.weights:
@@ -97,10 +99,13 @@ def afresh(problem: Problem) -> Start:
 
 
 def _faded_pairs(problem: Problem) -> list[tuple[Floats, Floats]]:
-    return [(leg.ends[0], problem.mean if problem.weights else leg.ends[1]) for leg in problem.legs]
+    return [(leg.ends[0], problem.mean if problem.has_free_end else leg.ends[1]) for leg in problem.legs]
 
 
 def _mass_to_move(problem: Problem) -> float:
+    """A crowd may all move, unless nothing drives it."""
+    if problem.costs:
+        return float(problem.prices.any() or problem.is_gradient_flow)
     return max(_changed_mass(problem, problem.ends[0], end) for end in problem.ends[1:])
 
 
@@ -121,7 +126,7 @@ def _first_sigma(problem: Problem, to_move: float) -> float:
         len(problem.ends) * unit.area
     )
     multiple = max(_MOST_SIGMA * to_move * (not problem.growth), _LEAST_SIGMA)
-    multiple *= _SIGMA_OF_A_LEG if problem.has_free_end else 1
+    multiple *= _SIGMA_OF_A_LEG if problem.weights else 1
     return min(multiple * math.sqrt(mean_square), sigma_ceiling(problem.congestion))
 
 
@@ -139,6 +144,15 @@ def cross_fade(problem: Problem, seconds: float = 0.0) -> Solution:
     eta_P = lost / (floor + np.sqrt(steps) * norm(*(end for pair in pairs for end in pair)))
     history = np.array([[0, seconds, crowding / (floor + crowding), eta_P, 0, 0]])
     return result_of(problem, Status.STOPPED, start.legs, history, start.sigma, Figures())
+
+
+def _changed_costs(problem: Problem, earlier: Problem) -> float:
+    """The range of the change, as a share of the costs' own range."""
+    if not (problem.costs and earlier.costs):
+        return 0.0
+    used = np.intersect1d(problem.domain.vertex_ids, earlier.domain.vertex_ids)
+    new, old = (np.array([each.running, each.final])[:, used] for each in (problem.costs, earlier.costs))
+    return float(np.ptp(new - old, axis=1).sum() / (np.ptp(new, axis=1).sum() + 1e-300))
 
 
 def _changed_mass(problem: Problem, first: Floats, second: Floats) -> float:

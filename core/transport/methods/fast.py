@@ -83,7 +83,7 @@ class Fast(Method):
         A short reach bounds that above, and pieces of unequal mass below. Where mass fades to nothing or
         grows from it, C has a pole at that end of the time.
         """
-        of_legs = _KAPPA_OF_A_LEG if problem.has_free_end else 1
+        of_legs = _KAPPA_OF_A_LEG if problem.weights else 1
         if not problem.growth:
             return np.full(problem.steps, of_legs * _KAPPA)
         unit, times = problem.domain.unit, (np.arange(problem.steps) + 0.5) / problem.steps

@@ -8,19 +8,34 @@ With growth, pC stands for C = pC / (1 + L_t* μ) in the same way. An iteration 
 down, to finish the last Poisson solve, relax p and project; and up, to begin the next solve.
 """
 
+import math
 from typing import NamedTuple
 
 from core.arrays import Floats, Ints
 from core.compiled import inlined, kernel, stage
-from core.parallel.lanes import Lanes, add_to, earlier, later, load, maximum, prefetch, store, zero_like
+from core.parallel.lanes import (
+    Lanes,
+    add_to,
+    earlier,
+    later,
+    load,
+    maximum,
+    minimum,
+    prefetch,
+    store,
+    total,
+    zero_like,
+)
 from core.parallel.team import TaskQueue, claim, finish_and_claim
 from core.transport.discrete.grid import (
+    LEAST_IN_A_LOGARITHM,
     Grid,
     add_divergence,
     boundary_term,
     centred_third,
     corners_of,
     gradient,
+    price,
     time_derivative,
     timed_sum,
 )
@@ -182,6 +197,14 @@ def newton_step(pA: Lanes, mu: Lanes, s: Lanes, softness: Lanes) -> Lanes:
     return (pA - softness * mu + s) * (1 + mu) / (softness * (1 + mu) + 2 * s)
 
 
+@inlined
+def _with_entropy(mu: float, step: float, weight: float, sigma: float) -> float:
+    """One Newton step on x + weight · log σx = μ + step, from x = μ. It stays positive."""
+    start = max(mu, LEAST_IN_A_LOGARITHM)
+    rise = (step - weight * math.log(sigma * start)) / (start + weight)
+    return start * (1 + rise) if rise > 0 else start / (1 - rise)
+
+
 @stage
 def project(
     grid: Grid, poisson: Poisson, state: State, parameters: Parameters, tau: float, rows: Ints, speed: Floats
@@ -189,12 +212,13 @@ def project(
     """pA += τ (A_t φ − Ā); one Newton–Jacobi step on μ; and the vertices' part of the Poisson residual.
 
     s = ½ L_t (L_s* |B|² + C²), whose derivative in μ is at most 2s / (1 + μ) by Cauchy–Schwarz
-    μ ← max(0, μ + (pA − (1/κ + θσ) μ + s) / (1/κ + θσ + 2s / (1 + μ)))
+    μ ← μ + (pA − price − (1/κ + θσ) μ + s) / (1/κ + θσ + 2s / (1 + μ)), clipped at 0 and capacity / σ
     r = κ A_tᵀ W (2Ā − pA − A_t φ) + W (2C − pC − φ/δ) / δ − W c / σ
 
-    At a free end, pA and μ are taken as they are.
+    At a shared free end, pA and μ are taken as they are.
     """
     (sigma, theta), rhs = parameters, poisson.rhs
+    most = grid.capacity / sigma
     for index, v in enumerate(rows):
         soon = rows[min(index + _ROWS_AHEAD, len(rows) - 1)]
         area, mean = grid.areas[v], grid.inverse_areas[v] * (1 / 6)
@@ -209,9 +233,15 @@ def project(
             pA, mu = load(state.pA, row), load(state.mu, row)
             dt = time_derivative(grid, state.phi, block, v)
             kappa, lightness = load(poisson.kappas, block), load(poisson.inverse_kappas, block)
-            softness, inner = lightness + theta * sigma, load(grid.staggered, block)
-            pA += tau * inner * (dt - pA + mu * lightness)
-            mu = maximum(mu + inner * newton_step(pA, mu, s, softness), 0)
+            own, last = load(grid.own, block), load(grid.last, block)
+            softness = lightness + theta * sigma + last * (sigma * (grid.end_softness - theta))
+            pA += tau * own * (dt - pA + mu * lightness)
+            step = own * newton_step(pA - price(grid, block, v), mu, s, softness)
+            if grid.end_entropy:
+                weight = grid.end_entropy * total(last / (softness + 2 * s / (1 + mu)))
+                end = _with_entropy(total(last * mu), total(last * step), weight, sigma)
+                mu, step = (1 - last) * mu + last * end, (1 - last) * step
+            mu = minimum(maximum(mu + step, 0), most)
             flux = kappa * (pA - dt) - 2 * mu
             centred = (earlier(previous_mu, mu) + mu) * (load(grid.halves, block) * (1 / 3))
             source = grid.steps * (

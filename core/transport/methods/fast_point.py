@@ -9,7 +9,7 @@ always, so the multipliers get only a `share` of the correction.
 
 from core.arrays import Floats
 from core.compiled import inlined, kernel, stage
-from core.parallel.lanes import Lanes, add_to, later, load, maximum, store, total, zero_like
+from core.parallel.lanes import Lanes, add_to, later, load, maximum, minimum, store, total, zero_like
 from core.parallel.team import TaskQueue, claim, finish_and_claim
 from core.transport.discrete.grid import (
     Grid,
@@ -161,7 +161,8 @@ def absorb(
         for block in range(len(state.mu)):
             softness = theta * load(grid.staggered, block) + 1 / (load(kappas, block) * sigma)
             for v in rows_of(grid.patches, patch):
-                rho, phi = maximum(at(point.rho, block, v), 0), at(point.phi, block, v)
+                rho = minimum(maximum(at(point.rho, block, v), 0), grid.capacity)
+                phi = at(point.phi, block, v)
                 store(state.mu[block], v, rho * (1 / sigma))
                 store(state.pA[block], v, at(point.A, block, v) + softness * rho)
                 store(state.phi[block], v, phi)

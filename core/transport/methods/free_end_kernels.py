@@ -73,7 +73,7 @@ def iterate(queue: TaskQueue, shared: Grid, poisson: Poisson, legs: Legs, sigma:
             walk_down(grid, poisson, state, parameters, tau, patch, kind == _BEGIN, kind == _RELAX, False)
             _gather(grid, poisson, state, tau, legs.weights[leg], leg == 0, patch, legs.sums)
         elif kind == _SETTLE:
-            _settle(grid, poisson, legs.sums, patch, legs.end)
+            _settle(grid, poisson, sigma, legs.sums, patch, legs.end)
         elif kind == _SEPARATORS:
             solve_separators(queue, poisson, grid.patches, patch)
         elif kind == _FINISH:
@@ -91,7 +91,22 @@ def iterate(queue: TaskQueue, shared: Grid, poisson: Poisson, legs: Legs, sigma:
 @numba.njit(inline="always")  # As for `rows_of`.
 def _grid_of(g: Grid, ends: Floats) -> Grid:
     in_space = g.patches, g.corners, g.weights, g.areas, g.inverse_areas
-    return Grid(*in_space, ends, g.staggered, g.occupied, g.halves, g.first, g.last, g.steps, g.growth)
+    return Grid(
+        *in_space,
+        ends,
+        g.prices,
+        g.staggered,
+        g.occupied,
+        g.own,
+        g.halves,
+        g.first,
+        g.last,
+        g.steps,
+        g.growth,
+        g.capacity,
+        g.end_softness,
+        g.end_entropy,
+    )
 
 
 @numba.njit(inline="always")
@@ -124,7 +139,7 @@ def _gather(
 
 
 @stage
-def _settle(grid: Grid, poisson: Poisson, sums: Floats, patch: int, end: Floats) -> None:
+def _settle(grid: Grid, poisson: Poisson, sigma: float, sums: Floats, patch: int, end: Floats) -> None:
     patches, (block, lane) = grid.patches, divmod(grid.steps, lane_count())
     lightness, mean = poisson.inverse_kappas[block, lane], grid.halves[block, lane] / 6
     for v in rows_of(patches, patch):
@@ -134,4 +149,5 @@ def _settle(grid: Grid, poisson: Poisson, sums: Floats, patch: int, end: Floats)
             for twin in range(patches.twin_starts[separator], patches.twin_starts[separator + 1]):
                 around += sums[patches.twins[twin], 2]
         s = around * mean * grid.inverse_areas[v]
-        end[v] = max(sums[v, 1] + newton_step(sums[v, 0], sums[v, 1], s, lightness), 0)
+        stepped = sums[v, 1] + newton_step(sums[v, 0], sums[v, 1], s, lightness)
+        end[v] = min(max(stepped, 0), grid.capacity / sigma)

@@ -130,7 +130,7 @@ def _stream(solution: Solved, pulls: Floats) -> Stream:
     unit = solution.problem.domain.unit
     rho = np.empty((len(unit.vertices), len(solution.times)), np.float32)
     rho[:, 0], rho[:, -1] = solution.ends
-    np.fmax(solution.variables.rho, 0, out=rho[:, 1:-1], casting="same_kind")
+    np.fmax(solution.variables.rho[:, : solution.settings.steps], 0, out=rho[:, 1:-1], casting="same_kind")
     # The first and last steps are half as long, and m there is half the momentum.
     return Stream(
         unit.triangles,

@@ -80,7 +80,7 @@ class Sketches(QObject):
         from dots_viewer.model.solving import pose_project
         from dots_viewer.model.warm_up import is_compiled, stage_for
 
-        stage = stage_for(replace(project.settings, steps=SKETCH_STEPS), has_free_end=True)
+        stage = stage_for(replace(project.settings, steps=SKETCH_STEPS), is_blend=True)
         if not (is_compiled(stage) or self._kernels.is_ready(stage)):
             return None
         if self._solver is None or self._solver[0] is not project.mesh:

@@ -14,7 +14,7 @@ from core.series.sequence import SequenceSolution
 from core.transport.solution import Status
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.flow import Flow
-from dots_viewer.model.painting import Painting, describe, where_the_mass
+from dots_viewer.model.painting import TERMINAL, Painting, describe, where_the_mass
 from dots_viewer.model.preparing import prepare_preview
 from dots_viewer.model.project import Project, look_for
 from dots_viewer.model.segments import State, segments_of
@@ -71,13 +71,13 @@ class SolveController(QObject):
     def solve(self) -> None:
         project = self._document.project
         self._sketches.cancel()
-        if empty := project.painting.empty_densities:
+        if empty := project.empty_densities:
             layer = empty[0]
             self._document.adjust("brush", layer=layer)
             self._document.set(wants_flow=False)
-            self._notices.warn(
-                f"{describe(layer).capitalize()} is empty. Paint {where_the_mass(layer)}, then solve."
-            )
+            name = "the goal" if project.crowd and layer == TERMINAL else describe(layer)
+            where = where_the_mass(layer, bool(project.crowd))
+            self._notices.warn(f"{name.capitalize()} is empty. Paint {where}, then solve.")
             self._note_activity()
         elif self._worker.is_running:
             self._abandon()
@@ -127,7 +127,7 @@ class SolveController(QObject):
             self.stop()
         if not document.live or self._sketches.is_active:
             return
-        if painting.empty_densities:
+        if project.empty_densities:
             self._abandon()
         elif document.solving or not project.is_solved:
             self.solve()
@@ -179,7 +179,7 @@ class SolveController(QObject):
         from dots_viewer.model.warm_up import stage_for
 
         stop, mesh = self._worker.stop, project.mesh
-        self._wait_for_kernels(stage_for(project.settings, bool(project.weights)))
+        self._wait_for_kernels(stage_for(project.settings, bool(project.weights), project.crowd))
         if self._solver is None or self._solver[0] is not mesh:
             self._solver = mesh, Solver(mesh)
         next_report, next_preview = time.monotonic() + _SECONDS_BETWEEN_REPORTS, 0.0

@@ -3,15 +3,17 @@
 from core.errors import MassUnderWallsError, ProblemTooLargeError, UnbalancedPiecesError, WalledOffError
 from core.free_memory import describe_bytes
 from core.geometry.remesh.advice import is_too_coarse
+from core.transport.costs import Coefficients, Crowd
 from core.transport.doubts import describe_distortion
 from core.transport.obstacles import MOST, NEARLY_ALL
 from core.transport.solution import Status
 from dots_viewer.model.brush import Tool
+from dots_viewer.model.crowds import can_be_a_crowd
 from dots_viewer.model.document import Document
 from dots_viewer.model.edits import is_walled_off, out_of_balance, unbalanced_side
 from dots_viewer.model.ground import describe_mass_under_walls, keyframes_under_walls, open_ground
 from dots_viewer.model.pad import PAD_SIZES
-from dots_viewer.model.painting import ENDS, OBSTACLES, describe, where_the_mass
+from dots_viewer.model.painting import ENDS, OBSTACLES, TERMINAL, describe, where_the_mass
 from dots_viewer.model.project import Project
 from dots_viewer.model.reach import describe_streaks
 from dots_viewer.model.segments import State, segments_of
@@ -98,17 +100,30 @@ def _next_step(document: Document) -> Notice:
     is_on_ground = document.brush.layer == OBSTACLES and not project.shown_flow
     if is_on_ground and project.obstacles is None:
         return Notice("Drag to draw a wall. With less strength you paint slow ground, which mass can cross.")
-    if empty := document.painting.empty_densities:
+    if conflict := _on_conflict(project):
+        return conflict
+    if empty := project.empty_densities:
         layer = document.brush.layer if project.between and document.brush.layer in empty else empty[0]
         if project.weights:
             choice = "Paint" if document.brush.layer == layer else "Click its number on the right, and paint"
             number = list(document.painting.densities).index(layer) + 1
             return Notice(f"Keyframe {number} is empty. {choice} a shape to blend.")
         place = layer.capitalize() if layer in ENDS else f"{describe(layer)} on the timeline"
+        place = "Goal" if project.crowd and layer == TERMINAL else place
         opening = "Paint" if document.brush.layer == layer else f"Choose {place}, and paint"
-        return Notice(f"{opening} {where_the_mass(layer)}: drag on the surface, or click.")
+        return Notice(
+            f"{opening} {where_the_mass(layer, bool(project.crowd))}: drag on the surface, or click."
+        )
     if unbalanced := _on_balance(project):
         return unbalanced
+    if (
+        isinstance(project.crowd, Coefficients)
+        and document.brush.layer == TERMINAL
+        and not project.shown_flow
+    ):
+        return Notice(
+            "This crowd follows its own costs. For a goal to count, choose Plans ahead or Walks downhill."
+        )
     if project.weights and (advice := _on_blend(document)):
         return advice
     if project.is_out_of_date and not (document.live and document.solving):
@@ -122,7 +137,13 @@ def _next_step(document: Document) -> Notice:
         )
     if project.flow is None:
         ending = "" if document.has_unsaved_painting else ", or paint your own"
-        return Notice(f"Press Solve to see the blue mass flow to the orange{ending}.")
+        what = (
+            "crowd make for the orange goal"
+            if isinstance(project.crowd, Crowd)
+            else "mass flow to the orange"
+        )
+        what = "mass follow its own costs" if isinstance(project.crowd, Coefficients) else what
+        return Notice(f"Press Solve to see the blue {what}{ending}.")
     if project.flow.status in _NOT_CONVERGED and not project.flow.is_draft:
         return Notice(_NOT_CONVERGED[project.flow.status], True)
     if path := known_path(project.shown_flow, project.trace):
@@ -130,6 +151,8 @@ def _next_step(document: Document) -> Notice:
     if distortion := describe_distortion(project.mesh):
         return Notice(distortion, True)
     if project.flow.caveat:
+        if project.flow.gradient_flow:
+            return Notice(project.flow.caveat, True)
         wants_focus = project.flow.status == Status.UNCERTAIN and not project.settings.focus
         remedy = solve.focus if wants_focus else solve.start
         return Notice(project.flow.caveat, True, (remedy,))
@@ -143,12 +166,27 @@ def _next_step(document: Document) -> Notice:
             if blend.shows_plain_mean(document)
             else f"{_how_to_weigh(project)} Press Space to see the densities flow into their barycentre."
         )
+    if project.crowd and project.shown_flow and document.playback.playing:
+        return Notice(
+            "Switch on Live and choose Obstacles: the crowd answers each wall and door that you draw."
+        )
     if project.shown_flow:
         choice = "Click a keyframe below" if project.between else "Choose Initial or Terminal"
+        choice = "Choose Initial or Goal" if project.crowd else choice
         if not document.playback.playing:
             return Notice(f"Click on the mass to see where it comes from and goes. {choice} to paint again.")
         return Notice(f"Drag to turn. {choice} to paint again, or switch on Live.")
     return Notice("Paint to change the densities, or press Space to play the flow.")
+
+
+def _on_conflict(project: Project) -> Notice | None:
+    """Of a crowd with what it cannot be joined to."""
+    if project.crowd and not can_be_a_crowd(project.painting):
+        text = "A crowd has one start and one goal, so it cannot have more keyframes, a loop or a blend."
+        return Notice(text, True, (solve.crowd,))
+    if project.crowd and not project.crowd.plans_ahead and project.settings.reach:
+        return Notice("A gradient flow conserves mass. Switch Growth off, or let the crowd plan ahead.", True)
+    return None
 
 
 def _on_blend(document: Document) -> Notice | None:

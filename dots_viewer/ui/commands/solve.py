@@ -1,5 +1,6 @@
 """Starting and stopping the solver, and cancelling other long work."""
 
+from dots_viewer.model.crowds import can_be_a_crowd
 from dots_viewer.model.reach import first_reach
 from dots_viewer.ui.commands.command import Menu, command
 from dots_viewer.ui.commands.context import Context
@@ -53,6 +54,22 @@ def growth(context: Context) -> None:
 
 
 @command(
+    "&Crowd",
+    "Make the mass a crowd: the terminal paint is its goal, and it packs only so tightly",
+    keys=["C"],
+    while_busy=True,
+    enabled=lambda document: document.project.crowd or can_be_a_crowd(document.painting),
+    checked=lambda document: document.project.crowd,
+    short="Switch Crowd Off",
+)
+def crowd(context: Context) -> None:
+    document = context.document
+    has_goal = document.project.terminal.any()
+    last = document.own_coefficients if document.own_coefficients and not has_goal else document.last_crowd
+    document.set(crowd=None if document.project.crowd else last)
+
+
+@command(
     "&Focus",
     "Solve only where the mass goes",
     short="Use Focus",
@@ -68,4 +85,4 @@ def cancel_task(context: Context) -> None:
     context.tasks.cancel()
 
 
-MENU = Menu("&Solve", [start, stop, live], [growth, focus])
+MENU = Menu("&Solve", [start, stop, live], [growth, crowd, focus])

@@ -32,6 +32,11 @@ def load(context: Context) -> None:
     if context.document.project.settings.theta:
         context.notices.warn("A study needs θ = 0, since with congestion there is no distance. Set θ to 0.")
         return
+    if context.document.project.settings.capacity:
+        context.notices.warn(
+            "A study cannot have a capacity, since a queue does not keep its speed. Clear it."
+        )
+        return
     value_files.ask_for(context, "Study Many Maps", value_files.Wanted.STUDY, partial(_ask_how, context))
 
 

@@ -1,13 +1,13 @@
-"""The examples, as cards."""
+"""The examples, as cards: a row for each group."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QDialog, QGridLayout, QLabel, QLayout, QPushButton, QVBoxLayout, QWidget
 
-from dots_viewer.model.gallery import Example, examples
+from dots_viewer.model.gallery import Example, groups
 from dots_viewer.ui.common.widgets import label
 
-_COLUMNS, _CARD_WIDTH = 5, 224
+_CARD_WIDTH, _TITLE_WIDTH, _PICTURE_HEIGHT = 204, 88, 84
 
 
 class GalleryDialog(QDialog):
@@ -15,12 +15,17 @@ class GalleryDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Gallery")
         self.chosen: Example | None = None
-        self.cards = {example.name: self._card(example) for example in examples()}
+        self.cards: dict[str, QPushButton] = {}
         grid = QGridLayout(self)
         grid.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
-        grid.setSpacing(8)
-        for index, card in enumerate(self.cards.values()):
-            grid.addWidget(card, *divmod(index, _COLUMNS))
+        grid.setSpacing(6)
+        for line, (title, examples) in enumerate(groups().items()):
+            heading = label(title, "heading", True)
+            heading.setFixedWidth(_TITLE_WIDTH)
+            grid.addWidget(heading, line, 0)
+            for column, example in enumerate(examples, 1):
+                self.cards[example.name] = self._card(example)
+                grid.addWidget(self.cards[example.name], line, column)
 
     def _card(self, example: Example) -> QPushButton:
         card, pixmap = QPushButton(autoDefault=False), QPixmap(example.thumbnail)
@@ -29,11 +34,12 @@ class GalleryDialog(QDialog):
         card.setCursor(Qt.CursorShape.PointingHandCursor)
         card.clicked.connect(lambda: self._choose(example))
         pixmap = pixmap.scaledToHeight(
-            round(112 * self.devicePixelRatioF()), Qt.TransformationMode.SmoothTransformation
+            round(_PICTURE_HEIGHT * self.devicePixelRatioF()), Qt.TransformationMode.SmoothTransformation
         )
         pixmap.setDevicePixelRatio(self.devicePixelRatioF())
         layout = QVBoxLayout(card)
-        layout.setSpacing(2)
+        layout.setSpacing(1)
+        layout.setContentsMargins(4, 6, 4, 2)
         for part in (
             QLabel(pixmap=pixmap),
             label(example.title, "heading"),
@@ -43,7 +49,7 @@ class GalleryDialog(QDialog):
             layout.addWidget(part)
         layout.addStretch()
         metrics = self.fontMetrics()
-        card.setFixedSize(_CARD_WIDTH, 138 + 4 * metrics.lineSpacing())
+        card.setFixedSize(_CARD_WIDTH, _PICTURE_HEIGHT + 16 + 3 * metrics.lineSpacing())
         return card
 
     def _choose(self, example: Example) -> None:

@@ -23,6 +23,7 @@ class DensitiesPanel(Section):
         initial = button(actions[paint.initial], "initial", grows=True)
         terminal = button(actions[paint.terminal], "terminal", grows=True)
         obstacles = button(actions[paint.obstacles], "obstacles", grows=True)
+        self._terminal = actions[paint.terminal]
         swap = button(actions[paint.swap], "flat", text=False)
         self.rows.addLayout(row(initial, swap, terminal, obstacles, spacing=3))
 
@@ -53,6 +54,10 @@ class DensitiesPanel(Section):
             grid.addWidget(self._values[name], line, 2, Qt.AlignmentFlag.AlignRight)
         self.rows.addLayout(grid)
         document.follow(self._update, "brush")
+        document.follow(self._name_the_end, "settings")
+
+    def _name_the_end(self) -> None:
+        self._terminal.setIconText("Goal" if self._document.project.crowd else "Terminal")
 
     def _update(self) -> None:
         brush = self._document.brush

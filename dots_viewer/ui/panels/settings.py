@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QSpinBox, QWidget
 
 from core.errors import SettingsError
 from core.setting_kinds import Number, OneOf
+from core.transport.costs import Crowd
 from core.transport.settings import SETTINGS
 from dots_viewer.model.document import Document
 from dots_viewer.ui.common.notices import Notices
@@ -16,7 +17,7 @@ _MOST_IN_A_SPIN_BOX = 99_999
 
 
 class SettingControls(dict[str, QWidget]):
-    """By the setting's name. The panel lays out `numbers`, `choices`, `switches`, and the reach."""
+    """By the setting's name. The panel lays out `numbers`, `choices`, `switches` and the optional ones."""
 
     def __init__(self, document: Document, notices: Notices) -> None:
         super().__init__()
@@ -65,7 +66,7 @@ class SettingControls(dict[str, QWidget]):
         control.setAccessibleName(setting.caption)
         control.setMinimumWidth(50)
         control.setToolTip(tip(setting.tooltip))
-        if name != "reach":
+        if not setting.is_optional:
             caption = label(f" {setting.caption}" if self.numbers.count() else setting.caption)
             caption.setToolTip(control.toolTip())
             self.numbers.addWidget(caption)
@@ -88,6 +89,10 @@ class SettingControls(dict[str, QWidget]):
         return True
 
     def _update(self) -> None:
+        crowd = self._document.project.crowd
+        has_goal = isinstance(crowd, Crowd)
+        self["capacity"].setEnabled(not has_goal)  # The packing takes its place.
+        self["theta"].setEnabled(not (crowd and has_goal and not crowd.plans_ahead))
         for name, control in self.items():
             value = getattr(self._document.project.settings, name)
             if isinstance(control, QSpinBox):

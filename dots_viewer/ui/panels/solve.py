@@ -9,7 +9,9 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout
 from core.series.sequence import SequenceSolution
 from core.transport.progress import Progress
 from core.transport.solution import Status, describe_error
+from dots_viewer.model.crowds import crowd_figures
 from dots_viewer.model.document import PAINTING, Document
+from dots_viewer.model.flow import Flow
 from dots_viewer.model.segments import State, segments_of
 from dots_viewer.model.series import describe_region, share_of_surface
 from dots_viewer.ui.background.solve_controller import SolveController
@@ -28,12 +30,13 @@ from dots_viewer.ui.common.widgets import (
     set_tone,
     tip,
 )
+from dots_viewer.ui.panels.crowd import CrowdRows
 from dots_viewer.ui.panels.reach import ReachRow
 from dots_viewer.ui.panels.residual_plot import ResidualPlot
 from dots_viewer.ui.panels.settings import SettingControls
 
 _DISTANCE_TOOLTIP = (
-    "In the mesh's units. With θ = 0 it is the Wasserstein distance W2; otherwise the length of the path "
+    "In the mesh's units. It is the Wasserstein distance W2; or with θ or a capacity, the length of the path "
     "that the mass takes. With growth it is the Wasserstein–Fisher–Rao distance, which also counts the mass "
     "that grows and fades, and is in the mesh's units times the square root of mass."
 )
@@ -54,6 +57,8 @@ def _switch(text: str, action: QAction) -> QCheckBox:
     switch.setToolTip(action.toolTip())
     switch.clicked.connect(action.trigger)
     action.toggled.connect(switch.setChecked)
+    switch.setEnabled(action.isEnabled())
+    action.enabledChanged.connect(switch.setEnabled)
     return switch
 
 
@@ -70,13 +75,15 @@ class SolvePanel(Section):
         self.rows.addLayout(row(label("Solve", "heading"), self.status, grows=self.status))
         self.settings = SettingControls(document, notices)
         rest = row(label("Method"), *self.settings.choices, None, *self.settings.switches)
-        self.fold = Fold("solve", "More: the method, and focus", rest)
+        capacity = row(label("Capacity"), self.settings["capacity"])
+        self.fold = Fold("solve", "More: the method, focus, and a capacity", rest, capacity)
         self.rows.addLayout(row(self.settings.numbers, self.fold.handle, spacing=3))
         self.rows.addWidget(self.fold)
         self._add_buttons(actions)
         self._add_convergence()
         solver.progressed.connect(self._show_state)
         document.subscribe(self._follow_playhead, "time")
+        document.follow(self._reveal_capacity, "path")
         document.follow(self._show_state, *PAINTING, "settings", "flow", "solving")
 
     def _add_buttons(self, actions: Actions) -> None:
@@ -84,9 +91,12 @@ class SolvePanel(Section):
         start, stop = button(actions[solve.start], "primary", grows=True), button(actions[solve.stop])
         start.setMinimumHeight(26)
         self.growth = _switch("Growth", actions[solve.growth])
-        self.rows.addLayout(row(start, stop, self.live, self.growth, spacing=7))
+        self.crowd = _switch("Crowd", actions[solve.crowd])
+        self.rows.addLayout(row(start, stop, self.live, self.growth, self.crowd, spacing=5))
         self.reach = ReachRow(self, self._document, self.settings["reach"])
         self.rows.addWidget(self.reach)
+        self.crowd_rows = CrowdRows(self, self._document)
+        self.rows.addWidget(self.crowd_rows)
 
     def _add_convergence(self) -> None:
         self.progress, self.plot = ProgressBar(), ResidualPlot()
@@ -106,6 +116,11 @@ class SolvePanel(Section):
         self.rows.addLayout(grid)
         self.rows.addWidget(self.plot, 1)
 
+    def _reveal_capacity(self) -> None:
+        """Of a project that has just been opened."""
+        if self._document.project.settings.capacity:
+            self.fold.show_open(True)
+
     def _show_state(self) -> None:
         project, progress = self._document.project, self._solver.progress
         settings, texts = project.settings, ["–"] * len(self.figures)
@@ -117,13 +132,21 @@ class SolvePanel(Section):
         for figure, text in zip(self.figures.values(), texts, strict=True):
             figure.setText(text)
         solved = None if self._document.solving else project.flow
-        name = "length" if settings.theta else "WFR" if settings.reach else "W2"
+        name = (
+            "length"
+            if settings.theta or settings.capacity or (project.crowd and not solved)
+            else "WFR"
+            if settings.reach
+            else "W2"
+        )
         is_blend = solved.barycentre if solved else project.weights
         name, error = "rms" if is_blend else name, solved.error if solved else math.inf
         self.captions["distance"].setText(f"{name} ± {_brief(error)}" if error < 0.9 else name)
         estimate = f"Its estimated error, on this mesh at this N, is {describe_error(error)}. " * bool(solved)
         for each in self.captions["distance"], self.figures["distance"]:
             each.setToolTip(tip(_BLEND_TOOLTIP * bool(is_blend) + estimate + _DISTANCE_TOOLTIP))
+        if solved and solved.crowd:
+            self._show_crowd_figure(solved)
         is_part = solved and solved.region_share < 1 and not solved.is_draft
         self.captions["residual"].setText("η of region" if is_part else "residual")
         for each in self.captions["residual"], self.figures["residual"]:
@@ -137,6 +160,16 @@ class SolvePanel(Section):
             )
         else:
             self.progress.show_fraction(float(tone == "good"))
+
+    def _show_crowd_figure(self, flow: Flow) -> None:
+        """In place of the distance. The tooltip has the rest."""
+        figures = crowd_figures(flow) | {"path length": flow.distance}
+        name, key = ("energy", "final_energy") if flow.gradient_flow else ("cost", "cost")
+        self.captions["distance"].setText(name)
+        self.figures["distance"].setText(f"{figures[key]:.5g}")
+        details = "\n".join(f"{each.replace('_', ' ')}: {value:.6g}" for each, value in figures.items())
+        for each in self.captions["distance"], self.figures["distance"]:
+            each.setToolTip(tip(details))
 
     def _show_history(self, tol: float) -> None:
         """Of the segment that is being solved, or else of the one at the playhead."""
@@ -176,6 +209,8 @@ class SolvePanel(Section):
             and not self._solver.is_compiling
         ):
             return f"Solving segment {progress.index + 1} of {len(asked.segment_densities)}…", ""
+        if self._document.solving and progress and progress.current.reached is not None:
+            return f"Solving, at t = {progress.current.reached:.2f}…", ""
         if self._document.solving:
             return "Compiling, on the first run only…" if self._solver.is_compiling else "Solving…", ""
         if project.flow is None:
@@ -187,6 +222,8 @@ class SolvePanel(Section):
             return "Not converged: only the draft", "warning"
         if project.flow.status == Status.CONVERGED and project.flow.error == math.inf:
             return "Converged; the error is not known", "warning"
+        if project.flow.caveat and project.flow.gradient_flow:
+            return "Not every step reached tol", "warning"
         if project.flow.caveat and project.flow.residual <= project.settings.tol:
             return "Reached tol; the distance is uncertain", "warning"
         if project.flow.status == Status.CONVERGED:
@@ -195,5 +232,7 @@ class SolvePanel(Section):
                 f"Converged, using {share_of_surface(project.flow)}" if is_part else "Converged",
                 "good",
             )
+        if project.flow.gradient_flow:
+            return f"Stopped at t = {project.flow.gradient_flow.reached:.2f}", "warning"
         reason = self._count(State.UNFINISHED, State.UNSOLVED) or project.flow.status.replace("_", " ")
         return f"Not converged: {reason}", "warning"

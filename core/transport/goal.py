@@ -1,0 +1,49 @@
+"""The costs and the capacity of a crowd that makes for a painted goal."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from core.errors import CostError
+from core.geometry.density import checked_density
+from core.quantiles import weighted_quantiles
+from core.transport.costs import Coefficients, Costs, Goal
+from core.transport.domain import Domain
+from core.transport.focus.travel_times import UNREACHED, travel_time_from
+from core.transport.problem import Problem
+from core.transport.settings import Settings
+
+_INSIDE = 0.25
+"""Paint from this share of its peak up is the goal."""
+_NEARLY_ALL = 0.99
+"""Of the crowd. The way is as long as theirs, whatever its faint tails do."""
+
+
+def towards_goal(ground: Domain, initial: ArrayLike, goal: Goal, settings: Settings) -> Problem:
+    """With d the distance to the goal and L the longest way there:
+
+    A game has the running and the terminal cost hurry · L · d. A gradient flow has the potential d, the
+    duration hurry · L / 2 and the diffusion spreading · L. Those who are walled off have no cost, and stay.
+    """
+    crowd, paint, unit = goal.crowd, checked_density(goal.paint, ground.surface, "terminal"), ground.unit
+    settings, blank = crowd.own_settings(settings), np.zeros(len(paint))
+    at_rest = Problem.of_crowd(ground, initial, Costs(blank, blank, Coefficients()), settings)
+    at_rest.check()
+    if not (on_ground := paint[ground.vertex_ids]).any():
+        raise CostError("The crowd has no goal on open ground; paint one, or erase the walls there.")
+    distances = travel_time_from(ground, np.flatnonzero(on_ground >= _INSIDE * on_ground.max()))
+    is_reached = distances < UNREACHED * ground.scale / 2
+    if not (masses := at_rest.ends[0] * unit.vertex_areas * is_reached).any():
+        raise CostError("No way leads from the crowd to its goal; open a door, or paint a goal on its side.")
+    distances = np.where(is_reached, distances, 0)
+    width = ground.scale / np.sqrt(at_rest.ends[0] ** 2 @ unit.vertex_areas)
+    way = float(max(weighted_quantiles(distances, masses, _NEARLY_ALL)[0], width / 2))
+    cost = ground.on_vertices(distances * (crowd.hurry * way if crowd.plans_ahead else 1))
+    if crowd.plans_ahead:
+        costs = Costs(cost, cost, Coefficients(), Goal(crowd, paint))
+    else:
+        coefficients = Coefficients(crowd.hurry * way / 2, crowd.spreading * way)
+        costs = Costs(cost, blank, coefficients, Goal(crowd, paint))
+    capacity = crowd.packing and crowd.packing * at_rest.peaks[0]
+    return Problem.of_crowd(ground, initial, costs, replace(settings, capacity=capacity))

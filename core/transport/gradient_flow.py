@@ -1,0 +1,97 @@
+"""The result of a gradient flow, and the energy that it lowers."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from core.arrays import Floats, dot
+from core.errors import SettingsError
+from core.transport.game import CrowdFlow
+from core.transport.problem import Problem
+from core.transport.solution import Solution, Status, bracket
+
+
+def energy_of(problem: Problem, density: Floats) -> float:
+    """∫ Vρ + diffusion · ρ log ρ + pressure · ρ², in the mesh's units, of a density on `domain.unit`."""
+    assert problem.costs
+    domain, coefficients = problem.domain, problem.costs.coefficients
+    own = density / domain.scale**2
+    each = problem.costs.final[domain.vertex_ids] + coefficients.pressure * own
+    if coefficients.diffusion:
+        each += coefficients.diffusion * np.log(np.maximum(own, np.finfo(float).tiny))
+    return dot(each, density * domain.unit.vertex_areas)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class GradientFlow(CrowdFlow):
+    """A density that runs down its energy, from `gradient_flow`. Read it like any `Solution`.
+
+    As in every flow, times go from 0 to 1, which here stands for the `duration`. Velocities are per whole
+    duration. `error` is the largest estimated error of one step, in L1; to see what all of them add up to,
+    solve again with a tighter tol. `history` has the largest residuals between each two of the `times`.
+    """
+
+    reached: float = 1.0
+    """The time up to which it is solved: under 1 after a stop. From there on the density stands still."""
+    step_count: int = 0
+    """How many steps in time it took."""
+
+    @property
+    def duration(self) -> float:
+        """The time that passes between t = 0 and t = 1."""
+        assert self.problem.costs and self.problem.costs.coefficients.duration
+        return self.problem.costs.coefficients.duration
+
+    @cached_property
+    def energies(self) -> Floats:
+        """(N + 2,): ∫ Vρ + diffusion · ρ log ρ + pressure · ρ² at each of the `times`. It never rises."""
+        return np.array([energy_of(self.problem, self._known_density(k)) for k in range(len(self.times))])
+
+    def energy_at(self, time: float) -> float:
+        """Linear between the `energies`."""
+        index, share = bracket(self.times, time)
+        before, after = self.energies[index : index + 2]
+        return float(before + share * (after - before))
+
+    @property
+    def residual(self) -> float:
+        """The largest η_dot with which a step ended."""
+        return float(self.history[:, 2:].max())
+
+    @property
+    def caveat(self) -> str | None:
+        """A warning with its remedy, if a step could not be solved to tol."""
+        if self.status != Status.UNCERTAIN:
+            return None
+        enough = 10.0 ** math.ceil(math.log10(self.residual))
+        return (
+            f"The flow is uncertain: a step ended at a residual of {self.residual:.1e}. Add a little "
+            f"diffusion, refine the mesh, or raise tol to {enough:g} if that is accurate enough."
+        )
+
+    def meets(self, tol: float) -> bool:
+        """Whether it has converged with this tolerance or a tighter one, which also sets its steps."""
+        return self.status == Status.CONVERGED and self.settings.tol <= tol
+
+    @cached_property
+    def ends(self) -> tuple[Floats, Floats]:
+        """The densities at t = 0 and t = 1 as the solver holds them. Use `density_at` to read them."""
+        return self.problem.ends[0], self._known_density(len(self.times) - 1)
+
+    def kkt(self) -> dict[str, Floats]:
+        """It raises a `SettingsError`: a gradient flow is many solves, and keeps the variables of none."""
+        raise SettingsError("A gradient flow has no KKT system of its own; read density_at and velocity_at.")
+
+    def compacted(self) -> Solution:
+        """Itself. Its momentum is summed over many steps, and does not follow from φ and ρ."""
+        return self
+
+    def _known_density(self, index: int) -> Floats:
+        """Each was put right when its step was taken."""
+        return self.variables.rho[:, index - 1].astype(float) if index else self.problem.ends[0]
+
+    @property
+    def _headline(self) -> tuple[str, float]:
+        return "energy", self.energy_at(1)
