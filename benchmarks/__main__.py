@@ -14,6 +14,7 @@ PARTS = (
     "series",
     "embedding",
     "barycentres",
+    "crowds",
     "time_steps",
     "scaling",
     "memory",

@@ -1,6 +1,6 @@
 """What obstacles and growth cost, and the iterations of every example."""
 
-from dataclasses import asdict
+from threading import Event
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,8 @@ import dots_viewer as dots
 from benchmarks.cases import square
 from benchmarks.report import table
 from benchmarks.scaling import seconds_an_iteration
+from dots_viewer.model.opening import with_program_defaults
+from dots_viewer.model.solving import solve_project
 
 REPEATS = 5
 
@@ -41,8 +43,9 @@ def run() -> None:
     rows = []
     for example in dots.examples():
         project = dots.load_example(example.name)
-        settings: dict[str, Any] = asdict(project.settings) | {"focus": True, "obstacles": project.obstacles}
-        flow = dots.solve_sequence(project.mesh, project.painting.keyframes, loop=project.is_loop, **settings)
+        flow = solve_project(
+            with_program_defaults(project), dots.Solver(project.mesh), lambda _: None, Event()
+        )
         most = max(segment.iterations for segment in flow.segments)
         rows.append((example.name, flow.status, most, f"{flow.seconds:.2f}"))
     table("The gallery, with focus", ("example", "status", "iterations of a segment", "seconds"), rows)

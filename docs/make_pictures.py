@@ -108,6 +108,11 @@ def photograph_blend(user: User, scratch: Path) -> None:
     user.window.resize(1180, 700)
 
 
+def photograph_crowd(user: User) -> None:
+    solve_example(user, "evacuation")
+    photograph_flow(user, 0.4, "crowd")
+
+
 def photograph_study(user: User, scratch: Path) -> None:
     """Two made-up groups of blobs on the hills."""
     open_example(user, "hills")
@@ -162,6 +167,7 @@ def main(scratch: Path) -> None:
     photograph_painting(user)
     photograph_keyframes(user)
     photograph_blend(user, scratch)
+    photograph_crowd(user)
     photograph_study(user, scratch)
     maze, colonies, postcard = (solve_example(user, name) for name in ("maze", "colonies", "postcard"))
     user.leave()

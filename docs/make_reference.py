@@ -25,6 +25,7 @@ _SECTIONS = {
     "Tables of distances": "distances distance_table save_distances DistanceTable Outcome TableProgress",
     "Embeddings": "embed Embedding Modes Comparison save_embedding",
     "Barycentres": "barycentre barycenter Barycentre",
+    "Crowds": "solve_game gradient_flow Game GradientFlow Crowd",
     "Meshes and densities": (
         "load_mesh read_density read_series read_map read_regions "
         "write_density balance_pieces Mesh MeshFile Regions"
@@ -34,7 +35,7 @@ _SECTIONS = {
     "Errors": " ".join(["DotsError", *_ERRORS, "DotsWarning"]),
 }
 _ONLY_RETURNED = {kind.__name__: kind for kind in (Settings, Outcome, Example, MeshFile)}
-_BUILT_BY_CALLERS = "Solver", "Mesh", "Project", "Look", "Camera"
+_BUILT_BY_CALLERS = "Solver", "Mesh", "Project", "Look", "Camera", "Crowd"
 _PREFACE = """\
 # Python reference
 

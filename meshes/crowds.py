@@ -3,7 +3,7 @@
 import numpy as np
 
 from core.transport.costs import Coefficients, Crowd
-from meshes.densities import blobs
+from meshes.densities import blobs, bump
 from meshes.example import Example
 from meshes.shapes import flat_sheet, sheet
 from meshes.sheets import bell
@@ -22,7 +22,7 @@ def evacuation() -> Example:
         title="Evacuation",
         description="A crowd queues at two doors, and shares them.",
         surface=surface,
-        initial=np.clip((1 - np.hypot((x - 1.6) / 1.25, (y - 1.7) / 1.35)) / 0.15, 0, 1),
+        initial=bump(np.hypot((x - 1.6) / 1.35, (y - 1.7) / 1.45) ** 4),
         terminal=np.clip((x - 5.1) / 0.1, 0, 1),
         obstacles=1.0 * ((abs(x - 3.6) < _CELL / 2) & ~is_door),
         view_from=(0, 0, 1),
@@ -54,6 +54,6 @@ def drop() -> Example:
         terminal=np.zeros(x.size),
         view_from=(-0.1, -0.75, 1),
         view_up=(0, 0, 1),
-        crowd=Coefficients(duration=1.5, pressure=0.002),
+        crowd=Coefficients(duration=2.5, pressure=0.0012),
         cost=surface.vertices[:, 2],
     )

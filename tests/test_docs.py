@@ -68,6 +68,7 @@ def users_files(tmp_path, monkeypatch):
         "docs/distances.md",
         "docs/embedding.md",
         "docs/barycentres.md",
+        "docs/crowds.md",
         "docs/obstacles-and-growth.md",
         "docs/keyframes.md",
         "docs/regions.md",
@@ -108,6 +109,11 @@ def test_the_python_of_embeddings_runs(users_files):
 def test_the_python_of_barycentres_runs(users_files):
     exec(*blocks("docs/barycentres.md", "python"), {})
     assert dots.load_project("mean.dots").weights == (0.5, 0.25, 0.25)
+
+
+def test_the_python_of_crowds_runs(users_files):
+    exec("\n".join(blocks("docs/crowds.md", "python")), names := {})
+    assert dots.load_project("game.dots").is_solved and names["flow"].status == "converged"
 
 
 def test_the_python_of_regions_runs(users_files):

@@ -9,7 +9,7 @@ from core.arrays import Floats, Ints
 from core.errors import CapacityError
 from core.geometry.surface import Surface
 
-FULL = 0.98
+FULL = 0.95
 """From this share of the capacity up, a place counts as full."""
 _ROUNDING = 1e-9
 _MOST_SCALINGS = 50

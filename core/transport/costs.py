@@ -57,9 +57,9 @@ class Crowd:
         type=float,
         least=0.01,
         most=100,
-        remedy="a number from 0.01 to 100, such as 3",
-    ).default(3.0)
-    """At 2, the farthest of the crowd would just arrive if nobody were in the way."""
+        remedy="a number from 0.01 to 100, such as 1.5",
+    ).default(1.5)
+    """At 1, the farthest of the crowd would just arrive if nobody were in the way."""
     packing: float | None = Number(
         role="problem",
         label="The packing",

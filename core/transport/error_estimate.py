@@ -53,6 +53,8 @@ _MARGIN = 1.8
 """The first-order terms are the error itself more often than a bound on it."""
 _LEAST_WITH_GROWTH = 3
 """In η_dot. Where mass fades to nothing, φ can break its constraint with no ρ to show it."""
+_LEAST_IN_A_GAME = 5
+"""The same. A misplaced end changes the path length at first order, and the gap only at second."""
 _LEAST_BESIDE_CROWDING = 0.01
 """Where the kinetic energy is a smaller share of the crowding, φ's error says little about it."""
 
@@ -147,7 +149,11 @@ class ErrorEstimator:
         first_order /= max(energy, _LEAST_BESIDE_CROWDING * assessment.crowding)
         error = math.sqrt(1 + _MARGIN * max(first_order, assessment.gap) + unpaid / energy) - 1
         floor = assessment.residuals.worst * (
-            _LEAST_WITH_GROWTH if problem.growth else bool(problem.congestion or problem.costs)
+            _LEAST_IN_A_GAME
+            if problem.costs
+            else _LEAST_WITH_GROWTH
+            if problem.growth
+            else bool(problem.congestion)
         )
         return max(error, floor)
 

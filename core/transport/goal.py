@@ -23,8 +23,9 @@ _NEARLY_ALL = 0.99
 def towards_goal(ground: Domain, initial: ArrayLike, goal: Goal, settings: Settings) -> Problem:
     """With d the distance to the goal and L the longest way there:
 
-    A game has the running and the terminal cost hurry · L · d. A gradient flow has the potential d, the
-    duration hurry · L / 2 and the diffusion spreading · L. Those who are walled off have no cost, and stay.
+    A game has the running and the terminal cost ⅔ hurry · L · d, and a gradient flow the potential d, the
+    duration hurry · L and the diffusion spreading · L. Either way, a lone walker would go hurry · L.
+    Those who are walled off have no cost.
     """
     crowd, paint, unit = goal.crowd, checked_density(goal.paint, ground.surface, "terminal"), ground.unit
     settings, blank = crowd.own_settings(settings), np.zeros(len(paint))
@@ -39,11 +40,11 @@ def towards_goal(ground: Domain, initial: ArrayLike, goal: Goal, settings: Setti
     distances = np.where(is_reached, distances, 0)
     width = ground.scale / np.sqrt(at_rest.ends[0] ** 2 @ unit.vertex_areas)
     way = float(max(weighted_quantiles(distances, masses, _NEARLY_ALL)[0], width / 2))
-    cost = ground.on_vertices(distances * (crowd.hurry * way if crowd.plans_ahead else 1))
+    cost = ground.on_vertices(distances * (crowd.hurry * way * 2 / 3 if crowd.plans_ahead else 1))
     if crowd.plans_ahead:
         costs = Costs(cost, cost, Coefficients(), Goal(crowd, paint))
     else:
-        coefficients = Coefficients(crowd.hurry * way / 2, crowd.spreading * way)
+        coefficients = Coefficients(crowd.hurry * way, crowd.spreading * way)
         costs = Costs(cost, blank, coefficients, Goal(crowd, paint))
     capacity = crowd.packing and crowd.packing * at_rest.peaks[0]
     return Problem.of_crowd(ground, initial, costs, replace(settings, capacity=capacity))

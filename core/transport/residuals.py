@@ -33,10 +33,10 @@ from core.transport.discrete.patches import assembled, rows_of, triangles_of
 from core.transport.problem import Problem
 from core.transport.variables import Variables
 
-_LEAST_SHARE_OF_PRICES = 1e-3
-"""Of what a crowd would pay if it stayed. The same for one that hardly moves."""
 _LEAST_MOVE = 3e-5
 """In edges under the mass. The duality gap of a shorter move is taken relative to the cost of this one."""
+_LEAST_MOVE_IN_A_JAM = 0.3
+"""The same for a game with a capacity, in which a great pressure may move next to nothing."""
 
 
 class Residuals(NamedTuple):
@@ -119,9 +119,8 @@ class ResidualEvaluator:
         self._centred = layout.vertex_field(0, np.float64, width)[0]
         self._weights = problem.end_weights
         edge_squared = dot(np.mean(problem.ends, axis=0), problem.domain.unit.vertex_areas**2)
-        self._least_cost = _LEAST_MOVE**2 * min(edge_squared, 1 / (problem.growth**2 or 1)) / 2
-        at_rest = dot(problem.prices.sum(axis=1), problem.ends[0] * problem.domain.unit.vertex_areas)
-        self._least_cost += _LEAST_SHARE_OF_PRICES * at_rest
+        least_move = _LEAST_MOVE_IN_A_JAM if problem.costs and problem.settings.capacity else _LEAST_MOVE
+        self._least_cost = least_move**2 * min(edge_squared, 1 / (problem.growth**2 or 1)) / 2
         self.floor = float(layout.surface.face_areas.mean())
         """The paper's C."""
         self.least_flux = 0.0

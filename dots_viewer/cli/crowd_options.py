@@ -19,7 +19,7 @@ def add_crowd(parser: Parser) -> argparse._ArgumentGroup:
     group = parser.add_argument_group(
         "with a goal, whose cost is the distance to it (a project's own, unless given)"
     )
-    group.add_argument("--hurry", type=float, help=f"at 2, the farthest just arrive ({Crowd.hurry:g})")
+    group.add_argument("--hurry", type=float, help=f"at 1, the farthest just arrive ({Crowd.hurry:g})")
     group.add_argument(
         "--packing", type=float, help=f"the capacity, in initial peaks; inf for none ({Crowd.packing:g})"
     )

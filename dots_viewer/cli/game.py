@@ -11,7 +11,7 @@ def build_parser() -> Parser:
     parser = command_parser(
         "game",
         PURPOSE,
-        "--example evacuation --hurry 5 -o out.dots",
+        "--example evacuation --hurry 3 -o out.dots",
         "hall.obj --initial people.txt --goal exits.txt --obstacles walls.txt -o hall.dots",
         "hall.obj --initial people.txt --terminal-cost g.txt --capacity 0.02 -o hall.dots",
     )

@@ -18,7 +18,7 @@ from dots_viewer.model.document import Document
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.painting import OBSTACLES
 from dots_viewer.model.solving import solve_project
-from tests.combinations import scenes
+from tests.combinations import crowds, scenes
 from tests.combinations.judge import Judge
 from tests.combinations.looking import look_closer
 from tests.combinations.studies import study
@@ -42,6 +42,10 @@ class Story:
         self.document.open(scenes.with_random_showing(self._eye, self.document.project))
         if seed % 4 == 3:
             self.blend()
+        if seed % 8 in (1, 5):
+            self.document.open(crowds.with_random_crowd(self._eye, self.document.project, seed % 8 == 1))
+        if seed % 8 == 2 or seed % 16 == 7:
+            self.document.adjust("settings", capacity=1e-3, method="fast")  # The first solve raises it.
         self.endings = []
         """The method and the status of each solve that was not stopped, or "refused"."""
         self._solver = None
@@ -62,7 +66,7 @@ class Story:
             self.judge.check(self.document.project)
         if self.document.project.flow:
             look_closer(self._eye, self.document.project)
-        if self.document.project.is_solved:
+        if self.document.project.is_solved and not self.document.project.crowd:
             study(self.document.project)
         return self
 
@@ -80,13 +84,18 @@ class Story:
             self._solver = project.mesh, dots.Solver(project.mesh)
         try:
             result = solve_project(project, self._solver[1], look, stop)
-        except (dots.DensityError, dots.SettingsError) as error:
-            is_unfit = project.weights and project.settings.method == "socp" and "socp" in str(error)
+        except dots.CapacityError as error:
+            assert error.least > project.settings.capacity
+            self.document.adjust("settings", capacity=error.least * self._eye.uniform(1, 1.3))
+            return self.solve(looks_until_stop)
+        except (dots.DensityError, dots.SettingsError, dots.CostError) as error:
+            is_unfit = crowds.is_refused_by_name(project, error)
             assert is_unfit or "under walls" in str(error) or edits.out_of_balance(project).any(), error
             self.endings.append((project.settings.method, "refused"))
             return False
         self.document.set(flow=Flow.of(result, project.mesh))
         assert not self.document.project.is_out_of_date
+        crowds.check_bounds(self.document.project.flow)
         if not stop.is_set():
             self.endings.append((project.settings.method, result.status.value))
             assert result.status in ("converged", "uncertain", "iteration_limit")
@@ -95,6 +104,10 @@ class Story:
     def follow_advice(self):
         """Going on, up to three times, must lower the error; or else the tol that it names must be met."""
         flows = [self.document.project.flow]
+        if flows[0].gradient_flow:
+            tol = float(re.search(r"raise tol to (\S+)", flows[0].caveat)[1])
+            self.endings.append(("after advice", self._solved_with(tol=tol).status.value))
+            return
         while flows[-1].status == "uncertain" and len(flows) <= 3:
             assert ("focus on" in flows[-1].caveat) != self.document.project.settings.focus
             flows.append(self._solved_with(focus=True, method="fast"))
@@ -239,4 +252,4 @@ def _mass_of_each_file(mesh, density):
 def _state(project):
     flow = project.flow
     figures = flow and (flow.statuses, flow.distance, flow.error, [each.settings for each in flow.segments])
-    return project.settings, project.is_solved, project.is_out_of_date, figures
+    return project.settings, project.crowd, project.is_solved, project.is_out_of_date, figures

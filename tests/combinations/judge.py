@@ -1,12 +1,13 @@
 """Compares each result that claims to have converged with fresh solves on the whole surface."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import NamedTuple
 
 import numpy as np
 
 import dots_viewer as dots
 from dots_viewer.model.segments import State, segments_of
+from tests.combinations import crowds
 
 _REFERENCE = {"tol": 5e-6, "focus": False, "method": "fast", "max_iterations": 8000, "time_limit": None}
 MOST_UNDERESTIMATE = 3
@@ -28,6 +29,10 @@ class Judge:
     def check(self, project):
         """It knows the problems from the project's arrays alone, and so also finds stale results."""
         segments = segments_of(project)
+        if project.crowd and not project.crowd.plans_ahead:
+            if project.is_solved:
+                crowds.check_gradient_flow(project)
+            return
         for ends, (state, solution) in zip(project.painting.segment_densities, segments, strict=True):
             if state == State.CONVERGED:
                 self._compare(solution, project, ends)
@@ -38,6 +43,8 @@ class Judge:
 
     def check_twins(self, project, random):
         """The first segment backwards; and in other units of length and of density."""
+        if project.crowd:
+            return
         mesh, ends, options = project.mesh, project.painting.segment_densities[0], _options(project)
         weights = project.weights
         swapped = _solve(mesh, ends[::-1], weights and weights[::-1], options)
@@ -48,16 +55,27 @@ class Judge:
             options["reach"] and size * options["reach"],
             dots.Mesh(size * mesh.vertices, mesh.triangles),
         )
-        scaled = _solve(larger, weight * np.array(ends), weights, options | {"reach": reach})
+        capacity = options["capacity"] and options["capacity"] * (weight if reach else size**-2)
+        scaled = _solve(
+            larger, weight * np.array(ends), weights, options | {"reach": reach, "capacity": capacity}
+        )
         if scaled.status == "converged":
             self._compare(scaled, project, ends, size * (size * weight**0.5 if reach else 1))
 
     def _compare(self, solution, project, ends, unit=1.0):
         tol, options = project.settings.tol, _options(project) | _REFERENCE
         arrays = project.mesh.vertices, *ends, project.painting["obstacles"], np.array(project.weights or 0)
-        key = *(each.tobytes() for each in arrays), options["steps"], options["theta"], options["reach"]
+        key = (
+            *(each.tobytes() for each in arrays),
+            repr(replace(project.settings, method="fast").of_problem),
+            project.crowd,
+        )
         if key not in self._references:
-            self._references[key] = _reference(project.mesh, ends, project.weights, options)
+            self._references[key] = (
+                crowds.solved_afresh(project, **_REFERENCE)
+                if project.crowd
+                else _reference(project.mesh, ends, project.weights, options)
+            )
         reference = self._references[key]
         difference = abs(_size(solution) / unit - _size(reference)) / max(_size(reference), 1e-5)
         difference = max(

@@ -19,8 +19,8 @@ def study(project):
     options = asdict(project.settings) | {"obstacles": project.obstacles, "checks": 0}
     if project.weights:
         keyframes, flow = (flow.terminal, keyframes[0]), None
-    if project.settings.theta:
-        with pytest.raises(dots.SettingsError, match="θ = 0"):
+    if project.settings.theta or project.settings.capacity:
+        with pytest.raises(dots.SettingsError, match="θ = 0" if project.settings.theta else "capacity"):
             dots.embed(project.mesh, keyframes, **options)
         return
     with warnings.catch_warnings(action="ignore", category=dots.DotsWarning):

@@ -11,6 +11,12 @@ from tests.core.geometry.remesh.measures import euler_characteristic, is_oriente
 EXPECTED = {
     "hand": (5000, 2, 1, 5),
     "airplane": (6000, 2, 1, 3),
+    "trefoil": (4096, 0, 1, 1),
+    "cinquefoil": (4096, 0, 1, 1),
+    "gaussians": (9409, 1, 1, 1),
+    "hills": (10000, 1, 1, 1),
+    "spiral": (9700, 1, 1, 1),
+    "punctured-sphere": (17000, -1, 1, 1),
     "word": (9900, 1, 4, 4),
     "suits": (8400, 1, 1, 4),
     "three-shapes": (10000, 1, 1, 1),
@@ -18,12 +24,8 @@ EXPECTED = {
     "maze": (6305, 1, 1, 2),
     "lens": (7957, 1, 1, 1),
     "colonies": (5551, 1, 2, 2),
-    "gaussians": (9409, 1, 1, 1),
-    "spiral": (9700, 1, 1, 1),
-    "punctured-sphere": (17000, -1, 1, 1),
-    "hills": (10000, 1, 1, 1),
-    "trefoil": (4096, 0, 1, 1),
-    "cinquefoil": (4096, 0, 1, 1),
+    "evacuation": (5551, 1, 1, 1),
+    "drop": (5041, 1, 1, 0),
 }
 
 
@@ -54,6 +56,9 @@ def test_the_densities_are_blobs_that_face_the_camera(name):
     surface = example.surface
     facing = surface.vertex_normals @ example.view_from > 0
     for density, blob_count in zip((example.initial, example.terminal), EXPECTED[name][2:], strict=True):
+        if not blob_count:
+            assert not density.any() and example.cost is not None
+            continue
         assert (density.min() >= 0, density.max()) == (True, 1)
         assert name == "gaussians" or (density == 0).mean() > 0.4
         dense = density > 0.4

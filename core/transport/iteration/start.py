@@ -103,9 +103,9 @@ def _faded_pairs(problem: Problem) -> list[tuple[Floats, Floats]]:
 
 
 def _mass_to_move(problem: Problem) -> float:
-    """A crowd may all move, unless nothing drives it."""
+    """In a game it is all the mass that has something to gain."""
     if problem.costs:
-        return float(problem.prices.any() or problem.is_gradient_flow)
+        return dot(problem.ends[0] * problem.prices.any(axis=1), problem.domain.unit.vertex_areas)
     return max(_changed_mass(problem, problem.ends[0], end) for end in problem.ends[1:])
 
 

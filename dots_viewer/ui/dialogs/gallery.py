@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QDialog, QGridLayout, QLabel, QLayout, QPushButton
 from dots_viewer.model.gallery import Example, groups
 from dots_viewer.ui.common.widgets import label
 
-_CARD_WIDTH, _TITLE_WIDTH, _PICTURE_HEIGHT = 204, 88, 84
+_CARD_WIDTH, _TITLE_WIDTH, _PICTURE_HEIGHT = 204, 88, 80
 
 
 class GalleryDialog(QDialog):
@@ -49,7 +49,7 @@ class GalleryDialog(QDialog):
             layout.addWidget(part)
         layout.addStretch()
         metrics = self.fontMetrics()
-        card.setFixedSize(_CARD_WIDTH, _PICTURE_HEIGHT + 16 + 3 * metrics.lineSpacing())
+        card.setFixedSize(_CARD_WIDTH, _PICTURE_HEIGHT + 14 + 4 * metrics.lineSpacing())
         return card
 
     def _choose(self, example: Example) -> None:

@@ -16,9 +16,9 @@ _NO_LIMIT = 10
 """The end of the packing's slider."""
 _SLIDERS = {
     "hurry": (
-        0.2,
-        20,
-        "Hurry: how much the crowd minds being far from its goal. At 2, the farthest would just arrive if "
+        0.1,
+        10,
+        "Hurry: how much the crowd minds being far from its goal. At 1, the farthest would just arrive if "
         "nobody were in the way",
     ),
     "packing": (

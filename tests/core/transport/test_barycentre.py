@@ -11,7 +11,7 @@ from core import free_memory
 from core.transport.memory_estimate import memory_needed
 from core.transport.settings import Settings
 from tests.core.transport.focus.scenes import blob
-from tests.reference.conic_barycentre import solve_barycentre
+from tests.reference.conic_primal import solve_barycentre
 from tests.shapes import gaussian, grid, jittered, joined, sphere
 from tests.shared_data import shared
 

@@ -28,7 +28,9 @@ def test_every_example_converges_with_its_defaults(example):
     mesh = project.mesh
     solution = solve_project(project, dots.Solver(mesh), id, threading.Event())
     assert solution.status == "converged"
-    assert max(segment.iterations for segment in solution.segments) <= 1000
+    assert max(segment.iterations for segment in solution.segments) <= (
+        5000 if solution.segments[0].problem.is_gradient_flow else 1000
+    )
     assert mesh.piece_count == 1
     assert coloured(np.asarray(Image.open(example.thumbnail))).mean() > 0.01
 

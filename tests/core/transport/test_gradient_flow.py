@@ -1,0 +1,170 @@
+import threading
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import dots_viewer as dots
+from tests.crowds import densities_of, disc, hall, l1, of_mass_one
+from tests.shapes import gaussian, grid, jittered, joined, sphere
+
+MESH, CROWD, GOAL, WALLS = hall()
+PEAK = of_mass_one(MESH, CROWD).max()
+SHEET = jittered(grid(51, 51, 4, 4), 0.01, 0)
+SQUARES = ((SHEET.vertices[:, :2] - 2) ** 2).sum(axis=1)
+TO_THE_GOAL = np.linalg.norm(MESH.vertices[:, :2] - (0.85, 0.5), axis=1)
+
+
+def heat(time):
+    return np.exp(-SQUARES / (4 * time)) / (4 * np.pi * time)
+
+
+def barenblatt(time):
+    return np.maximum((8 * np.pi) ** -0.5 - SQUARES / (16 * time**0.5), 0) / time**0.5
+
+
+def through_the_door(**more):
+    settings = {"diffusion": 0.01, "steps": 15, "obstacles": WALLS, "capacity": 1.2 * PEAK} | more
+    return dots.gradient_flow(MESH, CROWD, 0.6, TO_THE_GOAL, **settings)
+
+
+@pytest.fixture(scope="module")
+def queue():
+    return through_the_door()
+
+
+@pytest.mark.parametrize(
+    ("exact", "first", "last", "term"),
+    [(heat, 0.02, 0.12, "diffusion"), (barenblatt, 0.005, 0.2, "pressure")],
+)
+def test_the_known_spreads_are_met_at_the_defaults(exact, first, last, term):
+    flow = dots.gradient_flow(SHEET, exact(first), last - first, **{term: 1})
+    assert flow.status == "converged"
+    for time in 0.1, 0.5, 1:
+        assert l1(SHEET, flow.density_at(time), exact(first + time * (last - first))) < 0.04
+    if term == "diffusion":
+        assert flow.energy_at(1) == pytest.approx(-1 - np.log(4 * np.pi * last), abs=0.02)
+
+
+@pytest.mark.parametrize(("degree", "harmonic"), [(1, lambda z: z), (2, lambda z: 1.5 * z**2 - 0.5)])
+def test_a_harmonic_decays_at_its_own_rate(degree, harmonic):
+    ball, rate = sphere(3), degree * (degree + 1)
+    shape = harmonic(ball.vertices[:, 2])
+    flow = dots.gradient_flow(ball, 1 + 0.8 * shape, 2 / rate, diffusion=0.5)
+    before, after = (flow.density_at(time) * ball.vertex_areas @ shape for time in (0, 1))
+    assert after / before == pytest.approx(np.exp(-1), rel=0.03)
+
+
+def test_slow_ground_slows_the_clock_by_the_square_of_its_slowness():
+    plain = dots.gradient_flow(MESH, CROWD, 0.1, TO_THE_GOAL, 0.02, steps=3)
+    slow = dots.gradient_flow(
+        MESH, CROWD, 0.4, TO_THE_GOAL, 0.02, steps=3, obstacles=np.full(len(CROWD), 0.5)
+    )
+    assert l1(MESH, slow.density_at(1), plain.density_at(1)) < 0.01 < l1(MESH, *densities_of(plain)[[0, -1]])
+
+
+def test_a_long_run_crosses_a_ridge_into_the_steady_state_in_the_memory_of_a_short_one():
+    strip = grid(41, 5, 1, 0.1)
+    x = strip.vertices[:, 0]
+    potential, initial = np.cos(4 * np.pi * x) - 0.5 * x, gaussian(strip, (0.25,), 0.05)
+    short, long = (dots.gradient_flow(strip, initial, each, potential, 0.3) for each in (0.01, 1e5))
+    steady = of_mass_one(strip, np.exp(-potential / 0.3))
+    assert long.status == "converged"
+    assert l1(strip, long.density_at(1), steady) < 0.005 < 1 < l1(strip, short.density_at(1), steady)
+    assert short.step_count < long.step_count < 300
+    sizes = [sum(each.nbytes for each in flow.stored_variables.values()) for flow in (short, long)]
+    assert sizes[0] == sizes[1]
+    assert len(long.history) <= len(long.times)
+
+
+def test_a_queue_keeps_its_mass_and_its_capacity_and_the_energy_falls(queue):
+    densities, areas = densities_of(queue), queue.problem.domain.open_areas
+    assert queue.status == "converged"
+    assert densities @ areas == pytest.approx(1, abs=1e-12)
+    assert 1.19 * PEAK < densities.max() <= 1.2 * PEAK
+    assert (np.diff(queue.energies) < 0).all()
+    logarithms = np.log(np.maximum(densities, 1e-300))
+    assert queue.energies == pytest.approx(densities * (TO_THE_GOAL + 0.01 * logarithms) @ areas, rel=1e-9)
+    assert "W2" not in repr(queue) + queue.distance_name
+
+
+def test_the_energy_that_is_lost_is_the_squared_length_of_the_path(queue):
+    assert queue.distance**2 / queue.duration == pytest.approx(
+        queue.energies[0] - queue.energies[-1], rel=0.05
+    )
+
+
+def test_particles_and_velocities_follow_the_mass(queue):
+    masses, x = densities_of(queue) * queue.problem.domain.open_areas, MESH.vertices[:, 0]
+    assert queue.paths(2000)[..., 0].mean(axis=1) == pytest.approx(masses @ x, abs=0.005)
+    speed = (masses[9] - masses[7]) @ x / (queue.times[9] - queue.times[7])
+    assert masses[8] @ queue.velocity_at(queue.times[8])[:, 0] == pytest.approx(speed, rel=0.05)
+    assert queue.flows_between((x > 0.5).astype(int))[0, 1] == pytest.approx(masses[-1] @ (x > 0.5))
+
+
+def test_units_do_not_change_the_flow():
+    small = dots.gradient_flow(MESH, CROWD, 0.2, TO_THE_GOAL, 0.01, 1e-3, 3)
+    large = dots.gradient_flow(100 * MESH.vertices, MESH.triangles, CROWD, 20, 100 * TO_THE_GOAL, 1, 1e3, 3)
+    assert l1(MESH, 1e4 * large.density_at(1), small.density_at(1)) < 2e-3
+
+
+def test_a_stopped_flow_stands_still_from_there_and_goes_on(queue):
+    stop = threading.Event()
+    cut = through_the_door(stop=stop, progress=lambda now: now.fraction > 0.4 and stop.set())
+    assert cut.status == "stopped"
+    assert 0.4 < cut.reached < 0.5
+    assert np.array_equal(cut.density_at(0.6), cut.density_at(1))
+    whole = through_the_door(start=cut)
+    assert (whole.status, whole.reached) == ("converged", 1)
+    assert np.array_equal(whole.density_at(0.3), cut.density_at(0.3))
+    assert l1(MESH, whole.density_at(1), queue.density_at(1)) < 0.01
+    assert whole.distance == pytest.approx(queue.distance, rel=0.005)
+    assert through_the_door(start=whole).iterations == whole.iterations < 1.2 * queue.iterations
+
+
+def test_limits_end_it_and_a_tighter_tol_starts_again(queue):
+    cut = through_the_door(max_iterations=7)
+    assert (cut.status, cut.iterations, cut.reached) == ("iteration_limit", 7, 0)
+    loose = through_the_door(tol=1e-3)
+    assert loose.step_count < queue.step_count
+    assert through_the_door(start=loose).step_count == queue.step_count
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_any_mix_of_terms_conserves_each_pieces_mass_and_never_gains_energy(seed):
+    random, part = np.random.default_rng(seed), jittered(grid(13), 0.015, seed)
+    mesh = joined(part, replace(part, vertices=part.vertices + np.array([1.5, 0, 0])))
+    initial = disc(mesh, random.random(2), 0.4) + random.random() * disc(mesh, (2, 0.5), 0.3)
+    potential = np.sin(mesh.vertices @ random.normal(0, 4, 3))
+    diffusion, pressure = 10 ** random.uniform(-3, 0, 2) * random.integers(0, 2, 2)
+    capacity = random.choice([np.inf, 1.1]) * of_mass_one(mesh, initial).max()
+    flow = dots.gradient_flow(
+        mesh, initial, 10 ** random.uniform(-2, 1), potential, diffusion, pressure, 7, capacity=capacity
+    )
+    masses = (densities_of(flow) * mesh.vertex_areas)[:, : len(part.vertices)].sum(axis=1)
+    assert flow.status == "converged"
+    assert np.ptp(masses) < 1e-12
+    assert densities_of(flow).max() <= capacity
+    assert np.diff(flow.energies).max() <= 0 < flow.energies[0] - flow.energies[-1]
+
+
+def test_without_any_term_nothing_moves():
+    flow = dots.gradient_flow(MESH, CROWD, 1, steps=3)
+    assert (flow.status, flow.distance) == ("converged", 0)
+    assert np.array_equal(flow.density_at(1), flow.density_at(0))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"duration": 0}, "duration is 0"),
+        ({"duration": np.inf}, "duration is inf"),
+        ({"diffusion": -1}, "diffusion is -1"),
+        ({"potential": np.ones(3)}, "potential has the shape"),
+        ({"theta": 0.1}, "has no θ"),
+        ({"reach": 1}, "has no reach"),
+    ],
+)
+def test_bad_input_is_named(arguments, message):
+    with pytest.raises(dots.DotsError, match=message):
+        dots.gradient_flow(MESH, CROWD, **{"duration": 1} | arguments)

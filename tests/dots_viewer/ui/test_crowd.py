@@ -1,0 +1,97 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+
+import dots_viewer as dots
+from dots_viewer.ui.commands import keyframes
+from tests.crowds import densities_of, hall, of_mass_one
+from tests.dots_viewer.ui.user import LEFT, click, type_into
+
+MESH, CROWD, GOAL, WALLS = hall(doors=(0.2,))
+X, Y, _ = MESH.vertices.T
+PEAK = of_mass_one(MESH, CROWD).max()
+
+
+@pytest.fixture
+def project():
+    blank = dots.Project.on_mesh(MESH, CROWD, GOAL)
+    return replace(blank, obstacles=WALLS, settings=replace(blank.settings, steps=15, tol=1e-3))
+
+
+def share_in_the_upper_door(user):
+    densities = densities_of(user.project.solution)[:, np.isclose(X, 0.5)]
+    return densities[:, Y[np.isclose(X, 0.5)] > 0.5].sum() / densities.sum()
+
+
+def test_a_crowd_answers_a_new_door_and_each_of_its_controls(start, project):
+    user = start(project)
+    panel = user.window.solve_panel
+    rows = panel.crowd_rows
+    assert rows.isHidden()
+    click(panel.live)
+    click(panel.crowd)
+    user.settle()
+    assert user.project.is_solved and isinstance(user.project.solution, dots.Game)
+    assert (panel.captions["distance"].text(), share_in_the_upper_door(user)) == ("cost", 0)
+    assert rows.sliders["hurry"].isVisible() and not rows.sliders["spreading"].isVisible()
+
+    user.click("Obstacles")
+    user.drag((0.5, 0.55, 0), (0.5, 0.75, 0), keys=Qt.KeyboardModifier.ControlModifier)
+    user.settle()
+    assert user.project.is_solved and share_in_the_upper_door(user) > 0.5
+
+    QTest.mouseClick(rows.sliders["packing"], LEFT, pos=QPoint(1, 5))
+    user.settle()
+    assert densities_of(user.project.solution).max() == pytest.approx(PEAK)
+
+    QTest.keyClick(rows.manner, Qt.Key.Key_Down)
+    user.settle()
+    assert user.project.is_solved and isinstance(user.project.solution, dots.GradientFlow)
+    assert panel.captions["distance"].text() == "energy"
+    assert rows.sliders["spreading"].isVisible() and not panel.settings["theta"].isEnabled()
+
+    crowd = user.project.crowd
+    user.press("C")
+    user.settle()
+    assert user.project.solution.distance_name == "W2" and rows.isHidden()
+    click(panel.live)
+    user.press("C")
+    assert user.project.crowd == crowd
+
+
+def test_what_a_crowd_cannot_have_is_named(start, project):
+    user = start(replace(project, crowd=dots.Crowd(plans_ahead=False), terminal=0 * GOAL))
+    assert user.message.startswith("Choose Goal, and paint where the crowd wants to be")
+    click(user.window.solve_panel.growth)
+    user.document.set(measuring=False)
+    assert "Switch Growth off" in user.message
+    user.choose(keyframes.add)
+    assert "one start and one goal" in user.message
+    user.click("Switch Crowd Off")
+    assert user.project.crowd is None and not user.window.solve_panel.crowd.isEnabled()
+
+
+def test_a_capacity_that_is_typed_is_kept_or_refused_with_the_least(start, project):
+    user = start(project)
+    user.unfold()
+    for capacity in 5, 12:
+        type_into(user.window.solve_panel.settings["capacity"], capacity)
+        user.click("Solve")
+        user.settle()
+        assert ("Give 10.9" in user.message) == (capacity == 5)
+    assert 11.9 < densities_of(user.project.solution).max() <= 12
+    assert user.window.solve_panel.captions["distance"].text().startswith("length")
+
+
+def test_a_project_with_its_own_costs_needs_no_goal_and_keeps_them(start):
+    own = dots.Project.from_solution(dots.gradient_flow(MESH, CROWD, 0.01, diffusion=1, steps=7, tol=1e-3))
+    user = start(replace(own, flow=None))
+    user.press("C")
+    user.press("C")
+    user.click("Solve")
+    user.settle()
+    assert user.project.is_solved
+    assert user.project.solution.energies == pytest.approx(own.solution.energies)
