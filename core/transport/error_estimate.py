@@ -54,7 +54,7 @@ _MARGIN = 1.8
 _LEAST_WITH_GROWTH = 3
 """In η_dot. Where mass fades to nothing, φ can break its constraint with no ρ to show it."""
 _LEAST_IN_A_GAME = 5
-"""The same. A misplaced end changes the path length at first order, and the gap only at second."""
+"""The same. A misplaced end hardly changes the cost, but does change the path length."""
 _LEAST_BESIDE_CROWDING = 0.01
 """Where the kinetic energy is a smaller share of the crowding, φ's error says little about it."""
 

@@ -35,6 +35,8 @@ from core.transport.variables import Variables
 
 _LEAST_MOVE = 3e-5
 """In edges under the mass. The duality gap of a shorter move is taken relative to the cost of this one."""
+_MISMATCH_OF_A_GAME = 2
+"""Its weight in the gap. Where φ(1) misses the terminal cost either way, the end is misplaced."""
 _LEAST_MOVE_IN_A_JAM = 0.3
 """The same for a game with a capacity, in which a great pressure may move next to nothing."""
 
@@ -117,7 +119,7 @@ class ResidualEvaluator:
         self.grids, self._legs = layout.grids(problem, np.float64, width), problem.legs
         self._scratch = tuple(layout.vertex_field(problem.steps, np.float64, width) for _ in range(2))
         self._centred = layout.vertex_field(0, np.float64, width)[0]
-        self._weights = problem.end_weights
+        self._weights, self._has_costs = problem.end_weights, bool(problem.costs)
         edge_squared = dot(np.mean(problem.ends, axis=0), problem.domain.unit.vertex_areas**2)
         least_move = _LEAST_MOVE_IN_A_JAM if problem.costs and problem.settings.capacity else _LEAST_MOVE
         self._least_cost = least_move**2 * min(edge_squared, 1 / (problem.growth**2 or 1)) / 2
@@ -146,24 +148,23 @@ class ResidualEvaluator:
         """
         grid, weights = self.grids[0], np.array(self._weights)
         end = shared_end(grid, points, self._weights or ())
-        masses, prices = grid.areas * end, grid.prices[:, 1] / grid.steps
-        stiffness: Floats | float = 1.0
-        if grid.end_softness or grid.end_entropy:
-            held = np.fmax(end, LEAST_IN_A_LOGARITHM)
-            prices = prices + (grid.end_softness * held + grid.end_entropy * np.log(held)) / grid.steps
-            stiffness = 1 + (grid.end_softness + grid.end_entropy / held) / grid.steps
+        masses, (prices, slopes) = grid.areas * end, _end_prices(grid, end)
         excess = np.average(fs, axis=0, weights=weights) / grid.steps - prices
-        slack, violations, apart = (
-            end - np.clip(end + excess / stiffness, 0, grid.capacity),
-            np.zeros(len(points)),
-            0.0,
-        )
-        is_full = end > FULL * grid.capacity
-        paid = dot(masses, prices) + (np.fmax(excess[is_full], 0) * grid.capacity * grid.areas[is_full]).sum()
-        for leg, (point, f) in enumerate(zip(points, fs, strict=True)):
+        slack, apart, own_fs = end - np.clip(end + excess / (1 + slopes), 0, grid.capacity), 0.0, []
+        for point, f in zip(points, fs, strict=True):
             phi, A, rho = (at_free_end(grid, field) for field in point[:3])
-            violations[leg] = dot(masses, (f - A) / grid.steps - phi)
+            own_fs.append((f - A) / grid.steps - phi)
             apart += dot(grid.areas, (rho - end) ** 2) / len(points)
+        violations = np.array([dot(masses, f) for f in own_fs])
+        mismatch = np.average(own_fs, axis=0, weights=weights) - prices
+        mismatch = np.where(
+            end > FULL * grid.capacity, np.fmin(mismatch, 0), mismatch
+        )  # The rest is pressure.
+        end_gap = (
+            _MISMATCH_OF_A_GAME * dot(abs(masses), abs(mismatch))
+            if self._has_costs
+            else abs(dot(masses, mismatch))
+        )
         integrals[:, _SLACK] += dot(grid.areas * slack, slack)
         integrals[:, _C] += grid.steps * dot(masses, end)
         integrals[:, _TOLLS] += violations
@@ -174,7 +175,7 @@ class ResidualEvaluator:
             residuals=pooled.residuals._replace(S=max(pooled.residuals.S, disagreement)),
             crowding=sum(leg.crowding for leg in legs) / len(legs),
             legs=legs,
-            end_gap=abs(dot(violations, weights) - paid),
+            end_gap=end_gap,
         )
 
     def _assessment(self, integrals: Floats, theta: float) -> Assessment:
@@ -190,6 +191,13 @@ class ResidualEvaluator:
         cost, tolls = float(-integrals[_COST]), float(integrals[_TOLLS])
         figures = cost - tolls, float(integrals[_ENERGY] / 2), float(theta * rho**2), float(size)
         return Assessment(residuals, *figures, self._least_cost, tolls=tolls)
+
+
+def _end_prices(grid: Grid, end: Floats) -> tuple[Floats, Floats]:
+    """What a unit of mass pays for ending at each row, and the slope of that in the density there."""
+    held = np.fmax(end, LEAST_IN_A_LOGARITHM)
+    prices = grid.prices[:, 1] + grid.end_softness * held + grid.end_entropy * np.log(held)
+    return prices / grid.steps, (grid.end_softness + grid.end_entropy / held) / grid.steps
 
 
 def at_free_end(grid: Grid, field: Floats) -> Floats:

@@ -33,11 +33,12 @@ def is_refused_by_name(project, error):
 
 def check_bounds(flow):
     """Of any result, finished or not."""
-    areas = open_ground(flow.mesh, flow.painting.obstacles).vertex_areas
     densities = np.array([flow.density_at(time) for time in flow.times])
     assert 0 <= densities.min() <= densities.max() <= (flow.settings.capacity or np.inf)
     if not (flow.can_grow or flow.is_draft) and (flow.crowd or flow.settings.capacity):
-        assert densities @ areas == pytest.approx(1, abs=1e-6)
+        for segment in flow.segments:
+            masses = [segment.density_at(time) @ segment.problem.domain.open_areas for time in segment.times]
+            assert masses == pytest.approx([1] * len(masses), abs=1e-6)
     if flow.gradient_flow:
         assert np.diff(flow.gradient_flow.energies).max() <= 0
 
