@@ -25,7 +25,7 @@ _SMALL_SHIFT = 0.1
 """Of a barycentre's weights."""
 _NOTHING = 1e-12
 _LEAST_SIGMA, _MOST_SIGMA = 2, 11
-_SIGMA_OF_A_LEG = 1.5
+_SIGMA_OF_A_LEG, _SIGMA_OF_A_GAME = 1.5, 0.3
 
 
 class Start(NamedTuple):
@@ -126,7 +126,7 @@ def _first_sigma(problem: Problem, to_move: float) -> float:
         len(problem.ends) * unit.area
     )
     multiple = max(_MOST_SIGMA * to_move * (not problem.growth), _LEAST_SIGMA)
-    multiple *= _SIGMA_OF_A_LEG if problem.weights else 1
+    multiple *= _SIGMA_OF_A_LEG if problem.weights else _SIGMA_OF_A_GAME if problem.costs else 1
     return min(multiple * math.sqrt(mean_square), sigma_ceiling(problem.congestion))
 
 

@@ -20,6 +20,8 @@ from core.transport.variables import Variables
 _KAPPA = 4.0
 _KAPPA_OF_A_LEG = 4
 """A factor on κ: a leg goes about half the way of a whole flow, in the same time."""
+_KAPPA_OF_A_GAME = 3
+"""The same, since it is not known how far a crowd goes, and short moves suffer most from a wrong κ."""
 _LONG_DISTANCE = 0.7
 _CAREFUL_SWEEPS = 3
 _PLAIN_SWEEPS = 6
@@ -83,7 +85,7 @@ class Fast(Method):
         A short reach bounds that above, and pieces of unequal mass below. Where mass fades to nothing or
         grows from it, C has a pole at that end of the time.
         """
-        of_legs = _KAPPA_OF_A_LEG if problem.weights else 1
+        of_legs = _KAPPA_OF_A_LEG if problem.weights else _KAPPA_OF_A_GAME if problem.costs else 1
         if not problem.growth:
             return np.full(problem.steps, of_legs * _KAPPA)
         unit, times = problem.domain.unit, (np.arange(problem.steps) + 0.5) / problem.steps
