@@ -51,7 +51,7 @@ class Number(Setting):
         is_number = isinstance(value, Integral if self.type is int else Real) and not isinstance(value, bool)
         if self.is_optional and (value is None or (is_number and value == inf)):
             return None
-        if not (is_number and self.least <= value <= self.most):
+        if not (is_number and self.least <= (value if isinstance(value, int) else float(value)) <= self.most):
             raise SettingsError(f"{self.label} is {reprlib.repr(value)}; give {self.remedy}.")
         return self.type(value)
 

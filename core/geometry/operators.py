@@ -37,6 +37,14 @@ def gradient_weights(surface: Surface) -> Floats:
     return np.column_stack([1 / base, -foot / (base * height), 1 / height])
 
 
+def gradient_matrix(surface: Surface, weights: Floats) -> "scipy.sparse.csr_array":
+    """(2T, V): the two components of each triangle's gradient, for these gradient weights."""
+    a, b, c = weights.T
+    entries = np.column_stack([-a, a, np.zeros_like(a), -b - c, b, c]).ravel()
+    places = np.tile(surface.triangles, 2).ravel(), np.arange(0, len(entries) + 1, 3)
+    return scipy.sparse.csr_array((entries, *places), (2 * len(a), len(surface.vertices)))
+
+
 def stiffness(surface: Surface, weights: Floats) -> "scipy.sparse.csr_array":
     """K with φᵀKφ = ∫|∇φ|², for these gradient weights. Every edge has an entry, even one that is zero."""
     a, b, c = weights.T

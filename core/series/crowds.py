@@ -78,7 +78,7 @@ def gradient_flow(
 
     `potential` is V, one number for each vertex. `initial` is scaled to mass 1, and all else is in the mesh's
     units. Each step is one of Jordan, Kinderlehrer and Otto. `tol` sets their lengths and their residuals,
-    and `steps` only the number of densities that are kept. It has no θ and no reach, and always solves on the
+    and `steps` the number of densities that are kept. It has no θ and no reach, and always solves on the
     whole surface. `start` is a flow that was stopped, to go on from.
     """
     solver, settings = Solver(vertices, triangles), Settings(steps, tol, theta, method, **keywords)

@@ -101,6 +101,11 @@ class Goal(NamedTuple):
     crowd: Crowd
     paint: Floats
 
+    @property
+    def level(self) -> float:
+        """The goal is where the paint reaches it."""
+        return float(self.paint.max()) / 4
+
 
 @dataclass(frozen=True, eq=False)
 class Costs:

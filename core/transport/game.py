@@ -15,7 +15,7 @@ class CrowdFlow(Solution):
 
     @property
     def distance_name(self) -> str:
-        """Always "path length": `distance` is the root of ∫∫ ρ |v|², and is no distance between the ends."""
+        """Always "path length": `distance` is how far the crowd goes, and not how far apart its ends are."""
         return "path length"
 
     @cached_property

@@ -14,8 +14,6 @@ from core.transport.focus.travel_times import UNREACHED, travel_time_from
 from core.transport.problem import Problem
 from core.transport.settings import Settings
 
-_INSIDE = 0.25
-"""Paint from this share of its peak up is the goal."""
 _NEARLY_ALL = 0.99
 """Of the crowd. The way is as long as theirs, whatever its faint tails do."""
 
@@ -31,12 +29,13 @@ def towards_goal(ground: Domain, initial: ArrayLike, goal: Goal, settings: Setti
     settings, blank = crowd.own_settings(settings), np.zeros(len(paint))
     at_rest = Problem.of_crowd(ground, initial, Costs(blank, blank, Coefficients()), settings)
     at_rest.check()
-    if not (on_ground := paint[ground.vertex_ids]).any():
+    if not (paint.any() and (is_inside := paint[ground.vertex_ids] >= Goal(crowd, paint).level).any()):
         raise CostError("The crowd has no goal on open ground; paint one, or erase the walls there.")
-    distances = travel_time_from(ground, np.flatnonzero(on_ground >= _INSIDE * on_ground.max()))
+    distances = travel_time_from(ground, np.flatnonzero(is_inside))
     is_reached = distances < UNREACHED * ground.scale / 2
     if not (masses := at_rest.ends[0] * unit.vertex_areas * is_reached).any():
-        raise CostError("No way leads from the crowd to its goal; open a door, or paint a goal on its side.")
+        door = "open a door, or " * (ground.obstacles is not None)
+        raise CostError(f"No way leads from the crowd to its goal; {door}paint a goal on its own piece.")
     distances = np.where(is_reached, distances, 0)
     width = ground.scale / np.sqrt(at_rest.ends[0] ** 2 @ unit.vertex_areas)
     way = float(max(weighted_quantiles(distances, masses, _NEARLY_ALL)[0], width / 2))

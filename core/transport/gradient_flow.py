@@ -14,14 +14,11 @@ from core.transport.solution import Solution, Status, bracket
 
 
 def energy_of(problem: Problem, density: Floats) -> float:
-    """∫ Vρ + diffusion · ρ log ρ + pressure · ρ², in the mesh's units, of a density on `domain.unit`."""
-    assert problem.costs
-    domain, coefficients = problem.domain, problem.costs.coefficients
-    own = density / domain.scale**2
-    each = problem.costs.final[domain.vertex_ids] + coefficients.pressure * own
-    if coefficients.diffusion:
-        each += coefficients.diffusion * np.log(np.maximum(own, np.finfo(float).tiny))
-    return dot(each, density * domain.unit.vertex_areas)
+    """∫ Vρ + diffusion · ρ log ρ + pressure · ρ² on `domain.unit`, where V has the level of `prices`."""
+    _, diffusion, pressure = problem.rates
+    logarithms = np.log(np.maximum(density, np.finfo(float).tiny))
+    each = problem.prices[:, 1] + diffusion * logarithms + pressure * density
+    return dot(each, density * problem.domain.unit.vertex_areas)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -29,8 +26,9 @@ class GradientFlow(CrowdFlow):
     """A density that runs down its energy, from `gradient_flow`. Read it like any `Solution`.
 
     As in every flow, times go from 0 to 1, which here stands for the `duration`. Velocities are per whole
-    duration. `error` is the largest estimated error of one step, in L1; to see what all of them add up to,
-    solve again with a tighter tol. `history` has the largest residuals between each two of the `times`.
+    duration, and `distance` is ∫ √(∫ ρ |v|²) dt. `error` is the largest estimated error of one step, in L1;
+    to see what they add up to, solve again with a tighter tol. `history` has the largest residuals between
+    each two of the `times`.
     """
 
     reached: float = 1.0
@@ -41,13 +39,18 @@ class GradientFlow(CrowdFlow):
     @property
     def duration(self) -> float:
         """The time that passes between t = 0 and t = 1."""
-        assert self.problem.costs and self.problem.costs.coefficients.duration
-        return self.problem.costs.coefficients.duration
+        return self.problem.rates.duration
 
     @cached_property
     def energies(self) -> Floats:
         """(N + 2,): ∫ Vρ + diffusion · ρ log ρ + pressure · ρ² at each of the `times`. It never rises."""
-        return np.array([energy_of(self.problem, self._known_density(k)) for k in range(len(self.times))])
+        problem, area = self.problem, self.problem.domain.scale**2
+        assert problem.costs
+        own = [energy_of(problem, self._known_density(index)) for index in range(len(self.times))]
+        levels = problem.costs.final - problem.domain.on_vertices(area * problem.prices[:, 1])
+        return area * np.array(own) + (
+            self._integral(levels, 0) - area * problem.rates.diffusion * math.log(area)
+        )
 
     def energy_at(self, time: float) -> float:
         """Linear between the `energies`."""
@@ -62,13 +65,18 @@ class GradientFlow(CrowdFlow):
 
     @property
     def caveat(self) -> str | None:
-        """A warning with its remedy, if a step could not be solved to tol."""
+        """A warning with its remedy, if the status is "uncertain"."""
         if self.status != Status.UNCERTAIN:
             return None
+        if self.residual <= self.settings.tol:
+            return (
+                "The flow is uncertain: it came to a stand behind a ridge of the potential, and the "
+                "diffusion is too faint to follow it across. Give more or none, or a shorter duration."
+            )
         enough = 10.0 ** math.ceil(math.log10(self.residual))
         return (
-            f"The flow is uncertain: a step ended at a residual of {self.residual:.1e}. Add a little "
-            f"diffusion, refine the mesh, or raise tol to {enough:g} if that is accurate enough."
+            f"The flow is uncertain: a step ended at a residual of {self.residual:.1e}. Refine the mesh, "
+            f"or raise tol to {enough:g} if that is accurate enough."
         )
 
     def meets(self, tol: float) -> bool:

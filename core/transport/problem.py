@@ -33,6 +33,14 @@ class Leg(NamedTuple):
     congestion: float
 
 
+class Rates(NamedTuple):
+    """The coefficients of a gradient flow on `domain.unit`."""
+
+    duration: float
+    diffusion: float
+    pressure: float
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     """Densities on a domain, with the settings of their solve. Its members are internal.
@@ -239,6 +247,12 @@ class Problem:
             np.minimum.at(lowest, unit.pieces, prices)
             prices -= lowest[unit.pieces]
         return prices / domain.scale**2
+
+    @property
+    def rates(self) -> Rates:
+        assert self.costs and self.costs.coefficients.duration
+        given, area = self.costs.coefficients, self.domain.scale**2
+        return Rates(self.costs.coefficients.duration, given.diffusion / area, given.pressure / area**2)
 
     @cached_property
     def _scaled(self) -> tuple[tuple[Floats, ...], float]:

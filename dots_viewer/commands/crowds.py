@@ -54,6 +54,11 @@ def _motive(options: Namespace, project: Project, plans_ahead: bool, maps: Mappi
             "--{} is for a goal, and --{} takes the place of one. Give only one.".format(*flags)
         )
     own = project.crowd
+    if of_costs and isinstance(own, Crowd) and not given(options, maps):
+        raise SettingsError(
+            f"--{of_costs[0]} is for a flow without a goal, and this project has one. Give --hurry and "
+            "--spreading, or a --potential in place of the goal."
+        )
     if of_costs or (not of_goal and _is_of_kind(own, plans_ahead)):
         earlier = own if isinstance(own, Coefficients) and _is_of_kind(own, plans_ahead) else Coefficients()
         if (coefficients := replace(earlier, **typed(Coefficients))).plans_ahead != plans_ahead:

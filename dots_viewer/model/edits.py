@@ -17,7 +17,7 @@ from dots_viewer.model.carried_keyframes import carried_keyframes
 from dots_viewer.model.carried_obstacles import carried_obstacles
 from dots_viewer.model.ground import open_ground
 from dots_viewer.model.keyframes import in_order
-from dots_viewer.model.painting import COLOURS, Painting
+from dots_viewer.model.painting import COLOURS, COST, RUNNING_COST, Painting
 from dots_viewer.model.project import Project
 
 WAYS_CHANGED = "A door has closed or a wall has opened. Check the obstacles, or undo and keep more vertices."
@@ -121,10 +121,20 @@ def carried_over(painting: Painting, remeshed: Remeshed) -> Painting:
         new.vertices, new.triangles, old.name, tuple(report), is_anatomical=old.is_anatomical, files=files
     )
     maps = {name: remeshed.mean(values) for name, values in painting.maps.items()}
+    if painting.obstacles is not None:
+        for name in maps.keys() & {COST, RUNNING_COST}:
+            maps[name] = _carried_cost(painting.maps[name], _ground(painting).vertex_areas > 0, remeshed)
     if COLOURS in maps:  # Rounding can take a mean past 1.
         maps[COLOURS] = maps[COLOURS].clip(0, 1)
     shape = painting.shape and painting.shape.carried_to(mesh, remeshed.original_pieces)
     return Painting(mesh, keyframes, obstacles, painting.is_loop, maps, regions, shape, painting.weights)
+
+
+def _carried_cost(cost: Floats, is_open: Array, remeshed: Remeshed) -> Floats:
+    """What lies under walls means nothing. Ground that was all wall gets the highest cost."""
+    shares, known = remeshed.mean(1.0 * is_open), np.where(is_open, cost, 0)
+    highest = np.full(len(shares), cost[is_open].max() if is_open.any() else 0.0)
+    return np.divide(remeshed.mean(known), shares, out=highest, where=shares > 0)
 
 
 def _by_file(old: Mesh, remeshed: Remeshed) -> tuple[Remeshed, tuple[MeshFile, ...]]:

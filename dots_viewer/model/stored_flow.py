@@ -79,6 +79,8 @@ def _problem(header: Mapping[str, Any], layers: Mapping[str, Array], ground: Dom
         goal = header["crowd"] and Goal(
             Crowd(**header["crowd"]), checked_density(paint, ground.surface, "goal")
         )
+        require(costs.coefficients.plans_ahead == ("reached" not in header), "the crowd")
+        require(not goal or goal.crowd.plans_ahead == costs.coefficients.plans_ahead, "the crowd")
         return Problem.of_crowd(ground, initial, replace(costs, goal=goal), settings)
     if "weights" in header:
         return Problem.of_barycentre(ground, densities, header["weights"], settings)

@@ -58,6 +58,8 @@ class Scale(NamedTuple):
     """Of the density, whichever field is shown."""
     is_typed: bool = False
     """Whether the user has set an end of the range."""
+    most: float | None = None
+    """The capacity, if the field is the density."""
 
     @property
     def ramp(self) -> Floats:
@@ -70,7 +72,7 @@ class Scale(NamedTuple):
     @property
     def is_capped(self) -> bool:
         """Whether values may lie above the top; a colour bar shows that with a pointed end."""
-        return self.field != "potential" or self.is_typed
+        return (self.field != "potential" or self.is_typed) and not (self.most and self.most <= self.high)
 
     @property
     def is_floored(self) -> bool:
@@ -232,7 +234,16 @@ def _scale(flow: Flow, look: Look, time: float, values: Floats) -> Scale:
         span = max(span, 1e-6 * abs(low), 1e-6 * abs(high))
         low, high = (low, low + span) if look.high is None else (high - span, high)
     power, is_typed = look.power if field == "density" else 1.0, (look.low, look.high) != (None, None)
-    return Scale(field, look.colours, low, high, power, look.threshold, is_typed)
+    return Scale(
+        field,
+        look.colours,
+        low,
+        high,
+        power,
+        look.threshold,
+        is_typed,
+        flow.settings.capacity if field == "density" else None,
+    )
 
 
 @cache

@@ -130,8 +130,11 @@ def at_capacity(flow: Flow, shown: Shape, time: float) -> Floats:
     return shown.level_lines(flow.density_at(time), [FULL * flow.settings.capacity])
 
 
-def outline(shown: Shape, density: Floats) -> Floats:
-    """The line around the bulk of a density."""
+def outline(shown: Shape, density: Floats, flow: Flow | None) -> Floats:
+    """The line around the bulk of a density; or if it is the goal of the flow's crowd, around that."""
+    costs = flow.segments[0].problem.costs if flow else None
+    if costs and costs.goal and costs.goal.paint is density:
+        return shown.level_lines(density, [costs.goal.level])
     return _around_the_bulk(shown.original, density).on(shown.surface.vertices)
 
 

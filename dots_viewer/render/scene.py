@@ -211,7 +211,9 @@ class Scene:
         for marks, densities in zip(self._outlines.values(), _to_outline(project), strict=True):
             if not are_identical(densities, self._outlined[marks]):
                 self._outlined[marks] = densities
-                lines = [flow_marks.outline(project.shown, density) for density in densities]
+                lines = [
+                    flow_marks.outline(project.shown, density, project.shown_flow) for density in densities
+                ]
                 self._mark(marks, np.concatenate(lines) if lines else None)
 
     def _draw_frame(self, project: Project) -> None:

@@ -25,7 +25,7 @@ def is_refused_by_name(project, error):
         "socp cannot": settings.method == "socp" and (crowd or settings.capacity or project.weights),
         "one start and one goal": crowd and project.painting.arrangement != (2, False, False),
         "has no reach": crowd and not crowd.plans_ahead and settings.reach,
-        "open a door": crowd and open_ground(project.mesh, project.obstacles).piece_count > 1,
+        "No way leads": crowd and open_ground(project.mesh, project.obstacles).piece_count > 1,
         "no goal on open ground": crowd and project.obstacles is not None,
     }
     return any(words in str(error) for words, applies in causes.items() if applies)

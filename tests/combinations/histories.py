@@ -105,8 +105,6 @@ class Story:
         """Going on, up to three times, must lower the error; or else the tol that it names must be met."""
         flows = [self.document.project.flow]
         if flows[0].gradient_flow:
-            tol = float(re.search(r"raise tol to (\S+)", flows[0].caveat)[1])
-            self.endings.append(("after advice", self._solved_with(tol=tol).status.value))
             return
         while flows[-1].status == "uncertain" and len(flows) <= 3:
             assert ("focus on" in flows[-1].caveat) != self.document.project.settings.focus

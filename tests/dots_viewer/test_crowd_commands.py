@@ -13,6 +13,7 @@ import dots_viewer as dots
 from core.geometry.remesh.refine import refine
 from dots_viewer.cli import main
 from dots_viewer.model.edits import carried_over
+from dots_viewer.render.flow_marks import outline
 from tests.crowds import densities_of, hall, of_mass_one
 
 MESH, CROWD, GOAL, WALLS = hall(doors=(0.2,))
@@ -77,6 +78,22 @@ def test_costs_from_files_give_what_python_gives_and_survive_a_remeshing(capsys)
     assert figures_of(capsys, "solve b.dots")["cost"] == pytest.approx(game.cost, rel=0.05)
 
 
+@pytest.mark.parametrize("under", [0, np.nan])
+def test_a_remeshing_keeps_what_lies_under_walls_out_of_the_costs(under, capsys):
+    game = dots.solve_game(MESH, CROWD, np.where(WALLS > 0, under, 10 - X), None, 7, 1e-3, obstacles=WALLS)
+    project = replace(dots.Project.from_solution(game), flow=None)
+    dots.save_project(project.with_painting(carried_over(project.painting, refine(MESH, 0.025))), "a.dots")
+    assert figures_of(capsys, "solve a.dots")["cost"] == pytest.approx(game.cost, abs=0.02)
+
+
+def test_the_outline_of_a_goal_leaves_out_paint_that_is_too_faint_to_count(capsys):
+    np.savetxt("goal.txt", GOAL + 0.2 * (Y > 0.8))
+    figures_of(capsys, f"game {HALL} --goal goal.txt -o a.dots")
+    project = dots.load_project("a.dots")
+    line = outline(project.shown, project.flow.painting.keyframes[1], project.flow)
+    assert np.linalg.norm(line[..., :2] - (0.78, 0.5), axis=-1) == pytest.approx(0.185, abs=0.01)
+
+
 def test_a_gradient_flow_is_saved_when_cut_short_goes_on_and_exports_its_energy(capsys):
     line = f"gradient-flow {HALL} --potential slope.txt --duration 0.5 --diffusion 0.02 -o a.dots"
     cut = figures_of(capsys, f"{line} --max-iterations 150", status=1)
@@ -118,6 +135,7 @@ def test_the_full_places_are_outlined_in_a_picture():
         (f"gradient-flow {HALL} --diffusion 1", "needs a duration"),
         (f"gradient-flow {HALL} --goal goal.txt --theta 0.1", "has no θ"),
         (f"gradient-flow {HALL} --goal goal.txt --reach 1", "has no reach"),
+        ("gradient-flow --example evacuation --duration 2", "this project has one. Give --hurry"),
         ("solve --example evacuation --loop", "cannot have a loop"),
         ("game --example suits", "cannot have a loop"),
     ],

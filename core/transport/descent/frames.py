@@ -8,6 +8,7 @@ import numpy as np
 from core.arrays import Floats
 from core.transport.descent.step import Step
 from core.transport.gradient_flow import GradientFlow
+from core.transport.iteration.monitor import Monitor
 from core.transport.residuals import Residuals
 from core.transport.solution import Status
 from core.transport.variables import Variables
@@ -16,7 +17,7 @@ from core.transport.variables import Variables
 class Frames:
     """It goes on from `earlier`. Interval k, from the known time k to the next, has a row of history."""
 
-    def __init__(self, earlier: GradientFlow) -> None:
+    def __init__(self, earlier: GradientFlow, monitor: Monitor) -> None:
         self._earlier, self._times = earlier, earlier.times
         own = earlier.variables
         assert isinstance(own, Variables)
@@ -25,7 +26,7 @@ class Frames:
         self._rho = own.rho.T.astype(float, order="C")
         self.time, self.step_count, self.density = earlier.reached, earlier.step_count, earlier.ends[1]
         self._error = earlier.error if earlier.step_count else 0.0
-        self._squared_length = (earlier.distance / earlier.problem.domain.scale) ** 2
+        self.distance, self._monitor, self._allowed = earlier.distance, monitor, monitor.iterations_left
         self._rows = {self._interval + k: row for k, row in enumerate(earlier.history, -len(earlier.history))}
 
     @property
@@ -45,22 +46,23 @@ class Frames:
         self._m[k] += step.m * self._earlier.settings.steps
         self._rho[k] = self.density = step.end
         self.time = end if length > (end - self.time) * (1 - 1e-9) else self.time + length
-        self._squared_length += step.squared_length / length
+        self.distance += math.sqrt(step.squared_length) * self._earlier.problem.domain.scale
         self.step_count, self._error = self.step_count + 1, max(self._error, error)
 
-    def record(self, iterations: int, seconds: float, residuals: Residuals) -> None:
-        """Of this run so far. The row of the present interval keeps the largest residuals."""
-        totals = self._earlier.iterations + iterations, self._earlier.seconds + seconds
+    def come_to_rest(self) -> None:
+        """For the remaining time."""
+        self._rho[self._interval :], self.time = self.density, 1.0
+
+    def record(self, residuals: Residuals) -> None:
+        """The row of the present interval keeps the largest residuals."""
+        iterations = self._allowed - self._monitor.iterations_left
+        totals = self._earlier.iterations + iterations, self._earlier.seconds + self._monitor.seconds
         before = self._rows.get(self._interval, np.zeros(len(totals) + len(residuals)))
         self._rows[self._interval] = np.maximum(before, [*totals, *residuals])
 
     @property
     def history(self) -> Floats:
-        return np.array([row for row in self._rows.values() if row[0] or len(self._rows) == 1])
-
-    @property
-    def distance(self) -> float:
-        return math.sqrt(self._squared_length) * self._earlier.problem.domain.scale
+        return np.array([row for row in self._rows.values() if row[0]] or [*self._rows.values()][-1:])
 
     def flow(self, status: Status) -> GradientFlow:
         self._rho[self._interval :] = self.density

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import Floats, dot
+from core.geometry.operators import face_mean
 from core.parallel.batching import BatchScheduler
 from core.parallel.team import Team
 from core.transport.capacity import masses_on_pieces, with_masses
@@ -45,6 +46,8 @@ class Step(NamedTuple):
     """These three are integrals over that time."""
     squared_length: float
     residuals: Residuals
+    bridged: float
+    """The share of its kinetic energy that is carried by mass which is there only during the step."""
 
 
 def settings_of_a_step(settings: Settings) -> Settings:
@@ -52,7 +55,7 @@ def settings_of_a_step(settings: Settings) -> Settings:
 
 
 class Stepper:
-    """It keeps the factor and the last iterate. `iterations` counts those of all its steps."""
+    """It keeps the factor and the last iterate."""
 
     def __init__(self, whole: Problem, cache: FactorCache, monitor: Monitor, team: Team) -> None:
         problem = self._problem = replace(whole, settings=settings_of_a_step(whole.settings))
@@ -66,7 +69,7 @@ class Stepper:
         self._masses = masses_on_pieces(unit, problem.ends[0])
         self._method: Fast | None = None
         self._octave, self._sigma = math.inf, _SIGMA
-        self.iterations = 0
+        self._to_faces = face_mean(unit)
         self._forget()
 
     def take(self, start: Floats, length: float) -> Step | None:
@@ -91,7 +94,14 @@ class Stepper:
         end = with_masses(rho[:, -1], unit.vertex_areas, unit.pieces, self._masses, problem.capacity)
         weights = np.r_[0.5, np.ones(_STEPS - 1), 0.5].astype(phi.dtype) / _STEPS
         integrals = phi @ weights, B @ weights, m @ np.full_like(weights, 1 / _STEPS)
-        return Step(end, *integrals, 2 * assessment.kinetic_energy, assessment.residuals)
+        bridged = self._bridged(np.maximum(start, end), rho, B)
+        return Step(end, *integrals, 2 * assessment.kinetic_energy, assessment.residuals, bridged)
+
+    def _bridged(self, at_the_ends: Floats, rho: Floats, B: Floats) -> float:
+        middle = _STEPS // 2
+        speeds = self._problem.domain.unit.face_areas * np.einsum("ti,ti->t", B[..., middle], B[..., middle])
+        during = self._to_faces @ np.fmax(rho[:, middle], 0)
+        return dot(speeds, np.fmax(during - self._to_faces @ at_the_ends, 0)) / (dot(speeds, during) or 1)
 
     def _balance(self, residuals: Residuals) -> float:
         """Returns the factor on σ, which lowers η_D and raises the other residuals."""
@@ -136,20 +146,16 @@ class Stepper:
     def _posed(self, grid: Grid) -> Grid:
         """The price of the end is h times the energy's derivative."""
         problem, rows = self._problem, self._layout.row_values
-        assert problem.costs and problem.costs.coefficients.duration
-        coefficients, scale = problem.costs.coefficients, problem.domain.scale
-        weight = _STEPS * self._length * problem.costs.coefficients.duration
+        duration, diffusion, pressure = problem.rates
+        weight = _STEPS * self._length * duration
         grid.ends[:, 0], grid.prices[:, 1] = rows(self._start), rows(weight * problem.prices[:, 1])
-        return grid._replace(
-            end_softness=2 * weight * coefficients.pressure / scale**4,
-            end_entropy=weight * coefficients.diffusion / scale**2,
-        )
+        return grid._replace(end_softness=2 * weight * pressure, end_entropy=weight * diffusion)
 
     def _advance(self, method: Fast) -> None:
-        monitor, end = self._monitor, self.iterations + method.round_length
-        while self.iterations < end:
+        monitor, left = self._monitor, method.round_length
+        while left:
             monitor.checkpoint()
-            count = self._scheduler.run(method.advance, min(end - self.iterations, monitor.iterations_left))
-            self.iterations += count
+            count = self._scheduler.run(method.advance, min(left, monitor.iterations_left))
+            left -= count
             monitor.iterations_left -= count
         method.update_point()

@@ -223,7 +223,7 @@ class SolvePanel(Section):
         if project.flow.status == Status.CONVERGED and project.flow.error == math.inf:
             return "Converged; the error is not known", "warning"
         if project.flow.caveat and project.flow.gradient_flow:
-            return "Not every step reached tol", "warning"
+            return "The flow is uncertain", "warning"
         if project.flow.caveat and project.flow.residual <= project.settings.tol:
             return "Reached tol; the distance is uncertain", "warning"
         if project.flow.status == Status.CONVERGED:

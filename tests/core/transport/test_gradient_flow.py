@@ -88,10 +88,52 @@ def test_a_queue_keeps_its_mass_and_its_capacity_and_the_energy_falls(queue):
     assert "W2" not in repr(queue) + queue.distance_name
 
 
-def test_the_energy_that_is_lost_is_the_squared_length_of_the_path(queue):
-    assert queue.distance**2 / queue.duration == pytest.approx(
-        queue.energies[0] - queue.energies[-1], rel=0.05
+def test_the_path_is_as_long_as_the_way_however_long_the_rest_after_it():
+    """In a quadratic well each point goes straight to its place in a Gaussian of the same width."""
+    strip = grid(121, 3, 1.2, 0.02)
+    potential = (strip.vertices[:, 0] - 0.75) ** 2 / 2
+    for duration in 20, 1e9:
+        flow = dots.gradient_flow(strip, gaussian(strip, (0.45,), 0.1), duration, potential, 0.01, steps=7)
+        assert (flow.status, flow.distance) == ("converged", pytest.approx(0.3, rel=0.02))
+
+
+def two_wells():
+    """The mass starts in the shallower one."""
+    strip = grid(81, 3, 2, 1)
+    x = strip.vertices[:, 0]
+    return strip, x, np.maximum(1 - ((x - 0.55) / 0.2) ** 2, 0) ** 2, (4 * (x - 1) ** 2 - 1) ** 2 - x
+
+
+@pytest.mark.parametrize(("duration", "tol"), [(10, 1e-4), (100, 1e-3), (1e9, 1e-4)])
+def test_without_diffusion_no_mass_crosses_a_ridge_however_long_the_steps_could_be(duration, tol):
+    strip, x, initial, potential = two_wells()
+    flow = dots.gradient_flow(strip, initial, duration, potential, pressure=0.01, tol=tol)
+    assert flow.status == "converged"
+    assert flow.density_at(1) * strip.vertex_areas @ (x > 1) < 1e-4
+
+
+@pytest.mark.parametrize(("diffusion", "duration"), [(0.08, 100), (0.04, 1e5)])
+def test_with_diffusion_mass_crosses_a_ridge_at_the_rate_of_kramers(diffusion, duration):
+    """The rate is D / (∫ exp(−V/D) over the well · ∫ exp(V/D) over the ridge)."""
+    strip, x, initial, potential = two_wells()
+    flow = dots.gradient_flow(strip, initial, duration, potential, diffusion)
+    fine = np.linspace(0.4, 1.4, 2001)
+    heights = ((4 * (fine - 1) ** 2 - 1) ** 2 - fine) / diffusion
+    rate = diffusion / (np.exp(-heights)[fine < 0.9].sum() * np.exp(heights)[fine > 0.6].sum() / 2000**2)
+    assert flow.status == "converged"
+    assert flow.density_at(1) * strip.vertex_areas @ (x > 1) == pytest.approx(
+        1 - np.exp(-rate * duration), rel=0.05
     )
+
+
+def test_a_jam_comes_to_rest_and_a_large_constant_in_the_potential_changes_nothing():
+    settings = {"steps": 7, "capacity": 1.5 * PEAK}
+    short, long = (
+        dots.gradient_flow(MESH, CROWD, duration, TO_THE_GOAL + level, **settings)
+        for duration, level in ((5, 0), (1e12, 1e11))
+    )
+    assert (long.status, long.distance) == ("converged", pytest.approx(short.distance, rel=0.02))
+    assert long.iterations < 2 * short.iterations
 
 
 def test_particles_and_velocities_follow_the_mass(queue):
@@ -125,6 +167,10 @@ def test_a_stopped_flow_stands_still_from_there_and_goes_on(queue):
 def test_limits_end_it_and_a_tighter_tol_starts_again(queue):
     cut = through_the_door(max_iterations=7)
     assert (cut.status, cut.iterations, cut.reached) == ("iteration_limit", 7, 0)
+    (stop := threading.Event()).set()
+    unbegun = through_the_door(stop=stop)
+    assert (unbegun.status, unbegun.iterations, unbegun.reached) == ("stopped", 0, 0)
+    assert through_the_door(start=unbegun).step_count == queue.step_count
     loose = through_the_door(tol=1e-3)
     assert loose.step_count < queue.step_count
     assert through_the_door(start=loose).step_count == queue.step_count
