@@ -41,7 +41,7 @@ from core.series.sequence_solver import SequenceProgress as SequenceProgress
 from core.series.sequence_solver import solve_sequence as solve_sequence
 from core.transport.balance_pieces import balance_pieces as balance_pieces
 from core.transport.barycentre import Barycentre as Barycentre
-from core.transport.costs import Crowd as Crowd
+from core.transport.crowd_settings import Crowd as Crowd
 from core.transport.game import Game as Game
 from core.transport.gradient_flow import GradientFlow as GradientFlow
 from core.transport.progress import Progress as Progress

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.transport.costs import Coefficients, Crowd
+from core.transport.crowd_settings import Coefficients, Crowd
 from meshes.densities import blobs, bump
 from meshes.example import Example
 from meshes.shapes import flat_sheet, sheet

@@ -1,3 +1,4 @@
+import os
 import threading
 from dataclasses import replace
 
@@ -5,6 +6,7 @@ import pytest
 
 import dots_viewer as dots
 from core.parallel.team import one_thread
+from dots_viewer.model import warm_up
 from tests import blends
 from tests.screen import use_private_screen
 from tests.shapes import gaussian, grid
@@ -12,6 +14,16 @@ from tests.shapes import gaussian, grid
 
 def pytest_configure():
     use_private_screen()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled_kernels():
+    """The two processes share the compiling. Otherwise each window would start a third, and then kill it."""
+    worker = {"gw0": True, "gw1": False}.get(os.environ.get("PYTEST_XDIST_WORKER"))
+    for stage in warm_up.STAGES:
+        is_first_half = stage.startswith(("fast", "socp")) and "lanes" not in stage
+        if is_first_half == worker and not warm_up.is_compiled(stage):
+            warm_up.warm_up(stage)
 
 
 @pytest.fixture(autouse=True)

@@ -47,6 +47,7 @@ def users_files(tmp_path, monkeypatch):
     trimesh.Trimesh(rolled, sheet.triangles, process=False).export("rolled.obj")
     np.savetxt("start.txt", gaussian(sheet, (0.5, 0.5), 0.15))
     np.savetxt("end.txt", gaussian(sheet, (1.5, 0.5), 0.15))
+    np.savetxt("cost.txt", 1 - x / 2)
     maps = np.column_stack([gaussian(sheet, (x, 0.5), 0.15) for x in (0.5, 1, 1.5)])
     np.savetxt("maps.csv", maps, delimiter=",", header="west,middle,east", comments="")
     Path("atlas.label.gii").write_bytes(

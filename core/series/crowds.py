@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from core.errors import SettingsError
 from core.geometry.mesh_objects import accepts_mesh
-from core.transport.costs import Coefficients, Costs
+from core.transport.costs import Costs
+from core.transport.crowd_settings import Coefficients
 from core.transport.doubts import warn_of_inputs
 from core.transport.game import Game
 from core.transport.gradient_flow import GradientFlow

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from core.errors import CostError
 from core.geometry.density import checked_density
 from core.quantiles import weighted_quantiles
-from core.transport.costs import Coefficients, Costs, Goal
+from core.transport.costs import Costs, Goal
+from core.transport.crowd_settings import Coefficients
 from core.transport.domain import Domain
 from core.transport.focus.travel_times import UNREACHED, travel_time_from
 from core.transport.problem import Problem

@@ -2,7 +2,7 @@
 
 import argparse
 
-from core.transport.costs import Crowd
+from core.transport.crowd_settings import Crowd
 from dots_viewer.cli.parsing import Parser
 from dots_viewer.cli.shared_options import add_density, add_files, add_reading, add_source
 

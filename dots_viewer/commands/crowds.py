@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import fields, replace
 
 from core.errors import SettingsError
-from core.transport.costs import Coefficients, Crowd
+from core.transport.crowd_settings import Coefficients, Crowd
 from dots_viewer.commands.density_options import check_density_options, read_named_map
 from dots_viewer.commands.solve import open_source, with_ends
 from dots_viewer.commands.terminal import given

@@ -9,7 +9,7 @@ from core.errors import DensityError, SettingsError
 from core.io.atomic import check_writable
 from core.io.readers.imported import ImportedDensity
 from core.series.sequence import SequenceSolution
-from core.transport.costs import Coefficients, Crowd
+from core.transport.crowd_settings import Coefficients, Crowd
 from core.transport.gradient_flow import GradientFlow
 from core.transport.obstacles import MOST
 from core.transport.solution import describe_error

@@ -5,7 +5,8 @@ import numpy as np
 from core.errors import SettingsError
 from core.geometry.mesh import Mesh
 from core.series.sequence import SequenceSolution
-from core.transport.costs import Coefficients, Costs, Crowd, Goal
+from core.transport.costs import Costs, Goal
+from core.transport.crowd_settings import Coefficients, Crowd
 from core.transport.game import Game
 from core.transport.gradient_flow import GradientFlow
 from core.transport.problem import Problem

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple, TypedDict, Unpack, get_args
 from core.arrays import Floats
 from core.geometry.regions import Regions
 from core.geometry.sides import shared_name
-from core.transport.costs import Coefficients, Crowd
+from core.transport.crowd_settings import Coefficients, Crowd
 from core.transport.settings import Settings
 from dots_viewer.model import keyframes
 from dots_viewer.model.brush import Brush

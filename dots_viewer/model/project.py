@@ -19,7 +19,7 @@ from core.geometry.regions import Regions
 from core.geometry.shape import Shape
 from core.geometry.shape_fitting import shape_for, with_positions
 from core.series.sequence import SequenceSolution
-from core.transport.costs import Coefficients, Crowd
+from core.transport.crowd_settings import Coefficients, Crowd
 from core.transport.fingerprint import Fingerprint, Fingerprinter
 from core.transport.settings import Settings
 from core.transport.solution import Solution, Status

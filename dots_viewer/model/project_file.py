@@ -17,7 +17,7 @@ from core.geometry.shape import Shape
 from core.geometry.surface import checked_surface
 from core.io.archive import Spare, folder_of, in_folder, read_archive, write_archive
 from core.reporting import Report, silent
-from core.transport.costs import Coefficients, Crowd
+from core.transport.crowd_settings import Coefficients, Crowd
 from core.transport.obstacles import checked_obstacles
 from core.transport.settings import Settings
 from dots_viewer.model import stored_flow

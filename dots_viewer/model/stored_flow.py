@@ -14,7 +14,8 @@ from core.geometry.mesh import Mesh
 from core.io.archive import folder_of, in_folder
 from core.transport.barycentre import Figures
 from core.transport.compact import CompactVariables
-from core.transport.costs import Coefficients, Costs, Crowd, Goal
+from core.transport.costs import Costs, Goal
+from core.transport.crowd_settings import Coefficients, Crowd
 from core.transport.domain import Domain
 from core.transport.focus.cells import Cells
 from core.transport.focus.coarse import CoarseDomain
@@ -143,7 +144,7 @@ def _solution(header: Mapping[str, Any], arrays: Mapping[str, Array], whole: Pro
         return solution
     reached, step_count = float(header["reached"]), int(header["step_count"])
     require(0 <= reached <= 1 and step_count >= 0 and not solution.is_compact, "a figure")
-    require(problem is whole and len(history) <= len(solution.times), "the gradient flow")
+    require(problem is whole, "the region")
     return replace(solution, reached=reached, step_count=step_count)
 
 

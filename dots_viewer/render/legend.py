@@ -10,7 +10,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from core.arrays import Array, Floats
-from core.transport.costs import Coefficients, Crowd
+from core.transport.crowd_settings import Coefficients, Crowd
 from core.transport.obstacles import is_wall
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.origin_colours import NO_ORIGIN, region_key

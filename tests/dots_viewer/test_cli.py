@@ -127,7 +127,9 @@ def test_bad_input_is_one_line_and_status_2(run, line, cause):
     assert cause in err
 
 
-@pytest.mark.parametrize("command", ["", "info", "examples", "solve", "render", "export"])
+@pytest.mark.parametrize(
+    "command", ["", "info", "examples", "solve", "game", "gradient-flow", "render", "export"]
+)
 def test_help_has_an_example_and_imports_nothing_heavy(command):
     ended = subprocess.run(
         [sys.executable, "-X", "importtime", *PROGRAM[1:], *command.split(), "--help"],

@@ -28,26 +28,22 @@ _LEAST_SLOPE = 1e-9
 """Of a full place, as a share of its slope just under the capacity. Or a full piece would be singular."""
 
 
+@np.errstate(all="ignore")
 def seep(problem: Problem, start: Floats, length: float, monitor: Monitor) -> Step | None:
     """As `Stepper.take`. None if Newton's method does not converge."""
     domain, unit, areas = problem.domain, problem.domain.unit, problem.domain.unit.vertex_areas
     h, diffusion, pressure = length * problem.rates.duration, problem.rates.diffusion, problem.rates.pressure
     potential, density, to_faces = problem.prices[:, 1], np.maximum(start, _THINNEST), face_mean(unit)
     gradient = gradient_matrix(unit, gradient_weights(unit) / domain.slowness[:, None])
-    divergence, to_vectors = (
-        gradient.T * (h * unit.face_areas.repeat(2)),
-        to_faces[np.arange(gradient.shape[0]) // 2],
-    )
+    divergence = gradient.T * (h * unit.face_areas.repeat(2))
+    to_vectors = to_faces[np.arange(gradient.shape[0]) // 2]
     psi = potential + diffusion * np.log(density) + 2 * pressure * density
     for _ in range(_MOST_ITERATIONS):
         monitor.checkpoint()
         monitor.iterations_left -= 1
         room, is_free = diffusion + 2 * pressure * density, density < problem.capacity
-        slopes, force, mobility = (
-            density / room * np.where(is_free, 1, _LEAST_SLOPE),
-            gradient @ psi,
-            to_vectors @ density,
-        )
+        slopes = density / room * np.where(is_free, 1, _LEAST_SLOPE)
+        force, mobility = gradient @ psi, to_vectors @ density
         in_density = scipy.sparse.diags_array(areas) + divergence * force @ to_vectors
         in_psi = divergence * mobility @ gradient
         lacking = areas * (start - density) - divergence @ (mobility * force)

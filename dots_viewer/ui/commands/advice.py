@@ -3,7 +3,7 @@
 from core.errors import MassUnderWallsError, ProblemTooLargeError, UnbalancedPiecesError, WalledOffError
 from core.free_memory import describe_bytes
 from core.geometry.remesh.advice import is_too_coarse
-from core.transport.costs import Coefficients, Crowd
+from core.transport.crowd_settings import Coefficients, Crowd
 from core.transport.doubts import describe_distortion
 from core.transport.obstacles import MOST, NEARLY_ALL
 from core.transport.solution import Status

@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from core.transport.costs import Coefficients, Crowd
+from core.transport.crowd_settings import Coefficients, Crowd
 from dots_viewer.model.document import Document
 from dots_viewer.model.reach import rounded
 from dots_viewer.ui.common.widgets import Choice, OneLine, Slider, label

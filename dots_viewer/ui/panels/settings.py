@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QSpinBox, QWidget
 
 from core.errors import SettingsError
 from core.setting_kinds import Number, OneOf
-from core.transport.costs import Crowd
+from core.transport.crowd_settings import Crowd
 from core.transport.settings import SETTINGS
 from dots_viewer.model.document import Document
 from dots_viewer.ui.common.notices import Notices

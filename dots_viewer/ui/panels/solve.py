@@ -74,9 +74,11 @@ class SolvePanel(Section):
         self.status.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.rows.addLayout(row(label("Solve", "heading"), self.status, grows=self.status))
         self.settings = SettingControls(document, notices)
-        rest = row(label("Method"), *self.settings.choices, None, *self.settings.switches)
-        capacity = row(label("Capacity"), self.settings["capacity"])
-        self.fold = Fold("solve", "More: the method, focus, and a capacity", rest, capacity)
+        capacity = self.settings["capacity"]
+        rest = row(
+            *self.settings.choices, *self.settings.switches, label(" Capacity"), capacity, grows=capacity
+        )
+        self.fold = Fold("solve", "More: the method, focus, and a capacity", rest)
         self.rows.addLayout(row(self.settings.numbers, self.fold.handle, spacing=3))
         self.rows.addWidget(self.fold)
         self._add_buttons(actions)

@@ -199,6 +199,7 @@ def test_random_use_breaks_nothing(start, painted, solved_file, tmp_path, seed):
         "W",
         "3",
         "G",
+        "C",
         "Home",
         "Right",
         "R",
