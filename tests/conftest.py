@@ -21,7 +21,7 @@ def compiled_kernels():
     """The two processes share the compiling. Otherwise each window would start a third, and then kill it."""
     worker = {"gw0": True, "gw1": False}.get(os.environ.get("PYTEST_XDIST_WORKER"))
     for stage in warm_up.STAGES:
-        is_first_half = stage.startswith(("fast", "socp")) and "lanes" not in stage
+        is_first_half = not any(word in stage for word in ("brush", "mesh", "4 lanes", "8 lanes"))
         if is_first_half == worker and not warm_up.is_compiled(stage):
             warm_up.warm_up(stage)
 

@@ -8,7 +8,7 @@ from PySide6.QtTest import QTest
 
 import dots_viewer as dots
 from dots_viewer.model.pad import corners
-from dots_viewer.ui.background import recovery
+from dots_viewer.ui.background import recovery, sketches
 from dots_viewer.ui.commands import export
 from tests.blends import BELLS, CENTRES, centre_of
 from tests.dots_viewer.ui.user import LEFT, button, click, naming, pressing, type_into, wait_until
@@ -101,7 +101,8 @@ def test_many_densities_get_a_list(start, blend):
     assert user.project.painting.shares == pytest.approx([1 / 9] * 9)
 
 
-def test_stop_or_the_end_of_the_blend_in_a_drag_leaves_nothing_running(start, blend):
+def test_stop_or_the_end_of_the_blend_in_a_drag_leaves_nothing_running(start, blend, monkeypatch):
+    monkeypatch.setattr(sketches, "_MILLISECONDS_AT_REST", 10**6)  # Or a slow redraw would count as a rest.
     user = start(blend)
     drag_handle(user, 0.2, releases=False)
     user.press("Ctrl+B")
