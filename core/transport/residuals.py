@@ -157,9 +157,7 @@ class ResidualEvaluator:
             apart += dot(grid.areas, (rho - end) ** 2) / len(points)
         violations = np.array([dot(masses, f) for f in own_fs])
         mismatch = np.average(own_fs, axis=0, weights=weights) - prices
-        mismatch = np.where(
-            end > FULL * grid.capacity, np.fmin(mismatch, 0), mismatch
-        )  # The rest is pressure.
+        mismatch[(end > FULL * grid.capacity) & (mismatch > 0)] = 0  # That is pressure.
         end_gap = (
             _MISMATCH_OF_A_GAME * dot(abs(masses), abs(mismatch))
             if self._has_costs

@@ -45,11 +45,10 @@ _RETRIES, _MOST_FAILURES = 3, 8
 def descend(problem: Problem, earlier: Solution | None, cache: FactorCache, monitor: Monitor) -> GradientFlow:
     """It goes on from `earlier`, if that is of the same problem and at least as accurate."""
     require_memory(problem.domain.unit, problem.settings)
-    is_same = earlier and earlier.problem.fingerprint == problem.fingerprint
-    begun = earlier if earlier and is_same and earlier.settings.tol <= problem.settings.tol else None
-    begun = replace(begun or cross_fade(problem), problem=problem, settings=problem.settings)
+    begun = earlier if earlier and _can_go_on(earlier, problem) else cross_fade(problem)
+    begun = replace(begun, problem=problem, settings=problem.settings)
     assert isinstance(begun, GradientFlow)
-    if begun.reached == 1:
+    if begun.status in (Status.CONVERGED, Status.UNCERTAIN):
         return begun
     frames = Frames(begun, monitor)
     with Team(patch_count(len(problem.domain.unit.vertices))) as team:
@@ -59,6 +58,13 @@ def descend(problem: Problem, earlier: Solution | None, cache: FactorCache, moni
             status = monitor.interruption() or Status.STOPPED
             frames.record(Residuals(0, 0, 0, 0))
     return frames.flow(status)
+
+
+def _can_go_on(earlier: Solution, problem: Problem) -> bool:
+    """What was uncertain at one tol is tried afresh at another."""
+    old, new = earlier.settings.tol, problem.settings.tol
+    is_accurate = old == new or (old < new and earlier.status != Status.UNCERTAIN)
+    return is_accurate and earlier.problem.fingerprint == problem.fingerprint
 
 
 class _Descent:
@@ -103,10 +109,8 @@ class _Descent:
         """Keep it or not, and choose the next length."""
         frames, tol = self._frames, self._tol
         change = step.end - frames.density
-        moved, error = (
-            dot(np.abs(change), self._areas),
-            _error_of_a_step(change, length, self._last, self._areas),
-        )
+        moved = dot(np.abs(change), self._areas)
+        error = _error_of_a_step(change, length, self._last, self._areas)
         self._wanted = length * min(max(math.sqrt(self._aim / (error or 1e-300)), _SHRINKING), _GROWTH)
         if error > _REJECTED * self._aim:
             return

@@ -128,6 +128,8 @@ def _next_step(document: Document) -> Notice:
         return advice
     if project.is_out_of_date and not (document.live and document.solving):
         return Notice(_what_is_out_of_date(project), True, (solve.start,))
+    if document.solving and project.crowd and not project.crowd.plans_ahead:
+        return Notice("Solving step by step. The flow plays as far as it has come, and then stands still.")
     if document.solving:
         return Notice("Solving. The flow plays as soon as there is one, and sharpens as the residuals fall.")
     if project.flow is None and project.between:
@@ -172,7 +174,7 @@ def _next_step(document: Document) -> Notice:
         )
     if project.shown_flow:
         choice = "Click a keyframe below" if project.between else "Choose Initial or Terminal"
-        choice = "Choose Initial or Goal" if project.crowd else choice
+        choice = "Choose Initial" + " or Goal" * isinstance(project.crowd, Crowd) if project.crowd else choice
         if not document.playback.playing:
             return Notice(f"Click on the mass to see where it comes from and goes. {choice} to paint again.")
         return Notice(f"Drag to turn. {choice} to paint again, or switch on Live.")

@@ -174,6 +174,10 @@ def test_limits_end_it_and_a_tighter_tol_starts_again(queue):
     loose = through_the_door(tol=1e-3)
     assert loose.step_count < queue.step_count
     assert through_the_door(start=loose).step_count == queue.step_count
+    assert (
+        through_the_door(start=replace(queue, status=dots.Status.UNCERTAIN), tol=1e-3).status == "converged"
+    )
+    assert through_the_door(start=replace(queue, status=dots.Status.RUNNING)).status == "converged"
 
 
 @pytest.mark.parametrize("seed", range(4))
