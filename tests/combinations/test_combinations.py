@@ -8,7 +8,11 @@ from tests.combinations.long_form import STEPS
 pytestmark = pytest.mark.usefixtures("on_one_thread")
 
 
-@pytest.mark.parametrize("seeds", [range(3), range(3, 6), range(6, 9), (9, 10, 47, 145)], ids=str)
+@pytest.mark.parametrize(
+    "seeds",
+    [range(3), range(3, 6), (6, 7, 47, 145), pytest.param(range(8, 11), marks=pytest.mark.slow)],
+    ids=str,
+)
 def test_random_scenes_and_histories(seeds, tmp_path):
     stories = [Story(seed, tmp_path).tell(STEPS) for seed in seeds]
     assert sum(len(story.judge.comparisons) for story in stories) >= 3

@@ -35,6 +35,7 @@ def python(tmp_path):
     return run
 
 
+@pytest.mark.slow
 def test_a_cluster_loses_no_pair_with_its_workers_and_says_what_is_wrong(python, tmp_path):
     expected = dots.distances(dots.load_mesh(tmp_path / "sheet.obj"), MAPS, 7, 1e-3)
     finished = python(str(Path(__file__).with_name("dask_story.py")))

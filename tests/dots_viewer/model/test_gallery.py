@@ -35,6 +35,7 @@ def test_every_example_converges_with_its_defaults(example):
     assert coloured(np.asarray(Image.open(example.thumbnail))).mean() > 0.01
 
 
+@pytest.mark.slow
 def test_the_spiral_needs_no_congestion():
     spiral = dots.load_example("spiral")
     assert dots.solve(spiral.mesh, spiral.initial, spiral.terminal, max_iterations=1000).status == "converged"
