@@ -6,7 +6,7 @@ from core.transport.crowd_settings import Coefficients, Crowd
 from meshes.densities import blobs, bump
 from meshes.example import Example
 from meshes.shapes import flat_sheet, sheet
-from meshes.sheets import bell
+from meshes.sheets import landscape
 
 _CELL = 1 / 15
 _DOORS = (1.0, 0.17), (3.0, 0.3)
@@ -42,7 +42,7 @@ def drop() -> Example:
         (0.56, 0.20, 0.100, -0.07),
         (0.78, 0.70, 0.120, -0.08),
     ]
-    z = 0.5 * ((x - 0.5) ** 2 + (y - 0.5) ** 2) + sum(height * bell(x, y, *rest) for *rest, height in bumps)
+    z = 0.5 * ((x - 0.5) ** 2 + (y - 0.5) ** 2) + landscape(x, y, bumps)
     surface = sheet(x, y, z)
     top = surface.vertices[np.hypot(x - 0.5, y - 0.53).argmin()]
     return Example(

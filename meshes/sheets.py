@@ -12,7 +12,7 @@ from meshes.shapes import sheet
 def gaussians() -> Example:
     """The paper's test with a closed form: ν₀ = 0.4, ν₁ = 0.6 and χ = 0.1."""
     x, y = np.meshgrid(np.linspace(0, 1, 97), np.linspace(0, 1, 97))
-    initial, terminal = (bell(x, y, centre, centre, 0.1).ravel() for centre in (0.4, 0.6))
+    initial, terminal = (_bell(x, y, centre, centre, 0.1).ravel() for centre in (0.4, 0.6))
     return Example(
         name="gaussians",
         title="Gaussians",
@@ -36,8 +36,7 @@ def hills() -> Example:
         (0.95, 0.46, 0.065, 0.08),
         (0.50, 0.06, 0.065, 0.06),
     ]
-    z = np.sum([height * bell(x, y, a, b, width) for a, b, width, height in summits], axis=0)
-    surface = sheet(x, y, z)
+    surface = sheet(x, y, landscape(x, y, summits))
     return Example(
         name="hills",
         title="Hills",
@@ -76,5 +75,10 @@ def _slide(across: Floats, along: Floats) -> tuple[Floats, Floats, Floats]:
     return radius * np.cos(angle), radius * np.sin(angle), 0.16 * across**2 - 2.0 * along
 
 
-def bell(x: Floats, y: Floats, a: float, b: float, width: float) -> Floats:
+def landscape(x: Floats, y: Floats, summits: list[tuple[float, float, float, float]]) -> Floats:
+    """The heights. Each summit has its x, y, width and height."""
+    return np.sum([height * _bell(x, y, a, b, width) for a, b, width, height in summits], axis=0)
+
+
+def _bell(x: Floats, y: Floats, a: float, b: float, width: float) -> Floats:
     return np.exp(-((x - a) ** 2 + (y - b) ** 2) / (2 * width**2))

@@ -37,18 +37,22 @@ def gradient_weights(surface: Surface) -> Floats:
     return np.column_stack([1 / base, -foot / (base * height), 1 / height])
 
 
+def hat_gradients(weights: Floats) -> Floats:
+    """(T, 2, 3): the two components of the gradient of each corner's hat function."""
+    a, b, c = weights.T
+    return np.column_stack([-a, a, np.zeros_like(a), -b - c, b, c]).reshape(-1, 2, 3)
+
+
 def gradient_matrix(surface: Surface, weights: Floats) -> "scipy.sparse.csr_array":
     """(2T, V): the two components of each triangle's gradient, for these gradient weights."""
-    a, b, c = weights.T
-    entries = np.column_stack([-a, a, np.zeros_like(a), -b - c, b, c]).ravel()
+    entries = hat_gradients(weights).ravel()
     places = np.tile(surface.triangles, 2).ravel(), np.arange(0, len(entries) + 1, 3)
-    return scipy.sparse.csr_array((entries, *places), (2 * len(a), len(surface.vertices)))
+    return scipy.sparse.csr_array((entries, *places), (2 * len(weights), len(surface.vertices)))
 
 
 def stiffness(surface: Surface, weights: Floats) -> "scipy.sparse.csr_array":
     """K with φᵀKφ = ∫|∇φ|², for these gradient weights. Every edge has an entry, even one that is zero."""
-    a, b, c = weights.T
-    x, y = np.column_stack([-a, a, np.zeros_like(a)]), np.column_stack([-b - c, b, c])
+    x, y = hat_gradients(weights).swapaxes(0, 1)
     local = (x[:, :, None] * x[:, None] + y[:, :, None] * y[:, None]) * surface.face_areas[:, None, None]
     corners, count = surface.triangles.astype(np.int32), len(surface.vertices)
     rows, columns = np.repeat(corners, 3, axis=1).ravel(), np.tile(corners, 3).ravel()

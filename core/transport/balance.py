@@ -6,10 +6,13 @@ from core.arrays import Array, Floats
 from core.errors import UnbalancedPiecesError, WalledOffError
 from core.geometry.joined_mesh import side_filled_by
 from core.geometry.surface import Surface
-from core.transport.capacity import masses_on_pieces
 from core.transport.domain import Domain
 
 _PIECES_NAMED = 4
+
+
+def masses_on_pieces(surface: Surface, density: Floats) -> Floats:
+    return np.asarray(np.bincount(surface.pieces, density * surface.vertex_areas), float)
 
 
 def piece_masses(surface: Surface, density: Floats) -> Floats:

@@ -7,7 +7,6 @@ import numpy as np
 
 from core.arrays import Floats, Ints
 from core.errors import CapacityError
-from core.geometry.surface import Surface
 
 FULL = 0.95
 """From this share of the capacity up, a place counts as full."""
@@ -33,10 +32,6 @@ def require_room(capacity: float, peaks: Mapping[str, float], mean: float) -> No
     error = CapacityError(f"A capacity of {capacity:g} {cause}. Give {least:g} or more.")
     error.least = least
     raise error
-
-
-def masses_on_pieces(surface: Surface, density: Floats) -> Floats:
-    return np.asarray(np.bincount(surface.pieces, density * surface.vertex_areas), float)
 
 
 def with_masses(density: Floats, areas: Floats, pieces: Ints, masses: Floats, capacity: float) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from core.arrays import Floats
 from core.geometry.operators import face_mean, gradient_weights
 from core.transport.domain import Domain
-from core.transport.variables import Variables, time_weights
+from core.transport.variables import Variables, centred_in_time
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,11 +42,8 @@ class CompactVariables:
     @property
     def m(self) -> Floats:
         """(L_s L_t* ρ) B."""
-        steps, dtype = self.phi.shape[1] - 1, self.rho.dtype
-        has_free_end = self.rho.shape[1] > steps
-        padded = np.pad(self.rho, ((0, 0), (1, int(not has_free_end))))
-        centred = (padded[:, 1:] + padded[:, :-1]) * time_weights(steps, has_free_end).astype(dtype)
-        return (face_mean(self.domain.unit).astype(dtype) @ centred)[:, None] * self.B
+        centred = centred_in_time(self.rho, self.phi.shape[1] - 1)
+        return (face_mean(self.domain.unit).astype(self.rho.dtype) @ centred)[:, None] * self.B
 
 
 @lru_cache(maxsize=1)

@@ -37,7 +37,7 @@ class Game(CrowdFlow):
     `error` is that of `distance`. The `cost` is at its minimum, and so is more accurate.
     """
 
-    @property
+    @cached_property
     def cost(self) -> float:
         """The sum of the `effort`, the `running_cost` and the `terminal_cost`, and of θ's penalty."""
         problem, steps = self.problem, self.settings.steps

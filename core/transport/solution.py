@@ -13,12 +13,13 @@ from core.errors import SettingsError
 from core.geometry.operators import face_mean
 from core.geometry.regions import Regions
 from core.reporting import Report, silent
-from core.transport.capacity import masses_on_pieces, with_masses
+from core.transport.balance import masses_on_pieces
+from core.transport.capacity import with_masses
 from core.transport.compact import CompactVariables
 from core.transport.mixed import MixedVariables, legs_of
 from core.transport.problem import Problem
 from core.transport.settings import Settings
-from core.transport.variables import Variables, time_weights
+from core.transport.variables import Variables, centred_in_time
 from core.viewable import Viewable
 
 HISTORY_COLUMNS = ("iteration", "seconds", "eta_D", "eta_P", "eta_proj", "eta_S")
@@ -263,9 +264,7 @@ class Solution(Viewable):
             placed = domain.on_vertices(wide) if wide.ndim == 2 else domain.on_triangles(self._in_space(wide))
             unknowns[name] = np.moveaxis(placed, -1, 0)
         if growth := self.problem.growth * domain.zoom:
-            has_free_end = self.problem.has_free_end
-            padded = np.pad(unknowns["rho"], ((1, int(not has_free_end)), (0, 0)))
-            centred = (padded[1:] + padded[:-1]) * time_weights(self.settings.steps, has_free_end)[:, None]
+            centred = centred_in_time(unknowns["rho"].T, self.settings.steps).T
             unknowns["C"] = growth * unknowns["phi"]
             unknowns["zeta"] = growth * unknowns["C"] * centred
         return unknowns
@@ -306,7 +305,7 @@ class Solution(Viewable):
     def _free_end(self, end: Floats) -> Floats:
         """From the solver's own, with its sign, its capacity and each piece's mass put right."""
         problem, unit = self.problem, self.problem.domain.unit
-        end = np.clip(np.fmax(end, 0, dtype=np.float64), 0, problem.capacity)
+        end = np.minimum(np.fmax(end, 0, dtype=np.float64), problem.capacity)
         if problem.domain.rim is not None:  # It holds only noise, on a part of its area.
             end[problem.domain.rim] = 0
         if problem.growth:

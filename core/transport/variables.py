@@ -30,3 +30,10 @@ class Variables(NamedTuple):
 def time_weights(steps: int, has_free_end: bool) -> Floats:
     """(N + 1,): L_t* ρ at a time is this, times the sum of the densities before and after it."""
     return np.append(np.full(steps, 0.5), 0.25 if has_free_end else 0.5)
+
+
+def centred_in_time(rho: Floats, steps: int) -> Floats:
+    """(V, N + 1): L_t* ρ. A column of ρ beyond the N mid-times is a free end."""
+    has_free_end = rho.shape[1] > steps
+    padded = np.pad(rho, ((0, 0), (1, int(not has_free_end))))
+    return (padded[:, 1:] + padded[:, :-1]) * time_weights(steps, has_free_end).astype(rho.dtype)

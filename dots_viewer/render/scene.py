@@ -9,6 +9,7 @@ import numpy as np
 from core.arrays import Array, Floats
 from core.identity_cache import are_identical
 from dots_viewer.model.camera import VIEW_ANGLE
+from dots_viewer.model.flow import Flow
 from dots_viewer.model.pad import PAD_SIZES
 from dots_viewer.model.painting import ENDS
 from dots_viewer.model.preparing import awaits_tracing, shows_particles
@@ -40,6 +41,12 @@ def _to_outline(project: Project) -> Sequence[Sequence[Floats]]:
     return (
         [[keyframes[each] for each in side] for side in companions(project)] if project.between else ((), ())
     )
+
+
+def _flow_with_full_places(project: Project) -> Flow | None:
+    """The flow on show, if its places at capacity are to be marked."""
+    flow = project.shown_flow
+    return flow if flow and project.look.outlines and flow.reaches_capacity else None
 
 
 class Scene:
@@ -200,10 +207,12 @@ class Scene:
         flow, look = project.shown_flow, project.look
         obstacles = (flow.painting if flow and self._is_export else project).obstacles
         self._ground.show(project.shown, obstacles, self._box)
-        kinds = legend.ground_swatches(obstacles)
-        if flow and look.outlines and flow.reaches_capacity:
-            kinds += (legend.Swatch("full", FULL_COLOUR, is_outline=True),)
-        kinds *= look.colour_bar and self._has_room_for_text
+        full = (
+            (legend.Swatch("full", FULL_COLOUR, is_outline=True),) if _flow_with_full_places(project) else ()
+        )
+        kinds = (
+            legend.ground_swatches(obstacles) + full if look.colour_bar and self._has_room_for_text else ()
+        )
         key = legend.key(kinds, self._em, BACKDROPS[look.background].ink) if kinds else None
         self._lay_over(self._ground_key, key, int(1.4 * self._em), self._em)
 
@@ -229,11 +238,8 @@ class Scene:
         self._mark(self._arrows, arrows)
         lines = flow_marks.contours(project.shown, colours.places) if flow and look.contours else None
         self._mark(self._contours, lines)
-        is_marked = flow and look.outlines and flow.reaches_capacity
-        self._mark(
-            self._full,
-            flow_marks.at_capacity(flow, project.shown, project.time) if flow and is_marked else None,
-        )
+        full = _flow_with_full_places(project)
+        self._mark(self._full, flow_marks.at_capacity(full, project.shown, project.time) if full else None)
 
     def _draw_particles(self, project: Project) -> None:
         trails: Floats | None = None

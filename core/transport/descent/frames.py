@@ -10,7 +10,7 @@ from core.transport.descent.step import Step
 from core.transport.gradient_flow import GradientFlow
 from core.transport.iteration.monitor import Monitor
 from core.transport.residuals import Residuals
-from core.transport.solution import Status
+from core.transport.solution import Status, bracket
 from core.transport.variables import Variables
 
 
@@ -31,7 +31,7 @@ class Frames:
 
     @property
     def _interval(self) -> int:
-        return min(int(np.searchsorted(self._times, self.time, side="right")), len(self._times) - 1) - 1
+        return bracket(self._times, self.time)[0]
 
     def fitted(self, length: float) -> float:
         """The longest step up to `length` that divides the way to the next known time evenly."""

@@ -13,7 +13,8 @@ import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Floats, dot
 from core.geometry.operators import face_mean, gradient_matrix, gradient_weights
-from core.transport.capacity import masses_on_pieces, with_masses
+from core.transport.balance import masses_on_pieces
+from core.transport.capacity import with_masses
 from core.transport.descent.step import Step
 from core.transport.iteration.monitor import Monitor
 from core.transport.problem import Problem

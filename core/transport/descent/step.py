@@ -10,7 +10,8 @@ from core.arrays import Floats, dot
 from core.geometry.operators import face_mean
 from core.parallel.batching import BatchScheduler
 from core.parallel.team import Team
-from core.transport.capacity import masses_on_pieces, with_masses
+from core.transport.balance import masses_on_pieces
+from core.transport.capacity import with_masses
 from core.transport.discrete.grid import Grid
 from core.transport.discrete.poisson import Equation, FactorCache
 from core.transport.discrete.width import width_for

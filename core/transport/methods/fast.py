@@ -7,6 +7,7 @@ import numpy as np
 from core.arrays import Floats
 from core.parallel.lanes import aligned_zeros
 from core.parallel.team import Team
+from core.transport.balance import masses_on_pieces
 from core.transport.discrete.grid import Grid
 from core.transport.discrete.poisson import Poisson
 from core.transport.methods import fast_kernels, fast_point, free_end_kernels
@@ -89,7 +90,7 @@ class Fast(Method):
         if not problem.growth:
             return np.full(problem.steps, of_legs * _KAPPA)
         unit, times = problem.domain.unit, (np.arange(problem.steps) + 0.5) / problem.steps
-        roots = np.sqrt([np.bincount(unit.pieces, end * unit.vertex_areas) for end in problem.ends])
+        roots = np.sqrt([masses_on_pieces(unit, end) for end in problem.ends])
         least_distance = 2 * np.linalg.norm(np.ptp(roots, axis=0)) / problem.growth
         # In coarse steps, so that a factorisation serves many problems.
         eighths = np.ceil(np.log(max(least_distance / _LONG_DISTANCE, 1)) / np.log(8))

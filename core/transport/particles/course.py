@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from core.arrays import Floats, Ints
-from core.geometry.operators import gradient_weights
+from core.geometry.operators import gradient_weights, hat_gradients
 from core.geometry.places import Places
 from core.transport.compact import CompactVariables
 from core.transport.domain import Domain
@@ -122,8 +122,8 @@ def batches(places: Places, size: int = _BATCH) -> Iterator[tuple[Ints, Places]]
 @lru_cache(maxsize=1)
 def _terrain(domain: Domain) -> tuple[Fans, Floats]:
     """The fans, and each triangle's area times the gradients of its barycentric weights, over r."""
-    a, b, c = gradient_weights(domain.unit).T * (domain.unit.face_areas / domain.slowness)
-    return fans_of(domain.unit), np.column_stack([-a, -b - c, a, b, np.zeros_like(a), c]).reshape(-1, 3, 2)
+    weights = gradient_weights(domain.unit) * (domain.unit.face_areas / domain.slowness)[:, None]
+    return fans_of(domain.unit), np.ascontiguousarray(hat_gradients(weights).swapaxes(1, 2))
 
 
 def _stream(solution: Solved, pulls: Floats) -> Stream:

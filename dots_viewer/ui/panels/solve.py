@@ -40,6 +40,7 @@ _DISTANCE_TOOLTIP = (
     "that the mass takes. With growth it is the Wasserstein–Fisher–Rao distance, which also counts the mass "
     "that grows and fades, and is in the mesh's units times the square root of mass."
 )
+_SHORT_NAMES = {"W2": "W2", "WFR distance": "WFR", "path length": "length"}
 _BLEND_TOOLTIP = "The weighted root mean square of the distances from the densities to their barycentre. "
 
 
@@ -134,13 +135,7 @@ class SolvePanel(Section):
         for figure, text in zip(self.figures.values(), texts, strict=True):
             figure.setText(text)
         solved = None if self._document.solving else project.flow
-        name = (
-            "length"
-            if settings.theta or settings.capacity or (project.crowd and not solved)
-            else "WFR"
-            if settings.reach
-            else "W2"
-        )
+        name = _SHORT_NAMES["path length" if project.crowd and not solved else settings.distance_name]
         is_blend = solved.barycentre if solved else project.weights
         name, error = "rms" if is_blend else name, solved.error if solved else math.inf
         self.captions["distance"].setText(f"{name} ± {_brief(error)}" if error < 0.9 else name)
