@@ -34,6 +34,9 @@ class Brush:
     radius: float = 0.06
     """As a share of the mesh's longest side."""
     strength: float = 1.0
+    """On densities."""
+    obstacle_strength: float = 1.0
+    """Kept apart, or a faint brush for densities would draw slow ground in place of a wall."""
     hardness: float = 0.3
     """The share of the radius that gets the full strength."""
     mirror: int | None = None
@@ -42,9 +45,18 @@ class Brush:
     """Whether Fill takes a region, if there are regions, rather than a whole piece."""
 
     @property
+    def strength_field(self) -> str:
+        """The name of the strength that applies to this layer."""
+        return "obstacle_strength" if self.layer == OBSTACLES else "strength"
+
+    @property
+    def layer_strength(self) -> float:
+        return getattr(self, self.strength_field)
+
+    @property
     def is_for_walls(self) -> bool:
         """Then a stroke has a sharp edge, and leaves no slow ground beside a wall or in a door."""
-        return self.layer == OBSTACLES and self.strength >= WALL and self.tool != Tool.SMOOTH
+        return self.layer == OBSTACLES and self.obstacle_strength >= WALL and self.tool != Tool.SMOOTH
 
 
 def nearest_vertex(surface: Surface, point: SurfacePoint) -> int:
@@ -88,7 +100,7 @@ class Stroke:
         self._apply(Patch(members, np.zeros(len(members))), np.ones(len(members)))
 
     def _apply(self, patch: Patch, falloff: Floats) -> None:
-        strength = self.brush.strength
+        strength = self.brush.layer_strength
         if self.brush.is_for_walls:
             strength, falloff = 1.0, falloff.round()
         if not falloff.any():  # The brush fits between the vertices.

@@ -1,4 +1,4 @@
-"""A project's crowd: what moves it, and what to say of its result."""
+"""A project's game or gradient flow: its costs or goal, and the figures of its result."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The open project, its undo stack, and the tools in hand. It tells its subscribers what changed."""
+"""The window's state: the open project, its undo stack and the brush. It notifies subscribers of changes."""
 
 from collections.abc import Callable, Collection
 from dataclasses import fields, replace
@@ -13,14 +13,15 @@ from core.transport.settings import Settings
 from dots_viewer.model import keyframes
 from dots_viewer.model.brush import Brush
 from dots_viewer.model.camera import Camera
-from dots_viewer.model.crowds import Motive
+from dots_viewer.model.crowds import Motive, can_be_a_crowd
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.look import Look
 from dots_viewer.model.painting import COLOURS, ENDS, Layer, Painting
 from dots_viewer.model.playback import Playback
+from dots_viewer.model.problem_kinds import ProblemKind, arranged_for, kind_of
 from dots_viewer.model.project import Project
 from dots_viewer.model.study import Study
-from dots_viewer.model.undo import UndoStack
+from dots_viewer.model.undo import Snapshot, UndoStack
 
 Part = Literal["settings", "crowd", "look", "brush", "playback"]
 _Activity = Literal["live", "solving", "busy", "measuring"]
@@ -30,6 +31,7 @@ Topic = Literal["mesh", "layers", "undo_stack", "path", "saved", "study", _OfThe
 PAINTING: tuple[Topic, ...] = "mesh", "layers"
 _PROJECT_FIELDS = {field.name for field in fields(Project)}
 _SECONDS_WORTH_KEEPING = 10
+_CHANGE_OF_KIND = "Change of Problem"
 
 
 class PendingEdit(NamedTuple):
@@ -146,6 +148,10 @@ class Document:
         return self.project.painting
 
     @property
+    def kind(self) -> ProblemKind:
+        return kind_of(self.painting, self.project.crowd)
+
+    @property
     def shown_study(self) -> Study | None:
         """Not after a remeshing, until that is undone."""
         return self.study if self.study and self.study.mesh is self.project.mesh else None
@@ -175,26 +181,41 @@ class Document:
             project = replace(project, look=project.look.carrying_a_picture())
         return _showing(project, self.pending.layer)
 
-    def edit(self, name: str, painting: Painting, goes_on: bool = False) -> None:
-        """One step to undo, unless it changes nothing. With `goes_on` it extends the last, as in a drag."""
+    def edit(
+        self, name: str, painting: Painting, goes_on: bool = False, kind: ProblemKind | None = None
+    ) -> None:
+        """One step to undo, unless it changes nothing. With `goes_on` it extends the last, as in a drag.
+
+        Without a `kind`, a crowd stays one as long as it has two densities.
+        """
         before = self.painting
-        if painting.mesh is before.mesh and painting.is_like(before):
+        kind = kind or kind_of(painting, self.project.crowd if can_be_a_crowd(painting) else None)
+        if painting.mesh is before.mesh and painting.is_like(before) and kind == self.kind:
             self.set(pending=None)
         else:
             if not (goes_on and self.undo_stack.can_extend(name)):
-                self.undo_stack.record(name, before, painting, self.project.flow)
-            self._show(painting, None)
+                self.undo_stack.record(name, self._snapshot, painting)
+            self._show(painting, kind, None)
+
+    def choose_kind(self, kind: ProblemKind) -> None:
+        """Choices in a row are one edit of the painting before them, so trying them loses no keyframe."""
+        goes_on, flow = self.undo_stack.can_extend(_CHANGE_OF_KIND), self.project.flow
+        start = self.undo_stack.past[-1].snapshot if goes_on else self._snapshot
+        if goes_on and kind == start.kind:
+            self.undo_stack.past.pop()
+            self._show(*start)
+        else:
+            painting = arranged_for(kind, start.painting, flow.painting if flow else None)
+            self.edit(_CHANGE_OF_KIND, painting, goes_on, kind)
 
     def paint(self, name: str, layer: Layer, values: Floats) -> None:
         self.edit(name, self.painting.with_layer(layer, values))
 
     def undo(self) -> None:
-        step = self.undo_stack.undo(self.painting, self.project.flow)
-        self._show(step.painting, step.flow)
+        self._show(*self.undo_stack.undo(self._snapshot))
 
     def redo(self) -> None:
-        step = self.undo_stack.redo(self.painting, self.project.flow)
-        self._show(step.painting, step.flow)
+        self._show(*self.undo_stack.redo(self._snapshot))
 
     @property
     def has_unsaved_painting(self) -> bool:
@@ -214,7 +235,7 @@ class Document:
         )
 
     def _remember_crowd(self, is_new: bool) -> None:
-        """So that switching it off, or to another kind, loses none of its numbers."""
+        """So that a change to another kind of problem loses none of its numbers."""
         motive = self.project.crowd
         if is_new:
             self.last_crowd = Crowd()
@@ -223,6 +244,15 @@ class Document:
             self.last_crowd = motive
         elif motive:
             self.own_coefficients = motive
+
+    def _crowd_of(self, kind: ProblemKind) -> Motive | None:
+        if kind in (ProblemKind.GAME, ProblemKind.GRADIENT_FLOW):
+            return replace(self.last_crowd, plans_ahead=kind == ProblemKind.GAME)
+        return self.own_coefficients if kind == ProblemKind.OWN_COSTS else None
+
+    @property
+    def _snapshot(self) -> Snapshot:
+        return Snapshot(self.painting, self.kind, self.project.flow)
 
     def _stays_on_flow(self, painting: Painting) -> bool:
         """It stays for what is no part of the problem, and for other weights.
@@ -236,18 +266,23 @@ class Document:
             problem = replace(problem, weights=now.weights)
         return self.project.wants_flow and problem.is_untouched(now)
 
-    def _show(self, painting: Painting, flow: Flow | None) -> None:
+    def _show(self, painting: Painting, kind: ProblemKind, flow: Flow | None) -> None:
         """`flow` is the result to go with the painting, if that lies on another mesh."""
         topics: list[Topic] = ["layers", "undo_stack", "pending", "wants_flow"]
         if painting.mesh is self.project.mesh:
             flow = self.project.flow
         else:
             topics += "mesh", "flow"
+        if (crowd := self._crowd_of(kind)) != self.project.crowd:
+            topics += "crowd", "settings"
         before, shown = self.painting, self.project.keyframe
         if max(len(before.keyframes), len(painting.keyframes)) > len(ENDS):  # Two are both in sight.
             shown = keyframes.to_show(before, painting, shown)
+        if kind == ProblemKind.OWN_COSTS:  # It has no terminal density to paint.
+            shown = 0
         self.project = replace(
             self.project.with_painting(painting),
+            crowd=crowd,
             flow=flow,
             wants_flow=self._stays_on_flow(painting),
             keyframe=shown,

@@ -5,17 +5,25 @@ from typing import NamedTuple
 from core.geometry.surface import Surface
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.painting import Painting
+from dots_viewer.model.problem_kinds import ProblemKind
 
 BUDGET = 256e6
 """Bytes. The last edit can always be undone, whatever its size."""
 
 
-class Step(NamedTuple):
-    name: str
+class Snapshot(NamedTuple):
+    """The state that undo or redo goes back to."""
+
     painting: Painting
-    size: int
+    kind: ProblemKind
     flow: Flow | None
     """The result, kept only where the step changed the mesh that it lies on."""
+
+
+class Step(NamedTuple):
+    name: str
+    size: int
+    snapshot: Snapshot
 
 
 class UndoStack:
@@ -24,7 +32,8 @@ class UndoStack:
         self.past: list[Step] = []
         self.future: list[Step] = []
 
-    def record(self, name: str, before: Painting, after: Painting, flow: Flow | None) -> None:
+    def record(self, name: str, present: Snapshot, after: Painting) -> None:
+        before, flow = present.painting, present.flow
         shared = {id(values) for values in after.layers.values()}
         size = sum(values.nbytes for values in before.layers.values() if id(values) not in shared)
         if before.shape and before.shape is not after.shape:
@@ -33,7 +42,7 @@ class UndoStack:
             size += _size_of(before.mesh)
             for segment in flow.segments if flow else ():
                 size += sum(values.nbytes for values in segment.stored_variables.values())
-        self.past.append(Step(name, before, size, _kept(flow, before, after)))
+        self.past.append(Step(name, size, _kept(present, after)))
         self.future.clear()
         excess = sum(step.size for step in self.past) - self._budget
         while excess > 0 and len(self.past) > 1:
@@ -43,22 +52,23 @@ class UndoStack:
         """Whether the last thing done was an edit of this name."""
         return bool(self.past) and self.past[-1].name == name and not self.future
 
-    def undo(self, present: Painting, flow: Flow | None) -> Step:
-        return _move(self.past, self.future, present, flow)
+    def undo(self, present: Snapshot) -> Snapshot:
+        return _move(self.past, self.future, present)
 
-    def redo(self, present: Painting, flow: Flow | None) -> Step:
-        return _move(self.future, self.past, present, flow)
+    def redo(self, present: Snapshot) -> Snapshot:
+        return _move(self.future, self.past, present)
 
 
-def _move(source: list[Step], target: list[Step], present: Painting, flow: Flow | None) -> Step:
+def _move(source: list[Step], target: list[Step], present: Snapshot) -> Snapshot:
     step = source.pop()
-    target.append(step._replace(painting=present, flow=_kept(flow, present, step.painting)))
-    return step
+    target.append(step._replace(snapshot=_kept(present, step.snapshot.painting)))
+    return step.snapshot
 
 
-def _kept(flow: Flow | None, left: Painting, entered: Painting) -> Flow | None:
-    """The result to come back to. Leaving a mesh ends its solve, so a snapshot is kept as stopped."""
-    return None if flow is None or left.mesh is entered.mesh else flow.stopped()
+def _kept(left: Snapshot, entered: Painting) -> Snapshot:
+    """Leaving a mesh ends its solve, so a result that is still running is kept as stopped."""
+    is_needed = left.painting.mesh is not entered.mesh
+    return left._replace(flow=left.flow.stopped() if left.flow and is_needed else None)
 
 
 def _size_of(surface: Surface) -> int:

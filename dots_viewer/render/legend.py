@@ -133,6 +133,7 @@ def origin_swatches(project: Project) -> tuple[Swatch, ...]:
 def _density_swatches(project: Project) -> tuple[Swatch, ...]:
     if not project.between:
         ends = ("crowd", "goal") if isinstance(project.crowd, Crowd) else END_COLOURS
+        ends = ("keyframe 1", "keyframe 2") if project.weights else ends
         swatches = tuple(map(Swatch, ends, END_COLOURS.values()))
         return (
             swatches[:1]

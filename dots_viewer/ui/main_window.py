@@ -1,4 +1,4 @@
-"""The window: it holds the parts, lays them out, and shuts them down."""
+"""The main window: it owns the panels and the background workers, lays them out, and shuts them down."""
 
 import time
 from functools import partial
@@ -27,6 +27,7 @@ from dots_viewer.ui.panels.banner import Banner
 from dots_viewer.ui.panels.blend import BlendPanel
 from dots_viewer.ui.panels.densities import DensitiesPanel
 from dots_viewer.ui.panels.look import LookPanel
+from dots_viewer.ui.panels.problem import ProblemPanel
 from dots_viewer.ui.panels.solve import SolvePanel
 from dots_viewer.ui.panels.study import StudyPanel
 from dots_viewer.ui.panels.surface import SurfacePanel
@@ -106,8 +107,10 @@ class MainWindow(QMainWindow):
             SolvePanel(document, actions, self.notices, self.solver),
             LookPanel(document, self.notices),
         )
+        self.problem_panel = ProblemPanel(document, actions, self.solve_panel.settings["reach"])
         panels = _column(
             self.surface_panel,
+            self.problem_panel,
             self.densities_panel,
             self.solve_panel,
             self.look_panel,
@@ -128,11 +131,11 @@ class MainWindow(QMainWindow):
         views.addWidget(_column(self.banner, self.viewport, self.timeline, grows=self.viewport))
         self.study_panel = StudyPanel(self.context)
         self.blend_panel = BlendPanel(document, actions, self.viewport.canvas)
-        views.addWidget(
-            beside := QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=1)
-        )
-        beside.addWidget(self.blend_panel)
-        beside.addWidget(self.study_panel)
+        self._beside = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=1)
+        self._beside.addWidget(self.blend_panel)
+        self._beside.addWidget(self.study_panel)
+        views.addWidget(self._beside)
+        document.follow(self._show_beside, *PAINTING, "study")
         views.setStretchFactor(0, 1)
         self._splitter.setStretchFactor(1, 1)
         self.setCentralWidget(self._splitter)
@@ -156,6 +159,11 @@ class MainWindow(QMainWindow):
         for key, restore in ("geometry", self.restoreGeometry), ("splitter", self._splitter.restoreState):
             if isinstance(state := QSettings().value(key), QByteArray):
                 restore(state)
+
+    def _show_beside(self) -> None:
+        """A splitter keeps its width when all in it is hidden."""
+        self._beside.refresh()
+        self._beside.setVisible(not (self.blend_panel.isHidden() and self.study_panel.isHidden()))
 
     def _show_title(self) -> None:
         # Qt reads [*] as the place of the modified mark, and two in a row as that text.

@@ -14,9 +14,11 @@ from core.geometry.remesh.refine import refine
 from core.geometry.remesh.simplify import simplify
 from core.io.writers.gifti import written_for
 from dots_viewer.model import edits, keyframes
+from dots_viewer.model.crowds import can_be_a_crowd
 from dots_viewer.model.document import Document
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.painting import OBSTACLES
+from dots_viewer.model.problem_kinds import ProblemKind
 from dots_viewer.model.solving import solve_project
 from tests.combinations import crowds, scenes
 from tests.combinations.judge import Judge
@@ -39,6 +41,7 @@ class Story:
         self.document, self.judge = Document(scenes.random_project(self.random)), Judge()
         self._eye = np.random.default_rng([seed, 1])
         """Chooses what is only looked at, so that this leaves the rest of the story as it is."""
+        self._kinds = np.random.default_rng([seed, 2])
         self.document.open(scenes.with_random_showing(self._eye, self.document.project))
         if seed % 4 == 3:
             self.blend()
@@ -61,6 +64,8 @@ class Story:
         for step in [*self.random.choice(self.STEPS, steps), "solve", "save_and_load"]:
             if self.document.project.weights and self._eye.random() < 0.3:
                 self.blend()
+            if self._kinds.random() < 0.1:
+                self.try_other_kinds()
             if getattr(self, step)() and self.document.project.flow.status == "uncertain":
                 self.follow_advice()
             self.judge.check(self.document.project)
@@ -164,6 +169,19 @@ class Story:
         painting = self.document.painting
         weights = scenes.random_weights(self._eye, len(painting.keyframes))
         self.document.edit("Blend", replace(painting, is_loop=False, weights=weights))
+
+    def try_other_kinds(self):
+        """And come back, which must leave the problem as it was."""
+        document, before = self.document, self.document.project
+        if before.crowd and not can_be_a_crowd(before.painting):
+            return
+        kind, future = document.kind, list(document.undo_stack.future)
+        for other in self._kinds.permutation([each for each in ProblemKind if each != ProblemKind.OWN_COSTS]):
+            document.choose_kind(other)
+            self.judge.check(document.project)
+        document.choose_kind(kind)
+        assert document.project.fingerprints == before.fingerprints
+        document.undo_stack.future = future
 
     def undo(self):
         if self.document.undo_stack.past:

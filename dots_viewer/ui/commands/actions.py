@@ -68,6 +68,7 @@ class Actions(dict[Offer, QAction]):
     def _run(self, command: Command) -> None:
         if self._context.document.pending is None:  # Nothing may change under a stroke.
             command.run(self._context)
+        self._update()  # Qt has toggled the action, even if the command changed nothing.
 
     def _update(self) -> None:
         document = self._context.document

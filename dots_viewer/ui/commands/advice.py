@@ -1,4 +1,4 @@
-"""What to tell the user, and which commands to offer with it."""
+"""Hints for the user, and the commands that are offered with them."""
 
 from core.errors import MassUnderWallsError, ProblemTooLargeError, UnbalancedPiecesError, WalledOffError
 from core.free_memory import describe_bytes
@@ -13,20 +13,21 @@ from dots_viewer.model.document import Document
 from dots_viewer.model.edits import is_walled_off, out_of_balance, unbalanced_side
 from dots_viewer.model.ground import describe_mass_under_walls, keyframes_under_walls, open_ground
 from dots_viewer.model.pad import PAD_SIZES
-from dots_viewer.model.painting import ENDS, OBSTACLES, TERMINAL, describe, where_the_mass
+from dots_viewer.model.painting import OBSTACLES, TERMINAL, where_the_mass
+from dots_viewer.model.problem_kinds import kind_of
 from dots_viewer.model.project import Project
 from dots_viewer.model.reach import describe_streaks
 from dots_viewer.model.segments import State, segments_of
 from dots_viewer.model.trace import describe_path, known_path
-from dots_viewer.ui.commands import blend, edit, mesh, obstacle_edits, solve
+from dots_viewer.ui.commands import blend, edit, mesh, obstacle_edits, problem, solve
 from dots_viewer.ui.common.notices import Notice
 
 _MANY_VERTICES = 30_000
-_FOR_UNBALANCED_PIECES = mesh.balance, mesh.keep_largest, solve.growth
+_FOR_UNBALANCED_PIECES = mesh.balance, mesh.keep_largest, problem.growth
 _WALLED_OFF = Notice(
     "Walls part the start from the end: the pink areas cannot trade mass. Erase a door.",
     True,
-    (edit.undo, solve.growth),
+    (edit.undo, problem.growth),
 )
 _NOT_CONVERGED = {
     Status.STOPPED: "Stopped before it converged. Solve goes on from here.",
@@ -79,7 +80,7 @@ def _on_balance(project: Project) -> Notice | None:
         low, high = (min(shares), max(shares)) if project.between else shares
         span = f"from {100 * low:.2f} % to {100 * high:.2f} %"
         text = f"Mass cannot cross between the hemispheres, but the share of {side} goes {span}."
-        return Notice(text, True, (mesh.balance, solve.growth))
+        return Notice(text, True, (mesh.balance, problem.growth))
     return Notice(f"The pink pieces hold unequal mass {where}.", True, _FOR_UNBALANCED_PIECES)
 
 
@@ -104,26 +105,18 @@ def _next_step(document: Document) -> Notice:
         return conflict
     if empty := project.empty_densities:
         layer = document.brush.layer if project.between and document.brush.layer in empty else empty[0]
+        number = list(document.painting.densities).index(layer) + 1
         if project.weights:
             choice = "Paint" if document.brush.layer == layer else "Click its number on the right, and paint"
-            number = list(document.painting.densities).index(layer) + 1
             return Notice(f"Keyframe {number} is empty. {choice} a shape to blend.")
-        place = layer.capitalize() if layer in ENDS else f"{describe(layer)} on the timeline"
-        place = "Goal" if project.crowd and layer == TERMINAL else place
+        place = "Goal" if project.crowd and layer == TERMINAL else layer.capitalize()
+        place = f"keyframe {number} on the timeline" if document.painting.is_sequence else place
         opening = "Paint" if document.brush.layer == layer else f"Choose {place}, and paint"
         return Notice(
             f"{opening} {where_the_mass(layer, bool(project.crowd))}: drag on the surface, or click."
         )
     if unbalanced := _on_balance(project):
         return unbalanced
-    if (
-        isinstance(project.crowd, Coefficients)
-        and document.brush.layer == TERMINAL
-        and not project.shown_flow
-    ):
-        return Notice(
-            "This crowd follows its own costs. For a goal to count, choose Plans ahead or Walks downhill."
-        )
     if project.weights and (advice := _on_blend(document)):
         return advice
     if project.is_out_of_date and not (document.live and document.solving):
@@ -173,7 +166,7 @@ def _next_step(document: Document) -> Notice:
             "Switch on Live and choose Obstacles: the crowd answers each wall and door that you draw."
         )
     if project.shown_flow:
-        choice = "Click a keyframe below" if project.between else "Choose Initial or Terminal"
+        choice = "Click a keyframe below" if document.painting.is_sequence else "Choose Initial or Terminal"
         choice = "Choose Initial" + " or Goal" * isinstance(project.crowd, Crowd) if project.crowd else choice
         if not document.playback.playing:
             return Notice(f"Click on the mass to see where it comes from and goes. {choice} to paint again.")
@@ -185,16 +178,16 @@ def _on_conflict(project: Project) -> Notice | None:
     """Of a crowd with what it cannot be joined to."""
     if project.crowd and not can_be_a_crowd(project.painting):
         text = "A crowd has one start and one goal, so it cannot have more keyframes, a loop or a blend."
-        return Notice(text, True, (solve.crowd,))
+        return Notice(text, True, (problem.KINDS[kind_of(project.painting, None)],))
     if project.crowd and not project.crowd.plans_ahead and project.settings.reach:
-        return Notice("A gradient flow conserves mass. Switch Growth off, or let the crowd plan ahead.", True)
+        return Notice("A gradient flow conserves mass. Switch Growth off, or choose the game.", True)
     return None
 
 
 def _on_blend(document: Document) -> Notice | None:
     project = document.project
     if streaks := describe_streaks(project):
-        return Notice(streaks, True, (solve.growth,))
+        return Notice(streaks, True, (problem.growth,))
     if document.solving:
         return Notice("The barycentre sharpens while the weights rest.")
     return None if project.flow else Notice(f"{_how_to_weigh(project)} Or press Solve, for these weights.")

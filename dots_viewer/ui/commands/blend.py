@@ -1,11 +1,11 @@
-"""Blending the keyframes, in place of passing through them."""
+"""The commands of a blend: setting its weights, comparing with the plain mean, keeping the result."""
 
 from dataclasses import replace
 
 from core.transport.solution import Status
 from dots_viewer.model import keyframes
 from dots_viewer.model.document import Document
-from dots_viewer.model.pad import PAD_SIZES, Weights
+from dots_viewer.model.pad import Weights
 from dots_viewer.model.painting import of_peak_one
 from dots_viewer.ui.commands.choosing import choose_keyframe
 from dots_viewer.ui.commands.command import command
@@ -43,26 +43,6 @@ def has_final_blend(document: Document) -> bool:
 
 
 @command(
-    "&Blend Them",
-    "Blend three keyframes or more, in place of passing through them: the result is their barycentre",
-    "blend",
-    ["Ctrl+B"],
-    short="Blend",
-    enabled=lambda document: document.project.weights or len(document.painting.keyframes) >= min(PAD_SIZES),
-    checked=lambda document: document.project.weights,
-)
-def switch(context: Context) -> None:
-    document, painting = context.document, context.document.painting
-    document.adjust("playback", playing=False)
-    if painting.weights:
-        document.edit("Stop Blending", replace(painting, weights=None))
-        return
-    flow, equal = document.project.flow, (1.0,) * len(painting.keyframes)
-    earlier = flow.painting.weights if flow and len(flow.painting.keyframes) == len(equal) else None
-    document.edit("Blend", replace(painting, is_loop=False, weights=earlier or equal))
-
-
-@command(
     "E&qual Weights",
     "Give every density the same weight",
     short="Equal",
@@ -87,7 +67,7 @@ def plain_mean(context: Context) -> None:
 @command(
     "&Keep the Barycentre",
     "Add the barycentre to the densities, with a weight of 0, to paint on it, save it or flow to it",
-    short="Keep as a Density",
+    short="Keep Result",
     enabled=has_final_blend,
 )
 def keep(context: Context) -> None:

@@ -1,4 +1,4 @@
-"""Choosing what to paint, and with which tool."""
+"""Selecting the layer to paint, and the tool."""
 
 from dots_viewer.model.brush import Tool
 from dots_viewer.model.document import Document

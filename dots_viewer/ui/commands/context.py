@@ -1,4 +1,4 @@
-"""What a command works with."""
+"""The objects that a command acts on."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field

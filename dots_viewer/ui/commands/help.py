@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from PySide6.QtGui import QAction
 
-from dots_viewer.ui.commands import edit, export, file, keyframes, paint, solve, view
+from dots_viewer.ui.commands import edit, export, file, keyframes, paint, problem, solve, view
 from dots_viewer.ui.commands.command import Command, Menu, command
 from dots_viewer.ui.commands.context import Context
 from dots_viewer.ui.common.keyboard import ALT, CONTROL
@@ -38,7 +38,7 @@ def shortcuts(context: Context) -> None:
         {"Mouse": _MOUSE, "Files": _keys_of([*file.MENU, edit.copy_picture])},
         {"Painting": _keys_of([*paint.MENU, edit.undo, edit.redo])},
         {"Solving": _keys_of(solve.MENU), "Watching": _keys_of(view.MENU)},
-        {"Keyframes": _keys_of(keyframes.MENU)},
+        {"Problem": _keys_of(problem.MENU), "Keyframes": _keys_of(keyframes.MENU)},
     )
 
 

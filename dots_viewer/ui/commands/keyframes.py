@@ -8,8 +8,8 @@ import numpy as np
 from core.arrays import Floats
 from dots_viewer.model import keyframes
 from dots_viewer.model.document import Document
-from dots_viewer.model.painting import ENDS
-from dots_viewer.ui.commands import blend, value_files
+from dots_viewer.model.painting import ENDS, is_keyframe
+from dots_viewer.ui.commands import value_files
 from dots_viewer.ui.commands.choosing import choose_keyframe
 from dots_viewer.ui.commands.command import Menu, command
 from dots_viewer.ui.commands.context import Context
@@ -33,12 +33,27 @@ def _neighbours(document: Document) -> tuple[int | None, int | None]:
     return document.painting.neighbours(document.project.keyframe)
 
 
-@command("&Add a Keyframe", "Add a keyframe after this one, for the flow to pass through", "keyframe", ["K"])
+def _is_no_crowd(document: Document) -> bool:
+    return not document.project.crowd
+
+
+@command(
+    "Keyframe",
+    "Paint this keyframe",
+    while_busy=True,
+    checked=lambda document: is_keyframe(document.brush.layer),
+    text_for=lambda document: f"Keyframe {document.project.keyframe + 1}",
+)
+def paint_this(context: Context) -> None:
+    choose_keyframe(context.document, context.document.project.keyframe)
+
+
+@command("&Add a Keyframe", "Add an empty keyframe after this one", "keyframe", ["K"], enabled=_is_no_crowd)
 def add(context: Context) -> None:
     add_after(context.document, context.document.project.keyframe)
 
 
-@command("D&uplicate", "Add a copy of this keyframe after it", "duplicate", ["Shift+K"])
+@command("D&uplicate", "Add a copy of this keyframe after it", "duplicate", ["Shift+K"], enabled=_is_no_crowd)
 def duplicate(context: Context) -> None:
     document, index = context.document, context.document.project.keyframe
     insert(document, "Duplicate Keyframe", index + 1, document.painting.keyframes[index].copy())
@@ -64,14 +79,16 @@ def _choose_neighbour(context: Context, side: int) -> None:
 previous = command(
     "&Previous",
     "Paint the keyframe before this one",
-    keys=["PgUp"],
+    "previous",
+    ["PgUp"],
     while_busy=True,
     enabled=lambda document: _neighbours(document)[0] is not None,
 )(partial(_choose_neighbour, side=0))
 following = command(
     "&Next",
     "Paint the keyframe after this one",
-    keys=["PgDown"],
+    "next",
+    ["PgDown"],
     while_busy=True,
     enabled=lambda document: _neighbours(document)[1] is not None,
 )(partial(_choose_neighbour, side=1))
@@ -102,7 +119,7 @@ move_later = command(
     "loop",
     ["Ctrl+L"],
     short="Close the loop",
-    enabled=lambda document: not document.project.weights,
+    enabled=lambda document: _is_no_crowd(document) and not document.project.weights,
     checked=lambda document: document.painting.is_loop,
 )
 def loop(context: Context) -> None:
@@ -122,6 +139,5 @@ MENU = Menu(
     [add, duplicate, delete],
     [previous, following, move_earlier, move_later],
     [loop],
-    [blend.switch, blend.equalise, blend.plain_mean, blend.keep],
     [load],
 )

@@ -1,6 +1,16 @@
 """The menus in their order, and every command."""
 
-from dots_viewer.ui.commands import edit, file, help, keyframes, mesh, paint, solve, view
+from dots_viewer.ui.commands import edit, file, help, keyframes, mesh, paint, problem, solve, view
 
-MENUS = file.MENU, edit.MENU, mesh.MENU, paint.MENU, keyframes.MENU, solve.MENU, view.MENU, help.MENU
-COMMANDS = *(command for menu in MENUS for command in menu), solve.cancel_task
+MENUS = (
+    file.MENU,
+    edit.MENU,
+    mesh.MENU,
+    problem.MENU,
+    paint.MENU,
+    keyframes.MENU,
+    solve.MENU,
+    view.MENU,
+    help.MENU,
+)
+COMMANDS = *(command for menu in MENUS for command in menu), solve.cancel_task, keyframes.paint_this

@@ -7,6 +7,7 @@ from dots_viewer.model import edits
 from dots_viewer.model.brush import RADIUS_RANGE, Tool
 from dots_viewer.model.document import Document
 from dots_viewer.model.painting import INITIAL, OBSTACLES, TERMINAL, Layer
+from dots_viewer.model.problem_kinds import ProblemKind
 from dots_viewer.model.stamp import Stamp
 from dots_viewer.ui.commands import layer_files, obstacle_edits, regions
 from dots_viewer.ui.commands.choosing import choose_layer, choose_tool
@@ -24,6 +25,7 @@ def _layer(layer: Layer, text: str, tooltip: str, key: str) -> Command:
         tooltip,
         keys=[key],
         short=layer.capitalize(),
+        enabled=lambda document: layer != TERMINAL or document.kind != ProblemKind.OWN_COSTS,
         while_busy=True,
         checked=lambda document: document.brush.layer == layer,
         is_radio=True,
@@ -139,7 +141,10 @@ def invert(context: Context) -> None:
     "Swap the initial and the terminal density, and reverse the keyframes between them",
     "swap",
     ["X"],
-    enabled=lambda document: any(density.any() for density in document.painting.keyframes),
+    enabled=lambda document: (
+        document.kind != ProblemKind.OWN_COSTS
+        and any(density.any() for density in document.painting.keyframes)
+    ),
     text_for=lambda document: "&Reverse the Keyframes" if document.project.between else "Sw&ap the Two Ends",
 )
 def swap(context: Context) -> None:

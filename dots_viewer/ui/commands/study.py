@@ -13,6 +13,7 @@ from dots_viewer.model.edits import with_pieces_balanced
 from dots_viewer.model.frames import FileFrame, Frames, groups_by_file
 from dots_viewer.model.ground import with_missing_as_walls
 from dots_viewer.model.painting import INITIAL, Painting
+from dots_viewer.model.problem_kinds import ProblemKind
 from dots_viewer.model.study import Study
 from dots_viewer.ui.commands import value_files
 from dots_viewer.ui.commands.command import command
@@ -117,7 +118,7 @@ def choose_map(context: Context, index: int) -> None:
         return
     context.solver.stop()
     document.adjust("playback", playing=False)
-    document.edit("Choose Map", study.after_choosing(index, document.painting))
+    document.edit("Choose Map", study.after_choosing(index, document.painting), kind=ProblemKind.TRANSPORT)
     document.adjust("brush", layer=INITIAL)
     document.set(wants_flow=False)
     if not document.painting.empty_densities:

@@ -1,4 +1,4 @@
-"""What the view shows, the animation, the camera and the theme."""
+"""The View menu: densities or flow, playback, the camera and the theme."""
 
 from dots_viewer.model.document import Document
 from dots_viewer.ui.commands import shape, underlay

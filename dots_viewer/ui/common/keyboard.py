@@ -20,7 +20,10 @@ _OWN_KEYS = {
 
 
 class Keyboard(QObject):
-    """A clicked button takes no focus, so that Space still plays. A control with the focus gets its keys."""
+    """An event filter that routes keys to the shortcuts or to a control.
+
+    A clicked button takes no focus, so that Space still plays. A control with the focus gets its keys.
+    """
 
     def __init__(self, controls: QWidget, view: QWidget) -> None:
         super().__init__(controls)
@@ -32,6 +35,8 @@ class Keyboard(QObject):
                 control.installEventFilter(self)
 
     def eventFilter(self, control: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Hide and isinstance(control, QWidget) and control.hasFocus():
+            self._view.setFocus()  # Qt would pass it to the next button, which Space would then press.
         if not isinstance(event, QKeyEvent):
             return False
         if event.type() == QEvent.Type.ShortcutOverride:

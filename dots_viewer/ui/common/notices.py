@@ -1,4 +1,4 @@
-"""What the program has just said to the user."""
+"""Status messages and warnings for the user."""
 
 from typing import NamedTuple, Protocol
 
@@ -8,7 +8,7 @@ _MILLISECONDS_TO_READ = 7000
 
 
 class Offer(Protocol):
-    """A command, as far as the layers below the commands know it."""
+    """The interface of a command, for the layers below `commands`."""
 
     @property
     def tooltip(self) -> str: ...

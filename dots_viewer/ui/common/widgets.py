@@ -10,15 +10,18 @@ from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QFrame,
+    QGridLayout,
     QHBoxLayout,
     QLabel,
     QLayout,
     QLineEdit,
+    QListView,
     QMenu,
     QProgressBar,
     QSizePolicy,
     QSlider,
     QStyle,
+    QStyledItemDelegate,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -159,6 +162,24 @@ def checkbox(text: str, is_checked: bool) -> QCheckBox:
     return made
 
 
+def action_checkbox(text: str, action: QAction) -> QCheckBox:
+    made = checkbox(text, action.isChecked())
+    made.setToolTip(action.toolTip())
+    made.clicked.connect(action.trigger)
+    action.toggled.connect(made.setChecked)
+    made.setEnabled(action.isEnabled())
+    action.enabledChanged.connect(made.setEnabled)
+    return made
+
+
+def holder(layout: QLayout) -> QWidget:
+    """A widget round a layout, so that all of it can be hidden."""
+    made = QWidget()
+    made.setLayout(layout)
+    layout.setContentsMargins(0, 0, 0, 0)
+    return made
+
+
 class ProgressBar(QProgressBar):
     def __init__(self) -> None:
         super().__init__(maximum=1000, textVisible=False)
@@ -172,16 +193,39 @@ class ProgressBar(QProgressBar):
 
 
 class Section(QFrame):
+    """A part of a side panel, with a line under it."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setObjectName("section")
         self.rows = QVBoxLayout(self)
-        self.rows.setContentsMargins(12, 7, 10, 9)
+        self.rows.setContentsMargins(12, 5, 10, 6)
         self.rows.setSpacing(5)
 
 
+class SliderGrid(QGridLayout):
+    """Rows of a caption, a slider and its value as text."""
+
+    def __init__(self, sliders: Mapping[str, "Slider"]) -> None:
+        super().__init__()
+        self.values = {name: label(tone="muted") for name in sliders}
+        self._rows = {name: (label(name.capitalize()), sliders[name], self.values[name]) for name in sliders}
+        self.setVerticalSpacing(2)
+        for line, (caption, slider, value) in enumerate(self._rows.values()):
+            # The same widths in every grid, so that the sliders of two sections line up.
+            self.setColumnMinimumWidth(0, caption.fontMetrics().horizontalAdvance("Spreading"))
+            self.setColumnMinimumWidth(2, value.fontMetrics().horizontalAdvance("0.15 %"))
+            self.addWidget(caption, line, 0)
+            self.addWidget(slider, line, 1)
+            self.addWidget(value, line, 2, Qt.AlignmentFlag.AlignRight)
+
+    def show_row(self, name: str, is_shown: bool) -> None:
+        for part in self._rows[name]:
+            part.setVisible(is_shown)
+
+
 class Fold(QWidget):
-    """Rows that a first-time user does not need. `handle` opens them, which is remembered under `name`."""
+    """Collapsible rows of advanced controls. `handle` opens them, which is remembered under `name`."""
 
     def __init__(self, name: str, tooltip: str, *rows: QLayout) -> None:
         super().__init__()
@@ -193,10 +237,11 @@ class Fold(QWidget):
             layout.addLayout(each)
         self._action = QAction(icon("down"), tooltip, self)
         self._action.setToolTip(tip(tooltip))
-        self._action.triggered.connect(lambda: self._set_open(self.isHidden()))
+        self._action.triggered.connect(lambda: self._set_open(not self._is_open))
         self.handle = button(self._action, "flat", text=False)
         self.handle.setIconSize(QSize(14, 14))
-        if QSettings().value(self._key, False, bool):
+        self._is_open: bool = bool(QSettings().value(self._key, False, bool))
+        if self._is_open:
             self._action.setIcon(icon("up"))
         else:
             self.hide()
@@ -207,18 +252,25 @@ class Fold(QWidget):
 
     def show_open(self, is_open: bool) -> None:
         """Without remembering it."""
+        self._is_open = is_open
         self._action.setIcon(icon("up" if is_open else "down"))
-        self.setVisible(is_open)
+        self.setVisible(is_open and not self.handle.isHidden())
+
+    def set_empty(self, is_empty: bool) -> None:
+        """While none of its controls applies, it is hidden with its handle."""
+        self.handle.setHidden(is_empty)
+        self.show_open(self._is_open)
 
 
 class Choice(QComboBox):
-    """A list of values with names. `picked` fires only for the user's own choice."""
+    """A drop-down list of named values. `picked` fires only for the user's own choice."""
 
     picked = Signal(object)
 
     def __init__(self, names: Mapping[Any, str], tooltip: str) -> None:
         super().__init__()
         self._values = list(names)
+        self.setItemDelegate(QStyledItemDelegate(self))  # The default one ignores the style sheet.
         self.addItems(list(names.values()))
         self.setToolTip(tip(tooltip))
         self.setAccessibleName(tooltip.split(".")[0])
@@ -228,18 +280,19 @@ class Choice(QComboBox):
     def value(self) -> Any:
         return self._values[self.currentIndex()]
 
-    def offer(self, value: Any, is_offered: bool) -> None:
-        """Grey an entry out, or bring it back."""
-        entries = self.model()
-        assert isinstance(entries, QStandardItemModel)
-        entries.item(self._values.index(value)).setEnabled(is_offered)
+    def offer(self, value: Any, is_offered: bool, hides: bool = False) -> None:
+        """Grey an entry out or hide it, or bring it back."""
+        entries, view, index = self.model(), self.view(), self._values.index(value)
+        assert isinstance(entries, QStandardItemModel) and isinstance(view, QListView)
+        entries.item(index).setEnabled(is_offered)
+        view.setRowHidden(index, hides and not is_offered)
 
     def show_value(self, value: Any) -> None:
         self.setCurrentIndex(self._values.index(value))
 
 
 class Slider(QSlider):
-    """Over a range of real numbers. A click anywhere takes the handle there."""
+    """A slider over real numbers. A click anywhere takes the handle there."""
 
     moved = Signal(float)
 

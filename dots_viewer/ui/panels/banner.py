@@ -1,4 +1,4 @@
-"""The line above the view: what is on show, and what to do next."""
+"""The bar above the view: the switch between densities and flow, and a hint or a warning."""
 
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFrame, QHBoxLayout

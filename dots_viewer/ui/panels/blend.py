@@ -1,14 +1,13 @@
-"""The panel beside the view that shows while the keyframes are blended."""
+"""The panel of a blend, beside the view: its pad, its weights and its commands."""
 
-from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.pad import PAD_SIZES
-from dots_viewer.ui.commands import blend, export
+from dots_viewer.ui.commands import blend, export, keyframes
 from dots_viewer.ui.commands.actions import Actions
 from dots_viewer.ui.commands.command import Menu
-from dots_viewer.ui.common.widgets import Section, button, label, menu_button, row, tip
+from dots_viewer.ui.common.widgets import Section, button, label, menu_button, row
 from dots_viewer.ui.panels.blend_pad import BlendPad
 from dots_viewer.ui.panels.weight_list import WeightList
 
@@ -24,19 +23,25 @@ class BlendPanel(Section):
             "Export",
             "Save a triangle or square of blends, or a movie that tours the pad",
         )
-        self.rows.addLayout(row(label("Blend", "heading"), None, button(actions[blend.equalise]), exports))
+        edits = (keyframes.add, keyframes.duplicate, keyframes.delete)
+        heading = row(label("Blend", "heading"), None, spacing=1)
+        for each in edits:
+            heading.addWidget(button(actions[each], "flat", text=False))
+        self.rows.addLayout(row(heading, exports))
         self.rows.addWidget(self.pad)
         self.rows.addWidget(self.list, 1)
         self.rows.addLayout(
-            row(*(button(actions[each], grows=True) for each in (blend.plain_mean, blend.keep)))
+            row(
+                *(
+                    button(actions[each], grows=True)
+                    for each in (blend.equalise, blend.plain_mean, blend.keep)
+                )
+            )
         )
+        self._hint = label("Add a third keyframe with ⊕ above, to get a pad.", "muted", wraps=True)
+        self.rows.addWidget(self._hint)
         self.rows.addStretch()
-        back = QAction("Pass Through Them Instead", self)
-        back.setToolTip(tip("Stop blending, and flow through the densities in turn"))
-        back.triggered.connect(actions[blend.switch].trigger)
-        self._back = button(back, grows=True)
-        self.rows.addWidget(self._back)
-        self.setMinimumWidth(280)
+        self.setMinimumWidth(300)
         document.follow(self._update, *PAINTING, "busy")
         document.subscribe(self._follow_time, "time")
 
@@ -44,7 +49,8 @@ class BlendPanel(Section):
         weights = self._document.project.weights
         self.setVisible(weights is not None)
         self.pad.setVisible(len(weights or ()) in PAD_SIZES)
-        for control in self.pad, self.list, self._back:
+        self._hint.setVisible(len(weights or ()) < min(PAD_SIZES))
+        for control in self.pad, self.list:
             control.setEnabled(not self._document.busy)
 
     def _follow_time(self) -> None:

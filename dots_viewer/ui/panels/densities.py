@@ -1,14 +1,25 @@
-"""The layers, and the brush."""
+"""The side panel's section for painting: the choice of the layer, and the brush."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout
+from functools import partial
 
 from dots_viewer.model.brush import RADIUS_RANGE, Tool
-from dots_viewer.model.document import Document
+from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.painting import OBSTACLES
-from dots_viewer.ui.commands import edit, paint
+from dots_viewer.model.problem_kinds import ProblemKind
+from dots_viewer.render.colours import keyframe_colour
+from dots_viewer.ui.commands import edit, keyframes, paint
 from dots_viewer.ui.commands.actions import Actions
-from dots_viewer.ui.common.widgets import Choice, Section, Slider, button, label, menu_button, row
+from dots_viewer.ui.common.widgets import (
+    Choice,
+    Section,
+    Slider,
+    SliderGrid,
+    button,
+    holder,
+    label,
+    menu_button,
+    row,
+)
 
 
 class DensitiesPanel(Section):
@@ -20,12 +31,20 @@ class DensitiesPanel(Section):
             actions.menu(paint.WHOLE_LAYER), "more", "", "Uniform, invert, load, save and more"
         )
         self.rows.addLayout(row(label("Densities", "heading"), None, *tools, more, spacing=0))
+        self._terminal = button(actions[paint.terminal], "terminal", grows=True)
+        self._swap = button(actions[paint.swap], "flat", text=False)
         initial = button(actions[paint.initial], "initial", grows=True)
-        terminal = button(actions[paint.terminal], "terminal", grows=True)
-        obstacles = button(actions[paint.obstacles], "obstacles", grows=True)
-        self._terminal = actions[paint.terminal]
-        swap = button(actions[paint.swap], "flat", text=False)
-        self.rows.addLayout(row(initial, swap, terminal, obstacles, spacing=3))
+        self._ends = holder(row(initial, self._swap, self._terminal, spacing=3))
+        earlier, later = (
+            button(actions[each], "flat", text=False) for each in (keyframes.previous, keyframes.following)
+        )
+        self._chosen = button(actions[keyframes.paint_this], grows=True)
+        self._keyframes = holder(row(earlier, self._chosen, later, spacing=3))
+        layers = row(spacing=3)
+        layers.addWidget(self._ends, 7)
+        layers.addWidget(self._keyframes, 7)
+        layers.addWidget(button(actions[paint.obstacles], "obstacles", grows=True), 3)
+        self.rows.addLayout(layers)
 
         names = {None: "No mirror", 0: "Mirror x", 1: "Mirror y", 2: "Mirror z"}
         self.mirror = Choice(names, "Symmetry. Every dab is repeated across the middle of the mesh")
@@ -38,37 +57,46 @@ class DensitiesPanel(Section):
             "strength": Slider(
                 0.02,
                 1,
-                "Strength: how much one stroke paints, erases or smooths. On obstacles, full strength "
-                "is a wall; less is slow ground, where 2× makes each step count twice",
+                "Strength: how much one stroke paints, erases or smooths. Obstacles have their own: full "
+                "strength is a wall; less is slow ground, where 2× makes each step count twice",
             ),
             "hardness": Slider(0, 1, "Hardness: from a soft edge to a sharp one"),
         }
-        self._values = {name: label(tone="muted") for name in self.sliders}
-        grid = QGridLayout()
-        grid.setVerticalSpacing(2)
-        grid.setColumnMinimumWidth(2, self.fontMetrics().horizontalAdvance("100 % "))
-        for line, (name, slider) in enumerate(self.sliders.items()):
-            slider.moved.connect(lambda value, name=name: document.adjust("brush", **{name: value}))
-            grid.addWidget(label(name.capitalize()), line, 0)
-            grid.addWidget(slider, line, 1)
-            grid.addWidget(self._values[name], line, 2, Qt.AlignmentFlag.AlignRight)
-        self.rows.addLayout(grid)
+        for name, slider in self.sliders.items():
+            slider.moved.connect(partial(self._change, name))
+        self._grid = SliderGrid(self.sliders)
+        self.rows.addLayout(self._grid)
         document.follow(self._update, "brush")
-        document.follow(self._name_the_end, "settings")
+        document.follow(self._show_layers, *PAINTING, "settings", "brush")
 
-    def _name_the_end(self) -> None:
-        self._terminal.setIconText("Goal" if self._document.project.crowd else "Terminal")
+    def _field_of(self, slider: str) -> str:
+        return self._document.brush.strength_field if slider == "strength" else slider
+
+    def _change(self, slider: str, value: float) -> None:
+        self._document.adjust("brush", **{self._field_of(slider): value})
+
+    def _show_layers(self) -> None:
+        kind = self._document.kind
+        self._ends.setVisible(not kind.has_keyframes)
+        self._keyframes.setVisible(kind.has_keyframes)
+        for each in self._swap, self._terminal:
+            each.setVisible(kind != ProblemKind.OWN_COSTS)
+        self._terminal.defaultAction().setIconText("Goal" if self._document.project.crowd else "Terminal")
+        colour = keyframe_colour(self._document.project, self._document.project.keyframe)
+        sheet = f"QToolButton:checked {{ background: {colour}; border-color: {colour}; color: white; }}"
+        if sheet != self._chosen.styleSheet():
+            self._chosen.setStyleSheet(sheet)
 
     def _update(self) -> None:
         brush = self._document.brush
         self.mirror.show_value(brush.mirror)
         self.mirror.setEnabled(brush.tool != Tool.TURN)
         for name, slider in self.sliders.items():
-            percent = 100 * getattr(brush, name)
+            percent = 100 * getattr(brush, self._field_of(name))
             slider.show_value(percent / 100)
             slider.setEnabled(brush.tool != Tool.TURN and (brush.tool != Tool.FILL or name == "strength"))
-            self._values[name].setText(f"{percent:.{int(name == 'radius' and percent < 9.95)}f} %")
+            self._grid.values[name].setText(f"{percent:.{int(name == 'radius' and percent < 9.95)}f} %")
         if brush.layer == OBSTACLES and brush.tool in (Tool.PAINT, Tool.FILL):
-            self._values["strength"].setText(
-                "wall" if brush.is_for_walls else f"{1 / (1 - brush.strength):.2g}×"
+            self._grid.values["strength"].setText(
+                "wall" if brush.is_for_walls else f"{1 / (1 - brush.obstacle_strength):.2g}×"
             )

@@ -27,7 +27,7 @@ _ROOM_FOR_A_NUMBER = 2 * _RADIUS + 10
 
 
 class KeyframeStrip(QWidget):
-    """A marker's place counts from 0. In a loop the first keyframe has a second place, after the last."""
+    """The row of markers. Places count from 0; in a loop the first keyframe has a second, after the last."""
 
     def __init__(self, document: Document, actions: Actions, player: Player, solver: SolveController) -> None:
         super().__init__(accessibleName="Keyframes", mouseTracking=True)

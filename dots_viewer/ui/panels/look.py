@@ -1,4 +1,4 @@
-"""How the surface and the flow are drawn."""
+"""The side panel's section for the display settings."""
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QIcon, QImage, QPixmap

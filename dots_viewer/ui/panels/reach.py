@@ -1,4 +1,4 @@
-"""The reach, which shows only while growth and decay are on."""
+"""The slider and field of the reach, which show only while growth and decay are on."""
 
 from PySide6.QtCore import QEvent, QObject
 from PySide6.QtWidgets import QWidget
@@ -13,16 +13,17 @@ _Event = QEvent.Type
 
 
 class ReachRow(QWidget):
-    """While it has the pointer or the keyboard, the document is `measuring`."""
+    """The reach's row. While it has the pointer or the keyboard, the document is `measuring`."""
 
     def __init__(self, parent: QWidget, document: Document, field: QWidget) -> None:
         super().__init__(parent)
         self._document, self._field, setting = document, field, SETTINGS["reach"]
         self.slider, caption = Slider(*REACH_RANGE, setting.tooltip, True), label(setting.caption)
         caption.setToolTip(tip(setting.tooltip))
+        caption.setMinimumWidth(self.fontMetrics().horizontalAdvance("Spreading"))  # As in a `SliderGrid`.
         field.setProperty(AFTER_ENTER, self.slider)  # So that the ring shows what was typed.
         field.setFixedWidth(self.fontMetrics().horizontalAdvance("0.00000") + 14)
-        self.setLayout(layout := row(caption, self.slider, field, spacing=7, grows=self.slider))
+        self.setLayout(layout := row(caption, self.slider, field, spacing=5, grows=self.slider))
         layout.setContentsMargins(0, 0, 0, 0)
         self.slider.moved.connect(
             lambda share: document.adjust("settings", reach=rounded(share * document.project.mesh.scale))

@@ -34,7 +34,7 @@ class ResidualPlot(pg.PlotWidget):
         self.hideButtons()
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.viewport().setToolTip(_EXPLANATION)
-        self.setMinimumHeight(80)
+        self.setMinimumHeight(72)
         self.curves = [
             pg.PlotCurveItem(pen=pg.mkPen(colour, width=1.6), antialias=True)
             for colour in RESIDUAL_COLOURS.values()
@@ -49,6 +49,7 @@ class ResidualPlot(pg.PlotWidget):
         self.getPlotItem().layout.setContentsMargins(0, 2, 4, 0)
         self.key = pg.LabelItem(_KEY, parent=self.getViewBox())
         self.key.anchor((1, 0), (1, 0))
+        self.getViewBox().sigResized.connect(self._label_decades)
         self._recolour()
 
     def sizeHint(self) -> QSize:
@@ -74,14 +75,19 @@ class ResidualPlot(pg.PlotWidget):
                 curve.setData(history[:, 0], values)
         self.tol_line.setValue(math.log10(tol))
         self.setRange(xRange=(0, 1.08 * last), yRange=(floor - 0.15, top + 0.35), padding=0)
-        decades = range(
-            math.floor(top), math.ceil(floor) - 1, -math.ceil((top - floor) / (self.height() / 22))
-        )
-        self.getAxis("left").setTicks([[(decade, f"1e{decade}") for decade in decades]])
+        self._label_decades()
         step = next(
             s for power in range(1, 12) for s in (10**power, 2 * 10**power, 5 * 10**power) if last / s < 5
         )
         self.getAxis("bottom").setTicks([[(tick, str(tick)) for tick in range(0, int(last) + 1, step)]])
+
+    def _label_decades(self) -> None:
+        """As many as there is room for."""
+        box = self.getViewBox()
+        low, high = box.viewRange()[1]
+        step = math.ceil((high - low) / max(box.height() / 16, 1))
+        decades = range(math.floor(high - 0.3), math.ceil(low + 0.1) - 1, -step)
+        self.getAxis("left").setTicks([[(decade, f"1e{decade}") for decade in decades]])
 
     def _recolour(self) -> None:
         colours = theme.colours()

@@ -8,23 +8,34 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QSpinBox, QWidget
 from core.errors import SettingsError
 from core.setting_kinds import Number, OneOf
 from core.transport.crowd_settings import Crowd
-from core.transport.settings import SETTINGS
-from dots_viewer.model.document import Document
+from core.transport.settings import SETTINGS, Settings
+from dots_viewer.model.document import PAINTING, Document
+from dots_viewer.model.project import Project
 from dots_viewer.ui.common.notices import Notices
 from dots_viewer.ui.common.widgets import Choice, label, number_text, row, tip, typed_number
 
 _MOST_IN_A_SPIN_BOX = 99_999
 
 
-class SettingControls(dict[str, QWidget]):
-    """By the setting's name. The panel lays out `numbers`, `choices`, `switches` and the optional ones."""
+def _unused_by(project: Project) -> set[str]:
+    """The settings that this kind of problem has no use for. One that it refuses shows until it is reset."""
+    crowd, settings = project.crowd, project.settings
+    is_downhill = bool(crowd and not crowd.plans_ahead)
+    ignored = {"focus"} if is_downhill else set()
+    if isinstance(crowd, Crowd):  # The packing takes the capacity's place.
+        ignored |= {"capacity", "theta"} if is_downhill else {"capacity"}
+    refused = ["method"] * bool(crowd or project.weights) + ["theta"] * is_downhill
+    return ignored | {name for name in refused if getattr(settings, name) == getattr(Settings, name)}
 
-    def __init__(self, document: Document, notices: Notices) -> None:
+
+class SettingControls(dict[str, QWidget]):
+    """The controls by their setting's name. `numbers` and `rest` are their rows; the reach is in neither."""
+
+    def __init__(self, parent: QWidget, document: Document, notices: Notices) -> None:
         super().__init__()
         self._document, self._notices = document, notices
-        self.numbers = row()
-        self.choices: list[Choice] = []
-        self.switches: list[QCheckBox] = []
+        self.numbers, self.rest = row(), row(spacing=8)
+        self._captions: dict[str, QWidget] = {}
         for name, setting in SETTINGS.items():
             if not setting.caption:
                 continue
@@ -33,13 +44,19 @@ class SettingControls(dict[str, QWidget]):
             elif isinstance(setting, OneOf):
                 self[name] = choice = Choice(setting.titles, setting.tooltip)
                 choice.picked.connect(partial(self._change, name))
-                self.choices.append(choice)
+                self.rest.addWidget(choice)
             else:
                 self[name] = switch = QCheckBox(setting.caption)
                 switch.setToolTip(tip(setting.tooltip))
                 switch.clicked.connect(lambda is_on, name=name: self._change(name, is_on))
-                self.switches.append(switch)
-        document.follow(self._update, "settings")
+                self.rest.addWidget(switch)
+        for part in *self.values(), *self._captions.values():
+            part.setParent(parent)  # Or showing it would open a window.
+        document.follow(self._update, *PAINTING, "settings")
+
+    @property
+    def has_rest(self) -> bool:
+        return any(self.rest.indexOf(control) >= 0 and not control.isHidden() for control in self.values())
 
     def commit(self) -> bool:
         """Take what is typed but not yet entered. False if it is no valid setting."""
@@ -66,11 +83,14 @@ class SettingControls(dict[str, QWidget]):
         control.setAccessibleName(setting.caption)
         control.setMinimumWidth(50)
         control.setToolTip(tip(setting.tooltip))
-        if not setting.is_optional:
-            caption = label(f" {setting.caption}" if self.numbers.count() else setting.caption)
+        if name != "reach":
+            place = self.rest if setting.is_optional else self.numbers
+            self._captions[name] = caption = label(
+                " " * bool(place is self.numbers and place.count()) + setting.caption
+            )
             caption.setToolTip(control.toolTip())
-            self.numbers.addWidget(caption)
-            self.numbers.addWidget(control, 1)
+            place.addWidget(caption)
+            place.addWidget(control, 1)
         return control
 
     def _change(self, name: str, value: object) -> None:
@@ -89,11 +109,10 @@ class SettingControls(dict[str, QWidget]):
         return True
 
     def _update(self) -> None:
-        crowd = self._document.project.crowd
-        has_goal = isinstance(crowd, Crowd)
-        self["capacity"].setEnabled(not has_goal)  # The packing takes its place.
-        self["theta"].setEnabled(not (crowd and has_goal and not crowd.plans_ahead))
+        unused = _unused_by(self._document.project)
         for name, control in self.items():
+            for part in filter(None, [control, self._captions.get(name)]):
+                part.setVisible(name not in unused)
             value = getattr(self._document.project.settings, name)
             if isinstance(control, QSpinBox):
                 with QSignalBlocker(control):

@@ -1,10 +1,9 @@
-"""The settings, Solve and Stop, and how the solve is going."""
+"""The side panel's section for solving: the settings, Solve and Stop, and the convergence."""
 
 import math
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QCheckBox, QGridLayout
+from PySide6.QtWidgets import QGridLayout
 
 from core.series.sequence import SequenceSolution
 from core.transport.progress import Progress
@@ -23,15 +22,13 @@ from dots_viewer.ui.common.widgets import (
     OneLine,
     ProgressBar,
     Section,
+    action_checkbox,
     button,
-    checkbox,
     label,
     row,
     set_tone,
     tip,
 )
-from dots_viewer.ui.panels.crowd import CrowdRows
-from dots_viewer.ui.panels.reach import ReachRow
 from dots_viewer.ui.panels.residual_plot import ResidualPlot
 from dots_viewer.ui.panels.settings import SettingControls
 
@@ -53,16 +50,6 @@ def _brief(error: float) -> str:
     return describe_error(float(f"{max(error, 1e-4):.0e}"))
 
 
-def _switch(text: str, action: QAction) -> QCheckBox:
-    switch = checkbox(text, action.isChecked())
-    switch.setToolTip(action.toolTip())
-    switch.clicked.connect(action.trigger)
-    action.toggled.connect(switch.setChecked)
-    switch.setEnabled(action.isEnabled())
-    action.enabledChanged.connect(switch.setEnabled)
-    return switch
-
-
 class SolvePanel(Section):
     def __init__(
         self, document: Document, actions: Actions, notices: Notices, solver: SolveController
@@ -74,32 +61,21 @@ class SolvePanel(Section):
         self.status = OneLine()
         self.status.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.rows.addLayout(row(label("Solve", "heading"), self.status, grows=self.status))
-        self.settings = SettingControls(document, notices)
-        capacity = self.settings["capacity"]
-        rest = row(
-            *self.settings.choices, *self.settings.switches, label(" Capacity"), capacity, grows=capacity
-        )
-        self.fold = Fold("solve", "More: the method, focus, and a capacity", rest)
+        self.settings = SettingControls(self, document, notices)
+        self.fold = Fold("solve", "More: the method, focus, and a capacity", self.settings.rest)
         self.rows.addLayout(row(self.settings.numbers, self.fold.handle, spacing=3))
         self.rows.addWidget(self.fold)
-        self._add_buttons(actions)
+        self.live = action_checkbox("Live", actions[solve.live])
+        start, stop = button(actions[solve.start], "primary", grows=True), button(actions[solve.stop])
+        start.setMinimumHeight(26)
+        stop.setMinimumWidth(60)
+        self.rows.addLayout(row(start, stop, self.live))
         self._add_convergence()
         solver.progressed.connect(self._show_state)
         document.subscribe(self._follow_playhead, "time")
         document.follow(self._reveal_capacity, "path")
+        document.follow(self._show_fold, *PAINTING, "settings")
         document.follow(self._show_state, *PAINTING, "settings", "flow", "solving")
-
-    def _add_buttons(self, actions: Actions) -> None:
-        self.live = _switch("Live", actions[solve.live])
-        start, stop = button(actions[solve.start], "primary", grows=True), button(actions[solve.stop])
-        start.setMinimumHeight(26)
-        self.growth = _switch("Growth", actions[solve.growth])
-        self.crowd = _switch("Crowd", actions[solve.crowd])
-        self.rows.addLayout(row(start, stop, self.live, self.growth, self.crowd, spacing=5))
-        self.reach = ReachRow(self, self._document, self.settings["reach"])
-        self.rows.addWidget(self.reach)
-        self.crowd_rows = CrowdRows(self, self._document)
-        self.rows.addWidget(self.crowd_rows)
 
     def _add_convergence(self) -> None:
         self.progress, self.plot = ProgressBar(), ResidualPlot()
@@ -119,6 +95,9 @@ class SolvePanel(Section):
         self.rows.addLayout(grid)
         self.rows.addWidget(self.plot, 1)
 
+    def _show_fold(self) -> None:
+        self.fold.set_empty(not self.settings.has_rest)
+
     def _reveal_capacity(self) -> None:
         """Of a project that has just been opened."""
         if self._document.project.settings.capacity:
@@ -129,13 +108,17 @@ class SolvePanel(Section):
         settings, texts = project.settings, ["–"] * len(self.figures)
         if self._document.solving and progress:
             texts = _figures(progress.current.iteration, progress.current)
+            if project.crowd:  # Its figure is known only at the end.
+                texts[-1] = "–"
         elif not self._document.solving and (flow := project.flow):
             settings, texts = flow.settings, _figures(flow.iterations, flow)
         self._show_history(settings.tol)
         for figure, text in zip(self.figures.values(), texts, strict=True):
             figure.setText(text)
         solved = None if self._document.solving else project.flow
-        name = _SHORT_NAMES["path length" if project.crowd and not solved else settings.distance_name]
+        name = _SHORT_NAMES[settings.distance_name]
+        if project.crowd and not solved:
+            name = "cost" if project.crowd.plans_ahead else "energy"
         is_blend = solved.barycentre if solved else project.weights
         name, error = "rms" if is_blend else name, solved.error if solved else math.inf
         self.captions["distance"].setText(f"{name} ± {_brief(error)}" if error < 0.9 else name)

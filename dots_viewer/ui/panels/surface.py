@@ -1,4 +1,4 @@
-"""The mesh in hand, the ways to another, and the shape and side on which it is shown."""
+"""The side panel's section for the mesh: opening one, and the shape and side on which it is shown."""
 
 from PySide6.QtWidgets import QLayout, QWidget
 
@@ -7,7 +7,7 @@ from dots_viewer.model.view_names import CORTEX_VIEWS
 from dots_viewer.ui.commands import file, shape
 from dots_viewer.ui.commands.actions import Actions
 from dots_viewer.ui.commands.mesh import MENU
-from dots_viewer.ui.common.widgets import OneLine, Section, Slider, button, label, menu_button, row
+from dots_viewer.ui.common.widgets import OneLine, Section, Slider, button, holder, label, menu_button, row
 
 
 class SurfacePanel(Section):
@@ -36,11 +36,8 @@ class SurfacePanel(Section):
         document.follow(self._update, *PAINTING, "look")
 
     def _optional(self, layout: QLayout) -> QWidget:
-        holder = QWidget()
-        holder.setLayout(layout)
-        layout.setContentsMargins(0, 0, 0, 0)
-        self.rows.addWidget(holder)
-        return holder
+        self.rows.addWidget(made := holder(layout))
+        return made
 
     def _update(self) -> None:
         document, project = self._document, self._document.project

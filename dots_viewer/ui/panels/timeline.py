@@ -1,14 +1,14 @@
 """The controls of the animation and the keyframes, under the view."""
 
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout
 
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.playback import Repeat
 from dots_viewer.render.legend import time_text
 from dots_viewer.ui.background.solve_controller import SolveController
-from dots_viewer.ui.commands import blend, export, keyframes, view
+from dots_viewer.ui.commands import export, keyframes, view
 from dots_viewer.ui.commands.actions import Actions
-from dots_viewer.ui.common.widgets import Choice, Slider, button, label, menu_button, row
+from dots_viewer.ui.common.widgets import Choice, Slider, button, holder, label, menu_button, row
 from dots_viewer.ui.panels.keyframe_strip import INSET, KeyframeStrip
 from dots_viewer.ui.view.player import Player
 
@@ -18,10 +18,7 @@ _SHORTEST_SLIDER = 60
 
 
 class Timeline(QFrame):
-    """One row. In a sequence the slider moves to a row of its own, under the markers of the keyframes.
-
-    A blend has its keyframes on the pad instead.
-    """
+    """The playback controls. In a sequence the slider has a row of its own, under the keyframes' markers."""
 
     def __init__(self, document: Document, actions: Actions, player: Player, solver: SolveController) -> None:
         super().__init__()
@@ -42,20 +39,18 @@ class Timeline(QFrame):
         exports = menu_button(
             actions.menu(export.MENU), "export", "Export", "Save a movie, a picture, a figure or the data"
         )
-        self.strip, self._edits = KeyframeStrip(document, actions, player, solver), QWidget()
-        edits = [
-            button(actions[each], "flat", text=False) for each in (keyframes.duplicate, keyframes.delete)
-        ]
-        self._switches = [button(actions[each], "flat") for each in (blend.switch, keyframes.loop)]
-        for switch in self._switches:
-            switch.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Preferred)
-            switch.setMinimumWidth(switch.sizeHint().height())  # In a narrow window its text gives way.
-        self._edits.setLayout(edits_row := row(*edits, *self._switches, None, spacing=1))
-        edits_row.setContentsMargins(0, 0, 0, 0)
+        self.strip = KeyframeStrip(document, actions, player, solver)
+        edits = keyframes.add, keyframes.duplicate, keyframes.delete
+        loop = button(actions[keyframes.loop], "flat")
+        loop.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Preferred)
+        loop.setMinimumWidth(loop.sizeHint().height())  # In a narrow window its text gives way.
+        self._edits = holder(
+            row(*(button(actions[each], "flat", text=False) for each in edits), loop, None, spacing=1)
+        )
         self._wide, self._narrow = QHBoxLayout(), QHBoxLayout()
         """The slider's two places."""
         self._wide.setContentsMargins(INSET - _HALF_A_HANDLE, 0, INSET - _HALF_A_HANDLE, 0)
-        middle = row(button(actions[keyframes.add], "flat", text=False), self._edits, self._narrow, spacing=1)
+        middle = row(self._edits, self._narrow, spacing=1)
         controls = row(buttons, middle, self._time, self.speed, self.repeat, exports, spacing=8)
         controls.setStretchFactor(middle, 1)
         self._narrow.setContentsMargins(6, 0, 0, 0)
@@ -74,15 +69,14 @@ class Timeline(QFrame):
         document.follow(self._update, "flow", "playback")
 
     def _arrange(self) -> None:
-        painting = self._document.painting
-        has_edits = painting.is_sequence or bool(painting.weights)
-        place, other = (self._wide, self._narrow) if has_edits else (self._narrow, self._wide)
+        is_sequence = self._document.painting.is_sequence
+        place, other = (self._wide, self._narrow) if is_sequence else (self._narrow, self._wide)
         if place.indexOf(self.slider) < 0:
             other.removeWidget(self.slider)
             place.addWidget(self.slider, 1)
-        self._edits.setVisible(has_edits)
-        for widget in self.strip, *self._switches:
-            widget.setVisible(painting.is_sequence)
+        for widget in self.strip, self._edits:
+            widget.setVisible(is_sequence)
+        self.updateGeometry()
 
     def _show_time(self) -> None:
         self.slider.show_value(self._document.project.time)

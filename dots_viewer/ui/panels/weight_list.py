@@ -34,7 +34,7 @@ class _Line(NamedTuple):
 
 
 class WeightList(QScrollArea):
-    """A change of one share scales the others to make up the rest. Shares that were just typed stay."""
+    """The rows of weights. A change of one scales the others, but for those that were just typed."""
 
     def __init__(self, document: Document, view: QWidget) -> None:
         """`view` gets the keyboard after Enter."""

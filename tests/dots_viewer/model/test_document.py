@@ -40,7 +40,7 @@ def test_the_history_stays_within_its_budget(solved):
     for value in range(1, 20):
         document.paint("Paint", "initial", np.full_like(solved.initial, 1 / value))
     document.paint("Nothing", "initial", document.project.initial.copy())
-    assert [step.painting["initial"][0] for step in document.undo_stack.past] == [
+    assert [step.snapshot.painting["initial"][0] for step in document.undo_stack.past] == [
         1 / value for value in range(14, 19)
     ]
 

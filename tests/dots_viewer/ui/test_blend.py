@@ -31,7 +31,7 @@ def assert_the_mass_is_drawn_at(user, weights):
 def test_keyframes_become_a_blend_that_follows_the_handle(start, blend):
     user = start(replace(blend, weights=None, flow=None))
     assert not user.window.blend_panel.isVisible()
-    user.click("Blend")
+    user.press("Alt+3")
     user.settle()
     assert user.project.is_solved and user.window.blend_panel.pad.isVisible()
     assert not user.window.timeline.strip.isVisible()
@@ -49,7 +49,7 @@ def test_keyframes_become_a_blend_that_follows_the_handle(start, blend):
     user.press("Ctrl+Z")
     user.settle()
     assert user.project.weights == (1, 1, 1) and user.project.is_solved
-    user.click("Pass Through Them Instead")
+    user.press("Alt+2")
     user.click("Solve")
     user.settle()
     assert len(user.project.flow.segments) == 2 and not user.window.blend_panel.isVisible()
@@ -65,7 +65,7 @@ def test_the_plain_mean_playing_and_keeping(start, blend):
     user.press("Space")
     wait_until(lambda: 0 < user.project.time < 1)
     assert not button(user.window, "Plain Mean").isChecked()
-    user.click("Keep as a Density")
+    user.click("Keep Result")
     assert user.project.weights == (0.5, 0.3, 0.2, 0) and user.project.keyframe == 3
     assert user.project.terminal == pytest.approx(blend.solution.density / blend.solution.density.max())
 
@@ -105,7 +105,7 @@ def test_stop_or_the_end_of_the_blend_in_a_drag_leaves_nothing_running(start, bl
     monkeypatch.setattr(sketches, "_MILLISECONDS_AT_REST", 10**6)  # Or a slow redraw would count as a rest.
     user = start(blend)
     drag_handle(user, 0.2, releases=False)
-    user.press("Ctrl+B")
+    user.press("Alt+2")
     QTest.mouseMove(user.window.windowHandle(), QPoint(user.window.width() - 90, 200))
     QTest.mouseRelease(user.window.windowHandle(), LEFT)
     user.settle()
@@ -132,12 +132,12 @@ def test_on_a_cortex_a_reach_is_advised(start, blend):
 
 def test_the_weights_survive_a_switch_and_an_unfinished_result_is_not_kept(start, blend):
     user = start(replace(blend, settings=replace(blend.settings, max_iterations=5)))
-    for _ in range(2):
-        user.press("Ctrl+B")
+    for keys in "Alt+2", "Alt+3":
+        user.press(keys)
     assert user.project.flow is blend.flow and user.project.is_solved and user.project.shown_flow
     drag_handle(user, 0)
     user.settle()
-    assert not button(user.window, "Keep as a Density").isEnabled()
+    assert not button(user.window, "Keep Result").isEnabled()
 
 
 @pytest.mark.slow

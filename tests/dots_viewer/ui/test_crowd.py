@@ -6,7 +6,6 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 import dots_viewer as dots
-from dots_viewer.ui.commands import keyframes
 from tests.crowds import densities_of, hall, of_mass_one
 from tests.dots_viewer.ui.user import LEFT, click, type_into
 
@@ -29,10 +28,10 @@ def share_in_the_upper_door(user):
 def test_a_crowd_answers_a_new_door_and_each_of_its_controls(start, project):
     user = start(project)
     panel = user.window.solve_panel
-    rows = panel.crowd_rows
+    rows = user.window.problem_panel.crowd
     assert rows.isHidden()
     click(panel.live)
-    click(panel.crowd)
+    user.choose_kind("Crowd (game)")
     user.settle()
     assert user.project.is_solved and isinstance(user.project.solution, dots.Game)
     assert (panel.captions["distance"].text(), share_in_the_upper_door(user)) == ("cost", 0)
@@ -47,31 +46,35 @@ def test_a_crowd_answers_a_new_door_and_each_of_its_controls(start, project):
     user.settle()
     assert densities_of(user.project.solution).max() == pytest.approx(PEAK)
 
-    QTest.keyClick(rows.manner, Qt.Key.Key_Down)
+    QTest.keyClick(user.window.problem_panel.kind, Qt.Key.Key_Down)
     user.settle()
     assert user.project.is_solved and isinstance(user.project.solution, dots.GradientFlow)
     assert panel.captions["distance"].text() == "energy"
-    assert rows.sliders["spreading"].isVisible() and not panel.settings["theta"].isEnabled()
+    assert rows.sliders["spreading"].isVisible() and not panel.settings["theta"].isVisible()
 
     crowd = user.project.crowd
-    user.press("C")
+    user.press("Alt+1")
     user.settle()
     assert user.project.solution.distance_name == "W2" and rows.isHidden()
     click(panel.live)
-    user.press("C")
+    user.press("Alt+5")
     assert user.project.crowd == crowd
 
 
 def test_what_a_crowd_cannot_have_is_named(start, project):
     user = start(replace(project, crowd=dots.Crowd(plans_ahead=False), terminal=0 * GOAL))
     assert user.message.startswith("Choose Goal, and paint where the crowd wants to be")
-    click(user.window.solve_panel.growth)
+    user.press("Alt+4")
+    click(growth := user.window.problem_panel.growth)
+    user.press("Alt+5")
     user.document.set(measuring=False)
     assert "Switch Growth off" in user.message
-    user.choose(keyframes.add)
+    click(growth)
+    assert user.project.settings.reach is None and not growth.isVisible()
+    user.document.open(replace(user.project, between=(GOAL,)))
     assert "one start and one goal" in user.message
-    user.click("Switch Crowd Off")
-    assert user.project.crowd is None and not user.window.solve_panel.crowd.isEnabled()
+    user.click("Keyframes")
+    assert user.project.crowd is None and len(user.project.between) == 1
 
 
 def test_a_capacity_that_is_typed_is_kept_or_refused_with_the_least(start, project):
@@ -89,8 +92,8 @@ def test_a_capacity_that_is_typed_is_kept_or_refused_with_the_least(start, proje
 def test_a_project_with_its_own_costs_needs_no_goal_and_keeps_them(start):
     own = dots.Project.from_solution(dots.gradient_flow(MESH, CROWD, 0.01, diffusion=1, steps=7, tol=1e-3))
     user = start(replace(own, flow=None))
-    user.press("C")
-    user.press("C")
+    user.press("Alt+1")
+    user.choose_kind("Crowd (own costs)")
     user.click("Solve")
     user.settle()
     assert user.project.is_solved

@@ -22,7 +22,7 @@ def ring_width(user):
 
 def test_the_reach_shows_on_the_surface_while_it_is_set(start, painted):
     user = start(painted)
-    panel = user.window.solve_panel
+    panel, field = user.window.problem_panel, user.window.solve_panel.settings["reach"]
     unit = user.pixel_of((2, 1, 0)).x() - user.pixel_of((1, 1, 0)).x()
     assert not panel.reach.isVisible()
     user.press("G")
@@ -30,8 +30,8 @@ def test_the_reach_shows_on_the_surface_while_it_is_set(start, painted):
     assert "No mass travels farther" in user.message
     click(panel.reach.slider)
     assert user.project.settings.reach == pytest.approx(4 * (0.02 * 5) ** 0.5, rel=0.1)
-    type_into(panel.settings["reach"], "0.7")
-    QTest.keyClick(panel.settings["reach"], Qt.Key.Key_Return)
+    type_into(field, "0.7")
+    QTest.keyClick(field, Qt.Key.Key_Return)
     assert ring_width(user) == pytest.approx(1.4 * unit, rel=0.05)
     user.hover((3.9, 0.1, 0))
     user.canvas.setFocus()

@@ -67,7 +67,7 @@ def test_a_third_keyframe_is_added_painted_and_passed_through(start, painted):
     timeline = user.window.timeline
     height = timeline.height()
     assert not timeline.strip.isVisible()
-    user.click("Add a Keyframe")
+    user.choose_kind("Keyframes")
     assert "where the mass passes" in user.message
     assert "Keyframe 2, still empty" in timeline.strip.describe(timeline.strip.centre_of(1).x())
     user.drag((2, 1.5, 0))

@@ -105,3 +105,18 @@ def test_imports_keep_their_levels_and_missing_values_become_walls(start, painte
     user.press("Ctrl+Z")
     assert user.project.initial is painted.initial
     assert user.project.obstacles.max() == pytest.approx(0.4)
+
+
+def test_obstacles_and_densities_each_keep_their_own_strength(start, blank):
+    user = start(blank)
+    strength = user.window.densities_panel.sliders["strength"]
+    click(strength)
+    user.click("Obstacles")
+    user.drag((2, 0.6, 0), (2, 1.4, 0))
+    assert set(user.project.obstacles) == {0, 1}
+    QTest.keyClick(strength, Qt.Key.Key_PageDown)
+    user.drag((3, 0.6, 0), (3, 1.4, 0))
+    assert np.unique(user.project.obstacles)[-2] == pytest.approx(0.9, abs=0.01)
+    user.click("Initial")
+    user.drag((1, 0.6, 0), (1, 1.4, 0))
+    assert user.project.initial.max() == pytest.approx(0.5, abs=0.03)

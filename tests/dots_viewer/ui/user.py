@@ -116,9 +116,18 @@ class User:
     def click(self, text):
         click(button(self.window, text))
 
+    def choose_kind(self, name):
+        """From the list in the side panel."""
+        click(choice := self.window.problem_panel.kind)
+        view = choice.view()
+        entry = view.visualRect(view.model().index(choice.findText(name), 0)).center()
+        QTest.mouseMove(view.viewport(), entry)
+        pause(QApplication.doubleClickInterval() / 1000)  # Until then the list ignores a release.
+        QTest.mouseClick(view.viewport(), LEFT, pos=entry)
+
     def unfold(self):
         for panel in self.window.solve_panel, self.window.look_panel:
-            if panel.fold.isHidden():
+            if panel.fold.isHidden() and panel.fold.handle.isVisible():
                 click(panel.fold.handle)
         pause(0.02)
 
