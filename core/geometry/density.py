@@ -1,4 +1,4 @@
-"""From values as they come to a density: one rule, for files and for arrays."""
+"""Validating raw values and converting them to a density, by one rule for files and for arrays."""
 
 import math
 import os
@@ -41,7 +41,7 @@ KEYWORDS = {
 
 @dataclass(frozen=True, eq=False)
 class Values:
-    """Numbers that have their places on a surface, but may be negative, or missing (NaN)."""
+    """Raw values with their `Placement` on a surface. They may be negative, or missing (NaN)."""
 
     numbers: Floats
     placement: Placement

@@ -1,4 +1,4 @@
-"""Distances along a surface from a point, out to a radius.
+"""Geodesic distances on a surface from a point, out to a radius.
 
 A front grows as in Dijkstra's algorithm, but crosses triangles: from the distances of two corners it
 unfolds the place of the source into the triangle's plane. That is exact where the surface is flat,

@@ -1,4 +1,4 @@
-"""In which order the values of an array with several axes lie on a mesh that is a grid."""
+"""The axis order in which a multidimensional array maps onto a mesh that is a grid."""
 
 from typing import Literal, NamedTuple
 

@@ -1,4 +1,4 @@
-"""Triangles from a polygon with holes: each hole is joined to the outline, and then ears are cut."""
+"""Triangulating a polygon with holes: each hole is bridged to the outline, and then ears are clipped."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""Finding what belongs together: equal rows, linked items, and triangles that share an edge."""
+"""Finding duplicate rows, connected components, and triangles that share an edge."""
 
 from dataclasses import dataclass
 
@@ -62,7 +62,7 @@ def group_numbers(count: int, tails: Ints, heads: Ints) -> Ints:
 
 @dataclass(frozen=True)
 class Sides:
-    """How triangles meet. Side 3t + k of triangle t runs from its corner k to the next."""
+    """Triangle adjacency by half-edges. Side 3t + k of triangle t runs from its corner k to the next."""
 
     tails: Ints
     heads: Ints

@@ -1,4 +1,4 @@
-"""A surface that knows the file that it came from."""
+"""`Mesh`: a surface with the numbering and the metadata of its source file."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -35,9 +35,11 @@ class MeshFile(NamedTuple):
     """One of the files that a `Mesh` was read from."""
 
     name: str
+    """The name of the file."""
     vertex_count: int
-    """In the file; after a remeshing, on its part of the new mesh."""
+    """The number of vertices in the file; after a remeshing, on its part of the new mesh."""
     face_count: int
+    """The number of faces, counted likewise."""
     structure: str = ""
     """The part of the brain that the file or its name gives, as GIFTI spells it: "CortexLeft"."""
     distortion: str = ""
@@ -67,7 +69,7 @@ class Mesh(Surface):
 
     @property
     def structure(self) -> str:
-        """That of its file, such as "CortexLeft"; empty if it is not known, or there are several files."""
+        """The brain structure of its file, such as "CortexLeft"; empty if unknown, or with several files."""
         return self.files[0].structure if len(self.files) == 1 else ""
 
     @cached_property
@@ -80,7 +82,7 @@ class Mesh(Surface):
 
     @property
     def faces_in_file(self) -> FileFaces:
-        """`file_faces`, or else its own triangles."""
+        """The faces of its file: `file_faces`, or else its own triangles."""
         return self.file_faces or FileFaces(len(self.triangles), np.arange(len(self.triangles)))
 
     @property
@@ -90,7 +92,7 @@ class Mesh(Surface):
         return self if order is None else Surface(order.vertices, order.triangles)
 
     def to_file_order(self, values: Array) -> Array:
-        """Per-vertex `values` (first axis) for the file's vertices; dropped vertices get 0."""
+        """Reorder per-vertex `values` (first axis) to the file's vertices; dropped vertices get 0."""
         if self.file_order is None:
             return values
         spread = values[self.file_order.to_mesh]
@@ -98,7 +100,7 @@ class Mesh(Surface):
         return spread
 
     def from_file_order(self, values: Floats) -> Floats:
-        """One value for each file vertex, brought to the mesh; welded copies are averaged."""
+        """Reorder values from the file's vertices to the mesh's; welded copies are averaged."""
         if self.file_order is None:
             return values
         kept = self.file_order.to_mesh >= 0

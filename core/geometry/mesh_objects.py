@@ -1,4 +1,4 @@
-"""Meshes as callers hold them: two arrays, or one object of ours, trimesh's or pyvista's.
+"""Converting mesh arguments: two arrays, or one mesh object of ours, trimesh's or pyvista's.
 
 The libraries' objects are known by their attributes, so neither library is imported.
 """

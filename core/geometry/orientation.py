@@ -1,4 +1,4 @@
-"""Which triangles to turn over, so that neighbours face the same way and closed surfaces face out."""
+"""Consistent orientation: the triangles to flip so that neighbours agree and closed surfaces face out."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Numbers that stand for missing data, and would take all the mass."""
+"""Detecting fill values: numbers that stand for missing data, and would take all the mass."""
 
 import re
 from itertools import pairwise

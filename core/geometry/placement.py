@@ -1,4 +1,4 @@
-"""How a list of values, given on vertices, on faces or elsewhere, comes to lie on a surface's vertices."""
+"""Mapping values that are given on vertices, on faces or elsewhere onto a surface's vertices."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ GivenOn = Literal["vertex", "face", "region", "cell", "point", "source"]
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    """Links from values to vertices: link k brings value `rows[k]` to vertex `targets[k]`."""
+    """A sparse map from values to vertices: link k brings value `rows[k]` to vertex `targets[k]`."""
 
     surface: Surface
     given_on: GivenOn

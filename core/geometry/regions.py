@@ -28,7 +28,7 @@ class Label(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Regions:
-    """A division of a mesh's vertices into R named regions. `read_regions` reads one."""
+    """A parcellation of a mesh's vertices into R named regions. `read_regions` reads one."""
 
     labels: Ints
     """(V,): the region of each vertex, from 0 to R − 1, or −1 for none."""
@@ -47,7 +47,10 @@ class Regions:
         return np.isin(self.labels, found)
 
     def called(self, name: str) -> list[int]:
-        """The regions that a name means. "V1" finds "L_V1_ROI" and "R_V1_ROI", and "lh.V1" the first."""
+        """The indices of the regions that match a name.
+
+        "V1" finds "L_V1_ROI" and "R_V1_ROI", and "lh.V1" the first.
+        """
         if name in self._by_name:
             return [self._by_name[name]]
         side, words = side_and_words(str(name))

@@ -1,4 +1,4 @@
-"""From the triangles that a file holds to a surface that can be solved on, with a report."""
+"""Mesh repair: turning a file's triangles into a surface that can be solved on, with a report."""
 
 import numpy as np
 

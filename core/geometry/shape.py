@@ -1,4 +1,4 @@
-"""Another shape on which a mesh is shown, such as its inflated surface or a flat map."""
+"""A display surface: another shape on which a mesh is shown, such as its inflated surface or a flat map."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace

@@ -19,7 +19,10 @@ _PARALLEL = 1e-9
 
 
 class Shooter:
-    """Lengths count `slowness` times in each triangle, so paths refract. They slide along a boundary."""
+    """Traces straightest paths, which slide along a boundary.
+
+    Lengths count `slowness` times in each triangle, so paths refract.
+    """
 
     def __init__(self, surface: Surface, slowness: Floats) -> None:
         a, b, c = gradient_weights(surface).T

@@ -1,4 +1,4 @@
-"""Which part of the brain a file is for. A structure is spelt as in GIFTI, such as "CortexLeft"."""
+"""The hemisphere or brain structure of a file. A structure is spelt as in GIFTI, such as "CortexLeft"."""
 
 import os
 import re

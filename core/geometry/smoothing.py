@@ -13,7 +13,10 @@ _TRACE = 1e-9
 
 
 class Smoothing:
-    """A point of mass becomes a Gaussian of standard deviation `width`. None leaves its piece."""
+    """Heat-kernel smoothing: a point mass becomes a Gaussian of standard deviation `width`.
+
+    No mass leaves its connected piece.
+    """
 
     def __init__(self, surface: Surface, width: float) -> None:
         self._surface, areas = surface, surface.vertex_areas

@@ -65,7 +65,7 @@ class Surface:
 
     @cached_property
     def adjacency(self) -> "scipy.sparse.csr_array":
-        """Symmetric (V, V), with sorted indices: the number of triangles on each edge."""
+        """The symmetric (V, V) adjacency matrix, with sorted indices: each edge's number of triangles."""
         count = len(self.vertices)
         tails = self.triangles.ravel().astype(np.int32)
         heads = self.triangles[:, [1, 2, 0]].ravel().astype(np.int32)
@@ -98,7 +98,7 @@ class Surface:
         return int(self.pieces.max()) + 1
 
     def batches(self) -> list[slice]:
-        """Runs of triangles so short that arrays over them stay in the cache."""
+        """Slices of the triangles, short enough that arrays over them stay in the processor's cache."""
         return [slice(start, start + _BATCH) for start in range(0, len(self.triangles), _BATCH)]
 
     def is_like(self, other: "Surface") -> bool:

@@ -1,4 +1,4 @@
-"""Carrying values from another mesh of the same surface, coarser or finer, with their mass."""
+"""Mass-conserving transfer of values from another mesh of the same surface, coarser or finer."""
 
 import numpy as np
 import scipy  # Its subpackages load at their first use.

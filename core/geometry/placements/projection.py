@@ -1,4 +1,4 @@
-"""The nearest points of a surface."""
+"""Closest-point projection onto a surface."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""When a surface needs remeshing, and how edge length and vertex count relate."""
+"""The test for too coarse a mesh, and conversion between edge length and vertex count."""
 
 import math
 

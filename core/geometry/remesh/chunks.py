@@ -1,4 +1,4 @@
-"""Compiled loops, cut short enough to report progress and to be cancelled."""
+"""Running compiled loops in chunks, so that they can report progress and be cancelled."""
 
 from collections.abc import Callable
 from typing import Any

@@ -14,7 +14,7 @@ SMOOTH, CREASE, RIM, JUNCTION = 0, 1, 2, 3
 
 
 class Fans(NamedTuple):
-    """Triangle t has the corners 3t, 3t + 1 and 3t + 2. The arrays have room to grow."""
+    """An editable corner table: triangle t has the corners 3t, 3t + 1 and 3t + 2. The arrays can grow."""
 
     points: Floats
     pieces: Ints

@@ -1,4 +1,4 @@
-"""The edges and vertices that hold the shape: rims, creases, corners and tips."""
+"""The feature edges and vertices that remeshing preserves: boundaries, creases, corners and tips."""
 
 import math
 

@@ -17,7 +17,7 @@ _ON_SURFACE, _BACK_FACE_PENALTY = 1e-18, 0.1
 
 
 class BoxTree(NamedTuple):
-    """Node 1 is the root, node n has the children 2n and 2n + 1, and all leaves are equally full."""
+    """A bounding-box tree. Node 1 is the root, node n has children 2n and 2n + 1; leaves are equally full."""
 
     points: Floats
     pieces: Ints

@@ -1,4 +1,4 @@
-"""Sliding vertices over the original surface towards the middle of their neighbours."""
+"""Tangential relaxation: sliding vertices over the original surface towards their neighbours' centre."""
 
 from core.compiled import kernel, stage
 from core.geometry.remesh.collapse import Limits, quality_after_move

@@ -1,4 +1,4 @@
-"""A new surface, and the way that densities come over from the old one."""
+"""The result of remeshing: the new surface, and the transfer of densities from the old one."""
 
 from dataclasses import dataclass
 

@@ -30,7 +30,7 @@ _GENTLE_MOVE = Limits(longest=math.inf, negligible=0.0, fair_quality=0.5, least_
 
 
 class Remesher:
-    """Works on a copy of `surface`, centred and scaled so that the target edge length is 1."""
+    """Remeshes a copy of `surface`, which is centred and scaled so that the target edge length is 1."""
 
     def __init__(self, surface: Surface, edge_length: float, report: Report) -> None:
         self._original, self._unit, self._report, self._progress = surface, edge_length, report, 0.0
