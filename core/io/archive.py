@@ -26,7 +26,7 @@ DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, Ove
 
 
 class Spare(NamedTuple):
-    """A folder of the archive whose faults do not keep the rest from being read."""
+    """An optional folder of the archive: damage in it does not keep the rest from being read."""
 
     prefix: str
     faults: dict[str, str]

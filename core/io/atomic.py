@@ -1,4 +1,4 @@
-"""Writing that never leaves half a file and never harms an existing one."""
+"""Atomic writing, which never leaves half a file and never harms an existing one."""
 
 import os
 import secrets

@@ -1,4 +1,4 @@
-"""The fields of an array, which says nothing of itself but its shape."""
+"""The fields of a bare array, inferred from its shape alone."""
 
 import math
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Which of a file's fields is meant. Nothing is guessed: where fields compete, the user is asked."""
+"""Selecting one of a file's fields. Nothing is guessed: where the choice is ambiguous, the user is asked."""
 
 import re
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""What the name of a column, or of an array, says that it is."""
+"""Recognising coordinates and numberings by the names of columns and arrays."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence

@@ -1,4 +1,4 @@
-"""The files that a file names, such as a glTF's buffers. A file from a stranger may name anything."""
+"""Safe paths to the files that a file refers to, such as a glTF's buffers. An untrusted file may name any."""
 
 import os
 from pathlib import Path

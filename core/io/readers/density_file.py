@@ -1,4 +1,4 @@
-"""Densities from files: choosing a field, finding its place on the mesh, and saying what was done."""
+"""Reading densities from files: choosing a field, mapping it onto the mesh, and describing the import."""
 
 import copy
 from collections.abc import Iterator, Mapping, Sequence

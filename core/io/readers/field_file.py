@@ -1,4 +1,4 @@
-"""The fields of whatever a user gives as values: a file, one file for each hemisphere, or an array."""
+"""Reading the fields of any source of values: a file, one file for each hemisphere, or an array."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

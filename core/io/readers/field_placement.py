@@ -1,4 +1,4 @@
-"""From what a file says about where its values lie to their places on the mesh."""
+"""Converting a field's `Location`, as its file gives it, to a `Placement` on the mesh."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""What every reader of values returns: the sets of numbers in a file, of which one becomes the density."""
+"""The result of every reader of values: a file's data fields, of which one becomes the density."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -24,7 +24,7 @@ NUMBERED = re.compile(r"(?:(?:column|row|frame) )?(\d+)")
 
 
 class Standing(Enum):
-    """A field's part in the choice that is made when the user names none."""
+    """A field's priority in the automatic choice, which is made when the user names none."""
 
     CANDIDATE = auto()
     """Taken if no other field competes."""

@@ -1,4 +1,4 @@
-"""The functions by which a program reads densities and regions. They give the warnings as `DotsWarning`."""
+"""The public functions that read densities and regions. They give the warnings as `DotsWarning`."""
 
 from collections.abc import Sequence
 
@@ -30,7 +30,7 @@ def read_density(
     width: float | None = None,
     corner: Corner | None = None,
 ) -> Floats:
-    """A density per unit area for each vertex of `mesh`, not normalised, or a `DensityError`.
+    """Read a density per unit area for each vertex of `mesh`, not normalised, or raise a `DensityError`.
 
     `path` is a file, a list with a file for each of the mesh's, an array or a DataFrame. It has a value for
     each vertex or face, in the order of the mesh's own file, unless it says otherwise. `field` chooses among
@@ -78,7 +78,7 @@ def read_map(
     regions: Regions | ArrayLike | None = None,
     source_mesh: MeshObject | None = None,
 ) -> Floats:
-    """(V,): values that are no density, such as sulcal depth. They keep their signs; missing ones are NaN.
+    """(V,): a scalar map that is no density, such as sulcal depth. Signs are kept; missing values are NaN.
 
     The arguments are as in `read_density`.
     """

@@ -1,4 +1,4 @@
-"""Values that say which hemisphere they are for, on a mesh of one hemisphere or of several files."""
+"""Matching the values of each hemisphere to a mesh of one hemisphere or of several files."""
 
 from collections.abc import Sequence
 from dataclasses import replace

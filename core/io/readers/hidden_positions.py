@@ -1,4 +1,4 @@
-"""Coordinates that are not called so: three columns that hold the mesh's vertices in another order."""
+"""Detecting unlabelled coordinates: three columns that hold the mesh's vertices in another order."""
 
 import re
 from contextlib import suppress

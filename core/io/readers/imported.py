@@ -1,4 +1,4 @@
-"""A density that was read, with the words that say how."""
+"""An imported density, with the description and the warnings of its import."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace

@@ -1,4 +1,4 @@
-"""Opening a user's file, with a plain word for the things that are mistaken for one."""
+"""Opening an input file, with clear errors for look-alikes such as Git LFS pointers and HTML pages."""
 
 import gzip
 import os
@@ -27,7 +27,7 @@ IMPOSTORS = {
 
 @dataclass(frozen=True)
 class InputFile:
-    """What a reader gets."""
+    """The input of a reader: a file's path and bytes, and a progress callback."""
 
     path: Path
     data: bytes

@@ -1,4 +1,4 @@
-"""An atlas's table of names, and the regions that it makes of a field."""
+"""An atlas's label table, and the conversion of a field of labels to regions."""
 
 import re
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""What a file says about where its values lie. `field_placement` turns each kind into a `Placement`."""
+"""The kinds of location that a file can give its values. `field_placement` turns each into a `Placement`."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -12,7 +12,7 @@ Element = Literal["vertex", "face"]
 
 @dataclass(frozen=True, eq=False)
 class InOrder:
-    """One for each vertex or face, in the order of the mesh's file."""
+    """One value for each vertex or face, in the order of the mesh's file."""
 
     element: Element | None = None
     """None where only the count tells."""
@@ -31,14 +31,14 @@ class AtPositions:
 
 @dataclass(frozen=True, eq=False)
 class AtPoints:
-    """Samples, each with its weight."""
+    """Sample points, each with its weight."""
 
     positions: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class OnOwnMesh:
-    """On the mesh that the file itself holds."""
+    """Values on the mesh that the file itself holds."""
 
     mesh: MeshData
     element: Element
@@ -48,7 +48,7 @@ class OnOwnMesh:
 
 @dataclass(frozen=True, eq=False)
 class OnListed:
-    """On some of the vertices."""
+    """Values on a listed subset of the vertices."""
 
     vertices: Ints
     may_be_a_grid: bool = False
@@ -57,14 +57,14 @@ class OnListed:
 
 @dataclass(frozen=True, eq=False)
 class ByRegion:
-    """One for each of the regions that the user gives."""
+    """One value for each of the regions that the user gives."""
 
     names: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class InParcels:
-    """One for each of the file's own regions."""
+    """One value for each of the file's own regions."""
 
     parcels: Ints
     """For each vertex of the mesh's file, the index of its value, or −1."""
@@ -72,7 +72,7 @@ class InParcels:
 
 @dataclass(frozen=True, eq=False)
 class OnGlobe:
-    """Row by row, with a row for each latitude."""
+    """Values on a latitude–longitude grid, row by row, with a row for each latitude."""
 
     shape: tuple[int, int]
     axes: tuple[Floats, Floats] | None = None

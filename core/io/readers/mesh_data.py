@@ -1,4 +1,4 @@
-"""What every mesh reader returns, and the limits and refusals that they share.
+"""`MeshData`, the result of every mesh reader, and the size limits and errors that the readers share.
 
 A reader's `MeshError` starts in lower case: `mesh_file` puts the file's name in front.
 """

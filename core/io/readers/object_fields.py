@@ -1,4 +1,4 @@
-"""The fields of values that a program holds: an array, a pandas DataFrame, or an xarray DataArray.
+"""The fields of an object in memory: an array, a pandas DataFrame, or an xarray DataArray.
 
 The libraries' objects are known by their attributes, so neither library is imported.
 """

@@ -1,4 +1,4 @@
-"""A file's values with their places on the mesh, and what there is to say of how they got there."""
+"""The `Placement` of a file's values, with the remarks and warnings from finding it."""
 
 from typing import NamedTuple
 

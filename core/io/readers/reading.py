@@ -1,4 +1,4 @@
-"""What a user says of where a file's values lie."""
+"""The user's options for locating a file's values on the mesh."""
 
 import math
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from core.io.readers.target import Target
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """`read_density` explains each."""
+    """The options of `read_density` that locate the values. It explains each."""
 
     regions: Regions | ArrayLike | None = None
     source_mesh: MeshObject | None = None

@@ -24,7 +24,7 @@ class Property:
 
 
 class Records:
-    """A position in a run of bytes, which reading moves on."""
+    """A cursor in a byte buffer, which advances as records are read."""
 
     def __init__(self, data: bytes | memoryview, offset: int, report: Report) -> None:
         self.data, self.offset, self._report = data, offset, report

@@ -1,4 +1,4 @@
-"""Which of a list of values belongs to which region: by name, by number, or else in order."""
+"""Matching a list of values to regions: by name, by number, or else in order."""
 
 import re
 from collections import Counter

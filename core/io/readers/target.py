@@ -1,4 +1,4 @@
-"""What a file's values are read for. The same numbers can mean several things, and this tells which."""
+"""The mesh and regions that a file's values are read for, which settle how ambiguous numbers are read."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property

@@ -1,4 +1,4 @@
-"""Text as words and numbers, in pieces small enough to keep other threads running."""
+"""Tokenising text into words and numbers, in chunks small enough to keep other threads running."""
 
 import codecs
 import re

@@ -1,4 +1,4 @@
-"""Compressed data, measured before it is held, so that a small file cannot fill the memory."""
+"""Decompression that checks the size first, so that a small file cannot fill the memory."""
 
 import gzip
 import io

@@ -1,4 +1,4 @@
-"""A solved transport as the data writers take it."""
+"""The input of the data writers: a solution as a time series of vertex fields."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Comma-separated rows that hold a user's words beside numbers."""
+"""CSV for spreadsheets, with rows that hold a user's text beside numbers."""
 
 import csv
 import io

@@ -80,7 +80,7 @@ def _number(text: str | None, meaning: str, name: str, default: int) -> float:
 
 
 class _Loader:
-    """Holds both the files and what is kept of them, in total, to the limit for one file."""
+    """Loads frames. The total read, and the total kept, must each stay within the size limit for one file."""
 
     def __init__(self, folder: Path, read: ReadVtk) -> None:
         self._folder, self._read = folder, read

@@ -1,4 +1,4 @@
-"""What 3MF and COLLADA share: groups that place shapes and other groups, flattened into one mesh."""
+"""Flattening a scene graph of shapes and nested groups into one mesh, for 3MF and COLLADA."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass

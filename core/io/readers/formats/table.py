@@ -1,4 +1,4 @@
-"""A table: which way its values run. `table_cells` reads it, and `table_columns` makes the fields."""
+"""Text tables, and their orientation. `table_cells` parses one, and `table_columns` makes the fields."""
 
 from contextlib import suppress
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""The cells of a table as people and spreadsheets save it, and the numbers in them."""
+"""Parsing a text table, as people and spreadsheets save it, into cells and numbers."""
 
 import csv
 import re

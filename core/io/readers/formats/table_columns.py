@@ -1,4 +1,4 @@
-"""What the columns of a table are: values, an index, or coordinates."""
+"""Classifying the columns of a table as values, an index, or coordinates."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -27,7 +27,7 @@ _SPARSEST_GRID = 5
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """Or a row, where the values run along those."""
+    """One column of a table; or one row, if the values run along the rows."""
 
     name: str
     place: str

@@ -1,4 +1,4 @@
-"""A table that holds several, one under another: for each hemisphere, or for each time or subject."""
+"""Long-format tables, which stack a group of rows for each hemisphere, time or subject."""
 
 import re
 from collections.abc import Callable, Iterator

@@ -1,4 +1,4 @@
-"""A table of values by region: where it names or numbers the regions."""
+"""Tables of values by region: finding the header or the column that names or numbers the regions."""
 
 from dataclasses import replace
 
