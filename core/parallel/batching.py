@@ -1,4 +1,4 @@
-"""How many iterations to run at a time, and on how many threads. Neither changes the result."""
+"""Choosing the number of iterations in a batch, and of threads. Neither changes the result."""
 
 import math
 import time
@@ -14,7 +14,10 @@ _BATCHES_BETWEEN_TRIALS = {True: 6, False: 3}
 
 
 class BatchScheduler:
-    """Threads in lock step are slower than one while other work takes their cores, so it times both ways."""
+    """Times batches on one thread and on all, and uses the faster.
+
+    Threads in lock step are slower than one while other work takes their cores.
+    """
 
     def __init__(self, team: Team) -> None:
         self._team, self._batches = team, 0

@@ -1,4 +1,4 @@
-"""A Numba type for many time steps at once, since Numba's own vectoriser leaves the loops 3 times slower.
+"""A Numba SIMD type over time steps, since Numba's own vectoriser leaves the loops 3 times slower.
 
 A field over time is stored as (blocks, rows, 16): time step k is lane k % 16 of block k // 16.
 Up to 8 times fit in one narrower block, of 4 or 8 lanes; `lane_width` says which a kernel is compiled for.
