@@ -1,4 +1,4 @@
-"""From the columns of L as they were computed to a `Factor`: rounded, thinned out, and joined in quads."""
+"""Compressing the computed columns of L into a `Factor`: rounded, sparsified, and grouped in fours."""
 
 import numpy as np
 

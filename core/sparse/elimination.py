@@ -14,7 +14,7 @@ _DISSECT_FROM, _ONLY_DISSECT_FROM = 8_000, 100_000
 
 
 class Pattern(NamedTuple):
-    """Where L has entries below its diagonal."""
+    """The sparsity pattern of L below its diagonal."""
 
     column_starts: Ints
     rows: Ints

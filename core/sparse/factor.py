@@ -1,4 +1,4 @@
-"""An LDLᵀ factor for a shift in each lane, and solving with it."""
+"""The LDLᵀ factors of shifted matrices, one in each SIMD lane, and their triangular solves."""
 
 from typing import NamedTuple
 
