@@ -1,4 +1,4 @@
-"""The public functions that move a crowd, which has a start and no given end."""
+"""The public functions for mean-field games and gradient flows, which have no given terminal density."""
 
 import threading
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""Checking many densities before the long work."""
+"""Validating a list of densities before the solves begin."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any

@@ -50,7 +50,7 @@ class SequenceSolution(Viewable):
 
     @property
     def statuses(self) -> list[Status]:
-        """Of each segment. One that a stop has left converged to a looser tol than requested is `stopped`."""
+        """Each segment's status; `stopped` if a stop left it converged to a looser tol than requested."""
         tol = self.requested.tol if self.requested else math.inf
         return [
             Status.STOPPED if each.status == Status.CONVERGED and not each.meets(tol) else each.status
@@ -64,12 +64,12 @@ class SequenceSolution(Viewable):
 
     @property
     def iterations(self) -> int:
-        """The sum over the segments."""
+        """The number of iterations, summed over the segments."""
         return sum(segment.iterations for segment in self.segments)
 
     @property
     def seconds(self) -> float:
-        """The sum over the segments."""
+        """The time that the solves took, summed over the segments."""
         return sum(segment.seconds for segment in self.segments)
 
     @property
@@ -135,7 +135,7 @@ class SequenceSolution(Viewable):
 
     @cached_property
     def keyframe_times(self) -> Floats:
-        """Where the segments start and end. In a loop the first keyframe is at both 0 and 1."""
+        """The times at which segments start and end. In a loop the first keyframe is at both 0 and 1."""
         return np.arange(len(self.segments) + 1) / len(self.segments)
 
     @cached_property
@@ -162,7 +162,7 @@ class SequenceSolution(Viewable):
         return len(self.segments) * self.segments[index].velocity_at(own_time)
 
     def potential_at(self, time: float) -> Floats:
-        """(V,): scaled like the velocity, whose potential it is."""
+        """(V,): the potential of the velocity, scaled like the velocity."""
         index, own_time = self.locate(time)
         return len(self.segments) * self.segments[index].potential_at(own_time)
 

@@ -1,4 +1,4 @@
-"""Solving a flow through keyframes, but for the segments that an earlier flow already holds."""
+"""Solving a flow through keyframes, reusing the segments that an earlier flow already holds."""
 
 import math
 import threading
@@ -61,7 +61,7 @@ def solve_sequence(
     start: SequenceSolution | Solution | None = None,
     **keywords: Unpack[KeywordSettings],
 ) -> SequenceSolution:
-    """Carry each of `densities` to the next, and with `loop` the last back to the first.
+    """Solve the transport from each of `densities` to the next, and with `loop` from the last to the first.
 
     It takes the settings of `solve`; N and the limits apply to each segment. `start` is an earlier flow:
     a segment whose ends and settings are unchanged is reused, even if it has moved, and an unfinished one

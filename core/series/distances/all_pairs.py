@@ -1,4 +1,4 @@
-"""The distance between each two of many densities on one mesh."""
+"""The pairwise distances between many densities on one mesh."""
 
 import os
 import threading

@@ -55,7 +55,7 @@ def _unpacker() -> Callable[[bytes], Any]:
 
 
 class Dispatcher:
-    """One run's use of an executor."""
+    """Submits the pairs of one run to an executor, and collects their results."""
 
     def __init__(self, executor: Executor, shared: Shared) -> None:
         self._executor, self._shared = executor, shared

@@ -1,4 +1,4 @@
-"""A file of finished pairs, from which a run that was cut short goes on. docs/distances.md has the format.
+"""A checkpoint file of finished pairs, to resume an interrupted run. docs/distances.md has the format.
 
 A pair is filed under its fingerprint, so no name or position can bring back another's result.
 """
@@ -26,7 +26,7 @@ _ENDED_BY_ITSELF = Status.CONVERGED, Status.UNCERTAIN
 
 
 class Journal:
-    """`fingerprint` has all the table's densities as its ends."""
+    """The checkpoint file of one table. `fingerprint` has all the table's densities as its ends."""
 
     def __init__(self, path: Path, fingerprint: Fingerprint, settings: Settings) -> None:
         self._path, self._densities, self._settings = path, fingerprint.ends, settings

@@ -46,7 +46,7 @@ def checked_ground(
 
 
 class PairSolver:
-    """One run. Its last four arguments are those of `distance_table`."""
+    """Solves the pairs of one run. Its last four arguments are those of `distance_table`."""
 
     def __init__(
         self,

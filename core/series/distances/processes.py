@@ -1,4 +1,4 @@
-"""Workers on this machine."""
+"""A pool of local worker processes."""
 
 import contextlib
 import multiprocessing

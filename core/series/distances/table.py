@@ -24,8 +24,11 @@ class Outcome(NamedTuple):
     distance: float = math.nan
     """The distance that the solve reached, even if it did not converge."""
     residual: float = math.nan
+    """The η_dot that it reached."""
     iterations: int = 0
+    """The number of iterations."""
     seconds: float = 0.0
+    """The time that the solve took."""
     note: str = ""
     """Why it failed, or the solution's caveat."""
 
@@ -50,7 +53,7 @@ class Outcome(NamedTuple):
 
 
 class Result(NamedTuple):
-    """What is kept of the solve of one pair."""
+    """The outcome of one pair, with its potential if that was asked for."""
 
     outcome: Outcome
     potential: Floats | None = None
@@ -75,7 +78,7 @@ class DistanceTable:
     """The distances between K densities, and the status of each pair."""
 
     count: int
-    """K."""
+    """K, the number of densities."""
     pairs: Mapping[Pair, Outcome]
     """The outcome of each pair (i, j) with i < j, row by row."""
     distance_name: str
@@ -83,14 +86,14 @@ class DistanceTable:
     reused: int = 0
     """How many of the pairs came from the journal."""
     labels: tuple[Any, ...] | None = None
-    """Of the densities, if they came in a DataFrame."""
+    """The labels of the densities, if they came in a DataFrame."""
 
     def __repr__(self) -> str:
         return f"<DistanceTable of {self.count} densities: {self.summary}>"
 
     @cached_property
     def distances(self) -> Floats:
-        """(K, K), symmetric, with 0 on the diagonal and NaN for each pair that has not converged."""
+        """(K, K): the symmetric distance matrix, with 0 on the diagonal and NaN for unconverged pairs."""
         values = np.zeros((self.count, self.count))
         for (i, j), outcome in self.pairs.items():
             values[i, j] = values[j, i] = outcome.distance if outcome.is_converged else np.nan
@@ -129,5 +132,5 @@ class TableProgress:
 
     @property
     def fraction(self) -> float:
-        """`done` / `total`."""
+        """The fraction of the pairs that are finished: `done` / `total`."""
         return self.done / self.total

@@ -1,4 +1,4 @@
-"""Which version of the program this is. Its workers must have the same."""
+"""The version of the program, which its workers must share."""
 
 from functools import cache
 from importlib import metadata

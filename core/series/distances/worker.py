@@ -1,4 +1,4 @@
-"""What runs on a worker. Each of its threads keeps the last mesh that it was sent, and its solver."""
+"""The task that a worker runs. Each of its threads keeps the last mesh that it was sent, and its solver."""
 
 import secrets
 import socket
@@ -23,7 +23,7 @@ _kept = threading.local()
 
 
 class Shared(NamedTuple):
-    """What all pairs of one run share."""
+    """The mesh, options, version and memory need that all pairs of one run share."""
 
     surface: Surface
     options: Mapping[str, Any]

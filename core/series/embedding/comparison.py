@@ -33,9 +33,9 @@ class Comparison:
     is_paired: bool
     """Whether the permutations only swap within pairs."""
     permutations: int
-    """How many were drawn."""
+    """The number of permutations that were drawn."""
     seed: int
-    """Of their random numbers."""
+    """The seed of the random permutations."""
 
     def __repr__(self) -> str:
         return f"<Comparison: the means are {self.distance:.4g} apart, p = {self.p_value:.3g}>"
@@ -47,7 +47,7 @@ class Comparison:
 
     @cached_property
     def distance(self) -> float:
-        """Between the groups' mean vectors. This is the test's statistic."""
+        """The distance between the groups' mean vectors, which is the test statistic."""
         return max(float(self._contrast @ self._points.gram @ self._contrast), 0) ** 0.5
 
     @cached_property
@@ -75,7 +75,7 @@ class Comparison:
         return self._squares / (self._squares.sum() or 1)
 
     def p_values(self, *, report: Report = silent) -> Floats:
-        """(V,): the p-value of each vertex, corrected for testing them all by the largest statistic.
+        """(V,): the p-value of each vertex, corrected for multiple comparisons by the maximum statistic.
 
         A vertex's statistic is its part of the squared distance, over its part of the total sum of squares.
         The p-value is 1 where the reference has next to no mass.
@@ -108,7 +108,7 @@ class Comparison:
         return (1 + self.permutations - below) / (1 + self.permutations)
 
     def flow(self, *, report: Report = silent, **settings: Any) -> SequenceSolution:
-        """From the density of the first group's mean vector to the second's. See `Modes.flow`."""
+        """The flow from the density of the first group's mean vector to the second's. See `Modes.flow`."""
         means = [np.maximum(sign * self._contrast, 0) for sign in (-1, 1)]
         return self._points.flow(means, report, settings)
 

@@ -1,4 +1,4 @@
-"""From K densities to K vectors, by one solve for each."""
+"""The linearised transport embedding of K densities as K vectors, by one solve for each."""
 
 import math
 import os

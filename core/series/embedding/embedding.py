@@ -27,25 +27,25 @@ class Embedding:
     _points: Points
     _has_own_reference: bool
     outcomes: tuple[Outcome, ...]
-    """Of the solve from the reference to each density."""
+    """The outcome of the solve from the reference to each density."""
     checks: Mapping[Pair, Outcome]
     """The pairs (i, j) that were solved directly, to measure `error`."""
     reused: int = 0
     """How many of the solves came from the journal."""
     labels: tuple[Any, ...] | None = None
-    """Of the densities, if they came in a DataFrame."""
+    """The labels of the densities, if they came in a DataFrame."""
 
     def __repr__(self) -> str:
         return f"<Embedding of {self.count} densities: {self.summary}>"
 
     @property
     def count(self) -> int:
-        """K."""
+        """K, the number of densities."""
         return len(self.outcomes)
 
     @property
     def vectors(self) -> Floats:
-        """(K, D), in float32. The row of a density whose solve has not converged is NaN."""
+        """(K, D): the vector of each density, in float32; NaN if its solve has not converged."""
         return self._points.vectors
 
     @property
@@ -65,12 +65,12 @@ class Embedding:
 
     @property
     def settings(self) -> Settings:
-        """Of each solve."""
+        """The settings of each solve."""
         return self._points.settings
 
     @property
     def distance_name(self) -> str:
-        """What `distances` approximate: "W2" or "WFR distance"."""
+        """The name of the distance that `distances` approximate: "W2" or "WFR distance"."""
         return self.settings.distance_name
 
     @property

@@ -29,7 +29,10 @@ def settings_to_watch(settings: Settings) -> Settings:
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """Sums are in float64, a few columns at a time, so that the vectors are never copied whole."""
+    """An embedding's vectors, with their Gram matrix, distances and linear combinations.
+
+    Sums are in float64, a few columns at a time, so that the vectors are never copied whole.
+    """
 
     space: TangentSpace
     settings: Settings

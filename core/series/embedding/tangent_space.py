@@ -29,7 +29,7 @@ _THIN = 1e-3
 
 
 class TangentSpace:
-    """At the initial density of `problem`, which is on a whole ground."""
+    """The tangent space at the initial density of `problem`, whose domain is all the open surface."""
 
     def __init__(self, problem: Problem) -> None:
         self.ground, self._growth, self._density = problem.domain, problem.growth, problem.ends[0]
