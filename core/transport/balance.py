@@ -1,4 +1,4 @@
-"""Mass cannot leave its piece of the surface, so each piece must hold as much at both ends."""
+"""Mass balance: mass cannot leave its connected piece, so each piece must hold as much at both ends."""
 
 import numpy as np
 

@@ -16,7 +16,7 @@ from core.transport.variables import Variables
 
 
 class Figures(NamedTuple):
-    """Of a solve, or of one of its legs."""
+    """The distance, duality gap and estimated error of a solve, or of one of its legs."""
 
     distance: float = 0.0
     gap: float = 0.0
@@ -25,7 +25,7 @@ class Figures(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Barycentre(Solution):
-    """The density that is nearest to several others by transport, and the flows from them into it.
+    """A Wasserstein barycentre of several densities, and the flows from them into it.
 
     Read as a `Solution`, it is all those flows at once, each times its weight: the plain mean at t = 0,
     and the barycentre at t = 1. `distance` is the root of the weighted mean of the squared `distances`.
@@ -49,12 +49,12 @@ class Barycentre(Solution):
 
     @property
     def weights(self) -> Floats:
-        """(K,): they add up to 1."""
+        """(K,): the weights of the densities, which add up to 1."""
         return np.array(self.problem.weights)
 
     @property
     def distances(self) -> Floats:
-        """(K,): from each density to the barycentre."""
+        """(K,): the distance from each density to the barycentre."""
         return np.array([leg.distance for leg in self._of_legs])
 
     @cached_property

@@ -1,4 +1,4 @@
-"""A bound on the density: whether a problem can keep to it, and a density that does."""
+"""The capacity constraint on the density: its feasibility check, and fitting a density under it."""
 
 import math
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""Taking an iterate from one region to another, to start from it there."""
+"""Transferring an iterate from one region to another, as a warm start."""
 
 import numpy as np
 from scipy.sparse.csgraph import dijkstra

@@ -14,8 +14,10 @@ from core.transport.variables import Variables, centred_in_time
 
 @dataclass(frozen=True, eq=False)
 class CompactVariables:
-    """Read like `Variables`. A, B and m are not the solver's: they make η_D and η_S zero, at a cost to
-    η_P and η_proj."""
+    """φ and ρ, read like `Variables`.
+
+    A, B and m are derived, and are not the solver's: they make η_D and η_S zero, at a cost to η_P and η_proj.
+    """
 
     phi: Floats
     rho: Floats

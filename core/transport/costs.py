@@ -1,4 +1,4 @@
-"""What moves a crowd that has no terminal density: the costs of a game, or the energy of a gradient flow."""
+"""The costs of a mean-field game, or the energy of a gradient flow, which replace a terminal density."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from core.transport.crowd_settings import LARGEST, Coefficients, Crowd
 
 
 class Goal(NamedTuple):
-    """What costs were made from."""
+    """The painted goal and the `Crowd` parameters from which `Costs` were made."""
 
     crowd: Crowd
     paint: Floats
@@ -26,7 +26,7 @@ class Goal(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Costs:
-    """On the caller's vertices, and in the mesh's units."""
+    """A crowd's cost fields and coefficients, on the caller's vertices and in the mesh's units."""
 
     final: Floats
     """The terminal cost of a game, or the potential of a gradient flow."""

@@ -1,4 +1,4 @@
-"""The numbers that a user chooses for a crowd. Like `Settings`, they load without NumPy."""
+"""The parameters of a game or a gradient flow. Like `Settings`, they load without NumPy."""
 
 from dataclasses import dataclass, fields, replace
 
@@ -23,7 +23,7 @@ def _coefficient(label: str, least: float = 0, is_optional: bool = False) -> Num
 
 @dataclass(frozen=True)
 class Coefficients:
-    """The numbers of a gradient flow, in the mesh's units. Without a `duration` they stand for a game."""
+    """The coefficients of a gradient flow, in the mesh's units. Without a `duration` they mean a game."""
 
     duration: float | None = _coefficient("The duration", 1 / LARGEST, is_optional=True).default(None)
     diffusion: float = _coefficient("The diffusion").default(0.0)
@@ -40,7 +40,7 @@ class Coefficients:
 
 @dataclass(frozen=True)
 class Crowd:
-    """How a crowd makes for a goal. The numbers have no units, so they suit any mesh."""
+    """The parameters of a crowd that moves towards a goal. They are dimensionless, so they suit any mesh."""
 
     plans_ahead: bool = Switch(role="problem").default(True)
     """Whether it plays the game, or else walks downhill in a gradient flow."""
@@ -77,12 +77,12 @@ class Crowd:
         check_fields(self)
 
     def own_settings(self, settings: Settings) -> Settings:
-        """Without those that the packing replaces, or that have no meaning downhill."""
+        """`settings` without the capacity, which `packing` replaces; for a gradient flow, also without θ."""
         own = replace(settings, capacity=None)
         return own if self.plans_ahead else replace(own, theta=0.0)
 
     @property
     def of_problem(self) -> tuple[object, ...]:
-        """The numbers that change the flow."""
+        """The values of the parameters that affect the solution."""
         names = [each.name for each in fields(self) if each.name != "spreading" or not self.plans_ahead]
         return tuple(getattr(self, name) for name in names)

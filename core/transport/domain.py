@@ -21,7 +21,10 @@ _EXTREME = 1e60
 
 @dataclass(frozen=True, eq=False)
 class Domain:
-    """`unit` is `surface` divided by `scale`, without flat triangles, walls and what a focus leaves out."""
+    """The computational domain of a problem.
+
+    `unit` is `surface` divided by `scale`, without flat triangles, walls and what a focus leaves out.
+    """
 
     surface: Surface
     unit: Surface

@@ -1,4 +1,4 @@
-"""Warnings of a caller's input that can be solved, but is unlikely to be what was meant."""
+"""Warnings about input that can be solved, but is unlikely to be what was meant."""
 
 from collections.abc import Mapping
 

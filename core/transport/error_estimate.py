@@ -78,7 +78,7 @@ class _Faults(NamedTuple):
 
 
 class ErrorEstimator:
-    """For the iterates of one problem. `grids` are in float64."""
+    """Estimates the distance's error for the iterates of one problem. `grids` are in float64."""
 
     def __init__(self, problem: Problem, layout: Layout, grids: Sequence[Grid]) -> None:
         self._problem, self._layout, self._grids = problem, layout, grids

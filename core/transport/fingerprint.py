@@ -1,4 +1,4 @@
-"""The identity of a problem. A result is current only for a problem with the same fingerprint."""
+"""The hash that identifies a problem. A result is current only for a problem with the same fingerprint."""
 
 import hashlib
 import weakref
@@ -40,7 +40,7 @@ class Fingerprint(NamedTuple):
 
 
 class Fingerprinter:
-    """For the problems on one mesh. It digests each array once, since the window asks at every change."""
+    """Fingerprints problems on one mesh. It hashes each array once, since the window asks at every change."""
 
     def __init__(self, surface: Surface) -> None:
         self._surface = surface

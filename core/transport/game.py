@@ -1,4 +1,4 @@
-"""The result of a mean-field game: a crowd that has chosen where it ends."""
+"""The result of a mean-field game, whose terminal density is free."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +11,7 @@ from core.transport.solution import Solution
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CrowdFlow(Solution):
-    """What a game and a gradient flow share: the last column of ρ is the end."""
+    """The base class of `Game` and `GradientFlow`. The last column of ρ is the terminal density."""
 
     @property
     def distance_name(self) -> str:
@@ -32,7 +32,7 @@ class CrowdFlow(Solution):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Game(CrowdFlow):
-    """The flow of least `cost`, from `solve_game`. Read it like any `Solution`.
+    """The result of `solve_game`: the flow of least `cost`. Read it like any `Solution`.
 
     `error` is that of `distance`. The `cost` is at its minimum, and so is more accurate.
     """
@@ -53,14 +53,14 @@ class Game(CrowdFlow):
 
     @cached_property
     def running_cost(self) -> float:
-        """∫∫ V ρ: what the crowd pays on its way."""
+        """∫∫ V ρ: the running cost that the crowd pays on its way."""
         assert self.problem.costs
         running = self.problem.costs.running
         return float(np.mean([self._integral(running, index + 1) for index in range(self.settings.steps)]))
 
     @cached_property
     def terminal_cost(self) -> float:
-        """∫ g ρ(1): what it pays where it ends."""
+        """∫ g ρ(1): the terminal cost that the crowd pays where it ends."""
         assert self.problem.costs
         return self._integral(self.problem.costs.final, self.settings.steps + 1)
 

@@ -1,4 +1,4 @@
-"""The costs and the capacity of a crowd that makes for a painted goal."""
+"""Converting a painted goal to the costs and the capacity of a crowd."""
 
 from dataclasses import replace
 

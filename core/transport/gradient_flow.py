@@ -23,7 +23,7 @@ def energy_of(problem: Problem, density: Floats) -> float:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class GradientFlow(CrowdFlow):
-    """A density that runs down its energy, from `gradient_flow`. Read it like any `Solution`.
+    """The result of `gradient_flow`: a Wasserstein gradient flow of an energy. Read it like any `Solution`.
 
     As in every flow, times go from 0 to 1, which here stands for the `duration`. Velocities are per whole
     duration, and `distance` is ∫ √(∫ ρ |v|²) dt. `error` is the largest estimated error of one step, in L1;
@@ -53,7 +53,7 @@ class GradientFlow(CrowdFlow):
         )
 
     def energy_at(self, time: float) -> float:
-        """Linear between the `energies`."""
+        """The energy at `time`, interpolated linearly between the `energies`."""
         index, share = bracket(self.times, time)
         before, after = self.energies[index : index + 2]
         return float(before + share * (after - before))
@@ -89,11 +89,11 @@ class GradientFlow(CrowdFlow):
         return self.problem.ends[0], self._known_density(len(self.times) - 1)
 
     def kkt(self) -> dict[str, Floats]:
-        """It raises a `SettingsError`: a gradient flow is many solves, and keeps the variables of none."""
+        """Raise a `SettingsError`: a gradient flow is many solves, and keeps the variables of none."""
         raise SettingsError("A gradient flow has no KKT system of its own; read density_at and velocity_at.")
 
     def compacted(self) -> Solution:
-        """Itself. Its momentum is summed over many steps, and does not follow from φ and ρ."""
+        """The flow itself: its momentum is summed over many steps, and does not follow from φ and ρ."""
         return self
 
     def _known_density(self, index: int) -> Floats:

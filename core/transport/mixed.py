@@ -14,7 +14,10 @@ from core.transport.variables import Variables
 
 @dataclass(frozen=True, eq=False)
 class MixedVariables:
-    """ρ is the weighted sum of the legs'. φ and B are their means over the mass that is at each place."""
+    """The variables of a barycentre's legs, combined into those of one flow.
+
+    ρ is the weighted sum of the legs'. φ and B are their means over the mass that is at each place.
+    """
 
     legs: tuple[Variables | CompactVariables, ...]
     weights: tuple[float, ...]

@@ -37,7 +37,7 @@ class Progress:
 
     @property
     def fraction(self) -> float:
-        """How far the residual has come from its first value towards tol, on a log scale; or `reached`."""
+        """The fraction done: from the first residual towards tol, on a log scale; or `reached`."""
         if self.reached is not None:
             return self.reached
         if self.is_draft:

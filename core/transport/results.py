@@ -1,4 +1,4 @@
-"""Which kind of `Solution` a problem has."""
+"""Building the right kind of `Solution` for a problem."""
 
 from collections.abc import Sequence
 

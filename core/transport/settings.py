@@ -1,4 +1,4 @@
-"""What a user chooses about a solve.
+"""The settings of a solve.
 
 Python's signatures, the command line, the window's panel and the project file are all made from `Settings`.
 """
@@ -133,12 +133,12 @@ class Settings:
         return "path length" if self.theta or self.capacity else "WFR distance" if self.reach else "W2"
 
     def is_like(self, other: "Settings") -> bool:
-        """Whether they pose the same problem, and differ only in how far to take it."""
+        """Whether both pose the same problem, and differ at most in tol, focus and the limits."""
         return self.of_problem == other.of_problem
 
     @property
     def of_problem(self) -> dict[str, Any]:
-        """Those that change the flow itself, by name."""
+        """The settings that affect the exact solution, by name."""
         return {name: getattr(self, name) for name in names_of("problem")}
 
     def without_limits(self) -> "Settings":

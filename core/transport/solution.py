@@ -30,7 +30,7 @@ _ERROR_WORTH_A_WORD = 0.05
 
 
 class Status(StrEnum):
-    """How a solve ended. Each member equals its string: `solution.status == "converged"`."""
+    """The termination status of a solve. Each member equals its string: `solution.status == "converged"`."""
 
     CONVERGED = "converged"
     """η_dot ≤ tol, in float64, for the returned variables on their region; `gap` and `error` ≤ 10 · tol."""
@@ -106,7 +106,7 @@ class Solution(Viewable):
 
     @property
     def distance_name(self) -> str:
-        """What `distance` is: "W2", "WFR distance" or "path length"."""
+        """The name of `distance`: "W2", "WFR distance" or "path length"."""
         return self.settings.distance_name
 
     @property
@@ -145,7 +145,7 @@ class Solution(Viewable):
 
     @property
     def region(self) -> Array:
-        """(V,) bool: where it was solved. The triangles with all their corners there were used."""
+        """(V,) bool: the vertices that it was solved on. The triangles with all corners there were used."""
         return self.problem.domain.region
 
     @property

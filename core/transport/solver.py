@@ -117,7 +117,7 @@ class Solver:
         stop: threading.Event | None = None,
         start: Solution | None = None,
     ) -> Solution:
-        """Solve what `pose` returned."""
+        """Solve a problem that `pose` returned."""
         if not (isinstance(problem, Problem) and problem.domain.surface is self.surface):
             raise SettingsError("This solver did not pose the problem; call its `pose` first.")
         _check_arguments(problem, progress, stop, start)
@@ -181,7 +181,7 @@ def solve(
     start: Solution | None = None,
     **keywords: Unpack[KeywordSettings],
 ) -> Solution:
-    """Carry `initial` to `terminal` along the surface with the least kinetic energy ½ ∫∫ ρ |v|².
+    """Transport `initial` to `terminal` along the surface with the least kinetic energy ½ ∫∫ ρ |v|².
 
     One mesh object (a `Mesh`, or trimesh's or pyvista's) can replace `vertices` and `triangles`.
     A density has one non-negative value for each vertex, in mass per unit area, and is scaled to mass 1.

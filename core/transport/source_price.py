@@ -1,4 +1,4 @@
-"""A second price for the mass that a flow fails to conserve, by where that mass lies.
+"""A second estimate of the cost of a flow's error in mass conservation, from where that mass lies.
 
 A Poisson flux strays over empty ground, where it is dear. After a short move that makes the noise on the
 mass look like a light part that goes far. This price sends each surplus to the nearest dense island instead.

@@ -8,7 +8,7 @@ from core.arrays import Floats
 
 
 class Variables(NamedTuple):
-    """On the unit mesh, with vectors as two numbers in their triangle's frame.
+    """The KKT variables on the unit mesh, with vectors as two numbers in their triangle's frame.
 
     A solution holds them with time last: phi (V, N + 1); A and rho (V, N); B and m (T, 2, N + 1).
     With a free end, A and rho have one more column, which is that end's.

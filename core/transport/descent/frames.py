@@ -15,7 +15,10 @@ from core.transport.variables import Variables
 
 
 class Frames:
-    """It goes on from `earlier`. Interval k, from the known time k to the next, has a row of history."""
+    """Accumulates the steps of a gradient flow, continuing from `earlier`.
+
+    Interval k, from the known time k to the next, has a row of history.
+    """
 
     def __init__(self, earlier: GradientFlow, monitor: Monitor) -> None:
         self._earlier, self._times = earlier, earlier.times

@@ -1,4 +1,4 @@
-"""A long step of a gradient flow with diffusion, by Newton's method; and where such a flow ends.
+"""A long implicit step of a gradient flow with diffusion, by Newton's method; and the flow's equilibrium.
 
 Mass crosses a ridge of the potential as fast as the thin density there allows. A long transport step would
 pile mass on the ridge on its way, and cross far too fast. This one solves

@@ -1,4 +1,4 @@
-"""One step of a gradient flow: the ν of least ½ W2²(ρ, ν) + h · energy(ν), started from the step before."""
+"""One JKO step: the ν that minimises ½ W2²(ρ, ν) + h · energy(ν), warm-started from the step before."""
 
 import math
 from dataclasses import replace
@@ -38,7 +38,7 @@ _LEAST_FLUX = 0.03
 
 
 class Step(NamedTuple):
-    """On `domain.unit`, in a time that goes from 0 to 1 during the step."""
+    """The result of one JKO step, on `domain.unit`, in a time that goes from 0 to 1 during the step."""
 
     end: Floats
     phi: Floats
@@ -56,7 +56,7 @@ def settings_of_a_step(settings: Settings) -> Settings:
 
 
 class Stepper:
-    """It keeps the factor and the last iterate."""
+    """Solves successive JKO steps. It keeps the factor and the last iterate."""
 
     def __init__(self, whole: Problem, cache: FactorCache, monitor: Monitor, team: Team) -> None:
         problem = self._problem = replace(whole, settings=settings_of_a_step(whole.settings))

@@ -1,4 +1,4 @@
-"""Space and time as the kernels see them, and the paper's operators on one vertex or triangle."""
+"""The kernels' space-time grid, and the paper's operators on one vertex or triangle."""
 
 from typing import NamedTuple
 

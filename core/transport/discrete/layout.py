@@ -1,4 +1,4 @@
-"""How the kernels number a mesh, and the way between that and the arrays of a solution."""
+"""The kernels' numbering of a mesh, and conversion between that and the arrays of a solution."""
 
 import numpy as np
 from numpy.typing import DTypeLike

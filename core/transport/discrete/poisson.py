@@ -29,7 +29,7 @@ _END_WEIGHT = 6
 
 
 class Equation(NamedTuple):
-    """What the matrix depends on, besides the surface."""
+    """The parameters that determine the Poisson matrix, besides the surface."""
 
     kappas: tuple[float, ...]
     """κ at each of the N mid-times."""

@@ -1,4 +1,4 @@
-"""How many lanes the vectors of a solve have."""
+"""The SIMD width of a solve: the number of lanes in its vectors."""
 
 from core.compiled import WIDEST
 from core.transport.settings import Settings

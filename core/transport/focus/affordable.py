@@ -1,5 +1,6 @@
-"""The ground that a crowd could afford to cross. It takes long detours, so shortest ways do not tell.
+"""The region that mass could cross at a cost within the bound that φ gives.
 
+A crowd takes long detours, so shortest paths do not tell where it goes.
 A way of length L costs at least L² / 2, since pressure and θ only add to that. At the solution no mass pays
 more than φ(y, 1) − φ(x, 0). So a region that holds every cheaper way has the solution of the whole surface.
 """

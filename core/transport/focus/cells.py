@@ -1,4 +1,4 @@
-"""Parting a surface into cells, whose seeds are the vertices of a coarse copy.
+"""Partitioning a surface into Voronoi cells, whose seeds are the vertices of a coarse copy.
 
 Cells grow along edges, so what is close only in space stays apart. A fine triangle on which three cells
 meet gives a coarse one. Where two cells touch and no coarse triangle joins them, as on a bridge, in a

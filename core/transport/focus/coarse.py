@@ -16,7 +16,7 @@ from core.transport.focus.cells import Cells
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CoarseDomain(Domain):
-    """`unit` joins the seeds of `cells`, and has the box of `fine`."""
+    """A coarse copy of the domain `fine`. `unit` joins the seeds of `cells`, and has the box of `fine`."""
 
     fine: Domain
     cells: Cells

@@ -27,7 +27,7 @@ _COLLAR_RINGS = 2
 
 
 class Drafter:
-    """Keeps the coarse copy of one domain, and its factorisation."""
+    """Solves drafts on the coarse copy of one domain, and keeps that copy and its factorisation."""
 
     def __init__(self, fine: Domain) -> None:
         count = np.clip(len(fine.unit.vertices) // _VERTICES_A_CELL, _FEWEST_CELLS, _MOST_CELLS)

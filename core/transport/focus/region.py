@@ -1,4 +1,4 @@
-"""Where mass is, and the sets of vertices that hold it. A set is a mask over a domain's `unit`."""
+"""The support of the mass, and vertex sets that contain it. A set is a mask over a domain's `unit`."""
 
 import numpy as np
 from scipy.sparse.csgraph import dijkstra

@@ -1,4 +1,4 @@
-"""A solve with focus: draft, choose a region, solve there, and widen it while the mass wants more room."""
+"""A solve with focus: solve coarsely, choose a region, solve there, and widen it while it is too small."""
 
 import math
 from dataclasses import replace

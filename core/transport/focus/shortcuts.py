@@ -1,4 +1,4 @@
-"""Whether a way outside the region would be cheaper. The rim cannot tell if that way lies apart from it.
+"""The optimality test for cheaper paths outside the region. Its rim cannot reveal those that lie apart.
 
 At the solution, φ(y, 1) − φ(x, 0) ≤ d(x, y)² / 2 for every x of the initial density and y of the terminal
 one, with equality where mass goes from x to y. A region's solution promises that only for ways within it.

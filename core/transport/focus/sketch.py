@@ -20,7 +20,7 @@ _SMALL_MESH = 1700
 
 
 class Sketcher:
-    """Keeps a coarse copy of one ground. Each sketch goes on from the one before."""
+    """Solves rough barycentres on a coarse copy of one domain, each warm-started from the one before."""
 
     def __init__(self, ground: Domain) -> None:
         self.ground, self._cache = ground, FactorCache()

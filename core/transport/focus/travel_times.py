@@ -1,4 +1,4 @@
-"""Shortest distances over a domain and its slow ground, from 16 vertices at once.
+"""Geodesic distances over a domain, weighted by its slowness, from 16 vertices at once.
 
 Ways cross triangles, since ways along edges can be 40 % too long, and longer in one direction than in
 another. Each vertex is visited again whenever a neighbour has come nearer to one of the sources.

@@ -1,1 +1,1 @@
-"""The loop around a method: where it starts, what σ it takes, and when it ends."""
+"""The loop around a method: its starting point, its rules for the penalty σ, and its stopping criteria."""

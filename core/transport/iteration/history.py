@@ -10,7 +10,7 @@ _CLOSEST_ROWS = 1.005
 
 
 class History:
-    """It goes on from the rows of an `earlier` solve, if there are any."""
+    """The residual history of a solve. It continues the rows of an `earlier` solve, if there are any."""
 
     def __init__(self, earlier: Floats) -> None:
         self._rows: list[list[float]] = earlier.tolist()

@@ -1,4 +1,4 @@
-"""The loop that both methods share: iterate, measure, and do as the rules say."""
+"""The loop that both methods share: iterate, measure the residuals, and apply the σ and stopping rules."""
 
 import math
 from collections.abc import Callable

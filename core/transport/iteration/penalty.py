@@ -26,7 +26,10 @@ def sigma_ceiling(theta: float) -> float:
 
 
 class Balance:
-    """Keeps two errors alike. Their ratio is averaged since the last decision, because it jumps about."""
+    """Residual balancing: adapts σ to keep two errors alike.
+
+    Their ratio is averaged since the last decision, because it jumps about.
+    """
 
     def __init__(self, sigma: float, typical: float, tol: float, theta: float, has_growth: bool) -> None:
         """`typical` is the σ that a fresh start of the problem takes."""
@@ -54,7 +57,7 @@ class Balance:
 
 
 class TwoPhases(Balance):
-    """For `fast`: first a large σ, which moves the mass into place, and then a small one, which meets tol.
+    """The σ rule of `fast`: first a large σ, to move the mass into place, and then a small one, to meet tol.
 
     A step has two orthogonal parts. The misfit, which no φ can take up, moves the mass by σ times itself,
     so it tells how far the flow is from the true one. The lag moves φ, and grows with σ.
@@ -100,7 +103,7 @@ class TwoPhases(Balance):
 
 
 class RisingFirst(TwoPhases):
-    """For a free end, which stays at the plain mean until φ has built up. At a large σ that takes long.
+    """The σ rule for a free end, which stays at the plain mean until φ has built up: slowly, at a large σ.
 
     So a fresh start has a small σ, which rises steadily to that of the first phase.
     """

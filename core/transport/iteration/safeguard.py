@@ -1,4 +1,4 @@
-"""What to do when an iteration stalls or blows up: go on, or start again, with the next degree of caution."""
+"""Recovery from stalls and divergence: continue or restart, in the next more cautious mode."""
 
 import math
 from enum import Enum, IntEnum, auto

@@ -1,4 +1,4 @@
-"""Where an iteration starts: afresh, near an earlier solution, or exactly where one ended."""
+"""The starting point of an iteration: a cold start, a warm start, or exactly where an earlier one ended."""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""When a solve ends by itself, and with what status."""
+"""The stopping criterion of a solve, and the status that it gives."""
 
 import math
 from collections.abc import Callable
@@ -13,7 +13,10 @@ _PATIENCE = (10, 1000, 0.5), (1, 2000, 3)
 
 
 class StoppingRule:
-    """η_dot alone does not bound the distance's error, so the duality gap and the error must be small too."""
+    """The convergence test.
+
+    η_dot alone does not bound the distance's error, so the duality gap and the error must be small too.
+    """
 
     def __init__(self, tol: float, first_iteration: int, is_doubtful: bool = False) -> None:
         """With `is_doubtful`, the gap of the start is not to be believed."""

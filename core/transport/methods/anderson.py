@@ -29,8 +29,9 @@ class _History(NamedTuple):
 
 
 class Anderson:
-    """Acts in place on `x` (rows, lanes). The norm weights the first rows by `weights`, and ignores the rest.
+    """Anderson acceleration, in place on `x` (rows, lanes).
 
+    The norm weights the first rows by `weights`, and ignores the rest.
     The rows from `positive[0]` to `positive[1]` are kept from going negative.
     """
 

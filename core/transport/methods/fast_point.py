@@ -1,4 +1,4 @@
-"""Between the state of `fast` and the paper's variables.
+"""Conversion between the state of `fast` and the paper's variables.
 
 The state stands for q = (Ā, B, C) and the multipliers σ (p − q), which meet the constraint and
 complementarity exactly, and leave all the error in η_D and η_P. Much of that error is a gradient 𝒜ψ, which

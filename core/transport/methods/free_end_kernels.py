@@ -32,7 +32,7 @@ _BEGIN, _RELAX, _SWEEP_AGAIN, _SETTLE, _PROJECT, _PROJECT_AND_ELIMINATE, _SEPARA
 
 
 class Legs(NamedTuple):
-    """Each array but the last two has a first axis that runs over the legs."""
+    """The kernels' arrays for all legs. Each but the last two has a first axis that runs over the legs."""
 
     ends: Floats
     weights: Floats

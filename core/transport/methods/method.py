@@ -1,4 +1,4 @@
-"""What the loop needs of a method."""
+"""The interface between the loop and a method."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from core.transport.variables import Variables
 
 
 class Method(ABC):
-    """An iteration towards the KKT system. It starts from `points`, and shows its iterate there.
+    """An iterative method for the KKT system. It starts from `points`, and writes its iterate there.
 
     Each leg of the problem has a grid and a point.
     """

@@ -1,4 +1,4 @@
-"""Rides of particles through one solution, forwards or backwards in time."""
+"""Advecting particles through one solution, forwards or backwards in time."""
 
 import math
 from collections.abc import Iterator
@@ -28,7 +28,7 @@ _BATCH = 2048
 
 
 class Solved(Protocol):
-    """What particles need of a `Solution`, which imports this package."""
+    """The part of `Solution` that particles need. It is a protocol, since `Solution` imports this package."""
 
     @property
     def problem(self) -> Problem: ...
@@ -51,7 +51,7 @@ def weighted_flows(barycentre: Solved) -> list[tuple[float, Solved]]:
 
 
 class Course:
-    """All places are on `domain.unit`. Rides stop at the solution's known times, and at `times`."""
+    """Advects particles on `domain.unit`, with stops at the solution's known times and at `times`."""
 
     def __init__(self, solution: Solved, times: ArrayLike) -> None:
         self._solution, self._unit = solution, solution.problem.domain.unit

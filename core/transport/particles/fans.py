@@ -15,8 +15,9 @@ from core.geometry.surface import Surface
 
 
 class Fans(NamedTuple):
-    """Go round a vertex by entering at `first`, leaving each corner by its other spoke, and going `beyond`.
+    """The ordered triangle fan of each vertex.
 
+    Go round a vertex by entering at `first`, leaving each corner by its other spoke, and going `beyond`.
     Mass can pass through a vertex where sheets only touch, so their fans are chained into one.
     """
 

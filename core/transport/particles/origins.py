@@ -1,4 +1,4 @@
-"""Where the mass at each vertex began, and values that go along with it.
+"""The backward flow map: where the mass at each vertex began, and values that are advected with it.
 
 A particle rides back from the middle of each triangle to t = 0, and a vertex takes the mean of the values
 where those of its triangles arrive. So values are interpolated once, however far the mass has gone, and a
@@ -26,7 +26,7 @@ _MOST_RIDERS = 500_000
 
 
 class Origins:
-    """How much of the mass at each vertex began at each other. Vertices are numbered as the caller's."""
+    """A sparse matrix of how much of each vertex's mass began at each other, in the caller's numbering."""
 
     def __init__(self, shares: "scipy.sparse.csr_array") -> None:
         self._shares = shares

@@ -1,4 +1,4 @@
-"""Carrying particles with the fluxes, in closed form from side to side.
+"""Advecting particles by the fluxes, in closed form from one side of a triangle to the next.
 
 In a triangle of mass M(t) that loses F_j through the side facing corner j, the Raviart–Thomas field gives the
 barycentric weights the velocity (S λ_j − F_j) / 2M, with S = ΣF. That is a straight line, and it keeps

@@ -1,4 +1,4 @@
-"""Where particles start."""
+"""Sampling the starting points of particles from a density."""
 
 import numpy as np
 

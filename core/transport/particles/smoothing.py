@@ -1,4 +1,4 @@
-"""Taking the mesh's jitter out of paths, without leaving the surface."""
+"""Smoothing the mesh's jitter out of particle paths, without leaving the surface."""
 
 import numpy as np
 
