@@ -27,7 +27,7 @@ class MeshError(DotsError, ValueError):
 
 
 class PartOfShapeError(MeshError):
-    """Another shape for only one of a mesh's hemispheres."""
+    """A display surface that covers only one of a mesh's hemispheres."""
 
 
 class DensityError(DotsError, ValueError):
@@ -52,11 +52,11 @@ class NoValuesError(DensityError):
 
 
 class MisfitError(DensityError):
-    """More or fewer values than the mesh has places for. They may be for regions, or for another mesh."""
+    """A number of values that does not fit the mesh. They may be for regions, or for another mesh."""
 
 
 class OtherSurfaceError(DensityError):
-    """Values on a mesh that is not of this surface."""
+    """Values given on a mesh of a different surface."""
 
 
 class UnbalancedPiecesError(DensityError):

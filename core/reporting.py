@@ -1,4 +1,4 @@
-"""How long work reports its progress, and how it is cancelled."""
+"""The progress callback of long tasks, and the exception that cancels them."""
 
 from collections.abc import Callable
 

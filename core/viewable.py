@@ -1,4 +1,4 @@
-"""What lets a solution show itself, although the core knows neither VTK nor the scene."""
+"""The pyvista and notebook display hooks of a solution. The core knows neither VTK nor the scene."""
 
 from collections.abc import Callable
 from typing import Any, ClassVar, Protocol
