@@ -1,4 +1,4 @@
-"""The command line: what can be typed. `dots_viewer.commands` does it."""
+"""The argument parsers of the command line. `dots_viewer.commands` runs the commands."""
 
 from dots_viewer.cli.entry_point import main
 
