@@ -1,4 +1,4 @@
-"""What `distances` and `embed` say of their solves, while they run and afterwards."""
+"""The progress output and the final reports of the solves of `distances` and `embed`."""
 
 import sys
 import time

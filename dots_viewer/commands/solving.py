@@ -1,4 +1,4 @@
-"""What the commands that solve share."""
+"""The steps that all solving commands share: preparation, signals, progress and the exit status."""
 
 import signal
 import threading

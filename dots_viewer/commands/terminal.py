@@ -1,4 +1,4 @@
-"""What the commands share: progress on standard error, and reading their options."""
+"""Terminal utilities of the commands: progress on standard error, and reading their options."""
 
 import math
 import sys
