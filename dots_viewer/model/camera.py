@@ -33,8 +33,11 @@ class Camera:
     """A perspective camera at `position` that looks at `focus`. Its methods return a new camera."""
 
     position: Vector = (0.0, 0.0, 1.0)
+    """The position of the eye, in the mesh's coordinates."""
     focus: Vector = (0.0, 0.0, 0.0)
+    """The point that it looks at."""
     up: Vector = (0.0, 1.0, 0.0)
+    """The direction that is up in the view."""
     aspect: float | None = None
     """The view's width over its height. With None only the direction counts, and the camera is fitted."""
 
@@ -53,7 +56,7 @@ class Camera:
 
     @classmethod
     def facing(cls, surface: Surface) -> "Camera":
-        """A first view: across the thinnest side of the bounding box, a little from above."""
+        """The default camera: it looks along the bounding box's shortest axis, a little from above."""
         sides = np.ptp(surface.vertices, axis=0)
         if isinstance(surface, Mesh) and surface.is_anatomical and sides.min() > 0.2 * sides.max():
             if len(surface.files) > 1:  # From above, where neither hemisphere hides the other.
@@ -67,12 +70,12 @@ class Camera:
 
     @property
     def distance(self) -> float:
-        """From the position to the focus."""
+        """The distance from the position to the focus."""
         return math.dist(self.position, self.focus)
 
     @property
     def axes(self) -> Floats:
-        """Rows: right, up, and back towards the camera."""
+        """(3, 3): its unit axes as rows: right, up, and back towards the camera."""
         back = np.subtract(self.position, self.focus) / self.distance
         right = np.cross(self.up, back)
         right /= np.linalg.norm(right)
@@ -108,11 +111,11 @@ class Camera:
         return replace(self, position=_vector(self.focus + offset), up=_vector(rotated(self.axes[1])))
 
     def panned(self, right: float, up: float) -> "Camera":
-        """Slide across the view, by half heights of it."""
+        """Pan across the view, in units of half its height."""
         return self.centred_on(self.focus + self.distance * _SLOPE * ([right, up] @ self.axes[:2]))
 
     def centred_on(self, point: ArrayLike) -> "Camera":
-        """Slide so that `point` is the focus."""
+        """Pan so that `point` is the focus."""
         position = np.subtract(self.position, self.focus) + point
         return replace(self, position=_vector(position), focus=_vector(point))
 
@@ -138,7 +141,7 @@ class Camera:
         return np.array([_SLOPE * x, _SLOPE * y, -1]) @ self.axes
 
     def half_height_at(self, point: Floats) -> float:
-        """How long half the view's height is at the depth of `point`."""
+        """Half the height of the view at the depth of `point`, in the mesh's units."""
         return float(_SLOPE * self.project(point)[2])
 
     def distance_to_fit(self, surface: Surface, aspect: float) -> float:

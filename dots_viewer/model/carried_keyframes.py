@@ -1,4 +1,4 @@
-"""Keyframes on a new mesh, with each room's mass kept. A room is a piece of the open ground.
+"""Transferring keyframes to a new mesh, keeping the mass of each room: a connected piece between walls.
 
 Walls move and thicken on a new mesh, so a plain mean would bury some paint, uncover some, and let some
 through to the next room.

@@ -1,4 +1,7 @@
-"""Obstacles on a new mesh. A plain mean would thin walls to slow ground, and a maximum would shut doors."""
+"""Transferring obstacles to a new mesh.
+
+A plain mean would thin walls to slow ground, and a maximum would shut doors.
+"""
 
 from collections.abc import Iterator
 from itertools import islice

@@ -1,4 +1,4 @@
-"""A solved sequence with what it takes to show it: its colour range and its particles."""
+"""A solved sequence with its display data: its colour range and its particles."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property

@@ -81,7 +81,7 @@ def describe_shell_order(paths: Sequence[Path]) -> str:
 
 
 class Frames:
-    """It reads the files once, and lays a frame on the mesh only when that is asked for."""
+    """The frames of files that are read once. A frame is mapped onto the mesh only on demand."""
 
     def __init__(
         self,

@@ -17,9 +17,11 @@ class Example(NamedTuple):
     """An entry of the gallery."""
 
     name: str
-    """What `load_example` and `--example` take."""
+    """The name that `load_example` and `--example` take."""
     title: str
+    """Its title in the gallery."""
     description: str
+    """Its description in the gallery."""
 
     @property
     def path(self) -> Path:

@@ -1,4 +1,4 @@
-"""What walls leave of a surface, and of the mass on it."""
+"""The part of a surface that walls leave open, and the mass that they cover."""
 
 from collections.abc import Sequence
 from dataclasses import replace

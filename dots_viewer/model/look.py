@@ -1,4 +1,4 @@
-"""How the surface and the flow are drawn."""
+"""The display settings of the surface and the flow."""
 
 import math
 from dataclasses import dataclass, fields, replace
@@ -21,7 +21,7 @@ _LARGEST = 1e300
 
 @dataclass(frozen=True)
 class Look:
-    """How the surface and the flow are drawn."""
+    """The display settings of the surface and the flow."""
 
     field: str = "density"
     """What the colours show: "density", "potential", "growth", or the "origin" of each part of the mass."""
@@ -34,6 +34,7 @@ class Look:
     background: str = "light"
     """Either "light" or "dark"."""
     particles: bool = True
+    """Particles that move with the flow."""
     arrows: bool = False
     """Arrows of the velocity."""
     contours: bool = False
@@ -43,7 +44,9 @@ class Look:
     edges: bool = False
     """The edges of the mesh."""
     colour_bar: bool = True
+    """Whether the colour bar is drawn."""
     time_label: bool = True
+    """Whether the time label is drawn."""
     origin: str = "position"
     """What colours the mass at its origin: its "position", its "region", or the project's own "colours"."""
     threshold: float = 0.0
@@ -59,6 +62,7 @@ class Look:
     borders: bool = True
     """The outlines of the regions."""
     invert_underlay: bool = False
+    """Whether the underlay's light and dark are swapped."""
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
@@ -82,7 +86,7 @@ class Look:
             )
 
     def changed(self, **values: Any) -> "Look":
-        """A copy. A typed colour range is in the units of its field, and does not pass to another."""
+        """A copy with these values. A new `field` resets `low` and `high`, as their units change."""
         if values.get("field", self.field) != self.field:
             values = {"low": None, "high": None} | values
         return replace(self, **values)

@@ -31,7 +31,7 @@ _TO_RGB = np.array(
 
 
 class _Carried(NamedTuple):
-    """Through one segment."""
+    """The colours advected through one segment."""
 
     start: Floats
     frames: dict[float, tuple[Ints, Array]]

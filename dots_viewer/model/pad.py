@@ -1,4 +1,4 @@
-"""The pad of a blend: a regular polygon with a density at each corner, whose points stand for weights.
+"""A blend's weight pad: a regular polygon with a density at each corner, whose points stand for weights.
 
 Points are complex numbers, and the corners lie on the unit circle, clockwise from the top.
 """

@@ -83,7 +83,7 @@ def of_peak_one(density: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Painting:
-    """It never changes. An edit makes a new one, which shares the arrays that it leaves alone."""
+    """An immutable mesh with its layers. An edit makes a new one, which shares the unchanged arrays."""
 
     mesh: Mesh
     keyframes: tuple[Floats, ...]

@@ -1,4 +1,4 @@
-"""Where the animation stands after some seconds of playing."""
+"""The playback state of the animation, and its position as time passes."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -25,7 +25,7 @@ class Playback:
 
 
 class Playhead:
-    """Runs a little past both ends, which makes the rests. A closed loop goes round without one."""
+    """The playback position. It overruns both ends a little, to pause there; a closed loop has no pause."""
 
     def __init__(self, time: float) -> None:
         self._position, self._direction = time, 1

@@ -1,4 +1,4 @@
-"""The slow part of showing a project, which the window does beforehand on a worker's thread."""
+"""Precomputing the slow parts of drawing a project, which the window does on a worker thread."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""Everything that a project file holds. A project never changes: an edit makes a new one."""
+"""`Project`, the contents of a project file. It is immutable: an edit makes a new one."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -48,16 +48,20 @@ _FAINTEST_PEAK = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Project:
-    """All that a `.dots` file holds. It is immutable: make a changed copy with `dataclasses.replace`."""
+    """The contents of a `.dots` file. It is immutable: make a changed copy with `dataclasses.replace`."""
 
     mesh: Mesh
+    """The mesh that it is solved on."""
     initial: Floats = field(repr=False)
     """(V,): the initial density."""
     terminal: Floats = field(repr=False)
     """(V,): the terminal density."""
     settings: Settings = field(default_factory=Settings)
+    """The settings of the solver."""
     look: Look = field(default_factory=Look)
+    """The display settings."""
     camera: Camera = field(default_factory=Camera)
+    """The camera of the view."""
     flow: Flow | None = field(default=None, repr=False)
     """The result, if there is one. Read it through `solution` or `sequence`."""
     time: float = 0.0
@@ -121,7 +125,7 @@ class Project:
         return blank.with_painting(replace(painting, maps={**blank.maps, **costs})).solved_by(flow)
 
     def solved_by(self, solution: Solution | SequenceSolution) -> "Project":
-        """A copy with this result, and with its settings. That of other densities is `is_out_of_date`."""
+        """A copy with this result and its settings. A result of other densities makes it `is_out_of_date`."""
         flow = Flow.of(solution, self.mesh)
         if bool(flow.barycentre) != bool(self.weights):
             kinds = ("a barycentre", "no weights") if flow.barycentre else ("no barycentre", "weights")
@@ -216,7 +220,7 @@ class Project:
 
     @cached_property
     def shown(self) -> Shape:
-        """What is drawn, after `Look.blend` and `Look.hemispheres`. Its contents are internal."""
+        """The displayed shape, after `Look.blend` and `Look.hemispheres`. Its contents are internal."""
         return shown_shape(self.mesh, self.shape, self.look.blend, self.look.hemispheres)
 
     @property
@@ -226,7 +230,10 @@ class Project:
 
     @property
     def can_place_paths(self) -> bool:
-        """False if two hemispheres coincide and are shown apart: a point does not tell which it is on."""
+        """Whether particle paths can be mapped onto the displayed shape.
+
+        False if two hemispheres coincide and are shown apart: a point does not tell which it is on.
+        """
         return self.shown.is_true or not halves_coincide(self.mesh)
 
     @property
@@ -241,7 +248,7 @@ class Project:
 
     @property
     def origin(self) -> str:
-        """`Look.origin`; but "position" if that names regions or colours, and the project has none."""
+        """The `Look.origin` in effect: "position" if it names regions or colours that the project lacks."""
         sources = {"region": self.painting.regions, "colours": self.colours}
         return self.look.origin if sources.get(self.look.origin) is not None else "position"
 
@@ -259,7 +266,7 @@ class Project:
 
     @property
     def empty_densities(self) -> list[Layer]:
-        """Those that must be painted before it can be solved."""
+        """The names of the empty densities that must be painted before it can be solved."""
         has_own_costs = isinstance(self.crowd, Coefficients)
         return [each for each in self.painting.empty_densities if each != TERMINAL or not has_own_costs]
 
@@ -294,7 +301,7 @@ class Project:
 
     @cached_property
     def fingerprints(self) -> list[Fingerprint]:
-        """Of the problem that each segment poses. Compare them; their contents are internal."""
+        """The fingerprint of each segment's problem. Compare them; their contents are internal."""
         painting, flow = self.painting, self.flow
         maker = flow.fingerprinter if flow and flow.mesh is self.mesh else Fingerprinter(self.mesh)
         if self.crowd:

@@ -1,4 +1,4 @@
-"""How far the reach goes on the surface."""
+"""Choosing a reach, the farthest that mass travels, and measuring it out on the surface."""
 
 import numpy as np
 import scipy  # Its subpackages load at their first use.
@@ -43,7 +43,7 @@ def describe_streaks(project: Project) -> str:
 
 
 class Ruler:
-    """Measures from the peak of the first density that is painted, round walls and through slow ground."""
+    """Geodesic distances from the peak of the first painted density, round walls and through slow ground."""
 
     def __init__(self, painting: Painting) -> None:
         self.painting = painting

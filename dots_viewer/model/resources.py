@@ -1,4 +1,4 @@
-"""Where the icons, the style sheet and the gallery are."""
+"""The paths of the icons, the style sheet and the gallery."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""How far each segment of a painting is solved."""
+"""The state of each segment of a painting: unsolved, out of date, unconverged or converged."""
 
 from enum import StrEnum
 from typing import NamedTuple

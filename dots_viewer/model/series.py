@@ -1,4 +1,4 @@
-"""A result as numbers, in the file's units and vertex order."""
+"""A result as a summary and a time series for export, in the file's units and vertex order."""
 
 import math
 from functools import partial

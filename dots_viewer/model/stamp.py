@@ -18,7 +18,7 @@ _SOLID_INK = 0.9
 
 
 class Picture(NamedTuple):
-    """Rows of numbers from 0 to 1."""
+    """An image as arrays of ink, opacity and colour: rows of numbers from 0 to 1."""
 
     ink: Floats
     """What is opaque, or else what differs from the border."""
@@ -55,7 +55,7 @@ def read_picture(path: Path) -> Picture:
 
 
 class Stamp:
-    """The vertices that a placed camera sees on the shown shape, ready to take ink."""
+    """Projects an image onto the vertices that a placed camera sees on the shown shape."""
 
     def __init__(self, shown: Shape, camera: Camera) -> None:
         projected = camera.project(shown.surface.vertices)

@@ -1,4 +1,4 @@
-"""A flow as a project file holds it: a header, and named arrays."""
+"""Serialising a flow for a project file, as a header and named arrays."""
 
 import math
 from collections.abc import Callable, Mapping

@@ -1,4 +1,4 @@
-"""Compiling the kernels before anyone waits for them.
+"""Compiling the kernels ahead of their first use.
 
 Compiling holds the interpreter lock for seconds on end, so the window has a child process do it, and
 only loads the result from the cache. Running this module is that child.
