@@ -1,4 +1,4 @@
-"""The few kinds of thing that a scene draws."""
+"""The VTK actors of a scene: the surface, lines and dots, and overlays."""
 
 from typing import Any
 
@@ -43,7 +43,7 @@ _BASE_SHADER = {
 
 
 class UnitBox:
-    """OpenGL works in float32, so everything is drawn in a unit box around the origin."""
+    """The transform into a unit box around the origin, where all is drawn since OpenGL works in float32."""
 
     def __init__(self, surface: Surface) -> None:
         self.origin, self.size = surface.vertices[surface.triangles[0, 0]], surface.scale

@@ -1,4 +1,4 @@
-"""Exports in a process of their own, which is this module run.
+"""Exports in a child process, which runs this module.
 
 VTK may draw only on the main thread, where one 4K frame would freeze the window for a second.
 The child prints its progress, one JSON value a line. It cancels when a file appears beside its copy of the

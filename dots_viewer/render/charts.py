@@ -1,4 +1,4 @@
-"""What the charts with users' labels share."""
+"""The fonts and the saving of Matplotlib charts that show users' labels."""
 
 import warnings
 from contextlib import AbstractContextManager

@@ -1,4 +1,4 @@
-"""From a project to colours: a palette, and each vertex's place in it."""
+"""Colour mapping of a project: a palette, and each vertex's place in it."""
 
 from functools import cache, reduce
 from typing import NamedTuple
@@ -47,7 +47,7 @@ BACKDROPS = {
 
 
 class Scale(NamedTuple):
-    """How values become colours."""
+    """A colour scale: the mapping from values to colours."""
 
     field: str
     colours: str

@@ -1,4 +1,4 @@
-"""What every export of pictures does first: the slow tracing, and warnings of what would not show."""
+"""Preparing a project for an image export: the slow tracing, and warnings of what would not show."""
 
 from core.errors import warn
 from core.reporting import Report

@@ -1,4 +1,4 @@
-"""The shapes that show a flow's motion, as strands of points on the shown shape."""
+"""The geometry of a flow's trails, arrows and contours, as polylines on the shown shape."""
 
 from functools import lru_cache
 

@@ -1,4 +1,4 @@
-"""Obstacles, as a coat over the surface. Walls are solid and slow ground is hatched, as mass never is."""
+"""Drawing obstacles over the surface. Walls are solid and slow ground is hatched, as mass never is."""
 
 from functools import cache
 from typing import Any
@@ -47,7 +47,7 @@ def _places(mesh: Surface, obstacles: Floats) -> Floats:
 
 
 class GroundActor:
-    """Only the triangles with obstacles are drawn, so a scene without any pays nothing."""
+    """The actor of the obstacles. It draws only their triangles, so a scene without any pays nothing."""
 
     def __init__(self, renderer: Any) -> None:
         self._actor, texture = lit_actor(renderer), vtkTexture()

@@ -1,4 +1,4 @@
-"""Whether VTK can draw here. Where it cannot it crashes, so a child process, this module, tries first."""
+"""The OpenGL check. VTK crashes where it cannot draw, so a child process, this module, tries first."""
 
 import re
 import subprocess

@@ -1,4 +1,4 @@
-"""What a user chooses about a picture, a figure or a movie."""
+"""The export options of a picture, a figure or a movie."""
 
 import math
 import os

@@ -1,4 +1,4 @@
-"""Finding places on the surface: under the pointer, and in the mirror."""
+"""Picking points on the surface: under the pointer, and at a point's mirror image."""
 
 import numpy as np
 import pyvista as pv
@@ -13,7 +13,7 @@ from dots_viewer.render.actors import UnitBox
 
 
 class Picker:
-    """It has a mesh of its own, since a change of the scene's colours would rebuild the locator."""
+    """Picks on a mesh of its own, since a change of the scene's colours would rebuild the locator."""
 
     def __init__(self, shown: Shape) -> None:
         """It looks at the shown shape, and gives points of the mesh."""

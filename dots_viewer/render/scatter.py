@@ -1,4 +1,4 @@
-"""What a scatter plot of an embedding shows, for the window and for files alike."""
+"""The data and label layout of an embedding's scatter plot, for the window and for files alike."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple

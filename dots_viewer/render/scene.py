@@ -50,7 +50,7 @@ def _flow_with_full_places(project: Project) -> Flow | None:
 
 
 class Scene:
-    """`show` compares a project with the last one, and redraws only what differs."""
+    """The VTK scene of a project. `show` compares it with the last one, and redraws only what differs."""
 
     def __init__(self, renderer: Any, oversampling: int = 1, is_export: bool = False) -> None:
         """In an export nobody points at the surface, so it can make way for the legend."""
