@@ -26,7 +26,10 @@ _SECONDS_WORTH_WAITING = 0.1
 
 
 class Sketches(QObject):
-    """A sketch that has begun is always finished and shown, or a steady drag would show nothing."""
+    """Solves rough previews of the barycentre in the background.
+
+    A sketch that has begun is always finished and shown, or a steady drag would show nothing.
+    """
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""A Python thread whose news reaches the window's thread in order.
+"""A Python worker thread, whose callbacks run on the GUI thread in order.
 
 A Qt thread would do too, but its stack is too small for OpenBLAS on macOS.
 """

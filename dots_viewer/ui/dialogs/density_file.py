@@ -1,4 +1,4 @@
-"""Asking what the numbers of a density file mean. What would be loaded shows on the surface."""
+"""The dialogs that load and save a density file. What would be loaded is previewed on the surface."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -42,7 +42,7 @@ class SaveDensityDialog(FormDialog):
 
 
 class LoadDensityDialog(ReadingDialog[DensityFile]):
-    """It asks only what the file leaves open, and cannot be confirmed until that is settled."""
+    """The import dialog of a density. It asks only what the file leaves open, and requires the answers."""
 
     def __init__(
         self,

@@ -27,7 +27,7 @@ _USUAL_BARYCENTRES = 5
 
 
 class ExportDialog(FormDialog):
-    """Subclasses add fields named after their options, then call `_check`."""
+    """The base of the export dialogs. Subclasses add fields named after their options, then call `_check`."""
 
     kind: str
     formats: ClassVar[dict[str, str]]

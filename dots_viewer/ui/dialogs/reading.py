@@ -1,4 +1,4 @@
-"""The choices that any file of densities may need."""
+"""The import options that all dialogs for density files share."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -36,7 +36,7 @@ def meaning() -> Choice:
 
 
 class ReadingDialog(FormDialog, Generic[Files]):
-    """It opens over the side panel, so that the surface stays in sight."""
+    """The base of the import dialogs. It opens over the side panel, so that the surface stays in sight."""
 
     def __init__(self, parent: QWidget, title: str, name: str, source: Files, run: InBackground) -> None:
         super().__init__(parent, title, "Load", name)

@@ -21,7 +21,7 @@ _MOST_CHECKED_AT_ONCE = 50
 
 
 class SeriesDialog(ReadingDialog[Frames]):
-    """The first frame that would be loaded shows on the surface."""
+    """An import dialog for a series. The first frame that would be loaded is previewed on the surface."""
 
     noun = "frame"
     most_at_first: int | None = None

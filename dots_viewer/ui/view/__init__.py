@@ -1,1 +1,1 @@
-"""The 3D view, and what the mouse and the clock do in it."""
+"""The 3D view, with its mouse handling and playback."""

@@ -1,4 +1,4 @@
-"""Plays the flow by the clock."""
+"""Plays the flow's animation in real time."""
 
 import time
 
