@@ -1,4 +1,4 @@
-"""What the gallery holds for each of its problems."""
+"""The definition of a gallery example."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from dots_viewer.model.crowds import Motive
 
 @dataclass(frozen=True, eq=False)
 class Example:
-    """`initial` and `terminal` are densities per vertex, with a peak of 1."""
+    """A gallery example. `initial` and `terminal` are densities per vertex, with a peak of 1."""
 
     name: str
     title: str

@@ -1,4 +1,4 @@
-"""Modelling with fields that are negative inside a solid, and about the distance to it nearby."""
+"""Implicit modelling with approximate signed distance fields, which are negative inside a solid."""
 
 from collections.abc import Callable
 from functools import reduce
