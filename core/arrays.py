@@ -1,4 +1,4 @@
-"""Names for the kinds of array that pass between modules, and their dot product."""
+"""The array types that pass between modules, a dot product, and weighted quantiles."""
 
 from typing import Any
 
@@ -13,3 +13,10 @@ Ints = NDArray[np.integer[Any]]
 def dot(first: Floats, second: Floats) -> float:
     """Of two vectors, without BLAS: its threads spin long after a call, on the cores that a solve needs."""
     return float(np.einsum("i,i", first, second))
+
+
+def weighted_quantiles(values: Floats, weights: Floats, *shares: float) -> Floats:
+    """For each share, the least of `values` that this share of the weight stays within."""
+    order = np.argsort(values)
+    totals = np.cumsum(weights[order])
+    return values[order[np.searchsorted(totals, totals[-1] * np.array(shares))]]

@@ -8,7 +8,7 @@ import pyvista as pv
 from numpy.typing import ArrayLike
 
 from core.arrays import Floats
-from core.geometry.remesh.simplify import simplify
+from core.geometry.remesh.remesher import simplify
 from core.geometry.surface import Surface
 
 Field = Callable[[Floats], Floats]

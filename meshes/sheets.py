@@ -3,7 +3,7 @@
 import numpy as np
 
 from core.arrays import Floats
-from core.geometry.remesh.simplify import simplify
+from core.geometry.remesh.remesher import simplify
 from meshes.densities import blobs
 from meshes.example import Example
 from meshes.shapes import sheet

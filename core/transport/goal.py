@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from core.arrays import weighted_quantiles
 from core.errors import CostError
 from core.geometry.density import checked_density
-from core.quantiles import weighted_quantiles
 from core.transport.costs import Costs, Goal
 from core.transport.crowd_settings import Coefficients
 from core.transport.domain import Domain

@@ -6,7 +6,7 @@ from core.free_memory import require_bytes
 from core.geometry.surface import Surface
 from core.parallel.lanes import block_count
 from core.sparse.factorisation import WORKSPACE_BYTES
-from core.transport.discrete.width import width_for
+from core.transport.discrete.layout import width_for
 from core.transport.settings import Settings
 
 _ROWS_A_VERTEX = 1.1

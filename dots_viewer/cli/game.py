@@ -1,8 +1,7 @@
 """The options of `dots-viewer game`."""
 
-from dots_viewer.cli.crowd_options import add_cost, add_crowd
 from dots_viewer.cli.parsing import Parser, command_parser
-from dots_viewer.cli.shared_options import add_settings, add_showing
+from dots_viewer.cli.shared_options import add_cost, add_crowd, add_settings, add_showing
 
 PURPOSE = "move a crowd that plans ahead"
 

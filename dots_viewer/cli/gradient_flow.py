@@ -1,9 +1,8 @@
 """The options of `dots-viewer gradient-flow`."""
 
 from core.transport.crowd_settings import Crowd
-from dots_viewer.cli.crowd_options import add_cost, add_crowd
 from dots_viewer.cli.parsing import Parser, command_parser
-from dots_viewer.cli.shared_options import add_settings, add_showing
+from dots_viewer.cli.shared_options import add_cost, add_crowd, add_settings, add_showing
 
 PURPOSE = "let mass drift, diffuse and spread"
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from core.setting_kinds import Number, OneOf
+from core.transport.crowd_settings import Crowd
 from core.transport.settings import SETTINGS, Settings
 
 PARTS = "positive", "negative", "absolute"
@@ -146,3 +147,27 @@ def add_workers(parser: argparse.ArgumentParser) -> None:
     workers.add_argument(
         "--scheduler-file", type=Path, metavar="FILE", help="the file in which it is written"
     )
+
+
+def add_crowd(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    """What `game` and `gradient-flow` share. Returns the group of the options that go with a goal."""
+    add_source(parser, "a mesh needs --initial, and a goal or costs; several files are one mesh")
+    densities = parser.add_argument_group(
+        "densities (tables, arrays, maps or meshes, in the mesh file's order)"
+    )
+    add_density(densities, "initial", "the crowd")
+    add_density(densities, "goal", "paint that marks where it wants to be")
+    add_reading(densities)
+    group = parser.add_argument_group(
+        "with a goal, whose cost is the distance to it (a project's own, unless given)"
+    )
+    group.add_argument("--hurry", type=float, help=f"at 1, the farthest just arrive ({Crowd.hurry:g})")
+    group.add_argument(
+        "--packing", type=float, help=f"the capacity, in initial peaks; inf for none ({Crowd.packing:g})"
+    )
+    return group
+
+
+def add_cost(group: argparse._ArgumentGroup, name: str, purpose: str) -> None:
+    add_files(group, f"--{name}", purpose)
+    group.add_argument(f"--{name}-field", metavar="NAME", help="its column, map or field")

@@ -10,7 +10,7 @@ from core.io.writers.density_file import DENSITY_WRITE_SUFFIXES, write_density
 from core.transport.barycentre import Barycentre
 from core.transport.solution import describe_error
 from core.transport.weights import checked_weights
-from dots_viewer.commands.density_options import on_the_ground
+from dots_viewer.commands.density_options import on_the_ground, with_shape_and_underlay
 from dots_viewer.commands.many_densities import (
     check_outputs,
     labels_in,
@@ -18,7 +18,6 @@ from dots_viewer.commands.many_densities import (
     read_files,
     with_densities,
 )
-from dots_viewer.commands.showing_options import with_shape_and_underlay
 from dots_viewer.commands.solving import exit_status, get_ready, solve_with_progress, stopping_on_signals
 from dots_viewer.commands.terminal import known, progress_bar
 from dots_viewer.model.flow import Flow

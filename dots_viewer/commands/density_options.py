@@ -13,8 +13,8 @@ from core.geometry.sides import sides_of_pair
 from core.io.readers.density_file import DensityFile
 from core.io.readers.imported import ImportedDensity, warnings_of
 from core.io.readers.mesh_file import load_mesh
-from core.io.readers.reading import Reading
 from core.io.readers.region_file import read_atlas
+from core.io.readers.target import Reading
 from dots_viewer.commands.terminal import warn
 from dots_viewer.model.edits import with_pieces_balanced
 from dots_viewer.model.ground import as_obstacles, describe_with_walls, with_missing_as_walls
@@ -154,3 +154,11 @@ def _warn_of(options: Namespace, files: Sequence[ImportedDensity]) -> None:
 def for_the_mesh(paths: list[Path], mesh: Mesh) -> list[Path]:
     """A repeated flag gives a pair. On a mesh of one file, its last value counts, as with any other flag."""
     return paths if len(mesh.files) > 1 or (len(paths) == 2 and sides_of_pair(*paths)) else paths[-1:]
+
+
+def with_shape_and_underlay(options: Namespace, project: Project) -> Project:
+    mesh = project.mesh
+    if options.show_on:
+        project = project.shown_on(load_mesh(for_the_mesh(options.show_on, mesh)))
+    values = read_named_map(options, "underlay", project)
+    return project if values is None else project.with_underlay(values)

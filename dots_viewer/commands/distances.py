@@ -5,7 +5,7 @@ from argparse import Namespace
 from functools import partial
 from pathlib import Path
 
-from core.io.writers.spreadsheet import csv_text
+from core.io.writers.csv import csv_text
 from core.series.distances.all_pairs import distance_table
 from core.series.distances.table import TableProgress
 from core.series.embedding.embed import CHECKS

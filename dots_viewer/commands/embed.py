@@ -20,7 +20,13 @@ from core.series.embedding.modes import Modes
 from core.series.embedding.points import settings_to_watch
 from core.series.sequence import SequenceSolution
 from core.transport.solution import Status
-from dots_viewer.commands.density_options import for_the_mesh, missing_rule, reading_of, spelling
+from dots_viewer.commands.density_options import (
+    for_the_mesh,
+    missing_rule,
+    reading_of,
+    spelling,
+    with_shape_and_underlay,
+)
 from dots_viewer.commands.groups import groups_of, order_of_pairs
 from dots_viewer.commands.many_densities import (
     ReadFile,
@@ -31,7 +37,6 @@ from dots_viewer.commands.many_densities import (
     with_densities,
 )
 from dots_viewer.commands.pair_reports import pairs_as_json, running, warn_of_flaws
-from dots_viewer.commands.showing_options import with_shape_and_underlay
 from dots_viewer.commands.solving import NOT_CONVERGED, load_kernels
 from dots_viewer.commands.terminal import known, load_solved, progress_bar, warn
 from dots_viewer.model.opening import is_project

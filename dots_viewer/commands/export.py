@@ -6,7 +6,7 @@ import numpy as np
 from core.errors import SettingsError
 from core.geometry.mesh import file_to_mesh
 from core.io.readers.density_file import DensityFile
-from core.io.readers.reading import Reading
+from core.io.readers.target import Reading
 from core.io.writers.density_file import write_values
 from core.io.writers.gifti import written_for
 from dots_viewer.commands.density_options import for_the_mesh, spelling, with_regions

@@ -8,8 +8,7 @@ from core.errors import SettingsError
 from core.free_memory import require_address_space
 from core.geometry.joined_mesh import halves_of
 from core.geometry.mesh import file_to_mesh
-from dots_viewer.commands.density_options import with_regions
-from dots_viewer.commands.showing_options import with_shape_and_underlay
+from dots_viewer.commands.density_options import with_regions, with_shape_and_underlay
 from dots_viewer.commands.terminal import given, load_solved, progress_bar
 from dots_viewer.model.project import Project
 from dots_viewer.model.view_names import VIEWS

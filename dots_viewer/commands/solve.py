@@ -18,9 +18,9 @@ from dots_viewer.commands.density_options import (
     on_the_ground,
     read_named,
     with_regions,
+    with_shape_and_underlay,
 )
 from dots_viewer.commands.keyframe_options import check_keyframe_options, read_keyframes
-from dots_viewer.commands.showing_options import with_shape_and_underlay
 from dots_viewer.commands.solving import exit_status, get_ready, solve_with_progress, stopping_on_signals
 from dots_viewer.commands.terminal import given, known, warn
 from dots_viewer.model.crowds import crowd_figures, kind_name

@@ -5,10 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from core.arrays import Floats, dot
+from core.arrays import Floats, dot, weighted_quantiles
 from core.errors import ProjectError
 from core.geometry.mesh import Mesh
-from core.quantiles import weighted_quantiles
 from core.series.sequence import SequenceSolution
 from core.transport.barycentre import Barycentre
 from core.transport.capacity import FULL

@@ -16,7 +16,7 @@ from core.geometry.mesh import Mesh
 from core.geometry.sides import sides_of_pair
 from core.io.readers.density_file import DensityFile
 from core.io.readers.imported import ImportedDensity
-from core.io.readers.reading import AS_IT_SAYS, Reading
+from core.io.readers.target import AS_IT_SAYS, Reading
 from core.reporting import Report, part_of, silent
 from dots_viewer.model.labels import labels_of, short_names
 from dots_viewer.model.painting import ENDS

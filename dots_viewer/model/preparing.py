@@ -1,7 +1,8 @@
-"""Precomputing the slow parts of drawing a project, which the window does on a worker thread."""
+"""Precomputing the slow parts of drawing a project, before an export or on the window's worker thread."""
 
 from dataclasses import replace
 
+from core.errors import warn
 from core.geometry.geodesic import geodesics
 from core.geometry.joined_mesh import halves_of
 from core.reporting import Report, silent
@@ -55,3 +56,22 @@ def awaits_tracing(project: Project) -> bool:
         return False
     lacks_path = project.trace is not None and not is_traced(flow, project.trace)
     return lacks_path or (project.look.field == "origin" and not are_carried(project))
+
+
+def make_drawable(project: Project, report: Report) -> None:
+    """For an export: trace what it needs, and warn of what would not show."""
+    if awaits_tracing(project):
+        prepare_flow(project, report)
+    report(1.0)
+    look, flow = project.look, project.shown_flow
+    if look.field == "origin" and project.origin != look.origin:
+        lacking = "regions" if look.origin == "region" else "colours"
+        warn(f"The project has no {lacking}, so the mass is coloured by the position of its origin.")
+    if flow is None:
+        return
+    if look.threshold and look.threshold > (peak := max(flow.density_at(each).max() for each in flow.times)):
+        warn(f"The threshold, {look.threshold:g}, hides all the mass, whose peak is {peak:.3g}. Lower it.")
+    if (look.particles or project.trace) and not project.can_place_paths:
+        warn("The two hemispheres are the same surface, so no paths are drawn. Solve on the folded ones.")
+    elif project.trace and path_of(flow, project.trace) is None:
+        warn(f"The traced vertex has no mass at t = {project.trace[1]:g}. Choose another vertex or time.")

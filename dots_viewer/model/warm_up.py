@@ -18,15 +18,14 @@ import core
 from core.compiled import WIDEST, cache_folder
 from core.geometry.geodesic import Geodesics, SurfacePoint
 from core.geometry.places import Places
-from core.geometry.remesh.refine import refine
-from core.geometry.remesh.simplify import simplify
+from core.geometry.remesh.remesher import refine, simplify
 from core.geometry.shooting import Shooter
 from core.geometry.surface import Surface
 from core.geometry.visibility import visible
 from core.series.barycentres import barycentre
 from core.sparse.dissection import nested_dissection
 from core.transport.descent.step import settings_of_a_step
-from core.transport.discrete.width import NARROW_WIDTHS, width_for
+from core.transport.discrete.layout import NARROW_WIDTHS, width_for
 from core.transport.domain import Domain
 from core.transport.focus.travel_times import travel_times
 from core.transport.settings import Settings

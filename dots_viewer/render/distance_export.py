@@ -10,7 +10,7 @@ import numpy as np
 from core.errors import SettingsError
 from core.io.atomic import atomic_file
 from core.io.npy import write_npy
-from core.io.writers.spreadsheet import Rows, write_spreadsheet
+from core.io.writers.csv import Rows, write_spreadsheet
 from core.series.distances.table import DistanceTable, Outcome, Pair
 from core.series.embedding.embedding import Embedding
 from dots_viewer.render.options import TABLE_SUFFIXES, require_suffix

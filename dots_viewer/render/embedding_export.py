@@ -11,7 +11,7 @@ import numpy as np
 from core.errors import SettingsError
 from core.io.atomic import atomic_file
 from core.io.npy import write_npy, zip_member
-from core.io.writers.spreadsheet import write_spreadsheet
+from core.io.writers.csv import write_spreadsheet
 from core.series.embedding.comparison import group_names
 from core.series.embedding.embedding import Embedding
 from core.series.embedding.modes import Modes

@@ -18,8 +18,8 @@ from core.io.atomic import atomic_file
 from core.reporting import Report, part_of, silent
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.pad import LATTICE_SIZES, Weights, lattice
+from dots_viewer.model.preparing import make_drawable
 from dots_viewer.model.project import Project, Source, as_project
-from dots_viewer.render.drawable import make_drawable
 from dots_viewer.render.figure_layout import DPI, Row, lay_out
 from dots_viewer.render.legend import (
     BLEND_ENDS,

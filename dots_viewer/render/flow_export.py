@@ -10,7 +10,7 @@ from core.arrays import Floats, Ints
 from core.errors import SettingsError
 from core.geometry.regions import Regions, checked_regions
 from core.io.atomic import check_writable
-from core.io.writers.spreadsheet import write_spreadsheet
+from core.io.writers.csv import write_spreadsheet
 from core.reporting import Report, silent
 from dots_viewer.model.project import Source, as_project
 from dots_viewer.render.options import FLOW_TABLE_SUFFIXES, require_suffix

@@ -5,13 +5,12 @@ from functools import lru_cache
 import numpy as np
 import scipy  # Its subpackages load at their first use.
 
-from core.arrays import Array, Floats, Ints
+from core.arrays import Array, Floats, Ints, weighted_quantiles
 from core.geometry.contours import Crossings
 from core.geometry.places import Places
 from core.geometry.shape import Shape
 from core.geometry.surface import Surface
 from core.identity_cache import cached_by_identity
-from core.quantiles import weighted_quantiles
 from core.transport.capacity import FULL
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.trace import Path

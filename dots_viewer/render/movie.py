@@ -18,8 +18,8 @@ from core.reporting import Report, part_of, silent
 from dots_viewer.model.camera import Camera
 from dots_viewer.model.look import Look
 from dots_viewer.model.pad import tour
+from dots_viewer.model.preparing import make_drawable
 from dots_viewer.model.project import Project, Source, as_project
-from dots_viewer.render.drawable import make_drawable
 from dots_viewer.render.encoder import CODECS, PALETTE, encode
 from dots_viewer.render.offscreen import Offscreen
 from dots_viewer.render.options import MOVIE_SUFFIXES, MovieOptions, is_folder_of_frames, require_suffix

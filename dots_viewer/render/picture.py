@@ -9,8 +9,8 @@ from PIL import Image
 
 from core.io.atomic import atomic_file
 from core.reporting import Report, part_of, silent
+from dots_viewer.model.preparing import make_drawable
 from dots_viewer.model.project import Source, as_project
-from dots_viewer.render.drawable import make_drawable
 from dots_viewer.render.offscreen import Offscreen
 from dots_viewer.render.options import PictureOptions, require_suffix
 

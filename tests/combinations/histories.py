@@ -10,8 +10,7 @@ import pandas as pd
 import pytest
 
 import dots_viewer as dots
-from core.geometry.remesh.refine import refine
-from core.geometry.remesh.simplify import simplify
+from core.geometry.remesh.remesher import refine, simplify
 from core.io.writers.gifti import written_for
 from dots_viewer.model import edits, keyframes
 from dots_viewer.model.crowds import can_be_a_crowd

@@ -10,7 +10,7 @@ import trimesh
 from PIL import Image
 
 import dots_viewer as dots
-from core.geometry.remesh.refine import refine
+from core.geometry.remesh.remesher import refine
 from dots_viewer.cli import main
 from dots_viewer.model.edits import carried_over
 from dots_viewer.render.flow_marks import outline

@@ -15,7 +15,7 @@ from matplotlib import colormaps
 from PIL import Image
 
 import dots_viewer as dots
-from core.io.writers.spreadsheet import csv_text
+from core.io.writers.csv import csv_text
 from dots_viewer.cli import main
 from dots_viewer.model.labels import labels_of
 from tests.shapes import gaussian, grid

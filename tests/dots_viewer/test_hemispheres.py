@@ -14,7 +14,7 @@ from nibabel import cifti2
 
 import dots_viewer as dots
 from core.geometry.joined_mesh import parts_of
-from core.geometry.remesh.refine import refine
+from core.geometry.remesh.remesher import refine
 from dots_viewer.cli import main
 from dots_viewer.model import edits
 from tests import brain_files

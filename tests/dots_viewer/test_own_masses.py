@@ -9,7 +9,7 @@ import trimesh
 from PIL import Image
 
 import dots_viewer as dots
-from core.geometry.remesh.simplify import simplify
+from core.geometry.remesh.remesher import simplify
 from dots_viewer.cli import main
 from dots_viewer.model import edits
 from tests.shapes import gaussian, grid

@@ -7,7 +7,8 @@ import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Floats, Ints
 from core.compiled import kernel
-from core.errors import MeshError
+from core.errors import MeshError, ProblemTooLargeError, SettingsError
+from core.geometry.remesh.advice import edge_length_for, vertex_count_for
 from core.geometry.remesh.chunks import in_chunks
 from core.geometry.remesh.collapse import Limits, collapse_edges
 from core.geometry.remesh.fans import SMOOTH, Fans, after, fans_of, live_triangles, stands_for_edge
@@ -19,7 +20,7 @@ from core.geometry.remesh.remeshed import Remeshed, sampled_overlap
 from core.geometry.remesh.split import split_edges
 from core.geometry.remesh.vectors import minus, norm, row
 from core.geometry.surface import Surface
-from core.reporting import Report
+from core.reporting import Report, silent
 
 # In units of the target edge length.
 _LONG, _SHORT, _NEGLIGIBLE, _FLIP_TOLERANCE = 1.45, 0.7, 0.25, 0.25
@@ -27,6 +28,7 @@ _STUB, _DEGENERATE = 0.5, 1e-6
 _ROUNDS = 8
 _MOST_PASSES = 40
 _GENTLE_MOVE = Limits(longest=math.inf, negligible=0.0, fair_quality=0.5, least_cosine=0.5)
+MOST_VERTICES = 1_000_000
 
 
 class Remesher:
@@ -214,3 +216,37 @@ def _measure(start: int, stop: int, mesh: Fans, lengths: Floats) -> None:
         if stands_for_edge(mesh, corner):
             tail, head = mesh.vertex[corner], mesh.vertex[after(corner)]
             lengths[corner] = norm(minus(row(mesh.points, tail), row(mesh.points, head)))
+
+
+def refine(surface: Surface, edge_length: float, report: Report = silent) -> Remeshed:
+    """The same shape in well-shaped triangles with sides near `edge_length`, in the surface's units."""
+    report(0.0)
+    check_has_area(surface)
+    vertex_count = vertex_count_for(surface, edge_length)
+    if edge_length > surface.scale:
+        raise SettingsError(
+            f"An edge length of {edge_length:g} exceeds the whole surface; give less than {surface.scale:g}."
+        )
+    if vertex_count > MOST_VERTICES:
+        raise ProblemTooLargeError(
+            f"An edge length of {edge_length:g} makes about {vertex_count:,} vertices, and the limit is "
+            f"{MOST_VERTICES:,}; give at least {1.01 * edge_length_for(surface, MOST_VERTICES):.3g}."
+        )
+    remesher = Remesher(surface, float(edge_length), report)
+    remesher.even_out(vertex_count)
+    return remesher.finish()
+
+
+def simplify(surface: Surface, vertex_count: int, report: Report = silent) -> Remeshed:
+    """The same shape in even triangles on `vertex_count` vertices, or as few as its topology allows."""
+    report(0.0)
+    check_has_area(surface)
+    if not 4 <= vertex_count < len(surface.vertices) or vertex_count % 1:
+        raise SettingsError(
+            f"Cannot simplify {len(surface.vertices):,} vertices to {vertex_count:,}; "
+            "give a smaller whole number, of at least 4."
+        )
+    remesher = Remesher(surface, edge_length_for(surface, vertex_count), report)
+    remesher.even_out(int(vertex_count))
+    remesher.force_count(int(vertex_count))
+    return remesher.finish()

@@ -21,10 +21,9 @@ from core.geometry.positions import (
 )
 from core.geometry.sides import side_of
 from core.geometry.surface import Surface
-from core.io.readers.locations import AtPositions, OnOwnMesh
+from core.io.readers.locations import OFF_THE_MESH, AtPositions, OnOwnMesh, Placed
 from core.io.readers.mesh_data import damaged
 from core.io.readers.mesh_file import unrepaired
-from core.io.readers.placed import OFF_THE_MESH, Placed
 from core.io.readers.target import Target
 from core.reporting import Report
 

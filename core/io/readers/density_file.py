@@ -30,11 +30,10 @@ from core.io.readers.hidden_positions import with_hidden_positions
 from core.io.readers.imported import ImportedDensity, describe_import, describe_left_out
 from core.io.readers.input_file import Paths, as_paths, naming
 from core.io.readers.legends import regions_in
-from core.io.readers.locations import InOrder, Location, OnGlobe
+from core.io.readers.locations import InOrder, Location, OnGlobe, Placed
 from core.io.readers.mesh_fields import COLOURS
 from core.io.readers.object_fields import object_fields
-from core.io.readers.placed import Placed
-from core.io.readers.reading import AS_IT_SAYS, Reading
+from core.io.readers.target import AS_IT_SAYS, Reading
 from core.reporting import Report, part_of, silent
 
 Source = Paths | ArrayLike

@@ -12,6 +12,7 @@ from core.geometry.placement import Placement, describe_counts, face_placement, 
 from core.geometry.placements import coarse_grid, globe
 from core.io.readers.by_position import at_points, at_positions, on_own_mesh
 from core.io.readers.locations import (
+    OFF_THE_MESH,
     AtPoints,
     AtPositions,
     ByRegion,
@@ -23,8 +24,8 @@ from core.io.readers.locations import (
     OnListed,
     OnOwnMesh,
     OnParts,
+    Placed,
 )
-from core.io.readers.placed import OFF_THE_MESH, Placed
 from core.io.readers.region_values import rows_of_regions
 from core.io.readers.target import Target
 from core.reporting import Report, part_of

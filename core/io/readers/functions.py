@@ -13,8 +13,8 @@ from core.geometry.placements.globe import Corner
 from core.geometry.regions import Regions
 from core.io.readers.density_file import DensityFile, Source
 from core.io.readers.imported import ImportedDensity, warnings_of
-from core.io.readers.reading import Reading
 from core.io.readers.region_file import read_atlas
+from core.io.readers.target import Reading
 
 
 def read_density(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from core.arrays import Array, Floats
 from core.geometry.density import PARTS, Part, Values
-from core.io.readers.placed import Placed
+from core.io.readers.locations import Placed
 
 _MOST_WARNINGS = 6
 

@@ -1,13 +1,15 @@
-"""The kinds of location that a file can give its values. `field_placement` turns each into a `Placement`."""
+"""The kinds of location that a file can give its values, and the result of placing them on the mesh."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from core.arrays import Floats, Ints
 from core.geometry.mesh import MeshFile
+from core.geometry.placement import Placement
 from core.io.readers.mesh_data import MeshData
 
 Element = Literal["vertex", "face"]
+OFF_THE_MESH = "lie off the mesh"
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,3 +90,14 @@ class OnParts:
 
 Location = InOrder | AtPositions | AtPoints | OnOwnMesh | OnListed | ByRegion | InParcels | OnGlobe | OnParts
 ON_VERTICES = InOrder("vertex")
+
+
+class Placed(NamedTuple):
+    """The `Placement` that `field_placement` makes of a location, with its remarks and warnings."""
+
+    placement: Placement
+    remark: str = ""
+    """For the description of the import."""
+    warnings: tuple[str, ...] = ()
+    left_out: str = "lie on vertices or faces that repair has dropped"
+    """Why some values may have no place. Empty if the warnings say it."""

@@ -10,7 +10,7 @@ from core.geometry.regions import Label, Regions, regions_of, table_of
 from core.io.readers.density_file import DensityFile, Source
 from core.io.readers.imported import distinct_warnings
 from core.io.readers.input_file import as_paths
-from core.io.readers.reading import AS_IT_SAYS, Reading
+from core.io.readers.target import AS_IT_SAYS, Reading
 from core.reporting import Report, silent
 
 

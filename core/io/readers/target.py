@@ -1,20 +1,27 @@
-"""The mesh and regions that a file's values are read for, which settle how ambiguous numbers are read."""
+"""The mesh that a file's values are read for, and the user's options for locating them on it."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from numbers import Real
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from core.errors import SettingsError, listing
 from core.geometry.joined_mesh import parts_of
 from core.geometry.mesh import Mesh
+from core.geometry.mesh_objects import MeshObject, as_mesh
 from core.geometry.placement import value_counts
-from core.geometry.placements.globe import Corner, Sphere, sphere_of
-from core.geometry.regions import Regions, relabelled, side_and_words
+from core.geometry.placements.globe import CORNERS, Corner, Sphere, sphere_of
+from core.geometry.regions import Regions, checked_regions, relabelled, side_and_words
 from core.geometry.sides import Side, side_of
 
 
 @dataclass(frozen=True, eq=False)
 class Target:
+    """The mesh and regions that values are read for. They settle how ambiguous numbers are read."""
+
     mesh: Mesh
     regions: Regions | None = None
     width: float | None = None
@@ -71,3 +78,31 @@ class Target:
         """The z of a mesh that lies in a plane z = constant, where x and y alone give a position."""
         heights = self.mesh.vertices[:, 2]
         return float(heights[0]) if np.ptp(heights) <= 1e-6 * self.mesh.scale else None
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """The options of `read_density` that locate the values. It explains each."""
+
+    regions: Regions | ArrayLike | None = None
+    source_mesh: MeshObject | None = None
+    width: float | None = None
+    corner: Corner | None = None
+
+    def target_for(self, mesh: Mesh) -> Target:
+        width = self.width
+        if not (width is None or (isinstance(width, Real) and 0 <= width < math.inf)):
+            raise SettingsError(f"The width is {width!r}; give a length from 0 up, in the mesh's units.")
+        if width and width > mesh.scale:
+            raise SettingsError(
+                f"The width is {width:g}, and the mesh is {mesh.scale:.3g} across; give a smaller one."
+            )
+        if not (self.corner is None or (isinstance(self.corner, str) and self.corner in CORNERS)):
+            raise SettingsError(f"The corner is {self.corner!r}; choose from {listing(CORNERS)}.")
+        if self.source_mesh is not None:
+            return Target(as_mesh(self.source_mesh), None, width, self.corner)
+        regions = None if self.regions is None else checked_regions(self.regions, len(mesh.vertices))
+        return Target(mesh, regions, width, self.corner)
+
+
+AS_IT_SAYS = Reading()

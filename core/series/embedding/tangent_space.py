@@ -11,12 +11,11 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from core.arrays import Array, Floats, Ints
+from core.arrays import Array, Floats, Ints, weighted_quantiles
 from core.geometry.operators import face_mean, gradient_weights
 from core.geometry.places import Places
 from core.geometry.shooting import Shooter
 from core.geometry.triangulation import ranges
-from core.quantiles import weighted_quantiles
 from core.reporting import Report, silent
 from core.transport.particles.scattering import spread_weights
 from core.transport.problem import Problem

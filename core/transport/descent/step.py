@@ -13,8 +13,8 @@ from core.parallel.team import Team
 from core.transport.balance import masses_on_pieces
 from core.transport.capacity import with_masses
 from core.transport.discrete.grid import Grid
+from core.transport.discrete.layout import width_for
 from core.transport.discrete.poisson import Equation, FactorCache
-from core.transport.discrete.width import width_for
 from core.transport.iteration.monitor import Monitor
 from core.transport.iteration.start import afresh
 from core.transport.methods.fast import Fast

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from core.arrays import Floats, Ints
+from core.compiled import WIDEST
 from core.geometry.operators import gradient_weights
 from core.geometry.surface import Surface
 from core.parallel.lanes import aligned_zeros, block_count
@@ -13,7 +14,10 @@ from core.transport.discrete import patches
 from core.transport.discrete.grid import Grid
 from core.transport.domain import Domain
 from core.transport.problem import Problem
+from core.transport.settings import Settings
 from core.transport.variables import Variables, time_weights
+
+NARROW_WIDTHS = 4, 8
 
 
 class Layout:
@@ -109,3 +113,9 @@ def _inverse(order: Ints) -> Ints:
     rank = np.empty_like(order)
     rank[order] = np.arange(len(order))
     return rank
+
+
+def width_for(settings: Settings, double: bool = False) -> int:
+    """The fewest that hold the N + 1 times. Only `fast` in float32 narrows: each width must be compiled."""
+    widths = NARROW_WIDTHS if settings.method == "fast" and not double else ()
+    return next((width for width in widths if settings.steps < width), WIDEST)

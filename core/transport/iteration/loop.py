@@ -12,9 +12,9 @@ from core.parallel.batching import BatchScheduler
 from core.parallel.team import Team
 from core.reporting import Cancelled
 from core.transport.barycentre import Figures
+from core.transport.discrete.layout import width_for
 from core.transport.discrete.patches import patch_count
 from core.transport.discrete.poisson import Equation, FactorCache
-from core.transport.discrete.width import width_for
 from core.transport.error_estimate import ErrorEstimate, ErrorEstimator
 from core.transport.iteration.history import History
 from core.transport.iteration.monitor import Monitor

@@ -10,12 +10,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import scipy  # Its subpackages load at their first use.
 
-from core.arrays import Array, Floats, Ints
+from core.arrays import Array, Floats, Ints, weighted_quantiles
 from core.errors import DensityError
 from core.geometry.places import Places
 from core.geometry.regions import Regions, majority
 from core.geometry.surface import Surface
-from core.quantiles import weighted_quantiles
 from core.reporting import Report, part_of, silent
 from core.transport.particles.course import Course, Solved, weighted_flows
 

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from core.geometry.joined_mesh import halves_of
-from core.geometry.remesh.refine import refine as refined
 from core.geometry.remesh.remeshed import Remeshed
-from core.geometry.remesh.simplify import simplify as simplified
+from core.geometry.remesh.remesher import refine as refined
+from core.geometry.remesh.remesher import simplify as simplified
 from core.reporting import Report, part_of
 from dots_viewer.model import edits
 from dots_viewer.model.document import Document

@@ -12,9 +12,9 @@ from core.geometry.regions import Regions, describe_regions
 from core.io.readers.density_file import DensityFile
 from core.io.readers.imported import ImportedDensity
 from core.io.readers.mesh_file import read_mesh
-from core.io.readers.reading import Reading
 from core.io.readers.region_file import joined_regions, read_atlas
 from core.io.readers.registry import DENSITY_READ_SUFFIXES, MESH_SUFFIXES
+from core.io.readers.target import Reading
 from core.reporting import Report, part_of
 from dots_viewer.model.frames import Frames, in_natural_order, title_of
 from dots_viewer.model.ground import describe_with_walls, with_missing_as_walls

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QSpinBox, QWidget
 
 from core.free_memory import describe_bytes, free_memory
 from core.geometry.remesh.advice import edge_length_for
-from core.geometry.remesh.refine import MOST_VERTICES
+from core.geometry.remesh.remesher import MOST_VERTICES
 from dots_viewer.model.project import Project
 from dots_viewer.ui.common.widgets import label
 from dots_viewer.ui.dialogs.form import FormDialog

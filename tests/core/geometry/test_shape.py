@@ -9,8 +9,7 @@ import trimesh
 import dots_viewer as dots
 from core.geometry.mesh_objects import as_mesh
 from core.geometry.places import nearest_places
-from core.geometry.remesh.refine import refine
-from core.geometry.remesh.simplify import simplify
+from core.geometry.remesh.remesher import refine, simplify
 from core.geometry.shape_fitting import shape_for
 from core.geometry.surface import Surface
 from dots_viewer.model import edits

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import dots_viewer as dots
-from core.geometry.remesh.simplify import simplify
+from core.geometry.remesh.remesher import simplify
 from dots_viewer.model import edits, keyframes, pad
 from dots_viewer.model.document import Document
 from tests.blends import CENTRES, SHEET

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 import dots_viewer as dots
-from core.geometry.remesh.refine import refine
-from core.geometry.remesh.simplify import simplify
+from core.geometry.remesh.remesher import refine, simplify
 from dots_viewer.model import edits
 from dots_viewer.model.carried_keyframes import carried_keyframes
 from dots_viewer.model.ground import open_ground

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import dots_viewer as dots
-from core.geometry.remesh.refine import refine
+from core.geometry.remesh.remesher import refine
 from dots_viewer.model import edits
 from dots_viewer.model.segments import State, segments_of
 from dots_viewer.model.solving import solve_project

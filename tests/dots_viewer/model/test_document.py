@@ -5,8 +5,7 @@ import numpy as np
 import pytest
 
 import dots_viewer as dots
-from core.geometry.remesh.refine import refine
-from core.geometry.remesh.simplify import simplify
+from core.geometry.remesh.remesher import refine, simplify
 from core.geometry.surface import Surface
 from dots_viewer.model import edits
 from dots_viewer.model.document import Changes, Document, Topic

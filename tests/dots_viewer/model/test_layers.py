@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 
 import dots_viewer as dots
-from core.geometry.remesh.refine import refine
-from core.geometry.remesh.simplify import simplify
+from core.geometry.remesh.remesher import refine, simplify
 from dots_viewer.model import edits
 from dots_viewer.model.document import Document, PendingEdit
 from dots_viewer.model.painting import INITIAL, OBSTACLES, Painting

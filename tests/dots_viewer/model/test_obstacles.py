@@ -5,8 +5,7 @@ import pytest
 
 import dots_viewer as dots
 from core.geometry.mesh import Mesh
-from core.geometry.remesh.refine import refine
-from core.geometry.remesh.simplify import simplify
+from core.geometry.remesh.remesher import refine, simplify
 from core.geometry.shape import Shape
 from dots_viewer.model import edits
 from dots_viewer.model.camera import Camera

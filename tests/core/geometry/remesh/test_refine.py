@@ -5,7 +5,7 @@ from scipy.spatial import ConvexHull, KDTree
 
 from core.errors import MeshError, ProblemTooLargeError, SettingsError
 from core.geometry.remesh.advice import edge_length_for
-from core.geometry.remesh.refine import refine
+from core.geometry.remesh.remesher import refine
 from core.geometry.surface import Surface
 from core.io.readers.mesh_file import load_mesh
 from core.reporting import Cancelled

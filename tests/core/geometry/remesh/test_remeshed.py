@@ -3,8 +3,7 @@ import pytest
 import trimesh
 
 from core.errors import DensityError
-from core.geometry.remesh.refine import refine
-from core.geometry.remesh.simplify import simplify
+from core.geometry.remesh.remesher import refine, simplify
 from core.geometry.surface import Surface
 from tests.core.geometry.remesh.measures import from_trimesh
 from tests.shapes import gaussian, grid, joined, sphere

@@ -3,7 +3,7 @@ import pytest
 import trimesh
 
 from core.errors import SettingsError
-from core.geometry.remesh.simplify import simplify
+from core.geometry.remesh.remesher import simplify
 from core.geometry.surface import Surface
 from core.io.readers.mesh_file import load_mesh
 from tests.core.geometry.remesh.measures import (
