@@ -9,7 +9,7 @@ import numpy as np
 from core.arrays import Floats
 from core.geometry.surface import Surface
 from meshes.densities import blobs
-from meshes.example import Example
+from meshes.example import ExampleDefinition
 from meshes.implicit import blend, carve, ellipsoid, even_surface, limb
 
 _LENGTH, _RADIUS = 38.0, 2.15
@@ -17,11 +17,11 @@ _AXIS_HEIGHT = 0.9
 _TAIL_START = 24.0
 
 
-def airplane() -> Example:
+def airplane() -> ExampleDefinition:
     flat = even_surface(_solid, (-1, -19, -4), (40, 19, 9), spacing=0.14, vertex_count=6000)
     surface = Surface(_bent(flat.vertices), flat.triangles)
     ends = _bent(np.array([(22.5, 16.5, 0), (22.5, -16.5, 0), (35.5, 0, 2.5)]))
-    return Example(
+    return ExampleDefinition(
         name="airplane",
         title="Airplane",
         description="From the nose, the mass streams out to the wing tips and the tail.",

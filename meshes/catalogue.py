@@ -5,7 +5,7 @@ from collections.abc import Callable
 from meshes.airplane import airplane
 from meshes.colonies import colonies
 from meshes.crowds import drop, evacuation
-from meshes.example import Example
+from meshes.example import ExampleDefinition
 from meshes.grounds import lens, maze
 from meshes.hand import hand
 from meshes.knots import cinquefoil, trefoil
@@ -16,7 +16,7 @@ from meshes.suits import suits
 from meshes.three_shapes import three_shapes
 from meshes.word import word
 
-GROUPS: dict[str, dict[str, Callable[[], Example]]] = {
+GROUPS: dict[str, dict[str, Callable[[], ExampleDefinition]]] = {
     "Bodies and knots": {"hand": hand, "airplane": airplane, "trefoil": trefoil, "cinquefoil": cinquefoil},
     "Sheets and spheres": {
         "gaussians": gaussians,

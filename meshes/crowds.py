@@ -4,7 +4,7 @@ import numpy as np
 
 from core.transport.crowd_settings import Coefficients, Crowd
 from meshes.densities import blobs, bump
-from meshes.example import Example
+from meshes.example import ExampleDefinition
 from meshes.shapes import flat_sheet, sheet
 from meshes.sheets import landscape
 
@@ -13,11 +13,11 @@ _DOORS = (1.0, 0.17), (3.0, 0.3)
 """Each has its middle and half its width."""
 
 
-def evacuation() -> Example:
+def evacuation() -> ExampleDefinition:
     surface = flat_sheet(6, 4, _CELL)
     x, y, _ = surface.vertices.T
     is_door = np.any([abs(y - middle) < half for middle, half in _DOORS], axis=0)
-    return Example(
+    return ExampleDefinition(
         name="evacuation",
         title="Evacuation",
         description="A crowd queues at two doors, and shares them.",
@@ -31,7 +31,7 @@ def evacuation() -> Example:
     )
 
 
-def drop() -> Example:
+def drop() -> ExampleDefinition:
     """The potential is the height. At rest the density is the depth of a lake, over twice the pressure."""
     x, y = np.meshgrid(np.linspace(0, 1, 71), np.linspace(0, 1, 71))
     bumps = [  # x, y, width, height
@@ -45,7 +45,7 @@ def drop() -> Example:
     z = 0.5 * ((x - 0.5) ** 2 + (y - 0.5) ** 2) + landscape(x, y, bumps)
     surface = sheet(x, y, z)
     top = surface.vertices[np.hypot(x - 0.5, y - 0.53).argmin()]
-    return Example(
+    return ExampleDefinition(
         name="drop",
         title="Drop",
         description="A drop runs off a hill, spreads, and settles in lakes.",

@@ -8,7 +8,7 @@ from dots_viewer.model.crowds import Motive
 
 
 @dataclass(frozen=True, eq=False)
-class Example:
+class ExampleDefinition:
     """A gallery example. `initial` and `terminal` are densities per vertex, with a peak of 1."""
 
     name: str

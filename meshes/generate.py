@@ -16,14 +16,14 @@ from dots_viewer.model.project import Project
 from dots_viewer.model.project_file import save_project
 from dots_viewer.render.offscreen import Offscreen
 from meshes.catalogue import EXAMPLES, GROUPS
-from meshes.example import Example
+from meshes.example import ExampleDefinition
 
 THUMBNAIL = 400, 260
 _STEPS_OF_A_LEG = 15
 """Two legs then have the steps of one flow."""
 
 
-def project_of(example: Example) -> Project:
+def project_of(example: ExampleDefinition) -> Project:
     mesh = Mesh(example.surface.vertices, example.surface.triangles, example.title)
     camera = Camera(example.view_from, up=example.view_up)
     project = Project(

@@ -4,7 +4,7 @@ import numpy as np
 
 from core.arrays import Array, Floats
 from meshes.densities import blobs, bump
-from meshes.example import Example
+from meshes.example import ExampleDefinition
 from meshes.shapes import flat_sheet
 
 _MAZE = (  # Each wall from (x, y) to (x, y), in cells.
@@ -22,11 +22,11 @@ _MAZE = (  # Each wall from (x, y) to (x, y), in cells.
 _LEVEL_IN_THE_LENS = 0.35
 
 
-def maze() -> Example:
+def maze() -> ExampleDefinition:
     surface = flat_sheet(6, 4, 1 / 16)
     x, y, _ = surface.vertices.T
     walls = [_within(x, left, right) & _within(y, low, high) for left, low, right, high in _MAZE]
-    return Example(
+    return ExampleDefinition(
         name="maze",
         title="Maze",
         description="The mass winds between painted walls, to two goals.",
@@ -40,11 +40,11 @@ def maze() -> Example:
     )
 
 
-def lens() -> Example:
+def lens() -> ExampleDefinition:
     surface = flat_sheet(3, 2, 1 / 36)
     x, y, _ = surface.vertices.T
     depth = 1.6 - np.hypot(abs(x - 1.5) + 1.22, y - 1)
-    return Example(
+    return ExampleDefinition(
         name="lens",
         title="Lens",
         description="Slow ground bends a beam, as glass bends light.",

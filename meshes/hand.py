@@ -7,7 +7,7 @@ import numpy as np
 
 from core.arrays import Floats
 from meshes.densities import blobs
-from meshes.example import Example
+from meshes.example import ExampleDefinition
 from meshes.implicit import blend, carve, ellipsoid, even_surface, limb
 
 
@@ -42,10 +42,10 @@ _FINGERS = [
 _THUMB = _Digit((1.4, 1.6, 0.4), (4.1, 2.9, 2.1), (1.5, 1.2, 1.05, 0.86), (47, 41, 52), (16, 12, 6))
 
 
-def hand() -> Example:
+def hand() -> ExampleDefinition:
     surface = even_surface(_solid, (-9, -7, -4), (11, 20, 5), spacing=0.13, vertex_count=5000)
     tips = [digit.joints[-1] for digit in [_THUMB, *_FINGERS]]
-    return Example(
+    return ExampleDefinition(
         name="hand",
         title="Hand",
         description="From the wrist, the mass fans out to the five fingertips.",

@@ -4,7 +4,7 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from core.arrays import Floats
-from meshes.example import Example
+from meshes.example import ExampleDefinition
 from meshes.lettering import lettering
 from meshes.shapes import sheet
 
@@ -13,10 +13,10 @@ _SIDE = _ROWS - 2 * _MARGIN
 _SKY = [(59, 43, 140), (190, 62, 140), (250, 120, 70), (255, 196, 80)]
 
 
-def postcard() -> Example:
+def postcard() -> ExampleDefinition:
     x, y = np.meshgrid(np.arange(_COLUMNS) / (_COLUMNS - 1), np.arange(_ROWS) / (_COLUMNS - 1))
     around = (_MARGIN, _MARGIN), (_MARGIN, _COLUMNS - _SIDE - _MARGIN)
-    return Example(
+    return ExampleDefinition(
         name="postcard",
         title="Postcard",
         description="A picture flows into a heart, and each part keeps its colour.",

@@ -4,7 +4,7 @@ import numpy as np
 
 from core.geometry.surface import Surface
 from meshes.densities import blobs
-from meshes.example import Example
+from meshes.example import ExampleDefinition
 from meshes.shapes import cells, triangulated, unit
 
 _CELLS = 54
@@ -12,10 +12,10 @@ _CELLS = 54
 _HOLES = [(-10, -2, 4, 20), (-10, -2, -20, -4), (3, 10, -7, 7)]
 
 
-def punctured_sphere() -> Example:
+def punctured_sphere() -> ExampleDefinition:
     surface = _sphere_with_holes()
     initial, terminal = (blobs(surface, unit(np.array([side, 0, 1.05])), 0.46) for side in (-1, 1))
-    return Example(
+    return ExampleDefinition(
         name="punctured-sphere",
         title="Punctured sphere",
         description="The mass finds its way around three holes in a sphere.",

@@ -5,15 +5,15 @@ import numpy as np
 from core.arrays import Floats
 from core.geometry.remesh.remesher import simplify
 from meshes.densities import blobs
-from meshes.example import Example
+from meshes.example import ExampleDefinition
 from meshes.shapes import sheet
 
 
-def gaussians() -> Example:
+def gaussians() -> ExampleDefinition:
     """The paper's test with a closed form: ν₀ = 0.4, ν₁ = 0.6 and χ = 0.1."""
     x, y = np.meshgrid(np.linspace(0, 1, 97), np.linspace(0, 1, 97))
     initial, terminal = (_bell(x, y, centre, centre, 0.1).ravel() for centre in (0.4, 0.6))
-    return Example(
+    return ExampleDefinition(
         name="gaussians",
         title="Gaussians",
         description="A Gaussian glides across a square; the exact answer is known.",
@@ -25,7 +25,7 @@ def gaussians() -> Example:
     )
 
 
-def hills() -> Example:
+def hills() -> ExampleDefinition:
     x, y = np.meshgrid(np.linspace(0, 1, 100), np.linspace(0, 1, 100))
     summits = [  # x, y, width, height
         (0.49, 0.51, 0.075, 0.21),
@@ -37,7 +37,7 @@ def hills() -> Example:
         (0.50, 0.06, 0.065, 0.06),
     ]
     surface = sheet(x, y, landscape(x, y, summits))
-    return Example(
+    return ExampleDefinition(
         name="hills",
         title="Hills",
         description="The mass parts at a hill and squeezes through the valleys.",
@@ -49,13 +49,13 @@ def hills() -> Example:
     )
 
 
-def spiral() -> Example:
+def spiral() -> ExampleDefinition:
     across, along = np.meshgrid(np.linspace(-1, 1, 40), np.linspace(0, 1, 700))
     surface = simplify(sheet(*_slide(across, along)), 9700).surface
     start, end = (
         np.column_stack(_slide(np.zeros(40), np.linspace(*run, 40))) for run in [(0.07, 0.2), (0.91, 0.968)]
     )
-    return Example(
+    return ExampleDefinition(
         name="spiral",
         title="Spiral",
         description="The mass runs down a spiral slide, and hugs the inside of the bend.",

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from meshes.example import Example
+from meshes.example import ExampleDefinition
 from meshes.lettering import lettering
 from meshes.shapes import sheet
 
@@ -16,10 +16,10 @@ _PIPS = {
 }
 
 
-def suits() -> Example:
+def suits() -> ExampleDefinition:
     x, y = np.meshgrid(np.arange(_COLUMNS) / (_COLUMNS - 1), np.arange(_ROWS) / (_COLUMNS - 1))
     first, *between, last = (lettering(sign, _COLUMNS, _ROWS, *pips) for sign, pips in _PIPS.items())
-    return Example(
+    return ExampleDefinition(
         name="suits",
         title="Four suits",
         description="Four keyframes in a loop: a spade, hearts, clubs, diamonds.",

@@ -3,7 +3,7 @@
 import numpy as np
 
 from core.geometry.surface import Surface
-from meshes.example import Example
+from meshes.example import ExampleDefinition
 from meshes.lettering import lettering
 from meshes.shapes import sheet
 
@@ -12,14 +12,14 @@ _SIGNS = {"★": (0.98, (0.5, 0.48)), "♥": (0.77, (0.5, 0.54)), "✚": (0.88, 
 """Each sign's size, such that all three cover about the same area, and where it stands."""
 
 
-def three_shapes() -> Example:
+def three_shapes() -> ExampleDefinition:
     x, y = np.meshgrid(*[np.linspace(-0.5, 0.5, _SIDE)] * 2)
     star, heart, cross = (
         lettering(sign, _SIDE, _SIDE, size, [place], blur=1.1) for sign, (size, place) in _SIGNS.items()
     )
     # All cells are cut along one diagonal: where that changes, a fine line would show in the mass.
     dome = sheet(x, y, np.sqrt(_RADIUS**2 - x**2 - y**2)).vertices
-    return Example(
+    return ExampleDefinition(
         name="three-shapes",
         title="Three shapes",
         description="Blend a star, a heart and a cross: drag the handle on the pad.",

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from meshes.example import Example
+from meshes.example import ExampleDefinition
 from meshes.lettering import lettering
 from meshes.shapes import sheet
 
 _COLUMNS, _ROWS = 165, 60
 
 
-def word() -> Example:
+def word() -> ExampleDefinition:
     x, y = np.meshgrid(np.arange(_COLUMNS) / (_COLUMNS - 1), np.arange(_ROWS) / (_COLUMNS - 1))
-    return Example(
+    return ExampleDefinition(
         name="word",
         title="Word",
         description="The letters of DOTS melt and set again as FLOW.",

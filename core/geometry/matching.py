@@ -61,7 +61,7 @@ def group_numbers(count: int, tails: Ints, heads: Ints) -> Ints:
 
 
 @dataclass(frozen=True)
-class Sides:
+class HalfEdges:
     """Triangle adjacency by half-edges. Side 3t + k of triangle t runs from its corner k to the next."""
 
     tails: Ints
@@ -80,11 +80,11 @@ def _sides_by_edge(triangles: Ints) -> tuple[Ints, Ints, tuple[Ints, Ints, Ints]
     return tails, heads, _runs(np.minimum(tails, heads) << 32 | np.maximum(tails, heads))
 
 
-def match_sides(triangles: Ints) -> Sides:
+def match_sides(triangles: Ints) -> HalfEdges:
     tails, heads, (order, starts, lengths) = _sides_by_edge(triangles)
     paired = starts[lengths == 2]
     lone = order[starts[lengths == 1]]
-    return Sides(tails, heads, lone, (order[paired], order[paired + 1]), int((lengths > 2).sum()))
+    return HalfEdges(tails, heads, lone, (order[paired], order[paired + 1]), int((lengths > 2).sum()))
 
 
 def opposite_sides(triangles: Ints) -> Ints:

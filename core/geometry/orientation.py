@@ -3,12 +3,12 @@
 import numpy as np
 
 from core.arrays import Array
-from core.geometry.matching import Sides, linked_groups
+from core.geometry.matching import HalfEdges, linked_groups
 from core.geometry.surface import Surface
 from core.reporting import Report
 
 
-def faces_to_turn(surface: Surface, sides: Sides, report: Report) -> tuple[Array, bool]:
+def faces_to_turn(surface: Surface, sides: HalfEdges, report: Report) -> tuple[Array, bool]:
     """A mask of triangles, and whether some part is one-sided, like a Möbius strip, and left as it is."""
     count = len(surface.triangles)
     turn, one_sided = np.zeros(count, bool), False

@@ -4,7 +4,7 @@ import numpy as np
 
 from core.arrays import Array, Floats, Ints
 from core.errors import MeshError
-from core.geometry.matching import Sides, first_equal_row, match_sides
+from core.geometry.matching import HalfEdges, first_equal_row, match_sides
 from core.geometry.mesh import FileFaces, FileOrder, Mesh
 from core.geometry.orientation import faces_to_turn
 from core.geometry.surface import Surface
@@ -94,7 +94,7 @@ def _counted(sentence: str, count: int, one: str, many: str) -> list[str]:
     return [sentence.format(f"{count:,} {one if count == 1 else many}")] if count else []
 
 
-def _findings(surface: Surface, sides: Sides, one_sided: bool) -> list[str]:
+def _findings(surface: Surface, sides: HalfEdges, one_sided: bool) -> list[str]:
     crowded = ("non-manifold edge", "non-manifold edges")
     notes = [
         *_counted("The surface is open: it has {}.", len(sides.lone), "boundary edge", "boundary edges"),

@@ -25,7 +25,7 @@ MAX_DEFLATE_RATIO = 1032
 DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, OverflowError, RuntimeError)
 
 
-class Spare(NamedTuple):
+class OptionalFolder(NamedTuple):
     """An optional folder of the archive: damage in it does not keep the rest from being read."""
 
     prefix: str
@@ -65,7 +65,7 @@ def write_archive(
 
 
 def read_archive(
-    path: Path, report: Report = silent, spare: Spare | None = None
+    path: Path, report: Report = silent, spare: OptionalFolder | None = None
 ) -> tuple[dict[str, Any], dict[str, Array]]:
     if path.is_dir():
         raise ProjectError(f"{path}: this is a folder. Give a .dots file.")
@@ -95,7 +95,9 @@ def _cause(error: Exception) -> str:
     return " ".join(str(error).split())[:120] or "it ends early"
 
 
-def _members_that_fit(path: Path, archive: zipfile.ZipFile, spare: Spare | None) -> list[zipfile.ZipInfo]:
+def _members_that_fit(
+    path: Path, archive: zipfile.ZipFile, spare: OptionalFolder | None
+) -> list[zipfile.ZipInfo]:
     members, free = archive.infolist(), psutil.virtual_memory().available
     most = MAX_DEFLATE_RATIO * path.stat().st_size
     if spare and (claimed := sum(member.file_size for member in members)) > min(most, free):
@@ -129,7 +131,7 @@ def _read_header(path: Path, archive: zipfile.ZipFile) -> dict[str, Any]:
 
 
 def _read_arrays(
-    archive: zipfile.ZipFile, members: list[zipfile.ZipInfo], report: Report, spare: Spare | None
+    archive: zipfile.ZipFile, members: list[zipfile.ZipInfo], report: Report, spare: OptionalFolder | None
 ) -> dict[str, Array]:
     arrays = {}
     for member, share in zip(members, _shares(report, [m.file_size for m in members]), strict=True):

@@ -11,7 +11,7 @@ from core.geometry.density import by_ordinal
 from core.geometry.mesh_objects import accepts_mesh
 from core.series.inputs import checked_densities
 from core.transport.barycentre import Barycentre
-from core.transport.doubts import warn_of_inputs
+from core.transport.input_warnings import warn_of_inputs
 from core.transport.progress import Progress
 from core.transport.settings import KeywordSettings, Settings, takes_settings
 from core.transport.solution import Solution

@@ -11,9 +11,9 @@ from core.errors import SettingsError
 from core.geometry.mesh_objects import accepts_mesh
 from core.transport.costs import Costs
 from core.transport.crowd_settings import Coefficients
-from core.transport.doubts import warn_of_inputs
 from core.transport.game import Game
 from core.transport.gradient_flow import GradientFlow
+from core.transport.input_warnings import warn_of_inputs
 from core.transport.problem import Problem
 from core.transport.progress import Progress
 from core.transport.settings import KeywordSettings, Settings, takes_settings

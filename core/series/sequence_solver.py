@@ -16,8 +16,8 @@ from core.geometry.density import by_ordinal
 from core.geometry.mesh_objects import accepts_mesh
 from core.series.inputs import checked_densities
 from core.series.sequence import SequenceSolution
-from core.transport.doubts import warn_of_inputs
 from core.transport.focus.search import placeholder
+from core.transport.input_warnings import warn_of_inputs
 from core.transport.problem import Problem
 from core.transport.progress import Progress
 from core.transport.settings import KeywordSettings, Settings, takes_settings

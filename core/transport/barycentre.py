@@ -15,7 +15,7 @@ from core.transport.solution import Solution
 from core.transport.variables import Variables
 
 
-class Figures(NamedTuple):
+class DistanceSummary(NamedTuple):
     """The distance, duality gap and estimated error of a solve, or of one of its legs."""
 
     distance: float = 0.0
@@ -36,7 +36,7 @@ class Barycentre(Solution):
     """
 
     variables: MixedVariables = field(kw_only=False)
-    _of_legs: tuple[Figures, ...]
+    _of_legs: tuple[DistanceSummary, ...]
 
     @property
     def _headline(self) -> tuple[str, float]:

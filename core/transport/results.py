@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from core.arrays import Floats
-from core.transport.barycentre import Barycentre, Figures
+from core.transport.barycentre import Barycentre, DistanceSummary
 from core.transport.compact import CompactVariables
 from core.transport.game import Game
 from core.transport.gradient_flow import GradientFlow
@@ -19,8 +19,8 @@ def result_of(
     legs: Sequence[Variables | CompactVariables],
     history: Floats,
     sigma: float,
-    figures: Figures,
-    of_legs: Sequence[Figures] = (),
+    figures: DistanceSummary,
+    of_legs: Sequence[DistanceSummary] = (),
 ) -> Solution:
     """By default each leg of a barycentre has the `figures` of the whole."""
     rest = history, figures.distance, figures.gap, sigma, figures.error
@@ -31,7 +31,8 @@ def result_of(
     mixed = MixedVariables(tuple(legs), problem.weights, problem.domain)
     if problem.has_known_end and of_legs:  # The weighted legs stay still, and their figures are rounding.
         of_legs = [
-            Figures(0, 0, 0) if weight else leg for weight, leg in zip(problem.weights, of_legs, strict=True)
+            DistanceSummary(0, 0, 0) if weight else leg
+            for weight, leg in zip(problem.weights, of_legs, strict=True)
         ]
         rest = history, 0.0, *rest[2:]
     return Barycentre(

@@ -15,9 +15,9 @@ from core.transport.costs import Costs, Goal
 from core.transport.descent.run import descend
 from core.transport.discrete.poisson import FactorCache
 from core.transport.domain import Domain
-from core.transport.doubts import warn_of_inputs, warn_of_seams
 from core.transport.focus.search import RegionSearch
 from core.transport.goal import towards_goal
+from core.transport.input_warnings import warn_of_inputs, warn_of_seams
 from core.transport.iteration.loop import Loop
 from core.transport.iteration.monitor import Monitor
 from core.transport.iteration.start import choose_start

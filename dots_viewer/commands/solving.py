@@ -9,8 +9,8 @@ from pathlib import Path
 from core.compiled import announcing_compilation
 from core.series.sequence import SequenceSolution
 from core.series.sequence_solver import SequenceProgress
-from core.transport.doubts import describe_distortion
 from core.transport.gradient_flow import GradientFlow
+from core.transport.input_warnings import describe_distortion
 from core.transport.memory_estimate import require_memory
 from core.transport.settings import Settings
 from core.transport.solution import Status

@@ -15,7 +15,7 @@ from core.geometry.mesh import FileFaces, FileOrder, Mesh, MeshFile
 from core.geometry.regions import Regions, checked_regions
 from core.geometry.shape import Shape
 from core.geometry.surface import checked_surface
-from core.io.archive import Spare, folder_of, in_folder, read_archive, write_archive
+from core.io.archive import OptionalFolder, folder_of, in_folder, read_archive, write_archive
 from core.reporting import Report, silent
 from core.transport.crowd_settings import Coefficients, Crowd
 from core.transport.obstacles import checked_obstacles
@@ -103,7 +103,7 @@ def read_project(
     path: str | os.PathLike[str], report: Report, defaults: Settings, on_warning: Callable[[str], object]
 ) -> Project:
     """`defaults` gives the settings that are newer than the file."""
-    spare = Spare("result/", {})
+    spare = OptionalFolder("result/", {})
     header, arrays = read_archive(Path(path), report, spare)
     version = header.get("version")
     if header.get("format") != FORMAT or not isinstance(version, int) or version < 1:

@@ -7,7 +7,7 @@ from core.transport.solution import Solution, Status
 from dots_viewer.model.project import Project
 
 
-class State(StrEnum):
+class SegmentState(StrEnum):
     UNSOLVED = "not solved yet"
     OUT_OF_DATE = "out of date"
     UNFINISHED = "not converged"
@@ -15,7 +15,7 @@ class State(StrEnum):
 
 
 class Segment(NamedTuple):
-    state: State
+    state: SegmentState
     solution: Solution | None = None
     """None unless it is up to date."""
 
@@ -23,19 +23,24 @@ class Segment(NamedTuple):
 def segments_of(project: Project) -> list[Segment]:
     """One for each of the painting's segments. As the solver does, it knows a segment by its fingerprint."""
     if (flow := project.flow) is None:
-        return [Segment(State.UNSOLVED)] * len(project.painting.segment_densities)
+        return [Segment(SegmentState.UNSOLVED)] * len(project.painting.segment_densities)
     claims = zip(flow.segments, flow.statuses, strict=True)
     current = [
         _segment(each, status)
         for each, status in claims
         if status != Status.CONVERGED or project.is_answered_by(each)
     ]
-    current.sort(key=lambda segment: list(State).index(segment.state))  # Of two alike, the better counts.
+    current.sort(
+        key=lambda segment: list(SegmentState).index(segment.state)
+    )  # Of two alike, the better counts.
     known = {segment.solution.problem.fingerprint: segment for segment in current if segment.solution}
-    return [known.get(fingerprint, Segment(State.OUT_OF_DATE)) for fingerprint in project.fingerprints]
+    return [known.get(fingerprint, Segment(SegmentState.OUT_OF_DATE)) for fingerprint in project.fingerprints]
 
 
 def _segment(solution: Solution, status: Status) -> Segment:
     if status == Status.CONVERGED:
-        return Segment(State.CONVERGED, solution)
-    return Segment(State.UNFINISHED if solution.iterations or solution.is_draft else State.UNSOLVED, solution)
+        return Segment(SegmentState.CONVERGED, solution)
+    return Segment(
+        SegmentState.UNFINISHED if solution.iterations or solution.is_draft else SegmentState.UNSOLVED,
+        solution,
+    )

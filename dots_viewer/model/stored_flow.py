@@ -12,12 +12,12 @@ from core.errors import DotsError
 from core.geometry.density import checked_density
 from core.geometry.mesh import Mesh
 from core.io.archive import folder_of, in_folder
-from core.transport.barycentre import Figures
+from core.transport.barycentre import DistanceSummary
 from core.transport.compact import CompactVariables
 from core.transport.costs import Costs, Goal
 from core.transport.crowd_settings import Coefficients, Crowd
 from core.transport.domain import Domain
-from core.transport.focus.cells import Cells
+from core.transport.focus.cells import VoronoiCells
 from core.transport.focus.coarse import CoarseDomain
 from core.transport.gradient_flow import GradientFlow
 from core.transport.obstacles import checked_obstacles
@@ -148,11 +148,11 @@ def _solution(header: Mapping[str, Any], arrays: Mapping[str, Array], whole: Pro
     return replace(solution, reached=reached, step_count=step_count)
 
 
-def _figures(header: Mapping[str, Any]) -> Figures:
+def _figures(header: Mapping[str, Any]) -> DistanceSummary:
     distance, gap = float(header["distance"]), float(header["gap"])
     error = math.inf if header["error"] is None else float(header["error"])
     require(0 <= distance < math.inf and gap >= 0 and error >= 0, "a figure")
-    return Figures(distance, gap, error)
+    return DistanceSummary(distance, gap, error)
 
 
 def _variables(
@@ -183,7 +183,9 @@ def _solved_domain(arrays: Mapping[str, Array], ground: Domain) -> Domain:
         domain = ground.part(region[ground.vertex_ids])
     if "draft/seeds" not in arrays:
         return domain
-    seeds, labels, triangles = cells = Cells(*(arrays[f"draft/{name}"] for name in Cells._fields))
+    seeds, labels, triangles = cells = VoronoiCells(
+        *(arrays[f"draft/{name}"] for name in VoronoiCells._fields)
+    )
     count = len(domain.vertex_ids)
     is_shaped = seeds.ndim == 1 and labels.shape == (count,) and triangles.shape[1:] == (3,)
     require(is_shaped and all(each.dtype == np.int64 for each in cells), "the draft")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 import dots_viewer as dots
-from dots_viewer.model.segments import State, segments_of
+from dots_viewer.model.segments import SegmentState, segments_of
 from tests.combinations import crowds
 
 _REFERENCE = {"tol": 5e-6, "focus": False, "method": "fast", "max_iterations": 8000, "time_limit": None}
@@ -34,10 +34,10 @@ class Judge:
                 crowds.check_gradient_flow(project)
             return
         for ends, (state, solution) in zip(project.painting.segment_densities, segments, strict=True):
-            if state == State.CONVERGED:
+            if state == SegmentState.CONVERGED:
                 self._compare(solution, project, ends)
         if project.is_solved:
-            assert [segment.state for segment in segments] == [State.CONVERGED] * len(segments)
+            assert [segment.state for segment in segments] == [SegmentState.CONVERGED] * len(segments)
             for ends, solution in zip(project.painting.segment_densities, project.flow.segments, strict=True):
                 self._compare(solution, project, ends)
 

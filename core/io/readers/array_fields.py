@@ -9,7 +9,7 @@ import scipy  # Its subpackages load at their first use.
 from core.arrays import Array, Floats
 from core.errors import DensityError, MisfitError
 from core.geometry.placements.samples import far_from
-from core.io.readers.fields import Field, standing_of
+from core.io.readers.fields import Field, priority_of
 from core.io.readers.locations import AtPoints, ByRegion, InOrder, Location, OnGlobe
 from core.io.readers.target import Target
 
@@ -32,7 +32,7 @@ def array_fields(array: Array, target: Target, name: str = "", axes: Axes | None
     kind, table, location = found
     names = [f"{name} {kind} {k}".lstrip() for k in range(1, len(table) + 1)]
     return [
-        Field(each, row.view, standing_of(name, row.view), location, name)
+        Field(each, row.view, priority_of(name, row.view), location, name)
         for each, row in zip(names if len(table) > 1 else [name or "column 1"], table, strict=True)
     ]
 

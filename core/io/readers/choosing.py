@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from core.errors import ChoiceNeededError, DensityError, listing
-from core.io.readers.fields import NUMBERED, Field, Standing
+from core.io.readers.fields import NUMBERED, Field, Priority
 from core.io.readers.locations import OnOwnMesh
 from core.io.readers.mesh_fields import COLOURS
 
@@ -15,8 +15,8 @@ def obvious_field(fields: Sequence[Field]) -> Field | None:
     """The one that is called density or mass, or the one that nothing competes with."""
     if named := [field for field in fields if _DENSITY_NAME.fullmatch(field.name)]:
         return named[0] if len(named) == 1 else None
-    competing = [field for field in fields if field.standing != Standing.BYSTANDER]
-    return competing[0] if [field.standing for field in competing] == [Standing.CANDIDATE] else None
+    competing = [field for field in fields if field.priority != Priority.BYSTANDER]
+    return competing[0] if [field.priority for field in competing] == [Priority.CANDIDATE] else None
 
 
 def one_field(fields: Sequence[Field], name: str | None) -> Field:
@@ -36,7 +36,7 @@ def series_fields(fields: Sequence[Field], name: object) -> list[Field]:
     """The field or the whole group of this name; or all that could be a density, if they are of one group."""
     if name is not None:
         return _called(fields, name)
-    usable = [field for field in fields if field.standing == Standing.CANDIDATE and field.group != COLOURS]
+    usable = [field for field in fields if field.priority == Priority.CANDIDATE and field.group != COLOURS]
     groups = list(dict.fromkeys(field.group for field in usable))
     if {"density", "potential"} <= {field.name for field in usable}:
         return _called(fields, "density")  # One time of our own export.
@@ -59,7 +59,7 @@ def passed_over(fields: Sequence[Field], chosen: Sequence[Field]) -> list[str]:
     names = [
         field.name
         for field in fields
-        if field.standing == Standing.RIVAL and field.name not in taken and field.group != COLOURS
+        if field.priority == Priority.RIVAL and field.name not in taken and field.group != COLOURS
     ]
     verbs = ("looks", "is") if len(names) == 1 else ("look", "are")
     return [f"{listing(names)} {verbs[0]} like a numbering or labels, and {verbs[1]} left out."] * bool(names)
@@ -82,7 +82,7 @@ def _called(fields: Sequence[Field], name: object) -> list[Field]:
         or [
             each
             for each in fields
-            if each.standing != Standing.BYSTANDER and _plain(each.short_name) == wanted
+            if each.priority != Priority.BYSTANDER and _plain(each.short_name) == wanted
         ]
     )
 

@@ -24,7 +24,7 @@ from core.io.readers.by_position import carried_to
 from core.io.readers.data_frames import is_data_frame
 from core.io.readers.field_file import read_fields, read_in_pairs, title_of_pair
 from core.io.readers.field_placement import place
-from core.io.readers.fields import Field, FieldSet, Standing, are_whole
+from core.io.readers.fields import Field, FieldSet, Priority, are_whole
 from core.io.readers.hemispheres import on_the_mesh
 from core.io.readers.hidden_positions import with_hidden_positions
 from core.io.readers.imported import ImportedDensity, describe_import, describe_left_out
@@ -256,7 +256,7 @@ class DensityFile:
         return [self._field(names)]  # type: ignore[arg-type]
 
     def _atlas(self) -> Field:
-        fields = [field for field in self._content.fields if field.standing != Standing.BYSTANDER]
+        fields = [field for field in self._content.fields if field.priority != Priority.BYSTANDER]
         found = [field for field in fields if field.legend is not None]
         if not found and len(fields) > 1:
             found = [field for field in fields if field.group != COLOURS and are_whole(field.numbers())]

@@ -23,7 +23,7 @@ NUMBERED = re.compile(r"(?:(?:column|row|frame) )?(\d+)")
 """The name of a field that has none of its own."""
 
 
-class Standing(Enum):
+class Priority(Enum):
     """A field's priority in the automatic choice, which is made when the user names none."""
 
     CANDIDATE = auto()
@@ -39,7 +39,7 @@ class Field:
     name: str
     numbers: Callable[[], Array]
     """One-dimensional, with NaN for what is missing."""
-    standing: Standing = Standing.CANDIDATE
+    priority: Priority = Priority.CANDIDATE
     location: Location = InOrder()  # noqa: RUF009
     """Fields that share one are placed once."""
     group: str = ""
@@ -76,12 +76,12 @@ class FieldSet:
     """Warnings of what might have been fields, such as empty columns."""
 
 
-def standing_of(name: str, numbers: Callable[[], Array]) -> Standing:
+def priority_of(name: str, numbers: Callable[[], Array]) -> Priority:
     """A "gyrification index" is no numbering, as its fractions show."""
     try:
-        return Standing.RIVAL if _NUMBERING.search(name) and are_whole(numbers()) else Standing.CANDIDATE
+        return Priority.RIVAL if _NUMBERING.search(name) and are_whole(numbers()) else Priority.CANDIDATE
     except DensityError:  # Labels that are not all numbers.
-        return Standing.RIVAL
+        return Priority.RIVAL
 
 
 def are_whole(numbers: Array) -> bool:

@@ -18,7 +18,7 @@ from core.geometry.sides import (
     structure_in_name,
     without_sides,
 )
-from core.io.readers.fields import NUMBERED, Field, FieldSet, Standing, with_distinct_names
+from core.io.readers.fields import NUMBERED, Field, FieldSet, Priority, with_distinct_names
 from core.io.readers.locations import ByRegion, InOrder, InParcels, Location, OnListed, OnParts
 from core.io.readers.target import Target
 
@@ -92,7 +92,7 @@ def _on_one_file(fields: list[Field], target: Target) -> list[Field]:
     def marked(field: Field) -> Field:
         sides = describe_structure(_said_by(field)), describe_structure(own)
         field = field.warning(f"it is for {sides[0]}, and the mesh, {target.mesh.name}, is {sides[1]}.")
-        return replace(field, standing=Standing.BYSTANDER) if has_choice and field.structure else field
+        return replace(field, priority=Priority.BYSTANDER) if has_choice and field.structure else field
 
     return [marked(field) if disagree(_said_by(field), own) else field for field in fields]
 
@@ -188,7 +188,7 @@ def _one_of(parts: list[Field], location: OnParts) -> Field:
     return Field(
         " + ".join(names),
         partial(_end_to_end, parts, _KEYS_A_PART * are_apart),
-        max((part.standing for part in parts), key=lambda standing: standing.value),
+        max((part.priority for part in parts), key=lambda priority: priority.value),
         location,
         first.group.removeprefix(first.side_word).strip(),
         legend=_joined_legend(parts) if are_apart else first.legend,

@@ -9,7 +9,7 @@ import numpy as np
 from core.arrays import Floats, Ints
 from core.errors import DensityError
 from core.geometry.positions import is_shuffled, same_vertices
-from core.io.readers.fields import Field, FieldSet, Standing
+from core.io.readers.fields import Field, FieldSet, Priority
 from core.io.readers.locations import AtPositions, InOrder
 from core.io.readers.target import Target
 
@@ -32,7 +32,7 @@ def with_hidden_positions(content: FieldSet, target: Target) -> FieldSet:
     start, location = found[0][0], AtPositions(found[0][1])
     placed = [replace(field, location=location) for field in fields]
     placed[start : start + 3] = [
-        replace(each, standing=Standing.BYSTANDER) for each in placed[start : start + 3]
+        replace(each, priority=Priority.BYSTANDER) for each in placed[start : start + 3]
     ]
     return replace(content, fields=placed)
 

@@ -7,7 +7,7 @@ import numpy as np
 from core.arrays import Array, Floats
 from core.geometry.mesh import Mesh
 from core.io.readers.array_fields import point_fields
-from core.io.readers.fields import Field, FieldSet, Standing, is_numbering, standing_of
+from core.io.readers.fields import Field, FieldSet, Priority, is_numbering, priority_of
 from core.io.readers.locations import AtPositions, Location, OnOwnMesh
 from core.io.readers.mesh_data import MeshData
 from core.io.readers.target import Target
@@ -27,10 +27,10 @@ def mesh_fields(mesh: MeshData, target: Target) -> FieldSet:
             location = AtPositions(mesh.vertices)
             return FieldSet([replace(field, location=location) for field in weights])
         counted = point_fields(mesh.vertices, [])
-        if any(field.standing == Standing.CANDIDATE and field.group != COLOURS for field in weights):
-            counted = [replace(counted[0], standing=Standing.BYSTANDER)]
+        if any(field.priority == Priority.CANDIDATE and field.group != COLOURS for field in weights):
+            counted = [replace(counted[0], priority=Priority.BYSTANDER)]
         else:
-            weights = [replace(field, standing=Standing.BYSTANDER) for field in weights]
+            weights = [replace(field, priority=Priority.BYSTANDER) for field in weights]
         return FieldSet(point_fields(mesh.vertices, counted + weights))
     return FieldSet(fields)
 
@@ -62,16 +62,16 @@ def colour_fields(stored: Array, location: Location, has_company: bool) -> list[
     brightness, present = colours.max(axis=1), colours[coloured]
     lit = present[:, present.any(axis=0)]
     # Grey, or one hue on black, has one reading. Red on white, or a colour map, has not.
-    standing = Standing.CANDIDATE if (lit == lit[:, :1]).all() else Standing.RIVAL
+    priority = Priority.CANDIDATE if (lit == lit[:, :1]).all() else Priority.RIVAL
     if has_company and (colours == colours[0]).all():
-        standing = Standing.BYSTANDER  # One colour all over is an editor's default.
+        priority = Priority.BYSTANDER  # One colour all over is an editor's default.
     shades = dict(zip(CHANNELS, colours.T, strict=True))
     shades |= {"brightness": brightness, "darkness": np.maximum(1 - brightness, 0)}
     return [
         Field(
             name,
             np.where(coloured, values, np.nan).view,
-            standing if name == "brightness" else Standing.BYSTANDER,
+            priority if name == "brightness" else Priority.BYSTANDER,
             location,
             COLOURS,
         )
@@ -106,7 +106,7 @@ def unit_colours(colours: Array) -> Floats:
     return colours / (65535.0 if largest > 256 else 255.0 if largest > 2 else 1.0)
 
 
-def _standing(name: str, values: Array) -> Standing:
-    if standing_of(name, values.view) == Standing.CANDIDATE:
-        return Standing.RIVAL if is_numbering(values) else Standing.CANDIDATE
-    return Standing.BYSTANDER if (values == values[:1]).all() else Standing.RIVAL  # Flags that nobody set.
+def _standing(name: str, values: Array) -> Priority:
+    if priority_of(name, values.view) == Priority.CANDIDATE:
+        return Priority.RIVAL if is_numbering(values) else Priority.CANDIDATE
+    return Priority.BYSTANDER if (values == values[:1]).all() else Priority.RIVAL  # Flags that nobody set.

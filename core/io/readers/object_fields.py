@@ -16,7 +16,7 @@ from core.geometry.outliers import without_fill
 from core.io.readers.array_fields import Axes, array_fields
 from core.io.readers.column_names import FILL_NAME, globe_axes, globe_names, joined_levels
 from core.io.readers.data_frames import is_data_frame, maps_in
-from core.io.readers.fields import Field, FieldSet, standing_of, with_distinct_names
+from core.io.readers.fields import Field, FieldSet, priority_of, with_distinct_names
 from core.io.readers.formats.table import read_table
 from core.io.readers.formats.table_cells import is_value
 from core.io.readers.formats.table_columns import has_positions
@@ -77,7 +77,7 @@ def _of_data_frame(frame: Any, target: Target) -> FieldSet:
     names = [_label(label) for label in maps.labels]
     names = [""] * len(names) if names == [*map(str, range(len(names)))] else names
     fields = [
-        Field(name, row.view, standing_of(name, row.view), location, warnings=maps.warnings)
+        Field(name, row.view, priority_of(name, row.view), location, warnings=maps.warnings)
         for name, row in zip(names, maps.table, strict=True)
     ]
     return FieldSet(with_distinct_names(fields, maps.kind))

@@ -23,7 +23,7 @@ from core.series.distances.version import exact_version
 from core.series.distances.worker import Request, Shared, solve_pair
 from core.series.distances.worker_memory import memory_of_a_pair
 from core.transport.domain import Domain
-from core.transport.doubts import warn_of_inputs
+from core.transport.input_warnings import warn_of_inputs
 from core.transport.memory_estimate import require_memory
 from core.transport.settings import Settings
 from core.transport.solver import Solver

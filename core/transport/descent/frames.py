@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from core.arrays import Floats
-from core.transport.descent.step import Step
+from core.transport.descent.step import JkoStep
 from core.transport.gradient_flow import GradientFlow
 from core.transport.iteration.monitor import Monitor
 from core.transport.residuals import Residuals
@@ -14,7 +14,7 @@ from core.transport.solution import Status, bracket
 from core.transport.variables import Variables
 
 
-class Frames:
+class StepAccumulator:
     """Accumulates the steps of a gradient flow, continuing from `earlier`.
 
     Interval k, from the known time k to the next, has a row of history.
@@ -41,7 +41,7 @@ class Frames:
         rest = float(self._times[self._interval + 1] - self.time)
         return rest / max(math.ceil(rest / length - 1e-9), 1)
 
-    def add(self, step: Step, length: float, error: float) -> None:
+    def add(self, step: JkoStep, length: float, error: float) -> None:
         k = self._interval
         begin, end = self._times[k : k + 2].tolist()
         self._phi[k] += step.phi / (end - begin)

@@ -10,9 +10,9 @@ from core.arrays import Floats, dot
 from core.geometry.operators import face_mean, gradient_weights, stiffness
 from core.parallel.team import Team
 from core.reporting import Cancelled
-from core.transport.descent.frames import Frames
+from core.transport.descent.frames import StepAccumulator
 from core.transport.descent.seepage import equilibrium, seep
-from core.transport.descent.step import Step, Stepper
+from core.transport.descent.step import JkoStep, Stepper
 from core.transport.discrete.patches import patch_count
 from core.transport.discrete.poisson import FactorCache
 from core.transport.gradient_flow import GradientFlow, energy_of
@@ -50,7 +50,7 @@ def descend(problem: Problem, earlier: Solution | None, cache: FactorCache, moni
     assert isinstance(begun, GradientFlow)
     if begun.status in (Status.CONVERGED, Status.UNCERTAIN):
         return begun
-    frames = Frames(begun, monitor)
+    frames = StepAccumulator(begun, monitor)
     with Team(patch_count(len(problem.domain.unit.vertices))) as team:
         try:
             status = _Descent(problem, frames, Stepper(problem, cache, monitor, team), monitor).run()
@@ -68,7 +68,7 @@ def _can_go_on(earlier: Solution, problem: Problem) -> bool:
 
 
 class _Descent:
-    def __init__(self, problem: Problem, frames: Frames, stepper: Stepper, monitor: Monitor) -> None:
+    def __init__(self, problem: Problem, frames: StepAccumulator, stepper: Stepper, monitor: Monitor) -> None:
         self._problem, self._frames, self._stepper, self._monitor = problem, frames, stepper, monitor
         self._areas, self._tol = problem.domain.unit.vertex_areas, problem.settings.tol
         self._aim = min(_ERROR_IN_TOLS * self._tol, _LARGEST_ERROR)
@@ -93,7 +93,7 @@ class _Descent:
         is_accurate = frames.history[:, 2:].max() <= self._tol and not self._is_doubtful
         return Status.CONVERGED if is_accurate else Status.UNCERTAIN
 
-    def _taken(self, length: float) -> Step | None:
+    def _taken(self, length: float) -> JkoStep | None:
         if self._is_seeping:
             step = seep(self._problem, self._frames.density, length, self._monitor)
         else:
@@ -105,7 +105,7 @@ class _Descent:
             self._wanted, self._failures = _SHRINKING * length, self._failures + 1
         return step
 
-    def _judge(self, step: Step, length: float) -> None:
+    def _judge(self, step: JkoStep, length: float) -> None:
         """Keep it or not, and choose the next length."""
         frames, tol = self._frames, self._tol
         change = step.end - frames.density
@@ -156,7 +156,7 @@ def _error_of_a_step(
     return dot(np.abs(change - last[0] * (length / last[1])), areas) * length / (length + last[1])
 
 
-def _at_rest(step: Step, density: Floats) -> Step:
+def _at_rest(step: JkoStep, density: Floats) -> JkoStep:
     return step._replace(end=density, B=0 * step.B, m=0 * step.m, squared_length=0.0)
 
 
@@ -169,7 +169,7 @@ def _rate_of_change(problem: Problem, density: Floats) -> float:
     return float(np.abs(drift @ problem.prices[:, 1] + spreading).sum() * duration)
 
 
-def _report(frames: Frames, monitor: Monitor, tol: float) -> None:
+def _report(frames: StepAccumulator, monitor: Monitor, tol: float) -> None:
     if monitor.progress:
         rows = frames.history
         figures = int(rows[-1, 0]), rows[-1, 1], rows[:, 2:].max(), frames.distance, tol, rows

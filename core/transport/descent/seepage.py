@@ -15,7 +15,7 @@ from core.arrays import Floats, dot
 from core.geometry.operators import face_mean, gradient_matrix, gradient_weights
 from core.transport.balance import masses_on_pieces
 from core.transport.capacity import with_masses
-from core.transport.descent.step import Step
+from core.transport.descent.step import JkoStep
 from core.transport.iteration.monitor import Monitor
 from core.transport.problem import Problem
 from core.transport.residuals import Residuals
@@ -30,7 +30,7 @@ _LEAST_SLOPE = 1e-9
 
 
 @np.errstate(all="ignore")
-def seep(problem: Problem, start: Floats, length: float, monitor: Monitor) -> Step | None:
+def seep(problem: Problem, start: Floats, length: float, monitor: Monitor) -> JkoStep | None:
     """As `Stepper.take`. None if Newton's method does not converge."""
     domain, unit, areas = problem.domain, problem.domain.unit, problem.domain.unit.vertex_areas
     h, diffusion, pressure = length * problem.rates.duration, problem.rates.diffusion, problem.rates.pressure
@@ -60,7 +60,7 @@ def seep(problem: Problem, start: Floats, length: float, monitor: Monitor) -> St
     end = with_masses(density, areas, unit.pieces, masses_on_pieces(unit, problem.ends[0]), problem.capacity)
     B, mobility = -h * (gradient @ psi).reshape(-1, 2), to_faces @ density
     squared_length = dot(mobility * unit.face_areas, (B * B).sum(axis=1))
-    return Step(end, -h * psi, B, mobility[:, None] * B, squared_length, Residuals(0, change, 0, 0), 0.0)
+    return JkoStep(end, -h * psi, B, mobility[:, None] * B, squared_length, Residuals(0, change, 0, 0), 0.0)
 
 
 def _solved(matrix: "scipy.sparse.sparray", values: Floats, sizes: Floats) -> Floats:

@@ -37,7 +37,7 @@ _LEAST_FLUX = 0.03
 """About that of a usual step. Near rest, the residuals are relative to it."""
 
 
-class Step(NamedTuple):
+class JkoStep(NamedTuple):
     """The result of one JKO step, on `domain.unit`, in a time that goes from 0 to 1 during the step."""
 
     end: Floats
@@ -73,7 +73,7 @@ class Stepper:
         self._to_faces = face_mean(unit)
         self._forget()
 
-    def take(self, start: Floats, length: float) -> Step | None:
+    def take(self, start: Floats, length: float) -> JkoStep | None:
         """`length` is a share of the duration. None if it blew up. An interruption raises `Cancelled`."""
         problem, unit = self._problem, self._problem.domain.unit
         method = self._begun(start, length)
@@ -96,7 +96,7 @@ class Stepper:
         weights = np.r_[0.5, np.ones(_STEPS - 1), 0.5].astype(phi.dtype) / _STEPS
         integrals = phi @ weights, B @ weights, m @ np.full_like(weights, 1 / _STEPS)
         bridged = self._bridged(np.maximum(start, end), rho, B)
-        return Step(end, *integrals, 2 * assessment.kinetic_energy, assessment.residuals, bridged)
+        return JkoStep(end, *integrals, 2 * assessment.kinetic_energy, assessment.residuals, bridged)
 
     def _bridged(self, at_the_ends: Floats, rho: Floats, B: Floats) -> float:
         middle = _STEPS // 2

@@ -18,7 +18,7 @@ _FLATTER = 0.05
 """A coarse triangle is left out if it is this much flatter than the fine one that it stands for."""
 
 
-class Cells(NamedTuple):
+class VoronoiCells(NamedTuple):
     seeds: Ints
     """(cells,): the vertex from which each grew."""
     labels: Ints
@@ -40,7 +40,7 @@ class _Growth(NamedTuple):
     is_queued: Array
 
 
-def cells_of(domain: Domain, count: int) -> Cells:
+def cells_of(domain: Domain, count: int) -> VoronoiCells:
     """About `count` cells on `domain.unit`; more where its shape or its ground needs them."""
     unit, size = domain.unit, len(domain.unit.vertices)
     edges = unit.adjacency
@@ -61,7 +61,7 @@ def cells_of(domain: Domain, count: int) -> Cells:
         _sow(growth, wanted, np.finfo(float).tiny)
     is_seed = growth.distances == 0
     number = np.cumsum(is_seed) - 1
-    return Cells(np.flatnonzero(is_seed), number[growth.owners], number[triangles])
+    return VoronoiCells(np.flatnonzero(is_seed), number[growth.owners], number[triangles])
 
 
 def _coarse_triangles(unit: Surface, growth: _Growth) -> tuple[Ints, Ints]:

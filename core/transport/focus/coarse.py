@@ -11,7 +11,7 @@ from core.compiled import inlined, kernel
 from core.geometry.operators import face_mean, longest_edge_first
 from core.geometry.surface import Surface
 from core.transport.domain import Domain
-from core.transport.focus.cells import Cells
+from core.transport.focus.cells import VoronoiCells
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -19,14 +19,14 @@ class CoarseDomain(Domain):
     """A coarse copy of the domain `fine`. `unit` joins the seeds of `cells`, and has the box of `fine`."""
 
     fine: Domain
-    cells: Cells
+    cells: VoronoiCells
     interpolation: "scipy.sparse.csr_array"
     """From the vertices of `unit` to those of `fine.unit`, linear on the coarse triangles."""
 
     is_coarse = True
 
     @classmethod
-    def of_cells(cls, fine: Domain, cells: Cells) -> "CoarseDomain":
+    def of_cells(cls, fine: Domain, cells: VoronoiCells) -> "CoarseDomain":
         unit = longest_edge_first(Surface(fine.unit.vertices[cells.seeds], cells.triangles))
         corners = face_mean(unit)
         around, count = corners.tocsc(), len(cells.labels)

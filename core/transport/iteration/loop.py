@@ -11,14 +11,14 @@ from core.errors import ProblemTooLargeError
 from core.parallel.batching import BatchScheduler
 from core.parallel.team import Team
 from core.reporting import Cancelled
-from core.transport.barycentre import Figures
+from core.transport.barycentre import DistanceSummary
 from core.transport.discrete.layout import width_for
 from core.transport.discrete.patches import patch_count
 from core.transport.discrete.poisson import Equation, FactorCache
 from core.transport.error_estimate import ErrorEstimate, ErrorEstimator
 from core.transport.iteration.history import History
 from core.transport.iteration.monitor import Monitor
-from core.transport.iteration.penalty import Balance, RisingFirst, TwoPhases
+from core.transport.iteration.penalty import FreeEndPenalty, ResidualBalancing, TwoPhasePenalty
 from core.transport.iteration.safeguard import Caution, Remedy, Safeguard
 from core.transport.iteration.start import Start, afresh, cross_fade
 from core.transport.iteration.stopping import StoppingRule
@@ -34,7 +34,10 @@ from core.transport.results import result_of
 from core.transport.solution import Solution, Status
 from core.transport.variables import Variables
 
-_METHODS: dict[str, tuple[type[Method], type[Balance]]] = {"fast": (Fast, TwoPhases), "socp": (Socp, Balance)}
+_METHODS: dict[str, tuple[type[Method], type[ResidualBalancing]]] = {
+    "fast": (Fast, TwoPhasePenalty),
+    "socp": (Socp, ResidualBalancing),
+}
 _FIRST_LOOK = 10
 """An early look within the first round, so that the progress callback soon has something to show."""
 
@@ -49,7 +52,7 @@ class Loop:
         self._problem, self._cache, self._monitor, settings = problem, cache, monitor, problem.settings
         self._tol, self._is_rough = rough_tol or settings.tol, rough_tol is not None
         self._method_type, self._penalty_type = (
-            (Fast, RisingFirst) if problem.has_free_end else _METHODS[settings.method]
+            (Fast, FreeEndPenalty) if problem.has_free_end else _METHODS[settings.method]
         )
         self._team = Team(patch_count(len(problem.domain.unit.vertices)))
         self._scheduler = BatchScheduler(self._team)
@@ -227,8 +230,9 @@ class Loop:
         legs = self._assessment.legs
         errors = (error < math.inf and self._error().of_legs) or [error] * len(legs)
         of_legs = [
-            Figures(self._length(leg.energy), leg.gap, own) for leg, own in zip(legs, errors, strict=True)
+            DistanceSummary(self._length(leg.energy), leg.gap, own)
+            for leg, own in zip(legs, errors, strict=True)
         ]
-        figures = Figures(self._distance, self._assessment.gap, error)
+        figures = DistanceSummary(self._distance, self._assessment.gap, error)
         sigma = self._penalty.sigma_to_go_on_with
         return result_of(self._problem, status, self._legs(), self._history.rows, sigma, figures, of_legs)

@@ -25,7 +25,7 @@ def sigma_ceiling(theta: float) -> float:
     return 2 / theta if theta else math.inf
 
 
-class Balance:
+class ResidualBalancing:
     """Residual balancing: adapts σ to keep two errors alike.
 
     Their ratio is averaged since the last decision, because it jumps about.
@@ -56,7 +56,7 @@ class Balance:
         self._decided_at, self._logs = iteration, []
 
 
-class TwoPhases(Balance):
+class TwoPhasePenalty(ResidualBalancing):
     """The σ rule of `fast`: first a large σ, to move the mass into place, and then a small one, to meet tol.
 
     A step has two orthogonal parts. The misfit, which no φ can take up, moves the mass by σ times itself,
@@ -102,7 +102,7 @@ class TwoPhases(Balance):
         return misfit <= self._settled_misfit * self._tol or (bool(earlier) and misfit > 0.8 * earlier[-1])
 
 
-class RisingFirst(TwoPhases):
+class FreeEndPenalty(TwoPhasePenalty):
     """The σ rule for a free end, which stays at the plain mean until φ has built up: slowly, at a large σ.
 
     So a fresh start has a small σ, which rises steadily to that of the first phase.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import Floats, dot
-from core.transport.barycentre import Figures
+from core.transport.barycentre import DistanceSummary
 from core.transport.carry import carried
 from core.transport.iteration.penalty import RISE_FROM, sigma_ceiling
 from core.transport.memory_estimate import require_memory
@@ -143,7 +143,7 @@ def cross_fade(problem: Problem, seconds: float = 0.0) -> Solution:
     lost = np.sqrt(1 - 0.5 / steps) * norm(*(terminal - initial for initial, terminal in pairs))
     eta_P = lost / (floor + np.sqrt(steps) * norm(*(end for pair in pairs for end in pair)))
     history = np.array([[0, seconds, crowding / (floor + crowding), eta_P, 0, 0]])
-    return result_of(problem, Status.STOPPED, start.legs, history, start.sigma, Figures())
+    return result_of(problem, Status.STOPPED, start.legs, history, start.sigma, DistanceSummary())
 
 
 def _changed_costs(problem: Problem, earlier: Problem) -> float:

@@ -15,7 +15,7 @@ from core.transport.compact import CompactVariables
 from core.transport.domain import Domain
 from core.transport.mixed import MixedVariables, legs_of
 from core.transport.particles import lives
-from core.transport.particles.fans import Fans, fans_of
+from core.transport.particles.fans import VertexFans, fans_of
 from core.transport.particles.fluxes import Stream
 from core.transport.particles.ride import ride
 from core.transport.particles.scattering import scattered
@@ -120,7 +120,7 @@ def batches(places: Places, size: int = _BATCH) -> Iterator[tuple[Ints, Places]]
 
 
 @lru_cache(maxsize=1)
-def _terrain(domain: Domain) -> tuple[Fans, Floats]:
+def _terrain(domain: Domain) -> tuple[VertexFans, Floats]:
     """The fans, and each triangle's area times the gradients of its barycentric weights, over r."""
     weights = gradient_weights(domain.unit) * (domain.unit.face_areas / domain.slowness)[:, None]
     return fans_of(domain.unit), np.ascontiguousarray(hat_gradients(weights).swapaxes(1, 2))

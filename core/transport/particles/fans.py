@@ -14,7 +14,7 @@ from core.geometry.matching import opposite_sides
 from core.geometry.surface import Surface
 
 
-class Fans(NamedTuple):
+class VertexFans(NamedTuple):
     """The ordered triangle fan of each vertex.
 
     Go round a vertex by entering at `first`, leaving each corner by its other spoke, and going `beyond`.
@@ -28,10 +28,10 @@ class Fans(NamedTuple):
     is_ring: Array
 
 
-def fans_of(surface: Surface) -> Fans:
+def fans_of(surface: Surface) -> VertexFans:
     count = len(surface.vertices)
     first, last = np.full((2, count), -1)
-    fans = Fans(np.full(2 * surface.triangles.size, -1), first, last, np.zeros(count, bool))
+    fans = VertexFans(np.full(2 * surface.triangles.size, -1), first, last, np.zeros(count, bool))
     _link(
         surface.triangles.ravel(),
         opposite_sides(surface.triangles),
@@ -54,13 +54,13 @@ def spokes_facing(triangle: int, corner: int) -> tuple[int, int]:
 
 
 @inlined
-def next_in_fan(fans: Fans, vertex: int, entry: int) -> int:
+def next_in_fan(fans: VertexFans, vertex: int, entry: int) -> int:
     """The spoke by which the next corner is entered, or −1 after the last."""
     return -1 if entry ^ 1 == fans.last[vertex] else fans.beyond[entry ^ 1]
 
 
 @kernel
-def _link(corners: Ints, opposite: Ints, fans: Fans, is_seen: Array) -> None:
+def _link(corners: Ints, opposite: Ints, fans: VertexFans, is_seen: Array) -> None:
     for side in range(len(opposite)):
         other = opposite[side]
         if other >= 0 and opposite[other] == side:  # A non-manifold edge counts as a boundary.

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from core.arrays import Floats, Ints
 from core.compiled import inlined, stage
-from core.transport.particles.fans import Fans, far_end, next_in_fan
+from core.transport.particles.fans import VertexFans, far_end, next_in_fan
 
 _LEAST_MASS = 1e-12
 
@@ -46,7 +46,7 @@ def _brought(stream: Stream, triangle: int, corner: int, step: int) -> float:
 
 
 @stage
-def balance(stream: Stream, fans: Fans, vertex: int, step: int) -> None:
+def balance(stream: Stream, fans: VertexFans, vertex: int, step: int) -> None:
     """Fill in `outflow` around a vertex."""
     gain = area = 0.0
     entry = fans.first[vertex]

@@ -10,7 +10,7 @@ import math
 from core.arrays import Floats, Ints
 from core.compiled import inlined, kernel
 from core.geometry.remesh.vectors import moved, put, row
-from core.transport.particles.fans import Fans, far_end, spokes_facing
+from core.transport.particles.fans import VertexFans, far_end, spokes_facing
 from core.transport.particles.fluxes import Stream, balance, mass_of
 
 _MOST_CROSSINGS = 256
@@ -22,7 +22,13 @@ _SMALL = 0.25
 
 @kernel
 def ride(
-    stream: Stream, fans: Fans, points: Floats, stops: Floats, weights: Floats, triangles: Ints, paths: Floats
+    stream: Stream,
+    fans: VertexFans,
+    points: Floats,
+    stops: Floats,
+    weights: Floats,
+    triangles: Ints,
+    paths: Floats,
 ) -> None:
     """Fill in `triangles` (stops, count) from its first row, and `paths` (stops, count, 3).
 
@@ -43,7 +49,9 @@ def ride(
 
 
 @inlined
-def _carry(stream: Stream, fans: Fans, triangle: int, at: Floats, step: int, time: float, end: float) -> int:
+def _carry(
+    stream: Stream, fans: VertexFans, triangle: int, at: Floats, step: int, time: float, end: float
+) -> int:
     for _ in range(_MOST_CROSSINGS):
         _balance_corners(stream, fans, triangle, step)
         losses = _loss(stream, triangle, 0), _loss(stream, triangle, 1), _loss(stream, triangle, 2)
@@ -71,7 +79,7 @@ def _carry(stream: Stream, fans: Fans, triangle: int, at: Floats, step: int, tim
 
 
 @inlined
-def _cross(stream: Stream, fans: Fans, triangle: int, facing: int, at: Floats, step: int) -> int:
+def _cross(stream: Stream, fans: VertexFans, triangle: int, facing: int, at: Floats, step: int) -> int:
     """Go over the side that faces a corner, and return the triangle beyond.
 
     Where sheets meet, the two ends of a side can lead to different triangles, and what arrives by one end can
@@ -96,7 +104,7 @@ def _cross(stream: Stream, fans: Fans, triangle: int, facing: int, at: Floats, s
 
 
 @inlined
-def _balance_corners(stream: Stream, fans: Fans, triangle: int, step: int) -> None:
+def _balance_corners(stream: Stream, fans: VertexFans, triangle: int, step: int) -> None:
     for corner in range(3):
         if stream.steps[stream.corners[triangle, corner]] != step:
             balance(stream, fans, stream.corners[triangle, corner], step)

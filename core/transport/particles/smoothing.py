@@ -6,7 +6,7 @@ from core.arrays import Floats, Ints
 from core.compiled import inlined, kernel
 from core.geometry.remesh.nearest import nearest_in_triangle
 from core.geometry.remesh.vectors import Vector, minus, moved, put, row, squared_distance
-from core.transport.particles.fans import Fans, next_in_fan
+from core.transport.particles.fans import VertexFans, next_in_fan
 
 _HALF_WAVES = 16
 """Wiggles of so many half waves from t = 0 to 1 are halved; the damping grows with the fourth power."""
@@ -24,7 +24,7 @@ def smoothed(paths: Floats, times: Floats) -> Floats:
 
 
 @kernel
-def settle(points: Floats, corners: Ints, fans: Fans, triangles: Ints, targets: Floats) -> None:
+def settle(points: Floats, corners: Ints, fans: VertexFans, triangles: Ints, targets: Floats) -> None:
     """Move each of `targets` onto the surface, by going from a triangle nearby to ever nearer ones.
 
     A search of all the triangles could end on the far side of a wall or of a thin sheet.

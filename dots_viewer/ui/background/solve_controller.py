@@ -17,7 +17,7 @@ from dots_viewer.model.flow import Flow
 from dots_viewer.model.painting import TERMINAL, Painting, describe, where_the_mass
 from dots_viewer.model.preparing import prepare_preview
 from dots_viewer.model.project import Project, look_for
-from dots_viewer.model.segments import State, segments_of
+from dots_viewer.model.segments import SegmentState, segments_of
 from dots_viewer.ui.background.kernel_loader import KernelLoader
 from dots_viewer.ui.background.sketches import Sketches
 from dots_viewer.ui.background.worker import Worker
@@ -37,7 +37,7 @@ _BETTER_THAN_A_SKETCH = 3e-3
 
 def _first_to_solve(project: Project) -> float:
     """The time at which what is new begins."""
-    is_new = [segment.state != State.CONVERGED for segment in segments_of(project)]
+    is_new = [segment.state != SegmentState.CONVERGED for segment in segments_of(project)]
     return is_new.index(True) / len(is_new) if any(is_new) else 0.0
 
 

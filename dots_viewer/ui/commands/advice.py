@@ -4,7 +4,7 @@ from core.errors import MassUnderWallsError, ProblemTooLargeError, UnbalancedPie
 from core.free_memory import describe_bytes
 from core.geometry.remesh.advice import is_too_coarse
 from core.transport.crowd_settings import Coefficients, Crowd
-from core.transport.doubts import describe_distortion
+from core.transport.input_warnings import describe_distortion
 from core.transport.obstacles import MOST, NEARLY_ALL
 from core.transport.solution import Status
 from dots_viewer.model.brush import Tool
@@ -17,7 +17,7 @@ from dots_viewer.model.painting import OBSTACLES, TERMINAL, where_the_mass
 from dots_viewer.model.problem_kinds import kind_of
 from dots_viewer.model.project import Project
 from dots_viewer.model.reach import describe_streaks
-from dots_viewer.model.segments import State, segments_of
+from dots_viewer.model.segments import SegmentState, segments_of
 from dots_viewer.model.trace import describe_path, known_path
 from dots_viewer.ui.commands import blend, edit, mesh, obstacle_edits, problem, solve
 from dots_viewer.ui.common.notices import Notice
@@ -200,9 +200,9 @@ def _how_to_weigh(project: Project) -> str:
 
 def _what_is_out_of_date(project: Project) -> str:
     states = [segment.state for segment in segments_of(project)]
-    if State.CONVERGED not in states:
+    if SegmentState.CONVERGED not in states:
         return "The result is out of date: the painting or the settings have changed."
-    if State.OUT_OF_DATE not in states:
+    if SegmentState.OUT_OF_DATE not in states:
         return "The keyframes have changed. Solve puts together the segments that it already has."
     return "The dotted segments are out of date. Solve works on them, and keeps the others."
 

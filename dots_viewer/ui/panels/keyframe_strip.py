@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QApplication, QToolTip, QWidget
 
 from dots_viewer.model.document import PAINTING, Document
-from dots_viewer.model.segments import Segment, State, segments_of
+from dots_viewer.model.segments import Segment, SegmentState, segments_of
 from dots_viewer.render.colours import keyframe_colour
 from dots_viewer.ui.background.solve_controller import SolveController
 from dots_viewer.ui.commands import keyframes
@@ -142,7 +142,7 @@ class KeyframeStrip(QWidget):
         index = self._segment_at(x)
         state, solution = self.segments[index]
         text = f"{painting.segment_name(index)}: {state}."
-        if solution and state != State.UNSOLVED:
+        if solution and state != SegmentState.UNSOLVED:
             text += (
                 f"\n{solution.iterations:,} iterations, residual {solution.residual:.1e}, "
                 f"{solution.distance_name} {solution.distance:.5g}."
@@ -187,14 +187,16 @@ class KeyframeStrip(QWidget):
                 painter.drawEllipse(self.centre_of(place * spacing), radius, radius)
 
     def _draw_bar(
-        self, painter: QPainter, index: int, state: State, progress: "SequenceProgress | None"
+        self, painter: QPainter, index: int, state: SegmentState, progress: "SequenceProgress | None"
     ) -> None:
         colours = theme.colours()
-        colour = {State.CONVERGED: colours.good, State.UNSOLVED: colours.border}.get(state, colours.warning)
+        colour = {SegmentState.CONVERGED: colours.good, SegmentState.UNSOLVED: colours.border}.get(
+            state, colours.warning
+        )
         # The flow on show lags behind a running solve, which may have finished more than it holds.
-        is_under_way = progress is not None and index <= progress.index and state != State.CONVERGED
+        is_under_way = progress is not None and index <= progress.index and state != SegmentState.CONVERGED
         pen = QPen(QColor(colours.border if is_under_way else colour), 3, c=Qt.PenCapStyle.FlatCap)
-        if state == State.OUT_OF_DATE and not is_under_way:
+        if state == SegmentState.OUT_OF_DATE and not is_under_way:
             pen.setDashPattern([1, 0.7])
         painter.setPen(pen)
         painter.drawLine(self.centre_of(index), self.centre_of(index + 1))

@@ -11,7 +11,7 @@ from core.transport.solution import Status, describe_error
 from dots_viewer.model.crowds import crowd_figures
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.flow import Flow
-from dots_viewer.model.segments import State, segments_of
+from dots_viewer.model.segments import SegmentState, segments_of
 from dots_viewer.model.series import describe_region, share_of_surface
 from dots_viewer.ui.background.solve_controller import SolveController
 from dots_viewer.ui.commands import solve
@@ -174,7 +174,7 @@ class SolvePanel(Section):
         ):
             self._show_history(project.flow.settings.tol)
 
-    def _count(self, *states: State) -> str:
+    def _count(self, *states: SegmentState) -> str:
         """How many of a sequence's segments are in these states; empty if none or all are."""
         segments = segments_of(self._document.project)
         count = sum(segment.state in states for segment in segments)
@@ -196,7 +196,7 @@ class SolvePanel(Section):
         if project.flow is None:
             return "Not solved yet", "muted"
         if project.is_out_of_date:
-            some = self._count(State.OUT_OF_DATE)
+            some = self._count(SegmentState.OUT_OF_DATE)
             return f"Out of date: {some}" if some else "Out of date", "warning"
         if project.flow.is_draft:
             return "Not converged: only the draft", "warning"
@@ -214,5 +214,7 @@ class SolvePanel(Section):
             )
         if project.flow.gradient_flow:
             return f"Stopped at t = {project.flow.gradient_flow.reached:.2f}", "warning"
-        reason = self._count(State.UNFINISHED, State.UNSOLVED) or project.flow.status.replace("_", " ")
+        reason = self._count(SegmentState.UNFINISHED, SegmentState.UNSOLVED) or project.flow.status.replace(
+            "_", " "
+        )
         return f"Not converged: {reason}", "warning"

@@ -11,7 +11,7 @@ import pytest
 from core.transport.error_estimate import ErrorEstimate
 from core.transport.iteration.clock import work_time
 from core.transport.iteration.history import History
-from core.transport.iteration.penalty import Balance, TwoPhases
+from core.transport.iteration.penalty import ResidualBalancing, TwoPhasePenalty
 from core.transport.iteration.safeguard import Caution, Remedy, Safeguard
 from core.transport.iteration.stopping import StoppingRule
 from core.transport.iteration.sweeps import Sweeps
@@ -26,13 +26,13 @@ def look(D, others):
 
 @pytest.mark.parametrize(("ratio", "sigma"), [(2.25, 1.5), (100, 2), (1e-4, 0.5), (1.3, 1)])
 def test_the_balance_follows_the_root_of_the_ratio_within_bounds(ratio, sigma):
-    rule = Balance(1, 1, TOL, 0, False)
+    rule = ResidualBalancing(1, 1, TOL, 0, False)
     rule.update(20, look(9, 9), ratio, 1)
     assert rule.sigma == pytest.approx(sigma)
 
 
 def test_two_phases_hold_sigma_until_the_flow_has_settled_and_then_drop_it():
-    rule = TwoPhases(50, 50, TOL, 0, False)
+    rule = TwoPhasePenalty(50, 50, TOL, 0, False)
     for iteration, misfit in (20, 9), (40, 2), (60, 0.5):
         rule.update(iteration, look(misfit, 40 * misfit), misfit * TOL, 3 * misfit * TOL)
         assert rule.sigma == 50
@@ -42,13 +42,13 @@ def test_two_phases_hold_sigma_until_the_flow_has_settled_and_then_drop_it():
 
 @pytest.mark.parametrize(("lag", "sigma"), [(14, 25), (0.25, 100)])
 def test_two_phases_correct_a_sigma_that_is_far_off(lag, sigma):
-    rule = TwoPhases(50, 50, TOL, 0, False)
+    rule = TwoPhasePenalty(50, 50, TOL, 0, False)
     rule.update(20, look(9, 90), 9 * TOL, 9 * lag * TOL)
     assert rule.sigma == pytest.approx(sigma)
 
 
 def test_the_first_phase_ends_when_the_misfit_stops_falling():
-    rule = TwoPhases(50, 50, TOL, 0, False)
+    rule = TwoPhasePenalty(50, 50, TOL, 0, False)
     for iteration in range(20, 200, 20):
         rule.update(iteration, look(1, 30), TOL, 2 * TOL)
     assert rule.sigma == 5

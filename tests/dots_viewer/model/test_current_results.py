@@ -10,7 +10,7 @@ import pytest
 import dots_viewer as dots
 from core.geometry.remesh.remesher import refine
 from dots_viewer.model import edits
-from dots_viewer.model.segments import State, segments_of
+from dots_viewer.model.segments import SegmentState, segments_of
 from dots_viewer.model.solving import solve_project
 from tests.core.transport.focus.scenes import blob
 from tests.shapes import grid
@@ -78,7 +78,7 @@ def test_a_stop_leaves_each_segment_its_own_settings(four, tmp_path):
     for project in stopped, dots.load_project(tmp_path / "a.dots"):
         assert [each.settings.tol for each in project.flow.segments] == [1e-5, 1e-3, 1e-3]
         assert (project.flow.statuses, project.settings.tol) == (["stopped"] * 3, 1e-5)
-        assert [each.state for each in segments_of(project)] == [State.UNFINISHED] * 3
+        assert [each.state for each in segments_of(project)] == [SegmentState.UNFINISHED] * 3
         assert not project.is_out_of_date
     assert solved(project).flow.residual <= 1e-5
 
@@ -130,4 +130,6 @@ def test_a_project_reads_its_densities_as_the_solver_does(form):
 def test_of_two_segments_alike_the_finished_one_counts():
     there_and_back = changed(dots.Project(MESH, A, B, between=(B, A)), steps=3, tol=1e-2)
     states = [each.state for each in segments_of(solved(there_and_back, lambda now: now.index == 1))]
-    assert (states[0], states[2]) == (State.CONVERGED, State.CONVERGED) and states[1] != State.CONVERGED
+    assert (states[0], states[2]) == (SegmentState.CONVERGED, SegmentState.CONVERGED) and states[
+        1
+    ] != SegmentState.CONVERGED

@@ -13,7 +13,7 @@ from dots_viewer.model import keyframes
 from dots_viewer.model.document import Document
 from dots_viewer.model.frames import Frames, in_natural_order
 from dots_viewer.model.painting import OBSTACLES, Painting
-from dots_viewer.model.segments import State, segments_of
+from dots_viewer.model.segments import SegmentState, segments_of
 from dots_viewer.model.solving import solve_project
 from tests.shapes import gaussian, grid
 
@@ -60,7 +60,7 @@ def test_what_is_shown_as_solved_is_what_the_solver_keeps(project, seed):
         project = solved(project)
         kept = [segment if segment in before else None for segment in project.flow.segments]
         assert [segment.solution for segment in shown] == kept
-        assert [segment.state == State.CONVERGED for segment in shown] == [bool(each) for each in kept]
+        assert [segment.state == SegmentState.CONVERGED for segment in shown] == [bool(each) for each in kept]
 
 
 @pytest.mark.parametrize("change", ["obstacles", "steps", "tol"])
@@ -71,7 +71,7 @@ def test_some_changes_outdate_every_segment(project, change):
         "tol": {"settings": Settings(4, 1e-9)},
     }
     assert {each.state for each in segments_of(replace(solved(project), **changes[change]))} == {
-        State.OUT_OF_DATE
+        SegmentState.OUT_OF_DATE
     }
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from core.arrays import Array, Ints
 from core.errors import DensityError
 from core.geometry.sides import side_of
-from core.io.readers.fields import Field, FieldSet, Standing, with_distinct_names
+from core.io.readers.fields import Field, FieldSet, Priority, with_distinct_names
 from core.io.readers.formats.freesurfer import check_room
 from core.io.readers.formats.gifti import checked_list
 from core.io.readers.legends import legend_of
@@ -51,7 +51,7 @@ def read_cifti(data: bytes, is_nifti_2: bool, target: Target) -> FieldSet:
             legend_of({key: (name, rgba[3]) for key, (name, rgba) in own.items()}) for own in maps.label
         )
         frames = [
-            replace(frame, standing=Standing.RIVAL, legend=legend)
+            replace(frame, priority=Priority.RIVAL, legend=legend)
             for frame, legend in zip(frames, legends, strict=True)
         ]
     if isinstance(places, BrainModelAxis):

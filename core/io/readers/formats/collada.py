@@ -6,13 +6,13 @@ from xml.etree.ElementTree import Element
 from core.arrays import Floats
 from core.io.readers.formats.collada_mesh import mesh_shapes
 from core.io.readers.formats.collada_transforms import node_matrix, transform_matrix
-from core.io.readers.formats.scenes import IDENTITY, Shape, placed_shapes, scene_mesh
+from core.io.readers.formats.scenes import IDENTITY, SceneMesh, placed_shapes, scene_mesh
 from core.io.readers.formats.xml_text import xml_tree
 from core.io.readers.input_file import InputFile
 from core.io.readers.mesh_data import MeshData, check_size, damaged
 from core.reporting import Report, part_of
 
-Members = list[tuple[Element | Shape, Floats]]
+Members = list[tuple[Element | SceneMesh, Floats]]
 INSTANCES = {
     "instance_controller": ("controller",),
     "instance_geometry": ("geometry",),
@@ -34,7 +34,7 @@ def read_collada(file: InputFile) -> MeshData:
 class _Document:
     def __init__(self, root: Element, report: Report) -> None:
         self.notes: list[str] = []
-        self.controlled: set[Shape] = set()
+        self.controlled: set[SceneMesh] = set()
         """The shapes of skins and morphs, whose vertices come after all others."""
         self._report = report
         # By tag too, since exporters give a node and its geometry the same id.
@@ -93,7 +93,7 @@ class _Document:
         self.controlled.update(shapes)
         return [(shape, matrix) for shape in shapes]
 
-    def _shapes(self, geometry: Element) -> list[Shape]:
+    def _shapes(self, geometry: Element) -> list[SceneMesh]:
         if (mesh := geometry.find("mesh")) is None:
             kind = next((each.tag for each in geometry if each.tag not in ("asset", "extra")), "geometry")
             self.notes.append(

@@ -11,7 +11,7 @@ from core.arrays import Array, Floats, Ints
 from core.geometry.holes import triangulate_with_holes
 from core.geometry.repair import check_coordinates
 from core.geometry.triangulation import ranges, strip_triangles
-from core.io.readers.formats.scenes import Shape, check_indices
+from core.io.readers.formats.scenes import SceneMesh, check_indices
 from core.io.readers.mesh_data import check_size, damaged, joined, triangle_sizes
 from core.io.readers.text import PIECE_BYTES
 from core.reporting import Report
@@ -38,7 +38,7 @@ class _Primitive(NamedTuple):
     """The vertex and the colour of each corner of the file."""
 
 
-def mesh_shapes(mesh: Element, find: Find, notes: list[str], report: Report) -> list[Shape]:
+def mesh_shapes(mesh: Element, find: Find, notes: list[str], report: Report) -> list[SceneMesh]:
     """Primitives that differ only in material share their vertices, and make one shape."""
     reader, sharing = _Mesh(mesh, find, notes, report), dict[Element, list[_Primitive]]()
     for element in mesh:
@@ -50,9 +50,9 @@ def mesh_shapes(mesh: Element, find: Find, notes: list[str], report: Report) -> 
     return [_shape(reader.table(source), primitives) for source, primitives in sharing.items()]
 
 
-def _shape(vertices: Floats, primitives: list[_Primitive]) -> Shape:
+def _shape(vertices: Floats, primitives: list[_Primitive]) -> SceneMesh:
     pieces = np.concatenate([each.faces.pieces for each in primitives])
-    return Shape(
+    return SceneMesh(
         vertices,
         np.concatenate([each.corners for each in primitives]),
         np.concatenate([each.faces.sizes for each in primitives]),

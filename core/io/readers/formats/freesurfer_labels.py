@@ -9,7 +9,7 @@ import struct
 import numpy as np
 
 from core.geometry.regions import Label
-from core.io.readers.fields import Field, FieldSet, Standing
+from core.io.readers.fields import Field, FieldSet, Priority
 from core.io.readers.formats.gifti import checked_list
 from core.io.readers.input_file import InputFile
 from core.io.readers.legends import legend_of
@@ -40,7 +40,7 @@ def read_annotation(file: InputFile, target: Target) -> FieldSet:
     strays = np.count_nonzero((numbers[vertices] < 0) & (colours > 0))
     warning = f"{strays:,} of its vertices have a colour that its table lacks, and lie in no region."
     legend = legend_of({number: (name, None) for number, (name, _) in table.items()})
-    field = Field("labels", numbers.view, Standing.RIVAL, ON_VERTICES, legend=legend)
+    field = Field("labels", numbers.view, Priority.RIVAL, ON_VERTICES, legend=legend)
     return FieldSet([field.warning(*[warning] * bool(strays))])
 
 
@@ -82,6 +82,6 @@ def read_label(file: InputFile, target: Target) -> FieldSet:
     name = re.sub(r"\.label(\.gz)?$", "", file.path.name, flags=re.IGNORECASE)
     name = re.sub(r"^[lr]h\.|-[lr]h$", "", name) or name
     members = Field(
-        "labels", np.ones(len(vertices)).view, Standing.RIVAL, location, legend={1: Label(name, 1)}
+        "labels", np.ones(len(vertices)).view, Priority.RIVAL, location, legend={1: Label(name, 1)}
     )
-    return FieldSet([members, Field("value", rows[firsts, 4].view, Standing.BYSTANDER, location)])
+    return FieldSet([members, Field("value", rows[firsts, 4].view, Priority.BYSTANDER, location)])

@@ -16,7 +16,7 @@ from core.arrays import Array, Ints
 from core.errors import MeshError
 from core.geometry.sides import structure_in_name
 from core.io.readers.companions import companion
-from core.io.readers.fields import Field, FieldSet, Standing, standing_of, with_distinct_names
+from core.io.readers.fields import Field, FieldSet, Priority, priority_of, with_distinct_names
 from core.io.readers.input_file import InputFile
 from core.io.readers.legends import legend_of
 from core.io.readers.locations import ON_VERTICES, Location, OnListed
@@ -82,11 +82,11 @@ def read_maps(file: InputFile, target: Target) -> FieldSet:
             if nodes and len(frame) != nodes[0].size:
                 raise damaged("its list of vertices does not fit its values")
             is_atlas = array.intent == LABEL
-            standing = Standing.RIVAL if is_atlas else standing_of(name, frame.view)
+            priority = Priority.RIVAL if is_atlas else priority_of(name, frame.view)
             structure = _structure(array) or of_file or named
             fields.append(
                 Field(
-                    name, frame.view, standing, location, "", structure, legend or None if is_atlas else None
+                    name, frame.view, priority, location, "", structure, legend or None if is_atlas else None
                 )
             )
     fields = with_distinct_names(fields)

@@ -18,7 +18,7 @@ MAX_NOTES = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Shape:
+class SceneMesh:
     vertices: Floats
     corners: Ints
     sizes: Ints
@@ -36,16 +36,16 @@ def check_indices(corners: Ints, vertex_count: int) -> None:
 
 
 def placed_shapes(
-    root: Group, members_of: Callable[[Group], Sequence[tuple[Group | Shape, Floats]]], report: Report
-) -> list[tuple[Shape, Floats]]:
+    root: Group, members_of: Callable[[Group], Sequence[tuple[Group | SceneMesh, Floats]]], report: Report
+) -> list[tuple[SceneMesh, Floats]]:
     """Each shape under `root` with its matrix in the scene, depth first. Each group is opened once."""
     members = _measured(root, members_of, report)
-    placed: list[tuple[Shape, Floats]] = []
-    waiting: list[tuple[Group | Shape, Floats]] = [(root, IDENTITY)]
+    placed: list[tuple[SceneMesh, Floats]] = []
+    waiting: list[tuple[Group | SceneMesh, Floats]] = [(root, IDENTITY)]
     while waiting:
         report(1)
         member, matrix = waiting.pop()
-        if isinstance(member, Shape):
+        if isinstance(member, SceneMesh):
             placed.append((member, matrix))
         else:
             waiting += [(inner, matrix @ own) for inner, own in reversed(members[member])]
@@ -53,18 +53,18 @@ def placed_shapes(
 
 
 def _measured(
-    root: Group, members_of: Callable[[Group], Sequence[tuple[Group | Shape, Floats]]], report: Report
-) -> dict[Group, Sequence[tuple[Group | Shape, Floats]]]:
+    root: Group, members_of: Callable[[Group], Sequence[tuple[Group | SceneMesh, Floats]]], report: Report
+) -> dict[Group, Sequence[tuple[Group | SceneMesh, Floats]]]:
     """The members of each group. Sizes are added up before anything is copied, as nesting multiplies them."""
-    members: dict[Group, Sequence[tuple[Group | Shape, Floats]]] = {}
-    totals: dict[Group | Shape, tuple[int, int, int]] = {}
-    waiting: list[tuple[Group | Shape, bool]] = [(root, False)]
+    members: dict[Group, Sequence[tuple[Group | SceneMesh, Floats]]] = {}
+    totals: dict[Group | SceneMesh, tuple[int, int, int]] = {}
+    waiting: list[tuple[Group | SceneMesh, bool]] = [(root, False)]
     while waiting:
         report(0)
         member, is_leaving = waiting.pop()
         if member in totals:
             continue
-        if isinstance(member, Shape):
+        if isinstance(member, SceneMesh):
             totals[member] = len(member.vertices), int(np.maximum(member.sizes - 2, 1).sum()), 0
         elif is_leaving:
             inside = [totals[inner] for inner, _ in members[member]]
@@ -83,7 +83,7 @@ def _measured(
     return members
 
 
-def scene_mesh(placed: list[tuple[Shape, Floats]], notes: Iterable[str], report: Report) -> MeshData:
+def scene_mesh(placed: list[tuple[SceneMesh, Floats]], notes: Iterable[str], report: Report) -> MeshData:
     """The shapes end to end. `notes` say what was skipped, and explain a scene that is left empty."""
     said = list(dict.fromkeys(notes))
     if not any(len(shape.sizes) for shape, _ in placed):
@@ -110,7 +110,7 @@ def scene_mesh(placed: list[tuple[Shape, Floats]], notes: Iterable[str], report:
     )
 
 
-def _colours(shapes: list[Shape]) -> Floats | None:
+def _colours(shapes: list[SceneMesh]) -> Floats | None:
     if all(each.colours is None for each in shapes):
         return None
     return np.concatenate(
@@ -118,7 +118,7 @@ def _colours(shapes: list[Shape]) -> Floats | None:
     )
 
 
-def _cells(shapes: list[Shape]) -> Ints | None:
+def _cells(shapes: list[SceneMesh]) -> Ints | None:
     if all(each.pieces is None for each in shapes):
         return None
     pieces = np.concatenate(

@@ -14,7 +14,7 @@ from core.geometry.placements.globe import are_degrees
 from core.io.readers.array_fields import array_fields, fits
 from core.io.readers.fields import Field, FieldSet
 from core.io.readers.formats.table_cells import (
-    Cells,
+    TableCells,
     is_index,
     is_text,
     is_value,
@@ -44,7 +44,7 @@ def _filled(field: Field, fill: float) -> Floats:
     return without_fill(field.numbers(), fill)
 
 
-def _fields(cells: Cells, target: Target) -> FieldSet:
+def _fields(cells: TableCells, target: Target) -> FieldSet:
     read = partial(_fields, target=target)
     if found := long_form(cells, target, read) or by_hemisphere(cells, target, read):
         return found
@@ -72,7 +72,7 @@ def _fields(cells: Cells, target: Target) -> FieldSet:
     return column_fields(columns_of(cells), target)
 
 
-def _for_each_of(count: int, cells: Cells, target: Target) -> FieldSet | None:
+def _for_each_of(count: int, cells: TableCells, target: Target) -> FieldSet | None:
     """If `count` values run down the columns, along the rows, or fill a grid."""
     height, width, first = len(cells.body), cells.width, cells.body[0][: cells.width]
     if height == count:
@@ -97,20 +97,20 @@ def _for_each_of(count: int, cells: Cells, target: Target) -> FieldSet | None:
     return None
 
 
-def _is_framed(cells: Cells) -> bool:
+def _is_framed(cells: TableCells) -> bool:
     """By the numbers of its rows and columns, as pandas saves a grid."""
     return bool(cells.header) and all(
         is_index(each, ordered=True) for each in (cells.header[1:], cells.column(0))
     )
 
 
-def _grid(cells: Cells) -> FieldSet:
+def _grid(cells: TableCells) -> FieldSet:
     shape, lines = (len(cells.body), cells.width), np.repeat(cells.lines, cells.width)
     numbers = partial(numbers_in, [cell for row in cells.body for cell in row[: cells.width]], lines)
     return FieldSet([Field("column 1", numbers, location=InOrder(shape=shape), lines=lines)])
 
 
-def _empty_rows(cells: Cells, target: Target) -> list[int]:
+def _empty_rows(cells: TableCells, target: Target) -> list[int]:
     """An empty cell of a lone column is saved as a blank line. Those count if they make the rows fit."""
     filled, blanks = cells.lines, cells.blanks
     leading = [line for line in blanks if line < filled[-1]]
@@ -118,7 +118,7 @@ def _empty_rows(cells: Cells, target: Target) -> list[int]:
     return next((each for each in (blanks, leading, inner) if len(filled) + len(each) in target.counts), [])
 
 
-def _as_array(cells: Cells, target: Target) -> FieldSet | None:
+def _as_array(cells: TableCells, target: Target) -> FieldSet | None:
     """Bare numbers may be points; or a grid of the globe, perhaps under and beside its coordinates."""
     headed = cells if cells.header or is_value(cells.body[0][0]) else cells.under_first_row()
     if cells.width < 2 or not (headed.body and (target.sphere or (cells.width <= 4 and not cells.header))):

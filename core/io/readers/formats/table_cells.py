@@ -30,7 +30,7 @@ Row = Sequence[str]
 
 
 @dataclass(frozen=True)
-class Cells:
+class TableCells:
     header: list[str]
     """A name for each column, or none at all."""
     body: list[Row]
@@ -51,13 +51,13 @@ class Cells:
     def column(self, index: int) -> list[str]:
         return [row[index] for row in self.body]
 
-    def under_first_row(self) -> "Cells":
+    def under_first_row(self) -> "TableCells":
         return replace(
             self, header=list(self.body[0][: self.width]), body=self.body[1:], lines=self.lines[1:]
         )
 
 
-def read_cells(data: bytes) -> Cells:
+def read_cells(data: bytes) -> TableCells:
     text = decoded_lines(data)
     numbers, lines, comment, blanks = _content_lines(text)
     delimiter = _delimiter(lines)
@@ -77,7 +77,7 @@ def read_cells(data: bytes) -> Cells:
     if start and len(header) == width - 1 > 0 and (is_index(first, ordered=True) or is_text(first)):
         header.insert(0, "")  # R gives its rows' names no name
     declared = DECLARED_FILL.search("\n".join(text[: numbers[start] - 1]))
-    return Cells(
+    return TableCells(
         header if len(header) == width else [],
         body,
         numbers[start:],

@@ -17,8 +17,8 @@ from core.io.readers.column_names import (
     axis_of,
     globe_names,
 )
-from core.io.readers.fields import Field, FieldSet, Standing, is_numbering, standing_of
-from core.io.readers.formats.table_cells import NUMBER, Cells, is_index, is_text, numbers_in
+from core.io.readers.fields import Field, FieldSet, Priority, is_numbering, priority_of
+from core.io.readers.formats.table_cells import NUMBER, TableCells, is_index, is_text, numbers_in
 from core.io.readers.locations import AtPositions, ByRegion, InOrder, Location, OnGlobe
 from core.io.readers.target import Target
 
@@ -39,7 +39,7 @@ class Column:
         return numbers_in(self.cells, self.lines)[rows]
 
 
-def columns_of(cells: Cells) -> list[Column]:
+def columns_of(cells: TableCells) -> list[Column]:
     lines = np.array(cells.lines)
     return [Column(name, f"column {k + 1}", cells.column(k), lines) for k, name in enumerate(cells.names)]
 
@@ -68,8 +68,8 @@ def column_fields(columns: list[Column], target: Target, location: Location | No
     def field_of(column: Column) -> Field:
         name = column.name if column.name and names.count(column.name) == 1 else column.place
         numbers = partial(column.numbers, order)
-        standing = Standing.RIVAL if len(numeric) > 1 and _is_a_count(column) else standing_of(name, numbers)
-        return Field(name, numbers, standing, location, lines=column.lines[order], warnings=warnings)
+        priority = Priority.RIVAL if len(numeric) > 1 and _is_a_count(column) else priority_of(name, numbers)
+        return Field(name, numbers, priority, location, lines=column.lines[order], warnings=warnings)
 
     fields = [field_of(column) for column in numeric if column not in (*axes, *indices)]
     if axes:
@@ -142,7 +142,7 @@ def _with_positions(
 ) -> list[Field]:
     """Where no column could be values, the rows are points that count once each."""
     coordinates = [axis.numbers(order) for axis in axes]
-    has_values = any(field.standing == Standing.CANDIDATE for field in fields)
+    has_values = any(field.priority == Priority.CANDIDATE for field in fields)
     if len(axes) == 3:
         positions = np.column_stack(coordinates)
     elif target.level is not None:
@@ -165,13 +165,13 @@ def _with_positions(
     if not has_values and (len(order) not in target.counts or not fields):
         return (
             counted
-            + point_fields(positions, [replace(each, standing=Standing.BYSTANDER) for each in fields])[
+            + point_fields(positions, [replace(each, priority=Priority.BYSTANDER) for each in fields])[
                 : len(fields)
             ]
         )
     location = AtPositions(positions, is_numbered)
     placed = [replace(field, location=location) for field in fields]
-    return placed + [replace(counted[0], standing=Standing.BYSTANDER)] * (len(order) not in target.counts)
+    return placed + [replace(counted[0], priority=Priority.BYSTANDER)] * (len(order) not in target.counts)
 
 
 def _on_a_globe_grid(fields: list[Field], north: Floats, east: Floats) -> list[Field] | None:

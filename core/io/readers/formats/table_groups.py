@@ -9,17 +9,17 @@ import numpy as np
 from core.geometry.sides import CORTEX, SIDE_WORDS
 from core.io.readers.column_names import ANY_INDEX, HEMISPHERE, LEFT_BY_PANDAS, REGION, VERTEX_INDEX
 from core.io.readers.fields import Field, FieldSet
-from core.io.readers.formats.table_cells import NUMBER, Cells, is_index, numbers_in
+from core.io.readers.formats.table_cells import NUMBER, TableCells, is_index, numbers_in
 from core.io.readers.locations import AtPositions, ByRegion, InOrder, Location
 from core.io.readers.target import Target
 
 _TIME = re.compile(r"time|t|frame|step", re.IGNORECASE)
 _MAP = re.compile(r"(sub|subj|subject|participant|session)([ _]?id)?|id|map|variable", re.IGNORECASE)
 
-Read = Callable[[Cells], FieldSet]
+Read = Callable[[TableCells], FieldSet]
 
 
-def by_hemisphere(cells: Cells, target: Target, read: Read) -> FieldSet | None:
+def by_hemisphere(cells: TableCells, target: Target, read: Read) -> FieldSet | None:
     """If a column gives the side of each row."""
     if (place := next((k for k in range(cells.width) if _holds_sides(cells, k, target)), None)) is None:
         return None
@@ -35,7 +35,7 @@ def by_hemisphere(cells: Cells, target: Target, read: Read) -> FieldSet | None:
     return FieldSet(fields, tuple(dict.fromkeys(skipped)))
 
 
-def long_form(cells: Cells, target: Target, read: Read) -> FieldSet | None:
+def long_form(cells: TableCells, target: Target, read: Read) -> FieldSet | None:
     """A row for each time or subject, and each vertex or region. Each other column is a series."""
     names = cells.names
     places = (k for k, name in enumerate(names) if _TIME.fullmatch(name) or _MAP.fullmatch(name))
@@ -64,14 +64,14 @@ def long_form(cells: Cells, target: Target, read: Read) -> FieldSet | None:
     return FieldSet([field.warning(*warnings) for each in series.values() for field in each], found.skipped)
 
 
-def _holds_sides(cells: Cells, place: int, target: Target) -> bool:
+def _holds_sides(cells: TableCells, place: int, target: Target) -> bool:
     """Left and right may also be the sides of a stimulus, so those count only under a name that says so."""
     name = cells.names[place].lower()
     words = SIDE_WORDS if HEMISPHERE.fullmatch(name) or (name == "side" and target.parts) else ("lh", "rh")
     return all(row[place].lower() in words for row in cells.body)
 
 
-def _is_long(cells: Cells, place: int, target: Target) -> bool:
+def _is_long(cells: TableCells, place: int, target: Target) -> bool:
     patterns = [VERTEX_INDEX] + [REGION] * bool(target.regions and len(cells.body) not in target.counts[:2])
     found = (k for pattern in patterns for k, name in enumerate(cells.names) if pattern.fullmatch(name))
     if (item := next(found, None)) is None:
@@ -83,7 +83,7 @@ def _is_long(cells: Cells, place: int, target: Target) -> bool:
     return len(set(cells.column(item))) < len(cells.body) if len(sizes) > 1 else cells.names[place] == "time"
 
 
-def _groups(cells: Cells, place: int, keys: list[str]) -> Iterator[tuple[str, Cells]]:
+def _groups(cells: TableCells, place: int, keys: list[str]) -> Iterator[tuple[str, TableCells]]:
     """The rows of each key, without the keys. An index of the whole table starts anew in each."""
     # Without a header, columns go by their places. So "lh" stays, as "left", which is not split again.
     kept = [k for k in range(cells.width) if k != place or not cells.header]
@@ -98,10 +98,10 @@ def _groups(cells: Cells, place: int, keys: list[str]) -> Iterator[tuple[str, Ce
             for rank, line in enumerate(sorted(body, key=lambda line: int(line[at]))):
                 line[at] = str(rank)
         lines = [cells.lines[row] for row in own]
-        yield key, Cells(header, [*body], lines, len(kept), [], (header, 0) if header else None)
+        yield key, TableCells(header, [*body], lines, len(kept), [], (header, 0) if header else None)
 
 
-def _indexes_the_table(cells: Cells, place: int) -> bool:
+def _indexes_the_table(cells: TableCells, place: int) -> bool:
     """pandas' index keeps its gaps when rows are filtered out."""
     name, is_pandas = cells.names[place], place == 0 and LEFT_BY_PANDAS.fullmatch(cells.names[0])
     if not (is_pandas or VERTEX_INDEX.fullmatch(name) or ANY_INDEX.fullmatch(name)):

@@ -10,7 +10,7 @@ from core.io.readers.column_names import (
 )
 from core.io.readers.fields import FieldSet
 from core.io.readers.formats.table_cells import (
-    Cells,
+    TableCells,
     is_index,
     is_text,
     is_value,
@@ -22,7 +22,7 @@ from core.io.readers.region_values import regions_called
 from core.io.readers.target import Target
 
 
-def by_region(cells: Cells, target: Target) -> FieldSet | None:
+def by_region(cells: TableCells, target: Target) -> FieldSet | None:
     """If the header or a column names regions, or the rows or the columns are as many as those."""
     if target.regions is None:
         return None
@@ -64,7 +64,7 @@ def _is_word(cell: str) -> bool:
     return bool(cell) and not is_value(cell)
 
 
-def _starts_with_regions(cells: Cells, target: Target) -> bool:
+def _starts_with_regions(cells: TableCells, target: Target) -> bool:
     """Whether the first row is the atlas's numbers, above values that are no whole numbers."""
     first = [cell for cell in cells.body[0] if cell.isdecimal()]
     if len(set(first)) < max(len(first), cells.width - 1, 3) or not all(regions_called(first, target)):

@@ -13,8 +13,8 @@ from core.io.readers.column_names import (
 )
 from core.io.readers.fields import FieldSet
 from core.io.readers.formats.table_cells import (
-    Cells,
     Row,
+    TableCells,
     is_index,
     is_text,
 )
@@ -26,7 +26,9 @@ MOST_LABELS = 12
 """Columns that describe a row, such as its subject and session, beside its values."""
 
 
-def along_rows(count: int, cells: Cells, target: Target, location: ByRegion | None = None) -> FieldSet | None:
+def along_rows(
+    count: int, cells: TableCells, target: Target, location: ByRegion | None = None
+) -> FieldSet | None:
     """The values are under a header that numbers them, or else after the columns that label the rows."""
     if not 0 <= (extra := cells.width - count) <= MOST_LABELS:
         return None
@@ -69,7 +71,7 @@ def _numbering(names: Row) -> list[str] | None:
 
 
 def in_rows(
-    cells: Cells,
+    cells: TableCells,
     places: range | list[int],
     target: Target,
     location: ByRegion | None = None,

@@ -9,7 +9,7 @@ import numpy as np
 
 from core.arrays import Floats
 from core.errors import MeshError
-from core.io.readers.formats.scenes import IDENTITY, MAX_PLACEMENTS, Shape, placed_shapes, scene_mesh
+from core.io.readers.formats.scenes import IDENTITY, MAX_PLACEMENTS, SceneMesh, placed_shapes, scene_mesh
 from core.io.readers.formats.xml_text import Attributes, parse_xml, xml_tree
 from core.io.readers.input_file import InputFile
 from core.io.readers.mesh_data import MeshData, check_size, damaged, triangle_sizes
@@ -32,7 +32,7 @@ SKIPPED = {
 
 @dataclass
 class _Object:
-    shapes: list[Shape] = field(default_factory=list)
+    shapes: list[SceneMesh] = field(default_factory=list)
     components: list[tuple[Key, Floats]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -88,7 +88,7 @@ class _Package:
         self._coordinates, self._corners = array("d"), array("q")
         self._read_parts()
 
-    def members(self, key: Key) -> list[tuple[Key | Shape, Floats]]:
+    def members(self, key: Key) -> list[tuple[Key | SceneMesh, Floats]]:
         part, number = key
         if key not in self.objects:
             lost = f"object {number[:20]!r} of " if part in self._units else ""
@@ -181,7 +181,7 @@ class _Package:
             self._coordinates, self._corners = array("d"), array("q")
             self._vertex_count += len(vertices)
             self._triangle_count += len(corners) // 3
-            self._object.shapes.append(Shape(vertices, corners, triangle_sizes(corners)))
+            self._object.shapes.append(SceneMesh(vertices, corners, triangle_sizes(corners)))
 
     def _set_unit(self, unit: str) -> None:
         self._units[self._part] = unit
