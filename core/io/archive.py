@@ -15,7 +15,7 @@ import psutil
 from core.arrays import Array
 from core.errors import ProjectError
 from core.io.atomic import atomic_file
-from core.io.npy import read_npy, write_npy, zip_member
+from core.io.npy import add_npy, read_npy, zip_member
 from core.reporting import Report, part_of, silent
 
 HEADER_NAME = "project.json"
@@ -59,8 +59,7 @@ def write_archive(
         with zip_member(archive, HEADER_NAME) as member:
             member.write(json.dumps(header, indent=1, sort_keys=True).encode())
         for (name, array), share in zip(items, _shares(report, [a.nbytes for _, a in items]), strict=True):
-            with zip_member(archive, f"{name}.npy") as member:
-                write_npy(member, array, share)
+            add_npy(archive, name, array, share)
         report(1.0)
 
 

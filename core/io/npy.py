@@ -8,6 +8,7 @@ from typing import IO
 
 import numpy as np
 from numpy.lib import format as npy_format
+from numpy.typing import ArrayLike
 
 from core.arrays import Array
 from core.reporting import Report, silent
@@ -39,6 +40,11 @@ def write_npy(stream: IO[bytes], array: Array, report: Report = silent) -> None:
             yield flat[start : start + step]
 
     write_npy_rows(stream, array.shape, array.dtype, pieces())
+
+
+def add_npy(archive: zipfile.ZipFile, name: str, values: ArrayLike, report: Report = silent) -> None:
+    with zip_member(archive, f"{name}.npy") as member:
+        write_npy(member, np.asarray(values), report)
 
 
 def read_npy(stream: IO[bytes], size: int, report: Report = silent) -> Array:

@@ -1,10 +1,9 @@
 """The options of `dots-viewer barycentre`."""
 
 import argparse
-from pathlib import Path
 
 from dots_viewer.cli.parsing import Parser, command_parser
-from dots_viewer.cli.shared_options import add_many_densities, add_settings, add_showing
+from dots_viewer.cli.shared_options import add_many_densities, add_outputs, add_settings, add_showing
 
 PURPOSE = "find the sharp average of many densities"
 
@@ -17,13 +16,9 @@ def build_parser() -> Parser:
         "mean.dots --weights 1,1,2 -o other.txt",
         "lh.pial subjects.csv --reach 40 -N 3 -o mean.func.gii",
     )
-    parser.add_argument(
-        "-o",
-        "--output",
-        action="append",
-        type=Path,
-        metavar="OUT",
-        help="the density: .func.gii, .csv, .txt, .npy, .ply; or a project: .dots. It may be repeated",
+    add_outputs(
+        parser,
+        "the density: .func.gii, .csv, .txt, .npy, .ply; or a project: .dots. It may be repeated",
     )
     parser.add_argument(
         "--weights",

@@ -1,9 +1,7 @@
 """The options of `dots-viewer distances`."""
 
-from pathlib import Path
-
 from dots_viewer.cli.parsing import Parser, command_parser
-from dots_viewer.cli.shared_options import add_many_densities, add_settings, add_workers
+from dots_viewer.cli.shared_options import add_many_densities, add_outputs, add_settings, add_workers
 
 PURPOSE = "make the table of distances between many densities"
 
@@ -16,13 +14,9 @@ def build_parser() -> Parser:
         "lh.pial subjects.csv -o table.csv -o table.png --jobs 8",
         "lh.pial */lh.thickness --part positive -o table.npy --scheduler tcp://HOST:8786",
     )
-    parser.add_argument(
-        "-o",
-        "--output",
-        action="append",
-        type=Path,
-        metavar="OUT",
-        help=".csv, .npy, or a heat map: .png, .pdf, .svg; may be repeated. Beside the first, "
+    add_outputs(
+        parser,
+        ".csv, .npy, or a heat map: .png, .pdf, .svg; may be repeated. Beside the first, "
         "NAME.pairs.csv gets each pair's status",
     )
     add_many_densities(parser)

@@ -49,16 +49,21 @@ def check_density_options(options: Namespace, names: tuple[str, ...]) -> None:
                 f"--{flag.replace('_', '-')} says how density files are read. Give {files} too."
             )
     for name in names:
-        for flag in "field", "part", "mesh":
-            if getattr(options, f"{name}_{flag}") and not getattr(options, name):
-                raise SettingsError(f"--{name}-{flag} names a {flag} of a file. Give --{name} FILE too.")
+        files_of(options, name)
+
+
+def files_of(options: Namespace, name: str) -> list[Path]:
+    """Of an option such as --underlay. Without any, the options that go with it are a mistake."""
+    paths, flag = getattr(options, name) or [], name.replace("_", "-")
+    for detail in "field", "part", "mesh":
+        if getattr(options, f"{name}_{detail}", None) and not paths:
+            raise SettingsError(f"--{flag}-{detail} names a {detail} of a file. Give --{flag} FILE too.")
+    return paths
 
 
 def with_regions(options: Namespace, project: Project) -> Project:
     """--regions, or else the project's own."""
-    if not options.regions:
-        if options.regions_field:
-            raise SettingsError("--regions-field names a field of a file. Give --regions FILE too.")
+    if not files_of(options, "regions"):
         return project
     regions, warnings = read_atlas(
         options.regions, project.mesh, options.regions_field, spelling=spelling("regions-")
@@ -75,11 +80,12 @@ def reading_of(options: Namespace, project: Project, own_mesh: list[Path] | None
 
 def read_named(options: Namespace, name: str, project: Project) -> tuple[ImportedDensity, str]:
     """And which file and field it is, and how it was read."""
-    field, part = getattr(options, f"{name}_field"), getattr(options, f"{name}_part") or options.part
-    reading = reading_of(options, project, getattr(options, f"{name}_mesh"))
+    field, part, own_mesh = (getattr(options, f"{name}_{each}", None) for each in ("field", "part", "mesh"))
+    words = spelling(f"{name}-") | ({} if f"{name}_part" in options else {"part": spelling()["part"]})
+    reading = reading_of(options, project, own_mesh)
     paths = for_the_mesh(getattr(options, name), project.mesh)
-    file = DensityFile(paths, project.mesh, spelling=spelling(f"{name}-"), reading=reading)
-    read = file.read(field, as_mass=options.mass, part=part, missing=missing_rule(options))
+    file = DensityFile(paths, project.mesh, spelling=words, reading=reading)
+    read = file.read(field, as_mass=options.mass, part=part or options.part, missing=missing_rule(options))
     if not read.density.any():
         raise DensityError(
             f"{file.title}: the {name} density is zero everywhere ({read.description}). Give it some mass."
@@ -89,10 +95,8 @@ def read_named(options: Namespace, name: str, project: Project) -> tuple[Importe
 
 def read_named_map(options: Namespace, name: str, project: Project) -> Floats | None:
     """The values of an option such as --underlay, which keep their signs. None if it is not given."""
-    paths, field, flag = getattr(options, name), getattr(options, f"{name}_field"), name.replace("_", "-")
+    paths, field, flag = files_of(options, name), getattr(options, f"{name}_field"), name.replace("_", "-")
     if not paths:
-        if field:
-            raise SettingsError(f"--{flag}-field names a field of a file. Give --{flag} FILE too.")
         return None
     reading, mesh = Reading(project.regions), project.mesh
     file = DensityFile(for_the_mesh(paths, mesh), mesh, spelling=spelling(f"{flag}-"), reading=reading)
@@ -113,7 +117,7 @@ def on_the_ground(options: Namespace, painting: Painting, densities: Sequence[Im
     Those are --obstacles, or else the painting's; with --missing wall, also where any file has no value.
     """
     obstacles, files = painting.obstacles, list(densities)
-    if options.obstacles:
+    if files_of(options, "obstacles"):
         words = spelling("obstacles-") | {"part": "another program: obstacles go from 0 to 1"}
         paths, reading = (
             for_the_mesh(options.obstacles, painting.mesh),
@@ -125,8 +129,6 @@ def on_the_ground(options: Namespace, painting: Painting, densities: Sequence[Im
             obstacles = as_obstacles(files[-1].density)
         except ObstacleError as error:
             raise ObstacleError(f"{file.title}: {error}") from None
-    elif options.obstacles_field:
-        raise SettingsError("--obstacles-field names a field of a file. Give --obstacles FILE too.")
     if options.invert_obstacles:
         if obstacles is None:
             raise SettingsError("--invert-obstacles inverts a mask. Give --obstacles FILE too.")

@@ -10,7 +10,6 @@ import numpy as np
 from core.errors import DensityError, SettingsError
 from core.geometry.mesh import Mesh
 from core.geometry.regions import Regions
-from core.io.readers.density_file import DensityFile
 from core.io.readers.imported import ImportedDensity
 from core.io.writers.density_file import DENSITY_WRITE_SUFFIXES, write_values
 from core.series.embedding.comparison import PERMUTATIONS, Comparison, check_permutations, members_of
@@ -21,10 +20,9 @@ from core.series.embedding.points import settings_to_watch
 from core.series.sequence import SequenceSolution
 from core.transport.solution import Status
 from dots_viewer.commands.density_options import (
+    files_of,
     for_the_mesh,
-    missing_rule,
-    reading_of,
-    spelling,
+    read_named,
     with_shape_and_underlay,
 )
 from dots_viewer.commands.groups import groups_of, order_of_pairs
@@ -147,27 +145,12 @@ def _require_modes(options: Namespace, most: int) -> None:
 
 
 def _read_reference(options: Namespace, project: Project) -> list[ReadFile]:
-    if not options.reference:
-        if options.reference_field:
-            raise SettingsError("--reference-field names a field of a file. Give --reference FILE too.")
+    if not files_of(options, "reference"):
         return []
     if is_project(path := options.reference[0]):
         return [ReadFile(path, [_barycentre_in(path, project.mesh)])]
-    paths = for_the_mesh(options.reference, project.mesh)
-    file = DensityFile(
-        paths,
-        project.mesh,
-        spelling=spelling() | {"field": "--reference-field NAME"},
-        reading=reading_of(options, project),
-    )
-    read = file.read(
-        options.reference_field, as_mass=options.mass, part=options.part, missing=missing_rule(options)
-    )
-    if not read.density.any():
-        raise DensityError(
-            f"{file.title}: the reference is zero everywhere. Give it some mass, or leave it out."
-        )
-    return [ReadFile(paths[0], [read])]
+    read, _ = read_named(options, "reference", project)
+    return [ReadFile(for_the_mesh(options.reference, project.mesh)[0], [read])]
 
 
 def _barycentre_in(path: Path, mesh: Mesh) -> ImportedDensity:

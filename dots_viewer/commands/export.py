@@ -9,7 +9,7 @@ from core.io.readers.density_file import DensityFile
 from core.io.readers.target import Reading
 from core.io.writers.density_file import write_values
 from core.io.writers.gifti import written_for
-from dots_viewer.commands.density_options import for_the_mesh, spelling, with_regions
+from dots_viewer.commands.density_options import files_of, for_the_mesh, spelling, with_regions
 from dots_viewer.commands.terminal import given, load_solved, progress_bar, warn
 from dots_viewer.model.project import Project
 from dots_viewer.render.data_export import export_data
@@ -42,8 +42,7 @@ def _check(options: Namespace) -> None:
     asked += ["time"] * (options.flows and options.time is not None)
     if len(asked) > 1 and (options.flows or options.carry):
         raise SettingsError(f"--{asked[0]} and --{asked[1]} do not go together. Leave one out.")
-    if options.carry_field and not options.carry:
-        raise SettingsError("--carry-field names a field of a file. Give --carry FILE too.")
+    files_of(options, "carry")
     if options.regions and not (options.flows or options.carry):
         raise SettingsError(
             "--regions is for --flows, or for --carry with values by region. Give one of them too."

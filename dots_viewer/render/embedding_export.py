@@ -10,7 +10,7 @@ import numpy as np
 
 from core.errors import SettingsError
 from core.io.atomic import atomic_file
-from core.io.npy import write_npy, zip_member
+from core.io.npy import add_npy
 from core.io.writers.csv import write_spreadsheet
 from core.series.embedding.comparison import group_names
 from core.series.embedding.embedding import Embedding
@@ -82,5 +82,4 @@ def _write_npz(embedding: Embedding, modes: Modes, path: Path, words: dict[str, 
     with atomic_file(path) as temporary, zipfile.ZipFile(temporary, "w") as archive:
         for name, value in {**arrays, **words, **settings}.items():
             if value is not None:
-                with zip_member(archive, f"{name}.npy") as member:
-                    write_npy(member, np.asarray(value))
+                add_npy(archive, name, value)

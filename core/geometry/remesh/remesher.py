@@ -1,4 +1,4 @@
-"""The schedule of splits, collapses, flips and relaxation that evens out a surface."""
+"""`refine` and `simplify`, and their schedule of splits, collapses, flips and relaxation."""
 
 import math
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from core.io.atomic import atomic_file
-from core.io.npy import write_npy, write_npy_rows, zip_member
+from core.io.npy import add_npy, write_npy_rows, zip_member
 from core.io.writers.series import Series
 from core.reporting import Report, part_of, silent
 
@@ -28,8 +28,7 @@ def write_npz(path: Path, series: Series, report: Report = silent) -> None:
     shapes = {name: (len(series.times), *values.shape) for name, values in fields.items()}
     with atomic_file(path) as temporary, zipfile.ZipFile(temporary, "w") as archive:
         for name, value in {**series.summary, **fixed}.items():
-            with zip_member(archive, f"{name}.npy") as member:
-                write_npy(member, np.asarray(value))
+            add_npy(archive, name, value)
         # A zip takes one member at a time, so the frames are made once for each, and never all held.
         for done, name in enumerate(shapes):
             frames = series.in_file_order(part_of(report, done / len(shapes), (done + 1) / len(shapes)))

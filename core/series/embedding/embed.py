@@ -23,7 +23,7 @@ from core.series.embedding.embedding import Embedding
 from core.series.embedding.points import Points
 from core.series.embedding.reference import mean_density
 from core.series.embedding.tangent_space import TangentSpace
-from core.series.inputs import labelled_densities
+from core.series.inputs import check_embeddable, labelled_densities
 from core.transport.barycentre import Barycentre
 from core.transport.obstacles import require_open_ground, shares_under_walls
 from core.transport.settings import KeywordSettings, Settings, takes_settings
@@ -104,16 +104,7 @@ def embed(
 
 
 def check_embedding(settings: Settings, checks: int) -> None:
-    if settings.theta:
-        raise SettingsError(
-            f"θ is {settings.theta:g}, and an embedding needs θ = 0: with congestion, the length of a path "
-            "is not a distance. Set θ to 0, or make a table of distances."
-        )
-    if settings.capacity:
-        raise SettingsError(
-            "An embedding cannot have a capacity: it takes each flow to keep to its first velocity, and a "
-            "queue does not. Leave the capacity out, or make a table of distances."
-        )
+    check_embeddable(settings)
     if not (isinstance(checks, Integral) and checks >= 0):
         raise SettingsError(f"The number of checks is {checks!r}; give a whole number from 0 up.")
 

@@ -10,6 +10,7 @@ from core.arrays import Floats, dot
 from core.geometry.operators import face_mean
 from core.parallel.batching import BatchScheduler
 from core.parallel.team import Team
+from core.reporting import Cancelled
 from core.transport.balance import masses_on_pieces
 from core.transport.capacity import with_masses
 from core.transport.discrete.grid import Grid
@@ -153,10 +154,7 @@ class Stepper:
         return grid._replace(end_softness=2 * weight * pressure, end_entropy=weight * diffusion)
 
     def _advance(self, method: Fast) -> None:
-        monitor, left = self._monitor, method.round_length
-        while left:
-            monitor.checkpoint()
-            count = self._scheduler.run(method.advance, min(left, monitor.iterations_left))
-            left -= count
-            monitor.iterations_left -= count
+        self._monitor.checkpoint()
+        if self._monitor.iterate(self._scheduler, method.advance, method.round_length) < method.round_length:
+            raise Cancelled
         method.update_point()

@@ -111,15 +111,10 @@ class Loop:
             method = self._method = self._method or self._new_method()
         except Cancelled:
             return
-        method.is_plain, monitor = self._safeguard.caution == Caution.PLAIN, self._monitor
+        method.is_plain = self._safeguard.caution == Caution.PLAIN
         done = self._iteration - self._begun_at
-        end = self._iteration + (method.round_length - done % method.round_length if done else _FIRST_LOOK)
-        while True:
-            count = self._scheduler.run(method.advance, min(end - self._iteration, monitor.iterations_left))
-            self._iteration += count
-            monitor.iterations_left -= count
-            if self._iteration == end or monitor.interruption():
-                break
+        count = method.round_length - done % method.round_length if done else _FIRST_LOOK
+        self._iteration += self._monitor.iterate(self._scheduler, method.advance, count)
         method.update_point()
         self._known_error = None
         self._measure()

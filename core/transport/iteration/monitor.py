@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from core.parallel.batching import BatchScheduler
 from core.reporting import Cancelled
 from core.transport.iteration.clock import work_time
 from core.transport.progress import Progress
@@ -35,6 +36,16 @@ class Monitor:
         if self.seconds > (self.time_limit or math.inf):
             return Status.TIME_LIMIT
         return None if self.iterations_left else Status.ITERATION_LIMIT
+
+    def iterate(self, scheduler: BatchScheduler, advance: Callable[[int], None], count: int) -> int:
+        """Run `count` iterations in batches, and return how many ran before any interruption."""
+        done = 0
+        while True:
+            batch = scheduler.run(advance, min(count - done, self.iterations_left))
+            done += batch
+            self.iterations_left -= batch
+            if done == count or self.interruption():
+                return done
 
     def checkpoint(self) -> None:
         """For work that has nothing to show if it is interrupted."""

@@ -5,9 +5,10 @@ from dataclasses import asdict, replace
 from functools import partial
 
 from core.arrays import Floats
-from core.errors import UnbalancedPiecesError
+from core.errors import SettingsError, UnbalancedPiecesError
 from core.io.readers.imported import ImportedDensity
 from core.reporting import Report, part_of
+from core.series.inputs import check_embeddable
 from core.transport.settings import Settings
 from dots_viewer.model.edits import with_pieces_balanced
 from dots_viewer.model.frames import FileFrame, Frames, groups_by_file
@@ -30,13 +31,10 @@ _PICTURES = {".png": "PNG", ".pdf": "PDF", ".svg": "SVG"}
 def load(context: Context) -> None:
     if not context.commit_settings():
         return
-    if context.document.project.settings.theta:
-        context.notices.warn("A study needs θ = 0, since with congestion there is no distance. Set θ to 0.")
-        return
-    if context.document.project.settings.capacity:
-        context.notices.warn(
-            "A study cannot have a capacity, since a queue does not keep its speed. Clear it."
-        )
+    try:
+        check_embeddable(context.document.project.settings)
+    except SettingsError as error:
+        context.notices.warn(str(error))
         return
     value_files.ask_for(context, "Study Many Maps", value_files.Wanted.STUDY, partial(_ask_how, context))
 

@@ -128,4 +128,4 @@ def test_pieces_can_be_balanced_and_theta_is_refused(start, tmp_path):
     assert user.document.study.embedding.distances[0, 2] == pytest.approx(0.39, rel=0.04)
     user.document.adjust("settings", theta=0.1)
     user.choose(study.load)
-    assert user.message.startswith("A study needs θ = 0")
+    assert "needs θ = 0" in user.message
