@@ -8,6 +8,7 @@ from dots_viewer.model import warm_up
 
 PARTS = (
     "speed",
+    "peers",
     "variety",
     "models",
     "reuse",

@@ -1,4 +1,4 @@
-"""The paper's two other tables: the Gaussians against their closed form, and congestion."""
+"""Accuracy on the paper's Gaussians against their closed form, and iteration counts with congestion."""
 
 import dots_viewer as dots
 from benchmarks.cases import example

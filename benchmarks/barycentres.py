@@ -1,22 +1,19 @@
-"""Barycentres: their error and cost beside plain solves and beside POT's, a group of maps, and the pad."""
+"""Barycentres: error and time against plain solves and POT, a group of maps, and the window's latency."""
 
-import multiprocessing
 import tempfile
 import time
 import warnings
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
-from scipy.sparse.linalg import splu
 
 import dots_viewer as dots
 from benchmarks.cases import paper_case, task_maps, timed
+from benchmarks.child_process import apart
+from benchmarks.heat_method import HeatMethod
 from benchmarks.memory import resident_bytes
 from benchmarks.report import table
 from core.arrays import Array
@@ -24,7 +21,6 @@ from core.transport.memory_estimate import memory_needed
 from core.transport.settings import Settings
 from dots_viewer.model.pad import corners
 from dots_viewer.model.warm_up import stage_for, warm_up
-from tests.reference.residual import Surface
 from tests.shapes import gaussian, grid
 
 _REPEATS, _SUBJECTS = 3, 30
@@ -65,19 +61,7 @@ def _l1(case: Case, density: Array) -> float:
 
 
 def _squared_distances(mesh: dots.Mesh, heat_time: float) -> Array:
-    """Between all vertices, by the heat method of Crane, Weischedel and Wardetzky."""
-    s, count = Surface(mesh.vertices, mesh.triangles), len(mesh.vertices)
-    weighted = s.gradient.T @ sp.diags_array(np.repeat(s.face_area, 3))
-    stiffness, mass = weighted @ s.gradient, sp.diags_array(s.vertex_area)
-    heat = splu(sp.csc_matrix(mass + heat_time * (mesh.edge_lengths.mean() / s.scale) ** 2 * stiffness))
-    poisson, distances = splu(sp.csc_matrix(stiffness + 1e-8 * mass)), np.empty((count, count))
-    for sources in np.array_split(np.arange(count), count // 100 + 1):
-        slopes = (s.gradient @ heat.solve(1.0 * (np.arange(count)[:, None] == sources))).reshape(
-            -1, 3, len(sources)
-        )
-        slopes /= np.linalg.norm(slopes, axis=1, keepdims=True) + 1e-300
-        rises = poisson.solve(-weighted @ slopes.reshape(-1, len(sources)))
-        distances[sources] = (rises - rises.min(axis=0)).T
+    distances = HeatMethod(mesh, heat_time).distances(np.arange(len(mesh.vertices)))
     squares = (distances + distances.T) ** 2
     return squares / squares.max()
 
@@ -109,12 +93,6 @@ def _peak_of_ours(mesh: dots.Mesh, densities: Any, options: dict[str, Any]) -> t
     return samples[0], max(samples), mean.compacted()
 
 
-def _apart(work: Callable[..., Any], *arguments: Any) -> Any:
-    """In a process of its own, whose memory is its alone."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(work, *arguments).result()
-
-
 def beside_pot() -> None:
     rows = []
     for name in "hand", "airplane", "armadillo", "three Gaussians":
@@ -124,8 +102,8 @@ def beside_pot() -> None:
         pair = partial(dots.solve, mesh, densities[0], densities[1])
         jobs = partial(dots.barycentre, mesh, densities, weights), pair
         ours, plain = np.median([[timed(job)[0] for job in jobs] for _ in range(_REPEATS)], axis=0)
-        before, peak, _ = _apart(_peak_of_ours, mesh, densities, {"weights": weights})
-        seconds, size, error, reg = _apart(_with_pot, cases[0])
+        before, peak, _ = apart(_peak_of_ours, mesh, densities, {"weights": weights})
+        seconds, size, error, reg = apart(_with_pot, cases[0])
         of_ours = ", ".join(f"{each:.3f}" for each in errors), f"{ours:.1f}", f"{(peak - before) / 1e6:.0f}"
         of_pot = f"{error:.2f} ({reg})", f"{seconds / ours:.1f}×", f"{size / (peak - before):.0f}×"
         rows.append((name, *of_ours, f"{ours / len(densities) / plain:.2f}", *of_pot))
@@ -137,7 +115,7 @@ def a_group() -> None:
     mesh, maps, walls = task_maps()
     options: dict[str, Any] = {"steps": 3, "reach": 40, "obstacles": walls}
     plain = np.mean([dots.solve(mesh, maps[k], maps[k + 1], **options).seconds for k in range(0, 8, 2)])
-    _, peak, mean = _apart(_peak_of_ours, mesh, maps[:_SUBJECTS], options)
+    _, peak, mean = apart(_peak_of_ours, mesh, maps[:_SUBJECTS], options)
     estimate = memory_needed(len(mesh.vertices), len(mesh.triangles), mean.settings, legs=_SUBJECTS)
     figures = (
         f"{mean.seconds:.0f}",
@@ -202,7 +180,7 @@ def _moves_of_the_handle(name: str) -> tuple[str, ...]:
 
 def the_pad() -> None:
     rows = [
-        _apart(_moves_of_the_handle, name) for name in ("three-shapes", "hand", "suits", "punctured-sphere")
+        apart(_moves_of_the_handle, name) for name in ("three-shapes", "hand", "suits", "punctured-sphere")
     ]
     header = "mesh", "vertices", "K", "N", "s to the first picture", "at worst", "s until converged"
     table("A click on the pad", header, rows)

@@ -1,4 +1,4 @@
-"""The cost of a dab, from the pointer's ray to the changed density, drawing aside."""
+"""The time of one brush dab, from ray picking to the updated density, without drawing."""
 
 from functools import partial
 

@@ -1,4 +1,4 @@
-"""The problems to measure. Where the paper's meshes are absent, generated ones stand in, and say so."""
+"""The benchmark problems. Generated meshes replace the paper's where those are absent."""
 
 import json
 import time
@@ -25,6 +25,8 @@ class Case(NamedTuple):
     distance: float | None = None
     midway: Array | None = None
     """The true densities at t = ¼, ½ and ¾."""
+    true_distance: float | None = None
+    """Where `distance` is the authors' result at tol 1e-4, this is the limit."""
 
 
 def example(name: str) -> Case:
@@ -43,12 +45,14 @@ def paper_case(name: str) -> Case:
         json.loads((folder / "expected.json").read_text())[name],
     )
     initial, terminal = (np.loadtxt(folder / f"{name}_{end}.txt") for end in ("initial", "terminal"))
+    limits = np.load(folder / "midway.npz")
     return Case(
         name,
         (mesh.vertices, mesh.triangles, initial, terminal),
         expected["paper_iterations"]["1e-4"],
         expected["distance"],
-        np.load(folder / "midway.npz")[name],
+        limits[name],
+        float(limits[f"{name}_distance"]),
     )
 
 

@@ -1,4 +1,4 @@
-"""What a capacity, a game and a gradient flow cost, and how near they come to known answers."""
+"""Time and accuracy of density constraints, mean-field games and gradient flows."""
 
 from collections.abc import Callable
 from functools import partial

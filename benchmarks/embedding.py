@@ -1,4 +1,4 @@
-"""How near an embedding's distances are to the true ones, and what a study of 600 maps takes."""
+"""The accuracy of an embedding's distances, and the time and memory of a study of 600 maps."""
 
 import sys
 import tempfile

@@ -1,4 +1,4 @@
-"""A script that starts the window, and ends as soon as the surface is on the screen. Any commit will do."""
+"""A script that starts the window, and ends as soon as the surface is on the screen."""
 
 import os
 import sys

@@ -1,13 +1,11 @@
 """The painted bunny at three sizes, with focus. Each solve has a new solver, in a process of its own."""
 
-import multiprocessing
-from concurrent.futures import ProcessPoolExecutor
-
 import numpy as np
 import trimesh
 
 import dots_viewer as dots
 from benchmarks.cases import Arrays, timed
+from benchmarks.child_process import apart
 from benchmarks.memory import resident_bytes
 from benchmarks.report import table
 from core.arrays import Array
@@ -73,8 +71,4 @@ def run(subdivisions: int = 2) -> None:
     jobs = [(arrays, truth, False), (arrays, truth, True)]
     for _ in range(subdivisions):
         jobs.append((*subdivided(*jobs[-1][:2]), True))
-    rows = []
-    for job in jobs:
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            rows.append(pool.submit(measure, *job).result())
-    table(title, HEADER, rows)
+    table(title, HEADER, [apart(measure, *job) for job in jobs])

@@ -1,29 +1,26 @@
-"""What a frame of a flow on a cortex costs with each way of showing it, against release 0.2.0.
+"""The time to draw a frame of a flow on the standard cortex, for each way of showing it."""
 
-Run as a script with a folder, it times this commit's or that release's frames of the projects there.
-"""
-
-import json
-import subprocess
-import sys
-import tempfile
-import time
 from dataclasses import replace
-from itertools import product
-from pathlib import Path
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 import dots_viewer as dots
+from benchmarks.cases import timed
+from benchmarks.child_process import apart
+from benchmarks.report import table
+from core.arrays import Array
+from dots_viewer.render.offscreen import Offscreen
+from tests.shared_data import SHARED
 
-_RELEASE, _ROUNDS, _FRAMES = "b17ba1b", 3, 16
-_SIZES = {"movie": (1280, 720), "window": (317, 212)}
+_ROUNDS, _FRAMES = 2, 9
+_SIZES = {"movie, 720p": (1280, 720), "at the window's size": (317, 212)}
 """The second is drawn three times as large, and so with the pixels of the window's view."""
-_BRAIN = Path(__file__).resolve().parents[2] / "shared" / "brain" / "32k"
+_BRAIN = SHARED / "brain" / "32k"
 
 
-def _ways(plain: dots.Project) -> dict[str, Any]:
+def _ways(plain: dots.Project, depth: Array) -> dict[str, dots.Project]:
     def styled(project: dots.Project, **look: Any) -> dots.Project:
         return replace(project, look=replace(project.look, **look))
 
@@ -31,12 +28,12 @@ def _ways(plain: dots.Project) -> dict[str, Any]:
         plain.shown_on(dots.load_mesh(_BRAIN / f"fs_LR.32k.L.{kind}.surf.gii"))
         for kind in ("inflated", "flat")
     )
-    depth = dots.read_map(_BRAIN / "S1200.sulc_MSMAll.32k_fs_LR.dscalar.nii", plain.mesh)
     journal = styled(inflated.with_underlay(depth), threshold=plain.required_flow().ceiling / 4)
     outlined = replace(
         journal, regions=dots.read_regions(_BRAIN / "Glasser_2016.32k.L.label.gii", plain.mesh)
     )
     return {
+        "plain": plain,
         "inflated": inflated,
         "flat": flat,
         "inflated, with an underlay and a threshold": journal,
@@ -46,51 +43,40 @@ def _ways(plain: dots.Project) -> dict[str, Any]:
     }
 
 
-def _time_frames(folder: Path, is_the_release: bool) -> dict[str, list[float]]:
-    """At each of the sizes, without encoding."""
-    from dots_viewer.render.offscreen import Offscreen
+def _seconds_a_frame(project: dots.Project, size: tuple[int, int], unfolds: bool) -> float:
+    """The median, without encoding."""
+    with Offscreen(size) as view:
+        view.draw(project)
+        laps = []
+        for moment in np.linspace(0.1, 0.9, _FRAMES).tolist():
+            look = replace(project.look, blend=moment) if unfolds else project.look
+            laps.append(timed(partial(view.draw, replace(project, time=moment, look=look)))[0])
+    return float(np.median(laps))
 
-    saved = np.load(folder / "problem.npz")
+
+def _measure() -> None:
     mesh = dots.load_mesh(_BRAIN / "fs_LR.32k.L.midthickness.surf.gii")
-    plain = dots.Project.from_solution(dots.solve(mesh, saved["initial"], saved["terminal"], tol=1e-2), mesh)
-    seconds: dict[str, list[float]] = {}
-    ways = {"plain": plain} | ({} if is_the_release else _ways(plain))
-    for (name, project), size in product(ways.items(), _SIZES.values()):
-        with Offscreen(size) as view:
-            view.draw(project)
-            laps = []
-            for moment in np.linspace(0.1, 0.9, _FRAMES).tolist():
-                look = replace(project.look, blend=moment) if name.endswith("unfolding") else project.look
-                began = time.perf_counter()
-                view.draw(replace(project, time=moment, look=look))
-                laps.append(time.perf_counter() - began)
-        seconds.setdefault(name, []).append(float(np.median(laps)))
-    return seconds
+    depth = dots.read_map(_BRAIN / "S1200.sulc_MSMAll.32k_fs_LR.dscalar.nii", mesh)
+    initial, terminal = (np.nan_to_num(sign * depth).clip(0) for sign in (1, -1))
+    ways = _ways(dots.Project.from_solution(dots.solve(mesh, initial, terminal, tol=1e-2), mesh), depth)
+    rounds = [
+        [
+            [_seconds_a_frame(project, size, name.endswith("unfolding")) for size in _SIZES.values()]
+            for name, project in ways.items()
+        ]
+        for _ in range(_ROUNDS)
+    ]
+    best = np.min(rounds, axis=0)
+    rows = [
+        (name, *(f"{1000 * each:.0f} ({each / plain:.2f})" for each, plain in zip(row, best[0], strict=True)))
+        for name, row in zip(ways, best, strict=True)
+    ]
+    title = f"Milliseconds a frame on {len(mesh.vertices):,} vertices, with the ratio to the plain surface"
+    table(title, ("shown", *_SIZES), rows)
 
 
 def run() -> None:
-    from benchmarks.checkout import ROOT, checkout, environment_for
-    from benchmarks.report import table
-
-    if not _BRAIN.exists():
+    if _BRAIN.exists():
+        apart(_measure)  # Later parts open a window, which must not inherit an offscreen OpenGL.
+    else:
         print(f"\nThe frames are skipped: {_BRAIN} is missing.")
-        return
-    mesh = dots.load_mesh(_BRAIN / "fs_LR.32k.L.midthickness.surf.gii")
-    depth = np.nan_to_num(dots.read_map(_BRAIN / "S1200.sulc_MSMAll.32k_fs_LR.dscalar.nii", mesh))
-    with checkout(_RELEASE) as old, tempfile.TemporaryDirectory() as folder:
-        np.savez(Path(folder, "problem.npz"), initial=depth.clip(0), terminal=(-depth).clip(0))
-
-        def timed(root: Path) -> dict[str, list[float]]:
-            command = [sys.executable, "-P", __file__, folder, *["release"] * (root == old)]
-            return json.loads(subprocess.check_output(command, env=environment_for(root)))
-
-        rounds = [(timed(old)["plain"], timed(ROOT)) for _ in range(_ROUNDS)]
-    before = np.min([each for each, _ in rounds], axis=0)
-    now = {name: np.min([each[name] for _, each in rounds], axis=0) for name in rounds[0][1]}
-    rows = [(name, *(f"{each:.2f}" for each in seconds / before)) for name, seconds in now.items()]
-    header = [f"{kind} ({1000 * seconds:.0f} ms)" for kind, seconds in zip(_SIZES, before, strict=True)]
-    table("A frame on the 32k cortex, over the release's", ("shown", *header), rows)
-
-
-if __name__ == "__main__":
-    print(json.dumps(_time_frames(Path(sys.argv[1]), is_the_release=len(sys.argv) > 2)))

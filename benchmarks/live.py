@@ -1,4 +1,4 @@
-"""The real window with Live on: how soon a stroke is answered, and how long the event loop is held up."""
+"""The window's latency with Live on: from a stroke to the new flow, and stalls of the event loop."""
 
 import json
 import subprocess

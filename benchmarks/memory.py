@@ -1,15 +1,14 @@
 """Peak resident memory, each solve in a process of its own."""
 
-import multiprocessing
 import threading
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 
 import psutil
 
 import dots_viewer as dots
 from benchmarks.cases import Arrays, cortex, paper_case, square
+from benchmarks.child_process import apart
 from benchmarks.report import table
 from core.transport.memory_estimate import memory_needed
 from core.transport.settings import Settings
@@ -51,8 +50,7 @@ def run() -> None:
     jobs += [(square(vertices), Settings(steps, max_iterations=400)) for vertices, steps in SIZES]
     rows = []
     for case, settings in jobs:
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            before, peak, iterations, seconds = pool.submit(measure, case.arrays, settings).result()
+        before, peak, iterations, seconds = apart(measure, case.arrays, settings)
         sizes = peak, peak - before, memory_needed(len(case.arrays[0]), len(case.arrays[1]), settings)
         rows.append(
             (

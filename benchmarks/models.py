@@ -1,4 +1,4 @@
-"""What obstacles and growth cost, and the iterations of every example."""
+"""The time of an iteration with obstacles or growth, and the iteration count of every example."""
 
 from threading import Event
 from typing import Any

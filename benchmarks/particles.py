@@ -1,4 +1,4 @@
-"""How far the particles are from the density that they stand for, and what they cost."""
+"""The error of the particles' distribution against the density, and the time to trace them."""
 
 from functools import partial
 

@@ -1,4 +1,4 @@
-"""What a second solve saves, and how soon a stop takes effect."""
+"""The iterations that a warm start saves, and the latency of Stop."""
 
 import threading
 import time

@@ -1,127 +1,53 @@
-"""What the solver costs at each N on the standard cortex, and on the paper's cases, against release 0.2.0.
+"""The solver's set-up, iteration and distance-table times at each N, on the standard cortex."""
 
-The machine's speed drifts, so the two take turns at short jobs. Run as a script, this is one of the two: it
-does each job that it reads, and prints its figures.
-"""
-
-import json
-import os
-import subprocess
-import sys
-import tempfile
 import time
-from collections.abc import Callable
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 import dots_viewer as dots
+from benchmarks.cases import task_maps
+from benchmarks.report import table
+from core.arrays import Array
 
-_RELEASE, _ROUNDS = "b17ba1b", 5
+_ROUNDS, _ITERATIONS = 3, 60
 _STEPS = 31, 15, 7, 3
-_PAPER = "hand", "airplane", "armadillo"
-_TABLE = "a pair of a table, s"
-Figures = dict[str, float]
 
 
-def _seconds(work: Callable[[], object]) -> float:
-    began = time.perf_counter()
-    work()
-    return time.perf_counter() - began
-
-
-def _on_the_cortex(saved: Any, steps: int) -> Figures:
-    """The set-up is the time up to the first look at the residuals, less its ten iterations."""
-    mesh, maps, walls = dots.Mesh(saved["vertices"], saved["triangles"]), saved["maps"], saved["walls"]
-    looks, ends, began = [], [], time.perf_counter()
+def _figures(mesh: dots.Mesh, maps: Array, walls: Array, steps: int) -> tuple[float, float, float]:
+    """Seconds of set-up, milliseconds an iteration, and seconds a pair of a table."""
+    looks: list[tuple[int, float]] = []
+    ends, began = [], time.perf_counter()
 
     def look(now: dots.Progress) -> None:
-        looks.append(time.perf_counter() - began)
+        looks.append((now.iteration, time.perf_counter() - began))
 
-    dots.solve(mesh, maps[0], maps[1], steps, obstacles=walls, max_iterations=60, progress=look)
-    iteration = (looks[-1] - looks[1]) / 50
-    figures = {"set-up, s": looks[1] - 10 * iteration, "an iteration, ms": 1000 * iteration}
-    if steps < max(_STEPS):  # The first pair also pays for the set-up, which a long table does only once.
-        options: dict[str, Any] = {"obstacles": walls, "focus": True}
-        dots.distance_table(
-            mesh, maps, steps, 1e-3, progress=lambda _: ends.append(time.perf_counter()), **options
-        )
-        figures[_TABLE] = float(np.diff(ends).mean())
-    return figures
-
-
-def _figures(saved: Any, job: str) -> Figures:
-    if job.isdigit():
-        return {f"N = {job}: {name}": value for name, value in _on_the_cortex(saved, int(job)).items()}
-    arrays = [saved[f"{job}_{k}"] for k in range(4)]
-    return {f"{job}, s": min(_seconds(lambda: dots.solve(*arrays)) for _ in range(2))}
+    dots.solve(mesh, maps[0], maps[1], steps, obstacles=walls, max_iterations=_ITERATIONS, progress=look)
+    (first, at_first), (last, at_last) = looks[1], looks[-1]
+    iteration = (at_last - at_first) / (last - first)
+    dots.distance_table(
+        mesh,
+        maps,
+        steps,
+        1e-3,
+        obstacles=walls,
+        focus=True,
+        progress=lambda _: ends.append(time.perf_counter()),
+    )
+    # The first pair is left out: it also pays for the set-up, which a long table does only once.
+    return at_first - first * iteration, 1000 * iteration, float(np.diff(ends).mean())
 
 
 def run() -> None:
-    from benchmarks.cases import paper_case, task_maps
-    from benchmarks.checkout import ROOT, checkout, environment_for
-    from benchmarks.report import table
-
     mesh, maps, walls = task_maps()
-    arrays: dict[str, Any] = {
-        f"{name}_{k}": each for name in _PAPER for k, each in enumerate(paper_case(name).arrays)
-    }
-    rounds: dict[str, list[tuple[float, float]]] = {}
-    with checkout(_RELEASE) as old, tempfile.TemporaryDirectory() as folder:
-        saved = os.fspath(Path(folder, "problems.npz"))
-        np.savez(
-            saved, vertices=mesh.vertices, triangles=mesh.triangles, maps=maps[:3], walls=walls, **arrays
-        )
-        pipes: dict[str, Any] = {
-            "stdin": subprocess.PIPE,
-            "stdout": subprocess.PIPE,
-            "text": True,
-            "bufsize": 1,
-        }
-        first, second = (
-            subprocess.Popen([sys.executable, "-P", __file__, saved], env=environment_for(root), **pipes)
-            for root in (old, ROOT)
-        )
-        with first, second:
-            for job in [*map(str, _STEPS), *_PAPER] * (_ROUNDS + 1):
-                then, now = _ask(first, job), _ask(second, job)
-                for name in then:
-                    rounds.setdefault(name, []).append((then[name], now[name]))
-        compiling = [_compilation(environment_for(root), folder) for root in (old, ROOT, ROOT, old)]
-    found = {name: np.array(pairs[1:]) for name, pairs in rounds.items()}  # The first loads the kernels.
-    found["the first compilation, s"] = np.array([compiling[:2], compiling[:1:-1]])
+    # The machine's speed drifts, so each round takes every N.
+    rounds = [[_figures(mesh, maps[:3], walls, steps) for steps in _STEPS] for _ in range(_ROUNDS)]
+    medians = np.median(rounds, axis=0)
     rows = [
-        (
-            name,
-            *(f"{each:.3g}" for each in np.median(pairs, axis=0)),
-            f"{np.median(pairs[:, 1] / pairs[:, 0]):.2f}",
-        )
-        for name, pairs in found.items()
+        (steps, *(f"{each:.2f} ({each / base:.2f})" for each, base in zip(figures, medians[0], strict=True)))
+        for steps, figures in zip(_STEPS, medians, strict=True)
     ]
     table(
-        f"Medians of {_ROUNDS} rounds; {len(mesh.vertices):,} vertices", ("", "0.2.0", "now", "ratio"), rows
+        f"Time steps on {len(mesh.vertices):,} vertices (medians), with the ratio to N = {_STEPS[0]}",
+        ("N", "set-up, s", "an iteration, ms", "a pair of a table, s"),
+        rows,
     )
-    then, now = found[f"N = 15: {_TABLE}"].T
-    gains = [
-        (steps, *(f"{np.median(each / found[f'N = {steps}: {_TABLE}'][:, 1]):.2f}" for each in (now, then)))
-        for steps in (7, 3)
-    ]
-    table("How many times faster a table is", ("N", "than at N = 15", "than 0.2.0 at N = 15"), gains)
-
-
-def _ask(process: Any, job: str) -> Any:
-    print(job, file=process.stdin)
-    return json.loads(process.stdout.readline())
-
-
-def _compilation(environment: dict[str, str], folder: str) -> float:
-    command = [sys.executable, "-P", "-c", "from dots_viewer.model.warm_up import warm_up; warm_up('fast')"]
-    empty_cache = {"NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=folder)}
-    return _seconds(lambda: subprocess.run(command, env=environment | empty_cache, check=True))
-
-
-if __name__ == "__main__":
-    problems = dict(np.load(sys.argv[1]))
-    for line in sys.stdin:
-        print(json.dumps(_figures(problems, line.strip())), flush=True)

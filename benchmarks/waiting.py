@@ -1,4 +1,4 @@
-"""The waits for the window, a picture and a movie, with warm caches, against the released program."""
+"""Start-to-finish times of the window, a picture and a movie, against minimal pyvista scripts."""
 
 import os
 import subprocess
@@ -6,45 +6,53 @@ import sys
 import tempfile
 from functools import partial
 from pathlib import Path
-from statistics import median
 
+import numpy as np
+
+import dots_viewer as dots
 from benchmarks.cases import timed
-from benchmarks.checkout import RELEASED, ROOT, checkout, environment_for
 from benchmarks.report import table
+from dots_viewer.model.gallery import examples
+from dots_viewer.render.options import MovieOptions
 from tests.screen import use_private_screen
 
-_RENDER = "-m", "dots_viewer", "render", "hand.dots", "-o"
-WAITS = {
-    "the window, until the surface shows": (str(ROOT / "benchmarks" / "first_frame.py"),),
-    "a picture": (*_RENDER, "hand.png", "--time", "0.5"),
-    "the default movie": (*_RENDER, "hand.mp4"),
-}
+_ROUNDS = 3
 
 
-def _seconds(root: Path, folder: str, *arguments: str) -> tuple[float, float]:
-    """On the clock, and of processor time."""
-    environment = environment_for(root) | {"XDG_CONFIG_HOME": folder, "XDG_DATA_HOME": folder}
-    command, before = [sys.executable, "-P", *arguments], sum(os.times()[2:4])
-    run = partial(subprocess.run, command, cwd=folder, env=environment, check=True, stdout=subprocess.DEVNULL)
-    return timed(run)[0], sum(os.times()[2:4]) - before
+def _seconds(folder: str, *arguments: str | Path) -> float:
+    """Of `python -m`, with none of the user's settings, and with bytecode cached as in an installation."""
+    changes = {"XDG_CONFIG_HOME": folder, "XDG_DATA_HOME": folder, "PYTHONDONTWRITEBYTECODE": ""}
+    command = [sys.executable, "-m", *arguments]
+    return timed(
+        partial(subprocess.run, command, env=os.environ | changes, check=True, stdout=subprocess.DEVNULL)
+    )[0]
 
 
-def run(rounds: int = 5) -> None:
+def _save_example(project: Path, arrays: Path) -> None:
+    """The example that the window opens with, solved: as a project, and as arrays for pyvista."""
+    example = dots.load_example(examples()[0].name)
+    mesh, solution = example.mesh, dots.solve(example.mesh, example.initial, example.terminal)
+    dots.save_project(dots.Project.from_solution(solution, mesh), project)
+    frames = [solution.density_at(time) for time in MovieOptions().times(is_loop=False)]
+    np.savez(arrays, vertices=mesh.vertices, triangles=mesh.triangles, frames=np.float32(frames))
+
+
+def run() -> None:
     use_private_screen()
     rows = []
-    with checkout() as released, tempfile.TemporaryDirectory() as folder:
-        for root in released, ROOT:
-            _seconds(root, folder, "-m", "dots_viewer.model.warm_up")
-        # Both draw the same file.
-        _seconds(released, folder, "-m", "dots_viewer", "solve", "--example", "hand", "-o", "hand.dots")
-        for name, arguments in WAITS.items():
-            # They take turns, and the first round only fills the caches.
-            turns = [
-                [_seconds(root, folder, *arguments) for root in (released, ROOT)] for _ in range(rounds + 1)
-            ]
-            (then, work_then), (now, work_now) = (
-                map(median, zip(*each, strict=True)) for each in zip(*turns[1:], strict=True)
-            )
-            work = f"{work_now / work_then:.2f}" if work_then else "unknown"
-            rows.append((name, f"{then:.2f}", f"{now:.2f}", f"{now / then:.2f}", work))
-    table("Seconds of waiting", ("for", RELEASED, "now", "ratio", "ratio of processor time"), rows)
+    with tempfile.TemporaryDirectory() as folder:
+        project, arrays = Path(folder, "ours.dots"), Path(folder, "bare.npz")
+        _save_example(project, arrays)
+        render = "dots_viewer", "render", project, "-o"
+        waits: dict[str, tuple[str | Path, ...]] = {
+            "window": ("benchmarks.first_frame",),
+            "picture": (*render, project.with_suffix(".png"), "--time", "0.5"),
+            "movie": (*render, project.with_suffix(".mp4")),
+        }
+        for kind, command in waits.items():
+            commands = command, ("benchmarks.bare_pyvista", kind, arrays)
+            # They take turns, and the best counts, since the first round also fills the caches.
+            turns = [[_seconds(folder, *each) for each in commands] for _ in range(_ROUNDS)]
+            ours, bare = np.min(turns, axis=0)
+            rows.append((kind, f"{ours:.2f}", f"{bare:.2f}", f"{ours / bare:.2f}"))
+    table(f"Seconds of waiting (best of {_ROUNDS})", ("for", "DOTs Viewer", "bare pyvista", "ratio"), rows)
