@@ -14,7 +14,7 @@ from core.arrays import Floats
 from core.geometry.surface import Surface
 from tests.shared_data import SHARED
 
-EXAMPLES = "gaussians", "spiral", "hills", "trefoil"
+EXAMPLES = "spiral", "trefoil"
 MESHES = "spot.obj", "teapot.obj", "featuretype.STL", "Duck.glb"
 SETTINGS: tuple[dict[str, Any], ...] = {"tol": 1e-3}, {"tol": 1e-4}, {"tol": 1e-5}, {"theta": 0.01}
 """The baseline is compared at the first: at the others, counting its iterations would take too long."""

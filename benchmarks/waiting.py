@@ -34,7 +34,7 @@ def _save_example(project: Path, arrays: Path) -> None:
     mesh, solution = example.mesh, dots.solve(example.mesh, example.initial, example.terminal)
     dots.save_project(dots.Project.from_solution(solution, mesh), project)
     frames = [solution.density_at(time) for time in MovieOptions().times(is_loop=False)]
-    np.savez(arrays, vertices=mesh.vertices, triangles=mesh.triangles, frames=np.float32(frames))
+    np.savez(arrays, vertices=mesh.vertices, triangles=mesh.triangles, frames=frames)
 
 
 def run() -> None:
