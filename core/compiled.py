@@ -17,6 +17,7 @@ from platformdirs import user_cache_path
 Function = TypeVar("Function", bound=Callable[..., Any])
 _ROOT = Path(__file__).parents[1]
 _USES_NUMBA = re.compile(rb"core\.compiled|numba")
+_IMPORT = re.compile(r"^from (core[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _ONLY_FOR_KERNELS = {"_nrt": False, "no_cpython_wrapper": True}
 
 WIDEST = 16
@@ -25,19 +26,25 @@ lane_width = ContextVar("lane_width", default=WIDEST)
 
 
 @cache
-def _imports(source: Path) -> tuple[Path, ...]:
-    """Those of our own modules that `source` imports and that use Numba."""
-    found = re.findall(r"^from (core[\w.]*) import (\w+)?", source.read_text("utf-8"), re.MULTILINE)
-    names = {name for module, member in found for name in (module, f"{module}.{member}")}
-    files = (_ROOT.joinpath(*name.split(".")).with_suffix(".py") for name in names)
-    return tuple(file for file in files if file.is_file() and _USES_NUMBA.search(file.read_bytes()))
+def _imports(source: Path) -> set[Path]:
+    """Those of our own modules that `source` imports, and that use Numba or may give it a constant."""
+    found = set()
+    for module, members in _IMPORT.findall(source.read_text("utf-8")):
+        path, names = _ROOT.joinpath(*module.split(".")), re.findall(r"\w+", members)
+        if path.is_dir():
+            found |= {file for name in names if (file := path / f"{name}.py").is_file()}
+        elif (file := path.with_suffix(".py")).is_file() and (
+            any(map(str.isupper, names)) or _USES_NUMBA.search(file.read_bytes())
+        ):
+            found.add(file)
+    return found
 
 
 def kernel_sources(source: Path) -> list[Path]:
-    """`source`, and every file whose compiled code its kernels can call, directly or not."""
+    """`source`, and every file whose code or constants can be compiled into its kernels."""
     reached, waiting = {source}, [source]
     while waiting:
-        new = set(_imports(waiting.pop())) - reached
+        new = _imports(waiting.pop()) - reached
         reached |= new
         waiting += new
     return sorted(reached)
@@ -58,7 +65,7 @@ def cache_folder(source: Path) -> Path:
 
 
 class Deferred:
-    """A function that Numba takes over at its first use. Much of the program can start without Numba."""
+    """A function that is JIT-compiled at its first call. Until then, Numba is not imported."""
 
     _lock = threading.Lock()
 
@@ -79,14 +86,14 @@ class Deferred:
     def dispatcher(self) -> Any:
         import numba
 
-        from core.kernel_cache import KernelCache
+        from core.kernel_cache import attach_cache
 
         with self._lock:
             if (width := lane_width.get()) not in self._dispatchers:
                 function = _renamed(self._function, f"_{width}")
                 dispatcher = numba.njit(error_model="numpy", no_cfunc_wrapper=True, **self._options)(function)
                 if self._folder:
-                    dispatcher._cache = KernelCache(function, self._folder)
+                    attach_cache(dispatcher, function, self._folder)
                 self._dispatchers[width] = dispatcher
         return self._dispatchers[width]
 
@@ -126,8 +133,9 @@ def inlined(function: Function) -> Function:
     return cast(Function, Deferred(function, None, forceinline=True, **_ONLY_FOR_KERNELS))
 
 
-def announce_compilation(announce: Callable[[bool], object]) -> Callable[[], None]:
-    """`announce(True)` will precede each compilation, and `False` follow it. Returns how to stop."""
+@contextmanager
+def announcing_compilation(announce: Callable[[bool], object]) -> Iterator[None]:
+    """Within the block, `announce(True)` precedes each compilation on any thread, and `False` follows it."""
     from numba.core import event
 
     class Listener(event.Listener):
@@ -143,15 +151,5 @@ def announce_compilation(announce: Callable[[bool], object]) -> Callable[[], Non
             if self.depth == 0:
                 announce(False)
 
-    event.register("numba:compile", listener := Listener())
-    return lambda: event.unregister("numba:compile", listener)
-
-
-@contextmanager
-def announcing_compilation(announce: Callable[[bool], object]) -> Iterator[None]:
-    """The same, within the block."""
-    stop = announce_compilation(announce)
-    try:
+    with event.install_listener("numba:compile", Listener()):
         yield
-    finally:
-        stop()

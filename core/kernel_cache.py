@@ -1,7 +1,8 @@
-"""Compiled kernels on disk. Whatever goes wrong there costs only a compilation.
+"""The disk cache of compiled kernels. Any failure in it costs only a compilation.
 
 Numba's own cache raises on a damaged file or a full disk, falls back to folders outside our key, and lets two
-processes that compile at once swap their entries.
+processes that compile at once swap their entries. Replacing it takes private parts of Numba, which any
+release may change. So they are imported and called only where an exception means a cache miss.
 """
 
 import contextlib
@@ -15,32 +16,41 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
-from numba.core.runtime import rtsys
-from numba.core.serialize import dumps
 
 _CHECKSUM_BYTES = 32
 
 
-class KernelCache(NullCache):
-    """Stands in for a dispatcher's cache. Each signature has a file, which starts with its checksum."""
+def attach_cache(dispatcher: Any, function: Callable[..., Any], folder: Path) -> None:
+    with contextlib.suppress(AttributeError):
+        dispatcher._cache = _KernelCache(dispatcher._cache, function, folder)
 
-    def __init__(self, function: Callable[..., Any], folder: Path) -> None:
-        self._function, self._folder = function, folder
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            content = self._path(sig, target_context).read_bytes()
-        except OSError:
-            return None
+class _KernelCache:
+    """Replaces a dispatcher's cache. Each signature has a file, which starts with its checksum."""
+
+    def __init__(self, null_cache: Any, function: Callable[..., Any], folder: Path) -> None:
+        self._null_cache, self._function, self._folder = null_cache, function, folder
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._null_cache, name)
+
+    def load_overload(self, *arguments: Any, **keywords: Any) -> Any:
+        with contextlib.suppress(Exception):
+            return self._load(*arguments, **keywords)
+
+    def save_overload(self, *arguments: Any, **keywords: Any) -> None:
+        with contextlib.suppress(Exception):
+            self._save(*arguments, **keywords)
+
+    def _load(self, sig: Any, target_context: Any) -> Any:
+        from numba.core.compiler import CompileResult
+        from numba.core.runtime import rtsys
+
+        content = self._path(sig, target_context).read_bytes()
         checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
         if hashlib.sha256(payload).digest() != checksum:
             return None
-        try:
-            signature, result = pickle.loads(payload)
-        except (AttributeError, ImportError):  # It names a type that has moved since.
-            return None
+        signature, result = pickle.loads(payload)
         if signature != sig:
             return None
         # These two define the symbols that compiled code calls. Numba would load all of its compiler.
@@ -48,20 +58,23 @@ class KernelCache(NullCache):
         import_module("numba.cpython.hashing")
         return CompileResult._rebuild(target_context, *result)
 
-    def save_overload(self, sig: Any, cres: Any) -> None:
+    def _save(self, sig: Any, cres: Any) -> None:
+        from numba.core.serialize import dumps
+
         if cres.library.has_dynamic_globals:  # It holds addresses of this process.
             return
         path, payload = self._path(sig, cres.target_context), dumps((sig, cres._reduce()))
         temporary = path.with_suffix(f".{secrets.token_hex(4)}.part")
+        self._folder.mkdir(parents=True, exist_ok=True)
         try:
-            self._folder.mkdir(parents=True, exist_ok=True)
             temporary.write_bytes(hashlib.sha256(payload).digest() + payload)
             temporary.replace(path)
-        except OSError:
-            with contextlib.suppress(OSError):
-                temporary.unlink()
+        finally:
+            temporary.unlink(missing_ok=True)
 
     def _path(self, sig: Any, target_context: Any) -> Path:
+        from numba.core.serialize import dumps
+
         function = self._function
         captured = [cell.cell_contents for cell in function.__closure__ or ()]
         processor = target_context.codegen().magic_tuple()

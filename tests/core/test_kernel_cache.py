@@ -1,12 +1,14 @@
 import os
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from core import compiled as compiling
 from core.compiled import announcing_compilation, compiled
+from core.kernel_cache import attach_cache
 
 ONES = np.ones(3)
 
@@ -69,6 +71,32 @@ def test_a_full_disk_costs_only_the_cache(folder):
 def test_an_unwritable_folder_means_no_cache_rather_than_another(folder):
     folder.write_text("A file is in the way, even for root.")
     assert [has_to_compile(), has_to_compile()] == [True, True]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "numba.core.compiler.CompileResult._rebuild",
+        "numba.core.compiler.CompileResult._reduce",
+        "numba.core.serialize.dumps",
+        "numba.core.codegen.JITCPUCodegen.magic_tuple",
+    ],
+)
+def test_a_change_in_numbas_private_parts_costs_only_a_compilation(monkeypatch, name):
+    monkeypatch.setattr(name, None)
+    assert [has_to_compile(), has_to_compile()] == [True, True]
+
+
+def test_so_does_a_private_module_that_has_moved(monkeypatch):
+    monkeypatch.setitem(sys.modules, "numba.core.caching", None)
+    monkeypatch.delattr("numba.core.serialize.dumps")
+    monkeypatch.delitem(sys.modules, "core.kernel_cache")
+    assert [has_to_compile(), has_to_compile()] == [True, True]
+
+
+def test_a_dispatcher_that_keeps_its_cache_elsewhere_is_left_alone(folder):
+    attach_cache(dispatcher := SimpleNamespace(), total, folder)
+    assert not vars(dispatcher)
 
 
 def test_a_new_process_runs_cached_code_without_the_compiler(tmp_path, request):
