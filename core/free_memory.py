@@ -1,4 +1,4 @@
-"""How much memory there is."""
+"""The memory available to this process, and checks that work will fit in it."""
 
 import sys
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Threads that share the stages of a kernel without returning to Python.
+"""A thread pool that runs a kernel's stages in parallel, and synchronises without returning to Python.
 
 A job is `stages` stages of `parts` tasks each. Every thread runs the same kernel, which claims a free
 task of the current stage from a queue, its own part first so that the data stays in its cache. A thread
@@ -22,6 +22,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from core.arrays import Ints
+from core.cgroups import cores_in_groups
 from core.compiled import WIDEST, inlined, lane_width
 
 _LINE = 8
@@ -53,7 +54,8 @@ def core_count() -> int:
     """How many cores the calling thread may use."""
     if _is_alone.get():
         return 1
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min([cores, *cores_in_groups()])
 
 
 class TaskQueue(NamedTuple):
