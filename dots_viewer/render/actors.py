@@ -86,7 +86,7 @@ def _actor(renderer: Any) -> Any:
 def lit_actor(renderer: Any) -> Any:
     actor = _actor(renderer)
     actor.GetMapper().ScalarVisibilityOff()
-    light(actor)
+    light(actor, renderer)
     finish = actor.GetProperty()
     finish.SetInterpolationToPhong()
     finish.SetAmbient(_OUTSIDE[0])

@@ -4,6 +4,7 @@ Without a graphics card, most of a frame's time goes into this. So it is written
 VTK's general shader.
 """
 
+import weakref
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ _SHADER = """
 """
 
 
-def light(actor: Any) -> None:
+def light(actor: Any, renderer: Any) -> None:
     """The actor's ambient, diffuse and specular shares still count."""
     directions = np.array(list(_LAMPS)) / np.linalg.norm(list(_LAMPS), axis=1, keepdims=True)
     code = _SHADER.format(
@@ -33,3 +34,20 @@ def light(actor: Any) -> None:
     # A shader that may set the depth or discard has to run for hidden pixels too.
     shaders.AddFragmentShaderReplacement("//VTK::Depth::Impl", True, "", False)
     shaders.AddFragmentShaderReplacement("discard;", False, "", True)
+    _fall_back_on_error(actor.GetMapper(), shaders, weakref.proxy(renderer))
+
+
+def _fall_back_on_error(mapper: Any, shaders: Any, renderer: Any) -> None:
+    """Our shader names VTK's private variables. If it does not compile, VTK's own draws the frame again."""
+
+    def use_plain_shader(mapper: Any, _: str) -> None:
+        mapper.RemoveObserver(on_error)
+        shaders.ClearAllFragmentShaderReplacements()
+
+        def draw_again(renderer: Any, _: str) -> None:
+            renderer.RemoveObserver(on_end)
+            renderer.Render()
+
+        on_end = renderer.AddObserver("EndEvent", draw_again)
+
+    on_error = mapper.AddObserver("ErrorEvent", use_plain_shader)

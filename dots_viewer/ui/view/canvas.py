@@ -1,14 +1,17 @@
 """The OpenGL widget that the scene is drawn in."""
 
+import contextlib
 import os
 import sys
 from importlib import import_module, util
 from typing import Any
 
 from PySide6.QtOpenGL import QOpenGLFramebufferObject
+from PySide6.QtOpenGLWidgets import QOpenGLWidget
 from PySide6.QtWidgets import QWidget
 from vtkmodules.vtkRenderingCore import vtkRenderer
 
+from core.errors import GraphicsError
 from dots_viewer.model.document import Document
 from dots_viewer.render.scene import Scene
 
@@ -32,7 +35,17 @@ def _bare_widget() -> Any:
             del sys.modules[name]
 
 
-_Widget: Any = _bare_widget()
+def _widget() -> Any:
+    """The shortcut relies on pyvistaqt's private layout. Failing that, the public widget has it as a base."""
+    with contextlib.suppress(Exception):
+        return _bare_widget()
+    for base in import_module("pyvistaqt").QtInteractor.__mro__:
+        if QOpenGLWidget in base.__bases__:
+            return base
+    raise GraphicsError("This pyvistaqt has no OpenGL widget. Run: pip install 'pyvistaqt==0.14.*'")
+
+
+_Widget: Any = _widget()
 
 
 class Canvas(_Widget):

@@ -2,9 +2,13 @@ import subprocess
 import sys
 import threading
 
+import pytest
+
 from core.child_process import start_python
+from core.errors import GraphicsError
 from dots_viewer.model import warm_up
 from dots_viewer.ui.background import kernel_loader
+from dots_viewer.ui.view import canvas as canvas_module
 from tests.dots_viewer.ui.user import wait_until
 
 AFTER_IMPORTING_THE_WINDOW = """
@@ -18,6 +22,16 @@ from pyvistaqt import QtInteractor
 
 def test_the_window_starts_without_the_slow_libraries_and_leaves_pyvistaqt_whole():
     subprocess.run([sys.executable, "-c", AFTER_IMPORTING_THE_WINDOW], check=True)
+
+
+def test_the_canvas_finds_its_widget_when_pyvistaqts_private_module_moves(monkeypatch):
+    import pyvistaqt
+
+    monkeypatch.setitem(sys.modules, "pyvistaqt.rwi", None)
+    assert canvas_module._widget().__name__ == "QVTKRenderWindowInteractor"
+    monkeypatch.setattr(pyvistaqt, "QtInteractor", object)
+    with pytest.raises(GraphicsError, match="pip install"):
+        canvas_module._widget()
 
 
 def test_the_driver_is_recognised_without_a_warning(start, blank, capfd):
