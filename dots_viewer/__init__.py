@@ -11,7 +11,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from core.viewable import Viewable
+from dots_viewer.shadowing import require_our_core
 
 __version__ = "0.3.0"
 
@@ -25,7 +25,8 @@ _HOMES = {
 }
 __all__ = sorted(_HOMES)
 
-Viewable.load_views = lambda: import_module("dots_viewer.render.notebook")
+require_our_core()
+import_module("core.viewable").Viewable.load_views = lambda: import_module("dots_viewer.render.notebook")
 
 
 def __getattr__(name: str) -> Any:
