@@ -20,6 +20,7 @@ from core.errors import DotsError, DotsWarning, MassUnderWallsError, SettingsErr
 from core.free_memory import address_limit_advice
 from core.geometry.sides import sides_of_pair
 from dots_viewer.cli import (
+    add_to_menu,
     barycentre,
     distances,
     embed,
@@ -28,6 +29,7 @@ from dots_viewer.cli import (
     game,
     gradient_flow,
     info,
+    remove_from_menu,
     render,
     solve,
     window,
@@ -48,6 +50,8 @@ _COMMANDS = {
     "gradient-flow": gradient_flow,
     "render": render,
     "export": export,
+    "add-to-menu": add_to_menu,
+    "remove-from-menu": remove_from_menu,
 }
 """Each module has a `PURPOSE` and a `build_parser`."""
 _FLAGS_THAT_HELP = {

@@ -9,7 +9,7 @@ from dots_viewer.cli.parsing import Parser
 
 def build_parser(purposes: Mapping[str, str]) -> Parser:
     """Its help lists the commands, from the purpose of each."""
-    commands = "".join(f"\n  {name:11}{purpose}" for name, purpose in purposes.items())
+    commands = "".join(f"\n  {name:18}{purpose}" for name, purpose in purposes.items())
     parser = Parser(
         "dots-viewer",
         f"Optimal transport on surfaces. With no command, opens the window.\n\ncommands:{commands}",
