@@ -4,6 +4,8 @@ import os
 import shutil
 import socket
 import subprocess
+import tempfile
+from contextlib import contextmanager
 
 _held = []
 
@@ -37,12 +39,28 @@ def use_private_screen():
     os.environ.pop("WAYLAND_DISPLAY", None)
 
 
+@contextmanager
+def screen_to_ourselves():
+    """Processes that share the desktop take turns, or their windows would take the focus from each other."""
+    from PySide6.QtCore import QLockFile
+
+    lock = QLockFile(f"{tempfile.gettempdir()}/dots-viewer-tests.lock")
+    lock.setStaleLockTime(0)
+    if not _held:
+        lock.lock()
+    try:
+        yield
+    finally:
+        lock.unlock()
+
+
 def keep_settings_in(folder):
     """Keep Qt's settings and the recovery copies away from the user's own."""
     from PySide6.QtCore import QSettings
 
     from dots_viewer.ui.background import recovery
+    from dots_viewer.ui.common import preferences
 
-    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+    preferences.FORMAT = QSettings.Format.IniFormat
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(folder))
     recovery.folder = lambda: folder / "recovery"

@@ -2,13 +2,14 @@
 
 import sys
 import traceback
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QEvent, QEventLoop, QTimer
+from PySide6.QtCore import QEvent, QEventLoop, Qt, QTimer
+from PySide6.QtGui import QSurfaceFormat
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from core.errors import DotsError
@@ -16,6 +17,7 @@ from dots_viewer.model.document import Document
 from dots_viewer.model.gallery import examples
 from dots_viewer.model.opening import open_example
 from dots_viewer.model.project import Project
+from dots_viewer.model.resources import PROGRAM
 from dots_viewer.ui.background.recovery import choose_orphan, recover
 from dots_viewer.ui.commands import file
 from dots_viewer.ui.common import theme
@@ -25,32 +27,43 @@ from dots_viewer.ui.main_window import MainWindow
 
 def run(source: Project | Sequence[Path] = ()) -> Project:
     """Show the window until it is closed, and return the project as it then stands."""
-    application = QApplication.instance() or QApplication(["dots-viewer"])
-    window = open_window(source)
-    hook, sys.excepthook = sys.excepthook, ErrorDialog(window)
+    host, surface_format = QApplication.instance(), QSurfaceFormat.defaultFormat()
+    application = host or QApplication([PROGRAM])
+    window = open_window(source, is_guest=host is not None)
+    hook = sys.excepthook
+    sys.excepthook = ErrorDialog(window, hook if host else None)
     try:
         loop = QEventLoop()
         window.closed.connect(loop.quit)
         loop.exec()
     finally:
         sys.excepthook = hook
+        QSurfaceFormat.setDefaultFormat(surface_format)  # The canvas replaces it.
     window.deleteLater()
     application.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     return window.document.project
 
 
-def open_window(source: Project | Sequence[Path] = ()) -> MainWindow:
-    QApplication.setOrganizationName("dots-viewer")
-    QApplication.setApplicationName("dots-viewer")
-    QApplication.setWindowIcon(theme.icon("application"))
-    QApplication.setStyle("Fusion")
-    theme.apply_theme(theme.remembered())
+def open_window(source: Project | Sequence[Path] = (), is_guest: bool = False) -> MainWindow:
+    """A guest leaves the QApplication, which is another program's, as it is."""
+    if is_guest:
+        theme.select(theme.remembered())
+    else:
+        QApplication.setApplicationName(PROGRAM)
+        QApplication.setDesktopFileName(PROGRAM)
+        QApplication.setWindowIcon(theme.icon("application"))
+        QApplication.setStyle("Fusion")
+        theme.apply_theme(theme.remembered())
     if isinstance(source, Project):
         project = source
     else:
         project = open_example(examples()[0].name)
         project = replace(project, look=replace(project.look, background=theme.shade()))
     window = MainWindow(Document(project))
+    if is_guest:
+        window.setAttribute(Qt.WidgetAttribute.WA_QuitOnClose, False)
+        window.setWindowIcon(theme.icon("application"))
+        theme.style_as_guest(window)
     window.show()
     QTimer.singleShot(0, window, partial(_begin, window, () if isinstance(source, Project) else source))
     return window
@@ -70,15 +83,23 @@ def _begin(window: MainWindow, paths: Sequence[Path]) -> None:
         file.open_paths(window.context, paths)
 
 
-class ErrorDialog:
-    """Shows what nothing else caught, one box at a time. The document is left as it is."""
+def _is_ours(trace: TracebackType | None) -> bool:
+    modules = (frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_tb(trace))
+    return any(name.startswith(("core.", "dots_viewer.")) for name in modules)
 
-    def __init__(self, window: MainWindow) -> None:
-        self._window, self._is_showing = window, False
+
+class ErrorDialog:
+    """A `sys.excepthook` that shows uncaught exceptions, one box at a time, and keeps the document."""
+
+    def __init__(self, window: MainWindow, host_hook: Callable[..., object] | None = None) -> None:
+        self._window, self._host_hook, self._is_showing = window, host_hook, False
 
     def __call__(self, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
         if isinstance(error, KeyboardInterrupt):
             self._window.close()
+            return
+        if self._host_hook and not _is_ours(trace):
+            self._host_hook(kind, error, trace)
             return
         if self._is_showing:
             return

@@ -1,4 +1,4 @@
-"""Whether a window can open here. Where it cannot Qt aborts, so a child process, this module, tries first."""
+"""Checks for a display and OpenGL. Qt aborts without them, so this module tries in a child process."""
 
 import os
 import sys

@@ -4,7 +4,7 @@ import time
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QEvent, QSettings, QSize, Qt, QTimer, Signal
+from PySide6.QtCore import QByteArray, QEvent, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QScrollArea, QSplitter, QVBoxLayout, QWidget
 
@@ -21,6 +21,7 @@ from dots_viewer.ui.commands.context import Context
 from dots_viewer.ui.commands.menu_bar import COMMANDS, MENUS
 from dots_viewer.ui.common.keyboard import CONTROL, Keyboard
 from dots_viewer.ui.common.notices import Notices
+from dots_viewer.ui.common.preferences import preferences
 from dots_viewer.ui.common.widgets import OneLine, label
 from dots_viewer.ui.dialogs.messages import TITLE, Button, ask
 from dots_viewer.ui.panels.banner import Banner
@@ -154,7 +155,7 @@ class MainWindow(QMainWindow):
         self.resize((QApplication.primaryScreen().availableSize() - _FRAME).boundedTo(QSize(1280, 760)))
         self._splitter.setSizes([self.side.minimumWidth(), self.width()])
         for key, restore in ("geometry", self.restoreGeometry), ("splitter", self._splitter.restoreState):
-            if isinstance(state := QSettings().value(key), QByteArray):
+            if isinstance(state := preferences().value(key), QByteArray):
                 restore(state)
 
     def _show_title(self) -> None:
@@ -194,8 +195,8 @@ class MainWindow(QMainWindow):
             file.after_asking(self.context, lambda: QTimer.singleShot(0, self, self.close_unasked))
         elif not self._is_shut_down:
             self._is_shut_down = True
-            QSettings().setValue("geometry", self.saveGeometry())
-            QSettings().setValue("splitter", self._splitter.saveState())
+            preferences().setValue("geometry", self.saveGeometry())
+            preferences().setValue("splitter", self._splitter.saveState())
             self.document.unsubscribe_all()
             self.viewport.canvas.removeEventFilter(self._pointer)
             for part in (

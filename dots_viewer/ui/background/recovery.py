@@ -1,4 +1,4 @@
-"""Keeps a copy of unsaved painting, which a later start offers if this one never closed."""
+"""Crash recovery: autosaves unsaved painting, and offers it at the next start after a crash."""
 
 import contextlib
 import json
@@ -16,6 +16,7 @@ from core.reporting import Report
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.project import Project
 from dots_viewer.model.project_file import SUFFIX, load_project, save_project
+from dots_viewer.model.resources import PROGRAM
 from dots_viewer.ui.background.worker import Worker
 from dots_viewer.ui.common.notices import Notices
 from dots_viewer.ui.dialogs.messages import Button, ask
@@ -24,10 +25,9 @@ _MILLISECONDS_BEHIND = 1500
 
 
 def folder() -> Path:
-    return (
-        Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation))
-        / "recovery"
-    )
+    """Not Qt's AppLocalDataLocation, which is a host program's if there is one."""
+    data = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericDataLocation)
+    return Path(data, PROGRAM, PROGRAM, "recovery")
 
 
 def _lock_of(copy: Path) -> QLockFile:

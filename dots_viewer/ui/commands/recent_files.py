@@ -4,11 +4,11 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QMenu
 
 from core.io.readers.field_file import title_of_pair
 from dots_viewer.model.document import Document
+from dots_viewer.ui.common.preferences import preferences
 
 _KEY, _MOST = "recent", 8
 _BETWEEN_FILES = "\n"
@@ -16,14 +16,14 @@ _BETWEEN_FILES = "\n"
 
 
 def _names() -> list[str]:
-    stored = QSettings().value(_KEY) or []
+    stored = preferences().value(_KEY) or []
     return [stored] if isinstance(stored, str) else list(stored)
 
 
 def remember(*paths: Path) -> None:
     """Call it before the document's path is set, which is when the menu is filled anew."""
     newest = _BETWEEN_FILES.join(str(path.absolute()) for path in paths)
-    QSettings().setValue(_KEY, [newest, *(name for name in _names() if name != newest)][:_MOST])
+    preferences().setValue(_KEY, [newest, *(name for name in _names() if name != newest)][:_MOST])
 
 
 def keep_listed(menu: QMenu, document: Document, open_paths: Callable[[list[Path]], None]) -> None:

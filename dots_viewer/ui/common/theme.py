@@ -4,16 +4,19 @@ import gc
 from functools import cache
 from string import Template
 from types import SimpleNamespace
+from typing import Any
 
-from PySide6.QtCore import QPoint, QRect, QRectF, QSettings, QSize, Qt
+from PySide6.QtCore import QPoint, QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QGuiApplication, QIcon, QIconEngine, QPainter, QPalette, QPixmap
 from PySide6.QtSvg import QSvgRenderer
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QProxyStyle, QWidget
 
 from dots_viewer.model.resources import ICONS, STYLE_SHEET
 from dots_viewer.render.colours import END_COLOURS, GROUND_COLOURS
+from dots_viewer.ui.common.preferences import preferences
 
 THEMES = "system", "light", "dark"
+_IS_GUEST = "dots_viewer_guest"
 
 
 _LIGHT_AND_DARK = {
@@ -35,10 +38,11 @@ _COLOURS = {
     theme: SimpleNamespace(**{role: pair[index] for role, pair in _LIGHT_AND_DARK.items()})
     for index, theme in enumerate(["light", "dark"])
 }
+_shade = "light"
 
 
 def remembered() -> str:
-    theme = QSettings().value("theme")
+    theme = preferences().value("theme")
     return str(theme) if theme in THEMES else "system"
 
 
@@ -50,18 +54,53 @@ def _resolved(theme: str) -> str:
 
 def shade() -> str:
     """ "light" or "dark": the theme in force."""
-    return "dark" if QApplication.palette().window().color().lightness() < 128 else "light"
+    return _shade
 
 
 def colours() -> SimpleNamespace:
     return _COLOURS[shade()]
 
 
+def select(theme: str) -> None:
+    """Remember the theme, and use it for what is drawn from now on."""
+    global _shade
+    preferences().setValue("theme", theme)
+    _shade = _resolved(theme)
+
+
 def apply_theme(theme: str) -> None:
-    QSettings().setValue("theme", theme)
+    """To the whole application, unless our windows are guests in it."""
+    select(theme)
     application = QApplication.instance()
     assert isinstance(application, QApplication)
-    chosen, role = _COLOURS[_resolved(theme)], QPalette.ColorRole
+    guests = [window for window in application.topLevelWidgets() if window.property(_IS_GUEST)]
+    for target in guests or (application,):
+        _restyle(target)
+
+
+def style_as_guest(window: QWidget) -> None:
+    """Theme the window and its children, and no other widget of the application."""
+    window.setProperty(_IS_GUEST, True)
+    window.setStyle(_guest_style())
+    _restyle(window)
+
+
+@cache
+def _guest_style() -> QProxyStyle:
+    """Cached, since a widget does not keep its style alive."""
+
+    class Style(QProxyStyle):
+        def polish(self, target: Any) -> Any:
+            if isinstance(target, QWidget):  # Under a style sheet, it does not inherit its parent's palette.
+                target.setPalette(_palette(shade()))
+            return super().polish(target)
+
+    return Style("Fusion")
+
+
+@cache
+def _palette(shade: str) -> QPalette:
+    chosen, role = _COLOURS[shade], QPalette.ColorRole
     palette = QPalette(QColor(chosen.button), QColor(chosen.window))
     for colour, roles in {
         chosen.field: (role.Base, role.AlternateBase, role.ToolTipBase),
@@ -74,14 +113,22 @@ def apply_theme(theme: str) -> None:
             palette.setColor(each, QColor(colour))
     for each in role.WindowText, role.Text, role.ButtonText:
         palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(chosen.disabled))
+    return palette
+
+
+def _restyle(target: QApplication | QWidget) -> None:
     template = Template(STYLE_SHEET.read_text("utf-8"))
-    sheet = template.substitute(vars(chosen), **END_COLOURS, **GROUND_COLOURS, icons=ICONS.as_posix())
+    sheet = template.substitute(vars(colours()), **END_COLOURS, **GROUND_COLOURS, icons=ICONS.as_posix())
     # Qt walks a list of every widget, and crashes if Python's collector frees one of them meanwhile.
     was_collecting = gc.isenabled()
     gc.disable()
     try:
-        application.setPalette(palette)
-        application.setStyleSheet(sheet)
+        if isinstance(target, QWidget):
+            target.setStyleSheet("")  # As it goes, a sheet puts back the palettes that it found.
+            for child in target.findChildren(QWidget):
+                child.setPalette(_palette(shade()))
+        target.setPalette(_palette(shade()))
+        target.setStyleSheet(sheet)
     finally:
         if was_collecting:
             gc.enable()

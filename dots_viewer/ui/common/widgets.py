@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from PySide6.QtCore import QSettings, QSignalBlocker, QSize, Qt, Signal
+from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QMouseEvent, QPainter, QPaintEvent, QStandardItemModel
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -25,6 +25,7 @@ from PySide6.QtWidgets import (
 )
 
 from dots_viewer.model.painting import Layer, describe
+from dots_viewer.ui.common.preferences import preferences
 from dots_viewer.ui.common.theme import icon
 
 
@@ -196,13 +197,13 @@ class Fold(QWidget):
         self._action.triggered.connect(lambda: self._set_open(self.isHidden()))
         self.handle = button(self._action, "flat", text=False)
         self.handle.setIconSize(QSize(14, 14))
-        if QSettings().value(self._key, False, bool):
+        if preferences().value(self._key, False, bool):
             self._action.setIcon(icon("up"))
         else:
             self.hide()
 
     def _set_open(self, is_open: bool) -> None:
-        QSettings().setValue(self._key, is_open)
+        preferences().setValue(self._key, is_open)
         self.show_open(is_open)
 
     def show_open(self, is_open: bool) -> None:

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from core.geometry.mesh import Mesh
 from core.io.writers.gifti import describe_bare_name, written_for
+from dots_viewer.ui.common.preferences import preferences
 from dots_viewer.ui.dialogs.messages import Button, ask, choose
 
 _FOLDER = "folder"
@@ -15,13 +15,13 @@ _BRIEF = QFileDialog.Option.HideNameFilterDetails
 
 
 def _folder() -> Path:
-    return Path(str(QSettings().value(_FOLDER, "."))).absolute()
+    return Path(str(preferences().value(_FOLDER, "."))).absolute()
 
 
 def _remembered(name: str) -> Path | None:
     if not name:
         return None
-    QSettings().setValue(_FOLDER, str(Path(name).parent))
+    preferences().setValue(_FOLDER, str(Path(name).parent))
     return Path(name)
 
 
