@@ -1,9 +1,20 @@
 """Reading what was drawn."""
 
+import platform
+import sys
 import threading
 
 import imageio_ffmpeg
 import numpy as np
+import pytest
+
+
+def skip_if_drawn_wrongly(canvas):
+    """See the end of the docstring of pyvistaqt.rwi. VTK's own off-screen windows are not affected."""
+    if (sys.platform, platform.machine()) == ("darwin", "arm64"):
+        canvas.grabFramebuffer()  # The first frame finds out the driver.
+        if canvas.is_software:
+            pytest.skip("software rendering on Apple silicon corrupts the view before macOS 26")
 
 
 def coloured(pixels):

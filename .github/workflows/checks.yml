@@ -36,6 +36,11 @@ jobs:
         uses: pyvista/setup-headless-display-action@v4
         with:
           pyvista: false
+      - name: Enlarge the screen from 1024 × 768
+        if: runner.os == 'Windows'
+        continue-on-error: true # The tests that need more room then skip.
+        shell: powershell
+        run: Set-DisplayResolution -Width 1920 -Height 1080 -Force
       - name: Install GNU Make on Windows
         if: runner.os == 'Windows'
         run: choco install make --no-progress

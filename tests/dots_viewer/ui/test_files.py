@@ -65,6 +65,7 @@ def test_work_is_not_discarded_unasked(start, blank, solved_file, tmp_path):
     assert dots.load_project(tmp_path / "kept.dots").initial.any()
 
 
+@pytest.mark.skipif("sys.platform == 'win32'", reason="a file's name cannot hold < or >")
 def test_a_broken_file_is_explained_and_loses_nothing(start, blank, tmp_path):
     (tmp_path / "<i>cut.off").write_text("OFF\n3 1 0\n0 0 0\n")
     user, boxes = start(blank), []

@@ -134,6 +134,7 @@ def test_a_word_is_stamped_from_the_view(start, blank):
         return act
 
     user = start(blank)
+    user.look()  # Where pixels cannot be trusted this skips, which cannot be done from within a dialog.
     user.will_answer(typing("Cancel"))
     user.press("T")
     user.settle()
