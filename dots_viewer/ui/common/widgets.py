@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from PySide6.QtCore import QSettings, QSignalBlocker, QSize, Qt, Signal
+from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QMouseEvent, QPainter, QPaintEvent, QStandardItemModel
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -28,6 +28,7 @@ from PySide6.QtWidgets import (
 )
 
 from dots_viewer.model.painting import Layer, describe
+from dots_viewer.ui.common.preferences import preferences
 from dots_viewer.ui.common.theme import icon
 
 
@@ -240,14 +241,14 @@ class Fold(QWidget):
         self._action.triggered.connect(lambda: self._set_open(not self._is_open))
         self.handle = button(self._action, "flat", text=False)
         self.handle.setIconSize(QSize(14, 14))
-        self._is_open: bool = bool(QSettings().value(self._key, False, bool))
+        self._is_open: bool = bool(preferences().value(self._key, False, bool))
         if self._is_open:
             self._action.setIcon(icon("up"))
         else:
             self.hide()
 
     def _set_open(self, is_open: bool) -> None:
-        QSettings().setValue(self._key, is_open)
+        preferences().setValue(self._key, is_open)
         self.show_open(is_open)
 
     def show_open(self, is_open: bool) -> None:
