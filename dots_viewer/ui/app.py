@@ -27,11 +27,13 @@ from dots_viewer.ui.main_window import MainWindow
 
 def run(source: Project | Sequence[Path] = ()) -> Project:
     """Show the window until it is closed, and return the project as it then stands."""
-    host, surface_format = QApplication.instance(), QSurfaceFormat.defaultFormat()
+    host = QApplication.instance()
+    is_guest = host is not None and host.applicationName() != PROGRAM  # An earlier call may have made it.
     application = host or QApplication([PROGRAM])
-    window = open_window(source, is_guest=host is not None)
+    surface_format = QSurfaceFormat.defaultFormat()
+    window = open_window(source, is_guest)
     hook = sys.excepthook
-    sys.excepthook = ErrorDialog(window, hook if host else None)
+    sys.excepthook = ErrorDialog(window, hook if is_guest else None)
     try:
         loop = QEventLoop()
         window.closed.connect(loop.quit)
