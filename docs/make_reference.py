@@ -39,7 +39,7 @@ _BUILT_BY_CALLERS = "Solver", "Mesh", "Project", "Look", "Camera", "Crowd"
 _PREFACE = """\
 # Python reference
 
-Every public name of `dots_viewer`. [Python](python.md) shows them in use.
+Every public name of `dots_viewer`. [Python](tutorials/python.md) shows them in use.
 `make reference` writes this page from the docstrings, and a test keeps it up to date.
 
 | In signatures | Means |

@@ -64,19 +64,19 @@ def users_files(tmp_path, monkeypatch):
     "page",
     [
         "README.md",
-        "docs/tutorial.md",
-        "docs/command-line.md",
-        "docs/distances.md",
-        "docs/embedding.md",
-        "docs/barycentres.md",
-        "docs/crowds.md",
-        "docs/obstacles-and-growth.md",
-        "docs/keyframes.md",
-        "docs/regions.md",
-        "docs/other-values.md",
-        "docs/other-shapes.md",
-        "docs/figures.md",
-        "docs/what-went-where.md",
+        "docs/tutorials/tutorial.md",
+        "docs/reference/command-line.md",
+        "docs/how-to/distances.md",
+        "docs/how-to/embedding.md",
+        "docs/how-to/barycentres.md",
+        "docs/how-to/crowds.md",
+        "docs/how-to/obstacles-and-growth.md",
+        "docs/how-to/keyframes.md",
+        "docs/how-to/regions.md",
+        "docs/reference/other-values.md",
+        "docs/how-to/other-shapes.md",
+        "docs/how-to/figures.md",
+        "docs/how-to/what-went-where.md",
     ],
 )
 def test_the_commands_run(page, users_files):
@@ -89,7 +89,7 @@ def test_the_commands_run(page, users_files):
 
 
 def test_the_python_runs_and_needs_qt_only_for_the_window(users_files):
-    *without_window, with_window = blocks("docs/python.md", "python")
+    *without_window, with_window = blocks("docs/tutorials/python.md", "python")
     script = "\n".join(
         [f"import sys; sys.path.append({str(ROOT)!r})", *without_window, CLOSE_EVERY_WINDOW, with_window]
     )
@@ -98,32 +98,32 @@ def test_the_python_runs_and_needs_qt_only_for_the_window(users_files):
 
 
 def test_the_python_of_distances_runs(users_files):
-    exec(*blocks("docs/distances.md", "python"), {})
+    exec(*blocks("docs/how-to/distances.md", "python"), {})
     assert Path("table.pdf").exists()
 
 
 def test_the_python_of_embeddings_runs(users_files):
-    exec(*blocks("docs/embedding.md", "python"), {})
+    exec(*blocks("docs/how-to/embedding.md", "python"), {})
     assert Path("scatter.pdf").exists() and dots.load_project("mode1.dots").is_solved
 
 
 def test_the_python_of_barycentres_runs(users_files):
-    exec(*blocks("docs/barycentres.md", "python"), {})
+    exec(*blocks("docs/how-to/barycentres.md", "python"), {})
     assert dots.load_project("mean.dots").weights == (0.5, 0.25, 0.25)
 
 
 def test_the_python_of_crowds_runs(users_files):
-    exec("\n".join(blocks("docs/crowds.md", "python")), names := {})
+    exec("\n".join(blocks("docs/how-to/crowds.md", "python")), names := {})
     assert dots.load_project("game.dots").is_solved and names["flow"].status == "converged"
 
 
 def test_the_python_of_regions_runs(users_files):
-    exec(*blocks("docs/regions.md", "python"), names := {})
+    exec(*blocks("docs/how-to/regions.md", "python"), names := {})
     assert names["subjects"][:, 0].tolist() == [2, 2]
 
 
 def test_the_python_of_what_went_where_runs(users_files):
-    exec(*blocks("docs/what-went-where.md", "python"), names := {})
+    exec(*blocks("docs/how-to/what-went-where.md", "python"), names := {})
     assert names["table"].argmax() == 2 and Path("flows.png").exists()
 
 

@@ -63,7 +63,7 @@ def test_the_worked_example_runs(solve):
     Path("infl_left.gii.gz").write_bytes(gzip.compress(surface_gifti(bent(load_mesh("sheet.surf.gii")))))
     frames = [np.loadtxt(name) for name in ("start.txt", "end.txt")]
     Path("meg_source_estimate-lh.stc").write_bytes(stc(range(len(frames[0])), frames))
-    page = (Path(__file__).parents[2] / "docs" / "cortex.md").read_text("utf-8").replace("\\\n", "")
+    page = (Path(__file__).parents[2] / "docs/tutorials/cortex.md").read_text("utf-8").replace("\\\n", "")
     for words in (line.split()[1:] for line in page.splitlines() if line.startswith("dots-viewer ")):
         assert (
             main(
