@@ -1,6 +1,6 @@
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: run test test-all combinations lint bench check-install gallery pictures reference setup
+.PHONY: run test test-all combinations lint docs bench check-install gallery pictures setup
 
 # Opens the window. With no display, solves the first example and renders its movie.
 run:
@@ -32,6 +32,13 @@ lint: setup
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# The manual as a site. Any warning, such as a broken link, fails the build.
+docs: setup
+	rm -rf build/docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --doctree-dir build/doctrees --fresh-env docs build/docs
+	cp build/docs/README.html build/docs/index.html
+	@echo "The manual is $(CURDIR)/build/docs/index.html"
+
 # PARTS="speed memory" runs only those.
 bench: setup
 	$(BIN)/python -m benchmarks $(PARTS)
@@ -45,9 +52,6 @@ gallery: setup
 
 pictures: setup
 	$(BIN)/python -m docs.make_pictures
-
-reference: setup
-	$(BIN)/python -m docs.make_reference
 
 setup:
 	@bash .ci/setup develop

@@ -1,4 +1,4 @@
-"""The manual's examples run, its links lead somewhere, and its reference matches the code."""
+"""The manual's examples run, its links lead somewhere, and its reference lists every public name."""
 
 import re
 import shlex
@@ -11,14 +11,12 @@ import pytest
 import trimesh
 
 import dots_viewer as dots
-from docs import make_reference
 from dots_viewer.cli import main
 from tests.brain_files import label_gifti
-from tests.released_interface import describe
 from tests.shapes import gaussian, grid
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 
 CLOSE_EVERY_WINDOW = """
 import pathlib, sys
@@ -127,32 +125,14 @@ def test_the_python_of_what_went_where_runs(users_files):
     assert names["table"].argmax() == 2 and Path("flows.png").exists()
 
 
-def test_the_reference_is_up_to_date():
-    assert make_reference.PAGE.read_text("utf-8") == make_reference.reference(), "run `make reference`"
+def test_the_reference_lists_every_public_name():
+    page = (ROOT / "docs/reference/python-api.md").read_text("utf-8")
+    assert set(dots.__all__) <= set(re.findall(r"^\.\. \S+:: dots_viewer\.(\w+)", page, re.MULTILINE))
+    assert [name for name in dots.__all__ if not getattr(dots, name).__doc__] == []
 
 
-@pytest.mark.parametrize("name", dots.__all__)
-def test_the_reference_has_every_parameter_and_member(name):
-    entry = make_reference.PAGE.read_text("utf-8").split(f"\n### {name}\n")[1].split("\n#")[0]
-    found = describe(name)
-    assert getattr(dots, name).__doc__
-    for parameter, _, _ in found.get("call", []):
-        assert parameter.startswith("_") or re.search(rf"\b{parameter}: ", entry)
-    for member, parameters in found.get("members", {}).items():
-        if member != "load_views" and not member.startswith("_"):  # The first is the package's own hook.
-            (row,) = re.findall(rf"^\| `(?:{name}\.)?{member}[:(].*", entry, re.MULTILINE)
-            assert all(f"{each}: " in row for each, _, _ in parameters or [] if each != "self")
-    for value in found.get("values", []):
-        assert '`{} = "{}"`'.format(*value.split("=")) in entry
-
-
-def test_the_readme_lists_every_page():
-    readme = (ROOT / "README.md").read_text("utf-8")
-    assert all(f"](docs/{page.name}) |" in readme for page in PAGES[1:])
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+def test_links_lead_somewhere_in_the_repository(page):
     for name, anchor in re.findall(r'(?:\]\(|src=")([^)"#]*)#?([^)"]*)', page.read_text("utf-8")):
         target = page.parent / name if name else page
         assert target.exists()

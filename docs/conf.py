@@ -1,0 +1,126 @@
+"""The manual as a site, built by Sphinx: `make docs`."""
+
+import re
+from importlib import import_module
+from typing import Any
+
+from docutils import nodes
+from math_core import LatexToMathML
+from myst_parser.config.main import MdParserConfig
+from myst_parser.mdit_to_docutils.base import DocutilsRenderer
+from myst_parser.parsers.mdit import create_md_parser
+from sphinx.addnodes import pending_xref
+from sphinx.application import Sphinx
+from sphinx.util.docutils import SphinxDirective
+from sphinx.writers.html5 import HTML5Translator
+
+import dots_viewer as dots
+
+project = "DOTs Viewer"
+release = dots.__version__
+root_doc = "README"
+extensions = ["myst_parser", "sphinx.ext.autodoc"]
+
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 4
+smartquotes = False
+
+autodoc_default_options = {
+    "members": True,
+    "undoc-members": True,
+    "inherited-members": "Solution, DotsError, BaseException, str, tuple",  # All but what these define.
+    "member-order": "bysource",
+    "exclude-members": "load_views",  # The package's own hook.
+}
+maximum_signature_line_length = 110
+python_use_unqualified_type_names = True
+toc_object_entries_show_parents = "hide"
+
+html_theme = "furo"
+html_title = f"{project} {release}"
+html_favicon = "../assets/icons/application.svg"
+html_static_path = ["site.css"]
+html_css_files = ["site.css"]
+html_math_renderer = "mathml"
+html_copy_source = html_show_copyright = False
+
+# Stand-ins keep the names of these type aliases in the signatures, which would spell them out otherwise.
+_ALIASES = {
+    "numpy.typing": ["ArrayLike"],
+    "core.arrays": ["Array", "Floats", "Ints"],
+    "core.geometry.mesh_objects": ["MeshObject"],
+}
+for module, names in _ALIASES.items():
+    vars(import_module(module)).update({name: type(name, (), {"__module__": "builtins"}) for name in names})
+
+_BUILT_BY_CALLERS = "Solver", "Mesh", "Project", "Look", "Camera", "Crowd"
+
+
+def add_navigation(app: Sphinx, page: str, source: list[str]) -> None:
+    """The front page's lists of links, under their headings, are also the site's navigation."""
+    if page == root_doc:
+        for section in source[0].split("\n## "):
+            if pages := re.findall(r"^- \[.*?\]\((.*?)\)", section, re.MULTILINE):
+                options = [":hidden:", f":caption: {section.splitlines()[0]}"]
+                source[0] += "\n".join(["", "```{toctree}", *options, *pages, "```"])
+
+
+def link_to_entries(app: Sphinx, page: str, source: list[str]) -> None:
+    """In the repository, a name can link only to its group in the Python reference. Here it has an entry."""
+    source[0] = re.sub(r"\[`(\w+)`\]\([\w./]*python-api\.md.*?\)", r"[`\1`](#dots_viewer.\1)", source[0])
+
+
+def write_mathml(writer: HTML5Translator, node: nodes.Element) -> None:
+    """Browsers draw MathML themselves, so the site fetches no script for its formulas."""
+    is_block = isinstance(node, nodes.math_block)
+    writer.body.append(LatexToMathML().convert_with_local_state(node.astext(), displaystyle=is_block))
+    raise nodes.SkipNode
+
+
+class Markdown(SphinxDirective):
+    """A docstring, read as Markdown. Public names in backticks become links."""
+
+    has_content = True
+
+    def run(self) -> list[nodes.Node]:
+        text = re.sub(r"^>>> .*(\n.+)*", r"```pycon\n\g<0>\n```", "\n".join(self.content), flags=re.MULTILINE)
+        document = create_md_parser(MdParserConfig(), DocutilsRenderer).render(text)
+        for code in list(document.findall(nodes.literal)):
+            name = code.astext()
+            if name.split(".")[0] in dots.__all__ and name != "distances":  # That is also a member's name.
+                link = pending_xref(refdomain="py", reftype="obj", reftarget=f"dots_viewer.{name}")
+                code.replace_self(link)
+                link += code
+        return list(document.children)
+
+
+def as_markdown(app: Sphinx, what: str, name: str, thing: Any, options: Any, lines: list[str]) -> None:
+    """autodoc would take the lines for reStructuredText. A setting with no docstring gets its help."""
+    from core.transport.settings import SETTINGS  # Only once the stand-ins are in place.
+
+    owner, _, member = name.rpartition(".")
+    if owner.endswith(".Settings") and member in SETTINGS and not any(lines):
+        lines[:] = [f"{SETTINGS[member].help[:1].upper()}{SETTINGS[member].help[1:]}."]
+    if what == "exception":
+        lines += ["", f"Derives from {' and '.join(f'`{base.__name__}`' for base in thing.__bases__)}."]
+    lines[:] = [".. markdown::", "", *(f"   {line}" for line in lines), ""]
+
+
+def tidy_signature(
+    app: Sphinx, what: str, name: str, thing: Any, options: Any, signature: str | None, returns: str | None
+) -> tuple[str, str | None] | None:
+    """Results show no constructor. A default such as `<function silent>` must be Python to be laid out."""
+    if what == "class" and thing.__name__ not in _BUILT_BY_CALLERS:
+        return "", None
+    if signature:
+        return re.sub(r"<function (\w+)>", r"\1", signature).replace("<factory>", "..."), returns
+    return None
+
+
+def setup(app: Sphinx) -> None:
+    app.add_html_math_renderer("mathml", (write_mathml, None), (write_mathml, None))
+    app.add_directive("markdown", Markdown)
+    app.connect("source-read", add_navigation)
+    app.connect("source-read", link_to_entries)
+    app.connect("autodoc-process-docstring", as_markdown)
+    app.connect("autodoc-process-signature", tidy_signature)
