@@ -11,6 +11,7 @@ from myst_parser.mdit_to_docutils.base import DocutilsRenderer
 from myst_parser.parsers.mdit import create_md_parser
 from sphinx.addnodes import pending_xref
 from sphinx.application import Sphinx
+from sphinx.pycode import ModuleAnalyzer
 from sphinx.util.docutils import SphinxDirective
 from sphinx.writers.html5 import HTML5Translator
 
@@ -34,7 +35,6 @@ autodoc_default_options = {
 }
 maximum_signature_line_length = 110
 python_use_unqualified_type_names = True
-toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"
 html_title = f"{project} {release}"
@@ -42,7 +42,7 @@ html_favicon = "../assets/icons/application.svg"
 html_static_path = ["site.css"]
 html_css_files = ["site.css"]
 html_math_renderer = "mathml"
-html_copy_source = html_show_copyright = False
+html_copy_source = html_show_copyright = html_use_index = False
 
 # Stand-ins keep the names of these type aliases in the signatures, which would spell them out otherwise.
 _ALIASES = {
@@ -87,23 +87,34 @@ class Markdown(SphinxDirective):
         document = create_md_parser(MdParserConfig(), DocutilsRenderer).render(text)
         for code in list(document.findall(nodes.literal)):
             name = code.astext()
-            if name.split(".")[0] in dots.__all__ and name != "distances":  # That is also a member's name.
-                link = pending_xref(refdomain="py", reftype="obj", reftarget=f"dots_viewer.{name}")
+            if name.split(".")[0] in dir(dots) and name != "distances":  # That is also a member's name.
+                link = pending_xref(
+                    refdomain="py", reftype="obj", reftarget=f"dots_viewer.{name}", refwarn=True
+                )
                 code.replace_self(link)
                 link += code
         return list(document.children)
 
 
 def as_markdown(app: Sphinx, what: str, name: str, thing: Any, options: Any, lines: list[str]) -> None:
-    """autodoc would take the lines for reStructuredText. A setting with no docstring gets its help."""
-    from core.transport.settings import SETTINGS  # Only once the stand-ins are in place.
-
-    owner, _, member = name.rpartition(".")
-    if owner.endswith(".Settings") and member in SETTINGS and not any(lines):
-        lines[:] = [f"{SETTINGS[member].help[:1].upper()}{SETTINGS[member].help[1:]}."]
+    """autodoc would take the lines for reStructuredText."""
+    if lines and lines[0].startswith("Alias for field number"):  # Python's own text for a NamedTuple's field.
+        lines.clear()
     if what == "exception":
         lines += ["", f"Derives from {' and '.join(f'`{base.__name__}`' for base in thing.__bases__)}."]
     lines[:] = [".. markdown::", "", *(f"   {line}" for line in lines), ""]
+
+
+def describe_settings(app: Sphinx) -> None:
+    """A field of `Settings` that has no docstring gets its help."""
+    module = "core.transport.settings"
+    docstrings = ModuleAnalyzer.for_module(module).find_attr_docs()
+    for name, setting in import_module(module).SETTINGS.items():
+        docstrings.setdefault(("Settings", name), [f"{setting.help[:1].upper()}{setting.help[1:]}."])
+
+
+def leave_members_out_of_contents(app: Sphinx, domain: str, what: str, content: nodes.Element) -> None:
+    content.parent["no-contents-entry"] = what in ("attribute", "property", "method")
 
 
 def tidy_signature(
@@ -124,3 +135,5 @@ def setup(app: Sphinx) -> None:
     app.connect("source-read", link_to_entries)
     app.connect("autodoc-process-docstring", as_markdown)
     app.connect("autodoc-process-signature", tidy_signature)
+    app.connect("builder-inited", describe_settings)
+    app.connect("object-description-transform", leave_members_out_of_contents)
