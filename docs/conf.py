@@ -35,6 +35,7 @@ autodoc_default_options = {
 }
 maximum_signature_line_length = 110
 python_use_unqualified_type_names = True
+toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"
 html_title = f"{project} {release}"
