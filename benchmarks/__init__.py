@@ -1,1 +1,1 @@
-"""Speed, memory and accuracy, printed as the tables of docs/performance.md."""
+"""Speed, memory and accuracy, printed as the tables of docs/explanation/performance.md."""

@@ -1,4 +1,4 @@
-"""Optimal transport on surfaces: solve it, look at it, and save it. See docs/python.md.
+"""Optimal transport on surfaces: solve it, look at it, and save it. See docs/tutorials/python.md.
 
 >>> import dots_viewer as dots
 >>> hand = dots.load_example("hand")

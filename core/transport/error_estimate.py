@@ -1,4 +1,4 @@
-"""An estimate of the distance's relative error, from φ and ρ; docs/method.md derives it.
+"""An estimate of the distance's relative error, from φ and ρ; docs/explanation/method.md derives it.
 
 The residuals are norms over the whole mesh, in which a light part of the mass hardly counts, however far it
 has to go. So this takes the flow (ρ₊, ρ₊∇φ) that the cost pays for, finds by one Poisson solve the flux e

@@ -1,4 +1,4 @@
-"""The `.dots` file; docs/project-file.md describes it."""
+"""The `.dots` file; docs/reference/project-file.md describes it."""
 
 import os
 from collections.abc import Callable, Mapping

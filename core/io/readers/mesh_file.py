@@ -28,7 +28,7 @@ _DISTORTIONS = {
 
 
 def load_mesh(path: Paths, report: Report = silent) -> Mesh:
-    """Read and repair the surface in a file, or raise a `MeshError`. The formats are in docs/file-formats.md.
+    """Read and repair the surface in a file, or raise a `MeshError`. The manual lists the formats.
 
     A list of files, such as two hemispheres, gives one mesh with their vertices in that order.
     """

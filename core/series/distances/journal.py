@@ -1,4 +1,4 @@
-"""A checkpoint file of finished pairs, to resume an interrupted run. docs/distances.md has the format.
+"""A checkpoint file of finished pairs, to resume an interrupted run; see docs/reference/file-formats.md.
 
 A pair is filed under its fingerprint, so no name or position can bring back another's result.
 """

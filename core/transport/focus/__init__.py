@@ -1,1 +1,1 @@
-"""Solving only where the mass goes. Start at `search.py`; docs/focus.md gives the reasons."""
+"""Solving only where the mass goes. Start at `search.py`; docs/explanation/focus.md gives the reasons."""

@@ -1,4 +1,4 @@
-"""The iteration of `fast` for legs that share a free end; docs/method.md derives it.
+"""The iteration of `fast` for legs that share a free end; docs/explanation/method.md derives it.
 
 The end is lane N of each leg: μ there is ν / σ, and pA is the state of A = −N φ(1). Its constraint,
 Σ w (A + s) ≤ 0, joins the legs, so each projection begins with one Newton step on their weighted sums.
