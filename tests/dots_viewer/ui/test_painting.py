@@ -87,6 +87,7 @@ def test_the_camera_moves_without_leaving_the_brush(start, blank):
 def test_hovering_shows_the_footprint_and_the_value(start, painted):
     user = start(painted)
     user.hover((9, 9, 0))
+    user.window.viewport.redraw()  # Without anti-aliasing, like the next frame.
     plain = user.look()
     user.hover((1, 1.25, 0))
     rows, columns = np.nonzero((np.abs(user.look().astype(int) - plain) > 40).any(axis=2))
