@@ -36,10 +36,8 @@ def describe_streaks(project: Project) -> str:
     """Advice for a blend on a cortex that has no reach."""
     if not (project.weights and project.mesh.is_anatomical) or project.settings.reach:
         return ""
-    return (
-        "On a folded cortex a plain barycentre is streaky, since paths merge in the folds. A reach of about "
-        f"{rounded(_REACH_FOR_MAPS * project.mesh.scale):g} keeps it clean."
-    )
+    reach = rounded(_REACH_FOR_MAPS * project.mesh.scale)
+    return f"On a folded cortex a plain barycentre is streaky. Use a reach of about {reach:g}."
 
 
 class Ruler:

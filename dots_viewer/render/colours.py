@@ -9,7 +9,7 @@ from core.arrays import Array, Floats
 from core.identity_cache import cached_by_identity
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.look import Look
-from dots_viewer.model.origin_colours import NO_ORIGIN, are_carried, colours_at, starting_colours
+from dots_viewer.model.origin_colours import are_carried, colours_at, starting_colours
 from dots_viewer.model.pad import PAD_SIZES
 from dots_viewer.model.project import Project
 from dots_viewer.model.underlay import darkness
@@ -25,6 +25,8 @@ EMPTY = to_rgb("#ecebe8")
 _CLEAR = np.tile(to_bytes(np.append(EMPTY, 0)), (2, 2, 1))
 _UNDERLAY = 0.88, 0.54
 """Its lightest and its darkest grey."""
+_NOT_TRACED_YET = np.array([0.55, 0.57, 0.62])
+"""A neutral grey, for mass whose colours by origin are still being computed."""
 _SOLID_ORIGIN = 0.55
 """From this place on the colour bar up, mass has the full colour of its origin."""
 _FADE_IN = 0.16
@@ -126,7 +128,7 @@ def colouring(project: Project) -> Colouring:
     if look.field != "origin":
         return Colouring(_flow_palette(scale.colours, scale.field, bool(look.threshold)), places, scale, base)
     cover = _smooth_step((0.6 - bareness) / 0.2 if look.threshold else places[:, 0] / _SOLID_ORIGIN)
-    colours = colours_at(flow, project.time) if are_carried(project) else NO_ORIGIN
+    colours = colours_at(flow, project.time) if are_carried(project) else _NOT_TRACED_YET
     return Colouring(_CLEAR, places, None, _over(base, colours, cover))
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QEvent, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QMainWindow, QScrollArea, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMainWindow, QScrollArea, QSplitter, QVBoxLayout, QWidget
 
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.ui.background.kernel_loader import KernelLoader
@@ -22,7 +22,7 @@ from dots_viewer.ui.commands.menu_bar import COMMANDS, MENUS
 from dots_viewer.ui.common.keyboard import CONTROL, Keyboard
 from dots_viewer.ui.common.notices import Notices
 from dots_viewer.ui.common.preferences import preferences
-from dots_viewer.ui.common.widgets import OneLine, label
+from dots_viewer.ui.common.widgets import OneLine, label, room_on_screen
 from dots_viewer.ui.dialogs.messages import TITLE, Button, ask
 from dots_viewer.ui.panels.banner import Banner
 from dots_viewer.ui.panels.blend import BlendPanel
@@ -42,8 +42,6 @@ _MOUSE_HINT = (
     "Drag beside the surface to turn · right-drag to pan · wheel to zoom · "
     f"{CONTROL} erases, Shift smooths · F1 for more"
 )
-_FRAME = QSize(8, 44)
-"""Room for the title bar and the borders."""
 
 
 def _column(*widgets: QWidget, grows: QWidget) -> QWidget:
@@ -154,8 +152,7 @@ class MainWindow(QMainWindow):
         status.addPermanentWidget(self.reading)
         status.addPermanentWidget(self.tasks)
 
-        # Not self.screen(): PySide may then own the screen, and delete it.
-        self.resize((QApplication.primaryScreen().availableSize() - _FRAME).boundedTo(QSize(1280, 760)))
+        self.resize(room_on_screen().boundedTo(QSize(1280, 760)))
         self._splitter.setSizes([self.side.minimumWidth(), self.width()])
         for key, restore in ("geometry", self.restoreGeometry), ("splitter", self._splitter.restoreState):
             if isinstance(state := preferences().value(key), QByteArray):

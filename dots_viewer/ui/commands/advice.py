@@ -41,8 +41,8 @@ _NOT_CONVERGED = {
 def next_step(document: Document) -> Notice:
     if document.measuring and (reach := document.project.settings.reach):
         return Notice(
-            f"No mass travels farther than the reach, {reach:g}: from the small ring to the large one, "
-            "if that fits. Mass too far from its goal fades, and new mass grows there instead."
+            f"No mass travels farther than the reach, {reach:g}: from the small ring to the large one. "
+            "The rest fades and grows."
         )
     notice = _next_step(document)
     if notice.is_warning or not (left_out := describe_mass_under_walls(document.painting)):

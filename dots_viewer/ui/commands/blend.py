@@ -65,7 +65,7 @@ def plain_mean(context: Context) -> None:
 
 
 @command(
-    "&Keep the Barycentre",
+    "Keep the Ba&rycentre",
     "Add the barycentre to the densities, with a weight of 0, to paint on it, save it or flow to it",
     short="Keep Result",
     enabled=has_final_blend,

@@ -7,6 +7,7 @@ from typing import Any
 from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QMouseEvent, QPainter, QPaintEvent, QStandardItemModel
 from PySide6.QtWidgets import (
+    QApplication,
     QCheckBox,
     QComboBox,
     QFrame,
@@ -36,6 +37,12 @@ def tip(text: str) -> str:
     """A tooltip that wraps, and shows any text as it is."""
     escaped = text.replace("&", "&amp;").replace("<", "&lt;").replace("\n", "<br>")
     return f"<p style='white-space:pre'>{escaped}</p>" if len(text) < 60 else f"<p>{escaped}</p>"
+
+
+def room_on_screen() -> QSize:
+    """For a window, without its title bar and borders."""
+    # Not a widget's screen(): PySide may then own the screen, and delete it.
+    return QApplication.primaryScreen().availableSize() - QSize(8, 44)
 
 
 def layer_title(verb: str, layer: Layer) -> str:

@@ -1,11 +1,11 @@
 """The examples, as cards: a row for each group."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPixmap
-from PySide6.QtWidgets import QDialog, QGridLayout, QLabel, QLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QGridLayout, QLabel, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
 from dots_viewer.model.gallery import Example, groups
-from dots_viewer.ui.common.widgets import label
+from dots_viewer.ui.common.widgets import label, room_on_screen, row
 
 _CARD_WIDTH, _TITLE_WIDTH, _PICTURE_HEIGHT = 204, 88, 80
 
@@ -16,8 +16,7 @@ class GalleryDialog(QDialog):
         self.setWindowTitle("Gallery")
         self.chosen: Example | None = None
         self.cards: dict[str, QPushButton] = {}
-        grid = QGridLayout(self)
-        grid.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
+        grid = QGridLayout(cards := QWidget())
         grid.setSpacing(6)
         for line, (title, examples) in enumerate(groups().items()):
             heading = label(title, "heading", True)
@@ -26,6 +25,13 @@ class GalleryDialog(QDialog):
             for column, example in enumerate(examples, 1):
                 self.cards[example.name] = self._card(example)
                 grid.addWidget(self.cards[example.name], line, column)
+        area = QScrollArea()
+        area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        area.setWidget(cards)
+        self.setLayout(layout := row(area))
+        layout.setContentsMargins(0, 0, 0, 0)
+        self.setMaximumSize(size := cards.sizeHint() + QSize(2, 2))
+        self.resize(size.boundedTo(room_on_screen()))  # On a small screen it scrolls.
 
     def _card(self, example: Example) -> QPushButton:
         card, pixmap = QPushButton(autoDefault=False), QPixmap(example.thumbnail)

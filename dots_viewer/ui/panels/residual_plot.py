@@ -47,7 +47,7 @@ class ResidualPlot(pg.PlotWidget):
         for side in "left", "bottom":
             self.getAxis(side).setStyle(tickFont=font, tickLength=3, tickTextOffset=2, maxTickLevel=0)
         self.getPlotItem().layout.setContentsMargins(0, 2, 4, 0)
-        self.key = pg.LabelItem(_KEY, parent=self.getViewBox())
+        self.key = pg.LabelItem(_KEY, parent=self.getViewBox(), justify="right")
         self.key.anchor((1, 0), (1, 0))
         self.getViewBox().sigResized.connect(self._label_decades)
         self._recolour()

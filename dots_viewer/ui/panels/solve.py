@@ -118,7 +118,7 @@ class SolvePanel(Section):
         solved = None if self._document.solving else project.flow
         name = _SHORT_NAMES[settings.distance_name]
         if project.crowd and not solved:
-            name = "cost" if project.crowd.plans_ahead else "energy"
+            name = "cost" if project.crowd.plans_ahead else "final energy"
         is_blend = solved.barycentre if solved else project.weights
         name, error = "rms" if is_blend else name, solved.error if solved else math.inf
         self.captions["distance"].setText(f"{name} ± {_brief(error)}" if error < 0.9 else name)
@@ -144,7 +144,7 @@ class SolvePanel(Section):
     def _show_crowd_figure(self, flow: Flow) -> None:
         """In place of the distance. The tooltip has the rest."""
         figures = crowd_figures(flow) | {"path length": flow.distance}
-        name, key = ("energy", "final_energy") if flow.gradient_flow else ("cost", "cost")
+        name, key = ("final energy", "final_energy") if flow.gradient_flow else ("cost", "cost")
         self.captions["distance"].setText(name)
         self.figures["distance"].setText(f"{figures[key]:.5g}")
         details = "\n".join(f"{each.replace('_', ' ')}: {value:.6g}" for each, value in figures.items())

@@ -49,7 +49,7 @@ def test_a_crowd_answers_a_new_door_and_each_of_its_controls(start, project):
     QTest.keyClick(user.window.problem_panel.kind, Qt.Key.Key_Down)
     user.settle()
     assert user.project.is_solved and isinstance(user.project.solution, dots.GradientFlow)
-    assert panel.captions["distance"].text() == "energy"
+    assert panel.captions["distance"].text() == "final energy"
     assert rows.sliders["spreading"].isVisible() and not panel.settings["theta"].isVisible()
 
     crowd = user.project.crowd

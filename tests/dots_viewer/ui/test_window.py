@@ -2,7 +2,8 @@ import sys
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, Qt, QTimer
+from PySide6.QtCore import QPoint, QSize, Qt, QTimer
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLabel, QLineEdit, QSlider
 
 import dots_viewer as dots
@@ -11,6 +12,7 @@ from dots_viewer.model.ground import open_ground
 from dots_viewer.ui.app import ErrorDialog
 from dots_viewer.ui.commands import file, help, solve, view
 from dots_viewer.ui.common.widgets import OneLine
+from dots_viewer.ui.dialogs import gallery
 from dots_viewer.ui.main_window import MainWindow
 from tests.dots_viewer.ui.user import click, pause, type_into, wait_until
 from tests.shapes import grid
@@ -262,3 +264,22 @@ def test_a_long_message_ends_in_an_ellipsis(start, blank):
     first, second = message.lines
     assert (first.startswith("The start. And"), second.endswith("…")) == (True, True)
     assert message.width() - 80 < message.fontMetrics().horizontalAdvance(first) <= message.width()
+
+
+def test_on_a_small_screen_the_gallery_scrolls_to_its_last_card(start, monkeypatch):
+    def choose_the_last(dialog):
+        card = list(dialog.cards.values())[-1]
+        assert dialog.width() == 1000 and card.visibleRegion().boundingRect() != card.rect()
+        dialog.activateWindow()
+        wait_until(dialog.isActiveWindow)
+        for _ in dialog.cards:
+            if not card.hasFocus():
+                QTest.keyClick(dialog.focusWidget() or dialog, Qt.Key.Key_Tab)
+        assert card.visibleRegion().boundingRect() == card.rect()
+        click(card)
+
+    monkeypatch.setattr(gallery, "room_on_screen", lambda: QSize(1000, 600))
+    user = start(answers=[choose_the_last])
+    user.press("Ctrl+G")
+    user.settle()
+    assert user.project.crowd
