@@ -86,6 +86,7 @@ class User:
     def will_answer(self, *answers):
         """Each is called with the next modal dialog."""
         self._answers += answers
+        self._free_at = time.monotonic()  # Long work on this thread is no dialog that waits.
 
     def _answer(self):
         dialog = QApplication.activeModalWidget()
