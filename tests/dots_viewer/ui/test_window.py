@@ -201,7 +201,7 @@ def test_random_use_breaks_nothing(start, painted, solved_file, tmp_path, seed):
         "W",
         "3",
         "G",
-        "C",
+        *(f"Alt+{number}" for number in (1, 1, 2, 3, 4, 5)),
         "Home",
         "Right",
         "R",
@@ -247,14 +247,15 @@ def test_random_use_breaks_nothing(start, painted, solved_file, tmp_path, seed):
         pause(random.choice([0, 0.001, 0.03]))
         project = user.project
         if project.flow:
-            assert np.array_equal(project.solution.vertices, project.mesh.vertices)
-        if project.flow and not project.is_out_of_date:
+            assert np.array_equal(project.flow.vertices, project.mesh.vertices)
+        assert user.window.problem_panel.kind.value == user.document.kind
+        if project.flow and not (project.is_out_of_date or project.weights):
             areas = open_ground(project.mesh, project.obstacles).vertex_areas
             mass = 1 if project.settings.reach else project.initial @ areas
-            assert project.solution.density_at(0) == pytest.approx(project.initial * (areas > 0) / mass)
-            assert project.solution.settings.steps == project.settings.steps
+            assert project.flow.density_at(0) == pytest.approx(project.initial * (areas > 0) / mass)
+            assert project.flow.settings.steps == project.settings.steps
     user.settle()
-    assert user.project.flow is None or user.project.solution.status != "running"
+    assert user.project.flow is None or user.project.flow.status != "running"
 
 
 def test_a_long_message_ends_in_an_ellipsis(start, blank):
