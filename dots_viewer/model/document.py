@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import fields, replace
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypedDict, Unpack, get_args
 
@@ -18,8 +19,8 @@ from dots_viewer.model.flow import Flow
 from dots_viewer.model.look import Look
 from dots_viewer.model.painting import COLOURS, ENDS, Layer, Painting
 from dots_viewer.model.playback import Playback
-from dots_viewer.model.problem_kinds import ProblemKind, arranged_for, kind_of
-from dots_viewer.model.project import Project
+from dots_viewer.model.problem_kinds import ProblemKind, arranged_for, kind_after_edit, kind_of
+from dots_viewer.model.project import Project, look_for
 from dots_viewer.model.study import Study
 from dots_viewer.model.undo import Snapshot, UndoStack
 
@@ -81,6 +82,8 @@ class Document:
         self.saved: Project | None = project
         """The project as it was opened or last saved; None if it exists nowhere else."""
         self.undo_stack = UndoStack()
+        self._results: dict[ProblemKind, Flow] = {}
+        """The last of each kind that was left, on this mesh. They are not saved."""
         self.study: Study | None = None
         """It is no part of the project, and is neither undone nor saved."""
         self.pending: PendingEdit | None = None
@@ -126,7 +129,7 @@ class Document:
 
     def open(self, project: Project, path: Path | None = None, is_saved: bool = True) -> None:
         self.project, self.path, self.saved = project, path, project if is_saved else None
-        self.undo_stack, self.pending, self.study = UndoStack(), None, None
+        self.undo_stack, self.pending, self.study, self._results = UndoStack(), None, None, {}
         self.brush = replace(self.brush, layer=self._layer_on_show)
         self.playback = replace(self.playback, playing=False)
         self._remember_crowd(is_new=True)
@@ -186,10 +189,10 @@ class Document:
     ) -> None:
         """One step to undo, unless it changes nothing. With `goes_on` it extends the last, as in a drag.
 
-        Without a `kind`, a crowd stays one as long as it has two densities.
+        Without a `kind`, a crowd stays one as long as the painting suits it.
         """
         before = self.painting
-        kind = kind or kind_of(painting, self.project.crowd if can_be_a_crowd(painting) else None)
+        kind = kind or kind_after_edit(before, painting, self.project.crowd)
         if painting.mesh is before.mesh and painting.is_like(before) and kind == self.kind:
             self.set(pending=None)
         else:
@@ -198,15 +201,13 @@ class Document:
             self._show(painting, kind, None)
 
     def choose_kind(self, kind: ProblemKind) -> None:
-        """Choices in a row are one edit of the painting before them, so trying them loses no keyframe."""
-        goes_on, flow = self.undo_stack.can_extend(_CHANGE_OF_KIND), self.project.flow
-        start = self.undo_stack.past[-1].snapshot if goes_on else self._snapshot
-        if goes_on and kind == start.kind:
-            self.undo_stack.past.pop()
-            self._show(*start)
-        else:
-            painting = arranged_for(kind, start.painting, flow.painting if flow else None)
-            self.edit(_CHANGE_OF_KIND, painting, goes_on, kind)
+        """Choices in a row all start from the painting before them, so trying them loses no keyframe."""
+        if kind == self.kind and (kind.has_keyframes or can_be_a_crowd(self.painting)):
+            return
+        earlier = [*takewhile(lambda step: step.name == _CHANGE_OF_KIND, reversed(self.undo_stack.past))]
+        start = earlier[-1].snapshot.painting if earlier else self.painting
+        blend = self._results.get(ProblemKind.BLEND)
+        self.edit(_CHANGE_OF_KIND, arranged_for(kind, start, blend.painting if blend else None), kind=kind)
 
     def paint(self, name: str, layer: Layer, values: Floats) -> None:
         self.edit(name, self.painting.with_layer(layer, values))
@@ -273,9 +274,10 @@ class Document:
             flow = self.project.flow
         else:
             topics += "mesh", "flow"
+            self._results = {}
         if (crowd := self._crowd_of(kind)) != self.project.crowd:
             topics += "crowd", "settings"
-        before, shown = self.painting, self.project.keyframe
+        before, shown, is_other_kind = self.painting, self.project.keyframe, kind != self.kind
         if max(len(before.keyframes), len(painting.keyframes)) > len(ENDS):  # Two are both in sight.
             shown = keyframes.to_show(before, painting, shown)
         if kind == ProblemKind.OWN_COSTS:  # It has no terminal density to paint.
@@ -288,10 +290,23 @@ class Document:
             keyframe=shown,
         )
         self.pending = None
+        if is_other_kind and self._exchange_results():
+            topics += "flow", "look"
         if self.brush.layer in before.densities and self.brush.layer != self._layer_on_show:
             self.brush = replace(self.brush, layer=self._layer_on_show)
             topics.append("brush")
         self._announce(topics)
+
+    def _exchange_results(self) -> bool:
+        """After a change of kind: keep the result, and bring back this kind's if it is still current."""
+        project = self.project
+        if flow := project.flow:
+            self._results[kind_of(flow.painting, flow.crowd)] = flow.stopped()
+        kept = self._results.get(self.kind)
+        if kept is None or kept is flow or replace(project, flow=kept).is_out_of_date:
+            return False
+        self.project = replace(project, flow=kept, look=look_for(project.look, flow, kept))
+        return True
 
     @property
     def _layer_on_show(self) -> Layer:

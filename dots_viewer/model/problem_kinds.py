@@ -7,7 +7,7 @@ import numpy as np
 
 from core.transport.crowd_settings import Coefficients
 from dots_viewer.model import keyframes
-from dots_viewer.model.crowds import Motive
+from dots_viewer.model.crowds import Motive, can_be_a_crowd
 from dots_viewer.model.painting import Painting
 
 
@@ -36,6 +36,14 @@ def kind_of(painting: Painting, crowd: Motive | None) -> ProblemKind:
     return ProblemKind.KEYFRAMES if painting.is_sequence else ProblemKind.TRANSPORT
 
 
+def kind_after_edit(before: Painting, after: Painting, crowd: Motive | None) -> ProblemKind:
+    """The edit ends a crowd if it adds keyframes, or a terminal density that own costs would ignore."""
+    adds_an_end = (
+        isinstance(crowd, Coefficients) and after.keyframes[-1].any() and not before.keyframes[-1].any()
+    )
+    return kind_of(after, crowd if can_be_a_crowd(after) and not adds_an_end else None)
+
+
 def arranged_for(kind: ProblemKind, painting: Painting, solved: Painting | None) -> Painting:
     """With the keyframes that this kind needs. A new blend takes the weights of `solved`, if they fit."""
     if kind == ProblemKind.BLEND:
@@ -46,4 +54,6 @@ def arranged_for(kind: ProblemKind, painting: Painting, solved: Painting | None)
     first, *_, last = painting.keyframes
     if kind == ProblemKind.KEYFRAMES:
         return painting if painting.is_sequence else keyframes.inserted(painting, 1, np.zeros_like(first))
+    if kind == ProblemKind.OWN_COSTS and last.any():
+        last = np.zeros_like(last)
     return replace(painting, keyframes=(first, last), is_loop=False)

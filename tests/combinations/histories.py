@@ -174,13 +174,17 @@ class Story:
         document, before = self.document, self.document.project
         if before.crowd and not can_be_a_crowd(before.painting):
             return
-        kind, future = document.kind, list(document.undo_stack.future)
+        kind, stack = document.kind, document.undo_stack
+        depth, future = len(stack.past), list(stack.future)
         for other in self._kinds.permutation([each for each in ProblemKind if each != ProblemKind.OWN_COSTS]):
             document.choose_kind(other)
             self.judge.check(document.project)
         document.choose_kind(kind)
         assert document.project.fingerprints == before.fingerprints
-        document.undo_stack.future = future
+        while len(stack.past) > depth:
+            document.undo()
+        assert document.project.fingerprints == before.fingerprints and document.project.flow is before.flow
+        stack.future = future
 
     def undo(self):
         if self.document.undo_stack.past:

@@ -16,6 +16,7 @@ from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.painting import TERMINAL, Painting, describe, where_the_mass
 from dots_viewer.model.preparing import prepare_preview
+from dots_viewer.model.problem_kinds import kind_of
 from dots_viewer.model.project import Project, look_for
 from dots_viewer.model.segments import SegmentState, segments_of
 from dots_viewer.ui.background.kernel_loader import KernelLoader
@@ -58,7 +59,7 @@ class SolveController(QObject):
         self.is_compiling = False
         """The solve waits for the kernel loader, or compiles by itself, as on its first step in float64."""
         self.progress: SequenceProgress | None = None
-        self._sketches = Sketches(self, kernels, self._show_sketch, self.solve)
+        self._sketches = Sketches(self, kernels, self._show_sketch, self._start)
         self._last_painting = document.painting
         document.follow(self._follow_mesh, "mesh")
         document.subscribe(self._follow_edit, *PAINTING, "settings", "live")
@@ -69,6 +70,11 @@ class SolveController(QObject):
         return self._asked.painting if self._asked else None
 
     def solve(self) -> None:
+        self._notices.clear()
+        self._start()
+
+    def _start(self) -> None:
+        """A solve that follows an edit leaves what was said of that edit."""
         project = self._document.project
         self._sketches.cancel()
         if empty := project.empty_densities:
@@ -84,7 +90,6 @@ class SolveController(QObject):
             self._starts_again = True
         else:
             self._asked, self._has_shown, self.progress = project, False, None
-            self._notices.clear()
             self._worker.start(
                 lambda: self._announced_work(project), lambda outcome: self._finish(project, outcome)
             )
@@ -111,9 +116,18 @@ class SolveController(QObject):
         if self._last_painting.weights:
             self._sketches.prepare(self._document.project)
 
+    def _follow_kind(self) -> None:
+        """A blend's solve ends with the blend. Others go on, unless they would replace a current result."""
+        asked, project = self._asked, self._document.project
+        if asked is None or kind_of(asked.painting, asked.crowd) == self._document.kind:
+            return
+        if asked.weights or (project.flow and not project.is_out_of_date):
+            self._abandon()
+
     def _follow_edit(self) -> None:
         document, project = self._document, self._document.project
         painting, before, self._last_painting = project.painting, self._last_painting, project.painting
+        self._follow_kind()
         if painting.is_reweighted(before) and not painting.empty_densities:
             self._asked, self.progress, self._starts_again = None, None, False
             self._worker.stop.set()
@@ -248,7 +262,7 @@ class SolveController(QObject):
         self._asked, self.progress = None, None
         if self._starts_again:
             self._starts_again = False
-            self.solve()
+            self._start()
         self._note_activity()
         if not is_wanted or isinstance(outcome, Cancelled):
             return

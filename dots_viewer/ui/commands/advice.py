@@ -39,7 +39,11 @@ _NOT_CONVERGED = {
 
 
 def next_step(document: Document) -> Notice:
-    if document.measuring and (reach := document.project.settings.reach):
+    if (
+        document.measuring
+        and (reach := document.project.settings.reach)
+        and not _on_conflict(document.project)
+    ):
         return Notice(
             f"No mass travels farther than the reach, {reach:g}: from the small ring to the large one. "
             "The rest fades and grows."
@@ -201,7 +205,7 @@ def _how_to_weigh(project: Project) -> str:
 def _what_is_out_of_date(project: Project) -> str:
     states = [segment.state for segment in segments_of(project)]
     if SegmentState.CONVERGED not in states:
-        return "The result is out of date: the painting or the settings have changed."
+        return "The result is out of date: the problem or its settings have changed."
     if SegmentState.OUT_OF_DATE not in states:
         return "The keyframes have changed. Solve puts together the segments that it already has."
     return "The dotted segments are out of date. Solve works on them, and keeps the others."

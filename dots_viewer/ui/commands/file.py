@@ -17,9 +17,10 @@ from dots_viewer.model import opening
 from dots_viewer.model.frames import in_natural_order, title_of
 from dots_viewer.model.gallery import Example
 from dots_viewer.model.preparing import prepare
+from dots_viewer.model.problem_kinds import ProblemKind
 from dots_viewer.model.project import Project
 from dots_viewer.model.project_file import SUFFIX, save_project
-from dots_viewer.ui.commands import export, recent_files, shape, solve, study, value_files
+from dots_viewer.ui.commands import export, problem, recent_files, shape, solve, study, value_files
 from dots_viewer.ui.commands.advice import advice_on_mesh
 from dots_viewer.ui.commands.command import Key, Menu, command
 from dots_viewer.ui.commands.context import Context
@@ -201,7 +202,11 @@ def _save(context: Context, known: Path | None, then: Callable[[], object] | Non
     def done(_: None) -> None:
         recent_files.remember(path)
         document.set(path=path, saved=project)
-        context.notices.say(f"Saved {path}")
+        if document.own_coefficients and project.crowd is not document.own_coefficients:
+            text = f"Saved {path.name}, without the crowd's own costs. Only that kind of problem keeps them."
+            context.notices.warn(text, problem.KINDS[ProblemKind.OWN_COSTS])
+        else:
+            context.notices.say(f"Saved {path}")
         if then:
             then()
 

@@ -9,6 +9,7 @@ from core.arrays import Floats
 from dots_viewer.model import keyframes
 from dots_viewer.model.document import Document
 from dots_viewer.model.painting import ENDS, is_keyframe
+from dots_viewer.model.problem_kinds import ProblemKind
 from dots_viewer.ui.commands import value_files
 from dots_viewer.ui.commands.choosing import choose_keyframe
 from dots_viewer.ui.commands.command import Menu, command
@@ -30,6 +31,8 @@ def move(document: Document, index: int, place: int) -> None:
 
 
 def _neighbours(document: Document) -> tuple[int | None, int | None]:
+    if document.kind == ProblemKind.OWN_COSTS:  # Only its initial density counts.
+        return None, None
     return document.painting.neighbours(document.project.keyframe)
 
 
@@ -109,7 +112,7 @@ move_later = command(
     "Move &Later",
     "Exchange this keyframe with the next; or drag its marker",
     keys=["Shift+PgDown"],
-    enabled=lambda document: document.project.keyframe < len(document.painting.keyframes) - 1,
+    enabled=lambda document: _neighbours(document)[1] == document.project.keyframe + 1,
 )(partial(_shift, by=1))
 
 

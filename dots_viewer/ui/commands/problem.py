@@ -1,6 +1,7 @@
 """Choosing the kind of problem, and whether its mass may grow and decay."""
 
 from dots_viewer.model.document import Document
+from dots_viewer.model.painting import Painting
 from dots_viewer.model.problem_kinds import ProblemKind
 from dots_viewer.model.reach import first_reach
 from dots_viewer.ui.commands import blend, edit
@@ -35,9 +36,20 @@ def _choose(context: Context, kind: ProblemKind) -> None:
         choose_keyframe(document, list(painting.densities).index(empty[0]))
     elif kind == ProblemKind.BLEND and not (document.solving or document.project.is_solved):
         context.solver.solve()  # A blend always follows its weights.
-    if not kind.has_keyframes and any(density.any() for density in before.keyframes[1:-1]):
-        text = f"This takes two densities, so it kept the first and the last of {len(before.keyframes):,}."
-        context.notices.post(Notice(text, offers=(edit.undo,)))
+    if loss := _describe_loss(before, painting):
+        context.notices.post(Notice(loss, offers=(edit.undo,)))
+
+
+def _describe_loss(before: Painting, after: Painting) -> str:
+    """What the new kind of problem has no place for."""
+    kept = {id(density) for density in after.keyframes}
+    if id(before.keyframes[-1]) not in kept and before.keyframes[-1].any():
+        return "This takes only an initial density, so it left out the rest."
+    if any(id(density) not in kept and density.any() for density in before.keyframes):
+        return f"This takes two densities, so it kept the first and the last of {len(before.keyframes):,}."
+    return (
+        "Only keyframes can make a loop, so it is now open." if before.is_loop and not after.is_loop else ""
+    )
 
 
 def _kind(kind: ProblemKind, number: int) -> Command:

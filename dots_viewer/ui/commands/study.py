@@ -16,7 +16,7 @@ from dots_viewer.model.ground import with_missing_as_walls
 from dots_viewer.model.painting import INITIAL, Painting
 from dots_viewer.model.problem_kinds import ProblemKind
 from dots_viewer.model.study import Study
-from dots_viewer.ui.commands import value_files
+from dots_viewer.ui.commands import problem, value_files
 from dots_viewer.ui.commands.command import command
 from dots_viewer.ui.commands.context import Context
 from dots_viewer.ui.common.notices import Notice
@@ -34,7 +34,9 @@ def load(context: Context) -> None:
     try:
         check_embeddable(context.document.project.settings)
     except SettingsError as error:
-        context.notices.warn(str(error))
+        # A crowd hides θ and the capacity.
+        offers = [problem.KINDS[ProblemKind.TRANSPORT]] * bool(context.document.project.crowd)
+        context.notices.warn("Choose Transport first. " * len(offers) + str(error), *offers)
         return
     value_files.ask_for(context, "Study Many Maps", value_files.Wanted.STUDY, partial(_ask_how, context))
 

@@ -11,7 +11,7 @@ from core.geometry.geodesic import SurfacePoint
 from core.geometry.places import place_in
 from dots_viewer.model.brush import Tool, nearest_vertex
 from dots_viewer.model.document import PAINTING, Document
-from dots_viewer.model.painting import ENDS, OBSTACLES
+from dots_viewer.model.painting import ENDS, OBSTACLES, TERMINAL
 from dots_viewer.model.trace import holds_mass
 from dots_viewer.render.colours import field_values
 from dots_viewer.render.legend import TITLES, shortened
@@ -162,10 +162,14 @@ class Pointer(QObject):
             return
         if flow := project.shown_flow:
             fields = {TITLES[project.look.field]: field_values(flow, project.look, project.time)}
-        elif project.between:
+        elif self._document.kind.has_keyframes:
             fields = {f"keyframe {project.keyframe + 1}:": project.painting.keyframes[project.keyframe]}
         else:
-            fields = {layer: project.painting[layer] for layer in (*ENDS, self._document.brush.layer)}
+            layers = *ENDS, self._document.brush.layer
+            fields = {
+                "goal" if project.crowd and each == TERMINAL else each: project.painting[each]
+                for each in layers
+            }
         if project.obstacles is not None:
             fields[OBSTACLES] = project.obstacles
         corners, weights = project.mesh.triangles[point.triangle], place_in(project.mesh, *point).weights

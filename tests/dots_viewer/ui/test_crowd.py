@@ -7,7 +7,7 @@ from PySide6.QtTest import QTest
 
 import dots_viewer as dots
 from tests.crowds import densities_of, hall, of_mass_one
-from tests.dots_viewer.ui.user import LEFT, click, type_into
+from tests.dots_viewer.ui.user import LEFT, click, naming, type_into
 
 MESH, CROWD, GOAL, WALLS = hall(doors=(0.2,))
 X, Y, _ = MESH.vertices.T
@@ -67,7 +67,6 @@ def test_what_a_crowd_cannot_have_is_named(start, project):
     user.press("Alt+4")
     click(growth := user.window.problem_panel.growth)
     user.press("Alt+5")
-    user.document.set(measuring=False)
     assert "Switch Growth off" in user.message
     click(growth)
     assert user.project.settings.reach is None and not growth.isVisible()
@@ -98,3 +97,19 @@ def test_a_project_with_its_own_costs_needs_no_goal_and_keeps_them(start):
     user.settle()
     assert user.project.is_solved
     assert user.project.solution.energies == pytest.approx(own.solution.energies)
+
+
+def test_own_costs_have_no_terminal_density_to_reach_and_are_not_dropped_silently(start, tmp_path):
+    own = dots.Project.from_solution(dots.gradient_flow(MESH, CROWD, 0.01, diffusion=1, steps=3, tol=1e-2))
+    user = start(own)
+    for keys in "2", "X", "PgDown", "Shift+PgDown":
+        user.press(keys)
+    assert user.document.brush.layer == "initial" and user.project.is_solved
+    user.document.paint("Load Density", "terminal", GOAL)
+    assert user.window.problem_panel.kind.currentText() == "Transport"
+    user.will_answer(naming(tmp_path / "a.dots"))
+    user.press("Ctrl+S")
+    user.settle()
+    assert "without the crowd's own costs" in user.message
+    user.click("Crowd (own costs)")
+    assert user.project.is_solved and not user.project.terminal.any() and "left out" in user.message

@@ -39,7 +39,7 @@ def test_each_kind_shows_its_own_controls_and_leaves_the_layout_as_it_was(start,
         pause(0.05)
         assert controls(user) == expected
         assert user.window.problem_panel.kind.currentIndex() == number - 1
-    assert user.canvas.size() == size and not user.document.undo_stack.past
+    assert user.canvas.size() == size and not user.document.is_modified
 
 
 def test_a_setting_that_a_kind_refuses_shows_until_it_is_reset(start, painted):
@@ -60,11 +60,11 @@ def test_keyframes_that_a_kind_cannot_take_come_back(start, blend):
     assert user.project.between[0] is blend.between[0] and not (user.project.crowd or user.project.weights)
     user.press("Alt+5")
     user.drag((1, 1, 0))
-    for _ in range(2):
+    for _ in range(4):
         user.press("Ctrl+Z")
     assert user.project.is_solved and user.project.weights == blend.weights
     user.press("Ctrl+Shift+Z")
-    assert not (user.project.crowd.plans_ahead or user.project.between)
+    assert user.project.crowd.plans_ahead and not user.project.between
 
 
 def test_two_densities_blend_at_once(start, solved):
@@ -74,6 +74,30 @@ def test_two_densities_blend_at_once(start, solved):
     user.settle()
     halfway, areas = solved.solution.density_at(0.5), solved.mesh.vertex_areas
     assert np.abs(user.project.solution.density - halfway) @ areas < 0.15
+
+
+def test_looking_through_the_kinds_loses_no_result(start, solved):
+    user = start(solved)
+    user.press("Alt+3")
+    user.settle()
+    mean = user.project.flow
+    user.press("Ctrl+Z")
+    assert user.project.flow is solved.flow
+    user.press("Alt+3")
+    assert user.project.flow is mean and not user.document.solving
+    user.document.adjust("settings", tol=1e-12)
+    user.click("Solve")
+    user.document.set(settings=solved.settings)
+    user.press("Alt+1")
+    user.settle()
+    assert user.project.flow is solved.flow and user.project.is_solved
+
+
+def test_a_loop_that_is_opened_is_mentioned(start, painted):
+    user = start(replace(painted, is_loop=True, settings=replace(painted.settings, max_iterations=1)))
+    user.press("Alt+3")
+    user.settle()
+    assert "it is now open" in user.message
 
 
 def test_neither_the_wheel_nor_a_hidden_control_sets_anything_off(start, solved):
