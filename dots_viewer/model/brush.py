@@ -74,7 +74,7 @@ def filled_from(surface: Surface, point: SurfacePoint, regions: Regions | None) 
 
 
 class Stroke:
-    """One press of a brush. Paint and erase take the strongest dab at each vertex, so speed is no matter."""
+    """One brush stroke. Paint and erase take the strongest dab at each vertex, whatever the speed."""
 
     def __init__(self, surface: Surface, density: Floats, brush: Brush, full: float = 1.0) -> None:
         self._full = full

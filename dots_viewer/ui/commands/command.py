@@ -58,7 +58,7 @@ class Command(command):
 
 
 class Menu:
-    """A line parts each section from the next. `keep_filled` is for a menu whose entries change."""
+    """A menu, with separators between its sections. `keep_filled` is for one whose entries change."""
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""Changing the mesh under the painting."""
+"""The commands that remesh, balance or trim the mesh, keeping its layers."""
 
 from collections.abc import Callable
 from dataclasses import replace

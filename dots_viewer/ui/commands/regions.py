@@ -1,4 +1,4 @@
-"""The atlas on the mesh."""
+"""The commands that load, use and remove an atlas."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""The grey map under the mass."""
+"""The commands that load, invert and remove the underlay, a grey map under the mass."""
 
 from dots_viewer.model.document import Document
 from dots_viewer.model.painting import UNDERLAY

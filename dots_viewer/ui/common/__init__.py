@@ -1,1 +1,1 @@
-"""What every part of the window uses: the theme, small widgets, key handling and notices."""
+"""The shared parts of the window: the theme, small widgets, key handling and notices."""

@@ -32,7 +32,7 @@ _STEPS = {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}
 
 
 class ScatterPlot(QWidget):
-    """It fills its room. Two bars of the same value show the scales of the axes."""
+    """The plot's widget. Its axes are scaled to fill it, and two bars of the same value show their scales."""
 
     clicked = Signal(int)
     pointed = Signal()

@@ -49,7 +49,7 @@ _Widget: Any = _widget()
 
 
 class Canvas(_Widget):
-    """Brings the scene up to date only when Qt paints, so that many changes cost one frame."""
+    """The OpenGL widget. It updates the scene only when Qt paints, so that many changes cost one frame."""
 
     def __init__(self, parent: QWidget, document: Document) -> None:
         os.environ.setdefault("VTK_FORCE_MSAA", "0")  # Plain averaging; VTK's own leaves edges jagged.
