@@ -105,6 +105,8 @@ class SolveController(QObject):
     def shut_down(self) -> None:
         self._sketches.shut_down()
         self._worker.close()
+        if flow := self._document.project.flow:  # `dots.show` returns the project.
+            self._document.set(flow=flow.stopped())
 
     def _abandon(self) -> None:
         self._asked, self.progress = None, None

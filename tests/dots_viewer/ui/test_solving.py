@@ -216,3 +216,11 @@ def test_a_project_of_three_keyframes_is_solved_and_played(start, painted):
     user.press("End")
     assert np.array_equal(user.look(), first)
     assert not np.array_equal(middle, first)
+
+
+def test_a_window_that_closes_during_a_solve_leaves_it_stopped(start, endless):
+    user = start(endless)
+    user.click("Solve")
+    wait_until(lambda: user.project.flow)
+    user.leave()
+    assert user.project.flow.status == "stopped"
