@@ -1,7 +1,7 @@
 """The options of `dots-viewer game`."""
 
 from dots_viewer.cli.parsing import Parser, command_parser
-from dots_viewer.cli.shared_options import add_cost, add_crowd, add_settings, add_showing
+from dots_viewer.cli.shared_options import add_crowd, add_map, add_settings, add_showing
 
 PURPOSE = "move a crowd that plans ahead"
 
@@ -16,8 +16,8 @@ def build_parser() -> Parser:
     )
     add_crowd(parser)
     costs = parser.add_argument_group("with costs, in the square of the mesh's units, in place of a goal")
-    add_cost(costs, "terminal-cost", "what each unit of mass pays where it ends")
-    add_cost(costs, "running-cost", "and what it pays on the way, in a unit of time")
+    add_map(costs, "terminal-cost", "what each unit of mass pays where it ends")
+    add_map(costs, "running-cost", "and what it pays on the way, in a unit of time")
     add_showing(parser.add_argument_group("kept in the project, for drawing it"))
     add_settings(parser, "settings (a project's own, unless given); the method must be fast")
     return parser

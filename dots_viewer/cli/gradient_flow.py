@@ -2,7 +2,7 @@
 
 from core.transport.crowd_settings import Crowd
 from dots_viewer.cli.parsing import Parser, command_parser
-from dots_viewer.cli.shared_options import add_cost, add_crowd, add_settings, add_showing
+from dots_viewer.cli.shared_options import add_crowd, add_map, add_settings, add_showing
 
 PURPOSE = "let mass drift, diffuse and spread"
 
@@ -24,7 +24,7 @@ def build_parser() -> Parser:
         "with ∂ₜρ = div(ρ ∇V) + D Δρ + P Δρ², in the mesh's units, in place of a goal"
     )
     terms.add_argument("--duration", type=float, metavar="TIME", help="how long it runs")
-    add_cost(terms, "potential", "V, down which it drifts")
+    add_map(terms, "potential", "V, down which it drifts")
     terms.add_argument("--diffusion", type=float, metavar="D", help="(0)")
     terms.add_argument("--pressure", type=float, metavar="P", help="(0)")
     add_showing(parser.add_argument_group("kept in the project, for drawing it"))

@@ -48,15 +48,19 @@ def add_density(group: argparse._ArgumentGroup, name: str, what: str) -> None:
     add_files(group, f"--{name}-mesh", "as --source-mesh, for this file")
 
 
+def add_map(group: argparse._ArgumentGroup, name: str, purpose: str) -> None:
+    """The file of values that are no density, and the flag that chooses their field."""
+    add_files(group, f"--{name}", purpose)
+    group.add_argument(f"--{name}-field", metavar="NAME", help="its column, map or field")
+
+
 def add_regions(group: argparse._ArgumentGroup, purpose: str) -> None:
-    add_files(group, "--regions", f"an atlas, {purpose} (a project's own)")
-    group.add_argument("--regions-field", metavar="NAME", help="its column, map or field")
+    add_map(group, "regions", f"an atlas, {purpose} (a project's own)")
 
 
 def add_showing(group: argparse._ArgumentGroup) -> None:
     add_files(group, "--show-on", "another shape with the same vertex numbers: inflated, flat, a map")
-    add_files(group, "--underlay", "a map to draw in grey under the mass, such as sulcal depth")
-    group.add_argument("--underlay-field", metavar="NAME", help="its column, map or field")
+    add_map(group, "underlay", "a map to draw in grey under the mass, such as sulcal depth")
 
 
 def add_settings(parser: argparse.ArgumentParser, title: str) -> None:
@@ -170,8 +174,3 @@ def add_crowd(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
         "--packing", type=float, help=f"the capacity, in initial peaks; inf for none ({Crowd.packing:g})"
     )
     return group
-
-
-def add_cost(group: argparse._ArgumentGroup, name: str, purpose: str) -> None:
-    add_files(group, f"--{name}", purpose)
-    group.add_argument(f"--{name}-field", metavar="NAME", help="its column, map or field")

@@ -136,10 +136,11 @@ def load(context: Context) -> None:
     value_files.ask_for(context, "Load Keyframes", value_files.Wanted.KEYFRAMES)
 
 
-OF_A_MARKER = Menu("", [add, duplicate, delete], [move_earlier, move_later])
+EDITS = add, duplicate, delete
+OF_A_MARKER = Menu("", EDITS, [move_earlier, move_later])
 MENU = Menu(
     "&Keyframes",
-    [add, duplicate, delete],
+    EDITS,
     [previous, following, move_earlier, move_later],
     [loop],
     [load],

@@ -211,17 +211,24 @@ class Section(QFrame):
         self.rows.setSpacing(5)
 
 
+def slider_caption(text: str) -> QLabel:
+    """All are as wide as the longest, so that the sliders of the side panel line up."""
+    made = label(text)
+    made.setMinimumWidth(made.fontMetrics().horizontalAdvance("Spreading"))
+    return made
+
+
 class SliderGrid(QGridLayout):
     """Rows of a caption, a slider and its value as text."""
 
     def __init__(self, sliders: Mapping[str, "Slider"]) -> None:
         super().__init__()
         self.values = {name: label(tone="muted") for name in sliders}
-        self._rows = {name: (label(name.capitalize()), sliders[name], self.values[name]) for name in sliders}
+        self._rows = {
+            name: (slider_caption(name.capitalize()), sliders[name], self.values[name]) for name in sliders
+        }
         self.setVerticalSpacing(2)
         for line, (caption, slider, value) in enumerate(self._rows.values()):
-            # The same widths in every grid, so that the sliders of two sections line up.
-            self.setColumnMinimumWidth(0, caption.fontMetrics().horizontalAdvance("Spreading"))
             self.setColumnMinimumWidth(2, value.fontMetrics().horizontalAdvance("0.15 %"))
             self.addWidget(caption, line, 0)
             self.addWidget(slider, line, 1)

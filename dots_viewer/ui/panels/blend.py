@@ -23,11 +23,8 @@ class BlendPanel(Section):
             "Export",
             "Save a triangle or square of blends, or a movie that tours the pad",
         )
-        edits = (keyframes.add, keyframes.duplicate, keyframes.delete)
-        heading = row(label("Blend", "heading"), None, spacing=1)
-        for each in edits:
-            heading.addWidget(button(actions[each], "flat", text=False))
-        self.rows.addLayout(row(heading, exports))
+        edits = (button(actions[each], "flat", text=False) for each in keyframes.EDITS)
+        self.rows.addLayout(row(row(label("Blend", "heading"), None, *edits, spacing=1), exports))
         self.rows.addWidget(self.pad)
         self.rows.addWidget(self.list, 1)
         self.rows.addLayout(

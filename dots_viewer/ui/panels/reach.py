@@ -7,7 +7,7 @@ from core.transport.settings import SETTINGS
 from dots_viewer.model.document import Document
 from dots_viewer.model.reach import REACH_RANGE, rounded
 from dots_viewer.ui.common.keyboard import AFTER_ENTER
-from dots_viewer.ui.common.widgets import Slider, label, row, tip
+from dots_viewer.ui.common.widgets import Slider, row, slider_caption, tip
 
 _Event = QEvent.Type
 
@@ -18,12 +18,11 @@ class ReachRow(QWidget):
     def __init__(self, parent: QWidget, document: Document, field: QWidget) -> None:
         super().__init__(parent)
         self._document, self._field, setting = document, field, SETTINGS["reach"]
-        self.slider, caption = Slider(*REACH_RANGE, setting.tooltip, True), label(setting.caption)
+        self.slider, caption = Slider(*REACH_RANGE, setting.tooltip, True), slider_caption(setting.caption)
         caption.setToolTip(tip(setting.tooltip))
-        caption.setMinimumWidth(self.fontMetrics().horizontalAdvance("Spreading"))  # As in a `SliderGrid`.
         field.setProperty(AFTER_ENTER, self.slider)  # So that the ring shows what was typed.
         field.setFixedWidth(self.fontMetrics().horizontalAdvance("0.00000") + 14)
-        self.setLayout(layout := row(caption, self.slider, field, spacing=5, grows=self.slider))
+        self.setLayout(layout := row(caption, self.slider, field, grows=self.slider))
         layout.setContentsMargins(0, 0, 0, 0)
         self.slider.moved.connect(
             lambda share: document.adjust("settings", reach=rounded(share * document.project.mesh.scale))

@@ -40,13 +40,11 @@ class Timeline(QFrame):
             actions.menu(export.MENU), "export", "Export", "Save a movie, a picture, a figure or the data"
         )
         self.strip = KeyframeStrip(document, actions, player, solver)
-        edits = keyframes.add, keyframes.duplicate, keyframes.delete
+        edits = (button(actions[each], "flat", text=False) for each in keyframes.EDITS)
         loop = button(actions[keyframes.loop], "flat")
         loop.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Preferred)
         loop.setMinimumWidth(loop.sizeHint().height())  # In a narrow window its text gives way.
-        self._edits = holder(
-            row(*(button(actions[each], "flat", text=False) for each in edits), loop, None, spacing=1)
-        )
+        self._edits = holder(row(*edits, loop, None, spacing=1))
         self._wide, self._narrow = QHBoxLayout(), QHBoxLayout()
         """The slider's two places."""
         self._wide.setContentsMargins(INSET - _HALF_A_HANDLE, 0, INSET - _HALF_A_HANDLE, 0)
