@@ -19,7 +19,12 @@ def gaussians() -> None:
     sheet, rows = grid(97), []
     for tol, (iterations, *paper) in PAPER_GAUSSIANS.items():
         solution = dots.solve(
-            sheet.vertices, sheet.triangles, exact_density(sheet, 0), exact_density(sheet, 1), tol=tol
+            sheet.vertices,
+            sheet.triangles,
+            exact_density(sheet, 0),
+            exact_density(sheet, 1),
+            tol=tol,
+            focus=False,
         )
         pairs = (
             f"{ours:.1e} ({theirs:.1e})" for ours, theirs in zip(errors(sheet, solution), paper, strict=True)
@@ -39,7 +44,7 @@ def congestion() -> None:
     for name, paper in PAPER_CONGESTION.items():
         arrays = example(name).arrays
         counts = (
-            [dots.solve(*arrays, theta=theta, method=method).iterations for theta in THETAS]
+            [dots.solve(*arrays, theta=theta, method=method, focus=False).iterations for theta in THETAS]
             for method in ("fast", "socp")
         )
         rows.append((name, *(" / ".join(map(str, each)) for each in (*counts, paper))))

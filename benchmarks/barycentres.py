@@ -17,7 +17,8 @@ from benchmarks.heat_method import HeatMethod
 from benchmarks.memory import resident_bytes
 from benchmarks.report import table
 from core.arrays import Array
-from core.transport.memory_estimate import memory_needed
+from core.transport.iteration.memory_estimate import memory_needed
+from core.transport.kinds.barycentre import BarycentreProblem
 from core.transport.settings import Settings
 from dots_viewer.model.pad import corners
 from dots_viewer.model.warm_up import stage_for, warm_up
@@ -50,7 +51,7 @@ def _cases(name: str) -> list[Case]:
     case = paper_case(name)
     mesh, ends, times = dots.Mesh(*case.arrays[:2]), [*case.arrays[2:]], (0.5, 0.25, 0.75)
     if case.midway is None:
-        trues = [*map(dots.solve(mesh, ends[0], ends[1], tol=1e-5).density_at, times)]
+        trues = [*map(dots.solve(mesh, ends[0], ends[1], tol=1e-5, focus=False).density_at, times)]
     else:
         trues = [*case.midway[[1, 0, 2]]]
     return [(mesh, ends, [1 - t, t], true) for t, true in zip(times, trues, strict=True)]
@@ -87,9 +88,9 @@ def _with_pot(case: Case) -> tuple[float, int, float, str]:
 
 
 def _peak_of_ours(mesh: dots.Mesh, densities: Any, options: dict[str, Any]) -> tuple[int, int, dots.Solution]:
-    warm_up(stage_for(Settings(options.get("steps", Settings.steps)), is_blend=True))
+    warm_up(stage_for(Settings(options.get("steps", Settings.steps)), BarycentreProblem))
     with resident_bytes() as samples:
-        mean = dots.barycentre(mesh, densities, **options)
+        mean = dots.barycentre(mesh, densities, focus=False, **options)
     return samples[0], max(samples), mean.compacted()
 
 
@@ -98,9 +99,9 @@ def beside_pot() -> None:
     for name in "hand", "airplane", "armadillo", "three Gaussians":
         cases = _cases(name)
         mesh, densities, weights, _ = cases[0]
-        errors = [_l1(case, dots.barycentre(*case[:3]).density) for case in cases]
-        pair = partial(dots.solve, mesh, densities[0], densities[1])
-        jobs = partial(dots.barycentre, mesh, densities, weights), pair
+        errors = [_l1(case, dots.barycentre(*case[:3], focus=False).density) for case in cases]
+        pair = partial(dots.solve, mesh, densities[0], densities[1], focus=False)
+        jobs = partial(dots.barycentre, mesh, densities, weights, focus=False), pair
         ours, plain = np.median([[timed(job)[0] for job in jobs] for _ in range(_REPEATS)], axis=0)
         before, peak, _ = apart(_peak_of_ours, mesh, densities, {"weights": weights})
         seconds, size, error, reg = apart(_with_pot, cases[0])
@@ -114,7 +115,9 @@ def beside_pot() -> None:
 def a_group() -> None:
     mesh, maps, walls = task_maps()
     options: dict[str, Any] = {"steps": 3, "reach": 40, "obstacles": walls}
-    plain = np.mean([dots.solve(mesh, maps[k], maps[k + 1], **options).seconds for k in range(0, 8, 2)])
+    plain = np.mean(
+        [dots.solve(mesh, maps[k], maps[k + 1], focus=False, **options).seconds for k in range(0, 8, 2)]
+    )
     _, peak, mean = apart(_peak_of_ours, mesh, maps[:_SUBJECTS], options)
     estimate = memory_needed(len(mesh.vertices), len(mesh.triangles), mean.settings, legs=_SUBJECTS)
     figures = (
@@ -142,15 +145,15 @@ def _moves_of_the_handle(name: str) -> tuple[str, ...]:
     from PySide6.QtTest import QTest
     from PySide6.QtWidgets import QApplication
 
-    from dots_viewer.model.opening import open_example
+    from dots_viewer.model.storage.gallery import load_example
     from dots_viewer.ui.app import open_window
     from tests.dots_viewer.ui.user import LEFT, NO_KEY, User, pause, wait_until
     from tests.screen import keep_settings_in, use_private_screen
 
     use_private_screen()
-    application, project = QApplication([]), open_example(name)
+    application, project = QApplication([]), load_example(name)
     middle = project.between or (np.roll(project.initial, 1) + project.terminal,)
-    project = replace(project, between=middle, is_loop=False, weights=(1,) * (len(middle) + 2))
+    project = replace(project, between=middle, kind=dots.Blend((1,) * (len(middle) + 2)))
     with tempfile.TemporaryDirectory() as folder:
         keep_settings_in(Path(folder))
         user, drawn, firsts, lasts = User(open_window(project), []), dict[object, float](), [], []

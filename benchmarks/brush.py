@@ -6,9 +6,9 @@ import numpy as np
 
 from benchmarks.cases import timed
 from benchmarks.report import table
-from core.geometry.shape import Shape
+from core.geometry.shapes.shape import Shape
 from core.geometry.surface import Surface
-from dots_viewer.model.brush import Brush, Stroke, Tool
+from dots_viewer.model.editing.brush import Brush, Stroke, Tool
 from dots_viewer.render.picker import Picker
 from tests.shapes import grid
 

@@ -1,6 +1,7 @@
 """Time and accuracy of density constraints, mean-field games and gradient flows."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,7 +10,6 @@ import dots_viewer as dots
 from benchmarks.cases import paper_case, timed
 from benchmarks.report import table
 from benchmarks.scaling import seconds_an_iteration
-from core.transport.costs import Goal
 from tests.crowds import hall, l1, of_mass_one
 from tests.shapes import grid, sphere
 
@@ -20,9 +20,9 @@ def iterations() -> None:
     mesh, crowd, goal, walls = hall(71, (0.3, 0.7))
     capacity, cost = 1.5 * of_mass_one(mesh, crowd).max(), np.maximum(0.8 - mesh.vertices[:, 0], 0)
     solves: list[Callable[..., dots.Solution]] = [
-        partial(dots.solve, mesh, crowd, goal),
-        partial(dots.solve, mesh, crowd, goal, capacity=capacity),
-        partial(dots.solve_game, mesh, crowd, cost, cost, capacity=capacity),
+        partial(dots.solve, mesh, crowd, goal, focus=False),
+        partial(dots.solve, mesh, crowd, goal, capacity=capacity, focus=False),
+        partial(dots.solve_game, mesh, crowd, cost, cost, capacity=capacity, focus=False),
     ]
     runs = np.array(
         [
@@ -37,11 +37,8 @@ def iterations() -> None:
 
 
 def _towards_the_goal(project: dots.Project, crowd: dots.Crowd | None) -> dots.Solution:
-    solver = dots.Solver(project.mesh)
-    if crowd is None:
-        return solver.solve(project.initial, project.terminal, obstacles=project.obstacles)
-    goal = Goal(crowd, project.terminal)
-    return solver.solve_problem(solver.pose_crowd(project.initial, goal, obstacles=project.obstacles))
+    kind = dots.ToGoal(crowd) if crowd else dots.Through()
+    return replace(project, kind=kind).solve(focus=False).required_flow().solution
 
 
 def goals() -> None:
@@ -53,7 +50,8 @@ def goals() -> None:
         runs = [[timed(partial(_towards_the_goal, project, each)) for each in crowds] for _ in range(3)]
         seconds = np.min([[time for time, _ in run] for run in runs], axis=0)
         cells = (
-            f"{flow.iterations} ({time / seconds[0]:.1f}×)" + f" {flow.status}" * (flow.status != "converged")
+            f"{flow.iterations} ({time / seconds[0]:.1f}×)"
+            + (f" {flow.status}" if flow.status != "converged" else "")
             for (_, flow), time in zip(runs[0], seconds, strict=True)
         )
         rows.append((name, len(project.mesh.vertices), f"{seconds[0]:.2f} s", *list(cells)[1:]))

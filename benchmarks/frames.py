@@ -49,7 +49,7 @@ def _seconds_a_frame(project: dots.Project, size: tuple[int, int], unfolds: bool
         view.draw(project)
         laps = []
         for moment in np.linspace(0.1, 0.9, _FRAMES).tolist():
-            look = replace(project.look, blend=moment) if unfolds else project.look
+            look = replace(project.look, morph=moment) if unfolds else project.look
             laps.append(timed(partial(view.draw, replace(project, time=moment, look=look)))[0])
     return float(np.median(laps))
 
@@ -58,7 +58,9 @@ def _measure() -> None:
     mesh = dots.load_mesh(_BRAIN / "fs_LR.32k.L.midthickness.surf.gii")
     depth = dots.read_map(_BRAIN / "S1200.sulc_MSMAll.32k_fs_LR.dscalar.nii", mesh)
     initial, terminal = (np.nan_to_num(sign * depth).clip(0) for sign in (1, -1))
-    ways = _ways(dots.Project.from_solution(dots.solve(mesh, initial, terminal, tol=1e-2), mesh), depth)
+    ways = _ways(
+        dots.Project.from_solution(dots.solve(mesh, initial, terminal, tol=1e-2, focus=False), mesh), depth
+    )
     rounds = [
         [
             [_seconds_a_frame(project, size, name.endswith("unfolding")) for size in _SIZES.values()]

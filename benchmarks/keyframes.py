@@ -4,7 +4,6 @@ import multiprocessing
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,8 +12,9 @@ from PySide6.QtWidgets import QApplication
 import dots_viewer as dots
 from benchmarks.memory import resident_bytes
 from benchmarks.report import table
-from dots_viewer.model.opening import open_example, open_files
 from dots_viewer.model.project import Project
+from dots_viewer.model.storage.gallery import load_example
+from dots_viewer.model.storage.opening import open_files
 from dots_viewer.ui.app import open_window
 from dots_viewer.ui.commands import solve
 from tests.dots_viewer.ui.user import wait_until
@@ -28,10 +28,10 @@ _LONGEST_WAIT = 3600
 def travelling_wave(count: int) -> Project:
     """Nowhere zero, so that focus saves nothing. Without the cortex, a sheet of its size stands in."""
     path = SHARED / "brain" / "pial_left.gii.gz"
-    project = open_files([path], print) if path.exists() else open_example("hills")
+    project = open_files([path], print) if path.exists() else load_example("hills")
     along = 2 * project.mesh.vertices[:, 1] / np.ptp(project.mesh.vertices[:, 1])
     frames = (0.02 + 0.98 * np.cos(np.pi * (along - frame / 10)) ** 8 for frame in range(count))
-    return project.with_painting(replace(project.painting, keyframes=tuple(frames)))
+    return project.with_painting(project.painting.with_keyframes(frames))
 
 
 def measure(count: int) -> tuple[str, dict[str, tuple[int, float]]]:

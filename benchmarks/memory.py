@@ -10,7 +10,8 @@ import dots_viewer as dots
 from benchmarks.cases import Arrays, cortex, paper_case, square
 from benchmarks.child_process import apart
 from benchmarks.report import table
-from core.transport.memory_estimate import memory_needed
+from core.transport.iteration.memory_estimate import memory_needed
+from core.transport.kinds.transport import TransportProblem
 from core.transport.settings import Settings
 from dots_viewer.model.warm_up import stage_for, warm_up
 
@@ -38,16 +39,18 @@ def resident_bytes() -> Iterator[list[int]]:
 
 def measure(arrays: Arrays, settings: Settings) -> tuple[int, int, int, float]:
     """Resident bytes with the imports and kernels loaded, and at the peak; iterations; seconds."""
-    warm_up(stage_for(settings))
+    warm_up(stage_for(settings, TransportProblem))
     with resident_bytes() as samples:
         solution = dots.solve(*arrays, **vars(settings))
     return samples[0], max(samples), solution.iterations, solution.seconds
 
 
 def run() -> None:
-    jobs = [(case, Settings()) for case in (paper_case("armadillo"), *map(cortex, range(3)))]
-    jobs += [(cortex(1), Settings(steps)) for steps in (15, 7, 3)]
-    jobs += [(square(vertices), Settings(steps, max_iterations=400)) for vertices, steps in SIZES]
+    jobs = [(case, Settings(focus=False)) for case in (paper_case("armadillo"), *map(cortex, range(3)))]
+    jobs += [(cortex(1), Settings(steps, focus=False)) for steps in (15, 7, 3)]
+    jobs += [
+        (square(vertices), Settings(steps, focus=False, max_iterations=400)) for vertices, steps in SIZES
+    ]
     rows = []
     for case, settings in jobs:
         before, peak, iterations, seconds = apart(measure, case.arrays, settings)

@@ -1,6 +1,5 @@
 """The time of an iteration with obstacles or growth, and the iteration count of every example."""
 
-from threading import Event
 from typing import Any
 
 import numpy as np
@@ -9,8 +8,6 @@ import dots_viewer as dots
 from benchmarks.cases import square
 from benchmarks.report import table
 from benchmarks.scaling import seconds_an_iteration
-from dots_viewer.model.opening import with_program_defaults
-from dots_viewer.model.solving import solve_project
 
 REPEATS = 5
 
@@ -28,7 +25,9 @@ def costs() -> None:
     for method in "fast", "socp":
         runs = [
             [
-                seconds_an_iteration(dots.solve(*arrays, method=method, max_iterations=160, **model))
+                seconds_an_iteration(
+                    dots.solve(*arrays, method=method, max_iterations=160, focus=False, **model)
+                )
                 for model in models.values()
             ]
             for _ in range(REPEATS)
@@ -42,10 +41,7 @@ def run() -> None:
     costs()
     rows = []
     for example in dots.examples():
-        project = dots.load_example(example.name)
-        flow = solve_project(
-            with_program_defaults(project), dots.Solver(project.mesh), lambda _: None, Event()
-        )
+        flow = dots.load_example(example.name).solve().required_flow()
         most = max(segment.iterations for segment in flow.segments)
         rows.append((example.name, flow.status, most, f"{flow.seconds:.2f}"))
     table("The gallery, with focus", ("example", "status", "iterations of a segment", "seconds"), rows)

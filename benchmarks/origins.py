@@ -17,7 +17,7 @@ def _carry_row(cells: int) -> tuple[object, ...]:
     """`cells` to the blob's width."""
     sheet = grid(20 * cells + 1, 10 * cells + 1, 2, 1)
     initial, terminal = (gaussian(sheet, (x, 0.5), _WIDTH) for x in (0.6, 0.6 + _SHIFT))
-    solution = dots.solve(sheet, initial, terminal)
+    solution = dots.solve(sheet, initial, terminal, focus=False)
     seconds, carried = timed(partial(solution.carry, sheet.vertices))
     errors = np.linalg.norm(carried + np.array([_SHIFT, 0, 0]) - sheet.vertices, axis=1) / _SHIFT
     mean = np.nansum(errors * solution.density_at(1) * sheet.vertex_areas)
@@ -28,7 +28,7 @@ def _table_row(side: int) -> tuple[object, ...]:
     errors, times = [], []
     for seed in range(10):
         sheet, ends, labels = random_problem(side, seed)
-        solution = dots.solve(sheet, *ends)
+        solution = dots.solve(sheet, *ends, focus=False)
         seconds, found = timed(partial(solution.flows_between, labels))
         errors.append(np.abs(found - flows_between(sheet, ends, labels)).sum())
         times.append(seconds)

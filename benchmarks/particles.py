@@ -21,11 +21,13 @@ def _row(name: str, solution: dots.Solution) -> tuple[str, ...]:
 
 def run() -> None:
     hand = paper_case("hand")
-    rows = [_row(hand.name, dots.solve(*hand.arrays))]
+    rows = [_row(hand.name, dots.solve(*hand.arrays, focus=False))]
     for example in dots.examples():
         project = dots.load_example(example.name)
         arrays = project.mesh.vertices, project.mesh.triangles, project.initial, project.terminal
-        rows.append(_row(f"gallery {example.name}", dots.solve(*arrays, theta=project.settings.theta)))
+        rows.append(
+            _row(f"gallery {example.name}", dots.solve(*arrays, theta=project.settings.theta, focus=False))
+        )
     table(
         f"W1 from {_COUNT} particles to the density, as a share of the mesh's size",
         ("case", *(f"t = {time:g}" for time in _TIMES), "time, of the solve's"),

@@ -12,7 +12,7 @@ from benchmarks.cases import Arrays, timed
 from benchmarks.heat_method import HeatMethod
 from benchmarks.memory import resident_bytes
 from core.arrays import Array
-from core.geometry.geodesic import Geodesics, SurfacePoint
+from core.geometry.paths.geodesic import Geodesics, SurfacePoint
 from core.parallel.team import core_count
 from dots_viewer.model.warm_up import warm_up
 

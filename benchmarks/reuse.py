@@ -13,7 +13,7 @@ from benchmarks.report import table
 def second_solves() -> None:
     case = paper_case("armadillo")
     vertices, triangles, initial, terminal = case.arrays
-    areas, first = dots.Mesh(vertices, triangles).vertex_areas, dots.solve(*case.arrays)
+    areas, first = dots.Mesh(vertices, triangles).vertex_areas, dots.solve(*case.arrays, focus=False)
     blob = np.maximum(
         0.1 - np.linalg.norm(vertices - vertices[0], axis=1) / np.ptp(vertices, axis=0).max(), 0
     )
@@ -27,7 +27,8 @@ def second_solves() -> None:
     rows = []
     for name, (edited, tol) in (changes | {"tol halved": (terminal, 5e-5)}).items():
         cold, warm = (
-            dots.solve(vertices, triangles, initial, edited, tol=tol, start=start) for start in (None, first)
+            dots.solve(vertices, triangles, initial, edited, tol=tol, start=start, focus=False)
+            for start in (None, first)
         )
         rows.append(
             (name, cold.iterations, warm.iterations - (first.iterations if edited is terminal else 0))
@@ -44,7 +45,7 @@ def delay_of_stop(arrays: Arrays, after: float) -> float:
 
     timer = threading.Timer(after, press_stop)
     timer.start()
-    dots.solve(*arrays, stop=stop)
+    dots.solve(*arrays, stop=stop, focus=False)
     return time.perf_counter() - stopped_at[0]
 
 

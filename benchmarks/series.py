@@ -13,7 +13,7 @@ from benchmarks.report import table
 from core.arrays import Floats
 from core.geometry.surface import Surface
 from core.parallel.team import core_count
-from dots_viewer.commands.workers import local_workers
+from dots_viewer.cli.running.workers import local_workers
 from tests.shared_data import SHARED
 
 
@@ -37,9 +37,11 @@ def pairs_a_second(name: str, surface: Surface, count: int) -> None:
 
     def in_processes() -> Floats:
         with local_workers(jobs) as executor:
-            return dots.distances(surface, maps, executor=executor)
+            return dots.distances(surface, maps, executor=executor, focus=False)
 
-    seconds, expected = timed(lambda: [dots.solve(surface, *pair).distance for pair in combinations(maps, 2)])
+    seconds, expected = timed(
+        lambda: [dots.solve(surface, *pair, focus=False).distance for pair in combinations(maps, 2)]
+    )
     rows = [("a loop over solve", f"{len(expected) / seconds:.2f}", "1.00", "")]
     ways: dict[str, Callable[[], Floats]] = {
         "distances": partial(dots.distances, surface, maps),
@@ -61,7 +63,7 @@ def memory_of_keyframes(name: str, surface: Surface, count: int) -> None:
     maps, rows = smooth_maps(surface, count), []
     for compact in None, False:
         tracemalloc.start()
-        flow = dots.solve_sequence(surface, maps, compact=compact, max_iterations=10)
+        flow = dots.solve_sequence(surface, maps, compact=compact, max_iterations=10, focus=False)
         for time in np.linspace(0, 1, 2 * count):
             flow.density_at(time), flow.velocity_at(time)
         held, peak = tracemalloc.get_traced_memory()

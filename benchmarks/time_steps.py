@@ -21,7 +21,9 @@ def _figures(mesh: dots.Mesh, maps: Array, walls: Array, steps: int) -> tuple[fl
     def look(now: dots.Progress) -> None:
         looks.append((now.iteration, time.perf_counter() - began))
 
-    dots.solve(mesh, maps[0], maps[1], steps, obstacles=walls, max_iterations=_ITERATIONS, progress=look)
+    dots.solve(
+        mesh, maps[0], maps[1], steps, obstacles=walls, max_iterations=_ITERATIONS, progress=look, focus=False
+    )
     (first, at_first), (last, at_last) = looks[1], looks[-1]
     iteration = (at_last - at_first) / (last - first)
     dots.distance_table(

@@ -12,8 +12,8 @@ import numpy as np
 import dots_viewer as dots
 from benchmarks.cases import timed
 from benchmarks.report import table
-from dots_viewer.model.gallery import examples
-from dots_viewer.render.options import MovieOptions
+from dots_viewer.export.options import MovieOptions
+from dots_viewer.model.storage.gallery import examples
 from tests.screen import use_private_screen
 
 _ROUNDS = 3
@@ -31,7 +31,7 @@ def _seconds(folder: str, *arguments: str | Path) -> float:
 def _save_example(project: Path, arrays: Path) -> None:
     """The example that the window opens with, solved: as a project, and as arrays for pyvista."""
     example = dots.load_example(examples()[0].name)
-    mesh, solution = example.mesh, dots.solve(example.mesh, example.initial, example.terminal)
+    mesh, solution = example.mesh, dots.solve(example.mesh, example.initial, example.terminal, focus=False)
     dots.save_project(dots.Project.from_solution(solution, mesh), project)
     frames = [solution.density_at(time) for time in MovieOptions().times(is_loop=False)]
     np.savez(arrays, vertices=mesh.vertices, triangles=mesh.triangles, frames=frames)

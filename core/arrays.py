@@ -20,3 +20,11 @@ def weighted_quantiles(values: Floats, weights: Floats, *shares: float) -> Float
     order = np.argsort(values)
     totals = np.cumsum(weights[order])
     return values[order[np.searchsorted(totals, totals[-1] * np.array(shares))]]
+
+
+def frozen(values: Any) -> Any:
+    """An array that nobody can change: a read-only copy, unless it is one already."""
+    if not (isinstance(values, np.ndarray) and values.flags.owndata and not values.flags.writeable):
+        values = np.array(values, subok=True)
+        values.flags.writeable = False
+    return values

@@ -2,7 +2,8 @@
 
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -123,6 +124,16 @@ def warn(message: str) -> None:
     while frame.f_back and frame.f_globals.get("__name__", "").startswith(("core.", "dots_viewer.")):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, DotsWarning, stacklevel=level)
+
+
+@contextmanager
+def prefixed(place: str) -> Iterator[None]:
+    """A `DotsError` within the block begins by saying where it arose."""
+    try:
+        yield
+    except DotsError as error:
+        error.args = (f"{place}: {error}",)
+        raise
 
 
 def listing(names: Iterable[str], most: int = _LISTED) -> str:

@@ -24,8 +24,6 @@ class Setting:
     caption: str = ""
     """In the window, which shows only the settings that have one."""
     tooltip: str = ""
-    program_default: Any = None
-    """The default of the window and the command line, where it is not Python's."""
 
     def checked(self, name: str, value: Any) -> Any:
         """The value as a plain Python one, or a `SettingsError`."""

@@ -1,8 +1,7 @@
 """Optimal transport on surfaces: solve it, look at it, and save it. See docs/tutorials/python.md.
 
 >>> import dots_viewer as dots
->>> hand = dots.load_example("hand")
->>> dots.solve(hand.mesh.vertices, hand.mesh.triangles, hand.initial, hand.terminal).status
+>>> dots.load_example("maze").solve().solution.status
 <Status.CONVERGED: 'converged'>
 """
 
@@ -13,7 +12,7 @@ from typing import Any
 
 from dots_viewer.shadowing import require_our_core
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 # The names are listed in __init__.pyi. Each is imported on first use, so that `dots-viewer --help` answers
 # at once, and only `show` loads Qt.
@@ -26,7 +25,7 @@ _HOMES = {
 __all__ = sorted(_HOMES)
 
 require_our_core()
-import_module("core.viewable").Viewable.load_views = lambda: import_module("dots_viewer.render.notebook")
+import_module("core.viewable").Viewable.load_views = lambda: import_module("dots_viewer.export.notebook")
 
 
 def __getattr__(name: str) -> Any:

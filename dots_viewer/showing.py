@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from core.errors import ObstacleError
-from core.geometry.density import checked_density
 from core.geometry.mesh import Mesh
 from core.geometry.mesh_objects import MeshObject, as_surface, is_array
-from core.geometry.repair import repair
-from core.transport.obstacles import checked_obstacles
-from dots_viewer.model.opening import with_program_defaults
-from dots_viewer.model.painting import ENDS, OBSTACLES, Painting, of_peak_one
+from core.geometry.repair.repair import repair
+from core.transport.ground.obstacles import checked_obstacles
+from core.values.density import checked_density
+from dots_viewer.model.layers import ENDS, OBSTACLES
+from dots_viewer.model.painting import Painting
 from dots_viewer.model.project import Project, Source, as_project
 from dots_viewer.ui.display import checking_display
 
@@ -37,15 +37,7 @@ def show(
     with checking_display():
         from dots_viewer.ui.app import run
 
-    result = run(project or ())
-    has_arrays = not isinstance(source, Source) and (initial is not None or terminal is not None)
-    return _of_peak_one(result) if has_arrays and not result.settings.reach else result
-
-
-def _of_peak_one(project: Project) -> Project:
-    """The window keeps the given values, in case a reach is set. Without one, callers get peaks of 1."""
-    painting = project.painting
-    return project.with_painting(replace(painting, keyframes=tuple(map(of_peak_one, painting.keyframes))))
+    return run(project or ())
 
 
 def _project(
@@ -75,6 +67,4 @@ def _project(
     if mesh is not source:
         layers = {layer: mesh.from_file_order(values) for layer, values in layers.items()}
     blank = Project.on_mesh(mesh)
-    return with_program_defaults(
-        blank.with_painting(Painting.of(mesh, blank.painting.layers | layers, False))
-    )
+    return blank.with_painting(Painting.of(mesh, blank.painting.layers | layers, blank.kind))

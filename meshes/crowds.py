@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from core.transport.crowd_settings import Coefficients, Crowd
+from core.transport.crowd_settings import Coefficients
+from dots_viewer.model.kinds.crowds import ToGoal, WithEnergy
 from meshes.densities import blobs, bump
 from meshes.example import ExampleDefinition
 from meshes.shapes import flat_sheet, sheet
@@ -27,7 +28,7 @@ def evacuation() -> ExampleDefinition:
         obstacles=1.0 * ((abs(x - 3.6) < _CELL / 2) & ~is_door),
         view_from=(0, 0, 1),
         view_up=(0, 1, 0),
-        crowd=Crowd(),
+        kind=ToGoal(),
     )
 
 
@@ -54,6 +55,6 @@ def drop() -> ExampleDefinition:
         terminal=np.zeros(x.size),
         view_from=(-0.1, -0.75, 1),
         view_up=(0, 0, 1),
-        crowd=Coefficients(duration=2.5, pressure=0.0012),
+        kind=WithEnergy(Coefficients(duration=2.5, pressure=0.0012)),
         cost=surface.vertices[:, 2],
     )

@@ -1,10 +1,12 @@
 """The definition of a gallery example."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from core.arrays import Floats
 from core.geometry.surface import Surface
-from dots_viewer.model.crowds import Motive
+from core.transport.settings import Settings
+from dots_viewer.model.kinds.kind import Kind
+from dots_viewer.model.kinds.through import Through
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,12 +25,11 @@ class ExampleDefinition:
     theta: float = 0.0
     between: tuple[Floats, ...] = ()
     """The keyframes from `initial` to `terminal`, without those."""
-    is_loop: bool = False
-    is_blend: bool = False
+    kind: Kind = field(default_factory=Through)
+    steps: int = Settings.steps
     reach: float | None = None
     obstacles: Floats | None = None
     colours: Floats | None = None
     """(V, 3): a picture for the mass to carry."""
-    crowd: Motive | None = None
     cost: Floats | None = None
     """The potential of a gradient flow that has no goal."""

@@ -9,18 +9,16 @@ from PIL import Image
 
 from core.geometry.mesh import Mesh
 from core.transport.settings import Settings
-from dots_viewer.model import gallery
-from dots_viewer.model.camera import Camera
-from dots_viewer.model.painting import COST
+from dots_viewer.model.layers import COST
 from dots_viewer.model.project import Project
-from dots_viewer.model.project_file import save_project
+from dots_viewer.model.storage import gallery
+from dots_viewer.model.storage.project_file import save_project
+from dots_viewer.model.view.camera import Camera
 from dots_viewer.render.offscreen import Offscreen
 from meshes.catalogue import EXAMPLES, GROUPS
 from meshes.example import ExampleDefinition
 
 THUMBNAIL = 400, 260
-_STEPS_OF_A_LEG = 15
-"""Two legs then have the steps of one flow."""
 
 
 def project_of(example: ExampleDefinition) -> Project:
@@ -30,18 +28,14 @@ def project_of(example: ExampleDefinition) -> Project:
         mesh,
         example.initial,
         example.terminal,
-        Settings(theta=example.theta, reach=example.reach),
+        Settings(example.steps, theta=example.theta, reach=example.reach),
         camera=camera,
         maps={} if example.cost is None else {COST: example.cost},
-        crowd=example.crowd,
+        between=example.between,
+        kind=example.kind,
+        obstacles=example.obstacles,
     )
-    if example.colours is not None:
-        project = project.with_colours(example.colours)
-    project = replace(project, between=example.between, is_loop=example.is_loop, obstacles=example.obstacles)
-    if not example.is_blend:
-        return project
-    settings = replace(project.settings, steps=_STEPS_OF_A_LEG)
-    return replace(project, settings=settings, weights=(1.0,) * len(project.painting.keyframes))
+    return project if example.colours is None else project.with_colours(example.colours)
 
 
 def _drawing(project: Project) -> Image.Image:
@@ -64,8 +58,8 @@ def _in_two_rows(project: Project) -> Image.Image:
     blank, keyframes = np.zeros_like(project.initial), project.painting.keyframes
     sheet = None
     for index, density in enumerate(keyframes):
-        alone = replace(
-            project.painting, keyframes=tuple(density if each is density else blank for each in keyframes)
+        alone = project.painting.with_keyframes(
+            (density if each is density else blank for each in keyframes), project.kind
         )
         panel = _drawing(replace(project.with_painting(alone), keyframe=index))
         width, height = round(1.05 * panel.width), round(1.03 * panel.height)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dots_viewer.model.kinds.through import Through
 from meshes.example import ExampleDefinition
 from meshes.lettering import lettering
 from meshes.shapes import sheet
@@ -29,5 +30,5 @@ def suits() -> ExampleDefinition:
         view_from=(0.12, -0.25, 1),
         view_up=(0, 1, 0),
         between=tuple(between),
-        is_loop=True,
+        kind=Through(is_loop=True),
     )

@@ -3,6 +3,7 @@
 import numpy as np
 
 from core.geometry.surface import Surface
+from dots_viewer.model.kinds.blend import Blend
 from meshes.example import ExampleDefinition
 from meshes.lettering import lettering
 from meshes.shapes import sheet
@@ -30,5 +31,6 @@ def three_shapes() -> ExampleDefinition:
         view_up=(0, 1, 0),
         theta=1e-4,  # Without congestion, the mass ripples from vertex to vertex where it is sheared.
         between=(heart,),
-        is_blend=True,
+        kind=Blend((1, 1, 1)),
+        steps=15,  # Two legs then have the steps of one flow.
     )

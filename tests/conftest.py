@@ -45,7 +45,9 @@ def solved():
     """A Gaussian that crosses a 4 × 2 sheet from (1, 1) to (3, 1), drawn with nothing but its colours."""
     sheet = grid(41, 21, 4, 2)
     ends = gaussian(sheet, (1, 1), 0.25), gaussian(sheet, (3, 1), 0.25)
-    project = dots.Project.from_solution(dots.solve(sheet.vertices, sheet.triangles, *ends, steps=15))
+    project = dots.Project.from_solution(
+        dots.solve(sheet.vertices, sheet.triangles, *ends, steps=15, focus=False)
+    )
     return replace(
         project, look=dots.Look(particles=False, outlines=False, colour_bar=False, time_label=False)
     )
@@ -54,7 +56,7 @@ def solved():
 @pytest.fixture(scope="session")
 def blend(solved):
     """The barycentre of `tests.blends` with the weights 0.5, 0.3 and 0.2, drawn like `solved`."""
-    mean = dots.barycentre(blends.SHEET, blends.BELLS, [0.5, 0.3, 0.2], 15, 1e-3)
+    mean = dots.barycentre(blends.SHEET, blends.BELLS, [0.5, 0.3, 0.2], 15, 1e-3, focus=False)
     return replace(dots.Project.from_solution(mean), look=solved.look)
 
 

@@ -107,7 +107,7 @@ def test_the_python_of_embeddings_runs(users_files):
 
 def test_the_python_of_barycentres_runs(users_files):
     exec(*blocks("docs/how-to/barycentres.md", "python"), {})
-    assert dots.load_project("mean.dots").weights == (0.5, 0.25, 0.25)
+    assert dots.load_project("mean.dots").kind.weights == (0.5, 0.25, 0.25)
 
 
 def test_the_python_of_crowds_runs(users_files):

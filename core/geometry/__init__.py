@@ -1,1 +1,1 @@
-"""Triangle surfaces: their measures, operators, repair and remeshing."""
+"""Triangle surfaces: their measures, operators, repair, paths, shapes and remeshing."""

@@ -23,7 +23,7 @@ def side_of(structure: str) -> Side | None:
 
 def structure_in_name(name: str, *, is_of_a_brain: bool = True) -> str:
     """From lh.pial or hemi-L; and if it is known to be of a brain, from x.L.func.gii or sulc_left.gii."""
-    matches = [*_HEMISPHERE.finditer(name)] or [*_SIDE.finditer(name)] * is_of_a_brain
+    matches = [*_HEMISPHERE.finditer(name)] or ([*_SIDE.finditer(name)] if is_of_a_brain else [])
     sides = {SIDE_WORDS[match[match.lastindex or 0].lower()] for match in matches}
     return CORTEX[sides.pop()] if len(sides) == 1 else ""
 

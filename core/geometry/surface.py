@@ -145,7 +145,7 @@ def checked_surface(vertices: ArrayLike, triangles: ArrayLike) -> Surface:
         raise MeshError("The triangles hold values that are not whole numbers; give vertex indices.")
     if corners.min() < 0 or corners.max() >= len(points):
         worst = corners.min() if corners.min() < 0 else corners.max()
-        from_one = " If yours count from 1, subtract 1." * bool(corners.min() > 0 and worst == len(points))
+        from_one = " If yours count from 1, subtract 1." if corners.min() > 0 and worst == len(points) else ""
         raise MeshError(
             f"A triangle has an index out of range: {worst}, with {len(points)} vertices counted from 0."
             + from_one

@@ -1,4 +1,4 @@
-"""Validating a list of densities, and the settings for them, before the solves begin."""
+"""Validating a list of densities before the solves begin."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -7,14 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from core.arrays import Floats
-from core.errors import DensityError, MisfitError, SettingsError, warn
-from core.geometry.density import by_ordinal, checked_density
-from core.geometry.placement import describe_counts, value_counts
+from core.errors import DensityError, MisfitError, warn
 from core.geometry.surface import Surface
-from core.io.readers.data_frames import is_data_frame, maps_in
 from core.io.readers.density_file import DensityFile
+from core.io.readers.fields.data_frames import is_data_frame, maps_in
 from core.io.readers.imported import warnings_of
-from core.transport.settings import Settings
+from core.values.density import by_ordinal, checked_density
+from core.values.placement import describe_counts, value_counts
 
 
 def checked_densities(densities: Iterable[ArrayLike], surface: Surface) -> list[Floats]:
@@ -65,16 +64,3 @@ def _checked_rows(densities: Iterable[ArrayLike], surface: Surface) -> list[Floa
     if len(shape) == 2 and shape[0] == len(surface.vertices) != shape[1]:
         raise DensityError(f"The densities have shape {shape}, with one in each column; transpose them.")
     return [checked_density(row, surface, name) for name, row in by_ordinal(rows).items()]
-
-
-def check_embeddable(settings: Settings) -> None:
-    if settings.theta:
-        raise SettingsError(
-            f"θ is {settings.theta:g}, and an embedding needs θ = 0: with congestion, the length of a path "
-            "is not a distance. Set θ to 0, or make a table of distances."
-        )
-    if settings.capacity:
-        raise SettingsError(
-            "An embedding cannot have a capacity: it takes each flow to keep to its first velocity, and a "
-            "queue does not. Leave the capacity out, or make a table of distances."
-        )

@@ -1,7 +1,7 @@
 """A flow through several keyframes."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, reduce
 from itertools import pairwise
 from numbers import Integral
@@ -11,13 +11,15 @@ from numpy.typing import ArrayLike
 
 from core.arrays import Array, Floats, Ints
 from core.free_memory import require_bytes
-from core.geometry.regions import Regions
 from core.reporting import Report, silent
+from core.transport.iterate import Status
 from core.transport.particles.origins import carry
 from core.transport.particles.region_flows import flows_between
 from core.transport.particles.tracing import checked_times, require_points
+from core.transport.quantities import Figure, Quantity, Total
+from core.transport.results.solution import Solution, bracket, described
 from core.transport.settings import Settings
-from core.transport.solution import Solution, Status, bracket
+from core.values.regions import Regions
 from core.viewable import Viewable
 
 
@@ -29,14 +31,11 @@ class SequenceSolution(Viewable):
     """One `Solution` from each keyframe to the next: K − 1 of them, or K in a loop."""
     is_loop: bool = False
     """Whether the last segment leads back to the first keyframe."""
-    requested: Settings | None = None
+    settings: Settings = field(kw_only=True)
     """The settings of the call that returned it. A segment that was reused keeps its own."""
 
     def __repr__(self) -> str:
-        return (
-            f"<SequenceSolution {self.status}: {len(self.segments)} segments, residual {self.residual:.2e}, "
-            f"{self.distance_name} {self.distance:.6g}{' (uncertain)' if self.caveat else ''}>"
-        )
+        return described("SequenceSolution", self, f"{len(self.segments)} segments")
 
     @property
     def status(self) -> Status:
@@ -51,7 +50,7 @@ class SequenceSolution(Viewable):
     @property
     def statuses(self) -> list[Status]:
         """Each segment's status; `stopped` if a stop left it converged to a looser tol than requested."""
-        tol = self.requested.tol if self.requested else math.inf
+        tol = self.settings.tol
         return [
             Status.STOPPED if each.status == Status.CONVERGED and not each.meets(tol) else each.status
             for each in self.segments
@@ -59,7 +58,7 @@ class SequenceSolution(Viewable):
 
     @property
     def distance(self) -> float:
-        """The sum of the segments' distances."""
+        """The sum of the segments' distances. It is no distance between the first and the last keyframe."""
         return sum(segment.distance for segment in self.segments)
 
     @property
@@ -99,14 +98,38 @@ class SequenceSolution(Viewable):
         return None
 
     @property
-    def settings(self) -> Settings:
-        """`requested`, or else the settings of the first segment."""
-        return self.requested or self.segments[0].settings
+    def distance_name(self) -> str:
+        """As `Solution.distance_name`. Of several segments it is such as "summed W2"."""
+        return self.segments[0].distance_name if len(self.segments) == 1 else self.headline.quantity.name
 
     @property
-    def distance_name(self) -> str:
-        """As `Solution.distance_name`."""
-        return self.segments[0].distance_name
+    def figures(self) -> dict[str, float]:
+        """As `Solution.figures`, summed over the segments."""
+        each = [segment.figures for segment in self.segments]
+        if len(each) == 1:
+            return each[0]
+        return {name: sum(own[name] for own in each) for name in each[0]} | {"error": self.error}
+
+    @property
+    def headline(self) -> Figure:
+        """Internal: as `Solution.headline`."""
+        if len(self.segments) == 1:
+            return self.segments[0].headline
+        name, caption, meaning = self.segments[0].headline.quantity
+        summed = Quantity(f"summed {name}", f"Σ {caption}", f"The sum, over the segments, of: {meaning}")
+        return Figure(summed, self.distance, self.error)
+
+    @property
+    def total(self) -> Total | None:
+        """Internal: as `Solution.total`. Of several segments it can only be their mass."""
+        own = self.segments[0].total
+        return own._replace(at=self.mass_at) if own and len(self.segments) > 1 else own
+
+    @property
+    def how_far(self) -> str:
+        """Internal: where a solve that has not converged stands."""
+        reached = self.segments[0].reached
+        return f"t = {reached:.3g}" if reached < 1 else f"a residual of {self.residual:.1e}"
 
     @property
     def vertices(self) -> Floats:

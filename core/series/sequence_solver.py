@@ -3,26 +3,27 @@
 import math
 import threading
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import partial
-from itertools import pairwise
 from typing import Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from core.errors import CapacityError, DensityError, SettingsError
-from core.geometry.density import by_ordinal
+from core.errors import SettingsError
 from core.geometry.mesh_objects import accepts_mesh
 from core.series.inputs import checked_densities
+from core.series.keyframes import pose_keyframes
 from core.series.sequence import SequenceSolution
 from core.transport.focus.search import placeholder
 from core.transport.input_warnings import warn_of_inputs
+from core.transport.iterate import Status
 from core.transport.problem import Problem
-from core.transport.progress import Progress
+from core.transport.results.progress import Progress
+from core.transport.results.solution import Solution
 from core.transport.settings import KeywordSettings, Settings, takes_settings
-from core.transport.solution import Solution, Status
 from core.transport.solver import Solver, require_same_mesh
+from core.values.density import by_ordinal
 
 WHOLE_BYTES = 100e6
 """Unless told otherwise, the segments keep all their variables if together they fit in this."""
@@ -71,36 +72,10 @@ def solve_sequence(
     If a segment fails, as for want of memory, the error's `partial_flow` holds those that were solved.
     """
     settings, solver = Settings(steps, tol, theta, method, **keywords), Solver(vertices, triangles)
-    problems = pose_keyframes(solver, densities, bool(loop), settings, obstacles)
-    keyframes = [problem.given[0] for problem in problems] + [problems[-1].given[1]] * (not loop)
+    keyframes = checked_densities(densities, solver.surface)
+    problems = pose_keyframes(solver.among(obstacles), keyframes, bool(loop), settings)
     warn_of_inputs(problems[0].domain, by_ordinal(keyframes))
     return solve_segments(solver, problems, bool(loop), start, progress, stop, compact)
-
-
-def pose_keyframes(
-    solver: Solver,
-    densities: Iterable[ArrayLike],
-    is_loop: bool,
-    settings: Settings,
-    obstacles: ArrayLike | None,
-) -> list[Problem]:
-    """One for each segment. All are posed before any is solved, so that a bad keyframe costs no work."""
-    keyframes, problems = checked_densities(densities, solver.surface), []
-    if len(keyframes) < 2:
-        raise DensityError("There is only one density; give two keyframes or more.")
-    too_dense: list[CapacityError] = []
-    for index, ends in enumerate(pairwise(keyframes + keyframes[:1] * is_loop)):
-        try:
-            problems.append(solver.pose(*ends, obstacles=obstacles, **asdict(settings)))
-        except (DensityError, CapacityError) as error:
-            if len(keyframes) > 2 or is_loop:
-                error.args = (f"From keyframe {index + 1} to {(index + 1) % len(keyframes) + 1}: {error}",)
-            if not isinstance(error, CapacityError):
-                raise
-            too_dense.append(error)
-    if too_dense:
-        raise max(too_dense, key=lambda error: error.least)
-    return problems
 
 
 def solve_segments(
@@ -120,12 +95,12 @@ def solve_segments(
 
     def kept(segment: Solution) -> Solution:
         size = len(problems) * sum(values.nbytes for values in segment.stored_variables.values())
-        is_large = len(problems) * len(segment.problem.legs) > 1 and size > WHOLE_BYTES
+        is_large = len(problems) * len(segment.problem.weights) > 1 and size > WHOLE_BYTES
         return segment.compacted() if (is_large if compact is None else compact) else segment
 
     def flow(changes: dict[int, Solution]) -> SequenceSolution:
         in_order = (segment for _, segment in sorted((segments | changes).items()))
-        return SequenceSolution(tuple(in_order), is_loop, problems[0].settings)
+        return SequenceSolution(tuple(in_order), is_loop, settings=problems[0].settings)
 
     def report(turn: int, now: Progress) -> None:
         assert progress

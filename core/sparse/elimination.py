@@ -48,9 +48,9 @@ def elimination_tree(adjacency: sp.csr_array) -> Tree:
     order made without them was 25 times slower on a square grid.
     """
     count = adjacency.shape[0]
-    orderings = [_minimum_degree] * (count < _ONLY_DISSECT_FROM) + [nested_dissection] * (
-        count > _DISSECT_FROM
-    )
+    orderings = [_minimum_degree] if count < _ONLY_DISSECT_FROM else []
+    if count > _DISSECT_FROM:
+        orderings.append(nested_dissection)
     trees = (_tree(adjacency, ordering(adjacency)) for ordering in orderings)
     return min(trees, key=lambda tree: tree.column_sizes.sum())
 

@@ -1,41 +1,27 @@
 """The parameters of a game or a gradient flow. Like `Settings`, they load without NumPy."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 
 from core.setting_kinds import Number, Switch, check_fields
-from core.transport.settings import Settings
 
 LARGEST = 1e100
 
 
-def _coefficient(label: str, least: float = 0, is_optional: bool = False) -> Number:
+def _coefficient(label: str, least: float = 0) -> Number:
     remedy = "a positive number" if least else "a number from 0 up"
-    return Number(
-        role="problem",
-        label=label,
-        type=float,
-        least=least,
-        most=LARGEST,
-        remedy=remedy,
-        is_optional=is_optional,
-    )
+    return Number(role="problem", label=label, type=float, least=least, most=LARGEST, remedy=remedy)
 
 
 @dataclass(frozen=True)
 class Coefficients:
-    """The coefficients of a gradient flow, in the mesh's units. Without a `duration` they mean a game."""
+    """The coefficients of a gradient flow, in the mesh's units."""
 
-    duration: float | None = _coefficient("The duration", 1 / LARGEST, is_optional=True).default(None)
+    duration: float = _coefficient("The duration", 1 / LARGEST).default(1.0)
     diffusion: float = _coefficient("The diffusion").default(0.0)
     pressure: float = _coefficient("The pressure").default(0.0)
 
     def __post_init__(self) -> None:
         check_fields(self)
-
-    @property
-    def plans_ahead(self) -> bool:
-        """Whether it is a game."""
-        return self.duration is None
 
 
 @dataclass(frozen=True)
@@ -75,14 +61,3 @@ class Crowd:
 
     def __post_init__(self) -> None:
         check_fields(self)
-
-    def own_settings(self, settings: Settings) -> Settings:
-        """`settings` without the capacity, which `packing` replaces; for a gradient flow, also without θ."""
-        own = replace(settings, capacity=None)
-        return own if self.plans_ahead else replace(own, theta=0.0)
-
-    @property
-    def of_problem(self) -> tuple[object, ...]:
-        """The values of the parameters that affect the solution."""
-        names = [each.name for each in fields(self) if each.name != "spreading" or not self.plans_ahead]
-        return tuple(getattr(self, name) for name in names)

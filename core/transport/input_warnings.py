@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from core.arrays import Floats
 from core.errors import warn
 from core.geometry.mesh import Mesh
-from core.geometry.outliers import describe_outliers
+from core.geometry.repair.welding import count_seam_vertices
 from core.geometry.surface import Surface
-from core.geometry.welding import count_seam_vertices
-from core.transport.domain import Domain
-from core.transport.obstacles import MOST, shares_under_walls
+from core.transport.ground.domain import Domain
+from core.transport.ground.obstacles import MOST, shares_under_walls
+from core.transport.problem import Problem
+from core.values.outliers import describe_outliers
 
 
 def warn_of_seams(surface: Surface) -> None:
@@ -33,6 +34,10 @@ def describe_distortion(surface: Surface) -> str:
         f"Distances on this {file.distortion} surface are not those of the cortex. Solve on the pial, "
         f"white or midthickness surface, and only show on {file.name}."
     )
+
+
+def warn_of_problem(problem: Problem) -> None:
+    warn_of_inputs(problem.domain, dict(zip(problem.names, problem.given, strict=True)))
 
 
 def warn_of_inputs(ground: Domain, densities: Mapping[str, Floats]) -> None:

@@ -4,11 +4,13 @@ Python's signatures, the command line, the window's panel and the project file a
 """
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields, replace
-from typing import Any, TypedDict, TypeVar
+from functools import wraps
+from typing import Any, TypedDict, TypeVar, cast, get_args
 
 from core.setting_kinds import Number, OneOf, Setting, Switch, check_fields
+from core.transport.quantities import PATH_LENGTH, RMS_SPEED, W2, WFR, Quantity
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _METHOD_TITLES = {"fast": "Fast", "socp": "SOCP"}
@@ -88,12 +90,11 @@ class Settings:
     """The most seconds that one call may take."""
     focus: bool = Switch(
         role="effort",
-        program_default=True,
         help="solve only where the mass goes",
         caption="Focus",
         tooltip="Solve only where the mass goes. A quick draft finds that region, and it grows if mass "
         "reaches its rim. The flow is the same, and on a large mesh it comes many times sooner.",
-    ).default(False)
+    ).default(True)
     reach: float | None = Number(
         role="problem",
         label="The reach",
@@ -128,54 +129,83 @@ class Settings:
         check_fields(self)
 
     @property
-    def distance_name(self) -> str:
-        """The distance's name. With θ > 0 or a capacity the mass makes detours, so it is the path length."""
-        return "path length" if self.theta or self.capacity else "WFR distance" if self.reach else "W2"
-
-    def is_like(self, other: "Settings") -> bool:
-        """Whether both pose the same problem, and differ at most in tol, focus and the limits."""
-        return self.of_problem == other.of_problem
+    def distance(self) -> Quantity:
+        """Internal: what √(∫∫ ρ |v|²) is between two given ends. Only θ lets the speed change with time."""
+        return RMS_SPEED if self.theta else PATH_LENGTH if self.capacity else WFR if self.reach else W2
 
     @property
     def of_problem(self) -> dict[str, Any]:
-        """The settings that affect the exact solution, by name."""
+        """Internal: the settings that affect the exact solution, by name."""
         return {name: getattr(self, name) for name in names_of("problem")}
 
+    def without(self, *names: str) -> "Settings":
+        """Internal: a copy in which these have no effect."""
+        off: dict[str, Any] = vars(Settings) | {"focus": False}
+        return replace(self, **{name: off[name] for name in names})
+
     def without_limits(self) -> "Settings":
-        """A copy with the default iteration limit and no time limit."""
-        return replace(self, **{name: getattr(Settings, name) for name in names_of("limit")})
-
-    def with_program_defaults(self) -> "Settings":
-        """A copy with the defaults of the window and the command line, where they differ: focus is on."""
-        defaults = {name: setting.program_default for name, setting in SETTINGS.items()}
-        return replace(self, **{name: value for name, value in defaults.items() if value is not None})
+        """Internal: a copy with the default iteration limit and no time limit."""
+        return self.without(*names_of("limit"))
 
 
-class KeywordSettings(TypedDict, total=False):
-    """The settings after `method`, for type checkers, which cannot derive keywords from a dataclass."""
+class _Limits(TypedDict, total=False):
+    """Type checkers cannot derive keywords from a dataclass, so these classes repeat them."""
 
     max_iterations: int
     time_limit: float | None
-    focus: bool
-    reach: float | None
+
+
+class GradientFlowKeywords(_Limits, total=False):
     capacity: float | None
 
 
+class EmbeddingKeywords(_Limits, total=False):
+    focus: bool
+    reach: float | None
+
+
+class KeywordSettings(GradientFlowKeywords, EmbeddingKeywords, total=False):
+    """The settings after `method`."""
+
+
+class AllSettings(KeywordSettings, total=False):
+    steps: int
+    tol: float
+    theta: float
+    method: str
+
+
 SETTINGS: dict[str, Setting] = {field.name: field.metadata["setting"] for field in fields(Settings)}
+UNUSED_BY_AN_EMBEDDING = "theta", "capacity"
 
 
 def names_of(*roles: str) -> list[str]:
     return [name for name, setting in SETTINGS.items() if setting.role in roles]
 
 
+def describe_unused(settings: Settings, unused: Iterable[str], what: str) -> str:
+    """A warning if settings that were kept with a project would change the result, and `what` lacks them."""
+    own = settings.without(*unused).of_problem
+    names = [SETTINGS[name].caption for name, value in settings.of_problem.items() if value != own[name]]
+    return f"{what} has no use for the project's {' and '.join(names)}, and goes without." if names else ""
+
+
 def takes_settings(function: _Function) -> _Function:
-    """Have `help` and `inspect` list each setting in place of `**settings: Unpack[KeywordSettings]`."""
+    """Replace `**keywords: Unpack[…]` by its settings: `help` lists them, and no other is taken."""
     signature = inspect.signature(function)
-    named = [each for each in signature.parameters.values() if each.kind != each.VAR_KEYWORD]
+    *named, rest = signature.parameters.values()
+    allowed = get_args(rest.annotation)[0].__optional_keys__
     keywords = [
         each.replace(kind=each.KEYWORD_ONLY)
         for each in inspect.signature(Settings).parameters.values()
-        if each.name not in signature.parameters
+        if each.name in allowed
     ]
-    vars(function)["__signature__"] = signature.replace(parameters=[*named, *keywords])
-    return function
+
+    @wraps(function)
+    def call(*arguments: Any, **given: Any) -> Any:
+        if stray := given.keys() - allowed - signature.parameters.keys():
+            raise TypeError(f"{function.__name__}() got an unexpected keyword argument {min(stray)!r}")
+        return function(*arguments, **given)
+
+    vars(call)["__signature__"] = signature.replace(parameters=[*named, *keywords])
+    return cast(_Function, call)

@@ -1,31 +1,32 @@
-"""The public functions that solve: a reusable solver for one mesh, and a function for one solve."""
+"""A solver for one mesh, which reuses work between its solves."""
 
 import threading
-from collections.abc import Callable, Sequence
-from dataclasses import asdict
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any, Unpack
+from typing import Any, TypeVar, Unpack, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from core.errors import SettingsError
-from core.geometry.mesh_objects import MeshObject, accepts_mesh, as_surface
-from core.transport.costs import Costs, Goal
+from core.geometry.mesh_objects import MeshObject, as_surface
 from core.transport.descent.run import descend
 from core.transport.discrete.poisson import FactorCache
-from core.transport.domain import Domain
 from core.transport.focus.search import RegionSearch
-from core.transport.goal import towards_goal
-from core.transport.input_warnings import warn_of_inputs, warn_of_seams
+from core.transport.ground.domain import Domain
+from core.transport.ground.obstacles import checked_obstacles
+from core.transport.input_warnings import warn_of_problem, warn_of_seams
 from core.transport.iteration.loop import Loop
 from core.transport.iteration.monitor import Monitor
 from core.transport.iteration.start import choose_start
-from core.transport.obstacles import checked_obstacles
+from core.transport.kinds.gradient_flow import GradientFlowProblem
+from core.transport.kinds.transport import TransportProblem
 from core.transport.problem import Problem
-from core.transport.progress import Progress
+from core.transport.results.progress import Progress
+from core.transport.results.solution import Solution
 from core.transport.settings import KeywordSettings, Settings, takes_settings
-from core.transport.solution import Solution
+
+_Result = TypeVar("_Result", bound=Solution)
 
 
 class Solver:
@@ -50,38 +51,12 @@ class Solver:
 
     def pose(
         self, initial: ArrayLike, terminal: ArrayLike, *, obstacles: ArrayLike | None = None, **settings: Any
-    ) -> Problem:
+    ) -> Problem[Solution]:
         """Check a problem without solving it, and return it for `solve_problem`. See `solve`."""
-        problem = Problem.of(self._among(obstacles), initial, terminal, Settings(**settings))
-        problem.check()
-        return problem
+        return TransportProblem.of(self.among(obstacles), initial, terminal, Settings(**settings)).checked()
 
-    def pose_barycentre(
-        self,
-        densities: Sequence[ArrayLike],
-        weights: ArrayLike | None = None,
-        *,
-        obstacles: ArrayLike | None = None,
-        **settings: Any,
-    ) -> Problem:
-        """Like `pose`, for the function `barycentre`. `solve_problem` then returns a `Barycentre`."""
-        problem = Problem.of_barycentre(self._among(obstacles), densities, weights, Settings(**settings))
-        problem.check()
-        return problem
-
-    def pose_crowd(
-        self, initial: ArrayLike, aim: Costs | Goal, *, obstacles: ArrayLike | None = None, **settings: Any
-    ) -> Problem:
-        """Internal: like `pose`, for `solve_game` and `gradient_flow`."""
-        ground, chosen = self._among(obstacles), Settings(**settings)
-        if isinstance(aim, Goal):
-            problem = towards_goal(ground, initial, aim, chosen)
-        else:
-            problem = Problem.of_crowd(ground, initial, aim, chosen)
-        problem.check()
-        return problem
-
-    def _among(self, obstacles: ArrayLike | None) -> Domain:
+    def among(self, obstacles: ArrayLike | None) -> Domain:
+        """Internal: the ground on which to pose a problem for `solve_problem`."""
         ground, levels = self._ground, checked_obstacles(obstacles, len(self.surface.vertices))
         if ground is None or not np.array_equal(ground.obstacles, levels):  # type: ignore[arg-type]
             ground = self._ground = self._domain.among(levels)
@@ -104,19 +79,19 @@ class Solver:
         **keywords: Unpack[KeywordSettings],
     ) -> Solution:
         """Like the function `solve`, on this solver's mesh."""
-        settings = asdict(Settings(steps, tol, theta, method, **keywords))
-        problem = self.pose(initial, terminal, obstacles=obstacles, **settings)
-        warn_of_inputs(problem.domain, dict(zip(("initial", "terminal"), problem.given, strict=True)))
+        settings = Settings(steps, tol, theta, method, **keywords)
+        problem = TransportProblem.of(self.among(obstacles), initial, terminal, settings).checked()
+        warn_of_problem(problem)
         return self.solve_problem(problem, progress=progress, stop=stop, start=start)
 
     def solve_problem(
         self,
-        problem: Problem,
+        problem: Problem[_Result],
         *,
         progress: Callable[[Progress], object] | None = None,
         stop: threading.Event | None = None,
         start: Solution | None = None,
-    ) -> Solution:
+    ) -> _Result:
         """Solve a problem that `pose` returned."""
         if not (isinstance(problem, Problem) and problem.domain.surface is self.surface):
             raise SettingsError("This solver did not pose the problem; call its `pose` first.")
@@ -129,7 +104,7 @@ class Solver:
             has_draft = start.is_draft if start else self._has_draft
             earlier = self._last if start is None or start.is_draft else start
             solution: Solution
-            if problem.is_gradient_flow:
+            if isinstance(problem, GradientFlowProblem):  # It is many solves, in a loop of its own.
                 solution = descend(problem, earlier, self._cache, monitor)
             elif problem.has_focus:
                 if self._search is None or self._search.ground is not problem.domain:
@@ -140,7 +115,7 @@ class Solver:
             self._has_draft = solution.is_draft
             if solution.iterations and not solution.is_draft:
                 self._last = solution
-            return solution
+            return cast(_Result, solution)
 
     def forget(self) -> None:
         """Drop the last solution, so that the next solve starts afresh. The factorisation stays."""
@@ -161,54 +136,3 @@ def _check_arguments(problem: Problem, progress: object, stop: object, start: So
 def require_same_mesh(start: Solution, problem: Problem) -> None:
     if start.problem.fingerprint.mesh != problem.fingerprint.mesh:
         raise SettingsError("The start is a solution on another mesh; leave it out.")
-
-
-@accepts_mesh
-@takes_settings
-def solve(
-    vertices: ArrayLike,
-    triangles: ArrayLike,
-    initial: ArrayLike,
-    terminal: ArrayLike,
-    steps: int = Settings.steps,
-    tol: float = Settings.tol,
-    theta: float = Settings.theta,
-    method: str = Settings.method,
-    *,
-    obstacles: ArrayLike | None = None,
-    progress: Callable[[Progress], object] | None = None,
-    stop: threading.Event | None = None,
-    start: Solution | None = None,
-    **keywords: Unpack[KeywordSettings],
-) -> Solution:
-    """Transport `initial` to `terminal` along the surface with the least kinetic energy ½ ∫∫ ρ |v|².
-
-    One mesh object (a `Mesh`, or trimesh's or pyvista's) can replace `vertices` and `triangles`.
-    A density has one non-negative value for each vertex, in mass per unit area, and is scaled to mass 1.
-    `steps` is N, `tol` bounds the paper's η_dot, `theta` penalises congestion, and `method` is "fast"
-    or "socp" (Algorithm 1 of Chen, Lin and Zhou). The solve also ends after `max_iterations` or
-    `time_limit` seconds, or once `stop` is set; `Solution.status` says which. `progress` is called
-    whenever the residuals are measured. `start` is an earlier solution to continue from.
-
-    `obstacles` is a level from 0 to 1 for each vertex: from 0.95 up a wall, and below that slow ground,
-    whose lengths count 1 / (1 − level) times. With `focus`, a draft on a coarse copy finds where the mass
-    goes, and only that `Solution.region` is solved.
-
-    With a `reach` R, the densities keep their own masses, and what would have to go farther than R fades and
-    grows instead: ∂ₜρ + div ρv = ρg, at the cost ½ ∫∫ ρ (|v|² + (R/π)² g²) of Wasserstein–Fisher–Rao.
-
-    With a `capacity`, in the units of `Solution.density_at`, the density never exceeds it.
-    """
-    return Solver(vertices, triangles).solve(
-        initial,
-        terminal,
-        steps,
-        tol,
-        theta,
-        method,
-        obstacles=obstacles,
-        progress=progress,
-        stop=stop,
-        start=start,
-        **keywords,
-    )

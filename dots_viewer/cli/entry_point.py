@@ -19,7 +19,7 @@ from typing import Any
 from core.errors import DotsError, DotsWarning, MassUnderWallsError, SettingsError, UnbalancedPiecesError
 from core.free_memory import address_limit_advice
 from core.geometry.sides import sides_of_pair
-from dots_viewer.cli import (
+from dots_viewer.cli.options import (
     add_to_menu,
     barycentre,
     distances,
@@ -34,9 +34,9 @@ from dots_viewer.cli import (
     solve,
     window,
 )
-from dots_viewer.cli.shared_options import FLAGS_OF_PAIRS
-from dots_viewer.commands.signals import handling
-from dots_viewer.model.view_names import VIEWS
+from dots_viewer.cli.options.shared import FLAGS_OF_PAIRS
+from dots_viewer.cli.running.signals import handling
+from dots_viewer.model.view.view_names import VIEWS
 
 BAD_INPUT, UNEXPECTED, INTERRUPTED = 2, 3, 130
 _COMMANDS = {
@@ -154,7 +154,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             handling(signal.default_int_handler, *([] if name == "window" else [signal.SIGTERM])),
             _printing_warnings(),
         ):
-            status: int = import_module(f"dots_viewer.commands.{name.replace('-', '_')}").run(options)
+            status: int = import_module(f"dots_viewer.cli.commands.{name.replace('-', '_')}").run(options)
         sys.stdout.flush()
         return status
     except DotsError as error:

@@ -1,27 +1,27 @@
 """Solving one project at many weights, for a figure or a movie."""
 
-import threading
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from core.errors import SettingsError, warn
 from core.reporting import Report
-from core.transport.solution import Status
+from core.transport.iterate import Status
 from core.transport.solver import Solver
+from dots_viewer.model.kinds.blend import Blend
 from dots_viewer.model.pad import Weights
 from dots_viewer.model.project import Project
-from dots_viewer.model.solving import solve_project
+from dots_viewer.model.solving import solve_painting
 
 
 def require_blend(project: Project, what: str) -> int:
     """The number of its densities. `what` names the export."""
-    if not project.weights:
+    if not isinstance(project.kind, Blend):
         raise SettingsError(f"{what} needs a blend. Choose Blend in the window, or use `barycentre`.")
     if project.look.field != "density":
         raise SettingsError(
             f"{what} shows densities, not the {project.look.field}. Choose the field density."
         )
-    return len(project.weights)
+    return len(project.kind.weights)
 
 
 def solved_at(project: Project, all_weights: Iterable[Weights], report: Report) -> Iterator[Project]:
@@ -29,9 +29,12 @@ def solved_at(project: Project, all_weights: Iterable[Weights], report: Report) 
     project = replace(project, time=1.0, trace=None)
     solver, has_warned = Solver(project.mesh), False
     for weights in all_weights:
-        project = replace(project, weights=weights)
-        project = project.solved_by(solve_project(project, solver, lambda _: report(0.0), threading.Event()))
-        if project.required_flow().status != Status.CONVERGED and not has_warned:
+        project = replace(project, kind=Blend(weights))
+        mean = solve_painting(
+            project.painting, project.settings, solver, project.flow, lambda _: report(0.0), None
+        )
+        project = project.solved_by(mean)
+        if mean.status != Status.CONVERGED and not has_warned:
             has_warned = True
             warn("Some of the barycentres have not converged. Solve one in the window to see why.")
         yield project

@@ -7,24 +7,25 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypedDict, Unpack, get_args
 
 from core.arrays import Floats
-from core.geometry.regions import Regions
 from core.geometry.sides import shared_name
-from core.transport.crowd_settings import Coefficients, Crowd
 from core.transport.settings import Settings
-from dots_viewer.model import keyframes
-from dots_viewer.model.brush import Brush
-from dots_viewer.model.camera import Camera
-from dots_viewer.model.crowds import Motive, can_be_a_crowd
+from core.values.regions import Regions
+from dots_viewer.model.editing import keyframes
+from dots_viewer.model.editing.brush import Brush
+from dots_viewer.model.editing.undo import Snapshot, UndoStack
 from dots_viewer.model.flow import Flow
-from dots_viewer.model.look import Look
-from dots_viewer.model.painting import COLOURS, ENDS, Layer, Painting
-from dots_viewer.model.playback import Playback
-from dots_viewer.model.problem_kinds import ProblemKind, arranged_for, kind_after_edit, kind_of
+from dots_viewer.model.kinds.kind import Choice
+from dots_viewer.model.kinds.known import all_choices
+from dots_viewer.model.kinds.through import Through
+from dots_viewer.model.layers import COLOURS, ENDS, Layer
+from dots_viewer.model.painting import Painting
 from dots_viewer.model.project import Project, look_for
 from dots_viewer.model.study import Study
-from dots_viewer.model.undo import Snapshot, UndoStack
+from dots_viewer.model.view.camera import Camera
+from dots_viewer.model.view.look import Look
+from dots_viewer.model.view.playback import Playback
 
-Part = Literal["settings", "crowd", "look", "brush", "playback"]
+Part = Literal["settings", "look", "brush", "playback"]
 _Activity = Literal["live", "solving", "busy", "measuring"]
 _OfTheView = Literal["camera", "flow", "time", "wants_flow", "trace", "pending"]
 Topic = Literal["mesh", "layers", "undo_stack", "path", "saved", "study", _OfTheView, Part, _Activity]
@@ -48,7 +49,6 @@ class PendingEdit(NamedTuple):
 
 class Changes(TypedDict, total=False):
     settings: Settings
-    crowd: Motive | None
     look: Look
     camera: Camera
     flow: Flow | None
@@ -82,7 +82,7 @@ class Document:
         self.saved: Project | None = project
         """The project as it was opened or last saved; None if it exists nowhere else."""
         self.undo_stack = UndoStack()
-        self._results: dict[ProblemKind, Flow] = {}
+        self._results: dict[Choice, Flow] = {}
         """The last of each kind that was left, on this mesh. They are not saved."""
         self.study: Study | None = None
         """It is no part of the project, and is neither undone nor saved."""
@@ -90,7 +90,8 @@ class Document:
         self.brush = Brush(self._layer_on_show)
         self.playback = Playback()
         self.live = False
-        self._remember_crowd(is_new=True)
+        self.last_kinds = dict.fromkeys(project.kind.choices, project.kind)
+        """So that a change to another kind of problem loses none of its numbers."""
         self.solving = False
         self.busy = False
         """Whether a long task is working on the project, which must then stay as it is."""
@@ -116,10 +117,7 @@ class Document:
             setattr(self, name, values[name])
         if "brush" in values:
             self.project = _showing(self.project, self.brush.layer)
-        if "crowd" in values:
-            self._remember_crowd(is_new=False)
-        # To whoever follows the settings, the crowd is one of them.
-        self._announce([*values, *["settings"] * ("crowd" in values)])
+        self._announce(values)
 
     def adjust(self, part: Part, **values: Any) -> None:
         """Change some fields of one part."""
@@ -132,7 +130,7 @@ class Document:
         self.undo_stack, self.pending, self.study, self._results = UndoStack(), None, None, {}
         self.brush = replace(self.brush, layer=self._layer_on_show)
         self.playback = replace(self.playback, playing=False)
-        self._remember_crowd(is_new=True)
+        self.last_kinds = dict.fromkeys(project.kind.choices, project.kind)
         self._announce({*get_args(Topic)} - {*get_args(_Activity)})
 
     @property
@@ -149,10 +147,6 @@ class Document:
     @property
     def painting(self) -> Painting:
         return self.project.painting
-
-    @property
-    def kind(self) -> ProblemKind:
-        return kind_of(self.painting, self.project.crowd)
 
     @property
     def shown_study(self) -> Study | None:
@@ -173,8 +167,7 @@ class Document:
         """The project as the view should draw it."""
         if self.pending is None:
             return self.project
-        # A new view of the array, since the scene notices a change by identity.
-        painting = self.painting.with_layer(self.pending.layer, self.pending.values.view())
+        painting = self.painting.with_layer(self.pending.layer, self.pending.values)
         if self.pending.obstacles is not None:
             painting = replace(painting, obstacles=self.pending.obstacles)
         if self.pending.colours is not None:
@@ -184,30 +177,29 @@ class Document:
             project = replace(project, look=project.look.carrying_a_picture())
         return _showing(project, self.pending.layer)
 
-    def edit(
-        self, name: str, painting: Painting, goes_on: bool = False, kind: ProblemKind | None = None
-    ) -> None:
-        """One step to undo, unless it changes nothing. With `goes_on` it extends the last, as in a drag.
-
-        Without a `kind`, a crowd stays one as long as the painting suits it.
-        """
+    def edit(self, name: str, painting: Painting, goes_on: bool = False) -> None:
+        """One step to undo, unless it changes nothing. With `goes_on` it extends the last, as in a drag."""
         before = self.painting
-        kind = kind or kind_after_edit(before, painting, self.project.crowd)
-        if painting.mesh is before.mesh and painting.is_like(before) and kind == self.kind:
+        ignored = [layer for layer in ENDS if layer not in painting.roles]
+        if any(painting[layer].any() and not before[layer].any() for layer in ignored):
+            painting = replace(painting, kind=Through())
+        if painting.mesh is before.mesh and painting.is_like(before):
             self.set(pending=None)
         else:
             if not (goes_on and self.undo_stack.can_extend(name)):
                 self.undo_stack.record(name, self._snapshot, painting)
-            self._show(painting, kind, None)
+            self._show(painting, None)
 
-    def choose_kind(self, kind: ProblemKind) -> None:
+    def choose(self, choice: Choice) -> None:
         """Choices in a row all start from the painting before them, so trying them loses no keyframe."""
-        if kind == self.kind and (kind.has_keyframes or can_be_a_crowd(self.painting)):
+        if choice == self.painting.choice:
             return
         earlier = [*takewhile(lambda step: step.name == _CHANGE_OF_KIND, reversed(self.undo_stack.past))]
         start = earlier[-1].snapshot.painting if earlier else self.painting
-        blend = self._results.get(ProblemKind.BLEND)
-        self.edit(_CHANGE_OF_KIND, arranged_for(kind, start, blend.painting if blend else None), kind=kind)
+        if choice != start.choice:
+            kind, chosen = all_choices()[choice].chosen(choice, start.keyframes, self.last_kinds.get(choice))
+            start = start.with_keyframes(chosen, kind)
+        self.edit(_CHANGE_OF_KIND, start)
 
     def paint(self, name: str, layer: Layer, values: Floats) -> None:
         self.edit(name, self.painting.with_layer(layer, values))
@@ -220,7 +212,10 @@ class Document:
 
     @property
     def has_unsaved_painting(self) -> bool:
-        return self.saved is None or not self.painting.is_untouched(self.saved.painting)
+        if self.saved is None:
+            return True
+        saved = self.saved.painting
+        return not self.painting.is_untouched(saved) or keyframes.is_reweighted(self.painting, saved)
 
     @property
     def is_modified(self) -> bool:
@@ -232,42 +227,24 @@ class Document:
             is_new = project.flow is not saved.flow
             return is_new and project.flow is not None and project.flow.seconds > _SECONDS_WORTH_KEEPING
         return any(
-            getattr(project, name) != getattr(saved, name) for name in ("settings", "crowd", "look", "flow")
+            getattr(project, name) != getattr(saved, name) for name in ("settings", "kind", "look", "flow")
         )
-
-    def _remember_crowd(self, is_new: bool) -> None:
-        """So that a change to another kind of problem loses none of its numbers."""
-        motive = self.project.crowd
-        if is_new:
-            self.last_crowd = Crowd()
-            self.own_coefficients: Coefficients | None = None
-        if isinstance(motive, Crowd):
-            self.last_crowd = motive
-        elif motive:
-            self.own_coefficients = motive
-
-    def _crowd_of(self, kind: ProblemKind) -> Motive | None:
-        if kind in (ProblemKind.GAME, ProblemKind.GRADIENT_FLOW):
-            return replace(self.last_crowd, plans_ahead=kind == ProblemKind.GAME)
-        return self.own_coefficients if kind == ProblemKind.OWN_COSTS else None
 
     @property
     def _snapshot(self) -> Snapshot:
-        return Snapshot(self.painting, self.kind, self.project.flow)
+        return Snapshot(self.painting, self.project.flow)
 
     def _stays_on_flow(self, painting: Painting) -> bool:
-        """It stays for what is no part of the problem, and for other weights.
+        """It stays for what is no part of the problem, and for a kind's other numbers.
 
         With Live on, obstacles are drawn across it too.
         """
         now = self.painting
         problem = replace(painting, maps=now.maps, regions=now.regions, shape=now.shape)
         problem = replace(problem, obstacles=now.obstacles) if self.live else problem
-        if painting.weights and painting.arrangement == now.arrangement:
-            problem = replace(problem, weights=now.weights)
         return self.project.wants_flow and problem.is_untouched(now)
 
-    def _show(self, painting: Painting, kind: ProblemKind, flow: Flow | None) -> None:
+    def _show(self, painting: Painting, flow: Flow | None) -> None:
         """`flow` is the result to go with the painting, if that lies on another mesh."""
         topics: list[Topic] = ["layers", "undo_stack", "pending", "wants_flow"]
         if painting.mesh is self.project.mesh:
@@ -275,22 +252,20 @@ class Document:
         else:
             topics += "mesh", "flow"
             self._results = {}
-        if (crowd := self._crowd_of(kind)) != self.project.crowd:
-            topics += "crowd", "settings"
-        before, shown, is_other_kind = self.painting, self.project.keyframe, kind != self.kind
+        before, shown = self.painting, self.project.keyframe
+        if painting.kind != before.kind:  # It decides which settings count.
+            topics.append("settings")
+        self.last_kinds |= dict.fromkeys(painting.kind.choices, painting.kind)
         if max(len(before.keyframes), len(painting.keyframes)) > len(ENDS):  # Two are both in sight.
             shown = keyframes.to_show(before, painting, shown)
-        if kind == ProblemKind.OWN_COSTS:  # It has no terminal density to paint.
-            shown = 0
         self.project = replace(
             self.project.with_painting(painting),
-            crowd=crowd,
             flow=flow,
             wants_flow=self._stays_on_flow(painting),
-            keyframe=shown,
+            keyframe=min(shown, len(painting.roles) - 1),
         )
         self.pending = None
-        if is_other_kind and self._exchange_results():
+        if painting.choice != before.choice and self._exchange_results():
             topics += "flow", "look"
         if self.brush.layer in before.densities and self.brush.layer != self._layer_on_show:
             self.brush = replace(self.brush, layer=self._layer_on_show)
@@ -301,8 +276,8 @@ class Document:
         """After a change of kind: keep the result, and bring back this kind's if it is still current."""
         project = self.project
         if flow := project.flow:
-            self._results[kind_of(flow.painting, flow.crowd)] = flow.stopped()
-        kept = self._results.get(self.kind)
+            self._results[flow.painting.choice] = flow.stopped()
+        kept = self._results.get(self.painting.choice)
         if kept is None or kept is flow or replace(project, flow=kept).is_out_of_date:
             return False
         self.project = replace(project, flow=kept, look=look_for(project.look, flow, kept))

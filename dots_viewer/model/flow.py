@@ -1,6 +1,6 @@
-"""A solved sequence with its display data: its colour range and its particles."""
+"""A solved sequence with its display data: what was solved, its colour range, and what is traced."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,14 +9,15 @@ from core.arrays import Floats, dot, weighted_quantiles
 from core.errors import ProjectError
 from core.geometry.mesh import Mesh
 from core.series.sequence import SequenceSolution
-from core.transport.barycentre import Barycentre
-from core.transport.capacity import FULL
-from core.transport.fingerprint import Fingerprinter
-from core.transport.gradient_flow import GradientFlow
-from core.transport.solution import Solution, Status
-from dots_viewer.model import particles
-from dots_viewer.model.crowds import Motive, motive_of, painting_of
+from core.transport.ground.capacity import FULL
+from core.transport.ground.fingerprint import Fingerprinter
+from core.transport.iterate import Status
+from core.transport.results.solution import Solution
+from dots_viewer.model.kinds.known import kind_of
+from dots_viewer.model.layers import keyframe_layers
 from dots_viewer.model.painting import Painting
+from dots_viewer.model.tracing import particles
+from dots_viewer.model.tracing.traced import Traced
 
 _FEWEST_PARTICLES, _MOST_PARTICLES = 120, 500
 _PARTICLES_A_UNIT_AREA = 9000
@@ -29,36 +30,36 @@ _LEAST_GROWTH_LIMIT = 0.05
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Flow(SequenceSolution):
-    mesh: Mesh
-    """The segments' surface, with the name and the order of its file."""
+    painting: Painting
+    """What was solved. Its mesh is the segments' surface, with the name and the order of its file."""
+    traced: Traced = field(default_factory=Traced)
 
     @classmethod
-    def of(cls, result: Solution | SequenceSolution, mesh: Mesh) -> "Flow":
-        sequence = result if isinstance(result, SequenceSolution) else SequenceSolution((result,))
-        if not mesh.is_like(sequence.segments[0].problem.domain.surface):
+    def of(cls, result: Solution | SequenceSolution, mesh: Mesh, earlier: "Flow | None" = None) -> "Flow":
+        """What has been traced of an `earlier` flow's segments is not traced again."""
+        whole = (
+            result
+            if isinstance(result, SequenceSolution)
+            else SequenceSolution((result,), settings=result.settings)
+        )
+        first = whole.segments[0]
+        if not mesh.is_like(first.problem.domain.surface):
             raise ProjectError("The solution is not of this mesh; give the mesh that it was solved on.")
-        return cls(sequence.segments, sequence.is_loop, sequence.requested, mesh=mesh)
+        kind, keyframes, maps = kind_of([each.problem for each in whole.segments], whole.is_loop)
+        layers = dict(zip(keyframe_layers(len(keyframes)), keyframes, strict=True))
+        painting = replace(Painting.of(mesh, layers, kind), obstacles=first.obstacles, maps=maps)
+        earlier = result if isinstance(result, Flow) else earlier
+        traced = earlier.traced.shared_with(whole.segments) if earlier else Traced()
+        return cls(whole.segments, whole.is_loop, settings=whole.settings, painting=painting, traced=traced)
 
-    @cached_property
-    def painting(self) -> Painting:
-        """What was solved."""
-        if mean := self.barycentre:
-            return Painting(self.mesh, mean.problem.given, mean.obstacles, weights=mean.problem.weights)
-        if self.crowd:
-            return painting_of(self.segments[0].problem, self.mesh)
-        keyframes = [segment.problem.given[0] for segment in self.segments]
-        keyframes += [] if self.is_loop else [self.segments[-1].problem.given[1]]
-        return Painting(self.mesh, tuple(keyframes), self.segments[0].obstacles, self.is_loop)
+    @property
+    def mesh(self) -> Mesh:
+        return self.painting.mesh
 
     @cached_property
     def fingerprinter(self) -> Fingerprinter:
-        """For the projects that hold it. A new flow starts anew, in case an array was changed in place."""
+        """For the projects that hold it."""
         return Fingerprinter(self.mesh)
-
-    @property
-    def sequence(self) -> SequenceSolution:
-        """Itself. Release 0.2.0 has this name for it."""
-        return self
 
     @property
     def solution(self) -> Solution:
@@ -73,21 +74,6 @@ class Flow(SequenceSolution):
     def segment_at(self, time: float) -> Solution:
         return self.segments[self.index_at(time)]
 
-    @property
-    def barycentre(self) -> Barycentre | None:
-        """The only segment, if it is one."""
-        return self.segments[0] if isinstance(self.segments[0], Barycentre) else None
-
-    @property
-    def crowd(self) -> Motive | None:
-        """What moved the crowd, if it is a game or a gradient flow."""
-        return motive_of(self.segments[0].problem)
-
-    @property
-    def gradient_flow(self) -> GradientFlow | None:
-        """The only segment, if it is one."""
-        return self.segments[0] if isinstance(self.segments[0], GradientFlow) else None
-
     @cached_property
     def reaches_capacity(self) -> bool:
         """Whether any place is ever full."""
@@ -96,11 +82,9 @@ class Flow(SequenceSolution):
 
     @cached_property
     def initial(self) -> Floats:
-        return self.density_at(0) if self.barycentre else self.painting.keyframes[0]
-
-    @cached_property
-    def terminal(self) -> Floats:
-        return self.density_at(1) if self.barycentre or self.crowd else self.painting.keyframes[-1]
+        """The density in which the colours by origin start."""
+        problem = self.segments[0].problem
+        return self.density_at(0) if problem.has_several_legs else problem.given[0]
 
     @property
     def stretch(self) -> float:
@@ -111,11 +95,11 @@ class Flow(SequenceSolution):
     def ceiling(self) -> float:
         """The top of the colour range for the whole animation: what three frames in four stay under.
 
-        For a blend it is what three of its densities in four stay under, so that it holds for any weights.
+        For several legs it is what three of their densities in four stay under, which holds for any weights.
         A capacity that is reached is the top.
         """
-        if mean := self.barycentre:
-            given, areas = mean.problem.given, mean.problem.domain.surface.vertex_areas
+        if self.segments[0].problem.has_several_legs:
+            given, areas = self.painting.keyframes, self.mesh.vertex_areas
             scaled = (
                 given
                 if self.can_grow
@@ -149,9 +133,13 @@ class Flow(SequenceSolution):
         return self.settings.reach is not None
 
     @cached_property
-    def masses(self) -> Floats:
-        """The total mass at evenly spaced times."""
-        return np.array([self.mass_at(time) for time in self._times(32, 8)])
+    def mean_mass(self) -> float:
+        return float(np.mean([self.mass_at(time) for time in self._times(32, 8)]))
+
+    @cached_property
+    def totals(self) -> Floats:
+        """Of its `total`, at each of its `times`."""
+        return np.array([*map(self.total.at, self.times)] if self.total else [])
 
     @cached_property
     def growth_limit(self) -> float:
@@ -176,7 +164,8 @@ class Flow(SequenceSolution):
         area = 2 / ((initial**2 + terminal**2) @ domain.unit.vertex_areas) / domain.zoom**2
         count = int(np.clip(_PARTICLES_A_UNIT_AREA * area, _FEWEST_PARTICLES, _MOST_PARTICLES))
         trace = particles.mortal if self.can_grow else particles.lasting
-        return trace(self.segments, self.is_loop, count, max(128 // len(self.segments), 32))
+        steps = max(128 // len(self.segments), 32)
+        return trace(self.segments, self.is_loop, count, steps, self.traced.particles_of)
 
     def stopped(self) -> "Flow":
         """A snapshot whose solve has ended. Any other flow stays the same object, and so stays saved."""

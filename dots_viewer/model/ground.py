@@ -11,8 +11,9 @@ from core.errors import ObstacleError
 from core.geometry.surface import Surface
 from core.identity_cache import cached_by_identity
 from core.io.readers.imported import ImportedDensity
-from core.transport.obstacles import WALL, shares_under_walls, touches_wall
-from dots_viewer.model.painting import Painting, describe
+from core.transport.ground.obstacles import WALL, shares_under_walls, touches_wall
+from dots_viewer.model.layers import describe
+from dots_viewer.model.painting import Painting
 
 WALL_OUTLINE = 0.58
 """This level line of `walled_share` is smoother than the cut triangles, and shuts much the same doors."""

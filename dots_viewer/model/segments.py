@@ -3,7 +3,8 @@
 from enum import StrEnum
 from typing import NamedTuple
 
-from core.transport.solution import Solution, Status
+from core.transport.iterate import Status
+from core.transport.results.solution import Solution
 from dots_viewer.model.project import Project
 
 

@@ -1,42 +1,56 @@
-"""Solving a project, for the window and the command line alike."""
+"""Solving a painting, for Python, the window and the command line alike."""
 
 import threading
 from collections.abc import Callable
-from dataclasses import asdict
 
+from core.errors import warn
 from core.series.sequence import SequenceSolution
-from core.series.sequence_solver import SequenceProgress, pose_keyframes, solve_segments
-from core.transport.obstacles import require_open_ground
+from core.series.sequence_solver import SequenceProgress, solve_segments
+from core.transport.ground.obstacles import require_open_ground
+from core.transport.input_warnings import warn_of_inputs
 from core.transport.problem import Problem
+from core.transport.settings import Settings, describe_unused
 from core.transport.solver import Solver
-from dots_viewer.model.crowds import aim_of, require_a_pair
+from core.values.density import by_ordinal, checked_density
 from dots_viewer.model.ground import keyframes_under_walls
-from dots_viewer.model.painting import describe
-from dots_viewer.model.project import Project
+from dots_viewer.model.layers import ENDS
+from dots_viewer.model.painting import Painting
 
 
-def solve_project(
-    project: Project, solver: Solver, progress: Callable[[SequenceProgress], object], stop: threading.Event
+def solve_painting(
+    painting: Painting,
+    settings: Settings,
+    solver: Solver,
+    start: SequenceSolution | None,
+    progress: Callable[[SequenceProgress], object] | None,
+    stop: threading.Event | None,
 ) -> SequenceSolution:
-    """It goes on from the project's result. `solver` is one for the project's mesh."""
-    return solve_segments(
-        solver, pose_project(project, solver), project.is_loop, project.flow, progress, stop
-    )
+    """`solver` is one for the painting's mesh."""
+    return solve_segments(solver, pose(painting, settings, solver), painting.is_loop, start, progress, stop)
 
 
-def pose_project(project: Project, solver: Solver) -> list[Problem]:
-    painting, settings = project.painting, project.settings
-    if project.crowd:
-        require_a_pair(painting)
-        aim = aim_of(painting, project.crowd)
-        return [solver.pose_crowd(project.initial, aim, obstacles=painting.obstacles, **asdict(settings))]
+def pose(painting: Painting, settings: Settings, solver: Solver) -> list[Problem]:
     # The solver knows only a segment's two ends, and would call any keyframe initial or terminal.
-    for layer, share in zip(painting.densities, keyframes_under_walls(painting), strict=True):
-        require_open_ground(share, describe(layer))
-    if painting.weights:
-        return [
-            solver.pose_barycentre(
-                painting.keyframes, painting.weights, obstacles=painting.obstacles, **asdict(settings)
-            )
-        ]
-    return pose_keyframes(solver, painting.keyframes, painting.is_loop, settings, painting.obstacles)
+    if painting.choice.has_keyframes:
+        for role, share in zip(painting.roles.values(), keyframes_under_walls(painting), strict=True):
+            require_open_ground(share, role.noun)
+    return painting.kind.pose(painting.inputs(settings), solver.among(painting.obstacles))
+
+
+def describe_set_aside(painting: Painting, settings: Settings) -> str:
+    return describe_unused(settings, painting.kind.unused_settings, f"This {painting.kind.noun}")
+
+
+def warn_of(painting: Painting, settings: Settings, solver: Solver) -> None:
+    """For Python. The window and the command line say the same in words of their own."""
+    if unused := describe_set_aside(painting, settings):
+        warn(unused)
+    count, ground = len(painting.roles), solver.among(painting.obstacles)
+    named = (
+        by_ordinal(painting.keyframes)
+        if count > len(ENDS)
+        else {name: painting[name] for name in painting.roles}
+    )
+    warn_of_inputs(
+        ground, {name: checked_density(each, ground.surface, name) for name, each in named.items()}
+    )

@@ -9,6 +9,7 @@ from core.arrays import Floats
 from core.geometry.mesh import Mesh
 from core.series.sequence import SequenceSolution
 from dots_viewer.model.flow import Flow
+from dots_viewer.model.kinds.through import Through
 from dots_viewer.model.painting import Painting
 from dots_viewer.model.project import Project
 
@@ -46,7 +47,7 @@ class Study:
     def chosen_in(self, painting: Painting) -> list[int]:
         """Which of its densities the initial and the terminal one are, as far as they are any."""
         places = {id(density): index for index, density in enumerate(self.densities)}
-        if painting.is_sequence or painting.weights or id(painting.keyframes[0]) not in places:
+        if painting.choice.has_keyframes or id(painting.keyframes[0]) not in places:
             return []
         return [places[id(density)] for density in painting.keyframes if id(density) in places]
 
@@ -54,14 +55,14 @@ class Study:
         """A density becomes the initial one; or the terminal one, if it is the second to be chosen."""
         chosen, density = self.chosen_in(painting), self.densities[index]
         if len(chosen) == 1 and chosen != [index]:
-            return replace(painting, keyframes=(painting.keyframes[0], density))
-        return replace(painting, keyframes=(density, np.zeros_like(density)), is_loop=False, weights=None)
+            return replace(painting, terminal=density, kind=Through())
+        return painting.with_keyframes((density, np.zeros_like(density)), Through())
 
     def is_on_the_ground_of(self, project: Project) -> bool:
         """Whether the project's solves measure the same distance."""
         settings = project.settings
-        is_same_model = settings.reach == self.embedding.settings.reach and not (
-            settings.theta or settings.capacity or project.crowd
+        is_same_model = settings.reach == self.embedding.settings.reach and (
+            project.kind.problem_type.headline(settings) == self.embedding.settings.distance
         )
         return is_same_model and np.array_equal(self.obstacles, project.obstacles)  # type: ignore[arg-type]
 
@@ -70,6 +71,6 @@ def with_flow(project: Project, flow: SequenceSolution) -> Project:
     """With a flow that was solved for other keyframes, and with those."""
     solved = Flow.of(flow, project.mesh).painting
     painting = replace(
-        project.painting, keyframes=solved.keyframes, obstacles=solved.obstacles, is_loop=False, weights=None
+        project.painting.with_keyframes(solved.keyframes, solved.kind), obstacles=solved.obstacles
     )
-    return replace(project.with_painting(painting).solved_by(flow), time=0.0, trace=None, crowd=None)
+    return replace(project.with_painting(painting).solved_by(flow), time=0.0, trace=None)

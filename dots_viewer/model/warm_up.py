@@ -16,21 +16,21 @@ import numpy as np
 
 import core
 from core.compiled import WIDEST, cache_folder
-from core.geometry.geodesic import Geodesics, SurfacePoint
-from core.geometry.places import Places
+from core.geometry.paths.geodesic import Geodesics, SurfacePoint
+from core.geometry.paths.places import Places
+from core.geometry.paths.shooting import Shooter
 from core.geometry.remesh.remesher import refine, simplify
-from core.geometry.shooting import Shooter
+from core.geometry.shapes.visibility import visible
 from core.geometry.surface import Surface
-from core.geometry.visibility import visible
-from core.series.barycentres import barycentre
+from core.solving import barycentre, solve
 from core.sparse.dissection import nested_dissection
 from core.transport.descent.step import settings_of_a_step
 from core.transport.discrete.layout import NARROW_WIDTHS, width_for
-from core.transport.domain import Domain
-from core.transport.focus.travel_times import travel_times
+from core.transport.ground.domain import Domain
+from core.transport.ground.travel_times import travel_times
+from core.transport.kinds.gradient_flow import GradientFlowProblem
+from core.transport.problem import Problem
 from core.transport.settings import Settings
-from core.transport.solver import solve
-from dots_viewer.model.crowds import Motive
 
 _CORE = Path(core.__file__).parent
 _X, _Y = np.divmod(np.arange(24), 2)
@@ -52,7 +52,7 @@ def _solver(method: str, tol: float, steps: int = WIDEST - 1) -> None:
 
 def _barycentre(width: int) -> None:
     ends = 1.0 * (_X < 3), 1.0 * (_X > 8)
-    barycentre(_STRIP.vertices, _STRIP.triangles, ends, None, width - 1, max_iterations=100, focus=True)
+    barycentre(_STRIP.vertices, _STRIP.triangles, ends, None, width - 1, max_iterations=100)
 
 
 def _mesh_tools() -> None:
@@ -75,9 +75,10 @@ STAGES: dict[str, Callable[[], None]] = {
 """In the order in which they are likely to be needed."""
 
 
-def stage_for(settings: Settings, is_blend: bool = False, crowd: Motive | None = None) -> str:
-    width = width_for(settings_of_a_step(settings) if crowd and not crowd.plans_ahead else settings)
-    if is_blend:
+def stage_for(settings: Settings, problem_type: type[Problem]) -> str:
+    settings = settings.without(*problem_type.unused_settings)
+    width = width_for(settings_of_a_step(settings) if problem_type is GradientFlowProblem else settings)
+    if problem_type.has_free_end and not problem_type.ends_anywhere:
         return f"barycentre in {width} lanes"
     return settings.method if width == WIDEST else f"{settings.method} in {width} lanes"
 

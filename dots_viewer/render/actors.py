@@ -17,7 +17,7 @@ from vtkmodules.vtkRenderingCore import (
 )
 
 from core.arrays import Array, Floats, Ints
-from core.geometry.shape import Shape
+from core.geometry.shapes.shape import Shape
 from core.geometry.surface import Surface
 from dots_viewer.render.colour_maps import to_bytes, to_rgb
 from dots_viewer.render.colours import EMPTY, Colouring

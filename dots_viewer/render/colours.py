@@ -1,5 +1,6 @@
 """Colour mapping of a project: a palette, and each vertex's place in it."""
 
+from collections.abc import Sequence
 from functools import cache, reduce
 from typing import NamedTuple
 
@@ -8,11 +9,12 @@ import numpy as np
 from core.arrays import Array, Floats
 from core.identity_cache import cached_by_identity
 from dots_viewer.model.flow import Flow
-from dots_viewer.model.look import Look
-from dots_viewer.model.origin_colours import are_carried, colours_at, starting_colours
-from dots_viewer.model.pad import PAD_SIZES
+from dots_viewer.model.kinds.blend import weights_of
 from dots_viewer.model.project import Project
-from dots_viewer.model.underlay import darkness
+from dots_viewer.model.tracing.origins import Carried, colours_at
+from dots_viewer.model.view.look import Look
+from dots_viewer.model.view.origin_colours import starting_colours
+from dots_viewer.model.view.underlay import darkness
 from dots_viewer.render.colour_maps import colours_along, to_bytes, to_rgb
 
 END_COLOURS = {"initial": "#1f78e0", "terminal": "#f2701d"}
@@ -107,7 +109,7 @@ class Colouring(NamedTuple):
         return to_bytes((found[:, :3] / 255 + (1 - found[:, 3:] / 255) * (self.base - EMPTY)).clip(0, 1))
 
 
-def colouring(project: Project) -> Colouring:
+def colouring(project: Project, origins: Sequence[Carried]) -> Colouring:
     """Until the colours by origin have been carried, the mass has one colour."""
     flow, look, base = project.shown_flow, project.look, _underlay(project)
     if flow is None:
@@ -128,7 +130,7 @@ def colouring(project: Project) -> Colouring:
     if look.field != "origin":
         return Colouring(_flow_palette(scale.colours, scale.field, bool(look.threshold)), places, scale, base)
     cover = _smooth_step((0.6 - bareness) / 0.2 if look.threshold else places[:, 0] / _SOLID_ORIGIN)
-    colours = colours_at(flow, project.time) if are_carried(project) else _NOT_TRACED_YET
+    colours = colours_at(flow, origins, project.time) if origins else _NOT_TRACED_YET
     return Colouring(_CLEAR, places, None, _over(base, colours, cover))
 
 
@@ -144,9 +146,9 @@ def _densities(project: Project, base: Floats | None) -> Colouring:
         palette, places = _two_ends_palette(), np.column_stack([_paint(project, 0), _paint(project, 1)])
     if shows_starting_colours(project):
         cover = _smooth_step(places[:, 0] ** project.look.power / _SOLID_ORIGIN)
-        base = _over(base, starting_colours(project, project.initial), cover)
+        base = _over(base, starting_colours(project.painting, project.look, project.initial), cover)
         places[:, 0] = 0
-        places[:, 1] += 0.8 * cover * (0.5 * bool(project.between) - places[:, 1])  # The others give way.
+        places[:, 1] += 0.8 * cover * ((0.5 if project.between else 0) - places[:, 1])  # The others give way.
     return Colouring(palette, places, None, base)
 
 
@@ -180,23 +182,14 @@ def _paint(project: Project, keyframe: int) -> Floats:
 
 def keyframe_colour(project: Project, index: int) -> str:
     """In a blend, none is first or last."""
-    if project.weights and project.between:
+    if weights_of(project.kind) and project.between:
         return _BOTH_ENDS
     count = len(project.painting.keyframes)
     return {0: END_COLOURS["initial"], count - 1: END_COLOURS["terminal"]}.get(index, _BOTH_ENDS)
 
 
-def companions(project: Project) -> tuple[list[int], list[int]]:
-    """The keyframes that show beside the chosen one: before it, and after it.
-
-    In a blend, all the others count as before it, unless they are too many to tell apart.
-    """
-    if weights := project.weights:
-        return [
-            each for each in range(len(weights)) if each != project.keyframe and len(weights) in PAD_SIZES
-        ], []
-    before, after = ([] if each is None else [each] for each in project.painting.neighbours(project.keyframe))
-    return before, after
+def companions(project: Project) -> dict[str, list[int]]:
+    return project.kind.companions(project.keyframe, len(project.painting.keyframes))
 
 
 def _among_neighbours(project: Project) -> tuple[Array, Floats]:
@@ -204,7 +197,7 @@ def _among_neighbours(project: Project) -> tuple[Array, Floats]:
     keyframes, index = project.painting.keyframes, project.keyframe
     before, after = (
         reduce(np.maximum, (_paint(project, each) for each in side), np.zeros(len(keyframes[0])))
-        for side in companions(project)
+        for side in companions(project).values()
     )
     places = np.column_stack([_paint(project, index), (1 + after - before) / 2])
     return _keyframe_palette(keyframe_colour(project, index)), places

@@ -1,19 +1,21 @@
 """The geometry of a flow's trails, arrows and contours, as polylines on the shown shape."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Array, Floats, Ints, weighted_quantiles
-from core.geometry.contours import Crossings
-from core.geometry.places import Places
-from core.geometry.shape import Shape
+from core.geometry.paths.places import Places
+from core.geometry.shapes.contours import Crossings
+from core.geometry.shapes.shape import Shape
 from core.geometry.surface import Surface
 from core.identity_cache import cached_by_identity
-from core.transport.capacity import FULL
+from core.transport.ground.capacity import FULL
 from dots_viewer.model.flow import Flow
-from dots_viewer.model.trace import Path
+from dots_viewer.model.tracing.particles import Generation
+from dots_viewer.model.tracing.trace import Path
 
 _TRAIL_FADE = np.linspace(0, 1, 9) ** 1.5
 _TRAIL_TIME = 1 / 16
@@ -25,15 +27,17 @@ _ARROW_SPACING = 0.035
 """As a share of the square root of the area."""
 
 
-def trails(flow: Flow, shown: Shape, time: float, room: float) -> tuple[Floats, Floats]:
+def trails(
+    flow: Flow, generations: Sequence[Generation], shown: Shape, time: float, room: float
+) -> tuple[Floats, Floats]:
     """Where each particle has just been; the last point is where it is. And how opaque each point is.
 
     Of particles that crowd within about the distance `room`, only a few are shown.
     """
     times = time - np.linspace(_TRAIL_TIME / flow.stretch, 0, len(_TRAIL_FADE))
-    count = len(flow.generations)
+    count = len(generations)
     index = flow.index_at(time) if count > 1 else 0
-    generation = flow.generations[index]
+    generation = generations[index]
     paths, arrivals = (
         (generation.paths, generation.arrivals) if shown.is_true else generation.places(flow.mesh)
     )
@@ -107,7 +111,7 @@ def arrows(flow: Flow, shown: Shape, time: float, threshold: float) -> Floats:
         shown.directions(flow.velocity_at(time)[shown.sources[sites]], sites),
     )
     shafts -= normals * np.einsum("ij,ij->i", shafts, normals)[:, None]
-    shafts *= spacing / (flow.distance / np.sqrt(flow.masses.mean()) or 1)
+    shafts *= spacing / (flow.distance / np.sqrt(flow.mean_mass) or 1)
     if not shown.is_true:
         is_clear = shown.original.distances_from_cuts[sites] > np.linalg.norm(shafts, axis=1) / 2
         sites, normals, shafts = sites[is_clear], normals[is_clear], shafts[is_clear]
@@ -129,11 +133,10 @@ def at_capacity(flow: Flow, shown: Shape, time: float) -> Floats:
     return shown.level_lines(flow.density_at(time), [FULL * flow.settings.capacity])
 
 
-def outline(shown: Shape, density: Floats, flow: Flow | None) -> Floats:
-    """The line around the bulk of a density; or if it is the goal of the flow's crowd, around that."""
-    costs = flow.segments[0].problem.costs if flow else None
-    if costs and costs.goal and costs.goal.paint is density:
-        return shown.level_lines(density, [costs.goal.level])
+def outline(shown: Shape, density: Floats, level: float | None) -> Floats:
+    """The line at this level, or else around the bulk of the density."""
+    if level is not None:
+        return shown.level_lines(density, [level])
     return _around_the_bulk(shown.original, density).on(shown.surface.vertices)
 
 

@@ -8,10 +8,10 @@ from vtkmodules.util.numpy_support import numpy_to_vtk
 from vtkmodules.vtkRenderingCore import vtkTexture
 
 from core.arrays import Array, Floats
-from core.geometry.shape import Shape
+from core.geometry.shapes.shape import Shape
 from core.geometry.surface import Surface
 from core.identity_cache import cached_by_identity
-from core.transport.obstacles import WALL, is_wall
+from core.transport.ground.obstacles import WALL, is_wall
 from dots_viewer.model.ground import WALL_OUTLINE, walled_share
 from dots_viewer.render.actors import UnitBox, cells_of, image_of, lit_actor, point_set
 from dots_viewer.render.colour_maps import to_bytes, to_rgb

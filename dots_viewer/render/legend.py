@@ -10,12 +10,12 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from core.arrays import Array, Floats
-from core.transport.crowd_settings import Coefficients, Crowd
-from core.transport.obstacles import is_wall
+from core.transport.ground.obstacles import is_wall
 from dots_viewer.model.flow import Flow
-from dots_viewer.model.origin_colours import NO_ORIGIN, region_key
 from dots_viewer.model.pad import Weights, corners, place_of
 from dots_viewer.model.project import Project
+from dots_viewer.model.tracing.origins import NO_ORIGIN
+from dots_viewer.model.view.origin_colours import region_key
 from dots_viewer.render.colour_maps import to_bytes
 from dots_viewer.render.colours import (
     END_COLOURS,
@@ -27,7 +27,7 @@ from dots_viewer.render.colours import (
 )
 
 TITLES = {"density": "density", "potential": "potential φ", "growth": "growth", "origin": "density"}
-BLEND_ENDS = {0.0: "plain mean", 1.0: "barycentre"}
+
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _WIDEST_NAME, _MOST_REGIONS = 5.2, 10
 """The width is in heights of the text: what the camera leaves free."""
@@ -123,28 +123,23 @@ def density_swatches(project: Project) -> tuple[Swatch, ...]:
 def origin_swatches(project: Project) -> tuple[Swatch, ...]:
     """The regions that hold most of the initial mass, and the colour of mass that has no origin."""
     flow = project.required_flow()
-    entries = region_key(project, flow.initial)[:_MOST_REGIONS] if project.origin == "region" else []
-    entries += [("new mass", NO_ORIGIN)] * flow.can_grow
-    if project.origin == "region" and project.regions and flow.initial[project.regions.labels < 0].any():
-        entries += [("no region", NO_ORIGIN)]
+    regions = project.regions if project.look.origin == "region" else None
+    entries = region_key(project.mesh, flow.initial, regions)[:_MOST_REGIONS] if regions else []
+    if flow.can_grow:
+        entries.append(("new mass", NO_ORIGIN))
+    if regions and flow.initial[regions.labels < 0].any():
+        entries.append(("no region", NO_ORIGIN))
     return tuple(Swatch(name, "#" + bytes(to_bytes(colour)).hex()) for name, colour in entries)
 
 
 def _density_swatches(project: Project) -> tuple[Swatch, ...]:
     if not project.between:
-        ends = ("crowd", "goal") if isinstance(project.crowd, Crowd) else END_COLOURS
-        ends = ("keyframe 1", "keyframe 2") if project.weights else ends
-        swatches = tuple(map(Swatch, ends, END_COLOURS.values()))
-        return (
-            swatches[:1]
-            if isinstance(project.crowd, Coefficients) and not project.terminal.any()
-            else swatches
-        )
-    index, names = project.keyframe, ("others" if project.weights else "previous", "next")
-    sides = zip(names, END_COLOURS.values(), companions(project), strict=True)
+        labels = (role.label for role in project.painting.roles.values())
+        return tuple(map(Swatch, labels, END_COLOURS.values()))
+    index, sides = project.keyframe, zip(companions(project).items(), END_COLOURS.values(), strict=True)
     return (
         Swatch(f"keyframe {index + 1}", keyframe_colour(project, index)),
-        *(Swatch(side, colour, is_outline=True) for side, colour, others in sides if others),
+        *(Swatch(side, colour, is_outline=True) for (side, others), colour in sides if others),
     )
 
 
@@ -156,7 +151,7 @@ def key(swatches: tuple[Swatch, ...], em: int, ink: str) -> Array:
     for row, (text, (_, colour, is_outline, is_hatched)) in enumerate(zip(texts, swatches, strict=True)):
         y = (0.7 + 1.6 * row) * em
         box = 0, y - 0.45 * em, 0.9 * em, y + 0.45 * em
-        draw.rectangle(box, colour + "38" * is_outline, colour, max(em // 10, 1))
+        draw.rectangle(box, f"{colour}38" if is_outline else colour, colour, max(em // 10, 1))
         if is_hatched:
             side = round(0.9 * em)
             gaps = np.add(*np.indices((side, side))) / side % 0.5 > 0.22
@@ -193,7 +188,7 @@ def ground_swatches(obstacles: Floats | None) -> tuple[Swatch, ...]:
     if obstacles is None:
         return ()
     walls = is_wall(obstacles)
-    kinds = ["wall"] * bool(walls.any()) + ["slow"] * bool(obstacles[~walls].any())
+    kinds = [kind for kind, where in (("wall", walls), ("slow", obstacles[~walls])) if where.any()]
     return tuple(Swatch(kind, GROUND_COLOURS[kind], is_hatched=kind == "slow") for kind in kinds)
 
 
@@ -202,23 +197,19 @@ def time_text(time: float) -> str:
 
 
 def total_text(flow: Flow, time: float) -> str:
-    """The energy of a gradient flow, or the mass where that can grow; or else nothing."""
-    if flow.gradient_flow:
-        return f"energy {flow.gradient_flow.energy_at(time):#.3g}".replace(" -", " −")
-    if not flow.can_grow:
+    """Such as the energy of a gradient flow, or the mass where that can grow; or else nothing."""
+    if (total := flow.total) is None:
         return ""
-    mass = flow.mass_at(time)
-    return f"mass {mass:,.0f}" if 100 <= flow.masses.max() < 1e7 else f"mass {mass:#.3g}"
+    form = ",.0f" if total.is_amount and 100 <= flow.totals.max() < 1e7 else "#.3g"
+    return f"{total.label} {total.at(time):{form}}".replace(" -", " −")
 
 
 def total_curve(flow: Flow, time: float, em: int, ink: str) -> Array | None:
     """What `total_text` names, from t = 0 to 1, with a dot at `time`. An energy stands on its least."""
-    if not (text := total_text(flow, time)):
+    if flow.total is None:
         return None
-    if flow.gradient_flow:
-        times, totals = flow.times, flow.gradient_flow.energies - flow.gradient_flow.energies.min()
-    else:
-        times, totals = np.linspace(0, 1, len(flow.masses)), flow.masses
+    text, times = total_text(flow, time), flow.times
+    totals = flow.totals if flow.total.is_amount else flow.totals - flow.totals.min()
     width, height, fine = int(5.4 * em), 2 * em, 3  # Pillow does not smooth lines, so they are drawn larger.
     curve, draw = _canvas(fine * (width + em), fine * (height + em), ink)
 
@@ -257,7 +248,7 @@ def time_label(project: Project, em: int, ink: str) -> Array:
     """In a sequence it also says between which keyframes that is. In a blend it names the two ends."""
     font, flow, time = _font(int(1.3 * em)), project.required_flow(), project.time
     segment = flow.painting.segment_name(flow.index_at(time)) if flow.painting.is_sequence else ""
-    text = BLEND_ENDS.get(time, time_text(time)) if flow.barycentre else time_text(time)
+    text = flow.painting.kind.end_names.get(time, time_text(time))
     width = max(font.getlength(time_text(0)), font.getlength(text))
     image, draw = _canvas(width + (em + _font(em).getlength(segment) if segment else 0), 1.7 * em, ink)
     draw.text((0, 0), text, ink, font)

@@ -13,7 +13,7 @@ from vtkmodules.vtkRenderingCore import vtkRenderer
 
 from core.arrays import Array
 from core.free_memory import require_address_space, require_bytes
-from dots_viewer.model.preparing import awaits_tracing, prepare_flow
+from dots_viewer.model.preparing import awaits_tracing, prepare_flow, tracks_of
 from dots_viewer.model.project import Project
 from dots_viewer.render.opengl import hidden_window, require_opengl, start_trial
 from dots_viewer.render.scene import Scene
@@ -62,7 +62,7 @@ class Offscreen:
     def _render(self, project: Project, buffer: Any) -> Array:
         if awaits_tracing(project):
             prepare_flow(project)
-        self.scene.show(project, self._size)
+        self.scene.show(project, tracks_of(project), self._size)
         if self._transparent:
             self._renderer.SetGradientBackground(False)
             self._renderer.SetBackground(0, 0, 0)

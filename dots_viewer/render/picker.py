@@ -6,9 +6,9 @@ from vtkmodules.vtkCommonCore import reference
 from vtkmodules.vtkCommonDataModel import vtkGenericCell, vtkStaticCellLocator
 
 from core.arrays import Floats
-from core.geometry.geodesic import SurfacePoint
-from core.geometry.places import place_in
-from core.geometry.shape import Shape
+from core.geometry.paths.geodesic import SurfacePoint
+from core.geometry.paths.places import place_in
+from core.geometry.shapes.shape import Shape
 from dots_viewer.render.actors import UnitBox
 
 

@@ -8,13 +8,14 @@ import numpy as np
 
 from core.arrays import Array, Floats
 from core.identity_cache import are_identical
-from dots_viewer.model.camera import VIEW_ANGLE
 from dots_viewer.model.flow import Flow
+from dots_viewer.model.kinds.blend import weights_of
+from dots_viewer.model.kinds.through import Through
+from dots_viewer.model.layers import ENDS
 from dots_viewer.model.pad import PAD_SIZES
-from dots_viewer.model.painting import ENDS
-from dots_viewer.model.preparing import awaits_tracing, shows_particles
+from dots_viewer.model.preparing import Tracks
 from dots_viewer.model.project import Project
-from dots_viewer.model.trace import known_path
+from dots_viewer.model.view.camera import VIEW_ANGLE
 from dots_viewer.render import flow_marks, legend
 from dots_viewer.render.actors import Marks, Overlay, SurfaceActor, UnitBox
 from dots_viewer.render.colour_maps import to_rgb
@@ -33,14 +34,10 @@ _LEGEND_WIDTH, _SMALLEST_LABELLED = 7.5, (20, 9)
 def _to_outline(project: Project) -> Sequence[Sequence[Floats]]:
     """In blue and in orange: the ends of the playing segment, or the companions of the keyframe on show."""
     if flow := project.shown_flow:
-        densities = flow.painting.segment_densities[flow.index_at(project.time)] * project.look.outlines
-        if not flow.barycentre:
-            return densities[:1], [each for each in densities[1:] if each.any()]  # A crowd may have no goal.
-        return densities * (project.time < 1 and len(densities) <= max(PAD_SIZES)), ()
-    keyframes = project.painting.keyframes
-    return (
-        [[keyframes[each] for each in side] for side in companions(project)] if project.between else ((), ())
-    )
+        ends = flow.painting.segment_densities[flow.index_at(project.time)]
+        return flow.painting.kind.outlined(ends, project.time) if project.look.outlines else ((), ())
+    keyframes, sides = project.painting.keyframes, companions(project).values()
+    return [[keyframes[each] for each in side] for side in sides] if project.between else ((), ())
 
 
 def _flow_with_full_places(project: Project) -> Flow | None:
@@ -100,11 +97,11 @@ class Scene:
         self._project: Project | None = None
         self._pending: dict[Marks, Floats | None] = {}
         self._outlined: dict[Marks, Sequence[Floats]] = {}
-        self._size, self._is_waiting = (0, 0), False
+        self._size, self._tracks = (0, 0), Tracks()
         self.scale: Scale | None = None
         """Of the colours on show; None for the painted densities, and for colours by origin."""
 
-    def show(self, project: Project, size: tuple[int, int]) -> None:
+    def show(self, project: Project, tracks: Tracks, size: tuple[int, int]) -> None:
         """`size` is the view's, in device pixels."""
         last, is_resized = self._project, size != self._size
         self._project, self._size = project, size
@@ -112,8 +109,8 @@ class Scene:
         def differs(*names: str) -> bool:
             return last is None or any(getattr(last, name) is not getattr(project, name) for name in names)
 
-        was_waiting, self._is_waiting = self._is_waiting, awaits_tracing(project)
-        shown, has_news = project.shown, was_waiting and not self._is_waiting
+        shown, has_news = project.shown, not are_identical(tracks.origins, self._tracks.origins)
+        self._tracks = tracks
         if differs("shown"):
             self._box = UnitBox(shown.surface)
             self._outlined = dict.fromkeys(self._outlines.values(), (np.empty(0),))
@@ -127,11 +124,7 @@ class Scene:
         if is_resized or differs("look"):
             self._dress(project)
         self._draw_outlines(project)
-        content = (
-            ["time"]
-            if project.shown_flow
-            else [*ENDS, "between", "keyframe", "is_loop", "weights", "settings", "crowd"]
-        )
+        content = ["time"] if project.shown_flow else [*ENDS, "between", "keyframe", "kind", "settings"]
         if has_news or differs("shown", "shown_flow", "look", "underlay", "colours", "regions", *content):
             self._draw_frame(project)
         if is_resized or differs("shown", "shown_flow", "look", "time", "camera"):
@@ -217,16 +210,18 @@ class Scene:
         self._lay_over(self._ground_key, key, int(1.4 * self._em), self._em)
 
     def _draw_outlines(self, project: Project) -> None:
-        for marks, densities in zip(self._outlines.values(), _to_outline(project), strict=True):
+        kind = flow.painting.kind if (flow := project.shown_flow) else Through()
+        for (end, marks), densities in zip(self._outlines.items(), _to_outline(project), strict=True):
             if not are_identical(densities, self._outlined[marks]):
                 self._outlined[marks] = densities
                 lines = [
-                    flow_marks.outline(project.shown, density, project.shown_flow) for density in densities
+                    flow_marks.outline(project.shown, each, kind.outline_level(end, each))
+                    for each in densities
                 ]
                 self._mark(marks, np.concatenate(lines) if lines else None)
 
     def _draw_frame(self, project: Project) -> None:
-        colours, flow, look = colouring(project), project.shown_flow, project.look
+        colours, flow, look = colouring(project, self._tracks.origins), project.shown_flow, project.look
         self.scale = colours.scale
         self._surface_actor.set_colours(colours)
         arrows = (
@@ -244,10 +239,10 @@ class Scene:
     def _draw_particles(self, project: Project) -> None:
         trails: Floats | None = None
         fade: Floats = np.ones((1, 1))
-        if (flow := project.shown_flow) and shows_particles(project) and project.can_place_paths:
+        if (flow := project.shown_flow) and self._tracks.particles:
             # No line is thinner than a pixel, so in a small view a particle needs more of the surface.
             room = _PARTICLE_ROOM * max(self._pixel, 1) * self._length_of_a_pixel
-            trails, fade = flow_marks.trails(flow, project.shown, project.time, room)
+            trails, fade = flow_marks.trails(flow, self._tracks.particles, project.shown, project.time, room)
             if threshold := project.look.threshold:
                 kept = flow_marks.over_threshold(flow, project.shown, project.time, threshold, trails[:, -1])
                 trails, fade = trails[kept], fade[kept]
@@ -255,10 +250,8 @@ class Scene:
         self._mark(self._particles, None if trails is None else trails[:, -1:], fade[:, -1:])
 
     def _draw_path(self, project: Project) -> None:
-        path = known_path(project.shown_flow, project.trace)
-        strands = (
-            flow_marks.traced(path, project.shown, project.time) if path and project.can_place_paths else {}
-        )
+        path = self._tracks.path
+        strands = flow_marks.traced(path, project.shown, project.time) if path else {}
         for name, marks in self._path.items():
             self._mark(marks, strands.get(name))
         for halo, names in (self._path_halo, ("before", "after")), (self._dot_halo, ("start", "end", "now")):
@@ -287,7 +280,7 @@ class Scene:
         self._lay_over(self._time_label, label, int(1.4 * em), height - 3 * em)
         curve = legend.total_curve(flow, project.time, em, ink) if flow and look.time_label else None
         self._lay_over(self._total_curve, curve, int(1.4 * em), height - int(7.6 * em))
-        weights = flow.painting.weights if flow and look.time_label and self._is_export else None
+        weights = weights_of(flow.painting.kind) if flow and look.time_label and self._is_export else None
         pad = legend.pad(weights, em, ink) if weights and len(weights) in PAD_SIZES else None
         self._lay_over(self._pad, pad, int(1.4 * em), height - int((15.4 if curve is not None else 11) * em))
 

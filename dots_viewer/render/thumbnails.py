@@ -4,8 +4,8 @@ import numpy as np
 
 from core.arrays import Floats
 from core.identity_cache import cached_by_identity
-from dots_viewer.model.camera import Camera
 from dots_viewer.model.project import Project
+from dots_viewer.model.view.camera import Camera
 
 _FEWEST_PIXELS, _MOST_PIXELS = 6, 48
 _FAINT = 0.05

@@ -14,10 +14,9 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 
 from core.errors import DotsError
 from dots_viewer.model.document import Document
-from dots_viewer.model.gallery import examples
-from dots_viewer.model.opening import open_example
 from dots_viewer.model.project import Project
-from dots_viewer.model.resources import PROGRAM
+from dots_viewer.model.storage.gallery import examples, load_example
+from dots_viewer.model.storage.resources import PROGRAM
 from dots_viewer.ui.background.recovery import choose_orphan, recover
 from dots_viewer.ui.commands import file
 from dots_viewer.ui.common import theme
@@ -59,7 +58,7 @@ def open_window(source: Project | Sequence[Path] = (), is_guest: bool = False) -
     if isinstance(source, Project):
         project = source
     else:
-        project = open_example(examples()[0].name)
+        project = load_example(examples()[0].name)
         project = replace(project, look=replace(project.look, background=theme.shade()))
     window = MainWindow(Document(project))
     if is_guest:

@@ -1,30 +1,26 @@
 """The crowds of a story: a capacity or a goal for any scene, and what must hold of their results."""
 
+import warnings
 from dataclasses import replace
-from threading import Event
 
 import numpy as np
 import pytest
 
 import dots_viewer as dots
 from dots_viewer.model.ground import open_ground
-from dots_viewer.model.solving import solve_project
 
 
 def with_random_crowd(random, project, plans_ahead):
     packing = None if random.random() < 0.2 else random.uniform(1, 3)
     crowd = dots.Crowd(plans_ahead, 10 ** random.uniform(-0.7, 0.5), packing, random.choice([0, 0.01, 0.1]))
-    settings = replace(project.settings, method="fast", reach=project.settings.reach if plans_ahead else None)
-    return replace(project, crowd=crowd, settings=settings, between=(), is_loop=False)
+    return replace(project, kind=dots.ToGoal(crowd), between=())
 
 
 def is_refused_by_name(project, error):
     """Whether the error names something that this project really has."""
-    settings, crowd = project.settings, project.crowd
+    settings, crowd = project.used_settings, isinstance(project.kind, dots.ToGoal)
     causes = {
-        "socp cannot": settings.method == "socp" and (crowd or settings.capacity or project.weights),
-        "one start and one goal": crowd and project.painting.arrangement != (2, False, False),
-        "has no reach": crowd and not crowd.plans_ahead and settings.reach,
+        "socp cannot": settings.method == "socp" and settings.capacity,
         "No way leads": crowd and open_ground(project.mesh, project.obstacles).piece_count > 1,
         "no goal on open ground": crowd and project.obstacles is not None,
     }
@@ -35,17 +31,20 @@ def check_bounds(flow):
     """Of any result, finished or not."""
     densities = np.array([flow.density_at(time) for time in flow.times])
     assert 0 <= densities.min() <= densities.max() <= (flow.settings.capacity or np.inf)
-    if not (flow.can_grow or flow.is_draft) and (flow.crowd or flow.settings.capacity):
+    if not (flow.can_grow or flow.is_draft) and (
+        isinstance(flow.painting.kind, dots.ToGoal) or flow.settings.capacity
+    ):
         for segment in flow.segments:
             masses = [segment.density_at(time) @ segment.problem.domain.open_areas for time in segment.times]
             assert masses == pytest.approx([1] * len(masses), abs=1e-6)
-    if flow.gradient_flow:
-        assert np.diff(flow.gradient_flow.energies).max() <= 0
+    if isinstance(flow.segments[0], dots.GradientFlow):
+        assert np.diff(flow.solution.energies).max() <= 0
 
 
 def solved_afresh(project, **settings):
     fresh = replace(project, flow=None, settings=replace(project.settings, **settings))
-    return solve_project(fresh, dots.Solver(project.mesh), lambda _: None, Event()).segments[0]
+    with warnings.catch_warnings(action="ignore", category=dots.DotsWarning):
+        return fresh.solve().solution
 
 
 def check_gradient_flow(project):

@@ -12,13 +12,12 @@ import pytest
 import dots_viewer as dots
 from core.geometry.remesh.remesher import refine, simplify
 from core.io.writers.gifti import written_for
-from dots_viewer.model import edits, keyframes
-from dots_viewer.model.crowds import can_be_a_crowd
 from dots_viewer.model.document import Document
+from dots_viewer.model.editing import edits, keyframes
 from dots_viewer.model.flow import Flow
-from dots_viewer.model.painting import OBSTACLES
-from dots_viewer.model.problem_kinds import ProblemKind
-from dots_viewer.model.solving import solve_project
+from dots_viewer.model.kinds.known import all_choices
+from dots_viewer.model.layers import OBSTACLES
+from dots_viewer.model.solving import solve_painting
 from tests.combinations import crowds, scenes
 from tests.combinations.judge import Judge
 from tests.combinations.looking import look_closer
@@ -61,7 +60,7 @@ class Story:
             if self.document.project.flow.status == "uncertain":
                 self.follow_advice()
         for step in [*self.random.choice(self.STEPS, steps), "solve", "save_and_load"]:
-            if self.document.project.weights and self._eye.random() < 0.3:
+            if isinstance(self.document.project.kind, dots.Blend) and self._eye.random() < 0.3:
                 self.blend()
             if self._kinds.random() < 0.1:
                 self.try_other_kinds()
@@ -70,7 +69,7 @@ class Story:
             self.judge.check(self.document.project)
         if self.document.project.flow:
             look_closer(self._eye, self.document.project)
-        if self.document.project.is_solved and not self.document.project.crowd:
+        if self.document.project.is_solved and not isinstance(self.document.project.kind, dots.ToGoal):
             study(self.document.project)
         return self
 
@@ -87,7 +86,9 @@ class Story:
         if self._solver is None or self._solver[0] is not project.mesh:
             self._solver = project.mesh, dots.Solver(project.mesh)
         try:
-            result = solve_project(project, self._solver[1], look, stop)
+            result = solve_painting(
+                project.painting, project.settings, self._solver[1], project.flow, look, stop
+            )
         except dots.CapacityError as error:
             assert error.least > project.settings.capacity
             self.document.adjust("settings", capacity=error.least * self._eye.uniform(1, 1.3))
@@ -160,26 +161,25 @@ class Story:
             keyframes.inserted(painting, first, scenes.random_density(random, painting.mesh)),
             keyframes.moved(painting, first, second),
             edits.swapped(painting),
-            replace(painting, is_loop=not painting.is_loop, weights=None),
+            replace(painting, kind=dots.Through(not painting.is_loop)),
         ]
         self.document.edit("Keyframes", changes[random.integers(len(changes))])
 
     def blend(self):
         painting = self.document.painting
         weights = scenes.random_weights(self._eye, len(painting.keyframes))
-        self.document.edit("Blend", replace(painting, is_loop=False, weights=weights))
+        self.document.edit("Blend", replace(painting, kind=dots.Blend(weights)))
 
     def try_other_kinds(self):
         """And come back, which must leave the problem as it was."""
         document, before = self.document, self.document.project
-        if before.crowd and not can_be_a_crowd(before.painting):
-            return
-        kind, stack = document.kind, document.undo_stack
+        kind, stack = document.painting.choice, document.undo_stack
         depth, future = len(stack.past), list(stack.future)
-        for other in self._kinds.permutation([each for each in ProblemKind if each != ProblemKind.OWN_COSTS]):
-            document.choose_kind(other)
+        choices = [each for each in all_choices() if each.is_offered]
+        for other in self._kinds.permutation(len(choices)):
+            document.choose(choices[other])
             self.judge.check(document.project)
-        document.choose_kind(kind)
+        document.choose(kind)
         assert document.project.fingerprints == before.fingerprints
         while len(stack.past) > depth:
             document.undo()
@@ -271,4 +271,4 @@ def _mass_of_each_file(mesh, density):
 def _state(project):
     flow = project.flow
     figures = flow and (flow.statuses, flow.distance, flow.error, [each.settings for each in flow.segments])
-    return project.settings, project.crowd, project.is_solved, project.is_out_of_date, figures
+    return project.settings, project.kind, project.is_solved, project.is_out_of_date, figures

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 import dots_viewer as dots
+from dots_viewer.model.kinds.blend import weights_of
 from dots_viewer.model.segments import SegmentState, segments_of
 from tests.combinations import crowds
 
@@ -29,7 +30,7 @@ class Judge:
     def check(self, project):
         """It knows the problems from the project's arrays alone, and so also finds stale results."""
         segments = segments_of(project)
-        if project.crowd and not project.crowd.plans_ahead:
+        if _is_crowd(project) and not project.kind.crowd.plans_ahead:
             if project.is_solved:
                 crowds.check_gradient_flow(project)
             return
@@ -43,10 +44,10 @@ class Judge:
 
     def check_twins(self, project, random):
         """The first segment backwards; and in other units of length and of density."""
-        if project.crowd:
+        if _is_crowd(project):
             return
         mesh, ends, options = project.mesh, project.painting.segment_densities[0], _options(project)
-        weights = project.weights
+        weights = weights_of(project.kind)
         swapped = _solve(mesh, ends[::-1], weights and weights[::-1], options)
         if swapped.status == "converged":
             self._compare(swapped, project, ends)
@@ -64,17 +65,22 @@ class Judge:
 
     def _compare(self, solution, project, ends, unit=1.0):
         tol, options = project.settings.tol, _options(project) | _REFERENCE
-        arrays = project.mesh.vertices, *ends, project.painting["obstacles"], np.array(project.weights or 0)
+        arrays = (
+            project.mesh.vertices,
+            *ends,
+            project.painting["obstacles"],
+            np.array(weights_of(project.kind) or 0),
+        )
         key = (
             *(each.tobytes() for each in arrays),
             repr(replace(project.settings, method="fast").of_problem),
-            project.crowd,
+            project.kind,
         )
         if key not in self._references:
             self._references[key] = (
                 crowds.solved_afresh(project, **_REFERENCE)
-                if project.crowd
-                else _reference(project.mesh, ends, project.weights, options)
+                if _is_crowd(project)
+                else _reference(project.mesh, ends, weights_of(project.kind), options)
             )
         reference = self._references[key]
         difference = abs(_size(solution) / unit - _size(reference)) / max(_size(reference), 1e-5)
@@ -92,13 +98,21 @@ class Judge:
             self.comparisons.append(Comparison(difference, solution.error, tol, reference.error))
 
 
+def _is_crowd(project):
+    return isinstance(project.kind, dots.ToGoal)
+
+
 def _size(solution):
     """The unweighted root mean square of a barycentre's distances, for which `error` holds too."""
     return np.sqrt(np.mean([flow.distance**2 for flow in solution.flows]))
 
 
 def _solve(mesh, ends, weights, options):
-    return dots.barycentre(mesh, ends, weights, **options) if weights else dots.solve(mesh, *ends, **options)
+    if not weights:
+        return dots.solve(mesh, *ends, **options)
+    return dots.barycentre(
+        mesh, ends, weights, **{name: options[name] for name in options.keys() - {"method"}}
+    )
 
 
 def _reference(mesh, ends, weights, options):

@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 
 from dots_viewer.model.ground import open_ground
-from dots_viewer.model.look import CHOICES
-from dots_viewer.model.preparing import prepare
-from dots_viewer.model.trace import path_of
+from dots_viewer.model.preparing import known_path, prepare, tracks_of
+from dots_viewer.model.view.look import CHOICES
 from dots_viewer.render import flow_marks
 from dots_viewer.render.colours import colouring
 from tests.combinations import scenes
@@ -20,7 +19,7 @@ def look_closer(random, project):
     look = replace(
         project.look,
         **{name: str(random.choice(CHOICES[name])) for name in ("field", "origin", "hemispheres")},
-        blend=random.choice([0.5, 1]),
+        morph=random.choice([0.5, 1]),
         threshold=random.choice([0, 0.2]) * project.flow.ceiling,
     )
     trace = int(project.flow.density_at(time).argmax()), time
@@ -47,12 +46,13 @@ def _check_what_went_where(random, flow, time):
 
 def _check_what_is_drawn(project):
     prepare(project)
-    flow, shown, time, colours = project.flow, project.shown, project.time, colouring(project)
+    flow, shown, time, tracks = project.flow, project.shown, project.time, tracks_of(project)
+    colours = colouring(project, tracks.origins)
     assert np.isfinite(colours.places).all() and (colours.base is None or np.isfinite(colours.base).all())
     on_the_surface = [
-        flow_marks.trails(flow, shown, time, 0.01)[0],
+        flow_marks.trails(flow, flow.generations, shown, time, 0.01)[0],
         flow_marks.contours(shown, colours.places),
-        *flow_marks.traced(path_of(flow, project.trace), shown, time).values(),
+        *flow_marks.traced(known_path(project), shown, time).values(),
     ]
     low, high = np.quantile(shown.surface.vertices, [0, 1], axis=0)
     assert all(((low - 1e-6 <= each) & (each <= high + 1e-6)).all() for each in on_the_surface)

@@ -103,7 +103,7 @@ def random_project(random):
     settings = replace(project.settings, **random_settings(random))
     obstacles = random_obstacles(random, mesh)
     project = replace(project, regions=random_regions(random, mesh) if random.random() < 0.5 else None)
-    return replace(project, settings=settings, obstacles=obstacles, is_loop=bool(random.random() < 0.1))
+    return replace(project, settings=settings, obstacles=obstacles, kind=dots.Through(random.random() < 0.1))
 
 
 def random_weights(random, count):

@@ -16,13 +16,11 @@ def study(project):
     In a blend the barycentre takes its place.
     """
     keyframes, flow = project.painting.keyframes, project.flow
-    options = asdict(project.settings) | {"obstacles": project.obstacles, "checks": 0}
-    if project.weights:
-        keyframes, flow = (flow.terminal, keyframes[0]), None
-    if project.settings.theta or project.settings.capacity:
-        with pytest.raises(dots.SettingsError, match="θ = 0" if project.settings.theta else "capacity"):
-            dots.embed(project.mesh, keyframes, **options)
-        return
+    options = asdict(project.used_settings) | {"obstacles": project.obstacles, "checks": 0}
+    if isinstance(project.kind, dots.Blend):
+        keyframes, flow = (flow.density_at(1), keyframes[0]), None
+    if [name for name in ("theta", "capacity") if options.pop(name)]:  # An embedding goes without them.
+        flow = None
     with warnings.catch_warnings(action="ignore", category=dots.DotsWarning):
         embedding = dots.embed(project.mesh, keyframes[:2], keyframes[0], **options)
     if not all(outcome.is_converged for outcome in embedding.outcomes):

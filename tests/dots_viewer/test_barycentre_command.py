@@ -67,7 +67,7 @@ def test_an_unfinished_one_goes_on_and_becomes_a_reference(capsys):
     [
         ("--weights 1,2", "number of weights is 2; give 3"),
         ("--weights 1,x,2", "is not a list of numbers"),
-        ("--method socp", "socp cannot find a barycentre"),
+        ("--method socp", "unrecognized arguments: --method"),
         ("-o maps.csv", "this is one of the inputs"),
         ("-o mean.mp4", "a barycentre cannot be written in this format"),
     ],

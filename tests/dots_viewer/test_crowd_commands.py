@@ -12,7 +12,7 @@ from PIL import Image
 import dots_viewer as dots
 from core.geometry.remesh.remesher import refine
 from dots_viewer.cli import main
-from dots_viewer.model.edits import carried_over
+from dots_viewer.model.editing.edits import carried_over
 from dots_viewer.render.flow_marks import outline
 from tests.crowds import densities_of, hall, of_mass_one
 
@@ -42,14 +42,14 @@ def test_a_goal_draws_the_crowd_round_the_wall_and_the_project_keeps_it(command,
     found = figures_of(capsys, f"{command} {HALL} --goal goal.txt --hurry 2 --packing 1.2 -o a.dots")
     project = dots.load_project("a.dots")
     assert project.is_solved
-    assert (project.crowd, project.settings.capacity) == (dots.Crowd(command == "game", 2, 1.2), None)
+    assert (project.kind.crowd, project.settings.capacity) == (dots.Crowd(command == "game", 2, 1.2), None)
     assert found["capacity"] == pytest.approx(1.2 * PEAK)
     assert 0.99 < densities_of(project.solution).max() / found["capacity"] <= 1
     assert (project.solution.density_at(1) * MESH.vertex_areas)[X > 0.5].sum() > 0.95
     assert found | figures_of(capsys, "solve a.dots") == found
-    assert replace(project, crowd=replace(project.crowd, hurry=3)).is_out_of_date
+    assert replace(project, kind=dots.ToGoal(replace(project.kind.crowd, hurry=3))).is_out_of_date
     assert replace(project, terminal=GOAL * (Y > 0.5)).is_out_of_date
-    assert replace(project, crowd=None).is_out_of_date
+    assert replace(project, kind=dots.Through()).is_out_of_date
     assert dots.Project.from_solution(project.solution).is_solved
 
 
@@ -90,7 +90,8 @@ def test_the_outline_of_a_goal_leaves_out_paint_that_is_too_faint_to_count(capsy
     np.savetxt("goal.txt", GOAL + 0.2 * (Y > 0.8))
     figures_of(capsys, f"game {HALL} --goal goal.txt -o a.dots")
     project = dots.load_project("a.dots")
-    line = outline(project.shown, project.flow.painting.keyframes[1], project.flow)
+    goal = project.flow.painting.terminal
+    line = outline(project.shown, goal, project.kind.outline_level("terminal", goal))
     assert np.linalg.norm(line[..., :2] - (0.78, 0.5), axis=-1) == pytest.approx(0.185, abs=0.01)
 
 
@@ -128,16 +129,17 @@ def test_the_full_places_are_outlined_in_a_picture():
         ("game hall.obj --goal goal.txt", "Give --initial"),
         (f"game {HALL}", "Nothing moves the crowd"),
         (f"game {HALL} --hurry 2 --terminal-cost slope.txt", "--hurry is for a goal, and --terminal-cost"),
-        (f"game {HALL} --goal goal.txt --capacity 20", "Give --packing"),
+        (f"game {HALL} --goal goal.txt --capacity 20", "give --packing"),
         (f"game {HALL} --goal goal.txt --packing 0.5", "The packing is 0.5"),
         (f"game {HALL} --goal walls.txt", "no goal on open ground"),
         (f"game {HALL} --terminal-cost slope.txt --capacity 5", "Give 10.9"),
         (f"gradient-flow {HALL} --diffusion 1", "needs a duration"),
-        (f"gradient-flow {HALL} --goal goal.txt --theta 0.1", "has no θ"),
-        (f"gradient-flow {HALL} --goal goal.txt --reach 1", "has no reach"),
+        (f"gradient-flow {HALL} --goal goal.txt --theta 0.1", "unrecognized arguments: --theta"),
+        (f"gradient-flow {HALL} --goal goal.txt --reach 1", "unrecognized arguments: --reach"),
+        ("solve --example drop --reach 1", "gradient flow has no use for --reach"),
         ("gradient-flow --example evacuation --duration 2", "this project has one. Give --hurry"),
-        ("solve --example evacuation --loop", "cannot have a loop"),
-        ("game --example suits", "cannot have a loop"),
+        ("solve --example evacuation --loop", "cannot be a loop"),
+        ("game --example suits", "cannot have more keyframes, a loop"),
     ],
 )
 def test_mistakes_are_named(line, message, capsys):

@@ -17,7 +17,7 @@ from PIL import Image
 import dots_viewer as dots
 from core.io.writers.csv import csv_text
 from dots_viewer.cli import main
-from dots_viewer.model.labels import labels_of
+from dots_viewer.model.storage.labels import labels_of
 from tests.shapes import gaussian, grid
 
 SHEET = grid(21, 9, 2, 0.8)

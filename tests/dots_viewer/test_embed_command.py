@@ -16,10 +16,10 @@ from scipy.spatial.distance import cdist
 import dots_viewer as dots
 from core.io.readers.group_file import read_groups
 from dots_viewer.cli import main
-from dots_viewer.commands.groups import order_of_pairs
-from dots_viewer.render import movie
-from dots_viewer.render.scatter import Scatter, place_labels
-from dots_viewer.render.scatter_figure import save_scatter
+from dots_viewer.cli.inputs.groups import order_of_pairs
+from dots_viewer.export import movie
+from dots_viewer.export.charts.scatter import Scatter, place_labels
+from dots_viewer.export.charts.scatter_figure import save_scatter
 from tests.brain_files import label_gifti
 from tests.shapes import gaussian, grid
 
@@ -162,7 +162,7 @@ def test_a_map_that_fails_is_named_and_the_rest_is_written(capsys):
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        ("before.csv --theta 0.1", "needs θ = 0"),
+        ("before.csv --theta 0.1", "unrecognized arguments: --theta"),
         ("before.csv --paired", "--against or --groups"),
         ("before.csv --mode 5 m.dots", "from 1 to 4"),
         ("before.csv --mode m.dots 1", ".dots, .mp4"),

@@ -16,7 +16,7 @@ import dots_viewer as dots
 from core.geometry.joined_mesh import parts_of
 from core.geometry.remesh.remesher import refine
 from dots_viewer.cli import main
-from dots_viewer.model import edits
+from dots_viewer.model.editing import edits
 from tests import brain_files
 from tests.shapes import gaussian, grid, sphere
 

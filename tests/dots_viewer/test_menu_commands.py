@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from dots_viewer.cli import main
-from dots_viewer.commands import desktop
+from dots_viewer.cli.commands import desktop
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="the commands are for Linux")
 

@@ -11,7 +11,7 @@ from PIL import Image
 import dots_viewer as dots
 from core.geometry.remesh.remesher import simplify
 from dots_viewer.cli import main
-from dots_viewer.model import edits
+from dots_viewer.model.editing import edits
 from tests.shapes import gaussian, grid
 
 SHEET = grid(21, 11, 2, 1)
@@ -38,7 +38,7 @@ def test_a_reach_that_is_given_later_finds_the_masses_of_the_files(tmp_path, mon
     assert figures["distance"] == pytest.approx(2 / np.pi * MASS**0.5, rel=0.01)
     assert figures["total_mass"] == pytest.approx(MASS * (1 + times) ** 2, rel=0.01)
 
-    assert main(["export", "out.dots", "-o", "out.func.gii", "--field", "growth"]) == 0
+    assert main(["export", "out.dots", "-o", "out.func.gii", "--quantity", "growth"]) == 0
     for suffix in "npz", "csv":
         assert main(f"export out.dots -o out.{suffix}".split()) == 0
     data, rows = np.load("out.npz"), np.genfromtxt("out.csv", delimiter=",", names=True)
@@ -64,7 +64,7 @@ def test_a_project_keeps_them_when_it_is_saved_and_remeshed(project, tmp_path):
 
 def test_decay_is_blue_and_growth_is_red_and_no_mass_is_bare(project, tmp_path):
     dots.save_project(project, source := tmp_path / "out.dots")
-    flags = "--field growth --time 0.5 --size 400x200 --no-particles --no-colour-bar --no-outlines"
+    flags = "--quantity growth --time 0.5 --size 400x200 --no-particles --no-colour-bar --no-outlines"
     assert main(["render", str(source), "-o", str(tmp_path / "out.png"), *flags.split()]) == 0
     row = np.asarray(Image.open(tmp_path / "out.png")).astype(int)[100]
     warmth = row[:, 0] - row[:, 2]

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from dots_viewer.cli import main
-from dots_viewer.commands import examples
+from dots_viewer.cli.commands import examples
 
 
 def test_an_unexpected_error_is_not_mistaken_for_a_solve_that_did_not_converge(monkeypatch, capsys):

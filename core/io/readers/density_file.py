@@ -13,28 +13,28 @@ from numpy.typing import ArrayLike
 
 from core.arrays import Floats
 from core.errors import ChoiceNeededError, DensityError, DotsError, MisfitError, SettingsError
-from core.geometry.density import KEYWORDS, PARTS, Missing, Part, Values
 from core.geometry.mesh_objects import MeshObject, as_mesh
-from core.geometry.outliers import describe_outliers, without_fill
-from core.geometry.placement import Placement
-from core.geometry.regions import Regions, side_and_words
 from core.geometry.sides import describe_structure, disagree
-from core.io.readers import choosing
-from core.io.readers.by_position import carried_to
-from core.io.readers.data_frames import is_data_frame
 from core.io.readers.field_file import read_fields, read_in_pairs, title_of_pair
-from core.io.readers.field_placement import place
-from core.io.readers.fields import Field, FieldSet, Priority, are_whole
-from core.io.readers.hemispheres import on_the_mesh
-from core.io.readers.hidden_positions import with_hidden_positions
+from core.io.readers.fields import choosing
+from core.io.readers.fields.data_frames import is_data_frame
+from core.io.readers.fields.fields import Field, FieldSet, Priority, are_whole
+from core.io.readers.fields.hemispheres import on_the_mesh
+from core.io.readers.fields.hidden_positions import with_hidden_positions
+from core.io.readers.fields.legends import regions_in
+from core.io.readers.fields.locations import InOrder, Location, OnGlobe, Placed
+from core.io.readers.fields.mesh_fields import COLOURS
+from core.io.readers.fields.target import AS_IT_SAYS, Reading
+from core.io.readers.files.input_file import Paths, as_paths, naming
 from core.io.readers.imported import ImportedDensity, describe_import, describe_left_out
-from core.io.readers.input_file import Paths, as_paths, naming
-from core.io.readers.legends import regions_in
-from core.io.readers.locations import InOrder, Location, OnGlobe, Placed
-from core.io.readers.mesh_fields import COLOURS
 from core.io.readers.object_fields import object_fields
-from core.io.readers.target import AS_IT_SAYS, Reading
+from core.io.readers.placing.by_position import carried_to
+from core.io.readers.placing.field_placement import place
 from core.reporting import Report, part_of, silent
+from core.values.density import KEYWORDS, PARTS, Missing, Part, Values
+from core.values.outliers import describe_outliers, without_fill
+from core.values.placement import Placement
+from core.values.regions import Regions, side_and_words
 
 Source = Paths | ArrayLike
 
@@ -311,7 +311,7 @@ class DensityFile:
     def _warnings(self, field: Field, values: Values) -> tuple[str, ...]:
         placed, outliers = self._place(field), describe_outliers(values.placed_numbers)
         warnings = [*field.warnings, *placed.warnings, *describe_left_out(values, placed)]
-        return self._titled(warnings + [f"{self._subject(field)} {outliers}"] * bool(outliers))
+        return self._titled(warnings + ([f"{self._subject(field)} {outliers}"] if outliers else []))
 
     def _values(self, field: Field) -> Values:
         numbers, placement = without_fill(np.asarray(field.numbers(), float)), self._place(field).placement
@@ -349,9 +349,9 @@ def _advising(spelling: Mapping[str, str], reading: Reading) -> Iterator[None]:
     except ChoiceNeededError as error:
         raise DensityError(error.advising(spelling[error.option])) from None
     except MisfitError as error:
-        by_region = f" Values by region need {spelling['regions']}." * (reading.regions is None)
-        of_another = f" Values for another mesh need {spelling['source_mesh']}." * (
-            reading.source_mesh is None
+        by_region = f" Values by region need {spelling['regions']}." if reading.regions is None else ""
+        of_another = (
+            f" Values for another mesh need {spelling['source_mesh']}." if reading.source_mesh is None else ""
         )
         error.args = (f"{error}{by_region}{of_another}",)
         raise

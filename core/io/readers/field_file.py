@@ -9,14 +9,14 @@ import numpy as np
 
 from core.errors import DensityError, DotsError, NoValuesError
 from core.geometry.sides import CORTEX, sides_of_pair, structure_in_name, without_sides
-from core.io.readers.fields import FieldSet
-from core.io.readers.hemispheres import is_for_one_part, on_the_mesh, paired
-from core.io.readers.hidden_positions import with_hidden_positions
-from core.io.readers.input_file import InputFile, naming, read_input, read_start
-from core.io.readers.mesh_fields import mesh_fields
-from core.io.readers.other_formats import other_by_suffix
+from core.io.readers.fields.fields import FieldSet
+from core.io.readers.fields.hemispheres import is_for_one_part, on_the_mesh, paired
+from core.io.readers.fields.hidden_positions import with_hidden_positions
+from core.io.readers.fields.mesh_fields import mesh_fields
+from core.io.readers.fields.target import Target
+from core.io.readers.files.input_file import InputFile, naming, read_input, read_start
+from core.io.readers.files.other_formats import other_by_suffix
 from core.io.readers.registry import TABLE, Format, identify
-from core.io.readers.target import Target
 from core.reporting import Report, part_of
 
 

@@ -7,14 +7,14 @@ from numpy.typing import ArrayLike
 
 from core.arrays import Floats
 from core.errors import warn
-from core.geometry.density import Missing, Part
 from core.geometry.mesh_objects import MeshObject
-from core.geometry.placements.globe import Corner
-from core.geometry.regions import Regions
 from core.io.readers.density_file import DensityFile, Source
+from core.io.readers.fields.target import Reading
 from core.io.readers.imported import ImportedDensity, warnings_of
 from core.io.readers.region_file import read_atlas
-from core.io.readers.target import Reading
+from core.values.density import Missing, Part
+from core.values.placements.globe import Corner
+from core.values.regions import Regions
 
 
 def read_density(

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from core.errors import SettingsError, listing
-from core.io.readers.formats.table_cells import decoded_lines
-from core.io.readers.input_file import naming, read_input
-from core.io.readers.text import as_utf8
+from core.io.readers.files.input_file import naming, read_input
+from core.io.readers.files.text import as_utf8
+from core.io.readers.formats.tables.cells import decoded_lines
 
 _MISSING = "", "na", "n/a", "#n/a", "nan"
 _FORM = "Give a line for each density, with its label and its group."

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from core.arrays import Array, Floats
-from core.geometry.density import PARTS, Part, Values
-from core.io.readers.locations import Placed
+from core.io.readers.fields.locations import Placed
+from core.values.density import PARTS, Part, Values
 
 _MOST_WARNINGS = 6
 
@@ -46,10 +46,11 @@ def describe_import(
     placement, count = values.placement, len(values.numbers)
     given_on = placement.given_on
     things = "vertices" if given_on == "vertex" else f"{given_on}s"
-    gaps = [f"{values.missing_count:,} {'without a colour' if is_colour else 'missing'}"] * bool(
-        values.missing_count
-    )
-    gaps += [f"{values.hole_count:,} vertices without a value"] * bool(values.hole_count)
+    counts = {
+        "without a colour" if is_colour else "missing": values.missing_count,
+        "vertices without a value": values.hole_count,
+    }
+    gaps = [f"{count:,} {what}" for what, count in counts.items() if count]
     words = [
         f"field {name!r}" if name else "",
         f"{count:,} {things}" if placement.is_of_masses else f"{count:,} values on {things}",

@@ -10,13 +10,13 @@ import numpy as np
 from core.errors import MeshError, warn
 from core.geometry.joined_mesh import joined_mesh, parts_of
 from core.geometry.mesh import FileFaces, Mesh, MeshFile
-from core.geometry.repair import check_coordinates, repair
+from core.geometry.repair.repair import check_coordinates, repair
 from core.geometry.sides import describe_structure, disagree, structure_in_name
 from core.geometry.triangulation import triangulate_faces
-from core.io.readers.input_file import Paths, as_paths, naming, read_input
-from core.io.readers.mesh_data import MeshData, check_size, damaged
-from core.io.readers.mesh_fields import vertex_colours
-from core.io.readers.other_formats import other_by_suffix
+from core.io.readers.fields.mesh_fields import vertex_colours
+from core.io.readers.files.input_file import Paths, as_paths, naming, read_input
+from core.io.readers.files.mesh_data import MeshData, check_size, damaged
+from core.io.readers.files.other_formats import other_by_suffix
 from core.io.readers.registry import identify
 from core.reporting import Report, part_of, silent
 

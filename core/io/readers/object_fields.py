@@ -11,18 +11,18 @@ import numpy as np
 
 from core.arrays import Floats
 from core.errors import DensityError
-from core.geometry.density import describe_shuffled_index, real_numbers
-from core.geometry.outliers import without_fill
-from core.io.readers.array_fields import Axes, array_fields
-from core.io.readers.column_names import FILL_NAME, globe_axes, globe_names, joined_levels
-from core.io.readers.data_frames import is_data_frame, maps_in
-from core.io.readers.fields import Field, FieldSet, priority_of, with_distinct_names
-from core.io.readers.formats.table import read_table
-from core.io.readers.formats.table_cells import is_value
-from core.io.readers.formats.table_columns import has_positions
-from core.io.readers.input_file import InputFile
-from core.io.readers.locations import InOrder
-from core.io.readers.target import Target
+from core.io.readers.fields.array_fields import Axes, array_fields
+from core.io.readers.fields.column_names import FILL_NAME, globe_axes, globe_names, joined_levels
+from core.io.readers.fields.data_frames import is_data_frame, maps_in
+from core.io.readers.fields.fields import Field, FieldSet, priority_of, with_distinct_names
+from core.io.readers.fields.locations import InOrder
+from core.io.readers.fields.target import Target
+from core.io.readers.files.input_file import InputFile
+from core.io.readers.formats.tables.cells import is_value
+from core.io.readers.formats.tables.columns import has_positions
+from core.io.readers.formats.tables.table import read_table
+from core.values.density import describe_shuffled_index, real_numbers
+from core.values.outliers import without_fill
 
 
 def object_fields(given: Any, target: Target) -> FieldSet:

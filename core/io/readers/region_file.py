@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from core.geometry.density import KEYWORDS
 from core.geometry.mesh_objects import MeshObject
-from core.geometry.regions import Label, Regions, regions_of, table_of
 from core.io.readers.density_file import DensityFile, Source
+from core.io.readers.fields.target import AS_IT_SAYS, Reading
+from core.io.readers.files.input_file import as_paths
 from core.io.readers.imported import distinct_warnings
-from core.io.readers.input_file import as_paths
-from core.io.readers.target import AS_IT_SAYS, Reading
 from core.reporting import Report, silent
+from core.values.density import KEYWORDS
+from core.values.regions import Label, Regions, regions_of, table_of
 
 
 def read_atlas(

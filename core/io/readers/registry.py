@@ -4,33 +4,17 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from core.io.readers.fields import FieldSet
-from core.io.readers.formats import (
-    collada,
-    freesurfer,
-    freesurfer_labels,
-    gifti,
-    gltf,
-    mni,
-    nifti,
-    numpy_arrays,
-    obj,
-    off,
-    picture,
-    ply,
-    pvd,
-    pvd_series,
-    stc,
-    stl,
-    table,
-    threemf,
-    vtk,
-)
-from core.io.readers.input_file import InputFile
-from core.io.readers.mesh_data import MeshData
-from core.io.readers.other_formats import other_by_content
-from core.io.readers.target import Target
-from core.io.readers.text import as_utf8
+from core.io.readers.fields.fields import FieldSet
+from core.io.readers.fields.target import Target
+from core.io.readers.files.input_file import InputFile
+from core.io.readers.files.mesh_data import MeshData
+from core.io.readers.files.other_formats import other_by_content
+from core.io.readers.files.text import as_utf8
+from core.io.readers.formats import numpy_arrays, obj, off, picture, ply, stl
+from core.io.readers.formats.brain import freesurfer, freesurfer_labels, gifti, mni, nifti, stc
+from core.io.readers.formats.paraview import pvd, pvd_series, vtk
+from core.io.readers.formats.scenes import collada, gltf, threemf
+from core.io.readers.formats.tables import table
 
 START_BYTES = 16384
 

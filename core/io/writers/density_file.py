@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 
 from core.arrays import Floats
 from core.errors import OutputError
-from core.geometry.density import checked_density
 from core.geometry.mesh import Mesh
 from core.geometry.mesh_objects import MeshObject, as_mesh
 from core.io.atomic import atomic_file
@@ -16,6 +15,7 @@ from core.io.npy import write_npy
 from core.io.writers.csv import write_rows, write_table
 from core.io.writers.gifti import write_maps
 from core.io.writers.ply import write_file_ply
+from core.values.density import checked_density
 
 DENSITY_WRITE_SUFFIXES = (".txt", ".csv", ".npy", ".ply", ".gii")
 

@@ -37,16 +37,8 @@ class Series:
     """The result and the settings, by name."""
     paths: Callable[[Floats], Floats]
     """Particles at the given times: (times, count, 3)."""
-    mass: Callable[[float], float] | None = None
-    """The total at a time, if that can change."""
-    energy: Callable[[float], float] | None = None
-    """That of a gradient flow at a time."""
-
-    @property
-    def totals(self) -> dict[str, Callable[[float], float]]:
-        """The figures that have one value at each time, by their names in a file."""
-        named = {"total_mass": self.mass, "energy": self.energy}
-        return {name: total for name, total in named.items() if total}
+    totals: Mapping[str, Callable[[float], float]]
+    """The figures that have one value at each time, by name."""
 
     def in_file_order(self, report: Report) -> Iterator[tuple[float, Frame]]:
         """Each time with its frame on the file's vertices, made only when it is asked for."""

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from core.arrays import Floats
 from core.geometry.mesh_objects import accepts_mesh, as_surface
-from core.series.distances.pair_solver import PairSolver, checked_ground
+from core.series.distances.pair_solver import PairSolver, Run, checked_ground
 from core.series.distances.table import DistanceTable, TableProgress
 from core.series.inputs import labelled_densities
 from core.transport.settings import KeywordSettings, Settings, takes_settings
@@ -46,13 +46,19 @@ def distance_table(
     and the remaining pairs have the status "stopped".
     """
     solver, settings = Solver(vertices, triangles), Settings(steps, tol, theta, method, **keywords)
+    return table_of(solver, densities, obstacles, settings, Run(executor, journal, progress, stop))
+
+
+def table_of(
+    solver: Solver, densities: Iterable[ArrayLike], obstacles: ArrayLike | None, settings: Settings, run: Run
+) -> DistanceTable:
     rows, labels = labelled_densities(densities, solver.surface)
     ground = checked_ground(solver, rows, obstacles, settings)
-    pairs = PairSolver(solver, ground, settings, rows, executor, journal, progress, stop)
+    pairs = PairSolver(solver, ground, settings, rows, run)
     results = pairs.solve(list(combinations(range(len(rows)), 2)))
     outcomes = {pair: result.outcome for pair, result in results.items()}
     return DistanceTable(
-        len(rows), outcomes, settings.distance_name, pairs.reused, tuple(labels) if labels else None
+        len(rows), outcomes, settings.distance.name, pairs.reused, tuple(labels) if labels else None
     )
 
 

@@ -17,9 +17,9 @@ from core.arrays import Floats
 from core.errors import OutputError
 from core.series.distances.table import Outcome, Pair, Result
 from core.series.distances.version import release
-from core.transport.fingerprint import Fingerprint, digest
+from core.transport.ground.fingerprint import Fingerprint, digest
+from core.transport.iterate import Status
 from core.transport.settings import Settings
-from core.transport.solution import Status
 
 _HEADER = b'{"format": "dots-viewer distances journal", "version": 1}\n'
 _ENDED_BY_ITSELF = Status.CONVERGED, Status.UNCERTAIN
@@ -30,7 +30,7 @@ class Journal:
 
     def __init__(self, path: Path, fingerprint: Fingerprint, settings: Settings) -> None:
         self._path, self._densities, self._settings = path, fingerprint.ends, settings
-        # The digests of release 0.2.0 were made in another way, so its results are never recalled.
+        # Another release may solve differently, so its results are never recalled.
         study = release(), tuple(fingerprint.without_ends), settings.without_limits()
         self._study = digest(repr(study).encode())
         self._known: dict[frozenset[str], Outcome] = {}

@@ -6,30 +6,37 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from dataclasses import asdict, replace
 from functools import reduce
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from core.arrays import Floats
 from core.errors import SettingsError
-from core.geometry.density import by_ordinal
 from core.series.distances.dispatch import Dispatcher
 from core.series.distances.journal import Journal
 from core.series.distances.table import UNSOLVED, Pair, Result, Results, TableProgress
 from core.series.distances.version import exact_version
 from core.series.distances.worker import Request, Shared, solve_pair
 from core.series.distances.worker_memory import memory_of_a_pair
-from core.transport.domain import Domain
+from core.transport.ground.domain import Domain
 from core.transport.input_warnings import warn_of_inputs
-from core.transport.memory_estimate import require_memory
+from core.transport.iteration.memory_estimate import require_memory
+from core.transport.kinds.transport import TransportProblem
 from core.transport.settings import Settings
 from core.transport.solver import Solver
+from core.values.density import by_ordinal
 
-_ANY_CAPACITY = 1e200
-"""A density that is over the real one fails only its own pairs."""
+
+class Run(NamedTuple):
+    """The arguments of `distance_table` that say how its pairs are solved."""
+
+    executor: Executor | None = None
+    journal: str | os.PathLike[str] | None = None
+    progress: Callable[[TableProgress], object] | None = None
+    stop: threading.Event | None = None
 
 
 def checked_ground(
@@ -37,8 +44,8 @@ def checked_ground(
 ) -> Domain:
     """What would fail every pair, as a bad mesh or obstacle does, is an error now."""
     anywhere = reduce(np.maximum, densities)
-    of_no_pair = replace(settings, capacity=settings.capacity and _ANY_CAPACITY)
-    ground = solver.pose(anywhere, anywhere, obstacles=obstacles, **asdict(of_no_pair)).domain
+    ground = solver.among(obstacles)
+    TransportProblem.of(ground, anywhere, anywhere, settings).check_ground()
     warn_of_inputs(ground, by_ordinal(densities))
     if not settings.focus:  # With it, each pair has a region of its own.
         require_memory(ground.unit, settings)
@@ -46,34 +53,24 @@ def checked_ground(
 
 
 class PairSolver:
-    """Solves the pairs of one run. Its last four arguments are those of `distance_table`."""
+    """Solves the pairs of one run."""
 
     def __init__(
-        self,
-        solver: Solver,
-        ground: Domain,
-        settings: Settings,
-        densities: Sequence[Floats],
-        executor: Executor | None,
-        journal: str | os.PathLike[str] | None,
-        progress: Callable[[TableProgress], object] | None,
-        stop: threading.Event | None,
+        self, solver: Solver, ground: Domain, settings: Settings, densities: Sequence[Floats], run: Run
     ) -> None:
+        executor, journal, progress, stop = run
         if executor is not None and not isinstance(executor, Executor):
             raise SettingsError(
                 f"The executor is a {type(executor).__name__}; give a concurrent.futures.Executor, such as "
                 "ProcessPoolExecutor(), or client.get_executor() for Dask."
             )
         self._solver, self._densities, self._progress = solver, densities, progress
-        self._stop, self._options = (
-            stop or threading.Event(),
-            asdict(settings) | {"obstacles": ground.obstacles},
-        )
+        self._stop, self._obstacles, self._settings = stop or threading.Event(), ground.obstacles, settings
         self._dispatcher, self._journal = None, None
         if executor is not None:
             memory = memory_of_a_pair(ground.unit, settings, densities)
             self._dispatcher = Dispatcher(
-                executor, Shared(solver.surface, self._options, exact_version(), memory)
+                executor, Shared(solver.surface, ground.obstacles, settings, exact_version(), memory)
             )
         if journal is not None:
             fingerprint = ground.fingerprinter.of(ground.obstacles, settings, *densities)
@@ -117,4 +114,4 @@ class PairSolver:
         for pair in pairs:
             if stop.is_set():
                 return
-            yield pair, solve_pair(self._solver, request(pair), self._options, stop)
+            yield pair, solve_pair(self._solver, request(pair), self._obstacles, self._settings, stop)

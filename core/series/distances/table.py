@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from core.arrays import Floats
-from core.transport.solution import Solution, Status, caveat_of
+from core.transport.iterate import Status
+from core.transport.results.solution import Solution, caveat_of
 
 Pair = tuple[int, int]
 FAILED = "failed"
@@ -31,12 +32,16 @@ class Outcome(NamedTuple):
     """The time that the solve took."""
     note: str = ""
     """Why it failed, or the solution's caveat."""
+    error: float = math.inf
+    """The estimated relative error of the distance, as `Solution.error`; infinite if there is none."""
 
     @classmethod
     def of(cls, solution: Solution) -> "Outcome":
         """The outcome of a solve."""
         figures = solution.distance, solution.residual, solution.iterations, solution.seconds
-        return cls(solution.status.value, *figures, caveat_of(solution, can_go_on=False) or "")
+        return cls(
+            solution.status.value, *figures, caveat_of(solution, can_go_on=False) or "", solution.error
+        )
 
     @property
     def is_converged(self) -> bool:

@@ -5,7 +5,7 @@ from importlib import metadata
 from pathlib import Path
 
 from core.errors import SettingsError
-from core.transport.fingerprint import digest
+from core.transport.ground.fingerprint import digest
 
 
 def release() -> str:

@@ -3,8 +3,7 @@
 import secrets
 import socket
 import threading
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,18 +15,20 @@ from core.parallel.team import one_thread
 from core.series.distances.table import FAILED, Outcome, Result
 from core.series.distances.version import exact_version, other_version
 from core.series.distances.worker_memory import DaskLimit
-from core.transport.solution import Solution
+from core.transport.kinds.transport import TransportProblem
+from core.transport.results.solution import Solution
+from core.transport.settings import Settings
 from core.transport.solver import Solver
 
 _kept = threading.local()
 
 
 class Shared(NamedTuple):
-    """The mesh, options, version and memory need that all pairs of one run share."""
+    """The ground, settings, version and memory need that all pairs of one run share."""
 
     surface: Surface
-    options: Mapping[str, Any]
-    """The keywords of `Solver.pose`."""
+    obstacles: Floats | None
+    settings: Settings
     version: str
     memory: int
     """The estimate for one pair."""
@@ -46,10 +47,15 @@ class Reply(NamedTuple):
 
 
 def solve_pair(
-    solver: Solver, request: Request, options: Mapping[str, Any], stop: threading.Event | None = None
+    solver: Solver,
+    request: Request,
+    obstacles: Floats | None,
+    settings: Settings,
+    stop: threading.Event | None = None,
 ) -> Result:
     try:
-        solution = solver.solve_problem(solver.pose(request.initial, request.terminal, **options), stop=stop)
+        problem = TransportProblem.of(solver.among(obstacles), request.initial, request.terminal, settings)
+        solution = solver.solve_problem(problem.checked(), stop=stop)
         outcome = Outcome.of(solution)
         return Result(
             outcome, _potential(solution) if request.keeps_potential and outcome.is_converged else None
@@ -82,8 +88,10 @@ def work(run: str, shared: Shared | None, request: Request | None, serial: int) 
                 limit.require(shared.memory)
         except DotsError as error:
             return Reply(_kept.name, error)
-        _kept.solver, _kept.run, _kept.options = Solver(shared.surface), run, shared.options
+        _kept.solver, _kept.run, _kept.shared = Solver(shared.surface), run, shared
     if _kept.run != run or request is None:
         return Reply(_kept.name, None)
     with one_thread(), allowing(limit.for_a_pair if limit else None):  # The rest is the other workers'.
-        return Reply(_kept.name, solve_pair(_kept.solver, request, _kept.options))
+        return Reply(
+            _kept.name, solve_pair(_kept.solver, request, _kept.shared.obstacles, _kept.shared.settings)
+        )

@@ -11,7 +11,7 @@ from core.errors import ProblemTooLargeError
 from core.free_memory import describe_bytes
 from core.geometry.surface import Surface
 from core.transport.focus.search import LARGEST_REGION
-from core.transport.memory_estimate import memory_needed
+from core.transport.iteration.memory_estimate import memory_needed
 from core.transport.settings import Settings
 
 BYTES_A_PROCESS = 150_000_000
@@ -53,7 +53,7 @@ class DaskLimit(NamedTuple):
 
     @property
     def description(self) -> str:
-        threads = f"{self.threads} thread{'s' * (self.threads > 1)}"
+        threads = f"{self.threads} thread{'s' if self.threads > 1 else ''}"
         return f"The worker {self.address} has a memory limit of {describe_bytes(self.limit)} for {threads}"
 
     def require(self, needed: int) -> None:
@@ -62,5 +62,5 @@ class DaskLimit(NamedTuple):
             raise ProblemTooLargeError(
                 f"{self.description}, and a pair needs about {describe_bytes(needed)}. Start the workers "
                 f"with a --memory-limit of {describe_bytes(enough)} or more, "
-                f"{'or with fewer --nthreads, ' * (self.threads > 1)}or reduce N."
+                f"{'or with fewer --nthreads, ' if self.threads > 1 else ''}or reduce N."
             )

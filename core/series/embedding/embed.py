@@ -5,7 +5,6 @@ import os
 import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
-from dataclasses import asdict
 from numbers import Integral
 from typing import Unpack
 
@@ -15,20 +14,21 @@ from numpy.typing import ArrayLike
 from core.arrays import Floats
 from core.errors import DensityError, SettingsError, warn
 from core.free_memory import require_bytes
-from core.geometry.density import checked_density
 from core.geometry.mesh_objects import accepts_mesh
-from core.series.distances.pair_solver import PairSolver, checked_ground
+from core.series.distances.pair_solver import PairSolver, Run, checked_ground
 from core.series.distances.table import Pair, TableProgress
 from core.series.embedding.embedding import Embedding
 from core.series.embedding.points import Points
 from core.series.embedding.reference import mean_density
 from core.series.embedding.tangent_space import TangentSpace
-from core.series.inputs import check_embeddable, labelled_densities
-from core.transport.barycentre import Barycentre
-from core.transport.obstacles import require_open_ground, shares_under_walls
-from core.transport.settings import KeywordSettings, Settings, takes_settings
-from core.transport.solution import Status
+from core.series.inputs import labelled_densities
+from core.transport.ground.obstacles import require_open_ground, shares_under_walls
+from core.transport.iterate import Status
+from core.transport.kinds.barycentre import Barycentre
+from core.transport.kinds.transport import TransportProblem
+from core.transport.settings import UNUSED_BY_AN_EMBEDDING, EmbeddingKeywords, Settings, takes_settings
 from core.transport.solver import Solver
+from core.values.density import checked_density
 
 CHECKS = 8
 _SAME = 1e-5
@@ -46,14 +46,13 @@ def embed(
     *,
     steps: int = Settings.steps,
     tol: float = Settings.tol,
-    theta: float = Settings.theta,
     method: str = Settings.method,
     obstacles: ArrayLike | None = None,
     checks: int = CHECKS,
     journal: str | os.PathLike[str] | None = None,
     progress: Callable[[TableProgress], object] | None = None,
     stop: threading.Event | None = None,
-    **keywords: Unpack[KeywordSettings],
+    **keywords: Unpack[EmbeddingKeywords],
 ) -> Embedding:
     """Turn each density into a vector, so that Euclidean distances approximate the transport distances.
 
@@ -62,27 +61,42 @@ def embed(
     `Barycentre`; by default the mean. Then it solves `checks` pairs directly, from the nearest to the
     farthest, to measure its own error.
 
-    The other arguments are those of `distance_table`, but θ must be 0. In `progress`, the reference has the
-    number K. A density that fails or does not converge gets a vector of NaN, with a warning.
+    The other arguments are those of `distance_table`, but for θ and a capacity: with those, a flow does not
+    keep to its first velocity. In `progress`, the reference has the number K. A density that fails or does
+    not converge gets a vector of NaN, with a warning.
     """
-    solver, settings = Solver(vertices, triangles), Settings(steps, tol, theta, method, **keywords)
-    check_embedding(settings, checks)
+    settings = Settings(steps, tol, method=method, **keywords)
+    run = Run(executor, journal, progress, stop)
+    return embedding_of(Solver(vertices, triangles), densities, obstacles, settings, run, reference, checks)
+
+
+def embedding_of(
+    solver: Solver,
+    densities: Iterable[ArrayLike],
+    obstacles: ArrayLike | None,
+    settings: Settings,
+    run: Run,
+    reference: ArrayLike | Barycentre | None = None,
+    checks: int = CHECKS,
+) -> Embedding:
+    settings = settings.without(*UNUSED_BY_AN_EMBEDDING)
+    require_checks(checks)
     rows, labels = labelled_densities(densities, solver.surface)
     if (count := len(rows)) < 2:
         raise DensityError("There is only one density; give two or more.")
     ground = checked_ground(solver, rows, obstacles, settings)
     reference = reference.density if isinstance(reference, Barycentre) else reference
     if reference is None:
-        start = mean_density(solver, ground, settings, rows)
+        start = mean_density(ground, settings, rows)
     elif (start := checked_density(reference, solver.surface, "reference")).any():
         require_open_ground(shares_under_walls(ground.surface, ground.obstacles, [start])[0], "the reference")
     else:
         raise DensityError("The reference is zero on the whole surface; give it some mass, or leave it out.")
-    space = TangentSpace(solver.pose(start, start, obstacles=ground.obstacles, **asdict(settings)))
+    space = TangentSpace(TransportProblem.of(ground, start, start, settings).checked())
     needed = count * (4 * (space.dimension + len(start)) + 40 * count)
     require_bytes(needed, f"The vectors of {count:,} densities", "Give fewer, or simplify the mesh.")
 
-    pairs = PairSolver(solver, ground, settings, [*rows, start], executor, journal, progress, stop)
+    pairs = PairSolver(solver, ground, settings, [*rows, start], run)
     checks = min(checks, math.comb(count, 2))
     results = pairs.solve([(count, index) for index in range(count)], keeps_potentials=True, later=checks)
     vectors = np.full((count, space.dimension), np.nan, space.dtype)
@@ -103,8 +117,7 @@ def embed(
     return embedding
 
 
-def check_embedding(settings: Settings, checks: int) -> None:
-    check_embeddable(settings)
+def require_checks(checks: int) -> None:
     if not (isinstance(checks, Integral) and checks >= 0):
         raise SettingsError(f"The number of checks is {checks!r}; give a whole number from 0 up.")
 

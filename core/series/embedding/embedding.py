@@ -12,8 +12,8 @@ from core.series.distances.table import Outcome, Pair, describe_statuses
 from core.series.embedding.comparison import PERMUTATIONS, Comparison, compare, group_names
 from core.series.embedding.modes import Modes, modes_of
 from core.series.embedding.points import Points
+from core.transport.results.solution import describe_error
 from core.transport.settings import Settings
-from core.transport.solution import describe_error
 
 _ERROR_WORTH_A_WORD = 0.1
 _NEAR = 0.1
@@ -71,7 +71,7 @@ class Embedding:
     @property
     def distance_name(self) -> str:
         """The name of the distance that `distances` approximate: "W2" or "WFR distance"."""
-        return self.settings.distance_name
+        return self.settings.distance.name
 
     @property
     def ratios(self) -> dict[Pair, float]:
@@ -141,4 +141,4 @@ class Embedding:
 def describe_check(embedding: Embedding) -> str:
     if not (count := len(embedding.ratios)):
         return "not checked"
-    return f"within {describe_error(embedding.error)} on {count} true pair{'s' * (count > 1)}"
+    return f"within {describe_error(embedding.error)} on {count} true pair{'s' if count > 1 else ''}"

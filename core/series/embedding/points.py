@@ -1,7 +1,7 @@
 """The vectors of an embedding as points of a Euclidean space."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,8 +11,10 @@ from core.arrays import Array, Floats, Ints
 from core.errors import warn
 from core.reporting import Report, part_of
 from core.series.embedding.tangent_space import TangentSpace
+from core.series.keyframes import pose_keyframes
 from core.series.sequence import SequenceSolution
-from core.series.sequence_solver import solve_sequence
+from core.series.sequence_solver import solve_segments
+from core.transport.kinds.transport import TransportProblem
 from core.transport.settings import Settings
 from core.transport.solver import Solver
 
@@ -52,7 +54,7 @@ class Points:
 
     def centred_columns(self) -> Iterator[Floats]:
         """Of the known vectors."""
-        for first in range(0, self.vectors.shape[1] * bool(len(self.known)), _COLUMNS_AT_ONCE):
+        for first in range(0, self.vectors.shape[1] if len(self.known) else 0, _COLUMNS_AT_ONCE):
             columns = self.vectors[self.known, first : first + _COLUMNS_AT_ONCE].astype(float)
             yield columns - columns.mean(axis=0)
 
@@ -87,7 +89,9 @@ class Points:
             vector, settings = self.vectors[index].astype(float), self.settings.without_limits()
             rebuilt = self.space.density(vector, part_of(report, 0, 0.5))
             solver = Solver(ground.surface)
-            problem = solver.pose(rebuilt, density, obstacles=ground.obstacles, **asdict(settings))
+            problem = TransportProblem.of(
+                solver.among(ground.obstacles), rebuilt, density, settings
+            ).checked()
             missed = solver.solve_problem(problem, progress=lambda now: report(0.5)).distance
             length = float(np.linalg.norm(vector))
             self._caveats.append(
@@ -113,10 +117,6 @@ class Points:
             )
             for done, each in enumerate(combinations)
         ]
-        return solve_sequence(
-            ground.surface,
-            keyframes,
-            **asdict(settings),
-            obstacles=ground.obstacles,
-            progress=lambda now: report((1 + now.fraction) / 2),
-        )
+        solver = Solver(ground.surface)
+        problems = pose_keyframes(solver.among(ground.obstacles), keyframes, False, settings)
+        return solve_segments(solver, problems, False, None, lambda now: report((1 + now.fraction) / 2), None)

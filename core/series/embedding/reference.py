@@ -1,22 +1,21 @@
 """The mean of many densities, as the reference of their embedding."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from itertools import islice
 
 import numpy as np
 
 from core.arrays import Array, Floats
-from core.errors import DensityError, UnbalancedPiecesError
-from core.geometry.density import by_ordinal
-from core.transport.balance import is_unbalanced, piece_masses
-from core.transport.domain import Domain
-from core.transport.obstacles import NEARLY_ALL, shares_under_walls
+from core.errors import DensityError, prefixed
+from core.transport.ground.balance import is_unbalanced, piece_masses
+from core.transport.ground.domain import Domain
+from core.transport.ground.obstacles import NEARLY_ALL, shares_under_walls
+from core.transport.kinds.transport import TransportProblem
 from core.transport.settings import Settings
-from core.transport.solver import Solver
+from core.values.density import by_ordinal
 
 
-def mean_density(solver: Solver, ground: Domain, settings: Settings, densities: Sequence[Floats]) -> Floats:
+def mean_density(ground: Domain, settings: Settings, densities: Sequence[Floats]) -> Floats:
     """Without a reach, each counts with mass 1. Those that cannot be solved stay out, and spoil no other."""
     shares = shares_under_walls(ground.surface, ground.obstacles, densities)
     usable = [
@@ -31,11 +30,8 @@ def mean_density(solver: Solver, ground: Domain, settings: Settings, densities: 
     if len(agreeing := _most_that_agree(ground, usable, settings.tol)) < 2:
         named = (each for each in by_ordinal(densities).items() if id(each[1]) in map(id, usable))
         (first, initial), (second, terminal) = islice(named, 2)
-        try:
-            solver.pose(initial, terminal, obstacles=ground.obstacles, **asdict(settings))
-        except UnbalancedPiecesError as error:
-            error.args = (f"From the {first} density to the {second}: {error}",)
-            raise
+        with prefixed(f"From the {first} density to the {second}"):
+            TransportProblem.of(ground, initial, terminal, settings).checked()
     areas, mean = ground.open_areas / ground.scale**2, np.zeros_like(usable[0])
     for density in agreeing:
         scaled = density / density.max()

@@ -13,8 +13,8 @@ import scipy.sparse as sp
 
 from core.arrays import Array, Floats, Ints, weighted_quantiles
 from core.geometry.operators import face_mean, gradient_weights
-from core.geometry.places import Places
-from core.geometry.shooting import Shooter
+from core.geometry.paths.places import Places
+from core.geometry.paths.shooting import Shooter
 from core.geometry.triangulation import ranges
 from core.reporting import Report, silent
 from core.transport.particles.scattering import spread_weights

@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from core.arrays import Floats
+from core.transport.accuracy.residuals import Residuals
 from core.transport.descent.step import JkoStep
-from core.transport.gradient_flow import GradientFlow
+from core.transport.iterate import Status
 from core.transport.iteration.monitor import Monitor
-from core.transport.residuals import Residuals
-from core.transport.solution import Status, bracket
-from core.transport.variables import Variables
+from core.transport.kinds.gradient_flow import GradientFlow
+from core.transport.results.solution import bracket
+from core.transport.unknowns.variables import Variables
 
 
 class StepAccumulator:

@@ -10,19 +10,19 @@ from core.arrays import Floats, dot
 from core.geometry.operators import face_mean, gradient_weights, stiffness
 from core.parallel.team import Team
 from core.reporting import Cancelled
+from core.transport.accuracy.residuals import Residuals
 from core.transport.descent.frames import StepAccumulator
 from core.transport.descent.seepage import equilibrium, seep
 from core.transport.descent.step import JkoStep, Stepper
 from core.transport.discrete.patches import patch_count
 from core.transport.discrete.poisson import FactorCache
-from core.transport.gradient_flow import GradientFlow, energy_of
+from core.transport.iterate import Status
+from core.transport.iteration.memory_estimate import require_memory
 from core.transport.iteration.monitor import Monitor
 from core.transport.iteration.start import cross_fade
-from core.transport.memory_estimate import require_memory
-from core.transport.problem import Problem
-from core.transport.progress import Progress
-from core.transport.residuals import Residuals
-from core.transport.solution import Solution, Status
+from core.transport.kinds.gradient_flow import GradientFlow, GradientFlowProblem
+from core.transport.results.progress import Progress
+from core.transport.results.solution import Solution
 
 _ERROR_IN_TOLS, _LARGEST_ERROR = 100, 0.03
 """What a step aims at, in L1."""
@@ -42,11 +42,13 @@ _RETRIES, _MOST_FAILURES = 3, 8
 """Of steps in a row that miss tol; and of those that blow up, or all in which Newton's method fails."""
 
 
-def descend(problem: Problem, earlier: Solution | None, cache: FactorCache, monitor: Monitor) -> GradientFlow:
+def descend(
+    problem: GradientFlowProblem, earlier: Solution | None, cache: FactorCache, monitor: Monitor
+) -> GradientFlow:
     """It goes on from `earlier`, if that is of the same problem and at least as accurate."""
     require_memory(problem.domain.unit, problem.settings)
     begun = earlier if earlier and _can_go_on(earlier, problem) else cross_fade(problem)
-    begun = replace(begun, problem=problem, settings=problem.settings)
+    begun = replace(begun, problem=problem)
     assert isinstance(begun, GradientFlow)
     if begun.status in (Status.CONVERGED, Status.UNCERTAIN):
         return begun
@@ -60,7 +62,7 @@ def descend(problem: Problem, earlier: Solution | None, cache: FactorCache, moni
     return frames.flow(status)
 
 
-def _can_go_on(earlier: Solution, problem: Problem) -> bool:
+def _can_go_on(earlier: Solution, problem: GradientFlowProblem) -> bool:
     """What was uncertain at one tol is tried afresh at another."""
     old, new = earlier.settings.tol, problem.settings.tol
     is_accurate = old == new or (old < new and earlier.status != Status.UNCERTAIN)
@@ -68,12 +70,14 @@ def _can_go_on(earlier: Solution, problem: Problem) -> bool:
 
 
 class _Descent:
-    def __init__(self, problem: Problem, frames: StepAccumulator, stepper: Stepper, monitor: Monitor) -> None:
+    def __init__(
+        self, problem: GradientFlowProblem, frames: StepAccumulator, stepper: Stepper, monitor: Monitor
+    ) -> None:
         self._problem, self._frames, self._stepper, self._monitor = problem, frames, stepper, monitor
         self._areas, self._tol = problem.domain.unit.vertex_areas, problem.settings.tol
         self._aim = min(_ERROR_IN_TOLS * self._tol, _LARGEST_ERROR)
         self._wanted = min(math.sqrt(self._aim) / (_rate_of_change(problem, frames.density) or 1e-300), 1)
-        self._energy = energy_of(problem, frames.density)
+        self._energy = problem.energy_of(frames.density)
         self._last: tuple[Floats, float] | None = None
         self._final = equilibrium(problem) if problem.rates.diffusion else None
         self._can_seep, self._is_seeping = bool(problem.rates.diffusion), False
@@ -122,7 +126,7 @@ class _Descent:
             self._is_seeping = self._can_seep and self._is_held_back and moved < self._aim
             if self._failures < _RETRIES or not is_unsolved:
                 return
-        energy = energy_of(self._problem, step.end)
+        energy = self._problem.energy_of(step.end)
         if energy >= self._energy or (is_bridged and moved <= tol):  # What moved is within the residuals.
             step, energy = _at_rest(step, frames.density), self._energy
         self._last, self._energy, self._failures = (step.end - frames.density, length), energy, 0
@@ -160,7 +164,7 @@ def _at_rest(step: JkoStep, density: Floats) -> JkoStep:
     return step._replace(end=density, B=0 * step.B, m=0 * step.m, squared_length=0.0)
 
 
-def _rate_of_change(problem: Problem, density: Floats) -> float:
+def _rate_of_change(problem: GradientFlowProblem, density: Floats) -> float:
     """‖∂ₜρ‖ in L1, for a time that goes from 0 to 1. A capacity can only lower it."""
     domain, (duration, diffusion, pressure) = problem.domain, problem.rates
     weights = gradient_weights(domain.unit) / domain.slowness[:, None]

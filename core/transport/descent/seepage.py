@@ -13,12 +13,12 @@ import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Floats, dot
 from core.geometry.operators import face_mean, gradient_matrix, gradient_weights
-from core.transport.balance import masses_on_pieces
-from core.transport.capacity import with_masses
+from core.transport.accuracy.residuals import Residuals
 from core.transport.descent.step import JkoStep
+from core.transport.ground.balance import masses_on_pieces
+from core.transport.ground.capacity import with_masses
 from core.transport.iteration.monitor import Monitor
-from core.transport.problem import Problem
-from core.transport.residuals import Residuals
+from core.transport.kinds.gradient_flow import GradientFlowProblem
 
 _MOST_ITERATIONS = 30
 _SOLVED = 1e-3
@@ -30,7 +30,7 @@ _LEAST_SLOPE = 1e-9
 
 
 @np.errstate(all="ignore")
-def seep(problem: Problem, start: Floats, length: float, monitor: Monitor) -> JkoStep | None:
+def seep(problem: GradientFlowProblem, start: Floats, length: float, monitor: Monitor) -> JkoStep | None:
     """As `Stepper.take`. None if Newton's method does not converge."""
     domain, unit, areas = problem.domain, problem.domain.unit, problem.domain.unit.vertex_areas
     h, diffusion, pressure = length * problem.rates.duration, problem.rates.diffusion, problem.rates.pressure
@@ -71,7 +71,7 @@ def _solved(matrix: "scipy.sparse.sparray", values: Floats, sizes: Floats) -> Fl
         return np.full(len(values), np.nan)
 
 
-def equilibrium(problem: Problem) -> Floats:
+def equilibrium(problem: GradientFlowProblem) -> Floats:
     """The density of least energy. ψ is then constant on each piece, and is found by bisection."""
     unit, potential, (_, diffusion, pressure) = problem.domain.unit, problem.prices[:, 1], problem.rates
     wanted = masses_on_pieces(unit, problem.ends[0])

@@ -11,16 +11,16 @@ from core.geometry.operators import face_mean
 from core.parallel.batching import BatchScheduler
 from core.parallel.team import Team
 from core.reporting import Cancelled
-from core.transport.balance import masses_on_pieces
-from core.transport.capacity import with_masses
+from core.transport.accuracy.residuals import ResidualEvaluator, Residuals
 from core.transport.discrete.grid import Grid
 from core.transport.discrete.layout import width_for
 from core.transport.discrete.poisson import Equation, FactorCache
+from core.transport.ground.balance import masses_on_pieces
+from core.transport.ground.capacity import with_masses
 from core.transport.iteration.monitor import Monitor
 from core.transport.iteration.start import afresh
+from core.transport.kinds.gradient_flow import GradientFlowProblem
 from core.transport.methods.fast import Fast
-from core.transport.problem import Problem
-from core.transport.residuals import ResidualEvaluator, Residuals
 from core.transport.settings import Settings
 
 _STEPS = 3
@@ -59,7 +59,7 @@ def settings_of_a_step(settings: Settings) -> Settings:
 class Stepper:
     """Solves successive JKO steps. It keeps the factor and the last iterate."""
 
-    def __init__(self, whole: Problem, cache: FactorCache, monitor: Monitor, team: Team) -> None:
+    def __init__(self, whole: GradientFlowProblem, cache: FactorCache, monitor: Monitor, team: Team) -> None:
         problem = self._problem = replace(whole, settings=settings_of_a_step(whole.settings))
         self._cache, self._monitor, self._team, self._scheduler = cache, monitor, team, BatchScheduler(team)
         is_double, unit = problem.settings.tol < _TIGHTEST_IN_FLOAT32, problem.domain.unit

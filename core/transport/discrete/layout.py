@@ -12,10 +12,10 @@ from core.sparse.elimination import elimination_tree
 from core.sparse.partition import partition
 from core.transport.discrete import patches
 from core.transport.discrete.grid import Grid
-from core.transport.domain import Domain
+from core.transport.ground.domain import Domain
 from core.transport.problem import Problem
 from core.transport.settings import Settings
-from core.transport.variables import Variables, time_weights
+from core.transport.unknowns.variables import Variables, time_weights
 
 NARROW_WIDTHS = 4, 8
 
@@ -57,7 +57,7 @@ class Layout:
             prices=self.row_values(problem.prices * [1, steps]).astype(dtype),
             staggered=(times < steps).astype(dtype),
             occupied=(times < steps + problem.has_free_end).astype(dtype),
-            own=(times < steps + bool(problem.costs)).astype(dtype),
+            own=(times < steps + problem.ends_anywhere).astype(dtype),
             halves=np.pad(halves, (0, times.size - len(halves))).astype(dtype).reshape(times.shape),
             first=(times == 0).astype(dtype),
             last=(times == steps).astype(dtype),

@@ -21,7 +21,7 @@ from core.sparse.factor import Factor, substitute_backwards, substitute_forwards
 from core.sparse.factorisation import factorise
 from core.transport.discrete.layout import Layout
 from core.transport.discrete.patches import Patches, assembled, chunks_of, copies_of, rows_of
-from core.transport.domain import Domain
+from core.transport.ground.domain import Domain
 from core.transport.problem import Problem
 
 _END_WEIGHT = 6
@@ -42,7 +42,7 @@ class Equation(NamedTuple):
 
     @classmethod
     def of(cls, problem: Problem, kappas: Floats, dtype: DTypeLike, width: int) -> "Equation":
-        end_kappa = _END_WEIGHT * float(kappas.max()) / problem.steps * problem.has_free_end
+        end_kappa = _END_WEIGHT * float(kappas.max()) / problem.steps if problem.has_free_end else 0.0
         return cls(tuple(kappas), problem.growth, dtype, width, end_kappa)
 
 

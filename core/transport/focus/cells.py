@@ -12,7 +12,7 @@ import numpy as np
 from core.arrays import Array, Floats, Ints
 from core.compiled import kernel
 from core.geometry.surface import Surface
-from core.transport.domain import Domain
+from core.transport.ground.domain import Domain
 
 _FLATTER = 0.05
 """A coarse triangle is left out if it is this much flatter than the fine one that it stands for."""

@@ -10,8 +10,8 @@ from core.arrays import Array, Floats, Ints
 from core.compiled import inlined, kernel
 from core.geometry.operators import face_mean, longest_edge_first
 from core.geometry.surface import Surface
-from core.transport.domain import Domain
 from core.transport.focus.cells import VoronoiCells
+from core.transport.ground.domain import Domain
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -6,16 +6,17 @@ import numpy as np
 
 from core.arrays import Array, Floats
 from core.transport.discrete.poisson import FactorCache
-from core.transport.domain import Domain
 from core.transport.focus.cells import cells_of
 from core.transport.focus.coarse import CoarseDomain
 from core.transport.focus.region import loads, widened
+from core.transport.ground.domain import Domain
+from core.transport.iterate import Status
 from core.transport.iteration.loop import Loop
 from core.transport.iteration.monitor import Monitor
 from core.transport.iteration.start import choose_start
 from core.transport.problem import Problem
-from core.transport.progress import Progress
-from core.transport.solution import Solution, Status
+from core.transport.results.progress import Progress
+from core.transport.results.solution import Solution
 
 _FEWEST_CELLS, _MOST_CELLS, _VERTICES_A_CELL = 200, 2000, 4
 _TOL, _MOST_ITERATIONS = 1e-3, 300

@@ -5,11 +5,11 @@ from scipy.sparse.csgraph import dijkstra
 
 from core.arrays import Array, Floats, Ints
 from core.geometry.matching import group_numbers
-from core.transport.balance import negligible_mass
-from core.transport.domain import Domain
-from core.transport.mixed import legs_of
+from core.transport.ground.balance import negligible_mass
+from core.transport.ground.domain import Domain
 from core.transport.problem import Problem
-from core.transport.solution import Solution
+from core.transport.results.solution import Solution
+from core.transport.unknowns.mixed import legs_of
 
 _CORRIDOR_RINGS = 2
 
@@ -56,7 +56,7 @@ def _least_squared_distance(problem: Problem) -> float:
         masses, points = density[held] * unit.vertex_areas[held], unit.vertices[held]
         mean = np.average(points, axis=0, weights=masses)
         moments.append([*mean, np.sqrt(np.average(((points - mean) ** 2).sum(axis=1), weights=masses))])
-    return float(np.var(moments, axis=0).sum() * (1 if problem.weights else 4))
+    return float(np.var(moments, axis=0).sum() * (1 if problem.has_free_end else 4))
 
 
 def loads(solution: Solution) -> Floats:
@@ -78,11 +78,12 @@ def loads(solution: Solution) -> Floats:
 
 def joined_region(whole: Problem, inside: Array) -> Array:
     """With corridors between those of its pieces that have mass to trade, and are within the reach."""
-    if whole.costs:
+    if whole.ends_anywhere:
         return inside
     ground, negligible = whole.domain, _negligible_share(whole)
     surpluses = [(whole.ends[0] - end) * ground.unit.vertex_areas for end in whole.ends[1:]]
-    longest = (whole.settings.reach or np.inf) / ground.scale * (1 + whole.has_free_end)  # Legs meet halfway.
+    # Legs meet halfway.
+    longest = (whole.settings.reach or np.inf) / ground.scale * (2 if whole.has_free_end else 1)
     while True:
         corners = ground.unit.triangles[ground.triangles_within(inside)]
         pieces = group_numbers(len(inside), corners[:, :2].ravel(), corners[:, 1:].ravel())

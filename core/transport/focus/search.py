@@ -8,18 +8,19 @@ import numpy as np
 
 from core.arrays import Array
 from core.transport.discrete.poisson import FactorCache
-from core.transport.domain import Domain
 from core.transport.focus.affordable import affordable
 from core.transport.focus.draft import Drafter, announce
 from core.transport.focus.region import joined_region, loads, support, surroundings, widened
 from core.transport.focus.shortcuts import shortcuts
+from core.transport.ground.domain import Domain
+from core.transport.iterate import Status
 from core.transport.iteration.loop import Loop
+from core.transport.iteration.memory_estimate import require_memory
 from core.transport.iteration.monitor import Monitor
 from core.transport.iteration.start import Start, choose_start, cross_fade
-from core.transport.memory_estimate import require_memory
-from core.transport.mixed import legs_of
 from core.transport.problem import Problem
-from core.transport.solution import Solution, Status
+from core.transport.results.solution import Solution
+from core.transport.unknowns.mixed import legs_of
 
 LARGEST_REGION = 0.75
 """Of the vertices. A larger region saves too little, unless its box is much smaller than the mesh's."""
@@ -58,8 +59,8 @@ class RegionSearch:
             return self._widening(whole, problem, choose_start(problem, earlier), monitor)
         if monitor.stop.is_set():
             return placeholder(whole)
-        if whole.weights:  # The draft of many legs is long, so what cannot fit is refused before it.
-            require_memory(ground.part(inside).unit, whole.settings, legs=len(whole.legs))
+        if whole.has_several_legs:  # The draft of many legs is long, so what cannot fit is refused before it.
+            require_memory(ground.part(inside).unit, whole.settings, legs=len(whole.weights))
 
         near = (
             None
@@ -81,7 +82,7 @@ class RegionSearch:
             inside |= drafter.rival_routes(draft, monitor)[ground.vertex_ids]
         problem = _on_region(whole, self._kept_if_it_serves(earlier, inside))
         start = choose_start(problem, earlier)
-        cut_short = Status.RUNNING, Status.STOPPED, *[Status.TIME_LIMIT] * (not has_draft)
+        cut_short = [Status.RUNNING, Status.STOPPED] + ([] if has_draft else [Status.TIME_LIMIT])
 
         def best(solution: Solution) -> Solution:
             is_better = solution.status in cut_short and _is_crude(solution, start, solution.iterations)

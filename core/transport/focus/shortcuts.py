@@ -8,10 +8,10 @@ import numpy as np
 
 from core.arrays import Array, Floats, Ints
 from core.compiled import WIDEST
-from core.transport.domain import Domain
 from core.transport.focus.region import widened
-from core.transport.focus.travel_times import DOUBT, travel_times
-from core.transport.solution import Solution
+from core.transport.ground.domain import Domain
+from core.transport.ground.travel_times import DOUBT, travel_times
+from core.transport.results.solution import Solution
 
 _SHORTER = 0.98
 """A way counts as shorter below this share: the two travel times do not have quite the same error."""

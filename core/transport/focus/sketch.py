@@ -4,14 +4,15 @@ import threading
 from dataclasses import replace
 
 from core.transport.discrete.poisson import FactorCache
-from core.transport.domain import Domain
 from core.transport.focus.cells import cells_of
 from core.transport.focus.coarse import CoarseDomain
+from core.transport.ground.domain import Domain
+from core.transport.iterate import Status
 from core.transport.iteration.loop import Loop
 from core.transport.iteration.monitor import Monitor
 from core.transport.iteration.start import choose_start
 from core.transport.problem import Problem
-from core.transport.solution import Solution, Status
+from core.transport.results.solution import Solution
 
 SKETCH_STEPS = 3
 _CELLS, _ITERATIONS, _TOL = 1200, 40, 1e-3

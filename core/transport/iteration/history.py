@@ -3,7 +3,7 @@
 import numpy as np
 
 from core.arrays import Floats
-from core.transport.residuals import Residuals
+from core.transport.accuracy.residuals import Residuals
 
 _CLOSEST_ROWS = 1.005
 """The ratio of their iterations. Long solves keep ever fewer rows, and always the last."""

@@ -11,28 +11,27 @@ from core.errors import ProblemTooLargeError
 from core.parallel.batching import BatchScheduler
 from core.parallel.team import Team
 from core.reporting import Cancelled
-from core.transport.barycentre import DistanceSummary
+from core.transport.accuracy.error_estimate import ErrorEstimate, ErrorEstimator
+from core.transport.accuracy.residuals import Assessment, ResidualEvaluator, Residuals
 from core.transport.discrete.layout import width_for
 from core.transport.discrete.patches import patch_count
 from core.transport.discrete.poisson import Equation, FactorCache
-from core.transport.error_estimate import ErrorEstimate, ErrorEstimator
+from core.transport.iterate import DistanceSummary, Iterate, Status
 from core.transport.iteration.history import History
+from core.transport.iteration.memory_estimate import require_memory
 from core.transport.iteration.monitor import Monitor
 from core.transport.iteration.penalty import FreeEndPenalty, ResidualBalancing, TwoPhasePenalty
 from core.transport.iteration.safeguard import Caution, Remedy, Safeguard
 from core.transport.iteration.start import Start, afresh, cross_fade
 from core.transport.iteration.stopping import StoppingRule
 from core.transport.iteration.sweeps import Sweeps
-from core.transport.memory_estimate import require_memory
 from core.transport.methods.fast import Fast
 from core.transport.methods.method import Method
 from core.transport.methods.socp import Socp
 from core.transport.problem import Problem
-from core.transport.progress import Progress
-from core.transport.residuals import Assessment, ResidualEvaluator, Residuals
-from core.transport.results import result_of
-from core.transport.solution import Solution, Status
-from core.transport.variables import Variables
+from core.transport.results.progress import Progress
+from core.transport.results.solution import Solution
+from core.transport.unknowns.variables import Variables
 
 _METHODS: dict[str, tuple[type[Method], type[ResidualBalancing]]] = {
     "fast": (Fast, TwoPhasePenalty),
@@ -207,8 +206,7 @@ class Loop:
 
     @property
     def _distance(self) -> float:
-        assessment, weights = self._assessment, self._problem.weights
-        return self._length((assessment.weighted(weights) if weights else assessment).energy)
+        return self._length(self._assessment.weighted(self._problem.weights).energy)
 
     def _length(self, energy: float) -> float:
         return math.sqrt(2 * energy * self._problem.mass) * self._problem.domain.scale
@@ -228,6 +226,8 @@ class Loop:
             DistanceSummary(self._length(leg.energy), leg.gap, own)
             for leg, own in zip(legs, errors, strict=True)
         ]
-        figures = DistanceSummary(self._distance, self._assessment.gap, error)
+        summary = DistanceSummary(self._distance, self._assessment.gap, error)
         sigma = self._penalty.sigma_to_go_on_with
-        return result_of(self._problem, status, self._legs(), self._history.rows, sigma, figures, of_legs)
+        return self._problem.result(
+            Iterate(status, self._legs(), self._history.rows, sigma, summary, of_legs)
+        )

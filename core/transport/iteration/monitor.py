@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 
 from core.parallel.batching import BatchScheduler
 from core.reporting import Cancelled
+from core.transport.iterate import Status
 from core.transport.iteration.clock import work_time
-from core.transport.progress import Progress
-from core.transport.solution import Status
+from core.transport.results.progress import Progress
 
 
 @dataclass

@@ -2,7 +2,7 @@
 
 import math
 
-from core.transport.residuals import Assessment
+from core.transport.accuracy.residuals import Assessment
 
 _WIDEST = 1e8
 """No rule takes σ farther from its typical value than this factor."""

@@ -7,25 +7,23 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import Floats, dot
-from core.transport.barycentre import DistanceSummary
-from core.transport.carry import carried
+from core.transport.iterate import HISTORY_COLUMNS, Iterate, Status
+from core.transport.iteration.carry import carried
+from core.transport.iteration.memory_estimate import require_memory
 from core.transport.iteration.penalty import RISE_FROM, sigma_ceiling
-from core.transport.memory_estimate import require_memory
-from core.transport.mixed import legs_of
 from core.transport.problem import Problem
-from core.transport.results import result_of
-from core.transport.solution import HISTORY_COLUMNS, Solution, Status
-from core.transport.variables import Variables
+from core.transport.results.solution import Solution
+from core.transport.unknowns.mixed import legs_of
+from core.transport.unknowns.variables import Variables
 
 SMALL_EDIT = 0.2
 """The share of the moving mass that may have changed for the last solution to be the faster start."""
 _FAINT = 3e-4
 """When less of the mass than this has to move, float32 rounds the cost away."""
 _SMALL_SHIFT = 0.1
-"""Of a barycentre's weights."""
+"""Of the legs' weights."""
 _NOTHING = 1e-12
 _LEAST_SIGMA, _MOST_SIGMA = 2, 11
-_SIGMA_OF_A_LEG, _SIGMA_OF_A_GAME = 1.5, 0.3
 
 
 class Start(NamedTuple):
@@ -47,9 +45,8 @@ class Start(NamedTuple):
 def choose_start(problem: Problem, earlier: Solution | None) -> Start:
     """It raises a `ProblemTooLargeError` if the solve would not fit in memory."""
     require_memory(problem.domain.unit, problem.settings, legs=len(problem.legs))
-    to_move = _mass_to_move(problem)
     # With nothing to move, the cross-fade is the solution, and in float64 it meets any tol as it is.
-    if not problem.congestion and to_move < _NOTHING:
+    if not problem.congestion and problem.mass_to_move < _NOTHING:
         return afresh(problem)._replace(error=0.0)
     if earlier is None or earlier.problem.fingerprint.without_ends != problem.fingerprint.without_ends:
         return afresh(problem)
@@ -63,20 +60,15 @@ def choose_start(problem: Problem, earlier: Solution | None) -> Start:
     elif is_same:
         is_double, is_doubtful = legs[0].phi.dtype == np.float64, earlier.status == Status.UNCERTAIN
         past = earlier.history, earlier.error, is_doubtful
-        return Start(
-            [*map(Variables._make, legs)], sigma, _first_sigma(problem, to_move), is_double, False, *past
-        )
-    change = max(_changed_mass(problem, new, old) for new, old in zip(problem.ends, ends, strict=True))
-    change = max(change, _changed_costs(problem, earlier.problem))
-    if change >= SMALL_EDIT * to_move or (problem.has_known_end and not is_same):  # That one is exact afresh.
+        return Start([*map(Variables._make, legs)], sigma, _first_sigma(problem), is_double, False, *past)
+    is_exact_afresh = problem.has_known_end and not is_same
+    if is_exact_afresh or problem.change_from(earlier.problem, ends) >= SMALL_EDIT * problem.mass_to_move:
         return afresh(problem)
-    if problem.weights and earlier.problem.weights and problem.weights != earlier.problem.weights:
+    if problem.weights != earlier.problem.weights:
         shift = np.abs(np.subtract(problem.weights, earlier.problem.weights)).sum() / 2
         # After a large shift φ must build up anew, and at the full σ the end would stay blurred.
-        sigma = _first_sigma(problem, to_move) * (RISE_FROM if shift > _SMALL_SHIFT else 1)
-    return Start(
-        [*map(Variables._make, legs)], sigma, _first_sigma(problem, to_move), _is_faint(problem, to_move)
-    )
+        sigma = _first_sigma(problem) * (RISE_FROM if shift > _SMALL_SHIFT else 1)
+    return Start([*map(Variables._make, legs)], sigma, _first_sigma(problem), _is_faint(problem))
 
 
 def afresh(problem: Problem) -> Start:
@@ -84,8 +76,8 @@ def afresh(problem: Problem) -> Start:
 
     From ρ = 0 instead, the first single sweeps of `fast` overshoot, and leave a lasting speckle.
     """
-    steps, unit, to_move = problem.steps, problem.domain.unit, _mass_to_move(problem)
-    times = np.append((np.arange(steps) + 0.5) / steps, [1] * problem.has_free_end)
+    steps, unit = problem.steps, problem.domain.unit
+    times = np.append((np.arange(steps) + 0.5) / steps, [1] if problem.has_free_end else [])
     still = np.broadcast_to(np.float32(0), (len(unit.triangles), 2, steps + 1))
     phi = np.broadcast_to(np.float32(0), (len(unit.vertices), steps + 1))
     legs = [
@@ -94,7 +86,7 @@ def afresh(problem: Problem) -> Start:
         )
         for initial, terminal in _faded_pairs(problem)
     ]
-    sigma, is_faint = _first_sigma(problem, to_move), _is_faint(problem, to_move)
+    sigma, is_faint = _first_sigma(problem), _is_faint(problem)
     return Start(legs, sigma * (RISE_FROM if problem.has_free_end else 1), sigma, is_faint, is_fresh=True)
 
 
@@ -102,21 +94,11 @@ def _faded_pairs(problem: Problem) -> list[tuple[Floats, Floats]]:
     return [(leg.ends[0], problem.mean if problem.has_free_end else leg.ends[1]) for leg in problem.legs]
 
 
-def _mass_to_move(problem: Problem) -> float:
-    """In a game it is all the mass that has something to gain."""
-    if problem.costs:
-        return dot(problem.ends[0] * problem.prices.any(axis=1), problem.domain.unit.vertex_areas)
-    return max(_changed_mass(problem, problem.ends[0], end) for end in problem.ends[1:])
+def _is_faint(problem: Problem) -> bool:
+    return not problem.congestion and problem.weighted_mass_to_move < _FAINT
 
 
-def _is_faint(problem: Problem, to_move: float) -> bool:
-    if problem.weights and not problem.has_known_end:
-        changes = [_changed_mass(problem, end, problem.mean) for end in problem.ends]
-        to_move = 2 * float(np.average(changes, weights=problem.weights))
-    return not problem.congestion and to_move < _FAINT
-
-
-def _first_sigma(problem: Problem, to_move: float) -> float:
+def _first_sigma(problem: Problem) -> float:
     """σ has the units of a density. `socp` takes the mean. `fast` takes a multiple of the root mean square,
     which is the larger the more of the mass has to move."""
     unit = problem.domain.unit
@@ -125,8 +107,8 @@ def _first_sigma(problem: Problem, to_move: float) -> float:
     mean_square = dot(np.square(problem.ends).sum(axis=0), unit.vertex_areas) / (
         len(problem.ends) * unit.area
     )
-    multiple = max(_MOST_SIGMA * to_move * (not problem.growth), _LEAST_SIGMA)
-    multiple *= _SIGMA_OF_A_LEG if problem.weights else _SIGMA_OF_A_GAME if problem.costs else 1
+    multiple = _LEAST_SIGMA if problem.growth else max(_MOST_SIGMA * problem.mass_to_move, _LEAST_SIGMA)
+    multiple *= problem.tuning.sigma
     return min(multiple * math.sqrt(mean_square), sigma_ceiling(problem.congestion))
 
 
@@ -143,17 +125,4 @@ def cross_fade(problem: Problem, seconds: float = 0.0) -> Solution:
     lost = np.sqrt(1 - 0.5 / steps) * norm(*(terminal - initial for initial, terminal in pairs))
     eta_P = lost / (floor + np.sqrt(steps) * norm(*(end for pair in pairs for end in pair)))
     history = np.array([[0, seconds, crowding / (floor + crowding), eta_P, 0, 0]])
-    return result_of(problem, Status.STOPPED, start.legs, history, start.sigma, DistanceSummary())
-
-
-def _changed_costs(problem: Problem, earlier: Problem) -> float:
-    """The range of the change, as a share of the costs' own range."""
-    if not (problem.costs and earlier.costs):
-        return 0.0
-    used = np.intersect1d(problem.domain.vertex_ids, earlier.domain.vertex_ids)
-    new, old = (np.array([each.running, each.final])[:, used] for each in (problem.costs, earlier.costs))
-    return float(np.ptp(new - old, axis=1).sum() / (np.ptp(new, axis=1).sum() + 1e-300))
-
-
-def _changed_mass(problem: Problem, first: Floats, second: Floats) -> float:
-    return float((np.abs(first - second) * problem.domain.unit.vertex_areas).sum() / 2)
+    return problem.result(Iterate(Status.STOPPED, start.legs, history, start.sigma))

@@ -8,8 +8,8 @@ scale, and raises it again step by step, so that each scale gets its turn.
 import math
 from collections.abc import Callable
 
-from core.transport.error_estimate import ErrorEstimate
-from core.transport.solution import ACCURACY_IN_TOLS
+from core.transport.accuracy.error_estimate import ErrorEstimate
+from core.transport.results.solution import ACCURACY_IN_TOLS
 
 _BETWEEN_CHECKS = 80
 """Iterations. In a long solve the checks come ever more rarely."""

@@ -7,22 +7,18 @@ import numpy as np
 from core.arrays import Floats
 from core.parallel.lanes import aligned_zeros
 from core.parallel.team import Team
-from core.transport.balance import masses_on_pieces
+from core.transport.accuracy.residuals import Assessment
 from core.transport.discrete.grid import Grid
 from core.transport.discrete.poisson import Poisson
+from core.transport.ground.balance import masses_on_pieces
 from core.transport.methods import fast_kernels, fast_point, free_end_kernels
 from core.transport.methods.anderson import Anderson
 from core.transport.methods.fast_kernels import Parameters, State
 from core.transport.methods.method import Method
 from core.transport.problem import Problem
-from core.transport.residuals import Assessment
-from core.transport.variables import Variables
+from core.transport.unknowns.variables import Variables
 
 _KAPPA = 4.0
-_KAPPA_OF_A_LEG = 4
-"""A factor on κ: a leg goes about half the way of a whole flow, in the same time."""
-_KAPPA_OF_A_GAME = 3
-"""The same, since it is not known how far a crowd goes, and short moves suffer most from a wrong κ."""
 _LONG_DISTANCE = 0.7
 _CAREFUL_SWEEPS = 3
 _PLAIN_SWEEPS = 6
@@ -48,7 +44,7 @@ class Fast(Method):
         weights = (
             np.repeat(grid.weights[:, 3], 2),
             poisson.kappas.max() * grid.areas,
-            grid.areas[: vertex_rows * bool(grid.growth)],
+            grid.areas[: vertex_rows if grid.growth else 0],
         )
         sizes = [*map(len, weights), vertex_rows, vertex_rows]
         ends = count * blocks * np.cumsum(sizes)
@@ -61,7 +57,7 @@ class Fast(Method):
         states = State._make([*parts, *scratch])
         self._states = [State._make(each) for each in zip(*states, strict=True)]
         self._legs: free_end_kernels.Legs | None = None
-        if problem.weights:
+        if problem.has_several_legs:
             of_legs = (
                 np.array([each.ends for each in grids]),
                 np.array(problem.weights),
@@ -86,15 +82,14 @@ class Fast(Method):
         A short reach bounds that above, and pieces of unequal mass below. Where mass fades to nothing or
         grows from it, C has a pole at that end of the time.
         """
-        of_legs = _KAPPA_OF_A_LEG if problem.weights else _KAPPA_OF_A_GAME if problem.costs else 1
         if not problem.growth:
-            return np.full(problem.steps, of_legs * _KAPPA)
+            return np.full(problem.steps, problem.tuning.kappa * _KAPPA)
         unit, times = problem.domain.unit, (np.arange(problem.steps) + 0.5) / problem.steps
         roots = np.sqrt([masses_on_pieces(unit, end) for end in problem.ends])
         least_distance = 2 * np.linalg.norm(np.ptp(roots, axis=0)) / problem.growth
         # In coarse steps, so that a factorisation serves many problems.
         eighths = np.ceil(np.log(max(least_distance / _LONG_DISTANCE, 1)) / np.log(8))
-        return of_legs * 4 * times * (1 - times) * max(_KAPPA, problem.growth) / 8**eighths
+        return problem.tuning.kappa * 4 * times * (1 - times) * max(_KAPPA, problem.growth) / 8**eighths
 
     def advance(self, iterations: int) -> None:
         sweeps, shared = _PLAIN_SWEEPS if self.is_plain else self._sweeps, (self.grids[0], self.poisson)

@@ -25,7 +25,7 @@ from core.transport.discrete.grid import (
 from core.transport.discrete.patches import rows_of, triangles_of
 from core.transport.discrete.poisson import Poisson, correct_patch, eliminate_patch, solve_separators
 from core.transport.methods.fast_kernels import Parameters, State, ell
-from core.transport.variables import Variables
+from core.transport.unknowns.variables import Variables
 
 EXPRESS_STAGES = 3
 

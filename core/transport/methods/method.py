@@ -6,11 +6,11 @@ from typing import ClassVar
 
 from core.arrays import Floats
 from core.parallel.team import Team
+from core.transport.accuracy.residuals import Assessment
 from core.transport.discrete.grid import Grid
 from core.transport.discrete.poisson import Poisson
 from core.transport.problem import Problem
-from core.transport.residuals import Assessment
-from core.transport.variables import Variables
+from core.transport.unknowns.variables import Variables
 
 
 class Method(ABC):

@@ -7,14 +7,14 @@ import numpy as np
 from core.arrays import Floats
 from core.parallel.lanes import aligned_zeros
 from core.parallel.team import Team
+from core.transport.accuracy.residuals import Assessment
 from core.transport.discrete.grid import Grid
 from core.transport.discrete.poisson import Poisson
 from core.transport.methods import socp_kernels
 from core.transport.methods.method import Method
 from core.transport.methods.socp_kernels import COPIES, STAGES, Scratch, State
 from core.transport.problem import Problem
-from core.transport.residuals import Assessment
-from core.transport.variables import Variables
+from core.transport.unknowns.variables import Variables
 
 _PRIMAL_WEIGHT = 0.9
 """η_S is often the last residual to fall, and a slightly smaller σ helps it."""
@@ -39,7 +39,7 @@ class Socp(Method):
         dtype = point.B.dtype
         varrho, alpha1, beta1, beta3, *scratch = (aligned_zeros(point.A.shape, dtype) for _ in range(8))
         alpha2, beta2 = (aligned_zeros((blocks, n * vector_rows, width), dtype) for n in (1, COPIES))
-        growing = point.A.shape[1] * bool(grid.growth)
+        growing = point.A.shape[1] if grid.growth else 0
         of_growth = (aligned_zeros((blocks, n * growing, width), dtype) for n in (1, 1, 2))
         self._state = State(
             point.phi, point.A, point.B, varrho, alpha1, alpha2, beta1, beta2, beta3, *of_growth

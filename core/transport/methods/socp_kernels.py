@@ -39,7 +39,7 @@ from core.transport.discrete.grid import (
 )
 from core.transport.discrete.patches import assembled, rows_of, triangles_of
 from core.transport.discrete.poisson import Poisson, correct_patch, eliminate_patch, solve_separators
-from core.transport.variables import Variables
+from core.transport.unknowns.variables import Variables
 
 TAU = 1.9
 OMEGA = 3.0

@@ -10,10 +10,8 @@ from numpy.typing import ArrayLike
 
 from core.arrays import Floats, Ints
 from core.geometry.operators import gradient_weights, hat_gradients
-from core.geometry.places import Places
-from core.transport.compact import CompactVariables
-from core.transport.domain import Domain
-from core.transport.mixed import MixedVariables, legs_of
+from core.geometry.paths.places import Places
+from core.transport.ground.domain import Domain
 from core.transport.particles import lives
 from core.transport.particles.fans import VertexFans, fans_of
 from core.transport.particles.fluxes import Stream
@@ -21,7 +19,9 @@ from core.transport.particles.ride import ride
 from core.transport.particles.scattering import scattered
 from core.transport.problem import Problem
 from core.transport.settings import Settings
-from core.transport.variables import Variables
+from core.transport.unknowns.compact import CompactVariables
+from core.transport.unknowns.mixed import MixedVariables, legs_of
+from core.transport.unknowns.variables import Variables
 
 _BATCH = 2048
 """Particles that ride together, which bounds the memory beside the result."""
@@ -47,7 +47,7 @@ class Solved(Protocol):
 
 def weighted_flows(barycentre: Solved) -> list[tuple[float, Solved]]:
     """Without those of weight 0. Particles ride each flow alone, since the flows pass through each other."""
-    return [each for each in zip(barycentre.problem.weights or (), barycentre.flows, strict=True) if each[0]]
+    return [each for each in zip(barycentre.problem.weights, barycentre.flows, strict=True) if each[0]]
 
 
 class Course:

@@ -12,11 +12,11 @@ import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Array, Floats, Ints, weighted_quantiles
 from core.errors import DensityError
-from core.geometry.places import Places
-from core.geometry.regions import Regions, majority
+from core.geometry.paths.places import Places
 from core.geometry.surface import Surface
 from core.reporting import Report, part_of, silent
 from core.transport.particles.course import Course, Solved, weighted_flows
+from core.values.regions import Regions, majority
 
 _THINNEST, _MOST_LEFT_OUT = 1e-3, 2e-3
 """Mass under this share of the typical density is mostly the solver's noise, and counts as none; but never
@@ -69,7 +69,7 @@ def origins_at(
     solution: Solved, times: Sequence[float], report: Report = silent
 ) -> Iterator[tuple[float, Origins]]:
     """For each of `times`, in any order. Particles of several times ride together, to save work."""
-    if solution.problem.weights:
+    if solution.problem.has_several_legs:
         yield from _mixed_origins(weighted_flows(solution), times, report)
         return
     course, unit = Course(solution, times), solution.problem.domain.unit

@@ -14,12 +14,12 @@ import numpy as np
 import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Floats, Ints
-from core.geometry.places import Places
-from core.geometry.regions import checked_regions
+from core.geometry.paths.places import Places
 from core.geometry.surface import Surface
 from core.reporting import Report, part_of
 from core.transport.particles.course import Course, Solved, batches, weighted_flows
 from core.transport.particles.scattering import spread_weights
+from core.values.regions import checked_regions
 
 _PARTICLES, _FEWEST_IN_A_TRIANGLE, _BATCH = 40_000, 3, 16_384
 _NEGLIGIBLE = 1e-12
@@ -39,7 +39,7 @@ class _Coupling(NamedTuple):
 def flows_between(segments: Sequence[Solved], regions: object, complete: bool, report: Report) -> Floats:
     """See `Solution.flows_between`."""
     regions = checked_regions(regions, len(segments[0].problem.domain.surface.vertices))
-    if segments[0].problem.weights:
+    if segments[0].problem.has_several_legs:
         flows = weighted_flows(segments[0])
         parts = (part_of(report, done / len(flows), (done + 1) / len(flows)) for done in range(len(flows)))
         return np.sum(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from core.arrays import Floats
-from core.geometry.places import Places
+from core.geometry.paths.places import Places
 from core.geometry.surface import Surface
 
 _BITS = 10

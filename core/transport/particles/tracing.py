@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from core.arrays import Floats
 from core.errors import SettingsError
 from core.free_memory import require_bytes
-from core.geometry.places import Places, nearest_places
+from core.geometry.paths.places import Places, nearest_places
 from core.transport.particles import lives
 from core.transport.particles.course import Course, Solved, batches, weighted_flows
 from core.transport.particles.scattering import scattered
@@ -22,7 +22,7 @@ def trace(solution: Solved, particles: int | ArrayLike, times: ArrayLike, at: fl
 
     With a reach, a number of particles are born and die, and are NaN while they are not alive.
     """
-    if solution.problem.weights:
+    if solution.problem.has_several_legs:
         return _trace_legs(solution, particles, times, at)
     domain, wanted = solution.problem.domain, checked_times(times)
     unit, course = domain.unit, Course(solution, np.append(_SAMPLES, at))

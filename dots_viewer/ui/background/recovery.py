@@ -15,8 +15,8 @@ from core.errors import DotsError, ProjectError
 from core.reporting import Report
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.project import Project
-from dots_viewer.model.project_file import SUFFIX, load_project, save_project
-from dots_viewer.model.resources import PROGRAM
+from dots_viewer.model.storage.project_file import SUFFIX, load_project, save_project
+from dots_viewer.model.storage.resources import PROGRAM
 from dots_viewer.ui.background.worker import Worker
 from dots_viewer.ui.common.notices import Notices
 from dots_viewer.ui.dialogs.messages import Button, ask

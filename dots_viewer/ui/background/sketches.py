@@ -80,20 +80,20 @@ class Sketches(QObject):
         # These load Numba, which the window's start does without.
         from core.transport.focus.sketch import SKETCH_STEPS, Sketcher
         from core.transport.solver import Solver
-        from dots_viewer.model.solving import pose_project
+        from dots_viewer.model.solving import pose
         from dots_viewer.model.warm_up import is_compiled, stage_for
 
-        stage = stage_for(replace(project.settings, steps=SKETCH_STEPS), is_blend=True)
+        stage = stage_for(replace(project.settings, steps=SKETCH_STEPS), project.kind.problem_type)
         if not (is_compiled(stage) or self._kernels.is_ready(stage)):
             return None
         if self._solver is None or self._solver[0] is not project.mesh:
             self._solver = project.mesh, Solver(project.mesh)
         with suppress(DotsError, MemoryError):
-            (problem,) = pose_project(project, self._solver[1])
+            (problem,) = pose(project.painting, project.settings, self._solver[1])
             if self._sketcher is None or self._sketcher.ground is not problem.domain:
                 self._sketcher = Sketcher(problem.domain)
             sketch = self._sketcher.sketch(problem, self._worker.stop)
-            flow = Flow.of(SequenceSolution((sketch,), requested=project.settings), project.mesh)
+            flow = Flow.of(SequenceSolution((sketch,), settings=project.used_settings), project.mesh)
             prepare_preview(replace(project, flow=flow, time=1.0))
             return flow
         return None

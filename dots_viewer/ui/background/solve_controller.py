@@ -11,12 +11,13 @@ from core.errors import DotsError, UnbalancedPiecesError
 from core.geometry.mesh import Mesh
 from core.reporting import Cancelled
 from core.series.sequence import SequenceSolution
-from core.transport.solution import Status
+from core.transport.iterate import Status
 from dots_viewer.model.document import PAINTING, Document
+from dots_viewer.model.editing.keyframes import is_reweighted
 from dots_viewer.model.flow import Flow
-from dots_viewer.model.painting import TERMINAL, Painting, describe, where_the_mass
+from dots_viewer.model.kinds.blend import Blend
+from dots_viewer.model.painting import Painting
 from dots_viewer.model.preparing import prepare_preview
-from dots_viewer.model.problem_kinds import kind_of
 from dots_viewer.model.project import Project, look_for
 from dots_viewer.model.segments import SegmentState, segments_of
 from dots_viewer.ui.background.kernel_loader import KernelLoader
@@ -77,13 +78,12 @@ class SolveController(QObject):
         """A solve that follows an edit leaves what was said of that edit."""
         project = self._document.project
         self._sketches.cancel()
-        if empty := project.empty_densities:
+        if empty := project.painting.empty_densities:
             layer = empty[0]
             self._document.adjust("brush", layer=layer)
             self._document.set(wants_flow=False)
-            name = "the goal" if project.crowd and layer == TERMINAL else describe(layer)
-            where = where_the_mass(layer, bool(project.crowd))
-            self._notices.warn(f"{name.capitalize()} is empty. Paint {where}, then solve.")
+            role = project.painting.roles[layer]
+            self._notices.warn(f"{role.noun.capitalize()} is empty. Paint {role.purpose}, then solve.")
             self._note_activity()
         elif self._worker.is_running:
             self._abandon()
@@ -108,42 +108,43 @@ class SolveController(QObject):
         if flow := self._document.project.flow:  # `dots.show` returns the project.
             self._document.set(flow=flow.stopped())
 
-    def _abandon(self) -> None:
-        self._asked, self.progress = None, None
-        self.stop()
+    def _abandon(self, keeps_sketching: bool = False) -> None:
+        self._asked, self.progress, self._starts_again = None, None, False
+        self._worker.stop.set()
+        if not keeps_sketching:
+            self.stop()
 
     def _follow_mesh(self) -> None:
         self._abandon()
         self._last_painting = self._document.painting
-        if self._last_painting.weights:
+        if isinstance(self._last_painting.kind, Blend):
             self._sketches.prepare(self._document.project)
 
     def _follow_kind(self) -> None:
         """A blend's solve ends with the blend. Others go on, unless they would replace a current result."""
         asked, project = self._asked, self._document.project
-        if asked is None or kind_of(asked.painting, asked.crowd) == self._document.kind:
+        if asked is None or asked.painting.choice == project.painting.choice:
             return
-        if asked.weights or (project.flow and not project.is_out_of_date):
+        if isinstance(asked.kind, Blend) or (project.flow and not project.is_out_of_date):
             self._abandon()
 
     def _follow_edit(self) -> None:
         document, project = self._document, self._document.project
         painting, before, self._last_painting = project.painting, self._last_painting, project.painting
         self._follow_kind()
-        if painting.is_reweighted(before) and not painting.empty_densities:
-            self._asked, self.progress, self._starts_again = None, None, False
-            self._worker.stop.set()
+        if is_reweighted(painting, before) and not painting.empty_densities:
+            self._abandon(keeps_sketching=True)
             if project.is_solved:
                 self._sketches.cancel()
                 document.set(wants_flow=True)
             else:
                 self._sketches.request(project)
             self._note_activity()
-        elif self._sketches.is_active and not painting.weights:
+        elif self._sketches.is_active and not isinstance(painting.kind, Blend):
             self.stop()
         if not document.live or self._sketches.is_active:
             return
-        if project.empty_densities:
+        if project.painting.empty_densities:
             self._abandon()
         elif document.solving or not project.is_solved:
             self.solve()
@@ -191,19 +192,21 @@ class SolveController(QObject):
     def _work(self, project: Project) -> Flow | None:
         # These load Numba, which the window's start does without.
         from core.transport.solver import Solver
-        from dots_viewer.model.solving import solve_project
+        from dots_viewer.model.solving import solve_painting
         from dots_viewer.model.warm_up import stage_for
 
         stop, mesh = self._worker.stop, project.mesh
-        self._wait_for_kernels(stage_for(project.settings, bool(project.weights), project.crowd))
+        self._wait_for_kernels(stage_for(project.settings, project.kind.problem_type))
         if self._solver is None or self._solver[0] is not mesh:
             self._solver = mesh, Solver(mesh)
         next_report, next_preview = time.monotonic() + _SECONDS_BETWEEN_REPORTS, 0.0
+        last, follows_a_sketch = project.flow, isinstance(project.kind, Blend)
 
         def flow_of(sequence: SequenceSolution) -> Flow:
-            flow, shown = Flow.of(sequence, mesh), self._document.project
-            prepare_preview(replace(shown if shown.mesh is mesh else project, flow=flow))
-            return flow
+            nonlocal last
+            last, shown = Flow.of(sequence, mesh, last), self._document.project
+            prepare_preview(replace(shown if shown.mesh is mesh else project, flow=last))
+            return last
 
         def watch(progress: "SequenceProgress") -> None:
             nonlocal next_report, next_preview
@@ -212,18 +215,20 @@ class SolveController(QObject):
                 next_report = now + _SECONDS_BETWEEN_REPORTS
                 self._worker.tell(lambda: self._report(project, progress))
             is_under_way = progress.current.is_draft or (progress.current.iteration and progress.fraction < 1)
-            if project.weights and not progress.current.is_draft:
+            if follows_a_sketch and not progress.current.is_draft:
                 is_under_way = is_under_way and progress.current.residual < _BETTER_THAN_A_SKETCH
             if now >= next_preview and is_under_way and not stop.is_set():
                 flow = flow_of(progress.snapshot())
                 self._worker.tell(lambda: self._show(project, flow))
                 next_preview = now + max(
-                    _SECONDS_BETWEEN_PREVIEWS / (1 + bool(project.weights)),
+                    _SECONDS_BETWEEN_PREVIEWS / (2 if follows_a_sketch else 1),
                     (time.monotonic() - now) / _SHARE_FOR_PREVIEWS,
                 )
 
         try:
-            sequence = solve_project(project, self._solver[1], watch, stop)
+            sequence = solve_painting(
+                project.painting, project.settings, self._solver[1], project.flow, watch, stop
+            )
         except Exception as error:
             if partial_flow := getattr(error, "partial_flow", None):
                 finished = flow_of(partial_flow)
@@ -246,11 +251,11 @@ class SolveController(QObject):
             document.set(trace=None)
         self._fit_look_to(flow)
         self._has_shown = True
-        if project.weights:
+        if rests_at := project.kind.end_names:
             document.set(flow=flow)
             if is_wanted and not now.shown_flow:
                 document.adjust("playback", playing=False)
-                document.set(wants_flow=True, time=1.0)
+                document.set(wants_flow=True, time=float(max(rests_at)))
         elif is_wanted and (not now.shown_flow or not document.playback.playing):
             document.set(flow=flow, wants_flow=True, time=_first_to_solve(project))
             document.adjust("playback", playing=True)

@@ -3,22 +3,21 @@
 from core.errors import MassUnderWallsError, ProblemTooLargeError, UnbalancedPiecesError, WalledOffError
 from core.free_memory import describe_bytes
 from core.geometry.remesh.advice import is_too_coarse
-from core.transport.crowd_settings import Coefficients, Crowd
+from core.transport.ground.obstacles import MOST, NEARLY_ALL
 from core.transport.input_warnings import describe_distortion
-from core.transport.obstacles import MOST, NEARLY_ALL
-from core.transport.solution import Status
-from dots_viewer.model.brush import Tool
-from dots_viewer.model.crowds import can_be_a_crowd
+from core.transport.iterate import Status
 from dots_viewer.model.document import Document
-from dots_viewer.model.edits import is_walled_off, out_of_balance, unbalanced_side
+from dots_viewer.model.editing.brush import Tool
+from dots_viewer.model.editing.edits import is_walled_off, out_of_balance, unbalanced_side
+from dots_viewer.model.editing.reach import describe_streaks
 from dots_viewer.model.ground import describe_mass_under_walls, keyframes_under_walls, open_ground
+from dots_viewer.model.kinds.blend import Blend
+from dots_viewer.model.layers import OBSTACLES
 from dots_viewer.model.pad import PAD_SIZES
-from dots_viewer.model.painting import OBSTACLES, TERMINAL, where_the_mass
-from dots_viewer.model.problem_kinds import kind_of
+from dots_viewer.model.preparing import known_path
 from dots_viewer.model.project import Project
-from dots_viewer.model.reach import describe_streaks
 from dots_viewer.model.segments import SegmentState, segments_of
-from dots_viewer.model.trace import describe_path, known_path
+from dots_viewer.model.tracing.trace import describe_path
 from dots_viewer.ui.commands import blend, edit, mesh, obstacle_edits, problem, solve
 from dots_viewer.ui.common.notices import Notice
 
@@ -39,11 +38,7 @@ _NOT_CONVERGED = {
 
 
 def next_step(document: Document) -> Notice:
-    if (
-        document.measuring
-        and (reach := document.project.settings.reach)
-        and not _on_conflict(document.project)
-    ):
+    if document.measuring and (reach := document.project.used_settings.reach):
         return Notice(
             f"No mass travels farther than the reach, {reach:g}: from the small ring to the large one. "
             "The rest fades and grows."
@@ -89,7 +84,7 @@ def _on_balance(project: Project) -> Notice | None:
 
 
 def _next_step(document: Document) -> Notice:
-    project = document.project
+    project, painting, hints = document.project, document.painting, document.project.kind.hints
     if document.busy:
         return Notice("Painting and solving wait for the task at the bottom right.")
     if (study := document.shown_study) and document.painting.empty_densities:
@@ -105,30 +100,19 @@ def _next_step(document: Document) -> Notice:
     is_on_ground = document.brush.layer == OBSTACLES and not project.shown_flow
     if is_on_ground and project.obstacles is None:
         return Notice("Drag to draw a wall. With less strength you paint slow ground, which mass can cross.")
-    if conflict := _on_conflict(project):
-        return conflict
-    if empty := project.empty_densities:
+    if empty := painting.empty_densities:
         layer = document.brush.layer if project.between and document.brush.layer in empty else empty[0]
-        number = list(document.painting.densities).index(layer) + 1
-        if project.weights:
-            choice = "Paint" if document.brush.layer == layer else "Click its number on the right, and paint"
-            return Notice(f"Keyframe {number} is empty. {choice} a shape to blend.")
-        place = "Goal" if project.crowd and layer == TERMINAL else layer.capitalize()
-        place = f"keyframe {number} on the timeline" if document.painting.is_sequence else place
-        opening = "Paint" if document.brush.layer == layer else f"Choose {place}, and paint"
-        return Notice(
-            f"{opening} {where_the_mass(layer, bool(project.crowd))}: drag on the surface, or click."
-        )
+        role = painting.roles[layer]
+        opening = "Paint" if document.brush.layer == layer else f"Choose {role.title}, and paint"
+        return Notice(f"{opening} {role.purpose}: drag on the surface, or click.")
     if unbalanced := _on_balance(project):
         return unbalanced
-    if project.weights and (advice := _on_blend(document)):
+    if isinstance(project.kind, Blend) and (advice := _on_blend(document)):
         return advice
     if project.is_out_of_date and not (document.live and document.solving):
         return Notice(_what_is_out_of_date(project), True, (solve.start,))
-    if document.solving and project.crowd and not project.crowd.plans_ahead:
-        return Notice("Solving step by step. The flow plays as far as it has come, and then stands still.")
     if document.solving:
-        return Notice("Solving. The flow plays as soon as there is one, and sharpens as the residuals fall.")
+        return Notice(hints.solving)
     if project.flow is None and project.between:
         count = len(document.painting.keyframes)
         return Notice(
@@ -136,56 +120,36 @@ def _next_step(document: Document) -> Notice:
         )
     if project.flow is None:
         ending = "" if document.has_unsaved_painting else ", or paint your own"
-        what = (
-            "crowd make for the orange goal"
-            if isinstance(project.crowd, Crowd)
-            else "mass flow to the orange"
-        )
-        what = "mass follow its own costs" if isinstance(project.crowd, Coefficients) else what
-        return Notice(f"Press Solve to see the blue {what}{ending}.")
+        return Notice(f"Press Solve to see {hints.unsolved}{ending}.")
     if project.flow.status in _NOT_CONVERGED and not project.flow.is_draft:
         return Notice(_NOT_CONVERGED[project.flow.status], True)
-    if path := known_path(project.shown_flow, project.trace):
+    if path := known_path(project):
         return Notice(f"{describe_path(path, project.regions)} Click beside it to clear.")
     if distortion := describe_distortion(project.mesh):
         return Notice(distortion, True)
     if project.flow.caveat:
-        if project.flow.gradient_flow:
+        if not hints.can_go_on:
             return Notice(project.flow.caveat, True)
         wants_focus = project.flow.status == Status.UNCERTAIN and not project.settings.focus
         remedy = solve.focus if wants_focus else solve.start
         return Notice(project.flow.caveat, True, (remedy,))
     if document.live and document.brush.tool != Tool.TURN:
         return Notice("Live: paint on the surface, and the flow follows.")
-    if project.weights and project.shown_flow and document.playback.playing:
-        return Notice("All the densities flow into their barycentre at once, each as strong as its weight.")
-    if project.weights:
+    if hints.playing and project.shown_flow and document.playback.playing:
+        return Notice(hints.playing)
+    if isinstance(project.kind, Blend):
         return Notice(
             "This is the plain mean. Press Space to see it flow into the barycentre."
             if blend.shows_plain_mean(document)
             else f"{_how_to_weigh(project)} Press Space to see the densities flow into their barycentre."
         )
-    if project.crowd and project.shown_flow and document.playback.playing:
-        return Notice(
-            "Switch on Live and choose Obstacles: the crowd answers each wall and door that you draw."
-        )
     if project.shown_flow:
-        choice = "Click a keyframe below" if document.painting.is_sequence else "Choose Initial or Terminal"
-        choice = "Choose Initial" + " or Goal" * isinstance(project.crowd, Crowd) if project.crowd else choice
+        titles = " or ".join(role.title for role in painting.roles.values())
+        choice = "Click a keyframe below" if painting.is_sequence else f"Choose {titles}"
         if not document.playback.playing:
             return Notice(f"Click on the mass to see where it comes from and goes. {choice} to paint again.")
         return Notice(f"Drag to turn. {choice} to paint again, or switch on Live.")
     return Notice("Paint to change the densities, or press Space to play the flow.")
-
-
-def _on_conflict(project: Project) -> Notice | None:
-    """Of a crowd with what it cannot be joined to."""
-    if project.crowd and not can_be_a_crowd(project.painting):
-        text = "A crowd has one start and one goal, so it cannot have more keyframes, a loop or a blend."
-        return Notice(text, True, (problem.KINDS[kind_of(project.painting, None)],))
-    if project.crowd and not project.crowd.plans_ahead and project.settings.reach:
-        return Notice("A gradient flow conserves mass. Switch Growth off, or choose the game.", True)
-    return None
 
 
 def _on_blend(document: Document) -> Notice | None:
@@ -193,7 +157,7 @@ def _on_blend(document: Document) -> Notice | None:
     if streaks := describe_streaks(project):
         return Notice(streaks, True, (problem.growth,))
     if document.solving:
-        return Notice("The barycentre sharpens while the weights rest.")
+        return Notice(project.kind.hints.solving)
     return None if project.flow else Notice(f"{_how_to_weigh(project)} Or press Solve, for these weights.")
 
 
@@ -222,7 +186,7 @@ def advice_on_mesh(project: Project) -> Notice | None:
         return Notice(text, True, (mesh.refine, *report), is_about_the_mesh=True)
     # With focus a solve costs what the mass covers, which for painted work is little.
     if (count := len(surface.vertices)) > _MANY_VERTICES and not project.settings.focus:
-        from core.transport.memory_estimate import memory_needed  # Loads Numba.
+        from core.transport.iteration.memory_estimate import memory_needed  # Loads Numba.
 
         needed = describe_bytes(memory_needed(count, len(surface.triangles), project.settings))
         text = f"With {count:,} vertices a solve is slow, and needs about {needed}. Switch on Focus."

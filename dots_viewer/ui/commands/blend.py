@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from core.transport.solution import Status
-from dots_viewer.model import keyframes
+from core.transport.iterate import Status
 from dots_viewer.model.document import Document
+from dots_viewer.model.kinds.blend import Blend, weights_of
+from dots_viewer.model.layers import of_peak_one
 from dots_viewer.model.pad import Weights
-from dots_viewer.model.painting import of_peak_one
 from dots_viewer.ui.commands.choosing import choose_keyframe
 from dots_viewer.ui.commands.command import command
 from dots_viewer.ui.commands.context import Context
@@ -21,13 +21,15 @@ def set_weights(document: Document, weights: Weights, goes_on: bool = False) -> 
         document.set(time=1.0, trace=None)
     if has_blend(document) and not document.project.wants_flow and not document.project.is_out_of_date:
         document.set(wants_flow=True)
-    document.edit("Change Weights", replace(document.painting, weights=weights), goes_on)
+    document.edit("Change Weights", replace(document.painting, kind=Blend(weights)), goes_on)
 
 
 def has_blend(document: Document) -> bool:
     """Whether there is a result, and it is a blend of as many densities as the painting's."""
-    flow = document.project.flow
-    return bool(flow and flow.barycentre and flow.painting.arrangement == document.painting.arrangement)
+    flow, painting = document.project.flow, document.painting
+    return bool(
+        flow and isinstance(painting.kind, Blend) and flow.painting.arrangement == painting.arrangement
+    )
 
 
 def shows_plain_mean(document: Document) -> bool:
@@ -46,7 +48,7 @@ def has_final_blend(document: Document) -> bool:
     "E&qual Weights",
     "Give every density the same weight",
     short="Equal",
-    enabled=lambda document: len(set(document.project.weights or ())) > 1,
+    enabled=lambda document: len(set(weights_of(document.project.kind))) > 1,
 )
 def equalise(context: Context) -> None:
     set_weights(context.document, (1.0,) * len(context.document.painting.keyframes))
@@ -72,10 +74,10 @@ def plain_mean(context: Context) -> None:
 )
 def keep(context: Context) -> None:
     document, flow = context.document, context.document.project.required_flow()
-    density, index = (
-        flow.terminal if flow.can_grow else of_peak_one(flow.terminal),
-        len(document.painting.keyframes),
+    mean, painting, index = flow.density_at(1), document.painting, len(document.painting.keyframes)
+    keyframes = *painting.keyframes, mean if flow.can_grow else of_peak_one(mean)
+    document.edit(
+        "Keep the Barycentre", painting.with_keyframes(keyframes, Blend((*weights_of(painting.kind), 0)))
     )
-    document.edit("Keep the Barycentre", keyframes.inserted(document.painting, index, density, weight=0))
     choose_keyframe(document, index)
     context.notices.say(f"The barycentre is now keyframe {index + 1}, with a weight of 0.")

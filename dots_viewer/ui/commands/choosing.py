@@ -1,8 +1,8 @@
 """Selecting the layer to paint, and the tool."""
 
-from dots_viewer.model.brush import Tool
 from dots_viewer.model.document import Document
-from dots_viewer.model.painting import Layer
+from dots_viewer.model.editing.brush import Tool
+from dots_viewer.model.layers import Layer
 
 
 def choose_tool(document: Document, tool: Tool) -> None:
@@ -21,5 +21,5 @@ def choose_keyframe(document: Document, index: int) -> None:
     painting = document.painting
     choose_layer(document, list(painting.densities)[index])
     document.adjust("playback", playing=False)
-    if not painting.weights:
+    if not painting.kind.end_names:
         document.set(time=index / len(painting.segment_densities))

@@ -2,7 +2,7 @@
 
 from PySide6.QtGui import QGuiApplication
 
-from dots_viewer.model.undo import Step
+from dots_viewer.model.editing.undo import Step
 from dots_viewer.ui.commands.command import Key, Menu, command
 from dots_viewer.ui.commands.context import Context
 

@@ -4,9 +4,10 @@ from dataclasses import replace
 from typing import Any
 
 from core.io.writers.gifti import written_for
+from dots_viewer.export.background import export_in_background
+from dots_viewer.export.options import FLOW_TABLE_SUFFIXES, RESIDUAL_SUFFIXES
 from dots_viewer.model.pad import LATTICE_SIZES
-from dots_viewer.render.background import export_in_background
-from dots_viewer.render.options import FLOW_TABLE_SUFFIXES, RESIDUAL_SUFFIXES
+from dots_viewer.model.view.origin_colours import origin_in_effect
 from dots_viewer.ui.commands import solve
 from dots_viewer.ui.commands.blend import has_blend
 from dots_viewer.ui.commands.command import Menu, command
@@ -112,7 +113,9 @@ def _export(
     project = context.document.project
     if (path := path and ask_about_gifti(context.window, path, project.mesh)) is None:
         return
-    project = replace(project, look=project.look.changed(origin=project.origin, **look))
+    project = replace(
+        project, look=project.look.changed(origin=origin_in_effect(project.painting, project.look), **look)
+    )
 
     def done(warnings: list[str]) -> None:
         solves_anew = options.get("tour") or options.get("barycentres")

@@ -13,13 +13,13 @@ from core.geometry.mesh import Mesh
 from core.io.readers.field_file import holds_only_values
 from core.io.readers.registry import DENSITY_READ_SUFFIXES
 from core.reporting import Report, part_of
-from dots_viewer.model import opening
-from dots_viewer.model.frames import in_natural_order, title_of
-from dots_viewer.model.gallery import Example
+from dots_viewer.model.kinds.crowds import OWN_COSTS
 from dots_viewer.model.preparing import prepare
-from dots_viewer.model.problem_kinds import ProblemKind
 from dots_viewer.model.project import Project
-from dots_viewer.model.project_file import SUFFIX, save_project
+from dots_viewer.model.storage import opening
+from dots_viewer.model.storage.frames import in_natural_order, title_of
+from dots_viewer.model.storage.gallery import Example, load_example
+from dots_viewer.model.storage.project_file import SUFFIX, save_project
 from dots_viewer.ui.commands import export, problem, recent_files, shape, solve, study, value_files
 from dots_viewer.ui.commands.advice import advice_on_mesh
 from dots_viewer.ui.commands.command import Key, Menu, command
@@ -29,7 +29,7 @@ from dots_viewer.ui.dialogs.files import ask_to_open_several, ask_to_save
 from dots_viewer.ui.dialogs.gallery import GalleryDialog
 from dots_viewer.ui.dialogs.messages import Button, ask
 
-_OF_ONE_PROJECT = "origin", "threshold", "low", "high", "blend", "hemispheres", "invert_underlay"
+_OF_ONE_PROJECT = "origin", "threshold", "low", "high", "morph", "hemispheres", "invert_underlay"
 """The parts of the look that do not pass on to the next mesh."""
 
 
@@ -133,7 +133,7 @@ def open_paths(
 
 def open_example(context: Context, example: Example) -> None:
     opened = partial(_open_in_present_look, context)
-    load(context, example.title, lambda report: opening.open_example(example.name), opened)
+    load(context, example.title, lambda report: load_example(example.name), opened)
 
 
 def load(
@@ -150,7 +150,7 @@ def load(
         prepare(project, part_of(report, 0.8, 1))
         advice = None if project.flow else advice_on_mesh(project)
         if warnings:
-            advice = Notice(" ".join(warnings), True, (solve.start,) * bool(project.initial.any()))
+            advice = Notice(" ".join(warnings), True, (solve.start,) if project.initial.any() else ())
         report(1.0)
         return project, advice
 
@@ -202,9 +202,9 @@ def _save(context: Context, known: Path | None, then: Callable[[], object] | Non
     def done(_: None) -> None:
         recent_files.remember(path)
         document.set(path=path, saved=project)
-        if document.own_coefficients and project.crowd is not document.own_coefficients:
+        if OWN_COSTS in document.last_kinds and project.painting.choice != OWN_COSTS:
             text = f"Saved {path.name}, without the crowd's own costs. Only that kind of problem keeps them."
-            context.notices.warn(text, problem.KINDS[ProblemKind.OWN_COSTS])
+            context.notices.warn(text, problem.CHOICES[OWN_COSTS])
         else:
             context.notices.say(f"Saved {path}")
         if then:

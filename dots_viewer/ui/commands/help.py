@@ -25,7 +25,8 @@ _MOUSE = {
 
 def _keys_of(commands: Iterable[Command]) -> dict[str, str]:
     return {
-        each.shortcut_text: "Export " * (each in export.MENU) + each.text.replace("&", "").rstrip("…")
+        each.shortcut_text: ("Export " if each in export.MENU else "")
+        + each.text.replace("&", "").rstrip("…")
         for each in commands
         if each.keys
     }

@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 
 from core.arrays import Floats
-from dots_viewer.model import keyframes
 from dots_viewer.model.document import Document
-from dots_viewer.model.painting import ENDS, is_keyframe
-from dots_viewer.model.problem_kinds import ProblemKind
+from dots_viewer.model.editing import keyframes
+from dots_viewer.model.kinds.through import Through
+from dots_viewer.model.layers import ENDS, is_keyframe
 from dots_viewer.ui.commands import value_files
 from dots_viewer.ui.commands.choosing import choose_keyframe
 from dots_viewer.ui.commands.command import Menu, command
@@ -31,13 +31,11 @@ def move(document: Document, index: int, place: int) -> None:
 
 
 def _neighbours(document: Document) -> tuple[int | None, int | None]:
-    if document.kind == ProblemKind.OWN_COSTS:  # Only its initial density counts.
-        return None, None
-    return document.painting.neighbours(document.project.keyframe)
+    return document.project.kind.neighbours(document.project.keyframe, len(document.painting.keyframes))
 
 
-def _is_no_crowd(document: Document) -> bool:
-    return not document.project.crowd
+def _can_add(document: Document) -> bool:
+    return document.project.kind.rearranged([*range(len(document.painting.keyframes)), None]) is not None
 
 
 @command(
@@ -51,12 +49,12 @@ def paint_this(context: Context) -> None:
     choose_keyframe(context.document, context.document.project.keyframe)
 
 
-@command("&Add a Keyframe", "Add an empty keyframe after this one", "keyframe", ["K"], enabled=_is_no_crowd)
+@command("&Add a Keyframe", "Add an empty keyframe after this one", "keyframe", ["K"], enabled=_can_add)
 def add(context: Context) -> None:
     add_after(context.document, context.document.project.keyframe)
 
 
-@command("D&uplicate", "Add a copy of this keyframe after it", "duplicate", ["Shift+K"], enabled=_is_no_crowd)
+@command("D&uplicate", "Add a copy of this keyframe after it", "duplicate", ["Shift+K"], enabled=_can_add)
 def duplicate(context: Context) -> None:
     document, index = context.document, context.document.project.keyframe
     insert(document, "Duplicate Keyframe", index + 1, document.painting.keyframes[index].copy())
@@ -122,13 +120,13 @@ move_later = command(
     "loop",
     ["Ctrl+L"],
     short="Close the loop",
-    enabled=lambda document: _is_no_crowd(document) and not document.project.weights,
+    enabled=lambda document: isinstance(document.project.kind, Through),
     checked=lambda document: document.painting.is_loop,
 )
 def loop(context: Context) -> None:
     painting = context.document.painting
     name = "Open the Loop" if painting.is_loop else "Close the Loop"
-    context.document.edit(name, replace(painting, is_loop=not painting.is_loop))
+    context.document.edit(name, replace(painting, kind=Through(not painting.is_loop)))
 
 
 @command("L&oad a Series…", "Read the keyframes from a file with many frames, or from many files", "open")

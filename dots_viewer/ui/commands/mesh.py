@@ -8,11 +8,11 @@ from core.geometry.remesh.remeshed import Remeshed
 from core.geometry.remesh.remesher import refine as refined
 from core.geometry.remesh.remesher import simplify as simplified
 from core.reporting import Report, part_of
-from dots_viewer.model import edits
 from dots_viewer.model.document import Document
+from dots_viewer.model.editing import edits
 from dots_viewer.model.painting import Painting
 from dots_viewer.model.preparing import prepare
-from dots_viewer.model.view_names import CORTEX_VIEWS
+from dots_viewer.model.view.view_names import CORTEX_VIEWS
 from dots_viewer.ui.commands import edit
 from dots_viewer.ui.commands.command import Menu, command
 from dots_viewer.ui.commands.context import Context

@@ -1,7 +1,7 @@
 """Changing the obstacles, whatever the brush is set to."""
 
-from dots_viewer.model import edits
-from dots_viewer.model.painting import OBSTACLES
+from dots_viewer.model.editing import edits
+from dots_viewer.model.layers import OBSTACLES
 from dots_viewer.ui.commands.command import command
 from dots_viewer.ui.commands.context import Context
 

@@ -3,12 +3,11 @@
 import numpy as np
 
 from core.arrays import Floats
-from dots_viewer.model import edits
-from dots_viewer.model.brush import RADIUS_RANGE, Tool
 from dots_viewer.model.document import Document
-from dots_viewer.model.painting import INITIAL, OBSTACLES, TERMINAL, Layer
-from dots_viewer.model.problem_kinds import ProblemKind
-from dots_viewer.model.stamp import Stamp
+from dots_viewer.model.editing import edits
+from dots_viewer.model.editing.brush import RADIUS_RANGE, Tool
+from dots_viewer.model.editing.stamp import Stamp
+from dots_viewer.model.layers import ENDS, INITIAL, OBSTACLES, TERMINAL, Layer
 from dots_viewer.ui.commands import layer_files, obstacle_edits, regions
 from dots_viewer.ui.commands.choosing import choose_layer, choose_tool
 from dots_viewer.ui.commands.command import Command, Key, Menu, command
@@ -25,7 +24,7 @@ def _layer(layer: Layer, text: str, tooltip: str, key: str) -> Command:
         tooltip,
         keys=[key],
         short=layer.capitalize(),
-        enabled=lambda document: layer != TERMINAL or document.kind != ProblemKind.OWN_COSTS,
+        enabled=lambda document: layer not in ENDS or layer in document.painting.roles,
         while_busy=True,
         checked=lambda document: document.brush.layer == layer,
         is_radio=True,
@@ -142,8 +141,7 @@ def invert(context: Context) -> None:
     "swap",
     ["X"],
     enabled=lambda document: (
-        document.kind != ProblemKind.OWN_COSTS
-        and any(density.any() for density in document.painting.keyframes)
+        TERMINAL in document.painting.roles and any(density.any() for density in document.painting.keyframes)
     ),
     text_for=lambda document: "&Reverse the Keyframes" if document.project.between else "Sw&ap the Two Ends",
 )

@@ -1,40 +1,27 @@
 """Choosing the kind of problem, and whether its mass may grow and decay."""
 
 from dots_viewer.model.document import Document
+from dots_viewer.model.editing.reach import first_reach
+from dots_viewer.model.kinds.blend import Blend
+from dots_viewer.model.kinds.kind import Choice
+from dots_viewer.model.kinds.known import all_choices
 from dots_viewer.model.painting import Painting
-from dots_viewer.model.problem_kinds import ProblemKind
-from dots_viewer.model.reach import first_reach
 from dots_viewer.ui.commands import blend, edit
 from dots_viewer.ui.commands.choosing import choose_keyframe
 from dots_viewer.ui.commands.command import Command, Menu, command
 from dots_viewer.ui.commands.context import Context
 from dots_viewer.ui.common.notices import Notice
 
-_NAMES = {
-    ProblemKind.TRANSPORT: ("&Transport", "The cheapest flow from one density to another"),
-    ProblemKind.KEYFRAMES: ("&Keyframes", "A flow through three densities or more, or round a loop"),
-    ProblemKind.BLEND: ("&Blend (barycentre)", "The sharp average of several densities, with your weights"),
-    ProblemKind.GAME: ("Crowd (g&ame)", "A crowd makes for a goal. It plans ahead, and so avoids queues"),
-    ProblemKind.GRADIENT_FLOW: (
-        "Crowd (gradient &flow)",
-        "A crowd makes for a goal. It walks downhill, so it takes the shortest way and waits",
-    ),
-    ProblemKind.OWN_COSTS: (
-        "Crowd (&own costs)",
-        "A crowd follows the costs that this project came with, in place of a goal",
-    ),
-}
 
-
-def _choose(context: Context, kind: ProblemKind) -> None:
+def _choose(context: Context, choice: Choice) -> None:
     document, before = context.document, context.document.painting
-    if kind.has_keyframes or document.kind.has_keyframes:
+    if choice.has_keyframes or before.choice.has_keyframes:
         document.adjust("playback", playing=False)
-    document.choose_kind(kind)
+    document.choose(choice)
     painting = document.painting
-    if kind.has_keyframes and (empty := painting.empty_densities):
+    if choice.has_keyframes and (empty := painting.empty_densities):
         choose_keyframe(document, list(painting.densities).index(empty[0]))
-    elif kind == ProblemKind.BLEND and not (document.solving or document.project.is_solved):
+    elif isinstance(painting.kind, Blend) and not (document.solving or document.project.is_solved):
         context.solver.solve()  # A blend always follows its weights.
     if loss := _describe_loss(before, painting):
         context.notices.post(Notice(loss, offers=(edit.undo,)))
@@ -52,24 +39,26 @@ def _describe_loss(before: Painting, after: Painting) -> str:
     )
 
 
-def _kind(kind: ProblemKind, number: int) -> Command:
-    has_own_costs = kind == ProblemKind.OWN_COSTS
+def _command(choice: Choice) -> Command:
     return command(
-        *_NAMES[kind],
-        keys=[] if has_own_costs else [f"Alt+{number}"],
-        enabled=lambda document: not has_own_costs or document.own_coefficients,
-        checked=lambda document: document.kind == kind,
+        choice.title,
+        choice.tooltip,
+        keys=[f"Alt+{choice.number}"] if choice.is_offered else [],
+        enabled=lambda document: can_choose(document, choice),
+        checked=lambda document: document.painting.choice == choice,
         is_radio=True,
-    )(lambda context: _choose(context, kind))
+    )(lambda context: _choose(context, choice))
 
 
-KINDS = {kind: _kind(kind, number) for number, kind in enumerate(ProblemKind, 1)}
+CHOICES = {choice: _command(choice) for choice in all_choices()}
+
+
+def can_choose(document: Document, choice: Choice) -> bool:
+    return choice.is_offered or choice in document.last_kinds
 
 
 def can_switch_growth(document: Document) -> bool:
-    """A gradient flow conserves mass, so there it can only be switched off."""
-    project = document.project
-    return not project.crowd or project.crowd.plans_ahead or project.settings.reach is not None
+    return "reach" not in document.project.kind.unused_settings
 
 
 @command(
@@ -79,7 +68,7 @@ def can_switch_growth(document: Document) -> bool:
     short="Allow Growth",
     enabled=can_switch_growth,
     while_busy=True,
-    checked=lambda document: document.project.settings.reach,
+    checked=lambda document: document.project.used_settings.reach,
 )
 def growth(context: Context) -> None:
     document, project = context.document, context.document.project
@@ -90,4 +79,4 @@ def growth(context: Context) -> None:
         document.adjust("look", field="density")
 
 
-MENU = Menu("P&roblem", [*KINDS.values()], [growth], [blend.equalise, blend.plain_mean, blend.keep])
+MENU = Menu("P&roblem", [*CHOICES.values()], [growth], [blend.equalise, blend.plain_mean, blend.keep])

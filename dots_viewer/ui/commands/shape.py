@@ -13,10 +13,10 @@ from core.io.readers.mesh_file import read_mesh
 from core.io.readers.registry import MESH_SUFFIXES
 from core.reporting import Report, part_of
 from dots_viewer.model.document import Document
-from dots_viewer.model.frames import in_natural_order, title_of
 from dots_viewer.model.preparing import prepare
 from dots_viewer.model.project import Project
-from dots_viewer.model.view_names import CORTEX_VIEWS, VIEWS
+from dots_viewer.model.storage.frames import in_natural_order, title_of
+from dots_viewer.model.view.view_names import CORTEX_VIEWS, VIEWS
 from dots_viewer.ui.commands.command import Command, Menu, command
 from dots_viewer.ui.commands.context import Context
 from dots_viewer.ui.dialogs.files import ask_to_open_several
@@ -110,7 +110,7 @@ def _take(context: Context, shown: Project) -> None:
     document = context.document
     assert shown.shape
     document.edit("Show on Another Shape", replace(document.painting, shape=shown.shape))
-    document.adjust("look", blend=1.0)
+    document.adjust("look", morph=1.0)
     document.set(camera=document.project.refitted().camera)
     context.notices.say(f"Showing on {shown.shape.name}. The slider at the top left blends the two shapes.")
 

@@ -1,22 +1,23 @@
 """A study of many maps: embedding them, and showing its maps and modes on the surface."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import partial
 
 from core.arrays import Floats
-from core.errors import SettingsError, UnbalancedPiecesError
+from core.errors import UnbalancedPiecesError
 from core.io.readers.imported import ImportedDensity
 from core.reporting import Report, part_of
-from core.series.inputs import check_embeddable
-from core.transport.settings import Settings
-from dots_viewer.model.edits import with_pieces_balanced
-from dots_viewer.model.frames import FileFrame, Frames, groups_by_file
+from core.transport.kinds.transport import TransportProblem
+from core.transport.settings import UNUSED_BY_AN_EMBEDDING, Settings, describe_unused
+from dots_viewer.model.editing.edits import with_pieces_balanced
 from dots_viewer.model.ground import with_missing_as_walls
-from dots_viewer.model.painting import INITIAL, Painting
-from dots_viewer.model.problem_kinds import ProblemKind
+from dots_viewer.model.kinds.through import Through
+from dots_viewer.model.layers import INITIAL
+from dots_viewer.model.painting import Painting
+from dots_viewer.model.storage.frames import FileFrame, Frames, groups_by_file
 from dots_viewer.model.study import Study
-from dots_viewer.ui.commands import problem, value_files
+from dots_viewer.ui.commands import value_files
 from dots_viewer.ui.commands.command import command
 from dots_viewer.ui.commands.context import Context
 from dots_viewer.ui.common.notices import Notice
@@ -29,16 +30,8 @@ _PICTURES = {".png": "PNG", ".pdf": "PDF", ".svg": "SVG"}
 
 @command("Study &Many Maps…", "Load a set of maps, and plot them by their transport distances", "data")
 def load(context: Context) -> None:
-    if not context.commit_settings():
-        return
-    try:
-        check_embeddable(context.document.project.settings)
-    except SettingsError as error:
-        # A crowd hides θ and the capacity.
-        offers = [problem.KINDS[ProblemKind.TRANSPORT]] * bool(context.document.project.crowd)
-        context.notices.warn("Choose Transport first. " * len(offers) + str(error), *offers)
-        return
-    value_files.ask_for(context, "Study Many Maps", value_files.Wanted.STUDY, partial(_ask_how, context))
+    if context.commit_settings():
+        value_files.ask_for(context, "Study Many Maps", value_files.Wanted.STUDY, partial(_ask_how, context))
 
 
 def _ask_how(context: Context, frames: Frames) -> None:
@@ -74,25 +67,21 @@ def _embed(
 
     def work(report: Report) -> tuple[Study, str]:
         # These load Numba, which the window's start does without.
-        from core.series.embedding.embed import embed
+        from core.series.distances.pair_solver import Run
+        from core.series.embedding.embed import embedding_of
+        from core.transport.solver import Solver
         from dots_viewer.model.warm_up import stage_for
 
-        context.kernels.wait_for(stage_for(settings), report)
+        context.kernels.wait_for(stage_for(settings, TransportProblem), report)
         maps, cleared = with_pieces_balanced(painting) if balances else (painting, "")
-        embedding = embed(
-            maps.mesh,
-            maps.keyframes,
-            **asdict(settings),
-            obstacles=maps.obstacles,
-            progress=lambda now: report(now.fraction),
-            stop=context.tasks.stop,
-        )
+        run = Run(progress=lambda now: report(now.fraction), stop=context.tasks.stop)
+        embedding = embedding_of(Solver(maps.mesh), maps.keyframes, maps.obstacles, settings, run)
         report(1.0)
         labels, modes = [frame.label for frame in frames], embedding.modes()
         study = Study(
             title, maps.mesh, maps.obstacles, maps.keyframes, labels, groups_by_file(frames), embedding, modes
         )
-        return study, cleared
+        return study, f"{describe_unused(settings, UNUSED_BY_AN_EMBEDDING, 'A study')} {cleared}".strip()
 
     def done(outcome: tuple[Study, str] | UnbalancedPiecesError) -> None:
         if isinstance(outcome, tuple):
@@ -103,11 +92,11 @@ def _embed(
     context.tasks.run(f"Solving {len(frames):,} maps", work, done, (UnbalancedPiecesError,))
 
 
-def _show(context: Context, study: Study, cleared: str) -> None:
+def _show(context: Context, study: Study, notes: str) -> None:
     document = context.document
     document.edit("Load Walls", replace(document.painting, obstacles=study.obstacles))
     document.set(study=study)
-    if doubts := " ".join(filter(None, [study.flaw, study.embedding.caveat, cleared])):
+    if doubts := " ".join(filter(None, [study.flaw, study.embedding.caveat, notes])):
         context.notices.post(Notice(doubts, True))
 
 
@@ -118,7 +107,7 @@ def choose_map(context: Context, index: int) -> None:
         return
     context.solver.stop()
     document.adjust("playback", playing=False)
-    document.edit("Choose Map", study.after_choosing(index, document.painting), kind=ProblemKind.TRANSPORT)
+    document.edit("Choose Map", study.after_choosing(index, document.painting))
     document.adjust("brush", layer=INITIAL)
     document.set(wants_flow=False)
     if not document.painting.empty_densities:
@@ -141,9 +130,7 @@ def play_mode(context: Context, index: int) -> None:
         )
 
     def done(keyframes: tuple[Floats, ...]) -> None:
-        document.edit(
-            "Show Mode", replace(document.painting, keyframes=keyframes, is_loop=False, weights=None)
-        )
+        document.edit("Show Mode", document.painting.with_keyframes(keyframes, Through()))
         _solve(context)
         if caveat := study.modes.caveat():
             context.notices.warn(caveat)
@@ -179,8 +166,8 @@ def export(context: Context, axes: tuple[int, int], as_table: bool) -> None:
         return
 
     def work(report: Report) -> None:
-        from dots_viewer.render.distance_export import save_distances
-        from dots_viewer.render.embedding_export import save_embedding
+        from dots_viewer.export.distances import save_distances
+        from dots_viewer.export.embedding import save_embedding
 
         if as_table:
             save_distances(study.embedding, path, study.labels)

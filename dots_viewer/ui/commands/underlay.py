@@ -1,7 +1,7 @@
 """The commands that load, invert and remove the underlay, a grey map under the mass."""
 
 from dots_viewer.model.document import Document
-from dots_viewer.model.painting import UNDERLAY
+from dots_viewer.model.layers import UNDERLAY
 from dots_viewer.ui.commands import value_files
 from dots_viewer.ui.commands.command import Menu, command
 from dots_viewer.ui.commands.context import Context

@@ -8,17 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from core.errors import DensityError, DotsError, MisfitError, OtherSurfaceError
-from core.geometry.regions import Regions, describe_regions
 from core.io.readers.density_file import DensityFile
+from core.io.readers.fields.target import Reading
 from core.io.readers.imported import ImportedDensity
 from core.io.readers.mesh_file import read_mesh
 from core.io.readers.region_file import joined_regions, read_atlas
 from core.io.readers.registry import DENSITY_READ_SUFFIXES, MESH_SUFFIXES
-from core.io.readers.target import Reading
 from core.reporting import Report, part_of
-from dots_viewer.model.frames import Frames, in_natural_order, title_of
+from core.values.regions import Regions, describe_regions
 from dots_viewer.model.ground import describe_with_walls, with_missing_as_walls
-from dots_viewer.model.painting import OBSTACLES, UNDERLAY, Layer, describe
+from dots_viewer.model.layers import OBSTACLES, UNDERLAY, Layer, describe
+from dots_viewer.model.storage.frames import Frames, in_natural_order, title_of
 from dots_viewer.ui.commands.advice import advice_after_loading
 from dots_viewer.ui.commands.choosing import choose_keyframe
 from dots_viewer.ui.commands.context import Context
@@ -77,7 +77,7 @@ def load(
         if isinstance(outcome, tuple):
             (take or partial(_ask_how, context, wanted=outcome[1]))(outcome[0])
             return
-        ways = [_ATLAS, _MESH] if isinstance(outcome, MisfitError) else [_OPEN] * bool(open_as_mesh)
+        ways = [_ATLAS, _MESH] if isinstance(outcome, MisfitError) else ([_OPEN] if open_as_mesh else [])
         way = choose(context.window, f"{title_of(paths)} does not fit this mesh.", str(outcome), ways)
         again = partial(load, context, paths, wanted, open_as_mesh, take=take)
         if way == _OPEN and open_as_mesh:

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QSettings
 
-from dots_viewer.model.resources import PROGRAM
+from dots_viewer.model.storage.resources import PROGRAM
 
 FORMAT = QSettings.Format.NativeFormat
 

@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, QGuiApplication, QIcon, QIconEngine, QPainter,
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QApplication, QProxyStyle, QWidget
 
-from dots_viewer.model.resources import ICONS, STYLE_SHEET
+from dots_viewer.model.storage.resources import ICONS, STYLE_SHEET
 from dots_viewer.render.colours import END_COLOURS, GROUND_COLOURS
 from dots_viewer.ui.common.preferences import preferences
 

@@ -28,7 +28,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from dots_viewer.model.painting import Layer, describe
+from dots_viewer.model.layers import Layer, describe
 from dots_viewer.ui.common.preferences import preferences
 from dots_viewer.ui.common.theme import icon
 

@@ -6,12 +6,11 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from core.errors import DotsError
-from core.geometry.density import Values
-from core.geometry.regions import describe_regions
 from core.io.readers.density_file import DensityFile
-from core.transport.obstacles import MOST, NEARLY_ALL, is_wall
+from core.transport.ground.obstacles import MOST, NEARLY_ALL, is_wall
+from core.values.density import Values
+from core.values.regions import describe_regions
 from dots_viewer.model.document import Document, PendingEdit
-from dots_viewer.model.frames import title_of
 from dots_viewer.model.ground import (
     as_obstacles,
     describe_mass_under_walls,
@@ -19,7 +18,9 @@ from dots_viewer.model.ground import (
     keyframes_under_walls,
     with_walls,
 )
-from dots_viewer.model.painting import OBSTACLES, UNDERLAY, Layer, Painting, describe
+from dots_viewer.model.layers import OBSTACLES, UNDERLAY, Layer, describe
+from dots_viewer.model.painting import Painting
+from dots_viewer.model.storage.frames import title_of
 from dots_viewer.ui.common.widgets import Choice
 from dots_viewer.ui.dialogs.form import FormDialog
 from dots_viewer.ui.dialogs.reading import UNDECIDED, InBackground, ReadingDialog, meaning
@@ -189,7 +190,7 @@ class LoadDensityDialog(ReadingDialog[DensityFile]):
         painting = painting.with_layer(layer, values)
         self.painting = painting = replace(painting, obstacles=with_walls(painting.obstacles, walls))
         self.description = describe_with_walls(read.description, layer == OBSTACLES, bool(walls.any()))
-        self.description += ", inverted" * (layer == OBSTACLES and self.inverted.value)
+        self.description += ", inverted" if layer == OBSTACLES and self.inverted.value else ""
         warnings += read.warnings
         if layer != OBSTACLES:
             return ""

@@ -6,12 +6,12 @@ from typing import Any, ClassVar
 from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QSpinBox, QWidget
 
 from core.errors import SettingsError
-from dots_viewer.model.look import Look
+from dots_viewer.export import options
+from dots_viewer.export.options import FigureOptions, MovieOptions, PictureOptions
 from dots_viewer.model.pad import lattice
 from dots_viewer.model.project import Project
-from dots_viewer.model.view_names import CORTEX_VIEWS, PLAIN_VIEWS
-from dots_viewer.render import options
-from dots_viewer.render.options import FigureOptions, MovieOptions, PictureOptions
+from dots_viewer.model.view.look import Look
+from dots_viewer.model.view.view_names import CORTEX_VIEWS, PLAIN_VIEWS
 from dots_viewer.ui.common.widgets import Choice, checkbox, label, row
 from dots_viewer.ui.dialogs.form import FormDialog
 
@@ -132,7 +132,7 @@ class MovieDialog(ExportDialog):
     def __init__(
         self, parent: QWidget, project: Project, view: tuple[int, int], is_tour: bool = False
     ) -> None:
-        super().__init__(parent, project.look, "a Tour of the Pad" * is_tour)
+        super().__init__(parent, project.look, "a Tour of the Pad" if is_tour else "")
         flow, self._is_tour = project.required_flow(), is_tour
         usual, self._is_loop = MovieOptions.of(flow, tour=is_tour), flow.is_loop or is_tour
         self._add_size(MovieOptions.size, (view[0] // 2 * 2, view[1] // 2 * 2), options.LARGEST_MOVIE_SIDE)
@@ -166,13 +166,10 @@ class MovieDialog(ExportDialog):
         chosen = MovieOptions(**self.options)
         chosen.check_for(self.format.value)
         frames = len(chosen.times(self._is_loop))
-        seam = " The camera jumps where it repeats, unless it turns fully." * bool(
-            self._is_loop and chosen.turn % 360
-        )
-        return (
-            f"{frames:,} frames, {frames / chosen.fps:.1f} s in all.{seam}"
-            + " Each is solved, which takes a while." * self._is_tour
-        )
+        text = f"{frames:,} frames, {frames / chosen.fps:.1f} s in all."
+        if self._is_loop and chosen.turn % 360:
+            text += " The camera jumps where it repeats, unless it turns fully."
+        return f"{text} Each is solved, which takes a while." if self._is_tour else text
 
 
 class PictureDialog(ExportDialog):

@@ -4,7 +4,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QDialog, QGridLayout, QLabel, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
-from dots_viewer.model.gallery import Example, groups
+from dots_viewer.model.storage.gallery import Example, groups
 from dots_viewer.ui.common.widgets import label, room_on_screen, row
 
 _CARD_WIDTH, _TITLE_WIDTH, _PICTURE_HEIGHT = 204, 88, 80

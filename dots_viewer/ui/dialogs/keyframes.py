@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QDialogButtonBox, QWidget
 
 from dots_viewer.model.document import Document
-from dots_viewer.model.frames import FileFrame, Frames, listed
+from dots_viewer.model.storage.frames import FileFrame, Frames, listed
 from dots_viewer.ui.dialogs.reading import InBackground
 from dots_viewer.ui.dialogs.series import SeriesDialog
 

@@ -9,10 +9,10 @@ from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 
 from core.errors import DotsError
-from core.geometry.density import PARTS, Part
-from core.geometry.placements.globe import CORNERS
 from core.io.readers.density_file import DensityFile
 from core.reporting import Report
+from core.values.density import PARTS, Part
+from core.values.placements.globe import CORNERS
 from dots_viewer.ui.common.widgets import Choice, tip
 from dots_viewer.ui.dialogs.form import FormDialog
 

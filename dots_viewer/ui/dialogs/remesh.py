@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QSpinBox, QWidget
 from core.free_memory import describe_bytes, free_memory
 from core.geometry.remesh.advice import edge_length_for
 from core.geometry.remesh.remesher import MOST_VERTICES
+from dots_viewer.model.kinds.blend import weights_of
 from dots_viewer.model.project import Project
 from dots_viewer.ui.common.widgets import label
 from dots_viewer.ui.dialogs.form import FormDialog
@@ -40,11 +41,11 @@ class RemeshDialog(FormDialog):
         return edge_length_for(self._project.mesh, self.count.value())
 
     def _estimate(self) -> None:
-        from core.transport.memory_estimate import memory_needed  # Loads Numba.
+        from core.transport.iteration.memory_estimate import memory_needed  # Loads Numba.
 
         mesh, settings, count = self._project.mesh, self._project.settings, self.count.value()
         self._edge.setText(f"about {self.edge_length:.3g}, in the mesh's units")
-        legs = len(self._project.weights or [1])
+        legs = len(weights_of(self._project.kind)) or 1
         then = describe_bytes(memory_needed(count, 2 * count, settings, legs=legs))
         now = describe_bytes(memory_needed(len(mesh.vertices), len(mesh.triangles), settings, legs=legs))
         self.show_remark(

@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QSpinBox, QWidget
 from core.errors import DotsError
 from core.reporting import Report, part_of
 from dots_viewer.model.document import Document, PendingEdit
-from dots_viewer.model.frames import FileFrame, Frames, title_of
 from dots_viewer.model.ground import with_walls
-from dots_viewer.model.painting import ENDS
+from dots_viewer.model.layers import ENDS
+from dots_viewer.model.storage.frames import FileFrame, Frames, title_of
 from dots_viewer.ui.common.widgets import Choice, label, row
 from dots_viewer.ui.dialogs.reading import InBackground, ReadingDialog
 
@@ -127,7 +127,7 @@ class SeriesDialog(ReadingDialog[Frames]):
 
     def _without_folders(self, warnings: list[str]) -> list[str]:
         for file in self.source.files:
-            name = f"{title_of(file.paths)}: " * (len(self.source.files) > 1)
+            name = f"{title_of(file.paths)}: " if len(self.source.files) > 1 else ""
             warnings = [each.replace(f"{file.title}: ", name, 1) for each in warnings]
         return warnings
 

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QLineEdit, QPushButton, QWidget
 from core.arrays import Floats
 from core.errors import DensityError
 from dots_viewer.model.document import Document, PendingEdit
-from dots_viewer.model.painting import INITIAL, OBSTACLES
-from dots_viewer.model.stamp import Picture, Stamp, read_picture
+from dots_viewer.model.editing.stamp import Picture, Stamp, read_picture
+from dots_viewer.model.layers import INITIAL, OBSTACLES
 from dots_viewer.ui.common.widgets import Slider, checkbox, layer_title, row
 from dots_viewer.ui.dialogs.files import ask_to_open
 from dots_viewer.ui.dialogs.form import FormDialog

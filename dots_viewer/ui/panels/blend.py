@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from dots_viewer.model.document import PAINTING, Document
+from dots_viewer.model.kinds.blend import weights_of
 from dots_viewer.model.pad import PAD_SIZES
 from dots_viewer.ui.commands import blend, export, keyframes
 from dots_viewer.ui.commands.actions import Actions
@@ -43,10 +44,10 @@ class BlendPanel(Section):
         document.subscribe(self._follow_time, "time")
 
     def _update(self) -> None:
-        weights = self._document.project.weights
-        self.setVisible(weights is not None)
-        self.pad.setVisible(len(weights or ()) in PAD_SIZES)
-        self._hint.setVisible(len(weights or ()) < min(PAD_SIZES))
+        weights = weights_of(self._document.project.kind)
+        self.setVisible(bool(weights))
+        self.pad.setVisible(len(weights) in PAD_SIZES)
+        self._hint.setVisible(len(weights) < min(PAD_SIZES))
         for control in self.pad, self.list:
             control.setEnabled(not self._document.busy)
 

@@ -16,6 +16,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
 
 from dots_viewer.model.document import PAINTING, Document
+from dots_viewer.model.kinds.blend import weights_of
 from dots_viewer.model.pad import PAD_SIZES, corners, place_of, weights_at
 from dots_viewer.render.colours import keyframe_colour
 from dots_viewer.render.thumbnails import thumbnails
@@ -73,7 +74,7 @@ class BlendPad(QWidget):
 
     @property
     def _handle(self) -> QPointF:
-        return self.pixel_of(place_of(self._document.project.weights or (1,) * self._count))
+        return self.pixel_of(place_of(weights_of(self._document.project.kind) or (1,) * self._count))
 
     @property
     def _frame(self) -> tuple[complex, float]:
@@ -136,17 +137,17 @@ class BlendPad(QWidget):
 
     def _drag_to(self, position: QPointF) -> None:
         """A key may have ended the blend, or changed its densities, while the button was down."""
-        (middle, radius), weights, count = self._frame, self._document.project.weights, self._count
-        if len(weights or ()) != count:
+        (middle, radius), weights, count = self._frame, weights_of(self._document.project.kind), self._count
+        if len(weights) != count:
             return
         point = (complex(position.x(), position.y()) - middle).conjugate() / radius
         point = next((each for each in (0j, *corners(count)) if abs(each - point) * radius <= _SNAP), point)
         set_weights(self._document, weights_at(point, count), goes_on=self._has_moved)
-        self._has_moved |= self._document.project.weights != weights
+        self._has_moved |= weights_of(self._document.project.kind) != weights
 
     def paintEvent(self, event: QPaintEvent) -> None:
         project, colours = self._document.project, theme.colours()
-        if not project.weights or len(project.weights) != self._count:
+        if len(weights := weights_of(project.kind)) != self._count:
             return
         points, handle = [*map(self.pixel_of, corners(self._count))], self._handle
         accent = QColor(colours.accent if self.isEnabled() else colours.disabled)
@@ -158,7 +159,7 @@ class BlendPad(QWidget):
             painter.setBrush(QColor(colours.field))
             painter.drawPolygon(QPolygonF(points))
             painter.drawEllipse(self.pixel_of(0), 1.5, 1.5)
-            for point, share in zip(points, project.painting.shares or (), strict=True):
+            for point, share in zip(points, np.divide(weights, sum(weights)), strict=True):
                 spoke = QColor(accent)
                 spoke.setAlphaF(min(0.9 * share**0.5, 0.6))
                 painter.setPen(QPen(spoke, 0.8 + 3 * share, c=Qt.PenCapStyle.RoundCap))

@@ -1,12 +1,15 @@
 """The sliders of a crowd. They show only while the problem is one."""
 
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from core.transport.crowd_settings import Coefficients, Crowd
+from core.transport.crowd_settings import Crowd
 from dots_viewer.model.document import Document
-from dots_viewer.model.reach import rounded
+from dots_viewer.model.editing.reach import rounded
+from dots_viewer.model.kinds.crowds import ToGoal, WithCosts, WithEnergy
 from dots_viewer.ui.common.widgets import OneLine, Slider, SliderGrid
 
 _NO_LIMIT = 10
@@ -34,10 +37,12 @@ def _text(name: str, value: float | None) -> str:
     return {"packing": f"{value:g}×", "spreading": f"{100 * value:.3g} %"}.get(name, f"{value:g}")
 
 
-def _describe(own: Coefficients) -> str:
-    if own.plans_ahead:
+def _describe(own: WithCosts) -> str:
+    if not isinstance(own, WithEnergy):
         return "A game with the costs that this project came with."
-    return ", ".join(f"{name} {value:.3g}" for name, value in vars(own).items() if value).capitalize()
+    return ", ".join(
+        f"{name} {value:.3g}" for name, value in vars(own.coefficients).items() if value
+    ).capitalize()
 
 
 class CrowdRows(QWidget):
@@ -51,18 +56,26 @@ class CrowdRows(QWidget):
         rows.setContentsMargins(0, 0, 0, 0)
         rows.addWidget(self._own)
         rows.addLayout(self._grid)
-        document.follow(self._update, "settings")
+        document.follow(self._update, "settings", "busy")
 
     def _change(self, name: str, value: float) -> None:
-        value = rounded(value)
-        self._document.adjust("crowd", **{name: None if name == "packing" and value >= _NO_LIMIT else value})
+        document, value = self._document, rounded(value)
+        if document.busy or document.pending or not isinstance(kind := document.project.kind, ToGoal):
+            return
+        changes: dict[str, Any] = {name: None if name == "packing" and value >= _NO_LIMIT else value}
+        painting = replace(document.painting, kind=ToGoal(replace(kind.crowd, **changes)))
+        document.edit(f"Change the {name.capitalize()}", painting, goes_on=True)
 
     def _update(self) -> None:
-        motive = self._document.project.crowd
-        self.setVisible(motive is not None)
-        crowd = motive if isinstance(motive, Crowd) else None
-        self._own.setVisible(crowd is None)
-        self._own.setText(_describe(motive) if isinstance(motive, Coefficients) else "")
+        kind = self._document.project.kind
+        crowd, own = (
+            kind.crowd if isinstance(kind, ToGoal) else None,
+            _describe(kind) if isinstance(kind, WithCosts) else "",
+        )
+        self.setVisible(bool(crowd or own))
+        self.setEnabled(not self._document.busy)
+        self._own.setVisible(bool(own))
+        self._own.setText(own)
         for name, slider in self.sliders.items():
             self._grid.show_row(name, bool(crowd and (name != "spreading" or not crowd.plans_ahead)))
             value = getattr(crowd or Crowd(), name)

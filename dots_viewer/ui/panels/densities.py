@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from dots_viewer.model.brush import RADIUS_RANGE, Tool
 from dots_viewer.model.document import PAINTING, Document
-from dots_viewer.model.painting import OBSTACLES
-from dots_viewer.model.problem_kinds import ProblemKind
+from dots_viewer.model.editing.brush import RADIUS_RANGE, Tool
+from dots_viewer.model.kinds.kind import END_ROLES
+from dots_viewer.model.layers import OBSTACLES, TERMINAL
 from dots_viewer.render.colours import keyframe_colour
 from dots_viewer.ui.commands import edit, keyframes, paint
 from dots_viewer.ui.commands.actions import Actions
@@ -76,12 +76,14 @@ class DensitiesPanel(Section):
         self._document.adjust("brush", **{self._field_of(slider): value})
 
     def _show_layers(self) -> None:
-        kind = self._document.kind
-        self._ends.setVisible(not kind.has_keyframes)
-        self._keyframes.setVisible(kind.has_keyframes)
+        painting = self._document.painting
+        self._ends.setVisible(not painting.choice.has_keyframes)
+        self._keyframes.setVisible(painting.choice.has_keyframes)
         for each in self._swap, self._terminal:
-            each.setVisible(kind != ProblemKind.OWN_COSTS)
-        self._terminal.defaultAction().setIconText("Goal" if self._document.project.crowd else "Terminal")
+            each.setVisible(TERMINAL in painting.roles)
+        self._terminal.defaultAction().setIconText(
+            painting.roles.get(TERMINAL, END_ROLES[TERMINAL]).label.capitalize()
+        )
         colour = keyframe_colour(self._document.project, self._document.project.keyframe)
         sheet = f"QToolButton:checked {{ background: {colour}; border-color: {colour}; color: white; }}"
         if sheet != self._chosen.styleSheet():

@@ -5,7 +5,8 @@ from PySide6.QtGui import QIcon, QImage, QPixmap
 from PySide6.QtWidgets import QCheckBox, QGridLayout
 
 from dots_viewer.model.document import PAINTING, Document
-from dots_viewer.model.look import CHOICES, POWER_RANGE
+from dots_viewer.model.view.look import CHOICES, POWER_RANGE
+from dots_viewer.model.view.origin_colours import origin_in_effect
 from dots_viewer.render.colour_maps import to_bytes
 from dots_viewer.render.colours import Scale
 from dots_viewer.ui.common.notices import Notices
@@ -119,7 +120,7 @@ class LookPanel(Section):
         self.choices["field"].setEnabled(has_flow or is_by_origin)
         self.choices["colours"].setVisible(not is_by_origin)
         self.choices["origin"].setVisible(is_by_origin)
-        self.choices["origin"].show_value(project.origin)
+        self.choices["origin"].show_value(origin_in_effect(project.painting, project.look))
         self.choices["origin"].offer("region", project.regions is not None)
         self.choices["origin"].offer("colours", project.colours is not None)
         needs_range = project.underlay is not None or (look.threshold, look.low, look.high) != (0, None, None)

@@ -5,7 +5,6 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QWidget
 
 from dots_viewer.model.document import PAINTING, Document
-from dots_viewer.model.problem_kinds import ProblemKind
 from dots_viewer.ui.commands import problem
 from dots_viewer.ui.commands.actions import Actions
 from dots_viewer.ui.common.widgets import Choice, Section, action_checkbox, label, row
@@ -23,8 +22,8 @@ class ProblemPanel(Section):
     def __init__(self, document: Document, actions: Actions, reach_field: QWidget) -> None:
         super().__init__()
         self._document = document
-        self._actions = {kind: actions[command] for kind, command in problem.KINDS.items()}
-        names = {kind: action.iconText() for kind, action in self._actions.items()}
+        self._actions = {choice.number: actions[command] for choice, command in problem.CHOICES.items()}
+        names = {number: action.iconText() for number, action in self._actions.items()}
         self.kind = _KindChoice(names, "The kind of problem")
         for index, action in enumerate(self._actions.values()):
             self.kind.setItemData(index, action.toolTip(), Qt.ItemDataRole.ToolTipRole)
@@ -38,13 +37,14 @@ class ProblemPanel(Section):
         self.rows.addWidget(self.crowd)
         document.follow(self._update, *PAINTING, "settings", "busy")
 
-    def _choose(self, kind: ProblemKind) -> None:
-        self._actions[kind].trigger()
+    def _choose(self, number: int) -> None:
+        self._actions[number].trigger()
         self._update()
 
     def _update(self) -> None:
         document = self._document
-        self.kind.offer(ProblemKind.OWN_COSTS, document.own_coefficients is not None, hides=True)
-        self.kind.show_value(document.kind)
+        for choice in problem.CHOICES:
+            self.kind.offer(choice.number, problem.can_choose(document, choice), hides=True)
+        self.kind.show_value(document.painting.choice.number)
         self.kind.setEnabled(not document.busy)
         self.growth.setVisible(problem.can_switch_growth(document))

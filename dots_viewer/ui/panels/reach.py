@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QWidget
 
 from core.transport.settings import SETTINGS
 from dots_viewer.model.document import Document
-from dots_viewer.model.reach import REACH_RANGE, rounded
+from dots_viewer.model.editing.reach import REACH_RANGE, rounded
 from dots_viewer.ui.common.keyboard import AFTER_ENTER
 from dots_viewer.ui.common.widgets import Slider, row, slider_caption, tip
 
@@ -43,10 +43,10 @@ class ReachRow(QWidget):
 
     def _update(self) -> None:
         project = self._document.project
-        self.setVisible(project.settings.reach is not None)
-        if project.settings.reach is None:
+        self.setVisible(project.used_settings.reach is not None)
+        if project.used_settings.reach is None:
             return
         if not self.slider.isSliderDown():
-            self.slider.show_value(project.settings.reach / project.mesh.scale)
+            self.slider.show_value(project.used_settings.reach / project.mesh.scale)
         if self._document.measuring and not self._is_in_hand:
             self.slider.setFocus()

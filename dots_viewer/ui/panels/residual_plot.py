@@ -7,7 +7,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QSize, Qt
 
 from core.arrays import Floats
-from dots_viewer.render.residual_figure import RESIDUAL_COLOURS
+from dots_viewer.export.residuals import RESIDUAL_COLOURS
 from dots_viewer.ui.common import theme
 from dots_viewer.ui.common.widgets import tip
 

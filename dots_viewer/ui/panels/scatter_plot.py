@@ -18,9 +18,9 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from core.arrays import Floats
+from dots_viewer.export.charts.scatter import MANY_POINTS, Scatter, place_labels
 from dots_viewer.render.colours import END_COLOURS
 from dots_viewer.render.legend import shortened
-from dots_viewer.render.scatter import MANY_POINTS, Scatter, place_labels
 from dots_viewer.ui.common import theme
 
 _MARGIN, _WITHIN_REACH = 26, 12

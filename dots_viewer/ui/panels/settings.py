@@ -7,25 +7,12 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QSpinBox, QWidget
 
 from core.errors import SettingsError
 from core.setting_kinds import Number, OneOf
-from core.transport.crowd_settings import Crowd
-from core.transport.settings import SETTINGS, Settings
+from core.transport.settings import SETTINGS
 from dots_viewer.model.document import PAINTING, Document
-from dots_viewer.model.project import Project
 from dots_viewer.ui.common.notices import Notices
 from dots_viewer.ui.common.widgets import Choice, label, number_text, row, tip, typed_number
 
 _MOST_IN_A_SPIN_BOX = 99_999
-
-
-def _unused_by(project: Project) -> set[str]:
-    """The settings that this kind of problem has no use for. One that it refuses shows until it is reset."""
-    crowd, settings = project.crowd, project.settings
-    is_downhill = bool(crowd and not crowd.plans_ahead)
-    ignored = {"focus"} if is_downhill else set()
-    if isinstance(crowd, Crowd):  # The packing takes the capacity's place.
-        ignored |= {"capacity", "theta"} if is_downhill else {"capacity"}
-    refused = ["method"] * bool(crowd or project.weights) + ["theta"] * is_downhill
-    return ignored | {name for name in refused if getattr(settings, name) == getattr(Settings, name)}
 
 
 class SettingControls(dict[str, QWidget]):
@@ -86,7 +73,7 @@ class SettingControls(dict[str, QWidget]):
         if name != "reach":
             place = self.rest if setting.is_optional else self.numbers
             self._captions[name] = caption = label(
-                " " * bool(place is self.numbers and place.count()) + setting.caption
+                f" {setting.caption}" if place is self.numbers and place.count() else setting.caption
             )
             caption.setToolTip(control.toolTip())
             place.addWidget(caption)
@@ -109,7 +96,7 @@ class SettingControls(dict[str, QWidget]):
         return True
 
     def _update(self) -> None:
-        unused = _unused_by(self._document.project)
+        unused = self._document.project.kind.unused_settings
         for name, control in self.items():
             for part in filter(None, [control, self._captions.get(name)]):
                 part.setVisible(name not in unused)

@@ -6,13 +6,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout
 
 from core.series.sequence import SequenceSolution
-from core.transport.progress import Progress
-from core.transport.solution import Status, describe_error
-from dots_viewer.model.crowds import crowd_figures
+from core.transport.iterate import Status
+from core.transport.quantities import Figure
+from core.transport.results.progress import Progress
+from core.transport.results.solution import describe_error
 from dots_viewer.model.document import PAINTING, Document
-from dots_viewer.model.flow import Flow
 from dots_viewer.model.segments import SegmentState, segments_of
-from dots_viewer.model.series import describe_region, share_of_surface
+from dots_viewer.model.summary import describe_figures, describe_region, share_of_surface
 from dots_viewer.ui.background.solve_controller import SolveController
 from dots_viewer.ui.commands import solve
 from dots_viewer.ui.commands.actions import Actions
@@ -32,17 +32,9 @@ from dots_viewer.ui.common.widgets import (
 from dots_viewer.ui.panels.residual_plot import ResidualPlot
 from dots_viewer.ui.panels.settings import SettingControls
 
-_DISTANCE_TOOLTIP = (
-    "In the mesh's units. It is the Wasserstein distance W2; or with θ or a capacity, the length of the path "
-    "that the mass takes. With growth it is the Wasserstein–Fisher–Rao distance, which also counts the mass "
-    "that grows and fades, and is in the mesh's units times the square root of mass."
-)
-_SHORT_NAMES = {"W2": "W2", "WFR distance": "WFR", "path length": "length"}
-_BLEND_TOOLTIP = "The weighted root mean square of the distances from the densities to their barycentre. "
 
-
-def _figures(iterations: int, state: Progress | SequenceSolution) -> list[str]:
-    return [f"{iterations:,}", f"{state.seconds:.2f} s", f"{state.residual:.1e}", f"{state.distance:.5g}"]
+def _figures(iterations: int, state: Progress | SequenceSolution, value: float) -> list[str]:
+    return [f"{iterations:,}", f"{state.seconds:.2f} s", f"{state.residual:.1e}", f"{value:.5g}"]
 
 
 def _brief(error: float) -> str:
@@ -105,28 +97,28 @@ class SolvePanel(Section):
 
     def _show_state(self) -> None:
         project, progress = self._document.project, self._solver.progress
-        settings, texts = project.settings, ["–"] * len(self.figures)
+        settings, texts = project.used_settings, ["–"] * len(self.figures)
+        solved = None if self._document.solving else project.flow
         if self._document.solving and progress:
-            texts = _figures(progress.current.iteration, progress.current)
-            if project.crowd:  # Its figure is known only at the end.
+            texts = _figures(progress.current.iteration, progress.current, progress.current.distance)
+            if project.kind.problem_type.ends_anywhere:  # Its figure is known only at the end.
                 texts[-1] = "–"
-        elif not self._document.solving and (flow := project.flow):
-            settings, texts = flow.settings, _figures(flow.iterations, flow)
+        elif solved:
+            settings, texts = solved.settings, _figures(solved.iterations, solved, solved.headline.value)
         self._show_history(settings.tol)
         for figure, text in zip(self.figures.values(), texts, strict=True):
             figure.setText(text)
-        solved = None if self._document.solving else project.flow
-        name = _SHORT_NAMES[settings.distance_name]
-        if project.crowd and not solved:
-            name = "cost" if project.crowd.plans_ahead else "final energy"
-        is_blend = solved.barycentre if solved else project.weights
-        name, error = "rms" if is_blend else name, solved.error if solved else math.inf
-        self.captions["distance"].setText(f"{name} ± {_brief(error)}" if error < 0.9 else name)
-        estimate = f"Its estimated error, on this mesh at this N, is {describe_error(error)}. " * bool(solved)
+        quantity, _, error = (
+            solved.headline if solved else Figure(project.kind.problem_type.headline(settings), 0)
+        )
+        self.captions["distance"].setText(
+            f"{quantity.caption} ± {_brief(error)}" if error < 0.9 else quantity.caption
+        )
+        details = [f"{name}: {text}" for name, text in describe_figures(solved).items()] if solved else []
+        if error < math.inf:
+            details.append("The error is that against the exact solution on this mesh, at this N.")
         for each in self.captions["distance"], self.figures["distance"]:
-            each.setToolTip(tip(_BLEND_TOOLTIP * bool(is_blend) + estimate + _DISTANCE_TOOLTIP))
-        if solved and solved.crowd:
-            self._show_crowd_figure(solved)
+            each.setToolTip(tip("\n".join([quantity.meaning, *details])))
         is_part = solved and solved.region_share < 1 and not solved.is_draft
         self.captions["residual"].setText("η of region" if is_part else "residual")
         for each in self.captions["residual"], self.figures["residual"]:
@@ -140,16 +132,6 @@ class SolvePanel(Section):
             )
         else:
             self.progress.show_fraction(float(tone == "good"))
-
-    def _show_crowd_figure(self, flow: Flow) -> None:
-        """In place of the distance. The tooltip has the rest."""
-        figures = crowd_figures(flow) | {"path length": flow.distance}
-        name, key = ("final energy", "final_energy") if flow.gradient_flow else ("cost", "cost")
-        self.captions["distance"].setText(name)
-        self.figures["distance"].setText(f"{figures[key]:.5g}")
-        details = "\n".join(f"{each.replace('_', ' ')}: {value:.6g}" for each, value in figures.items())
-        for each in self.captions["distance"], self.figures["distance"]:
-            each.setToolTip(tip(details))
 
     def _show_history(self, tol: float) -> None:
         """Of the segment that is being solved, or else of the one at the playhead."""
@@ -202,18 +184,18 @@ class SolvePanel(Section):
             return "Not converged: only the draft", "warning"
         if project.flow.status == Status.CONVERGED and project.flow.error == math.inf:
             return "Converged; the error is not known", "warning"
-        if project.flow.caveat and project.flow.gradient_flow:
-            return "The flow is uncertain", "warning"
-        if project.flow.caveat and project.flow.residual <= project.settings.tol:
-            return "Reached tol; the distance is uncertain", "warning"
+        if project.flow.status == Status.UNCERTAIN or (
+            project.flow.caveat and project.flow.residual <= project.settings.tol
+        ):
+            return project.kind.hints.uncertain, "warning"
         if project.flow.status == Status.CONVERGED:
             is_part = project.flow.region_share < 1
             return (
                 f"Converged, using {share_of_surface(project.flow)}" if is_part else "Converged",
                 "good",
             )
-        if project.flow.gradient_flow:
-            return f"Stopped at t = {project.flow.gradient_flow.reached:.2f}", "warning"
+        if (reached := project.flow.segments[0].reached) < 1:
+            return f"Stopped at t = {reached:.2f}", "warning"
         reason = self._count(SegmentState.UNFINISHED, SegmentState.UNSOLVED) or project.flow.status.replace(
             "_", " "
         )

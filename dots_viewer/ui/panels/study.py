@@ -6,9 +6,9 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QComboBox, QGridLayout, QMenu
 
+from dots_viewer.export.charts.scatter import Scatter
 from dots_viewer.model.document import PAINTING
 from dots_viewer.model.study import Study
-from dots_viewer.render.scatter import Scatter
 from dots_viewer.ui.commands import study as commands
 from dots_viewer.ui.commands.context import Context
 from dots_viewer.ui.common.theme import icon
@@ -101,7 +101,8 @@ class StudyPanel(Section):
                 choice.clear()
                 choice.addItems(
                     [f"Mode {k}: {100 * share:.1f} %" for k, share in enumerate(shares, 1)]
-                    * (len(shares) > axis)
+                    if len(shares) > axis
+                    else []
                 )
                 choice.setCurrentIndex(axis)
             self._show_plot()
@@ -112,7 +113,7 @@ class StudyPanel(Section):
         self.export.setEnabled(is_free)
         self.plot.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents, not is_free)
         self.plot.show_chosen(study.chosen_in(project.painting))
-        changed = "The walls, the reach or θ have changed since this was plotted. " * (not is_current)
+        changed = "" if is_current else "The walls, the reach or θ have changed since this was plotted. "
         self.accuracy.setText(changed + study.accuracy)
         set_tone(
             self.accuracy, "muted" if is_current and not (study.flaw or study.embedding.caveat) else "warning"

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QLayout, QWidget
 
 from dots_viewer.model.document import PAINTING, Document
-from dots_viewer.model.view_names import CORTEX_VIEWS
+from dots_viewer.model.view.view_names import CORTEX_VIEWS
 from dots_viewer.ui.commands import file, shape
 from dots_viewer.ui.commands.actions import Actions
 from dots_viewer.ui.commands.mesh import MENU
@@ -21,16 +21,16 @@ class SurfacePanel(Section):
             actions.menu(MENU), "remesh", "Mesh", "Refine, simplify, or see the repair report", True
         )
         self.rows.addLayout(row(*buttons, mesh))
-        self.blend = Slider(0, 1, "Blend. From the mesh itself, at the left, to its other shape")
-        self.blend.moved.connect(lambda share: document.adjust("look", blend=share))
+        self.morph = Slider(0, 1, "Morph. From the mesh itself, at the left, to its other shape")
+        self.morph.moved.connect(lambda share: document.adjust("look", morph=share))
         self._shape_name = OneLine("muted")
         remove = button(actions[shape.remove], "flat", text=False)
-        blending = row(label("Show on"), self._shape_name, self.blend, remove, spacing=7, grows=self.blend)
-        blending.setStretchFactor(self._shape_name, 1)
+        morphing = row(label("Show on"), self._shape_name, self.morph, remove, spacing=7, grows=self.morph)
+        morphing.setStretchFactor(self._shape_name, 1)
         self._apart = button(actions[shape.apart], grows=True)
         views = [button(actions[shape.NAMED_VIEWS[name]], grows=True) for name in CORTEX_VIEWS]
-        self._blending, self._views = (
-            self._optional(blending),
+        self._morphing, self._views = (
+            self._optional(morphing),
             self._optional(row(*views, self._apart, spacing=3)),
         )
         document.follow(self._update, *PAINTING, "look")
@@ -41,10 +41,10 @@ class SurfacePanel(Section):
 
     def _update(self) -> None:
         document, project = self._document, self._document.project
-        self._blending.setVisible(project.shape is not None)
+        self._morphing.setVisible(project.shape is not None)
         self._shape_name.setText(project.shape.name if project.shape else "")
-        if not self.blend.isSliderDown():
-            self.blend.show_value(project.look.blend)
+        if not self.morph.isSliderDown():
+            self.morph.show_value(project.look.morph)
         self._views.setVisible(shape.is_a_cortex(document))
         self._apart.setVisible(shape.has_hemispheres(document))
         mesh = project.mesh

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout
 
 from dots_viewer.model.document import PAINTING, Document
-from dots_viewer.model.playback import Repeat
+from dots_viewer.model.view.playback import Repeat
 from dots_viewer.render.legend import time_text
 from dots_viewer.ui.background.solve_controller import SolveController
 from dots_viewer.ui.commands import export, keyframes, view

@@ -1,7 +1,7 @@
 """The weights of a blend as a list, with a slider and a percentage for each density."""
 
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt
 from PySide6.QtWidgets import (
@@ -15,7 +15,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from core.transport.kinds.barycentre import Barycentre
 from dots_viewer.model.document import PAINTING, Document
+from dots_viewer.model.kinds.blend import Blend, weights_of
 from dots_viewer.model.pad import Weights, with_share
 from dots_viewer.ui.commands.blend import has_final_blend, set_weights
 from dots_viewer.ui.commands.choosing import choose_keyframe
@@ -54,9 +56,10 @@ class WeightList(QScrollArea):
 
     def _update(self) -> None:
         project = self._document.project
-        if len(shares := project.painting.shares or ()) != len(self.lines):
+        shares = project.kind.shares if isinstance(project.kind, Blend) else ()
+        if len(shares) != len(self.lines):
             self._build(len(shares))
-        mean = project.required_flow().barycentre if has_final_blend(self._document) else None
+        mean = cast(Barycentre, project.solution) if has_final_blend(self._document) else None
         distances = (
             [f"{each:,.0f}" if 100 <= each < 1e6 else f"{each:#.3g}" for each in mean.distances]
             if mean
@@ -126,16 +129,16 @@ class WeightList(QScrollArea):
         self._update()
 
     def _slide(self, index: int, share: float) -> None:
-        if len(weights := self._document.project.weights or ()) != len(self.lines):
+        if len(weights := weights_of(self._document.project.kind)) != len(self.lines):
             return
         is_dragged = bool(QApplication.mouseButtons()) and self.lines[index].slider.hasFocus()
         start = self._dragged_from if is_dragged else None
         set_weights(self._document, with_share(start or weights, index, share), goes_on=start is not None)
-        if self._document.project.weights != weights:
+        if weights_of(self._document.project.kind) != weights:
             self._dragged_from = (start or weights) if is_dragged else None
 
     def _type(self, index: int, share: float) -> None:
-        if len(weights := self._document.project.weights or ()) == len(self.lines):
+        if len(weights := weights_of(self._document.project.kind)) == len(self.lines):
             held = self._typed[1] if self._typed[0] == weights else set()
             self._typed = with_share(weights, index, share, held), held | {index}
             set_weights(self._document, self._typed[0])

@@ -13,6 +13,7 @@ from vtkmodules.vtkRenderingCore import vtkRenderer
 
 from core.errors import GraphicsError
 from dots_viewer.model.document import Document
+from dots_viewer.model.preparing import tracks_of
 from dots_viewer.render.scene import Scene
 
 _SOFTWARE_RENDERERS = "llvmpipe", "softpipe", "swiftshader", "basic render", "software"
@@ -71,7 +72,8 @@ class Canvas(_Widget):
     def paintGL(self) -> None:
         ratio = self.devicePixelRatioF()
         size = max(round(self.width() * ratio), 1), max(round(self.height() * ratio), 1)
-        self.scene.show(self._document.shown, size)
+        project = self._document.shown
+        self.scene.show(project, tracks_of(project), size)
         super().paintGL()
         if self.is_software is None:
             driver = str(self.context().functions().glGetString(_GL_RENDERER)).lower()

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from core.arrays import Floats
-from core.geometry.geodesic import SurfacePoint, geodesics
-from core.geometry.places import place_in
-from dots_viewer.model.brush import Stroke, Tool, filled_from
+from core.geometry.paths.geodesic import SurfacePoint, geodesics
+from core.geometry.paths.places import place_in
 from dots_viewer.model.document import Document, PendingEdit
-from dots_viewer.model.painting import OBSTACLES
+from dots_viewer.model.editing.brush import Stroke, Tool, filled_from
+from dots_viewer.model.layers import OBSTACLES
 from dots_viewer.ui.view.viewport import Viewport
 
 _DAB_SPACING = 0.2

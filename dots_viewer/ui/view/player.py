@@ -5,7 +5,7 @@ import time
 from PySide6.QtCore import QObject, Qt, QTimer
 
 from dots_viewer.model.document import Document
-from dots_viewer.model.playback import Playhead, Repeat
+from dots_viewer.model.view.playback import Playhead, Repeat
 
 _FRAME_SECONDS = 1 / 60
 
@@ -35,7 +35,7 @@ class Player(QObject):
     def step(self, direction: int) -> None:
         """To the next time at which the density is known."""
         project = self._document.project
-        times = project.required_flow().sequence.times[::direction]
+        times = project.required_flow().times[::direction]
         beyond = times[direction * (times - project.time) > 1e-9]
         self.go_to(float(beyond[0] if len(beyond) else times[-1]))
 

@@ -7,12 +7,13 @@ from PySide6.QtCore import QEvent, QObject, QPoint, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QNativeGestureEvent, QWheelEvent
 
 from core.arrays import Floats
-from core.geometry.geodesic import SurfacePoint
-from core.geometry.places import place_in
-from dots_viewer.model.brush import Tool, nearest_vertex
+from core.geometry.paths.geodesic import SurfacePoint
+from core.geometry.paths.places import place_in
 from dots_viewer.model.document import PAINTING, Document
-from dots_viewer.model.painting import ENDS, OBSTACLES, TERMINAL
-from dots_viewer.model.trace import holds_mass
+from dots_viewer.model.editing.brush import Tool, nearest_vertex
+from dots_viewer.model.layers import OBSTACLES
+from dots_viewer.model.preparing import can_place_paths
+from dots_viewer.model.tracing.trace import holds_mass
 from dots_viewer.render.colours import field_values
 from dots_viewer.render.legend import TITLES, shortened
 from dots_viewer.ui.common.widgets import label
@@ -124,10 +125,10 @@ class Pointer(QObject):
         if (flow := project.shown_flow) is None or document.busy:
             return
         trace = point and (nearest_vertex(project.mesh, point), project.time)
-        if trace is None or not holds_mass(flow, *trace, project.look.threshold):
+        if trace is None or not holds_mass(flow, flow.mesh, *trace, project.look.threshold):
             if project.trace:
                 document.set(trace=None)
-        elif not document.playback.playing and project.can_place_paths:
+        elif not document.playback.playing and can_place_paths(project):
             document.set(trace=trace)
 
     def _let_go(self) -> None:
@@ -162,14 +163,12 @@ class Pointer(QObject):
             return
         if flow := project.shown_flow:
             fields = {TITLES[project.look.field]: field_values(flow, project.look, project.time)}
-        elif self._document.kind.has_keyframes:
+        elif project.painting.choice.has_keyframes:
             fields = {f"keyframe {project.keyframe + 1}:": project.painting.keyframes[project.keyframe]}
         else:
-            layers = *ENDS, self._document.brush.layer
-            fields = {
-                "goal" if project.crowd and each == TERMINAL else each: project.painting[each]
-                for each in layers
-            }
+            labels = {layer: role.label for layer, role in project.painting.roles.items()}
+            layers = *labels, self._document.brush.layer
+            fields = {labels.get(each, each): project.painting[each] for each in layers}
         if project.obstacles is not None:
             fields[OBSTACLES] = project.obstacles
         corners, weights = project.mesh.triangles[point.triangle], place_in(project.mesh, *point).weights

@@ -6,14 +6,15 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from core.arrays import Floats
-from core.geometry.geodesic import SurfacePoint
-from core.geometry.places import place_in
-from core.geometry.shape import Shape
-from dots_viewer.model.camera import Camera
+from core.geometry.paths.geodesic import SurfacePoint
+from core.geometry.paths.places import place_in
+from core.geometry.shapes.shape import Shape
 from dots_viewer.model.document import PAINTING, Document
-from dots_viewer.model.edits import out_of_balance, unbalanced_side
-from dots_viewer.model.reach import Ruler
-from dots_viewer.model.shown_shape import own_shape
+from dots_viewer.model.editing.edits import out_of_balance, unbalanced_side
+from dots_viewer.model.editing.keyframes import is_reweighted
+from dots_viewer.model.editing.reach import Ruler
+from dots_viewer.model.view.camera import Camera
+from dots_viewer.model.view.shown_shape import own_shape
 from dots_viewer.render.picker import Picker
 from dots_viewer.ui.view.canvas import Canvas
 
@@ -105,12 +106,14 @@ class Viewport(QWidget):
         """
         document, pending = self._document, self._pending
         shows_flow = bool(document.project.shown_flow)
-        awaits_result = self._showed_flow and shows_flow and document.painting.is_reweighted(self._painting)
+        awaits_result = self._showed_flow and shows_flow and is_reweighted(document.painting, self._painting)
         self._pending, self._painting, self._showed_flow = document.pending, document.painting, shows_flow
         if awaits_result:
             return
         is_finished = (
-            pending and not document.pending and document.painting.layers.get(pending.layer) is pending.values
+            pending
+            and not document.pending
+            and np.array_equal(document.painting.layers.get(pending.layer, ()), pending.values)
         )
         if not is_finished or document.project.mesh.piece_count > 1 or document.project.obstacles is not None:
             self.redraw()
@@ -137,7 +140,7 @@ class Viewport(QWidget):
         self.canvas.update()
 
     def _show_reach(self) -> None:
-        painting, reach = self._document.painting, self._document.project.settings.reach
+        painting, reach = self._document.painting, self._document.project.used_settings.reach
         if not (self._document.measuring and reach):
             self._ruler = None
         elif not (self._ruler and self._ruler.painting.is_untouched(painting)):

@@ -3,7 +3,7 @@ import pytest
 import scipy.sparse as sp
 
 from core.errors import DensityError
-from core.geometry.density import checked_density
+from core.values.density import checked_density
 from tests.shapes import grid, jittered, spike
 
 SHEET = jittered(grid(4, 3), 0.05, seed=1)

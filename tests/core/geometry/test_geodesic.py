@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.spatial import Delaunay
 
-from core.geometry.geodesic import Geodesics, SurfacePoint
+from core.geometry.paths.geodesic import Geodesics, SurfacePoint
 from core.geometry.surface import Surface
 from tests.shapes import grid, hairpin, sphere
 

@@ -5,7 +5,7 @@ import trimesh
 
 import dots_viewer as dots
 from core.geometry.mesh_objects import as_surface
-from core.geometry.repair import repair
+from core.geometry.repair.repair import repair
 from core.geometry.surface import Surface
 from dots_viewer import showing
 from tests.shapes import gaussian, grid

@@ -4,10 +4,10 @@ import pytest
 from core.errors import MeshError
 from core.geometry.matching import opposite_sides
 from core.geometry.operators import face_mean, frames, gradient_weights, longest_edge_first, stiffness
-from core.geometry.shading import shading
-from core.geometry.shape import Shape
+from core.geometry.shapes.shading import shading
+from core.geometry.shapes.shape import Shape
+from core.geometry.shapes.visibility import visible
 from core.geometry.surface import Surface, checked_surface
-from core.geometry.visibility import visible
 from tests.shapes import grid, joined, sphere
 
 TRIANGLE = Surface(np.array([[0, 0, 0], [4, 0, 0], [0, 0, 3.0]]), np.array([[0, 1, 2]]))

@@ -3,7 +3,7 @@ import pytest
 import trimesh
 
 from core.errors import MeshError
-from core.geometry.repair import repair
+from core.geometry.repair.repair import repair
 from core.geometry.surface import Surface
 from tests.shapes import grid, joined, sphere
 

@@ -8,11 +8,11 @@ import trimesh
 
 import dots_viewer as dots
 from core.geometry.mesh_objects import as_mesh
-from core.geometry.places import nearest_places
+from core.geometry.paths.places import nearest_places
 from core.geometry.remesh.remesher import refine, simplify
-from core.geometry.shape_fitting import shape_for
+from core.geometry.shapes.fitting import shape_for
 from core.geometry.surface import Surface
-from dots_viewer.model import edits
+from dots_viewer.model.editing import edits
 from tests import brain_files
 from tests.other_shapes import bent, tube
 from tests.shapes import gaussian, grid, joined, sphere

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from core.geometry.operators import frames, longest_edge_first
-from core.geometry.places import nearest_places
-from core.geometry.shooting import Shooter
+from core.geometry.paths.places import nearest_places
+from core.geometry.paths.shooting import Shooter
 from core.geometry.surface import Surface
 from tests.shapes import grid, jittered, sphere
 

@@ -9,11 +9,11 @@ from nibabel import cifti2
 from nibabel.gifti import GiftiDataArray, GiftiImage
 
 from core.errors import DensityError, DotsError, MeshError
-from core.geometry.repair import repair
+from core.geometry.repair.repair import repair
 from core.io.readers.density_file import DensityFile
 from core.io.readers.functions import read_density, read_series
 from core.io.readers.mesh_file import load_mesh
-from dots_viewer.model.camera import Camera
+from dots_viewer.model.view.camera import Camera
 from tests.shapes import grid, sphere
 from tests.shared_data import shared
 

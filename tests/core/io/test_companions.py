@@ -5,8 +5,8 @@ import os
 import pytest
 
 from core.errors import DotsError, MeshError
-from core.io.readers.formats.pvd import read_frames
-from core.io.readers.input_file import read_input
+from core.io.readers.files.input_file import read_input
+from core.io.readers.formats.paraview.pvd import read_frames
 from core.io.readers.mesh_file import load_mesh
 from tests.core.io.test_gltf_reader import SQUARE, square
 from tests.core.io.test_pvd_reader import collection

@@ -5,7 +5,7 @@ import pytest
 import trimesh
 
 from core.errors import DensityError, OutputError
-from core.geometry.repair import repair
+from core.geometry.repair.repair import repair
 from core.geometry.surface import Surface
 from core.io.readers.density_file import DensityFile
 from core.io.readers.functions import read_density

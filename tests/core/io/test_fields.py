@@ -10,11 +10,11 @@ import scipy.sparse as sp
 
 import dots_viewer as dots
 from core.errors import DensityError, SettingsError
-from core.geometry.repair import repair
+from core.geometry.repair.repair import repair
 from core.io.readers.density_file import DensityFile
 from core.io.readers.functions import read_density, read_series
 from core.io.readers.mesh_file import load_mesh
-from dots_viewer.model.edits import largest_piece
+from dots_viewer.model.editing.edits import largest_piece
 from tests.shapes import grid, jittered
 
 MESH = repair(jittered(grid(4, 3), 0.05, seed=1))

@@ -6,7 +6,7 @@ import pytest
 import trimesh
 
 from core.errors import MeshError
-from core.io.readers import mesh_data, records, text
+from core.io.readers.files import mesh_data, records, text
 from core.io.readers.mesh_file import load_mesh
 from core.reporting import Cancelled
 from tests import mesh_variants as forms

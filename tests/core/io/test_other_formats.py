@@ -6,9 +6,9 @@ import struct
 import pytest
 
 from core.errors import DotsError, MeshError
-from core.geometry.repair import repair
+from core.geometry.repair.repair import repair
+from core.io.readers.files.other_formats import CIFTI_1, other_by_content, other_by_suffix
 from core.io.readers.functions import read_density
-from core.io.readers.other_formats import CIFTI_1, other_by_content, other_by_suffix
 from tests.core.io.test_packed_files import zipped
 from tests.shapes import grid
 

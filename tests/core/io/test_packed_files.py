@@ -11,8 +11,8 @@ import zlib
 import pytest
 
 from core.errors import DotsError, MeshError
-from core.geometry.repair import repair
-from core.io.readers import mesh_data
+from core.geometry.repair.repair import repair
+from core.io.readers.files import mesh_data
 from core.io.readers.functions import read_density
 from tests import mesh_variants as forms
 from tests.shapes import grid

@@ -6,9 +6,9 @@ import pytest
 import pyvista as pv
 
 from core.errors import DotsError
-from core.io.readers import isolated, mesh_data
-from core.io.readers.formats.pvd import is_pvd, read_frames
-from core.io.readers.input_file import read_input
+from core.io.readers.files import isolated, mesh_data
+from core.io.readers.files.input_file import read_input
+from core.io.readers.formats.paraview.pvd import is_pvd, read_frames
 from core.io.readers.mesh_file import unrepaired
 from core.reporting import Cancelled, silent
 

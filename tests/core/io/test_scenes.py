@@ -9,7 +9,7 @@ import pytest
 
 from core.errors import MeshError
 from core.geometry.holes import triangulate_with_holes
-from core.io.readers import mesh_data
+from core.io.readers.files import mesh_data
 from core.io.readers.functions import read_density
 from core.io.readers.mesh_file import load_mesh
 from core.reporting import Cancelled

@@ -7,7 +7,7 @@ import pyvista as pv
 import trimesh
 
 from core.errors import OutputError
-from core.geometry.repair import repair
+from core.geometry.repair.repair import repair
 from core.geometry.surface import Surface
 from core.io.writers.csv import write_csv, write_table
 from core.io.writers.npz import write_npz
@@ -39,6 +39,7 @@ SERIES = Series(
     lambda time: fields_at(MESH.vertices, time),
     {"distance": 0.5, "status": "done"},
     lambda times: times[:, None, None] * POINTS,
+    {},
 )
 
 

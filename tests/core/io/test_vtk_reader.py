@@ -6,10 +6,10 @@ from pyvista.examples import cells
 from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
 
 from core.errors import MeshError
-from core.io.readers import isolated
-from core.io.readers.formats import vtk as vtk_reader
+from core.io.readers.files import isolated
+from core.io.readers.files.input_file import read_input
+from core.io.readers.formats.paraview import vtk as vtk_reader
 from core.io.readers.functions import read_density
-from core.io.readers.input_file import read_input
 from core.io.readers.mesh_file import load_mesh, unrepaired
 from core.reporting import Cancelled, silent
 from tests import mesh_variants as forms

@@ -14,8 +14,8 @@ import trimesh
 from nibabel import cifti2
 
 import dots_viewer as dots
-from core.geometry.outliers import describe_outliers
 from core.geometry.sides import sides_of_pair, structure_in_name
+from core.values.outliers import describe_outliers
 from dots_viewer import DensityError, DotsWarning, load_mesh, read_density, read_series
 from tests import brain_files
 from tests.shapes import gaussian, grid, jittered

@@ -15,7 +15,8 @@ from distributed import Client, LocalCluster
 import dots_viewer as dots
 from core.series.distances.journal import Journal
 from dots_viewer.cli import main
-from dots_viewer.commands import cluster as cluster_command
+from dots_viewer.cli.running import cluster as cluster_command
+from tests import no_focus
 
 LOOPBACK = "127.0.0.1"
 
@@ -40,7 +41,9 @@ def story():
             if now.done == 10:
                 processes[1].kill()
 
-        table = dots.distance_table(mesh, maps, 7, 1e-3, executor=client.get_executor(), progress=kill_one)
+        table = no_focus.distance_table(
+            mesh, maps, 7, 1e-3, executor=client.get_executor(), progress=kill_one
+        )
         status, _ = command("distances", "-o", "t.npy", "--scheduler", cluster.scheduler_address)
         survivors = len(before & set(client.run(os.getpid).values()))
         return {

@@ -14,8 +14,9 @@ import dots_viewer as dots
 from core import free_memory
 from core.series.distances import worker
 from core.series.distances.processes import LocalProcesses
-from core.transport.memory_estimate import memory_needed
+from core.transport.iteration.memory_estimate import memory_needed
 from core.transport.settings import Settings
+from tests import no_focus
 from tests.core.transport.focus.scenes import blob
 from tests.shapes import gaussian, grid, joined
 
@@ -26,7 +27,7 @@ QUICK = {"steps": 7, "tol": 1e-3}
 
 
 def table_of(densities=BLOBS, mesh=SHEET, **options):
-    return dots.distance_table(mesh, densities, **QUICK | options)
+    return no_focus.distance_table(mesh, densities, **QUICK | options)
 
 
 @pytest.fixture(scope="module")
@@ -51,7 +52,7 @@ class Recording(ThreadPoolExecutor):
 
 
 def test_moved_blobs_are_as_far_apart_as_their_centres():
-    found = dots.distances(SHEET.vertices, SHEET.triangles, np.array(BLOBS), 15)
+    found = no_focus.distances(SHEET.vertices, SHEET.triangles, np.array(BLOBS), 15)
     assert type(found) is np.ndarray and np.array_equal(found, found.T)
     assert found == pytest.approx(np.linalg.norm(CENTRES[:, None] - CENTRES, axis=2), rel=0.03)
 
@@ -61,7 +62,7 @@ def test_a_distance_is_that_of_a_solve_whatever_came_before(options):
     alike = [BLOBS[0], BLOBS[1], BLOBS[1] + 0.01 * BLOBS[2], BLOBS[1]]
     table = table_of(alike, **options)
     for i, j in combinations(range(4), 2):
-        solution = dots.solve(SHEET, alike[i], alike[j], **QUICK, **options)
+        solution = no_focus.solve(SHEET, alike[i], alike[j], **QUICK, **options)
         assert table.pairs[i, j][:4] == (
             "converged",
             solution.distance,
@@ -75,7 +76,7 @@ def test_a_wall_reaches_the_workers(expected):
     wall = np.isclose(x, 0.5) & (y < 0.7)
     with ThreadPoolExecutor(2) as executor:
         table = table_of(BLOBS[:2], obstacles=wall, executor=executor)
-    assert table.distances[0, 1] == dots.solve(SHEET, *BLOBS[:2], **QUICK, obstacles=wall).distance
+    assert table.distances[0, 1] == no_focus.solve(SHEET, *BLOBS[:2], **QUICK, obstacles=wall).distance
     assert table.distances[0, 1] > 2 * expected[0, 1]
 
 
@@ -87,7 +88,7 @@ def test_with_a_reach_the_densities_keep_their_masses():
 
 
 def test_one_density_has_no_pairs():
-    assert dots.distances(SHEET, BLOBS[:1]).tolist() == [[0]]
+    assert no_focus.distances(SHEET, BLOBS[:1]).tolist() == [[0]]
 
 
 def test_a_failing_pair_is_marked_and_loses_no_other(expected):
@@ -97,7 +98,7 @@ def test_a_failing_pair_is_marked_and_loses_no_other(expected):
     assert table.statuses == {"failed": 5, "converged": 1}
     assert "separate pieces" in table.pairs[0, 1].note and "zero" in table.pairs[0, 2].note
     with pytest.warns(RuntimeWarning, match=r"5 of 6 .* \(0, 1\): Mass cannot cross") as caught:
-        found = dots.distances(sheets, densities, **QUICK)
+        found = no_focus.distances(sheets, densities, **QUICK)
     assert caught[0].filename == __file__
     assert np.isnan(found).sum() == 10 and found[0, 3] == pytest.approx(expected[0, 1], rel=0.01)
 

@@ -31,7 +31,7 @@ def test_congestion_spreads_the_mass(method):
         solve_and_verify(*two_blobs(), steps=7, theta=theta, method=method) for theta in (0, 0.01, 0.1, 1)
     ]
     assert (np.diff([flow.density_at(0.5).max() for flow in flows]) < 0).all()
-    assert [flow.distance_name for flow in flows[:2]] == ["W2", "path length"]
+    assert [flow.distance_name for flow in flows[:2]] == ["W2", "rms speed"]
 
 
 @both_methods

@@ -10,7 +10,8 @@ import pytest
 import dots_viewer as dots
 from core.transport.discrete import patches
 from core.transport.iteration import stopping, sweeps
-from core.transport.solution import describe_error
+from core.transport.results.solution import describe_error
+from tests import no_focus
 from tests.core.transport.focus.scenes import blob
 from tests.core.transport.problems import both_methods, true_residual, two_blobs
 from tests.reference.conic import solve_conic
@@ -45,7 +46,7 @@ def test_a_solve_that_cannot_see_it_is_uncertain_and_its_advice_helps(method, mo
     with monkeypatch.context() as impatient:
         impatient.setattr(sweeps, "_BETWEEN_CHECKS", math.inf)
         impatient.setattr(stopping, "_PATIENCE", [(1, 100, 0)])
-        blind = dots.solve(SHEET, *ends, 15, 1e-3, method=method)
+        blind = no_focus.solve(SHEET, *ends, 15, 1e-3, method=method)
     assert blind.status == "uncertain"
     assert 1 <= blind.error / (0.03108 / blind.distance - 1) <= 5
     assert f"off by {describe_error(blind.error)}" in blind.caveat and "Turn focus on" in blind.caveat
@@ -69,7 +70,7 @@ def test_the_estimate_follows_the_error_that_a_conic_solver_shows(method, theta,
         if 1e-5 < (error := now.snapshot().error) < 0.3:
             ratios.append(abs(now.distance / exact - 1) / error)
 
-    dots.solve(sheet, *ends, 4, 1e-6, theta, method, **options, progress=compare)
+    no_focus.solve(sheet, *ends, 4, 1e-6, theta, method, **options, progress=compare)
     assert np.median(ratios) < 1
     assert 0.3 < max(ratios) < 2
 
@@ -77,7 +78,8 @@ def test_the_estimate_follows_the_error_that_a_conic_solver_shows(method, theta,
 @both_methods
 def test_estimating_does_not_disturb_the_iteration(method):
     plain, watched = (
-        dots.solve(*two_blobs(), method=method, progress=look) for look in (None, lambda now: now.snapshot())
+        no_focus.solve(*two_blobs(), method=method, progress=look)
+        for look in (None, lambda now: now.snapshot())
     )
     assert np.array_equal(plain.variables.rho, watched.variables.rho)
     assert 0 < plain.error == watched.error <= 1e-3
@@ -94,7 +96,7 @@ def test_two_heavy_blobs_that_are_slightly_out_of_balance_trade_mass():
     """The surplus of 2e-4 crosses the gap of 0.45 between their rims, and shifts both a little."""
     initial = dab((0.15, 0.5), 0.12, 0.5) + dab((0.85, 0.5), 0.12, 0.5)
     terminal = dab((0.15, 0.51), 0.12, 0.5 - 2e-4) + dab((0.85, 0.51), 0.12, 0.5 + 2e-4)
-    solution = dots.solve(SHEET, initial, terminal, 15, 1e-3)
+    solution = no_focus.solve(SHEET, initial, terminal, 15, 1e-3)
     assert solution.status == "converged"
     assert solution.distance**2 - 0.01**2 == pytest.approx(2e-4 * 0.48**2, rel=0.15)
 
@@ -103,7 +105,7 @@ def test_going_on_from_an_uncertain_result_never_makes_it_worse(monkeypatch):
     monkeypatch.setattr(stopping, "_PATIENCE", [(1, 400, 0)])
     sheet = grid(25)
     ends = blob(sheet, (0.3, 0.3), 0.2), blob(sheet, (0.301, 0.3), 0.2) + blob(sheet, (0.9, 0.9), 0.1, 1e-6)
-    solver = dots.Solver(sheet)
+    solver = no_focus.Solver(sheet)
     tries = [solver.solve(*ends, 7) for _ in range(4)]
     assert tries[0].status == "uncertain"
     assert [each.error for each in tries] == sorted((each.error for each in tries), reverse=True)
@@ -123,8 +125,8 @@ def test_a_light_part_behind_very_slow_ground_is_found():
 @pytest.mark.parametrize("contrast", [0, 1e-2])
 def test_even_densities_converge_although_crowding_is_all_the_cost(theta, contrast):
     sheet, initial, terminal = two_blobs()
-    solution = dots.solve(sheet, 1 + contrast * initial, 1 + contrast * terminal, 7, theta=theta)
-    plain = dots.solve(sheet, 1 + contrast * initial, 1 + contrast * terminal, 7)
+    solution = no_focus.solve(sheet, 1 + contrast * initial, 1 + contrast * terminal, 7, theta=theta)
+    plain = no_focus.solve(sheet, 1 + contrast * initial, 1 + contrast * terminal, 7)
     assert solution.status == "converged"
     assert plain.distance * 0.99 <= solution.distance <= 3 * plain.distance + 1e-5
 
@@ -133,7 +135,7 @@ def test_there_is_no_estimate_for_a_cross_fade_or_a_draft():
     stop = threading.Event()
     draft = dots.solve(SHEET, HERE, NEARBY, focus=True, stop=stop, progress=lambda now: stop.set())
     assert (draft.is_draft, draft.error) == (True, math.inf)
-    assert dots.solve(SHEET, HERE, NEARBY, stop=stop).error == math.inf
+    assert no_focus.solve(SHEET, HERE, NEARBY, stop=stop).error == math.inf
 
 
 def test_a_region_that_was_never_checked_has_no_estimate():
@@ -144,7 +146,7 @@ def test_a_region_that_was_never_checked_has_no_estimate():
 
 def test_a_sequence_weights_its_segments_errors():
     sheet, first, second = two_blobs()
-    flow = dots.solve_sequence(sheet, [first, second, second], 7)
+    flow = no_focus.solve_sequence(sheet, [first, second, second], 7)
     assert flow.error == pytest.approx(flow.segments[0].error) != 0
 
 

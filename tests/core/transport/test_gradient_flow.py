@@ -211,8 +211,6 @@ def test_without_any_term_nothing_moves():
         ({"duration": np.inf}, "duration is inf"),
         ({"diffusion": -1}, "diffusion is -1"),
         ({"potential": np.ones(3)}, "potential has the shape"),
-        ({"theta": 0.1}, "has no θ"),
-        ({"reach": 1}, "has no reach"),
     ],
 )
 def test_bad_input_is_named(arguments, message):

@@ -15,7 +15,7 @@ from core.transport.discrete.poisson import (
     eliminate_patch,
     solve_separators,
 )
-from core.transport.domain import Domain
+from core.transport.ground.domain import Domain
 from tests.reference.residual import Surface as Reference
 from tests.shapes import grid, jittered, joined, sphere
 

@@ -8,14 +8,14 @@ import numba
 import numpy as np
 import pytest
 
-from core.transport.error_estimate import ErrorEstimate
+from core.transport.accuracy.error_estimate import ErrorEstimate
+from core.transport.accuracy.residuals import Assessment, Residuals
 from core.transport.iteration.clock import work_time
 from core.transport.iteration.history import History
 from core.transport.iteration.penalty import ResidualBalancing, TwoPhasePenalty
 from core.transport.iteration.safeguard import Caution, Remedy, Safeguard
 from core.transport.iteration.stopping import StoppingRule
 from core.transport.iteration.sweeps import Sweeps
-from core.transport.residuals import Assessment, Residuals
 
 TOL = 1e-4
 

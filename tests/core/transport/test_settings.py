@@ -7,11 +7,11 @@ import pytest
 
 from core.errors import SettingsError
 from core.setting_kinds import Switch
-from core.transport.settings import KeywordSettings, Settings, takes_settings
+from core.transport.settings import AllSettings, KeywordSettings, Settings, takes_settings
 
 
 def test_type_checkers_know_every_setting():
-    assert KeywordSettings.__annotations__ == {field.name: field.type for field in fields(Settings)[4:]}
+    assert AllSettings.__annotations__ == {field.name: field.type for field in fields(Settings)}
 
 
 def test_a_signature_lists_the_settings_with_their_defaults():
@@ -20,16 +20,16 @@ def test_a_signature_lists_the_settings_with_their_defaults():
         pass
 
     parameters = inspect.signature(function).parameters
-    assert set(parameters) == {"mesh", "stop", *vars(Settings())}
+    assert set(parameters) == {"mesh", "stop", *vars(Settings())} - {"tol", "theta", "method"}
     assert parameters["max_iterations"].default == 500_000
     assert parameters["max_iterations"].kind == inspect.Parameter.KEYWORD_ONLY
 
 
 def test_limits_and_tol_leave_the_problem_as_it_is():
     limited = Settings(tol=1e-3, max_iterations=5, time_limit=2)
-    assert limited.is_like(Settings())
+    assert limited.of_problem == Settings().of_problem
     assert limited.without_limits() == Settings(tol=1e-3)
-    assert not any(Settings().is_like(other) for other in (Settings(7), Settings(theta=0.1)))
+    assert not any(Settings().of_problem == other.of_problem for other in (Settings(7), Settings(theta=0.1)))
 
 
 @pytest.mark.parametrize("value", ["yes", None, 2, np.ones(3, bool)])

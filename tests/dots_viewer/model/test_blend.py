@@ -8,8 +8,9 @@ import pytest
 
 import dots_viewer as dots
 from core.geometry.remesh.remesher import simplify
-from dots_viewer.model import edits, keyframes, pad
+from dots_viewer.model import pad
 from dots_viewer.model.document import Document
+from dots_viewer.model.editing import edits, keyframes
 from tests.blends import CENTRES, SHEET
 
 
@@ -49,34 +50,35 @@ def test_one_share_leaves_the_others_their_proportions():
 
 
 def test_weights_stay_with_their_keyframes(blend):
-    painting = replace(blend.painting, weights=(1, 2, 6))
-    assert keyframes.moved(painting, 0, 2).weights == (2, 6, 1)
-    assert keyframes.inserted(painting, 1, blend.initial).weights == (1, 3, 2, 6)
-    assert keyframes.without(painting, 1).weights == (1, 6)
-    assert keyframes.without(replace(painting, weights=(0, 1, 0)), 1).weights == (1, 1)
-    assert edits.swapped(painting).weights == (6, 2, 1)
-    assert edits.carried_over(painting, simplify(painting.mesh, 200)).weights == (1, 2, 6)
-    assert painting.with_layer("initial", blend.terminal).weights == (1, 2, 6)
+    painting = replace(blend.painting, kind=dots.Blend((1, 2, 6)))
+    assert keyframes.moved(painting, 0, 2).kind.weights == (2, 6, 1)
+    assert keyframes.inserted(painting, 1, blend.initial).kind.weights == (1, 3, 2, 6)
+    assert keyframes.without(painting, 1).kind.weights == (1, 6)
+    assert keyframes.without(replace(painting, kind=dots.Blend((0, 1, 0))), 1).kind.weights == (1, 1)
+    assert edits.swapped(painting).kind.weights == (6, 2, 1)
+    assert edits.carried_over(painting, simplify(painting.mesh, 200)).kind.weights == (1, 2, 6)
+    assert painting.with_layer("initial", blend.terminal).kind.weights == (1, 2, 6)
 
 
 def test_a_result_is_current_for_its_own_proportions_only(blend):
-    assert replace(blend, weights=(5, 3, 2)).is_solved
-    assert replace(blend, weights=(5, 2, 3)).is_out_of_date and replace(blend, weights=None).is_out_of_date
+    assert replace(blend, kind=dots.Blend((5, 3, 2))).is_solved
+    assert (
+        replace(blend, kind=dots.Blend((5, 2, 3))).is_out_of_date
+        and replace(blend, kind=dots.Through()).is_out_of_date
+    )
     with pytest.raises(dots.WeightsError, match="number of weights is 2"):
-        replace(blend, weights=(1, 1))
-    with pytest.raises(dots.SettingsError, match="both blended and a loop"):
-        replace(blend, is_loop=True)
-    with pytest.raises(dots.ProjectError, match="is a barycentre, and the project has no weights"):
+        replace(blend, kind=dots.Blend((1, 1)))
+    with pytest.raises(dots.ProjectError, match="is a blend, and the project a transport"):
         dots.Project(blend.mesh, blend.initial, blend.terminal).solved_by(blend.solution)
 
 
 def test_a_drag_is_one_step_to_undo(blend):
     document = Document(blend)
     for weights, goes_on in ((1, 1, 1), False), ((1, 2, 1), False), ((1, 3, 1), True):
-        document.edit("Change Weights", replace(document.painting, weights=weights), goes_on)
+        document.edit("Change Weights", replace(document.painting, kind=dots.Blend(weights)), goes_on)
     assert document.has_unsaved_painting and document.project.wants_flow
     document.undo()
-    assert document.project.weights == (1, 1, 1)
+    assert document.project.kind.weights == (1, 1, 1)
     document.undo()
     assert document.project.is_solved
 
@@ -87,7 +89,7 @@ def test_a_project_holds_the_whole_barycentre(blend, tmp_path, is_compact):
     dots.save_project(saved, tmp_path / "blend.dots")
     opened = dots.load_project(tmp_path / "blend.dots")
     mean = opened.solution
-    assert opened.is_solved and opened.weights == (0.5, 0.3, 0.2) and mean.is_compact == is_compact
+    assert opened.is_solved and opened.kind.weights == (0.5, 0.3, 0.2) and mean.is_compact == is_compact
     assert np.array_equal(mean.density, saved.density) and np.array_equal(mean.distances, saved.distances)
     assert mean.paths(30) == pytest.approx(blend.solution.paths(30), abs=0.01)
 
@@ -112,4 +114,8 @@ def test_a_damaged_leg_leaves_the_painting_and_its_weights(blend, tmp_path):
             cut.writestr(name, whole.read(name))
     with pytest.warns(dots.DotsWarning, match="result could not be read"):
         opened = dots.load_project(tmp_path / "cut.dots")
-    assert opened.flow is None and opened.weights == blend.weights and len(opened.between) == len(CENTRES) - 2
+    assert (
+        opened.flow is None
+        and opened.kind.weights == blend.kind.weights
+        and len(opened.between) == len(CENTRES) - 2
+    )

@@ -3,11 +3,11 @@ import pytest
 from PIL import Image
 
 from core.errors import DensityError
-from core.geometry.geodesic import SurfacePoint
-from core.geometry.shape import Shape
-from dots_viewer.model.brush import Brush, Stroke, Tool
-from dots_viewer.model.camera import Camera
-from dots_viewer.model.stamp import Stamp, read_picture
+from core.geometry.paths.geodesic import SurfacePoint
+from core.geometry.shapes.shape import Shape
+from dots_viewer.model.editing.brush import Brush, Stroke, Tool
+from dots_viewer.model.editing.stamp import Stamp, read_picture
+from dots_viewer.model.view.camera import Camera
 from tests.shapes import grid, joined, sphere
 
 SHEET = grid(41)

@@ -5,10 +5,10 @@ import pytest
 
 import dots_viewer as dots
 from core.geometry.remesh.remesher import refine, simplify
-from dots_viewer.model import edits
-from dots_viewer.model.carried_keyframes import carried_keyframes
+from dots_viewer.model.editing import edits
+from dots_viewer.model.editing.carried_keyframes import carried_keyframes
 from dots_viewer.model.ground import open_ground
-from dots_viewer.model.painting import Painting
+from tests.paintings import painting_of
 from tests.shapes import gaussian, grid
 
 SHEET = dots.Mesh(grid(41).vertices, grid(41).triangles)
@@ -62,7 +62,7 @@ def four_rooms(random, masses):
         centres = (random.choice(SHEET.vertices[ground.pieces == room]) for room in range(4))
         blobs = sum(gaussian(SHEET, centre, random.uniform(0.02, 0.1)) for centre in centres)
         keyframes.append(with_masses(blobs * (blobs > 0.05), ground, wanted))
-    return Painting(SHEET, tuple(keyframes), obstacles)
+    return painting_of(SHEET, tuple(keyframes), obstacles)
 
 
 CORNERS = (0.1, 0.1), (0.9, 0.1), (0.1, 0.9), (0.9, 0.9)
@@ -93,7 +93,7 @@ def test_with_a_reach_unequal_masses_are_kept(remeshed):
 
 def test_paint_right_beside_a_wall_stays_there_and_on_its_side(remeshed):
     beside, far = 1.0 * (np.isclose(X, 0.475) & (Y > 0.7)), 1.0 * ((X < 0.1) & (Y < 0.1))
-    old = Painting(SHEET, (beside + far, far), MIDDLE_WALL)
+    old = painting_of(SHEET, (beside + far, far), MIDDLE_WALL)
     new = edits.carried_over(old, remeshed)
     masses, (x, y, _) = new.keyframes[0] * ground_of(new).vertex_areas, new.mesh.vertices.T
     assert not masses[x > 0.5].any()
@@ -104,13 +104,13 @@ def test_paint_right_beside_a_wall_stays_there_and_on_its_side(remeshed):
 
 def test_paint_under_a_wall_stays_under_it(remeshed):
     thick = 1.0 * (abs(X - 0.5) < 0.11)
-    new = edits.carried_over(Painting(SHEET, (thick, thick), thick), remeshed)
+    new = edits.carried_over(painting_of(SHEET, (thick, thick), thick), remeshed)
     assert new.keyframes[0] @ ground_of(new).vertex_areas == 0
     assert new.keyframes[0].max() == pytest.approx(1, rel=0.1)
 
 
 def test_even_paint_stays_even(remeshed):
-    new = edits.carried_over(Painting(SHEET, (np.ones(len(X)),) * 2, MIDDLE_WALL), remeshed)
+    new = edits.carried_over(painting_of(SHEET, (np.ones(len(X)),) * 2, MIDDLE_WALL), remeshed)
     in_a_room = new.keyframes[0][ground_of(new).pieces == 0]
     assert in_a_room == pytest.approx(in_a_room[0])
 
@@ -120,7 +120,7 @@ def carried_between(keyframes, remeshed, old_walls, new_walls):
     before, after = open_ground(SHEET, old_walls), open_ground(remeshed.surface, new_walls)
     carried, has_same_rooms = carried_keyframes(keyframes, remeshed, before, after)
     assert not has_same_rooms
-    return Painting(dots.Mesh(after.vertices, remeshed.surface.triangles), carried, new_walls)
+    return painting_of(dots.Mesh(after.vertices, remeshed.surface.triangles), carried, new_walls)
 
 
 def test_rooms_that_merge_keep_their_masses_where_they_were(remeshed):
@@ -163,7 +163,7 @@ def test_refining_keeps_a_room_of_one_cell():
     in_cell = (abs(X - 0.2625) < 0.02) & (abs(Y - 0.2625) < 0.02)
     walls = 1.0 * ((np.hypot(X - 0.2625, Y - 0.2625) < 0.1) & ~in_cell)
     keyframes = tuple(with_masses(1 + each, open_ground(SHEET, walls), [2, 0.01]) for each in (X, Y))
-    new = edits.carried_over(Painting(SHEET, keyframes, walls), refine(SHEET, 0.015))
+    new = edits.carried_over(painting_of(SHEET, keyframes, walls), refine(SHEET, 0.015))
     found = masses_at([(0.9, 0.9), (0.2625, 0.2625)], new.keyframes, ground_of(new))
     assert found == pytest.approx(np.array([[2, 0.01]] * 2), rel=1e-12)
     assert edits.WAYS_CHANGED not in new.mesh.report
@@ -174,7 +174,7 @@ def test_a_room_that_the_walls_fill_is_reported_and_does_not_leak():
     walls, corridor = MIDDLE_WALL + np.isclose(X, 0.575), (X > 0.51) & (X < 0.57)
     ends = (gaussian(SHEET, (0.2, y), 0.05) * (X < 0.5) + corridor for y in (0.3, 0.7))
     keyframes = tuple(with_masses(each, open_ground(SHEET, walls), [1]) for each in ends)
-    new = edits.carried_over(Painting(SHEET, keyframes, walls), simplify(SHEET, 80))
+    new = edits.carried_over(painting_of(SHEET, keyframes, walls), simplify(SHEET, 80))
     assert new.mesh.report[-1] == edits.WAYS_CHANGED
     assert masses_at(CORNERS[:2], new.keyframes, ground_of(new)) == pytest.approx(
         np.array([[1, 0], [1, 0]]), rel=1e-12, abs=0
@@ -184,6 +184,6 @@ def test_a_room_that_the_walls_fill_is_reported_and_does_not_leak():
 
 def test_walls_that_fill_the_new_mesh_are_reported():
     walls = 1.0 * (np.hypot(X - 0.4, Y - 0.4) > 0.06)
-    new = edits.carried_over(Painting(SHEET, (1 - walls, 1 - walls), walls), simplify(SHEET, 12))
+    new = edits.carried_over(painting_of(SHEET, (1 - walls, 1 - walls), walls), simplify(SHEET, 12))
     assert not len(ground_of(new).triangles)
     assert new.mesh.report[-1] == edits.WAYS_CHANGED

@@ -9,9 +9,8 @@ import pytest
 
 import dots_viewer as dots
 from core.geometry.remesh.remesher import refine
-from dots_viewer.model import edits
+from dots_viewer.model.editing import edits
 from dots_viewer.model.segments import SegmentState, segments_of
-from dots_viewer.model.solving import solve_project
 from tests.core.transport.focus.scenes import blob
 from tests.shapes import grid
 
@@ -25,9 +24,7 @@ def changed(project, **settings):
 
 def solved(project, stops_at=lambda now: False):
     stop = threading.Event()
-    return project.solved_by(
-        solve_project(project, dots.Solver(MESH), lambda now: stops_at(now) and stop.set(), stop)
-    )
+    return project.solve(progress=lambda now: stops_at(now) and stop.set(), stop=stop)
 
 
 @pytest.fixture
@@ -64,8 +61,9 @@ def test_the_result_of_another_mesh_is_refused(solved):
     ("figures", "is_solved"), [({}, True), ({"gap": 2e-3}, False), ({"error": 2e-3}, False)]
 )
 def test_a_tighter_tol_asks_for_the_gap_and_the_error_too(figures, is_solved):
-    accurate = dots.solve(MESH, A, B, 7, 1e-4)
-    loosely = replace(accurate, settings=replace(accurate.settings, tol=1e-3), **figures)
+    accurate = dots.solve(MESH, A, B, 7, 1e-4, focus=False)
+    problem = replace(accurate.problem, settings=replace(accurate.settings, tol=1e-3))
+    loosely = replace(accurate, problem=problem, **figures)
     project = dots.Project.from_solution(loosely)
     assert project.is_solved
     assert changed(project, tol=1e-4).is_solved == is_solved
@@ -104,7 +102,7 @@ def test_a_map_is_kept_but_is_no_part_of_the_problem(four, tmp_path):
     dots.save_project(replace(solved(four), maps={"depth": depth}), tmp_path / "a.dots")
     project = dots.load_project(tmp_path / "a.dots")
     assert (project.is_solved, len(project.painting.keyframes)) == (True, 4)
-    assert np.array_equal(project.density("depth"), depth)
+    assert np.array_equal(project.maps["depth"], depth)
     finer = edits.carried_over(project.painting, refine(MESH, 0.03))
     assert finer["depth"] == pytest.approx(finer.mesh.vertices[:, 0] - 0.5, abs=0.04)
 

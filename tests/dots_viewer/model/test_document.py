@@ -7,12 +7,12 @@ import pytest
 import dots_viewer as dots
 from core.geometry.remesh.remesher import refine, simplify
 from core.geometry.surface import Surface
-from dots_viewer.model import edits
 from dots_viewer.model.document import Changes, Document, Topic
+from dots_viewer.model.editing import edits
+from dots_viewer.model.editing.undo import UndoStack
 from dots_viewer.model.flow import Flow
-from dots_viewer.model.painting import Painting
-from dots_viewer.model.playback import SECONDS, Playback, Playhead, Repeat
-from dots_viewer.model.undo import UndoStack
+from dots_viewer.model.view.playback import SECONDS, Playback, Playhead, Repeat
+from tests.paintings import painting_of
 from tests.shapes import grid, joined, sphere
 
 
@@ -69,7 +69,7 @@ def test_remeshing_carries_the_painting_and_can_be_undone(solved):
 def three_pieces():
     three = joined(grid(2), grid(3, 3, 2, 2), grid(2))
     mesh = dots.Mesh(three.vertices, three.triangles)
-    return Painting(mesh, (np.r_[np.ones(13), np.zeros(4)], np.r_[np.full(4, 0.1), np.ones(13)]))
+    return painting_of(mesh, (np.r_[np.ones(13), np.zeros(4)], np.r_[np.full(4, 0.1), np.ones(13)]))
 
 
 def test_balancing_makes_the_problem_solvable(three_pieces):

@@ -1,11 +1,8 @@
-import threading
-
 import numpy as np
 import pytest
 from PIL import Image
 
 import dots_viewer as dots
-from dots_viewer.model.solving import solve_project
 from meshes.catalogue import EXAMPLES
 from tests.pixels import coloured
 
@@ -26,10 +23,10 @@ def test_the_gallery_is_the_catalogue():
 def test_every_example_converges_with_its_defaults(example):
     project = dots.load_example(example.name)
     mesh = project.mesh
-    solution = solve_project(project, dots.Solver(mesh), id, threading.Event())
+    solution = project.solve().sequence
     assert solution.status == "converged"
     assert max(segment.iterations for segment in solution.segments) <= (
-        5000 if solution.segments[0].problem.is_gradient_flow else 1000
+        5000 if isinstance(solution.segments[0], dots.GradientFlow) else 1000
     )
     assert mesh.piece_count == 1
     assert coloured(np.asarray(Image.open(example.thumbnail))).mean() > 0.01

@@ -1,6 +1,5 @@
 """Keyframes are edited like the items of a list, and their segments are known by their ends."""
 
-import threading
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,12 +8,12 @@ import pytest
 
 import dots_viewer as dots
 from core.transport.settings import Settings
-from dots_viewer.model import keyframes
 from dots_viewer.model.document import Document
-from dots_viewer.model.frames import Frames, in_natural_order
-from dots_viewer.model.painting import OBSTACLES, Painting
+from dots_viewer.model.editing import keyframes
+from dots_viewer.model.layers import OBSTACLES
 from dots_viewer.model.segments import SegmentState, segments_of
-from dots_viewer.model.solving import solve_project
+from dots_viewer.model.storage.frames import Frames, in_natural_order
+from tests.paintings import painting_of
 from tests.shapes import gaussian, grid
 
 SHEET = grid(9, 9)
@@ -26,7 +25,7 @@ def blob(random):
 
 
 def solved(project):
-    return project.solved_by(solve_project(project, dots.Solver(MESH), id, threading.Event()))
+    return project.solve()
 
 
 def edited(painting, random):
@@ -38,7 +37,7 @@ def edited(painting, random):
         case 1:
             return keyframes.moved(painting, here, there)
         case 2:
-            return replace(painting, is_loop=not painting.is_loop)
+            return replace(painting, kind=dots.Through(not painting.is_loop))
         case 3:
             return painting.with_layer(list(painting.densities)[here], blob(random))
     return keyframes.inserted(painting, here, blob(random))
@@ -47,7 +46,7 @@ def edited(painting, random):
 @pytest.fixture
 def project():
     random = np.random.default_rng(0)
-    painting = Painting(MESH, tuple(blob(random) for _ in range(4)))
+    painting = painting_of(MESH, tuple(blob(random) for _ in range(4)))
     return replace(dots.Project.on_mesh(MESH), settings=Settings(4, 1e-3)).with_painting(painting)
 
 

@@ -1,6 +1,5 @@
 """More keyframes and the obstacles are more of the same to edits, undo, solving and the project file."""
 
-import threading
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,10 +8,10 @@ import pytest
 
 import dots_viewer as dots
 from core.geometry.remesh.remesher import refine, simplify
-from dots_viewer.model import edits
 from dots_viewer.model.document import Document, PendingEdit
-from dots_viewer.model.painting import INITIAL, OBSTACLES, Painting
-from dots_viewer.model.solving import solve_project
+from dots_viewer.model.editing import edits
+from dots_viewer.model.layers import INITIAL, OBSTACLES
+from tests.paintings import painting_of
 from tests.shapes import gaussian, grid, joined
 
 LAYERS = ["initial", "keyframe-2", "terminal", "obstacles"]
@@ -25,20 +24,20 @@ def project():
     sheet = grid(21, 21, 2, 2)
     mesh = dots.Mesh(sheet.vertices, sheet.triangles)
     corner = 1.0 * ((mesh.vertices[:, 0] < 0.15) & (mesh.vertices[:, 1] > 1.85))
-    painting = Painting(mesh, tuple(gaussian(mesh, place, 0.15) for place in PLACES), corner)
+    painting = painting_of(mesh, tuple(gaussian(mesh, place, 0.15) for place in PLACES), corner)
     blank = dots.Project.on_mesh(mesh)
     return replace(blank, settings=replace(blank.settings, steps=7, tol=1e-3)).with_painting(painting)
 
 
 def solved(project):
-    return project.solved_by(solve_project(project, dots.Solver(project.mesh), id, threading.Event()))
+    return project.solve()
 
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_any_layer_is_shown_pending_painted_and_undone_alone(project, layer):
     document, values = Document(project), np.full(len(project.initial), 0.5)
     document.set(pending=PendingEdit(layer, values))
-    assert np.array_equal(document.shown.density(layer), values)
+    assert np.array_equal(document.shown.painting[layer], values)
     assert not document.is_modified
     document.paint("Paint", layer, values)
     assert [name for name in LAYERS if document.painting[name] is not project.painting[name]] == [layer]
@@ -58,7 +57,7 @@ def test_cleared_obstacles_are_none(project):
 def test_the_brush_leaves_a_keyframe_that_is_gone(project):
     document = Document(project)
     document.adjust("brush", layer="keyframe-2")
-    document.edit("Delete", replace(document.painting, keyframes=(project.initial, project.terminal)))
+    document.edit("Delete", replace(document.painting, between=()))
     assert (document.brush.layer, document.project.between) == (INITIAL, ())
     document.undo()
     assert document.project.between[0] is project.between[0]
@@ -88,26 +87,26 @@ def test_remeshing_carries_every_keyframe_and_keeps_a_thin_wall_closed(project, 
 def test_a_keyframe_in_between_can_unbalance_the_pieces():
     two = joined(grid(2), grid(2))
     even, uneven = np.ones(8), np.repeat([1, 0.5], 4)
-    painting = Painting(dots.Mesh(two.vertices, two.triangles), (even, uneven, even))
+    painting = painting_of(dots.Mesh(two.vertices, two.triangles), (even, uneven, even))
     assert edits.unbalanced_vertices(painting, 1e-4).all()
     assert not edits.unbalanced_vertices(edits.with_pieces_balanced(painting)[0], 1e-7).any()
 
 
 @pytest.mark.parametrize("is_loop", [False, True])
 def test_a_flow_through_keyframes_is_solved_saved_and_reopened(project, is_loop, tmp_path):
-    dots.save_project(solved(replace(project, is_loop=is_loop)), tmp_path / "a.dots")
+    dots.save_project(solved(replace(project, kind=dots.Through(is_loop))), tmp_path / "a.dots")
     opened = dots.load_project(tmp_path / "a.dots")
     assert opened.is_solved
-    assert opened.painting.is_like(replace(project.painting, is_loop=is_loop))
+    assert opened.painting.is_like(replace(project.painting, kind=dots.Through(is_loop)))
     assert opened.sequence.distance == pytest.approx(2 + is_loop * 2**0.5, rel=0.05)
     assert np.array_equal(opened.flow.segments[-1].obstacles, project.obstacles)
     assert opened.flow.generations[0].paths[-1].mean(axis=0)[:2] == pytest.approx(
         PLACES[0 if is_loop else -1], abs=0.1
     )
-    assert replace(opened, is_loop=not is_loop).is_out_of_date
+    assert replace(opened, kind=dots.Through(not is_loop)).is_out_of_date
     assert replace(opened, obstacles=None).is_out_of_date
     again = dots.Project.from_solution(opened.sequence)
-    assert (list(again.painting.layers), again.is_loop, again.is_solved) == (LAYERS, is_loop, True)
+    assert (list(again.painting.layers), again.kind.is_loop, again.is_solved) == (LAYERS, is_loop, True)
     with pytest.raises(dots.ProjectError, match="segments"):
         _ = opened.solution
 
@@ -124,7 +123,7 @@ def test_an_edit_solves_only_its_own_segment_again(project):
 def test_version_2_opens_whole():
     project = dots.load_project(Path(__file__).parent / "fixtures" / "version-2.dots")
     assert [values.argmax() for values in project.painting.layers.values()] == [6, 8, 18, 20]
-    assert (project.mesh.name, project.settings.steps, project.is_loop, project.is_solved) == (
+    assert (project.mesh.name, project.settings.steps, project.kind.is_loop, project.is_solved) == (
         "square",
         4,
         True,

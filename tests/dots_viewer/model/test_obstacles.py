@@ -6,12 +6,12 @@ import pytest
 import dots_viewer as dots
 from core.geometry.mesh import Mesh
 from core.geometry.remesh.remesher import refine, simplify
-from core.geometry.shape import Shape
-from dots_viewer.model import edits
-from dots_viewer.model.camera import Camera
+from core.geometry.shapes.shape import Shape
+from dots_viewer.model.editing import edits
+from dots_viewer.model.editing.stamp import Stamp
 from dots_viewer.model.ground import keyframes_under_walls, open_ground
-from dots_viewer.model.painting import Painting
-from dots_viewer.model.stamp import Stamp
+from dots_viewer.model.view.camera import Camera
+from tests.paintings import painting_of
 from tests.shapes import gaussian, grid
 
 SHEET = Mesh(*vars(grid(41)).values(), "sheet")
@@ -41,7 +41,7 @@ def remeshed(request):
 def test_remeshing_keeps_a_wall_shut_and_a_door_open(remeshed, wall, door):
     obstacles = 1.0 * (THIN_WALLS[wall] & ~((Y > 0.49) & (0.49 + door / 40 > Y)))
     assert are_joined(SHEET, obstacles) == bool(door)
-    painting = edits.carried_over(Painting(SHEET, ENDS, obstacles), remeshed)
+    painting = edits.carried_over(painting_of(SHEET, ENDS, obstacles), remeshed)
     assert are_joined(painting.mesh, painting.obstacles) == bool(door)
     assert set(painting.obstacles) == {0, 1}
     assert edits.WAYS_CHANGED not in painting.mesh.report
@@ -49,7 +49,7 @@ def test_remeshing_keeps_a_wall_shut_and_a_door_open(remeshed, wall, door):
 
 def test_remeshing_keeps_a_narrow_door_although_there_is_a_way_round(remeshed):
     obstacles = 1.0 * (THIN_WALLS["upright"] & (Y < 0.8) & ~((Y > 0.24) & (Y < 0.29)))
-    painting = edits.carried_over(Painting(SHEET, ENDS, obstacles), remeshed)
+    painting = edits.carried_over(painting_of(SHEET, ENDS, obstacles), remeshed)
     assert edits.WAYS_CHANGED not in painting.mesh.report
     assert are_joined(painting.mesh, np.maximum(painting.obstacles, _bar(painting.mesh)))
 
@@ -61,13 +61,13 @@ def _bar(mesh):
 
 
 def test_remeshing_keeps_the_level_of_slow_ground(remeshed):
-    painting = edits.carried_over(Painting(SHEET, ENDS, np.where(X > 0.7, 1, 0.4)), remeshed)
+    painting = edits.carried_over(painting_of(SHEET, ENDS, np.where(X > 0.7, 1, 0.4)), remeshed)
     assert set(painting.obstacles.round(9)) == {0.4, 1}
 
 
 def test_a_corridor_that_is_lost_is_reported():
     corridor = (np.isclose(X, 0.5) | np.isclose(X, 0.575)) * 1.0
-    painting = edits.carried_over(Painting(SHEET, ENDS, corridor), simplify(SHEET, 80))
+    painting = edits.carried_over(painting_of(SHEET, ENDS, corridor), simplify(SHEET, 80))
     assert painting.mesh.report[-1] == edits.WAYS_CHANGED
 
 
@@ -87,8 +87,8 @@ def test_a_hairline_in_a_picture_is_a_wall(seed):
 def test_the_window_and_the_solver_agree_on_what_walls_do():
     patch = 1.0 * (np.hypot(X - 0.2, Y - 0.2) < 0.06)
     solution = dots.solve(SHEET, *ENDS, obstacles=patch, steps=3, max_iterations=1)
-    assert keyframes_under_walls(Painting(SHEET, ENDS, patch)) == pytest.approx(solution.mass_under_walls)
-    parted = Painting(SHEET, ENDS, 1.0 * THIN_WALLS["upright"])
+    assert keyframes_under_walls(painting_of(SHEET, ENDS, patch)) == pytest.approx(solution.mass_under_walls)
+    parted = painting_of(SHEET, ENDS, 1.0 * THIN_WALLS["upright"])
     with pytest.raises(dots.WalledOffError) as caught:
         dots.solve(SHEET, *ENDS, obstacles=parted.obstacles)
     assert edits.is_walled_off(parted, 1e-4)

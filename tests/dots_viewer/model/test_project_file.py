@@ -10,7 +10,9 @@ import pytest
 import dots_viewer as dots
 from core.io.archive import read_archive, write_archive
 from core.reporting import Cancelled
+from core.transport.crowd_settings import Coefficients
 from dots_viewer.cli import main
+from dots_viewer.model.kinds.crowds import WithCosts, WithEnergy
 
 FIXTURES = Path(__file__).parent / "fixtures"
 
@@ -50,16 +52,40 @@ def test_version_1_opens_whole():
     assert (project.solution.status, project.solution.density_at(0.5).argmax()) == ("converged", 12)
 
 
-def test_version_3_opens_whole():
-    project = dots.load_project(FIXTURES / "version-3.dots")
+@pytest.mark.parametrize("version", [3, 4])
+def test_a_later_version_opens_whole(version):
+    project = dots.load_project(FIXTURES / f"version-{version}.dots")
     assert [values.argmax() for values in project.painting.layers.values()][:5] == [6, 8, 18, 20, 24]
-    assert (project.mesh.is_anatomical, project.is_loop, project.is_solved) == (True, True, True)
+    assert (project.mesh.is_anatomical, project.kind.is_loop, project.is_solved) == (True, True, True)
     assert [segment.density_at(0.5).argmax() for segment in project.flow.segments] == [7, 13, 12]
     assert 0 < project.flow.error <= 10 * project.settings.tol
     assert (project.mesh.structure, project.regions.names) == ("CortexLeft", ("south", "north"))
     assert (project.shape.name, len(project.shape.faces), project.trace) == ("wide.obj", 30, (7, 1 / 6))
     assert (project.underlay.min(), project.colours.shape) == (-0.5, (25, 3))
-    assert (project.look.threshold, project.look.blend, project.origin) == (0.25, 0.75, "colours")
+    assert (project.look.threshold, project.look.morph, project.look.origin) == (0.25, 0.75, "colours")
+
+
+@pytest.mark.parametrize(
+    ("name", "kind", "distance"),
+    [
+        ("blend", dots.Blend((2, 1, 1)), 0.22167382891843213),
+        ("game-to-goal", dots.ToGoal(dots.Crowd(hurry=2)), 0.33865915382636086),
+        ("flow-to-goal", dots.ToGoal(dots.Crowd(False, 0.5, None, 0.1)), 0.20851885341270743),
+        ("game", WithCosts(), 0.5521397272697917),
+        ("gradient-flow", WithEnergy(Coefficients(0.3, 0.05)), 0.2949818220670337),
+    ],
+)
+def test_each_kind_of_version_3_opens_solved_and_is_saved_whole(name, kind, distance, tmp_path):
+    old = dots.load_project(FIXTURES / f"version-3-{name}.dots")
+    dots.save_project(old, tmp_path / "new.dots")
+    for project in old, dots.load_project(tmp_path / "new.dots"):
+        assert (project.kind, project.is_solved, project.solution.distance) == (kind, True, distance)
+        assert project.settings.theta == (0.1 if name == "flow-to-goal" else 0)
+        assert project.solution.figures == old.solution.figures
+
+
+def test_a_crowd_that_version_3_saved_in_a_loop_opens_as_the_loop():
+    assert dots.load_project(FIXTURES / "version-3-crowd-and-loop.dots").kind == dots.Through(is_loop=True)
 
 
 @pytest.mark.parametrize("version", [1, 2])
@@ -84,7 +110,7 @@ def test_a_mesh_stays_anatomical(solved, is_anatomical, tmp_path):
 def test_version_1_keeps_every_array_through_the_migration(tmp_path):
     dots.save_project(dots.load_project(FIXTURES / "version-1.dots"), tmp_path / "new.dots")
     (_, old), (header, new) = read_archive(FIXTURES / "version-1.dots"), read_archive(tmp_path / "new.dots")
-    assert header["version"] == 3
+    assert header["version"] == 4
     for name, values in old.items():
         folder, leaf = name.split("/")[0], name.split("/")[-1]
         twins = [key for key in new if key.endswith(leaf) and (folder == leaf or key.startswith(folder))]
@@ -94,7 +120,7 @@ def test_version_1_keeps_every_array_through_the_migration(tmp_path):
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
-        (lambda header, arrays: header.update(version=4), "newer DOTs Viewer"),
+        (lambda header, arrays: header.update(version=5), "newer DOTs Viewer"),
         (lambda header, arrays: header.pop("format"), "not a DOTs Viewer project"),
         (lambda header, arrays: header["settings"].update(steps=-1), "damaged"),
         (lambda header, arrays: header["look"].update(colours="<b>"), "damaged"),

@@ -7,11 +7,13 @@ from dots_viewer.model import warm_up
 AFTER_WARMING = """
 import numba.core.event, dots_viewer as dots
 from dots_viewer.model.warm_up import stage_for, warm_up
+from core.transport.kinds.transport import TransportProblem
 from core.transport.settings import Settings
 from tests.core.transport.problems import solve, two_blobs
 
 for method, steps in ("fast", 31), ("socp", 31), ("fast", 5), ("fast", 3):
-    settings, stage = dict(method=method, steps=steps), stage_for(Settings(steps, method=method))
+    settings = dict(method=method, steps=steps)
+    stage = stage_for(Settings(steps, method=method), TransportProblem)
     for stage, tol in (stage, 1e-4), (method + " in float64", 1e-9):
         warm_up(stage)
         with numba.core.event.install_recorder("numba:compiler_lock") as recorder:

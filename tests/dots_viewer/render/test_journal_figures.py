@@ -12,7 +12,7 @@ import dots_viewer as dots
 from core.geometry.mesh_objects import as_mesh
 from core.geometry.surface import Surface
 from dots_viewer.cli import main
-from dots_viewer.model.underlay import darkness
+from dots_viewer.model.view.underlay import darkness
 from dots_viewer.render import flow_marks
 from dots_viewer.render.colours import Scale
 from dots_viewer.render.legend import ticks_of
@@ -55,9 +55,9 @@ def vertex_at(project, x, y):
     return int(np.linalg.norm(project.mesh.vertices[:, :2] - (x, y), axis=1).argmin())
 
 
-@pytest.mark.parametrize("blend", [0.0, 0.4, 1.0])
+@pytest.mark.parametrize("morph", [0.0, 0.4, 1.0])
 def test_the_mass_and_its_marks_lie_on_the_shown_shape(view, solved, blend):
-    project = replace(styled(solved.shown_on(bent(solved.mesh)), blend=blend), time=0.5)
+    project = replace(styled(solved.shown_on(bent(solved.mesh)), morph=blend), time=0.5)
     plain, middle = view.draw(project), vertex_at(solved, 2, 1)
     assert (
         np.ptp(pixel_at(plain, project, middle))
@@ -84,7 +84,7 @@ def test_nothing_is_drawn_across_a_cut(view, over_the_cut):
         assert changed[:, :150].any() and changed[:, 250:].any()
         assert changed[:, 150:250].any(axis=0).mean() < 0.3  # A stray particle may be there, but no line.
     for time in np.linspace(0.2, 0.8, 40):
-        trails = flow_marks.trails(marked.flow, marked.shown, time, 0.01)[0]
+        trails = flow_marks.trails(marked.flow, marked.flow.generations, marked.shown, time, 0.01)[0]
         assert np.abs(np.diff(trails, axis=1)).max() < 0.2
     low, high = np.quantile(marked.shown.surface.vertices[:, 0], [0, 1])
     arrows = flow_marks.arrows(marked.flow, marked.shown, 0.5, 0)
@@ -93,7 +93,7 @@ def test_nothing_is_drawn_across_a_cut(view, over_the_cut):
 
 def test_a_movie_unfolds_while_the_mass_flows(over_the_cut, solved, tmp_path):
     options = {"size": (160, 120), "duration": 0.5, "fps": 10, "hold": 0, "unfold": True}
-    dots.save_movie(styled(over_the_cut, blend=0.05), tmp_path / "unfold.mp4", **options)
+    dots.save_movie(styled(over_the_cut, morph=0.05), tmp_path / "unfold.mp4", **options)
     widths = [(frame.min(axis=2) < 240).any(axis=0).sum() for frame in read_movie(tmp_path / "unfold.mp4")[1]]
     assert 1.25 * widths[0] < widths[-1] < 160 and widths[0] < widths[3] < widths[-1]
     with pytest.raises(dots.SettingsError, match="no other shape"):
@@ -147,7 +147,7 @@ def test_a_typed_range_sets_the_colours(view, solved):
         view.draw(styled(solved, **only_one))
         assert view.scene.scale.low < view.scene.scale.high
     assert styled(solved, high=2).look.changed(field="potential").high is None
-    for bad in {"low": 2, "high": 1}, {"low": np.nan}, {"threshold": -1}, {"blend": 2}, {"high": "1"}:
+    for bad in {"low": 2, "high": 1}, {"low": np.nan}, {"threshold": -1}, {"morph": 2}, {"high": "1"}:
         with pytest.raises(dots.SettingsError):
             dots.Look(**bad)
 
@@ -265,7 +265,7 @@ def test_a_project_keeps_it_all(view, over_the_cut, tmp_path):
         np.abs(over_the_cut.mesh.vertices)
     )
     project = replace(
-        styled(project, blend=0.7, threshold=0.5, high=9.0),
+        styled(project, morph=0.7, threshold=0.5, high=9.0),
         trace=(int(project.initial.argmax()), 0.0),
         time=0.3,
     )
@@ -290,7 +290,7 @@ def test_the_table_as_a_file_keeps_names_as_text(solved, tmp_path):
 @pytest.mark.parametrize(
     ("words", "status", "said"),
     [
-        ("render -o a.png --blend 0.5", 2, "--blend needs another shape"),
+        ("render -o a.png --morph 0.5", 2, "--morph needs another shape"),
         ("render -o a.png --origin region", 2, "needs an atlas"),
         ("render -o a.png --hemispheres apart", 2, "two hemispheres"),
         ("render -o a.mp4 --view front top", 2, "only a figure has several views"),

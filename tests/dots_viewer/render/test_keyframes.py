@@ -1,6 +1,5 @@
 """A flow through keyframes as it is played, drawn and exported."""
 
-import threading
 from dataclasses import replace
 
 import numpy as np
@@ -9,11 +8,10 @@ from PIL import Image
 
 import dots_viewer as dots
 from dots_viewer import showing
-from dots_viewer.model.playback import SECONDS, Playback, Playhead
-from dots_viewer.model.solving import solve_project
+from dots_viewer.export.options import FigureOptions
+from dots_viewer.model.view.playback import SECONDS, Playback, Playhead
 from dots_viewer.render import flow_marks
 from dots_viewer.render.colours import colouring
-from dots_viewer.render.options import FigureOptions
 from tests.shapes import gaussian, grid
 
 CORNERS = (0.5, 0.5), (1.5, 0.5), (1.5, 1.5), (0.5, 1.5)
@@ -59,12 +57,13 @@ def test_a_movie_of_a_loop_has_no_seam(loop, tmp_path):
 def test_the_particles_go_round_and_hand_over_at_the_seam(loop):
     for time, corner in zip((0.25, 0.5, 0.75), CORNERS[1:], strict=True):
         before, after = (
-            flow_marks.trails(loop.flow, loop.shown, time + side, 0.05)[0] for side in (-1e-6, 1e-6)
+            flow_marks.trails(loop.flow, loop.flow.generations, loop.shown, time + side, 0.05)[0]
+            for side in (-1e-6, 1e-6)
         )
         assert after == pytest.approx(before, abs=1e-4)
         assert after[:, -1, :2].mean(axis=0) == pytest.approx(corner, abs=0.06)
     (last, last_fade), (first, first_fade) = (
-        flow_marks.trails(loop.flow, loop.shown, time, 0.05) for time in (1, 0)
+        flow_marks.trails(loop.flow, loop.flow.generations, loop.shown, time, 0.05) for time in (1, 0)
     )
     is_seen, was_seen = first_fade.any(axis=1), last_fade.any(axis=1)
     assert first[is_seen] == pytest.approx(last[was_seen], abs=1e-3)
@@ -74,7 +73,9 @@ def test_the_particles_go_round_and_hand_over_at_the_seam(loop):
 @pytest.mark.parametrize("time", [1 / 3, 2 / 3, 1])
 def test_with_a_reach_the_particles_follow_the_mass_and_never_jump(growing, time):
     def in_sight(time):
-        points, fade = flow_marks.trails(growing.flow, growing.shown, time % 1, room=1e-4)
+        points, fade = flow_marks.trails(
+            growing.flow, growing.flow.generations, growing.shown, time % 1, room=1e-4
+        )
         return points[fade[:, -1] > 0.5, -1]
 
     before, after = in_sight(time - 1e-7), in_sight(time + 1e-7)
@@ -91,14 +92,11 @@ def test_a_sequence_with_reach_walls_and_focus_is_saved_and_not_solved_again(gro
     assert [
         opened.sequence.mass_at(time) / opened.sequence.mass_at(0) for time in (1 / 3, 2 / 3)
     ] == pytest.approx([2, 3], rel=0.01)
-    assert (
-        solve_project(opened, dots.Solver(opened.mesh), id, threading.Event()).segments
-        == opened.flow.segments
-    )
+    assert opened.solve().sequence.segments == opened.flow.segments
 
 
 def test_one_colour_range_serves_every_segment(loop):
-    assert len({colouring(replace(loop, time=time)).scale for time in np.linspace(0, 1, 9)}) == 1
+    assert len({colouring(replace(loop, time=time), ()).scale for time in np.linspace(0, 1, 9)}) == 1
 
 
 def test_a_figure_shows_each_keyframe_once_and_the_residuals_name_each_segment(loop, tmp_path):
@@ -119,8 +117,5 @@ def test_a_figure_shows_each_keyframe_once_and_the_residuals_name_each_segment(l
 
 def test_show_takes_a_sequence(loop):
     project = showing._project(loop.sequence, None, None)
-    assert (len(project.painting.keyframes), project.is_loop, project.is_solved) == (4, True, True)
-    assert (
-        solve_project(project, dots.Solver(project.mesh), id, threading.Event()).segments
-        == loop.flow.segments
-    )
+    assert (len(project.painting.keyframes), project.kind.is_loop, project.is_solved) == (4, True, True)
+    assert project.solve().sequence.segments == loop.flow.segments

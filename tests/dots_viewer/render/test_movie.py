@@ -8,8 +8,8 @@ from PIL import Image, ImageSequence
 
 import dots_viewer as dots
 from core.reporting import Cancelled
-from dots_viewer.render import movie
-from dots_viewer.render.background import export_in_background
+from dots_viewer.export import movie
+from dots_viewer.export.background import export_in_background
 from tests.pixels import centre_of_colour, read_movie
 
 SHORT = {"size": (162, 90), "duration": 0.6, "fps": 10, "hold": 0.2}

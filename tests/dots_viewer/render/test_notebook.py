@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 
 import dots_viewer as dots
-from dots_viewer.render import notebook
+from dots_viewer.export import notebook
 from tests.pixels import coloured
 
 
@@ -35,6 +35,6 @@ def test_with_no_opengl_a_notebook_shows_the_text(solved, monkeypatch):
 
 
 def test_a_sequence_shows_itself_too(solved):
-    flow = dots.SequenceSolution((solved.solution, solved.solution))
+    flow = dots.SequenceSolution((solved.solution, solved.solution), settings=solved.settings)
     np.testing.assert_allclose(flow.to_pyvista(0.25)["density"], solved.solution.density_at(0.5))
     assert coloured(np.asarray(Image.open(io.BytesIO(flow._repr_png_())))).any()

@@ -11,7 +11,7 @@ from matplotlib.colors import to_rgb
 from PIL import Image
 
 import dots_viewer as dots
-from dots_viewer.model.look import CHOICES, SWITCHES
+from dots_viewer.model.view.look import CHOICES, SWITCHES
 from dots_viewer.render.colours import Scale
 from dots_viewer.render.legend import round_numbers, ticks_of
 from dots_viewer.render.offscreen import Offscreen

@@ -29,7 +29,7 @@ def assert_the_mass_is_drawn_at(user, weights):
 
 
 def test_keyframes_become_a_blend_that_follows_the_handle(start, blend):
-    user = start(replace(blend, weights=None, flow=None))
+    user = start(replace(blend, kind=dots.Through(), flow=None))
     assert not user.window.blend_panel.isVisible()
     user.press("Alt+3")
     user.settle()
@@ -41,14 +41,14 @@ def test_keyframes_become_a_blend_that_follows_the_handle(start, blend):
     user.document.subscribe(lambda: shown.append(user.project.flow), "flow")
     drag_handle(user, 0.3j, 0, 0.1, weights @ corners(3))
     user.settle()
-    assert user.project.is_solved and user.project.weights == pytest.approx(weights, abs=0.01)
+    assert user.project.is_solved and user.project.kind.weights == pytest.approx(weights, abs=0.01)
     assert_the_mass_is_drawn_at(user, weights)
-    sketch = next(flow for flow in shown if flow.painting.weights == user.project.painting.shares)
-    assert sketch.is_draft and centre_of(sketch.terminal) == pytest.approx(weights @ CENTRES, abs=0.1)
+    sketch = next(flow for flow in shown if flow.painting.kind.shares == user.project.kind.shares)
+    assert sketch.is_draft and centre_of(sketch.density_at(1)) == pytest.approx(weights @ CENTRES, abs=0.1)
 
     user.press("Ctrl+Z")
     user.settle()
-    assert user.project.weights == (1, 1, 1) and user.project.is_solved
+    assert user.project.kind.weights == (1, 1, 1) and user.project.is_solved
     user.press("Alt+2")
     user.click("Solve")
     user.settle()
@@ -66,7 +66,7 @@ def test_the_plain_mean_playing_and_keeping(start, blend):
     wait_until(lambda: 0 < user.project.time < 1)
     assert not button(user.window, "Plain Mean").isChecked()
     user.click("Keep Result")
-    assert user.project.weights == (0.5, 0.3, 0.2, 0) and user.project.keyframe == 3
+    assert user.project.kind.weights == (0.5, 0.3, 0.2, 0) and user.project.keyframe == 3
     assert user.project.terminal == pytest.approx(blend.solution.density / blend.solution.density.max())
 
 
@@ -74,7 +74,7 @@ def test_a_corner_is_clicked_to_paint_it(start, blend):
     user = start(blend)
     pad = user.window.blend_panel.pad
     QTest.mouseClick(pad, LEFT, pos=pad.chip_centre(1).toPoint())
-    assert user.project.weights == blend.weights and not user.project.shown_flow
+    assert user.project.kind.weights == blend.kind.weights and not user.project.shown_flow
     user.drag((3.4, 2.4, 0))
     assert user.project.between[0].sum() > blend.between[0].sum() and user.project.is_out_of_date
     drag_handle(user, 0)
@@ -89,16 +89,16 @@ def test_many_densities_get_a_list(start, blend):
     type_into(lines[1].percent, 60)
     user.press("Return")
     user.settle()
-    assert user.project.weights == pytest.approx([0.05, 0.6, *[0.05] * 7])
+    assert user.project.kind.weights == pytest.approx([0.05, 0.6, *[0.05] * 7])
     assert_the_mass_is_drawn_at(user, np.array([0.15, 0.7, 0.15]))
     assert float(lines[1].distance.text()) == pytest.approx(user.project.solution.distances[1], rel=0.01)
     type_into(lines[2].percent, 26)
     user.press("Return")
-    assert user.project.weights == pytest.approx([0.02, 0.6, 0.26, *[0.02] * 6])
+    assert user.project.kind.weights == pytest.approx([0.02, 0.6, 0.26, *[0.02] * 6])
     QTest.mouseClick(lines[0].slider, LEFT, pos=QPoint(1, 5))
-    assert user.project.weights[0] == 0
+    assert user.project.kind.weights[0] == 0
     user.click("Equal")
-    assert user.project.painting.shares == pytest.approx([1 / 9] * 9)
+    assert user.project.kind.shares == pytest.approx([1 / 9] * 9)
 
 
 def test_stop_or_the_end_of_the_blend_in_a_drag_leaves_nothing_running(start, blend, monkeypatch):
@@ -109,18 +109,18 @@ def test_stop_or_the_end_of_the_blend_in_a_drag_leaves_nothing_running(start, bl
     QTest.mouseMove(user.window.windowHandle(), QPoint(user.window.width() - 90, 200))
     QTest.mouseRelease(user.window.windowHandle(), LEFT)
     user.settle()
-    assert user.project.weights is None
+    assert user.project.kind == dots.Through()
     user.press("Ctrl+Z")
     user.press("Esc")
     user.settle()
-    assert user.project.weights and not user.project.is_solved
+    assert user.project.kind.weights and not user.project.is_solved
 
 
 def test_the_weights_are_recovered_after_a_crash(start, blend):
     user = start(blend)
     drag_handle(user, corners(3)[2])
     wait_until(lambda: [*recovery.folder().glob("[!.]*.dots")])
-    assert dots.load_project(next(recovery.folder().glob("[!.]*.dots"))).weights == (0, 0, 1)
+    assert dots.load_project(next(recovery.folder().glob("[!.]*.dots"))).kind.weights == (0, 0, 1)
 
 
 def test_on_a_cortex_a_reach_is_advised(start, blend):

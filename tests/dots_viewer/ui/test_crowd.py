@@ -52,28 +52,34 @@ def test_a_crowd_answers_a_new_door_and_each_of_its_controls(start, project):
     assert panel.captions["distance"].text() == "final energy"
     assert rows.sliders["spreading"].isVisible() and not panel.settings["theta"].isVisible()
 
-    crowd = user.project.crowd
+    crowd = user.project.kind.crowd
     user.press("Alt+1")
     user.settle()
     assert user.project.solution.distance_name == "W2" and rows.isHidden()
     click(panel.live)
     user.press("Alt+5")
-    assert user.project.crowd == crowd
+    assert user.project.kind.crowd == crowd
 
 
-def test_what_a_crowd_cannot_have_is_named(start, project):
-    user = start(replace(project, crowd=dots.Crowd(plans_ahead=False), terminal=0 * GOAL))
+def test_growth_is_set_aside_while_the_crowd_walks_downhill(start, project):
+    user = start(replace(project, kind=dots.ToGoal(dots.Crowd(plans_ahead=False)), terminal=0 * GOAL))
     assert user.message.startswith("Choose Goal, and paint where the crowd wants to be")
     user.press("Alt+4")
     click(growth := user.window.problem_panel.growth)
     user.press("Alt+5")
-    assert "Switch Growth off" in user.message
-    click(growth)
-    assert user.project.settings.reach is None and not growth.isVisible()
-    user.document.open(replace(user.project, between=(GOAL,)))
-    assert "one start and one goal" in user.message
-    user.click("Keyframes")
-    assert user.project.crowd is None and len(user.project.between) == 1
+    assert not (growth.isVisible() or user.window.problem_panel.reach.isVisible())
+    assert user.project.used_settings.reach is None
+    user.press("Alt+4")
+    assert growth.isChecked() and user.window.problem_panel.reach.isVisible()
+
+
+def test_a_change_of_the_crowd_is_one_step_to_undo(start, project):
+    user = start(replace(project, kind=dots.ToGoal()))
+    for _ in range(3):
+        QTest.keyClick(user.window.problem_panel.crowd.sliders["hurry"], Qt.Key.Key_PageUp)
+    assert user.project.kind.crowd.hurry > dots.Crowd.hurry
+    user.press("Ctrl+Z")
+    assert user.project.kind == dots.ToGoal() and not user.document.undo_stack.past
 
 
 def test_a_capacity_that_is_typed_is_kept_or_refused_with_the_least(start, project):

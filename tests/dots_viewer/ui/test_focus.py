@@ -7,13 +7,12 @@ from dataclasses import replace
 import pytest
 
 import dots_viewer as dots
-from dots_viewer.model.opening import with_program_defaults
 from tests.core.transport.focus.scenes import blob
 
 
 def test_the_draft_plays_first_and_the_panel_says_how_much_was_solved(start, blank):
     ends = (blob(blank.mesh, (x, 0.6), 0.3) for x in (0.6, 2.2))
-    user, shown = start(with_program_defaults(dots.Project.on_mesh(blank.mesh, *ends))), []
+    user, shown = start(dots.Project.on_mesh(blank.mesh, *ends)), []
     panel = user.window.solve_panel
     user.document.subscribe(lambda: shown.append(user.project.solution), "flow")
     assert panel.settings["focus"].isChecked()

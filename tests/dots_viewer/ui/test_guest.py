@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QIcon, QPalette, QSurfaceFormat
 from PySide6.QtWidgets import QApplication, QPushButton
 
 import dots_viewer as dots
-from dots_viewer.commands.desktop import entry
+from dots_viewer.cli.commands.desktop import entry
 from dots_viewer.ui import app
 from dots_viewer.ui.background.recovery import folder as recovery_folder
 from dots_viewer.ui.commands import view

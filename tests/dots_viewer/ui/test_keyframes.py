@@ -8,13 +8,14 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLineEdit
 
+import dots_viewer as dots
 from core.transport.settings import Settings
-from dots_viewer.model.painting import Painting
 from dots_viewer.ui.background import recovery
 from dots_viewer.ui.commands import keyframes
 from tests.dots_viewer.ui.test_files import drop
 from tests.dots_viewer.ui.test_import import pick
 from tests.dots_viewer.ui.user import LEFT, click, pressing, to_array, type_into, wait_until
+from tests.paintings import painting_of
 from tests.pixels import coloured
 from tests.shapes import gaussian
 
@@ -24,7 +25,7 @@ PLACES = (0.6, 1), (1.5, 1), (2.5, 1), (3.4, 1)
 
 @pytest.fixture
 def four(painted):
-    painting = Painting(painted.mesh, tuple(gaussian(painted.mesh, place, 0.15) for place in PLACES))
+    painting = painting_of(painted.mesh, tuple(gaussian(painted.mesh, place, 0.15) for place in PLACES))
     return replace(painted.with_painting(painting), settings=Settings(7, 1e-3))
 
 
@@ -189,7 +190,7 @@ def test_keyframes_come_back_after_a_crash(start, four):
     user.click("Close the loop")
     wait_until(lambda: [*recovery.folder().glob("[!.]*.dots")], 20)
     project = recovery.recover(next(recovery.folder().glob("[!.]*.dots")), id)
-    assert project.painting.is_like(replace(four.painting, is_loop=True)) and project.keyframe == 1
+    assert project.painting.is_like(replace(four.painting, kind=dots.Through(True))) and project.keyframe == 1
 
 
 def test_a_file_of_frames_loads_with_a_range_and_a_stride(start, blank, tmp_path):

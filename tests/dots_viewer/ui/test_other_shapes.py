@@ -48,9 +48,9 @@ def test_a_dropped_shape_is_shown_blended_and_undone(start, solved, tmp_path):
     drop(user, path)
     assert user.project.mesh is solved.mesh and user.project.is_solved and user.project.shown_flow
     assert "bent.ply" in user.message and (user.look() != before).mean() > 0.05
-    slider = user.window.surface_panel.blend
+    slider = user.window.surface_panel.morph
     click(slider)
-    assert user.project.look.blend == pytest.approx(0.5, abs=0.03)
+    assert user.project.look.morph == pytest.approx(0.5, abs=0.03)
     user.press("Ctrl+Z")
     assert user.project.shape is None and not slider.isVisible()
     user.will_answer(pressing("Open It as the Mesh"))

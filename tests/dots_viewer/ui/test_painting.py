@@ -16,7 +16,7 @@ from tests.shapes import hairpin
 
 
 def centre(project, end="initial"):
-    masses = project.density(end) * project.mesh.vertex_areas
+    masses = project.painting[end] * project.mesh.vertex_areas
     return masses @ project.mesh.vertices / masses.sum()
 
 
@@ -171,6 +171,6 @@ def test_the_brush_and_the_commands_work_on_any_layer(start, blank, layer):
     assert centre(user.project, layer)[:2] == pytest.approx([1, 1], abs=0.05)
     assert [name for name, values in user.document.painting.layers.items() if values.any()] == [layer]
     user.press("Del")
-    assert not user.project.density(layer).any()
+    assert not user.project.painting[layer].any()
     user.press("Ctrl+Z")
-    assert user.project.density(layer).any()
+    assert user.project.painting[layer].any()

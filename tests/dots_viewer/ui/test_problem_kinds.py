@@ -7,6 +7,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QAbstractButton, QApplication
 
+import dots_viewer as dots
 from dots_viewer.ui.commands import keyframes
 from tests.dots_viewer.ui.user import NO_KEY, pause
 
@@ -42,13 +43,16 @@ def test_each_kind_shows_its_own_controls_and_leaves_the_layout_as_it_was(start,
     assert user.canvas.size() == size and not user.document.is_modified
 
 
-def test_a_setting_that_a_kind_refuses_shows_until_it_is_reset(start, painted):
+def test_a_setting_that_a_kind_has_no_use_for_is_hidden_and_kept(start, painted):
     user = start(replace(painted, settings=replace(painted.settings, method="socp")))
     user.unfold()
     user.press("Alt+4")
     user.click("Solve")
     user.settle()
-    assert "socp" in user.message and "method" in controls(user)
+    assert user.project.is_solved and user.project.solution.settings.method == "fast"
+    assert "method" not in controls(user)
+    user.press("Alt+1")
+    assert "method" in controls(user) and user.project.settings.method == "socp"
 
 
 def test_keyframes_that_a_kind_cannot_take_come_back(start, blend):
@@ -57,14 +61,14 @@ def test_keyframes_that_a_kind_cannot_take_come_back(start, blend):
     assert not user.project.between and "first and the last of 3" in user.message
     assert not user.window.commands[keyframes.add].isEnabled()
     user.press("Alt+2")
-    assert user.project.between[0] is blend.between[0] and not (user.project.crowd or user.project.weights)
+    assert user.project.between[0] is blend.between[0] and user.project.kind == dots.Through()
     user.press("Alt+5")
     user.drag((1, 1, 0))
     for _ in range(4):
         user.press("Ctrl+Z")
-    assert user.project.is_solved and user.project.weights == blend.weights
+    assert user.project.is_solved and user.project.kind.weights == blend.kind.weights
     user.press("Ctrl+Shift+Z")
-    assert user.project.crowd.plans_ahead and not user.project.between
+    assert user.project.kind.crowd.plans_ahead and not user.project.between
 
 
 def test_two_densities_blend_at_once(start, solved):
@@ -94,7 +98,9 @@ def test_looking_through_the_kinds_loses_no_result(start, solved):
 
 
 def test_a_loop_that_is_opened_is_mentioned(start, painted):
-    user = start(replace(painted, is_loop=True, settings=replace(painted.settings, max_iterations=1)))
+    user = start(
+        replace(painted, kind=dots.Through(True), settings=replace(painted.settings, max_iterations=1))
+    )
     user.press("Alt+3")
     user.settle()
     assert "it is now open" in user.message

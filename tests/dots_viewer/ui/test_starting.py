@@ -13,7 +13,7 @@ from tests.dots_viewer.ui.user import wait_until
 
 AFTER_IMPORTING_THE_WINDOW = """
 import sys
-import dots_viewer.commands.window, dots_viewer.ui.app
+import dots_viewer.cli.commands.window, dots_viewer.ui.app
 slow = {"numba", "matplotlib", "pyvista.plotting", "scipy.sparse", "scipy.special", "trimesh", "nibabel"}
 assert not slow & set(sys.modules), slow & set(sys.modules)
 from pyvistaqt import QtInteractor

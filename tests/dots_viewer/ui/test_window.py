@@ -7,7 +7,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLabel, QLineEdit, QSlider
 
 import dots_viewer as dots
-from dots_viewer.model import edits
+from dots_viewer.model.editing import edits
 from dots_viewer.model.ground import open_ground
 from dots_viewer.ui.app import ErrorDialog
 from dots_viewer.ui.commands import file, help, solve, view
@@ -162,7 +162,7 @@ def test_show_opens_on_arrays_and_returns_the_project(start):
     closer.start()
     project = dots.show(np.vstack([[9, 9, 9], sheet.vertices]), sheet.triangles + 1, np.arange(26))
     closer.stop()
-    assert project.initial == pytest.approx(np.arange(1, 26) / 25)
+    assert project.initial == pytest.approx(np.arange(1, 26))
 
 
 @pytest.mark.parametrize("seed", [1, pytest.param(2, marks=pytest.mark.slow)])
@@ -248,8 +248,8 @@ def test_random_use_breaks_nothing(start, painted, solved_file, tmp_path, seed):
         project = user.project
         if project.flow:
             assert np.array_equal(project.flow.vertices, project.mesh.vertices)
-        assert user.window.problem_panel.kind.value == user.document.kind
-        if project.flow and not (project.is_out_of_date or project.weights):
+        assert user.window.problem_panel.kind.value == user.document.painting.choice.number
+        if project.flow and not (project.is_out_of_date or isinstance(project.kind, dots.Blend)):
             areas = open_ground(project.mesh, project.obstacles).vertex_areas
             mass = 1 if project.settings.reach else project.initial @ areas
             assert project.flow.density_at(0) == pytest.approx(project.initial * (areas > 0) / mass)
@@ -283,4 +283,4 @@ def test_on_a_small_screen_the_gallery_scrolls_to_its_last_card(start, monkeypat
     user = start(answers=[choose_the_last])
     user.press("Ctrl+G")
     user.settle()
-    assert user.project.crowd
+    assert user.project.kind.noun == "gradient flow"

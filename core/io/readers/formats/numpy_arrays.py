@@ -8,19 +8,19 @@ import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Array, Ints
 from core.errors import DensityError, listing
-from core.geometry.density import real_numbers
 from core.geometry.mesh import Mesh, MeshFile
-from core.geometry.outliers import without_fill
-from core.geometry.positions import is_shuffled, same_vertices
 from core.io.npy import read_npy
-from core.io.readers.array_fields import array_fields, fits
-from core.io.readers.column_names import FILL_NAME, globe_axes, globe_names
-from core.io.readers.fields import Field, FieldSet
-from core.io.readers.input_file import InputFile
-from core.io.readers.locations import AtPositions, Location, OnOwnMesh
-from core.io.readers.mesh_data import MeshData, damaged, library_errors, triangle_sizes
-from core.io.readers.target import Target
-from core.io.readers.unpacking import zip_members
+from core.io.readers.fields.array_fields import array_fields, fits
+from core.io.readers.fields.column_names import FILL_NAME, globe_axes, globe_names
+from core.io.readers.fields.fields import Field, FieldSet
+from core.io.readers.fields.locations import AtPositions, Location, OnOwnMesh
+from core.io.readers.fields.target import Target
+from core.io.readers.files.input_file import InputFile
+from core.io.readers.files.mesh_data import MeshData, damaged, library_errors, triangle_sizes
+from core.io.readers.files.unpacking import zip_members
+from core.values.density import real_numbers
+from core.values.outliers import without_fill
+from core.values.positions import is_shuffled, same_vertices
 
 _OF_A_MESH = "vertices", "triangles", "faces", "velocity"
 
@@ -74,7 +74,7 @@ def read_arrays(file: InputFile, target: Target) -> FieldSet:
         and not (array.ndim == 1 and (axes or len(array) in lengths))
     ]
     skipped = f"the shape of {listing(misfits)} does not fit the mesh, so that is left out."
-    return FieldSet(fields, (skipped,) * bool(misfits))
+    return FieldSet(fields, (skipped,) if misfits else ())
 
 
 def _is_real(array: Array, ndim: int | None = None) -> bool:

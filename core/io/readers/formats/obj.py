@@ -6,9 +6,9 @@ import numpy as np
 
 from core.arrays import Array
 from core.errors import MeshError
-from core.io.readers.input_file import InputFile
-from core.io.readers.mesh_data import MeshData, check_size, damaged, joined, truncated
-from core.io.readers.text import read_lines, with_line_feeds, without_comments
+from core.io.readers.files.input_file import InputFile
+from core.io.readers.files.mesh_data import MeshData, check_size, damaged, joined, truncated
+from core.io.readers.files.text import read_lines, with_line_feeds, without_comments
 
 CONTINUED = re.compile(rb"^[ \t]*[vf][ \t](?:.*\\[ \t\r]*\n)+.*", re.MULTILINE)
 AFTER_SLASH = re.compile(rb"/\S*")

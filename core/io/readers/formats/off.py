@@ -8,10 +8,10 @@ import numpy as np
 from core.arrays import Array, Floats, Ints
 from core.errors import MeshError
 from core.geometry.triangulation import ranges
-from core.io.readers.input_file import InputFile
-from core.io.readers.mesh_data import MeshData, check_size, count_exceeds_file, damaged, truncated
-from core.io.readers.records import Property, Records
-from core.io.readers.text import read_lines, read_numbers, with_line_feeds, without_comments
+from core.io.readers.files.input_file import InputFile
+from core.io.readers.files.mesh_data import MeshData, check_size, count_exceeds_file, damaged, truncated
+from core.io.readers.files.records import Property, Records
+from core.io.readers.files.text import read_lines, read_numbers, with_line_feeds, without_comments
 from core.reporting import Report, silent
 
 GAP = rb"(?:\s|#[^\r\n]*+)*+"
@@ -69,7 +69,7 @@ def read_off(file: InputFile) -> MeshData:
 
 
 def _read_binary(data: bytes, start: int, prefix: bytes, report: Report) -> MeshData:
-    names = ["dimension"] * (b"n" in prefix) + ["vertices", "faces", "edges"]
+    names = (["dimension"] if b"n" in prefix else []) + ["vertices", "faces", "edges"]
     if len(data) < start + 4 * len(names):
         raise truncated("it ends inside its header")
     # The format is big-endian, but OpenMesh and PMP write their machine's order. The wrong

@@ -6,12 +6,12 @@ import re
 import numpy as np
 
 from core.errors import DensityError
-from core.io.readers.fields import Field, FieldSet
-from core.io.readers.input_file import InputFile
-from core.io.readers.locations import OnGlobe
-from core.io.readers.mesh_data import damaged, library_errors
-from core.io.readers.mesh_fields import colour_fields
-from core.io.readers.target import Target
+from core.io.readers.fields.fields import Field, FieldSet
+from core.io.readers.fields.locations import OnGlobe
+from core.io.readers.fields.mesh_fields import colour_fields
+from core.io.readers.fields.target import Target
+from core.io.readers.files.input_file import InputFile
+from core.io.readers.files.mesh_data import damaged, library_errors
 
 SIGNATURE = re.compile(rb"\x89PNG|\xff\xd8\xff|II\*\0|MM\0\*")
 _MOST_COLUMNS = 2048
@@ -52,7 +52,7 @@ def read_picture(file: InputFile, target: Target) -> FieldSet:
     if min(array.shape[:2]) < 2:
         raise damaged("it is only one pixel wide or high")
     location = OnGlobe(array.shape[:2], axes)
-    skipped = (f"it has {pages:,} pages, and only the first is read.",) * (pages > 1)
+    skipped = (f"it has {pages:,} pages, and only the first is read.",) if pages > 1 else ()
     if is_deep:
         return FieldSet([Field("frame 1", array.ravel().view, location=location)], skipped)
     colours = np.where(array[..., 3:] > 0, array[..., :3] / np.float32(255), np.nan).reshape(-1, 3)

@@ -8,8 +8,8 @@ import numpy as np
 from core.arrays import Array, Ints
 from core.errors import MeshError
 from core.geometry.triangulation import strip_triangles
-from core.io.readers.input_file import InputFile
-from core.io.readers.mesh_data import (
+from core.io.readers.files.input_file import InputFile
+from core.io.readers.files.mesh_data import (
     MeshData,
     check_size,
     count_exceeds_file,
@@ -18,8 +18,8 @@ from core.io.readers.mesh_data import (
     triangle_sizes,
     truncated,
 )
-from core.io.readers.records import Property, Records
-from core.io.readers.text import read_lines, read_numbers, shown, with_line_feeds
+from core.io.readers.files.records import Property, Records
+from core.io.readers.files.text import read_lines, read_numbers, shown, with_line_feeds
 from core.reporting import part_of, silent
 
 CODES = {

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from core.io.readers.input_file import InputFile
-from core.io.readers.mesh_data import (
+from core.io.readers.files.input_file import InputFile
+from core.io.readers.files.mesh_data import (
     MeshData,
     check_size,
     count_exceeds_file,
@@ -14,7 +14,7 @@ from core.io.readers.mesh_data import (
     triangle_sizes,
     truncated,
 )
-from core.io.readers.text import read_lines, with_line_feeds
+from core.io.readers.files.text import read_lines, with_line_feeds
 from core.reporting import Report
 
 HEADER_BYTES = 84

@@ -7,8 +7,8 @@ from typing import NoReturn
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from core.io.readers.mesh_data import damaged
-from core.io.readers.text import PIECE_BYTES, as_utf8
+from core.io.readers.files.mesh_data import damaged
+from core.io.readers.files.text import PIECE_BYTES, as_utf8
 from core.reporting import Report
 
 Attributes = dict[str, str]

@@ -5,9 +5,9 @@ import pytest
 from scipy.sparse.csgraph import dijkstra
 
 from core.geometry.surface import Surface
-from core.transport.domain import Domain
 from core.transport.focus.cells import cells_of
 from core.transport.focus.coarse import CoarseDomain
+from core.transport.ground.domain import Domain
 from tests.core.transport.focus.scenes import graded_sheet, torus, wall
 from tests.shapes import grid, hairpin, jittered, joined, sphere
 

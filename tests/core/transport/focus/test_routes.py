@@ -7,9 +7,9 @@ import pytest
 
 import dots_viewer as dots
 from core.geometry.surface import Surface
-from core.transport.domain import Domain
 from core.transport.focus import search
-from core.transport.focus.travel_times import UNREACHED, travel_times
+from core.transport.ground.domain import Domain
+from core.transport.ground.travel_times import UNREACHED, travel_times
 from tests.core.transport.focus.scenes import blob
 from tests.shapes import grid, joined, sphere
 

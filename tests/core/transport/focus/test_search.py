@@ -12,7 +12,8 @@ from core.geometry.surface import Surface
 from core.transport.discrete.layout import Layout
 from core.transport.focus import draft as drafting
 from core.transport.focus.draft import Drafter
-from core.transport.memory_estimate import memory_needed
+from core.transport.iteration.memory_estimate import memory_needed
+from tests import no_focus
 from tests.core.transport.focus.scenes import blob, flow_error, graded_sheet, torus, wall
 from tests.core.transport.problems import both_methods, solve
 from tests.reference.residual import residuals
@@ -207,7 +208,7 @@ def test_broad_densities_are_the_whole_solve_after_a_preview():
 
 
 def test_an_early_stop_returns_the_draft_and_the_solve_goes_on(layouts):
-    solver, stop = dots.Solver(SHEET.vertices, SHEET.triangles), threading.Event()
+    solver, stop = no_focus.Solver(SHEET.vertices, SHEET.triangles), threading.Event()
     settings = {"steps": 15, "focus": True}
     draft = solver.solve(*ENDS, **settings, stop=stop, progress=lambda now: now.iteration and stop.set())
     assert (draft.status, draft.is_draft) == ("stopped", True)
@@ -230,7 +231,10 @@ def test_an_early_stop_returns_the_draft_and_the_solve_goes_on(layouts):
 
 @pytest.mark.parametrize(("centre", "is_region_kept"), [((0.63, 0.3), True), ((0.74, 0.4), False)])
 def test_a_small_edit_starts_warm(centre, is_region_kept, layouts):
-    solver, edited = dots.Solver(SHEET.vertices, SHEET.triangles), ENDS[1] + blob(SHEET, centre, 0.1, 0.02)
+    solver, edited = (
+        no_focus.Solver(SHEET.vertices, SHEET.triangles),
+        ENDS[1] + blob(SHEET, centre, 0.1, 0.02),
+    )
     solver.solve(*ENDS, steps=15, focus=True)
     layouts.clear()
     seen = []

@@ -1,0 +1,1 @@
+"""Points on a surface, and the ways from them."""

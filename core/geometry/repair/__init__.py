@@ -1,0 +1,1 @@
+"""Turning a file's triangles into a surface that can be solved on."""

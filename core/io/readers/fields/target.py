@@ -1,0 +1,108 @@
+"""The mesh that a file's values are read for, and the user's options for locating them on it."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from numbers import Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from core.errors import SettingsError, listing
+from core.geometry.joined_mesh import parts_of
+from core.geometry.mesh import Mesh
+from core.geometry.mesh_objects import MeshObject, as_mesh
+from core.geometry.sides import Side, side_of
+from core.values.placement import value_counts
+from core.values.placements.globe import CORNERS, Corner, Sphere, sphere_of
+from core.values.regions import Regions, checked_regions, relabelled, side_and_words
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """The mesh and regions that values are read for. They settle how ambiguous numbers are read."""
+
+    mesh: Mesh
+    regions: Regions | None = None
+    width: float | None = None
+    """Of the mass around each point; None for the usual one."""
+    corner: Corner | None = None
+    """Of a latitude–longitude grid that has no coordinates; None for the usual one."""
+
+    @cached_property
+    def counts(self) -> list[int]:
+        """The numbers of vertices or faces that values may be for, the likeliest first."""
+        return value_counts(self.mesh) + [part.counts[0] for part in self.parts]
+
+    @cached_property
+    def region_counts(self) -> list[int]:
+        """The same for regions. One that is numbered 0 and has no name may stand for none."""
+        if self.regions is None:
+            return []
+        own = [len(self.regions.names) - fewer for fewer in range(1 + (self.regions.names[:1] == ("0",)))]
+        return own + [count for part in self.parts for count in part.region_counts]
+
+    @cached_property
+    def region_sides(self) -> list[Side | None]:
+        """The side of each region: that of its name, or else of the file that it lies in."""
+        assert self.regions
+        sides = [side_of(file.structure) for file in self.mesh.files] or [None]
+        lies_on: list[set[Side | None]] = [set() for _ in range(len(self.regions.names) + 1)]
+        for number, side in enumerate(sides):
+            for region in np.unique(self.regions.labels[self.mesh.file_of_vertex == number]):
+                lies_on[region].add(side)
+        return [
+            side_and_words(name)[0] or (own.pop() if len(own) == 1 else None)
+            for name, own in zip(self.regions.names, lies_on, strict=False)
+        ]
+
+    @cached_property
+    def parts(self) -> "list[Target]":
+        """One for each of the mesh's files; none if it has only one."""
+        regions, parts = self.regions, parts_of(self.mesh)
+        return [
+            replace(
+                self,
+                mesh=part,
+                regions=regions and relabelled(regions, regions.labels[self.mesh.file_of_vertex == number]),
+            )
+            for number, part in enumerate(parts if len(parts) > 1 else ())
+        ]
+
+    @cached_property
+    def sphere(self) -> Sphere | None:
+        return sphere_of(self.mesh)
+
+    @cached_property
+    def level(self) -> float | None:
+        """The z of a mesh that lies in a plane z = constant, where x and y alone give a position."""
+        heights = self.mesh.vertices[:, 2]
+        return float(heights[0]) if np.ptp(heights) <= 1e-6 * self.mesh.scale else None
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """The options of `read_density` that locate the values. It explains each."""
+
+    regions: Regions | ArrayLike | None = None
+    source_mesh: MeshObject | None = None
+    width: float | None = None
+    corner: Corner | None = None
+
+    def target_for(self, mesh: Mesh) -> Target:
+        width = self.width
+        if not (width is None or (isinstance(width, Real) and 0 <= width < math.inf)):
+            raise SettingsError(f"The width is {width!r}; give a length from 0 up, in the mesh's units.")
+        if width and width > mesh.scale:
+            raise SettingsError(
+                f"The width is {width:g}, and the mesh is {mesh.scale:.3g} across; give a smaller one."
+            )
+        if not (self.corner is None or (isinstance(self.corner, str) and self.corner in CORNERS)):
+            raise SettingsError(f"The corner is {self.corner!r}; choose from {listing(CORNERS)}.")
+        if self.source_mesh is not None:
+            return Target(as_mesh(self.source_mesh), None, width, self.corner)
+        regions = None if self.regions is None else checked_regions(self.regions, len(mesh.vertices))
+        return Target(mesh, regions, width, self.corner)
+
+
+AS_IT_SAYS = Reading()

@@ -1,0 +1,158 @@
+"""GIFTI surfaces and maps, through nibabel."""
+
+import base64
+import io
+import math
+import os
+import re
+from dataclasses import replace
+from pathlib import PurePosixPath
+from typing import Any
+from xml.etree.ElementTree import iterparse
+
+import numpy as np
+
+from core.arrays import Array, Ints
+from core.errors import MeshError
+from core.geometry.sides import structure_in_name
+from core.io.readers.fields.fields import Field, FieldSet, Priority, priority_of, with_distinct_names
+from core.io.readers.fields.legends import legend_of
+from core.io.readers.fields.locations import ON_VERTICES, Location, OnListed
+from core.io.readers.fields.mesh_fields import colour_fields
+from core.io.readers.fields.target import Target
+from core.io.readers.files.companions import companion
+from core.io.readers.files.input_file import InputFile
+from core.io.readers.files.mesh_data import MeshData, check_size, damaged, library_errors, triangle_sizes
+from core.io.readers.files.unpacking import check_unpacked, inflated_size
+
+# NIfTI's codes for what an array means.
+LABEL, VECTOR, POINTSET, TRIANGLE, NODE_INDEX, RGB, RGBA = 1002, 1007, 1008, 1009, 2002, 2003, 2004
+_POINTS = re.compile(rb"""<DataArray(?=[^>]*NIFTI_INTENT_POINTSET)[^>]*Dim1=["']3["']""")
+_NO_STRUCTURE = "Invalid", "Unknown", "Other", "All", "Cortex", "CortexLeftAndRight"
+
+
+def is_gifti(data: bytes) -> bool:
+    return data[:4096].lstrip().startswith(b"<") and b"<GIFTI" in data[:4096]
+
+
+def is_surface(data: bytes) -> bool:
+    """MNE tags its frames as points too, but they have one number a vertex."""
+    return is_gifti(data) and (b"NIFTI_INTENT_TRIANGLE" in data or bool(_POINTS.search(data)))
+
+
+def read_surface(file: InputFile) -> MeshData:
+    image = _image(file)
+    points, triangles = (_with_intent(image.darrays, intent) for intent in (POINTSET, TRIANGLE))
+    if len(points) != 1 or len(triangles) != 1:
+        raise MeshError(
+            f"it has {len(points)} sets of points and {len(triangles)} of triangles. Save one of each, "
+            "as a .surf.gii."
+        )
+    if points[0].shape[1:] != (3,) or triangles[0].shape[1:] != (3,):
+        raise damaged("its points or triangles do not come in threes")
+    structure = next(filter(None, (_structure(each) for each in (*image.darrays, image))), "")
+    corners, sizes = triangles[0].ravel(), triangle_sizes(triangles[0])
+    kind = next(
+        filter(None, (each.meta.get("GeometricType", "").strip() for each in (*image.darrays, image))), ""
+    )
+    return MeshData(points[0], corners, sizes, is_anatomical=True, structure=structure, geometric_type=kind)
+
+
+def read_maps(file: InputFile, target: Target) -> FieldSet:
+    image, fields = _image(file), list[Field]()
+    arrays, skipped = image.darrays, list[str]()
+    nodes, colours = _with_intent(arrays, NODE_INDEX), _with_intent(arrays, RGB) + _with_intent(arrays, RGBA)
+    location: Location = OnListed(checked_list(nodes[0].ravel())) if nodes else ON_VERTICES
+    legend = legend_of(
+        {label.key: (getattr(label, "label", ""), label.alpha) for label in image.labeltable.labels}
+    )
+    of_file = next(filter(None, map(_structure, (image, *arrays))), "")
+    for number, array in enumerate(arrays, 1):
+        if array.intent == VECTOR:
+            skipped.append(f"its array {number} holds vectors, and is left out.")
+        is_points = array.intent == POINTSET and array.data.shape[1:] == (3,)
+        if is_points or array.intent in (TRIANGLE, NODE_INDEX, VECTOR, RGB, RGBA):
+            continue
+        name = array.meta.get("Name", "").strip()
+        is_path = name.startswith("/")  # As FreeSurfer gives.
+        name = PurePosixPath(name).name if is_path else name
+        named = structure_in_name(name, is_of_a_brain=False) if is_path or name[2:3] == "." else ""
+        frames = array.data.reshape(len(array.data), -1).T
+        for frame in frames.T if frames.shape[1] == 1 else frames:
+            if nodes and len(frame) != nodes[0].size:
+                raise damaged("its list of vertices does not fit its values")
+            is_atlas = array.intent == LABEL
+            priority = Priority.RIVAL if is_atlas else priority_of(name, frame.view)
+            structure = _structure(array) or of_file or named
+            fields.append(
+                Field(
+                    name, frame.view, priority, location, "", structure, legend or None if is_atlas else None
+                )
+            )
+    fields = with_distinct_names(fields)
+    if colours and colours[0].shape[1:] in ((3,), (4,)):
+        if nodes and len(colours[0]) != nodes[0].size:
+            raise damaged("its list of vertices does not fit its colours")
+        shades = colour_fields(colours[0][:, :3], location, bool(fields))
+        fields += [replace(shade, structure=of_file) for shade in shades]
+    return FieldSet(fields, tuple(skipped))
+
+
+def checked_list(vertices: Array) -> Ints:
+    if vertices.dtype.kind not in "iu" or vertices.min(initial=0) < 0:
+        raise damaged("its list of vertices holds something other than their numbers")
+    if len(np.unique(vertices)) < len(vertices):
+        raise damaged("it lists a vertex twice")
+    return vertices.astype(np.int64)
+
+
+def _structure(owner: Any) -> str:
+    structure = owner.meta.get("AnatomicalStructurePrimary", "").strip()
+    return "" if structure in _NO_STRUCTURE else structure
+
+
+def _with_intent(arrays: list[Any], intent: int) -> list[Array]:
+    return [array.data for array in arrays if array.intent == intent]
+
+
+def _image(file: InputFile) -> Any:
+    from nibabel.gifti.parse_gifti_fast import GiftiImageParser
+
+    data = file.data.lstrip()
+    with library_errors("GIFTI"):
+        _check_sizes(data, file)
+        stream, parser = io.BytesIO(data), GiftiImageParser(mmap=False)
+        stream.name = str(file.path)  # External data lies beside it.
+        parser.parse(fptr=stream)
+        arrays: list[Any] = parser.img.darrays
+        if any(
+            a.data is None or a.data.dtype.kind not in "biuf" or not a.data.size or not a.data.ndim
+            for a in arrays
+        ):
+            raise damaged("one of its arrays holds no real numbers")
+        return parser.img
+
+
+def _check_sizes(data: bytes, file: InputFile) -> None:
+    """nibabel unpacks each array whole, whatever its size, and opens any external file that is named."""
+    stream, claimed, unpacked = io.BytesIO(data), 0, 0
+    for _, element in iterparse(stream):
+        if element.tag == "DataArray":
+            file.report(stream.tell() / len(data))
+            shape = [
+                int(element.get(f"Dim{k}", 1)) for k in range(min(int(element.get("Dimensionality", 1)), 6))
+            ]
+            if min(shape, default=0) < 0:
+                raise damaged("one of its arrays has a negative size")
+            if element.get("Intent") == "NIFTI_INTENT_TRIANGLE":
+                check_size(triangles=shape[0])
+            claimed += 4 * math.prod(shape)
+            check_unpacked(claimed)
+            if element.get("Encoding") in ("ExternalFileBinary", "External", "GIFTI_ENCODING_EXTBIN"):
+                if "\\" in (name := element.get("ExternalFileName", "")) and os.sep == "/":
+                    raise damaged(f"the name of its external file, {name[:100]!r}, has a backslash")
+                companion(file.path.parent, name)
+            elif element.get("Encoding") not in ("ASCII", "Base64Binary"):
+                unpacked += inflated_size(base64.b64decode(element.findtext("Data") or ""))
+                check_unpacked(unpacked)
+            element.clear()

@@ -1,0 +1,1 @@
+"""The formats of VTK and ParaView."""

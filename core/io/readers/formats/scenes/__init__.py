@@ -1,0 +1,1 @@
+"""The formats that place meshes in a scene."""

@@ -1,0 +1,1 @@
+"""Text with rows and columns."""

@@ -1,0 +1,210 @@
+"""Classifying the columns of a table as values, an index, or coordinates."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.errors import DensityError, listing
+from core.io.readers.fields.array_fields import point_fields
+from core.io.readers.fields.column_names import (
+    ANY_INDEX,
+    FACE_INDEX,
+    LEFT_BY_PANDAS,
+    VERTEX_INDEX,
+    axis_of,
+    globe_names,
+)
+from core.io.readers.fields.fields import Field, FieldSet, Priority, is_numbering, priority_of
+from core.io.readers.fields.locations import AtPositions, ByRegion, InOrder, Location, OnGlobe
+from core.io.readers.fields.target import Target
+from core.io.readers.formats.tables.cells import NUMBER, TableCells, is_index, is_text, numbers_in
+
+_SPARSEST_GRID = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """One column of a table; or one row, if the values run along the rows."""
+
+    name: str
+    place: str
+    """What to call it if it has no name of its own: "column 3"."""
+    cells: Sequence[str]
+    lines: Ints
+
+    def numbers(self, rows: Ints | slice = slice(None)) -> Floats:
+        return numbers_in(self.cells, self.lines)[rows]
+
+
+def columns_of(cells: TableCells) -> list[Column]:
+    lines = np.array(cells.lines)
+    return [Column(name, f"column {k + 1}", cells.column(k), lines) for k, name in enumerate(cells.names)]
+
+
+def has_positions(names: Sequence[str], height: int, target: Target) -> bool:
+    return bool(_coordinates(names, height, target))
+
+
+def column_fields(columns: list[Column], target: Target, location: Location | None = None) -> FieldSet:
+    """`location` is for values by region, whose rows stay in their order."""
+    numeric = [column for column in columns if _is_numeric(column)]
+    height, names = len(columns[0].cells) if columns else 0, [column.name for column in numeric]
+    axes = [] if location else [numeric[k] for k in _coordinates(names, height, target)]
+    if len(axes) == len(numeric) and height in target.counts and target.width is None:
+        axes = []  # Maps that are called x, y and z.
+    is_for_each = location is None and (height in target.counts or not axes)
+    indices = [each for each in numeric if each not in axes and _is_an_index(each, numeric, is_for_each)]
+    order = _order_of(indices if is_for_each else [], height)
+    is_sorted = bool((np.diff(order) < 0).any())
+    unsorted = "its values are not in the order of their index, and are sorted by it."
+    warnings: tuple[str, ...] = (unsorted,) if is_sorted else ()
+    if not (axes or (isinstance(location, ByRegion) and location.names)):
+        warnings += _unused_numberings([column for column in numeric if column not in indices], order)
+    if location is None:
+        location = InOrder("face" if any(FACE_INDEX.fullmatch(index.name) for index in indices) else None)
+
+    def field_of(column: Column) -> Field:
+        name = column.name if column.name and names.count(column.name) == 1 else column.place
+        numbers = partial(column.numbers, order)
+        priority = Priority.RIVAL if len(numeric) > 1 and _is_a_count(column) else priority_of(name, numbers)
+        return Field(name, numbers, priority, location, lines=column.lines[order], warnings=warnings)
+
+    fields = [field_of(column) for column in numeric if column not in (*axes, *indices)]
+    if axes:
+        is_numbered = any(VERTEX_INDEX.fullmatch(index.name) for index in indices)
+        fields = _with_positions(fields, axes, order, is_numbered, target)
+    return FieldSet(fields, _skipped([column for column in columns if column not in numeric]))
+
+
+def _is_numeric(column: Column) -> bool:
+    return any(map(NUMBER.fullmatch, column.cells)) and not is_text(column.cells)
+
+
+def _is_a_count(column: Column) -> bool:
+    return all(cell.isdecimal() for cell in column.cells) and is_numbering(column.numbers())
+
+
+def _unused_numberings(columns: list[Column], order: Ints) -> tuple[str, ...]:
+    return tuple(
+        f"{each.name or each.place!r} numbers its rows in another order, which is not used. To sort the "
+        "rows by it, call it 'index'."
+        for each in columns
+        if len(columns) > 1 and _is_a_count(each) and (np.diff(each.numbers(order)) < 0).any()
+    )
+
+
+def _order_of(indices: list[Column], height: int) -> Ints:
+    """An index of vertices or faces decides. Of others, one that is in order was added on saving."""
+    own = [each for each in indices if VERTEX_INDEX.fullmatch(each.name) or FACE_INDEX.fullmatch(each.name)]
+    orders = (np.argsort(index.numbers()) for index in (own or indices)[::-1])
+    return next((order for order in orders if (np.diff(order) < 0).any()), np.arange(height))
+
+
+def _is_called_index(column: Column) -> bool:
+    return any(pattern.fullmatch(column.name) for pattern in (VERTEX_INDEX, FACE_INDEX, ANY_INDEX))
+
+
+def _is_an_index(column: Column, numeric: list[Column], is_for_each: bool) -> bool:
+    """`is_for_each` says that there is a row for each vertex or face, so that an index must number those."""
+    is_called, is_unnamed = _is_called_index(column), bool(LEFT_BY_PANDAS.fullmatch(column.name))
+    is_first = column is numeric[0] and (is_for_each or is_unnamed)
+    is_second = column in numeric[1:2] and is_unnamed and bool(column.name)
+    if not (is_called or (len(numeric) > 1 and (is_first or is_second))):
+        return False
+    if is_index(column.cells, ordered=not (is_called or is_unnamed)):
+        return True
+    if is_for_each and is_called and len(numeric) > 1 and all(cell.isdigit() for cell in column.cells):
+        raise DensityError(
+            f"its column {column.name!r} does not number {len(column.cells):,} rows once each, from 0 or 1. "
+            "Give one line for each vertex or face."
+        )
+    return False
+
+
+def _coordinates(names: Sequence[str], height: int, target: Target) -> list[int]:
+    """The places of x, y and z; of x and y, for a flat mesh; or of the latitude and the longitude."""
+    axes = [axis_of(name) for name in names]
+    if all(axes.count(axis) == 1 for axis in range(3)):
+        return [axes.index(axis) for axis in range(3)]
+    if target.level is not None and axes.count(0) == axes.count(1) == 1:
+        return [axes.index(0), axes.index(1)]
+    if (found := globe_names(names)) and (
+        target.sphere or (target.level is not None and height not in target.counts)
+    ):
+        return [names.index(name) for name in found[::-1]]
+    return []
+
+
+def _with_positions(
+    fields: list[Field], axes: list[Column], order: Ints, is_numbered: bool, target: Target
+) -> list[Field]:
+    """Where no column could be values, the rows are points that count once each."""
+    coordinates = [axis.numbers(order) for axis in axes]
+    has_values = any(field.priority == Priority.CANDIDATE for field in fields)
+    if len(axes) == 3:
+        positions = np.column_stack(coordinates)
+    elif target.level is not None:
+        positions = np.column_stack([*coordinates, np.full(len(order), target.level)])
+    else:
+        assert target.sphere
+        east, north = coordinates
+        if (np.abs(north) > 90).any():
+            raise DensityError(
+                f"its {axes[1].name!r} goes beyond 90°. Give latitudes and longitudes in degrees."
+            )
+        if (
+            has_values
+            and len(order) not in target.counts
+            and (found := _on_a_globe_grid(fields, north, east))
+        ):
+            return found
+        positions = target.sphere.points(north, east)
+    counted = point_fields(positions, [])
+    if not has_values and (len(order) not in target.counts or not fields):
+        return (
+            counted
+            + point_fields(positions, [replace(each, priority=Priority.BYSTANDER) for each in fields])[
+                : len(fields)
+            ]
+        )
+    location = AtPositions(positions, is_numbered)
+    placed = [replace(field, location=location) for field in fields]
+    if len(order) not in target.counts:
+        placed.append(replace(counted[0], priority=Priority.BYSTANDER))
+    return placed
+
+
+def _on_a_globe_grid(fields: list[Field], north: Floats, east: Floats) -> list[Field] | None:
+    """If the rows are the cells of a grid, each once. Some may be left out, as over land."""
+    (latitudes, rows), (longitudes, columns) = (
+        np.unique(each, return_inverse=True) for each in (north, east)
+    )
+    shape, cells = (len(latitudes), len(longitudes)), rows * len(longitudes) + columns
+    if min(shape) < 3 or np.prod(shape) > _SPARSEST_GRID * len(cells) or len(np.unique(cells)) < len(cells):
+        return None
+    if len(cells) < 2 * max(shape) or not np.isfinite([*latitudes, *longitudes]).all():
+        return None
+
+    def gridded(field: Field) -> Floats:
+        values = np.full(np.prod(shape), np.nan)
+        values[cells] = field.numbers()
+        return values
+
+    location = OnGlobe(shape, (latitudes, longitudes))
+    return [
+        replace(field, numbers=partial(gridded, field), location=location, lines=None) for field in fields
+    ]
+
+
+def _skipped(columns: list[Column]) -> tuple[str, ...]:
+    """Of the columns without numbers. The first with words is taken to label the rows."""
+    words = [column for column in columns if is_text(column.cells)]
+    empty = [column for column in columns if column not in words]
+    return tuple(
+        f"{listing(each.name or each.place for each in found)} {what[len(found) > 1]}, and left out."
+        for what, found in ((("is empty", "are empty"), empty), (("is text", "are text"), words[1:]))
+        if found
+    )

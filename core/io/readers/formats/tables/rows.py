@@ -1,0 +1,98 @@
+"""A table with a map in each row, after the columns that label it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from core.errors import listing
+from core.io.readers.fields.column_names import ANY_INDEX, LEFT_BY_PANDAS, numbers_after_prefix, whole_numbers
+from core.io.readers.fields.fields import FieldSet
+from core.io.readers.fields.locations import ByRegion
+from core.io.readers.fields.target import Target
+from core.io.readers.formats.tables.cells import Row, TableCells, is_index, is_text
+from core.io.readers.formats.tables.columns import Column, column_fields
+
+MOST_LABELS = 12
+"""Columns that describe a row, such as its subject and session, beside its values."""
+
+
+def along_rows(
+    count: int, cells: TableCells, target: Target, location: ByRegion | None = None
+) -> FieldSet | None:
+    """The values are under a header that numbers them, or else after the columns that label the rows."""
+    if not 0 <= (extra := cells.width - count) <= MOST_LABELS:
+        return None
+    for headed in [cells] if cells.header else ([cells.under_first_row()] if len(cells.body) > 1 else []):
+        for first in range(extra + 1):
+            if numbering := _numbering(headed.header[first : first + count]):
+                # Nothing but its numbers marks this header, so "row 2" is still the file's second row.
+                first_row = 1 if cells.header else 2
+                return in_rows(headed, range(first, first + count), target, location, numbering, first_row)
+        if any(
+            _numbering(headed.header[first:]) for first in range(extra + 1, min(MOST_LABELS, cells.width - 2))
+        ):
+            return None  # It numbers too few, and the labels must not fill up the row.
+    places = [
+        k for k in range(cells.width) if k in range(max(extra, 1), count) or not is_text(cells.column(k))
+    ]
+    ids, places = places[: max(len(places) - count, 0)], places[max(len(places) - count, 0) :]
+    rows = [
+        tuple(row[k] for k in range(cells.width) if k not in places[:1] and k < places[0])
+        for row in cells.body
+    ]
+    are_ids = all(cell.isdigit() for k in ids for cell in cells.column(k)) and (
+        bool(cells.header) or len(set(rows)) == len(rows) > 1
+    )
+    if len(places) < count or (ids and not are_ids):
+        return None
+    found = in_rows(cells, places, target, location)
+    warning = (
+        f"it has {len(ids)} more numbers in a row than {count}. The first are taken for the row's label."
+    )
+    return replace(
+        found,
+        fields=[each.warning(warning) if ids and not cells.header else each for each in found.fields],
+    )
+
+
+def _numbering(names: Row) -> list[str] | None:
+    """The numbers in 0, 1, 2 … or V1, V2, V3 …, if they count all the names, in any order."""
+    numbers = numbers_after_prefix(names)
+    return numbers if numbers and is_index(numbers, ordered=False) else None
+
+
+def in_rows(
+    cells: TableCells,
+    places: range | list[int],
+    target: Target,
+    location: ByRegion | None = None,
+    numbering: list[str] | None = None,
+    first_row: int = 1,
+) -> FieldSet:
+    """Each row is a field, of the columns at `places`. The others name it, unless they hold other numbers."""
+    others = {k: cells.column(k) for k in sorted(set(range(cells.width)) - set(places))}
+    labelling = {k: own for k, own in others.items() if is_text(own) or whole_numbers(own)}
+    unused = [cells.names[k] or f"column {k + 1}" for k in others if k not in labelling]
+    labels = [own for k, own in labelling.items() if not _is_added_index(cells.names[k], own)]
+    columns = [
+        Column(
+            " ".join(label[number] for label in labels),
+            f"row {number + first_row}",
+            [row[k] for k in places],
+            np.full(len(places), line),
+        )
+        for number, (row, line) in enumerate(zip(cells.body, cells.lines, strict=True))
+    ]
+    if location and cells.header:
+        location, numbering = ByRegion(tuple(cells.header[k] for k in places)), None
+    if numbering:
+        columns.insert(0, Column("index", "", numbering, columns[0].lines))
+    found = column_fields(columns, target, location)
+    skipped = [f"it has numbers beside the values, which are left out: {listing(unused)}."] if unused else []
+    fields = [replace(field, lines=None) if len(columns) > 1 else field for field in found.fields]
+    return FieldSet(fields, (*found.skipped, *skipped))
+
+
+def _is_added_index(name: str, cells: Row) -> bool:
+    """Subjects may be numbered 1, 2, 3 too, but their column has a name of its own."""
+    return bool(LEFT_BY_PANDAS.fullmatch(name) or ANY_INDEX.fullmatch(name)) and is_index(cells, ordered=True)

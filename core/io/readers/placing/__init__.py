@@ -1,0 +1,1 @@
+"""From where a file says that its values lie to the mesh's vertices."""

@@ -1,0 +1,164 @@
+"""Converting a field's `Location`, as its file gives it, to a `Placement` on the mesh."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.errors import DensityError, MisfitError
+from core.geometry.mesh import Mesh
+from core.io.readers.fields.locations import (
+    OFF_THE_MESH,
+    AtPoints,
+    AtPositions,
+    ByRegion,
+    Element,
+    InOrder,
+    InParcels,
+    Location,
+    OnGlobe,
+    OnListed,
+    OnOwnMesh,
+    OnParts,
+    Placed,
+)
+from core.io.readers.fields.region_values import rows_of_regions
+from core.io.readers.fields.target import Target
+from core.io.readers.placing.by_position import at_points, at_positions, on_own_mesh
+from core.reporting import Report, part_of
+from core.values.grids import WORDS, describe_shape, grid_order
+from core.values.placement import Placement, describe_counts, face_placement, unreached, vertex_targets
+from core.values.placements import coarse_grid, globe
+
+
+def place(location: Location, numbers: Floats, target: Target, report: Report) -> Placed:
+    """`numbers` are those of any of the fields that share the location."""
+    match location:
+        case InOrder():
+            return _in_order(location, numbers, target)
+        case AtPositions():
+            return at_positions(location, target, report)
+        case AtPoints():
+            return at_points(location.positions, target, report)
+        case OnOwnMesh():
+            return on_own_mesh(location, target.mesh, report)
+        case OnListed():
+            return _on_listed(location, target)
+        case ByRegion():
+            rows, remark, warnings = rows_of_regions(location.names, len(numbers), target)
+            return Placed(Placement.of_regions(target.mesh, rows), remark, warnings, "")
+        case InParcels():
+            return _in_parcels(location.parcels, target.mesh)
+        case OnGlobe():
+            return _on_globe(location, target)
+        case OnParts():
+            return _on_parts(location, numbers, target, report)
+
+
+def _in_order(location: InOrder, numbers: Floats, target: Target) -> Placed:
+    mesh, element, count = target.mesh, location.element, len(numbers)
+    targets = vertex_targets(mesh, count) if element != "face" else None
+    placement = None if targets is None else Placement.of_vertices(mesh, targets)
+    if (placement := placement or (face_placement(mesh, count) if element != "vertex" else None)) is None:
+        raise _misfit(count, element, target)
+    if len(location.shape) < 2:
+        return Placed(placement)
+    try:
+        found = grid_order(numbers.reshape(location.shape), mesh)
+    except DensityError as error:
+        raise DensityError(f"it {error}") from None
+    rows = np.arange(count).reshape(location.shape).ravel(found.order)[placement.rows]
+    remark = f"a grid of {describe_shape(location.shape)}, {WORDS[found.order]}"
+    return Placed(replace(placement, rows=rows), remark, (f"it {found.doubt}",) if found.doubt else ())
+
+
+def _misfit(count: int, element: Element | None, target: Target) -> DensityError:
+    mesh = target.mesh
+    if any(count in part.counts[:2] for part in target.parts):
+        return DensityError(
+            f"it has {count} values, which is enough for only one of the files of {mesh.name}, and does not "
+            "say for which. Give a file for each, or name it like lh.NAME or rh.NAME."
+        )
+    regions = f", in {len(target.regions.names)} regions" if target.regions else ""
+    remedy = "; a header must not be a number." if count - 1 in target.counts else "."
+    return MisfitError(
+        f"it has {count} values, but {mesh.name} has {describe_counts(mesh)}{regions}. Give one value for "
+        f"each {element or 'vertex or face'}{remedy}"
+    )
+
+
+def _on_listed(location: OnListed, target: Target) -> Placed:
+    mesh, listed, count = target.mesh, location.vertices, target.counts[0]
+    if (last := listed.max(initial=0)) >= count:
+        raise MisfitError(
+            f"it has a value for vertex {last}, of {count} vertices. Open the surface it is for."
+        )
+    targets = mesh.file_order.to_mesh[listed] if mesh.file_order else listed
+    placement, distinct = Placement.of_vertices(mesh, targets), np.unique(targets[targets >= 0])
+    if not location.may_be_a_grid or len(distinct) == len(mesh.vertices):
+        return Placed(replace(placement, holes=unreached(mesh, distinct)))
+    some = f"{len(distinct):,} of {len(mesh.vertices):,} vertices"
+    if target.width is None and coarse_grid.is_grid(mesh, distinct):
+        placed = Placed(coarse_grid.of_coarse_grid(mesh, targets), "a coarser grid, spread over the rest")
+        doubt = f"it lists {some}, evenly spaced. They are read as a coarser grid, and spread over the rest."
+    else:
+        remark = f"each {target.width:g} wide" if target.width else ""
+        placed = Placed(coarse_grid.of_sources(mesh, targets, target.width or 0), remark)
+        doubt = f"it lists {some}, unevenly spaced. They are read as separate sources, each a mass."
+    is_doubtful = target.width is None and coarse_grid.FEWEST_OF_A_GRID <= len(
+        distinct
+    ) <= coarse_grid.most_sources(mesh)
+    return placed._replace(warnings=(doubt,) if is_doubtful else ())
+
+
+def _in_parcels(parcels: Ints, mesh: Mesh) -> Placed:
+    if (targets := vertex_targets(mesh, len(parcels))) is None:
+        raise MisfitError(
+            f"its parcels are for a surface of {len(parcels)} vertices, but {mesh.name} has "
+            f"{describe_counts(mesh)}. Open the surface that they are for."
+        )
+    rows, is_kept = np.full(len(mesh.vertices), -1), targets >= 0
+    np.maximum.at(rows, targets[is_kept], parcels[is_kept])
+    return Placed(Placement.of_regions(mesh, rows), "which are its own parcels", (), "")
+
+
+def _on_globe(location: OnGlobe, target: Target) -> Placed:
+    if target.sphere is None:
+        raise DensityError(f"it is a latitude–longitude grid, and {target.mesh.name} is no sphere. Open one.")
+    corner, warnings = target.corner or globe.CORNERS[0], []
+    grid = f"a latitude–longitude grid of {describe_shape(location.shape)}"
+    if location.axes:
+        if not globe.are_degrees(*location.axes):
+            raise DensityError(
+                "its latitudes and longitudes are no grid's. Give them in degrees, and in order."
+            )
+        remark = f"{grid}, at its own coordinates, with {globe.AXES}"
+    else:
+        remark = f"{grid}, {globe.describe_corner(corner)}, with {globe.AXES}"
+        if not target.corner:
+            warnings.append(f"it is read as {remark}. If it starts elsewhere, choose its corner.")
+    axes = location.axes or globe.whole_globe(*location.shape, corner)
+    placement = globe.of_globe_grid(target.mesh, target.sphere, *axes)
+    if np.abs(axes[0]).max() < 1.571 and np.abs(axes[1]).max() < 6.284 and placement.hole_mask.mean() > 0.9:
+        raise DensityError("its latitudes and longitudes seem to be in radians. Give them in degrees.")
+    return Placed(placement, remark, tuple(warnings), OFF_THE_MESH)
+
+
+def _on_parts(location: OnParts, numbers: Floats, target: Target, report: Report) -> Placed:
+    placements, found, nothing = [], [], np.zeros(0, np.int64)
+    counts = [given[1] if given else 0 for given in location.parts]
+    own_numbers = np.split(numbers, np.cumsum(counts))
+    for number, (given, part) in enumerate(zip(location.parts, target.parts, strict=True)):
+        if given:
+            share = part_of(report, number / len(target.parts), (number + 1) / len(target.parts))
+            found.append(place(given[0], own_numbers[number], part, share))
+            placements.append(found[-1].placement)
+        else:
+            empty = Placement.of_vertices(part.mesh, nothing)
+            placements.append(replace(empty, holes=unreached(part.mesh, nothing)))
+    return Placed(
+        Placement.joined(target.mesh, placements, counts),
+        ", ".join(dict.fromkeys(filter(None, (each.remark for each in found)))),
+        tuple(dict.fromkeys(warning for each in found for warning in each.warnings)),
+        found[0].left_out,
+    )

@@ -1,0 +1,1 @@
+"""How good an iterate is: its residuals, and the estimated error of its distance."""

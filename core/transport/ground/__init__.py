@@ -1,0 +1,1 @@
+"""Where the mass can be: the domain, its obstacles and capacity, and the balance of its pieces."""

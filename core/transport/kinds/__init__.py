@@ -1,0 +1,1 @@
+"""The kinds of problem. Each has a `Problem` and its result, in one file."""

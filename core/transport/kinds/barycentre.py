@@ -1,0 +1,196 @@
+"""A barycentre: a leg from each density to a free end, which they share."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from core.arrays import Floats, dot
+from core.errors import DensityError, prefixed
+from core.transport.ground.balance import require_balance
+from core.transport.ground.domain import Domain
+from core.transport.ground.fingerprint import Fingerprint
+from core.transport.iterate import DistanceSummary, Iterate
+from core.transport.kinds.transport import TransportProblem
+from core.transport.kinds.weights import checked_weights
+from core.transport.problem import Problem, Tuning
+from core.transport.quantities import Quantity
+from core.transport.results.solution import Solution
+from core.transport.settings import Settings
+from core.transport.unknowns.compact import CompactVariables
+from core.transport.unknowns.mixed import MixedVariables
+from core.transport.unknowns.variables import Variables
+from core.values.density import by_ordinal, checked_density
+
+
+@dataclass(frozen=True, eq=False)
+class BarycentreProblem(Problem["Barycentre"]):
+    shares: tuple[float, ...]
+
+    has_free_end = True
+    unused_settings = ("method",)
+
+    @classmethod
+    def of(
+        cls, ground: Domain, densities: Sequence[ArrayLike], weights: ArrayLike | None, settings: Settings
+    ) -> Self:
+        """Without `weights` they are equal."""
+        if len(names := by_ordinal(densities)) < 2:
+            raise DensityError("A barycentre is of two densities or more; give a list of them.")
+        given = tuple(checked_density(each, ground.surface, name) for name, each in names.items())
+        shares, settings = checked_weights(weights, len(given)), settings.without(*cls.unused_settings)
+        plain = ground.fingerprinter.of(ground.obstacles, settings, *given)
+        return cls(ground, given, settings, cls.marked(plain, shares), shares)
+
+    @staticmethod
+    def marked(plain: Fingerprint, shares: Sequence[float]) -> Fingerprint:
+        """Its fingerprint, from that of its densities."""
+        return plain.of_kind(f"a barycentre of {len(shares)}", repr(tuple(shares)))
+
+    @classmethod
+    def headline(cls, settings: Settings) -> Quantity:
+        own = settings.distance
+        meaning = "The weighted root mean square, over the flows from the densities to their barycentre, of:"
+        return Quantity(f"rms {own.name.removeprefix('rms ')}", "rms", f"{meaning} {own.meaning}")
+
+    @property
+    def names(self) -> list[str]:
+        return list(by_ordinal(self.given))
+
+    @property
+    def parameters(self) -> dict[str, float | str]:
+        return {"weights": " ".join(map(repr, self.shares))}
+
+    @property
+    def tuning(self) -> Tuning:
+        """A leg goes about half the way of a whole flow, in the same time."""
+        return Tuning(kappa=4, sigma=1.5)
+
+    @property
+    def weights(self) -> tuple[float, ...]:
+        return self.shares
+
+    @property
+    def thetas(self) -> list[float]:
+        """A leg of weight w stands for a flow that lasts 1 − w, which scales θ by its square."""
+        return [self.settings.theta * (1 - weight) ** 2 for weight in self.shares]
+
+    @property
+    def has_known_end(self) -> bool:
+        """An input is the barycentre if it has all the weight, or with θ = 0 shares it with copies."""
+        weighted = {end for weight, end in zip(self.shares, self.fingerprint.ends, strict=False) if weight}
+        return 1 in self.shares or (len(weighted) == 1 and not self.settings.theta)
+
+    @property
+    def weighted_mass_to_move(self) -> float:
+        if self.has_known_end:
+            return self.mass_to_move
+        return 2 * float(self.mean_of([self.changed_mass(end, self.mean) for end in self.ends]))
+
+    def mean_of(self, values: Sequence[Any]) -> Any:
+        return np.average(values, axis=0, weights=self.shares)
+
+    def check_data(self, ends: Sequence[Floats]) -> None:
+        for name, end in zip(self.names[1:], ends[1:], strict=True):
+            with prefixed(f"With the 1st density as the start, and the {name} as the end"):
+                if not self.settings.reach:
+                    require_balance(self.domain, ends[0], end, self.settings.tol)
+
+    def result(self, iterate: Iterate) -> "Barycentre":
+        of_legs = iterate.of_legs or [iterate.summary] * len(self.shares)
+        if (
+            self.has_known_end and iterate.of_legs
+        ):  # The weighted legs stay still: their figures are rounding.
+            at_rest = DistanceSummary(0, 0, 0)
+            of_legs = [at_rest if weight else leg for weight, leg in zip(self.shares, of_legs, strict=True)]
+            iterate = iterate._replace(summary=iterate.summary._replace(distance=0.0))
+        mixed = MixedVariables(tuple(iterate.legs), self.shares, self.domain)
+        return Barycentre.of(self, iterate, variables=mixed, of_legs=tuple(of_legs))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Barycentre(Solution):
+    """A Wasserstein barycentre of several densities, and the flows from them into it.
+
+    Read as a `Solution`, it is all those flows at once, each times its weight: the plain mean at t = 0,
+    and the barycentre at t = 1. `distance` is the root of the weighted mean of the squared `distances`.
+    `error` holds both for it and for their unweighted root mean square.
+
+    In `paths`, the flows share a number of particles by weight, and a given point follows the flow that has
+    the most mass there.
+    """
+
+    variables: MixedVariables
+    """Internal."""
+
+    @property
+    def _distance(self) -> Quantity:
+        return self.problem.headline(self.settings)
+
+    @property
+    def figures(self) -> dict[str, float]:
+        """As `Solution.figures`."""
+        return {name: value for name, value in super().figures.items() if name != "path_length"}
+
+    @property
+    def density(self) -> Floats:
+        """(V,): the barycentre, in mass per unit area between the walls. Without a reach its total is 1."""
+        return self.density_at(1)
+
+    @property
+    def weights(self) -> Floats:
+        """(K,): the weights of the densities, which add up to 1."""
+        return np.array(self.problem.weights)
+
+    @property
+    def distances(self) -> Floats:
+        """(K,): the distance from each density to the barycentre."""
+        return np.array([leg.distance for leg in self.of_legs])
+
+    @cached_property
+    def flows(self) -> tuple[Solution, ...]:
+        """A `Solution` from each density to the barycentre, with its own `distance` and `error`."""
+        return tuple(map(self._flow, range(len(self.of_legs))))
+
+    @cached_property
+    def ends(self) -> tuple[Floats, Floats]:
+        """Internal: the plain mean and the barycentre."""
+        mean = self.problem.mean
+        return mean, mean if self.problem.has_known_end else self._free_end(self.variables.end)
+
+    @cached_property
+    def mass_under_walls(self) -> tuple[float, float]:
+        """The largest share of any density's mass that was left out for lying under walls, and 0."""
+        return max(self.problem.shares_under_walls), 0.0
+
+    def kkt(self) -> dict[str, Floats]:
+        """The `kkt()` of all the `flows`, along a first axis."""
+        each = [flow.kkt() for flow in self.flows]
+        return {name: np.array([own[name] for own in each]) for name in each[0]}
+
+    def _flow(self, index: int) -> Solution:
+        """As a plain problem would hold it. With a reach, that scales its two ends to a mean mass of 1."""
+        whole, leg, steps = self.problem, self.variables.legs[index], self.settings.steps
+        masses = (dot(end, whole.domain.unit.vertex_areas) for end in (whole.ends[index], self.ends[1]))
+        factor = 2 / sum(masses) if whole.growth else 1.0
+        theta = min(whole.thetas[index] / factor, 1000)
+        settings, given = replace(self.settings, theta=theta), (whole.given[index], self.density)
+        fingerprint = whole.domain.fingerprinter.of(self.obstacles, settings, *given)
+
+        def scaled(values: Floats) -> Floats:
+            return values * factor if whole.growth else values
+
+        rho = scaled(leg.rho[:, :steps])
+        variables = (
+            CompactVariables(leg.phi, rho, whole.domain, theta)
+            if isinstance(leg, CompactVariables)
+            else Variables(leg.phi, leg.A[:, :steps], rho, leg.B, scaled(leg.m))
+        )
+        own = self.of_legs[index]
+        summary = own if self.error < math.inf else own._replace(error=math.inf)
+        iterate = Iterate(self.status, [variables], self.history, factor * self.sigma, summary)
+        return TransportProblem(whole.domain, given, settings, fingerprint).result(iterate)

@@ -1,0 +1,177 @@
+"""A gradient flow: a crowd that goes down an energy. Its loop is in `descent/`."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from core.arrays import Floats, dot
+from core.errors import SettingsError
+from core.transport.crowd_settings import Coefficients
+from core.transport.iterate import Iterate, Status
+from core.transport.kinds.crowd import CrowdFlow, CrowdProblem
+from core.transport.quantities import PATH_LENGTH, Figure, Quantity, Total
+from core.transport.results.solution import Solution, bracket
+from core.transport.settings import Settings
+
+_ENERGY = Quantity("energy", "final energy", "The energy that the flow lowers, at its end.")
+
+
+class Rates(NamedTuple):
+    """The coefficients on `domain.unit`."""
+
+    duration: float
+    diffusion: float
+    pressure: float
+
+
+@dataclass(frozen=True, eq=False)
+class GradientFlowProblem(CrowdProblem["GradientFlow"]):
+    coefficients: Coefficients
+
+    unused_settings = "theta", "method", "focus", "reach"
+    cost_names = "potential", "running cost"
+
+    @classmethod
+    def headline(cls, settings: Settings) -> Quantity:
+        return _ENERGY
+
+    @property
+    def parameters(self) -> dict[str, float | str]:
+        return asdict(self.coefficients)
+
+    @property
+    def rates(self) -> Rates:
+        given, area = self.coefficients, self.domain.scale**2
+        return Rates(given.duration, given.diffusion / area, given.pressure / area**2)
+
+    def energy_of(self, density: Floats) -> float:
+        """∫ Vρ + diffusion · ρ log ρ + pressure · ρ² on `domain.unit`, where V has the level of `prices`."""
+        _, diffusion, pressure = self.rates
+        logarithms = np.log(np.maximum(density, np.finfo(float).tiny))
+        each = self.prices[:, 1] + diffusion * logarithms + pressure * density
+        return dot(each, density * self.domain.unit.vertex_areas)
+
+    def result(self, iterate: Iterate) -> "GradientFlow":
+        return GradientFlow.of(self, iterate, reached=0.0)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class GradientFlow(CrowdFlow):
+    """The result of `gradient_flow`: a Wasserstein gradient flow of an energy. Read it like any `Solution`.
+
+    As in every flow, times go from 0 to 1, which here stands for the `duration`. Velocities are per whole
+    duration, and `distance` is the path length ∫ √(∫ ρ |v|²) dt. `error` is the largest estimated error of
+    one step, in L1; to see what they add up to, solve again with a tighter tol. `history` has the largest
+    residuals between each two of the `times`.
+    """
+
+    problem: GradientFlowProblem = field(kw_only=False)
+    """Internal."""
+    reached: float = 1.0
+    """The time up to which it is solved: under 1 after a stop. From there on the density stands still."""
+    step_count: int = 0
+    """How many steps in time it took."""
+
+    @property
+    def duration(self) -> float:
+        """The time that passes between t = 0 and t = 1."""
+        return self.problem.rates.duration
+
+    @cached_property
+    def energies(self) -> Floats:
+        """(N + 2,): ∫ Vρ + diffusion · ρ log ρ + pressure · ρ² at each of the `times`. It never rises."""
+        problem, area = self.problem, self.problem.domain.scale**2
+        own = [problem.energy_of(self._known_density(index)) for index in range(len(self.times))]
+        levels = problem.costs.final - problem.domain.on_vertices(area * problem.prices[:, 1])
+        return area * np.array(own) + (
+            self._integral(levels, 0) - area * problem.rates.diffusion * math.log(area)
+        )
+
+    def energy_at(self, time: float) -> float:
+        """The energy at `time`, interpolated linearly between the `energies`."""
+        index, share = bracket(self.times, time)
+        before, after = self.energies[index : index + 2]
+        return float(before + share * (after - before))
+
+    @property
+    def residual(self) -> float:
+        """The largest η_dot with which a step ended."""
+        return float(self.history[:, 2:].max())
+
+    @property
+    def caveat(self) -> str | None:
+        """A warning with its remedy, if the status is "uncertain"."""
+        if self.status != Status.UNCERTAIN:
+            return None
+        if self.residual <= self.settings.tol:
+            return (
+                "The flow is uncertain: it came to a stand behind a ridge of the potential, and the "
+                "diffusion is too faint to follow it across. Give more or none, or a shorter duration."
+            )
+        enough = 10.0 ** math.ceil(math.log10(self.residual))
+        return (
+            f"The flow is uncertain: a step ended at a residual of {self.residual:.1e}. Refine the mesh, "
+            f"or raise tol to {enough:g} if that is accurate enough."
+        )
+
+    @property
+    def figures(self) -> dict[str, float]:
+        """As `Solution.figures`, with the energy at both ends. `error` is called `step_error` there."""
+        energies = {"initial_energy": self.energy_at(0), "final_energy": self.energy_at(1)}
+        return {"distance": self.distance, "step_error": self.error, **energies, **self.stored_state}
+
+    @property
+    def headline(self) -> Figure:
+        """Internal."""
+        return Figure(_ENERGY, self.energy_at(1))
+
+    @property
+    def total(self) -> Total:
+        """Internal."""
+        return Total("energy", "energy", self.energy_at, is_amount=False)
+
+    @property
+    def stored_state(self) -> dict[str, float]:
+        """Internal."""
+        return {"reached": self.reached, "step_count": self.step_count}
+
+    def with_state(self, state: Mapping[str, Any]) -> Self:
+        """Internal."""
+        reached, step_count = float(state["reached"]), int(state["step_count"])
+        if (
+            not (0 <= reached <= 1 and step_count >= 0)
+            or self.is_compact
+            or self.region_share < 1
+            or self.is_draft
+        ):
+            raise ValueError("the gradient flow does not fit the rest")
+        return replace(self, reached=reached, step_count=step_count)
+
+    def meets(self, tol: float) -> bool:
+        """Internal: tol also sets its steps, so it must have been solved with this one or a tighter one."""
+        return self.status == Status.CONVERGED and self.settings.tol <= tol
+
+    @cached_property
+    def ends(self) -> tuple[Floats, Floats]:
+        """Internal."""
+        return self.problem.ends[0], self._known_density(len(self.times) - 1)
+
+    def kkt(self) -> dict[str, Floats]:
+        """Raise a `SettingsError`: a gradient flow is many solves, and keeps the variables of none."""
+        raise SettingsError("A gradient flow has no KKT system of its own; read density_at and velocity_at.")
+
+    def compacted(self) -> Solution:
+        """The flow itself: its momentum is summed over many steps, and does not follow from φ and ρ."""
+        return self
+
+    def _known_density(self, index: int) -> Floats:
+        """Each was put right when its step was taken."""
+        return self.variables.rho[:, index - 1].astype(float) if index else self.problem.ends[0]
+
+    @property
+    def _distance(self) -> Quantity:
+        return PATH_LENGTH

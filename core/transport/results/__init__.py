@@ -1,0 +1,1 @@
+"""What every solve gives back, whatever its kind."""

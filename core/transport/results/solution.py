@@ -1,0 +1,428 @@
+"""The result of a solve, in the caller's units and numbering."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from core.arrays import Array, Floats
+from core.errors import SettingsError
+from core.geometry.operators import face_mean
+from core.reporting import Report, silent
+from core.transport.ground.balance import masses_on_pieces
+from core.transport.ground.capacity import with_masses
+from core.transport.iterate import DistanceSummary, Iterate, Status
+from core.transport.problem import Problem
+from core.transport.quantities import RMS_SPEED, Figure, Quantity, Total
+from core.transport.settings import Settings
+from core.transport.unknowns.compact import CompactVariables
+from core.transport.unknowns.mixed import MixedVariables, legs_of
+from core.transport.unknowns.variables import Variables, centred_in_time
+from core.values.regions import Regions
+from core.viewable import Viewable
+
+ACCURACY_IN_TOLS = 10
+"""How large the duality gap and the error of a converged solve may be."""
+_ERROR_WORTH_A_WORD = 0.05
+"""A very loose tol allows it."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution(Viewable):
+    """A flow from the initial density at t = 0 to the terminal one at t = 1."""
+
+    problem: Problem
+    """Internal."""
+    status: Status
+    """How the solve ended."""
+    variables: Variables | CompactVariables | MixedVariables
+    """Internal: the solver's own arrays, which `kkt()` reads."""
+    history: Floats
+    """One row each time the residuals were measured: iteration, seconds, η_D, η_P, η_proj and η_S."""
+    distance: float
+    """In plain transport it is W2, in the mesh's units. `distance_name` says what it is otherwise."""
+    gap: float
+    """The relative difference between the cost and the energy, which agree at the solution."""
+    sigma: float
+    """Internal: the penalty parameter σ at the last iteration, from which a later solve continues."""
+    error: float = math.inf
+    """An estimate of the distance's relative error, against the exact solution on this mesh at this N.
+
+    It is infinite where there is none: in older projects, and if a solve ended before its first iteration,
+    or before focus had checked its region.
+    """
+    of_legs: tuple[DistanceSummary, ...] = field(default=(), kw_only=True)
+    """Internal: only if there are several."""
+    reached: float = field(default=1.0, kw_only=True)
+    """Internal: the time up to which it is solved."""
+
+    @classmethod
+    def of(cls, problem: Problem, iterate: Iterate, **own: Any) -> Self:
+        """Internal: `own` has the fields of a subclass."""
+        status, legs, history, sigma, (distance, gap, error), _ = iterate
+        return cls(
+            problem, status, own.pop("variables", legs[0]), history, distance, gap, sigma, error, **own
+        )
+
+    def __repr__(self) -> str:
+        return described(type(self).__name__, self, f"{self.iterations} iterations")
+
+    @property
+    def settings(self) -> Settings:
+        """The settings of the solve."""
+        return self.problem.settings
+
+    @property
+    def figures(self) -> dict[str, float]:
+        """`distance`, `error` and the figures of its kind, by their names in `solve --json` and in exports.
+
+        Beside an rms speed there is the `path_length`, ∫ √(∫ ρ |v|²) dt.
+        """
+        figures = {"distance": self.distance, "error": self.error}
+        return figures | {"path_length": self._path_length} if self._distance == RMS_SPEED else figures
+
+    @property
+    def headline(self) -> Figure:
+        """Internal: the figure by which it is known."""
+        return Figure(self._distance, self.distance, self.error)
+
+    @property
+    def total(self) -> Total | None:
+        """Internal: what is plotted against the time."""
+        return Total("total_mass", "mass", self.mass_at, is_amount=True) if self.settings.reach else None
+
+    @property
+    def iterations(self) -> int:
+        """The number of iterations."""
+        return int(self.history[-1, 0])
+
+    @property
+    def seconds(self) -> float:
+        """The time that the solve took, without compilation."""
+        return float(self.history[-1, 1])
+
+    @property
+    def residual(self) -> float:
+        """The paper's η_dot: the largest of the four residuals."""
+        return float(self.history[-1, 2:].max())
+
+    @property
+    def distance_name(self) -> str:
+        """What `distance` is: "W2"; "WFR distance"; with a capacity "path length"; with θ "rms speed"."""
+        return self._distance.name
+
+    @property
+    def caveat(self) -> str | None:
+        """A warning with its remedy if `distance` cannot be trusted, as for a draft or a large `error`."""
+        return caveat_of(self, can_go_on=True)
+
+    def meets(self, tol: float) -> bool:
+        """Internal: whether it has converged to this tolerance, which need not be its own."""
+        is_accurate = self.residual <= tol and max(self.gap, self.error) <= ACCURACY_IN_TOLS * tol
+        # A region was checked against the solve's own tol only.
+        return self.status == Status.CONVERGED and (
+            self.settings.tol <= tol or (is_accurate and self.region_share == 1)
+        )
+
+    @property
+    def ends(self) -> tuple[Floats, Floats]:
+        """Internal: the densities at t = 0 and t = 1 on `domain.unit`."""
+        initial, terminal = self.problem.ends
+        return initial, terminal
+
+    @property
+    def flows(self) -> tuple["Solution", ...]:
+        """The flows that it is made of: itself alone, unless it is a `Barycentre`."""
+        return (self,)
+
+    @property
+    def vertices(self) -> Floats:
+        """(V, 3): the mesh's vertices."""
+        return self.problem.domain.surface.vertices
+
+    @property
+    def triangles(self) -> np.ndarray:
+        """(T, 3): the mesh's triangles."""
+        return self.problem.domain.surface.triangles
+
+    @property
+    def region(self) -> Array:
+        """(V,) bool: the vertices that it was solved on. The triangles with all corners there were used."""
+        return self.problem.domain.region
+
+    @property
+    def region_share(self) -> float:
+        """The region's share of the area that is not under walls: 1 without focus."""
+        return float(self.problem.domain.share)
+
+    @property
+    def is_draft(self) -> bool:
+        """Whether it was solved on a coarse copy. The residual and the distance are then the copy's."""
+        return self.problem.domain.is_coarse
+
+    @property
+    def obstacles(self) -> Floats | None:
+        """(V,): the obstacle levels, or None if there are none."""
+        return self.problem.domain.obstacles
+
+    @cached_property
+    def mass_under_walls(self) -> tuple[float, float]:
+        """The shares of the initial and of the terminal mass that were left out for lying under walls."""
+        first, second, *_ = *self.problem.shares_under_walls, 0.0
+        return first, second
+
+    @cached_property
+    def times(self) -> Floats:
+        """The N + 2 times at which the density is known: 0, the mid-times, and 1."""
+        steps = self.settings.steps
+        return np.concatenate([[0], (np.arange(steps) + 0.5) / steps, [1]])
+
+    def density_at(self, time: float) -> Floats:
+        """(V,): mass per unit area, linear between the known `times`. Without a reach its total is 1."""
+        index, share = bracket(self.times, time)
+        density = (1 - share) * self._known_density(index) + share * self._known_density(index + 1)
+        domain, capacity = self.problem.domain, self.settings.capacity or math.inf
+        return np.minimum(
+            domain.density_on_vertices(density * (self.problem.mass / domain.scale**2)), capacity
+        )
+
+    def mass_at(self, time: float) -> float:
+        """The total mass of `density_at(time)`."""
+        index, share = bracket(self.times, time)
+        return self.problem.mass * float((1 - share) * self._masses[index] + share * self._masses[index + 1])
+
+    def growth_at(self, time: float) -> Floats:
+        """(V,): the growth rate g = φ / δ² in ∂ₜρ + div ρv = ρg. It has meaning only where there is mass."""
+        return self.problem.domain.on_vertices(
+            self._centred(self.variables.phi, time) * self.problem.growth**2
+        )
+
+    def potential_at(self, time: float) -> Floats:
+        """(V,): the potential φ. Where there is mass, its gradient is the velocity (times r² on slow ground).
+
+        Its mass-weighted mean at t = 0 is 0, except with a reach, where its level gives the growth rate.
+        """
+        domain = self.problem.domain
+        at_first = self.variables.phi[:, 0] * self.ends[0] * domain.unit.vertex_areas
+        gauge = 0 if self.problem.growth else at_first.sum()
+        return domain.on_vertices((self._centred(self.variables.phi, time) - gauge) * domain.scale**2)
+
+    def velocity_at(self, time: float) -> Floats:
+        """(V, 3): B / r, averaged over each vertex's triangles. It has meaning only where there is mass."""
+        domain = self.problem.domain
+        weights = domain.unit.face_areas / domain.slowness
+        weighted = self._in_space(self._centred(self.variables.B, time)) * weights[:, None]
+        return domain.on_vertices(
+            self._to_vertices @ weighted * (domain.scale / domain.unit.vertex_areas[:, None])
+        )
+
+    def paths(self, count: int | ArrayLike, times: ArrayLike | None = None, *, at: float = 0.0) -> Floats:
+        """(times, count, 3): the paths of particles that each carry an equal share of the mass.
+
+        `count` is their number, or a (count, 3) array of the points where they are at the time `at`.
+        `times` defaults to `self.times`. With a reach, particles given by number are born and die, and are
+        NaN while they are not alive.
+        """
+        from core.transport.particles import tracing  # It loads Numba, which other uses can do without.
+
+        bracket(self.times, at)
+        tracing.require_points(count, at)
+        return tracing.trace(self, count, self.times if times is None else times, at)
+
+    def carry(self, values: Regions | ArrayLike, t: float = 1.0) -> Floats:
+        """(V,) or (V, C): the `values` of the initial mass, at the vertices where that mass is at time `t`.
+
+        Real numbers, such as coordinates or colours, are interpolated. Whole numbers and `Regions` are
+        labels, and are never mixed. The result is NaN where there is no mass, and where it grew from nothing.
+        """
+        from core.transport.particles.origins import carry
+
+        bracket(self.times, t)
+        return carry([(self, float(t))], values)
+
+    def flows_between(
+        self, regions: Regions | ArrayLike, *, complete: bool = False, report: Report = silent
+    ) -> Floats:
+        """(R, R): the mass that goes from the region of each row, at t = 0, to that of each column, at t = 1.
+
+        `regions` may be labels (V,); the rows are then their distinct values from 0 up, in order. With
+        `complete` the table is (R + 2, R + 2), and always adds up to the two densities: row and column R are
+        for the vertices in no region, the last row is the mass that grows, and the last column what fades.
+        """
+        from core.transport.particles.region_flows import flows_between
+
+        return flows_between([self], regions, complete, report)
+
+    def kkt(self) -> dict[str, Floats]:
+        """The paper's variables in float64, for the whole mesh scaled so that its longest side is 1.
+
+        phi (N + 1, V); A and rho (N, V); B and m (N + 1, T, 3); all 0 outside the region.
+        On slow ground B is ∇φ / r, and m is ρB. With a reach there are also C = φ / δ and the source
+        zeta, both (N + 1, V), and the two densities are scaled to a mean mass of 1.
+        """
+        domain, unknowns = self.problem.domain, {}
+        in_float64 = Variables(*(values.astype(np.float64) for values in legs_of(self.variables)[0]))
+        for name, wide in in_float64.enlarged(1 / domain.zoom)._asdict().items():
+            placed = domain.on_vertices(wide) if wide.ndim == 2 else domain.on_triangles(self._in_space(wide))
+            unknowns[name] = np.moveaxis(placed, -1, 0)
+        if growth := self.problem.growth * domain.zoom:
+            centred = centred_in_time(unknowns["rho"].T, self.settings.steps).T
+            unknowns["C"] = growth * unknowns["phi"]
+            unknowns["zeta"] = growth * unknowns["C"] * centred
+        return unknowns
+
+    @property
+    def is_compact(self) -> bool:
+        """Whether it keeps only φ and ρ; see `compacted`."""
+        return isinstance(legs_of(self.variables)[0], CompactVariables)
+
+    @property
+    def stored_variables(self) -> dict[str, Floats]:
+        """Internal: the arrays that it holds in memory, and that a project file stores."""
+        names = ("phi", "rho") if self.is_compact else Variables._fields
+        legs = zip(leg_folders(self.problem), legs_of(self.variables), strict=True)
+        return {folder + name: getattr(leg, name) for folder, leg in legs for name in names}
+
+    @property
+    def stored_state(self) -> dict[str, float]:
+        """Internal: what a project file stores of its kind's own fields."""
+        return {}
+
+    def with_state(self, state: Mapping[str, Any]) -> Self:
+        """Internal: a copy with its `stored_state`, or a `ValueError`."""
+        return self
+
+    def compacted(self) -> "Solution":
+        """The same flow in under a fifth of the memory: it keeps φ and ρ, and derives A, B and m from them.
+
+        The status and the residual remain those of the solve. `kkt()` need not meet tol any more.
+        """
+        if self.is_compact:
+            return self
+        legs = tuple(
+            CompactVariables(leg.phi, leg.rho.astype(leg.phi.dtype, copy=False), self.problem.domain, theta)
+            for leg, theta in zip(legs_of(self.variables), self.problem.thetas, strict=True)
+        )
+        mixed = self.variables
+        return replace(
+            self, variables=replace(mixed, legs=legs) if isinstance(mixed, MixedVariables) else legs[0]
+        )
+
+    @property
+    def _distance(self) -> Quantity:
+        return self.settings.distance
+
+    @cached_property
+    def _path_length(self) -> float:
+        """`distance`, times the mean of the speed over its root mean square."""
+        problem, unit, leg = self.problem, self.problem.domain.unit, legs_of(self.variables)[0]
+        # At the first and the last time of φ, the centred density has the half weight of the trapezoid rule.
+        centred = centred_in_time(np.fmax(leg.rho, 0), problem.steps)
+        B = leg.B
+        energies = unit.face_areas @ (face_mean(unit) @ centred * np.einsum("tik,tik->tk", B, B))
+        energies += unit.vertex_areas @ (centred * (problem.growth * leg.phi) ** 2)
+        lengths = np.sqrt(energies * np.r_[0.5, np.ones(problem.steps - 1), 0.5] / problem.steps)
+        return self.distance * float(lengths.sum() / (math.sqrt(energies.sum()) or 1))
+
+    def _free_end(self, end: Floats) -> Floats:
+        """From the solver's own, with its sign, its capacity and each piece's mass put right."""
+        problem, unit = self.problem, self.problem.domain.unit
+        end = np.minimum(np.fmax(end, 0, dtype=np.float64), problem.capacity)
+        if problem.domain.rim is not None:  # It holds only noise, on a part of its area.
+            end[problem.domain.rim] = 0
+        if problem.growth:
+            return end
+        wanted, held = (masses_on_pieces(unit, each) for each in (problem.mean, end))
+        end = np.where(((held > 0) & (held < np.inf))[unit.pieces], end, problem.mean)
+        return with_masses(end, unit.vertex_areas, unit.pieces, wanted, problem.capacity)
+
+    @cached_property
+    def _to_vertices(self) -> Floats:
+        return face_mean(self.problem.domain.unit).T.tocsr()
+
+    def _in_space(self, vectors: Floats) -> Floats:
+        return np.einsum("ta...,tad->td...", vectors, self.problem.domain.frames)
+
+    def _centred(self, values: Floats, time: float) -> Floats:
+        index, share = bracket(np.linspace(0, 1, self.settings.steps + 1), time)
+        return (1 - share) * values[..., index].astype(np.float64) + share * values[..., index + 1]
+
+    def _known_density(self, index: int) -> Floats:
+        if index == 0:
+            return self.ends[0]
+        if index > self.settings.steps:
+            return self.ends[1]
+        # The iterate keeps mass, sign and capacity only as far as the residuals go.
+        density, areas = self.variables.rho[:, index - 1], self.problem.domain.unit.vertex_areas
+        if not np.fmax(density, 0).sum() < np.inf:
+            return np.zeros(len(areas))
+        whole = np.zeros(len(areas), int), self._masses[[index]]
+        return with_masses(density, areas, *whole, self.problem.capacity)
+
+    @cached_property
+    def _masses(self) -> Floats:
+        """At the known `times`, on `domain.unit`."""
+        problem, areas = self.problem, self.problem.domain.unit.vertex_areas
+        if not problem.growth:
+            return np.ones(len(self.times))
+        inner = self.variables.rho[:, : problem.steps]
+        return np.r_[areas @ self.ends[0], np.fmax(areas @ inner, 0), areas @ self.ends[1]]
+
+
+def leg_folders(problem: Problem) -> list[str]:
+    """What the names of each leg's `stored_variables` begin with."""
+    count = len(problem.weights)
+    return [f"leg-{number}/" for number in range(1, count + 1)] if count > 1 else [""]
+
+
+def described(kind: str, result: Any, size: str) -> str:
+    """The `repr` of a solution or a sequence."""
+    quantity, value, _ = result.headline
+    figures = f"residual {result.residual:.2e}, {quantity.name} {value:.6g}"
+    return f"<{kind} {result.status}: {size}, {figures}{' (uncertain)' if result.caveat else ''}>"
+
+
+def caveat_of(solution: Solution, can_go_on: bool) -> str | None:
+    """`can_go_on` says whether the user can solve again from this solution."""
+    name, settings, error = solution.distance_name, solution.settings, solution.error
+    uncertain = f"The {name} is uncertain"
+    if error < math.inf:
+        uncertain += f", and may be off by {describe_error(error)}"
+    if solution.is_draft:
+        return "This is only the draft, on a coarse copy of the mesh. Solve again to go on."
+    if solution.status == Status.CONVERGED and error == math.inf:
+        return f"An earlier version solved this, and did not check the {name}'s error. Solve again."
+    if solution.status == Status.CONVERGED and error >= _ERROR_WORTH_A_WORD:
+        return f"{uncertain}. Tighten tol."
+    if solution.status != Status.UNCERTAIN:
+        return None
+    is_unpaid = solution.gap <= ACCURACY_IN_TOLS * settings.tol < error < math.inf
+    cause = "some of the mass still moves at no cost" if is_unpaid else "the duality gap did not settle"
+    again = "again" if settings.method == "fast" else "with the method fast"
+    remedies = [f"solve {again}"] if settings.focus else [f"turn focus on, and solve {again}"]
+    if settings.focus and settings.method == "fast":
+        enough = 10.0 ** math.ceil(math.log10(min(max(error / ACCURACY_IN_TOLS, 2 * settings.tol), 1)))
+        looser = f"raise tol to {enough:g} if that is accurate enough"
+        remedies = [*remedies, looser] if can_go_on else [looser]
+    remedy = ", or ".join(remedies)
+    return f"{uncertain}: {cause}. {remedy[0].upper()}{remedy[1:]}."
+
+
+def describe_error(error: float) -> str:
+    """As a percentage of two digits, such as "0.012 %"."""
+    if error >= 1:
+        return "unknown" if error == math.inf else "over 100 %"
+    percent = np.format_float_positional(100 * error, 2, unique=False, fractional=False, trim="-")
+    return "under 0.0001 %" if error < 1e-6 else f"{percent} %"
+
+
+def bracket(times: Floats, time: float) -> tuple[int, float]:
+    """The interval of `times` that holds `time`, and the share of it that has passed."""
+    if np.size(time) != 1 or np.asarray(time).dtype.kind not in "biuf" or not 0 <= time <= 1:
+        raise SettingsError(f"The time is {time!r}; give a number from 0 to 1.")
+    index = min(int(np.searchsorted(times, time, side="right")) - 1, len(times) - 2)
+    return index, float((time - times[index]) / (times[index + 1] - times[index]))

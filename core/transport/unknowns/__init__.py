@@ -1,0 +1,1 @@
+"""The variables of the KKT system, in the forms in which a result can hold them."""

@@ -1,0 +1,1 @@
+"""Values on a surface: densities and regions, and how they come onto its vertices."""

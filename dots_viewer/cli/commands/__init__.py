@@ -1,0 +1,1 @@
+"""What each command does. It is imported only when it runs."""

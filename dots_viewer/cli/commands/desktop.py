@@ -1,0 +1,94 @@
+"""The desktop entry, MIME type and icon, by the specifications of freedesktop.org."""
+
+import contextlib
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+from platformdirs import user_data_path
+
+from core.errors import OutputError, warn
+from dots_viewer.model.storage.resources import PROGRAM
+
+_MIME_TYPE = "application/x-dots-viewer-project"
+MIME_PACKAGE = f"""\
+<?xml version="1.0" encoding="UTF-8"?>
+<mime-info xmlns="http://www.freedesktop.org/standards/shared-mime-info">
+  <mime-type type="{_MIME_TYPE}">
+    <comment>DOTs Viewer project</comment>
+    <icon name="{PROGRAM}"/>
+    <glob pattern="*.dots"/>
+  </mime-type>
+</mime-info>
+"""
+
+
+class Files(NamedTuple):
+    entry: Path
+    mime_type: Path
+    icon: Path
+
+
+def files() -> Files:
+    """Under XDG_DATA_HOME."""
+    if sys.platform != "linux":
+        raise OutputError("Menu entries can be made only on Linux. Here, make a shortcut to dots-viewer.")
+    data = user_data_path()
+    return Files(
+        data / "applications" / f"{PROGRAM}.desktop",
+        data / "mime" / "packages" / f"{PROGRAM}.xml",
+        data / "icons" / "hicolor" / "scalable" / "apps" / f"{PROGRAM}.svg",
+    )
+
+
+def entry(python: str) -> str:
+    """It names the interpreter, since the desktop's PATH has no virtual environment."""
+    if not python.isprintable() or "=" in python:
+        raise OutputError(f"A menu entry cannot name {python!r}. Install the program under a plainer path.")
+    # GLib looks for the program before it turns %% back into %.
+    launcher = "env " if "%" in python else ""
+    return f"""\
+[Desktop Entry]
+Type=Application
+Name=DOTs Viewer
+Comment=Optimal transport on surfaces
+TryExec={_escaped(python)}
+Exec={launcher}{_escaped(_quoted(python))} -P -m dots_viewer %f
+Icon={PROGRAM}
+Categories=Science;Math;
+MimeType={_MIME_TYPE};
+StartupWMClass={PROGRAM}
+"""
+
+
+def _quoted(argument: str) -> str:
+    """Only where needed, since xdg-open does not understand quotes."""
+    if re.fullmatch(r"[\w/.+@-]+", argument):
+        return argument
+    return '"' + re.sub(r'["`$\\]', r"\\\g<0>", argument).replace("%", "%%") + '"'
+
+
+def _escaped(value: str) -> str:
+    """Every value is unescaped once, before Exec is unquoted."""
+    return value.replace("\\", "\\\\")
+
+
+def refresh(files: Files) -> None:
+    """Update the desktop's caches."""
+    with contextlib.suppress(OSError):
+        os.utime(files.icon.parents[2])  # An icon cache that is older than its theme's folder is ignored.
+    for tool, package, folder in (
+        ("update-mime-database", "shared-mime-info", files.mime_type.parents[1]),
+        ("update-desktop-database", "desktop-file-utils", files.entry.parent),
+    ):
+        try:
+            subprocess.run([tool, folder], check=True, capture_output=True)
+        except (OSError, subprocess.CalledProcessError):
+            warn(
+                f"{tool} is missing or failed, so what opens .dots files may not have changed. "
+                f"Install {package}, and run: {tool} {shlex.quote(str(folder))}"
+            )

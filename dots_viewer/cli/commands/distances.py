@@ -1,0 +1,70 @@
+import json
+import math
+import sys
+from argparse import Namespace
+from functools import partial
+from pathlib import Path
+
+from core.io.writers.csv import csv_text
+from core.series.distances.all_pairs import table_of
+from core.series.distances.table import TableProgress
+from core.series.embedding.embed import CHECKS
+from core.transport.iterate import Status
+from core.transport.settings import Settings
+from core.transport.solver import Solver
+from dots_viewer.cli.inputs.many_densities import (
+    checked_records,
+    labels_in,
+    open_project,
+    read_files,
+    with_densities,
+)
+from dots_viewer.cli.running.pair_reports import pairs_as_json, running, warn_of_flaws
+from dots_viewer.cli.running.solving import NOT_CONVERGED
+from dots_viewer.cli.running.terminal import describe_duration, known
+from dots_viewer.export.distances import matrix_rows, save_distances
+from dots_viewer.export.options import TABLE_SUFFIXES, require_suffix
+
+_LONG_WAIT = 600
+"""Seconds."""
+
+
+def run(options: Namespace) -> int:
+    outputs: list[Path] = options.output or []
+    for output in outputs:
+        require_suffix(output, TABLE_SUFFIXES, "distances")
+    report, journal = checked_records(options, outputs)
+    project, paths = open_project(options)
+    files = read_files(options, paths, project)
+    labels, project = labels_in(files), with_densities(options, project, files)
+    advise = partial(_advice, len(labels), project.settings)
+    with running(options, project, journal, math.comb(len(labels), 2), advise) as how:
+        table = table_of(
+            Solver(project.mesh), project.painting.keyframes, project.obstacles, project.settings, how
+        )
+    for output in outputs:
+        save_distances(table, output, labels)
+    if report:
+        save_distances(table, report, labels, pairs=True)
+
+    if options.json:
+        found = {"distances": known(table.distances.tolist()), "pairs": pairs_as_json(table.pairs)}
+        print(json.dumps({"labels": labels, "distance_name": table.distance_name} | found))
+    elif outputs:
+        reused = f" ({table.reused:,} from {journal})" if table.reused else ""
+        print(f"{len(labels):,} densities, {len(table.pairs):,} pairs: {table.summary}{reused}")
+    else:
+        sys.stdout.write(csv_text(matrix_rows(table, labels)))
+    warn_of_flaws(table.pairs, labels, report, journal)
+    return 0 if set(table.statuses) == {Status.CONVERGED} else NOT_CONVERGED
+
+
+def _advice(count: int, settings: Settings, now: TableProgress) -> str:
+    solves, left, seconds = count + CHECKS, now.total - now.done, now.seconds_left or 0
+    if seconds <= _LONG_WAIT or solves >= left:
+        return ""
+    return (
+        f"This will take about {describe_duration(seconds)} more. 'dots-viewer embed' estimates all the "
+        f"distances from {solves:,} solves, in about {describe_duration(seconds * solves / left)}, and "
+        f"reports its error{'; it has no θ' if settings.theta else ''}."
+    )

@@ -1,0 +1,259 @@
+import json
+from argparse import Namespace
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from core.errors import DensityError, SettingsError
+from core.geometry.mesh import Mesh
+from core.io.readers.imported import ImportedDensity
+from core.io.writers.density_file import DENSITY_WRITE_SUFFIXES, write_values
+from core.series.embedding.comparison import PERMUTATIONS, Comparison, check_permutations, members_of
+from core.series.embedding.embed import CHECKS, embedding_of, require_checks
+from core.series.embedding.embedding import Embedding
+from core.series.embedding.modes import Modes
+from core.series.embedding.points import settings_to_watch
+from core.series.sequence import SequenceSolution
+from core.transport.iterate import Status
+from core.transport.kinds.barycentre import Barycentre
+from core.transport.settings import UNUSED_BY_AN_EMBEDDING, describe_unused
+from core.transport.solver import Solver
+from core.values.regions import Regions
+from dots_viewer.cli.inputs.densities import files_of, for_the_mesh, read_named, with_shape_and_underlay
+from dots_viewer.cli.inputs.groups import groups_of, order_of_pairs
+from dots_viewer.cli.inputs.many_densities import (
+    ReadFile,
+    checked_records,
+    labels_in,
+    open_project,
+    read_files,
+    with_densities,
+)
+from dots_viewer.cli.running.pair_reports import pairs_as_json, running, warn_of_flaws
+from dots_viewer.cli.running.solving import NOT_CONVERGED, load_kernels
+from dots_viewer.cli.running.terminal import known, load_solved, progress_bar, warn
+from dots_viewer.export.distances import REFERENCE, save_distances, solved_pairs
+from dots_viewer.export.embedding import save_embedding
+from dots_viewer.export.options import EMBEDDING_SUFFIXES, MOVIE_SUFFIXES, TABLE_SUFFIXES, require_suffix
+from dots_viewer.model.project import Project
+from dots_viewer.model.storage.opening import is_project
+from dots_viewer.model.storage.project_file import SUFFIX, save_project
+from dots_viewer.model.study import with_flow
+
+_MODES_NAMED, _REGIONS_NAMED = 5, 5
+_OF_A_TEST = "paired", "permutations", "seed", "where", "p_values", "difference"
+
+
+def run(options: Namespace) -> int:
+    test = _checked_test(options)
+    report, journal = checked_records(options, _outputs(options))
+    project, paths = open_project(options)
+    project, checks = (
+        with_shape_and_underlay(options, project),
+        CHECKS if options.checks is None else options.checks,
+    )
+    require_checks(checks)
+    if unused := describe_unused(project.settings, UNUSED_BY_AN_EMBEDDING, "An embedding"):
+        warn(unused)
+    project = replace(project, settings=project.settings.without(*UNUSED_BY_AN_EMBEDDING))
+    first, second = (read_files(options, each, project) if each else [] for each in (paths, options.against))
+    labels = labels_in(first + second)
+    groups, count = groups_of(options, first, second, labels), len(labels)
+    is_tested = _is_tested(options, groups)
+    order = order_of_pairs(labels, groups) if groups and options.paired else range(count)
+    _require_modes(options, count - 1)
+    project = with_densities(options, project, first + second + _read_reference(options, project))
+    keyframes, labels = project.painting.keyframes, [labels[index] for index in order]
+    densities, reference = [keyframes[index] for index in order], keyframes[count:]
+
+    with running(options, project, journal, count) as how:
+        embedding = embedding_of(
+            Solver(project.mesh),
+            densities,
+            project.obstacles,
+            project.settings,
+            how,
+            next(iter(reference), None),
+            checks,
+        )
+    for output in options.output or []:
+        save_embedding(embedding, output, labels, groups)
+    for output in options.table or []:
+        save_distances(embedding, output, labels)
+    if report:
+        save_distances(embedding, report, labels, pairs=True)
+    pairs, modes = solved_pairs(embedding), embedding.modes()
+    warn_of_flaws(pairs, [*labels, REFERENCE], report, journal)
+    if embedding.caveat:
+        warn(embedding.caveat)
+    statuses = {outcome.status for outcome in pairs.values()}
+    is_usable = Status.STOPPED not in statuses and any(each.is_converged for each in embedding.outcomes)
+    comparison = embedding.compare(groups, **test) if groups and is_tested and is_usable else None
+
+    if options.json:
+        print(json.dumps(_as_json(embedding, modes, comparison, labels, groups)), flush=True)
+    else:
+        reused = f" ({embedding.reused:,} solves from {journal})" if embedding.reused else ""
+        print(
+            f"{count:,} densities: {embedding.summary}{reused}",
+            *_lines(modes, comparison, project.regions),
+            sep="\n",
+            flush=True,
+        )
+    if is_usable:
+        statuses |= _save_maps_and_flows(options, project, modes, comparison)
+    return 0 if statuses == {Status.CONVERGED} else NOT_CONVERGED
+
+
+def _checked_test(options: Namespace) -> dict[str, Any]:
+    """The keywords of `Embedding.compare`."""
+    for name in _OF_A_TEST:
+        if getattr(options, name) is not None and not (options.against or options.groups):
+            raise SettingsError(
+                f"--{name.replace('_', '-')} is about two groups. Give --against or --groups too."
+            )
+    permutations = PERMUTATIONS if options.permutations is None else options.permutations
+    check_permutations(permutations, options.seed or 0)
+    return {"paired": bool(options.paired), "permutations": permutations, "seed": options.seed or 0}
+
+
+def _is_tested(options: Namespace, groups: list[str | None] | None) -> bool:
+    """More groups than two only colour the plot, unless an option asks for a test."""
+    if groups is None:
+        return False
+    if len({*groups} - {None}) > 2 and all(getattr(options, name) is None for name in _OF_A_TEST):
+        warn("There are more than two groups, so they are shown but not tested.")
+        return False
+    return bool(members_of(groups, len(groups), is_paired=False))
+
+
+def _outputs(options: Namespace) -> list[Path]:
+    flows = [*(Path(name) for _, name in options.mode or []), *(options.difference or [])]
+    kinds = (
+        (options.output or [], EMBEDDING_SUFFIXES, "an embedding"),
+        (options.table or [], TABLE_SUFFIXES, "distances"),
+        ([*(options.where or []), *(options.p_values or [])], DENSITY_WRITE_SUFFIXES, "a map"),
+        (flows, (SUFFIX, *MOVIE_SUFFIXES), "a flow"),
+    )
+    for paths, suffixes, what in kinds:
+        for path in paths:
+            require_suffix(path, suffixes, what)
+    return [path for paths, _, _ in kinds for path in paths]
+
+
+def _require_modes(options: Namespace, most: int) -> None:
+    for number, _ in options.mode or []:
+        if not (number.isdecimal() and 1 <= int(number) <= most):
+            remedy = (
+                f"give a number from 1 to {most}, and then a file" if most else "these densities have none"
+            )
+            raise SettingsError(f"--mode is {number!r}; {remedy}.")
+
+
+def _read_reference(options: Namespace, project: Project) -> list[ReadFile]:
+    if not files_of(options, "reference"):
+        return []
+    if is_project(path := options.reference[0]):
+        return [ReadFile(path, [_barycentre_in(path, project.mesh)])]
+    read, _ = read_named(options, "reference", project)
+    return [ReadFile(for_the_mesh(options.reference, project.mesh)[0], [read])]
+
+
+def _barycentre_in(path: Path, mesh: Mesh) -> ImportedDensity:
+    project = load_solved(path)
+    if not isinstance(mean := project.required_flow().segments[0], Barycentre):
+        raise DensityError(
+            f"{path}: its result is no barycentre. Give a density, or a project from `barycentre`."
+        )
+    if not project.mesh.is_like(mesh):
+        raise DensityError(f"{path}: this barycentre is on another mesh. Give one of this mesh.")
+    return ImportedDensity("barycentre", mean.density, np.zeros(len(mesh.vertices), bool), "the barycentre")
+
+
+def _lines(modes: Modes, comparison: Comparison | None, regions: Regions | None) -> list[str]:
+    shares = ", ".join(f"{100 * share:.1f} %" for share in modes.shares[:_MODES_NAMED])
+    more = ", …" if len(modes) > _MODES_NAMED else ""
+    lines = [f"Each mode's share of the variance: {shares}{more}"] if modes else []
+    if comparison is None:
+        return lines
+    names = [f"{name} ({size:,})" for name, size in zip(comparison.groups, comparison.sizes, strict=True)]
+    lines.append(
+        f"{' against '.join(names)}{', paired' if comparison.is_paired else ''}: the means are "
+        f"{comparison.distance:.4g} apart, p = {comparison.p_value:.3g} "
+        f"({comparison.permutations:,} permutations, seed {comparison.seed})"
+    )
+    if regions and comparison.distance:
+        sums = np.bincount(regions.labels + 1, comparison.shares, len(regions.names) + 1)[1:]
+        largest = (
+            f"{regions.names[each]} {100 * sums[each]:.1f} %" for each in np.argsort(-sums)[:_REGIONS_NAMED]
+        )
+        lines.append(f"The largest shares of the difference: {', '.join(largest)}")
+    return lines
+
+
+def _as_json(
+    embedding: Embedding,
+    modes: Modes,
+    comparison: Comparison | None,
+    labels: list[str],
+    groups: list[str | None] | None,
+) -> dict[str, object]:
+    found = {
+        "labels": labels,
+        "distance_name": embedding.distance_name,
+        "distances": known(embedding.distances.tolist()),
+        "error": known(embedding.error),
+        "shares": modes.shares.tolist(),
+        "scores": known(modes.scores.tolist()),
+        "pairs": pairs_as_json(solved_pairs(embedding)),
+    } | ({"groups": groups} if groups else {})
+    if comparison:
+        names = "groups", "sizes", "is_paired", "distance", "p_value", "permutations", "seed"
+        found["test"] = {name: getattr(comparison, name) for name in names}
+    return found
+
+
+def _save_maps_and_flows(
+    options: Namespace, project: Project, modes: Modes, comparison: Comparison | None
+) -> set[str]:
+    """Returns the statuses of the flows."""
+    mesh, flows = project.mesh, dict[str, tuple[Callable[..., SequenceSolution], list[Path]]]()
+    if comparison:
+        for path in options.where or []:
+            write_values(path, mesh, mesh.to_file_order(comparison.where), "difference")
+        if options.p_values:
+            with progress_bar("Testing each vertex") as show:
+                p_values = 1 + mesh.to_file_order(
+                    comparison.p_values(report=show) - 1
+                )  # 1 if it was dropped.
+            for path in options.p_values:
+                write_values(path, mesh, p_values, "p")
+        if options.difference:
+            flows["the difference"] = comparison.flow, options.difference
+    _require_modes(options, len(modes))
+    for number, name in options.mode or []:
+        flows.setdefault(f"mode {int(number)}", (partial(modes.flow, int(number) - 1), []))[1].append(
+            Path(name)
+        )
+    return {_save_flow(project, title, *each) for title, each in flows.items()}
+
+
+def _save_flow(
+    project: Project, title: str, solve: Callable[..., SequenceSolution], paths: list[Path]
+) -> str:
+    from dots_viewer.export.movie import save_movie  # VTK takes a second to load.
+
+    load_kernels(settings_to_watch(project.settings))
+    with progress_bar(f"Solving {title}") as show:
+        flow = solve(report=show)
+    if flow.status != Status.CONVERGED:
+        warn(f"The flow of {title}: {flow.caveat or 'it has not converged.'}")
+    for path in paths:
+        with progress_bar(f"Writing {path.name}") as show:
+            save = save_project if path.suffix.lower() == SUFFIX else save_movie
+            save(with_flow(project, flow), path, report=show)
+    return flow.status

@@ -1,0 +1,71 @@
+from argparse import Namespace
+from dataclasses import replace
+
+import numpy as np
+
+from core.errors import SettingsError
+from core.geometry.mesh import file_to_mesh
+from core.io.readers.density_file import DensityFile
+from core.io.readers.fields.target import Reading
+from core.io.writers.density_file import write_values
+from core.io.writers.gifti import written_for
+from dots_viewer.cli.inputs.densities import files_of, for_the_mesh, spelling, with_regions
+from dots_viewer.cli.running.terminal import load_solved, progress_bar, warn
+from dots_viewer.export.data import export_data
+from dots_viewer.export.flows import save_flows
+from dots_viewer.export.residuals import save_residuals
+from dots_viewer.model.project import Project
+
+
+def run(options: Namespace) -> int:
+    _check(options)
+    project = with_regions(options, load_solved(options.file))
+    project = replace(project, look=project.look.changed(field=options.quantity or project.look.field))
+    if options.quantity == "growth" and not project.required_flow().can_grow:
+        raise SettingsError(f"{options.file}: its mass does not grow. Solve it with --reach first.")
+    with progress_bar(f"Writing {options.output}") as show:
+        if options.residuals:
+            save_residuals(project, options.output)
+        elif options.flows:
+            save_flows(project, options.output, report=show)
+        elif options.carry:
+            _carry(options, project)
+        else:
+            export_data(project, options.output, time=options.time, report=show)
+    print(*written_for(options.output, project.mesh), sep="\n")
+    return 0
+
+
+def _check(options: Namespace) -> None:
+    """An option that would be ignored is a mistake."""
+    asked = [name for name in ("flows", "carry", "residuals", "quantity") if getattr(options, name)]
+    if options.flows and options.time is not None:
+        asked.append("time")
+    if len(asked) > 1 and (options.flows or options.carry):
+        raise SettingsError(f"--{asked[0]} and --{asked[1]} do not go together. Leave one out.")
+    files_of(options, "carry")
+    if options.regions and not (options.flows or options.carry):
+        raise SettingsError(
+            "--regions is for --flows, or for --carry with values by region. Give one of them too."
+        )
+
+
+def _carry(options: Namespace, project: Project) -> None:
+    """An atlas's numbers and other whole numbers are labels. All else is interpolated."""
+    mesh, flow, time = project.mesh, project.required_flow(), 1.0 if options.time is None else options.time
+    file = DensityFile(
+        for_the_mesh(options.carry, mesh), mesh, spelling=spelling("carry-"), reading=Reading(project.regions)
+    )
+    if file.is_an_atlas and options.carry_field in (None, *file.names):
+        regions, warnings = file.regions(options.carry_field)
+        numbers = np.array([*regions.numbers, np.nan])
+        carried = numbers[np.nan_to_num(flow.carry(regions, time), nan=-1).astype(int)]
+    else:
+        values, warnings = file.read_map(options.carry_field)
+        whole = np.ma.masked_array(np.nan_to_num(values).round(), np.isnan(values))
+        are_labels = np.ma.allclose(values, whole, rtol=1e-12, atol=0) and np.abs(whole).max() < 2**53
+        carried = flow.carry(whole.astype(np.int64) if are_labels else values, time)
+    for warning in warnings:
+        warn(warning)
+    is_used = file_to_mesh(mesh) >= 0
+    write_values(options.output, mesh, np.where(is_used, mesh.to_file_order(carried), np.nan), "carried")

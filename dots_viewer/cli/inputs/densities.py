@@ -1,0 +1,166 @@
+"""Reading the files that options such as --initial and --obstacles name, as the other options say."""
+
+from argparse import Namespace
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from core.arrays import Floats
+from core.errors import DensityError, ObstacleError, SettingsError
+from core.geometry.mesh import Mesh
+from core.geometry.sides import sides_of_pair
+from core.io.readers.density_file import DensityFile
+from core.io.readers.fields.target import Reading
+from core.io.readers.imported import ImportedDensity, warnings_of
+from core.io.readers.mesh_file import load_mesh
+from core.io.readers.region_file import read_atlas
+from core.values.density import Missing
+from dots_viewer.cli.running.terminal import warn
+from dots_viewer.model.editing.edits import with_pieces_balanced
+from dots_viewer.model.ground import as_obstacles, describe_with_walls, with_missing_as_walls
+from dots_viewer.model.painting import Painting
+from dots_viewer.model.project import Project
+
+
+def spelling(prefix: str = "") -> dict[str, str]:
+    """The flags that settle each choice, for the messages of a `DensityFile`."""
+    return {
+        "field": f"--{prefix}field NAME",
+        "part": f"--{prefix}part positive, negative or absolute",
+        "missing": "--missing zero or --missing wall",
+        "regions": "--regions ATLAS",
+        "source_mesh": "--source-mesh FILE",
+        "width": "--width LENGTH",
+    }
+
+
+def check_density_options(options: Namespace, names: tuple[str, ...]) -> None:
+    """An option that would be ignored is a mistake."""
+    for flag in "mass", "part", "missing", "source_mesh", "width", "corner":
+        is_for_ground = flag in ("missing", "corner") and options.obstacles
+        sources, value = [*names, "keyframes"] if "keyframes" in options else names, getattr(options, flag)
+        if (
+            value is not None
+            and value is not False
+            and not (is_for_ground or any(getattr(options, name) for name in sources))
+        ):
+            files = " or ".join(f"--{name}" for name in sources)
+            raise SettingsError(
+                f"--{flag.replace('_', '-')} says how density files are read. Give {files} too."
+            )
+    for name in names:
+        files_of(options, name)
+
+
+def files_of(options: Namespace, name: str) -> list[Path]:
+    """Of an option such as --underlay. Without any, the options that go with it are a mistake."""
+    paths, flag = getattr(options, name) or [], name.replace("_", "-")
+    for detail in "field", "part", "mesh":
+        if getattr(options, f"{name}_{detail}", None) and not paths:
+            raise SettingsError(f"--{flag}-{detail} names a {detail} of a file. Give --{flag} FILE too.")
+    return paths
+
+
+def with_regions(options: Namespace, project: Project) -> Project:
+    """--regions, or else the project's own."""
+    if not files_of(options, "regions"):
+        return project
+    regions, warnings = read_atlas(
+        options.regions, project.mesh, options.regions_field, spelling=spelling("regions-")
+    )
+    for warning in warnings:
+        warn(warning)
+    return replace(project, regions=regions)
+
+
+def reading_of(options: Namespace, project: Project, own_mesh: list[Path] | None = None) -> Reading:
+    paths = own_mesh or options.source_mesh
+    return Reading(project.regions, load_mesh(paths) if paths else None, options.width, options.corner)
+
+
+def read_named(options: Namespace, name: str, project: Project) -> tuple[ImportedDensity, str]:
+    """And which file and field it is, and how it was read."""
+    field, part, own_mesh = (getattr(options, f"{name}_{each}", None) for each in ("field", "part", "mesh"))
+    words = spelling(f"{name}-") | ({} if f"{name}_part" in options else {"part": spelling()["part"]})
+    reading = reading_of(options, project, own_mesh)
+    paths = for_the_mesh(getattr(options, name), project.mesh)
+    file = DensityFile(paths, project.mesh, spelling=words, reading=reading)
+    read = file.read(field, as_mass=options.mass, part=part or options.part, missing=missing_rule(options))
+    if not read.density.any():
+        raise DensityError(
+            f"{file.title}: the {name} density is zero everywhere ({read.description}). Give it some mass."
+        )
+    return read, f"{file.title}: {describe_with_walls(read.description, False, options.missing == 'wall')}"
+
+
+def read_named_map(options: Namespace, name: str, project: Project) -> Floats | None:
+    """The values of an option such as --underlay, which keep their signs. None if it is not given."""
+    paths, field, flag = files_of(options, name), getattr(options, f"{name}_field"), name.replace("_", "-")
+    if not paths:
+        return None
+    reading, mesh = Reading(project.regions), project.mesh
+    file = DensityFile(for_the_mesh(paths, mesh), mesh, spelling=spelling(f"{flag}-"), reading=reading)
+    values, warnings = file.read_map(field)
+    for warning in warnings:
+        warn(warning)
+    return values
+
+
+def missing_rule(options: Namespace) -> Missing | None:
+    """A wall holds no mass. `on_the_ground` builds it."""
+    return "zero" if options.missing else None
+
+
+def on_the_ground(options: Namespace, painting: Painting, densities: Sequence[ImportedDensity]) -> Painting:
+    """With the obstacles, and balanced if that is asked for. It prints the warnings of all that was read.
+
+    Those are --obstacles, or else the painting's; with --missing wall, also where any file has no value.
+    """
+    obstacles, files = painting.obstacles, list(densities)
+    if files_of(options, "obstacles"):
+        words = spelling("obstacles-") | {"part": "another program: obstacles go from 0 to 1"}
+        paths, reading = (
+            for_the_mesh(options.obstacles, painting.mesh),
+            Reading(painting.regions, corner=options.corner),
+        )
+        file = DensityFile(paths, painting.mesh, spelling=words, reading=reading)
+        files.append(file.read(options.obstacles_field, missing=missing_rule(options)))
+        try:
+            obstacles = as_obstacles(files[-1].density)
+        except ObstacleError as error:
+            raise ObstacleError(f"{file.title}: {error}") from None
+    if options.invert_obstacles:
+        if obstacles is None:
+            raise SettingsError("--invert-obstacles inverts a mask. Give --obstacles FILE too.")
+        obstacles = 1 - obstacles
+    painting = replace(painting, obstacles=obstacles)
+    if options.missing == "wall" and files:
+        painting = with_missing_as_walls(painting, files)
+    _warn_of(options, files)
+    if options.balance:
+        painting, cleared = with_pieces_balanced(painting)
+        if cleared:
+            warn(cleared)
+    return painting
+
+
+def _warn_of(options: Namespace, files: Sequence[ImportedDensity]) -> None:
+    for warning in warnings_of(files):
+        warn(warning)
+    if options.width is not None and not any(each.is_of_points for each in files):
+        warn("No file holds points, so --width is not used.")
+    if options.corner and not any(each.needs_a_corner for each in files):
+        warn("No file is a latitude–longitude grid without coordinates, so --corner is not used.")
+
+
+def for_the_mesh(paths: list[Path], mesh: Mesh) -> list[Path]:
+    """A repeated flag gives a pair. On a mesh of one file, its last value counts, as with any other flag."""
+    return paths if len(mesh.files) > 1 or (len(paths) == 2 and sides_of_pair(*paths)) else paths[-1:]
+
+
+def with_shape_and_underlay(options: Namespace, project: Project) -> Project:
+    mesh = project.mesh
+    if options.show_on:
+        project = project.shown_on(load_mesh(for_the_mesh(options.show_on, mesh)))
+    values = read_named_map(options, "underlay", project)
+    return project if values is None else project.with_underlay(values)

@@ -1,0 +1,100 @@
+"""Reading the mesh and the many densities of `distances`, `embed` and `barycentre`."""
+
+from argparse import Namespace
+from dataclasses import replace
+from itertools import takewhile
+from pathlib import Path
+from typing import NamedTuple
+
+from core.errors import DensityError, NoValuesError, OutputError
+from core.geometry.mesh import Mesh
+from core.io.atomic import check_writable
+from core.io.readers.density_file import DensityFile
+from core.io.readers.field_file import format_of
+from core.io.readers.imported import ImportedDensity
+from core.transport.settings import SETTINGS
+from dots_viewer.cli.inputs.densities import missing_rule, on_the_ground, reading_of, spelling, with_regions
+from dots_viewer.cli.running.terminal import given, progress_bar, warn
+from dots_viewer.model.ground import WORTH_A_WORD, keyframes_under_walls
+from dots_viewer.model.project import Project
+from dots_viewer.model.storage.labels import labels_of
+from dots_viewer.model.storage.opening import open_files
+
+_INPUTS = (
+    *("file", "densities", "against", "groups", "reference", "obstacles", "regions"),
+    *("source_mesh", "show_on", "underlay", "scheduler_file"),
+)
+
+
+class ReadFile(NamedTuple):
+    path: Path
+    densities: list[ImportedDensity]
+
+    @property
+    def fields(self) -> list[str]:
+        return [each.name for each in self.densities]
+
+
+def checked_records(options: Namespace, outputs: list[Path]) -> tuple[Path | None, Path | None]:
+    """The report on each pair and the journal, which go beside the first output. All are checked first."""
+    report = outputs[0].with_suffix(".pairs.csv") if outputs else None
+    journal = options.journal or (outputs[0].with_suffix(".journal") if outputs else None)
+    check_outputs(options, [*outputs, *filter(None, [report, journal])])
+    return report, journal
+
+
+def check_outputs(options: Namespace, written: list[Path]) -> None:
+    named = (getattr(options, name, None) for name in _INPUTS)
+    inputs = [path for each in filter(None, named) for path in (each if isinstance(each, list) else [each])]
+    for index, output in enumerate(written):
+        check_writable(output)
+        if output.exists() and any(each.exists() and output.samefile(each) for each in inputs):
+            raise OutputError(f"{output}: this is one of the inputs. Choose another name.")
+        if output.resolve() in [each.resolve() for each in written[:index]]:
+            raise OutputError(f"{output}: two of the outputs have this name. Choose another for one.")
+
+
+def open_project(options: Namespace) -> tuple[Project, list[Path]]:
+    """And the files of densities. Those after the first that hold only a surface are a part of the mesh."""
+    project, others = open_files([options.file], warn), options.densities
+    if count := len([*takewhile(lambda path: _is_only_a_surface(path, project.mesh), others[:-1])]):
+        project = open_files([options.file, *others[:count]], warn)
+    settings = replace(project.settings, **given(options, SETTINGS))
+    return replace(with_regions(options, project), settings=settings), others[count:]
+
+
+def _is_only_a_surface(path: Path, mesh: Mesh) -> bool:
+    if (form := format_of(path)) is None or form.read_mesh is None:
+        return False
+    try:
+        DensityFile(path, mesh)
+    except DensityError as error:
+        return isinstance(error, NoValuesError)
+    return False
+
+
+def read_files(options: Namespace, paths: list[Path], project: Project) -> list[ReadFile]:
+    field = options.field[0] if options.field and len(options.field) == 1 else options.field
+    choices = {"as_mass": options.mass, "part": options.part, "missing": missing_rule(options)}
+    with progress_bar("Reading") as show:
+        files = DensityFile.each_of(paths, project.mesh, show, spelling(), reading_of(options, project))
+        return [ReadFile(file.paths[0], file.read_all(field, **choices)) for file in files]
+
+
+def labels_in(files: list[ReadFile]) -> list[str]:
+    """Of two densities or more."""
+    if sum(len(file.densities) for file in files) < 2:
+        raise DensityError(
+            f"{files[0].path}: this is only one density. Give more files, or one with more columns."
+        )
+    return labels_of([file.path for file in files], [file.fields for file in files])
+
+
+def with_densities(options: Namespace, project: Project, files: list[ReadFile]) -> Project:
+    """As its keyframes, on the ground that the options describe."""
+    read = [each for file in files for each in file.densities]
+    painting = project.painting.with_keyframes(each.density for each in read)
+    painting = on_the_ground(options, painting, read)
+    if (left_out := max(keyframes_under_walls(painting))) >= WORTH_A_WORD:
+        warn(f"Left out under walls: up to {100 * left_out:.1f} % of a density.")
+    return project.with_painting(painting)

@@ -1,0 +1,39 @@
+"""The options of `dots-viewer export`."""
+
+from pathlib import Path
+
+from dots_viewer.cli.options.parsing import Parser, command_parser
+from dots_viewer.cli.options.shared import add_map, add_regions
+
+PURPOSE = "write a solved project's data for other programs"
+
+
+def build_parser() -> Parser:
+    parser = command_parser(
+        "export",
+        PURPOSE,
+        "hand.dots -o hand.npz",
+        "hand.dots -o middle.ply --time 0.5",
+        "hand.dots -o residuals.csv --residuals",
+        "cortex.dots -o flows.csv --flows --regions lh.aparc.annot",
+        "cortex.dots -o carried.func.gii --carry lh.thickness --time 0.5",
+    )
+    parser.add_argument("file", type=Path, metavar="PROJECT", help="a solved project")
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="OUT", help=".npz, .pvd, .ply, .csv or .func.gii"
+    )
+    parser.add_argument(
+        "--quantity",
+        choices=("density", "growth"),
+        help="what a .func.gii holds, and what colours a .ply (what the project shows)",
+    )
+    what = parser.add_mutually_exclusive_group()
+    what.add_argument("--time", type=float, metavar="T", help="one time from 0 to 1 (all; for .ply 0.5)")
+    what.add_argument("--residuals", action="store_true", help="the history of the residuals, as .csv")
+    went = parser.add_argument_group("what went where")
+    went.add_argument(
+        "--flows", action="store_true", help="the mass from region to region: .csv, .png, .pdf or .svg"
+    )
+    add_regions(went, "for --flows")
+    add_map(went, "carry", "values or labels of the initial mass, to write where that mass is at --time (1)")
+    return parser

@@ -1,0 +1,16 @@
+"""The options of `dots-viewer info`."""
+
+from pathlib import Path
+
+from dots_viewer.cli.options.parsing import Parser, command_parser
+
+PURPOSE = "describe a mesh, and what was repaired in it"
+
+
+def build_parser() -> Parser:
+    parser = command_parser("info", PURPOSE, "bunny.obj", "part.stl --json")
+    parser.add_argument(
+        "files", nargs="+", type=Path, metavar="MESH", help="a mesh of one file or several, or a project"
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    return parser

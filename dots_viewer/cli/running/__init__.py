@@ -1,0 +1,1 @@
+"""What commands share while they work: the terminal, signals, solves and workers."""

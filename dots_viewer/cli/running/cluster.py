@@ -1,0 +1,105 @@
+"""The workers of a Dask cluster."""
+
+import contextlib
+import json
+import logging
+import re
+import threading
+import time
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import Any
+
+from core.errors import SettingsError
+from dots_viewer.cli.running.terminal import SECONDS_BETWEEN_LINES, describe_duration, warn
+
+_SECONDS_BETWEEN_LOOKS = 2
+_SECONDS_FOR_THE_FILE = 60
+"""A batch job starts the scheduler and this command together."""
+_ADDRESS = re.compile(r".+:\d{1,5}")
+
+
+def address_in(path: Path) -> str:
+    """Of the scheduler that wrote this file. Dask's own reader would wait for it forever."""
+    give_up_at, has_said = time.monotonic() + _SECONDS_FOR_THE_FILE, False
+    while True:
+        try:
+            if _ADDRESS.fullmatch(address := json.loads(content := path.read_bytes())["address"]):
+                return str(address)
+        except FileNotFoundError:
+            content = b""
+        except OSError as error:
+            raise SettingsError(
+                f"{path}: cannot be read ({error.strerror}). Give the scheduler's file."
+            ) from error
+        except (ValueError, KeyError, TypeError):
+            pass
+        is_unfinished = not content or (content.startswith(b"{") and not content.rstrip().endswith(b"}"))
+        if not is_unfinished or time.monotonic() >= give_up_at:
+            cause = "this is not a scheduler file" if content else "no scheduler has written this file"
+            raise SettingsError(
+                f"{path}: {cause}. Give the one that 'dask scheduler --scheduler-file' writes."
+            )
+        if not has_said:
+            warn(f"Waiting up to {_SECONDS_FOR_THE_FILE} s for the scheduler to write {path}.")
+        has_said = True
+        time.sleep(0.2)
+
+
+@contextlib.contextmanager
+def dask_workers(address: str) -> Iterator[Executor]:
+    if not _ADDRESS.fullmatch(address):
+        raise SettingsError(f"--scheduler is {address!r}; give HOST:PORT, as 'dask scheduler' prints it.")
+    with _connected(address) as client:
+        has_ended = threading.Event()
+        watcher = threading.Thread(target=_watch, args=(client, address, has_ended), daemon=True)
+        watcher.start()
+        try:
+            yield client.get_executor()
+        finally:
+            has_ended.set()
+            watcher.join(_SECONDS_BETWEEN_LOOKS)  # It may be waiting for a scheduler that is gone.
+
+
+def _connected(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise SettingsError("A scheduler needs Dask. Install it: pip install 'dots-viewer[dask]'.") from error
+    # If the scheduler is lost, this would print a traceback for each task. The pairs' notes say it in a line.
+    logging.getLogger("tornado.application").disabled = True
+    logging.getLogger("distributed.client").setLevel(
+        logging.ERROR
+    )  # It warns of each task that is cancelled.
+    try:
+        return Client(address, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        certificates = (
+            ", and set Dask's TLS certificates for the client" if address.startswith("tls:") else ""
+        )
+        raise SettingsError(
+            f"No Dask scheduler answers at {address!r} ({' '.join(str(error).split())}). Give the address "
+            f"that 'dask scheduler' prints{certificates}."
+        ) from error
+
+
+def _watch(client: Any, address: str, has_ended: threading.Event) -> None:
+    """Says each minute that there are no workers. Dask keeps the tasks until one comes."""
+    alone_since, said_at = None, 0.0
+    with contextlib.suppress(Exception):  # The dispatcher tells of a lost scheduler.
+        while True:
+            has_workers, now = client.nthreads(), time.monotonic()
+            if has_workers and alone_since is not None:
+                warn("A worker has come. Going on.")
+                alone_since = None
+            elif not has_workers and (alone_since is None or now - said_at >= SECONDS_BETWEEN_LINES):
+                has_had = (
+                    "has no workers"
+                    if alone_since is None
+                    else f"has had no workers for {describe_duration(now - alone_since)}"
+                )
+                warn(f"The scheduler {has_had}. Waiting for one: dask worker {address}")
+                alone_since, said_at = alone_since or now, now
+            if has_ended.wait(_SECONDS_BETWEEN_LOOKS):
+                return

@@ -1,0 +1,1 @@
+"""Everything that is saved of a result, but the project itself."""

@@ -1,0 +1,49 @@
+"""A result as data for other programs. It lives here because the PLY carries the scene's colours."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from core.io.writers.csv import write_csv
+from core.io.writers.gifti import write_gifti
+from core.io.writers.npz import write_npz
+from core.io.writers.ply import write_ply
+from core.io.writers.pvd import write_pvd
+from core.reporting import Report, silent
+from dots_viewer.export.options import DATA_SUFFIXES, require_suffix
+from dots_viewer.model.preparing import prepare_flow, tracks_of
+from dots_viewer.model.project import Source, as_project
+from dots_viewer.model.summary import series_of
+
+_WRITERS = {".npz": write_npz, ".pvd": write_pvd, ".csv": write_csv, ".gii": write_gifti}
+
+
+def export_data(
+    source: Source,
+    path: str | os.PathLike[str],
+    *,
+    time: float | None = None,
+    report: Report = silent,
+) -> None:
+    """Write .npz, .pvd, .csv or .gii at every known time, or at `time`; .ply at `time`, by default 0.5.
+
+    For a mesh of two hemispheres, NAME.func.gii is written as NAME.L.func.gii and NAME.R.func.gii.
+    """
+    path, project = Path(path), as_project(source)
+    suffix, series = require_suffix(path, DATA_SUFFIXES, "data"), series_of(project)
+    if time is not None:
+        series = replace(series, times=np.array([time]))
+    if suffix == ".ply":
+        from dots_viewer.render.colours import colouring
+
+        project = replace(project, time=0.5 if time is None else time, wants_flow=True)
+        project = replace(project, look=replace(project.look, particles=False), trace=None)
+        prepare_flow(project, report)
+        colours = colouring(project, tracks_of(project).origins).vertex_colours
+        write_ply(path, project.mesh, series.frame(project.time).fields, colours)
+    elif suffix == ".gii" and project.look.field == "growth" and project.required_flow().can_grow:
+        write_gifti(path, series, report, "growth")
+    else:
+        _WRITERS[suffix](path, series, report)

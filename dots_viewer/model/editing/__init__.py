@@ -1,0 +1,1 @@
+"""The edits of a painting, and their undoing."""

@@ -1,0 +1,83 @@
+"""A result as a summary and a time series for export, in the file's units and vertex order."""
+
+import math
+from functools import partial
+
+from core.io.writers.series import Frame, Series
+from core.series.sequence import SequenceSolution
+from core.transport.results.solution import describe_error
+from core.transport.settings import names_of
+from dots_viewer.model.project import Project
+
+_PARTICLES = 2000
+
+
+def summary(solution: SequenceSolution) -> dict[str, str | int | float]:
+    settings = {name: getattr(solution.settings, name) for name in names_of("problem", "effort")}
+    count, ends = (
+        len(solution.segments),
+        {"initial_mass": solution.mass_at(0), "terminal_mass": solution.mass_at(1)},
+    )
+    return {
+        "status": solution.status.value,
+        "iterations": solution.iterations,
+        "residual": solution.residual,
+        "distance_name": solution.distance_name,
+        **{name: value for name, value in solution.figures.items() if value < math.inf},
+        "gap": solution.gap,
+        "seconds": solution.seconds,
+        "region_vertices": int(solution.region.sum()),
+        "region_share": solution.region_share,
+        "draft": solution.is_draft,
+        **_under_walls(solution),
+        **(ends if solution.settings.reach else {}),
+        **({"keyframes": count + (not solution.is_loop), "loop": solution.is_loop} if count > 1 else {}),
+        **solution.segments[0].problem.parameters,
+        **{name: value for name, value in settings.items() if value is not None},
+    }
+
+
+def describe_figures(solution: SequenceSolution) -> dict[str, str]:
+    """Its figures and its problem's parameters, as text by their titles."""
+    rows = {}
+    for name, value in (solution.figures | solution.segments[0].problem.parameters).items():
+        text = value if isinstance(value, str) else f"{value:.6g}"
+        if name.endswith("error"):
+            text = describe_error(float(value)) + (" (estimated)" if value != math.inf else "")
+        rows[solution.distance_name if name == "distance" else name.replace("_", " ")] = text
+    return rows
+
+
+def _under_walls(solution: SequenceSolution) -> dict[str, float]:
+    first, last = solution.segments[0], solution.segments[-1]
+    if first.obstacles is None:
+        return {}
+    return {
+        "initial_under_walls": first.mass_under_walls[0],
+        "terminal_under_walls": last.mass_under_walls[1],
+    }
+
+
+def share_of_surface(solution: SequenceSolution) -> str:
+    percent = 100 * solution.region_share
+    return f"{'under 0.1' if percent < 0.1 else f'{min(percent, 99):.2g}'} % of the surface"
+
+
+def describe_region(solution: SequenceSolution) -> str:
+    if solution.is_draft:
+        return "a coarse copy; the residual is the copy's"
+    if solution.region_share == 1:
+        return "the whole surface"
+    count = f"{solution.region.sum():,} of {len(solution.vertices):,} vertices"
+    return f"{share_of_surface(solution)}, {count}; the residual is this region's"
+
+
+def series_of(project: Project) -> Series:
+    flow = project.required_flow()
+
+    def frame(time: float) -> Frame:
+        fields = flow.density_at(time), flow.velocity_at(time), flow.potential_at(time)
+        return Frame(*fields, flow.growth_at(time) if flow.can_grow else None, flow.painting.obstacles)
+
+    totals = {total.key: total.at} if (total := flow.total) else {}
+    return Series(project.mesh, flow.times, frame, summary(flow), partial(flow.paths, _PARTICLES), totals)

@@ -1,0 +1,1 @@
+"""Following the mass of a flow: its particles, its origins and one path."""

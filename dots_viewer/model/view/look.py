@@ -1,0 +1,105 @@
+"""The display settings of the surface and the flow."""
+
+import math
+from dataclasses import dataclass, fields, replace
+from numbers import Real
+from typing import Any
+
+from core.errors import SettingsError
+
+CHOICES = {
+    "field": ("density", "potential", "growth", "origin"),
+    "colours": ("inferno", "plasma", "viridis", "cividis", "ocean", "hot", "grey"),
+    "range": ("animation", "frame"),
+    "background": ("light", "dark"),
+    "origin": ("position", "region", "colours"),
+    "hemispheres": ("together", "apart", "lateral", "medial"),
+}
+POWER_RANGE = 0.2, 2.0
+_LARGEST = 1e300
+
+
+@dataclass(frozen=True)
+class Look:
+    """The display settings of the surface and the flow."""
+
+    field: str = "density"
+    """What the colours show: "density", "potential", "growth", or the "origin" of each part of the mass."""
+    colours: str = "inferno"
+    """The colour map: "inferno", "plasma", "viridis", "cividis", "ocean", "hot" or "grey"."""
+    range: str = "animation"
+    """Either "animation" for one colour range throughout, or "frame" for each frame's own."""
+    power: float = 0.7
+    """Colour follows density to this power; below 1 it brings out thin mass."""
+    background: str = "light"
+    """Either "light" or "dark"."""
+    particles: bool = True
+    """Particles that move with the flow."""
+    arrows: bool = False
+    """Arrows of the velocity."""
+    contours: bool = False
+    """Level lines of the field."""
+    outlines: bool = True
+    """Outlines of the initial and the terminal density."""
+    edges: bool = False
+    """The edges of the mesh."""
+    colour_bar: bool = True
+    """Whether the colour bar is drawn."""
+    time_label: bool = True
+    """Whether the time label is drawn."""
+    origin: str = "position"
+    """What colours the mass at its origin: its "position", its "region", or the project's own "colours"."""
+    threshold: float = 0.0
+    """Where the density is lower, the surface is clear. It is in the units of the colour bar."""
+    low: float | None = None
+    """The bottom of the colour range. None leaves it to `range`."""
+    high: float | None = None
+    """The top of the colour range."""
+    morph: float = 1.0
+    """With another shape: from 0, the mesh itself, to 1, that shape."""
+    hemispheres: str = "together"
+    """Two are "together", "apart", or side by side with their "lateral" or "medial" sides to the front."""
+    borders: bool = True
+    """The outlines of the regions."""
+    invert_underlay: bool = False
+    """Whether the underlay's light and dark are swapped."""
+
+    def __post_init__(self) -> None:
+        for name, choices in CHOICES.items():
+            if (value := getattr(self, name)) not in choices:
+                raise SettingsError(f"The {name} cannot be {value!r}; choose from {', '.join(choices)}.")
+        self._require_number("power", *POWER_RANGE, "a number from {:g} to {:g}".format(*POWER_RANGE))
+        for name in SWITCHES:
+            if getattr(self, name) not in (True, False):
+                raise SettingsError(f"{name} is {getattr(self, name)!r}; give True or False.")
+            object.__setattr__(self, name, bool(getattr(self, name)))
+        self._require_number("threshold", 0, math.inf, "a density, from 0")
+        self._require_number("morph", 0, 1, "a number from 0 to 1")
+        for name in "low", "high":
+            if getattr(self, name) is not None:
+                self._require_number(
+                    name, -math.inf, math.inf, "a number, or none", " end of the colour range"
+                )
+        if self.low is not None and self.high is not None and self.low >= self.high:
+            raise SettingsError(
+                f"The colour range is from {self.low:g} to {self.high:g}; give the lower end first."
+            )
+
+    def changed(self, **values: Any) -> "Look":
+        """A copy with these values. A new `field` resets `low` and `high`, as their units change."""
+        if values.get("field", self.field) != self.field:
+            values = {"low": None, "high": None} | values
+        return replace(self, **values)
+
+    def carrying_a_picture(self) -> "Look":
+        """A copy that shows the project's own colours, which particles would speckle."""
+        return self.changed(field="origin", origin="colours", particles=False)
+
+    def _require_number(self, name: str, low: float, high: float, wanted: str, ending: str = "") -> None:
+        value = getattr(self, name)
+        if not (isinstance(value, Real) and low <= float(value) <= high and abs(float(value)) < _LARGEST):
+            raise SettingsError(f"The {name}{ending} is {value!r}; give {wanted}.")
+        object.__setattr__(self, name, float(value))
+
+
+SWITCHES = tuple(field.name for field in fields(Look) if field.type is bool)
