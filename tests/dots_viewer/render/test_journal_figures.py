@@ -56,8 +56,8 @@ def vertex_at(project, x, y):
 
 
 @pytest.mark.parametrize("morph", [0.0, 0.4, 1.0])
-def test_the_mass_and_its_marks_lie_on_the_shown_shape(view, solved, blend):
-    project = replace(styled(solved.shown_on(bent(solved.mesh)), morph=blend), time=0.5)
+def test_the_mass_and_its_marks_lie_on_the_shown_shape(view, solved, morph):
+    project = replace(styled(solved.shown_on(bent(solved.mesh)), morph=morph), time=0.5)
     plain, middle = view.draw(project), vertex_at(solved, 2, 1)
     assert (
         np.ptp(pixel_at(plain, project, middle))
@@ -68,7 +68,7 @@ def test_the_mass_and_its_marks_lie_on_the_shown_shape(view, solved, blend):
     for switch in "particles", "arrows", "contours":
         marks = np.argwhere((view.draw(styled(project, **{switch: True})) != plain).any(axis=2))
         assert marks.mean(axis=0) == pytest.approx(mass, abs=7)
-    between = (1 - blend) * solved.mesh.vertices + blend * project.shape.surface.vertices
+    between = (1 - morph) * solved.mesh.vertices + morph * project.shape.surface.vertices
     assert project.shown.surface.vertices == pytest.approx(between)
 
 
