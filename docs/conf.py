@@ -1,6 +1,7 @@
 """The manual as a site, built by Sphinx: `make docs`."""
 
 import re
+from dataclasses import fields
 from importlib import import_module
 from typing import Any
 
@@ -16,6 +17,7 @@ from sphinx.util.docutils import SphinxDirective
 from sphinx.writers.html5 import HTML5Translator
 
 import dots_viewer as dots
+from dots_viewer.model.kinds.kind import Kind
 
 project = "DOTs Viewer"
 release = dots.__version__
@@ -54,7 +56,7 @@ _ALIASES = {
 for module, names in _ALIASES.items():
     vars(import_module(module)).update({name: type(name, (), {"__module__": "builtins"}) for name in names})
 
-_BUILT_BY_CALLERS = "Solver", "Mesh", "Project", "Look", "Camera", "Crowd"
+_BUILT_BY_CALLERS = "Solver", "Mesh", "Project", "Look", "Camera", "Crowd", "Through", "Blend", "ToGoal"
 
 
 def add_navigation(app: Sphinx, page: str, source: list[str]) -> None:
@@ -64,6 +66,12 @@ def add_navigation(app: Sphinx, page: str, source: list[str]) -> None:
             if pages := re.findall(r"^- \[.*?\]\((.*?)\)", section, re.MULTILINE):
                 options = [":hidden:", f":caption: {section.splitlines()[0]}"]
                 source[0] += "\n".join(["", "```{toctree}", *options, *pages, "```"])
+
+
+def include_changelog(app: Sphinx, page: str, source: list[str]) -> None:
+    """In the repository the page only points to the file, which lies outside the manual's folder."""
+    if page == "changelog":
+        source[0] = (app.srcdir.parent / "CHANGELOG.md").read_text("utf-8").replace("](docs/", "](")
 
 
 def link_to_entries(app: Sphinx, page: str, source: list[str]) -> None:
@@ -114,6 +122,28 @@ def describe_settings(app: Sphinx) -> None:
         docstrings.setdefault(("Settings", name), [f"{setting.help[:1].upper()}{setting.help[1:]}."])
 
 
+def is_internal(app: Sphinx, what: str, name: str, thing: Any, is_skipped: bool, options: Any) -> bool | None:
+    """A member is left out if the first docstring that it has or inherits begins with "Internal".
+
+    Of a project's kind, only the fields are public.
+    """
+    place = app.env.current_document
+    documented = getattr(import_module(place.autodoc_module), place.autodoc_class)
+    if issubclass(documented, Kind):
+        return name not in {field.name for field in fields(documented)}
+    for owner in documented.__mro__:
+        if owner.__module__.startswith(("core.", "dots_viewer.")) and name in {
+            *vars(owner),
+            *owner.__annotations__,
+        }:
+            of_fields = ModuleAnalyzer.for_module(owner.__module__).find_attr_docs()
+            is_field = name in owner.__annotations__
+            lines = of_fields.get((owner.__name__, name)) if is_field else [vars(owner)[name].__doc__]
+            if lines and lines[0]:
+                return lines[0].startswith("Internal") or None
+    return None
+
+
 def leave_members_out_of_contents(app: Sphinx, domain: str, what: str, content: nodes.Element) -> None:
     content.parent["no-contents-entry"] = what in ("attribute", "property", "method")
 
@@ -133,8 +163,10 @@ def setup(app: Sphinx) -> None:
     app.add_html_math_renderer("mathml", (write_mathml, None), (write_mathml, None))
     app.add_directive("markdown", Markdown)
     app.connect("source-read", add_navigation)
+    app.connect("source-read", include_changelog)
     app.connect("source-read", link_to_entries)
     app.connect("autodoc-process-docstring", as_markdown)
+    app.connect("autodoc-skip-member", is_internal)
     app.connect("autodoc-process-signature", tidy_signature)
     app.connect("builder-inited", describe_settings)
     app.connect("object-description-transform", leave_members_out_of_contents)

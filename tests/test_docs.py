@@ -1,7 +1,9 @@
 """The manual's examples run, its links lead somewhere, and its reference lists every public name."""
 
+import json
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -13,6 +15,7 @@ import trimesh
 import dots_viewer as dots
 from dots_viewer.cli import main
 from tests.brain_files import label_gifti
+from tests.screen import screen_to_ourselves
 from tests.shapes import gaussian, grid
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -123,6 +126,46 @@ def test_the_python_of_regions_runs(users_files):
 def test_the_python_of_what_went_where_runs(users_files):
     exec(*blocks("docs/how-to/what-went-where.md", "python"), names := {})
     assert names["table"].argmax() == 2 and Path("flows.png").exists()
+
+
+USE_THE_NEW_KIND = """
+import json, pathlib, numpy as np, dots_viewer as dots
+from PySide6.QtWidgets import QApplication
+from dots_viewer.cli import main
+from dots_viewer.ui.app import open_window
+from tests.dots_viewer.ui.user import User
+from tests.screen import keep_settings_in
+assert pathlib.Path(dots.__file__).is_relative_to(pathlib.Path.cwd())
+application, mesh = QApplication([]), dots.load_mesh("sheet.obj")
+keep_settings_in(pathlib.Path.cwd())
+user = User(open_window(dots.Project.on_mesh(mesh, np.loadtxt("start.txt"))), ())
+user.choose_kind("Spread")
+user.click("Solve")
+user.settle()
+assert user.project.is_solved and "thinning" in user.window.solve_panel.figures["distance"].toolTip()
+dots.save_project(user.project, "spread.dots")
+user.leave()
+assert dots.load_project("spread.dots").is_solved
+assert main(["render", "spread.dots", "-o", "spread.png", "--size", "200x100"]) == 0
+assert main(["solve", "spread.dots", "--json"]) == 0
+"""
+
+
+def test_a_new_kind_takes_the_two_files_that_the_architecture_shows(users_files):
+    for folder in "core", "dots_viewer", "assets/icons":
+        shutil.copytree(ROOT / folder, folder)
+    shutil.copy(ROOT / "assets/style.qss", "assets")
+    for block in blocks("docs/architecture.md", "python")[:2]:
+        Path(block.split()[1]).write_text(block, "utf-8")
+    script = f"import sys; sys.path.append({str(ROOT)!r})\n{USE_THE_NEW_KIND}"
+    with screen_to_ourselves():
+        ended = subprocess.run(
+            [sys.executable, "-c", script], stdout=subprocess.PIPE, check=True, timeout=600
+        )
+    # A Gaussian's peak is 1 / 2πσ², and the sheet has an area of 2.
+    assert json.loads(ended.stdout.splitlines()[-1])["thinning"] == pytest.approx(
+        2 / (2 * np.pi * 0.15**2), rel=0.01
+    )
 
 
 def test_the_reference_lists_every_public_name():

@@ -125,7 +125,6 @@ class Barycentre(Solution):
     """
 
     variables: MixedVariables
-    """Internal."""
 
     @property
     def _distance(self) -> Quantity:
@@ -133,7 +132,6 @@ class Barycentre(Solution):
 
     @property
     def figures(self) -> dict[str, float]:
-        """As `Solution.figures`."""
         return {name: value for name, value in super().figures.items() if name != "path_length"}
 
     @property

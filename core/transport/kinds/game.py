@@ -35,7 +35,6 @@ class Game(CrowdFlow):
     """
 
     problem: GameProblem
-    """Internal."""
 
     @cached_property
     def cost(self) -> float:
@@ -71,12 +70,10 @@ class Game(CrowdFlow):
 
     @property
     def headline(self) -> Figure:
-        """Internal."""
         return Figure(_COST, self.cost)
 
     @cached_property
     def ends(self) -> tuple[Floats, Floats]:
-        """Internal."""
         return self.problem.ends[0], self._free_end(self.variables.rho[:, -1])
 
     @property

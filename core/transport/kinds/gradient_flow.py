@@ -70,7 +70,6 @@ class GradientFlow(CrowdFlow):
     """
 
     problem: GradientFlowProblem = field(kw_only=False)
-    """Internal."""
     reached: float = 1.0
     """The time up to which it is solved: under 1 after a stop. From there on the density stands still."""
     step_count: int = 0
@@ -126,21 +125,17 @@ class GradientFlow(CrowdFlow):
 
     @property
     def headline(self) -> Figure:
-        """Internal."""
         return Figure(_ENERGY, self.energy_at(1))
 
     @property
     def total(self) -> Total:
-        """Internal."""
         return Total("energy", "energy", self.energy_at, is_amount=False)
 
     @property
     def stored_state(self) -> dict[str, float]:
-        """Internal."""
         return {"reached": self.reached, "step_count": self.step_count}
 
     def with_state(self, state: Mapping[str, Any]) -> Self:
-        """Internal."""
         reached, step_count = float(state["reached"]), int(state["step_count"])
         if (
             not (0 <= reached <= 1 and step_count >= 0)
@@ -157,7 +152,6 @@ class GradientFlow(CrowdFlow):
 
     @cached_property
     def ends(self) -> tuple[Floats, Floats]:
-        """Internal."""
         return self.problem.ends[0], self._known_density(len(self.times) - 1)
 
     def kkt(self) -> dict[str, Floats]:

@@ -81,9 +81,6 @@ class Blend(Kind):
             for number, layer in enumerate(keyframe_layers(count), 1)
         }
 
-    def segment_ends(self, count: int) -> list[tuple[Layer, ...]]:
-        return [tuple(keyframe_layers(count))]
-
     def companions(self, index: int, count: int) -> dict[str, list[int]]:
         """All the others, unless they are too many to tell apart."""
         return {"others": [each for each in range(count) if each != index and count in PAD_SIZES], "": []}

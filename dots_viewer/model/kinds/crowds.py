@@ -88,9 +88,6 @@ class WithCosts(Kind):
     def roles(self, count: int) -> dict[Layer, Role]:
         return {INITIAL: _START._replace(label="initial")}
 
-    def segment_ends(self, count: int) -> list[tuple[Layer, ...]]:
-        return [(INITIAL,)]
-
 
 @dataclass(frozen=True)
 class WithEnergy(WithCosts):

@@ -144,7 +144,7 @@ class Kind(ABC):
 
     def segment_ends(self, count: int) -> list[tuple[Layer, ...]]:
         """The densities of each segment of the flow."""
-        return [ENDS]
+        return [tuple(self.roles(count))]
 
     def neighbours(self, index: int, count: int) -> tuple[int | None, int | None]:
         """The keyframes before and after this one."""
