@@ -24,6 +24,7 @@ _BY_FILE_SYSTEM = {
     ),
 }
 _QUOTA_AND_PERIOD = {"cgroup2": ("cpu.max",), "cgroup": ("cpu.cfs_quota_us", "cpu.cfs_period_us")}
+_MOUNT = re.compile(r"^(?:\S+ ){3}(\S+) (\S+) .* - (cgroup2?) \S+ (\S+)$", re.MULTILINE)
 
 
 def room_in_groups(process: Path = Path("/proc/self")) -> Iterator[int]:
@@ -53,10 +54,7 @@ def _groups(process: Path, controller: str) -> list[tuple[Path, str]]:
         if not controllers or controller in controllers.split(","):
             memberships["cgroup" if controllers else "cgroup2"] = PurePosixPath(group)
     groups = []
-    mounts = re.findall(
-        r"^(?:\S+ ){3}(\S+) (\S+) .* - (cgroup2?) \S+ (\S+)$", _read(process / "mountinfo"), re.MULTILINE
-    )
-    for root, mount_point, kind, options in mounts:
+    for root, mount_point, kind, options in _MOUNT.findall(_read(process / "mountinfo")):
         if kind in memberships and (kind == "cgroup2" or controller in options.split(",")):
             # A container mounts its own group as the top, and may still name it by the host's path.
             group, root = memberships[kind], _unescaped(root)

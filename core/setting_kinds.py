@@ -61,9 +61,8 @@ class OneOf(Setting):
 
     def checked(self, name: str, value: Any) -> str:
         if not (isinstance(value, str) and value in self.titles):
-            raise SettingsError(
-                f"There is no {name} {reprlib.repr(value)}; choose {' or '.join(self.titles)}."
-            )
+            choices = " or ".join(self.titles)
+            raise SettingsError(f"There is no {name} {reprlib.repr(value)}; choose {choices}.")
         return value
 
 
@@ -78,6 +77,5 @@ class Switch(Setting):
 def check_fields(owner: Any) -> None:
     """For a frozen dataclass whose fields are all made by `Setting.default`."""
     for each in fields(owner):
-        object.__setattr__(
-            owner, each.name, each.metadata["setting"].checked(each.name, getattr(owner, each.name))
-        )
+        value = each.metadata["setting"].checked(each.name, getattr(owner, each.name))
+        object.__setattr__(owner, each.name, value)

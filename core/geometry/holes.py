@@ -52,9 +52,8 @@ def _with_touching_corners(flat: Array, ring: Ints, corners: Ints, check_in: Cal
     for start, end in zip(ring, np.roll(ring, -1), strict=True):
         check_in()
         place = (points - flat[start]) / (flat[end] - flat[start])
-        is_on = (np.abs(place.imag) < STRAIGHT * np.minimum(place.real, 1 - place.real)) & (
-            points != flat[end]
-        )
+        margin = STRAIGHT * np.minimum(place.real, 1 - place.real)
+        is_on = (np.abs(place.imag) < margin) & (points != flat[end])
         longer += [start, *corners[is_on][np.unique(place.real[is_on], return_index=True)[1]]]
     return np.array(longer)
 

@@ -23,19 +23,19 @@ def joined_mesh(parts: Sequence[Mesh]) -> Mesh:
     if any(part.file_order for part in parts):
         order = FileOrder(
             np.vstack([each.vertices for each in in_files]),
-            _renumbered([each.triangles for each in in_files], [len(each.vertices) for each in in_files]),
-            _renumbered([file_to_mesh(part) for part in parts], counts),
+            renumbered([each.triangles for each in in_files], [len(each.vertices) for each in in_files]),
+            renumbered([file_to_mesh(part) for part in parts], counts),
         )
     faces = [part.faces_in_file for part in parts]
     face_counts = [each.count for each in faces]
     colours = [part.colours for part in parts if part.colours is not None]
     return Mesh(
         np.vstack([part.vertices for part in parts]),
-        _renumbered([part.triangles for part in parts], counts),
+        renumbered([part.triangles for part in parts], counts),
         " + ".join(part.name for part in parts),
         tuple(f"{part.name}: {line}" for part in parts for line in part.report),
         order,
-        FileFaces(sum(face_counts), _renumbered([each.of_triangle for each in faces], face_counts)),
+        FileFaces(sum(face_counts), renumbered([each.of_triangle for each in faces], face_counts)),
         all(part.is_anatomical for part in parts),
         tuple(file for part in parts for file in part.files),
         colours=np.vstack(colours) if len(colours) == len(parts) else None,
@@ -80,10 +80,8 @@ def side_filled_by(surface: Surface, vertices: Ints) -> str:
     if not (isinstance(surface, Mesh) and len(surface.files) > 1 and len(vertices)):
         return ""
     number = surface.file_of_vertex[vertices[0]]
-    structure, is_most = (
-        surface.files[number].structure,
-        2 * len(vertices) > (surface.file_of_vertex == number).sum(),
-    )
+    structure = surface.files[number].structure
+    is_most = 2 * len(vertices) > (surface.file_of_vertex == number).sum()
     return describe_structure(structure) if structure and is_most else ""
 
 
@@ -103,9 +101,7 @@ def shifts_of_sides(first: Surface, second: Mesh) -> Shifts | None:
     return np.outer(on_right[0], step), np.outer(on_right[1], step)
 
 
-def _renumbered(numbers: Sequence[Ints], counts: Sequence[int]) -> Ints:
+def renumbered(numbers: Sequence[Ints], counts: Sequence[int]) -> Ints:
     """End to end, each counted on from those before it. −1 stays."""
-    starts = np.cumsum([0, *counts[:-1]])
-    return np.concatenate(
-        [np.where(each < 0, -1, each + start) for each, start in zip(numbers, starts, strict=True)]
-    )
+    with_starts = zip(numbers, np.cumsum([0, *counts[:-1]]), strict=True)
+    return np.concatenate([np.where(each < 0, -1, each + start) for each, start in with_starts])

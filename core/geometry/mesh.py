@@ -108,6 +108,11 @@ class Mesh(Surface):
         return np.bincount(targets, values[kept], count) / np.bincount(targets, minlength=count)
 
 
+def mesh_of(surface: Surface) -> Mesh:
+    """Itself, or a mesh of the same arrays that came from no file."""
+    return surface if isinstance(surface, Mesh) else Mesh(surface.vertices, surface.triangles)
+
+
 def file_to_mesh(mesh: Mesh) -> Ints:
     """The vertex that each of the file's became, or -1 if it was dropped."""
     return np.arange(len(mesh.vertices)) if mesh.file_order is None else mesh.file_order.to_mesh

@@ -13,9 +13,8 @@ from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from core.arrays import Ints
 from core.errors import MeshError
-from core.geometry.mesh import FileFaces, Mesh
+from core.geometry.mesh import FileFaces, Mesh, mesh_of
 from core.geometry.surface import Surface, checked_surface
 from core.geometry.triangulation import ranges, triangulate_faces
 
@@ -87,8 +86,7 @@ def as_mesh(mesh: Any) -> Mesh:
     """A checked copy of a mesh object. Nothing is repaired, so its vertices keep their numbers."""
     if isinstance(mesh, Surface):
         surface = checked_surface(mesh.vertices, mesh.triangles)
-        described = mesh if isinstance(mesh, Mesh) else Mesh(mesh.vertices, mesh.triangles)
-        return replace(described, vertices=surface.vertices, triangles=surface.triangles)
+        return replace(mesh_of(mesh), vertices=surface.vertices, triangles=surface.triangles)
     if hasattr(mesh, "cast_to_unstructured_grid"):
         grid = tuple(map(int, getattr(mesh, "dimensions", ())))
         return replace(_of_cells(mesh.cast_to_unstructured_grid()), grid=grid)
@@ -131,13 +129,9 @@ def _of_cells(grid: Any) -> Mesh:
     offsets = np.array(grid.cell_offsets if hasattr(grid, "cell_offsets") else grid.offset, np.int64)
     corners, sizes = np.array(grid.cell_connectivity, np.int64), np.diff(offsets)[faces]
     corners = corners[ranges(offsets[faces], sizes)]
-    points = checked_surface(grid.points, _as_rows(corners)).vertices
+    # The extreme vertex numbers as a triangle, to check them before polygons are cut.
+    points = checked_surface(grid.points, [[corners.min(), corners.max(), corners.max()]]).vertices
     # A pixel lists its corners in a zigzag, as a strip does.
     triangles, rows = triangulate_faces(points, corners, sizes, np.isin(kinds[faces], (_STRIP, _PIXEL)))
     surface = checked_surface(points, triangles)
     return Mesh(surface.vertices, surface.triangles, file_faces=FileFaces(len(kinds), faces[rows]))
-
-
-def _as_rows(corners: Ints) -> Ints:
-    """The extreme vertex numbers as a triangle, to check them before polygons are cut."""
-    return np.array([[corners.min(), corners.max(), corners.max()]])

@@ -86,9 +86,8 @@ class Surface:
     @cached_property
     def pieces(self) -> Ints:
         """For each vertex, the number of its connected piece; 0 is the piece of the largest area."""
-        labels = group_numbers(
-            len(self.vertices), self.triangles[:, :2].ravel(), self.triangles[:, 1:].ravel()
-        )
+        tails, heads = self.triangles[:, :2].ravel(), self.triangles[:, 1:].ravel()
+        labels = group_numbers(len(self.vertices), tails, heads)
         by_area = np.argsort(-np.bincount(labels, self.vertex_areas), kind="stable")
         return np.argsort(by_area)[labels]
 
@@ -103,9 +102,8 @@ class Surface:
 
     def is_like(self, other: "Surface") -> bool:
         """Whether both have the same vertices and triangles."""
-        return np.array_equal(self.vertices, other.vertices) and np.array_equal(
-            self.triangles, other.triangles
-        )
+        has_same_vertices = np.array_equal(self.vertices, other.vertices)
+        return has_same_vertices and np.array_equal(self.triangles, other.triangles)
 
     def sum_at_vertices(self, face_values: Floats) -> Floats:
         """For each vertex, the sum of `face_values` over the triangles around it."""

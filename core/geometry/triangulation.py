@@ -38,9 +38,8 @@ def triangulate_faces(
     polygons = ~strips & (sizes >= 3)
     rings, ring_sizes = _without_repeats(corners[polygons.repeat(sizes)], sizes[polygons])
     from_strips, strip_rows = _cut_strips(corners[strips.repeat(sizes)], sizes[strips])
-    faces = np.append(
-        np.flatnonzero(polygons).repeat(np.maximum(ring_sizes - 2, 0)), np.flatnonzero(strips)[strip_rows]
-    )
+    of_polygons = np.flatnonzero(polygons).repeat(np.maximum(ring_sizes - 2, 0))
+    faces = np.append(of_polygons, np.flatnonzero(strips)[strip_rows])
     order = np.argsort(faces, kind="stable")
     return np.vstack([_cut_polygons(vertices, rings, ring_sizes, report), from_strips])[order], faces[order]
 

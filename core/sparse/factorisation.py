@@ -76,10 +76,8 @@ def factorise(
     A substitution with the factor may start and end at the columns in `ranges`.
     """
     starts, rows = sparse.indptr.astype(int), sparse.indices.astype(int)
-    matrix, pattern = (
-        _Matrix(starts, rows, sparse.data, areas, _group_sizes(tree)),
-        factor_pattern(sparse, tree),
-    )
+    matrix = _Matrix(starts, rows, sparse.data, areas, _group_sizes(tree))
+    pattern = factor_pattern(sparse, tree)
     (blocks, width), count, entries = shifts.shape, len(areas), len(pattern.rows)
     exact, shifts = np.dtype(dtype) == np.float64, shifts.astype(dtype)
     # Only the memory that the entries fill is touched.

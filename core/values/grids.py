@@ -6,7 +6,7 @@ import numpy as np
 
 from core.arrays import Array, Ints
 from core.errors import DensityError
-from core.geometry.mesh import Mesh
+from core.geometry.mesh import mesh_of
 from core.geometry.surface import Surface
 
 Order = Literal["C", "F"]
@@ -30,7 +30,7 @@ def grid_order(array: Array, surface: Surface) -> GridOrder:
     array = array.squeeze()
     if array.ndim < 2:
         return GridOrder("C")
-    mesh = surface if isinstance(surface, Mesh) else Mesh(surface.vertices, surface.triangles)
+    mesh = mesh_of(surface)
     shape, has = array.shape, f"has the shape {describe_shape(array.shape)}"
     for fewer in (0, 1) if mesh.grid else ():  # Points, and cells.
         own = tuple(size - fewer for size in mesh.grid if size - fewer > 1)

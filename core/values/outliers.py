@@ -26,9 +26,8 @@ def describe_outliers(numbers: Floats) -> str:
         if _CODE.fullmatch(f"{size:.7g}"):
             is_outlier = size > _DWARFS_IF_A_CODE * below
         else:  # A spot on an even background has two values, and the rim of a narrow blob falls steeply.
-            is_outlier = size > _DWARFS * below and (
-                size > _DWARFS or (rank == 0 and _is_level(distinct[1:]))
-            )
+            is_above_a_level = rank == 0 and _is_level(distinct[1:])
+            is_outlier = size > _DWARFS * below and (size > _DWARFS or is_above_a_level)
         if is_outlier:
             count, first = int((sizes >= size).sum()), numbers[np.abs(numbers) == distinct[0]][0]
             return (

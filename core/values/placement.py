@@ -8,7 +8,8 @@ from typing import Literal
 import numpy as np
 
 from core.arrays import Array, Floats, Ints
-from core.geometry.mesh import Mesh
+from core.geometry.mesh import mesh_of
+from core.geometry.remesh.remeshed import ratio
 from core.geometry.surface import Surface
 from core.values.smoothing import Smoothing
 
@@ -87,18 +88,18 @@ class Placement:
         weights = self.weights if self.given_on == "face" else self.weights * ~np.isnan(linked)
         linked = np.nan_to_num(linked)
         if as_mass:
-            density = _ratio(self._sum(linked * self._shares()), self.surface.vertex_areas)
+            density = ratio(self._sum(linked * self._shares()), self.surface.vertex_areas)
         elif len(self.rows) and self.totals is None and np.bincount(self.targets).max() == 1:
             density = self._sum(linked)  # To the last digit.
         else:
-            density = _ratio(self._sum(linked * weights), self._totals(weights))
+            density = ratio(self._sum(linked * weights), self._totals(weights))
         return self.smoothing(density) if self.smoothing else density
 
     def masses(self, linked: Floats, as_mass: bool = False) -> Floats:
         """The mass that each link brings."""
         if as_mass:
             return linked * self._shares()
-        areas = _ratio(self.surface.vertex_areas, self._totals(self.weights))
+        areas = ratio(self.surface.vertex_areas, self._totals(self.weights))
         return linked * self.weights * areas[self.targets]
 
     def reached_by(self, links: Array) -> Array:
@@ -106,7 +107,7 @@ class Placement:
         return self._sum(1.0 * links) > 0
 
     def _shares(self) -> Floats:
-        return _ratio(self.weights, np.bincount(self.rows, self.weights)[self.rows])
+        return ratio(self.weights, np.bincount(self.rows, self.weights)[self.rows])
 
     def _totals(self, weights: Floats) -> Floats:
         return self._sum(weights) if self.totals is None else self.totals
@@ -122,13 +123,13 @@ def unreached(surface: Surface, targets: Ints) -> Array:
 
 def value_counts(surface: Surface) -> list[int]:
     """The lengths that a list of values may have, the likeliest meaning first."""
-    mesh = _as_mesh(surface)
+    mesh = mesh_of(surface)
     return [len(mesh.as_in_file.vertices), len(mesh.vertices), mesh.faces_in_file.count, len(mesh.triangles)]
 
 
 def vertex_targets(surface: Surface, count: int) -> Ints | None:
     """The vertex of each of `count` values in the file's order, or else in the surface's own."""
-    order = _as_mesh(surface).file_order
+    order = mesh_of(surface).file_order
     if order and count == len(order.to_mesh):
         return order.to_mesh
     return np.arange(count) if count == len(surface.vertices) else None
@@ -136,7 +137,7 @@ def vertex_targets(surface: Surface, count: int) -> Ints | None:
 
 def face_placement(surface: Surface, count: int) -> Placement | None:
     """Of `count` values on the file's faces, or else on the surface's own triangles."""
-    faces = _as_mesh(surface).file_faces
+    faces = mesh_of(surface).file_faces
     if faces and count == faces.count:
         return Placement.of_faces(surface, surface.triangles, faces.of_triangle)
     if count == len(surface.triangles):
@@ -148,11 +149,3 @@ def describe_counts(surface: Surface) -> str:
     in_file, vertices, faces, _ = value_counts(surface)
     repaired = "" if in_file == vertices else f" in its file and {vertices} after repair,"
     return f"{in_file} vertices{repaired} and {faces} faces"
-
-
-def _as_mesh(surface: Surface) -> Mesh:
-    return surface if isinstance(surface, Mesh) else Mesh(surface.vertices, surface.triangles)
-
-
-def _ratio(above: Floats, below: Array) -> Floats:
-    return np.divide(above, below, out=np.zeros_like(above), where=below > 0)

@@ -70,9 +70,8 @@ def matched(positions: Floats, points: Floats, reach: float) -> Ints | None:
     # Some points are closer together than the rounding.
     gaps, others = tree.query(positions, _NEIGHBOURS, p=np.inf, distance_upper_bound=rounding)
     rows, columns = np.nonzero(np.isfinite(gaps))
-    could_be = scipy.sparse.csr_matrix(
-        (np.ones(len(rows)), (rows, others[rows, columns])), (len(points),) * 2
-    )
+    shape = len(points), len(points)
+    could_be = scipy.sparse.csr_matrix((np.ones(len(rows)), (rows, others[rows, columns])), shape)
     found = scipy.sparse.csgraph.maximum_bipartite_matching(could_be, "column")
     return found.astype(np.int64) if (found >= 0).all() else None
 

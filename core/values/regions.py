@@ -71,9 +71,8 @@ class Regions:
 
 def side_and_words(name: str) -> tuple[Side | None, str]:
     """The side of a name, and the rest without case, punctuation, and the words that programs add."""
-    words = [
-        word for word in re.findall(r"[^\W_]+", name.lower().replace("&", " and ")) if word not in _FILLERS
-    ]
+    found = re.findall(r"[^\W_]+", name.lower().replace("&", " and "))
+    words = [word for word in found if word not in _FILLERS]
     for end in (0, -1) if len(words) > 1 else ():
         if words[end] in SIDE_WORDS:
             return SIDE_WORDS[words.pop(end)], " ".join(words)
@@ -101,11 +100,8 @@ def checked_regions(given: object, count: int) -> Regions:
             f"for each of the mesh's {count} vertices, as read_regions does."
         )
     if isinstance(given, Regions):
-        if (
-            labels.min() < -1
-            or labels.max() >= len(given.names)
-            or len(given.numbers) not in (0, len(given.names))
-        ):
+        named = len(given.names)
+        if labels.min() < -1 or labels.max() >= named or len(given.numbers) not in (0, named):
             raise DensityError("The regions' labels do not fit their names; give one name for each, from 0.")
         return given
     numbers, inverse = np.unique(labels, return_inverse=True)

@@ -14,6 +14,7 @@ from core.arrays import Array, Floats, Ints
 from core.compiled import inlined, kernel
 from core.geometry.operators import face_mean
 from core.geometry.surface import Surface
+from core.geometry.triangulation import ranges
 
 _WORTH_PASSING_ON = 1 - 1e-3
 
@@ -51,9 +52,8 @@ class Geodesics:
         self._surface, count = surface, len(surface.vertices)
         incidence = face_mean(surface).tocsc()
         self._star = _Star(incidence.indptr.astype(np.int64), incidence.indices.astype(np.int64))
-        self._front = _Front(
-            np.full(count, np.inf), np.zeros(count, int), np.zeros(count, int), np.full(count, -1)
-        )
+        reached, heap = np.zeros((2, count), int)
+        self._front = _Front(np.full(count, np.inf), reached, heap, np.full(count, -1))
         self._longest_edges = np.zeros(count)
         for end in surface.edges.T:
             np.maximum.at(self._longest_edges, end, surface.edge_lengths)
@@ -70,8 +70,7 @@ class Geodesics:
     def triangles_of(self, patch: Patch) -> Ints:
         """Those that lie wholly in a patch."""
         starts, counts = self._star.starts[patch.vertices], np.diff(self._star.starts)[patch.vertices]
-        entries = np.repeat(starts - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
-        triangles, corners = np.unique(self._star.triangles[entries], return_counts=True)
+        triangles, corners = np.unique(self._star.triangles[ranges(starts, counts)], return_counts=True)
         return triangles[corners == 3]
 
 

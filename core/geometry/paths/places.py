@@ -18,9 +18,8 @@ class Places(NamedTuple):
 
     def on(self, surface: Surface) -> Floats:
         """Their positions."""
-        return np.einsum(
-            "...c,...cd->...d", self.weights, surface.vertices[surface.triangles[self.triangles]]
-        )
+        corners = surface.vertices[surface.triangles[self.triangles]]
+        return np.einsum("...c,...cd->...d", self.weights, corners)
 
 
 def nearest_places(surface: Surface, points: Floats, pieces: Ints | None = None) -> Places:
@@ -32,9 +31,8 @@ def nearest_places(surface: Surface, points: Floats, pieces: Ints | None = None)
     tree = box_tree(vertices, own, surface.triangles, silent)
     places = Places(np.zeros(is_known.shape, np.int64), np.full(points.shape, np.nan))
     corners, places.weights[is_known] = locate(tree, known, np.zeros_like(known), wanted, silent)
-    places.triangles[is_known] = first_equal_row(np.vstack([surface.triangles, corners]))[
-        len(surface.triangles) :
-    ]
+    first = first_equal_row(np.vstack([surface.triangles, corners]))
+    places.triangles[is_known] = first[len(surface.triangles) :]
     return places
 
 

@@ -27,20 +27,16 @@ class Shooter:
     def __init__(self, surface: Surface, slowness: Floats) -> None:
         a, b, c = gradient_weights(surface).T
         self._corners = np.column_stack([np.zeros_like(a), 1 / a, -b / (a * c) + 1j / c])
-        self._slowness, self._tails, self._beyond = (
-            slowness,
-            surface.triangles.ravel(),
-            _sides_beyond(surface),
-        )
+        self._slowness = slowness
+        self._tails, self._beyond = surface.triangles.ravel(), _sides_beyond(surface)
 
     def shoot(self, starts: Places, moves: Array) -> Places:
         """Where they end."""
         triangles = starts.triangles.copy()
         points = (starts.weights * self._corners[triangles]).sum(axis=1)
         most = _CROSSINGS_A_ROOT * (int(np.sqrt(len(self._corners))) + 10)
-        _walk(
-            self._corners.ravel(), self._tails, self._beyond, self._slowness, most, triangles, points, moves
-        )
+        sides = self._corners.ravel(), self._tails, self._beyond
+        _walk(*sides, self._slowness, most, triangles, points, moves)
         offsets = self._corners[triangles] - points[:, None]
         weights = np.maximum((offsets[:, _NEXT].conj() * offsets[:, [2, 0, 1]]).imag, 0)
         return Places(triangles, weights / weights.sum(axis=1, keepdims=True))

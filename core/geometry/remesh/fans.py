@@ -61,9 +61,8 @@ def fans_of(
 def live_triangles(mesh: Fans) -> tuple[Ints, Ints]:
     """The triangles, and the kinds of their edges."""
     alive = mesh.vertex[::3] >= 0
-    return mesh.vertex.reshape(-1, 3).compress(alive, axis=0), mesh.kind.reshape(-1, 3).compress(
-        alive, axis=0
-    )
+    triangles, kinds = mesh.vertex.reshape(-1, 3), mesh.kind.reshape(-1, 3)
+    return triangles.compress(alive, axis=0), kinds.compress(alive, axis=0)
 
 
 @inlined

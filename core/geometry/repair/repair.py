@@ -5,7 +5,7 @@ import numpy as np
 from core.arrays import Array, Floats, Ints
 from core.errors import MeshError
 from core.geometry.matching import HalfEdges, first_equal_row, match_sides
-from core.geometry.mesh import FileFaces, FileOrder, Mesh
+from core.geometry.mesh import FileFaces, FileOrder, Mesh, mesh_of
 from core.geometry.repair.orientation import faces_to_turn
 from core.geometry.repair.welding import weld
 from core.geometry.surface import Surface
@@ -36,9 +36,7 @@ def repair(surface: Surface, name: str = "mesh", report: Report = silent) -> Mes
     # Faces go before welding too: a needle or a second copy of a face would hide a seam.
     in_file = surface.triangles.astype(np.int64, copy=False)
     kept, degenerate, duplicate = _sound_faces(points, in_file, part_of(report, 0, 0.2))
-    faces = (surface.file_faces if isinstance(surface, Mesh) else None) or FileFaces(
-        len(in_file), np.arange(len(in_file))
-    )
+    faces = mesh_of(surface).faces_in_file
     in_file, of_triangle = in_file[kept], faces.of_triangle[kept]
     target = weld(Surface(points, in_file), part_of(report, 0.2, 0.6))
     welded = int((target != np.arange(len(points))).sum())
@@ -102,8 +100,6 @@ def _findings(surface: Surface, sides: HalfEdges, one_sided: bool) -> list[str]:
     ]
     if one_sided:
         notes.append("The surface is one-sided, so its shading has a seam.")
-    if surface.piece_count > 1:
-        notes.append(
-            f"The surface has {surface.piece_count:,} separate pieces; mass cannot move between them."
-        )
+    if (count := surface.piece_count) > 1:
+        notes.append(f"The surface has {count:,} separate pieces; mass cannot move between them.")
     return notes

@@ -42,13 +42,9 @@ def border_lines(surface: Surface, labels: Ints) -> Floats:
     is_crossed = own != np.roll(own, -1, axis=1)
     counts = is_crossed.sum(axis=1)
     corners = surface.vertices[surface.triangles[counts > 0]]
-    middles, is_crossed, counts = (
-        (corners + np.roll(corners, -1, axis=1)) / 2,
-        is_crossed[counts > 0],
-        counts[counts > 0],
-    )
+    middles = (corners + np.roll(corners, -1, axis=1)) / 2
+    is_crossed, counts = is_crossed[counts > 0], counts[counts > 0]
     forks = middles[counts == 3]
     spokes = np.stack([forks, np.broadcast_to(forks.mean(axis=1, keepdims=True), forks.shape)], axis=2)
-    return np.concatenate(
-        [each.reshape(-1, 2, 3) for each in (middles[is_crossed & (counts == 2)[:, None]], spokes)]
-    )
+    through = middles[is_crossed & (counts == 2)[:, None]]
+    return np.concatenate([through.reshape(-1, 2, 3), spokes.reshape(-1, 2, 3)])

@@ -11,7 +11,7 @@ from core.arrays import Array, Floats, Ints
 from core.errors import MeshError, PartOfShapeError
 from core.geometry.joined_mesh import halves_of, joined_mesh, parts_of
 from core.geometry.matching import first_equal_row
-from core.geometry.mesh import Mesh
+from core.geometry.mesh import Mesh, file_to_mesh
 from core.geometry.mesh_objects import as_mesh
 from core.geometry.shapes.shape import Shape, flat_side
 from core.geometry.sides import describe_structure, disagree
@@ -39,13 +39,10 @@ def shape_for(mesh: Mesh, other: Mesh) -> Shape:
             "differently. Give another shape of the same mesh."
         )
     # Copies of a vertex along a seam are one again, unless the shape parts them.
-    first = first_equal_row(
-        np.column_stack([to_mesh, np.unique(theirs.vertices, axis=0, return_inverse=True)[1].ravel()])
-    )
-    whole = Shape(
-        mesh, Surface(theirs.vertices, first[own.triangles]), to_mesh, np.arange(len(is_kept)), other.name
-    )
-    shape = whole.part(is_kept)
+    places = np.unique(theirs.vertices, axis=0, return_inverse=True)[1].ravel()
+    first = first_equal_row(np.column_stack([to_mesh, places]))
+    surface = Surface(theirs.vertices, first[own.triangles])
+    shape = Shape(mesh, surface, to_mesh, np.arange(len(is_kept)), other.name).part(is_kept)
     if not shape.surface.area > 0:
         raise MeshError(f"{other.name} has no area. Give a surface, not points or lines.")
     return _aligned(mesh, shape.part(~_torn(shape)))
@@ -69,12 +66,12 @@ def _with_sides_in_order(mesh: Mesh, other: Mesh) -> Mesh:
         raise PartOfShapeError(
             f"{other.name} is for one of the mesh's {len(own)} files. Give one for each, together."
         )
-    for ordered in (parts, parts[::-1]) if len(own) == len(parts) else ():
+    if len(own) != len(parts):
+        return other
+    for ordered in (parts, parts[::-1]):
         wrong = [(a, b) for a, b in zip(own, ordered, strict=True) if disagree(a.structure, b.structure)]
         if not wrong:
             return joined_mesh(ordered)
-    if len(own) != len(parts):
-        return other
     mine, theirs = wrong[0]
     raise MeshError(
         f"{theirs.name} is {describe_structure(theirs.structure)}, and {mine.name} is "
@@ -91,10 +88,8 @@ def _in_one_numbering(mesh: Mesh, other: Mesh) -> tuple[Surface, Surface, Ints, 
 
     Then the face of each of `other`'s triangles, and the vertex of `mesh` that each number stands for.
     """
-    numberings = [(mesh.as_in_file, mesh.file_order.to_mesh)] if mesh.file_order else []
-    for (own, to_mesh), theirs in product(
-        [*numberings, (mesh, np.arange(len(mesh.vertices)))], [other.as_in_file, other]
-    ):
+    numberings = [(mesh.as_in_file, file_to_mesh(mesh)), (mesh, np.arange(len(mesh.vertices)))]
+    for (own, to_mesh), theirs in product(numberings, [other.as_in_file, other]):
         if len(own.vertices) == len(theirs.vertices):
             return own, theirs, other.faces_in_file.of_triangle, to_mesh
     raise MeshError(
@@ -108,11 +103,8 @@ def _lie_in_one_face(triangles: Ints, other: Surface, faces: Ints) -> Array:
 
     def corners(of: Ints, rows: Ints) -> "scipy.sparse.csr_array":
         shape = rows.max() + 1, len(other.vertices)
-        return (
-            scipy.sparse.csr_array((np.ones(of.size, np.int8), (rows.repeat(3), of.ravel())), shape)
-            .astype(bool)
-            .astype(np.int8)
-        )
+        counts = scipy.sparse.csr_array((np.ones(of.size, np.int8), (rows.repeat(3), of.ravel())), shape)
+        return counts.astype(bool).astype(np.int8)
 
     shared = (corners(triangles, np.arange(len(triangles))) @ corners(other.triangles, faces).T).tocoo()
     return np.bincount(shared.row[shared.data == 3], minlength=len(triangles)) > 0
@@ -135,10 +127,8 @@ def _aligned(mesh: Mesh, shape: Shape) -> Shape:
     true, points, halves = mesh.vertices[shape.sources], shape.surface.vertices, halves_of(mesh)
     turn = _best_turn(true, points) if halves is None else _TURNS[0]
     points = points @ turn.T
-    groups = (
-        [np.ones(len(points), bool)] if halves is None else [halves[shape.sources] == half for half in (0, 1)]
-    )
-    groups = [group for group in groups if group.any()]
+    half_of = np.zeros(len(points), int) if halves is None else halves[shape.sources]
+    groups = [half_of == half for half in np.unique(half_of)]
     true_size, size = (max(np.ptp(each[group], axis=0).max() for group in groups) for each in (true, points))
     for group in groups:
         points[group] = _middle(true[group]) + (points[group] - _middle(points[group])) * (true_size / size)

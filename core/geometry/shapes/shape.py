@@ -58,9 +58,8 @@ class Shape:
     def part(self, kept: Array) -> "Shape":
         """With the triangles that a mask of its own keeps."""
         surface, vertices = self.surface.subset(kept)
-        return replace(
-            self, surface=surface, sources=self.sources[vertices], faces=self.faces[kept], moved_from=None
-        )
+        sources, faces = self.sources[vertices], self.faces[kept]
+        return replace(self, surface=surface, sources=sources, faces=faces, moved_from=None)
 
     @cached_property
     def shading(self) -> Shading:
@@ -114,10 +113,8 @@ class Shape:
         triangles, corners = np.nonzero(rows[self.surface.triangles] >= 0)
         around = self.surface.triangles[triangles]
         row = rows[around[np.arange(len(around)), corners]]
-        true, shown = (
-            np.diff(each, axis=1)
-            for each in (self.mesh.vertices[self.sources[around]], self.surface.vertices[around])
-        )
+        true = np.diff(self.mesh.vertices[self.sources[around]], axis=1)
+        shown = np.diff(self.surface.vertices[around], axis=1)
         total = np.zeros_like(vectors)
         np.add.at(total, row, (vectors[row, None] @ np.linalg.pinv(true) @ shown)[:, 0])
         lengths = np.maximum(np.linalg.norm(total, axis=1, keepdims=True), np.finfo(float).tiny)
@@ -135,31 +132,22 @@ class Shape:
     def carried_to(self, mesh: Surface, pieces: Ints) -> "Shape | None":
         """For a remeshing, whose vertices lie on these `pieces` of the old mesh. None if nothing is left."""
         middles = mesh.vertices[mesh.triangles].mean(axis=1)
-        places = nearest_places(
-            self.mesh,
-            np.vstack([mesh.vertices, middles]),
-            np.concatenate([pieces, pieces[mesh.triangles[:, 0]]]),
-        )
+        on_pieces = np.concatenate([pieces, pieces[mesh.triangles[:, 0]]])
+        places = nearest_places(self.mesh, np.vstack([mesh.vertices, middles]), on_pieces)
         points, count = self.positions(places), len(mesh.vertices)
         is_cut = np.isnan(points[count:, 0] + points[mesh.triangles, 0].sum(axis=1))
         if self._beside_a_cut.any():
-            is_cut |= self._jumps(places, points, mesh.triangles, np.roll(mesh.triangles, 1, axis=1)).any(
-                axis=1
-            )
-        whole = replace(
-            Shape.of(mesh),
-            surface=Surface(points[:count], mesh.triangles),
-            name=self.name,
-            facing=self.facing,
-        )
+            has_jumped = self._jumps(places, points, mesh.triangles, np.roll(mesh.triangles, 1, axis=1))
+            is_cut |= has_jumped.any(axis=1)
+        surface = Surface(points[:count], mesh.triangles)
+        whole = replace(Shape.of(mesh), surface=surface, name=self.name, facing=self.facing)
         return None if is_cut.all() else whole.part(~is_cut)
 
     def _jumps(self, places: Places, points: Floats, tails: slice | Ints, heads: slice | Ints) -> Array:
         true, own = places.on(self.mesh), self.original._triangle_of[places.triangles]
         stretches = self.edge_stretches(own).max(axis=-1)
-        shown_steps, true_steps = (
-            np.linalg.norm(each[heads] - each[tails], axis=-1) for each in (points, true)
-        )
+        shown_steps = np.linalg.norm(points[heads] - points[tails], axis=-1)
+        true_steps = np.linalg.norm(true[heads] - true[tails], axis=-1)
         allowed = _JUMP * np.maximum(stretches[heads], stretches[tails]) * true_steps
         return shown_steps > allowed + 1e-9 * self.original.surface.scale
 
@@ -182,9 +170,8 @@ class Shape:
     @cached_property
     def distances_from_cuts(self) -> Floats:
         """For each vertex of `surface`, in a straight line; infinite if there is no cut."""
-        return scipy.spatial.KDTree(self.surface.vertices[self._on_a_cut[self.sources]]).query(
-            self.surface.vertices
-        )[0]
+        vertices = self.surface.vertices
+        return scipy.spatial.KDTree(vertices[self._on_a_cut[self.sources]]).query(vertices)[0]
 
     @cached_property
     def _on_a_cut(self) -> Array:

@@ -1,5 +1,7 @@
 """Values on some of a mesh's vertices: a coarser grid, or a few separate sources."""
 
+from dataclasses import replace
+
 import numpy as np
 import scipy  # Its subpackages load at their first use.
 
@@ -24,9 +26,8 @@ def is_grid(surface: Surface, listed: Ints) -> bool:
     if len(listed) < FEWEST_OF_A_GRID:
         return False
     # A grid that is even on the sphere is not so on the folded cortex, but its numbers of edges stay even.
-    spacings = (
-        _spacings(surface, listed, each) for each in (surface.edge_lengths, np.ones(len(surface.edges)))
-    )
+    lengths = surface.edge_lengths, np.ones(len(surface.edges))
+    spacings = (_spacings(surface, listed, each) for each in lengths)
     deciles = (np.quantile(each, [0.1, 0.9], method="nearest") for each in spacings)
     return any(high < _EVEN * low for low, high in deciles)
 
@@ -34,9 +35,7 @@ def is_grid(surface: Surface, listed: Ints) -> bool:
 def of_sources(surface: Surface, targets: Ints, width: float) -> Placement:
     """Value k is a mass at vertex `targets[k]`, and the other vertices have none."""
     links = Placement.of_vertices(surface, targets)
-    return Placement(
-        surface, "source", links.rows, links.targets, links.weights, None, surface.vertex_areas, width
-    )
+    return replace(links, given_on="source", totals=surface.vertex_areas, width=width)
 
 
 def of_coarse_grid(surface: Surface, targets: Ints) -> Placement:
@@ -53,9 +52,8 @@ def of_coarse_grid(surface: Surface, targets: Ints) -> Placement:
     rings = int(np.ceil(1.25 * spacing)) + (len(listed) < _SPARSE * count)
     is_inside = _hops(surface, np.flatnonzero(ring > rings)) > rings
     neighbours = 1.0 * (surface.adjacency > 0)
-    means = within = scipy.sparse.csr_array(
-        (np.ones(len(rows)), (targets[rows], rows)), (count, len(targets))
-    )
+    shape = count, len(targets)
+    means = within = scipy.sparse.csr_array((np.ones(len(rows)), (targets[rows], rows)), shape)
     for _ in range(1, spacing):
         within = 1.0 * (within + neighbours @ within > 0)
         means = means + _only(ring > 0) @ within
@@ -63,10 +61,8 @@ def of_coarse_grid(surface: Surface, targets: Ints) -> Placement:
     for number in range(spacing, rings + 1):  # Where the grid is wider than usual.
         means = means + _with_rows_of_sum_one(_only(ring == number) @ neighbours @ means)
     links = (_only((is_inside | (ring == 0)) * surface.vertex_areas) @ means).tocoo()
-    vertices = links.row.astype(np.int64)
-    return Placement(
-        surface, "vertex", links.col.astype(np.int64), vertices, links.data, unreached(surface, vertices)
-    )
+    values, vertices = links.col.astype(np.int64), links.row.astype(np.int64)
+    return Placement(surface, "vertex", values, vertices, links.data, unreached(surface, vertices))
 
 
 def _with_rows_of_sum_one(matrix: "scipy.sparse.csr_array") -> "scipy.sparse.csr_array":

@@ -53,10 +53,8 @@ def whole_globe(rows: int, columns: int, corner: Corner) -> tuple[Floats, Floats
     if rows % 2 and columns in (2 * rows - 2, 2 * rows - 1):
         latitudes, longitudes = np.linspace(90, -90, rows), np.arange(columns) * 180 / (rows - 1)
     else:
-        latitudes, longitudes = (
-            90 - (np.arange(rows) + 0.5) * 180 / rows,
-            (np.arange(columns) + 0.5) * 360 / columns,
-        )
+        latitudes = 90 - (np.arange(rows) + 0.5) * 180 / rows
+        longitudes = (np.arange(columns) + 0.5) * 360 / columns
     return latitudes * (1 if "N" in corner else -1), longitudes - 180 * ("W" in corner)
 
 
@@ -94,9 +92,8 @@ def of_globe_grid(surface: Surface, sphere: Sphere, latitudes: Floats, longitude
     is_covered = np.zeros(len(surface.vertices), bool)
     is_covered[used] = sum(weight for _, _, weight in around) > 0
     kept = (weights > 0) & is_covered[vertices]
-    return Placement(
-        surface, "cell", values[kept], vertices[kept], weights[kept], unreached(surface, vertices[kept])
-    )
+    holes = unreached(surface, vertices[kept])
+    return Placement(surface, "cell", values[kept], vertices[kept], weights[kept], holes)
 
 
 def _between(lines: Floats, places: Floats, period: float | None) -> list[tuple[Ints, Floats]]:
@@ -110,8 +107,7 @@ def _between(lines: Floats, places: Floats, period: float | None) -> list[tuple[
     low, high = steps[above - 1], steps[above]
     share = np.clip((places - low) / (high - low), 0, 1)
     is_bridged = high - low < 3 * step
-    is_within = (is_bridged & (low <= places) & (places <= high)) | (
-        np.minimum(np.abs(places - low), np.abs(places - high)) <= step
-    )
+    is_beside = np.minimum(np.abs(places - low), np.abs(places - high)) <= step
+    is_within = (is_bridged & (low <= places) & (places <= high)) | is_beside
     share = np.where(is_bridged, share, share.round())
     return [(order[above - 1], (1 - share) * is_within), (order[above], share * is_within)]

@@ -40,10 +40,8 @@ def carried(
     shape = len(source.vertices), placement.rows.max(initial=0) + 1
     links = (shares @ scipy.sparse.csr_array((areas, (placement.targets, placement.rows)), shape)).tocoo()
     rows, targets = links.col.astype(np.int64), links.row.astype(np.int64)
-    holes = unreached(surface, targets) if not placement.is_of_masses else None
-    return Placement(
-        surface, placement.given_on, rows, targets, links.data, holes, surface.vertex_areas, placement.width
-    )
+    holes, totals = None if placement.is_of_masses else unreached(surface, targets), surface.vertex_areas
+    return Placement(surface, placement.given_on, rows, targets, links.data, holes, totals, placement.width)
 
 
 def _overlap(
@@ -57,9 +55,8 @@ def _overlap(
     solid = np.flatnonzero(source.face_areas > 0)
     rows, areas = source.triangles[solid].ravel(), source.face_areas[solid].repeat(3) / 3
     tips = source.vertices[source.triangles[solid]]
-    points = (_TOWARDS_CORNER * tips + (1 - _TOWARDS_CORNER) * tips.mean(axis=1, keepdims=True)).reshape(
-        -1, 3
-    )
+    centroids = tips.mean(axis=1, keepdims=True)
+    points = (_TOWARDS_CORNER * tips + (1 - _TOWARDS_CORNER) * centroids).reshape(-1, 3)
     normals = (source.area_vectors[solid] / source.face_areas[solid, None]).repeat(3, axis=0)
     few = slice(None, None, 1 + len(rows) // _FEW)
     corners = projected(points[few], target, part_of(report, 0, 0.2))[0]
