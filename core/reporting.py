@@ -17,3 +17,8 @@ def silent(fraction: float) -> None:
 def part_of(report: Report, start: float, end: float) -> Report:
     """A report for the stage that takes `report` from `start` to `end`."""
     return lambda fraction: report(start + fraction * (end - start))
+
+
+def step_of(report: Report, done: int, count: int) -> Report:
+    """A report for the next of `count` equal stages."""
+    return part_of(report, done / count, (done + 1) / count)

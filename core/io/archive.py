@@ -21,6 +21,7 @@ from core.reporting import Report, part_of, silent
 HEADER_NAME = "project.json"
 MAX_HEADER_BYTES = 64 << 20
 MAX_DEFLATE_RATIO = 1032
+_GIVE_A_PROJECT = "Give a .dots file that DOTs Viewer saved."
 # What zipfile raises depends on the field that the damage fell in.
 DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, OverflowError, RuntimeError)
 
@@ -74,9 +75,7 @@ def read_archive(
         raise ProjectError(f"{path}: cannot be opened ({error.strerror}). Check the name.") from error
     with stream:
         if stream.read(2) != b"PK":
-            raise ProjectError(
-                f"{path}: this is not a project file. Give a .dots file that DOTs Viewer saved."
-            )
+            raise ProjectError(f"{path}: this is not a project file. {_GIVE_A_PROJECT}")
         try:
             with zipfile.ZipFile(stream) as archive:
                 members = _members_that_fit(path, archive, spare)
@@ -117,9 +116,7 @@ def _members_that_fit(
 
 def _read_header(path: Path, archive: zipfile.ZipFile) -> dict[str, Any]:
     if HEADER_NAME not in archive.namelist():
-        raise ProjectError(
-            f"{path}: this zip has no {HEADER_NAME}. Give a .dots file that DOTs Viewer saved."
-        )
+        raise ProjectError(f"{path}: this zip has no {HEADER_NAME}. {_GIVE_A_PROJECT}")
     if archive.getinfo(HEADER_NAME).file_size > MAX_HEADER_BYTES:
         raise ValueError(f"{HEADER_NAME} is larger than {MAX_HEADER_BYTES >> 20} MB")
     with archive.open(HEADER_NAME) as member:

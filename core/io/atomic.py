@@ -10,8 +10,14 @@ from pathlib import Path
 from core.errors import OutputError
 
 
-def _failure(path: Path, error: OSError) -> OutputError:
-    return OutputError(f"{path}: cannot be written ({error.strerror or error}). Choose another place.")
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """An `OSError` within the block becomes an `OutputError` that names `path`."""
+    try:
+        yield
+    except OSError as error:
+        cause = error.strerror or error
+        raise OutputError(f"{path}: cannot be written ({cause}). Choose another place.") from error
 
 
 def _real(path: Path) -> Path:
@@ -25,7 +31,7 @@ def _temporary_beside(path: Path) -> Path:
 
 def check_writable(path: Path) -> None:
     """Raise now the `OutputError` that writing `path` would raise after the work."""
-    try:
+    with writing(path):
         if path.is_dir():
             raise OutputError(f"{path}: this is a folder. Give a file name.")
         if not path.parent.is_dir():
@@ -35,8 +41,6 @@ def check_writable(path: Path) -> None:
         temporary = _temporary_beside(_real(path))
         temporary.touch()
         temporary.unlink()
-    except OSError as error:
-        raise _failure(path, error) from error
 
 
 @contextmanager
@@ -46,14 +50,13 @@ def atomic_file(path: Path) -> Iterator[Path]:
     target = _real(path)
     temporary = _temporary_beside(target)
     try:
-        yield temporary
-        with temporary.open("rb+") as written:
-            os.fsync(written.fileno())
-        if target.exists():
-            shutil.copymode(target, temporary)
-        temporary.replace(target)
-    except OSError as error:
-        raise _failure(path, error) from error
+        with writing(path):
+            yield temporary
+            with temporary.open("rb+") as written:
+                os.fsync(written.fileno())
+            if target.exists():
+                shutil.copymode(target, temporary)
+            temporary.replace(target)
     finally:
         temporary.unlink(missing_ok=True)
 
@@ -64,7 +67,7 @@ def atomic_folder(path: Path) -> Iterator[Path]:
 
     An existing folder is filled in place: it may be a shell's working directory, or a mount point.
     """
-    try:
+    with writing(path):
         exists = path.exists()
         if exists and (not path.is_dir() or any(path.iterdir())):
             raise OutputError(f"{path}: this already exists. Give a new or empty folder.")
@@ -79,8 +82,6 @@ def atomic_folder(path: Path) -> Iterator[Path]:
                 temporary.rename(target)
         finally:
             shutil.rmtree(temporary, ignore_errors=True)
-    except OSError as error:
-        raise _failure(path, error) from error
 
 
 def _move_all(source: Path, target: Path) -> None:

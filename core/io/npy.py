@@ -57,11 +57,9 @@ def read_npy(stream: IO[bytes], size: int, report: Report = silent) -> Array:
         raise ValueError("it has no valid NumPy header") from error
     if dtype.hasobject:
         raise ValueError("it holds pickled Python objects, which are never loaded")
-    length = math.prod(shape) * dtype.itemsize
-    if length != size - stream.tell() or min(shape, default=0) < 0:
-        raise ValueError(
-            f"its header claims {length:,} bytes of values, and it holds {size - stream.tell():,}"
-        )
+    length, held = math.prod(shape) * dtype.itemsize, size - stream.tell()
+    if length != held or min(shape, default=0) < 0:
+        raise ValueError(f"its header claims {length:,} bytes of values, and it holds {held:,}")
     data = np.empty(length, np.uint8)
     for start in range(0, length, PIECE_BYTES):
         report(start / length)

@@ -30,7 +30,7 @@ from core.io.readers.imported import ImportedDensity, describe_import, describe_
 from core.io.readers.object_fields import object_fields
 from core.io.readers.placing.by_position import carried_to
 from core.io.readers.placing.field_placement import place
-from core.reporting import Report, part_of, silent
+from core.reporting import Report, part_of, silent, step_of
 from core.values.density import KEYWORDS, PARTS, Missing, Part, Values
 from core.values.outliers import describe_outliers, without_fill
 from core.values.placement import Placement
@@ -66,9 +66,8 @@ class DensityFile:
                 self._content = content or read_fields(self.paths, self._target, report)
         else:
             with self._explaining():
-                self._content = on_the_mesh(
-                    with_hidden_positions(object_fields(source, self._target), self._target), self._target
-                )
+                content = with_hidden_positions(object_fields(source, self._target), self._target)
+                self._content = on_the_mesh(content, self._target)
 
     @classmethod
     def each_of(
@@ -141,9 +140,8 @@ class DensityFile:
     @cached_property
     def needs_a_corner(self) -> bool:
         """Whether it is a latitude–longitude grid without coordinates."""
-        return any(
-            isinstance(each.location, OnGlobe) and not each.location.axes for each in self._content.fields
-        )
+        locations = (field.location for field in self._content.fields)
+        return any(isinstance(each, OnGlobe) and not each.axes for each in locations)
 
     @property
     def width(self) -> float | None:
@@ -154,11 +152,10 @@ class DensityFile:
     def prepare(self, report: Report = silent) -> None:
         """Do now the slow part of reading any field: finding its places. If all fail, that is raised."""
         fields = [*{field.location: field for field in self._content.fields}.values()]
-        for done, field in enumerate(fields, 1):
-            is_last_hope = done == len(fields) and not self._placed
+        for done, field in enumerate(fields):
+            is_last_hope = field is fields[-1] and not self._placed
             with nullcontext() if is_last_hope else suppress(DotsError), self._explaining():
-                share = part_of(report, (done - 1) / len(fields), done / len(fields))
-                _ = self._place(field, share).placement.smoothing
+                _ = self._place(field, step_of(report, done, len(fields))).placement.smoothing
         with self._explaining():
             _ = self.region_names
 
@@ -177,10 +174,8 @@ class DensityFile:
         """Of an atlas, or of any field of whole numbers; and the warnings."""
         with self._explaining():
             chosen = choosing.one_field(self._content.fields, field) if field else self._atlas()
-            values = self._values(chosen)
-            return regions_in(values, chosen.legend), self._titled(
-                [*chosen.warnings, *self._place(chosen).warnings]
-            )
+            regions = regions_in(self._values(chosen), chosen.legend)
+            return regions, self._titled([*chosen.warnings, *self._place(chosen).warnings])
 
     def read(
         self,
@@ -197,9 +192,8 @@ class DensityFile:
 
     def read_map(self, field: str | None = None) -> tuple[Floats, tuple[str, ...]]:
         """A field on the vertices as it is, with its signs, and NaN where it is missing; and the warnings."""
-        positive, negative = (
-            self.read(field, part=part, missing="zero") for part in ("positive", "negative")
-        )
+        positive = self.read(field, part="positive", missing="zero")
+        negative = self.read(field, part="negative", missing="zero")
         return np.where(positive.missing, np.nan, positive.density - negative.density), positive.warnings
 
     def read_all(
@@ -261,9 +255,8 @@ class DensityFile:
         if not found and len(fields) > 1:
             found = [field for field in fields if field.group != COLOURS and are_whole(field.numbers())]
         if len(found := found or fields) != 1:
-            raise choosing.asking(
-                "several of its fields could be the regions", [field.name for field in found]
-            )
+            names = [field.name for field in found]
+            raise choosing.asking("several of its fields could be the regions", names)
         return found[0]
 
     @cached_property
@@ -289,9 +282,8 @@ class DensityFile:
         if is_region:
             description = f"the region {field.name!r}, of {np.count_nonzero(density):,} vertices, as density"
         else:
-            description = describe_import(
-                None if self._is_alone(field) else field.name, values, placed, as_mass, part, is_colour
-            )
+            name = None if self._is_alone(field) else field.name
+            description = describe_import(name, values, placed, as_mass, part, is_colour)
         return ImportedDensity(
             field.name,
             density,
@@ -317,9 +309,8 @@ class DensityFile:
         numbers, placement = without_fill(np.asarray(field.numbers(), float)), self._place(field).placement
 
         def locate(row: int) -> str:
-            return f"{placement.given_on} {row}" + (
-                "" if field.lines is None else f", on line {field.lines[row]}"
-            )
+            line = "" if field.lines is None else f", on line {field.lines[row]}"
+            return f"{placement.given_on} {row}{line}"
 
         return Values(numbers, placement, locate)
 
@@ -328,9 +319,8 @@ class DensityFile:
         if field.location is _OF_A_REGION:
             return Placed(Placement.of_vertices(mesh, np.arange(len(mesh.vertices))))
         if field.location not in self._placed:
-            placed = place(
-                field.location, np.asarray(field.numbers(), float), self._target, part_of(report, 0, 0.5)
-            )
+            numbers = np.asarray(field.numbers(), float)
+            placed = place(field.location, numbers, self._target, part_of(report, 0, 0.5))
             if other is not mesh:
                 placed = carried_to(mesh, placed, part_of(report, 0.5, 1))
                 if disagree(other.structure, mesh.structure):
@@ -349,11 +339,10 @@ def _advising(spelling: Mapping[str, str], reading: Reading) -> Iterator[None]:
     except ChoiceNeededError as error:
         raise DensityError(error.advising(spelling[error.option])) from None
     except MisfitError as error:
-        by_region = f" Values by region need {spelling['regions']}." if reading.regions is None else ""
-        of_another = (
-            f" Values for another mesh need {spelling['source_mesh']}." if reading.source_mesh is None else ""
-        )
-        error.args = (f"{error}{by_region}{of_another}",)
+        if reading.regions is None:
+            error.args = (f"{error} Values by region need {spelling['regions']}.",)
+        if reading.source_mesh is None:
+            error.args = (f"{error} Values for another mesh need {spelling['source_mesh']}.",)
         raise
 
 

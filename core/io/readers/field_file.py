@@ -17,7 +17,7 @@ from core.io.readers.fields.target import Target
 from core.io.readers.files.input_file import InputFile, naming, read_input, read_start
 from core.io.readers.files.other_formats import other_by_suffix
 from core.io.readers.registry import TABLE, Format, identify
-from core.reporting import Report, part_of
+from core.reporting import Report, part_of, step_of
 
 
 def title_of_pair(paths: Sequence[Path]) -> str:
@@ -31,10 +31,7 @@ def read_fields(paths: Sequence[Path], target: Target, report: Report) -> FieldS
             f"{title_of_pair(paths)}: these are {len(paths)} files, and the mesh is of "
             f"{len(target.parts) or 1}. Give one file, or one for each of the mesh's."
         )
-    contents = [
-        _read(path, target, part_of(report, done / len(paths), (done + 1) / len(paths)))
-        for done, path in enumerate(paths)
-    ]
+    contents = [_read(path, target, step_of(report, done, len(paths))) for done, path in enumerate(paths)]
     return _together(paths, contents, target)
 
 
@@ -45,7 +42,7 @@ def read_in_pairs(
     partners = _partners(paths) if len(target.parts) == len(CORTEX) else {}
     ahead: dict[int, FieldSet | None] = {}
     for index, path in enumerate(paths):
-        share = part_of(report, index / len(paths), (index + 1) / len(paths))
+        share = step_of(report, index, len(paths))
         content = ahead.pop(index) if index in ahead else _read(path, target, share)
         if content is None:
             continue

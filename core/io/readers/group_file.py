@@ -37,10 +37,8 @@ def read_groups(path: Path, labels: Sequence[str]) -> list[str | None]:
 def _rows(lines: list[str], delimiter: str) -> list[list[str]]:
     """Without empty cells at their ends."""
     try:
-        rows = [
-            [cell.strip() for cell in row]
-            for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-        ]
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        rows = [[cell.strip() for cell in row] for row in reader]
     except csv.Error:
         return []
     for row in rows:

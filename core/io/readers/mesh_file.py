@@ -18,7 +18,7 @@ from core.io.readers.files.input_file import Paths, as_paths, naming, read_input
 from core.io.readers.files.mesh_data import MeshData, check_size, damaged
 from core.io.readers.files.other_formats import other_by_suffix
 from core.io.readers.registry import identify
-from core.reporting import Report, part_of, silent
+from core.reporting import Report, part_of, silent, step_of
 
 _DISTORTIONS = {
     "inflated": "infl|(very|semi)?inflated",
@@ -46,10 +46,7 @@ def read_mesh(path: Paths, report: Report = silent) -> Mesh:
         )
     if len({each.absolute() for each in paths}) < len(paths):
         raise MeshError(f"{paths[-1]}: one of the files is given twice. Give each once.")
-    parts = [
-        _one_file(each, part_of(report, done / len(paths), (done + 1) / len(paths)))
-        for done, each in enumerate(paths)
-    ]
+    parts = [_one_file(each, step_of(report, done, len(paths))) for done, each in enumerate(paths)]
     with naming(paths[-1], MeshError):
         check_size(triangles=sum(len(part.triangles) for part in parts))
     return joined_mesh(parts)
@@ -61,9 +58,8 @@ def describe_repeats(mesh: Mesh) -> str:
         both = f"{first.name} and {second.name} are both"
         if first.structure and first.structure == second.structure:
             return f"{both} {describe_structure(first.structure)}. Open a left and a right one."
-        if np.array_equal(first.vertices, second.vertices) and not disagree(
-            first.structure, second.structure
-        ):
+        is_same_place = np.array_equal(first.vertices, second.vertices)
+        if is_same_place and not disagree(first.structure, second.structure):
             return f"{both} the same surface, now twice. Open one, and load the other as a density."
     return ""
 
@@ -73,19 +69,12 @@ def _one_file(path: Path, report: Report) -> Mesh:
         data = _read(path, part_of(report, 0, 0.5))
         mesh = repair(unrepaired(data, part_of(report, 0.5, 0.6)), path.name, part_of(report, 0.6, 1))
     structure = data.structure or structure_in_name(path.name, is_of_a_brain=data.is_anatomical)
+    counts = len(data.vertices), mesh.faces_in_file.count
     return replace(
         mesh,
         report=(*data.notes, *mesh.report),
         is_anatomical=data.is_anatomical,
-        files=(
-            MeshFile(
-                path.name,
-                len(data.vertices),
-                mesh.faces_in_file.count,
-                structure,
-                _distortion(data, path.name),
-            ),
-        ),
+        files=(MeshFile(path.name, *counts, structure, _distortion(data, path.name)),),
         grid=data.grid,
         colours=vertex_colours(data, mesh),
     )
@@ -93,19 +82,12 @@ def _one_file(path: Path, report: Report) -> Mesh:
 
 def _distortion(data: MeshData, name: str) -> str:
     """What a brain file says inside counts for more than its name."""
-    said = (
-        data.geometric_type
-        if data.geometric_type not in ("", "Invalid", "Unknown")
-        else name * data.is_anatomical
-    )
-    return next(
-        (
-            kind
-            for kind, words in _DISTORTIONS.items()
-            if re.search(rf"(?<![a-z])({words})(?![a-z])", said.lower())
-        ),
-        "",
-    )
+    if (said := data.geometric_type) in ("", "Invalid", "Unknown"):
+        said = name if data.is_anatomical else ""
+    for kind, words in _DISTORTIONS.items():
+        if re.search(rf"(?<![a-z])({words})(?![a-z])", said.lower()):
+            return kind
+    return ""
 
 
 def _read(path: Path, report: Report) -> MeshData:

@@ -9,9 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from core.arrays import Floats
-from core.errors import DensityError
-from core.io.readers.fields.array_fields import Axes, array_fields
+from core.io.readers.fields.array_fields import Axes, array_fields, dense_numbers
 from core.io.readers.fields.column_names import FILL_NAME, globe_axes, globe_names, joined_levels
 from core.io.readers.fields.data_frames import is_data_frame, maps_in
 from core.io.readers.fields.fields import Field, FieldSet, priority_of, with_distinct_names
@@ -21,7 +19,7 @@ from core.io.readers.files.input_file import InputFile
 from core.io.readers.formats.tables.cells import is_value
 from core.io.readers.formats.tables.columns import has_positions
 from core.io.readers.formats.tables.table import read_table
-from core.values.density import describe_shuffled_index, real_numbers
+from core.values.density import describe_shuffled_index
 from core.values.outliers import without_fill
 
 
@@ -32,11 +30,11 @@ def object_fields(given: Any, target: Target) -> FieldSet:
         if given.index.inferred_type != "integer" or len(given) not in target.counts:
             return _of_data_frame(given.to_frame(given.name or "column 1"), target)
         warnings = [f"it {doubt}"] if (doubt := describe_shuffled_index(given)) else []
-        return FieldSet([each.warning(*warnings) for each in array_fields(_numbers(given), target)])
+        return FieldSet([each.warning(*warnings) for each in array_fields(dense_numbers(given), target)])
     if not hasattr(given, "dims"):
-        return FieldSet(array_fields(_numbers(given), target))
+        return FieldSet(array_fields(dense_numbers(given), target))
     given, axes = _with_globe_last(given, target)
-    numbers = _numbers(given)
+    numbers = dense_numbers(given)
     for name, fill in getattr(given, "attrs", {}).items():
         if FILL_NAME.fullmatch(str(name)) and isinstance(fill, Real):
             numbers = without_fill(numbers, float(fill))
@@ -51,13 +49,6 @@ def _with_globe_last(array: Any, target: Target) -> tuple[Any, Axes | None]:
         return array, None
     axes = globe_axes({"lat": np.asarray(array[names[0]]), "lon": np.asarray(array[names[1]])})
     return array.transpose(..., *names), axes
-
-
-def _numbers(given: object) -> Floats:
-    try:
-        return real_numbers(given)
-    except DensityError as error:
-        raise DensityError(f"it {error}") from error
 
 
 def _of_data_frame(frame: Any, target: Target) -> FieldSet:

@@ -110,9 +110,8 @@ def identify(file: InputFile, *, trusts_table_suffix: bool = False) -> tuple[For
     text = replace(file, data=as_utf8(file.data))
     named = next((each for each in FORMATS if file.suffix in each.suffixes.split()), None)
     # A damaged 3MF or .npz still looks like an archive; its own reader says what is wrong.
-    if file.suffix not in (".3mf", ".npz") and (
-        other := other_by_content(text.data[:START_BYTES], file.suffix)
-    ):
+    is_our_archive = file.suffix in (".3mf", ".npz")
+    if not is_our_archive and (other := other_by_content(text.data[:START_BYTES], file.suffix)):
         raise other.refusal()
     if trusts_table_suffix and named is TABLE:
         return TABLE, text

@@ -14,7 +14,7 @@ from core.arrays import Array
 from core.geometry.sides import CORTEX, side_of
 from core.io.atomic import atomic_file
 from core.io.writers.series import Series
-from core.reporting import Report, part_of, silent
+from core.reporting import Report, silent, step_of
 
 BLOCK = 4096
 SERIES_COLUMNS = (
@@ -62,14 +62,10 @@ def write_csv(path: Path, series: Series, report: Report = silent) -> None:
     with _table_file(path, names) as text:
         for done, (time, frame) in enumerate(series.in_file_order(report)):
             place = [np.full(len(vertices), time), np.arange(len(vertices)), *vertices.T]
-            values = [
-                frame.density,
-                *frame.velocity.T,
-                frame.potential,
-                *(frame.fields[name] for name in extras),
-            ]
+            values = [frame.density, *frame.velocity.T, frame.potential]
+            values += [frame.fields[name] for name in extras]
             values += [np.full(len(vertices), total(time)) for total in series.totals.values()]
-            write_rows(text, place + values + hemi, part_of(report, done / count, (done + 1) / count))
+            write_rows(text, place + values + hemi, step_of(report, done, count))
 
 
 def csv_text(rows: Rows) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 from core.io.atomic import atomic_file
 from core.io.npy import add_npy, write_npy_rows, zip_member
 from core.io.writers.series import Series
-from core.reporting import Report, part_of, silent
+from core.reporting import Report, silent, step_of
 
 _OF_EACH_FILE = "name", "structure", "vertex_count"
 
@@ -18,9 +18,8 @@ def write_npz(path: Path, series: Series, report: Report = silent) -> None:
     fixed = {"times": series.times, "vertices": surface.vertices, "triangles": surface.triangles}
     fixed["paths"] = series.paths(series.times)
     if len(files := series.mesh.files) > 1:
-        fixed |= {
-            f"file_{name}s": np.array([getattr(file, name) for file in files]) for name in _OF_EACH_FILE
-        }
+        for name in _OF_EACH_FILE:
+            fixed[f"file_{name}s"] = np.array([getattr(file, name) for file in files])
     fixed |= {name: np.array([*map(total, series.times)]) for name, total in series.totals.items()}
     fields = next(series.in_file_order(silent))[1].fields
     if "obstacles" in fields:
@@ -31,6 +30,6 @@ def write_npz(path: Path, series: Series, report: Report = silent) -> None:
             add_npy(archive, name, value)
         # A zip takes one member at a time, so the frames are made once for each, and never all held.
         for done, name in enumerate(shapes):
-            frames = series.in_file_order(part_of(report, done / len(shapes), (done + 1) / len(shapes)))
+            frames = series.in_file_order(step_of(report, done, len(shapes)))
             with zip_member(archive, f"{name}.npy") as member:
                 write_npy_rows(member, shapes[name], np.dtype(float), (getattr(f, name) for _, f in frames))

@@ -33,9 +33,8 @@ def write_file_ply(
             columns.append((word, "double", values))
         else:
             columns += [(f"{word}_{axis}", "double", values[:, k]) for k, axis in enumerate("xyz")]
-    vertices = np.rec.fromarrays(
-        [values for _, _, values in columns], [(name, TYPES[kind]) for name, kind, _ in columns]
-    )
+    record = [(name, TYPES[kind]) for name, kind, _ in columns]
+    vertices = np.rec.fromarrays([values for _, _, values in columns], record)
     faces = np.empty(len(surface.triangles), [("size", "u1"), ("corners", "<i4", 3)])
     faces["size"], faces["corners"] = 3, surface.triangles
     header = [

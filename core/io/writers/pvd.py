@@ -38,9 +38,8 @@ def write_pvd(path: Path, series: Series, report: Report = silent) -> None:
                     write_vtp(stream, series.mesh.as_in_file, frame.fields)
                     stream.flush()
                     os.fsync(stream.fileno())
-                ElementTree.SubElement(
-                    collection, "DataSet", timestep=repr(time), file=f"{folder.name}/{file.name}"
-                )
+                name = f"{folder.name}/{file.name}"
+                ElementTree.SubElement(collection, "DataSet", timestep=repr(time), file=name)
             ElementTree.indent(root)
             ElementTree.ElementTree(root).write(temporary, "utf-8", xml_declaration=True)
     except BaseException:

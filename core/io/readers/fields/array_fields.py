@@ -11,6 +11,7 @@ from core.errors import DensityError, MisfitError
 from core.io.readers.fields.fields import Field, priority_of
 from core.io.readers.fields.locations import AtPoints, ByRegion, InOrder, Location, OnGlobe
 from core.io.readers.fields.target import Target
+from core.values.density import real_numbers
 from core.values.placements.samples import far_from
 
 _FEWEST_LATITUDES, _WIDEST_GLOBE = 5, 3
@@ -35,6 +36,14 @@ def array_fields(array: Array, target: Target, name: str = "", axes: Axes | None
         Field(each, row.view, priority_of(name, row.view), location, name)
         for each, row in zip(names if len(table) > 1 else [name or "column 1"], table, strict=True)
     ]
+
+
+def dense_numbers(given: object) -> Floats:
+    """As `real_numbers`, with an error's message in a reader's form."""
+    try:
+        return real_numbers(given)
+    except DensityError as error:
+        raise DensityError(f"it {error}") from error
 
 
 def fits(array: Array, target: Target, axes: Axes | None = None) -> bool:

@@ -45,9 +45,8 @@ def series_fields(fields: Sequence[Field], name: object) -> list[Field]:
     bare = {field.group: field.group.removeprefix(f"{field.side_word} ") for field in usable}
     if len(named := [group for group in groups if _DENSITY_NAME.fullmatch(bare[group])]) == 1:
         return _called(fields, named[0])
-    is_of_arrays = len({field.structure for field in usable}) == 1 and not any(
-        isinstance(field.location, OnOwnMesh) for field in usable
-    )
+    has_own_mesh = any(isinstance(field.location, OnOwnMesh) for field in usable)
+    is_of_arrays = len({field.structure for field in usable}) == 1 and not has_own_mesh
     if len(groups) == len(usable) and is_of_arrays:
         return usable  # An archive with one array for each frame.
     raise asking("it holds several series", groups)
@@ -56,15 +55,11 @@ def series_fields(fields: Sequence[Field], name: object) -> list[Field]:
 def passed_over(fields: Sequence[Field], chosen: Sequence[Field]) -> list[str]:
     """A warning of the fields that a whole series leaves out for looking like numberings or labels."""
     taken = {field.name for field in chosen}
-    names = [
-        field.name
-        for field in fields
-        if field.priority == Priority.RIVAL and field.name not in taken and field.group != COLOURS
-    ]
+    rivals = [field for field in fields if field.priority == Priority.RIVAL and field.group != COLOURS]
+    if not (names := [field.name for field in rivals if field.name not in taken]):
+        return []
     verbs = ("looks", "is") if len(names) == 1 else ("look", "are")
-    return (
-        [f"{listing(names)} {verbs[0]} like a numbering or labels, and {verbs[1]} left out."] if names else []
-    )
+    return [f"{listing(names)} {verbs[0]} like a numbering or labels, and {verbs[1]} left out."]
 
 
 def has_field(fields: Sequence[Field], name: object) -> bool:
@@ -76,16 +71,12 @@ def _called(fields: Sequence[Field], name: object) -> list[Field]:
         return []
     if not isinstance(name, str):
         raise asking(f"the field is {name!r}, not a name", [field.name for field in fields])
-    wanted = _plain(name)
+    wanted, competing = _plain(name), (field for field in fields if field.priority != Priority.BYSTANDER)
     return (
         [field for field in fields if field.name == name]
         or [field for field in fields if _plain(field.name) == wanted]
         or [field for field in fields if field.group and _plain(field.group) == wanted]
-        or [
-            each
-            for each in fields
-            if each.priority != Priority.BYSTANDER and _plain(each.short_name) == wanted
-        ]
+        or [field for field in competing if _plain(field.short_name) == wanted]
     )
 
 

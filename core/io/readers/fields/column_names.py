@@ -16,6 +16,7 @@ ANY_INDEX = re.compile(r"index|idx|id|i", re.IGNORECASE)
 LEFT_BY_PANDAS = re.compile(r"|unnamed: \d+(\.\d+)?|level_\d+", re.IGNORECASE)
 REGION = re.compile(r"(region|roi|parcel|label|struct(ure)?)[ _]?(id|index|number|name)?", re.IGNORECASE)
 HEMISPHERE = re.compile(r"hemi(sphere)?", re.IGNORECASE)
+SORTED_BY_INDEX = "its values are not in the order of their index, and are sorted by it."
 _AXIS = re.compile(
     r"(?:(?:coord(?:inate)?s?|pos(?:ition)?|points?|vertex|mni|ras)[\W_]*)?([xyz]|(?<=[:_])[012])"
     r"(?:[\W_]*(?:coord(?:inate)?|pos(?:ition)?|mni|ras|[cmkuµn]?m|px)\W*)?",

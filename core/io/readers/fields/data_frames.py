@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from core.arrays import Floats
-from core.io.readers.fields.column_names import HEMISPHERE, numbers_after_prefix
+from core.io.readers.fields.column_names import HEMISPHERE, SORTED_BY_INDEX, numbers_after_prefix
 
 _MOST_LABELS = 12
 
@@ -35,24 +35,20 @@ def maps_in(frame: Any, counts: Sequence[int]) -> Maps | None:
     is_number = frame.columns.isin(numeric.columns)
     for count in counts:
         if len(numeric) == count:
-            is_plain = (
-                is_number.all()
-                and frame.index.nlevels == 1
-                and not any(map(_is_numbering, numeric.T.to_numpy(float, na_value=np.nan)))
-            )
-            return Maps(*_in_order(numeric.T), [*numeric.columns], "column") if is_plain else None
+            is_plain = is_number.all() and frame.index.nlevels == 1
+            if not is_plain or any(map(_is_numbering, numeric.T.to_numpy(float, na_value=np.nan))):
+                return None
+            return Maps(*_in_order(numeric.T), [*numeric.columns], "column")
         if 0 <= (extra := numeric.shape[1] - count) <= _MOST_LABELS:
             # Whole numbers before the values, such as a subject's, label the rows, as words do.
-            if extra and not all(kind.kind in "iu" for kind in numeric.dtypes.iloc[:extra]):
-                continue
-            if extra and not all(isinstance(name, str) for name in numeric.columns[:extra]):
+            are_whole = all(kind.kind in "iu" for kind in numeric.dtypes.iloc[:extra])
+            if not (are_whole and all(isinstance(name, str) for name in numeric.columns[:extra])):
                 continue
             labels = frame.loc[:, ~is_number | frame.columns.isin(numeric.columns[:extra])]
-            names = (
-                [row if len(row) > 1 else row[0] for row in labels.itertuples(False, None)]
-                if labels.shape[1]
-                else [*frame.index]
-            )
+            if labels.shape[1]:
+                names = [row if len(row) > 1 else row[0] for row in labels.itertuples(False, None)]
+            else:
+                names = [*frame.index]
             return Maps(*_in_order(numeric.iloc[:, extra:]), names, "row")
     return None
 
@@ -62,9 +58,7 @@ def _in_order(rows: Any) -> tuple[Floats, tuple[str, ...]]:
     table, names = rows.to_numpy(float, na_value=np.nan), [*map(str, rows.columns)]
     places = np.array(numbers_after_prefix(names) or ["-1"], float)
     if _is_numbering(places) and (np.diff(places) < 0).any():
-        return table[:, np.argsort(places)], (
-            "its values are not in the order of their index, and are sorted by it.",
-        )
+        return table[:, np.argsort(places)], (SORTED_BY_INDEX,)
     return table, ()
 
 

@@ -38,13 +38,12 @@ def on_the_mesh(content: FieldSet, target: Target) -> FieldSet:
             foreign.add(field.structure)
         else:
             by_part.setdefault(part, []).append(field)
-    skipped = [
-        f"its values for {describe_structure(each)} are left out: the mesh lacks it." for each in foreign
-    ]
+    lacking = [describe_structure(each) for each in foreign]
     if not by_part:
         raise DensityError(
-            f"{skipped[0].replace(' are left out', ' fit nowhere')} Open the surface that it is for."
+            f"its values for {lacking[0]} fit nowhere: the mesh lacks it. Open the surface that it is for."
         )
+    skipped = [f"its values for {each} are left out: the mesh lacks it." for each in lacking]
     whole = by_part.pop(None, [])
     halves = [by_part.get(number) for number in range(len(target.parts))]
     return FieldSet(whole + (_joined(halves) if by_part else []), (*content.skipped, *skipped))
@@ -67,9 +66,8 @@ def paired(contents: Sequence[FieldSet], target: Target) -> FieldSet:
     order = [next(free) if part < 0 else part for part in order]
     if sorted(order) != list(range(len(contents))):
         order = list(range(len(contents)))
-    halves = [
-        _on_one_file(contents[order.index(number)].fields, part) for number, part in enumerate(target.parts)
-    ]
+    in_order = [contents[order.index(number)] for number in range(len(target.parts))]
+    halves = [_on_one_file(each.fields, part) for each, part in zip(in_order, target.parts, strict=True)]
     skipped = dict.fromkeys(warning for content in contents for warning in content.skipped)
     return FieldSet(_joined(halves), tuple(skipped))
 
@@ -103,9 +101,8 @@ def _is_for_all(field: Field, target: Target) -> bool:
         case InOrder():
             return len(field.numbers()) in target.counts[:4]
         case OnListed(vertices=vertices):
-            return not field.structure and vertices.max(initial=0) >= max(
-                part.counts[0] for part in target.parts
-            )
+            largest = max(part.counts[0] for part in target.parts)
+            return not field.structure and vertices.max(initial=0) >= largest
         case ByRegion(names=()):
             return len(field.numbers()) in target.region_counts[:1]
         case InParcels():
@@ -115,9 +112,8 @@ def _is_for_all(field: Field, target: Target) -> bool:
 
 def _parts_of_structure(structure: str, target: Target) -> list[int]:
     structures = [part.mesh.structure for part in target.parts]
-    return [number for number, own in enumerate(structures) if own == structure] or [
-        number for number, own in enumerate(structures) if own and not disagree(own, structure)
-    ]
+    same = [number for number, own in enumerate(structures) if own == structure]
+    return same or [number for number, own in enumerate(structures) if own and not disagree(own, structure)]
 
 
 def _part_for(field: Field, target: Target) -> int | None:
@@ -165,9 +161,8 @@ def _joined(halves: Sequence[list[Field] | None]) -> list[Field]:
         parts = [half[index] if half else None for half in halves]
         key = tuple(part.location if part else None for part in parts)
         if key not in locations:
-            locations[key] = OnParts(
-                tuple((part.location, len(part.numbers())) if part else None for part in parts)
-            )
+            counted = tuple((part.location, len(part.numbers())) if part else None for part in parts)
+            locations[key] = OnParts(counted)
         fields.append(_one_of([part for part in parts if part], locations[key]).warning(*warnings))
     return with_distinct_names(fields)
 
@@ -187,7 +182,7 @@ def _one_of(parts: list[Field], location: OnParts) -> Field:
     are_apart = all(part.legend for part in parts) and any(part.legend is not first.legend for part in parts)
     return Field(
         " + ".join(names),
-        partial(_end_to_end, parts, _KEYS_A_PART if are_apart else 0),
+        partial(_end_to_end, parts, are_apart),
         max((part.priority for part in parts), key=lambda priority: priority.value),
         location,
         first.group.removeprefix(first.side_word).strip(),
@@ -196,16 +191,13 @@ def _one_of(parts: list[Field], location: OnParts) -> Field:
     )
 
 
-def _end_to_end(parts: list[Field], step: int) -> Array:
-    each_part = (np.asarray(part.numbers(), float) for part in parts)
-    if not step:
-        return np.concatenate(list(each_part))
-    return np.concatenate(
-        [
-            np.where(np.isin(numbers, list(part.legend or ())), numbers + step * (1 + place), np.nan)
-            for place, (part, numbers) in enumerate(zip(parts, each_part, strict=True))
-        ]
-    )
+def _end_to_end(parts: list[Field], are_apart: bool) -> Array:
+    each_part = [np.asarray(part.numbers(), float) for part in parts]
+    if are_apart:
+        for place, part in enumerate(parts):
+            is_known = np.isin(each_part[place], list(part.legend or ()))
+            each_part[place] = np.where(is_known, each_part[place] + _KEYS_A_PART * (1 + place), np.nan)
+    return np.concatenate(each_part)
 
 
 def _joined_legend(parts: list[Field]) -> dict[int, Label]:

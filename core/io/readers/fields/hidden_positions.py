@@ -23,17 +23,15 @@ def with_hidden_positions(content: FieldSet, target: Target) -> FieldSet:
     if len(fields) < 4 or not all(isinstance(field.location, InOrder) for field in fields):
         return content
     starts = sorted({*range(min(_LAST_START + 1, len(fields) - 3)), len(fields) - 3})
-    found = [
-        (start, *match) for start in starts if (match := _vertices_in(fields[start : start + 3], target))
-    ]
+    matches = {start: _vertices_in(fields[start : start + 3], target) for start in starts}
+    found = [(start, *match) for start, match in matches.items() if match]
     # On a symmetric mesh, the normals too are its vertices in another order.
     if not found or not all(is_shuffled(targets) for _, _, targets in found):
         return content
     start, location = found[0][0], AtPositions(found[0][1])
     placed = [replace(field, location=location) for field in fields]
-    placed[start : start + 3] = [
-        replace(each, priority=Priority.BYSTANDER) for each in placed[start : start + 3]
-    ]
+    for axis in range(start, start + 3):
+        placed[axis] = replace(placed[axis], priority=Priority.BYSTANDER)
     return replace(content, fields=placed)
 
 
@@ -41,11 +39,8 @@ def _vertices_in(fields: list[Field], target: Target) -> tuple[Floats, Ints] | N
     """The positions, and the vertex at each."""
     with suppress(DensityError):
         axes = [np.asarray(field.numbers(), float) for field in fields]
-        if (
-            len({*map(len, axes)}) == 1
-            and len(axes[0]) in target.counts[:2]
-            and not _NORMAL.match(fields[0].name)
-        ):
+        is_for_each_vertex = len({*map(len, axes)}) == 1 and len(axes[0]) in target.counts[:2]
+        if is_for_each_vertex and not _NORMAL.match(fields[0].name):
             targets = same_vertices(positions := np.column_stack(axes), target.mesh)
             return None if targets is None else (positions, targets)
     return None

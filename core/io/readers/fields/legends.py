@@ -34,11 +34,8 @@ def regions_in(values: Values, legend: Legend | None) -> Regions:
     numbers, inverse = np.unique(np.nan_to_num(linked, nan=-1), return_inverse=True)
     if len(numbers) > _MOST_REGIONS:
         raise DensityError(f"it has {len(numbers):,} different numbers, too many for regions. Give an atlas.")
-    first = int(legend is not None)
-    table = [
-        (legend or {}).get(number, Label(str(number) * (number >= first), number))
-        for number in map(int, numbers)
-    ]
+    first, known = int(legend is not None), legend or {}
+    table = [known.get(key, Label(str(key) if key >= first else "", key)) for key in map(int, numbers)]
     labels = np.where(np.array([bool(label.name) for label in table], bool)[inverse], inverse, -1)
     count = len(placement.surface.vertices)
     regions = regions_of(majority(count, placement.targets, labels, placement.weights), table)

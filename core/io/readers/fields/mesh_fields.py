@@ -48,9 +48,8 @@ def fields_on(mesh: MeshData, on_vertices: Location, on_faces: Location) -> list
             fields += colour_fields(colours, location, has_company)
     distinct: dict[str, Field] = {}
     for field in fields:
-        name = (
-            f"{field.name} on faces" if field.name in distinct and field.location is on_faces else field.name
-        )
+        is_taken = field.name in distinct and field.location is on_faces
+        name = f"{field.name} on faces" if is_taken else field.name
         distinct.setdefault(name, replace(field, name=name))
     return list(distinct.values())
 
@@ -67,16 +66,11 @@ def colour_fields(stored: Array, location: Location, has_company: bool) -> list[
         priority = Priority.BYSTANDER  # One colour all over is an editor's default.
     shades = dict(zip(CHANNELS, colours.T, strict=True))
     shades |= {"brightness": brightness, "darkness": np.maximum(1 - brightness, 0)}
-    return [
-        Field(
-            name,
-            np.where(coloured, values, np.nan).view,
-            priority if name == "brightness" else Priority.BYSTANDER,
-            location,
-            COLOURS,
-        )
-        for name, values in shades.items()
-    ]
+    fields = []
+    for name, values in shades.items():
+        own_priority = priority if name == "brightness" else Priority.BYSTANDER
+        fields.append(Field(name, np.where(coloured, values, np.nan).view, own_priority, location, COLOURS))
+    return fields
 
 
 def vertex_colours(data: MeshData, mesh: Mesh) -> Floats | None:
@@ -85,9 +79,8 @@ def vertex_colours(data: MeshData, mesh: Mesh) -> Floats | None:
         channels = [mesh.from_file_order(each) for each in unit_colours(data.colours).T]
     elif data.face_colours is not None and len(data.face_colours) == mesh.faces_in_file.count:
         by_triangle = unit_colours(data.face_colours)[mesh.faces_in_file.of_triangle].T
-        channels = [
-            mesh.sum_at_vertices(each * mesh.face_areas) / (3 * mesh.vertex_areas) for each in by_triangle
-        ]
+        totals = (mesh.sum_at_vertices(each * mesh.face_areas) for each in by_triangle)
+        channels = [total / (3 * mesh.vertex_areas) for total in totals]
     else:
         return None
     colours = np.nan_to_num(np.column_stack(channels), nan=1).clip(0, 1)

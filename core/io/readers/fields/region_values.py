@@ -93,9 +93,8 @@ def _by_name(names: Sequence[str], target: Target, on_its_side: bool) -> list[li
         for name in names
     ]
     # A few of the numbers of vertices are also the names of Brodmann's areas.
-    are_counted = _only_count(names) or 2 * sum(map(str.isdecimal, names)) > len(names) > 2 * sum(
-        map(bool, found)
-    )
+    are_numbers = 2 * sum(map(str.isdecimal, names)) > len(names) > 2 * sum(map(bool, found))
+    are_counted = _only_count(names) or are_numbers
     return [[] for _ in names] if are_counted and not all(found) else found
 
 

@@ -59,15 +59,11 @@ class Target:
     @cached_property
     def parts(self) -> "list[Target]":
         """One for each of the mesh's files; none if it has only one."""
-        regions, parts = self.regions, parts_of(self.mesh)
-        return [
-            replace(
-                self,
-                mesh=part,
-                regions=regions and relabelled(regions, regions.labels[self.mesh.file_of_vertex == number]),
-            )
-            for number, part in enumerate(parts if len(parts) > 1 else ())
-        ]
+        regions, parts, targets = self.regions, parts_of(self.mesh), []
+        for number, part in enumerate(parts if len(parts) > 1 else ()):
+            own = regions and relabelled(regions, regions.labels[self.mesh.file_of_vertex == number])
+            targets.append(replace(self, mesh=part, regions=own))
+        return targets
 
     @cached_property
     def sphere(self) -> Sphere | None:

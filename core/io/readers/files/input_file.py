@@ -60,9 +60,8 @@ def naming(path: Path | str, kind: type[DotsError]) -> Iterator[None]:
     except FileNotFoundError as error:
         raise kind(f"{path}: no such file. Check the name and the folder.") from error
     except OSError as error:
-        raise kind(
-            f"{path}: cannot be read ({error.strerror or error}). Check the file's permissions."
-        ) from error
+        cause = error.strerror or error
+        raise kind(f"{path}: cannot be read ({cause}). Check the file's permissions.") from error
     except MemoryError as error:
         raise kind(
             f"{path}: not enough memory to read it. Close other programs, or use a smaller file."

@@ -6,6 +6,7 @@ A reader's `MeshError` starts in lower case: `mesh_file` puts the file's name in
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -50,10 +51,20 @@ class MeshData:
     notes: tuple[str, ...] = ()
     """Sentences for the mesh's report."""
 
+    @classmethod
+    def of_triangles(cls, vertices: Floats, corners: Array, **others: Any) -> "MeshData":
+        return cls(vertices, corners.ravel(), triangle_sizes(corners), **others)
+
 
 def joined(parts: Sequence[Array], dtype: DTypeLike) -> Array:
     """The parts end to end, even if there are none."""
     return np.concatenate([np.zeros(0, dtype), *parts])
+
+
+def with_gaps(parts: Sequence[Array | None], sizes: Sequence[int]) -> Array:
+    """The values of the parts end to end. They are missing (NaN) on the parts that lack them."""
+    shape, sized = next(each.shape[1:] for each in parts if each is not None), zip(parts, sizes, strict=True)
+    return np.concatenate([np.full((size, *shape), np.nan) if each is None else each for each, size in sized])
 
 
 def triangle_sizes(corners: Array) -> Ints:
@@ -61,10 +72,8 @@ def triangle_sizes(corners: Array) -> Ints:
 
 
 def check_size(vertices: int = 0, triangles: int = 0) -> None:
-    for count, limit, things in (
-        (triangles, MAX_TRIANGLES, "triangles"),
-        (vertices, MAX_VERTICES, "vertices"),
-    ):
+    limits = (triangles, MAX_TRIANGLES, "triangles"), (vertices, MAX_VERTICES, "vertices")
+    for count, limit, things in limits:
         if count > limit:
             raise MeshError(
                 f"the mesh has at least {count:,} {things}, and the limit is {limit:,}. "

@@ -117,14 +117,12 @@ def read_numbers(pieces: Iterator[Lines], expected_lines: int) -> tuple[Floats, 
     """All numbers, and how many each line has. Text after the expected lines ends the reading."""
     values, lengths = list[Floats](), list[Ints]()
     for lines in pieces:
-        spare = range(max(expected_lines, 0), len(lines.starts))
-        end = next(
-            (row for row in spare if lines.words[lines.starts[row]][:1] not in NUMBER_STARTS),
-            len(lines.starts),
-        )
+        count = len(lines.starts)
+        spare = range(max(expected_lines, 0), count)
+        end = next((row for row in spare if lines.words[lines.starts[row]][:1] not in NUMBER_STARTS), count)
         values.append(lines.numbers(np.arange(end), lines.lengths[:end]))
         lengths.append(lines.lengths[:end])
         expected_lines -= end
-        if end < len(lines.starts):
+        if end < count:
             break
     return joined(values, float), joined(lengths, np.int64)

@@ -10,15 +10,14 @@ from core.arrays import Array, Ints
 from core.errors import DensityError, listing
 from core.geometry.mesh import Mesh, MeshFile
 from core.io.npy import read_npy
-from core.io.readers.fields.array_fields import array_fields, fits
+from core.io.readers.fields.array_fields import array_fields, dense_numbers, fits
 from core.io.readers.fields.column_names import FILL_NAME, globe_axes, globe_names
 from core.io.readers.fields.fields import Field, FieldSet
 from core.io.readers.fields.locations import AtPositions, Location, OnOwnMesh
 from core.io.readers.fields.target import Target
 from core.io.readers.files.input_file import InputFile
-from core.io.readers.files.mesh_data import MeshData, damaged, library_errors, triangle_sizes
+from core.io.readers.files.mesh_data import MeshData, damaged, library_errors
 from core.io.readers.files.unpacking import zip_members
-from core.values.density import real_numbers
 from core.values.outliers import without_fill
 from core.values.positions import is_shuffled, same_vertices
 
@@ -45,33 +44,22 @@ def read_arrays(file: InputFile, target: Target) -> FieldSet:
     coordinates = (axes and globe_names(arrays)) or ()
     for name in [name for name in arrays if FILL_NAME.fullmatch(name) and _is_real(arrays[name], 0)]:
         if fill := float(arrays.pop(name)):  # A sparse array's fill value is 0, and means 0.
-            arrays = {
-                key: without_fill(each, fill) if _is_real(each) else each for key, each in arrays.items()
-            }
+            arrays |= {key: without_fill(each, fill) for key, each in arrays.items() if _is_real(each)}
     if found := _with_own_vertices(arrays, target):
         return found
-    fitting = {
-        name: array
-        for name, array in arrays.items()
-        if name not in _OF_A_MESH
-        and name not in coordinates
-        and not (axes and array.ndim < 2)
-        and fits(array, target, axes)
-    }
-    fields = [
-        each
-        for name, array in (fitting or arrays).items()
-        for each in array_fields(array, target, name, axes)
-    ]
+    offered = {name: array for name, array in arrays.items() if name not in (*_OF_A_MESH, *coordinates)}
+    if axes:
+        offered = {name: array for name, array in offered.items() if array.ndim >= 2}
+    fitting = {name: array for name, array in offered.items() if fits(array, target, axes)}
+    fields = []
+    for name, array in (fitting or arrays).items():
+        fields += array_fields(array, target, name, axes)
     lengths = {len(array) for array in fitting.values()}  # Such as the time of each frame.
+    unused = {name: array for name, array in offered.items() if fitting and name not in fitting}
     misfits = [
         name
-        for name, array in arrays.items()
-        if fitting
-        and name not in (*fitting, *_OF_A_MESH, *coordinates)
-        and _is_real(array)
-        and array.size > 1
-        and not (array.ndim == 1 and (axes or len(array) in lengths))
+        for name, array in unused.items()
+        if _is_real(array) and array.size > 1 and not (array.ndim == 1 and len(array) in lengths)
     ]
     skipped = f"the shape of {listing(misfits)} does not fit the mesh, so that is left out."
     return FieldSet(fields, (skipped,) if misfits else ())
@@ -93,7 +81,7 @@ def _with_own_vertices(arrays: dict[str, Array], target: Target) -> FieldSet | N
             return None
     locations: dict[int, Location] = {len(vertices): AtPositions(vertices)}
     if faces is not None:
-        own = MeshData(vertices, faces.ravel(), triangle_sizes(faces))
+        own = MeshData.of_triangles(vertices, faces)
         locations = {len(faces): OnOwnMesh(own, "face"), len(vertices): OnOwnMesh(own, "vertex")}
     own_target = Target(Mesh(vertices, np.zeros((0, 3), np.int64) if faces is None else faces))
     fields = [
@@ -127,9 +115,7 @@ def _own_export(arrays: dict[str, Array]) -> FieldSet:
     vertices, triangles, times = arrays["vertices"], arrays["triangles"], arrays["times"].ravel()
     if not all(_is_real(each, 2) and each.shape[1] == 3 for each in (vertices, triangles)):
         raise damaged("its vertices or triangles do not come in threes")
-    location = OnOwnMesh(
-        MeshData(vertices, triangles.ravel(), triangle_sizes(triangles)), "vertex", _files(arrays)
-    )
+    location = OnOwnMesh(MeshData.of_triangles(vertices, triangles), "vertex", _files(arrays))
     fields = []
     for name in "density", "potential", "growth", "obstacles":
         if name in arrays:
@@ -137,10 +123,8 @@ def _own_export(arrays: dict[str, Array]) -> FieldSet:
             if not _is_real(rows, 2) or rows.shape not in ((len(times), len(vertices)), (1, len(vertices))):
                 raise damaged(f"its {name} does not fit its vertices and times")
             names = [f"{name} row {k}" for k in range(1, len(rows) + 1)] if len(rows) > 1 else [name]
-            fields += [
-                Field(each, row.view, location=location, group=name)
-                for each, row in zip(names, rows, strict=True)
-            ]
+            for each, row in zip(names, rows, strict=True):
+                fields.append(Field(each, row.view, location=location, group=name))
     return FieldSet(fields)
 
 
@@ -156,7 +140,4 @@ def _sparse(data: bytes) -> Array:
         matrix = scipy.sparse.load_npz(io.BytesIO(data))
         if hasattr(matrix, "check_format"):  # Its compiled code trusts the indices.
             matrix.check_format()
-        try:
-            return real_numbers(matrix)
-        except DensityError as error:
-            raise DensityError(f"it {error}") from error
+        return dense_numbers(matrix)

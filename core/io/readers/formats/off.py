@@ -53,11 +53,9 @@ class _Layout:
         vertices[:, : self.dimension] = table[:, : self.dimension]
         if b"4" in self.prefix:
             vertices /= table[:, self.dimension, None]
-        colours = table[:, self.colour_start : self.colour_start + 3]
-        coloured = b"C" in self.prefix and colours.shape[1] == 3
-        return MeshData(
-            vertices, corners, sizes, colours=colours if coloured else None, face_colours=face_colours
-        )
+        channels = table[:, self.colour_start : self.colour_start + 3]
+        colours = channels if b"C" in self.prefix and channels.shape[1] == 3 else None
+        return MeshData(vertices, corners, sizes, colours=colours, face_colours=face_colours)
 
 
 def read_off(file: InputFile) -> MeshData:

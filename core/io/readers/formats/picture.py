@@ -33,14 +33,11 @@ def read_picture(file: InputFile, target: Target) -> FieldSet:
         pixels = picture.convert("F" if is_deep else "RGBA")
         size = np.array(pixels.size)
         if is_deep and _GDAL_NODATA in tags:
-            values = np.asarray(pixels)
-            pixels = Image.fromarray(
-                np.where(values == np.float32(tags[_GDAL_NODATA]), np.float32("nan"), values)
-            )
+            values, fill = np.asarray(pixels), np.float32(tags[_GDAL_NODATA])
+            pixels = Image.fromarray(np.where(values == fill, np.float32("nan"), values))
         if size[0] > _MOST_COLUMNS:
-            pixels = pixels.resize(
-                (_MOST_COLUMNS, max(_MOST_COLUMNS * size[1] // size[0], 2)), Image.Resampling.BOX
-            )
+            rows = max(_MOST_COLUMNS * size[1] // size[0], 2)
+            pixels = pixels.resize((_MOST_COLUMNS, rows), Image.Resampling.BOX)
         array, axes = np.asarray(pixels), None
         if _GEOTIFF_TIE_POINTS in tags and _GEOTIFF_PIXEL_SIZE in tags:
             tie, step = np.array(tags[_GEOTIFF_TIE_POINTS]), np.array(tags[_GEOTIFF_PIXEL_SIZE][:2]) * [1, -1]

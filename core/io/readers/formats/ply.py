@@ -175,9 +175,8 @@ def _columns(content: Content, elements: list[_Element], name: str) -> dict[str,
         if not each.count_code:
             values = content[name][0][each.name]
             declared = values.astype(each.code)
-            columns[each.name] = (
-                declared if declared.dtype.kind in "iu" and (declared == values).all() else values
-            )
+            is_whole = declared.dtype.kind in "iu" and (declared == values).all()
+            columns[each.name] = declared if is_whole else values
     return columns
 
 

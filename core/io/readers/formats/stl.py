@@ -5,15 +5,7 @@ import re
 import numpy as np
 
 from core.io.readers.files.input_file import InputFile
-from core.io.readers.files.mesh_data import (
-    MeshData,
-    check_size,
-    count_exceeds_file,
-    damaged,
-    joined,
-    triangle_sizes,
-    truncated,
-)
+from core.io.readers.files.mesh_data import MeshData, check_size, count_exceeds_file, damaged, truncated
 from core.io.readers.files.text import read_lines, with_line_feeds
 from core.reporting import Report
 
@@ -49,8 +41,7 @@ def read_stl(file: InputFile) -> MeshData:
         count = room  # programs that stream their facets leave the count at 0, or too low
     check_size(triangles=count)
     vertices = np.frombuffer(data, FACET, count, HEADER_BYTES)["corners"].astype(float).reshape(-1, 3)
-    corners = np.arange(len(vertices))
-    return MeshData(vertices, corners, triangle_sizes(corners))
+    return MeshData.of_triangles(vertices, np.arange(len(vertices)))
 
 
 def _read_text(text: bytes, report: Report) -> MeshData:
@@ -66,7 +57,7 @@ def _read_text(text: bytes, report: Report) -> MeshData:
         last = marks[-1] if marks else last
     if not last.startswith(b"endsolid") and last != b"end":
         raise truncated('it does not end with "endsolid"')
-    sizes = np.diff(joined(ends, np.int64), prepend=0).astype(np.int64)
+    sizes = np.diff(np.concatenate(ends), prepend=0).astype(np.int64)
     if sizes.sum() != count or (sizes < 3).any() or ((sizes > 4).any() and (sizes == 3).any()):
         raise damaged('a facet does not have its three vertices and its "endfacet"')
     return MeshData(np.concatenate(points).reshape(-1, 3), np.arange(count), sizes)

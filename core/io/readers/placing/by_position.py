@@ -36,21 +36,18 @@ def at_positions(location: AtPositions, target: Target, report: Report) -> Place
         centres = positions.copy()  # A face that repair has dropped matches itself.
         centres[by_face.rows] = _centres(by_face)[by_face.rows]
         if (faces := matched(positions, centres, rounding_reach(mesh))) is not None:
-            return Placed(
-                replace(by_face, rows=np.argsort(faces)[by_face.rows]), "", _of_order(faces, "faces")
-            )
-    by_count = vertex_targets(mesh, count)
-    if by_count is None and target.width is None and (targets := vertices_among(positions, mesh)) is not None:
-        return Placed(
-            Placement.of_vertices(mesh, targets), "matched by position", (), "lie at no vertex of the mesh"
-        )
-    if by_count is None or target.width is not None:
+            placement = replace(by_face, rows=np.argsort(faces)[by_face.rows])
+            return Placed(placement, "", _of_order(faces, "faces"))
+    if target.width is not None:
+        return at_points(positions, target, report)
+    if (by_count := vertex_targets(mesh, count)) is None:
+        if (targets := vertices_among(positions, mesh)) is not None:
+            placement = Placement.of_vertices(mesh, targets)
+            return Placed(placement, "matched by position", (), "lie at no vertex of the mesh")
         warning = (
             "its rows are not the mesh's vertices, so they are read as points, with their values as weights."
         )
-        return at_points(positions, target, report)._replace(
-            warnings=(warning,) if target.width is None else ()
-        )
+        return at_points(positions, target, report)._replace(warnings=(warning,))
     own = mesh.as_in_file.vertices if count == len(mesh.as_in_file.vertices) else mesh.vertices
     if location.is_numbered or is_moved_copy(positions, own):
         how = (
@@ -133,12 +130,9 @@ def _shifted(surface: Surface, shift: Floats) -> Mesh:
 def _same_used_vertices(other: Surface, mesh: Mesh) -> Ints | None:
     """Editors reorder and split vertices, and leave unused ones behind."""
     positions, is_used = other.vertices, other.vertex_areas > 0
-    targets = same_vertices(positions, mesh)
-    if (
-        targets is None
-        and not is_used.all()
-        and (found := same_vertices(positions[is_used], mesh)) is not None
-    ):
+    if (targets := same_vertices(positions, mesh)) is not None or is_used.all():
+        return targets
+    if (found := same_vertices(positions[is_used], mesh)) is not None:
         targets = np.full(len(is_used), -1)
         targets[is_used] = found
     return targets

@@ -25,7 +25,7 @@ from core.io.readers.fields.locations import (
 from core.io.readers.fields.region_values import rows_of_regions
 from core.io.readers.fields.target import Target
 from core.io.readers.placing.by_position import at_points, at_positions, on_own_mesh
-from core.reporting import Report, part_of
+from core.reporting import Report, step_of
 from core.values.grids import WORDS, describe_shape, grid_order
 from core.values.placement import Placement, describe_counts, face_placement, unreached, vertex_targets
 from core.values.placements import coarse_grid, globe
@@ -105,10 +105,8 @@ def _on_listed(location: OnListed, target: Target) -> Placed:
         remark = f"each {target.width:g} wide" if target.width else ""
         placed = Placed(coarse_grid.of_sources(mesh, targets, target.width or 0), remark)
         doubt = f"it lists {some}, unevenly spaced. They are read as separate sources, each a mass."
-    is_doubtful = target.width is None and coarse_grid.FEWEST_OF_A_GRID <= len(
-        distinct
-    ) <= coarse_grid.most_sources(mesh)
-    return placed._replace(warnings=(doubt,) if is_doubtful else ())
+    may_be_either = coarse_grid.FEWEST_OF_A_GRID <= len(distinct) <= coarse_grid.most_sources(mesh)
+    return placed._replace(warnings=(doubt,) if target.width is None and may_be_either else ())
 
 
 def _in_parcels(parcels: Ints, mesh: Mesh) -> Placed:
@@ -150,8 +148,7 @@ def _on_parts(location: OnParts, numbers: Floats, target: Target, report: Report
     own_numbers = np.split(numbers, np.cumsum(counts))
     for number, (given, part) in enumerate(zip(location.parts, target.parts, strict=True)):
         if given:
-            share = part_of(report, number / len(target.parts), (number + 1) / len(target.parts))
-            found.append(place(given[0], own_numbers[number], part, share))
+            found.append(place(given[0], own_numbers[number], part, step_of(report, number, len(counts))))
             placements.append(found[-1].placement)
         else:
             empty = Placement.of_vertices(part.mesh, nothing)

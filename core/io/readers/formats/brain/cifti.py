@@ -47,18 +47,13 @@ def read_cifti(data: bytes, is_nifti_2: bool, target: Target) -> FieldSet:
     names = getattr(maps, "name", [""] * len(table))
     frames = with_distinct_names([Field(str(name), row.view) for name, row in zip(names, table, strict=True)])
     if isinstance(maps, LabelAxis):
-        legends = (
-            legend_of({key: (name, rgba[3]) for key, (name, rgba) in own.items()}) for own in maps.label
-        )
-        frames = [
-            replace(frame, priority=Priority.RIVAL, legend=legend)
-            for frame, legend in zip(frames, legends, strict=True)
-        ]
+        for place, own in enumerate(maps.label):
+            legend = legend_of({key: (name, rgba[3]) for key, (name, rgba) in own.items()})
+            frames[place] = replace(frames[place], priority=Priority.RIVAL, legend=legend)
     if isinstance(places, BrainModelAxis):
-        voxels = f"its {np.count_nonzero(places.volume_mask):,} voxels lie on no surface, and are left out."
-        fields = [
-            each.warning(voxels) if places.volume_mask.any() else each for each in _dense(frames, places)
-        ]
+        inner = int(np.count_nonzero(places.volume_mask))
+        voxels = f"its {inner:,} voxels lie on no surface, and are left out."
+        fields = [each.warning(voxels) if inner else each for each in _dense(frames, places)]
     elif target.regions and _is_by_region(places, target):
         location = ByRegion(tuple(map(str, places.name)))
         fields = [replace(frame, location=location) for frame in frames]
@@ -84,9 +79,8 @@ def _dense(frames: list[Field], places: Any) -> Iterator[Field]:
         columns = np.flatnonzero((places.name == structure) & places.surface_mask)
         vertices = _within(places.vertex[columns], count)
         for frame in frames:
-            yield _of(
-                structure, frame, ON_VERTICES, numbers=partial(_spread, frame, columns, vertices, count)
-            )
+            numbers = partial(_spread, frame, columns, vertices, count)
+            yield _of(structure, replace(frame, numbers=numbers), ON_VERTICES)
 
 
 def _spread(frame: Field, columns: Ints, vertices: Ints, count: int) -> Array:
@@ -111,8 +105,8 @@ def _within(vertices: Array, count: int) -> Ints:
     return vertices
 
 
-def _of(cifti_name: str, frame: Field, location: Location, **changes: Any) -> Field:
+def _of(cifti_name: str, frame: Field, location: Location) -> Field:
     words = str(cifti_name).removeprefix("CIFTI_STRUCTURE_")
     structure = words.title().replace("_", "")
     word = (side_of(structure) if words.startswith("CORTEX") else None) or words.lower()
-    return replace(frame, location=location, **changes).of_structure(structure, word)
+    return replace(frame, location=location).of_structure(structure, word)

@@ -13,14 +13,7 @@ from core.io.readers.fields.fields import Field, FieldSet
 from core.io.readers.fields.locations import ON_VERTICES
 from core.io.readers.fields.target import Target
 from core.io.readers.files.input_file import InputFile
-from core.io.readers.files.mesh_data import (
-    MeshData,
-    check_size,
-    count_exceeds_file,
-    damaged,
-    library_errors,
-    triangle_sizes,
-)
+from core.io.readers.files.mesh_data import MeshData, check_size, count_exceeds_file, damaged, library_errors
 from core.io.readers.files.other_formats import VOLUME
 
 TRIANGLE_MAGIC, OVERLAY_MAGIC = b"\xff\xff\xfe", b"\xff\xff\xff"
@@ -52,7 +45,7 @@ def read_surface(file: InputFile) -> MeshData:
                 raise count_exceeds_file(vertex_count + face_count, "vertices and faces")
             check_size(vertex_count, face_count)
         vertices, triangles = _through_a_file(read_geometry, file.data)
-    return MeshData(vertices, triangles.ravel(), triangle_sizes(triangles), is_anatomical=True)
+    return MeshData.of_triangles(vertices, triangles, is_anatomical=True)
 
 
 def read_overlay(file: InputFile, target: Target) -> FieldSet:
@@ -64,9 +57,8 @@ def read_overlay(file: InputFile, target: Target) -> FieldSet:
     if file.data.startswith(OVERLAY_MAGIC) and OVERLAY_HEADER_BYTES + 4 * count > len(file.data):
         raise count_exceeds_file(count, "values")
     with library_errors("FreeSurfer data"):
-        return FieldSet(
-            [Field("frame 1", _through_a_file(read_morph_data, file.data).view, location=ON_VERTICES)]
-        )
+        values = _through_a_file(read_morph_data, file.data)
+    return FieldSet([Field("frame 1", values.view, location=ON_VERTICES)])
 
 
 def read_mgh(file: InputFile, target: Target) -> FieldSet:
@@ -85,9 +77,8 @@ def overlay_frames(image: Any, file_size: int) -> FieldSet:
         raise VOLUME.refusal()
     check_room(image, file_size)
     frames = np.asarray(image.dataobj).reshape(math.prod(shape[:3]), -1, order="F").T
-    return FieldSet(
-        [Field(f"frame {k}", frame.view, location=ON_VERTICES) for k, frame in enumerate(frames, 1)]
-    )
+    fields = [Field(f"frame {k}", frame.view, location=ON_VERTICES) for k, frame in enumerate(frames, 1)]
+    return FieldSet(fields)
 
 
 def check_room(image: Any, file_size: int) -> None:

@@ -81,7 +81,6 @@ def read_label(file: InputFile, target: Target) -> FieldSet:
     location = OnListed(checked_list(vertices))
     name = re.sub(r"\.label(\.gz)?$", "", file.path.name, flags=re.IGNORECASE)
     name = re.sub(r"^[lr]h\.|-[lr]h$", "", name) or name
-    members = Field(
-        "labels", np.ones(len(vertices)).view, Priority.RIVAL, location, legend={1: Label(name, 1)}
-    )
+    legend = {1: Label(name, 1)}
+    members = Field("labels", np.ones(len(vertices)).view, Priority.RIVAL, location, legend=legend)
     return FieldSet([members, Field("value", rows[firsts, 4].view, Priority.BYSTANDER, location)])

@@ -22,7 +22,7 @@ from core.io.readers.fields.mesh_fields import colour_fields
 from core.io.readers.fields.target import Target
 from core.io.readers.files.companions import companion
 from core.io.readers.files.input_file import InputFile
-from core.io.readers.files.mesh_data import MeshData, check_size, damaged, library_errors, triangle_sizes
+from core.io.readers.files.mesh_data import MeshData, check_size, damaged, library_errors
 from core.io.readers.files.unpacking import check_unpacked, inflated_size
 
 # NIfTI's codes for what an array means.
@@ -50,12 +50,11 @@ def read_surface(file: InputFile) -> MeshData:
         )
     if points[0].shape[1:] != (3,) or triangles[0].shape[1:] != (3,):
         raise damaged("its points or triangles do not come in threes")
-    structure = next(filter(None, (_structure(each) for each in (*image.darrays, image))), "")
-    corners, sizes = triangles[0].ravel(), triangle_sizes(triangles[0])
-    kind = next(
-        filter(None, (each.meta.get("GeometricType", "").strip() for each in (*image.darrays, image))), ""
-    )
-    return MeshData(points[0], corners, sizes, is_anatomical=True, structure=structure, geometric_type=kind)
+    owners = *image.darrays, image
+    structure = next(filter(None, map(_structure, owners)), "")
+    kind = next(filter(None, (each.meta.get("GeometricType", "").strip() for each in owners)), "")
+    mesh = MeshData.of_triangles(points[0], triangles[0])
+    return replace(mesh, is_anatomical=True, structure=structure, geometric_type=kind)
 
 
 def read_maps(file: InputFile, target: Target) -> FieldSet:
@@ -63,9 +62,8 @@ def read_maps(file: InputFile, target: Target) -> FieldSet:
     arrays, skipped = image.darrays, list[str]()
     nodes, colours = _with_intent(arrays, NODE_INDEX), _with_intent(arrays, RGB) + _with_intent(arrays, RGBA)
     location: Location = OnListed(checked_list(nodes[0].ravel())) if nodes else ON_VERTICES
-    legend = legend_of(
-        {label.key: (getattr(label, "label", ""), label.alpha) for label in image.labeltable.labels}
-    )
+    labels = image.labeltable.labels
+    legend = legend_of({label.key: (getattr(label, "label", ""), label.alpha) for label in labels})
     of_file = next(filter(None, map(_structure, (image, *arrays))), "")
     for number, array in enumerate(arrays, 1):
         if array.intent == VECTOR:
@@ -84,11 +82,8 @@ def read_maps(file: InputFile, target: Target) -> FieldSet:
             is_atlas = array.intent == LABEL
             priority = Priority.RIVAL if is_atlas else priority_of(name, frame.view)
             structure = _structure(array) or of_file or named
-            fields.append(
-                Field(
-                    name, frame.view, priority, location, "", structure, legend or None if is_atlas else None
-                )
-            )
+            own_legend = legend if is_atlas and legend else None
+            fields.append(Field(name, frame.view, priority, location, "", structure, own_legend))
     fields = with_distinct_names(fields)
     if colours and colours[0].shape[1:] in ((3,), (4,)):
         if nodes and len(colours[0]) != nodes[0].size:
@@ -124,11 +119,8 @@ def _image(file: InputFile) -> Any:
         stream, parser = io.BytesIO(data), GiftiImageParser(mmap=False)
         stream.name = str(file.path)  # External data lies beside it.
         parser.parse(fptr=stream)
-        arrays: list[Any] = parser.img.darrays
-        if any(
-            a.data is None or a.data.dtype.kind not in "biuf" or not a.data.size or not a.data.ndim
-            for a in arrays
-        ):
+        arrays: list[Any] = [array.data for array in parser.img.darrays]
+        if any(a is None or a.dtype.kind not in "biuf" or not a.size or not a.ndim for a in arrays):
             raise damaged("one of its arrays holds no real numbers")
         return parser.img
 
@@ -139,9 +131,8 @@ def _check_sizes(data: bytes, file: InputFile) -> None:
     for _, element in iterparse(stream):
         if element.tag == "DataArray":
             file.report(stream.tell() / len(data))
-            shape = [
-                int(element.get(f"Dim{k}", 1)) for k in range(min(int(element.get("Dimensionality", 1)), 6))
-            ]
+            axes = range(min(int(element.get("Dimensionality", 1)), 6))
+            shape = [int(element.get(f"Dim{axis}", 1)) for axis in axes]
             if min(shape, default=0) < 0:
                 raise damaged("one of its arrays has a negative size")
             if element.get("Intent") == "NIFTI_INTENT_TRIANGLE":

@@ -40,11 +40,8 @@ def read_stc(file: InputFile, target: Target) -> FieldSet:
 
 def _counts(data: bytes) -> tuple[int, int] | None:
     count = int.from_bytes(data[8:12])
-    return (
-        (count, int.from_bytes(data[12 + 4 * count : 16 + 4 * count]))
-        if len(data) >= 16 + 4 * count
-        else None
-    )
+    end = 16 + 4 * count
+    return (count, int.from_bytes(data[end - 4 : end])) if len(data) >= end else None
 
 
 def _length(count: int, times: int) -> int:

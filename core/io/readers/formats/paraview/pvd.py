@@ -12,16 +12,17 @@ import numpy as np
 
 from core.arrays import Array
 from core.errors import MeshError
+from core.geometry.joined_mesh import renumbered
 from core.io.readers.fields.mesh_fields import unit_colours
 from core.io.readers.files.companions import companion
 from core.io.readers.files.input_file import InputFile, naming, read_input
-from core.io.readers.files.mesh_data import MeshData, check_size, damaged
+from core.io.readers.files.mesh_data import MeshData, check_size, damaged, with_gaps
 from core.io.readers.files.other_formats import other_by_content
 from core.io.readers.files.text import as_utf8
 from core.io.readers.files.unpacking import check_unpacked
 from core.io.readers.formats.paraview.vtk import ReadVtk, is_vtk, vtk_reader
 from core.io.readers.formats.xml_text import xml_tree
-from core.reporting import Report, part_of
+from core.reporting import Report, part_of, step_of
 
 START_BYTES = 16384
 COLLECTION = re.compile(rb"""\s*(?:<(?s:.*?))??<VTKFile\s[^<>]*?\btype\s*=\s*["']Collection["']""")
@@ -47,8 +48,7 @@ def read_frames(file: InputFile, limit: int | None = None) -> list[tuple[float, 
     with vtk_reader() as read, np.errstate(all="ignore"):
         loader = _Loader(file.path.parent, read)
         for done, (time, entries) in enumerate(times):
-            report = part_of(file.report, done / len(times), (done + 1) / len(times))
-            frames.append((time, loader.frame(time, entries, report)))
+            frames.append((time, loader.frame(time, entries, step_of(file.report, done, len(times)))))
     return frames
 
 
@@ -91,16 +91,13 @@ class _Loader:
         parts: dict[tuple[float, bytes], MeshData] = {}
         notes, vertex_count, triangle_count = dict[str, None](), 0, 0
         for done, (number, name) in enumerate(sorted(entries, key=lambda each: each.part)):
-            part = self._part(name, part_of(report, done / len(entries), (done + 1) / len(entries)))
+            part = self._part(name, step_of(report, done, len(entries)))
             # A run that is restarted lists its times again; joining those would double the surface.
             key = number, _digest(part.vertices) + _digest(part.corners) if len(entries) > 1 else b""
             if key in parts:
                 notes[f"Time {time:g} is listed more than once; its last values are used."] = None
-                part = replace(
-                    part,
-                    fields=parts[key].fields | part.fields,
-                    face_fields=parts[key].face_fields | part.face_fields,
-                )
+                fields, on_faces = parts[key].fields | part.fields, parts[key].face_fields | part.face_fields
+                part = replace(part, fields=fields, face_fields=on_faces)
             else:
                 vertex_count += len(part.vertices)
                 triangle_count += int(np.maximum(part.sizes - 2, 0).sum())
@@ -152,39 +149,24 @@ def _joined(parts: list[MeshData]) -> MeshData:
     vertex_counts, cell_counts = [len(each.vertices) for each in parts], [each.cell_count for each in parts]
     return MeshData(
         np.concatenate([each.vertices for each in parts]),
-        _renumbered([each.corners for each in parts], vertex_counts),
+        renumbered([each.corners for each in parts], vertex_counts),
         np.concatenate([each.sizes for each in parts]),
         _joined_fields([each.fields for each in parts], vertex_counts),
         _joined_colours([each.colours for each in parts], vertex_counts),
         _joined_fields([each.face_fields for each in parts], cell_counts),
         _joined_colours([each.face_colours for each in parts], cell_counts),
         is_strip=np.concatenate([np.asarray(each.is_strip) for each in parts]),
-        cells=_renumbered([np.asarray(each.cells) for each in parts], cell_counts),
+        cells=renumbered([np.asarray(each.cells) for each in parts], cell_counts),
         cell_count=sum(cell_counts),
     )
-
-
-def _renumbered(numbers: list[Array], counts: list[int]) -> Array:
-    firsts = np.cumsum(counts) - counts
-    return np.concatenate([each + first for each, first in zip(numbers, firsts, strict=True)])
 
 
 def _joined_fields(fields: list[dict[str, Array]], counts: list[int]) -> dict[str, Array]:
     names = dict.fromkeys(name for each in fields for name in each)
     check_unpacked(8 * len(names) * sum(counts))
-    return {name: _with_gaps([each.get(name) for each in fields], counts) for name in names}
+    return {name: with_gaps([each.get(name) for each in fields], counts) for name in names}
 
 
 def _joined_colours(colours: list[Array | None], counts: list[int]) -> Array | None:
     scaled = [None if each is None or not len(each) else unit_colours(each) for each in colours]
-    return None if all(each is None for each in scaled) else _with_gaps(scaled, counts, 3)
-
-
-def _with_gaps(arrays: list[Array | None], counts: list[int], *width: int) -> Array:
-    """Values are missing (NaN) on the parts that lack them."""
-    return np.concatenate(
-        [
-            np.full((count, *width), np.nan) if each is None else each
-            for each, count in zip(arrays, counts, strict=True)
-        ]
-    )
+    return None if all(each is None for each in scaled) else with_gaps(scaled, counts)

@@ -19,12 +19,10 @@ def read_series(file: InputFile, target: Target) -> FieldSet:
     """Each of its fields is a series, with a frame for each time."""
     listed = read_frames(file)
     frames = sorted(listed, key=lambda frame: frame[0])
-    is_reordered = any(one is not other for one, other in zip(listed, frames, strict=True))
-    warnings = (
-        ["its frames are not listed in the order of time, and are sorted by it."] if is_reordered else []
-    )
-    notes = dict.fromkeys(note[0].lower() + note[1:] for _, mesh in frames for note in mesh.notes)
-    warnings += notes
+    warnings = []
+    if any(one is not other for one, other in zip(listed, frames, strict=True)):
+        warnings.append("its frames are not listed in the order of time, and are sorted by it.")
+    warnings += dict.fromkeys(note[0].lower() + note[1:] for _, mesh in frames for note in mesh.notes)
     locations: dict[tuple[int, int], tuple[OnOwnMesh, OnOwnMesh]] = {}
     series: dict[str, list[Field]] = {}
     for number, (_, mesh) in enumerate(frames, 1):
@@ -36,10 +34,7 @@ def read_series(file: InputFile, target: Target) -> FieldSet:
                 series.setdefault(field.name, []).append(replace(field, name=name, group=field.name))
     fields = []
     for name, own in series.items():
-        gap = (
-            [f"only {len(own):,} of its {len(frames):,} times have the field {name!r}."]
-            if len(own) < len(frames)
-            else []
-        )
-        fields += [field.warning(*warnings, *gap) for field in own]
+        gap = f"only {len(own):,} of its {len(frames):,} times have the field {name!r}."
+        own_warnings = [*warnings, gap] if len(own) < len(frames) else warnings
+        fields += [field.warning(*own_warnings) for field in own]
     return FieldSet(fields)

@@ -53,9 +53,8 @@ def read(path: str) -> Any:
     reader.SetFileName(path)
     reader.Update()
     if re.search("error|unsupported|cannot|premature", log.GetOutput(), re.IGNORECASE):
-        message = re.sub(
-            r"^.*?\(0?x?[0-9a-fA-F]+\): ", "", "".join(log.GetOutput().strip().splitlines()[1:2])
-        )
+        second_line = "".join(log.GetOutput().strip().splitlines()[1:2])
+        message = re.sub(r"^.*?\(0?x?[0-9a-fA-F]+\): ", "", second_line)
         message = re.split(r" (?:for|in|from) file| file:", message)[0][:100].rstrip(" .!:")
         refuse(f"it is truncated or damaged (VTK says: {message})")
     data = reader.GetOutputDataObject(0)
@@ -65,10 +64,8 @@ def read(path: str) -> Any:
 
 
 def cells(array: Any, point_count: int) -> tuple[Any, Any]:
-    corners, sizes = (
-        vtk_to_numpy(array.GetConnectivityArray()),
-        np.diff(vtk_to_numpy(array.GetOffsetsArray())),
-    )
+    corners = vtk_to_numpy(array.GetConnectivityArray())
+    sizes = np.diff(vtk_to_numpy(array.GetOffsetsArray()))
     if (sizes < 0).any() or sizes.sum() != len(corners):
         refuse("its cells do not match their offsets")
     if ((corners < 0) | (corners >= point_count)).any():

@@ -96,9 +96,8 @@ class _Document:
     def _shapes(self, geometry: Element) -> list[SceneMesh]:
         if (mesh := geometry.find("mesh")) is None:
             kind = next((each.tag for each in geometry if each.tag not in ("asset", "extra")), "geometry")
-            self.notes.append(
-                f"Skipped the <{kind[:40]}> {geometry.get('id', '')[:100]!r}, which is no mesh."
-            )
+            name = geometry.get("id", "")
+            self.notes.append(f"Skipped the <{kind[:40]}> {name[:100]!r}, which is no mesh.")
             return []
         shapes = mesh_shapes(mesh, self._find, self.notes, self._report)
         self._vertex_count += sum(len(shape.vertices) for shape in shapes)

@@ -17,8 +17,9 @@ from core.geometry.triangulation import strip_triangles
 from core.io.readers.fields.mesh_fields import unit_colours
 from core.io.readers.files.companions import companion
 from core.io.readers.files.input_file import InputFile
-from core.io.readers.files.mesh_data import MeshData, check_size, damaged, triangle_sizes, truncated
+from core.io.readers.files.mesh_data import MeshData, check_size, damaged, truncated, with_gaps
 from core.io.readers.files.unpacking import check_unpacked
+from core.io.readers.formats.scenes.scenes import check_indices
 from core.reporting import Report
 
 Json = dict[str, Any]
@@ -88,20 +89,6 @@ def _as_srgb(linear: Array) -> Floats:
     return np.where(light <= 0.0031308, 12.92 * light, 1 + 1.055 * (light ** (1 / 2.4) - 1))
 
 
-def _joined_extras(extras: list[dict[str, Array]], counts: list[int]) -> dict[str, Array]:
-    """An attribute is missing (NaN) on the parts that lack it."""
-    shapes = {name: values.shape[1:] for extra in extras for name, values in extra.items()}
-    return {
-        name: np.concatenate(
-            [
-                extra.get(name, np.full((count, *shape), np.nan))
-                for extra, count in zip(extras, counts, strict=True)
-            ]
-        )
-        for name, shape in shapes.items()
-    }
-
-
 class _Scene:
     def __init__(self, document: Json, binary: memoryview | None, folder: Path) -> None:
         self._document, self._binary, self._folder = document, binary, folder
@@ -132,9 +119,11 @@ class _Scene:
                 triangles.append(faces[:, ::-1] if np.linalg.det(matrix) < 0 else faces)
                 triangle_count += len(faces)
                 check_size(vertex_count, triangle_count)
-        fields = _joined_extras(extras, [len(part) for part in points[1:]])
-        colours, corners = fields.pop("COLOR_0", None), np.concatenate(triangles).ravel()
-        return MeshData(np.concatenate(points), corners, triangle_sizes(corners), fields, colours)
+        names = dict.fromkeys(name for extra in extras for name in extra)
+        counts = [len(part) for part in points[1:]]
+        fields = {name: with_gaps([extra.get(name) for extra in extras], counts) for name in names}
+        colours, corners = fields.pop("COLOR_0", None), np.concatenate(triangles)
+        return MeshData.of_triangles(np.concatenate(points), corners, fields=fields, colours=colours)
 
     def _placed_meshes(self) -> Iterator[tuple[Json, Floats, Floats | None]]:
         """Each mesh with its matrix, and the matrices of its skin's joints."""
@@ -144,9 +133,8 @@ class _Scene:
             return
         nodes = document["nodes"]
         tops = sorted({*range(len(nodes))} - {c for node in nodes for c in node.get("children", [])})
-        roots = (
-            document["scenes"][document.get("scene", 0)].get("nodes", []) if document.get("scenes") else tops
-        )
+        scenes = document.get("scenes")
+        roots = scenes[document.get("scene", 0)].get("nodes", []) if scenes else tops
         world = dict(self._walk(tops)) if document.get("skins") else {}
         for index, matrix in self._walk(roots):
             node = nodes[index]
@@ -171,9 +159,8 @@ class _Scene:
         for name in (name for name in attributes if name.startswith("JOINTS_")):
             weights = self._accessor(attributes[name.replace("JOINTS", "WEIGHTS")])
             for joint, weight in zip(self._accessor(attributes[name]).T, weights.T[..., None], strict=True):
-                moved += weight * (
-                    np.einsum("vij,vj->vi", joints[joint, :3, :3], points) + joints[joint, :3, 3]
-                )
+                posed = np.einsum("vij,vj->vi", joints[joint, :3, :3], points) + joints[joint, :3, 3]
+                moved += weight * posed
                 total += weight
         return np.where(total > 0, moved / total, points)
 
@@ -196,8 +183,7 @@ class _Scene:
         indices = np.arange(count)
         if "indices" in primitive:
             indices = self._accessor(primitive["indices"]).astype(np.int64).ravel()
-        if ((indices < 0) | (indices >= count)).any():
-            raise damaged(f"a face has an index out of range, in a part with {count:,} vertices")
+        check_indices(indices, count)
         if primitive.get("mode") == STRIP:
             return strip_triangles(indices, np.array([len(indices)]))
         if primitive.get("mode") == FAN:
@@ -208,9 +194,8 @@ class _Scene:
         """Vertex colours, and the scalar attributes of applications, whose names start with _."""
         extras = {}
         for name, index in attributes.items():
-            if name == "COLOR_0" or (
-                name[:1] == "_" and self._document["accessors"][index]["type"] == "SCALAR"
-            ):
+            is_a_field = name[:1] == "_" and self._document["accessors"][index]["type"] == "SCALAR"
+            if name == "COLOR_0" or is_a_field:
                 table = self._accessor(index)
                 if len(table) == count:
                     extras[name] = _as_srgb(table[:, [0, 1, 2]]) if name == "COLOR_0" else table[:, 0]
@@ -222,9 +207,8 @@ class _Scene:
         check_size(vertices=accessor["count"])
         table = self._view(accessor, dtype, shape) if "bufferView" in accessor else np.zeros(shape, dtype)
         if sparse := accessor.get("sparse"):
-            rows = self._view(
-                sparse["indices"], COMPONENTS[sparse["indices"]["componentType"]], (sparse["count"], 1)
-            )
+            indices = sparse["indices"]
+            rows = self._view(indices, COMPONENTS[indices["componentType"]], (sparse["count"], 1))
             table = table.copy()
             table[rows[:, 0]] = self._view(sparse["values"], dtype, (len(rows), shape[1]))
         if accessor.get("normalized") and table.dtype.kind != "f":
@@ -234,13 +218,9 @@ class _Scene:
     def _view(self, user: Json, dtype: str, shape: tuple[int, int]) -> Array:
         view, size = self._document["bufferViews"][user["bufferView"]], np.dtype(dtype).itemsize
         buffer = self._buffer(view["buffer"])
-        start, stride = (
-            view.get("byteOffset", 0) + user.get("byteOffset", 0),
-            view.get("byteStride") or size * shape[1],
-        )
-        if min(start, stride, shape[0]) < 0 or start + stride * (shape[0] - 1) + size * shape[1] > len(
-            buffer
-        ):
+        start = view.get("byteOffset", 0) + user.get("byteOffset", 0)
+        stride, (rows, width) = view.get("byteStride") or size * shape[1], shape
+        if min(start, stride, rows) < 0 or start + stride * (rows - 1) + size * width > len(buffer):
             raise truncated("a buffer is shorter than the data that it should hold")
         return np.ndarray(shape, dtype, buffer, start, (stride, size))
 

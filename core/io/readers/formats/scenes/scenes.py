@@ -8,7 +8,7 @@ import numpy as np
 
 from core.arrays import Floats, Ints
 from core.errors import MeshError
-from core.io.readers.files.mesh_data import MeshData, check_size, damaged
+from core.io.readers.files.mesh_data import MeshData, check_size, damaged, with_gaps
 from core.reporting import Report
 
 Group = TypeVar("Group", bound=Hashable)
@@ -113,15 +113,12 @@ def scene_mesh(placed: list[tuple[SceneMesh, Floats]], notes: Iterable[str], rep
 def _colours(shapes: list[SceneMesh]) -> Floats | None:
     if all(each.colours is None for each in shapes):
         return None
-    return np.concatenate(
-        [np.full(each.vertices.shape, np.nan) if each.colours is None else each.colours for each in shapes]
-    )
+    return with_gaps([each.colours for each in shapes], [len(each.vertices) for each in shapes])
 
 
 def _cells(shapes: list[SceneMesh]) -> Ints | None:
     if all(each.pieces is None for each in shapes):
         return None
-    pieces = np.concatenate(
-        [np.ones_like(each.sizes) if each.pieces is None else each.pieces for each in shapes]
-    )
+    each_shape = [np.ones_like(each.sizes) if each.pieces is None else each.pieces for each in shapes]
+    pieces = np.concatenate(each_shape)
     return np.arange(len(pieces)).repeat(pieces)

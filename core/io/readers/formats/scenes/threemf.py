@@ -135,9 +135,8 @@ class _Package:
                 done += 1
 
     def _check_in(self, fraction: float) -> None:
-        check_size(
-            self._vertex_count + len(self._coordinates) // 3, self._triangle_count + len(self._corners) // 3
-        )
+        vertices, triangles = len(self._coordinates) // 3, len(self._corners) // 3
+        check_size(self._vertex_count + vertices, self._triangle_count + triangles)
         self._report(fraction)
 
     def _start(self, tag: str, attributes: Attributes) -> None:

@@ -52,9 +52,8 @@ class TableCells:
         return [row[index] for row in self.body]
 
     def under_first_row(self) -> "TableCells":
-        return replace(
-            self, header=list(self.body[0][: self.width]), body=self.body[1:], lines=self.lines[1:]
-        )
+        header = list(self.body[0][: self.width])
+        return replace(self, header=header, body=self.body[1:], lines=self.lines[1:])
 
 
 def read_cells(data: bytes) -> TableCells:
@@ -179,13 +178,8 @@ def _commas_are_decimal(sample: list[str], first_line: str) -> bool:
 def _split(lines: list[str], delimiter: str) -> list[Row]:
     if delimiter == SPACES:
         return [[cell.strip("\"';") for cell in line.split()] for line in lines]
-    return [
-        [
-            cell.strip().strip("'")
-            for cell in (_quoted(line, delimiter) if '"' in line else line.split(delimiter))
-        ]
-        for line in lines
-    ]
+    rows = (_quoted(line, delimiter) if '"' in line else line.split(delimiter) for line in lines)
+    return [[cell.strip().strip("'") for cell in row] for row in rows]
 
 
 def _quoted(line: str, delimiter: str) -> Row:
@@ -203,9 +197,8 @@ def _body_start(rows: list[Row]) -> int:
         raise DensityError("it holds no numbers. Give one value for each vertex.")
     usual = counts.most_common(1)[0][0]
     start = shapes.index(usual)
-    if _has_empty_corner(rows[start], rows[start + 1 : SAMPLE]) or any(
-        map(HEMISPHERE.fullmatch, rows[start])
-    ):
+    names_a_side = any(map(HEMISPHERE.fullmatch, rows[start]))
+    if _has_empty_corner(rows[start], rows[start + 1 : SAMPLE]) or names_a_side:
         return start + 1
     while start and _is_data(rows[start - 1], rows[start:SAMPLE], len(usual)):
         start -= 1
@@ -241,9 +234,8 @@ def _is_data(row: Row, below: list[Row], value_count: int) -> bool:
         # Unless most are names, or it is pandas' 0, 1, 2 beside a name.
         numbers = [*filter(str.isdecimal, row)]
         is_counted = len(numbers) > 1 and is_index(numbers, ordered=True)
-        has_only_names = is_text(others := [cell for cell in row if not cell.isdecimal()]) and not any(
-            map(is_value, others)
-        )
+        others = [cell for cell in row if not cell.isdecimal()]
+        has_only_names = is_text(others) and not any(map(is_value, others))
         return not ((is_counted and has_only_names) or (len(row) > 2 and is_text(row)))
     first = [each[0] for each in below]
     if _has_empty_corner(row, below):

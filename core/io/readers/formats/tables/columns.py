@@ -13,6 +13,7 @@ from core.io.readers.fields.column_names import (
     ANY_INDEX,
     FACE_INDEX,
     LEFT_BY_PANDAS,
+    SORTED_BY_INDEX,
     VERTEX_INDEX,
     axis_of,
     globe_names,
@@ -58,9 +59,7 @@ def column_fields(columns: list[Column], target: Target, location: Location | No
     is_for_each = location is None and (height in target.counts or not axes)
     indices = [each for each in numeric if each not in axes and _is_an_index(each, numeric, is_for_each)]
     order = _order_of(indices if is_for_each else [], height)
-    is_sorted = bool((np.diff(order) < 0).any())
-    unsorted = "its values are not in the order of their index, and are sorted by it."
-    warnings: tuple[str, ...] = (unsorted,) if is_sorted else ()
+    warnings: tuple[str, ...] = (SORTED_BY_INDEX,) if (np.diff(order) < 0).any() else ()
     if not (axes or (isinstance(location, ByRegion) and location.names)):
         warnings += _unused_numberings([column for column in numeric if column not in indices], order)
     if location is None:
@@ -144,6 +143,7 @@ def _with_positions(
     """Where no column could be values, the rows are points that count once each."""
     coordinates = [axis.numbers(order) for axis in axes]
     has_values = any(field.priority == Priority.CANDIDATE for field in fields)
+    is_for_each = len(order) in target.counts
     if len(axes) == 3:
         positions = np.column_stack(coordinates)
     elif target.level is not None:
@@ -155,33 +155,26 @@ def _with_positions(
             raise DensityError(
                 f"its {axes[1].name!r} goes beyond 90°. Give latitudes and longitudes in degrees."
             )
-        if (
-            has_values
-            and len(order) not in target.counts
-            and (found := _on_a_globe_grid(fields, north, east))
-        ):
+        if has_values and not is_for_each and (found := _on_a_globe_grid(fields, north, east)):
             return found
         positions = target.sphere.points(north, east)
     counted = point_fields(positions, [])
-    if not has_values and (len(order) not in target.counts or not fields):
-        return (
-            counted
-            + point_fields(positions, [replace(each, priority=Priority.BYSTANDER) for each in fields])[
-                : len(fields)
-            ]
-        )
+    if not fields:
+        return counted
+    if not (has_values or is_for_each):
+        bystanders = [replace(each, priority=Priority.BYSTANDER) for each in fields]
+        return counted + point_fields(positions, bystanders)
     location = AtPositions(positions, is_numbered)
     placed = [replace(field, location=location) for field in fields]
-    if len(order) not in target.counts:
+    if not is_for_each:
         placed.append(replace(counted[0], priority=Priority.BYSTANDER))
     return placed
 
 
 def _on_a_globe_grid(fields: list[Field], north: Floats, east: Floats) -> list[Field] | None:
     """If the rows are the cells of a grid, each once. Some may be left out, as over land."""
-    (latitudes, rows), (longitudes, columns) = (
-        np.unique(each, return_inverse=True) for each in (north, east)
-    )
+    latitudes, rows = np.unique(north, return_inverse=True)
+    longitudes, columns = np.unique(east, return_inverse=True)
     shape, cells = (len(latitudes), len(longitudes)), rows * len(longitudes) + columns
     if min(shape) < 3 or np.prod(shape) > _SPARSEST_GRID * len(cells) or len(np.unique(cells)) < len(cells):
         return None
@@ -194,9 +187,7 @@ def _on_a_globe_grid(fields: list[Field], north: Floats, east: Floats) -> list[F
         return values
 
     location = OnGlobe(shape, (latitudes, longitudes))
-    return [
-        replace(field, numbers=partial(gridded, field), location=location, lines=None) for field in fields
-    ]
+    return [replace(each, numbers=partial(gridded, each), location=location, lines=None) for each in fields]
 
 
 def _skipped(columns: list[Column]) -> tuple[str, ...]:

@@ -53,14 +53,11 @@ def long_form(cells: TableCells, target: Target, read: Read) -> FieldSet | None:
     for label, group in groups:
         found = read(group)
         for field in found.fields:
-            if not _is_alike(
-                location := locations.setdefault(field.structure, field.location), field.location
-            ):
+            location = locations.setdefault(field.structure, field.location)
+            if not _is_alike(location, field.location):
                 location = locations[field.structure] = field.location
-            name, own = (
-                f"{field.name} {label}" if len(groups) > 1 else field.name,
-                field.name if field.group == field.side_word else field.group,
-            )
+            name = f"{field.name} {label}" if len(groups) > 1 else field.name
+            own = field.name if field.group == field.side_word else field.group
             series.setdefault(own, []).append(replace(field, name=name, group=own, location=location))
     return FieldSet([field.warning(*warnings) for each in series.values() for field in each], found.skipped)
 

@@ -66,20 +66,13 @@ def _numberings(columns: list[Column], target: Target) -> list[Column]:
     """The columns that may hold the regions' numbers, the likeliest first."""
     whole = [each for each in columns if whole_numbers(each.cells) and len(columns) > 1]
     distinct = [each for each in whole if len(set(each.cells)) == len(each.cells) > 1]
-    is_most = target.regions and 2 * len(columns[0].cells) > len({*target.regions.numbers})
-    return [
-        *(each for each in whole if REGION.fullmatch(each.name)),
-        *(each for each in distinct if ANY_INDEX.fullmatch(each.name)),
-        *(
-            each
-            for each in distinct
-            if each is columns[0]
-            and LEFT_BY_PANDAS.fullmatch(each.name)
-            and (
-                columns[1].name
-                or is_index(each.cells, ordered=False)
-                or all(regions_called(each.cells, target))
-            )
-        ),
-        *(each for each in distinct if each.name and is_most and all(regions_called(each.cells, target))),
-    ]
+    first = columns[0]
+    is_most = target.regions and 2 * len(first.cells) > len({*target.regions.numbers})
+    found = [each for each in whole if REGION.fullmatch(each.name)]
+    found += [each for each in distinct if ANY_INDEX.fullmatch(each.name)]
+    if first in distinct and LEFT_BY_PANDAS.fullmatch(first.name):
+        is_an_index = columns[1].name or is_index(first.cells, ordered=False)
+        if is_an_index or all(regions_called(first.cells, target)):
+            found.append(first)
+    found += [each for each in distinct if each.name and is_most and all(regions_called(each.cells, target))]
+    return found

@@ -28,31 +28,22 @@ def along_rows(
                 # Nothing but its numbers marks this header, so "row 2" is still the file's second row.
                 first_row = 1 if cells.header else 2
                 return in_rows(headed, range(first, first + count), target, location, numbering, first_row)
-        if any(
-            _numbering(headed.header[first:]) for first in range(extra + 1, min(MOST_LABELS, cells.width - 2))
-        ):
+        later_starts = range(extra + 1, min(MOST_LABELS, cells.width - 2))
+        if any(_numbering(headed.header[first:]) for first in later_starts):
             return None  # It numbers too few, and the labels must not fill up the row.
-    places = [
-        k for k in range(cells.width) if k in range(max(extra, 1), count) or not is_text(cells.column(k))
-    ]
+    surely_values = range(max(extra, 1), count)
+    places = [k for k in range(cells.width) if k in surely_values or not is_text(cells.column(k))]
     ids, places = places[: max(len(places) - count, 0)], places[max(len(places) - count, 0) :]
-    rows = [
-        tuple(row[k] for k in range(cells.width) if k not in places[:1] and k < places[0])
-        for row in cells.body
-    ]
-    are_ids = all(cell.isdigit() for k in ids for cell in cells.column(k)) and (
-        bool(cells.header) or len(set(rows)) == len(rows) > 1
-    )
+    labels = [tuple(row[: places[0]]) for row in cells.body]
+    may_be_labelled = cells.header or len(set(labels)) == len(labels) > 1
+    are_ids = may_be_labelled and all(cell.isdigit() for k in ids for cell in cells.column(k))
     if len(places) < count or (ids and not are_ids):
         return None
     found = in_rows(cells, places, target, location)
-    warning = (
-        f"it has {len(ids)} more numbers in a row than {count}. The first are taken for the row's label."
-    )
-    return replace(
-        found,
-        fields=[each.warning(warning) if ids and not cells.header else each for each in found.fields],
-    )
+    if cells.header or not ids:
+        return found
+    doubt = f"it has {len(ids)} more numbers in a row than {count}. The first are taken for the row's label."
+    return replace(found, fields=[each.warning(doubt) for each in found.fields])
 
 
 def _numbering(names: Row) -> list[str] | None:

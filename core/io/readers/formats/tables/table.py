@@ -90,18 +90,17 @@ def _for_each_of(count: int, cells: TableCells, target: Target) -> FieldSet | No
     are_names = not cells.header and all(cell.isdigit() for cell in first) and len(set(first)) == width > 1
     if height == count + 1 and are_names and not all(cell.isdigit() for row in cells.body for cell in row):
         found = column_fields(columns_of(cells.under_first_row()), target)
-        warnings = (
-            [] if is_index(first, ordered=True) else ["its first row is taken for the names of the columns."]
-        )
-        return replace(found, fields=[field.warning(*warnings) for field in found.fields])
+        if is_index(first, ordered=True):
+            return found
+        warning = "its first row is taken for the names of the columns."
+        return replace(found, fields=[field.warning(warning) for field in found.fields])
     return None
 
 
 def _is_framed(cells: TableCells) -> bool:
     """By the numbers of its rows and columns, as pandas saves a grid."""
-    return bool(cells.header) and all(
-        is_index(each, ordered=True) for each in (cells.header[1:], cells.column(0))
-    )
+    frame = cells.header[1:], cells.column(0)
+    return bool(cells.header) and all(is_index(each, ordered=True) for each in frame)
 
 
 def _grid(cells: TableCells) -> FieldSet:
