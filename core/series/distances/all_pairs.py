@@ -57,9 +57,8 @@ def table_of(
     pairs = PairSolver(solver, ground, settings, rows, run)
     results = pairs.solve(list(combinations(range(len(rows)), 2)))
     outcomes = {pair: result.outcome for pair, result in results.items()}
-    return DistanceTable(
-        len(rows), outcomes, settings.distance.name, pairs.reused, tuple(labels) if labels else None
-    )
+    own_labels = tuple(labels) if labels else None
+    return DistanceTable(len(rows), outcomes, settings.distance.name, pairs.reused, own_labels)
 
 
 @accepts_mesh

@@ -7,14 +7,13 @@ import base64
 import json
 import math
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 
 from core.arrays import Floats
 from core.errors import OutputError
+from core.io.atomic import writing
 from core.series.distances.table import Outcome, Pair, Result
 from core.series.distances.version import release
 from core.transport.ground.fingerprint import Fingerprint, digest
@@ -37,7 +36,7 @@ class Journal:
         self._potentials: dict[tuple[str, ...], Result] = {}
         """Unlike a distance, a potential depends on which density is the initial one."""
         self._ours = set(self._densities)
-        with self._errors_named(), path.open("a+b") as file:
+        with writing(path), path.open("a+b") as file:
             file.seek(0)
             line = file.readline(len(_HEADER))
             if not _HEADER.startswith(line):
@@ -68,7 +67,7 @@ class Journal:
             entry = {"study": self._study, "ends": self._ends(pair), **result.outcome._asdict()}
             if result.potential is not None:
                 entry["potential"] = _packed(result.potential)
-            with self._errors_named(), self._path.open("ab") as file:
+            with writing(self._path), self._path.open("ab") as file:
                 file.write(json.dumps(entry).encode() + b"\n")
 
     def _ends(self, pair: Pair) -> tuple[str, ...]:
@@ -91,14 +90,6 @@ class Journal:
 
     def _has_ended(self, ends: frozenset[str]) -> bool:
         return ends in self._known and self._known[ends].status in _ENDED_BY_ITSELF
-
-    @contextmanager
-    def _errors_named(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            cause = error.strerror or error
-            raise OutputError(f"{self._path}: cannot be written ({cause}). Choose another place.") from error
 
 
 def _packed(potential: Floats) -> str:

@@ -69,9 +69,8 @@ class PairSolver:
         self._dispatcher, self._journal = None, None
         if executor is not None:
             memory = memory_of_a_pair(ground.unit, settings, densities)
-            self._dispatcher = Dispatcher(
-                executor, Shared(solver.surface, ground.obstacles, settings, exact_version(), memory)
-            )
+            shared = Shared(solver.surface, ground.obstacles, settings, exact_version(), memory)
+            self._dispatcher = Dispatcher(executor, shared)
         if journal is not None:
             fingerprint = ground.fingerprinter.of(ground.obstacles, settings, *densities)
             self._journal = Journal(Path(journal), fingerprint, settings)

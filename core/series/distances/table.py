@@ -39,9 +39,8 @@ class Outcome(NamedTuple):
     def of(cls, solution: Solution) -> "Outcome":
         """The outcome of a solve."""
         figures = solution.distance, solution.residual, solution.iterations, solution.seconds
-        return cls(
-            solution.status.value, *figures, caveat_of(solution, can_go_on=False) or "", solution.error
-        )
+        note = caveat_of(solution, can_go_on=False) or ""
+        return cls(solution.status.value, *figures, note, solution.error)
 
     @property
     def is_converged(self) -> bool:

@@ -57,9 +57,8 @@ def solve_pair(
         problem = TransportProblem.of(solver.among(obstacles), request.initial, request.terminal, settings)
         solution = solver.solve_problem(problem.checked(), stop=stop)
         outcome = Outcome.of(solution)
-        return Result(
-            outcome, _potential(solution) if request.keeps_potential and outcome.is_converged else None
-        )
+        has_potential = request.keeps_potential and outcome.is_converged
+        return Result(outcome, _potential(solution) if has_potential else None)
     except DotsError as error:
         limit = DaskLimit.of_this_thread() if isinstance(error, ProblemTooLargeError) else None
         return Result(Outcome(FAILED, note=f"{error} {limit.description}." if limit else str(error)))
@@ -92,6 +91,5 @@ def work(run: str, shared: Shared | None, request: Request | None, serial: int) 
     if _kept.run != run or request is None:
         return Reply(_kept.name, None)
     with one_thread(), allowing(limit.for_a_pair if limit else None):  # The rest is the other workers'.
-        return Reply(
-            _kept.name, solve_pair(_kept.solver, request, _kept.shared.obstacles, _kept.shared.settings)
-        )
+        result = solve_pair(_kept.solver, request, _kept.shared.obstacles, _kept.shared.settings)
+    return Reply(_kept.name, result)

@@ -26,9 +26,8 @@ def memory_of_a_pair(surface: Surface, settings: Settings, densities: Sequence[F
     """With focus, only the drafts can tell how much more than the two widest densities will be solved."""
     share = float(np.any(sorted(densities, key=np.count_nonzero)[-2:], axis=0).mean())
     share = share if settings.focus and share <= LARGEST_REGION else 1
-    return memory_needed(
-        round(share * len(surface.vertices)), round(share * len(surface.triangles)), settings
-    )
+    vertices, triangles = round(share * len(surface.vertices)), round(share * len(surface.triangles))
+    return memory_needed(vertices, triangles, settings)
 
 
 class DaskLimit(NamedTuple):

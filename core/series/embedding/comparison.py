@@ -90,11 +90,8 @@ class Comparison:
             rows -= rows.mean(axis=0, dtype=float).astype(rows.dtype)
         rows /= max(rows.max(), -rows.min()) or 1
         totals = points.space.to_vertices @ np.einsum("kd,kd->d", rows, rows, dtype=float)
-        scaled = (
-            points.space.to_vertices
-            * (1 / np.where((totals > 0) & points.space.has_mass, totals, np.inf))[:, None]
-        )
-        scaled = scaled.tocsr()
+        factors = 1 / np.where((totals > 0) & points.space.has_mass, totals, np.inf)
+        scaled = (points.space.to_vertices * factors[:, None]).tocsr()
 
         def statistics(contrasts: Floats) -> Floats:
             weights = contrasts[:, used].astype(rows.dtype)
@@ -132,9 +129,8 @@ class Comparison:
                 contrasts[:, first] *= random.choice([-1, 1], (len(contrasts), len(first)))
                 contrasts[:, second] = -contrasts[:, first]
             else:
-                contrasts[:, np.r_[first, second]] = random.permuted(
-                    contrasts[:, np.r_[first, second]], axis=1
-                )
+                both = np.r_[first, second]
+                contrasts[:, both] = random.permuted(contrasts[:, both], axis=1)
             yield contrasts
 
 
@@ -204,10 +200,8 @@ def compare(
         are_known = [are_known[0] & are_known[1]] * 2
     if not all(each.any() for each in are_known):
         raise SettingsError("A group has no density that was solved, so there is nothing to compare.")
-    places = [
-        np.searchsorted(points.known, np.compress(is_known, members))
-        for is_known, members in zip(are_known, (ones, others), strict=True)
-    ]
-    return Comparison(
-        points, (places[0], places[1]), (first, second), bool(paired), int(permutations), int(seed)
+    places = (
+        np.searchsorted(points.known, np.compress(are_known[0], ones)),
+        np.searchsorted(points.known, np.compress(are_known[1], others)),
     )
+    return Comparison(points, places, (first, second), bool(paired), int(permutations), int(seed))

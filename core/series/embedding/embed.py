@@ -110,9 +110,8 @@ def embedding_of(
     farthest = int(np.argmax([each.distance if each.is_converged else -1 for each in outcomes]))
     points = Points(space, settings, vectors, (farthest, rows[farthest]))
     checked = {pair: each.outcome for pair, each in pairs.solve(_to_check(points.distances, checks)).items()}
-    embedding = Embedding(
-        points, reference is not None, outcomes, checked, pairs.reused, tuple(labels) if labels else None
-    )
+    own_labels = tuple(labels) if labels else None
+    embedding = Embedding(points, reference is not None, outcomes, checked, pairs.reused, own_labels)
     _warn_of(embedding)
     return embedding
 
@@ -131,15 +130,10 @@ def _to_check(distances: Floats, count: int) -> list[Pair]:
 
 
 def _warn_of(embedding: Embedding) -> None:
-    flaws = {
-        index: each.flaw
-        for index, each in enumerate(embedding.outcomes)
-        if not each.is_converged and each.status != Status.STOPPED
-    }
-    if flaws:
-        index, flaw = next(iter(flaws.items()))
-        warn(
-            f"{len(flaws):,} of {embedding.count:,} vectors are NaN. The first has the index {index}: {flaw}"
-        )
+    outcomes = embedding.outcomes
+    flawed = [k for k, each in enumerate(outcomes) if each.status not in (Status.CONVERGED, Status.STOPPED)]
+    if flawed:
+        first = f"The first has the index {flawed[0]}: {outcomes[flawed[0]].flaw}"
+        warn(f"{len(flawed):,} of {embedding.count:,} vectors are NaN. {first}")
     if embedding.caveat:
         warn(embedding.caveat)

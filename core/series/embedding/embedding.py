@@ -93,15 +93,11 @@ class Embedding:
         if not _ERROR_WORTH_A_WORD < self.error < math.inf:
             return None
         farthest = max(self.checks[pair].distance for pair in self.ratios)
-        wrong = [
-            self.checks[pair].distance
-            for pair, ratio in self.ratios.items()
-            if abs(ratio - 1) > _ERROR_WORTH_A_WORD
-        ]
-        if max(wrong) < _NEAR * farthest:
+        wrong = [pair for pair, ratio in self.ratios.items() if abs(ratio - 1) > _ERROR_WORTH_A_WORD]
+        if (farthest_wrong := max(self.checks[pair].distance for pair in wrong)) < _NEAR * farthest:
             return (
                 f"The embedding is off by {describe_error(self.error)} for two near densities, "
-                f"{max(wrong):.3g} apart where the farthest are {farthest:.3g} apart. If such small "
+                f"{farthest_wrong:.3g} apart where the farthest are {farthest:.3g} apart. If such small "
                 "distances matter, try a larger N and a tighter tol."
             )
         remedy = "a shorter reach" if self.settings.reach else "a reach"

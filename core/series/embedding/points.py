@@ -9,7 +9,7 @@ import numpy as np
 
 from core.arrays import Array, Floats, Ints
 from core.errors import warn
-from core.reporting import Report, part_of
+from core.reporting import Report, part_of, step_of
 from core.series.embedding.tangent_space import TangentSpace
 from core.series.keyframes import pose_keyframes
 from core.series.sequence import SequenceSolution
@@ -66,21 +66,17 @@ class Points:
     @cached_property
     def distances(self) -> Floats:
         squares, table = np.diag(self.gram), np.full((len(self.vectors),) * 2, np.nan)
-        table[np.ix_(self.known, self.known)] = np.sqrt(
-            np.maximum(squares + squares[:, None] - 2 * self.gram, 0)
-        )
+        squared = np.maximum(squares + squares[:, None] - 2 * self.gram, 0)
+        table[np.ix_(self.known, self.known)] = np.sqrt(squared)
         np.fill_diagonal(table, 0)
         return table
 
     def combination(self, weights: Floats) -> Floats:
         """Of the known vectors."""
-        return sum(
-            (
-                weight * self.vectors[row].astype(float)
-                for row, weight in zip(self.known, weights, strict=True)
-            ),
-            np.zeros(self.vectors.shape[1]),
-        )
+        total = np.zeros(self.vectors.shape[1])
+        for row, weight in zip(self.known, weights, strict=True):
+            total += weight * self.vectors[row].astype(float)
+        return total
 
     def caveat_of_densities(self, report: Report) -> str | None:
         """A warning if a density that is rebuilt from its own vector is far from it. It takes one solve."""
@@ -89,10 +85,8 @@ class Points:
             vector, settings = self.vectors[index].astype(float), self.settings.without_limits()
             rebuilt = self.space.density(vector, part_of(report, 0, 0.5))
             solver = Solver(ground.surface)
-            problem = TransportProblem.of(
-                solver.among(ground.obstacles), rebuilt, density, settings
-            ).checked()
-            missed = solver.solve_problem(problem, progress=lambda now: report(0.5)).distance
+            problem = TransportProblem.of(solver.among(ground.obstacles), rebuilt, density, settings)
+            missed = solver.solve_problem(problem.checked(), progress=lambda now: report(0.5)).distance
             length = float(np.linalg.norm(vector))
             self._caveats.append(
                 None
@@ -112,9 +106,7 @@ class Points:
         if caveat := self.caveat_of_densities(part_of(report, 0, 0)):
             warn(caveat)
         keyframes = [
-            self.space.density(
-                self.combination(each), part_of(report, done / count / 2, (done + 1) / count / 2)
-            )
+            self.space.density(self.combination(each), step_of(part_of(report, 0, 0.5), done, count))
             for done, each in enumerate(combinations)
         ]
         solver = Solver(ground.surface)

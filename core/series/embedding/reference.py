@@ -17,10 +17,8 @@ from core.values.density import by_ordinal
 
 def mean_density(ground: Domain, settings: Settings, densities: Sequence[Floats]) -> Floats:
     """Without a reach, each counts with mass 1. Those that cannot be solved stay out, and spoil no other."""
-    shares = shares_under_walls(ground.surface, ground.obstacles, densities)
-    usable = [
-        each for each, share in zip(densities, shares, strict=True) if each.any() and share <= NEARLY_ALL
-    ]
+    walled = zip(densities, shares_under_walls(ground.surface, ground.obstacles, densities), strict=True)
+    usable = [each for each, share in walled if each.any() and share <= NEARLY_ALL]
     if len(usable) < 2:
         raise DensityError("Fewer than two densities have mass outside the walls; give two that do.")
     # In a fixed order, so that the rounding, and with it the journal, does not depend on the caller's.

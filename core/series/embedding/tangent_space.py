@@ -12,9 +12,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from core.arrays import Array, Floats, Ints, weighted_quantiles
-from core.geometry.operators import face_mean, gradient_weights
+from core.geometry.operators import face_mean, gradient_matrix, gradient_weights
 from core.geometry.paths.places import Places
 from core.geometry.paths.shooting import Shooter
+from core.geometry.surface import Surface
 from core.geometry.triangulation import ranges
 from core.reporting import Report, silent
 from core.transport.particles.scattering import spread_weights
@@ -91,17 +92,13 @@ class TangentSpace:
             report(done / len(batches))
             owners, within = np.repeat(batch, counts[batch]), _spread(counts[batch])
             triangles, own_corners = self._triangles[owners], corners[owners]
-            weights = (
-                (self._density[own_corners] * within).sum(axis=1)
-                * unit.face_areas[triangles]
-                / counts[owners]
-            )
+            densities = (self._density[own_corners] * within).sum(axis=1)
+            weights = densities * unit.face_areas[triangles] / counts[owners]
             moves = (at_corners[owners] * within).sum(axis=1)
             if self._growth:
                 # In the plane of √mass · exp(i · distance / 2δ), a particle's path is a straight line from 1.
-                end = np.maximum(
-                    1 + (rates[own_corners] * within).sum(axis=1) / 2, 0
-                ) + 0.5j * self._growth * np.abs(moves)
+                rate = (rates[own_corners] * within).sum(axis=1)
+                end = np.maximum(1 + rate / 2, 0) + 0.5j * self._growth * np.abs(moves)
                 weights, moves = weights * np.abs(end) ** 2, 2 / self._growth * np.angle(end) * np.sign(moves)
             ends = shooter.shoot(Places(triangles, within), moves / self.ground.slowness[triangles])
             shares = weights[:, None] * ends.weights
@@ -113,9 +110,8 @@ class TangentSpace:
         edges = np.sqrt(self.ground.unit.face_areas[self._triangles])
         stretch = 1 + np.abs(at_corners - np.roll(at_corners, 1, axis=1)).max(axis=1) / edges
         wanted = stretch * np.sqrt(self._triangle_masses)
-        return 3 * np.clip(wanted * (_PARTICLES / 3 / wanted.sum()), 1, _MOST_A_TRIANGLE // 3).round().astype(
-            int
-        )
+        threes = np.clip(wanted * (_PARTICLES / 3 / wanted.sum()), 1, _MOST_A_TRIANGLE // 3)
+        return 3 * threes.round().astype(int)
 
     def _at_vertices(self, vector: Floats) -> tuple[Floats, Floats]:
         """∇φ / r in space, and the growth rate. Continuous fields keep the particles from leaving gaps."""
@@ -138,12 +134,9 @@ class TangentSpace:
     @cached_property
     def _from_potential(self) -> sp.csr_array:
         unit, held = self.ground.unit, self._triangles
-        a, b, c = gradient_weights(unit)[held].T * (
-            np.sqrt(self._triangle_masses) / self.ground.slowness[held]
-        )
-        entries = np.column_stack([-a, a, np.zeros_like(a), -b - c, b, c]).ravel()
-        layout = np.tile(unit.triangles[held], 2).ravel(), np.arange(0, len(entries) + 1, 3)
-        gradients = sp.csr_array((entries, *layout), (2 * len(held), len(unit.vertices)))
+        factors = np.sqrt(self._triangle_masses) / self.ground.slowness[held]
+        weights = gradient_weights(unit)[held] * factors[:, None]
+        gradients = gradient_matrix(Surface(unit.vertices, unit.triangles[held]), weights)
         growth = sp.diags_array(self._growth * np.sqrt(self._vertex_masses)) @ self._own_vertices
         return sp.vstack([gradients, growth], format="csr")
 
