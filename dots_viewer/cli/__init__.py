@@ -1,4 +1,4 @@
-"""The argument parsers of the command line. `dots_viewer.commands` runs the commands."""
+"""The command line: `options` has the parser of each command, and `commands` runs it."""
 
 from dots_viewer.cli.entry_point import main
 

@@ -4,6 +4,7 @@ import argparse
 import atexit
 import gc
 import os
+import pkgutil
 import re
 import signal
 import sys
@@ -11,7 +12,6 @@ import traceback
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from importlib import import_module
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -20,8 +20,8 @@ from core.errors import DotsError, DotsWarning, MassUnderWallsError, SettingsErr
 from core.free_memory import address_limit_advice
 from core.geometry.sides import sides_of_pair
 from dots_viewer.cli.options import (
-    add_to_menu,
     barycentre,
+    desktop,
     distances,
     embed,
     examples,
@@ -29,7 +29,6 @@ from dots_viewer.cli.options import (
     game,
     gradient_flow,
     info,
-    remove_from_menu,
     render,
     solve,
     window,
@@ -40,20 +39,21 @@ from dots_viewer.model.view.view_names import VIEWS
 
 BAD_INPUT, UNEXPECTED, INTERRUPTED = 2, 3, 130
 _COMMANDS = {
-    "info": info,
-    "examples": examples,
-    "solve": solve,
-    "distances": distances,
-    "embed": embed,
-    "barycentre": barycentre,
-    "game": game,
-    "gradient-flow": gradient_flow,
-    "render": render,
-    "export": export,
-    "add-to-menu": add_to_menu,
-    "remove-from-menu": remove_from_menu,
+    "info": (info.build_parser, "info:run"),
+    "examples": (examples.build_parser, "examples:run"),
+    "solve": (solve.build_parser, "solve:run"),
+    "distances": (distances.build_parser, "distances:run"),
+    "embed": (embed.build_parser, "embed:run"),
+    "barycentre": (barycentre.build_parser, "barycentre:run"),
+    "game": (game.build_parser, "crowds:run_game"),
+    "gradient-flow": (gradient_flow.build_parser, "crowds:run_gradient_flow"),
+    "render": (render.build_parser, "render:run"),
+    "export": (export.build_parser, "export:run"),
+    "add-to-menu": (desktop.parser_to_add, "desktop:add_to_menu"),
+    "remove-from-menu": (desktop.parser_to_remove, "desktop:remove_from_menu"),
 }
-"""Each module has a `PURPOSE` and a `build_parser`."""
+"""What parses each, and what runs it in `commands`. That goes by name, so that only one is imported."""
+_WINDOW = "window:run"
 _FLAGS_THAT_HELP = {
     MassUnderWallsError: " The flag is --invert-obstacles.",
     UnbalancedPiecesError: " The flags are --balance and --reach LENGTH.",
@@ -91,16 +91,16 @@ def _with_views_flagged(words: list[str]) -> list[str]:
 
 
 def _parse(words: list[str]) -> tuple[str, argparse.Namespace]:
-    """The name of the command, and its options."""
+    """What runs the command, and its options."""
     words = ["barycentre", *words[1:]] if words[:1] == ["barycenter"] else words
     if words and words[0] in _COMMANDS:
-        return words[0], _COMMANDS[words[0]].build_parser().parse_args(
-            _with_views_flagged(_with_pairs_flagged(_with_outputs_attached(words[1:])))
-        )
+        build_parser, runner = _COMMANDS[words[0]]
+        words = _with_views_flagged(_with_pairs_flagged(_with_outputs_attached(words[1:])))
+        return runner, build_parser().parse_args(words)
     if len(words) > 1 and words[0].isalpha() and not Path(words[0]).exists():
         raise SettingsError(f"There is no command {words[0]!r}; choose from {', '.join(_COMMANDS)}.")
-    purposes = {name: command.PURPOSE for name, command in _COMMANDS.items()}
-    return "window", window.build_parser(purposes).parse_args(words)
+    purposes = {name: build_parser().purpose for name, (build_parser, _) in _COMMANDS.items()}
+    return _WINDOW, window.build_parser(purposes).parse_args(words)
 
 
 def _spare_the_collector() -> None:
@@ -148,18 +148,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")
     try:
-        name, options = _parse(words)
+        runner, options = _parse(words)
         # A command that is told to end clears up as after Ctrl-C. The window leaves its recovery copy.
-        with (
-            handling(signal.default_int_handler, *([] if name == "window" else [signal.SIGTERM])),
-            _printing_warnings(),
-        ):
-            status: int = import_module(f"dots_viewer.cli.commands.{name.replace('-', '_')}").run(options)
+        signals = [] if runner == _WINDOW else [signal.SIGTERM]
+        with handling(signal.default_int_handler, *signals), _printing_warnings():
+            status: int = pkgutil.resolve_name(f"dots_viewer.cli.commands.{runner}")(options)
         sys.stdout.flush()
         return status
     except DotsError as error:
-        flags = _flags_that_help(error, words)
-        print(f"dots-viewer: {error}{flags}", file=sys.stderr)
+        print(f"dots-viewer: {error}{_flags_that_help(error, words)}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED

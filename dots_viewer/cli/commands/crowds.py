@@ -1,4 +1,4 @@
-"""Reading the crowd of `game` and `gradient-flow`."""
+"""`game` and `gradient-flow`, which read a crowd and solve it."""
 
 from argparse import Namespace
 from collections.abc import Mapping
@@ -6,7 +6,7 @@ from dataclasses import fields, replace
 
 from core.errors import SettingsError
 from core.transport.crowd_settings import Coefficients, Crowd
-from dots_viewer.cli.commands.solve import open_source, with_ends
+from dots_viewer.cli.commands.solve import check_output, open_source, solve_and_report, with_ends
 from dots_viewer.cli.inputs.densities import check_density_options, read_named_map
 from dots_viewer.cli.running.terminal import given
 from dots_viewer.model.kinds.crowds import ToGoal, WithCosts, WithEnergy
@@ -16,10 +16,17 @@ from dots_viewer.model.project import Project
 from dots_viewer.model.storage.opening import is_project
 
 
-def crowd_project(
-    options: Namespace, with_costs: type[WithCosts], maps: Mapping[str, Layer]
-) -> tuple[Project, dict[str, str]]:
-    """And where its densities came from. `maps` has the layer of each option that names a cost."""
+def run_game(options: Namespace) -> int:
+    return _run(options, WithCosts, {"terminal_cost": COST, "running_cost": RUNNING_COST})
+
+
+def run_gradient_flow(options: Namespace) -> int:
+    return _run(options, WithEnergy, {"potential": COST})
+
+
+def _run(options: Namespace, with_costs: type[WithCosts], maps: Mapping[str, Layer]) -> int:
+    """`maps` has the layer of each option that names a cost."""
+    check_output(options)
     if options.files and not any(map(is_project, options.files)) and not options.initial:
         raise SettingsError(f"{options.files[0]}: a mesh needs a crowd. Give --initial FILE.")
     check_density_options(options, ("initial", "goal"))
@@ -35,7 +42,7 @@ def crowd_project(
             "A crowd has one start and one goal, so it cannot have more keyframes, a loop or a blend."
         )
     project = project.with_painting(replace(painting, kind=kind))
-    return with_ends(options, project, {"initial": INITIAL, "goal": TERMINAL}, [])
+    return solve_and_report(options, *with_ends(options, project, {"initial": INITIAL, "goal": TERMINAL}, []))
 
 
 def _kind(
@@ -46,15 +53,11 @@ def _kind(
     def typed(kind: type) -> dict[str, float]:
         return given(options, [each.name for each in fields(kind) if each.name in options])
 
-    of_goal, of_costs = (
-        [*given(options, ["goal"]), *typed(Crowd)],
-        [*given(options, maps), *typed(Coefficients)],
-    )
+    of_goal = [*given(options, ["goal"]), *typed(Crowd)]
+    of_costs = [*given(options, maps), *typed(Coefficients)]
     if of_goal and of_costs:
-        flags = (name.replace("_", "-") for name in (of_goal[0], of_costs[0]))
-        raise SettingsError(
-            "--{} is for a goal, and --{} takes the place of one. Give only one.".format(*flags)
-        )
+        first, second = (name.replace("_", "-") for name in (of_goal[0], of_costs[0]))
+        raise SettingsError(f"--{first} is for a goal, and --{second} takes the place of one. Give only one.")
     own, plans_ahead = project.kind, with_costs is WithCosts
     if of_costs and isinstance(own, ToGoal) and not given(options, maps):
         raise SettingsError(
@@ -62,11 +65,9 @@ def _kind(
             "--spreading, or a --potential in place of the goal."
         )
     if type(own) is with_costs and not of_goal:
-        return (
-            WithEnergy(replace(own.coefficients, **typed(Coefficients)))
-            if isinstance(own, WithEnergy)
-            else own
-        )
+        if isinstance(own, WithEnergy):
+            return WithEnergy(replace(own.coefficients, **typed(Coefficients)))
+        return own
     if of_costs and not plans_ahead and options.duration is None:
         raise SettingsError("A gradient flow needs a duration. Give --duration TIME.")
     if of_costs:

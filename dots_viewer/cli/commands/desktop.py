@@ -1,4 +1,4 @@
-"""The desktop entry, MIME type and icon, by the specifications of freedesktop.org."""
+"""Adding and removing the desktop entry, MIME type and icon, by the specifications of freedesktop.org."""
 
 import contextlib
 import os
@@ -6,16 +6,18 @@ import re
 import shlex
 import subprocess
 import sys
+from argparse import Namespace
 from pathlib import Path
 from typing import NamedTuple
 
 from platformdirs import user_data_path
 
 from core.errors import OutputError, warn
-from dots_viewer.model.storage.resources import PROGRAM
+from core.io.atomic import atomic_file
+from dots_viewer.model.storage.resources import ICONS, PROGRAM
 
 _MIME_TYPE = "application/x-dots-viewer-project"
-MIME_PACKAGE = f"""\
+_MIME_PACKAGE = f"""\
 <?xml version="1.0" encoding="UTF-8"?>
 <mime-info xmlns="http://www.freedesktop.org/standards/shared-mime-info">
   <mime-type type="{_MIME_TYPE}">
@@ -33,7 +35,31 @@ class Files(NamedTuple):
     icon: Path
 
 
-def files() -> Files:
+def add_to_menu(options: Namespace) -> int:
+    files, icon = _files(), (ICONS / "application.svg").read_text("utf-8")
+    contents = {files.icon: icon, files.mime_type: _MIME_PACKAGE, files.entry: entry(sys.executable)}
+    for path, text in contents.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with atomic_file(path) as temporary:
+            temporary.write_text(text, "utf-8")
+        print(f"Wrote {path}")
+    _refresh(files)
+    return 0
+
+
+def remove_from_menu(options: Namespace) -> int:
+    files = _files()
+    if not (present := [path for path in files if path.exists()]):
+        print("DOTs Viewer is not in the menu.")
+        return 0
+    for path in present:
+        path.unlink()
+        print(f"Removed {path}")
+    _refresh(files)
+    return 0
+
+
+def _files() -> Files:
     """Under XDG_DATA_HOME."""
     if sys.platform != "linux":
         raise OutputError("Menu entries can be made only on Linux. Here, make a shortcut to dots-viewer.")
@@ -77,7 +103,7 @@ def _escaped(value: str) -> str:
     return value.replace("\\", "\\\\")
 
 
-def refresh(files: Files) -> None:
+def _refresh(files: Files) -> None:
     """Update the desktop's caches."""
     with contextlib.suppress(OSError):
         os.utime(files.icon.parents[2])  # An icon cache that is older than its theme's folder is ignored.

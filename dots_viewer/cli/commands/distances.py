@@ -39,9 +39,8 @@ def run(options: Namespace) -> int:
     labels, project = labels_in(files), with_densities(options, project, files)
     advise = partial(_advice, len(labels), project.settings)
     with running(options, project, journal, math.comb(len(labels), 2), advise) as how:
-        table = table_of(
-            Solver(project.mesh), project.painting.keyframes, project.obstacles, project.settings, how
-        )
+        densities = project.painting.keyframes
+        table = table_of(Solver(project.mesh), densities, project.obstacles, project.settings, how)
     for output in outputs:
         save_distances(table, output, labels)
     if report:

@@ -52,10 +52,8 @@ def run(options: Namespace) -> int:
     test = _checked_test(options)
     report, journal = checked_records(options, _outputs(options))
     project, paths = open_project(options)
-    project, checks = (
-        with_shape_and_underlay(options, project),
-        CHECKS if options.checks is None else options.checks,
-    )
+    project = with_shape_and_underlay(options, project)
+    checks = CHECKS if options.checks is None else options.checks
     require_checks(checks)
     if unused := describe_unused(project.settings, UNUSED_BY_AN_EMBEDDING, "An embedding"):
         warn(unused)
@@ -68,17 +66,12 @@ def run(options: Namespace) -> int:
     _require_modes(options, count - 1)
     project = with_densities(options, project, first + second + _read_reference(options, project))
     keyframes, labels = project.painting.keyframes, [labels[index] for index in order]
-    densities, reference = [keyframes[index] for index in order], keyframes[count:]
+    densities, reference = [keyframes[index] for index in order], next(iter(keyframes[count:]), None)
 
     with running(options, project, journal, count) as how:
+        solver = Solver(project.mesh)
         embedding = embedding_of(
-            Solver(project.mesh),
-            densities,
-            project.obstacles,
-            project.settings,
-            how,
-            next(iter(reference), None),
-            checks,
+            solver, densities, project.obstacles, project.settings, how, reference, checks
         )
     for output in options.output or []:
         save_embedding(embedding, output, labels, groups)
@@ -98,12 +91,8 @@ def run(options: Namespace) -> int:
         print(json.dumps(_as_json(embedding, modes, comparison, labels, groups)), flush=True)
     else:
         reused = f" ({embedding.reused:,} solves from {journal})" if embedding.reused else ""
-        print(
-            f"{count:,} densities: {embedding.summary}{reused}",
-            *_lines(modes, comparison, project.regions),
-            sep="\n",
-            flush=True,
-        )
+        lines = _lines(modes, comparison, project.regions)
+        print(f"{count:,} densities: {embedding.summary}{reused}", *lines, sep="\n", flush=True)
     if is_usable:
         statuses |= _save_maps_and_flows(options, project, modes, comparison)
     return 0 if statuses == {Status.CONVERGED} else NOT_CONVERGED
@@ -146,11 +135,9 @@ def _outputs(options: Namespace) -> list[Path]:
 
 
 def _require_modes(options: Namespace, most: int) -> None:
+    remedy = f"give a number from 1 to {most}, and then a file" if most else "these densities have none"
     for number, _ in options.mode or []:
         if not (number.isdecimal() and 1 <= int(number) <= most):
-            remedy = (
-                f"give a number from 1 to {most}, and then a file" if most else "these densities have none"
-            )
             raise SettingsError(f"--mode is {number!r}; {remedy}.")
 
 
@@ -188,10 +175,9 @@ def _lines(modes: Modes, comparison: Comparison | None, regions: Regions | None)
     )
     if regions and comparison.distance:
         sums = np.bincount(regions.labels + 1, comparison.shares, len(regions.names) + 1)[1:]
-        largest = (
-            f"{regions.names[each]} {100 * sums[each]:.1f} %" for each in np.argsort(-sums)[:_REGIONS_NAMED]
-        )
-        lines.append(f"The largest shares of the difference: {', '.join(largest)}")
+        largest = np.argsort(-sums)[:_REGIONS_NAMED]
+        shares = ", ".join(f"{regions.names[each]} {100 * sums[each]:.1f} %" for each in largest)
+        lines.append(f"The largest shares of the difference: {shares}")
     return lines
 
 
@@ -227,18 +213,15 @@ def _save_maps_and_flows(
             write_values(path, mesh, mesh.to_file_order(comparison.where), "difference")
         if options.p_values:
             with progress_bar("Testing each vertex") as show:
-                p_values = 1 + mesh.to_file_order(
-                    comparison.p_values(report=show) - 1
-                )  # 1 if it was dropped.
+                p_values = 1 + mesh.to_file_order(comparison.p_values(report=show) - 1)  # 1 if dropped.
             for path in options.p_values:
                 write_values(path, mesh, p_values, "p")
         if options.difference:
             flows["the difference"] = comparison.flow, options.difference
     _require_modes(options, len(modes))
     for number, name in options.mode or []:
-        flows.setdefault(f"mode {int(number)}", (partial(modes.flow, int(number) - 1), []))[1].append(
-            Path(name)
-        )
+        _, paths = flows.setdefault(f"mode {int(number)}", (partial(modes.flow, int(number) - 1), []))
+        paths.append(Path(name))
     return {_save_flow(project, title, *each) for title, each in flows.items()}
 
 

@@ -5,11 +5,9 @@ import numpy as np
 
 from core.errors import SettingsError
 from core.geometry.mesh import file_to_mesh
-from core.io.readers.density_file import DensityFile
-from core.io.readers.fields.target import Reading
 from core.io.writers.density_file import write_values
 from core.io.writers.gifti import written_for
-from dots_viewer.cli.inputs.densities import files_of, for_the_mesh, spelling, with_regions
+from dots_viewer.cli.inputs.densities import files_of, map_file, with_regions
 from dots_viewer.cli.running.terminal import load_solved, progress_bar, warn
 from dots_viewer.export.data import export_data
 from dots_viewer.export.flows import save_flows
@@ -53,9 +51,7 @@ def _check(options: Namespace) -> None:
 def _carry(options: Namespace, project: Project) -> None:
     """An atlas's numbers and other whole numbers are labels. All else is interpolated."""
     mesh, flow, time = project.mesh, project.required_flow(), 1.0 if options.time is None else options.time
-    file = DensityFile(
-        for_the_mesh(options.carry, mesh), mesh, spelling=spelling("carry-"), reading=Reading(project.regions)
-    )
+    file = map_file(options, "carry", project)
     if file.is_an_atlas and options.carry_field in (None, *file.names):
         regions, warnings = file.regions(options.carry_field)
         numbers = np.array([*regions.numbers, np.nan])
@@ -65,7 +61,6 @@ def _carry(options: Namespace, project: Project) -> None:
         whole = np.ma.masked_array(np.nan_to_num(values).round(), np.isnan(values))
         are_labels = np.ma.allclose(values, whole, rtol=1e-12, atol=0) and np.abs(whole).max() < 2**53
         carried = flow.carry(whole.astype(np.int64) if are_labels else values, time)
-    for warning in warnings:
-        warn(warning)
+    warn(*warnings)
     is_used = file_to_mesh(mesh) >= 0
     write_values(options.output, mesh, np.where(is_used, mesh.to_file_order(carried), np.nan), "carried")

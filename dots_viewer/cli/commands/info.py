@@ -18,16 +18,13 @@ def run(options: Namespace) -> int:
         mesh, contents = project.mesh, _contents(project)
     else:
         mesh = load_mesh(options.files)
+    structures = " + ".join(filter(None, (file.structure for file in mesh.files)))
     figures = {
         "vertices": len(mesh.vertices),
         "triangles": len(mesh.triangles),
         "area": mesh.area,
         "components": mesh.piece_count,
-        **(
-            {"structures": structures}
-            if (structures := " + ".join(filter(None, (file.structure for file in mesh.files))))
-            else {}
-        ),
+        **({"structures": structures} if structures else {}),
         **contents,
     }
     if options.json:

@@ -59,22 +59,14 @@ def _as_asked(options: Namespace, project: Project, has_one_view: bool) -> Proje
         raise SettingsError(
             "--origin says what colours the mass with --quantity origin. Leave one of the two out."
         )
+    halves, origin = halves_of(project.mesh), options.origin
+    picture = "a mesh with colours, or a stamped picture. Choose another"
     for flag, is_given, has_it, what in (
         ("morph", options.morph is not None, project.shape, "another shape. Give --show-on FILE"),
-        (
-            "hemispheres",
-            options.hemispheres,
-            halves_of(project.mesh),
-            "a mesh of two hemispheres. Leave it out",
-        ),
+        ("hemispheres", options.hemispheres, halves, "a mesh of two hemispheres. Leave it out"),
         ("invert-underlay", options.invert_underlay, project.underlay, "an underlay. Give --underlay FILE"),
-        ("origin region", options.origin == "region", project.regions, "an atlas. Give --regions FILE"),
-        (
-            "origin colours",
-            options.origin == "colours",
-            project.colours,
-            "a mesh with colours, or a stamped picture. Choose another",
-        ),
+        ("origin region", origin == "region", project.regions, "an atlas. Give --regions FILE"),
+        ("origin colours", origin == "colours", project.colours, picture),
     ):
         if is_given and has_it is None:
             raise SettingsError(f"--{flag} needs {what}.")
@@ -108,9 +100,7 @@ def _kind(options: Namespace) -> str:
     if is_folder_of_frames(options.output):
         return "movie"
     suffix = require_suffix(Path(options.output), (*MOVIE_SUFFIXES, ".png", ".pdf"), "the surface")
-    if suffix == ".pdf" or (
-        suffix == ".png"
-        and (given(options, ["panels", "columns", "barycentres"]) or len(set(options.view or ())) > 1)
-    ):
+    has_panels = given(options, ["panels", "columns", "barycentres"]) or len(set(options.view or ())) > 1
+    if suffix == ".pdf" or (suffix == ".png" and has_panels):
         return "figure"
     return "picture" if suffix == ".png" else "movie"

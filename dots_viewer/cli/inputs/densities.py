@@ -36,18 +36,14 @@ def spelling(prefix: str = "") -> dict[str, str]:
 
 def check_density_options(options: Namespace, names: tuple[str, ...]) -> None:
     """An option that would be ignored is a mistake."""
-    for flag in "mass", "part", "missing", "source_mesh", "width", "corner":
-        is_for_ground = flag in ("missing", "corner") and options.obstacles
-        sources, value = [*names, "keyframes"] if "keyframes" in options else names, getattr(options, flag)
-        if (
-            value is not None
-            and value is not False
-            and not (is_for_ground or any(getattr(options, name) for name in sources))
-        ):
-            files = " or ".join(f"--{name}" for name in sources)
-            raise SettingsError(
-                f"--{flag.replace('_', '-')} says how density files are read. Give {files} too."
-            )
+    sources = [*names, "keyframes"] if "keyframes" in options else names
+    has_files = any(getattr(options, name) for name in sources)
+    for name in "mass", "part", "missing", "source_mesh", "width", "corner":
+        is_for_ground = name in ("missing", "corner") and options.obstacles
+        value, flag = getattr(options, name), name.replace("_", "-")
+        if value is not None and value is not False and not (is_for_ground or has_files):
+            files = " or ".join(f"--{each}" for each in sources)
+            raise SettingsError(f"--{flag} says how density files are read. Give {files} too.")
     for name in names:
         files_of(options, name)
 
@@ -65,11 +61,9 @@ def with_regions(options: Namespace, project: Project) -> Project:
     """--regions, or else the project's own."""
     if not files_of(options, "regions"):
         return project
-    regions, warnings = read_atlas(
-        options.regions, project.mesh, options.regions_field, spelling=spelling("regions-")
-    )
-    for warning in warnings:
-        warn(warning)
+    words = spelling("regions-")
+    regions, warnings = read_atlas(options.regions, project.mesh, options.regions_field, spelling=words)
+    warn(*warnings)
     return replace(project, regions=regions)
 
 
@@ -93,16 +87,17 @@ def read_named(options: Namespace, name: str, project: Project) -> tuple[Importe
     return read, f"{file.title}: {describe_with_walls(read.description, False, options.missing == 'wall')}"
 
 
+def map_file(options: Namespace, name: str, project: Project) -> DensityFile:
+    paths, words = for_the_mesh(getattr(options, name), project.mesh), spelling(f"{name}-".replace("_", "-"))
+    return DensityFile(paths, project.mesh, spelling=words, reading=Reading(project.regions))
+
+
 def read_named_map(options: Namespace, name: str, project: Project) -> Floats | None:
     """The values of an option such as --underlay, which keep their signs. None if it is not given."""
-    paths, field, flag = files_of(options, name), getattr(options, f"{name}_field"), name.replace("_", "-")
-    if not paths:
+    if not files_of(options, name):
         return None
-    reading, mesh = Reading(project.regions), project.mesh
-    file = DensityFile(for_the_mesh(paths, mesh), mesh, spelling=spelling(f"{flag}-"), reading=reading)
-    values, warnings = file.read_map(field)
-    for warning in warnings:
-        warn(warning)
+    values, warnings = map_file(options, name, project).read_map(getattr(options, f"{name}_field"))
+    warn(*warnings)
     return values
 
 
@@ -119,10 +114,8 @@ def on_the_ground(options: Namespace, painting: Painting, densities: Sequence[Im
     obstacles, files = painting.obstacles, list(densities)
     if files_of(options, "obstacles"):
         words = spelling("obstacles-") | {"part": "another program: obstacles go from 0 to 1"}
-        paths, reading = (
-            for_the_mesh(options.obstacles, painting.mesh),
-            Reading(painting.regions, corner=options.corner),
-        )
+        paths = for_the_mesh(options.obstacles, painting.mesh)
+        reading = Reading(painting.regions, corner=options.corner)
         file = DensityFile(paths, painting.mesh, spelling=words, reading=reading)
         files.append(file.read(options.obstacles_field, missing=missing_rule(options)))
         try:
@@ -145,8 +138,7 @@ def on_the_ground(options: Namespace, painting: Painting, densities: Sequence[Im
 
 
 def _warn_of(options: Namespace, files: Sequence[ImportedDensity]) -> None:
-    for warning in warnings_of(files):
-        warn(warning)
+    warn(*warnings_of(files))
     if options.width is not None and not any(each.is_of_points for each in files):
         warn("No file holds points, so --width is not used.")
     if options.corner and not any(each.needs_a_corner for each in files):
@@ -159,8 +151,7 @@ def for_the_mesh(paths: list[Path], mesh: Mesh) -> list[Path]:
 
 
 def with_shape_and_underlay(options: Namespace, project: Project) -> Project:
-    mesh = project.mesh
     if options.show_on:
-        project = project.shown_on(load_mesh(for_the_mesh(options.show_on, mesh)))
+        project = project.shown_on(load_mesh(for_the_mesh(options.show_on, project.mesh)))
     values = read_named_map(options, "underlay", project)
     return project if values is None else project.with_underlay(values)

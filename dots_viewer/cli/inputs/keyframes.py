@@ -29,9 +29,8 @@ def read_keyframes(options: Namespace, project: Project) -> tuple[list[ImportedD
     """The densities, and which frames they are."""
     field = options.field[0] if options.field and len(options.field) == 1 else options.field
     with progress_bar("Reading") as show:
-        frames = Frames(
-            options.keyframes, project.mesh, part_of(show, 0, 0.8), spelling(), reading_of(options, project)
-        )
+        reading = reading_of(options, project)
+        frames = Frames(options.keyframes, project.mesh, part_of(show, 0, 0.8), spelling(), reading)
         every = frames.of(field)
         for name, value in given(options, ("first", "last")).items():
             if value > len(every):
@@ -40,21 +39,18 @@ def read_keyframes(options: Namespace, project: Project) -> tuple[list[ImportedD
                 )
         chosen = every[(options.first or 1) - 1 : options.last : options.stride]
         if len(chosen) < len(ENDS):
-            remedy = (
-                "Widen the range, or lower --stride"
-                if len(every) > 1
-                else "Give more files, or one with more frames"
-            )
+            remedy = "Give more files, or one with more frames"
+            if len(every) > 1:
+                remedy = "Widen the range, or lower --stride"
             raise DensityError(f"{frames.title}: that makes fewer than two keyframes. {remedy}.")
-        reading = {"as_mass": options.mass, "part": options.part, "missing": missing_rule(options)}
-        read = frames.read(chosen, part_of(show, 0.8, 1), **reading)
+        choices = {"as_mass": options.mass, "part": options.part, "missing": missing_rule(options)}
+        read = frames.read(chosen, part_of(show, 0.8, 1), **choices)
     for frame, each in zip(chosen, read, strict=True):
         if not each.density.any():
             raise DensityError(
                 f"{frames.title}: {frame.label} is zero everywhere. Leave it out, or give it some mass."
             )
-    read[0] = read[0].warning(
-        filter(None, [describe_shell_order(options.keyframes), *frames.omissions(field)])
-    )
+    warnings = describe_shell_order(options.keyframes), *frames.omissions(field)
+    read[0] = read[0].warning(filter(None, warnings))
     first = describe_with_walls(read[0].description, False, options.missing == "wall")
     return read, f"{frames.title}: {listed(chosen)}. The first: {first}"

@@ -3,13 +3,11 @@
 from dots_viewer.cli.options.parsing import Parser, command_parser
 from dots_viewer.cli.options.shared import add_many_densities, add_outputs, add_settings, add_workers
 
-PURPOSE = "make the table of distances between many densities"
-
 
 def build_parser() -> Parser:
     parser = command_parser(
         "distances",
-        PURPOSE,
+        "make the table of distances between many densities",
         "hand.off wrist.txt palm.txt fingers.txt",
         "lh.pial subjects.csv -o table.csv -o table.png --jobs 8",
         "lh.pial */lh.thickness --part positive -o table.npy --scheduler tcp://HOST:8786",

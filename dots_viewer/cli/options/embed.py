@@ -8,30 +8,24 @@ from dots_viewer.cli.options.parsing import Parser, command_parser
 from dots_viewer.cli.options.shared import (
     add_files,
     add_many_densities,
+    add_outputs,
     add_settings,
     add_showing,
     add_workers,
 )
 
-PURPOSE = "turn many densities into vectors: their distances, modes and group differences"
-
 
 def build_parser() -> Parser:
     parser = command_parser(
         "embed",
-        PURPOSE,
+        "turn many densities into vectors: their distances, modes and group differences",
         "lh.pial subjects.csv -N 7 --tol 1e-3 -o study.npz -o scatter.png --table distances.png",
         "lh.pial subjects.csv -N 7 --tol 1e-3 -o scores.csv --mode 1 mode1.dots --mode 1 mode1.mp4",
         "lh.pial before.csv --against after.csv --paired --where where.func.gii --jobs 8",
     )
     each: dict[str, Any] = {"action": "append", "type": Path, "metavar": "OUT"}
     outputs = parser.add_argument_group("outputs (each may be repeated)")
-    outputs.add_argument(
-        "-o",
-        "--output",
-        help=".npz with the vectors, .csv with the scores, or a scatter plot: .png, .pdf, .svg",
-        **each,
-    )
+    add_outputs(outputs, ".npz with the vectors, .csv with the scores, or a scatter plot: .png, .pdf, .svg")
     outputs.add_argument("--table", help="all distances: .csv, .npy, or a heat map: .png, .pdf, .svg", **each)
     outputs.add_argument(
         "--mode",

@@ -5,13 +5,11 @@ from pathlib import Path
 from dots_viewer.cli.options.parsing import Parser, command_parser
 from dots_viewer.cli.options.shared import add_map, add_regions
 
-PURPOSE = "write a solved project's data for other programs"
-
 
 def build_parser() -> Parser:
     parser = command_parser(
         "export",
-        PURPOSE,
+        "write a solved project's data for other programs",
         "hand.dots -o hand.npz",
         "hand.dots -o middle.ply --time 0.5",
         "hand.dots -o residuals.csv --residuals",

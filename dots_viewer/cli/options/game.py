@@ -3,13 +3,11 @@
 from dots_viewer.cli.options.parsing import Parser, command_parser
 from dots_viewer.cli.options.shared import add_crowd, add_map, add_settings, add_showing
 
-PURPOSE = "move a crowd that plans ahead"
-
 
 def build_parser() -> Parser:
     parser = command_parser(
         "game",
-        PURPOSE,
+        "move a crowd that plans ahead",
         "--example evacuation --hurry 3 -o out.dots",
         "hall.obj --initial people.txt --goal exits.txt --obstacles walls.txt -o hall.dots",
         "hall.obj --initial people.txt --terminal-cost g.txt --capacity 0.02 -o hall.dots",

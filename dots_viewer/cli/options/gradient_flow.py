@@ -4,13 +4,11 @@ from core.transport.crowd_settings import Crowd
 from dots_viewer.cli.options.parsing import Parser, command_parser
 from dots_viewer.cli.options.shared import add_crowd, add_map, add_settings, add_showing
 
-PURPOSE = "let mass drift, diffuse and spread"
-
 
 def build_parser() -> Parser:
     parser = command_parser(
         "gradient-flow",
-        PURPOSE,
+        "let mass drift, diffuse and spread",
         "--example drop --duration 5 -o out.dots",
         "hand.off --initial dab.txt --duration 0.1 --diffusion 1 -o heat.dots",
         "hall.obj --initial people.txt --goal exits.txt --obstacles walls.txt -o hall.dots",

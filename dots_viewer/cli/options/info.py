@@ -4,11 +4,10 @@ from pathlib import Path
 
 from dots_viewer.cli.options.parsing import Parser, command_parser
 
-PURPOSE = "describe a mesh, and what was repaired in it"
-
 
 def build_parser() -> Parser:
-    parser = command_parser("info", PURPOSE, "bunny.obj", "part.stl --json")
+    purpose = "describe a mesh, and what was repaired in it"
+    parser = command_parser("info", purpose, "bunny.obj", "part.stl --json")
     parser.add_argument(
         "files", nargs="+", type=Path, metavar="MESH", help="a mesh of one file or several, or a project"
     )

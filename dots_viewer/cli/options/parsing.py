@@ -7,11 +7,10 @@ from core.errors import SettingsError
 
 
 class Parser(argparse.ArgumentParser):
-    def __init__(self, prog: str, description: str, epilog: str) -> None:
+    def __init__(self, prog: str, description: str, epilog: str, purpose: str = "") -> None:
         formatter = argparse.RawDescriptionHelpFormatter
-        super().__init__(
-            prog, description=description, epilog=epilog, formatter_class=formatter, allow_abbrev=False
-        )
+        super().__init__(prog, None, description, epilog, formatter_class=formatter, allow_abbrev=False)
+        self.purpose = purpose
 
     def error(self, message: str) -> NoReturn:
         raise SettingsError(f"{message}. See '{self.prog} --help'.")
@@ -19,4 +18,4 @@ class Parser(argparse.ArgumentParser):
 
 def command_parser(name: str, purpose: str, *examples: str) -> Parser:
     lines = "".join(f"\n  dots-viewer {name} {example}".rstrip() for example in examples)
-    return Parser(f"dots-viewer {name}", f"{purpose.capitalize()}.", f"examples:{lines}")
+    return Parser(f"dots-viewer {name}", f"{purpose.capitalize()}.", f"examples:{lines}", purpose)

@@ -10,7 +10,6 @@ from dots_viewer.export.options import FigureOptions, MovieOptions
 from dots_viewer.model.view.look import CHOICES, SWITCHES
 from dots_viewer.model.view.view_names import VIEWS
 
-PURPOSE = "make a movie, a picture or a figure of a solved project"
 _HELP = {
     "field": "what the colours show",
     "origin": "what colours the mass, with --quantity origin",
@@ -22,7 +21,7 @@ _HELP = {
 def build_parser() -> Parser:
     parser = command_parser(
         "render",
-        PURPOSE,
+        "make a movie, a picture or a figure of a solved project",
         "hand.dots -o hand.mp4 --size 1920x1080 --turn 90",
         "hand.dots -o middle.png --time 0.5 --transparent",
         "hand.dots -o strip.pdf --panels 6",
@@ -46,17 +45,13 @@ def build_parser() -> Parser:
     movie.add_argument(
         "--hold", type=float, metavar="SECONDS", help=f"rest at each end ({MovieOptions.hold:g})"
     )
-    movie.add_argument("--bounce", action="store_const", const=True, help="go back and forth")
+    _add_switch(movie, "--bounce", "go back and forth")
     movie.add_argument("--turn", type=float, metavar="DEGREES", help="turn the camera over the movie")
-    movie.add_argument(
-        "--unfold", action="store_const", const=True, help="turn into the other shape meanwhile"
-    )
-    movie.add_argument(
-        "--tour", action="store_const", const=True, help="of a blend: the weights go round the pad"
-    )
+    _add_switch(movie, "--unfold", "turn into the other shape meanwhile")
+    _add_switch(movie, "--tour", "of a blend: the weights go round the pad")
     still = parser.add_argument_group("pictures and figures")
     still.add_argument("--time", type=float, metavar="T", help="from 0 to 1 (what the project shows)")
-    still.add_argument("--transparent", action="store_const", const=True, help="no background")
+    _add_switch(still, "--transparent", "no background")
     still.add_argument(
         "--panels", type=int, metavar="COUNT", help=f"a figure of so many times ({FigureOptions.panels})"
     )
@@ -99,6 +94,10 @@ def build_parser() -> Parser:
         help="draw the path of the mass that is at this vertex then",
     )
     return parser
+
+
+def _add_switch(group: argparse._ArgumentGroup, flag: str, purpose: str) -> None:
+    group.add_argument(flag, action="store_const", const=True, help=purpose)
 
 
 def _trace(text: str) -> tuple[int, float]:

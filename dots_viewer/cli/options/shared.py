@@ -35,8 +35,8 @@ def add_source(parser: argparse.ArgumentParser, needs: str) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
-def add_outputs(parser: argparse.ArgumentParser, purpose: str) -> None:
-    parser.add_argument("-o", "--output", action="append", type=Path, metavar="OUT", help=purpose)
+def add_outputs(group: argparse._ActionsContainer, purpose: str) -> None:
+    group.add_argument("-o", "--output", action="append", type=Path, metavar="OUT", help=purpose)
 
 
 def add_density(group: argparse._ArgumentGroup, name: str, what: str) -> None:

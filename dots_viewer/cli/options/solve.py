@@ -6,13 +6,11 @@ from pathlib import Path
 from dots_viewer.cli.options.parsing import Parser, command_parser
 from dots_viewer.cli.options.shared import add_density, add_reading, add_settings, add_showing, add_source
 
-PURPOSE = "solve without the window"
-
 
 def build_parser() -> Parser:
     parser = command_parser(
         "solve",
-        PURPOSE,
+        "solve without the window",
         "--example hand -o hand.dots",
         "hand.off --initial wrist.txt --terminal fingers.txt --theta 0.01 -o hand.dots",
         "hand.dots --tol 1e-5 -o hand.dots",

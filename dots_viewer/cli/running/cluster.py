@@ -69,18 +69,14 @@ def _connected(address: str) -> Any:
         raise SettingsError("A scheduler needs Dask. Install it: pip install 'dots-viewer[dask]'.") from error
     # If the scheduler is lost, this would print a traceback for each task. The pairs' notes say it in a line.
     logging.getLogger("tornado.application").disabled = True
-    logging.getLogger("distributed.client").setLevel(
-        logging.ERROR
-    )  # It warns of each task that is cancelled.
+    logging.getLogger("distributed.client").setLevel(logging.ERROR)  # It warns of each cancelled task.
     try:
         return Client(address, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
-        certificates = (
-            ", and set Dask's TLS certificates for the client" if address.startswith("tls:") else ""
-        )
+        tls = ", and set Dask's TLS certificates for the client" if address.startswith("tls:") else ""
         raise SettingsError(
             f"No Dask scheduler answers at {address!r} ({' '.join(str(error).split())}). Give the address "
-            f"that 'dask scheduler' prints{certificates}."
+            f"that 'dask scheduler' prints{tls}."
         ) from error
 
 
@@ -94,11 +90,9 @@ def _watch(client: Any, address: str, has_ended: threading.Event) -> None:
                 warn("A worker has come. Going on.")
                 alone_since = None
             elif not has_workers and (alone_since is None or now - said_at >= SECONDS_BETWEEN_LINES):
-                has_had = (
-                    "has no workers"
-                    if alone_since is None
-                    else f"has had no workers for {describe_duration(now - alone_since)}"
-                )
+                has_had = "has no workers"
+                if alone_since is not None:
+                    has_had = f"has had no workers for {describe_duration(now - alone_since)}"
                 warn(f"The scheduler {has_had}. Waiting for one: dask worker {address}")
                 alone_since, said_at = alone_since or now, now
             if has_ended.wait(_SECONDS_BETWEEN_LOOKS):

@@ -51,8 +51,7 @@ def stopping_on_signals() -> Iterator[threading.Event]:
 def get_ready(project: Project) -> None:
     """Warn of what looks wrong, refuse what cannot fit, and load the kernels."""
     settings, unused = project.used_settings, describe_set_aside(project.painting, project.settings)
-    for advice in filter(None, [describe_distortion(project.mesh), describe_streaks(project), unused]):
-        warn(advice)
+    warn(*filter(None, [describe_distortion(project.mesh), describe_streaks(project), unused]))
     if not settings.focus:  # With it, only the draft can tell how much will be solved.
         require_memory(project.mesh, settings, legs=len(weights_of(project.kind)) or 1)
     load_kernels(settings, project.kind.problem_type)
@@ -71,9 +70,8 @@ def solve_with_progress(project: Project, stop: threading.Event) -> SequenceSolu
                 stage = f"segment {progress.index + 1} of {len(project.painting.segment_densities)}, {stage}"
             show(progress.fraction, f"{stage}, residual {now.residual:.1e}")
 
-        return solve_painting(
-            project.painting, project.settings, Solver(project.mesh), project.flow, watch, stop
-        )
+        solver = Solver(project.mesh)
+        return solve_painting(project.painting, project.settings, solver, project.flow, watch, stop)
 
 
 def exit_status(solution: SequenceSolution, saved_as: Path | None) -> int:

@@ -32,8 +32,9 @@ def progress_bar(title: str) -> Iterator[Callable[..., None]]:
         yield lambda fraction, text=None: bar.update(task, completed=fraction, description=text)
 
 
-def warn(message: str) -> None:
-    print(f"dots-viewer: {message}", file=sys.stderr)
+def warn(*messages: str) -> None:
+    for message in messages:
+        print(f"dots-viewer: {message}", file=sys.stderr)
 
 
 def describe_duration(seconds: float) -> str:

@@ -26,10 +26,8 @@ def workers_for(options: Namespace, project: Project, pairs: int) -> AbstractCon
     if options.jobs is not None and options.jobs < 1:
         raise SettingsError(f"--jobs is {options.jobs}; give a number of processes from 1 up.")
     if (jobs := min(options.jobs or 1, pairs)) > 1:
-        needed = BYTES_A_PROCESS + memory_of_a_pair(
-            project.mesh, project.settings, project.painting.keyframes
-        )
-        require_bytes(jobs * needed, f"{jobs:,} jobs", "Give fewer --jobs.")
+        of_a_pair = memory_of_a_pair(project.mesh, project.settings, project.painting.keyframes)
+        require_bytes(jobs * (BYTES_A_PROCESS + of_a_pair), f"{jobs:,} jobs", "Give fewer --jobs.")
     load_kernels(project.settings)  # Or each worker would compile them.
     return local_workers(jobs) if jobs > 1 else nullcontext()
 
