@@ -43,9 +43,8 @@ def export_in_background(
         copy = Path(folder) / "project.dots"
         save_project(project, copy, part_of(report, 0, _SAVING))
         messages: queue.Queue[str] = queue.Queue()
-        with start_python(
-            "-m", __name__, kind, str(copy), str(path.absolute()), json.dumps(options)
-        ) as child:
+        arguments = kind, str(copy), str(path.absolute()), json.dumps(options)
+        with start_python("-m", __name__, *arguments) as child:
 
             def listen() -> None:
                 for line in child.stdout or ():

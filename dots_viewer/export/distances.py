@@ -35,26 +35,19 @@ def save_distances(
             f"The table is a {type(table).__name__}; give the result of distance_table or embed."
         )
     path, names = Path(path), names_in(table, labels)
-    suffix = require_suffix(
-        path, (".csv",) if pairs else TABLE_SUFFIXES, "the pairs" if pairs else "distances"
-    )
+    suffixes, what = ((".csv",), "the pairs") if pairs else (TABLE_SUFFIXES, "distances")
+    suffix = require_suffix(path, suffixes, what)
     if suffix == ".csv":
         write_spreadsheet(path, (_pair_rows if pairs else matrix_rows)(table, names))
     elif suffix == ".npy":
         with atomic_file(path) as temporary, temporary.open("wb") as stream:
             write_npy(stream, table.distances)
     else:
-        from dots_viewer.export.charts.heat_map import (  # Matplotlib takes a second to load.
-            HeatMap,
-            save_heat_map,
-        )
+        from dots_viewer.export.charts.heat_map import HeatMap, save_heat_map  # Matplotlib is slow to load.
 
-        missing = (
-            f"no result ({np.isnan(table.distances).sum() // 2:,} of {math.comb(table.count, 2):,} pairs)"
-        )
-        save_heat_map(
-            HeatMap(table.distances, names, names, _quantity(table), _cell_text, missing=missing), path
-        )
+        values, pair_count = table.distances, math.comb(table.count, 2)
+        missing = f"no result ({np.isnan(values).sum() // 2:,} of {pair_count:,} pairs)"
+        save_heat_map(HeatMap(values, names, names, _quantity(table), _cell_text, missing=missing), path)
 
 
 def names_in(table: DistanceTable | Embedding, labels: Iterable[object] | None) -> list[str]:

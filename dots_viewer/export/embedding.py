@@ -36,21 +36,15 @@ def save_embedding(
     """
     if not isinstance(embedding, Embedding):
         raise SettingsError(f"The embedding is a {type(embedding).__name__}; give the result of embed.")
-    if not (
-        isinstance(axes, tuple | list)
-        and len(axes) == 2
-        and all(isinstance(each, Integral) and int(each) >= 0 for each in axes)
-    ):
+    is_pair = isinstance(axes, tuple | list) and len(axes) == 2
+    if not (is_pair and all(isinstance(each, Integral) and int(each) >= 0 for each in axes)):
         raise SettingsError(f"The axes are {axes!r}; give two modes, counted from 0.")
     path, names, modes = Path(path), names_in(embedding, labels), embedding.modes()
     suffix = require_suffix(path, EMBEDDING_SUFFIXES, "an embedding")
-    texts = None
+    words = {"label": names}
     if groups is not None:
-        texts = [
-            "" if name is None else str(name)
-            for name in group_names(groups, embedding.count, embedding.labels)
-        ]
-    words = {"label": names} | ({} if texts is None else {"group": texts})
+        own = group_names(groups, embedding.count, embedding.labels)
+        words["group"] = ["" if name is None else str(name) for name in own]
     if suffix == ".csv":
         header = [*words, *(f"mode {index + 1}" for index in range(len(modes)))]
         rows = zip(zip(*words.values(), strict=True), modes.scores.tolist(), strict=True)
@@ -58,11 +52,9 @@ def save_embedding(
     elif suffix == ".npz":
         _write_npz(embedding, modes, path, {f"{name}s": values for name, values in words.items()})
     else:
-        from dots_viewer.export.charts.scatter_figure import (
-            save_scatter,  # Matplotlib takes a second to load.
-        )
+        from dots_viewer.export.charts.scatter_figure import save_scatter  # Matplotlib is slow to load.
 
-        save_scatter(Scatter.of(modes, axes, names, texts), path)
+        save_scatter(Scatter.of(modes, axes, names, words.get("group")), path)
 
 
 def _write_npz(embedding: Embedding, modes: Modes, path: Path, words: dict[str, list[str]]) -> None:

@@ -39,16 +39,9 @@ def encode(
         raise OutputError(
             "FFmpeg was not found. Install it, or reinstall the package imageio-ffmpeg."
         ) from error
-    source = (
-        f"-y -loglevel error -f rawvideo -pix_fmt rgb24 -s {size[0]}x{size[1]} -r {fps} -i pipe:0".split()
-    )
-    command = [
-        program,
-        *source,
-        *(["-i", f"file:{palette}"] if palette else []),
-        *codec.split(),
-        f"file:{path}",
-    ]
+    source = f"-y -loglevel error -f rawvideo -pix_fmt rgb24 -s {size[0]}x{size[1]} -r {fps} -i pipe:0"
+    second_input = ["-i", f"file:{palette}"] if palette else []
+    command = [program, *source.split(), *second_input, *codec.split(), f"file:{path}"]
     with tempfile.TemporaryFile() as log:
         process = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=log, stderr=log, creationflags=NO_CONSOLE

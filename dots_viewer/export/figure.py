@@ -4,7 +4,6 @@ import os
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -28,10 +27,7 @@ from dots_viewer.model.flow import Flow
 from dots_viewer.model.pad import LATTICE_SIZES, Weights, lattice
 from dots_viewer.model.preparing import make_drawable
 from dots_viewer.model.project import Project, Source, as_project
-from dots_viewer.render.legend import (
-    time_text,
-    total_text,
-)
+from dots_viewer.render.legend import time_text, total_text
 from dots_viewer.render.offscreen import Offscreen
 
 _USUAL_WIDTH = 2400
@@ -49,34 +45,20 @@ def save_figure(
     """
     path, project = Path(path), as_project(source)
     require_suffix(path, FIGURE_SUFFIXES, "a figure")
-    flow = project.required_flow()
-    chosen = FigureOptions.of(flow, **options)
+    chosen = FigureOptions.of(project.required_flow(), **options)
     if len(chosen.views) > 1 and project.shows_a_flat_map:
         raise SettingsError("A flat map has only one view. Give one, or show on another shape.")
-    times = (np.arange(chosen.panels) / (chosen.panels - (not flow.is_loop))).tolist()
-    times, width = (
-        times if chosen.time is None else [chosen.time],
-        chosen.size[0] if chosen.size else _USUAL_WIDTH,
-    )
+    width, height = chosen.size or (_USUAL_WIDTH, None)
     with atomic_file(path) as temporary:
         project = replace(project, look=replace(project.look, range="animation"), wants_flow=True)
         if chosen.barycentres:
             project, rows = _blends(project, chosen.barycentres, chosen.views, width, part_of(report, 0, 0.9))
         else:
             make_drawable(project, part_of(report, 0, 0.1))
-            panels = _panels(
-                project,
-                chosen.views,
-                width / chosen.grid[1],
-                partial(_at_times, times),
-                len(times),
-                part_of(report, 0.1, 0.9),
-            )
-            rows = _rows(chosen, panels, [_label(flow, time) for time in times if project.look.time_label])
+            rows = _times(project, chosen, width, part_of(report, 0.1, 0.9))
         with rc_context(EMBEDDED_FONTS), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
-            figure = lay_out(project, width, chosen.size[1] if chosen.size else None, rows)
-            figure.savefig(temporary, dpi=DPI, transparent=chosen.transparent)
+            lay_out(project, width, height, rows).savefig(temporary, dpi=DPI, transparent=chosen.transparent)
         report(1.0)
 
 
@@ -88,8 +70,26 @@ def _label(flow: Flow, time: float) -> str:
     return f"{text}, {total}" if (total := total_text(flow, time)) else text
 
 
-def _at_times(times: list[float], shot: Project, report: Report) -> Iterator[Project]:
-    return (replace(shot, time=time) for time in times)
+def _times(project: Project, options: FigureOptions, width: int, report: Report) -> list[Row]:
+    """Where several views show the same times, only the last has their labels."""
+    flow, columns = project.required_flow(), options.grid[1]
+    spaced = (np.arange(options.panels) / (options.panels - (not flow.is_loop))).tolist()
+    times = spaced if options.time is None else [options.time]
+
+    def frames(shot: Project, _: Report) -> Iterator[Project]:
+        return (replace(shot, time=time) for time in times)
+
+    panels, _ = _panels(project, options.views, width / columns, frames, len(times), report)
+    labels = [_label(flow, time) for time in times if project.look.time_label]
+    names = options.views if len(options.views) > 1 else [""]
+    if options.time is not None and len(panels) > 1:
+        labels = [", ".join([name, *labels]) for name in names]
+        panels, names = [[each[0] for each in panels]], [""]
+    return [
+        Row(name, own[first : first + columns], labels[first : first + columns] if own is panels[-1] else [])
+        for first in range(0, len(panels[0]), columns)
+        for name, own in zip(names, panels, strict=True)
+    ]
 
 
 def _blends(
@@ -105,30 +105,23 @@ def _blends(
         )
     if len(views) > 1:
         raise SettingsError("A figure of barycentres has only one view; give one, or none.")
-    rows, last = lattice(count, side), project
+    rows = lattice(count, side)
     # To and fro, so that each starts from its neighbour.
     order = [weights for index, row in enumerate(rows) for weights in row[:: (-1) ** index]]
 
     def frames(shot: Project, check: Report) -> Iterator[Project]:
-        nonlocal last
-        for solved in solved_at(shot, order, check):
-            yield (last := solved)
+        return solved_at(shot, order, check)
 
     bare = replace(project, look=replace(project.look, arrows=False))
-    panels = dict(zip(order, _panels(bare, views, width / side, frames, len(order), report)[0], strict=True))
+    (drawn,), last = _panels(bare, views, width / side, frames, len(order), report)
+    panels = dict(zip(order, drawn, strict=True))
 
-    def label(weights: Weights) -> str:
-        return " : ".join(f"{100 * weight / sum(weights):.0f}" for weight in weights)
+    def laid_out(row: Sequence[Weights]) -> Row:
+        labels = [" : ".join(f"{100 * weight / sum(each):.0f}" for weight in each) for each in row]
+        indent = (side - len(row)) / 2
+        return Row("", [panels[each] for each in row], labels if project.look.time_label else [], indent)
 
-    return replace(last, look=project.look), [
-        Row(
-            "",
-            [panels[each] for each in row],
-            [*map(label, row)] if project.look.time_label else [],
-            (side - len(row)) / 2,
-        )
-        for row in rows
-    ]
+    return replace(last, look=project.look), [*map(laid_out, rows)]
 
 
 def _panels(
@@ -138,8 +131,11 @@ def _panels(
     frames: Callable[[Project, Report], Iterator[Project]],
     count: int,
     report: Report,
-) -> list[list[Array]]:
-    """For each view its `count` frames, on a clear ground. They are cropped alike, and at one scale."""
+) -> tuple[list[list[Array]], Project]:
+    """For each view its `count` frames, and the project that was drawn last.
+
+    The frames are on a clear ground, cropped alike, and at one scale.
+    """
     project = replace(project, look=replace(project.look, colour_bar=False, time_label=False))
     shots, aspect = [project], project.camera.aspect or 1.0
     if views:
@@ -160,7 +156,7 @@ def _panels(
                 frame = Image.fromarray(view.draw(each))
                 left, top, right, bottom = box = box or frame.getbbox() or (0, 0, 1, 1)
                 panels[-1].append(np.asarray(frame.crop((left - 2, top - 2, right + 2, bottom + 2))))
-    return panels
+    return panels, each
 
 
 def _from_one_distance(shots: list[Project]) -> list[Project]:
@@ -169,17 +165,4 @@ def _from_one_distance(shots: list[Project]) -> list[Project]:
     return [
         replace(shot, camera=each.zoomed(each.distance / farthest))
         for shot, each in zip(shots, cameras, strict=True)
-    ]
-
-
-def _rows(options: FigureOptions, panels: list[list[Array]], labels: list[str]) -> list[Row]:
-    """Where several views show the same times, only the last has their labels."""
-    columns, names = options.grid[1], options.views if len(options.views) > 1 else [""]
-    if options.time is not None and len(panels) > 1:
-        labels = [", ".join([name, *labels]) for name in names]
-        panels, names = [[each[0] for each in panels]], [""]
-    return [
-        Row(name, own[first : first + columns], labels[first : first + columns] if own is panels[-1] else [])
-        for first in range(0, len(panels[0]), columns)
-        for name, own in zip(names, panels, strict=True)
     ]

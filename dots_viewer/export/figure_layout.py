@@ -74,15 +74,9 @@ def lay_out(project: Project, width: int, height: int | None, rows: list[Row]) -
     spare = (height - em - gaps.sum() - zoom * heights.sum()) / len(rows)
 
     page, top = _Page(width, height, em, project), height - em - spare / 2
+    middles = left + cells.cumsum() - (cells + em) / 2
     for row, high, gap in zip(rows, zoom * heights, gaps, strict=True):
-        _add_row(
-            page,
-            row,
-            left + cells.cumsum() - (cells + em) / 2 + row.indent * cells[0],
-            top - high,
-            high,
-            zoom,
-        )
+        _add_row(page, row, middles + row.indent * cells[0], top - high, high, zoom)
         top -= high + gap + spare
     if has_key:
         _add_legends(page, scale, swatches, width - right)
@@ -112,7 +106,8 @@ def _add_row(page: _Page, row: Row, middles: Floats, bottom: float, high: float,
 def _add_legends(page: _Page, scale: Scale | None, swatches: tuple[Swatch, ...], left: float) -> None:
     em, key_height = page.em, 1.3 * page.em * len(swatches)
     corner = (left + 1.2 * em, 0.5 * em) if scale else (left + 0.3 * em, (page.height - key_height) / 2)
-    _add_key(page.figure, swatches, (corner[0] / page.width, corner[1] / page.height), page.font)
+    if swatches:
+        _add_key(page.figure, swatches, (corner[0] / page.width, corner[1] / page.height), page.font)
     if scale:
         title_room = 4.5 * em + (1.2 * em if ticks_of(scale).factor else 0)
         high = max(min(page.height - title_room - key_height, 16 * em), em)
@@ -123,8 +118,6 @@ def _add_legends(page: _Page, scale: Scale | None, swatches: tuple[Swatch, ...],
 def _add_key(
     figure: Figure, swatches: tuple[Swatch, ...], corner: tuple[float, float], text: dict[str, Any]
 ) -> None:
-    if not swatches:
-        return
     patches = [
         Patch(
             label=" " + shortened(each.text, _LONGEST_NAME),
@@ -135,14 +128,8 @@ def _add_key(
         for each in swatches
     ]
     spacing: dict[str, Any] = {"handlelength": 0.8, "handleheight": 0.9, "handletextpad": 0.2, "borderpad": 0}
-    key = figure.legend(
-        handles=patches,
-        loc=corner,
-        frameon=False,
-        fontsize=0.9 * text["size"],
-        labelcolor=text["color"],
-        **spacing,
-    )
+    size, ink = 0.9 * text["size"], text["color"]
+    key = figure.legend(handles=patches, loc=corner, frameon=False, fontsize=size, labelcolor=ink, **spacing)
     for label in key.get_texts():
         label.set_parse_math(False)
 
@@ -160,12 +147,7 @@ def _add_bar(place: Any, scale: Scale, lines: float, text: dict[str, Any]) -> No
         extend="both" if scale.is_floored else "max" if scale.is_capped else "neither",
     )
     bar.set_ticks([values[index] for index in kept], labels=[labels[index] for index in kept])
-    bar.outline.set(edgecolor=text["color"], linewidth=text["size"] / 20)
-    place.tick_params(
-        labelsize=0.9 * text["size"],
-        colors=text["color"],
-        length=text["size"] / 4,
-        width=text["size"] / 20,
-        pad=text["size"] / 3,
-    )
-    place.set_title(f"{TITLES[scale.field]}\n{factor}".strip(), loc="left", pad=1.1 * text["size"], **text)
+    size, ink = text["size"], text["color"]
+    bar.outline.set(edgecolor=ink, linewidth=size / 20)
+    place.tick_params(labelsize=0.9 * size, colors=ink, length=size / 4, width=size / 20, pad=size / 3)
+    place.set_title(f"{TITLES[scale.field]}\n{factor}".strip(), loc="left", pad=1.1 * size, **text)

@@ -42,25 +42,19 @@ def save_flows(
     table = flow.flows_between(regions, complete=True, report=report)
     kept = np.flatnonzero([True] * len(regions.names) + [bool(regions.labels.min() < 0), flow.can_grow])
     table = table[np.ix_(kept, kept)]
-    rows, columns = (
-        [[*regions.names, "(no region)", last][each] for each in kept] for last in ("(grown)", "(faded)")
-    )
+    names = [*regions.names, "(no region)"]
+    rows, columns = ([[*names, last][each] for each in kept] for last in ("(grown)", "(faded)"))
     if suffix == ".csv":
         lines = ([name, *row] for name, row in zip(rows, table.tolist(), strict=True))
         write_spreadsheet(path, [["from \\ to", *columns], *lines])
         return
-    from dots_viewer.export.charts.heat_map import (  # Matplotlib takes a second to load.
-        HeatMap,
-        save_heat_map,
-    )
+    from dots_viewer.export.charts.heat_map import HeatMap, save_heat_map  # Matplotlib is slow to load.
 
     shares, from_names = _heaviest_rows(100 * table / table.sum(), rows)
     shares, to_names = _heaviest_rows(shares.T, columns)
     named = shares[: len(to_names) - (to_names is not columns), : len(from_names) - (from_names is not rows)]
-    picture = HeatMap(
-        shares.T, from_names, to_names, "% of the mass", _cell_text, "YlGnBu", axes=("from", "to")
-    )
-    save_heat_map(picture._replace(top=float(named.max(initial=0))), path)
+    picture = HeatMap(shares.T, from_names, to_names, "% of the mass", _cell_text, "YlGnBu")
+    save_heat_map(picture._replace(axes=("from", "to"), top=float(named.max(initial=0))), path)
 
 
 def _heaviest_rows(table: Floats, names: list[str]) -> tuple[Floats, list[str]]:
@@ -71,10 +65,8 @@ def _heaviest_rows(table: Floats, names: list[str]) -> tuple[Floats, list[str]]:
     if len(names) <= _MOST_SHOWN // 2 or len(names) - len(heavy) < 2:
         return table, names
     others = np.delete(table, heavy, axis=0).sum(axis=0)
-    return np.vstack([table[heavy], others]), [
-        *(names[each] for each in heavy),
-        f"({len(names) - len(heavy):,} others)",
-    ]
+    kept = [names[each] for each in heavy]
+    return np.vstack([table[heavy], others]), [*kept, f"({len(names) - len(kept):,} others)"]
 
 
 def _cell_text(percent: float) -> str:

@@ -64,14 +64,8 @@ def save_movie(
             with tempfile.TemporaryDirectory() as folder:
                 palette = Path(folder) / "palette.png"
                 encode(film.frames(samples, part_of(report, 0, 0.1)), chosen.size, 1, PALETTE, palette)
-                encode(
-                    film.frames(every, part_of(report, 0.1, 1)),
-                    chosen.size,
-                    chosen.fps,
-                    CODECS[suffix],
-                    temporary,
-                    palette,
-                )
+                frames = film.frames(every, part_of(report, 0.1, 1))
+                encode(frames, chosen.size, chosen.fps, CODECS[suffix], temporary, palette)
         else:
             encode(film.frames(every, report), chosen.size, chosen.fps, CODECS[suffix], temporary)
 

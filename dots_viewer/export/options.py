@@ -109,10 +109,9 @@ class FigureOptions:
         if given.get("barycentres") is not None and of_times:
             raise SettingsError(f"A figure of barycentres has a layout of its own; leave out {of_times[0]}.")
         panels = 2 * len(flow.segments) + (not flow.is_loop)
-        usual: dict[str, Any] = (
-            {"panels": min(panels, _MOST_USUAL_PANELS)} if flow.painting.is_sequence else {}
-        )
-        return cls(**usual | given)
+        if flow.painting.is_sequence:
+            given.setdefault("panels", min(panels, _MOST_USUAL_PANELS))
+        return cls(**given)
 
     @property
     def grid(self) -> tuple[int, int]:
@@ -162,11 +161,9 @@ class MovieOptions:
         """By default it lasts as long as in the window, and a loop does not rest."""
         is_tour = bool(given.get("tour"))
         stretch = (len(flow.painting.keyframes) + 1) ** 0.5 if is_tour else flow.stretch
-        usual: dict[str, Any] = {
-            "duration": round(cls.duration * stretch, 1),
-            "hold": 0.0 if flow.is_loop or is_tour else cls.hold,
-        }
-        return cls(**usual | given)
+        given.setdefault("duration", round(cls.duration * stretch, 1))
+        given.setdefault("hold", 0.0 if flow.is_loop or is_tour else cls.hold)
+        return cls(**given)
 
     def times(self, is_loop: bool) -> list[float]:
         """The t of every frame. A loop or a tour leaves out t = 1, which its first frame shows."""

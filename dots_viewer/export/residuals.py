@@ -47,17 +47,11 @@ def _write_table(path: Path, flow: Flow) -> None:
 def _draw(plot: Any, flow: Flow) -> None:
     starts = np.cumsum([0, *(segment.iterations for segment in flow.segments)])
     width, is_crowded = 1.02 * max(starts[-1], 10), len(flow.segments) > 1 / _ROOM_FOR_A_NAME
+    line, style = "-" if is_crowded else ".-", {"markersize": 3, "linewidth": 0.7 if is_crowded else 1.5}
     for index, segment in enumerate(flow.segments):
         for (name, colour), values in zip(RESIDUAL_COLOURS.items(), segment.history[:, 2:].T, strict=True):
-            plot.plot(
-                starts[index] + segment.history[:, 0],
-                values,
-                "-" if is_crowded else ".-",
-                color=colour,
-                markersize=3,
-                linewidth=0.7 if is_crowded else 1.5,
-                label=None if index else rf"$\eta_\mathrm{{{name}}}$",
-            )
+            label = None if index else rf"$\eta_\mathrm{{{name}}}$"
+            plot.plot(starts[index] + segment.history[:, 0], values, line, color=colour, label=label, **style)
     plot.axhline(flow.settings.tol, color="#555b66", linestyle="--", linewidth=1, label="tol")
     plot.set_yscale("log", nonpositive="mask")
     plot.set(xlabel="iteration", ylabel="relative residual", xlim=(0, width))

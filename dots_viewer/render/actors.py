@@ -69,22 +69,29 @@ def point_set(points: Floats) -> Any:
 
 def cells_of(rows: Ints) -> Any:
     cells, offsets = vtkCellArray(), np.arange(0, rows.size + 1, rows.shape[1])
-    cells.SetData(
-        *(numpy_to_vtkIdTypeArray(ids.astype(np.int64), deep=True) for ids in (offsets, rows.ravel()))
-    )
+    arrays = (numpy_to_vtkIdTypeArray(ids.astype(np.int64), deep=True) for ids in (offsets, rows.ravel()))
+    cells.SetData(*arrays)
     return cells
 
 
 def _actor(renderer: Any) -> Any:
     actor, mapper = vtkActor(), vtkPolyDataMapper()
     mapper.SetInputData(vtkPolyData())
+    mapper.SetColorModeToDirectScalars()
     actor.SetMapper(mapper)
+    # Blending in the opaque pass is much cheaper than VTK's pass for translucent things.
+    actor.ForceOpaqueOn()
     renderer.AddActor(actor)
     return actor
 
 
 def lit_actor(renderer: Any) -> Any:
-    actor = _actor(renderer)
+    """Its colours come from its texture."""
+    actor, texture = _actor(renderer), vtkTexture()
+    texture.SetColorModeToDirectScalars()
+    texture.InterpolateOn()
+    texture.SetWrap(vtkTexture.ClampToEdge)
+    actor.SetTexture(texture)
     actor.GetMapper().ScalarVisibilityOff()
     light(actor, renderer)
     finish = actor.GetProperty()
@@ -99,15 +106,9 @@ class SurfaceActor:
     """The surface. Its colours come from a texture, so values are interpolated before they are mapped."""
 
     def __init__(self, renderer: Any) -> None:
-        self._actor, self._texture = lit_actor(renderer), vtkTexture()
+        self._actor = lit_actor(renderer)
         self._palette: Array | None = None
         self._base: Floats | None = None
-        self._actor.ForceOpaqueOn()
-        self._actor.GetMapper().SetColorModeToDirectScalars()
-        self._texture.SetColorModeToDirectScalars()
-        self._texture.InterpolateOn()
-        self._texture.SetWrap(vtkTexture.ClampToEdge)
-        self._actor.SetTexture(self._texture)
         finish = self._actor.GetProperty()
         finish.SetEdgeColor(0.42, 0.44, 0.48)
         finish.SetEdgeOpacity(0.55)
@@ -117,11 +118,8 @@ class SurfaceActor:
 
     def set_shape(self, shown: Shape, box: UnitBox) -> None:
         cut, sources, _ = shown.shading
-        self._points, self._triangles, self._sources = (
-            box.place(cut.vertices),
-            cut.triangles,
-            shown.sources[sources],
-        )
+        self._points, self._triangles = box.place(cut.vertices), cut.triangles
+        self._sources = shown.sources[sources]
         self._mesh = point_set(self._points)
         self._mesh.SetPolys(cells_of(self._triangles))
         self._mesh.GetPointData().SetNormals(numpy_to_vtk(cut.vertex_normals.astype(np.float32), deep=True))
@@ -141,7 +139,7 @@ class SurfaceActor:
         has_base, mapper = base is not None, self._actor.GetMapper()
         if palette is not self._palette or has_base != mapper.GetScalarVisibility():
             self._palette = palette
-            self._texture.SetInputData(image_of(palette if has_base else palette[..., :3]))
+            self._actor.GetTexture().SetInputData(image_of(palette if has_base else palette[..., :3]))
         if has_base != mapper.GetScalarVisibility():
             mapper.SetScalarVisibility(has_base)
             _shade_with_base(self._actor.GetShaderProperty(), has_base)
@@ -178,9 +176,6 @@ class Marks:
         """Marks of a higher `level` lie over the others."""
         self._shrinking = 0.998 - 0.001 * level
         self._actor, self._width, self._opacity = _actor(renderer), width, opacity
-        # Blending in the opaque pass is much cheaper than VTK's pass for translucent things.
-        self._actor.ForceOpaqueOn()
-        self._actor.GetMapper().SetColorModeToDirectScalars()
         self._actor.GetProperty().LightingOff()
         self._actor.VisibilityOff()
         self._actor.GetProperty().SetRenderPointsAsSpheres(width > _WIDEST_SQUARE)

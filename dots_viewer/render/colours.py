@@ -229,25 +229,16 @@ def _scale(flow: Flow, look: Look, time: float, values: Floats) -> Scale:
         span = max(span, 1e-6 * abs(low), 1e-6 * abs(high))
         low, high = (low, low + span) if look.high is None else (high - span, high)
     power, is_typed = look.power if field == "density" else 1.0, (look.low, look.high) != (None, None)
-    return Scale(
-        field,
-        look.colours,
-        low,
-        high,
-        power,
-        look.threshold,
-        is_typed,
-        flow.settings.capacity if field == "density" else None,
-    )
+    most = flow.settings.capacity if field == "density" else None
+    return Scale(field, look.colours, low, high, power, look.threshold, is_typed, most)
 
 
 @cache
 def _ramp(colours: str, field: str, has_threshold: bool) -> tuple[Floats, Floats]:
     """The colours, and how much of the surface each covers."""
     along = np.linspace(0, 1, _SHADES)[:, None]
-    cover = (
-        _smooth_step(along / _FADE_IN) if field == "density" and not has_threshold else np.ones_like(along)
-    )
+    fades_in = field == "density" and not has_threshold
+    cover = _smooth_step(along / _FADE_IN) if fades_in else np.ones_like(along)
     return colours_along("diverging" if field == "growth" else colours, along[:, 0]), cover
 
 

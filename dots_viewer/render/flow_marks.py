@@ -48,9 +48,8 @@ def trails(
         return points, fade
     # Those that reach the keyframe go on for a while, and fade as their successors appear.
     old, old_fade = _while_alive(_along(arrivals, shown, (in_segments + 1) / 2), room)
-    return np.concatenate([old, points]), np.concatenate(
-        [(1 - new_share) * old_fade, max(new_share, 0) * fade]
-    )
+    fades = (1 - new_share) * old_fade, max(new_share, 0) * fade
+    return np.concatenate([old, points]), np.concatenate(fades)
 
 
 def _while_alive(points: Floats, room: float) -> tuple[Floats, Floats]:
@@ -106,10 +105,8 @@ def arrows(flow: Flow, shown: Shape, time: float, threshold: float) -> Floats:
     spacing = _ARROW_SPACING * np.sqrt(shown.original.surface.area)
     sites = _spread_vertices(shown.original.surface, spacing)
     sites = sites[density[shown.sources[sites]] > max(0.04 * flow.ceiling_of(density), threshold)]
-    normals, shafts = (
-        surface.vertex_normals[sites],
-        shown.directions(flow.velocity_at(time)[shown.sources[sites]], sites),
-    )
+    normals = surface.vertex_normals[sites]
+    shafts = shown.directions(flow.velocity_at(time)[shown.sources[sites]], sites)
     shafts -= normals * np.einsum("ij,ij->i", shafts, normals)[:, None]
     shafts *= spacing / (flow.distance / np.sqrt(flow.mean_mass) or 1)
     if not shown.is_true:

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from vtkmodules.util.numpy_support import numpy_to_vtk
-from vtkmodules.vtkRenderingCore import vtkTexture
 
 from core.arrays import Array, Floats
 from core.geometry.shapes.shape import Shape
@@ -50,17 +49,11 @@ class GroundActor:
     """The actor of the obstacles. It draws only their triangles, so a scene without any pays nothing."""
 
     def __init__(self, renderer: Any) -> None:
-        self._actor, texture = lit_actor(renderer), vtkTexture()
+        self._actor = lit_actor(renderer)
         self._shown: tuple[Shape, Floats | None] | None = None
-        texture.InterpolateOn()
-        texture.SetWrap(vtkTexture.ClampToEdge)
-        texture.SetColorModeToDirectScalars()
-        texture.SetInputData(image_of(_palette()))
-        self._actor.SetTexture(texture)
-        self._actor.ForceOpaqueOn()
-        self._actor.GetShaderProperty().AddFragmentShaderReplacement(
-            "//VTK::TCoord::Impl", True, _HATCHING, False
-        )
+        self._actor.GetTexture().SetInputData(image_of(_palette()))
+        shaders = self._actor.GetShaderProperty()
+        shaders.AddFragmentShaderReplacement("//VTK::TCoord::Impl", True, _HATCHING, False)
 
     def set_eye(self, eye: Floats) -> None:
         """In front of the surface, and behind the marks."""

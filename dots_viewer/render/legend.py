@@ -81,9 +81,8 @@ def colour_bar(scale: Scale, em: int, room: int, ink: str) -> Array:
     font, title = _font(em), TITLES[scale.field]
     ticks, labels, factor = ticks_of(scale)
     top, height, thickness = int((3.6 if factor else 2.4) * em), min(12 * em, int(0.4 * room)), int(0.95 * em)
-    width = max(
-        font.getlength(title), font.getlength(factor), 1.6 * em + max(map(font.getlength, labels), default=0)
-    )
+    widest_label = max(map(font.getlength, labels), default=0)
+    width = max(font.getlength(title), font.getlength(factor), 1.6 * em + widest_label)
     image, draw = _canvas(width, top + height + em, ink)
     draw.text((0, 0), title, ink, font)
     draw.text((0, 1.25 * em), factor, ink, font)
@@ -116,7 +115,13 @@ class Swatch(NamedTuple):
 
 def density_swatches(project: Project) -> tuple[Swatch, ...]:
     """What the view of the densities shows. By origin, the initial one has no single colour."""
-    swatches = _density_swatches(project)
+    if project.between:
+        index, sides = project.keyframe, zip(companions(project).items(), END_COLOURS.values(), strict=True)
+        beside = (Swatch(side, colour, is_outline=True) for (side, others), colour in sides if others)
+        swatches = Swatch(f"keyframe {index + 1}", keyframe_colour(project, index)), *beside
+    else:
+        labels = (role.label for role in project.painting.roles.values())
+        swatches = tuple(map(Swatch, labels, END_COLOURS.values()))
     return swatches[1:] if shows_starting_colours(project) else swatches
 
 
@@ -130,17 +135,6 @@ def origin_swatches(project: Project) -> tuple[Swatch, ...]:
     if regions and flow.initial[regions.labels < 0].any():
         entries.append(("no region", NO_ORIGIN))
     return tuple(Swatch(name, "#" + bytes(to_bytes(colour)).hex()) for name, colour in entries)
-
-
-def _density_swatches(project: Project) -> tuple[Swatch, ...]:
-    if not project.between:
-        labels = (role.label for role in project.painting.roles.values())
-        return tuple(map(Swatch, labels, END_COLOURS.values()))
-    index, sides = project.keyframe, zip(companions(project).items(), END_COLOURS.values(), strict=True)
-    return (
-        Swatch(f"keyframe {index + 1}", keyframe_colour(project, index)),
-        *(Swatch(side, colour, is_outline=True) for (side, others), colour in sides if others),
-    )
 
 
 @lru_cache(maxsize=4)

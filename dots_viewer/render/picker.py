@@ -18,10 +18,8 @@ class Picker:
     def __init__(self, shown: Shape) -> None:
         """It looks at the shown shape, and gives points of the mesh."""
         self.shown, surface = shown, shown.surface
-        self._box, self._middle = (
-            UnitBox(surface),
-            (surface.vertices.min(axis=0) + surface.vertices.max(axis=0)) / 2,
-        )
+        self._box = UnitBox(surface)
+        self._middle = (surface.vertices.min(axis=0) + surface.vertices.max(axis=0)) / 2
         self._mesh = pv.PolyData.from_regular_faces(self._box.place(surface.vertices), surface.triangles)
         self._locator, self._cell = vtkStaticCellLocator(), vtkGenericCell()
         self._locator.SetDataSet(self._mesh)

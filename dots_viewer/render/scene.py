@@ -56,41 +56,28 @@ class Scene:
         renderer.CreateLight()  # The surface brings its own lamps, but VTK shades nothing in the dark.
         self._surface_actor = SurfaceActor(renderer)
         self._ground = GroundActor(renderer)
-        self._rim = Marks(renderer, "#7d828b", 1.2)
-        self._borders = Marks(renderer, "#2b2f38", 1.0, 0.62)
-        self._outlines = {end: Marks(renderer, END_COLOURS[end], 1.4, 0.6) for end in ENDS}
-        self._full = Marks(renderer, FULL_COLOUR, 2.0, 0.95)
-        self._contours = Marks(renderer, _INK, 1.0, 0.45)
-        self._trails, self._particles = (
-            Marks(renderer, "#ffffff", 1.1, 0.55),
-            Marks(renderer, "#ffffff", 2.0, 0.95),
-        )
-        self._halos, self._arrows = Marks(renderer, "#ffffff", 3.2, 0.55), Marks(renderer, _INK, 1.5, 0.95)
-        self._highlight, self._cursor = Marks(renderer, "#e0218a", 1.0, 0.55), Marks(renderer, _INK, 2.0)
-        self._reach = Marks(renderer, "#3a2cb8", 3.0)
+        self._all_marks: list[Marks] = []
+
+        def marks(colour: str, width: float, opacity: float = 1.0, level: int = 0) -> Marks:
+            self._all_marks.append(Marks(renderer, colour, width, opacity, level))
+            return self._all_marks[-1]
+
+        self._rim, self._borders = marks("#7d828b", 1.2), marks("#2b2f38", 1.0, 0.62)
+        self._outlines = {end: marks(END_COLOURS[end], 1.4, 0.6) for end in ENDS}
+        self._full, self._contours = marks(FULL_COLOUR, 2.0, 0.95), marks(_INK, 1.0, 0.45)
+        self._trails, self._particles = marks("#ffffff", 1.1, 0.55), marks("#ffffff", 2.0, 0.95)
+        self._halos, self._arrows = marks("#ffffff", 3.2, 0.55), marks(_INK, 1.5, 0.95)
+        self._highlight, self._cursor = marks("#e0218a", 1.0, 0.55), marks(_INK, 2.0)
+        self._reach = marks("#3a2cb8", 3.0)
         blue, orange = END_COLOURS.values()
-        self._path_halo = Marks(renderer, "#ffffff", 6.0, 0.9, level=1)
-        self._dot_halo = Marks(renderer, "#ffffff", 16.0, level=3)
+        self._path_halo, self._dot_halo = marks("#ffffff", 6.0, 0.9, level=1), marks("#ffffff", 16.0, level=3)
         self._path = {
-            "before": Marks(renderer, blue, 3.2, level=2),
-            "after": Marks(renderer, orange, 3.2, level=2),
-            "start": Marks(renderer, blue, 12.0, level=5),
-            "end": Marks(renderer, orange, 12.0, level=5),
-            "now": Marks(renderer, _INK, 9.0, level=7),
+            "before": marks(blue, 3.2, level=2),
+            "after": marks(orange, 3.2, level=2),
+            "start": marks(blue, 12.0, level=5),
+            "end": marks(orange, 12.0, level=5),
+            "now": marks(_INK, 9.0, level=7),
         }
-        motion = self._full, self._contours, self._trails, self._particles, self._halos, self._arrows
-        self._all_marks = (
-            self._rim,
-            self._borders,
-            self._path_halo,
-            self._dot_halo,
-            *self._path.values(),
-            *self._outlines.values(),
-            *motion,
-            self._highlight,
-            self._cursor,
-            self._reach,
-        )
         self._legend, self._time_label = Overlay(renderer), Overlay(renderer)
         self._ground_key, self._total_curve = Overlay(renderer), Overlay(renderer)
         self._pad = Overlay(renderer)
@@ -200,41 +187,34 @@ class Scene:
         flow, look = project.shown_flow, project.look
         obstacles = (flow.painting if flow and self._is_export else project).obstacles
         self._ground.show(project.shown, obstacles, self._box)
-        full = (
-            (legend.Swatch("full", FULL_COLOUR, is_outline=True),) if _flow_with_full_places(project) else ()
-        )
-        kinds = (
-            legend.ground_swatches(obstacles) + full if look.colour_bar and self._has_room_for_text else ()
-        )
+        kinds: tuple[legend.Swatch, ...] = ()
+        if look.colour_bar and self._has_room_for_text:
+            kinds = legend.ground_swatches(obstacles)
+            if _flow_with_full_places(project):
+                kinds += (legend.Swatch("full", FULL_COLOUR, is_outline=True),)
         key = legend.key(kinds, self._em, BACKDROPS[look.background].ink) if kinds else None
         self._lay_over(self._ground_key, key, int(1.4 * self._em), self._em)
 
     def _draw_outlines(self, project: Project) -> None:
-        kind = flow.painting.kind if (flow := project.shown_flow) else Through()
+        kind, shown = flow.painting.kind if (flow := project.shown_flow) else Through(), project.shown
         for (end, marks), densities in zip(self._outlines.items(), _to_outline(project), strict=True):
             if not are_identical(densities, self._outlined[marks]):
                 self._outlined[marks] = densities
-                lines = [
-                    flow_marks.outline(project.shown, each, kind.outline_level(end, each))
-                    for each in densities
-                ]
+                lines = [flow_marks.outline(shown, each, kind.outline_level(end, each)) for each in densities]
                 self._mark(marks, np.concatenate(lines) if lines else None)
 
     def _draw_frame(self, project: Project) -> None:
         colours, flow, look = colouring(project, self._tracks.origins), project.shown_flow, project.look
         self.scale = colours.scale
         self._surface_actor.set_colours(colours)
-        arrows = (
-            flow_marks.arrows(flow, project.shown, project.time, look.threshold)
-            if flow and look.arrows
-            else None
-        )
+        shown, time = project.shown, project.time
+        arrows = flow_marks.arrows(flow, shown, time, look.threshold) if flow and look.arrows else None
         self._mark(self._halos, arrows)
         self._mark(self._arrows, arrows)
-        lines = flow_marks.contours(project.shown, colours.places) if flow and look.contours else None
+        lines = flow_marks.contours(shown, colours.places) if flow and look.contours else None
         self._mark(self._contours, lines)
         full = _flow_with_full_places(project)
-        self._mark(self._full, flow_marks.at_capacity(full, project.shown, project.time) if full else None)
+        self._mark(self._full, flow_marks.at_capacity(full, shown, time) if full else None)
 
     def _draw_particles(self, project: Project) -> None:
         trails: Floats | None = None
@@ -262,20 +242,14 @@ class Scene:
         em, ink = self._em, BACKDROPS[look.background].ink
         if not self._has_room_for_text:
             look = replace(look, colour_bar=False, time_label=False)
-        key = None
+        key, swatches_of = None, legend.origin_swatches if flow else legend.density_swatches
         if look.colour_bar and self.scale:
             key = legend.colour_bar(self.scale, em, height, ink)
-        elif look.colour_bar and (
-            swatches := (legend.origin_swatches if flow else legend.density_swatches)(project)
-        ):
+        elif look.colour_bar and (swatches := swatches_of(project)):
             key = legend.key(swatches, em, ink)
         key_width = 0 if key is None else key.shape[1]
-        self._lay_over(
-            self._legend,
-            key,
-            width - key_width - int(np.clip(_LEGEND_WIDTH * em - key_width, 0.5 * em, 1.3 * em)),
-            em,
-        )
+        gap = int(np.clip(_LEGEND_WIDTH * em - key_width, 0.5 * em, 1.3 * em))
+        self._lay_over(self._legend, key, width - key_width - gap, em)
         label = legend.time_label(project, em, ink) if flow and look.time_label else None
         self._lay_over(self._time_label, label, int(1.4 * em), height - 3 * em)
         curve = legend.total_curve(flow, project.time, em, ink) if flow and look.time_label else None
@@ -291,9 +265,6 @@ class Scene:
             x, y = (self._covered - (left, bottom)).T
             if ((x >= 0) & (x <= pixels.shape[1]) & (y >= 0) & (y <= pixels.shape[0])).any():
                 margin, colour = self._em // 2, BACKDROPS[self._project.look.background].bottom
-                pixels, left, bottom = (
-                    legend.on_a_card(pixels, colour, margin),
-                    left - margin,
-                    bottom - margin,
-                )
+                pixels = legend.on_a_card(pixels, colour, margin)
+                left, bottom = left - margin, bottom - margin
         overlay.show(pixels, left, bottom)

@@ -46,16 +46,12 @@ def save_heat_map(table: HeatMap, path: Path) -> None:
     plot, colours = figure.add_axes((0, 0, 1, 1)), colormaps[table.colours].with_extremes(bad=_MISSING_COLOUR)
     top = table.top or float(np.nanmax(values)) or 1.0
     image = plot.imshow(values, colours, vmin=0, vmax=top, interpolation="none", aspect="auto")
-    bar = figure.colorbar(
-        image,
-        figure.add_axes((1 + 0.15 / width, 0, 0.16 / width, max(1, 1.5 / height))),
-        extend="max" if np.nanmax(values) > top else "neither",
-    )
+    beside = figure.add_axes((1 + 0.15 / width, 0, 0.16 / width, max(1, 1.5 / height)))
+    bar = figure.colorbar(image, beside, extend="max" if np.nanmax(values) > top else "neither")
     bar.set_label(table.quantity, size=10)
     bar.ax.tick_params(labelsize=8)
     for axes in plot, bar.ax:
-        for spine in axes.spines.values():
-            spine.set_visible(False)
+        axes.spines[:].set_visible(False)
     _label(plot, table)
     if count <= _MOST_WITH_NUMBERS:
         for (row, column), value in np.ndenumerate(values):
@@ -71,16 +67,14 @@ def save_heat_map(table: HeatMap, path: Path) -> None:
 def _label(plot: Axes, table: HeatMap) -> None:
     family, count = label_fonts(), max(table.values.shape)
     step = math.ceil(count / _MOST_LABELS)
-    for axis, labels, title in zip(
-        (plot.yaxis, plot.xaxis), (table.rows, table.columns), table.axes, strict=True
-    ):
+    sides = (plot.yaxis, table.rows), (plot.xaxis, table.columns)
+    for (axis, labels), title in zip(sides, table.axes, strict=True):
         places = range(0, len(labels), step)
         texts = [shortened(labels[place], _LONGEST_LABEL) for place in places]
         axis.set_ticks(places, texts, size=9 if count / step <= 40 else 7, family=family, parse_math=False)
         axis.set_label_text(title, size=10)
     if max(map(len, texts)) * count / step > 30:
+        angle = 45 if count / step <= 30 else 90
         for text in plot.get_xticklabels():
-            text.set(
-                rotation=45 if count / step <= 30 else 90, rotation_mode="anchor", ha="right", va="center"
-            )
+            text.set(rotation=angle, rotation_mode="anchor", ha="right", va="center")
     plot.tick_params(length=0 if step == 1 else 2, pad=5)

@@ -42,13 +42,8 @@ class Scatter(NamedTuple):
             for axis in axes
         ]
         if groups is None or len(names := dict.fromkeys(filter(None, groups))) > len(_COLOURS):
-            return cls(
-                points,
-                [shortened(each, _LONGEST_LABEL) for each in labels],
-                [_COLOURS[0]] * len(labels),
-                {},
-                titles,
-            )
+            short = [shortened(each, _LONGEST_LABEL) for each in labels]
+            return cls(points, short, [_COLOURS[0]] * len(labels), {}, titles)
         key = dict(zip(names, _COLOURS, strict=False))
         short = [
             shortened(label.removeprefix(f"{group}: "), _LONGEST_LABEL)
@@ -63,10 +58,8 @@ def place_labels(points: Floats, sizes: Floats, radius: float, frame: Floats) ->
     All are in pixels, and the frame is its two corners. The outermost points are labelled first.
     """
     known = np.flatnonzero(~np.isnan(points[:, 0]))
-    centres, halves = (
-        np.vstack([points, np.full_like(points, np.nan)]),
-        np.vstack([np.full_like(sizes, radius), sizes / 2]),
-    )
+    centres = np.vstack([points, np.full_like(points, np.nan)])
+    halves = np.vstack([np.full_like(sizes, radius), sizes / 2])
     for index in known[np.argsort(-np.linalg.norm(points[known] - frame.mean(axis=0), axis=1))][:MANY_POINTS]:
         half = sizes[index] / 2
         for side in _SIDES:

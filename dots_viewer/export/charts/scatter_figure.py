@@ -39,9 +39,8 @@ def save_scatter(scatter: Scatter, path: Path) -> None:
     if scatter.key:
         marks = [Line2D([], [], color=colour, marker="o", linestyle="") for colour in scatter.key.values()]
         key = plot.legend(marks, ["x"] * len(marks), loc=(0, 1.01), ncols=4, frameon=False, handletextpad=0)
-        for text, name in zip(
-            key.get_texts(), scatter.key, strict=True
-        ):  # A name may start with _ or hold $.
+        # A name may start with _ or hold $.
+        for text, name in zip(key.get_texts(), scatter.key, strict=True):
             text.set(text=shortened(name, 24), size=9, family=label_fonts(), parse_math=False)
     save_chart(figure, path)
 
