@@ -72,12 +72,8 @@ def open_window(source: Project | Sequence[Path] = (), is_guest: bool = False) -
 
 def _begin(window: MainWindow, paths: Sequence[Path]) -> None:
     if orphan := choose_orphan(window):
-        file.load(
-            window.context,
-            "the unsaved painting",
-            partial(recover, orphan),
-            partial(window.recovery.adopt, orphan),
-        )
+        adopt = partial(window.recovery.adopt, orphan)
+        file.load(window.context, "the unsaved painting", partial(recover, orphan), adopt)
     elif len(paths) > 1:
         file.take_files(window.context, paths)
     elif paths:
@@ -108,9 +104,8 @@ class ErrorDialog:
             box = message_box(self._window, QMessageBox.Icon.Warning, "That cannot be done.", str(error))
         else:
             advice = f"{kind.__name__}: {error}\n\nYour work is still open. Save it before you go on."
-            box = message_box(
-                self._window, QMessageBox.Icon.Critical, "Something unexpected went wrong.", advice
-            )
+            headline = "Something unexpected went wrong."
+            box = message_box(self._window, QMessageBox.Icon.Critical, headline, advice)
             box.setDetailedText("".join(traceback.format_exception(kind, error, trace)))
         self._is_showing = True
         box.finished.connect(lambda: setattr(self, "_is_showing", False))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QEvent, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QScrollArea, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMainWindow, QScrollArea, QSplitter
 
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.ui.background.kernel_loader import KernelLoader
@@ -22,8 +22,8 @@ from dots_viewer.ui.commands.menu_bar import COMMANDS, MENUS
 from dots_viewer.ui.common.keyboard import CONTROL, Keyboard
 from dots_viewer.ui.common.notices import Notices
 from dots_viewer.ui.common.preferences import preferences
-from dots_viewer.ui.common.widgets import OneLine, label, room_on_screen
-from dots_viewer.ui.dialogs.messages import TITLE, Button, ask
+from dots_viewer.ui.common.widgets import OneLine, column, holder, label, room_on_screen
+from dots_viewer.ui.dialogs.messages import TITLE, agrees
 from dots_viewer.ui.panels.banner import Banner
 from dots_viewer.ui.panels.blend import BlendPanel
 from dots_viewer.ui.panels.densities import DensitiesPanel
@@ -42,16 +42,6 @@ _MOUSE_HINT = (
     "Drag beside the surface to turn · right-drag to pan · wheel to zoom · "
     f"{CONTROL} erases, Shift smooths · F1 for more"
 )
-
-
-def _column(*widgets: QWidget, grows: QWidget) -> QWidget:
-    column = QWidget()
-    layout = QVBoxLayout(column)
-    layout.setContentsMargins(0, 0, 0, 0)
-    layout.setSpacing(0)
-    for widget in widgets:
-        layout.addWidget(widget, int(widget is grows))
-    return column
 
 
 class MainWindow(QMainWindow):
@@ -98,36 +88,25 @@ class MainWindow(QMainWindow):
         for menu in MENUS:
             self.menuBar().addMenu(actions.menu(menu))
         self.tasks.add_cancel_button(actions[solve.cancel_task])
-        self.surface_panel, self.densities_panel = (
-            SurfacePanel(document, actions),
-            DensitiesPanel(document, actions),
-        )
-        self.solve_panel, self.look_panel = (
-            SolvePanel(document, actions, self.notices, self.solver),
-            LookPanel(document, self.notices),
-        )
+        self.surface_panel = SurfacePanel(document, actions)
+        self.densities_panel = DensitiesPanel(document, actions)
+        self.solve_panel = SolvePanel(document, actions, self.notices, self.solver)
+        self.look_panel = LookPanel(document, self.notices)
         self.problem_panel = ProblemPanel(document, actions, self.solve_panel.settings["reach"])
-        panels = _column(
-            self.surface_panel,
-            self.problem_panel,
-            self.densities_panel,
-            self.solve_panel,
-            self.look_panel,
-            grows=self.solve_panel,
-        )
+        above = self.surface_panel, self.problem_panel, self.densities_panel
+        panels = holder(column(*above, self.solve_panel, self.look_panel, spacing=0, grows=self.solve_panel))
         self.side = QScrollArea(widgetResizable=True)
         self.side.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.side.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.side.setWidget(panels)
         self.side.setMinimumWidth(max(panels.minimumSizeHint().width() + 8, 330))
-        self.banner, self.timeline = (
-            Banner(document, self.notices, actions),
-            Timeline(document, actions, self.player, self.solver),
-        )
+        self.banner = Banner(document, self.notices, actions)
+        self.timeline = Timeline(document, actions, self.player, self.solver)
         self._splitter = QSplitter(childrenCollapsible=False, handleWidth=1)
         self._splitter.addWidget(self.side)
         self._splitter.addWidget(views := QSplitter(childrenCollapsible=False, handleWidth=1))
-        views.addWidget(_column(self.banner, self.viewport, self.timeline, grows=self.viewport))
+        middle = column(self.banner, self.viewport, self.timeline, spacing=0, grows=self.viewport)
+        views.addWidget(holder(middle))
         self.study_panel = StudyPanel(self.context)
         self.blend_panel = BlendPanel(document, actions, self.viewport.canvas)
         self._beside = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=1)
@@ -187,12 +166,7 @@ class MainWindow(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if self.document.busy and not self._may_close:
-            if (
-                ask(
-                    self, f"{self.tasks.title} is still going.", "Cancel it, and quit?", Button.No, Button.Yes
-                )
-                == Button.Yes
-            ):
+            if agrees(self, f"{self.tasks.title} is still going.", "Cancel it, and quit?"):
                 self.tasks.cancel(then=self.close)
             event.ignore()
         elif self.document.is_modified and not self._may_close:
@@ -204,15 +178,8 @@ class MainWindow(QMainWindow):
             preferences().setValue("splitter", self._splitter.saveState())
             self.document.unsubscribe_all()
             self.viewport.canvas.removeEventFilter(self._pointer)
-            for part in (
-                self.player,
-                self.solver,
-                self._tracer,
-                self.tasks,
-                self.recovery,
-                self.notices,
-                self.viewport,
-            ):
+            workers = self.solver, self._tracer, self.tasks, self.recovery
+            for part in self.player, *workers, self.notices, self.viewport:
                 part.shut_down()
             self.kernels.close()
             self.closed.emit()

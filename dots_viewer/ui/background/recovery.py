@@ -78,9 +78,8 @@ def choose_orphan(parent: QWidget) -> Path | None:
     """Ask about each copy that a crash left, until the user opens one or puts it off."""
     for copy in _orphans():
         when = time.strftime("%Y-%m-%d at %H:%M", time.localtime(copy.stat().st_mtime))
-        headline = (
-            f"DOTs Viewer did not close properly. Painting on {_origin(copy)[0]} from {when} was not saved."
-        )
+        name, _ = _origin(copy)
+        headline = f"DOTs Viewer did not close properly. Painting on {name} from {when} was not saved."
         others = Button.Discard | Button.Cancel
         answer = ask(parent, headline, "Open it again? Cancel keeps it for later.", Button.Open, others)
         if answer != Button.Discard:

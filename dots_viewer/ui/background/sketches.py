@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, QTimer
@@ -71,9 +72,7 @@ class Sketches(QObject):
     def _start_next(self) -> None:
         if (project := self._next) and not self._worker.is_running:
             self._next, is_seen = None, self.is_active
-            self._worker.start(
-                lambda: self._sketch(project), lambda flow: self._finish(project, flow, is_seen)
-            )
+            self._worker.start(partial(self._sketch, project), partial(self._finish, project, is_seen))
 
     def _sketch(self, project: Project) -> Flow | None:
         """On the worker's thread. The solve that follows will report a problem that cannot be solved."""
@@ -98,7 +97,7 @@ class Sketches(QObject):
             return flow
         return None
 
-    def _finish(self, project: Project, outcome: Any, is_seen: bool) -> None:
+    def _finish(self, project: Project, is_seen: bool, outcome: Any) -> None:
         is_last = self._next is None
         self._start_next()
         if self.is_active and is_seen and isinstance(outcome, Flow):

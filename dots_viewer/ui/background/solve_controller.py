@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Signal
@@ -90,9 +91,7 @@ class SolveController(QObject):
             self._starts_again = True
         else:
             self._asked, self._has_shown, self.progress = project, False, None
-            self._worker.start(
-                lambda: self._announced_work(project), lambda outcome: self._finish(project, outcome)
-            )
+            self._worker.start(partial(self._announced_work, project), partial(self._finish, project))
             self._document.set(solving=True)
 
     def stop(self) -> None:
@@ -201,6 +200,7 @@ class SolveController(QObject):
             self._solver = mesh, Solver(mesh)
         next_report, next_preview = time.monotonic() + _SECONDS_BETWEEN_REPORTS, 0.0
         last, follows_a_sketch = project.flow, isinstance(project.kind, Blend)
+        pause = _SECONDS_BETWEEN_PREVIEWS / (2 if follows_a_sketch else 1)
 
         def flow_of(sequence: SequenceSolution) -> Flow:
             nonlocal last
@@ -220,10 +220,7 @@ class SolveController(QObject):
             if now >= next_preview and is_under_way and not stop.is_set():
                 flow = flow_of(progress.snapshot())
                 self._worker.tell(lambda: self._show(project, flow))
-                next_preview = now + max(
-                    _SECONDS_BETWEEN_PREVIEWS / (2 if follows_a_sketch else 1),
-                    (time.monotonic() - now) / _SHARE_FOR_PREVIEWS,
-                )
+                next_preview = now + max(pause, (time.monotonic() - now) / _SHARE_FOR_PREVIEWS)
 
         try:
             sequence = solve_painting(

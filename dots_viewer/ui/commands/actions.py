@@ -12,16 +12,7 @@ from dots_viewer.ui.common.notices import Offer
 from dots_viewer.ui.common.theme import icon
 from dots_viewer.ui.common.widgets import tip
 
-_STATE: tuple[Topic, ...] = (
-    "settings",
-    "flow",
-    "wants_flow",
-    "undo_stack",
-    "brush",
-    "playback",
-    "pending",
-    "look",
-)
+_STATE: tuple[Topic, ...] = "settings", "flow", "wants_flow", "undo_stack", "brush", "playback", "pending"
 
 
 class Actions(dict[Offer, QAction]):
@@ -31,7 +22,7 @@ class Actions(dict[Offer, QAction]):
         self._context, self._commands = context, list(commands)
         super().__init__({each: self._action(each) for each in self._commands})
         context.window.addActions(list(self.values()))
-        context.document.follow(self._update, *PAINTING, *_STATE, "live", "solving", "busy")
+        context.document.follow(self._update, *PAINTING, *_STATE, "look", "live", "solving", "busy")
 
     def menu(self, menu: Menu) -> QMenu:
         made = QMenu(menu.title, self._context.window)

@@ -58,9 +58,8 @@ def advice_after_loading(project: Project, news: str) -> Notice | None:
 def _on_covered_mass(project: Project) -> Notice | None:
     if (share := max(keyframes_under_walls(project.painting))) <= MOST:
         return None
-    remedy = (
-        "Erase the walls there, or paint elsewhere." if share > NEARLY_ALL else "Are the obstacles inverted?"
-    )
+    is_buried = share > NEARLY_ALL
+    remedy = "Erase the walls there, or paint elsewhere." if is_buried else "Are the obstacles inverted?"
     return Notice(f"{describe_mass_under_walls(project.painting)} {remedy}", True, (obstacle_edits.invert,))
 
 
@@ -72,10 +71,8 @@ def _on_balance(project: Project) -> Notice | None:
     where, surface = "in the keyframes" if project.between else "at the two ends", project.mesh
     if side := unbalanced_side(surface, is_pink):
         areas = open_ground(surface, project.obstacles).vertex_areas
-        shares = [
-            each @ (areas * (surface.file_of_vertex == 0)) / (each @ areas)
-            for each in project.painting.keyframes
-        ]
+        on_the_side = areas * (surface.file_of_vertex == 0)
+        shares = [each @ on_the_side / (each @ areas) for each in project.painting.keyframes]
         low, high = (min(shares), max(shares)) if project.between else shares
         span = f"from {100 * low:.2f} % to {100 * high:.2f} %"
         text = f"Mass cannot cross between the hemispheres, but the share of {side} goes {span}."

@@ -27,9 +27,8 @@ def set_weights(document: Document, weights: Weights, goes_on: bool = False) -> 
 def has_blend(document: Document) -> bool:
     """Whether there is a result, and it is a blend of as many densities as the painting's."""
     flow, painting = document.project.flow, document.painting
-    return bool(
-        flow and isinstance(painting.kind, Blend) and flow.painting.arrangement == painting.arrangement
-    )
+    is_blend = isinstance(painting.kind, Blend)
+    return bool(flow and is_blend and flow.painting.arrangement == painting.arrangement)
 
 
 def shows_plain_mean(document: Document) -> bool:
@@ -76,8 +75,7 @@ def keep(context: Context) -> None:
     document, flow = context.document, context.document.project.required_flow()
     mean, painting, index = flow.density_at(1), document.painting, len(document.painting.keyframes)
     keyframes = *painting.keyframes, mean if flow.can_grow else of_peak_one(mean)
-    document.edit(
-        "Keep the Barycentre", painting.with_keyframes(keyframes, Blend((*weights_of(painting.kind), 0)))
-    )
+    kind = Blend((*weights_of(painting.kind), 0))
+    document.edit("Keep the Barycentre", painting.with_keyframes(keyframes, kind))
     choose_keyframe(document, index)
     context.notices.say(f"The barycentre is now keyframe {index + 1}, with a weight of 0.")

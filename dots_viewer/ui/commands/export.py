@@ -1,6 +1,7 @@
 """Exporting from the window."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from core.io.writers.gifti import written_for
@@ -89,17 +90,16 @@ def _ask(context: Context, dialog: ExportDialog) -> None:
     context.document.adjust("playback", playing=False)
     # A duration, a hold or a grid that suited one flow does not suit one of other keyframes.
     flow = context.document.project.flow
-    key = dialog.windowTitle() + (
-        f" {flow.painting.arrangement}" if flow and dialog.kind in ("movie", "figure") else ""
-    )
+    key = dialog.windowTitle()
+    if flow and dialog.kind in ("movie", "figure"):
+        key += f" {flow.painting.arrangement}"
     if key in context.last_exports:
         dialog.restore(*context.last_exports[key])
     if dialog.is_confirmed():
         suffix, options = context.last_exports[key] = dialog.format.value, dialog.options
         # The chosen format leads, but the suffix that is typed has the last word.
-        formats = {
-            each: dialog.formats[each] for each in (suffix, *dialog.formats) if bool(each) == bool(suffix)
-        }
+        alike = (each for each in dialog.formats if bool(each) == bool(suffix))
+        formats = {each: dialog.formats[each] for each in (suffix, *alike)}
         _export(context, dialog.kind, formats, options, dialog.look_changes)
 
 
@@ -113,23 +113,18 @@ def _export(
     project = context.document.project
     if (path := path and ask_about_gifti(context.window, path, project.mesh)) is None:
         return
-    project = replace(
-        project, look=project.look.changed(origin=origin_in_effect(project.painting, project.look), **look)
-    )
+    origin = origin_in_effect(project.painting, project.look)
+    project = replace(project, look=project.look.changed(origin=origin, **look))
 
     def done(warnings: list[str]) -> None:
         solves_anew = options.get("tour") or options.get("barycentres")
         if not (project.is_solved or solves_anew) and (kind != "picture" or project.shown_flow):
-            context.notices.warn(
-                f"Saved {path.name}, of a result that is out of date or not converged.", solve.start
-            )
+            text = f"Saved {path.name}, of a result that is out of date or not converged."
+            context.notices.warn(text, solve.start)
         elif warnings:
             context.notices.warn(f"Saved {path.name}. {warnings[0]}")
         else:
             context.notices.say(describe_saved(written_for(path, project.mesh)))
 
-    context.tasks.run(
-        f"Exporting {path.name}",
-        lambda report: export_in_background(kind, project, path, options, report),
-        done,
-    )
+    work = partial(export_in_background, kind, project, path, options)
+    context.tasks.run(f"Exporting {path.name}", work, done)

@@ -86,21 +86,16 @@ def take_files(context: Context, paths: Sequence[Path]) -> None:
 
     def load_values() -> None:
         if values:
-            value_files.load(
-                context,
-                values,
-                value_files.Wanted.ANYTHING,
-                lambda path: open_paths(context, [path], load_values),
-            )
+            open_as_mesh = partial(open_paths, context, then=load_values)
+            value_files.load(context, values, value_files.Wanted.ANYTHING, open_as_mesh)
 
     if not (surfaces := in_natural_order(path for path in paths if path not in values)):
         load_values()
     elif any(map(opening.is_project, surfaces)):
         open_paths(context, surfaces, load_values)
     else:
-        shape.show_or_open(
-            context, surfaces, partial(open_paths, context, surfaces, load_values), load_values
-        )
+        open_mesh = partial(open_paths, context, surfaces, load_values)
+        shape.show_or_open(context, surfaces, open_mesh, load_values)
 
 
 def open_paths(
@@ -113,11 +108,9 @@ def open_paths(
     warnings: list[str] = []
 
     def read(report: Report) -> Project:
-        return (
-            opening.open_mesh(mesh, warnings.append)
-            if mesh
-            else opening.open_files(paths, warnings.append, report)
-        )
+        if mesh:
+            return opening.open_mesh(mesh, warnings.append)
+        return opening.open_files(paths, warnings.append, report)
 
     def opened(project: Project) -> None:
         recent_files.remember(*paths)
@@ -167,10 +160,8 @@ def after_asking(context: Context, discard: Callable[[], object]) -> None:
     if not document.is_modified:
         discard()
         return
-    headline = f"Save the changes to {document.name}?"
-    answer = ask(
-        context.window, headline, "They are lost otherwise.", Button.Save, Button.Discard | Button.Cancel
-    )
+    headline, others = f"Save the changes to {document.name}?", Button.Discard | Button.Cancel
+    answer = ask(context.window, headline, "They are lost otherwise.", Button.Save, others)
     if answer == Button.Save:
         _save(context, document.path, discard)
     elif answer == Button.Discard:
@@ -180,9 +171,8 @@ def after_asking(context: Context, discard: Callable[[], object]) -> None:
 def _open_in_present_look(context: Context, project: Project) -> None:
     look = context.document.project.look
     own = {name: getattr(project.look, name) for name in _OF_ONE_PROJECT}
-    if "origin" in (look.field, project.look.field) or (
-        look.field == "growth" and project.settings.reach is None
-    ):
+    lacks_growth = look.field == "growth" and project.settings.reach is None
+    if "origin" in (look.field, project.look.field) or lacks_growth:
         own["field"] = project.look.field
     if "colours" in (look.origin, project.look.origin):
         own["particles"] = project.look.particles
@@ -191,10 +181,8 @@ def _open_in_present_look(context: Context, project: Project) -> None:
 
 def _save(context: Context, known: Path | None, then: Callable[[], object] | None = None) -> None:
     """To the `known` path, or else to one that the user chooses."""
-    document = context.document
-    path = known or ask_to_save(
-        context.window, "Save Project", document.stem, {SUFFIX: "DOTs Viewer project"}
-    )
+    document, kinds = context.document, {SUFFIX: "DOTs Viewer project"}
+    path = known or ask_to_save(context.window, "Save Project", document.stem, kinds)
     if path is None:
         return
     project = document.project

@@ -136,10 +136,4 @@ def load(context: Context) -> None:
 
 EDITS = add, duplicate, delete
 OF_A_MARKER = Menu("", EDITS, [move_earlier, move_later])
-MENU = Menu(
-    "&Keyframes",
-    EDITS,
-    [previous, following, move_earlier, move_later],
-    [loop],
-    [load],
-)
+MENU = Menu("&Keyframes", EDITS, [previous, following, move_earlier, move_later], [loop], [load])

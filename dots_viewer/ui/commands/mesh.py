@@ -69,9 +69,8 @@ def keep_largest(context: Context) -> None:
 def show_report(context: Context) -> None:
     mesh = context.document.project.mesh
     figures = f"{len(mesh.vertices):,} vertices, {len(mesh.triangles):,} triangles, area {mesh.area:.6g}."
-    show_information(
-        context.window, mesh.name, "\n".join([figures, "", *(mesh.report or ["Nothing needed repair."])])
-    )
+    lines = figures, "", *(mesh.report or ["Nothing needed repair."])
+    show_information(context.window, mesh.name, "\n".join(lines))
 
 
 MENU = Menu("&Mesh", [refine, simplify], [balance, keep_largest], [show_report])

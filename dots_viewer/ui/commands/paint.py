@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from core.arrays import Floats
 from dots_viewer.model.document import Document
 from dots_viewer.model.editing import edits
 from dots_viewer.model.editing.brush import RADIUS_RANGE, Tool
@@ -94,14 +93,6 @@ def stamp(context: Context) -> None:
     context.tasks.run("Preparing the stamp", lambda report: Stamp(shown, camera), place)
 
 
-def _full_paint(document: Document) -> float:
-    return document.project.full_paint(document.brush.layer)
-
-
-def _replace_layer(document: Document, name: str, values: Floats) -> None:
-    document.paint(name, document.brush.layer, values)
-
-
 @command(
     "C&lear",
     "Clear what the brush is set to: a density, or the obstacles",
@@ -110,7 +101,8 @@ def _replace_layer(document: Document, name: str, values: Floats) -> None:
     enabled=lambda document: document.active_values.any(),
 )
 def clear(context: Context) -> None:
-    _replace_layer(context.document, "Clear", np.zeros_like(context.document.active_values))
+    document = context.document
+    document.paint("Clear", document.brush.layer, np.zeros_like(document.active_values))
 
 
 @command(
@@ -119,20 +111,15 @@ def clear(context: Context) -> None:
     enabled=lambda document: document.brush.layer != OBSTACLES,
 )
 def uniform(context: Context) -> None:
-    _replace_layer(
-        context.document,
-        "Uniform",
-        np.full_like(context.document.active_values, _full_paint(context.document)),
-    )
+    document, layer = context.document, context.document.brush.layer
+    document.paint("Uniform", layer, np.full_like(document.active_values, document.project.full_paint(layer)))
 
 
 @command("In&vert", "Exchange full and empty", keys=["Ctrl+I"])
 def invert(context: Context) -> None:
-    _replace_layer(
-        context.document,
-        "Invert",
-        edits.inverted(context.document.active_values, _full_paint(context.document)),
-    )
+    document, layer = context.document, context.document.brush.layer
+    full = document.project.full_paint(layer)
+    document.paint("Invert", layer, edits.inverted(document.active_values, full))
 
 
 @command(

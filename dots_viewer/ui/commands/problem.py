@@ -34,9 +34,8 @@ def _describe_loss(before: Painting, after: Painting) -> str:
         return "This takes only an initial density, so it left out the rest."
     if any(id(density) not in kept and density.any() for density in before.keyframes):
         return f"This takes two densities, so it kept the first and the last of {len(before.keyframes):,}."
-    return (
-        "Only keyframes can make a loop, so it is now open." if before.is_loop and not after.is_loop else ""
-    )
+    is_opened = before.is_loop and not after.is_loop
+    return "Only keyframes can make a loop, so it is now open." if is_opened else ""
 
 
 def _command(choice: Choice) -> Command:

@@ -65,26 +65,15 @@ def show_or_open(
         return mesh, _prepared(context, shown, part_of(report, 0.8, 1)) if _differs(shown) else None
 
     def done(outcome: tuple[Mesh, Project | PartOfShapeError | None]) -> None:
-        mesh, found, way = *outcome, _OPEN
+        mesh, found = outcome
+        way: str | None = _OPEN
         if isinstance(found, Project):
+            headline = f"{mesh.name} is another shape of this mesh."
             text = "Show on it, and distances, brush sizes and data stay those of the mesh that is open."
-            way = (
-                choose(
-                    context.window,
-                    f"{mesh.name} is another shape of this mesh.",
-                    text,
-                    [_SHOW, _OPEN],
-                    is_a_question=True,
-                )
-                or ""
-            )
+            way = choose(context.window, headline, text, [_SHOW, _OPEN], is_a_question=True)
         elif found:
-            way = (
-                choose(
-                    context.window, f"{mesh.name} is another shape of one hemisphere.", str(found), [_OPEN]
-                )
-                or ""
-            )
+            headline = f"{mesh.name} is another shape of one hemisphere."
+            way = choose(context.window, headline, str(found), [_OPEN])
         if way == _OPEN:
             open_mesh(mesh)
         elif way and isinstance(found, Project):
@@ -151,16 +140,13 @@ def has_hemispheres(document: Document) -> bool:
     checked=lambda document: has_hemispheres(document) and document.project.look.hemispheres != "together",
 )
 def apart(context: Context) -> None:
-    document = context.document
-    if document.project.look.hemispheres in CORTEX_VIEWS:  # From behind, they would be seen end on.
+    document, arrangement = context.document, context.document.project.look.hemispheres
+    if arrangement in CORTEX_VIEWS:  # From behind, they would be seen end on.
         document.set(camera=document.project.viewed_from("dorsal").camera)
-    document.adjust(
-        "look", hemispheres="apart" if document.project.look.hemispheres == "together" else "together"
-    )
+    document.adjust("look", hemispheres="apart" if arrangement == "together" else "together")
     context.navigator.fit()
 
 
 NAMED_VIEWS = {name: _view(name, f"Ctrl+{number}") for number, name in enumerate(VIEWS, 1)}
-VIEWS_MENU = Menu(
-    "&Named Views", *(list(NAMED_VIEWS.values())[part] for part in (np.s_[:4], np.s_[4:])), [apart]
-)
+_IN_ORDER = list(NAMED_VIEWS.values())
+VIEWS_MENU = Menu("&Named Views", _IN_ORDER[:4], _IN_ORDER[4:], [apart])

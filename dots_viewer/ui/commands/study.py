@@ -23,7 +23,7 @@ from dots_viewer.ui.commands.context import Context
 from dots_viewer.ui.common.notices import Notice
 from dots_viewer.ui.dialogs.files import ask_to_save
 from dots_viewer.ui.dialogs.messages import choose
-from dots_viewer.ui.dialogs.study import StudyDialog
+from dots_viewer.ui.dialogs.series import StudyDialog
 
 _PICTURES = {".png": "PNG", ".pdf": "PDF", ".svg": "SVG"}
 
@@ -44,13 +44,8 @@ def _ask_how(context: Context, frames: Frames) -> None:
 
     def go_on(read: list[ImportedDensity]) -> None:
         painting = context.document.painting.with_keyframes(each.density for each in read)
-        _embed(
-            context,
-            frames.title,
-            chosen,
-            with_missing_as_walls(painting, read) if makes_walls else painting,
-            settings,
-        )
+        painting = with_missing_as_walls(painting, read) if makes_walls else painting
+        _embed(context, frames.title, chosen, painting, settings)
 
     context.tasks.run(f"Loading {frames.title}", partial(frames.read, chosen, **dialog.reading), go_on)
 
@@ -149,20 +144,14 @@ def export(context: Context, axes: tuple[int, int], as_table: bool) -> None:
     """The distances if `as_table`, or else the embedding."""
     if not (study := context.document.shown_study):
         return
-    kinds = (
-        {".csv": "CSV", ".npy": "NumPy"}
-        if as_table
-        else {".csv": "CSV of the scores", ".npz": "NumPy, with the vectors"}
-    )
-    pictures = {
-        suffix: f"{name} {'heat map' if as_table else 'scatter plot'}" for suffix, name in _PICTURES.items()
-    }
-    what = "Distances" if as_table else "Study"
-    if not (
-        path := ask_to_save(
-            context.window, f"Export the {what}", f"{context.document.stem}_{what.lower()}", pictures | kinds
-        )
-    ):
+    if as_table:
+        what, picture, kinds = "Distances", "heat map", {".csv": "CSV", ".npy": "NumPy"}
+    else:
+        what, picture = "Study", "scatter plot"
+        kinds = {".csv": "CSV of the scores", ".npz": "NumPy, with the vectors"}
+    pictures = {suffix: f"{name} {picture}" for suffix, name in _PICTURES.items()}
+    stem = f"{context.document.stem}_{what.lower()}"
+    if not (path := ask_to_save(context.window, f"Export the {what}", stem, pictures | kinds)):
         return
 
     def work(report: Report) -> None:

@@ -25,9 +25,9 @@ from dots_viewer.ui.commands.context import Context
 from dots_viewer.ui.common.notices import Notice
 from dots_viewer.ui.dialogs.density_file import REGIONS, LoadDensityDialog
 from dots_viewer.ui.dialogs.files import ask_to_open_several
-from dots_viewer.ui.dialogs.keyframes import LoadKeyframesDialog
 from dots_viewer.ui.dialogs.messages import choose
 from dots_viewer.ui.dialogs.reading import ReadingDialog
+from dots_viewer.ui.dialogs.series import LoadKeyframesDialog
 
 _SPELLING = {
     "field": "the list of fields",
@@ -61,7 +61,7 @@ def load(
     context: Context,
     paths: Sequence[Path],
     wanted: Wanted,
-    open_as_mesh: Callable[[Path], object] | None = None,
+    open_as_mesh: Callable[[Sequence[Path]], object] | None = None,
     source_mesh: Sequence[Path] = (),
     take: Callable[[Frames], object] | None = None,
 ) -> None:
@@ -80,15 +80,12 @@ def load(
         ways = [_ATLAS, _MESH] if isinstance(outcome, MisfitError) else ([_OPEN] if open_as_mesh else [])
         way = choose(context.window, f"{title_of(paths)} does not fit this mesh.", str(outcome), ways)
         again = partial(load, context, paths, wanted, open_as_mesh, take=take)
+        ask = partial(ask_to_open_several, context.window)
         if way == _OPEN and open_as_mesh:
-            open_as_mesh(paths[0])
-        elif way == _MESH and (
-            chosen := ask_to_open_several(context.window, "Their Mesh", "Meshes", MESH_SUFFIXES)
-        ):
+            open_as_mesh(paths[:1])
+        elif way == _MESH and (chosen := ask("Their Mesh", "Meshes", MESH_SUFFIXES)):
             again(in_natural_order(chosen))
-        elif way == _ATLAS and (
-            chosen := ask_to_open_several(context.window, "Atlas", "Atlases", DENSITY_READ_SUFFIXES)
-        ):
+        elif way == _ATLAS and (chosen := ask("Atlas", "Atlases", DENSITY_READ_SUFFIXES)):
             work = partial(read_atlas, chosen, project.mesh, None, spelling=_SPELLING)
             _load_regions(context, title_of(chosen), work, again)
 
@@ -107,11 +104,10 @@ def _most_likely(frames: Frames, wanted: Wanted) -> Wanted:
         return wanted
     if wanted == Wanted.REGIONS or (wanted == Wanted.ANYTHING and all(file.is_an_atlas for file in files)):
         return Wanted.REGIONS
-    is_series = (
-        bool(frames.series)
-        if wanted == Wanted.KEYFRAMES
-        else wanted == Wanted.ANYTHING and frames.is_plainly_a_series
-    )
+    if wanted == Wanted.KEYFRAMES:
+        is_series = bool(frames.series)
+    else:
+        is_series = wanted == Wanted.ANYTHING and frames.is_plainly_a_series
     return Wanted.KEYFRAMES if is_series or len(files) > 1 else Wanted.ONE_LAYER
 
 
@@ -121,9 +117,8 @@ def _ask_how(context: Context, frames: Frames, wanted: Wanted) -> None:
     elif len(frames.files) > 1:
         _load_regions(context, frames.title, lambda report: joined_regions(frames.files, None))
     else:
-        _ask_for_one(
-            context, frames.files[0], {Wanted.REGIONS: REGIONS, Wanted.UNDERLAY: UNDERLAY}.get(wanted)
-        )
+        proposed = {Wanted.REGIONS: REGIONS, Wanted.UNDERLAY: UNDERLAY}.get(wanted)
+        _ask_for_one(context, frames.files[0], proposed)
 
 
 def is_confirmed(context: Context, dialog: ReadingDialog[Any]) -> bool:
@@ -164,11 +159,8 @@ def _ask_for_keyframes(context: Context, frames: Frames) -> None:
         context.tasks.cancel(then=partial(_ask_for_one, context, frames.files[0], None))
     elif is_wanted:
         work = partial(frames.read, dialog.chosen, **dialog.reading)
-        context.tasks.run(
-            f"Loading {frames.title}",
-            work,
-            partial(_take_keyframes, context, frames.title, dialog.makes_walls),
-        )
+        done = partial(_take_keyframes, context, frames.title, dialog.makes_walls)
+        context.tasks.run(f"Loading {frames.title}", work, done)
 
 
 def _take_keyframes(context: Context, title: str, makes_walls: bool, read: list[ImportedDensity]) -> None:

@@ -12,6 +12,7 @@ CONTROL, ALT = ("Cmd", "Option") if sys.platform == "darwin" else ("Ctrl", "Alt"
 AFTER_ENTER = "after_enter"
 """A property of a field: the widget that Enter moves on to, in place of the view."""
 _Key = Qt.Key
+_FIELDS = QLineEdit, QAbstractSpinBox
 _OWN_KEYS = {
     QAbstractButton: (_Key.Key_Space,),
     QComboBox: (_Key.Key_Space, _Key.Key_Home, _Key.Key_End),
@@ -31,7 +32,7 @@ class Keyboard(QObject):
         for control in controls.findChildren(QWidget):
             if isinstance(control, QAbstractButton | QComboBox):
                 control.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-            if isinstance(control, (*_OWN_KEYS, QLineEdit, QAbstractSpinBox)):
+            if isinstance(control, (*_OWN_KEYS, *_FIELDS)):
                 control.installEventFilter(self)
 
     def eventFilter(self, control: QObject, event: QEvent) -> bool:
@@ -43,9 +44,7 @@ class Keyboard(QObject):
             if any(isinstance(control, kind) and event.key() in keys for kind, keys in _OWN_KEYS.items()):
                 event.accept()
                 return True
-        elif event.key() in (_Key.Key_Return, _Key.Key_Enter) and isinstance(
-            control, QLineEdit | QAbstractSpinBox
-        ):
+        elif event.key() in (_Key.Key_Return, _Key.Key_Enter) and isinstance(control, _FIELDS):
             (control.property(AFTER_ENTER) or self._view).setFocus()  # Which also enters what was typed.
             return True
         return False

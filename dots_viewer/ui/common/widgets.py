@@ -8,6 +8,7 @@ from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QMouseEvent, QPainter, QPaintEvent, QStandardItemModel
 from PySide6.QtWidgets import (
     QApplication,
+    QBoxLayout,
     QCheckBox,
     QComboBox,
     QFrame,
@@ -31,6 +32,9 @@ from PySide6.QtWidgets import (
 from dots_viewer.model.layers import Layer, describe
 from dots_viewer.ui.common.preferences import preferences
 from dots_viewer.ui.common.theme import icon
+
+Item = QWidget | QLayout | None
+"""Of a row or a column. None is a gap that takes the spare room."""
 
 
 def tip(text: str) -> str:
@@ -126,15 +130,23 @@ def _dressed(made: QToolButton, tone: str, text: bool, grows: bool) -> QToolButt
     made.setToolButtonStyle(beside if text else style.ToolButtonIconOnly)
     made.setProperty("tone", tone)
     made.setIconSize(QSize(16, 16) if text else QSize(18, 18))
-    made.setSizePolicy(
-        QSizePolicy.Policy.Expanding if grows else QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred
-    )
+    policy = QSizePolicy.Policy
+    made.setSizePolicy(policy.Expanding if grows else policy.Fixed, policy.Preferred)
     return made
 
 
-def row(*items: QWidget | QLayout | None, spacing: int = 5, grows: QWidget | None = None) -> QHBoxLayout:
-    """None is a gap that takes the spare room."""
-    layout = QHBoxLayout()
+def row(*items: Item, spacing: int = 5, grows: QWidget | None = None) -> QBoxLayout:
+    return _filled(QHBoxLayout(), items, spacing, grows)
+
+
+def column(*items: Item, spacing: int = 5, grows: QWidget | None = None) -> QBoxLayout:
+    """It has no margins."""
+    layout = _filled(QVBoxLayout(), items, spacing, grows)
+    layout.setContentsMargins(0, 0, 0, 0)
+    return layout
+
+
+def _filled(layout: QBoxLayout, items: tuple[Item, ...], spacing: int, grows: QWidget | None) -> QBoxLayout:
     layout.setSpacing(spacing)
     for item in items:
         if item is None:
@@ -164,9 +176,10 @@ def typed_number(field: QLineEdit) -> float | str | None:
         return None if field.placeholderText() and not text else text
 
 
-def checkbox(text: str, is_checked: bool) -> QCheckBox:
+def checkbox(text: str, is_checked: bool = False, tooltip: str = "") -> QCheckBox:
     made = QCheckBox(text)
     made.setChecked(is_checked)
+    made.setToolTip(tooltip and tip(tooltip))
     return made
 
 
@@ -245,20 +258,14 @@ class Fold(QWidget):
     def __init__(self, name: str, tooltip: str, *rows: QLayout) -> None:
         super().__init__()
         self._key = f"unfolded/{name}"
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(5)
-        for each in rows:
-            layout.addLayout(each)
-        self._action = QAction(icon("down"), tooltip, self)
+        self.setLayout(column(*rows))
+        self._is_open = bool(preferences().value(self._key, False, bool))
+        self._action = QAction(icon("up" if self._is_open else "down"), tooltip, self)
         self._action.setToolTip(tip(tooltip))
         self._action.triggered.connect(lambda: self._set_open(not self._is_open))
         self.handle = button(self._action, "flat", text=False)
         self.handle.setIconSize(QSize(14, 14))
-        self._is_open: bool = bool(preferences().value(self._key, False, bool))
-        if self._is_open:
-            self._action.setIcon(icon("up"))
-        else:
+        if not self._is_open:
             self.hide()
 
     def _set_open(self, is_open: bool) -> None:
@@ -331,7 +338,6 @@ class Slider(QSlider):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
-            self.setValue(
-                QStyle.sliderValueFromPosition(0, 1000, round(event.position().x()) - 7, self.width() - 14)
-            )
+            x = round(event.position().x())
+            self.setValue(QStyle.sliderValueFromPosition(0, 1000, x - 7, self.width() - 14))
         super().mousePressEvent(event)

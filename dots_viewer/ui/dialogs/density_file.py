@@ -28,6 +28,7 @@ from dots_viewer.ui.dialogs.reading import UNDECIDED, InBackground, ReadingDialo
 REGIONS = Layer("regions")
 """Stands among the layers that a file can be loaded as."""
 _LETTERS_OF_A_NAME, _GOLDEN_RATIO = 24, 0.618034
+_CHECK = "Check what 1 means in this file."
 
 
 class SaveDensityDialog(FormDialog):
@@ -54,16 +55,8 @@ class LoadDensityDialog(ReadingDialog[DensityFile]):
         proposed: Layer | None,
     ) -> None:
         """By default, the brush's layer is proposed."""
-        as_regions = proposed == REGIONS
-        super().__init__(
-            parent,
-            {REGIONS: "Load Regions", UNDERLAY: "Load the Underlay"}.get(
-                proposed or OBSTACLES, "Load Density"
-            ),
-            title_of(file.paths),
-            file,
-            run,
-        )
+        titles: dict[Layer | None, str] = {REGIONS: "Load Regions", UNDERLAY: "Load the Underlay"}
+        super().__init__(parent, titles.get(proposed, "Load Density"), title_of(file.paths), file, run)
         self._document = document
         self.painting: Painting | None = None
         """With the file loaded as chosen."""
@@ -72,12 +65,11 @@ class LoadDensityDialog(ReadingDialog[DensityFile]):
         names = {each: describe(each).capitalize() for each in layers} | {REGIONS: "The regions"}
         self.layer = Choice(names, "What it replaces")
         self.layer.show_value(proposed or document.brush.layer)
-        first = file.names[0] if as_regions and len(file.names) == 1 else file.obvious
+        first = file.names[0] if proposed == REGIONS and len(file.names) == 1 else file.obvious
         self.field = _list_of(file.names, first, "The column, frame, field or colour channel")
         self.region = _list_of(file.region_names, file.obvious, "The region of the atlas")
-        self.inverted = Choice(
-            {False: "A wall", True: "Free ground: it is a mask of what to keep"}, "What the value 1 means"
-        )
+        meanings = {False: "A wall", True: "Free ground: it is a mask of what to keep"}
+        self.inverted = Choice(meanings, "What the value 1 means")
         rows = {"Load as": self.layer, "Field": self.field, "Region": self.region, "1 means": self.inverted}
         for text, choice in rows.items():
             self.form.addRow(text, choice)
@@ -90,16 +82,11 @@ class LoadDensityDialog(ReadingDialog[DensityFile]):
         file, layer, self.painting = self.source, self.layer.value, None
         is_a_region = layer != REGIONS and bool(file.region_names)
         is_clear = len(file.names) == 1 and (file.obvious or layer == REGIONS)
-        for choice, is_shown in (
-            (self.field, not (is_a_region or is_clear or (file.region_names and layer == REGIONS))),
-            (self.region, is_a_region),
-            (self.inverted, layer == OBSTACLES),
-            (
-                self.as_mass,
-                not (layer in (OBSTACLES, REGIONS, UNDERLAY) or is_a_region or self.has_only_points),
-            ),
-        ):
-            self.form.setRowVisible(choice, is_shown)
+        has_one_meaning = layer in (OBSTACLES, REGIONS, UNDERLAY) or is_a_region or self.has_only_points
+        self.form.setRowVisible(self.field, not (file.region_names or is_clear))
+        self.form.setRowVisible(self.region, is_a_region)
+        self.form.setRowVisible(self.inverted, layer == OBSTACLES)
+        self.form.setRowVisible(self.as_mass, not has_one_meaning)
         field, warnings = (self.region if is_a_region else self.field).value, [*file.omissions()]
         try:
             values = None if field is None or layer == REGIONS else file.values(field)
@@ -112,9 +99,8 @@ class LoadDensityDialog(ReadingDialog[DensityFile]):
             self.painting = None
             self.show_remark(obstacle[:1].upper() + obstacle[1:], is_obstacle=True)
         else:
-            self.show_outcome(
-                f"Reads {self.description}.", [each.removeprefix(f"{file.title}: ") for each in warnings]
-            )
+            warnings = [each.removeprefix(f"{file.title}: ") for each in warnings]
+            self.show_outcome(f"Reads {self.description}.", warnings)
         self._document.set(pending=self._pending())
 
     def _pending(self) -> PendingEdit | None:
@@ -127,23 +113,19 @@ class LoadDensityDialog(ReadingDialog[DensityFile]):
 
     def _open_question(self, field: str | None, values: Values | None) -> str:
         """Show the rows that these values need, and say what is still to choose."""
-        is_mass = self.layer.value != UNDERLAY
+        is_mass, file = self.layer.value != UNDERLAY, self.source
         negative = values.negative_count if values and is_mass else 0
-        has_missing = bool(
-            is_mass and field and values and values.has_missing and not self.source.is_colour(field)
-        )
+        has_missing = bool(is_mass and field and values and values.has_missing and not file.is_colour(field))
         self.form.setRowVisible(self.part, negative > 0)
         self.form.setRowVisible(self.missing, has_missing)
         if self.layer.value == REGIONS:
             return ""
         if values is None:
-            if self.source.region_names:
-                return f"It holds {len(self.source.region_names):,} regions. Choose one."
-            if len(self.source.names) == 1:
+            if file.region_names:
+                return f"It holds {len(file.region_names):,} regions. Choose one."
+            if len(file.names) == 1:
                 return "Its only field looks like a numbering or labels. Choose it if it is the density."
-            return (
-                f"It holds {len(self.source.names):,} sets of values. Choose the field that is the density."
-            )
+            return f"It holds {len(file.names):,} sets of values. Choose the field that is the density."
         total = len(values.numbers)
         if negative and self.part.value is None:
             share = values.negative_share(self.as_mass.value)
@@ -153,9 +135,8 @@ class LoadDensityDialog(ReadingDialog[DensityFile]):
             )
         if has_missing and self.missing.value is None:
             if not values.missing_count:
-                return (
-                    f"Missing values: it has none for {values.hole_count:,} vertices. Choose what they mean."
-                )
+                holes = values.hole_count
+                return f"Missing values: it has none for {holes:,} vertices. Choose what they mean."
             count = f"{values.missing_count:,} of {total:,}"
             return f"Missing values (NaN, empty or masked): {count}. Choose what they mean."
         return ""
@@ -174,10 +155,8 @@ class LoadDensityDialog(ReadingDialog[DensityFile]):
         layer, painting = self.layer.value, self._document.painting
         if layer == UNDERLAY:
             values, own = self.source.read_map(field)
-            self.painting, self.description = (
-                painting.with_layer(layer, values),
-                "a map to draw in grey, under the mass",
-            )
+            self.painting = painting.with_layer(layer, values)
+            self.description = "a map to draw in grey, under the mass"
             warnings += own
             return ""
         as_mass = self.as_mass.value and self.form.isRowVisible(self.as_mass)
@@ -196,14 +175,11 @@ class LoadDensityDialog(ReadingDialog[DensityFile]):
             return ""
         covered, surface = max(keyframes_under_walls(painting)), is_wall(painting[OBSTACLES]).mean()
         if covered > NEARLY_ALL:
-            return f"{describe_mass_under_walls(painting)} Check what 1 means in this file."
-        if max(covered, surface) > MOST:
-            what = (
-                describe_mass_under_walls(painting)
-                if covered > MOST
-                else f"Walls cover {100 * surface:.0f} % of the vertices."
-            )
-            warnings.append(f"{what} Check what 1 means in this file.")
+            return f"{describe_mass_under_walls(painting)} {_CHECK}"
+        if covered > MOST:
+            warnings.append(f"{describe_mass_under_walls(painting)} {_CHECK}")
+        elif surface > MOST:
+            warnings.append(f"Walls cover {100 * surface:.0f} % of the vertices. {_CHECK}")
         return ""
 
 

@@ -71,9 +71,8 @@ class ExportDialog(FormDialog):
     def _check(self) -> None:
         try:
             is_pale = self._look.background == "dark" and self.options.get("transparent")
-            self.show_remark(
-                self._describe() + (" With Dark on, its text is for a dark page." if is_pale else "")
-            )
+            advice = " With Dark on, its text is for a dark page." if is_pale else ""
+            self.show_remark(self._describe() + advice)
         except SettingsError as error:
             self.show_remark(str(error), is_obstacle=True)
 
@@ -138,15 +137,8 @@ class MovieDialog(ExportDialog):
         self._add_size(MovieOptions.size, (view[0] // 2 * 2, view[1] // 2 * 2), options.LARGEST_MOVIE_SIDE)
         self._add_number("duration", "Duration", usual.duration, 0.1, 600, " s", 0.5)
         self._add_number("fps", "Frame rate", MovieOptions.fps, 1, 120, " a second")
-        self._add_number(
-            "hold",
-            "Hold at the start" if self._is_loop else "Hold at each end",
-            usual.hold,
-            0,
-            60,
-            " s",
-            0.25,
-        )
+        hold = "Hold at the start" if self._is_loop else "Hold at each end"
+        self._add_number("hold", hold, usual.hold, 0, 60, " s", 0.25)
         self._add_number("turn", "Turn the camera", 0, -720, 720, "°", 15)
         self._add_switch("bounce", "Back and forth")
         if project.shape:
@@ -184,11 +176,8 @@ class PictureDialog(ExportDialog):
         self._check()
 
     def _describe(self) -> str:
-        width, height = self.options["size"]
-        return (
-            f"A PNG of what the view shows: {width * 2.54 / 300:.1f} × {height * 2.54 / 300:.1f} cm at 300 "
-            "dpi."
-        )
+        width, height = (pixels * 2.54 / 300 for pixels in self.options["size"])
+        return f"A PNG of what the view shows: {width:.1f} × {height:.1f} cm at 300 dpi."
 
 
 class FigureDialog(ExportDialog):
@@ -198,10 +187,8 @@ class FigureDialog(ExportDialog):
     def __init__(self, parent: QWidget, project: Project) -> None:
         super().__init__(parent, project.look)
         usual, self._time = FigureOptions.of(project.required_flow()), project.time
-        names = (
-            () if project.shows_a_flat_map else CORTEX_VIEWS if project.mesh.is_anatomical else PLAIN_VIEWS
-        )
-        self.views = {name: QCheckBox(name.capitalize()) for name in names}
+        names = CORTEX_VIEWS if project.mesh.is_anatomical else PLAIN_VIEWS
+        self.views = {name: QCheckBox(name.capitalize()) for name in names if not project.shows_a_flat_map}
         self._add_number("panels", "Times", usual.panels, 1, options.MOST_PANELS)
         self._add_number("columns", "In a row", usual.grid[1], 1, options.MOST_PANELS)
         if self.views:
@@ -214,9 +201,8 @@ class FigureDialog(ExportDialog):
 
     @property
     def options(self) -> dict[str, Any]:
-        chosen = super().options | {
-            "views": [name for name, switch in self.views.items() if switch.isChecked()]
-        }
+        views = [name for name, switch in self.views.items() if switch.isChecked()]
+        chosen = super().options | {"views": views}
         if chosen["panels"] == 1:
             del chosen["panels"]
             chosen["time"] = self._time
@@ -234,11 +220,9 @@ class FigureDialog(ExportDialog):
     def _describe(self) -> str:
         chosen = FigureOptions(**self.options)
         rows, columns = chosen.grid
-        when = (
-            "evenly spaced times, from t = 0 to 1"
-            if chosen.time is None
-            else f"the time on show, {chosen.time:.2f}"
-        )
+        when = "evenly spaced times, from t = 0 to 1"
+        if chosen.time is not None:
+            when = f"the time on show, {chosen.time:.2f}"
         where = "" if chosen.views or not self.views else " With no view ticked, it is seen as in the window."
         return f"{'A strip' if rows == 1 else f'A grid of {rows} × {columns}'} of {when}.{where}"
 

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from core.geometry.mesh import Mesh
 from core.io.writers.gifti import describe_bare_name, written_for
 from dots_viewer.ui.common.preferences import preferences
-from dots_viewer.ui.dialogs.messages import Button, ask, choose
+from dots_viewer.ui.dialogs.messages import agrees, choose
 
 _FOLDER = "folder"
 _BRIEF = QFileDialog.Option.HideNameFilterDetails
@@ -54,10 +54,7 @@ def ask_to_save(parent: QWidget, title: str, stem: str, kinds: Mapping[str, str]
         return path.with_name(path.name.replace(".", "_"))
     # The dialog asked about replacing the name as it was typed, not this one.
     path = path.with_name(path.name + filters.get(chosen, next(iter(kinds))))
-    if (
-        path.exists()
-        and ask(parent, f"{path.name} already exists.", "Replace it?", Button.No, Button.Yes) != Button.Yes
-    ):
+    if path.exists() and not agrees(parent, f"{path.name} already exists.", "Replace it?"):
         return None
     return path
 
@@ -71,7 +68,7 @@ def ask_about_gifti(parent: QWidget, path: Path, mesh: Mesh) -> Path | None:
         path = path.with_suffix(".func.gii") if way == "Rename" else path
     if taken := [each.name for each in written_for(path, mesh) if each != named and each.exists()]:
         exists = f"{' and '.join(taken)} already {'exists' if len(taken) == 1 else 'exist'}."
-        return path if ask(parent, exists, "Replace?", Button.No, Button.Yes) == Button.Yes else None
+        return path if agrees(parent, exists, "Replace?") else None
     return path
 
 

@@ -39,23 +39,18 @@ class GalleryDialog(QDialog):
         card.setAccessibleName(example.title)
         card.setCursor(Qt.CursorShape.PointingHandCursor)
         card.clicked.connect(lambda: self._choose(example))
-        pixmap = pixmap.scaledToHeight(
-            round(_PICTURE_HEIGHT * self.devicePixelRatioF()), Qt.TransformationMode.SmoothTransformation
-        )
-        pixmap.setDevicePixelRatio(self.devicePixelRatioF())
+        ratio, smooth = self.devicePixelRatioF(), Qt.TransformationMode.SmoothTransformation
+        pixmap = pixmap.scaledToHeight(round(_PICTURE_HEIGHT * ratio), smooth)
+        pixmap.setDevicePixelRatio(ratio)
         layout = QVBoxLayout(card)
         layout.setSpacing(1)
         layout.setContentsMargins(4, 6, 4, 2)
-        for part in (
-            QLabel(pixmap=pixmap),
-            label(example.title, "heading"),
-            label(example.description, "muted", True),
-        ):
+        texts = label(example.title, "heading"), label(example.description, "muted", True)
+        for part in QLabel(pixmap=pixmap), *texts:
             part.setAlignment(Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignTop)
             layout.addWidget(part)
         layout.addStretch()
-        metrics = self.fontMetrics()
-        card.setFixedSize(_CARD_WIDTH, _PICTURE_HEIGHT + 14 + 4 * metrics.lineSpacing())
+        card.setFixedSize(_CARD_WIDTH, _PICTURE_HEIGHT + 14 + 4 * self.fontMetrics().lineSpacing())
         return card
 
     def _choose(self, example: Example) -> None:

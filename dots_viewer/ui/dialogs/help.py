@@ -10,10 +10,8 @@ from dots_viewer.ui.dialogs.messages import TITLE, message_box
 
 _ABOUT = (
     "Dynamic optimal transport on surfaces.\n\nThe mathematics is from the paper “An Efficient Augmented "
-    "Lagrangian "
-    "Framework for Dynamic Optimal Transport on Surfaces Based on Second-Order Cone Programming "
-    "Reformulation” by "
-    "Chen, Lin and Zhou. This program is an independent implementation."
+    "Lagrangian Framework for Dynamic Optimal Transport on Surfaces Based on Second-Order Cone Programming "
+    "Reformulation” by Chen, Lin and Zhou. This program is an independent implementation."
 )
 
 

@@ -35,9 +35,8 @@ def choose(
     box = message_box(parent, kind, headline, text, Button.Cancel)
     chosen: list[str] = []
     for way in ways:
-        box.addButton(way, QMessageBox.ButtonRole.AcceptRole).clicked.connect(
-            lambda _=False, way=way: chosen.append(way)
-        )
+        button = box.addButton(way, QMessageBox.ButtonRole.AcceptRole)
+        button.clicked.connect(lambda _=False, way=way: chosen.append(way))
     box.exec()
     return next(iter(chosen), None)
 
@@ -46,3 +45,8 @@ def ask(parent: QWidget, headline: str, text: str, default: Button, others: Butt
     box = message_box(parent, QMessageBox.Icon.Question, headline, text, default | others)
     box.setDefaultButton(default)
     return Button(box.exec())
+
+
+def agrees(parent: QWidget, headline: str, question: str) -> bool:
+    """Yes or no. Enter says no."""
+    return ask(parent, headline, question, Button.No, Button.Yes) == Button.Yes

@@ -43,10 +43,8 @@ class ReadingDialog(FormDialog, Generic[Files]):
         self.source, self._run = source, run
         self._is_placing, self._choices = False, dict[str, Any]()
         self.as_mass = meaning()
-        parts = {part: f"Take {words}" for part, words in PARTS.items()}
-        self.part = Choice(
-            UNDECIDED | parts, "Negative values. The negative part is their size, without the rest"
-        )
+        parts = UNDECIDED | {part: f"Take {words}" for part, words in PARTS.items()}
+        self.part = Choice(parts, "Negative values. The negative part is their size, without the rest")
         self.missing = Choice(
             UNDECIDED | {"zero": "Take as zero", "wall": "Make them walls"},
             "Missing values: NaN, empty or masked. Mass can cross zeros, and goes round walls",
@@ -81,13 +79,10 @@ class ReadingDialog(FormDialog, Generic[Files]):
         self.point_width.setValue(max(widths, default=0))
         self.point_width.valueChanged.connect(lambda width: self._place_with(width=width))
         self.corner.picked.connect(lambda corner: self._place_with(corner=corner))
-        needs_corner = any(file.needs_a_corner for file in files)
-        for text, field, is_needed in (
-            ("Width", self.point_width, widths),
-            ("Starts at", self.corner, needs_corner),
-        ):
-            self.form.addRow(text, field)
-            self.form.setRowVisible(field, bool(is_needed))
+        self.form.addRow("Width", self.point_width)
+        self.form.setRowVisible(self.point_width, bool(widths))
+        self.form.addRow("Starts at", self.corner)
+        self.form.setRowVisible(self.corner, any(file.needs_a_corner for file in files))
 
     def update_preview(self) -> None:
         if not self._is_placing:

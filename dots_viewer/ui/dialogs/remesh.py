@@ -16,9 +16,8 @@ _KEPT = "The painting is carried over, but not the result; Undo brings everythin
 
 class RemeshDialog(FormDialog):
     def __init__(self, parent: QWidget, project: Project, refines: bool) -> None:
-        verb, purpose = (
-            ("Refine", "even triangles to paint on") if refines else ("Simplify", "fewer, even triangles")
-        )
+        verb = "Refine" if refines else "Simplify"
+        purpose = "even triangles to paint on" if refines else "fewer, even triangles"
         super().__init__(parent, verb, verb, f"Makes {purpose}, keeping creases and boundaries. {_KEPT}")
         self._project, present = project, len(project.mesh.vertices)
         if refines:

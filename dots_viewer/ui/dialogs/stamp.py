@@ -99,10 +99,8 @@ class StampDialog(FormDialog):
                 colours = self._stamp.press_colours(picture, self._document.project.colours, **self._placing)
             paint = pressed * self._document.project.full_paint(self._document.brush.layer)
             density = paint if self.replaces.isChecked() else np.maximum(density, paint)
-            self.show_remark(
-                f"It covers {np.count_nonzero(pressed > 0.3):,} vertices. For sharper shapes, refine the "
-                "mesh."
-            )
+            count = np.count_nonzero(pressed > 0.3)
+            self.show_remark(f"It covers {count:,} vertices. For sharper shapes, refine the mesh.")
         else:
             self.show_remark(
                 "It covers no vertex. Move it, enlarge it, or refine the mesh.", is_obstacle=True

@@ -3,13 +3,15 @@
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFrame, QHBoxLayout
 
-from dots_viewer.model.document import Document
+from dots_viewer.model.document import Document, Topic
 from dots_viewer.ui.commands import view
 from dots_viewer.ui.commands.actions import Actions
 from dots_viewer.ui.commands.advice import next_step
 from dots_viewer.ui.common.notices import Notice, Notices
 from dots_viewer.ui.common.theme import icon
 from dots_viewer.ui.common.widgets import TwoLines, button, row, set_tone, tip
+
+_ACTIVITIES: tuple[Topic, ...] = "solving", "live", "busy", "measuring"
 
 
 class Banner(QFrame):
@@ -24,27 +26,14 @@ class Banner(QFrame):
         self._dismiss = button(dismiss, "flat", text=False)
         views = row(button(actions[view.show_densities]), button(actions[view.show_flow]), spacing=3)
         fit = button(actions[view.fit], "flat", text=False)
-        self.setLayout(
-            layout := row(
-                views, self.message, self._offers, self._dismiss, fit, spacing=8, grows=self.message
-            )
-        )
+        layout = row(views, self.message, self._offers, self._dismiss, fit, spacing=8, grows=self.message)
+        self.setLayout(layout)
         layout.setContentsMargins(10, 4, 8, 5)
         notices.changed.connect(self._update)
         document.subscribe(notices.clear, "mesh")
         document.subscribe(notices.clear_after_edit, "layers", "settings", "trace")
         document.follow(
-            self._update,
-            "flow",
-            "wants_flow",
-            "solving",
-            "live",
-            "brush",
-            "busy",
-            "measuring",
-            "trace",
-            "study",
-            "playback",
+            self._update, *_ACTIVITIES, "flow", "wants_flow", "brush", "trace", "study", "playback"
         )
 
     def _update(self) -> None:

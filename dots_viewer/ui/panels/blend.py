@@ -28,14 +28,8 @@ class BlendPanel(Section):
         self.rows.addLayout(row(row(label("Blend", "heading"), None, *edits, spacing=1), exports))
         self.rows.addWidget(self.pad)
         self.rows.addWidget(self.list, 1)
-        self.rows.addLayout(
-            row(
-                *(
-                    button(actions[each], grows=True)
-                    for each in (blend.equalise, blend.plain_mean, blend.keep)
-                )
-            )
-        )
+        commands = blend.equalise, blend.plain_mean, blend.keep
+        self.rows.addLayout(row(*(button(actions[each], grows=True) for each in commands)))
         self._hint = label("Add a third keyframe with ⊕ above, to get a pad.", "muted", wraps=True)
         self.rows.addWidget(self._hint)
         self.rows.addStretch()

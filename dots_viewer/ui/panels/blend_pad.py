@@ -80,9 +80,8 @@ class BlendPad(QWidget):
     def _frame(self) -> tuple[complex, float]:
         """The pixel of the pad's middle, and its radius."""
         points, margin = corners(self._count), 2 * _CHIP + 4
-        to_chips = min(
-            (self.width() - margin) / np.ptp(points.real), (self.height() - margin) / np.ptp(points.imag)
-        )
+        width, height = self.width() - margin, self.height() - margin
+        to_chips = min(width / np.ptp(points.real), height / np.ptp(points.imag))
         drop = to_chips * (points.imag.max() + points.imag.min()) / 2
         return complex(self.width() / 2, self.height() / 2 + drop), float(to_chips - _CHIP_OFFSET)
 
@@ -152,9 +151,8 @@ class BlendPad(QWidget):
         points, handle = [*map(self.pixel_of, corners(self._count))], self._handle
         accent = QColor(colours.accent if self.isEnabled() else colours.disabled)
         with QPainter(self) as painter:
-            painter.setRenderHints(
-                QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform
-            )
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
             painter.setPen(QPen(QColor(colours.disabled), 1.2))
             painter.setBrush(QColor(colours.field))
             painter.drawPolygon(QPolygonF(points))
@@ -198,6 +196,5 @@ class BlendPad(QWidget):
         painter.setBrush(ink if is_chosen else QColor(colours.muted))
         painter.drawEllipse(badge, 7.5, 7.5)
         painter.setPen(QColor(colours.field))
-        painter.drawText(
-            QRectF(badge.x() - 8, badge.y() - 8, 16, 16), Qt.AlignmentFlag.AlignCenter, str(index + 1)
-        )
+        box = QRectF(badge.x() - 8, badge.y() - 8, 16, 16)
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, str(index + 1))

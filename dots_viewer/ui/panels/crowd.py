@@ -40,9 +40,8 @@ def _text(name: str, value: float | None) -> str:
 def _describe(own: WithCosts) -> str:
     if not isinstance(own, WithEnergy):
         return "A game with the costs that this project came with."
-    return ", ".join(
-        f"{name} {value:.3g}" for name, value in vars(own.coefficients).items() if value
-    ).capitalize()
+    terms = (f"{name} {value:.3g}" for name, value in vars(own.coefficients).items() if value)
+    return ", ".join(terms).capitalize()
 
 
 class CrowdRows(QWidget):
@@ -68,10 +67,8 @@ class CrowdRows(QWidget):
 
     def _update(self) -> None:
         kind = self._document.project.kind
-        crowd, own = (
-            kind.crowd if isinstance(kind, ToGoal) else None,
-            _describe(kind) if isinstance(kind, WithCosts) else "",
-        )
+        crowd = kind.crowd if isinstance(kind, ToGoal) else None
+        own = _describe(kind) if isinstance(kind, WithCosts) else ""
         self.setVisible(bool(crowd or own))
         self.setEnabled(not self._document.busy)
         self._own.setVisible(bool(own))

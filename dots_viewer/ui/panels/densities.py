@@ -35,9 +35,8 @@ class DensitiesPanel(Section):
         self._swap = button(actions[paint.swap], "flat", text=False)
         initial = button(actions[paint.initial], "initial", grows=True)
         self._ends = holder(row(initial, self._swap, self._terminal, spacing=3))
-        earlier, later = (
-            button(actions[each], "flat", text=False) for each in (keyframes.previous, keyframes.following)
-        )
+        earlier = button(actions[keyframes.previous], "flat", text=False)
+        later = button(actions[keyframes.following], "flat", text=False)
         self._chosen = button(actions[keyframes.paint_this], grows=True)
         self._keyframes = holder(row(earlier, self._chosen, later, spacing=3))
         layers = row(spacing=3)
@@ -81,9 +80,8 @@ class DensitiesPanel(Section):
         self._keyframes.setVisible(painting.choice.has_keyframes)
         for each in self._swap, self._terminal:
             each.setVisible(TERMINAL in painting.roles)
-        self._terminal.defaultAction().setIconText(
-            painting.roles.get(TERMINAL, END_ROLES[TERMINAL]).label.capitalize()
-        )
+        role = painting.roles.get(TERMINAL, END_ROLES[TERMINAL])
+        self._terminal.defaultAction().setIconText(role.label.capitalize())
         colour = keyframe_colour(self._document.project, self._document.project.keyframe)
         sheet = f"QToolButton:checked {{ background: {colour}; border-color: {colour}; color: white; }}"
         if sheet != self._chosen.styleSheet():
@@ -99,6 +97,5 @@ class DensitiesPanel(Section):
             slider.setEnabled(brush.tool != Tool.TURN and (brush.tool != Tool.FILL or name == "strength"))
             self._grid.values[name].setText(f"{percent:.{int(name == 'radius' and percent < 9.95)}f} %")
         if brush.layer == OBSTACLES and brush.tool in (Tool.PAINT, Tool.FILL):
-            self._grid.values["strength"].setText(
-                "wall" if brush.is_for_walls else f"{1 / (1 - brush.obstacle_strength):.2g}×"
-            )
+            text = "wall" if brush.is_for_walls else f"{1 / (1 - brush.obstacle_strength):.2g}×"
+            self._grid.values["strength"].setText(text)

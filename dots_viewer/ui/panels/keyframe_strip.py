@@ -97,10 +97,8 @@ class KeyframeStrip(QWidget):
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         x = event.position().x()
-        if self._pressed and (
-            self._dragged_to is not None
-            or abs(x - self._pressed[1]) >= min(QApplication.startDragDistance(), self._spacing / 2)
-        ):
+        slack = min(QApplication.startDragDistance(), self._spacing / 2)
+        if self._pressed and (self._dragged_to is not None or abs(x - self._pressed[1]) >= slack):
             self._dragged_to = x
         self._hover(None if self._pressed else self._marker_at(x))
 
@@ -135,10 +133,8 @@ class KeyframeStrip(QWidget):
         painting = self._document.painting
         if (place := self._marker_at(x)) is not None:
             index = place % self._count
-            emptiness = "" if painting.keyframes[index].any() else ", still empty"
-            return (
-                f"Keyframe {index + 1}{emptiness}.\nClick to paint it; drag to move it; right-click for more."
-            )
+            name = f"Keyframe {index + 1}" + ("" if painting.keyframes[index].any() else ", still empty")
+            return f"{name}.\nClick to paint it; drag to move it; right-click for more."
         index = self._segment_at(x)
         state, solution = self.segments[index]
         text = f"{painting.segment_name(index)}: {state}."
@@ -190,9 +186,8 @@ class KeyframeStrip(QWidget):
         self, painter: QPainter, index: int, state: SegmentState, progress: "SequenceProgress | None"
     ) -> None:
         colours = theme.colours()
-        colour = {SegmentState.CONVERGED: colours.good, SegmentState.UNSOLVED: colours.border}.get(
-            state, colours.warning
-        )
+        by_state = {SegmentState.CONVERGED: colours.good, SegmentState.UNSOLVED: colours.border}
+        colour = by_state.get(state, colours.warning)
         # The flow on show lags behind a running solve, which may have finished more than it holds.
         is_under_way = progress is not None and index <= progress.index and state != SegmentState.CONVERGED
         pen = QPen(QColor(colours.border if is_under_way else colour), 3, c=Qt.PenCapStyle.FlatCap)
@@ -218,9 +213,8 @@ class KeyframeStrip(QWidget):
         radius, margin = (_RADIUS, 2) if self._spacing >= _ROOM_FOR_A_NUMBER else (_RADIUS - 2, 0)
         painter.drawEllipse(centre, radius + margin, radius + margin)
         painter.setPen(pen)
-        painter.setBrush(
-            colour if is_chosen else QColor(colours.hover if place == self._hovered else colours.field)
-        )
+        ground = QColor(colours.hover if place == self._hovered else colours.field)
+        painter.setBrush(colour if is_chosen else ground)
         painter.drawEllipse(centre, radius, radius)
         ink = "white" if is_chosen else colours.muted if is_repeat else colours.text
         self._write(painter, centre, index, ink, radius + (1 if index < 99 else -1))
@@ -239,9 +233,8 @@ class KeyframeStrip(QWidget):
             self._write(painter, centre - QPointF(0, _RADIUS), index, colours.muted, 9)
 
     def _colour(self, index: int) -> QColor:
-        return QColor(keyframe_colour(self._document.project, index)).lighter(
-            125 if theme.shade() == "dark" else 100
-        )
+        colour = QColor(keyframe_colour(self._document.project, index))
+        return colour.lighter(125 if theme.shade() == "dark" else 100)
 
     def _write(self, painter: QPainter, centre: QPointF, index: int, ink: str, pixels: int) -> None:
         font = self.font()

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QIcon, QImage, QPixmap
-from PySide6.QtWidgets import QCheckBox, QGridLayout
+from PySide6.QtWidgets import QGridLayout
 
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.view.look import CHOICES, POWER_RANGE
@@ -10,7 +10,7 @@ from dots_viewer.model.view.origin_colours import origin_in_effect
 from dots_viewer.render.colour_maps import to_bytes
 from dots_viewer.render.colours import Scale
 from dots_viewer.ui.common.notices import Notices
-from dots_viewer.ui.common.widgets import Choice, Fold, Section, Slider, label, row, tip
+from dots_viewer.ui.common.widgets import Choice, Fold, Section, Slider, checkbox, label, row
 from dots_viewer.ui.panels.colour_range import ColourRange
 
 _CHOICES = {
@@ -66,8 +66,7 @@ class LookPanel(Section):
         self.power = Slider(*POWER_RANGE, "Power scale. To the left thin mass stands out; 1 is linear", True)
         self.power.moved.connect(lambda power: self._change("power", round(power, 3)))
         self._power_text = label()
-        self.dark = QCheckBox("Dark")
-        self.dark.setToolTip(tip("A dark background, in the view and in exports"))
+        self.dark = checkbox("Dark", tooltip="A dark background, in the view and in exports")
         self.dark.clicked.connect(lambda dark: self._change("background", "dark" if dark else "light"))
 
         self.range = ColourRange(document, notices)
@@ -78,27 +77,13 @@ class LookPanel(Section):
         self.switches, grid = {}, QGridLayout()
         grid.setVerticalSpacing(3)
         for index, (name, (text, tooltip)) in enumerate(_SWITCHES.items()):
-            self.switches[name] = switch = QCheckBox(text)
-            switch.setToolTip(tip(tooltip))
+            self.switches[name] = switch = checkbox(text, tooltip=tooltip)
             switch.clicked.connect(lambda is_on, name=name: self._change(name, is_on))
             grid.addWidget(switch, *divmod(index, 3))
-        self.fold = Fold(
-            "look",
-            "More: the colour range, a threshold, particles, arrows …",
-            scale,
-            row(self.range_fold),
-            grid,
-        )
-        self.rows.addLayout(
-            row(
-                label("Look", "heading"),
-                None,
-                self.choices["field"],
-                self.choices["colours"],
-                self.choices["origin"],
-                self.fold.handle,
-            )
-        )
+        more = "More: the colour range, a threshold, particles, arrows …"
+        self.fold = Fold("look", more, scale, row(self.range_fold), grid)
+        in_sight = (self.choices[name] for name in ("field", "colours", "origin"))
+        self.rows.addLayout(row(label("Look", "heading"), None, *in_sight, self.fold.handle))
         self.rows.addWidget(self.fold)
         document.follow(self._update, *PAINTING, "look", "flow")
 
@@ -108,15 +93,15 @@ class LookPanel(Section):
             self._document.set(wants_flow=True)
 
     def _update(self) -> None:
-        look, has_flow = self._document.project.look, self._document.project.flow is not None
+        project = self._document.project
+        look, flow, has_flow = project.look, project.flow, project.flow is not None
         for name, choice in self.choices.items():
             choice.show_value(getattr(look, name))
         for name, switch in self.switches.items():
             switch.setChecked(getattr(look, name))
         for name in _OF_THE_FLOW:
             (self.choices.get(name) or self.switches[name]).setEnabled(has_flow)
-        project = self._document.project
-        flow, is_by_origin = project.flow, look.field == "origin"
+        is_by_origin = look.field == "origin"
         self.choices["field"].setEnabled(has_flow or is_by_origin)
         self.choices["colours"].setVisible(not is_by_origin)
         self.choices["origin"].setVisible(is_by_origin)

@@ -29,9 +29,8 @@ class ProblemPanel(Section):
             self.kind.setItemData(index, action.toolTip(), Qt.ItemDataRole.ToolTipRole)
         self.kind.picked.connect(self._choose)
         self.growth = action_checkbox("Growth", actions[problem.growth])
-        self.rows.addLayout(
-            row(label("Problem", "heading"), self.kind, self.growth, spacing=8, grows=self.kind)
-        )
+        heading = label("Problem", "heading")
+        self.rows.addLayout(row(heading, self.kind, self.growth, spacing=8, grows=self.kind))
         self.reach, self.crowd = ReachRow(self, document, reach_field), CrowdRows(self, document)
         self.rows.addWidget(self.reach)
         self.rows.addWidget(self.crowd)

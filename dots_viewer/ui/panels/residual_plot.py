@@ -20,9 +20,8 @@ _KEY = " ".join(
 _EXPLANATION = tip(
     "The paper's four residuals against the iterations. The solve has converged when all are under the "
     "dashed line, tol.\n"
-    "D: the velocity is the gradient of φ.\nP: no mass is lost or made.\nproj: mass moves only on shortest "
-    "paths.\n"
-    "S: momentum is density times velocity.\n"
+    "D: the velocity is the gradient of φ.\nP: no mass is lost or made.\n"
+    "proj: mass moves only on shortest paths.\nS: momentum is density times velocity.\n"
     "With the fast method, D jumps up once: the flow is in place then, and the others are brought down."
 )
 
@@ -76,9 +75,8 @@ class ResidualPlot(pg.PlotWidget):
         self.tol_line.setValue(math.log10(tol))
         self.setRange(xRange=(0, 1.08 * last), yRange=(floor - 0.15, top + 0.35), padding=0)
         self._label_decades()
-        step = next(
-            s for power in range(1, 12) for s in (10**power, 2 * 10**power, 5 * 10**power) if last / s < 5
-        )
+        steps = (digit * 10**power for power in range(1, 12) for digit in (1, 2, 5))
+        step = next(each for each in steps if last / each < 5)
         self.getAxis("bottom").setTicks([[(tick, str(tick)) for tick in range(0, int(last) + 1, step)]])
 
     def _label_decades(self) -> None:

@@ -84,9 +84,8 @@ class ScatterPlot(QWidget):
         self._scales = 1 / np.maximum(per_pixel, per_pixel.max() / _MOST_STRETCH or 1.0)
         self._origin = frame.mean(axis=0) - (low + high) / 2 * self._scales * [1, -1]
         self.pixels = self._origin + scatter.points * self._scales * [1, -1]
-        sizes = np.array(
-            [(metrics.horizontalAdvance(each), 0.85 * metrics.height()) for each in scatter.labels]
-        )
+        line = 0.85 * metrics.height()
+        sizes = np.array([(metrics.horizontalAdvance(each), line) for each in scatter.labels])
         self._label_centres = place_labels(self.pixels, sizes, self._radius + 1, frame)
         self.update()
 
@@ -111,11 +110,8 @@ class ScatterPlot(QWidget):
                     painter.setPen(QColor(colour if scatter.key else colours.muted))
                     painter.drawText(QRectF(centre[0], centre[1], 0, 0), _CENTRED, label)
                 self._paint_disc(painter, pixel, radius, QPen(QColor(colours.field), 1), colour)
-            marks = [
-                *zip(self._chosen, END_COLOURS.values(), strict=False),
-                (self.under_pointer, colours.text),
-            ]
-            for index, colour in marks:
+            ends = zip(self._chosen, END_COLOURS.values(), strict=False)
+            for index, colour in *ends, (self.under_pointer, colours.text):
                 if index is not None:
                     self._paint_disc(painter, self.pixels[index], radius + 1.8, QPen(QColor(colour), 2), None)
 
@@ -126,21 +122,14 @@ class ScatterPlot(QWidget):
         painter.setPen(QColor(colours.hover))
         painter.drawLines([QLineF(x, 1, x, self.height() - 1), QLineF(1, y, self.width() - 1, y)])
         for row, (name, colour) in enumerate(scatter.key.items()):
-            self._paint_disc(
-                painter, np.array([12, 4 + (row + 0.5) * line]), 4, QPen(Qt.PenStyle.NoPen), colour
-            )
+            centre = np.array([12, 4 + (row + 0.5) * line])
+            self._paint_disc(painter, centre, 4, QPen(Qt.PenStyle.NoPen), colour)
             painter.setPen(QColor(colours.text))
-            painter.drawText(
-                QRectF(22, 4 + row * line, self.width(), line),
-                Qt.AlignmentFlag.AlignVCenter,
-                shortened(name, 32),
-            )
+            place = QRectF(22, 4 + row * line, self.width(), line)
+            painter.drawText(place, Qt.AlignmentFlag.AlignVCenter, shortened(name, 32))
         most = _MARGIN * 2.5 / self._scales.max()
-        length = max(
-            each
-            for step in (1, 2, 5)
-            if (each := step * 10.0 ** math.floor(math.log10(most))) <= most * 1.001
-        )
+        unit = 10.0 ** math.floor(math.log10(most))
+        length = max(step * unit for step in (1, 2, 5) if step * unit <= most * 1.001)
         (across, up), x, y = length * self._scales, 9, self.height() - 4 - line / 2
         painter.setPen(QPen(QColor(colours.muted), 1.5))
         painter.drawLines([QLineF(x, y, x + across, y), QLineF(x, y, x, y - up)])

@@ -10,7 +10,7 @@ from core.setting_kinds import Number, OneOf
 from core.transport.settings import SETTINGS
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.ui.common.notices import Notices
-from dots_viewer.ui.common.widgets import Choice, label, number_text, row, tip, typed_number
+from dots_viewer.ui.common.widgets import Choice, checkbox, label, number_text, row, tip, typed_number
 
 _MOST_IN_A_SPIN_BOX = 99_999
 
@@ -33,8 +33,7 @@ class SettingControls(dict[str, QWidget]):
                 choice.picked.connect(partial(self._change, name))
                 self.rest.addWidget(choice)
             else:
-                self[name] = switch = QCheckBox(setting.caption)
-                switch.setToolTip(tip(setting.tooltip))
+                self[name] = switch = checkbox(setting.caption, tooltip=setting.tooltip)
                 switch.clicked.connect(lambda is_on, name=name: self._change(name, is_on))
                 self.rest.addWidget(switch)
         for part in *self.values(), *self._captions.values():
@@ -58,9 +57,8 @@ class SettingControls(dict[str, QWidget]):
     def _add_number(self, name: str, setting: Number) -> QWidget:
         control: QSpinBox | QLineEdit
         if setting.type is int:
-            control = QSpinBox(
-                minimum=int(setting.least), maximum=int(min(setting.most, _MOST_IN_A_SPIN_BOX))
-            )
+            most = min(setting.most, _MOST_IN_A_SPIN_BOX)
+            control = QSpinBox(minimum=int(setting.least), maximum=int(most))
             control.setKeyboardTracking(False)
             control.setCorrectionMode(QSpinBox.CorrectionMode.CorrectToNearestValue)
             control.valueChanged.connect(partial(self._change, name))
@@ -72,9 +70,8 @@ class SettingControls(dict[str, QWidget]):
         control.setToolTip(tip(setting.tooltip))
         if name != "reach":
             place = self.rest if setting.is_optional else self.numbers
-            self._captions[name] = caption = label(
-                f" {setting.caption}" if place is self.numbers and place.count() else setting.caption
-            )
+            gap = " " if place is self.numbers and place.count() else ""
+            self._captions[name] = caption = label(gap + setting.caption)
             caption.setToolTip(control.toolTip())
             place.addWidget(caption)
             place.addWidget(control, 1)

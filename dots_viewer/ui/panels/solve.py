@@ -73,10 +73,9 @@ class SolvePanel(Section):
         self.progress, self.plot = ProgressBar(), ResidualPlot()
         self.progress.setToolTip(tip("How far the residual has come towards tol"))
         self.rows.addWidget(self.progress)
-        self.figures = {
-            name: label(tone="heading") for name in ("iterations", "time", "residual", "distance")
-        }
-        self.captions = {name: label(name, "muted") for name in self.figures}
+        names = "iterations", "time", "residual", "distance"
+        self.figures = {name: label(tone="heading") for name in names}
+        self.captions = {name: label(name, "muted") for name in names}
         grid = QGridLayout()
         grid.setVerticalSpacing(0)
         for column, (name, figure) in enumerate(self.figures.items()):
@@ -111,9 +110,8 @@ class SolvePanel(Section):
         quantity, _, error = (
             solved.headline if solved else Figure(project.kind.problem_type.headline(settings), 0)
         )
-        self.captions["distance"].setText(
-            f"{quantity.caption} ± {_brief(error)}" if error < 0.9 else quantity.caption
-        )
+        caption = f"{quantity.caption} ± {_brief(error)}" if error < 0.9 else quantity.caption
+        self.captions["distance"].setText(caption)
         details = [f"{name}: {text}" for name, text in describe_figures(solved).items()] if solved else []
         if error < math.inf:
             details.append("The error is that against the exact solution on this mesh, at this N.")
@@ -127,9 +125,8 @@ class SolvePanel(Section):
         self.status.setText(text)
         set_tone(self.status, tone)
         if self._document.solving:
-            self.progress.show_fraction(
-                None if self._solver.is_compiling else progress.fraction if progress else 0
-            )
+            fraction = progress.fraction if progress else 0
+            self.progress.show_fraction(None if self._solver.is_compiling else fraction)
         else:
             self.progress.show_fraction(float(tone == "good"))
 
@@ -142,19 +139,13 @@ class SolvePanel(Section):
         elif not self._document.solving and (flow := project.flow):
             painting, self._plotted = flow.painting, flow.index_at(project.time)
             history = flow.segments[self._plotted].history
-        name = (
-            "" if self._plotted is None or not painting.is_sequence else painting.segment_name(self._plotted)
-        )
-        self.plot.show_history(history, tol, name)
+        index = self._plotted if painting.is_sequence else None
+        self.plot.show_history(history, tol, "" if index is None else painting.segment_name(index))
 
     def _follow_playhead(self) -> None:
-        project = self._document.project
-        if (
-            project.flow
-            and not self._document.solving
-            and project.flow.index_at(project.time) != self._plotted
-        ):
-            self._show_history(project.flow.settings.tol)
+        flow, time = self._document.project.flow, self._document.project.time
+        if flow and not self._document.solving and flow.index_at(time) != self._plotted:
+            self._show_history(flow.settings.tol)
 
     def _count(self, *states: SegmentState) -> str:
         """How many of a sequence's segments are in these states; empty if none or all are."""
@@ -164,39 +155,28 @@ class SolvePanel(Section):
 
     def _verdict(self) -> tuple[str, str]:
         project, progress = self._document.project, self._solver.progress
-        if (
-            progress
-            and (asked := self._solver.painting)
-            and asked.is_sequence
-            and not self._solver.is_compiling
-        ):
+        asked, flow = self._solver.painting, project.flow
+        if progress and asked and asked.is_sequence and not self._solver.is_compiling:
             return f"Solving segment {progress.index + 1} of {len(asked.segment_densities)}…", ""
         if self._document.solving and progress and progress.current.reached is not None:
             return f"Solving, at t = {progress.current.reached:.2f}…", ""
         if self._document.solving:
             return "Compiling, on the first run only…" if self._solver.is_compiling else "Solving…", ""
-        if project.flow is None:
+        if flow is None:
             return "Not solved yet", "muted"
         if project.is_out_of_date:
             some = self._count(SegmentState.OUT_OF_DATE)
             return f"Out of date: {some}" if some else "Out of date", "warning"
-        if project.flow.is_draft:
+        if flow.is_draft:
             return "Not converged: only the draft", "warning"
-        if project.flow.status == Status.CONVERGED and project.flow.error == math.inf:
+        if flow.status == Status.CONVERGED and flow.error == math.inf:
             return "Converged; the error is not known", "warning"
-        if project.flow.status == Status.UNCERTAIN or (
-            project.flow.caveat and project.flow.residual <= project.settings.tol
-        ):
+        if flow.status == Status.UNCERTAIN or (flow.caveat and flow.residual <= project.settings.tol):
             return project.kind.hints.uncertain, "warning"
-        if project.flow.status == Status.CONVERGED:
-            is_part = project.flow.region_share < 1
-            return (
-                f"Converged, using {share_of_surface(project.flow)}" if is_part else "Converged",
-                "good",
-            )
-        if (reached := project.flow.segments[0].reached) < 1:
+        if flow.status == Status.CONVERGED:
+            is_part = flow.region_share < 1
+            return f"Converged, using {share_of_surface(flow)}" if is_part else "Converged", "good"
+        if (reached := flow.segments[0].reached) < 1:
             return f"Stopped at t = {reached:.2f}", "warning"
-        reason = self._count(SegmentState.UNFINISHED, SegmentState.UNSOLVED) or project.flow.status.replace(
-            "_", " "
-        )
+        reason = self._count(SegmentState.UNFINISHED, SegmentState.UNSOLVED) or flow.status.replace("_", " ")
         return f"Not converged: {reason}", "warning"

@@ -97,13 +97,10 @@ class StudyPanel(Section):
         if is_new:
             self.title.setText(f"{len(study.labels):,} maps from {study.title}")
             shares = study.modes.shares[:_MODES_OFFERED]
+            modes = [f"Mode {k}: {100 * share:.1f} %" for k, share in enumerate(shares, 1)]
             for axis, choice in enumerate(self.choices):
                 choice.clear()
-                choice.addItems(
-                    [f"Mode {k}: {100 * share:.1f} %" for k, share in enumerate(shares, 1)]
-                    if len(shares) > axis
-                    else []
-                )
+                choice.addItems(modes if len(modes) > axis else [])
                 choice.setCurrentIndex(axis)
             self._show_plot()
         is_free, is_current = not self._document.busy, study.is_on_the_ground_of(project)
@@ -115,9 +112,8 @@ class StudyPanel(Section):
         self.plot.show_chosen(study.chosen_in(project.painting))
         changed = "" if is_current else "The walls, the reach or θ have changed since this was plotted. "
         self.accuracy.setText(changed + study.accuracy)
-        set_tone(
-            self.accuracy, "muted" if is_current and not (study.flaw or study.embedding.caveat) else "warning"
-        )
+        is_sound = is_current and not (study.flaw or study.embedding.caveat)
+        set_tone(self.accuracy, "muted" if is_sound else "warning")
         self._show_reading()
 
     def _show_plot(self) -> None:

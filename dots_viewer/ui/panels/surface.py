@@ -1,7 +1,5 @@
 """The side panel's section for the mesh: opening one, and the shape and side on which it is shown."""
 
-from PySide6.QtWidgets import QLayout, QWidget
-
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.view.view_names import CORTEX_VIEWS
 from dots_viewer.ui.commands import file, shape
@@ -29,15 +27,10 @@ class SurfacePanel(Section):
         morphing.setStretchFactor(self._shape_name, 1)
         self._apart = button(actions[shape.apart], grows=True)
         views = [button(actions[shape.NAMED_VIEWS[name]], grows=True) for name in CORTEX_VIEWS]
-        self._morphing, self._views = (
-            self._optional(morphing),
-            self._optional(row(*views, self._apart, spacing=3)),
-        )
+        self._morphing, self._views = holder(morphing), holder(row(*views, self._apart, spacing=3))
+        self.rows.addWidget(self._morphing)
+        self.rows.addWidget(self._views)
         document.follow(self._update, *PAINTING, "look")
-
-    def _optional(self, layout: QLayout) -> QWidget:
-        self.rows.addWidget(made := holder(layout))
-        return made
 
     def _update(self) -> None:
         document, project = self._document, self._document.project

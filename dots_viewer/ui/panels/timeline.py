@@ -1,6 +1,6 @@
 """The controls of the animation and the keyframes, under the view."""
 
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy
 
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.view.playback import Repeat
@@ -8,7 +8,7 @@ from dots_viewer.render.legend import time_text
 from dots_viewer.ui.background.solve_controller import SolveController
 from dots_viewer.ui.commands import export, keyframes, view
 from dots_viewer.ui.commands.actions import Actions
-from dots_viewer.ui.common.widgets import Choice, Slider, button, holder, label, menu_button, row
+from dots_viewer.ui.common.widgets import Choice, Slider, button, column, holder, label, menu_button, row
 from dots_viewer.ui.panels.keyframe_strip import INSET, KeyframeStrip
 from dots_viewer.ui.view.player import Player
 
@@ -32,9 +32,7 @@ class Timeline(QFrame):
         self.slider, self._time = Slider(0, 1, "Time. Drag to scrub"), label()
         self.slider.setMinimumWidth(_SHORTEST_SLIDER)
         self._time.setFixedWidth(self._time.fontMetrics().horizontalAdvance(time_text(0)) + 4)
-        self.repeat = Choice(
-            {repeat: repeat.value.capitalize() for repeat in Repeat}, "What happens at the end"
-        )
+        self.repeat = Choice({each: each.value.capitalize() for each in Repeat}, "What happens at the end")
         self.speed = Choice({speed: f"{speed:g}×" for speed in _SPEEDS}, "Speed of playback")
         exports = menu_button(
             actions.menu(export.MENU), "export", "Export", "Save a movie, a picture, a figure or the data"
@@ -52,12 +50,8 @@ class Timeline(QFrame):
         controls = row(buttons, middle, self._time, self.speed, self.repeat, exports, spacing=8)
         controls.setStretchFactor(middle, 1)
         self._narrow.setContentsMargins(6, 0, 0, 0)
-        rows = QVBoxLayout(self)
+        self.setLayout(rows := column(self.strip, self._wide, controls, spacing=1))
         rows.setContentsMargins(8, 6, 10, 5)
-        rows.setSpacing(1)
-        rows.addWidget(self.strip)
-        rows.addLayout(self._wide)
-        rows.addLayout(controls)
         self.slider.moved.connect(player.go_to)
         self.slider.sliderPressed.connect(lambda: player.go_to(document.project.time))
         self.repeat.picked.connect(lambda repeat: document.adjust("playback", repeat=Repeat(repeat)))

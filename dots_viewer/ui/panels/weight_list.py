@@ -11,7 +11,6 @@ from PySide6.QtWidgets import (
     QLabel,
     QScrollArea,
     QToolButton,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -22,7 +21,7 @@ from dots_viewer.model.pad import Weights, with_share
 from dots_viewer.ui.commands.blend import has_final_blend, set_weights
 from dots_viewer.ui.commands.choosing import choose_keyframe
 from dots_viewer.ui.common.keyboard import Keyboard
-from dots_viewer.ui.common.widgets import Slider, label, row, tip
+from dots_viewer.ui.common.widgets import Slider, column, holder, label, row, tip
 
 _MANY = 8
 """From this many up the shares are small, so a slider follows the root of its share."""
@@ -59,12 +58,10 @@ class WeightList(QScrollArea):
         shares = project.kind.shares if isinstance(project.kind, Blend) else ()
         if len(shares) != len(self.lines):
             self._build(len(shares))
-        mean = cast(Barycentre, project.solution) if has_final_blend(self._document) else None
-        distances = (
-            [f"{each:,.0f}" if 100 <= each < 1e6 else f"{each:#.3g}" for each in mean.distances]
-            if mean
-            else ["–"] * len(shares)
-        )
+        distances = ["–"] * len(shares)
+        if has_final_blend(self._document):
+            mean = cast(Barycentre, project.solution)
+            distances = [f"{each:,.0f}" if 100 <= each < 1e6 else f"{each:#.3g}" for each in mean.distances]
         for index, (line, share) in enumerate(zip(self.lines, shares, strict=True)):
             line.distance.setText(distances[index])
             line.number.setChecked(index == project.keyframe and not project.shown_flow)
@@ -76,14 +73,12 @@ class WeightList(QScrollArea):
     def _build(self, count: int) -> None:
         if old := self.takeWidget():
             old.deleteLater()  # One of its controls may be in the middle of an event.
-        content, self._dragged_from = QWidget(), None
-        rows = QVBoxLayout(content)
-        rows.setContentsMargins(0, 0, 2, 0)
-        rows.setSpacing(3)
+        self._dragged_from = None
         self.lines = [self._line(index, len(str(count))) for index in range(count)]
-        rows.addLayout(row(None, label("weight", "muted"), self._distance_label("distance"), spacing=7))
-        for line in self.lines:
-            rows.addLayout(row(*line, spacing=7, grows=line.slider))
+        heading = row(None, label("weight", "muted"), self._distance_label("distance"), spacing=7)
+        rows = column(heading, *(row(*line, spacing=7, grows=line.slider) for line in self.lines), spacing=3)
+        content = holder(rows)
+        rows.setContentsMargins(0, 0, 2, 0)
         self.setWidget(content)
         self.setMaximumHeight(content.sizeHint().height() + 4)
         Keyboard(content, self._view)

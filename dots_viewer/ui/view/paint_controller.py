@@ -8,7 +8,7 @@ from core.arrays import Floats
 from core.geometry.paths.geodesic import SurfacePoint, geodesics
 from core.geometry.paths.places import place_in
 from dots_viewer.model.document import Document, PendingEdit
-from dots_viewer.model.editing.brush import Stroke, Tool, filled_from
+from dots_viewer.model.editing.brush import Brush, Stroke, Tool, filled_from
 from dots_viewer.model.layers import OBSTACLES
 from dots_viewer.ui.view.viewport import Viewport
 
@@ -37,10 +37,8 @@ class PaintController:
         return document.brush.tool != Tool.TURN and not document.busy and not is_over_flow
 
     def begin(self, place: Floats, point: SurfacePoint, tool: Tool) -> None:
-        brush, project = replace(self._document.brush, tool=tool), self._document.project
-        self._stroke = stroke = Stroke(
-            project.mesh, self._document.active_values, brush, project.full_paint(brush.layer)
-        )
+        brush = replace(self._document.brush, tool=tool)
+        self._stroke = stroke = self._new_stroke(brush)
         self._camera, self._place, self._point, self._has_moved = self._viewport.camera, place, point, False
         for each in self._with_mirror_image(point):
             if tool == Tool.FILL:
@@ -53,11 +51,8 @@ class PaintController:
         """Dab all along the way from the last place, however far that is."""
         stroke, pixel = self._stroke, 2 / self._viewport.canvas.height()
         length = float(np.linalg.norm(place - self._place))
-        if (
-            stroke is None
-            or stroke.brush.tool == Tool.FILL
-            or (not self._has_moved and length < CLICK_SLACK * pixel)
-        ):
+        is_a_click = not self._has_moved and length < CLICK_SLACK * pixel
+        if stroke is None or stroke.brush.tool == Tool.FILL or is_a_click:
             return
         start, done, self._has_moved, self._place = self._place, 0.0, True, place
         spacing = _DAB_SPACING * stroke.radius
@@ -67,11 +62,8 @@ class PaintController:
             ahead = min(done + step, length)
             point = self._viewport.pick(start + (place - start) * ahead / length, self._camera)
             # Where the surface slopes away, a step on the screen is a long way on it.
-            if (
-                point
-                and step > finest
-                and np.linalg.norm(point.position - self._point.position) > 2 * spacing
-            ):
+            is_far = point and np.linalg.norm(point.position - self._point.position) > 2 * spacing
+            if is_far and step > finest:
                 step /= 2
                 continue
             done, step = ahead, min(2 * step, usual)
@@ -87,15 +79,7 @@ class PaintController:
             return
         brush, name = stroke.brush, stroke.brush.tool.value.capitalize()
         if brush.tool == Tool.PAINT and not self._has_moved and brush.layer != OBSTACLES:
-            stroke, name = (
-                Stroke(
-                    document.project.mesh,
-                    document.painting[brush.layer],
-                    brush,
-                    document.project.full_paint(brush.layer),
-                ),
-                "Gaussian",
-            )
+            stroke, name = self._new_stroke(brush), "Gaussian"
             for each in self._with_mirror_image(self._point):
                 stroke.drop_gaussian(each)
         document.paint(name, brush.layer, stroke.density)
@@ -107,24 +91,16 @@ class PaintController:
             self.hide_cursor()
             return
         points, shown = self._with_mirror_image(point), self._document.project.shown
-        filled = (
-            np.any([filled_from(mesh, each, regions) for each in points], axis=0)
-            if tool == Tool.FILL
-            else None
-        )
-        cursor = (
-            tuple(point.position) if filled is None else filled.tobytes(),
-            tool,
-            self._document.brush,
-            shown,
-        )
-        if cursor == self._cursor:
+        filled = None
+        if tool == Tool.FILL:
+            filled = np.any([filled_from(mesh, each, regions) for each in points], axis=0)
+        footprint = tuple(point.position) if filled is None else filled.tobytes()
+        if (cursor := (footprint, tool, self._document.brush, shown)) == self._cursor:
             return
-        rings = (
-            np.concatenate([*map(self._ring, points)])
-            if filled is None
-            else shown.level_lines(1.0 * filled, [0.5])
-        )
+        if filled is None:
+            rings = np.concatenate([*map(self._ring, points)])
+        else:
+            rings = shown.level_lines(1.0 * filled, [0.5])
         colour = _CURSOR_COLOURS.get(self._document.brush.layer) if tool in (Tool.PAINT, Tool.FILL) else None
         self._viewport.scene.show_cursor(rings, colour or _CURSOR_COLOUR)
         self._cursor = cursor
@@ -135,6 +111,10 @@ class PaintController:
             self._cursor = None
             self._viewport.scene.show_cursor(None)
             self._viewport.redraw()
+
+    def _new_stroke(self, brush: Brush) -> Stroke:
+        project = self._document.project
+        return Stroke(project.mesh, project.painting[brush.layer], brush, project.full_paint(brush.layer))
 
     def _forget_stroke(self) -> None:
         if self._document.pending is None:
@@ -161,7 +141,6 @@ class PaintController:
         angles = np.linspace(0, 2 * np.pi, 41)
         offsets = self._radius * np.column_stack([np.cos(angles), np.sin(angles)]) @ plane
         steps, centre = offsets @ np.linalg.pinv(corners[1:] - corners[0]), place_in(mesh, *point)
-        circle = shown.positions(
-            centre._replace(weights=centre.weights + np.column_stack([-steps.sum(axis=1), steps]))
-        )
+        weights = centre.weights + np.column_stack([-steps.sum(axis=1), steps])
+        circle = shown.positions(centre._replace(weights=weights))
         return np.stack([circle[:-1], circle[1:]], axis=1)[~np.isnan(circle[1:, 0])]

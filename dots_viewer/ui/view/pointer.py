@@ -22,6 +22,7 @@ from dots_viewer.ui.view.paint_controller import CLICK_SLACK, PaintController
 from dots_viewer.ui.view.viewport import Viewport
 
 _Button, _Key, _Event = Qt.MouseButton, Qt.KeyboardModifier, QEvent.Type
+_PINCH = Qt.NativeGestureType.ZoomNativeGesture
 _LETTERS_OF_A_NAME = 40
 _BESIDE_THE_POINTER = QPoint(14, 16)
 
@@ -55,14 +56,10 @@ class Pointer(QObject):
             self._on_mouse(event)
         elif isinstance(event, QWheelEvent):
             if self._drag is None:
-                self._navigator.zoom(
-                    event.angleDelta().y() / 120, self._viewport.in_half_heights(event.position())
-                )
+                notches = event.angleDelta().y() / 120
+                self._navigator.zoom(notches, self._viewport.in_half_heights(event.position()))
                 self._hover()
-        elif (
-            isinstance(event, QNativeGestureEvent)
-            and event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture
-        ):
+        elif isinstance(event, QNativeGestureEvent) and event.gestureType() == _PINCH:
             self._navigator.zoom(7 * event.value(), self._viewport.in_half_heights(event.position()))
         elif kind == _Event.Leave and self._drag is None:
             self._place = None
@@ -86,10 +83,8 @@ class Pointer(QObject):
         if self._drag and not np.array_equal(place, self._place):  # type: ignore[arg-type]
             self._drag(place)
         self._place, self._pixel = place, event.position().toPoint()
-        if (
-            self._click is not None
-            and np.linalg.norm(place - self._click) * self._viewport.height() / 2 > CLICK_SLACK
-        ):
+        half_height = self._viewport.height() / 2
+        if self._click is not None and np.linalg.norm(place - self._click) * half_height > CLICK_SLACK:
             self._click = None
         if kind in (_Event.MouseButtonPress, _Event.MouseButtonDblClick) and self._drag is None:
             self._press(place, event.button(), kind == _Event.MouseButtonDblClick)
@@ -103,12 +98,8 @@ class Pointer(QObject):
         self._viewport.canvas.setFocus()
         self._button, point = button, self._viewport.pick(place, self._viewport.camera)
         self._click = None
-        if (
-            button == _Button.LeftButton
-            and point
-            and self._painter.is_armed
-            and not self._keys & _Key.AltModifier
-        ):
+        is_plain = button == _Button.LeftButton and not self._keys & _Key.AltModifier
+        if is_plain and point and self._painter.is_armed:
             self._painter.begin(place, point, self._tool)
             self._drag = self._painter.extend
         elif is_double:
@@ -137,22 +128,13 @@ class Pointer(QObject):
 
     def _hover(self) -> None:
         is_turning = self._drag is not None and self._document.pending is None
-        self._point = (
-            None
-            if self._place is None or is_turning
-            else self._viewport.pick(self._place, self._viewport.camera)
-        )
+        place = None if is_turning else self._place
+        self._point = None if place is None else self._viewport.pick(place, self._viewport.camera)
         self._painter.show_cursor(self._point, self._tool)
         shape = Qt.CursorShape
         would_paint = self._point is not None and self._painter.is_armed
-        cursor = (
-            shape.ClosedHandCursor
-            if is_turning
-            else shape.CrossCursor
-            if would_paint
-            else shape.OpenHandCursor
-        )
-        self._viewport.canvas.setCursor(cursor)
+        at_rest = shape.CrossCursor if would_paint else shape.OpenHandCursor
+        self._viewport.canvas.setCursor(shape.ClosedHandCursor if is_turning else at_rest)
         self._read_off()
 
     def _read_off(self) -> None:
@@ -182,13 +164,11 @@ class Pointer(QObject):
         self._show_name(place[0] if is_named else "")
 
     def _show_name(self, name: str) -> None:
-        tag, room = self.name_tag, self._viewport.rect()
+        tag = self.name_tag
         tag.setVisible(bool(name))
         if name:
             tag.setText(name)
             tag.adjustSize()
-            corner = self._pixel + _BESIDE_THE_POINTER
-            tag.move(
-                min(corner.x(), room.width() - tag.width()), min(corner.y(), room.height() - tag.height())
-            )
+            corner, spare = self._pixel + _BESIDE_THE_POINTER, self._viewport.size() - tag.size()
+            tag.move(min(corner.x(), spare.width()), min(corner.y(), spare.height()))
             tag.raise_()

@@ -3,7 +3,7 @@
 import numpy as np
 from PySide6.QtCore import QPointF, Qt, QTimer
 from PySide6.QtGui import QImage
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from core.arrays import Floats
 from core.geometry.paths.geodesic import SurfacePoint
@@ -16,6 +16,7 @@ from dots_viewer.model.editing.reach import Ruler
 from dots_viewer.model.view.camera import Camera
 from dots_viewer.model.view.shown_shape import own_shape
 from dots_viewer.render.picker import Picker
+from dots_viewer.ui.common.widgets import column
 from dots_viewer.ui.view.canvas import Canvas
 
 _SAMPLES = 8
@@ -36,9 +37,7 @@ class Viewport(QWidget):
         self.canvas.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.canvas.setAccessibleName("The surface")
         self.setMinimumSize(320, 240)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.canvas)
+        self.setLayout(column(self.canvas))
         self._settle = QTimer(self, singleShot=True, interval=_MILLISECONDS_TO_SETTLE)
         self._settle.timeout.connect(self._rest)
         document.follow(self._highlight_pieces, *PAINTING, "flow", "wants_flow", "settings", "look")
@@ -52,10 +51,8 @@ class Viewport(QWidget):
 
     @property
     def camera(self) -> Camera:
-        project = self._document.project
-        return project.camera.placed(
-            project.shown.surface, self.canvas.width() / max(self.canvas.height(), 1)
-        )
+        project, aspect = self._document.project, self.canvas.width() / max(self.canvas.height(), 1)
+        return project.camera.placed(project.shown.surface, aspect)
 
     def in_half_heights(self, position: QPointF) -> Floats:
         """A widget position as `Camera.project` gives it. The display's scale cancels out."""
@@ -63,9 +60,8 @@ class Viewport(QWidget):
         return np.array([2 * position.x() - width, height - 2 * position.y()]) / height
 
     def pick(self, place: Floats, camera: Camera) -> SurfacePoint | None:
-        return self._picker_of(self._document.project.shown).along(
-            np.array(camera.position), camera.ray(*place)
-        )
+        picker = self._picker_of(self._document.project.shown)
+        return picker.along(np.array(camera.position), camera.ray(*place))
 
     def mirrored(self, point: SurfacePoint, axis: int, reach: float) -> SurfacePoint | None:
         return self._picker_of(own_shape(self._document.project.mesh)).mirrored(point, axis, reach)
@@ -93,10 +89,8 @@ class Viewport(QWidget):
 
     def _picker_of(self, shape: Shape) -> Picker:
         found = next((each for each in self._pickers if each.shown is shape), None) or Picker(shape)
-        self._pickers = [
-            found,
-            *(each for each in self._pickers if each is not found and each.shown.mesh is shape.mesh),
-        ][:2]
+        others = [each for each in self._pickers if each is not found and each.shown.mesh is shape.mesh]
+        self._pickers = [found, *others[:1]]
         return found
 
     def _show_painting(self) -> None:
@@ -110,11 +104,8 @@ class Viewport(QWidget):
         self._pending, self._painting, self._showed_flow = document.pending, document.painting, shows_flow
         if awaits_result:
             return
-        is_finished = (
-            pending
-            and not document.pending
-            and np.array_equal(document.painting.layers.get(pending.layer, ()), pending.values)
-        )
+        layers, has_ended = document.painting.layers, not document.pending
+        is_finished = pending and has_ended and np.array_equal(layers.get(pending.layer, ()), pending.values)
         if not is_finished or document.project.mesh.piece_count > 1 or document.project.obstacles is not None:
             self.redraw()
         self._settle.start()
@@ -127,11 +118,8 @@ class Viewport(QWidget):
 
     def _rest(self) -> None:
         document = self._document
-        is_moving = (
-            document.solving
-            or document.pending
-            or (document.playback.playing and document.project.shown_flow)
-        )
+        is_playing = document.playback.playing and document.project.shown_flow
+        is_moving = document.solving or document.pending or is_playing
         if not is_moving and not self.canvas.render_window.GetMultiSamples():
             self._draw_finely()
 
@@ -145,14 +133,12 @@ class Viewport(QWidget):
             self._ruler = None
         elif not (self._ruler and self._ruler.painting.is_untouched(painting)):
             self._ruler = Ruler(painting)
-        self.scene.show_reach(
-            self._ruler.ring(reach, self._document.project.shown) if self._ruler and reach else None
-        )
+        ring = self._ruler.ring(reach, self._document.project.shown) if self._ruler and reach else None
+        self.scene.show_reach(ring)
 
     def _highlight_pieces(self) -> None:
         project = self._document.project
         wrong = out_of_balance(project)
-        mesh = project.mesh
         # Marking both hemispheres would tell nothing, and hide the maps.
-        is_shown = wrong.any() and not (project.shown_flow or unbalanced_side(mesh, wrong))
+        is_shown = wrong.any() and not (project.shown_flow or unbalanced_side(project.mesh, wrong))
         self.scene.show_highlight(project.shown.edges_within(wrong) if is_shown else None)
