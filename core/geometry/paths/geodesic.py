@@ -49,7 +49,8 @@ class _Front(NamedTuple):
 
 class Geodesics:
     def __init__(self, surface: Surface) -> None:
-        self._surface, count = surface, len(surface.vertices)
+        # Copies, since a read-only array, such as a project's, would compile the kernel once more.
+        self._arrays, count = (surface.vertices.copy(), surface.triangles.copy()), len(surface.vertices)
         incidence = face_mean(surface).tocsc()
         self._star = _Star(incidence.indptr.astype(np.int64), incidence.indices.astype(np.int64))
         reached, heap = np.zeros((2, count), int)
@@ -59,8 +60,8 @@ class Geodesics:
             np.maximum.at(self._longest_edges, end, surface.edge_lengths)
 
     def patch(self, centre: SurfacePoint, radius: float) -> Patch:
-        surface, front = self._surface, self._front
-        arrays = surface.vertices, surface.triangles, self._star, self._longest_edges, front
+        front = self._front
+        arrays = *self._arrays, self._star, self._longest_edges, front
         count = _grow(*arrays, int(centre.triangle), np.array(centre.position, float), float(radius))
         vertices = np.sort(front.reached[:count])
         patch = Patch(vertices, front.distances[vertices])

@@ -16,7 +16,7 @@ def visible(projected: Floats, triangles: Ints) -> Array:
     depths = -1 / np.where(projected[:, 2] > 0, projected[:, 2], np.nan)
     pixels = np.column_stack([(projected[:, :2] + 1) * (_PIXELS / 2), depths])
     nearest = np.zeros((_PIXELS, _PIXELS))
-    _draw_depths(pixels, triangles, nearest)
+    _draw_depths(pixels, triangles.copy(), nearest)  # A read-only array would compile it once more.
     x, y = pixels[in_view, :2].astype(int).clip(0, _PIXELS - 1).T
     in_view[in_view] = depths[in_view] <= scipy.ndimage.maximum_filter(nearest, 3)[x, y] * (1 - 5e-4)
     return in_view

@@ -16,7 +16,7 @@ import scipy  # Its subpackages load at their first use.
 from core.arrays import Floats, Ints
 from core.geometry.paths.places import Places
 from core.geometry.surface import Surface
-from core.reporting import Report, part_of
+from core.reporting import Report, part_of, step_of
 from core.transport.particles.course import Course, Solved, batches, weighted_flows
 from core.transport.particles.scattering import spread_weights
 from core.values.regions import checked_regions
@@ -41,7 +41,7 @@ def flows_between(segments: Sequence[Solved], regions: object, complete: bool, r
     regions = checked_regions(regions, len(segments[0].problem.domain.surface.vertices))
     if segments[0].problem.has_several_legs:
         flows = weighted_flows(segments[0])
-        parts = (part_of(report, done / len(flows), (done + 1) / len(flows)) for done in range(len(flows)))
+        parts = (step_of(report, done, len(flows)) for done in range(len(flows)))
         return np.sum(
             [weight * flows_between([flow], regions, complete, next(parts)) for weight, flow in flows], axis=0
         )
@@ -55,9 +55,7 @@ def flows_between(segments: Sequence[Solved], regions: object, complete: bool, r
     by_origin, faded = members * at_first, np.zeros(count + 2)
     as_grown = scipy.sparse.csr_array(([1.0], ([changed], [0])), (count + 2, 1))
     for done, segment in enumerate(segments):
-        moves, fading, grown = _step(
-            segment, part_of(report, done / len(segments), (done + 1) / len(segments))
-        )
+        moves, fading, grown = _step(segment, step_of(report, done, len(segments)))
         faded += by_origin @ fading
         by_origin = by_origin @ moves + as_grown @ scipy.sparse.csr_array(grown[None])
     table = (by_origin @ members.T).toarray()

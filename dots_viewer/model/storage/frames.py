@@ -16,7 +16,7 @@ from core.geometry.sides import sides_of_pair
 from core.io.readers.density_file import DensityFile
 from core.io.readers.fields.target import AS_IT_SAYS, Reading
 from core.io.readers.imported import ImportedDensity
-from core.reporting import Report, part_of, silent
+from core.reporting import Report, part_of, silent, step_of
 from core.values.density import KEYWORDS
 from dots_viewer.model.layers import ENDS
 from dots_viewer.model.storage.labels import labels_of, short_names
@@ -97,7 +97,7 @@ class Frames:
 
     def prepare(self, report: Report) -> None:
         for done, file in enumerate(self.files):
-            file.prepare(part_of(report, done / len(self.files), (done + 1) / len(self.files)))
+            file.prepare(step_of(report, done, len(self.files)))
         report(1.0)
 
     def read_with(self, **choices: Any) -> "Frames":

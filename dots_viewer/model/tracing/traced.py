@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from core.arrays import Floats
-from core.reporting import Report, part_of
+from core.reporting import Report, step_of
 from core.transport.results.solution import Solution
 from dots_viewer.model.tracing.origins import Carried, carried_through
 from dots_viewer.model.tracing.trace import Path
@@ -46,7 +46,7 @@ class Traced:
             if (known := self.origins.get(segment)) is None or known.start is not colours:
                 if report is None:
                     return []
-                own = part_of(report, done / len(segments), (done + 1) / len(segments))
+                own = step_of(report, done, len(segments))
                 known = self.origins[segment] = carried_through(segment, colours, own)
             found.append(known)
             colours = known.end

@@ -7,7 +7,7 @@ from functools import partial
 from core.arrays import Floats
 from core.errors import UnbalancedPiecesError
 from core.io.readers.imported import ImportedDensity
-from core.reporting import Report, part_of
+from core.reporting import Report, part_of, step_of
 from core.transport.kinds.transport import TransportProblem
 from core.transport.settings import UNUSED_BY_AN_EMBEDDING, Settings, describe_unused
 from dots_viewer.model.editing.edits import with_pieces_balanced
@@ -119,7 +119,7 @@ def play_mode(context: Context, index: int) -> None:
 
         context.kernels.wait_for("mesh tools", part_of(report, 0, 0))
         study.modes.caveat(report=part_of(report, 0, 0))
-        parts = (part_of(report, done / len(PLACES), (done + 1) / len(PLACES)) for done in range(len(PLACES)))
+        parts = (step_of(report, done, len(PLACES)) for done in range(len(PLACES)))
         return tuple(
             study.modes.density(index, place, report=part) for place, part in zip(PLACES, parts, strict=True)
         )

@@ -23,6 +23,18 @@ for method, steps in ("fast", 31), ("socp", 31), ("fast", 5), ("fast", 3):
             part = solve(sheet, *(end * (end > 0.7) for end in ends), **settings, tol=1e-2, focus=True)
         assert (part.status, part.region_share < 1) == ("converged", True)
         assert not recorder.buffer, stage
+
+from core.geometry.paths.geodesic import SurfacePoint, geodesics
+from core.geometry.remesh.remesher import refine, simplify
+from core.geometry.shapes.visibility import visible
+
+warm_up("brush"), warm_up("mesh tools")
+read_only = dots.Project.on_mesh(dots.Mesh(sheet.vertices, sheet.triangles)).mesh
+with numba.core.event.install_recorder("numba:compiler_lock") as recorder:
+    geodesics(read_only).patch(SurfacePoint(0, read_only.vertices[0]), 0.3)
+    visible(read_only.vertices + 1, read_only.triangles)
+    refine(read_only, 0.03), simplify(read_only, 50)
+assert not recorder.buffer
 """
 
 

@@ -34,10 +34,12 @@ def along_rows(
     surely_values = range(max(extra, 1), count)
     places = [k for k in range(cells.width) if k in surely_values or not is_text(cells.column(k))]
     ids, places = places[: max(len(places) - count, 0)], places[max(len(places) - count, 0) :]
+    if len(places) < max(count, 1):
+        return None
     labels = [tuple(row[: places[0]]) for row in cells.body]
     may_be_labelled = cells.header or len(set(labels)) == len(labels) > 1
     are_ids = may_be_labelled and all(cell.isdigit() for k in ids for cell in cells.column(k))
-    if len(places) < count or (ids and not are_ids):
+    if ids and not are_ids:
         return None
     found = in_rows(cells, places, target, location)
     if cells.header or not ids:
