@@ -116,7 +116,7 @@ class SequenceSolution(Viewable):
         if len(self.segments) == 1:
             return self.segments[0].headline
         name, caption, meaning = self.segments[0].headline.quantity
-        summed = Quantity(f"summed {name}", f"Σ {caption}", f"The sum, over the segments, of: {meaning}")
+        summed = Quantity(f"summed {name}", f"Σ {caption}", f"{meaning} It is summed over the segments.")
         return Figure(summed, self.distance, self.error)
 
     @property

@@ -38,12 +38,14 @@ def summary(solution: SequenceSolution) -> dict[str, str | int | float]:
 
 
 def describe_figures(solution: SequenceSolution) -> dict[str, str]:
-    """Its figures and its problem's parameters, as text by their titles."""
+    """Its figures and its problem's numbers, as text by their titles."""
     rows = {}
     for name, value in (solution.figures | solution.segments[0].problem.parameters).items():
-        text = value if isinstance(value, str) else f"{value:.6g}"
+        if isinstance(value, str):
+            continue
+        text = f"{value:.6g}"
         if name.endswith("error"):
-            text = describe_error(float(value)) + (" (estimated)" if value != math.inf else "")
+            text = describe_error(value) + (" (estimated)" if value < math.inf else "")
         rows[solution.distance_name if name == "distance" else name.replace("_", " ")] = text
     return rows
 

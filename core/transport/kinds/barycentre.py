@@ -54,8 +54,8 @@ class BarycentreProblem(Problem["Barycentre"]):
     @classmethod
     def headline(cls, settings: Settings) -> Quantity:
         own = settings.distance
-        meaning = "The weighted root mean square, over the flows from the densities to their barycentre, of:"
-        return Quantity(f"rms {own.name.removeprefix('rms ')}", "rms", f"{meaning} {own.meaning}")
+        meaning = f"{own.meaning} This is its weighted root mean square over the flows into the barycentre."
+        return Quantity(f"rms {own.name.removeprefix('rms ')}", "rms", meaning)
 
     @property
     def names(self) -> list[str]:
