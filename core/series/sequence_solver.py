@@ -22,7 +22,7 @@ from core.transport.problem import Problem
 from core.transport.results.progress import Progress
 from core.transport.results.solution import Solution
 from core.transport.settings import KeywordSettings, Settings, takes_settings
-from core.transport.solver import Solver, require_same_mesh
+from core.transport.solver import Solver, check_watchers, require_same_mesh
 from core.values.density import by_ordinal
 
 WHOLE_BYTES = 100e6
@@ -88,6 +88,7 @@ def solve_segments(
     compact: bool | None = None,
 ) -> SequenceSolution:
     """Each problem in turn. An earlier segment is known by its fingerprint, wherever it stood."""
+    check_watchers(progress, stop)
     stop, earlier = stop or threading.Event(), _begun_segments(start, problems[0])
     by_fingerprint = {each.problem.fingerprint: each for each in earlier}
     found = [by_fingerprint.get(problem.fingerprint) for problem in problems]

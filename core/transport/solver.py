@@ -95,7 +95,8 @@ class Solver:
         """Solve a problem that `pose` returned."""
         if not (isinstance(problem, Problem) and problem.domain.surface is self.surface):
             raise SettingsError("This solver did not pose the problem; call its `pose` first.")
-        _check_arguments(problem, progress, stop, start)
+        check_watchers(progress, stop)
+        _check_start(start, problem)
         settings = problem.settings
         with self._busy:
             monitor = Monitor(
@@ -122,11 +123,14 @@ class Solver:
         self._last, self._has_draft = None, False
 
 
-def _check_arguments(problem: Problem, progress: object, stop: object, start: Solution | None) -> None:
+def check_watchers(progress: object, stop: object) -> None:
     if progress and not callable(progress):
         raise SettingsError(f"progress is {progress!r}; give a function that takes a Progress.")
     if stop and not hasattr(stop, "is_set"):
         raise SettingsError(f"stop is {stop!r}; give a threading.Event.")
+
+
+def _check_start(start: Solution | None, problem: Problem) -> None:
     if start is not None and not isinstance(start, Solution):
         raise SettingsError(f"start is a {type(start).__name__}; give an earlier Solution.")
     if start is not None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import fields, replace
-from itertools import takewhile
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypedDict, Unpack, get_args
 
@@ -194,12 +193,12 @@ class Document:
         """Choices in a row all start from the painting before them, so trying them loses no keyframe."""
         if choice == self.painting.choice:
             return
-        earlier = [*takewhile(lambda step: step.name == _CHANGE_OF_KIND, reversed(self.undo_stack.past))]
-        start = earlier[-1].snapshot.painting if earlier else self.painting
-        if choice != start.choice:
-            kind, chosen = all_choices()[choice].chosen(choice, start.keyframes, self.last_kinds.get(choice))
-            start = start.with_keyframes(chosen, kind)
-        self.edit(_CHANGE_OF_KIND, start)
+        start = self._before_the_choices
+        kind, chosen = all_choices()[choice].chosen(choice, start.keyframes, self.last_kinds.get(choice))
+        painting = start.with_keyframes(chosen, kind)
+        if choice == start.choice:  # It comes back whole, with the numbers that its kind last had.
+            painting = replace(start, kind=kind) if painting.arrangement == start.arrangement else start
+        self.edit(_CHANGE_OF_KIND, painting)
 
     def paint(self, name: str, layer: Layer, values: Floats) -> None:
         self.edit(name, self.painting.with_layer(layer, values))
@@ -229,6 +228,16 @@ class Document:
         return any(
             getattr(project, name) != getattr(saved, name) for name in ("settings", "kind", "look", "flow")
         )
+
+    @property
+    def _before_the_choices(self) -> Painting:
+        """Before the last changes of kind, and of a kind's own numbers, that came in a row."""
+        start = self.painting
+        for step in reversed(self.undo_stack.past):
+            if step.name != _CHANGE_OF_KIND and not start.is_untouched(step.snapshot.painting):
+                break
+            start = step.snapshot.painting
+        return start
 
     @property
     def _snapshot(self) -> Snapshot:

@@ -10,9 +10,11 @@ import numpy as np
 from core.arrays import Floats, Ints, frozen
 from core.errors import ProjectError, SettingsError
 from core.geometry.mesh import Mesh
+from core.geometry.mesh_objects import as_mesh
 from core.geometry.shapes.shape import Shape
 from core.identity_cache import are_identical
 from core.transport.settings import Settings
+from core.values.density import checked_density
 from core.values.regions import Regions, are_alike, relabelled
 from dots_viewer.model.kinds.kind import Choice, Inputs, Kind, Role
 from dots_viewer.model.kinds.through import Through
@@ -62,11 +64,18 @@ class Painted:
         if not isinstance(self.kind, Kind):
             raise SettingsError(f"The kind is a {type(self.kind).__name__}; give Through, Blend or ToGoal.")
         self.kind.check(len(self.between) + len(ENDS))
-        vars(self.mesh).update(vertices=frozen(self.mesh.vertices), triangles=frozen(self.mesh.triangles))
+        mesh = self.mesh if isinstance(self.mesh, Mesh) else as_mesh(self.mesh)
+        vars(mesh).update(vertices=frozen(mesh.vertices), triangles=frozen(mesh.triangles))
+
+        def density(values: Any, name: str) -> Floats:
+            """A solve checks arrays. What else says more than its numbers, as a Series does, is read now."""
+            return frozen(values if isinstance(values, np.ndarray) else checked_density(values, mesh, name))
+
         vars(self).update(
-            initial=frozen(self.initial),
-            terminal=frozen(self.terminal),
-            between=tuple(map(frozen, self.between)),
+            mesh=mesh,
+            initial=density(self.initial, "initial"),
+            terminal=density(self.terminal, "terminal"),
+            between=tuple(density(each, "inner") for each in self.between),
             obstacles=frozen(self.obstacles)
             if self.obstacles is not None and np.any(self.obstacles)
             else None,

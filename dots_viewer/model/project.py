@@ -286,7 +286,9 @@ class Project(Painted):
 
 
 def look_for(look: Look, old: Flow | None, new: Flow) -> Look:
-    """Only with a reach do densities keep their totals, so a typed density changes its units with that."""
+    """Only with a reach is there a growth rate, and do densities keep their totals, which are their units."""
+    if look.field == "growth" and not new.can_grow:
+        look = look.changed(field="density")
     if old is None or old.can_grow == new.can_grow:
         return look
     names = ("threshold", "low", "high") if look.field in ("density", "origin") else ("threshold",)

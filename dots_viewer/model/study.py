@@ -60,10 +60,8 @@ class Study:
 
     def is_on_the_ground_of(self, project: Project) -> bool:
         """Whether the project's solves measure the same distance."""
-        settings = project.settings
-        is_same_model = settings.reach == self.embedding.settings.reach and (
-            project.kind.problem_type.headline(settings) == self.embedding.settings.distance
-        )
+        own, theirs = self.embedding.settings, project.used_settings
+        is_same_model = (own.reach, own.distance) == (theirs.reach, theirs.distance)
         return is_same_model and np.array_equal(self.obstacles, project.obstacles)  # type: ignore[arg-type]
 
 

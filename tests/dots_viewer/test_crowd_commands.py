@@ -136,6 +136,7 @@ def test_the_full_places_are_outlined_in_a_picture():
         (f"gradient-flow {HALL} --diffusion 1", "needs a duration"),
         (f"gradient-flow {HALL} --goal goal.txt --theta 0.1", "unrecognized arguments: --theta"),
         (f"gradient-flow {HALL} --goal goal.txt --reach 1", "unrecognized arguments: --reach"),
+        ("solve --example drop --keyframes goal.txt goal.txt", "Leave --keyframes out"),
         ("solve --example drop --reach 1", "gradient flow has no use for --reach"),
         ("gradient-flow --example evacuation --duration 2", "this project has one. Give --hurry"),
         ("solve --example evacuation --loop", "cannot be a loop"),

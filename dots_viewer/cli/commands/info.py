@@ -43,8 +43,8 @@ def _contents(project: "Project") -> dict[str, Any]:
         **project.kind.description,
         "obstacles": project.obstacles is not None,
         **({"regions": len(project.regions.names)} if project.regions else {}),
-        "reach": project.settings.reach,
-        **({"capacity": project.settings.capacity} if project.settings.capacity else {}),
+        "reach": project.used_settings.reach,
+        **({"capacity": project.used_settings.capacity} if project.used_settings.capacity else {}),
         "result": "out_of_date" if project.is_out_of_date else result,
     }
 

@@ -89,6 +89,10 @@ def _project(options: Namespace) -> tuple[Project, dict[str, str]]:
         )
     check_density_options(options, ENDS)
     project, sources = open_source(options), {}
+    if TERMINAL not in project.painting.roles and (flags := given(options, ["terminal", "keyframes"])):
+        raise SettingsError(
+            f"This project's {project.kind.noun} has costs in place of an end. Leave --{min(flags)} out."
+        )
     files: list[ImportedDensity] = []
     if options.keyframes:
         files, sources["series"] = read_keyframes(options, project)
@@ -99,10 +103,6 @@ def _project(options: Namespace) -> tuple[Project, dict[str, str]]:
         project = replace(project, kind=Through(options.loop))
     elif options.loop:
         raise SettingsError(f"This project is a {project.kind.noun}, and cannot be a loop. Leave --loop out.")
-    if options.terminal and TERMINAL not in project.painting.roles:
-        raise SettingsError(
-            f"This project's {project.kind.noun} has costs in place of an end. Leave --terminal out."
-        )
     project, of_ends = with_ends(options, project, dict(zip(ENDS, ENDS, strict=True)), files)
     return project, sources | of_ends
 

@@ -1,6 +1,6 @@
 """A blend: the barycentre of the keyframes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
@@ -8,13 +8,14 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from core.arrays import Floats
+from core.errors import WeightsError
 from core.transport.ground.domain import Domain
 from core.transport.ground.fingerprint import Fingerprint, Fingerprinter
 from core.transport.kinds.barycentre import BarycentreProblem
 from core.transport.kinds.weights import checked_weights
 from core.transport.problem import Problem
 from dots_viewer.model.kinds.kind import Choice, Hints, Inputs, Kind, Posing, Role
-from dots_viewer.model.layers import Layer, describe, keyframe_layers
+from dots_viewer.model.layers import ENDS, Layer, describe, keyframe_layers
 from dots_viewer.model.pad import PAD_SIZES
 
 
@@ -37,7 +38,9 @@ class Blend(Kind):
     )
 
     def __post_init__(self) -> None:
-        checked_weights(self.weights, np.size(self.weights))
+        if not isinstance(self.weights, Sized) or len(self.weights) < len(ENDS):
+            raise WeightsError(f"The weights are {self.weights!r}; give a list with one for each keyframe.")
+        checked_weights(self.weights, len(self.weights))
         object.__setattr__(self, "weights", tuple(np.asarray(self.weights, float).tolist()))
 
     def problem_of(self, segment: Inputs, ground: Domain) -> Problem:

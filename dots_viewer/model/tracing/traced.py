@@ -43,7 +43,10 @@ class Traced:
         """Through each segment in turn. Without a `report` it traces nothing, and gives all or none."""
         found = []
         for done, segment in enumerate(segments):
-            if (known := self.origins.get(segment)) is None or known.start is not colours:
+            known = self.origins.get(segment)
+            if not (
+                known and (known.start is colours or np.array_equal(known.start, colours, equal_nan=True))
+            ):
                 if report is None:
                     return []
                 own = step_of(report, done, len(segments))

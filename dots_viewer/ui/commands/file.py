@@ -171,7 +171,7 @@ def after_asking(context: Context, discard: Callable[[], object]) -> None:
 def _open_in_present_look(context: Context, project: Project) -> None:
     look = context.document.project.look
     own = {name: getattr(project.look, name) for name in _OF_ONE_PROJECT}
-    lacks_growth = look.field == "growth" and project.settings.reach is None
+    lacks_growth = look.field == "growth" and project.used_settings.reach is None
     if "origin" in (look.field, project.look.field) or lacks_growth:
         own["field"] = project.look.field
     if "colours" in (look.origin, project.look.origin):

@@ -184,10 +184,12 @@ class StudyDialog(SeriesDialog):
     def settings(self) -> Settings:
         """With the project's reach."""
         steps, tol = self.accuracy.value
-        return replace(self._document.project.settings.without_limits(), steps=steps, tol=tol, method="fast")
+        return replace(
+            self._document.project.used_settings.without_limits(), steps=steps, tol=tol, method="fast"
+        )
 
     def _summary(self, chosen: list[FileFrame]) -> str:
-        reach = self._document.project.settings.reach
+        reach = self._document.project.used_settings.reach
         distance = f"the WFR distance with the reach {reach:g}" if reach else "W2"
         return f"{len(chosen):,} maps: {listed(chosen)}. They will be plotted by {distance} between them."
 

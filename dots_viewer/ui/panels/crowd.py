@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QVBoxLayout, QWidget
 
 from core.transport.crowd_settings import Crowd
 from dots_viewer.model.document import Document
@@ -51,6 +51,8 @@ class CrowdRows(QWidget):
         self.sliders = {name: Slider(*each, True) for name, each in _SLIDERS.items()}
         for name, slider in self.sliders.items():
             slider.moved.connect(partial(self._change, name))
+            slider.sliderReleased.connect(partial(setattr, self, "_is_in_a_drag", False))
+        self._is_in_a_drag = False
         self._grid, rows = SliderGrid(self.sliders), QVBoxLayout(self)
         rows.setContentsMargins(0, 0, 0, 0)
         rows.addWidget(self._own)
@@ -63,7 +65,8 @@ class CrowdRows(QWidget):
             return
         changes: dict[str, Any] = {name: None if name == "packing" and value >= _NO_LIMIT else value}
         painting = replace(document.painting, kind=ToGoal(replace(kind.crowd, **changes)))
-        document.edit(f"Change the {name.capitalize()}", painting, goes_on=True)
+        document.edit(f"Change the {name.capitalize()}", painting, goes_on=self._is_in_a_drag)
+        self._is_in_a_drag = bool(QApplication.mouseButtons())  # A press moves it before it is down.
 
     def _update(self) -> None:
         kind = self._document.project.kind

@@ -153,7 +153,7 @@ class KeyframeStrip(QWidget):
         if self._pressed and self._dragged_to is not None and self._pressed[0] < self._count:
             dragged = order.pop(self._pressed[0])
             order.insert(self._drop_place(self._dragged_to), dragged)
-        places = dict(enumerate(order + order[:1] * self._document.painting.is_loop))
+        places = dict(enumerate(order + order[:1] if self._document.painting.is_loop else order))
         chosen = self._document.project.keyframe
         asked = self._solver.painting
         progress = self._solver.progress if asked and asked.is_untouched(self._document.painting) else None

@@ -7,14 +7,17 @@ import pickle
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
+import trimesh
 
 import dots_viewer as dots
 from core.transport.crowd_settings import Coefficients
 from core.transport.settings import SETTINGS, UNUSED_BY_AN_EMBEDDING, Settings
 from dots_viewer.cli import main
 from dots_viewer.cli.options import barycentre, embed, game, gradient_flow, solve
-from dots_viewer.model.kinds.crowds import WithCosts, WithEnergy
+from dots_viewer.model.document import Document
+from dots_viewer.model.kinds.crowds import GAME, WithCosts, WithEnergy
 from dots_viewer.model.kinds.kind import KINDS
 from tests.shapes import gaussian, grid
 
@@ -176,3 +179,42 @@ def test_an_outcome_has_the_error_of_its_solve_also_from_the_journal(tmp_path):
     for reused in 0, 1:
         table = dots.distance_table(SHEET, [LEFT, RIGHT], journal=tmp_path / "pairs", **QUICK)
         assert (table.reused, table.pairs[0, 1].error) == (reused, alone.error)
+
+
+@pytest.mark.parametrize("name", ["loop", "blend"])
+def test_trying_a_crowd_and_its_sliders_loses_no_keyframe(name):
+    document = Document(first := project_of(name))
+    for hurry in 2, 3:
+        document.choose(GAME)
+        assert document.project.kind.crowd.hurry == (2 if hurry == 3 else dots.Crowd.hurry)
+        document.edit(
+            "Change the Hurry", replace(document.painting, kind=dots.ToGoal(dots.Crowd(hurry=hurry)))
+        )
+        document.choose(first.painting.choice)
+        assert document.painting.is_like(first.painting)
+
+
+def test_a_result_without_growth_is_not_coloured_by_it():
+    project = replace(project_of("gradient flow"), look=dots.Look(field="growth"))
+    assert project.solve(**QUICK).look.field == "density"
+
+
+def test_a_project_takes_the_meshes_and_densities_that_solve_takes():
+    mesh = trimesh.Trimesh(SHEET.vertices, SHEET.triangles, process=False)
+    project = dots.Project(mesh, pd.Series(LEFT), RIGHT.tolist()).solve(**QUICK)
+    assert project.solution.distance == dots.solve(mesh, LEFT, RIGHT, **QUICK).distance
+    with pytest.warns(dots.DotsWarning, match="index"):
+        dots.Project(mesh, pd.Series(LEFT).sample(frac=1, random_state=0), RIGHT)
+
+
+@pytest.mark.parametrize(
+    ("mistake", "message"),
+    [
+        (lambda: dots.Blend(None), "weights are None"),
+        (lambda: project_of().solve(progress=3), "progress is 3"),
+        (lambda: project_of().solve(stop=True), "stop is True"),
+    ],
+)
+def test_mistakes_are_named(mistake, message):
+    with pytest.raises(dots.SettingsError, match=message):
+        mistake()

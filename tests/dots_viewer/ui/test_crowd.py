@@ -73,11 +73,19 @@ def test_growth_is_set_aside_while_the_crowd_walks_downhill(start, project):
     assert growth.isChecked() and user.window.problem_panel.reach.isVisible()
 
 
-def test_a_change_of_the_crowd_is_one_step_to_undo(start, project):
+def test_each_drag_of_a_crowds_slider_is_one_step_to_undo(start, project):
     user = start(replace(project, kind=dots.ToGoal()))
-    for _ in range(3):
-        QTest.keyClick(user.window.problem_panel.crowd.sliders["hurry"], Qt.Key.Key_PageUp)
-    assert user.project.kind.crowd.hurry > dots.Crowd.hurry
+    slider, hurries = user.window.problem_panel.crowd.sliders["hurry"], []
+    for shares in (0.7, 0.8, 0.9), (0.1, 0.2, 0.3):
+        first, *rest = (QPoint(round(share * slider.width()), slider.height() // 2) for share in shares)
+        QTest.mousePress(slider, Qt.MouseButton.LeftButton, pos=first)
+        for place in rest:
+            QTest.mouseMove(slider, place)
+        QTest.mouseRelease(slider, Qt.MouseButton.LeftButton, pos=rest[-1])
+        hurries.append(user.project.kind.crowd.hurry)
+    assert hurries[0] > dots.Crowd.hurry > hurries[1]
+    user.press("Ctrl+Z")
+    assert user.project.kind.crowd.hurry == hurries[0]
     user.press("Ctrl+Z")
     assert user.project.kind == dots.ToGoal() and not user.document.undo_stack.past
 
