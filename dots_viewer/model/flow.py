@@ -28,6 +28,14 @@ _LEAST_GROWTH_LIMIT = 0.05
 """Or the colours would magnify noise where nothing grows."""
 
 
+def as_sequence(result: Solution | SequenceSolution) -> SequenceSolution:
+    if isinstance(result, Solution):
+        return SequenceSolution((result,), settings=result.settings)
+    if not isinstance(result, SequenceSolution):
+        raise ProjectError(f"A {type(result).__name__} is no result; give what a solve has returned.")
+    return result
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Flow(SequenceSolution):
     painting: Painting
@@ -37,11 +45,7 @@ class Flow(SequenceSolution):
     @classmethod
     def of(cls, result: Solution | SequenceSolution, mesh: Mesh, earlier: "Flow | None" = None) -> "Flow":
         """What has been traced of an `earlier` flow's segments is not traced again."""
-        whole = (
-            result
-            if isinstance(result, SequenceSolution)
-            else SequenceSolution((result,), settings=result.settings)
-        )
+        whole = as_sequence(result)
         first = whole.segments[0]
         if not mesh.is_like(first.problem.domain.surface):
             raise ProjectError("The solution is not of this mesh; give the mesh that it was solved on.")

@@ -13,9 +13,10 @@ from core.geometry.mesh import Mesh
 from core.geometry.mesh_objects import as_mesh
 from core.geometry.shapes.shape import Shape
 from core.identity_cache import are_identical
+from core.transport.ground.obstacles import checked_obstacles
 from core.transport.settings import Settings
 from core.values.density import checked_density
-from core.values.regions import Regions, are_alike, relabelled
+from core.values.regions import Regions, are_alike, checked_regions, relabelled
 from dots_viewer.model.kinds.kind import Choice, Inputs, Kind, Role
 from dots_viewer.model.kinds.through import Through
 from dots_viewer.model.layers import (
@@ -63,7 +64,6 @@ class Painted:
     def __post_init__(self) -> None:
         if not isinstance(self.kind, Kind):
             raise SettingsError(f"The kind is a {type(self.kind).__name__}; give Through, Blend or ToGoal.")
-        self.kind.check(len(self.between) + len(ENDS))
         mesh = self.mesh if isinstance(self.mesh, Mesh) else as_mesh(self.mesh)
         vars(mesh).update(vertices=frozen(mesh.vertices), triangles=frozen(mesh.triangles))
 
@@ -71,17 +71,21 @@ class Painted:
             """A solve checks arrays. What else says more than its numbers, as a Series does, is read now."""
             return frozen(values if isinstance(values, np.ndarray) else checked_density(values, mesh, name))
 
+        count, obstacles, regions = len(mesh.vertices), self.obstacles, self.regions
+        if not (isinstance(obstacles, np.ndarray) and obstacles.shape == (count,)):
+            obstacles = checked_obstacles(obstacles, count)
+        if not isinstance(regions, Regions | None):
+            regions = checked_regions(regions, count)
         vars(self).update(
             mesh=mesh,
             initial=density(self.initial, "initial"),
             terminal=density(self.terminal, "terminal"),
-            between=tuple(density(each, "inner") for each in self.between),
-            obstacles=frozen(self.obstacles)
-            if self.obstacles is not None and np.any(self.obstacles)
-            else None,
-            regions=self.regions if self.regions and self.regions.names else None,
+            between=() if self.between is None else tuple(density(each, "inner") for each in self.between),
+            obstacles=frozen(obstacles) if obstacles is not None and obstacles.any() else None,
+            regions=regions if regions and regions.names else None,
             maps={name: frozen(values) for name, values in self.maps.items()},
         )
+        self.kind.check(len(self.between) + len(ENDS))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """The arrays of a copy or of a pickle come back writable."""

@@ -23,7 +23,8 @@ from core.transport.ground.fingerprint import Fingerprint, Fingerprinter
 from core.transport.iterate import Status
 from core.transport.results.solution import Solution
 from core.transport.settings import AllSettings, Settings, takes_settings
-from dots_viewer.model.flow import Flow
+from core.values.density import checked_density
+from dots_viewer.model.flow import Flow, as_sequence
 from dots_viewer.model.layers import (
     COLOURS,
     OBSTACLES,
@@ -71,15 +72,23 @@ class Project(Painted):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        for given, kind in (self.settings, Settings), (self.look, Look), (self.camera, Camera):
+            if not isinstance(given, kind):
+                raise SettingsError(
+                    f"A {type(given).__name__} stands for the project's {kind.__name__}; give one."
+                )
         if self.trace is not None:
             object.__setattr__(self, "trace", _checked_trace(self.trace, len(self.mesh.vertices)))
 
     @classmethod
-    def on_mesh(cls, mesh: Mesh, initial: Floats | None = None, terminal: Floats | None = None) -> "Project":
+    def on_mesh(
+        cls, mesh: MeshObject, initial: ArrayLike | None = None, terminal: ArrayLike | None = None
+    ) -> "Project":
         """A new project, with each density scaled to a peak of 1. To keep the values, call `Project`."""
-        blank = np.zeros(len(mesh.vertices))
+        mesh = mesh if isinstance(mesh, Mesh) else as_mesh(mesh)
         first, second = (
-            blank if density is None else of_peak_one(density) for density in (initial, terminal)
+            np.zeros(len(mesh.vertices)) if each is None else of_peak_one(checked_density(each, mesh, name))
+            for name, each in (("initial", initial), ("terminal", terminal))
         )
         maps = {} if mesh.colours is None else {COLOURS: mesh.colours}
         return cls(mesh, first, second, camera=Camera.facing(mesh), maps=maps)
@@ -89,8 +98,7 @@ class Project(Painted):
         cls, solution: Solution | SequenceSolution, mesh: MeshObject | None = None
     ) -> "Project":
         """A project of this result. After a solve on two arrays, give `mesh` to keep its file's order."""
-        first = solution.segments[0] if isinstance(solution, SequenceSolution) else solution
-        given = first.problem.domain.surface if mesh is None else mesh
+        given = as_sequence(solution).segments[0].problem.domain.surface if mesh is None else mesh
         flow = Flow.of(solution, given if isinstance(given, Mesh) else as_mesh(given))
         blank, painting = cls.on_mesh(flow.mesh), flow.painting
         project = blank.with_painting(replace(painting, maps={**blank.maps, **painting.maps}))

@@ -109,7 +109,7 @@ class Story:
     def follow_advice(self):
         """Going on, up to three times, must lower the error; or else the tol that it names must be met."""
         flows = [self.document.project.flow]
-        if flows[0].gradient_flow:
+        if isinstance(flows[0].segments[0], dots.GradientFlow):
             return
         while flows[-1].status == "uncertain" and len(flows) <= 3:
             assert ("focus on" in flows[-1].caveat) != self.document.project.settings.focus

@@ -1,6 +1,6 @@
 """A blend: the barycentre of the keyframes."""
 
-from collections.abc import Mapping, Sequence, Sized
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
@@ -38,9 +38,9 @@ class Blend(Kind):
     )
 
     def __post_init__(self) -> None:
-        if not isinstance(self.weights, Sized) or len(self.weights) < len(ENDS):
+        if not np.iterable(self.weights) or np.size(self.weights) < len(ENDS):
             raise WeightsError(f"The weights are {self.weights!r}; give a list with one for each keyframe.")
-        checked_weights(self.weights, len(self.weights))
+        checked_weights(self.weights, np.size(self.weights))
         object.__setattr__(self, "weights", tuple(np.asarray(self.weights, float).tolist()))
 
     def problem_of(self, segment: Inputs, ground: Domain) -> Problem:

@@ -65,6 +65,8 @@ class CrowdRows(QWidget):
             return
         changes: dict[str, Any] = {name: None if name == "packing" and value >= _NO_LIMIT else value}
         painting = replace(document.painting, kind=ToGoal(replace(kind.crowd, **changes)))
+        if painting.kind == kind:
+            return
         document.edit(f"Change the {name.capitalize()}", painting, goes_on=self._is_in_a_drag)
         self._is_in_a_drag = bool(QApplication.mouseButtons())  # A press moves it before it is down.
 

@@ -110,7 +110,7 @@ class StudyPanel(Section):
         self.export.setEnabled(is_free)
         self.plot.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents, not is_free)
         self.plot.show_chosen(study.chosen_in(project.painting))
-        changed = "" if is_current else "The walls, the reach or θ have changed since this was plotted. "
+        changed = "" if is_current else "The project has other walls, or another reach, θ or capacity. "
         self.accuracy.setText(changed + study.accuracy)
         is_sound = is_current and not (study.flaw or study.embedding.caveat)
         set_tone(self.accuracy, "muted" if is_sound else "warning")

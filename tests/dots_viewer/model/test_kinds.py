@@ -194,6 +194,13 @@ def test_trying_a_crowd_and_its_sliders_loses_no_keyframe(name):
         assert document.painting.is_like(first.painting)
 
 
+def test_obstacles_in_a_column_and_regions_as_labels_are_saved_whole(tmp_path):
+    project = dots.Project.on_mesh(trimesh.Trimesh(SHEET.vertices, SHEET.triangles, process=False), [*LEFT])
+    dots.save_project(replace(project, obstacles=WALL[:, None], regions=1 * (X > 1)), tmp_path / "a.dots")
+    opened = dots.load_project(tmp_path / "a.dots")
+    assert np.array_equal(opened.obstacles, WALL) and np.array_equal(opened.regions.labels, X > 1)
+
+
 def test_a_result_without_growth_is_not_coloured_by_it():
     project = replace(project_of("gradient flow"), look=dots.Look(field="growth"))
     assert project.solve(**QUICK).look.field == "density"
@@ -211,10 +218,14 @@ def test_a_project_takes_the_meshes_and_densities_that_solve_takes():
     ("mistake", "message"),
     [
         (lambda: dots.Blend(None), "weights are None"),
+        (lambda: dots.Blend(np.array(1.0)), "weights are"),
+        (lambda: replace(project_of(), settings=QUICK), "dict stands for the project's Settings"),
+        (lambda: replace(project_of(), obstacles=np.zeros(3)), "obstacles have shape"),
+        (lambda: dots.Project.from_solution(None), "is no result"),
         (lambda: project_of().solve(progress=3), "progress is 3"),
         (lambda: project_of().solve(stop=True), "stop is True"),
     ],
 )
 def test_mistakes_are_named(mistake, message):
-    with pytest.raises(dots.SettingsError, match=message):
+    with pytest.raises(dots.DotsError, match=message):
         mistake()

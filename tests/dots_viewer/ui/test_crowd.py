@@ -84,8 +84,14 @@ def test_each_drag_of_a_crowds_slider_is_one_step_to_undo(start, project):
         QTest.mouseRelease(slider, Qt.MouseButton.LeftButton, pos=rest[-1])
         hurries.append(user.project.kind.crowd.hurry)
     assert hurries[0] > dots.Crowd.hurry > hurries[1]
-    user.press("Ctrl+Z")
-    assert user.project.kind.crowd.hurry == hurries[0]
+    # From the handle where it rests, by steps that at first round to the same value.
+    QTest.mousePress(slider, Qt.MouseButton.LeftButton, pos=rest[-1])
+    for pixels in range(1, 30):
+        QTest.mouseMove(slider, rest[-1] + QPoint(pixels, 0))
+    QTest.mouseRelease(slider, Qt.MouseButton.LeftButton, pos=rest[-1] + QPoint(29, 0))
+    for hurry in hurries[::-1]:
+        user.press("Ctrl+Z")
+        assert user.project.kind.crowd.hurry == hurry
     user.press("Ctrl+Z")
     assert user.project.kind == dots.ToGoal() and not user.document.undo_stack.past
 
