@@ -38,7 +38,8 @@ def iterations() -> None:
 
 def _towards_the_goal(project: dots.Project, crowd: dots.Crowd | None) -> dots.Solution:
     kind = dots.ToGoal(crowd) if crowd else dots.Through()
-    return replace(project, kind=kind).solve(focus=False).required_flow().solution
+    settings = replace(project.settings, focus=False)
+    return replace(project, kind=kind, settings=settings).solve().required_flow().solution
 
 
 def goals() -> None:
