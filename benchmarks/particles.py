@@ -24,6 +24,8 @@ def run() -> None:
     rows = [_row(hand.name, dots.solve(*hand.arrays, focus=False))]
     for example in dots.examples():
         project = dots.load_example(example.name)
+        if not project.terminal.any():  # A gradient flow has no end to transport to.
+            continue
         arrays = project.mesh.vertices, project.mesh.triangles, project.initial, project.terminal
         rows.append(
             _row(f"gallery {example.name}", dots.solve(*arrays, theta=project.settings.theta, focus=False))
