@@ -122,9 +122,11 @@ class User:
         click(choice := self.window.problem_panel.kind)
         view = choice.view()
         entry = view.visualRect(view.model().index(choice.findText(name), 0)).center()
-        QTest.mouseMove(view.viewport(), entry)
+        # A move over a widget uses the X server's pointer, and is lost while another window grabs that.
+        popup, place = view.window().windowHandle(), view.viewport().mapTo(view.window(), entry)
+        QTest.mouseMove(popup, place)
         pause(QApplication.doubleClickInterval() / 1000)  # Until then the list ignores a release.
-        QTest.mouseClick(view.viewport(), LEFT, pos=entry)
+        QTest.mouseClick(popup, LEFT, pos=place)
 
     def unfold(self):
         for panel in self.window.solve_panel, self.window.look_panel:
