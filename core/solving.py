@@ -2,25 +2,21 @@
 
 import threading
 from collections.abc import Callable, Iterable
-from typing import Any, TypeVar, Unpack
+from typing import Unpack
 
 from numpy.typing import ArrayLike
 
 from core.geometry.mesh_objects import accepts_mesh
 from core.series.inputs import checked_densities
 from core.transport.crowd_settings import Coefficients
-from core.transport.input_warnings import warn_of_problem
 from core.transport.kinds.barycentre import Barycentre, BarycentreProblem
 from core.transport.kinds.game import Game, GameProblem
 from core.transport.kinds.gradient_flow import GradientFlow, GradientFlowProblem
 from core.transport.kinds.transport import TransportProblem
-from core.transport.problem import Problem
 from core.transport.results.progress import Progress
 from core.transport.results.solution import Solution
 from core.transport.settings import GradientFlowKeywords, KeywordSettings, Settings, takes_settings
 from core.transport.solver import Solver
-
-_Result = TypeVar("_Result", bound=Solution)
 
 
 @accepts_mesh
@@ -61,7 +57,7 @@ def solve(
     """
     solver, settings = Solver(vertices, triangles), Settings(steps, tol, theta, method, **keywords)
     problem = TransportProblem.of(solver.among(obstacles), initial, terminal, settings)
-    return _solved(solver, problem, progress=progress, stop=stop, start=start)
+    return solver.check_and_solve(problem, progress, stop, start)
 
 
 @accepts_mesh
@@ -91,7 +87,7 @@ def barycentre(
     solver, settings = Solver(vertices, triangles), Settings(steps, tol, theta, **keywords)
     rows = checked_densities(densities, solver.surface)
     problem = BarycentreProblem.of(solver.among(obstacles), rows, weights, settings)
-    return _solved(solver, problem, progress=progress, stop=stop, start=start)
+    return solver.check_and_solve(problem, progress, stop, start)
 
 
 barycenter = barycentre
@@ -123,7 +119,7 @@ def solve_game(
     """
     solver, settings = Solver(vertices, triangles), Settings(steps, tol, theta, **keywords)
     problem = GameProblem.of(solver.among(obstacles), initial, (terminal_cost, running_cost), settings)
-    return _solved(solver, problem, progress=progress, stop=stop, start=start)
+    return solver.check_and_solve(problem, progress, stop, start)
 
 
 @accepts_mesh
@@ -155,9 +151,4 @@ def gradient_flow(
     solver, settings = Solver(vertices, triangles), Settings(steps, tol, **keywords)
     ground, coefficients = solver.among(obstacles), Coefficients(duration, diffusion, pressure)
     problem = GradientFlowProblem.of(ground, initial, (potential, None), settings, coefficients)
-    return _solved(solver, problem, progress=progress, stop=stop, start=start)
-
-
-def _solved(solver: Solver, problem: Problem[_Result], **how: Any) -> _Result:
-    warn_of_problem(problem.checked())
-    return solver.solve_problem(problem, **how)
+    return solver.check_and_solve(problem, progress, stop, start)

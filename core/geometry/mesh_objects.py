@@ -95,6 +95,11 @@ def as_mesh(mesh: Any) -> Mesh:
     raise MeshError(_why_no_mesh(mesh))
 
 
+def ensure_mesh(mesh: Any) -> Mesh:
+    """A `Mesh` itself, since projects and flows compare theirs by identity. Any other goes by `as_mesh`."""
+    return mesh if isinstance(mesh, Mesh) else as_mesh(mesh)
+
+
 def is_array(given: object) -> bool:
     """Meshes and groups of meshes may be indexed or converted too, and are no arrays."""
     is_indexed = hasattr(given, "__getitem__") or hasattr(given, "__array__")

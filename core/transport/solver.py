@@ -80,8 +80,18 @@ class Solver:
     ) -> Solution:
         """Like the function `solve`, on this solver's mesh."""
         settings = Settings(steps, tol, theta, method, **keywords)
-        problem = TransportProblem.of(self.among(obstacles), initial, terminal, settings).checked()
-        warn_of_problem(problem)
+        problem = TransportProblem.of(self.among(obstacles), initial, terminal, settings)
+        return self.check_and_solve(problem, progress, stop, start)
+
+    def check_and_solve(
+        self,
+        problem: Problem[_Result],
+        progress: Callable[[Progress], object] | None,
+        stop: threading.Event | None,
+        start: Solution | None,
+    ) -> _Result:
+        """Internal: `solve_problem` for a user's new problem, which is checked and warned of first."""
+        warn_of_problem(problem.checked())
         return self.solve_problem(problem, progress=progress, stop=stop, start=start)
 
     def solve_problem(

@@ -10,7 +10,7 @@ import numpy as np
 from core.arrays import Floats, Ints, frozen
 from core.errors import ProjectError, SettingsError
 from core.geometry.mesh import Mesh
-from core.geometry.mesh_objects import as_mesh
+from core.geometry.mesh_objects import ensure_mesh
 from core.geometry.shapes.shape import Shape
 from core.identity_cache import are_identical
 from core.transport.ground.obstacles import checked_obstacles
@@ -64,7 +64,7 @@ class Painted:
     def __post_init__(self) -> None:
         if not isinstance(self.kind, Kind):
             raise SettingsError(f"The kind is a {type(self.kind).__name__}; give Through, Blend or ToGoal.")
-        mesh = self.mesh if isinstance(self.mesh, Mesh) else as_mesh(self.mesh)
+        mesh = ensure_mesh(self.mesh)
         vars(mesh).update(vertices=frozen(mesh.vertices), triangles=frozen(mesh.triangles))
 
         def density(values: Any, name: str) -> Floats:

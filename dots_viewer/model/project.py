@@ -14,8 +14,7 @@ from numpy.typing import ArrayLike
 from core.arrays import Floats
 from core.errors import ProjectError, SettingsError
 from core.geometry.joined_mesh import halves_of
-from core.geometry.mesh import Mesh
-from core.geometry.mesh_objects import MeshObject, as_mesh, is_array
+from core.geometry.mesh_objects import MeshObject, as_mesh, ensure_mesh, is_array
 from core.geometry.shapes.fitting import shape_for, with_positions
 from core.geometry.shapes.shape import Shape
 from core.series.sequence import SequenceSolution
@@ -85,7 +84,7 @@ class Project(Painted):
         cls, mesh: MeshObject, initial: ArrayLike | None = None, terminal: ArrayLike | None = None
     ) -> "Project":
         """A new project, with each density scaled to a peak of 1. To keep the values, call `Project`."""
-        mesh = mesh if isinstance(mesh, Mesh) else as_mesh(mesh)
+        mesh = ensure_mesh(mesh)
         first, second = (
             np.zeros(len(mesh.vertices)) if each is None else of_peak_one(checked_density(each, mesh, name))
             for name, each in (("initial", initial), ("terminal", terminal))
@@ -99,7 +98,7 @@ class Project(Painted):
     ) -> "Project":
         """A project of this result. After a solve on two arrays, give `mesh` to keep its file's order."""
         given = as_sequence(solution).segments[0].problem.domain.surface if mesh is None else mesh
-        flow = Flow.of(solution, given if isinstance(given, Mesh) else as_mesh(given))
+        flow = Flow.of(solution, ensure_mesh(given))
         blank, painting = cls.on_mesh(flow.mesh), flow.painting
         project = blank.with_painting(replace(painting, maps={**blank.maps, **painting.maps}))
         return replace(project, time=project._resting_time).solved_by(flow)

@@ -95,16 +95,16 @@ class BarycentreProblem(Problem["Barycentre"]):
         return np.average(values, axis=0, weights=self.shares)
 
     def check_data(self, ends: Sequence[Floats]) -> None:
+        if self.settings.reach:
+            return
         for name, end in zip(self.names[1:], ends[1:], strict=True):
             with prefixed(f"With the 1st density as the start, and the {name} as the end"):
-                if not self.settings.reach:
-                    require_balance(self.domain, ends[0], end, self.settings.tol)
+                require_balance(self.domain, ends[0], end, self.settings.tol)
 
     def result(self, iterate: Iterate) -> "Barycentre":
         of_legs = iterate.of_legs or [iterate.summary] * len(self.shares)
-        if (
-            self.has_known_end and iterate.of_legs
-        ):  # The weighted legs stay still: their figures are rounding.
+        if self.has_known_end and iterate.of_legs:
+            # The weighted legs stay still: their figures are rounding.
             at_rest = DistanceSummary(0, 0, 0)
             of_legs = [at_rest if weight else leg for weight, leg in zip(self.shares, of_legs, strict=True)]
             iterate = iterate._replace(summary=iterate.summary._replace(distance=0.0))

@@ -58,9 +58,8 @@ class Blend(Kind):
     def chosen(
         cls, choice: Choice, keyframes: Sequence[Floats], last: Self | None
     ) -> tuple[Kind, list[Floats]]:
-        return last if last and len(last.weights) == len(keyframes) else cls((1.0,) * len(keyframes)), [
-            *keyframes
-        ]
+        kind = last if last and len(last.weights) == len(keyframes) else cls((1.0,) * len(keyframes))
+        return kind, [*keyframes]
 
     @property
     def description(self) -> dict[str, Any]:

@@ -51,10 +51,8 @@ class Through(Kind):
         cls, choice: Choice, keyframes: Sequence[Floats], last: Self | None
     ) -> tuple[Kind, list[Floats]]:
         first, *between, final = keyframes
-        return cls(), [first, *(between or [np.zeros_like(first)]), final] if choice.has_keyframes else [
-            first,
-            final,
-        ]
+        inner = (between or [np.zeros_like(first)]) if choice.has_keyframes else []
+        return cls(), [first, *inner, final]
 
     def choice(self, count: int) -> Choice:
         return KEYFRAMES if count > len(ENDS) or self.is_loop else TRANSPORT
