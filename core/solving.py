@@ -15,7 +15,13 @@ from core.transport.kinds.gradient_flow import GradientFlow, GradientFlowProblem
 from core.transport.kinds.transport import TransportProblem
 from core.transport.results.progress import Progress
 from core.transport.results.solution import Solution
-from core.transport.settings import GradientFlowKeywords, KeywordSettings, Settings, takes_settings
+from core.transport.settings import (
+    FreeEndKeywords,
+    GradientFlowKeywords,
+    KeywordSettings,
+    Settings,
+    takes_settings,
+)
 from core.transport.solver import Solver
 
 
@@ -75,7 +81,7 @@ def barycentre(
     progress: Callable[[Progress], object] | None = None,
     stop: threading.Event | None = None,
     start: Solution | None = None,
-    **keywords: Unpack[KeywordSettings],
+    **keywords: Unpack[FreeEndKeywords],
 ) -> Barycentre:
     """The Wasserstein barycentre: the density ν that minimises Σ wₖ W2²(ρₖ, ν), with no entropic blur.
 
@@ -109,7 +115,7 @@ def solve_game(
     progress: Callable[[Progress], object] | None = None,
     stop: threading.Event | None = None,
     start: Solution | None = None,
-    **keywords: Unpack[KeywordSettings],
+    **keywords: Unpack[FreeEndKeywords],
 ) -> Game:
     """A mean-field game: the flow from `initial` of least ½ ∫∫ ρ |v|² + ∫∫ V ρ + ∫ g ρ(1), for t from 0 to 1.
 

@@ -7,16 +7,15 @@ from itertools import pairwise
 from numbers import Integral
 
 import numpy as np
+import scipy  # Its subpackages load at their first use.
 from numpy.typing import ArrayLike
 
 from core.arrays import Array, Floats, Ints
 from core.free_memory import require_bytes
 from core.reporting import Report, silent
 from core.transport.iterate import Status
-from core.transport.particles.origins import carry
-from core.transport.particles.region_flows import flows_between
-from core.transport.particles.tracing import checked_times, require_points
 from core.transport.quantities import Figure, Quantity, Total
+from core.transport.results.caveats import Caveat
 from core.transport.results.solution import Solution, bracket, described
 from core.transport.settings import Settings
 from core.values.regions import Regions
@@ -84,17 +83,33 @@ class SequenceSolution(Viewable):
     @property
     def error(self) -> float:
         """The estimated relative error of `distance`: the segments', weighted by their distances."""
-        errors = [segment.error for segment in self.segments]
-        if math.inf in errors or not self.distance:
-            return max(errors)
-        return sum(segment.error * segment.distance for segment in self.segments) / self.distance
+        return _pooled([(each.distance, each.error) for each in self.segments])
+
+    @property
+    def discrete_distance(self) -> float:
+        """The sum of the segments' own."""
+        return sum(segment.discrete_distance for segment in self.segments)
+
+    @property
+    def solver_error(self) -> float:
+        """As `error`, of the `discrete_distance`."""
+        return _pooled([(each.discrete_distance, each.solver_error) for each in self.segments])
 
     @property
     def caveat(self) -> str | None:
         """The first of the segments' caveats."""
+        return doubt.text if (doubt := self.doubt) else None
+
+    @property
+    def doubt(self) -> Caveat | None:
+        """Internal: as `Solution.doubt`."""
         for number, segment in enumerate(self.segments, 1):
-            if segment.caveat:
-                return f"Segment {number}: {segment.caveat}" if len(self.segments) > 1 else segment.caveat
+            if doubt := segment.doubt:
+                return (
+                    doubt._replace(text=f"Segment {number}: {doubt.text}")
+                    if len(self.segments) > 1
+                    else doubt
+                )
         return None
 
     @property
@@ -108,7 +123,8 @@ class SequenceSolution(Viewable):
         each = [segment.figures for segment in self.segments]
         if len(each) == 1:
             return each[0]
-        return {name: sum(own[name] for own in each) for name in each[0]} | {"error": self.error}
+        errors = {"error": self.error, "solver_error": self.solver_error}
+        return {name: sum(own[name] for own in each) for name in each[0]} | errors
 
     @property
     def headline(self) -> Figure:
@@ -175,7 +191,7 @@ class SequenceSolution(Viewable):
         return bracket(self.keyframe_times, time)
 
     def density_at(self, time: float) -> Floats:
-        """(V,): mass per unit area; linear between the known `times`."""
+        """(V,): as `Solution.density_at`."""
         index, own_time = self.locate(time)
         return self.segments[index].density_at(own_time)
 
@@ -205,6 +221,8 @@ class SequenceSolution(Viewable):
         In a loop the mass returns to its start, but a single particle need not. With a reach, particles
         given by number each live in one segment only.
         """
+        from core.transport.particles.tracing import checked_times, require_points  # It loads Numba.
+
         wanted = checked_times(self.times if times is None else times)
         places = np.array([self.locate(time) for time in wanted]).reshape(-1, 2)
         given, own_time = self.locate(at)
@@ -230,15 +248,25 @@ class SequenceSolution(Viewable):
 
     def carry(self, values: Regions | ArrayLike, t: float = 1.0) -> Floats:
         """As `Solution.carry`: the `values` of the first keyframe's mass, through the keyframes to `t`."""
+        from core.transport.particles.origins import carry
+
         index, own_time = self.locate(t)
         return carry(
             [*((each, 1.0) for each in self.segments[:index]), (self.segments[index], own_time)], values
         )
 
+    def plan(self, *, report: Report = silent) -> "scipy.sparse.csr_array":
+        """As `Solution.plan`: from t = 0 to t = 1, through every keyframe."""
+        from core.transport.particles.plan import plan
+
+        return plan(self.segments, report)
+
     def flows_between(
         self, regions: Regions | ArrayLike, *, complete: bool = False, report: Report = silent
     ) -> Floats:
         """As `Solution.flows_between`: from t = 0 to t = 1, through every keyframe."""
+        from core.transport.particles.plan import flows_between
+
         return flows_between(self.segments, regions, complete, report)
 
     def _mortal_paths(self, count: int, places: Floats) -> Floats:
@@ -249,3 +277,11 @@ class SequenceSolution(Viewable):
             if last > first and (is_here := places[:, 0] == index).any():
                 paths[is_here, first:last] = self.segments[index].paths(last - first, places[is_here, 1])
         return paths
+
+
+def _pooled(figures: list[tuple[float, float]]) -> float:
+    """The relative error of a sum, from each term and its own."""
+    terms, errors = zip(*figures, strict=True)
+    if math.inf in errors or not sum(terms):
+        return max(errors)
+    return sum(term * error for term, error in figures) / sum(terms)

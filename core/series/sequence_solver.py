@@ -90,7 +90,9 @@ def solve_segments(
     """Each problem in turn. An earlier segment is known by its fingerprint, wherever it stood."""
     check_watchers(progress, stop)
     stop, earlier = stop or threading.Event(), _begun_segments(start, problems[0])
-    by_fingerprint = {each.problem.fingerprint: each for each in earlier}
+    by_fingerprint = {
+        each.problem.fingerprint: each.with_sharp(problems[0].settings.sharp) for each in earlier
+    }
     found = [by_fingerprint.get(problem.fingerprint) for problem in problems]
     wanted = [index for index, problem in enumerate(problems) if not _is_finished(found[index], problem)]
 
@@ -143,7 +145,9 @@ def _is_finished(segment: Solution | None, problem: Problem) -> bool:
     """A result whose error is unknown has yet to be checked. Without focus the whole surface is wanted."""
     if segment is None or not segment.meets(problem.settings.tol):
         return False
-    return segment.error < math.inf and (problem.settings.focus or segment.region_share == 1)
+    if segment.is_sharp and not segment.measured:
+        return False
+    return segment.solver_error < math.inf and (problem.settings.focus or segment.region_share == 1)
 
 
 def _nearest(segments: Sequence[Solution], problem: Problem) -> Solution | None:

@@ -16,9 +16,9 @@ class Status(StrEnum):
     """The termination status of a solve. Each member equals its string: `solution.status == "converged"`."""
 
     CONVERGED = "converged"
-    """η_dot ≤ tol, in float64, for the returned variables on their region; `gap` and `error` ≤ 10 · tol."""
+    """η_dot ≤ tol, in float64, for the variables on their region; `gap`, `solver_error` ≤ 10 · tol."""
     UNCERTAIN = "uncertain"
-    """η_dot met tol, but the duality gap or the error did not get small enough. See `error` and `caveat`."""
+    """η_dot met tol, but the duality gap or the solver's error did not get small enough. See `caveat`."""
     STOPPED = "stopped"
     """`stop` was set."""
     ITERATION_LIMIT = "iteration_limit"
@@ -39,6 +39,16 @@ class DistanceSummary(NamedTuple):
     distance: float = 0.0
     gap: float = 0.0
     error: float = math.inf
+
+
+class TrueDistance(NamedTuple):
+    """W2 between the two densities, as the geodesics of a solution's particles give it."""
+
+    distance: float
+    error: float
+    """Relative."""
+    plan_error: float
+    """The part of it that comes of pairing the mass on these triangles, and at this N."""
 
 
 class Iterate(NamedTuple):

@@ -112,6 +112,11 @@ class Problem(ABC, Generic[_Result]):
         return bool(self.settings.capacity)
 
     @property
+    def follows_geodesics(self) -> bool:
+        """Whether each part of the mass goes along one, at a constant speed."""
+        return False
+
+    @property
     def has_known_end(self) -> bool:
         """Whether a free end is known without a solve."""
         return False

@@ -95,6 +95,13 @@ class Settings:
         tooltip="Solve only where the mass goes. A quick draft finds that region, and it grows if mass "
         "reaches its rim. The flow is the same, and on a large mesh it comes many times sooner.",
     ).default(True)
+    sharp: bool = Switch(
+        role="effort",
+        help="move the mass along geodesics, for the true flow and distance in place of the discrete ones",
+        caption="Sharp",
+        tooltip="Move the mass along geodesics, which gives the true flow and the true W2. Without it you "
+        "see the paper's discrete solution, in which narrow mass swells on its way.",
+    ).default(True)
     reach: float | None = Number(
         role="problem",
         label="The reach",
@@ -134,13 +141,18 @@ class Settings:
         return RMS_SPEED if self.theta else PATH_LENGTH if self.capacity else WFR if self.reach else W2
 
     @property
+    def bending(self) -> str:
+        """Internal: the name of a setting with which `sharp` has no effect, or nothing."""
+        return "θ" if self.theta else "a capacity" if self.capacity else "a reach" if self.reach else ""
+
+    @property
     def of_problem(self) -> dict[str, Any]:
         """Internal: the settings that affect the exact solution, by name."""
         return {name: getattr(self, name) for name in names_of("problem")}
 
     def without(self, *names: str) -> "Settings":
         """Internal: a copy in which these have no effect."""
-        off: dict[str, Any] = vars(Settings) | {"focus": False}
+        off: dict[str, Any] = vars(Settings) | {"focus": False, "sharp": False}
         return replace(self, **{name: off[name] for name in names})
 
     def without_limits(self) -> "Settings":
@@ -164,8 +176,14 @@ class EmbeddingKeywords(_Limits, total=False):
     reach: float | None
 
 
-class KeywordSettings(GradientFlowKeywords, EmbeddingKeywords, total=False):
+class FreeEndKeywords(GradientFlowKeywords, EmbeddingKeywords, total=False):
+    """Those of a barycentre and of a game."""
+
+
+class KeywordSettings(FreeEndKeywords, total=False):
     """The settings after `method`."""
+
+    sharp: bool
 
 
 class AllSettings(KeywordSettings, total=False):
@@ -176,7 +194,7 @@ class AllSettings(KeywordSettings, total=False):
 
 
 SETTINGS: dict[str, Setting] = {field.name: field.metadata["setting"] for field in fields(Settings)}
-UNUSED_BY_AN_EMBEDDING = "theta", "capacity"
+UNUSED_BY_AN_EMBEDDING = "theta", "capacity", "sharp"
 
 
 def names_of(*roles: str) -> list[str]:

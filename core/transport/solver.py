@@ -25,6 +25,7 @@ from core.transport.problem import Problem
 from core.transport.results.progress import Progress
 from core.transport.results.solution import Solution
 from core.transport.settings import KeywordSettings, Settings, takes_settings
+from core.transport.sharpening import sharpened
 
 _Result = TypeVar("_Result", bound=Solution)
 
@@ -123,6 +124,7 @@ class Solver:
                 solution = self._search.solve(problem, earlier, monitor, has_draft)
             else:
                 solution = Loop(problem, self._cache, monitor).run(choose_start(problem, earlier))
+            solution = sharpened(solution, monitor)
             self._has_draft = solution.is_draft
             if solution.iterations and not solution.is_draft:
                 self._last = solution

@@ -28,6 +28,7 @@ _EXPORTS = {
     "figure": "figure:save_figure",
     "residuals": "residuals:save_residuals",
     "flows": "flows:save_flows",
+    "plan": "plan:save_plan",
     "data": "data:export_data",
 }
 """By name, so that the window imports none of them and the child only one."""

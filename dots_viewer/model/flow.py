@@ -181,6 +181,11 @@ class Flow(SequenceSolution):
         )
         return replace(self, segments=tuple(segments))
 
+    def without_sharp(self) -> "Flow":
+        """The same solves, as discrete flows."""
+        segments = tuple(each.with_sharp(False) for each in self.segments)
+        return replace(self, segments=segments, settings=self.settings.without("sharp"), traced=Traced())
+
     def _times(self, in_all: int, in_each_segment: int) -> Floats:
         """From 0 to 1 in at least so many equal steps."""
         return np.linspace(0, 1, max(in_all, in_each_segment * len(self.segments)) + 1)

@@ -7,8 +7,9 @@ from typing import NamedTuple
 from core.errors import warn
 from core.geometry.joined_mesh import halves_of
 from core.geometry.paths.geodesic import geodesics
-from core.reporting import Report, silent
+from core.reporting import Report, part_of, silent, step_of
 from core.transport.iterate import Status
+from dots_viewer.model.flow import Flow
 from dots_viewer.model.project import Project
 from dots_viewer.model.tracing.origins import Carried
 from dots_viewer.model.tracing.particles import Generation
@@ -45,12 +46,15 @@ def known_path(project: Project) -> Path | None:
 def prepare(project: Project, report: Report = silent) -> None:
     """Compute what drawing and painting would otherwise have to wait for."""
     _ = project.shown.shading.surface.vertex_normals, geodesics(project.mesh), project.mesh.pieces
+    _ = project.flow and (project.flow.error, project.flow.caveat)
     prepare_flow(project, report)
 
 
 def prepare_flow(project: Project, report: Report = silent) -> None:
     if (flow := project.flow) is None:
         return
+    share = 0.5 if project.look.field == "origin" else 1
+    trace_clouds(flow, part_of(report, 0, share))
     _ = flow.ceiling, flow.fingerprinter.mesh
     # A blend shows none at its end, and its previews cannot wait for them.
     if project.look.particles and (_shows_particles(project) or flow.status != Status.RUNNING):
@@ -59,14 +63,21 @@ def prepare_flow(project: Project, report: Report = silent) -> None:
             for generation in generations:
                 generation.places(flow.mesh)
     if project.look.field == "origin":
-        _carried(project, report)
+        _carried(project, part_of(report, share, 1))
     if project.trace and project.trace not in flow.traced.paths:
         flow.traced.paths = {project.trace: path_of(flow, flow.mesh, *project.trace)}
 
 
+def trace_clouds(flow: Flow, report: Report) -> None:
+    for done, segment in enumerate(flow.segments):
+        if segment.is_sharp:
+            segment.cloud(step_of(report, done, len(flow.segments)))
+
+
 def prepare_preview(project: Project) -> None:
     """For the solver's thread, which cannot be stopped meanwhile. Slow colours are left for later."""
-    problems = [segment.problem for segment in project.required_flow().segments]
+    _ = project.required_flow().error, project.required_flow().caveat
+    problems = [segment.problem for segment in project.required_flow().segments if not segment.is_sharp]
     triangles = sum(len(each.domain.unit.triangles) * len(each.weights) for each in problems)
     is_quick = triangles * project.settings.steps**2 <= _QUICK_TO_CARRY
     prepare_flow(project if is_quick else replace(project, look=replace(project.look, field="density")))
@@ -82,7 +93,7 @@ def awaits_tracing(project: Project) -> bool:
 
 def make_drawable(project: Project, report: Report) -> None:
     """For an export: trace what it needs, and warn of what would not show."""
-    if awaits_tracing(project):
+    if project.shown_flow:
         prepare_flow(project, report)
     report(1.0)
     look, flow = project.look, project.shown_flow

@@ -19,6 +19,7 @@ from core.geometry.shapes.fitting import shape_for, with_positions
 from core.geometry.shapes.shape import Shape
 from core.series.sequence import SequenceSolution
 from core.transport.ground.fingerprint import Fingerprint, Fingerprinter
+from core.transport.ground.obstacles import has_slow_ground
 from core.transport.iterate import Status
 from core.transport.results.solution import Solution
 from core.transport.settings import AllSettings, Settings, takes_settings
@@ -266,7 +267,7 @@ class Project(Painted):
 
     @property
     def is_out_of_date(self) -> bool:
-        """Whether the result is of another problem, or has converged only to a looser tol."""
+        """Whether the result is of another problem, or of another `sharp`, or meets only a looser tol."""
         if (flow := self.flow) is None:
             return False
         solved = [segment.problem.fingerprint for segment in flow.segments]
@@ -276,9 +277,15 @@ class Project(Painted):
         return any(status == Status.CONVERGED and not self.is_answered_by(each) for status, each in claims)
 
     def is_answered_by(self, segment: Solution) -> bool:
-        """Internal: whether it is of one of its problems, and meets tol if it claims to have converged."""
+        """Internal: whether it is of one of its problems, and has the tol and the sharpness that are set."""
         is_too_rough = segment.status == Status.CONVERGED and not segment.meets(self.settings.tol)
-        return segment.problem.fingerprint in self.fingerprints and not is_too_rough
+        is_other_flow = segment.has_geodesics and segment.is_sharp != self.settings.sharp
+        return segment.problem.fingerprint in self.fingerprints and not (is_too_rough or is_other_flow)
+
+    @property
+    def why_not_sharp(self) -> str:
+        """Internal: what it has that leaves `sharp` without effect, or nothing."""
+        return self.used_settings.bending or ("slow ground" if has_slow_ground(self.obstacles) else "")
 
     @property
     def is_solved(self) -> bool:

@@ -5,7 +5,7 @@ from functools import partial
 
 from core.io.writers.series import Frame, Series
 from core.series.sequence import SequenceSolution
-from core.transport.results.solution import describe_error
+from core.transport.results.caveats import describe_error
 from core.transport.settings import names_of
 from dots_viewer.model.project import Project
 
@@ -41,13 +41,19 @@ def describe_figures(solution: SequenceSolution) -> dict[str, str]:
     """Its figures and its problem's numbers, as text by their titles."""
     rows = {}
     for name, value in (solution.figures | solution.segments[0].problem.parameters).items():
-        if isinstance(value, str):
+        if isinstance(value, str) or name in _repeated(solution):
             continue
         text = f"{value:.6g}"
         if name.endswith("error"):
             text = describe_error(value) + (" (estimated)" if value < math.inf else "")
         rows[solution.distance_name if name == "distance" else name.replace("_", " ")] = text
     return rows
+
+
+def _repeated(solution: SequenceSolution) -> list[str]:
+    """The figures that a reader has no use for. Only one error is shown."""
+    is_discrete = solution.distance == solution.discrete_distance
+    return ["solver_error", "discrete_distance"] if is_discrete else ["solver_error"]
 
 
 def _under_walls(solution: SequenceSolution) -> dict[str, float]:
@@ -58,6 +64,10 @@ def _under_walls(solution: SequenceSolution) -> dict[str, float]:
         "initial_under_walls": first.mass_under_walls[0],
         "terminal_under_walls": last.mass_under_walls[1],
     }
+
+
+def describe_no_sharp(cause: str) -> str:
+    return f"With {cause} the mass does not follow geodesics, so Sharp has no effect."
 
 
 def share_of_surface(solution: SequenceSolution) -> str:

@@ -32,7 +32,7 @@ def check_bounds(flow):
     densities = np.array([flow.density_at(time) for time in flow.times])
     assert 0 <= densities.min() <= densities.max() <= (flow.settings.capacity or np.inf)
     if not (flow.can_grow or flow.is_draft) and (
-        isinstance(flow.painting.kind, dots.ToGoal) or flow.settings.capacity
+        isinstance(flow.painting.kind, dots.ToGoal) or flow.settings.capacity or flow.segments[0].is_sharp
     ):
         for segment in flow.segments:
             masses = [segment.density_at(time) @ segment.problem.domain.open_areas for time in segment.times]
@@ -51,4 +51,4 @@ def check_gradient_flow(project):
     """However it was stopped, saved and continued, it ends where a fresh one does."""
     areas, fresh = open_ground(project.mesh, project.obstacles).vertex_areas, solved_afresh(project)
     difference = np.abs(project.flow.density_at(1) - fresh.density_at(1)) @ areas
-    assert difference <= 5 * max(fresh.error, project.flow.error) + 0.01
+    assert difference <= 5 * max(fresh.solver_error, project.flow.solver_error) + 0.01

@@ -40,6 +40,7 @@ class Story:
         self._eye = np.random.default_rng([seed, 1])
         """Chooses what is only looked at, so that this leaves the rest of the story as it is."""
         self._kinds = np.random.default_rng([seed, 2])
+        self._switch = np.random.default_rng([seed, 3])
         self.document.open(scenes.with_random_showing(self._eye, self.document.project))
         if seed % 4 == 3:
             self.blend()
@@ -62,6 +63,8 @@ class Story:
         for step in [*self.random.choice(self.STEPS, steps), "solve", "save_and_load"]:
             if isinstance(self.document.project.kind, dots.Blend) and self._eye.random() < 0.3:
                 self.blend()
+            if self._switch.random() < 0.15:
+                self.document.adjust("settings", sharp=not self.document.project.settings.sharp)
             if self._kinds.random() < 0.1:
                 self.try_other_kinds()
             if getattr(self, step)() and self.document.project.flow.status == "uncertain":
@@ -115,7 +118,7 @@ class Story:
             assert ("focus on" in flows[-1].caveat) != self.document.project.settings.focus
             flows.append(self._solved_with(focus=True, method="fast"))
         ending = flows[-1].status.value
-        if ending != "converged" and min(each.error for each in flows) == flows[0].error:
+        if ending != "converged" and min(each.solver_error for each in flows) == flows[0].solver_error:
             doubtful = next(each for each in flows[::-1] if each.status == "uncertain")
             tol = float(re.search(r"raise tol to (\S+)", doubtful.caveat)[1])
             assert self._solved_with(tol=tol).status == "converged"

@@ -12,7 +12,7 @@ from tests.combinations import crowds
 
 _REFERENCE = {"tol": 5e-6, "focus": False, "method": "fast", "max_iterations": 8000, "time_limit": None}
 MOST_UNDERESTIMATE = 3
-"""The true error may exceed `Solution.error` by this factor, and `tol` is allowed for beside it."""
+"""The true error may exceed `Solution.solver_error` by this factor, and `tol` is allowed for beside it."""
 
 
 class Comparison(NamedTuple):
@@ -85,17 +85,30 @@ class Judge:
         reference = self._references[key]
         difference = abs(_size(solution) / unit - _size(reference)) / max(_size(reference), 1e-5)
         difference = max(
-            difference, abs(solution.distance / unit - reference.distance) / max(reference.distance, 1e-5)
-        )
-        assert solution.error <= 10 * tol
-        assert difference <= 10 * tol + reference.error, (solution, reference, solution.error)
-        assert difference <= MOST_UNDERESTIMATE * solution.error + tol + reference.error, (
             difference,
-            solution.error,
+            abs(solution.discrete_distance / unit - reference.discrete_distance)
+            / max(reference.discrete_distance, 1e-5),
         )
-        if (key, solution.distance) not in self._seen:
-            self._seen.add((key, solution.distance))
-            self.comparisons.append(Comparison(difference, solution.error, tol, reference.error))
+        assert solution.solver_error <= 10 * tol
+        assert difference <= 10 * tol + reference.solver_error, (solution, reference, solution.solver_error)
+        assert difference <= MOST_UNDERESTIMATE * solution.solver_error + tol + reference.solver_error, (
+            difference,
+            solution.solver_error,
+        )
+        assert solution.is_sharp == (project.used_settings.sharp and not project.why_not_sharp)
+        if solution.has_geodesics:
+            _compare_true_distances(solution, reference, unit)
+        if (key, solution.discrete_distance) not in self._seen:
+            self._seen.add((key, solution.discrete_distance))
+            self.comparisons.append(
+                Comparison(difference, solution.solver_error, tol, reference.solver_error)
+            )
+
+
+def _compare_true_distances(solution, reference, unit):
+    """Sharp or not, each must be within its `error` of the same truth."""
+    difference = abs(solution.distance / unit - reference.distance) / max(reference.distance, 1e-5)
+    assert difference <= MOST_UNDERESTIMATE / 2 * (solution.error + reference.error), (solution, reference)
 
 
 def _is_crowd(project):
@@ -104,14 +117,14 @@ def _is_crowd(project):
 
 def _size(solution):
     """The unweighted root mean square of a barycentre's distances, for which `error` holds too."""
-    return np.sqrt(np.mean([flow.distance**2 for flow in solution.flows]))
+    return np.sqrt(np.mean([flow.discrete_distance**2 for flow in solution.flows]))
 
 
 def _solve(mesh, ends, weights, options):
     if not weights:
         return dots.solve(mesh, *ends, **options)
     return dots.barycentre(
-        mesh, ends, weights, **{name: options[name] for name in options.keys() - {"method"}}
+        mesh, ends, weights, **{name: options[name] for name in options.keys() - {"method", "sharp"}}
     )
 
 

@@ -38,6 +38,10 @@ def _check_what_went_where(random, flow, time):
             regions.labels % (count + 1), flow.density_at(end) * ground.vertex_areas, count + 1
         )
         assert table.sum(axis=1 - end)[:-1] == pytest.approx(masses, abs=1e-6 * masses.sum())
+    if not flow.is_draft:
+        plan, members = flow.plan(), np.eye(count + 1)[regions.labels]
+        assert members.T @ plan @ members == pytest.approx(table[:-1, :-1], abs=1e-9 * table.sum())
+        assert np.equal(*ground.pieces[[*plan.tocoo().coords]]).all()
     pieces, masses = flow.carry(ground.pieces, time), flow.density_at(time) * ground.vertex_areas
     assert (pieces == ground.pieces)[~np.isnan(pieces)].all()
     if flow.status == "converged" and not flow.can_grow:

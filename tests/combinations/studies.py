@@ -17,6 +17,7 @@ def study(project):
     """
     keyframes, flow = project.painting.keyframes, project.flow
     options = asdict(project.used_settings) | {"obstacles": project.obstacles, "checks": 0}
+    del options["sharp"]
     if isinstance(project.kind, dots.Blend):
         keyframes, flow = (flow.density_at(1), keyframes[0]), None
     if [name for name in ("theta", "capacity") if options.pop(name)]:  # An embedding goes without them.
@@ -26,7 +27,7 @@ def study(project):
     if not all(outcome.is_converged for outcome in embedding.outcomes):
         return
     assert not flow or embedding.distances[0, 1] == pytest.approx(
-        flow.segments[0].distance, rel=20 * project.settings.tol, abs=1e-5
+        flow.segments[0].discrete_distance, rel=20 * project.settings.tol, abs=1e-5
     )
     if modes := embedding.modes():
         density, areas = modes.density(0, 1), open_ground(project.mesh, project.obstacles).vertex_areas

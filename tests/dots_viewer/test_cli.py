@@ -33,9 +33,11 @@ def run(tmp_path, monkeypatch, capsys, solved_file):
 
 
 def test_the_error_is_printed(run):
-    error = json.loads(run(f"{SOLVE} --json")[1])["error"]
+    figures = json.loads(run(f"{SOLVE} --json")[1])
+    error = figures["error"]
     percent = re.search(r"^error +([\d.]+) % \(estimated\)$", run(SOLVE)[1], re.MULTILINE)[1]
-    assert 0 < error <= 1e-3 and float(percent) == pytest.approx(100 * error, rel=0.05)
+    assert 0 < figures["solver_error"] <= min(error, 1e-3)
+    assert float(percent) == pytest.approx(100 * error, rel=0.05)
 
 
 def test_from_mesh_to_movie(run):

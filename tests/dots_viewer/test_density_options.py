@@ -36,7 +36,7 @@ def solve(tmp_path, monkeypatch, capsys):
 def test_it_says_what_it_read(solve, files, said):
     status, out, _ = solve(f"--initial {files} --json")
     assert status == 0 and said in json.loads(out)["initial"]
-    assert json.loads(out)["distance"] == pytest.approx(1.0086, abs=2e-3)
+    assert json.loads(out)["discrete_distance"] == pytest.approx(1.0086, abs=2e-3)
     assert said in solve(f"--initial {files} -N 3")[1].splitlines()[0]
 
 

@@ -1,10 +1,12 @@
 """Points on a surface, as triangles and barycentric weights."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # Its subpackages load at their first use.
 
-from core.arrays import Floats, Ints
+from core.arrays import Array, Floats, Ints
 from core.geometry.matching import first_equal_row
 from core.geometry.remesh.nearest import box_tree, locate
 from core.geometry.surface import Surface
@@ -16,10 +18,27 @@ class Places(NamedTuple):
     weights: Floats
     """Barycentric, along one more axis."""
 
+    def of(self, numbers: Array | int) -> "Places":
+        return Places(self.triangles[numbers], self.weights[numbers])
+
+    def values(self, surface: Surface, on_vertices: Floats) -> Floats:
+        """Of a function that is linear on each triangle."""
+        return np.einsum("...c,...c->...", self.weights, on_vertices[surface.triangles[self.triangles]])
+
+    def shares(self, surface: Surface) -> "scipy.sparse.csr_array":
+        """(count, V): the weights, at their vertices."""
+        columns, count = surface.triangles[self.triangles].ravel(), len(self.triangles)
+        rows = np.arange(0, 3 * count + 1, 3)
+        return scipy.sparse.csr_array((self.weights.ravel(), columns, rows), (count, len(surface.vertices)))
+
     def on(self, surface: Surface) -> Floats:
         """Their positions."""
         corners = surface.vertices[surface.triangles[self.triangles]]
         return np.einsum("...c,...cd->...d", self.weights, corners)
+
+
+def joined(parts: Iterable[Places]) -> Places:
+    return Places(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def nearest_places(surface: Surface, points: Floats, pieces: Ints | None = None) -> Places:

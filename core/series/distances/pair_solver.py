@@ -79,7 +79,11 @@ class PairSolver:
         self._solved, self._first_came = 0, 0.0
 
     def solve(
-        self, pairs: Sequence[Pair], keeps_potentials: bool = False, later: int = 0
+        self,
+        pairs: Sequence[Pair],
+        keeps_potentials: bool = False,
+        later: int = 0,
+        counts_the_mesh: bool = True,
     ) -> dict[Pair, Result]:
         """In the order of `pairs`. `later` pairs are still to come, which counts in the progress."""
         log, total = self._journal, self.reused + self._solved + len(pairs) + later
@@ -87,7 +91,9 @@ class PairSolver:
         self.reused += len(found)
 
         def request(pair: Pair) -> Request:
-            return Request(self._densities[pair[0]], self._densities[pair[1]], keeps_potentials)
+            return Request(
+                self._densities[pair[0]], self._densities[pair[1]], keeps_potentials, counts_the_mesh
+            )
 
         solve_all = self._dispatcher.results if self._dispatcher else self._in_turn
         results = solve_all([pair for pair in pairs if pair not in found], request, self._stop)

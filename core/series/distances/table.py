@@ -11,7 +11,8 @@ import numpy as np
 
 from core.arrays import Floats
 from core.transport.iterate import Status
-from core.transport.results.solution import Solution, caveat_of
+from core.transport.results.caveats import of_the_mesh, of_the_solve
+from core.transport.results.solution import Solution
 
 Pair = tuple[int, int]
 FAILED = "failed"
@@ -36,11 +37,12 @@ class Outcome(NamedTuple):
     """The estimated relative error of the distance, as `Solution.error`; infinite if there is none."""
 
     @classmethod
-    def of(cls, solution: Solution) -> "Outcome":
-        """The outcome of a solve."""
+    def of(cls, solution: Solution, counts_the_mesh: bool = True) -> "Outcome":
+        """The outcome of a solve. Unless it `counts_the_mesh`, its error is only the solver's."""
         figures = solution.distance, solution.residual, solution.iterations, solution.seconds
-        note = caveat_of(solution, can_go_on=False) or ""
-        return cls(solution.status.value, *figures, note, solution.error)
+        caveat = of_the_solve(solution, can_go_on=False) or (counts_the_mesh and of_the_mesh(solution))
+        error = solution.error if counts_the_mesh else solution.solver_error
+        return cls(solution.status.value, *figures, caveat.text if caveat else "", error)
 
     @property
     def is_converged(self) -> bool:

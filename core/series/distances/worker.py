@@ -38,6 +38,7 @@ class Request(NamedTuple):
     initial: Floats
     terminal: Floats
     keeps_potential: bool
+    counts_the_mesh: bool
 
 
 class Reply(NamedTuple):
@@ -56,7 +57,7 @@ def solve_pair(
     try:
         problem = TransportProblem.of(solver.among(obstacles), request.initial, request.terminal, settings)
         solution = solver.solve_problem(problem.checked(), stop=stop)
-        outcome = Outcome.of(solution)
+        outcome = Outcome.of(solution, request.counts_the_mesh)
         has_potential = request.keeps_potential and outcome.is_converged
         return Result(outcome, _potential(solution) if has_potential else None)
     except DotsError as error:

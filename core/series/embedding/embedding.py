@@ -12,7 +12,7 @@ from core.series.distances.table import Outcome, Pair, describe_statuses
 from core.series.embedding.comparison import PERMUTATIONS, Comparison, compare, group_names
 from core.series.embedding.modes import Modes, modes_of
 from core.series.embedding.points import Points
-from core.transport.results.solution import describe_error
+from core.transport.results.caveats import describe_error
 from core.transport.settings import Settings
 
 _ERROR_WORTH_A_WORD = 0.1

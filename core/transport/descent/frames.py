@@ -29,7 +29,7 @@ class StepAccumulator:
         self._phi, self._B, self._m = (np.moveaxis(each, -1, 0).copy() for each in (own.phi, own.B, own.m))
         self._rho = own.rho.T.astype(float, order="C")
         self.time, self.step_count, self.density = earlier.reached, earlier.step_count, earlier.ends[1]
-        self._error = earlier.error if earlier.step_count else 0.0
+        self._error = earlier.solver_error if earlier.step_count else 0.0
         self.distance, self._monitor, self._allowed = earlier.distance, monitor, monitor.iterations_left
         self._rows = {self._interval + k: row for k, row in enumerate(earlier.history, -len(earlier.history))}
 
@@ -78,8 +78,8 @@ class StepAccumulator:
             status=status,
             variables=Variables(phi, np.zeros_like(phi), rho, B, m),
             history=self.history,
-            distance=self.distance,
-            error=self._error,
+            discrete_distance=self.distance,
+            solver_error=self._error,
             reached=self.time,
             step_count=self.step_count,
         )

@@ -57,7 +57,7 @@ def announce(draft: Solution, monitor: Monitor) -> None:
     """As iteration 0: the solve proper has yet to begin."""
     if monitor.progress:
         history = np.array([[0, monitor.seconds, *draft.history[-1, 2:]]])
-        figures = 0, monitor.seconds, draft.residual, draft.distance, draft.settings.tol, history
+        figures = 0, monitor.seconds, draft.residual, draft.discrete_distance, draft.settings.tol, history
         monitor.progress(Progress(*figures, lambda: replace(draft, status=Status.RUNNING), is_draft=True))
 
 

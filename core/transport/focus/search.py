@@ -116,14 +116,14 @@ class RegionSearch:
             if not wanted.any():
                 break
             if status := monitor.interruption():
-                return replace(solution, status=status, error=math.inf)
+                return replace(solution, status=status, solver_error=math.inf)
             problem = _on_region(whole, inside | wanted)
             start = choose_start(problem, solution if is_good_start else None)
             wider = Loop(problem, self._cache, monitor).run(start._replace(history=solution.history))
             if wider.status == Status.STOPPED and _is_crude(
                 wider, start, wider.iterations - solution.iterations
             ):
-                return replace(solution, status=Status.STOPPED, error=math.inf)
+                return replace(solution, status=Status.STOPPED, solver_error=math.inf)
             solution = wider
         return solution
 
@@ -142,7 +142,7 @@ def _better_ways(ground: Domain, solution: Solution) -> Array:
     if solution.problem.takes_detours:
         margin = _MARGIN_OF_A_DRAFT if solution.is_draft else 1
         return np.any([affordable(ground, flow, margin) for flow in solution.flows], axis=0)
-    return np.any([shortcuts(ground, flow, solution.distance) for flow in solution.flows], axis=0)
+    return np.any([shortcuts(ground, flow, solution.discrete_distance) for flow in solution.flows], axis=0)
 
 
 def _on_region(whole: Problem, inside: Array) -> Problem:
@@ -170,5 +170,5 @@ def _is_crude(solution: Solution, start: Start, iterations: int) -> bool:
 
 def _has_found_region(earlier: Solution, whole: Problem) -> bool:
     """Whether it is of the same problem, and got under way with focus. Older projects cannot tell that."""
-    has_focus = earlier.region_share < 1 or (earlier.settings.focus and earlier.error < math.inf)
+    has_focus = earlier.region_share < 1 or (earlier.settings.focus and earlier.solver_error < math.inf)
     return has_focus and earlier.iterations > 0 and earlier.problem.fingerprint == whole.fingerprint

@@ -41,6 +41,10 @@ def is_wall(levels: Floats) -> Array:
     return levels >= np.float32(WALL)
 
 
+def has_slow_ground(levels: Floats | None) -> bool:
+    return levels is not None and bool(levels[~is_wall(levels)].any())
+
+
 def touches_wall(levels: Floats, triangles: Ints) -> Array:
     first, second, third = is_wall(levels)[triangles].T
     return first | second | third

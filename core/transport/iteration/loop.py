@@ -70,7 +70,7 @@ class Loop:
                 set_up()
             while not (status := self._ending() or self._steer()):
                 self._iterate()
-            if status == Status.UNCERTAIN and self._best and self._best.error < self._error().total:
+            if status == Status.UNCERTAIN and self._best and self._best.solver_error < self._error().total:
                 self._history.record(self._iteration, 0, Residuals(*self._best.history[-1, 2:]))
                 return replace(self._best, history=self._history.rows)
             error = self._error_to_report(status)
@@ -136,7 +136,7 @@ class Loop:
 
     def _keep_if_best(self) -> None:
         """The error rises and falls with the sweeps, and going on must not make a result worse."""
-        if (error := self._error().total) < (0.9 * self._best.error if self._best else math.inf):
+        if (error := self._error().total) < (0.9 * self._best.solver_error if self._best else math.inf):
             self._best = self._solution(Status.UNCERTAIN, error)
 
     def _error(self) -> ErrorEstimate:

@@ -59,7 +59,7 @@ def choose_start(problem: Problem, earlier: Solution | None) -> Start:
         legs = tuple(moved)
     elif is_same:
         is_double, is_doubtful = legs[0].phi.dtype == np.float64, earlier.status == Status.UNCERTAIN
-        past = earlier.history, earlier.error, is_doubtful
+        past = earlier.history, earlier.solver_error, is_doubtful
         return Start([*map(Variables._make, legs)], sigma, _first_sigma(problem), is_double, False, *past)
     is_exact_afresh = problem.has_known_end and not is_same
     if is_exact_afresh or problem.change_from(earlier.problem, ends) >= SMALL_EDIT * problem.mass_to_move:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from core.transport.iterate import Status
-from core.transport.results.solution import ACCURACY_IN_TOLS
+from core.transport.results.caveats import ACCURACY_IN_TOLS
 
 _RECENT, _SWING_ALLOWED = 0.85, 3
 """A gap that swings passes through zero, so it must have been near its bound since this share of the run."""

@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable
 
 from core.transport.accuracy.error_estimate import ErrorEstimate
-from core.transport.results.solution import ACCURACY_IN_TOLS
+from core.transport.results.caveats import ACCURACY_IN_TOLS
 
 _BETWEEN_CHECKS = 80
 """Iterations. In a long solve the checks come ever more rarely."""

@@ -32,7 +32,7 @@ class BarycentreProblem(Problem["Barycentre"]):
     shares: tuple[float, ...]
 
     has_free_end = True
-    unused_settings = ("method",)
+    unused_settings = "method", "sharp"
 
     @classmethod
     def of(
@@ -189,6 +189,6 @@ class Barycentre(Solution):
             else Variables(leg.phi, leg.A[:, :steps], rho, leg.B, scaled(leg.m))
         )
         own = self.of_legs[index]
-        summary = own if self.error < math.inf else own._replace(error=math.inf)
+        summary = own if self.solver_error < math.inf else own._replace(error=math.inf)
         iterate = Iterate(self.status, [variables], self.history, factor * self.sigma, summary)
         return TransportProblem(whole.domain, given, settings, fingerprint).result(iterate)

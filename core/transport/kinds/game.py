@@ -15,7 +15,7 @@ _COST = Quantity("cost", "cost", "What the crowd pays: its effort, and its runni
 
 
 class GameProblem(CrowdProblem["Game"]):
-    unused_settings = ("method",)
+    unused_settings = "method", "sharp"
     cost_names = "terminal cost", "running cost"
 
     @classmethod

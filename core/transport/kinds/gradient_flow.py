@@ -14,6 +14,7 @@ from core.transport.crowd_settings import Coefficients
 from core.transport.iterate import Iterate, Status
 from core.transport.kinds.crowd import CrowdFlow, CrowdProblem
 from core.transport.quantities import PATH_LENGTH, Figure, Quantity, Total
+from core.transport.results.caveats import Caveat
 from core.transport.results.solution import Solution, bracket
 from core.transport.settings import Settings
 
@@ -32,7 +33,7 @@ class Rates(NamedTuple):
 class GradientFlowProblem(CrowdProblem["GradientFlow"]):
     coefficients: Coefficients
 
-    unused_settings = "theta", "method", "focus", "reach"
+    unused_settings = "theta", "method", "focus", "sharp", "reach"
     cost_names = "potential", "running cost"
 
     @classmethod
@@ -101,18 +102,18 @@ class GradientFlow(CrowdFlow):
         """The largest η_dot with which a step ended."""
         return float(self.history[:, 2:].max())
 
-    @property
-    def caveat(self) -> str | None:
-        """A warning with its remedy, if the status is "uncertain"."""
+    @cached_property
+    def doubt(self) -> Caveat | None:
+        """Internal: only if the status is "uncertain"."""
         if self.status != Status.UNCERTAIN:
             return None
         if self.residual <= self.settings.tol:
-            return (
+            return Caveat(
                 "The flow is uncertain: it came to a stand behind a ridge of the potential, and the "
                 "diffusion is too faint to follow it across. Give more or none, or a shorter duration."
             )
         enough = 10.0 ** math.ceil(math.log10(self.residual))
-        return (
+        return Caveat(
             f"The flow is uncertain: a step ended at a residual of {self.residual:.1e}. Refine the mesh, "
             f"or raise tol to {enough:g} if that is accurate enough."
         )

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
-from typing import Protocol
+from typing import NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,12 +11,14 @@ from numpy.typing import ArrayLike
 from core.arrays import Floats, Ints
 from core.geometry.operators import gradient_weights, hat_gradients
 from core.geometry.paths.places import Places
+from core.geometry.paths.strips import Corners, corners_of
+from core.geometry.paths.taut import Routes, TautPaths, pulled_taut
 from core.transport.ground.domain import Domain
 from core.transport.particles import lives
-from core.transport.particles.fans import VertexFans, fans_of
 from core.transport.particles.fluxes import Stream
 from core.transport.particles.ride import ride
-from core.transport.particles.scattering import scattered
+from core.transport.particles.scattering import scattered, triangle_masses
+from core.transport.particles.tilting import tilted
 from core.transport.problem import Problem
 from core.transport.settings import Settings
 from core.transport.unknowns.compact import CompactVariables
@@ -25,6 +27,8 @@ from core.transport.unknowns.variables import Variables
 
 _BATCH = 2048
 """Particles that ride together, which bounds the memory beside the result."""
+_FEW_EDGES, _SHORT_STEP = 4, 0.1
+"""The step's square is in areas of its triangle."""
 
 
 class Solved(Protocol):
@@ -39,57 +43,116 @@ class Solved(Protocol):
     @property
     def ends(self) -> tuple[Floats, Floats]: ...
     @property
+    def solver_error(self) -> float: ...
+    @property
     def times(self) -> Floats: ...
     @property
-    def flows(self) -> tuple["Solved", ...]: ...
+    def flows(self) -> tuple[Self, ...]: ...
     def density_at(self, time: float) -> Floats: ...
 
 
-def weighted_flows(barycentre: Solved) -> list[tuple[float, Solved]]:
+class Ride(NamedTuple):
+    arrivals: Places
+    triangles: Ints
+    """(stops, count)."""
+    routes: Routes
+
+
+class Pairs(NamedTuple):
+    starts: Places
+    goals: Places
+    paths: TautPaths
+    crossings: Ints
+    """The edges that each has crossed on its ride."""
+
+
+_Solved = TypeVar("_Solved", bound=Solved)
+
+
+def weighted_flows(barycentre: _Solved) -> list[tuple[float, _Solved]]:
     """Without those of weight 0. Particles ride each flow alone, since the flows pass through each other."""
     return [each for each in zip(barycentre.problem.weights, barycentre.flows, strict=True) if each[0]]
 
 
 class Course:
-    """Advects particles on `domain.unit`, with stops at the solution's known times and at `times`."""
+    """Advects particles on `domain.unit`, with stops at the solution's known times and at `times`.
 
-    def __init__(self, solution: Solved, times: ArrayLike) -> None:
+    Several threads can use it at once.
+    """
+
+    def __init__(self, solution: Solved, times: ArrayLike = ()) -> None:
         self._solution, self._unit = solution, solution.problem.domain.unit
-        self.fans, pulls = _terrain(solution.problem.domain)
+        self.corners, pulls = _terrain(solution.problem.domain)
         self.stops = np.union1d(times, solution.times)
         self._stream = _stream(solution, pulls)
         self._in_steps = np.interp(self.stops, solution.times, np.arange(len(solution.times)))
+        self._room = 4 * math.isqrt(len(self._unit.triangles))
+        """For the triangles of a route. It grows when one is longer."""
 
     def density_at(self, time: float) -> Floats:
         step = self._in_steps[self._stop(time)]
         before, after = self._stream.rho[:, [math.floor(step), math.ceil(step)]].T.astype(float)
         return before + step % 1 * (after - before)
 
-    def between(self, places: Places, start: float, end: float) -> tuple[Places, Ints, Floats]:
-        """Where they arrive; and at each stop their triangles (stops, count) and points (stops, count, 3)."""
+    def between(self, places: Places, start: float, end: float, room: int = 0) -> Ride:
         first, last = self._stop(start), self._stop(end)
         stream, in_steps = self._stream, self._in_steps[first : last + 1]
         if last < first:
             stream, in_steps = self._reversed, self._in_steps[-1] - self._in_steps[last : first + 1][::-1]
+        stream = stream._replace(
+            outflow=np.empty(2 * stream.corners.size), steps=np.full(len(stream.rho), -1)
+        )
         triangles, weights = np.tile(places.triangles, (len(in_steps), 1)), places.weights.copy()
-        track = np.empty((*triangles.shape, 3))
-        ride(stream, self.fans, self._unit.vertices, in_steps, weights, triangles, track)
-        return Places(triangles[-1], weights), triangles, track
+        routes = Routes(np.empty((len(weights), room), np.int32), np.zeros(len(weights), np.int64))
+        ride(stream, self.corners.fans, in_steps, weights, triangles, routes)
+        return Ride(Places(triangles[-1].copy(), weights), triangles, routes)
 
-    def through(self, places: Places, time: float) -> tuple[Ints, Floats]:
-        """The triangles and points, from t = 0 to 1, of particles that pass `places` at `time`."""
-        earlier, later = (self.between(places, time, end) for end in (0, 1))
-        return np.concatenate([earlier[1][:0:-1], later[1]]), np.concatenate([earlier[2][:0:-1], later[2]])
+    def routed(self, places: Places, start: float, end: float) -> Ride:
+        """Like `between`, with the whole routes."""
+        found = self.between(places, start, end, self._room)
+        if (longest := int(found.routes.sizes.max(initial=0))) <= found.routes.spokes.shape[1]:
+            return found
+        self._room = max(self._room, 2 * longest)
+        return self.between(places, start, end, longest)
+
+    def in_the_densities(self, seeds: Places, ride: Ride, end: int) -> tuple[Places, Places]:
+        """Where even `seeds` lie in the density at the time `end`, and where their ride ends in the other."""
+        unit, ends, arrivals = self._unit, self._solution.ends, ride.arrivals
+        starts, goals = tilted(unit, ends[end], seeds), tilted(unit, ends[1 - end], arrivals)
+        # Two triangles tilt their edge differently, which would swamp a very short step over it.
+        near = np.flatnonzero((seeds.triangles != arrivals.triangles) & (ride.routes.sizes < _FEW_EDGES))
+        steps = ((arrivals.of(near).on(unit) - seeds.of(near).on(unit)) ** 2).sum(axis=1)
+        near = near[steps < _SHORT_STEP * unit.face_areas[seeds.triangles[near]]]
+        starts.weights[near], goals.weights[near] = seeds.weights[near], arrivals.weights[near]
+        return starts, goals
+
+    def geodesics(self, seeds: Places, end: int) -> Pairs:
+        """The shortest ways to the other end, of even `seeds` at the time `end`, which is 0 or 1."""
+        ride = self.routed(seeds, end, 1 - end)
+        starts, goals = self.in_the_densities(seeds, ride, end)
+        return Pairs(starts, goals, pulled_taut(self.corners, starts, ride.routes, goals), ride.routes.sizes)
+
+    def squared_slopes(self, values: Floats) -> Floats:
+        """On each triangle, of values at the vertices."""
+        own = values[self._unit.triangles]
+        pulls = np.einsum("tc,tca->ta", own - own[:, :1], self._stream.pulls)
+        return (
+            np.einsum("ta,ta->t", pulls, pulls) * (self._solution.settings.steps / self._unit.face_areas) ** 2
+        )
+
+    def through(self, places: Places, time: float) -> Ints:
+        """(stops, count): the triangles, from t = 0 to 1, of particles that pass `places` at `time`."""
+        earlier, later = (self.between(places, time, end).triangles for end in (0, 1))
+        return np.concatenate([earlier[:0:-1], later])
 
     def halfway_places(self, count: int) -> Places:
         """For particles that are born and die."""
         density = self.density_at(0.5)
-        candidates = scattered(
-            self._unit, density if density.any() else density + 1, lives.CANDIDATES * count
-        )
-        peaks = [self.masses_along(self.through(each, 0.5)[0]).max(axis=0) for _, each in batches(candidates)]
+        masses = triangle_masses(self._unit, density if density.any() else density + 1)
+        candidates = scattered(self._unit, masses, lives.CANDIDATES * count)
+        peaks = [self.masses_along(self.through(each, 0.5)).max(axis=0) for _, each in batches(candidates)]
         kept = lives.chosen(np.concatenate(peaks), count)
-        return Places(candidates.triangles[kept], candidates.weights[kept])
+        return candidates.of(kept)
 
     def masses_along(self, triangles: Ints) -> Floats:
         """(stops, count): the mass on each path, over its mass halfway."""
@@ -108,22 +171,20 @@ class Course:
         return stream._replace(
             rho=stream.rho[:, ::-1].copy(),
             m=np.ascontiguousarray(-stream.m[..., ::-1]),
-            outflow=np.zeros_like(stream.outflow),
-            steps=np.full_like(stream.steps, -1),
         )
 
 
 def batches(places: Places, size: int = _BATCH) -> Iterator[tuple[Ints, Places]]:
     for first in range(0, len(places.triangles), size):
         numbers = np.arange(first, min(first + size, len(places.triangles)))
-        yield numbers, Places(places.triangles[numbers], places.weights[numbers])
+        yield numbers, places.of(numbers)
 
 
 @lru_cache(maxsize=1)
-def _terrain(domain: Domain) -> tuple[VertexFans, Floats]:
-    """The fans, and each triangle's area times the gradients of its barycentric weights, over r."""
+def _terrain(domain: Domain) -> tuple[Corners, Floats]:
+    """The corners, and each triangle's area times the gradients of its barycentric weights, over r."""
     weights = gradient_weights(domain.unit) * (domain.unit.face_areas / domain.slowness)[:, None]
-    return fans_of(domain.unit), np.ascontiguousarray(hat_gradients(weights).swapaxes(1, 2))
+    return corners_of(domain.unit), np.ascontiguousarray(hat_gradients(weights).swapaxes(1, 2))
 
 
 def _stream(solution: Solved, pulls: Floats) -> Stream:
@@ -138,6 +199,4 @@ def _stream(solution: Solved, pulls: Floats) -> Stream:
         pulls / solution.settings.steps,
         rho,
         np.ascontiguousarray(legs_of(solution.variables)[0].m, np.float32),
-        outflow=np.zeros(2 * unit.triangles.size),
-        steps=np.full(len(unit.vertices), -1),
     )

@@ -8,9 +8,11 @@ mass exactly as the mean of ρ over its corners changes. Only the fans that part
 
 from typing import NamedTuple
 
+import numpy as np
+
 from core.arrays import Floats, Ints
 from core.compiled import inlined, stage
-from core.transport.particles.fans import VertexFans, far_end, next_in_fan
+from core.geometry.paths.fans import VertexFans, far_end, next_in_fan
 
 _LEAST_MASS = 1e-12
 
@@ -25,9 +27,9 @@ class Stream(NamedTuple):
     rho: Floats
     """(V, N + 2)."""
     m: Floats
-    outflow: Floats
+    outflow: Floats = np.empty(0)
     """For each spoke, its vertex's part of the mass that leaves the triangle there."""
-    steps: Ints
+    steps: Ints = np.empty(0, int)
     """For each vertex, the step that `outflow` holds."""
 
 

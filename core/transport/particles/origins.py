@@ -1,34 +1,43 @@
 """The backward flow map: where the mass at each vertex began, and values that are advected with it.
 
-A particle rides back from the middle of each triangle to t = 0, and a vertex takes the mean of the values
-where those of its triangles arrive. So values are interpolated once, however far the mass has gone, and a
-picture stays sharp. Particles from the vertices themselves would be twice as far off.
+A vertex takes the mean of the values where the particles around it began. So values are interpolated once,
+however far the mass has gone. A sharp flow has those particles already. In any other, one rides back from the
+middle of each triangle; from the vertices themselves they would be twice as far off.
 """
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property, reduce
+from operator import matmul
+from typing import Any
 
 import numpy as np
 import scipy  # Its subpackages load at their first use.
 
-from core.arrays import Array, Floats, Ints, weighted_quantiles
+from core.arrays import Array, Floats, Ints
 from core.errors import DensityError
 from core.geometry.paths.places import Places
 from core.geometry.surface import Surface
 from core.reporting import Report, part_of, silent
+from core.transport.particles.cloud import Sharpened
 from core.transport.particles.course import Course, Solved, weighted_flows
+from core.transport.particles.scattering import has_mass
 from core.values.regions import Regions, majority
 
-_THINNEST, _MOST_LEFT_OUT = 1e-3, 2e-3
-"""Mass under this share of the typical density is mostly the solver's noise, and counts as none; but never
-more than this share of the mass."""
-_MOST_RIDERS = 500_000
+_MOST_RIDERS, _MOST_RINGS = 500_000, 4
 
 
 class Origins:
-    """A sparse matrix of how much of each vertex's mass began at each other, in the caller's numbering."""
+    """How much of each vertex's mass began at each other, in the caller's numbering.
 
-    def __init__(self, shares: "scipy.sparse.csr_array") -> None:
-        self._shares = shares
+    That matrix is kept as a product of sparse ones, since values are carried sooner than it is formed.
+    """
+
+    def __init__(self, *factors: Any) -> None:
+        self._factors = factors
+
+    @cached_property
+    def _shares(self) -> Any:
+        return reduce(matmul, self._factors).tocsr()
 
     def scaled_to(self, masses: Floats) -> "scipy.sparse.csr_array":
         """The shares, with each vertex's adding up to its mass."""
@@ -38,8 +47,11 @@ class Origins:
     def carry(self, values: Floats) -> Floats:
         """`values`, (V,) or (V, C), as they are where the mass has arrived. NaN among them is left out."""
         is_known = ~np.isnan(values)
+        sums = np.column_stack([np.where(is_known, values, 0), is_known])
+        for factor in reversed(self._factors):
+            sums = factor @ sums
         with np.errstate(invalid="ignore"):
-            return self._shares @ np.where(is_known, values, 0) / (self._shares @ (1.0 * is_known))
+            return np.divide(*np.hsplit(sums, 2)).reshape(values.shape)
 
     def carry_labels(self, labels: Floats) -> Floats:
         """The same, with the label that most of a vertex's mass has. A row of labels stays together."""
@@ -50,13 +62,7 @@ class Origins:
         return np.concatenate([kinds, np.full_like(kinds[:1], np.nan)])[won]
 
 
-def has_mass(surface: Surface, density: Floats) -> Array:
-    """A mask. The typical density is the one that half of the mass lies above."""
-    typical, light = weighted_quantiles(density, density * surface.vertex_areas, 0.5, _MOST_LEFT_OUT)
-    return (density >= min(_THINNEST * typical, light)) & (density > 0)
-
-
-def carry(legs: Sequence[tuple[Solved, float]], values: object) -> Floats:
+def carry(legs: Sequence[tuple[Sharpened, float]], values: object) -> Floats:
     """Through each solution in turn, up to the time that stands beside it."""
     carried, are_labels = _checked_values(values, len(legs[0][0].problem.domain.surface.vertices))
     for solution, time in legs:
@@ -66,13 +72,13 @@ def carry(legs: Sequence[tuple[Solved, float]], values: object) -> Floats:
 
 
 def origins_at(
-    solution: Solved, times: Sequence[float], report: Report = silent
+    solution: Sharpened, times: Sequence[float], report: Report = silent
 ) -> Iterator[tuple[float, Origins]]:
     """For each of `times`, in any order. Particles of several times ride together, to save work."""
     if solution.problem.has_several_legs:
         yield from _mixed_origins(weighted_flows(solution), times, report)
         return
-    course, unit = Course(solution, times), solution.problem.domain.unit
+    unit = solution.problem.domain.unit
     waiting, at_once = sorted({*times} - {0}, reverse=True), max(_MOST_RIDERS // len(unit.triangles), 1)
     held_at_first = has_mass(unit, solution.ends[0])
     # Mass that has grown from nothing has no origin, though noise leads it to some thin tail.
@@ -80,6 +86,10 @@ def origins_at(
     if 0 in times:
         at_home = scipy.sparse.diags_array(1.0 * held_at_first)
         yield 0.0, _for_the_caller(solution, at_home.tocsr())
+    if solution.is_sharp:
+        yield from ((time, _of_the_cloud(solution, time)) for time in waiting)
+        return
+    course = Course(solution, times)
     shares = np.cumsum([0, *waiting]) / (sum(waiting) or 1)  # A ride takes as long as it goes back in time.
     for first in range(0, len(waiting), at_once):
         group = waiting[first : first + at_once]
@@ -91,8 +101,23 @@ def origins_at(
             yield time, _for_the_caller(solution, _shares(unit, is_a_source, held[k], starts[k], arrivals[k]))
 
 
+def _of_the_cloud(solution: Sharpened, time: float) -> Origins:
+    """The density is smoothed a little beyond the particles, and its origins reach as far."""
+    unit, cloud = solution.problem.domain.unit, solution.cloud()
+    masses = cloud.to_vertices(time)
+    is_held, is_reached = has_mass(unit, cloud.density_at(time)), masses.sum(axis=1) > 0
+    spread = scipy.sparse.diags_array(1.0 * is_reached).tocsr()
+    for _ in range(_MOST_RINGS):
+        if is_reached[is_held].all():
+            break
+        spread += scipy.sparse.diags_array(1.0 * ~is_reached) @ unit.adjacency @ spread
+        is_reached = np.diff(spread.indptr) > 0
+    own = scipy.sparse.diags_array(1.0 * is_held) @ spread
+    return _for_the_caller(solution, own, masses, cloud.sources)
+
+
 def _mixed_origins(
-    flows: Sequence[tuple[float, Solved]], times: Sequence[float], report: Report
+    flows: Sequence[tuple[float, Sharpened]], times: Sequence[float], report: Report
 ) -> Iterator[tuple[float, Origins]]:
     """Of a barycentre: each flow's origins count by the mass that it has at the vertex."""
     for done, found in enumerate(zip(*(origins_at(flow, times) for _, flow in flows), strict=True)):
@@ -121,20 +146,16 @@ def _shares(
     unit: Surface, is_a_source: Array, held: Array, starts: Ints, arrivals: Places
 ) -> "scipy.sparse.csr_array":
     sources, around = unit.triangles[arrivals.triangles], unit.triangles[starts]
-
-    def by_particle(weights: Floats, corners: Ints) -> "scipy.sparse.csr_array":
-        entries = weights.ravel(), corners.ravel(), np.arange(0, corners.size + 1, 3)
-        return scipy.sparse.csr_array(entries, (len(corners), len(unit.vertices)))
-
-    to_vertices = by_particle(unit.face_areas[starts, None] * held[around], around).T
-    return (to_vertices @ by_particle(arrivals.weights * is_a_source[sources], sources)).tocsr()
+    to_vertices = Places(starts, unit.face_areas[starts, None] * held[around]).shares(unit).T
+    return to_vertices @ Places(arrivals.triangles, arrivals.weights * is_a_source[sources]).shares(unit)
 
 
-def _for_the_caller(solution: Solved, shares: "scipy.sparse.csr_array") -> Origins:
+def _for_the_caller(solution: Solved, *factors: Any) -> Origins:
     domain = solution.problem.domain
-    own = domain.from_unit @ shares
-    entries = own.data, domain.vertex_ids[own.indices], own.indptr
-    return Origins(scipy.sparse.csr_array(entries, (own.shape[0],) * 2))
+    count = len(domain.vertex_ids)
+    entries = np.ones(count), domain.vertex_ids, np.arange(count + 1)
+    to_unit = scipy.sparse.csr_array(entries, (count, len(domain.surface.vertices)))
+    return Origins(domain.from_unit, *factors, to_unit)
 
 
 def _checked_values(values: object, count: int) -> tuple[Floats, bool]:

@@ -9,8 +9,8 @@ import math
 
 from core.arrays import Floats, Ints
 from core.compiled import inlined, kernel
-from core.geometry.remesh.vectors import moved, put, row
-from core.transport.particles.fans import VertexFans, far_end, spokes_facing
+from core.geometry.paths.fans import VertexFans, far_end, spokes_facing
+from core.geometry.paths.taut import Routes
 from core.transport.particles.fluxes import Stream, balance, mass_of
 
 _MOST_CROSSINGS = 256
@@ -22,36 +22,32 @@ _SMALL = 0.25
 
 @kernel
 def ride(
-    stream: Stream,
-    fans: VertexFans,
-    points: Floats,
-    stops: Floats,
-    weights: Floats,
-    triangles: Ints,
-    paths: Floats,
+    stream: Stream, fans: VertexFans, stops: Floats, weights: Floats, triangles: Ints, routes: Routes
 ) -> None:
-    """Fill in `triangles` (stops, count) from its first row, and `paths` (stops, count, 3).
+    """Fill in `triangles` (stops, count) from its first row, and `routes`.
 
     `stops` are times counted in steps, and include every whole number. `weights` move with the particles.
     """
-    for stop in range(len(stops)):
-        previous = max(stop - 1, 0)
-        step = int(stops[previous])
-        start, end = stops[previous] - step, stops[stop] - step
+    for stop in range(1, len(stops)):
+        step = int(stops[stop - 1])
+        times = stops[stop - 1] - step, stops[stop] - step
         for particle in range(len(weights)):
-            triangle = _carry(
-                stream, fans, triangles[previous, particle], weights[particle], step, start, end
-            )
-            triangles[stop, particle], place = triangle, (0.0, 0.0, 0.0)
-            for corner in range(3):
-                place = moved(place, weights[particle, corner], row(points, stream.corners[triangle, corner]))
-            put(paths[stop], particle, place)
+            triangle, at = triangles[stop - 1, particle], weights[particle]
+            triangles[stop, particle] = _carry(stream, fans, triangle, at, step, times, routes, particle)
 
 
 @inlined
 def _carry(
-    stream: Stream, fans: VertexFans, triangle: int, at: Floats, step: int, time: float, end: float
+    stream: Stream,
+    fans: VertexFans,
+    triangle: int,
+    at: Floats,
+    step: int,
+    times: tuple[float, float],
+    routes: Routes,
+    particle: int,
 ) -> int:
+    time, end = times
     for _ in range(_MOST_CROSSINGS):
         _balance_corners(stream, fans, triangle, step)
         losses = _loss(stream, triangle, 0), _loss(stream, triangle, 1), _loss(stream, triangle, 2)
@@ -74,12 +70,21 @@ def _carry(
         if facing < 0:
             break
         time += mass * _exponential(growth, 2 * _logarithm(total, reach))
-        triangle = _cross(stream, fans, triangle, facing, at, step)
+        triangle = _cross(stream, fans, triangle, facing, at, step, routes, particle)
     return triangle
 
 
 @inlined
-def _cross(stream: Stream, fans: VertexFans, triangle: int, facing: int, at: Floats, step: int) -> int:
+def _cross(
+    stream: Stream,
+    fans: VertexFans,
+    triangle: int,
+    facing: int,
+    at: Floats,
+    step: int,
+    routes: Routes,
+    particle: int,
+) -> int:
     """Go over the side that faces a corner, and return the triangle beyond.
 
     Where sheets meet, the two ends of a side can lead to different triangles, and what arrives by one end can
@@ -97,10 +102,19 @@ def _cross(stream: Stream, fans: VertexFans, triangle: int, facing: int, at: Flo
             twin = sum(spokes_facing(arrival // 6, far_end(arrival ^ 1))) - arrival
             if flux[twin] <= chance * flux[spoke]:
                 break
+            _note(routes, particle, arrival)
             spoke, own = twin, 1 - own
     other = fans.beyond[spoke]
+    _note(routes, particle, other)
     at[(other >> 1) % 3], at[far_end(other)], at[far_end(other ^ 1)] = own, 1 - own, 0.0
     return other // 6
+
+
+@inlined
+def _note(routes: Routes, particle: int, spoke: int) -> None:
+    if routes.sizes[particle] < routes.spokes.shape[1]:
+        routes.spokes[particle, routes.sizes[particle]] = spoke
+    routes.sizes[particle] += 1
 
 
 @inlined

@@ -1,51 +1,116 @@
-"""Paths of particles: placed like the initial mass, carried by the fluxes, and smoothed."""
+"""Paths of particles: placed like the initial mass, carried by the fluxes, and pulled taut.
 
+In a sharp flow a path is taut from end to end. In any other it is taut between the places that it has at
+evenly spaced times, which takes out only the jitter of the mesh.
+"""
+
+from functools import partial
+from itertools import pairwise
 from numbers import Integral
 
 import numpy as np
+import scipy  # Its subpackages load at their first use.
 from numpy.typing import ArrayLike
 
-from core.arrays import Floats
+from core.arrays import Floats, Ints
 from core.errors import SettingsError
 from core.free_memory import require_bytes
 from core.geometry.paths.places import Places, nearest_places
+from core.geometry.paths.taut import pulled_taut
+from core.parallel.mapping import mapped
 from core.transport.particles import lives
-from core.transport.particles.course import Course, Solved, batches, weighted_flows
-from core.transport.particles.scattering import scattered
-from core.transport.particles.smoothing import settle, smoothed
+from core.transport.particles.cloud import Cloud, Sharpened
+from core.transport.particles.course import Course, batches, weighted_flows
+from core.transport.particles.scattering import scattered, triangle_masses
+from core.transport.particles.tilting import tilted
 
+_KNOTS = np.linspace(0, 1, 17)
 _SAMPLES = np.linspace(0, 1, 65)
+"""The times at which particles can be born and die."""
+_BATCH = 256
 
 
-def trace(solution: Solved, particles: int | ArrayLike, times: ArrayLike, at: float = 0.0) -> Floats:
+def trace(solution: Sharpened, particles: int | ArrayLike, times: ArrayLike, at: float = 0.0) -> Floats:
     """(times, count, 3), in the mesh's units. `particles` is their number, or the points that they pass `at`.
 
     With a reach, a number of particles are born and die, and are NaN while they are not alive.
     """
     if solution.problem.has_several_legs:
         return _trace_legs(solution, particles, times, at)
-    domain, wanted = solution.problem.domain, checked_times(times)
-    unit, course = domain.unit, Course(solution, np.append(_SAMPLES, at))
-    origin = domain.surface.vertices[domain.vertex_ids[0]] - domain.scale * unit.vertices[0]
-    starts = _starts(solution, particles, origin, len(wanted))
-    are_mortal = bool(solution.problem.growth) and isinstance(particles, Integral)
-    if are_mortal:
-        starts, at = course.halfway_places(len(starts.triangles)), 0.5
-    sampled = np.searchsorted(course.stops, _SAMPLES)
-    nearest = sampled[np.rint(wanted * (len(_SAMPLES) - 1)).astype(int)]
-
-    paths = np.empty((len(wanted), len(starts.triangles), 3))
-    for numbers, batch in batches(starts):
-        triangles, track = course.through(batch, at)
-        points = smoothed(track[sampled], wanted)
-        settle(unit.vertices, unit.triangles, course.fans, triangles[nearest].ravel(), points.reshape(-1, 3))
+    domain, wanted, is_sown = solution.problem.domain, checked_times(times), isinstance(particles, Integral)
+    origin = domain.surface.vertices[domain.vertex_ids[0]] - domain.scale * domain.unit.vertices[0]
+    places = _starts(solution, particles, origin, len(wanted))
+    if solution.is_sharp and 0 < at < 1:
+        return origin + domain.scale * _with_the_cloud(solution, solution.cloud(), places, wanted, at)
+    if solution.is_sharp:
+        follow = partial(_along_geodesics, solution, Course(solution), wanted, int(at), is_sown)
+    else:
+        are_mortal = bool(solution.problem.growth) and is_sown
+        course = Course(solution, np.append(_SAMPLES if are_mortal else _KNOTS, at))
         if are_mortal:
-            points[~lives.are_alive(course.masses_along(triangles), numbers)[nearest]] = np.nan
-        paths[:, numbers] = origin + domain.scale * points
+            places, at = course.halfway_places(len(places.triangles)), 0.5
+        follow = partial(_along_the_flux, solution, course, wanted, at, are_mortal)
+    paths = np.empty((len(wanted), len(places.triangles), 3))
+
+    def fill(batch: tuple[Ints, Places]) -> None:
+        paths[:, batch[0]] = origin + domain.scale * follow(*batch)
+
+    mapped(fill, [*batches(places, _BATCH)])
     return paths
 
 
-def _trace_legs(barycentre: Solved, particles: int | ArrayLike, times: ArrayLike, at: float) -> Floats:
+def _along_geodesics(
+    solution: Sharpened, course: Course, times: Floats, end: int, is_sown: bool, numbers: Ints, places: Places
+) -> Floats:
+    unit = solution.problem.domain.unit
+    seeds = places if is_sown else tilted(unit, solution.ends[end], places, backwards=True)
+    ride = course.routed(seeds, end, 1 - end)
+    starts, goals = course.in_the_densities(seeds, ride, end)
+    paths = pulled_taut(course.corners, starts if is_sown else places, ride.routes, goals)
+    return paths.at(course.corners, np.abs(times - end)).on(unit)
+
+
+def _with_the_cloud(solution: Sharpened, cloud: Cloud, places: Places, times: Floats, at: float) -> Floats:
+    """Each point goes beside the particle that is nearest at its time. With none near, it stays."""
+    unit = solution.problem.domain.unit
+    points, present = places.on(unit), cloud.places_at(at)
+    gaps, nearest = scipy.spatial.KDTree(present.on(unit), balanced_tree=False).query(points)
+    sides = cloud.corners.bases.reshape(-1, 3).max(axis=1)[places.triangles]
+    followed = cloud.paths_of(nearest, times).on(unit)
+    fading = np.interp(times, [0, at, 1], [0, 1, 0])[:, None, None]
+    beside = np.where(
+        (gaps < 2 * sides)[:, None], followed + fading * (points - present.of(nearest).on(unit)), points
+    )
+    return nearest_places(unit, beside).on(unit)
+
+
+def _along_the_flux(
+    solution: Sharpened,
+    course: Course,
+    times: Floats,
+    at: float,
+    are_mortal: bool,
+    numbers: Ints,
+    places: Places,
+) -> Floats:
+    unit = solution.problem.domain.unit
+    points = np.empty((len(times), len(numbers), 3))
+    for knots in _KNOTS[at > _KNOTS][::-1], _KNOTS[at < _KNOTS]:
+        starts = places
+        for first, last in pairwise([at, *knots]):
+            goals, _, routes = course.routed(starts, first, last)
+            shares = (times - first) / (last - first)
+            if (is_here := (shares >= 0) & (shares <= 1)).any():
+                paths = pulled_taut(course.corners, starts, routes, goals)
+                points[is_here] = paths.at(course.corners, shares[is_here]).on(unit)
+            starts = goals
+    if are_mortal:
+        nearest = np.searchsorted(course.stops, _SAMPLES[np.rint(times * (len(_SAMPLES) - 1)).astype(int)])
+        points[~lives.are_alive(course.masses_along(course.through(places, at)), numbers)[nearest]] = np.nan
+    return points
+
+
+def _trace_legs(barycentre: Sharpened, particles: int | ArrayLike, times: ArrayLike, at: float) -> Floats:
     """`trace` for each flow of a barycentre. See `Barycentre`."""
     flows, surface = weighted_flows(barycentre), barycentre.problem.domain.surface
     densities = np.array([weight * flow.density_at(at) for weight, flow in flows])
@@ -70,11 +135,11 @@ def require_points(particles: int | ArrayLike, at: float) -> None:
         )
 
 
-def _starts(solution: Solved, particles: int | ArrayLike, origin: Floats, times: int) -> Places:
+def _starts(solution: Sharpened, particles: int | ArrayLike, origin: Floats, times: int) -> Places:
     domain = solution.problem.domain
     if isinstance(particles, Integral) and int(particles) > 0:
         require_bytes((24 * times + 200) * int(particles), f"{particles:,} particles", "Ask for fewer.")
-        return scattered(domain.unit, solution.ends[0], int(particles))
+        return scattered(domain.unit, triangle_masses(domain.unit, solution.ends[0]), int(particles))
     return nearest_places(
         domain.unit, (_checked_points(particles, origin, domain.scale) - origin) / domain.scale
     )

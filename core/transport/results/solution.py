@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,9 +15,11 @@ from core.geometry.operators import face_mean
 from core.reporting import Report, silent
 from core.transport.ground.balance import masses_on_pieces
 from core.transport.ground.capacity import with_masses
-from core.transport.iterate import DistanceSummary, Iterate, Status
+from core.transport.iterate import DistanceSummary, Iterate, Status, TrueDistance
 from core.transport.problem import Problem
 from core.transport.quantities import RMS_SPEED, Figure, Quantity, Total
+from core.transport.results import caveats
+from core.transport.results.caveats import ACCURACY_IN_TOLS, Caveat
 from core.transport.settings import Settings
 from core.transport.unknowns.compact import CompactVariables
 from core.transport.unknowns.mixed import MixedVariables, legs_of
@@ -25,10 +27,10 @@ from core.transport.unknowns.variables import Variables, centred_in_time
 from core.values.regions import Regions
 from core.viewable import Viewable
 
-ACCURACY_IN_TOLS = 10
-"""How large the duality gap and the error of a converged solve may be."""
-_ERROR_WORTH_A_WORD = 0.05
-"""A very loose tol allows it."""
+if TYPE_CHECKING:
+    import scipy
+
+    from core.transport.particles.cloud import Cloud
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,18 +45,20 @@ class Solution(Viewable):
     """Internal: the solver's own arrays, which `kkt()` reads."""
     history: Floats
     """One row each time the residuals were measured: iteration, seconds, η_D, η_P, η_proj and η_S."""
-    distance: float
-    """In plain transport it is W2, in the mesh's units. `distance_name` says what it is otherwise."""
+    discrete_distance: float
+    """The value of the paper's discrete problem, on this mesh at this N. It does not depend on `sharp`."""
     gap: float
     """The relative difference between the cost and the energy, which agree at the solution."""
     sigma: float
     """Internal: the penalty parameter σ at the last iteration, from which a later solve continues."""
-    error: float = math.inf
-    """An estimate of the distance's relative error, against the exact solution on this mesh at this N.
+    solver_error: float = math.inf
+    """An estimate of `discrete_distance`'s relative error, against the exact solution on this mesh at this N.
 
     It is infinite where there is none: in older projects, and if a solve ended before its first iteration,
     or before focus had checked its region.
     """
+    measured: TrueDistance | None = field(default=None, kw_only=True)
+    """Internal: the `true_distance`, if the solve has found it."""
     of_legs: tuple[DistanceSummary, ...] = field(default=(), kw_only=True)
     """Internal: only if there are several."""
     reached: float = field(default=1.0, kw_only=True)
@@ -77,12 +81,67 @@ class Solution(Viewable):
         return self.problem.settings
 
     @property
+    def distance(self) -> float:
+        """In plain transport it is W2, in the mesh's units. `distance_name` says what it is otherwise.
+
+        If the flow `is_sharp` it is measured along geodesics, and else it is the `discrete_distance`.
+        """
+        return self.true_distance.distance if self.is_sharp else self.discrete_distance
+
+    @property
+    def error(self) -> float:
+        """An estimate of the relative error of `distance`, which includes what the mesh and N contribute.
+
+        The truth is that of densities which are linear on each triangle. Where `sharp` can have no effect,
+        this is only the `solver_error`.
+        """
+        if not self.has_geodesics:
+            return self.solver_error
+        distance, error, _ = self.true_distance
+        return error + abs(self.distance / distance - 1) if distance else error
+
+    @property
+    def is_sharp(self) -> bool:
+        """Whether `sharp` is on and has an effect: in plain transport, once the residual has met tol."""
+        return self.settings.sharp and self.has_geodesics
+
+    @property
+    def has_geodesics(self) -> bool:
+        """Internal: whether the mass should go along geodesics, and the solve has found where to."""
+        has_ended = self.status in (Status.CONVERGED, Status.UNCERTAIN)
+        return has_ended and self.problem.follows_geodesics and not self.is_draft
+
+    @cached_property
+    def true_distance(self) -> TrueDistance:
+        """Internal: only if it `has_geodesics`."""
+        if self.measured:
+            return self.measured
+        from core.transport.particles.measuring import measure  # It loads Numba.
+
+        return measure(self)
+
+    def cloud(self, report: Report = silent) -> "Cloud":
+        """Internal: the particles that a sharp flow is drawn from. They are traced at the first call."""
+        from core.transport.particles.cloud import Cloud
+
+        if "_cloud" not in vars(self):
+            vars(self)["_cloud"] = Cloud(self, report)
+        return vars(self)["_cloud"]
+
+    def with_sharp(self, is_on: bool) -> Self:
+        """Internal: the same solve. It keeps what has been measured."""
+        if is_on == self.settings.sharp:
+            return self
+        return replace(self, problem=replace(self.problem, settings=replace(self.settings, sharp=is_on)))
+
+    @property
     def figures(self) -> dict[str, float]:
-        """`distance`, `error` and the figures of its kind, by their names in `solve --json` and in exports.
+        """`distance`, its errors and the figures of its kind, by their names in `solve --json` and exports.
 
         Beside an rms speed there is the `path_length`, ∫ √(∫ ρ |v|²) dt.
         """
         figures = {"distance": self.distance, "error": self.error}
+        figures |= {"discrete_distance": self.discrete_distance, "solver_error": self.solver_error}
         return figures | {"path_length": self._path_length} if self._distance == RMS_SPEED else figures
 
     @property
@@ -118,11 +177,16 @@ class Solution(Viewable):
     @property
     def caveat(self) -> str | None:
         """A warning with its remedy if `distance` cannot be trusted, as for a draft or a large `error`."""
-        return caveat_of(self, can_go_on=True)
+        return self.doubt.text if self.doubt else None
+
+    @cached_property
+    def doubt(self) -> Caveat | None:
+        """Internal: the `caveat`, with the name of its remedy."""
+        return caveats.of_the_solve(self, can_go_on=True) or caveats.of_the_mesh(self)
 
     def meets(self, tol: float) -> bool:
         """Internal: whether it has converged to this tolerance, which need not be its own."""
-        is_accurate = self.residual <= tol and max(self.gap, self.error) <= ACCURACY_IN_TOLS * tol
+        is_accurate = self.residual <= tol and max(self.gap, self.solver_error) <= ACCURACY_IN_TOLS * tol
         # A region was checked against the solve's own tol only.
         return self.status == Status.CONVERGED and (
             self.settings.tol <= tol or (is_accurate and self.region_share == 1)
@@ -182,9 +246,15 @@ class Solution(Viewable):
         return np.concatenate([[0], (np.arange(steps) + 0.5) / steps, [1]])
 
     def density_at(self, time: float) -> Floats:
-        """(V,): mass per unit area, linear between the known `times`. Without a reach its total is 1."""
+        """(V,): mass per unit area. Without a reach its total is 1.
+
+        A sharp flow has its own at any time. Any other is linear between the known `times`.
+        """
         index, share = bracket(self.times, time)
-        density = (1 - share) * self._known_density(index) + share * self._known_density(index + 1)
+        if self.is_sharp and 0 < time < 1:
+            density = self.cloud().density_at(float(time))
+        else:
+            density = (1 - share) * self._known_density(index) + share * self._known_density(index + 1)
         domain, capacity = self.problem.domain, self.settings.capacity or math.inf
         return np.minimum(
             domain.density_on_vertices(density * (self.problem.mass / domain.scale**2)), capacity
@@ -212,13 +282,18 @@ class Solution(Viewable):
         return domain.on_vertices((self._centred(self.variables.phi, time) - gauge) * domain.scale**2)
 
     def velocity_at(self, time: float) -> Floats:
-        """(V, 3): B / r, averaged over each vertex's triangles. It has meaning only where there is mass."""
+        """(V, 3). It has meaning only where there is mass.
+
+        In a sharp flow it is the mean over the particles. Otherwise it is B / r, averaged over the triangles.
+        """
         domain = self.problem.domain
         weights = domain.unit.face_areas / domain.slowness
         weighted = self._in_space(self._centred(self.variables.B, time)) * weights[:, None]
-        return domain.on_vertices(
-            self._to_vertices @ weighted * (domain.scale / domain.unit.vertex_areas[:, None])
-        )
+        velocity = self._to_vertices @ weighted * (domain.scale / domain.unit.vertex_areas[:, None])
+        if self.is_sharp:
+            own = self.cloud().velocity_at(float(time))
+            velocity = np.where(np.isnan(own), velocity, domain.scale * own)
+        return domain.on_vertices(velocity)
 
     def paths(self, count: int | ArrayLike, times: ArrayLike | None = None, *, at: float = 0.0) -> Floats:
         """(times, count, 3): the paths of particles that each carry an equal share of the mass.
@@ -244,6 +319,16 @@ class Solution(Viewable):
         bracket(self.times, t)
         return carry([(self, float(t))], values)
 
+    def plan(self, *, report: Report = silent) -> "scipy.sparse.csr_array":
+        """(V, V), sparse: the mass that goes from the vertex of each row to that of each column.
+
+        The rows add up to the initial masses, and the columns to the terminal ones: each density times the
+        vertices' areas. With a reach, what the rows lack has faded, and what the columns lack has grown.
+        """
+        from core.transport.particles.plan import plan
+
+        return plan([self], report)
+
     def flows_between(
         self, regions: Regions | ArrayLike, *, complete: bool = False, report: Report = silent
     ) -> Floats:
@@ -253,7 +338,7 @@ class Solution(Viewable):
         `complete` the table is (R + 2, R + 2), and always adds up to the two densities: row and column R are
         for the vertices in no region, the last row is the mass that grows, and the last column what fades.
         """
-        from core.transport.particles.region_flows import flows_between
+        from core.transport.particles.plan import flows_between
 
         return flows_between([self], regions, complete, report)
 
@@ -326,7 +411,7 @@ class Solution(Viewable):
         energies = unit.face_areas @ (face_mean(unit) @ centred * np.einsum("tik,tik->tk", B, B))
         energies += unit.vertex_areas @ (centred * (problem.growth * leg.phi) ** 2)
         lengths = np.sqrt(energies * np.r_[0.5, np.ones(problem.steps - 1), 0.5] / problem.steps)
-        return self.distance * float(lengths.sum() / (math.sqrt(energies.sum()) or 1))
+        return self.discrete_distance * float(lengths.sum() / (math.sqrt(energies.sum()) or 1))
 
     def _free_end(self, end: Floats) -> Floats:
         """From the solver's own, with its sign, its capacity and each piece's mass put right."""
@@ -384,40 +469,6 @@ def described(kind: str, result: Any, size: str) -> str:
     quantity, value, _ = result.headline
     figures = f"residual {result.residual:.2e}, {quantity.name} {value:.6g}"
     return f"<{kind} {result.status}: {size}, {figures}{' (uncertain)' if result.caveat else ''}>"
-
-
-def caveat_of(solution: Solution, can_go_on: bool) -> str | None:
-    """`can_go_on` says whether the user can solve again from this solution."""
-    name, settings, error = solution.distance_name, solution.settings, solution.error
-    uncertain = f"The {name} is uncertain"
-    if error < math.inf:
-        uncertain += f", and may be off by {describe_error(error)}"
-    if solution.is_draft:
-        return "This is only the draft, on a coarse copy of the mesh. Solve again to go on."
-    if solution.status == Status.CONVERGED and error == math.inf:
-        return f"An earlier version solved this, and did not check the {name}'s error. Solve again."
-    if solution.status == Status.CONVERGED and error >= _ERROR_WORTH_A_WORD:
-        return f"{uncertain}. Tighten tol."
-    if solution.status != Status.UNCERTAIN:
-        return None
-    is_unpaid = solution.gap <= ACCURACY_IN_TOLS * settings.tol < error < math.inf
-    cause = "some of the mass still moves at no cost" if is_unpaid else "the duality gap did not settle"
-    again = "again" if settings.method == "fast" else "with the method fast"
-    remedies = [f"solve {again}"] if settings.focus else [f"turn focus on, and solve {again}"]
-    if settings.focus and settings.method == "fast":
-        enough = 10.0 ** math.ceil(math.log10(min(max(error / ACCURACY_IN_TOLS, 2 * settings.tol), 1)))
-        looser = f"raise tol to {enough:g} if that is accurate enough"
-        remedies = [*remedies, looser] if can_go_on else [looser]
-    remedy = ", or ".join(remedies)
-    return f"{uncertain}: {cause}. {remedy[0].upper()}{remedy[1:]}."
-
-
-def describe_error(error: float) -> str:
-    """As a percentage of two digits, such as "0.012 %"."""
-    if error >= 1:
-        return "unknown" if error == math.inf else "over 100 %"
-    percent = np.format_float_positional(100 * error, 2, unique=False, fractional=False, trim="-")
-    return "under 0.0001 %" if error < 1e-6 else f"{percent} %"
 
 
 def bracket(times: Floats, time: float) -> tuple[int, float]:

@@ -10,7 +10,7 @@ from core.errors import SettingsError
 from core.io.writers.density_file import DENSITY_WRITE_SUFFIXES, write_density
 from core.transport.kinds.barycentre import Barycentre
 from core.transport.kinds.weights import checked_weights
-from core.transport.results.solution import describe_error
+from core.transport.results.caveats import describe_error
 from dots_viewer.cli.inputs.densities import on_the_ground, with_shape_and_underlay
 from dots_viewer.cli.inputs.many_densities import (
     check_outputs,

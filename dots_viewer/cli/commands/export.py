@@ -11,6 +11,7 @@ from dots_viewer.cli.inputs.densities import files_of, map_file, with_regions
 from dots_viewer.cli.running.terminal import load_solved, progress_bar, warn
 from dots_viewer.export.data import export_data
 from dots_viewer.export.flows import save_flows
+from dots_viewer.export.plan import save_plan
 from dots_viewer.export.residuals import save_residuals
 from dots_viewer.model.project import Project
 
@@ -26,6 +27,8 @@ def run(options: Namespace) -> int:
             save_residuals(project, options.output)
         elif options.flows:
             save_flows(project, options.output, report=show)
+        elif options.plan:
+            save_plan(project, options.output, report=show)
         elif options.carry:
             _carry(options, project)
         else:
@@ -36,10 +39,10 @@ def run(options: Namespace) -> int:
 
 def _check(options: Namespace) -> None:
     """An option that would be ignored is a mistake."""
-    asked = [name for name in ("flows", "carry", "residuals", "quantity") if getattr(options, name)]
-    if options.flows and options.time is not None:
+    asked = [name for name in ("flows", "plan", "carry", "residuals", "quantity") if getattr(options, name)]
+    if (options.flows or options.plan) and options.time is not None:
         asked.append("time")
-    if len(asked) > 1 and (options.flows or options.carry):
+    if len(asked) > 1 and (options.flows or options.plan or options.carry):
         raise SettingsError(f"--{asked[0]} and --{asked[1]} do not go together. Leave one out.")
     files_of(options, "carry")
     if options.regions and not (options.flows or options.carry):

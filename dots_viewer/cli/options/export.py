@@ -13,6 +13,7 @@ def build_parser() -> Parser:
         "hand.dots -o hand.npz",
         "hand.dots -o middle.ply --time 0.5",
         "hand.dots -o residuals.csv --residuals",
+        "hand.dots -o plan.npz --plan",
         "cortex.dots -o flows.csv --flows --regions lh.aparc.annot",
         "cortex.dots -o carried.func.gii --carry lh.thickness --time 0.5",
     )
@@ -32,6 +33,7 @@ def build_parser() -> Parser:
     went.add_argument(
         "--flows", action="store_true", help="the mass from region to region: .csv, .png, .pdf or .svg"
     )
+    went.add_argument("--plan", action="store_true", help="the mass from vertex to vertex: .npz or .csv")
     add_regions(went, "for --flows")
     add_map(went, "carry", "values or labels of the initial mass, to write where that mass is at --time (1)")
     return parser

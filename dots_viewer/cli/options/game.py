@@ -17,5 +17,5 @@ def build_parser() -> Parser:
     add_map(costs, "terminal-cost", "what each unit of mass pays where it ends")
     add_map(costs, "running-cost", "and what it pays on the way, in a unit of time")
     add_showing(parser.add_argument_group("kept in the project, for drawing it"))
-    add_settings(parser, "method")
+    add_settings(parser, "method", "sharp")
     return parser

@@ -26,5 +26,5 @@ def build_parser() -> Parser:
     terms.add_argument("--diffusion", type=float, metavar="D", help="(0)")
     terms.add_argument("--pressure", type=float, metavar="P", help="(0)")
     add_showing(parser.add_argument_group("kept in the project, for drawing it"))
-    add_settings(parser, "theta", "method", "focus", "reach")
+    add_settings(parser, "theta", "method", "focus", "sharp", "reach")
     return parser

@@ -10,6 +10,7 @@ from typing import Any
 
 from core.errors import ProjectError
 from core.reporting import silent
+from core.transport.results.caveats import ERROR_WORTH_A_WORD
 from dots_viewer.model.project import Project
 from dots_viewer.model.storage.project_file import read_project
 
@@ -57,7 +58,7 @@ def load_solved(path: Path) -> Project:
         warn(f"{path}: the result is older than the painting or the settings. Solve again to update it.")
     elif project.flow.status != "converged":
         warn(f"{path}: the result has not converged. It stands at {project.flow.how_far}.")
-    elif project.flow.caveat:
+    elif project.flow.solver_error > ERROR_WORTH_A_WORD:  # The mesh's part was told by the solve.
         warn(f"{path}: {project.flow.caveat}")
     return project
 

@@ -7,6 +7,7 @@ from typing import Any
 from core.arrays import Array
 
 Contents = tuple[dict[str, Any], dict[str, Array]]
+_DISCRETE = {"sharp": False}
 
 
 def _from_version_1(header: dict[str, Any], arrays: dict[str, Array]) -> Contents:
@@ -41,19 +42,26 @@ def _from_version_2(header: dict[str, Any], arrays: dict[str, Array]) -> Content
 
 
 def _from_version_3(header: dict[str, Any], arrays: dict[str, Array]) -> Contents:
-    """The loop, the weights and the crowd become one kind. The look's blend becomes its morph."""
+    """The loop, the weights and the crowd become one kind. The look's blend becomes its morph.
+
+    Nothing was sharp.
+    """
     look = {"morph" if name == "blend" else name: value for name, value in header["look"].items()}
     header = header | {"look": look, "kind": _kind_in(header, header)}
+    header["settings"] = header["settings"] | _DISCRETE
     with suppress(AttributeError, LookupError, TypeError, ValueError):
         result = header["result"]
         segments = [
-            {"legs": [], "parameters": each.get("coefficients") or {}} | each for each in result["segments"]
+            {"legs": [], "parameters": each.get("coefficients") or {}, "measured": None}
+            | each
+            | {"settings": each["settings"] | _DISCRETE}
+            for each in result["segments"]
         ]
         # Without the settings that were asked for, those of the loosest tol are met by every segment.
         settings = result["settings"] or max((each["settings"] for each in segments), key=itemgetter("tol"))
         header["result"] = result | {
             "kind": _kind_in(result, segments[0]),
-            "settings": settings,
+            "settings": settings | _DISCRETE,
             "segments": segments,
         }
     return header, arrays

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from core.transport.focus.cells import VoronoiCells
 from core.transport.focus.coarse import CoarseDomain
 from core.transport.ground.domain import Domain
 from core.transport.ground.obstacles import checked_obstacles
-from core.transport.iterate import HISTORY_COLUMNS, DistanceSummary, Iterate, Status
+from core.transport.iterate import HISTORY_COLUMNS, DistanceSummary, Iterate, Status, TrueDistance
 from core.transport.problem import Problem
 from core.transport.results.solution import Solution, leg_folders
 from core.transport.settings import Settings
@@ -80,7 +80,8 @@ def _header_of(solution: Solution) -> dict[str, Any]:
         "status": Status.STOPPED if solution.status == Status.RUNNING else solution.status,
         "settings": asdict(solution.settings),
         "parameters": solution.problem.parameters,
-        **_stored(DistanceSummary(solution.distance, solution.gap, solution.error)),
+        **_stored(DistanceSummary(solution.discrete_distance, solution.gap, solution.solver_error)),
+        "measured": solution.measured._asdict() if solution.measured else None,
         "legs": [*map(_stored, solution.of_legs)],
         **solution.stored_state,
         "sigma": solution.sigma,
@@ -112,7 +113,9 @@ def _solution(header: Mapping[str, Any], arrays: Mapping[str, Array], whole: Pro
         require(bool(np.isfinite(problem.ends).all()), "the region")
         require(bool(np.isfinite(problem.prices).all()), "a cost")
     iterate = Iterate(Status(header["status"]), legs, history, sigma, _figures(header), of_legs)
-    return problem.result(iterate).with_state(header)
+    measured = header["measured"] and TrueDistance(**{k: float(v) for k, v in header["measured"].items()})
+    require(all(0 <= each < math.inf for each in measured or ()), "a figure")
+    return replace(problem.result(iterate).with_state(header), measured=measured or None)
 
 
 def _figures(header: Mapping[str, Any]) -> DistanceSummary:

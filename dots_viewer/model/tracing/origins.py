@@ -19,7 +19,10 @@ class Carried(NamedTuple):
 
     start: Floats
     frames: dict[float, tuple[Ints, Array]]
-    """At each known time: the vertices whose mass has an origin, and their colours as bytes."""
+    """At each known time: the vertices whose mass has an origin, and their colours as bytes.
+
+    A sharp flow needs none, since its particles carry the colours to any time.
+    """
     end: Floats
 
 
@@ -27,7 +30,7 @@ def carried_through(segment: Solution, colours: Floats, report: Report) -> Carri
     from core.transport.particles.origins import origins_at  # It loads Numba.
 
     frames, end = dict[float, tuple[Ints, Array]](), colours
-    for time, origins in origins_at(segment, segment.times.tolist(), report):
+    for time, origins in origins_at(segment, [1.0] if segment.is_sharp else segment.times.tolist(), report):
         found = origins.carry(colours)
         vertices = np.flatnonzero(~np.isnan(found[:, 0])).astype(np.int32)
         frames[time] = vertices, np.rint(255 * found[vertices]).astype(np.uint8)
@@ -36,9 +39,12 @@ def carried_through(segment: Solution, colours: Floats, report: Report) -> Carri
 
 
 def colours_at(flow: SequenceSolution, carried: Sequence[Carried], time: float) -> Floats:
-    """(V, 3). Between two known times the colours mix as the two densities do."""
+    """(V, 3). Between two known times of a discrete flow, the colours mix as the two densities do."""
     index, own_time = flow.locate(time)
     segment = flow.segments[index]
+    if segment.is_sharp:
+        found = segment.carry(carried[index].start, own_time)
+        return np.where(np.isnan(found), NO_ORIGIN, found)
     step, share = bracket(segment.times, own_time)
     total, weights = (
         np.zeros((len(flow.vertices), 3), np.float32),

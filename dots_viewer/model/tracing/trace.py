@@ -8,6 +8,7 @@ from core.arrays import Floats
 from core.geometry.paths.places import Places, nearest_places
 from core.geometry.surface import Surface
 from core.series.sequence import SequenceSolution
+from core.transport.particles.scattering import has_mass
 from core.values.regions import Regions
 
 _STEPS = 256
@@ -25,8 +26,6 @@ class Path(NamedTuple):
 def holds_mass(
     flow: SequenceSolution, mesh: Surface, vertex: int, time: float, threshold: float = 0.0
 ) -> bool:
-    from core.transport.particles.origins import has_mass  # It loads Numba.
-
     density = flow.density_at(time)
     return bool(has_mass(mesh, density)[vertex] and density[vertex] >= threshold)
 

@@ -18,7 +18,7 @@ from dots_viewer.model.editing.keyframes import is_reweighted
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.kinds.blend import Blend
 from dots_viewer.model.painting import Painting
-from dots_viewer.model.preparing import prepare_preview
+from dots_viewer.model.preparing import prepare_preview, trace_clouds
 from dots_viewer.model.project import Project, look_for
 from dots_viewer.model.segments import SegmentState, segments_of
 from dots_viewer.ui.background.kernel_loader import KernelLoader
@@ -44,6 +44,12 @@ def _first_to_solve(project: Project) -> float:
     return is_new.index(True) / len(is_new) if any(is_new) else 0.0
 
 
+def _lacks_only_sharp(project: Project) -> bool:
+    """Whether its result would be current with `sharp` the other way, and so needs no more iterations."""
+    other = replace(project, settings=replace(project.settings, sharp=not project.settings.sharp))
+    return other.is_solved and not project.is_solved
+
+
 class SolveController(QObject):
     progressed = Signal()
     failed = Signal(object)
@@ -62,7 +68,7 @@ class SolveController(QObject):
         """The solve waits for the kernel loader, or compiles by itself, as on its first step in float64."""
         self.progress: SequenceProgress | None = None
         self._sketches = Sketches(self, kernels, self._show_sketch, self._start)
-        self._last_painting = document.painting
+        self._last_painting, self._was_sharp = document.painting, document.project.settings.sharp
         document.follow(self._follow_mesh, "mesh")
         document.subscribe(self._follow_edit, *PAINTING, "settings", "live")
 
@@ -115,7 +121,7 @@ class SolveController(QObject):
 
     def _follow_mesh(self) -> None:
         self._abandon()
-        self._last_painting = self._document.painting
+        self._last_painting, self._was_sharp = self._document.painting, self._document.project.settings.sharp
         if isinstance(self._last_painting.kind, Blend):
             self._sketches.prepare(self._document.project)
 
@@ -141,6 +147,9 @@ class SolveController(QObject):
             self._note_activity()
         elif self._sketches.is_active and not isinstance(painting.kind, Blend):
             self.stop()
+        is_switched, self._was_sharp = project.settings.sharp != self._was_sharp, project.settings.sharp
+        if is_switched and not document.live and (document.solving or _lacks_only_sharp(project)):
+            self.solve()
         if not document.live or self._sketches.is_active:
             return
         if project.painting.empty_densities:
@@ -200,11 +209,16 @@ class SolveController(QObject):
             self._solver = mesh, Solver(mesh)
         next_report, next_preview = time.monotonic() + _SECONDS_BETWEEN_REPORTS, 0.0
         last, follows_a_sketch = project.flow, isinstance(project.kind, Blend)
+        will_be_sharp = project.used_settings.sharp and not project.why_not_sharp
         pause = _SECONDS_BETWEEN_PREVIEWS / (2 if follows_a_sketch else 1)
 
         def flow_of(sequence: SequenceSolution) -> Flow:
             nonlocal last
             last, shown = Flow.of(sequence, mesh, last), self._document.project
+            try:
+                trace_clouds(last, self._worker.check)
+            except Cancelled:  # A stop keeps the solve, and cannot wait for its particles.
+                last = last.without_sharp()
             prepare_preview(replace(shown if shown.mesh is mesh else project, flow=last))
             return last
 
@@ -217,7 +231,10 @@ class SolveController(QObject):
             is_under_way = progress.current.is_draft or (progress.current.iteration and progress.fraction < 1)
             if follows_a_sketch and not progress.current.is_draft:
                 is_under_way = is_under_way and progress.current.residual < _BETTER_THAN_A_SKETCH
-            if now >= next_preview and is_under_way and not stop.is_set():
+            is_due = now >= next_preview and is_under_way
+            # Live shows the solver's own density at once, and the sharp one when its particles are traced.
+            is_all_but_sharp = progress.current.is_converged and self._document.live and will_be_sharp
+            if (is_due or is_all_but_sharp) and not stop.is_set():
                 flow = flow_of(progress.snapshot())
                 self._worker.tell(lambda: self._show(project, flow))
                 next_preview = now + max(pause, (time.monotonic() - now) / _SHARE_FOR_PREVIEWS)

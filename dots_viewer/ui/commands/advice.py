@@ -28,6 +28,7 @@ _WALLED_OFF = Notice(
     True,
     (edit.undo, problem.growth),
 )
+_REMEDIES = {"solve": solve.start, "focus": solve.focus, "sharp": solve.sharp, "refine": mesh.refine}
 _NOT_CONVERGED = {
     Status.STOPPED: "Stopped before it converged. Solve goes on from here.",
     Status.ITERATION_LIMIT: "Not converged within the iteration limit. Solve goes on; a little θ helps.",
@@ -124,12 +125,10 @@ def _next_step(document: Document) -> Notice:
         return Notice(f"{describe_path(path, project.regions)} Click beside it to clear.")
     if distortion := describe_distortion(project.mesh):
         return Notice(distortion, True)
-    if project.flow.caveat:
-        if not hints.can_go_on:
-            return Notice(project.flow.caveat, True)
-        wants_focus = project.flow.status == Status.UNCERTAIN and not project.settings.focus
-        remedy = solve.focus if wants_focus else solve.start
-        return Notice(project.flow.caveat, True, (remedy,))
+    if doubt := project.flow.doubt:
+        is_pointless = doubt.remedy == "focus" and project.settings.focus
+        remedy = solve.start if is_pointless else _REMEDIES.get(doubt.remedy)
+        return Notice(doubt.text, True, (remedy,) if remedy and hints.can_go_on else ())
     if document.live and document.brush.tool != Tool.TURN:
         return Notice("Live: paint on the surface, and the flow follows.")
     if hints.playing and project.shown_flow and document.playback.playing:

@@ -78,7 +78,12 @@ def flows(context: Context) -> None:
     _export(context, "flows", {suffix: suffix[1:].upper() for suffix in FLOW_TABLE_SUFFIXES}, {}, {})
 
 
-MENU = Menu("&Export", [movie, picture, figure], [barycentres, tour], [data, flows, residuals])
+@command("Transport P&lan…", "Export the mass that goes from each vertex to each", enabled=has_flow)
+def plan(context: Context) -> None:
+    _export(context, "plan", {".npz": "NPZ, a sparse matrix for SciPy", ".csv": "CSV table"}, {}, {})
+
+
+MENU = Menu("&Export", [movie, picture, figure], [barycentres, tour], [data, plan, flows, residuals])
 
 
 def _view_size(context: Context) -> tuple[int, int]:
@@ -106,7 +111,7 @@ def _ask(context: Context, dialog: ExportDialog) -> None:
 def _export(
     context: Context, kind: str, formats: dict[str, str], options: dict[str, Any], look: dict[str, Any]
 ) -> None:
-    stem = context.document.stem + (f"_{kind}" if kind in ("figure", "flows", "residuals") else "")
+    stem = context.document.stem + (f"_{kind}" if kind in ("figure", "plan", "flows", "residuals") else "")
     if next(iter(formats)) == ".gii":
         stem += ".func"  # Connectome Workbench knows a GIFTI file's kind by this.
     path = ask_to_save(context.window, f"Export {kind.capitalize()}", stem, formats)

@@ -1,5 +1,6 @@
 """Starting and stopping the solver, and cancelling other long work."""
 
+from dots_viewer.model.project import Project
 from dots_viewer.ui.commands.command import Menu, command
 from dots_viewer.ui.commands.context import Context
 
@@ -45,9 +46,25 @@ def focus(context: Context) -> None:
     context.document.adjust("settings", focus=not context.document.project.settings.focus)
 
 
+@command(
+    "S&harp",
+    "Move the mass along geodesics, for the true flow and the true W2",
+    short="Turn Sharp On",
+    while_busy=True,
+    enabled=lambda document: _can_be_sharp(document.project),
+    checked=lambda document: document.project.settings.sharp and _can_be_sharp(document.project),
+)
+def sharp(context: Context) -> None:
+    context.document.adjust("settings", sharp=not context.document.project.settings.sharp)
+
+
+def _can_be_sharp(project: Project) -> bool:
+    return "sharp" not in project.kind.unused_settings and not project.why_not_sharp
+
+
 @command("Cancel", "Cancel this task", keys=["Esc"], enabled=lambda document: document.busy, while_busy=True)
 def cancel_task(context: Context) -> None:
     context.tasks.cancel()
 
 
-MENU = Menu("&Solve", [start, stop, live], [focus])
+MENU = Menu("&Solve", [start, stop, live], [focus, sharp])

@@ -9,6 +9,7 @@ from core.errors import SettingsError
 from core.setting_kinds import Number, OneOf
 from core.transport.settings import SETTINGS
 from dots_viewer.model.document import PAINTING, Document
+from dots_viewer.model.summary import describe_no_sharp
 from dots_viewer.ui.common.notices import Notices
 from dots_viewer.ui.common.widgets import Choice, checkbox, label, number_text, row, tip, typed_number
 
@@ -107,3 +108,11 @@ class SettingControls(dict[str, QWidget]):
                 control.setChecked(value)
             elif isinstance(control, QLineEdit) and not control.isModified():
                 control.setText(number_text(value))
+        self._show_whether_sharp_counts()
+
+    def _show_whether_sharp_counts(self) -> None:
+        switch, cause = self["sharp"], self._document.project.why_not_sharp
+        assert isinstance(switch, QCheckBox)
+        switch.setEnabled(not cause)
+        switch.setChecked(switch.isChecked() and not cause)
+        switch.setToolTip(tip(describe_no_sharp(cause) if cause else SETTINGS["sharp"].tooltip))

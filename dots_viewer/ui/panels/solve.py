@@ -8,11 +8,11 @@ from PySide6.QtWidgets import QGridLayout
 from core.series.sequence import SequenceSolution
 from core.transport.iterate import Status
 from core.transport.quantities import Figure
+from core.transport.results.caveats import describe_error
 from core.transport.results.progress import Progress
-from core.transport.results.solution import describe_error
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.segments import SegmentState, segments_of
-from dots_viewer.model.summary import describe_figures, describe_region, share_of_surface
+from dots_viewer.model.summary import describe_figures, describe_no_sharp, describe_region, share_of_surface
 from dots_viewer.ui.background.solve_controller import SolveController
 from dots_viewer.ui.commands import solve
 from dots_viewer.ui.commands.actions import Actions
@@ -54,7 +54,7 @@ class SolvePanel(Section):
         self.status.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.rows.addLayout(row(label("Solve", "heading"), self.status, grows=self.status))
         self.settings = SettingControls(self, document, notices)
-        self.fold = Fold("solve", "More: the method, focus, and a capacity", self.settings.rest)
+        self.fold = Fold("solve", "More: the method, focus, sharp, and a capacity", self.settings.rest)
         self.rows.addLayout(row(self.settings.numbers, self.fold.handle, spacing=3))
         self.rows.addWidget(self.fold)
         self.live = action_checkbox("Live", actions[solve.live])
@@ -113,8 +113,13 @@ class SolvePanel(Section):
         caption = f"{quantity.caption} ± {_brief(error)}" if error < 0.9 else quantity.caption
         self.captions["distance"].setText(caption)
         details = [f"{name}: {text}" for name, text in describe_figures(solved).items()] if solved else []
-        if error < math.inf:
-            details.append("The error is that against the exact solution on this mesh, at this N.")
+        if solved and error < math.inf:
+            is_whole = all(segment.has_geodesics for segment in solved.segments)
+            details.append(
+                f"The error {'includes' if is_whole else 'leaves out'} what the mesh and N contribute."
+            )
+        if settings.sharp and project.why_not_sharp:
+            details.append(describe_no_sharp(project.why_not_sharp))
         for each in self.captions["distance"], self.figures["distance"]:
             each.setToolTip(tip("\n".join([quantity.meaning, *details])))
         is_part = solved and solved.region_share < 1 and not solved.is_draft
@@ -169,7 +174,7 @@ class SolvePanel(Section):
             return f"Out of date: {some}" if some else "Out of date", "warning"
         if flow.is_draft:
             return "Not converged: only the draft", "warning"
-        if flow.status == Status.CONVERGED and flow.error == math.inf:
+        if flow.status == Status.CONVERGED and flow.solver_error == math.inf:
             return "Converged; the error is not known", "warning"
         if flow.status == Status.UNCERTAIN or (flow.caveat and flow.residual <= project.settings.tol):
             return project.kind.hints.uncertain, "warning"

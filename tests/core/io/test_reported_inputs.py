@@ -51,7 +51,7 @@ def test_a_density_on_cells(name):
     read = DensityFile(FILES / name, SHEET).read()
     assert read.description == "field 'density', 400 values on faces, as density"
     solution = dots.solve(SHEET, read.density, np.loadtxt(FILES / "end.txt"))
-    assert solution.distance == pytest.approx(1.007, abs=1e-3)
+    assert solution.discrete_distance == pytest.approx(1.007, abs=1e-3)
 
 
 def test_obj_counts_from_one():

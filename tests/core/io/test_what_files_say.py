@@ -398,7 +398,9 @@ def test_a_transposed_grid_on_a_mesh_that_does_not_say_its_shape():
 
 def test_an_open_seam():
     ends = [np.load(FILES / f"globe_{end}.npy") for end in ("start", "end")]
-    assert dots.solve(load_mesh(FILES / "globe.vts"), *ends).distance == pytest.approx(1.06, abs=0.005)
+    assert dots.solve(load_mesh(FILES / "globe.vts"), *ends).discrete_distance == pytest.approx(
+        1.06, abs=0.005
+    )
     with pytest.warns(DotsWarning, match="open seam"):
         dots.solve(pv.read(FILES / "globe.vts"), *ends, max_iterations=1)
     with pytest.warns(DotsWarning, match="open seam"):

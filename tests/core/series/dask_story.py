@@ -16,7 +16,7 @@ import dots_viewer as dots
 from core.series.distances.journal import Journal
 from dots_viewer.cli import main
 from dots_viewer.cli.running import cluster as cluster_command
-from tests import no_focus
+from tests import discrete
 
 LOOPBACK = "127.0.0.1"
 
@@ -41,7 +41,7 @@ def story():
             if now.done == 10:
                 processes[1].kill()
 
-        table = no_focus.distance_table(
+        table = discrete.distance_table(
             mesh, maps, 7, 1e-3, executor=client.get_executor(), progress=kill_one
         )
         status, _ = command("distances", "-o", "t.npy", "--scheduler", cluster.scheduler_address)

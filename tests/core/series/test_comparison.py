@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.stats import binomtest
 
-from tests import no_focus
+from tests import discrete
 from tests.shapes import gaussian, grid
 
 SHEET = grid(25, 13, 2, 1)
@@ -19,7 +19,7 @@ def embedded(wests, easts):
         gaussian(SHEET, np.add((0.5, 0.5), west), 0.11) + gaussian(SHEET, np.add((1.5, 0.5), east), 0.11)
         for west, east in zip(wests, easts, strict=True)
     ]
-    return no_focus.embed(SHEET, maps, steps=7, tol=1e-3, checks=0)
+    return discrete.embed(SHEET, maps, steps=7, tol=1e-3, checks=0)
 
 
 @pytest.fixture(scope="module")

@@ -15,7 +15,7 @@ import trimesh
 import dots_viewer as dots
 from core.series.distances.worker_memory import DaskLimit
 from dots_viewer.cli.running import cluster
-from tests import no_focus
+from tests import discrete
 from tests.shapes import gaussian, grid
 
 pytestmark = pytest.mark.skipif(not find_spec("distributed"), reason="Dask is not installed.")
@@ -38,7 +38,7 @@ def python(tmp_path):
 
 @pytest.mark.slow
 def test_a_cluster_loses_no_pair_with_its_workers_and_says_what_is_wrong(python, tmp_path):
-    expected = no_focus.distances(dots.load_mesh(tmp_path / "sheet.obj"), MAPS, 7, 1e-3)
+    expected = discrete.distances(dots.load_mesh(tmp_path / "sheet.obj"), MAPS, 7, 1e-3)
     finished = python(str(Path(__file__).with_name("dask_story.py")))
     assert finished.returncode == 0, finished.stderr
     story = json.loads((tmp_path / "story.json").read_text())
@@ -50,7 +50,7 @@ def test_a_cluster_loses_no_pair_with_its_workers_and_says_what_is_wrong(python,
     status, lines = story["alone"]
     assert status == 0 and "has no workers" in lines[0] and "has had no workers for" in lines[1]
     assert lines[-1].endswith("A worker has come. Going on.")
-    here = no_focus.embed(dots.load_mesh(tmp_path / "sheet.obj"), MAPS, steps=7, tol=1e-3, checks=0)
+    here = discrete.embed(dots.load_mesh(tmp_path / "sheet.obj"), MAPS, steps=7, tol=1e-3, checks=0)
     assert np.array_equal(np.load(tmp_path / "e.npz")["vectors"], here.vectors)
     for worker, words in (
         ("small", "memory limit of 430 MB for 1 thread, and a pair needs about"),

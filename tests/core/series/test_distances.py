@@ -1,3 +1,4 @@
+import math
 import os
 import threading
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
@@ -16,7 +17,7 @@ from core.series.distances import worker
 from core.series.distances.processes import LocalProcesses
 from core.transport.iteration.memory_estimate import memory_needed
 from core.transport.settings import Settings
-from tests import no_focus
+from tests import discrete
 from tests.core.transport.focus.scenes import blob
 from tests.shapes import gaussian, grid, joined
 
@@ -27,7 +28,7 @@ QUICK = {"steps": 7, "tol": 1e-3}
 
 
 def table_of(densities=BLOBS, mesh=SHEET, **options):
-    return no_focus.distance_table(mesh, densities, **QUICK | options)
+    return discrete.distance_table(mesh, densities, **QUICK | options)
 
 
 @pytest.fixture(scope="module")
@@ -52,7 +53,7 @@ class Recording(ThreadPoolExecutor):
 
 
 def test_moved_blobs_are_as_far_apart_as_their_centres():
-    found = no_focus.distances(SHEET.vertices, SHEET.triangles, np.array(BLOBS), 15)
+    found = discrete.distances(SHEET.vertices, SHEET.triangles, np.array(BLOBS), 15)
     assert type(found) is np.ndarray and np.array_equal(found, found.T)
     assert found == pytest.approx(np.linalg.norm(CENTRES[:, None] - CENTRES, axis=2), rel=0.03)
 
@@ -62,7 +63,7 @@ def test_a_distance_is_that_of_a_solve_whatever_came_before(options):
     alike = [BLOBS[0], BLOBS[1], BLOBS[1] + 0.01 * BLOBS[2], BLOBS[1]]
     table = table_of(alike, **options)
     for i, j in combinations(range(4), 2):
-        solution = no_focus.solve(SHEET, alike[i], alike[j], **QUICK, **options)
+        solution = discrete.solve(SHEET, alike[i], alike[j], **QUICK, **options)
         assert table.pairs[i, j][:4] == (
             "converged",
             solution.distance,
@@ -76,7 +77,7 @@ def test_a_wall_reaches_the_workers(expected):
     wall = np.isclose(x, 0.5) & (y < 0.7)
     with ThreadPoolExecutor(2) as executor:
         table = table_of(BLOBS[:2], obstacles=wall, executor=executor)
-    assert table.distances[0, 1] == no_focus.solve(SHEET, *BLOBS[:2], **QUICK, obstacles=wall).distance
+    assert table.distances[0, 1] == discrete.solve(SHEET, *BLOBS[:2], **QUICK, obstacles=wall).distance
     assert table.distances[0, 1] > 2 * expected[0, 1]
 
 
@@ -88,7 +89,7 @@ def test_with_a_reach_the_densities_keep_their_masses():
 
 
 def test_one_density_has_no_pairs():
-    assert no_focus.distances(SHEET, BLOBS[:1]).tolist() == [[0]]
+    assert discrete.distances(SHEET, BLOBS[:1]).tolist() == [[0]]
 
 
 def test_a_failing_pair_is_marked_and_loses_no_other(expected):
@@ -98,9 +99,9 @@ def test_a_failing_pair_is_marked_and_loses_no_other(expected):
     assert table.statuses == {"failed": 5, "converged": 1}
     assert "separate pieces" in table.pairs[0, 1].note and "zero" in table.pairs[0, 2].note
     with pytest.warns(RuntimeWarning, match=r"5 of 6 .* \(0, 1\): Mass cannot cross") as caught:
-        found = no_focus.distances(sheets, densities, **QUICK)
+        found = dots.distances(sheets, densities, **QUICK)
     assert caught[0].filename == __file__
-    assert np.isnan(found).sum() == 10 and found[0, 3] == pytest.approx(expected[0, 1], rel=0.01)
+    assert np.isnan(found).sum() == 10 and found[0, 3] == pytest.approx(math.dist(*CENTRES[:2]), rel=0.01)
 
 
 def test_a_pair_that_does_not_converge_keeps_its_estimate_apart():
@@ -292,7 +293,8 @@ def test_a_worker_starts_no_solver_threads(monkeypatch):
 def test_a_pair_that_kills_its_worker_takes_no_other_with_it(expected):
     with Recording(2, lambda initial, terminal: np.array_equal(terminal, BLOBS[4])) as executor:
         table = table_of(executor=executor)
-    assert list(table.flawed) == [(0, 4), (1, 4), (2, 4), (3, 4)] and "killed" in table.pairs[0, 4].note
+    failed = [pair for pair, each in table.flawed.items() if not each.is_converged]
+    assert failed == [(0, 4), (1, 4), (2, 4), (3, 4)] and "killed" in table.pairs[0, 4].note
     assert np.array_equal(table.distances[:4, :4], expected[:4, :4])
 
 

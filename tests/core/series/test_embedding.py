@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 
 import dots_viewer as dots
 from core import free_memory
-from tests import no_focus
+from tests import discrete
 from tests.core.transport.focus.scenes import blob
 from tests.shapes import gaussian, grid, joined, sphere
 from tests.shared_data import shared
@@ -25,7 +25,7 @@ QUICK = {"steps": 7, "tol": 1e-3}
 
 
 def embedded(densities=FOUR, mesh=SMALL, **options):
-    return no_focus.embed(mesh, densities, **QUICK | options)
+    return discrete.embed(mesh, densities, **QUICK | options)
 
 
 def moments(density, surface=SHEET):
@@ -36,7 +36,7 @@ def moments(density, surface=SHEET):
 
 @pytest.fixture(scope="module")
 def shifts():
-    return no_focus.embed(SHEET.vertices, SHEET.triangles, np.array(SHIFTS), steps=15)
+    return discrete.embed(SHEET.vertices, SHEET.triangles, np.array(SHIFTS), steps=15)
 
 
 @pytest.fixture(scope="module")
@@ -76,7 +76,7 @@ def test_a_mode_moves_the_shape_by_two_deviations_each_way(shifts):
 @pytest.mark.slow
 def test_the_ends_of_a_mode_tend_to_the_sharp_shape_on_a_finer_mesh(shifts):
     fine, errors = grid(61), []
-    on_fine = no_focus.embed(fine, [gaussian(fine, centre, 0.07) for centre in CENTRES], steps=15, checks=0)
+    on_fine = discrete.embed(fine, [gaussian(fine, centre, 0.07) for centre in CENTRES], steps=15, checks=0)
     for sheet, modes in (SHEET, shifts.modes(1)), (fine, on_fine.modes(1)):
         ends = [modes.density(0, place) for place in (-2, 2)]
         shapes = [gaussian(sheet, moments(end, sheet)[0], 0.07) for end in ends]
@@ -109,7 +109,7 @@ def test_a_mode_of_two_maps_leads_back_to_them(reach, level):
 
 
 def test_the_checks_are_true_solves_from_the_farthest_pair_to_the_nearest(four):
-    table = no_focus.distances(SMALL, FOUR, **QUICK)
+    table = discrete.distances(SMALL, FOUR, **QUICK)
     assert set(four.checks) == set(combinations(range(4), 2))
     assert four.error == max(abs(four.distances[pair] / table[pair] - 1) for pair in four.checks)
     order = list(four.checks)
@@ -142,7 +142,7 @@ def test_mass_goes_round_a_wall_and_none_ends_under_it():
     wall, ends = np.isclose(x, 0.5) & (y < 0.6), [blob(SHEET, (x, 0.3), 0.15) for x in (0.3, 0.7)]
     embedding = embedded(ends, SHEET, obstacles=wall, reference=ends[0])
     assert embedding.distances[0, 1] == pytest.approx(
-        no_focus.solve(SHEET, *ends, **QUICK, obstacles=wall).distance, rel=0.01
+        discrete.solve(SHEET, *ends, **QUICK, obstacles=wall).distance, rel=0.01
     )
     assert embedding.distances[0, 1] > 0.7 and not embedding.modes().density(0, 2)[wall].any()
     with pytest.warns(dots.DotsWarning, match="Take these densities as a sketch"):
@@ -213,12 +213,12 @@ def test_a_stopped_embedding_goes_on_from_its_journal(tmp_path, four, workers):
     assert done >= 2 and (second.reused, [now.done for now in seen]) == (done, list(range(done + 1, 11)))
     assert {now.total for now in seen} == {10} and np.array_equal(second.vectors, four.vectors)
     assert embedded(FOUR[::-1], journal=tmp_path / "journal").reused == 10
-    assert no_focus.distance_table(SMALL, FOUR, **QUICK, journal=tmp_path / "journal").reused == 6
+    assert discrete.distance_table(SMALL, FOUR, **QUICK, journal=tmp_path / "journal").reused == 6
 
 
 def test_a_distance_in_the_journal_is_no_vector_and_a_damaged_vector_is_solved_again(tmp_path):
     options = {"journal": (journal := tmp_path / "journal"), "reference": FOUR[0], "checks": 0}
-    no_focus.distance_table(SMALL, FOUR, **QUICK, journal=journal)
+    discrete.distance_table(SMALL, FOUR, **QUICK, journal=journal)
     first = embedded(**options)
     text = journal.read_bytes()
     journal.write_bytes(text[:-100] + (b"A" if text[-100:-99] != b"A" else b"B") + text[-99:])

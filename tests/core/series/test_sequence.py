@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import dots_viewer as dots
-from tests import no_focus
+from tests import discrete
 from tests.core.transport.problems import true_residual
 from tests.shapes import gaussian, grid, joined
 
@@ -17,7 +17,7 @@ A, B, C, D, E = BLOBS = [gaussian(SHEET, corner, 0.08) for corner in CORNERS]
 
 
 def flow_through(densities, **options):
-    return no_focus.solve_sequence(SHEET, densities, **{"steps": 7, "tol": 1e-3} | options)
+    return discrete.solve_sequence(SHEET, densities, **{"steps": 7, "tol": 1e-3} | options)
 
 
 def solved_again(densities, start, **options):
@@ -67,7 +67,7 @@ def test_each_segment_is_the_solve_of_its_ends(method):
     keyframes = [A, B, A + 0.01 * C, B + 0.01 * C]
     flow = flow_through(keyframes, theta=0.01, method=method)
     for segment, ends in zip(flow.segments, pairwise(keyframes), strict=True):
-        assert segment.distance == no_focus.solve(SHEET, *ends, 7, 1e-3, 0.01, method).distance
+        assert segment.distance == discrete.solve(SHEET, *ends, 7, 1e-3, 0.01, method).distance
         assert true_residual(SHEET, *ends, segment) <= 1e-3
 
 
@@ -162,15 +162,15 @@ def test_obstacles_and_focus_reach_each_segment(focus):
         {"steps": 15, "tol": 1e-3, "focus": focus, "compact": True},
         np.isclose(x, 1.5) & (y < 0.7),
     )
-    free = no_focus.solve_sequence(sheet, keyframes, **options)
-    walled = no_focus.solve_sequence(sheet, keyframes, **options, obstacles=wall, start=free)
+    free = discrete.solve_sequence(sheet, keyframes, **options)
+    walled = discrete.solve_sequence(sheet, keyframes, **options, obstacles=wall, start=free)
     assert [each.distance for each in free.segments] == pytest.approx([0.5, 1], rel=0.04)
     assert [each.distance for each in walled.segments] == pytest.approx([0.5, 1.5], rel=0.1)
     assert [each.region[x > 4].any() for each in walled.segments] == [not focus] * 2
     points = walled.paths(100).reshape(-1, 3)
     assert points[np.abs(points[:, 0] - 1.5) < 0.05, 1].min() > y[wall].max()
     assert (
-        no_focus.solve_sequence(sheet, keyframes, **options, obstacles=wall, start=walled).segments
+        discrete.solve_sequence(sheet, keyframes, **options, obstacles=wall, start=walled).segments
         == walled.segments
     )
 
@@ -206,12 +206,12 @@ def test_limits_hold_for_each_segment():
 
 @pytest.mark.parametrize("theta", [0, 0.01])
 def test_compact_variables_meet_their_equations(theta):
-    whole = no_focus.solve(SHEET, A, C, steps=7, tol=1e-5, theta=theta)
+    whole = discrete.solve(SHEET, A, C, steps=7, tol=1e-5, theta=theta)
     compact = whole.compacted()
     for name, values in whole.kkt().items():
         assert np.linalg.norm(compact.kkt()[name] - values) <= 1e-3 * np.linalg.norm(values)
     assert true_residual(SHEET, A, C, compact) < 2e-4
-    resumed = no_focus.solve(SHEET, A, C, steps=7, tol=1e-5, theta=theta, start=compact)
+    resumed = discrete.solve(SHEET, A, C, steps=7, tol=1e-5, theta=theta, start=compact)
     assert resumed.iterations < 1.2 * whole.iterations
     assert true_residual(SHEET, A, C, resumed) <= 1e-5
 
@@ -252,9 +252,9 @@ def test_bad_keyframes_are_named_before_any_work(densities, words):
 
 def test_other_bad_input(square):
     with pytest.raises(dots.UnbalancedPiecesError, match="keyframe 2 to 3"):
-        no_focus.solve_sequence(joined(SHEET, SHEET), [np.r_[A, A], np.r_[B, B], np.r_[C, 2 * C]])
+        discrete.solve_sequence(joined(SHEET, SHEET), [np.r_[A, A], np.r_[B, B], np.r_[C, 2 * C]])
     with pytest.raises(dots.SettingsError, match="another mesh"):
-        no_focus.solve_sequence(2 * SHEET.vertices, SHEET.triangles, [A, B], start=square)
+        discrete.solve_sequence(2 * SHEET.vertices, SHEET.triangles, [A, B], start=square)
     with pytest.raises(dots.SettingsError, match="from 0 to 1"):
         square.density_at(1.5)
 
@@ -279,7 +279,7 @@ def test_an_uncertain_segment_does_not_hide_a_stopped_one(solved):
 def test_densities_given_in_the_wrong_form_are_named_briefly(solved):
     mesh, ends = solved.mesh, (solved.initial, solved.terminal)
     with pytest.raises(dots.DensityError, match="dictionary"):
-        no_focus.solve_sequence(mesh, dict(enumerate(ends)))
+        discrete.solve_sequence(mesh, dict(enumerate(ends)))
     with pytest.raises(dots.DotsError) as refusal:
-        no_focus.solve_sequence(mesh, *ends)
+        discrete.solve_sequence(mesh, *ends)
     assert len(str(refusal.value)) < 120

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests import no_focus
+from tests import discrete
 from tests.reference.residual import residuals
 from tests.shapes import gaussian, grid
 
@@ -15,7 +15,7 @@ def two_blobs(size=13):
 
 
 def solve(surface, initial, terminal, **settings):
-    return no_focus.solve(surface.vertices, surface.triangles, initial, terminal, **settings)
+    return discrete.solve(surface.vertices, surface.triangles, initial, terminal, **settings)
 
 
 def true_residual(surface, initial, terminal, solution):

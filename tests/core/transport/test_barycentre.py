@@ -10,7 +10,7 @@ import dots_viewer as dots
 from core import free_memory
 from core.transport.iteration.memory_estimate import memory_needed
 from core.transport.settings import Settings
-from tests import no_focus
+from tests import discrete
 from tests.core.transport.focus.scenes import blob
 from tests.reference.conic_primal import solve_barycentre
 from tests.shapes import gaussian, grid, jittered, joined, sphere
@@ -37,12 +37,12 @@ def centre(density):
 
 @pytest.fixture(scope="module")
 def mean():
-    return no_focus.barycentre(SHEET, BELLS, 10 * WEIGHTS, steps=15)
+    return discrete.barycentre(SHEET, BELLS, 10 * WEIGHTS, steps=15)
 
 
 def test_gaussians_give_the_gaussian_of_the_mean_centre_and_width():
     sheet, widths = grid(51), np.array([0.06, 0.08, 0.07])
-    found = no_focus.barycentre(sheet, [*map(gaussian, [sheet] * 3, CENTRES, widths)], WEIGHTS)
+    found = discrete.barycentre(sheet, [*map(gaussian, [sheet] * 3, CENTRES, widths)], WEIGHTS)
     middle, width = WEIGHTS @ CENTRES, WEIGHTS @ widths
     assert found.status == "converged"
     assert l1(found.density, of_mass_one(gaussian(sheet, middle, width), sheet), sheet) <= 0.05
@@ -73,7 +73,7 @@ def _marks(name, quarter):
 )
 def test_the_papers_cases(name, quarter):
     mesh, ends = _papers_case(name)
-    found = no_focus.barycentre(mesh, ends, [4 - quarter, quarter])
+    found = discrete.barycentre(mesh, ends, [4 - quarter, quarter])
     limits = np.load(shared("cases/midway.npz"))
     assert found.distances.sum() == pytest.approx(limits[f"{name}_distance"], rel=1e-3)
     assert found.iterations <= 400
@@ -82,8 +82,8 @@ def test_the_papers_cases(name, quarter):
 
 def test_the_hand_against_a_flow_with_as_many_steps_as_both_legs():
     mesh, ends = _papers_case("hand")
-    flow = no_focus.solve(mesh, *ends, steps=62, tol=3e-5)
-    assert l1(no_focus.barycentre(mesh, ends, [1, 3]).density, flow.density_at(0.75), mesh) <= 0.04
+    flow = discrete.solve(mesh, *ends, steps=62, tol=3e-5)
+    assert l1(discrete.barycentre(mesh, ends, [1, 3]).density, flow.density_at(0.75), mesh) <= 0.04
 
 
 TINY = jittered(grid(5), 0.03, 1)
@@ -104,7 +104,7 @@ _GROUND = 0.5 * (TINY.vertices[:, 0] > 0.6) + 0.5 * (np.arange(25) == 13) + 1.0 
 def test_a_tiny_case_against_clarabel(options):
     densities = [k * gaussian(TINY, each, 0.25) + 0.02 for k, each in enumerate(CENTRES, 1)]
     exact = solve_barycentre(TINY.vertices, TINY.triangles, densities, WEIGHTS, **options)
-    found = no_focus.barycentre(TINY, densities, WEIGHTS, tol=2e-6, **options)
+    found = discrete.barycentre(TINY, densities, WEIGHTS, tol=2e-6, **options)
     assert found.status == "converged"
     assert found.distances == pytest.approx(exact.distances, rel=1e-3)
     assert l1(found.density, exact.density, TINY) <= 3e-3 * (exact.density @ TINY.vertex_areas)
@@ -114,14 +114,14 @@ def test_a_tiny_case_against_clarabel(options):
 @pytest.mark.parametrize("options", [{}, {"theta": 0.02}, {"reach": 0.9}], ids=str)
 def test_of_two_densities_it_is_their_flow_at_the_second_weight(steps, options):
     ends = BELLS[0], 1.5 * BELLS[1]
-    found = no_focus.barycentre(SHEET, ends, [0.6, 0.4], steps, **options)
-    expected = no_focus.solve(SHEET, *ends, **options).density_at(0.4)
+    found = discrete.barycentre(SHEET, ends, [0.6, 0.4], steps, **options)
+    expected = discrete.solve(SHEET, *ends, **options).density_at(0.4)
     assert l1(found.density, expected) <= 0.04 * (expected @ SHEET.vertex_areas)
 
 
 @pytest.mark.parametrize("options", [{}, {"theta": 0.01, "focus": True}, {"reach": 0.7}], ids=str)
 def test_a_weight_of_one_returns_that_input(options, mean):
-    found = no_focus.barycentre(SHEET, BELLS, [0, 3, 0], 15, start=mean, **options)
+    found = discrete.barycentre(SHEET, BELLS, [0, 3, 0], 15, start=mean, **options)
     expected = BELLS[1] if "reach" in options else of_mass_one(BELLS[1])
     assert found.density == pytest.approx(expected, abs=1e-4 * expected.max())
     assert (found.status, found.distance, found.distances[1], found.flows[1].caveat) == (
@@ -131,16 +131,16 @@ def test_a_weight_of_one_returns_that_input(options, mean):
         None,
     )
     assert found.distances[0] == pytest.approx(
-        no_focus.solve(SHEET, *BELLS[:2], 15, **options).distance, rel=0.02
+        discrete.solve(SHEET, *BELLS[:2], 15, **options).distance, rel=0.02
     )
 
 
 @pytest.mark.parametrize("reach", [None, 1.0])
 def test_each_flow_is_the_plain_one_to_the_barycentre(reach):
     densities = [k * each for k, each in enumerate(BELLS, 1)]
-    found = no_focus.barycentre(SHEET, densities, [1, 1, 0], 15, reach=reach)
+    found = discrete.barycentre(SHEET, densities, [1, 1, 0], 15, reach=reach)
     for density, flow, distance in zip(densities, found.flows, found.distances, strict=True):
-        plain = no_focus.solve(SHEET, density, found.density, 15, reach=reach)
+        plain = discrete.solve(SHEET, density, found.density, 15, reach=reach)
         assert flow.distance == distance == pytest.approx(plain.distance, rel=3e-3)
         for time in 0, 0.5, 1:
             assert l1(flow.density_at(time), plain.density_at(time)) <= 0.03 * plain.mass_at(time)
@@ -184,19 +184,19 @@ def test_focus_gives_the_same_on_a_part_of_a_sphere():
 
 def test_a_stopped_solve_goes_on_and_other_weights_start_warm(mean):
     stop = threading.Event()
-    stopped = no_focus.barycentre(
+    stopped = discrete.barycentre(
         SHEET, BELLS, WEIGHTS, 15, stop=stop, progress=lambda now: now.iteration >= 100 and stop.set()
     )
     assert (stopped.status, stopped.iterations) == ("stopped", 100)
-    continued = no_focus.barycentre(SHEET, BELLS, WEIGHTS, 15, start=stopped)
+    continued = discrete.barycentre(SHEET, BELLS, WEIGHTS, 15, start=stopped)
     assert continued.history[:5, 2:].tolist() == stopped.history[:5, 2:].tolist()
     assert continued.status == "converged" and l1(continued.density, mean.density) < 0.02
     nearby = [0.45, 0.33, 0.22]
-    warm = no_focus.barycentre(SHEET, BELLS, nearby, 15, start=mean.compacted())
+    warm = discrete.barycentre(SHEET, BELLS, nearby, 15, start=mean.compacted())
     assert warm.iterations < mean.iterations and centre(warm.density) == pytest.approx(
         nearby @ CENTRES, abs=1e-3
     )
-    unstarted = no_focus.barycentre(SHEET, BELLS, WEIGHTS, 15, stop=stop)
+    unstarted = discrete.barycentre(SHEET, BELLS, WEIGHTS, 15, stop=stop)
     assert unstarted.iterations == 0 and unstarted.density == pytest.approx(mean.density_at(0))
 
 
@@ -205,7 +205,7 @@ def test_the_error_covers_a_light_part_that_has_far_to_go(tol):
     near = [blob(SHEET, (x, 0.2, 0), 0.15) for x in (0.2, 0.24, 0.22)]
     near[2] = near[2] + blob(SHEET, (0.85, 0.85, 0), 0.1, 0.002)
     found, exact = (
-        no_focus.barycentre(SHEET, near, None, 7, each, max_iterations=8000) for each in (tol, 5e-6)
+        discrete.barycentre(SHEET, near, None, 7, each, max_iterations=8000) for each in (tol, 5e-6)
     )
     size, true_size = (np.linalg.norm(each.distances) for each in (found, exact))
     assert abs(size / true_size - 1) <= found.error + exact.error
@@ -216,25 +216,25 @@ def test_a_far_density_of_no_weight_does_not_hide_the_others_error():
     sheet = grid(22)
     here, there, far = (blob(sheet, (x, y, 0), 0.16) for x, y in ((0.2, 0.2), (0.8, 0.25), (0.85, 0.85)))
     ends = here + 0.002 * there, here
-    found = no_focus.barycentre(sheet, [*ends, far], [1, 1, 0], 15)
+    found = discrete.barycentre(sheet, [*ends, far], [1, 1, 0], 15)
     assert found.status == "converged"
-    assert found.distance == pytest.approx(no_focus.solve(sheet, *ends, 15).distance / 2, rel=0.01)
+    assert found.distance == pytest.approx(discrete.solve(sheet, *ends, 15).distance / 2, rel=0.01)
 
 
 def test_a_heavy_density_of_no_weight_does_not_change_the_congestion():
     options = {"steps": 7, "reach": 0.8, "theta": 0.02}
-    alone = no_focus.barycentre(SHEET, BELLS[:2], **options)
-    beside = no_focus.barycentre(SHEET, [*BELLS[:2], 100 * BELLS[2]], [1, 1, 0], **options)
+    alone = discrete.barycentre(SHEET, BELLS[:2], **options)
+    beside = discrete.barycentre(SHEET, [*BELLS[:2], 100 * BELLS[2]], [1, 1, 0], **options)
     assert l1(alone.density, beside.density) < 0.02 * alone.mass_at(1)
 
 
 def test_a_start_from_very_different_weights_is_as_sharp_as_a_fresh_one():
     sheet = grid(45)
     dabs = [blob(sheet, (x, y, 0), 0.06) for x, y in ((0.1, 0.1), (0.45, 0.12), (0.25, 0.42))]
-    warm = no_focus.barycentre(
-        sheet, dabs, [1, 1, 6], 7, start=no_focus.barycentre(sheet, dabs, [1, 1, 0], 7)
+    warm = discrete.barycentre(
+        sheet, dabs, [1, 1, 6], 7, start=discrete.barycentre(sheet, dabs, [1, 1, 0], 7)
     )
-    assert l1(warm.density, no_focus.barycentre(sheet, dabs, [1, 1, 6], 7).density, sheet) < 0.008
+    assert l1(warm.density, discrete.barycentre(sheet, dabs, [1, 1, 6], 7).density, sheet) < 0.008
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -242,14 +242,14 @@ def test_the_order_and_the_units_do_not_matter(seed):
     random, sheet = np.random.default_rng(seed), grid(15)
     densities = np.array([gaussian(sheet, random.uniform(0.2, 0.8, 2), 0.12) for _ in range(4)])
     weights, order, size = random.dirichlet(np.ones(4)), random.permutation(4), 10 ** random.uniform(-3, 3)
-    first = no_focus.barycentre(sheet, densities, weights, 7)
+    first = discrete.barycentre(sheet, densities, weights, 7)
     second = dots.barycenter(size * sheet.vertices, sheet.triangles, 5 * densities[order], weights[order], 7)
     assert second.distances / size == pytest.approx(first.distances[order], rel=2e-3)
     assert l1(second.density * size**2, first.density, sheet) < 0.01
 
 
 def test_equal_densities_are_their_own_barycentre():
-    found = no_focus.barycentre(SHEET, [BELLS[0], 2 * BELLS[0], BELLS[0]], steps=3)
+    found = discrete.barycentre(SHEET, [BELLS[0], 2 * BELLS[0], BELLS[0]], steps=3)
     assert found.status == "converged" and found.distance < 1e-9
     assert found.density == pytest.approx(of_mass_one(BELLS[0]))
 
@@ -259,10 +259,10 @@ def test_pieces_keep_their_mass_or_are_refused():
     both = joined(sheet, type(sheet)(sheet.vertices + np.array([2, 0, 0]), sheet.triangles))
     halves = [of_mass_one(gaussian(sheet, each, 0.15), sheet) for each in CENTRES]
     densities = [np.r_[3 * halves[k], halves[k - 1]] for k in range(3)]
-    found = no_focus.barycentre(both, densities, steps=3)
+    found = discrete.barycentre(both, densities, steps=3)
     assert np.bincount(both.pieces, found.density * both.vertex_areas) == pytest.approx([0.75, 0.25])
     with pytest.raises(dots.UnbalancedPiecesError, match="1st density as the start, and the 3rd as"):
-        no_focus.barycentre(both, [*densities[:2], np.r_[halves[0], halves[1]]])
+        discrete.barycentre(both, [*densities[:2], np.r_[halves[0], halves[1]]])
 
 
 @pytest.mark.parametrize(
@@ -281,14 +281,14 @@ def test_pieces_keep_their_mass_or_are_refused():
 )
 def test_bad_weights_are_named(weights, cause):
     with pytest.raises(dots.WeightsError, match=cause):
-        no_focus.barycentre(SHEET, BELLS, weights)
+        discrete.barycentre(SHEET, BELLS, weights)
 
 
 def test_other_refusals_give_their_cause():
     with pytest.raises(dots.DensityError, match="two densities or more"):
-        no_focus.barycentre(SHEET, BELLS[:1])
+        discrete.barycentre(SHEET, BELLS[:1])
     with pytest.raises(dots.DensityError, match="3rd density is zero"):
-        no_focus.barycentre(SHEET, [*BELLS[:2], 0 * BELLS[0]])
+        discrete.barycentre(SHEET, [*BELLS[:2], 0 * BELLS[0]])
 
 
 @pytest.mark.parametrize("focus", [False, True])
@@ -300,6 +300,6 @@ def test_what_does_not_fit_is_refused_before_it_starts(monkeypatch, focus):
 
 
 def test_it_serves_as_the_reference_of_an_embedding(mean):
-    embedding = no_focus.embed(SHEET, BELLS, mean, steps=15, checks=0)
+    embedding = discrete.embed(SHEET, BELLS, mean, steps=15, checks=0)
     assert np.linalg.norm(embedding.vectors, axis=1) == pytest.approx(mean.distances, rel=5e-3)
     assert np.linalg.norm(WEIGHTS @ embedding.vectors) < 0.02 * mean.distance

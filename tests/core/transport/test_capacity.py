@@ -5,7 +5,7 @@ import pytest
 
 import dots_viewer as dots
 from core.transport.ground.capacity import with_masses
-from tests import no_focus
+from tests import discrete
 from tests.crowds import densities_of, disc, hall, of_mass_one
 from tests.reference import conic_primal
 from tests.reference.crowd_residual import crowd_residuals
@@ -29,7 +29,7 @@ TINY_GROUND = np.where(np.isin(np.arange(35), [6, 28]), 1, 0.3 * (TINY.vertices[
 
 def test_mass_queues_at_a_door_and_never_exceeds_the_capacity():
     free, held = (
-        no_focus.solve(MESH, CROWD, GOAL, 15, obstacles=WALLS, capacity=c) for c in (None, 1.2 * PEAK)
+        discrete.solve(MESH, CROWD, GOAL, 15, obstacles=WALLS, capacity=c) for c in (None, 1.2 * PEAK)
     )
     densities, areas = densities_of(held), held.problem.domain.open_areas
     assert held.status == "converged"
@@ -41,7 +41,7 @@ def test_mass_queues_at_a_door_and_never_exceeds_the_capacity():
 
 
 def test_a_capacity_that_is_never_reached_changes_nothing():
-    free, held = (no_focus.solve(MESH, CROWD, GOAL, 7, capacity=each) for each in (None, 50 * PEAK))
+    free, held = (discrete.solve(MESH, CROWD, GOAL, 7, capacity=each) for each in (None, 50 * PEAK))
     assert held.distance == pytest.approx(free.distance, rel=1e-6)
 
 
@@ -51,9 +51,9 @@ def test_a_capacity_that_is_never_reached_changes_nothing():
 def test_the_length_agrees_with_clarabel(model):
     ends = gaussian(TINY, (0.2, 1), 0.7), gaussian(TINY, (2.8, 1), 0.7)
     arrays, settings = (TINY.vertices, TINY.triangles, *ends, 5), {"obstacles": TINY_GROUND, **model}
-    free = no_focus.solve(*arrays, **settings)
+    free = discrete.solve(*arrays, **settings)
     capacity = 1.01 * densities_of(free)[[0, -1]].max()
-    held = no_focus.solve(*arrays, 1e-5, capacity=capacity, **settings)
+    held = discrete.solve(*arrays, 1e-5, capacity=capacity, **settings)
     (length,) = conic_primal.solve_between(*arrays, capacity=capacity, **settings).distances
     assert held.distance == pytest.approx(length, rel=2e-4)
     if not model:
@@ -63,10 +63,10 @@ def test_the_length_agrees_with_clarabel(model):
 def test_a_barycentre_under_a_capacity_agrees_with_clarabel():
     densities = [gaussian(TINY, (x, 1), 0.7) for x in (0.2, 2.8)]
     arrays = TINY.vertices, TINY.triangles, densities, np.array([0.5, 0.5]), 3
-    free = no_focus.barycentre(*arrays, obstacles=TINY_GROUND)
+    free = discrete.barycentre(*arrays, obstacles=TINY_GROUND)
     capacity = 1.01 * max(flow.density_at(0).max() for flow in free.flows)
     assert free.density.max() > 1.1 * capacity
-    held = no_focus.barycentre(*arrays, 1e-5, obstacles=TINY_GROUND, capacity=capacity)
+    held = discrete.barycentre(*arrays, 1e-5, obstacles=TINY_GROUND, capacity=capacity)
     exact = conic_primal.solve_barycentre(*arrays, obstacles=TINY_GROUND, capacity=capacity)
     assert held.distances == pytest.approx(exact.distances, rel=5e-4)
     assert held.density.max() <= capacity
@@ -77,7 +77,7 @@ def test_independent_residuals_meet_tol_only_with_the_capacity(theta):
     mesh = waisted(grid(21, 21, 2, 2))
     ends = 1.0 * (mesh.vertices[:, 0] < 0.35), 1.0 * (mesh.vertices[:, 0] > 1.65)
     capacity = 1.1 * of_mass_one(mesh, ends[0]).max()
-    kkt = no_focus.solve(mesh, *ends, 15, theta=theta, capacity=capacity).kkt()
+    kkt = discrete.solve(mesh, *ends, 15, theta=theta, capacity=capacity).kkt()
     problem = mesh.vertices, mesh.triangles, *ends, kkt, theta
     assert max(crowd_residuals(*problem, capacity).values()) < 1.1e-4
     assert crowd_residuals(*problem)["proj"] > 1e-3
@@ -89,22 +89,22 @@ def test_independent_residuals_meet_tol_only_with_the_capacity(theta):
 def test_too_small_a_capacity_is_refused_with_the_least_that_works(capacity, cause):
     ends = disc(MESH, (0.3, 0.5), 0.28), GOAL
     with pytest.raises(dots.CapacityError, match=cause) as refusal:
-        no_focus.solve(MESH, *ends, 3, capacity=capacity)
+        discrete.solve(MESH, *ends, 3, capacity=capacity)
     least = float(re.search(r"Give (\S+) or more", str(refusal.value))[1])
     assert least == refusal.value.least == pytest.approx(of_mass_one(MESH, GOAL).max(), rel=1e-3)
-    assert no_focus.solve(MESH, *ends, 3, capacity=least).status == "converged"
+    assert discrete.solve(MESH, *ends, 3, capacity=least).status == "converged"
 
 
 def test_a_sequence_names_the_capacity_that_suits_all_its_keyframes():
     keyframes = [disc(MESH, (0.5, 0.5), radius) for radius in (0.3, 0.2, 0.25, 0.1)]
     with pytest.raises(dots.CapacityError, match="From keyframe 3 to 4") as refusal:
-        no_focus.solve_sequence(MESH, keyframes, 3, capacity=2)
-    assert no_focus.solve_sequence(MESH, keyframes, 3, capacity=refusal.value.least).status == "converged"
+        discrete.solve_sequence(MESH, keyframes, 3, capacity=2)
+    assert discrete.solve_sequence(MESH, keyframes, 3, capacity=refusal.value.least).status == "converged"
 
 
 def test_a_table_fails_only_the_pairs_that_are_too_dense():
     with pytest.warns(RuntimeWarning, match="under the peak"):
-        table = no_focus.distances(
+        table = discrete.distances(
             MESH, [CROWD, GOAL, disc(MESH, (0.5, 0.5), 0.08)], steps=3, capacity=1.1 * PEAK
         )
     assert table[0, 1] == pytest.approx(0.56, rel=0.03)
@@ -113,7 +113,7 @@ def test_a_table_fails_only_the_pairs_that_are_too_dense():
 
 def test_what_cannot_have_a_capacity_refuses_it_by_name():
     with pytest.raises(dots.SettingsError, match="socp cannot keep to a capacity"):
-        no_focus.solve(MESH, CROWD, GOAL, method="socp", capacity=99)
+        discrete.solve(MESH, CROWD, GOAL, method="socp", capacity=99)
 
 
 def test_focus_finds_a_far_door_that_a_queue_makes_worth_the_way():

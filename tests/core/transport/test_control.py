@@ -15,7 +15,7 @@ from core.transport.discrete import poisson
 from core.transport.iteration import loop
 from core.transport.methods import anderson
 from core.transport.methods.fast import Fast
-from tests import no_focus
+from tests import discrete
 from tests.core.transport.problems import both_methods, solve, solve_and_verify, true_residual, two_blobs
 from tests.shapes import gaussian, grid, joined
 
@@ -44,7 +44,7 @@ def test_progress_shows_true_snapshots():
 @both_methods
 def test_a_stopped_solve_goes_on_from_where_it_was(method, factorisations):
     (sheet, *ends), stop = two_blobs(), threading.Event()
-    solver = no_focus.Solver(sheet.vertices, sheet.triangles)
+    solver = discrete.Solver(sheet.vertices, sheet.triangles)
     stopped = solver.solve(
         *ends, method=method, stop=stop, progress=lambda now: now.iteration >= 100 and stop.set()
     )

@@ -10,8 +10,8 @@ import pytest
 import dots_viewer as dots
 from core.transport.discrete import patches
 from core.transport.iteration import stopping, sweeps
-from core.transport.results.solution import describe_error
-from tests import no_focus
+from core.transport.results.caveats import describe_error
+from tests import discrete
 from tests.core.transport.focus.scenes import blob
 from tests.core.transport.problems import both_methods, true_residual, two_blobs
 from tests.reference.conic import solve_conic
@@ -35,8 +35,9 @@ def test_a_light_distant_part_counts(mass, tol, distance, is_warm, focus):
     start = dots.solve(SHEET, HERE, NEARBY, 15, tol, focus=focus) if is_warm else None
     solution = dots.solve(SHEET, HERE, with_far_part(mass), 15, tol, focus=focus, start=start)
     assert (solution.status, solution.caveat) == ("converged", None)
-    assert solution.distance == pytest.approx(distance, rel=10 * tol)
-    assert solution.distance**2 - 0.03013**2 == pytest.approx(mass * 0.77**2, rel=0.1)
+    assert solution.distance == pytest.approx(distance, rel=0.01)
+    assert solution.discrete_distance == pytest.approx(distance, rel=10 * tol)
+    assert solution.discrete_distance**2 - 0.03013**2 == pytest.approx(mass * 0.77**2, rel=0.1)
     assert solution.iterations < 1500
 
 
@@ -46,13 +47,13 @@ def test_a_solve_that_cannot_see_it_is_uncertain_and_its_advice_helps(method, mo
     with monkeypatch.context() as impatient:
         impatient.setattr(sweeps, "_BETWEEN_CHECKS", math.inf)
         impatient.setattr(stopping, "_PATIENCE", [(1, 100, 0)])
-        blind = no_focus.solve(SHEET, *ends, 15, 1e-3, method=method)
+        blind = discrete.solve(SHEET, *ends, 15, 1e-3, method=method)
     assert blind.status == "uncertain"
-    assert 1 <= blind.error / (0.03108 / blind.distance - 1) <= 5
+    assert 1 <= blind.solver_error / (0.03108 / blind.distance - 1) <= 5
     assert f"off by {describe_error(blind.error)}" in blind.caveat and "Turn focus on" in blind.caveat
     assert ("method fast" in blind.caveat) == (method == "socp")
     advised = dots.solve(SHEET, *ends, 15, 1e-3, focus=True, start=blind)
-    assert (advised.status, advised.distance) == ("converged", pytest.approx(0.03108, rel=0.01))
+    assert (advised.status, advised.discrete_distance) == ("converged", pytest.approx(0.03108, rel=0.01))
 
 
 @both_methods
@@ -70,7 +71,7 @@ def test_the_estimate_follows_the_error_that_a_conic_solver_shows(method, theta,
         if 1e-5 < (error := now.snapshot().error) < 0.3:
             ratios.append(abs(now.distance / exact - 1) / error)
 
-    no_focus.solve(sheet, *ends, 4, 1e-6, theta, method, **options, progress=compare)
+    discrete.solve(sheet, *ends, 4, 1e-6, theta, method, **options, progress=compare)
     assert np.median(ratios) < 1
     assert 0.3 < max(ratios) < 2
 
@@ -78,25 +79,25 @@ def test_the_estimate_follows_the_error_that_a_conic_solver_shows(method, theta,
 @both_methods
 def test_estimating_does_not_disturb_the_iteration(method):
     plain, watched = (
-        no_focus.solve(*two_blobs(), method=method, progress=look)
+        discrete.solve(*two_blobs(), method=method, progress=look)
         for look in (None, lambda now: now.snapshot())
     )
     assert np.array_equal(plain.variables.rho, watched.variables.rho)
-    assert 0 < plain.error == watched.error <= 1e-3
+    assert 0 < plain.solver_error == watched.solver_error <= 1e-3
 
 
 @pytest.mark.parametrize(("shift", "focus"), [(0.001, True), (0.005, True), (0.005, False)])
 def test_the_noise_of_a_short_move_is_not_taken_for_a_light_part(shift, focus):
     ends = dab((0.5, 0.5), 0.2), dab((0.5 + shift, 0.5), 0.2)
     solution = dots.solve(SHEET, *ends, 15, focus=focus, max_iterations=100)
-    assert (solution.status, solution.distance) == ("converged", pytest.approx(shift, rel=2e-3))
+    assert (solution.status, solution.discrete_distance) == ("converged", pytest.approx(shift, rel=2e-3))
 
 
 def test_two_heavy_blobs_that_are_slightly_out_of_balance_trade_mass():
     """The surplus of 2e-4 crosses the gap of 0.45 between their rims, and shifts both a little."""
     initial = dab((0.15, 0.5), 0.12, 0.5) + dab((0.85, 0.5), 0.12, 0.5)
     terminal = dab((0.15, 0.51), 0.12, 0.5 - 2e-4) + dab((0.85, 0.51), 0.12, 0.5 + 2e-4)
-    solution = no_focus.solve(SHEET, initial, terminal, 15, 1e-3)
+    solution = discrete.solve(SHEET, initial, terminal, 15, 1e-3)
     assert solution.status == "converged"
     assert solution.distance**2 - 0.01**2 == pytest.approx(2e-4 * 0.48**2, rel=0.15)
 
@@ -105,10 +106,12 @@ def test_going_on_from_an_uncertain_result_never_makes_it_worse(monkeypatch):
     monkeypatch.setattr(stopping, "_PATIENCE", [(1, 400, 0)])
     sheet = grid(25)
     ends = blob(sheet, (0.3, 0.3), 0.2), blob(sheet, (0.301, 0.3), 0.2) + blob(sheet, (0.9, 0.9), 0.1, 1e-6)
-    solver = no_focus.Solver(sheet)
+    solver = discrete.Solver(sheet)
     tries = [solver.solve(*ends, 7) for _ in range(4)]
     assert tries[0].status == "uncertain"
-    assert [each.error for each in tries] == sorted((each.error for each in tries), reverse=True)
+    assert [each.solver_error for each in tries] == sorted(
+        (each.solver_error for each in tries), reverse=True
+    )
     for each in tries:
         assert true_residual(sheet, *ends, each) == pytest.approx(each.residual, rel=1e-4)
 
@@ -125,8 +128,8 @@ def test_a_light_part_behind_very_slow_ground_is_found():
 @pytest.mark.parametrize("contrast", [0, 1e-2])
 def test_even_densities_converge_although_crowding_is_all_the_cost(theta, contrast):
     sheet, initial, terminal = two_blobs()
-    solution = no_focus.solve(sheet, 1 + contrast * initial, 1 + contrast * terminal, 7, theta=theta)
-    plain = no_focus.solve(sheet, 1 + contrast * initial, 1 + contrast * terminal, 7)
+    solution = discrete.solve(sheet, 1 + contrast * initial, 1 + contrast * terminal, 7, theta=theta)
+    plain = discrete.solve(sheet, 1 + contrast * initial, 1 + contrast * terminal, 7)
     assert solution.status == "converged"
     assert plain.distance * 0.99 <= solution.distance <= 3 * plain.distance + 1e-5
 
@@ -135,7 +138,7 @@ def test_there_is_no_estimate_for_a_cross_fade_or_a_draft():
     stop = threading.Event()
     draft = dots.solve(SHEET, HERE, NEARBY, focus=True, stop=stop, progress=lambda now: stop.set())
     assert (draft.is_draft, draft.error) == (True, math.inf)
-    assert no_focus.solve(SHEET, HERE, NEARBY, stop=stop).error == math.inf
+    assert discrete.solve(SHEET, HERE, NEARBY, stop=stop).error == math.inf
 
 
 def test_a_region_that_was_never_checked_has_no_estimate():
@@ -146,7 +149,7 @@ def test_a_region_that_was_never_checked_has_no_estimate():
 
 def test_a_sequence_weights_its_segments_errors():
     sheet, first, second = two_blobs()
-    flow = no_focus.solve_sequence(sheet, [first, second, second], 7)
+    flow = discrete.solve_sequence(sheet, [first, second, second], 7)
     assert flow.error == pytest.approx(flow.segments[0].error) != 0
 
 

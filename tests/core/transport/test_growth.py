@@ -6,7 +6,7 @@ import pytest
 import dots_viewer as dots
 from core.geometry.surface import Surface
 from core.transport.discrete import patches
-from tests import no_focus
+from tests import discrete
 from tests.core.transport.problems import both_methods, solve, solve_and_verify, two_blobs
 from tests.reference.conic import solve_conic
 from tests.shapes import gaussian, grid, joined
@@ -113,7 +113,7 @@ def test_focus_finds_the_same_flow(reach):
 
 def test_a_solver_notices_that_one_mass_has_changed():
     sheet, initial, _ = two_blobs(9)
-    solver = no_focus.Solver(sheet.vertices, sheet.triangles)
+    solver = discrete.Solver(sheet.vertices, sheet.triangles)
     four, nine = (solver.solve(initial, k * initial, 7, reach=1, focus=True).distance for k in (4, 9))
     assert nine / four == pytest.approx(2, rel=0.01)
 

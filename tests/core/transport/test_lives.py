@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import dots_viewer as dots
-from tests import no_focus
+from tests import discrete
 from tests.shapes import gaussian, grid
 
 SHEET = grid(41, 21, 2, 1)
@@ -19,13 +19,13 @@ def alive(paths):
 
 @pytest.mark.parametrize("factor", [4, 1 / 9])
 def test_their_number_follows_the_closed_form(factor):
-    paths = no_focus.solve(SHEET, LEFT, factor * LEFT, reach=1, **QUICK).paths(400, TIMES)
+    paths = discrete.solve(SHEET, LEFT, factor * LEFT, reach=1, **QUICK).paths(400, TIMES)
     masses = (1 - TIMES + TIMES * factor**0.5) ** 2
     assert alive(paths).sum(axis=1) == pytest.approx(400 * masses / masses.max(), abs=12)
 
 
 def test_beyond_the_reach_they_die_here_and_are_born_there():
-    paths = no_focus.solve(SHEET, LEFT, RIGHT, reach=0.4, **QUICK).paths(400, TIMES)
+    paths = discrete.solve(SHEET, LEFT, RIGHT, reach=0.4, **QUICK).paths(400, TIMES)
     x = paths[..., 0]
     assert (x < 1).sum(axis=1) == pytest.approx(200 * (1 - TIMES) ** 2, abs=20)
     assert (x > 1).sum(axis=1) == pytest.approx(200 * TIMES**2, abs=20)
@@ -45,5 +45,5 @@ def test_the_living_are_spread_like_mass_that_moves_and_grows(focus):
 
 
 def test_a_sequence_shares_them_out_by_mass():
-    flow = no_focus.solve_sequence(SHEET, [LEFT, 4 * LEFT, 2 * LEFT], reach=1, **QUICK)
+    flow = discrete.solve_sequence(SHEET, [LEFT, 4 * LEFT, 2 * LEFT], reach=1, **QUICK)
     assert alive(flow.paths(400, [0, 0.5, 1])).sum(axis=1) == pytest.approx([50, 200, 100], abs=8)

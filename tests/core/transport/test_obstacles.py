@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 import dots_viewer as dots
-from tests import no_focus
+from tests import discrete
 from tests.core.transport.focus.scenes import blob, wall
 from tests.core.transport.problems import both_methods, solve
 from tests.reference.conic import solve_conic
@@ -110,11 +110,11 @@ def test_walls_are_not_blamed_for_pieces_that_were_apart():
 
 
 def test_a_solver_follows_changing_obstacles():
-    solver, door = no_focus.Solver(SHEET.vertices, SHEET.triangles), wall(SHEET, doors=[(0.6, 0.8)])
+    solver, door = discrete.Solver(SHEET.vertices, SHEET.triangles), wall(SHEET, doors=[(0.6, 0.8)])
     for obstacles in None, door, door / 2, np.zeros(441):
         again, fresh = (
             run(*ENDS, steps=7, tol=1e-3, obstacles=obstacles)
-            for run in (solver.solve, no_focus.Solver(SHEET.vertices, SHEET.triangles).solve)
+            for run in (solver.solve, discrete.Solver(SHEET.vertices, SHEET.triangles).solve)
         )
         assert again.distance == pytest.approx(fresh.distance, rel=1e-2)
 

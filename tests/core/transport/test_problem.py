@@ -5,14 +5,14 @@ import pytest
 
 import dots_viewer as dots
 from core.geometry.surface import Surface
-from tests import no_focus
+from tests import discrete
 from tests.core.transport.problems import two_blobs
 
 SHEET, INITIAL, TERMINAL = two_blobs()
 
 
 def fingerprint(mesh=SHEET, initial=INITIAL, terminal=TERMINAL, **options):
-    return no_focus.Solver(mesh).pose(initial, terminal, **options).fingerprint
+    return discrete.Solver(mesh).pose(initial, terminal, **options).fingerprint
 
 
 @pytest.mark.parametrize(
@@ -50,10 +50,10 @@ def test_all_that_changes_the_flow_changes_the_fingerprint():
 
 
 def test_a_posed_problem_keeps_its_values_and_is_solved_as_any_other():
-    solver, terminal = no_focus.Solver(SHEET), TERMINAL.copy()
+    solver, terminal = discrete.Solver(SHEET), TERMINAL.copy()
     problem = solver.pose(INITIAL, terminal, steps=7)
     terminal[:] = 1
-    assert solver.solve_problem(problem).distance == no_focus.solve(SHEET, INITIAL, TERMINAL, 7).distance
+    assert solver.solve_problem(problem).distance == discrete.solve(SHEET, INITIAL, TERMINAL, 7).distance
     assert solver.solve(INITIAL, terminal, 7).problem.fingerprint != problem.fingerprint
 
 
@@ -63,4 +63,4 @@ def test_posing_checks_and_only_its_own_solver_solves():
     with pytest.raises(dots.SettingsError, match="reach"):
         fingerprint(reach=1e9)
     with pytest.raises(dots.SettingsError, match="did not pose"):
-        no_focus.Solver(SHEET).solve_problem(no_focus.Solver(SHEET).pose(INITIAL, TERMINAL))
+        discrete.Solver(SHEET).solve_problem(discrete.Solver(SHEET).pose(INITIAL, TERMINAL))

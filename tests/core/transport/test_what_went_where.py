@@ -8,7 +8,7 @@ import pytest
 
 import dots_viewer as dots
 from core.reporting import Cancelled
-from tests import no_focus
+from tests import discrete
 from tests.core.transport.focus.scenes import blob
 from tests.reference import exact_plan
 from tests.shapes import gaussian, grid, joined
@@ -21,7 +21,7 @@ QUARTERS = np.minimum(2 * X, 3).astype(int)
 
 @cache
 def shifted():
-    return no_focus.solve(SHEET, *(gaussian(SHEET, (x, 0.5), 0.13) for x in (0.6, 1.4)))
+    return discrete.solve(SHEET, *(gaussian(SHEET, (x, 0.5), 0.13) for x in (0.6, 1.4)))
 
 
 def at(x, y=0.5):
@@ -52,7 +52,7 @@ def test_at_the_start_the_values_are_the_given_ones():
 
 def test_thin_mass_beside_a_sharp_peak_is_carried():
     density = 0.45 / 2 + 0.55 * (np.arange(len(X)) == at(1)) / SHEET.vertex_areas
-    carried = no_focus.solve(SHEET, density, density, steps=3).carry(X, 0.5)
+    carried = discrete.solve(SHEET, density, density, steps=3).carry(X, 0.5)
     assert carried == pytest.approx(X, abs=0.025)
 
 
@@ -86,7 +86,7 @@ def test_a_bad_time_is_refused():
 def test_the_table_matches_the_exact_plan(seed):
     sheet, ends, labels = exact_plan.random_problem(29, seed)
     exact = exact_plan.flows_between(sheet, ends, labels)
-    table = no_focus.solve(sheet, *ends, steps=15).flows_between(labels)
+    table = discrete.solve(sheet, *ends, steps=15).flows_between(labels)
     assert np.abs(table - exact).sum() < 0.03
     for axis in 0, 1:
         assert table.sum(axis) == pytest.approx(exact.sum(axis), abs=1e-12)
@@ -94,7 +94,7 @@ def test_the_table_matches_the_exact_plan(seed):
 
 def test_mass_that_stays_is_on_the_diagonal():
     labels = np.random.default_rng(0).integers(-1, 5, len(X))
-    solution = no_focus.solve(SHEET, 1 + X, 1 + X, steps=3)
+    solution = discrete.solve(SHEET, 1 + X, 1 + X, steps=3)
     expected = np.diag(np.roll(masses(solution, 0, labels + 1, 7), -1)[[0, 1, 2, 3, 4, 6, 5]])
     assert solution.flows_between(labels, complete=True) == pytest.approx(expected, abs=1e-4)
     assert solution.flows_between(labels).shape == (5, 5)
@@ -104,7 +104,7 @@ def test_growth_has_a_row_and_decay_a_column():
     start = blob(SHEET, (0.25, 0.5), 0.2, 3)
     end = blob(SHEET, (0.75, 0.5), 0.2, 6) + blob(SHEET, (1.75, 0.5), 0.2, 2)
     growing, fading = (
-        no_focus.solve(SHEET, *ends, steps=15, reach=1.0) for ends in ((start, end), (end, start))
+        discrete.solve(SHEET, *ends, steps=15, reach=1.0) for ends in ((start, end), (end, start))
     )
     table, expected = growing.flows_between(QUARTERS, complete=True), np.zeros((6, 6))
     expected[0, 1], expected[5, 1], expected[5, 3] = 3, 3, 2
@@ -131,7 +131,7 @@ def test_pieces_that_lie_on_each_other_keep_their_own_values():
     small = grid(15)
     both, side = joined(small, small), np.repeat([0, 1], 225)
     with pytest.warns(dots.DotsWarning, match="seam"):
-        solution = no_focus.solve(
+        solution = discrete.solve(
             both, *(gaussian(both, (x, 0.5), 0.15) for x in (0.3, 0.7)), steps=7, tol=1e-3
         )
     carried = solution.carry(side)

@@ -58,7 +58,7 @@ def test_the_result_of_another_mesh_is_refused(solved):
 
 
 @pytest.mark.parametrize(
-    ("figures", "is_solved"), [({}, True), ({"gap": 2e-3}, False), ({"error": 2e-3}, False)]
+    ("figures", "is_solved"), [({}, True), ({"gap": 2e-3}, False), ({"solver_error": 2e-3}, False)]
 )
 def test_a_tighter_tol_asks_for_the_gap_and_the_error_too(figures, is_solved):
     accurate = dots.solve(MESH, A, B, 7, 1e-4, focus=False)

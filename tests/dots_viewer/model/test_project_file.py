@@ -58,7 +58,9 @@ def test_a_later_version_opens_whole(version):
     assert [values.argmax() for values in project.painting.layers.values()][:5] == [6, 8, 18, 20, 24]
     assert (project.mesh.is_anatomical, project.kind.is_loop, project.is_solved) == (True, True, True)
     assert [segment.density_at(0.5).argmax() for segment in project.flow.segments] == [7, 13, 12]
-    assert 0 < project.flow.error <= 10 * project.settings.tol
+    assert 0 < project.flow.solver_error <= 10 * project.settings.tol
+    assert project.settings.sharp == project.flow.settings.sharp == (version > 3)
+    assert [bool(each.measured) for each in project.flow.segments] == [version > 3] * 3
     assert (project.mesh.structure, project.regions.names) == ("CortexLeft", ("south", "north"))
     assert (project.shape.name, len(project.shape.faces), project.trace) == ("wide.obj", 30, (7, 1 / 6))
     assert (project.underlay.min(), project.colours.shape) == (-0.5, (25, 3))

@@ -123,8 +123,9 @@ def test_the_colour_bar_keeps_off_the_surface_of_a_small_picture(solved, size, h
     assert (sum(map(len, legend)) > 30) == has_room
 
 
-def test_a_picture_needs_neither_matplotlib_nor_pyvista(solved_file):
-    """Each would add a third to the wait."""
+def test_a_picture_needs_neither_matplotlib_nor_pyvista(solved, solved_file):
+    """Each would add a third to the wait. Only particles and a sharp flow need Numba."""
+    dots.save_project(solved.solve(sharp=False), solved_file)
     code = "import sys, dots_viewer.cli as cli; cli.main(sys.argv[1:]); print(*sys.modules)"
     command = [sys.executable, "-c", code, "render", solved_file, "-o", solved_file.with_suffix(".png")]
     loaded = subprocess.check_output([*command, "--size", "300x200", "--colour-bar"], text=True).split()

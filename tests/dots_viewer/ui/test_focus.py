@@ -45,7 +45,7 @@ def test_an_uncertain_distance_is_said_plainly_and_offers_focus(start, solved):
 
 
 def test_the_error_stands_beside_the_distance_and_an_old_result_is_checked(start, solved):
-    user = start(solved.solved_by(replace(solved.solution, error=math.inf)))
+    user = start(solved.solved_by(replace(solved.solution, solver_error=math.inf, measured=None)))
     panel = user.window.solve_panel
     assert (panel.status.text(), panel.captions["distance"].text()) == (
         "Converged; the error is not known",

@@ -30,11 +30,11 @@ def test_each_kind_shows_its_own_controls_and_leaves_the_layout_as_it_was(start,
     user.unfold()
     size, usual = user.canvas.size(), {"Growth", "Focus", "theta"}
     for number, expected in [
-        (2, {*usual, "Keyframe 1", "Close the loop", "method", "capacity"}),
+        (2, {*usual, "Keyframe 1", "Close the loop", "sharp", "method", "capacity"}),
         (3, {*usual, "Keyframe 1", "Equal", "capacity"}),
         (4, {*usual, "Initial", "Goal", "hurry", "packing"}),
         (5, {"Initial", "Goal", "hurry", "packing", "spreading"}),
-        (1, {*usual, "Initial", "Terminal", "method", "capacity"}),
+        (1, {*usual, "Initial", "Terminal", "sharp", "method", "capacity"}),
     ]:
         user.press(f"Alt+{number}")
         pause(0.05)

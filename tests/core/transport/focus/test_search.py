@@ -13,7 +13,7 @@ from core.transport.discrete.layout import Layout
 from core.transport.focus import draft as drafting
 from core.transport.focus.draft import Drafter
 from core.transport.iteration.memory_estimate import memory_needed
-from tests import no_focus
+from tests import discrete
 from tests.core.transport.focus.scenes import blob, flow_error, graded_sheet, torus, wall
 from tests.core.transport.problems import both_methods, solve
 from tests.reference.residual import residuals
@@ -157,7 +157,7 @@ def test_separate_pieces():
 @pytest.mark.parametrize("across", [20, 200])
 def test_a_graded_sheet_gives_the_distance_between_two_gaussians(across):
     sheet = graded_sheet(across)
-    solution = focused(sheet, gaussian(sheet, (-0.2, 0), 0.1), gaussian(sheet, (0.2, 0), 0.1))
+    solution = focused(sheet, gaussian(sheet, (-0.2, 0), 0.1), gaussian(sheet, (0.2, 0), 0.1), sharp=True)
     assert (solution.status, solution.caveat) == ("converged", None)
     assert solution.distance == pytest.approx(0.4, rel=0.01)
 
@@ -208,7 +208,7 @@ def test_broad_densities_are_the_whole_solve_after_a_preview():
 
 
 def test_an_early_stop_returns_the_draft_and_the_solve_goes_on(layouts):
-    solver, stop = no_focus.Solver(SHEET.vertices, SHEET.triangles), threading.Event()
+    solver, stop = discrete.Solver(SHEET.vertices, SHEET.triangles), threading.Event()
     settings = {"steps": 15, "focus": True}
     draft = solver.solve(*ENDS, **settings, stop=stop, progress=lambda now: now.iteration and stop.set())
     assert (draft.status, draft.is_draft) == ("stopped", True)
@@ -232,7 +232,7 @@ def test_an_early_stop_returns_the_draft_and_the_solve_goes_on(layouts):
 @pytest.mark.parametrize(("centre", "is_region_kept"), [((0.63, 0.3), True), ((0.74, 0.4), False)])
 def test_a_small_edit_starts_warm(centre, is_region_kept, layouts):
     solver, edited = (
-        no_focus.Solver(SHEET.vertices, SHEET.triangles),
+        discrete.Solver(SHEET.vertices, SHEET.triangles),
         ENDS[1] + blob(SHEET, centre, 0.1, 0.02),
     )
     solver.solve(*ENDS, steps=15, focus=True)

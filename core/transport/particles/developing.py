@@ -1,0 +1,102 @@
+"""From the mass that particles leave on the vertices to a density that has no grain, and keeps its edges.
+
+Detail that is no larger than the particles' noise is diffused away. Other detail is sharpened, which undoes
+the blur of sharing each particle among three corners; Zalesak's limiter lets that make no new peak or pit.
+Both only move mass along edges, and both change smoothly with the time.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import scipy  # Its subpackages load at their first use.
+
+from core.arrays import Floats, weighted_quantiles
+from core.geometry.surface import Surface
+from core.transport.ground.balance import masses_on_pieces
+from core.transport.ground.capacity import with_masses
+
+_NOISE, _LEAST_NOISE = 0.1, 0.005
+"""What a blur removes of the noise of n evenly spread particles has the variance `_NOISE` / n^1.5. The paths
+themselves are a little uneven, which adds `_LEAST_NOISE` of the density."""
+_BLURS, _ENOUGH_PARTICLES, _MOST_BLURS = 6, 10, 60
+"""Noise gets so many blurs, and more where a vertex has fewer particles."""
+_SHARPENING = 1.5
+_TINY = 1e-100
+
+
+class Deposit(NamedTuple):
+    """Sums at each vertex, over the masses that it has got from particles."""
+
+    masses: Floats
+    squares: Floats
+    lengths: Floats
+    """Each mass times the length of its path."""
+
+
+class Developer:
+    def __init__(self, surface: Surface, ends: Sequence[Floats], at_ends: Sequence[Deposit]) -> None:
+        self._surface, self._areas, count = surface, surface.vertex_areas, len(surface.vertices)
+        sides = surface.triangles.ravel(), np.roll(surface.triangles, 1, axis=1).ravel()
+        halves = scipy.sparse.csr_array((surface.face_areas.repeat(3) / 12, sides), (count, count))
+        # The mass matrix beside its diagonal. Each edge is there in both directions.
+        self._edges = (halves + halves.T).tocsr()
+        self._own, self._other = np.repeat(np.arange(count), np.diff(self._edges.indptr)), self._edges.indices
+        self._piece_masses = masses_on_pieces(surface, ends[0])
+        self._misses = [end - self._filtered(each) for end, each in zip(ends, at_ends, strict=True)]
+        self._speeds = [
+            self._blurred(each.lengths / self._areas)
+            / (self._blurred(each.masses / self._areas) + _TINY)
+            / np.sqrt(self._areas)
+            for each in at_ends
+        ]
+
+    def density(self, deposit: Deposit, time: float) -> Floats:
+        """What it misses of an input is added there, and fades as the mass moves away by a triangle."""
+        density = self._filtered(deposit)
+        for miss, speeds, passed in zip(self._misses, self._speeds, (time, 1 - time), strict=True):
+            density += miss * ((1 - passed) * np.exp(-((passed * speeds) ** 2)))
+        return with_masses(density, self._areas, self._surface.pieces, self._piece_masses, math.inf)
+
+    def _blurred(self, values: Floats) -> Floats:
+        return values / 2 + self._edges @ values / self._areas
+
+    def _filtered(self, deposit: Deposit) -> Floats:
+        density: Floats = deposit.masses / self._areas
+        smooth, squares = self._blurred(density), self._blurred(deposit.squares / self._areas**2)
+        counts = np.maximum(smooth**2 / (squares + _TINY), 1)
+        noise = _NOISE * squares / np.sqrt(counts) + (_LEAST_NOISE * smooth) ** 2
+        detail = self._blurred(self._blurred((self._blurred(smooth) - smooth) ** 2))
+        plainness = 1 / (1 + (detail / (noise + _TINY)) ** 2)
+        wanted = _BLURS * plainness * np.maximum(_ENOUGH_PARTICLES / counts, 1)
+        density = self._diffused(density, wanted, deposit.masses)
+        return self._sharpened(density, _SHARPENING * (1 - plainness))
+
+    def _on_edges(self, values: Floats) -> "scipy.sparse.csr_array":
+        """The mass matrix, times the smaller value of each edge's ends."""
+        edges = self._edges
+        entries = edges.data * np.minimum(values[self._own], values[self._other])
+        return scipy.sparse.csr_array((entries, edges.indices, edges.indptr), edges.shape)
+
+    def _diffused(self, density: Floats, blurs: Floats, masses: Floats) -> Floats:
+        steps = int(np.clip(np.ceil(weighted_quantiles(blurs, masses, 0.999)[0]), _BLURS, _MOST_BLURS))
+        rates = self._on_edges(np.minimum(blurs / steps, 1))
+        kept = self._areas - rates.sum(axis=1)
+        for _ in range(steps):
+            density = (kept * density + rates @ density) / self._areas
+        return density
+
+    def _sharpened(self, density: Floats, strengths: Floats) -> Floats:
+        own, other, firsts = self._own, self._other, self._edges.indptr[:-1]
+        rises = density[own] - density[other]
+        gains = self._on_edges(strengths).data * rises
+        room, spare = (
+            np.maximum(np.maximum.reduceat(sign * rises, firsts), 0) * self._areas for sign in (-1, 1)
+        )
+        up, down = (
+            np.minimum(most / (np.add.reduceat(np.maximum(sign * gains, 0), firsts) + _TINY), 1)
+            for most, sign in ((room, 1), (spare, -1))
+        )
+        gains *= np.where(gains > 0, np.minimum(up[own], down[other]), np.minimum(down[own], up[other]))
+        return density + np.add.reduceat(gains, firsts) / self._areas

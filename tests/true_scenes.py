@@ -1,0 +1,179 @@
+"""Problems whose true distance is known without the product: a surface, two densities, and that distance."""
+
+import numpy as np
+from scipy.spatial import Delaunay
+
+from core.geometry.surface import Surface
+from tests.reference.true_transport import distance_along_a_line, true_distance
+from tests.shapes import gaussian, grid, jittered, joined, sphere, spike
+
+
+def dab(surface, centre, radius):
+    offsets = surface.vertices[:, : len(centre)] - centre
+    return np.maximum(1 - (offsets**2).sum(axis=1) / radius**2, 0) ** 2
+
+
+def cross(surface, centre, radius, edge):
+    """Its edges fall to 0 within the length `edge`."""
+    offsets = np.abs(surface.vertices[:, :2] - centre)
+    inside = np.minimum(radius - offsets.max(axis=1), radius / 3 - offsets.min(axis=1))
+    return np.clip(inside / edge + 0.5, 0, 1)
+
+
+def irregular(side, seed=0):
+    vertices = grid(side).vertices.copy()
+    inner = ((vertices[:, :2] > 0) & (vertices[:, :2] < 1)).all(axis=1)
+    vertices[inner, :2] += np.random.default_rng(seed).uniform(-0.3, 0.3, (inner.sum(), 2)) / (side - 1)
+    return Surface(vertices, Delaunay(vertices[:, :2]).simplices.astype(np.int64))
+
+
+def rolled(sheet, turns):
+    """Bent along its columns, with every length kept."""
+    columns, numbers = np.unique(sheet.vertices[:, 0], return_inverse=True)
+    curve = np.append(0, np.cumsum(np.diff(columns) * np.exp(2j * np.pi * turns * columns[1:] ** 1.5)))[
+        numbers
+    ]
+    return Surface(np.column_stack([curve.real, sheet.vertices[:, 1], curve.imag]), sheet.triangles)
+
+
+def welded(*surfaces):
+    whole = joined(*surfaces)
+    vertices, numbers = np.unique(whole.vertices.round(9), axis=0, return_inverse=True)
+    return Surface(vertices, numbers.ravel()[whole.triangles])
+
+
+def shifted_dab(columns=61, rows=61, turns=0.0):
+    """By whole cells, so that the two densities are copies."""
+    sheet, move = grid(columns, rows), np.array([2 / 3, 1 / 3])
+    ends = (
+        dab(sheet, np.array([0.15, 0.3]) + time * move, 3 / min(columns - 1, rows - 1)) for time in (0, 1)
+    )
+    return rolled(sheet, turns), *ends, np.hypot(*move)
+
+
+def on_a_sheet(sheet, *ends, points=2500):
+    return sheet, *ends, true_distance(sheet, *ends, points, sheet.vertices)
+
+
+def one_dab_into_two():
+    sheet = grid(41)
+    ends = dab(sheet, (0.2, 0.5), 0.1), dab(sheet, (0.75, 0.25), 0.1) + dab(sheet, (0.7, 0.8), 0.1)
+    return on_a_sheet(sheet, *ends)
+
+
+def cap_into_band(points=900):
+    ball = sphere(3)
+    ends = np.maximum(ball.vertices[:, 2] - 0.9, 0), np.maximum(0.1 - np.abs(ball.vertices[:, 2] + 0.2), 0)
+    return ball, *ends, true_distance(ball, *ends, points)
+
+
+def white_noise(side=7):
+    """The moves are short, so the points' spacing is extrapolated to 0."""
+    sheet, ends = grid(side), np.random.default_rng(0).random((2, side**2))
+    coarse, fine = (on_a_sheet(sheet, *ends, points=len(sheet.triangles) * cuts**2)[3] for cuts in (5, 8))
+    return sheet, *ends, np.sqrt(fine**2 + (fine**2 - coarse**2) * 25 / (64 - 25))
+
+
+def vertex_to_vertex():
+    sheet = grid(31)
+    return sheet, spike(sheet, 480), spike(sheet, 482), 2 / 30
+
+
+def nudged_gaussian():
+    sheet = grid(31)
+    return sheet, gaussian(sheet, (0.495, 0.5), 0.1), gaussian(sheet, (0.505, 0.5), 0.1), 0.01
+
+
+def round_a_corner(points=400):
+    x, y, _ = grid(25).vertices.T
+    sheet = jittered(grid(25), 0.01, 0)
+    sheet, _ = sheet.subset(~(np.isclose(x, 0.5) & (y < 0.65))[sheet.triangles].any(axis=1))
+    ends = dab(sheet, (0.2, 0.25), 0.1), dab(sheet, (0.8, 0.2), 0.12)
+    return sheet, *ends, true_distance(sheet, *ends, points)
+
+
+def graded():
+    """The largest edges are twelve times the smallest."""
+    sheet = irregular(41)
+    sheet = Surface(np.expm1(2.5 * sheet.vertices) / np.expm1(2.5), sheet.triangles)
+    return on_a_sheet(sheet, dab(sheet, (0.1, 0.1), 0.06), dab(sheet, (0.7, 0.6), 0.2))
+
+
+def book():
+    """Three pages on one edge. A dab goes from the first page to its copy on the third."""
+    sheet = grid(21)
+    x, y, _ = sheet.vertices.T
+    pages = [
+        Surface(np.column_stack([x * np.cos(a), y, x * np.sin(a)]), sheet.triangles[:, ::way])
+        for a, way in ((0, 1), (2, -1), (4, 1))
+    ]
+    whole = welded(*pages)
+    ends = (
+        dab(whole, (0.5 * np.cos(a), height, 0.5 * np.sin(a)), 0.15) for a, height in ((0, 0.2), (4, 0.8))
+    )
+    return whole, *ends, np.hypot(1, 0.6)
+
+
+def random_scene(seed):
+    random = np.random.default_rng(seed)
+    return (_random_shift, _random_profiles, _random_dabs, _random_curved)[seed % 4](random)
+
+
+def _random_shift(random):
+    """Any shape, by whole cells of a rolled sheet whose cells may be long."""
+    columns, rows = random.integers(14, 50, 2)
+    size, shape = random.integers(2, 9, 2), np.zeros((rows, columns))
+    first, last = (
+        np.array([random.integers(1, rows - size[0]), random.integers(1, columns - size[1])])
+        for _ in range(2)
+    )
+    last[1] += (first == last).all() * (1 if first[1] == 1 else -1)
+    shape[first[0] : first[0] + size[0], first[1] : first[1] + size[1]] = random.random(
+        size
+    ) ** random.uniform(0, 2)
+    sheet = rolled(grid(columns, rows), random.uniform(0, 1.5))
+    moved = np.roll(shape, last - first, axis=(0, 1))
+    return sheet, shape.ravel(), moved.ravel(), np.hypot(*((last - first) / [rows - 1, columns - 1]))
+
+
+def _random_profiles(random):
+    """Densities that depend on x alone, on uneven columns whose vertices are out of line."""
+    columns, rows = random.integers(12, 60), random.integers(5, 15)
+    places = np.cumsum(
+        np.exp(random.uniform(-0.4, 0.4, columns) + np.linspace(0, random.uniform(0, 2), columns))
+    )
+    places = (places - places[0]) / np.ptp(places)
+    sheet = grid(columns, rows, height=0.4)
+    y = sheet.vertices[:, 1]
+    y = y + (y > 0) * (y < 0.4) * random.uniform(-0.12, 0.12, len(y)) / rows
+    sheet = Surface(np.column_stack([np.tile(places, rows), y, 0 * y]), sheet.triangles)
+    profiles = [
+        sum(np.exp(-(((places - random.random()) / random.uniform(0.05, 0.3)) ** 2)) for _ in range(2))
+        for _ in range(2)
+    ]
+    return rolled(sheet, random.random()), *np.tile(profiles, rows), distance_along_a_line(places, *profiles)
+
+
+def _random_dabs(random):
+    sheet = irregular(random.integers(15, 40), random.integers(100))
+    ends = (
+        sum(
+            dab(sheet, (x, random.uniform(0.1, 0.9)), random.uniform(0.08, 0.2))
+            for _ in range(random.integers(1, 4))
+        )
+        for x in (random.uniform(0.1, 0.4), random.uniform(0.6, 0.9))
+    )
+    return on_a_sheet(sheet, *ends)
+
+
+def _random_curved(random):
+    """Two dabs on a ball with bumps."""
+    ball = sphere(2)
+    bumps = random.uniform(0, 0.25) * np.sin(random.uniform(2, 5) * ball.vertices + random.random(3)).prod(
+        axis=1
+    )
+    first = ball.vertices[random.integers(len(bumps))]
+    centres = first, random.choice(ball.vertices[ball.vertices @ first < 0.3])
+    ends = [dab(ball, centre, random.uniform(0.3, 0.5)) for centre in centres]
+    ball = Surface(ball.vertices * (1 + bumps[:, None]), ball.triangles)
+    return ball, *ends, true_distance(ball, *ends, 500)
