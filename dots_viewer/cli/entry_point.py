@@ -162,7 +162,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return INTERRUPTED
     except OSError as error:
         if not isinstance(error, BrokenPipeError):  # A reader that has gone, as `head` does, needs no word.
-            print(f"dots-viewer: {error}", file=sys.stderr)
+            print(f"dots-viewer: {error} {address_limit_advice() or ''}".rstrip(), file=sys.stderr)
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Or Python would complain at exit.
         return BAD_INPUT
     except Exception as error:

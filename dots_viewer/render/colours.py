@@ -14,6 +14,7 @@ from dots_viewer.model.project import Project
 from dots_viewer.model.tracing.origins import Carried, colours_at
 from dots_viewer.model.view.look import Look
 from dots_viewer.model.view.origin_colours import starting_colours
+from dots_viewer.model.view.softening import softened
 from dots_viewer.model.view.underlay import darkness
 from dots_viewer.render.colour_maps import colours_along, to_bytes, to_rgb
 
@@ -126,6 +127,8 @@ def colouring(project: Project, origins: Sequence[Carried]) -> Colouring:
         bareness = 1 - np.minimum(flow.density_at(project.time) / (_THIN_MASS * flow.ceiling), 1) ** 0.7
     elif scale.field == "potential":
         bareness = ~flow.segment_at(project.time).region
+    else:
+        values = softened(flow, project.time, values)
     places = np.column_stack([scale.place(values), bareness])
     if look.field != "origin":
         return Colouring(_flow_palette(scale.colours, scale.field, bool(look.threshold)), places, scale, base)

@@ -1,7 +1,7 @@
 """From the mass that particles leave on the vertices to a density that has no grain, and keeps its edges.
 
 Detail that is no larger than the particles' noise is diffused away. Other detail is sharpened, which undoes
-the blur of sharing each particle among three corners; Zalesak's limiter lets that make no new peak or pit.
+the blur of sharing each particle among three corners; Zalesak's limiter keeps that from ringing.
 Both only move mass along edges, and both change smoothly with the time.
 """
 
@@ -13,6 +13,7 @@ import numpy as np
 import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Floats, weighted_quantiles
+from core.geometry.blur import Blur
 from core.geometry.surface import Surface
 from core.transport.ground.balance import masses_on_pieces
 from core.transport.ground.capacity import with_masses
@@ -22,7 +23,8 @@ _NOISE, _LEAST_NOISE = 0.1, 0.005
 themselves are a little uneven, which adds `_LEAST_NOISE` of the density."""
 _BLURS, _ENOUGH_PARTICLES, _MOST_BLURS = 6, 10, 60
 """Noise gets so many blurs, and more where a vertex has fewer particles."""
-_SHARPENING = 1.5
+_SHARPENING, _PEAK = 1.25, 2
+"""A peak may rise by so many times its height over its blurred neighbours."""
 _TINY = 1e-100
 
 
@@ -38,10 +40,8 @@ class Deposit(NamedTuple):
 class Developer:
     def __init__(self, surface: Surface, ends: Sequence[Floats], at_ends: Sequence[Deposit]) -> None:
         self._surface, self._areas, count = surface, surface.vertex_areas, len(surface.vertices)
-        sides = surface.triangles.ravel(), np.roll(surface.triangles, 1, axis=1).ravel()
-        halves = scipy.sparse.csr_array((surface.face_areas.repeat(3) / 12, sides), (count, count))
-        # The mass matrix beside its diagonal. Each edge is there in both directions.
-        self._edges = (halves + halves.T).tocsr()
+        self._blurred = Blur(surface)
+        self._edges = self._blurred.edges
         self._own, self._other = np.repeat(np.arange(count), np.diff(self._edges.indptr)), self._edges.indices
         self._piece_masses = masses_on_pieces(surface, ends[0])
         self._misses = [end - self._filtered(each) for end, each in zip(ends, at_ends, strict=True)]
@@ -58,9 +58,6 @@ class Developer:
         for miss, speeds, passed in zip(self._misses, self._speeds, (time, 1 - time), strict=True):
             density += miss * ((1 - passed) * np.exp(-((passed * speeds) ** 2)))
         return with_masses(density, self._areas, self._surface.pieces, self._piece_masses, math.inf)
-
-    def _blurred(self, values: Floats) -> Floats:
-        return values / 2 + self._edges @ values / self._areas
 
     def _filtered(self, deposit: Deposit) -> Floats:
         density: Floats = deposit.masses / self._areas
@@ -94,6 +91,8 @@ class Developer:
         room, spare = (
             np.maximum(np.maximum.reduceat(sign * rises, firsts), 0) * self._areas for sign in (-1, 1)
         )
+        summits = density - np.maximum.reduceat(self._blurred(density)[other], firsts)
+        room += _PEAK * np.maximum(summits, 0) * self._areas
         up, down = (
             np.minimum(most / (np.add.reduceat(np.maximum(sign * gains, 0), firsts) + _TINY), 1)
             for most, sign in ((room, 1), (spare, -1))

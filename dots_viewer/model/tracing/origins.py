@@ -12,6 +12,7 @@ from core.transport.results.solution import Solution, bracket
 
 NO_ORIGIN = np.array([0.47, 0.34, 0.24])
 """For mass that has grown from nothing, or began in no region. Walls and underlays are grey."""
+_RIM_RINGS = 3
 
 
 class Carried(NamedTuple):
@@ -38,13 +39,24 @@ def carried_through(segment: Solution, colours: Floats, report: Report) -> Carri
     return Carried(colours, frames, end)
 
 
+def _of_a_sharp_flow(segment: Solution, colours: Floats, time: float) -> Floats:
+    """They reach beyond the mass, as far as its rim is drawn."""
+    domain, has_colour = segment.problem.domain, ~np.isnan(colours[:, :1])
+    found = segment.carry(np.where(has_colour, colours, NO_ORIGIN), time)[domain.vertex_ids]
+    is_known = ~np.isnan(found[:, :1])
+    sums = np.column_stack([np.nan_to_num(found), is_known])
+    for _ in range(_RIM_RINGS):
+        sums = np.where(sums[:, 3:] > 0, sums, domain.unit.adjacency @ sums)
+    sums = domain.on_vertices(sums)
+    return np.where(sums[:, 3:] > 0, sums[:, :3] / np.maximum(sums[:, 3:], 1), NO_ORIGIN)
+
+
 def colours_at(flow: SequenceSolution, carried: Sequence[Carried], time: float) -> Floats:
     """(V, 3). Between two known times of a discrete flow, the colours mix as the two densities do."""
     index, own_time = flow.locate(time)
     segment = flow.segments[index]
     if segment.is_sharp:
-        found = segment.carry(carried[index].start, own_time)
-        return np.where(np.isnan(found), NO_ORIGIN, found)
+        return _of_a_sharp_flow(segment, carried[index].start, own_time)
     step, share = bracket(segment.times, own_time)
     total, weights = (
         np.zeros((len(flow.vertices), 3), np.float32),
