@@ -9,6 +9,7 @@ from dots_viewer.model import warm_up
 PARTS = (
     "speed",
     "peers",
+    "sharp",
     "variety",
     "models",
     "reuse",

@@ -72,6 +72,18 @@ def bunny() -> Case:
     return end_to_end("bunny", dots.load_mesh(path)) if path.exists() else square(35_000)
 
 
+def painted(name: str) -> Case:
+    """The "duck" or the "bunny", with what was painted on it."""
+    path = SHARED / "real-meshes" / {"duck": "Duck.glb", "bunny": "stanford-bunny.obj"}[name]
+    if not path.exists():
+        return example("hills")
+    mesh = dots.load_mesh(path)
+    initial, terminal = (
+        np.loadtxt(SHARED / "cases" / f"{name}_{end}.txt") for end in ("initial", "terminal")
+    )
+    return Case(name, (mesh.vertices, mesh.triangles, initial, terminal))
+
+
 def cortex(subdivisions: int = 0) -> Case:
     """Broad maps, which get no help from focus: from the positive part of the sulcal depth to the rest."""
     if (folder := SHARED / "brain").is_dir():

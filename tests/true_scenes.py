@@ -1,5 +1,7 @@
 """Problems whose true distance is known without the product: a surface, two densities, and that distance."""
 
+from functools import partial
+
 import numpy as np
 from scipy.spatial import Delaunay
 
@@ -112,6 +114,21 @@ def book():
         dab(whole, (0.5 * np.cos(a), height, 0.5 * np.sin(a)), 0.15) for a, height in ((0, 0.2), (4, 0.8))
     )
     return whole, *ends, np.hypot(1, 0.6)
+
+
+NAMED = {
+    "a dab, shifted": shifted_dab,
+    "on a rolled sheet": partial(shifted_dab, turns=1.2),
+    "on slivers": partial(shifted_dab, 301, 16),
+    "one dab into two": one_dab_into_two,
+    "a cap into a band": cap_into_band,
+    "white noise": white_noise,
+    "one vertex to another": vertex_to_vertex,
+    "a Gaussian, nudged": nudged_gaussian,
+    "round a corner": round_a_corner,
+    "a graded mesh": graded,
+    "over a non-manifold edge": book,
+}
 
 
 def random_scene(seed):

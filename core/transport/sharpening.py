@@ -16,7 +16,7 @@ from core.transport.kinds.transport import TransportProblem
 from core.transport.results.solution import Solution
 from core.transport.settings import Settings
 
-_WORTH_SUBDIVIDING = 0.0055
+_WORTH_SUBDIVIDING = 0.005
 """The error that the plan may have on this mesh."""
 _STEPS, _TOLS = 7, (2e-4, 1e-3)
 _MOST_ITERATIONS = 2000

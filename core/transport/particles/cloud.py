@@ -22,9 +22,9 @@ from core.transport.particles.course import Course, Solved, batches
 from core.transport.particles.developing import Deposit, Developer
 from core.transport.particles.scattering import counts_for, has_mass, scattered, sown, triangle_masses
 
-_WORK, _WORK_A_TRIANGLE, _WORK_OF_A_PARTICLE = 600_000, 260, 12
-"""In crossings of an edge. Together they take a little longer than a solve at the default settings."""
-_MOST_A_TRIANGLE, _MOST = 300, 300_000
+_WORK, _WORK_A_TRIANGLE, _WORK_OF_A_PARTICLE = 600_000, 210, 12
+"""In crossings of an edge. Together they take about one and a half times a solve at the default settings."""
+_FEW_A_TRIANGLE, _MOST_A_TRIANGLE, _MOST = 6, 300, 250_000
 _PILOTS, _PARTS = 64, 8
 _INSTANT = 1e-3
 
@@ -46,12 +46,7 @@ class Cloud:
         self.corners = course.corners
         masses = [triangle_masses(unit, end) for end in self._ends]
         crossings = course.between(scattered(unit, masses[0], _PILOTS), 0, 1).routes.sizes.mean()
-        count = min(
-            (_WORK + _WORK_A_TRIANGLE * len(unit.triangles)) / (crossings + _WORK_OF_A_PARTICLE), _MOST
-        )
-        count = min(
-            count / 2, _MOST_A_TRIANGLE * max(np.count_nonzero(np.add(*masses)) / 2, len(unit.triangles) / 20)
-        )
+        count = _count(len(unit.triangles), sum(map(np.count_nonzero, masses)), crossings) / 2
         counts = [
             np.maximum(counts_for(each, count, 0), has_mass(unit, end)[unit.triangles].any(axis=1))
             for each, end in zip(masses, self._ends, strict=True)
@@ -67,12 +62,14 @@ class Cloud:
 
         tasks = [(end, seeds) for end in (0, 1) for _, seeds in batches(sown(unit, counts[end]))]
         self._batches = mapped(traced, tasks, report)
-        self._developer = Developer(unit, self._ends, [self._deposit(end) for end in (0, 1)])
+        self.developer = Developer(
+            solution.problem.domain, self._ends, [self._deposit(end) for end in (0, 1)]
+        )
         self._last: tuple[float, Floats] = 0.0, self._ends[0]
 
     def density_at(self, time: float) -> Floats:
         if (last := self._last)[0] != time:  # A frame asks several times.
-            last = self._last = time, self._developer.density(self._deposit(time), time)
+            last = self._last = time, self.developer.density(self._deposit(time), time)
         return last[1]
 
     def places_at(self, time: float) -> Places:
@@ -124,6 +121,13 @@ class Cloud:
             return sums
 
         return Deposit(*np.sum(mapped(of_part, range(min(_PARTS, len(self._batches)))), axis=0).T)
+
+
+def _count(triangles: int, with_mass: int, crossings: float) -> float:
+    """Wide densities get up to twice the usual work. Their solves take longer too."""
+    usual = (_WORK + _WORK_A_TRIANGLE * triangles) / (crossings + _WORK_OF_A_PARTICLE)
+    count = min(max(usual, _FEW_A_TRIANGLE * with_mass), 2 * usual)
+    return min(count, _MOST_A_TRIANGLE * max(with_mass, triangles / 10), _MOST)
 
 
 class Sharpened(Solved, Protocol):

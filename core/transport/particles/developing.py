@@ -12,17 +12,19 @@ from typing import NamedTuple
 import numpy as np
 import scipy  # Its subpackages load at their first use.
 
-from core.arrays import Floats, weighted_quantiles
+from core.arrays import Floats, dot, weighted_quantiles
 from core.geometry.blur import Blur
-from core.geometry.surface import Surface
 from core.transport.ground.balance import masses_on_pieces
 from core.transport.ground.capacity import with_masses
+from core.transport.ground.domain import Domain
 
-_NOISE, _LEAST_NOISE = 0.1, 0.005
+_NOISE, _LEAST_NOISE = 0.15, 0.005
 """What a blur removes of the noise of n evenly spread particles has the variance `_NOISE` / n^1.5. The paths
 themselves are a little uneven, which adds `_LEAST_NOISE` of the density."""
 _BLURS, _ENOUGH_PARTICLES, _MOST_BLURS = 6, 10, 60
 """Noise gets so many blurs, and more where a vertex has fewer particles."""
+_PLENTY = 12
+"""With so many particles at a vertex, all detail gets one blur."""
 _SHARPENING, _PEAK = 1.25, 2
 """A peak may rise by so many times its height over its blurred neighbours."""
 _TINY = 1e-100
@@ -38,12 +40,17 @@ class Deposit(NamedTuple):
 
 
 class Developer:
-    def __init__(self, surface: Surface, ends: Sequence[Floats], at_ends: Sequence[Deposit]) -> None:
+    def __init__(self, domain: Domain, ends: Sequence[Floats], at_ends: Sequence[Deposit]) -> None:
+        surface, self._rim = domain.unit, domain.rim
         self._surface, self._areas, count = surface, surface.vertex_areas, len(surface.vertices)
         self._blurred = Blur(surface)
         self._edges = self._blurred.edges
         self._own, self._other = np.repeat(np.arange(count), np.diff(self._edges.indptr)), self._edges.indices
         self._piece_masses = masses_on_pieces(surface, ends[0])
+        self.plenty = float(
+            np.mean([dot(each.masses, each.masses**2 / (each.squares + _TINY)) for each in at_ends])
+        )
+        """How many particles a usual vertex has."""
         self._misses = [end - self._filtered(each) for end, each in zip(ends, at_ends, strict=True)]
         self._speeds = [
             self._blurred(each.lengths / self._areas)
@@ -57,6 +64,8 @@ class Developer:
         density = self._filtered(deposit)
         for miss, speeds, passed in zip(self._misses, self._speeds, (time, 1 - time), strict=True):
             density += miss * ((1 - passed) * np.exp(-((passed * speeds) ** 2)))
+        if self._rim is not None:  # Only a part of its area is in the region, and no input reaches it.
+            density[self._rim] = 0
         return with_masses(density, self._areas, self._surface.pieces, self._piece_masses, math.inf)
 
     def _filtered(self, deposit: Deposit) -> Floats:
@@ -66,9 +75,11 @@ class Developer:
         noise = _NOISE * squares / np.sqrt(counts) + (_LEAST_NOISE * smooth) ** 2
         detail = self._blurred(self._blurred((self._blurred(smooth) - smooth) ** 2))
         plainness = 1 / (1 + (detail / (noise + _TINY)) ** 2)
-        wanted = _BLURS * plainness * np.maximum(_ENOUGH_PARTICLES / counts, 1)
+        # Even beside an edge, few particles need some blur, and leave nothing to sharpen.
+        scarcity = _PLENTY / np.maximum.reduceat(counts[self._other], self._edges.indptr[:-1])
+        wanted = _BLURS * plainness * np.maximum(_ENOUGH_PARTICLES / counts, 1) + np.minimum(scarcity, _BLURS)
         density = self._diffused(density, wanted, deposit.masses)
-        return self._sharpened(density, _SHARPENING * (1 - plainness))
+        return self._sharpened(density, _SHARPENING * (1 - plainness) / (1 + scarcity**2))
 
     def _on_edges(self, values: Floats) -> "scipy.sparse.csr_array":
         """The mass matrix, times the smaller value of each edge's ends."""

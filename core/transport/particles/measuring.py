@@ -15,10 +15,10 @@ from core.transport.particles.scattering import scattered, triangle_masses
 
 _FIRST_COUNT, _BATCH = 256, 512
 """At each end."""
-_WANTED, _WORK, _WORK_A_TRIANGLE, _WORK_OF_A_PATH = 3e-4, 60_000, 12, 50
+_WANTED, _WORK, _WORK_A_TRIANGLE, _WORK_OF_A_PATH = 3e-4, 120_000, 12, 50
 """The standard error to aim at, as far as this work allows, in crossings of an edge."""
 _STANDARD_ERRORS = 2
-_SHARE_OF_THE_SPREAD = 0.14
+_SHARE_OF_THE_SPREAD = 0.12
 """With the true plan and potentials, every path would have the same surplus. A worse plan costs up to this
 share of their standard deviation more, by `make bench PARTS=sharp`."""
 

@@ -11,25 +11,42 @@ from core.arrays import Floats
 from core.geometry.paths.places import Places
 from core.geometry.surface import Surface
 
-_STEPS = 2
-_THINNEST = 0.05
-"""Of the triangle's mean. The way back begins infinitely fast where the density is 0."""
+_STEPS, _ITERATIONS_BACK = 2, 30
 
 
-def tilted(surface: Surface, density: Floats, places: Places, backwards: bool = False) -> Places:
-    """Even places as they lie in the density; or `backwards`, the even places that lie there."""
-    values, weights = density[surface.triangles[places.triangles].T], places.weights.T
+def tilted(surface: Surface, density: Floats, places: Places) -> Places:
+    """Even places as they lie in the density."""
+    values, weights = _over_the_mean(surface, density, places), places.weights.T
+    return Places(places.triangles, _moved(weights, _tau(weights, values) * values).T.copy())
+
+
+def untilted(surface: Surface, density: Floats, places: Places) -> Places:
+    """The inverse of `tilted`."""
+    values, weights = _over_the_mean(surface, density, places), places.weights.T
+    for _ in range(_ITERATIONS_BACK):
+        weights = _moved(places.weights.T, -_tau(weights, values) * values)
+    return Places(places.triangles, weights.T.copy())
+
+
+def _over_the_mean(surface: Surface, density: Floats, places: Places) -> Floats:
+    """(3, count): the density at the corners."""
+    values = density[surface.triangles[places.triangles].T]
     means = values.mean(axis=0)
-    values = np.divide(values, means, out=np.ones_like(values), where=means > 0)
+    return np.divide(values, means, out=np.ones_like(values), where=means > 0)
 
-    def moved(tau: Floats) -> Floats:
-        shares = weights * np.exp(tau * values)
-        return shares / shares.sum(axis=0)
 
-    def rate(s: float, tau: Floats) -> Floats:
-        return 1 / (3 * np.maximum(1 - s + s * (moved(tau) * values).sum(axis=0), _THINNEST))
+def _moved(weights: Floats, exponents: Floats) -> Floats:
+    shares = weights * np.exp(exponents)
+    return shares / shares.sum(axis=0)
 
-    tau, step = np.zeros(len(means)), (-1 if backwards else 1) / _STEPS
-    for s in backwards + step * np.arange(_STEPS):
+
+def _tau(weights: Floats, values: Floats) -> Floats:
+    """At s = 1, by the midpoint rule."""
+
+    def rate(s: float, tau: Floats | float) -> Floats:
+        return 1 / (3 * (1 - s + s * (_moved(weights, tau * values) * values).sum(axis=0)))
+
+    tau, step = np.zeros(weights.shape[1]), 1 / _STEPS
+    for s in step * np.arange(_STEPS):
         tau += step * rate(s + step / 2, tau + step / 2 * rate(s, tau))
-    return Places(places.triangles, np.ascontiguousarray(moved(tau).T))
+    return tau

@@ -22,7 +22,7 @@ from core.transport.particles import lives
 from core.transport.particles.cloud import Cloud, Sharpened
 from core.transport.particles.course import Course, batches, weighted_flows
 from core.transport.particles.scattering import scattered, triangle_masses
-from core.transport.particles.tilting import tilted
+from core.transport.particles.tilting import untilted
 
 _KNOTS = np.linspace(0, 1, 17)
 _SAMPLES = np.linspace(0, 1, 65)
@@ -63,7 +63,7 @@ def _along_geodesics(
     solution: Sharpened, course: Course, times: Floats, end: int, is_sown: bool, numbers: Ints, places: Places
 ) -> Floats:
     unit = solution.problem.domain.unit
-    seeds = places if is_sown else tilted(unit, solution.ends[end], places, backwards=True)
+    seeds = places if is_sown else untilted(unit, solution.ends[end], places)
     ride = course.routed(seeds, end, 1 - end)
     starts, goals = course.in_the_densities(seeds, ride, end)
     paths = pulled_taut(course.corners, starts if is_sown else places, ride.routes, goals)

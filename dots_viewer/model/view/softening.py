@@ -9,8 +9,9 @@ from core.geometry.blur import Blur
 from core.geometry.surface import Surface
 from dots_viewer.model.flow import Flow
 
-_SOFTNESS, _RIM = 0.35, 0.25
-"""The share of one blur that all the mass gets. What is under `_RIM` of the colour bar's top gets another."""
+_SOFTNESS, _GRAIN, _RIM = 0.2, 25, 0.25
+"""All the mass gets `_SOFTNESS` of a blur, and one more if a vertex has only `_GRAIN` particles. What is under
+`_RIM` of the colour bar's top gets another."""
 _THINNEST, _MOST_BLURS = 0.004, 16
 """Mass over the top of the colour bar spreads by this share of the mesh's size."""
 _FADE_IN = 0.04
@@ -23,7 +24,9 @@ def softened(flow: Flow, time: float, density: Floats) -> Floats:
         return density
     domain, top = segment.problem.domain, flow.ceiling
     (blur, edge), soft = _blur_of(domain.unit), domain.density_from_vertices(density)
-    soft = soft + _SOFTNESS * (blur(soft) - soft)
+    blurs = min(_SOFTNESS + _GRAIN / segment.cloud().developer.plenty, 2)
+    for _ in range(2):
+        soft = soft + blurs / 2 * (blur(soft) - soft)
     for _ in range(min(int((2 * _THINNEST * domain.zoom / edge) ** 2), _MOST_BLURS)):
         over = np.maximum(soft - top, 0)
         soft += blur(over) - over

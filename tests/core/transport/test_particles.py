@@ -8,15 +8,10 @@ import dots_viewer as dots
 from core.geometry.surface import Surface
 from tests.core.transport.problems import solve, two_blobs
 from tests.reference.earth_mover import distance_to_density
-from tests.shapes import gaussian, grid, jittered, joined, sphere
+from tests.shapes import gaussian, grid, jittered, sphere
+from tests.true_scenes import welded
 
 EVEN = np.linspace(0, 1, 129)
-
-
-def welded(*surfaces):
-    whole = joined(*surfaces)
-    vertices, numbers = np.unique(whole.vertices.round(9), axis=0, return_inverse=True)
-    return Surface(vertices, numbers.ravel()[whole.triangles])
 
 
 def bend():
@@ -62,9 +57,11 @@ def from_pole_to_pole():
 @pytest.mark.parametrize(
     "case", [bend, round_a_wall, through_one_vertex, over_a_non_manifold_edge, from_pole_to_pole]
 )
-def test_particles_keep_up_with_the_mass_and_stay_on_the_surface(case):
+@pytest.mark.parametrize("sharp", [False, True])
+def test_particles_keep_up_with_the_mass_and_stay_on_the_surface(case, sharp):
     surface, *ends = case()
-    solution = solve(surface, *ends, steps=15, tol=1e-4, max_iterations=2000)
+    solution = solve(surface, *ends, steps=15, tol=1e-4, max_iterations=2000, sharp=sharp)
+    assert solution.is_sharp == sharp
     paths = solution.paths(1000, EVEN)
     for sample in 0, 32, 64, 128:
         density = solution.density_at(EVEN[sample])
@@ -78,13 +75,13 @@ def test_particles_keep_up_with_the_mass_and_stay_on_the_surface(case):
     assert speed.max() < 3 * surface.edge_lengths.max()
 
 
-@pytest.mark.parametrize("level", [0.6, 1], ids=["slow ground", "a wall"])
-def test_particles_keep_up_among_obstacles(level):
+@pytest.mark.parametrize(("level", "sharp"), [(0.6, True), (1, False), (1, True)])
+def test_particles_keep_up_among_obstacles(level, sharp):
     sheet = grid(25)
     x, y, _ = sheet.vertices.T
     obstacles = level * ((np.abs(x - 0.5) < 0.01) & (y < 0.6) if level == 1 else x > 0.45)
     ends = gaussian(sheet, (0.2, 0.2), 0.06), gaussian(sheet, (0.8, 0.3), 0.06)
-    solution = solve(sheet, *ends, steps=15, tol=1e-4, obstacles=obstacles)
+    solution = solve(sheet, *ends, steps=15, tol=1e-4, obstacles=obstacles, sharp=sharp)
     paths = solution.paths(500, EVEN)
     for sample in 64, 128:
         density = solution.density_at(EVEN[sample])
@@ -93,9 +90,9 @@ def test_particles_keep_up_among_obstacles(level):
         assert paths[np.abs(paths[..., 0] - 0.5) < 0.04][:, 1].min() > 0.58
 
 
-@pytest.fixture(scope="module")
-def shift():
-    return solve(*two_blobs(21), steps=7)
+@pytest.fixture(scope="module", params=[False, True], ids=["discrete", "sharp"])
+def shift(request):
+    return solve(*two_blobs(21), steps=7, sharp=request.param)
 
 
 def test_paths_are_at_the_solutions_times_and_start_where_they_are_told(shift):

@@ -20,8 +20,8 @@ QUARTERS = np.minimum(2 * X, 3).astype(int)
 
 
 @cache
-def shifted():
-    return discrete.solve(SHEET, *(gaussian(SHEET, (x, 0.5), 0.13) for x in (0.6, 1.4)))
+def shifted(sharp=True):
+    return discrete.solve(SHEET, *(gaussian(SHEET, (x, 0.5), 0.13) for x in (0.6, 1.4)), sharp=sharp)
 
 
 def at(x, y=0.5):
@@ -34,8 +34,9 @@ def masses(solution, time, labels, count):
 
 @pytest.mark.parametrize("time", [0.3, 0.5, 1])
 @pytest.mark.parametrize("is_compact", [False, True])
-def test_a_shifted_blob_carries_its_coordinates(time, is_compact):
-    solution = shifted().compacted() if is_compact else shifted()
+@pytest.mark.parametrize("sharp", [False, True])
+def test_a_shifted_blob_carries_its_coordinates(time, is_compact, sharp):
+    solution = shifted(sharp).compacted() if is_compact else shifted(sharp)
     carried, density = solution.carry(SHEET.vertices, time), solution.density_at(time)
     errors = np.linalg.norm(carried + np.array([0.8 * time, 0, 0]) - SHEET.vertices, axis=1) / 0.8
     assert errors[density > 0.15 * density.max()].max() < 0.03

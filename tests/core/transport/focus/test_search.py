@@ -159,7 +159,7 @@ def test_a_graded_sheet_gives_the_distance_between_two_gaussians(across):
     sheet = graded_sheet(across)
     solution = focused(sheet, gaussian(sheet, (-0.2, 0), 0.1), gaussian(sheet, (0.2, 0), 0.1), sharp=True)
     assert (solution.status, solution.caveat) == ("converged", None)
-    assert solution.distance == pytest.approx(0.4, rel=0.01)
+    assert solution.discrete_distance == pytest.approx(0.4, rel=0.01)
 
 
 def test_focus_mends_a_whole_solve_that_was_taken_for_converged():
