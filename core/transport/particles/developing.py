@@ -23,7 +23,7 @@ _NOISE, _LEAST_NOISE = 0.15, 0.005
 themselves are a little uneven, which adds `_LEAST_NOISE` of the density."""
 _BLURS, _ENOUGH_PARTICLES, _MOST_BLURS = 6, 10, 60
 """Noise gets so many blurs, and more where a vertex has fewer particles."""
-_PLENTY = 12
+_PLENTY = 8
 """With so many particles at a vertex, all detail gets one blur."""
 _SHARPENING, _PEAK = 1.25, 2
 """A peak may rise by so many times its height over its blurred neighbours."""

@@ -10,8 +10,8 @@ from core.geometry.surface import Surface
 from dots_viewer.model.flow import Flow
 
 _SOFTNESS, _GRAIN, _RIM = 0.2, 25, 0.25
-"""All the mass gets `_SOFTNESS` of a blur, and one more if a vertex has only `_GRAIN` particles. What is under
-`_RIM` of the colour bar's top gets another."""
+"""All the mass gets `_SOFTNESS` of a blur, and one more if a vertex has only `_GRAIN` particles. What is
+under `_RIM` of the colour bar's top gets another."""
 _THINNEST, _MOST_BLURS = 0.004, 16
 """Mass over the top of the colour bar spreads by this share of the mesh's size."""
 _FADE_IN = 0.04
