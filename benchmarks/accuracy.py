@@ -25,6 +25,7 @@ def gaussians() -> None:
             exact_density(sheet, 1),
             tol=tol,
             focus=False,
+            sharp=False,
         )
         pairs = (
             f"{ours:.1e} ({theirs:.1e})" for ours, theirs in zip(errors(sheet, solution), paper, strict=True)
@@ -44,7 +45,10 @@ def congestion() -> None:
     for name, paper in PAPER_CONGESTION.items():
         arrays = example(name).arrays
         counts = (
-            [dots.solve(*arrays, theta=theta, method=method, focus=False).iterations for theta in THETAS]
+            [
+                dots.solve(*arrays, theta=theta, method=method, focus=False, sharp=False).iterations
+                for theta in THETAS
+            ]
             for method in ("fast", "socp")
         )
         rows.append((name, *(" / ".join(map(str, each)) for each in (*counts, paper))))

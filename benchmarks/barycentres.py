@@ -51,7 +51,9 @@ def _cases(name: str) -> list[Case]:
     case = paper_case(name)
     mesh, ends, times = dots.Mesh(*case.arrays[:2]), [*case.arrays[2:]], (0.5, 0.25, 0.75)
     if case.midway is None:
-        trues = [*map(dots.solve(mesh, ends[0], ends[1], tol=1e-5, focus=False).density_at, times)]
+        trues = [
+            *map(dots.solve(mesh, ends[0], ends[1], tol=1e-5, focus=False, sharp=False).density_at, times)
+        ]
     else:
         trues = [*case.midway[[1, 0, 2]]]
     return [(mesh, ends, [1 - t, t], true) for t, true in zip(times, trues, strict=True)]
@@ -116,7 +118,10 @@ def a_group() -> None:
     mesh, maps, walls = task_maps()
     options: dict[str, Any] = {"steps": 3, "reach": 40, "obstacles": walls}
     plain = np.mean(
-        [dots.solve(mesh, maps[k], maps[k + 1], focus=False, **options).seconds for k in range(0, 8, 2)]
+        [
+            dots.solve(mesh, maps[k], maps[k + 1], focus=False, sharp=False, **options).seconds
+            for k in range(0, 8, 2)
+        ]
     )
     _, peak, mean = apart(_peak_of_ours, mesh, maps[:_SUBJECTS], options)
     estimate = memory_needed(len(mesh.vertices), len(mesh.triangles), mean.settings, legs=_SUBJECTS)

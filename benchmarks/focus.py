@@ -49,7 +49,10 @@ def measure(arrays: Arrays, truth: Array, focus: bool) -> tuple[str, ...]:
     with resident_bytes() as samples:
         seconds, solution = timed(
             lambda: dots.solve(
-                *arrays, focus=focus, progress=lambda now: reports.append((now.is_draft, now.seconds))
+                *arrays,
+                focus=focus,
+                sharp=False,
+                progress=lambda now: reports.append((now.is_draft, now.seconds)),
             )
         )
     errors = np.abs([solution.density_at(time) for time in TIMES] - truth) @ Surface(*arrays[:2]).vertex_areas

@@ -46,10 +46,14 @@ def measure(arrays: Arrays, settings: Settings) -> tuple[int, int, int, float]:
 
 
 def run() -> None:
-    jobs = [(case, Settings(focus=False)) for case in (paper_case("armadillo"), *map(cortex, range(3)))]
-    jobs += [(cortex(1), Settings(steps, focus=False)) for steps in (15, 7, 3)]
+    jobs = [
+        (case, Settings(focus=False, sharp=False))
+        for case in (paper_case("armadillo"), *map(cortex, range(3)))
+    ]
+    jobs += [(cortex(1), Settings(steps, focus=False, sharp=False)) for steps in (15, 7, 3)]
     jobs += [
-        (square(vertices), Settings(steps, focus=False, max_iterations=400)) for vertices, steps in SIZES
+        (square(vertices), Settings(steps, focus=False, sharp=False, max_iterations=400))
+        for vertices, steps in SIZES
     ]
     rows = []
     for case, settings in jobs:

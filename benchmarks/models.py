@@ -26,7 +26,7 @@ def costs() -> None:
         runs = [
             [
                 seconds_an_iteration(
-                    dots.solve(*arrays, method=method, max_iterations=160, focus=False, **model)
+                    dots.solve(*arrays, method=method, max_iterations=160, focus=False, sharp=False, **model)
                 )
                 for model in models.values()
             ]

@@ -13,7 +13,10 @@ from benchmarks.report import table
 def second_solves() -> None:
     case = paper_case("armadillo")
     vertices, triangles, initial, terminal = case.arrays
-    areas, first = dots.Mesh(vertices, triangles).vertex_areas, dots.solve(*case.arrays, focus=False)
+    areas, first = (
+        dots.Mesh(vertices, triangles).vertex_areas,
+        dots.solve(*case.arrays, focus=False, sharp=False),
+    )
     blob = np.maximum(
         0.1 - np.linalg.norm(vertices - vertices[0], axis=1) / np.ptp(vertices, axis=0).max(), 0
     )
@@ -27,7 +30,7 @@ def second_solves() -> None:
     rows = []
     for name, (edited, tol) in (changes | {"tol halved": (terminal, 5e-5)}).items():
         cold, warm = (
-            dots.solve(vertices, triangles, initial, edited, tol=tol, start=start, focus=False)
+            dots.solve(vertices, triangles, initial, edited, tol=tol, start=start, focus=False, sharp=False)
             for start in (None, first)
         )
         rows.append(
@@ -45,7 +48,7 @@ def delay_of_stop(arrays: Arrays, after: float) -> float:
 
     timer = threading.Timer(after, press_stop)
     timer.start()
-    dots.solve(*arrays, stop=stop, focus=False)
+    dots.solve(*arrays, stop=stop, focus=False, sharp=False)
     return time.perf_counter() - stopped_at[0]
 
 

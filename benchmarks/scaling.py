@@ -21,7 +21,9 @@ def seconds_an_iteration(solution: dots.Solution) -> float:
 
 def iterate(vertices: int, steps: int, is_alone: bool = False) -> tuple[float, dots.Solution]:
     with one_thread() if is_alone else nullcontext():
-        solution = dots.solve(*square(vertices).arrays, steps=steps, max_iterations=160, focus=False)
+        solution = dots.solve(
+            *square(vertices).arrays, steps=steps, max_iterations=160, focus=False, sharp=False
+        )
     return seconds_an_iteration(solution), solution
 
 

@@ -1,6 +1,7 @@
 """The sharp flow: its distance against the truth, its error estimate, its cost, and POT's sparse solver."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import ot
@@ -15,7 +16,7 @@ from dots_viewer.model.warm_up import warm_up
 from tests import true_scenes
 from tests.shared_data import SHARED
 
-_ROUGH = {"steps": 3, "tol": 1e-3}
+_ROUGH: dict[str, Any] = {"steps": 3, "tol": 1e-3}
 _SCENES = 120
 _EXACT = {"duck": 1.156, "hand": 1.3436}
 """From POT's exact plan on exact geodesics."""
@@ -39,7 +40,8 @@ def _distances() -> None:
 
 def _coverage() -> None:
     scenes, rows = [*map(true_scenes.random_scene, range(_SCENES))], []
-    for name, settings in {"defaults": {}, "N = 3, tol 1e-3": _ROUGH, "sharp off": {"sharp": False}}.items():
+    choices: dict[str, Any] = {"defaults": {}, "N = 3, tol 1e-3": _ROUGH, "sharp off": {"sharp": False}}
+    for name, settings in choices.items():
         solutions = ((dots.solve(*inputs, **settings), true) for *inputs, true in scenes)
         errors, estimates = np.transpose(
             [(abs(each.distance / true - 1), each.error) for each, true in solutions]

@@ -32,7 +32,7 @@ def rows_of(case: Case) -> Iterator[tuple[str, ...]]:
         baselines.append(seconds_per_iteration(case.arrays, count=8))
         for method, runs in solves.items():
             if repeat < REPEATS[method]:
-                runs.append(timed(partial(dots.solve, *case.arrays, method=method, focus=False)))
+                runs.append(timed(partial(dots.solve, *case.arrays, method=method, focus=False, sharp=False)))
     iterations = case.paper_iterations or solves["socp"][0][1].iterations
     baseline = np.median(baselines) * iterations
     for method, runs in solves.items():

@@ -22,7 +22,15 @@ def _figures(mesh: dots.Mesh, maps: Array, walls: Array, steps: int) -> tuple[fl
         looks.append((now.iteration, time.perf_counter() - began))
 
     dots.solve(
-        mesh, maps[0], maps[1], steps, obstacles=walls, max_iterations=_ITERATIONS, progress=look, focus=False
+        mesh,
+        maps[0],
+        maps[1],
+        steps,
+        obstacles=walls,
+        max_iterations=_ITERATIONS,
+        progress=look,
+        focus=False,
+        sharp=False,
     )
     (first, at_first), (last, at_last) = looks[1], looks[-1]
     iteration = (at_last - at_first) / (last - first)
@@ -33,6 +41,7 @@ def _figures(mesh: dots.Mesh, maps: Array, walls: Array, steps: int) -> tuple[fl
         1e-3,
         obstacles=walls,
         focus=True,
+        sharp=False,
         progress=lambda _: ends.append(time.perf_counter()),
     )
     # The first pair is left out: it also pays for the set-up, which a long table does only once.

@@ -58,7 +58,7 @@ def _row(name: str, vertices: str, figures: Floats, marks: list[str]) -> tuple[s
 
 def _measure(case: Case) -> tuple[Floats, list[str]]:
     """Iterations and seconds at each setting, then the speed-up; and a + for each unconverged solve."""
-    solve = partial(dots.solve, *case.arrays, max_iterations=MOST_ITERATIONS, focus=False)
+    solve = partial(dots.solve, *case.arrays, max_iterations=MOST_ITERATIONS, focus=False, sharp=False)
     runs = [timed(partial(solve, **each)) for each in SETTINGS]
     socp = solve(method="socp", **SETTINGS[0])  # The baseline's algorithm, so it gives the iteration count.
     speed_up = socp.iterations * seconds_per_iteration(case.arrays, count=3) / runs[0][0]

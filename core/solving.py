@@ -59,6 +59,7 @@ def solve(
     With a `reach` R, the densities keep their own masses, and what would have to go farther than R fades and
     grows instead: ∂ₜρ + div ρv = ρg, at the cost ½ ∫∫ ρ (|v|² + (R/π)² g²) of Wasserstein–Fisher–Rao.
 
+    With `sharp` the mass moves along geodesics; without it, the result is the paper's discrete solution.
     With a `capacity`, in the units of `Solution.density_at`, the density never exceeds it.
     """
     solver, settings = Solver(vertices, triangles), Settings(steps, tol, theta, method, **keywords)

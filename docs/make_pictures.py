@@ -150,6 +150,20 @@ def save_strip(project: dots.Project, name: str, scratch: Path, **options: Any) 
     save_small(Image.open(scratch / "figure.png"), name)
 
 
+def save_sharp_over_discrete(project: dots.Project, scratch: Path) -> None:
+    strips = []
+    for sharp in True, False:
+        solved = project.solve(theta=0, sharp=sharp)
+        dots.save_figure(
+            replace(solved, look=replace(solved.look, particles=False)),
+            scratch / "strip.png",
+            panels=4,
+            size=(1400, 270),
+        )
+        strips.append(np.asarray(Image.open(scratch / "strip.png").convert("RGB")))
+    save_small(Image.fromarray(np.vstack(strips)), "sharp")
+
+
 def main(scratch: Path) -> None:
     PICTURES.mkdir(exist_ok=True)
     for stage in warm_up.STAGES:
@@ -176,6 +190,7 @@ def main(scratch: Path) -> None:
     dots.save_movie(bare, PICTURES / "flow.gif", size=(300, 400), duration=2.8, fps=15)
     save_strip(hand, "figure", scratch, size=(1400, 380))
     save_strip(maze, "maze", scratch, size=(1400, 270), panels=4)
+    save_sharp_over_discrete(maze, scratch)
     growth = replace(colonies, look=replace(colonies.look, field="growth"))
     save_strip(growth, "growth", scratch, size=(1400, 270), panels=4)
     save_strip(

@@ -101,6 +101,14 @@ def graded():
     return on_a_sheet(sheet, dab(sheet, (0.1, 0.1), 0.06), dab(sheet, (0.7, 0.6), 0.2))
 
 
+def squeezed():
+    """Random points, whose triangles are then a tenth as high: many are slivers with a very obtuse angle."""
+    points = np.random.default_rng(3).random((60, 2))
+    square = Surface(np.column_stack([points, np.zeros(60)]), Delaunay(points).simplices.astype(np.int64))
+    ends = dab(square, (0.3, 0.3), 0.25), dab(square, (0.6, 0.7), 0.3)
+    return on_a_sheet(Surface(square.vertices * [1, 0.1, 1], square.triangles), *ends, points=4000)
+
+
 def book():
     """Three pages on one edge. A dab goes from the first page to its copy on the third."""
     sheet = grid(21)
@@ -120,6 +128,7 @@ NAMED = {
     "a dab, shifted": shifted_dab,
     "on a rolled sheet": partial(shifted_dab, turns=1.2),
     "on slivers": partial(shifted_dab, 301, 16),
+    "on obtuse slivers": squeezed,
     "one dab into two": one_dab_into_two,
     "a cap into a band": cap_into_band,
     "white noise": white_noise,

@@ -1,52 +1,88 @@
-"""The last step of a sharp solve: measuring its true distance, on finer triangles if the moves are short."""
+"""The last step of a sharp solve: measuring its true distance, on better triangles if need be."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from core.errors import ProblemTooLargeError
+from core.arrays import Floats
+from core.errors import DotsError
+from core.geometry.paths.places import nearest_places
+from core.geometry.remesh.remesher import edge_length_for, refine
 from core.geometry.subdivision import subdivided
+from core.geometry.surface import Surface
+from core.reporting import Cancelled
 from core.transport.discrete.poisson import FactorCache
 from core.transport.focus.search import RegionSearch
 from core.transport.ground.domain import Domain
-from core.transport.iterate import Status
+from core.transport.iterate import Status, TrueDistance
 from core.transport.iteration.clock import work_time
 from core.transport.iteration.monitor import Monitor
 from core.transport.kinds.transport import TransportProblem
+from core.transport.particles.measuring import stretch_of
+from core.transport.particles.scattering import sown
 from core.transport.results.solution import Solution
 from core.transport.settings import Settings
 
-_WORTH_SUBDIVIDING = 0.005
+_WORTH_REFINING = 0.005
 """The error that the plan may have on this mesh."""
-_STEPS, _TOLS = 7, (2e-4, 1e-3)
-_MOST_ITERATIONS = 2000
-_MOST_SUBDIVISIONS, _MOST_TRIANGLES, _MOST_TRIANGLES_AGAIN = 3, 600_000, 50_000
-"""The last is for a second or third time."""
+_STEPS, _TOLS, _MOST_ITERATIONS = 7, (2e-4, 1e-3), 2000
+_MOST_TRIANGLES = 600_000, 50_000, 50_000
+"""For each further solve."""
+_MOST_STRETCH, _FEWEST_VERTICES, _POINTS_A_VERTEX = 5, 4000, 20
+"""Subdividing keeps the shape of longer triangles, so those are remeshed."""
+_ERROR_OF_REMESHING = 0.005
 
 
 def sharpened(solution: Solution, monitor: Monitor) -> Solution:
-    """If it is interrupted, the distance keeps the error that it has by then."""
+    """If a stop or the time limit cuts it short, so is the solve. Going on then needs no iteration."""
     if not solution.is_sharp or solution.measured:
         return solution
-    began, best, finest, scale = work_time(), solution.true_distance, solution, 1.0
-    unwatched = replace(monitor, progress=None, iterations_left=_MOST_ITERATIONS)
-    settings = Settings(_STEPS, float(np.clip(solution.settings.tol, *_TOLS)))
-    for done in range(_MOST_SUBDIVISIONS):
-        domain = finest.problem.domain
-        is_too_large = 4 * len(domain.unit.triangles) > (_MOST_TRIANGLES_AGAIN if done else _MOST_TRIANGLES)
-        if best.plan_error < _WORTH_SUBDIVIDING or is_too_large or unwatched.interruption():
-            break
-        surface, (initial, terminal) = subdivided(domain.unit, *finest.ends)
-        problem = TransportProblem.of(Domain.of(surface), initial, terminal, settings)
-        try:
-            finest = RegionSearch(problem.domain, FactorCache()).solve(problem, None, unwatched, False)
-        except ProblemTooLargeError:
-            break
-        if finest.status != Status.CONVERGED:
-            break
-        scale *= domain.scale
-        if (found := finest.true_distance).error < best.error:
-            best = found._replace(distance=scale * found.distance)
+    began, unwatched = work_time(), replace(monitor, progress=None, iterations_left=_MOST_ITERATIONS)
+    best, status = solution.true_distance, solution.status
+    if best.plan_error >= _WORTH_REFINING:
+        # Where there is no room or it does not converge, the distance keeps the error that it has.
+        with suppress(Cancelled, DotsError):
+            for found in _on_finer_meshes(solution, unwatched):
+                best = min(best, found, key=lambda each: each.error)
+                if best.plan_error < _WORTH_REFINING:
+                    break
+        if (ending := unwatched.interruption()) in (Status.STOPPED, Status.TIME_LIMIT):
+            status = ending
     history = solution.history.copy()
     history[-1, 1] += work_time() - began
-    return replace(solution, measured=best, history=history)
+    return replace(
+        solution, status=status, measured=best if status == solution.status else None, history=history
+    )
+
+
+def _on_finer_meshes(solution: Solution, monitor: Monitor) -> Iterator[TrueDistance]:
+    settings, scale, doubt = Settings(_STEPS, float(np.clip(solution.settings.tol, *_TOLS))), 1.0, 0.0
+    for most in _MOST_TRIANGLES:
+        domain = solution.problem.domain
+        if 4 * len(domain.unit.triangles) > most:
+            return
+        monitor.checkpoint()
+        if stretch_of(solution) < _MOST_STRETCH:
+            surface, (initial, terminal) = subdivided(domain.unit, *solution.ends)
+        else:
+            surface, (initial, terminal) = _remeshed(domain.unit, solution.ends, monitor)
+            doubt = _ERROR_OF_REMESHING
+        problem = TransportProblem.of(Domain.of(surface), initial, terminal, settings).checked()
+        solution = RegionSearch(problem.domain, FactorCache()).solve(problem, None, monitor, False)
+        if not solution.has_geodesics:
+            return
+        scale, (distance, error, plan_error) = scale * domain.scale, solution.true_distance
+        yield TrueDistance(scale * distance, error + doubt, plan_error)
+
+
+def _remeshed(unit: Surface, ends: Sequence[Floats], monitor: Monitor) -> tuple[Surface, list[Floats]]:
+    edge = edge_length_for(unit, max(4 * len(unit.vertices), _FEWEST_VERTICES))
+    even = refine(unit, edge, lambda _: monitor.checkpoint())
+    # Its own overlap is sampled at the vertices, which says little of a long triangle.
+    counts = np.ceil(_POINTS_A_VERTEX * len(even.surface.vertices) * unit.face_areas / unit.area).astype(int)
+    old = sown(unit, counts)
+    new, areas = nearest_places(even.surface, old.on(unit)), (unit.face_areas / counts)[old.triangles, None]
+    even = replace(even, overlap=(new.shares(even.surface).T @ (old.shares(unit) * areas)).tocsr())
+    return even.surface, [*map(even.carry, ends)]

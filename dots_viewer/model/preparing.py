@@ -1,10 +1,10 @@
 """The slow parts of drawing a project. They are prepared before an export, or on a thread of the window."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from core.errors import warn
+from core.errors import ProblemTooLargeError, warn
 from core.geometry.joined_mesh import halves_of
 from core.geometry.paths.geodesic import geodesics
 from core.reporting import Report, part_of, silent, step_of
@@ -54,7 +54,7 @@ def prepare_flow(project: Project, report: Report = silent) -> None:
     if (flow := project.flow) is None:
         return
     share = 0.5 if project.look.field == "origin" else 1
-    trace_clouds(flow, part_of(report, 0, share))
+    _trace_clouds(flow, part_of(report, 0, share))
     _ = flow.ceiling, flow.fingerprinter.mesh
     # A blend shows none at its end, and its previews cannot wait for them.
     if project.look.particles and (_shows_particles(project) or flow.status != Status.RUNNING):
@@ -68,10 +68,20 @@ def prepare_flow(project: Project, report: Report = silent) -> None:
         flow.traced.paths = {project.trace: path_of(flow, flow.mesh, *project.trace)}
 
 
-def trace_clouds(flow: Flow, report: Report) -> None:
+def _trace_clouds(flow: Flow, report: Report) -> None:
     for done, segment in enumerate(flow.segments):
         if segment.is_sharp:
             segment.cloud(step_of(report, done, len(flow.segments)))
+
+
+def sharp_if_it_fits(flow: Flow, report: Report, warn: Callable[[str], object]) -> Flow:
+    """With its particles traced; or else the discrete flow, which is better than to lose the solve."""
+    try:
+        _trace_clouds(flow, report)
+    except (ProblemTooLargeError, MemoryError):
+        warn("There is not enough memory for the sharp flow, so this is the discrete one. Turn Sharp off.")
+        return flow.without_sharp()
+    return flow
 
 
 def prepare_preview(project: Project) -> None:

@@ -27,10 +27,12 @@ _ENDED_BY_ITSELF = Status.CONVERGED, Status.UNCERTAIN
 class Journal:
     """The checkpoint file of one table. `fingerprint` has all the table's densities as its ends."""
 
-    def __init__(self, path: Path, fingerprint: Fingerprint, settings: Settings) -> None:
+    def __init__(
+        self, path: Path, fingerprint: Fingerprint, settings: Settings, counts_the_mesh: bool
+    ) -> None:
         self._path, self._densities, self._settings = path, fingerprint.ends, settings
         # Another release may solve differently, so its results are never recalled.
-        study = release(), tuple(fingerprint.without_ends), settings.without_limits()
+        study = release(), tuple(fingerprint.without_ends), settings.without_limits(), counts_the_mesh
         self._study = digest(repr(study).encode())
         self._known: dict[frozenset[str], Outcome] = {}
         self._potentials: dict[tuple[str, ...], Result] = {}

@@ -56,8 +56,16 @@ class PairSolver:
     """Solves the pairs of one run."""
 
     def __init__(
-        self, solver: Solver, ground: Domain, settings: Settings, densities: Sequence[Floats], run: Run
+        self,
+        solver: Solver,
+        ground: Domain,
+        settings: Settings,
+        densities: Sequence[Floats],
+        run: Run,
+        counts_the_mesh: bool = True,
     ) -> None:
+        """Unless it `counts_the_mesh`, each error is only the solver's, which takes no time to find."""
+        self._counts_the_mesh = counts_the_mesh
         executor, journal, progress, stop = run
         if executor is not None and not isinstance(executor, Executor):
             raise SettingsError(
@@ -73,7 +81,7 @@ class PairSolver:
             self._dispatcher = Dispatcher(executor, shared)
         if journal is not None:
             fingerprint = ground.fingerprinter.of(ground.obstacles, settings, *densities)
-            self._journal = Journal(Path(journal), fingerprint, settings)
+            self._journal = Journal(Path(journal), fingerprint, settings, counts_the_mesh)
         self.reused = 0
         """How many pairs came from the journal."""
         self._solved, self._first_came = 0, 0.0
@@ -83,7 +91,6 @@ class PairSolver:
         pairs: Sequence[Pair],
         keeps_potentials: bool = False,
         later: int = 0,
-        counts_the_mesh: bool = True,
     ) -> dict[Pair, Result]:
         """In the order of `pairs`. `later` pairs are still to come, which counts in the progress."""
         log, total = self._journal, self.reused + self._solved + len(pairs) + later
@@ -92,7 +99,7 @@ class PairSolver:
 
         def request(pair: Pair) -> Request:
             return Request(
-                self._densities[pair[0]], self._densities[pair[1]], keeps_potentials, counts_the_mesh
+                self._densities[pair[0]], self._densities[pair[1]], keeps_potentials, self._counts_the_mesh
             )
 
         solve_all = self._dispatcher.results if self._dispatcher else self._in_turn

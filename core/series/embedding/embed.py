@@ -5,7 +5,6 @@ import os
 import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
-from functools import partial
 from numbers import Integral
 from typing import Unpack
 
@@ -97,10 +96,9 @@ def embedding_of(
     needed = count * (4 * (space.dimension + len(start)) + 40 * count)
     require_bytes(needed, f"The vectors of {count:,} densities", "Give fewer, or simplify the mesh.")
 
-    pairs = PairSolver(solver, ground, settings, [*rows, start], run)
+    pairs = PairSolver(solver, ground, settings, [*rows, start], run, counts_the_mesh=False)
     checks = min(checks, math.comb(count, 2))
-    solve = partial(pairs.solve, counts_the_mesh=False)  # Its vectors and its checks are both discrete.
-    results = solve([(count, index) for index in range(count)], keeps_potentials=True, later=checks)
+    results = pairs.solve([(count, index) for index in range(count)], keeps_potentials=True, later=checks)
     vectors = np.full((count, space.dimension), np.nan, space.dtype)
     for vector, result in zip(vectors, results.values(), strict=True):
         if result.potential is not None:
@@ -111,7 +109,7 @@ def embedding_of(
     )
     farthest = int(np.argmax([each.distance if each.is_converged else -1 for each in outcomes]))
     points = Points(space, settings, vectors, (farthest, rows[farthest]))
-    checked = {pair: each.outcome for pair, each in solve(_to_check(points.distances, checks)).items()}
+    checked = {pair: each.outcome for pair, each in pairs.solve(_to_check(points.distances, checks)).items()}
     own_labels = tuple(labels) if labels else None
     embedding = Embedding(points, reference is not None, outcomes, checked, pairs.reused, own_labels)
     _warn_of(embedding)

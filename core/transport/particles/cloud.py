@@ -51,7 +51,9 @@ class Cloud:
             np.maximum(counts_for(each, count, 0), has_mass(unit, end)[unit.triangles].any(axis=1))
             for each, end in zip(masses, self._ends, strict=True)
         ]
-        require_bytes(int(np.sum(counts) * (50 + 3 * crossings)), "The sharp flow", "Turn sharp off.")
+        require_bytes(
+            int(np.sum(counts) * (50 + 3 * crossings)), "The particles of the sharp flow", "Turn sharp off."
+        )
         crowds = [own / np.maximum(each, 1e-30) for own, each in zip(counts, masses, strict=True)]
 
         def traced(task: tuple[int, Places]) -> _Batch:

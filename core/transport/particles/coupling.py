@@ -22,8 +22,8 @@ from core.transport.particles.course import Course, Solved, batches
 from core.transport.particles.scattering import counts_for, curve_order, sown, triangle_masses
 
 _PARTICLES, _FEWEST_IN_A_TRIANGLE, _BATCH = 60_000, 4, 8192
-_ABSORPTIONS, _SCALINGS = 40, 5
-_DECISIVENESS = 6
+_ABSORPTIONS, _SCALINGS = 60, 5
+_OVER_RELAXATION, _SETTLING, _DECISIVENESS = 1.9, 3, 6
 _TINY = 1e-30
 """A share of the mass."""
 
@@ -105,14 +105,21 @@ def _scaled(counted: Coupling, initial: Floats, terminal: Floats, report: Report
     moved, faded, grown = counted
     for done in range(_ABSORPTIONS):
         report(done / _ABSORPTIONS)
-        columns = np.ones(len(terminal))
+        rows: Floats = np.ones(len(initial))
+        columns = rows
+        power = _OVER_RELAXATION if _SETTLING <= done < _ABSORPTIONS - _SETTLING else 1
         for _ in range(_SCALINGS):
-            rows = initial / (moved @ columns + faded + _TINY)
-            columns = terminal / (rows @ moved + grown + _TINY)
+            rows = _further(rows, initial / (moved @ columns + faded + _TINY), power)
+            columns = _further(columns, terminal / (rows @ moved + grown + _TINY), power)
         moved.data *= rows.repeat(np.diff(moved.indptr)) * columns[moved.indices]
         faded, grown = faded * rows, grown * columns
     moved.data *= np.minimum(initial / (moved.sum(axis=1) + _TINY), 1).repeat(np.diff(moved.indptr))
     return moved
+
+
+def _further(old: Floats, new: Floats, power: float) -> Floats:
+    """Over-relaxed, where the change is small enough for that to be safe."""
+    return new * np.clip(new / (old + _TINY), 0.9, 1.1) ** (power - 1)
 
 
 def _rest(unit: Surface, moved: Any, rows: Floats, columns: Floats) -> Any:

@@ -84,7 +84,7 @@ class Course:
         self._solution, self._unit = solution, solution.problem.domain.unit
         self.corners, pulls = _terrain(solution.problem.domain)
         self.stops = np.union1d(times, solution.times)
-        self._stream = _stream(solution, pulls)
+        self._stream = _stream(solution, self.corners, pulls)
         self._in_steps = np.interp(self.stops, solution.times, np.arange(len(solution.times)))
         self._room = 4 * math.isqrt(len(self._unit.triangles))
         """For the triangles of a route. It grows when one is longer."""
@@ -187,7 +187,7 @@ def _terrain(domain: Domain) -> tuple[Corners, Floats]:
     return corners_of(domain.unit), np.ascontiguousarray(hat_gradients(weights).swapaxes(1, 2))
 
 
-def _stream(solution: Solved, pulls: Floats) -> Stream:
+def _stream(solution: Solved, corners: Corners, pulls: Floats) -> Stream:
     unit = solution.problem.domain.unit
     rho = np.empty((len(unit.vertices), len(solution.times)), np.float32)
     rho[:, 0], rho[:, -1] = solution.ends
@@ -197,6 +197,7 @@ def _stream(solution: Solved, pulls: Floats) -> Stream:
         unit.triangles,
         unit.face_areas,
         pulls / solution.settings.steps,
+        np.column_stack([corners.bases**2, (corners.shapes.real - 0.5) / 3]),
         rho,
         np.ascontiguousarray(legs_of(solution.variables)[0].m, np.float32),
     )

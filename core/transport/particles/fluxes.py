@@ -24,6 +24,9 @@ class Stream(NamedTuple):
     areas: Floats
     pulls: Floats
     """(T, 3, 2): times m, the mass that a triangle brings to each of its corners in a step."""
+    shapes: Floats
+    """For each corner: the squared length of the side that it faces; and how far the triangle's centre lies
+    along that side from its middle, as a share of it."""
     rho: Floats
     """(V, N + 2)."""
     m: Floats
@@ -64,11 +67,12 @@ def balance(stream: Stream, fans: VertexFans, vertex: int, step: int) -> None:
         triangle, before = entry // 6, passed
         passed += _brought(stream, triangle, (entry >> 1) % 3, step) - gain * stream.areas[triangle] / area
         stream.outflow[entry], stream.outflow[entry ^ 1] = -before, passed
-        own = _brought(stream, triangle, far_end(entry ^ 1), step) - _brought(
-            stream, triangle, far_end(entry), step
-        )
-        weight = 1 / (mass_of(stream, triangle, step) + mass_of(stream, triangle, step + 1))
-        shortfall, weights = shortfall + weight * (own - before - passed) / 2, weights + weight
+        first = _brought(stream, triangle, far_end(entry ^ 1), step) - before
+        second = _brought(stream, triangle, far_end(entry), step) + passed
+        square, skew = stream.shapes[entry >> 1, 0], stream.shapes[entry >> 1, 1]
+        weight = square / (mass_of(stream, triangle, step) + mass_of(stream, triangle, step + 1))
+        shortfall += weight * ((first - second) / 2 + (first + second) * (skew if entry & 1 else -skew))
+        weights += weight
         entry = next_in_fan(fans, vertex, entry)
 
     if fans.is_ring[vertex]:

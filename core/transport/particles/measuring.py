@@ -20,7 +20,7 @@ _WANTED, _WORK, _WORK_A_TRIANGLE, _WORK_OF_A_PATH = 3e-4, 120_000, 12, 50
 _STANDARD_ERRORS = 2
 _SHARE_OF_THE_SPREAD = 0.12
 """With the true plan and potentials, every path would have the same surplus. A worse plan costs up to this
-share of their standard deviation more, by `make bench PARTS=sharp`."""
+share of their standard deviation more, by `make bench PARTS=sharp`. On stretched triangles it is more."""
 
 
 class _Price(NamedTuple):
@@ -61,10 +61,20 @@ def measure(solution: Solved) -> TrueDistance:
     needed = _FIRST_COUNT * (found.standard_error / (2 * found.square * _WANTED)) ** 2
     if (count := min(needed, work / (2 * (found.crossings + _WORK_OF_A_PATH)))) > 1.5 * _FIRST_COUNT:
         found = sampler.estimate(int(count))
-    of_the_plan = _SHARE_OF_THE_SPREAD * found.spread / (2 * found.square)
+    of_the_plan = (
+        _SHARE_OF_THE_SPREAD * max(stretch_of(solution) / 2, 1) ** (1 / 3) * found.spread / (2 * found.square)
+    )
     of_the_sample = _STANDARD_ERRORS * found.standard_error / (2 * found.square)
     error = math.hypot(solution.solver_error, of_the_plan + of_the_sample)
-    return TrueDistance(domain.scale * math.sqrt(found.square), error, of_the_plan)
+    return TrueDistance(domain.scale * math.sqrt(found.square), error, float(of_the_plan))
+
+
+def stretch_of(solution: Solved) -> float:
+    """Length over height, in the geometric mean over the triangles under the mass. A half square has 2."""
+    unit = solution.problem.domain.unit
+    longest = np.subtract(*(unit.vertices[corner] for corner in unit.triangles.T[:2]))
+    stretches = np.einsum("ti,ti->t", longest, longest) / (2 * unit.face_areas)
+    return math.exp(dot(triangle_masses(unit, np.add(*solution.ends) / 2), np.log(stretches)))
 
 
 class _Sampler:

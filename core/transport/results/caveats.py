@@ -56,7 +56,8 @@ def of_the_solve(solution: Judged, can_go_on: bool) -> Caveat | None:
         return Caveat("This is only the draft, on a coarse copy of the mesh. Solve again to go on.")
     if solution.status == Status.CONVERGED and error == math.inf:
         return Caveat(f"An earlier version solved this, and did not check the {name}'s error. Solve again.")
-    if solution.status == Status.CONVERGED and error >= ERROR_WORTH_A_WORD:
+    is_rough = error >= ERROR_WORTH_A_WORD and solution.error >= ERROR_WORTH_A_WORD
+    if solution.status == Status.CONVERGED and is_rough:
         return Caveat(f"{_uncertain(solution)}. Tighten tol.", "tol")
     if solution.status != Status.UNCERTAIN:
         return None

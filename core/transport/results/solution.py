@@ -324,6 +324,7 @@ class Solution(Viewable):
 
         The rows add up to the initial masses, and the columns to the terminal ones: each density times the
         vertices' areas. With a reach, what the rows lack has faded, and what the columns lack has grown.
+        Its cost is well over W2² if the mass moves less than a few triangles, since it goes between vertices.
         """
         from core.transport.particles.plan import plan
 

@@ -58,7 +58,8 @@ def load_solved(path: Path) -> Project:
         warn(f"{path}: the result is older than the painting or the settings. Solve again to update it.")
     elif project.flow.status != "converged":
         warn(f"{path}: the result has not converged. It stands at {project.flow.how_far}.")
-    elif project.flow.solver_error > ERROR_WORTH_A_WORD:  # The mesh's part was told by the solve.
+    # The mesh's part of the error was told by the solve, and may take long to find again.
+    elif project.flow.solver_error >= ERROR_WORTH_A_WORD and project.flow.caveat:
         warn(f"{path}: {project.flow.caveat}")
     return project
 

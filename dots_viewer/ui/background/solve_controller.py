@@ -18,7 +18,7 @@ from dots_viewer.model.editing.keyframes import is_reweighted
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.kinds.blend import Blend
 from dots_viewer.model.painting import Painting
-from dots_viewer.model.preparing import prepare_preview, trace_clouds
+from dots_viewer.model.preparing import prepare_preview, sharp_if_it_fits
 from dots_viewer.model.project import Project, look_for
 from dots_viewer.model.segments import SegmentState, segments_of
 from dots_viewer.ui.background.kernel_loader import KernelLoader
@@ -216,7 +216,7 @@ class SolveController(QObject):
             nonlocal last
             last, shown = Flow.of(sequence, mesh, last), self._document.project
             try:
-                trace_clouds(last, self._worker.check)
+                last = sharp_if_it_fits(last, self._worker.check, self._warn)
             except Cancelled:  # A stop keeps the solve, and cannot wait for its particles.
                 last = last.without_sharp()
             prepare_preview(replace(shown if shown.mesh is mesh else project, flow=last))
@@ -249,6 +249,9 @@ class SolveController(QObject):
                 self._worker.tell(lambda: self._show(project, finished))
             raise
         return flow_of(sequence) if self._asked is project else None
+
+    def _warn(self, text: str) -> None:
+        self._worker.tell(lambda: self._notices.warn(text))
 
     def _report(self, project: Project, progress: "SequenceProgress") -> None:
         if project is self._asked:

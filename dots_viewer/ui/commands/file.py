@@ -14,7 +14,7 @@ from core.io.readers.field_file import holds_only_values
 from core.io.readers.registry import DENSITY_READ_SUFFIXES
 from core.reporting import Report, part_of
 from dots_viewer.model.kinds.crowds import OWN_COSTS
-from dots_viewer.model.preparing import prepare
+from dots_viewer.model.preparing import prepare, sharp_if_it_fits
 from dots_viewer.model.project import Project
 from dots_viewer.model.storage import opening
 from dots_viewer.model.storage.frames import in_natural_order, title_of
@@ -139,11 +139,16 @@ def load(
     """`warnings` are those that `read` has given by the time that it returns."""
 
     def work(report: Report) -> tuple[Project, Notice | None]:
-        project = read(part_of(report, 0, 0.8))
+        project = read(part_of(report, 0, 0.5))
+        said = [*warnings]
+        if project.flow:
+            project = replace(
+                project, flow=sharp_if_it_fits(project.flow, part_of(report, 0.5, 0.8), said.append)
+            )
         prepare(project, part_of(report, 0.8, 1))
         advice = None if project.flow else advice_on_mesh(project)
-        if warnings:
-            advice = Notice(" ".join(warnings), True, (solve.start,) if project.initial.any() else ())
+        if said:
+            advice = Notice(" ".join(said), True, (solve.start,) if project.initial.any() else ())
         report(1.0)
         return project, advice
 

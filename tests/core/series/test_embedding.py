@@ -213,7 +213,9 @@ def test_a_stopped_embedding_goes_on_from_its_journal(tmp_path, four, workers):
     assert done >= 2 and (second.reused, [now.done for now in seen]) == (done, list(range(done + 1, 11)))
     assert {now.total for now in seen} == {10} and np.array_equal(second.vectors, four.vectors)
     assert embedded(FOUR[::-1], journal=tmp_path / "journal").reused == 10
-    assert discrete.distance_table(SMALL, FOUR, **QUICK, journal=tmp_path / "journal").reused == 6
+    assert discrete.distance_table(SMALL, FOUR, **QUICK, journal=tmp_path / "journal").reused == 0, (
+        "Its errors include the mesh's."
+    )
 
 
 def test_a_distance_in_the_journal_is_no_vector_and_a_damaged_vector_is_solved_again(tmp_path):

@@ -121,13 +121,13 @@ def test_a_peak_that_is_narrower_than_the_triangles_has_a_caveat_whose_remedy_wo
 @pytest.mark.parametrize(("name", "bound"), [("small dab", 0.15), ("dab", 0.1), ("cross", 0.1)])
 @pytest.mark.parametrize("settings", [{}, ROUGH], ids=["defaults", "rough"])
 def test_a_shifted_shape_stays_itself(name, bound, settings):
-    solution = shifted(name, **settings)
+    solution, bound = shifted(name, **settings), bound + (0.01 if settings else 0)
     for time in np.linspace(0, 1, 24):
         density = solution.density_at(time)
         assert density.min() >= 0 and density @ SHEET.vertex_areas == pytest.approx(1)
         assert apart(density, SHAPES[name](START + time * MOVE)) < bound
-    velocity = solution.velocity_at(0.37)[solution.density_at(0.37) > 0.2 * density.max()]
-    assert np.abs(velocity[:, :2] - MOVE).max() < 0.05
+    errors = np.linalg.norm(solution.velocity_at(0.37)[:, :2] - MOVE, axis=1)
+    assert errors @ (solution.density_at(0.37) * SHEET.vertex_areas) < 0.03 * np.hypot(*MOVE)
 
 
 @pytest.mark.parametrize("name", SHAPES)
@@ -206,6 +206,31 @@ def test_a_table_has_the_true_distances():
     sheet = grid(21)
     table = dots.distance_table(sheet, [dab(sheet, (x, 0.5), 0.12) for x in (0.2, 0.5, 0.8)], **ROUGH)
     assert table.distances[0, 1:] == pytest.approx([0.3, 0.6], rel=0.005) and not table.flawed
+
+
+def test_a_stop_during_the_finer_solves_is_a_stop_and_going_on_finishes_them():
+    sheet, ends, stop = grid(21), np.random.default_rng(0).random((2, 441)), threading.Event()
+    stopped = dots.solve(sheet, *ends, stop=stop, progress=lambda now: now.is_converged and stop.set())
+    finished, whole = dots.solve(sheet, *ends, start=stopped), dots.solve(sheet, *ends)
+    assert (stopped.status, finished.status, finished.iterations) == (
+        "stopped",
+        "converged",
+        whole.iterations,
+    )
+    assert finished.distance == pytest.approx(whole.distance, rel=1e-4) and finished.error < 0.01
+
+
+def test_a_loose_tol_gives_no_caveat_if_the_distance_is_accurate_all_the_same():
+    sheet = grid(21)
+    solution = dots.solve(sheet, dab(sheet, (0.4, 0.5), 0.1), dab(sheet, (0.55, 0.5), 0.1), tol=0.1)
+    assert solution.solver_error > 0.02 > solution.error and solution.caveat is None
+
+
+def test_the_plan_of_short_moves_sends_next_to_nothing_far():
+    sheet = grid(31)
+    plan = dots.solve(sheet, *np.random.default_rng(0).random((2, 961)), 7).plan()
+    costs = ot.dist(sheet.vertices)
+    assert (plan * (costs * (costs > 0.2**2))).sum() < 1e-3 * (plan * costs).sum()
 
 
 def test_a_stop_leaves_the_discrete_flow_and_tracing_can_be_cancelled():

@@ -8,7 +8,7 @@ import scipy
 
 import dots_viewer as dots
 from core.reporting import Cancelled
-from dots_viewer.ui.background import solve_controller
+from core.transport.particles.cloud import Cloud
 from dots_viewer.ui.commands import export
 from tests.dots_viewer.ui.user import naming
 from tests.true_scenes import dab
@@ -68,16 +68,18 @@ def test_live_shows_the_solvers_density_and_then_the_sharp_one(start, dabs):
     assert last.is_sharp and not (before.is_sharp or before.is_draft) and before.iterations == last.iterations
 
 
-def test_a_stop_while_the_particles_are_traced_keeps_the_solve(start, dabs, monkeypatch):
-    def stopped(flow, report):
-        if flow.segments[0].is_sharp:
-            raise Cancelled
+@pytest.mark.parametrize("cause", [Cancelled, MemoryError])
+def test_particles_that_cannot_be_traced_do_not_lose_the_solve(start, dabs, monkeypatch, cause):
+    def fail(cloud, solution, report):
+        if len(solution.vertices) > 100:  # The warm-up's mesh is smaller.
+            raise cause
 
     user = start(dabs)
     with monkeypatch.context() as patched:
-        patched.setattr(solve_controller, "trace_clouds", stopped)
+        patched.setattr(Cloud, "__init__", fail)
         user.click("Solve")
         user.settle()
+    assert ("not enough memory" in user.message) == (cause is MemoryError)
     kept = user.project.solution
     assert kept.status == "converged" and not (kept.is_sharp or user.project.is_solved)
     user.click("Solve")
