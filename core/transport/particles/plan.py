@@ -46,7 +46,7 @@ def _through(segments: Sequence[Solved], members: Any, report: Report) -> tuple[
     if segments[0].problem.has_several_legs:
         flows = weighted_flows(segments[0])
         parts = [
-            _through([flow], weight * members, step_of(report, done, len(flows)))
+            [weight * each for each in _through([flow], members, step_of(report, done, len(flows)))]
             for done, (weight, flow) in enumerate(flows)
         ]
         return sum(moved for moved, _ in parts), np.sum([faded for _, faded in parts], axis=0)

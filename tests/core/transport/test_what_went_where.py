@@ -119,6 +119,13 @@ def test_growth_has_a_row_and_decay_a_column():
     assert 0.25 < carried[at(0.75)] < 0.35 and np.isnan(carried[at(1.75)])
 
 
+def test_what_grows_in_a_barycentre_counts_by_the_weights():
+    ends = blob(SHEET, (0.5, 0.5), 0.2), blob(SHEET, (0.75, 0.5), 0.2, 9)
+    mean = dots.barycentre(SHEET, ends, [0.7, 0.3], 7, 1e-3, reach=1.0)
+    table = mean.flows_between(QUARTERS, complete=True)
+    assert table[:, :4].sum(axis=0) == pytest.approx(masses(mean, 1, QUARTERS, 4), rel=1e-3, abs=1e-6)
+
+
 def test_no_mass_crosses_a_wall():
     walls, sides = 1.0 * (np.abs(Y - 0.5) < 0.03), 4 * (Y > 0.5) + QUARTERS
     ends = [blob(SHEET, (x, 0.25), 0.2) + blob(SHEET, (2 - x, 0.75), 0.2) for x in (0.4, 1.6)]
