@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Floats, dot
 from core.errors import DotsError
 from core.geometry.paths.places import nearest_places
 from core.geometry.remesh.remesher import edge_length_for, refine
@@ -20,7 +20,7 @@ from core.transport.iterate import Status, TrueDistance
 from core.transport.iteration.clock import work_time
 from core.transport.iteration.monitor import Monitor
 from core.transport.kinds.transport import TransportProblem
-from core.transport.particles.measuring import stretch_of
+from core.transport.particles.measuring import of_the_truth, stretch_of
 from core.transport.particles.scattering import sown
 from core.transport.results.solution import Solution
 from core.transport.settings import Settings
@@ -32,7 +32,8 @@ _MOST_TRIANGLES = 600_000, 50_000, 50_000
 """For each further solve."""
 _MOST_STRETCH, _FEWEST_VERTICES, _POINTS_A_VERTEX = 5, 4000, 20
 """Subdividing keeps the shape of longer triangles, so those are remeshed."""
-_ERROR_OF_REMESHING = 0.005
+_SHIFT_OF_SAMPLING = 0.15
+"""In edges of the new mesh."""
 
 
 def sharpened(solution: Solution, monitor: Monitor) -> Solution:
@@ -58,7 +59,7 @@ def sharpened(solution: Solution, monitor: Monitor) -> Solution:
 
 
 def _on_finer_meshes(solution: Solution, monitor: Monitor) -> Iterator[TrueDistance]:
-    settings, scale, doubt = Settings(_STEPS, float(np.clip(solution.settings.tol, *_TOLS))), 1.0, 0.0
+    settings, scale, shift = Settings(_STEPS, float(np.clip(solution.settings.tol, *_TOLS))), 1.0, 0.0
     for most in _MOST_TRIANGLES:
         domain = solution.problem.domain
         if 4 * len(domain.unit.triangles) > most:
@@ -67,22 +68,30 @@ def _on_finer_meshes(solution: Solution, monitor: Monitor) -> Iterator[TrueDista
         if stretch_of(solution) < _MOST_STRETCH:
             surface, (initial, terminal) = subdivided(domain.unit, *solution.ends)
         else:
-            surface, (initial, terminal) = _remeshed(domain.unit, solution.ends, monitor)
-            doubt = _ERROR_OF_REMESHING
+            surface, (initial, terminal), own = _remeshed(domain.unit, solution.ends, monitor)
+            shift += own * scale * domain.scale
         problem = TransportProblem.of(Domain.of(surface), initial, terminal, settings).checked()
         solution = RegionSearch(problem.domain, FactorCache()).solve(problem, None, monitor, False)
         if not solution.has_geodesics:
             return
         scale, (distance, error, plan_error) = scale * domain.scale, solution.true_distance
-        yield TrueDistance(scale * distance, error + doubt, plan_error)
+        if distance:
+            yield TrueDistance(scale * distance, error + of_the_truth(shift / (scale * distance)), plan_error)
 
 
-def _remeshed(unit: Surface, ends: Sequence[Floats], monitor: Monitor) -> tuple[Surface, list[Floats]]:
+def _remeshed(unit: Surface, ends: Sequence[Floats], monitor: Monitor) -> tuple[Surface, list[Floats], float]:
+    """And how far that may have moved the mass."""
     edge = edge_length_for(unit, max(4 * len(unit.vertices), _FEWEST_VERTICES))
     even = refine(unit, edge, lambda _: monitor.checkpoint())
     # Its own overlap is sampled at the vertices, which says little of a long triangle.
     counts = np.ceil(_POINTS_A_VERTEX * len(even.surface.vertices) * unit.face_areas / unit.area).astype(int)
-    old = sown(unit, counts)
-    new, areas = nearest_places(even.surface, old.on(unit)), (unit.face_areas / counts)[old.triangles, None]
-    even = replace(even, overlap=(new.shares(even.surface).T @ (old.shares(unit) * areas)).tocsr())
-    return even.surface, [*map(even.carry, ends)]
+    old, pieces = sown(unit, counts), np.zeros(unit.piece_count, np.int64)
+    pieces[even.original_pieces] = even.surface.pieces
+    points, own = old.on(unit), pieces[unit.pieces[unit.triangles[old.triangles, 0]]]
+    new = nearest_places(even.surface, points, own, unit.area_vectors[old.triangles])
+    areas = (unit.face_areas / counts)[old.triangles]
+    even = replace(even, overlap=(new.shares(even.surface).T @ (old.shares(unit) * areas[:, None])).tocsr())
+    shift = dot(
+        areas * old.values(unit, np.add(*ends) / 2), np.linalg.norm(new.on(even.surface) - points, axis=1)
+    )
+    return even.surface, [*map(even.carry, ends)], shift + _SHIFT_OF_SAMPLING * edge

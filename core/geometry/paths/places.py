@@ -41,15 +41,21 @@ def joined(parts: Iterable[Places]) -> Places:
     return Places(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def nearest_places(surface: Surface, points: Floats, pieces: Ints | None = None) -> Places:
-    """Of `points` (..., 3), each on the piece that is given for it. NaN points get NaN weights."""
+def nearest_places(
+    surface: Surface, points: Floats, pieces: Ints | None = None, normals: Floats | None = None
+) -> Places:
+    """Of `points` (..., 3), each on the piece that is given for it. NaN points get NaN weights.
+
+    Their `normals` tell the two sides of a thin wall apart.
+    """
     is_known, origin = ~np.isnan(points[..., 0]), surface.vertices[surface.triangles[0, 0]]
     vertices, known = ((each - origin) / surface.scale for each in (surface.vertices, points[is_known]))
     own = np.zeros(len(vertices), np.int64) if pieces is None else surface.pieces
     wanted = np.zeros(len(known), np.int64) if pieces is None else pieces[is_known]
     tree = box_tree(vertices, own, surface.triangles, silent)
     places = Places(np.zeros(is_known.shape, np.int64), np.full(points.shape, np.nan))
-    corners, places.weights[is_known] = locate(tree, known, np.zeros_like(known), wanted, silent)
+    ups = np.zeros_like(known) if normals is None else normals[is_known]
+    corners, places.weights[is_known] = locate(tree, known, ups, wanted, silent)
     first = first_equal_row(np.vstack([surface.triangles, corners]))
     places.triangles[is_known] = first[len(surface.triangles) :]
     return places

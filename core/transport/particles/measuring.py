@@ -65,8 +65,13 @@ def measure(solution: Solved) -> TrueDistance:
         _SHARE_OF_THE_SPREAD * max(stretch_of(solution) / 2, 1) ** (1 / 3) * found.spread / (2 * found.square)
     )
     of_the_sample = _STANDARD_ERRORS * found.standard_error / (2 * found.square)
-    error = math.hypot(solution.solver_error, of_the_plan + of_the_sample)
+    error = math.hypot(solution.solver_error, of_the_truth(of_the_plan + of_the_sample))
     return TrueDistance(domain.scale * math.sqrt(found.square), error, float(of_the_plan))
+
+
+def of_the_truth(error: float) -> float:
+    """A relative error, from one that is relative to an estimate which may be too large by that much."""
+    return error / max(1 - error, 0.01)
 
 
 def stretch_of(solution: Solved) -> float:

@@ -93,10 +93,10 @@ class Solution(Viewable):
         """An estimate of the relative error of `distance`, which includes what the mesh and N contribute.
 
         The truth is that of densities which are linear on each triangle. Where `sharp` can have no effect,
-        this is only the `solver_error`.
+        this is only the `solver_error`. Elsewhere it is infinite if the solve was cut short.
         """
         if not self.has_geodesics:
-            return self.solver_error
+            return math.inf if self.problem.follows_geodesics else self.solver_error
         distance, error, _ = self.true_distance
         return error + abs(self.distance / distance - 1) if distance else error
 

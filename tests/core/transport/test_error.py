@@ -68,7 +68,7 @@ def test_the_estimate_follows_the_error_that_a_conic_solver_shows(method, theta,
     exact = solve_conic(sheet.vertices, sheet.triangles, *ends, 4, theta, *options.values()).length
 
     def compare(now):
-        if 1e-5 < (error := now.snapshot().error) < 0.3:
+        if 1e-5 < (error := now.snapshot().solver_error) < 0.3:
             ratios.append(abs(now.distance / exact - 1) / error)
 
     discrete.solve(sheet, *ends, 4, 1e-6, theta, method, **options, progress=compare)

@@ -217,7 +217,21 @@ def test_a_stop_during_the_finer_solves_is_a_stop_and_going_on_finishes_them():
         "converged",
         whole.iterations,
     )
+    assert stopped.error == np.inf
     assert finished.distance == pytest.approx(whole.distance, rel=1e-4) and finished.error < 0.01
+
+
+def test_remeshing_keeps_the_mass_on_its_own_wall_of_a_thin_pipe():
+    """The profile goes up the outside and down the inside, and the mass goes the opposite ways there."""
+    heights, radii = np.r_[0:1:7j, 1:0:7j], np.repeat([0.02, 0.019], 7)
+    rings = np.outer(radii, np.exp(2j * np.pi * np.arange(17) / 16)).ravel()
+    pipe = true_scenes.welded(
+        Surface(np.column_stack([rings.real, rings.imag, heights.repeat(17)]), grid(17, 14).triangles)
+    )
+    is_outer = np.hypot(*pipe.vertices[:, :2].T) > 0.0195
+    low, high = (np.maximum(1 - 6 * np.abs(pipe.vertices[:, 2] - z), 0) for z in (1 / 3, 1 / 2))
+    solution = dots.solve(pipe, np.where(is_outer, low, high), np.where(is_outer, high, low))
+    assert solution.distance == pytest.approx(1 / 6, rel=min(solution.error, 0.005))
 
 
 def test_a_loose_tol_gives_no_caveat_if_the_distance_is_accurate_all_the_same():
