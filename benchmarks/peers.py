@@ -12,7 +12,9 @@ from benchmarks.memory import resident_bytes
 from benchmarks.pot_transport import Result, with_pot
 from benchmarks.report import table
 from core.arrays import Array
-from dots_viewer.model.warm_up import warm_up
+from core.transport.kinds.transport import TransportProblem
+from core.transport.settings import Settings
+from dots_viewer.model.warm_up import stage_for, warm_up
 from tests.shapes import grid
 
 _SETTINGS: tuple[dict[str, Any], ...] = {}, {"steps": 7, "tol": 1e-3}
@@ -39,7 +41,7 @@ def shifted_dab() -> tuple[Case, Reference]:
 
 def _with_ours(arrays: Arrays, settings: dict[str, Any]) -> Result:
     """With focus, the program's default, as POT too is given only the supports."""
-    warm_up("fast")
+    warm_up(stage_for(Settings(**settings), TransportProblem))
     with resident_bytes() as samples:
         seconds, solution = timed(lambda: dots.solve(*arrays, **settings))
     midway_seconds, density = timed(lambda: solution.density_at(0.5))

@@ -57,11 +57,11 @@ def _costs_of(arrays: Arrays) -> tuple[str, ...]:
     with resident_bytes() as solving:
         dots.solve(*arrays, sharp=False)
     solve = partial(dots.solve, *arrays)
-    seconds, with_distance = (
-        min(timed(partial(solve, sharp=each))[0] for _ in range(5)) for each in (False, True)
-    )
-    solution = solve()
-    pictures, _ = timed(partial(solution.density_at, 0.5))
+    runs = []
+    for _ in range(5):
+        discrete, (sharp, solution) = timed(partial(solve, sharp=False))[0], timed(solve)
+        runs.append((discrete, sharp, timed(partial(solution.density_at, 0.5))[0]))
+    seconds, with_distance, pictures = np.median(runs, axis=0)
     frame, _ = timed(lambda: [solution.density_at(each) for each in np.linspace(0.1, 0.9, 20)])
     kept = sum(each.nbytes for batch in solution.cloud()._batches for each in (*batch.paths, batch.crowds))
     shares = with_distance / seconds - 1, pictures / seconds, kept / (max(solving) - solving[0])

@@ -22,9 +22,9 @@ from core.transport.particles.course import Course, Solved, batches
 from core.transport.particles.developing import Deposit, Developer
 from core.transport.particles.scattering import counts_for, has_mass, scattered, sown, triangle_masses
 
-_WORK, _WORK_A_TRIANGLE, _WORK_OF_A_PARTICLE = 600_000, 210, 12
+_WORK, _WORK_A_TRIANGLE, _WORK_OF_A_PARTICLE = 550_000, 220, 12
 """In crossings of an edge. Together they take about one and a half times a solve at the default settings."""
-_FEW_A_TRIANGLE, _MOST_A_TRIANGLE, _MOST = 6, 300, 250_000
+_MOST_A_TRIANGLE, _MOST = 300, 250_000
 _PILOTS, _PARTS = 64, 8
 _INSTANT = 1e-3
 
@@ -46,7 +46,9 @@ class Cloud:
         self.corners = course.corners
         masses = [triangle_masses(unit, end) for end in self._ends]
         crossings = course.between(scattered(unit, masses[0], _PILOTS), 0, 1).routes.sizes.mean()
-        count = _count(len(unit.triangles), sum(map(np.count_nonzero, masses)), crossings) / 2
+        affordable = (_WORK + _WORK_A_TRIANGLE * len(unit.triangles)) / (crossings + _WORK_OF_A_PARTICLE)
+        useful = _MOST_A_TRIANGLE * max(sum(map(np.count_nonzero, masses)), len(unit.triangles) / 10)
+        count = min(affordable, useful, _MOST) / 2
         counts = [
             np.maximum(counts_for(each, count, 0), has_mass(unit, end)[unit.triangles].any(axis=1))
             for each, end in zip(masses, self._ends, strict=True)
@@ -123,13 +125,6 @@ class Cloud:
             return sums
 
         return Deposit(*np.sum(mapped(of_part, range(min(_PARTS, len(self._batches)))), axis=0).T)
-
-
-def _count(triangles: int, with_mass: int, crossings: float) -> float:
-    """Wide densities get up to twice the usual work. Their solves take longer too."""
-    usual = (_WORK + _WORK_A_TRIANGLE * triangles) / (crossings + _WORK_OF_A_PARTICLE)
-    count = min(max(usual, _FEW_A_TRIANGLE * with_mass), 2 * usual)
-    return min(count, _MOST_A_TRIANGLE * max(with_mass, triangles / 10), _MOST)
 
 
 class Sharpened(Solved, Protocol):

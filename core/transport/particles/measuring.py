@@ -15,7 +15,7 @@ from core.transport.particles.scattering import scattered, triangle_masses
 
 _FIRST_COUNT, _BATCH = 256, 512
 """At each end."""
-_WANTED, _WORK, _WORK_A_TRIANGLE, _WORK_OF_A_PATH = 3e-4, 120_000, 12, 50
+_WANTED, _WORK, _WORK_A_TRIANGLE, _WORK_OF_A_PATH = 3e-4, 80_000, 12, 50
 """The standard error to aim at, as far as this work allows, in crossings of an edge."""
 _STANDARD_ERRORS = 2
 _SHARE_OF_THE_SPREAD = 0.12
