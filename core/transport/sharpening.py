@@ -27,7 +27,8 @@ from core.transport.settings import Settings
 
 _WORTH_REFINING = 0.005
 """The error that the plan may have on this mesh."""
-_STEPS, _TOLS, _MOST_ITERATIONS = 7, (2e-4, 1e-3), 2000
+_STEPS, _TOLS, _MOST_ITERATIONS = (7, 15), (2e-4, 1e-3), 2000
+"""The ranges for the further solves. Within them it keeps its own N, whose kernels are compiled."""
 _MOST_TRIANGLES = 600_000, 50_000, 50_000
 """For each further solve."""
 _MOST_STRETCH, _FEWEST_VERTICES, _POINTS_A_VERTEX = 5, 4000, 20
@@ -59,7 +60,8 @@ def sharpened(solution: Solution, monitor: Monitor) -> Solution:
 
 
 def _on_finer_meshes(solution: Solution, monitor: Monitor) -> Iterator[TrueDistance]:
-    settings, scale, shift = Settings(_STEPS, float(np.clip(solution.settings.tol, *_TOLS))), 1.0, 0.0
+    own, scale, shift = solution.settings, 1.0, 0.0
+    settings = Settings(int(np.clip(own.steps, *_STEPS)), float(np.clip(own.tol, *_TOLS)))
     for most in _MOST_TRIANGLES:
         domain = solution.problem.domain
         if 4 * len(domain.unit.triangles) > most:
@@ -68,8 +70,8 @@ def _on_finer_meshes(solution: Solution, monitor: Monitor) -> Iterator[TrueDista
         if stretch_of(solution) < _MOST_STRETCH:
             surface, (initial, terminal) = subdivided(domain.unit, *solution.ends)
         else:
-            surface, (initial, terminal), own = _remeshed(domain.unit, solution.ends, monitor)
-            shift += own * scale * domain.scale
+            surface, (initial, terminal), moved = _remeshed(domain.unit, solution.ends, monitor)
+            shift += moved * scale * domain.scale
         problem = TransportProblem.of(Domain.of(surface), initial, terminal, settings).checked()
         solution = RegionSearch(problem.domain, FactorCache()).solve(problem, None, monitor, False)
         if not solution.has_geodesics:
