@@ -144,7 +144,7 @@ def test_there_is_no_estimate_for_a_cross_fade_or_a_draft():
 def test_a_region_that_was_never_checked_has_no_estimate():
     whole, part = (dots.solve(SHEET, HERE, dab((0.6, 0.2), 0.15), focus=f, max_iterations=60) for f in (0, 1))
     assert (whole.status, part.status) == ("iteration_limit", "iteration_limit")
-    assert whole.error < 0.1 and part.error == math.inf
+    assert whole.solver_error < 0.1 and part.solver_error == math.inf
 
 
 def test_a_sequence_weights_its_segments_errors():

@@ -155,7 +155,7 @@ def test_small_triangles_on_the_way_get_no_speckle():
         dots.solve(sheet, initial, terminal, 7).density_at(0.5),
         np.abs(points - 0.5)[:, :2].max(axis=1) < 0.08,
     )
-    assert (density / middle * (middle @ sheet.vertex_areas))[inside].std() < 0.1
+    assert (density[inside] / middle[inside] * (middle @ sheet.vertex_areas)).std() < 0.1
 
 
 def test_the_hand_is_nearer_to_its_exact_flow():

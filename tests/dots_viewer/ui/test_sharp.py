@@ -70,9 +70,12 @@ def test_live_shows_the_solvers_density_and_then_the_sharp_one(start, dabs):
 
 @pytest.mark.parametrize("cause", [Cancelled, MemoryError])
 def test_particles_that_cannot_be_traced_do_not_lose_the_solve(start, dabs, monkeypatch, cause):
+    trace = Cloud.__init__
+
     def fail(cloud, solution, report):
         if len(solution.vertices) > 100:  # The warm-up's mesh is smaller.
             raise cause
+        trace(cloud, solution, report)
 
     user = start(dabs)
     with monkeypatch.context() as patched:
