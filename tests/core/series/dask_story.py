@@ -61,6 +61,7 @@ def story():
 
 def command(name, *words, errors=None):
     with contextlib.redirect_stderr(errors := errors or io.StringIO()):
+        words = (*words, "--no-sharp") if name == "distances" else words
         status = main([name, "sheet.obj", "maps.npy", "-N", "7", "--tol", "1e-3", "--no-focus", *words])
     return status, [line for line in errors.getvalue().splitlines() if line.startswith("dots-viewer")]
 

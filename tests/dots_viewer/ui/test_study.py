@@ -96,7 +96,7 @@ def test_the_keys_choose_maps_and_a_mode_plays_and_exports(start, blank, maps, t
     assert np.load(tmp_path / "table.npy")[0, 2] == pytest.approx(1.61, rel=0.01)
 
     user.press("G")
-    assert panel.accuracy.text().startswith("The walls, the reach or θ have changed")
+    assert panel.accuracy.text().startswith("The project has other walls, or another reach")
 
 
 def test_many_maps_are_looked_through_in_the_background_and_can_be_cancelled(start, painted, tmp_path):
