@@ -4,7 +4,7 @@ import numpy as np
 import trimesh
 
 import dots_viewer as dots
-from benchmarks.cases import Arrays, timed
+from benchmarks.cases import Arrays, painted, timed
 from benchmarks.child_process import apart
 from benchmarks.memory import resident_bytes
 from benchmarks.report import table
@@ -18,7 +18,7 @@ TIMES = 0.25, 0.5, 0.75
 HEADER = "vertices", "in the region", "iterations", "s to the draft", "s in all", "W2", "L1 error", "peak MB"
 
 
-def painted() -> tuple[str, Arrays, Array]:
+def painted_bunny() -> tuple[str, Arrays, Array]:
     """A title, the problem, and the true densities at `TIMES`, or NaN where they are not known."""
     if not (SHARED / "cases").is_dir():
         ball = sphere(6)
@@ -29,11 +29,9 @@ def painted() -> tuple[str, Arrays, Array]:
             (ball.vertices, ball.triangles, initial, terminal),
             unknown,
         )
-    mesh = dots.load_mesh(SHARED / "real-meshes" / "stanford-bunny.obj")
-    initial, terminal = (np.loadtxt(SHARED / "cases" / f"bunny_{end}.txt") for end in ("initial", "terminal"))
     limits = np.load(SHARED / "cases" / "midway.npz")
     title = f"The painted bunny, against the limit on its own mesh (W2 {limits['bunny_distance']:.6f})"
-    return title, (mesh.vertices, mesh.triangles, initial, terminal), limits["bunny"]
+    return title, painted("bunny").arrays, limits["bunny"]
 
 
 def subdivided(arrays: Arrays, truth: Array) -> tuple[Arrays, Array]:
@@ -70,7 +68,7 @@ def measure(arrays: Arrays, truth: Array, focus: bool) -> tuple[str, ...]:
 
 
 def run(subdivisions: int = 2) -> None:
-    title, arrays, truth = painted()
+    title, arrays, truth = painted_bunny()
     jobs = [(arrays, truth, False), (arrays, truth, True)]
     for _ in range(subdivisions):
         jobs.append((*subdivided(*jobs[-1][:2]), True))

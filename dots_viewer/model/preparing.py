@@ -86,8 +86,9 @@ def sharp_if_it_fits(flow: Flow, report: Report, warn: Callable[[str], object]) 
 
 def prepare_preview(project: Project) -> None:
     """For the solver's thread, which cannot be stopped meanwhile. Slow colours are left for later."""
-    _ = project.required_flow().error, project.required_flow().caveat
-    problems = [segment.problem for segment in project.required_flow().segments if not segment.is_sharp]
+    flow = project.required_flow()
+    _ = flow.error, flow.caveat
+    problems = [segment.problem for segment in flow.segments if not segment.is_sharp]
     triangles = sum(len(each.domain.unit.triangles) * len(each.weights) for each in problems)
     is_quick = triangles * project.settings.steps**2 <= _QUICK_TO_CARRY
     prepare_flow(project if is_quick else replace(project, look=replace(project.look, field="density")))

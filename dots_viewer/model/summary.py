@@ -39,9 +39,9 @@ def summary(solution: SequenceSolution) -> dict[str, str | int | float]:
 
 def describe_figures(solution: SequenceSolution) -> dict[str, str]:
     """Its figures and its problem's numbers, as text by their titles."""
-    rows = {}
+    rows, repeated = {}, _repeated(solution)
     for name, value in (solution.figures | solution.segments[0].problem.parameters).items():
-        if isinstance(value, str) or name in _repeated(solution):
+        if isinstance(value, str) or name in repeated:
             continue
         text = f"{value:.6g}"
         if name.endswith("error"):

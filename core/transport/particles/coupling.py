@@ -71,11 +71,8 @@ def _ride(solution: Solved, course: Course, end: int, report: Report) -> tuple[A
 def _of_batch(
     solution: Solved, course: Course, end: int, masses: Floats, seeds: Places
 ) -> tuple[Any, Floats]:
-    unit, masses, ride = (
-        solution.problem.domain.unit,
-        masses[seeds.triangles],
-        course.between(seeds, end, 1 - end),
-    )
+    unit, masses = solution.problem.domain.unit, masses[seeds.triangles]
+    ride = course.between(seeds, end, 1 - end)
     own = _owners(unit, seeds, solution.ends[end])
     other = _owners(unit, ride.arrivals, solution.ends[1 - end])
     arriving = np.ones(len(masses))

@@ -82,9 +82,9 @@ class Course:
 
     def __init__(self, solution: Solved, times: ArrayLike = ()) -> None:
         self._solution, self._unit = solution, solution.problem.domain.unit
-        self.corners, pulls = _terrain(solution.problem.domain)
+        self.corners, pulls, shapes = _terrain(solution.problem.domain)
         self.stops = np.union1d(times, solution.times)
-        self._stream = _stream(solution, self.corners, pulls)
+        self._stream = _stream(solution, pulls, shapes)
         self._in_steps = np.interp(self.stops, solution.times, np.arange(len(solution.times)))
         self._room = 4 * math.isqrt(len(self._unit.triangles))
         """For the triangles of a route. It grows when one is longer."""
@@ -181,13 +181,14 @@ def batches(places: Places, size: int = _BATCH) -> Iterator[tuple[Ints, Places]]
 
 
 @lru_cache(maxsize=1)
-def _terrain(domain: Domain) -> tuple[Corners, Floats]:
-    """The corners, and each triangle's area times the gradients of its barycentric weights, over r."""
+def _terrain(domain: Domain) -> tuple[Corners, Floats, Floats]:
+    """The corners; each triangle's area times the gradients of its weights, over r; and `Stream.shapes`."""
     weights = gradient_weights(domain.unit) * (domain.unit.face_areas / domain.slowness)[:, None]
-    return corners_of(domain.unit), np.ascontiguousarray(hat_gradients(weights).swapaxes(1, 2))
+    corners, pulls = corners_of(domain.unit), np.ascontiguousarray(hat_gradients(weights).swapaxes(1, 2))
+    return corners, pulls, np.column_stack([corners.bases**2, (corners.shapes.real - 0.5) / 3])
 
 
-def _stream(solution: Solved, corners: Corners, pulls: Floats) -> Stream:
+def _stream(solution: Solved, pulls: Floats, shapes: Floats) -> Stream:
     unit = solution.problem.domain.unit
     rho = np.empty((len(unit.vertices), len(solution.times)), np.float32)
     rho[:, 0], rho[:, -1] = solution.ends
@@ -197,7 +198,7 @@ def _stream(solution: Solved, corners: Corners, pulls: Floats) -> Stream:
         unit.triangles,
         unit.face_areas,
         pulls / solution.settings.steps,
-        np.column_stack([corners.bases**2, (corners.shapes.real - 0.5) / 3]),
+        shapes,
         rho,
         np.ascontiguousarray(legs_of(solution.variables)[0].m, np.float32),
     )

@@ -43,8 +43,8 @@ class Developer:
     def __init__(self, domain: Domain, ends: Sequence[Floats], at_ends: Sequence[Deposit]) -> None:
         surface, self._rim = domain.unit, domain.rim
         self._surface, self._areas, count = surface, surface.vertex_areas, len(surface.vertices)
-        self._blurred = Blur(surface)
-        self._edges = self._blurred.edges
+        self.blurred = Blur(surface)
+        self._edges = self.blurred.edges
         self._own, self._other = np.repeat(np.arange(count), np.diff(self._edges.indptr)), self._edges.indices
         self._piece_masses = masses_on_pieces(surface, ends[0])
         self.plenty = float(
@@ -53,8 +53,8 @@ class Developer:
         """How many particles a usual vertex has."""
         self._misses = [end - self._filtered(each) for end, each in zip(ends, at_ends, strict=True)]
         self._speeds = [
-            self._blurred(each.lengths / self._areas)
-            / (self._blurred(each.masses / self._areas) + _TINY)
+            self.blurred(each.lengths / self._areas)
+            / (self.blurred(each.masses / self._areas) + _TINY)
             / np.sqrt(self._areas)
             for each in at_ends
         ]
@@ -70,10 +70,10 @@ class Developer:
 
     def _filtered(self, deposit: Deposit) -> Floats:
         density: Floats = deposit.masses / self._areas
-        smooth, squares = self._blurred(density), self._blurred(deposit.squares / self._areas**2)
+        smooth, squares = self.blurred(density), self.blurred(deposit.squares / self._areas**2)
         counts = np.maximum(smooth**2 / (squares + _TINY), 1)
         noise = _NOISE * squares / np.sqrt(counts) + (_LEAST_NOISE * smooth) ** 2
-        detail = self._blurred(self._blurred((self._blurred(smooth) - smooth) ** 2))
+        detail = self.blurred(self.blurred((self.blurred(smooth) - smooth) ** 2))
         plainness = 1 / (1 + (detail / (noise + _TINY)) ** 2)
         # Even beside an edge, few particles need some blur, and leave nothing to sharpen.
         scarcity = _PLENTY / np.maximum.reduceat(counts[self._other], self._edges.indptr[:-1])
@@ -102,7 +102,7 @@ class Developer:
         room, spare = (
             np.maximum(np.maximum.reduceat(sign * rises, firsts), 0) * self._areas for sign in (-1, 1)
         )
-        summits = density - np.maximum.reduceat(self._blurred(density)[other], firsts)
+        summits = density - np.maximum.reduceat(self.blurred(density)[other], firsts)
         room += _PEAK * np.maximum(summits, 0) * self._areas
         up, down = (
             np.minimum(most / (np.add.reduceat(np.maximum(sign * gains, 0), firsts) + _TINY), 1)

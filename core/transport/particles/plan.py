@@ -19,9 +19,8 @@ def plan(segments: Sequence[Solved], report: Report) -> "scipy.sparse.csr_array"
     if any(each.problem.domain.is_coarse for each in segments):
         raise SettingsError("This is only the draft, and has no plan between vertices. Solve again to go on.")
     count = len(segments[0].problem.domain.surface.vertices)
-    moved = _through(segments, scipy.sparse.eye_array(count + 1, count, format="csr"), report)[0][
-        :count
-    ].tocsr()
+    each_vertex = scipy.sparse.eye_array(count + 1, count, format="csr")
+    moved = _through(segments, each_vertex, report)[0][:count].tocsr()
     moved.eliminate_zeros()
     moved.sort_indices()
     return moved
