@@ -16,7 +16,7 @@ from core.transport.kinds.transport import TransportProblem
 from core.transport.results.progress import Progress
 from core.transport.results.solution import Solution
 from core.transport.settings import (
-    FreeEndKeywords,
+    GameKeywords,
     GradientFlowKeywords,
     KeywordSettings,
     Settings,
@@ -82,7 +82,7 @@ def barycentre(
     progress: Callable[[Progress], object] | None = None,
     stop: threading.Event | None = None,
     start: Solution | None = None,
-    **keywords: Unpack[FreeEndKeywords],
+    **keywords: Unpack[KeywordSettings],
 ) -> Barycentre:
     """The Wasserstein barycentre: the density ν that minimises Σ wₖ W2²(ρₖ, ν), with no entropic blur.
 
@@ -116,13 +116,13 @@ def solve_game(
     progress: Callable[[Progress], object] | None = None,
     stop: threading.Event | None = None,
     start: Solution | None = None,
-    **keywords: Unpack[FreeEndKeywords],
+    **keywords: Unpack[GameKeywords],
 ) -> Game:
     """A mean-field game: the flow from `initial` of least ½ ∫∫ ρ |v|² + ∫∫ V ρ + ∫ g ρ(1), for t from 0 to 1.
 
     `terminal_cost` is g and `running_cost` is V: one number for each vertex, in the square of the mesh's
-    units. It takes the settings of `solve`, such as `capacity`, but for `method`. `start` is an
-    earlier game, to continue or to start near.
+    units. It takes the settings of `solve`, such as `capacity`, but for `method` and `sharp`.
+    `start` is an earlier game, to continue or to start near.
     """
     solver, settings = Solver(vertices, triangles), Settings(steps, tol, theta, **keywords)
     problem = GameProblem.of(solver.among(obstacles), initial, (terminal_cost, running_cost), settings)
@@ -151,7 +151,7 @@ def gradient_flow(
     """Follow ∂ₜρ = div(ρ ∇V) + diffusion · Δρ + pressure · Δρ² for the `duration`, with ρ ≤ `capacity`.
 
     `potential` is V, one number for each vertex. `initial` is scaled to mass 1, and all else is in the mesh's
-    units. Each step is one of Jordan, Kinderlehrer and Otto. `tol` sets their lengths and their residuals,
+    units. It takes implicit steps of finite volumes. `tol` sets their lengths and their residuals,
     and `steps` the number of densities that are kept. It has no θ and no reach, and always solves on the
     whole surface. `start` is a flow that was stopped, to go on from.
     """

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from core.arrays import Array, Floats, Ints
 from core.free_memory import require_bytes
-from core.reporting import Report, silent
+from core.reporting import Report, silent, step_of
 from core.transport.iterate import Status
 from core.transport.quantities import Figure, Quantity, Total
 from core.transport.results.caveats import Caveat
@@ -133,7 +133,18 @@ class SequenceSolution(Viewable):
             return self.segments[0].headline
         name, caption, meaning = self.segments[0].headline.quantity
         summed = Quantity(f"summed {name}", f"Σ {caption}", f"{meaning} It is summed over the segments.")
-        return Figure(summed, self.distance, self.error)
+        return Figure(summed, self.distance, math.inf if self.awaits_error else self.error)
+
+    def find_error(self, report: Report) -> None:
+        """Internal: take the further solves that `error` awaits."""
+        waiting = [each for each in self.segments if each.awaits_error]
+        for done, segment in enumerate(waiting):
+            segment.measure(step_of(report, done, len(waiting)))
+
+    @property
+    def awaits_error(self) -> bool:
+        """Internal: as `Solution.awaits_error`."""
+        return any(each.awaits_error for each in self.segments)
 
     @property
     def total(self) -> Total | None:

@@ -42,13 +42,14 @@ class DistanceSummary(NamedTuple):
 
 
 class TrueDistance(NamedTuple):
-    """W2 between the two densities, as the geodesics of a solution's particles give it."""
+    """The distance of the continuous problem, as far as a solution tells it."""
 
     distance: float
     error: float
     """Relative."""
     plan_error: float
     """The part of it that comes of pairing the mass on these triangles, and at this N."""
+    of_legs: tuple["TrueDistance", ...] = ()
 
 
 class Iterate(NamedTuple):

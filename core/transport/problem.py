@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
@@ -11,11 +11,13 @@ import numpy as np
 
 from core.arrays import Array, Floats
 from core.errors import DensityError, SettingsError
+from core.geometry.surface import Surface
+from core.reporting import Report
 from core.transport.ground.balance import balanced
 from core.transport.ground.capacity import require_room
 from core.transport.ground.domain import Domain
 from core.transport.ground.fingerprint import Fingerprint
-from core.transport.ground.obstacles import require_open_ground, shares_under_walls
+from core.transport.ground.obstacles import has_slow_ground, require_open_ground, shares_under_walls
 from core.transport.iterate import Iterate
 from core.transport.quantities import Quantity
 from core.transport.settings import Settings
@@ -77,6 +79,10 @@ class Problem(ABC, Generic[_Result]):
     def check_data(self, ends: Sequence[Floats]) -> None:
         """Raise a `DotsError` if this kind's data have no solution. The `ends` are not yet balanced."""
 
+    @abstractmethod
+    def error_of_the_grid(self, distance: float, report: Report) -> float:
+        """What the mesh and N add to the relative error of its discrete `distance`."""
+
     @classmethod
     def headline(cls, settings: Settings) -> Quantity:
         """The figure by which its result is known."""
@@ -111,10 +117,19 @@ class Problem(ABC, Generic[_Result]):
         """Whether the mass may prefer ways far from the shortest."""
         return bool(self.settings.capacity)
 
-    @property
+    @classmethod
+    def why_not_sharp(cls, settings: Settings, obstacles: Floats | None) -> str:
+        """What leaves the setting `sharp` without effect, or nothing."""
+        if settings.theta or settings.capacity:
+            return "θ" if settings.theta else "a capacity"
+        return "slow ground" if has_slow_ground(obstacles) else ""
+
+    @cached_property
     def follows_geodesics(self) -> bool:
-        """Whether each part of the mass goes along one, at a constant speed."""
-        return False
+        """Whether each part of the mass goes along one, so that particles give the true flow."""
+        return "sharp" not in self.unused_settings and not self.why_not_sharp(
+            self.settings, self.domain.obstacles
+        )
 
     @property
     def has_known_end(self) -> bool:
@@ -172,6 +187,15 @@ class Problem(ABC, Generic[_Result]):
     def on(self, domain: Domain) -> Self:
         """The same problem, to be solved on a part of the surface or on a coarse copy."""
         return self if domain is self.domain else replace(self, domain=domain)
+
+    def carried_to(self, finer: Surface, carry: Callable[[Floats], Floats], settings: Settings) -> Self:
+        """The same problem on other triangles of `domain.unit`. `carry` brings values onto their vertices."""
+        old = self.domain
+        levels = None if old.obstacles is None else carry(old.obstacles[old.vertex_ids])
+        ground = Domain.of(Surface(finer.vertices * old.scale, finer.triangles)).among(levels)
+        given = tuple(carry(end * (self.mass / old.scale**2)) for end in self.ends)
+        ground = replace(ground, zoom=old.zoom * old.scale / ground.scale)
+        return replace(self, domain=ground, given=given, settings=settings)
 
     def changed_mass(self, first: Floats, second: Floats) -> float:
         return float((np.abs(first - second) * self.domain.unit.vertex_areas).sum() / 2)

@@ -141,11 +141,6 @@ class Settings:
         return RMS_SPEED if self.theta else PATH_LENGTH if self.capacity else WFR if self.reach else W2
 
     @property
-    def bending(self) -> str:
-        """Internal: the name of a setting with which `sharp` has no effect, or nothing."""
-        return "θ" if self.theta else "a capacity" if self.capacity else "a reach" if self.reach else ""
-
-    @property
     def of_problem(self) -> dict[str, Any]:
         """Internal: the settings that affect the exact solution, by name."""
         return {name: getattr(self, name) for name in names_of("problem")}
@@ -176,11 +171,10 @@ class EmbeddingKeywords(_Limits, total=False):
     reach: float | None
 
 
-class FreeEndKeywords(GradientFlowKeywords, EmbeddingKeywords, total=False):
-    """Those of a barycentre and of a game."""
+class GameKeywords(GradientFlowKeywords, EmbeddingKeywords, total=False): ...
 
 
-class KeywordSettings(FreeEndKeywords, total=False):
+class KeywordSettings(GameKeywords, total=False):
     """The settings after `method`."""
 
     sharp: bool

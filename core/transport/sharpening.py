@@ -1,25 +1,25 @@
 """The last step of a sharp solve: measuring its true distance, on better triangles if need be."""
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from core.arrays import Floats, dot
 from core.errors import DotsError
 from core.geometry.paths.places import nearest_places
-from core.geometry.remesh.remesher import edge_length_for, refine
-from core.geometry.subdivision import subdivided
+from core.geometry.remesh.remesher import Remeshed, edge_length_for, refine
+from core.geometry.subdivision import interpolated, subdivided
 from core.geometry.surface import Surface
 from core.reporting import Cancelled
 from core.transport.discrete.poisson import FactorCache
 from core.transport.focus.search import RegionSearch
-from core.transport.ground.domain import Domain
 from core.transport.iterate import Status, TrueDistance
 from core.transport.iteration.clock import work_time
 from core.transport.iteration.monitor import Monitor
-from core.transport.kinds.transport import TransportProblem
 from core.transport.particles.measuring import of_the_truth, stretch_of
 from core.transport.particles.scattering import sown
 from core.transport.results.solution import Solution
@@ -42,7 +42,7 @@ def sharpened(solution: Solution, monitor: Monitor) -> Solution:
     if not solution.is_sharp or solution.measured:
         return solution
     began, unwatched = work_time(), replace(monitor, progress=None, iterations_left=_MOST_ITERATIONS)
-    best, status = solution.true_distance, solution.status
+    best, status = solution.measure(), solution.status
     if best.plan_error >= _WORTH_REFINING:
         # Where there is no room or it does not converge, the distance keeps the error that it has.
         with suppress(Cancelled, DotsError):
@@ -60,28 +60,32 @@ def sharpened(solution: Solution, monitor: Monitor) -> Solution:
 
 
 def _on_finer_meshes(solution: Solution, monitor: Monitor) -> Iterator[TrueDistance]:
-    own, scale, shift = solution.settings, 1.0, 0.0
-    settings = Settings(int(np.clip(own.steps, *_STEPS)), float(np.clip(own.tol, *_TOLS)))
+    own, shift = solution.settings, 0.0
+    settings = Settings(int(np.clip(own.steps, *_STEPS)), float(np.clip(own.tol, *_TOLS)), reach=own.reach)
     for most in _MOST_TRIANGLES:
-        domain = solution.problem.domain
+        problem, domain = solution.problem, solution.problem.domain
         if 4 * len(domain.unit.triangles) > most:
             return
         monitor.checkpoint()
         if stretch_of(solution) < _MOST_STRETCH:
-            surface, (initial, terminal) = subdivided(domain.unit, *solution.ends)
+            problem = problem.carried_to(
+                subdivided(domain.unit)[0], partial(interpolated, domain.unit), settings
+            )
         else:
-            surface, (initial, terminal), moved = _remeshed(domain.unit, solution.ends, monitor)
-            shift += moved * scale * domain.scale
-        problem = TransportProblem.of(Domain.of(surface), initial, terminal, settings).checked()
-        solution = RegionSearch(problem.domain, FactorCache()).solve(problem, None, monitor, False)
+            even, moved = _remeshed(domain.unit, solution.ends, monitor)
+            problem, shift = (
+                problem.carried_to(even.surface, even.carry, settings),
+                shift + moved * domain.scale,
+            )
+        solution = RegionSearch(problem.domain, FactorCache()).solve(problem.checked(), None, monitor, False)
         if not solution.has_geodesics:
             return
-        scale, (distance, error, plan_error) = scale * domain.scale, solution.true_distance
-        if distance:
-            yield TrueDistance(scale * distance, error + of_the_truth(shift / (scale * distance)), plan_error)
+        if (found := solution.measure()).distance:
+            doubt = of_the_truth(shift * math.sqrt(problem.mass) / found.distance)
+            yield found._replace(error=found.error + doubt)
 
 
-def _remeshed(unit: Surface, ends: Sequence[Floats], monitor: Monitor) -> tuple[Surface, list[Floats], float]:
+def _remeshed(unit: Surface, ends: Sequence[Floats], monitor: Monitor) -> tuple[Remeshed, float]:
     """And how far that may have moved the mass."""
     edge = edge_length_for(unit, max(4 * len(unit.vertices), _FEWEST_VERTICES))
     even = refine(unit, edge, lambda _: monitor.checkpoint())
@@ -96,4 +100,4 @@ def _remeshed(unit: Surface, ends: Sequence[Floats], monitor: Monitor) -> tuple[
     shift = dot(
         areas * old.values(unit, np.add(*ends) / 2), np.linalg.norm(new.on(even.surface) - points, axis=1)
     )
-    return even.surface, [*map(even.carry, ends)], shift + _SHIFT_OF_SAMPLING * edge
+    return even, shift + _SHIFT_OF_SAMPLING * edge

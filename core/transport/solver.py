@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from core.errors import SettingsError
 from core.geometry.mesh_objects import MeshObject, as_surface
-from core.transport.descent.run import descend
+from core.transport.descending import descend
 from core.transport.discrete.poisson import FactorCache
 from core.transport.focus.search import RegionSearch
 from core.transport.ground.domain import Domain
@@ -116,8 +116,8 @@ class Solver:
             has_draft = start.is_draft if start else self._has_draft
             earlier = self._last if start is None or start.is_draft else start
             solution: Solution
-            if isinstance(problem, GradientFlowProblem):  # It is many solves, in a loop of its own.
-                solution = descend(problem, earlier, self._cache, monitor)
+            if isinstance(problem, GradientFlowProblem):  # It steps through time, in a loop of its own.
+                solution = descend(problem, earlier, monitor)
             elif problem.has_focus:
                 if self._search is None or self._search.ground is not problem.domain:
                     self._search = RegionSearch(problem.domain, self._cache)

@@ -46,8 +46,13 @@ def known_path(project: Project) -> Path | None:
 def prepare(project: Project, report: Report = silent) -> None:
     """Compute what drawing and painting would otherwise have to wait for."""
     _ = project.shown.shading.surface.vertex_normals, geodesics(project.mesh), project.mesh.pieces
-    _ = project.flow and (project.flow.error, project.flow.caveat)
+    _ = project.flow and _judged(project.flow)
     prepare_flow(project, report)
+
+
+def _judged(flow: Flow) -> object:
+    """An error that takes further solves is left for later."""
+    return flow.awaits_error or (flow.error, flow.caveat)
 
 
 def prepare_flow(project: Project, report: Report = silent) -> None:
@@ -87,7 +92,7 @@ def sharp_if_it_fits(flow: Flow, report: Report, warn: Callable[[str], object]) 
 def prepare_preview(project: Project) -> None:
     """For the solver's thread, which cannot be stopped meanwhile. Slow colours are left for later."""
     flow = project.required_flow()
-    _ = flow.error, flow.caveat
+    _judged(flow)
     problems = [segment.problem for segment in flow.segments if not segment.is_sharp]
     triangles = sum(len(each.domain.unit.triangles) * len(each.weights) for each in problems)
     is_quick = triangles * project.settings.steps**2 <= _QUICK_TO_CARRY

@@ -19,7 +19,6 @@ from core.geometry.shapes.fitting import shape_for, with_positions
 from core.geometry.shapes.shape import Shape
 from core.series.sequence import SequenceSolution
 from core.transport.ground.fingerprint import Fingerprint, Fingerprinter
-from core.transport.ground.obstacles import has_slow_ground
 from core.transport.iterate import Status
 from core.transport.results.solution import Solution
 from core.transport.settings import AllSettings, Settings, takes_settings
@@ -285,7 +284,7 @@ class Project(Painted):
     @property
     def why_not_sharp(self) -> str:
         """Internal: what it has that leaves `sharp` without effect, or nothing."""
-        return self.used_settings.bending or ("slow ground" if has_slow_ground(self.obstacles) else "")
+        return self.kind.problem_type.why_not_sharp(self.used_settings, self.obstacles)
 
     @property
     def is_solved(self) -> bool:

@@ -22,9 +22,8 @@ from core.geometry.paths.shooting import Shooter
 from core.geometry.remesh.remesher import refine, simplify
 from core.geometry.shapes.visibility import visible
 from core.geometry.surface import Surface
-from core.solving import barycentre, solve
+from core.solving import barycentre, gradient_flow, solve
 from core.sparse.dissection import nested_dissection
-from core.transport.descent.step import settings_of_a_step
 from core.transport.discrete.layout import NARROW_WIDTHS, width_for
 from core.transport.ground.domain import Domain
 from core.transport.ground.travel_times import travel_times
@@ -56,6 +55,11 @@ def _barycentre(width: int) -> None:
     barycentre(_STRIP.vertices, _STRIP.triangles, ends, None, width - 1, max_iterations=100)
 
 
+def _gradient_flow() -> None:
+    gradient_flow(_STRIP.vertices, _STRIP.triangles, 1.0 * (_X < 3), 0.1, -_X / 11, steps=1).paths(1)
+    travel_times(Domain.of(_STRIP), np.arange(1))
+
+
 def _mesh_tools() -> None:
     visible(_STRIP.vertices + 1, _STRIP.triangles)
     simplify(refine(_STRIP, 0.04).surface, 30)
@@ -68,6 +72,7 @@ STAGES: dict[str, Callable[[], None]] = {
     "socp": lambda: _solver("socp", 1e-5),
     f"barycentre in {WIDEST} lanes": partial(_barycentre, WIDEST),
     "mesh tools": _mesh_tools,
+    "gradient flow": _gradient_flow,
     **{f"fast in {width} lanes": partial(_solver, "fast", 1e-5, width - 1) for width in NARROW_WIDTHS[::-1]},
     **{f"barycentre in {width} lanes": partial(_barycentre, width) for width in NARROW_WIDTHS},
     "fast in float64": lambda: _solver("fast", 1e-12),
@@ -77,8 +82,10 @@ STAGES: dict[str, Callable[[], None]] = {
 
 
 def stage_for(settings: Settings, problem_type: type[Problem]) -> str:
+    if problem_type is GradientFlowProblem:
+        return "gradient flow"
     settings = settings.without(*problem_type.unused_settings)
-    width = width_for(settings_of_a_step(settings) if problem_type is GradientFlowProblem else settings)
+    width = width_for(settings)
     if problem_type.has_free_end and not problem_type.ends_anywhere:
         return f"barycentre in {width} lanes"
     return settings.method if width == WIDEST else f"{settings.method} in {width} lanes"

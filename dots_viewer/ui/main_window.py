@@ -9,6 +9,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QScrollArea, QSplitter
 
 from dots_viewer.model.document import PAINTING, Document
+from dots_viewer.ui.background.error_finder import ErrorFinder
 from dots_viewer.ui.background.kernel_loader import KernelLoader
 from dots_viewer.ui.background.recovery import Recovery
 from dots_viewer.ui.background.solve_controller import SolveController
@@ -58,6 +59,7 @@ class MainWindow(QMainWindow):
         self.solver = SolveController(self, document, self.notices, self.kernels)
         self.solver.failed.connect(lambda error: self.notices.post(advice_on_failure(error)))
         self.recovery = Recovery(self, document, self.notices)
+        self.error_finder = ErrorFinder(self, document, self.kernels)
         self._tracer = Tracer(self, document, self.tasks, self.kernels)
         self.viewport = Viewport(document)
         navigator = Navigator(document, self.viewport)
@@ -178,7 +180,7 @@ class MainWindow(QMainWindow):
             preferences().setValue("splitter", self._splitter.saveState())
             self.document.unsubscribe_all()
             self.viewport.canvas.removeEventFilter(self._pointer)
-            workers = self.solver, self._tracer, self.tasks, self.recovery
+            workers = self.solver, self.error_finder, self._tracer, self.tasks, self.recovery
             for part in self.player, *workers, self.notices, self.viewport:
                 part.shut_down()
             self.kernels.close()

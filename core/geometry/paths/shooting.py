@@ -10,6 +10,7 @@ from core.arrays import Array, Floats, Ints
 from core.compiled import inlined, kernel
 from core.geometry.operators import gradient_weights
 from core.geometry.paths.places import Places
+from core.geometry.paths.taut import Routes, note
 from core.geometry.surface import Surface
 
 _NEXT = [1, 2, 0]
@@ -32,14 +33,23 @@ class Shooter:
 
     def shoot(self, starts: Places, moves: Array) -> Places:
         """Where they end."""
+        return self._walked(starts, moves, 0)[0]
+
+    def shoot_with_routes(self, starts: Places, changes: Floats) -> tuple[Places, Routes]:
+        """The moves are changes of the weights. The routes have the spokes by which triangles are left."""
+        moves = (changes * self._corners[starts.triangles]).sum(axis=1)
+        return self._walked(starts, moves, int(self._walked(starts, moves, 0)[1].sizes.max(initial=0)))
+
+    def _walked(self, starts: Places, moves: Array, room: int) -> tuple[Places, Routes]:
         triangles = starts.triangles.copy()
+        routes = Routes(np.empty((len(moves), room), np.int32), np.zeros(len(moves), np.int64))
         points = (starts.weights * self._corners[triangles]).sum(axis=1)
         most = _CROSSINGS_A_ROOT * (int(np.sqrt(len(self._corners))) + 10)
         sides = self._corners.ravel(), self._tails, self._beyond
-        _walk(*sides, self._slowness, most, triangles, points, moves)
+        _walk(*sides, self._slowness, most, triangles, points, moves, routes)
         offsets = self._corners[triangles] - points[:, None]
         weights = np.maximum((offsets[:, _NEXT].conj() * offsets[:, [2, 0, 1]]).imag, 0)
-        return Places(triangles, weights / weights.sum(axis=1, keepdims=True))
+        return Places(triangles, weights / weights.sum(axis=1, keepdims=True)), routes
 
 
 @kernel
@@ -52,6 +62,7 @@ def _walk(
     triangles: Ints,
     points: Array,
     moves: Array,
+    routes: Routes,
 ) -> None:
     """Side k of a triangle runs from its corner k to the next, and has the number 3 · triangle + k."""
     for path in range(len(points)):
@@ -73,6 +84,7 @@ def _walk(
             ratio, along, inwards = slowness[triangle] / slowness[other // 3], move.real, 0.0
             squared = move.imag * move.imag + (1 - ratio * ratio) * along * along
             if other != side and squared > 0:
+                note(routes, path, 2 * side)
                 if tails[other] != tails[side]:
                     place, along = 1 - place, -along
                 side, along, inwards = other, ratio * ratio * along, ratio * np.sqrt(squared)

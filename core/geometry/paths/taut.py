@@ -39,6 +39,20 @@ class Routes(NamedTuple):
     sizes: Ints
     """How many there were, even if there was no room for them."""
 
+    def backwards_before(self, later: "Routes") -> "Routes":
+        """These spokes from the last to the first, and then those of `later`."""
+        sizes, room = self.sizes + later.sizes, self.spokes.shape[1]
+        places = np.arange(sizes.max(initial=0)) - self.sizes[:, None]
+        places = np.where(places < 0, -1 - places, room + np.minimum(places, later.spokes.shape[1] - 1))
+        return Routes(np.take_along_axis(np.hstack([self.spokes, later.spokes]), places, axis=1), sizes)
+
+
+@inlined
+def note(routes: Routes, point: int, spoke: int) -> None:
+    if routes.sizes[point] < routes.spokes.shape[1]:
+        routes.spokes[point, routes.sizes[point]] = spoke
+    routes.sizes[point] += 1
+
 
 class TautPaths(NamedTuple):
     lengths: Floats
@@ -51,12 +65,23 @@ class TautPaths(NamedTuple):
     """For each piece: its corner; and for each edge, how far on the corner is that faces it."""
 
     def at(self, corners: Corners, shares: Floats, numbers: Ints | None = None) -> Places:
-        """(shares, count), of all paths or of those with these numbers."""
+        """(shares, count), of all paths or of those with these numbers. Each may have its own shares."""
         numbers = np.arange(len(self.lengths)) if numbers is None else numbers
         size = len(shares), len(numbers)
         places = Places(np.empty(size, np.int64), np.empty((*size, 3)))
-        _locate_all(corners, self, np.array(shares, float), numbers, places)
+        each = np.empty(size)
+        each[:] = np.reshape(shares, (len(shares), -1)) if each.size else 0
+        _locate_all(corners, self, each, numbers, places)
         return places
+
+    @property
+    def logarithms(self) -> Floats:
+        """(count, 3): how each path's first weights would change, if it went straight on for its length."""
+        firsts, found = self.firsts[:-1], np.zeros((len(self.lengths), 3))
+        head, apex = self.lines[firsts, 3:].T * self.lengths
+        places = (self.steps[firsts, :1] + np.arange(3)) % 3
+        np.put_along_axis(found, places, np.column_stack([apex, -head - apex, head]), axis=1)
+        return found
 
 
 def pulled_taut(corners: Corners, starts: Places, routes: Routes, ends: Places) -> TautPaths:
@@ -178,7 +203,7 @@ def _keep(corners: Corners, work: Workspace, bends: int, paths: TautPaths, path:
 def _locate_all(corners: Corners, paths: TautPaths, shares: Floats, numbers: Ints, places: Places) -> None:
     for index in range(len(numbers)):
         for sample in range(len(shares)):
-            corner, weights = locate(corners, paths, numbers[index], shares[sample])
+            corner, weights = locate(corners, paths, numbers[index], shares[sample, index])
             places.triangles[sample, index] = corner // 3
             for turn in range(3):
                 places.weights[sample, index, turned(corner, turn) % 3] = weights[turn]

@@ -15,7 +15,6 @@ from core.compiled import kernel, stage
 from core.parallel.lanes import add_to, later, load, maximum, minimum, store, total, wide, zero_like
 from core.parallel.team import TaskQueue, Team, claim, finish_and_claim
 from core.transport.discrete.grid import (
-    LEAST_IN_A_LOGARITHM,
     Grid,
     add_divergence,
     at,
@@ -122,7 +121,6 @@ class ResidualEvaluator:
         self._least_cost = problem.tuning.least_move**2 * min(edge_squared, 1 / (problem.growth**2 or 1)) / 2
         self.floor = float(layout.surface.face_areas.mean())
         """The paper's C."""
-        self.least_flux = 0.0
         """Added to it in η_S, for the steps of a gradient flow that is coming to rest."""
 
     def assess(self, points: Sequence[Variables], team: Team) -> Assessment:
@@ -145,9 +143,9 @@ class ResidualEvaluator:
         """
         grid, weights = self.grids[0], np.array(self._weights)
         end = shared_end(grid, points, self._weights)
-        masses, (prices, slopes) = grid.areas * end, _end_prices(grid, end)
+        masses, prices = grid.areas * end, grid.prices[:, 1] / grid.steps
         excess = np.average(fs, axis=0, weights=weights) / grid.steps - prices
-        slack, apart, own_fs = end - np.clip(end + excess / (1 + slopes), 0, grid.capacity), 0.0, []
+        slack, apart, own_fs = end - np.clip(end + excess, 0, grid.capacity), 0.0, []
         for point, f in zip(points, fs, strict=True):
             phi, A, rho = (at_free_end(grid, field) for field in point[:3])
             own_fs.append((f - A) / grid.steps - phi)
@@ -181,18 +179,11 @@ class ResidualEvaluator:
             D=float(np.hypot(dt_gap, dx_gap) / size),
             P=float(continuity / (self.floor + c)),
             proj=float(slack / (self.floor + rho + f)),
-            S=float(m_gap / (self.floor + self.least_flux + m + h)),
+            S=float(m_gap / (self.floor + m + h)),
         )
         cost, tolls = float(-integrals[_COST]), float(integrals[_TOLLS])
         figures = cost - tolls, float(integrals[_ENERGY] / 2), float(theta * rho**2), float(size)
         return Assessment(residuals, *figures, self._least_cost, tolls=tolls)
-
-
-def _end_prices(grid: Grid, end: Floats) -> tuple[Floats, Floats]:
-    """What a unit of mass pays for ending at each row, and the slope of that in the density there."""
-    held = np.fmax(end, LEAST_IN_A_LOGARITHM)
-    prices = grid.prices[:, 1] + grid.end_softness * held + grid.end_entropy * np.log(held)
-    return prices / grid.steps, (grid.end_softness + grid.end_entropy / held) / grid.steps
 
 
 def at_free_end(grid: Grid, field: Floats) -> Floats:

@@ -1,1 +1,1 @@
-"""A gradient flow, as a run of short games: the scheme of Jordan, Kinderlehrer and Otto."""
+"""A gradient flow, by implicit finite volumes; see docs/explanation/method.md."""

@@ -7,8 +7,6 @@ from core.compiled import inlined
 from core.parallel.lanes import Lanes, add_to, earlier, later, load, zero_like
 from core.transport.discrete.patches import Patches, assembled
 
-LEAST_IN_A_LOGARITHM = 1e-12
-
 
 class Grid(NamedTuple):
     patches: Patches
@@ -37,9 +35,6 @@ class Grid(NamedTuple):
     growth: float
     """1 / δ, so that C = growth · φ. It is 0 where mass is conserved."""
     capacity: float
-    end_softness: float = 0.0
-    end_entropy: float = 0.0
-    """The price at a free end also has these two terms: end_softness · ν + end_entropy · log ν."""
 
 
 @inlined

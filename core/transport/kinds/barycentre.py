@@ -2,37 +2,43 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from core.arrays import Floats, dot
 from core.errors import DensityError, prefixed
+from core.reporting import Report
 from core.transport.ground.balance import require_balance
 from core.transport.ground.domain import Domain
 from core.transport.ground.fingerprint import Fingerprint
-from core.transport.iterate import DistanceSummary, Iterate
+from core.transport.iterate import DistanceSummary, Iterate, TrueDistance
+from core.transport.kinds.refinable import RefinableProblem
 from core.transport.kinds.transport import TransportProblem
 from core.transport.kinds.weights import checked_weights
-from core.transport.problem import Problem, Tuning
+from core.transport.problem import Tuning
 from core.transport.quantities import Quantity
-from core.transport.results.solution import Solution
+from core.transport.results.solution import Solution, described
 from core.transport.settings import Settings
 from core.transport.unknowns.compact import CompactVariables
 from core.transport.unknowns.mixed import MixedVariables
 from core.transport.unknowns.variables import Variables
 from core.values.density import by_ordinal, checked_density
 
+if TYPE_CHECKING:
+    from core.transport.particles.cloud import Cloud
+    from core.transport.particles.meeting import Meeting
+
 
 @dataclass(frozen=True, eq=False)
-class BarycentreProblem(Problem["Barycentre"]):
+class BarycentreProblem(RefinableProblem["Barycentre"]):
     shares: tuple[float, ...]
 
     has_free_end = True
-    unused_settings = "method", "sharp"
+    unused_settings = ("method",)
 
     @classmethod
     def of(
@@ -56,6 +62,10 @@ class BarycentreProblem(Problem["Barycentre"]):
         own = settings.distance
         meaning = f"{own.meaning} This is its weighted root mean square over the flows into the barycentre."
         return Quantity(f"rms {own.name.removeprefix('rms ')}", "rms", meaning)
+
+    @classmethod
+    def why_not_sharp(cls, settings: Settings, obstacles: Floats | None) -> str:
+        return super().why_not_sharp(settings, obstacles) or ("a reach in a blend" if settings.reach else "")
 
     @property
     def names(self) -> list[str]:
@@ -118,7 +128,7 @@ class Barycentre(Solution):
 
     Read as a `Solution`, it is all those flows at once, each times its weight: the plain mean at t = 0,
     and the barycentre at t = 1. `distance` is the root of the weighted mean of the squared `distances`.
-    `error` holds both for it and for their unweighted root mean square.
+    `solver_error` holds both for it and for their unweighted root mean square.
 
     In `paths`, the flows share a number of particles by weight, and a given point follows the flow that has
     the most mass there.
@@ -147,12 +157,28 @@ class Barycentre(Solution):
     @property
     def distances(self) -> Floats:
         """(K,): the distance from each density to the barycentre."""
-        return np.array([leg.distance for leg in self.of_legs])
+        legs = self.measure().of_legs if self.is_sharp else self.of_legs
+        return np.array([leg.distance for leg in legs])
 
     @cached_property
     def flows(self) -> tuple[Solution, ...]:
         """A `Solution` from each density to the barycentre, with its own `distance` and `error`."""
-        return tuple(map(self._flow, range(len(self.of_legs))))
+        if not self.has_geodesics or self.problem.has_known_end:
+            return self._plain_flows
+        truths = self.measured.of_legs if self.measured else [None] * len(self.of_legs)
+        shared: dict[str, Any] = {"meeting": self._meeting}
+        return tuple(
+            _Leg(
+                **shared
+                | {each.name: getattr(flow, each.name) for each in fields(flow)}
+                | {"measured": truth, "index": index}
+            )
+            for index, (flow, truth) in enumerate(zip(self._plain_flows, truths, strict=True))
+        )
+
+    @property
+    def has_sharpened_end(self) -> bool:
+        return self.is_sharp and not self.problem.has_known_end
 
     @cached_property
     def ends(self) -> tuple[Floats, Floats]:
@@ -170,13 +196,40 @@ class Barycentre(Solution):
         each = [flow.kkt() for flow in self.flows]
         return {name: np.array([own[name] for own in each]) for name in each[0]}
 
+    def _measure(self, report: Report) -> TrueDistance:
+        if not self.problem.follows_geodesics:
+            return super()._measure(report)
+        if not self.problem.has_known_end:
+            return self._meeting.truth
+        at_rest = TrueDistance(0.0, 0.0, 0.0)
+        legs = zip(self.weights, self.flows, strict=True)
+        return at_rest._replace(of_legs=tuple(at_rest if weight else flow.measure() for weight, flow in legs))
+
+    def _traced(self, report: Report) -> "Cloud":
+        if self.problem.has_known_end:
+            return self.flows[int(self.weights.argmax())].cloud(report)
+        return self._meeting.cloud(report)
+
+    @cached_property
+    def _meeting(self) -> "Meeting":
+        from core.transport.particles.meeting import Meeting  # It loads Numba.
+
+        # A copy, which does not refer back to what is cached here.
+        return Meeting(cast(Solution, replace(self)), self._plain_flows)
+
+    @cached_property
+    def _plain_flows(self) -> tuple[Solution, ...]:
+        """Each ends in the solver's own barycentre."""
+        return tuple(map(self._flow, range(len(self.of_legs))))
+
     def _flow(self, index: int) -> Solution:
         """As a plain problem would hold it. With a reach, that scales its two ends to a mean mass of 1."""
         whole, leg, steps = self.problem, self.variables.legs[index], self.settings.steps
         masses = (dot(end, whole.domain.unit.vertex_areas) for end in (whole.ends[index], self.ends[1]))
         factor = 2 / sum(masses) if whole.growth else 1.0
         theta = min(whole.thetas[index] / factor, 1000)
-        settings, given = replace(self.settings, theta=theta), (whole.given[index], self.density)
+        settings = replace(self.settings, theta=theta, sharp=self.settings.sharp and whole.follows_geodesics)
+        given = whole.given[index], self._for_the_caller(self.ends[1])
         fingerprint = whole.domain.fingerprinter.of(self.obstacles, settings, *given)
 
         def scaled(values: Floats) -> Floats:
@@ -192,3 +245,24 @@ class Barycentre(Solution):
         summary = own if self.solver_error < math.inf else own._replace(error=math.inf)
         iterate = Iterate(self.status, [variables], self.history, factor * self.sigma, summary)
         return TransportProblem(whole.domain, given, settings, fingerprint).result(iterate)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Leg(Solution):
+    """A flow whose particles end where those of all the legs meet."""
+
+    meeting: "Meeting" = field(kw_only=True)
+    index: int = field(kw_only=True)
+
+    def __repr__(self) -> str:
+        return described("Solution", self, f"{self.iterations} iterations")
+
+    @property
+    def has_sharpened_end(self) -> bool:
+        return self.is_sharp
+
+    def _measure(self, report: Report) -> TrueDistance:
+        return self.meeting.truth.of_legs[self.index]
+
+    def _traced(self, report: Report) -> "Cloud":
+        return self.meeting.cloud_of_a_leg(self.index, report)

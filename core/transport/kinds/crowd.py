@@ -1,6 +1,6 @@
 """What a game and a gradient flow share: one leg, and costs in place of a terminal density."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Self, TypeVar
@@ -10,15 +10,17 @@ from numpy.typing import ArrayLike
 
 from core.arrays import Array, Floats, dot
 from core.errors import CostError, DensityError
+from core.geometry.surface import Surface
 from core.transport.crowd_settings import LARGEST, Crowd
 from core.transport.ground.domain import Domain
 from core.transport.ground.fingerprint import Fingerprint, Fingerprinter
-from core.transport.problem import Problem, Tuning
+from core.transport.kinds.refinable import RefinableProblem
+from core.transport.problem import Tuning
 from core.transport.results.solution import Solution
 from core.transport.settings import Settings
 from core.values.density import checked_density, real_numbers
 
-_Result = TypeVar("_Result", covariant=True)
+_Result = TypeVar("_Result", bound=Solution, covariant=True)
 
 
 class Goal(NamedTuple):
@@ -53,7 +55,7 @@ class Costs(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class CrowdProblem(Problem[_Result]):
+class CrowdProblem(RefinableProblem[_Result]):
     costs: Costs
     goal: Goal | None = field(default=None, kw_only=True)
 
@@ -82,6 +84,10 @@ class CrowdProblem(Problem[_Result]):
         maker = self.domain.fingerprinter
         plain = maker.of(self.domain.obstacles, self.settings.without("capacity"), *self.given)
         return replace(self, goal=goal, fingerprint=goal.marked(plain, maker))
+
+    def carried_to(self, finer: Surface, carry: Callable[[Floats], Floats], settings: Settings) -> Self:
+        costs = Costs(*(carry(each[self.domain.vertex_ids]) for each in self.costs))
+        return replace(super().carried_to(finer, carry, settings), costs=costs)
 
     @property
     def names(self) -> list[str]:

@@ -1,32 +1,31 @@
-"""A gradient flow: a crowd that goes down an energy. Its loop is in `descent/`."""
+"""A gradient flow: a crowd that goes down an energy. Its loop is `descending.py`."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 
 from core.arrays import Floats, dot
 from core.errors import SettingsError
+from core.reporting import Report, part_of
 from core.transport.crowd_settings import Coefficients
-from core.transport.iterate import Iterate, Status
+from core.transport.descent.error import error_of_a_run
+from core.transport.descent.network import Network
+from core.transport.descent.newton import Terms
+from core.transport.iterate import Iterate, Status, TrueDistance
 from core.transport.kinds.crowd import CrowdFlow, CrowdProblem
 from core.transport.quantities import PATH_LENGTH, Figure, Quantity, Total
 from core.transport.results.caveats import Caveat
 from core.transport.results.solution import Solution, bracket
 from core.transport.settings import Settings
 
+_THINNEST = 1e-12
+_ERROR_WORTH_A_WORD = 0.2
+"""In L1: a tenth of the mass is in the wrong place."""
 _ENERGY = Quantity("energy", "final energy", "The energy that the flow lowers, at its end.")
-
-
-class Rates(NamedTuple):
-    """The coefficients on `domain.unit`."""
-
-    duration: float
-    diffusion: float
-    pressure: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,16 +44,21 @@ class GradientFlowProblem(CrowdProblem["GradientFlow"]):
         return asdict(self.coefficients)
 
     @property
-    def rates(self) -> Rates:
+    def terms(self) -> Terms:
         given, area = self.coefficients, self.domain.scale**2
-        return Rates(given.duration, given.diffusion / area, given.pressure / area**2)
+        return Terms(given.duration, given.diffusion / area, given.pressure / area**2, self.capacity)
 
     def energy_of(self, density: Floats) -> float:
         """∫ Vρ + diffusion · ρ log ρ + pressure · ρ² on `domain.unit`, where V has the level of `prices`."""
-        _, diffusion, pressure = self.rates
+        _, diffusion, pressure, _ = self.terms
         logarithms = np.log(np.maximum(density, np.finfo(float).tiny))
         each = self.prices[:, 1] + diffusion * logarithms + pressure * density
         return dot(each, density * self.domain.unit.vertex_areas)
+
+    def slope_of_the_energy(self, density: Floats) -> Floats:
+        """Up to a constant. The mass moves down its gradient."""
+        _, diffusion, pressure, _ = self.terms
+        return self.prices[:, 1] + diffusion * np.log(np.maximum(density, _THINNEST)) + 2 * pressure * density
 
     def result(self, iterate: Iterate) -> "GradientFlow":
         return GradientFlow.of(self, iterate, reached=0.0)
@@ -65,9 +69,9 @@ class GradientFlow(CrowdFlow):
     """The result of `gradient_flow`: a Wasserstein gradient flow of an energy. Read it like any `Solution`.
 
     As in every flow, times go from 0 to 1, which here stands for the `duration`. Velocities are per whole
-    duration, and `distance` is the path length ∫ √(∫ ρ |v|²) dt. `error` is the largest estimated error of
-    one step, in L1; to see what they add up to, solve again with a tighter tol. `history` has the largest
-    residuals between each two of the `times`.
+    duration, and `distance` is the path length ∫ √(∫ ρ |v|²) dt. `error` is the estimated error of the
+    density in L1, at the worst of the `times`; it includes the mesh and the steps. `solver_error` is that of
+    the worst single step. `history` has the largest residual between each two of the `times`, as η_P.
     """
 
     problem: GradientFlowProblem = field(kw_only=False)
@@ -79,7 +83,13 @@ class GradientFlow(CrowdFlow):
     @property
     def duration(self) -> float:
         """The time that passes between t = 0 and t = 1."""
-        return self.problem.rates.duration
+        return self.problem.coefficients.duration
+
+    def _measure(self, report: Report) -> TrueDistance:
+        problem, known = self.problem, map(self._known_density, range(len(self.times)))
+        network = Network(problem.domain, problem.prices[:, 1], part_of(report, 0, 0))
+        error = error_of_a_run(network, problem.terms, self.times, [*known], self.settings.tol, report)
+        return TrueDistance(self.distance, error, error)
 
     @cached_property
     def energies(self) -> Floats:
@@ -88,7 +98,7 @@ class GradientFlow(CrowdFlow):
         own = [problem.energy_of(self._known_density(index)) for index in range(len(self.times))]
         levels = problem.costs.final - problem.domain.on_vertices(area * problem.prices[:, 1])
         return area * np.array(own) + (
-            self._integral(levels, 0) - area * problem.rates.diffusion * math.log(area)
+            self._integral(levels, 0) - area * problem.terms.diffusion * math.log(area)
         )
 
     def energy_at(self, time: float) -> float:
@@ -99,30 +109,37 @@ class GradientFlow(CrowdFlow):
 
     @property
     def residual(self) -> float:
-        """The largest η_dot with which a step ended."""
+        """The largest residual with which a step ended."""
         return float(self.history[:, 2:].max())
 
     @cached_property
     def doubt(self) -> Caveat | None:
-        """Internal: only if the status is "uncertain"."""
-        if self.status != Status.UNCERTAIN:
-            return None
-        if self.residual <= self.settings.tol:
+        if self.status == Status.UNCERTAIN:
             return Caveat(
                 "The flow is uncertain: it came to a stand behind a ridge of the potential, and the "
                 "diffusion is too faint to follow it across. Give more or none, or a shorter duration."
             )
-        enough = 10.0 ** math.ceil(math.log10(self.residual))
+        if self.has_ended and self.solver_error == math.inf:
+            return Caveat("An earlier version solved this, and could misplace part of the mass. Solve again.")
+        if not _ERROR_WORTH_A_WORD <= self.error < math.inf:
+            return None
         return Caveat(
-            f"The flow is uncertain: a step ended at a residual of {self.residual:.1e}. Refine the mesh, "
-            f"or raise tol to {enough:g} if that is accurate enough."
+            f"The density is uncertain, and may be off by {self.error:.2g} in L1: it has edges or peaks "
+            "as narrow as the triangles. Subdivide the mesh, or give it more diffusion or a capacity.",
+            "subdivide",
         )
 
     @property
     def figures(self) -> dict[str, float]:
-        """As `Solution.figures`, with the energy at both ends. `error` is called `step_error` there."""
+        """As `Solution.figures`, with the energy at both ends. There `solver_error` is `step_error`."""
         energies = {"initial_energy": self.energy_at(0), "final_energy": self.energy_at(1)}
-        return {"distance": self.distance, "step_error": self.error, **energies, **self.stored_state}
+        return {
+            "distance": self.distance,
+            "error": self.error,
+            "step_error": self.solver_error,
+            **energies,
+            **self.stored_state,
+        }
 
     @property
     def headline(self) -> Figure:
@@ -156,7 +173,7 @@ class GradientFlow(CrowdFlow):
         return self.problem.ends[0], self._known_density(len(self.times) - 1)
 
     def kkt(self) -> dict[str, Floats]:
-        """Raise a `SettingsError`: a gradient flow is many solves, and keeps the variables of none."""
+        """Raise a `SettingsError`: a gradient flow solves no transport problem."""
         raise SettingsError("A gradient flow has no KKT system of its own; read density_at and velocity_at.")
 
     def compacted(self) -> Solution:

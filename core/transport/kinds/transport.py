@@ -1,7 +1,6 @@
 """Transport between two given densities. Its result is a plain `Solution`."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Self
 
 from numpy.typing import ArrayLike
@@ -9,15 +8,14 @@ from numpy.typing import ArrayLike
 from core.arrays import Floats
 from core.transport.ground.balance import require_balance
 from core.transport.ground.domain import Domain
-from core.transport.ground.obstacles import has_slow_ground
 from core.transport.iterate import Iterate
-from core.transport.problem import Problem
+from core.transport.kinds.refinable import RefinableProblem
 from core.transport.results.solution import Solution
 from core.transport.settings import Settings
 from core.values.density import checked_density
 
 
-class TransportProblem(Problem[Solution]):
+class TransportProblem(RefinableProblem[Solution]):
     @classmethod
     def of(cls, ground: Domain, initial: ArrayLike, terminal: ArrayLike, settings: Settings) -> Self:
         """`ground` is a whole mesh among its obstacles. `checked` says whether there is a solution."""
@@ -28,10 +26,6 @@ class TransportProblem(Problem[Solution]):
     @property
     def names(self) -> list[str]:
         return ["initial", "terminal"]
-
-    @cached_property
-    def follows_geodesics(self) -> bool:
-        return not (self.settings.bending or has_slow_ground(self.domain.obstacles))
 
     def check_data(self, ends: Sequence[Floats]) -> None:
         if not self.settings.reach:

@@ -8,7 +8,6 @@ With growth, pC stands for C = pC / (1 + L_t* μ) in the same way. An iteration 
 down, to finish the last Poisson solve, relax p and project; and up, to begin the next solve.
 """
 
-import math
 from typing import NamedTuple
 
 from core.arrays import Floats, Ints
@@ -23,12 +22,10 @@ from core.parallel.lanes import (
     minimum,
     prefetch,
     store,
-    total,
     zero_like,
 )
 from core.parallel.team import TaskQueue, claim, finish_and_claim
 from core.transport.discrete.grid import (
-    LEAST_IN_A_LOGARITHM,
     Grid,
     add_divergence,
     boundary_term,
@@ -197,14 +194,6 @@ def newton_step(pA: Lanes, mu: Lanes, s: Lanes, softness: Lanes) -> Lanes:
     return (pA - softness * mu + s) * (1 + mu) / (softness * (1 + mu) + 2 * s)
 
 
-@inlined
-def _with_entropy(mu: float, step: float, weight: float, sigma: float) -> float:
-    """One Newton step on x + weight · log σx = μ + step, from x = μ. It stays positive."""
-    start = max(mu, LEAST_IN_A_LOGARITHM)
-    rise = (step - weight * math.log(sigma * start)) / (start + weight)
-    return start * (1 + rise) if rise > 0 else start / (1 - rise)
-
-
 @stage
 def project(
     grid: Grid, poisson: Poisson, state: State, parameters: Parameters, tau: float, rows: Ints, speed: Floats
@@ -234,13 +223,9 @@ def project(
             dt = time_derivative(grid, state.phi, block, v)
             kappa, lightness = load(poisson.kappas, block), load(poisson.inverse_kappas, block)
             own, last = load(grid.own, block), load(grid.last, block)
-            softness = lightness + theta * sigma + last * (sigma * (grid.end_softness - theta))
+            softness = lightness + theta * sigma * (1 - last)
             pA += tau * own * (dt - pA + mu * lightness)
             step = own * newton_step(pA - price(grid, block, v), mu, s, softness)
-            if grid.end_entropy:
-                weight = grid.end_entropy * total(last / (softness + 2 * s / (1 + mu)))
-                end = _with_entropy(total(last * mu), total(last * step), weight, sigma)
-                mu, step = (1 - last) * mu + last * end, (1 - last) * step
             mu = minimum(maximum(mu + step, 0), most)
             flux = kappa * (pA - dt) - 2 * mu
             centred = (earlier(previous_mu, mu) + mu) * (load(grid.halves, block) * (1 / 3))

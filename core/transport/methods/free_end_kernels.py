@@ -104,8 +104,6 @@ def _grid_of(g: Grid, ends: Floats) -> Grid:
         g.steps,
         g.growth,
         g.capacity,
-        g.end_softness,
-        g.end_entropy,
     )
 
 

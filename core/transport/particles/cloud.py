@@ -4,6 +4,7 @@ One set is sown on the initial density and one on the terminal one. Both sample 
 mass is what Veach's balance heuristic gives it, with each set counting more towards its own end.
 """
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
@@ -18,6 +19,8 @@ from core.geometry.paths.strips import APEX, Corners
 from core.geometry.paths.taut import TautPaths, locate
 from core.parallel.mapping import mapped
 from core.reporting import Report, silent
+from core.transport.ground.balance import masses_on_pieces
+from core.transport.particles.cone import Cone
 from core.transport.particles.course import Course, Solved, batches
 from core.transport.particles.developing import Deposit, Developer
 from core.transport.particles.scattering import counts_for, has_mass, scattered, sown, triangle_masses
@@ -29,72 +32,112 @@ _PILOTS, _PARTS = 64, 8
 _INSTANT = 1e-3
 
 
-class _Batch(NamedTuple):
+class Batch(NamedTuple):
     end: int
     """The time at which its paths start."""
     paths: TautPaths
     crowds: Floats
-    """(count, 2): the particles for a unit of mass, where each starts and where it arrives."""
+    """(2, count): the particles for a unit of mass, where each starts and where it arrives."""
+    cone: Cone | None = None
+
+    def at(self, time: float) -> tuple[Floats, Floats]:
+        """The share of its path that each particle has passed, and its mass."""
+        passed, (own, other) = abs(time - self.end), self.crowds
+        masses = (share := max(1 - passed, 1e-9)) / (share * own + (1 - share) * other)
+        shares, factors = self.cone.at(passed) if self.cone else (np.full(len(own), passed), 1)
+        return shares, masses * factors
+
+
+def cloud_of(solution: Solved, report: Report) -> "Cloud":
+    course = Course(solution)
+    seeds, crowds = zip(*sowing([course], (0, 1)), strict=True)
+
+    def traced(task: tuple[int, Places]) -> Batch:
+        starts, goals, paths, _, cone = course.geodesics(task[1], end := task[0])
+        other = crowds[1 - end][goals.triangles] * (cone.ratios if cone else 1)
+        return Batch(
+            end, paths, np.array([crowds[end][starts.triangles], np.minimum(other, 1e30)], np.float32), cone
+        )
+
+    found = mapped(traced, [(end, each) for end in (0, 1) for _, each in batches(seeds[end])], report)
+    return Cloud(solution, course.corners, found, solution.ends[1])
+
+
+def sowing(courses: Sequence[Course], ends: Sequence[int]) -> list[tuple[Places, Floats]]:
+    """For each of these ends: the seeds, and on each triangle their number for a unit of mass."""
+    solution, unit = courses[0].solution, courses[0].solution.problem.domain.unit
+    masses = [triangle_masses(unit, solution.ends[end]) for end in ends]
+    pilots = scattered(unit, masses[0], _PILOTS)
+    crossings = np.mean([each.between(pilots, ends[0], 1 - ends[0]).routes.sizes for each in courses])
+    affordable = (_WORK + _WORK_A_TRIANGLE * len(unit.triangles)) / (crossings + _WORK_OF_A_PARTICLE)
+    useful = _MOST_A_TRIANGLE * max(sum(map(np.count_nonzero, masses)), len(unit.triangles) / 10)
+    counts = [
+        np.maximum(
+            counts_for(each, min(affordable, useful, _MOST) / 2, 0),
+            has_mass(unit, solution.ends[end])[unit.triangles].any(axis=1),
+        )
+        for each, end in zip(masses, ends, strict=True)
+    ]
+    size = int(np.sum(counts) * (50 + 3 * crossings)) * len(courses)
+    require_bytes(size, "The particles of the sharp flow", "Turn sharp off.")
+    return [
+        (sown(unit, own), own / np.maximum(each, 1e-30)) for own, each in zip(counts, masses, strict=True)
+    ]
 
 
 class Cloud:
-    """On `domain.unit`."""
+    """On `domain.unit`. Without a `terminal` density, that is the particles' own."""
 
-    def __init__(self, solution: Solved, report: Report) -> None:
-        self._unit = unit = solution.problem.domain.unit
-        self._ends, course = solution.ends, Course(solution)
-        self.corners = course.corners
-        masses = [triangle_masses(unit, end) for end in self._ends]
-        crossings = course.between(scattered(unit, masses[0], _PILOTS), 0, 1).routes.sizes.mean()
-        affordable = (_WORK + _WORK_A_TRIANGLE * len(unit.triangles)) / (crossings + _WORK_OF_A_PARTICLE)
-        useful = _MOST_A_TRIANGLE * max(sum(map(np.count_nonzero, masses)), len(unit.triangles) / 10)
-        count = min(affordable, useful, _MOST) / 2
-        counts = [
-            np.maximum(counts_for(each, count, 0), has_mass(unit, end)[unit.triangles].any(axis=1))
-            for each, end in zip(masses, self._ends, strict=True)
-        ]
-        require_bytes(
-            int(np.sum(counts) * (50 + 3 * crossings)), "The particles of the sharp flow", "Turn sharp off."
-        )
-        crowds = [own / np.maximum(each, 1e-30) for own, each in zip(counts, masses, strict=True)]
-
-        def traced(task: tuple[int, Places]) -> _Batch:
-            end, seeds = task
-            starts, goals, paths, _ = course.geodesics(seeds, end)
-            own = np.column_stack([crowds[end][starts.triangles], crowds[1 - end][goals.triangles]])
-            return _Batch(end, paths, own.astype(np.float32))
-
-        tasks = [(end, seeds) for end in (0, 1) for _, seeds in batches(sown(unit, counts[end]))]
-        self._batches = mapped(traced, tasks, report)
-        self.developer = Developer(
-            solution.problem.domain, self._ends, [self._deposit(end) for end in (0, 1)]
-        )
-        self._last: tuple[float, Floats] = 0.0, self._ends[0]
+    def __init__(
+        self, solution: Solved, corners: Corners, parts: Sequence[Batch], terminal: Floats | None
+    ) -> None:
+        self._problem, self._initial, self._batches = solution.problem, solution.ends[0], parts
+        self._unit, self.corners = solution.problem.domain.unit, corners
+        at_ends = [self._deposit(end) for end in (0, 1)]
+        self.developer = Developer(solution.problem.domain, (self._initial, terminal), at_ends)
+        self._masses = masses_on_pieces(self._unit, self._initial)
+        self._last: tuple[float, Floats] = 0.0, self._initial
+        self.terminal = self._developed(at_ends[1], 1) if terminal is None else terminal
 
     def density_at(self, time: float) -> Floats:
+        if time == 1:
+            return self.terminal
         if (last := self._last)[0] != time:  # A frame asks several times.
-            last = self._last = time, self.developer.density(self._deposit(time), time)
+            last = self._last = time, self._developed(self._deposit(time), time)
         return last[1]
 
     def places_at(self, time: float) -> Places:
         return joined(
-            mapped(lambda each: each.paths.at(self.corners, np.abs([time - each.end])).of(0), self._batches)
+            mapped(lambda each: each.paths.at(self.corners, each.at(time)[0][None]).of(0), self._batches)
         )
 
-    def paths_of(self, numbers: Ints, times: Floats) -> Places:
-        """(times, count), of some of the particles."""
+    def paths_of(self, numbers: Ints, times: Floats) -> tuple[Places, Floats]:
+        """(times, count), of some of the particles: their places, and their masses over their peaks."""
         found = Places(np.empty((len(times), len(numbers)), int), np.empty((len(times), len(numbers), 3)))
-        first = 0
-        for end, paths, crowds in self._batches:
-            is_here = (numbers >= first) & (numbers < first + len(crowds))
-            own = paths.at(self.corners, np.abs(times - end), numbers[is_here] - first)
-            found.triangles[:, is_here], found.weights[:, is_here] = own
-            first += len(crowds)
-        return found
+        first, masses = 0, np.ones((len(times), len(numbers)))
+        for end, paths, _, cone in self._batches:
+            is_here = (numbers >= first) & (numbers < first + len(paths.lengths))
+            own, shares = numbers[is_here] - first, np.abs(times - end)[:, None]
+            if cone:
+                cone = Cone(*(each[own] for each in cone))
+                shares, masses[:, is_here] = cone.at(shares)
+                masses[:, is_here] /= cone.peaks
+            found.triangles[:, is_here], found.weights[:, is_here] = paths.at(self.corners, shares, own)
+            first += len(paths.lengths)
+        return found, masses
 
     def masses_at(self, time: float) -> Floats:
-        shares = ((max(1 - abs(time - each.end), 1e-9), each.crowds.T) for each in self._batches)
-        return np.concatenate([share / (share * own + (1 - share) * other) for share, (own, other) in shares])
+        return np.concatenate([each.at(time)[1] for each in self._batches])
+
+    @property
+    def peaks(self) -> Floats:
+        """The most mass that each particle stands for."""
+        return np.concatenate(
+            [
+                (each.cone.peaks if each.cone else 1) / each.crowds.sum(axis=0, dtype=float)
+                for each in self._batches
+            ]
+        )
 
     def to_vertices(self, time: float) -> "scipy.sparse.csc_array":
         """(V, count): the mass that each particle gives to each vertex."""
@@ -105,7 +148,7 @@ class Cloud:
     def sources(self) -> "scipy.sparse.csr_array":
         """(count, V): where each particle began, among the vertices that had mass."""
         triangles, weights = self.places_at(0)
-        return Places(triangles, weights * (self._ends[0] > 0)[self._unit.triangles[triangles]]).shares(
+        return Places(triangles, weights * (self._initial > 0)[self._unit.triangles[triangles]]).shares(
             self._unit
         )
 
@@ -117,11 +160,20 @@ class Cloud:
         with np.errstate(invalid="ignore"):
             return masses @ moves / ((after - before) * masses.sum(axis=1)[:, None])
 
+    def _developed(self, deposit: Deposit, time: float) -> Floats:
+        masses = (
+            masses_on_pieces(self._unit, deposit.masses / self._unit.vertex_areas)
+            if self._problem.growth
+            else self._masses
+        )
+        return self.developer.density(deposit, time, masses)
+
     def _deposit(self, time: float) -> Deposit:
         def of_part(part: int) -> Floats:
             sums = np.zeros((len(self._unit.vertices), len(Deposit._fields)))
-            for end, paths, crowds in self._batches[part::_PARTS]:
-                _deposit(self.corners, paths, crowds, abs(float(time) - end), sums)
+            for batch in self._batches[part::_PARTS]:
+                shares, masses = batch.at(time)
+                _deposit(self.corners, batch.paths, shares.astype(float), masses.astype(float), sums)
             return sums
 
         return Deposit(*np.sum(mapped(of_part, range(min(_PARTS, len(self._batches)))), axis=0).T)
@@ -132,17 +184,17 @@ class Sharpened(Solved, Protocol):
 
     @property
     def is_sharp(self) -> bool: ...
+    @property
+    def has_sharpened_end(self) -> bool: ...
     def cloud(self, report: Report = silent) -> Cloud: ...
 
 
 @kernel
-def _deposit(corners: Corners, paths: TautPaths, crowds: Floats, passed: float, sums: Floats) -> None:
-    share = max(1 - passed, 1e-9)
-    for path in range(len(crowds)):
-        corner, weights = locate(corners, paths, path, passed)
-        mass = share / (share * crowds[path, 0] + (1 - share) * crowds[path, 1])
+def _deposit(corners: Corners, paths: TautPaths, shares: Floats, masses: Floats, sums: Floats) -> None:
+    for path in range(len(masses)):
+        corner, weights = locate(corners, paths, path, shares[path])
         for turn in range(3):
-            part, own = mass * weights[turn], sums[corners.links[corner, APEX + turn]]
+            part, own = masses[path] * weights[turn], sums[corners.links[corner, APEX + turn]]
             own[0] += part
             own[1] += part * part
             own[2] += part * paths.lengths[path]

@@ -17,7 +17,8 @@ from core.arrays import Floats, Ints
 from core.geometry.paths.places import Places
 from core.geometry.surface import Surface
 from core.parallel.mapping import mapped
-from core.reporting import Report, part_of
+from core.reporting import Report, part_of, step_of
+from core.transport.particles.cloud import Sharpened
 from core.transport.particles.course import Course, Solved, batches
 from core.transport.particles.scattering import counts_for, curve_order, sown, triangle_masses
 
@@ -37,19 +38,30 @@ class Coupling(NamedTuple):
     grown: Floats
 
 
-def coupling_of(solution: Solved, initial: Floats, terminal: Floats, report: Report) -> Coupling:
+def coupling_of(solution: Sharpened, initial: Floats, terminal: Floats, report: Report) -> Coupling:
     """Whose sums are these masses, which have a mean total of 1."""
-    course = Course(solution, [0.5])
-    (forth, faded), (back, grown) = (
-        _ride(solution, course, end, part_of(report, 0.4 * end, 0.4 * (end + 1))) for end in (0, 1)
-    )
-    moved = _scaled(
-        Coupling((forth + back.T).tocsr() / 2, faded, grown), initial, terminal, part_of(report, 0.8, 1)
-    )
+    count = _of_the_cloud if solution.has_sharpened_end else _of_rides
+    moved = _scaled(count(solution, part_of(report, 0, 0.8)), initial, terminal, part_of(report, 0.8, 1))
     rows, columns = np.maximum(initial - moved.sum(axis=1), 0), np.maximum(terminal - moved.sum(axis=0), 0)
     if solution.problem.growth:
         return Coupling(moved, rows, columns)
     return Coupling(moved + _rest(solution.problem.domain.unit, moved, rows, columns), 0 * rows, 0 * columns)
+
+
+def _of_the_cloud(solution: Sharpened, report: Report) -> Coupling:
+    unit, cloud = solution.problem.domain.unit, solution.cloud(report)
+    own, other = (
+        _owners(unit, cloud.places_at(0), solution.ends[0]),
+        _owners(unit, cloud.places_at(1), cloud.terminal),
+    )
+    none = np.zeros(len(unit.vertices))
+    return Coupling(_paired(own, other, cloud.masses_at(1)).tocsr(), none, none)
+
+
+def _of_rides(solution: Sharpened, report: Report) -> Coupling:
+    course = Course(solution, [0.5])
+    (forth, faded), (back, grown) = (_ride(solution, course, end, step_of(report, end, 2)) for end in (0, 1))
+    return Coupling((forth + back.T).tocsr() / 2, faded, grown)
 
 
 def _ride(solution: Solved, course: Course, end: int, report: Report) -> tuple[Any, Floats]:
@@ -79,12 +91,17 @@ def _of_batch(
     if solution.problem.growth:
         along = course.masses_along(ride.triangles[:: 1 - 2 * end])[:: 1 - 2 * end]
         arriving = np.minimum(along[-1] / np.maximum(along[0], _TINY), 1) * other.sum(axis=1)
-    # What a vertex owns at both ends stays there, or mass that does not move would seem to mix.
+    moving = masses * arriving
+    left = (masses - moving) @ own if solution.problem.growth else np.zeros(len(unit.vertices))
+    return _paired(own, other, moving).tocoo(), left
+
+
+def _paired(own: Any, other: Any, masses: Floats) -> Any:
+    """What a vertex owns at both ends stays there, or mass that does not move would seem to mix."""
     staying = own.minimum(other)
-    own, other, moving = own - staying, other - staying, masses * arriving
-    moved = (own * (moving / np.maximum(own.sum(axis=1), _TINY))[:, None]).T @ other
-    left = (masses - moving) @ (own + staying) if solution.problem.growth else np.zeros(len(unit.vertices))
-    return (moved + scipy.sparse.diags_array(moving @ staying)).tocoo(), left
+    own, other = own - staying, other - staying
+    moved = (own * (masses / np.maximum(own.sum(axis=1), _TINY))[:, None]).T @ other
+    return moved + scipy.sparse.diags_array(masses @ staying)
 
 
 def _owners(unit: Surface, places: Places, density: Floats) -> Any:

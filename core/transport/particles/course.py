@@ -15,10 +15,11 @@ from core.geometry.paths.strips import Corners, corners_of
 from core.geometry.paths.taut import Routes, TautPaths, pulled_taut
 from core.transport.ground.domain import Domain
 from core.transport.particles import lives
+from core.transport.particles.cone import Cone
 from core.transport.particles.fluxes import Stream
 from core.transport.particles.ride import ride
 from core.transport.particles.scattering import scattered, triangle_masses
-from core.transport.particles.tilting import tilted
+from core.transport.particles.tilting import left_to_growth, tilted
 from core.transport.problem import Problem
 from core.transport.settings import Settings
 from core.transport.unknowns.compact import CompactVariables
@@ -27,6 +28,7 @@ from core.transport.unknowns.variables import Variables
 
 _BATCH = 2048
 """Particles that ride together, which bounds the memory beside the result."""
+_NOTHING_LEFT = 1e-9
 _FEW_EDGES, _SHORT_STEP = 4, 0.1
 """The step's square is in areas of its triangle."""
 
@@ -64,6 +66,8 @@ class Pairs(NamedTuple):
     paths: TautPaths
     crossings: Ints
     """The edges that each has crossed on its ride."""
+    cone: Cone | None = None
+    """Only with a reach."""
 
 
 _Solved = TypeVar("_Solved", bound=Solved)
@@ -81,7 +85,7 @@ class Course:
     """
 
     def __init__(self, solution: Solved, times: ArrayLike = ()) -> None:
-        self._solution, self._unit = solution, solution.problem.domain.unit
+        self.solution, self._unit = solution, solution.problem.domain.unit
         self.corners, pulls, shapes = _terrain(solution.problem.domain)
         self.stops = np.union1d(times, solution.times)
         self._stream = _stream(solution, pulls, shapes)
@@ -117,8 +121,9 @@ class Course:
 
     def in_the_densities(self, seeds: Places, ride: Ride, end: int) -> tuple[Places, Places]:
         """Where even `seeds` lie in the density at the time `end`, and where their ride ends in the other."""
-        unit, ends, arrivals = self._unit, self._solution.ends, ride.arrivals
-        starts, goals = tilted(unit, ends[end], seeds), tilted(unit, ends[1 - end], arrivals)
+        unit, ends, arrivals = self._unit, self.solution.ends, ride.arrivals
+        starts = tilted(unit, ends[end], seeds, self._moved_shares(seeds))
+        goals = tilted(unit, ends[1 - end], arrivals, self._moved_shares(arrivals))
         # Two triangles tilt their edge differently, which would swamp a very short step over it.
         near = np.flatnonzero((seeds.triangles != arrivals.triangles) & (ride.routes.sizes < _FEW_EDGES))
         steps = ((arrivals.of(near).on(unit) - seeds.of(near).on(unit)) ** 2).sum(axis=1)
@@ -130,14 +135,25 @@ class Course:
         """The shortest ways to the other end, of even `seeds` at the time `end`, which is 0 or 1."""
         ride = self.routed(seeds, end, 1 - end)
         starts, goals = self.in_the_densities(seeds, ride, end)
-        return Pairs(starts, goals, pulled_taut(self.corners, starts, ride.routes, goals), ride.routes.sizes)
+        paths = pulled_taut(self.corners, starts, ride.routes, goals)
+        if not (growth := self.solution.problem.growth):
+            return Pairs(starts, goals, paths, ride.routes.sizes)
+        ends = self.solution.ends[:: 1 - 2 * end]
+        own, other = (
+            left_to_growth(self._unit, density, each, self._moved_shares(each))
+            for density, each in zip(ends, (starts, goals), strict=True)
+        )
+        ratios = self._gains(ride.triangles, end) * (goals.values(self._unit, ends[1]) > 0)
+        return Pairs(
+            starts, goals, paths, ride.routes.sizes, Cone.of(own, other, ratios, growth * paths.lengths / 2)
+        )
 
     def squared_slopes(self, values: Floats) -> Floats:
         """On each triangle, of values at the vertices."""
         own = values[self._unit.triangles]
         pulls = np.einsum("tc,tca->ta", own - own[:, :1], self._stream.pulls)
         return (
-            np.einsum("ta,ta->t", pulls, pulls) * (self._solution.settings.steps / self._unit.face_areas) ** 2
+            np.einsum("ta,ta->t", pulls, pulls) * (self.solution.settings.steps / self._unit.face_areas) ** 2
         )
 
     def through(self, places: Places, time: float) -> Ints:
@@ -156,11 +172,38 @@ class Course:
 
     def masses_along(self, triangles: Ints) -> Floats:
         """(stops, count): the mass on each path, over its mass halfway."""
-        phi, corners = self._solution.variables.phi, self._unit.triangles[triangles]
+        phi, corners = self.solution.variables.phi, self._unit.triangles[triangles]
         places = self.stops[:, None, None] * (phi.shape[1] - 1)
         before = np.minimum(places.astype(int), phi.shape[1] - 2)
         along = (before + 1 - places) * phi[corners, before] + (places - before) * phi[corners, before + 1]
-        return lives.relative_masses(self._solution.problem.growth**2 * along.mean(axis=2), self.stops)
+        return lives.relative_masses(self.solution.problem.growth**2 * along.mean(axis=2), self.stops)
+
+    def _moved_shares(self, places: Places) -> Floats:
+        """Of a slope within a triangle, this share is cheaper to make by moving than by growing."""
+        return 1 / (
+            1 + 2 * (self.solution.problem.growth / np.pi) ** 2 * self._unit.face_areas[places.triangles]
+        )
+
+    def _gains(self, triangles: Ints, end: int) -> Floats:
+        """The mass at the end of rides from the time `end` over that at their start, as the solver has it.
+
+        `triangles` are at the known times. A step multiplies the mass by (1 + g Δt / 2) / (1 − g Δt / 2). The
+        first step has only the divisor and the last only the factor, so these can reach nothing at all.
+        """
+        problem, corners = self.solution.problem, self._unit.triangles[triangles[:: 1 - 2 * end]]
+        steps, phi = np.arange(problem.steps + 1)[:, None, None], self.solution.variables.phi
+        halves = []
+        for own in corners[:-1], corners[1:]:
+            weights = (
+                self._stream.rho[own, steps + (steps < problem.steps)]
+                + self._stream.rho[own, steps + (steps == 0)]
+                + 1e-20
+            )
+            halves.append((phi[own, steps] * weights).sum(axis=2, dtype=float) / weights.sum(axis=2))
+        rates = np.vstack([halves[0][0], (halves[0][1:-1] + halves[1][1:-1]) / 2, halves[1][-1]])
+        rates *= problem.growth**2 / (2 * problem.steps)
+        logarithms = np.log(np.maximum([1 + rates[1:], 1 - rates[:-1]], _NOTHING_LEFT)).sum(axis=1)
+        return np.exp(np.minimum(logarithms[end] - logarithms[1 - end], 30))
 
     def _stop(self, time: float) -> int:
         return int(np.searchsorted(self.stops, time))

@@ -12,9 +12,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy  # Its subpackages load at their first use.
 
-from core.arrays import Floats, dot, weighted_quantiles
+from core.arrays import Floats, weighted_quantiles
 from core.geometry.blur import Blur
-from core.transport.ground.balance import masses_on_pieces
 from core.transport.ground.capacity import with_masses
 from core.transport.ground.domain import Domain
 
@@ -40,18 +39,25 @@ class Deposit(NamedTuple):
 
 
 class Developer:
-    def __init__(self, domain: Domain, ends: Sequence[Floats], at_ends: Sequence[Deposit]) -> None:
+    def __init__(self, domain: Domain, ends: Sequence[Floats | None], at_ends: Sequence[Deposit]) -> None:
+        """A terminal density of None is what the particles make of it."""
         surface, self._rim = domain.unit, domain.rim
         self._surface, self._areas, count = surface, surface.vertex_areas, len(surface.vertices)
         self.blurred = Blur(surface)
         self._edges = self.blurred.edges
         self._own, self._other = np.repeat(np.arange(count), np.diff(self._edges.indptr)), self._edges.indices
-        self._piece_masses = masses_on_pieces(surface, ends[0])
         self.plenty = float(
-            np.mean([dot(each.masses, each.masses**2 / (each.squares + _TINY)) for each in at_ends])
+            np.mean(
+                [
+                    np.average(each.masses**2 / (each.squares + _TINY), weights=each.masses + _TINY)
+                    for each in at_ends
+                ]
+            )
         )
         """How many particles a usual vertex has."""
-        self._misses = [end - self._filtered(each) for end, each in zip(ends, at_ends, strict=True)]
+        self._misses = [
+            0 if end is None else end - self._filtered(each) for end, each in zip(ends, at_ends, strict=True)
+        ]
         self._speeds = [
             self.blurred(each.lengths / self._areas)
             / (self.blurred(each.masses / self._areas) + _TINY)
@@ -59,14 +65,17 @@ class Developer:
             for each in at_ends
         ]
 
-    def density(self, deposit: Deposit, time: float) -> Floats:
-        """What it misses of an input is added there, and fades as the mass moves away by a triangle."""
+    def density(self, deposit: Deposit, time: float, masses: Floats) -> Floats:
+        """With these `masses` on the pieces.
+
+        What it misses of an input is added there, and fades as the mass moves away by a triangle.
+        """
         density = self._filtered(deposit)
         for miss, speeds, passed in zip(self._misses, self._speeds, (time, 1 - time), strict=True):
             density += miss * ((1 - passed) * np.exp(-((passed * speeds) ** 2)))
         if self._rim is not None:  # Only a part of its area is in the region, and no input reaches it.
             density[self._rim] = 0
-        return with_masses(density, self._areas, self._surface.pieces, self._piece_masses, math.inf)
+        return with_masses(density, self._areas, self._surface.pieces, masses, math.inf)
 
     def _filtered(self, deposit: Deposit) -> Floats:
         density: Floats = deposit.masses / self._areas

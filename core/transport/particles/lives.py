@@ -29,5 +29,5 @@ def chosen(peaks: Floats, count: int) -> Ints:
 
 
 def are_alive(masses: Floats, numbers: Ints) -> Array:
-    """Like `masses`, of the particles with these numbers. Neighbours get levels that are far apart."""
-    return masses > masses.max(axis=0) * ((numbers + 0.5) * _GOLDEN % 1)
+    """Like `masses`, which are shares of each particle's most. Neighbouring numbers get levels far apart."""
+    return masses > (numbers + 0.5) * _GOLDEN % 1

@@ -1,6 +1,7 @@
-"""W2 as the root mean square of the particles' geodesics, with its error; see docs/explanation/sharp.md."""
+"""The distance along the particles' geodesics, with its error; see docs/explanation/sharp.md."""
 
 import math
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from core.geometry.paths.places import Places
 from core.geometry.surface import Surface
 from core.parallel.mapping import mapped
 from core.transport.iterate import TrueDistance
-from core.transport.particles.course import Course, Solved, batches
+from core.transport.particles.course import Course, Pairs, Solved, batches
 from core.transport.particles.scattering import scattered, triangle_masses
 
 _FIRST_COUNT, _BATCH = 256, 512
@@ -47,26 +48,35 @@ class _Estimate(NamedTuple):
     crossings: float
 
 
-def measure(solution: Solved) -> TrueDistance:
+Tracer = Callable[[Places, int], Sequence[Pairs]]
+"""For even seeds at the time 0 or 1: their geodesics in each leg."""
+
+
+def measure(solution: Solved, courses: Sequence[Course], meeting: Tracer | None = None) -> TrueDistance:
     """The potentials are a control variate: their means are known, and they pay nearly each path's cost.
 
-    That also cancels, to first order, what the particles miss of the densities.
+    That also cancels, to first order, what the particles miss of the densities. Legs need a `meeting`.
     """
-    domain, course = solution.problem.domain, Course(solution)
-    sampler = _Sampler(solution, course)
-    found = sampler.estimate(_FIRST_COUNT)
-    if not found.square:
-        return TrueDistance(0.0, solution.solver_error, 0.0)
-    work = _WORK + _WORK_A_TRIANGLE * len(domain.unit.triangles)
-    needed = _FIRST_COUNT * (found.standard_error / (2 * found.square * _WANTED)) ** 2
+    problem, sampler = solution.problem, _Sampler(solution, courses, meeting)
+    found, *legs = sampler.estimates(_FIRST_COUNT)
+    work = _WORK + _WORK_A_TRIANGLE * len(problem.domain.unit.triangles)
+    worst = max((each.standard_error / each.square for each in (found, *legs) if each.square), default=0)
+    needed = _FIRST_COUNT * (worst / (2 * _WANTED)) ** 2
     if (count := min(needed, work / (2 * (found.crossings + _WORK_OF_A_PATH)))) > 1.5 * _FIRST_COUNT:
-        found = sampler.estimate(int(count))
-    of_the_plan = (
-        _SHARE_OF_THE_SPREAD * max(stretch_of(solution) / 2, 1) ** (1 / 3) * found.spread / (2 * found.square)
-    )
-    of_the_sample = _STANDARD_ERRORS * found.standard_error / (2 * found.square)
-    error = math.hypot(solution.solver_error, of_the_truth(of_the_plan + of_the_sample))
-    return TrueDistance(domain.scale * math.sqrt(found.square), error, float(of_the_plan))
+        found, *legs = sampler.estimates(int(count))
+    share = _SHARE_OF_THE_SPREAD * max(stretch_of(solution) / 2, 1) ** (1 / 3)
+
+    def judged(each: _Estimate) -> TrueDistance:
+        if not each.square:
+            return TrueDistance(0.0, solution.solver_error, 0.0)
+        of_the_plan = share * each.spread / (2 * each.square)
+        of_the_sample = _STANDARD_ERRORS * each.standard_error / (2 * each.square)
+        error = math.hypot(solution.solver_error, of_the_truth(of_the_plan + of_the_sample))
+        return TrueDistance(
+            problem.domain.scale * math.sqrt(each.square * problem.mass), error, float(of_the_plan)
+        )
+
+    return judged(found)._replace(of_legs=tuple(map(judged, legs)))
 
 
 def of_the_truth(error: float) -> float:
@@ -82,49 +92,85 @@ def stretch_of(solution: Solved) -> float:
     return math.exp(dot(triangle_masses(unit, np.add(*solution.ends) / 2), np.log(stretches)))
 
 
-class _Sampler:
-    def __init__(self, solution: Solved, course: Course) -> None:
-        self._course, self._unit = course, (unit := solution.problem.domain.unit)
+class _Prices:
+    """Two sets for one leg. The second is for a very short move, where φ is exact in space but not time."""
+
+    def __init__(self, course: Course) -> None:
+        solution, growth = course.solution, course.solution.problem.growth
+        self._unit, self._growth = (unit := solution.problem.domain.unit), growth
         first, last = solution.variables.phi[:, [0, -1]].T.astype(float)
-        self._masses = [triangle_masses(unit, end) for end in solution.ends]
-        self._speeds = [course.squared_slopes(each) for each in (first, last)]
-        # In a very short move, the solver's φ is exact in space but not in time. There ∂ₜφ = −|∇φ|² / 2.
+        self.speeds = [course.squared_slopes(each) for each in (first, last)]
+        # ∂ₜφ = −(|∇φ|² + φ² / δ²) / 2
         mean, none = first + last, np.zeros(len(unit.triangles))
-        kinetic = -course.squared_slopes(mean) / 8
-        self._prices = (
+        kinetic, grown = -course.squared_slopes(mean) / 8, -((growth * mean) ** 2) / 8
+        self._sets = (
             (_Price(-2 * first, none), _Price(2 * last, none)),
-            (_Price(-mean, kinetic), _Price(mean, kinetic)),
+            (_Price(grown - mean, kinetic), _Price(grown + mean, kinetic)),
         )
-        self._paid = [
-            start.of(unit, solution.ends[0]) + end.of(unit, solution.ends[1]) for start, end in self._prices
+        self.paid = [
+            start.of(unit, solution.ends[0]) + end.of(unit, solution.ends[1]) for start, end in self._sets
         ]
 
-    def estimate(self, count: int) -> _Estimate:
-        """From so many paths at each end. Half go by mass, and half by cost, which a light part can have."""
-        tasks = []
-        for end, (masses, speeds) in enumerate(zip(self._masses, self._speeds, strict=True)):
-            chances = 1 + speeds / (dot(masses, speeds) or 1)
-            weights = dot(masses, chances) / (2 * count * chances)
-            seeds = batches(scattered(self._unit, masses * chances, count), _BATCH)
-            tasks += [(end, each, weights[each.triangles]) for _, each in seeds]
-        weights, crossings, squares, *pays = np.hstack(mapped(self._of_batch, tasks))
+    def of(self, pairs: Pairs, end: int) -> list[Floats]:
+        """Of paths from the time `end`: their crossings, their costs, and what each set pays for them."""
+        starts, goals, paths, crossings, cone = pairs
+        costs, own, other = paths.lengths**2, np.ones(1), np.ones(1)
+        if cone:
+            # A path is sampled from both ends, by its mass at each.
+            shares = 2 / (1 + cone.ratios)
+            costs = shares * np.abs(2 * (cone.goals - cone.starts) / self._growth) ** 2
+            own, other = shares * cone.starts**2, shares * np.abs(cone.goals) ** 2
+        pays = (
+            own * each[end].at(self._unit, starts) + other * each[1 - end].at(self._unit, goals)
+            for each in self._sets
+        )
+        return [1.0 * crossings, costs, *pays]
 
-        def with_prices(paid: float, pay: Floats) -> _Estimate:
+
+class _Sampler:
+    def __init__(self, solution: Solved, courses: Sequence[Course], meeting: Tracer | None) -> None:
+        self._solution, self._legs, self._ends = (
+            solution,
+            [*map(_Prices, courses)],
+            (1,) if meeting else (0, 1),
+        )
+        self._trace = meeting or (lambda seeds, end: [courses[0].geodesics(seeds, end)])
+
+    def estimates(self, count: int) -> list[_Estimate]:
+        """Of the whole, and of each of several legs, from twice so many paths.
+
+        Half go by mass, and half by cost, which a light part can have.
+        """
+        problem, tasks, count = self._solution.problem, [], 2 * count // len(self._ends)
+        for end in self._ends:
+            masses = triangle_masses(problem.domain.unit, self._solution.ends[end])
+            speeds = np.average([leg.speeds[end] for leg in self._legs], axis=0, weights=problem.weights)
+            chances = 1 + speeds * (masses.sum() / (dot(masses, speeds) or 1))
+            weights = dot(masses, chances) / (len(self._ends) * count * chances)
+            seeds = batches(scattered(problem.domain.unit, masses * chances, count), _BATCH)
+            tasks += [(end, each, weights[each.triangles]) for _, each in seeds]
+        weights = np.concatenate([each for *_, each in tasks])
+
+        def with_prices(crossings: Floats, squares: Floats, paid: float, pay: Floats) -> _Estimate:
             surplus = dot(weights, squares - pay) / weights.sum()
-            terms = (weights * (squares - pay - surplus)).reshape(2, -1)
+            terms = (weights * (squares - pay - surplus)).reshape(len(self._ends), -1)
             # The sample is stratified, so neighbours tell its error.
             spread, error = (
-                math.sqrt(2 * count * (terms**2).sum()),
+                math.sqrt(terms.size * (terms**2).sum()),
                 math.sqrt((np.diff(terms) ** 2).sum() / 2),
             )
-            square = max(paid + surplus, dot(weights, squares) / 4)
+            square = max(paid + surplus, dot(weights, squares) / 4) if squares.any() else 0
             return _Estimate(spread, square, error, crossings.mean())
 
-        return min(map(with_prices, self._paid, pays))
+        def best(rows: Floats, paid: Iterable[float]) -> _Estimate:
+            return min(with_prices(rows[0], rows[1], *each) for each in zip(paid, rows[2:], strict=True))
+
+        rows, paid = np.concatenate(mapped(self._of_batch, tasks), axis=2), [leg.paid for leg in self._legs]
+        whole = best(np.average(rows, 0, problem.weights), np.average(paid, 0, problem.weights))
+        return [whole, *map(best, rows, paid)] if problem.has_several_legs else [whole]
 
     def _of_batch(self, task: tuple[int, Places, Floats]) -> Floats:
-        end, seeds, weights = task
-        starts, goals, paths, crossings = self._course.geodesics(seeds, end)
-        first, last = (goals, starts) if end else (starts, goals)
-        pays = (start.at(self._unit, first) + goal.at(self._unit, last) for start, goal in self._prices)
-        return np.array([weights, crossings, paths.lengths**2, *pays])
+        end, seeds, _ = task
+        return np.array(
+            [leg.of(pairs, end) for leg, pairs in zip(self._legs, self._trace(seeds, end), strict=True)]
+        )

@@ -9,12 +9,13 @@ import scipy  # Its subpackages load at their first use.
 from core.arrays import Floats
 from core.errors import SettingsError
 from core.reporting import Report, step_of
+from core.transport.particles.cloud import Sharpened
 from core.transport.particles.coupling import coupling_of
-from core.transport.particles.course import Solved, weighted_flows
+from core.transport.particles.course import weighted_flows
 from core.values.regions import checked_regions
 
 
-def plan(segments: Sequence[Solved], report: Report) -> "scipy.sparse.csr_array":
+def plan(segments: Sequence[Sharpened], report: Report) -> "scipy.sparse.csr_array":
     """See `Solution.plan`."""
     if any(each.problem.domain.is_coarse for each in segments):
         raise SettingsError("This is only the draft, and has no plan between vertices. Solve again to go on.")
@@ -26,7 +27,7 @@ def plan(segments: Sequence[Solved], report: Report) -> "scipy.sparse.csr_array"
     return moved
 
 
-def flows_between(segments: Sequence[Solved], regions: object, complete: bool, report: Report) -> Floats:
+def flows_between(segments: Sequence[Sharpened], regions: object, complete: bool, report: Report) -> Floats:
     """See `Solution.flows_between`."""
     regions = checked_regions(regions, len(segments[0].problem.domain.surface.vertices))
     count = len(regions.names)
@@ -40,7 +41,7 @@ def flows_between(segments: Sequence[Solved], regions: object, complete: bool, r
     return table if complete else table[:count, :count]
 
 
-def _through(segments: Sequence[Solved], members: Any, report: Report) -> tuple[Any, Floats]:
+def _through(segments: Sequence[Sharpened], members: Any, report: Report) -> tuple[Any, Floats]:
     """For each row of vertices: where its mass ends, and how much fades. The last row is for what grows."""
     if segments[0].problem.has_several_legs:
         flows = weighted_flows(segments[0])
@@ -66,7 +67,7 @@ def _through(segments: Sequence[Solved], members: Any, report: Report) -> tuple[
     return moved, faded
 
 
-def _masses(solution: Solved, end: int) -> Floats:
+def _masses(solution: Sharpened, end: int) -> Floats:
     """At each of the caller's vertices."""
     return solution.density_at(end) * solution.problem.domain.open_areas
 

@@ -10,7 +10,7 @@ import math
 from core.arrays import Floats, Ints
 from core.compiled import inlined, kernel
 from core.geometry.paths.fans import VertexFans, far_end, spokes_facing
-from core.geometry.paths.taut import Routes
+from core.geometry.paths.taut import Routes, note
 from core.transport.particles.fluxes import Stream, balance, mass_of
 
 _MOST_CROSSINGS = 256
@@ -102,19 +102,12 @@ def _cross(
             twin = sum(spokes_facing(arrival // 6, far_end(arrival ^ 1))) - arrival
             if flux[twin] <= chance * flux[spoke]:
                 break
-            _note(routes, particle, arrival)
+            note(routes, particle, arrival)
             spoke, own = twin, 1 - own
     other = fans.beyond[spoke]
-    _note(routes, particle, other)
+    note(routes, particle, other)
     at[(other >> 1) % 3], at[far_end(other)], at[far_end(other ^ 1)] = own, 1 - own, 0.0
     return other // 6
-
-
-@inlined
-def _note(routes: Routes, particle: int, spoke: int) -> None:
-    if routes.sizes[particle] < routes.spokes.shape[1]:
-        routes.spokes[particle, routes.sizes[particle]] = spoke
-    routes.sizes[particle] += 1
 
 
 @inlined

@@ -14,10 +14,16 @@ from core.geometry.surface import Surface
 _STEPS, _ITERATIONS_BACK = 2, 30
 
 
-def tilted(surface: Surface, density: Floats, places: Places) -> Places:
-    """Even places as they lie in the density."""
-    values, weights = _over_the_mean(surface, density, places), places.weights.T
+def tilted(surface: Surface, density: Floats, places: Places, shares: Floats | float = 1) -> Places:
+    """Even places as they lie in the density, or in one with these shares of its slopes."""
+    values, weights = 1 + shares * (_over_the_mean(surface, density, places) - 1), places.weights.T
     return Places(places.triangles, _moved(weights, _tau(weights, values) * values).T.copy())
+
+
+def left_to_growth(surface: Surface, density: Floats, places: Places, shares: Floats) -> Floats:
+    """The factors on the masses of partly `tilted` places that make up for the rest of the slopes."""
+    values = (_over_the_mean(surface, density, places) * places.weights.T).sum(axis=0)
+    return values / (1 + shares * (values - 1) + 1e-300)
 
 
 def untilted(surface: Surface, density: Floats, places: Places) -> Places:

@@ -40,7 +40,12 @@ def trace(solution: Sharpened, particles: int | ArrayLike, times: ArrayLike, at:
     domain, wanted, is_sown = solution.problem.domain, checked_times(times), isinstance(particles, Integral)
     origin = domain.surface.vertices[domain.vertex_ids[0]] - domain.scale * domain.unit.vertices[0]
     places = _starts(solution, particles, origin, len(wanted))
-    if solution.is_sharp and 0 < at < 1:
+    needs_the_cloud = solution.is_sharp and (
+        0 < at < 1 or solution.problem.growth or solution.has_sharpened_end
+    )
+    if needs_the_cloud and is_sown:
+        return origin + domain.scale * _of_the_cloud(solution, len(places.triangles), wanted)
+    if needs_the_cloud:
         return origin + domain.scale * _with_the_cloud(solution, solution.cloud(), places, wanted, at)
     if solution.is_sharp:
         follow = partial(_along_geodesics, solution, Course(solution), wanted, int(at), is_sown)
@@ -70,14 +75,24 @@ def _along_geodesics(
     return paths.at(course.corners, np.abs(times - end)).on(unit)
 
 
+def _of_the_cloud(solution: Sharpened, count: int, times: Floats) -> Floats:
+    cloud = solution.cloud()
+    places, masses = cloud.paths_of(lives.chosen(cloud.peaks, count), times)
+    points = places.on(solution.problem.domain.unit)
+    points[~lives.are_alive(masses, np.arange(count))] = np.nan
+    return points
+
+
 def _with_the_cloud(solution: Sharpened, cloud: Cloud, places: Places, times: Floats, at: float) -> Floats:
     """Each point goes beside the particle that is nearest at its time. With none near, it stays."""
     unit = solution.problem.domain.unit
     points, present = places.on(unit), cloud.places_at(at)
-    gaps, nearest = scipy.spatial.KDTree(present.on(unit), balanced_tree=False).query(points)
+    alive = np.flatnonzero(cloud.masses_at(at))
+    gaps, nearest = scipy.spatial.KDTree(present.of(alive).on(unit), balanced_tree=False).query(points)
+    nearest = alive[nearest]
     sides = cloud.corners.bases.reshape(-1, 3).max(axis=1)[places.triangles]
-    followed = cloud.paths_of(nearest, times).on(unit)
-    fading = np.interp(times, [0, at, 1], [0, 1, 0])[:, None, None]
+    followed = cloud.paths_of(nearest, times)[0].on(unit)
+    fading = np.interp(times, [-1e-9, at, 1 + 1e-9], [0, 1, 0])[:, None, None]
     beside = np.where(
         (gaps < 2 * sides)[:, None], followed + fading * (points - present.of(nearest).on(unit)), points
     )
@@ -106,7 +121,8 @@ def _along_the_flux(
             starts = goals
     if are_mortal:
         nearest = np.searchsorted(course.stops, _SAMPLES[np.rint(times * (len(_SAMPLES) - 1)).astype(int)])
-        points[~lives.are_alive(course.masses_along(course.through(places, at)), numbers)[nearest]] = np.nan
+        masses = course.masses_along(course.through(places, at))
+        points[~lives.are_alive(masses / masses.max(axis=0), numbers)[nearest]] = np.nan
     return points
 
 

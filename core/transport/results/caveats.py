@@ -46,7 +46,9 @@ class Judged(Protocol):
     @property
     def distance_name(self) -> str: ...
     @property
-    def has_geodesics(self) -> bool: ...
+    def ends(self) -> tuple[Floats, Floats]: ...
+    @property
+    def has_ended(self) -> bool: ...
 
 
 def of_the_solve(solution: Judged, can_go_on: bool) -> Caveat | None:
@@ -76,15 +78,19 @@ def of_the_solve(solution: Judged, can_go_on: bool) -> Caveat | None:
 
 def of_the_mesh(solution: Judged) -> Caveat | None:
     """Of the triangles and of N."""
-    if not solution.has_geodesics or not solution.distance:
+    if not solution.has_ended or not solution.distance:
         return None
     problem, error, uncertain = solution.problem, solution.error, _uncertain(solution)
-    if error >= ERROR_WORTH_A_WORD and not solution.settings.sharp:
+    if error == math.inf:
+        return Caveat(
+            f"{uncertain}: the finer solve that finds its error was stopped, or had no room.", "none"
+        )
+    if error >= ERROR_WORTH_A_WORD and problem.follows_geodesics and not solution.settings.sharp:
         return Caveat(f"{uncertain}: the discrete flow is smeared. Turn sharp on.", "sharp")
-    shifts = [
-        _unknown_shift(problem.domain.unit, own, other) for own, other in (problem.ends, problem.ends[::-1])
-    ]
-    if (doubt := math.hypot(*shifts) * problem.domain.scale / solution.distance) >= ERROR_WORTH_A_WORD:
+    others = [solution.ends[1]] * len(problem.ends) if problem.has_free_end else problem.ends[::-1]
+    shifts = [_unknown_shift(problem.domain.unit, *each) for each in zip(problem.ends, others, strict=True)]
+    shift = math.sqrt(np.mean(np.square(shifts)) * min(len(shifts), 2) * problem.mass)
+    if (doubt := shift * problem.domain.scale / solution.distance) >= ERROR_WORTH_A_WORD:
         return Caveat(
             f"The {problem.names[np.argmax(shifts)]} density has a peak that is narrower than the triangles, "
             f"so the {solution.distance_name} may be off by {describe_error(max(doubt, error))}. Refine the "

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from core.arrays import Array, Floats
+from core.arrays import Array, Floats, dot
 from core.errors import SettingsError
 from core.geometry.operators import face_mean
 from core.reporting import Report, silent
@@ -58,7 +58,7 @@ class Solution(Viewable):
     or before focus had checked its region.
     """
     measured: TrueDistance | None = field(default=None, kw_only=True)
-    """Internal: the `true_distance`, if the solve has found it."""
+    """Internal: what `measure` gives, if the solve or a file has it."""
     of_legs: tuple[DistanceSummary, ...] = field(default=(), kw_only=True)
     """Internal: only if there are several."""
     reached: float = field(default=1.0, kw_only=True)
@@ -86,53 +86,68 @@ class Solution(Viewable):
 
         If the flow `is_sharp` it is measured along geodesics, and else it is the `discrete_distance`.
         """
-        return self.true_distance.distance if self.is_sharp else self.discrete_distance
+        return self.measure().distance if self.is_sharp else self.discrete_distance
 
     @property
     def error(self) -> float:
         """An estimate of the relative error of `distance`, which includes what the mesh and N contribute.
 
         The truth is that of densities which are linear on each triangle. Where `sharp` can have no effect,
-        this is only the `solver_error`. Elsewhere it is infinite if the solve was cut short.
+        its first use takes about as long as the solve. It is infinite if the solve was cut short.
         """
-        if not self.has_geodesics:
-            return math.inf if self.problem.follows_geodesics else self.solver_error
-        distance, error, _ = self.true_distance
+        if not self.has_ended:
+            return math.inf
+        distance, error, *_ = self.measure()
         return error + abs(self.distance / distance - 1) if distance else error
 
     @property
     def is_sharp(self) -> bool:
-        """Whether `sharp` is on and has an effect: in plain transport, once the residual has met tol."""
+        """Whether `sharp` is on and has an effect: the mass follows geodesics, and the solve has ended."""
         return self.settings.sharp and self.has_geodesics
+
+    @property
+    def has_ended(self) -> bool:
+        """Internal: whether the solve has ended by itself."""
+        return self.status in (Status.CONVERGED, Status.UNCERTAIN) and not self.is_draft
 
     @property
     def has_geodesics(self) -> bool:
         """Internal: whether the mass should go along geodesics, and the solve has found where to."""
-        has_ended = self.status in (Status.CONVERGED, Status.UNCERTAIN)
-        return has_ended and self.problem.follows_geodesics and not self.is_draft
+        return self.has_ended and self.problem.follows_geodesics
 
-    @cached_property
-    def true_distance(self) -> TrueDistance:
-        """Internal: only if it `has_geodesics`."""
-        if self.measured:
-            return self.measured
-        from core.transport.particles.measuring import measure  # It loads Numba.
+    @property
+    def known_truth(self) -> TrueDistance | None:
+        """Internal: what `measure` has given so far."""
+        return self.measured or vars(self).get("_truth")
 
-        return measure(self)
+    @property
+    def awaits_error(self) -> bool:
+        """Internal: whether `error` and `caveat` would first have to solve again."""
+        return self.has_ended and not (self.has_geodesics or self.known_truth)
+
+    def measure(self, report: Report = silent) -> TrueDistance:
+        """Internal: only if it `has_ended`. It is found at the first call."""
+        if not (truth := self.known_truth):
+            truth = vars(self)["_truth"] = self._measure(report)
+        return truth
 
     def cloud(self, report: Report = silent) -> "Cloud":
         """Internal: the particles that a sharp flow is drawn from. They are traced at the first call."""
-        from core.transport.particles.cloud import Cloud
-
         if "_cloud" not in vars(self):
-            vars(self)["_cloud"] = Cloud(self, report)
+            vars(self)["_cloud"] = self._traced(report)
         return vars(self)["_cloud"]
+
+    @property
+    def has_sharpened_end(self) -> bool:
+        """Internal: whether its terminal density is that of its `cloud`, and not the solver's."""
+        return False
 
     def with_sharp(self, is_on: bool) -> Self:
         """Internal: the same solve. It keeps what has been measured."""
         if is_on == self.settings.sharp:
             return self
-        return replace(self, problem=replace(self.problem, settings=replace(self.settings, sharp=is_on)))
+        problem = replace(self.problem, settings=replace(self.settings, sharp=is_on))
+        return replace(self, problem=problem, measured=self.known_truth)
 
     @property
     def figures(self) -> dict[str, float]:
@@ -146,8 +161,8 @@ class Solution(Viewable):
 
     @property
     def headline(self) -> Figure:
-        """Internal: the figure by which it is known."""
-        return Figure(self._distance, self.distance, self.error)
+        """Internal: the figure by which it is known, with its error if that takes no further solve."""
+        return Figure(self._distance, self.distance, math.inf if self.awaits_error else self.error)
 
     @property
     def total(self) -> Total | None:
@@ -251,18 +266,22 @@ class Solution(Viewable):
         A sharp flow has its own at any time. Any other is linear between the known `times`.
         """
         index, share = bracket(self.times, time)
-        if self.is_sharp and 0 < time < 1:
+        if self.is_sharp and time > 0 and (time < 1 or self.has_sharpened_end):
             density = self.cloud().density_at(float(time))
+            if self.problem.growth:
+                held = self.problem.mass * dot(density, self.problem.domain.unit.vertex_areas)
+                density = density * (self.mass_at(time) / (held or 1))
         else:
             density = (1 - share) * self._known_density(index) + share * self._known_density(index + 1)
-        domain, capacity = self.problem.domain, self.settings.capacity or math.inf
-        return np.minimum(
-            domain.density_on_vertices(density * (self.problem.mass / domain.scale**2)), capacity
-        )
+        return self._for_the_caller(density)
 
     def mass_at(self, time: float) -> float:
         """The total mass of `density_at(time)`."""
         index, share = bracket(self.times, time)
+        if self.is_sharp and (growth := self.problem.growth / self.problem.domain.scale):
+            # Along any geodesic of Wasserstein–Fisher–Rao the mass is a parabola in time.
+            chord = self.problem.mass * ((1 - time) * self._masses[0] + time * self._masses[-1])
+            return max(float(chord - time * (1 - time) * (growth * self.distance / 2) ** 2), 0.0)
         return self.problem.mass * float((1 - share) * self._masses[index] + share * self._masses[index + 1])
 
     def growth_at(self, time: float) -> Floats:
@@ -402,6 +421,20 @@ class Solution(Viewable):
     def _distance(self) -> Quantity:
         return self.settings.distance
 
+    def _measure(self, report: Report) -> TrueDistance:
+        if self.problem.follows_geodesics:
+            from core.transport.particles.course import Course  # These load Numba.
+            from core.transport.particles.measuring import measure
+
+            return measure(self, [Course(self)])
+        of_the_grid = self.problem.error_of_the_grid(self.discrete_distance, report)
+        return TrueDistance(self.discrete_distance, math.hypot(self.solver_error, of_the_grid), of_the_grid)
+
+    def _traced(self, report: Report) -> "Cloud":
+        from core.transport.particles.cloud import cloud_of
+
+        return cloud_of(self, report)
+
     @cached_property
     def _path_length(self) -> float:
         """`distance`, times the mean of the speed over its root mean square."""
@@ -413,6 +446,12 @@ class Solution(Viewable):
         energies += unit.vertex_areas @ (centred * (problem.growth * leg.phi) ** 2)
         lengths = np.sqrt(energies * np.r_[0.5, np.ones(problem.steps - 1), 0.5] / problem.steps)
         return self.discrete_distance * float(lengths.sum() / (math.sqrt(energies.sum()) or 1))
+
+    def _for_the_caller(self, density: Floats) -> Floats:
+        domain, capacity = self.problem.domain, self.settings.capacity or math.inf
+        return np.minimum(
+            domain.density_on_vertices(density * (self.problem.mass / domain.scale**2)), capacity
+        )
 
     def _free_end(self, end: Floats) -> Floats:
         """From the solver's own, with its sign, its capacity and each piece's mass put right."""
@@ -469,7 +508,8 @@ def described(kind: str, result: Any, size: str) -> str:
     """The `repr` of a solution or a sequence."""
     quantity, value, _ = result.headline
     figures = f"residual {result.residual:.2e}, {quantity.name} {value:.6g}"
-    return f"<{kind} {result.status}: {size}, {figures}{' (uncertain)' if result.caveat else ''}>"
+    is_uncertain = result.status == Status.UNCERTAIN if result.awaits_error else result.caveat
+    return f"<{kind} {result.status}: {size}, {figures}{' (uncertain)' if is_uncertain else ''}>"
 
 
 def bracket(times: Floats, time: float) -> tuple[int, float]:

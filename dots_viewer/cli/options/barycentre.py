@@ -20,7 +20,7 @@ def build_parser() -> Parser:
     parser.add_argument("--weights", type=_numbers, metavar="W1,W2,…", help=weights)
     add_many_densities(parser, are_optional=True)
     add_showing(parser.add_argument_group("kept in the project, for drawing it"))
-    add_settings(parser, "method", "sharp")
+    add_settings(parser, "method")
     return parser
 
 

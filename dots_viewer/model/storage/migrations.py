@@ -44,7 +44,7 @@ def _from_version_2(header: dict[str, Any], arrays: dict[str, Array]) -> Content
 def _from_version_3(header: dict[str, Any], arrays: dict[str, Array]) -> Contents:
     """The loop, the weights and the crowd become one kind. The look's blend becomes its morph.
 
-    Nothing was sharp.
+    Nothing was sharp. A gradient flow could freeze, so it loses its error, and Solve does it again.
     """
     look = {"morph" if name == "blend" else name: value for name, value in header["look"].items()}
     header = header | {"look": look, "kind": _kind_in(header, header)}
@@ -55,6 +55,7 @@ def _from_version_3(header: dict[str, Any], arrays: dict[str, Array]) -> Content
             {"legs": [], "parameters": each.get("coefficients") or {}, "measured": None}
             | each
             | {"settings": each["settings"] | _DISCRETE}
+            | ({"error": None} if each.get("coefficients") else {})
             for each in result["segments"]
         ]
         # Without the settings that were asked for, those of the loosest tol are met by every segment.

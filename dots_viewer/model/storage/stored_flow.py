@@ -75,13 +75,19 @@ def _stored(summary: DistanceSummary) -> dict[str, Any]:
     return summary._asdict() | {"error": summary.error if summary.error < math.inf else None}
 
 
+def _stored_truth(truth: TrueDistance | None) -> dict[str, Any] | None:
+    if truth is None or truth.error == math.inf:
+        return None
+    return truth._asdict() | {"of_legs": [*map(_stored_truth, truth.of_legs)]}
+
+
 def _header_of(solution: Solution) -> dict[str, Any]:
     return {
         "status": Status.STOPPED if solution.status == Status.RUNNING else solution.status,
         "settings": asdict(solution.settings),
         "parameters": solution.problem.parameters,
         **_stored(DistanceSummary(solution.discrete_distance, solution.gap, solution.solver_error)),
-        "measured": solution.measured._asdict() if solution.measured else None,
+        "measured": _stored_truth(solution.known_truth),
         "legs": [*map(_stored, solution.of_legs)],
         **solution.stored_state,
         "sigma": solution.sigma,
@@ -113,9 +119,16 @@ def _solution(header: Mapping[str, Any], arrays: Mapping[str, Array], whole: Pro
         require(bool(np.isfinite(problem.ends).all()), "the region")
         require(bool(np.isfinite(problem.prices).all()), "a cost")
     iterate = Iterate(Status(header["status"]), legs, history, sigma, _figures(header), of_legs)
-    measured = header["measured"] and TrueDistance(**{k: float(v) for k, v in header["measured"].items()})
-    require(all(0 <= each < math.inf for each in measured or ()), "a figure")
-    return replace(problem.result(iterate).with_state(header), measured=measured or None)
+    measured = _truth(header["measured"]) if header["measured"] else None
+    if measured and problem.follows_geodesics:
+        require(len(measured.of_legs) == len(of_legs), "the number of legs")
+    return replace(problem.result(iterate).with_state(header), measured=measured)
+
+
+def _truth(header: Mapping[str, Any]) -> TrueDistance:
+    distance, error, plan_error = figures = [float(header[name]) for name in TrueDistance._fields[:3]]
+    require(all(0 <= each < math.inf for each in figures), "a figure")
+    return TrueDistance(distance, error, plan_error, tuple(map(_truth, header.get("of_legs", ()))))
 
 
 def _figures(header: Mapping[str, Any]) -> DistanceSummary:

@@ -112,12 +112,10 @@ class SolvePanel(Section):
         )
         caption = f"{quantity.caption} ± {_brief(error)}" if error < 0.9 else quantity.caption
         self.captions["distance"].setText(caption)
-        details = [f"{name}: {text}" for name, text in describe_figures(solved).items()] if solved else []
-        if solved and error < math.inf:
-            is_whole = all(segment.has_geodesics for segment in solved.segments)
-            details.append(
-                f"The error {'includes' if is_whole else 'leaves out'} what the mesh and N contribute."
-            )
+        if solved and solved.awaits_error:
+            details = ["Its error is being estimated."]
+        else:
+            details = [f"{name}: {text}" for name, text in describe_figures(solved).items()] if solved else []
         if settings.sharp and project.why_not_sharp:
             details.append(describe_no_sharp(project.why_not_sharp))
         for each in self.captions["distance"], self.figures["distance"]:
@@ -176,7 +174,8 @@ class SolvePanel(Section):
             return "Not converged: only the draft", "warning"
         if flow.status == Status.CONVERGED and flow.solver_error == math.inf:
             return "Converged; the error is not known", "warning"
-        if flow.status == Status.UNCERTAIN or (flow.caveat and flow.residual <= project.settings.tol):
+        has_caveat = not flow.awaits_error and flow.caveat
+        if flow.status == Status.UNCERTAIN or (has_caveat and flow.residual <= project.settings.tol):
             return project.kind.hints.uncertain, "warning"
         if flow.status == Status.CONVERGED:
             is_part = flow.region_share < 1

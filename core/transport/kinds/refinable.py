@@ -1,0 +1,69 @@
+"""What the mesh and N add to the error of any kind, by solving again on finer triangles and at another N."""
+
+import math
+import threading
+from dataclasses import replace
+from functools import partial
+from typing import TypeVar
+
+from core.errors import ProblemTooLargeError
+from core.geometry.subdivision import interpolated, subdivided
+from core.reporting import Report, part_of
+from core.transport.problem import Problem
+from core.transport.results.progress import Progress
+from core.transport.results.solution import Solution
+
+_Result = TypeVar("_Result", bound=Solution, covariant=True)
+_FEW_STEPS, _MANY_STEPS = 15, 23
+"""The further solves take the first, in the usual lanes, if the solve's own N is at least the second."""
+_TOL, _MOST_ITERATIONS = 3e-4, 2000
+_OF_THE_MESH = 2
+"""Times what one subdivision changes, since walls and slow ground converge only at first order."""
+
+
+class RefinableProblem(Problem[_Result]):
+    def error_of_the_grid(self, distance: float, report: Report) -> float:
+        """Infinite if the finer mesh does not fit in memory."""
+        own, steps, unit = distance, self.steps, self.domain.unit
+        if not own:
+            return 0.0
+        other = _FEW_STEPS if steps >= _MANY_STEPS else max(2 * steps + 1, _FEW_STEPS)
+        settings = replace(self.settings.without_limits(), steps=other, tol=_TOL, method="fast")
+        fewer = replace(settings, steps=min(steps, other))
+        try:
+            at_other = _distance(replace(self, settings=settings), part_of(report, 0, 0.2))
+            finer = self.carried_to(subdivided(unit)[0], partial(interpolated, unit), fewer)
+            on_finer = _distance(finer, part_of(report, 0.2, 1))
+        except (ProblemTooLargeError, MemoryError):
+            return math.inf
+        # N's part falls as 1 / N where mass fades or jams, and otherwise faster.
+        of_the_steps = abs(at_other - own) * other / abs(steps - other)
+        of_the_mesh = _OF_THE_MESH * abs(on_finer - (at_other if other < steps else own))
+        return (of_the_steps + of_the_mesh) / max(min(own, on_finer), own / 100)
+
+
+class _Watch(threading.Event):
+    """Reports whenever the loop asks whether to stop, so that it can be cancelled in its set-up too."""
+
+    def __init__(self, report: Report) -> None:
+        super().__init__()
+        self._report, self._fraction = report, 0.0
+
+    def note(self, progress: Progress) -> None:
+        self._fraction = progress.fraction
+
+    def is_set(self) -> bool:
+        self._report(self._fraction)
+        return False
+
+
+def _distance(problem: Problem[Solution], report: Report) -> float:
+    # These load Numba, which opening a project can do without.
+    from core.transport.discrete.poisson import FactorCache
+    from core.transport.iteration.loop import Loop
+    from core.transport.iteration.monitor import Monitor
+    from core.transport.iteration.start import choose_start
+
+    watch = _Watch(report)
+    monitor = Monitor(watch.note, watch, _MOST_ITERATIONS, None)
+    return Loop(problem, FactorCache(), monitor).run(choose_start(problem, None)).discrete_distance
