@@ -58,6 +58,7 @@ from dots_viewer.export.movie import save_movie as save_movie
 from dots_viewer.export.picture import save_picture as save_picture
 from dots_viewer.export.plan import save_plan as save_plan
 from dots_viewer.export.residuals import save_residuals as save_residuals
+from dots_viewer.model.editing.refine import refine as refine
 from dots_viewer.model.kinds.blend import Blend as Blend
 from dots_viewer.model.kinds.crowds import ToGoal as ToGoal
 from dots_viewer.model.kinds.through import Through as Through

@@ -14,7 +14,9 @@ from core.geometry.remesh.remesher import refine, simplify
 from core.io.writers.gifti import written_for
 from dots_viewer.model.document import Document
 from dots_viewer.model.editing import edits, keyframes
+from dots_viewer.model.editing.subdividing import subdivided_painting
 from dots_viewer.model.flow import Flow
+from dots_viewer.model.ground import open_ground
 from dots_viewer.model.kinds.known import all_choices
 from dots_viewer.model.layers import OBSTACLES
 from dots_viewer.model.solving import solve_painting
@@ -41,6 +43,7 @@ class Story:
         """Chooses what is only looked at, so that this leaves the rest of the story as it is."""
         self._kinds = np.random.default_rng([seed, 2])
         self._switch = np.random.default_rng([seed, 3])
+        self._finer = np.random.default_rng([seed, 4])
         self.document.open(scenes.with_random_showing(self._eye, self.document.project))
         if seed % 4 == 3:
             self.blend()
@@ -67,6 +70,8 @@ class Story:
                 self.document.adjust("settings", sharp=not self.document.project.settings.sharp)
             if self._kinds.random() < 0.1:
                 self.try_other_kinds()
+            if self._finer.random() < 0.1:
+                self.subdivide()
             if getattr(self, step)() and self.document.project.flow.status == "uncertain":
                 self.follow_advice()
             self.judge.check(self.document.project)
@@ -203,6 +208,13 @@ class Story:
         remeshed = simplify(mesh, int(0.7 * count)) if count > 500 else refine(mesh, (mesh.area / 600) ** 0.5)
         self.document.edit("Remesh", edits.carried_over(painting, remeshed))
 
+    def subdivide(self):
+        """Only a small mesh, so that the story stays quick. Each density keeps its mass between the walls."""
+        before = self.document.painting
+        if len(before.mesh.vertices) <= 500:
+            self.document.edit("Subdivide", after := subdivided_painting(before))
+            assert _open_masses(after) == pytest.approx(_open_masses(before))
+
     def load_by_region(self):
         """As masses, from a table in any order; and perhaps one region becomes a wall."""
         mesh, random = self.document.project.mesh, self.random
@@ -265,6 +277,10 @@ class Story:
         assert after.painting.is_like(before.painting)
         assert _state(after) == _state(before)
         self.document.open(after)
+
+
+def _open_masses(painting):
+    return np.array(painting.keyframes) @ open_ground(painting.mesh, painting.obstacles).vertex_areas
 
 
 def _mass_of_each_file(mesh, density):
