@@ -28,7 +28,13 @@ _WALLED_OFF = Notice(
     True,
     (edit.undo, problem.growth),
 )
-_REMEDIES = {"solve": solve.start, "focus": solve.focus, "sharp": solve.sharp, "refine": mesh.refine}
+_REMEDIES = {
+    "solve": solve.start,
+    "focus": solve.focus,
+    "sharp": solve.sharp,
+    "refine": mesh.refine,
+    "subdivide": mesh.subdivide,
+}
 _NOT_CONVERGED = {
     Status.STOPPED: "Stopped before it converged. Solve goes on from here.",
     Status.ITERATION_LIMIT: "Not converged within the iteration limit. Solve goes on; a little θ helps.",

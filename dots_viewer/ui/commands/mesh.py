@@ -1,4 +1,4 @@
-"""The commands that remesh, balance or trim the mesh, keeping its layers."""
+"""The commands that remesh, subdivide, balance or trim the mesh, keeping its layers."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,11 +10,12 @@ from core.geometry.remesh.remesher import simplify as simplified
 from core.reporting import Report, part_of
 from dots_viewer.model.document import Document
 from dots_viewer.model.editing import edits
+from dots_viewer.model.editing.subdividing import subdivided_painting
 from dots_viewer.model.painting import Painting
 from dots_viewer.model.preparing import prepare
 from dots_viewer.model.view.view_names import CORTEX_VIEWS
-from dots_viewer.ui.commands import edit
-from dots_viewer.ui.commands.command import Menu, command
+from dots_viewer.ui.commands import edit, solve
+from dots_viewer.ui.commands.command import Command, Menu, command
 from dots_viewer.ui.commands.context import Context
 from dots_viewer.ui.dialogs.messages import show_information
 from dots_viewer.ui.dialogs.remesh import RemeshDialog
@@ -26,6 +27,17 @@ def refine(context: Context) -> None:
     if (dialog := RemeshDialog(context.window, project, refines=True)).is_confirmed():
         length = dialog.edge_length
         _remesh(context, "Refine", "Refining", lambda report: refined(project.mesh, length, report))
+
+
+@command(
+    "Sub&divide",
+    "Cut each triangle into four, which keeps the problem as it is. If it has a result, solve again",
+    short="Subdivide",
+)
+def subdivide(context: Context) -> None:
+    project = context.document.project
+    then = solve.start if project.flow else None
+    _change(context, "Subdivide", "Subdividing", lambda _: subdivided_painting(project.painting), then)
 
 
 @command("&Simplify…", "Remesh to fewer vertices", short="Simplify…")
@@ -73,7 +85,7 @@ def show_report(context: Context) -> None:
     show_information(context.window, mesh.name, "\n".join(lines))
 
 
-MENU = Menu("&Mesh", [refine, simplify], [balance, keep_largest], [show_report])
+MENU = Menu("&Mesh", [refine, subdivide, simplify], [balance, keep_largest], [show_report])
 
 
 def _remesh(context: Context, name: str, title: str, remesh: Callable[[Report], Remeshed]) -> None:
@@ -86,7 +98,9 @@ def _remesh(context: Context, name: str, title: str, remesh: Callable[[Report], 
     _change(context, name, title, work)
 
 
-def _change(context: Context, name: str, title: str, change: Callable[[Report], Painting]) -> None:
+def _change(
+    context: Context, name: str, title: str, change: Callable[[Report], Painting], then: Command | None = None
+) -> None:
     project = context.document.project
 
     def work(report: Report) -> Painting:
@@ -104,5 +118,7 @@ def _change(context: Context, name: str, title: str, change: Callable[[Report], 
             context.notices.warn(news, edit.undo)
         else:
             context.notices.say(news)
+        if then:
+            then.run(context)
 
     context.tasks.run(title, work, done)
