@@ -22,21 +22,19 @@ from core.transport.settings import Settings
 
 _HEADER = b'{"format": "dots-viewer distances journal", "version": 1}\n'
 _ENDED_BY_ITSELF = Status.CONVERGED, Status.UNCERTAIN
+_Key = tuple[str, ...]
 
 
 class Journal:
     """The checkpoint file of one table. `fingerprint` has all the table's densities as its ends."""
 
-    def __init__(
-        self, path: Path, fingerprint: Fingerprint, settings: Settings, counts_the_mesh: bool
-    ) -> None:
+    def __init__(self, path: Path, fingerprint: Fingerprint, settings: Settings) -> None:
         self._path, self._densities, self._settings = path, fingerprint.ends, settings
         # Another release may solve differently, so its results are never recalled.
-        study = release(), tuple(fingerprint.without_ends), settings.without_limits(), counts_the_mesh
-        self._study = digest(repr(study).encode())
-        self._known: dict[frozenset[str], Outcome] = {}
-        self._potentials: dict[tuple[str, ...], Result] = {}
-        """Unlike a distance, a potential depends on which density is the initial one."""
+        study = repr((release(), tuple(fingerprint.without_ends), settings.without_limits()))
+        self._of_distances, self._of_potentials = digest(study.encode()), digest(f"{study} φ".encode())
+        """A solve for a potential does not measure the true distance, so neither serves for the other."""
+        self._known: dict[_Key, Result] = {}
         self._ours = set(self._densities)
         with writing(path), path.open("a+b") as file:
             file.seek(0)
@@ -51,47 +49,50 @@ class Journal:
             if not line.endswith(b"\n"):  # Its writer was killed.
                 file.write(b"\n")
 
-    def recall(self, pair: Pair, needs_potential: bool) -> Result | None:
+    def recall(self, pair: Pair, keeps_potential: bool) -> Result | None:
         """The pair's result, if a new solve within the limits would end the same way."""
-        ends, settings = self._ends(pair), self._settings
-        known = self._known.get(frozenset(ends))
-        result = self._potentials.get(ends) if needs_potential else None
-        if known and not (result or (needs_potential and known.is_converged)):
-            result = Result(known)
+        result, settings = self._known.get(self._key(*self._filing(pair, keeps_potential))), self._settings
         if result is None or result.outcome.seconds > (settings.time_limit or math.inf):
             return None
         if result.outcome.status == Status.ITERATION_LIMIT:
             return result if result.outcome.iterations == settings.max_iterations else None
         return result if result.outcome.iterations <= settings.max_iterations else None
 
-    def record(self, pair: Pair, result: Result) -> None:
+    def record(self, pair: Pair, keeps_potential: bool, result: Result) -> None:
         if result.outcome.status in (*_ENDED_BY_ITSELF, Status.ITERATION_LIMIT):
-            entry = {"study": self._study, "ends": self._ends(pair), **result.outcome._asdict()}
+            study, ends = self._filing(pair, keeps_potential)
+            entry = {"study": study, "ends": ends, **result.outcome._asdict()}
             if result.potential is not None:
                 entry["potential"] = _packed(result.potential)
             with writing(self._path), self._path.open("ab") as file:
                 file.write(json.dumps(entry).encode() + b"\n")
 
-    def _ends(self, pair: Pair) -> tuple[str, ...]:
-        return tuple(self._densities[end] for end in pair)
+    def _filing(self, pair: Pair, keeps_potential: bool) -> tuple[str, list[str]]:
+        study = self._of_potentials if keeps_potential else self._of_distances
+        return study, [self._densities[end] for end in pair]
+
+    def _key(self, study: str, ends: list[str]) -> _Key:
+        """Unlike a distance, a potential depends on which density is the initial one."""
+        return study, *(ends if study == self._of_potentials else sorted(ends))
 
     def _learn(self, line: bytes) -> None:
         try:
             entry = json.loads(line)
             outcome = Outcome(*(kind(entry[name]) for name, kind in Outcome.__annotations__.items()))
-            ends = frozenset(entry["ends"])
-            if entry["study"] != self._study or not ends <= self._ours:
+            study, ends = entry["study"], entry["ends"]
+            if study not in (self._of_distances, self._of_potentials) or not set(ends) <= self._ours:
                 return
-            if "potential" in entry:
-                self._potentials[tuple(entry["ends"])] = Result(outcome, _unpacked(entry["potential"]))
+            has_potential = study == self._of_potentials and outcome.is_converged
+            result = Result(outcome, _unpacked(entry["potential"]) if has_potential else None)
         except (KeyError, TypeError, ValueError, OverflowError, zlib.error):
             return  # A damaged line costs one solve.
-        is_best_cut = outcome.status == Status.ITERATION_LIMIT and not self._has_ended(ends)
+        key = self._key(study, ends)
+        is_best_cut = outcome.status == Status.ITERATION_LIMIT and not self._has_ended(key)
         if outcome.status in _ENDED_BY_ITSELF or is_best_cut:
-            self._known[ends] = outcome
+            self._known[key] = result
 
-    def _has_ended(self, ends: frozenset[str]) -> bool:
-        return ends in self._known and self._known[ends].status in _ENDED_BY_ITSELF
+    def _has_ended(self, key: _Key) -> bool:
+        return key in self._known and self._known[key].outcome.status in _ENDED_BY_ITSELF
 
 
 def _packed(potential: Floats) -> str:

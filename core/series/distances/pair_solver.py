@@ -56,16 +56,8 @@ class PairSolver:
     """Solves the pairs of one run."""
 
     def __init__(
-        self,
-        solver: Solver,
-        ground: Domain,
-        settings: Settings,
-        densities: Sequence[Floats],
-        run: Run,
-        counts_the_mesh: bool = True,
+        self, solver: Solver, ground: Domain, settings: Settings, densities: Sequence[Floats], run: Run
     ) -> None:
-        """Unless it `counts_the_mesh`, each error is only the solver's, which takes no time to find."""
-        self._counts_the_mesh = counts_the_mesh
         executor, journal, progress, stop = run
         if executor is not None and not isinstance(executor, Executor):
             raise SettingsError(
@@ -81,7 +73,7 @@ class PairSolver:
             self._dispatcher = Dispatcher(executor, shared)
         if journal is not None:
             fingerprint = ground.fingerprinter.of(ground.obstacles, settings, *densities)
-            self._journal = Journal(Path(journal), fingerprint, settings, counts_the_mesh)
+            self._journal = Journal(Path(journal), fingerprint, settings)
         self.reused = 0
         """How many pairs came from the journal."""
         self._solved, self._first_came = 0, 0.0
@@ -98,9 +90,7 @@ class PairSolver:
         self.reused += len(found)
 
         def request(pair: Pair) -> Request:
-            return Request(
-                self._densities[pair[0]], self._densities[pair[1]], keeps_potentials, self._counts_the_mesh
-            )
+            return Request(self._densities[pair[0]], self._densities[pair[1]], keeps_potentials)
 
         solve_all = self._dispatcher.results if self._dispatcher else self._in_turn
         results = solve_all([pair for pair in pairs if pair not in found], request, self._stop)
@@ -108,7 +98,7 @@ class PairSolver:
             for pair, result in results:
                 found[pair] = result
                 if log:
-                    log.record(pair, result)
+                    log.record(pair, keeps_potentials, result)
                 self._report(pair, result, total)
         return {pair: found.get(pair, UNSOLVED) for pair in pairs}
 

@@ -34,15 +34,17 @@ class Outcome(NamedTuple):
     note: str = ""
     """Why it failed, or the solution's caveat."""
     error: float = math.inf
-    """The estimated relative error of the distance, as `Solution.error`; infinite if there is none."""
+    """The estimated relative error of the distance, as `Solution.error`; infinite if there is none.
+
+    In `Embedding.outcomes` the distance is the discrete one, and this is its `solver_error`.
+    """
 
     @classmethod
-    def of(cls, solution: Solution, counts_the_mesh: bool = True) -> "Outcome":
-        """The outcome of a solve. Unless it `counts_the_mesh`, its error is only the solver's."""
+    def of(cls, solution: Solution) -> "Outcome":
+        """The outcome of a solve."""
         figures = solution.distance, solution.residual, solution.iterations, solution.seconds
-        caveat = of_the_solve(solution, can_go_on=False) or (counts_the_mesh and of_the_mesh(solution))
-        error = solution.error if counts_the_mesh else solution.solver_error
-        return cls(solution.status.value, *figures, caveat.text if caveat else "", error)
+        caveat = of_the_solve(solution, can_go_on=False) or of_the_mesh(solution)
+        return cls(solution.status.value, *figures, caveat.text if caveat else "", solution.error)
 
     @property
     def is_converged(self) -> bool:

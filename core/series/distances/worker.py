@@ -5,18 +5,16 @@ import socket
 import threading
 from typing import NamedTuple
 
-import numpy as np
-
 from core.arrays import Floats
 from core.errors import DotsError, ProblemTooLargeError
 from core.free_memory import allowing
 from core.geometry.surface import Surface
 from core.parallel.team import one_thread
+from core.series.distances.potential import with_potential
 from core.series.distances.table import FAILED, Outcome, Result
 from core.series.distances.version import exact_version, other_version
 from core.series.distances.worker_memory import DaskLimit
 from core.transport.kinds.transport import TransportProblem
-from core.transport.results.solution import Solution
 from core.transport.settings import Settings
 from core.transport.solver import Solver
 
@@ -38,7 +36,6 @@ class Request(NamedTuple):
     initial: Floats
     terminal: Floats
     keeps_potential: bool
-    counts_the_mesh: bool
 
 
 class Reply(NamedTuple):
@@ -54,12 +51,12 @@ def solve_pair(
     settings: Settings,
     stop: threading.Event | None = None,
 ) -> Result:
+    if request.keeps_potential:
+        settings = settings.without("sharp")  # Measuring the true distance would not change the potential.
     try:
         problem = TransportProblem.of(solver.among(obstacles), request.initial, request.terminal, settings)
         solution = solver.solve_problem(problem.checked(), stop=stop)
-        outcome = Outcome.of(solution, request.counts_the_mesh)
-        has_potential = request.keeps_potential and outcome.is_converged
-        return Result(outcome, _potential(solution) if has_potential else None)
+        return with_potential(problem, solution) if request.keeps_potential else Result(Outcome.of(solution))
     except DotsError as error:
         limit = DaskLimit.of_this_thread() if isinstance(error, ProblemTooLargeError) else None
         return Result(Outcome(FAILED, note=f"{error} {limit.description}." if limit else str(error)))
@@ -67,12 +64,6 @@ def solve_pair(
         return Result(Outcome(FAILED, note=repr(error)))
     finally:
         solver.forget()  # A warm start would make a distance depend on which pair came before.
-
-
-def _potential(solution: Solution) -> Floats:
-    domain = solution.problem.domain
-    in_the_box = solution.potential_at(0) / (domain.scale * domain.zoom) ** 2
-    return np.where(solution.region, in_the_box, np.nan).astype(np.float32)
 
 
 def work(run: str, shared: Shared | None, request: Request | None, serial: int) -> Reply:

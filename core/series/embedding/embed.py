@@ -5,6 +5,7 @@ import os
 import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
+from dataclasses import replace
 from numbers import Integral
 from typing import Unpack
 
@@ -59,7 +60,7 @@ def embed(
     This is linearised optimal transport (Wang et al. 2013; Sarrazin and Schmitzer 2023). It solves from one
     `reference` to each density, and takes the velocity at the start. The reference is a density or a
     `Barycentre`; by default the mean. Then it solves `checks` pairs directly, from the nearest to the
-    farthest, to measure its own error.
+    farthest, and measures its own error against their true distances.
 
     The other arguments are those of `distance_table`, but for θ and a capacity: with those, a flow does not
     keep to its first velocity. In `progress`, the reference has the number K. A density that fails or does
@@ -96,7 +97,7 @@ def embedding_of(
     needed = count * (4 * (space.dimension + len(start)) + 40 * count)
     require_bytes(needed, f"The vectors of {count:,} densities", "Give fewer, or simplify the mesh.")
 
-    pairs = PairSolver(solver, ground, settings, [*rows, start], run, counts_the_mesh=False)
+    pairs = PairSolver(solver, ground, replace(settings, sharp=True), [*rows, start], run)
     checks = min(checks, math.comb(count, 2))
     results = pairs.solve([(count, index) for index in range(count)], keeps_potentials=True, later=checks)
     vectors = np.full((count, space.dimension), np.nan, space.dtype)

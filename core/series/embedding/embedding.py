@@ -29,7 +29,7 @@ class Embedding:
     outcomes: tuple[Outcome, ...]
     """The outcome of the solve from the reference to each density."""
     checks: Mapping[Pair, Outcome]
-    """The pairs (i, j) that were solved directly, to measure `error`."""
+    """The pairs (i, j) that were solved directly, as in a `DistanceTable`, to measure `error`."""
     reused: int = 0
     """How many of the solves came from the journal."""
     labels: tuple[Any, ...] | None = None
@@ -84,7 +84,7 @@ class Embedding:
 
     @property
     def error(self) -> float:
-        """The largest relative error among `ratios`, at this N. It is infinite if no pair was checked."""
+        """The largest relative error among `ratios`, with the mesh's and N's; infinite if there are none."""
         return max((abs(ratio - 1) for ratio in self.ratios.values()), default=math.inf)
 
     @property
@@ -98,7 +98,7 @@ class Embedding:
             return (
                 f"The embedding is off by {describe_error(self.error)} for two near densities, "
                 f"{farthest_wrong:.3g} apart where the farthest are {farthest:.3g} apart. If such small "
-                "distances matter, try a larger N and a tighter tol."
+                "distances matter, try a larger N and a tighter tol, or refine the mesh."
             )
         remedy = "a shorter reach" if self.settings.reach else "a reach"
         cause = f"The densities may lie too far apart on a curved surface, or round walls. Try {remedy}"
@@ -106,7 +106,8 @@ class Embedding:
             cause = "The reference may be too unlike the densities. Try their mean"
         return (
             f"Some of the embedding's distances are off by {describe_error(self.error)} or more. {cause}, "
-            "or make the table of true distances."
+            "or make the table of true distances. If the densities have detail as fine as the triangles, "
+            "refine the mesh."
         )
 
     @property

@@ -11,10 +11,12 @@ from scipy.spatial.distance import cdist
 
 import dots_viewer as dots
 from core import free_memory
+from core.series.distances.short_move import short_move
 from tests import discrete
 from tests.core.transport.focus.scenes import blob
 from tests.shapes import gaussian, grid, joined, sphere
 from tests.shared_data import shared
+from tests.true_scenes import dab
 
 SHEET = grid(31)
 CENTRES = np.random.default_rng(0).uniform([0.3, 0.42], [0.7, 0.58], (8, 2))
@@ -109,13 +111,58 @@ def test_a_mode_of_two_maps_leads_back_to_them(reach, level):
 
 
 def test_the_checks_are_true_solves_from_the_farthest_pair_to_the_nearest(four):
-    table = discrete.distances(SMALL, FOUR, **QUICK)
+    true = discrete.distance_table(SMALL, FOUR, **QUICK, sharp=True)
+    table = true.distances
     assert set(four.checks) == set(combinations(range(4), 2))
+    assert all(
+        each._replace(seconds=0) == true.pairs[pair]._replace(seconds=0) for pair, each in four.checks.items()
+    )
     assert four.error == max(abs(four.distances[pair] / table[pair] - 1) for pair in four.checks)
     order = list(four.checks)
     assert (np.diff([four.distances[pair] for pair in order]) < 0).all()
     assert list(embedded(checks=2).checks) == [order[0], order[-1]]
     assert embedded(checks=0).summary == "4 converged; not checked"
+
+
+def test_the_error_includes_what_the_mesh_adds_to_the_true_shift():
+    embedding = embedded([dab(SHEET, (x, 0.5), 0.1) for x in (0.2, 0.8)], SHEET)
+    assert embedding.checks[0, 1].distance == pytest.approx(0.6, rel=0.005)
+    assert embedding.error == pytest.approx(embedding.distances[0, 1] / 0.6 - 1, abs=0.005)
+    assert embedding.error > 0.01
+
+
+@pytest.mark.parametrize("options", [{}, {"tol": 0.05}, {"obstacles": np.full(169, 0.5)}])
+def test_a_solve_for_a_vector_measures_no_true_distance(monkeypatch, options):
+    for name in "true_distance", "error", "doubt":
+        monkeypatch.setattr(dots.Solution, name, property(lambda _: pytest.fail("it is measured")))
+    assert np.isfinite(embedded(checks=0, **options).vectors).all()
+
+
+@pytest.mark.parametrize("edges", [0, 0.001, 0.01, 0.05, 0.2])
+@pytest.mark.parametrize(
+    ("options", "slowness"),
+    [({"focus": True}, 1), ({}, 1), ({"reach": 20, "focus": True}, 1), ({"obstacles": np.full(625, 0.5)}, 2)],
+)
+def test_maps_a_small_part_of_an_edge_apart_are_as_far_apart_as_their_shifts(edges, options, slowness):
+    sheet, shifts = grid(25), edges / 24 * np.array([(-1, 0), (0, 0), (1, 0), (0, 1)])
+    maps = [gaussian(sheet, 0.5 + shift, 0.1) / (2 * np.pi * 0.1**2) for shift in shifts]
+    embedding = embedded(maps, sheet, checks=0, **options)
+    assert embedding.distances == pytest.approx(slowness * cdist(shifts, shifts), rel=0.01, abs=1e-12)
+
+
+def test_a_slight_growth_is_as_far_as_the_roots_of_the_masses():
+    roots, unit = 2 + np.array([0, 1e-4, 3e-4]), FOUR[3] / (FOUR[3] @ SMALL.vertex_areas)
+    problem = discrete.Solver(SMALL).pose(*np.outer(roots[:2] ** 2, unit), reach=np.pi)
+    assert short_move(problem).distance == pytest.approx(2e-4, rel=1e-6)
+    embedding = embedded(np.outer(roots**2, unit), reach=np.pi, checks=0)
+    assert embedding.distances == pytest.approx(2 * np.abs(roots[:, None] - roots), rel=0.01)
+
+
+@pytest.mark.parametrize("reach", [None, 0.3])
+def test_a_light_part_that_goes_far_or_fades_is_no_short_move(reach):
+    heavy = blob(SHEET, (0.2, 0.2), 0.15)
+    ends = heavy, heavy + blob(SHEET, (0.85, 0.85), 0.1, 1e-4)
+    assert short_move(discrete.Solver(SHEET).pose(*ends, reach=reach)) is None
 
 
 def test_maps_that_cannot_be_flattened_are_reported():
@@ -213,9 +260,9 @@ def test_a_stopped_embedding_goes_on_from_its_journal(tmp_path, four, workers):
     assert done >= 2 and (second.reused, [now.done for now in seen]) == (done, list(range(done + 1, 11)))
     assert {now.total for now in seen} == {10} and np.array_equal(second.vectors, four.vectors)
     assert embedded(FOUR[::-1], journal=tmp_path / "journal").reused == 10
-    assert discrete.distance_table(SMALL, FOUR, **QUICK, journal=tmp_path / "journal").reused == 0, (
-        "Its errors include the mesh's."
-    )
+    for sharp, reused in (True, 6), (False, 0):
+        table = discrete.distance_table(SMALL, FOUR, **QUICK, sharp=sharp, journal=tmp_path / "journal")
+        assert table.reused == reused
 
 
 def test_a_distance_in_the_journal_is_no_vector_and_a_damaged_vector_is_solved_again(tmp_path):
