@@ -152,6 +152,14 @@ def test_a_file_of_groups_may_be_saved_in_any_usual_way(text, encoding):
     assert read_groups(Path("g.txt"), ["a", "b"]) == ["x", "y"]
 
 
+def test_nearly_equal_maps_have_their_distances_and_do_not_fail_the_command(capsys):
+    shifts = np.array([[0, 0], [1e-4, 0], [3e-4, 0]])
+    np.save("near.npy", [gaussian(SHEET, np.add((1, 0.5), shift), 0.13) for shift in shifts])
+    assert embed("near.npy --json") == 0
+    found = json.loads(capsys.readouterr().out)
+    assert np.array(found["distances"]) == pytest.approx(cdist(shifts, shifts), rel=0.02)
+
+
 def test_a_map_that_fails_is_named_and_the_rest_is_written(capsys):
     np.savetxt("empty.txt", np.zeros(len(SHEET.vertices)))
     assert embed("before.csv empty.txt -o s.csv -o s.png --table t.png --jobs 2") == 1

@@ -19,6 +19,7 @@ from dots_viewer.cli.inputs.many_densities import (
     read_files,
     with_densities,
 )
+from dots_viewer.cli.inputs.refining import refined
 from dots_viewer.cli.running.solving import exit_status, get_ready, solve_with_progress, stopping_on_signals
 from dots_viewer.cli.running.terminal import known, progress_bar
 from dots_viewer.export.options import require_suffix
@@ -40,7 +41,7 @@ def run(options: Namespace) -> int:
     project, labels = _with_densities(options, with_shape_and_underlay(options, project), paths)
     own = weights_of(project.kind) or None
     weights = checked_weights(own if options.weights is None else options.weights, len(labels))
-    project = replace(project, kind=Blend(weights), time=1.0, trace=None)
+    project = refined(options, replace(project, kind=Blend(weights), time=1.0, trace=None))
     get_ready(project)
     with stopping_on_signals() as stop:
         project = project.solved_by(solve_with_progress(project, stop))

@@ -19,6 +19,7 @@ from dots_viewer.cli.inputs.many_densities import (
     read_files,
     with_densities,
 )
+from dots_viewer.cli.inputs.refining import refined
 from dots_viewer.cli.running.pair_reports import pairs_as_json, running, warn_of_flaws
 from dots_viewer.cli.running.solving import NOT_CONVERGED
 from dots_viewer.cli.running.terminal import describe_duration, known
@@ -36,7 +37,7 @@ def run(options: Namespace) -> int:
     report, journal = checked_records(options, outputs)
     project, paths = open_project(options)
     files = read_files(options, paths, project)
-    labels, project = labels_in(files), with_densities(options, project, files)
+    labels, project = labels_in(files), refined(options, with_densities(options, project, files))
     advise = partial(_advice, len(labels), project.settings)
     with running(options, project, journal, math.comb(len(labels), 2), advise) as how:
         densities = project.painting.keyframes

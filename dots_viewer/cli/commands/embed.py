@@ -33,6 +33,7 @@ from dots_viewer.cli.inputs.many_densities import (
     read_files,
     with_densities,
 )
+from dots_viewer.cli.inputs.refining import refined
 from dots_viewer.cli.running.pair_reports import pairs_as_json, running, warn_of_flaws
 from dots_viewer.cli.running.solving import NOT_CONVERGED, load_kernels
 from dots_viewer.cli.running.terminal import known, load_solved, progress_bar, warn
@@ -65,6 +66,7 @@ def run(options: Namespace) -> int:
     order = order_of_pairs(labels, groups) if groups and options.paired else range(count)
     _require_modes(options, count - 1)
     project = with_densities(options, project, first + second + _read_reference(options, project))
+    project = refined(options, project)
     keyframes, labels = project.painting.keyframes, [labels[index] for index in order]
     densities, reference = [keyframes[index] for index in order], next(iter(keyframes[count:]), None)
 
@@ -83,7 +85,9 @@ def run(options: Namespace) -> int:
     warn_of_flaws(pairs, [*labels, REFERENCE], report, journal)
     if embedding.caveat:
         warn(embedding.caveat)
-    statuses = {outcome.status for outcome in pairs.values()}
+    # A check of two nearly equal maps may stay uncertain. It is then left out, and no vector is the worse.
+    statuses = {each.status for each in embedding.checks.values()} - {Status.UNCERTAIN}
+    statuses |= {each.status for each in embedding.outcomes}
     is_usable = Status.STOPPED not in statuses and any(each.is_converged for each in embedding.outcomes)
     comparison = embedding.compare(groups, **test) if groups and is_tested and is_usable else None
 

@@ -18,6 +18,7 @@ from dots_viewer.cli.inputs.densities import (
     with_shape_and_underlay,
 )
 from dots_viewer.cli.inputs.keyframes import check_keyframe_options, read_keyframes
+from dots_viewer.cli.inputs.refining import refined
 from dots_viewer.cli.running.solving import exit_status, get_ready, solve_with_progress, stopping_on_signals
 from dots_viewer.cli.running.terminal import given, known, warn
 from dots_viewer.export.options import require_suffix
@@ -53,6 +54,7 @@ def solve_and_report(options: Namespace, project: Project, sources: dict[str, st
         raise SettingsError(
             f"This {project.kind.noun} has no use for --{name}. {_INSTEAD.get(name, 'Leave it out')}."
         )
+    project = refined(options, project)
     get_ready(project)
     with stopping_on_signals() as stop:
         try:

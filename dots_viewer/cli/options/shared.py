@@ -33,6 +33,18 @@ def add_source(parser: argparse.ArgumentParser, needs: str) -> None:
         "-o", "--output", type=Path, metavar="OUT.dots", help="save the project, also after Ctrl-C"
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+    _add_refine(parser)
+
+
+def _add_refine(parser: argparse.ArgumentParser) -> None:
+    purpose = "once all is read, cut each triangle into four, so many times (1 if COUNT is left out)"
+    parser.add_argument("--refine", nargs="?", const=1, default=0, type=_count, metavar="COUNT", help=purpose)
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a count; give a whole number from 0 up, such as 1")
+    return int(text)
 
 
 def add_outputs(group: argparse._ActionsContainer, purpose: str) -> None:
@@ -139,6 +151,7 @@ def add_many_densities(
         help="one density or many in each" + (" (a project's keyframes)" if are_optional else ""),
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+    _add_refine(parser)
     densities = parser.add_argument_group("densities")
     densities.add_argument(
         "--field", action="append", metavar="NAME", help="a column, frame or series; may be repeated (all)"
