@@ -67,6 +67,7 @@ def users_files(tmp_path, monkeypatch):
         "README.md",
         "docs/tutorials/tutorial.md",
         "docs/reference/command-line.md",
+        "docs/how-to/convergence.md",
         "docs/how-to/distances.md",
         "docs/how-to/embedding.md",
         "docs/how-to/barycentres.md",
@@ -101,6 +102,13 @@ def test_the_python_runs_and_needs_qt_only_for_the_window(users_files):
 def test_the_python_of_distances_runs(users_files):
     exec(*blocks("docs/how-to/distances.md", "python"), {})
     assert Path("table.pdf").exists()
+
+
+def test_the_convergence_table_tends_to_the_shift(users_files, capsys):
+    exec(*blocks("docs/how-to/convergence.md", "python"), {})
+    counts, discrete, true = np.loadtxt(capsys.readouterr().out.splitlines()).T
+    assert counts.tolist() == [21 * 11, 41 * 21, 81 * 41] and true == pytest.approx(1, rel=0.005)
+    assert (np.diff(np.abs(discrete - 1)) < 0).all()
 
 
 def test_the_python_of_embeddings_runs(users_files):
