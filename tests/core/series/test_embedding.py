@@ -14,7 +14,7 @@ from core import free_memory
 from core.series.distances.short_move import short_move
 from tests import discrete
 from tests.core.transport.focus.scenes import blob
-from tests.shapes import gaussian, grid, joined, sphere
+from tests.shapes import gaussian, grid, jittered, joined, sphere
 from tests.shared_data import shared
 from tests.true_scenes import dab
 
@@ -148,6 +148,16 @@ def test_maps_a_small_part_of_an_edge_apart_are_as_far_apart_as_their_shifts(edg
     maps = [gaussian(sheet, 0.5 + shift, 0.1) / (2 * np.pi * 0.1**2) for shift in shifts]
     embedding = embedded(maps, sheet, checks=0, **options)
     assert embedding.distances == pytest.approx(slowness * cdist(shifts, shifts), rel=0.01, abs=1e-12)
+
+
+@pytest.mark.parametrize("edges", [0.001, 0.003, 0.01])
+def test_near_maps_have_vectors_though_a_trace_of_their_mass_goes_far(edges):
+    """On uneven triangles a shift changes a bump's mass a little, which the other bump has to make up."""
+    sheet = jittered(grid(25), 0.008, 1)
+    maps = [gaussian(sheet, (0.25 + k * edges / 24, 0.3), 0.05) for k in (-1, 0, 1)]
+    embedding = embedded(maps + gaussian(sheet, (0.7, 0.7), 0.05), sheet, checks=0)
+    of_the_shifts = np.array([1, 2]) * edges / 24 / np.sqrt(2)  # Half of the mass moves.
+    assert (of_the_shifts < embedding.distances[0, 1:]).all() and embedding.distances.max() < 4 * edges / 24
 
 
 def test_a_slight_growth_is_as_far_as_the_roots_of_the_masses():
