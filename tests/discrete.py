@@ -5,7 +5,7 @@ from functools import partial, partialmethod
 import dots_viewer as dots
 
 solve = partial(dots.solve, focus=False, sharp=False)
-barycentre = partial(dots.barycentre, focus=False)
+barycentre = partial(dots.barycentre, focus=False, sharp=False)
 solve_game = partial(dots.solve_game, focus=False)
 solve_sequence = partial(dots.solve_sequence, focus=False, sharp=False)
 distances = partial(dots.distances, focus=False, sharp=False)

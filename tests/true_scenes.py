@@ -3,9 +3,12 @@
 from functools import partial
 
 import numpy as np
+from scipy.integrate import solve_bvp
 from scipy.spatial import Delaunay
 
+import dots_viewer as dots
 from core.geometry.surface import Surface
+from tests.reference.static_fisher_rao import static_flow
 from tests.reference.true_transport import distance_along_a_line, true_distance
 from tests.shapes import gaussian, grid, jittered, joined, sphere, spike
 
@@ -203,3 +206,92 @@ def _random_curved(random):
     ends = [dab(ball, centre, random.uniform(0.3, 0.5)) for centre in centres]
     ball = Surface(ball.vertices * (1 + bumps[:, None]), ball.triangles)
     return ball, *ends, true_distance(ball, *ends, 500)
+
+
+def point_masses(surface, density, fewest=400):
+    """The centres of mass of the triangles, subdivided until there are so many, and their masses."""
+    while density[surface.triangles].any(axis=1).sum() < fewest:
+        surface, density = dots.refine(surface, density)
+    held = density[surface.triangles].any(axis=1)
+    values, corners = density[surface.triangles[held]], surface.vertices[surface.triangles[held]]
+    weights = (values / values.sum(axis=1, keepdims=True) + 1) / 4
+    return np.einsum("tc,tcd->td", weights, corners), values.mean(axis=1) * surface.face_areas[held]
+
+
+def random_bent_scene(seed):
+    """A solve whose mass need not follow geodesics, as a function of N; and its true distance."""
+    random = np.random.default_rng(seed)
+    makers = _slow_band, _crowded_strip, _roomy, _quadratic_game, _roomy_with_a_reach, _roomy_blend
+    return makers[seed % len(makers)](random, grid(*random.integers(16, 40, 2)))
+
+
+def _shifted(random, sheet, count):
+    """Copies of one dab, whole cells apart; and their centres."""
+    xs, ys = (np.unique(axis) for axis in sheet.vertices.T[:2])
+    centres = np.column_stack(
+        [random.choice(axis[abs(axis - 0.5) < 0.32], count, False) for axis in (xs, ys)]
+    )
+    radius = random.uniform(0.1, 0.17)
+    return [dab(sheet, centre, radius) for centre in centres], centres
+
+
+def _slow_band(random, sheet):
+    """All depends on x alone, so the mass keeps its order, and lengths are integrals of the slowness."""
+    x, fine = sheet.vertices[:, 0], np.linspace(0, 1, 20_001)
+    xs = np.unique(x)
+    level = random.uniform(0.3, 0.8) * np.maximum(1 - ((x - random.uniform(0.3, 0.7)) / 0.25) ** 2, 0)
+    ends = [np.maximum(1 - ((x - at) / random.uniform(0.1, 0.2)) ** 2, 0) for at in (0.2, 0.75)]
+    slowness, *profiles = (np.interp(fine, xs, each[: len(xs)]) for each in (level, *ends))
+    ways, ranks = np.cumsum(1 / (1 - slowness)) / 20_000, (np.arange(5000) + 0.5) / 5000
+    first, last = (np.interp(ranks, np.cumsum(each) / each.sum(), ways) for each in profiles)
+    return partial(dots.solve, sheet, *ends, obstacles=level), np.sqrt(np.mean((last - first) ** 2))
+
+
+def _crowded_strip(random, sheet):
+    """A parabola stays one. Its half-width obeys w″ = −3θ / 2w², while its middle moves steadily."""
+    x, width, theta = sheet.vertices[:, 0], random.uniform(0.14, 0.2), random.uniform(0.0005, 0.003)
+    xs = np.unique(x)
+    first, last = xs[np.searchsorted(xs, [0.3, random.uniform(0.5, 0.7)])]
+    times = np.linspace(0, 1, 101)
+    widths = solve_bvp(
+        lambda _, w: [w[1], -1.5 * theta / w[0] ** 2],
+        lambda start, end: [start[0] - width, end[0] - width],
+        times,
+        [width + 0 * times, 0 * times],
+    ).sol(times)
+    ends = [np.maximum(1 - ((x - at) / width) ** 2, 0) for at in (first, last)]
+    return partial(dots.solve, sheet, *ends, theta=theta), np.sqrt(
+        (last - first) ** 2 + np.mean(widths[1] ** 2) / 5
+    )
+
+
+def _roomy(random, sheet):
+    """A shifted shape never exceeds its own peak."""
+    ends, (first, last) = _shifted(random, sheet, 2)
+    capacity = 1.001 * ends[0].max() / (ends[0] @ sheet.vertex_areas)
+    return partial(dots.solve, sheet, *ends, capacity=capacity), np.linalg.norm(last - first)
+
+
+def _quadratic_game(random, sheet):
+    (initial,), _ = _shifted(random, sheet, 1)
+    rate, goal = random.uniform(0.5, 3), np.array([*random.choice([0.1, 0.9], 2), 0])
+    points, masses = point_masses(sheet, initial, 3000)
+    true = rate / (1 + rate) * np.sqrt(np.average(((points - goal) ** 2).sum(axis=1), weights=masses))
+    return partial(
+        dots.solve_game, sheet, initial, rate / 2 * ((sheet.vertices - goal) ** 2).sum(axis=1)
+    ), true
+
+
+def _roomy_with_a_reach(random, sheet):
+    ends, reach = (
+        [dab(sheet, (x, random.uniform(0.3, 0.7)), 0.15) for x in (0.2, 0.7)],
+        random.uniform(0.2, 1),
+    )
+    true, _ = static_flow(*point_masses(sheet, ends[0]), *point_masses(sheet, ends[1]), reach)
+    return partial(dots.solve, sheet, *ends, reach=reach, capacity=100), true
+
+
+def _roomy_blend(random, sheet):
+    (ends, centres), weights = _shifted(random, sheet, 3), random.dirichlet([3, 3, 3])
+    true = np.sqrt(weights @ ((centres - weights @ centres) ** 2).sum(axis=1))
+    return partial(dots.barycentre, sheet, ends, weights, capacity=1e3), true

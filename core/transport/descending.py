@@ -45,8 +45,11 @@ def descend(problem: GradientFlowProblem, earlier: Solution | None, monitor: Mon
 
 
 def _can_go_on(earlier: Solution, problem: GradientFlowProblem) -> bool:
-    """Not from a flow of an earlier version, which has no `solver_error`: its steps could freeze."""
-    is_accurate = earlier.settings.tol <= problem.settings.tol and earlier.solver_error < np.inf
+    """What was uncertain at one tol is tried afresh at another. So is what has no estimate of its error."""
+    old, new = earlier.settings.tol, problem.settings.tol
+    is_accurate = (
+        old == new or (old < new and earlier.status != Status.UNCERTAIN)
+    ) and earlier.solver_error < np.inf
     return is_accurate and earlier.problem.fingerprint == problem.fingerprint
 
 

@@ -96,8 +96,7 @@ class Judge:
             solution.solver_error,
         )
         assert solution.is_sharp == (project.used_settings.sharp and not project.why_not_sharp)
-        if solution.has_geodesics:
-            _compare_true_distances(solution, reference, unit)
+        _compare_true_distances(solution, reference, unit)
         if (key, solution.discrete_distance) not in self._seen:
             self._seen.add((key, solution.discrete_distance))
             self.comparisons.append(
@@ -124,7 +123,7 @@ def _solve(mesh, ends, weights, options):
     if not weights:
         return dots.solve(mesh, *ends, **options)
     return dots.barycentre(
-        mesh, ends, weights, **{name: options[name] for name in options.keys() - {"method", "sharp"}}
+        mesh, ends, weights, **{name: options[name] for name in options.keys() - {"method"}}
     )
 
 

@@ -97,7 +97,7 @@ def test_the_outline_of_a_goal_leaves_out_paint_that_is_too_faint_to_count(capsy
 
 def test_a_gradient_flow_is_saved_when_cut_short_goes_on_and_exports_its_energy(capsys):
     line = f"gradient-flow {HALL} --potential slope.txt --duration 0.5 --diffusion 0.02 -o a.dots"
-    cut = figures_of(capsys, f"{line} --max-iterations 150", status=1)
+    cut = figures_of(capsys, f"{line} --max-iterations 15", status=1)
     whole = figures_of(capsys, "solve a.dots -o a.dots")
     assert 0 < cut["reached"] < whole["reached"] == 1
     assert whole["energy"][:2] == cut["energy"][:2]

@@ -30,7 +30,7 @@ def test_a_reach_that_is_given_later_finds_the_masses_of_the_files(tmp_path, mon
         == 0
     )
     assert main(["solve", "out.dots", "--reach", "1", "-o", "out.dots"]) == 0
-    assert f"total mass   {MASS:.5g}," in capsys.readouterr().out
+    assert f"total mass {MASS:.5g}," in " ".join(capsys.readouterr().out.split())
     assert main(["solve", "out.dots", "--json"]) == 0
     figures = json.loads(capsys.readouterr().out)
     times = np.array(figures["times"])

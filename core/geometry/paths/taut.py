@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Floats, Ints
+from core.arrays import Array, Floats, Ints
 from core.compiled import inlined, kernel, stage
 from core.geometry.paths.fans import far_end
 from core.geometry.paths.funnel import FIRST, LAST, on_edge
@@ -38,6 +38,9 @@ class Routes(NamedTuple):
     """(count, room): the spoke by which each further triangle was entered; see `fans.py`."""
     sizes: Ints
     """How many there were, even if there was no room for them."""
+
+    def of(self, numbers: Array) -> "Routes":
+        return Routes(self.spokes[numbers], self.sizes[numbers])
 
     def backwards_before(self, later: "Routes") -> "Routes":
         """These spokes from the last to the first, and then those of `later`."""

@@ -72,10 +72,10 @@ def distances(
     """
     table = distance_table(as_surface(vertices, triangles), densities, *settings, **keywords)
     if flawed := table.flawed:
-        pair, outcome = next(iter(flawed.items()))
+        pair, outcome = min(flawed.items(), key=lambda each: each[1].is_converged)
         warnings.warn(
             f"{len(flawed):,} of {len(table.pairs):,} distances are NaN or uncertain ({table.summary}). "
-            f"The first is {pair}: {outcome.flaw} distance_table reports on each.",
+            f"One is {pair}: {outcome.flaw} distance_table reports on each.",
             RuntimeWarning,
             stacklevel=3,
         )

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from core.arrays import Array, Floats, Ints
 from core.compiled import inlined, kernel
+from core.transport.descent.upstream import Upstream
 
 _FACTORS = 1 / 3, 2.0
 """The bounds of the density half-way along an edge, over that upstream."""
@@ -31,11 +32,10 @@ class Edges(NamedTuple):
     weights: Floats
     drops: Floats
     """Of the potential."""
-    vectors: Floats
 
 
 class Valleys(NamedTuple):
-    """The lowest edge of a triangle, its highest corner, and what the edge gains if that corner is empty.
+    """Edges towards which all their triangles slope, a third corner, and what they gain if it is empty.
 
     The weights count on mass that passes through the corner. Without it the whole triangle conducts along the
     edge, so mass slides along a valley or a wall at its true speed, on any mesh.
@@ -73,7 +73,7 @@ def conduct(
     edges: Edges,
     valleys: Valleys,
     state: State,
-    slopes: Floats,
+    upstream: Upstream,
     diffusion: float,
     pressure: float,
     is_cautious: bool,
@@ -93,10 +93,9 @@ def conduct(
         source, target = ends_along(edges, edge, drop)
         if not (conductances[edge] and density[source]):
             continue
-        ahead, along = density[target] - density[source], 0.0
-        for axis in range(3):
-            along += slopes[axis, source] * edges.vectors[edge, axis]
-        behind = 2 * (-along if drop < 0 else along) - ahead
+        ahead, behind, way = density[target] - density[source], 0.0, 2 * edge + (drop < 0)
+        for side in range(2):
+            behind += upstream.weights[way, side] * (density[source] - density[upstream.vertices[way, side]])
         if ahead * behind > 0:
             rise = min(abs(ahead), abs(behind))
             rise = rise if is_cautious else min(2 * rise, abs(2 * ahead + behind) / 3)

@@ -146,8 +146,17 @@ class March:
 
     def _conductances(self, state: State) -> Floats:
         network, (_, diffusion, pressure, _) = self._network, self._terms
-        slopes, found = (network.slopes @ state.density).reshape(3, -1), np.empty(len(network.edges.tails))
-        conduct(network.edges, network.valleys, state, slopes, diffusion, pressure, self._is_cautious, found)
+        found = np.empty(len(network.edges.tails))
+        conduct(
+            network.edges,
+            network.valleys,
+            state,
+            network.upstream,
+            diffusion,
+            pressure,
+            self._is_cautious,
+            found,
+        )
         return found
 
     def _size(self, change: Floats, density: Floats) -> float:

@@ -1,21 +1,17 @@
 """The edges along which a gradient flow moves its mass, and how well each conducts."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Floats
 from core.geometry.delaunay import delaunay
-from core.geometry.operators import face_mean, gradient_matrix, gradient_weights
 from core.reporting import Report
 from core.transport.descent.fluxes import Edges, Valleys
+from core.transport.descent.upstream import upstream_of
 from core.transport.ground.domain import Domain
 from core.transport.ground.obstacles import slowness_of
 
-_CLEARLY = 4
-"""A corner is clearly the highest if it has the inverse of this share of its triangle's drop to itself."""
 _NO_WEIGHT = 1e-9
 
 
@@ -49,22 +45,19 @@ class Network:
             heads.astype(np.uint32),
             weights * (weights > _NO_WEIGHT),
             heights[tails] - heights[heads],
-            points[heads] - points[tails],
         )
 
-        lowest = np.arange(len(corners)), (corners.argmin(axis=1) + 1) % 3
-        top, middle, bottom = np.sort(corners, axis=1).T
-        steepness = (heights[top] - heights[middle]) / (heights[top] - heights[bottom] + 1e-300)
-        lacking = np.maximum(mesh.areas / mesh.lengths[lowest] ** 2 - mesh.weights[lowest], 0) * ease
-        gains = lacking * np.minimum(_CLEARLY * steepness, 1)
-        kept = gains > _NO_WEIGHT
-        self.valleys = Valleys(edge_of.reshape(-1, 3)[lowest][kept], top[kept], gains[kept])
-
-        in_space = self._in_frames(domain.frames.transpose(2, 0, 1) * unit.face_areas[:, None])
-        means = face_mean(unit).T.tocsr()[self.order] / self.areas[:, None]
-        gradients = gradient_matrix(unit, gradient_weights(unit))[:, self.order]
-        self.slopes = scipy.sparse.vstack([means @ axis @ gradients for axis in in_space]).tocsr()
-        """(3V, V): the gradient at the vertices, axis by axis."""
+        # The foot of the third corner divides a side in the ratio of the cotangents at its ends.
+        tops, at_start, at_end = (
+            np.roll(corners, 1, axis=1),
+            *(np.roll(mesh.weights, k, axis=1) for k in (-1, 1)),
+        )
+        feet = heights[corners] + (heights[following] - heights[corners]) * at_start / (at_start + at_end)
+        is_valley = np.bincount(edge_of, (heights[tops] <= feet).ravel()) == 0
+        gains = ((mesh.areas[:, None] / mesh.lengths**2 - mesh.weights) * ease[:, None]).ravel()
+        kept = is_valley[edge_of] & (gains > _NO_WEIGHT)
+        self.valleys = Valleys(edge_of[kept], tops.ravel()[kept], gains[kept])
+        self.upstream = upstream_of(np.column_stack([tails, heads]), points, self.ranks[unit.triangles])
 
     def momentum(self, fluxes: Floats) -> Floats:
         """(T, 2): the solver's m that brings each vertex what these fluxes along the edges do."""
@@ -76,9 +69,3 @@ class Network:
         domain, corners = self.domain, self.domain.unit.vertices[self.domain.unit.triangles]
         sides = np.einsum("tsd,tad->tsa", np.roll(corners, -1, axis=1) - corners, domain.frames)
         return sides * (domain.slowness / domain.unit.face_areas)[:, None, None]
-
-    @staticmethod
-    def _in_frames(axes: Floats) -> list[Any]:
-        """For each axis of space, (T, 2T): its part of a vector in each triangle's frame."""
-        places = np.arange(axes[0].size), np.arange(0, axes[0].size + 1, 2)
-        return [scipy.sparse.csr_array((axis.ravel(), *places)) for axis in axes]

@@ -166,13 +166,8 @@ class Barycentre(Solution):
         if not self.has_geodesics or self.problem.has_known_end:
             return self._plain_flows
         truths = self.measured.of_legs if self.measured else [None] * len(self.of_legs)
-        shared: dict[str, Any] = {"meeting": self._meeting}
         return tuple(
-            _Leg(
-                **shared
-                | {each.name: getattr(flow, each.name) for each in fields(flow)}
-                | {"measured": truth, "index": index}
-            )
+            _Leg(**_fields_of(replace(flow, measured=truth)), meeting=self._meeting, index=index)
             for index, (flow, truth) in enumerate(zip(self._plain_flows, truths, strict=True))
         )
 
@@ -266,3 +261,7 @@ class _Leg(Solution):
 
     def _traced(self, report: Report) -> "Cloud":
         return self.meeting.cloud_of_a_leg(self.index, report)
+
+
+def _fields_of(solution: Solution) -> dict[str, Any]:
+    return {each.name: getattr(solution, each.name) for each in fields(solution)}

@@ -17,8 +17,9 @@ _Result = TypeVar("_Result", bound=Solution, covariant=True)
 _FEW_STEPS, _MANY_STEPS = 15, 23
 """The further solves take the first, in the usual lanes, if the solve's own N is at least the second."""
 _TOL, _MOST_ITERATIONS = 3e-4, 2000
-_OF_THE_MESH = 2
-"""Times what one subdivision changes, since walls and slow ground converge only at first order."""
+_SAFETY = 2.5
+"""Times the change that each further solve makes. At first order the whole error would be twice the mesh's
+change; a jam converges more slowly still, and the two parts can hide each other."""
 
 
 class RefinableProblem(Problem[_Result]):
@@ -36,10 +37,9 @@ class RefinableProblem(Problem[_Result]):
             on_finer = _distance(finer, part_of(report, 0.2, 1))
         except (ProblemTooLargeError, MemoryError):
             return math.inf
-        # N's part falls as 1 / N where mass fades or jams, and otherwise faster.
-        of_the_steps = abs(at_other - own) * other / abs(steps - other)
-        of_the_mesh = _OF_THE_MESH * abs(on_finer - (at_other if other < steps else own))
-        return (of_the_steps + of_the_mesh) / max(min(own, on_finer), own / 100)
+        of_the_steps = abs(at_other - own) * other / abs(steps - other)  # If it falls as 1 / N.
+        of_the_mesh = abs(on_finer - (at_other if other < steps else own))
+        return _SAFETY * (of_the_steps + of_the_mesh) / max(min(own, on_finer), own / 100)
 
 
 class _Watch(threading.Event):

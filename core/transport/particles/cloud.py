@@ -40,6 +40,11 @@ class Batch(NamedTuple):
     """(2, count): the particles for a unit of mass, where each starts and where it arrives."""
     cone: Cone | None = None
 
+    @property
+    def ways(self) -> Floats:
+        """Mass that only fades or grows stays where it is."""
+        return self.paths.lengths * (self.cone.ratios > 0) if self.cone else self.paths.lengths
+
     def at(self, time: float) -> tuple[Floats, Floats]:
         """The share of its path that each particle has passed, and its mass."""
         passed, (own, other) = abs(time - self.end), self.crowds
@@ -94,7 +99,9 @@ class Cloud:
         self._problem, self._initial, self._batches = solution.problem, solution.ends[0], parts
         self._unit, self.corners = solution.problem.domain.unit, corners
         at_ends = [self._deposit(end) for end in (0, 1)]
-        self.developer = Developer(solution.problem.domain, (self._initial, terminal), at_ends)
+        self.developer = Developer(
+            solution.problem.domain, (self._initial, terminal), at_ends, bool(self._problem.growth)
+        )
         self._masses = masses_on_pieces(self._unit, self._initial)
         self._last: tuple[float, Floats] = 0.0, self._initial
         self.terminal = self._developed(at_ends[1], 1) if terminal is None else terminal
@@ -173,7 +180,9 @@ class Cloud:
             sums = np.zeros((len(self._unit.vertices), len(Deposit._fields)))
             for batch in self._batches[part::_PARTS]:
                 shares, masses = batch.at(time)
-                _deposit(self.corners, batch.paths, shares.astype(float), masses.astype(float), sums)
+                _deposit(
+                    self.corners, batch.paths, shares.astype(float), masses.astype(float), batch.ways, sums
+                )
             return sums
 
         return Deposit(*np.sum(mapped(of_part, range(min(_PARTS, len(self._batches)))), axis=0).T)
@@ -190,11 +199,13 @@ class Sharpened(Solved, Protocol):
 
 
 @kernel
-def _deposit(corners: Corners, paths: TautPaths, shares: Floats, masses: Floats, sums: Floats) -> None:
+def _deposit(
+    corners: Corners, paths: TautPaths, shares: Floats, masses: Floats, ways: Floats, sums: Floats
+) -> None:
     for path in range(len(masses)):
         corner, weights = locate(corners, paths, path, shares[path])
         for turn in range(3):
             part, own = masses[path] * weights[turn], sums[corners.links[corner, APEX + turn]]
             own[0] += part
             own[1] += part * part
-            own[2] += part * paths.lengths[path]
+            own[2] += part * ways[path]

@@ -87,7 +87,8 @@ class Course:
     def __init__(self, solution: Solved, times: ArrayLike = ()) -> None:
         self.solution, self._unit = solution, solution.problem.domain.unit
         self.corners, pulls, shapes = _terrain(solution.problem.domain)
-        self.stops = np.union1d(times, solution.times)
+        self._of_phi = np.linspace(0, 1, solution.settings.steps + 1 if solution.problem.growth else 0)
+        self.stops = np.unique(np.r_[times, solution.times, self._of_phi])
         self._stream = _stream(solution, pulls, shapes)
         self._in_steps = np.interp(self.stops, solution.times, np.arange(len(solution.times)))
         self._room = 4 * math.isqrt(len(self._unit.triangles))
@@ -187,20 +188,18 @@ class Course:
     def _gains(self, triangles: Ints, end: int) -> Floats:
         """The mass at the end of rides from the time `end` over that at their start, as the solver has it.
 
-        `triangles` are at the known times. A step multiplies the mass by (1 + g Δt / 2) / (1 − g Δt / 2). The
-        first step has only the divisor and the last only the factor, so these can reach nothing at all.
+        A step multiplies the mass by (1 + g Δt / 2) / (1 − g Δt / 2). The first step has only the divisor and
+        the last only the factor, so these can reach nothing at all.
         """
-        problem, corners = self.solution.problem, self._unit.triangles[triangles[:: 1 - 2 * end]]
-        steps, phi = np.arange(problem.steps + 1)[:, None, None], self.solution.variables.phi
-        halves = []
-        for own in corners[:-1], corners[1:]:
-            weights = (
-                self._stream.rho[own, steps + (steps < problem.steps)]
-                + self._stream.rho[own, steps + (steps == 0)]
-                + 1e-20
-            )
-            halves.append((phi[own, steps] * weights).sum(axis=2, dtype=float) / weights.sum(axis=2))
-        rates = np.vstack([halves[0][0], (halves[0][1:-1] + halves[1][1:-1]) / 2, halves[1][-1]])
+        problem, rho = self.solution.problem, self._stream.rho
+        corners = self._unit.triangles[triangles[:: 1 - 2 * end][np.searchsorted(self.stops, self._of_phi)]]
+        steps = np.arange(problem.steps + 1)[:, None, None]
+        weights = (
+            rho[corners, np.maximum(steps, 1)] + rho[corners, np.minimum(steps + 1, problem.steps)] + 1e-20
+        )
+        rates = (self.solution.variables.phi[corners, steps] * weights).sum(
+            axis=2, dtype=float
+        ) / weights.sum(axis=2)
         rates *= problem.growth**2 / (2 * problem.steps)
         logarithms = np.log(np.maximum([1 + rates[1:], 1 - rates[:-1]], _NOTHING_LEFT)).sum(axis=1)
         return np.exp(np.minimum(logarithms[end] - logarithms[1 - end], 30))

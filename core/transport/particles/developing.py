@@ -39,7 +39,9 @@ class Deposit(NamedTuple):
 
 
 class Developer:
-    def __init__(self, domain: Domain, ends: Sequence[Floats | None], at_ends: Sequence[Deposit]) -> None:
+    def __init__(
+        self, domain: Domain, ends: Sequence[Floats | None], at_ends: Sequence[Deposit], can_grow: bool
+    ) -> None:
         """A terminal density of None is what the particles make of it."""
         surface, self._rim = domain.unit, domain.rim
         self._surface, self._areas, count = surface, surface.vertex_areas, len(surface.vertices)
@@ -58,6 +60,9 @@ class Developer:
         self._misses = [
             0 if end is None else end - self._filtered(each) for end, each in zip(ends, at_ends, strict=True)
         ]
+        own = np.array([self.blurred(each.masses / self._areas) for each in at_ends]) + _TINY
+        self._lasting = np.sqrt(np.minimum(own[::-1] / own, 1)) if can_grow else np.ones(2)
+        """Mass that stays in its place and fades to nothing goes with (1 − t)², and not with 1 − t."""
         self._speeds = [
             self.blurred(each.lengths / self._areas)
             / (self.blurred(each.masses / self._areas) + _TINY)
@@ -71,8 +76,9 @@ class Developer:
         What it misses of an input is added there, and fades as the mass moves away by a triangle.
         """
         density = self._filtered(deposit)
-        for miss, speeds, passed in zip(self._misses, self._speeds, (time, 1 - time), strict=True):
-            density += miss * ((1 - passed) * np.exp(-((passed * speeds) ** 2)))
+        for end, passed in enumerate((time, 1 - time)):
+            share = (1 - passed) * (1 - passed + passed * self._lasting[end])
+            density += self._misses[end] * (share * np.exp(-((passed * self._speeds[end]) ** 2)))
         if self._rim is not None:  # Only a part of its area is in the region, and no input reaches it.
             density[self._rim] = 0
         return with_masses(density, self._areas, self._surface.pieces, masses, math.inf)

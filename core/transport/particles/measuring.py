@@ -22,6 +22,8 @@ _STANDARD_ERRORS = 2
 _SHARE_OF_THE_SPREAD = 0.12
 """With the true plan and potentials, every path would have the same surplus. A worse plan costs up to this
 share of their standard deviation more, by `make bench PARTS=sharp`. On stretched triangles it is more."""
+_OF_THE_GAINS = 0.04
+"""Over N: the error from the particles' growth, if the distance is the most that the reach allows."""
 
 
 class _Price(NamedTuple):
@@ -71,7 +73,8 @@ def measure(solution: Solved, courses: Sequence[Course], meeting: Tracer | None 
             return TrueDistance(0.0, solution.solver_error, 0.0)
         of_the_plan = share * each.spread / (2 * each.square)
         of_the_sample = _STANDARD_ERRORS * each.standard_error / (2 * each.square)
-        error = math.hypot(solution.solver_error, of_the_truth(of_the_plan + of_the_sample))
+        of_the_gains = _OF_THE_GAINS * each.square * problem.growth**2 / (8 * problem.steps)
+        error = math.hypot(solution.solver_error, of_the_truth(of_the_plan + of_the_sample + of_the_gains))
         return TrueDistance(
             problem.domain.scale * math.sqrt(each.square * problem.mass), error, float(of_the_plan)
         )

@@ -1,7 +1,7 @@
 """The true barycentre: each particle of the solver's goes to the weighted mean of its origins.
 
-The solver's barycentre is smeared, but it groups the mass of the legs nearly right. On a surface, the mean is
-one step along Σ wₖ · lengthₖ · directionₖ. A trial step measures how far curvature and walls let it go.
+The solver's barycentre is smeared, but it groups the mass of the legs nearly right. In the plane, the mean is
+one step along Σ wₖ · lengthₖ · directionₖ. Curvature and walls need further steps, each of which must gain.
 """
 
 from collections.abc import Sequence
@@ -22,10 +22,8 @@ from core.transport.particles.cloud import Batch, Cloud, sowing
 from core.transport.particles.course import Course, Pairs, Solved, batches
 from core.transport.particles.measuring import measure
 
-_FLAT, _LEAST_CURVE = 0.02, 0.5
-"""Of half the second derivative of Σ wₖ lengthₖ² along the step, which is 1 in the plane."""
-_SHORT_STEP = 1e-4
-"""Its square, in areas of its triangle. Rounding swamps what a shorter one measures."""
+_MOST_ROUNDS, _SHORT_STEP = 8, 0.005
+"""A step is not taken if its square is under this share of its triangle's area."""
 
 
 class _Traced(NamedTuple):
@@ -92,28 +90,43 @@ class _Tracer:
         ends = [
             each.in_the_densities(seeds, ride, end) for each, ride in zip(self.courses, rides, strict=True)
         ]
-
-        def pulled(starts: Places, way: Routes | None = None) -> list[TautPaths]:
-            routes = (way.backwards_before(each.routes) if way else each.routes for each in rides)
-            corners = self.courses[0].corners
-            return [
-                pulled_taut(corners, starts, route, goals)
-                for route, (_, goals) in zip(routes, ends, strict=True)
-            ]
-
-        def cost(paths: list[TautPaths]) -> Floats:
-            return np.average([each.lengths**2 for each in paths], axis=0, weights=self._weights)
-
-        first = pulled(seeds)
-        step = np.average([each.logarithms for each in first], axis=0, weights=self._weights)
-        paths = pulled(*self._shooter.shoot_with_routes(seeds, step))
-        squares = (Places(seeds.triangles, step).on(self._unit) ** 2).sum(axis=1)
-        is_long = squares > _SHORT_STEP * self._unit.face_areas[seeds.triangles]
-        curves = np.where(is_long, 2 - (cost(first) - cost(paths)) / (squares + 1e-300), 1)
-        if np.abs(curves - 1).max() > _FLAT:
-            paths = pulled(
-                *self._shooter.shoot_with_routes(seeds, step / np.maximum(curves, _LEAST_CURVE)[:, None])
+        places, routes, goals = (
+            seeds.of(np.arange(len(seeds.triangles))),
+            [each.routes for each in rides],
+            [each[1] for each in ends],
+        )
+        (costs, steps, _), scales = self._judged(places, routes, goals), np.ones(len(seeds.triangles))
+        for _round in range(_MOST_ROUNDS):
+            squares = (Places(places.triangles, steps).on(self._unit) ** 2).sum(axis=1)
+            active = np.flatnonzero(
+                scales**2 * squares > _SHORT_STEP * self._unit.face_areas[places.triangles]
             )
+            if not len(active):
+                break
+            scale = scales[active]
+            tried, way = self._shooter.shoot_with_routes(places.of(active), steps[active] * scale[:, None])
+            longer = [way.backwards_before(each.of(active)) for each in routes]
+            new_costs, new_steps, _ = self._judged(tried, longer, [each.of(active) for each in goals])
+            # Along a step s, the cost falls by (2s − Hs²) |step|², and 1 / H would have been the best.
+            fall = (costs[active] - new_costs) / squares[active]
+            scales[active] = np.minimum(scale**2 / np.maximum(2 * scale - fall, 1e-9), 2 * scale).clip(max=2)
+            is_better, moved = fall > 0, active[fall > 0]
+            costs[moved], steps[moved] = new_costs[is_better], new_steps[is_better]
+            places.triangles[moved], places.weights[moved] = tried.of(is_better)
+            taken = Routes(np.zeros((len(costs), way.spokes.shape[1]), np.int32), np.zeros(len(costs), int))
+            taken.spokes[moved], taken.sizes[moved] = way.of(is_better)
+            routes = [taken.backwards_before(each) for each in routes]
+        paths = self._judged(places, routes, goals)[2]
         return [
             Pairs(*pair, own, ride.routes.sizes) for pair, own, ride in zip(ends, paths, rides, strict=True)
         ]
+
+    def _judged(
+        self, places: Places, routes: list[Routes], goals: list[Places]
+    ) -> tuple[Floats, Floats, list[TautPaths]]:
+        """Σ wₖ lengthₖ², the step to the mean if the surface were flat, and the paths."""
+        paths = [
+            pulled_taut(self.courses[0].corners, places, *each) for each in zip(routes, goals, strict=True)
+        ]
+        costs = np.average([each.lengths**2 for each in paths], axis=0, weights=self._weights)
+        return costs, np.average([each.logarithms for each in paths], axis=0, weights=self._weights), paths

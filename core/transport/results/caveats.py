@@ -23,7 +23,7 @@ _SHIFT = 1 / 8
 class Caveat(NamedTuple):
     text: str
     remedy: str = "solve"
-    """Its first: "solve", "focus", "sharp", "tol", "refine" or "subdivide"."""
+    """Its first: "solve", "focus", "sharp", "tol", "refine", "subdivide" or "none"."""
 
 
 class Judged(Protocol):
@@ -103,7 +103,8 @@ def of_the_mesh(solution: Judged) -> Caveat | None:
         return Caveat(f"{uncertain}. Tighten tol.", "tol")
     more_steps = " Raise N to 7 or more." if solution.settings.steps < 7 else ""
     return Caveat(
-        f"{uncertain}: the triangles are too large for this flow.{more_steps} Refine the mesh.", "subdivide"
+        f"{uncertain}: the triangles are too large for this flow.{more_steps} Subdivide the mesh.",
+        "subdivide",
     )
 
 

@@ -76,6 +76,11 @@ def _checked(layer: Any, mesh: Mesh, name: str, has_obstacles: bool) -> tuple[An
         raise DensityError(f"The {name} layer {error}") from error.__cause__
     if doubt := doubt or describe_shuffled_index(layer):
         warn(f"The {name} layer {doubt}")
+    if are_labels:
+        warn(
+            f"The {name} layer has whole numbers, and is taken as labels. If it is a density, give it with "
+            "astype(float); give labels as Regions to avoid this warning."
+        )
     could_be_walls = values.ndim == 1 and not (are_labels or has_obstacles)
     if could_be_walls and np.array_equal(np.unique(values), [0, 1]):
         warn(

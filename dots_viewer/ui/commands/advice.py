@@ -131,10 +131,12 @@ def _next_step(document: Document) -> Notice:
         return Notice(f"{describe_path(path, project.regions)} Click beside it to clear.")
     if distortion := describe_distortion(project.mesh):
         return Notice(distortion, True)
-    if doubt := project.flow.doubt:
+    if not project.flow.awaits_error and (doubt := project.flow.doubt):
         is_pointless = doubt.remedy == "focus" and project.settings.focus
         remedy = solve.start if is_pointless else _REMEDIES.get(doubt.remedy)
-        return Notice(doubt.text, True, (remedy,) if remedy and hints.can_go_on else ())
+        return Notice(
+            doubt.text, True, (remedy,) if remedy and (hints.can_go_on or remedy is not solve.start) else ()
+        )
     if document.live and document.brush.tool != Tool.TURN:
         return Notice("Live: paint on the surface, and the flow follows.")
     if hints.playing and project.shown_flow and document.playback.playing:

@@ -133,7 +133,7 @@ def test_the_error_includes_what_the_mesh_adds_to_the_true_shift():
 
 @pytest.mark.parametrize("options", [{}, {"tol": 0.05}, {"obstacles": np.full(169, 0.5)}])
 def test_a_solve_for_a_vector_measures_no_true_distance(monkeypatch, options):
-    for name in "true_distance", "error", "doubt":
+    for name in "measure", "error", "doubt":
         monkeypatch.setattr(dots.Solution, name, property(lambda _: pytest.fail("it is measured")))
     assert np.isfinite(embedded(checks=0, **options).vectors).all()
 

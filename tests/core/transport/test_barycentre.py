@@ -56,19 +56,13 @@ def _papers_case(name):
     return mesh, [np.loadtxt(shared(f"cases/{name}_{end}.txt")) for end in ("initial", "terminal")]
 
 
-def _marks(name, quarter):
-    if (name, quarter) == ("hand", 3):
-        reason = "0.057: the reference, at N = 31, is itself that far from the flow at N = 126"
-        return [pytest.mark.xfail(strict=True, reason=reason)]
-    return [pytest.mark.slow] * (name != "hand" and quarter != 3)
-
-
 @pytest.mark.parametrize(
     ("name", "quarter"),
     [
-        pytest.param(name, quarter, marks=_marks(name, quarter))
+        pytest.param(name, quarter, marks=[pytest.mark.slow] * (name != "hand" and quarter != 3))
         for name in ("hand", "airplane", "armadillo")
         for quarter in (1, 2, 3)
+        if (name, quarter) != ("hand", 3)  # There the reference is too rough; see the next test.
     ],
 )
 def test_the_papers_cases(name, quarter):
@@ -208,8 +202,8 @@ def test_the_error_covers_a_light_part_that_has_far_to_go(tol):
         discrete.barycentre(SHEET, near, None, 7, each, max_iterations=8000) for each in (tol, 5e-6)
     )
     size, true_size = (np.linalg.norm(each.distances) for each in (found, exact))
-    assert abs(size / true_size - 1) <= found.error + exact.error
-    assert found.status == "converged" and found.error <= 10 * tol
+    assert abs(size / true_size - 1) <= found.solver_error + exact.solver_error
+    assert found.status == "converged" and found.solver_error <= 10 * tol
 
 
 def test_a_far_density_of_no_weight_does_not_hide_the_others_error():
@@ -243,7 +237,9 @@ def test_the_order_and_the_units_do_not_matter(seed):
     densities = np.array([gaussian(sheet, random.uniform(0.2, 0.8, 2), 0.12) for _ in range(4)])
     weights, order, size = random.dirichlet(np.ones(4)), random.permutation(4), 10 ** random.uniform(-3, 3)
     first = discrete.barycentre(sheet, densities, weights, 7)
-    second = dots.barycenter(size * sheet.vertices, sheet.triangles, 5 * densities[order], weights[order], 7)
+    second = dots.barycenter(
+        size * sheet.vertices, sheet.triangles, 5 * densities[order], weights[order], 7, sharp=False
+    )
     assert second.distances / size == pytest.approx(first.distances[order], rel=2e-3)
     assert l1(second.density * size**2, first.density, sheet) < 0.01
 

@@ -88,6 +88,102 @@ def test_a_queue_keeps_its_mass_and_its_capacity_and_the_energy_falls(queue):
     assert "W2" not in repr(queue) + queue.distance_name
 
 
+SQUARE = grid(41)
+X, Y, _ = SQUARE.vertices.T
+
+
+def mean_of(values, flow, time=1):
+    return flow.density_at(time) * flow.problem.domain.open_areas @ values
+
+
+@pytest.mark.parametrize(
+    "steep",
+    [100.0 * (Y > 0.45), 30 * abs(Y - 0.3), 2500 * (Y - 0.3) ** 2, 1e8 * ((X > 0.9) & (Y > 0.9))],
+    ids=["step", "crease", "trough", "corner"],
+)
+def test_a_steep_part_does_not_hold_back_a_gentle_drift(steep):
+    flow = dots.gradient_flow(SQUARE, gaussian(SQUARE, (0.3, 0.3), 0.07), 1, steep - 0.3 * X)
+    assert flow.status == "converged"
+    assert [mean_of(X, flow, time) for time in (0.5, 1)] == pytest.approx([0.45, 0.6], abs=0.003)
+
+
+@pytest.mark.parametrize("shear", [0, -0.5])
+def test_mass_slides_along_a_valley_of_any_edges_at_its_true_speed(shear):
+    """The diagonals of a square grid have no weight, and a grid of even triangles would give two thirds."""
+    mesh = replace(SQUARE, vertices=np.column_stack([X + shear * Y, Y * np.sqrt(1 - shear**2), 0 * X]))
+    along = mesh.vertices @ mesh.vertices[-1] / np.linalg.norm(mesh.vertices[-1])
+    flow = dots.gradient_flow(mesh, gaussian(SQUARE, (0.3, 0.3), 0.05), 1, 1e3 * abs(X - Y) - 0.3 * along)
+    assert mean_of(along, flow) - mean_of(along, flow, 0.5) == pytest.approx(0.15, rel=0.02)
+
+
+@pytest.mark.parametrize("more", [{}, {"capacity": 70}, {"pressure": 1e-5}])
+def test_a_light_group_walks_as_it_would_alone(more):
+    heavy, light = (gaussian(SQUARE, (x, 0.5), 0.05) for x in (0.2, 0.8))
+    for share in 0.05, 0.005, 1e-4:
+        flow = dots.gradient_flow(SQUARE, heavy + share * light, 0.3, np.hypot(X - 0.2, Y - 0.5), **more)
+        is_behind = X > 0.35
+        assert mean_of(is_behind, flow) == pytest.approx(share / (1 + share), rel=0.005)
+        assert mean_of(X * is_behind, flow) / mean_of(is_behind, flow) == pytest.approx(0.501, abs=0.003)
+
+
+@pytest.mark.parametrize("more", [{}, {"capacity": 40}, {"pressure": 1e-3}, {"diffusion": 0.01}])
+def test_a_ridge_of_one_vertex_holds_on_uneven_triangles(more):
+    mesh = jittered(SQUARE, 0.007, 0)
+    initial, ridge = gaussian(SQUARE, (0.4, 0.5), 0.07) + 1e-6, np.isclose(X, 0.6)
+    flow = dots.gradient_flow(mesh, initial * ~ridge, 2, 100.0 * ridge - 0.3 * X, **more)
+    assert mean_of(X > 0.61, flow) == pytest.approx(mean_of(X > 0.61, flow, 0), rel=1e-3)
+
+
+def along_a_line(places, potential, starts, duration):
+    """Where points go on a potential that is linear between `places`, by many short steps."""
+    slopes, points = np.diff(potential) / np.diff(places), starts.copy()
+    for _ in range(2000):
+        points = np.clip(points - duration / 2000 * slopes[np.searchsorted(places[1:-1], points)], 0, 1)
+    return points
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_each_axis_of_a_separable_potential_moves_by_itself(seed):
+    """Along x there are gentle hills. Along y there is anything, up to a million times as steep."""
+    random, line = np.random.default_rng(seed), np.linspace(0, 1, 41)
+    gentle = -random.uniform(0.15, 0.35) * line + 0.012 * np.sin(
+        random.uniform(3, 9) * line + random.random()
+    )
+    wild = 10 ** random.uniform(-1, 6) * random.choice(
+        [np.cumsum(random.normal(size=41)) / 40, random.random(41)]
+    )
+    groups = [(random.uniform(0.15, 0.4, 2) * (1, 2), share) for share in (1, 10 ** random.uniform(-3, 0))]
+    initial = sum(share * gaussian(SQUARE, centre, 0.06) for centre, share in groups)
+    flow = dots.gradient_flow(SQUARE, initial, 1, (gentle + wild[:, None]).ravel())
+    masses = (flow.density_at(0) * SQUARE.vertex_areas).reshape(41, 41).sum(axis=0)
+    ends = along_a_line(line, gentle, line, 1)
+    assert flow.status == "converged"
+    assert mean_of(X, flow) == pytest.approx(masses @ ends, abs=0.004)
+    assert mean_of((X - masses @ ends) ** 2, flow) ** 0.5 == pytest.approx(
+        np.cov(ends, aweights=masses, ddof=0) ** 0.5, rel=0.1
+    )
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_error_of_the_whole_run_covers_the_true_one(seed):
+    """In a quadratic well, with or without diffusion, a Gaussian stays one."""
+    random = np.random.default_rng(seed)
+    mesh = jittered(grid(side := int(random.integers(35, 60))), random.uniform(0, 0.3) / side, seed)
+    start, well, width = random.uniform(0.3, 0.4, 2), random.uniform(0.55, 0.7, 2), random.uniform(0.05, 0.08)
+    rate, diffusion = random.uniform(0.2, 1.2), random.choice([0, 0.001, 0.004])
+    potential = rate / 2 * ((mesh.vertices[:, :2] - well) ** 2).sum(axis=1)
+    flow = dots.gradient_flow(mesh, gaussian(mesh, start, width), 1, potential, diffusion, steps=7)
+
+    def exact(time):
+        left = np.exp(-rate * time)
+        variance = (width * left) ** 2 + diffusion / rate * (1 - left**2)
+        return of_mass_one(mesh, gaussian(mesh, well + left * (start - well), variance**0.5))
+
+    true = max(l1(mesh, flow.density_at(time), exact(time)) for time in flow.times)
+    assert flow.awaits_error and true <= flow.error <= 5 * true
+    assert (flow.caveat is None) == (flow.error < 0.2)
+
+
 def test_the_path_is_as_long_as_the_way_however_long_the_rest_after_it():
     """In a quadratic well each point goes straight to its place in a Gaussian of the same width."""
     strip = grid(121, 3, 1.2, 0.02)
@@ -166,7 +262,7 @@ def test_a_stopped_flow_stands_still_from_there_and_goes_on(queue):
 
 def test_limits_end_it_and_a_tighter_tol_starts_again(queue):
     cut = through_the_door(max_iterations=7)
-    assert (cut.status, cut.iterations, cut.reached) == ("iteration_limit", 7, 0)
+    assert (cut.status, cut.iterations) == ("iteration_limit", 7) and 0 < cut.reached < 0.1
     (stop := threading.Event()).set()
     unbegun = through_the_door(stop=stop)
     assert (unbegun.status, unbegun.iterations, unbegun.reached) == ("stopped", 0, 0)

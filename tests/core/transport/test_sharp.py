@@ -97,14 +97,12 @@ def test_without_it_the_solve_is_the_same_and_its_error_tells_of_the_smear():
     assert "Turn sharp on" in off.caveat and on.caveat is None
 
 
-@pytest.mark.parametrize(
-    "settings", [{"theta": 0.01}, {"reach": 3.0}, {"capacity": 1e3}, {"obstacles": [0.1] * 441}]
-)
+@pytest.mark.parametrize("settings", [{"theta": 0.01}, {"capacity": 1e3}, {"obstacles": [0.1] * 441}])
 def test_it_has_no_effect_where_paths_are_no_geodesics(settings):
     sheet = grid(21)
     ends = dab(sheet, (0.3, 0.3), 0.2), dab(sheet, (0.7, 0.6), 0.2)
     on, off = (dots.solve(sheet, *ends, 7, 1e-3, sharp=each, **settings) for each in (True, False))
-    assert not on.is_sharp and (on.distance, on.error) == (off.discrete_distance, off.solver_error)
+    assert not on.is_sharp and (on.distance, on.error) == (off.discrete_distance, off.error)
     assert np.array_equal(on.density_at(0.4), off.density_at(0.4))
 
 

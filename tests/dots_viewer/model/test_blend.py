@@ -91,7 +91,9 @@ def test_a_project_holds_the_whole_barycentre(blend, tmp_path, is_compact):
     mean = opened.solution
     assert opened.is_solved and opened.kind.weights == (0.5, 0.3, 0.2) and mean.is_compact == is_compact
     assert np.array_equal(mean.density, saved.density) and np.array_equal(mean.distances, saved.distances)
-    assert mean.paths(30) == pytest.approx(blend.solution.paths(30), abs=0.01)
+    discrete, before = (each.with_sharp(False) for each in (mean, blend.solution))
+    assert discrete.paths(30) == pytest.approx(before.paths(30), abs=0.01)
+    assert np.array_equal(mean.paths(30), saved.paths(30))
 
 
 def test_one_flow_with_a_reach_is_a_project_of_its_own(tmp_path, blend):

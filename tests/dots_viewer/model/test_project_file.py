@@ -98,8 +98,9 @@ def test_an_older_result_has_no_error_until_it_is_solved_again(version, tmp_path
     assert "did not check" in capsys.readouterr().err
     assert main(["solve", str(FIXTURES / f"version-{version}.dots"), "-o", str(path)]) == 0
     checked = dots.load_project(path).flow
-    assert (checked.caveat, checked.distance) == (None, pytest.approx(project.flow.distance, rel=0.01))
-    assert checked.error <= 10 * checked.settings.tol
+    assert checked.distance == pytest.approx(project.flow.distance, rel=0.01)
+    assert "narrower than the triangles" in checked.caveat and checked.error < np.inf
+    assert checked.solver_error <= 10 * checked.settings.tol
 
 
 @pytest.mark.parametrize("is_anatomical", [False, True])

@@ -1,5 +1,6 @@
 """Sharp in the window: on from the start, switched at a click, and saying where it has no effect."""
 
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -8,9 +9,10 @@ import scipy
 
 import dots_viewer as dots
 from core.reporting import Cancelled
+from core.transport.kinds import refinable
 from core.transport.particles.cloud import Cloud
 from dots_viewer.ui.commands import export
-from tests.dots_viewer.ui.user import naming
+from tests.dots_viewer.ui.user import naming, pause, wait_until
 from tests.true_scenes import dab
 
 
@@ -72,10 +74,10 @@ def test_live_shows_the_solvers_density_and_then_the_sharp_one(start, dabs):
 def test_particles_that_cannot_be_traced_do_not_lose_the_solve(start, dabs, monkeypatch, cause):
     trace = Cloud.__init__
 
-    def fail(cloud, solution, report):
+    def fail(cloud, solution, *rest):
         if len(solution.vertices) > 100:  # The warm-up's mesh is smaller.
             raise cause
-        trace(cloud, solution, report)
+        trace(cloud, solution, *rest)
 
     user = start(dabs)
     with monkeypatch.context() as patched:
@@ -88,6 +90,28 @@ def test_particles_that_cannot_be_traced_do_not_lose_the_solve(start, dabs, monk
     user.click("Solve")
     user.settle()
     assert user.project.solution.is_sharp and user.project.solution.iterations == kept.iterations
+
+
+def test_an_error_that_takes_further_solves_follows_the_flow_and_can_be_interrupted(start, dabs, monkeypatch):
+    may_end, distance = threading.Event(), refinable._distance
+
+    def held_back(problem, report):
+        while not may_end.wait(0.01):
+            report(0)
+        return distance(problem, report)
+
+    monkeypatch.setattr(refinable, "_distance", held_back)
+    user = start(replace(dabs, settings=replace(dabs.settings, theta=0.01)))
+    caption = user.window.solve_panel.captions["distance"]
+    for theta in 0.01, 0.02:
+        user.document.adjust("settings", theta=theta)
+        user.click("Solve")
+        user.settle()
+        pause(0.3)
+        assert user.project.is_solved and user.document.playback.playing and caption.text() == "speed"
+    may_end.set()
+    wait_until(lambda: "±" in caption.text())
+    assert user.project.solution.settings.theta == 0.02 and not user.project.flow.awaits_error
 
 
 def test_the_plan_is_exported(start, solved, tmp_path):

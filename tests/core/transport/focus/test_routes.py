@@ -23,7 +23,7 @@ dab = partial(blob, SHEET)
 def test_with_a_reach_a_light_part_is_not_cut_off(light, reach, distance):
     ends = dab((0.15, 0.15), 0.1), dab((0.85, 0.15), 0.1, 1 - light) + dab((0.2, 0.8), 0.08, light)
     solution = dots.solve(SHEET, *ends, 15, focus=True, reach=reach)
-    assert (solution.status, solution.distance) == ("converged", pytest.approx(distance, rel=5e-4))
+    assert (solution.status, solution.discrete_distance) == ("converged", pytest.approx(distance, rel=5e-4))
     assert solution.region_share < 0.75
 
 
