@@ -29,7 +29,6 @@ def three_shapes() -> ExampleDefinition:
         terminal=cross,
         view_from=(0.16, -0.3, 1),
         view_up=(0, 1, 0),
-        theta=1e-4,  # Without congestion, the mass ripples from vertex to vertex where it is sheared.
         between=(heart,),
         kind=Blend((1, 1, 1)),
         steps=15,  # Two legs then have the steps of one flow.

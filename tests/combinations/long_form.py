@@ -38,19 +38,20 @@ def main(first, end):
             if failure:
                 failures += 1
                 print(f"Seed {seed} failed:\n{failure}", flush=True)
-    true, estimate, tol, doubt = np.array(comparisons).T
+    true, estimate, tol, doubt = np.reshape(comparisons, (-1, 4)).T
     # Only an error well above the reference's own can be judged.
     is_resolved = np.maximum(true, estimate) > 5 * doubt
+    worst = ((true - doubt) / tol).max(initial=0)
     ratios = true[is_resolved] / estimate[is_resolved]
     print(f"{end - first:,} scenes, {failures} failed. Solves:")
     print(
         *(f"  {method} {status}: {count:,}" for (method, status), count in sorted(endings.items())), sep="\n"
     )
-    print(f"{len(true):,} converged results. The largest error is {((true - doubt) / tol).max():.1f} tol.")
+    print(f"{len(true):,} converged results. The largest error is {worst:.1f} tol.")
     print(
         f"True over estimated error, of {len(ratios):,} that the reference resolves: median "
         f"{np.median(ratios):.2f}, over 1 in {np.mean(ratios > 1):.1%}, over 2 in {np.mean(ratios > 2):.2%}, "
-        f"at most {ratios.max():.1f}."
+        f"at most {ratios.max(initial=0):.1f}."
     )
     return bool(failures)
 

@@ -51,7 +51,7 @@ def test_a_reach_that_is_given_later_finds_the_masses_of_the_files(tmp_path, mon
 
 @pytest.fixture(scope="module")
 def project():
-    return dots.Project.from_solution(dots.solve(SHEET, LEFT, 2 * RIGHT, steps=7, tol=1e-3, reach=0.3))
+    return dots.Project.from_solution(dots.solve(SHEET, LEFT, 2 * RIGHT, steps=7, tol=1e-3, reach=0.15))
 
 
 def test_a_project_keeps_them_when_it_is_saved_and_remeshed(project, tmp_path):

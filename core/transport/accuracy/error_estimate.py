@@ -143,7 +143,12 @@ class ErrorEstimator:
         """The distance's relative error, from the two parts of the energy's."""
         problem, energy = self._problem, max(assessment.energy, assessment.least_cost)
         first_order /= max(energy, _LEAST_BESIDE_CROWDING * assessment.crowding)
-        error = math.sqrt(1 + _MARGIN * max(first_order, assessment.gap) + unpaid / energy) - 1
+        error = (
+            math.sqrt(
+                1 + _MARGIN * problem.tuning.margin * max(first_order, assessment.gap) + unpaid / energy
+            )
+            - 1
+        )
         least = _LEAST_WITH_GROWTH if problem.growth else 1 if problem.congestion else 0
         return max(error, assessment.residuals.worst * max(least, problem.tuning.least_error))
 

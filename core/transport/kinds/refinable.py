@@ -16,7 +16,7 @@ from core.transport.results.solution import Solution
 _Result = TypeVar("_Result", bound=Solution, covariant=True)
 _FEW_STEPS, _MANY_STEPS = 15, 23
 """The further solves take the first, in the usual lanes, if the solve's own N is at least the second."""
-_TOL, _MOST_ITERATIONS = 3e-4, 2000
+_TOL, _MOST_ITERATIONS = 1e-3, 2000
 _SAFETY = 2.5
 """Times the change that each further solve makes. At first order the whole error would be twice the mesh's
 change; a jam converges more slowly still, and the two parts can hide each other."""

@@ -167,6 +167,19 @@ class Cloud:
         with np.errstate(invalid="ignore"):
             return masses @ moves / ((after - before) * masses.sum(axis=1)[:, None])
 
+    def growth_at(self, time: float) -> Floats:
+        """(V,): the mean of the particles' growth rates at each vertex; NaN where there are none."""
+        rates = np.concatenate(
+            [
+                each.cone.rates(abs(time - each.end)) * (1 - 2 * each.end)
+                for each in self._batches
+                if each.cone
+            ]
+        )
+        masses = self.to_vertices(time)
+        with np.errstate(invalid="ignore"):
+            return masses @ rates / masses.sum(axis=1)
+
     def _developed(self, deposit: Deposit, time: float) -> Floats:
         masses = (
             masses_on_pieces(self._unit, deposit.masses / self._unit.vertex_areas)

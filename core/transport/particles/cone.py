@@ -39,3 +39,8 @@ class Cone(NamedTuple):
         points = (1 - time) * self.starts + time * self.goals
         shares = np.angle(points) / np.maximum(np.angle(self.goals), _LEAST_ANGLE)
         return np.clip(shares, 0, 1) * (self.ratios > 0), points.real**2 + points.imag**2
+
+    def rates(self, time: float) -> Floats:
+        """Of their growth."""
+        points = (1 - time) * self.starts + time * self.goals
+        return 2 * ((self.goals - self.starts) * points.conj()).real / (np.abs(points) ** 2 + 1e-300)

@@ -32,6 +32,9 @@ if TYPE_CHECKING:
 
     from core.transport.particles.cloud import Cloud
 
+_INSTANT = 0.01
+"""Growth rates are taken this far from the ends, where mass that comes of nothing has none that is finite."""
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution(Viewable):
@@ -285,10 +288,15 @@ class Solution(Viewable):
         return self.problem.mass * float((1 - share) * self._masses[index] + share * self._masses[index + 1])
 
     def growth_at(self, time: float) -> Floats:
-        """(V,): the growth rate g = φ / δ² in ∂ₜρ + div ρv = ρg. It has meaning only where there is mass."""
-        return self.problem.domain.on_vertices(
-            self._centred(self.variables.phi, time) * self.problem.growth**2
-        )
+        """(V,): the growth rate g in ∂ₜρ + div ρv = ρg. It has meaning only where there is mass.
+
+        In a sharp flow it is the mean over the particles. Otherwise it is φ / δ².
+        """
+        rates = self._centred(self.variables.phi, time) * self.problem.growth**2
+        if self.is_sharp and self.problem.growth:
+            own = self.cloud().growth_at(float(np.clip(time, _INSTANT, 1 - _INSTANT)))
+            rates = np.where(np.isnan(own), rates, own)
+        return self.problem.domain.on_vertices(rates)
 
     def potential_at(self, time: float) -> Floats:
         """(V,): the potential φ. Where there is mass, its gradient is the velocity (times r² on slow ground).

@@ -16,7 +16,9 @@ _FADE_IN = 0.04
 
 def softened(flow: Flow, time: float, density: Floats) -> Floats:
     index, own_time = flow.locate(time)
-    if not (segment := flow.segments[index]).is_sharp or own_time in (0, 1):
+    segment = flow.segments[index]
+    since_a_keyframe = own_time if segment.has_sharpened_end else min(own_time, 1 - own_time)
+    if not (segment.is_sharp and since_a_keyframe):
         return density
     domain, top = segment.problem.domain, flow.ceiling
     developer, soft = segment.cloud().developer, domain.density_from_vertices(density)
@@ -28,5 +30,5 @@ def softened(flow: Flow, time: float, density: Floats) -> Floats:
         over = np.maximum(soft - top, 0)
         soft += blur(over) - over
     rim = np.minimum(soft, _RIM * top)
-    share = min(own_time, 1 - own_time, _FADE_IN) / _FADE_IN
+    share = min(since_a_keyframe, _FADE_IN) / _FADE_IN
     return density + share * (domain.on_vertices(soft + blur(rim) - rim) - density)

@@ -232,8 +232,9 @@ class SolveController(QObject):
             if follows_a_sketch and not progress.current.is_draft:
                 is_under_way = is_under_way and progress.current.residual < _BETTER_THAN_A_SKETCH
             is_due = now >= next_preview and is_under_way
-            # Live shows the solver's own density at once, and the sharp one when its particles are traced.
-            is_all_but_sharp = progress.current.is_converged and self._document.live and will_be_sharp
+            # Live and the pad show the solver's own density at once, and the sharp one when it is traced.
+            is_awaited = self._document.live or follows_a_sketch
+            is_all_but_sharp = progress.current.is_converged and is_awaited and will_be_sharp
             if (is_due or is_all_but_sharp) and not stop.is_set():
                 flow = flow_of(progress.snapshot())
                 self._worker.tell(lambda: self._show(project, flow))

@@ -11,6 +11,7 @@ from tests.true_scenes import dab, irregular, point_masses
 pytestmark = pytest.mark.usefixtures("on_one_thread")
 SHEET = irregular(61)
 START, AREAS = dab(SHEET, (0.14, 0.5), 0.07), SHEET.vertex_areas
+SMOOTHING = SHEET.adjacency / SHEET.adjacency.sum(axis=0)
 GOALS = {
     "near": dab(SHEET, (0.34, 0.5), 0.07),
     "at the reach": dab(SHEET, (0.69, 0.5), 0.07),
@@ -30,7 +31,8 @@ def test_the_distance_and_the_flow_are_those_of_the_static_problem(name):
         density = flow.density_at(0.5)
         assert flow.mass_at(0.5) == pytest.approx(density @ AREAS) == pytest.approx(masses.sum(), rel=0.01)
     exact = masses @ nearest_places(SHEET, points).shares(SHEET)
-    assert np.abs(density * AREAS - exact).sum() < 0.2 * masses.sum()
+    # The reference's points are grainy, so both are smoothed by an edge.
+    assert np.abs(SMOOTHING @ (density * AREAS - exact)).sum() < 0.15 * masses.sum()
     discrete = flow.with_sharp(False)
     assert abs(discrete.distance / true - 1) <= discrete.error
 
@@ -43,6 +45,9 @@ def test_beyond_the_reach_mass_fades_and_grows_where_it_is(steps):
     for time in 0.01, 0.3, 0.8:
         exact = (1 - time) ** 2 * START + time**2 * goal
         assert np.abs(flow.density_at(time) - exact) @ AREAS < 0.03 * exact @ AREAS
+    assert flow.growth_at(0.8)[[START.argmax(), goal.argmax()]] == pytest.approx(
+        [-2 / 0.2, 2 / 0.8], rel=1e-3
+    )
     paths = flow.paths(400, [0, 0.5, 1])
     alive = ~np.isnan(paths[..., 0])
     assert alive.sum(axis=1) == pytest.approx([100, 100, 300], abs=12)
