@@ -92,7 +92,7 @@ def _with_pot(case: Case) -> tuple[float, int, float, str]:
 def _peak_of_ours(mesh: dots.Mesh, densities: Any, options: dict[str, Any]) -> tuple[int, int, dots.Solution]:
     warm_up(stage_for(Settings(options.get("steps", Settings.steps)), BarycentreProblem))
     with resident_bytes() as samples:
-        mean = dots.barycentre(mesh, densities, focus=False, **options)
+        mean = dots.barycentre(mesh, densities, focus=False, sharp=False, **options)
     return samples[0], max(samples), mean.compacted()
 
 
@@ -101,9 +101,9 @@ def beside_pot() -> None:
     for name in "hand", "airplane", "armadillo", "three Gaussians":
         cases = _cases(name)
         mesh, densities, weights, _ = cases[0]
-        errors = [_l1(case, dots.barycentre(*case[:3], focus=False).density) for case in cases]
-        pair = partial(dots.solve, mesh, densities[0], densities[1], focus=False)
-        jobs = partial(dots.barycentre, mesh, densities, weights, focus=False), pair
+        errors = [_l1(case, dots.barycentre(*case[:3], focus=False, sharp=False).density) for case in cases]
+        pair = partial(dots.solve, mesh, densities[0], densities[1], focus=False, sharp=False)
+        jobs = partial(dots.barycentre, mesh, densities, weights, focus=False, sharp=False), pair
         ours, plain = np.median([[timed(job)[0] for job in jobs] for _ in range(_REPEATS)], axis=0)
         before, peak, _ = apart(_peak_of_ours, mesh, densities, {"weights": weights})
         seconds, size, error, reg = apart(_with_pot, cases[0])

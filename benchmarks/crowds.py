@@ -82,10 +82,19 @@ def known_answers() -> None:
         flow = dots.gradient_flow(mesh, exact(first), last - first, None, diffusion, 1 - diffusion)
         errors = [l1(mesh, flow.density_at(t), exact(first + t * (last - first))) for t in flow.times]
         rows.append(
-            (exact.__name__, flow.step_count, flow.iterations, f"{errors[-1]:.3f}", f"{max(errors):.3f}")
+            (
+                exact.__name__,
+                flow.step_count,
+                flow.iterations,
+                f"{errors[-1]:.3f}",
+                f"{max(errors):.3f}",
+                f"{flow.error:.3f}",
+            )
         )
     table(
-        "Gradient flows at the defaults", ("answer", "steps", "iterations", "L1 at the end", "at worst"), rows
+        "Gradient flows at the defaults",
+        ("answer", "steps", "iterations", "L1 at the end", "at worst", "error"),
+        rows,
     )
 
 

@@ -14,6 +14,7 @@ from benchmarks.memory import resident_bytes
 from benchmarks.report import table
 from dots_viewer.model.warm_up import warm_up
 from tests import true_scenes
+from tests.reference.static_fisher_rao import static_flow
 from tests.shared_data import SHARED
 
 _ROUGH: dict[str, Any] = {"steps": 3, "tol": 1e-3}
@@ -50,6 +51,34 @@ def _coverage() -> None:
         rows.append((name, *figures, f"{np.median(estimates / errors):.1f}"))
     header = "settings", "median error", "worst", "covered", "median estimate over error"
     table(f"The error estimate, in {_SCENES} random scenes", header, rows)
+
+
+def _other_kinds() -> None:
+    scenes, rows = [*map(true_scenes.random_bent_scene, range(_SCENES))], []
+    for steps in 31, 7:
+        found = []
+        for solve, true in scenes:
+            seconds, solution = timed(partial(solve, steps=steps))
+            further, error = timed(partial(getattr, solution, "error"))
+            found.append((abs(solution.distance / true - 1), error, further / seconds))
+        errors, estimates, costs = np.transpose(found)
+        figures = f"{np.median(errors):.2%}", f"{errors.max():.1%}", f"{np.mean(errors <= estimates):.0%}"
+        rows.append((steps, *figures, f"{np.median(estimates / errors):.1f}", f"{np.median(costs):.1f}"))
+    header = "N", "median error", "worst", "covered", "median estimate over error", "its time, in solves"
+    table(f"Without geodesics, in {_SCENES} random scenes", header, rows)
+
+
+def _reaches() -> None:
+    sheet, rows = true_scenes.irregular(61), []
+    for apart_by in 0.2, 0.4, 0.55, 0.72:
+        ends = [true_scenes.dab(sheet, (0.14 + x, 0.5), 0.07) for x in (0, apart_by)]
+        true, _ = static_flow(*(part for each in ends for part in true_scenes.point_masses(sheet, each)), 0.6)
+        found = (dots.solve(sheet, *ends, steps, reach=0.6) for steps in (3, 7, 31))
+        cells = (
+            f"{each.distance / true - 1:+.2%} ({each.discrete_distance / true - 1:+.1%})" for each in found
+        )
+        rows.append((apart_by, *cells))
+    table("With a reach of 0.6: sharp (discrete)", ("apart", "N = 3", "N = 7", "N = 31"), rows)
 
 
 def _costs_of(arrays: Arrays) -> tuple[str, ...]:
@@ -127,3 +156,5 @@ def run() -> None:
     _beside_pot()
     _distances()
     _coverage()
+    _reaches()
+    _other_kinds()

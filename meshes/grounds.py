@@ -51,7 +51,7 @@ def lens() -> ExampleDefinition:
         surface=surface,
         initial=bump(np.hypot((x - 0.3) / 0.17, (y - 1) / 0.62)),
         terminal=blobs(surface, (2.7, 1), 0.17),
-        obstacles=_LEVEL_IN_THE_LENS * np.clip(depth / 0.08, 0, 1),
+        obstacles=_LEVEL_IN_THE_LENS * np.clip(depth / 0.04, 0, 1),
         view_from=(0, 0, 1),
         view_up=(0, 1, 0),
     )

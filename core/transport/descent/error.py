@@ -14,7 +14,7 @@ from core.transport.descent.network import Network
 from core.transport.descent.newton import Terms
 
 _OF_THE_DIFFERENCE, _OF_THE_DETAIL = 1.3, 0.3
-"""Fitted to closed forms and to finer meshes; see `make bench PARTS=errors`."""
+"""Fitted to closed forms and to finer meshes; see `make bench PARTS=crowds`."""
 
 
 def error_of_a_run(

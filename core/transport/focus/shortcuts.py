@@ -13,7 +13,7 @@ from core.transport.ground.domain import Domain
 from core.transport.ground.travel_times import DOUBT, travel_times
 from core.transport.results.solution import Solution
 
-_SHORTER = 0.98
+_SHORTER = 0.998
 """A way counts as shorter below this share: the two travel times do not have quite the same error."""
 _DETOUR = 1.02
 """The ways that are added are at most this much longer than the shortest."""

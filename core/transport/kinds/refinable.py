@@ -17,9 +17,9 @@ _Result = TypeVar("_Result", bound=Solution, covariant=True)
 _FEW_STEPS, _MANY_STEPS = 15, 23
 """The further solves take the first, in the usual lanes, if the solve's own N is at least the second."""
 _TOL, _MOST_ITERATIONS = 1e-3, 2000
-_SAFETY = 2.5
-"""Times the change that each further solve makes. At first order the whole error would be twice the mesh's
-change; a jam converges more slowly still, and the two parts can hide each other."""
+_SAFETY, _SAFETY_IN_TIME = 2.5, 1.5
+"""Factors on what the further solves change. At first order the mesh's whole error would be twice its change.
+N's part falls faster than 1 / N, except in a jam, which takes the first factor."""
 
 
 class RefinableProblem(Problem[_Result]):
@@ -39,7 +39,8 @@ class RefinableProblem(Problem[_Result]):
             return math.inf
         of_the_steps = abs(at_other - own) * other / abs(steps - other)  # If it falls as 1 / N.
         of_the_mesh = abs(on_finer - (at_other if other < steps else own))
-        return _SAFETY * (of_the_steps + of_the_mesh) / max(min(own, on_finer), own / 100)
+        of_the_steps *= _SAFETY if settings.capacity else _SAFETY_IN_TIME
+        return (of_the_steps + _SAFETY * of_the_mesh) / max(min(own, on_finer), own / 100)
 
 
 class _Watch(threading.Event):

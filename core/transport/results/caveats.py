@@ -18,6 +18,8 @@ _NARROW = 2.5
 """A vertex with so many times its neighbours' density is on a peak whose σ is under 0.75 of an edge."""
 _SHIFT = 1 / 8
 """Of an edge: how far sampling moves such a peak."""
+_FLAT_ANGLE, _MOST_ON_SLIVERS = -2, 0.25
+"""The cotangent of 153°, and a share of the mass."""
 
 
 class Caveat(NamedTuple):
@@ -97,6 +99,12 @@ def of_the_mesh(solution: Judged) -> Caveat | None:
             "mesh, and then paint or import the densities again.",
             "refine",
         )
+    if (share := _on_slivers(problem.domain.unit, np.add(*solution.ends))) > _MOST_ON_SLIVERS:
+        return Caveat(
+            f"{100 * share:.0f} % of the mass lies on flat slivers, so the picture and plan are uncertain. "
+            f"The {solution.distance_name} may be off by {describe_error(error)}. Refine the mesh.",
+            "refine",
+        )
     if error < ERROR_WORTH_A_WORD:
         return None
     if solution.solver_error > error / 2:
@@ -106,6 +114,14 @@ def of_the_mesh(solution: Judged) -> Caveat | None:
         f"{uncertain}: the triangles are too large for this flow.{more_steps} Subdivide the mesh.",
         "subdivide",
     )
+
+
+def _on_slivers(surface: Surface, density: Floats) -> float:
+    """The share of the mass. Each triangle begins with its longest edge, which its largest angle faces."""
+    first, second, third = surface.vertices[surface.triangles.T]
+    cotangents = np.einsum("ti,ti->t", first - third, second - third) / (2 * surface.face_areas)
+    masses = density[surface.triangles].sum(axis=1) * surface.face_areas
+    return float(masses[cotangents < _FLAT_ANGLE].sum() / masses.sum())
 
 
 def _unknown_shift(surface: Surface, density: Floats, other: Floats) -> float:

@@ -106,6 +106,13 @@ def test_it_has_no_effect_where_paths_are_no_geodesics(settings):
     assert np.array_equal(on.density_at(0.4), off.density_at(0.4))
 
 
+def test_only_flat_slivers_make_the_picture_uncertain():
+    flat, upright = (
+        dots.solve(*true_scenes.NAMED[name]()[:3], 7) for name in ("on obtuse slivers", "on slivers")
+    )
+    assert "flat slivers" in flat.caveat and upright.caveat is None
+
+
 def test_a_peak_that_is_narrower_than_the_triangles_has_a_caveat_whose_remedy_works():
     ends = np.array([[0.6, 0.0, 0.8], [0.6 * np.cos(0.1), 0.6 * np.sin(0.1), 0.8]])
     coarse, fine = (
