@@ -71,9 +71,9 @@ def _other_kinds() -> None:
 def _reaches() -> None:
     sheet, rows = true_scenes.irregular(61), []
     for apart_by in 0.2, 0.4, 0.55, 0.72:
-        ends = [true_scenes.dab(sheet, (0.14 + x, 0.5), 0.07) for x in (0, apart_by)]
+        ends = tuple(true_scenes.dab(sheet, (0.14 + x, 0.5), 0.07) for x in (0, apart_by))
         true, _ = static_flow(*(part for each in ends for part in true_scenes.point_masses(sheet, each)), 0.6)
-        found = (dots.solve(sheet, *ends, steps, reach=0.6) for steps in (3, 7, 31))
+        found = (dots.solve(sheet, ends[0], ends[1], steps, reach=0.6) for steps in (3, 7, 31))
         cells = (
             f"{each.distance / true - 1:+.2%} ({each.discrete_distance / true - 1:+.1%})" for each in found
         )

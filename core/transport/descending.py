@@ -135,7 +135,7 @@ class _Run:
                 m * ((self._time - start) / width / (self._to_faces @ held + 1e-12 * width))[:, None]
             )
             psi = problem.slope_of_the_energy(self._density) + march.state.crush[network.ranks]
-            self._phi[k] = -np.minimum(problem.terms.duration * psi, 1e30)
+            self._phi[k] = -np.clip(problem.terms.duration * psi, -1e30, 1e30)
         # At rest, rounding must not show as a rise of the energy.
         last, areas = self._rho[k - 1] if k else problem.ends[0], problem.domain.unit.vertex_areas
         is_still = dot(np.abs(self._density - last), areas) < _AT_EQUILIBRIUM
@@ -175,7 +175,7 @@ def _equilibrium(problem: GradientFlowProblem) -> Floats:
         problem.terms,
     )
     wanted, peak = masses_on_pieces(unit, problem.ends[0]), float(problem.ends[0].max())
-    low = np.full(len(wanted), diffusion * np.log(_THINNEST))
+    low = np.full(len(wanted), potential.min() + diffusion * np.log(_THINNEST))
     high = np.full(len(wanted), potential.max() + diffusion * np.log(peak) + 2 * pressure * peak)
     for _ in range(_BISECTIONS):
         middle = (low + high) / 2

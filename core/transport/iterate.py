@@ -48,7 +48,7 @@ class TrueDistance(NamedTuple):
     error: float
     """Relative."""
     plan_error: float
-    """The part of it that comes of pairing the mass on these triangles, and at this N."""
+    """The part of it that finer triangles and a larger N would lower."""
     of_legs: tuple["TrueDistance", ...] = ()
 
 

@@ -30,7 +30,7 @@ _LEAST_GROWTH_LIMIT = 0.05
 
 def as_sequence(result: Solution | SequenceSolution) -> SequenceSolution:
     if isinstance(result, Solution):
-        return SequenceSolution((result,), settings=result.settings)
+        return SequenceSolution((result.on_its_own(),), settings=result.settings)
     if not isinstance(result, SequenceSolution):
         raise ProjectError(f"A {type(result).__name__} is no result; give what a solve has returned.")
     return result

@@ -45,7 +45,9 @@ def describe_figures(solution: SequenceSolution) -> dict[str, str]:
             continue
         text = f"{value:.6g}"
         if name.endswith("error"):
-            text = describe_error(value) + (" (estimated)" if value < math.inf else "")
+            text = describe_error(value) + (
+                f"{solution.segments[0].error_is_of} (estimated)" if value < math.inf else ""
+            )
         rows[solution.distance_name if name == "distance" else name.replace("_", " ")] = text
     return rows
 

@@ -227,6 +227,12 @@ def test_a_count_whose_solve_would_not_fit_is_refused_before_subdividing(files, 
     assert "Give --refine 3 or less, or reduce N" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize("flags", [[], ["--refine"]])
+def test_a_reference_may_be_a_barycentre_from_before_or_after_refining(files, flags):
+    assert main(["barycentre", "sheet.obj", "a.txt", "b.txt", "-o", "mean.dots", *QUICK, *flags]) == 0
+    assert main(["embed", "sheet.obj", "a.txt", "b.txt", "--reference", "mean.dots", "--refine", *QUICK]) == 0
+
+
 def test_a_solved_project_is_refined_once_by_default(files):
     project = dots.Project(SHEET, *ENDS).solve(steps=7, tol=1e-3)
     dots.save_project(replace(project, trace=(5, 0.5)), "in.dots")

@@ -1,8 +1,10 @@
 """The task that a worker runs. Each of its threads keeps the last mesh that it was sent, and its solver."""
 
+import math
 import secrets
 import socket
 import threading
+from dataclasses import replace
 from typing import NamedTuple
 
 from core.arrays import Floats
@@ -14,6 +16,7 @@ from core.series.distances.potential import with_potential
 from core.series.distances.table import FAILED, Outcome, Result
 from core.series.distances.version import exact_version, other_version
 from core.series.distances.worker_memory import DaskLimit
+from core.transport.iterate import Status
 from core.transport.kinds.transport import TransportProblem
 from core.transport.settings import Settings
 from core.transport.solver import Solver
@@ -56,7 +59,12 @@ def solve_pair(
     try:
         problem = TransportProblem.of(solver.among(obstacles), request.initial, request.terminal, settings)
         solution = solver.solve_problem(problem.checked(), stop=stop)
-        return with_potential(problem, solution) if request.keeps_potential else Result(Outcome.of(solution))
+        if request.keeps_potential:
+            return with_potential(problem, solution)
+        solution = solution.with_error(stop)
+        if stop and stop.is_set() and solution.error == math.inf:  # Or a journal would keep it so.
+            solution = replace(solution, status=Status.STOPPED)
+        return Result(Outcome.of(solution))
     except DotsError as error:
         limit = DaskLimit.of_this_thread() if isinstance(error, ProblemTooLargeError) else None
         return Result(Outcome(FAILED, note=f"{error} {limit.description}." if limit else str(error)))

@@ -1,40 +1,76 @@
-"""The error of a whole gradient flow, in L1."""
+"""The parts of a gradient flow's error: a run on the subdivided mesh, and the pits of its potential."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
 
-from core.arrays import Floats, dot
-from core.geometry.blur import Blur
+from core.arrays import Array, Floats
+from core.geometry.subdivision import interpolated
+from core.geometry.surface import Surface
 from core.reporting import Report
-from core.transport.descent.march import March, StalledError
+from core.transport.descent.march import March
 from core.transport.descent.network import Network
 from core.transport.descent.newton import Terms
+from core.transport.descent.upstream import upstream_of
 
-_OF_THE_DIFFERENCE, _OF_THE_DETAIL = 1.3, 0.3
-"""Fitted to closed forms and to finer meshes; see `make bench PARTS=crowds`."""
+_OF_THE_MASSES = 1.4
+_RINGS_OF_A_PIT, _SHALLOW = 4, 0.05
+"""The depth is in diffusions."""
 
 
-def error_of_a_run(
-    network: Network, terms: Terms, times: Floats, densities: Sequence[Floats], tol: float, report: Report
-) -> float:
-    """At the worst of the `times`.
+def beside_pits(surface: Surface, potential: Floats, diffusion: float) -> Array:
+    """A mask. A pit is lower than all its neighbours, but not than all of a few rings further out.
 
-    A second, cautious run shows what the drift and the steps have smeared. Both runs miss the same detail of
-    the size of a triangle, which is what a blur takes from the change of the density.
+    A steep valley that runs across the edges has a row of them, which no run on these vertices can tell from
+    true hollows.
     """
-    unit, now, worst = network.domain.unit, 0.0, 0.0
-    blurred, areas = Blur(unit), unit.vertex_areas
-    march = March(network, terms, densities[0][network.order], tol, lambda: report(now), is_cautious=True)
-    for (now, end), density in zip(pairwise(times.tolist()), densities[1:], strict=True):
-        try:
-            for _ in march.steps(now, end):
-                pass
-        except StalledError:
-            return math.inf
-        difference, change = density - march.state.density[network.ranks], density - densities[0]
-        parts = _OF_THE_DIFFERENCE * np.abs(difference) + _OF_THE_DETAIL * np.abs(blurred(change) - change)
-        worst = max(worst, dot(parts, areas))
-    return worst
+    edges = surface.adjacency
+
+    def lowest_neighbour(values: Floats) -> Floats:
+        return np.minimum.reduceat(values[edges.indices], edges.indptr[:-1])
+
+    rim = lowest = lowest_neighbour(potential)
+    for _ in range(_RINGS_OF_A_PIT - 1):
+        lowest = np.minimum(lowest, lowest_neighbour(lowest))
+    is_pit = (rim - potential > _SHALLOW * diffusion) & (lowest < potential)
+    return np.asarray(is_pit | (edges @ is_pit > 0))
+
+
+def curved(surface: Surface, potential: Floats) -> Floats:
+    """On the subdivided surface. An edge's middle takes the lesser curvature of its ends, if they agree.
+
+    So a smooth potential is what it was sampled from, while steps, and creases along edges, stay as they are.
+    """
+    ends = surface.edges
+    upstream, starts = upstream_of(ends, surface.vertices, surface.triangles), potential[ends.ravel()]
+    behind = (upstream.weights * (starts[:, None] - potential[upstream.vertices])).sum(axis=1)
+    first, second = (potential[ends[:, ::-1].ravel()] - starts - behind).reshape(-1, 2).T
+    bends = np.where(first * second > 0, np.sign(first) * np.minimum(abs(first), abs(second)), 0)
+    return interpolated(surface, potential) - np.r_[np.zeros(len(potential)), bends / 8]
+
+
+def marched(
+    network: Network, terms: Terms, density: Floats, times: Floats, tol: float, report: Report
+) -> Iterator[Floats]:
+    """The density at each of the later `times`."""
+    now = 0.0
+    march = March(network, terms, density[network.order], tol, lambda: report(now))
+    for now, end in pairwise(times.tolist()):
+        for _ in march.steps(now, end):
+            pass
+        yield march.state.density[network.ranks]
+
+
+def difference(coarse: Surface, masses: Floats, finer_masses: Floats, finer_areas: Floats) -> float:
+    """In L1, from the masses at the vertices of a surface and of the subdivided one.
+
+    It compares the densities at the old vertices. But on a line or a point those have no limit, so there it
+    compares the masses, with each new vertex's shared between the two ends of its edge.
+    """
+    count, areas = len(masses), coarse.vertex_areas
+    at_the_vertices = finer_masses[:count] * areas / (finer_areas[:count] + 1e-300)
+    shared = (
+        finer_masses[:count] + np.bincount(coarse.edges.ravel(), finer_masses[count:].repeat(2), count) / 2
+    )
+    return float(min(np.abs(at_the_vertices - masses).sum(), _OF_THE_MASSES * np.abs(shared - masses).sum()))

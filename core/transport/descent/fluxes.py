@@ -76,10 +76,9 @@ def conduct(
     upstream: Upstream,
     diffusion: float,
     pressure: float,
-    is_cautious: bool,
     conductances: Floats,
 ) -> None:
-    """Fill in the `conductances`, by Koren's limiter; or cautiously by the lesser slope, which smears."""
+    """Fill in the `conductances`, by Koren's limiter."""
     density = state.density
     for edge in range(len(conductances)):
         conductances[edge] = edges.weights[edge]
@@ -97,8 +96,7 @@ def conduct(
         for side in range(2):
             behind += upstream.weights[way, side] * (density[source] - density[upstream.vertices[way, side]])
         if ahead * behind > 0:
-            rise = min(abs(ahead), abs(behind))
-            rise = rise if is_cautious else min(2 * rise, abs(2 * ahead + behind) / 3)
+            rise = min(2 * abs(ahead), 2 * abs(behind), abs(2 * ahead + behind) / 3)
             factor = 1 + math.copysign(rise, ahead) / (2 * density[source])
             factor = min(max(factor, _FACTORS[0]), _FACTORS[1])
             conductances[edge] *= 1 + (factor - 1) * _upwindness(abs(drop), diffusion)

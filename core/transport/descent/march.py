@@ -55,13 +55,11 @@ class March:
         density: Floats,
         tol: float,
         count: Callable[[], None],
-        is_cautious: bool = False,
     ) -> None:
-        """`count` is called before each iteration. A cautious march has larger errors in space and time."""
+        """`count` is called before each iteration."""
         self._network, self._terms, self._tol, self._count = network, terms, tol, count
-        self._is_cautious = is_cautious
         self._masses = np.bincount(network.pieces, density * network.areas).astype(float)
-        self._aim = min(_BEND_IN_TOLS * tol, _MOST_BEND) * (2 if is_cautious else 1)
+        self._aim = min(_BEND_IN_TOLS * tol, _MOST_BEND)
         self._faint = math.inf
         self.state = self._before = State(density, np.zeros(len(density)), np.zeros(len(density), bool))
         self._last: Step | None = None
@@ -154,7 +152,6 @@ class March:
             network.upstream,
             diffusion,
             pressure,
-            self._is_cautious,
             found,
         )
         return found

@@ -1,6 +1,7 @@
 """A barycentre: a leg from each density to a free end, which they share."""
 
 import math
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
@@ -31,6 +32,8 @@ from core.values.density import by_ordinal, checked_density
 if TYPE_CHECKING:
     from core.transport.particles.cloud import Cloud
     from core.transport.particles.meeting import Meeting
+
+_AT_REST = TrueDistance(0.0, 0.0, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -191,14 +194,11 @@ class Barycentre(Solution):
         each = [flow.kkt() for flow in self.flows]
         return {name: np.array([own[name] for own in each]) for name in each[0]}
 
-    def _measure(self, report: Report) -> TrueDistance:
-        if not self.problem.follows_geodesics:
-            return super()._measure(report)
-        if not self.problem.has_known_end:
-            return self._meeting.truth
-        at_rest = TrueDistance(0.0, 0.0, 0.0)
-        legs = zip(self.weights, self.flows, strict=True)
-        return at_rest._replace(of_legs=tuple(at_rest if weight else flow.measure() for weight, flow in legs))
+    @cached_property
+    def _by_particles(self) -> TrueDistance:
+        if self.problem.has_known_end:
+            return _AT_REST._replace(of_legs=tuple(flow.measure() for flow in self.flows))
+        return self._meeting.truth
 
     def _traced(self, report: Report) -> "Cloud":
         if self.problem.has_known_end:
@@ -239,7 +239,9 @@ class Barycentre(Solution):
         own = self.of_legs[index]
         summary = own if self.solver_error < math.inf else own._replace(error=math.inf)
         iterate = Iterate(self.status, [variables], self.history, factor * self.sigma, summary)
-        return TransportProblem(whole.domain, given, settings, fingerprint).result(iterate)
+        flow = TransportProblem(whole.domain, given, settings, fingerprint).result(iterate)
+        is_at_rest = whole.has_known_end and whole.weights[index] and not theta
+        return replace(flow, measured=_AT_REST) if is_at_rest else flow
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -256,7 +258,26 @@ class _Leg(Solution):
     def has_sharpened_end(self) -> bool:
         return self.is_sharp
 
-    def _measure(self, report: Report) -> TrueDistance:
+    def on_its_own(self) -> Solution:
+        """Its own variables end in the solver's barycentre, so it is solved anew to the sharp one."""
+        from core.transport.discrete.poisson import FactorCache  # These load Numba.
+        from core.transport.focus.search import RegionSearch
+        from core.transport.iteration.monitor import Monitor
+
+        if not self.is_sharp:
+            return self
+        ground, settings = (
+            Domain.of(self.problem.domain.surface).among(self.obstacles),
+            self.settings.without_limits(),
+        )
+        problem = TransportProblem.of(
+            ground, self.problem.given[0], self.density_at(1), replace(settings, focus=True)
+        )
+        monitor = Monitor(None, threading.Event(), settings.max_iterations, None)
+        return RegionSearch(ground, FactorCache()).solve(problem, None, monitor, False)
+
+    @cached_property
+    def _by_particles(self) -> TrueDistance:
         return self.meeting.truth.of_legs[self.index]
 
     def _traced(self, report: Report) -> "Cloud":

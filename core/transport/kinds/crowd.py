@@ -105,14 +105,18 @@ class CrowdProblem(RefinableProblem[_Result]):
 
     @cached_property
     def prices(self) -> Floats:
-        """Where mass is conserved their level has no effect, so each is 0 at its lowest on every piece."""
+        """Where mass is conserved their level has no effect, so each has its `levels_of` taken away."""
         domain, unit = self.domain, self.domain.unit
         prices = np.column_stack([self.costs.running, self.costs.final])[domain.vertex_ids]
         if not self.growth:
-            lowest = np.full((unit.piece_count, 2), np.inf)
-            np.minimum.at(lowest, unit.pieces, prices)
-            prices -= lowest[unit.pieces]
+            prices -= self.levels_of(prices)[unit.pieces]
         return prices / domain.scale**2
+
+    def levels_of(self, prices: Floats) -> Floats:
+        """For each piece, the lowest."""
+        lowest = np.full((self.domain.unit.piece_count, 2), np.inf)
+        np.minimum.at(lowest, self.domain.unit.pieces, prices)
+        return lowest
 
     @property
     def takes_detours(self) -> bool:

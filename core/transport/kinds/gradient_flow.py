@@ -1,29 +1,37 @@
 """A gradient flow: a crowd that goes down an energy. Its loop is `descending.py`."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
 
 from core.arrays import Floats, dot
-from core.errors import SettingsError
+from core.errors import ProblemTooLargeError, SettingsError
+from core.free_memory import require_bytes
+from core.geometry.subdivision import interpolated, subdivided
 from core.reporting import Report, part_of
 from core.transport.crowd_settings import Coefficients
-from core.transport.descent.error import error_of_a_run
+from core.transport.descent.error import beside_pits, curved, difference, marched
+from core.transport.descent.march import StalledError
 from core.transport.descent.network import Network
 from core.transport.descent.newton import Terms
+from core.transport.focus.region import widened
 from core.transport.iterate import Iterate, Status, TrueDistance
 from core.transport.kinds.crowd import CrowdFlow, CrowdProblem
 from core.transport.quantities import PATH_LENGTH, Figure, Quantity, Total
 from core.transport.results.caveats import Caveat
 from core.transport.results.solution import Solution, bracket
 from core.transport.settings import Settings
+from core.transport.unknowns.mixed import legs_of
 
 _THINNEST = 1e-12
-_ERROR_WORTH_A_WORD = 0.2
+_PASSED, _MARGIN = 1e-7, 3
+"""A share of the mass at a vertex, and rings round those that had it."""
+_TOL, _SAFETY, _BYTES_A_VERTEX = 3e-4, 2.5, 3000
+_L1_WORTH_A_WORD = 0.2
 """In L1: a tenth of the mass is in the wrong place."""
 _ENERGY = Quantity("energy", "final energy", "The energy that the flow lowers, at its end.")
 
@@ -42,6 +50,11 @@ class GradientFlowProblem(CrowdProblem["GradientFlow"]):
     @property
     def parameters(self) -> dict[str, float | str]:
         return asdict(self.coefficients)
+
+    def levels_of(self, prices: Floats) -> Floats:
+        """Those at the densest vertex. A deep well elsewhere would round away the slopes under the mass."""
+        order = np.argsort(-self.ends[0], kind="stable")
+        return prices[order[np.unique(self.domain.unit.pieces[order], return_index=True)[1]]]
 
     @property
     def terms(self) -> Terms:
@@ -80,16 +93,46 @@ class GradientFlow(CrowdFlow):
     step_count: int = 0
     """How many steps in time it took."""
 
+    error_is_of = " of the mass, in L1"
+
     @property
     def duration(self) -> float:
         """The time that passes between t = 0 and t = 1."""
         return self.problem.coefficients.duration
 
-    def _measure(self, report: Report) -> TrueDistance:
-        problem, known = self.problem, map(self._known_density, range(len(self.times)))
-        network = Network(problem.domain, problem.prices[:, 1], part_of(report, 0, 0))
-        error = error_of_a_run(network, problem.terms, self.times, [*known], self.settings.tol, report)
+    def _by_further_solves(self, report: Report) -> TrueDistance:
+        try:
+            error = _SAFETY * max(self._differences_from_a_finer_run(report)) + self._share_in_pits
+        except (ProblemTooLargeError, MemoryError, StalledError):
+            return self._unknown
         return TrueDistance(self.distance, error, error)
+
+    def _differences_from_a_finer_run(self, report: Report) -> Iterator[float]:
+        """It covers only the ground that the mass has passed."""
+        problem, whole = self.problem, self.problem.domain
+        masses = np.array([*map(self._known_density, range(len(self.times)))]) * whole.unit.vertex_areas
+        traffic = np.abs(legs_of(self.variables)[0].m).max(axis=(1, 2)) * np.sqrt(whole.unit.face_areas)
+        loads = masses.max(axis=0) + whole.unit.sum_at_vertices(traffic) / problem.steps
+        part = whole.part(widened(whole, loads > _PASSED, _MARGIN))
+        count, unit = len(part.vertex_ids), part.unit
+        require_bytes(_BYTES_A_VERTEX * 4 * count, "The finer run", "")
+        finer = problem.on(part).carried_to(subdivided(unit)[0], partial(interpolated, unit), self.settings)
+        potential = curved(unit, problem.costs.final[part.vertex_ids])
+        finer = replace(finer, costs=finer.costs._replace(final=potential))
+        network = Network(ground := finer.domain, finer.prices[:, 1], part_of(report, 0, 0))
+        run = marched(network, finer.terms, finer.ends[0], self.times, _TOL, report)
+        areas = ground.open_areas / part.scale**2
+        for own, density in zip(
+            masses[1:, np.searchsorted(whole.vertex_ids, part.vertex_ids)], run, strict=True
+        ):
+            yield difference(unit, own, ground.on_vertices(density * ground.unit.vertex_areas), areas)
+
+    @cached_property
+    def _share_in_pits(self) -> float:
+        """At the worst of the `times`."""
+        problem, unit = self.problem, self.problem.domain.unit
+        areas = unit.vertex_areas * beside_pits(unit, problem.prices[:, 1], problem.terms.diffusion)
+        return float((areas @ self.variables.rho).max())
 
     @cached_property
     def energies(self) -> Floats:
@@ -121,11 +164,19 @@ class GradientFlow(CrowdFlow):
             )
         if self.has_ended and self.solver_error == math.inf:
             return Caveat("An earlier version solved this, and could misplace part of the mass. Solve again.")
-        if not _ERROR_WORTH_A_WORD <= self.error < math.inf:
+        if not _L1_WORTH_A_WORD <= self.error < math.inf:
             return None
+        uncertain = f"The density is uncertain, and may be off by {self.error:.2g} in L1"
+        if self._share_in_pits > self.error / 4:
+            return Caveat(
+                f"{uncertain}: mass is held back by pits or ridges of the potential that are as narrow as "
+                "the triangles. Unless that is meant, sample the potential on a finer mesh, or on one whose "
+                "edges follow its valleys.",
+                "none",
+            )
         return Caveat(
-            f"The density is uncertain, and may be off by {self.error:.2g} in L1: it has edges or peaks "
-            "as narrow as the triangles. Subdivide the mesh, or give it more diffusion or a capacity.",
+            f"{uncertain}: it has detail as fine as the triangles. Subdivide the mesh; or, if the potential "
+            "has narrow valleys, sample it on a finer one.",
             "subdivide",
         )
 

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol, Self, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from core.arrays import Floats, Ints
+from core.arrays import Array, Floats, Ints
 from core.geometry.operators import gradient_weights, hat_gradients
 from core.geometry.paths.places import Places
 from core.geometry.paths.strips import Corners, corners_of
@@ -28,7 +28,7 @@ from core.transport.unknowns.variables import Variables
 
 _BATCH = 2048
 """Particles that ride together, which bounds the memory beside the result."""
-_NOTHING_LEFT = 1e-9
+_NOTHING_LEFT, _FAINT = 1e-9, 1e-3
 _FEW_EDGES, _SHORT_STEP = 4, 0.1
 """The step's square is in areas of its triangle."""
 
@@ -120,15 +120,22 @@ class Course:
         self._room = max(self._room, 2 * longest)
         return self.between(places, start, end, longest)
 
-    def in_the_densities(self, seeds: Places, ride: Ride, end: int) -> tuple[Places, Places]:
+    def barely_cross(self, seeds: Places, ride: Ride) -> Array:
+        """A mask. Two triangles tilt their edge differently, which would swamp a very short step over it."""
+        unit, arrivals = self._unit, ride.arrivals
+        are_near = (seeds.triangles != arrivals.triangles) & (ride.routes.sizes < _FEW_EDGES)
+        steps = ((arrivals.of(are_near).on(unit) - seeds.of(are_near).on(unit)) ** 2).sum(axis=1)
+        are_near[are_near] = steps < _SHORT_STEP * unit.face_areas[seeds.triangles[are_near]]
+        return are_near
+
+    def in_the_densities(
+        self, seeds: Places, ride: Ride, end: int, stay_even: Array | None = None
+    ) -> tuple[Places, Places]:
         """Where even `seeds` lie in the density at the time `end`, and where their ride ends in the other."""
         unit, ends, arrivals = self._unit, self.solution.ends, ride.arrivals
         starts = tilted(unit, ends[end], seeds, self._moved_shares(seeds))
         goals = tilted(unit, ends[1 - end], arrivals, self._moved_shares(arrivals))
-        # Two triangles tilt their edge differently, which would swamp a very short step over it.
-        near = np.flatnonzero((seeds.triangles != arrivals.triangles) & (ride.routes.sizes < _FEW_EDGES))
-        steps = ((arrivals.of(near).on(unit) - seeds.of(near).on(unit)) ** 2).sum(axis=1)
-        near = near[steps < _SHORT_STEP * unit.face_areas[seeds.triangles[near]]]
+        near = self.barely_cross(seeds, ride) if stay_even is None else stay_even
         starts.weights[near], goals.weights[near] = seeds.weights[near], arrivals.weights[near]
         return starts, goals
 
@@ -144,7 +151,18 @@ class Course:
             left_to_growth(self._unit, density, each, self._moved_shares(each))
             for density, each in zip(ends, (starts, goals), strict=True)
         )
-        ratios = self._gains(ride.triangles, end) * (goals.values(self._unit, ends[1]) > 0)
+        here, there = (
+            each[self._unit.triangles[ride.triangles[k]]].sum(axis=1)
+            for each, k in zip(ends, (0, -1), strict=True)
+        )
+        ratios = self._gains(ride.triangles, end)
+        # The solver's growth from next to nothing is mostly noise, but mass that stays tells its own.
+        is_plain = (ride.routes.sizes < _FEW_EDGES) & (
+            np.minimum(here, there) < _FAINT * np.maximum(here, there)
+        )
+        ratios = np.where(is_plain, np.minimum(there / (here + 1e-300), 1e30), ratios) * (
+            goals.values(self._unit, ends[1]) > 0
+        )
         return Pairs(
             starts, goals, paths, ride.routes.sizes, Cone.of(own, other, ratios, growth * paths.lengths / 2)
         )

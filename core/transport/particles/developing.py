@@ -42,8 +42,9 @@ class Developer:
     def __init__(
         self, domain: Domain, ends: Sequence[Floats | None], at_ends: Sequence[Deposit], can_grow: bool
     ) -> None:
-        """A terminal density of None is what the particles make of it."""
+        """A terminal density of None is what the particles make of it, with the detail that stays."""
         surface, self._rim = domain.unit, domain.rim
+        self._has_free_end = ends[1] is None
         self._surface, self._areas, count = surface, surface.vertex_areas, len(surface.vertices)
         self.blurred = Blur(surface)
         self._edges = self.blurred.edges
@@ -77,7 +78,7 @@ class Developer:
         """
         density = self._filtered(deposit)
         for end, passed in enumerate((time, 1 - time)):
-            share = (1 - passed) * (1 - passed + passed * self._lasting[end])
+            share = 1 if self._has_free_end else (1 - passed) * (1 - passed + passed * self._lasting[end])
             density += self._misses[end] * (share * np.exp(-((passed * self._speeds[end]) ** 2)))
         if self._rim is not None:  # Only a part of its area is in the region, and no input reaches it.
             density[self._rim] = 0

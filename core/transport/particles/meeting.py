@@ -22,8 +22,9 @@ from core.transport.particles.cloud import Batch, Cloud, sowing
 from core.transport.particles.course import Course, Pairs, Solved, batches
 from core.transport.particles.measuring import measure
 
-_MOST_ROUNDS, _SHORT_STEP = 8, 0.005
-"""A step is not taken if its square is under this share of its triangle's area."""
+_MOST_ROUNDS, _SHORT_STEP, _NO_GAIN = 8, 0.005, 1e-4
+"""A step is not taken if its square is under these shares of both its triangle's area and the cost."""
+_ROUNDING = 1e-18
 
 
 class _Traced(NamedTuple):
@@ -71,7 +72,11 @@ class Meeting:
 
             found = mapped(traced, [each for _, each in batches(seeds)], report)
             legs: list[Sequence[Batch]] = [*zip(*found, strict=True)]
-            self._traced = _Traced(corners, legs, Cloud(self._legs[0], corners, legs[0], None).terminal)
+            weighted = zip(self._whole.problem.weights, self._legs, legs, strict=True)
+            ends = [
+                weight * Cloud(leg, corners, own, None).terminal for weight, leg, own in weighted if weight
+            ]
+            self._traced = _Traced(corners, legs, np.sum(ends, axis=0))
         return self._traced
 
 
@@ -87,8 +92,13 @@ class _Tracer:
     def geodesics(self, seeds: Places, end: int) -> list[Pairs]:
         """Their paths begin at the mean, but their `starts` remain in the solver's barycentre."""
         rides = [each.routed(seeds, end, 1 - end) for each in self.courses]
+        # The legs must agree on that, or the origins of a particle that stays would lie apart.
+        stay_even = np.any(
+            [each.barely_cross(seeds, ride) for each, ride in zip(self.courses, rides, strict=True)], axis=0
+        )
         ends = [
-            each.in_the_densities(seeds, ride, end) for each, ride in zip(self.courses, rides, strict=True)
+            each.in_the_densities(seeds, ride, end, stay_even)
+            for each, ride in zip(self.courses, rides, strict=True)
         ]
         places, routes, goals = (
             seeds.of(np.arange(len(seeds.triangles))),
@@ -98,9 +108,8 @@ class _Tracer:
         (costs, steps, _), scales = self._judged(places, routes, goals), np.ones(len(seeds.triangles))
         for _round in range(_MOST_ROUNDS):
             squares = (Places(places.triangles, steps).on(self._unit) ** 2).sum(axis=1)
-            active = np.flatnonzero(
-                scales**2 * squares > _SHORT_STEP * self._unit.face_areas[places.triangles]
-            )
+            least = np.minimum(_SHORT_STEP * self._unit.face_areas[places.triangles], _NO_GAIN * costs)
+            active = np.flatnonzero(scales**2 * squares > least + _ROUNDING)
             if not len(active):
                 break
             scale = scales[active]

@@ -102,7 +102,8 @@ def of_the_mesh(solution: Judged) -> Caveat | None:
     if (share := _on_slivers(problem.domain.unit, np.add(*solution.ends))) > _MOST_ON_SLIVERS:
         return Caveat(
             f"{100 * share:.0f} % of the mass lies on flat slivers, so the picture and plan are uncertain. "
-            f"The {solution.distance_name} may be off by {describe_error(error)}. Refine the mesh.",
+            f"The {solution.distance_name} may be off by {describe_error(error)}. Remesh it, as the "
+            "window's Refine does; subdividing keeps the angles.",
             "refine",
         )
     if error < ERROR_WORTH_A_WORD:

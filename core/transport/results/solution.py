@@ -1,10 +1,12 @@
 """The result of a solve, in the caller's units and numbering."""
 
 import math
+import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from time import monotonic
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +14,7 @@ from numpy.typing import ArrayLike
 from core.arrays import Array, Floats, dot
 from core.errors import SettingsError
 from core.geometry.operators import face_mean
-from core.reporting import Report, silent
+from core.reporting import Cancelled, Report, silent
 from core.transport.ground.balance import masses_on_pieces
 from core.transport.ground.capacity import with_masses
 from core.transport.iterate import DistanceSummary, Iterate, Status, TrueDistance
@@ -61,11 +63,14 @@ class Solution(Viewable):
     or before focus had checked its region.
     """
     measured: TrueDistance | None = field(default=None, kw_only=True)
-    """Internal: what `measure` gives, if the solve or a file has it."""
+    """Internal: what `measure` gives, once the further solves that it may need are done."""
     of_legs: tuple[DistanceSummary, ...] = field(default=(), kw_only=True)
     """Internal: only if there are several."""
     reached: float = field(default=1.0, kw_only=True)
     """Internal: the time up to which it is solved."""
+
+    error_is_of: ClassVar[str] = ""
+    """Internal: what follows the percentage of `error`, if that is not the distance's."""
 
     @classmethod
     def of(cls, problem: Problem, iterate: Iterate, **own: Any) -> Self:
@@ -119,20 +124,36 @@ class Solution(Viewable):
         return self.has_ended and self.problem.follows_geodesics
 
     @property
-    def known_truth(self) -> TrueDistance | None:
-        """Internal: what `measure` has given so far."""
-        return self.measured or vars(self).get("_truth")
-
-    @property
     def awaits_error(self) -> bool:
         """Internal: whether `error` and `caveat` would first have to solve again."""
-        return self.has_ended and not (self.has_geodesics or self.known_truth)
+        return self.has_ended and self.solver_error < math.inf and not (self.has_geodesics or self.measured)
 
     def measure(self, report: Report = silent) -> TrueDistance:
-        """Internal: only if it `has_ended`. It is found at the first call."""
-        if not (truth := self.known_truth):
-            truth = vars(self)["_truth"] = self._measure(report)
-        return truth
+        """Internal: only if it `has_ended`."""
+        if self.awaits_error:
+            object.__setattr__(self, "measured", self._by_further_solves(report))
+        if self.measured:
+            return self.measured
+        return self._by_particles if self.has_geodesics else self._unknown
+
+    def with_error(self, stop: threading.Event | None, report: Report = silent) -> Self:
+        """Internal: it no longer `awaits_error`. That is unknown if a stop or the time limit comes first."""
+        deadline = monotonic() + (self.settings.time_limit or math.inf) - self.seconds
+
+        def watch(fraction: float) -> None:
+            if (stop and stop.is_set()) or monotonic() > deadline:
+                raise Cancelled
+            report(fraction)
+
+        try:
+            _ = self.awaits_error and self.measure(watch)
+        except Cancelled:
+            return replace(self, measured=self._unknown)
+        return self
+
+    def on_its_own(self) -> "Solution":
+        """Internal: the same flow as the solution of its own problem, which a project can hold."""
+        return self
 
     def cloud(self, report: Report = silent) -> "Cloud":
         """Internal: the particles that a sharp flow is drawn from. They are traced at the first call."""
@@ -150,7 +171,7 @@ class Solution(Viewable):
         if is_on == self.settings.sharp:
             return self
         problem = replace(self.problem, settings=replace(self.settings, sharp=is_on))
-        return replace(self, problem=problem, measured=self.known_truth)
+        return replace(self, problem=problem)
 
     @property
     def figures(self) -> dict[str, float]:
@@ -429,14 +450,20 @@ class Solution(Viewable):
     def _distance(self) -> Quantity:
         return self.settings.distance
 
-    def _measure(self, report: Report) -> TrueDistance:
-        if self.problem.follows_geodesics:
-            from core.transport.particles.course import Course  # These load Numba.
-            from core.transport.particles.measuring import measure
+    @cached_property
+    def _by_particles(self) -> TrueDistance:
+        from core.transport.particles.course import Course  # These load Numba.
+        from core.transport.particles.measuring import measure
 
-            return measure(self, [Course(self)])
+        return measure(self, [Course(self)])
+
+    def _by_further_solves(self, report: Report) -> TrueDistance:
         of_the_grid = self.problem.error_of_the_grid(self.discrete_distance, report)
         return TrueDistance(self.discrete_distance, math.hypot(self.solver_error, of_the_grid), of_the_grid)
+
+    @property
+    def _unknown(self) -> TrueDistance:
+        return TrueDistance(self.discrete_distance, math.inf, math.inf)
 
     def _traced(self, report: Report) -> "Cloud":
         from core.transport.particles.cloud import cloud_of

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from core.arrays import Floats
 from core.errors import DensityError, SettingsError
-from core.geometry.mesh import Mesh
 from core.io.readers.imported import ImportedDensity
 from core.io.writers.density_file import DENSITY_WRITE_SUFFIXES, write_values
 from core.series.embedding.comparison import PERMUTATIONS, Comparison, check_permutations, members_of
@@ -65,10 +65,9 @@ def run(options: Namespace) -> int:
     is_tested = _is_tested(options, groups)
     order = order_of_pairs(labels, groups) if groups and options.paired else range(count)
     _require_modes(options, count - 1)
-    project = with_densities(options, project, first + second + _read_reference(options, project))
-    project = refined(options, project)
+    project, reference = _with_reference(options, project, first + second)
     keyframes, labels = project.painting.keyframes, [labels[index] for index in order]
-    densities, reference = [keyframes[index] for index in order], next(iter(keyframes[count:]), None)
+    densities = [keyframes[index] for index in order]
 
     with running(options, project, journal, count) as how:
         solver = Solver(project.mesh)
@@ -145,24 +144,35 @@ def _require_modes(options: Namespace, most: int) -> None:
             raise SettingsError(f"--mode is {number!r}; {remedy}.")
 
 
-def _read_reference(options: Namespace, project: Project) -> list[ReadFile]:
+def _with_reference(
+    options: Namespace, project: Project, files: list[ReadFile]
+) -> tuple[Project, Floats | None]:
+    """With the densities, and refined. A barycentre may be on the mesh from before or from after that."""
     if not files_of(options, "reference"):
-        return []
-    if is_project(path := options.reference[0]):
-        return [ReadFile(path, [_barycentre_in(path, project.mesh)])]
-    read, _ = read_named(options, "reference", project)
-    return [ReadFile(for_the_mesh(options.reference, project.mesh)[0], [read])]
+        return refined(options, with_densities(options, project, files)), None
+    if not is_project(path := options.reference[0]):
+        path, read = (
+            for_the_mesh(options.reference, project.mesh)[0],
+            read_named(options, "reference", project)[0],
+        )
+    elif (saved := _barycentre_in(path)).mesh.is_like(project.mesh):
+        density = saved.required_flow().density_at(1)
+        read = ImportedDensity("barycentre", density, np.zeros(len(density), bool), "the barycentre")
+    elif (project := refined(options, with_densities(options, project, files))).mesh.is_like(saved.mesh):
+        return project, saved.required_flow().density_at(1)
+    else:
+        raise DensityError(f"{path}: this barycentre is on another mesh. Give one of this mesh.")
+    project = refined(options, with_densities(options, project, [*files, ReadFile(path, [read])]))
+    return project, project.painting.keyframes[-1]
 
 
-def _barycentre_in(path: Path, mesh: Mesh) -> ImportedDensity:
+def _barycentre_in(path: Path) -> Project:
     project = load_solved(path)
-    if not isinstance(mean := project.required_flow().segments[0], Barycentre):
+    if not isinstance(project.required_flow().segments[0], Barycentre):
         raise DensityError(
             f"{path}: its result is no barycentre. Give a density, or a project from `barycentre`."
         )
-    if not project.mesh.is_like(mesh):
-        raise DensityError(f"{path}: this barycentre is on another mesh. Give one of this mesh.")
-    return ImportedDensity("barycentre", mean.density, np.zeros(len(mesh.vertices), bool), "the barycentre")
+    return project
 
 
 def _lines(modes: Modes, comparison: Comparison | None, regions: Regions | None) -> list[str]:

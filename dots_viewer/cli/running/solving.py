@@ -1,24 +1,20 @@
 """The steps that all solving commands share: preparation, signals, progress and the exit status."""
 
-import math
 import signal
 import threading
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 from core.compiled import announcing_compilation
-from core.reporting import Cancelled
 from core.series.sequence import SequenceSolution
 from core.series.sequence_solver import SequenceProgress
 from core.transport.input_warnings import describe_distortion
-from core.transport.iterate import Status, TrueDistance
+from core.transport.iterate import Status
 from core.transport.iteration.memory_estimate import require_memory
 from core.transport.kinds.transport import TransportProblem
 from core.transport.problem import Problem
-from core.transport.results.solution import Solution
 from core.transport.settings import Settings
 from core.transport.solver import Solver
 from dots_viewer.cli.running.signals import handling
@@ -76,24 +72,11 @@ def solve_with_progress(project: Project, stop: threading.Event) -> SequenceSolu
             show(progress.fraction, f"{stage}, residual {now.residual:.1e}")
 
         solver = Solver(project.mesh)
-        began, limit = time.monotonic(), project.settings.time_limit or math.inf
         solved = solve_painting(project.painting, project.settings, solver, project.flow, watch, stop)
-
-        def watch_the_error(fraction: float) -> None:
-            if stop.is_set() or time.monotonic() - began > limit:
-                raise Cancelled
-            show(fraction, "Estimating the error")
-
-        try:
-            solved.find_error(watch_the_error)
-        except Cancelled:
-            return replace(solved, segments=tuple(map(_with_unknown_error, solved.segments)))
-        return solved
-
-
-def _with_unknown_error(segment: Solution) -> Solution:
-    unknown = TrueDistance(segment.distance, math.inf, math.inf)
-    return replace(segment, measured=unknown) if segment.awaits_error else segment
+        segments = (
+            each.with_error(stop, lambda done: show(done, "Estimating the error")) for each in solved.segments
+        )
+        return replace(solved, segments=tuple(segments))
 
 
 def exit_status(solution: SequenceSolution, saved_as: Path | None) -> int:

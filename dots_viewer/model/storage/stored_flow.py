@@ -87,7 +87,7 @@ def _header_of(solution: Solution) -> dict[str, Any]:
         "settings": asdict(solution.settings),
         "parameters": solution.problem.parameters,
         **_stored(DistanceSummary(solution.discrete_distance, solution.gap, solution.solver_error)),
-        "measured": _stored_truth(solution.known_truth),
+        "measured": _stored_truth(solution.measured),
         "legs": [*map(_stored, solution.of_legs)],
         **solution.stored_state,
         "sigma": solution.sigma,

@@ -1,5 +1,7 @@
 """`error` where the mass need not follow geodesics: it takes further solves, at its first use."""
 
+import threading
+
 import numpy as np
 import pytest
 
@@ -40,6 +42,13 @@ def test_the_remedy_of_its_caveat_works():
     fine, *ends, walls = dots.refine(coarse, *ends, obstacles=walls)
     assert "Subdivide the mesh" in flow.caveat
     assert dots.solve(fine, *ends, theta=0.01, obstacles=walls).error < 0.6 * flow.error
+
+
+def test_a_stop_during_a_pairs_error_stops_the_pair(monkeypatch):
+    stop, distance = threading.Event(), refinable._distance
+    monkeypatch.setattr(refinable, "_distance", lambda *given: stop.set() or distance(*given))
+    table = dots.distance_table(MESH, [CROWD, GOAL], 7, 1e-3, 0.01, stop=stop)
+    assert table.pairs[0, 1].status == "stopped"
 
 
 def test_it_can_be_cancelled_and_without_room_it_is_unknown(monkeypatch):

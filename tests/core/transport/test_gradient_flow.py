@@ -98,8 +98,14 @@ def mean_of(values, flow, time=1):
 
 @pytest.mark.parametrize(
     "steep",
-    [100.0 * (Y > 0.45), 30 * abs(Y - 0.3), 2500 * (Y - 0.3) ** 2, 1e8 * ((X > 0.9) & (Y > 0.9))],
-    ids=["step", "crease", "trough", "corner"],
+    [
+        100.0 * (Y > 0.45),
+        30 * abs(Y - 0.3),
+        2500 * (Y - 0.3) ** 2,
+        1e8 * ((X > 0.9) & (Y > 0.9)),
+        -1e15 * ((X > 0.9) & (Y > 0.9)),
+    ],
+    ids=["step", "crease", "trough", "corner", "well"],
 )
 def test_a_steep_part_does_not_hold_back_a_gentle_drift(steep):
     flow = dots.gradient_flow(SQUARE, gaussian(SQUARE, (0.3, 0.3), 0.07), 1, steep - 0.3 * X)
@@ -132,6 +138,23 @@ def test_a_ridge_of_one_vertex_holds_on_uneven_triangles(more):
     initial, ridge = gaussian(SQUARE, (0.4, 0.5), 0.07) + 1e-6, np.isclose(X, 0.6)
     flow = dots.gradient_flow(mesh, initial * ~ridge, 2, 100.0 * ridge - 0.3 * X, **more)
     assert mean_of(X > 0.61, flow) == pytest.approx(mean_of(X > 0.61, flow, 0), rel=1e-3)
+
+
+@pytest.mark.parametrize("more", [{}, {"capacity": 35}, {"diffusion": 0.03}])
+def test_a_steep_valley_across_the_edges_holds_the_mass_back_and_says_so(more):
+    along, across = np.array([[0.8, 0.6], [-0.6, 0.8]]) @ [X - 0.3, Y - 0.3]
+    initial = gaussian(SQUARE, (0.3, 0.3), 0.07)
+    flow = dots.gradient_flow(SQUARE, initial, 1, 100 * across**2 - 0.3 * along, **more)
+    assert mean_of(along, flow) < 0.28 and "uncertain" in flow.caveat
+    aligned = dots.gradient_flow(SQUARE, initial, 1, 100 * (Y - 0.3) ** 2 - 0.3 * X, **more)
+    assert aligned.error < flow.error
+
+
+def test_a_crease_across_uneven_triangles_has_pits_and_says_so():
+    mesh = jittered(SQUARE, 0.007, 0)
+    x, y, _ = mesh.vertices.T
+    flow = dots.gradient_flow(mesh, gaussian(mesh, (0.3, 0.3), 0.07), 1, 30 * abs(y - 0.3) - 0.3 * x)
+    assert flow.error > 1 and "pits" in flow.caveat
 
 
 def along_a_line(places, potential, starts, duration):

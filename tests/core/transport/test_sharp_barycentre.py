@@ -77,3 +77,29 @@ def test_round_the_end_of_a_wall_it_is_the_middle_of_the_flow():
     masses = [each * flow.problem.domain.open_areas for each in (mean.density, flow.density_at(0.5))]
     assert ot.emd2(*masses, ot.dist(square.vertices)) < (1 / 40) ** 2  # Both are thinner than an edge.
     assert mean.distance == pytest.approx(flow.distance / 2, rel=0.002)
+
+
+def test_detail_that_hardly_moves_is_kept():
+    square = grid(41)
+    noise, slope = np.random.default_rng(0).uniform(0.2, 1, 41**2), 0.02 * (square.vertices[:, 0] - 0.5)
+    mean = dots.barycentre(square, [noise * (1 + slope), noise * (1 - slope)], steps=7)
+    assert l1(square, mean.density, of_mass_one(square, noise)) < 0.03
+    nearly_one = dots.barycentre(SHEET, [*map(peak, CENTRES)], [1e6, 1, 1], 7)
+    assert l1(SHEET, nearly_one.density, peak(CENTRES[0])) < 0.01
+
+
+@pytest.mark.parametrize("shift", [2e-4, 1e-3, 1e-2])
+def test_a_move_far_shorter_than_an_edge(shift):
+    square = grid(41)
+    mean = dots.barycentre(square, [gaussian(square, (0.5 + x, 0.5), 0.08) for x in (-shift, shift)], steps=7)
+    assert mean.distance == pytest.approx(shift, rel=0.005)
+
+
+def test_a_flow_is_saved_with_the_sharp_end_and_one_at_rest_has_no_error(tmp_path):
+    mean = dots.barycentre(SHEET, [*map(peak, CENTRES)], WEIGHTS, 7)
+    dots.save_project(mean.flows[0], tmp_path / "leg.dots")
+    opened = dots.load_project(tmp_path / "leg.dots").solution
+    assert l1(SHEET, opened.density_at(1), mean.density) < 1e-4
+    assert opened.distance == pytest.approx(mean.distances[0], rel=0.003)
+    still = dots.barycentre(SHEET, [*map(peak, CENTRES)], [1, 0, 0], 7).flows[0]
+    assert (still.distance, still.error, still.caveat) == (0, 0, None)

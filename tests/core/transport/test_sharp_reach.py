@@ -64,3 +64,12 @@ def test_a_reach_under_an_edge_gives_hellingers_distance():
 def test_a_point_that_grows_ninefold_has_gone_three_quarters_of_its_way_at_half_time():
     flow = dots.solve(SHEET, START, 9 * GOALS["near"], reach=20)
     assert flow.paths([[0.14, 0.5, 0]], [0, 0.5, 1])[:, 0, 0] == pytest.approx([0.14, 0.29, 0.34], abs=0.005)
+
+
+@pytest.mark.parametrize("factor", [1e-6, 1e-2, 1e4, 1e6])
+def test_mass_that_only_grows_keeps_its_shape(factor):
+    exact = START * (1 + factor**0.5) ** 2 / 4
+    assert (
+        np.abs(dots.solve(SHEET, START, factor * START, 7, reach=0.3).density_at(0.5) - exact) @ AREAS
+        < 0.05 * exact @ AREAS
+    )
