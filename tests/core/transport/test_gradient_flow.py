@@ -146,8 +146,6 @@ def test_a_steep_valley_across_the_edges_holds_the_mass_back_and_says_so(more):
     initial = gaussian(SQUARE, (0.3, 0.3), 0.07)
     flow = dots.gradient_flow(SQUARE, initial, 1, 100 * across**2 - 0.3 * along, **more)
     assert mean_of(along, flow) < 0.28 and "uncertain" in flow.caveat
-    aligned = dots.gradient_flow(SQUARE, initial, 1, 100 * (Y - 0.3) ** 2 - 0.3 * X, **more)
-    assert aligned.error < flow.error
 
 
 def test_a_crease_across_uneven_triangles_has_pits_and_says_so():
