@@ -97,7 +97,8 @@ class Project(Painted):
         cls, solution: Solution | SequenceSolution, mesh: MeshObject | None = None
     ) -> "Project":
         """A project of this result. After a solve on two arrays, give `mesh` to keep its file's order."""
-        given = as_sequence(solution).segments[0].problem.domain.surface if mesh is None else mesh
+        solution = as_sequence(solution)
+        given = solution.segments[0].problem.domain.surface if mesh is None else mesh
         flow = Flow.of(solution, ensure_mesh(given))
         blank, painting = cls.on_mesh(flow.mesh), flow.painting
         project = blank.with_painting(replace(painting, maps={**blank.maps, **painting.maps}))

@@ -23,8 +23,14 @@ def static_flow(sources, initial, targets, terminal, reach):
     angles, first, last = (each[rows, columns] for each in (angles, np.sqrt(given), np.sqrt(taken)))
 
     def at(time):
-        points = (1 - time) * first + time * last * np.exp(1j * angles)
+        """Beyond the reach, mass fades and grows where it is."""
+        points, is_near = (1 - time) * first + time * last * np.exp(1j * angles), angles < np.pi / 2
         shares = np.divide(np.angle(points), angles, out=np.zeros(len(rows)), where=angles > 0)[:, None]
-        return (1 - shares) * sources[rows] + shares * targets[columns], np.abs(points) ** 2
+        places = (1 - shares) * sources[rows] + shares * targets[columns]
+        masses = (
+            np.abs(points) ** 2 * is_near,
+            *(each**2 * ~is_near for each in ((1 - time) * first, time * last)),
+        )
+        return np.vstack([places, sources[rows], targets[columns]]), np.concatenate(masses)
 
     return 2 * delta * np.sqrt((np.abs(first - last * np.exp(1j * angles)) ** 2).sum()), at

@@ -61,7 +61,7 @@ def solve_pair(
         solution = solver.solve_problem(problem.checked(), stop=stop)
         if request.keeps_potential:
             return with_potential(problem, solution)
-        solution = solution.with_error(stop)
+        solution = solution.with_error(stop, settings.time_limit)
         if stop and stop.is_set() and solution.error == math.inf:  # Or a journal would keep it so.
             solution = replace(solution, status=Status.STOPPED)
         return Result(Outcome.of(solution))

@@ -16,10 +16,10 @@ from core.transport.descent.upstream import upstream_of
 
 _OF_THE_MASSES = 1.4
 _RINGS_OF_A_PIT, _SHALLOW = 4, 0.05
-"""The depth is in diffusions."""
+"""The second is a share of what spreads the mass, or of the pit's depth."""
 
 
-def beside_pits(surface: Surface, potential: Floats, diffusion: float) -> Array:
+def beside_pits(surface: Surface, potential: Floats, spreading: float, duration: float) -> Array:
     """A mask. A pit is lower than all its neighbours, but not than all of a few rings further out.
 
     A steep valley that runs across the edges has a row of them, which no run on these vertices can tell from
@@ -33,7 +33,9 @@ def beside_pits(surface: Surface, potential: Floats, diffusion: float) -> Array:
     rim = lowest = lowest_neighbour(potential)
     for _ in range(_RINGS_OF_A_PIT - 1):
         lowest = np.minimum(lowest, lowest_neighbour(lowest))
-    is_pit = (rim - potential > _SHALLOW * diffusion) & (lowest < potential)
+    # It counts if mass has the time to fall in, cannot spread out of it, and would gain by going on.
+    depths, least = rim - potential, np.maximum(_SHALLOW * spreading, surface.vertex_areas / duration)
+    is_pit = (depths > least) & (potential - lowest > np.maximum(least, _SHALLOW * depths))
     return np.asarray(is_pit | (edges @ is_pit > 0))
 
 

@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from core.transport.particles.cloud import Cloud
     from core.transport.particles.meeting import Meeting
 
+_LIGHT = 0.02
 _AT_REST = TrueDistance(0.0, 0.0, 0.0)
 
 
@@ -80,8 +81,11 @@ class BarycentreProblem(RefinableProblem["Barycentre"]):
 
     @property
     def tuning(self) -> Tuning:
-        """A leg goes about half the way of a whole flow, in the same time."""
-        return Tuning(kappa=4, sigma=1.5)
+        """A leg goes about half the way of a whole flow, in the same time.
+
+        A misplaced end hardly changes the cost, but does change a leg that has next to no weight in it.
+        """
+        return Tuning(kappa=4, sigma=1.5, margin=3 if min(self.shares) < _LIGHT else 1)
 
     @property
     def weights(self) -> tuple[float, ...]:

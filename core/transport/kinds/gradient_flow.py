@@ -93,7 +93,7 @@ class GradientFlow(CrowdFlow):
     step_count: int = 0
     """How many steps in time it took."""
 
-    error_is_of = " of the mass, in L1"
+    error_is_of = " of the density, in L1"
 
     @property
     def duration(self) -> float:
@@ -102,7 +102,7 @@ class GradientFlow(CrowdFlow):
 
     def _by_further_solves(self, report: Report) -> TrueDistance:
         try:
-            error = _SAFETY * max(self._differences_from_a_finer_run(report)) + self._share_in_pits
+            error = min(_SAFETY * max(self._differences_from_a_finer_run(report)) + self._share_in_pits, 2.0)
         except (ProblemTooLargeError, MemoryError, StalledError):
             return self._unknown
         return TrueDistance(self.distance, error, error)
@@ -131,7 +131,9 @@ class GradientFlow(CrowdFlow):
     def _share_in_pits(self) -> float:
         """At the worst of the `times`."""
         problem, unit = self.problem, self.problem.domain.unit
-        areas = unit.vertex_areas * beside_pits(unit, problem.prices[:, 1], problem.terms.diffusion)
+        duration, diffusion, pressure, _ = problem.terms
+        spreading = diffusion + 2 * pressure * dot(self.ends[1] ** 2, unit.vertex_areas)
+        areas = unit.vertex_areas * beside_pits(unit, problem.prices[:, 1], spreading, duration)
         return float((areas @ self.variables.rho).max())
 
     @cached_property

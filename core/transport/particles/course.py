@@ -1,7 +1,7 @@
 """Advecting particles through one solution, forwards or backwards in time."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property, lru_cache
 from typing import NamedTuple, Protocol, Self, TypeVar
 
@@ -28,7 +28,7 @@ from core.transport.unknowns.variables import Variables
 
 _BATCH = 2048
 """Particles that ride together, which bounds the memory beside the result."""
-_NOTHING_LEFT, _FAINT = 1e-9, 1e-3
+_NOTHING_LEFT = 1e-9
 _FEW_EDGES, _SHORT_STEP = 4, 0.1
 """The step's square is in areas of its triangle."""
 
@@ -151,18 +151,8 @@ class Course:
             left_to_growth(self._unit, density, each, self._moved_shares(each))
             for density, each in zip(ends, (starts, goals), strict=True)
         )
-        here, there = (
-            each[self._unit.triangles[ride.triangles[k]]].sum(axis=1)
-            for each, k in zip(ends, (0, -1), strict=True)
-        )
-        ratios = self._gains(ride.triangles, end)
-        # The solver's growth from next to nothing is mostly noise, but mass that stays tells its own.
-        is_plain = (ride.routes.sizes < _FEW_EDGES) & (
-            np.minimum(here, there) < _FAINT * np.maximum(here, there)
-        )
-        ratios = np.where(is_plain, np.minimum(there / (here + 1e-300), 1e30), ratios) * (
-            goals.values(self._unit, ends[1]) > 0
-        )
+        ratios = np.clip(self._gains(ride.triangles, end), *self._bounds_of_gains(ride, ends, paths.lengths))
+        ratios *= goals.values(self._unit, ends[1]) > 0
         return Pairs(
             starts, goals, paths, ride.routes.sizes, Cone.of(own, other, ratios, growth * paths.lengths / 2)
         )
@@ -221,6 +211,22 @@ class Course:
         rates *= problem.growth**2 / (2 * problem.steps)
         logarithms = np.log(np.maximum([1 + rates[1:], 1 - rates[:-1]], _NOTHING_LEFT)).sum(axis=1)
         return np.exp(np.minimum(logarithms[end] - logarithms[1 - end], 30))
+
+    def _bounds_of_gains(self, ride: Ride, ends: Sequence[Floats], lengths: Floats) -> tuple[Floats, Floats]:
+        """No triangle's mass spreads over more ground than its ways can reach, nor gathers from more.
+
+        They narrow where one density is far under the other, since the solver's growth is mostly noise there.
+        """
+        triangles = ride.triangles[[0, -1]]
+        here, there = (
+            each[self._unit.triangles[own]].sum(axis=1) for each, own in zip(ends, triangles, strict=True)
+        )
+        in_place = np.clip(there / (here + 1e-300), 1e-30, 1e30)
+        spread = 1 + 4 * np.pi * (
+            lengths**2 / self._unit.face_areas[triangles].min(axis=0)
+            + np.minimum(in_place, 1 / in_place) ** 0.5
+        )
+        return in_place / spread, in_place * spread
 
     def _stop(self, time: float) -> int:
         return int(np.searchsorted(self.stops, time))

@@ -136,9 +136,11 @@ class Solution(Viewable):
             return self.measured
         return self._by_particles if self.has_geodesics else self._unknown
 
-    def with_error(self, stop: threading.Event | None, report: Report = silent) -> Self:
+    def with_error(
+        self, stop: threading.Event | None, time_limit: float | None, report: Report = silent
+    ) -> Self:
         """Internal: it no longer `awaits_error`. That is unknown if a stop or the time limit comes first."""
-        deadline = monotonic() + (self.settings.time_limit or math.inf) - self.seconds
+        deadline = monotonic() + (time_limit or math.inf)
 
         def watch(fraction: float) -> None:
             if (stop and stop.is_set()) or monotonic() > deadline:

@@ -74,7 +74,10 @@ def solve_with_progress(project: Project, stop: threading.Event) -> SequenceSolu
         solver = Solver(project.mesh)
         solved = solve_painting(project.painting, project.settings, solver, project.flow, watch, stop)
         segments = (
-            each.with_error(stop, lambda done: show(done, "Estimating the error")) for each in solved.segments
+            each.with_error(
+                stop, project.settings.time_limit, lambda done: show(done, "Estimating the error")
+            )
+            for each in solved.segments
         )
         return replace(solved, segments=tuple(segments))
 

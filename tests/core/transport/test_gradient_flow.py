@@ -155,6 +155,13 @@ def test_a_crease_across_uneven_triangles_has_pits_and_says_so():
     assert flow.error > 1 and "pits" in flow.caveat
 
 
+@pytest.mark.parametrize("pressure", [0, 0.001])
+def test_pits_that_are_too_shallow_to_hold_mass_add_no_error(pressure):
+    initial, noise = gaussian(SQUARE, (0.5, 0.5), 0.1), np.random.default_rng(0).normal(0, 1e-6, len(X))
+    rough, flat = (dots.gradient_flow(SQUARE, initial, 1, each, pressure=pressure) for each in (noise, None))
+    assert rough.error < flat.error + 0.03 and rough.caveat is None
+
+
 def along_a_line(places, potential, starts, duration):
     """Where points go on a potential that is linear between `places`, by many short steps."""
     slopes, points = np.diff(potential) / np.diff(places), starts.copy()

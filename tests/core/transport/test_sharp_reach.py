@@ -6,6 +6,7 @@ import pytest
 import dots_viewer as dots
 from core.geometry.paths.places import nearest_places
 from tests.reference.static_fisher_rao import static_flow
+from tests.shapes import gaussian, grid
 from tests.true_scenes import dab, irregular, point_masses
 
 pytestmark = pytest.mark.usefixtures("on_one_thread")
@@ -32,7 +33,10 @@ def test_the_distance_and_the_flow_are_those_of_the_static_problem(name):
         assert flow.mass_at(0.5) == pytest.approx(density @ AREAS) == pytest.approx(masses.sum(), rel=0.01)
     exact = masses @ nearest_places(SHEET, points).shares(SHEET)
     # The reference's points are grainy, so both are smoothed by an edge.
-    assert np.abs(SMOOTHING @ (density * AREAS - exact)).sum() < 0.15 * masses.sum()
+    assert (
+        np.abs(SMOOTHING @ (density * AREAS - exact)).sum()
+        < (0.17 if name == "at the reach" else 0.1) * masses.sum()
+    )
     discrete = flow.with_sharp(False)
     assert abs(discrete.distance / true - 1) <= discrete.error
 
@@ -73,3 +77,13 @@ def test_mass_that_only_grows_keeps_its_shape(factor):
         np.abs(dots.solve(SHEET, START, factor * START, 7, reach=0.3).density_at(0.5) - exact) @ AREAS
         < 0.05 * exact @ AREAS
     )
+
+
+def test_faint_tails_draw_no_mass_that_should_fade():
+    square = grid(41)
+    a, b, c, d = (
+        gaussian(square, centre, 0.05) for centre in ((0.15, 0.2), (0.2, 0.7), (0.88, 0.2), (0.55, 0.7))
+    )
+    ends = a + b, c + 2 * d
+    true, _ = static_flow(*(part for end in ends for part in point_masses(square, end * (end > 1e-3))), 0.55)
+    assert dots.solve(square, *ends, 7, 1e-3, reach=0.55).distance == pytest.approx(true, rel=0.005)
