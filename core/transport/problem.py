@@ -45,7 +45,7 @@ class Tuning(NamedTuple):
     least_error: float = 0
     """In η_dot."""
     margin: float = 1
-    """A factor on the first-order part of the error."""
+    """A factor on the flow's own duality gap in the error."""
     least_move: float = 3e-5
     """In edges under the mass. The duality gap of a shorter move is relative to the cost of this one."""
 

@@ -118,7 +118,8 @@ class ErrorEstimator:
         def at_the_lower_price() -> _Faults:
             peaks = _peaks(problem, np.add(*ends))
             second = price_by_sources(problem, ends, peaks, farthest, density, surplus, charged)
-            return _Faults(violation, min(unpaid, second))
+            # The iteration is slowest to bring a light part home in a leg that has no weight.
+            return _Faults(violation, min(unpaid, second) if problem.weights[leg] else second)
 
         return at_the_lower_price
 
@@ -143,12 +144,8 @@ class ErrorEstimator:
         """The distance's relative error, from the two parts of the energy's."""
         problem, energy = self._problem, max(assessment.energy, assessment.least_cost)
         first_order /= max(energy, _LEAST_BESIDE_CROWDING * assessment.crowding)
-        error = (
-            math.sqrt(
-                1 + _MARGIN * problem.tuning.margin * max(first_order, assessment.gap) + unpaid / energy
-            )
-            - 1
-        )
+        share = _MARGIN * max(first_order, assessment.gap_with(problem.tuning.margin)) + unpaid / energy
+        error = math.sqrt(1 + share) - 1
         least = _LEAST_WITH_GROWTH if problem.growth else 1 if problem.congestion else 0
         return max(error, assessment.residuals.worst * max(least, problem.tuning.least_error))
 

@@ -88,10 +88,14 @@ class Assessment(NamedTuple):
     @property
     def gap(self) -> float:
         """How far the two sides of that equation are apart, relative to the larger."""
+        return self.gap_with(1)
+
+    def gap_with(self, margin: float) -> float:
+        """With a factor on the part that is not the `end_gap`."""
         primal, legs = self.kinetic_energy + self.crowding, self.legs or (self,)
         gaps = [abs(leg.cost - (leg.kinetic_energy + leg.crowding)) for leg in legs]
         apart = float(np.average(gaps, weights=self.weights))
-        return (apart + self.end_gap) / max(abs(self.cost), abs(primal), self.least_cost)
+        return (margin * apart + self.end_gap) / max(abs(self.cost), abs(primal), self.least_cost)
 
     def weighted(self, weights: Sequence[float]) -> "Assessment":
         if not self.legs:

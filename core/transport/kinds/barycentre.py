@@ -33,7 +33,6 @@ if TYPE_CHECKING:
     from core.transport.particles.cloud import Cloud
     from core.transport.particles.meeting import Meeting
 
-_LIGHT = 0.02
 _AT_REST = TrueDistance(0.0, 0.0, 0.0)
 
 
@@ -83,9 +82,9 @@ class BarycentreProblem(RefinableProblem["Barycentre"]):
     def tuning(self) -> Tuning:
         """A leg goes about half the way of a whole flow, in the same time.
 
-        A misplaced end hardly changes the cost, but does change a leg that has next to no weight in it.
+        An end with the wrong mass hardly changes the cost, but does change each leg.
         """
-        return Tuning(kappa=4, sigma=1.5, margin=3 if min(self.shares) < _LIGHT else 1)
+        return Tuning(kappa=4, sigma=1.5, margin=3 if self.growth else 1)
 
     @property
     def weights(self) -> tuple[float, ...]:

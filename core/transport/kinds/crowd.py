@@ -97,10 +97,10 @@ class CrowdProblem(RefinableProblem[_Result]):
     def tuning(self) -> Tuning:
         """It is not known how far a crowd goes, and short moves suffer most from a wrong κ.
 
-        A misplaced end hardly changes the cost, but does change the speed, by up to twice what the
-        energy's error shows. In a jam, a great pressure may move next to nothing.
+        A misplaced end hardly changes the cost, but does change the speed, by more than the
+        duality gap shows. In a jam, a great pressure may move next to nothing.
         """
-        own = Tuning(kappa=3, sigma=0.3, least_error=5, margin=2)
+        own = Tuning(kappa=3, sigma=0.3, least_error=5, margin=3)
         return own._replace(least_move=0.3) if self.settings.capacity else own
 
     @cached_property

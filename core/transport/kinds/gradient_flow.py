@@ -18,7 +18,6 @@ from core.transport.descent.error import beside_pits, curved, difference, marche
 from core.transport.descent.march import StalledError
 from core.transport.descent.network import Network
 from core.transport.descent.newton import Terms
-from core.transport.focus.region import widened
 from core.transport.iterate import Iterate, Status, TrueDistance
 from core.transport.kinds.crowd import CrowdFlow, CrowdProblem
 from core.transport.quantities import PATH_LENGTH, Figure, Quantity, Total
@@ -109,6 +108,8 @@ class GradientFlow(CrowdFlow):
 
     def _differences_from_a_finer_run(self, report: Report) -> Iterator[float]:
         """It covers only the ground that the mass has passed."""
+        from core.transport.focus.region import widened  # It loads SciPy's graphs.
+
         problem, whole = self.problem, self.problem.domain
         masses = np.array([*map(self._known_density, range(len(self.times)))]) * whole.unit.vertex_areas
         traffic = np.abs(legs_of(self.variables)[0].m).max(axis=(1, 2)) * np.sqrt(whole.unit.face_areas)

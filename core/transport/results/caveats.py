@@ -89,6 +89,13 @@ def of_the_mesh(solution: Judged) -> Caveat | None:
         )
     if error >= ERROR_WORTH_A_WORD and problem.follows_geodesics and not solution.settings.sharp:
         return Caveat(f"{uncertain}: the discrete flow is smeared. Turn sharp on.", "sharp")
+    if (share := _on_slivers(problem.domain.unit, np.add(*solution.ends))) > _MOST_ON_SLIVERS:
+        return Caveat(
+            f"{100 * share:.0f} % of the mass lies on flat slivers, so the picture and plan are uncertain. "
+            f"The {solution.distance_name} may be off by {describe_error(error)}. Remesh it, as the "
+            "window's Refine does; subdividing keeps the angles.",
+            "refine",
+        )
     others = [solution.ends[1]] * len(problem.ends) if problem.has_free_end else problem.ends[::-1]
     shifts = [_unknown_shift(problem.domain.unit, *each) for each in zip(problem.ends, others, strict=True)]
     shift = math.sqrt(np.mean(np.square(shifts)) * min(len(shifts), 2) * problem.mass)
@@ -97,13 +104,6 @@ def of_the_mesh(solution: Judged) -> Caveat | None:
             f"The {problem.names[np.argmax(shifts)]} density has a peak that is narrower than the triangles, "
             f"so the {solution.distance_name} may be off by {describe_error(max(doubt, error))}. Refine the "
             "mesh, and then paint or import the densities again.",
-            "refine",
-        )
-    if (share := _on_slivers(problem.domain.unit, np.add(*solution.ends))) > _MOST_ON_SLIVERS:
-        return Caveat(
-            f"{100 * share:.0f} % of the mass lies on flat slivers, so the picture and plan are uncertain. "
-            f"The {solution.distance_name} may be off by {describe_error(error)}. Remesh it, as the "
-            "window's Refine does; subdividing keeps the angles.",
             "refine",
         )
     if error < ERROR_WORTH_A_WORD:
