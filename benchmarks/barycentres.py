@@ -165,7 +165,7 @@ def _moves_of_the_handle(name: str) -> tuple[str, ...]:
         user.canvas.frameSwapped.connect(
             lambda: (
                 user.project.flow
-                and drawn.setdefault(user.project.flow.painting.weights, time.perf_counter())
+                and drawn.setdefault(user.project.flow.painting.kind.weights, time.perf_counter())
             )
         )
         user.click("Solve")
@@ -175,8 +175,8 @@ def _moves_of_the_handle(name: str) -> tuple[str, ...]:
             pause(0.5)
             began, pixel = time.perf_counter(), pad.mapTo(user.window, pad.pixel_of(point).toPoint())
             QTest.mouseClick(user.window.windowHandle(), LEFT, NO_KEY, pixel)
-            wait_until(lambda: user.project.painting.shares in drawn)
-            firsts.append(drawn[user.project.painting.shares] - began)
+            wait_until(lambda: user.project.kind.shares in drawn)
+            firsts.append(drawn[user.project.kind.shares] - began)
             if len(firsts) < 3:
                 user.settle()
                 lasts.append(time.perf_counter() - began)

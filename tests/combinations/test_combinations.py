@@ -10,7 +10,13 @@ pytestmark = pytest.mark.usefixtures("on_one_thread")
 
 @pytest.mark.parametrize(
     "seeds",
-    [range(3), range(3, 6), (6, 7, 47, 145), pytest.param(range(8, 11), marks=pytest.mark.slow)],
+    [
+        range(3),
+        range(3, 6),
+        (6, 7, 47, 145),
+        (353, 643, 963),
+        pytest.param(range(8, 11), marks=pytest.mark.slow),
+    ],
     ids=str,
 )
 def test_random_scenes_and_histories(seeds, tmp_path):

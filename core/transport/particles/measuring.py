@@ -115,19 +115,21 @@ class _Prices:
         ]
 
     def of(self, pairs: Pairs, end: int) -> list[Floats]:
-        """Of paths from the time `end`: their crossings, their costs, and what each set pays for them."""
+        """Of paths from the time `end`: their crossings, moved shares and costs, and what each set pays."""
         starts, goals, paths, crossings, cone = pairs
         costs, own, other = paths.lengths**2, np.ones(1), np.ones(1)
+        moved = np.ones(len(costs))
         if cone:
             # A path is sampled from both ends, by its mass at each.
             shares = 2 / (1 + cone.ratios)
+            moved = shares**2 * cone.ratios
             costs = shares * np.abs(2 * (cone.goals - cone.starts) / self._growth) ** 2
             own, other = shares * cone.starts**2, shares * np.abs(cone.goals) ** 2
         pays = (
             own * each[end].at(self._unit, starts) + other * each[1 - end].at(self._unit, goals)
             for each in self._sets
         )
-        return [1.0 * crossings, costs, *pays]
+        return [1.0 * crossings, moved, costs, *pays]
 
 
 class _Sampler:
@@ -154,19 +156,20 @@ class _Sampler:
             tasks += [(end, each, weights[each.triangles]) for _, each in seeds]
         weights = np.concatenate([each for *_, each in tasks])
 
-        def with_prices(crossings: Floats, squares: Floats, paid: float, pay: Floats) -> _Estimate:
+        def with_prices(rows: Floats, paid: float, pay: Floats) -> _Estimate:
+            crossings, moved, squares = rows[:3]
             surplus = dot(weights, squares - pay) / weights.sum()
             terms = (weights * (squares - pay - surplus)).reshape(len(self._ends), -1)
             # The sample is stratified, so neighbours tell its error.
-            spread, error = (
-                math.sqrt(terms.size * (terms**2).sum()),
-                math.sqrt((np.diff(terms) ** 2).sum() / 2),
-            )
+            error = math.sqrt((np.diff(terms) ** 2).sum() / 2)
+            # Mass that fades has a surplus at any finite N, which says nothing of the pairing.
+            usual = dot(weights * moved, squares - pay) / (dot(weights, moved) or 1)
+            spread = math.sqrt(len(weights) * ((weights * moved * (squares - pay - usual)) ** 2).sum())
             square = max(paid + surplus, dot(weights, squares) / 4) if squares.any() else 0
             return _Estimate(spread, square, error, crossings.mean())
 
         def best(rows: Floats, paid: Iterable[float]) -> _Estimate:
-            return min(with_prices(rows[0], rows[1], *each) for each in zip(paid, rows[2:], strict=True))
+            return min(with_prices(rows, *each) for each in zip(paid, rows[3:], strict=True))
 
         rows, paid = np.concatenate(mapped(self._of_batch, tasks), axis=2), [leg.paid for leg in self._legs]
         whole = best(np.average(rows, 0, problem.weights), np.average(paid, 0, problem.weights))
