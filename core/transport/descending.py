@@ -127,7 +127,7 @@ class _Run:
                 before, self._density = self._density, step.state.density[network.ranks]
                 transfers += step.transfers
                 held += (before + self._density) * (step.length / 2)
-                self._note(step, k, end)
+                self._note(step, end)
         finally:
             m, width = network.momentum(transfers), end - self._times[k]
             self._m[k] += m * problem.steps
@@ -143,7 +143,7 @@ class _Run:
         self._time, self._rho[k] = end, last if is_still and has_risen else self._density
         self._report()
 
-    def _note(self, step: Step, k: int, end: float) -> None:
+    def _note(self, step: Step, end: float) -> None:
         self._record(step.residual)
         self._error = max(self._error, step.error)
         speed, self._speed = (step.speed + (self._speed or step.speed)) / 2, step.speed

@@ -4,13 +4,14 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 
 from core.arrays import Array, Floats
 from core.errors import DensityError, SettingsError
+from core.geometry.subdivision import interpolated, subdivided
 from core.geometry.surface import Surface
 from core.reporting import Report
 from core.transport.ground.balance import balanced
@@ -198,6 +199,11 @@ class Problem(ABC, Generic[_Result]):
         given = tuple(carry(end * (self.mass / old.scale**2)) for end in self.ends)
         ground = replace(ground, zoom=old.zoom * old.scale / ground.scale)
         return replace(self, domain=ground, given=given, settings=settings)
+
+    def subdivided(self, settings: Settings) -> Self:
+        """The same problem, with each triangle of `domain.unit` cut into four."""
+        unit = self.domain.unit
+        return self.carried_to(subdivided(unit)[0], partial(interpolated, unit), settings)
 
     def changed_mass(self, first: Floats, second: Floats) -> float:
         return float((np.abs(first - second) * self.domain.unit.vertex_areas).sum() / 2)

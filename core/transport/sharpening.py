@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -12,7 +11,6 @@ from core.arrays import Floats, dot
 from core.errors import DotsError
 from core.geometry.paths.places import nearest_places
 from core.geometry.remesh.remesher import Remeshed, edge_length_for, refine
-from core.geometry.subdivision import interpolated, subdivided
 from core.geometry.surface import Surface
 from core.reporting import Cancelled
 from core.transport.discrete.poisson import FactorCache
@@ -68,9 +66,7 @@ def _on_finer_meshes(solution: Solution, monitor: Monitor) -> Iterator[TrueDista
             return
         monitor.checkpoint()
         if stretch_of(solution) < _MOST_STRETCH:
-            problem = problem.carried_to(
-                subdivided(domain.unit)[0], partial(interpolated, domain.unit), settings
-            )
+            problem = problem.subdivided(settings)
         else:
             even, moved = _remeshed(domain.unit, solution.ends, monitor)
             problem, shift = (

@@ -11,6 +11,7 @@ import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Floats, dot
 from core.geometry.operators import face_mean, gradient_matrix, gradient_weights, stiffness
+from core.transport.ground.balance import peaks_on_pieces
 from core.transport.problem import Problem
 
 _LONGEST = 0.5
@@ -37,8 +38,7 @@ def short_move(problem: Problem) -> ShortMove | None:
     weights = gradient_weights(unit) / ground.slowness[:, None]
     diagonal = growth**2 * masses
     if not growth:  # Then φ has a free constant on each piece, which this fixes at its densest vertex.
-        by_density = np.argsort(-density)
-        peaks = by_density[np.unique(unit.pieces[by_density], return_index=True)[1]]
+        peaks = peaks_on_pieces(unit, density)
         diagonal[peaks] = density[peaks]
     matrix = stiffness(unit, weights * np.sqrt(on_triangles)[:, None]) + scipy.sparse.diags_array(diagonal)
     phi = scipy.sparse.linalg.spsolve(matrix.tocsc(), (terminal - initial) * unit.vertex_areas)

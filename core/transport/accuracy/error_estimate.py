@@ -43,6 +43,7 @@ from core.transport.discrete.grid import (
 from core.transport.discrete.layout import Layout
 from core.transport.discrete.patches import rows_of, triangles_of
 from core.transport.discrete.poisson import Poisson, correct_patch, eliminate_patch, solve_separators
+from core.transport.ground.balance import peaks_on_pieces
 from core.transport.problem import Problem
 from core.transport.unknowns.variables import Variables
 
@@ -165,8 +166,8 @@ class ErrorEstimator:
 
 def _peaks(problem: Problem, held: Floats) -> Ints:
     """The densest vertex of each piece that holds mass."""
-    order = np.argsort(-held, kind="stable")[: np.count_nonzero(held)]
-    return order[np.unique(problem.domain.unit.pieces[order], return_index=True)[1]]
+    peaks = peaks_on_pieces(problem.domain.unit, held)
+    return peaks[held[peaks] > 0]
 
 
 def _first_order(leg: Assessment, violation: float) -> float:

@@ -125,7 +125,6 @@ class ResidualEvaluator:
         self._least_cost = problem.tuning.least_move**2 * min(edge_squared, 1 / (problem.growth**2 or 1)) / 2
         self.floor = float(layout.surface.face_areas.mean())
         """The paper's C."""
-        """Added to it in η_S, for the steps of a gradient flow that is coming to rest."""
 
     def assess(self, points: Sequence[Variables], team: Team) -> Assessment:
         sums, fs = np.zeros((len(points), team.parts, _TRIANGLE_SUMS + _VERTEX_SUMS)), []

@@ -19,7 +19,7 @@ class Network:
     """It has the vertices of `domain.unit` in a downhill `order`, so that one sweep solves a drift."""
 
     def __init__(self, domain: Domain, potential: Floats, report: Report) -> None:
-        self.domain, unit, count = domain, domain.unit, len(potential)
+        self._domain, unit, count = domain, domain.unit, len(potential)
         self._mesh = mesh = delaunay(unit, potential, report)
         self.order = np.argsort(-potential, kind="stable")
         self.ranks = np.argsort(self.order)
@@ -66,6 +66,6 @@ class Network:
 
     @cached_property
     def _sides(self) -> Floats:
-        domain, corners = self.domain, self.domain.unit.vertices[self.domain.unit.triangles]
+        domain, corners = self._domain, self._domain.unit.vertices[self._domain.unit.triangles]
         sides = np.einsum("tsd,tad->tsa", np.roll(corners, -1, axis=1) - corners, domain.frames)
         return sides * (domain.slowness / domain.unit.face_areas)[:, None, None]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.arrays import Array, Floats
+from core.arrays import Array, Floats, Ints
 from core.errors import UnbalancedPiecesError, WalledOffError
 from core.geometry.joined_mesh import side_filled_by
 from core.geometry.surface import Surface
@@ -13,6 +13,12 @@ _PIECES_NAMED = 4
 
 def masses_on_pieces(surface: Surface, density: Floats) -> Floats:
     return np.asarray(np.bincount(surface.pieces, density * surface.vertex_areas), float)
+
+
+def peaks_on_pieces(surface: Surface, density: Floats) -> Ints:
+    """The densest vertex of each piece."""
+    order = np.argsort(-density, kind="stable")
+    return order[np.unique(surface.pieces[order], return_index=True)[1]]
 
 
 def piece_masses(surface: Surface, density: Floats) -> Floats:

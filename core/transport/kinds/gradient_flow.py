@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -11,13 +11,13 @@ import numpy as np
 from core.arrays import Floats, dot
 from core.errors import ProblemTooLargeError, SettingsError
 from core.free_memory import require_bytes
-from core.geometry.subdivision import interpolated, subdivided
 from core.reporting import Report, part_of
 from core.transport.crowd_settings import Coefficients
 from core.transport.descent.error import beside_pits, curved, difference, marched
 from core.transport.descent.march import StalledError
 from core.transport.descent.network import Network
 from core.transport.descent.newton import Terms
+from core.transport.ground.balance import peaks_on_pieces
 from core.transport.iterate import Iterate, Status, TrueDistance
 from core.transport.kinds.crowd import CrowdFlow, CrowdProblem
 from core.transport.quantities import PATH_LENGTH, Figure, Quantity, Total
@@ -52,8 +52,7 @@ class GradientFlowProblem(CrowdProblem["GradientFlow"]):
 
     def levels_of(self, prices: Floats) -> Floats:
         """Those at the densest vertex. A deep well elsewhere would round away the slopes under the mass."""
-        order = np.argsort(-self.ends[0], kind="stable")
-        return prices[order[np.unique(self.domain.unit.pieces[order], return_index=True)[1]]]
+        return prices[peaks_on_pieces(self.domain.unit, self.ends[0])]
 
     @property
     def terms(self) -> Terms:
@@ -117,7 +116,7 @@ class GradientFlow(CrowdFlow):
         part = whole.part(widened(whole, loads > _PASSED, _MARGIN))
         count, unit = len(part.vertex_ids), part.unit
         require_bytes(_BYTES_A_VERTEX * 4 * count, "The finer run", "")
-        finer = problem.on(part).carried_to(subdivided(unit)[0], partial(interpolated, unit), self.settings)
+        finer = problem.on(part).subdivided(self.settings)
         potential = curved(unit, problem.costs.final[part.vertex_ids])
         finer = replace(finer, costs=finer.costs._replace(final=potential))
         network = Network(ground := finer.domain, finer.prices[:, 1], part_of(report, 0, 0))

@@ -3,11 +3,9 @@
 import math
 import threading
 from dataclasses import replace
-from functools import partial
 from typing import TypeVar
 
 from core.errors import ProblemTooLargeError
-from core.geometry.subdivision import interpolated, subdivided
 from core.reporting import Report, part_of
 from core.transport.problem import Problem
 from core.transport.results.progress import Progress
@@ -25,22 +23,21 @@ N's part falls faster than 1 / N, except in a jam, which takes the first factor.
 class RefinableProblem(Problem[_Result]):
     def error_of_the_grid(self, distance: float, report: Report) -> float:
         """Infinite if the finer mesh does not fit in memory."""
-        own, steps, unit = distance, self.steps, self.domain.unit
-        if not own:
+        if not distance:
             return 0.0
+        steps = self.steps
         other = _FEW_STEPS if steps >= _MANY_STEPS else max(2 * steps + 1, _FEW_STEPS)
         settings = replace(self.settings.without_limits(), steps=other, tol=_TOL, method="fast")
         fewer = replace(settings, steps=min(steps, other))
         try:
             at_other = _distance(replace(self, settings=settings), part_of(report, 0, 0.2))
-            finer = self.carried_to(subdivided(unit)[0], partial(interpolated, unit), fewer)
-            on_finer = _distance(finer, part_of(report, 0.2, 1))
+            on_finer = _distance(self.subdivided(fewer), part_of(report, 0.2, 1))
         except (ProblemTooLargeError, MemoryError):
             return math.inf
-        of_the_steps = abs(at_other - own) * other / abs(steps - other)  # If it falls as 1 / N.
-        of_the_mesh = abs(on_finer - (at_other if other < steps else own))
+        of_the_steps = abs(at_other - distance) * other / abs(steps - other)  # If it falls as 1 / N.
+        of_the_mesh = abs(on_finer - (at_other if other < steps else distance))
         of_the_steps *= _SAFETY if settings.capacity else _SAFETY_IN_TIME
-        return (of_the_steps + _SAFETY * of_the_mesh) / max(min(own, on_finer), own / 100)
+        return (of_the_steps + _SAFETY * of_the_mesh) / max(min(distance, on_finer), distance / 100)
 
 
 class _Watch(threading.Event):

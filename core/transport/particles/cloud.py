@@ -45,12 +45,15 @@ class Batch(NamedTuple):
         """Mass that only fades or grows stays where it is."""
         return self.paths.lengths * (self.cone.ratios > 0) if self.cone else self.paths.lengths
 
-    def at(self, time: float) -> tuple[Floats, Floats]:
-        """The share of its path that each particle has passed, and its mass."""
+    def shares_at(self, time: float) -> Floats:
+        """Of its path, that each particle has passed."""
+        passed = abs(time - self.end)
+        return self.cone.shares_at(passed) if self.cone else np.full(len(self.paths.lengths), float(passed))
+
+    def masses_at(self, time: float) -> Floats:
         passed, (own, other) = abs(time - self.end), self.crowds
         masses = (share := max(1 - passed, 1e-9)) / (share * own + (1 - share) * other)
-        shares, factors = self.cone.at(passed) if self.cone else (np.full(len(own), passed), 1)
-        return shares, masses * factors
+        return masses * self.cone.masses_at(passed) if self.cone else masses
 
 
 def cloud_of(solution: Solved, report: Report) -> "Cloud":
@@ -115,7 +118,7 @@ class Cloud:
 
     def places_at(self, time: float) -> Places:
         return joined(
-            mapped(lambda each: each.paths.at(self.corners, each.at(time)[0][None]).of(0), self._batches)
+            mapped(lambda each: each.paths.at(self.corners, each.shares_at(time)[None]).of(0), self._batches)
         )
 
     def paths_of(self, numbers: Ints, times: Floats) -> tuple[Places, Floats]:
@@ -127,14 +130,13 @@ class Cloud:
             own, shares = numbers[is_here] - first, np.abs(times - end)[:, None]
             if cone:
                 cone = Cone(*(each[own] for each in cone))
-                shares, masses[:, is_here] = cone.at(shares)
-                masses[:, is_here] /= cone.peaks
+                shares, masses[:, is_here] = cone.shares_at(shares), cone.masses_at(shares) / cone.peaks
             found.triangles[:, is_here], found.weights[:, is_here] = paths.at(self.corners, shares, own)
             first += len(paths.lengths)
         return found, masses
 
     def masses_at(self, time: float) -> Floats:
-        return np.concatenate([each.at(time)[1] for each in self._batches])
+        return np.concatenate([each.masses_at(time) for each in self._batches])
 
     @property
     def peaks(self) -> Floats:
@@ -192,10 +194,8 @@ class Cloud:
         def of_part(part: int) -> Floats:
             sums = np.zeros((len(self._unit.vertices), len(Deposit._fields)))
             for batch in self._batches[part::_PARTS]:
-                shares, masses = batch.at(time)
-                _deposit(
-                    self.corners, batch.paths, shares.astype(float), masses.astype(float), batch.ways, sums
-                )
+                shares, masses = batch.shares_at(time), batch.masses_at(time).astype(float, copy=False)
+                _deposit(self.corners, batch.paths, shares, masses, batch.ways, sums)
             return sums
 
         return Deposit(*np.sum(mapped(of_part, range(min(_PARTS, len(self._batches)))), axis=0).T)

@@ -34,13 +34,19 @@ class Cone(NamedTuple):
         """The most mass that each has, which is at an end."""
         return np.maximum(self.starts, np.abs(self.goals)) ** 2 + 1e-300
 
-    def at(self, time: Floats | float) -> tuple[Floats, Floats]:
-        """The share of its way that each has gone, and its mass."""
-        points = (1 - time) * self.starts + time * self.goals
-        shares = np.angle(points) / np.maximum(np.angle(self.goals), _LEAST_ANGLE)
-        return np.clip(shares, 0, 1) * (self.ratios > 0), points.real**2 + points.imag**2
+    def shares_at(self, time: Floats | float) -> Floats:
+        """Of its way, that each has gone."""
+        shares = np.angle(self._points_at(time)) / np.maximum(np.angle(self.goals), _LEAST_ANGLE)
+        return np.clip(shares, 0, 1) * (self.ratios > 0)
+
+    def masses_at(self, time: Floats | float) -> Floats:
+        points = self._points_at(time)
+        return points.real**2 + points.imag**2
 
     def rates(self, time: float) -> Floats:
         """Of their growth."""
-        points = (1 - time) * self.starts + time * self.goals
+        points = self._points_at(time)
         return 2 * ((self.goals - self.starts) * points.conj()).real / (np.abs(points) ** 2 + 1e-300)
+
+    def _points_at(self, time: Floats | float) -> Array:
+        return (1 - time) * self.starts + time * self.goals

@@ -65,10 +65,8 @@ class Developer:
         self._lasting = np.sqrt(np.minimum(own[::-1] / own, 1)) if can_grow else np.ones(2)
         """Mass that stays in its place and fades to nothing goes with (1 − t)², and not with 1 − t."""
         self._speeds = [
-            self.blurred(each.lengths / self._areas)
-            / (self.blurred(each.masses / self._areas) + _TINY)
-            / np.sqrt(self._areas)
-            for each in at_ends
+            self.blurred(each.lengths / self._areas) / density / np.sqrt(self._areas)
+            for each, density in zip(at_ends, own, strict=True)
         ]
 
     def density(self, deposit: Deposit, time: float, masses: Floats) -> Floats:

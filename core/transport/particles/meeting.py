@@ -105,8 +105,9 @@ class _Tracer:
             [each.routes for each in rides],
             [each[1] for each in ends],
         )
-        (costs, steps, _), scales = self._judged(places, routes, goals), np.ones(len(seeds.triangles))
-        for _round in range(_MOST_ROUNDS):
+        costs, steps = self._judged(self._pulled(places, routes, goals))
+        scales = np.ones(len(costs))
+        for _ in range(_MOST_ROUNDS):
             squares = (Places(places.triangles, steps).on(self._unit) ** 2).sum(axis=1)
             least = np.minimum(_SHORT_STEP * self._unit.face_areas[places.triangles], _NO_GAIN * costs)
             active = np.flatnonzero(scales**2 * squares > least + _ROUNDING)
@@ -115,7 +116,9 @@ class _Tracer:
             scale = scales[active]
             tried, way = self._shooter.shoot_with_routes(places.of(active), steps[active] * scale[:, None])
             longer = [way.backwards_before(each.of(active)) for each in routes]
-            new_costs, new_steps, _ = self._judged(tried, longer, [each.of(active) for each in goals])
+            new_costs, new_steps = self._judged(
+                self._pulled(tried, longer, [each.of(active) for each in goals])
+            )
             # Along a step s, the cost falls by (2s − Hs²) |step|², and 1 / H would have been the best.
             fall = (costs[active] - new_costs) / squares[active]
             scales[active] = np.minimum(scale**2 / np.maximum(2 * scale - fall, 1e-9), 2 * scale).clip(max=2)
@@ -125,17 +128,17 @@ class _Tracer:
             taken = Routes(np.zeros((len(costs), way.spokes.shape[1]), np.int32), np.zeros(len(costs), int))
             taken.spokes[moved], taken.sizes[moved] = way.of(is_better)
             routes = [taken.backwards_before(each) for each in routes]
-        paths = self._judged(places, routes, goals)[2]
+        paths = self._pulled(places, routes, goals)
         return [
             Pairs(*pair, own, ride.routes.sizes) for pair, own, ride in zip(ends, paths, rides, strict=True)
         ]
 
-    def _judged(
-        self, places: Places, routes: list[Routes], goals: list[Places]
-    ) -> tuple[Floats, Floats, list[TautPaths]]:
-        """Σ wₖ lengthₖ², the step to the mean if the surface were flat, and the paths."""
-        paths = [
+    def _pulled(self, places: Places, routes: list[Routes], goals: list[Places]) -> list[TautPaths]:
+        return [
             pulled_taut(self.courses[0].corners, places, *each) for each in zip(routes, goals, strict=True)
         ]
+
+    def _judged(self, paths: list[TautPaths]) -> tuple[Floats, Floats]:
+        """Σ wₖ lengthₖ², and the step to the mean if the surface were flat."""
         costs = np.average([each.lengths**2 for each in paths], axis=0, weights=self._weights)
-        return costs, np.average([each.logarithms for each in paths], axis=0, weights=self._weights), paths
+        return costs, np.average([each.logarithms for each in paths], axis=0, weights=self._weights)

@@ -14,8 +14,8 @@ from core.geometry.surface import Surface
 _STEPS, _ITERATIONS_BACK = 2, 30
 
 
-def tilted(surface: Surface, density: Floats, places: Places, shares: Floats | float = 1) -> Places:
-    """Even places as they lie in the density, or in one with these shares of its slopes."""
+def tilted(surface: Surface, density: Floats, places: Places, shares: Floats) -> Places:
+    """Even places as they lie in a density with these shares of this one's slopes."""
     values, weights = 1 + shares * (_over_the_mean(surface, density, places) - 1), places.weights.T
     return Places(places.triangles, _moved(weights, _tau(weights, values) * values).T.copy())
 
@@ -27,7 +27,7 @@ def left_to_growth(surface: Surface, density: Floats, places: Places, shares: Fl
 
 
 def untilted(surface: Surface, density: Floats, places: Places) -> Places:
-    """The inverse of `tilted`."""
+    """The inverse of `tilted`, for the whole slopes."""
     values, weights = _over_the_mean(surface, density, places), places.weights.T
     for _ in range(_ITERATIONS_BACK):
         weights = _moved(places.weights.T, -_tau(weights, values) * values)

@@ -172,8 +172,7 @@ class Solution(Viewable):
         """Internal: the same solve. It keeps what has been measured."""
         if is_on == self.settings.sharp:
             return self
-        problem = replace(self.problem, settings=replace(self.settings, sharp=is_on))
-        return replace(self, problem=problem)
+        return replace(self, problem=replace(self.problem, settings=replace(self.settings, sharp=is_on)))
 
     @property
     def figures(self) -> dict[str, float]:
