@@ -5,9 +5,21 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from core.arrays import Array, Floats, Ints
 from core.geometry.surface import Surface
+
+Affine = tuple[tuple[float, ...], ...]
+"""Three rows of four: a matrix, and then an offset."""
+
+
+def as_affine(rows: ArrayLike) -> Affine:
+    """Or a `ValueError`, unless it can be inverted."""
+    matrix = np.array(rows, float)
+    if matrix.shape != (3, 4) or not np.isfinite(matrix).all() or np.linalg.matrix_rank(matrix[:, :3]) < 3:
+        raise ValueError("a transform cannot be inverted")
+    return tuple(map(tuple, matrix.tolist()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +56,8 @@ class MeshFile(NamedTuple):
     """The part of the brain that the file or its name gives, as GIFTI spells it: "CortexLeft"."""
     distortion: str = ""
     """One of "inflated", "flat" or "spherical", if the file or its name says so."""
+    to_scanner: Affine | None = None
+    """Three rows of four, which take the file's (x, y, z, 1) to the scanner's coordinates, if they differ."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -74,7 +74,7 @@ def _one_file(path: Path, report: Report) -> Mesh:
         mesh,
         report=(*data.notes, *mesh.report),
         is_anatomical=data.is_anatomical,
-        files=(MeshFile(path.name, *counts, structure, _distortion(data, path.name)),),
+        files=(MeshFile(path.name, *counts, structure, _distortion(data, path.name), data.to_scanner),),
         grid=data.grid,
         colours=vertex_colours(data, mesh),
     )

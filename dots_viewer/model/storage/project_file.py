@@ -10,7 +10,7 @@ import numpy as np
 
 from core.arrays import Array, Floats
 from core.errors import ProjectError, warn
-from core.geometry.mesh import FileFaces, FileOrder, Mesh, MeshFile
+from core.geometry.mesh import FileFaces, FileOrder, Mesh, MeshFile, as_affine
 from core.geometry.shapes.shape import Shape
 from core.geometry.surface import checked_surface
 from core.io.archive import OptionalFolder, folder_of, in_folder, read_archive, write_archive
@@ -215,6 +215,7 @@ def _mesh(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Mesh:
             int(each["face_count"]),
             str(each["structure"]),
             str(each.get("distortion", "")),
+            as_affine(each["to_scanner"]) if each.get("to_scanner") else None,
         )
         for each in header["files"]
     )

@@ -13,6 +13,7 @@ from numpy.typing import DTypeLike
 
 from core.arrays import Array, Floats, Ints
 from core.errors import DotsError, MeshError
+from core.geometry.mesh import Affine
 from core.reporting import Cancelled
 
 MAX_FILE_BYTES = 1_500_000_000
@@ -46,6 +47,7 @@ class MeshData:
     """What the file says that it is of, as GIFTI spells it: "CortexLeft"."""
     geometric_type: str = ""
     """As GIFTI spells it: "Anatomical", "Inflated"."""
+    to_scanner: Affine | None = None
     grid: tuple[int, ...] = ()
     """The numbers of points along the axes of a structured grid, whose first index runs fastest."""
     notes: tuple[str, ...] = ()

@@ -1,6 +1,7 @@
 """FreeSurfer's surfaces, overlays (thickness, sulc, curv) and MGH files, through nibabel."""
 
 import math
+import re
 import struct
 import tempfile
 from collections.abc import Callable
@@ -9,15 +10,21 @@ from typing import Any
 
 import numpy as np
 
+from core.arrays import Floats
 from core.io.readers.fields.fields import Field, FieldSet
 from core.io.readers.fields.locations import ON_VERTICES
 from core.io.readers.fields.target import Target
 from core.io.readers.files.input_file import InputFile
 from core.io.readers.files.mesh_data import MeshData, check_size, count_exceeds_file, damaged, library_errors
 from core.io.readers.files.other_formats import VOLUME
+from core.io.readers.formats.brain.scanner import of_volume, with_scanner
 
 TRIANGLE_MAGIC, OVERLAY_MAGIC = b"\xff\xff\xfe", b"\xff\xff\xff"
 OVERLAY_HEADER_BYTES = 15
+_FOOTER_BYTES = 8192
+_IN_SCANNER_COORDINATES = struct.pack(">2i", 2, 1)
+"""The tag "useRealRAS", and its value."""
+_VOLUME = re.compile(rb"valid = 1.*\n(?:.*\n){3}xras *=(.*)\nyras *=(.*)\nzras *=(.*)\ncras *=(.*)")
 
 
 def is_overlay(data: bytes) -> bool:
@@ -37,15 +44,24 @@ def is_mgh(data: bytes) -> bool:
 def read_surface(file: InputFile) -> MeshData:
     from nibabel.freesurfer import read_geometry
 
+    footer = b""
     with library_errors("FreeSurfer data"):
         if file.data.startswith(TRIANGLE_MAGIC):
             start = file.data.index(b"\n", file.data.index(b"\n") + 1) + 1  # After two lines of text.
             vertex_count, face_count = struct.unpack_from(">2I", file.data, start)
-            if start + 8 + 12 * (vertex_count + face_count) > len(file.data):
+            if (end := start + 8 + 12 * (vertex_count + face_count)) > len(file.data):
                 raise count_exceeds_file(vertex_count + face_count, "vertices and faces")
             check_size(vertex_count, face_count)
+            footer = file.data[end : end + _FOOTER_BYTES]
         vertices, triangles = _through_a_file(read_geometry, file.data)
-    return MeshData.of_triangles(vertices, triangles, is_anatomical=True)
+    return with_scanner(MeshData.of_triangles(vertices, triangles, is_anatomical=True), _to_scanner(footer))
+
+
+def _to_scanner(footer: bytes) -> Floats | None:
+    """nibabel's reader of it warns if there is none, and fails on a "=" in the volume's name."""
+    if footer.startswith(_IN_SCANNER_COORDINATES) or not (volume := _VOLUME.search(footer)):
+        return None
+    return of_volume([line.split() for line in volume.groups()])
 
 
 def read_overlay(file: InputFile, target: Target) -> FieldSet:

@@ -12,7 +12,7 @@ from xml.etree.ElementTree import iterparse
 
 import numpy as np
 
-from core.arrays import Array, Ints
+from core.arrays import Array, Floats, Ints
 from core.errors import MeshError
 from core.geometry.sides import structure_in_name
 from core.io.readers.fields.fields import Field, FieldSet, Priority, priority_of, with_distinct_names
@@ -24,9 +24,12 @@ from core.io.readers.files.companions import companion
 from core.io.readers.files.input_file import InputFile
 from core.io.readers.files.mesh_data import MeshData, check_size, damaged, library_errors
 from core.io.readers.files.unpacking import check_unpacked, inflated_size
+from core.io.readers.formats.brain.scanner import SURFACE_AXES, moves, of_volume, with_scanner
 
 # NIfTI's codes for what an array means.
 LABEL, VECTOR, POINTSET, TRIANGLE, NODE_INDEX, RGB, RGBA = 1002, 1007, 1008, 1009, 2002, 2003, 2004
+UNKNOWN_SPACE, SCANNER_SPACE = 0, 1
+_SPACES = {3: "Talairach space", 4: "MNI space"}
 _POINTS = re.compile(rb"""<DataArray(?=[^>]*NIFTI_INTENT_POINTSET)[^>]*Dim1=["']3["']""")
 _NO_STRUCTURE = "Invalid", "Unknown", "Other", "All", "Cortex", "CortexLeftAndRight"
 
@@ -41,7 +44,7 @@ def is_surface(data: bytes) -> bool:
 
 
 def read_surface(file: InputFile) -> MeshData:
-    image = _image(file)
+    image, transforms = _parsed(file)
     points, triangles = (_with_intent(image.darrays, intent) for intent in (POINTSET, TRIANGLE))
     if len(points) != 1 or len(triangles) != 1:
         raise MeshError(
@@ -54,11 +57,36 @@ def read_surface(file: InputFile) -> MeshData:
     structure = next(filter(None, map(_structure, owners)), "")
     kind = next(filter(None, (each.meta.get("GeometricType", "").strip() for each in owners)), "")
     mesh = MeshData.of_triangles(points[0], triangles[0])
-    return replace(mesh, is_anatomical=True, structure=structure, geometric_type=kind)
+    mesh = replace(mesh, is_anatomical=True, structure=structure, geometric_type=kind)
+    (meta,) = (array.meta for array in image.darrays if array.intent == POINTSET)
+    spaces = [_SPACES.get(each.xformspace, "another space") for each in transforms if _leads_elsewhere(each)]
+    notes = tuple(f"Its transform to {space} is not applied." for space in dict.fromkeys(spaces))
+    return with_scanner(replace(mesh, notes=notes), _to_scanner(transforms, meta))
+
+
+def _leads_elsewhere(transform: Any) -> bool:
+    return transform.xformspace != SCANNER_SPACE and moves(_matrix(transform))
+
+
+def _matrix(transform: Any) -> Floats:
+    return transform.xform.reshape(4, 4)[:3] if transform.xform.size == 16 else np.full((3, 4), np.nan)
+
+
+def _to_scanner(transforms: list[Any], meta: Any) -> Floats | None:
+    for transform in transforms:
+        if transform.xformspace == SCANNER_SPACE and moves(matrix := _matrix(transform)):
+            return matrix
+    # FreeSurfer's description of the volume stays in a file after other tools have moved its points.
+    if "VolGeomC_R" not in meta or any(each.dataspace != UNKNOWN_SPACE for each in transforms):
+        return None
+    usual = zip("XYZC", [*SURFACE_AXES, (0, 0, 0)], strict=True)
+    return of_volume(
+        [[meta.get(f"VolGeom{k}_{side}", row[j]) for j, side in enumerate("RAS")] for k, row in usual]
+    )
 
 
 def read_maps(file: InputFile, target: Target) -> FieldSet:
-    image, fields = _image(file), list[Field]()
+    image, fields = _parsed(file)[0], list[Field]()
     arrays, skipped = image.darrays, list[str]()
     nodes, colours = _with_intent(arrays, NODE_INDEX), _with_intent(arrays, RGB) + _with_intent(arrays, RGBA)
     location: Location = OnListed(checked_list(nodes[0].ravel())) if nodes else ON_VERTICES
@@ -110,19 +138,20 @@ def _with_intent(arrays: list[Any], intent: int) -> list[Array]:
     return [array.data for array in arrays if array.intent == intent]
 
 
-def _image(file: InputFile) -> Any:
-    from nibabel.gifti.parse_gifti_fast import GiftiImageParser
+def _parsed(file: InputFile) -> tuple[Any, list[Any]]:
+    """The image, and the transforms of its points."""
+    from core.io.readers.formats.brain.gifti_parser import GiftiParser
 
     data = file.data.lstrip()
     with library_errors("GIFTI"):
         _check_sizes(data, file)
-        stream, parser = io.BytesIO(data), GiftiImageParser(mmap=False)
+        stream, parser = io.BytesIO(data), GiftiParser(data)
         stream.name = str(file.path)  # External data lies beside it.
         parser.parse(fptr=stream)
         arrays: list[Any] = [array.data for array in parser.img.darrays]
         if any(a is None or a.dtype.kind not in "biuf" or not a.size or not a.ndim for a in arrays):
             raise damaged("one of its arrays holds no real numbers")
-        return parser.img
+        return parser.img, [each for array, each in parser.transforms if array.intent == POINTSET]
 
 
 def _check_sizes(data: bytes, file: InputFile) -> None:
