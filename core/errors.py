@@ -2,7 +2,7 @@
 
 import sys
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -42,10 +42,24 @@ class ChoiceNeededError(DensityError):
         super().__init__(message)
         self.option = option
         """The argument of `read_density` that settles it."""
+        self._is_advised = False
 
-    def advising(self, how: str) -> str:
-        """The whole message, since Python and the command line spell a choice differently."""
-        return f"{self}, with {how}."
+    def advise(self, how: str) -> None:
+        """End the message, once. Python, the command line and the window each spell a choice differently."""
+        if not self._is_advised:
+            self.args, self._is_advised = (f"{self}, with {how}.",), True
+
+
+class AmbiguityError(ChoiceNeededError):
+    """Values that have several readings, each of which is a word for `read_as`."""
+
+    def __init__(self, message: str, ways: Sequence[str]) -> None:
+        super().__init__(message, "read_as")
+        self.ways = ways
+
+    def advise(self, how: str) -> None:
+        """`how` has {} where the word goes."""
+        super().advise(" or ".join(dict.fromkeys(map(how.format, self.ways))))
 
 
 class NoValuesError(DensityError):
@@ -54,6 +68,11 @@ class NoValuesError(DensityError):
 
 class MisfitError(DensityError):
     """A number of values that does not fit the mesh. They may be for regions, or for another mesh."""
+
+    def __init__(self, message: str, options: Sequence[str] = ("regions", "source_mesh")) -> None:
+        super().__init__(message)
+        self.options = options
+        """The arguments of `read_density` with which they might be read."""
 
 
 class OtherSurfaceError(DensityError):

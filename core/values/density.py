@@ -35,6 +35,7 @@ KEYWORDS = {
     "source_mesh": "source_mesh=",
     "width": "width=",
     "corner": "corner=",
+    "read_as": 'read_as="{}"',
 }
 """How Python spells each choice."""
 
@@ -148,18 +149,16 @@ def checked_density(values: Any, surface: Surface, name: str) -> Floats:
     There is one for each vertex: in a vector, a column or a grid, dense or sparse.
     """
     try:
-        numbers = real_numbers(values)
+        numbers = real_numbers(in_order_of_index(values, f"The {name} density"))
         targets = vertex_targets(surface, numbers.size)
         if targets is None:
             raise _misfit(numbers.shape, surface)
-        order, doubt = grid_order(numbers, surface)
-        if doubt := doubt or describe_shuffled_index(values):
-            warn(f"The {name} density {doubt}")
+        order = grid_order(numbers.shape, surface)
         placement = Placement.of_vertices(surface, targets)
         return Values(numbers.ravel(order), placement, "vertex {}".format).density()
     except ChoiceNeededError as error:
-        how = f"read_density(values, mesh, {KEYWORDS[error.option]})"
-        raise DensityError(f"The {name} density {error.advising(how)}") from None
+        error.advise(f"read_density(values, mesh, {KEYWORDS[error.option]})")
+        raise DensityError(f"The {name} density {error}") from None
     except DensityError as error:
         raise DensityError(f"The {name} density {error}") from error.__cause__
 
@@ -183,12 +182,13 @@ def real_numbers(values: Any) -> Floats:
     raise DensityError("is complex, not real numbers; take its real part or its absolute value.")
 
 
-def describe_shuffled_index(values: Any) -> str:
-    """A warning that starts with "has", if the index of a pandas Series numbers its values otherwise."""
+def in_order_of_index(values: Any, subject: str) -> Any:
+    """A pandas Series whose index numbers its values in another order is sorted by it, with a warning."""
     index = np.asarray(values.index) if hasattr(values, "sort_index") else np.zeros(0)
-    if index.dtype.kind not in "iu" or (np.diff(index) > 0).all() or (np.diff(np.sort(index)) != 1).any():
-        return ""
-    return "has an index in another order, which is not used. To sort by it, call sort_index()."
+    if index.dtype.kind not in "iu" or (np.diff(np.sort(index)) != 1).any() or (np.diff(index) == 1).all():
+        return values
+    warn(f"{subject} is not in the order of its index, and is sorted by it.")
+    return values.sort_index()
 
 
 def _misfit(shape: tuple[int, ...], surface: Surface) -> DensityError:

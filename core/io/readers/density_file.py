@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from core.arrays import Floats
-from core.errors import ChoiceNeededError, DensityError, DotsError, MisfitError, SettingsError
+from core.errors import AmbiguityError, ChoiceNeededError, DensityError, DotsError, MisfitError, SettingsError
 from core.geometry.mesh_objects import MeshObject, as_mesh
 from core.geometry.sides import describe_structure, disagree
 from core.io.readers.field_file import read_fields, read_in_pairs, title_of_pair
@@ -40,6 +40,12 @@ Source = Paths | ArrayLike
 
 _OF_A_REGION = InOrder("vertex")
 """The location of a region's mask, which is made on the mesh itself."""
+_NEEDS = {
+    "width": "A list of points needs",
+    "corner": "A latitude–longitude grid needs",
+    "regions": "Values by region need",
+    "source_mesh": "Values for another mesh need",
+}
 
 
 class DensityFile:
@@ -150,12 +156,15 @@ class DensityFile:
         return next((each.width for each in placements if each.is_of_masses), None)
 
     def prepare(self, report: Report = silent) -> None:
-        """Do now the slow part of reading any field: finding its places. If all fail, that is raised."""
+        """Find the places of all fields now, which is slow. It raises if all fail, or if one asks."""
         fields = [*{field.location: field for field in self._content.fields}.values()]
         for done, field in enumerate(fields):
-            is_last_hope = field is fields[-1] and not self._placed
-            with nullcontext() if is_last_hope else suppress(DotsError), self._explaining():
-                _ = self._place(field, step_of(report, done, len(fields))).placement.smoothing
+            try:
+                with self._explaining():
+                    _ = self._place(field, step_of(report, done, len(fields))).placement.smoothing
+            except DotsError as error:
+                if isinstance(error, AmbiguityError) or (field is fields[-1] and not self._placed):
+                    raise
         with self._explaining():
             _ = self.region_names
 
@@ -309,7 +318,7 @@ class DensityFile:
         numbers, placement = without_fill(np.asarray(field.numbers(), float)), self._place(field).placement
 
         def locate(row: int) -> str:
-            line = "" if field.lines is None else f", on line {field.lines[row]}"
+            line = f", on line {field.line_of(row)}" if field.line_of else ""
             return f"{placement.given_on} {row}{line}"
 
         return Values(numbers, placement, locate)
@@ -337,12 +346,15 @@ def _advising(spelling: Mapping[str, str], reading: Reading) -> Iterator[None]:
     try:
         yield
     except ChoiceNeededError as error:
-        raise DensityError(error.advising(spelling[error.option])) from None
+        error.advise(spelling[error.option])
+        raise
     except MisfitError as error:
-        if reading.regions is None:
-            error.args = (f"{error} Values by region need {spelling['regions']}.",)
-        if reading.source_mesh is None:
-            error.args = (f"{error} Values for another mesh need {spelling['source_mesh']}.",)
+        error.options = [
+            each for each in error.options if each in spelling and getattr(reading, each) is None
+        ]
+        error.args = (
+            " ".join([str(error), *(f"{_NEEDS[each]} {spelling[each]}." for each in error.options)]),
+        )
         raise
 
 

@@ -16,6 +16,7 @@ from core.io.readers.fields.mesh_fields import mesh_fields
 from core.io.readers.fields.target import Target
 from core.io.readers.files.input_file import InputFile, naming, read_input, read_start
 from core.io.readers.files.other_formats import other_by_suffix
+from core.io.readers.files.unpacking import check_unpacked
 from core.io.readers.registry import TABLE, Format, identify
 from core.reporting import Report, part_of, step_of
 
@@ -102,7 +103,9 @@ def _together(paths: Sequence[Path], contents: list[FieldSet], target: Target) -
 
 def _read(path: Path, target: Target, report: Report) -> FieldSet:
     with naming(path, DensityError), np.errstate(all="ignore"):
-        form, file = identify(read_input(path, report), trusts_table_suffix=True)
+        may_be_a_mesh = (likely := format_of(path)) is not None and likely.read_mesh
+        check = check_unpacked if may_be_a_mesh else target.check_bytes
+        form, file = identify(read_input(path, report, check), trusts_table_suffix=True)
         if form is None and (other := other_by_suffix(file.suffix)) and not _is_a_list(file):
             raise other.refusal()
         form = form or TABLE

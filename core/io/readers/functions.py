@@ -12,9 +12,12 @@ from core.io.readers.density_file import DensityFile, Source
 from core.io.readers.fields.target import Reading
 from core.io.readers.imported import ImportedDensity, warnings_of
 from core.io.readers.region_file import read_atlas
-from core.values.density import Missing, Part
+from core.values.density import KEYWORDS, Missing, Part
 from core.values.placements.globe import Corner
+from core.values.readings import ReadAs
 from core.values.regions import Regions
+
+_OF_A_MAP = {option: words for option, words in KEYWORDS.items() if option != "width"}
 
 
 def read_density(
@@ -29,6 +32,7 @@ def read_density(
     source_mesh: MeshObject | None = None,
     width: float | None = None,
     corner: Corner | None = None,
+    read_as: ReadAs = None,
 ) -> Floats:
     """Read a density per unit area for each vertex of `mesh`, not normalised, or raise a `DensityError`.
 
@@ -40,12 +44,15 @@ def read_density(
 
     With `regions`, there may be one value for each of those. With `source_mesh`, the values are for that
     mesh of the same surface, and are carried over with their mass. `width` is the standard deviation of the
-    mass around each of a list of points. `corner` is where a latitude–longitude grid starts: "90N,180W" by
-    default, "90N,0E", "90S,180W" or "90S,0E".
+    mass around each of a list of points; an array is one only with a width. `corner` is where a
+    latitude–longitude grid without coordinates starts: "90N,180W", "90N,0E", "90S,180W" or "90S,0E".
+
+    Values with two readings are refused until `read_as` says which is meant: "rows" or "columns", "grid" or
+    "sources", "surface" or "scanner", or "in-order". The error names the words, and a list gives several.
 
     Whatever is left out, reordered, or at odds with the mesh gives a `DotsWarning`.
     """
-    file = DensityFile(path, mesh, reading=Reading(regions, source_mesh, width, corner))
+    file = DensityFile(path, mesh, reading=Reading(regions, source_mesh, width, corner, read_as))
     return _warned_of([file.read(field, as_mass=as_mass, part=part, missing=missing)], file)[0]
 
 
@@ -61,12 +68,13 @@ def read_series(
     source_mesh: MeshObject | None = None,
     width: float | None = None,
     corner: Corner | None = None,
+    read_as: ReadAs = None,
 ) -> Floats:
     """(K, V): every frame, column or field of a file, each read as by `read_density`.
 
     `field` is a list of those to read, or one of the file's series, such as CIFTI's "left" or "right".
     """
-    file = DensityFile(path, mesh, reading=Reading(regions, source_mesh, width, corner))
+    file = DensityFile(path, mesh, reading=Reading(regions, source_mesh, width, corner, read_as))
     return np.array(_warned_of(file.read_all(field, as_mass=as_mass, part=part, missing=missing), file))
 
 
@@ -77,26 +85,37 @@ def read_map(
     field: str | None = None,
     regions: Regions | ArrayLike | None = None,
     source_mesh: MeshObject | None = None,
+    corner: Corner | None = None,
+    read_as: ReadAs = None,
 ) -> Floats:
     """(V,): a scalar map that is no density, such as sulcal depth. Signs are kept; missing values are NaN.
 
     The arguments are as in `read_density`.
     """
-    values, warnings = DensityFile(path, mesh, reading=Reading(regions, source_mesh)).read_map(field)
+    reading = Reading(regions, source_mesh, None, corner, read_as)
+    values, warnings = DensityFile(path, mesh, spelling=_OF_A_MAP, reading=reading).read_map(field)
     for warning in warnings:
         warn(warning)
     return values
 
 
 def read_regions(
-    path: Source, mesh: MeshObject, *, field: str | None = None, source_mesh: MeshObject | None = None
+    path: Source,
+    mesh: MeshObject,
+    *,
+    field: str | None = None,
+    source_mesh: MeshObject | None = None,
+    corner: Corner | None = None,
+    read_as: ReadAs = None,
 ) -> Regions:
     """The regions of an atlas, or of any field of whole numbers, on the vertices of `mesh`.
 
-    `path` may be a list: a file for each hemisphere, or FreeSurfer's labels of one region each. `field` and
-    `source_mesh` are as in `read_density`.
+    `path` may be a list: a file for each hemisphere, or FreeSurfer's labels of one region each. The other
+    arguments are as in `read_density`.
     """
-    regions, warnings = read_atlas(path, mesh, field, reading=Reading(source_mesh=source_mesh))
+    regions, warnings = read_atlas(
+        path, mesh, field, spelling=_OF_A_MAP, reading=Reading(None, source_mesh, None, corner, read_as)
+    )
     for warning in warnings:
         warn(warning)
     return regions

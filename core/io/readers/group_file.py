@@ -7,8 +7,7 @@ from pathlib import Path
 
 from core.errors import SettingsError, listing
 from core.io.readers.files.input_file import naming, read_input
-from core.io.readers.files.text import as_utf8
-from core.io.readers.formats.tables.cells import decoded_lines
+from core.io.readers.files.text import decoded
 
 _MISSING = "", "na", "n/a", "#n/a", "nan"
 _FORM = "Give a line for each density, with its label and its group."
@@ -17,7 +16,7 @@ _FORM = "Give a line for each density, with its label and its group."
 def read_groups(path: Path, labels: Sequence[str]) -> list[str | None]:
     """Rows of a label and a group, in any order. A header, and rows for other densities, are passed over."""
     with naming(path, SettingsError):
-        lines = [line for line in decoded_lines(as_utf8(read_input(path).data)) if line.strip(" \t,;")]
+        lines = [line for line in decoded(read_input(path).data).splitlines() if line.strip(" \t,;")]
         if repeated := [label for label, count in Counter(labels).items() if count > 1]:
             raise SettingsError(f"several densities have the label {listing(repeated, 6)}. Rename them.")
         rows = max((_rows(lines, delimiter) for delimiter in ",;\t "), key=lambda rows: _fit(rows, labels))

@@ -18,8 +18,7 @@ from core.io.readers.fields.target import Target
 from core.io.readers.files.input_file import InputFile
 from core.io.readers.formats.tables.cells import is_value
 from core.io.readers.formats.tables.columns import has_positions
-from core.io.readers.formats.tables.table import read_table
-from core.values.density import describe_shuffled_index
+from core.io.readers.formats.tables.layout import read_table
 from core.values.outliers import without_fill
 
 
@@ -27,10 +26,7 @@ def object_fields(given: Any, target: Target) -> FieldSet:
     if is_data_frame(given):
         return _of_data_frame(given, target)
     if hasattr(given, "to_frame") and hasattr(given, "index"):  # A pandas Series.
-        if given.index.inferred_type != "integer" or len(given) not in target.counts:
-            return _of_data_frame(given.to_frame(given.name or "column 1"), target)
-        warnings = [f"it {doubt}"] if (doubt := describe_shuffled_index(given)) else []
-        return FieldSet([each.warning(*warnings) for each in array_fields(dense_numbers(given), target)])
+        return _of_data_frame(given.to_frame(given.name or "column 1"), target)
     if not hasattr(given, "dims"):
         return FieldSet(array_fields(dense_numbers(given), target))
     given, axes = _with_globe_last(given, target)
@@ -54,6 +50,9 @@ def _with_globe_last(array: Any, target: Target) -> tuple[Any, Axes | None]:
 def _of_data_frame(frame: Any, target: Target) -> FieldSet:
     """Maps in its columns or in its rows. Any other kind of table is read as its CSV would be."""
     names = [*map(str, frame.columns)]
+    may_be_points = target.width is not None and names == [*map(str, range(min(len(names), 4)))]
+    if may_be_points and target.regions is None:
+        return FieldSet(array_fields(dense_numbers(frame), target))
     if has_positions(names, len(frame), target) or (maps := maps_in(frame, target.counts[:4])) is None:
         is_plain = frame.index.name is None and frame.index.equals(type(frame)(index=range(len(frame))).index)
         if frame.columns.nlevels > 1:

@@ -14,7 +14,7 @@ from core.io.readers.formats import numpy_arrays, obj, off, picture, ply, stl
 from core.io.readers.formats.brain import freesurfer, freesurfer_labels, gifti, mni, nifti, stc
 from core.io.readers.formats.paraview import pvd, pvd_series, vtk
 from core.io.readers.formats.scenes import collada, gltf, threemf
-from core.io.readers.formats.tables import table
+from core.io.readers.formats.tables import layout
 
 START_BYTES = 16384
 
@@ -88,7 +88,7 @@ TEXT_FORMATS = (
     ),
     Format("an STL mesh", ".stl", stl.is_text_stl, stl.read_stl),
 )
-TABLE = Format("a table", ".txt .csv .tsv .dat .1d .xyz", lambda data: False, read_values=table.read_table)
+TABLE = Format("a table", ".txt .csv .tsv .dat .1d .xyz", lambda data: False, read_values=layout.read_table)
 FORMATS = (*TEXT_FORMATS, *BINARY_FORMATS, TABLE)
 
 

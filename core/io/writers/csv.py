@@ -11,6 +11,7 @@ from typing import TextIO
 import numpy as np
 
 from core.arrays import Array
+from core.geometry.mesh import Mesh
 from core.geometry.sides import CORTEX, side_of
 from core.io.atomic import atomic_file
 from core.io.writers.series import Series
@@ -47,25 +48,33 @@ def _table_file(path: Path, names: Iterable[str]) -> Iterator[TextIO]:
 
 
 def write_table(path: Path, columns: Mapping[str, Array]) -> None:
-    """Numeric columns of equal length, under their names."""
+    """Columns of equal length, under their names."""
     with _table_file(path, columns) as text:
         write_rows(text, list(columns.values()))
+
+
+def column_of_sides(mesh: Mesh) -> dict[str, Array]:
+    """If it is of both hemispheres. Then a table reads back on a mesh that has them in the other order."""
+    sides, counts = (
+        [side_of(file.structure) or "" for file in mesh.files],
+        [each.vertex_count for each in mesh.files],
+    )
+    return {"hemi": np.repeat(sides, counts)} if sorted(sides) == [*CORTEX] else {}
 
 
 def write_csv(path: Path, series: Series, report: Report = silent) -> None:
     """One row for each time and each vertex of the file."""
     vertices, count = series.mesh.as_in_file.vertices, len(series.times)
     extras = [name for name in ("growth", "obstacles") if name in series.frame(series.times[0]).fields]
-    files, sides = series.mesh.files, [side_of(file.structure) or "" for file in series.mesh.files]
-    hemi = [np.repeat(sides, [file.vertex_count for file in files])] if sorted(sides) == [*CORTEX] else []
-    names = [*SERIES_COLUMNS, *extras, *series.totals, *["hemi"] * len(hemi)]
+    sides = column_of_sides(series.mesh)
+    names = [*SERIES_COLUMNS, *extras, *series.totals, *sides]
     with _table_file(path, names) as text:
         for done, (time, frame) in enumerate(series.in_file_order(report)):
             place = [np.full(len(vertices), time), np.arange(len(vertices)), *vertices.T]
             values = [frame.density, *frame.velocity.T, frame.potential]
             values += [frame.fields[name] for name in extras]
             values += [np.full(len(vertices), total(time)) for total in series.totals.values()]
-            write_rows(text, place + values + hemi, step_of(report, done, count))
+            write_rows(text, [*place, *values, *sides.values()], step_of(report, done, count))
 
 
 def csv_text(rows: Rows) -> str:

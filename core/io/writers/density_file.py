@@ -12,7 +12,7 @@ from core.geometry.mesh import Mesh
 from core.geometry.mesh_objects import MeshObject, as_mesh
 from core.io.atomic import atomic_file
 from core.io.npy import write_npy
-from core.io.writers.csv import write_rows, write_table
+from core.io.writers.csv import column_of_sides, write_rows, write_table
 from core.io.writers.gifti import write_maps
 from core.io.writers.ply import write_file_ply
 from core.values.density import checked_density
@@ -43,7 +43,7 @@ def write_values(path: Path, mesh: Mesh, values: Floats, name: str) -> None:
             with atomic_file(path) as temporary, temporary.open("w", newline="") as text:
                 write_rows(text, [values])
         case ".csv":
-            write_table(path, {"vertex": np.arange(len(values)), name: values})
+            write_table(path, {"vertex": np.arange(len(values)), name: values} | column_of_sides(mesh))
         case ".npy":
             with atomic_file(path) as temporary, temporary.open("wb") as stream:
                 write_npy(stream, values)

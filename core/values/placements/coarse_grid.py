@@ -9,27 +9,7 @@ from core.arrays import Array, Floats, Ints
 from core.geometry.surface import Surface
 from core.values.placement import Placement, unreached
 
-FEWEST_OF_A_GRID, _MOST_SOURCES = 12, 300
-_EVEN = 1.6
-"""The most that the spacing of a grid varies, between its first and its ninth decile."""
 _SPARSE = 0.6
-
-
-def most_sources(surface: Surface) -> int:
-    return min(_MOST_SOURCES, len(surface.vertices) // 4)
-
-
-def is_grid(surface: Surface, listed: Ints) -> bool:
-    """Whether the vertices are too many, or too evenly spaced, to be separate sources."""
-    if len(listed) > most_sources(surface):
-        return True
-    if len(listed) < FEWEST_OF_A_GRID:
-        return False
-    # A grid that is even on the sphere is not so on the folded cortex, but its numbers of edges stay even.
-    lengths = surface.edge_lengths, np.ones(len(surface.edges))
-    spacings = (_spacings(surface, listed, each) for each in lengths)
-    deciles = (np.quantile(each, [0.1, 0.9], method="nearest") for each in spacings)
-    return any(high < _EVEN * low for low, high in deciles)
 
 
 def of_sources(surface: Surface, targets: Ints, width: float) -> Placement:
@@ -46,7 +26,7 @@ def of_coarse_grid(surface: Surface, targets: Ints) -> Placement:
     """
     rows, count = np.flatnonzero(targets >= 0), len(surface.vertices)
     listed = np.unique(targets[rows])
-    usual = np.median(_spacings(surface, listed, np.ones(len(surface.edges))))
+    usual = np.median(_spacings(surface, listed))
     spacing, ring = int(usual) if np.isfinite(usual) else 1, _hops(surface, listed)
     # An uneven grid has wider gaps than its usual spacing.
     rings = int(np.ceil(1.25 * spacing)) + (len(listed) < _SPARSE * count)
@@ -79,12 +59,12 @@ def _hops(surface: Surface, sources: Ints) -> Floats:
     return scipy.sparse.csgraph.dijkstra(surface.adjacency, indices=sources, unweighted=True, min_only=True)
 
 
-def _spacings(surface: Surface, listed: Ints, lengths: Floats) -> Floats:
-    """From each listed vertex to the nearest other one, along edges of these lengths."""
+def _spacings(surface: Surface, listed: Ints) -> Floats:
+    """From each listed vertex to the nearest other one, in edges."""
     (tails, heads), count = surface.edges.T, len(surface.vertices)
-    graph = scipy.sparse.csr_matrix((lengths, (tails, heads)), (count, count))
+    graph = scipy.sparse.csr_matrix((np.ones(len(tails)), (tails, heads)), (count, count))
     away, _, nearest = scipy.sparse.csgraph.dijkstra(graph, False, listed, True, min_only=True)
     spacings, between = np.full(count, np.inf), nearest[tails] != nearest[heads]
     for ends in tails, heads:
-        np.minimum.at(spacings, nearest[ends[between]], (away[tails] + lengths + away[heads])[between])
+        np.minimum.at(spacings, nearest[ends[between]], (away[tails] + 1 + away[heads])[between])
     return spacings[listed]

@@ -15,6 +15,7 @@ from core.io.readers.imported import ImportedDensity, warnings_of
 from core.io.readers.mesh_file import load_mesh
 from core.io.readers.region_file import read_atlas
 from core.values.density import Missing
+from core.values.regions import Regions
 from dots_viewer.cli.running.terminal import warn
 from dots_viewer.model.editing.edits import with_pieces_balanced
 from dots_viewer.model.ground import as_obstacles, describe_with_walls, with_missing_as_walls
@@ -22,7 +23,7 @@ from dots_viewer.model.painting import Painting
 from dots_viewer.model.project import Project
 
 
-def spelling(prefix: str = "") -> dict[str, str]:
+def spelling(prefix: str = "", is_of_densities: bool = True) -> dict[str, str]:
     """The flags that settle each choice, for the messages of a `DensityFile`."""
     return {
         "field": f"--{prefix}field NAME",
@@ -30,16 +31,17 @@ def spelling(prefix: str = "") -> dict[str, str]:
         "missing": "--missing zero or --missing wall",
         "regions": "--regions ATLAS",
         "source_mesh": "--source-mesh FILE",
-        "width": "--width LENGTH",
-    }
+        "corner": "--corner CORNER",
+        "read_as": "--read-as {}",
+    } | ({"width": "--width LENGTH"} if is_of_densities else {})
 
 
 def check_density_options(options: Namespace, names: tuple[str, ...]) -> None:
     """An option that would be ignored is a mistake."""
     sources = [*names, "keyframes"] if "keyframes" in options else names
     has_files = any(getattr(options, name) for name in sources)
-    for name in "mass", "part", "missing", "source_mesh", "width", "corner":
-        is_for_ground = name in ("missing", "corner") and options.obstacles
+    for name in "mass", "part", "missing", "source_mesh", "width":
+        is_for_ground = name == "missing" and options.obstacles
         value, flag = getattr(options, name), name.replace("_", "-")
         if value is not None and value is not False and not (is_for_ground or has_files):
             files = " or ".join(f"--{each}" for each in sources)
@@ -61,15 +63,22 @@ def with_regions(options: Namespace, project: Project) -> Project:
     """--regions, or else the project's own."""
     if not files_of(options, "regions"):
         return project
-    words = spelling("regions-")
-    regions, warnings = read_atlas(options.regions, project.mesh, options.regions_field, spelling=words)
+    words, reading = spelling("regions-", False), _reading_of_a_map(options)
+    regions, warnings = read_atlas(
+        options.regions, project.mesh, options.regions_field, spelling=words, reading=reading
+    )
     warn(*warnings)
     return replace(project, regions=regions)
 
 
 def reading_of(options: Namespace, project: Project, own_mesh: list[Path] | None = None) -> Reading:
     paths = own_mesh or options.source_mesh
-    return Reading(project.regions, load_mesh(paths) if paths else None, options.width, options.corner)
+    source_mesh = load_mesh(paths) if paths else None
+    return replace(_reading_of_a_map(options, project.regions), source_mesh=source_mesh, width=options.width)
+
+
+def _reading_of_a_map(options: Namespace, regions: Regions | None = None) -> Reading:
+    return Reading(regions, corner=options.corner, read_as=options.read_as)
 
 
 def read_named(options: Namespace, name: str, project: Project) -> tuple[ImportedDensity, str]:
@@ -88,8 +97,13 @@ def read_named(options: Namespace, name: str, project: Project) -> tuple[Importe
 
 
 def map_file(options: Namespace, name: str, project: Project) -> DensityFile:
-    paths, words = for_the_mesh(getattr(options, name), project.mesh), spelling(f"{name}-".replace("_", "-"))
-    return DensityFile(paths, project.mesh, spelling=words, reading=Reading(project.regions))
+    paths, words = (
+        for_the_mesh(getattr(options, name), project.mesh),
+        spelling(f"{name}-".replace("_", "-"), False),
+    )
+    return DensityFile(
+        paths, project.mesh, spelling=words, reading=_reading_of_a_map(options, project.regions)
+    )
 
 
 def read_named_map(options: Namespace, name: str, project: Project) -> Floats | None:
@@ -113,9 +127,9 @@ def on_the_ground(options: Namespace, painting: Painting, densities: Sequence[Im
     """
     obstacles, files = painting.obstacles, list(densities)
     if files_of(options, "obstacles"):
-        words = spelling("obstacles-") | {"part": "another program: obstacles go from 0 to 1"}
+        words = spelling("obstacles-", False) | {"part": "another program: obstacles go from 0 to 1"}
         paths = for_the_mesh(options.obstacles, painting.mesh)
-        reading = Reading(painting.regions, corner=options.corner)
+        reading = _reading_of_a_map(options, painting.regions)
         file = DensityFile(paths, painting.mesh, spelling=words, reading=reading)
         files.append(file.read(options.obstacles_field, missing=missing_rule(options)))
         try:
@@ -141,8 +155,8 @@ def _warn_of(options: Namespace, files: Sequence[ImportedDensity]) -> None:
     warn(*warnings_of(files))
     if options.width is not None and not any(each.is_of_points for each in files):
         warn("No file holds points, so --width is not used.")
-    if options.corner and not any(each.needs_a_corner for each in files):
-        warn("No file is a latitude–longitude grid without coordinates, so --corner is not used.")
+    if options.corner and files and not any(each.needs_a_corner for each in files):
+        warn("No density is a latitude–longitude grid without coordinates, so none takes --corner.")
 
 
 def for_the_mesh(paths: list[Path], mesh: Mesh) -> list[Path]:

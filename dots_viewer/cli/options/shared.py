@@ -7,6 +7,7 @@ from typing import Any
 from core.setting_kinds import Number, OneOf
 from core.transport.crowd_settings import Crowd
 from core.transport.settings import SETTINGS, Settings
+from core.values.readings import WAYS
 
 PARTS = "positive", "negative", "absolute"
 CORNERS = "90N,180W", "90N,0E", "90S,180W", "90S,0E"
@@ -68,6 +69,24 @@ def add_map(group: argparse._ArgumentGroup, name: str, purpose: str) -> None:
 
 def add_regions(group: argparse._ArgumentGroup, purpose: str) -> None:
     add_map(group, "regions", f"an atlas, {purpose} (a project's own)")
+    add_answers(group)
+
+
+def add_answers(group: argparse._ArgumentGroup) -> None:
+    """To what any file of values may leave open, an atlas or an underlay too."""
+    group.add_argument(
+        "--corner",
+        choices=CORNERS,
+        metavar="CORNER",
+        help=f"where a latitude–longitude grid starts: {' or '.join(CORNERS)}",
+    )
+    group.add_argument(
+        "--read-as",
+        action="append",
+        choices=WAYS,
+        metavar="WAY",
+        help=f"which of two readings of a file is meant, where an error asks: {', '.join(WAYS)}",
+    )
 
 
 def add_showing(group: argparse._ArgumentGroup) -> None:
@@ -111,12 +130,6 @@ def add_reading(group: argparse._ArgumentGroup) -> None:
     add_files(group, "--source-mesh", "the mesh that the values are for, if it is another of this surface")
     group.add_argument(
         "--width", type=float, metavar="LENGTH", help="of the mass around each of a list of points"
-    )
-    group.add_argument(
-        "--corner",
-        choices=CORNERS,
-        metavar="CORNER",
-        help=f"where a latitude–longitude grid starts: {' or '.join(CORNERS)} (the first)",
     )
     group.add_argument(
         "--balance",

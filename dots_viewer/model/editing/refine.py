@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from core.arrays import Array
-from core.errors import DensityError, SettingsError, warn
+from core.errors import AmbiguityError, DensityError, SettingsError, warn
 from core.geometry.mesh import Mesh, mesh_of
 from core.geometry.mesh_objects import MeshObject, as_surface, is_array
 from core.geometry.refinement import Refinement, require_room_to_refine
 from core.transport.ground.obstacles import checked_obstacles
-from core.values.density import by_ordinal, describe_shuffled_index, real_numbers
+from core.values.density import by_ordinal, in_order_of_index, real_numbers
 from core.values.grids import grid_order
 from core.values.placement import describe_counts, value_counts
 from core.values.regions import Regions, checked_regions
@@ -68,14 +68,16 @@ def _checked(layer: Any, mesh: Mesh, name: str, has_obstacles: bool) -> tuple[An
     """With the mesh's vertices along its first axis; and the axis along which the caller has them."""
     if isinstance(layer, Regions):
         return checked_regions(layer, len(mesh.vertices)), 0
+    layer = in_order_of_index(layer, f"The {name} layer")
     try:
         values = real_numbers(layer)
         are_labels = np.asarray(layer).dtype.kind in "iu" and not np.ma.is_masked(layer)
-        values, axis, doubt = _by_vertex(np.asarray(layer) if are_labels else values, mesh)
+        values, axis = _by_vertex(np.asarray(layer) if are_labels else values, mesh)
+    except AmbiguityError as error:
+        error.advise('ravel("C") or ravel("F")')
+        raise DensityError(f"The {name} layer {error}") from None
     except DensityError as error:
         raise DensityError(f"The {name} layer {error}") from error.__cause__
-    if doubt := doubt or describe_shuffled_index(layer):
-        warn(f"The {name} layer {doubt}")
     if are_labels:
         warn(
             f"The {name} layer has whole numbers, and is taken as labels. If it is a density, give it with "
@@ -90,16 +92,15 @@ def _checked(layer: Any, mesh: Mesh, name: str, has_obstacles: bool) -> tuple[An
     return _in_mesh_order(values, mesh), axis
 
 
-def _by_vertex(values: Array, mesh: Mesh) -> tuple[Array, int, str]:
-    """Also the axis that the vertices had, and a warning. That and an error's message start with "has"."""
+def _by_vertex(values: Array, mesh: Mesh) -> tuple[Array, int]:
+    """Also the axis that the vertices had. An error's message starts with "has"."""
     counts = value_counts(mesh)[:2]
     if values.ndim == 2 and values.shape[1] in counts:
-        return values.T, 1, ""
+        return values.T, 1
     if values.size in counts:
-        order, doubt = grid_order(values, mesh)
-        return values.ravel(order), 0, doubt
+        return values.ravel(grid_order(values.shape, mesh)), 0
     if values.ndim == 2 and len(values) in counts:
-        return values, 0, ""
+        return values, 0
     raise DensityError(
         f"has shape {values.shape}, the mesh {describe_counts(mesh)}; give one value a vertex, or a (K, V) "
         "array."

@@ -5,16 +5,19 @@ from dataclasses import replace
 from enum import Enum, auto
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
-from core.errors import DensityError, DotsError, MisfitError, OtherSurfaceError
+from core.errors import AmbiguityError, DensityError, DotsError, MisfitError, OtherSurfaceError
 from core.io.readers.density_file import DensityFile
-from core.io.readers.fields.target import Reading
+from core.io.readers.fields.target import AS_IT_SAYS, Reading
 from core.io.readers.imported import ImportedDensity
 from core.io.readers.mesh_file import read_mesh
 from core.io.readers.region_file import joined_regions, read_atlas
 from core.io.readers.registry import DENSITY_READ_SUFFIXES, MESH_SUFFIXES
 from core.reporting import Report, part_of
+from core.values.placements.globe import CORNERS
+from core.values.placements.samples import usual_width
+from core.values.readings import WAYS, checked_ways
 from core.values.regions import Regions, describe_regions
 from dots_viewer.model.ground import describe_with_walls, with_missing_as_walls
 from dots_viewer.model.layers import OBSTACLES, UNDERLAY, Layer, describe
@@ -35,9 +38,15 @@ _SPELLING = {
     "missing": "the choice for missing values",
     "regions": "an atlas",
     "source_mesh": "the file of that mesh",
-    "width": "the command line's --width",
+    "width": "a width",
+    "corner": "its corner",
+    "read_as": "a button below",
 }
 _ATLAS, _MESH, _OPEN = "Choose an Atlas…", "Choose Their Mesh…", "Open It as the Mesh"
+_FOR_AN_ATLAS = {"read_as": "the buttons that come when you load it by itself"}
+_POINTS, _GLOBE = "Read as Points", "Read as a Globe"
+_BUTTONS = {"width": _POINTS, "corner": _GLOBE, "regions": _ATLAS, "source_mesh": _MESH}
+_Question = AmbiguityError | MisfitError | OtherSurfaceError
 
 
 class Wanted(Enum):
@@ -64,32 +73,57 @@ def load(
     open_as_mesh: Callable[[Sequence[Path]], object] | None = None,
     source_mesh: Sequence[Path] = (),
     take: Callable[[Frames], object] | None = None,
+    answers: Reading = AS_IT_SAYS,
 ) -> None:
     """`open_as_mesh` is offered for a file that holds another surface. `take` replaces the usual dialogs."""
     project, paths = context.document.project, in_natural_order(paths)
 
     def read(report: Report) -> tuple[Frames, Wanted]:
         source = read_mesh(source_mesh, part_of(report, 0, 0.2)) if source_mesh else None
-        frames = Frames(paths, project.mesh, report, _SPELLING, Reading(project.regions, source))
+        frames = Frames(
+            paths,
+            project.mesh,
+            report,
+            _SPELLING,
+            replace(answers, regions=project.regions, source_mesh=source),
+        )
         return frames, _most_likely(frames, wanted)
 
-    def done(outcome: tuple[Frames, Wanted] | MisfitError | OtherSurfaceError) -> None:
+    def done(outcome: tuple[Frames, Wanted] | _Question) -> None:
         if isinstance(outcome, tuple):
             (take or partial(_ask_how, context, wanted=outcome[1]))(outcome[0])
             return
-        ways = [_ATLAS, _MESH] if isinstance(outcome, MisfitError) else ([_OPEN] if open_as_mesh else [])
+        again = partial(
+            load, context, paths, wanted, open_as_mesh, source_mesh=source_mesh, take=take, answers=answers
+        )
+        if isinstance(outcome, AmbiguityError):
+            words = {caption: word for word, caption in WAYS.items() if word in outcome.ways}
+            question = f"How is {title_of(paths)} to be read?"
+            if way := choose(context.window, question, str(outcome), [*words], is_a_question=True):
+                again(answers=replace(answers, read_as=[*checked_ways(answers.read_as), words[way]]))
+            return
+        ways = (
+            [*map(_BUTTONS.__getitem__, outcome.options)]
+            if isinstance(outcome, MisfitError)
+            else [_OPEN]
+            if open_as_mesh
+            else []
+        )
         way = choose(context.window, f"{title_of(paths)} does not fit this mesh.", str(outcome), ways)
-        again = partial(load, context, paths, wanted, open_as_mesh, take=take)
         ask = partial(ask_to_open_several, context.window)
         if way == _OPEN and open_as_mesh:
             open_as_mesh(paths[:1])
+        elif way == _POINTS:
+            again(answers=replace(answers, width=usual_width(project.mesh)))
+        elif way == _GLOBE:
+            again(answers=replace(answers, corner=CORNERS[0]))
         elif way == _MESH and (chosen := ask("Their Mesh", "Meshes", MESH_SUFFIXES)):
-            again(in_natural_order(chosen))
+            again(source_mesh=in_natural_order(chosen))
         elif way == _ATLAS and (chosen := ask("Atlas", "Atlases", DENSITY_READ_SUFFIXES)):
-            work = partial(read_atlas, chosen, project.mesh, None, spelling=_SPELLING)
+            work = partial(read_atlas, chosen, project.mesh, None, spelling=_SPELLING | _FOR_AN_ATLAS)
             _load_regions(context, title_of(chosen), work, again)
 
-    context.tasks.run(f"Reading {title_of(paths)}", read, done, (MisfitError, OtherSurfaceError))
+    context.tasks.run(f"Reading {title_of(paths)}", read, done, get_args(_Question))
 
 
 def _most_likely(frames: Frames, wanted: Wanted) -> Wanted:

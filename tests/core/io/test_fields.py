@@ -169,6 +169,8 @@ def test_unknown_choices(choice):
 def test_missing_values_in_tables(file_with, header, line, hole, holes):
     missing = np.isin(np.arange(15), holes)
     rows = [line.format(i=i, v=hole if missing[i] else v) + "\n" for i, v in enumerate(FRAMES[0])]
+    if rows[-1] == "\n":  # Blank lines at the end are no values.
+        rows[-1] = "nan"
     file = DensityFile(file_with("d.csv", header + "".join(rows)), TALL)
     with pytest.raises(DensityError, match=f"vertex {holes[0]}, .*{len(holes)} of 15 .* missing"):
         file.read()
@@ -182,7 +184,7 @@ def test_missing_values_in_tables(file_with, header, line, hole, holes):
     "content",
     [
         saved(np.savetxt, FRAMES[0].reshape(3, 5)),
-        b"Run 7,,\n" + saved(np.savetxt, FRAMES[0].reshape(5, 3), delimiter=","),
+        b"Run 7,,,,\n" + saved(np.savetxt, FRAMES[0].reshape(3, 5), delimiter=","),
         saved(np.save, np.asfortranarray(FRAMES[0].reshape(3, 5))),
         saved(sp.save_npz, sp.csr_array(FRAMES[:1])),
         saved(np.savez_compressed, heat=FRAMES[0], time=0.5),

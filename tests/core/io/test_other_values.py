@@ -53,21 +53,17 @@ def test_samples_in_every_form(tmp_path):
     pv.PolyData(POINTS).save(tmp_path / "a.vtp")
     pv.PolyData(POINTS).save(tmp_path / "a.ply")
     named = pd.DataFrame(POINTS[:, :2], columns=["x", "y"]).assign(id=[17, 4], name=["a", "b"])
-    expected = read_density(POINTS, SHEET)
-    for source, copies in (
-        (tmp_path / "a.xyz", 2),
-        (tmp_path / "a.vtp", 1),
-        (tmp_path / "a.ply", 1),
-        (named, 1),
-    ):
-        np.testing.assert_allclose(read_density(source, SHEET), copies * expected, atol=1e-3)
+    expected = read_density(POINTS, SHEET, width=0.03)
+    np.testing.assert_allclose(read_density(tmp_path / "a.xyz", SHEET, width=0.03), 2 * expected)
+    for source in tmp_path / "a.vtp", tmp_path / "a.ply", named:
+        np.testing.assert_allclose(read_density(source, SHEET), expected, atol=1e-3)
 
 
 def test_weights_and_far_points():
     table = pd.DataFrame([*POINTS, [0.5, 0.5, 0.3], [np.nan, 0, 0]], columns=list("xyz")).assign(
         size=[1.5, 4.5, 9, 9]
     )
-    with pytest.warns(DotsWarning, match="2 of its 4 points lie farther than 0.05"):
+    with pytest.warns(DotsWarning, match="2 of its 4 points lack a coordinate or lie farther than 0.05"):
         mass, mean, _ = moments(SHEET, read_density(table, SHEET, width=0.02))
     assert (mass, *mean) == pytest.approx([6, 0.6, 0.55, 0])
     with pytest.warns(DotsWarning, match="as weights"):
@@ -89,13 +85,10 @@ def test_a_coarser_grid_is_interpolated(file_with):
     assert frames[0, :642] == pytest.approx(heat[:642]) and np.abs(frames - [heat, 2 * heat]).max() < 0.01
     path = file_with("a.stc", brain_files.stc(listed, heat[listed]))
     assert read_density(path, BALL, as_mass=True) @ BALL.vertex_areas == pytest.approx(heat[listed].sum())
-    with pytest.warns(DotsWarning, match="evenly spaced.*coarser grid"):
-        assert (
-            np.abs(
-                read_density(file_with("a.stc", brain_files.stc(range(162), heat[:162])), BALL) - heat
-            ).max()
-            < 0.02
-        )
+    path = file_with("a.stc", brain_files.stc(range(162), heat[:162]))
+    with pytest.raises(DensityError, match='read_as="grid" or read_as="sources"'):
+        read_density(path, BALL)
+    assert np.abs(read_density(path, BALL, read_as="grid") - heat).max() < 0.02
 
 
 @pytest.mark.parametrize("count", [642, 2562])
@@ -113,8 +106,7 @@ def test_a_few_sources_are_masses(file_with):
     assert (np.flatnonzero(masses).tolist(), masses[[7, 900]]) == ([7, 900], pytest.approx([3, 2]))
     listed = np.random.default_rng(0).choice(2562, 40, replace=False)
     path = file_with("a.stc", brain_files.stc(listed, np.ones(40)))
-    with pytest.warns(DotsWarning, match="separate sources"):
-        assert np.count_nonzero(read_density(path, BALL)) == 40
+    assert np.count_nonzero(read_density(path, BALL, read_as="sources")) == 40
     spread = read_density(path, BALL, width=0.1)
     assert spread @ BALL.vertex_areas == pytest.approx(40) and np.count_nonzero(spread) > 1000
     with pytest.raises(DensityError, match="truncated"):
@@ -124,8 +116,7 @@ def test_a_few_sources_are_masses(file_with):
 def test_a_grid_stays_one_on_a_stretched_surface(file_with):
     stretched = Surface(BALL.vertices * np.exp(BALL.vertices[:, [2]]), BALL.triangles)
     path = file_with("a.stc", brain_files.stc(range(162), np.ones(162)))
-    with pytest.warns(DotsWarning, match="coarser grid"):
-        assert read_density(path, stretched) == pytest.approx(1)
+    assert read_density(path, stretched, read_as="grid") == pytest.approx(1)
     assert read_density(path, stretched, width=0) @ stretched.vertex_areas == pytest.approx(162)
 
 
@@ -290,9 +281,13 @@ def test_the_convention_is_said_and_cells_keep_their_mass(tmp_path):
     grey = (on_grid(LATITUDES, LONGITUDES) * 30).round().astype(np.uint8)
     Image.fromarray(grey).save(tmp_path / "a.png")
     np.savetxt(tmp_path / "a.txt", grey)
-    for name, unit in ("a.png", 255 / 30), ("a.txt", 1 / 30):
-        with pytest.warns(DotsWarning, match="north to south, columns eastwards from 180° W"):
-            assert np.abs(unit * read_density(tmp_path / name, GLOBE) - tilted(BALL.vertices)).max() < 0.15
+    with pytest.warns(DotsWarning, match="north to south, columns eastwards from 180° W"):
+        picture = read_density(tmp_path / "a.png", GLOBE)
+    assert np.abs(255 / 30 * picture - tilted(BALL.vertices)).max() < 0.15
+    for source in tmp_path / "a.txt", grey, pd.DataFrame(grey):
+        with pytest.raises(DensityError, match="grid needs corner="):
+            read_density(source, GLOBE)
+        assert dots.read_map(source, GLOBE, corner="90N,180W") == pytest.approx(255 * picture)
     assert read_density(grey, GLOBE, corner="90N,180W", as_mass=True) @ GLOBE.vertex_areas == pytest.approx(
         grey.sum()
     )

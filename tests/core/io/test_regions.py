@@ -165,8 +165,6 @@ def test_values_by_region(tmp_path, form):
     [
         ([0, 1, 2, 3, 4], "1 of 5 of its numbers are of no region"),
         ([-1, 0, 1, 2, 3], "−1, which is no region"),
-        ([3, 2, 1, 0], "in their order: '0' is 'L_V1_ROI'"),
-        ([1004, 1003, 1002, 1001], "in their order: '1001' is 'L_V1_ROI'"),
     ],
 )
 def test_means_by_label(keys, words):
@@ -174,6 +172,14 @@ def test_means_by_label(keys, words):
     means = pd.Series([9.5, *VALUES[0]][-len(keys) :], sorted(keys)).loc[keys]
     with pytest.warns(DotsWarning, match=words):
         assert (read_density(means, BALL, regions=REGIONS, missing="zero") == LAID[0]).all()
+
+
+@pytest.mark.parametrize("keys", [[3, 2, 1, 0], [1004, 1003, 1002, 1001], list("abcd")])
+def test_keys_that_are_not_the_atlass_are_taken_in_order_only_if_asked(keys):
+    means = pd.Series(VALUES[0], sorted(keys)).loc[keys]
+    with pytest.raises(DensityError, match=f"'{min(keys)}' is 'L_V1_ROI'.*in-order"):
+        read_density(means, BALL, regions=REGIONS, missing="zero")
+    assert (read_density(means, BALL, regions=REGIONS, missing="zero", read_as="in-order") == LAID[0]).all()
 
 
 def test_numbers_that_need_a_word():
@@ -221,8 +227,6 @@ def test_names_that_do_not_match_are_said():
         read = read_series(ACROSS.rename(columns={"L_4_ROI": "eTIV"}), BALL, regions=REGIONS, missing="zero")
     assert (read == LAID * (LABELS != 2)).all()
     assert "'eTIV'" in str(caught[0].message) and "'L_4_ROI'" in str(caught[1].message)
-    with pytest.warns(DotsWarning, match="in order: 'a' is 'L_V1_ROI'"):
-        read_series(ACROSS.set_axis(list("abcd"), axis=1), BALL, regions=REGIONS, missing="zero")
     right = ACROSS.rename(columns=lambda name: "R" + name[1:]).iloc[:, ::-1]
     with pytest.warns(DotsWarning, match="right side, and the regions of the left"):
         assert (read_series(right, BALL, regions=REGIONS, missing="zero") == LAID).all()

@@ -191,15 +191,15 @@ def test_what_a_table_loses_or_has_reordered_is_said(tmp_path, table, how, words
         np.testing.assert_allclose(read_series(tmp_path / "a.csv", SPHERE), THREE, rtol=1e-15)
 
 
-def test_orders_that_are_not_used_are_said():
-    with pytest.warns(DotsWarning, match="'key' numbers its rows in another order"):
-        assert (
-            read_density(pd.DataFrame({"heat": EAST, "key": SHUFFLED}), SPHERE, field="heat") == EAST
-        ).all()
-    with pytest.warns(DotsWarning, match="sort_index"):
-        assert (read_density(pd.Series(EAST, SHUFFLED), SPHERE) == EAST).all()
-    with pytest.warns(DotsWarning, match="initial density has an index in another order"):
-        dots.solve(SPHERE, pd.Series(EAST, SHUFFLED), EAST, max_iterations=1)
+def test_an_index_sorts_and_another_numbering_is_asked_about():
+    table = pd.DataFrame({"heat": EAST, "key": SHUFFLED})
+    with pytest.raises(DensityError, match="'key' numbers its rows in another order"):
+        read_density(table, SPHERE, field="heat")
+    assert (read_density(table, SPHERE, field="heat", read_as="in-order") == EAST).all()
+    with pytest.warns(DotsWarning, match="sorted"):
+        assert (read_density(pd.Series(EAST).sort_values(), SPHERE) == EAST).all()
+    with pytest.warns(DotsWarning, match="initial density is not in the order of its index"):
+        assert dots.solve(SPHERE, pd.Series(EAST).sort_values(), EAST).distance < 1e-6
     with pytest.warns(DotsWarning, match="sorted"):
         assert (read_density(pd.Series(EAST).add_prefix("v").iloc[SHUFFLED], SPHERE) == EAST).all()
 
@@ -235,8 +235,9 @@ def test_the_maps_of_a_pair_go_by_name(tmp_path, file_with):
     right = file_with("two.gii", brain_files.func_gifti(2 * maps[::-1], names=["right_b", "right_a"]))
     assert (read_series([right, left], both) == np.hstack([maps, 2 * maps])).all()
     other = file_with("two.gii", brain_files.func_gifti(maps, names=["c", "d"]))
-    with pytest.warns(DotsWarning, match="paired in order: 'left_a' with 'c'"):
+    with pytest.raises(DensityError, match=r"in order \('left_a' with 'c'"):
         read_series([left, other], both)
+    assert (read_series([left, other], both, read_as="in-order") == np.hstack([maps, maps])).all()
 
 
 def with_positions(positions, values, names="xyz"):
@@ -302,9 +303,9 @@ def test_the_table_of_a_larger_mesh():
 
 
 def test_what_only_looks_like_coordinates_a_globe_or_a_fill_value(tmp_path):
-    assert (read_series(pd.DataFrame(THREE.T, columns=list("xyz")), SPHERE) == THREE).all()
-    with pytest.warns(DotsWarning, match="row by row"):
-        assert (read_density(EAST.reshape(9, 18), SPHERE) == EAST).all()
+    with pytest.raises(DensityError, match="could be points, or maps"):
+        read_series(pd.DataFrame(THREE.T, columns=list("xyz")), SPHERE)
+    assert (read_density(EAST.reshape(9, 18), SPHERE, read_as="rows") == EAST).all()
     np.savez(tmp_path / "a.npz", heat=(heat := EAST * (EAST.mean() < EAST)), fill_value=0)
     assert (read_density(tmp_path / "a.npz", SPHERE) == heat).all()
 
@@ -379,21 +380,24 @@ def test_cells_frames_volumes_and_squares(tmp_path):
     box = load_mesh(tmp_path / "a.vti")
     assert (read_density(volume.points[:, 2].reshape(2, 3, 4, order="F"), box) == box.vertices[:, 2]).all()
     square = pv.ImageData(dimensions=(4, 4, 1))
-    with pytest.warns(DotsWarning, match="does not tell its axes apart"):
-        assert (read_density(np.indices((4, 4))[0], square) == square.points[:, 0]).all()
+    with pytest.raises(DensityError, match="does not tell its axes apart"):
+        read_density(np.indices((4, 4))[0], square)
+    for way, axis in ("columns", 0), ("rows", 1):
+        assert (read_density(np.indices((4, 4))[0], square, read_as=way) == square.points[:, axis]).all()
 
 
 def test_a_transposed_grid_on_a_mesh_that_does_not_say_its_shape():
     sheet = grid(21, 11, 2, 1)
     blob = gaussian(sheet, (0.5, 0.5), 0.2)
     assert (read_density(blob.reshape(11, 21), sheet) == blob).all()
-    for array, words in (
-        (blob.reshape(11, 21).T, "first index running fastest"),
-        (blob.reshape(21, 11), "11 rows of 21. It is read row by row"),
-        (blob.reshape(7, 33), "no such grid"),
+    for array, way in (
+        (blob.reshape(11, 21).T, "columns"),
+        (blob.reshape(21, 11), "rows"),
+        (blob.reshape(7, 33), "rows"),
     ):
-        with pytest.warns(DotsWarning, match=words):
-            assert (read_density(array, sheet) == blob).all()
+        with pytest.raises(DensityError, match=r'no grid of that shape.*read_density.*read_as="columns"'):
+            dots.solve(sheet, array, blob)
+        assert (read_density(array, sheet, read_as=way) == blob).all()
 
 
 def test_an_open_seam():

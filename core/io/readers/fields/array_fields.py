@@ -4,15 +4,16 @@ import math
 from dataclasses import replace
 
 import numpy as np
-import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Array, Floats
 from core.errors import DensityError, MisfitError
-from core.io.readers.fields.fields import Field, priority_of
+from core.io.readers.fields.fields import Field, check_field_count, priority_of
 from core.io.readers.fields.locations import AtPoints, ByRegion, InOrder, Location, OnGlobe
 from core.io.readers.fields.target import Target
 from core.values.density import real_numbers
-from core.values.placements.samples import far_from
+from core.values.grids import describe_shape
+from core.values.placement import describe_counts
+from core.values.readings import chosen_way
 
 _FEWEST_LATITUDES, _WIDEST_GLOBE = 5, 3
 
@@ -26,11 +27,9 @@ def array_fields(array: Array, target: Target, name: str = "", axes: Axes | None
             f"it holds an array of shape {array.shape} and type {array.dtype}. Save one real number a vertex."
         )
     if (found := _as_rows(array, target, axes)) is None:
-        raise MisfitError(
-            f"it holds an array of shape {array.shape}, but the mesh has {target.counts[0]} vertices. "
-            "Give one value for each vertex or face."
-        )
+        raise misfit(array.shape, target)
     kind, table, location = found
+    check_field_count(len(table))
     names = [f"{name} {kind} {k}".lstrip() for k in range(1, len(table) + 1)]
     return [
         Field(each, row.view, priority_of(name, row.view), location, name)
@@ -47,8 +46,33 @@ def dense_numbers(given: object) -> Floats:
 
 
 def fits(array: Array, target: Target, axes: Axes | None = None) -> bool:
-    found = _as_rows(array, target, axes) if array.dtype.kind in "biuf" and array.size > 1 else None
-    return found is not None and (found[2] is not _MISFIT)
+    return array.dtype.kind in "biuf" and array.size > 1 and _as_rows(array, target, axes) is not None
+
+
+def misfit(shape: tuple[int, ...], target: Target, element: str = "vertex or face") -> DensityError:
+    """For values that are not as many as the mesh needs."""
+    mesh, sizes, options = target.mesh, [size for size in shape if size > 1] or [1], []
+    regions = f", in {len(target.regions.names)} regions" if target.regions else ""
+    if len(sizes) == 1:
+        found, remedy = f"{sizes[0]} values", "one value"
+    else:
+        found, remedy = f"the shape {describe_shape(shape)}", "a row or a column"
+    if len(shape) == 2 and _may_be_points(shape[1], target):
+        options.append("width")
+    if len(sizes) in (2, 3) and target.sphere and _may_be_globe(tuple(sizes[-2:]), None):
+        options.append("corner")
+    header = "; a header must not be a number" if len(sizes) == 1 and sizes[0] - 1 in target.counts else ""
+    return MisfitError(
+        f"it has {found}, but {mesh.name} has {describe_counts(mesh)}{regions}. Give {remedy} for each "
+        f"{element}{header}.",
+        [*options, "regions", "source_mesh"],
+    )
+
+
+def runs_along_rows(target: Target) -> bool:
+    """Of a table that fits both ways."""
+    question = "both its rows and its columns fit the mesh. Say which of them are the maps"
+    return chosen_way(target.ways, question, "rows", "columns") == "rows"
 
 
 def point_fields(positions: Floats, weights: list[Field]) -> list[Field]:
@@ -58,55 +82,28 @@ def point_fields(positions: Floats, weights: list[Field]) -> list[Field]:
     return [replace(field, location=location) for field in weights or counted]
 
 
-def positions_in(columns: Floats, target: Target) -> Floats | None:
-    """The first columns as points, if the user says by a width that they are, or they lie about the mesh."""
-    width = columns.shape[1]
-    if width == 2 and target.level is not None:
-        positions = np.column_stack([columns, np.full(len(columns), target.level)])
-    elif width in (3, 4):
-        positions = columns[:, :3].astype(float)
-    else:
-        return None
-    if target.width is not None:
-        return positions
-
-    mesh = target.mesh
-    tried = positions[np.isfinite(positions).all(axis=1)][:: 1 + len(positions) // 1000]
-    gaps = scipy.spatial.KDTree(mesh.vertices).query(tried)[0]
-    is_near = gaps < max(far_from(mesh, 0), np.median(mesh.edge_lengths))
-    # Three maps with the wrong number of values crowd in one corner, and points do not.
-    is_scattered = len(tried) and (len(tried) < 3 or np.ptp(tried, axis=0).max() > 0.02 * mesh.scale)
-    return positions if is_scattered and is_near.mean() > 0.8 else None
-
-
-_MISFIT = InOrder()
-
-
 def _as_rows(array: Array, target: Target, axes: Axes | None) -> tuple[str, Array, Location] | None:
     """What to call each row, the rows, and where their values lie."""
     squeezed = np.atleast_1d(array.squeeze())
     if (axes or target.corner) and (found := _on_globe(squeezed, target, axes)):
         return found
-    is_asked = target.width is not None and array.ndim == 2 and array.shape[1] <= 4
-    if is_asked and (found := _as_points(array, target)):
-        return found
+    if target.width is not None and array.ndim == 2 and _may_be_points(array.shape[1], target):
+        return _as_points(array, target)
     for count in target.counts:
-        if rows := _in_order(squeezed, count):
+        if rows := _in_order(squeezed, count, target):
             kind, table, shape = rows
             return kind, table, InOrder(shape=shape)
     for count in target.region_counts:
-        if squeezed.ndim <= 2 and (rows := _in_order(squeezed, count)) and len(rows[2]) < 2:
+        if squeezed.ndim <= 2 and (rows := _in_order(squeezed, count, target)) and len(rows[2]) < 2:
             return rows[0], rows[1], ByRegion()
-    if found := (array.ndim == 2 and _as_points(array, target)) or _on_globe(squeezed, target, None):
-        return found
-    return ("column", squeezed[None], _MISFIT) if squeezed.ndim == 1 else None
+    return None
 
 
-def _in_order(array: Array, count: int) -> tuple[str, Array, tuple[int, ...]] | None:
+def _in_order(array: Array, count: int, target: Target) -> tuple[str, Array, tuple[int, ...]] | None:
     """With the shape of each row."""
     if array.size == count:
         return "frame", array.reshape(1, -1), array.shape
-    if array.ndim == 2 and len(array) == count:
+    if array.ndim == 2 and len(array) == count and not (array.shape[1] == count and runs_along_rows(target)):
         return "column", array.T, ()
     if math.prod(array.shape[1:]) == count:
         return "row" if array.ndim == 2 else "frame", array.reshape(len(array), -1), array.shape[1:]
@@ -115,9 +112,14 @@ def _in_order(array: Array, count: int) -> tuple[str, Array, tuple[int, ...]] | 
     return None
 
 
-def _as_points(array: Array, target: Target) -> tuple[str, Array, Location] | None:
-    if (positions := positions_in(array, target)) is None:
-        return None
+def _may_be_points(columns: int, target: Target) -> bool:
+    return columns in (3, 4) or (columns == 2 and target.level is not None)
+
+
+def _as_points(array: Array, target: Target) -> tuple[str, Array, Location]:
+    """A fourth column weighs them."""
+    positions = np.full((len(array), 3), target.level or 0.0)
+    positions[:, : array.shape[1]] = array[:, :3]
     return "column", array[:, 3:].T if array.shape[1] > 3 else np.ones((1, len(array))), AtPoints(positions)
 
 

@@ -7,6 +7,7 @@ from core.errors import ChoiceNeededError, DensityError, listing
 from core.io.readers.fields.fields import NUMBERED, Field, Priority
 from core.io.readers.fields.locations import OnOwnMesh
 from core.io.readers.fields.mesh_fields import COLOURS
+from core.names import composed
 
 _DENSITY_NAME = re.compile(r"_?(density|mass)( on faces)?", re.IGNORECASE)
 
@@ -82,7 +83,7 @@ def _called(fields: Sequence[Field], name: object) -> list[Field]:
 
 def _plain(name: str) -> str:
     """Case does not matter, nor what a numbered field is called, nor CIFTI's words for a hemisphere."""
-    name = re.sub(r"^(cifti_structure_)?cortex_?(?=left|right)", "", name.lower().lstrip("_"))
+    name = re.sub(r"^(cifti_structure_)?cortex_?(?=left|right)", "", composed(name).lower().lstrip("_"))
     return numbered[1] if (numbered := NUMBERED.fullmatch(name)) else name
 
 

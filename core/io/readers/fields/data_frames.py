@@ -36,7 +36,12 @@ def maps_in(frame: Any, counts: Sequence[int]) -> Maps | None:
     for count in counts:
         if len(numeric) == count:
             is_plain = is_number.all() and frame.index.nlevels == 1
-            if not is_plain or any(map(_is_numbering, numeric.T.to_numpy(float, na_value=np.nan))):
+            is_square = 0 <= numeric.shape[1] - count <= _MOST_LABELS
+            if (
+                is_square
+                or not is_plain
+                or any(map(_is_numbering, numeric.T.to_numpy(float, na_value=np.nan)))
+            ):
                 return None
             return Maps(*_in_order(numeric.T), [*numeric.columns], "column")
         if 0 <= (extra := numeric.shape[1] - count) <= _MOST_LABELS:

@@ -7,7 +7,7 @@ from enum import Enum, auto
 
 import numpy as np
 
-from core.arrays import Array, Ints
+from core.arrays import Array
 from core.errors import DensityError
 from core.io.readers.fields.locations import InOrder, Location
 from core.values.regions import Label
@@ -19,6 +19,7 @@ _NUMBERING = re.compile(
     r"|[a-z](I[dD]s?|Index|Number|Labels?|Tags?)$"
 )
 _SHORTEST_NUMBERING = 10
+MOST_MAPS = 100_000
 NUMBERED = re.compile(r"(?:(?:column|row|frame) )?(\d+)")
 """The name of a field that has none of its own."""
 
@@ -50,8 +51,8 @@ class Field:
     """If it is an atlas: the region that each number stands for. Other numbers stand for none."""
     side_word: str = ""
     """Where a file has several structures: the word for this one, with which its name and group start."""
-    lines: Ints | None = None
-    """The file's line of each value."""
+    line_of: Callable[[int], int] | None = None
+    """The file's line of a value."""
     warnings: tuple[str, ...] = ()
     """For whoever reads it. Like an error's message, each starts in lower case."""
 
@@ -74,6 +75,14 @@ class FieldSet:
     fields: list[Field]
     skipped: tuple[str, ...] = ()
     """Warnings of what might have been fields, such as empty columns."""
+
+    def warning(self, *warnings: str) -> "FieldSet":
+        return replace(self, fields=[field.warning(*warnings) for field in self.fields])
+
+
+def check_field_count(count: int) -> None:
+    if count > MOST_MAPS:
+        raise DensityError(f"it has {count:,} maps, and the limit is {MOST_MAPS:,}. Save fewer in one file.")
 
 
 def priority_of(name: str, numbers: Callable[[], Array]) -> Priority:

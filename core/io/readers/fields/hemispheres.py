@@ -20,6 +20,8 @@ from core.geometry.sides import (
 from core.io.readers.fields.fields import NUMBERED, Field, FieldSet, Priority, with_distinct_names
 from core.io.readers.fields.locations import ByRegion, InOrder, InParcels, Location, OnListed, OnParts
 from core.io.readers.fields.target import Target
+from core.names import composed
+from core.values.readings import chosen_way
 from core.values.regions import Label
 
 _KEYS_A_PART = 1 << 32
@@ -46,7 +48,7 @@ def on_the_mesh(content: FieldSet, target: Target) -> FieldSet:
     skipped = [f"its values for {each} are left out: the mesh lacks it." for each in lacking]
     whole = by_part.pop(None, [])
     halves = [by_part.get(number) for number in range(len(target.parts))]
-    return FieldSet(whole + (_joined(halves) if by_part else []), (*content.skipped, *skipped))
+    return FieldSet(whole + (_joined(halves, target) if by_part else []), (*content.skipped, *skipped))
 
 
 def is_for_one_part(content: FieldSet, target: Target) -> bool:
@@ -69,7 +71,7 @@ def paired(contents: Sequence[FieldSet], target: Target) -> FieldSet:
     in_order = [contents[order.index(number)] for number in range(len(target.parts))]
     halves = [_on_one_file(each.fields, part) for each, part in zip(in_order, target.parts, strict=True)]
     skipped = dict.fromkeys(warning for content in contents for warning in content.skipped)
-    return FieldSet(_joined(halves), tuple(skipped))
+    return FieldSet(_joined(halves, target), tuple(skipped))
 
 
 def _said_by(field: Field) -> str:
@@ -141,20 +143,23 @@ def _part_for(field: Field, target: Target) -> int | None:
     )
 
 
-def _joined(halves: Sequence[list[Field] | None]) -> list[Field]:
+def _joined(halves: Sequence[list[Field] | None], target: Target) -> list[Field]:
     """The fields of each part, or None, as fields of the whole. They are paired by name, or else in order."""
     given = [half for half in halves if half]
     if len(counts := {len(half) for half in given}) > 1:
         raise DensityError(
             f"one side has {min(counts):,} maps and the other {max(counts):,}. Give as many for each."
         )
-    names, warnings = [_shared_name(field) for field in given[0]], []
+    names = [_shared_name(field) for field in given[0]]
     if all(sorted(map(_shared_name, half)) == sorted(names) for half in given):
         rank = {name: place for place, name in enumerate(names)}
         halves = [half and sorted(half, key=lambda field: rank[_shared_name(field)]) for half in halves]
     elif len(names) > 1 and _have_own_names([half[0].short_name for half in given]):
         first = " with ".join(repr(half[0].short_name) for half in given)
-        warnings.append(f"the maps of the two sides have other names, and are paired in order: {first}.")
+        question = (
+            f"the maps of the two sides have other names. Name them alike, or pair them in order ({first})"
+        )
+        chosen_way(target.ways, question, "in-order")
     locations: dict[tuple[Location | None, ...], OnParts] = {}
     fields = []
     for index in range(len(names)):
@@ -163,7 +168,7 @@ def _joined(halves: Sequence[list[Field] | None]) -> list[Field]:
         if key not in locations:
             counted = tuple((part.location, len(part.numbers())) if part else None for part in parts)
             locations[key] = OnParts(counted)
-        fields.append(_one_of([part for part in parts if part], locations[key]).warning(*warnings))
+        fields.append(_one_of([part for part in parts if part], locations[key]))
     return with_distinct_names(fields)
 
 
@@ -173,7 +178,7 @@ def _have_own_names(firsts: list[str]) -> bool:
 
 
 def _shared_name(field: Field) -> str:
-    return without_sides(field.short_name)
+    return without_sides(composed(field.short_name))
 
 
 def _one_of(parts: list[Field], location: OnParts) -> Field:

@@ -10,6 +10,7 @@ from core.arrays import Ints
 from core.errors import ChoiceNeededError, DensityError, listing
 from core.io.readers.fields.column_names import numbers_after_prefix, whole_numbers
 from core.io.readers.fields.target import Target
+from core.values.readings import Way, chosen_way
 from core.values.regions import Regions, side_and_words
 
 _NAMED = 6
@@ -30,7 +31,7 @@ def rows_of_regions(names: Sequence[str], count: int, target: Target) -> tuple[I
         raise ChoiceNeededError("it has a value for each of some regions. Give their atlas", "regions")
     rows, found = np.full(len(regions.names) + 1, -1), regions_called(names, target)
     if not any(found):
-        order, warnings = _in_order(names, count, regions)
+        order, warnings = _in_order(names, count, regions, target.ways)
         rows[-1 - len(order) : -1] = order
         return rows[regions.labels], "in the regions' order", warnings
     if (numbers := whole_numbers(names)) and _may_be_places(numbers, regions):
@@ -106,7 +107,9 @@ def _of_the_other_side(names: Sequence[str], found: list[list[int]], target: Tar
     return []
 
 
-def _in_order(names: Sequence[str], count: int, regions: Regions) -> tuple[Ints, tuple[str, ...]]:
+def _in_order(
+    names: Sequence[str], count: int, regions: Regions, ways: Sequence[Way]
+) -> tuple[Ints, tuple[str, ...]]:
     """The rows of the regions in turn, perhaps without a first one that stands for none."""
     numbers, order = whole_numbers(names) or [], np.arange(count)
     if numbers:
@@ -118,18 +121,16 @@ def _in_order(names: Sequence[str], count: int, regions: Regions) -> tuple[Ints,
             f"it has {count} values for {len(regions.names)} regions{examples}. Give one for each region, or "
             "name them as the atlas does."
         )
-    first = f"{names[order[0]]!r} is {regions.names[skipped]!r}." if names else ""
+    first = f"{names[order[0]]!r} is {regions.names[skipped]!r}" if names else ""
     # From 1 they are R's own index, unless most of them are the atlas's too.
     is_from_one = numbers == list(range(1, count + 1)) and 2 * len({*numbers} & {*regions.numbers}) <= count
     if numbers and not (is_from_one or (numbers == list(range(numbers[0], len(order))) and numbers[0] <= 0)):
-        warnings = [f"its numbers are not the atlas's, so its values are taken in their order: {first}"]
-    elif names and not (numbers or _only_count(names)):
-        warnings = [f"none of its names is a region's, so its values are taken in order: {first}"]
+        doubt = "its numbers are not the atlas's"
     else:
-        warnings = []
-    if -1 in numbers:
-        warnings.append("its value for −1, which is no region, is left out.")
-    return order, tuple(warnings)
+        doubt = "none of its names is a region's" if names and not (numbers or _only_count(names)) else ""
+    if doubt:
+        chosen_way(ways, f"{doubt}. Name them as the atlas does, or take them in order ({first})", "in-order")
+    return order, ("its value for −1, which is no region, is left out.",) if -1 in numbers else ()
 
 
 def _count_to(numbers: list[int], count: int) -> bool:

@@ -8,14 +8,18 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from core.errors import SettingsError, listing
+from core.errors import DensityError, SettingsError, listing
 from core.geometry.joined_mesh import parts_of
 from core.geometry.mesh import Mesh
 from core.geometry.mesh_objects import MeshObject, as_mesh
 from core.geometry.sides import Side, side_of
+from core.io.readers.files.unpacking import check_unpacked
 from core.values.placement import value_counts
 from core.values.placements.globe import CORNERS, Corner, Sphere, sphere_of
+from core.values.readings import ReadAs, Way, checked_ways
 from core.values.regions import Regions, checked_regions, relabelled, side_and_words
+
+_BYTES_A_VERTEX, _FEWEST_VERTICES = 1_000_000, 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +31,18 @@ class Target:
     width: float | None = None
     """Of the mass around each point; None for the usual one."""
     corner: Corner | None = None
-    """Of a latitude–longitude grid that has no coordinates; None for the usual one."""
+    """Of a latitude–longitude grid that has no coordinates."""
+    ways: tuple[Way, ...] = ()
+    """The user's choices among two readings."""
+
+    def check_bytes(self, size: int) -> None:
+        """Of a file of values, unpacked. So one that is far too large for the mesh is refused at once."""
+        if size > (most := _BYTES_A_VERTEX * max(self.counts[0], _FEWEST_VERTICES)):
+            raise DensityError(
+                f"it holds more than {most / 1e6:,.0f} MB, the limit for values on a mesh of "
+                f"{self.counts[0]:,} vertices. Save fewer, or open the mesh that they are for."
+            )
+        check_unpacked(size)
 
     @cached_property
     def counts(self) -> list[int]:
@@ -84,6 +99,7 @@ class Reading:
     source_mesh: MeshObject | None = None
     width: float | None = None
     corner: Corner | None = None
+    read_as: ReadAs = None
 
     def target_for(self, mesh: Mesh) -> Target:
         width = self.width
@@ -95,10 +111,11 @@ class Reading:
             )
         if not (self.corner is None or (isinstance(self.corner, str) and self.corner in CORNERS)):
             raise SettingsError(f"The corner is {self.corner!r}; choose from {listing(CORNERS)}.")
+        ways = checked_ways(self.read_as)
         if self.source_mesh is not None:
-            return Target(as_mesh(self.source_mesh), None, width, self.corner)
+            return Target(as_mesh(self.source_mesh), None, width, self.corner, ways)
         regions = None if self.regions is None else checked_regions(self.regions, len(mesh.vertices))
-        return Target(mesh, regions, width, self.corner)
+        return Target(mesh, regions, width, self.corner, ways)
 
 
 AS_IT_SAYS = Reading()

@@ -3,7 +3,7 @@
 import gzip
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +11,7 @@ from typing import Any
 
 from core.errors import DotsError
 from core.io.readers.files import mesh_data
-from core.io.readers.files.unpacking import GZIP_MAGIC, gunzip, unpacking
+from core.io.readers.files.unpacking import GZIP_MAGIC, check_unpacked, gunzip, unpacking
 from core.reporting import Report, part_of, silent
 
 Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
@@ -68,7 +68,10 @@ def naming(path: Path | str, kind: type[DotsError]) -> Iterator[None]:
         ) from error
 
 
-def read_input(path: Path, report: Report = silent) -> InputFile:
+def read_input(
+    path: Path, report: Report = silent, check: Callable[[int], None] = check_unpacked
+) -> InputFile:
+    """`check` may refuse the number of bytes, as they are unpacked."""
     if "\0" in str(path):
         raise FileNotFoundError
     size = path.stat().st_size
@@ -79,7 +82,8 @@ def read_input(path: Path, report: Report = silent) -> InputFile:
             f"the file has {size / 1e9:.1f} GB, and the limit is {mesh_data.MAX_FILE_BYTES / 1e9:g} GB. "
             "Simplify the mesh first, for example in MeshLab."
         )
-    data = gunzip(path, part_of(report, 0, 0.1)) if _is_gzipped(path) else path.read_bytes()
+    check(size)
+    data = gunzip(path, part_of(report, 0, 0.1), check) if _is_gzipped(path) else path.read_bytes()
     if not data or data.isspace():
         raise DotsError("the file is empty. Copy, download or export it again.")
     for signature, message in IMPOSTORS.items():

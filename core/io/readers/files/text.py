@@ -1,6 +1,6 @@
 """Tokenising text into words and numbers, in chunks small enough to keep other threads running."""
 
-import codecs
+import json
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -13,12 +13,6 @@ from core.io.readers.files.mesh_data import damaged, joined
 from core.reporting import Report
 
 PIECE_BYTES = 1 << 19
-MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 # A line that ends in a backslash goes on, so a piece must not end there.
 LINE_END = re.compile(rb"[^\\\s][ \t\r]*\n")
 # The look-behind spares 1.#INF and 1.#QNAN, which old Windows programs print.
@@ -30,13 +24,16 @@ IS_SPACE = np.array([bytes([byte]).isspace() for byte in range(256)])
 
 def as_utf8(data: bytes) -> bytes:
     """UTF-16 and UTF-32 text as UTF-8, with no byte-order mark; anything else as it is."""
-    encoding = next((name for mark, name in MARKS if data.startswith(mark)), None)
-    even, odd = data[:64:2], data[1:64:2]
-    if encoding is None and odd and ((all(even) and not any(odd)) or (all(odd) and not any(even))):
-        encoding = "utf-16-le" if even[0] else "utf-16-be"
-    if encoding:
-        data = XML_ENCODING.sub(rb"\1", data.decode(encoding, "replace").encode())
-    return data.removeprefix(codecs.BOM_UTF8)
+    if (encoding := json.detect_encoding(data[:4])) == "utf-8":
+        return data
+    return XML_ENCODING.sub(rb"\1", data.decode(encoding, "replace").encode())
+
+
+def decoded(data: bytes) -> str:
+    """The text of a table, which spreadsheets save in UTF-8 or in the code page of Windows."""
+    from bs4 import UnicodeDammit
+
+    return UnicodeDammit(data, user_encodings=["utf-8", "windows-1252", "latin-1"]).unicode_markup or ""
 
 
 def with_line_feeds(text: bytes) -> bytes:

@@ -14,6 +14,7 @@ from core.reporting import Report
 
 GZIP_MAGIC = b"\x1f\x8b\x08"
 PIECE_BYTES = 1 << 20
+_MOST_LINES = 60_000_000
 
 
 def check_unpacked(size: int) -> None:
@@ -34,13 +35,17 @@ def unpacking() -> Iterator[None]:
         ) from error
 
 
-def gunzip(path: Path, report: Report) -> bytes:
+def gunzip(path: Path, report: Report, check: Callable[[int], None]) -> bytes:
     """The size in gzip's trailer may be false, so a first pass counts."""
-    size, packed_size = 0, path.stat().st_size
+    size, lines, packed_size = 0, 0, path.stat().st_size
     with unpacking(), path.open("rb") as packed, gzip.open(packed) as stream:
         while piece := stream.read(PIECE_BYTES):
-            size += len(piece)
-            check_unpacked(size)
+            size, lines = size + len(piece), lines + piece.count(b"\n")
+            check(size)
+            if lines > _MOST_LINES:
+                raise DotsError(
+                    f"it unpacks to more than the limit of {_MOST_LINES:,} lines. Save less in one file."
+                )
             report(min(packed.tell() / packed_size, 1))
         stream.seek(0)
         return stream.read(size)
@@ -58,13 +63,15 @@ def inflated_size(packed: bytes) -> int:
     return size
 
 
-def zip_members(data: bytes, is_wanted: Callable[[str], bool]) -> dict[str, bytes]:
+def zip_members(
+    data: bytes, is_wanted: Callable[[str], bool], check: Callable[[int], None] = check_unpacked
+) -> dict[str, bytes]:
     """No member is unpacked past the size that it declares."""
     members = {}
     try:
         with unpacking(), zipfile.ZipFile(io.BytesIO(data)) as archive:
             wanted = [member for member in archive.infolist() if is_wanted(member.filename.lower())]
-            check_unpacked(sum(member.file_size for member in wanted))
+            check(sum(member.file_size for member in wanted))
             for member in wanted:
                 if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                     raise NotImplementedError

@@ -34,7 +34,7 @@ def read_array(file: InputFile, target: Target) -> FieldSet:
 
 
 def read_arrays(file: InputFile, target: Target) -> FieldSet:
-    members = zip_members(file.data, lambda name: name.endswith(".npy"))
+    members = zip_members(file.data, lambda name: name.endswith(".npy"), target.check_bytes)
     arrays = {name.removesuffix(".npy"): _array(data) for name, data in members.items()}
     if {"format", "shape", "data"} <= arrays.keys():
         return FieldSet(array_fields(_sparse(file.data), target))

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from core.arrays import Floats, Ints
-from core.errors import ChoiceNeededError, DensityError, OtherSurfaceError
+from core.errors import DensityError, MisfitError, OtherSurfaceError
 from core.geometry.joined_mesh import Shifts, shifts_of_sides
 from core.geometry.mesh import Mesh
 from core.geometry.sides import side_of
@@ -26,6 +26,7 @@ from core.values.positions import (
     same_vertices,
     vertices_among,
 )
+from core.values.readings import chosen_way
 
 
 def at_positions(location: AtPositions, target: Target, report: Report) -> Placed:
@@ -55,15 +56,15 @@ def at_positions(location: AtPositions, target: Target, report: Report) -> Place
         )
         warning = f"its coordinates are not those of the mesh's vertices. The rows are taken {how}."
         return Placed(Placement.of_vertices(mesh, by_count), "", (warning,))
-    raise ChoiceNeededError(
+    raise MisfitError(
         f"it has a row for each vertex of {mesh.name}, but its coordinates are not theirs, in any order. "
-        "Open the mesh that they are of; or remove them, to take the rows in order; or read them as points",
-        "width",
+        "Remove them to take the rows in order.",
+        ("width", "source_mesh"),
     )
 
 
 def at_points(positions: Floats, target: Target, report: Report) -> Placed:
-    mesh = target.mesh
+    mesh, (positions, warnings) = target.mesh, _in_the_meshs_coordinates(positions, target)
     width = samples.usual_width(mesh) if target.width is None else target.width
     placement, far = samples.of_samples(mesh, positions, width, report), samples.far_from(mesh, width)
     if not len(placement.rows):
@@ -71,7 +72,25 @@ def at_points(positions: Floats, target: Target, report: Report) -> Placed:
             f"none of its {len(positions):,} points is within {far:g} of {mesh.name}. Give them in the "
             "mesh's units and coordinates."
         )
-    return Placed(placement, f"each {width:g} wide", (), f"lie farther than {far:g} from the surface")
+    lacking = np.count_nonzero(~np.isfinite(positions).all(axis=1))
+    has_far = len(np.unique(placement.rows)) + lacking < len(positions)
+    causes = {"lack a coordinate": lacking, f"lie farther than {far:g} from the surface": has_far}
+    return Placed(placement, f"each {width:g} wide", warnings, " or ".join(filter(causes.get, causes)))
+
+
+def _in_the_meshs_coordinates(positions: Floats, target: Target) -> tuple[Floats, tuple[str, ...]]:
+    """And a warning. A brain surface may have coordinates of its own, beside the scanner's."""
+    name, transforms = target.mesh.name, {file.to_scanner for file in target.mesh.files} or {None}
+    if transforms == {None}:
+        warning = f"{name} gives no way to the scanner's coordinates, so the points are taken in its own."
+        return positions, (warning,) if "scanner" in target.ways else ()
+    question = f"the coordinates of {name} are not the scanner's. Say in which of them its points are"
+    if chosen_way(target.ways, question, "surface", "scanner") == "surface":
+        return positions, ()
+    if len(transforms) > 1:
+        raise DensityError(f"the files of {name} lie differently in the scanner. Open one at a time.")
+    affine = np.array(transforms.pop())
+    return (positions - affine[:, 3]) @ np.linalg.inv(affine[:, :3]).T, ()
 
 
 def on_own_mesh(location: OnOwnMesh, mesh: Mesh, report: Report) -> Placed:

@@ -7,6 +7,7 @@ import numpy as np
 from core.arrays import Floats, Ints
 from core.errors import DensityError, MisfitError
 from core.geometry.mesh import Mesh
+from core.io.readers.fields.array_fields import misfit
 from core.io.readers.fields.locations import (
     OFF_THE_MESH,
     AtPoints,
@@ -29,13 +30,16 @@ from core.reporting import Report, step_of
 from core.values.grids import WORDS, describe_shape, grid_order
 from core.values.placement import Placement, describe_counts, face_placement, unreached, vertex_targets
 from core.values.placements import coarse_grid, globe
+from core.values.readings import chosen_way
+
+_FEWEST_OF_A_GRID, _MOST_SOURCES = 12, 300
 
 
 def place(location: Location, numbers: Floats, target: Target, report: Report) -> Placed:
     """`numbers` are those of any of the fields that share the location."""
     match location:
         case InOrder():
-            return _in_order(location, numbers, target)
+            return _in_order(location, len(numbers), target)
         case AtPositions():
             return at_positions(location, target, report)
         case AtPoints():
@@ -55,8 +59,8 @@ def place(location: Location, numbers: Floats, target: Target, report: Report) -
             return _on_parts(location, numbers, target, report)
 
 
-def _in_order(location: InOrder, numbers: Floats, target: Target) -> Placed:
-    mesh, element, count = target.mesh, location.element, len(numbers)
+def _in_order(location: InOrder, count: int, target: Target) -> Placed:
+    mesh, element = target.mesh, location.element
     targets = vertex_targets(mesh, count) if element != "face" else None
     placement = None if targets is None else Placement.of_vertices(mesh, targets)
     if (placement := placement or (face_placement(mesh, count) if element != "vertex" else None)) is None:
@@ -64,12 +68,14 @@ def _in_order(location: InOrder, numbers: Floats, target: Target) -> Placed:
     if len(location.shape) < 2:
         return Placed(placement)
     try:
-        found = grid_order(numbers.reshape(location.shape), mesh)
+        order = grid_order(location.shape, mesh, target.ways)
     except DensityError as error:
-        raise DensityError(f"it {error}") from None
-    rows = np.arange(count).reshape(location.shape).ravel(found.order)[placement.rows]
-    remark = f"a grid of {describe_shape(location.shape)}, {WORDS[found.order]}"
-    return Placed(replace(placement, rows=rows), remark, (f"it {found.doubt}",) if found.doubt else ())
+        error.args = (f"it {error}",)
+        raise
+    rows = np.arange(count).reshape(location.shape).ravel(order)[placement.rows]
+    return Placed(
+        replace(placement, rows=rows), f"a grid of {describe_shape(location.shape)}, {WORDS[order]}"
+    )
 
 
 def _misfit(count: int, element: Element | None, target: Target) -> DensityError:
@@ -79,12 +85,7 @@ def _misfit(count: int, element: Element | None, target: Target) -> DensityError
             f"it has {count} values, which is enough for only one of the files of {mesh.name}, and does not "
             "say for which. Give a file for each, or name it like lh.NAME or rh.NAME."
         )
-    regions = f", in {len(target.regions.names)} regions" if target.regions else ""
-    remedy = "; a header must not be a number." if count - 1 in target.counts else "."
-    return MisfitError(
-        f"it has {count} values, but {mesh.name} has {describe_counts(mesh)}{regions}. Give one value for "
-        f"each {element or 'vertex or face'}{remedy}"
-    )
+    return misfit((count,), target, element or "vertex or face")
 
 
 def _on_listed(location: OnListed, target: Target) -> Placed:
@@ -97,16 +98,21 @@ def _on_listed(location: OnListed, target: Target) -> Placed:
     placement, distinct = Placement.of_vertices(mesh, targets), np.unique(targets[targets >= 0])
     if not location.may_be_a_grid or len(distinct) == len(mesh.vertices):
         return Placed(replace(placement, holes=unreached(mesh, distinct)))
-    some = f"{len(distinct):,} of {len(mesh.vertices):,} vertices"
-    if target.width is None and coarse_grid.is_grid(mesh, distinct):
-        placed = Placed(coarse_grid.of_coarse_grid(mesh, targets), "a coarser grid, spread over the rest")
-        doubt = f"it lists {some}, evenly spaced. They are read as a coarser grid, and spread over the rest."
-    else:
-        remark = f"each {target.width:g} wide" if target.width else ""
-        placed = Placed(coarse_grid.of_sources(mesh, targets, target.width or 0), remark)
-        doubt = f"it lists {some}, unevenly spaced. They are read as separate sources, each a mass."
-    may_be_either = coarse_grid.FEWEST_OF_A_GRID <= len(distinct) <= coarse_grid.most_sources(mesh)
-    return placed._replace(warnings=(doubt,) if target.width is None and may_be_either else ())
+    if target.width is None and _is_a_grid(len(distinct), target):
+        return Placed(coarse_grid.of_coarse_grid(mesh, targets), "a coarser grid, spread over the rest")
+    remark = f"each {target.width:g} wide" if target.width else ""
+    return Placed(coarse_grid.of_sources(mesh, targets, target.width or 0), remark)
+
+
+def _is_a_grid(listed: int, target: Target) -> bool:
+    count = len(target.mesh.vertices)
+    if listed > min(_MOST_SOURCES, count // 4):
+        return "sources" not in target.ways
+    question = (
+        f"it lists {listed:,} of {count:,} vertices. Say whether they are a coarser grid, to spread over the "
+        "rest, or separate sources, each a mass"
+    )
+    return listed >= _FEWEST_OF_A_GRID and chosen_way(target.ways, question, "grid", "sources") == "grid"
 
 
 def _in_parcels(parcels: Ints, mesh: Mesh) -> Placed:

@@ -1,13 +1,14 @@
 """Classifying the columns of a table as values, an index, or coordinates."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from core.arrays import Floats, Ints
-from core.errors import DensityError, listing
+from core.errors import DensityError, MisfitError, listing
 from core.io.readers.fields.array_fields import point_fields
 from core.io.readers.fields.column_names import (
     ANY_INDEX,
@@ -18,10 +19,19 @@ from core.io.readers.fields.column_names import (
     axis_of,
     globe_names,
 )
-from core.io.readers.fields.fields import Field, FieldSet, Priority, is_numbering, priority_of
+from core.io.readers.fields.fields import (
+    Field,
+    FieldSet,
+    Priority,
+    check_field_count,
+    is_numbering,
+    priority_of,
+)
 from core.io.readers.fields.locations import AtPositions, ByRegion, InOrder, Location, OnGlobe
 from core.io.readers.fields.target import Target
-from core.io.readers.formats.tables.cells import NUMBER, TableCells, is_index, is_text, numbers_in
+from core.io.readers.formats.tables.cells import NUMBER, Cells, is_index, is_text
+from core.io.readers.formats.tables.table import Table
+from core.values.readings import chosen_way
 
 _SPARSEST_GRID = 5
 
@@ -33,16 +43,31 @@ class Column:
     name: str
     place: str
     """What to call it if it has no name of its own: "column 3"."""
-    cells: Sequence[str]
-    lines: Ints
+    cells: Cells
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        return any(map(NUMBER.fullmatch, self.cells)) and not is_text(self.cells)
 
     def numbers(self, rows: Ints | slice = slice(None)) -> Floats:
-        return numbers_in(self.cells, self.lines)[rows]
+        return self._numbers[rows]
+
+    @cached_property
+    def _numbers(self) -> Floats:
+        return self.cells.numbers()
 
 
-def columns_of(cells: TableCells) -> list[Column]:
-    lines = np.array(cells.lines)
-    return [Column(name, f"column {k + 1}", cells.column(k), lines) for k, name in enumerate(cells.names)]
+def columns_of(table: Table) -> list[Column]:
+    return [Column(name, f"column {k + 1}", table.column(k)) for k, name in enumerate(table.names)]
+
+
+def numbers_the_rows(names: Sequence[str]) -> bool:
+    return any(VERTEX_INDEX.fullmatch(name) or FACE_INDEX.fullmatch(name) for name in names)
+
+
+def is_called_index(name: str, *, or_unnamed: bool = False) -> bool:
+    is_left = or_unnamed and LEFT_BY_PANDAS.fullmatch(name)
+    return bool(numbers_the_rows([name]) or ANY_INDEX.fullmatch(name) or is_left)
 
 
 def has_positions(names: Sequence[str], height: int, target: Target) -> bool:
@@ -51,64 +76,69 @@ def has_positions(names: Sequence[str], height: int, target: Target) -> bool:
 
 def column_fields(columns: list[Column], target: Target, location: Location | None = None) -> FieldSet:
     """`location` is for values by region, whose rows stay in their order."""
-    numeric = [column for column in columns if _is_numeric(column)]
-    height, names = len(columns[0].cells) if columns else 0, [column.name for column in numeric]
-    axes = [] if location else [numeric[k] for k in _coordinates(names, height, target)]
-    if len(axes) == len(numeric) and height in target.counts and target.width is None:
-        axes = []  # Maps that are called x, y and z.
+    check_field_count(len(columns))
+    numeric, height = [each for each in columns if each.is_numeric], len(columns[0].cells) if columns else 0
+    names = [column.name for column in columns]
+    axes, uses = [] if location else [columns[k] for k in _coordinates(names, height, target)], Counter(names)
+    if wrong := [axis.name for axis in axes if not axis.is_numeric]:
+        raise DensityError(f"its column {wrong[0]!r} holds no numbers. Give each row its coordinates.")
+    if axes and len(axes) == len(numeric) and height in target.counts and target.width is None:
+        raise MisfitError(
+            f"its columns {listing(axis.name for axis in axes)} could be points, or maps with a value for "
+            "each vertex or face. Maps need other names.",
+            ("width",),
+        )
     is_for_each = location is None and (height in target.counts or not axes)
     indices = [each for each in numeric if each not in axes and _is_an_index(each, numeric, is_for_each)]
     order = _order_of(indices if is_for_each else [], height)
     warnings: tuple[str, ...] = (SORTED_BY_INDEX,) if (np.diff(order) < 0).any() else ()
     if not (axes or (isinstance(location, ByRegion) and location.names)):
-        warnings += _unused_numberings([column for column in numeric if column not in indices], order)
+        _check_numberings([column for column in numeric if column not in indices], order, target)
     if location is None:
         location = InOrder("face" if any(FACE_INDEX.fullmatch(index.name) for index in indices) else None)
 
     def field_of(column: Column) -> Field:
-        name = column.name if column.name and names.count(column.name) == 1 else column.place
+        name = column.name if column.name and uses[column.name] == 1 else column.place
         numbers = partial(column.numbers, order)
         priority = Priority.RIVAL if len(numeric) > 1 and _is_a_count(column) else priority_of(name, numbers)
-        return Field(name, numbers, priority, location, lines=column.lines[order], warnings=warnings)
+        line_of = partial(_line_of, column, order)
+        return Field(name, numbers, priority, location, line_of=line_of, warnings=warnings)
 
     fields = [field_of(column) for column in numeric if column not in (*axes, *indices)]
     if axes:
         is_numbered = any(VERTEX_INDEX.fullmatch(index.name) for index in indices)
         fields = _with_positions(fields, axes, order, is_numbered, target)
-    return FieldSet(fields, _skipped([column for column in columns if column not in numeric]))
+    return FieldSet(fields, _skipped([column for column in columns if not column.is_numeric]))
 
 
-def _is_numeric(column: Column) -> bool:
-    return any(map(NUMBER.fullmatch, column.cells)) and not is_text(column.cells)
+def _line_of(column: Column, order: Ints, row: int) -> int:
+    return column.cells.line_of(order[row])
 
 
 def _is_a_count(column: Column) -> bool:
     return all(cell.isdecimal() for cell in column.cells) and is_numbering(column.numbers())
 
 
-def _unused_numberings(columns: list[Column], order: Ints) -> tuple[str, ...]:
-    return tuple(
-        f"{each.name or each.place!r} numbers its rows in another order, which is not used. To sort the "
-        "rows by it, call it 'index'."
-        for each in columns
-        if len(columns) > 1 and _is_a_count(each) and (np.diff(each.numbers(order)) < 0).any()
-    )
+def _check_numberings(columns: list[Column], order: Ints, target: Target) -> None:
+    for each in columns:
+        if len(columns) > 1 and _is_a_count(each) and (np.diff(each.numbers(order)) < 0).any():
+            question = (
+                f"{each.name or each.place!r} numbers its rows in another order. To sort the rows by it, "
+                "call it 'index'. Or else take them as they stand"
+            )
+            chosen_way(target.ways, question, "in-order")
 
 
 def _order_of(indices: list[Column], height: int) -> Ints:
     """An index of vertices or faces decides. Of others, one that is in order was added on saving."""
-    own = [each for each in indices if VERTEX_INDEX.fullmatch(each.name) or FACE_INDEX.fullmatch(each.name)]
+    own = [each for each in indices if numbers_the_rows([each.name])]
     orders = (np.argsort(index.numbers()) for index in (own or indices)[::-1])
     return next((order for order in orders if (np.diff(order) < 0).any()), np.arange(height))
 
 
-def _is_called_index(column: Column) -> bool:
-    return any(pattern.fullmatch(column.name) for pattern in (VERTEX_INDEX, FACE_INDEX, ANY_INDEX))
-
-
 def _is_an_index(column: Column, numeric: list[Column], is_for_each: bool) -> bool:
     """`is_for_each` says that there is a row for each vertex or face, so that an index must number those."""
-    is_called, is_unnamed = _is_called_index(column), bool(LEFT_BY_PANDAS.fullmatch(column.name))
+    is_called, is_unnamed = is_called_index(column.name), bool(LEFT_BY_PANDAS.fullmatch(column.name))
     is_first = column is numeric[0] and (is_for_each or is_unnamed)
     is_second = column in numeric[1:2] and is_unnamed and bool(column.name)
     if not (is_called or (len(numeric) > 1 and (is_first or is_second))):
@@ -155,7 +185,8 @@ def _with_positions(
             raise DensityError(
                 f"its {axes[1].name!r} goes beyond 90°. Give latitudes and longitudes in degrees."
             )
-        if has_values and not is_for_each and (found := _on_a_globe_grid(fields, north, east)):
+        may_be_cells = has_values and not is_for_each and target.width is None
+        if may_be_cells and (found := _on_a_globe_grid(fields, north, east)):
             return found
         positions = target.sphere.points(north, east)
     counted = point_fields(positions, [])
@@ -187,13 +218,13 @@ def _on_a_globe_grid(fields: list[Field], north: Floats, east: Floats) -> list[F
         return values
 
     location = OnGlobe(shape, (latitudes, longitudes))
-    return [replace(each, numbers=partial(gridded, each), location=location, lines=None) for each in fields]
+    return [replace(each, numbers=partial(gridded, each), location=location, line_of=None) for each in fields]
 
 
 def _skipped(columns: list[Column]) -> tuple[str, ...]:
     """Of the columns without numbers. The first with words is taken to label the rows."""
     words = [column for column in columns if is_text(column.cells)]
-    empty = [column for column in columns if column not in words]
+    empty = [column for column in columns if not is_text(column.cells)]
     return tuple(
         f"{listing(each.name or each.place for each in found)} {what[len(found) > 1]}, and left out."
         for what, found in ((("is empty", "are empty"), empty), (("is text", "are text"), words[1:]))

@@ -2,50 +2,47 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from core.errors import listing
 from core.io.readers.fields.column_names import ANY_INDEX, LEFT_BY_PANDAS, numbers_after_prefix, whole_numbers
-from core.io.readers.fields.fields import FieldSet
+from core.io.readers.fields.fields import FieldSet, check_field_count
 from core.io.readers.fields.locations import ByRegion
 from core.io.readers.fields.target import Target
-from core.io.readers.formats.tables.cells import Row, TableCells, is_index, is_text
+from core.io.readers.formats.tables.cells import Cells, is_index, is_text
 from core.io.readers.formats.tables.columns import Column, column_fields
+from core.io.readers.formats.tables.table import Row, Table
 
 MOST_LABELS = 12
 """Columns that describe a row, such as its subject and session, beside its values."""
 
 
-def along_rows(
-    count: int, cells: TableCells, target: Target, location: ByRegion | None = None
-) -> FieldSet | None:
+def along_rows(count: int, table: Table, target: Target, location: ByRegion | None = None) -> FieldSet | None:
     """The values are under a header that numbers them, or else after the columns that label the rows."""
-    if not 0 <= (extra := cells.width - count) <= MOST_LABELS:
+    if not 0 <= (extra := table.width - count) <= MOST_LABELS:
         return None
-    for headed in [cells] if cells.header else ([cells.under_first_row()] if len(cells.body) > 1 else []):
+    for headed in [table] if table.header else ([table.under_first_row()] if table.height > 1 else []):
         for first in range(extra + 1):
             if numbering := _numbering(headed.header[first : first + count]):
                 # Nothing but its numbers marks this header, so "row 2" is still the file's second row.
-                first_row = 1 if cells.header else 2
+                first_row = 1 if table.header else 2
                 return in_rows(headed, range(first, first + count), target, location, numbering, first_row)
-        later_starts = range(extra + 1, min(MOST_LABELS, cells.width - 2))
+        later_starts = range(extra + 1, min(MOST_LABELS, table.width - 2))
         if any(_numbering(headed.header[first:]) for first in later_starts):
             return None  # It numbers too few, and the labels must not fill up the row.
     surely_values = range(max(extra, 1), count)
-    places = [k for k in range(cells.width) if k in surely_values or not is_text(cells.column(k))]
+    places = [k for k in range(table.width) if k in surely_values or not is_text(table.column(k))]
     ids, places = places[: max(len(places) - count, 0)], places[max(len(places) - count, 0) :]
     if len(places) < max(count, 1):
         return None
-    labels = [tuple(row[: places[0]]) for row in cells.body]
-    may_be_labelled = cells.header or len(set(labels)) == len(labels) > 1
-    are_ids = may_be_labelled and all(cell.isdigit() for k in ids for cell in cells.column(k))
+    labels = [*zip(*(table.column(k) for k in range(places[0])), strict=True)]
+    may_be_labelled = table.header or len(set(labels)) == len(labels) > 1
+    are_ids = may_be_labelled and all(cell.isdigit() for k in ids for cell in table.column(k))
     if ids and not are_ids:
         return None
-    found = in_rows(cells, places, target, location)
-    if cells.header or not ids:
+    found = in_rows(table, places, target, location)
+    if table.header or not ids:
         return found
     doubt = f"it has {len(ids)} more numbers in a row than {count}. The first are taken for the row's label."
-    return replace(found, fields=[each.warning(doubt) for each in found.fields])
+    return found.warning(doubt)
 
 
 def _numbering(names: Row) -> list[str] | None:
@@ -55,7 +52,7 @@ def _numbering(names: Row) -> list[str] | None:
 
 
 def in_rows(
-    cells: TableCells,
+    table: Table,
     places: range | list[int],
     target: Target,
     location: ByRegion | None = None,
@@ -63,26 +60,23 @@ def in_rows(
     first_row: int = 1,
 ) -> FieldSet:
     """Each row is a field, of the columns at `places`. The others name it, unless they hold other numbers."""
-    others = {k: cells.column(k) for k in sorted(set(range(cells.width)) - set(places))}
+    check_field_count(table.height)
+    others = {k: table.column(k) for k in sorted(set(range(table.width)) - set(places))}
     labelling = {k: own for k, own in others.items() if is_text(own) or whole_numbers(own)}
-    unused = [cells.names[k] or f"column {k + 1}" for k in others if k not in labelling]
-    labels = [own for k, own in labelling.items() if not _is_added_index(cells.names[k], own)]
+    unused = [table.names[k] or f"column {k + 1}" for k in others if k not in labelling]
+    labels = [list(own) for k, own in labelling.items() if not _is_added_index(table.names[k], own)]
+    values = table.body[:, places]
     columns = [
-        Column(
-            " ".join(label[number] for label in labels),
-            f"row {number + first_row}",
-            [row[k] for k in places],
-            np.full(len(places), line),
-        )
-        for number, (row, line) in enumerate(zip(cells.body, cells.lines, strict=True))
+        Column(" ".join(label[number] for label in labels), f"row {number + first_row}", values[number])
+        for number in range(table.height)
     ]
-    if location and cells.header:
-        location, numbering = ByRegion(tuple(cells.header[k] for k in places)), None
+    if location and table.header:
+        location, numbering = ByRegion(tuple(table.header[k] for k in places)), None
     if numbering:
-        columns.insert(0, Column("index", "", numbering, columns[0].lines))
+        columns.insert(0, Column("index", "", Cells.of(numbering)))
     found = column_fields(columns, target, location)
     skipped = [f"it has numbers beside the values, which are left out: {listing(unused)}."] if unused else []
-    fields = [replace(field, lines=None) if len(columns) > 1 else field for field in found.fields]
+    fields = [replace(field, line_of=None) if len(columns) > 1 else field for field in found.fields]
     return FieldSet(fields, (*found.skipped, *skipped))
 
 

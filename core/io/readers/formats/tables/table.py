@@ -1,139 +1,165 @@
-"""Text tables, and their orientation. `table_cells` parses one, and `table_columns` makes the fields."""
+"""A text table as a header and a rectangle of cells, without the titles above them."""
 
-from contextlib import suppress
-from dataclasses import replace
-from functools import partial
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from core.arrays import Floats
-from core.errors import DensityError, MisfitError
-from core.io.readers.fields.array_fields import array_fields, fits
-from core.io.readers.fields.fields import Field, FieldSet
-from core.io.readers.fields.locations import InOrder
-from core.io.readers.fields.target import Target
-from core.io.readers.files.input_file import InputFile
-from core.io.readers.formats.tables.cells import (
-    TableCells,
-    is_index,
-    is_text,
-    is_value,
-    numbers_in,
-    read_cells,
+from core.arrays import Array
+from core.errors import DensityError
+from core.io.readers.fields.column_names import FILL_NAME, HEMISPHERE, joined_levels
+from core.io.readers.files.text import decoded
+from core.io.readers.formats.tables.cells import Cells, is_index, is_text, is_value
+from core.io.readers.formats.tables.splitting import Rows, delimiter_of, split_rows
+from core.reporting import Report, silent
+
+_TYPOGRAPHY = str.maketrans("−\xa0\u202f", "-  ", "\ufeff\u200b")
+_DECLARED_FILL = re.compile(
+    rf"\b(?:{FILL_NAME.pattern})[\s\"':=,;]+([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)(?![\d.])", re.IGNORECASE
 )
-from core.io.readers.formats.tables.columns import column_fields, columns_of, has_positions
-from core.io.readers.formats.tables.groups import by_hemisphere, long_form
-from core.io.readers.formats.tables.regions import by_region
-from core.io.readers.formats.tables.rows import MOST_LABELS, along_rows, in_rows
-from core.values.outliers import without_fill
-from core.values.placement import describe_counts
-from core.values.placements.globe import are_degrees
+_LONE_RETURN = re.compile(rb"\r(?![\r\n])")
+_MOST_SAMPLED_ROWS, _SAMPLED_CELLS, _LONGEST_PREAMBLE = 2000, 50_000, 1 << 20
+_CELLS_A_VERTEX, _MOST_CELLS, _MOST_LINES = 50_000, 200_000_000, 15_000_000
+_BYTES_A_CELL, _LONGEST_LINE = 100, 4_000_000
+
+Row = Sequence[str]
 
 
-def read_table(file: InputFile, target: Target) -> FieldSet:
-    cells = read_cells(file.data)
-    file.report(0.5)
-    content = _fields(cells, target)
-    if (fill := cells.fill) is None:
-        return content
-    fields = [replace(each, numbers=partial(_filled, each, fill)) for each in content.fields]
-    return replace(content, fields=fields)
+@dataclass(frozen=True, eq=False)
+class Table:
+    header: list[str]
+    """A name for each column, or none at all."""
+    body: Cells
+    blanks: Array = field(default_factory=lambda: np.zeros(0, np.uint32))
+    """Where in the text the blank lines below the header start."""
+    fill: float | None = None
+    """The number for missing values, if the lines above the body give one."""
+    stand_ins: Mapping[int, Cells] = field(default_factory=dict)
+    """Of a part of a table: the columns that differ from those of the whole, by their places."""
+
+    @property
+    def height(self) -> int:
+        return len(self.body)
+
+    @property
+    def width(self) -> int:
+        return int(self.body.starts.shape[1])
+
+    @property
+    def names(self) -> list[str]:
+        return self.header or [""] * self.width
+
+    def column(self, place: int) -> Cells:
+        return self.stand_ins.get(place) or self.body[:, place]
+
+    def under_first_row(self) -> "Table":
+        return replace(self, header=list(self.body[0]), body=self.body[1:])
 
 
-def _filled(field: Field, fill: float) -> Floats:
-    return without_fill(field.numbers(), fill)
+def parse_table(data: bytes, counts: Sequence[int], report: Report) -> Table:
+    """`counts` are the mesh's numbers of vertices and faces, by which the table's size is limited."""
+    if b"\0" in (text := _LONE_RETURN.sub(b"\n", data.rstrip(b"\0"))):
+        raise DensityError("this is not a text file. Save the values as .txt, .csv or .npy.")
+    _check_lines(text, max(_BYTES_A_CELL * max(counts), _LONGEST_LINE))
+    most_cells = min(_CELLS_A_VERTEX * max(counts[0], 100), _MOST_CELLS)
+    text = text if text.isascii() else decoded(text).translate(_TYPOGRAPHY).encode()
+    rows = split_rows(text or b"\n", delimiter := delimiter_of(text), most_cells, report)
+    ends = np.cumsum(rows.lengths[:_MOST_SAMPLED_ROWS])
+    ends = ends[: np.searchsorted(ends, _SAMPLED_CELLS) + 5].tolist()
+    sample = [list(rows.cells[start:end]) for start, end in zip([0, *ends], ends, strict=False)]
+    start = _body_start(sample)
+    first = ends[start - 1] if start else 0
+    above = text[: min(int(rows.cells.starts[first]), _LONGEST_PREAMBLE)].decode(errors="ignore")
+    header = sample[start - 1] if start else _in_last_comment(above, delimiter)
+    if start > 2 and len(header) > 2 and not any(header[1:]):  # pandas' row for the name of the index.
+        levels = [row[1:] for row in sample[: start - 1] if len(row) == len(header)]
+        header[1:] = joined_levels(levels) if levels else header[1:]
+    named = max((k + 1 for k, name in enumerate(header) if name and start), default=0)
+    body = _rectangle(Rows(rows.cells[first:], rows.lengths[start:], rows.used[start:], rows.blanks), named)
+    width = body.starts.shape[1]
+    header = header if any(header[width:]) else header[:width]
+    if start and len(header) == width - 1 > 0 and (is_index(body[:, 0], ordered=True) or is_text(body[:, 0])):
+        header.insert(0, "")  # R gives its rows' names no name.
+    blanks = rows.blanks[rows.blanks > rows.cells.starts[first - 1]] if start else rows.blanks
+    fill = _DECLARED_FILL.search(above)
+    return Table(header if len(header) == width else [], body, blanks, float(fill[1]) if fill else None)
 
 
-def _fields(cells: TableCells, target: Target) -> FieldSet:
-    read = partial(_fields, target=target)
-    if found := long_form(cells, target, read) or by_hemisphere(cells, target, read):
-        return found
-    if has_positions(cells.names, len(cells.body), target):
-        return column_fields(columns_of(cells), target)
-    if target.corner and (found := _as_array(cells, target)):
-        return found
-    for count in target.counts:
-        if found := _for_each_of(count, cells, target):
-            return found
-    if empty := _empty_rows(cells, target):
-        filled, lines = dict(zip(cells.lines, cells.body, strict=True)), sorted([*cells.lines, *empty])
-        body = [filled.get(line, [""] * cells.width) for line in lines]
-        return column_fields(columns_of(replace(cells, body=body, lines=lines)), target)
-    if found := by_region(cells, target) or _as_array(cells, target):
-        return found
-    if len(cells.body) < 3 <= cells.width:  # No mesh has so few vertices.
-        first = int(is_text(cells.column(0)))
-        return in_rows(cells, range(first, cells.width), target)
-    if cells.width > MOST_LABELS:
-        raise MisfitError(
-            f"it is a table of {len(cells.body)} × {cells.width}, but {target.mesh.name} has "
-            f"{describe_counts(target.mesh)}. Give a row or a column for each vertex or face."
+def _check_lines(text: bytes, longest: int) -> None:
+    if (count := text.count(b"\n")) > _MOST_LINES:
+        raise DensityError(
+            f"it has {count:,} lines, and the limit is {_MOST_LINES:,}. Save fewer maps or points."
         )
-    return column_fields(columns_of(cells), target)
+    if any(text.find(b"\n", at, at + longest) < 0 for at in range(0, len(text) - longest, longest)):
+        raise DensityError(
+            f"it has a line of over {longest / 1e6:.0f} MB, the limit on this mesh. Give a line for "
+            "each map or vertex."
+        )
 
 
-def _for_each_of(count: int, cells: TableCells, target: Target) -> FieldSet | None:
-    """If `count` values run down the columns, along the rows, or fill a grid."""
-    height, width, first = len(cells.body), cells.width, cells.body[0][: cells.width]
-    if height == count:
-        return column_fields(columns_of(cells), target)
-    if width > 2 and (found := along_rows(count, cells, target)):
-        return found
-    above, line = cells.above or ((), 0)
-    if width > 2 and (height + 1) * width == count and sum(map(is_value, above)) > 1:
-        return _grid(replace(cells, body=[above, *cells.body], lines=[line, *cells.lines]))  # A bad cell.
-    is_labelled = above and all(above[1:]) and not any(map(is_value, above))
-    if height * width == count and not is_labelled and (width > 2 or count in target.counts[:2]):
-        return _grid(cells)
-    if width > 2 and height * (width - 1) == count and _is_framed(cells):
-        return _grid(replace(cells, body=[row[1:] for row in cells.body], width=width - 1))
-    are_names = not cells.header and all(cell.isdigit() for cell in first) and len(set(first)) == width > 1
-    if height == count + 1 and are_names and not all(cell.isdigit() for row in cells.body for cell in row):
-        found = column_fields(columns_of(cells.under_first_row()), target)
-        if is_index(first, ordered=True):
-            return found
-        warning = "its first row is taken for the names of the columns."
-        return replace(found, fields=[field.warning(warning) for field in found.fields])
-    return None
+def _in_last_comment(above: str, delimiter: str) -> list[str]:
+    """Where NumPy puts the header."""
+    comments = re.findall(r"(?m)^[ \t]*[#%/][#%/ ]*(.*)", above)
+    line = (comments[-1] if comments else "").encode() + b"\n"
+    return list(split_rows(line, delimiter, len(line), silent).cells)
 
 
-def _is_framed(cells: TableCells) -> bool:
-    """By the numbers of its rows and columns, as pandas saves a grid."""
-    frame = cells.header[1:], cells.column(0)
-    return bool(cells.header) and all(is_index(each, ordered=True) for each in frame)
+def _rectangle(rows: Rows, named: int) -> Cells:
+    """Empty cells at the end of every row count only as far as there are names for them."""
+    cells, lengths = rows.cells, rows.lengths
+    usual = np.bincount(lengths[:_MOST_SAMPLED_ROWS]).argmax()
+    width = max(int(rows.used.max(where=lengths <= usual, initial=0)), named if named <= lengths.min() else 0)
+    if (wrong := (lengths < width) | (rows.used > width)).any():
+        row = wrong.argmax()
+        raise DensityError(
+            f"line {cells.line_of(lengths[:row].sum())} has {lengths[row]} entries, where other lines have "
+            f"{width}. Give every line the same columns, with one line for each vertex."
+        )
+    if (lengths == usual).all():
+        return Cells(
+            cells.text, *(each.reshape(-1, usual)[:, :width] for each in (cells.starts, cells.sizes))
+        )
+    return cells[(np.cumsum(lengths) - lengths)[:, None] + np.arange(width)]
 
 
-def _grid(cells: TableCells) -> FieldSet:
-    shape, lines = (len(cells.body), cells.width), np.repeat(cells.lines, cells.width)
-    numbers = partial(numbers_in, [cell for row in cells.body for cell in row[: cells.width]], lines)
-    return FieldSet([Field("column 1", numbers, location=InOrder(shape=shape), lines=lines)])
+def _body_start(rows: list[list[str]]) -> int:
+    """Titles and headers have numbers in other places than most rows have."""
+    shapes = [tuple(k for k, cell in enumerate(row) if is_value(cell)) for row in rows]
+    if not (counts := Counter(shape for shape in reversed(shapes) if shape)):
+        raise DensityError("it holds no numbers. Give one value for each vertex.")
+    usual = counts.most_common(1)[0][0]
+    start = shapes.index(usual)
+    first, *below = rows[start:]
+    if below and (_has_empty_corner(first, below) or any(map(HEMISPHERE.fullmatch, first))):
+        return start + 1
+    while start and _is_data(rows[start - 1], rows[start:], len(usual)):
+        start -= 1
+    return start
 
 
-def _empty_rows(cells: TableCells, target: Target) -> list[int]:
-    """An empty cell of a lone column is saved as a blank line. Those count if they make the rows fit."""
-    filled, blanks = cells.lines, cells.blanks
-    leading = [line for line in blanks if line < filled[-1]]
-    inner = [line for line in leading if line > filled[0]]
-    return next((each for each in (blanks, leading, inner) if len(filled) + len(each) in target.counts), [])
+def _has_empty_corner(row: Row, below: Sequence[Row]) -> bool:
+    """As pandas leaves it above an index of words, or of whole numbers that all differ."""
+    first = [each[0] for each in below]
+    are_ids = all(map(str.isdecimal, first)) and len(set(first)) == len(first) > 1
+    return not row[0] and any(first) and (are_ids or is_index(first, ordered=True) or is_text(first))
 
 
-def _as_array(cells: TableCells, target: Target) -> FieldSet | None:
-    """Bare numbers may be points; or a grid of the globe, perhaps under and beside its coordinates."""
-    headed = cells if cells.header or is_value(cells.body[0][0]) else cells.under_first_row()
-    if cells.width < 2 or not (headed.body and (target.sphere or (cells.width <= 4 and not cells.header))):
-        return None
-    with suppress(DensityError):
-        lines = np.repeat(headed.lines, cells.width)
-        array = numbers_in([cell for row in headed.body for cell in row[: cells.width]], lines)
-        array, axes = array.reshape(-1, cells.width), None
-        if headed.header:
-            is_framed = not is_value(headed.header[0])
-            top, side = numbers_in(headed.header[is_framed:], lines[: cells.width - is_framed]), array[:, 0]
-            array, is_counted = array[:, is_framed:], (top == np.arange(len(top))).all()
-            if is_framed and not (is_counted and (side == np.arange(len(side))).all()):
-                array, axes = (array.T, (top, side)) if np.abs(side).max() > 90 else (array, (side, top))
-            if not (are_degrees(*axes) if axes else is_counted):
-                return None
-        if fits(array, target, axes):
-            return FieldSet(array_fields(array, target, axes=axes))
-    return None
+def _is_data(row: Row, below: Sequence[Row], value_count: int) -> bool:
+    """Whether a row above the usual ones has a bad or an empty cell, rather than being their header."""
+    if len(row) != len(below[0]) or len(row) == 1:
+        return False
+    if row[0].isdigit() and value_count > 1:
+        # Unless most are names, or it is pandas' 0, 1, 2 beside a name.
+        numbers = [*filter(str.isdecimal, row)]
+        is_counted = len(numbers) > 1 and is_index(numbers, ordered=True)
+        others = [cell for cell in row if not cell.isdecimal()]
+        has_only_names = is_text(others) and not any(map(is_value, others))
+        return not ((is_counted and has_only_names) or (len(row) > 2 and is_text(row)))
+    first = [each[0] for each in below]
+    if _has_empty_corner(row, below):
+        return False
+    has_labels = (bool(first[0]) and not is_value(first[0])) or is_text(first)
+    cells = row[1:] if has_labels else row
+    return all(not cell or is_value(cell) for cell in cells) and (any(cells) or row[0][-1:].isdigit())
