@@ -52,6 +52,7 @@ SAME = {
     "quoted decimal commas": lines('{i},"{v}"\n', ","),
     "semicolons": "sep=;\nNr;Wert\n" + lines("{n};{v};\n", ","),
     "thousands": lines("{n};{v}\n", ",").replace("1234", "1.234"),
+    "thousands with spaces": lines("{n};{v}\n", ",").replace("1234", "1 234"),
     "trailing commas": lines("{v},\n"),
     "coordinates": "x,y,z,heat\n"
     + "".join(f"{x},{y},{z},{v}\n" for (x, y, z), v in zip(MESH.vertices, VALUES, strict=True)),
@@ -64,6 +65,12 @@ SAME = {
 @pytest.mark.parametrize("form", SAME)
 def test_text_as_people_save_it(file_with, form):
     assert read_density(file_with("d.csv", SAME[form]), MESH).tolist() == VALUES
+
+
+@pytest.mark.parametrize(("fraction", "thousands"), [("0,5", "1.234"), ("0.5", "1,234")])
+def test_other_columns_show_which_mark_separates_thousands(file_with, fraction, thousands):
+    path = file_with("d.csv", "share;count\n" + f"{fraction};{thousands}\n{fraction};987\n" * 3)
+    assert read_density(path, MESH, field="count").tolist() == [1234, 987] * 3
 
 
 def test_whole_numbers_after_an_index(file_with):
@@ -83,6 +90,8 @@ BAD = {
     "once each": "vertex,value\n" + "1,0.5\n" * 6,
     "no values": "vertex,value\n" + lines("{i},\n"),
     "line 1 has '#DIV/0!'": "1,#DIV/0!,1\n1,1,1\n",
+    "line 2 has 'about 0.5'": "other,density\n0.5,about 0.5\n" + "0.5,0.5\n" * 5,
+    "6 rows for time '1', and 5 for '0'": "time,vertex,v\n" + (lines("0,{i},1\n") + lines("1,{i},1\n"))[6:],
     "no numbers": "a,b\n",
     "not a text file": b"\x07\x08\0\0\0\r\x01",
     "pickled": npy(np.array([{}])),

@@ -66,6 +66,27 @@ def test_each_open_choice_is_asked_and_previewed(start, blank, tmp_path):
     assert "field '<b>signed'" in user.message and "the negative part" in user.message
 
 
+def test_bare_points_are_asked_about(start, blank, tmp_path):
+    np.savetxt(tmp_path / "a.txt", blank.mesh.vertices[[100, 100]])
+    user = start(blank)
+    user.will_answer(pressing("Read as Points"), pressing("Load"))
+    drop(user, tmp_path / "a.txt")
+    user.settle()
+    assert user.project.initial @ blank.mesh.vertex_areas == pytest.approx(2)
+
+
+@pytest.mark.parametrize(("button", "order"), [("Along the Rows", "C"), ("Down the Columns", "F")])
+def test_two_readings_are_asked_about(start, blank, tmp_path, button, order):
+    heat = 1.0 + np.arange(len(blank.initial))
+    rows = next(count for count in range(2, 100) if len(heat) % count == 0)
+    np.save(tmp_path / "a.npy", heat.reshape(rows, -1, order=order))
+    user = start(blank)
+    user.will_answer(pressing(button), pressing("Load"))
+    drop(user, tmp_path / "a.npy")
+    user.settle()
+    assert user.project.initial == pytest.approx(heat)
+
+
 def test_cancelling_takes_the_preview_away(start, painted, tmp_path):
     np.save(tmp_path / "a.npy", np.ones(len(painted.initial)))
     user = start(painted)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -12,11 +13,18 @@ from numpy.lib.stride_tricks import sliding_window_view
 from core.arrays import Array, Floats, Ints
 from core.errors import DensityError
 
-NUMBER = re.compile(r"[+-]?(?:[.,]?\d[\d.,]*(?:[ed][+-]?\d+)?|nan|inf|infinity)", re.IGNORECASE | re.ASCII)
+NUMBER = re.compile(
+    r"[+-]?(?:[.,]?\d(?:[\d.,]|[ ']\d{3})*+(?:[ed][+-]?\d+)?|nan|inf|infinity)", re.IGNORECASE | re.ASCII
+)
 MISSING = re.compile(
     r"#?n/?a|<na>|null|none|missing|--?|\?|[+-]?(?:1\.#(?:IND|QNAN)0*|nan\(\w*\))", re.IGNORECASE
 )
 FAILED_FORMULA = re.compile(r"#[A-Z/0]+[!?]")
+_GROUPED = {
+    mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{other} ']\d{{3}})+([{mark}]\d*)?")
+    for mark, other in (".,", ",.")
+}
+"""For each decimal mark, a number with separators of thousands."""
 _SAMPLE, _BLOCK = 200, 4096
 
 
@@ -27,6 +35,8 @@ class Cells(Sequence[Any]):
     text: bytes
     starts: Array
     sizes: Array
+    mark: str = ""
+    """The decimal mark that the table's other cells show, if they do."""
 
     @classmethod
     def of(cls, words: Iterable[object]) -> "Cells":
@@ -39,7 +49,7 @@ class Cells(Sequence[Any]):
 
     def __getitem__(self, index: Any) -> Any:
         """As in NumPy. A single cell is a string."""
-        cells = Cells(self.text, self.starts[index], self.sizes[index])
+        cells = Cells(self.text, self.starts[index], self.sizes[index], self.mark)
         return cells if cells.starts.ndim else next(iter(cells))
 
     def __iter__(self) -> Iterator[str]:
@@ -58,10 +68,10 @@ class Cells(Sequence[Any]):
 
     def numbers(self) -> Floats:
         """In one dimension, with NaN for what is missing."""
-        try:
-            return np.concatenate([np.zeros(0), *(np.array(block, float) for block in self._blocks())])
-        except ValueError:
-            mark = self._decimal_mark()
+        if self.mark != ",":
+            with suppress(ValueError):
+                return np.concatenate([np.zeros(0), *(np.array(block, float) for block in self._blocks())])
+        mark = self._decimal_mark()
         return np.fromiter((self._number(word, mark, place) for place, word in enumerate(self)), float)
 
     def _blocks(self) -> Iterator[list[bytes]]:
@@ -79,12 +89,12 @@ class Cells(Sequence[Any]):
                 ]
 
     def _decimal_mark(self) -> str:
+        """Its own cells decide, then the table's. Where neither does, 1.234 is a fraction."""
+        if mark := decimal_mark(self) or self.mark:
+            return mark
         if (first := next((place for place, word in enumerate(self) if "," in word), None)) is None:
             return "."
-        if both := next((word for word in self if "," in word and "." in word), None):
-            return "." if both.rfind(".") > both.rfind(",") else ","
-        may_be_grouped = all(re.fullmatch(r"-?[1-9]\d{0,2}(,\d{3})+", word) for word in self if "," in word)
-        if (may_be_grouped and any(map(str.isdecimal, self))) or any("." in word for word in self):
+        if any(word.isdecimal() or "." in word for word in self):
             raise DensityError(
                 f"line {self.line_of(first)} has {next(islice(self, first, None))[:24]!r}, whose comma could "
                 "be a decimal mark or a thousands separator. Write all numbers with a decimal point and no "
@@ -93,19 +103,28 @@ class Cells(Sequence[Any]):
         return ","
 
     def _number(self, word: str, mark: str, place: int) -> float:
+        if not word or MISSING.fullmatch(word):
+            return np.nan
         separator = "," if mark == "." else "."
-        try:
-            return float(word.replace(mark, ".") if separator not in word else "")
-        except ValueError:
-            if not word or MISSING.fullmatch(word):
-                return np.nan
-        if re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}([{separator} ']\d{{3}})+([{mark}]\d*)?", word):
-            return float(re.sub(f"[{separator} ']", "", word).replace(mark, "."))
-        if re.fullmatch(rf"[+-]?\d+([{mark}]\d*)?[dD][+-]?\d+", word):  # Fortran's exponent.
-            return float(word.replace(mark, ".").lower().replace("d", "e"))
+        plain = re.sub(f"[{separator} ']", "", word) if _GROUPED[mark].fullmatch(word) else word
+        with suppress(ValueError):
+            if separator not in plain:
+                return float(plain.replace(mark, ".").lower().replace("d", "e"))  # Fortran's exponent is D.
         raise DensityError(
             f"line {self.line_of(place)} has {word[:24]!r} where a number should be. Correct it."
         )
+
+
+def decimal_mark(words: Iterable[str]) -> str:
+    """That of the first number which can be read in only one way, if there is one."""
+    for word in words:
+        if (place := max(word.rfind(","), word.rfind("."))) >= 0 and NUMBER.fullmatch(word):
+            mark, other = (",", ".") if word[place] == "," else (".", ",")
+            if not _GROUPED[other].fullmatch(word):
+                return mark
+            if word.count(mark) > 1:
+                return other
+    return ""
 
 
 def is_value(cell: str) -> bool:

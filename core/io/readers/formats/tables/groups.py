@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from core.arrays import Ints
+from core.errors import DensityError
 from core.geometry.sides import CORTEX, SIDE_WORDS
 from core.io.readers.fields.column_names import ANY_INDEX, HEMISPHERE, LEFT_BY_PANDAS, REGION, VERTEX_INDEX
 from core.io.readers.fields.fields import Field, FieldSet, check_field_count
@@ -80,14 +81,24 @@ def _stacking(table: Table, target: Target) -> tuple[int, list[str], Ints] | Non
     found = (k for pattern in patterns for k, name in enumerate(names) if pattern.fullmatch(name))
     if (item := next(found, None)) is None:
         return None
+    uneven = ""
     for place in (k for k, name in enumerate(names) if _TIME.fullmatch(name) or _MAP.fullmatch(name)):
         labels, which = table.column(place).distinct()
         sizes = np.bincount(which)
-        if sizes.max() < 3 or (sizes.min() < sizes.max() and VERTEX_INDEX.fullmatch(names[item])):
-            continue
         # A time for each vertex is a map.
-        if not _all_differ(table.column(item)) if len(labels) > 1 else names[place] == "time":
+        if sizes.max() < 3 or (
+            _all_differ(table.column(item)) if len(labels) > 1 else names[place] != "time"
+        ):
+            continue
+        if sizes.min() == sizes.max() or not VERTEX_INDEX.fullmatch(names[item]):
             return place, labels, which
+        if table.height not in target.counts:
+            uneven = (
+                f"it has {sizes.max():,} rows for {names[place]} {labels[sizes.argmax()]!r}, and "
+                f"{sizes.min():,} for {labels[sizes.argmin()]!r}. Give each a row for every vertex."
+            )
+    if uneven:
+        raise DensityError(uneven)
     return None
 
 

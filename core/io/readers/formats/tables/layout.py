@@ -111,7 +111,7 @@ def _with_empty_rows(table: Table, target: Target) -> Table | None:
         if table.height + len(empty) in target.counts:
             rows = np.searchsorted(body.starts[:, 0], empty)
             starts, sizes = np.insert(body.starts, rows, empty[:, None], 0), np.insert(body.sizes, rows, 0, 0)
-            return replace(table, body=Cells(body.text, starts, sizes))
+            return replace(table, body=replace(body, starts=starts, sizes=sizes))
     return None
 
 

@@ -76,6 +76,8 @@ def in_rows(
         columns.insert(0, Column("index", "", Cells.of(numbering)))
     found = column_fields(columns, target, location)
     skipped = [f"it has numbers beside the values, which are left out: {listing(unused)}."] if unused else []
+    if len(columns) > 1 and (last := columns[-1].name).lower() in ("total", "sum"):
+        skipped.append(f"its last row, {last!r}, is read as a map too.")
     fields = [replace(field, line_of=None) if len(columns) > 1 else field for field in found.fields]
     return FieldSet(fields, (*found.skipped, *skipped))
 

@@ -11,7 +11,7 @@ from core.arrays import Array
 from core.errors import DensityError
 from core.io.readers.fields.column_names import FILL_NAME, HEMISPHERE, joined_levels
 from core.io.readers.files.text import decoded
-from core.io.readers.formats.tables.cells import Cells, is_index, is_text, is_value
+from core.io.readers.formats.tables.cells import NUMBER, Cells, decimal_mark, is_index, is_text, is_value
 from core.io.readers.formats.tables.splitting import Rows, delimiter_of, split_rows
 from core.reporting import Report, silent
 
@@ -77,7 +77,8 @@ def parse_table(data: bytes, counts: Sequence[int], report: Report) -> Table:
         levels = [row[1:] for row in sample[: start - 1] if len(row) == len(header)]
         header[1:] = joined_levels(levels) if levels else header[1:]
     named = max((k + 1 for k, name in enumerate(header) if name and start), default=0)
-    body = _rectangle(Rows(rows.cells[first:], rows.lengths[start:], rows.used[start:], rows.blanks), named)
+    cells = replace(rows.cells[first:], mark=decimal_mark(word for row in sample[start:] for word in row))
+    body = _rectangle(Rows(cells, rows.lengths[start:], rows.used[start:], rows.blanks), named)
     width = body.starts.shape[1]
     header = header if any(header[width:]) else header[:width]
     if start and len(header) == width - 1 > 0 and (is_index(body[:, 0], ordered=True) or is_text(body[:, 0])):
@@ -118,9 +119,9 @@ def _rectangle(rows: Rows, named: int) -> Cells:
             f"{width}. Give every line the same columns, with one line for each vertex."
         )
     if (lengths == usual).all():
-        return Cells(
-            cells.text, *(each.reshape(-1, usual)[:, :width] for each in (cells.starts, cells.sizes))
-        )
+        return replace(cells, starts=cells.starts.reshape(-1, usual), sizes=cells.sizes.reshape(-1, usual))[
+            :, :width
+        ]
     return cells[(np.cumsum(lengths) - lengths)[:, None] + np.arange(width)]
 
 
@@ -136,7 +137,17 @@ def _body_start(rows: list[list[str]]) -> int:
         return start + 1
     while start and _is_data(rows[start - 1], rows[start:], len(usual)):
         start -= 1
+    if start > 1 and not shapes[start - 2] and len({len(row) for row in rows[start - 2 : start + 1]}) == 1:
+        start -= _has_one_bad_cell(rows[start - 1], rows[start:], usual)
     return start
+
+
+def _has_one_bad_cell(row: Row, below: Sequence[Row], usual: tuple[int, ...]) -> bool:
+    """Of a row between a header and the usual ones, which might also be a second header."""
+    bad = [place for place in usual if not is_value(row[place])]
+    if len(bad) != 1 or is_index([each[bad[0]] for each in below if len(each) == len(row)], ordered=False):
+        return False
+    return any(NUMBER.fullmatch(cell) and not cell.isdecimal() for cell in row)
 
 
 def _has_empty_corner(row: Row, below: Sequence[Row]) -> bool:
