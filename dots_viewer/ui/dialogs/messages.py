@@ -37,6 +37,8 @@ def choose(
     for way in ways:
         button = box.addButton(way, QMessageBox.ButtonRole.AcceptRole)
         button.clicked.connect(lambda _=False, way=way: chosen.append(way))
+    if len(ways) > 1:  # Enter must not choose among them.
+        box.setDefaultButton(Button.Cancel)
     box.exec()
     return next(iter(chosen), None)
 

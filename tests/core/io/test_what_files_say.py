@@ -177,18 +177,26 @@ def test_empty_cells_at_the_ends_of_rows(tmp_path):
         (MAPS.T.iloc[SHUFFLED], {}, "sorted"),
         (MAPS.iloc[:, SHUFFLED], {}, "sorted"),
         (MAPS.T.iloc[SHUFFLED].reset_index(), {}, "sorted"),
-        (MAPS.set_axis(SUBJECTS), {"header": False}, "label"),
-        (MAPS.set_axis(SUBJECTS).T, {"index": False}, "first row"),
         (MAPS.T.assign(vtx=range(162)).iloc[SHUFFLED], {"index": False}, "sorted"),
         (MAPS.T.assign(vtkOriginalPointIds=range(162)).iloc[SHUFFLED], {"index": False}, "sorted"),
         (LONG.sort_values("time", ascending=False, kind="stable"), {}, "times are not in order"),
     ],
-    ids=range(13),
+    ids=range(11),
 )
 def test_what_a_table_loses_or_has_reordered_is_said(tmp_path, table, how, words):
     table.to_csv(tmp_path / "a.csv", **how)
     with pytest.warns(DotsWarning, match=words):
         np.testing.assert_allclose(read_series(tmp_path / "a.csv", SPHERE), THREE, rtol=1e-15)
+
+
+def test_labels_that_are_numbers_need_a_header(tmp_path):
+    for table, how in (
+        (MAPS.set_axis(SUBJECTS), {"header": False}),
+        (MAPS.set_axis(SUBJECTS).T, {"index": False}),
+    ):
+        table.to_csv(tmp_path / "a.csv", **how)
+        with pytest.raises(DensityError, match=r"163.*a header must be words"):
+            read_series(tmp_path / "a.csv", SPHERE)
 
 
 def test_an_index_sorts_and_another_numbering_is_asked_about():

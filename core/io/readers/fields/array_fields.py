@@ -61,7 +61,8 @@ def misfit(shape: tuple[int, ...], target: Target, element: str = "vertex or fac
         options.append("width")
     if len(sizes) in (2, 3) and target.sphere and _may_be_globe(tuple(sizes[-2:]), None):
         options.append("corner")
-    header = "; a header must not be a number" if len(sizes) == 1 and sizes[0] - 1 in target.counts else ""
+    has_one_more = any(size - 1 in target.counts for size in sizes)
+    header = "; a header must be words, and a column of labels needs one" if has_one_more else ""
     return MisfitError(
         f"it has {found}, but {mesh.name} has {describe_counts(mesh)}{regions}. Give {remedy} for each "
         f"{element}{header}.",

@@ -83,13 +83,9 @@ def _for_each_of(count: int, table: Table, target: Target) -> FieldSet | None:
         return _grid(table.body)
     if width > 2 and height * (width - 1) == count and _is_framed(table):
         return _grid(table.body[:, 1:])
-    if height != count + 1 or table.header or all(map(str.isdigit, table.body)):
-        return None
-    if not (all(map(str.isdigit, first := table.body[0])) and len(set(first)) == width > 1):
-        return None
-    found = column_fields(columns_of(table.under_first_row()), target)
-    warning = "its first row is taken for the names of the columns."
-    return found if is_index(first, ordered=True) else found.warning(warning)
+    if height == count + 1 and width > 1 and not table.header and is_index(table.body[0], ordered=True):
+        return column_fields(columns_of(table.under_first_row()), target)  # pandas' names for them.
+    return None
 
 
 def _is_framed(table: Table) -> bool:

@@ -31,18 +31,8 @@ def along_rows(count: int, table: Table, target: Target, location: ByRegion | No
     surely_values = range(max(extra, 1), count)
     places = [k for k in range(table.width) if k in surely_values or not is_text(table.column(k))]
     ids, places = places[: max(len(places) - count, 0)], places[max(len(places) - count, 0) :]
-    if len(places) < max(count, 1):
-        return None
-    labels = [*zip(*(table.column(k) for k in range(places[0])), strict=True)]
-    may_be_labelled = table.header or len(set(labels)) == len(labels) > 1
-    are_ids = may_be_labelled and all(cell.isdigit() for k in ids for cell in table.column(k))
-    if ids and not are_ids:
-        return None
-    found = in_rows(table, places, target, location)
-    if table.header or not ids:
-        return found
-    doubt = f"it has {len(ids)} more numbers in a row than {count}. The first are taken for the row's label."
-    return found.warning(doubt)
+    are_ids = not ids or (table.header and all(cell.isdigit() for k in ids for cell in table.column(k)))
+    return in_rows(table, places, target, location) if are_ids and len(places) == max(count, 1) else None
 
 
 def _numbering(names: Row) -> list[str] | None:
