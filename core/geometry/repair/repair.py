@@ -6,6 +6,8 @@ from core.arrays import Array, Floats, Ints
 from core.errors import MeshError
 from core.geometry.matching import HalfEdges, first_equal_row, match_sides
 from core.geometry.mesh import FileFaces, FileOrder, Mesh, mesh_of
+from core.geometry.repair.junctions import find_junctions, split_at
+from core.geometry.repair.layers import second_layer
 from core.geometry.repair.orientation import faces_to_turn
 from core.geometry.repair.welding import weld
 from core.geometry.surface import Surface
@@ -30,45 +32,104 @@ def check_coordinates(vertices: Floats) -> None:
 
 
 def repair(surface: Surface, name: str = "mesh", report: Report = silent) -> Mesh:
-    """Weld seams and cracks, drop what is degenerate, duplicate or unused, and orient the faces."""
-    points = surface.vertices
-    check_coordinates(points)
+    """Close seams and T-junctions, drop what is degenerate, doubled or unused, and orient the faces."""
+    check_coordinates(surface.vertices)
+    draft = _Draft(mesh_of(surface))
     # Faces go before welding too: a needle or a second copy of a face would hide a seam.
-    in_file = surface.triangles.astype(np.int64, copy=False)
-    kept, degenerate, duplicate = _sound_faces(points, in_file, part_of(report, 0, 0.2))
-    faces = mesh_of(surface).faces_in_file
-    in_file, of_triangle = in_file[kept], faces.of_triangle[kept]
-    target = weld(Surface(points, in_file), part_of(report, 0.2, 0.6))
-    welded = int((target != np.arange(len(points))).sum())
-    kept = np.ones(len(in_file), bool)
-    if welded:
-        kept, collapsed, doubled = _sound_faces(points, target[in_file], part_of(report, 0.6, 0.75))
-        degenerate, duplicate = degenerate + collapsed, duplicate + doubled
-    clean, sources = Surface(points, target[in_file]).subset(kept)
-    report(0.8)
-    sides = match_sides(clean.triangles)
-    report(0.85)
+    draft.drop_unsound(part_of(report, 0, 0.2))
+    draft.weld(part_of(report, 0.2, 0.65))
+    draft.keep_one_layer(part_of(report, 0.65, 0.8))
+    draft.join_junctions(part_of(report, 0.8, 0.85))
+    clean, sources, sides = draft.surface, draft.sources, draft.sides
     turn, one_sided = faces_to_turn(clean, sides, part_of(report, 0.85, 0.9))
     report(0.9)
 
     def turned(triangles: Ints) -> Ints:
         return np.where(turn[:, None], triangles[:, [0, 2, 1]], triangles)
 
-    to_mesh = np.full(len(points), -1)
+    to_mesh = np.full(len(surface.vertices), -1)
     to_mesh[sources] = np.arange(len(sources))
-    order = FileOrder(points, turned(in_file[kept]), to_mesh[target])
+    order = FileOrder(surface.vertices, turned(draft.in_file), to_mesh[draft.target])
     notes = (
-        *_counted("Welded {} along seams and cracks.", welded, "vertex", "vertices"),
+        *_counted("Welded {} along seams and cracks.", int(draft.is_copy.sum()), "vertex", "vertices"),
+        *draft.notes,
         *_counted("Dropped {}.", int((order.to_mesh < 0).sum()), "unused vertex", "unused vertices"),
-        *_counted("Dropped {}.", degenerate, "degenerate face", "degenerate faces"),
-        *_counted("Dropped {}.", duplicate, "duplicate face", "duplicate faces"),
+        *_counted("Dropped {}.", draft.degenerate, "degenerate face", "degenerate faces"),
+        *_counted("Dropped {}.", draft.duplicate, "duplicate face", "duplicate faces"),
         *_counted("Turned {} over.", int(turn.sum()), "face", "faces"),
         *_findings(clean, sides, one_sided),
     )
     report(1.0)
-    same_vertices = len(sources) == len(points)
-    faces = FileFaces(faces.count, of_triangle[kept])
+    same_vertices = len(sources) == len(surface.vertices)
+    faces = FileFaces(draft.face_count, draft.of_triangle)
     return Mesh(clean.vertices, turned(clean.triangles), name, notes, None if same_vertices else order, faces)
+
+
+class _Draft:
+    """A mesh under repair. Its triangles stay on the file's vertices, which `target` welds."""
+
+    surface: Surface
+    sources: Ints
+    """The file's vertex for each of `surface`'s."""
+    sides: HalfEdges
+
+    def __init__(self, mesh: Mesh) -> None:
+        self.points, self.target = mesh.vertices, np.arange(len(mesh.vertices))
+        self.in_file = mesh.triangles.astype(np.int64, copy=False)
+        self.face_count, self.of_triangle = mesh.faces_in_file.count, mesh.faces_in_file.of_triangle
+        self.degenerate = self.duplicate = 0
+        self.notes: list[str] = []
+
+    @property
+    def is_copy(self) -> Array:
+        return self.target != np.arange(len(self.target))
+
+    def drop_unsound(self, report: Report) -> None:
+        kept, degenerate, duplicate = _sound_faces(self.points, self.target[self.in_file], report)
+        self._take(kept)
+        self.degenerate, self.duplicate = self.degenerate + degenerate, self.duplicate + duplicate
+
+    def weld(self, report: Report) -> None:
+        self.target = weld(Surface(self.points, self.target[self.in_file]), part_of(report, 0, 0.6))[
+            self.target
+        ]
+        if self.is_copy.any():
+            self.drop_unsound(part_of(report, 0.6, 0.85))
+        self._settle(part_of(report, 0.85, 1))
+
+    def keep_one_layer(self, report: Report) -> None:
+        if layer := second_layer(self.surface, self.sides, part_of(report, 0, 0.6)):
+            (is_dropped, originals), step = layer, np.arange(len(self.points))
+            step[self.sources] = self.sources[originals]
+            self.target = step[self.target]
+            self._take(~is_dropped)
+            self.duplicate += int(is_dropped.sum())
+            self.notes.append("Kept one layer where the surface was doubled.")
+            self.weld(part_of(report, 0.6, 1))  # The second layer hid the seams.
+
+    def join_junctions(self, report: Report) -> None:
+        is_welded = np.bincount(self.target)[self.sources] > 1
+        junctions = find_junctions(self.surface, self.sides, is_welded, part_of(report, 0, 0.6))
+        if not junctions.is_complete:
+            self.notes.append("The boundary is too tangled to find all T-junctions.")
+        if count := len(np.unique(junctions.vertices)):
+            triangles, parents = split_at(self.surface, junctions)
+            self._take(parents)
+            self.in_file = np.where(
+                triangles == self.surface.triangles[parents], self.in_file, self.sources[triangles]
+            )
+            self.notes += _counted("Joined {} by splitting faces.", count, "T-junction", "T-junctions")
+            self.drop_unsound(part_of(report, 0.6, 0.85))
+            self._settle(part_of(report, 0.85, 1))
+
+    def _take(self, rows: Array) -> None:
+        self.in_file, self.of_triangle = self.in_file[rows], self.of_triangle[rows]
+
+    def _settle(self, report: Report) -> None:
+        welded = Surface(self.points, self.target[self.in_file])
+        self.surface, self.sources = welded.subset(np.ones(len(self.in_file), bool))
+        report(0.5)
+        self.sides = match_sides(self.surface.triangles)
 
 
 def _sound_faces(points: Floats, triangles: Ints, report: Report) -> tuple[Array, int, int]:

@@ -1,0 +1,120 @@
+"""One layer is kept of a surface that is doubled."""
+
+import numpy as np
+import pytest
+import trimesh
+
+import dots_viewer as dots
+from core.geometry.matching import match_sides
+from core.geometry.repair.repair import repair
+from core.geometry.surface import Surface
+from tests.core.geometry.test_junctions import rim_length, side_by_side
+from tests.core.geometry.test_repair import assert_untouched, soup
+from tests.shapes import grid, joined, sphere
+
+
+def quads_of(columns, rows):
+    lower, upper = np.split(grid(columns, rows).triangles, 2)
+    return np.column_stack([lower, upper[:, 2]])
+
+
+def torus():
+    """It is twisted, so that no quad is flat."""
+    j, i = np.divmod(np.arange(12 * 8), 12)
+    u, v = 2 * np.pi * i / 12, 2 * np.pi * (j + 0.3 * np.sin(np.pi * i / 3)) / 8
+    points = np.column_stack([(3 + np.cos(v)) * np.cos(u), (3 + np.cos(v)) * np.sin(u), np.sin(v)])
+    row, column = np.divmod(quads_of(13, 9), 13)
+    return points, row % 8 * 12 + column % 12
+
+
+SHEET = grid(7, 5, 2)
+ANGLES = np.linspace(0, 2 * np.pi, 9, endpoint=False)
+CUBE_QUADS = np.array([[0, 1, 3, 2], [4, 6, 7, 5], [0, 4, 5, 1], [2, 3, 7, 6], [0, 2, 6, 4], [1, 5, 7, 3]])
+POLYGONS = {
+    "triangles": (SHEET.vertices, SHEET.triangles),
+    "quads": (SHEET.vertices, quads_of(7, 5)),
+    "one quad": (grid(2).vertices, quads_of(2, 2)),
+    "disc": (np.column_stack([np.cos(ANGLES), np.sin(ANGLES), 0 * ANGLES]), np.arange(9)[None]),
+    "saddle": (SHEET.vertices + np.outer(SHEET.vertices[:, :2].prod(axis=1), [0, 0, 1]), quads_of(7, 5)),
+    "ball": (sphere(1).vertices, sphere(1).triangles),
+    "cube": (np.array([*np.ndindex(2, 2, 2)], float), CUBE_QUADS),
+    "torus": torus(),
+}
+
+
+def fans(polygons):
+    return np.vstack([polygons[:, [0, k, k + 1]] for k in range(1, polygons.shape[1] - 1)])
+
+
+def doubled(front, back, copies):
+    if copies == "own":
+        return joined(front, Surface(front.vertices, back))
+    both = Surface(front.vertices, np.vstack([front.triangles, back]))
+    return soup(both) if copies == "soup" else both
+
+
+@pytest.mark.parametrize("share", [1, 0.5])
+@pytest.mark.parametrize("copies", ["own", "shared", "soup"])
+@pytest.mark.parametrize("kind", POLYGONS)
+def test_the_front_is_what_is_left(kind, copies, share):
+    (points, polygons), rng = POLYGONS[kind], np.random.default_rng(0)
+    front = Surface(points, fans(polygons))
+    given = doubled(
+        front, fans(rng.permutation(polygons)[: max(1, int(share * len(polygons))), ::-1]), copies
+    )
+    mesh = repair(given)
+    assert len(mesh.vertices) == len(points)
+    np.testing.assert_allclose(mesh.face_areas, front.face_areas)
+    assert len(match_sides(mesh.triangles).lone) == len(match_sides(front.triangles).lone)
+    used = np.unique(given.triangles)
+    np.testing.assert_array_equal(mesh.to_file_order(mesh.vertices)[used], given.vertices[used])
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_layers_may_be_mixed_and_cut_in_any_way(seed):
+    (points, quads), rng = torus(), np.random.default_rng(seed)
+    faces = rng.permutation(np.vstack([quads, quads[:, ::-1] + seed % 2 * len(points)]))
+    faces = np.take_along_axis(faces, (np.arange(4) + rng.integers(4, size=(len(faces), 1))) % 4, axis=1)
+    mesh = repair(Surface(np.vstack([points, points]), fans(faces)))
+    sides = match_sides(mesh.triangles)
+    assert (len(mesh.vertices), len(mesh.triangles), len(sides.lone), sides.crowded_edges) == (96, 192, 0, 0)
+
+
+@pytest.mark.parametrize("copies", ["own", "shared", "soup"])
+def test_seams_and_junctions_under_the_second_layer_are_closed(copies):
+    front = side_by_side(4, 6)
+    mesh = repair(doubled(front, front.triangles[:, ::-1], copies))
+    assert (mesh.area, rim_length(mesh)) == pytest.approx((2, 6))
+
+
+@pytest.mark.parametrize("counts", [(2, 1, 1), (3, 3, 3)])
+@pytest.mark.parametrize("turn", [0, 1])
+def test_solids_that_touch_stay_apart(counts, turn):
+    corners, quads = POLYGONS["cube"]
+    cubes = [Surface(corners + at, fans(np.roll(quads, turn * sum(at), axis=1))) for at in np.ndindex(counts)]
+    assert assert_untouched(joined(*cubes)).piece_count == len(cubes)
+
+
+def test_thin_plates_and_tetrahedra_stay():
+    plate = trimesh.creation.box([1, 1, 1e-8]).subdivide()
+    assert_untouched(Surface(plate.vertices, plate.faces))
+    corners = np.array([[0, 0, 0], [1, 1, 0], [1, 0, 0.01], [0, 1, 0.01]])
+    assert_untouched(Surface(corners, np.array([[0, 1, 2], [0, 3, 1], [0, 2, 3], [1, 3, 2]])))
+
+
+@pytest.mark.parametrize("suffix", [".txt", ".ply"])
+def test_values_go_in_and_out_in_the_files_order(tmp_path, suffix):
+    given = doubled(SHEET, SHEET.triangles[:, ::-1], "own")
+    mesh, values = repair(given), np.random.default_rng(0).random((2, len(SHEET.vertices)))
+    dots.write_density(tmp_path / f"in{suffix}", given, values.ravel())
+    density = dots.read_density(tmp_path / f"in{suffix}", mesh)
+    np.testing.assert_allclose(density, values.mean(axis=0))
+    dots.write_density(tmp_path / "out.txt", mesh, density)
+    np.testing.assert_allclose(np.loadtxt(tmp_path / "out.txt"), np.tile(density, 2))
+
+
+def test_a_stored_mesh_is_not_repaired_again(tmp_path):
+    front = side_by_side(4, 6)
+    given = doubled(front, front.triangles[:, ::-1], "own")
+    dots.save_project(dots.Project.on_mesh(dots.Mesh(given.vertices, given.triangles)), tmp_path / "a.dots")
+    assert dots.load_project(tmp_path / "a.dots").mesh.is_like(given)
