@@ -4,10 +4,11 @@ import json
 import lzma
 import zipfile
 import zlib
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate, pairwise
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 import psutil
@@ -19,7 +20,8 @@ from core.io.npy import add_npy, read_npy, zip_member
 from core.reporting import Report, part_of, silent
 
 HEADER_NAME = "project.json"
-MAX_HEADER_BYTES = 64 << 20
+MAX_HEADER_BYTES = 16 << 20
+MAX_ARRAYS = 70_000
 MAX_DEFLATE_RATIO = 1032
 _GIVE_A_PROJECT = "Give a .dots file that DOTs Viewer saved."
 # What zipfile raises depends on the field that the damage fell in.
@@ -43,10 +45,13 @@ def in_folder(folder: str, arrays: Mapping[Any, Array]) -> dict[str, Array]:
     return {f"{folder}/{name}": values for name, values in arrays.items()}
 
 
-def folder_of(folder: str, arrays: Mapping[str, Array]) -> dict[str, Array]:
-    """The reverse of `in_folder`."""
-    prefix = f"{folder}/"
-    return {name.removeprefix(prefix): values for name, values in arrays.items() if name.startswith(prefix)}
+def folders_of(arrays: Mapping[str, Array]) -> defaultdict[str, dict[str, Array]]:
+    """The reverse of `in_folder`, for all folders at once."""
+    folders = defaultdict[str, dict[str, Array]](dict)
+    for name, values in arrays.items():
+        folder, _, inner = name.partition("/")
+        folders[folder][inner] = values
+    return folders
 
 
 def write_archive(
@@ -77,6 +82,7 @@ def read_archive(
         if stream.read(2) != b"PK":
             raise ProjectError(f"{path}: this is not a project file. {_GIVE_A_PROJECT}")
         try:
+            _check_member_count(path, stream)
             with zipfile.ZipFile(stream) as archive:
                 members = _members_that_fit(path, archive, spare)
                 return _read_header(path, archive), _read_arrays(archive, members, report, spare)
@@ -87,6 +93,16 @@ def read_archive(
                 f"{path}: the project is damaged or truncated ({_cause(error)}). "
                 "Open a backup, or copy it again."
             ) from error
+
+
+def _check_member_count(path: Path, stream: BinaryIO) -> None:
+    """Before zipfile lists them all. A count above 65,535 is in the ZIP64 record, 98 bytes from the end."""
+    stream.seek(max(0, path.stat().st_size - 98))
+    record = stream.read(40)
+    if record.startswith(b"PK\6\6") and (count := int.from_bytes(record[32:], "little") - 1) > MAX_ARRAYS:
+        raise ProjectError(
+            f"{path}: it has {count:,} arrays, and the limit is {MAX_ARRAYS:,}. {_GIVE_A_PROJECT}"
+        )
 
 
 def _cause(error: Exception) -> str:

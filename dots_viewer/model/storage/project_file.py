@@ -13,8 +13,8 @@ from core.errors import ProjectError, warn
 from core.geometry.mesh import FileFaces, FileOrder, Mesh, MeshFile, as_affine
 from core.geometry.shapes.shape import Shape
 from core.geometry.surface import checked_surface
-from core.io.archive import OptionalFolder, folder_of, in_folder, read_archive, write_archive
-from core.reporting import Report, silent
+from core.io.archive import OptionalFolder, folders_of, in_folder, read_archive, write_archive
+from core.reporting import Report, part_of, silent
 from core.transport.ground.obstacles import checked_obstacles
 from core.transport.settings import Settings
 from core.values.density import checked_density
@@ -32,7 +32,7 @@ from dots_viewer.model.painting import Painting
 from dots_viewer.model.project import Project, Source, as_project
 from dots_viewer.model.storage import stored_flow
 from dots_viewer.model.storage.migrations import VERSION, migrated
-from dots_viewer.model.storage.stored_flow import FAULTS, require
+from dots_viewer.model.storage.stored_flow import FAULTS, MAX_LAYERS, layer_names, require
 from dots_viewer.model.view.camera import Camera
 from dots_viewer.model.view.look import Look
 
@@ -43,7 +43,12 @@ FORMAT = "dots-viewer project"
 def save_project(source: Source, path: str | os.PathLike[str], report: Report = silent) -> None:
     """Write a project, or a solution as one. An existing file stays whole if that fails."""
     project = as_project(source)
-    mesh = project.mesh
+    mesh, paintings = project.mesh, [project.painting, *([project.flow.painting] if project.flow else [])]
+    if (count := max(len(each.layers) for each in paintings)) > MAX_LAYERS:
+        raise ProjectError(
+            f"{path}: the project has {count:,} keyframes and maps, and the limit is {MAX_LAYERS:,}. "
+            "Take fewer keyframes, or export the result as data."
+        )
     header: dict[str, Any] = {
         "format": FORMAT,
         "version": VERSION,
@@ -98,7 +103,7 @@ def read_project(
     path: str | os.PathLike[str], report: Report, on_warning: Callable[[str], object]
 ) -> Project:
     spare = OptionalFolder("result/", {})
-    header, arrays = read_archive(Path(path), report, spare)
+    header, arrays = read_archive(Path(path), part_of(report, 0, 0.9), spare)
     version = header.get("version")
     if header.get("format") != FORMAT or not isinstance(version, int) or version < 1:
         raise ProjectError(f"{path}: this is not a DOTs Viewer project. Open a file that it saved.")
@@ -118,18 +123,24 @@ def read_project(
     try:
         if header["result"] is not None:
             flow = stored_flow.restored(
-                header["result"], folder_of("result", arrays), project.mesh, faults.setdefault
+                header["result"],
+                folders_of(arrays)["result"],
+                project.mesh,
+                faults.setdefault,
+                part_of(report, 0.9, 1),
             )
             project = replace(project, flow=flow)
     except (*FAULTS, MemoryError) as error:
         faults[0] = error
     if faults:
         cause = next(iter(spare.faults.values()), None) or _cause(next(iter(faults.values())))
-        part = f"{'segments' if len(faults) > 1 else 'segment'} {', '.join(map(str, faults))} of "
+        numbers = ", ".join(map(str, [*faults][:10])) + " …" * (len(faults) > 10)
+        part = f"{'segments' if len(faults) > 1 else 'segment'} {numbers} of "
         part = part if project.flow else ""
         on_warning(
             f"{path}: {part}the result could not be read ({cause}). The painting is whole; solve it again."
         )
+    report(1.0)
     return project
 
 
@@ -140,14 +151,14 @@ def _cause(error: Exception) -> str:
 def _project(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Project:
     """Without its result."""
     mesh = _mesh(header["mesh"], arrays)
-    layers = {name: _layer(name, arrays[f"layers/{name}"], mesh) for name in header["layers"]}
+    layers = {name: _layer(name, arrays[f"layers/{name}"], mesh) for name in layer_names(header)}
     regions = None
     if table := header["regions"]:
         regions = Regions(
             arrays["regions"], tuple(map(str, table["names"])), tuple(map(int, table["numbers"]))
         )
         regions = checked_regions(regions, len(mesh.vertices))
-    shape = _shape(header["shape"], folder_of("shape", arrays), mesh) if header.get("shape") else None
+    shape = _shape(header["shape"], folders_of(arrays)["shape"], mesh) if header.get("shape") else None
     painting = Painting.of(mesh, layers, known.restored(header["kind"]), regions=regions, shape=shape)
     view = header["view"]
     time, keyframe = float(view["time"]), int(view.get("keyframe", 0))

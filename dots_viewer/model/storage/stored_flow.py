@@ -10,7 +10,8 @@ import numpy as np
 from core.arrays import Array
 from core.errors import DotsError
 from core.geometry.mesh import Mesh
-from core.io.archive import folder_of, in_folder
+from core.io.archive import folders_of, in_folder
+from core.reporting import Report
 from core.series.sequence import SequenceSolution
 from core.transport.focus.cells import VoronoiCells
 from core.transport.focus.coarse import CoarseDomain
@@ -24,11 +25,18 @@ from core.transport.unknowns.compact import CompactVariables
 from core.transport.unknowns.variables import Variables
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.kinds import known
-from dots_viewer.model.layers import OBSTACLES, keyframes_in
+from dots_viewer.model.layers import OBSTACLES, Layer, keyframes_in
 from dots_viewer.model.painting import Painting
 
 FAULTS = DotsError, AttributeError, ArithmeticError, LookupError, TypeError, ValueError
 """What contents that do not fit can raise."""
+MAX_LAYERS = 5000
+
+
+def layer_names(header: Mapping[str, Any]) -> list[Layer]:
+    if (count := len(header["layers"])) > MAX_LAYERS:
+        raise ValueError(f"it lists {count:,} keyframes and maps, and the limit is {MAX_LAYERS:,}")
+    return list(dict.fromkeys(header["layers"]))
 
 
 def stored(flow: Flow) -> tuple[dict[str, Any], dict[str, Array]]:
@@ -49,18 +57,20 @@ def restored(
     arrays: Mapping[str, Array],
     mesh: Mesh,
     note_fault: Callable[[int, Exception], object],
+    report: Report,
 ) -> Flow | None:
     """A segment that is damaged becomes an unsolved one, and is noted by its number. None if all are."""
-    layers = {name: arrays[f"layers/{name}"] for name in header["layers"]}
+    layers, folders = {name: arrays[f"layers/{name}"] for name in layer_names(header)}, folders_of(arrays)
     kind, settings = known.restored(header["kind"]), Settings(**header["settings"])
     ground = Domain.of(mesh).among(checked_obstacles(layers.get(OBSTACLES), len(mesh.vertices)))
     all_inputs, segments, sound = Painting.of(mesh, layers, kind).inputs(settings), [], 0
     require(len(header["segments"]) == len(all_inputs), "the number of segments")
     for number, (segment, inputs) in enumerate(zip(header["segments"], all_inputs, strict=True), 1):
+        report(number / len(all_inputs))
         own = inputs._replace(settings=Settings(**segment["settings"]), parameters=segment["parameters"])
         problem = kind.problem_of(own, ground)
         try:
-            segments.append(_solution(segment, folder_of(str(number), arrays), problem))
+            segments.append(_solution(segment, folders[str(number)], problem))
             sound += 1
         except FAULTS as error:
             from core.transport.focus.search import placeholder  # It loads Numba.
@@ -110,8 +120,9 @@ def _solution(header: Mapping[str, Any], arrays: Mapping[str, Array], whole: Pro
     _require_real(history, (max(len(history), 1), len(HISTORY_COLUMNS)), "history")
     of_legs, is_compact = [*map(_figures, header["legs"])], bool(header.get("compact"))
     require((len(of_legs) or 1) == len(whole.weights), "the number of legs")
+    folders = folders_of(arrays)
     legs = [
-        _variables(folder_of(folder[:-1], arrays) if folder else arrays, problem, theta, is_compact)
+        _variables(folders[folder[:-1]] if folder else arrays, problem, theta, is_compact)
         for folder, theta in zip(leg_folders(whole), whole.thetas, strict=True)
     ]
     require(0 < (sigma := float(header["sigma"])) < math.inf, "a figure")

@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+import zipfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -173,3 +174,29 @@ def test_a_failed_save_leaves_the_old_file(solved_file, mishap):
     )
     assert ended.returncode == -9 or "OutputError" in ended.stderr
     assert solved_file.read_bytes() == before
+
+
+def test_repeated_layers_and_segments(solved, tmp_path):
+    dots.save_project(solved, path := tmp_path / "a.dots")
+    header, arrays = read_archive(path)
+    header["result"]["segments"] *= 1000
+    write_archive(path, header | {"layers": header["layers"] * 1000}, arrays)
+    with pytest.warns(dots.DotsWarning, match="the number of segments"):
+        assert dots.load_project(path).painting.is_like(solved.painting)
+    write_archive(path, header | {"layers": header["layers"] * 50_000}, arrays)
+    with pytest.raises(dots.ProjectError, match="keyframes and maps, and the limit is 5,000"):
+        dots.load_project(path)
+
+
+def test_too_many_arrays_are_refused_before_any_is_read(tmp_path):
+    with zipfile.ZipFile(tmp_path / "a.dots", "w") as archive:
+        for number in range(70_002):
+            archive.writestr(f"{number}.npy", b"")
+    with pytest.raises(dots.ProjectError, match="70,001 arrays, and the limit is 70,000"):
+        dots.load_project(tmp_path / "a.dots")
+
+
+def test_what_could_not_be_opened_is_not_saved(solved, tmp_path):
+    with pytest.raises(dots.ProjectError, match="5,002 keyframes and maps, and the limit is 5,000"):
+        dots.save_project(replace(solved, between=(solved.initial,) * 5000), tmp_path / "a.dots")
+    assert not (tmp_path / "a.dots").exists()
