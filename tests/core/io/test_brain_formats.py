@@ -1,6 +1,10 @@
 """GIFTI, FreeSurfer, MGH and CIFTI, as nibabel writes them."""
 
+import base64
 import gzip
+import struct
+import warnings
+import zlib
 
 import nibabel as nib
 import numpy as np
@@ -8,12 +12,14 @@ import pytest
 from nibabel import cifti2
 from nibabel.gifti import GiftiDataArray, GiftiImage
 
-from core.errors import DensityError, DotsError, MeshError
+from core.errors import DensityError, DotsError, DotsWarning, MeshError
 from core.geometry.repair.repair import repair
 from core.io.readers.density_file import DensityFile
 from core.io.readers.functions import read_density, read_series
 from core.io.readers.mesh_file import load_mesh
+from dots_viewer import read_regions
 from dots_viewer.model.view.camera import Camera
+from tests.brain_files import stc, write_hemispheres
 from tests.shapes import grid, sphere
 from tests.shared_data import shared
 
@@ -142,3 +148,72 @@ def test_a_hemisphere_is_first_seen_upright_from_outside(tmp_path, side):
     )
     _, up, back = Camera.facing(load_mesh(tmp_path / "pial")).axes
     assert up[2] > 0.95 and side * back[0] > 0.95
+
+
+def by_columns(tmp_path, encoding, *arrays):
+    """As gifti_tool writes them: the columns end to end, and text in lines as long as a row."""
+    elements = []
+    for intent, array in arrays:
+        flat, (rows, columns) = array.ravel("F"), array.shape
+        (tmp_path / f"{intent}.dat").write_bytes(raw := flat.tobytes())
+        data = {
+            "ASCII": "".join(f"\n {' '.join(map(str, line))}" for line in flat.reshape(rows, columns)),
+            "Base64Binary": base64.b64encode(raw).decode(),
+            "GZipBase64Binary": base64.b64encode(zlib.compress(raw)).decode(),
+            "ExternalFileBinary": "",
+        }[encoding]
+        elements.append(
+            f'<DataArray Intent="NIFTI_INTENT_{intent}" DataType="NIFTI_TYPE_{array.dtype.name.upper()}" '
+            f'ArrayIndexingOrder="ColumnMajorOrder" Dimensionality="2" Dim0="{rows}" Dim1="{columns}" '
+            f'Encoding="{encoding}" Endian="LittleEndian" ExternalFileName="{intent}.dat" '
+            f'ExternalFileOffset="0"><Data>{data}</Data></DataArray>'
+        )
+    return f'<GIFTI Version="1.0">{"".join(elements)}</GIFTI>'
+
+
+@pytest.mark.parametrize("encoding", ["ASCII", "Base64Binary", "GZipBase64Binary", "ExternalFileBinary"])
+def test_column_major_order(tmp_path, file_with, load, encoding):
+    surface = ("POINTSET", MESH.vertices.astype("<f4")), ("TRIANGLE", MESH.triangles.astype("<i4"))
+    assert load("a.surf.gii", by_columns(tmp_path, encoding, *surface)).is_like(MESH)
+    path = file_with("a.func.gii", by_columns(tmp_path, encoding, ("TIME_SERIES", FRAMES.T)))
+    np.testing.assert_array_equal(read_series(path, MESH), FRAMES)
+
+
+@pytest.mark.parametrize("encoding", ["ASCII", "B64GZ"])
+def test_column_major_order_as_nibabel_writes_it(file_with, encoding):
+    path = file_with("a.func.gii", gifti(FRAMES.T, encoding=encoding, ordering="F"))
+    np.testing.assert_allclose(read_series(path, MESH), FRAMES, atol=1e-6)
+
+
+def test_regions_of_one_colour_are_both_named(tmp_path):
+    colours = np.array([[9, 0, 0, 0], [0, 9, 0, 0], [9, 0, 0, 0], [1, 1, 1, 0], [1, 1, 1, 0]])
+    names = ["first", "second", "third", "unused", "unused too"]
+    with warnings.catch_warnings(action="ignore"):
+        nib.freesurfer.write_annot(tmp_path / "a.annot", np.arange(15) // 5, colours, names)
+    with pytest.warns(DotsWarning, match="'first' and 'third' have one colour") as caught:
+        assert read_regions(tmp_path / "a.annot", MESH).names == ("first", "second")
+    assert len(caught) == 1
+
+
+@pytest.mark.parametrize("name", ["beamformer-vl.stc", "a-vol.stc"])
+def test_a_source_estimate_of_a_volume_is_refused(file_with, name):
+    with pytest.raises(DotsError, match=r"of a volume.*mri_vol2surf"):
+        read_density(file_with(name, stc(range(15), FRAMES[0])), MESH)
+
+
+def test_a_hemisphere_without_sources_may_have_the_others_values_after_it(tmp_path, file_with):
+    both, values = load_mesh(write_hemispheres(tmp_path)), np.array([[1, 2, 3], [4, 5, 6]], ">f4")
+    paths = [
+        file_with("a-lh.stc", stc([5, 90, 140], values)),
+        file_with("a-rh.stc", stc([], np.zeros((2, 0))) + values.tobytes()),
+    ]
+    masses = read_series(paths, both) * both.vertex_areas
+    np.testing.assert_allclose(masses[:, both.file_of_vertex == 0].sum(axis=1), [6, 15])
+    assert not masses[:, both.file_of_vertex == 1].any()
+
+
+@pytest.mark.parametrize(("start", "step"), [(-100, 0.1), (-0.3, 0.1), (-199.8, 0.6), (0, 0.001)])
+def test_times_are_named_without_rounding_noise(file_with, start, step):
+    path = file_with("a.stc", struct.pack(">2f", start, step) + stc([3], np.ones((1200, 1)))[8:])
+    right = [f"{round(start + k * step, 3) + 0.0:g} ms" for k in range(1200)]
+    assert "0 ms" in right and list(DensityFile(path, MESH).names) == right

@@ -28,6 +28,9 @@ class OtherFormat:
 VOLUME = OtherFormat(
     "an image of a volume", ".nrrd .mha .mnc .dcm .img .brik", rb"NRRD\d|(?s:.{128})DICM", _SAMPLE
 )
+VOLUME_SOURCES = OtherFormat(
+    "a source estimate of a volume", "", None, f"Save it with MNE's save_as_volume. {_SAMPLE}"
+)
 BINARY_MNI = OtherFormat("a binary MNI surface", "", None, 'Convert it with "ascii_binary IN OUT ascii"')
 CIFTI_1 = OtherFormat(
     "a CIFTI-1 file", "", None, 'Convert it with "wb_command -file-convert -cifti-version-convert IN 2 OUT"'
@@ -58,6 +61,13 @@ OTHER_FORMATS = (
     OtherFormat("a Medit mesh", ".mesh .meshb", rb"\s*MeshVersionFormatted", _MESHIO),
     OtherFormat("an Abaqus or Nastran mesh", ".inp .bdf .nas", None, _MESHIO),
     OtherFormat("a TetGen or Triangle mesh", ".node .ele", None, _MESHIO),
+    OtherFormat(
+        "a Tecplot file",
+        ".plt .szplt .tec",
+        rb"#!(TDV\d|SZPLT)|(?i:(\s*+#.*\n)*+\s*+((title|filetype)\s*=.*\s++(#.*\s++)*+)*+"
+        rb"(variables\s*=|zone\s+\w+\s*=))",
+        _PARAVIEW,
+    ),
     OtherFormat("an XDMF file", ".xdmf .xmf", rb"\s*<(?s:.{0,400})<Xdmf", _PARAVIEW),
     OtherFormat("an Exodus, CGNS, MED or EnSight file", ".e .exo .ex2 .cgns .med .case", None, _PARAVIEW),
     OtherFormat(

@@ -8,6 +8,7 @@ import struct
 
 import numpy as np
 
+from core.arrays import Ints
 from core.io.readers.fields.fields import Field, FieldSet, Priority
 from core.io.readers.fields.legends import legend_of
 from core.io.readers.fields.locations import ON_VERTICES, OnListed
@@ -41,7 +42,20 @@ def read_annotation(file: InputFile, target: Target) -> FieldSet:
     warning = f"{strays:,} of its vertices have a colour that its table lacks, and lie in no region."
     legend = legend_of({number: (name, None) for number, (name, _) in table.items()})
     field = Field("labels", numbers.view, Priority.RIVAL, ON_VERTICES, legend=legend)
-    return FieldSet([field.warning(warning) if strays else field])
+    return FieldSet([field.warning(*[warning] * bool(strays), *_of_shared_colours(table, colours))])
+
+
+def _of_shared_colours(table: dict[int, tuple[str, int]], colours: Ints) -> list[str]:
+    """A vertex has only a colour, so such regions cannot be told apart."""
+    names: dict[int, dict[str, None]] = {colour: {} for colour in np.unique(colours).tolist()}
+    for name, colour in table.values():
+        names.get(colour, {})[repr(name)] = None
+    return [
+        f"its regions {' and '.join(own)} have one colour, so all their vertices lie in {next(iter(own))}. "
+        "Give each its own colour, and save it again."
+        for own in names.values()
+        if len(own) > 1
+    ]
 
 
 def _colour_table(data: bytes, offset: int) -> dict[int, tuple[str, int]]:
