@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from core.arrays import Floats
 from core.errors import warn
 from core.geometry.mesh import Mesh
+from core.geometry.repair.repair import has_junctions_or_layers
 from core.geometry.repair.welding import count_seam_vertices
 from core.geometry.surface import Surface
 from core.transport.ground.domain import Domain
@@ -14,12 +15,19 @@ from core.values.outliers import describe_outliers
 
 
 def warn_of_seams(surface: Surface) -> None:
-    """A mesh that was read from a file has been welded."""
-    if not (isinstance(surface, Mesh) and surface.files) and (count := count_seam_vertices(surface)):
+    """A mesh that was read from a file has been repaired."""
+    if isinstance(surface, Mesh) and surface.files:
+        return
+    if count := count_seam_vertices(surface):
         warn(
             f"The mesh has an open seam: {count:,} vertices on its boundary lie on others, and mass cannot "
             "cross there. Unless that is meant, weld it: save it and use load_mesh, or use pyvista's clean() "
             "or trimesh's merge_vertices()."
+        )
+    elif has_junctions_or_layers(surface):
+        warn(
+            "The mesh has T-junctions, where mass cannot cross, or faces that lie on each other. Unless that "
+            "is meant, repair it: save it and use load_mesh."
         )
 
 

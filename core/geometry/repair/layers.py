@@ -24,7 +24,8 @@ def second_layer(surface: Surface, sides: HalfEdges, report: Report) -> tuple[Ar
     report(0.2)
     is_fold, on_outline = _outlines(surface, sides)
     corners = sides.tails.reshape(-1, 3)
-    if not (is_suspect := on_outline[corners].all(axis=1)).any():
+    is_suspect = np.logical_and.reduce(on_outline[corners.T])
+    if not is_suspect.any():
         return None
     first, second = (side // 3 for side in sides.pairs)
     is_inner = is_suspect[first] & is_suspect[second] & ~is_fold[sides.pairs[0]]

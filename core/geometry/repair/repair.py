@@ -1,5 +1,7 @@
 """Mesh repair: turning a file's triangles into a surface that can be solved on, with a report."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from core.arrays import Array, Floats, Ints
@@ -52,7 +54,8 @@ def repair(surface: Surface, name: str = "mesh", report: Report = silent) -> Mes
     order = FileOrder(surface.vertices, turned(draft.in_file), to_mesh[draft.target])
     notes = (
         *_counted("Welded {} along seams and cracks.", int(draft.is_copy.sum()), "vertex", "vertices"),
-        *draft.notes,
+        *draft.changes,
+        *([] if draft.is_searched else ["The boundary is too tangled to find all T-junctions."]),
         *_counted("Dropped {}.", int((order.to_mesh < 0).sum()), "unused vertex", "unused vertices"),
         *_counted("Dropped {}.", draft.degenerate, "degenerate face", "degenerate faces"),
         *_counted("Dropped {}.", draft.duplicate, "duplicate face", "duplicate faces"),
@@ -65,6 +68,17 @@ def repair(surface: Surface, name: str = "mesh", report: Report = silent) -> Mes
     return Mesh(clean.vertices, turned(clean.triangles), name, notes, None if same_vertices else order, faces)
 
 
+def has_junctions_or_layers(surface: Surface) -> bool:
+    """Whether `repair` would join T-junctions, or keep one of two layers."""
+    draft = _Draft(mesh_of(surface))
+    with suppress(MeshError):  # No face has an area.
+        draft.drop_unsound(silent)
+        draft.weld(silent)
+        draft.keep_one_layer(silent)
+        draft.join_junctions(silent)
+    return bool(draft.changes)
+
+
 class _Draft:
     """A mesh under repair. Its triangles stay on the file's vertices, which `target` welds."""
 
@@ -74,11 +88,13 @@ class _Draft:
     sides: HalfEdges
 
     def __init__(self, mesh: Mesh) -> None:
-        self.points, self.target = mesh.vertices, np.arange(len(mesh.vertices))
+        self.points = mesh.vertices
+        self.target: Ints = np.arange(len(mesh.vertices))
         self.in_file = mesh.triangles.astype(np.int64, copy=False)
         self.face_count, self.of_triangle = mesh.faces_in_file.count, mesh.faces_in_file.of_triangle
         self.degenerate = self.duplicate = 0
-        self.notes: list[str] = []
+        self.changes: list[str] = []
+        self.is_searched = False
 
     @property
     def is_copy(self) -> Array:
@@ -104,21 +120,20 @@ class _Draft:
             self.target = step[self.target]
             self._take(~is_dropped)
             self.duplicate += int(is_dropped.sum())
-            self.notes.append("Kept one layer where the surface was doubled.")
+            self.changes.append("Kept one layer where the surface was doubled.")
             self.weld(part_of(report, 0.6, 1))  # The second layer hid the seams.
 
     def join_junctions(self, report: Report) -> None:
         is_welded = np.bincount(self.target)[self.sources] > 1
         junctions = find_junctions(self.surface, self.sides, is_welded, part_of(report, 0, 0.6))
-        if not junctions.is_complete:
-            self.notes.append("The boundary is too tangled to find all T-junctions.")
+        self.is_searched = junctions.is_complete
         if count := len(np.unique(junctions.vertices)):
             triangles, parents = split_at(self.surface, junctions)
             self._take(parents)
             self.in_file = np.where(
                 triangles == self.surface.triangles[parents], self.in_file, self.sources[triangles]
             )
-            self.notes += _counted("Joined {} by splitting faces.", count, "T-junction", "T-junctions")
+            self.changes += _counted("Joined {} by splitting faces.", count, "T-junction", "T-junctions")
             self.drop_unsound(part_of(report, 0.6, 0.85))
             self._settle(part_of(report, 0.85, 1))
 

@@ -140,3 +140,9 @@ def test_values_on_faces_keep_their_mass(tmp_path):
     np.save(tmp_path / "faces.npy", values)
     density = dots.read_density(tmp_path / "faces.npy", mesh)
     assert density @ mesh.vertex_areas == pytest.approx(values @ given.face_areas)
+
+
+def test_arrays_are_solved_as_they_are_with_a_warning():
+    given = joined(patch(2, 2), patch(3, 4, (1, 0.1, 0), v=(0, 0.3, 0)))
+    with pytest.warns(dots.DotsWarning, match="T-junctions.*load_mesh"):
+        dots.Solver(given.vertices, given.triangles)
