@@ -16,10 +16,8 @@ from numpy.typing import ArrayLike
 from core.errors import MeshError
 from core.geometry.mesh import FileFaces, Mesh, mesh_of
 from core.geometry.surface import Surface, checked_surface
-from core.geometry.triangulation import ranges, triangulate_faces
-
-# VTK's cell types. Points and lines come before these; volumes and curved cells after.
-_TRIANGLE, _STRIP, _PIXEL, _QUAD = 5, 6, 8, 9
+from core.geometry.triangulation import triangulate_faces
+from core.geometry.vtk_faces import describe_hidden, faces_of, is_plain
 
 P = ParamSpec("P")
 R = TypeVar("R", covariant=True)
@@ -88,8 +86,11 @@ def as_mesh(mesh: Any) -> Mesh:
         surface = checked_surface(mesh.vertices, mesh.triangles)
         return replace(mesh_of(mesh), vertices=surface.vertices, triangles=surface.triangles)
     if hasattr(mesh, "cast_to_unstructured_grid"):
-        grid = tuple(map(int, getattr(mesh, "dimensions", ())))
-        return replace(_of_cells(mesh.cast_to_unstructured_grid()), grid=grid)
+        return _of_data_set(mesh)
+    if hasattr(mesh, "to_mesh") and hasattr(
+        mesh, "graph"
+    ):  # A trimesh Scene: each part at each of its places.
+        return as_mesh(mesh.to_mesh())
     if hasattr(mesh, "vertices") and hasattr(mesh, "faces"):
         return as_mesh(Surface(mesh.vertices, mesh.faces))
     raise MeshError(_why_no_mesh(mesh))
@@ -113,8 +114,6 @@ def _why_no_mesh(given: object) -> str:
         return f"The mesh is a name, {os.fspath(given)!r}; read the file with load_mesh first."
     if is_array(given):
         return "The vertices came alone; give the triangles too, or one mesh object."
-    if hasattr(given, "to_mesh"):
-        return f"A {kind} holds several meshes; join them with its to_mesh(), or give one."
     if hasattr(given, "n_blocks"):
         return f"A {kind} holds several meshes; join them with its combine(), or give one."
     if isinstance(getattr(given, "mesh", None), Mesh):
@@ -124,19 +123,25 @@ def _why_no_mesh(given: object) -> str:
     return f"A {kind} is not a mesh; give vertices and triangles, or a mesh of load_mesh, trimesh or pyvista."
 
 
-def _of_cells(grid: Any) -> Mesh:
-    kinds = np.asarray(grid.celltypes) if grid.n_cells else np.zeros(0, int)
-    if (kinds > _QUAD).any():
-        raise MeshError("The mesh has volume cells or curved cells; give its extract_surface().")
-    faces = np.flatnonzero(kinds >= _TRIANGLE)
-    if not len(faces):
-        raise MeshError("The mesh has no faces; give a surface, not points or lines.")
-    offsets = np.array(grid.cell_offsets if hasattr(grid, "cell_offsets") else grid.offset, np.int64)
-    corners, sizes = np.array(grid.cell_connectivity, np.int64), np.diff(offsets)[faces]
-    corners = corners[ranges(offsets[faces], sizes)]
-    # The extreme vertex numbers as a triangle, to check them before polygons are cut.
-    points = checked_surface(grid.points, [[corners.min(), corners.max(), corners.max()]]).vertices
-    # A pixel lists its corners in a zigzag, as a strip does.
-    triangles, rows = triangulate_faces(points, corners, sizes, np.isin(kinds[faces], (_STRIP, _PIXEL)))
-    surface = checked_surface(points, triangles)
-    return Mesh(surface.vertices, surface.triangles, file_faces=FileFaces(len(kinds), faces[rows]))
+def _of_data_set(given: Any) -> Mesh:
+    def extract(grid: Any, level: int) -> Any:
+        return grid.extract_surface(
+            algorithm="dataset_surface", nonlinear_subdivision=level, pass_pointid=False, pass_cellid=False
+        )
+
+    data = given.copy(deep=False) if is_plain(given) else given.cast_to_unstructured_grid()
+    try:
+        faces = faces_of(data, extract)
+    except MeshError as error:
+        raise MeshError(f"The mesh is damaged: {error}. Correct it.") from error
+    if not len(faces.sizes):
+        raise MeshError("The mesh has no faces; give a surface, not points, lines or hidden cells.")
+    points = checked_surface(data.points, [[0, 0, 0]]).vertices  # Checked before polygons are cut.
+    triangles, rows = triangulate_faces(points, faces.corners, faces.sizes, faces.is_strip)
+    return Mesh(
+        points,
+        checked_surface(points, triangles).triangles,
+        report=describe_hidden(faces.hidden_count),
+        file_faces=FileFaces(data.n_cells, faces.cells[rows]),
+        grid=tuple(map(int, getattr(given, "dimensions", ()))),
+    )

@@ -47,12 +47,12 @@ def test_one_object_stands_for_two_arrays(kind):
     [
         ("sheet.obj", "load_mesh"),
         (None, "not a mesh"),
-        (trimesh.Scene(OBJECTS["trimesh"]), "several meshes"),
+        (trimesh.Scene(), "no faces"),
         (trimesh.PointCloud(SHEET.vertices), "no faces"),
         (pv.PolyData(SHEET.vertices), "no faces"),
         (pv.PolyData(), "no faces"),
         (pv.MultiBlock([QUADS]), "several meshes"),
-        (pv.ImageData(dimensions=(2, 2, 2)), "extract_surface"),
+        (pv.PolyData(SHEET.vertices, [3, 0, 1, 20]), "out of range"),
         (dots.Mesh(SHEET.vertices, SHEET.triangles + 1), "out of range"),
     ],
 )

@@ -12,6 +12,7 @@ from core.io.readers.files.text import read_lines, with_line_feeds, without_comm
 
 CONTINUED = re.compile(rb"^[ \t]*[vf][ \t](?:.*\\[ \t\r]*\n)+.*", re.MULTILINE)
 AFTER_SLASH = re.compile(rb"/\S*")
+SKIPPED = {b"surf": "Skipped its free-form surfaces.", b"call": "Skipped the other files that it calls."}
 
 
 def _prepared(piece: bytes) -> bytes:
@@ -26,10 +27,12 @@ def read_obj(file: InputFile) -> MeshData:
     text = with_line_feeds(file.data)
     points, colours, corners, sizes = (list[Array]() for _ in range(4))
     vertex_count = face_count = 0
+    skipped = set[str]()
     if b"\0" in text and bytes(256) in text:
         raise damaged("a part of its text has been replaced by zeros")
     for lines in read_lines(text, file.report, prepare=_prepared):
         keywords = lines.keywords
+        skipped |= {note for keyword, note in SKIPPED.items() if (keywords == keyword).any()}
         vertex_rows, face_rows = np.flatnonzero(keywords == b"v"), np.flatnonzero(keywords == b"f")
         points.append(lines.numbers(vertex_rows, 3, skip=1))
         coloured = lines.lengths[vertex_rows] >= 7
@@ -57,4 +60,5 @@ def read_obj(file: InputFile) -> MeshData:
         joined(corners, float),
         joined(sizes, np.int64),
         colours=None if np.isnan(colour_table).all() else colour_table,
+        notes=tuple(sorted(skipped)),
     )

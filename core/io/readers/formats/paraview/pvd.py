@@ -52,6 +52,10 @@ def read_frames(file: InputFile, limit: int | None = None) -> list[tuple[float, 
     return frames
 
 
+def has_several_times(file: InputFile) -> bool:
+    return len(_entries(file)) > 1
+
+
 def _entries(file: InputFile) -> dict[float, list[_Entry]]:
     times: dict[float, list[_Entry]] = {}
     earlier = Counter[float]()
@@ -92,6 +96,7 @@ class _Loader:
         notes, vertex_count, triangle_count = dict[str, None](), 0, 0
         for done, (number, name) in enumerate(sorted(entries, key=lambda each: each.part)):
             part = self._part(name, step_of(report, done, len(entries)))
+            notes |= dict.fromkeys(part.notes)
             # A run that is restarted lists its times again; joining those would double the surface.
             key = number, _digest(part.vertices) + _digest(part.corners) if len(entries) > 1 else b""
             if key in parts:

@@ -8,11 +8,14 @@ from core.io.readers.fields.mesh_fields import COLOURS, fields_on
 from core.io.readers.fields.target import Target
 from core.io.readers.files.input_file import InputFile
 from core.io.readers.files.mesh_data import MeshData
-from core.io.readers.formats.paraview.pvd import read_frames
+from core.io.readers.formats.paraview.pvd import has_several_times, read_frames
+from core.io.readers.formats.paraview.vtk import FIRST_TIME
 
 
 def read_first_mesh(file: InputFile) -> MeshData:
-    return read_frames(file, 1)[0][1]
+    notes = [FIRST_TIME] if has_several_times(file) else []
+    mesh = read_frames(file, 1)[0][1]
+    return replace(mesh, notes=(*notes, *mesh.notes))
 
 
 def read_series(file: InputFile, target: Target) -> FieldSet:

@@ -5,9 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-import numpy as np
-
 from core.arrays import Array
+from core.geometry.vtk_faces import describe_hidden
 from core.io.readers.files.input_file import InputFile
 from core.io.readers.files.isolated import reading_process
 from core.io.readers.files.mesh_data import MAX_VERTICES, MeshData, check_size, count_exceeds_file
@@ -16,6 +15,8 @@ from core.reporting import Report
 SCRIPT = Path(__file__).with_name("vtk_process.py")
 POINT_COUNT = re.compile(rb"""(?:\nPOINTS\s+|NumberOfPoints=["']\s*)(\d{1,18})""")
 SIGNATURE = re.compile(rb"(?i)\s*(# vtk DataFile|<(?s:.*)VTKFile)")
+SEVERAL_TIMES = re.compile(rb"""\sTimeValues=["']\s*[^\s"']+\s+[^\s"']""")
+FIRST_TIME = "It has several times; the mesh is that of the first."
 
 ReadVtk = Callable[[bytes, Report], MeshData]
 
@@ -36,7 +37,9 @@ def vtk_reader() -> Iterator[ReadVtk]:
 
         def read(data: bytes, report: Report) -> MeshData:
             _check_point_count(data)
-            return _mesh(read_arrays(data, report))
+            return _mesh(
+                read_arrays(data, report), [FIRST_TIME] if SEVERAL_TIMES.search(data, 0, 4096) else []
+            )
 
         yield read
 
@@ -48,20 +51,20 @@ def _check_point_count(data: bytes) -> None:
         check_size(vertices=int(claim[1]))
 
 
-def _mesh(arrays: dict[str, Array]) -> MeshData:
-    sizes = np.append(arrays["faces_sizes"], arrays["strips_sizes"])
+def _mesh(arrays: dict[str, Array], notes: list[str]) -> MeshData:
     return MeshData(
         arrays["vertices"],
-        np.append(arrays["faces"], arrays["strips"]),
-        sizes,
+        arrays["corners"],
+        arrays["sizes"],
         _named(arrays, "vertex:"),
         arrays.get("vertex_colours"),
         _named(arrays, "cell:"),
         arrays.get("cell_colours"),
-        is_strip=np.arange(len(sizes)) >= len(arrays["faces_sizes"]),
+        is_strip=arrays["is_strip"],
         cells=arrays["cells"],
         cell_count=int(arrays["cell_count"]),
         grid=tuple(arrays["grid"].tolist()),
+        notes=(*notes, *describe_hidden(int(arrays["hidden_count"]))),
     )
 
 

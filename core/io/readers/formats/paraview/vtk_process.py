@@ -1,6 +1,6 @@
 """The script that reads VTK files in a process of its own, since VTK crashes on some damaged files.
 
-See `isolated.py`. Its own argument is the largest number of points. It imports nothing of the project.
+See `isolated.py`. Its own argument is the largest number of points.
 """
 
 import re
@@ -10,14 +10,15 @@ from typing import Any, NoReturn
 
 import numpy as np
 from vtkmodules import vtkIOXML
-from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
+from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkOutputWindow, vtkStringOutputWindow
-from vtkmodules.vtkCommonDataModel import vtkPolyData
 from vtkmodules.vtkFiltersCore import vtkAppendFilter
 from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
 from vtkmodules.vtkIOLegacy import vtkDataSetReader
 
-NUMBERS = "vtkNumberInFile"
+from core.errors import MeshError
+from core.geometry.vtk_faces import faces_of, is_plain, points_of
+
 COLOUR_NAME = re.compile("rgb|colou?r", re.IGNORECASE)
 GRIDS = ("ImageData", "RectilinearGrid", "StructuredGrid")
 
@@ -63,16 +64,6 @@ def read(path: str) -> Any:
     return data
 
 
-def cells(array: Any, point_count: int) -> tuple[Any, Any]:
-    corners = vtk_to_numpy(array.GetConnectivityArray())
-    sizes = np.diff(vtk_to_numpy(array.GetOffsetsArray()))
-    if (sizes < 0).any() or sizes.sum() != len(corners):
-        refuse("its cells do not match their offsets")
-    if ((corners < 0) | (corners >= point_count)).any():
-        refuse(f"a cell has an index out of range, with {point_count:,} points")
-    return corners.astype(np.int64), sizes.astype(np.int64)
-
-
 def attributes(data: Any, count: int, place: str) -> dict[str, Any]:
     """The scalars, the colours, and the components of what is no vector, of points or of cells."""
     arrays = {}
@@ -91,41 +82,16 @@ def attributes(data: Any, count: int, place: str) -> dict[str, Any]:
     return arrays
 
 
-def number(data: Any, count: int) -> None:
-    numbers = numpy_to_vtk(np.arange(count, dtype=float), deep=True)
-    numbers.SetName(NUMBERS)
-    data.AddArray(numbers)
-
-
-def numbers_in(data: Any) -> Any:
-    return vtk_to_numpy(data.GetArray(NUMBERS)).round().astype(np.int64)
-
-
 def run(algorithm: Any, data: Any) -> Any:
     algorithm.SetInputData(data)
     algorithm.Update()
     return algorithm.GetOutput()
 
 
-def points(data: Any) -> Any:
-    return vtk_to_numpy(data.GetPoints().GetData()) if data.GetNumberOfPoints() else np.zeros((0, 3))
-
-
-def outside(grid: Any) -> tuple[Any, Any]:
-    """The surface of a grid, and the grid's number for each of its points."""
-    # The filter's own option to pass point numbers through gets them wrong for quadratic cells.
-    number(grid.GetPointData(), grid.GetNumberOfPoints())
-    # Curved cells are cut at their middle nodes, or at their corners if that would add points.
-    for level in (1, 0):
-        extractor = vtkDataSetSurfaceFilter()
-        extractor.SetNonlinearSubdivisionLevel(level)
-        surface = run(extractor, grid)
-        if surface.GetNumberOfPoints() == 0:
-            return surface, np.zeros(0, np.int64)
-        in_file = numbers_in(surface.GetPointData())
-        if np.allclose(points(grid).take(in_file, axis=0, mode="clip"), points(surface), 1e-6, 0):
-            break
-    return surface, in_file
+def extract(grid: Any, level: int) -> Any:
+    extractor = vtkDataSetSurfaceFilter()
+    extractor.SetNonlinearSubdivisionLevel(level)
+    return run(extractor, grid)
 
 
 def grid_of(data: Any) -> Any:
@@ -139,26 +105,17 @@ def arrays_of(data: Any, limit: int) -> dict[str, Any]:
     count, cell_count = data.GetNumberOfPoints(), data.GetNumberOfCells()
     if count > limit:
         refuse(f"it has {count:,} points, and the limit is {limit:,}")
-    arrays = {"grid": grid_of(data), "cell_count": cell_count, "cells": np.zeros(0, np.int64)}
-    surface, in_file = data, np.arange(count)
-    number(data.GetCellData(), cell_count)
-    if count == 0 or cell_count == 0:
-        surface = vtkPolyData()
-    elif not data.IsA("vtkPolyData"):
-        if not data.IsA("vtkUnstructuredGrid"):
-            data = run(vtkAppendFilter(), data)
-        cells(data.GetCells(), count)
-        surface, in_file = outside(data)
+    arrays = {"grid": grid_of(data), "cell_count": cell_count}
     arrays |= attributes(data.GetPointData(), count, "vertex")
     arrays |= attributes(data.GetCellData(), cell_count, "cell")
-    if surface.GetNumberOfCells():
-        # Polygonal data numbers its cells in the order: points, lines, polygons, strips.
-        first_face = surface.GetNumberOfVerts() + surface.GetNumberOfLines()
-        arrays["cells"] = numbers_in(surface.GetCellData())[first_face:]
-    for kind, array in (("faces", surface.GetPolys()), ("strips", surface.GetStrips())):
-        corners, arrays[f"{kind}_sizes"] = cells(array, len(in_file))
-        arrays[kind] = in_file[corners]
-    return arrays | {"vertices": points(data)}
+    if count and cell_count and not (is_plain(data) or data.IsA("vtkUnstructuredGrid")):
+        caster = vtkAppendFilter()
+        caster.SetOutputPointsPrecision(caster.DOUBLE_PRECISION)
+        data = run(caster, data)
+    try:
+        return arrays | faces_of(data, extract)._asdict() | {"vertices": points_of(data)}
+    except MeshError as error:
+        refuse(str(error))
 
 
 def main(path: str, output: str, limit: str) -> None:

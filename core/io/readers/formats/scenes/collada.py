@@ -1,5 +1,6 @@
 """COLLADA: the meshes of the scene, placed by their nodes. No other file is opened."""
 
+from collections.abc import Iterator
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
@@ -8,7 +9,7 @@ from core.io.readers.files.input_file import InputFile
 from core.io.readers.files.mesh_data import MeshData, check_size, damaged
 from core.io.readers.formats.scenes.collada_mesh import mesh_shapes
 from core.io.readers.formats.scenes.collada_transforms import node_matrix, transform_matrix
-from core.io.readers.formats.scenes.scenes import IDENTITY, SceneMesh, placed_shapes, scene_mesh
+from core.io.readers.formats.scenes.scenes import ANIMATED, IDENTITY, SceneMesh, placed_shapes, scene_mesh
 from core.io.readers.formats.xml_text import xml_tree
 from core.reporting import Report, part_of
 
@@ -28,7 +29,20 @@ def read_collada(file: InputFile) -> MeshData:
     document = _Document(root, part_of(file.report, 0.4, 0.4))
     placed = placed_shapes(root, document.members, part_of(file.report, 0.4, 0.9))
     placed.sort(key=lambda each: each[0] in document.controlled)
-    return scene_mesh(placed, document.notes, part_of(file.report, 0.9, 1))
+    return scene_mesh(placed, [*document.notes, *_skipped(root)], part_of(file.report, 0.9, 1))
+
+
+def _skipped(root: Element) -> Iterator[str]:
+    """What else could change the shape. One unit and one up axis for the whole scene do not."""
+    if root.find("library_animations//channel") is not None:
+        yield ANIMATED
+    units = {each.get("meter", "1") for each in root.iter("unit")}
+    if len(units) > 1 or len({(each.text or "").strip() for each in root.iter("up_axis")}) > 1:
+        yield "Skipped the units and up axes of its parts, which differ."
+    if any(
+        (each.text or "").strip() in ("0", "false") for each in root.iterfind(".//node/extra//visibility")
+    ):
+        yield "Skipped the visibility of its parts: hidden ones are read too."
 
 
 class _Document:

@@ -2,11 +2,12 @@
 
 import base64
 import json
+import re
 import struct
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import unquote
 
 import numpy as np
@@ -19,8 +20,14 @@ from core.io.readers.files.companions import companion
 from core.io.readers.files.input_file import InputFile
 from core.io.readers.files.mesh_data import MeshData, check_size, damaged, truncated, with_gaps
 from core.io.readers.files.unpacking import check_unpacked
-from core.io.readers.formats.scenes.scenes import check_indices
-from core.reporting import Report
+from core.io.readers.formats.scenes.scenes import (
+    ANIMATED,
+    IDENTITY,
+    MAX_NOTES,
+    check_indices,
+    check_placements,
+)
+from core.reporting import Report, part_of
 
 Json = dict[str, Any]
 COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
@@ -30,8 +37,12 @@ UNREADABLE = {
     "KHR_draco_mesh_compression": "Draco compression",
     "EXT_meshopt_compression": "meshopt compression",
     "KHR_meshopt_compression": "meshopt compression",
-    "EXT_mesh_gpu_instancing": "GPU instancing",
 }
+SETTLED = re.compile(
+    "_(materials|texture|lights|xmp|quantization|gpu_instancing|node_visibility|compression)"
+)
+"""The extensions that are read, that have a plain copy of their data, or that leave the shape alone."""
+AT_REST = {"translation": (0, 0, 0), "rotation": (0, 0, 0, 1), "scale": (1, 1, 1)}
 
 
 def read_gltf(file: InputFile) -> MeshData:
@@ -72,15 +83,60 @@ def _chunks(data: bytes) -> tuple[bytes, memoryview]:
 
 
 def _transform(node: Json) -> Floats:
-    if "matrix" in node:
-        return np.array(node["matrix"], float).reshape(4, 4).T
-    quaternion = np.array(node.get("rotation", [0, 0, 0, 1]), float)
-    x, y, z, w = quaternion / (np.linalg.norm(quaternion) or 1)
-    cross = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
-    matrix = np.eye(4)
-    matrix[:3, :3] = (np.eye(3) + 2 * w * cross + 2 * cross @ cross) * node.get("scale", 1)
-    matrix[:3, 3] = node.get("translation", 0)
-    return matrix
+    return np.array(node["matrix"], float).reshape(4, 4).T if "matrix" in node else _composed(node)[0]
+
+
+def _composed(given: Json) -> Floats:
+    """(K, 4, 4), from one translation, rotation and scale, or from K."""
+    shifts, turns, scales = (
+        np.atleast_2d(given.get(name, rest)).astype(float) for name, rest in AT_REST.items()
+    )
+    lengths = np.linalg.norm(turns, axis=1, keepdims=True)
+    x, y, z, w = (turns / np.where(lengths > 0, lengths, 1)).T
+    cross = np.array([[0 * x, -z, y], [z, 0 * x, -x], [-y, x, 0 * x]]).transpose(2, 0, 1)
+    matrices = np.tile(IDENTITY, (max(len(shifts), len(turns), len(scales)), 1, 1))
+    matrices[:, :3, :3] = (np.eye(3) + 2 * w[:, None, None] * cross + 2 * cross @ cross) * scales[:, None]
+    matrices[:, :3, 3] = shifts
+    return matrices
+
+
+class _Part(NamedTuple):
+    points: Floats
+    triangles: Ints
+    extras: dict[str, Array]
+
+
+def _copies(part: _Part, matrices: Floats, first: int) -> _Part:
+    """One for each matrix, with their vertices counted from `first`."""
+    points = part.points @ matrices[:, :3, :3].transpose(0, 2, 1) + matrices[:, None, :3, 3]
+    is_mirrored = np.linalg.det(matrices)[:, None, None] < 0
+    starts = first + len(part.points) * np.arange(len(matrices))[:, None, None]
+    triangles = starts + np.where(is_mirrored, part.triangles[:, ::-1], part.triangles)
+    extras = {name: np.tile(values.T, len(matrices)).T for name, values in part.extras.items()}
+    return _Part(points.reshape(-1, 3), triangles.reshape(-1, 3), extras)
+
+
+def _joined(parts: list[_Part]) -> _Part:
+    """Their triangles are already numbered for the whole."""
+    names = dict.fromkeys(name for part in parts for name in part.extras)
+    filled = [part for part in parts if len(part.points)]
+    counts = [len(part.points) for part in filled]
+    return _Part(
+        np.concatenate([np.zeros((0, 3)), *(part.points for part in parts)]),
+        np.concatenate([np.zeros((0, 3), np.int64), *(part.triangles for part in parts)]),
+        {name: with_gaps([part.extras.get(name) for part in filled], counts) for name in names},
+    )
+
+
+def _skipped(document: Json) -> Iterator[str]:
+    """What else could change the shape."""
+    if len(scenes := document.get("scenes", [])) > 1:
+        yield f"Skipped all but the default one of its {len(scenes):,} scenes."
+    if document.get("animations"):
+        yield ANIMATED
+    named = dict.fromkeys([*document.get("extensionsUsed", []), *document.get("extensionsRequired", [])])
+    if unknown := [name[:60] for name in named if not SETTLED.search(name)]:
+        yield f"Skipped what it holds of {', '.join(map(ascii, unknown[:MAX_NOTES]))}."
 
 
 def _as_srgb(linear: Array) -> Floats:
@@ -94,54 +150,82 @@ class _Scene:
         self._document, self._binary, self._folder = document, binary, folder
         self._buffers: dict[int, bytes | memoryview] = {}
         self._loaded_bytes = 0
+        self._notes: dict[str, None] = {}
 
     def mesh(self, report: Report) -> MeshData:
-        points: list[Floats] = [np.zeros((0, 3))]
-        triangles: list[Ints] = [np.zeros((0, 3), np.int64)]
-        extras: list[dict[str, Array]] = []
+        parts, nodes = list[_Part](), list(self._placed_nodes())
         vertex_count = triangle_count = 0
-        placed = list(self._placed_meshes())
-        for done, (mesh, matrix, skin) in enumerate(placed):
-            # Primitives that differ only in material share their vertices.
-            spans: dict[int, tuple[int, int]] = {}
-            for primitive in mesh["primitives"]:
-                report(done / len(placed))
-                attributes = primitive["attributes"]
-                if primitive.get("mode", TRIANGLES) < TRIANGLES or "POSITION" not in attributes:
-                    continue
-                if (position := attributes["POSITION"]) not in spans:
-                    points.append(self._positions(attributes, matrix, skin))
-                    extras.append(self._extras(attributes, len(points[-1])))
-                    spans[position] = vertex_count, len(points[-1])
-                    vertex_count += len(points[-1])
-                first, count = spans[position]
-                faces = first + self._triangles(primitive, count)
-                triangles.append(faces[:, ::-1] if np.linalg.det(matrix) < 0 else faces)
-                triangle_count += len(faces)
-                check_size(vertex_count, triangle_count)
-        names = dict.fromkeys(name for extra in extras for name in extra)
-        counts = [len(part) for part in points[1:]]
-        fields = {name: with_gaps([extra.get(name) for extra in extras], counts) for name in names}
-        colours, corners = fields.pop("COLOR_0", None), np.concatenate(triangles)
-        return MeshData.of_triangles(np.concatenate(points), corners, fields=fields, colours=colours)
+        for done, (node, matrix, joints) in enumerate(nodes):
+            part = self._part(node, joints, part_of(report, done / len(nodes), done / len(nodes)))
+            if not len(part.points):
+                continue
+            matrices = matrix @ self._instances(node)
+            first, vertex_count = vertex_count, vertex_count + len(matrices) * len(part.points)
+            triangle_count += len(matrices) * len(part.triangles)
+            check_size(vertex_count, triangle_count)
+            parts.append(_copies(part, matrices, first))
+        points, triangles, fields = _joined(parts)
+        colours, notes = fields.pop("COLOR_0", None), (*self._notes, *_skipped(self._document))
+        return MeshData.of_triangles(points, triangles, fields=fields, colours=colours, notes=notes)
 
-    def _placed_meshes(self) -> Iterator[tuple[Json, Floats, Floats | None]]:
-        """Each mesh with its matrix, and the matrices of its skin's joints."""
+    def _part(self, node: Json, joints: Floats | None, report: Report) -> _Part:
+        """A node's mesh, morphed and posed."""
+        mesh, parts = self._document["meshes"][node["mesh"]], list[_Part]()
+        weights, vertex_count, triangle_count = node.get("weights", mesh.get("weights", [])), 0, 0
+        # Primitives that differ only in material share their vertices.
+        spans: dict[tuple[object, ...], tuple[int, int]] = {}
+        for primitive in mesh["primitives"]:
+            report(0)
+            attributes = primitive["attributes"]
+            if primitive.get("mode", TRIANGLES) < TRIANGLES or "POSITION" not in attributes:
+                continue
+            targets = zip(weights, primitive.get("targets", []), strict=False)
+            morphs = [(weight, each["POSITION"]) for weight, each in targets if weight and "POSITION" in each]
+            points: Floats = np.zeros((0, 3))
+            extras = {}
+            if (key := (attributes["POSITION"], *morphs)) not in spans:
+                points = self._positions(attributes, morphs, joints)
+                extras, spans[key] = self._extras(attributes, len(points)), (vertex_count, len(points))
+            first, count = spans[key]
+            parts.append(_Part(points, first + self._triangles(primitive, count), extras))
+            vertex_count, triangle_count = (
+                vertex_count + len(points),
+                triangle_count + len(parts[-1].triangles),
+            )
+            check_size(vertex_count, triangle_count)
+        return _joined(parts)
+
+    def _instances(self, node: Json) -> Floats:
+        """(K, 4, 4): where the node has its mesh."""
+        attributes = node.get("extensions", {}).get("EXT_mesh_gpu_instancing", {}).get("attributes", {})
+        counts = {self._document["accessors"][index]["count"] for index in attributes.values()} or {1}
+        if len(counts) > 1:
+            raise damaged("the attributes of its instances differ in length")
+        check_placements(count := counts.pop())
+        given = {
+            name: self._accessor(attributes[name.upper()]) for name in AT_REST if name.upper() in attributes
+        }
+        return np.broadcast_to(_composed(given), (count, 4, 4))
+
+    def _placed_nodes(self) -> Iterator[tuple[Json, Floats, Floats | None]]:
+        """Each node that has a mesh, with its matrix, and the matrices of its skin's joints."""
         document = self._document
         if not document.get("nodes"):
-            yield from ((mesh, np.eye(4), None) for mesh in document.get("meshes", []))
+            yield from (({"mesh": k}, IDENTITY, None) for k in range(len(document.get("meshes", []))))
             return
         nodes = document["nodes"]
         tops = sorted({*range(len(nodes))} - {c for node in nodes for c in node.get("children", [])})
         scenes = document.get("scenes")
         roots = scenes[document.get("scene", 0)].get("nodes", []) if scenes else tops
-        world = dict(self._walk(tops)) if document.get("skins") else {}
-        for index, matrix in self._walk(roots):
+        world = {index: matrix for index, matrix, _ in self._walk(tops)} if document.get("skins") else {}
+        for index, matrix, is_visible in self._walk(roots):
             node = nodes[index]
-            if "mesh" in node and "skin" in node:  # Its joints place it, and its own transform is ignored.
-                yield document["meshes"][node["mesh"]], np.eye(4), self._joints(node["skin"], world)
+            if "mesh" in node and not is_visible:
+                self._notes["Skipped the parts that it hides."] = None
+            elif "mesh" in node and "skin" in node:  # Its joints place it, and its own transform is ignored.
+                yield node, IDENTITY, self._joints(node["skin"], world)
             elif "mesh" in node:
-                yield document["meshes"][node["mesh"]], matrix, None
+                yield node, matrix, None
 
     def _joints(self, index: int, world: dict[int, Floats]) -> Floats:
         skin = self._document["skins"][index]
@@ -151,8 +235,11 @@ class _Scene:
         inverses = self._accessor(skin["inverseBindMatrices"])[: len(joints)]
         return joints @ inverses.reshape(-1, 4, 4).transpose(0, 2, 1)
 
-    def _positions(self, attributes: Json, matrix: Floats, joints: Floats | None) -> Floats:
-        points = self._accessor(attributes["POSITION"]) @ matrix[:3, :3].T + matrix[:3, 3]
+    def _positions(self, attributes: Json, morphs: list[tuple[float, int]], joints: Floats | None) -> Floats:
+        points = self._accessor(attributes["POSITION"]).astype(float)
+        for weight, target in morphs:
+            points += weight * self._accessor(target).astype(float).reshape(points.shape)
+            self._notes["Applied its default morph weights."] = None
         if joints is None:
             return points
         moved, total = np.zeros_like(points), np.zeros((len(points), 1))
@@ -164,19 +251,22 @@ class _Scene:
                 total += weight
         return np.where(total > 0, moved / total, points)
 
-    def _walk(self, roots: list[int]) -> Iterator[tuple[int, Floats]]:
-        """Each node under the roots, with its matrix in the scene."""
+    def _walk(self, roots: list[int]) -> Iterator[tuple[int, Floats, bool]]:
+        """Each node under the roots, with its matrix in the scene, and whether it is visible."""
         nodes = self._document["nodes"]
-        waiting: list[tuple[int, Floats]] = [(root, np.eye(4)) for root in reversed(roots)]
+        waiting = [(root, IDENTITY, True) for root in reversed(roots)]
         # A node has one parent, yet some exporters share nodes; only a loop runs through this many.
         for _ in range(10 * len(nodes) + 1000):
             if not waiting:
                 return
-            index, parent = waiting.pop()
+            index, parent, is_visible = waiting.pop()
             node = nodes[index]
             matrix = parent @ _transform(node)
-            yield index, matrix
-            waiting += [(child, matrix) for child in reversed(node.get("children", []))]
+            is_visible = is_visible and node.get("extensions", {}).get("KHR_node_visibility", {}).get(
+                "visible", True
+            )
+            yield index, matrix, is_visible
+            waiting += [(child, matrix, is_visible) for child in reversed(node.get("children", []))]
         raise damaged("its nodes contain one another")
 
     def _triangles(self, primitive: Json, count: int) -> Ints:

@@ -15,6 +15,7 @@ Group = TypeVar("Group", bound=Hashable)
 IDENTITY = np.eye(4)
 MAX_PLACEMENTS = 1_000_000
 MAX_NOTES = 10
+ANIMATED = "Skipped its animations: the mesh is read at rest."
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,13 @@ class SceneMesh:
 def check_indices(corners: Ints, vertex_count: int) -> None:
     if ((corners < 0) | (corners >= vertex_count)).any():
         raise damaged(f"a face has an index out of range, in a part with {vertex_count:,} vertices")
+
+
+def check_placements(count: int) -> None:
+    if count > MAX_PLACEMENTS:
+        raise MeshError(
+            f"it places its parts more than {MAX_PLACEMENTS:,} times. Export fewer, or join them."
+        )
 
 
 def placed_shapes(
@@ -70,10 +78,7 @@ def _measured(
             inside = [totals[inner] for inner, _ in members[member]]
             vertices, triangles, placements = map(sum, zip((0, 0, 1), *inside, strict=True))
             check_size(vertices, triangles)
-            if placements > MAX_PLACEMENTS:
-                raise MeshError(
-                    f"it places its parts more than {MAX_PLACEMENTS:,} times. Export fewer, or join them."
-                )
+            check_placements(placements)
             totals[member] = vertices, triangles, placements
         elif member in members:
             raise damaged("its parts contain one another")
