@@ -5,7 +5,7 @@ import lzma
 import zipfile
 import zlib
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
@@ -70,8 +70,12 @@ def write_archive(
 
 
 def read_archive(
-    path: Path, report: Report = silent, spare: OptionalFolder | None = None
+    path: Path,
+    report: Report = silent,
+    spare: OptionalFolder | None = None,
+    check: Callable[[dict[str, Any]], None] | None = None,
 ) -> tuple[dict[str, Any], dict[str, Array]]:
+    """`check` may refuse the header before any array is read."""
     if path.is_dir():
         raise ProjectError(f"{path}: this is a folder. Give a .dots file.")
     try:
@@ -85,7 +89,10 @@ def read_archive(
             _check_member_count(path, stream)
             with zipfile.ZipFile(stream) as archive:
                 members = _members_that_fit(path, archive, spare)
-                return _read_header(path, archive), _read_arrays(archive, members, report, spare)
+                header = _read_header(path, archive)
+                if check:
+                    check(header)
+                return header, _read_arrays(archive, members, report, spare)
         except ProjectError:
             raise
         except (*DAMAGE, ValueError) as error:

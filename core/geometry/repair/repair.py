@@ -71,7 +71,8 @@ def repair(surface: Surface, name: str = "mesh", report: Report = silent) -> Mes
 def has_junctions_or_layers(surface: Surface) -> bool:
     """Whether `repair` would join T-junctions, or keep one of two layers."""
     draft = _Draft(mesh_of(surface))
-    with suppress(MeshError):  # No face has an area.
+    with suppress(MeshError):  # Repair would refuse it.
+        check_coordinates(surface.vertices)
         draft.drop_unsound(silent)
         draft.weld(silent)
         draft.keep_one_layer(silent)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -32,23 +33,19 @@ from dots_viewer.model.painting import Painting
 from dots_viewer.model.project import Project, Source, as_project
 from dots_viewer.model.storage import stored_flow
 from dots_viewer.model.storage.migrations import VERSION, migrated
-from dots_viewer.model.storage.stored_flow import FAULTS, MAX_LAYERS, layer_names, require
+from dots_viewer.model.storage.stored_flow import FAULTS, require
 from dots_viewer.model.view.camera import Camera
 from dots_viewer.model.view.look import Look
 
 SUFFIX = ".dots"
 FORMAT = "dots-viewer project"
+MAX_LAYERS = 5000
 
 
 def save_project(source: Source, path: str | os.PathLike[str], report: Report = silent) -> None:
     """Write a project, or a solution as one. An existing file stays whole if that fails."""
     project = as_project(source)
-    mesh, paintings = project.mesh, [project.painting, *([project.flow.painting] if project.flow else [])]
-    if (count := max(len(each.layers) for each in paintings)) > MAX_LAYERS:
-        raise ProjectError(
-            f"{path}: the project has {count:,} keyframes and maps, and the limit is {MAX_LAYERS:,}. "
-            "Take fewer keyframes, or export the result as data."
-        )
+    mesh = project.mesh
     header: dict[str, Any] = {
         "format": FORMAT,
         "version": VERSION,
@@ -91,6 +88,7 @@ def save_project(source: Source, path: str | os.PathLike[str], report: Report = 
     if project.flow:
         header["result"], result = stored_flow.stored(project.flow)
         arrays |= in_folder("result", result)
+    _check_layer_count(path, header)
     write_archive(Path(path), header, arrays, report)
 
 
@@ -103,7 +101,9 @@ def read_project(
     path: str | os.PathLike[str], report: Report, on_warning: Callable[[str], object]
 ) -> Project:
     spare = OptionalFolder("result/", {})
-    header, arrays = read_archive(Path(path), part_of(report, 0, 0.9), spare)
+    header, arrays = read_archive(
+        Path(path), part_of(report, 0, 0.9), spare, partial(_check_layer_count, path)
+    )
     version = header.get("version")
     if header.get("format") != FORMAT or not isinstance(version, int) or version < 1:
         raise ProjectError(f"{path}: this is not a DOTs Viewer project. Open a file that it saved.")
@@ -144,6 +144,16 @@ def read_project(
     return project
 
 
+def _check_layer_count(path: str | os.PathLike[str], header: dict[str, Any]) -> None:
+    for part in header, header.get("result"):
+        layers = part.get("layers") if isinstance(part, dict) else None
+        if isinstance(layers, list) and len(layers) > MAX_LAYERS:
+            raise ProjectError(
+                f"{path}: the project has {len(layers):,} keyframes and maps, and the limit is "
+                f"{MAX_LAYERS:,}. Use fewer keyframes."
+            )
+
+
 def _cause(error: Exception) -> str:
     return f"{error} is missing" if isinstance(error, KeyError) else str(error).split(";")[0].rstrip(".")
 
@@ -151,7 +161,7 @@ def _cause(error: Exception) -> str:
 def _project(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Project:
     """Without its result."""
     mesh = _mesh(header["mesh"], arrays)
-    layers = {name: _layer(name, arrays[f"layers/{name}"], mesh) for name in layer_names(header)}
+    layers = {name: _layer(name, arrays[f"layers/{name}"], mesh) for name in dict.fromkeys(header["layers"])}
     regions = None
     if table := header["regions"]:
         regions = Regions(

@@ -25,18 +25,11 @@ from core.transport.unknowns.compact import CompactVariables
 from core.transport.unknowns.variables import Variables
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.kinds import known
-from dots_viewer.model.layers import OBSTACLES, Layer, keyframes_in
+from dots_viewer.model.layers import OBSTACLES, keyframes_in
 from dots_viewer.model.painting import Painting
 
 FAULTS = DotsError, AttributeError, ArithmeticError, LookupError, TypeError, ValueError
 """What contents that do not fit can raise."""
-MAX_LAYERS = 5000
-
-
-def layer_names(header: Mapping[str, Any]) -> list[Layer]:
-    if (count := len(header["layers"])) > MAX_LAYERS:
-        raise ValueError(f"it lists {count:,} keyframes and maps, and the limit is {MAX_LAYERS:,}")
-    return list(dict.fromkeys(header["layers"]))
 
 
 def stored(flow: Flow) -> tuple[dict[str, Any], dict[str, Array]]:
@@ -60,7 +53,7 @@ def restored(
     report: Report,
 ) -> Flow | None:
     """A segment that is damaged becomes an unsolved one, and is noted by its number. None if all are."""
-    layers, folders = {name: arrays[f"layers/{name}"] for name in layer_names(header)}, folders_of(arrays)
+    layers, folders = {name: arrays[f"layers/{name}"] for name in header["layers"]}, folders_of(arrays)
     kind, settings = known.restored(header["kind"]), Settings(**header["settings"])
     ground = Domain.of(mesh).among(checked_obstacles(layers.get(OBSTACLES), len(mesh.vertices)))
     all_inputs, segments, sound = Painting.of(mesh, layers, kind).inputs(settings), [], 0

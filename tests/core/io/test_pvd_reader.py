@@ -5,7 +5,7 @@ import psutil
 import pytest
 import pyvista as pv
 
-from core.errors import DotsError
+from core.errors import DotsError, MeshError
 from core.io.readers.files import isolated, mesh_data
 from core.io.readers.files.input_file import read_input
 from core.io.readers.formats.paraview.pvd import is_pvd, read_frames
@@ -119,3 +119,9 @@ def test_cancelled_with_no_process_left(tmp_path, frames_of):
     with pytest.raises(Cancelled):
         frames_of('file="a.vtp"', report=cancel)
     assert set(psutil.Process().children()) <= before
+
+
+def test_too_many_data_sets_are_refused_before_any_is_read(load):
+    entries = '<DataSet timestep="0" file="missing.vtp"/>' * 20_001
+    with pytest.raises(MeshError, match="20,001 data sets to read, and the limit is 20,000"):
+        load("a.pvd", f'<VTKFile type="Collection"><Collection>{entries}</Collection></VTKFile>')

@@ -25,6 +25,7 @@ from core.io.readers.formats.xml_text import xml_tree
 from core.reporting import Report, part_of, step_of
 
 START_BYTES = 16384
+MAX_DATA_SETS = 20_000
 COLLECTION = re.compile(rb"""\s*(?:<(?s:.*?))??<VTKFile\s[^<>]*?\btype\s*=\s*["']Collection["']""")
 GEOMETRY = ("vertices", "corners", "sizes", "cells", "is_strip")
 
@@ -44,6 +45,11 @@ def read_frames(file: InputFile, limit: int | None = None) -> list[tuple[float, 
     Frames share each array of their geometry that is equal.
     """
     times = list(_entries(file).items())[:limit]
+    if (count := sum(len(entries) for _, entries in times)) > MAX_DATA_SETS:
+        raise MeshError(
+            f"it lists {count:,} data sets to read, and the limit is {MAX_DATA_SETS:,}. "
+            "Save fewer times or parts."
+        )
     frames = []
     with vtk_reader() as read, np.errstate(all="ignore"):
         loader = _Loader(file.path.parent, read)
