@@ -87,9 +87,7 @@ def as_mesh(mesh: Any) -> Mesh:
         return replace(mesh_of(mesh), vertices=surface.vertices, triangles=surface.triangles)
     if hasattr(mesh, "cast_to_unstructured_grid"):
         return _of_data_set(mesh)
-    if hasattr(mesh, "to_mesh") and hasattr(
-        mesh, "graph"
-    ):  # A trimesh Scene: each part at each of its places.
+    if hasattr(mesh, "to_mesh") and hasattr(mesh, "graph"):  # A trimesh Scene.
         return as_mesh(mesh.to_mesh())
     if hasattr(mesh, "vertices") and hasattr(mesh, "faces"):
         return as_mesh(Surface(mesh.vertices, mesh.faces))

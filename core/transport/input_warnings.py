@@ -21,13 +21,12 @@ def warn_of_seams(surface: Surface) -> None:
     if count := count_seam_vertices(surface):
         warn(
             f"The mesh has an open seam: {count:,} vertices on its boundary lie on others, and mass cannot "
-            "cross there. Unless that is meant, weld it: save it and use load_mesh, or use pyvista's clean() "
-            "or trimesh's merge_vertices()."
+            "cross there. Unless that is meant, weld it with load_mesh(mesh)."
         )
     elif has_junctions_or_layers(surface):
         warn(
             "The mesh has T-junctions, where mass cannot cross, or faces that lie on each other. Unless that "
-            "is meant, repair it: save it and use load_mesh."
+            "is meant, repair it with load_mesh(mesh)."
         )
 
 

@@ -61,10 +61,8 @@ def _search(surface: Surface, sides: Ints, vertices: Ints, steps: Floats, report
     tree = scipy.spatial.KDTree(surface.vertices[vertices], balanced_tree=False, compact_nodes=False)
     reach = max(TOLERANCE * surface.scale, float(np.linalg.norm(steps)))
     found, lookups = [np.zeros(0, np.int64)], 0
-    waiting, most = (
-        deque([(sides, np.full(len(sides), 0.5), 0.5)]),
-        len(sides) + len(vertices) + SPARE_LOOKUPS,
-    )
+    waiting = deque([(sides, np.full(len(sides), 0.5), 0.5)])
+    most = len(sides) + len(vertices) + SPARE_LOOKUPS
     while waiting and lookups < most:
         report(lookups / most)
         own, middles, half = waiting.popleft()

@@ -41,9 +41,8 @@ def second_layer(surface: Surface, sides: HalfEdges, report: Report) -> tuple[Ar
         return None
     vertices = surface.triangles[is_doubled].ravel()
     copies = first_equal_row(np.column_stack([originals[is_doubled].repeat(3), places[vertices]]))
-    return is_copy & is_doubled, linked_groups(
-        len(places), vertices, vertices[copies], part_of(report, 0.9, 1)
-    )
+    firsts = linked_groups(len(places), vertices, vertices[copies], part_of(report, 0.9, 1))
+    return is_copy & is_doubled, firsts
 
 
 def _outlines(surface: Surface, sides: HalfEdges) -> tuple[Array, Array]:
@@ -58,9 +57,8 @@ def _outlines(surface: Surface, sides: HalfEdges) -> tuple[Array, Array]:
     tails, heads = sides.tails[first], sides.heads[first]
     cosines[tails != sides.tails[second]] *= -1
     folds = cosines > np.where(on_outline[tails] | on_outline[heads], WARPED_FOLD, FLAT_FOLD)
-    is_fold[first[folds]] = is_fold[second[folds]] = on_outline[tails[folds]] = on_outline[heads[folds]] = (
-        True
-    )
+    is_fold[first[folds]] = is_fold[second[folds]] = True
+    on_outline[tails[folds]] = on_outline[heads[folds]] = True
     return is_fold, on_outline
 
 

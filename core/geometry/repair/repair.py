@@ -107,9 +107,8 @@ class _Draft:
         self.degenerate, self.duplicate = self.degenerate + degenerate, self.duplicate + duplicate
 
     def weld(self, report: Report) -> None:
-        self.target = weld(Surface(self.points, self.target[self.in_file]), part_of(report, 0, 0.6))[
-            self.target
-        ]
+        step = weld(Surface(self.points, self.target[self.in_file]), part_of(report, 0, 0.6))
+        self.target = step[self.target]
         if self.is_copy.any():
             self.drop_unsound(part_of(report, 0.6, 0.85))
         self._settle(part_of(report, 0.85, 1))

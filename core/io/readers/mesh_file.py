@@ -10,6 +10,7 @@ import numpy as np
 from core.errors import MeshError, warn
 from core.geometry.joined_mesh import joined_mesh, parts_of
 from core.geometry.mesh import FileFaces, Mesh, MeshFile
+from core.geometry.mesh_objects import MeshObject, as_mesh, is_array
 from core.geometry.repair.repair import check_coordinates, repair
 from core.geometry.sides import describe_structure, disagree, structure_in_name
 from core.geometry.triangulation import triangulate_faces
@@ -27,23 +28,23 @@ _DISTORTIONS = {
 }
 
 
-def load_mesh(path: Paths, report: Report = silent) -> Mesh:
+def load_mesh(path: Paths | MeshObject, report: Report = silent) -> Mesh:
     """Read and repair the surface in a file, or raise a `MeshError`. The manual lists the formats.
 
-    A list of files, such as two hemispheres, gives one mesh with their vertices in that order.
+    A list of files, such as two hemispheres, gives one mesh with their vertices in that order. A mesh
+    of trimesh or pyvista is repaired as its file would be.
     """
-    mesh = read_mesh(path, report)
+    paths = as_paths(path)
+    mesh = read_mesh(paths, report) if paths else _of_object(path, report)
     if doubt := describe_repeats(mesh):
         warn(doubt)
     return mesh
 
 
 def read_mesh(path: Paths, report: Report = silent) -> Mesh:
-    """`load_mesh`, without its warning."""
-    if (paths := as_paths(path)) is None:
-        raise MeshError(
-            f"load_mesh got a {type(path).__name__}; give the name of a file, or a list of names."
-        )
+    """`load_mesh` of files, without its warning."""
+    paths = as_paths(path)
+    assert paths
     if len({each.absolute() for each in paths}) < len(paths):
         raise MeshError(f"{paths[-1]}: one of the files is given twice. Give each once.")
     parts = [_one_file(each, step_of(report, done, len(paths))) for done, each in enumerate(paths)]
@@ -62,6 +63,18 @@ def describe_repeats(mesh: Mesh) -> str:
         if is_same_place and not disagree(first.structure, second.structure):
             return f"{both} the same surface, now twice. Open one, and load the other as a density."
     return ""
+
+
+def _of_object(given: object, report: Report) -> Mesh:
+    if is_array(given):
+        raise MeshError(
+            f"load_mesh got a {type(given).__name__}; give a file's name, a list of names, or a mesh."
+        )
+    if (own := as_mesh(given)).files:
+        return own
+    mesh = repair(own, own.name, report)
+    files = (MeshFile(own.name, len(own.vertices), own.faces_in_file.count),)
+    return replace(mesh, report=(*own.report, *mesh.report), files=files, grid=own.grid)
 
 
 def _one_file(path: Path, report: Report) -> Mesh:

@@ -134,7 +134,7 @@ def read_project(
         faults[0] = error
     if faults:
         cause = next(iter(spare.faults.values()), None) or _cause(next(iter(faults.values())))
-        numbers = ", ".join(map(str, [*faults][:10])) + " …" * (len(faults) > 10)
+        numbers = ", ".join(map(str, [*faults][:10])) + (" …" if len(faults) > 10 else "")
         part = f"{'segments' if len(faults) > 1 else 'segment'} {numbers} of "
         part = part if project.flow else ""
         on_warning(

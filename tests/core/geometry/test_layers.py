@@ -118,3 +118,18 @@ def test_a_stored_mesh_is_not_repaired_again(tmp_path):
     given = doubled(front, front.triangles[:, ::-1], "own")
     dots.save_project(dots.Project.on_mesh(dots.Mesh(given.vertices, given.triangles)), tmp_path / "a.dots")
     assert dots.load_project(tmp_path / "a.dots").mesh.is_like(given)
+
+
+def test_an_object_is_repaired_as_its_file_is(tmp_path):
+    front = side_by_side(4, 6)
+    given = doubled(front, front.triangles[:, ::-1], "own")
+    (own := trimesh.Trimesh(given.vertices, given.triangles, process=False)).export(
+        tmp_path / "a.off", digits=17
+    )
+    mesh = dots.load_mesh(own)
+    assert (mesh.area, rim_length(mesh)) == pytest.approx((2, 6))
+    assert (
+        mesh.report == dots.load_mesh(tmp_path / "a.off").report
+        and dots.load_mesh(mesh).file_order is mesh.file_order
+    )
+    assert (dots.read_density(given.vertices[:, 0], mesh) == mesh.vertices[:, 0]).all()

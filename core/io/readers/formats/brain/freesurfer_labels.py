@@ -42,7 +42,9 @@ def read_annotation(file: InputFile, target: Target) -> FieldSet:
     warning = f"{strays:,} of its vertices have a colour that its table lacks, and lie in no region."
     legend = legend_of({number: (name, None) for number, (name, _) in table.items()})
     field = Field("labels", numbers.view, Priority.RIVAL, ON_VERTICES, legend=legend)
-    return FieldSet([field.warning(*[warning] * bool(strays), *_of_shared_colours(table, colours))])
+    return FieldSet([field.warning(warning) if strays else field]).warning(
+        *_of_shared_colours(table, colours)
+    )
 
 
 def _of_shared_colours(table: dict[int, tuple[str, int]], colours: Ints) -> list[str]:

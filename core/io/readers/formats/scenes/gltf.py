@@ -188,10 +188,8 @@ class _Scene:
                 extras, spans[key] = self._extras(attributes, len(points)), (vertex_count, len(points))
             first, count = spans[key]
             parts.append(_Part(points, first + self._triangles(primitive, count), extras))
-            vertex_count, triangle_count = (
-                vertex_count + len(points),
-                triangle_count + len(parts[-1].triangles),
-            )
+            vertex_count += len(points)
+            triangle_count += len(parts[-1].triangles)
             check_size(vertex_count, triangle_count)
         return _joined(parts)
 
@@ -262,9 +260,7 @@ class _Scene:
             index, parent, is_visible = waiting.pop()
             node = nodes[index]
             matrix = parent @ _transform(node)
-            is_visible = is_visible and node.get("extensions", {}).get("KHR_node_visibility", {}).get(
-                "visible", True
-            )
+            is_visible &= bool(node.get("extensions", {}).get("KHR_node_visibility", {}).get("visible", True))
             yield index, matrix, is_visible
             waiting += [(child, matrix, is_visible) for child in reversed(node.get("children", []))]
         raise damaged("its nodes contain one another")
