@@ -146,6 +146,15 @@ def warn(message: str) -> None:
 
 
 @contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """After the block, the list has the text of each `DotsWarning` that was given within it."""
+    texts: list[str] = []
+    with warnings.catch_warnings(record=True, action="always", category=DotsWarning) as caught:
+        yield texts
+    texts += [str(each.message) for each in caught or () if each.category is DotsWarning]
+
+
+@contextmanager
 def prefixed(place: str) -> Iterator[None]:
     """A `DotsError` within the block begins by saying where it arose."""
     try:

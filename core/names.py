@@ -1,8 +1,15 @@
 """Comparing the names that people give to things."""
 
 import unicodedata
+from collections.abc import Sequence
+from itertools import takewhile
 
 
 def composed(name: str) -> str:
     """The form in which names are compared: macOS saves é as e and an accent, and a keyboard as one."""
     return unicodedata.normalize("NFC", name)
+
+
+def shared_count(lists: Sequence[Sequence[str]]) -> int:
+    """How many words all of them start with."""
+    return len([*takewhile(lambda words: len(set(words)) == 1, zip(*lists, strict=False))])

@@ -42,6 +42,7 @@ class Number(Setting):
     least: float
     most: float
     remedy: str
+    """What an error asks for. The range takes the place of {}."""
     is_optional: bool = False
     """Then None and infinity both mean that there is none."""
 
@@ -50,7 +51,9 @@ class Number(Setting):
         if self.is_optional and (value is None or (is_number and value == inf)):
             return None
         if not (is_number and self.least <= (value if isinstance(value, int) else float(value)) <= self.most):
-            raise SettingsError(f"{self.label} is {reprlib.repr(value)}; give {self.remedy}.")
+            ends = (f"{end:,}" if self.type is int else f"{end:g}" for end in (self.least, self.most))
+            remedy = self.remedy.format("from {} to {}".format(*ends))
+            raise SettingsError(f"{self.label} is {reprlib.repr(value)}; give {remedy}.")
         return self.type(value)
 
 

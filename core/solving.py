@@ -1,13 +1,15 @@
 """The public functions for one solve, of each kind."""
 
 import threading
-from collections.abc import Callable, Iterable
-from typing import Unpack
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Unpack
 
 from numpy.typing import ArrayLike
 
+from core.errors import WeightsError
 from core.geometry.mesh_objects import accepts_mesh
-from core.series.inputs import checked_densities
+from core.series.inputs import labelled_densities
+from core.series.labels import by_label
 from core.transport.crowd_settings import Coefficients
 from core.transport.kinds.barycentre import Barycentre, BarycentreProblem
 from core.transport.kinds.game import Game, GameProblem
@@ -73,7 +75,7 @@ def barycentre(
     vertices: ArrayLike,
     triangles: ArrayLike,
     densities: Iterable[ArrayLike],
-    weights: ArrayLike | None = None,
+    weights: ArrayLike | Mapping[Any, float] | None = None,
     steps: int = Settings.steps,
     tol: float = Settings.tol,
     theta: float = Settings.theta,
@@ -86,14 +88,16 @@ def barycentre(
 ) -> Barycentre:
     """The Wasserstein barycentre: the density ν that minimises Σ wₖ W2²(ρₖ, ν), with no entropic blur.
 
-    `densities` is a list or a (K, V) array. `weights` are K numbers from 0 up, which are scaled to add up to
-    1; by default they are equal. It takes the settings of `solve`, but for `method`. With a `reach`
+    `densities` is a list, a (K, V) array or a DataFrame. `weights` are K numbers from 0 up, which are scaled
+    to add up to 1; by default they are equal. A dictionary or a pandas Series of them is matched to the
+    DataFrame's labels. It takes the settings of `solve`, but for `method`. With a `reach`
     the distance is Wasserstein–Fisher–Rao, which suits measured maps on a folded surface. `start` is an
     earlier barycentre, to continue or to start near.
     """
     solver, settings = Solver(vertices, triangles), Settings(steps, tol, theta, **keywords)
-    rows = checked_densities(densities, solver.surface)
-    problem = BarycentreProblem.of(solver.among(obstacles), rows, weights, settings)
+    rows, labels = labelled_densities(densities, solver.surface)
+    ordered = by_label(weights, labels, "weights", WeightsError)
+    problem = BarycentreProblem.of(solver.among(obstacles), rows, ordered, settings)
     return solver.check_and_solve(problem, progress, stop, start)
 
 

@@ -257,14 +257,13 @@ class SequenceSolution(Viewable):
             paths[places[:, 0] == index], starts = own[:-2], own[-2]
         return paths
 
-    def carry(self, values: Regions | ArrayLike, t: float = 1.0) -> Floats:
+    def carry(self, values: Regions | ArrayLike, t: float = 1.0, *, labels: bool | None = None) -> Floats:
         """As `Solution.carry`: the `values` of the first keyframe's mass, through the keyframes to `t`."""
         from core.transport.particles.origins import carry
 
         index, own_time = self.locate(t)
-        return carry(
-            [*((each, 1.0) for each in self.segments[:index]), (self.segments[index], own_time)], values
-        )
+        legs = [*((each, 1.0) for each in self.segments[:index]), (self.segments[index], own_time)]
+        return carry(legs, values, labels)
 
     def plan(self, *, report: Report = silent) -> "scipy.sparse.csr_array":
         """As `Solution.plan`: from t = 0 to t = 1, through every keyframe."""

@@ -8,8 +8,7 @@ LARGEST = 1e100
 
 
 def _coefficient(label: str, least: float = 0) -> Number:
-    remedy = "a positive number" if least else "a number from 0 up"
-    return Number(role="problem", label=label, type=float, least=least, most=LARGEST, remedy=remedy)
+    return Number(role="problem", label=label, type=float, least=least, most=LARGEST, remedy="a number {}")
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ class Crowd:
         type=float,
         least=0.01,
         most=100,
-        remedy="a number from 0.01 to 100, such as 1.5",
+        remedy="a number {}, such as 1.5",
     ).default(1.5)
     """At 1, the farthest of the crowd would just arrive if nobody were in the way."""
     packing: float | None = Number(
@@ -45,7 +44,7 @@ class Crowd:
         type=float,
         least=1,
         most=1e6,
-        remedy="a multiple of the initial peak, from 1 up",
+        remedy="a multiple of the initial peak {}",
         is_optional=True,
     ).default(1.5)
     """The capacity, as a multiple of the initial density's peak. With None there is no limit."""
@@ -55,7 +54,7 @@ class Crowd:
         type=float,
         least=0,
         most=1,
-        remedy="a number from 0 to 1, such as 0.01",
+        remedy="a number {}, such as 0.01",
     ).default(0.01)
     """Downhill: how far it stays spread round its goal, as a share of the way there."""
 

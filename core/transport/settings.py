@@ -26,7 +26,7 @@ class Settings:
         type=int,
         least=1,
         most=10**9,
-        remedy="a whole number from 1 up, such as 31",
+        remedy="a whole number {}, such as 31",
         help="time steps",
         short_flag="-N",
         metavar="N",
@@ -40,7 +40,7 @@ class Settings:
         type=float,
         least=1e-12,
         most=1,
-        remedy="a number from 1e-12 to 1, such as 1e-4",
+        remedy="a number {}, such as 1e-4",
         help="the residual to reach",
         caption="tol",
         tooltip="The tolerance: how small the residuals must get. 1e-3 is quick and soft; 1e-4 is the "
@@ -52,7 +52,7 @@ class Settings:
         type=float,
         least=0,
         most=1000,
-        remedy="a number from 0 to 1000, such as 0.01",
+        remedy="a number {}, such as 0.01",
         help="the congestion penalty",
         caption="θ",
         tooltip="θ, the price of crowding. 0 is plain optimal transport. From about 0.01 the mass spreads "
@@ -73,7 +73,7 @@ class Settings:
         type=int,
         least=1,
         most=10**18,
-        remedy="an integer from 1 up",
+        remedy="a whole number {}",
         metavar="COUNT",
     ).default(500_000)
     """The most iterations that one call may take."""
@@ -83,7 +83,7 @@ class Settings:
         type=float,
         least=1e-9,
         most=1e18,
-        remedy="a positive number of seconds",
+        remedy="a number of seconds {}",
         is_optional=True,
         metavar="SECONDS",
     ).default(None)
@@ -108,7 +108,7 @@ class Settings:
         type=float,
         least=1e-100,
         most=1e100,
-        remedy="a positive length in the mesh's units",
+        remedy="a length {}, in the mesh's units",
         is_optional=True,
         help="the farthest that mass travels; the rest fades and grows, and each density keeps its mass",
         metavar="LENGTH",
@@ -123,7 +123,7 @@ class Settings:
         type=float,
         least=1e-200,
         most=1e200,
-        remedy="a positive density, in mass per unit area",
+        remedy="a density {}, in mass per unit area",
         is_optional=True,
         help="the highest density allowed, in mass per unit area; without a reach the whole mass is 1",
         metavar="DENSITY",

@@ -12,8 +12,9 @@ import numpy as np
 import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Array, Floats, Ints
-from core.errors import DensityError, listing
+from core.errors import DensityError, SettingsError, listing
 from core.geometry.sides import SIDE_WORDS, Side
+from core.names import composed
 
 _FILLERS = {"roi", "ctx", "region", "label"}
 
@@ -51,14 +52,14 @@ class Regions:
 
         "V1" finds "L_V1_ROI" and "R_V1_ROI", and "lh.V1" the first.
         """
-        if name in self._by_name:
+        if (name := composed(str(name))) in self._by_name:
             return [self._by_name[name]]
-        side, words = side_and_words(str(name))
+        side, words = side_and_words(name)
         return [region for own, region in self._by_words.get(words, []) if not (side and own and side != own)]
 
     @cached_property
     def _by_name(self) -> dict[str, int]:
-        return {name: region for region, name in enumerate(self.names)}
+        return {composed(name): region for region, name in enumerate(self.names)}
 
     @cached_property
     def _by_words(self) -> dict[str, list[tuple[Side | None, int]]]:
@@ -71,6 +72,7 @@ class Regions:
 
 def side_and_words(name: str) -> tuple[Side | None, str]:
     """The side of a name, and the rest without case, punctuation, and the words that programs add."""
+    name = composed(name)
     found = re.findall(r"[^\W_]+", name.lower().replace("&", " and "))
     words = [word for word in found if word not in _FILLERS]
     for end in (0, -1) if len(words) > 1 else ():
@@ -83,8 +85,8 @@ def regions_of(labels: Ints, table: Sequence[Label]) -> Regions:
     """`labels` index `table`. Entries without a vertex are left out, and equal names are told apart."""
     present = np.unique(labels[labels >= 0])
     kept = [table[index] for index in present]
-    uses = Counter(label.name for label in kept)
-    names = (f"{name} ({number})" if uses[name] > 1 else name for name, number in kept)
+    uses = Counter(composed(label.name) for label in kept)
+    names = (f"{name} ({number})" if uses[composed(name)] > 1 else name for name, number in kept)
     renumbered = np.where(labels < 0, -1, np.searchsorted(present, labels))
     return Regions(renumbered, tuple(names), tuple(label.number for label in kept))
 
@@ -106,6 +108,17 @@ def checked_regions(given: object, count: int) -> Regions:
         return given
     numbers, inverse = np.unique(labels, return_inverse=True)
     return regions_of(np.where(labels < 0, -1, inverse), [Label(str(each), int(each)) for each in numbers])
+
+
+def check_labels_keyword(labels: object) -> None:
+    if not (labels is None or isinstance(labels, bool | np.bool_)):
+        raise SettingsError("`labels` says whether the values are labels; give True or False.")
+
+
+def could_be_labels(values: Array) -> bool:
+    """Whether floats are whole numbers, and not all the same, as an atlas that `np.loadtxt` has read."""
+    known = values[~np.isnan(values)]
+    return bool(known.size and (known == known.round()).all() and known.min() < known.max())
 
 
 def describe_regions(regions: Regions) -> str:

@@ -8,7 +8,6 @@ import pkgutil
 import re
 import signal
 import sys
-import traceback
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -34,10 +33,10 @@ from dots_viewer.cli.options import (
     window,
 )
 from dots_viewer.cli.options.shared import FLAGS_OF_PAIRS
+from dots_viewer.cli.running.failures import BAD_INPUT, INTERRUPTED, report_unexpected
 from dots_viewer.cli.running.signals import handling
 from dots_viewer.model.view.view_names import VIEWS
 
-BAD_INPUT, UNEXPECTED, INTERRUPTED = 2, 3, 130
 _COMMANDS = {
     "info": (info.build_parser, "info:run"),
     "examples": (examples.build_parser, "examples:run"),
@@ -127,19 +126,6 @@ def _printing_warnings() -> Iterator[None]:
         yield
 
 
-def _report_unexpected(error: Exception) -> int:
-    if advice := address_limit_advice():
-        cause = str(error).strip().rpartition("\n")[2] or type(error).__name__
-        print(f"dots-viewer: The memory seems to have run out ({cause}). {advice}", file=sys.stderr)
-        return BAD_INPUT
-    if isinstance(error, MemoryError):
-        print("dots-viewer: The memory ran out. Use a smaller mesh, N or picture.", file=sys.stderr)
-        return BAD_INPUT
-    traceback.print_exception(error)
-    print("dots-viewer: This error was unexpected. Please report it, with the lines above.", file=sys.stderr)
-    return UNEXPECTED
-
-
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
     if arguments is None:
@@ -166,4 +152,4 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Or Python would complain at exit.
         return BAD_INPUT
     except Exception as error:
-        return _report_unexpected(error)
+        return report_unexpected(error)

@@ -12,12 +12,11 @@ import queue
 import sys
 import tempfile
 import threading
-import warnings
 from pathlib import Path
 from typing import Any
 
 from core.child_process import start_python
-from core.errors import DotsError, DotsWarning, OutputError
+from core.errors import DotsError, OutputError, collected_warnings
 from core.reporting import Cancelled, Report, part_of
 from dots_viewer.model.project import Project
 from dots_viewer.model.storage.project_file import load_project, save_project
@@ -88,9 +87,9 @@ def _serve(kind: str, project: str, path: str, options: str) -> None:
 
     export = pkgutil.resolve_name(f"{__package__}.{_EXPORTS[kind]}")
     try:
-        with warnings.catch_warnings(record=True, action="always", category=DotsWarning) as caught:
+        with collected_warnings() as warnings:
             export(load_project(project), path, report=report, **json.loads(options))
-        print(json.dumps([str(each.message) for each in caught or () if each.category is DotsWarning]))
+        print(json.dumps(warnings))
     except DotsError as error:
         print(json.dumps(str(error)))
     except Cancelled:

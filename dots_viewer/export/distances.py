@@ -13,6 +13,7 @@ from core.io.npy import write_npy
 from core.io.writers.csv import Rows, write_spreadsheet
 from core.series.distances.table import DistanceTable, Outcome, Pair
 from core.series.embedding.embedding import Embedding
+from core.series.labels import by_label
 from dots_viewer.export.options import TABLE_SUFFIXES, require_suffix
 
 REFERENCE = "(reference)"
@@ -27,8 +28,8 @@ def save_distances(
 ) -> None:
     """Write the table as .csv or .npy, or as a heat map: .png, .pdf or .svg.
 
-    `labels` are by default the table's own. With `pairs`, write a .csv with a row for each pair that was
-    solved instead, which has its status.
+    `labels` are by default the table's own, which a dictionary or a pandas Series renames. With `pairs`,
+    write a .csv with a row for each pair that was solved instead, which has its status.
     """
     if not isinstance(table, DistanceTable | Embedding):
         raise SettingsError(
@@ -51,7 +52,10 @@ def save_distances(
 
 
 def names_in(table: DistanceTable | Embedding, labels: Iterable[object] | None) -> list[str]:
-    labels = table.labels if labels is None else labels
+    if labels is None:
+        labels = table.labels
+    elif table.labels:
+        labels = by_label(labels, table.labels, "labels", may_have_others=True)
     names = [f"density {k + 1}" for k in range(table.count)] if labels is None else [*map(str, labels)]
     if len(names) != table.count:
         raise SettingsError(f"There are {len(names)} labels for {table.count} densities; give one for each.")

@@ -12,8 +12,8 @@ from core.errors import SettingsError
 from core.io.atomic import atomic_file
 from core.io.npy import add_npy
 from core.io.writers.csv import write_spreadsheet
-from core.series.embedding.comparison import group_names
 from core.series.embedding.embedding import Embedding
+from core.series.embedding.groups import names_for_each
 from core.series.embedding.modes import Modes
 from core.transport.settings import names_of
 from dots_viewer.export.charts.scatter import Scatter
@@ -32,18 +32,21 @@ def save_embedding(
     """Write the vectors and all else as .npz, the scores as .csv, or a scatter plot: .png, .pdf or .svg.
 
     `labels` are by default the embedding's own. `groups` has a name or None for each density, and colours the
-    plot. `axes` are the plot's two modes, from 0. `save_distances` writes the distances and their heat map.
+    plot. A dictionary or a pandas Series is matched by label. `axes` are the plot's two modes, from 0.
+    `save_distances` writes the distances and their heat map.
     """
     if not isinstance(embedding, Embedding):
         raise SettingsError(f"The embedding is a {type(embedding).__name__}; give the result of embed.")
     is_pair = isinstance(axes, tuple | list) and len(axes) == 2
     if not (is_pair and all(isinstance(each, Integral) and int(each) >= 0 for each in axes)):
-        raise SettingsError(f"The axes are {axes!r}; give two modes, counted from 0.")
+        raise SettingsError(f"The axes are {axes!r}; give two modes, as whole numbers from 0 up.")
     path, names, modes = Path(path), names_in(embedding, labels), embedding.modes()
     suffix = require_suffix(path, EMBEDDING_SUFFIXES, "an embedding")
     words = {"label": names}
     if groups is not None:
-        own = group_names(groups, embedding.count, embedding.labels)
+        own = names_for_each(
+            groups, embedding.count, embedding.labels or (None if labels is None else names), "groups"
+        )
         words["group"] = ["" if name is None else str(name) for name in own]
     if suffix == ".csv":
         header = [*words, *(f"mode {index + 1}" for index in range(len(modes)))]

@@ -1,23 +1,21 @@
 """A figure for a paper: times and views side by side, with labels and one colour bar."""
 
 import os
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib import rc_context
 from PIL import Image
 
 from core.arrays import Array
 from core.errors import SettingsError
 from core.io.atomic import atomic_file
 from core.reporting import Report, part_of, silent
+from dots_viewer.export.charts.charts import own_style
 from dots_viewer.export.figure_layout import DPI, Row, lay_out
 from dots_viewer.export.options import (
-    EMBEDDED_FONTS,
     FIGURE_SUFFIXES,
     LARGEST_MOVIE_SIDE,
     FigureOptions,
@@ -27,7 +25,7 @@ from dots_viewer.model.flow import Flow
 from dots_viewer.model.pad import LATTICE_SIZES, Weights, lattice
 from dots_viewer.model.preparing import make_drawable
 from dots_viewer.model.project import Project, Source, as_project
-from dots_viewer.render.legend import time_text, total_text
+from dots_viewer.render.legend import names_in_key, time_text, total_text
 from dots_viewer.render.offscreen import Offscreen
 
 _USUAL_WIDTH = 2400
@@ -56,8 +54,7 @@ def save_figure(
         else:
             make_drawable(project, part_of(report, 0, 0.1))
             rows = _times(project, chosen, width, part_of(report, 0.1, 0.9))
-        with rc_context(EMBEDDED_FONTS), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")
+        with own_style(names_in_key(project)):
             lay_out(project, width, height, rows).savefig(temporary, dpi=DPI, transparent=chosen.transparent)
         report(1.0)
 

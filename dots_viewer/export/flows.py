@@ -1,6 +1,7 @@
 """The table of the mass that goes from region to region, as a file."""
 
 import os
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -43,10 +44,10 @@ def save_flows(
     kept = np.flatnonzero([True] * len(regions.names) + [bool(regions.labels.min() < 0), flow.can_grow])
     table = table[np.ix_(kept, kept)]
     names = [*regions.names, "(no region)"]
-    rows, columns = ([[*names, last][each] for each in kept] for last in ("(grown)", "(faded)"))
+    rows, columns = ([own[each] for each in kept] for own in ([*names, "(grown)"], [*names, "(faded)"]))
     if suffix == ".csv":
-        lines = ([name, *row] for name, row in zip(rows, table.tolist(), strict=True))
-        write_spreadsheet(path, [["from \\ to", *columns], *lines])
+        lines = ([name, *row.tolist()] for name, row in zip(rows, table, strict=True))
+        write_spreadsheet(path, chain([["from \\ to", *columns]], lines))
         return
     from dots_viewer.export.charts.heat_map import HeatMap, save_heat_map  # Matplotlib is slow to load.
 

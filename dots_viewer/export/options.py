@@ -27,8 +27,6 @@ MOST_PANELS, _MOST_USUAL_PANELS = 100, 18
 MOST_ALONG_A_SIDE = 12
 _LONGEST_ROW, _LONGEST_ROW_OF_VIEWS = 6, 7
 _FASTEST_GIF = 50
-EMBEDDED_FONTS: Any = {"pdf.fonttype": 42}
-"""Publishers refuse Matplotlib's default, Type 3."""
 
 
 def require_suffix(path: Path, suffixes: tuple[str, ...], what: str) -> str:
@@ -44,7 +42,11 @@ def is_folder_of_frames(path: str | os.PathLike[str]) -> bool:
 
 
 def _require(label: str, value: object, low: float, high: float, kind: type = Real) -> None:
-    if not (isinstance(value, kind) and isinstance(value, Real) and low <= float(value) <= high):
+    if not (
+        isinstance(value, kind)
+        and isinstance(value, Real)
+        and low <= (value if isinstance(value, int) else float(value)) <= high
+    ):
         number = "a whole number" if kind is Integral else "a number"
         raise SettingsError(f"{label} is {value!r}; give {number} from {low:g} to {high:g}.")
 
@@ -154,7 +156,7 @@ class MovieOptions:
             raise SettingsError(f"H.264 needs even sides, and {width}x{height} has an odd one; use {even}.")
         if suffix == ".gif" and self.fps > _FASTEST_GIF:
             raise SettingsError(
-                f"Browsers slow a GIF of {self.fps} frames a second; use {_FASTEST_GIF} or fewer."
+                f"Browsers slow a GIF of {self.fps} frames a second; give from 1 to {_FASTEST_GIF}."
             )
 
     @classmethod

@@ -10,7 +10,7 @@ from core.io.atomic import atomic_file
 from core.io.writers.csv import write_table
 from core.reporting import Report, silent
 from core.transport.iterate import HISTORY_COLUMNS
-from dots_viewer.export.options import EMBEDDED_FONTS, RESIDUAL_SUFFIXES, require_suffix
+from dots_viewer.export.options import RESIDUAL_SUFFIXES, require_suffix
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.project import Source, as_project
 
@@ -25,13 +25,14 @@ def save_residuals(source: Source, path: str | os.PathLike[str], *, report: Repo
     if require_suffix(path, RESIDUAL_SUFFIXES, "the residuals") == ".csv":
         _write_table(path, flow)
         return
-    from matplotlib import rc_context
     from matplotlib.figure import Figure
 
-    figure = Figure((6, 3.6), 200, layout="constrained")
-    _draw(figure.subplots(), flow)
-    figure.legend(loc="outside upper right", frameon=False, ncols=5)
-    with atomic_file(path) as temporary, rc_context(EMBEDDED_FONTS):
+    from dots_viewer.export.charts.charts import DPI, own_style
+
+    with atomic_file(path) as temporary, own_style():
+        figure = Figure((6, 3.6), DPI, layout="constrained")
+        _draw(figure.subplots(), flow)
+        figure.legend(loc="outside upper right", frameon=False, ncols=5)
         figure.savefig(temporary)
         report(1.0)
 

@@ -2,7 +2,6 @@
 
 import math
 from functools import cache, lru_cache
-from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,6 +24,7 @@ from dots_viewer.render.colours import (
     keyframe_colour,
     shows_starting_colours,
 )
+from dots_viewer.render.fonts import fonts_for, own_font, printable
 
 TITLES = {"density": "density", "potential": "potential φ", "growth": "growth", "origin": "density"}
 
@@ -34,11 +34,8 @@ _WIDEST_NAME, _MOST_REGIONS = 5.2, 10
 
 
 @cache
-def _font(size: int) -> ImageFont.FreeTypeFont:
-    """The font of the figures, found without the slow import of Matplotlib."""
-    package = find_spec("matplotlib")
-    assert package and package.origin
-    return ImageFont.truetype(Path(package.origin).parent / "mpl-data/fonts/ttf/DejaVuSans.ttf", size)
+def _font(size: int, path: Path | None = None) -> ImageFont.FreeTypeFont:
+    return ImageFont.truetype(path or own_font(), size)
 
 
 def round_numbers(low: float, high: float) -> list[float]:
@@ -137,12 +134,20 @@ def origin_swatches(project: Project) -> tuple[Swatch, ...]:
     return tuple(Swatch(name, "#" + bytes(to_bytes(colour)).hex()) for name, colour in entries)
 
 
+def names_in_key(project: Project) -> list[str]:
+    """The texts that may be the user's own."""
+    has_key = project.shown_flow and project.look.field == "origin" and project.look.colour_bar
+    return [each.text for each in origin_swatches(project)] if has_key else []
+
+
 @lru_cache(maxsize=4)
 def key(swatches: tuple[Swatch, ...], em: int, ink: str) -> Array:
-    font, texts = _fitted([swatch.text for swatch in swatches], em)
-    width = max(map(font.getlength, texts))
+    lines = _fitted([swatch.text for swatch in swatches], em)
+    width = max(font.getlength(text) for font, text in lines)
     image, draw = _canvas(1.5 * em + width, 1.6 * em * len(swatches), ink)
-    for row, (text, (_, colour, is_outline, is_hatched)) in enumerate(zip(texts, swatches, strict=True)):
+    for row, ((font, text), (_, colour, is_outline, is_hatched)) in enumerate(
+        zip(lines, swatches, strict=True)
+    ):
         y = (0.7 + 1.6 * row) * em
         box = 0, y - 0.45 * em, 0.9 * em, y + 0.45 * em
         draw.rectangle(box, f"{colour}38" if is_outline else colour, colour, max(em // 10, 1))
@@ -154,19 +159,22 @@ def key(swatches: tuple[Swatch, ...], em: int, ink: str) -> Array:
     return np.asarray(image)
 
 
-def _fitted(names: list[str], em: int) -> tuple[ImageFont.FreeTypeFont, list[str]]:
+def _fitted(names: list[str], em: int) -> list[tuple[ImageFont.FreeTypeFont, str]]:
     """Long names get smaller letters, and then lose their middles."""
-    room, texts = _WIDEST_NAME * em, [shortened(name, 40) for name in names]
-    font = _font(round(em * np.clip(room / max(*map(_font(em).getlength, texts), 1), 0.8, 1) - 0.49))
-    for index, name in enumerate(names):
-        while font.getlength(texts[index]) > room and len(texts[index]) > 4:
-            texts[index] = shortened(name, len(texts[index]) - 1)
-    return font, texts
+    room, paths, lines = _WIDEST_NAME * em, fonts_for(names), []
+    widest = max(1, *(_font(em, paths.get(name)).getlength(shortened(name, 40)) for name in names))
+    for name in names:
+        font = _font(round(em * np.clip(room / widest, 0.8, 1) - 0.49), paths.get(name))
+        text = shortened(name, 40)
+        while font.getlength(text) > room and len(text) > 4:
+            text = shortened(name, len(text) - 1)
+        lines.append((font, text))
+    return lines
 
 
 def shortened(name: str, letters: int) -> str:
     """On one line. Names tend to differ at either end."""
-    name, half = "".join(each if each.isprintable() else " " for each in name), letters // 2
+    name, half = printable(name), letters // 2
     return name if len(name) <= letters else f"{name[: letters - half - 1]}…{name[-half:]}"
 
 

@@ -16,7 +16,6 @@ from scipy.spatial.distance import cdist
 import dots_viewer as dots
 from core.io.readers.group_file import read_groups
 from dots_viewer.cli import main
-from dots_viewer.cli.inputs.groups import order_of_pairs
 from dots_viewer.export import movie
 from dots_viewer.export.charts.scatter import Scatter, place_labels
 from dots_viewer.export.charts.scatter_figure import save_scatter
@@ -78,7 +77,7 @@ def test_a_paired_test_matches_the_subjects_by_name(capsys):
     words = "before.csv --against after.csv --paired --regions atlas.label.gii -o s.png"
     assert embed(f"{words} --json --where w.txt --p-values p.npy --difference d.dots") == 0
     found = json.loads(capsys.readouterr().out)
-    assert found["labels"][5:] == [f"after: {name}" for name in SUBJECTS]
+    assert found["labels"][5:] == [f"after: {name}" for name in reversed(SUBJECTS)]
     assert found["test"]["p_value"] == pytest.approx(2 / 2**5, rel=0.15)
     assert found["test"]["distance"] == pytest.approx(0.15, rel=0.03)
     middle = np.linalg.norm(SHEET.vertices[:, :2] - (1, 0.5), axis=1) < 0.2
@@ -99,31 +98,14 @@ def test_a_paired_test_matches_the_subjects_by_name(capsys):
     )
 
 
-@pytest.mark.parametrize(
-    ("first", "second", "order"),
-    [
-        ("A/s0 A/s2 A/s10", "B/s10 B/s0 B/s2", [4, 5, 3]),
-        ("sub-01_ses-01 sub-02_ses-01", "sub-02_ses-02 sub-01_ses-02", [3, 2]),
-        ("ann/pre bob/pre", "bob/post ann/post", [3, 2]),
-        ("scan1 scan3", "scan4 scan2", [2, 3]),
-        ("A/s0 A/s2 A/s4", "B/s0 B/s1 B/s2", None),
-        ("a_s1 a_s1 a_s2", "b_s1 b_s2 b_s2", None),
-    ],
-)
-def test_subjects_are_paired_by_what_their_labels_share(first, second, order):
-    labels, count = first.split() + second.split(), len(first.split())
-    groups = ["x"] * count + ["y"] * count
-    if order:
-        assert order_of_pairs(labels, groups) == [*range(count), *order]
-    else:
-        with pytest.raises(dots.SettingsError, match="no single partner"):
-            order_of_pairs(labels, groups)
-
-
-def test_a_scan_that_is_left_out_shifts_no_pair():
-    for labels in "s1_a s2_a s3_a s1_b s2_b s3_b", "p q r s t u":
-        with pytest.raises(dots.SettingsError, match=r"partner|shift"):
-            order_of_pairs(labels.split(), [None, "a", "a", "b", "b", None])
+def test_a_column_of_the_groups_file_names_the_subjects(capsys):
+    places = [*CENTRES, *(CENTRES[::-1] + SHIFT)]
+    maps = {f"scan{k}": gaussian(SHEET, place, 0.13) for k, place in enumerate(places)}
+    pd.DataFrame(maps).to_csv("scans.csv", index=False)
+    columns = {"subject": [*"abcde", *"edcba"], "age": 30, "visit": [*"1111122222"], "scan": [*maps]}
+    pd.DataFrame(columns).to_csv("g.tsv", sep="\t", index=False)
+    assert embed("scans.csv --groups g.tsv --groups-field visit --paired --json --checks 0") == 0
+    assert json.loads(capsys.readouterr().out)["test"]["p_value"] == pytest.approx(2 / 2**5, rel=0.15)
 
 
 def test_three_groups_are_shown_and_not_tested(capsys):
@@ -149,7 +131,7 @@ def test_groups_and_a_reference_come_from_files(capsys):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 def test_a_file_of_groups_may_be_saved_in_any_usual_way(text, encoding):
     Path("g.txt").write_bytes(text.encode(encoding))
-    assert read_groups(Path("g.txt"), ["a", "b"]) == ["x", "y"]
+    assert read_groups(Path("g.txt"), ["a", "b"]).groups == ["x", "y"]
 
 
 def test_nearly_equal_maps_have_their_distances_and_do_not_fail_the_command(capsys):
@@ -180,7 +162,7 @@ def test_a_map_that_fails_is_named_and_the_rest_is_written(capsys):
         ("before.csv -o s.csv --table s.csv", "two of the outputs"),
         ("before.csv --against some.csv --paired", "no single partner for 'before: e'"),
         ("before.csv --against after.csv --seed -1", "seed"),
-        ("before.csv --groups some.csv", "columns"),
+        ("before.csv --groups some.csv", "no line for"),
         ("before.csv --groups g.csv", "no line for 'b $x$'"),
         ("before.csv --reference after.csv", "--reference-field"),
     ],

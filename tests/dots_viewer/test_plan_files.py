@@ -34,3 +34,20 @@ def test_a_saved_flow_has_the_same_distance_and_pictures(solved, solved_file):
     before, after = solved.solution, dots.load_project(solved_file).solution
     assert after.is_sharp and (after.distance, after.error) == (before.distance, before.error)
     assert np.array_equal(after.density_at(0.37), before.density_at(0.37))
+
+
+@pytest.mark.parametrize(
+    ("values", "flags", "are_kept"),
+    [
+        ((3, 7), [], True),
+        ((3, 7), ["--no-labels"], False),
+        ((0.5, 7), [], False),
+        ((0.5, 7), ["--labels"], True),
+    ],
+)
+def test_a_flag_says_whether_carried_values_are_labels(solved, solved_file, values, flags, are_kept):
+    source, out = solved_file.with_name("values.txt"), solved_file.with_name("out.npy")
+    np.savetxt(source, np.where(solved.mesh.vertices[:, 1] > 1, *values))
+    assert main(["export", str(solved_file), "--carry", str(source), "-o", str(out), *flags]) == 0
+    carried = np.load(out)
+    assert (set(carried[~np.isnan(carried)]) == {*values}) == are_kept

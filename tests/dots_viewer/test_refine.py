@@ -71,6 +71,14 @@ def test_labels_are_never_mixed():
     assert np.array_equal(regions.labels, numbers) and regions.names == ("a", "b", "c")
 
 
+def test_the_caller_says_whether_layers_are_labels():
+    labels = np.where(X > 1.1, 7, 3)
+    assert set(dots.refine(SHEET, 1.0 * labels, labels=True)[1]) == {3, 7}
+    assert set(dots.refine(SHEET, labels, labels=False)[1]) == {3, 5, 7}
+    with pytest.warns(dots.DotsWarning, match="1st layer has whole numbers stored as floats"):
+        assert set(dots.refine(SHEET, 1.0 * labels)[1]) == {3, 5, 7}
+
+
 def test_the_open_ground_stays_exactly_and_slow_ground_is_linear():
     is_wall = np.random.default_rng(0).random(63) < 0.15
     fine, _, levels = dots.refine(SHEET, ENDS[0], obstacles=np.where(is_wall, 0.95, X / 3))

@@ -1,16 +1,17 @@
 """A series for ParaView: NAME.pvd, which lists one .vtp for each time in the folder NAME_frames."""
 
+import io
 import os
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from xml.etree import ElementTree
 
 from core.errors import OutputError
 from core.io.atomic import atomic_file
 from core.io.writers.series import Series
-from core.io.writers.vtp import write_vtp
+from core.io.writers.vtp import OPENING, write_vtp
 from core.reporting import Report, silent
 
 FRAME_NAME = re.compile(r"export(\d+)_\d+\.vtp")
@@ -26,16 +27,18 @@ def write_pvd(path: Path, series: Series, report: Report = silent) -> None:
                 raise OutputError(
                     f"{folder}: a file is in the way of the frames' folder. Choose another name."
                 )
-            earlier = _listed_frames(path, folder)
             folder.mkdir(exist_ok=True)
+            earlier = _earlier_frames(path, folder)
             taken = [int(match[1]) for file in folder.iterdir() if (match := FRAME_NAME.fullmatch(file.name))]
             root = ElementTree.Element("VTKFile", type="Collection", version="0.1")
             collection = ElementTree.SubElement(root, "Collection")
             for number, (time, frame) in enumerate(series.in_file_order(report)):
                 file = folder / f"export{max(taken, default=0) + 1}_{number:04}.vtp"
+                # First in memory: an empty file that a killed export left could not be told from a user's.
+                write_vtp(content := io.BytesIO(), series.mesh.as_in_file, frame.fields)
                 with file.open("xb") as stream:
                     written.append(file)
-                    write_vtp(stream, series.mesh.as_in_file, frame.fields)
+                    stream.write(content.getvalue())
                     stream.flush()
                     os.fsync(stream.fileno())
                 name = f"{folder.name}/{file.name}"
@@ -47,16 +50,37 @@ def write_pvd(path: Path, series: Series, report: Report = silent) -> None:
         with suppress(OSError):
             folder.rmdir()  # only if it is empty
         raise
-    _remove(file for file in earlier if file not in written)
+    _remove(earlier)
 
 
-def _listed_frames(path: Path, folder: Path) -> list[Path]:
-    """The frames of an earlier export to `path`: no other file is ever removed."""
+def _earlier_frames(path: Path, folder: Path) -> list[Path]:
+    """The frames that earlier exports to `path` left, even if their .pvd is gone. No other file is removed.
+
+    A frame stays if another .pvd lists it, as one that was renamed or copied does.
+    """
+    beside = [file for place in (path.parent, folder) for file in place.glob("*.[pP][vV][dD]")]
+    others = (file for file in beside if os.path.realpath(file) != os.path.realpath(path))
+    own, in_use = _listed_in(path), {frame for other in others for frame in _listed_in(other)}
+    named = {os.path.realpath(file): file for file in folder.iterdir() if _may_be_a_frame(file)}
+    return [file for real, file in named.items() if real not in in_use and (real in own or _is_ours(file))]
+
+
+def _listed_in(path: Path) -> set[str]:
     try:
-        listed = [PurePosixPath(entry.get("file", "")) for entry in ElementTree.parse(path).iter("DataSet")]
-    except (OSError, ElementTree.ParseError):
-        return []
-    return [folder / f.name for f in listed if str(f.parent) == folder.name and FRAME_NAME.fullmatch(f.name)]
+        entries = ElementTree.parse(path).iter("DataSet") if path.is_file() else ()
+        return {os.path.realpath(path.parent / entry.get("file", "")) for entry in entries}
+    except (OSError, LookupError, ValueError, ElementTree.ParseError):
+        return set()
+
+
+def _may_be_a_frame(file: Path) -> bool:
+    return bool(FRAME_NAME.fullmatch(file.name)) and file.is_file() and not file.is_symlink()
+
+
+def _is_ours(file: Path) -> bool:
+    with suppress(OSError), file.open("rb") as stream:
+        return stream.read(len(OPENING)) == OPENING.encode()
+    return False
 
 
 def _remove(files: Iterable[Path]) -> None:

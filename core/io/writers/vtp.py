@@ -10,6 +10,12 @@ from core.arrays import Array, Floats
 from core.geometry.surface import Surface
 
 TYPES = {"Float64": "<f8", "Int32": "<i4"}
+OPENING = (
+    '<?xml version="1.0"?>\n'
+    '<VTKFile type="PolyData" version="1.0" byte_order="LittleEndian" header_type="UInt64">\n'
+    "<PolyData><Piece "
+)
+"""It tells our files from VTK's, which have each element on a line of its own."""
 
 
 def write_vtp(stream: IO[bytes], surface: Surface, fields: Mapping[str, Floats]) -> None:
@@ -26,9 +32,7 @@ def write_vtp(stream: IO[bytes], surface: Surface, fields: Mapping[str, Floats])
 
     count = len(surface.triangles)
     lines = [
-        '<?xml version="1.0"?>',
-        '<VTKFile type="PolyData" version="1.0" byte_order="LittleEndian" header_type="UInt64">',
-        f'<PolyData><Piece NumberOfPoints="{len(surface.vertices)}" NumberOfPolys="{count}">',
+        f'{OPENING}NumberOfPoints="{len(surface.vertices)}" NumberOfPolys="{count}">',
         f"<PointData Scalars={quoteattr(next(iter(fields)))}>",
         *(array(name, "Float64", values) for name, values in fields.items()),
         "</PointData><Points>",

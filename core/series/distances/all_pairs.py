@@ -1,5 +1,6 @@
 """The pairwise distances between many densities on one mesh."""
 
+import math
 import os
 import threading
 import warnings
@@ -11,12 +12,16 @@ from typing import Any, Unpack
 from numpy.typing import ArrayLike
 
 from core.arrays import Floats
+from core.free_memory import require_bytes
 from core.geometry.mesh_objects import accepts_mesh, as_surface
 from core.series.distances.pair_solver import PairSolver, Run, checked_ground
 from core.series.distances.table import DistanceTable, TableProgress
 from core.series.inputs import labelled_densities
 from core.transport.settings import KeywordSettings, Settings, takes_settings
 from core.transport.solver import Solver
+
+_BYTES_A_PAIR = 600
+"""Of the Python objects that hold its outcome."""
 
 
 @accepts_mesh
@@ -53,6 +58,9 @@ def table_of(
     solver: Solver, densities: Iterable[ArrayLike], obstacles: ArrayLike | None, settings: Settings, run: Run
 ) -> DistanceTable:
     rows, labels = labelled_densities(densities, solver.surface)
+    count = math.comb(len(rows), 2)
+    remedy = "Give fewer, or use embed, which solves once for each."
+    require_bytes(count * _BYTES_A_PAIR, f"The {count:,} pairs of {len(rows):,} densities", remedy)
     ground = checked_ground(solver, rows, obstacles, settings)
     pairs = PairSolver(solver, ground, settings, rows, run)
     results = pairs.solve(list(combinations(range(len(rows)), 2)))

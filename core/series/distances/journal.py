@@ -6,13 +6,14 @@ A pair is filed under its fingerprint, so no name or position can bring back ano
 import base64
 import json
 import math
+import re
 import zlib
 from pathlib import Path
 
 import numpy as np
 
 from core.arrays import Floats
-from core.errors import OutputError
+from core.errors import OutputError, warn
 from core.io.atomic import writing
 from core.series.distances.table import Outcome, Pair, Result
 from core.series.distances.version import release
@@ -21,6 +22,9 @@ from core.transport.iterate import Status
 from core.transport.settings import Settings
 
 _HEADER = b'{"format": "dots-viewer distances journal", "version": 1}\n'
+_ENTRY = re.compile(rb'\{"study": "\w+", "ends": \["')
+_SEARCHED = 1 << 20
+"""Bytes in which an entry shows that a file with a damaged header is a journal."""
 _ENDED_BY_ITSELF = Status.CONVERGED, Status.UNCERTAIN
 _Key = tuple[str, ...]
 
@@ -35,15 +39,16 @@ class Journal:
         self._of_distances, self._of_potentials = digest(study.encode()), digest(f"{study} φ".encode())
         """A solve for a potential does not measure the true distance, so neither serves for the other."""
         self._known: dict[_Key, Result] = {}
-        self._ours = set(self._densities)
+        self._ours, self._is_writable = set(self._densities), True
         with writing(path), path.open("a+b") as file:
             file.seek(0)
-            line = file.readline(len(_HEADER))
-            if not _HEADER.startswith(line):
-                raise OutputError(f"{path}: this is not a journal of distances. Choose another name.")
-            if line != _HEADER:
-                file.write(_HEADER[len(line) :])
+            start = file.read(_SEARCHED)
+            if _HEADER.startswith(start):
+                file.write(_HEADER[len(start) :])
                 return
+            if not (start.startswith(_HEADER.strip()) or _ENTRY.search(start)):
+                raise OutputError(f"{path}: this is not a journal of distances. Choose another name.")
+            file.seek(0)
             for line in file:
                 self._learn(line)
             if not line.endswith(b"\n"):  # Its writer was killed.
@@ -59,13 +64,17 @@ class Journal:
         return result if result.outcome.iterations <= settings.max_iterations else None
 
     def record(self, pair: Pair, keeps_potential: bool, result: Result) -> None:
-        if result.outcome.status in (*_ENDED_BY_ITSELF, Status.ITERATION_LIMIT):
+        if self._is_writable and result.outcome.status in (*_ENDED_BY_ITSELF, Status.ITERATION_LIMIT):
             study, ends = self._filing(pair, keeps_potential)
             entry = {"study": study, "ends": ends, **result.outcome._asdict()}
             if result.potential is not None:
                 entry["potential"] = _packed(result.potential)
-            with writing(self._path), self._path.open("ab") as file:
-                file.write(json.dumps(entry).encode() + b"\n")
+            try:
+                with writing(self._path), self._path.open("ab") as file:
+                    file.write(json.dumps(entry | {"crc": _checksum(entry)}).encode() + b"\n")
+            except OutputError as error:
+                self._is_writable = False
+                warn(f"{error} This run goes on without its journal.")
 
     def _filing(self, pair: Pair, keeps_potential: bool) -> tuple[str, list[str]]:
         study = self._of_potentials if keeps_potential else self._of_distances
@@ -78,14 +87,15 @@ class Journal:
     def _learn(self, line: bytes) -> None:
         try:
             entry = json.loads(line)
-            outcome = Outcome(*(kind(entry[name]) for name, kind in Outcome.__annotations__.items()))
-            study, ends = entry["study"], entry["ends"]
-            if study not in (self._of_distances, self._of_potentials) or not set(ends) <= self._ours:
+            if entry.pop("crc") != _checksum(entry):
                 return
-            has_potential = study == self._of_potentials and outcome.is_converged
-            result = Result(outcome, _unpacked(entry["potential"]) if has_potential else None)
-        except (KeyError, TypeError, ValueError, OverflowError, zlib.error):
+        except (AttributeError, KeyError, RecursionError, TypeError, ValueError):
             return  # A damaged line costs one solve.
+        study, ends = entry["study"], entry["ends"]
+        if study not in (self._of_distances, self._of_potentials) or not set(ends) <= self._ours:
+            return
+        outcome = Outcome(*(entry[name] for name in Outcome._fields))
+        result = Result(outcome, _unpacked(entry["potential"]) if "potential" in entry else None)
         key = self._key(study, ends)
         is_best_cut = outcome.status == Status.ITERATION_LIMIT and not self._has_ended(key)
         if outcome.status in _ENDED_BY_ITSELF or is_best_cut:
@@ -95,8 +105,12 @@ class Journal:
         return key in self._known and self._known[key].outcome.status in _ENDED_BY_ITSELF
 
 
+def _checksum(entry: dict[str, object]) -> int:
+    """Damage can leave a line that still reads, with other digits or types."""
+    return zlib.crc32(json.dumps(entry, sort_keys=True).encode())
+
+
 def _packed(potential: Floats) -> str:
-    """Compressed for the checksum, by which a damaged line is known."""
     return base64.b64encode(zlib.compress(potential.astype("<f4").tobytes(), 1)).decode()
 
 

@@ -1,6 +1,6 @@
 """A permutation test of whether two groups of densities differ, and where."""
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from core.arrays import Floats, Ints
-from core.errors import SettingsError, listing
+from core.errors import SettingsError
 from core.reporting import Report, silent
+from core.series.embedding.groups import members_of
 from core.series.embedding.points import Points
 from core.series.sequence import SequenceSolution
 
@@ -134,52 +135,6 @@ class Comparison:
             yield contrasts
 
 
-def _by_label(series: Any, labels: Sequence[Any] | None) -> Any:
-    """A pandas Series in the order of the densities. One that has no index of its own stays as it is."""
-    index = list(series.index)
-    if labels and len(set(index)) == len(index) and set(labels) <= set(index):
-        return [series.iloc[index.index(label)] for label in labels]
-    if index == list(labels or []) or index == list(range(len(index))):
-        return series
-    raise SettingsError(
-        "The groups are a Series whose index is not the densities' labels. If it is in the order of the "
-        "densities, give its to_list()."
-    )
-
-
-def group_names(groups: Iterable[object], count: int, labels: Sequence[Any] | None = None) -> list[Any]:
-    """One for each density, with None for what is missing; or a `SettingsError`."""
-    if hasattr(groups, "iloc"):
-        groups = _by_label(groups, labels)
-    if isinstance(groups, str | Mapping) or not isinstance(groups, Iterable):
-        raise SettingsError(
-            f"The groups are a {type(groups).__name__}; give a list with a name for each density."
-        )
-    names = [name.item() if isinstance(name, np.generic) else name for name in groups]
-    if len(names) != count or not all(isinstance(name, Hashable) for name in names):
-        raise SettingsError(
-            f"There are {len(names):,} groups for {count:,} densities; give one name for each."
-        )
-    return [None if str(name) in ("nan", "<NA>") and not isinstance(name, str) else name for name in names]
-
-
-def members_of(groups: Iterable[object], count: int, is_paired: bool) -> dict[Any, list[int]]:
-    """The densities in each of two groups, or a `SettingsError`."""
-    members: dict[Any, list[int]] = {}
-    for index, name in enumerate(group_names(groups, count)):
-        if name is not None:
-            members.setdefault(name, []).append(index)
-    if len(members) != 2:
-        raise SettingsError(f"The groups are {listing(map(str, members)) or 'missing'}; give exactly two.")
-    (first, ones), (second, others) = members.items()
-    if is_paired and len(ones) != len(others):
-        raise SettingsError(
-            f"{first!r} has {len(ones):,} densities and {second!r} has {len(others):,}; a paired test needs "
-            "as many in each."
-        )
-    return members
-
-
 def check_permutations(permutations: int, seed: int) -> None:
     if not (isinstance(permutations, Integral) and 1 <= permutations <= _MOST_PERMUTATIONS):
         raise SettingsError(
@@ -191,12 +146,16 @@ def check_permutations(permutations: int, seed: int) -> None:
 
 
 def compare(
-    points: Points, groups: Iterable[Hashable], paired: bool, permutations: int, seed: int
+    points: Points, groups: Sequence[Any], subjects: Sequence[Any] | None, permutations: int, seed: int
 ) -> Comparison:
+    """It is paired if there are `subjects`, which are those of `paired_subjects`."""
     check_permutations(permutations, seed)
-    (first, ones), (second, others) = members_of(groups, len(points.vectors), paired).items()
+    (first, ones), (second, others) = members_of(groups).items()
+    if subjects:
+        partner_of = {subjects[index]: index for index in others}
+        others = [partner_of[subjects[index]] for index in ones]
     are_known = [points.is_known[ones], points.is_known[others]]
-    if paired:
+    if subjects:
         are_known = [are_known[0] & are_known[1]] * 2
     if not all(each.any() for each in are_known):
         raise SettingsError("A group has no density that was solved, so there is nothing to compare.")
@@ -204,4 +163,4 @@ def compare(
         np.searchsorted(points.known, np.compress(are_known[0], ones)),
         np.searchsorted(points.known, np.compress(are_known[1], others)),
     )
-    return Comparison(points, places, (first, second), bool(paired), int(permutations), int(seed))
+    return Comparison(points, places, (first, second), bool(subjects), int(permutations), int(seed))

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from core.arrays import Floats
+from core.errors import SettingsError
 from core.geometry.mesh import Mesh
 from core.geometry.mesh_objects import as_mesh
 from core.series.distances.table import Outcome, Pair, describe_statuses
-from core.series.embedding.comparison import PERMUTATIONS, Comparison, compare, group_names
+from core.series.embedding.comparison import PERMUTATIONS, Comparison, compare
+from core.series.embedding.groups import names_for_each, paired_subjects
 from core.series.embedding.modes import Modes, modes_of
 from core.series.embedding.points import Points
 from core.transport.results.caveats import describe_error
@@ -124,15 +126,22 @@ class Embedding:
         groups: Iterable[Hashable],
         *,
         paired: bool = False,
+        subjects: Iterable[Hashable] | None = None,
         permutations: int = PERMUTATIONS,
         seed: int = 0,
     ) -> Comparison:
         """Test whether two groups differ. `groups` has one of two names for each density, or None to omit it.
 
-        With `paired`, the n-th density of one group and the n-th of the other are of the same subject.
-        A pandas Series is matched to `labels` by its index.
+        With `paired`, each subject is in both groups. `subjects` names that of each density. Without it the
+        `labels` do, as "s1_pre" goes with "s1_post"; and without those, the n-th of one group goes with the
+        n-th of the other. A dictionary or a pandas Series is matched to `labels` by its own.
         """
-        return compare(self._points, group_names(groups, self.count, self.labels), paired, permutations, seed)
+        if subjects is not None and not paired:
+            raise SettingsError("The subjects are for a paired test; give paired=True too.")
+        names = names_for_each(groups, self.count, self.labels, "groups")
+        named = None if subjects is None else names_for_each(subjects, self.count, self.labels, "subjects")
+        pairing = paired_subjects(names, self.labels, named) if paired else None
+        return compare(self._points, names, pairing, permutations, seed)
 
 
 def describe_check(embedding: Embedding) -> str:

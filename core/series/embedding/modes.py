@@ -56,7 +56,10 @@ class Modes:
     def _weights(self, index: int, deviations: float) -> Floats:
         """The combination of the vectors that gives that place."""
         if not (isinstance(index, Integral) and 0 <= index < len(self)):
-            raise SettingsError(f"The mode is {index!r}, and there are {len(self)}; they are counted from 0.")
+            remedy = (
+                f"give a whole number from 0 to {len(self) - 1}" if len(self) else "these densities have none"
+            )
+            raise SettingsError(f"The mode is {index!r}; {remedy}.")
         if not (isinstance(deviations, Real) and abs(deviations) <= 100):
             raise SettingsError(
                 f"The standard deviations are {deviations!r}; give a number from −100 to 100."

@@ -14,14 +14,14 @@ import numpy as np
 import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Array, Floats, Ints
-from core.errors import DensityError
+from core.errors import DensityError, warn
 from core.geometry.paths.places import Places
 from core.geometry.surface import Surface
 from core.reporting import Report, part_of, silent
 from core.transport.particles.cloud import Sharpened
 from core.transport.particles.course import Course, Solved, weighted_flows
 from core.transport.particles.scattering import has_mass
-from core.values.regions import Regions, majority
+from core.values.regions import Regions, check_labels_keyword, could_be_labels, majority
 
 _MOST_RIDERS, _MOST_RINGS = 500_000, 4
 
@@ -62,9 +62,9 @@ class Origins:
         return np.concatenate([kinds, np.full_like(kinds[:1], np.nan)])[won]
 
 
-def carry(legs: Sequence[tuple[Sharpened, float]], values: object) -> Floats:
+def carry(legs: Sequence[tuple[Sharpened, float]], values: object, labels: bool | None) -> Floats:
     """Through each solution in turn, up to the time that stands beside it."""
-    carried, are_labels = _checked_values(values, len(legs[0][0].problem.domain.surface.vertices))
+    carried, are_labels = _checked_values(values, labels, len(legs[0][0].problem.domain.surface.vertices))
     for solution, time in legs:
         ((_, origins),) = origins_at(solution, [time])
         carried = origins.carry_labels(carried) if are_labels else origins.carry(carried)
@@ -158,8 +158,9 @@ def _for_the_caller(solution: Solved, *factors: Any) -> Origins:
     return Origins(domain.from_unit, *factors, to_unit)
 
 
-def _checked_values(values: object, count: int) -> tuple[Floats, bool]:
+def _checked_values(values: object, labels: bool | None, count: int) -> tuple[Floats, bool]:
     """As real numbers, and whether they are labels."""
+    check_labels_keyword(labels)
     try:
         given = np.asanyarray(values.labels if isinstance(values, Regions) else values)
     except ValueError:
@@ -169,4 +170,10 @@ def _checked_values(values: object, count: int) -> tuple[Floats, bool]:
             f"The values to carry have the shape {given.shape} and type {given.dtype}; give a number, or "
             f"a row of numbers, for each of the mesh's {count} vertices."
         )
-    return np.ma.filled(given.astype(float), np.nan), given.dtype.kind != "f"
+    numbers, are_floats = np.ma.filled(given.astype(float), np.nan), given.dtype.kind == "f"
+    if labels is None and are_floats and numbers.ndim == 1 and could_be_labels(numbers):
+        warn(
+            "The values to carry are whole numbers stored as floats, and are interpolated. Give labels=True "
+            "if they must not be mixed, or labels=False to avoid this warning."
+        )
+    return numbers, isinstance(values, Regions) or (not are_floats if labels is None else labels)

@@ -7,12 +7,16 @@ import numpy as np
 import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Floats
-from core.errors import SettingsError
+from core.errors import ProblemTooLargeError, SettingsError
+from core.free_memory import require_bytes
 from core.reporting import Report, step_of
 from core.transport.particles.cloud import Sharpened
 from core.transport.particles.coupling import coupling_of
 from core.transport.particles.course import weighted_flows
 from core.values.regions import checked_regions
+
+_MOST_REGIONS = 5000
+"""Their table takes 200 MB."""
 
 
 def plan(segments: Sequence[Sharpened], report: Report) -> "scipy.sparse.csr_array":
@@ -30,7 +34,12 @@ def plan(segments: Sequence[Sharpened], report: Report) -> "scipy.sparse.csr_arr
 def flows_between(segments: Sequence[Sharpened], regions: object, complete: bool, report: Report) -> Floats:
     """See `Solution.flows_between`."""
     regions = checked_regions(regions, len(segments[0].problem.domain.surface.vertices))
-    count = len(regions.names)
+    if (count := len(regions.names)) > _MOST_REGIONS:
+        raise ProblemTooLargeError(
+            f"There are {count:,} regions, and a table of flows takes up to {_MOST_REGIONS:,}. Give fewer, "
+            "or use the plan between vertices, which is sparse."
+        )
+    require_bytes(8 * (count + 2) ** 2, f"The flows between {count:,} regions", "Give fewer.")
     labels = np.where(regions.labels < 0, count, regions.labels)
     members = scipy.sparse.csr_array(
         (np.ones(len(labels)), (labels, np.arange(len(labels)))), (count + 2, len(labels))

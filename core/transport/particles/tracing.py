@@ -136,6 +136,7 @@ def _trace_legs(barycentre: Sharpened, particles: int | ArrayLike, times: ArrayL
         shared = zip(flows, counts, strict=True)
         return np.concatenate([trace(flow, count, times) for (_, flow), count in shared if count], axis=1)
     points = _checked_points(particles, surface.vertices[0], barycentre.problem.domain.scale)
+    _require_room(len(points), len(checked_times(times)))
     places = nearest_places(surface, points)
     owners = (densities[:, surface.triangles[places.triangles]] * places.weights).sum(axis=2).argmax(axis=0)
     paths = np.empty((len(checked_times(times)), len(points), 3))
@@ -154,18 +155,22 @@ def require_points(particles: int | ArrayLike, at: float) -> None:
 def _starts(solution: Sharpened, particles: int | ArrayLike, origin: Floats, times: int) -> Places:
     domain = solution.problem.domain
     if isinstance(particles, Integral) and int(particles) > 0:
-        require_bytes((24 * times + 200) * int(particles), f"{particles:,} particles", "Ask for fewer.")
+        _require_room(int(particles), times)
         return scattered(domain.unit, triangle_masses(domain.unit, solution.ends[0]), int(particles))
-    return nearest_places(
-        domain.unit, (_checked_points(particles, origin, domain.scale) - origin) / domain.scale
-    )
+    points = _checked_points(particles, origin, domain.scale)
+    _require_room(len(points), times)
+    return nearest_places(domain.unit, (points - origin) / domain.scale)
+
+
+def _require_room(count: int, times: int) -> None:
+    require_bytes((24 * times + 200) * count, f"{count:,} particles at {times:,} times", "Ask for fewer.")
 
 
 def _checked_points(particles: int | ArrayLike, origin: Floats, scale: float) -> Floats:
     points = _numbers(particles)
     if points.ndim != 2 or points.shape[1] != 3 or not (np.abs(points - origin) < 1e6 * scale).all():
         raise SettingsError(
-            "Give the particles as a whole number from 1, or as rows of x, y, z on the surface."
+            "Give the particles as a whole number from 1 up, or as rows of x, y, z on the surface."
         )
     return points
 

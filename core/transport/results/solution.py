@@ -357,16 +357,18 @@ class Solution(Viewable):
         tracing.require_points(count, at)
         return tracing.trace(self, count, self.times if times is None else times, at)
 
-    def carry(self, values: Regions | ArrayLike, t: float = 1.0) -> Floats:
+    def carry(self, values: Regions | ArrayLike, t: float = 1.0, *, labels: bool | None = None) -> Floats:
         """(V,) or (V, C): the `values` of the initial mass, at the vertices where that mass is at time `t`.
 
-        Real numbers, such as coordinates or colours, are interpolated. Whole numbers and `Regions` are
-        labels, and are never mixed. The result is NaN where there is no mass, and where it grew from nothing.
+        With `labels=True` they are never mixed, and with False they are interpolated, as coordinates or
+        colours should be. By default their type says which: floats are interpolated, and integers and masks
+        are labels. `Regions` always are. The result is NaN where there is no mass, and where it grew from
+        nothing.
         """
         from core.transport.particles.origins import carry
 
         bracket(self.times, t)
-        return carry([(self, float(t))], values)
+        return carry([(self, float(t))], values, labels)
 
     def plan(self, *, report: Report = silent) -> "scipy.sparse.csr_array":
         """(V, V), sparse: the mass that goes from the vertex of each row to that of each column.

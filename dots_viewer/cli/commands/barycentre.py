@@ -11,15 +11,17 @@ from core.io.writers.density_file import DENSITY_WRITE_SUFFIXES, write_density
 from core.transport.kinds.barycentre import Barycentre
 from core.transport.kinds.weights import checked_weights
 from core.transport.results.caveats import describe_error
-from dots_viewer.cli.inputs.densities import on_the_ground, with_shape_and_underlay
+from dots_viewer.cli.inputs.densities import with_shape_and_underlay
 from dots_viewer.cli.inputs.many_densities import (
     check_outputs,
     labels_in,
+    on_its_ground,
     open_project,
     read_files,
     with_densities,
 )
 from dots_viewer.cli.inputs.refining import refined
+from dots_viewer.cli.running.failures import Outputs
 from dots_viewer.cli.running.solving import exit_status, get_ready, solve_with_progress, stopping_on_signals
 from dots_viewer.cli.running.terminal import known, progress_bar
 from dots_viewer.export.options import require_suffix
@@ -43,18 +45,20 @@ def run(options: Namespace) -> int:
     weights = checked_weights(own if options.weights is None else options.weights, len(labels))
     project = refined(options, replace(project, kind=Blend(weights), time=1.0, trace=None))
     get_ready(project)
+    written, saved_as = Outputs(), None
     with stopping_on_signals() as stop:
         project = project.solved_by(solve_with_progress(project, stop))
         flow = project.required_flow()
         for path, suffix in zip(outputs, suffixes, strict=True):
-            with progress_bar(f"Writing {path.name}") as show:
+            with written.attempt(path), progress_bar(f"Writing {path.name}") as show:
                 if suffix == SUFFIX:
                     save_project(project, path, show)
+                    saved_as = saved_as or path
                 else:
                     _write(path, flow, options.mass)
     mean = cast(Barycentre, flow.solution)
     print(json.dumps(_as_json(flow, mean, labels)) if options.json else _describe(flow, mean, labels))
-    return exit_status(flow, outputs[suffixes.index(SUFFIX)] if SUFFIX in suffixes else None)
+    return max(exit_status(flow, saved_as), written.status)
 
 
 def _with_densities(options: Namespace, project: Project, paths: list[Path]) -> tuple[Project, list[str]]:
@@ -66,7 +70,7 @@ def _with_densities(options: Namespace, project: Project, paths: list[Path]) -> 
     if not is_project(options.file):
         raise SettingsError(f"{options.file}: a mesh needs densities. Give their files after it.")
     labels = [f"keyframe {number}" for number in range(1, len(project.painting.keyframes) + 1)]
-    return project.with_painting(on_the_ground(options, project.painting, [])), labels
+    return on_its_ground(options, project, project.painting, []), labels
 
 
 def _write(path: Path, flow: Flow, as_mass: bool) -> None:

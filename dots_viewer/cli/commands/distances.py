@@ -20,6 +20,7 @@ from dots_viewer.cli.inputs.many_densities import (
     with_densities,
 )
 from dots_viewer.cli.inputs.refining import refined
+from dots_viewer.cli.running.failures import Outputs
 from dots_viewer.cli.running.pair_reports import pairs_as_json, running, warn_of_flaws
 from dots_viewer.cli.running.solving import NOT_CONVERGED
 from dots_viewer.cli.running.terminal import describe_duration, known
@@ -42,21 +43,21 @@ def run(options: Namespace) -> int:
     with running(options, project, journal, math.comb(len(labels), 2), advise) as how:
         densities = project.painting.keyframes
         table = table_of(Solver(project.mesh), densities, project.obstacles, project.settings, how)
-    for output in outputs:
-        save_distances(table, output, labels)
-    if report:
-        save_distances(table, report, labels, pairs=True)
+    written = Outputs()
+    for output in [*outputs, *filter(None, [report])]:
+        with written.attempt(output):
+            save_distances(table, output, labels, pairs=output is report)
 
     if options.json:
         found = {"distances": known(table.distances.tolist()), "pairs": pairs_as_json(table.pairs)}
         print(json.dumps({"labels": labels, "distance_name": table.distance_name} | found))
-    elif outputs:
+    elif outputs and not written.status:
         reused = f" ({table.reused:,} from {journal})" if table.reused else ""
         print(f"{len(labels):,} densities, {len(table.pairs):,} pairs: {table.summary}{reused}")
     else:
         sys.stdout.write(csv_text(matrix_rows(table, labels)))
     warn_of_flaws(table.pairs, labels, report, journal)
-    return 0 if set(table.statuses) == {Status.CONVERGED} else NOT_CONVERGED
+    return written.status or (0 if set(table.statuses) == {Status.CONVERGED} else NOT_CONVERGED)
 
 
 def _advice(count: int, settings: Settings, now: TableProgress) -> str:

@@ -10,11 +10,13 @@ import numpy as np
 
 from core.arrays import Floats
 from core.errors import DensityError, SettingsError
+from core.geometry.mesh import Mesh
 from core.io.readers.imported import ImportedDensity
 from core.io.writers.density_file import DENSITY_WRITE_SUFFIXES, write_values
-from core.series.embedding.comparison import PERMUTATIONS, Comparison, check_permutations, members_of
+from core.series.embedding.comparison import PERMUTATIONS, Comparison, check_permutations
 from core.series.embedding.embed import CHECKS, embedding_of, require_checks
 from core.series.embedding.embedding import Embedding
+from core.series.embedding.groups import members_of, paired_subjects
 from core.series.embedding.modes import Modes
 from core.series.embedding.points import settings_to_watch
 from core.series.sequence import SequenceSolution
@@ -24,7 +26,7 @@ from core.transport.settings import UNUSED_BY_AN_EMBEDDING, describe_unused
 from core.transport.solver import Solver
 from core.values.regions import Regions
 from dots_viewer.cli.inputs.densities import files_of, for_the_mesh, read_named, with_shape_and_underlay
-from dots_viewer.cli.inputs.groups import groups_of, order_of_pairs
+from dots_viewer.cli.inputs.groups import grouping_of
 from dots_viewer.cli.inputs.many_densities import (
     ReadFile,
     checked_records,
@@ -34,6 +36,7 @@ from dots_viewer.cli.inputs.many_densities import (
     with_densities,
 )
 from dots_viewer.cli.inputs.refining import refined
+from dots_viewer.cli.running.failures import Outputs
 from dots_viewer.cli.running.pair_reports import pairs_as_json, running, warn_of_flaws
 from dots_viewer.cli.running.solving import NOT_CONVERGED, load_kernels
 from dots_viewer.cli.running.terminal import known, load_solved, progress_bar, warn
@@ -61,13 +64,14 @@ def run(options: Namespace) -> int:
     project = replace(project, settings=project.settings.without(*UNUSED_BY_AN_EMBEDDING))
     first, second = (read_files(options, each, project) if each else [] for each in (paths, options.against))
     labels = labels_in(first + second)
-    groups, count = groups_of(options, first, second, labels), len(labels)
+    (groups, subjects), count = grouping_of(options, first, second, labels), len(labels)
     is_tested = _is_tested(options, groups)
-    order = order_of_pairs(labels, groups) if groups and options.paired else range(count)
-    _require_modes(options, count - 1)
+    if groups and options.paired:
+        test["subjects"] = paired_subjects(groups, labels, subjects)
+    for number, _ in options.mode or []:
+        _mode_index(number, count - 1)
     project, reference = _with_reference(options, project, first + second)
-    keyframes, labels = project.painting.keyframes, [labels[index] for index in order]
-    densities = [keyframes[index] for index in order]
+    densities, outputs = project.painting.keyframes[:count], Outputs()
 
     with running(options, project, journal, count) as how:
         solver = Solver(project.mesh)
@@ -75,11 +79,14 @@ def run(options: Namespace) -> int:
             solver, densities, project.obstacles, project.settings, how, reference, checks
         )
     for output in options.output or []:
-        save_embedding(embedding, output, labels, groups)
+        with outputs.attempt(output):
+            save_embedding(embedding, output, labels, groups)
     for output in options.table or []:
-        save_distances(embedding, output, labels)
+        with outputs.attempt(output):
+            save_distances(embedding, output, labels)
     if report:
-        save_distances(embedding, report, labels, pairs=True)
+        with outputs.attempt(report):
+            save_distances(embedding, report, labels, pairs=True)
     pairs, modes = solved_pairs(embedding), embedding.modes()
     warn_of_flaws(pairs, [*labels, REFERENCE], report, journal)
     if embedding.caveat:
@@ -88,7 +95,10 @@ def run(options: Namespace) -> int:
     statuses = {each.status for each in embedding.checks.values()} - {Status.UNCERTAIN}
     statuses |= {each.status for each in embedding.outcomes}
     is_usable = Status.STOPPED not in statuses and any(each.is_converged for each in embedding.outcomes)
-    comparison = embedding.compare(groups, **test) if groups and is_tested and is_usable else None
+    comparison = None
+    if groups and is_tested and is_usable:
+        with outputs.attempt("The test"):
+            comparison = embedding.compare(groups, **test)
 
     if options.json:
         print(json.dumps(_as_json(embedding, modes, comparison, labels, groups)), flush=True)
@@ -97,8 +107,10 @@ def run(options: Namespace) -> int:
         lines = _lines(modes, comparison, project.regions)
         print(f"{count:,} densities: {embedding.summary}{reused}", *lines, sep="\n", flush=True)
     if is_usable:
-        statuses |= _save_maps_and_flows(options, project, modes, comparison)
-    return 0 if statuses == {Status.CONVERGED} else NOT_CONVERGED
+        if comparison:
+            _save_maps(options, project.mesh, comparison, outputs)
+        statuses |= _save_flows(options, project, modes, comparison, outputs)
+    return outputs.status or (0 if statuses == {Status.CONVERGED} else NOT_CONVERGED)
 
 
 def _checked_test(options: Namespace) -> dict[str, Any]:
@@ -120,7 +132,7 @@ def _is_tested(options: Namespace, groups: list[str | None] | None) -> bool:
     if len({*groups} - {None}) > 2 and all(getattr(options, name) is None for name in _OF_A_TEST):
         warn("There are more than two groups, so they are shown but not tested.")
         return False
-    return bool(members_of(groups, len(groups), is_paired=False))
+    return bool(members_of(groups))
 
 
 def _outputs(options: Namespace) -> list[Path]:
@@ -137,11 +149,11 @@ def _outputs(options: Namespace) -> list[Path]:
     return [path for paths, _, _ in kinds for path in paths]
 
 
-def _require_modes(options: Namespace, most: int) -> None:
-    remedy = f"give a number from 1 to {most}, and then a file" if most else "these densities have none"
-    for number, _ in options.mode or []:
-        if not (number.isdecimal() and 1 <= int(number) <= most):
-            raise SettingsError(f"--mode is {number!r}; {remedy}.")
+def _mode_index(number: str, most: int) -> int:
+    if not (number.isdecimal() and 1 <= int(number) <= most):
+        remedy = f"give a number from 1 to {most}, and then a file" if most else "these densities have none"
+        raise SettingsError(f"--mode is {number!r}; {remedy}.")
+    return int(number) - 1
 
 
 def _with_reference(
@@ -217,30 +229,37 @@ def _as_json(
     return found
 
 
-def _save_maps_and_flows(
-    options: Namespace, project: Project, modes: Modes, comparison: Comparison | None
-) -> set[str]:
-    """Returns the statuses of the flows."""
-    mesh, flows = project.mesh, dict[str, tuple[Callable[..., SequenceSolution], list[Path]]]()
-    if comparison:
-        for path in options.where or []:
+def _save_maps(options: Namespace, mesh: Mesh, comparison: Comparison, outputs: Outputs) -> None:
+    for path in options.where or []:
+        with outputs.attempt(path):
             write_values(path, mesh, mesh.to_file_order(comparison.where), "difference")
-        if options.p_values:
-            with progress_bar("Testing each vertex") as show:
-                p_values = 1 + mesh.to_file_order(comparison.p_values(report=show) - 1)  # 1 if dropped.
-            for path in options.p_values:
+    if options.p_values:
+        with progress_bar("Testing each vertex") as show:
+            p_values = 1 + mesh.to_file_order(comparison.p_values(report=show) - 1)  # 1 if dropped.
+        for path in options.p_values:
+            with outputs.attempt(path):
                 write_values(path, mesh, p_values, "p")
-        if options.difference:
-            flows["the difference"] = comparison.flow, options.difference
-    _require_modes(options, len(modes))
+
+
+def _save_flows(
+    options: Namespace, project: Project, modes: Modes, comparison: Comparison | None, outputs: Outputs
+) -> set[str]:
+    """Returns their statuses."""
+    flows, statuses = dict[str, tuple[Callable[..., SequenceSolution], list[Path]]](), set()
+    if comparison and options.difference:
+        flows["the difference"] = comparison.flow, options.difference
     for number, name in options.mode or []:
-        _, paths = flows.setdefault(f"mode {int(number)}", (partial(modes.flow, int(number) - 1), []))
-        paths.append(Path(name))
-    return {_save_flow(project, title, *each) for title, each in flows.items()}
+        with outputs.attempt(name):
+            index = _mode_index(number, len(modes))
+            flows.setdefault(f"mode {index + 1}", (partial(modes.flow, index), []))[1].append(Path(name))
+    for title, (solve, paths) in flows.items():
+        with outputs.attempt(f"The flow of {title}"):
+            statuses.add(_save_flow(project, title, solve, paths, outputs))
+    return statuses
 
 
 def _save_flow(
-    project: Project, title: str, solve: Callable[..., SequenceSolution], paths: list[Path]
+    project: Project, title: str, solve: Callable[..., SequenceSolution], paths: list[Path], outputs: Outputs
 ) -> str:
     from dots_viewer.export.movie import save_movie  # VTK takes a second to load.
 
@@ -250,7 +269,7 @@ def _save_flow(
     if flow.status != Status.CONVERGED:
         warn(f"The flow of {title}: {flow.caveat or 'it has not converged.'}")
     for path in paths:
-        with progress_bar(f"Writing {path.name}") as show:
+        with outputs.attempt(path), progress_bar(f"Writing {path.name}") as show:
             save = save_project if path.suffix.lower() == SUFFIX else save_movie
             save(with_flow(project, flow), path, report=show)
     return flow.status

@@ -44,7 +44,8 @@ def _check(options: Namespace) -> None:
         asked.append("time")
     if len(asked) > 1 and (options.flows or options.plan or options.carry):
         raise SettingsError(f"--{asked[0]} and --{asked[1]} do not go together. Leave one out.")
-    files_of(options, "carry")
+    if not files_of(options, "carry") and options.labels is not None:
+        raise SettingsError("--labels and --no-labels say how values are carried. Give --carry FILE too.")
     if options.regions and not (options.flows or options.carry):
         raise SettingsError(
             "--regions is for --flows, or for --carry with values by region. Give one of them too."
@@ -52,18 +53,22 @@ def _check(options: Namespace) -> None:
 
 
 def _carry(options: Namespace, project: Project) -> None:
-    """An atlas's numbers and other whole numbers are labels. All else is interpolated."""
+    """Unless the user says, an atlas's numbers and other whole numbers are labels."""
     mesh, flow, time = project.mesh, project.required_flow(), 1.0 if options.time is None else options.time
     file = map_file(options, "carry", project)
-    if file.is_an_atlas and options.carry_field in (None, *file.names):
+    if file.is_an_atlas and options.carry_field in (None, *file.names) and options.labels is not False:
         regions, warnings = file.regions(options.carry_field)
         numbers = np.array([*regions.numbers, np.nan])
         carried = numbers[np.nan_to_num(flow.carry(regions, time), nan=-1).astype(int)]
     else:
         values, warnings = file.read_map(options.carry_field)
-        whole = np.ma.masked_array(np.nan_to_num(values).round(), np.isnan(values))
-        are_labels = np.ma.allclose(values, whole, rtol=1e-12, atol=0) and np.abs(whole).max() < 2**53
-        carried = flow.carry(whole.astype(np.int64) if are_labels else values, time)
+        labels, are_exact = options.labels, not (np.abs(values) >= 2**53).any()  # Beyond it, all are whole.
+        if np.allclose(values, values.round(), rtol=1e-12, atol=0, equal_nan=True) and are_exact:
+            values = values.round()  # Placing them on the vertices may have left a rounding error.
+            if labels is None:
+                labels = True
+                warn(f"{file.title}: its whole numbers are carried as labels. --no-labels interpolates them.")
+        carried = flow.carry(values, time, labels=bool(labels))
     warn(*warnings)
     is_used = file_to_mesh(mesh) >= 0
     write_values(options.output, mesh, np.where(is_used, mesh.to_file_order(carried), np.nan), "carried")

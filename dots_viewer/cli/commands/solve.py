@@ -19,6 +19,7 @@ from dots_viewer.cli.inputs.densities import (
 )
 from dots_viewer.cli.inputs.keyframes import check_keyframe_options, read_keyframes
 from dots_viewer.cli.inputs.refining import refined
+from dots_viewer.cli.running.failures import Outputs
 from dots_viewer.cli.running.solving import exit_status, get_ready, solve_with_progress, stopping_on_signals
 from dots_viewer.cli.running.terminal import given, known, warn
 from dots_viewer.export.options import require_suffix
@@ -31,6 +32,7 @@ from dots_viewer.model.storage.gallery import load_example
 from dots_viewer.model.storage.opening import is_project, open_files
 from dots_viewer.model.storage.project_file import SUFFIX, save_project
 from dots_viewer.model.summary import describe_figures, describe_region, summary
+from dots_viewer.model.totals import describe_totals, scaled_totals
 
 _INSTEAD = {
     "capacity": "With a goal, give --packing, a multiple of the initial peak, to `game` or `gradient-flow`"
@@ -56,28 +58,33 @@ def solve_and_report(options: Namespace, project: Project, sources: dict[str, st
         )
     project = refined(options, project)
     get_ready(project)
+    outputs = Outputs()
     with stopping_on_signals() as stop:
         try:
             solution = solve_with_progress(project, stop)
         except Exception as error:
             if options.output and (partial_flow := getattr(error, "partial_flow", None)):
-                save_project(project.solved_by(partial_flow), options.output)
-                warn(f"A segment failed. Those before it are saved in {options.output}.")
+                with outputs.attempt(options.output):
+                    save_project(project.solved_by(partial_flow), options.output)
+                    warn(f"A segment failed. Those before it are saved in {options.output}.")
             raise
         if options.output:
-            save_project(project.solved_by(solution), options.output)
+            with outputs.attempt(options.output):
+                save_project(project.solved_by(solution), options.output)
     segments = _segments(solution, project.painting)
     figures: dict[str, Any] = summary(solution) | sources | ({"segments": segments} if segments else {})
     figures |= {name: known(value) for name, value in solution.figures.items()}
     if total := solution.total:
         times = solution.times.tolist()
         figures |= {"times": times, total.key: [*map(total.at, times)]}
-    print(json.dumps(figures) if options.json else _describe(solution, sources, segments))
+    if totals := scaled_totals(project.painting, project.settings):
+        figures["totals"] = known(totals)
+    print(json.dumps(figures) if options.json else _describe(solution, sources, segments, totals))
     if left_out := describe_mass_under_walls(project.painting):
         is_most = max(keyframes_under_walls(project.painting)) > MOST
         advice = ' If 1 in the obstacles means "keep", give --invert-obstacles.'
         warn(left_out + advice if is_most and not options.invert_obstacles else left_out)
-    return exit_status(solution, options.output)
+    return max(exit_status(solution, None if outputs.status else options.output), outputs.status)
 
 
 def _project(options: Namespace) -> tuple[Project, dict[str, str]]:
@@ -148,10 +155,13 @@ def _describe_masses(solution: SequenceSolution) -> str:
     return f"{masses} at t = 0, 0.25, 0.5, 0.75, 1"
 
 
-def _describe(solution: SequenceSolution, sources: dict[str, str], segments: list[dict[str, Any]]) -> str:
+def _describe(
+    solution: SequenceSolution, sources: dict[str, str], segments: list[dict[str, Any]], totals: list[float]
+) -> str:
     line = "{status}, {iterations} iterations, residual {residual:.1e}, {0} {distance:.6g}"
     rows = {
         **sources,
+        **({"mass": describe_totals(totals)} if totals else {}),
         **{
             "{from} to {to}".format_map(each): line.format(solution.segments[0].distance_name, **each)
             for each in segments

@@ -35,7 +35,8 @@ def read_keyframes(options: Namespace, project: Project) -> tuple[list[ImportedD
         for name, value in given(options, ("first", "last")).items():
             if value > len(every):
                 raise SettingsError(
-                    f"--{name} is {value}, but {frames.title} gives only {len(every)}. Lower it."
+                    f"--{name} is {value}, but {frames.title} gives only {len(every)}; give a number "
+                    f"from 1 to {len(every)}."
                 )
         chosen = every[(options.first or 1) - 1 : options.last : options.stride]
         if len(chosen) < len(ENDS):

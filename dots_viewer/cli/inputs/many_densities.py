@@ -16,9 +16,11 @@ from core.transport.settings import SETTINGS
 from dots_viewer.cli.inputs.densities import missing_rule, on_the_ground, reading_of, spelling, with_regions
 from dots_viewer.cli.running.terminal import given, progress_bar, warn
 from dots_viewer.model.ground import WORTH_A_WORD, keyframes_under_walls
+from dots_viewer.model.painting import Painting
 from dots_viewer.model.project import Project
 from dots_viewer.model.storage.labels import labels_of
 from dots_viewer.model.storage.opening import open_files
+from dots_viewer.model.totals import describe_totals, scaled_totals
 
 _INPUTS = (
     *("file", "densities", "against", "groups", "reference", "obstacles", "regions"),
@@ -93,8 +95,18 @@ def labels_in(files: list[ReadFile]) -> list[str]:
 def with_densities(options: Namespace, project: Project, files: list[ReadFile]) -> Project:
     """As its keyframes, on the ground that the options describe."""
     read = [each for file in files for each in file.densities]
-    painting = project.painting.with_keyframes(each.density for each in read)
+    return on_its_ground(
+        options, project, project.painting.with_keyframes(each.density for each in read), read
+    )
+
+
+def on_its_ground(
+    options: Namespace, project: Project, painting: Painting, read: list[ImportedDensity]
+) -> Project:
+    """With this painting, and a word on the mass that is left out or scaled."""
     painting = on_the_ground(options, painting, read)
     if (left_out := max(keyframes_under_walls(painting))) >= WORTH_A_WORD:
         warn(f"Left out under walls: up to {100 * left_out:.1f} % of a density.")
+    if totals := scaled_totals(painting, project.settings):
+        warn(describe_totals(totals))
     return project.with_painting(painting)

@@ -55,6 +55,7 @@ def build_parser() -> Parser:
     groups.add_argument(
         "--groups", type=Path, metavar="FILE", help="a table of each density's label and group"
     )
+    test.add_argument("--groups-field", metavar="NAME", help="its column of the groups (group)")
     test.add_argument("--paired", action="store_true", default=None, help="each subject is in both groups")
     test.add_argument("--permutations", type=int, metavar="COUNT", help="(9999)")
     test.add_argument("--seed", type=int, help="of the permutations (0)")

@@ -1,5 +1,6 @@
 """The options of `dots-viewer export`."""
 
+import argparse
 from pathlib import Path
 
 from dots_viewer.cli.options.parsing import Parser, command_parser
@@ -36,4 +37,9 @@ def build_parser() -> Parser:
     went.add_argument("--plan", action="store_true", help="the mass from vertex to vertex: .npz or .csv")
     add_regions(went, "for --flows")
     add_map(went, "carry", "values or labels of the initial mass, to write where that mass is at --time (1)")
+    went.add_argument(
+        "--labels",
+        action=argparse.BooleanOptionalAction,
+        help="whether those are labels, which are never mixed (if they are all whole numbers)",
+    )
     return parser

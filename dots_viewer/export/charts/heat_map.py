@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from core.arrays import Floats
-from dots_viewer.export.charts.charts import DPI, label_fonts, save_chart
+from dots_viewer.export.charts.charts import DPI, own_style, save_chart
 from dots_viewer.render.legend import shortened
 
 _MISSING_COLOUR = "#d9d9d9"
@@ -38,6 +38,11 @@ class HeatMap(NamedTuple):
 
 
 def save_heat_map(table: HeatMap, path: Path) -> None:
+    with own_style([*table.rows, *table.columns]):
+        save_chart(_figure(table), path)
+
+
+def _figure(table: HeatMap) -> Figure:
     values, count = table.values, max(table.values.shape)
     side = float(np.clip(0.55 * count, 2.6, 8))
     height, width = np.maximum(side * np.array(values.shape) / count, 0.4).tolist()
@@ -61,17 +66,17 @@ def save_heat_map(table: HeatMap, path: Path) -> None:
     if np.isnan(values).any():
         key = Patch(color=_MISSING_COLOUR, label=table.missing)
         plot.legend(handles=[key], loc=(0, 1.005), frameon=False, fontsize=8)
-    save_chart(figure, path)
+    return figure
 
 
 def _label(plot: Axes, table: HeatMap) -> None:
-    family, count = label_fonts(), max(table.values.shape)
+    count = max(table.values.shape)
     step = math.ceil(count / _MOST_LABELS)
     sides = (plot.yaxis, table.rows), (plot.xaxis, table.columns)
     for (axis, labels), title in zip(sides, table.axes, strict=True):
         places = range(0, len(labels), step)
         texts = [shortened(labels[place], _LONGEST_LABEL) for place in places]
-        axis.set_ticks(places, texts, size=9 if count / step <= 40 else 7, family=family, parse_math=False)
+        axis.set_ticks(places, texts, size=9 if count / step <= 40 else 7, parse_math=False)
         axis.set_label_text(title, size=10)
     if max(map(len, texts)) * count / step > 30:
         angle = 45 if count / step <= 30 else 90

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from core.arrays import Floats
+from core.names import composed
 from dots_viewer.render.legend import shortened
 
 if TYPE_CHECKING:  # It loads Numba, which the window's start does without.
@@ -46,7 +47,7 @@ class Scatter(NamedTuple):
             return cls(points, short, [_COLOURS[0]] * len(labels), {}, titles)
         key = dict(zip(names, _COLOURS, strict=False))
         short = [
-            shortened(label.removeprefix(f"{group}: "), _LONGEST_LABEL)
+            shortened(composed(label).removeprefix(f"{group}: "), _LONGEST_LABEL)
             for label, group in zip(labels, groups, strict=True)
         ]
         return cls(points, short, [key.get(group or "", _NO_GROUP) for group in groups], key, titles)

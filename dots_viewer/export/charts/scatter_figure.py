@@ -8,7 +8,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from dots_viewer.export.charts.charts import DPI, label_fonts, save_chart, without_glyph_warnings
+from dots_viewer.export.charts.charts import DPI, own_style, save_chart
 from dots_viewer.export.charts.scatter import MANY_POINTS, Scatter, place_labels
 from dots_viewer.render.legend import shortened
 
@@ -18,6 +18,11 @@ _WIDTH = 7.0
 
 
 def save_scatter(scatter: Scatter, path: Path) -> None:
+    with own_style([*scatter.labels, *scatter.key]):
+        save_chart(_figure(scatter), path)
+
+
+def _figure(scatter: Scatter) -> Figure:
     width, height = np.ptp(np.nan_to_num(scatter.points), axis=0)
     size = _WIDTH, _WIDTH * float(np.clip(height / (width or 1), 0.4, 1))
     figure, diameter = Figure(size, DPI), 6.0 if len(scatter.points) <= MANY_POINTS else 3.5
@@ -34,19 +39,18 @@ def save_scatter(scatter: Scatter, path: Path) -> None:
     plot.set_ylabel(scatter.titles[1], size=10)
     plot.tick_params(labelsize=8)
     plot.spines[["top", "right"]].set_visible(False)
-    with without_glyph_warnings():
-        _label(plot, scatter, diameter / 2 * DPI / 72)
+    _label(plot, scatter, diameter / 2 * DPI / 72)
     if scatter.key:
         marks = [Line2D([], [], color=colour, marker="o", linestyle="") for colour in scatter.key.values()]
         key = plot.legend(marks, ["x"] * len(marks), loc=(0, 1.01), ncols=4, frameon=False, handletextpad=0)
         # A name may start with _ or hold $.
         for text, name in zip(key.get_texts(), scatter.key, strict=True):
-            text.set(text=shortened(name, 24), size=9, family=label_fonts(), parse_math=False)
-    save_chart(figure, path)
+            text.set(text=shortened(name, 24), size=9, parse_math=False)
+    return figure
 
 
 def _label(plot: Axes, scatter: Scatter, radius: float) -> None:
-    style = {"size": 7, "family": label_fonts(), "parse_math": False}
+    style = {"size": 7, "parse_math": False}
     texts = [
         plot.text(0, 0, label, style, ha="center", va="center", color=colour if scatter.key else _INK)
         for label, colour in zip(scatter.labels, scatter.colours, strict=True)

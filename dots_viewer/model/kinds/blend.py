@@ -9,6 +9,7 @@ import numpy as np
 
 from core.arrays import Floats
 from core.errors import WeightsError
+from core.series.labels import by_label
 from core.transport.ground.domain import Domain
 from core.transport.ground.fingerprint import Fingerprint, Fingerprinter
 from core.transport.kinds.barycentre import BarycentreProblem
@@ -38,6 +39,7 @@ class Blend(Kind):
     )
 
     def __post_init__(self) -> None:
+        by_label(self.weights, None, "weights", WeightsError)  # Keyframes have no labels to match.
         if not np.iterable(self.weights) or np.size(self.weights) < len(ENDS):
             raise WeightsError(f"The weights are {self.weights!r}; give a list with one for each keyframe.")
         checked_weights(self.weights, np.size(self.weights))

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Sequence
-from itertools import takewhile
 from pathlib import Path
+
+from core.names import shared_count
 
 
 def labels_of(paths: Sequence[Path], fields: Sequence[Sequence[str]]) -> list[str]:
@@ -28,8 +29,3 @@ def short_names(paths: Sequence[Path]) -> list[str]:
         match[0] if (match := re.search(r"(?<=[^/])\.[a-z]\w*(\.gz)?$", name, re.I)) else "" for name in names
     }
     return [name.removesuffix(*suffixes) for name in names] if len(suffixes) == 1 else names
-
-
-def shared_count(lists: Sequence[Sequence[str]]) -> int:
-    """How many words all of them start with."""
-    return len([*takewhile(lambda words: len(set(words)) == 1, zip(*lists, strict=False))])

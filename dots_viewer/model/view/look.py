@@ -1,6 +1,5 @@
 """The display settings of the surface and the flow."""
 
-import math
 from dataclasses import dataclass, fields, replace
 from numbers import Real
 from typing import Any
@@ -68,18 +67,16 @@ class Look:
         for name, choices in CHOICES.items():
             if (value := getattr(self, name)) not in choices:
                 raise SettingsError(f"The {name} cannot be {value!r}; choose from {', '.join(choices)}.")
-        self._require_number("power", *POWER_RANGE, "a number from {:g} to {:g}".format(*POWER_RANGE))
+        self._require_number("power", *POWER_RANGE)
         for name in SWITCHES:
             if getattr(self, name) not in (True, False):
                 raise SettingsError(f"{name} is {getattr(self, name)!r}; give True or False.")
             object.__setattr__(self, name, bool(getattr(self, name)))
-        self._require_number("threshold", 0, math.inf, "a density, from 0")
-        self._require_number("morph", 0, 1, "a number from 0 to 1")
+        self._require_number("threshold", 0, _LARGEST)
+        self._require_number("morph", 0, 1)
         for name in "low", "high":
             if getattr(self, name) is not None:
-                self._require_number(
-                    name, -math.inf, math.inf, "a number, or none", " end of the colour range"
-                )
+                self._require_number(name, -_LARGEST, _LARGEST, " end of the colour range")
         if self.low is not None and self.high is not None and self.low >= self.high:
             raise SettingsError(
                 f"The colour range is from {self.low:g} to {self.high:g}; give the lower end first."
@@ -95,10 +92,12 @@ class Look:
         """A copy that shows the project's own colours, which particles would speckle."""
         return self.changed(field="origin", origin="colours", particles=False)
 
-    def _require_number(self, name: str, low: float, high: float, wanted: str, ending: str = "") -> None:
+    def _require_number(self, name: str, low: float, high: float, ending: str = "") -> None:
         value = getattr(self, name)
-        if not (isinstance(value, Real) and low <= float(value) <= high and abs(float(value)) < _LARGEST):
-            raise SettingsError(f"The {name}{ending} is {value!r}; give {wanted}.")
+        if not (
+            isinstance(value, Real) and low <= (value if isinstance(value, int) else float(value)) <= high
+        ):
+            raise SettingsError(f"The {name}{ending} is {value!r}; give a number from {low:g} to {high:g}.")
         object.__setattr__(self, name, float(value))
 
 

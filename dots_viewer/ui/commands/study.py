@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from core.arrays import Floats
-from core.errors import UnbalancedPiecesError
+from core.errors import UnbalancedPiecesError, collected_warnings
 from core.io.readers.imported import ImportedDensity
 from core.reporting import Report, part_of, step_of
 from core.transport.kinds.transport import TransportProblem
@@ -17,7 +17,9 @@ from dots_viewer.model.layers import INITIAL
 from dots_viewer.model.painting import Painting
 from dots_viewer.model.storage.frames import FileFrame, Frames, groups_by_file
 from dots_viewer.model.study import Study
+from dots_viewer.model.totals import describe_totals, scaled_totals
 from dots_viewer.ui.commands import value_files
+from dots_viewer.ui.commands.advice import next_step
 from dots_viewer.ui.commands.command import command
 from dots_viewer.ui.commands.context import Context
 from dots_viewer.ui.common.notices import Notice
@@ -80,19 +82,21 @@ def _embed(
 
     def done(outcome: tuple[Study, str] | UnbalancedPiecesError) -> None:
         if isinstance(outcome, tuple):
-            _show(context, *outcome)
+            _show(context, *outcome, describe_totals(scaled_totals(painting, settings)))
         elif choose(context.window, "The maps cannot be compared as they are.", str(outcome), ["Balance"]):
             _embed(context, title, frames, painting, settings, balances=True)
 
     context.tasks.run(f"Solving {len(frames):,} maps", work, done, (UnbalancedPiecesError,))
 
 
-def _show(context: Context, study: Study, notes: str) -> None:
+def _show(context: Context, study: Study, notes: str, totals: str) -> None:
     document = context.document
     document.edit("Load Walls", replace(document.painting, obstacles=study.obstacles))
     document.set(study=study)
     if doubts := " ".join(filter(None, [study.flaw, study.embedding.caveat, notes])):
-        context.notices.post(Notice(doubts, True))
+        context.notices.post(Notice(f"{doubts} {totals}".strip(), True))
+    elif totals:
+        context.notices.say(f"{next_step(document).text} {totals}")
 
 
 def choose_map(context: Context, index: int) -> None:
@@ -154,13 +158,19 @@ def export(context: Context, axes: tuple[int, int], as_table: bool) -> None:
     if not (path := ask_to_save(context.window, f"Export the {what}", stem, pictures | kinds)):
         return
 
-    def work(report: Report) -> None:
+    def work(report: Report) -> list[str]:
         from dots_viewer.export.distances import save_distances
         from dots_viewer.export.embedding import save_embedding
 
-        if as_table:
-            save_distances(study.embedding, path, study.labels)
-        else:
-            save_embedding(study.embedding, path, study.labels, study.groups, axes=axes)
+        with collected_warnings() as warnings:
+            if as_table:
+                save_distances(study.embedding, path, study.labels)
+            else:
+                save_embedding(study.embedding, path, study.labels, study.groups, axes=axes)
+        return warnings
 
-    context.tasks.run(f"Saving {path.name}", work, lambda _: context.notices.say(f"Saved {path}"))
+    def done(warnings: list[str]) -> None:
+        text = f"Saved {path.name}. {warnings[0]}" if warnings else f"Saved {path}"
+        context.notices.post(Notice(text, bool(warnings)))
+
+    context.tasks.run(f"Saving {path.name}", work, done)

@@ -22,6 +22,7 @@ from core.values.regions import Regions, describe_regions
 from dots_viewer.model.ground import describe_with_walls, with_missing_as_walls
 from dots_viewer.model.layers import OBSTACLES, UNDERLAY, Layer, describe
 from dots_viewer.model.storage.frames import Frames, in_natural_order, title_of
+from dots_viewer.model.totals import describe_totals, scaled_totals
 from dots_viewer.ui.commands.advice import advice_after_loading
 from dots_viewer.ui.commands.choosing import choose_keyframe
 from dots_viewer.ui.commands.context import Context
@@ -182,7 +183,11 @@ def _ask_for_one(context: Context, file: DensityFile, proposed: Layer | None) ->
         return
     document.edit("Load Obstacles" if layer == OBSTACLES else "Load Density", dialog.painting)
     document.adjust("brush", layer=layer)
-    _say(context, f"Loaded {describe(layer)} from {title}: {dialog.description}.")
+    _say(
+        context,
+        f"Loaded {describe(layer)} from {title}: {dialog.description}.",
+        layer in document.painting.densities,
+    )
 
 
 def _ask_for_keyframes(context: Context, frames: Frames) -> None:
@@ -235,5 +240,9 @@ def _take_regions(context: Context, title: str, regions: Regions | None) -> None
     )
 
 
-def _say(context: Context, news: str) -> None:
-    context.notices.post(advice_after_loading(context.document.project, news) or Notice(news))
+def _say(context: Context, news: str, names_totals: bool = True) -> None:
+    """Only here does the bar name the totals: those of painted densities always differ, and mean nothing."""
+    project = context.document.project
+    if names_totals:
+        news = f"{news} {describe_totals(scaled_totals(project.painting, project.settings))}".strip()
+    context.notices.post(advice_after_loading(project, news) or Notice(news))

@@ -13,6 +13,7 @@ from core.transport.results.progress import Progress
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.segments import SegmentState, segments_of
 from dots_viewer.model.summary import describe_figures, describe_no_sharp, describe_region, share_of_surface
+from dots_viewer.model.totals import describe_totals, scaled_totals
 from dots_viewer.ui.background.solve_controller import SolveController
 from dots_viewer.ui.commands import solve
 from dots_viewer.ui.commands.actions import Actions
@@ -116,6 +117,8 @@ class SolvePanel(Section):
             details = ["Its error is being estimated."]
         else:
             details = [f"{name}: {text}" for name, text in describe_figures(solved).items()] if solved else []
+        if solved and (totals := scaled_totals(solved.painting, settings)):
+            details.append(describe_totals(totals))
         if settings.sharp and project.why_not_sharp:
             details.append(describe_no_sharp(project.why_not_sharp))
         for each in self.captions["distance"], self.figures["distance"]:

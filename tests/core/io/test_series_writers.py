@@ -98,6 +98,28 @@ def test_pvd_again_replaces_only_its_own_frames(tmp_path):
     assert len(contents(tmp_path / "a_frames")) == 4 and all(other.exists() for other in others)
 
 
+@pytest.mark.parametrize("index", [None, b"", b"<VTKFile><Coll", b'<?xml version="1.0" encoding="x"?><a/>'])
+def test_pvd_removes_the_frames_that_no_pvd_lists(tmp_path, index):
+    write_pvd(path := tmp_path / "a.pvd", SERIES)
+    path.unlink() if index is None else path.write_bytes(index)
+    frame = next((folder := tmp_path / "a_frames").iterdir())
+    (folder / "export2_0000.vtp").write_bytes(frame.read_bytes()[:300])  # Of an export that was killed.
+    (folder / "best.vtp").write_bytes(frame.read_bytes())
+    pv.read(frame).save(folder / "export1_0099.vtp")
+    (folder / "export1_0098.vtp").touch()
+    write_pvd(path, replace(SERIES, times=TIMES[:1]))
+    names = {"best.vtp", "export1_0098.vtp", "export1_0099.vtp", "export3_0000.vtp"}
+    assert {file.name for file in folder.iterdir()} == names
+
+
+def test_pvd_keeps_the_frames_of_one_that_was_renamed(tmp_path):
+    write_pvd(tmp_path / "a.pvd", SERIES)
+    (tmp_path / "a.pvd").rename(tmp_path / "kept.pvd")
+    before = contents(tmp_path)
+    write_pvd(tmp_path / "a.pvd", SERIES)
+    assert before.items() <= contents(tmp_path).items()
+
+
 def test_pvd_with_a_file_in_the_way(tmp_path):
     (tmp_path / "a_frames").write_text("mine")
     with pytest.raises(OutputError, match="in the way"):

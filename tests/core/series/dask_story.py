@@ -63,7 +63,9 @@ def command(name, *words, errors=None):
     with contextlib.redirect_stderr(errors := errors or io.StringIO()):
         words = (*words, "--no-sharp") if name == "distances" else words
         status = main([name, "sheet.obj", "maps.npy", "-N", "7", "--tol", "1e-3", "--no-focus", *words])
-    return status, [line for line in errors.getvalue().splitlines() if line.startswith("dots-viewer")]
+    totals, *lines = (line for line in errors.getvalue().splitlines() if line.startswith("dots-viewer"))
+    assert "totals" in totals
+    return status, lines
 
 
 def without_workers(cluster):

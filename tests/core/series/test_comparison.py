@@ -40,7 +40,9 @@ def test_with_no_difference_it_rejects_at_its_stated_rate(alike, paired):
         groups = random.permutation(
             ["a"] * 10 + ["b"] * (10 if paired else 6) + [None] * (40 if paired else 44)
         )
-        comparison = alike.compare(groups, paired=paired, permutations=99, seed=seed)
+        places = [np.sum(groups[:index] == name) for index, name in enumerate(groups)]
+        subjects = places if paired else None
+        comparison = alike.compare(groups, paired=paired, subjects=subjects, permutations=99, seed=seed)
         overall.append(comparison.p_value)
         anywhere.append(comparison.p_values().min())
     for p_values in overall, anywhere:

@@ -67,7 +67,8 @@ def test_a_scheduler_that_does_not_answer_is_explained(python):
         words = "distances", "sheet.obj", "maps.npy", "--scheduler", f"127.0.0.1:{ours.getsockname()[1]}"
         finished = python("-m", "dots_viewer", *words, DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT="0.2s")
     assert finished.returncode == 2
-    assert finished.stderr.startswith("dots-viewer: No Dask scheduler") and finished.stderr.count("\n") == 1
+    totals, error = finished.stderr.splitlines()
+    assert "totals" in totals and error.startswith("dots-viewer: No Dask scheduler")
 
 
 def test_a_scheduler_file_is_awaited_but_not_forever(tmp_path, monkeypatch):

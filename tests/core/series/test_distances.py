@@ -1,5 +1,7 @@
+import json
 import math
 import os
+import shutil
 import threading
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from dataclasses import replace
@@ -242,6 +244,54 @@ def test_a_journal_may_be_cut_anywhere(tmp_path, expected, seed):
     assert table_of(BLOBS[:3], journal=journal).reused == max(kept.count(b"}") - 1, 0)
     last = table_of(BLOBS[:3], journal=journal)
     assert last.reused == 3 and np.array_equal(last.distances, expected[:3, :3])
+
+
+def with_entry(**changes):
+    return lambda line: json.dumps(json.loads(line) | changes).encode()
+
+
+@pytest.mark.parametrize("place", [1, 2, 3])
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda line: line[:40] + b"\xff\xfe" + line[42:],
+        lambda line: b"\0" * len(line),
+        lambda line: b"[" * 100_000,
+        lambda line: b"[1, 2]",
+        lambda line: b'"text"',
+        lambda line: line.replace(b'"distance": 0.', b'"distance": 1.'),
+        with_entry(distance="0.1"),
+        with_entry(distance=float("nan")),
+        with_entry(ends=[["a"], {}]),
+        with_entry(potential="AAAA"),
+    ],
+)
+def test_a_damaged_line_of_a_journal_is_solved_again(tmp_path, expected, damage, place):
+    table_of(BLOBS[:3], journal=(journal := tmp_path / "journal"))
+    lines = journal.read_bytes().splitlines()
+    journal.write_bytes(b"\n".join([*lines[:place], damage(lines[place]), *lines[place + 1 :]]))
+    for reused in 2, 3:
+        table = table_of(BLOBS[:3], journal=journal)
+        assert table.reused == reused and np.array_equal(table.distances, expected[:3, :3])
+
+
+def test_a_journal_with_a_damaged_header_keeps_its_pairs(tmp_path):
+    table_of(BLOBS[:3], journal=(journal := tmp_path / "journal"))
+    journal.write_bytes(b"\0" * 20 + journal.read_bytes()[20:])
+    assert table_of(BLOBS[:3], journal=journal).reused == 3
+
+
+def test_a_journal_that_fails_on_the_way_does_not_cost_the_table(tmp_path, expected):
+    (folder := tmp_path / "folder").mkdir()
+    with pytest.warns(dots.DotsWarning, match="without its journal") as caught:
+        table = table_of(BLOBS[:3], journal=folder / "j", progress=lambda _: shutil.rmtree(folder, True))
+    assert len(caught) == 1 and np.array_equal(table.distances, expected[:3, :3])
+
+
+def test_a_table_of_more_pairs_than_fit_is_refused(monkeypatch):
+    monkeypatch.setattr(free_memory, "free_memory", lambda: 10**10)
+    with pytest.raises(dots.ProblemTooLargeError, match="199,990,000 pairs of 20,000 densities"):
+        table_of([BLOBS[0]] * 20_000)
 
 
 def test_another_file_is_not_taken_for_a_journal(tmp_path):

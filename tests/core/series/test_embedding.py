@@ -292,7 +292,7 @@ def test_a_data_frame_keeps_its_labels_and_a_series_of_groups_is_matched_to_them
     )
     assert embedding.labels == tuple("abcd")
     assert embedding.compare(groups).distance == four.compare(pd.Series(list("xxyy"))).distance
-    with pytest.raises(dots.SettingsError, match="to_list"):
+    with pytest.raises(dots.SettingsError, match="as a list in their order"):
         four.compare(groups)
 
 
@@ -316,7 +316,7 @@ def test_bad_input_is_named(options, words):
     ("ask", "words"),
     [
         (lambda e: e.modes(0), "number of modes"),
-        (lambda e: e.modes().flow(3), "there are 3"),
+        (lambda e: e.modes().flow(3), "from 0 to 2"),
         (lambda e: e.modes().density(0, np.nan), "standard deviations"),
         (lambda e: e.compare("aabb"), "list"),
         (lambda e: e.compare([0, 1]), "2 groups for 4"),

@@ -272,7 +272,7 @@ def test_pieces_keep_their_mass_or_are_refused():
         (1.0, "shape"),
         (["1", "2", "3"], "not real numbers"),
         ([1j, 1, 1], "not real numbers"),
-        ({"a": 1}, "not real numbers"),
+        ({"a": 1}, "have labels"),
     ],
 )
 def test_bad_weights_are_named(weights, cause):

@@ -70,6 +70,27 @@ def test_labels_are_never_mixed_and_missing_values_do_not_spread():
     assert half[at(1.4, 0.45)] == pytest.approx(2.5) and np.isnan(half[at(1.4, 0.7)])
 
 
+def test_the_caller_says_whether_values_are_labels():
+    labels = np.where(Y > 0.5, 70, 10)
+    kept, mixed = shifted().carry(1.0 * labels, labels=True), shifted().carry(labels, labels=False)
+    assert set(kept[~np.isnan(kept)]) == {10, 70} and 11 < mixed[at(1.4)] < 69
+    with pytest.warns(dots.DotsWarning, match="labels=True"):
+        assert np.array_equal(shifted().carry(1.0 * labels), mixed, equal_nan=True)
+    with pytest.raises(dots.SettingsError, match="True or False"):
+        shifted().carry(X, labels=labels)
+
+
+def test_a_table_of_too_many_regions_is_refused_with_the_limit():
+    regions = dots.Regions(np.arange(len(X)), tuple(map(str, range(20_000))))
+    with pytest.raises(dots.ProblemTooLargeError, match=r"20,000 regions.* up to 5,000"):
+        shifted().flows_between(regions)
+
+
+def test_paths_through_points_that_would_not_fit_are_refused():
+    with pytest.raises(dots.ProblemTooLargeError, match="1,000,000 particles at 1,000,000 times"):
+        shifted().paths(np.zeros((10**6, 3)), np.linspace(0, 1, 10**6))
+
+
 @pytest.mark.parametrize("values", [X[1:], ["a"] * len(X), None, np.zeros((len(X), 2, 2)), [[1], [1, 2]]])
 def test_bad_values_are_refused(values):
     with pytest.raises(dots.DensityError, match="for each of the mesh's 2145 vertices"):

@@ -87,6 +87,29 @@ def test_two_readings_are_asked_about(start, blank, tmp_path, button, order):
     assert user.project.initial == pytest.approx(heat)
 
 
+def test_loading_names_the_totals_that_are_scaled_and_painting_does_not(start, blank, tmp_path):
+    x = blank.mesh.vertices[:, 0]  # Its integral over the sheet is 16.
+    np.savetxt(tmp_path / "a.txt", x)
+    np.savetxt(tmp_path / "b.txt", 3 * (4 - x))
+    user, sentence = start(blank), "The totals, 16 and 48, are each scaled to 1."
+    user.will_answer(pressing("Load"))
+    drop(user, tmp_path / "a.txt")
+    assert "total" not in user.message
+    user.will_answer(lambda dialog: (pick(dialog.layer, "terminal"), click(dialog.confirm)))
+    drop(user, tmp_path / "b.txt")
+    assert user.message.endswith(sentence)
+    user.click("Solve")
+    user.settle()
+    assert sentence in user.window.solve_panel.figures["distance"].toolTip()
+    user.click("Initial")
+    user.drag((1, 1, 0))
+    assert user.project.is_out_of_date and "total" not in user.message
+    np.savetxt(tmp_path / "c.txt", 2 * x)
+    user.will_answer(lambda dialog: click(dialog.confirm))
+    drop(user, *(tmp_path / f"{name}.txt" for name in "abc"))
+    assert "The totals, 16, 48 and 32, " in user.message
+
+
 def test_cancelling_takes_the_preview_away(start, painted, tmp_path):
     np.save(tmp_path / "a.npy", np.ones(len(painted.initial)))
     user = start(painted)
