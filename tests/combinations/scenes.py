@@ -7,14 +7,17 @@ import numpy as np
 import dots_viewer as dots
 from core.geometry.joined_mesh import joined_mesh
 from core.geometry.mesh import MeshFile
+from core.geometry.surface import Surface
 from tests.core.transport.focus.scenes import blob, torus
-from tests.shapes import grid, jittered, sphere
+from tests.shapes import grid, jittered, joined, sphere
 
 
 def random_mesh(random):
     kind = random.integers(6)
     if kind == 5:
         return hemispheres(gap=random.choice([0, 0.6]))
+    if kind == 4:
+        return from_cad(*random.integers(15, 26, 2))
     if kind == 0:
         surface = torus(48, 12, 0.3)
     elif kind == 1:
@@ -22,6 +25,13 @@ def random_mesh(random):
     else:
         surface = jittered(grid(int(random.integers(19, 30))), 0.008 * (kind == 2), int(random.integers(99)))
     return dots.Mesh(surface.vertices / surface.scale, surface.triangles)
+
+
+def from_cad(left, right):
+    """Two patches that meet in T-junctions. One is doubled back to front."""
+    first, second = grid(12, left, 0.5, 1), grid(12, right, 0.5, 1)
+    second = Surface(second.vertices + np.array([0.5, 0, 0]), second.triangles)
+    return dots.load_mesh(joined(first, second, Surface(first.vertices, first.triangles[:, ::-1])))
 
 
 def hemispheres(gap):

@@ -244,7 +244,7 @@ def simplify(surface: Surface, vertex_count: int, report: Report = silent) -> Re
     if not 4 <= vertex_count < len(surface.vertices) or vertex_count % 1:
         raise SettingsError(
             f"Cannot simplify {len(surface.vertices):,} vertices to {vertex_count:,}; "
-            "give a smaller whole number, of at least 4."
+            f"give a whole number from 4 to {len(surface.vertices) - 1:,}."
         )
     remesher = Remesher(surface, edge_length_for(surface, vertex_count), report)
     remesher.even_out(int(vertex_count))

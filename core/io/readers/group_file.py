@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from core.errors import SettingsError, listing
 from core.io.readers.files.input_file import naming, read_input
-from core.io.readers.files.text import decoded
+from core.io.readers.files.text import as_utf8, decoded
 from core.names import composed
 
 _MISSING = "", "na", "n/a", "#n/a", "nan"
@@ -30,7 +30,7 @@ def read_groups(path: Path, labels: Sequence[str], field: str | None = None) -> 
     Among more columns, the header says which has the groups: it is `field`, or else "group".
     """
     with naming(path, SettingsError):
-        lines = decoded(read_input(path).data).splitlines()
+        lines = decoded(as_utf8(read_input(path).data)).splitlines()
         lines, labels = [composed(line) for line in lines if line.strip(" \t,;")], [*map(composed, labels)]
         if repeated := [label for label, count in Counter(labels).items() if count > 1]:
             raise SettingsError(f"several densities have the label {listing(repeated, 6)}. Rename them.")

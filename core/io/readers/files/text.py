@@ -18,6 +18,7 @@ LINE_END = re.compile(rb"[^\\\s][ \t\r]*\n")
 # The look-behind spares 1.#INF and 1.#QNAN, which old Windows programs print.
 COMMENT = re.compile(rb"#(?!(?<=\d\.#)[IQS]).*")
 XML_ENCODING = re.compile(rb"""\A(<\?xml[^>]*?)\s+encoding=["'][^"']*["']""")
+TYPOGRAPHY = str.maketrans("−\xa0\u202f", "-  ", "\ufeff\u200b\x1a")
 NUMBER_STARTS = b"0123456789+-."
 IS_SPACE = np.array([bytes([byte]).isspace() for byte in range(256)])
 
@@ -33,7 +34,8 @@ def decoded(data: bytes) -> str:
     """The text of a table, which spreadsheets save in UTF-8 or in the code page of Windows."""
     from bs4 import UnicodeDammit
 
-    return UnicodeDammit(data, user_encodings=["utf-8", "windows-1252", "latin-1"]).unicode_markup or ""
+    text = UnicodeDammit(data, user_encodings=["utf-8", "windows-1252", "latin-1"]).unicode_markup
+    return (text or "").translate(TYPOGRAPHY)
 
 
 def with_line_feeds(text: bytes) -> bytes:

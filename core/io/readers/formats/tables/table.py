@@ -15,7 +15,6 @@ from core.io.readers.formats.tables.cells import NUMBER, Cells, decimal_mark, is
 from core.io.readers.formats.tables.splitting import Rows, delimiter_of, split_rows
 from core.reporting import Report, silent
 
-_TYPOGRAPHY = str.maketrans("−\xa0\u202f", "-  ", "\ufeff\u200b")
 _DECLARED_FILL = re.compile(
     rf"\b(?:{FILL_NAME.pattern})[\s\"':=,;]+([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)(?![\d.])", re.IGNORECASE
 )
@@ -64,7 +63,7 @@ def parse_table(data: bytes, counts: Sequence[int], report: Report) -> Table:
         raise DensityError("this is not a text file. Save the values as .txt, .csv or .npy.")
     _check_lines(text, max(_BYTES_A_CELL * max(counts), _LONGEST_LINE))
     most_cells = min(_CELLS_A_VERTEX * max(counts[0], 100), _MOST_CELLS)
-    text = text if text.isascii() else decoded(text).translate(_TYPOGRAPHY).encode()
+    text = text if text.isascii() else decoded(text).encode()
     rows = split_rows(text or b"\n", delimiter := delimiter_of(text), most_cells, report)
     ends = np.cumsum(rows.lengths[:_MOST_SAMPLED_ROWS])
     ends = ends[: np.searchsorted(ends, _SAMPLED_CELLS) + 5].tolist()
