@@ -1,4 +1,4 @@
-"""Reading a million triangles, against trimesh; and an exported table of a million rows, against other parsers."""
+"""Reading a million triangles, against trimesh; and a million rows of an export, against other parsers."""
 
 import tempfile
 from collections.abc import Callable
