@@ -24,9 +24,11 @@ def run() -> None:
 
 def _export() -> None:
     sheet = jittered(grid(180), 1e-3, 0)
-    ends = (1 + 0.9 * np.sin(5 * sheet.vertices[:, axis]) for axis in range(2))
+    start, end = (1 + 0.9 * np.sin(5 * sheet.vertices[:, axis]) for axis in range(2))
     with tempfile.TemporaryDirectory() as folder:
-        dots.export_data(dots.solve(sheet, *ends, tol=1e-2, sharp=False), path := Path(folder) / "flow.csv")
+        dots.export_data(
+            dots.solve(sheet, start, end, tol=1e-2, sharp=False), path := Path(folder) / "flow.csv"
+        )
         readers = {
             "read_series": partial(dots.read_series, path, sheet),
             "numpy.loadtxt": partial(np.loadtxt, path, delimiter=",", skiprows=1),

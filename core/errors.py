@@ -27,6 +27,10 @@ class MeshError(DotsError, ValueError):
     """A mesh, or a mesh file, that cannot be used."""
 
 
+class NoGridError(MeshError):
+    """A file of a kind that can hold a raster of the Earth, and that holds none."""
+
+
 class PartOfShapeError(MeshError):
     """A display surface that covers only one of a mesh's hemispheres."""
 

@@ -11,6 +11,7 @@ from core.geometry.mesh_objects import accepts_mesh
 from core.series.inputs import labelled_densities
 from core.series.labels import by_label
 from core.transport.crowd_settings import Coefficients
+from core.transport.ground.walled import takes_walls
 from core.transport.kinds.barycentre import Barycentre, BarycentreProblem
 from core.transport.kinds.game import Game, GameProblem
 from core.transport.kinds.gradient_flow import GradientFlow, GradientFlowProblem
@@ -28,6 +29,7 @@ from core.transport.solver import Solver
 
 
 @accepts_mesh
+@takes_walls
 @takes_settings
 def solve(
     vertices: ArrayLike,
@@ -70,6 +72,7 @@ def solve(
 
 
 @accepts_mesh
+@takes_walls
 @takes_settings
 def barycentre(
     vertices: ArrayLike,
@@ -105,6 +108,7 @@ barycenter = barycentre
 
 
 @accepts_mesh
+@takes_walls
 @takes_settings
 def solve_game(
     vertices: ArrayLike,
@@ -134,6 +138,7 @@ def solve_game(
 
 
 @accepts_mesh
+@takes_walls
 @takes_settings
 def gradient_flow(
     vertices: ArrayLike,

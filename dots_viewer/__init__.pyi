@@ -65,6 +65,7 @@ from dots_viewer.model.kinds.through import Through as Through
 from dots_viewer.model.project import Project as Project
 from dots_viewer.model.storage.gallery import examples as examples
 from dots_viewer.model.storage.gallery import load_example as load_example
+from dots_viewer.model.storage.obstacle_file import read_obstacles as read_obstacles
 from dots_viewer.model.storage.project_file import load_project as load_project
 from dots_viewer.model.storage.project_file import save_project as save_project
 from dots_viewer.model.view.camera import Camera as Camera

@@ -10,6 +10,7 @@ from core.geometry.mesh import Mesh
 from core.geometry.mesh_objects import MeshObject, as_surface, is_array
 from core.geometry.repair.repair import repair
 from core.transport.ground.obstacles import checked_obstacles
+from core.transport.ground.walled import takes_walls
 from core.values.density import checked_density
 from dots_viewer.model.layers import ENDS, OBSTACLES
 from dots_viewer.model.painting import Painting
@@ -17,6 +18,7 @@ from dots_viewer.model.project import Project, Source, as_project
 from dots_viewer.ui.display import checking_display
 
 
+@takes_walls
 def show(
     source: Source | MeshObject | ArrayLike | None = None,
     triangles: ArrayLike | None = None,
@@ -67,4 +69,6 @@ def _project(
     if mesh is not source:
         layers = {layer: mesh.from_file_order(values) for layer, values in layers.items()}
     blank = Project.on_mesh(mesh)
-    return blank.with_painting(Painting.of(mesh, blank.painting.layers | layers, blank.kind))
+    return blank.with_painting(
+        Painting.of(mesh, blank.painting.layers | layers, blank.kind)
+    ).facing_the_mass()

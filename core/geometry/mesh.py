@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from core.arrays import Array, Floats, Ints
+from core.geometry.globe_grid import GlobeGrid
 from core.geometry.surface import Surface
 
 Affine = tuple[tuple[float, ...], ...]
@@ -80,6 +81,8 @@ class Mesh(Surface):
     """If it is a structured grid of VTK's: the number of points along each axis."""
     colours: Floats | None = None
     """(V, 3), from 0 to 1: those of its file's vertices or faces. A new project takes them over."""
+    globe: GlobeGrid | None = None
+    """Internal: the raster of the Earth whose cells are the first vertices of its file."""
 
     @property
     def structure(self) -> str:

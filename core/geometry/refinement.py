@@ -48,6 +48,7 @@ class Refinement:
             is_anatomical=old.is_anatomical,
             files=files,
             colours=None if old.colours is None else self.linear(old.colours),
+            globe=old.globe,
         )
 
     def linear(self, values: Floats) -> Floats:

@@ -16,6 +16,7 @@ from core.series.inputs import checked_densities
 from core.series.keyframes import pose_keyframes
 from core.series.sequence import SequenceSolution
 from core.transport.focus.search import placeholder
+from core.transport.ground.walled import takes_walls
 from core.transport.input_warnings import warn_of_inputs
 from core.transport.iterate import Status
 from core.transport.problem import Problem
@@ -44,6 +45,7 @@ class SequenceProgress:
 
 
 @accepts_mesh
+@takes_walls
 @takes_settings
 def solve_sequence(
     vertices: ArrayLike,

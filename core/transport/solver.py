@@ -15,6 +15,7 @@ from core.transport.discrete.poisson import FactorCache
 from core.transport.focus.search import RegionSearch
 from core.transport.ground.domain import Domain
 from core.transport.ground.obstacles import checked_obstacles
+from core.transport.ground.walled import takes_walls
 from core.transport.input_warnings import warn_of_problem, warn_of_seams
 from core.transport.iteration.loop import Loop
 from core.transport.iteration.monitor import Monitor
@@ -50,6 +51,7 @@ class Solver:
     def _domain(self) -> Domain:
         return Domain.of(self.surface)
 
+    @takes_walls
     def pose(
         self, initial: ArrayLike, terminal: ArrayLike, *, obstacles: ArrayLike | None = None, **settings: Any
     ) -> Problem[Solution]:
@@ -63,6 +65,7 @@ class Solver:
             ground = self._ground = self._domain.among(levels)
         return ground
 
+    @takes_walls
     @takes_settings
     def solve(
         self,

@@ -12,13 +12,16 @@ import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Array, Floats, Ints
 from core.errors import ChoiceNeededError, DensityError, warn
+from core.geometry.globe.sphere import describe_place
+from core.geometry.globe_grid import GlobeGrid
+from core.geometry.mesh import mesh_of
 from core.geometry.surface import Surface
 from core.values.grids import grid_order
 from core.values.placement import Placement, describe_counts, value_counts, vertex_targets
 
 _Item = TypeVar("_Item")
 Part = Literal["positive", "negative", "absolute"]
-Missing = Literal["zero"]
+Missing = Literal["zero", "wall"]
 PARTS: dict[Part, str] = {
     "positive": "the positive part",
     "negative": "the negative part",
@@ -29,7 +32,7 @@ ROUNDING = 4 * float(np.finfo(np.float32).eps)
 _LARGEST_DENSE = 200_000_000
 KEYWORDS = {
     "part": 'part="positive", "negative" or "absolute"',
-    "missing": 'missing="zero"',
+    "missing": 'missing="zero" or "wall"',
     "field": "field=NAME",
     "regions": "regions=",
     "source_mesh": "source_mesh=",
@@ -38,6 +41,14 @@ KEYWORDS = {
     "read_as": 'read_as="{}"',
 }
 """How Python spells each choice."""
+
+
+class WithWalls(np.ma.MaskedArray[Any, Any]):
+    """Densities whose masked vertices are walls. NaN lies under the mask, so losing that is an error too."""
+
+    @classmethod
+    def of(cls, densities: Floats, walls: Array) -> "WithWalls":
+        return cls(np.where(walls, np.nan, densities), np.broadcast_to(walls, densities.shape).copy())
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +105,17 @@ class Values:
             return placement.hole_mask
         return ~placement.reached_by(~np.isnan(self._linked))
 
+    @property
+    def is_a_mask(self) -> bool:
+        zeros, ones = (np.count_nonzero(self.numbers == each) for each in (0, 1))
+        return bool(zeros and ones and zeros + ones == len(self.numbers))
+
+    @property
+    def mean(self) -> Floats:
+        """(V,): as a map that is no density, with its signs, and NaN where it is missing."""
+        linked = self.numbers[self.placement.rows]
+        return self.placement.density(linked) if self.placement.is_of_masses else self.placement.mean(linked)
+
     def negative_share(self, as_mass: bool = False) -> str:
         """The negative values' share of the absolute mass, as a percentage."""
         linked = np.nan_to_num(self._linked)
@@ -110,7 +132,7 @@ class Values:
         if missing is None and (wrong := np.isnan(linked)).any():
             raise ChoiceNeededError(
                 f"is not finite at {self._first(wrong)}: {self._how_many(wrong)} missing (NaN, empty, "
-                "masked or a fill value). Take missing values as zero",
+                "masked or a fill value). Take missing values as zero, or make them walls",
                 "missing",
             )
         if missing is None and self.hole_count:
@@ -118,7 +140,7 @@ class Values:
             which = "are in no region with a value" if is_by_region else "it does not cover"
             raise ChoiceNeededError(
                 f"is missing at {self.hole_count:,} of {len(self.placement.surface.vertices):,} vertices, "
-                f"which {which}. Take missing values as zero",
+                f"which {which}. Take missing values as zero, or make them walls",
                 "missing",
             )
         if part is None and (wrong := linked < 0).any():
@@ -132,7 +154,7 @@ class Values:
         return self.placement.density(np.abs(linked) * taken, as_mass)
 
     def _count(self, links: Array) -> int:
-        return len(np.unique(self.placement.rows[links]))
+        return int(np.count_nonzero(np.bincount(self.placement.rows[links])))
 
     def _how_many(self, links: Array) -> str:
         count = self._count(links)
@@ -153,9 +175,14 @@ def checked_density(values: Any, surface: Surface, name: str) -> Floats:
         targets = vertex_targets(surface, numbers.size)
         if targets is None:
             raise _misfit(numbers.shape, surface)
+        _require_the_meshs_grid(values, surface)
         order = grid_order(numbers.shape, surface)
         placement = Placement.of_vertices(surface, targets)
-        return Values(numbers.ravel(order), placement, "vertex {}".format).density()
+        return Values(
+            numbers.ravel(order),
+            placement,
+            lambda row: f"vertex {row}{describe_place(surface, targets[row])}",
+        ).density()
     except ChoiceNeededError as error:
         error.advise(f"read_density(values, mesh, {KEYWORDS[error.option]})")
         raise DensityError(f"The {name} density {error}") from None
@@ -189,6 +216,17 @@ def in_order_of_index(values: Any, subject: str) -> Any:
         return values
     warn(f"{subject} is not in the order of its index, and is sorted by it.")
     return values.sort_index()
+
+
+def _require_the_meshs_grid(values: Any, surface: Surface) -> None:
+    """An xarray's axes may run the other way, or start elsewhere, and only the readers turn them."""
+    own = mesh_of(surface).globe
+    if own and own.is_rectilinear and hasattr(values, "indexes"):
+        axes = [np.asarray(values[name], float) for name in values.squeeze().dims if name in values.indexes]
+        if len(axes) == 2 and not own.is_like(GlobeGrid(axes[0][:, None], axes[1][None])):
+            raise DensityError(
+                "has other coordinates than the mesh's grid; pass it through read_density(values, mesh)."
+            )
 
 
 def _misfit(shape: tuple[int, ...], surface: Surface) -> DensityError:

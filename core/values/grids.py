@@ -25,7 +25,7 @@ def describe_shape(shape: tuple[int, ...]) -> str:
 def grid_order(shape: tuple[int, ...], surface: Surface, ways: Collection[Way] = ()) -> Order:
     """For an array with a value for each vertex or face. An error's message starts with "has"."""
     shape, mesh = tuple(size for size in shape if size > 1), mesh_of(surface)
-    if len(shape) < 2:
+    if len(shape) < 2 or (mesh.globe and shape == mesh.globe.shape):
         return "C"
     has, asked = f"has the shape {describe_shape(shape)}", "Say whether to read it by rows or by columns"
     for fewer in (0, 1) if mesh.grid else ():  # Points, and cells.

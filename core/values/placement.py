@@ -95,6 +95,17 @@ class Placement:
             density = ratio(self._sum(linked * weights), self._totals(weights))
         return self.smoothing(density) if self.smoothing else density
 
+    def mean(self, linked: Floats) -> Floats:
+        """(V,): of the values that reach each vertex and are not NaN; NaN if there are none."""
+        is_known = ~np.isnan(linked)
+        shares = self.density(np.where(is_known, 1.0, np.nan))
+        return np.where(self.reached_by(is_known), ratio(self.density(linked), shares), np.nan)
+
+    @property
+    def link_by_link(self) -> "Placement":
+        """One in which each link has its own vertex, as labels need, which cannot be added up."""
+        return self
+
     def masses(self, linked: Floats, as_mass: bool = False) -> Floats:
         """The mass that each link brings."""
         if as_mass:

@@ -8,6 +8,7 @@ import numpy as np
 
 from core.io.writers.csv import write_csv
 from core.io.writers.gifti import write_gifti
+from core.io.writers.netcdf import write_netcdf
 from core.io.writers.npz import write_npz
 from core.io.writers.ply import write_ply
 from core.io.writers.pvd import write_pvd
@@ -17,7 +18,7 @@ from dots_viewer.model.preparing import prepare_flow, tracks_of
 from dots_viewer.model.project import Source, as_project
 from dots_viewer.model.summary import series_of
 
-_WRITERS = {".npz": write_npz, ".pvd": write_pvd, ".csv": write_csv, ".gii": write_gifti}
+_WRITERS = {".npz": write_npz, ".pvd": write_pvd, ".csv": write_csv, ".gii": write_gifti, ".nc": write_netcdf}
 
 
 def export_data(
@@ -27,9 +28,10 @@ def export_data(
     time: float | None = None,
     report: Report = silent,
 ) -> None:
-    """Write .npz, .pvd, .csv or .gii at every known time, or at `time`; .ply at `time`, by default 0.5.
+    """Write .npz, .pvd, .csv, .gii or .nc at every known time, or at `time`; .ply at `time`, by default 0.5.
 
     For a mesh of two hemispheres, NAME.func.gii is written as NAME.L.func.gii and NAME.R.func.gii.
+    NetCDF needs a mesh that is a grid of the Earth.
     """
     path, project = Path(path), as_project(source)
     suffix, series = require_suffix(path, DATA_SUFFIXES, "data"), series_of(project)

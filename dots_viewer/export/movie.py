@@ -13,6 +13,7 @@ from PIL import Image
 
 from core.arrays import Array
 from core.errors import SettingsError
+from core.geometry.globe.sphere import globe_of
 from core.io.atomic import atomic_file, atomic_folder
 from core.reporting import Report, part_of, silent
 from dots_viewer.export.encoder import CODECS, PALETTE, encode
@@ -77,7 +78,7 @@ class _Film:
     def __init__(self, project: Project, options: MovieOptions, view: Offscreen) -> None:
         self._project, self._view, self._turn = project, view, options.turn
         self._unfolds, self._tours = options.unfold, options.tour
-        self._camera = _with_room_to_turn(project, options)
+        self._camera, self._axis = _with_room_to_turn(project, options), _axis_of(project)
         self.times = options.times(project.required_flow().is_loop)
 
     def frames(self, numbers: Sequence[int], report: Report) -> Iterator[Array]:
@@ -113,7 +114,12 @@ class _Film:
 
     def _spun(self, angle: float) -> Camera:
         """The scene does less for a camera that is the same object."""
-        return self._camera.spun(angle) if angle else self._camera
+        return self._camera.spun(angle, self._axis) if angle else self._camera
+
+
+def _axis_of(project: Project) -> int | None:
+    """A globe turns round its poles."""
+    return 2 if globe_of(project.shown.surface) else None
 
 
 def _with_room_to_turn(project: Project, options: MovieOptions) -> Camera:
@@ -125,6 +131,8 @@ def _with_room_to_turn(project: Project, options: MovieOptions) -> Camera:
     camera = project.camera.placed(surfaces[-1], options.size[0] / options.size[1])
     angles = np.unique(np.linspace(0, np.clip(options.turn, -360, 360), 25))
     farthest = max(
-        camera.spun(angle).distance_to_fit(each, camera.aspect or 1) for angle in angles for each in surfaces
+        camera.spun(angle, _axis_of(project)).distance_to_fit(each, camera.aspect or 1)
+        for angle in angles
+        for each in surfaces
     )
     return camera.zoomed(camera.distance / farthest)

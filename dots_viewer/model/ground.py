@@ -7,18 +7,16 @@ from functools import reduce
 import numpy as np
 
 from core.arrays import Array, Floats
-from core.errors import ObstacleError
 from core.geometry.surface import Surface
 from core.identity_cache import cached_by_identity
 from core.io.readers.imported import ImportedDensity
-from core.transport.ground.obstacles import WALL, shares_under_walls, touches_wall
+from core.transport.ground.obstacles import shares_under_walls, touches_wall
 from dots_viewer.model.layers import describe
 from dots_viewer.model.painting import Painting
 
 WALL_OUTLINE = 0.58
 """This level line of `walled_share` is smoother than the cut triangles, and shuts much the same doors."""
 WORTH_A_WORD = 5e-4
-_ROUNDING = 1e-6
 
 
 @cached_by_identity(2)
@@ -51,23 +49,6 @@ def describe_mass_under_walls(painting: Painting) -> str:
     return f"Left out under walls: {' and '.join(parts)}." if parts else ""
 
 
-def as_obstacles(values: Floats) -> Floats:
-    """Values from a file, which are not rescaled: that would turn slow ground into walls."""
-    if (highest := values.max()) > 1 + _ROUNDING:
-        raise ObstacleError(
-            f"its values reach {highest:.4g}, and obstacles go from 0 (free) to 1 ({WALL} or more is a "
-            "wall). Scale them to that range."
-        )
-    return np.minimum(values, 1)
-
-
-def describe_with_walls(description: str, is_ground: bool, has_walls: bool) -> str:
-    """An import's description, if it was read as obstacles or its missing values became walls."""
-    if is_ground:
-        description = description.replace(", as density", ", as levels")
-    return description.replace("taken as zero", "made walls") if has_walls else description
-
-
 def with_walls(obstacles: Floats | None, walls: Array) -> Floats | None:
     """`walls` is a mask."""
     if not walls.any():
@@ -76,6 +57,6 @@ def with_walls(obstacles: Floats | None, walls: Array) -> Floats | None:
 
 
 def with_missing_as_walls(painting: Painting, read: Sequence[ImportedDensity]) -> Painting:
-    """With walls wherever any of these has no value."""
-    walls = reduce(np.logical_or, (each.missing for each in read))
+    """With the walls that the missing values of any of these make."""
+    walls = reduce(np.logical_or, (each.walls for each in read), np.zeros(len(painting.initial), bool))
     return replace(painting, obstacles=with_walls(painting.obstacles, walls))

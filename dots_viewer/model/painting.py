@@ -14,6 +14,7 @@ from core.geometry.mesh_objects import ensure_mesh
 from core.geometry.shapes.shape import Shape
 from core.identity_cache import are_identical
 from core.transport.ground.obstacles import checked_obstacles
+from core.transport.ground.walled import without_walls
 from core.transport.settings import Settings
 from core.values.density import checked_density
 from core.values.regions import Regions, are_alike, checked_regions, relabelled
@@ -71,16 +72,18 @@ class Painted:
             """A solve checks arrays. What else says more than its numbers, as a Series does, is read now."""
             return frozen(values if isinstance(values, np.ndarray) else checked_density(values, mesh, name))
 
-        count, obstacles, regions = len(mesh.vertices), self.obstacles, self.regions
+        count, regions = len(mesh.vertices), self.regions
+        given = self.initial, self.terminal, () if self.between is None else self.between
+        (initial, terminal, between), obstacles = without_walls(given, self.obstacles)
         if not (isinstance(obstacles, np.ndarray) and obstacles.shape == (count,)):
             obstacles = checked_obstacles(obstacles, count)
         if not isinstance(regions, Regions | None):
             regions = checked_regions(regions, count)
         vars(self).update(
             mesh=mesh,
-            initial=density(self.initial, "initial"),
-            terminal=density(self.terminal, "terminal"),
-            between=() if self.between is None else tuple(density(each, "inner") for each in self.between),
+            initial=density(initial, "initial"),
+            terminal=density(terminal, "terminal"),
+            between=tuple(density(each, "inner") for each in between),
             obstacles=frozen(obstacles) if obstacles is not None and obstacles.any() else None,
             regions=regions if regions and regions.names else None,
             maps={name: frozen(values) for name, values in self.maps.items()},

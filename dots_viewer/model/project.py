@@ -13,12 +13,14 @@ from numpy.typing import ArrayLike
 
 from core.arrays import Floats
 from core.errors import ProjectError, SettingsError
+from core.geometry.globe.sphere import globe_of
 from core.geometry.joined_mesh import halves_of
 from core.geometry.mesh_objects import MeshObject, as_mesh, ensure_mesh, is_array
 from core.geometry.shapes.fitting import shape_for, with_positions
 from core.geometry.shapes.shape import Shape
 from core.series.sequence import SequenceSolution
 from core.transport.ground.fingerprint import Fingerprint, Fingerprinter
+from core.transport.ground.walled import without_walls
 from core.transport.iterate import Status
 from core.transport.results.solution import Solution
 from core.transport.settings import AllSettings, Settings, takes_settings
@@ -43,6 +45,7 @@ if TYPE_CHECKING:
     from core.series.sequence_solver import SequenceProgress
 
 _FAINTEST_PEAK = 0.1
+_UNCHOSEN = Camera()
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +59,8 @@ class Project(Painted):
     """The settings of the solver."""
     look: Look = field(default_factory=Look)
     """The display settings."""
-    camera: Camera = field(default_factory=Camera)
-    """The camera of the view."""
+    camera: Camera = _UNCHOSEN
+    """The camera of the view. On a globe it faces the mass by default, with north up."""
     flow: Flow | None = field(default=None, repr=False)
     """Internal: the result, which users read as `solution` or `sequence`."""
     time: float = 0.0
@@ -76,6 +79,8 @@ class Project(Painted):
                 raise SettingsError(
                     f"A {type(given).__name__} stands for the project's {kind.__name__}; give one."
                 )
+        if self.camera is _UNCHOSEN and globe_of(self.mesh):
+            object.__setattr__(self, "camera", Camera.facing(self.mesh, self.painting.keyframes))
         if self.trace is not None:
             object.__setattr__(self, "trace", _checked_trace(self.trace, len(self.mesh.vertices)))
 
@@ -85,12 +90,15 @@ class Project(Painted):
     ) -> "Project":
         """A new project, with each density scaled to a peak of 1. To keep the values, call `Project`."""
         mesh = ensure_mesh(mesh)
+        (initial, terminal), walls = without_walls([initial, terminal], None)
         first, second = (
             np.zeros(len(mesh.vertices)) if each is None else of_peak_one(checked_density(each, mesh, name))
             for name, each in (("initial", initial), ("terminal", terminal))
         )
         maps = {} if mesh.colours is None else {COLOURS: mesh.colours}
-        return cls(mesh, first, second, camera=Camera.facing(mesh), maps=maps)
+        return cls(
+            mesh, first, second, camera=Camera.facing(mesh, (first, second)), obstacles=walls, maps=maps
+        )
 
     @classmethod
     def from_solution(
@@ -102,7 +110,7 @@ class Project(Painted):
         flow = Flow.of(solution, ensure_mesh(given))
         blank, painting = cls.on_mesh(flow.mesh), flow.painting
         project = blank.with_painting(replace(painting, maps={**blank.maps, **painting.maps}))
-        return replace(project, time=project._resting_time).solved_by(flow)
+        return replace(project.facing_the_mass(), time=project._resting_time).solved_by(flow)
 
     @takes_settings
     def solve(
@@ -174,6 +182,12 @@ class Project(Painted):
         """
         other = with_positions(self.mesh, surface) if is_array(surface) else as_mesh(surface)
         return replace(self, shape=shape_for(self.mesh, other), look=replace(self.look, morph=1.0)).refitted()
+
+    def facing_the_mass(self) -> "Project":
+        """Internal: on a globe, a copy whose camera does. Most of any other surface is in view anyway."""
+        if self.shows_a_flat_map or not globe_of(self.mesh):
+            return self
+        return replace(self, camera=Camera.facing(self.mesh, self.painting.keyframes))
 
     def refitted(self) -> "Project":
         """Internal: a copy whose camera has all of the shown shape in view, and faces it if it is flat."""

@@ -5,6 +5,7 @@ from functools import partial
 
 from core.io.writers.series import Frame, Series
 from core.series.sequence import SequenceSolution
+from core.transport.ground.obstacles import is_wall
 from core.transport.results.caveats import describe_error
 from core.transport.settings import names_of
 from dots_viewer.model.project import Project
@@ -94,4 +95,7 @@ def series_of(project: Project) -> Series:
         return Frame(*fields, flow.growth_at(time) if flow.can_grow else None, flow.painting.obstacles)
 
     totals = {total.key: total.at} if (total := flow.total) else {}
-    return Series(project.mesh, flow.times, frame, summary(flow), partial(flow.paths, _PARTICLES), totals)
+    walls = None if flow.painting.obstacles is None else is_wall(flow.painting.obstacles)
+    return Series(
+        project.mesh, flow.times, frame, summary(flow), partial(flow.paths, _PARTICLES), totals, walls
+    )

@@ -77,7 +77,7 @@ def _begin(window: MainWindow, paths: Sequence[Path]) -> None:
     elif len(paths) > 1:
         file.take_files(window.context, paths)
     elif paths:
-        file.open_paths(window.context, paths)
+        file.open_named(window.context, paths)
 
 
 def _is_ours(trace: TracebackType | None) -> bool:

@@ -6,13 +6,14 @@ from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from core.arrays import Floats
+from core.arrays import Array, Floats
 from core.errors import AmbiguityError, ChoiceNeededError, DensityError, DotsError, MisfitError, SettingsError
+from core.geometry.globe.sphere import describe_degrees, describe_place
 from core.geometry.mesh_objects import MeshObject, as_mesh
 from core.geometry.sides import describe_structure, disagree
 from core.io.readers.field_file import read_fields, read_in_pairs, title_of_pair
@@ -66,6 +67,7 @@ class DensityFile:
         self._mesh, self._spelling, self.reading = as_mesh(mesh), spelling, reading
         self._target, self.paths = reading.target_for(self._mesh), as_paths(source) or []
         self._placed: dict[Location, Placed] = {}
+        self._known_walls: dict[tuple[Location, bytes], tuple[Array, tuple[str, ...]]] = {}
         self._kind = "The DataFrame" if is_data_frame(source) else "The array"
         if content or self.paths:
             with _advising(spelling, reading):
@@ -92,7 +94,7 @@ class DensityFile:
     def read_with(self, **choices: Any) -> "DensityFile":
         """The same fields, with another `width` or `corner`."""
         file = copy.copy(self)
-        file.reading, file._placed = replace(self.reading, **choices), {}
+        file.reading, file._placed, file._known_walls = replace(self.reading, **choices), {}, {}
         file._target = file.reading.target_for(self._mesh)
         return file
 
@@ -147,7 +149,7 @@ class DensityFile:
     def needs_a_corner(self) -> bool:
         """Whether it is a latitude–longitude grid without coordinates."""
         locations = (field.location for field in self._content.fields)
-        return any(isinstance(each, OnGlobe) and not each.axes for each in locations)
+        return any(isinstance(each, OnGlobe) and not each.grid for each in locations)
 
     @property
     def width(self) -> float | None:
@@ -167,6 +169,14 @@ class DensityFile:
                     raise
         with self._explaining():
             _ = self.region_names
+
+    def prepare_walls(self) -> None:
+        """Find those that the first field's missing values, ones or zeros would make, which is slow too."""
+        with suppress(DotsError), self._explaining():
+            values = self._values(field := self._content.fields[0])
+            self._walls_of_gaps(field, values)
+            for level in (0, 1) if self._place(field).walls and values.is_a_mask else ():
+                self._walls(field, values.numbers == level)
 
     def values(self, field: str | None = None) -> Values:
         """A field as it is in the file, with its negative and missing values."""
@@ -201,9 +211,18 @@ class DensityFile:
 
     def read_map(self, field: str | None = None) -> tuple[Floats, tuple[str, ...]]:
         """A field on the vertices as it is, with its signs, and NaN where it is missing; and the warnings."""
-        positive = self.read(field, part="positive", missing="zero")
-        negative = self.read(field, part="negative", missing="zero")
-        return np.where(positive.missing, np.nan, positive.density - negative.density), positive.warnings
+        warnings = self.read(field, part="absolute", missing="zero").warnings
+        return self.values(field).mean, warnings
+
+    def carries_walls(self, field: str | None) -> bool:
+        """Whether the field lies on a grid or on another mesh, so that its walls need `walls`."""
+        with self._explaining():
+            return self._place(self._field(field)).walls is not None
+
+    def walls(self, field: str | None, is_wall: Array) -> tuple[Array, tuple[str, ...]]:
+        """(V,) bool from a mask of the field's numbers, with no leak; and the warnings."""
+        with self._explaining():
+            return self._walls(self._field(field), is_wall)
 
     def read_all(
         self,
@@ -292,16 +311,34 @@ class DensityFile:
             description = f"the region {field.name!r}, of {np.count_nonzero(density):,} vertices, as density"
         else:
             name = None if self._is_alone(field) else field.name
-            description = describe_import(name, values, placed, as_mass, part, is_colour)
+            description = describe_import(name, values, placed, as_mass, part, is_colour, missing)
+        walls, doubts = (
+            self._walls_of_gaps(field, values) if missing == "wall" else (np.zeros(len(density), bool), ())
+        )
         return ImportedDensity(
             field.name,
             density,
-            values.missing_vertices,
+            walls,
             description,
-            self._warnings(field, values),
+            (*self._warnings(field, values), *doubts),
             values.placement.is_of_masses,
             self.needs_a_corner,
         )
+
+    def _walls(self, field: Field, is_wall: Array) -> tuple[Array, tuple[str, ...]]:
+        """The frames of a series mostly share their land."""
+        carry, key = self._place(field).walls, (field.location, np.packbits(is_wall).tobytes())
+        assert carry
+        if key not in self._known_walls:
+            self._known_walls[key] = carry(is_wall)
+        walls, warnings = self._known_walls[key]
+        return walls, self._titled(warnings)
+
+    def _walls_of_gaps(self, field: Field, values: Values) -> tuple[Array, tuple[str, ...]]:
+        if self._place(field).walls is None or not values.missing_count:
+            return values.missing_vertices, ()
+        walls, warnings = self._walls(field, np.isnan(values.numbers))
+        return walls | values.missing_vertices, warnings
 
     def _is_alone(self, field: Field) -> bool:
         return len(self._content.fields) == 1 and field.name in ("column 1", "row 1", "frame 1", "points")
@@ -319,7 +356,13 @@ class DensityFile:
 
         def locate(row: int) -> str:
             line = f", on line {field.line_of(row)}" if field.line_of else ""
-            return f"{placement.given_on} {row}{line}"
+            if isinstance(field.location, OnGlobe) and field.location.grid:
+                return describe_degrees(*field.location.grid.degrees_at(row))
+            is_a_vertex = placement.given_on == "vertex" and row in placement.rows
+            place = (
+                describe_place(self._mesh, placement.targets[placement.rows == row][0]) if is_a_vertex else ""
+            )
+            return f"{placement.given_on} {row}{place}{line}"
 
         return Values(numbers, placement, locate)
 
@@ -361,5 +404,5 @@ def _advising(spelling: Mapping[str, str], reading: Reading) -> Iterator[None]:
 def _check_choices(part: object, missing: object) -> None:
     if not (part is None or (isinstance(part, str) and part in PARTS)):
         raise SettingsError(f"The part is {part!r}; give {KEYWORDS['part']}.")
-    if not (missing is None or (isinstance(missing, str) and missing == "zero")):
+    if not (missing is None or (isinstance(missing, str) and missing in get_args(Missing))):
         raise SettingsError(f"The rule for missing values is {missing!r}; give {KEYWORDS['missing']}.")

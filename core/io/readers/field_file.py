@@ -70,6 +70,11 @@ def holds_only_values(path: Path) -> bool:
     return form is not None and (form.read_mesh is None or form.is_a_series)
 
 
+def may_hold_a_grid(path: Path) -> bool:
+    """Of the Earth, which can be the mesh as well as its values."""
+    return (form := format_of(path)) is not None and form.read_grid is not None
+
+
 def _partners(paths: Sequence[Path]) -> dict[int, int]:
     """By their names; two files alone need not say it in those."""
     if len(paths) == 2:

@@ -12,7 +12,7 @@ from core.io.readers.density_file import DensityFile, Source
 from core.io.readers.fields.target import Reading
 from core.io.readers.imported import ImportedDensity, warnings_of
 from core.io.readers.region_file import read_atlas
-from core.values.density import KEYWORDS, Missing, Part
+from core.values.density import KEYWORDS, Missing, Part, WithWalls
 from core.values.placements.globe import Corner
 from core.values.readings import ReadAs
 from core.values.regions import Regions
@@ -40,7 +40,8 @@ def read_density(
     each vertex or face, in the order of the mesh's own file, unless it says otherwise. `field` chooses among
     its fields, columns or frames, or names a region of an atlas. With `as_mass` a value is the mass of its
     vertex, face or region. Negative values need a `part`: "positive", "negative" or "absolute". NaN, empty
-    and masked values, and vertices without a value, need `missing="zero"`.
+    and masked values, and vertices without a value, need `missing="zero"` or "wall". With "wall" the
+    result is a masked array, whose mask `solve` and the others take as walls.
 
     With `regions`, there may be one value for each of those. With `source_mesh`, the values are for that
     mesh of the same surface, and are carried over with their mass. `width` is the standard deviation of the
@@ -53,7 +54,7 @@ def read_density(
     Whatever is left out, reordered, or at odds with the mesh gives a `DotsWarning`.
     """
     file = DensityFile(path, mesh, reading=Reading(regions, source_mesh, width, corner, read_as))
-    return _warned_of([file.read(field, as_mass=as_mass, part=part, missing=missing)], file)[0]
+    return _warned_of([file.read(field, as_mass=as_mass, part=part, missing=missing)], file, missing)[0]
 
 
 def read_series(
@@ -75,7 +76,7 @@ def read_series(
     `field` is a list of those to read, or one of the file's series, such as CIFTI's "left" or "right".
     """
     file = DensityFile(path, mesh, reading=Reading(regions, source_mesh, width, corner, read_as))
-    return np.array(_warned_of(file.read_all(field, as_mass=as_mass, part=part, missing=missing), file))
+    return _warned_of(file.read_all(field, as_mass=as_mass, part=part, missing=missing), file, missing)
 
 
 def read_map(
@@ -93,9 +94,11 @@ def read_map(
     The arguments are as in `read_density`.
     """
     reading = Reading(regions, source_mesh, None, corner, read_as)
-    values, warnings = DensityFile(path, mesh, spelling=_OF_A_MAP, reading=reading).read_map(field)
+    file = DensityFile(path, mesh, spelling=_OF_A_MAP, reading=reading)
+    values, warnings = file.read_map(field)
     for warning in warnings:
         warn(warning)
+    _warn_of_a_mask(file, field)
     return values
 
 
@@ -121,7 +124,14 @@ def read_regions(
     return regions
 
 
-def _warned_of(read: list[ImportedDensity], file: DensityFile) -> list[Floats]:
+def _warn_of_a_mask(file: DensityFile, field: str | None) -> None:
+    values = file.values(field)
+    is_blurred = values.placement.given_on == "cell" and values.placement.link_by_link.totals is not None
+    if is_blurred and values.is_a_mask:
+        warn(f"{file.title}: it has only 0 and 1. If it marks walls, read_obstacles keeps the thin ones.")
+
+
+def _warned_of(read: list[ImportedDensity], file: DensityFile, missing: Missing | None) -> Floats:
     for warning in warnings_of(read):
         warn(warning)
     if file.reading.width is not None and not read[0].is_of_points:
@@ -130,4 +140,8 @@ def _warned_of(read: list[ImportedDensity], file: DensityFile) -> list[Floats]:
         warn(
             f"{file.title}: it is no latitude–longitude grid without coordinates, so the corner is not used."
         )
-    return [each.density for each in read]
+    densities = np.array([each.density for each in read])
+    _warn_of_a_mask(file, read[0].name)
+    return (
+        WithWalls.of(densities, np.array([each.walls for each in read])) if missing == "wall" else densities
+    )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from core.arrays import Array, Floats
 from core.io.readers.fields.locations import Placed
-from core.values.density import PARTS, Part, Values
+from core.values.density import PARTS, Missing, Part, Values
 
 _MOST_WARNINGS = 6
 
@@ -14,8 +14,8 @@ _MOST_WARNINGS = 6
 class ImportedDensity:
     name: str
     density: Floats
-    missing: Array
-    """(V,) bool: the vertices for which the file has no value."""
+    walls: Array
+    """(V,) bool: those that its missing values make, if the user has asked for them."""
     description: str
     """Which field was used, and how it was read."""
     warnings: tuple[str, ...] = ()
@@ -41,7 +41,13 @@ def warnings_of(densities: Iterable[ImportedDensity]) -> list[str]:
 
 
 def describe_import(
-    name: str | None, values: Values, placed: Placed, as_mass: bool, part: Part | None, is_colour: bool
+    name: str | None,
+    values: Values,
+    placed: Placed,
+    as_mass: bool,
+    part: Part | None,
+    is_colour: bool,
+    missing: Missing | None,
 ) -> str:
     placement, count = values.placement, len(values.numbers)
     given_on = placement.given_on
@@ -57,7 +63,7 @@ def describe_import(
         placed.remark,
         "as masses" if placement.is_of_masses else f"as mass per {given_on}" if as_mass else "as density",
         PARTS[part] if part else "",
-        f"{' and '.join(gaps)} taken as zero" if gaps else "",
+        f"{' and '.join(gaps)} {'made walls' if missing == 'wall' else 'taken as zero'}" if gaps else "",
     ]
     return ", ".join(filter(None, words))
 

@@ -6,8 +6,11 @@ from itertools import combinations
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from core.errors import MeshError, warn
+from core.geometry.globe.grid_mesh import grid_mesh
+from core.geometry.globe_grid import GlobeGrid
 from core.geometry.joined_mesh import joined_mesh, parts_of
 from core.geometry.mesh import FileFaces, Mesh, MeshFile
 from core.geometry.mesh_objects import MeshObject, as_mesh, is_array
@@ -15,9 +18,12 @@ from core.geometry.repair.repair import check_coordinates, repair
 from core.geometry.sides import describe_structure, disagree, structure_in_name
 from core.geometry.triangulation import triangulate_faces
 from core.io.readers.fields.mesh_fields import vertex_colours
+from core.io.readers.files import mesh_data
 from core.io.readers.files.input_file import Paths, as_paths, naming, read_input
 from core.io.readers.files.mesh_data import MeshData, check_size, damaged
 from core.io.readers.files.other_formats import other_by_suffix
+from core.io.readers.formats.globe.netcdf import grid_of, is_xarray
+from core.io.readers.formats.globe.projections import check_cell_count
 from core.io.readers.registry import identify
 from core.reporting import Report, part_of, silent, step_of
 
@@ -28,11 +34,12 @@ _DISTORTIONS = {
 }
 
 
-def load_mesh(path: Paths | MeshObject, report: Report = silent) -> Mesh:
+def load_mesh(path: Paths | MeshObject | ArrayLike, report: Report = silent) -> Mesh:
     """Read and repair the surface in a file, or raise a `MeshError`. The manual lists the formats.
 
     A list of files, such as two hemispheres, gives one mesh with their vertices in that order. A mesh
-    of trimesh or pyvista is repaired as its file would be.
+    of trimesh or pyvista is repaired as its file would be. A raster of the Earth (NetCDF, GeoTIFF, an
+    .npz with lat and lon, or an object of xarray's) gives its own grid, on a sphere of 6,371 km.
     """
     paths = as_paths(path)
     mesh = read_mesh(paths, report) if paths else _of_object(path, report)
@@ -49,6 +56,10 @@ def read_mesh(path: Paths, report: Report = silent) -> Mesh:
         raise MeshError(f"{paths[-1]}: one of the files is given twice. Give each once.")
     parts = [_one_file(each, step_of(report, done, len(paths))) for done, each in enumerate(paths)]
     with naming(paths[-1], MeshError):
+        if len(parts) > 1 and any(part.globe for part in parts):
+            raise MeshError(
+                "a grid of the Earth cannot be joined to other files. Open one, and load the rest on it."
+            )
         check_size(triangles=sum(len(part.triangles) for part in parts))
     return joined_mesh(parts)
 
@@ -66,6 +77,9 @@ def describe_repeats(mesh: Mesh) -> str:
 
 
 def _of_object(given: object, report: Report) -> Mesh:
+    if is_xarray(given):
+        with naming(f"The {type(given).__name__}", MeshError):
+            return _of_grid(grid_of(given), "grid")
     if is_array(given):
         raise MeshError(
             f"load_mesh got a {type(given).__name__}; give a file's name, a list of names, or a mesh."
@@ -77,9 +91,15 @@ def _of_object(given: object, report: Report) -> Mesh:
     return replace(mesh, report=(*own.report, *mesh.report), files=files, grid=own.grid)
 
 
+def _of_grid(grid: GlobeGrid, name: str) -> Mesh:
+    check_cell_count(grid.shape, mesh_data.MAX_TRIANGLES // 2)
+    return grid_mesh(grid, name)
+
+
 def _one_file(path: Path, report: Report) -> Mesh:
     with naming(path, MeshError):
-        data = _read(path, part_of(report, 0, 0.5))
+        if isinstance(data := _read(path, part_of(report, 0, 0.5)), GlobeGrid):
+            return _of_grid(data, path.name)
         mesh = repair(unrepaired(data, part_of(report, 0.5, 0.6)), path.name, part_of(report, 0.6, 1))
     structure = data.structure or structure_in_name(path.name, is_of_a_brain=data.is_anatomical)
     counts = len(data.vertices), mesh.faces_in_file.count
@@ -103,7 +123,7 @@ def _distortion(data: MeshData, name: str) -> str:
     return ""
 
 
-def _read(path: Path, report: Report) -> MeshData:
+def _read(path: Path, report: Report) -> MeshData | GlobeGrid:
     form, file = identify(read_input(path, report))
     if form is None:
         if other := other_by_suffix(file.suffix):
@@ -111,6 +131,8 @@ def _read(path: Path, report: Report) -> MeshData:
         raise MeshError(
             "this is not a mesh of a known kind. Convert it to OBJ, PLY, STL, glTF, VTK or GIFTI."
         )
+    if form.read_grid:
+        return form.read_grid(file)
     if form.read_mesh is None:
         raise MeshError(
             f"this is {form.name}: it has values, but no surface. Open the surface first, and load this "

@@ -1,4 +1,4 @@
-"""The fields of an object in memory: an array, a pandas DataFrame, or an xarray DataArray.
+"""The fields of an object in memory: an array, a pandas DataFrame, or one of xarray's.
 
 The libraries' objects are known by their attributes, so neither library is imported.
 """
@@ -7,15 +7,15 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from core.io.readers.fields.array_fields import Axes, array_fields, dense_numbers
-from core.io.readers.fields.column_names import FILL_NAME, globe_axes, globe_names, joined_levels
+from core.errors import NoGridError
+from core.io.readers.fields.array_fields import array_fields, dense_numbers, fits
+from core.io.readers.fields.column_names import FILL_NAME, joined_levels
 from core.io.readers.fields.data_frames import is_data_frame, maps_in
 from core.io.readers.fields.fields import Field, FieldSet, priority_of, with_distinct_names
 from core.io.readers.fields.locations import InOrder
 from core.io.readers.fields.target import Target
 from core.io.readers.files.input_file import InputFile
+from core.io.readers.formats.globe.netcdf import gridded_fields, is_xarray
 from core.io.readers.formats.tables.cells import is_value
 from core.io.readers.formats.tables.columns import has_positions
 from core.io.readers.formats.tables.layout import read_table
@@ -27,24 +27,18 @@ def object_fields(given: Any, target: Target) -> FieldSet:
         return _of_data_frame(given, target)
     if hasattr(given, "to_frame") and hasattr(given, "index"):  # A pandas Series.
         return _of_data_frame(given.to_frame(given.name or "column 1"), target)
-    if not hasattr(given, "dims"):
+    if not is_xarray(given):
         return FieldSet(array_fields(dense_numbers(given), target))
-    given, axes = _with_globe_last(given, target)
-    numbers = dense_numbers(given)
-    for name, fill in getattr(given, "attrs", {}).items():
+    try:
+        return gridded_fields(given)
+    except NoGridError:
+        numbers = None if hasattr(given, "data_vars") else dense_numbers(given)
+        if numbers is None or (target.sphere and not fits(numbers, target)):
+            raise
+    for name, fill in given.attrs.items():
         if FILL_NAME.fullmatch(str(name)) and isinstance(fill, Real):
             numbers = without_fill(numbers, float(fill))
-    return FieldSet(array_fields(numbers, target, axes=axes))
-
-
-def _with_globe_last(array: Any, target: Target) -> tuple[Any, Axes | None]:
-    """And its latitudes and longitudes. On a sphere they may be called y and x, as in a raster."""
-    has_y_and_x = target.sphere and {"y", "x"} <= {*array.dims} & {*array.coords}
-    names = globe_names(map(str, array.dims)) or (("y", "x") if has_y_and_x else None)
-    if names is None:
-        return array, None
-    axes = globe_axes({"lat": np.asarray(array[names[0]]), "lon": np.asarray(array[names[1]])})
-    return array.transpose(..., *names), axes
+    return FieldSet(array_fields(numbers, target))
 
 
 def _of_data_frame(frame: Any, target: Target) -> FieldSet:

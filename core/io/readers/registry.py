@@ -4,14 +4,16 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from core.geometry.globe_grid import GlobeGrid
 from core.io.readers.fields.fields import FieldSet
 from core.io.readers.fields.target import Target
 from core.io.readers.files.input_file import InputFile
 from core.io.readers.files.mesh_data import MeshData
 from core.io.readers.files.other_formats import other_by_content
 from core.io.readers.files.text import as_utf8
-from core.io.readers.formats import numpy_arrays, obj, off, picture, ply, stl
+from core.io.readers.formats import numpy_arrays, obj, off, ply, stl
 from core.io.readers.formats.brain import freesurfer, freesurfer_labels, gifti, mni, nifti, stc
+from core.io.readers.formats.globe import geotiff, netcdf, picture
 from core.io.readers.formats.paraview import pvd, pvd_series, vtk
 from core.io.readers.formats.scenes import collada, gltf, threemf
 from core.io.readers.formats.tables import layout
@@ -29,6 +31,8 @@ class Format:
     """Without it, the values are the mesh's fields and colours."""
     is_a_series: bool = False
     """Then it is more often meant as keyframes than as a mesh."""
+    read_grid: Callable[[InputFile], GlobeGrid] | None = None
+    """If it can hold a raster of the Earth, which then serves as a mesh."""
 
 
 def _starts(pattern: bytes) -> Callable[[bytes], object]:
@@ -39,7 +43,13 @@ BINARY_FORMATS = (
     Format("an STL mesh", ".stl", stl.is_binary_stl, stl.read_stl),
     Format("a 3MF model", ".3mf", threemf.is_3mf, threemf.read_3mf),
     Format("a NumPy array", ".npy", _starts(rb"\x93NUMPY"), read_values=numpy_arrays.read_array),
-    Format("a NumPy archive", ".npz", numpy_arrays.is_archive, read_values=numpy_arrays.read_arrays),
+    Format(
+        "a NumPy archive",
+        ".npz",
+        numpy_arrays.is_archive,
+        read_values=numpy_arrays.read_arrays,
+        read_grid=numpy_arrays.read_grid,
+    ),
     Format(
         "a FreeSurfer overlay",
         ".thickness .sulc .curv .area .volume",
@@ -61,6 +71,20 @@ BINARY_FORMATS = (
         read_values=freesurfer_labels.read_annotation,
     ),
     Format("an MNE source estimate", ".stc", stc.is_stc, read_values=stc.read_stc),
+    Format(
+        "NetCDF",
+        ".nc .nc4 .cdf",
+        netcdf.is_netcdf,
+        read_values=netcdf.read_variables,
+        read_grid=netcdf.read_grid,
+    ),
+    Format(
+        "a GeoTIFF",
+        ".tif .tiff",
+        geotiff.is_geotiff,
+        read_values=geotiff.read_bands,
+        read_grid=geotiff.read_grid,
+    ),
     Format(
         "a picture", ".png .jpg .jpeg .tif .tiff", picture.SIGNATURE.match, read_values=picture.read_picture
     ),
@@ -96,7 +120,7 @@ def _suffixes(is_wanted: Callable[[Format], object]) -> tuple[str, ...]:
     return (*dict.fromkeys(s for each in FORMATS if is_wanted(each) for s in each.suffixes.split()), ".gz")
 
 
-MESH_SUFFIXES = _suffixes(lambda each: each.read_mesh)
+MESH_SUFFIXES = _suffixes(lambda each: each.read_mesh or each.read_grid)
 DENSITY_READ_SUFFIXES = _suffixes(lambda each: True)
 
 
@@ -109,8 +133,8 @@ def identify(file: InputFile, *, trusts_table_suffix: bool = False) -> tuple[For
         return found, file
     text = replace(file, data=as_utf8(file.data))
     named = next((each for each in FORMATS if file.suffix in each.suffixes.split()), None)
-    # A damaged 3MF or .npz still looks like an archive; its own reader says what is wrong.
-    is_our_archive = file.suffix in (".3mf", ".npz")
+    # A 3MF, .npz or NetCDF looks like any archive or HDF5 file; its own reader says what is wrong.
+    is_our_archive = file.suffix in (".3mf", ".npz", ".nc", ".nc4")
     if not is_our_archive and (other := other_by_content(text.data[:START_BYTES], file.suffix)):
         raise other.refusal()
     if trusts_table_suffix and named is TABLE:

@@ -14,16 +14,17 @@ from core.io.atomic import atomic_file
 from core.io.npy import write_npy
 from core.io.writers.csv import column_of_sides, write_rows, write_table
 from core.io.writers.gifti import write_maps
+from core.io.writers.netcdf import require_grid, write_map
 from core.io.writers.ply import write_file_ply
 from core.values.density import checked_density
 
-DENSITY_WRITE_SUFFIXES = (".txt", ".csv", ".npy", ".ply", ".gii")
+DENSITY_WRITE_SUFFIXES = (".txt", ".csv", ".npy", ".ply", ".gii", ".nc")
 
 
 def write_density(
     path: str | os.PathLike[str], mesh: MeshObject, density: ArrayLike, *, as_mass: bool = False
 ) -> None:
-    """Write .txt, .csv, .npy, .ply or .func.gii, with one value for each vertex of the mesh's file.
+    """Write .txt, .csv, .npy, .ply, .func.gii or .nc, with one value for each vertex of the mesh's file.
 
     `density` has one value for each vertex of `mesh`. With `as_mass`, each vertex's mass is written.
     For a mesh of two hemispheres, NAME.func.gii is written as NAME.L.func.gii and NAME.R.func.gii.
@@ -34,6 +35,12 @@ def write_density(
         # Each welded copy takes the mass of its own triangles.
         values = values * mesh.as_in_file.sum_at_vertices(mesh.face_areas) / 3
     write_values(Path(path), mesh, values, "mass" if as_mass else "density")
+
+
+def check_format(path: Path, mesh: Mesh) -> None:
+    """Before the work whose result it is."""
+    if path.suffix.lower() == ".nc":
+        require_grid(path, mesh)
 
 
 def write_values(path: Path, mesh: Mesh, values: Floats, name: str) -> None:
@@ -51,6 +58,8 @@ def write_values(path: Path, mesh: Mesh, values: Floats, name: str) -> None:
             write_file_ply(path, mesh.as_in_file, {name: values})
         case ".gii":
             write_maps(path, mesh, [(values, {"Name": name})], "NIFTI_INTENT_NONE", {})
+        case ".nc":
+            write_map(path, mesh, values, name)
         case _:
             suffixes = ", ".join(DENSITY_WRITE_SUFFIXES)
             raise OutputError(f"{path}: values cannot be saved in this format. End the name in {suffixes}.")

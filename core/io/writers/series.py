@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Array, Floats
 from core.geometry.mesh import Mesh
 from core.reporting import Report
 
@@ -39,6 +39,9 @@ class Series:
     """Particles at the given times: (times, count, 3)."""
     totals: Mapping[str, Callable[[float], float]]
     """The figures that have one value at each time, by name."""
+
+    walls: Array | None = None
+    """(V,) bool."""
 
     def in_file_order(self, report: Report) -> Iterator[tuple[float, Frame]]:
         """Each time with its frame on the file's vertices, made only when it is asked for."""

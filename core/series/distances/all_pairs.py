@@ -17,6 +17,7 @@ from core.geometry.mesh_objects import accepts_mesh, as_surface
 from core.series.distances.pair_solver import PairSolver, Run, checked_ground
 from core.series.distances.table import DistanceTable, TableProgress
 from core.series.inputs import labelled_densities
+from core.transport.ground.walled import takes_walls
 from core.transport.settings import KeywordSettings, Settings, takes_settings
 from core.transport.solver import Solver
 
@@ -25,6 +26,7 @@ _BYTES_A_PAIR = 600
 
 
 @accepts_mesh
+@takes_walls
 @takes_settings
 def distance_table(
     vertices: ArrayLike,

@@ -24,6 +24,7 @@ from core.series.embedding.reference import mean_density
 from core.series.embedding.tangent_space import TangentSpace
 from core.series.inputs import labelled_densities
 from core.transport.ground.obstacles import require_open_ground, shares_under_walls
+from core.transport.ground.walled import takes_walls
 from core.transport.iterate import Status
 from core.transport.kinds.barycentre import Barycentre
 from core.transport.kinds.transport import TransportProblem
@@ -37,6 +38,7 @@ _SAME = 1e-5
 
 
 @accepts_mesh
+@takes_walls
 @takes_settings
 def embed(
     vertices: ArrayLike,

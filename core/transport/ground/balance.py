@@ -4,6 +4,7 @@ import numpy as np
 
 from core.arrays import Array, Floats, Ints
 from core.errors import UnbalancedPiecesError, WalledOffError
+from core.geometry.globe.sphere import describe_place
 from core.geometry.joined_mesh import side_filled_by
 from core.geometry.surface import Surface
 from core.transport.ground.domain import Domain
@@ -61,9 +62,10 @@ def _explained(domain: Domain, masses: Floats, wrong: Array) -> UnbalancedPieces
     pieces, descriptions = domain.on_vertices(domain.unit.pieces + 1) - 1, []
     for piece in np.flatnonzero(wrong)[:_PIECES_NAMED]:
         members = np.flatnonzero(pieces == piece)
+        place = describe_place(domain.surface, members[0])
         name = (
             side_filled_by(domain.surface, members)
-            or f"piece {piece + 1} ({len(members)} vertices, from vertex {members[0]})"
+            or f"piece {piece + 1} ({len(members)} vertices, from vertex {members[0]}{place})"
         )
         descriptions.append(
             f"{name} starts with {masses[0, piece]:.7g} of the mass and ends with {masses[1, piece]:.7g}"

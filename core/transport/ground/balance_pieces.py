@@ -11,7 +11,8 @@ from core.geometry.mesh_objects import MeshObject, as_mesh
 from core.geometry.surface import Surface
 from core.transport.ground.balance import piece_masses
 from core.transport.ground.obstacles import checked_obstacles, touches_wall
-from core.values.density import checked_density
+from core.transport.ground.walled import without_walls
+from core.values.density import WithWalls, checked_density
 
 
 def balance_pieces(
@@ -23,7 +24,11 @@ def balance_pieces(
     solve needs this balance. A piece that some density leaves empty is cleared, with a `DotsWarning`.
     """
     surface = as_mesh(mesh)
-    rows = [checked_density(each, surface, "given") for each in densities]
+    (plain,), walls = without_walls([densities], None)
+    rows, obstacles = (
+        [checked_density(each, surface, "given") for each in plain],
+        without_walls([densities], obstacles)[1],
+    )
     levels, triangles = checked_obstacles(obstacles, len(surface.vertices)), surface.triangles
     ground = (
         surface if levels is None else Surface(surface.vertices, triangles[~touches_wall(levels, triangles)])
@@ -31,7 +36,7 @@ def balance_pieces(
     balanced, cleared = with_equal_pieces(ground, rows)
     if cleared:
         warn(cleared)
-    return np.array(balanced)
+    return np.array(balanced) if walls is None else WithWalls.of(np.array(balanced), walls > 0)
 
 
 def can_balance(ground: Surface, densities: Sequence[Floats]) -> bool:

@@ -1,61 +1,41 @@
-"""Latitudes and longitudes on a mesh that is a sphere. North is +z, and longitude 0 is +x."""
+"""Placing a raster of the Earth on a mesh: cell for vertex on its own grid, or else with its mass kept."""
 
-from typing import Literal, NamedTuple, get_args
+import math
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
+from typing import Literal, get_args
 
 import numpy as np
-import scipy  # Its subpackages load at their first use.
 
-from core.arrays import Floats, Ints
+from core.arrays import Array, Floats, Ints
+from core.geometry.globe.grid_mesh import Lattice, lattice_of
+from core.geometry.globe.sphere import EARTH, Sphere
+from core.geometry.globe_grid import SAME_DEGREES, GlobeGrid, turned
+from core.geometry.mesh import Mesh, file_to_mesh
 from core.geometry.surface import Surface
+from core.reporting import Report
 from core.values.placement import Placement, unreached
+from core.values.placements.other_mesh import carried
+from core.values.placements.walls import Coast, Walls, mostly_walled
 
 Corner = Literal["90N,180W", "90N,0E", "90S,180W", "90S,0E"]
 """Where the first row and the first column of a grid of the whole globe lie."""
 CORNERS: tuple[Corner, ...] = get_args(Corner)
 AXES = "north along +z and longitude 0 along +x"
-_ROUND = 0.02
-_FALLBACK = 1e-6
+_BLOCKS_AN_EDGE = 3
+_MOST_CELLS_OF_A_COAST = 1_100_000
+"""A quarter of a degree, on the whole globe."""
+_SAMPLED_LINES = 400
 
 
-class Sphere(NamedTuple):
-    centre: Floats
-    radius: float
-
-    def points(self, latitudes: Floats, longitudes: Floats) -> Floats:
-        north, east = np.radians(latitudes), np.radians(longitudes)
-        directions = np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)
-        return self.centre + self.radius * np.column_stack(directions)
-
-
-def sphere_of(surface: Surface) -> Sphere | None:
-    """The sphere that all vertices lie on, if there is one. An ocean is a part of one, and a sheet is not."""
-    points = surface.vertices[surface.vertex_areas > 0]
-    offsets = (points - (mean := points.mean(axis=0))) / surface.scale
-    # |p − c|² = r² is linear in c and in r² − |c|².
-    fit = np.linalg.lstsq(np.column_stack([2 * offsets, np.ones(len(points))]), (offsets**2).sum(axis=1))
-    radii = np.linalg.norm(offsets - fit[0][:3], axis=1)
-    if fit[2] < 4 or radii.mean() > 2 or np.ptp(radii) > 2 * _ROUND * radii.mean():
-        return None
-    return Sphere(mean + surface.scale * fit[0][:3], surface.scale * float(radii.mean()))
-
-
-def are_degrees(latitudes: Floats, longitudes: Floats) -> bool:
-    """Whether they could be the lines of a grid: in range, and each in one direction. Longitudes may wrap."""
-    if min(len(latitudes), len(longitudes)) < 2:
-        return False
-    steps = np.diff(latitudes), (np.diff(longitudes) + 180) % 360 - 180
-    is_in_range = np.abs(latitudes).max() <= 90.001 and np.abs(longitudes).max() <= 720
-    return bool(is_in_range and all((each > 0).all() or (each < 0).all() for each in steps))
-
-
-def whole_globe(rows: int, columns: int, corner: Corner) -> tuple[Floats, Floats]:
-    """The latitudes and longitudes. 181 × 360 and 181 × 361 have rows on the poles; 180 × 360 has cells."""
+def whole_globe(rows: int, columns: int, corner: Corner) -> GlobeGrid:
+    """181 × 360 and 181 × 361 have rows on the poles; 180 × 360 has cells."""
     if rows % 2 and columns in (2 * rows - 2, 2 * rows - 1):
         latitudes, longitudes = np.linspace(90, -90, rows), np.arange(columns) * 180 / (rows - 1)
     else:
         latitudes = 90 - (np.arange(rows) + 0.5) * 180 / rows
         longitudes = (np.arange(columns) + 0.5) * 360 / columns
-    return latitudes * (1 if "N" in corner else -1), longitudes - 180 * ("W" in corner)
+    return GlobeGrid.of(latitudes * (1 if "N" in corner else -1), longitudes - 180 * ("W" in corner))
 
 
 def describe_corner(corner: Corner) -> str:
@@ -63,51 +43,150 @@ def describe_corner(corner: Corner) -> str:
     return f"rows from {rows}, columns eastwards from {'180° W' if 'W' in corner else '0°'}"
 
 
-def of_globe_grid(surface: Surface, sphere: Sphere, latitudes: Floats, longitudes: Floats) -> Placement:
-    """Of values given row by row, with a row for each latitude.
+def on_its_own_grid(grid: GlobeGrid, mesh: Mesh) -> tuple[Placement, Walls] | None:
+    """If the cells are the mesh's, perhaps in another order, or only some of them, or more."""
+    own = mesh.globe
+    if own is None or own.size != len(to_mesh := file_to_mesh(mesh)):
+        return None
+    if own.is_like(grid):
+        targets = to_mesh
+    elif own.is_rectilinear and grid.is_rectilinear:
+        rows, columns = _lines(grid.latitudes, own.latitudes), _lines(grid.longitudes, own.longitudes)
+        if rows is None or columns is None:
+            return None
+        padded = np.pad(to_mesh.reshape(own.shape), (0, 1), constant_values=-1)
+        targets = padded[np.ix_(rows, columns)].ravel()
+    else:
+        return None
+    placement = replace(Placement.of_vertices(mesh, targets), given_on="cell")
+    placement = replace(placement, holes=unreached(mesh, placement.targets))
 
-    A vertex takes the mean of the cells around it if they are the finer, and else interpolates.
-    """
-    used = np.flatnonzero(surface.vertex_areas > 0)
-    x, y, z = (surface.vertices[used] - sphere.centre).T
-    rows = _between(latitudes, np.degrees(np.arctan2(z, np.hypot(x, y))), None)
-    columns = _between(longitudes, np.degrees(np.arctan2(y, x)), 360)
-    around = [
-        (row * len(longitudes) + column, used, along * across * surface.vertex_areas[used])
-        for row, along in rows
-        for column, across in columns
-    ]
-    north, east = np.repeat(latitudes, len(longitudes)), np.tile(longitudes, len(latitudes))
-    height, width = (np.radians(np.median(np.diff(np.unique(each)))) for each in (latitudes, longitudes))
-    spacings = np.sqrt(surface.vertex_areas[used])
-    gaps, nearest = scipy.spatial.KDTree(surface.vertices[used]).query(sphere.points(north, east))
-    cells = np.flatnonzero(gaps < 1.5 * spacings[nearest] + _ROUND * sphere.radius)
-    areas = sphere.radius**2 * height * width * np.maximum(np.cos(np.radians(north[cells])), height / 8)
-    is_finer = sphere.radius * max(height, width) < np.median(spacings) / 3
-    links = [
-        *((cell, vertex, weight * (_FALLBACK if is_finer else 1)) for cell, vertex, weight in around),
-        (cells, used[nearest[cells]], areas * (1 if is_finer else _FALLBACK)),
-    ]
-    values, vertices, weights = map(np.concatenate, zip(*links, strict=True))
-    is_covered = np.zeros(len(surface.vertices), bool)
-    is_covered[used] = sum(weight for _, _, weight in around) > 0
-    kept = (weights > 0) & is_covered[vertices]
-    holes = unreached(surface, vertices[kept])
-    return Placement(surface, "cell", values[kept], vertices[kept], weights[kept], holes)
+    def walls(is_wall: Array) -> tuple[Array, tuple[str, ...]]:
+        found, quads = mostly_walled(placement, is_wall), to_mesh[lattice_of(own, EARTH).quads]
+        coast = Coast(mesh.vertices, quads[(quads >= 0).all(axis=1)], found | placement.hole_mask)
+        return found, coast.closed_straits(mesh, coast.is_wall, EARTH)
+
+    return placement, walls
 
 
-def _between(lines: Floats, places: Floats, period: float | None) -> list[tuple[Ints, Floats]]:
-    """The grid line on either side of each place, with its weight: 0 if it lies beyond the grid."""
-    steps, order = np.unique(lines % period if period else lines, return_index=True)
-    step = np.median(np.diff(steps))
-    if period:
-        places, order = places % period, np.r_[order[-1], order, order[0]]
-        steps = np.r_[steps[-1] - period, steps, steps[0] + period]
-    above = np.clip(np.searchsorted(steps, places), 1, len(steps) - 1)
-    low, high = steps[above - 1], steps[above]
-    share = np.clip((places - low) / (high - low), 0, 1)
-    is_bridged = high - low < 3 * step
-    is_beside = np.minimum(np.abs(places - low), np.abs(places - high)) <= step
-    is_within = (is_bridged & (low <= places) & (places <= high)) | is_beside
-    share = np.where(is_bridged, share, share.round())
-    return [(order[above - 1], (1 - share) * is_within), (order[above], share * is_within)]
+def _lines(given: Floats, own: Floats) -> Ints | None:
+    """For each line of a grid, which of `own` it is, or −1; None unless neighbours stay neighbours."""
+    given, own = given.ravel() % 360, own.ravel() % 360
+    order = np.argsort(own)
+    found = order[np.searchsorted(own[order], turned(given - SAME_DEGREES - 180) + 180) % len(own)]
+    found[np.abs(turned(given - own[found])) > SAME_DEGREES] = -1
+    steps = [np.median(np.abs(turned(np.diff(each)))) for each in (given, own)]
+    return found if (found >= 0).sum() > 1 and math.isclose(*steps, rel_tol=0.01) else None
+
+
+@dataclass(frozen=True, eq=False)
+class _Blocks:
+    """A grid's cells, taken together so many along each side."""
+
+    grid: GlobeGrid
+    side: int
+
+    def sums(self, values: Array) -> Array:
+        """Of a value for each cell."""
+        if self.side == 1:
+            return values
+        table = values.reshape(self.grid.shape)
+        for axis, size in enumerate(self.grid.shape):
+            table = np.add.reduceat(table, np.arange(0, size, self.side), axis, float)
+        return table.ravel()
+
+    def lattice(self, sphere: Sphere) -> Lattice:
+        def middles(lines: Floats) -> Floats:
+            for axis, size in enumerate(lines.shape):
+                starts = np.arange(0, size, self.side)
+                twice = starts + np.minimum(starts + self.side, size) - 1
+                low, high = lines.take(twice // 2, axis), lines.take((twice + 1) // 2, axis)
+                lines = low + turned(high - low) / 2
+            return lines
+
+        return lattice_of(GlobeGrid(middles(self.grid.latitudes), middles(self.grid.longitudes)), sphere)
+
+
+@dataclass(frozen=True, eq=False)
+class _ByBlocks(Placement):
+    """Each link is a cell, with no vertex of its own: the cells of a block are added up, and go together."""
+
+    blocks: _Blocks = field(kw_only=True)
+    of_blocks: Placement = field(kw_only=True)
+
+    def density(self, linked: Floats, as_mass: bool = False) -> Floats:
+        sums = self.blocks.sums(np.nan_to_num(linked))
+        values = sums if as_mass else sums / self.blocks.sums(np.ones(len(linked), bool))
+        return self.of_blocks.density(values[self.of_blocks.rows], as_mass)
+
+    def masses(self, linked: Floats, as_mass: bool = False) -> Floats:
+        grid = self.blocks.grid
+        widths = np.cos(np.radians(grid.latitudes)) if grid.is_rectilinear and not as_mass else 1
+        return (linked.reshape(grid.shape) * widths).ravel()
+
+    @property
+    def link_by_link(self) -> Placement:
+        """The middle cell of each block stands for it."""
+        side, shape = self.blocks.side, self.blocks.grid.shape
+        middles = np.ix_(*(np.minimum(np.arange(0, size, side) + side // 2, size - 1) for size in shape))
+        rows = self.rows.reshape(shape)[middles].ravel()[self.of_blocks.rows]
+        return replace(self.of_blocks, given_on="cell", rows=rows)
+
+    def reached_by(self, links: Array) -> Array:
+        return self.of_blocks.reached_by((self.blocks.sums(links) > 0)[self.of_blocks.rows])
+
+
+def resampled(
+    grid: GlobeGrid, mesh: Surface, sphere: Sphere, report: Report
+) -> tuple[Placement, Walls] | None:
+    """None if it lies off the mesh. Cells that are much smaller than the triangles are first added up."""
+    window, spacing = _window(grid, mesh, sphere)
+    if window is None:
+        return None
+    part, cells = grid.part(*window), np.arange(grid.size).reshape(grid.shape)[window].ravel()
+    widest = max(min(part.shape) // 4, 1)
+    edge = np.sqrt(np.quantile(mesh.vertex_areas[mesh.vertex_areas > 0], 0.25))
+    blocks = _Blocks(part, int(np.clip(edge / spacing / _BLOCKS_AN_EDGE, 1, widest)))
+    lattice = blocks.lattice(sphere)
+    own = Placement.of_vertices(lattice.surface, lattice.firsts)
+    moved = carried(own, mesh, report, (lattice.surface, mesh), least_share=0)
+    if moved is None or not len(moved.rows):
+        return None
+    if blocks.side == 1:
+        placement = replace(moved, given_on="cell", rows=cells[moved.rows])
+    else:
+        none = np.zeros(0, np.int64)
+        placement = _ByBlocks(
+            mesh, "cell", cells, none, 1.0 * none, moved.holes, blocks=blocks, of_blocks=moved
+        )
+    fine = _Blocks(part, min(math.ceil(math.sqrt(part.size / _MOST_CELLS_OF_A_COAST)), widest))
+    fine_lattice = cache(partial(fine.lattice, sphere))
+
+    def walls(is_wall: Array) -> tuple[Array, tuple[str, ...]]:
+        surface, firsts, quads = fine_lattice()
+        coast = Coast(
+            surface.vertices, quads, np.bincount(firsts, fine.sums(is_wall[cells]), len(firsts)) > 0
+        )
+        found = mostly_walled(placement, is_wall) | coast.on(mesh)
+        return found, coast.closed_straits(mesh, found | placement.hole_mask, sphere)
+
+    return placement, walls
+
+
+def _window(grid: GlobeGrid, mesh: Surface, sphere: Sphere) -> tuple[tuple[slice, slice] | None, float]:
+    """The rows and columns that may lie on the mesh, and the usual distance between the cells."""
+    strides = [1 + size // _SAMPLED_LINES for size in grid.shape]
+    few = grid.part(*(slice(None, None, stride) for stride in strides))
+    points = sphere.points(few.latitudes, few.longitudes)
+    steps = [np.linalg.norm(np.diff(points, axis=axis), axis=2) for axis in range(2)]
+    spacing = max(float(np.nanmedian(each)) / stride for each, stride in zip(steps, strides, strict=True))
+    centre = mesh.vertices.mean(axis=0)
+    reach = np.linalg.norm(mesh.vertices - centre, axis=1).max() + 3 * spacing * max(strides)
+    near = np.nonzero(np.linalg.norm(points - centre, axis=2) <= reach)
+    if not len(near[0]):
+        return None, spacing
+    rows, columns = (
+        slice(max(each.min() - 1, 0) * stride, (each.max() + 2) * stride)
+        for each, stride in zip(near, strides, strict=True)
+    )
+    return (rows, columns), spacing

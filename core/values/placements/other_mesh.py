@@ -23,16 +23,20 @@ _TOWARDS_CORNER = 5 / 12
 
 
 def carried(
-    placement: Placement, surface: Surface, report: Report, apart: tuple[Surface, Surface]
+    placement: Placement,
+    surface: Surface,
+    report: Report,
+    apart: tuple[Surface, Surface],
+    least_share: float = _SAME_SURFACE,
 ) -> Placement | None:
-    """From `placement.surface` onto `surface`; None unless nearly all of one lies on the other.
+    """From `placement.surface` onto `surface`; None unless the `least_share` of one lies on the other.
 
     `apart` is those two where they are compared, with the hemispheres moved apart.
     """
     (source, target), near = apart, _NEAR * surface.scale
     pulled, covered = _overlap(target, source, near, part_of(report, 0, 0.5))
     pushed, landed = _overlap(source, target, near, part_of(report, 0.5, 1))
-    if max(covered.sum() / target.area, landed.sum() / source.area) < _SAME_SURFACE:
+    if max(covered.sum() / target.area, landed.sum() / source.area) <= least_share:
         return None
     shares = _balanced((pulled + pushed.T).tocsr(), covered, landed)
     shares = shares @ scipy.sparse.diags_array(ratio(1.0, source.vertex_areas))

@@ -7,7 +7,7 @@ from typing import cast
 import numpy as np
 
 from core.errors import SettingsError
-from core.io.writers.density_file import DENSITY_WRITE_SUFFIXES, write_density
+from core.io.writers.density_file import DENSITY_WRITE_SUFFIXES, check_format, write_density
 from core.transport.kinds.barycentre import Barycentre
 from core.transport.kinds.weights import checked_weights
 from core.transport.results.caveats import describe_error
@@ -44,6 +44,8 @@ def run(options: Namespace) -> int:
     own = weights_of(project.kind) or None
     weights = checked_weights(own if options.weights is None else options.weights, len(labels))
     project = refined(options, replace(project, kind=Blend(weights), time=1.0, trace=None))
+    for path in outputs:
+        check_format(path, project.mesh)
     get_ready(project)
     written, saved_as = Outputs(), None
     with stopping_on_signals() as stop:

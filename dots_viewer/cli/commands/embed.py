@@ -12,7 +12,7 @@ from core.arrays import Floats
 from core.errors import DensityError, SettingsError
 from core.geometry.mesh import Mesh
 from core.io.readers.imported import ImportedDensity
-from core.io.writers.density_file import DENSITY_WRITE_SUFFIXES, write_values
+from core.io.writers.density_file import DENSITY_WRITE_SUFFIXES, check_format, write_values
 from core.series.embedding.comparison import PERMUTATIONS, Comparison, check_permutations
 from core.series.embedding.embed import CHECKS, embedding_of, require_checks
 from core.series.embedding.embedding import Embedding
@@ -71,6 +71,8 @@ def run(options: Namespace) -> int:
     for number, _ in options.mode or []:
         _mode_index(number, count - 1)
     project, reference = _with_reference(options, project, first + second)
+    for path in *(options.where or []), *(options.p_values or []):
+        check_format(path, project.mesh)
     densities, outputs = project.painting.keyframes[:count], Outputs()
 
     with running(options, project, journal, count) as how:

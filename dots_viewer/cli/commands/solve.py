@@ -6,6 +6,7 @@ from typing import Any
 
 from core.errors import DensityError, SettingsError
 from core.io.atomic import check_writable
+from core.io.readers.field_file import may_hold_a_grid
 from core.io.readers.imported import ImportedDensity
 from core.series.sequence import SequenceSolution
 from core.transport.ground.obstacles import MOST
@@ -89,6 +90,12 @@ def solve_and_report(options: Namespace, project: Project, sources: dict[str, st
 
 def _project(options: Namespace) -> tuple[Project, dict[str, str]]:
     """The project, and for each density that came from a file, which field it is and how it was read."""
+    if (
+        options.files
+        and not given(options, ("keyframes", *ENDS))
+        and all(map(may_hold_a_grid, options.files))
+    ):
+        options.keyframes, options.files = options.files, options.files[:1]  # The grid, and its own times.
     check_keyframe_options(options)
     has_densities = options.keyframes or (options.initial and options.terminal)
     if options.files and not any(map(is_project, options.files)) and not has_densities:
@@ -135,7 +142,8 @@ def with_ends(
         elif layer in project.painting.empty_densities:
             source = options.files[0] if options.files else options.example
             raise DensityError(f"{source}: the {name} density is zero everywhere. Give it some mass.")
-    return project.with_painting(on_the_ground(options, painting, files)), sources
+    project = project.with_painting(on_the_ground(options, painting, files))
+    return project.facing_the_mass() if files else project, sources
 
 
 def _segments(solution: SequenceSolution, painting: Painting) -> list[dict[str, Any]]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from core.arrays import Floats
-from core.errors import DensityError, ObstacleError, SettingsError
+from core.errors import DensityError, SettingsError
 from core.geometry.mesh import Mesh
 from core.geometry.sides import sides_of_pair
 from core.io.readers.density_file import DensityFile
@@ -14,13 +14,13 @@ from core.io.readers.fields.target import Reading
 from core.io.readers.imported import ImportedDensity, warnings_of
 from core.io.readers.mesh_file import load_mesh
 from core.io.readers.region_file import read_atlas
-from core.values.density import Missing
 from core.values.regions import Regions
 from dots_viewer.cli.running.terminal import warn
 from dots_viewer.model.editing.edits import with_pieces_balanced
-from dots_viewer.model.ground import as_obstacles, describe_with_walls, with_missing_as_walls
+from dots_viewer.model.ground import with_missing_as_walls
 from dots_viewer.model.painting import Painting
 from dots_viewer.model.project import Project
+from dots_viewer.model.storage.obstacle_file import NO_PART, obstacles_in
 
 
 def spelling(prefix: str = "", is_of_densities: bool = True) -> dict[str, str]:
@@ -88,12 +88,12 @@ def read_named(options: Namespace, name: str, project: Project) -> tuple[Importe
     reading = reading_of(options, project, own_mesh)
     paths = for_the_mesh(getattr(options, name), project.mesh)
     file = DensityFile(paths, project.mesh, spelling=words, reading=reading)
-    read = file.read(field, as_mass=options.mass, part=part or options.part, missing=missing_rule(options))
+    read = file.read(field, as_mass=options.mass, part=part or options.part, missing=options.missing)
     if not read.density.any():
         raise DensityError(
             f"{file.title}: the {name} density is zero everywhere ({read.description}). Give it some mass."
         )
-    return read, f"{file.title}: {describe_with_walls(read.description, False, options.missing == 'wall')}"
+    return read, f"{file.title}: {read.description}"
 
 
 def map_file(options: Namespace, name: str, project: Project) -> DensityFile:
@@ -115,11 +115,6 @@ def read_named_map(options: Namespace, name: str, project: Project) -> Floats | 
     return values
 
 
-def missing_rule(options: Namespace) -> Missing | None:
-    """A wall holds no mass. `on_the_ground` builds it."""
-    return "zero" if options.missing else None
-
-
 def on_the_ground(options: Namespace, painting: Painting, densities: Sequence[ImportedDensity]) -> Painting:
     """With the obstacles, and balanced if that is asked for. It prints the warnings of all that was read.
 
@@ -127,22 +122,18 @@ def on_the_ground(options: Namespace, painting: Painting, densities: Sequence[Im
     """
     obstacles, files = painting.obstacles, list(densities)
     if files_of(options, "obstacles"):
-        words = spelling("obstacles-", False) | {"part": "another program: obstacles go from 0 to 1"}
+        words = spelling("obstacles-", False) | {"part": NO_PART}
         paths = for_the_mesh(options.obstacles, painting.mesh)
-        reading = _reading_of_a_map(options, painting.regions)
-        file = DensityFile(paths, painting.mesh, spelling=words, reading=reading)
-        files.append(file.read(options.obstacles_field, missing=missing_rule(options)))
-        try:
-            obstacles = as_obstacles(files[-1].density)
-        except ObstacleError as error:
-            raise ObstacleError(f"{file.title}: {error}") from None
-    if options.invert_obstacles:
+        file = DensityFile(
+            paths, painting.mesh, spelling=words, reading=_reading_of_a_map(options, painting.regions)
+        )
+        files.append(obstacles_in(file, options.obstacles_field, options.invert_obstacles, options.missing))
+        obstacles = files[-1].density
+    elif options.invert_obstacles:
         if obstacles is None:
             raise SettingsError("--invert-obstacles inverts a mask. Give --obstacles FILE too.")
         obstacles = 1 - obstacles
-    painting = replace(painting, obstacles=obstacles)
-    if options.missing == "wall" and files:
-        painting = with_missing_as_walls(painting, files)
+    painting = with_missing_as_walls(replace(painting, obstacles=obstacles), files)
     _warn_of(options, files)
     if options.balance:
         painting, cleared = with_pieces_balanced(painting)

@@ -5,9 +5,8 @@ from argparse import Namespace
 from core.errors import DensityError, SettingsError
 from core.io.readers.imported import ImportedDensity
 from core.reporting import part_of
-from dots_viewer.cli.inputs.densities import missing_rule, reading_of, spelling
+from dots_viewer.cli.inputs.densities import reading_of, spelling
 from dots_viewer.cli.running.terminal import given, progress_bar
-from dots_viewer.model.ground import describe_with_walls
 from dots_viewer.model.layers import ENDS
 from dots_viewer.model.project import Project
 from dots_viewer.model.storage.frames import Frames, describe_shell_order, listed
@@ -44,7 +43,7 @@ def read_keyframes(options: Namespace, project: Project) -> tuple[list[ImportedD
             if len(every) > 1:
                 remedy = "Widen the range, or lower --stride"
             raise DensityError(f"{frames.title}: that makes fewer than two keyframes. {remedy}.")
-        choices = {"as_mass": options.mass, "part": options.part, "missing": missing_rule(options)}
+        choices = {"as_mass": options.mass, "part": options.part, "missing": options.missing}
         read = frames.read(chosen, part_of(show, 0.8, 1), **choices)
     for frame, each in zip(chosen, read, strict=True):
         if not each.density.any():
@@ -53,5 +52,4 @@ def read_keyframes(options: Namespace, project: Project) -> tuple[list[ImportedD
             )
     warnings = describe_shell_order(options.keyframes), *frames.omissions(field)
     read[0] = read[0].warning(filter(None, warnings))
-    first = describe_with_walls(read[0].description, False, options.missing == "wall")
-    return read, f"{frames.title}: {listed(chosen)}. The first: {first}"
+    return read, f"{frames.title}: {listed(chosen)}. The first: {read[0].description}"

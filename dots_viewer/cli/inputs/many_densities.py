@@ -13,7 +13,7 @@ from core.io.readers.density_file import DensityFile
 from core.io.readers.field_file import format_of
 from core.io.readers.imported import ImportedDensity
 from core.transport.settings import SETTINGS
-from dots_viewer.cli.inputs.densities import missing_rule, on_the_ground, reading_of, spelling, with_regions
+from dots_viewer.cli.inputs.densities import on_the_ground, reading_of, spelling, with_regions
 from dots_viewer.cli.running.terminal import given, progress_bar, warn
 from dots_viewer.model.ground import WORTH_A_WORD, keyframes_under_walls
 from dots_viewer.model.painting import Painting
@@ -77,7 +77,7 @@ def _is_only_a_surface(path: Path, mesh: Mesh) -> bool:
 
 def read_files(options: Namespace, paths: list[Path], project: Project) -> list[ReadFile]:
     field = options.field[0] if options.field and len(options.field) == 1 else options.field
-    choices = {"as_mass": options.mass, "part": options.part, "missing": missing_rule(options)}
+    choices = {"as_mass": options.mass, "part": options.part, "missing": options.missing}
     with progress_bar("Reading") as show:
         files = DensityFile.each_of(paths, project.mesh, show, spelling(), reading_of(options, project))
         return [ReadFile(file.paths[0], file.read_all(field, **choices)) for file in files]
@@ -109,4 +109,5 @@ def on_its_ground(
         warn(f"Left out under walls: up to {100 * left_out:.1f} % of a density.")
     if totals := scaled_totals(painting, project.settings):
         warn(describe_totals(totals))
-    return project.with_painting(painting)
+    project = project.with_painting(painting)
+    return project.facing_the_mass() if read else project

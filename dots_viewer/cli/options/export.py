@@ -20,7 +20,12 @@ def build_parser() -> Parser:
     )
     parser.add_argument("file", type=Path, metavar="PROJECT", help="a solved project")
     parser.add_argument(
-        "-o", "--output", type=Path, required=True, metavar="OUT", help=".npz, .pvd, .ply, .csv or .func.gii"
+        "-o",
+        "--output",
+        type=Path,
+        required=True,
+        metavar="OUT",
+        help=".npz, .pvd, .ply, .csv, .func.gii or .nc",
     )
     parser.add_argument(
         "--quantity",

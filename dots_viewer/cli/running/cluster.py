@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from core.errors import SettingsError
+from core.extras import needing
 from dots_viewer.cli.running.terminal import SECONDS_BETWEEN_LINES, describe_duration, warn
 
 _SECONDS_BETWEEN_LOOKS = 2
@@ -63,10 +64,8 @@ def dask_workers(address: str) -> Iterator[Executor]:
 
 
 def _connected(address: str) -> Any:
-    try:
+    with needing("dask", "A scheduler"):
         from distributed import Client
-    except ImportError as error:
-        raise SettingsError("A scheduler needs Dask. Install it: pip install 'dots-viewer[dask]'.") from error
     # If the scheduler is lost, this would print a traceback for each task. The pairs' notes say it in a line.
     logging.getLogger("tornado.application").disabled = True
     logging.getLogger("distributed.client").setLevel(logging.ERROR)  # It warns of each cancelled task.

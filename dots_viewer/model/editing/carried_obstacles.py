@@ -3,20 +3,19 @@
 A plain mean would thin walls to slow ground, and a maximum would shut doors.
 """
 
-from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
 import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Array, Floats, Ints
+from core.geometry.passages import are_near, lost_ways
 from core.geometry.remesh.remeshed import Remeshed
 from core.geometry.surface import Surface
 from core.transport.ground.obstacles import is_wall
 from dots_viewer.model.ground import WALL_OUTLINE, open_ground, walled_share
 
 _MOST_TRIES = 200
-_NEAR = 6
 
 
 def carried_obstacles(obstacles: Floats, remeshed: Remeshed) -> tuple[Floats, bool]:
@@ -51,8 +50,8 @@ def _with_leaks_shut(walls: Array, before: Surface, remeshed: Remeshed, shares: 
 def _with_doors_reopened(walls: Array, before: Surface, new: Surface, heirs: Ints) -> Array:
     """Clear each lost way, unless that opens more than the one way or joins two pieces."""
     after = open_ground(new, 1.0 * walls)
-    for way in islice(_lost_ways(before, after, heirs), _MOST_TRIES):
-        if _are_near(after, heirs[way[:1]], heirs[way[-1:]])[0]:  # An earlier way led through this door.
+    for way in islice(lost_ways(before.edges, after, heirs), _MOST_TRIES):
+        if are_near(after, heirs[way[:1]], heirs[way[-1:]])[0]:  # An earlier way led through this door.
             continue
         door = heirs[way[1:-1] if len(way) > 2 else way]
         opened = walls.copy()
@@ -78,37 +77,6 @@ def _with_rooms_reopened(walls: Array, before: Surface, remeshed: Remeshed) -> A
         if is_apart and _topology(wider)[0] == _topology(after)[0] + 1:
             walls, after = opened, wider
     return walls
-
-
-def _lost_ways(before: Surface, after: Surface, heirs: Ints) -> Iterator[Ints]:
-    """Short paths of the old ground whose ends are still open, but no longer near each other."""
-    kept = np.flatnonzero((before.vertex_areas > 0) & (after.vertex_areas[heirs] > 0))
-    if not len(kept):
-        return
-    depths, previous, roots = scipy.sparse.csgraph.dijkstra(
-        before.adjacency, indices=kept, return_predecessors=True, unweighted=True, min_only=True
-    )
-    edges = before.edges[np.isfinite(depths[before.edges[:, 0]])]
-    is_near = _are_near(after, *heirs[roots[edges]].T)
-    for first, second in sorted(edges[~is_near].tolist(), key=lambda edge: depths[edge].sum()):
-        way = [first, second]
-        while previous[way[0]] >= 0:
-            way.insert(0, previous[way[0]])
-        while previous[way[-1]] >= 0:
-            way.append(previous[way[-1]])
-        yield np.array(way)
-
-
-def _are_near(ground: Surface, firsts: Ints, seconds: Ints) -> Array:
-    """Whether `_NEAR` edges or fewer lead from each to each."""
-    step, is_near = ground.adjacency.astype(bool), firsts == seconds
-    for hops in 1, 2, _NEAR:  # Nearly all are settled by the first rounds, which are cheap.
-        if len(pending := np.flatnonzero(~is_near)):
-            reached = step[firsts[pending]]
-            for _ in range(hops - 1):
-                reached = reached + reached @ step
-            is_near[pending] = np.ravel(reached[np.arange(len(pending)), seconds[pending]])
-    return is_near
 
 
 def _leaks(before: Surface, after: Surface, heirs: Ints) -> int:

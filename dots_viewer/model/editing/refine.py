@@ -11,7 +11,7 @@ from core.geometry.mesh import Mesh, mesh_of
 from core.geometry.mesh_objects import MeshObject, as_surface, is_array
 from core.geometry.refinement import Refinement, require_room_to_refine
 from core.transport.ground.obstacles import checked_obstacles
-from core.values.density import by_ordinal, in_order_of_index, real_numbers
+from core.values.density import WithWalls, by_ordinal, in_order_of_index, real_numbers
 from core.values.grids import grid_order
 from core.values.placement import describe_counts, value_counts
 from core.values.regions import Regions, check_labels_keyword, checked_regions, could_be_labels
@@ -68,6 +68,9 @@ def refine(mesh: Any, /, *layers: Any, obstacles: ArrayLike | None = None, label
     require_room_to_refine(mesh, sum(np.size(each.values) for each in checked) // count)
     finer = Refinement(mesh)
     refined = [_refined(each, finer) for each in checked]
+    for place, layer in enumerate(layers):
+        if isinstance(layer, WithWalls):  # Their NaN has spread as walls do: to each edge that ends in one.
+            refined[place] = WithWalls.of(values := np.asarray(refined[place]), np.isnan(values))
     if obstacles is not None:
         refined.append(subdivided_obstacles(np.zeros(count) if levels is None else levels, finer))
     return (finer.mesh, *refined) if refined else finer.mesh

@@ -11,6 +11,7 @@ import numpy as np
 
 from core.arrays import Array, Floats
 from core.errors import ProjectError, warn
+from core.geometry.globe_grid import GlobeGrid
 from core.geometry.mesh import FileFaces, FileOrder, Mesh, MeshFile, as_affine
 from core.geometry.shapes.shape import Shape
 from core.geometry.surface import checked_surface
@@ -73,6 +74,8 @@ def save_project(source: Source, path: str | os.PathLike[str], report: Report = 
     }
     arrays: dict[str, Array] = {"vertices": mesh.vertices, "triangles": mesh.triangles}
     arrays |= in_folder("layers", project.painting.layers)
+    if mesh.globe:
+        arrays |= in_folder("globe", vars(mesh.globe))
     if mesh.file_order:
         arrays |= in_folder("file", vars(mesh.file_order))
     if faces := mesh.file_faces:
@@ -242,6 +245,13 @@ def _mesh(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Mesh:
     )
     described = name, report, order, faces, bool(header["anatomical"]), files, tuple(map(int, header["grid"]))
     mesh = Mesh(surface.vertices, surface.triangles, *described)
+    if lines := folders_of(arrays)["globe"]:
+        mesh = replace(
+            mesh, globe=GlobeGrid.of(*np.broadcast_arrays(lines["latitudes"], lines["longitudes"]))
+        )
+        require(
+            mesh.globe is not None and mesh.globe.size <= len(mesh.as_in_file.vertices), "the globe's grid"
+        )
     if len(files) > 1:
         counts = [file.vertex_count for file in files]
         require(min(counts) > 0 and sum(counts) == len(mesh.as_in_file.vertices), "the mesh's files")

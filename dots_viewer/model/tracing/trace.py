@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import Floats
+from core.geometry.globe.sphere import describe_place
 from core.geometry.paths.places import Places, nearest_places
 from core.geometry.surface import Surface
 from core.series.sequence import SequenceSolution
@@ -30,10 +31,11 @@ def holds_mass(
     return bool(has_mass(mesh, density)[vertex] and density[vertex] >= threshold)
 
 
-def describe_path(path: Path, regions: Regions | None) -> str:
+def describe_path(path: Path, mesh: Surface, regions: Regions | None) -> str:
     def place(vertex: int, dot: str) -> str:
         label = regions.labels[vertex] if regions else -1
-        return f"{regions.names[label]} ({dot})" if regions and label >= 0 else f"the {dot} dot"
+        name = f"{regions.names[label]} ({dot})" if regions and label >= 0 else f"the {dot} dot"
+        return name + describe_place(mesh, vertex)
 
     start, end = path.ends
     origin = "grows on the way" if start is None else f"comes from {place(start, 'blue')}"

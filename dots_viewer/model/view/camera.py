@@ -1,6 +1,7 @@
 """A perspective camera, and the ways to move it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from core.arrays import Floats
 from core.errors import SettingsError
+from core.geometry.globe.sphere import globe_of
 from core.geometry.mesh import Mesh
 from core.geometry.sides import side_of
 from core.geometry.surface import Surface
@@ -16,7 +18,7 @@ from core.geometry.surface import Surface
 VIEW_ANGLE = 25.0
 """Vertical, in degrees."""
 _SLOPE = math.tan(math.radians(VIEW_ANGLE / 2))
-_FILLED = 0.9
+_FILLED, _LOPSIDED = 0.9, 0.1
 _LEGEND_ROOM = 0.29
 """Kept free at each side, in half heights of the view."""
 
@@ -55,8 +57,15 @@ class Camera:
             raise SettingsError("A camera needs a position apart from its focus, and an up across that line.")
 
     @classmethod
-    def facing(cls, surface: Surface) -> "Camera":
-        """The default camera: it looks along the bounding box's shortest axis, a little from above."""
+    def facing(cls, surface: Surface, densities: Sequence[Floats] = ()) -> "Camera":
+        """The default camera: it looks along the bounding box's shortest axis, a little from above.
+
+        On a globe it looks at the middle of the densities, with north up.
+        """
+        if globe := globe_of(surface):
+            towards = _middle(surface.vertices - globe.centre, surface.vertex_areas, densities)
+            is_polar = abs(towards[2]) > 0.9999
+            return cls(_vector(towards), up=(-towards[2], 0, 0) if is_polar else (0, 0, 1))
         sides = np.ptp(surface.vertices, axis=0)
         if isinstance(surface, Mesh) and surface.is_anatomical and sides.min() > 0.2 * sides.max():
             if len(surface.files) > 1:  # From above, where neither hemisphere hides the other.
@@ -98,14 +107,14 @@ class Camera:
         z, y = math.cos(upwards) * z + math.sin(upwards) * y, math.cos(upwards) * y - math.sin(upwards) * z
         return replace(self, position=_vector(self.focus + self.distance * z), up=_vector(y))
 
-    def spun(self, degrees: float) -> "Camera":
-        """Orbit as on a turntable, around the coordinate axis that is nearest to up."""
-        index = int(np.abs(self.axes[1]).argmax())
-        axis, angle = np.eye(3)[index] * np.sign(self.axes[1, index]), math.radians(degrees)
+    def spun(self, degrees: float, axis: int | None = None) -> "Camera":
+        """Orbit as on a turntable, around a coordinate axis: by default the one that is nearest to up."""
+        index = int(np.abs(self.axes[1]).argmax()) if axis is None else axis
+        pole, angle = np.eye(3)[index] * (np.sign(self.axes[1, index]) or 1), math.radians(degrees)
 
         def rotated(vector: Floats) -> Floats:
-            along = axis * (axis @ vector)
-            return along + math.cos(angle) * (vector - along) + math.sin(angle) * np.cross(axis, vector)
+            along = pole * (pole @ vector)
+            return along + math.cos(angle) * (vector - along) + math.sin(angle) * np.cross(pole, vector)
 
         offset = rotated(np.subtract(self.position, self.focus))
         return replace(self, position=_vector(self.focus + offset), up=_vector(rotated(self.axes[1])))
@@ -157,9 +166,28 @@ def is_right_hemisphere(mesh: Mesh) -> bool:
 
 
 def upward_axis(surface: Surface) -> int:
-    """y, as in graphics; but z for a terrain over the xy plane, and for what is thinnest along y."""
+    """y, as in graphics; but z for a globe, for a terrain over the xy plane, and for what is thinnest along y."""
     is_a_terrain = abs(surface.area_vectors[:, 2].sum()) > 0.5 * surface.area
-    return 2 if is_a_terrain or _thinnest_axis(np.ptp(surface.vertices, axis=0)) == 1 else 1
+    return (
+        2 if is_a_terrain or globe_of(surface) or _thinnest_axis(np.ptp(surface.vertices, axis=0)) == 1 else 1
+    )
+
+
+def _middle(radii: Floats, areas: Floats, densities: Sequence[Floats]) -> Floats:
+    """A unit vector. If the masses lie all round the globe, towards the first, or else its peak."""
+    masses = [
+        areas * (each / each.max())
+        for each in densities
+        if each.shape == areas.shape and 0 < each.max() < np.inf
+    ]
+    means = [each @ radii / each.sum() for each in masses]
+    peaks = [radii[(each / np.maximum(areas, 1e-300)).argmax()] for each in masses[:1]]
+    choices = [np.mean(means, axis=0)] if means else []
+    radius = np.linalg.norm(radii[0])
+    for choice in *choices, *means[:1], *peaks, areas @ radii / areas.sum():
+        if (length := np.linalg.norm(choice)) > _LOPSIDED * radius:
+            return choice / length
+    return np.array([1.0, 0, 0])
 
 
 def _thinnest_axis(sides: Floats) -> int:

@@ -128,7 +128,7 @@ def _next_step(document: Document) -> Notice:
     if project.flow.status in _NOT_CONVERGED and not project.flow.is_draft:
         return Notice(_NOT_CONVERGED[project.flow.status], True)
     if path := known_path(project):
-        return Notice(f"{describe_path(path, project.regions)} Click beside it to clear.")
+        return Notice(f"{describe_path(path, project.mesh, project.regions)} Click beside it to clear.")
     if distortion := describe_distortion(project.mesh):
         return Notice(distortion, True)
     if not project.flow.awaits_error and (doubt := project.flow.doubt):

@@ -19,6 +19,7 @@ from dots_viewer.ui.dialogs.export import (
     DataDialog,
     ExportDialog,
     FigureDialog,
+    GlobeDataDialog,
     MovieDialog,
     PictureDialog,
 )
@@ -61,7 +62,8 @@ def tour(context: Context) -> None:
 @command("&Data…", "Export density, velocity and potential", "data", enabled=has_flow)
 def data(context: Context) -> None:
     project = context.document.project
-    _ask(context, DataDialog(context.window, project.look, project.time))
+    dialog = GlobeDataDialog if project.mesh.globe else DataDialog
+    _ask(context, dialog(context.window, project.look, project.time))
 
 
 @command("&Residuals…", "Export the residual plot or its data", enabled=has_flow)

@@ -10,7 +10,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu
 
 from core.geometry.mesh import Mesh
-from core.io.readers.field_file import holds_only_values
+from core.io.readers.field_file import holds_only_values, may_hold_a_grid
 from core.io.readers.registry import DENSITY_READ_SUFFIXES
 from core.reporting import Report, part_of
 from dots_viewer.model.kinds.crowds import OWN_COSTS
@@ -67,7 +67,13 @@ def close(context: Context) -> None:
 
 
 def _list_recent(menu: QMenu, context: Context) -> None:
-    recent_files.keep_listed(menu, context.document, partial(open_paths, context))
+    recent_files.keep_listed(menu, context.document, partial(open_named, context))
+
+
+def open_named(context: Context, paths: Sequence[Path]) -> None:
+    """As the mesh, whatever is open. A grid of the Earth also brings its values."""
+    load_values = partial(value_files.load, context, paths, value_files.Wanted.ANYTHING)
+    open_paths(context, paths, load_values if may_hold_a_grid(paths[0]) else None)
 
 
 MENU = Menu(
@@ -89,7 +95,12 @@ def take_files(context: Context, paths: Sequence[Path]) -> None:
             open_as_mesh = partial(open_paths, context, then=load_values)
             value_files.load(context, values, value_files.Wanted.ANYTHING, open_as_mesh)
 
-    if not (surfaces := in_natural_order(path for path in paths if path not in values)):
+    surfaces = in_natural_order(path for path in paths if path not in values)
+    if not surfaces and values and may_hold_a_grid(first := in_natural_order(values)[0]):
+        shape.open_grid_or_load(
+            context, first, partial(open_paths, context, [first], load_values), load_values
+        )
+    elif not surfaces:
         load_values()
     elif any(map(opening.is_project, surfaces)):
         open_paths(context, surfaces, load_values)

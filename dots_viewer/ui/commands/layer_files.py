@@ -25,7 +25,12 @@ def load(context: Context) -> None:
 def save(context: Context) -> None:
     document = context.document
     layer, mesh, values = document.brush.layer, document.project.mesh, document.active_values
-    kinds = {suffix: suffix[1:].upper() for suffix in DENSITY_WRITE_SUFFIXES} | {".gii": "GIFTI"}
+    kinds = {suffix: suffix[1:].upper() for suffix in DENSITY_WRITE_SUFFIXES} | {
+        ".gii": "GIFTI",
+        ".nc": "NetCDF",
+    }
+    if not context.document.project.mesh.globe:
+        del kinds[".nc"]
     path = ask_to_save(context.window, layer_title("Save", layer), f"{document.stem}_{layer}", kinds)
     path = path and ask_about_gifti(context.window, path, mesh)
     if path and (dialog := SaveDensityDialog(context.window, path)).is_confirmed():

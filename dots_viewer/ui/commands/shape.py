@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from core.errors import MeshError, PartOfShapeError
+from core.geometry.globe.sphere import globe_of
 from core.geometry.joined_mesh import halves_of
 from core.geometry.mesh import Mesh
 from core.io.readers.mesh_file import read_mesh
@@ -22,7 +24,7 @@ from dots_viewer.ui.commands.context import Context
 from dots_viewer.ui.dialogs.files import ask_to_open_several
 from dots_viewer.ui.dialogs.messages import choose
 
-_SHOW, _OPEN = "Show on It", "Open It as the Mesh"
+_SHOW, _OPEN, _LOAD = "Show on It", "Open It as the Mesh", "Load on This Mesh"
 
 
 @command(
@@ -81,6 +83,27 @@ def show_or_open(
             then()
 
     context.tasks.run(f"Opening {title_of(paths)}", work, done)
+
+
+def open_grid_or_load(
+    context: Context, path: Path, open_mesh: Callable[[Mesh], object], load_values: Callable[[], object]
+) -> None:
+    """A raster of the Earth becomes the mesh, unless that is its grid already. On another globe, ask."""
+    own = context.document.project.mesh
+
+    def done(found: Mesh | MeshError) -> None:
+        way: str | None = _OPEN
+        if isinstance(found, MeshError) or (own.globe and found.globe and own.globe.is_like(found.globe)):
+            way = _LOAD
+        elif globe_of(own):
+            text = f"Open it, and nothing is resampled. Or load its values on {own.name}."
+            way = choose(context.window, f"{path.name} has a grid of its own.", text, [_OPEN, _LOAD], True)
+        if way == _LOAD:
+            load_values()
+        elif way and isinstance(found, Mesh):
+            open_mesh(found)
+
+    context.tasks.run(f"Opening {path.name}", partial(read_mesh, [path]), done, (MeshError,))
 
 
 def _differs(shown: Project) -> bool:

@@ -42,11 +42,11 @@ def _ask_how(context: Context, frames: Frames) -> None:
     context.document.set(pending=None)
     if not is_wanted:
         return
-    chosen, settings, makes_walls = dialog.chosen, dialog.settings, dialog.makes_walls
+    chosen, settings = dialog.chosen, dialog.settings
 
     def go_on(read: list[ImportedDensity]) -> None:
         painting = context.document.painting.with_keyframes(each.density for each in read)
-        painting = with_missing_as_walls(painting, read) if makes_walls else painting
+        painting = with_missing_as_walls(painting, read)
         _embed(context, frames.title, chosen, painting, settings)
 
     context.tasks.run(f"Loading {frames.title}", partial(frames.read, chosen, **dialog.reading), go_on)

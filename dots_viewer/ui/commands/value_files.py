@@ -19,7 +19,7 @@ from core.values.placements.globe import CORNERS
 from core.values.placements.samples import usual_width
 from core.values.readings import WAYS, checked_ways
 from core.values.regions import Regions, describe_regions
-from dots_viewer.model.ground import describe_with_walls, with_missing_as_walls
+from dots_viewer.model.ground import with_missing_as_walls
 from dots_viewer.model.layers import OBSTACLES, UNDERLAY, Layer, describe
 from dots_viewer.model.storage.frames import Frames, in_natural_order, title_of
 from dots_viewer.model.totals import describe_totals, scaled_totals
@@ -88,6 +88,7 @@ def load(
             _SPELLING,
             replace(answers, regions=project.regions, source_mesh=source),
         )
+        frames.files[0].prepare_walls()
         return frames, _most_likely(frames, wanted)
 
     def done(outcome: tuple[Frames, Wanted] | _Question) -> None:
@@ -183,6 +184,8 @@ def _ask_for_one(context: Context, file: DensityFile, proposed: Layer | None) ->
         return
     document.edit("Load Obstacles" if layer == OBSTACLES else "Load Density", dialog.painting)
     document.adjust("brush", layer=layer)
+    if layer != OBSTACLES:
+        document.set(camera=document.project.facing_the_mass().camera)
     _say(
         context,
         f"Loaded {describe(layer)} from {title}: {dialog.description}.",
@@ -198,18 +201,18 @@ def _ask_for_keyframes(context: Context, frames: Frames) -> None:
         context.tasks.cancel(then=partial(_ask_for_one, context, frames.files[0], None))
     elif is_wanted:
         work = partial(frames.read, dialog.chosen, **dialog.reading)
-        done = partial(_take_keyframes, context, frames.title, dialog.makes_walls)
+        done = partial(_take_keyframes, context, frames.title)
         context.tasks.run(f"Loading {frames.title}", work, done)
 
 
-def _take_keyframes(context: Context, title: str, makes_walls: bool, read: list[ImportedDensity]) -> None:
+def _take_keyframes(context: Context, title: str, read: list[ImportedDensity]) -> None:
     """The frames keep their own values, whose ratios count where mass may grow and decay."""
     document = context.document
     painting = document.painting.with_keyframes(each.density for each in read)
-    document.edit("Load Keyframes", with_missing_as_walls(painting, read) if makes_walls else painting)
+    document.edit("Load Keyframes", with_missing_as_walls(painting, read))
+    document.set(camera=document.project.facing_the_mass().camera)
     choose_keyframe(document, 0)
-    first = describe_with_walls(read[0].description, False, makes_walls)
-    _say(context, f"Loaded {len(read):,} keyframes from {title}. The first: {first}.")
+    _say(context, f"Loaded {len(read):,} keyframes from {title}. The first: {read[0].description}.")
 
 
 def _load_regions(

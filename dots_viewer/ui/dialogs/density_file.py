@@ -12,15 +12,14 @@ from core.values.density import Values
 from core.values.regions import describe_regions
 from dots_viewer.model.document import Document, PendingEdit
 from dots_viewer.model.ground import (
-    as_obstacles,
     describe_mass_under_walls,
-    describe_with_walls,
     keyframes_under_walls,
-    with_walls,
+    with_missing_as_walls,
 )
 from dots_viewer.model.layers import OBSTACLES, UNDERLAY, Layer, describe
 from dots_viewer.model.painting import Painting
 from dots_viewer.model.storage.frames import title_of
+from dots_viewer.model.storage.obstacle_file import obstacles_in
 from dots_viewer.ui.common.widgets import Choice
 from dots_viewer.ui.dialogs.form import FormDialog
 from dots_viewer.ui.dialogs.reading import UNDECIDED, InBackground, ReadingDialog, meaning
@@ -160,16 +159,14 @@ class LoadDensityDialog(ReadingDialog[DensityFile]):
             warnings += own
             return ""
         as_mass = self.as_mass.value and self.form.isRowVisible(self.as_mass)
-        read = self.source.read(field, as_mass=as_mass, part=self.needed_part, missing="zero")
-        walls, values = read.missing & self.makes_walls, read.density
         if layer == OBSTACLES:
-            values = 1 - as_obstacles(values) if self.inverted.value else as_obstacles(values)
-        if not (values.any() or (layer == OBSTACLES and walls.any())):
+            read = obstacles_in(self.source, field, self.inverted.value, self.missing_rule, self.needed_part)
+        else:
+            read = self.source.read(field, as_mass=as_mass, part=self.needed_part, missing=self.missing_rule)
+        if not read.density.any():
             return "Every value is zero. Choose another field, part or file."
-        painting = painting.with_layer(layer, values)
-        self.painting = painting = replace(painting, obstacles=with_walls(painting.obstacles, walls))
-        self.description = describe_with_walls(read.description, layer == OBSTACLES, bool(walls.any()))
-        self.description += ", inverted" if layer == OBSTACLES and self.inverted.value else ""
+        self.painting = painting = with_missing_as_walls(painting.with_layer(layer, read.density), [read])
+        self.description = read.description
         warnings += read.warnings
         if layer != OBSTACLES:
             return ""

@@ -271,3 +271,7 @@ class DataDialog(ExportDialog):
         when = "at one time" if self.options else "at every time step"
         what = "Density" if self.format.value == ".gii" else "Density, velocity and potential"
         return f"{what} {when}, in the units and vertex order of the mesh's file."
+
+
+class GlobeDataDialog(DataDialog):
+    formats: ClassVar = {".nc": "NetCDF, on the same grid"} | DataDialog.formats

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 from core.errors import DotsError
 from core.io.readers.density_file import DensityFile
 from core.reporting import Report
-from core.values.density import PARTS, Part
+from core.values.density import PARTS, Missing, Part
 from core.values.placements.globe import CORNERS
 from dots_viewer.ui.common.widgets import Choice, tip
 from dots_viewer.ui.dialogs.form import FormDialog
@@ -109,8 +109,8 @@ class ReadingDialog(FormDialog, Generic[Files]):
         return self.part.value if self.form.isRowVisible(self.part) else None
 
     @property
-    def makes_walls(self) -> bool:
-        return self.missing.value == "wall" and self.form.isRowVisible(self.missing)
+    def missing_rule(self) -> Missing:
+        return "wall" if self.missing.value == "wall" and self.form.isRowVisible(self.missing) else "zero"
 
     def _preparation(self) -> Callable[[Files, Report], None]:
         """The slow part of a preview, for another thread."""

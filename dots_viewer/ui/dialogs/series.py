@@ -67,7 +67,7 @@ class SeriesDialog(ReadingDialog[Frames]):
 
     @property
     def reading(self) -> dict[str, Any]:
-        return {"as_mass": self.as_mass.value, "part": self.needed_part, "missing": "zero"}
+        return {"as_mass": self.as_mass.value, "part": self.needed_part, "missing": self.missing_rule}
 
     @property
     def _all(self) -> list[FileFrame]:
@@ -117,7 +117,8 @@ class SeriesDialog(ReadingDialog[Frames]):
                 layer = list(project.painting.densities)[project.keyframe]
                 warnings = self.source.omissions(self.series.value)
                 warnings += [warning for frame in chosen for warning in self._faults_of(frame).warnings]
-                obstacles = with_walls(project.obstacles, first.missing & self.makes_walls)
+                warnings += first.warnings  # Those of its walls too.
+                obstacles = with_walls(project.obstacles, first.walls)
                 pending = PendingEdit(layer, first.density, obstacles)
         except DotsError as error:
             obstacle = str(error)

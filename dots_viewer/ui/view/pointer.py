@@ -7,6 +7,7 @@ from PySide6.QtCore import QEvent, QObject, QPoint, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QNativeGestureEvent, QWheelEvent
 
 from core.arrays import Floats
+from core.geometry.globe.sphere import globe_of
 from core.geometry.paths.geodesic import SurfacePoint
 from core.geometry.paths.places import place_in
 from dots_viewer.model.document import PAINTING, Document
@@ -159,7 +160,8 @@ class Pointer(QObject):
         if regions := project.regions:
             region = regions.labels[nearest_vertex(project.mesh, point)]
             place = ["no region" if region < 0 else shortened(regions.names[region], _LETTERS_OF_A_NAME)]
-        self.reading_changed.emit("    ".join([*place, *readings]))
+        degrees = [globe.describe(point.position)] if (globe := globe_of(project.mesh)) else []
+        self.reading_changed.emit("    ".join([*degrees, *place, *readings]))
         is_named = regions is not None and region >= 0 and project.look.borders and self._drag is None
         self._show_name(place[0] if is_named else "")
 

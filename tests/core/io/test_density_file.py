@@ -182,7 +182,7 @@ def test_copies_average_as_density_and_add_as_mass(file_with, welded):
 
 
 @pytest.mark.parametrize("as_mass", [False, True])
-@pytest.mark.parametrize("suffix", DENSITY_WRITE_SUFFIXES)
+@pytest.mark.parametrize("suffix", [each for each in DENSITY_WRITE_SUFFIXES if each != ".nc"])
 def test_round_trip(tmp_path, welded, suffix, as_mass):
     density, path = np.array([np.pi, 0, 1e-30, 7]), tmp_path / f"d.func{suffix}"
     rounding = np.finfo(np.float32).eps if suffix == ".gii" else 1e-14  # GIFTI has no float64.

@@ -174,9 +174,9 @@ def test_missing_values_in_tables(file_with, header, line, hole, holes):
     file = DensityFile(file_with("d.csv", header + "".join(rows)), TALL)
     with pytest.raises(DensityError, match=f"vertex {holes[0]}, .*{len(holes)} of 15 .* missing"):
         file.read()
-    read = file.read(missing="zero")
+    read = file.read(missing="wall")
     assert (
-        read.density.tolist() == (FRAMES[0] * ~missing).tolist() and read.missing.tolist() == missing.tolist()
+        read.density.tolist() == (FRAMES[0] * ~missing).tolist() and read.walls.tolist() == missing.tolist()
     )
 
 

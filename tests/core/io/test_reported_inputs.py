@@ -42,7 +42,7 @@ def test_missing_values_are_refused_and_their_mask_is_kept():
     with pytest.raises(dots.DensityError, match='missing="zero"'):
         dots.read_density(path, SHEET)
     np.testing.assert_array_equal(
-        DensityFile(path, SHEET).read(missing="zero").missing, np.isnan(np.loadtxt(path))
+        DensityFile(path, SHEET).read(missing="wall").walls, np.isnan(np.loadtxt(path))
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from core.arrays import Array, Floats
 from core.errors import DensityError, MisfitError
+from core.geometry.globe_grid import GlobeGrid, turned
 from core.io.readers.fields.fields import Field, check_field_count, priority_of
 from core.io.readers.fields.locations import AtPoints, ByRegion, InOrder, Location, OnGlobe
 from core.io.readers.fields.target import Target
@@ -125,21 +126,30 @@ def _as_points(array: Array, target: Target) -> tuple[str, Array, Location]:
 
 
 def _on_globe(array: Array, target: Target, axes: Axes | None) -> tuple[str, Array, Location] | None:
-    if array.ndim not in (2, 3) or target.sphere is None:
+    if array.ndim not in (2, 3) or not (axes or target.sphere):
         return None
     if array.ndim == 3 and not _may_be_globe(array.shape[1:], axes):
         array = np.moveaxis(array, -1, 0)  # Time is last.
     rows, columns = array.shape[-2:]
     if not _may_be_globe((rows, columns), axes):
         return None
-    if axes and {len(axes[0]) - 1, len(axes[1]) - 1} == {rows, columns}:  # The edges of the cells.
-        axes = (axes[0][1:] + axes[0][:-1]) / 2, axes[1][:-1] + ((np.diff(axes[1]) + 180) % 360 - 180) / 2
-    wanted = (len(axes[0]), len(axes[1])) if axes else (min(rows, columns), max(rows, columns))
+    grid = axes and grid_of_axes(axes, (rows, columns))
+    wanted = grid.shape if grid else (min(rows, columns), max(rows, columns))
     grids = array if wanted == (rows, columns) else array.swapaxes(-1, -2)
-    return "frame", grids.reshape(-1, rows * columns), OnGlobe(wanted, axes)
+    return "frame", grids.reshape(-1, rows * columns), OnGlobe(wanted, grid)
+
+
+def grid_of_axes(axes: Axes, shape: tuple[int, ...]) -> GlobeGrid:
+    """They may be the edges of the cells of an array of this shape."""
+    north, east = axes
+    if north.ndim == 1 and sorted([len(north) - 1, len(east) - 1]) == sorted(shape):
+        north, east = (north[1:] + north[:-1]) / 2, east[:-1] + turned(np.diff(east)) / 2
+    return GlobeGrid.of(north, east)
 
 
 def _may_be_globe(shape: tuple[int, ...], axes: Axes | None) -> bool:
+    if axes and axes[0].ndim == 2:
+        return sorted(shape) == sorted(axes[0].shape)
     if axes:
         return any(sorted(shape) == sorted(len(each) - edge for each in axes) for edge in (0, 1))
     return min(shape) >= _FEWEST_LATITUDES and max(shape) <= _WIDEST_GLOBE * min(shape)

@@ -78,6 +78,11 @@ def _called(fields: Sequence[Field], name: object) -> list[Field]:
         or [field for field in fields if _plain(field.name) == wanted]
         or [field for field in fields if field.group and _plain(field.group) == wanted]
         or [field for field in competing if _plain(field.short_name) == wanted]
+        or [
+            field
+            for field in fields
+            if field.group and _plain(field.name) == f"{_plain(field.group)} {wanted}"
+        ]
     )
 
 

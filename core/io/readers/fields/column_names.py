@@ -22,8 +22,8 @@ _AXIS = re.compile(
     r"(?:[\W_]*(?:coord(?:inate)?|pos(?:ition)?|mni|ras|[cmkuµn]?m|px)\W*)?",
     re.IGNORECASE,
 )
-_LATITUDE = re.compile(r"(?:decimal)?lat(?:itude)?s?(?:[\W_]*deg\w*\W*)?", re.IGNORECASE)
-_LONGITUDE = re.compile(r"(?:decimal)?(?:lon(?:g|gitude)?|lng)s?(?:[\W_]*deg\w*\W*)?", re.IGNORECASE)
+LATITUDE = re.compile(r"(?:decimal)?lat(?:itude)?s?(?:[\W_]*deg\w*\W*)?", re.IGNORECASE)
+LONGITUDE = re.compile(r"(?:decimal)?(?:lon(?:g|gitude)?|lng)s?(?:[\W_]*deg\w*\W*)?", re.IGNORECASE)
 
 
 def axis_of(name: str) -> int | None:
@@ -35,20 +35,21 @@ def axis_of(name: str) -> int | None:
 def globe_names(names: Iterable[str]) -> tuple[str, str] | None:
     """The names of the latitude and the longitude, if there is one of each."""
     names = list(names)
-    found = [[name for name in names if pattern.fullmatch(name)] for pattern in (_LATITUDE, _LONGITUDE)]
+    found = [[name for name in names if pattern.fullmatch(name)] for pattern in (LATITUDE, LONGITUDE)]
     return (found[0][0], found[1][0]) if [*map(len, found)] == [1, 1] else None
 
 
 def globe_axes(arrays: Mapping[str, Array]) -> tuple[Floats, Floats] | None:
-    """The latitudes and the longitudes of a grid, if the arrays include them."""
+    """The latitudes and the longitudes of a grid, if the arrays include them: two axes, or two tables."""
     if (names := globe_names(arrays)) is None:
         return None
     north, east = (arrays[name] for name in names)
     if north.ndim == 2 and north.shape == east.shape:  # From meshgrid, either way round.
-        north, east = (north, east) if (north == north[:, :1]).all() else (north.T, east.T)
-        if (north == north[:, :1]).all() and (east == east[:1]).all():
-            north, east = north[:, 0], east[0]
-    if any(each.ndim != 1 or each.dtype.kind not in "iuf" or len(each) < 2 for each in (north, east)):
+        for rows, columns in (north, east), (north.T, east.T):
+            if (rows == rows[:, :1]).all() and (columns == columns[:1]).all():
+                north, east = rows[:, 0], columns[0]
+    is_a_grid = north.ndim == east.ndim == 1 or (north.ndim == 2 and north.shape == east.shape)
+    if not is_a_grid or any(each.dtype.kind not in "iuf" or len(each) < 2 for each in (north, east)):
         return None
     return north.astype(float), east.astype(float)
 

@@ -28,7 +28,8 @@ def legend_of(table: Mapping[int, tuple[str | None, float | None]]) -> dict[int,
 
 def regions_in(values: Values, legend: Legend | None) -> Regions:
     """A number that the legend lacks is its own name, unless it is negative, or 0 beside a legend."""
-    placement, linked = values.placement, values.numbers[values.placement.rows]
+    placement = values.placement.link_by_link
+    linked = values.numbers[placement.rows]
     if not (np.isfinite(linked[~np.isnan(linked)]).all() and are_whole(linked)):
         raise DensityError("its values are not whole numbers, so they are no regions. Give an atlas.")
     numbers, inverse = np.unique(np.nan_to_num(linked, nan=-1), return_inverse=True)

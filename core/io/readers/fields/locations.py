@@ -4,9 +4,11 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from core.arrays import Floats, Ints
+from core.geometry.globe_grid import GlobeGrid
 from core.geometry.mesh import MeshFile
 from core.io.readers.files.mesh_data import MeshData
 from core.values.placement import Placement
+from core.values.placements.walls import Walls
 
 Element = Literal["vertex", "face"]
 OFF_THE_MESH = "lie off the mesh"
@@ -74,11 +76,11 @@ class InParcels:
 
 @dataclass(frozen=True, eq=False)
 class OnGlobe:
-    """Values on a latitude–longitude grid, row by row, with a row for each latitude."""
+    """Values on a raster of the Earth, row by row."""
 
     shape: tuple[int, int]
-    axes: tuple[Floats, Floats] | None = None
-    """The latitudes and the longitudes in degrees, if the file gives them."""
+    grid: GlobeGrid | None = None
+    """If the file gives its coordinates."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,3 +103,5 @@ class Placed(NamedTuple):
     warnings: tuple[str, ...] = ()
     left_out: str = "lie on vertices or faces that repair has dropped"
     """Why some values may have no place. Empty if the warnings say it."""
+    walls: Walls | None = None
+    """If the values lie on a grid or on another mesh, where a mean of them would thin a wall away."""

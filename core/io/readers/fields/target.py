@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from core.errors import DensityError, SettingsError, listing
+from core.geometry.globe.sphere import Sphere, sphere_of
 from core.geometry.joined_mesh import parts_of
 from core.geometry.mesh import Mesh
 from core.geometry.mesh_objects import MeshObject, as_mesh
 from core.geometry.sides import Side, side_of
 from core.io.readers.files.unpacking import check_unpacked
 from core.values.placement import value_counts
-from core.values.placements.globe import CORNERS, Corner, Sphere, sphere_of
+from core.values.placements.globe import CORNERS, Corner
 from core.values.readings import ReadAs, Way, checked_ways
 from core.values.regions import Regions, checked_regions, relabelled, side_and_words
 

@@ -104,8 +104,8 @@ OTHER_FORMATS = (
     VOLUME,
     OtherFormat("a MATLAB file", ".mat", rb"MATLAB \d\.\d MAT", "Save the values with writematrix, as .csv"),
     OtherFormat(
-        "an HDF5 or NetCDF file",
-        ".h5 .hdf5 .nc .vtkhdf",
+        "an HDF5 file",
+        ".h5 .hdf5 .vtkhdf",
         rb"\x89HDF|CDF[\1\2\5]",
         f"{_AS_ARRAY}, or a mesh as .vtu",
     ),

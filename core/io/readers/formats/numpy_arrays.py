@@ -1,23 +1,25 @@
 """NumPy's .npy and .npz, and the sparse matrices that SciPy saves as .npz. Nothing is unpickled."""
 
 import io
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Array, Ints
-from core.errors import DensityError, listing
+from core.errors import DensityError, NoGridError, listing
+from core.geometry.globe_grid import GlobeGrid
 from core.geometry.mesh import Mesh, MeshFile
 from core.io.npy import read_npy
-from core.io.readers.fields.array_fields import array_fields, dense_numbers, fits
+from core.io.readers.fields.array_fields import array_fields, dense_numbers, fits, grid_of_axes
 from core.io.readers.fields.column_names import FILL_NAME, globe_axes, globe_names
 from core.io.readers.fields.fields import Field, FieldSet
 from core.io.readers.fields.locations import AtPositions, Location, OnOwnMesh
 from core.io.readers.fields.target import Target
 from core.io.readers.files.input_file import InputFile
 from core.io.readers.files.mesh_data import MeshData, damaged, library_errors
-from core.io.readers.files.unpacking import zip_members
+from core.io.readers.files.unpacking import check_unpacked, zip_members
 from core.values.outliers import without_fill
 from core.values.positions import is_shuffled, same_vertices
 
@@ -33,9 +35,24 @@ def read_array(file: InputFile, target: Target) -> FieldSet:
     return FieldSet(array_fields(_array(file.data), target))
 
 
+def read_grid(file: InputFile) -> GlobeGrid:
+    arrays = _arrays(file.data, check_unpacked)
+    if (axes := globe_axes(arrays)) is None:
+        raise NoGridError(
+            "this is a NumPy archive without the arrays lat and lon: it has values, but no surface. Open the "
+            "surface first, and load this as a density."
+        )
+    largest = max(arrays.values(), key=np.size)
+    return grid_of_axes(axes, largest.shape[-2:])
+
+
+def _arrays(data: bytes, check: Callable[[int], None]) -> dict[str, Array]:
+    members = zip_members(data, lambda name: name.endswith(".npy"), check)
+    return {name.removesuffix(".npy"): _array(each) for name, each in members.items()}
+
+
 def read_arrays(file: InputFile, target: Target) -> FieldSet:
-    members = zip_members(file.data, lambda name: name.endswith(".npy"), target.check_bytes)
-    arrays = {name.removesuffix(".npy"): _array(data) for name, data in members.items()}
+    arrays = _arrays(file.data, target.check_bytes)
     if {"format", "shape", "data"} <= arrays.keys():
         return FieldSet(array_fields(_sparse(file.data), target))
     if {"times", "vertices", "triangles", "density", "potential"} <= arrays.keys():

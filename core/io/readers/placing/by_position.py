@@ -18,6 +18,7 @@ from core.reporting import Report
 from core.values.placement import Placement, face_placement, unreached, vertex_targets
 from core.values.placements import samples
 from core.values.placements.other_mesh import carried
+from core.values.placements.walls import walls_of_a_mesh
 from core.values.positions import (
     is_moved_copy,
     is_shuffled,
@@ -106,7 +107,7 @@ def on_own_mesh(location: OnOwnMesh, mesh: Mesh, report: Report) -> Placed:
 
 def carried_to(mesh: Mesh, placed: Placed, report: Report) -> Placed:
     """From the mesh that the values are placed on: this one in some form, or another of its surface."""
-    placement, other = placed.placement, placed.placement.surface
+    placement, other = placed.placement.link_by_link, placed.placement.surface
     shifts = shifts_of_sides(other, mesh)
     if not shifts and side_of(mesh.structure) and _is_two_in_one_place(other):
         raise DensityError(
@@ -122,7 +123,10 @@ def carried_to(mesh: Mesh, placed: Placed, report: Report) -> Placed:
         warnings, placed = (), placed._replace(left_out=OFF_THE_MESH)
     elif moved := carried(placement, mesh, report, apart):
         remark = f"carried over from a mesh of {len(other.vertices):,} vertices"
-        return Placed(moved, ", ".join(filter(None, [placed.remark, remark])), placed.warnings, OFF_THE_MESH)
+        walls = None if moved.is_of_masses else walls_of_a_mesh(placement, moved, apart)
+        return Placed(
+            moved, ", ".join(filter(None, [placed.remark, remark])), placed.warnings, OFF_THE_MESH, walls
+        )
     else:
         raise OtherSurfaceError(
             f"its values are for a mesh of {len(other.vertices):,} vertices, which does not lie on "
@@ -133,7 +137,7 @@ def carried_to(mesh: Mesh, placed: Placed, report: Report) -> Placed:
     holes = None if placement.is_of_masses else unreached(mesh, links[1])
     totals = None if placement.totals is None else mesh.vertex_areas
     placement = Placement(mesh, placement.given_on, *links, holes, totals, placement.width)
-    return placed._replace(placement=placement, warnings=(*placed.warnings, *warnings))
+    return placed._replace(placement=placement, warnings=(*placed.warnings, *warnings), walls=None)
 
 
 def _centres(by_face: Placement) -> Floats:

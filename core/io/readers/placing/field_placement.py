@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from core.arrays import Floats, Ints
-from core.errors import DensityError, MisfitError
+from core.errors import DensityError, MisfitError, OtherSurfaceError
 from core.geometry.mesh import Mesh
 from core.io.readers.fields.array_fields import misfit
 from core.io.readers.fields.locations import (
@@ -54,7 +54,7 @@ def place(location: Location, numbers: Floats, target: Target, report: Report) -
         case InParcels():
             return _in_parcels(location.parcels, target.mesh)
         case OnGlobe():
-            return _on_globe(location, target)
+            return _on_globe(location, target, report)
         case OnParts():
             return _on_parts(location, numbers, target, report)
 
@@ -126,26 +126,23 @@ def _in_parcels(parcels: Ints, mesh: Mesh) -> Placed:
     return Placed(Placement.of_regions(mesh, rows), "which are its own parcels", (), "")
 
 
-def _on_globe(location: OnGlobe, target: Target) -> Placed:
+def _on_globe(location: OnGlobe, target: Target, report: Report) -> Placed:
+    mesh, corner, warnings = target.mesh, target.corner or globe.CORNERS[0], []
     if target.sphere is None:
-        raise DensityError(f"it is a latitude–longitude grid, and {target.mesh.name} is no sphere. Open one.")
-    corner, warnings = target.corner or globe.CORNERS[0], []
-    grid = f"a latitude–longitude grid of {describe_shape(location.shape)}"
-    if location.axes:
-        if not globe.are_degrees(*location.axes):
-            raise DensityError(
-                "its latitudes and longitudes are no grid's. Give them in degrees, and in order."
-            )
-        remark = f"{grid}, at its own coordinates, with {globe.AXES}"
-    else:
-        remark = f"{grid}, {globe.describe_corner(corner)}, with {globe.AXES}"
+        raise OtherSurfaceError(f"it is a latitude–longitude grid, and {mesh.name} is no sphere. Open one.")
+    grid = location.grid or globe.whole_globe(*location.shape, corner)
+    remark = f"a latitude–longitude grid of {describe_shape(location.shape)}"
+    if not location.grid:
+        remark = f"{remark}, {globe.describe_corner(corner)}"
         if not target.corner:
             warnings.append(f"it is read as {remark}. If it starts elsewhere, choose its corner.")
-    axes = location.axes or globe.whole_globe(*location.shape, corner)
-    placement = globe.of_globe_grid(target.mesh, target.sphere, *axes)
-    if np.abs(axes[0]).max() < 1.571 and np.abs(axes[1]).max() < 6.284 and placement.hole_mask.mean() > 0.9:
-        raise DensityError("its latitudes and longitudes seem to be in radians. Give them in degrees.")
-    return Placed(placement, remark, tuple(warnings), OFF_THE_MESH)
+    if found := globe.on_its_own_grid(grid, mesh):
+        remark += ", which is the mesh's"
+    elif found := globe.resampled(grid, mesh, target.sphere, report):
+        remark += ", resampled" if mesh.globe else f", with {globe.AXES}"
+    else:
+        raise OtherSurfaceError(f"its grid lies off {mesh.name}. Open the file itself as the mesh.")
+    return Placed(found[0], remark, tuple(warnings), OFF_THE_MESH, found[1])
 
 
 def _on_parts(location: OnParts, numbers: Floats, target: Target, report: Report) -> Placed:

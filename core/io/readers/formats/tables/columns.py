@@ -9,6 +9,7 @@ import numpy as np
 
 from core.arrays import Floats, Ints
 from core.errors import DensityError, MisfitError, listing
+from core.geometry.globe_grid import GlobeGrid
 from core.io.readers.fields.array_fields import point_fields
 from core.io.readers.fields.column_names import (
     ANY_INDEX,
@@ -217,7 +218,7 @@ def _on_a_globe_grid(fields: list[Field], north: Floats, east: Floats) -> list[F
         values[cells] = field.numbers()
         return values
 
-    location = OnGlobe(shape, (latitudes, longitudes))
+    location = OnGlobe(shape, GlobeGrid.of(latitudes, longitudes))
     return [replace(each, numbers=partial(gridded, each), location=location, line_of=None) for each in fields]
 
 

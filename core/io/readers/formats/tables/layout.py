@@ -8,6 +8,7 @@ import numpy as np
 
 from core.arrays import Floats
 from core.errors import DensityError
+from core.geometry.globe_grid import are_degrees
 from core.io.readers.fields.array_fields import array_fields, fits, misfit, runs_along_rows
 from core.io.readers.fields.fields import Field, FieldSet
 from core.io.readers.fields.locations import InOrder
@@ -27,7 +28,6 @@ from core.io.readers.formats.tables.rows import MOST_LABELS, along_rows, in_rows
 from core.io.readers.formats.tables.table import Table, parse_table
 from core.reporting import Report, part_of
 from core.values.outliers import without_fill
-from core.values.placements.globe import are_degrees
 
 
 def read_table(file: InputFile, target: Target) -> FieldSet:
