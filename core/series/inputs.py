@@ -12,8 +12,10 @@ from core.geometry.surface import Surface
 from core.io.readers.density_file import DensityFile
 from core.io.readers.fields.data_frames import is_data_frame, maps_in
 from core.io.readers.imported import warnings_of
-from core.values.density import by_ordinal, checked_density
+from core.values.density import KEYWORDS, by_ordinal, checked_density
 from core.values.placement import describe_counts, value_counts
+
+_SPELLING = {option: f"read_series(frame, mesh, {words})" for option, words in KEYWORDS.items()}
 
 
 def checked_densities(densities: Iterable[ArrayLike], surface: Surface) -> list[Floats]:
@@ -37,7 +39,7 @@ def labelled_densities(
 
 def _read_as_a_table(frame: Any, surface: Surface) -> tuple[list[Floats], list[Any]]:
     try:
-        read = DensityFile(frame, surface).read_all()
+        read = DensityFile(frame, surface, spelling=_SPELLING).read_all()
     except MisfitError:
         raise DensityError(
             f"The densities are a DataFrame of shape {frame.shape}, and the mesh has "

@@ -39,7 +39,7 @@ def grid_order(shape: tuple[int, ...], surface: Surface, ways: Collection[Way] =
             raise DensityError(f"{has}, and the mesh's grid {describe_shape(own)}. Give it the grid's shape.")
     else:
         if _is_numbered_by_rows(mesh, shape):
-            return "C"
+            return "F" if shape == shape[::-1] and "columns" in ways else "C"
         doubt = "but the mesh is no grid of that shape"
     return "C" if chosen_way(ways, f"{has}, {doubt}. {asked}", "rows", "columns") == "rows" else "F"
 

@@ -5,11 +5,13 @@ from typing import Literal
 
 from core.errors import AmbiguityError, SettingsError, listing
 
-Way = Literal["rows", "columns", "grid", "sources", "surface", "scanner", "in-order"]
+Way = Literal["rows", "columns", "points", "maps", "grid", "sources", "surface", "scanner", "in-order"]
 ReadAs = Way | Sequence[Way] | None
 WAYS: dict[Way, str] = {
     "rows": "Along the Rows",
     "columns": "Down the Columns",
+    "points": "Points",
+    "maps": "Maps",
     "grid": "A Coarser Grid",
     "sources": "Separate Sources",
     "surface": "The Surface's Coordinates",

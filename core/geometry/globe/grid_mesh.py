@@ -59,14 +59,15 @@ def lattice_of(grid: GlobeGrid, sphere: Sphere) -> Lattice:
     quads = [np.stack([cells[np.ix_(rows[i], columns[j])] for i, j in ((0, 0), (0, 1), (1, 1), (1, 0))], -1)]
     caps: list[Ints] = [np.zeros((0, 3), np.int64)]
     for lines in cells, cells[::-1], cells.T, cells.T[::-1]:
-        ring, step = flat[lines[0]], _lengths(flat[lines[0]] - flat[lines[1]])
-        spacings = _lengths(np.diff(ring, axis=0))
-        if len(ring) < _SHORTEST_RING or not _lengths(ring[0] - ring[-1]) <= _SEAM * spacings.max():
+        line, step = flat[lines[0]], _lengths(flat[lines[0]] - flat[lines[1]])
+        ring = np.array(list(dict.fromkeys(firsts[lines[0]].tolist())))
+        spacings = _lengths(flat[ring] - flat[np.roll(ring, 1)])
+        if len(ring) < _SHORTEST_RING or not spacings[0] <= _SEAM * spacings[1:].max():
             continue
-        if (_lengths(ring - ring.mean(axis=0)) <= _CAP * step).all():
-            caps += _filled(np.array(list(dict.fromkeys(firsts[lines[0]].tolist()))))
-        elif (_lengths(ring - ring[::-1]) <= _SEAM * step).all():  # The fold of a tripolar grid.
-            one, other = lines[0][: len(ring) // 2], lines[0][::-1][: len(ring) // 2]
+        if (_lengths(line - line.mean(axis=0)) <= _CAP * step).all():
+            caps += _filled(ring)
+        elif (_lengths(line - line[::-1]) <= _SEAM * step).all():  # The fold of a tripolar grid.
+            one, other = lines[0][: len(line) // 2], lines[0][::-1][: len(line) // 2]
             quads.append(np.column_stack([one[:-1], one[1:], other[1:], other[:-1]]))
     sound = _sound(firsts[np.vstack([each.reshape(-1, 4) for each in quads])], flat)
     triangles = np.vstack([np.hstack([sound[:, :3], sound[:, [0, 2, 3]]]).reshape(-1, 3), *caps])

@@ -48,13 +48,16 @@ def read_density(
     mass around each of a list of points; an array is one only with a width. `corner` is where a
     latitude–longitude grid without coordinates starts: "90N,180W", "90N,0E", "90S,180W" or "90S,0E".
 
-    Values with two readings are refused until `read_as` says which is meant: "rows" or "columns", "grid" or
-    "sources", "surface" or "scanner", or "in-order". The error names the words, and a list gives several.
+    Values with two readings are refused until `read_as` says which is meant: "rows" or "columns", "points"
+    or "maps", "grid" or "sources", "surface" or "scanner", or "in-order". The error names the words, and a
+    list gives several.
 
     Whatever is left out, reordered, or at odds with the mesh gives a `DotsWarning`.
     """
     file = DensityFile(path, mesh, reading=Reading(regions, source_mesh, width, corner, read_as))
-    return _warned_of([file.read(field, as_mass=as_mass, part=part, missing=missing)], file, missing)[0]
+    read = file.read(field, as_mass=as_mass, part=part, missing=missing)
+    _warn_of_a_mask(file, field)
+    return _warned_of([read], file, missing)[0]
 
 
 def read_series(
@@ -141,7 +144,6 @@ def _warned_of(read: list[ImportedDensity], file: DensityFile, missing: Missing 
             f"{file.title}: it is no latitude–longitude grid without coordinates, so the corner is not used."
         )
     densities = np.array([each.density for each in read])
-    _warn_of_a_mask(file, read[0].name)
     return (
         WithWalls.of(densities, np.array([each.walls for each in read])) if missing == "wall" else densities
     )

@@ -8,17 +8,19 @@ from pathlib import Path
 from typing import Any
 
 from core.errors import NoGridError
-from core.io.readers.fields.array_fields import array_fields, dense_numbers, fits
+from core.io.readers.fields.array_fields import are_points, array_fields, dense_numbers, fits
 from core.io.readers.fields.column_names import FILL_NAME, joined_levels
 from core.io.readers.fields.data_frames import is_data_frame, maps_in
 from core.io.readers.fields.fields import Field, FieldSet, priority_of, with_distinct_names
 from core.io.readers.fields.locations import InOrder
+from core.io.readers.fields.region_values import has_regions_above
 from core.io.readers.fields.target import Target
 from core.io.readers.files.input_file import InputFile
 from core.io.readers.formats.globe.netcdf import gridded_fields, is_xarray
 from core.io.readers.formats.tables.cells import is_value
 from core.io.readers.formats.tables.columns import has_positions
 from core.io.readers.formats.tables.layout import read_table
+from core.values.density import in_order_of_index
 from core.values.outliers import without_fill
 
 
@@ -26,6 +28,8 @@ def object_fields(given: Any, target: Target) -> FieldSet:
     if is_data_frame(given):
         return _of_data_frame(given, target)
     if hasattr(given, "to_frame") and hasattr(given, "index"):  # A pandas Series.
+        if given.index.inferred_type == "integer" and len(given) in target.counts:
+            return FieldSet(array_fields(dense_numbers(in_order_of_index(given, "The Series")), target))
         return _of_data_frame(given.to_frame(given.name or "column 1"), target)
     if not is_xarray(given):
         return FieldSet(array_fields(dense_numbers(given), target))
@@ -44,10 +48,10 @@ def object_fields(given: Any, target: Target) -> FieldSet:
 def _of_data_frame(frame: Any, target: Target) -> FieldSet:
     """Maps in its columns or in its rows. Any other kind of table is read as its CSV would be."""
     names = [*map(str, frame.columns)]
-    may_be_points = target.width is not None and names == [*map(str, range(min(len(names), 4)))]
-    if may_be_points and target.regions is None:
+    if names == [*map(str, range(len(names)))] and are_points(frame.shape, target):
         return FieldSet(array_fields(dense_numbers(frame), target))
-    if has_positions(names, len(frame), target) or (maps := maps_in(frame, target.counts[:4])) is None:
+    says_more = has_positions(names, len(frame), target) or has_regions_above(names, target)
+    if says_more or (maps := maps_in(frame, target.counts[:4])) is None:
         is_plain = frame.index.name is None and frame.index.equals(type(frame)(index=range(len(frame))).index)
         if frame.columns.nlevels > 1:
             levels = [[*map(str, level)] for level in zip(*frame.columns, strict=True)]

@@ -166,7 +166,7 @@ def is_right_hemisphere(mesh: Mesh) -> bool:
 
 
 def upward_axis(surface: Surface) -> int:
-    """y, as in graphics; but z for a globe, for a terrain over the xy plane, and for what is thinnest along y."""
+    """y, as in graphics; but z for a globe, a terrain over the xy plane, and what is thinnest along y."""
     is_a_terrain = abs(surface.area_vectors[:, 2].sum()) > 0.5 * surface.area
     return (
         2 if is_a_terrain or globe_of(surface) or _thinnest_axis(np.ptp(surface.vertices, axis=0)) == 1 else 1

@@ -287,7 +287,10 @@ def test_the_convention_is_said_and_cells_keep_their_mass(tmp_path):
     for source in tmp_path / "a.txt", grey, pd.DataFrame(grey):
         with pytest.raises(DensityError, match="grid needs corner="):
             read_density(source, GLOBE)
-        assert dots.read_map(source, GLOBE, corner="90N,180W") == pytest.approx(255 * picture)
+        assert read_density(source, GLOBE, corner="90N,180W") == pytest.approx(255 * picture)
+        assert (
+            np.abs(dots.read_map(source, GLOBE, corner="90N,180W") / 30 - tilted(BALL.vertices)).max() < 0.15
+        )
     assert read_density(grey, GLOBE, corner="90N,180W", as_mass=True) @ GLOBE.vertex_areas == pytest.approx(
         grey.sum()
     )

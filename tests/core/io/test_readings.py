@@ -48,7 +48,7 @@ def test_a_width_makes_them_points(tmp_path, columns, count):
     weights = points[:, 3] if columns == 4 else None
     named = pd.DataFrame(points[:5, :columns]).add_prefix("column ").assign(id=[7, 3, 4, 9, 1])
     for source in in_every_form(tmp_path, points[:, :columns])[: 6 if count == 5 else 5]:
-        found = centre(SHEET, read_density(source, SHEET, width=0))
+        found = centre(SHEET, read_density(source, SHEET, width=0, read_as=None if count == 5 else "points"))
         assert found == pytest.approx(np.average(points[:, :3], 0, weights))
     assert (read_density(named, SHEET, width=0) == read_density(points[:5, :columns], SHEET, width=0)).all()
 
@@ -121,3 +121,78 @@ def test_names_with_accents(file_with, encoding):
     name = "dens\xe9" if encoding == "cp1252" else "dense\u0301"
     path = file_with("a.csv", (f"{name},other\n" + "1.5,2.5\n" * 231).encode(encoding))
     assert read_density(path, SHEET, field="dens\xe9") == pytest.approx(1.5)
+
+
+def test_a_width_for_another_file_makes_no_points_of_maps(tmp_path):
+    np.savetxt(path := tmp_path / "a.txt", np.column_stack([np.arange(231), MAPS[:, 0]]))
+    with pytest.raises(DensityError, match='read_as="points" or read_as="maps"'):
+        read_density(path, SHEET, width=0.1)
+    with pytest.warns(DotsWarning, match="width is not used"):
+        assert (read_density(path, SHEET, width=0.1, read_as="maps") == MAPS[:, 0]).all()
+
+
+@pytest.mark.parametrize("columns", [1, 2, 3])
+def test_the_header_of_pandas_stands_in_for_no_row(tmp_path, columns):
+    holed = np.where(np.arange(231)[:, None] == 60, np.nan, MAPS[:, :columns])
+    pd.DataFrame(holed).to_csv(tmp_path / "a.csv", index=False)
+    assert (read_series(tmp_path / "a.csv", SHEET, missing="zero") == np.nan_to_num(holed.T)).all()
+    pd.DataFrame(MAPS[1:]).to_csv(tmp_path / "a.csv", index=False)
+    with pytest.raises(DensityError, match="230 × 4"):
+        read_series(tmp_path / "a.csv", SHEET)
+
+
+@pytest.mark.parametrize(
+    ("text", "first"),
+    [
+        ('BA,a\n"17,18",2.345\n' + "4,1.250\n" * 230, [2.345, 1.25]),
+        ("Kapitel;a\n1.2;2,345\n" + "4;1,250\n" * 230, [2.345, 1.25]),
+        ("a\n950,5\n" + "1\u202f200,25\n" * 230, [950.5, 1200.25]),
+        (",a\n" + "".join(f"{k},{k == 1}\n" for k in range(231)), [0, 1]),
+        ("name,lobe,a,p\nx,y,0.5,0.1\n" + "x,y,1.5,\n" * 230, [0.5, 1.5]),
+    ],
+    ids=range(5),
+)
+def test_other_columns_do_not_change_a_column(file_with, text, first):
+    assert read_density(file_with("a.csv", text), SHEET, field="a")[:2].tolist() == first
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("a;b\n950;1\n" + "1.200;2\n" * 230, "thousands separator"),
+        (",a\n" + "".join(f"{k},12.5%\n" for k in range(231)), "text like '12.5%'"),
+    ],
+    ids=range(2),
+)
+def test_columns_that_are_no_plain_numbers(file_with, text, cause):
+    with pytest.raises(DensityError, match=cause):
+        read_density(file_with("a.csv", text), SHEET, field="a")
+
+
+def test_a_series_is_one_map_whatever_its_index():
+    assert (read_series(pd.Series(MAPS[:, 0], 2 * np.arange(231)), SHEET) == MAPS[:, :1].T).all()
+
+
+def test_as_many_subjects_as_vertices_under_the_names_of_regions():
+    regions = dots.Regions(np.arange(231) % 4, ("north", "south", "east", "west"))
+    table = pd.DataFrame(MAPS, columns=regions.names)
+    with pytest.raises(DensityError, match='read_as="rows"'):
+        read_series(table, SHEET, regions=regions)
+    assert read_series(table, SHEET, regions=regions, read_as="rows") == pytest.approx(
+        MAPS[:, regions.labels]
+    )
+
+
+def test_a_table_of_the_globe_keeps_its_rows_and_columns(tmp_path):
+    ball, heat = sphere(3), 1.5 + np.arange(18)[:, None] + np.arange(36) / 7
+    heat[:3], heat[:, -6:], path = np.nan, np.nan, tmp_path / "a.csv"
+    right = read_density(heat, ball, corner="90N,0E", missing="zero")
+    for table, has_index in (
+        (pd.DataFrame(heat), False),
+        (pd.DataFrame(heat, columns=range(1, 37)).add_prefix("V"), True),
+    ):
+        table.to_csv(path, index=has_index, na_rep="NA" if has_index else "")
+        assert read_density(path, ball, corner="90N,0E", missing="zero") == pytest.approx(right)
+    pd.DataFrame(heat).to_csv(path, index=False, header=False)
+    with pytest.raises(DensityError, match="empty rows or columns"):
+        read_density(path, ball, corner="90N,0E", missing="zero")

@@ -25,7 +25,7 @@ def test_cells_are_those_that_the_csv_module_wrote(monkeypatch, seed):
     csv.writer(text, delimiter=delimiter, quoting=quoting, lineterminator="\r\n"[seed % 4 // 2 :]).writerows(
         rows
     )
-    found = splitting.split_rows(text.getvalue().encode(), delimiter, 10_000, silent)
+    found = splitting.split_rows(text.getvalue().encode(), delimiter, (10_000, 10), silent)
     assert list(found.cells) == [cell for row in rows for cell in row]
     assert found.lengths.tolist() == [len(row) for row in rows]
 
@@ -42,9 +42,12 @@ def test_numbers_keep_every_digit():
         (b"0.5\n", 800, "121 MB, the limit for values on a mesh of 121 vertices"),
         (b"1\n", 100, "limit is 15,000,000"),
         (b"1,2,3,4,5\n", 100, "6,050,000 cells"),
+        (b"0," * 499_999 + b"0\n", 100, "a row of 500,000 cells"),
+        (b"1\r", 100, "limit is 15,000,000"),
         (b"1,", 100, "a line of over 4 MB"),
         (b"\n", 119, "60,000,000 lines"),
     ],
+    ids=range(7),
 )
 def test_far_too_many_values_are_refused_before_they_are_parsed(file_with, piece, megabytes, cause):
     path = file_with("a.txt.gz", gzip.compress(piece * (1_000_000 // len(piece))) * megabytes)

@@ -71,6 +71,16 @@ def misfit(shape: tuple[int, ...], target: Target, element: str = "vertex or fac
     )
 
 
+def are_points(shape: tuple[int, ...], target: Target) -> bool:
+    """A width says so. But a command has one width for all its files, of which some may be maps."""
+    if target.width is None or len(shape) != 2 or not _may_be_points(shape[1], target):
+        return False
+    question = (
+        "it has a row for each vertex or face, and there is a width. Say whether it holds points or maps"
+    )
+    return shape[0] not in target.counts or chosen_way(target.ways, question, "points", "maps") == "points"
+
+
 def runs_along_rows(target: Target) -> bool:
     """Of a table that fits both ways."""
     question = "both its rows and its columns fit the mesh. Say which of them are the maps"
@@ -89,7 +99,7 @@ def _as_rows(array: Array, target: Target, axes: Axes | None) -> tuple[str, Arra
     squeezed = np.atleast_1d(array.squeeze())
     if (axes or target.corner) and (found := _on_globe(squeezed, target, axes)):
         return found
-    if target.width is not None and array.ndim == 2 and _may_be_points(array.shape[1], target):
+    if are_points(array.shape, target):
         return _as_points(array, target)
     for count in target.counts:
         if rows := _in_order(squeezed, count, target):

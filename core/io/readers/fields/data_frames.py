@@ -31,6 +31,8 @@ def maps_in(frame: Any, counts: Sequence[int]) -> Maps | None:
     """
     if any(HEMISPHERE.fullmatch(str(name)) for name in (*frame.columns, *frame.index.names)):
         return None
+    if frame.index.nlevels == 1 and len(frame) > 2 and frame.index.isin(["lh", "rh"]).all():
+        return None
     numeric = frame.select_dtypes(["number", "bool"])
     is_number = frame.columns.isin(numeric.columns)
     for count in counts:

@@ -25,6 +25,12 @@ def regions_called(names: Sequence[str], target: Target) -> list[list[int]]:
     return found if any(found) else _by_name(names, target, on_its_side=False)
 
 
+def has_regions_above(header: Sequence[str], target: Target) -> bool:
+    """Whether most of a table's columns have the names of regions."""
+    names = [name for name in header if not name.isdecimal()] if target.regions else []
+    return bool(names) and 2 * sum(map(bool, regions_called(names, target))) > len(header)
+
+
 def rows_of_regions(names: Sequence[str], count: int, target: Target) -> tuple[Ints, str, tuple[str, ...]]:
     """For each vertex, the index of its value or −1; how they were matched; and the warnings."""
     if (regions := target.regions) is None:

@@ -14,7 +14,7 @@ from core.geometry.mesh import Mesh, MeshFile
 from core.io.npy import read_npy
 from core.io.readers.fields.array_fields import array_fields, dense_numbers, fits, grid_of_axes
 from core.io.readers.fields.column_names import FILL_NAME, globe_axes, globe_names
-from core.io.readers.fields.fields import Field, FieldSet
+from core.io.readers.fields.fields import Field, FieldSet, check_field_count
 from core.io.readers.fields.locations import AtPositions, Location, OnOwnMesh
 from core.io.readers.fields.target import Target
 from core.io.readers.files.input_file import InputFile
@@ -71,6 +71,7 @@ def read_arrays(file: InputFile, target: Target) -> FieldSet:
     fields = []
     for name, array in (fitting or arrays).items():
         fields += array_fields(array, target, name, axes)
+        check_field_count(len(fields))
     lengths = {len(array) for array in fitting.values()}  # Such as the time of each frame.
     unused = {name: array for name, array in offered.items() if fitting and name not in fitting}
     misfits = [

@@ -14,7 +14,8 @@ from core.arrays import Array, Floats, Ints
 from core.errors import DensityError
 
 NUMBER = re.compile(
-    r"[+-]?(?:[.,]?\d(?:[\d.,]|[ ']\d{3})*+(?:[ed][+-]?\d+)?|nan|inf|infinity)", re.IGNORECASE | re.ASCII
+    r"[+-]?(?:[.,]?\d(?:[\d.,]|[ ']\d{3})*+(?:[ed][+-]?\d+)?|nan|inf|infinity|true|false)",
+    re.IGNORECASE | re.ASCII,
 )
 MISSING = re.compile(
     r"#?n/?a|<na>|null|none|missing|--?|\?|[+-]?(?:1\.#(?:IND|QNAN)0*|nan\(\w*\))", re.IGNORECASE
@@ -36,7 +37,7 @@ class Cells(Sequence[Any]):
     starts: Array
     sizes: Array
     mark: str = ""
-    """The decimal mark that the table's other cells show, if they do."""
+    """The decimal mark that the table's other cells show; or else "?" if it has semicolons, as in Europe."""
 
     @classmethod
     def of(cls, words: Iterable[object]) -> "Cells":
@@ -68,7 +69,7 @@ class Cells(Sequence[Any]):
 
     def numbers(self) -> Floats:
         """In one dimension, with NaN for what is missing."""
-        if self.mark != ",":
+        if self.mark in ("", ".") or not any("." in word for word in self) or decimal_mark(self) == ".":
             with suppress(ValueError):
                 return np.concatenate([np.zeros(0), *(np.array(block, float) for block in self._blocks())])
         mark = self._decimal_mark()
@@ -89,22 +90,26 @@ class Cells(Sequence[Any]):
                 ]
 
     def _decimal_mark(self) -> str:
-        """Its own cells decide, then the table's. Where neither does, 1.234 is a fraction."""
-        if mark := decimal_mark(self) or self.mark:
+        """Its own cells decide. Only among whole numbers can 1.234 be one too, and then the table decides."""
+        if mark := decimal_mark(self):
             return mark
-        if (first := next((place for place, word in enumerate(self) if "," in word), None)) is None:
-            return "."
-        if any(word.isdecimal() or "." in word for word in self):
-            raise DensityError(
-                f"line {self.line_of(first)} has {next(islice(self, first, None))[:24]!r}, whose comma could "
-                "be a decimal mark or a thousands separator. Write all numbers with a decimal point and no "
-                "separators."
-            )
-        return ","
+        marked = ((place, word) for place, word in enumerate(self) if re.search(r"\d[.,]\d", word))
+        place, word = next(marked, (0, ""))
+        own = "," if "," in word else "."
+        if not (word and any(each.isdecimal() and each != "0" for each in self)):
+            return own
+        if self.mark in (".", ",") or (own, self.mark) == (".", ""):
+            return self.mark or own
+        raise DensityError(
+            f"line {self.line_of(place)} has {word[:24]!r}, whose {own!r} could be a decimal mark or a "
+            "thousands separator. Write all numbers with a decimal point and no separators."
+        )
 
     def _number(self, word: str, mark: str, place: int) -> float:
         if not word or MISSING.fullmatch(word):
             return np.nan
+        if word.lower() in ("true", "false"):
+            return float(word.lower() == "true")
         separator = "," if mark == "." else "."
         plain = re.sub(f"[{separator} ']", "", word) if _GROUPED[mark].fullmatch(word) else word
         with suppress(ValueError):

@@ -91,6 +91,8 @@ def column_fields(columns: list[Column], target: Target, location: Location | No
         )
     is_for_each = location is None and (height in target.counts or not axes)
     indices = [each for each in numeric if each not in axes and _is_an_index(each, numeric, is_for_each)]
+    if len(columns) > 1 and numeric == columns[:1] and is_index(numeric[0].cells, ordered=False):
+        indices = numeric
     order = _order_of(indices if is_for_each else [], height)
     warnings: tuple[str, ...] = (SORTED_BY_INDEX,) if (np.diff(order) < 0).any() else ()
     if not (axes or (isinstance(location, ByRegion) and location.names)):
@@ -106,6 +108,9 @@ def column_fields(columns: list[Column], target: Target, location: Location | No
         return Field(name, numbers, priority, location, line_of=line_of, warnings=warnings)
 
     fields = [field_of(column) for column in numeric if column not in (*axes, *indices)]
+    if indices and not fields and not axes and (words := [each for each in columns if is_text(each.cells)]):
+        name, cell = words[-1].name or words[-1].place, words[-1].cells[0]
+        raise DensityError(f"its column {name!r} has text like {cell[:24]!r}. Give numbers.")
     if axes:
         is_numbered = any(VERTEX_INDEX.fullmatch(index.name) for index in indices)
         fields = _with_positions(fields, axes, order, is_numbered, target)
@@ -117,15 +122,22 @@ def _line_of(column: Column, order: Ints, row: int) -> int:
 
 
 def _is_a_count(column: Column) -> bool:
-    return all(cell.isdecimal() for cell in column.cells) and is_numbering(column.numbers())
+    return all(cell.removesuffix(".0").isdecimal() for cell in column.cells) and is_numbering(
+        column.numbers()
+    )
 
 
 def _check_numberings(columns: list[Column], order: Ints, target: Target) -> None:
     for each in columns:
-        if len(columns) > 1 and _is_a_count(each) and (np.diff(each.numbers(order)) < 0).any():
+        if (
+            len(columns) > 1
+            and "rank" not in each.name.lower()
+            and _is_a_count(each)
+            and (np.diff(each.numbers(order)) < 0).any()
+        ):
             question = (
-                f"{each.name or each.place!r} numbers its rows in another order. To sort the rows by it, "
-                "call it 'index'. Or else take them as they stand"
+                f"{each.name or each.place!r} numbers its rows in another order. If those are the vertices' "
+                "numbers, call it 'vertex'. Or else take the rows as they stand"
             )
             chosen_way(target.ways, question, "in-order")
 

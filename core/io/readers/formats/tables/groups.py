@@ -25,7 +25,9 @@ Read = Callable[[Table, Report], FieldSet]
 
 def by_hemisphere(table: Table, target: Target, read: Read, report: Report) -> FieldSet | None:
     """If a column gives the side of each row."""
-    if (place := next((k for k in range(table.width) if _holds_sides(table, k, target)), None)) is None:
+    initials = np.frombuffer(table.body.text, np.uint8).take(table.body.starts[0], mode="clip")
+    places = np.flatnonzero(np.isin(initials, list(b"lLrR"))).tolist()
+    if (place := next((k for k in places if _holds_sides(table, k, target)), None)) is None:
         return None
     words, which = table.column(place).distinct()
     sides, own = np.unique([SIDE_WORDS[word.lower()] for word in words], return_inverse=True)
@@ -69,9 +71,9 @@ def _holds_sides(table: Table, place: int, target: Target) -> bool:
     """Left and right may also be the sides of a stimulus, so those count only under a name that says so."""
     name = table.header[place].lower() if table.header else ""
     words = SIDE_WORDS if HEMISPHERE.fullmatch(name) or (name == "side" and target.parts) else ("lh", "rh")
-    if table.body.sizes[0, place] > len("right") or table.body[0, place].lower() not in words:
-        return False
-    return all(word.lower() in words for word in table.column(place).distinct()[0])
+    return table.body[0, place].lower() in words and all(
+        word.lower() in words for word in table.column(place).distinct()[0]
+    )
 
 
 def _stacking(table: Table, target: Target) -> tuple[int, list[str], Ints] | None:

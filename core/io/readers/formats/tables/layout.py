@@ -1,17 +1,20 @@
 """The fields of a text table, whichever way its values run."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import product
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Array, Floats
 from core.errors import DensityError
 from core.geometry.globe_grid import are_degrees
-from core.io.readers.fields.array_fields import array_fields, fits, misfit, runs_along_rows
+from core.io.readers.fields.array_fields import are_points, array_fields, fits, misfit, runs_along_rows
 from core.io.readers.fields.fields import Field, FieldSet
 from core.io.readers.fields.locations import InOrder
+from core.io.readers.fields.region_values import has_regions_above
 from core.io.readers.fields.target import Target
 from core.io.readers.files.input_file import InputFile
 from core.io.readers.formats.tables.cells import Cells, is_index, is_text, is_value
@@ -49,14 +52,15 @@ def _fields(table: Table, report: Report, target: Target) -> FieldSet:
         return found
     if has_positions(table.names, table.height, target):
         return column_fields(columns_of(table), target)
-    is_asked = target.corner or (target.width is not None and not table.header)
-    if is_asked and (found := _as_array(table, target)):
+    if (target.corner or (target.width is not None and not table.header)) and (
+        found := _as_array(table, target)
+    ):
         return found
-    for count in target.counts:
-        if found := _for_each_of(count, table, target):
+    if table.height in target.counts and has_regions_above(table.header, target) and runs_along_rows(target):
+        return by_region(table, target) or FieldSet([])
+    for own, count in product(_with_empty_rows(table), target.counts):
+        if (own is table or own.height - count in (0, 1)) and (found := _for_each_of(count, own, target)):
             return found
-    if filled := _with_empty_rows(table, target):
-        return column_fields(columns_of(filled), target)
     if found := by_region(table, target) or _as_array(table, target):
         return found
     first = int(is_text(table.column(0)))
@@ -83,7 +87,8 @@ def _for_each_of(count: int, table: Table, target: Target) -> FieldSet | None:
         return _grid(table.body)
     if width > 2 and height * (width - 1) == count and _is_framed(table):
         return _grid(table.body[:, 1:])
-    if height == count + 1 and width > 1 and not table.header and is_index(table.body[0], ordered=True):
+    may_be_headed = height == count + 1 and not table.header and is_index(table.body[0], ordered=True)
+    if may_be_headed and (width > 1 or not any(map(str.isdecimal, table.body[1:]))):
         return column_fields(columns_of(table.under_first_row()), target)  # pandas' names for them.
     return None
 
@@ -98,17 +103,24 @@ def _grid(cells: Cells) -> FieldSet:
     return FieldSet([Field("column 1", cells.numbers, location=location, line_of=cells.line_of)])
 
 
-def _with_empty_rows(table: Table, target: Target) -> Table | None:
-    """Blank lines above a value are empty cells of a lone column, if the rows then fit."""
-    body, blanks = table.body, table.blanks
+def _with_empty_rows(table: Table) -> Iterator[Table]:
+    """The ways to count its empty lines as rows, the likeliest first. Blank ones at the end never are."""
+    body, blanks, has_cells = table.body, table.blanks, _empty_rows(table)
     leading = blanks[blanks < body.starts[-1, 0]]
-    has_cells = ~np.isin(np.frombuffer(body.text, np.uint8)[blanks], list(b" \r\n"))  # As "" and ,, have.
-    for empty in np.union1d(leading, blanks[has_cells]), leading, leading[leading > body.starts[0, 0]]:
-        if table.height + len(empty) in target.counts:
+    inner = leading[leading > body.starts[0, 0]]
+    ways = has_cells, np.intersect1d(has_cells, leading), None, np.union1d(leading, has_cells), leading, inner
+    for empty in ways:
+        if empty is None:
+            yield table
+        elif len(empty):
             rows = np.searchsorted(body.starts[:, 0], empty)
             starts, sizes = np.insert(body.starts, rows, empty[:, None], 0), np.insert(body.sizes, rows, 0, 0)
-            return replace(table, body=replace(body, starts=starts, sizes=sizes))
-    return None
+            yield replace(table, body=replace(body, starts=starts, sizes=sizes))
+
+
+def _empty_rows(table: Table) -> Array:
+    """The empty lines that have cells, as "" and ,, have."""
+    return table.blanks[~np.isin(np.frombuffer(table.body.text, np.uint8)[table.blanks], list(b" \r\n"))]
 
 
 def _as_array(table: Table, target: Target) -> FieldSet | None:
@@ -118,17 +130,31 @@ def _as_array(table: Table, target: Target) -> FieldSet | None:
         columns = [
             each for each in columns if not (table.header and is_called_index(each.name, or_unnamed=True))
         ]
-        if 2 <= len(columns) <= 4 and fits(array := np.column_stack([c.numbers() for c in columns]), target):
-            return FieldSet(array_fields(array, target))
+        if are_points((table.height, len(columns)), target):
+            return FieldSet(array_fields(np.column_stack([each.numbers() for each in columns]), target))
     headed = table if table.header or is_value(table.body[0, 0]) else table.under_first_row()
     if not (target.sphere and table.width > 1 and headed.height and (headed.header or target.corner)):
         return None
+    is_bare = not table.header and table.height not in target.counts and table.width not in target.counts
+    if is_bare and (table.has_empty_columns or len(_empty_rows(table))):
+        raise DensityError(
+            "it has empty rows or columns, which may or may not be a part of its grid. Write NaN there, or "
+            "remove them."
+        )
+    if table.header and len(_empty_rows(table)):
+        table = headed = next(_with_empty_rows(table))
     with suppress(DensityError):
-        axes, is_framed = None, bool(headed.header) and not is_value(headed.header[0])
-        top = Cells.of(headed.header[is_framed:]).numbers()
+        names = headed.header
+        axes, is_framed = None, bool(names) and not (is_value(names[0]) or names[0] == "V1")
+        is_from_r = names[is_framed:][:1] == ["V1"]
+        top: Floats = (
+            np.arange(len(names) - is_framed, dtype=float)
+            if is_from_r
+            else Cells.of(names[is_framed:]).numbers()
+        )
         array = headed.body.numbers().reshape(-1, table.width)
         side, array, is_counted = array[:, 0], array[:, is_framed:], (top == np.arange(len(top))).all()
-        if is_framed and not (is_counted and (side == np.arange(len(side))).all()):
+        if is_framed and not (is_from_r or (is_counted and (side == np.arange(len(side))).all())):
             array, axes = (array.T, (top, side)) if np.abs(side).max() > 90 else (array, (side, top))
         if (are_degrees(*axes) if axes else is_counted) and fits(array, target, axes):
             return FieldSet(array_fields(array, target, axes=axes))

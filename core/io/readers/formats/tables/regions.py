@@ -1,8 +1,10 @@
 """Tables of values by region: finding the header or the column that names or numbers the regions."""
 
+from dataclasses import replace
+
 from core.io.readers.fields.array_fields import runs_along_rows
 from core.io.readers.fields.column_names import ANY_INDEX, LEFT_BY_PANDAS, REGION, whole_numbers
-from core.io.readers.fields.fields import FieldSet
+from core.io.readers.fields.fields import MOST_MAPS, FieldSet
 from core.io.readers.fields.locations import ByRegion
 from core.io.readers.fields.region_values import regions_called
 from core.io.readers.fields.target import Target
@@ -14,10 +16,10 @@ from core.io.readers.formats.tables.table import Table
 
 def by_region(table: Table, target: Target) -> FieldSet | None:
     """If the header or a column names regions, or the rows or the columns are as many as those."""
-    if target.regions is None:
+    if target.regions is None or max(table.height, table.width) > MOST_MAPS:
         return None
     if not table.header and _starts_with_regions(table, target):
-        table = table.under_first_row()
+        table = replace(table.under_first_row(), first_row=1)
     columns = columns_of(table)
     numberings = _numberings(columns, target)
     keys = [column for column in columns if any(map(_is_word, column.cells))] + numberings

@@ -22,9 +22,7 @@ def along_rows(count: int, table: Table, target: Target, location: ByRegion | No
     for headed in [table] if table.header else ([table.under_first_row()] if table.height > 1 else []):
         for first in range(extra + 1):
             if numbering := _numbering(headed.header[first : first + count]):
-                # Nothing but its numbers marks this header, so "row 2" is still the file's second row.
-                first_row = 1 if table.header else 2
-                return in_rows(headed, range(first, first + count), target, location, numbering, first_row)
+                return in_rows(headed, range(first, first + count), target, location, numbering)
         later_starts = range(extra + 1, min(MOST_LABELS, table.width - 2))
         if any(_numbering(headed.header[first:]) for first in later_starts):
             return None  # It numbers too few, and the labels must not fill up the row.
@@ -47,7 +45,6 @@ def in_rows(
     target: Target,
     location: ByRegion | None = None,
     numbering: list[str] | None = None,
-    first_row: int = 1,
 ) -> FieldSet:
     """Each row is a field, of the columns at `places`. The others name it, unless they hold other numbers."""
     check_field_count(table.height)
@@ -57,7 +54,7 @@ def in_rows(
     labels = [list(own) for k, own in labelling.items() if not _is_added_index(table.names[k], own)]
     values = table.body[:, places]
     columns = [
-        Column(" ".join(label[number] for label in labels), f"row {number + first_row}", values[number])
+        Column(" ".join(label[number] for label in labels), f"row {number + table.first_row}", values[number])
         for number in range(table.height)
     ]
     if location and table.header:

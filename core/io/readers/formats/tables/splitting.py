@@ -34,8 +34,9 @@ class Rows(NamedTuple):
     """Where in the text the blank lines start."""
 
 
-def split_rows(text: bytes, delimiter: str, most_cells: int, report: Report) -> Rows:
-    parts, count = [], 0
+def split_rows(text: bytes, delimiter: str, limits: tuple[int, int], report: Report) -> Rows:
+    """`limits` are the most cells of the table, and of a row."""
+    (most_cells, widest), parts, count = limits, [], 0
     for start, piece in _pieces(text):
         report(start / len(text))
         codes = np.frombuffer(_with_quotes_filled(piece, delimiter), np.uint8)
@@ -49,6 +50,11 @@ def split_rows(text: bytes, delimiter: str, most_cells: int, report: Report) -> 
                 "or points, or open the mesh that it is for."
             )
         parts.append(_rows_in(codes, ends, delimiter, start))
+        if (width := parts[-1][3].max(initial=0)) > widest:
+            raise DensityError(
+                f"it has a row of {width:,} cells, and the limit on this mesh is {widest:,}. Give a row for "
+                "each map or vertex."
+            )
     starts, sizes, *others = (np.concatenate(each) for each in zip(*parts, strict=True))
     return Rows(Cells(text, starts, sizes), *others)
 
@@ -124,10 +130,10 @@ def delimiter_of(text: bytes) -> str:
             return mark
     if not any("," in line for line in bare):
         return SPACES
+    is_grouped = all(re.fullmatch(r"\d{1,3}([. ]\d{3})*(,\d+)?", line) for line in bare)
+    if is_grouped and 0 < sum("." in line or " " in line for line in bare) < len(bare):
+        return ";"  # One column, like 1.234,5 or 1 234,5.
     if re.search(r"\d\s+[-+]?\d", bare[-1]) and not any(", " in line for line in bare):
-        return SPACES
-    is_grouped = all(re.fullmatch(r"\d{1,3}(\.\d{3})*(,\d+)?", line) for line in bare)
-    if is_grouped and 0 < sum("." in line for line in bare) < len(bare):  # One column like 1.234,5.
         return SPACES
     return SPACES if _commas_are_decimal(bare, lines[0]) else ","
 

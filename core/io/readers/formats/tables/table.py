@@ -10,6 +10,7 @@ import numpy as np
 from core.arrays import Array
 from core.errors import DensityError
 from core.io.readers.fields.column_names import FILL_NAME, HEMISPHERE, joined_levels
+from core.io.readers.fields.fields import MOST_MAPS
 from core.io.readers.files.text import decoded
 from core.io.readers.formats.tables.cells import NUMBER, Cells, decimal_mark, is_index, is_text, is_value
 from core.io.readers.formats.tables.splitting import Rows, delimiter_of, split_rows
@@ -35,6 +36,10 @@ class Table:
     """Where in the text the blank lines below the header start."""
     fill: float | None = None
     """The number for missing values, if the lines above the body give one."""
+    has_empty_columns: bool = False
+    """Whether some at its end were dropped."""
+    first_row: int = 1
+    """What the body's first row is called. A header that nothing but its numbers marks counts as a row."""
     stand_ins: Mapping[int, Cells] = field(default_factory=dict)
     """Of a part of a table: the columns that differ from those of the whole, by their places."""
 
@@ -54,17 +59,19 @@ class Table:
         return self.stand_ins.get(place) or self.body[:, place]
 
     def under_first_row(self) -> "Table":
-        return replace(self, header=list(self.body[0]), body=self.body[1:])
+        return replace(self, header=list(self.body[0]), body=self.body[1:], first_row=2)
 
 
 def parse_table(data: bytes, counts: Sequence[int], report: Report) -> Table:
     """`counts` are the mesh's numbers of vertices and faces, by which the table's size is limited."""
-    if b"\0" in (text := _LONE_RETURN.sub(b"\n", data.rstrip(b"\0"))):
+    if b"\0" in (text := data.rstrip(b"\0")):
         raise DensityError("this is not a text file. Save the values as .txt, .csv or .npy.")
-    _check_lines(text, max(_BYTES_A_CELL * max(counts), _LONGEST_LINE))
+    text = _in_lines(text, max(_BYTES_A_CELL * max(counts), _LONGEST_LINE))
     most_cells = min(_CELLS_A_VERTEX * max(counts[0], 100), _MOST_CELLS)
     text = text if text.isascii() else decoded(text).encode()
-    rows = split_rows(text or b"\n", delimiter := delimiter_of(text), most_cells, report)
+    rows = split_rows(
+        text or b"\n", delimiter := delimiter_of(text), (most_cells, 2 * max(MOST_MAPS, *counts)), report
+    )
     ends = np.cumsum(rows.lengths[:_MOST_SAMPLED_ROWS])
     ends = ends[: np.searchsorted(ends, _SAMPLED_CELLS) + 5].tolist()
     sample = [list(rows.cells[start:end]) for start, end in zip([0, *ends], ends, strict=False)]
@@ -76,7 +83,10 @@ def parse_table(data: bytes, counts: Sequence[int], report: Report) -> Table:
         levels = [row[1:] for row in sample[: start - 1] if len(row) == len(header)]
         header[1:] = joined_levels(levels) if levels else header[1:]
     named = max((k + 1 for k, name in enumerate(header) if name and start), default=0)
-    cells = replace(rows.cells[first:], mark=decimal_mark(word for row in sample[start:] for word in row))
+    marks = {decimal_mark([word]) for row in sample[start:] for word in row[:_MOST_SAMPLED_ROWS]} - {""}
+    cells = replace(
+        rows.cells[first:], mark=marks.pop() if len(marks) == 1 else "?" if delimiter == ";" else ""
+    )
     body = _rectangle(Rows(cells, rows.lengths[start:], rows.used[start:], rows.blanks), named)
     width = body.starts.shape[1]
     header = header if any(header[width:]) else header[:width]
@@ -84,26 +94,45 @@ def parse_table(data: bytes, counts: Sequence[int], report: Report) -> Table:
         header.insert(0, "")  # R gives its rows' names no name.
     blanks = rows.blanks[rows.blanks > rows.cells.starts[first - 1]] if start else rows.blanks
     fill = _DECLARED_FILL.search(above)
-    return Table(header if len(header) == width else [], body, blanks, float(fill[1]) if fill else None)
+    has_spare = not header and rows.lengths[start:].min() > width
+    table = Table(
+        header if len(header) == width else [], body, blanks, float(fill[1]) if fill else None, has_spare
+    )
+    return table.under_first_row() if not start and not table.header and _are_counted(sample) else table
 
 
-def _check_lines(text: bytes, longest: int) -> None:
-    if (count := text.count(b"\n")) > _MOST_LINES:
+def _are_counted(rows: list[list[str]]) -> bool:
+    """Whether the first row is 0, 1, 2 …, as pandas calls columns, above fractions and beside no index."""
+    first, *below = rows
+    if (
+        len(first) < 2
+        or first != [*map(str, range(len(first)))]
+        or is_index([row[0] for row in rows], ordered=True)
+    ):
+        return False
+    return any("." in cell for row in below for cell in row)
+
+
+def _in_lines(text: bytes, longest: int) -> bytes:
+    """With a line feed at the end of each, unless they are too many or too long."""
+    if (count := max(text.count(b"\n"), text.count(b"\r"))) > _MOST_LINES:
         raise DensityError(
             f"it has {count:,} lines, and the limit is {_MOST_LINES:,}. Save fewer maps or points."
         )
+    text = _LONE_RETURN.sub(b"\n", text)
     if any(text.find(b"\n", at, at + longest) < 0 for at in range(0, len(text) - longest, longest)):
         raise DensityError(
             f"it has a line of over {longest / 1e6:.0f} MB, the limit on this mesh. Give a line for "
             "each map or vertex."
         )
+    return text
 
 
 def _in_last_comment(above: str, delimiter: str) -> list[str]:
     """Where NumPy puts the header."""
     comments = re.findall(r"(?m)^[ \t]*[#%/][#%/ ]*(.*)", above)
     line = (comments[-1] if comments else "").encode() + b"\n"
-    return list(split_rows(line, delimiter, len(line), silent).cells)
+    return list(split_rows(line, delimiter, (len(line), len(line)), silent).cells)
 
 
 def _rectangle(rows: Rows, named: int) -> Cells:
@@ -167,9 +196,9 @@ def _is_data(row: Row, below: Sequence[Row], value_count: int) -> bool:
         others = [cell for cell in row if not cell.isdecimal()]
         has_only_names = is_text(others) and not any(map(is_value, others))
         return not ((is_counted and has_only_names) or (len(row) > 2 and is_text(row)))
-    first = [each[0] for each in below]
     if _has_empty_corner(row, below):
         return False
-    has_labels = (bool(first[0]) and not is_value(first[0])) or is_text(first)
-    cells = row[1:] if has_labels else row
+    labels = {k for k, cell in enumerate(below[0]) if cell and not is_value(cell)}
+    labels |= {0} if is_text(each[0] for each in below) else set()
+    cells = [cell for k, cell in enumerate(row) if k not in labels]
     return all(not cell or is_value(cell) for cell in cells) and (any(cells) or row[0][-1:].isdigit())
