@@ -1,6 +1,8 @@
 """Remakes the pictures of the README and the manual from the real window: `make pictures`."""
 
+import re
 import tempfile
+from contextlib import chdir
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -145,6 +147,15 @@ def solve_example(user: User, name: str) -> dots.Project:
     return user.project
 
 
+def solve_forecasts(scratch: Path) -> dots.Project:
+    """Those of the how-to, made by its own code."""
+    page = (Path(__file__).parent / "how-to" / "globe.md").read_text("utf-8")
+    names: dict[str, Any] = {}
+    with chdir(scratch):
+        exec("".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), names)
+    return dots.Project.from_solution(names["solution"])
+
+
 def save_strip(project: dots.Project, name: str, scratch: Path, **options: Any) -> None:
     dots.save_figure(project, scratch / "figure.png", **options)
     save_small(Image.open(scratch / "figure.png"), name)
@@ -191,6 +202,7 @@ def main(scratch: Path) -> None:
     save_strip(hand, "figure", scratch, size=(1400, 380))
     save_strip(maze, "maze", scratch, size=(1400, 270), panels=4)
     save_sharp_over_discrete(maze, scratch)
+    save_strip(solve_forecasts(scratch), "globe", scratch, size=(1400, 330), panels=4)
     growth = replace(colonies, look=replace(colonies.look, field="growth"))
     save_strip(growth, "growth", scratch, size=(1400, 270), panels=4)
     save_strip(

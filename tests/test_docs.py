@@ -15,6 +15,7 @@ import trimesh
 import dots_viewer as dots
 from dots_viewer.cli import main
 from tests.brain_files import label_gifti
+from tests.globes import kilometres
 from tests.screen import screen_to_ourselves
 from tests.shapes import gaussian, grid
 
@@ -97,6 +98,18 @@ def test_the_python_runs_and_needs_qt_only_for_the_window(users_files):
     )
     subprocess.run([sys.executable, "-c", script], check=True, timeout=300)
     assert Path("flow.mp4").exists()
+
+
+def test_the_oil_goes_round_the_peninsula(users_files, capsys):
+    files, solving = blocks(page := "docs/how-to/globe.md", "python")
+    exec(files, {})
+    for line in blocks(page, "sh")[0].splitlines():
+        assert main(words := shlex.split(line)[1:]) == 0 and Path(words[words.index("-o") + 1]).exists()
+    exec(solving, names := {})
+    # The wall ends a cell beyond its last, and the slick's width adds a little.
+    for distance in dots.load_project("oil.dots").solution.distance, names["solution"].distance:
+        assert distance == pytest.approx(2 * kilometres((40, -37), (45.25, -30)), rel=0.015)
+    assert " km" in capsys.readouterr().out.split("W2")[1].splitlines()[0]
 
 
 def test_the_python_of_distances_runs(users_files):

@@ -3,6 +3,7 @@
 import math
 from functools import partial
 
+from core.geometry.mesh import mesh_of
 from core.io.writers.series import Frame, Series
 from core.series.sequence import SequenceSolution
 from core.transport.ground.obstacles import is_wall
@@ -45,6 +46,8 @@ def describe_figures(solution: SequenceSolution) -> dict[str, str]:
         if isinstance(value, str) or name in repeated:
             continue
         text = f"{value:.6g}"
+        if name == "distance" and mesh_of(solution.segments[0].problem.domain.surface).globe:
+            text += " km" if solution.distance_name.endswith("W2") else ""
         if name.endswith("error"):
             text = describe_error(value) + (
                 f"{solution.segments[0].error_is_of} (estimated)" if value < math.inf else ""

@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 import dots_viewer as dots
+from core.geometry.globe.grid_mesh import grid_mesh
 from core.geometry.joined_mesh import joined_mesh
 from core.geometry.mesh import MeshFile
 from core.geometry.surface import Surface
+from core.values.placements.globe import whole_globe
 from tests.core.transport.focus.scenes import blob, torus
 from tests.shapes import grid, jittered, joined, sphere
 
@@ -21,7 +23,7 @@ def random_mesh(random):
     if kind == 0:
         surface = torus(48, 12, 0.3)
     elif kind == 1:
-        surface = sphere(3)
+        surface = sphere(3) if random.random() < 0.5 else grid_mesh(whole_globe(20, 40, "90N,0E"), "globe")
     else:
         surface = jittered(grid(int(random.integers(19, 30))), 0.008 * (kind == 2), int(random.integers(99)))
     return dots.Mesh(surface.vertices / surface.scale, surface.triangles)

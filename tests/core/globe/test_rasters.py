@@ -223,7 +223,7 @@ def test_a_damaged_file_gives_a_density_or_a_message(tmp_path, suffix, recwarn):
     else:
         ARRAYS["plain"][::4, ::4].to_netcdf(path, format="NETCDF4" if suffix == ".nc" else "NETCDF3_CLASSIC")
     whole, mesh = path.read_bytes(), icosphere(1)
-    for trial in range(40):
+    for trial in range(40 if suffix == ".tif" else 10):
         data, at = bytearray(whole), random.integers(min(len(whole), 400 if trial % 2 else 9000))
         data[at : at + 2 if trial % 5 else None] = random.bytes(2)
         path.write_bytes(data)

@@ -27,7 +27,9 @@ ReadArrays = Callable[[bytes, Report], dict[str, Array]]
 
 
 @contextmanager
-def reading_process(script: Path, library: str, arguments: list[str]) -> Iterator[ReadArrays]:
+def reading_process(
+    script: Path, library: str, arguments: list[str], patience: float | None = None
+) -> Iterator[ReadArrays]:
     """One process reads any number of files in turn, since starting it takes longer than most of them."""
     with tempfile.TemporaryDirectory(prefix="dots-") as folder:
         source, output = Path(folder, "mesh"), Path(folder, "mesh.npz")
@@ -36,7 +38,8 @@ def reading_process(script: Path, library: str, arguments: list[str]) -> Iterato
             # A copy, since `data` is unpacked, and free of byte-order marks and UTF-16.
             source.write_bytes(data)
             output.unlink(missing_ok=True)
-            _ask(process, output, library, PATIENCE_SECONDS + SECONDS_PER_BYTE * len(data), report)
+            seconds = (patience or PATIENCE_SECONDS) + SECONDS_PER_BYTE * len(data)
+            _ask(process, output, library, seconds, report)
             with np.load(output) as arrays:
                 return dict(arrays)
 

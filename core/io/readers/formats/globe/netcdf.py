@@ -1,12 +1,14 @@
 """NetCDF files and xarray's objects: each variable on a grid is a series, with a frame for each time."""
 
+import hashlib
 import math
 import re
 import warnings
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator
 from functools import partial
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,9 +21,13 @@ from core.io.readers.fields.fields import Field, FieldSet, check_field_count
 from core.io.readers.fields.locations import OnGlobe
 from core.io.readers.fields.target import Target
 from core.io.readers.files.input_file import InputFile
+from core.io.readers.files.isolated import reading_process
 from core.io.readers.files.mesh_data import library_errors
 from core.io.readers.formats.globe.coordinates import Axes, axes_of, is_coordinate
 
+_SCRIPT, _PATIENCE_SECONDS = Path(__file__).with_name("netcdf_process.py"), 15
+_TRIED = deque[bytes](maxlen=100)
+"""A file is mostly read twice: as the mesh, and for its values."""
 _OTHER_USES = re.compile(rb"MINC|num_el_blk")
 _TIME = re.compile(r".*time.*|t|step|lead|date", re.IGNORECASE)
 
@@ -71,6 +77,10 @@ def _opened(file: InputFile) -> Any:
         import netCDF4
         import xarray
 
+    if (digest := hashlib.sha256(file.data).digest()) not in _TRIED:
+        with reading_process(_SCRIPT, "NetCDF", [], _PATIENCE_SECONDS) as try_out:
+            try_out(file.data, file.report)
+        _TRIED.append(digest)
     with library_errors("NetCDF"):
         store = xarray.backends.NetCDF4DataStore(netCDF4.Dataset("in memory", memory=file.data))
         return xarray.open_dataset(store, decode_cf=False, cache=False)
