@@ -32,7 +32,8 @@ def by_label(
     names, values = [_text(name) for name, _ in given.items()], [value for _, value in given.items()]
     wanted = [*map(_text, labels or ())]
     absent = {*wanted} - {*names}
-    if names == wanted or (is_numbering(names) and (absent or not wanted)):
+    has_default_index = not isinstance(given, Mapping) and is_numbering(names)
+    if names == wanted or (has_default_index and (absent or not wanted)):
         return values
     if not wanted:
         raise error(

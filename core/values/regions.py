@@ -15,6 +15,7 @@ from core.arrays import Array, Floats, Ints
 from core.errors import DensityError, SettingsError, listing
 from core.geometry.sides import SIDE_WORDS, Side
 from core.names import composed
+from core.values.density import in_order_of_index
 
 _FILLERS = {"roi", "ctx", "region", "label"}
 
@@ -95,6 +96,7 @@ def checked_regions(given: object, count: int) -> Regions:
     """A caller's regions, or labels, for a mesh of `count` vertices; or a `DensityError`."""
     if isinstance(given, str | os.PathLike):
         raise DensityError("The regions are a name; read the file with read_regions first.")
+    given = in_order_of_index(given, "The map of regions")
     labels = np.asarray(given.labels if isinstance(given, Regions) else given)
     if labels.shape != (count,) or labels.dtype.kind not in "iu":
         raise DensityError(

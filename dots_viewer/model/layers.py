@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from core.arrays import Floats
 from core.errors import DensityError
 from core.geometry.mesh import Mesh
+from core.values.density import in_order_of_index
 
 Layer = NewType("Layer", str)
 """The name of one value a vertex. Keyframes are named by their place, so moving one renames it."""
@@ -44,7 +45,7 @@ def describe(layer: Layer) -> str:
 
 def checked_map(values: ArrayLike, mesh: Mesh, layer: Layer) -> Floats:
     """A caller's underlay or colours, or a `DensityError`."""
-    given, count = np.asanyarray(values), len(mesh.vertices)
+    given, count = np.asanyarray(in_order_of_index(values, f"The {layer} layer")), len(mesh.vertices)
     shapes = [(count, 3), (count, 4)] if layer == COLOURS else [(count,)]
     if given.shape not in shapes or given.dtype.kind not in "biuf":
         raise DensityError(

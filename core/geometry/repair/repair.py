@@ -9,7 +9,7 @@ from core.errors import MeshError
 from core.geometry.matching import HalfEdges, first_equal_row, match_sides
 from core.geometry.mesh import FileFaces, FileOrder, Mesh, mesh_of
 from core.geometry.repair.junctions import find_junctions, split_at
-from core.geometry.repair.layers import second_layer
+from core.geometry.repair.layers import count_pillows, first_alike_faces, second_layer
 from core.geometry.repair.orientation import faces_to_turn
 from core.geometry.repair.welding import weld
 from core.geometry.surface import Surface
@@ -20,6 +20,9 @@ FLAT = 1e-10
 MAX_COORDINATE = 1e50
 """Beyond it, squares of areas overflow."""
 BLOCK = 100_000
+ONE_LAYER = "Kept one layer where the surface was doubled."
+NEAR_MISSES = "Boundaries run closely along each other at {}, and are not joined; mass cannot cross there."
+PILLOWS = "{} next to nothing, and may be a doubled surface whose two layers both remain."
 
 
 def check_coordinates(vertices: Floats) -> None:
@@ -61,6 +64,8 @@ def repair(surface: Surface, name: str = "mesh", report: Report = silent) -> Mes
         *_counted("Dropped {}.", draft.duplicate, "duplicate face", "duplicate faces"),
         *_counted("Turned {} over.", int(turn.sum()), "face", "faces"),
         *_findings(clean, sides, one_sided),
+        *_counted(NEAR_MISSES, draft.near_misses, "vertex", "vertices"),
+        *_counted(PILLOWS, count_pillows(clean, sides, turn), "piece encloses", "pieces enclose"),
     )
     report(1.0)
     same_vertices = len(sources) == len(surface.vertices)
@@ -69,15 +74,30 @@ def repair(surface: Surface, name: str = "mesh", report: Report = silent) -> Mes
 
 
 def has_junctions_or_layers(surface: Surface) -> bool:
-    """Whether `repair` would join T-junctions, or keep one of two layers."""
-    draft = _Draft(mesh_of(surface))
+    """Whether `repair` would join T-junctions or keep one of two layers, if it has no seam to weld."""
+    if not (is_irregular := _irregular_vertices(surface)).any():
+        return False
+    around = surface.triangles[np.logical_or.reduce(is_irregular[surface.triangles.T])]
+    draft = _Draft(Mesh(surface.vertices, around))
     with suppress(MeshError):  # Repair would refuse it.
         check_coordinates(surface.vertices)
         draft.drop_unsound(silent)
-        draft.weld(silent)
+        draft.settle(silent)
         draft.keep_one_layer(silent)
         draft.join_junctions(silent)
     return bool(draft.changes)
+
+
+def _irregular_vertices(surface: Surface) -> Array:
+    """A mask of those that share a place, or are on an edge without exactly two sides."""
+    places = first_equal_row(surface.vertices)
+    is_irregular = np.bincount(places)[places] > 1
+    tails, heads = surface.triangles.astype(np.int64, copy=False), surface.triangles[:, [1, 2, 0]]
+    edges = np.sort(np.minimum(tails, heads) << 32 | np.maximum(tails, heads), axis=None)
+    starts = np.flatnonzero(np.append(True, edges[1:] != edges[:-1]))
+    for ends in np.divmod(edges[starts[np.diff(starts, append=len(edges)) != 2]], 1 << 32):
+        is_irregular[ends] = True
+    return is_irregular
 
 
 class _Draft:
@@ -93,7 +113,10 @@ class _Draft:
         self.target: Ints = np.arange(len(mesh.vertices))
         self.in_file = mesh.triangles.astype(np.int64, copy=False)
         self.face_count, self.of_triangle = mesh.faces_in_file.count, mesh.faces_in_file.of_triangle
-        self.degenerate = self.duplicate = 0
+        self.first_faces = first_alike_faces(
+            mesh, self.of_triangle
+        )  # While each still has all its triangles.
+        self.degenerate = self.duplicate = self.near_misses = 0
         self.changes: list[str] = []
         self.is_searched = False
 
@@ -111,22 +134,26 @@ class _Draft:
         self.target = step[self.target]
         if self.is_copy.any():
             self.drop_unsound(part_of(report, 0.6, 0.85))
-        self._settle(part_of(report, 0.85, 1))
+        self.settle(part_of(report, 0.85, 1))
 
     def keep_one_layer(self, report: Report) -> None:
-        if layer := second_layer(self.surface, self.sides, part_of(report, 0, 0.6)):
+        """Layers that are cut in several ways take a round each."""
+        while layer := second_layer(
+            self.surface, self.sides, self.of_triangle, self.first_faces, part_of(report, 0, 0.4)
+        ):
             (is_dropped, originals), step = layer, np.arange(len(self.points))
             step[self.sources] = self.sources[originals]
             self.target = step[self.target]
             self._take(~is_dropped)
             self.duplicate += int(is_dropped.sum())
-            self.changes.append("Kept one layer where the surface was doubled.")
-            self.weld(part_of(report, 0.6, 1))  # The second layer hid the seams.
+            self.changes += [] if ONE_LAYER in self.changes else [ONE_LAYER]
+            self.weld(part_of(report, 0.4, 0.7))  # The second layer hid the seams.
+            report = part_of(report, 0.7, 1)
 
     def join_junctions(self, report: Report) -> None:
         is_welded = np.bincount(self.target)[self.sources] > 1
         junctions = find_junctions(self.surface, self.sides, is_welded, part_of(report, 0, 0.6))
-        self.is_searched = junctions.is_complete
+        self.is_searched, self.near_misses = junctions.is_complete, junctions.near_misses
         if count := len(np.unique(junctions.vertices)):
             triangles, parents = split_at(self.surface, junctions)
             self._take(parents)
@@ -134,13 +161,15 @@ class _Draft:
                 triangles == self.surface.triangles[parents], self.in_file, self.sources[triangles]
             )
             self.changes += _counted("Joined {} by splitting faces.", count, "T-junction", "T-junctions")
-            self.drop_unsound(part_of(report, 0.6, 0.85))
-            self._settle(part_of(report, 0.85, 1))
+            self.drop_unsound(part_of(report, 0.6, 0.7))
+            self.settle(part_of(report, 0.7, 0.8))
+            self.keep_one_layer(part_of(report, 0.8, 1))  # Layers that are cut differently now share a rim.
 
     def _take(self, rows: Array) -> None:
         self.in_file, self.of_triangle = self.in_file[rows], self.of_triangle[rows]
+        self.first_faces = self.first_faces[rows]
 
-    def _settle(self, report: Report) -> None:
+    def settle(self, report: Report) -> None:
         welded = Surface(self.points, self.target[self.in_file])
         self.surface, self.sources = welded.subset(np.ones(len(self.in_file), bool))
         report(0.5)

@@ -26,13 +26,15 @@ _TURNS = [
 ]
 """The 24 rotations that keep the axes. The first is none."""
 _WORTH_A_TURN = 1.2
+_COVERED = 0.85
+"""Of a face's area, which changes a little where it is joined along a curve."""
 
 
 def shape_for(mesh: Mesh, other: Mesh) -> Shape:
     """Or a `MeshError`. It gets the mesh's size and place, so that one camera suits both."""
     other = _with_sides_in_order(mesh, other)
     own, theirs, faces, to_mesh = _in_one_numbering(mesh, other)
-    is_kept = _lie_in_one_face(own.triangles, theirs, faces)
+    is_kept = _shared_triangles(own, mesh.faces_in_file.of_triangle, theirs, faces)
     if is_kept.sum() < 0.9 * min(len(theirs.triangles), len(own.triangles)):
         raise MeshError(
             f"{other.name} has as many vertices as {mesh.name}, but other triangles, so they are numbered "
@@ -98,8 +100,20 @@ def _in_one_numbering(mesh: Mesh, other: Mesh) -> tuple[Surface, Surface, Ints, 
     )
 
 
-def _lie_in_one_face(triangles: Ints, other: Surface, faces: Ints) -> Array:
-    """A mask. A polygon may have been cut along other diagonals there."""
+def _shared_triangles(own: Surface, own_faces: Ints, other: Surface, faces: Ints) -> Array:
+    """A mask. A polygon may be cut along other diagonals there, or lack the T-junctions that split it."""
+    is_shared = np.zeros(len(own.triangles), bool)
+    is_shared[_within_faces(own.triangles, other, faces)[0]] = True
+    if is_shared.all():
+        return is_shared
+    inner, around = _within_faces(other.triangles, own, own_faces)
+    areas = np.bincount(own_faces, own.face_areas)
+    covered = np.bincount(around, Surface(own.vertices, other.triangles).face_areas[inner], len(areas))
+    return is_shared | (covered > _COVERED * areas)[own_faces]
+
+
+def _within_faces(triangles: Ints, other: Surface, faces: Ints) -> tuple[Ints, Ints]:
+    """Pairs of a triangle and a face of `other` that has all its corners."""
 
     def corners(of: Ints, rows: Ints) -> "scipy.sparse.csr_array":
         shape = rows.max() + 1, len(other.vertices)
@@ -107,7 +121,7 @@ def _lie_in_one_face(triangles: Ints, other: Surface, faces: Ints) -> Array:
         return counts.astype(bool).astype(np.int8)
 
     shared = (corners(triangles, np.arange(len(triangles))) @ corners(other.triangles, faces).T).tocoo()
-    return np.bincount(shared.row[shared.data == 3], minlength=len(triangles)) > 0
+    return shared.row[shared.data == 3], shared.col[shared.data == 3]
 
 
 def _torn(shape: Shape) -> Array:

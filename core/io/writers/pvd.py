@@ -14,7 +14,7 @@ from core.io.writers.series import Series
 from core.io.writers.vtp import OPENING, write_vtp
 from core.reporting import Report, silent
 
-FRAME_NAME = re.compile(r"export(\d+)_\d+\.vtp")
+FRAME_NAME = re.compile(r"export([1-9][0-9]*)_([0-9]{4}|[1-9][0-9]{4,})\.vtp")
 
 
 def write_pvd(path: Path, series: Series, report: Report = silent) -> None:
@@ -56,9 +56,9 @@ def write_pvd(path: Path, series: Series, report: Report = silent) -> None:
 def _earlier_frames(path: Path, folder: Path) -> list[Path]:
     """The frames that earlier exports to `path` left, even if their .pvd is gone. No other file is removed.
 
-    A frame stays if another .pvd lists it, as one that was renamed or copied does.
+    A frame stays if another .pvd lists it, as one that was renamed, copied or kept as .pvd.bak does.
     """
-    beside = [file for place in (path.parent, folder) for file in place.glob("*.[pP][vV][dD]")]
+    beside = [file for place in (path.parent, folder) for file in place.glob("*.[pP][vV][dD]*")]
     others = (file for file in beside if os.path.realpath(file) != os.path.realpath(path))
     own, in_use = _listed_in(path), {frame for other in others for frame in _listed_in(other)}
     named = {os.path.realpath(file): file for file in folder.iterdir() if _may_be_a_frame(file)}

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from core.arrays import Array, Floats, Ints, dot
 from core.errors import MassUnderWallsError, ObstacleError
 from core.geometry.surface import Surface
+from core.values.density import in_order_of_index
 
 WALL = 0.95
 """From this level up a vertex is a wall."""
@@ -19,6 +20,7 @@ def checked_obstacles(values: ArrayLike | None, count: int) -> Floats | None:
     """`values` as a new array of `count` levels; None if nothing is in the way."""
     if values is None:
         return None
+    values = in_order_of_index(values, "The map of obstacles")
     remedy = f"give one number a vertex, from 0 (free) to 1; {WALL} or more is a wall."
     try:
         if np.iscomplexobj(values):

@@ -18,7 +18,7 @@ from core.transport.kinds.refinable import RefinableProblem
 from core.transport.problem import Tuning
 from core.transport.results.solution import Solution
 from core.transport.settings import Settings
-from core.values.density import checked_density, real_numbers
+from core.values.density import checked_density, in_order_of_index, real_numbers
 
 _Result = TypeVar("_Result", bound=Solution, covariant=True)
 
@@ -171,7 +171,7 @@ def _checked(values: ArrayLike | None, count: int, name: str) -> Floats:
     if values is None:
         return np.zeros(count)
     try:
-        numbers = real_numbers(values)
+        numbers = real_numbers(in_order_of_index(values, f"The {name}"))
     except DensityError as error:
         raise CostError(f"The {name} {error}".replace("read_density", "read_map")) from error.__cause__
     if numbers.shape not in ((), (count,), (count, 1)):

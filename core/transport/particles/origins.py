@@ -21,6 +21,8 @@ from core.reporting import Report, part_of, silent
 from core.transport.particles.cloud import Sharpened
 from core.transport.particles.course import Course, Solved, weighted_flows
 from core.transport.particles.scattering import has_mass
+from core.values.density import in_order_of_index
+from core.values.placement import vertex_targets
 from core.values.regions import Regions, check_labels_keyword, could_be_labels, majority
 
 _MOST_RIDERS, _MOST_RINGS = 500_000, 4
@@ -51,20 +53,20 @@ class Origins:
         for factor in reversed(self._factors):
             sums = factor @ sums
         with np.errstate(invalid="ignore"):
-            return np.divide(*np.hsplit(sums, 2)).reshape(values.shape)
+            return np.divide(*np.hsplit(sums, 2)).reshape(-1, *values.shape[1:])
 
     def carry_labels(self, labels: Floats) -> Floats:
         """The same, with the label that most of a vertex's mass has. A row of labels stays together."""
         kinds, numbers = np.unique(np.nan_to_num(labels), axis=0, return_inverse=True)
         votes = self._shares.tocoo()
         is_known = np.isnan(labels).reshape(len(labels), -1).sum(axis=1)[votes.col] == 0
-        won = majority(len(labels), votes.row, numbers.ravel()[votes.col], votes.data * is_known)
+        won = majority(votes.shape[0], votes.row, numbers.ravel()[votes.col], votes.data * is_known)
         return np.concatenate([kinds, np.full_like(kinds[:1], np.nan)])[won]
 
 
 def carry(legs: Sequence[tuple[Sharpened, float]], values: object, labels: bool | None) -> Floats:
     """Through each solution in turn, up to the time that stands beside it."""
-    carried, are_labels = _checked_values(values, labels, len(legs[0][0].problem.domain.surface.vertices))
+    carried, are_labels = _checked_values(values, labels, legs[0][0].problem.domain.surface)
     for solution, time in legs:
         ((_, origins),) = origins_at(solution, [time])
         carried = origins.carry_labels(carried) if are_labels else origins.carry(carried)
@@ -158,14 +160,16 @@ def _for_the_caller(solution: Solved, *factors: Any) -> Origins:
     return Origins(domain.from_unit, *factors, to_unit)
 
 
-def _checked_values(values: object, labels: bool | None, count: int) -> tuple[Floats, bool]:
-    """As real numbers, and whether they are labels."""
+def _checked_values(values: object, labels: bool | None, surface: Surface) -> tuple[Floats, bool]:
+    """As real numbers on the mesh's vertices, and whether they are labels."""
     check_labels_keyword(labels)
+    values, count = in_order_of_index(values, "The map to carry"), len(surface.vertices)
     try:
         given = np.asanyarray(values.labels if isinstance(values, Regions) else values)
     except ValueError:
         given = np.array(None)
-    if given.dtype.kind not in "biuf" or given.ndim not in (1, 2) or len(given) != count:
+    targets = vertex_targets(surface, len(given)) if given.ndim in (1, 2) else None
+    if given.dtype.kind not in "biuf" or targets is None:
         raise DensityError(
             f"The values to carry have the shape {given.shape} and type {given.dtype}; give a number, or "
             f"a row of numbers, for each of the mesh's {count} vertices."
@@ -176,4 +180,11 @@ def _checked_values(values: object, labels: bool | None, count: int) -> tuple[Fl
             "The values to carry are whole numbers stored as floats, and are interpolated. Give labels=True "
             "if they must not be mixed, or labels=False to avoid this warning."
         )
-    return numbers, isinstance(values, Regions) or (not are_floats if labels is None else labels)
+    are_labels = isinstance(values, Regions) or (not are_floats if labels is None else labels)
+    if len(targets) != count:  # In the file's order, where welded copies count alike.
+        rows = np.flatnonzero(targets >= 0)
+        copies = Origins(
+            scipy.sparse.csr_array((np.ones(len(rows)), (targets[rows], rows)), (count, len(targets)))
+        )
+        numbers = copies.carry_labels(numbers) if are_labels else copies.carry(numbers)
+    return numbers, are_labels

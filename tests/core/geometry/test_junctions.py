@@ -7,11 +7,12 @@ from scipy.spatial.transform import Rotation
 import dots_viewer as dots
 from core.geometry.matching import match_sides
 from core.geometry.repair import junctions
-from core.geometry.repair.repair import repair
+from core.geometry.repair.repair import has_junctions_or_layers, repair
+from core.geometry.shapes.fitting import shape_for
 from core.geometry.surface import Surface
 from core.io.readers.mesh_file import load_mesh
 from tests.core.geometry.test_repair import assert_untouched, soup
-from tests.shapes import gaussian, grid, joined
+from tests.shapes import gaussian, grid, joined, sphere
 from tests.shared_data import shared
 
 ROUNDINGS = {
@@ -146,3 +147,79 @@ def test_arrays_are_solved_as_they_are_with_a_warning():
     given = joined(patch(2, 2), patch(3, 4, (1, 0.1, 0), v=(0, 0.3, 0)))
     with pytest.warns(dots.DotsWarning, match="T-junctions.*load_mesh"):
         dots.Solver(given.vertices, given.triangles)
+
+
+def tube(segments, bottom, top, radius=0.5, phase=0.0):
+    sheet = grid(segments + 1, 6)
+    angles, heights = 2 * np.pi * sheet.vertices[:, 0] + phase, bottom + (top - bottom) * sheet.vertices[:, 1]
+    return Surface(
+        np.column_stack([radius * np.cos(angles), radius * np.sin(angles), heights]), sheet.triangles
+    )
+
+
+@pytest.mark.parametrize("phase", [0, 0.1])
+@pytest.mark.parametrize("rounding", ["none", "float32", "6 decimals"])
+@pytest.mark.parametrize(("lower", "upper"), [(48, 37), (8, 11), (24, 48), (12, 500), (20, 20)])
+def test_tubes_are_joined_along_a_curved_seam(lower, upper, rounding, phase):
+    given = joined(tube(lower, 0, 3), tube(upper, 3, 6, phase=phase))
+    mesh = repair(Surface(ROUNDINGS[rounding](given.vertices), given.triangles))
+    sides = match_sides(mesh.triangles)
+    assert (len(sides.lone), sides.crowded_edges, mesh.piece_count) == (lower + upper, 0, 1)
+    assert "cannot cross" not in "".join(mesh.report)
+
+
+def test_mass_crosses_a_curved_seam():
+    mesh = repair(joined(tube(48, 0, 1), tube(37, 1, 2)))
+    ends = (np.exp(-((mesh.vertices - [-0.5, 0, z]) ** 2).sum(axis=1) / 0.045) for z in (0.5, 1.5))
+    assert dots.solve(mesh, *ends, 7, tol=1e-3).distance == pytest.approx(1, rel=0.05)
+
+
+def test_a_curved_wall_that_is_thinner_than_its_sag_stays():
+    mesh = repair(joined(tube(24, 0, 1), tube(37, 0, 1, radius=0.4998)))
+    assert mesh.piece_count == 2 and "cannot cross" not in "".join(mesh.report)
+
+
+@pytest.mark.parametrize(
+    "given",
+    [joined(tube(48, 0, 1), tube(count, 1.001, 2)) for count in (37, 48)] + [side_by_side(5, 9, 1e-3)],
+)
+def test_boundaries_that_run_along_each_other_are_named(given):
+    mesh = repair(given)
+    assert mesh.piece_count == 2 and "mass cannot cross there" in mesh.report[-1]
+
+
+@pytest.mark.parametrize("form", ["%.3f", "%.4f", "%.5f", "%.4g", "%.5g"])
+def test_a_seam_is_joined_with_any_number_of_decimals(form):
+    given = side_by_side(11, 8)
+    points = Rotation.from_rotvec([0.3, 0.5, 0.7]).apply(given.vertices)
+    mesh = repair(Surface(np.char.mod(form, points).astype(float), given.triangles))
+    assert rim_length(mesh) == pytest.approx(6, rel=1e-3)
+
+
+def test_a_cloud_of_cards_is_not_searched(monkeypatch):
+    monkeypatch.setattr(junctions, "SPARE_LOOKUPS", 0)
+    cards = [patch(2, 3, *each) for each in np.random.default_rng(0).random((1100, 3, 3))]
+    assert "too tangled" not in "".join(assert_untouched(joined(*cards)).report)
+
+
+def test_a_clean_closed_mesh_is_not_drafted_to_warn_of_it(monkeypatch):
+    monkeypatch.setattr("core.geometry.repair.repair._Draft", None)
+    assert not has_junctions_or_layers(sphere(2))
+
+
+@pytest.mark.parametrize("is_doubled", [False, True])
+def test_every_face_is_shown_on_a_bent_copy(is_doubled):
+    given = side_by_side(5, 8)
+    given = joined(given, Surface(given.vertices, given.triangles[:, ::-1])) if is_doubled else given
+    x, y, _ = given.vertices.T
+    bent = Surface(np.column_stack([x, y, 0.3 * np.sin(9 * y) + 0.2 * x**2]), given.triangles)
+    meshes = repair(given), repair(bent)
+    assert len(meshes[0].triangles) > len(meshes[1].triangles)
+    for mesh, other in meshes, meshes[::-1]:
+        assert len(shape_for(mesh, other).faces) == len(mesh.triangles)
+
+
+def test_a_lid_of_one_polygon_is_joined_to_its_tube():
+    fan = np.column_stack([np.zeros(11, int), np.arange(1, 12), np.arange(2, 13)])
+    mesh = repair(joined(tube(32, 0, 1), Surface(tube(13, 1, 2).vertices[:13], fan)))
+    assert len(match_sides(mesh.triangles).lone) == 32

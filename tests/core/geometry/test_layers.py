@@ -6,6 +6,7 @@ import trimesh
 
 import dots_viewer as dots
 from core.geometry.matching import match_sides
+from core.geometry.mesh import FileFaces
 from core.geometry.repair.repair import repair
 from core.geometry.surface import Surface
 from tests.core.geometry.test_junctions import rim_length, side_by_side
@@ -133,3 +134,57 @@ def test_an_object_is_repaired_as_its_file_is(tmp_path):
         and dots.load_mesh(mesh).file_order is mesh.file_order
     )
     assert (dots.read_density(given.vertices[:, 0], mesh) == mesh.vertices[:, 0]).all()
+
+
+def of_quads(points, quads):
+    triangles = quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
+    return dots.Mesh(points, triangles, file_faces=FileFaces(len(quads), np.arange(len(quads)).repeat(2)))
+
+
+@pytest.mark.parametrize("count", [2, 3, 4, 5])
+@pytest.mark.parametrize("has_own_vertices", [False, True])
+@pytest.mark.parametrize(("height", "knows_quads"), [(0, False), (0, True), (0.3, True), (1, True)])
+def test_one_of_many_layers_is_kept_however_warped(count, has_own_vertices, height, knows_quads):
+    (x, y, _), quads = grid(7, 7).vertices.T, quads_of(7, 7)
+    points = np.column_stack([x, y, height * np.sin(7 * x) * np.cos(5 * y)])
+    layers = [quads[:, :: (-1) ** k] + k * len(points) * has_own_vertices for k in range(count)]
+    given = of_quads(np.tile(points, (count, 1)), np.vstack(layers))
+    mesh = repair(given if knows_quads else Surface(given.vertices, given.triangles))
+    np.testing.assert_allclose(mesh.face_areas, of_quads(points, quads).face_areas)
+    assert len(match_sides(mesh.triangles).lone) == 24
+
+
+@pytest.mark.parametrize("count", [2, 6, 8, 21])
+def test_a_flat_back_that_is_cut_quite_differently_is_dropped(count):
+    back = grid(count, count)
+    mesh = repair(joined(grid(11, 11), Surface(back.vertices, back.triangles[:, ::-1])))
+    assert (mesh.area_vectors[:, 2].sum(), mesh.area, rim_length(mesh)) == pytest.approx((1, 1, 4))
+
+
+def test_a_curved_back_that_is_cut_quite_differently_is_named():
+    front, back = grid(11, 11), grid(8, 8)
+    given = joined(front, Surface(back.vertices, back.triangles[:, ::-1]))
+    bulge = np.sin(np.pi * given.vertices[:, :2]).prod(axis=1)
+    mesh = repair(Surface(given.vertices + np.outer(bulge, [0, 0, 0.2]), given.triangles))
+    assert "may be a doubled surface" in mesh.report[-1]
+
+
+@pytest.mark.parametrize("corner", [(0, 1, 0), (0, 0, 0)])
+def test_a_solid_at_the_edge_of_a_floor_stays_apart(corner):
+    corners, quads = POLYGONS["cube"]
+    mesh = repair(joined(grid(4, 4, 3, 3), Surface(corners + corner, fans(quads))))
+    assert (mesh.area, mesh.piece_count) == pytest.approx((15, 2))
+
+
+def test_open_boxes_side_by_side_keep_their_walls():
+    corners, quads = POLYGONS["cube"]
+    cups = (trimesh.Trimesh(corners + np.array([x, 0, 0]), fans(quads[:-1])).subdivide() for x in (0, 1))
+    assert repair(joined(*(Surface(cup.vertices, cup.faces) for cup in cups))).area == pytest.approx(10)
+
+
+@pytest.mark.parametrize("thickness", [1e-3, 1e-4, 1e-5])
+def test_a_very_thin_tetrahedron_stays(thickness):
+    corners = np.array([[0, 0, 0], [1, 0, 0], [1, 1, thickness], [0, 1, 0]])
+    assert (
+        len(repair(Surface(corners, np.array([[0, 1, 2], [0, 2, 3], [1, 0, 3], [1, 3, 2]]))).triangles) == 4
+    )

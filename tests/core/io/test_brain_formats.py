@@ -180,8 +180,9 @@ def test_column_major_order(tmp_path, file_with, load, encoding):
 
 
 @pytest.mark.parametrize("encoding", ["ASCII", "B64GZ"])
-def test_column_major_order_as_nibabel_writes_it(file_with, encoding):
-    path = file_with("a.func.gii", gifti(FRAMES.T, encoding=encoding, ordering="F"))
+@pytest.mark.parametrize("line_end", [b"\n", b"\r\n"])
+def test_column_major_order_as_nibabel_writes_it(file_with, encoding, line_end):
+    path = file_with("a.func.gii", gifti(FRAMES.T, encoding=encoding, ordering="F").replace(b"\n", line_end))
     np.testing.assert_allclose(read_series(path, MESH), FRAMES, atol=1e-6)
 
 

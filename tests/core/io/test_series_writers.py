@@ -112,9 +112,18 @@ def test_pvd_removes_the_frames_that_no_pvd_lists(tmp_path, index):
     assert {file.name for file in folder.iterdir()} == names
 
 
-def test_pvd_keeps_the_frames_of_one_that_was_renamed(tmp_path):
+@pytest.mark.parametrize("name", ["export9_0.vtp", "export09_0000.vtp", "export9_00000.vtp"])
+def test_pvd_keeps_a_copy_under_a_name_that_it_never_gives(tmp_path, name):
     write_pvd(tmp_path / "a.pvd", SERIES)
-    (tmp_path / "a.pvd").rename(tmp_path / "kept.pvd")
+    (copy := tmp_path / "a_frames" / name).write_bytes((tmp_path / "a_frames/export1_0000.vtp").read_bytes())
+    write_pvd(tmp_path / "a.pvd", SERIES)
+    assert copy.exists()
+
+
+@pytest.mark.parametrize("name", ["kept.pvd", "a.pvd.bak", "a.pvd~"])
+def test_pvd_keeps_the_frames_of_one_that_was_renamed(tmp_path, name):
+    write_pvd(tmp_path / "a.pvd", SERIES)
+    (tmp_path / "a.pvd").rename(tmp_path / name)
     before = contents(tmp_path)
     write_pvd(tmp_path / "a.pvd", SERIES)
     assert before.items() <= contents(tmp_path).items()

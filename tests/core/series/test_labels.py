@@ -179,3 +179,8 @@ def test_accents_match_however_they_are_stored(tmp_path, study, own, asked):
     (tmp_path / "g").write_text(f"{own},x\nb,y", "utf-8")
     assert read_groups(tmp_path / "g", [asked, "b"]).groups == ["x", "y"]
     assert study.compare([own] * 6 + [asked] * 6 + ["b"] * 12).sizes == (12, 12)
+
+
+def test_a_dictionary_is_never_taken_by_position():
+    with pytest.raises(dots.DotsError, match="nothing for"):
+        centre_of(MAPS, {0: 1, 1: 3})

@@ -7,7 +7,7 @@ from nibabel.gifti.parse_gifti_fast import GiftiImageParser
 
 _ASCII = 1
 _NIBABELS_START = re.compile(
-    rb'<\?xml [^>]*>\n<!DOCTYPE [^>]*/115/gifti.dtd">\n<GIFTI [^>]*><MetaData( />|><MD><Name>(?!<))'
+    rb'<\?xml [^>]*>[\r\n]+<!DOCTYPE [^>]*/115/gifti.dtd">[\r\n]+<GIFTI [^>]*><MetaData( />|><MD><Name>(?!<))'
 )
 
 
