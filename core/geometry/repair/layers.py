@@ -58,7 +58,7 @@ def count_pillows(surface: Surface, sides: HalfEdges, is_turned: Array) -> int:
         return 0
     pieces, count = surface.pieces[surface.triangles[:, 0]], surface.piece_count
 
-    def length_of(own: Ints) -> Floats:
+    def length_of(own: Ints) -> Array:
         a, b, _ = surface.vertices[corners_of(surface.triangles, own)]
         return np.bincount(pieces[own // 3], np.linalg.norm(b - a, axis=1), count)
 
@@ -101,7 +101,7 @@ def _outlines(surface: Surface, sides: HalfEdges) -> tuple[Array, Array]:
     return is_fold, on_outline
 
 
-def _is_level(surface: Surface, offsets: Floats, normals: Floats) -> Array:
+def _is_level(surface: Surface, offsets: Floats, normals: Array) -> Array:
     """Whether each offset leaves its plane by no more than a crack, or the rounding of four corners."""
     slack = TOLERANCE * surface.scale + 2 * rounding_steps(surface)
     return np.abs((offsets * normals).sum(axis=-1)) < np.abs(normals) @ slack

@@ -62,7 +62,8 @@ class Rim:
         onward = self._tangents[others] * (1 - 2 * their_ends)[..., None]
         cosines = (onward * self._tangents[rows]).sum(axis=-1) * (2 * end - 1)
         best = cosines.argmax(axis=0), np.arange(len(rows))
-        spans = (self._lengths[rows] + self._lengths[others[best]]) / 2
+        half_turns = np.sqrt((1 + np.maximum(cosines[best], CORNER)) / 2)  # Their cosines.
+        spans = half_turns * (self._lengths[rows] + self._lengths[others[best]]) / 2
         bends = _across(onward[best], self._tangents[rows]) / spans[:, None]
         return np.where(cosines[best][:, None] > CORNER, bends, np.nan)
 

@@ -159,7 +159,7 @@ def tube(segments, bottom, top, radius=0.5, phase=0.0):
 
 @pytest.mark.parametrize("phase", [0, 0.1])
 @pytest.mark.parametrize("rounding", ["none", "float32", "6 decimals"])
-@pytest.mark.parametrize(("lower", "upper"), [(48, 37), (8, 11), (24, 48), (12, 500), (20, 20)])
+@pytest.mark.parametrize(("lower", "upper"), [(48, 37), (6, 17), (8, 11), (24, 48), (12, 500), (20, 20)])
 def test_tubes_are_joined_along_a_curved_seam(lower, upper, rounding, phase):
     given = joined(tube(lower, 0, 3), tube(upper, 3, 6, phase=phase))
     mesh = repair(Surface(ROUNDINGS[rounding](given.vertices), given.triangles))
