@@ -51,7 +51,7 @@ def users_files(tmp_path, monkeypatch):
     np.savetxt("end.txt", gaussian(sheet, (1.5, 0.5), 0.15))
     np.savetxt("cost.txt", 1 - x / 2)
     maps = np.column_stack([gaussian(sheet, (x, 0.5), 0.15) for x in (0.5, 1, 1.5)])
-    np.savetxt("maps.csv", maps, delimiter=",", header="west,middle,east", comments="")
+    np.savetxt("maps.csv", maps, delimiter=",", header="first,middle,last", comments="")
     Path("atlas.label.gii").write_bytes(
         label_gifti(maps.argmax(axis=1) + 1, ["???", "west", "middle", "east"])
     )

@@ -146,7 +146,7 @@ def test_dask_is_optional(monkeypatch, capsys):
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
         assert distances(*FILES, "--scheduler", f"127.0.0.1:{ours.getsockname()[1]}") == 2
-    assert "dots-viewer[dask]" in capsys.readouterr().err
+    assert "pip install distributed" in capsys.readouterr().err
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="It has no SIGKILL.")

@@ -1,6 +1,7 @@
 """Rasters of the Earth on the command line, and the view of a globe."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from dots_viewer.cli import main
 from tests.globes import blob, icosphere, kilometres, raster, tables, unit
 
 NORTH, EAST = tables(2)
-ENDS, LAND = ((0, 165), (0, 197)), (EAST == 181) & (np.abs(NORTH) < 20)
+ENDS, LAND = ((0, 165), (0, 197)), (EAST == 181) & (np.abs(NORTH + 20) < 40)
 ROUND = 2 * kilometres(ENDS[0], (21, 181))
 MAPS = [raster(blob(NORTH, EAST, end, 300), NORTH, EAST) for end in ENDS]
 
@@ -52,7 +53,7 @@ def test_a_barycentre_goes_to_netcdf_or_is_refused_before_the_work(run):
 def test_a_sea_that_is_cut_off_is_named_by_its_place(run):
     shore = np.abs(kilometres((NORTH, EAST), ENDS[1]) - 1300) < 200
     xr.concat(MAPS, "time").where(~shore).to_netcdf("lake.nc")
-    assert "at 9°S 16" in run("solve lake.nc --missing wall", 2)
+    assert re.search("mass at 1°[NS] 163°W", run("solve lake.nc --missing wall", 2))
 
 
 @pytest.mark.parametrize("place", [(-35, 150), (60, -100), (90, 0)])

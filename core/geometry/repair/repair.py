@@ -113,9 +113,8 @@ class _Draft:
         self.target: Ints = np.arange(len(mesh.vertices))
         self.in_file = mesh.triangles.astype(np.int64, copy=False)
         self.face_count, self.of_triangle = mesh.faces_in_file.count, mesh.faces_in_file.of_triangle
-        self.first_faces = first_alike_faces(
-            mesh, self.of_triangle
-        )  # While each still has all its triangles.
+        # Found now, while each face still has all its triangles.
+        self.first_faces = first_alike_faces(mesh, self.of_triangle)
         self.degenerate = self.duplicate = self.near_misses = 0
         self.changes: list[str] = []
         self.is_searched = False

@@ -42,7 +42,7 @@ def require_balance(domain: Domain, initial: Floats, terminal: Floats, tol: floa
     """Raise an `UnbalancedPiecesError` unless each piece holds the same share of both densities."""
     masses = np.array([piece_masses(domain.unit, initial), piece_masses(domain.unit, terminal)])
     if (wrong := is_unbalanced(masses, tol)).any():
-        raise _explained(domain, masses, wrong)
+        raise _explained(domain, masses, wrong, peaks_on_pieces(domain.unit, initial + terminal))
 
 
 def balanced(unit: Surface, *densities: Floats) -> tuple[Floats, ...]:
@@ -58,11 +58,12 @@ def balanced(unit: Surface, *densities: Floats) -> tuple[Floats, ...]:
     return tuple(density * own[unit.pieces] for density, own in zip(densities, factors, strict=True))
 
 
-def _explained(domain: Domain, masses: Floats, wrong: Array) -> UnbalancedPiecesError:
+def _explained(domain: Domain, masses: Floats, wrong: Array, peaks: Ints) -> UnbalancedPiecesError:
     pieces, descriptions = domain.on_vertices(domain.unit.pieces + 1) - 1, []
     for piece in np.flatnonzero(wrong)[:_PIECES_NAMED]:
         members = np.flatnonzero(pieces == piece)
-        place = describe_place(domain.surface, members[0])
+        place = describe_place(domain.surface, domain.vertex_ids[peaks[piece]])
+        place = place and f", with mass{place}"
         name = (
             side_filled_by(domain.surface, members)
             or f"piece {piece + 1} ({len(members)} vertices, from vertex {members[0]}{place})"
@@ -76,7 +77,7 @@ def _explained(domain: Domain, masses: Floats, wrong: Array) -> UnbalancedPieces
     if _are_walls_to_blame(domain, pieces, unbalanced):
         error: UnbalancedPiecesError = WalledOffError(
             f"Walls part the surface into pieces that mass cannot cross between, but {details}. "
-            "Open a door, give each piece the same mass at both ends, or set a reach."
+            "Open a door; balance the pieces, which gives each the same mass at both ends; or set a reach."
         )
     else:
         error = UnbalancedPiecesError(

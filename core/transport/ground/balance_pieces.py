@@ -25,10 +25,8 @@ def balance_pieces(
     """
     surface = as_mesh(mesh)
     (plain,), walls = without_walls([densities], None)
-    rows, obstacles = (
-        [checked_density(each, surface, "given") for each in plain],
-        without_walls([densities], obstacles)[1],
-    )
+    rows = [checked_density(each, surface, "given") for each in plain]
+    _, obstacles = without_walls([densities], obstacles)
     levels, triangles = checked_obstacles(obstacles, len(surface.vertices)), surface.triangles
     ground = (
         surface if levels is None else Surface(surface.vertices, triangles[~touches_wall(levels, triangles)])

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from core.arrays import Array, Floats, dot
 from core.errors import CostError, DensityError
+from core.geometry.globe.sphere import describe_place
 from core.geometry.surface import Surface
 from core.transport.crowd_settings import LARGEST, Crowd
 from core.transport.ground.domain import Domain
@@ -146,9 +147,10 @@ class CrowdProblem(RefinableProblem[_Result]):
         used = self.domain.vertex_ids
         for name, values in zip(self.cost_names, self.costs, strict=True):
             if (wrong := used[~(np.abs(values[used]) < LARGEST)]).size:
+                place = describe_place(self.domain.surface, wrong[0])
                 raise CostError(
-                    f"The {name} is {values[wrong[0]]:g} at vertex {wrong[0]}; give a finite number, or put "
-                    "a wall there."
+                    f"The {name} is {values[wrong[0]]:g} at vertex {wrong[0]}{place}; give a finite number, "
+                    "or put a wall there."
                 )
             if self.settings.reach and (least := values[used].min()) < 0:
                 raise CostError(

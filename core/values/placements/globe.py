@@ -146,7 +146,7 @@ def resampled(
     part, cells = grid.part(*window), np.arange(grid.size).reshape(grid.shape)[window].ravel()
     widest = max(min(part.shape) // 4, 1)
     edge = np.sqrt(np.quantile(mesh.vertex_areas[mesh.vertex_areas > 0], 0.25))
-    blocks = _Blocks(part, int(np.clip(edge / spacing / _BLOCKS_AN_EDGE, 1, widest)))
+    blocks = _Blocks(part, min(math.ceil(edge / spacing / _BLOCKS_AN_EDGE), widest))
     lattice = blocks.lattice(sphere)
     own = Placement.of_vertices(lattice.surface, lattice.firsts)
     moved = carried(own, mesh, report, (lattice.surface, mesh), least_share=0)

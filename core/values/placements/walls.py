@@ -69,7 +69,7 @@ class Coast:
                 places.append(self.points[middle])
         if not places:
             return ()
-        named = ", ".join(map(sphere.describe, places[:_NAMED])) + (" …" if len(places) > _NAMED else "")
+        named = "; ".join(map(sphere.describe, places[:_NAMED])) + "; and elsewhere" * (len(places) > _NAMED)
         straits = f"{len(places):,} straits" if len(places) > 1 else "a strait"
         return (
             f"its walls close {straits} that its grid has open, at {named}. A strait must be two vertices "

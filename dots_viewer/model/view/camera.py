@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from core.arrays import Floats
 from core.errors import SettingsError
-from core.geometry.globe.sphere import globe_of
+from core.geometry.globe.sphere import EARTH, globe_of
 from core.geometry.mesh import Mesh
 from core.geometry.sides import side_of
 from core.geometry.surface import Surface
@@ -166,11 +166,10 @@ def is_right_hemisphere(mesh: Mesh) -> bool:
 
 
 def upward_axis(surface: Surface) -> int:
-    """y, as in graphics; but z for a globe, a terrain over the xy plane, and what is thinnest along y."""
+    """y, as in graphics; but z for the Earth, a terrain over the xy plane, and what is thinnest along y."""
     is_a_terrain = abs(surface.area_vectors[:, 2].sum()) > 0.5 * surface.area
-    return (
-        2 if is_a_terrain or globe_of(surface) or _thinnest_axis(np.ptp(surface.vertices, axis=0)) == 1 else 1
-    )
+    is_upright = _thinnest_axis(np.ptp(surface.vertices, axis=0)) == 1
+    return 2 if is_a_terrain or is_upright or globe_of(surface) is EARTH else 1
 
 
 def _middle(radii: Floats, areas: Floats, densities: Sequence[Floats]) -> Floats:

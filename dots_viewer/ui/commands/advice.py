@@ -24,9 +24,9 @@ from dots_viewer.ui.common.notices import Notice
 _MANY_VERTICES = 30_000
 _FOR_UNBALANCED_PIECES = mesh.balance, mesh.keep_largest, problem.growth
 _WALLED_OFF = Notice(
-    "Walls part the start from the end: the pink areas cannot trade mass. Erase a door.",
+    "Walls part the pink areas, and their masses differ. Erase a door.",
     True,
-    (edit.undo, problem.growth),
+    (edit.undo, mesh.balance, problem.growth),
 )
 _REMEDIES = {
     "solve": solve.start,

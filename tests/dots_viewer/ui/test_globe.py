@@ -39,16 +39,16 @@ def test_two_forecasts_are_dropped_solved_and_exported(start, blank, forecasts, 
     west, east, north = (user.pixel_of(RADIUS * unit(*place)) for place in (*ENDS, (-10, 241)))
     assert west.x() < user.canvas.width() / 2 < east.x() and north.y() < west.y()
     assert abs(west.y() - user.canvas.height() / 2) < 20 and abs(west.y() - east.y()) < 3
-    readings = []
-    user.window.viewport.pointer.reading_changed.connect(readings.append)
     user.hover(RADIUS * unit(-20, 230))
-    latitude, longitude = readings[-1].split()[:2]
+    latitude, longitude = user.window.reading.text().split()[:2]
     assert (float(latitude.removesuffix("°S")), float(longitude.removesuffix("°W"))) == pytest.approx(
         (20, 130), abs=0.4
     )
     user.click("Solve")
     user.settle()
-    assert user.project.solution.distance == pytest.approx(2 * kilometres(ENDS[0], (-9, 241)), rel=0.02)
+    over_the_tip = 2 * kilometres(ENDS[0], (-9, 241))
+    round_its_triangles = 2 * kilometres(ENDS[0], (-9, 239)) + kilometres((-9, 239), (-9, 243))
+    assert over_the_tip < user.project.solution.distance < round_its_triangles
     user.will_answer(lambda dialog: click(dialog.confirm), naming(tmp_path / "flow"))
     user.choose(export.data)
     user.settle()
