@@ -1,4 +1,4 @@
-"""Reading a million triangles, against trimesh; and a million rows of an export, against other parsers."""
+"""Reading a million triangles, rows of an export or cells of a raster, against other readers."""
 
 import tempfile
 from collections.abc import Callable
@@ -8,18 +8,42 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import trimesh
+import xarray as xr
 
 import dots_viewer as dots
 from benchmarks.cases import timed
 from benchmarks.child_process import apart
 from benchmarks.memory import resident_bytes
 from benchmarks.report import table
+from tests.globes import blob, icosphere, raster, tables
 from tests.shapes import grid, jittered
 
 
 def run() -> None:
     _meshes()
     _export()
+    _raster()
+
+
+def _raster() -> None:
+    north, east = tables(0.25)
+    is_land = np.sin(np.radians(7 * north)) * np.sin(np.radians(5 * east)) > 0.4
+    with tempfile.TemporaryDirectory() as folder:
+        heat = raster(np.where(is_land, np.nan, blob(north, east, (0, 0), 2000)), north, east)
+        heat.to_netcdf(path := Path(folder) / "heat.nc")
+        read = partial(dots.read_density, path, missing="wall")
+        readers = {
+            "xarray.load_dataset": partial(xr.load_dataset, path),
+            "load_mesh": partial(dots.load_mesh, path),
+            "read_density, on its own grid": partial(read, dots.load_mesh(path)),
+            "read_density, on 40,962 vertices": partial(read, icosphere(6)),
+        }
+        rows = [(name, *apart(_measure, read)) for name, read in readers.items()]
+    table(
+        f"Reading {north.size:,} cells of NetCDF with land",
+        ("reader", "seconds", "MB more at the peak"),
+        rows,
+    )
 
 
 def _export() -> None:

@@ -39,15 +39,19 @@ def summary(solution: SequenceSolution) -> dict[str, str | int | float]:
     }
 
 
+def distance_unit(solution: SequenceSolution) -> str:
+    """With a space before it, or nothing. Only a grid of the Earth has a known one."""
+    is_of_the_earth = mesh_of(solution.segments[0].problem.domain.surface).globe
+    return " km" if is_of_the_earth and solution.distance_name.endswith("W2") else ""
+
+
 def describe_figures(solution: SequenceSolution) -> dict[str, str]:
     """Its figures and its problem's numbers, as text by their titles."""
     rows, repeated = {}, _repeated(solution)
     for name, value in (solution.figures | solution.segments[0].problem.parameters).items():
         if isinstance(value, str) or name in repeated:
             continue
-        text = f"{value:.6g}"
-        if name == "distance" and mesh_of(solution.segments[0].problem.domain.surface).globe:
-            text += " km" if solution.distance_name.endswith("W2") else ""
+        text = f"{value:.6g}" + (distance_unit(solution) if name == "distance" else "")
         if name.endswith("error"):
             text = describe_error(value) + (
                 f"{solution.segments[0].error_is_of} (estimated)" if value < math.inf else ""

@@ -1,6 +1,7 @@
 """The import options that all dialogs for density files share."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from typing import Any, Generic, Protocol, Self, TypeVar
 
@@ -93,7 +94,10 @@ class ReadingDialog(FormDialog, Generic[Files]):
 
     def show_outcome(self, summary: str, warnings: Sequence[str]) -> None:
         """With warnings, the button says that the user goes on in spite of them."""
-        shown = [each[0].upper() + each[1:] for each in dict.fromkeys(warnings)]
+        shown = [
+            each if _AFTER_A_FILES_NAME.match(each) else each[0].upper() + each[1:]
+            for each in dict.fromkeys(warnings)
+        ]
         if (more := len(shown) - _MOST_WARNINGS) > 1:
             shown[_MOST_WARNINGS:] = [f"There are {more:,} more warnings."]
         self.show_remark("\n\n".join([summary, *shown]), is_warning=bool(shown))
@@ -143,3 +147,6 @@ class ReadingDialog(FormDialog, Generic[Files]):
                 self._preview()
 
         self._run(work, done)
+
+
+_AFTER_A_FILES_NAME = re.compile(r"[^:]+\.\w+: ")

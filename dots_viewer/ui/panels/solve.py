@@ -12,7 +12,13 @@ from core.transport.results.caveats import describe_error
 from core.transport.results.progress import Progress
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.segments import SegmentState, segments_of
-from dots_viewer.model.summary import describe_figures, describe_no_sharp, describe_region, share_of_surface
+from dots_viewer.model.summary import (
+    describe_figures,
+    describe_no_sharp,
+    describe_region,
+    distance_unit,
+    share_of_surface,
+)
 from dots_viewer.model.totals import describe_totals, scaled_totals
 from dots_viewer.ui.background.solve_controller import SolveController
 from dots_viewer.ui.commands import solve
@@ -105,6 +111,7 @@ class SolvePanel(Section):
                 texts[-1] = "–"
         elif solved:
             settings, texts = solved.settings, _figures(solved.iterations, solved, solved.headline.value)
+            texts[-1] += distance_unit(solved) if solved.headline.value == solved.distance else ""
         self._show_history(settings.tol)
         for figure, text in zip(self.figures.values(), texts, strict=True):
             figure.setText(text)

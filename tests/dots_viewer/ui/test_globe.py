@@ -6,6 +6,7 @@ import xarray as xr
 
 import dots_viewer as dots
 from dots_viewer.ui.commands import export
+from dots_viewer.ui.panels.solve import SolvePanel
 from tests.dots_viewer.ui.test_files import drop
 from tests.dots_viewer.ui.test_import import pick
 from tests.dots_viewer.ui.user import click, naming, pressing
@@ -46,6 +47,7 @@ def test_two_forecasts_are_dropped_solved_and_exported(start, blank, forecasts, 
     )
     user.click("Solve")
     user.settle()
+    assert user.window.findChild(SolvePanel).figures["distance"].text().endswith(" km")
     over_the_tip = 2 * kilometres(ENDS[0], (-9, 241))
     round_its_triangles = 2 * kilometres(ENDS[0], (-9, 239)) + kilometres((-9, 239), (-9, 243))
     assert over_the_tip < user.project.solution.distance < round_its_triangles
