@@ -211,7 +211,7 @@ def real_numbers(values: Any) -> Floats:
 
 def in_order_of_index(values: Any, subject: str) -> Any:
     """A pandas Series whose index numbers its values in another order is sorted by it, with a warning."""
-    index = np.asarray(values.index) if hasattr(values, "sort_index") else np.zeros(0)
+    index = np.asarray(values.index.infer_objects()) if hasattr(values, "sort_index") else np.zeros(0)
     if index.dtype.kind not in "iu" or (np.diff(np.sort(index)) != 1).any() or (np.diff(index) == 1).all():
         return values
     warn(f"{subject} is not in the order of its index, and is sorted by it.")

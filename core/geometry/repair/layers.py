@@ -35,7 +35,7 @@ def second_layer(
     places = first_equal_row(surface.vertices)
     placed = match_sides(places[surface.triangles]) if (places != np.arange(len(places))).any() else sides
     report(0.2)
-    is_fold, on_outline = _outlines(surface, placed)
+    is_fold, is_warped, on_outline = _outlines(surface, placed)
     is_suspect = np.logical_and.reduce(on_outline[placed.tails.reshape(-1, 3).T])
     groupings = chain([(faces, first_faces)], _polygons(surface, placed, is_fold, is_suspect))
     for done, (polygons, originals) in enumerate(groupings):
@@ -44,7 +44,7 @@ def second_layer(
             continue
         is_doubled = np.isin(originals, originals[is_copy])
         goes_on = _is_paired_with(~is_doubled & ~is_suspect, sides)
-        is_doubled[is_doubled] = ~_is_contact(is_doubled, placed, is_fold, goes_on)
+        is_doubled[is_doubled] = ~_is_contact(is_doubled, placed, is_fold, is_warped, goes_on)
         if is_doubled.any():
             vertices = surface.triangles[is_doubled].ravel()
             copies = first_equal_row(np.column_stack([originals[is_doubled].repeat(3), places[vertices]]))
@@ -53,22 +53,26 @@ def second_layer(
 
 
 def count_pillows(surface: Surface, sides: HalfEdges, is_turned: Array) -> int:
-    """Of the pieces that fold back along most of their rim, and are much thinner than its edges are long."""
+    """Of the pieces that fold back along most of their rim, and are much thinner than its faces are wide."""
     if len(folds := sides.pairs[0][_are_folded(surface, sides)]) == 0:
         return 0
     pieces, count = surface.pieces[surface.triangles[:, 0]], surface.piece_count
 
-    def length_of(own: Ints) -> Array:
+    def lengths_of(own: Ints) -> Floats:
         a, b, _ = surface.vertices[corners_of(surface.triangles, own)]
-        return np.bincount(pieces[own // 3], np.linalg.norm(b - a, axis=1), count)
+        return np.asarray(np.linalg.norm(b - a, axis=1))
+
+    def sums(own: Ints, values: Floats) -> Array:
+        return np.bincount(pieces[own // 3], values, count)
 
     points = surface.vertices[surface.triangles[:, 0]]
     arms = points - points[first_equal_row(pieces[:, None].astype(np.int64))]
     volumes = np.bincount(pieces, (arms * surface.area_vectors).sum(axis=1) * (1 - 2 * is_turned), count) / 3
-    areas, rims = np.bincount(pieces, surface.face_areas, count), length_of(folds)
-    edges = rims / np.maximum(np.bincount(pieces[folds // 3], minlength=count), 1)
-    is_thin = np.abs(volumes) < EDGE_FRACTION * edges * areas / 2
-    return int((is_thin & (rims > np.maximum(length_of(sides.lone), np.sqrt(areas)))).sum())
+    areas, lengths = np.bincount(pieces, surface.face_areas, count), lengths_of(folds)
+    widths = np.minimum(lengths, 2 * surface.face_areas[folds // 3] / lengths)
+    rims, boundaries = sums(folds, lengths), sums(sides.lone, lengths_of(sides.lone))
+    is_thin = np.abs(volumes) * rims < EDGE_FRACTION * sums(folds, widths * lengths) * areas / 4
+    return int((is_thin & (rims > np.maximum(boundaries, np.sqrt(areas)))).sum())
 
 
 def _are_folded(surface: Surface, sides: HalfEdges) -> Array:
@@ -79,13 +83,14 @@ def _are_folded(surface: Surface, sides: HalfEdges) -> Array:
     return np.where(sides.tails[first] == sides.tails[second], cosines, -cosines) > FOLD
 
 
-def _outlines(surface: Surface, sides: HalfEdges) -> tuple[Array, Array]:
-    """Masks of the sides at which the surface folds back, and of the vertices on those or on crowded ones.
+def _outlines(surface: Surface, sides: HalfEdges) -> tuple[Array, Array, Array]:
+    """Masks of the sides that fold back, of those that do so not flatly, and of the outlines' vertices.
 
-    Away from crowded edges a fold must be flat, since a warped quad and its copy are a tetrahedron.
+    An outline is of folds and of crowded edges. Away from those a fold must be flat, since a warped quad
+    and its copy are a tetrahedron.
     """
     first, second = sides.pairs
-    is_crowded, is_fold = np.ones(len(sides.tails), bool), np.zeros(len(sides.tails), bool)
+    is_crowded, (is_fold, is_warped) = np.ones(len(sides.tails), bool), np.zeros((2, len(sides.tails)), bool)
     is_crowded[sides.lone] = is_crowded[first] = is_crowded[second] = False
     on_outline = np.zeros(len(surface.vertices), bool)
     on_outline[sides.tails[is_crowded]] = on_outline[sides.heads[is_crowded]] = True
@@ -94,11 +99,10 @@ def _outlines(surface: Surface, sides: HalfEdges) -> tuple[Array, Array]:
         ends = np.array([sides.tails[pairs[0]], sides.heads[pairs[0]]])
         tips = surface.vertices[[corners_of(surface.triangles, each)[2] for each in pairs]]
         larger = np.where(np.greater(*surface.face_areas[pairs // 3]), *pairs) // 3
-        folds = on_outline[ends].any(axis=0) | _is_level(
-            surface, tips[1] - tips[0], surface.area_vectors[larger]
-        )
-        is_fold[pairs[:, folds]] = on_outline[ends[:, folds]] = True
-    return is_fold, on_outline
+        is_flat = _is_level(surface, tips[1] - tips[0], surface.area_vectors[larger])
+        folds = on_outline[ends].any(axis=0) | is_flat
+        is_fold[pairs[:, folds]] = is_warped[pairs[:, folds & ~is_flat]] = on_outline[ends[:, folds]] = True
+    return is_fold, is_warped, on_outline
 
 
 def _is_level(surface: Surface, offsets: Floats, normals: Array) -> Array:
@@ -146,10 +150,13 @@ def _is_paired_with(is_chosen: Array, sides: HalfEdges) -> Array:
     return is_paired
 
 
-def _is_contact(is_doubled: Array, sides: HalfEdges, is_fold: Array, goes_on: Array) -> Array:
+def _is_contact(
+    is_doubled: Array, sides: HalfEdges, is_fold: Array, is_warped: Array, goes_on: Array
+) -> Array:
     """For each doubled triangle, whether two things touch there.
 
-    Both go on wherever its patch ends, or somewhere each `goes_on` by an edge of its own.
+    Both go on wherever its patch ends, or somewhere each `goes_on` by an edge of its own. A patch with only
+    warped folds is a thin solid, such as a tetrahedron, unless it is a sheet of several by itself.
     """
     edges = first_equal_row(np.sort(np.column_stack([sides.tails, sides.heads]), axis=1))
     own = is_doubled.repeat(3)
@@ -158,8 +165,10 @@ def _is_contact(is_doubled: Array, sides: HalfEdges, is_fold: Array, goes_on: Ar
     )
     neighbours = first_equal_row(edges[own, None]) // 3
     patches = linked_groups(is_doubled.sum(), np.arange(len(neighbours)) // 3, neighbours, silent)
-    parts, ends, is_apart = (
-        np.isin(patches, patches.repeat(3)[each])
-        for each in ((doubled == 2) & (single >= 2), is_fold[own] | (single == 1), onward >= 2)
-    )
-    return (parts & ~ends) | is_apart
+
+    def has(is_such: Array) -> Array:
+        return np.isin(patches, patches.repeat(3)[is_such])
+
+    parts, ends = has((doubled == 2) & (single >= 2)), has((is_fold & ~is_warped)[own] | (single == 1))
+    is_solid = has(is_warped[own]) & ~has(doubled > 2)
+    return ((parts | is_solid) & ~ends) | has(onward >= 2)

@@ -8,8 +8,8 @@ from core.geometry.surface import Surface
 CORNER = np.cos(np.radians(65))
 """A boundary that turns more sharply than a hexagon has a corner there, and no curve."""
 ALONGSIDE = np.cos(np.pi / 4)
-SAG_SLACK = 0.25
-"""How far a vertex may be off the estimated curve, as a share of how far that is off the chord."""
+SAG_SLACK, SIDEWAYS_SLACK = 0.25, 0.05
+"""How far a vertex may be off the estimated curve, in its plane and out of it, as shares of its sag."""
 
 
 def corners_of(triangles: Ints, sides: Ints) -> Ints:
@@ -52,9 +52,10 @@ class Rim:
         span = second - first
         shares = ((across - first) * span).sum(axis=1) / np.maximum((span**2).sum(axis=1), 1e-300)
         rest = across - first - shares.clip(0, 1)[:, None] * span
-        slack = SAG_SLACK * np.linalg.norm([first, second], axis=2).max(axis=0)
-        gaps = np.linalg.norm(rest, axis=1)
-        return rest * (np.maximum(gaps - slack, 0) / np.maximum(gaps, 1e-300))[:, None]
+        sags = np.linalg.norm([first, second], axis=2)
+        sag, deeper = sags.max(axis=0), np.where((sags[0] > sags[1])[:, None], first, second)
+        sideways = _across(rest, deeper / np.maximum(sag, 1e-300)[:, None])
+        return _shortened(rest - sideways, SAG_SLACK * sag) + _shortened(sideways, SIDEWAYS_SLACK * sag)
 
     def _curvature(self, rows: Ints, end: int) -> Floats:
         """As a vector, from the side that goes on most straightly at that end. NaN at a corner."""
@@ -66,6 +67,11 @@ class Rim:
         spans = half_turns * (self._lengths[rows] + self._lengths[others[best]]) / 2
         bends = _across(onward[best], self._tangents[rows]) / spans[:, None]
         return np.where(cosines[best][:, None] > CORNER, bends, np.nan)
+
+
+def _shortened(vectors: Floats, by: Floats) -> Floats:
+    lengths = np.linalg.norm(vectors, axis=1)
+    return vectors * (np.maximum(lengths - by, 0) / np.maximum(lengths, 1e-300))[:, None]
 
 
 def _across(vectors: Floats, tangents: Floats) -> Floats:

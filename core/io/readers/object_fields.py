@@ -29,7 +29,7 @@ def object_fields(given: Any, target: Target) -> FieldSet:
         return _of_data_frame(given, target)
     if hasattr(given, "to_frame") and hasattr(given, "index"):  # A pandas Series.
         if given.index.inferred_type == "integer" and len(given) in target.counts:
-            return FieldSet(array_fields(dense_numbers(in_order_of_index(given, "The Series")), target))
+            given = in_order_of_index(given, "The Series").reset_index(drop=True)
         return _of_data_frame(given.to_frame(given.name or "column 1"), target)
     if not is_xarray(given):
         return FieldSet(array_fields(dense_numbers(given), target))

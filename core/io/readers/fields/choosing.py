@@ -4,17 +4,16 @@ import re
 from collections.abc import Sequence
 
 from core.errors import ChoiceNeededError, DensityError, listing
+from core.io.readers.fields.column_names import DENSITY_NAME
 from core.io.readers.fields.fields import NUMBERED, Field, Priority
 from core.io.readers.fields.locations import OnOwnMesh
 from core.io.readers.fields.mesh_fields import COLOURS
 from core.names import composed
 
-_DENSITY_NAME = re.compile(r"_?(density|mass)( on faces)?", re.IGNORECASE)
-
 
 def obvious_field(fields: Sequence[Field]) -> Field | None:
     """The one that is called density or mass, or the one that nothing competes with."""
-    if named := [field for field in fields if _DENSITY_NAME.fullmatch(field.name)]:
+    if named := [field for field in fields if DENSITY_NAME.fullmatch(field.name)]:
         return named[0] if len(named) == 1 else None
     competing = [field for field in fields if field.priority != Priority.BYSTANDER]
     return competing[0] if [field.priority for field in competing] == [Priority.CANDIDATE] else None
@@ -44,7 +43,7 @@ def series_fields(fields: Sequence[Field], name: object) -> list[Field]:
     if len(groups) <= 1:
         return usable or [one_field(fields, None)]
     bare = {field.group: field.group.removeprefix(f"{field.side_word} ") for field in usable}
-    if len(named := [group for group in groups if _DENSITY_NAME.fullmatch(bare[group])]) == 1:
+    if len(named := [group for group in groups if DENSITY_NAME.fullmatch(bare[group])]) == 1:
         return _called(fields, named[0])
     has_own_mesh = any(isinstance(field.location, OnOwnMesh) for field in usable)
     is_of_arrays = len({field.structure for field in usable}) == 1 and not has_own_mesh

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from core.arrays import Array, Floats
 
+DENSITY_NAME = re.compile(r"_?(density|mass)( on faces)?", re.IGNORECASE)
 FILL_NAME = re.compile(r"_?fill[ _]?value|missing[ _]?value|no[ _]?data(?:[ _]value)?", re.IGNORECASE)
 VERTEX_INDEX = re.compile(
     r"(vertex|vert|vtx|node)([ _]?(id|idx|index|no|num|number))?|point ?id|vtkOriginalPointIds", re.IGNORECASE

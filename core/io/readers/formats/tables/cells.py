@@ -108,7 +108,7 @@ class Cells(Sequence[Any]):
     def _number(self, word: str, mark: str, place: int) -> float:
         if not word or MISSING.fullmatch(word):
             return np.nan
-        if word.lower() in ("true", "false"):
+        if is_flag(word):
             return float(word.lower() == "true")
         separator = "," if mark == "." else "."
         plain = re.sub(f"[{separator} ']", "", word) if _GROUPED[mark].fullmatch(word) else word
@@ -134,6 +134,10 @@ def decimal_mark(words: Iterable[str]) -> str:
 
 def is_value(cell: str) -> bool:
     return bool(NUMBER.fullmatch(cell) or MISSING.fullmatch(cell) or FAILED_FORMULA.fullmatch(cell))
+
+
+def is_flag(cell: str) -> bool:
+    return cell.lower() in ("true", "false")
 
 
 def is_text(cells: Iterable[str]) -> bool:

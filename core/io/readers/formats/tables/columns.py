@@ -13,6 +13,7 @@ from core.geometry.globe_grid import GlobeGrid
 from core.io.readers.fields.array_fields import point_fields
 from core.io.readers.fields.column_names import (
     ANY_INDEX,
+    DENSITY_NAME,
     FACE_INDEX,
     LEFT_BY_PANDAS,
     SORTED_BY_INDEX,
@@ -30,7 +31,7 @@ from core.io.readers.fields.fields import (
 )
 from core.io.readers.fields.locations import AtPositions, ByRegion, InOrder, Location, OnGlobe
 from core.io.readers.fields.target import Target
-from core.io.readers.formats.tables.cells import NUMBER, Cells, is_index, is_text
+from core.io.readers.formats.tables.cells import NUMBER, Cells, is_flag, is_index, is_text
 from core.io.readers.formats.tables.table import Table
 from core.values.readings import chosen_way
 
@@ -93,6 +94,8 @@ def column_fields(columns: list[Column], target: Target, location: Location | No
     indices = [each for each in numeric if each not in axes and _is_an_index(each, numeric, is_for_each)]
     if len(columns) > 1 and numeric == columns[:1] and is_index(numeric[0].cells, ordered=False):
         indices = numeric
+    indices = [each for each in indices if not DENSITY_NAME.fullmatch(each.name)]
+    flags = [each for each in numeric if is_flag(next(filter(NUMBER.fullmatch, each.cells)))]
     order = _order_of(indices if is_for_each else [], height)
     warnings: tuple[str, ...] = (SORTED_BY_INDEX,) if (np.diff(order) < 0).any() else ()
     if not (axes or (isinstance(location, ByRegion) and location.names)):
@@ -104,6 +107,8 @@ def column_fields(columns: list[Column], target: Target, location: Location | No
         name = column.name if column.name and uses[column.name] == 1 else column.place
         numbers = partial(column.numbers, order)
         priority = Priority.RIVAL if len(numeric) > 1 and _is_a_count(column) else priority_of(name, numbers)
+        if column in flags and len(flags) + len(indices) + len(axes) < len(numeric):
+            priority = Priority.BYSTANDER
         line_of = partial(_line_of, column, order)
         return Field(name, numbers, priority, location, line_of=line_of, warnings=warnings)
 

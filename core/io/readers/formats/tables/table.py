@@ -12,7 +12,15 @@ from core.errors import DensityError
 from core.io.readers.fields.column_names import FILL_NAME, HEMISPHERE, joined_levels
 from core.io.readers.fields.fields import MOST_MAPS
 from core.io.readers.files.text import decoded
-from core.io.readers.formats.tables.cells import NUMBER, Cells, decimal_mark, is_index, is_text, is_value
+from core.io.readers.formats.tables.cells import (
+    NUMBER,
+    Cells,
+    decimal_mark,
+    is_flag,
+    is_index,
+    is_text,
+    is_value,
+)
 from core.io.readers.formats.tables.splitting import Rows, delimiter_of, split_rows
 from core.reporting import Report, silent
 
@@ -110,7 +118,9 @@ def _are_counted(rows: list[list[str]]) -> bool:
         or is_index([row[0] for row in rows], ordered=True)
     ):
         return False
-    return any("." in cell for row in below for cell in row)
+    # pandas gives every number in a column of fractions its point.
+    fractions = [column for column in zip(*below, strict=False) if any("." in cell for cell in column)]
+    return bool(fractions) and not any(cell.isdecimal() for column in fractions for cell in column)
 
 
 def _in_lines(text: bytes, longest: int) -> bytes:
@@ -161,7 +171,11 @@ def _body_start(rows: list[list[str]]) -> int:
     usual = counts.most_common(1)[0][0]
     start = shapes.index(usual)
     first, *below = rows[start:]
-    if below and (_has_empty_corner(first, below) or any(map(HEMISPHERE.fullmatch, first))):
+    flags = {place for row in below for place, cell in enumerate(row) if is_flag(cell)}
+    has_names = any(
+        HEMISPHERE.fullmatch(cell) or (is_flag(cell) and k not in flags) for k, cell in enumerate(first)
+    )
+    if below and (has_names or _has_empty_corner(first, below)):
         return start + 1
     while start and _is_data(rows[start - 1], rows[start:], len(usual)):
         start -= 1
