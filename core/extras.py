@@ -12,7 +12,7 @@ from pathlib import Path
 
 from core.errors import DotsError
 
-PACKAGES = {"geo": ("netCDF4", "rasterio", "xarray"), "dask": ("distributed",)}
+PACKAGES = {"geo": ("netCDF4", "pyproj", "rasterio", "xarray"), "dask": ("distributed",)}
 _NAME = "dots-viewer"
 
 

@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import permutations
 from typing import Any, Literal, TypeVar
 
 import numpy as np
@@ -221,12 +222,19 @@ def in_order_of_index(values: Any, subject: str) -> Any:
 def _require_the_meshs_grid(values: Any, surface: Surface) -> None:
     """An xarray's axes may run the other way, or start elsewhere, and only the readers turn them."""
     own = mesh_of(surface).globe
-    if own and own.is_rectilinear and hasattr(values, "indexes"):
-        axes = [np.asarray(values[name], float) for name in values.squeeze().dims if name in values.indexes]
-        if len(axes) == 2 and not own.is_like(GlobeGrid(axes[0][:, None], axes[1][None])):
-            raise DensityError(
-                "has other coordinates than the mesh's grid; pass it through read_density(values, mesh)."
-            )
+    if not (own and hasattr(values, "indexes")):
+        return
+    values = values.squeeze()
+    if own.is_rectilinear:
+        axes = [np.asarray(values[name], float) for name in values.dims if name in values.indexes]
+        grids = [GlobeGrid(axes[0][:, None], axes[1][None])] if len(axes) == 2 else []
+    else:
+        tables = (each.transpose(*values.dims) for each in values.coords.values() if each.ndim == 2)
+        grids = [GlobeGrid(*np.array(pair, float)) for pair in permutations(tables, 2)]
+    if grids and not any(map(own.is_like, grids)):
+        raise DensityError(
+            "has other coordinates than the mesh's grid; pass it through read_density(values, mesh)."
+        )
 
 
 def _misfit(shape: tuple[int, ...], surface: Surface) -> DensityError:

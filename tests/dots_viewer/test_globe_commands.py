@@ -44,10 +44,17 @@ def test_a_mask_of_the_sea_and_a_time_axis(run, source):
 
 
 def test_a_barycentre_goes_to_netcdf_or_is_refused_before_the_work(run):
-    run("barycentre both.nc both.nc -o mean.nc")
+    run("barycentre both.nc -o mean.nc")
     with xr.open_dataset("mean.nc") as mean:
         assert mean.lon.weighted(mean.density).mean() == pytest.approx(181, abs=0.2)
     assert "needs a mesh that is a grid" in run("barycentre ball.ply both.nc -o mean.nc", 2)
+
+
+@pytest.mark.parametrize("files", ["both.nc", "both.nc both.nc", "0.nc 1.nc", "ball.ply 0.nc 1.nc"])
+def test_the_file_that_gives_the_grid_is_a_density_too(run, files):
+    for number, each in enumerate(MAPS):
+        each.to_netcdf(f"{number}.nc")
+    assert run(f"distances {files}")["distances"][0] == pytest.approx([0, kilometres(*ENDS)], rel=0.01)
 
 
 def test_a_sea_that_is_cut_off_is_named_by_its_place(run):

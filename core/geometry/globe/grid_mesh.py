@@ -31,11 +31,20 @@ class Lattice(NamedTuple):
     firsts: Ints
     quads: Ints
     """Each has the four cells around a corner."""
+    rings: list[Ints]
+    """The nearest cells around each pole."""
+
+    def walls_of(self, is_wall: Array) -> Array:
+        """A ring is walled if two walls reach it: they meet at the pole, where mass would slip through."""
+        is_wall = is_wall.copy()
+        for ring in self.rings:
+            is_wall[ring] |= np.count_nonzero(is_wall[ring] & ~is_wall[np.roll(ring, 1)]) > 1
+        return is_wall
 
 
 def grid_mesh(grid: GlobeGrid, name: str) -> Mesh:
     """On the Earth. An error's message starts in lower case."""
-    surface, firsts, _ = lattice_of(grid, EARTH)
+    surface, firsts, *_ = lattice_of(grid, EARTH)
     clean, sources = surface.subset(np.ones(len(surface.triangles), bool))
     to_mesh = np.full(grid.size, -1)
     to_mesh[sources] = np.arange(len(sources))
@@ -57,14 +66,17 @@ def lattice_of(grid: GlobeGrid, sphere: Sphere) -> Lattice:
     cells, firsts = np.arange(grid.size).reshape(grid.shape), _firsts(points)
     flat, (rows, columns) = points.reshape(-1, 3), (_steps(points), _steps(points.swapaxes(0, 1)))
     quads = [np.stack([cells[np.ix_(rows[i], columns[j])] for i, j in ((0, 0), (0, 1), (1, 1), (1, 0))], -1)]
-    caps: list[Ints] = [np.zeros((0, 3), np.int64)]
+    rings, caps = list[Ints](), list[Ints]()
     for lines in cells, cells[::-1], cells.T, cells.T[::-1]:
         line, step = flat[lines[0]], _lengths(flat[lines[0]] - flat[lines[1]])
         ring = np.array(list(dict.fromkeys(firsts[lines[0]].tolist())))
+        if len(ring) == 1:
+            rings.append(firsts[lines[1]])
         spacings = _lengths(flat[ring] - flat[np.roll(ring, 1)])
         if len(ring) < _SHORTEST_RING or not spacings[0] <= _SEAM * spacings[1:].max():
             continue
         if (_lengths(line - line.mean(axis=0)) <= _CAP * step).all():
+            rings.append(ring)
             caps += _filled(ring)
         elif (_lengths(line - line[::-1]) <= _SEAM * step).all():  # The fold of a tripolar grid.
             one, other = lines[0][: len(line) // 2], lines[0][::-1][: len(line) // 2]
@@ -75,9 +87,14 @@ def lattice_of(grid: GlobeGrid, sphere: Sphere) -> Lattice:
     if not len(triangles):
         raise MeshError("its cells cover no area. Check its latitudes and longitudes.")
     flat = np.where(np.isnan(flat), flat[triangles[0, 0]], flat)
-    is_inward = (Surface(flat, triangles).area_vectors * flat[triangles[:, 0]]).sum(axis=1) < 0
-    triangles[is_inward] = triangles[is_inward, ::-1]
-    return Lattice(Surface(sphere.centre + sphere.radius * flat, triangles), firsts, sound)
+    return Lattice(
+        Surface(sphere.centre + sphere.radius * flat, facing_out(flat, triangles)), firsts, sound, rings
+    )
+
+
+def facing_out(radii: Floats, triangles: Ints) -> Ints:
+    is_inward = (Surface(radii, triangles).area_vectors * radii[triangles[:, 0]]).sum(axis=1) < 0
+    return np.where(is_inward[:, None], triangles[:, ::-1], triangles)
 
 
 def _lengths(vectors: Floats) -> Floats:

@@ -16,7 +16,7 @@ from core.io.writers.csv import column_of_sides, write_rows, write_table
 from core.io.writers.gifti import write_maps
 from core.io.writers.netcdf import require_grid, write_map
 from core.io.writers.ply import write_file_ply
-from core.values.density import checked_density
+from core.values.density import WithWalls, checked_density
 
 DENSITY_WRITE_SUFFIXES = (".txt", ".csv", ".npy", ".ply", ".gii", ".nc")
 
@@ -30,7 +30,9 @@ def write_density(
     For a mesh of two hemispheres, NAME.func.gii is written as NAME.L.func.gii and NAME.R.func.gii.
     """
     mesh = as_mesh(mesh)
-    values = mesh.to_file_order(checked_density(density, mesh, "given"))
+    walls = np.ma.getmaskarray(density) if isinstance(density, WithWalls) else False
+    values = checked_density(np.ma.filled(density, 0) if np.any(walls) else density, mesh, "given")
+    values = mesh.to_file_order(np.where(walls, np.nan, values))
     if as_mass:
         # Each welded copy takes the mass of its own triangles.
         values = values * mesh.as_in_file.sum_at_vertices(mesh.face_areas) / 3

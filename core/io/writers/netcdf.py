@@ -6,18 +6,23 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import scipy  # Its subpackages load at their first use.
 
-from core.arrays import Floats
+from core.arrays import Array, Floats, Ints
 from core.errors import OutputError
 from core.extras import needing
+from core.geometry.globe.grid_mesh import lattice_of
 from core.geometry.globe.sphere import EARTH, directions
 from core.geometry.globe_grid import GlobeGrid
 from core.geometry.mesh import Mesh, file_to_mesh
+from core.geometry.remesh.remeshed import ratio
 from core.io.atomic import atomic_file
 from core.io.writers.series import Series
 from core.reporting import Report, silent
+from core.values.placements.projection import projected
 
 _MEANINGS = {
+    "cell_area": ("the area that the density is on, without what walls cut off", "km2"),
     "density": ("mass per unit area", "km-2"),
     "velocity_east": ("eastward velocity, over the whole time from 0 to 1", "km"),
     "velocity_north": ("northward velocity, over the whole time from 0 to 1", "km"),
@@ -41,17 +46,35 @@ def write_netcdf(path: Path, series: Series, report: Report = silent) -> None:
         east = directions(0 * grid.latitudes, grid.longitudes + 90).reshape(-1, 3)
         north = np.cross(directions(grid.latitudes, grid.longitudes).reshape(-1, 3), east)
         walls = np.zeros(len(series.mesh.vertices), bool) if series.walls is None else series.walls
-        is_open = series.mesh.to_file_order(~walls)[: grid.size]
+        masses, firsts = _masses_in_cells(series.mesh, grid, walls)
+        areas = masses.sum(axis=1)
+        is_open = series.mesh.to_file_order(~walls)[: grid.size] | (areas > 0)
+        _variable(file, "cell_area")[:] = np.where(is_open, areas, np.nan).reshape(grid.shape)
         for number, (_, frame) in enumerate(series.in_file_order(report)):
             fields = {name: values[: grid.size] for name, values in frame.fields.items()}
+            if masses.shape[1] > grid.size:
+                fields["density"] = ratio(masses @ frame.fields["density"], areas)[firsts]
             velocity, obstacles = fields.pop("velocity"), fields.pop("obstacles", None)
             fields["velocity_east"] = (velocity * east).sum(axis=1)
             fields["velocity_north"] = (velocity * north).sum(axis=1)
             for name, values in fields.items():
                 variable = file[name] if number else _variable(file, name, "time")
                 variable[number] = np.where(is_open, values, np.nan).reshape(grid.shape)
+        file["density"].cell_measures = "area: cell_area"
         if obstacles is not None:
             _variable(file, "obstacles")[:] = obstacles.reshape(grid.shape)
+
+
+def _masses_in_cells(mesh: Mesh, grid: GlobeGrid, walls: Array) -> tuple["scipy.sparse.csr_array", Ints]:
+    """The matrix from a density on the file's vertices to the cells' masses; and `Lattice.firsts`."""
+    own, lattice = mesh.as_in_file, lattice_of(grid, EARTH)
+    areas = own.sum_at_vertices(mesh.face_areas * ~walls[mesh.triangles].any(axis=1)) / 3
+    if len(areas) == grid.size:
+        return scipy.sparse.diags_array(areas, format="csr"), lattice.firsts
+    corners, weights, _ = projected(own.vertices, lattice.surface, silent)
+    weights = weights.round(9) * areas[:, None]  # So that rounding opens no cell of the land.
+    places = corners.ravel(), np.arange(len(areas)).repeat(3)
+    return scipy.sparse.csr_array((weights.ravel(), places), (grid.size, len(areas))), lattice.firsts
 
 
 def write_map(path: Path, mesh: Mesh, values: Floats, name: str) -> None:

@@ -10,7 +10,7 @@ from core.errors import DensityError, warn
 from core.geometry.mesh_objects import MeshObject, as_mesh
 from core.geometry.surface import Surface
 from core.transport.ground.balance import piece_masses
-from core.transport.ground.obstacles import checked_obstacles, touches_wall
+from core.transport.ground.obstacles import checked_obstacles, is_wall, touches_wall
 from core.transport.ground.walled import without_walls
 from core.values.density import WithWalls, checked_density
 
@@ -24,17 +24,20 @@ def balance_pieces(
     solve needs this balance. A piece that some density leaves empty is cleared, with a `DotsWarning`.
     """
     surface = as_mesh(mesh)
-    (plain,), walls = without_walls([densities], None)
+    (plain,), with_walls = without_walls([densities], obstacles)
     rows = [checked_density(each, surface, "given") for each in plain]
-    _, obstacles = without_walls([densities], obstacles)
-    levels, triangles = checked_obstacles(obstacles, len(surface.vertices)), surface.triangles
+    levels, triangles = checked_obstacles(with_walls, len(surface.vertices)), surface.triangles
     ground = (
         surface if levels is None else Surface(surface.vertices, triangles[~touches_wall(levels, triangles)])
     )
     balanced, cleared = with_equal_pieces(ground, rows)
     if cleared:
         warn(cleared)
-    return np.array(balanced) if walls is None else WithWalls.of(np.array(balanced), walls > 0)
+    return (
+        np.array(balanced)
+        if with_walls is obstacles
+        else WithWalls.of(np.array(balanced), is_wall(with_walls))
+    )
 
 
 def can_balance(ground: Surface, densities: Sequence[Floats]) -> bool:

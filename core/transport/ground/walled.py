@@ -1,6 +1,6 @@
 """Densities that bring their walls along, as `read_density` gives them with `missing="wall"`."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import reduce, wraps
 from typing import Any, TypeVar, cast
 
@@ -19,6 +19,7 @@ def without_walls(values: Iterable[Any], obstacles: Any) -> tuple[list[Any], Any
     masks: list[Array] = []
 
     def bare(given: Any) -> Any:
+        given = [*given] if isinstance(given, Iterator) else given
         if isinstance(given, list | tuple) and any(isinstance(each, WithWalls) for each in given):
             return [*map(bare, given)]
         if not (isinstance(given, WithWalls) and given.ndim):

@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from functools import cache, partial
+from functools import cache
 from typing import Literal, get_args
 
 import numpy as np
 
 from core.arrays import Array, Floats, Ints
 from core.geometry.globe.grid_mesh import Lattice, lattice_of
+from core.geometry.globe.skirt import with_skirt
 from core.geometry.globe.sphere import EARTH, Sphere
 from core.geometry.globe_grid import SAME_DEGREES, GlobeGrid, turned
 from core.geometry.mesh import Mesh, file_to_mesh
@@ -22,7 +23,7 @@ Corner = Literal["90N,180W", "90N,0E", "90S,180W", "90S,0E"]
 """Where the first row and the first column of a grid of the whole globe lie."""
 CORNERS: tuple[Corner, ...] = get_args(Corner)
 AXES = "north along +z and longitude 0 along +x"
-_BLOCKS_AN_EDGE = 3
+_BLOCKS_AN_EDGE, _FEWEST_BLOCKS = 3, 16
 _MOST_CELLS_OF_A_COAST = 1_100_000
 """A quarter of a degree, on the whole globe."""
 _SAMPLED_LINES = 400
@@ -62,7 +63,9 @@ def on_its_own_grid(grid: GlobeGrid, mesh: Mesh) -> tuple[Placement, Walls] | No
     placement = replace(placement, holes=unreached(mesh, placement.targets))
 
     def walls(is_wall: Array) -> tuple[Array, tuple[str, ...]]:
-        found, quads = mostly_walled(placement, is_wall), to_mesh[lattice_of(own, EARTH).quads]
+        found, lattice = mostly_walled(placement, is_wall), lattice_of(own, EARTH)
+        found[to_mesh[lattice.walls_of(found[to_mesh] & (to_mesh >= 0))]] = True
+        quads = to_mesh[lattice.quads]
         coast = Coast(mesh.vertices, quads[(quads >= 0).all(axis=1)], found | placement.hole_mask)
         return found, coast.closed_straits(mesh, coast.is_wall, EARTH)
 
@@ -79,27 +82,43 @@ def _lines(given: Floats, own: Floats) -> Ints | None:
     return found if (found >= 0).sum() > 1 and math.isclose(*steps, rel_tol=0.01) else None
 
 
+def _widths(grid: GlobeGrid) -> Floats:
+    """Of the cells of each row, as a share of those at the equator. A curvilinear grid's vary slowly."""
+    return np.cos(np.radians(grid.latitudes[:, 0])) if grid.is_rectilinear else np.ones(grid.shape[0])
+
+
 @dataclass(frozen=True, eq=False)
 class _Blocks:
-    """A grid's cells, taken together so many along each side."""
+    """A grid's cells, taken together so many along each side, or one more where that leaves a rest."""
 
     grid: GlobeGrid
     side: int
+
+    def bounds(self, axis: int) -> Ints:
+        size = self.grid.shape[axis]
+        return np.linspace(0, size, size // self.side + 1).round().astype(np.int64)
 
     def sums(self, values: Array) -> Array:
         """Of a value for each cell."""
         if self.side == 1:
             return values
         table = values.reshape(self.grid.shape)
-        for axis, size in enumerate(self.grid.shape):
-            table = np.add.reduceat(table, np.arange(0, size, self.side), axis, float)
+        for axis in range(2):
+            table = np.add.reduceat(table, self.bounds(axis)[:-1], axis, float)
         return table.ravel()
+
+    def densities(self, values: Floats) -> Floats:
+        """Each block's mass over the area of its vertex, which reaches halfway to the next one."""
+        counts, widths = [np.diff(self.bounds(axis)) for axis in range(2)], _widths(self.grid)
+        spans = [np.convolve(np.pad(each, 1, "reflect"), [0.25, 0.5, 0.25], "valid") for each in counts]
+        usual = np.add.reduceat(widths, self.bounds(0)[:-1]) / counts[0]
+        areas = np.outer(usual * spans[0], spans[1]).ravel()
+        return self.sums(values.reshape(self.grid.shape) * widths[:, None]) / areas
 
     def lattice(self, sphere: Sphere) -> Lattice:
         def middles(lines: Floats) -> Floats:
-            for axis, size in enumerate(lines.shape):
-                starts = np.arange(0, size, self.side)
-                twice = starts + np.minimum(starts + self.side, size) - 1
+            for axis in np.flatnonzero(np.greater(lines.shape, 1)).tolist():
+                twice = self.bounds(axis)[:-1] + self.bounds(axis)[1:] - 1
                 low, high = lines.take(twice // 2, axis), lines.take((twice + 1) // 2, axis)
                 lines = low + turned(high - low) / 2
             return lines
@@ -115,21 +134,18 @@ class _ByBlocks(Placement):
     of_blocks: Placement = field(kw_only=True)
 
     def density(self, linked: Floats, as_mass: bool = False) -> Floats:
-        sums = self.blocks.sums(np.nan_to_num(linked))
-        values = sums if as_mass else sums / self.blocks.sums(np.ones(len(linked), bool))
+        values = (self.blocks.sums if as_mass else self.blocks.densities)(np.nan_to_num(linked))
         return self.of_blocks.density(values[self.of_blocks.rows], as_mass)
 
     def masses(self, linked: Floats, as_mass: bool = False) -> Floats:
         grid = self.blocks.grid
-        widths = np.cos(np.radians(grid.latitudes)) if grid.is_rectilinear and not as_mass else 1
-        return (linked.reshape(grid.shape) * widths).ravel()
+        return linked if as_mass else (linked.reshape(grid.shape) * _widths(grid)[:, None]).ravel()
 
     @property
     def link_by_link(self) -> Placement:
         """The middle cell of each block stands for it."""
-        side, shape = self.blocks.side, self.blocks.grid.shape
-        middles = np.ix_(*(np.minimum(np.arange(0, size, side) + side // 2, size - 1) for size in shape))
-        rows = self.rows.reshape(shape)[middles].ravel()[self.of_blocks.rows]
+        middles = np.ix_(*(self.blocks.bounds(axis)[:-1] + self.blocks.side // 2 for axis in range(2)))
+        rows = self.rows.reshape(self.blocks.grid.shape)[middles].ravel()[self.of_blocks.rows]
         return replace(self.of_blocks, given_on="cell", rows=rows)
 
     def reached_by(self, links: Array) -> Array:
@@ -144,11 +160,12 @@ def resampled(
     if window is None:
         return None
     part, cells = grid.part(*window), np.arange(grid.size).reshape(grid.shape)[window].ravel()
-    widest = max(min(part.shape) // 4, 1)
+    widest = max(min(part.shape) // _FEWEST_BLOCKS, 1)
     edge = np.sqrt(np.quantile(mesh.vertex_areas[mesh.vertex_areas > 0], 0.25))
     blocks = _Blocks(part, min(math.ceil(edge / spacing / _BLOCKS_AN_EDGE), widest))
-    lattice = blocks.lattice(sphere)
+    lattice, outer = with_skirt(blocks.lattice(sphere), sphere, 0.5)
     own = Placement.of_vertices(lattice.surface, lattice.firsts)
+    own = replace(own, rows=np.append(own.rows[: len(own.rows) - len(outer)], outer))
     moved = carried(own, mesh, report, (lattice.surface, mesh), least_share=0)
     if moved is None or not len(moved.rows):
         return None
@@ -160,13 +177,16 @@ def resampled(
             mesh, "cell", cells, none, 1.0 * none, moved.holes, blocks=blocks, of_blocks=moved
         )
     fine = _Blocks(part, min(math.ceil(math.sqrt(part.size / _MOST_CELLS_OF_A_COAST)), widest))
-    fine_lattice = cache(partial(fine.lattice, sphere))
+    # Walls go on to the first vertices that have no value, or mass would slip round their ends.
+    fine_lattice = cache(
+        lambda: with_skirt(fine.lattice(sphere), sphere, (blocks.side / 2 + edge / spacing) / fine.side)
+    )
 
     def walls(is_wall: Array) -> tuple[Array, tuple[str, ...]]:
-        surface, firsts, quads = fine_lattice()
-        coast = Coast(
-            surface.vertices, quads, np.bincount(firsts, fine.sums(is_wall[cells]), len(firsts)) > 0
-        )
+        lattice, outer = fine_lattice()
+        counts = fine.sums(is_wall[cells])
+        is_walled = np.bincount(lattice.firsts, np.append(counts, counts[outer]), len(lattice.firsts)) > 0
+        coast = Coast(lattice.surface.vertices, lattice.quads, lattice.walls_of(is_walled))
         found = mostly_walled(placement, is_wall) | coast.on(mesh)
         return found, coast.closed_straits(mesh, found | placement.hole_mask, sphere)
 

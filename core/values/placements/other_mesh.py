@@ -38,6 +38,8 @@ def carried(
     pushed, landed = _overlap(source, target, near, part_of(report, 0.5, 1))
     if max(covered.sum() / target.area, landed.sum() / source.area) <= least_share:
         return None
+    # A small source may lie between all of a vertex's samples.
+    covered = np.where(covered > 0, covered, pushed.T @ ratio(landed, pushed.sum(axis=1)))
     shares = _balanced((pulled + pushed.T).tocsr(), covered, landed)
     shares = shares @ scipy.sparse.diags_array(ratio(1.0, source.vertex_areas))
     areas = placement.masses(np.ones(len(placement.rows)))

@@ -6,7 +6,6 @@ from typing import cast
 
 import numpy as np
 
-from core.errors import SettingsError
 from core.io.writers.density_file import DENSITY_WRITE_SUFFIXES, check_format, write_density
 from core.transport.kinds.barycentre import Barycentre
 from core.transport.kinds.weights import checked_weights
@@ -30,7 +29,6 @@ from dots_viewer.model.ground import walled_share
 from dots_viewer.model.kinds.blend import Blend, weights_of
 from dots_viewer.model.layers import OBSTACLES
 from dots_viewer.model.project import Project
-from dots_viewer.model.storage.opening import is_project
 from dots_viewer.model.storage.project_file import SUFFIX, save_project
 from dots_viewer.model.summary import describe_region, summary
 
@@ -39,7 +37,7 @@ def run(options: Namespace) -> int:
     outputs = options.output or []
     suffixes = [require_suffix(path, (*DENSITY_WRITE_SUFFIXES, SUFFIX), "a barycentre") for path in outputs]
     check_outputs(options, outputs)
-    project, paths = open_project(options)
+    project, paths = open_project(options, may_have_its_own=True)
     project, labels = _with_densities(options, with_shape_and_underlay(options, project), paths)
     own = weights_of(project.kind) or None
     weights = checked_weights(own if options.weights is None else options.weights, len(labels))
@@ -69,8 +67,6 @@ def _with_densities(options: Namespace, project: Project, paths: list[Path]) -> 
         files = read_files(options, paths, project)
         labels = labels_in(files)
         return with_densities(options, project, files), labels
-    if not is_project(options.file):
-        raise SettingsError(f"{options.file}: a mesh needs densities. Give their files after it.")
     labels = [f"keyframe {number}" for number in range(1, len(project.painting.keyframes) + 1)]
     return on_its_ground(options, project, project.painting, []), labels
 

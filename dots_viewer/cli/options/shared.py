@@ -158,7 +158,7 @@ def add_many_densities(
     )
     parser.add_argument(
         "densities",
-        nargs="*" if are_optional else "+",
+        nargs="*",
         type=Path,
         metavar="FILE",
         help="one density or many in each" + (" (a project's keyframes)" if are_optional else ""),

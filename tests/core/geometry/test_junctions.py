@@ -223,3 +223,7 @@ def test_a_lid_of_one_polygon_is_joined_to_its_tube():
     fan = np.column_stack([np.zeros(11, int), np.arange(1, 12), np.arange(2, 13)])
     mesh = repair(joined(tube(32, 0, 1), Surface(tube(13, 1, 2).vertices[:13], fan)))
     assert len(match_sides(mesh.triangles).lone) == 32
+
+
+def test_a_gap_across_the_curve_is_not_explained_by_its_sag():
+    assert repair(joined(tube(8, 0, 3), tube(8, 3.008, 6, phase=np.pi / 8))).piece_count == 2

@@ -1,8 +1,11 @@
 """One layer is kept of a surface that is doubled."""
 
+from itertools import combinations
+
 import numpy as np
 import pytest
 import trimesh
+from scipy.spatial import ConvexHull, Delaunay
 
 import dots_viewer as dots
 from core.geometry.matching import match_sides
@@ -188,3 +191,17 @@ def test_a_very_thin_tetrahedron_stays(thickness):
     assert (
         len(repair(Surface(corners, np.array([[0, 1, 2], [0, 2, 3], [1, 0, 3], [1, 3, 2]]))).triangles) == 4
     )
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_surface_of_some_tetrahedra_keeps_its_slivers(seed):
+    random = np.random.default_rng(seed)
+    cells = Delaunay(points := random.random((25, 3))).simplices
+    faces = np.sort(cells[random.random(len(cells)) < 0.4][:, [*combinations(range(4), 3)]].reshape(-1, 3))
+    faces, counts = np.unique(faces, axis=0, return_counts=True)
+    assert len(repair(Surface(points, faces[counts == 1])).triangles) == (counts == 1).sum()
+
+
+def test_a_long_prism_is_no_doubled_surface():
+    corners = np.array([[x, y, z] for z in (0.0, 20) for x, y in ((0, 0), (4, 0), (0, 3))])
+    assert "doubled" not in "".join(repair(Surface(corners, ConvexHull(corners).simplices)).report)

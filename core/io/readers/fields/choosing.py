@@ -45,8 +45,8 @@ def series_fields(fields: Sequence[Field], name: object) -> list[Field]:
     bare = {field.group: field.group.removeprefix(f"{field.side_word} ") for field in usable}
     if len(named := [group for group in groups if DENSITY_NAME.fullmatch(bare[group])]) == 1:
         return _called(fields, named[0])
-    has_own_mesh = any(isinstance(field.location, OnOwnMesh) for field in usable)
-    is_of_arrays = len({field.structure for field in usable}) == 1 and not has_own_mesh
+    are_apart = any(field.is_a_quantity or isinstance(field.location, OnOwnMesh) for field in usable)
+    is_of_arrays = len({field.structure for field in usable}) == 1 and not are_apart
     if len(groups) == len(usable) and is_of_arrays:
         return usable  # An archive with one array for each frame.
     raise asking("it holds several series", groups)

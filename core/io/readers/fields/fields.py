@@ -55,6 +55,8 @@ class Field:
     """The file's line of a value."""
     warnings: tuple[str, ...] = ()
     """For whoever reads it. Like an error's message, each starts in lower case."""
+    is_a_quantity: bool = False
+    """Whether its group is one by itself, even with a single frame, and never a frame of another series."""
 
     @property
     def short_name(self) -> str:

@@ -14,6 +14,8 @@ _SIGNS = {
     "latitude": (LATITUDE, re.compile(r"degrees?[_ ]?n(orth)?", re.IGNORECASE)),
     "longitude": (LONGITUDE, re.compile(r"degrees?[_ ]?e(ast)?", re.IGNORECASE)),
 }
+_OF_A_MAPPING = {"crs_wkt", "spatial_ref", "grid_mapping_name"}
+_ROTATED = {"x": "grid_longitude", "y": "grid_latitude"}
 
 
 class Axes(NamedTuple):
@@ -30,14 +32,8 @@ class Axes(NamedTuple):
         check_cell_count(tuple(data.sizes[each] for each in self.dimensions))
         north, east = (data[name].variable for name in (self.north, self.east))
         if self.mapping:
-            factors = (
-                1000 if str(each.attrs.get("units")).startswith(("km", "kilo")) else 1
-                for each in (east, north)
-            )
-            x, y = (
-                factor * np.asarray(each, float) for factor, each in zip(factors, (east, north), strict=True)
-            )
-            return projected_grid(_wkt(data[self.mapping]), x[None], y[:, None])
+            mapping = data[self.mapping].attrs
+            return projected_grid(mapping, _in_plane(east, mapping)[None], _in_plane(north, mapping)[:, None])
         return GlobeGrid.of(*(self._degrees(each) for each in (north, east)))
 
     def _degrees(self, variable: Any) -> Any:
@@ -72,7 +68,9 @@ def _is_of_kind(name: Any, variable: Any, kind: str) -> bool:
     names, units = _SIGNS[kind]
     if standard := variable.attrs.get("standard_name"):  # A rotated pole's are grid_latitude and so on.
         return str(standard).lower() == kind
-    return bool(units.fullmatch(str(variable.attrs.get("units"))) or names.fullmatch(str(name)))
+    return bool(
+        units.fullmatch(str(variable.attrs.get("units"))) or names.fullmatch(str(name).removeprefix("nav_"))
+    )
 
 
 def _called(data: Any, variable: Any, kind: str) -> Any:
@@ -94,7 +92,7 @@ def _called(data: Any, variable: Any, kind: str) -> Any:
 
 def _projected(data: Any, variable: Any) -> Axes | None:
     named = variable.encoding.get("grid_mapping") or variable.attrs.get("grid_mapping") or "spatial_ref"
-    if named not in data.variables or not _wkt(data[named]):
+    if named not in data.variables or _OF_A_MAPPING.isdisjoint(data[named].attrs):
         return None
     y, x = ([each for each in variable.dims if _is_along(data, each, axis)] for axis in "yx")
     return Axes(y[0], x[0], (y[0], x[0]), named) if len(y) == len(x) == 1 else None
@@ -104,8 +102,12 @@ def _is_along(data: Any, dimension: Any, axis: str) -> bool:
     if dimension not in data.variables:
         return False
     said = (str(data[dimension].attrs.get(key)).lower() for key in ("axis", "standard_name"))
-    return dimension == axis or not {axis, f"projection_{axis}_coordinate"}.isdisjoint(said)
+    return dimension == axis or not {axis, f"projection_{axis}_coordinate", _ROTATED[axis]}.isdisjoint(said)
 
 
-def _wkt(mapping: Any) -> str:
-    return str(mapping.attrs.get("crs_wkt") or mapping.attrs.get("spatial_ref") or "")
+def _in_plane(axis: Any, mapping: Any) -> Any:
+    """In metres, where it is in km or in a satellite's angles."""
+    units, values = str(axis.attrs.get("units")), np.asarray(axis, float)
+    if units.startswith("rad"):
+        return values * mapping.get("perspective_point_height", 180 / np.pi)
+    return values * (1000 if units.startswith(("km", "kilo")) else 1)

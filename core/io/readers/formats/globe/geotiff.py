@@ -97,4 +97,8 @@ def _grid(raster: Any) -> GlobeGrid | None:
     x, y = (a * columns + c)[None], (e * rows + f)[:, None]
     if b or d:
         x, y = x + b * rows[:, None], y + d * columns
-    return projected_grid(raster.crs, x, y)
+    if not raster.crs:
+        raise DotsError(
+            'it does not name its coordinate system. Add that, with "gdal_edit -a_srs EPSG:4326".'
+        )
+    return projected_grid({"crs_wkt": raster.crs.to_wkt()}, x, y)

@@ -30,6 +30,9 @@ _TRIED = deque[bytes](maxlen=100)
 """A file is mostly read twice: as the mesh, and for its values."""
 _OTHER_USES = re.compile(rb"MINC|num_el_blk")
 _TIME = re.compile(r".*time.*|t|step|lead|date", re.IGNORECASE)
+_VERTICAL = re.compile(
+    r".*(depth|lev|level|height|layer).*|z|z_.*|s_rho|s_w|bottom_top.*|alt\w*", re.IGNORECASE
+)
 
 
 def is_netcdf(data: bytes) -> bool:
@@ -91,6 +94,10 @@ def _decoded(given: Any) -> Any:
     import xarray
 
     data = given if hasattr(given, "data_vars") else given.to_dataset(name=given.name or "values")
+    data = data.copy()
+    for each in data.variables.values():
+        # Arithmetic drops the encoding, and keeps a valid range that no longer holds.
+        each.attrs = {k: v for k, v in each.attrs.items() if each.encoding or not str(k).startswith("valid_")}
     with warnings.catch_warnings(action="ignore"):
         try:
             return xarray.decode_cf(data, decode_timedelta=False)
@@ -113,9 +120,11 @@ def _gridded(data: Any) -> dict[Any, Axes]:
 def _frames(variable: Any, axes: Axes, location: OnGlobe) -> Iterator[Field]:
     """Each further axis beside the time, such as depth, makes several series."""
     others = [each for each in variable.dims if each not in axes.dimensions]
+    times = [each for each in others if _is_time(variable, each)]
+    running = times or [each for each in others if not _is_vertical(variable, each)]
     variable = variable.isel({each: 0 for each in others if variable.sizes[each] == 1})
     others = [each for each in others if each in variable.dims]
-    time = next((each for each in others if _is_time(variable, each)), others[0] if others else None)
+    time = next((each for each in running if each in others), None)
     if is_unsorted := time in variable.indexes and not variable.indexes[time].is_monotonic_increasing:
         is_unsorted = _is_time(variable, time)
         variable = variable.sortby(time) if is_unsorted else variable
@@ -124,9 +133,11 @@ def _frames(variable: Any, axes: Axes, location: OnGlobe) -> Iterator[Field]:
     for places in product(*(range(variable.sizes[each]) for each in levels)):
         at = dict(zip(levels, places, strict=True))
         group = " ".join([str(variable.name), *(f"{each} {labels[each][at[each]]}" for each in levels)])
-        for number, label in enumerate(labels[time] if others else [""]):
-            numbers = partial(_numbers, variable.variable, at | ({time: number} if others else {}), axes)
-            field = Field(f"{group} {label}".strip(), numbers, location=location, group=group)
+        for number, label in enumerate(labels.get(time, [""])):
+            numbers = partial(_numbers, variable.variable, at | ({time: number} if label else {}), axes)
+            field = Field(
+                f"{group} {label}".strip(), numbers, location=location, group=group, is_a_quantity=True
+            )
             yield field.warning("its times are not in order, and are sorted.") if is_unsorted else field
 
 
@@ -137,6 +148,11 @@ def _is_time(variable: Any, dimension: Any) -> bool:
         or coordinate.attrs.get("axis") == "T"
         or _TIME.fullmatch(str(dimension))
     )
+
+
+def _is_vertical(variable: Any, dimension: Any) -> bool:
+    said = variable[dimension].attrs
+    return bool(said.get("axis") == "Z" or "positive" in said or _VERTICAL.fullmatch(str(dimension)))
 
 
 def _labels(variable: Any, dimension: Any) -> list[str]:
@@ -159,7 +175,7 @@ def _numbers(variable: Any, at: dict[Any, int], axes: Axes) -> Array:
 
 
 def _valid_range(variable: Any) -> tuple[float, float]:
-    """xarray does not apply it. Whole numbers are in the units in which the values are packed."""
+    """xarray does not apply it. If it has the type of the packed values, it is in their units."""
     attributes, packing = variable.attrs, variable.encoding
     given = attributes.get(
         "valid_range", (attributes.get("valid_min", -math.inf), attributes.get("valid_max", math.inf))
@@ -167,7 +183,12 @@ def _valid_range(variable: Any) -> tuple[float, float]:
     if np.shape(given) != (2,) or any(isinstance(each, str) for each in given):
         return -math.inf, math.inf
     scale, offset = packing.get("scale_factor", 1), packing.get("add_offset", 0)
-    low, high = sorted(
-        float(each * scale + offset if isinstance(each, np.integer) else each) for each in given
-    )
+
+    def unpacked(bound: Any) -> float:
+        if not (isinstance(bound, np.integer) and bound.dtype == packing.get("dtype")):
+            return float(bound)
+        is_unsigned = packing.get("_Unsigned") == "true"
+        return float(int(bound.view(f"u{bound.itemsize}") if is_unsigned else bound) * float(scale) + offset)
+
+    low, high = sorted(map(unpacked, given))
     return low - 1e-6 * abs(low), high + 1e-6 * abs(high)

@@ -1,17 +1,18 @@
 """The latitudes and longitudes of a raster that is given in a map projection."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Array, Floats
 from core.errors import DotsError
 from core.extras import needing
 from core.free_memory import require_bytes
 from core.geometry.globe_grid import GlobeGrid
 
 MOST_CELLS = 100_000_000
-_BYTES_A_CELL, _MOST_PROJECTED_CELLS, _BATCH = 80, 20_000_000, 1 << 16
+_BYTES_A_CELL, _MOST_PROJECTED_CELLS = 80, 20_000_000
 
 
 def check_cell_count(shape: tuple[int, ...], most: int = MOST_CELLS) -> None:
@@ -21,21 +22,27 @@ def check_cell_count(shape: tuple[int, ...], most: int = MOST_CELLS) -> None:
     require_bytes(_BYTES_A_CELL * count, f"its {count:,} cells", remedy)
 
 
-def projected_grid(crs: Any, x: Floats, y: Floats) -> GlobeGrid:
-    """`x` is a row and `y` a column, or both are tables. `crs` is anything that rasterio takes for one."""
+def projected_grid(attributes: Mapping[str, Any], x: Floats, y: Floats) -> GlobeGrid:
+    """`x` is a row and `y` a column, or both are tables. The `attributes` are those of a CF grid mapping."""
     with needing("geo", "A map projection"):
-        from rasterio.crs import CRS
-        from rasterio.warp import transform
+        import pyproj
 
-    if not crs:
-        raise DotsError(
-            'it does not name its coordinate system. Add that, with "gdal_edit -a_srs EPSG:4326".'
-        )
-    crs = CRS.from_user_input(crs)
-    if crs.is_geographic and crs.to_dict().get("proj") == "longlat" and "pm" not in crs.to_dict():
+    crs = pyproj.CRS.from_cf(dict(attributes))
+    if crs.is_geographic and not (crs.is_derived or (crs.prime_meridian and crs.prime_meridian.longitude)):
         return GlobeGrid.of(*((y[:, 0], x[0]) if len(x) == 1 else (y, x)))
     x, y = np.broadcast_arrays(x, y)
     check_cell_count(x.shape, _MOST_PROJECTED_CELLS)
-    batches = (slice(at, at + _BATCH) for at in range(0, x.size, _BATCH))
-    east, north = np.hstack([transform(crs, "EPSG:4326", x.flat[each], y.flat[each]) for each in batches])
-    return GlobeGrid.of(north.reshape(x.shape), east.reshape(x.shape))
+    transform = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform
+    east, north = transform(x, y)
+    if crs.is_projected:
+        north[_is_off_the_earth(x, y, *transform(east, north, direction="INVERSE"))] = np.nan
+    return GlobeGrid.of(north, east)
+
+
+def _is_off_the_earth(x: Floats, y: Floats, x_again: Floats, y_again: Floats) -> Array:
+    """The corners of a world map come back elsewhere. On a cylinder they go on, all by one whole turn."""
+    step, shifts = np.hypot(np.ptp(x[:2, :2]), np.ptp(y[:2, :2])), x_again - x
+    is_lost = ~(np.abs(y_again - y) < step)
+    is_shifted = ~is_lost & ~(np.abs(shifts) < step)
+    is_a_cylinder = is_shifted.any() and np.ptp(np.abs(shifts[is_shifted])) < step / 100
+    return is_lost if is_a_cylinder else is_lost | is_shifted
