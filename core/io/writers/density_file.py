@@ -27,6 +27,7 @@ def write_density(
     """Write .txt, .csv, .npy, .ply, .func.gii or .nc, with one value for each vertex of the mesh's file.
 
     `density` has one value for each vertex of `mesh`. With `as_mass`, each vertex's mass is written.
+    The walls of a density that was read with `missing="wall"` are written as missing values.
     For a mesh of two hemispheres, NAME.func.gii is written as NAME.L.func.gii and NAME.R.func.gii.
     """
     mesh = as_mesh(mesh)
