@@ -50,11 +50,15 @@ def test_a_barycentre_goes_to_netcdf_or_is_refused_before_the_work(run):
     assert "needs a mesh that is a grid" in run("barycentre ball.ply both.nc -o mean.nc", 2)
 
 
-@pytest.mark.parametrize("files", ["both.nc", "both.nc both.nc", "0.nc 1.nc", "ball.ply 0.nc 1.nc"])
+@pytest.mark.parametrize(
+    "files", ["both.nc", "both.nc both.nc", "0.nc 1.nc", "ball.ply 0.nc 1.nc", "sea.nc 0.nc 1.nc"]
+)
 def test_the_file_that_gives_the_grid_is_a_density_too(run, files):
     for number, each in enumerate(MAPS):
         each.to_netcdf(f"{number}.nc")
     assert run(f"distances {files}")["distances"][0] == pytest.approx([0, kilometres(*ENDS)], rel=0.01)
+    if "ball" not in files:
+        assert run(f"solve {files}")["distance"] == pytest.approx(kilometres(*ENDS), rel=0.01)
 
 
 def test_a_sea_that_is_cut_off_is_named_by_its_place(run):

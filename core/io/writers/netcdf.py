@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import scipy  # Its subpackages load at their first use.
 
-from core.arrays import Array, Floats, Ints
+from core.arrays import Array, Floats
 from core.errors import OutputError
 from core.extras import needing
 from core.geometry.globe.grid_mesh import lattice_of
@@ -46,14 +46,12 @@ def write_netcdf(path: Path, series: Series, report: Report = silent) -> None:
         east = directions(0 * grid.latitudes, grid.longitudes + 90).reshape(-1, 3)
         north = np.cross(directions(grid.latitudes, grid.longitudes).reshape(-1, 3), east)
         walls = np.zeros(len(series.mesh.vertices), bool) if series.walls is None else series.walls
-        masses, firsts = _masses_in_cells(series.mesh, grid, walls)
-        areas = masses.sum(axis=1)
-        is_open = series.mesh.to_file_order(~walls)[: grid.size] | (areas > 0)
-        _variable(file, "cell_area")[:] = np.where(is_open, areas, np.nan).reshape(grid.shape)
+        cells = _Cells(series.mesh, grid, series.mesh.to_file_order(walls))
+        is_open = series.mesh.to_file_order(~walls)[: grid.size] | (cells.areas > 0)
+        _variable(file, "cell_area")[:] = np.where(is_open, cells.areas, np.nan).reshape(grid.shape)
         for number, (_, frame) in enumerate(series.in_file_order(report)):
             fields = {name: values[: grid.size] for name, values in frame.fields.items()}
-            if masses.shape[1] > grid.size:
-                fields["density"] = ratio(masses @ frame.fields["density"], areas)[firsts]
+            fields["density"] = cells.density(frame.fields["density"])
             velocity, obstacles = fields.pop("velocity"), fields.pop("obstacles", None)
             fields["velocity_east"] = (velocity * east).sum(axis=1)
             fields["velocity_north"] = (velocity * north).sum(axis=1)
@@ -65,24 +63,36 @@ def write_netcdf(path: Path, series: Series, report: Report = silent) -> None:
             _variable(file, "obstacles")[:] = obstacles.reshape(grid.shape)
 
 
-def _masses_in_cells(mesh: Mesh, grid: GlobeGrid, walls: Array) -> tuple["scipy.sparse.csr_array", Ints]:
-    """The matrix from a density on the file's vertices to the cells' masses; and `Lattice.firsts`."""
-    own, lattice = mesh.as_in_file, lattice_of(grid, EARTH)
-    areas = own.sum_at_vertices(mesh.face_areas * ~walls[mesh.triangles].any(axis=1)) / 3
-    if len(areas) == grid.size:
-        return scipy.sparse.diags_array(areas, format="csr"), lattice.firsts
-    corners, weights, _ = projected(own.vertices, lattice.surface, silent)
-    weights = weights.round(9) * areas[:, None]  # So that rounding opens no cell of the land.
-    places = corners.ravel(), np.arange(len(areas)).repeat(3)
-    return scipy.sparse.csr_array((weights.ravel(), places), (grid.size, len(areas))), lattice.firsts
-
-
 def write_map(path: Path, mesh: Mesh, values: Floats, name: str) -> None:
-    """There is a value for each vertex of the mesh's file."""
+    """There is a value for each vertex of the mesh's file. One that is NaN is a wall."""
     with _gridded(path, mesh) as (file, grid):
-        _variable(file, name)[:] = np.where(file_to_mesh(mesh) >= 0, values, np.nan)[: grid.size].reshape(
-            grid.shape
-        )
+        in_cells = np.where(file_to_mesh(mesh) >= 0, values, np.nan)[: grid.size]
+        if len(values) > grid.size and name in ("density", "mass"):
+            cells, known = _Cells(mesh, grid, np.isnan(values)), np.nan_to_num(values)
+            gathered = cells.density(known) if name == "density" else cells.shares @ known
+            in_cells = np.where(np.isnan(in_cells), np.nan, gathered)
+        _variable(file, name)[:] = in_cells.reshape(grid.shape)
+
+
+class _Cells:
+    """The grid's cells, between which a subdivided mesh has more vertices. All is in the file's order."""
+
+    def __init__(self, mesh: Mesh, grid: GlobeGrid, walls: Array) -> None:
+        own, lattice = mesh.as_in_file, lattice_of(grid, EARTH)
+        self._open_areas = own.sum_at_vertices(mesh.face_areas * ~walls[own.triangles].any(axis=1)) / 3
+        self._firsts, count = lattice.firsts, len(walls)
+        self.shares = scipy.sparse.eye_array(count, format="csr")
+        if count > grid.size:
+            corners, weights, _ = projected(own.vertices, lattice.surface, silent)
+            # Rounded, so that no cell of the land gets an area.
+            entries = weights.round(9).ravel(), (corners.ravel(), np.arange(count).repeat(3))
+            self.shares = scipy.sparse.csr_array(entries, (grid.size, count))
+        self.areas: Floats = self.shares @ self._open_areas
+
+    def density(self, on_vertices: Floats) -> Floats:
+        if len(on_vertices) == len(self.areas):
+            return on_vertices
+        return ratio(self.shares @ (self._open_areas * on_vertices), self.areas)[self._firsts]
 
 
 def require_grid(path: Path, mesh: Mesh) -> GlobeGrid:

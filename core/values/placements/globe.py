@@ -166,7 +166,7 @@ def resampled(
     lattice, outer = with_skirt(blocks.lattice(sphere), sphere, 0.5)
     own = Placement.of_vertices(lattice.surface, lattice.firsts)
     own = replace(own, rows=np.append(own.rows[: len(own.rows) - len(outer)], outer))
-    moved = carried(own, mesh, report, (lattice.surface, mesh), least_share=0)
+    moved = carried(own, mesh, report, (lattice.surface, mesh), may_be_a_part=True)
     if moved is None or not len(moved.rows):
         return None
     if blocks.side == 1:
@@ -188,7 +188,8 @@ def resampled(
         is_walled = np.bincount(lattice.firsts, np.append(counts, counts[outer]), len(lattice.firsts)) > 0
         coast = Coast(lattice.surface.vertices, lattice.quads, lattice.walls_of(is_walled))
         found = mostly_walled(placement, is_wall) | coast.on(mesh)
-        return found, coast.closed_straits(mesh, found | placement.hole_mask, sphere)
+        within = replace(coast, quads=lattice.quads[(lattice.quads < len(counts)).all(axis=1)])
+        return found, within.closed_straits(mesh, found | placement.hole_mask, sphere)
 
     return placement, walls
 

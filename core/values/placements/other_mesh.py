@@ -27,16 +27,19 @@ def carried(
     surface: Surface,
     report: Report,
     apart: tuple[Surface, Surface],
-    least_share: float = _SAME_SURFACE,
+    may_be_a_part: bool = False,
 ) -> Placement | None:
-    """From `placement.surface` onto `surface`; None unless the `least_share` of one lies on the other.
+    """From `placement.surface` onto `surface`; None unless nearly all of one lies on the other.
 
-    `apart` is those two where they are compared, with the hemispheres moved apart.
+    `apart` is those two where they are compared, with the hemispheres moved apart. With `may_be_a_part`, any
+    overlap will do, and what lies beyond a rim is never taken for a crease.
     """
     (source, target), near = apart, _NEAR * surface.scale
-    pulled, covered = _overlap(target, source, near, part_of(report, 0, 0.5))
-    pushed, landed = _overlap(source, target, near, part_of(report, 0.5, 1))
-    if max(covered.sum() / target.area, landed.sum() / source.area) <= least_share:
+    pulled, covered = _overlap(target, source, near, may_be_a_part, part_of(report, 0, 0.5))
+    pushed, landed = _overlap(source, target, near, may_be_a_part, part_of(report, 0.5, 1))
+    if max(covered.sum() / target.area, landed.sum() / source.area) <= (
+        0 if may_be_a_part else _SAME_SURFACE
+    ):
         return None
     # A small source may lie between all of a vertex's samples.
     covered = np.where(covered > 0, covered, pushed.T @ ratio(landed, pushed.sum(axis=1)))
@@ -51,7 +54,7 @@ def carried(
 
 
 def _overlap(
-    source: Surface, target: Surface, near: float, report: Report
+    source: Surface, target: Surface, near: float, may_be_a_part: bool, report: Report
 ) -> tuple["scipy.sparse.csr_array", Floats]:
     """And the area of each of the source's vertices that lies on the target.
 
@@ -70,7 +73,7 @@ def _overlap(
     corners, weights, gaps = projected(points, target, part_of(report, 0.2, 1), facing * normals)
     sizes = np.sqrt(np.maximum(source.vertex_areas[rows], target.vertex_areas[corners].max(axis=1)))
     reach = np.maximum(sizes / 2, near)
-    if areas @ (gaps <= reach) > _ALL * areas.sum():
+    if not may_be_a_part and areas @ (gaps <= reach) > _ALL * areas.sum():
         is_on = gaps <= _FOR_STRAYS * reach
     else:  # It reaches beyond the target, and what lies there must not pile up on the rim.
         is_on = (gaps <= reach) & ~_is_on_the_rim(target, corners, weights)

@@ -6,7 +6,6 @@ from typing import Any
 
 from core.errors import DensityError, SettingsError
 from core.io.atomic import check_writable
-from core.io.readers.field_file import may_hold_a_grid
 from core.io.readers.imported import ImportedDensity
 from core.series.sequence import SequenceSolution
 from core.transport.ground.obstacles import MOST
@@ -19,6 +18,7 @@ from dots_viewer.cli.inputs.densities import (
     with_shape_and_underlay,
 )
 from dots_viewer.cli.inputs.keyframes import check_keyframe_options, read_keyframes
+from dots_viewer.cli.inputs.rasters import are_rasters, densities_among
 from dots_viewer.cli.inputs.refining import refined
 from dots_viewer.cli.running.failures import Outputs
 from dots_viewer.cli.running.solving import exit_status, get_ready, solve_with_progress, stopping_on_signals
@@ -90,12 +90,9 @@ def solve_and_report(options: Namespace, project: Project, sources: dict[str, st
 
 def _project(options: Namespace) -> tuple[Project, dict[str, str]]:
     """The project, and for each density that came from a file, which field it is and how it was read."""
-    if (
-        options.files
-        and not given(options, ("keyframes", *ENDS))
-        and all(map(may_hold_a_grid, options.files))
-    ):
-        options.keyframes, options.files = options.files, options.files[:1]  # The grid, and its own times.
+    rasters = options.files if not given(options, ("keyframes", *ENDS)) and are_rasters(options.files) else []
+    if rasters:
+        options.keyframes, options.files = rasters, rasters[:1]
     check_keyframe_options(options)
     has_densities = options.keyframes or (options.initial and options.terminal)
     if options.files and not any(map(is_project, options.files)) and not has_densities:
@@ -111,6 +108,7 @@ def _project(options: Namespace) -> tuple[Project, dict[str, str]]:
         )
     files: list[ImportedDensity] = []
     if options.keyframes:
+        options.keyframes = densities_among(rasters, project.mesh) if rasters else options.keyframes
         files, sources["series"] = read_keyframes(options, project)
         if project.kind.rearranged([None] * len(files)) is None:
             project.kind.check(len(files))

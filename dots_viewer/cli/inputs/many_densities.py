@@ -10,10 +10,11 @@ from core.errors import DensityError, NoValuesError, OutputError, SettingsError
 from core.geometry.mesh import Mesh
 from core.io.atomic import check_writable
 from core.io.readers.density_file import DensityFile
-from core.io.readers.field_file import format_of, may_hold_a_grid
+from core.io.readers.field_file import format_of
 from core.io.readers.imported import ImportedDensity
 from core.transport.settings import SETTINGS
 from dots_viewer.cli.inputs.densities import on_the_ground, reading_of, spelling, with_regions
+from dots_viewer.cli.inputs.rasters import are_rasters, densities_among
 from dots_viewer.cli.running.terminal import given, progress_bar, warn
 from dots_viewer.model.ground import WORTH_A_WORD, keyframes_under_walls
 from dots_viewer.model.painting import Painting
@@ -57,17 +58,14 @@ def check_outputs(options: Namespace, written: list[Path]) -> None:
 
 
 def open_project(options: Namespace, may_have_its_own: bool = False) -> tuple[Project, list[Path]]:
-    """And the files of densities. Those after the first that hold only a surface are a part of the mesh.
-
-    If all are rasters, the first is both the mesh and a file of densities, as for `solve`.
-    """
+    """And the files of densities. Those after the first that hold only a surface are a part of the mesh."""
     project, others = open_files([options.file], warn), options.densities
     if count := len([*takewhile(lambda path: _is_only_a_surface(path, project.mesh), others[:-1])]):
         project = open_files([options.file, *others[:count]], warn)
     settings = replace(project.settings, **given(options, SETTINGS))
     paths = others[count:]
-    if all(map(may_hold_a_grid, [options.file, *paths])) and options.file not in paths:
-        paths = [options.file, *paths]
+    if project.mesh.globe and are_rasters([options.file, *paths[:1]]):
+        paths = densities_among([options.file, *paths], project.mesh)
     if not (paths or (may_have_its_own and is_project(options.file))):
         raise SettingsError(f"{options.file}: a mesh needs densities. Give their files after it.")
     return replace(with_regions(options, project), settings=settings), paths

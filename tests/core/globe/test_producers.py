@@ -117,8 +117,12 @@ def test_a_valid_range_that_is_unsigned_or_stale(tmp_path):
     np.testing.assert_array_equal(
         dots.read_density(path, mesh := dots.load_mesh(path)), counts.values.ravel() / 2
     )
-    with xr.open_dataarray(path) as opened:
-        np.testing.assert_array_equal(dots.read_density(opened * 10, mesh), 5.0 * counts.values.ravel())
+    stale = (FIRST * 10).assign_attrs(valid_max=5.0)
+    with pytest.warns(dots.DotsWarning, match="outside its valid range"):
+        assert dots.read_density(stale, mesh, missing="zero").max() <= 5
+    flagged = (1000 * FIRST).astype("i2").where(EAST != 8.5, 32_000)
+    flagged.assign_attrs(scale_factor=0.01, valid_max=10_000).to_netcdf(tmp_path / "b.nc")
+    assert (dots.read_density(tmp_path / "b.nc", mesh, missing="wall").mask == (EAST == 8.5).ravel()).all()
 
 
 def test_a_curvilinear_array_in_another_order_is_refused():
@@ -142,3 +146,39 @@ def test_an_export_has_all_the_mass_and_the_same_land(tmp_path, is_subdivided):
     with xr.open_dataset(tmp_path / "flow.nc") as flow:
         np.testing.assert_allclose((flow.density * flow.cell_area).sum(["lat", "lon"]), 1, rtol=1e-3)
         assert (flow.density.isnull() == land).all()
+
+
+def test_a_map_on_a_subdivided_grid_is_written_with_all_its_mass(tmp_path):
+    mesh = dots.load_mesh(FIRST)
+    fine, density = dots.refine(mesh, FIRST.values.ravel())
+    for as_mass, areas in (True, 1), (False, mesh.vertex_areas):
+        dots.write_density(tmp_path / "a.nc", fine, density, as_mass=as_mass)
+        written = xr.load_dataarray(tmp_path / "a.nc").values.ravel()
+        assert (written * areas).sum() == pytest.approx(density @ fine.vertex_areas)
+
+
+@pytest.mark.parametrize("reach", [84, 86])
+def test_a_raster_of_nearly_all_the_globe_ends_at_its_edge(reach):
+    north, east = tables(1, south=-reach, north=reach)
+    given = raster(np.where(np.isin(east, [31.5, 221.5]), np.nan, 1), north, east)
+    assert are_parted(icosphere(5), given, (72, 0), (72, 65))
+
+
+def test_forecast_hours_under_one_start_are_frames():
+    given = xr.concat([FIRST, SECOND], "forecast_period").expand_dims("reftime")
+    assert len(dots.read_series(given, dots.load_mesh(given))) == 2
+
+
+def test_axes_in_km_have_their_false_origin_in_km():
+    centre = {"latitude_of_projection_origin": 50.0, "longitude_of_projection_origin": 10.0}
+    mapping = {"grid_mapping_name": "lambert_azimuthal_equal_area", "false_easting": 4000.0, **centre}
+
+    def given(units, **changes):
+        steps = np.arange(-100, 101.0, 20)
+        axes = {"x": ("x", 4000 + steps, {"units": units}), "y": ("y", steps, {"units": units})}
+        return xr.DataArray(np.ones((11, 11)), axes | {"spatial_ref": ((), 0, mapping | changes)}, ("y", "x"))
+
+    assert miss(dots.load_mesh(given("Kilometer")), np.ones(121), (50, 10)) < 1
+    for wrong, cause in (given("100 m"), "units '100 m'"), (given("km", grid_mapping_name="x"), "is unknown"):
+        with pytest.raises(dots.MeshError, match=cause):
+            dots.load_mesh(wrong)

@@ -139,7 +139,7 @@ def test_packing_fill_values_and_valid_ranges(tmp_path, form):
     packing = {"dtype": "i2", "scale_factor": 1e-4, "add_offset": 0.5, "_FillValue": -32768}
     heat.to_netcdf(path := tmp_path / "no suffix", format=form, encoding={"heat": packing})
     is_at_the_place(path, part="positive")
-    with xr.open_dataset(path, decode_cf=False) as raw:
+    with xr.open_dataset(path, decode_cf=False) as raw, pytest.warns(dots.DotsWarning, match="valid range"):
         is_at_the_place(raw, part="positive")
     with pytest.raises(dots.DensityError, match=r"not finite at 88.5°S 178.5°W"):
         dots.read_density(path, ICOSPHERE)

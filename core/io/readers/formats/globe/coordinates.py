@@ -1,6 +1,7 @@
 """Finding the grid of an xarray variable, by what its attributes say under the CF conventions."""
 
 import re
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ _SIGNS = {
     "longitude": (LONGITUDE, re.compile(r"degrees?[_ ]?e(ast)?", re.IGNORECASE)),
 }
 _OF_A_MAPPING = {"crs_wkt", "spatial_ref", "grid_mapping_name"}
+_AS_THEY_ARE = "|m|met(er|re)s?|deg.*|.*(ft|foot|feet)"
 _ROTATED = {"x": "grid_longitude", "y": "grid_latitude"}
 
 
@@ -32,8 +34,7 @@ class Axes(NamedTuple):
         check_cell_count(tuple(data.sizes[each] for each in self.dimensions))
         north, east = (data[name].variable for name in (self.north, self.east))
         if self.mapping:
-            mapping = data[self.mapping].attrs
-            return projected_grid(mapping, _in_plane(east, mapping)[None], _in_plane(north, mapping)[:, None])
+            return _in_plane(north, east, data[self.mapping].attrs)
         return GlobeGrid.of(*(self._degrees(each) for each in (north, east)))
 
     def _degrees(self, variable: Any) -> Any:
@@ -105,9 +106,26 @@ def _is_along(data: Any, dimension: Any, axis: str) -> bool:
     return dimension == axis or not {axis, f"projection_{axis}_coordinate", _ROTATED[axis]}.isdisjoint(said)
 
 
-def _in_plane(axis: Any, mapping: Any) -> Any:
-    """In metres, where it is in km or in a satellite's angles."""
-    units, values = str(axis.attrs.get("units")), np.asarray(axis, float)
-    if units.startswith("rad"):
-        return values * mapping.get("perspective_point_height", 180 / np.pi)
-    return values * (1000 if units.startswith(("km", "kilo")) else 1)
+def _in_plane(north: Any, east: Any, attributes: Mapping[str, Any]) -> GlobeGrid:
+    mapping: dict[str, Any] = {
+        name: each for name, each in attributes.items() if not isinstance(each, str) or each
+    }
+    factors = [_factor(str(each.attrs.get("units", "")), mapping) for each in (east, north)]
+    for name, factor in zip(("false_easting", "false_northing"), factors, strict=True):
+        mapping[name] = factor * float(mapping.get(name, 0))
+    x, y = (factor * np.asarray(each, float) for factor, each in zip(factors, (east, north), strict=True))
+    return projected_grid(mapping, x[None], y[:, None])
+
+
+def _factor(units: str, mapping: Mapping[str, Any]) -> float:
+    """From an axis's units to its projection's. A satellite's angles count by its height."""
+    radian = float(mapping.get("perspective_point_height", 180 / np.pi))
+    for pattern, factor in {
+        "km|kilomet.*": 1e3,
+        "rad.*": radian,
+        "microrad.*": radian / 1e6,
+        _AS_THEY_ARE: 1,
+    }.items():
+        if re.fullmatch(pattern, units, re.IGNORECASE):
+            return factor
+    raise DotsError(f"its x and y have the units {units[:24]!r}. Give them in m or km.")

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from core.arrays import Array
-from core.errors import NoGridError, listing
+from core.errors import NoGridError, listing, warn
 from core.extras import needing
 from core.geometry.globe_grid import GlobeGrid
 from core.io.readers.fields.fields import Field, FieldSet, check_field_count
@@ -29,9 +29,9 @@ _SCRIPT, _PATIENCE_SECONDS = Path(__file__).with_name("netcdf_process.py"), 15
 _TRIED = deque[bytes](maxlen=100)
 """A file is mostly read twice: as the mesh, and for its values."""
 _OTHER_USES = re.compile(rb"MINC|num_el_blk")
-_TIME = re.compile(r".*time.*|t|step|lead|date", re.IGNORECASE)
+_TIME = re.compile(r".*(time|lead|period|hour).*|t|step|date", re.IGNORECASE)
 _VERTICAL = re.compile(
-    r".*(depth|lev|level|height|layer).*|z|z_.*|s_rho|s_w|bottom_top.*|alt\w*", re.IGNORECASE
+    r".*(depth|lev|level|height|layer).*|z|z_.*|s_rho|s_w|bottom_top.*|alt(itude)?", re.IGNORECASE
 )
 
 
@@ -52,7 +52,7 @@ def read_grid(file: InputFile) -> GlobeGrid:
 
 
 def read_variables(file: InputFile, target: Target) -> FieldSet:
-    return gridded_fields(_opened(file))
+    return gridded_fields(_opened(file), is_a_file=True)
 
 
 def grid_of(given: Any) -> GlobeGrid:
@@ -62,7 +62,7 @@ def grid_of(given: Any) -> GlobeGrid:
         return Counter(_gridded(data).values()).most_common(1)[0][0].grid_in(data)
 
 
-def gridded_fields(given: Any) -> FieldSet:
+def gridded_fields(given: Any, is_a_file: bool = False) -> FieldSet:
     with library_errors("NetCDF"):
         data, fields = _decoded(given), list[Field]()
         axes = _gridded(data)
@@ -70,7 +70,7 @@ def gridded_fields(given: Any) -> FieldSet:
         locations = {each: OnGlobe(grid.shape, grid) for each, grid in grids.items()}
         check_field_count(sum(data[name].size // grids[own].size for name, own in axes.items()))
         for name, own in axes.items():
-            fields += _frames(data[name], own, locations[own])
+            fields += _frames(data[name], own, locations[own], is_a_file)
         return FieldSet(fields)
 
 
@@ -94,10 +94,6 @@ def _decoded(given: Any) -> Any:
     import xarray
 
     data = given if hasattr(given, "data_vars") else given.to_dataset(name=given.name or "values")
-    data = data.copy()
-    for each in data.variables.values():
-        # Arithmetic drops the encoding, and keeps a valid range that no longer holds.
-        each.attrs = {k: v for k, v in each.attrs.items() if each.encoding or not str(k).startswith("valid_")}
     with warnings.catch_warnings(action="ignore"):
         try:
             return xarray.decode_cf(data, decode_timedelta=False)
@@ -117,7 +113,7 @@ def _gridded(data: Any) -> dict[Any, Axes]:
     return {name: axes for name, axes in found.items() if axes}
 
 
-def _frames(variable: Any, axes: Axes, location: OnGlobe) -> Iterator[Field]:
+def _frames(variable: Any, axes: Axes, location: OnGlobe, is_a_file: bool) -> Iterator[Field]:
     """Each further axis beside the time, such as depth, makes several series."""
     others = [each for each in variable.dims if each not in axes.dimensions]
     times = [each for each in others if _is_time(variable, each)]
@@ -128,15 +124,26 @@ def _frames(variable: Any, axes: Axes, location: OnGlobe) -> Iterator[Field]:
     if is_unsorted := time in variable.indexes and not variable.indexes[time].is_monotonic_increasing:
         is_unsorted = _is_time(variable, time)
         variable = variable.sortby(time) if is_unsorted else variable
+    is_a_band = re.fullmatch(r"Band\d+", str(variable.name))  # GDAL's way to save a series.
     levels = [each for each in others if each != time]
     labels = {each: _labels(variable, each) for each in others}
     for places in product(*(range(variable.sizes[each]) for each in levels)):
         at = dict(zip(levels, places, strict=True))
         group = " ".join([str(variable.name), *(f"{each} {labels[each][at[each]]}" for each in levels)])
         for number, label in enumerate(labels.get(time, [""])):
-            numbers = partial(_numbers, variable.variable, at | ({time: number} if label else {}), axes)
+            numbers = partial(
+                _numbers,
+                variable.variable,
+                at | ({time: number} if time is not None else {}),
+                axes,
+                is_a_file,
+            )
             field = Field(
-                f"{group} {label}".strip(), numbers, location=location, group=group, is_a_quantity=True
+                f"{group} {label}".strip(),
+                numbers,
+                location=location,
+                group=group,
+                is_a_quantity=not is_a_band,
             )
             yield field.warning("its times are not in order, and are sorted.") if is_unsorted else field
 
@@ -146,7 +153,7 @@ def _is_time(variable: Any, dimension: Any) -> bool:
     return bool(
         coordinate.dtype.kind in "Mm"
         or coordinate.attrs.get("axis") == "T"
-        or _TIME.fullmatch(str(dimension))
+        or any(_TIME.fullmatch(str(name)) for name in (dimension, coordinate.attrs.get("standard_name")))
     )
 
 
@@ -166,16 +173,21 @@ def _labels(variable: Any, dimension: Any) -> list[str]:
     return labels if len(set(labels)) == count else [f"frame {k}" for k in range(1, count + 1)]
 
 
-def _numbers(variable: Any, at: dict[Any, int], axes: Axes) -> Array:
+def _numbers(variable: Any, at: dict[Any, int], axes: Axes, is_a_file: bool) -> Array:
     with library_errors("NetCDF"):
         values = np.array(variable.isel(at).transpose(*axes.dimensions), float).ravel()
         low, high = _valid_range(variable)
-    values[(values < low) | (values > high)] = np.nan
+    values[is_invalid := (values < low) | (values > high)] = np.nan
+    if is_invalid.any() and not is_a_file:  # Arithmetic keeps the attributes.
+        warn(
+            f"The array has values outside its valid range, {low:.5g} to {high:.5g}, which are taken as "
+            "missing. If that range no longer holds, delete it from the array's attrs."
+        )
     return values
 
 
 def _valid_range(variable: Any) -> tuple[float, float]:
-    """xarray does not apply it. If it has the type of the packed values, it is in their units."""
+    """xarray does not apply it. Whole numbers are in the units in which the values are packed."""
     attributes, packing = variable.attrs, variable.encoding
     given = attributes.get(
         "valid_range", (attributes.get("valid_min", -math.inf), attributes.get("valid_max", math.inf))
@@ -185,7 +197,7 @@ def _valid_range(variable: Any) -> tuple[float, float]:
     scale, offset = packing.get("scale_factor", 1), packing.get("add_offset", 0)
 
     def unpacked(bound: Any) -> float:
-        if not (isinstance(bound, np.integer) and bound.dtype == packing.get("dtype")):
+        if not (isinstance(bound, np.integer) and np.issubdtype(packing.get("dtype"), np.integer)):
             return float(bound)
         is_unsigned = packing.get("_Unsigned") == "true"
         return float(int(bound.view(f"u{bound.itemsize}") if is_unsigned else bound) * float(scale) + offset)

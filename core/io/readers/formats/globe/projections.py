@@ -27,12 +27,20 @@ def projected_grid(attributes: Mapping[str, Any], x: Floats, y: Floats) -> Globe
     with needing("geo", "A map projection"):
         import pyproj
 
-    crs = pyproj.CRS.from_cf(dict(attributes))
-    if crs.is_geographic and not (crs.is_derived or (crs.prime_meridian and crs.prime_meridian.longitude)):
-        return GlobeGrid.of(*((y[:, 0], x[0]) if len(x) == 1 else (y, x)))
+    try:
+        crs = pyproj.CRS.from_cf(dict(attributes))
+        if crs.is_geographic and not (
+            crs.is_derived or (crs.prime_meridian and crs.prime_meridian.longitude)
+        ):
+            return GlobeGrid.of(*((y[:, 0], x[0]) if len(x) == 1 else (y, x)))
+        transform = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform
+    except (pyproj.exceptions.ProjError, KeyError) as error:
+        raise DotsError(
+            f"its map projection is unknown, incomplete or not of the Earth ({str(error)[:80]}). Give it "
+            "latitudes and longitudes."
+        ) from error
     x, y = np.broadcast_arrays(x, y)
     check_cell_count(x.shape, _MOST_PROJECTED_CELLS)
-    transform = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform
     east, north = transform(x, y)
     if crs.is_projected:
         north[_is_off_the_earth(x, y, *transform(east, north, direction="INVERSE"))] = np.nan

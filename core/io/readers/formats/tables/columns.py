@@ -96,6 +96,7 @@ def column_fields(columns: list[Column], target: Target, location: Location | No
         indices = numeric
     indices = [each for each in indices if not DENSITY_NAME.fullmatch(each.name)]
     flags = [each for each in numeric if is_flag(next(filter(NUMBER.fullmatch, each.cells)))]
+    flags = flags if len(flags) + len(indices) + len(axes) < len(numeric) else []
     order = _order_of(indices if is_for_each else [], height)
     warnings: tuple[str, ...] = (SORTED_BY_INDEX,) if (np.diff(order) < 0).any() else ()
     if not (axes or (isinstance(location, ByRegion) and location.names)):
@@ -107,7 +108,7 @@ def column_fields(columns: list[Column], target: Target, location: Location | No
         name = column.name if column.name and uses[column.name] == 1 else column.place
         numbers = partial(column.numbers, order)
         priority = Priority.RIVAL if len(numeric) > 1 and _is_a_count(column) else priority_of(name, numbers)
-        if column in flags and len(flags) + len(indices) + len(axes) < len(numeric):
+        if column in flags:
             priority = Priority.BYSTANDER
         line_of = partial(_line_of, column, order)
         return Field(name, numbers, priority, location, line_of=line_of, warnings=warnings)
@@ -119,7 +120,7 @@ def column_fields(columns: list[Column], target: Target, location: Location | No
     if axes:
         is_numbered = any(VERTEX_INDEX.fullmatch(index.name) for index in indices)
         fields = _with_positions(fields, axes, order, is_numbered, target)
-    return FieldSet(fields, _skipped([column for column in columns if not column.is_numeric]))
+    return FieldSet(fields, _skipped([column for column in columns if not column.is_numeric], flags))
 
 
 def _line_of(column: Column, order: Ints, row: int) -> int:
@@ -239,12 +240,16 @@ def _on_a_globe_grid(fields: list[Field], north: Floats, east: Floats) -> list[F
     return [replace(each, numbers=partial(gridded, each), location=location, line_of=None) for each in fields]
 
 
-def _skipped(columns: list[Column]) -> tuple[str, ...]:
+def _skipped(columns: list[Column], flags: list[Column]) -> tuple[str, ...]:
     """Of the columns without numbers. The first with words is taken to label the rows."""
     words = [column for column in columns if is_text(column.cells)]
     empty = [column for column in columns if not is_text(column.cells)]
     return tuple(
         f"{listing(each.name or each.place for each in found)} {what[len(found) > 1]}, and left out."
-        for what, found in ((("is empty", "are empty"), empty), (("is text", "are text"), words[1:]))
+        for what, found in (
+            (("is empty", "are empty"), empty),
+            (("is text", "are text"), words[1:]),
+            (("is true or false", "are true or false"), flags),
+        )
         if found
     )
