@@ -67,7 +67,6 @@ class DensityFile:
         self._mesh, self._spelling, self.reading = as_mesh(mesh), spelling, reading
         self._target, self.paths = reading.target_for(self._mesh), as_paths(source) or []
         self._placed: dict[Location, Placed] = {}
-        self._known_walls: dict[tuple[Location, bytes], tuple[Array, tuple[str, ...]]] = {}
         self._kind = "The DataFrame" if is_data_frame(source) else "The array"
         if content or self.paths:
             with _advising(spelling, reading):
@@ -94,7 +93,7 @@ class DensityFile:
     def read_with(self, **choices: Any) -> "DensityFile":
         """The same fields, with another `width` or `corner`."""
         file = copy.copy(self)
-        file.reading, file._placed, file._known_walls = replace(self.reading, **choices), {}, {}
+        file.reading, file._placed = replace(self.reading, **choices), {}
         file._target = file.reading.target_for(self._mesh)
         return file
 
@@ -326,12 +325,9 @@ class DensityFile:
         )
 
     def _walls(self, field: Field, is_wall: Array) -> tuple[Array, tuple[str, ...]]:
-        """The frames of a series mostly share their land."""
-        carry, key = self._place(field).walls, (field.location, np.packbits(is_wall).tobytes())
+        carry = self._place(field).walls
         assert carry
-        if key not in self._known_walls:
-            self._known_walls[key] = carry(is_wall)
-        walls, warnings = self._known_walls[key]
+        walls, warnings = carry(is_wall)
         return walls, self._titled(warnings)
 
     def _walls_of_gaps(self, field: Field, values: Values) -> tuple[Array, tuple[str, ...]]:

@@ -17,7 +17,7 @@ from core.geometry.surface import Surface
 from core.reporting import Report
 from core.values.placement import Placement, unreached
 from core.values.placements.other_mesh import carried
-from core.values.placements.walls import Coast, Walls, mostly_walled
+from core.values.placements.walls import Coast, Walls, mostly_walled, remembered
 
 Corner = Literal["90N,180W", "90N,0E", "90S,180W", "90S,0E"]
 """Where the first row and the first column of a grid of the whole globe lie."""
@@ -62,6 +62,7 @@ def on_its_own_grid(grid: GlobeGrid, mesh: Mesh) -> tuple[Placement, Walls] | No
     placement = replace(Placement.of_vertices(mesh, targets), given_on="cell")
     placement = replace(placement, holes=unreached(mesh, placement.targets))
 
+    @remembered
     def walls(is_wall: Array) -> tuple[Array, tuple[str, ...]]:
         found, lattice = mostly_walled(placement, is_wall), lattice_of(own, EARTH)
         found[to_mesh[lattice.walls_of(found[to_mesh] & (to_mesh >= 0))]] = True
@@ -182,6 +183,7 @@ def resampled(
         lambda: with_skirt(fine.lattice(sphere), sphere, (blocks.side / 2 + edge / spacing) / fine.side)
     )
 
+    @remembered
     def walls(is_wall: Array) -> tuple[Array, tuple[str, ...]]:
         lattice, outer = fine_lattice()
         counts = fine.sums(is_wall[cells])

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import combinations, islice
 
 import numpy as np
@@ -16,10 +17,20 @@ from core.reporting import silent
 from core.values.placement import Placement
 from core.values.placements.projection import projected
 
-_MOST_HALVINGS, _MOST_WAYS, _NAMED = 12, 5000, 3
+_MOST_HALVINGS, _MOST_WAYS, _NAMED, _MOST_MASKS = 12, 5000, 3, 64
 
 Walls = Callable[[Array], tuple[Array, tuple[str, ...]]]
 """From a mask of a file's values to one of the mesh's vertices, with the warnings."""
+
+
+def remembered(walls: Walls) -> Walls:
+    """The frames of a series mostly share their land."""
+
+    @lru_cache(_MOST_MASKS)
+    def of_bits(bits: bytes, count: int) -> tuple[Array, tuple[str, ...]]:
+        return walls(np.unpackbits(np.frombuffer(bits, np.uint8), count=count) > 0)
+
+    return lambda is_wall: of_bits(np.packbits(is_wall).tobytes(), len(is_wall))
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +96,7 @@ def mostly_walled(placement: Placement, is_wall: Array) -> Array:
 def walls_of_a_mesh(own: Placement, moved: Placement, apart: tuple[Surface, Surface]) -> Walls:
     """`own` places the values on their mesh, and `moved` on ours. `apart` is as for `carried`."""
 
+    @remembered
     def walls(is_wall: Array) -> tuple[Array, tuple[str, ...]]:
         source, target = apart
         first, second = match_sides(source.triangles).pairs

@@ -182,3 +182,13 @@ def test_axes_in_km_have_their_false_origin_in_km():
     for wrong, cause in (given("100 m"), "units '100 m'"), (given("km", grid_mapping_name="x"), "is unknown"):
         with pytest.raises(dots.MeshError, match=cause):
             dots.load_mesh(wrong)
+
+
+def test_files_in_a_row_keep_their_own_grid_and_land():
+    for mesh in dots.load_mesh(FIRST), icosphere(5):
+        for shift, land in (0, 15.5), (0, 17.5), (2, 17.5), (0, 15.5):
+            given = FIRST.where(land != EAST).assign_coords(lat=FIRST.lat + shift)
+            found = dots.read_density(given, mesh, missing="wall")
+            assert miss(mesh, found, (8 + shift, 8)) < 20
+            assert found.mask[(mesh.vertices @ unit(15, land)).argmax()]
+            found[:] = 0  # A caller's array is their own.

@@ -1,5 +1,6 @@
 """Converting a field's `Location`, as its file gives it, to a `Placement` on the mesh."""
 
+import hashlib
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from core.arrays import Floats, Ints
 from core.errors import DensityError, MisfitError, OtherSurfaceError
 from core.geometry.mesh import Mesh
+from core.identity_cache import cached_by_identity
 from core.io.readers.fields.array_fields import misfit
 from core.io.readers.fields.locations import (
     OFF_THE_MESH,
@@ -136,13 +138,25 @@ def _on_globe(location: OnGlobe, target: Target, report: Report) -> Placed:
         remark = f"{remark}, {globe.describe_corner(corner)}"
         if not target.corner:
             warnings.append(f"it is read as {remark}. If it starts elsewhere, choose its corner.")
-    if found := globe.on_its_own_grid(grid, mesh):
-        remark += ", which is the mesh's"
-    elif found := globe.resampled(grid, mesh, target.sphere, report):
-        remark += ", resampled" if mesh.globe else f", with {globe.AXES}"
-    else:
-        raise OtherSurfaceError(f"its grid lies off {mesh.name}. Open the file itself as the mesh.")
-    return Placed(found[0], remark, tuple(warnings), OFF_THE_MESH, found[1])
+    arrays = grid.latitudes, grid.longitudes, mesh.vertices, mesh.triangles  # Each file has its own copies.
+    key = tuple((each.shape, hashlib.sha256(np.ascontiguousarray(each).data).digest()) for each in arrays)
+    known = _last_placed(mesh.globe, mesh.file_order)
+    if (placed := known.get(key)) is None:
+        if found := globe.on_its_own_grid(grid, mesh):
+            how = "which is the mesh's"
+        elif found := globe.resampled(grid, mesh, target.sphere, report):
+            how = "resampled" if mesh.globe else f"with {globe.AXES}"
+        else:
+            raise OtherSurfaceError(f"its grid lies off {mesh.name}. Open the file itself as the mesh.")
+        known.clear()
+        placed = known[key] = Placed(found[0], how, (), OFF_THE_MESH, found[1])
+    return placed._replace(remark=f"{remark}, {placed.remark}", warnings=tuple(warnings))
+
+
+@cached_by_identity(1)
+def _last_placed(*of_the_mesh: object) -> dict[object, Placed]:
+    """A model's forecasts come in many files, all on one grid."""
+    return {}
 
 
 def _on_parts(location: OnParts, numbers: Floats, target: Target, report: Report) -> Placed:
