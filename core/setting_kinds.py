@@ -12,6 +12,11 @@ from core.errors import SettingsError
 _Value = TypeVar("_Value")
 
 
+def is_within(value: object, least: float, most: float) -> bool:
+    """Whether it is a number in this range. A Python integer may be too large for a float."""
+    return isinstance(value, Real) and least <= (value if isinstance(value, int) else float(value)) <= most
+
+
 @dataclass(frozen=True, kw_only=True)
 class Setting:
     role: Literal["problem", "effort", "limit"]
@@ -50,7 +55,7 @@ class Number(Setting):
         is_number = isinstance(value, Integral if self.type is int else Real) and not isinstance(value, bool)
         if self.is_optional and (value is None or (is_number and value == inf)):
             return None
-        if not (is_number and self.least <= (value if isinstance(value, int) else float(value)) <= self.most):
+        if not (is_number and is_within(value, self.least, self.most)):
             ends = (f"{end:,}" if self.type is int else f"{end:g}" for end in (self.least, self.most))
             remedy = self.remedy.format("from {} to {}".format(*ends))
             raise SettingsError(f"{self.label} is {reprlib.repr(value)}; give {remedy}.")

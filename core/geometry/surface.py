@@ -7,7 +7,7 @@ import numpy as np
 import scipy  # Its subpackages load at their first use.
 from numpy.typing import ArrayLike
 
-from core.arrays import Floats, Ints
+from core.arrays import Array, Floats, Ints
 from core.errors import MeshError
 from core.geometry.matching import group_numbers
 
@@ -104,6 +104,11 @@ class Surface:
         """Whether both have the same vertices and triangles."""
         has_same_vertices = np.array_equal(self.vertices, other.vertices)
         return has_same_vertices and np.array_equal(self.triangles, other.triangles)
+
+    def avoiding(self, is_avoided: Array) -> "Surface":
+        """Internal: the same vertices, with only the triangles that have none of a mask of them."""
+        first, second, third = is_avoided[self.triangles].T
+        return Surface(self.vertices, self.triangles[~(first | second | third)])
 
     def sum_at_vertices(self, face_values: Floats) -> Floats:
         """For each vertex, the sum of `face_values` over the triangles around it."""

@@ -6,7 +6,7 @@ from typing import Any
 
 from core.errors import SettingsError, listing
 from core.io.readers.fields.data_frames import is_data_frame
-from core.names import composed
+from core.names import are_default_labels, composed
 
 _NAMED = 6
 
@@ -32,7 +32,7 @@ def by_label(
     names, values = [_text(name) for name, _ in given.items()], [value for _, value in given.items()]
     wanted = [*map(_text, labels or ())]
     absent = {*wanted} - {*names}
-    has_default_index = not isinstance(given, Mapping) and is_numbering(names)
+    has_default_index = not isinstance(given, Mapping) and are_default_labels(names)
     if names == wanted or (has_default_index and (absent or not wanted)):
         return values
     if not wanted:
@@ -52,11 +52,6 @@ def by_label(
         )
     value_of = dict(zip(names, values, strict=True))
     return [value_of[name] for name in wanted]
-
-
-def is_numbering(labels: Sequence[Any]) -> bool:
-    """Whether they are 0, 1, 2 …, which pandas gives to what has no labels."""
-    return all(str(label) == str(place) for place, label in enumerate(labels))
 
 
 def _text(label: object) -> str:

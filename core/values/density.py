@@ -42,6 +42,7 @@ KEYWORDS = {
     "read_as": 'read_as="{}"',
 }
 """How Python spells each choice."""
+KEYWORDS_OF_A_MAP = {option: words for option, words in KEYWORDS.items() if option != "width"}
 
 
 class WithWalls(np.ma.MaskedArray[Any, Any]):

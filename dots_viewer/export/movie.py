@@ -23,7 +23,7 @@ from dots_viewer.model.preparing import make_drawable
 from dots_viewer.model.project import Project, Source, as_project
 from dots_viewer.model.view.camera import Camera
 from dots_viewer.model.view.look import Look
-from dots_viewer.render.fonts import warn_of_boxes
+from dots_viewer.render.fonts import fonts_for, warn_of_boxes
 from dots_viewer.render.legend import names_in_key
 from dots_viewer.render.offscreen import Offscreen
 
@@ -54,7 +54,7 @@ def save_movie(
         )
     project = replace(project, wants_flow=True)
     make_drawable(project, part_of(report, 0, 0.1))
-    warn_of_boxes(names_in_key(project))
+    warn_of_boxes(fonts_for(names_in_key(project)))
     report = part_of(report, 0.1, 1)
     with (atomic_file if suffix else atomic_folder)(path) as temporary, Offscreen(chosen.size) as view:
         film = _Film(project, chosen, view)

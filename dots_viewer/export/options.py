@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from core.errors import OutputError, SettingsError
+from core.setting_kinds import is_within
 from dots_viewer.model.view.view_names import checked_view
 
 if TYPE_CHECKING:
@@ -42,11 +43,7 @@ def is_folder_of_frames(path: str | os.PathLike[str]) -> bool:
 
 
 def _require(label: str, value: object, low: float, high: float, kind: type = Real) -> None:
-    if not (
-        isinstance(value, kind)
-        and isinstance(value, Real)
-        and low <= (value if isinstance(value, int) else float(value)) <= high
-    ):
+    if not (isinstance(value, kind) and is_within(value, low, high)):
         number = "a whole number" if kind is Integral else "a number"
         raise SettingsError(f"{label} is {value!r}; give {number} from {low:g} to {high:g}.")
 

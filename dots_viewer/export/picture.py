@@ -12,7 +12,7 @@ from core.reporting import Report, part_of, silent
 from dots_viewer.export.options import PictureOptions, require_suffix
 from dots_viewer.model.preparing import make_drawable
 from dots_viewer.model.project import Source, as_project
-from dots_viewer.render.fonts import warn_of_boxes
+from dots_viewer.render.fonts import fonts_for, warn_of_boxes
 from dots_viewer.render.legend import names_in_key
 from dots_viewer.render.offscreen import Offscreen
 
@@ -28,7 +28,7 @@ def save_picture(
         project = replace(project, time=chosen.time, wants_flow=True)
     with atomic_file(path) as temporary, Offscreen(chosen.size, chosen.transparent) as view:
         make_drawable(project, part_of(report, 0, 0.2))
-        warn_of_boxes(names_in_key(project))
+        warn_of_boxes(fonts_for(names_in_key(project)))
         pixels = view.draw(project)
         report(0.7)
         Image.fromarray(pixels).save(temporary, compress_level=3)

@@ -10,7 +10,7 @@ from core.arrays import Array, Floats
 from core.geometry.surface import Surface
 from core.identity_cache import cached_by_identity
 from core.io.readers.imported import ImportedDensity
-from core.transport.ground.obstacles import shares_under_walls, touches_wall
+from core.transport.ground.obstacles import is_wall, shares_under_walls, touches_wall
 from dots_viewer.model.layers import describe
 from dots_viewer.model.painting import Painting
 
@@ -22,9 +22,7 @@ WORTH_A_WORD = 5e-4
 @cached_by_identity(2)
 def open_ground(surface: Surface, obstacles: Floats | None) -> Surface:
     """The same vertices, with only the triangles that touch no wall."""
-    if obstacles is None:
-        return surface
-    return Surface(surface.vertices, surface.triangles[~touches_wall(obstacles, surface.triangles)])
+    return surface if obstacles is None else surface.avoiding(is_wall(obstacles))
 
 
 def walled_share(surface: Surface, obstacles: Floats) -> Floats:

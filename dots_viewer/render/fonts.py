@@ -1,7 +1,7 @@
 """The fonts of users' names: ours, or an installed one for the letters that ours lacks."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
@@ -39,8 +39,9 @@ def fonts_for(names: Iterable[str]) -> dict[str, Path | None]:
     return found
 
 
-def warn_of_boxes(names: Iterable[str]) -> None:
-    if lacking := [name for name, font in fonts_for(names).items() if font is None]:
+def warn_of_boxes(fonts: Mapping[str, Path | None]) -> None:
+    """Of what `fonts_for` has found."""
+    if lacking := [name for name, font in fonts.items() if font is None]:
         warn(
             f"No installed font has all the letters of {listing(lacking, 6)}, so some are drawn as boxes. "
             "Install one that has, such as Noto Sans CJK for Chinese, Japanese and Korean."

@@ -12,12 +12,10 @@ from core.io.readers.density_file import DensityFile, Source
 from core.io.readers.fields.target import Reading
 from core.io.readers.imported import ImportedDensity, warnings_of
 from core.io.readers.region_file import read_atlas
-from core.values.density import KEYWORDS, Missing, Part, WithWalls
+from core.values.density import KEYWORDS_OF_A_MAP, Missing, Part, WithWalls
 from core.values.placements.globe import Corner
 from core.values.readings import ReadAs
 from core.values.regions import Regions
-
-_OF_A_MAP = {option: words for option, words in KEYWORDS.items() if option != "width"}
 
 
 def read_density(
@@ -97,7 +95,7 @@ def read_map(
     The arguments are as in `read_density`.
     """
     reading = Reading(regions, source_mesh, None, corner, read_as)
-    file = DensityFile(path, mesh, spelling=_OF_A_MAP, reading=reading)
+    file = DensityFile(path, mesh, spelling=KEYWORDS_OF_A_MAP, reading=reading)
     values, warnings = file.read_map(field)
     for warning in warnings:
         warn(warning)
@@ -120,7 +118,11 @@ def read_regions(
     arguments are as in `read_density`.
     """
     regions, warnings = read_atlas(
-        path, mesh, field, spelling=_OF_A_MAP, reading=Reading(None, source_mesh, None, corner, read_as)
+        path,
+        mesh,
+        field,
+        spelling=KEYWORDS_OF_A_MAP,
+        reading=Reading(None, source_mesh, None, corner, read_as),
     )
     for warning in warnings:
         warn(warning)

@@ -20,6 +20,7 @@ from core.io.readers.formats.globe.netcdf import gridded_fields, is_xarray
 from core.io.readers.formats.tables.cells import is_value
 from core.io.readers.formats.tables.columns import has_positions
 from core.io.readers.formats.tables.layout import read_table
+from core.names import are_default_labels
 from core.values.density import in_order_of_index
 from core.values.outliers import without_fill
 
@@ -48,7 +49,7 @@ def object_fields(given: Any, target: Target) -> FieldSet:
 def _of_data_frame(frame: Any, target: Target) -> FieldSet:
     """Maps in its columns or in its rows. Any other kind of table is read as its CSV would be."""
     names = [*map(str, frame.columns)]
-    if names == [*map(str, range(len(names)))] and are_points(frame.shape, target):
+    if are_default_labels(names) and are_points(frame.shape, target):
         return FieldSet(array_fields(dense_numbers(frame), target))
     says_more = has_positions(names, len(frame), target) or has_regions_above(names, target)
     if says_more or (maps := maps_in(frame, target.counts[:4])) is None:
@@ -63,7 +64,7 @@ def _of_data_frame(frame: Any, target: Target) -> FieldSet:
         return read_table(InputFile(Path("table.csv"), text.encode()), target)
     location = InOrder()
     names = [_label(label) for label in maps.labels]
-    names = [""] * len(names) if names == [*map(str, range(len(names)))] else names
+    names = [""] * len(names) if are_default_labels(names) else names
     fields = [
         Field(name, row.view, priority_of(name, row.view), location, warnings=maps.warnings)
         for name, row in zip(names, maps.table, strict=True)

@@ -78,11 +78,12 @@ class _Cells:
     """The grid's cells, between which a subdivided mesh has more vertices. All is in the file's order."""
 
     def __init__(self, mesh: Mesh, grid: GlobeGrid, walls: Array) -> None:
-        own, lattice = mesh.as_in_file, lattice_of(grid, EARTH)
-        self._open_areas = own.sum_at_vertices(mesh.face_areas * ~walls[own.triangles].any(axis=1)) / 3
-        self._firsts, count = lattice.firsts, len(walls)
+        own, count = mesh.as_in_file, len(walls)
+        self._open_areas = own.avoiding(walls).vertex_areas
         self.shares = scipy.sparse.eye_array(count, format="csr")
         if count > grid.size:
+            lattice = lattice_of(grid, EARTH)
+            self._firsts = lattice.firsts
             corners, weights, _ = projected(own.vertices, lattice.surface, silent)
             # Rounded, so that no cell of the land gets an area.
             entries = weights.round(9).ravel(), (corners.ravel(), np.arange(count).repeat(3))

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from core.errors import SettingsError, listing, warn
-from core.names import composed, shared_count
-from core.series.labels import by_label, is_numbering
+from core.names import are_default_labels, composed, shared_count
+from core.series.labels import by_label
 
 
 def names_for_each(given: object, count: int, labels: Sequence[Any] | None, noun: str) -> list[Any]:
@@ -46,7 +46,7 @@ def paired_subjects(
 ) -> list[Any]:
     """The subject of each density, which is once in each group: as `named`, or by its label or its place."""
     ones, others = members_of(groups).values()
-    texts = [] if labels is None or is_numbering(labels) else [composed(str(label)) for label in labels]
+    texts = [] if labels is None or are_default_labels(labels) else [composed(str(label)) for label in labels]
     subjects = dict(enumerate(named)) if named else _in_labels(texts, ones) | _in_labels(texts, others)
     first, second = (Counter(map(subjects.get, members)) for members in (ones, others))
     if not named and (not texts or first.keys().isdisjoint(second)):

@@ -10,7 +10,7 @@ from core.errors import DensityError, warn
 from core.geometry.mesh_objects import MeshObject, as_mesh
 from core.geometry.surface import Surface
 from core.transport.ground.balance import piece_masses
-from core.transport.ground.obstacles import checked_obstacles, is_wall, touches_wall
+from core.transport.ground.obstacles import checked_obstacles, is_wall
 from core.transport.ground.walled import without_walls
 from core.values.density import WithWalls, checked_density
 
@@ -26,10 +26,8 @@ def balance_pieces(
     surface = as_mesh(mesh)
     (plain,), with_walls = without_walls([densities], obstacles)
     rows = [checked_density(each, surface, "given") for each in plain]
-    levels, triangles = checked_obstacles(with_walls, len(surface.vertices)), surface.triangles
-    ground = (
-        surface if levels is None else Surface(surface.vertices, triangles[~touches_wall(levels, triangles)])
-    )
+    levels = checked_obstacles(with_walls, len(surface.vertices))
+    ground = surface if levels is None else surface.avoiding(is_wall(levels))
     balanced, cleared = with_equal_pieces(ground, rows)
     if cleared:
         warn(cleared)

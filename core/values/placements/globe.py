@@ -17,7 +17,7 @@ from core.geometry.surface import Surface
 from core.reporting import Report
 from core.values.placement import Placement, unreached
 from core.values.placements.other_mesh import carried
-from core.values.placements.walls import Coast, Walls, mostly_walled, remembered
+from core.values.placements.walls import Coast, Walls, heirs_of, mostly_walled, remembered
 
 Corner = Literal["90N,180W", "90N,0E", "90S,180W", "90S,0E"]
 """Where the first row and the first column of a grid of the whole globe lie."""
@@ -61,14 +61,15 @@ def on_its_own_grid(grid: GlobeGrid, mesh: Mesh) -> tuple[Placement, Walls] | No
         return None
     placement = replace(Placement.of_vertices(mesh, targets), given_on="cell")
     placement = replace(placement, holes=unreached(mesh, placement.targets))
+    own_lattice = cache(lambda: lattice_of(own, EARTH))
 
     @remembered
     def walls(is_wall: Array) -> tuple[Array, tuple[str, ...]]:
-        found, lattice = mostly_walled(placement, is_wall), lattice_of(own, EARTH)
+        found, lattice = mostly_walled(placement, is_wall), own_lattice()
         found[to_mesh[lattice.walls_of(found[to_mesh] & (to_mesh >= 0))]] = True
         quads = to_mesh[lattice.quads]
         coast = Coast(mesh.vertices, quads[(quads >= 0).all(axis=1)], found | placement.hole_mask)
-        return found, coast.closed_straits(mesh, coast.is_wall, EARTH)
+        return found, coast.closed_straits(mesh, np.arange(len(found)), coast.is_wall, EARTH)
 
     return placement, walls
 
@@ -182,6 +183,7 @@ def resampled(
     fine_lattice = cache(
         lambda: with_skirt(fine.lattice(sphere), sphere, (blocks.side / 2 + edge / spacing) / fine.side)
     )
+    heirs = cache(lambda: heirs_of(fine_lattice()[0].surface.vertices, mesh))
 
     @remembered
     def walls(is_wall: Array) -> tuple[Array, tuple[str, ...]]:
@@ -191,7 +193,7 @@ def resampled(
         coast = Coast(lattice.surface.vertices, lattice.quads, lattice.walls_of(is_walled))
         found = mostly_walled(placement, is_wall) | coast.on(mesh)
         within = replace(coast, quads=lattice.quads[(lattice.quads < len(counts)).all(axis=1)])
-        return found, within.closed_straits(mesh, found | placement.hole_mask, sphere)
+        return found, within.closed_straits(mesh, heirs(), found | placement.hole_mask, sphere)
 
     return placement, walls
 

@@ -64,15 +64,16 @@ class Coast:
             )
         return walls[:-1]
 
-    def closed_straits(self, surface: Surface, walls: Array, sphere: Sphere) -> tuple[str, ...]:
-        """A warning, if open cells that meet along their sides lead where the mesh's open ground does not."""
+    def closed_straits(self, surface: Surface, heirs: Ints, walls: Array, sphere: Sphere) -> tuple[str, ...]:
+        """A warning, if open cells that meet along their sides lead where the mesh's open ground does not.
+
+        `heirs` has the vertex for each point, or −1.
+        """
         if not self.is_wall.any():
             return ()
         sides = np.column_stack([self.quads.ravel(), np.roll(self.quads, 1, axis=1).ravel()])
-        used, sizes = np.flatnonzero(surface.vertex_areas > 0), np.sqrt(surface.vertex_areas)
-        gaps, nearest = scipy.spatial.KDTree(surface.vertices[used]).query(self.points)
-        is_shut = self.is_wall | (gaps > 2 * sizes[heirs := used[nearest]])
-        ground = Surface(surface.vertices, surface.triangles[~walls[surface.triangles].any(axis=1)])
+        sizes, is_shut = np.sqrt(surface.vertex_areas), self.is_wall | (heirs < 0)
+        ground = surface.avoiding(walls)
         places: list[Floats] = []
         for way in islice(lost_ways(sides[~is_shut[sides].any(axis=1)], ground, heirs), _MOST_WAYS):
             middle = way[len(way) // 2]
@@ -86,6 +87,13 @@ class Coast:
             f"its walls close {straits} that its grid has open, at {named}. A strait must be two vertices "
             "wide: use a finer mesh, or erase a door.",
         )
+
+
+def heirs_of(points: Floats, surface: Surface) -> Ints:
+    """The vertex nearest to each, or −1 if it lies off the surface."""
+    used = np.flatnonzero(surface.vertex_areas > 0)
+    gaps, nearest = scipy.spatial.KDTree(surface.vertices[used]).query(points)
+    return np.where(gaps > 2 * np.sqrt(surface.vertex_areas[used[nearest]]), -1, used[nearest])
 
 
 def mostly_walled(placement: Placement, is_wall: Array) -> Array:

@@ -18,11 +18,11 @@ DPI = 200
 @contextmanager
 def own_style(names: Collection[str] = ()) -> Iterator[None]:
     """Within the block the user's matplotlibrc has no effect, and the fonts have the letters of `names`."""
-    warn_of_boxes(names)
+    warn_of_boxes(found := fonts_for(names))
     with matplotlib.rc_context(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         matplotlib.rcdefaults()
-        families, fonts = [OWN_FAMILY], dict.fromkeys(filter(None, fonts_for(names).values()))
+        families, fonts = [OWN_FAMILY], dict.fromkeys(filter(None, found.values()))
         for font in fonts:
             if (family := FontProperties(fname=font).get_name()) not in families:
                 fontManager.addfont(font)

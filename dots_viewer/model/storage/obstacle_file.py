@@ -12,7 +12,7 @@ from core.io.readers.density_file import DensityFile, Source
 from core.io.readers.fields.target import Reading
 from core.io.readers.imported import ImportedDensity, warnings_of
 from core.transport.ground.obstacles import WALL, is_wall
-from core.values.density import KEYWORDS, Missing, Part
+from core.values.density import KEYWORDS_OF_A_MAP, Missing, Part
 from core.values.placements.globe import Corner
 from core.values.readings import ReadAs
 from core.values.regions import Regions
@@ -39,7 +39,7 @@ def read_obstacles(
     A wall on a grid of the globe or on another mesh stays closed, however thin it is; `read_density` would
     blur it. The other arguments are as there.
     """
-    spelling = {option: words for option, words in KEYWORDS.items() if option != "width"} | {"part": NO_PART}
+    spelling = KEYWORDS_OF_A_MAP | {"part": NO_PART}
     file = DensityFile(
         path, mesh, spelling=spelling, reading=Reading(regions, source_mesh, None, corner, read_as)
     )

@@ -1,10 +1,10 @@
 """The display settings of the surface and the flow."""
 
 from dataclasses import dataclass, fields, replace
-from numbers import Real
 from typing import Any
 
 from core.errors import SettingsError
+from core.setting_kinds import is_within
 
 CHOICES = {
     "field": ("density", "potential", "growth", "origin"),
@@ -94,9 +94,7 @@ class Look:
 
     def _require_number(self, name: str, low: float, high: float, ending: str = "") -> None:
         value = getattr(self, name)
-        if not (
-            isinstance(value, Real) and low <= (value if isinstance(value, int) else float(value)) <= high
-        ):
+        if not is_within(value, low, high):
             raise SettingsError(f"The {name}{ending} is {value!r}; give a number from {low:g} to {high:g}.")
         object.__setattr__(self, name, float(value))
 

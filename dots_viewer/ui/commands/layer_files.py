@@ -29,7 +29,7 @@ def save(context: Context) -> None:
         ".gii": "GIFTI",
         ".nc": "NetCDF",
     }
-    if not context.document.project.mesh.globe:
+    if not mesh.globe:
         del kinds[".nc"]
     path = ask_to_save(context.window, layer_title("Save", layer), f"{document.stem}_{layer}", kinds)
     path = path and ask_about_gifti(context.window, path, mesh)

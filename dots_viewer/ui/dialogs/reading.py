@@ -19,6 +19,7 @@ from dots_viewer.ui.dialogs.form import FormDialog
 
 UNDECIDED = {None: "Choose…"}
 _MOST_WARNINGS = 3
+_AFTER_A_FILES_NAME = re.compile(r"[^:]+\.\w+: ")
 
 
 class _Files(Protocol):
@@ -147,6 +148,3 @@ class ReadingDialog(FormDialog, Generic[Files]):
                 self._preview()
 
         self._run(work, done)
-
-
-_AFTER_A_FILES_NAME = re.compile(r"[^:]+\.\w+: ")

@@ -26,10 +26,10 @@ _OF_GEOTIFF_OR_GDAL = {33550, 33922, 34264, 34735, 42112, 42113}
 
 def is_geotiff(data: bytes) -> bool:
     """Any TIFF but a plain picture, which needs no rasterio."""
-    from PIL import Image
-
     if data[:2] not in (b"II", b"MM") or not SIGNATURE.match(data):
         return False
+    from PIL import Image
+
     try:
         with warnings.catch_warnings(action="ignore"), Image.open(io.BytesIO(data)) as picture:
             return not _OF_GEOTIFF_OR_GDAL.isdisjoint(getattr(picture, "tag_v2", ()))

@@ -22,6 +22,7 @@ from core.io.readers.formats.tables.cells import (
     is_value,
 )
 from core.io.readers.formats.tables.splitting import Rows, delimiter_of, split_rows
+from core.names import are_default_labels
 from core.reporting import Report, silent
 
 _DECLARED_FILL = re.compile(
@@ -112,11 +113,7 @@ def parse_table(data: bytes, counts: Sequence[int], report: Report) -> Table:
 def _are_counted(rows: list[list[str]]) -> bool:
     """Whether the first row is 0, 1, 2 …, as pandas calls columns, above fractions and beside no index."""
     first, *below = rows
-    if (
-        len(first) < 2
-        or first != [*map(str, range(len(first)))]
-        or is_index([row[0] for row in rows], ordered=True)
-    ):
+    if len(first) < 2 or not are_default_labels(first) or is_index([row[0] for row in rows], ordered=True):
         return False
     # pandas gives every number in a column of fractions its point.
     fractions = [column for column in zip(*below, strict=False) if any("." in cell for cell in column)]
