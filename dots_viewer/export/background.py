@@ -23,6 +23,7 @@ from dots_viewer.model.storage.project_file import load_project, save_project
 
 _EXPORTS = {
     "movie": "movie:save_movie",
+    "page": "page.saving:save_page",
     "picture": "picture:save_picture",
     "figure": "figure:save_figure",
     "residuals": "residuals:save_residuals",

@@ -13,11 +13,12 @@ from core.io.writers.npz import write_npz
 from core.io.writers.ply import write_ply
 from core.io.writers.pvd import write_pvd
 from core.reporting import Report, silent
-from dots_viewer.export.options import DATA_SUFFIXES, require_suffix
+from dots_viewer.export.options import require_suffix
 from dots_viewer.model.preparing import prepare_flow, tracks_of
 from dots_viewer.model.project import Source, as_project
 from dots_viewer.model.summary import series_of
 
+DATA_SUFFIXES = ".npz", ".pvd", ".ply", ".csv", ".gii", ".nc"
 _WRITERS = {".npz": write_npz, ".pvd": write_pvd, ".csv": write_csv, ".gii": write_gifti, ".nc": write_netcdf}
 
 

@@ -10,7 +10,7 @@ from matplotlib.patches import Patch
 
 from core.arrays import Array, Floats
 from dots_viewer.model.project import Project
-from dots_viewer.render.colours import BACKDROPS, Scale, scale_of
+from dots_viewer.render.colours import Scale, backdrop_of, scale_of
 from dots_viewer.render.legend import TITLES, Swatch, ground_swatches, origin_swatches, shortened, ticks_of
 
 DPI = 256
@@ -34,7 +34,7 @@ class _Page:
     """A figure on which things are placed by pixels, from its bottom left corner."""
 
     def __init__(self, width: int, height: int, em: float, project: Project) -> None:
-        backdrop = BACKDROPS[project.look.background]
+        backdrop = backdrop_of(project.look)
         self.figure = Figure((width / DPI, height / DPI), DPI, facecolor=backdrop.bottom)
         self.width, self.height, self.em = width, height, em
         self.font: dict[str, Any] = {"size": em * 72 / DPI, "color": backdrop.ink}

@@ -16,13 +16,13 @@ if TYPE_CHECKING:
     from dots_viewer.model.flow import Flow
 
 MOVIE_SUFFIXES = ".mp4", ".webm", ".gif"
+PAGE_SUFFIXES = ".html", ".htm"
 FIGURE_SUFFIXES = ".png", ".pdf"
 TABLE_SUFFIXES = ".csv", ".npy", ".png", ".pdf", ".svg"
 EMBEDDING_SUFFIXES = ".npz", ".csv", ".png", ".pdf", ".svg"
 PLAN_SUFFIXES = ".npz", ".csv"
 FLOW_TABLE_SUFFIXES = ".csv", ".png", ".pdf", ".svg"
 RESIDUAL_SUFFIXES = ".png", ".svg", ".pdf", ".csv"
-DATA_SUFFIXES = ".npz", ".pvd", ".ply", ".csv", ".gii", ".nc"
 SMALLEST_SIDE, LARGEST_MOVIE_SIDE, LARGEST_PICTURE_SIDE = 16, 4096, 16384
 MOST_PANELS, _MOST_USUAL_PANELS = 100, 18
 MOST_ALONG_A_SIDE = 12

@@ -1,7 +1,7 @@
 """Colour mapping of a project: a palette, and each vertex's place in it."""
 
 from collections.abc import Sequence
-from functools import cache, reduce
+from functools import cache, lru_cache, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from dots_viewer.model.flow import Flow
 from dots_viewer.model.kinds.blend import weights_of
 from dots_viewer.model.project import Project
 from dots_viewer.model.tracing.origins import Carried, colours_at
-from dots_viewer.model.view.look import Look
+from dots_viewer.model.view.look import PLAIN_SURFACE, Look
 from dots_viewer.model.view.origin_colours import starting_colours
 from dots_viewer.model.view.softening import softened
 from dots_viewer.model.view.underlay import darkness
@@ -24,7 +24,7 @@ FULL_COLOUR = "#12c4d6"
 """Round the places that are at capacity."""
 _BOTH_ENDS = "#7a36b5"
 _NEIGHBOUR_TINT = 0.22
-EMPTY = to_rgb("#ecebe8")
+EMPTY = to_rgb(PLAIN_SURFACE)
 _CLEAR = np.tile(to_bytes(np.append(EMPTY, 0)), (2, 2, 1))
 _UNDERLAY = 0.88, 0.54
 """Its lightest and its darkest grey."""
@@ -44,11 +44,25 @@ class Backdrop(NamedTuple):
     bottom: str
     ink: str
 
+    @property
+    def is_dark(self) -> bool:
+        return self.ink == _BACKDROPS["dark"].ink
 
-BACKDROPS = {
+
+_BACKDROPS = {
     "light": Backdrop("#ffffff", "#ffffff", "#2a2f38"),
     "dark": Backdrop("#272c36", "#14171d", "#e2e5ea"),
 }
+_MIDDLE_LUMINANCE = 0.19
+"""Both inks stand out equally from it."""
+
+
+def backdrop_of(look: Look) -> Backdrop:
+    if named := _BACKDROPS.get(look.background):
+        return named
+    luminance = to_rgb(look.background) ** 2.2 @ (0.2126, 0.7152, 0.0722)
+    ink = _BACKDROPS["dark" if luminance < _MIDDLE_LUMINANCE else "light"].ink
+    return Backdrop(look.background, look.background, ink)
 
 
 class Scale(NamedTuple):
@@ -65,6 +79,7 @@ class Scale(NamedTuple):
     """Whether the user has set an end of the range."""
     most: float | None = None
     """The capacity, if the field is the density."""
+    surface: str = PLAIN_SURFACE
 
     @property
     def ramp(self) -> Floats:
@@ -72,7 +87,7 @@ class Scale(NamedTuple):
         colours, cover = _ramp(self.colours, self.field, bool(self.threshold))
         if self.field == "density" and self.threshold:
             cover = 1.0 * (np.linspace(0, 1, _SHADES)[:, None] >= self.place(np.array(self.threshold)))
-        return EMPTY + cover * (colours - EMPTY)
+        return (1 - cover) * to_rgb(self.surface) + cover * colours
 
     @property
     def is_capped(self) -> bool:
@@ -112,7 +127,7 @@ class Colouring(NamedTuple):
 
 def colouring(project: Project, origins: Sequence[Carried]) -> Colouring:
     """Until the colours by origin have been carried, the mass has one colour."""
-    flow, look, base = project.shown_flow, project.look, _underlay(project)
+    flow, look, base = project.shown_flow, project.look, _bare(project)
     if flow is None:
         return _densities(project, base)
     values = field_values(flow, look, project.time)
@@ -155,16 +170,23 @@ def _densities(project: Project, base: Floats | None) -> Colouring:
     return Colouring(palette, places, None, base)
 
 
-def _underlay(project: Project) -> Floats | None:
+def _bare(project: Project) -> Floats | None:
+    """The colours of the surface under the mass; None for the plain one, which the palettes have."""
+    look = project.look
     if project.underlay is None:
-        return None
-    return _greys(darkness(project.mesh, project.underlay), project.look.invert_underlay)
+        return None if look.surface == PLAIN_SURFACE else _one_colour(look.surface, len(project.initial))
+    return _shaded(darkness(project.mesh, project.underlay), look.invert_underlay, look.surface)
+
+
+@lru_cache(maxsize=1)
+def _one_colour(colour: str, count: int) -> Floats:
+    return np.broadcast_to(to_rgb(colour), (count, 3))
 
 
 @cached_by_identity(1)
-def _greys(darkness: Floats, is_inverted: bool) -> Floats:
+def _shaded(darkness: Floats, is_inverted: bool, colour: str) -> Floats:
     ends = _UNDERLAY[::-1] if is_inverted else _UNDERLAY
-    return np.interp(darkness, (0, 1), ends)[:, None].repeat(3, axis=1)
+    return np.interp(darkness, (0, 1), ends)[:, None] * (to_rgb(colour) / EMPTY)
 
 
 def _over(base: Floats | None, colours: Floats, cover: Floats) -> Floats:
@@ -233,7 +255,7 @@ def _scale(flow: Flow, look: Look, time: float, values: Floats) -> Scale:
         low, high = (low, low + span) if look.high is None else (high - span, high)
     power, is_typed = look.power if field == "density" else 1.0, (look.low, look.high) != (None, None)
     most = flow.settings.capacity if field == "density" else None
-    return Scale(field, look.colours, low, high, power, look.threshold, is_typed, most)
+    return Scale(field, look.colours, low, high, power, look.threshold, is_typed, most, look.surface)
 
 
 @cache

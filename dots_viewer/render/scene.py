@@ -19,7 +19,7 @@ from dots_viewer.model.view.camera import VIEW_ANGLE
 from dots_viewer.render import flow_marks, legend
 from dots_viewer.render.actors import Marks, Overlay, SurfaceActor, UnitBox
 from dots_viewer.render.colour_maps import to_rgb
-from dots_viewer.render.colours import BACKDROPS, END_COLOURS, FULL_COLOUR, Scale, colouring, companions
+from dots_viewer.render.colours import END_COLOURS, FULL_COLOUR, Scale, backdrop_of, colouring, companions
 from dots_viewer.render.ground import GroundActor
 
 _INK = "#14161c"
@@ -173,7 +173,7 @@ class Scene:
         lens.SetClippingRange(max(depth - 1.8, camera.distance / self._box.size / 20), max(depth, 0) + 1.8)
 
     def _dress(self, project: Project) -> None:
-        backdrop = BACKDROPS[project.look.background]
+        backdrop = backdrop_of(project.look)
         self._renderer.SetBackground(to_rgb(backdrop.bottom))
         self._renderer.SetBackground2(to_rgb(backdrop.top))
         self._renderer.SetGradientBackground(backdrop.top != backdrop.bottom)
@@ -192,7 +192,7 @@ class Scene:
             kinds = legend.ground_swatches(obstacles)
             if _flow_with_full_places(project):
                 kinds += (legend.Swatch("full", FULL_COLOUR, is_outline=True),)
-        key = legend.key(kinds, self._em, BACKDROPS[look.background].ink) if kinds else None
+        key = legend.key(kinds, self._em, backdrop_of(look).ink) if kinds else None
         self._lay_over(self._ground_key, key, int(1.4 * self._em), self._em)
 
     def _draw_outlines(self, project: Project) -> None:
@@ -239,7 +239,7 @@ class Scene:
 
     def _draw_legend(self, project: Project) -> None:
         (width, height), look, flow = self._size, project.look, project.shown_flow
-        em, ink = self._em, BACKDROPS[look.background].ink
+        em, ink = self._em, backdrop_of(look).ink
         if not self._has_room_for_text:
             look = replace(look, colour_bar=False, time_label=False)
         key, swatches_of = None, legend.origin_swatches if flow else legend.density_swatches
@@ -264,7 +264,7 @@ class Scene:
         if pixels is not None:
             x, y = (self._covered - (left, bottom)).T
             if ((x >= 0) & (x <= pixels.shape[1]) & (y >= 0) & (y <= pixels.shape[0])).any():
-                margin, colour = self._em // 2, BACKDROPS[self._project.look.background].bottom
+                margin, colour = self._em // 2, backdrop_of(self._project.look).bottom
                 pixels = legend.on_a_card(pixels, colour, margin)
                 left, bottom = left - margin, bottom - margin
         overlay.show(pixels, left, bottom)

@@ -11,7 +11,9 @@ from core.geometry.mesh import file_to_mesh
 from dots_viewer.cli.inputs.densities import with_regions, with_shape_and_underlay
 from dots_viewer.cli.running.terminal import given, load_solved, progress_bar
 from dots_viewer.export.options import (
+    FIGURE_SUFFIXES,
     MOVIE_SUFFIXES,
+    PAGE_SUFFIXES,
     FigureOptions,
     MovieOptions,
     PictureOptions,
@@ -99,7 +101,11 @@ def _kind(options: Namespace) -> str:
         return "residuals"
     if is_folder_of_frames(options.output):
         return "movie"
-    suffix = require_suffix(Path(options.output), (*MOVIE_SUFFIXES, ".png", ".pdf"), "the surface")
+    suffix = require_suffix(
+        Path(options.output), (*MOVIE_SUFFIXES, *PAGE_SUFFIXES, *FIGURE_SUFFIXES), "the surface"
+    )
+    if suffix in PAGE_SUFFIXES:
+        return "page"
     has_panels = given(options, ["panels", "columns", "barycentres"]) or len(set(options.view or ())) > 1
     if suffix == ".pdf" or (suffix == ".png" and has_panels):
         return "figure"

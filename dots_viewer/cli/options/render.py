@@ -21,8 +21,9 @@ _HELP = {
 def build_parser() -> Parser:
     parser = command_parser(
         "render",
-        "make a movie, a picture or a figure of a solved project",
+        "make a movie, a web page, a picture or a figure of a solved project",
         "hand.dots -o hand.mp4 --size 1920x1080 --turn 90",
+        "hand.dots -o hand.html",
         "hand.dots -o middle.png --time 0.5 --transparent",
         "hand.dots -o strip.pdf --panels 6",
         "hand.dots -o frames/",
@@ -31,7 +32,7 @@ def build_parser() -> Parser:
         "hand.dots -o residuals.svg --residuals",
     )
     parser.add_argument("file", type=Path, metavar="PROJECT", help="a solved project")
-    formats = ".mp4, .webm, .gif, .png, .pdf, or a new folder for numbered frames"
+    formats = ".mp4, .webm, .gif, .html, .png, .pdf, or a new folder for numbered frames"
     parser.add_argument("-o", "--output", required=True, metavar="OUT", help=formats)
     parser.add_argument(
         "--size", type=_size, metavar="WxH", help="in pixels (movies 1280x720, pictures 1920x1080)"
@@ -66,6 +67,8 @@ def build_parser() -> Parser:
     for name, choices in CHOICES.items():
         flag = "--quantity" if name == "field" else f"--{name}"  # --field chooses a field of a file.
         look.add_argument(flag, dest=name, choices=choices, help=_HELP.get(name))
+    look.add_argument("--background", metavar="COLOUR", help="light, dark, or such as navy or 102030")
+    look.add_argument("--surface", metavar="COLOUR", help="of the surface where it has no mass")
     look.add_argument("--power", type=float, help="colour follows density to this power")
     look.add_argument("--threshold", type=float, metavar="DENSITY", help="below it the surface is clear")
     for name in "low", "high":

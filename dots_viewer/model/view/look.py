@@ -1,5 +1,6 @@
 """The display settings of the surface and the flow."""
 
+import re
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -10,10 +11,11 @@ CHOICES = {
     "field": ("density", "potential", "growth", "origin"),
     "colours": ("inferno", "plasma", "viridis", "cividis", "ocean", "hot", "grey"),
     "range": ("animation", "frame"),
-    "background": ("light", "dark"),
     "origin": ("position", "region", "colours"),
     "hemispheres": ("together", "apart", "lateral", "medial"),
 }
+SHADES = "light", "dark"
+PLAIN_SURFACE = "#ecebe8"
 POWER_RANGE = 0.2, 2.0
 _LARGEST = 1e300
 
@@ -31,7 +33,7 @@ class Look:
     power: float = 0.7
     """Colour follows density to this power; below 1 it brings out thin mass."""
     background: str = "light"
-    """Either "light" or "dark"."""
+    """It is "light", "dark", or a colour as in CSS, such as "navy" or "#102030"."""
     particles: bool = True
     """Particles that move with the flow."""
     arrows: bool = False
@@ -62,11 +64,16 @@ class Look:
     """The outlines of the regions."""
     invert_underlay: bool = False
     """Whether the underlay's light and dark are swapped."""
+    surface: str = PLAIN_SURFACE
+    """The colour of the surface where it has no mass, as in CSS. It tints an underlay."""
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
             if (value := getattr(self, name)) not in choices:
                 raise SettingsError(f"The {name} cannot be {value!r}; choose from {', '.join(choices)}.")
+        if self.background not in SHADES:
+            self._require_colour("background", "light, dark, ")
+        self._require_colour("surface")
         self._require_number("power", *POWER_RANGE)
         for name in SWITCHES:
             if getattr(self, name) not in (True, False):
@@ -91,6 +98,22 @@ class Look:
     def carrying_a_picture(self) -> "Look":
         """A copy that shows the project's own colours, which particles would speckle."""
         return self.changed(field="origin", origin="colours", particles=False)
+
+    def _require_colour(self, name: str, other_choices: str = "") -> None:
+        """It is kept as "#rrggbb"."""
+        value = getattr(self, name)
+        if isinstance(value, str) and re.fullmatch("#[0-9a-f]{6}", value):
+            return
+        from PIL.ImageColor import getrgb  # Which the usual start does without.
+
+        try:
+            red, green, blue = getrgb(re.sub("^(?=[0-9a-fA-F]{6}$)", "#", value.strip()))  # type: ignore[misc]
+            object.__setattr__(self, name, "#" + bytes((red, green, blue)).hex())
+        except (AttributeError, TypeError, ValueError):
+            raise SettingsError(
+                f"The {name} cannot be {value!r}; give {other_choices}the name of a colour such as navy, "
+                "or an opaque one such as #102030."
+            ) from None
 
     def _require_number(self, name: str, low: float, high: float, ending: str = "") -> None:
         value = getattr(self, name)

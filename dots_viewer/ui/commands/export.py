@@ -14,15 +14,11 @@ from dots_viewer.ui.commands.blend import has_blend
 from dots_viewer.ui.commands.command import Menu, command
 from dots_viewer.ui.commands.context import Context
 from dots_viewer.ui.commands.view import has_flow
-from dots_viewer.ui.dialogs.export import (
-    BarycentresDialog,
-    DataDialog,
-    ExportDialog,
-    FigureDialog,
-    GlobeDataDialog,
-    MovieDialog,
-    PictureDialog,
-)
+from dots_viewer.ui.dialogs.exports.base import ExportDialog
+from dots_viewer.ui.dialogs.exports.data import DataDialog, GlobeDataDialog
+from dots_viewer.ui.dialogs.exports.figure import BarycentresDialog, FigureDialog
+from dots_viewer.ui.dialogs.exports.movie import MovieDialog
+from dots_viewer.ui.dialogs.exports.picture import PictureDialog
 from dots_viewer.ui.dialogs.files import ask_about_gifti, ask_to_save, describe_saved
 
 
@@ -35,6 +31,12 @@ def movie(context: Context) -> None:
 @command("&Picture…", "Export what the view shows", "picture", ["Ctrl+Shift+E"])
 def picture(context: Context) -> None:
     _ask(context, PictureDialog(context.window, context.document.project.look, _view_size(context)))
+
+
+@command("&Web Page…", "Export one file that plays and turns in any browser", "page", enabled=has_flow)
+def page(context: Context) -> None:
+    context.document.adjust("playback", playing=False)
+    _export(context, "page", {".html": "Web page"}, {}, {})
 
 
 @command("&Figure of Several Times…", "Export a strip or grid of times and views", "figure", enabled=has_flow)
@@ -85,7 +87,7 @@ def plan(context: Context) -> None:
     _export(context, "plan", {".npz": "NPZ, a sparse matrix for SciPy", ".csv": "CSV table"}, {}, {})
 
 
-MENU = Menu("&Export", [movie, picture, figure], [barycentres, tour], [data, plan, flows, residuals])
+MENU = Menu("&Export", [movie, page, picture, figure], [barycentres, tour], [data, plan, flows, residuals])
 
 
 def _view_size(context: Context) -> tuple[int, int]:
