@@ -55,6 +55,7 @@ from dots_viewer.export.embedding import save_embedding as save_embedding
 from dots_viewer.export.figure import save_figure as save_figure
 from dots_viewer.export.flows import save_flows as save_flows
 from dots_viewer.export.movie import save_movie as save_movie
+from dots_viewer.export.page.saving import save_page as save_page
 from dots_viewer.export.picture import save_picture as save_picture
 from dots_viewer.export.plan import save_plan as save_plan
 from dots_viewer.export.residuals import save_residuals as save_residuals

@@ -45,6 +45,12 @@ def distance_unit(solution: SequenceSolution) -> str:
     return " km" if is_of_the_earth and solution.distance_name.endswith("W2") else ""
 
 
+def describe_headline(solution: SequenceSolution) -> str:
+    """Its value, with the unit if that is known."""
+    value = solution.headline.value
+    return f"{value:.5g}" + (distance_unit(solution) if value == solution.distance else "")
+
+
 def describe_figures(solution: SequenceSolution) -> dict[str, str]:
     """Its figures and its problem's numbers, as text by their titles."""
     rows, repeated = {}, _repeated(solution)

@@ -21,17 +21,14 @@ from core.geometry.shapes.shape import Shape
 from core.geometry.surface import Surface
 from dots_viewer.render.colour_maps import to_bytes, to_rgb
 from dots_viewer.render.colours import EMPTY, Colouring
-from dots_viewer.render.lighting import light
+from dots_viewer.render.lighting import INSIDE, OUTSIDE, SPECULAR, light
+from dots_viewer.render.mark_styles import EDGES, MarkStyle
 
-_WIDEST_SQUARE = 6
-"""Wider dots are round."""
-_OUTSIDE, _INSIDE = (0.38, 0.68), (0.28, 0.48)
-"""The ambient and the diffuse share of the light."""
 _BASE_SHADER = {
     "//VTK::Color::Impl": f"""
         //VTK::Color::Impl
-        ambientColor = vec3(gl_FrontFacing ? {_OUTSIDE[0]} : {_INSIDE[0]});
-        diffuseColor = vec3(gl_FrontFacing ? {_OUTSIDE[1]} : {_INSIDE[1]});
+        ambientColor = vec3(gl_FrontFacing ? {OUTSIDE[0]} : {INSIDE[0]});
+        diffuseColor = vec3(gl_FrontFacing ? {OUTSIDE[1]} : {INSIDE[1]});
     """,
     "//VTK::TCoord::Impl": f"""
         vec3 litWhite = gl_FragData[0].rgb;
@@ -96,9 +93,9 @@ def lit_actor(renderer: Any) -> Any:
     light(actor, renderer)
     finish = actor.GetProperty()
     finish.SetInterpolationToPhong()
-    finish.SetAmbient(_OUTSIDE[0])
-    finish.SetDiffuse(_OUTSIDE[1])
-    finish.SetSpecular(0.08)
+    finish.SetAmbient(OUTSIDE[0])
+    finish.SetDiffuse(OUTSIDE[1])
+    finish.SetSpecular(SPECULAR)
     return actor
 
 
@@ -110,8 +107,8 @@ class SurfaceActor:
         self._palette: Array | None = None
         self._base: Floats | None = None
         finish = self._actor.GetProperty()
-        finish.SetEdgeColor(0.42, 0.44, 0.48)
-        finish.SetEdgeOpacity(0.55)
+        finish.SetEdgeColor(to_rgb(EDGES.colour))
+        finish.SetEdgeOpacity(EDGES.opacity)
         # A darker inside tells a hole from the wall that is seen through it.
         self._inside = vtkProperty()
         self._actor.SetBackfaceProperty(self._inside)
@@ -154,8 +151,8 @@ class SurfaceActor:
         self._actor.GetProperty().SetEdgeVisibility(shown)
         self._actor.GetProperty().SetLineWidth(width)
         self._inside.DeepCopy(self._actor.GetProperty())
-        self._inside.SetAmbient(_INSIDE[0])
-        self._inside.SetDiffuse(_INSIDE[1])
+        self._inside.SetAmbient(INSIDE[0])
+        self._inside.SetDiffuse(INSIDE[1])
 
 
 def _shade_with_base(shaders: Any, has_base: bool) -> None:
@@ -170,25 +167,19 @@ def _shade_with_base(shaders: Any, has_base: bool) -> None:
 class Marks:
     """Unlit lines or dots on the surface."""
 
-    def __init__(
-        self, renderer: Any, colour: str, width: float, opacity: float = 1.0, level: int = 0
-    ) -> None:
-        """Marks of a higher `level` lie over the others."""
-        self._shrinking = 0.998 - 0.001 * level
-        self._actor, self._width, self._opacity = _actor(renderer), width, opacity
+    def __init__(self, renderer: Any, style: MarkStyle) -> None:
+        self._actor, self._style, self.colour = _actor(renderer), style, style.colour
         self._actor.GetProperty().LightingOff()
         self._actor.VisibilityOff()
-        self._actor.GetProperty().SetRenderPointsAsSpheres(width > _WIDEST_SQUARE)
-        self.colour = colour
+        self._actor.GetProperty().SetRenderPointsAsSpheres(style.has_round_dots)
 
     def set_eye(self, eye: Floats) -> None:
-        """Shrunk a little towards the eye, marks look the same but are not half buried in the surface."""
         self._actor.SetOrigin(eye)
-        self._actor.SetScale(self._shrinking)
+        self._actor.SetScale(self._style.shrinking)
 
     def set_pixel(self, pixel: float) -> None:
-        self._actor.GetProperty().SetLineWidth(max(self._width * pixel, 1))
-        self._actor.GetProperty().SetPointSize(max(self._width * pixel, 1))
+        self._actor.GetProperty().SetLineWidth(max(self._style.width * pixel, 1))
+        self._actor.GetProperty().SetPointSize(max(self._style.width * pixel, 1))
 
     def show(self, strands: Floats | None, fade: Floats | float = 1.0) -> None:
         """`strands` (count, length, 3) in the unit box; of length 1 they are dots. `fade` is by point."""
@@ -200,7 +191,7 @@ class Marks:
         marks = point_set(strands.reshape(-1, 3))
         (marks.SetLines if length > 1 else marks.SetVerts)(cells)
         colours = np.empty((count, length, 4), np.uint8)
-        colours[..., :3], colours[..., 3] = 255 * to_rgb(self.colour), 255 * self._opacity * fade
+        colours[..., :3], colours[..., 3] = 255 * to_rgb(self.colour), 255 * self._style.opacity * fade
         marks.GetPointData().SetScalars(numpy_to_vtk(colours.reshape(-1, 4), deep=True))
         self._actor.GetMapper().SetInputData(marks)
 

@@ -14,14 +14,21 @@ from core.geometry.surface import Surface
 from core.identity_cache import cached_by_identity
 from core.transport.ground.capacity import FULL
 from dots_viewer.model.flow import Flow
+from dots_viewer.model.kinds.through import Through
+from dots_viewer.model.layers import ENDS, Layer
+from dots_viewer.model.project import Project
 from dots_viewer.model.tracing.particles import Generation
 from dots_viewer.model.tracing.trace import Path
+from dots_viewer.render.colours import companions
 
-_TRAIL_FADE = np.linspace(0, 1, 9) ** 1.5
-_TRAIL_TIME = 1 / 16
-_HAND_OVER = 0.6
+TRAIL_FADE = np.linspace(0, 1, 9) ** 1.5
+TRAIL_TIME = 1 / 16
+HAND_OVER = 0.6
 """From one generation of particles to the next, as a share of a segment."""
-_MOST_NEIGHBOURS = 3.0
+MOST_NEIGHBOURS = 3.0
+PARTICLE_ROOM = 13
+"""The usual `room` of `trails`, in pixels."""
+CONTOUR_LEVELS = np.linspace(0, 1, 8, endpoint=False) + 1 / 10
 _GOLDEN = (5**0.5 - 1) / 2
 _ARROW_SPACING = 0.035
 """As a share of the square root of the area."""
@@ -34,22 +41,24 @@ def trails(
 
     Of particles that crowd within about the distance `room`, only a few are shown.
     """
-    times = time - np.linspace(_TRAIL_TIME / flow.stretch, 0, len(_TRAIL_FADE))
+    times = time - np.linspace(TRAIL_TIME / flow.stretch, 0, len(TRAIL_FADE))
     count = len(generations)
     index = flow.index_at(time) if count > 1 else 0
-    generation = generations[index]
-    paths, arrivals = (
-        (generation.paths, generation.arrivals) if shown.is_true else generation.places(flow.mesh)
-    )
+    paths, arrivals = paths_to_draw(generations[index], shown)
     assert paths is not None
     points, fade = _while_alive(_along(paths, shown, times * count - index), room)
     in_segments = times * len(flow.segments) - index
-    if arrivals is None or (new_share := in_segments[-1] / _HAND_OVER) >= 1:
+    if arrivals is None or (new_share := in_segments[-1] / HAND_OVER) >= 1:
         return points, fade
     # Those that reach the keyframe go on for a while, and fade as their successors appear.
     old, old_fade = _while_alive(_along(arrivals, shown, (in_segments + 1) / 2), room)
     fades = (1 - new_share) * old_fade, max(new_share, 0) * fade
     return np.concatenate([old, points]), np.concatenate(fades)
+
+
+def paths_to_draw(generation: Generation, shown: Shape) -> Sequence[Floats | Places | None]:
+    """Its paths and its arrivals: as points on the mesh itself, and else as places."""
+    return (generation.paths, generation.arrivals) if shown.is_true else generation.places(shown.mesh)
 
 
 def _while_alive(points: Floats, room: float) -> tuple[Floats, Floats]:
@@ -60,7 +69,7 @@ def _while_alive(points: Floats, room: float) -> tuple[Floats, Floats]:
     latest = np.maximum.accumulate(np.arange(points.shape[1]) * is_alive, axis=1)
     stand_ins = np.maximum(latest, is_alive.argmax(axis=1)[:, None])
     points = np.take_along_axis(points, stand_ins[..., None], axis=1)
-    return points, is_alive * _TRAIL_FADE * _thinning(points[:, -1] / room, kept)[:, None]
+    return points, is_alive * TRAIL_FADE * _thinning(points[:, -1] / room, kept)[:, None]
 
 
 def _thinning(places: Floats, numbers: Ints) -> Floats:
@@ -71,7 +80,7 @@ def _thinning(places: Floats, numbers: Ints) -> Floats:
     ranks, places = numbers * _GOLDEN % 1, places - places[:1]
     squares = (places**2).sum(axis=1)
     nearness = np.maximum(1 - (squares[:, None] + squares - 2 * places @ places.T), 0)
-    return np.clip(_MOST_NEIGHBOURS - (nearness * (ranks < ranks[:, None])).sum(axis=1), 0, 1)
+    return np.clip(MOST_NEIGHBOURS - (nearness * (ranks < ranks[:, None])).sum(axis=1), 0, 1)
 
 
 def _along(paths: Floats | Places, shown: Shape, times: Floats) -> Floats:
@@ -91,7 +100,12 @@ def _along(paths: Floats | Places, shown: Shape, times: Floats) -> Floats:
 
 def over_threshold(flow: Flow, shown: Shape, time: float, threshold: float, points: Floats) -> Array:
     """Which of the points lie where the mass is drawn."""
-    return flow.density_at(time)[shown.sources[_vertex_tree(shown.surface).query(points)[1]]] >= threshold
+    return flow.density_at(time)[nearest_vertices(shown, points)] >= threshold
+
+
+def nearest_vertices(shown: Shape, points: Floats) -> Ints:
+    """Of the mesh, for points on the shown shape."""
+    return shown.sources[_vertex_tree(shown.surface).query(points)[1]]
 
 
 @lru_cache(maxsize=1)
@@ -100,34 +114,67 @@ def _vertex_tree(surface: Surface) -> "scipy.spatial.KDTree":
 
 
 def arrows(flow: Flow, shown: Shape, time: float, threshold: float) -> Floats:
-    """Arrows where there is mass, of about their spacing in length at the flow's mean speed."""
+    """Arrows where there is mass, of about their spacing in length at the flow's mean speed.
+
+    The sites are the same at every time. One that has no arrow is NaN.
+    """
     surface, density = shown.surface, flow.density_at(time)
     spacing = _ARROW_SPACING * np.sqrt(shown.original.surface.area)
-    sites = _spread_vertices(shown.original.surface, spacing)
-    sites = sites[density[shown.sources[sites]] > max(0.04 * flow.ceiling_of(density), threshold)]
+    every = _spread_vertices(shown.original.surface, spacing)
+    has_mass = density[shown.sources[every]] > max(0.04 * flow.ceiling_of(density), threshold)
+    sites, found = every[has_mass], np.full((len(every), 5, 3), np.nan)
     normals = surface.vertex_normals[sites]
     shafts = shown.directions(flow.velocity_at(time)[shown.sources[sites]], sites)
     shafts -= normals * np.einsum("ij,ij->i", shafts, normals)[:, None]
     shafts *= spacing / (flow.distance / np.sqrt(flow.mean_mass) or 1)
     if not shown.is_true:
-        is_clear = shown.original.distances_from_cuts[sites] > np.linalg.norm(shafts, axis=1) / 2
-        sites, normals, shafts = sites[is_clear], normals[is_clear], shafts[is_clear]
+        shafts[shown.original.distances_from_cuts[sites] <= np.linalg.norm(shafts, axis=1) / 2] = np.nan
     barbs = 0.17 * np.cross(normals, shafts)
     tails, tips = surface.vertices[sites] - shafts / 2, surface.vertices[sites] + shafts / 2
-    return np.stack([tails, tips, tips - 0.35 * shafts + barbs, tips, tips - 0.35 * shafts - barbs], axis=1)
+    necks = tips - 0.35 * shafts
+    found[has_mass] = np.stack([tails, tips, necks + barbs, tips, necks - barbs], axis=1)
+    return found
+
+
+def visible(strands: Floats) -> Floats:
+    return strands[~np.isnan(strands).any(axis=(1, 2))]
 
 
 def contours(shown: Shape, places: Floats) -> Floats:
     """Lines at equal steps of the colour bar, but not on the bare surface. `places` are a `Colouring`'s."""
     along, is_bare = places[:, 0], places[:, 1] > 0.5
     within = np.flatnonzero(~is_bare[shown.mesh.triangles].any(axis=1)) if is_bare.any() else None
-    return shown.level_lines(along, np.linspace(0, 1, 8, endpoint=False) + 1 / 10, within)
+    return shown.level_lines(along, CONTOUR_LEVELS, within)
+
+
+def with_full_places(project: Project) -> Flow | None:
+    """The flow on show, if its places at capacity are to be marked."""
+    flow = project.shown_flow
+    return flow if flow and project.look.outlines and flow.reaches_capacity else None
 
 
 def at_capacity(flow: Flow, shown: Shape, time: float) -> Floats:
     """The line round the places that are full."""
     assert flow.settings.capacity
     return shown.level_lines(flow.density_at(time), [FULL * flow.settings.capacity])
+
+
+def outlined(project: Project) -> dict[Layer, Sequence[Floats]]:
+    """In blue and in orange: the ends of the playing segment, or the companions of the keyframe on show."""
+    sides: Sequence[Sequence[Floats]] = (), ()
+    if (flow := project.shown_flow) and project.look.outlines:
+        ends = flow.painting.segment_densities[flow.index_at(project.time)]
+        sides = flow.painting.kind.outlined(ends, project.time)
+    elif not flow and project.between:
+        sides = [[project.painting.keyframes[each] for each in side] for side in companions(project).values()]
+    return dict(zip(ENDS, sides, strict=True))
+
+
+def outlines(project: Project, end: Layer, densities: Sequence[Floats]) -> Floats:
+    """Of one side of what is `outlined`."""
+    kind = flow.painting.kind if (flow := project.shown_flow) else Through()
+    lines = [outline(project.shown, each, kind.outline_level(end, each)) for each in densities]
+    return np.concatenate([np.empty((0, 2, 3)), *lines])
 
 
 def outline(shown: Shape, density: Floats, level: float | None) -> Floats:
@@ -155,7 +202,7 @@ def traced(path: Path, shown: Shape, time: float) -> dict[str, Floats]:
         "end": dots[len(dots) - (path.ends[1] is not None) :],
         "now": dots[now : now + (path.times[0] <= time <= path.times[-1])],
     }
-    return {name: each[~np.isnan(each).any(axis=(1, 2))] for name, each in strands.items()}
+    return {name: visible(each) for name, each in strands.items()}
 
 
 @lru_cache(maxsize=1)

@@ -18,19 +18,19 @@ from dots_viewer.render.colours import GROUND_COLOURS
 
 _TEXELS = 128
 _RIM, _RIM_WIDTH = "#3a4150", 0.16
-_STRIPE_PERIOD = 9
+STRIPE_PERIODS = 9, 5
+"""The usual one, and the least in the view's own pixels."""
 _WIDEST_STRIPE = 0.6
-_HATCHING = """
-    //VTK::TCoord::Impl
-    float cover = gl_FragData[0].a;
+HATCHING = """
     float across = abs(2.0 * fract((gl_FragCoord.x - gl_FragCoord.y) / period) - 1.0);
     float stripe = clamp((cover - across) * period / 2.0 + 0.5, 0.0, 1.0) * min(12.0 * cover, 1.0);
-    gl_FragData[0].a = cover > 0.9 ? 1.0 : mix(0.12 * cover, 0.7, stripe);
+    cover = cover > 0.9 ? 1.0 : mix(0.12 * cover, 0.7, stripe);
 """
+"""GLSL that turns the palette's `cover` into stripes. The web page uses it too."""
 
 
 @cache
-def _palette() -> Array:
+def ground_palette() -> Array:
     """The level runs across it, and the walled share up. Alpha is the share that stripes cover."""
     along = np.linspace(0, 1, _TEXELS)
     palette = np.empty((_TEXELS, _TEXELS, 4))
@@ -41,7 +41,7 @@ def _palette() -> Array:
 
 
 @cached_by_identity(1)
-def _places(mesh: Surface, obstacles: Floats) -> Floats:
+def ground_places(mesh: Surface, obstacles: Floats) -> Floats:
     return np.column_stack([obstacles * ~is_wall(obstacles), walled_share(mesh, obstacles)])
 
 
@@ -51,9 +51,10 @@ class GroundActor:
     def __init__(self, renderer: Any) -> None:
         self._actor = lit_actor(renderer)
         self._shown: tuple[Shape, Floats | None] | None = None
-        self._actor.GetTexture().SetInputData(image_of(_palette()))
+        self._actor.GetTexture().SetInputData(image_of(ground_palette()))
         shaders = self._actor.GetShaderProperty()
-        shaders.AddFragmentShaderReplacement("//VTK::TCoord::Impl", True, _HATCHING, False)
+        code = f"//VTK::TCoord::Impl\nfloat cover = gl_FragData[0].a; {HATCHING} gl_FragData[0].a = cover;"
+        shaders.AddFragmentShaderReplacement("//VTK::TCoord::Impl", True, code, False)
 
     def set_eye(self, eye: Floats) -> None:
         """In front of the surface, and behind the marks."""
@@ -62,7 +63,7 @@ class GroundActor:
 
     def set_pixel(self, pixel: float) -> None:
         uniforms = self._actor.GetShaderProperty().GetFragmentCustomUniforms()
-        uniforms.SetUniformf("period", max(_STRIPE_PERIOD * pixel, 5))
+        uniforms.SetUniformf("period", max(STRIPE_PERIODS[0] * pixel, STRIPE_PERIODS[1]))
 
     def show(self, shown: Shape, obstacles: Floats | None, box: UnitBox) -> None:
         if self._shown and self._shown[0] is shown and self._shown[1] is obstacles:
@@ -72,7 +73,7 @@ class GroundActor:
         if obstacles is None:
             return
         cut, sources, _ = shown.shading
-        places = _places(shown.mesh, obstacles)[shown.sources[sources]]
+        places = ground_places(shown.mesh, obstacles)[shown.sources[sources]]
         first, second, third = (places.sum(axis=1) > 0)[cut.triangles.T]
         part, kept = cut.subset(first | second | third)
         coat = point_set(box.place(part.vertices))

@@ -18,12 +18,14 @@ from dots_viewer.model.view.origin_colours import region_key
 from dots_viewer.render.colour_maps import to_bytes
 from dots_viewer.render.colours import (
     END_COLOURS,
+    FULL_COLOUR,
     GROUND_COLOURS,
     Scale,
     companions,
     keyframe_colour,
     shows_starting_colours,
 )
+from dots_viewer.render.flow_marks import with_full_places
 from dots_viewer.render.fonts import fonts_for, own_font, printable
 
 TITLES = {"density": "density", "potential": "potential φ", "growth": "growth", "origin": "density"}
@@ -122,6 +124,11 @@ def density_swatches(project: Project) -> tuple[Swatch, ...]:
     return swatches[1:] if shows_starting_colours(project) else swatches
 
 
+def swatches_of(project: Project) -> tuple[Swatch, ...]:
+    """The key to colours that have no scale."""
+    return origin_swatches(project) if project.shown_flow else density_swatches(project)
+
+
 def origin_swatches(project: Project) -> tuple[Swatch, ...]:
     """The regions that hold most of the initial mass, and the colour of mass that has no origin."""
     flow = project.required_flow()
@@ -186,16 +193,22 @@ def on_a_card(pixels: Array, colour: str, margin: int) -> Array:
     return np.asarray(card)
 
 
-def ground_swatches(obstacles: Floats | None) -> tuple[Swatch, ...]:
+def ground_key(project: Project, obstacles: Floats | None) -> tuple[Swatch, ...]:
+    """Walls, slow ground and full places, as far as there are any."""
+    full = (Swatch("full", FULL_COLOUR, is_outline=True),) if with_full_places(project) else ()
     if obstacles is None:
-        return ()
+        return full
     walls = is_wall(obstacles)
     kinds = [kind for kind, where in (("wall", walls), ("slow", obstacles[~walls])) if where.any()]
-    return tuple(Swatch(kind, GROUND_COLOURS[kind], is_hatched=kind == "slow") for kind in kinds)
+    return *(Swatch(kind, GROUND_COLOURS[kind], is_hatched=kind == "slow") for kind in kinds), *full
 
 
 def time_text(time: float) -> str:
     return f"t = {time:.2f}"
+
+
+def segment_text(flow: Flow, time: float) -> str:
+    return flow.painting.segment_name(flow.index_at(time)) if flow.painting.is_sequence else ""
 
 
 def total_text(flow: Flow, time: float) -> str:
@@ -206,17 +219,22 @@ def total_text(flow: Flow, time: float) -> str:
     return f"{total.label} {total.at(time):{form}}".replace(" -", " −")
 
 
+def total_heights(flow: Flow) -> Floats:
+    """Its `totals`, scaled to a top of 1. An energy stands on its least."""
+    totals = flow.totals if flow.total and flow.total.is_amount else flow.totals - flow.totals.min()
+    return totals / (totals.max() or 1)
+
+
 def total_curve(flow: Flow, time: float, em: int, ink: str) -> Array | None:
-    """What `total_text` names, from t = 0 to 1, with a dot at `time`. An energy stands on its least."""
+    """What `total_text` names, from t = 0 to 1, with a dot at `time`."""
     if flow.total is None:
         return None
-    text, times = total_text(flow, time), flow.times
-    totals = flow.totals if flow.total.is_amount else flow.totals - flow.totals.min()
+    text, times, totals = total_text(flow, time), flow.times, total_heights(flow)
     width, height, fine = int(5.4 * em), 2 * em, 3  # Pillow does not smooth lines, so they are drawn larger.
     curve, draw = _canvas(fine * (width + em), fine * (height + em), ink)
 
     def place(time: float, total: float) -> tuple[float, float]:
-        return fine * (em / 3 + width * time), fine * (em / 2 + height * (1 - total / (totals.max() or 1)))
+        return fine * (em / 3 + width * time), fine * (em / 2 + height * (1 - total))
 
     line = list(map(place, times, totals))
     draw.polygon([place(0, 0), *line, place(1, 0)], ink + "22")
@@ -249,8 +267,7 @@ def pad(weights: Weights, em: int, ink: str) -> Array:
 def time_label(project: Project, em: int, ink: str) -> Array:
     """In a sequence it also says between which keyframes that is. In a blend it names the two ends."""
     font, flow, time = _font(int(1.3 * em)), project.required_flow(), project.time
-    segment = flow.painting.segment_name(flow.index_at(time)) if flow.painting.is_sequence else ""
-    text = flow.painting.kind.end_names.get(time, time_text(time))
+    text, segment = flow.painting.kind.end_names.get(time, time_text(time)), segment_text(flow, time)
     width = max(font.getlength(time_text(0)), font.getlength(text))
     image, draw = _canvas(width + (em + _font(em).getlength(segment) if segment else 0), 1.7 * em, ink)
     draw.text((0, 0), text, ink, font)

@@ -11,24 +11,25 @@ import numpy as np
 
 _LAMPS = {(-0.45, 0.65, 1.0): 0.72, (0.9, -0.1, 0.45): 0.2, (0.0, 0.0, 1.0): 0.14}
 """Key, fill and head light: where each stands relative to the camera, and its intensity."""
-_SHADER = """
-    const mat3 toLamps = mat3({directions});
-    const vec3 intensities = vec3({intensities});
+_DIRECTIONS = np.array(list(_LAMPS)) / np.linalg.norm(list(_LAMPS), axis=1, keepdims=True)
+OUTSIDE, INSIDE, SPECULAR = (0.38, 0.68), (0.28, 0.48), 0.08
+"""The ambient and the diffuse share of the light on each side, and the specular one."""
+LIGHT_SHADER = f"""
+    const mat3 toLamps = mat3({", ".join(map(str, _DIRECTIONS.flat))});
+    const vec3 intensities = vec3{tuple(_LAMPS.values())};
     vec3 toEye = normalize(-vertexVC.xyz);
     vec3 facing = max(normalVCVSOutput * toLamps, 0.0);
     vec3 gloss = sign(facing) * max(2.0 * facing * dot(normalVCVSOutput, toEye) - toEye * toLamps, 0.0);
     gloss *= gloss * gloss; gloss *= gloss; gloss *= gloss; gloss *= gloss;  // To the power of 24.
     vec3 lit = diffuseColor * dot(facing, intensities) + specularColor * dot(gloss, intensities);
-    gl_FragData[0] = vec4(ambientColor + lit, 1.0);
+    lit += ambientColor;
 """
+"""GLSL that gives `lit`, from variables that have VTK's names. The web page uses it too."""
 
 
 def light(actor: Any, renderer: Any) -> None:
     """The actor's ambient, diffuse and specular shares still count."""
-    directions = np.array(list(_LAMPS)) / np.linalg.norm(list(_LAMPS), axis=1, keepdims=True)
-    code = _SHADER.format(
-        directions=", ".join(map(str, directions.flat)), intensities=", ".join(map(str, _LAMPS.values()))
-    )
+    code = LIGHT_SHADER + "gl_FragData[0] = vec4(lit, 1.0);"
     shaders = actor.GetShaderProperty()
     shaders.AddFragmentShaderReplacement("//VTK::Light::Impl", True, code, False)
     # A shader that may set the depth or discard has to run for hidden pixels too.

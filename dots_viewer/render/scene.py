@@ -8,9 +8,7 @@ import numpy as np
 
 from core.arrays import Array, Floats
 from core.identity_cache import are_identical
-from dots_viewer.model.flow import Flow
 from dots_viewer.model.kinds.blend import weights_of
-from dots_viewer.model.kinds.through import Through
 from dots_viewer.model.layers import ENDS
 from dots_viewer.model.pad import PAD_SIZES
 from dots_viewer.model.preparing import Tracks
@@ -19,31 +17,13 @@ from dots_viewer.model.view.camera import VIEW_ANGLE
 from dots_viewer.render import flow_marks, legend
 from dots_viewer.render.actors import Marks, Overlay, SurfaceActor, UnitBox
 from dots_viewer.render.colour_maps import to_rgb
-from dots_viewer.render.colours import END_COLOURS, FULL_COLOUR, Scale, backdrop_of, colouring, companions
+from dots_viewer.render.colours import Scale, backdrop_of, colouring
 from dots_viewer.render.ground import GroundActor
+from dots_viewer.render.mark_styles import EDGES, INK, MARK_STYLES, USUAL_SIDE
 
-_INK = "#14161c"
-_USUAL_SIDE = 680
-"""Sizes are given in pixels of a view whose shorter side is this long."""
-_PARTICLE_ROOM = 13
 _USUAL_TEXT, _SMALLEST_TEXT = 13, 9
 _LEGEND_WIDTH, _SMALLEST_LABELLED = 7.5, (20, 9)
 """In heights of the text. A smaller view has no room for a legend."""
-
-
-def _to_outline(project: Project) -> Sequence[Sequence[Floats]]:
-    """In blue and in orange: the ends of the playing segment, or the companions of the keyframe on show."""
-    if flow := project.shown_flow:
-        ends = flow.painting.segment_densities[flow.index_at(project.time)]
-        return flow.painting.kind.outlined(ends, project.time) if project.look.outlines else ((), ())
-    keyframes, sides = project.painting.keyframes, companions(project).values()
-    return [[keyframes[each] for each in side] for side in sides] if project.between else ((), ())
-
-
-def _flow_with_full_places(project: Project) -> Flow | None:
-    """The flow on show, if its places at capacity are to be marked."""
-    flow = project.shown_flow
-    return flow if flow and project.look.outlines and flow.reaches_capacity else None
 
 
 class Scene:
@@ -56,34 +36,13 @@ class Scene:
         renderer.CreateLight()  # The surface brings its own lamps, but VTK shades nothing in the dark.
         self._surface_actor = SurfaceActor(renderer)
         self._ground = GroundActor(renderer)
-        self._all_marks: list[Marks] = []
-
-        def marks(colour: str, width: float, opacity: float = 1.0, level: int = 0) -> Marks:
-            self._all_marks.append(Marks(renderer, colour, width, opacity, level))
-            return self._all_marks[-1]
-
-        self._rim, self._borders = marks("#7d828b", 1.2), marks("#2b2f38", 1.0, 0.62)
-        self._outlines = {end: marks(END_COLOURS[end], 1.4, 0.6) for end in ENDS}
-        self._full, self._contours = marks(FULL_COLOUR, 2.0, 0.95), marks(_INK, 1.0, 0.45)
-        self._trails, self._particles = marks("#ffffff", 1.1, 0.55), marks("#ffffff", 2.0, 0.95)
-        self._halos, self._arrows = marks("#ffffff", 3.2, 0.55), marks(_INK, 1.5, 0.95)
-        self._highlight, self._cursor = marks("#e0218a", 1.0, 0.55), marks(_INK, 2.0)
-        self._reach = marks("#3a2cb8", 3.0)
-        blue, orange = END_COLOURS.values()
-        self._path_halo, self._dot_halo = marks("#ffffff", 6.0, 0.9, level=1), marks("#ffffff", 16.0, level=3)
-        self._path = {
-            "before": marks(blue, 3.2, level=2),
-            "after": marks(orange, 3.2, level=2),
-            "start": marks(blue, 12.0, level=5),
-            "end": marks(orange, 12.0, level=5),
-            "now": marks(_INK, 9.0, level=7),
-        }
+        self._marks = {name: Marks(renderer, style) for name, style in MARK_STYLES.items()}
         self._legend, self._time_label = Overlay(renderer), Overlay(renderer)
         self._ground_key, self._total_curve = Overlay(renderer), Overlay(renderer)
         self._pad = Overlay(renderer)
         self._project: Project | None = None
-        self._pending: dict[Marks, Floats | None] = {}
-        self._outlined: dict[Marks, Sequence[Floats]] = {}
+        self._pending: dict[str, Floats | None] = {}
+        self._outlined: dict[str, Sequence[Floats]] = {}
         self._size, self._tracks = (0, 0), Tracks()
         self.scale: Scale | None = None
         """Of the colours on show; None for the painted densities, and for colours by origin."""
@@ -100,12 +59,12 @@ class Scene:
         self._tracks = tracks
         if differs("shown"):
             self._box = UnitBox(shown.surface)
-            self._outlined = dict.fromkeys(self._outlines.values(), (np.empty(0),))
+            self._outlined = dict.fromkeys(ENDS, (np.empty(0),))
             self._surface_actor.set_shape(shown, self._box)
-            self._mark(self._rim, shown.surface.vertices[shown.shading.rim])
+            self._mark("rim", shown.surface.vertices[shown.shading.rim])
         if differs("shown", "regions", "look"):
             regions = project.regions if project.look.borders else None
-            self._mark(self._borders, shown.border_lines(regions.labels) if regions else None)
+            self._mark("borders", shown.border_lines(regions.labels) if regions else None)
         if is_resized or differs("shown", "camera", "look"):
             self._aim(project)
         if is_resized or differs("look"):
@@ -122,20 +81,20 @@ class Scene:
         while self._pending:
             self._mark(*self._pending.popitem())
 
-    def show_cursor(self, segments: Floats | None, colour: str = _INK) -> None:
+    def show_cursor(self, segments: Floats | None, colour: str = INK) -> None:
         """Like `show_highlight`, it takes effect at the next `show`."""
-        self._cursor.colour = colour
-        self._pending[self._cursor] = segments
+        self._marks["cursor"].colour = colour
+        self._pending["cursor"] = segments
 
     def show_highlight(self, segments: Floats | None) -> None:
-        self._pending[self._highlight] = segments
+        self._pending["highlight"] = segments
 
     def show_reach(self, segments: Floats | None) -> None:
-        self._pending[self._reach] = segments
+        self._pending["reach"] = segments
 
     @property
     def _pixel(self) -> float:
-        return min(self._size) / _USUAL_SIDE
+        return min(self._size) / USUAL_SIDE
 
     @property
     def _em(self) -> int:
@@ -145,8 +104,8 @@ class Scene:
     def _has_room_for_text(self) -> bool:
         return bool((np.divide(self._size, self._em) >= _SMALLEST_LABELLED).all())
 
-    def _mark(self, marks: Marks, strands: Floats | None, fade: Floats | float = 1.0) -> None:
-        marks.show(None if strands is None else self._box.place(strands), fade)
+    def _mark(self, name: str, strands: Floats | None, fade: Floats | float = 1.0) -> None:
+        self._marks[name].show(None if strands is None else self._box.place(strands), fade)
 
     def _aim(self, project: Project) -> None:
         (width, height), margin = self._size, 0.0
@@ -165,7 +124,7 @@ class Scene:
         lens.SetFocalPoint(self._box.place(np.array(camera.focus)))
         lens.SetViewUp(camera.axes[1])
         lens.SetViewAngle(VIEW_ANGLE)
-        for marks in self._all_marks:
+        for marks in self._marks.values():
             marks.set_eye(position)
         self._ground.set_eye(position)
         # All of the surface lies within √3 of the box's origin.
@@ -177,9 +136,9 @@ class Scene:
         self._renderer.SetBackground(to_rgb(backdrop.bottom))
         self._renderer.SetBackground2(to_rgb(backdrop.top))
         self._renderer.SetGradientBackground(backdrop.top != backdrop.bottom)
-        self._surface_actor.set_edges(project.look.edges, max(0.6 * self._pixel, 0.6))
+        self._surface_actor.set_edges(project.look.edges, EDGES.width * max(self._pixel, 1))
         self._ground.set_pixel(self._pixel)
-        for marks in self._all_marks:
+        for marks in self._marks.values():
             marks.set_pixel(self._pixel)
 
     def _draw_ground(self, project: Project) -> None:
@@ -187,21 +146,15 @@ class Scene:
         flow, look = project.shown_flow, project.look
         obstacles = (flow.painting if flow and self._is_export else project).obstacles
         self._ground.show(project.shown, obstacles, self._box)
-        kinds: tuple[legend.Swatch, ...] = ()
-        if look.colour_bar and self._has_room_for_text:
-            kinds = legend.ground_swatches(obstacles)
-            if _flow_with_full_places(project):
-                kinds += (legend.Swatch("full", FULL_COLOUR, is_outline=True),)
+        kinds = legend.ground_key(project, obstacles) if look.colour_bar and self._has_room_for_text else ()
         key = legend.key(kinds, self._em, backdrop_of(look).ink) if kinds else None
         self._lay_over(self._ground_key, key, int(1.4 * self._em), self._em)
 
     def _draw_outlines(self, project: Project) -> None:
-        kind, shown = flow.painting.kind if (flow := project.shown_flow) else Through(), project.shown
-        for (end, marks), densities in zip(self._outlines.items(), _to_outline(project), strict=True):
-            if not are_identical(densities, self._outlined[marks]):
-                self._outlined[marks] = densities
-                lines = [flow_marks.outline(shown, each, kind.outline_level(end, each)) for each in densities]
-                self._mark(marks, np.concatenate(lines) if lines else None)
+        for end, densities in flow_marks.outlined(project).items():
+            if not are_identical(densities, self._outlined[end]):
+                self._outlined[end] = densities
+                self._mark(end, flow_marks.outlines(project, end, densities))
 
     def _draw_frame(self, project: Project) -> None:
         colours, flow, look = colouring(project, self._tracks.origins), project.shown_flow, project.look
@@ -209,32 +162,33 @@ class Scene:
         self._surface_actor.set_colours(colours)
         shown, time = project.shown, project.time
         arrows = flow_marks.arrows(flow, shown, time, look.threshold) if flow and look.arrows else None
-        self._mark(self._halos, arrows)
-        self._mark(self._arrows, arrows)
+        arrows = None if arrows is None else flow_marks.visible(arrows)
+        self._mark("halos", arrows)
+        self._mark("arrows", arrows)
         lines = flow_marks.contours(shown, colours.places) if flow and look.contours else None
-        self._mark(self._contours, lines)
-        full = _flow_with_full_places(project)
-        self._mark(self._full, flow_marks.at_capacity(full, shown, time) if full else None)
+        self._mark("contours", lines)
+        full = flow_marks.with_full_places(project)
+        self._mark("full", flow_marks.at_capacity(full, shown, time) if full else None)
 
     def _draw_particles(self, project: Project) -> None:
         trails: Floats | None = None
         fade: Floats = np.ones((1, 1))
         if (flow := project.shown_flow) and self._tracks.particles:
             # No line is thinner than a pixel, so in a small view a particle needs more of the surface.
-            room = _PARTICLE_ROOM * max(self._pixel, 1) * self._length_of_a_pixel
+            room = flow_marks.PARTICLE_ROOM * max(self._pixel, 1) * self._length_of_a_pixel
             trails, fade = flow_marks.trails(flow, self._tracks.particles, project.shown, project.time, room)
             if threshold := project.look.threshold:
                 kept = flow_marks.over_threshold(flow, project.shown, project.time, threshold, trails[:, -1])
                 trails, fade = trails[kept], fade[kept]
-        self._mark(self._trails, trails, fade)
-        self._mark(self._particles, None if trails is None else trails[:, -1:], fade[:, -1:])
+        self._mark("trails", trails, fade)
+        self._mark("particles", None if trails is None else trails[:, -1:], fade[:, -1:])
 
     def _draw_path(self, project: Project) -> None:
         path = self._tracks.path
         strands = flow_marks.traced(path, project.shown, project.time) if path else {}
-        for name, marks in self._path.items():
-            self._mark(marks, strands.get(name))
-        for halo, names in (self._path_halo, ("before", "after")), (self._dot_halo, ("start", "end", "now")):
+        for name in "before", "after", "start", "end", "now":
+            self._mark(name, strands.get(name))
+        for halo, names in ("path halo", ("before", "after")), ("dot halo", ("start", "end", "now")):
             self._mark(halo, np.concatenate([strands[name] for name in names]) if strands else None)
 
     def _draw_legend(self, project: Project) -> None:
@@ -242,10 +196,10 @@ class Scene:
         em, ink = self._em, backdrop_of(look).ink
         if not self._has_room_for_text:
             look = replace(look, colour_bar=False, time_label=False)
-        key, swatches_of = None, legend.origin_swatches if flow else legend.density_swatches
+        key = None
         if look.colour_bar and self.scale:
             key = legend.colour_bar(self.scale, em, height, ink)
-        elif look.colour_bar and (swatches := swatches_of(project)):
+        elif look.colour_bar and (swatches := legend.swatches_of(project)):
             key = legend.key(swatches, em, ink)
         key_width = 0 if key is None else key.shape[1]
         gap = int(np.clip(_LEGEND_WIDTH * em - key_width, 0.5 * em, 1.3 * em))

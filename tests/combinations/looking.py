@@ -60,4 +60,5 @@ def _check_what_is_drawn(project):
     ]
     low, high = np.quantile(shown.surface.vertices, [0, 1], axis=0)
     assert all(((low - 1e-6 <= each) & (each <= high + 1e-6)).all() for each in on_the_surface)
-    assert np.isfinite(flow_marks.arrows(flow, shown, time, project.look.threshold)).all()
+    arrows = flow_marks.arrows(flow, shown, time, project.look.threshold)
+    assert (np.isfinite(arrows).all(axis=(1, 2)) | np.isnan(arrows).all(axis=(1, 2))).all()

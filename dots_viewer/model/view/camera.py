@@ -18,9 +18,15 @@ from core.geometry.surface import Surface
 VIEW_ANGLE = 25.0
 """Vertical, in degrees."""
 _SLOPE = math.tan(math.radians(VIEW_ANGLE / 2))
-_FILLED, _LOPSIDED = 0.9, 0.1
-_LEGEND_ROOM = 0.29
+_LOPSIDED = 0.1
+FILLED = 0.9
+"""The share of the view's height that a fitted surface takes."""
+LEGEND_ROOM = 0.29
 """Kept free at each side, in half heights of the view."""
+DEGREES_A_HALF_HEIGHT = 110
+"""How far a drag turns."""
+NEAREST, FARTHEST = 0.02, 40
+"""The limits of zooming, in sizes of the mesh."""
 
 Vector = tuple[float, float, float]
 
@@ -156,7 +162,7 @@ class Camera:
     def distance_to_fit(self, surface: Surface, aspect: float) -> float:
         """The distance from which the whole surface is in view."""
         local = self.axes @ (_outline(surface) - self.focus).T
-        room = np.array([max(aspect - _LEGEND_ROOM * min(aspect, 1), aspect / 2), _FILLED]) * _SLOPE
+        room = np.array([max(aspect - LEGEND_ROOM * min(aspect, 1), aspect / 2), FILLED]) * _SLOPE
         return float(((np.abs(local[:2]) / room[:, None]).max(axis=0) + local[2]).max())
 
 

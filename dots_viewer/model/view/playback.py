@@ -7,7 +7,7 @@ from dots_viewer.model.flow import Flow
 
 SECONDS = 4.0
 """From t = 0 to t = 1 at normal speed, for one segment."""
-_REST = 0.12
+REST = 0.12
 """How long the flow rests at each end, as a share of `SECONDS`."""
 
 
@@ -35,7 +35,7 @@ class Playhead:
         return min(max(self._position, 0.0), 1.0)
 
     def advance(self, seconds: float, playback: Playback, flow: Flow) -> None:
-        rest = 0 if flow.is_loop and playback.repeat == Repeat.LOOP else _REST / flow.stretch
+        rest = 0 if flow.is_loop and playback.repeat == Repeat.LOOP else REST / flow.stretch
         span, travel = 1 + 2 * rest, seconds * playback.speed / (SECONDS * flow.stretch)
         along = self._position + rest
         if playback.repeat == Repeat.BOUNCE:

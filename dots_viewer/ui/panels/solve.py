@@ -14,9 +14,9 @@ from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.segments import SegmentState, segments_of
 from dots_viewer.model.summary import (
     describe_figures,
+    describe_headline,
     describe_no_sharp,
     describe_region,
-    distance_unit,
     share_of_surface,
 )
 from dots_viewer.model.totals import describe_totals, scaled_totals
@@ -111,7 +111,7 @@ class SolvePanel(Section):
                 texts[-1] = "–"
         elif solved:
             settings, texts = solved.settings, _figures(solved.iterations, solved, solved.headline.value)
-            texts[-1] += distance_unit(solved) if solved.headline.value == solved.distance else ""
+            texts[-1] = describe_headline(solved)
         self._show_history(settings.tol)
         for figure, text in zip(self.figures.values(), texts, strict=True):
             figure.setText(text)

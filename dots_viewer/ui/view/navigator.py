@@ -5,11 +5,8 @@ from dataclasses import replace
 
 from core.arrays import Floats
 from dots_viewer.model.document import Document
+from dots_viewer.model.view.camera import DEGREES_A_HALF_HEIGHT, FARTHEST, NEAREST
 from dots_viewer.ui.view.viewport import Viewport
-
-_DEGREES_A_HALF_HEIGHT = 110
-_NEAREST, _FARTHEST = 0.02, 40
-"""In sizes of the mesh."""
 
 
 class Navigator:
@@ -17,7 +14,7 @@ class Navigator:
         self._document, self._viewport = document, viewport
 
     def turn(self, drag: Floats) -> None:
-        self._document.set(camera=self._viewport.camera.turned(*(-_DEGREES_A_HALF_HEIGHT * drag)))
+        self._document.set(camera=self._viewport.camera.turned(*(-DEGREES_A_HALF_HEIGHT * drag)))
 
     def pan(self, drag: Floats) -> None:
         self._document.set(camera=self._viewport.camera.panned(*-drag))
@@ -26,7 +23,7 @@ class Navigator:
         """What is under the pointer stays there."""
         camera = self._viewport.camera
         distance = camera.distance / self._document.project.mesh.scale
-        factor = distance / min(max(distance * math.exp(-0.14 * notches), _NEAREST), _FARTHEST)
+        factor = distance / min(max(distance * math.exp(-0.14 * notches), NEAREST), FARTHEST)
         self._document.set(camera=camera.panned(*place).zoomed(factor).panned(*-place))
 
     def recentre(self, place: Floats) -> None:

@@ -11,5 +11,5 @@ def test_the_first_frame_has_the_surface_even_if_vtk_renames_its_shaders_variabl
             return coloured(view.draw(solved)).sum()
 
     usual = area()
-    monkeypatch.setattr(lighting, "_SHADER", lighting._SHADER.replace("vertexVC", "renamed"))
+    monkeypatch.setattr(lighting, "LIGHT_SHADER", lighting.LIGHT_SHADER.replace("vertexVC", "renamed"))
     assert 0 < area() == pytest.approx(usual, rel=0.2)
