@@ -12,7 +12,8 @@ def build_parser() -> Parser:
         "export",
         "write a solved project's data for other programs",
         "hand.dots -o hand.npz",
-        "hand.dots -o middle.ply --time 0.5",
+        "hand.dots -o middle.glb --time 0.5",
+        "hand.dots -o hand.blend",
         "hand.dots -o residuals.csv --residuals",
         "hand.dots -o plan.npz --plan",
         "cortex.dots -o flows.csv --flows --regions lh.aparc.annot",
@@ -25,15 +26,15 @@ def build_parser() -> Parser:
         type=Path,
         required=True,
         metavar="OUT",
-        help=".npz, .pvd, .ply, .csv, .func.gii or .nc",
+        help=".npz, .pvd, .csv, .func.gii, .nc, .ply, .glb or .blend",
     )
     parser.add_argument(
         "--quantity",
         choices=("density", "growth"),
-        help="what a .func.gii holds, and what colours a .ply (what the project shows)",
+        help="what a .func.gii holds, and what colours a .ply, .glb or .blend (what the project shows)",
     )
     what = parser.add_mutually_exclusive_group()
-    what.add_argument("--time", type=float, metavar="T", help="one time from 0 to 1 (all; for .ply 0.5)")
+    what.add_argument("--time", type=float, metavar="T", help="one time from 0 to 1 (all; .ply, .glb: 0.5)")
     what.add_argument("--residuals", action="store_true", help="the history of the residuals, as .csv")
     went = parser.add_argument_group("what went where")
     went.add_argument(

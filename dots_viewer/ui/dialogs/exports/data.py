@@ -16,6 +16,8 @@ class DataDialog(ExportDialog):
         ".ply": "Coloured PLY of one time",
         ".csv": "CSV table",
         ".gii": "GIFTI time series",
+        ".glb": "Coloured GLB of one time",
+        ".blend": "Blender scene that plays the flow",
     }
 
     def __init__(self, parent: QWidget, look: Look, time: float) -> None:
@@ -25,10 +27,14 @@ class DataDialog(ExportDialog):
 
     @property
     def options(self) -> dict[str, Any]:
-        return super().options if self.format.value == ".ply" else {}
+        return super().options if self.format.value in (".ply", ".glb") else {}
 
     def _describe(self) -> str:
         self.form.setRowVisible(self.fields["time"], bool(self.options))
+        if self.format.value == ".glb":
+            return "The surface in the view's shape and colours, for any glTF viewer."
+        if self.format.value == ".blend":
+            return "The surface, its density and the particles in every frame. Blender must be installed."
         when = "at one time" if self.options else "at every time step"
         what = "Density" if self.format.value == ".gii" else "Density, velocity and potential"
         return f"{what} {when}, in the units and vertex order of the mesh's file."

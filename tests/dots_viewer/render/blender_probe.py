@@ -1,0 +1,41 @@
+"""Blender runs this on an open file. It writes what it evaluates at some frames, and renders one."""
+
+import json
+import sys
+from pathlib import Path
+
+import bpy
+
+scene, found = bpy.context.scene, {}
+surface, particles = bpy.data.objects["Surface"], bpy.data.objects["Particles"]
+frames = sys.argv[sys.argv.index("--") + 1 :]
+
+
+def in_the_file(point):
+    return [origin + surface["unit"] * own for origin, own in zip(surface["origin"], point[:3], strict=True)]
+
+
+for frame in frames:
+    scene.frame_set(int(frame))
+    graph = bpy.context.evaluated_depsgraph_get()
+    attributes = surface.evaluated_get(graph).data.attributes
+    found[frame] = {
+        name: [each.value for each in attributes[name].data]
+        for name in ("density", "growth")
+        if name in attributes
+    }
+    found[frame]["trails"] = [
+        in_the_file(vertex.co)
+        for each in graph.object_instances
+        if each.object.name == "Particles" and each.object.type == "MESH"
+        for vertex in each.object.data.vertices
+    ]
+found["vertices"] = [in_the_file(vertex.co) for vertex in surface.data.vertices]
+found["curves"] = [[[*in_the_file(p.co), p.tilt] for p in each.points] for each in particles.data.splines]
+found["range"] = scene.frame_start, scene.frame_end
+Path("found.json").write_text(json.dumps(found))
+
+scene.render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", 16, False
+scene.render.resolution_percentage, scene.render.filepath = 10, str(Path("frame.png").absolute())
+particles.hide_render = True
+bpy.ops.render.render(write_still=True)
