@@ -73,7 +73,8 @@ def _moving_attributes(project: Project, time: float) -> dict[str, Floats]:
         project.required_flow(),
         colouring(replace(project, time=time), tracks_of(project).origins),
     )
-    attributes = {"density": flow.density_at(time)[:, None], "palette_place": colours.places}
+    # Cycles keeps the name "density" for volumes, and reads it as 0 on a mesh.
+    attributes = {"mass_density": flow.density_at(time)[:, None], "palette_place": colours.places}
     if flow.can_grow:
         attributes["growth"] = flow.growth_at(time)[:, None]
     if project.look.field == "origin" and colours.base is not None:

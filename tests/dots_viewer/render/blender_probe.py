@@ -1,4 +1,4 @@
-"""Blender runs this on an open file. It writes what it evaluates at some frames, and renders one."""
+"""Blender runs this on an open file. It writes what it evaluates at some frames, and renders the last."""
 
 import json
 import sys
@@ -21,7 +21,7 @@ for frame in frames:
     attributes = surface.evaluated_get(graph).data.attributes
     found[frame] = {
         name: [each.value for each in attributes[name].data]
-        for name in ("density", "growth")
+        for name in ("mass_density", "growth")
         if name in attributes
     }
     found[frame]["trails"] = [
@@ -38,4 +38,12 @@ Path("found.json").write_text(json.dumps(found))
 scene.render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", 16, False
 scene.render.resolution_percentage, scene.render.filepath = 10, str(Path("frame.png").absolute())
 particles.hide_render = True
+bpy.ops.render.render(write_still=True)
+
+# A user's own shader, which glows with the density.
+tree = surface.data.materials[0].node_tree
+density = tree.nodes.new("ShaderNodeAttribute")
+density.attribute_name = "mass_density"
+tree.links.new(density.outputs["Color"], tree.nodes["Material Output"].inputs[0])
+scene.render.filepath, scene.cycles.samples = str(Path("glow.png").absolute()), 1
 bpy.ops.render.render(write_still=True)

@@ -123,7 +123,7 @@ def test_blender_plays_the_flow_in_our_colours(project, tmp_path):
     points = np.array(found["vertices"]) - FAR
     assert found["range"] == [0, 96]
     for frame in 0, 24, 49, 96, 200:
-        masses, x = np.array(found[str(frame)]["density"]), 10 + 20 * min(frame / 96, 1)
+        masses, x = np.array(found[str(frame)]["mass_density"]), 10 + 20 * min(frame / 96, 1)
         assert masses.sum() == pytest.approx(1, abs=0.01)  # Each vertex has an area of 1.
         assert masses @ points == pytest.approx([x, 10, 0], abs=0.1)
         assert masses @ (points[:, 0] - x) ** 2 < 1.3 * np.average((X - 10) ** 2, weights=blob(10))
@@ -142,6 +142,9 @@ def test_blender_plays_the_flow_in_our_colours(project, tmp_path):
         assert pixels[row - 1 : row + 2, column - 1 : column + 2].mean(axis=(0, 1)) == pytest.approx(
             colour, abs=8
         )
+    glow = np.array(Image.open(tmp_path / "glow.png"))[rows, columns, 0]
+    is_lit = (glow > 30) & (glow < 70)  # The peak of 0.04 is 56 in sRGB.
+    assert 40 * (columns[is_lit].mean() - columns.min()) / np.ptp(columns) == pytest.approx(15, abs=0.5)
 
 
 @needs_blender
