@@ -6,6 +6,9 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import imageio_ffmpeg
+import numpy as np
+from PIL import Image
+from scipy.ndimage import distance_transform_edt
 
 from core.arrays import Array
 from core.child_process import NO_CONSOLE
@@ -22,6 +25,24 @@ CODECS = {
     ".gif": "-lavfi paletteuse=dither=bayer:bayer_scale=4:diff_mode=rectangle -loop 0",
 }
 PALETTE = "-vf palettegen -update 1"
+_BLOCK = 4
+
+
+def encode_transparent(frames: Iterable[Array], size: tuple[int, int], fps: int, path: Path) -> None:
+    """Write RGBA frames as WebM."""
+    codec = CODECS[".webm"].replace("yuv420p", "yuva420p")
+    encode(map(_with_colours_spread, frames), size, fps, codec, path, pixels="rgba")
+
+
+def _with_colours_spread(frame: Array) -> Array:
+    """Clear pixels get the colour of what is near. The codec mixes neighbours, so black leaves a fringe."""
+    image = Image.fromarray(frame)
+    blocks = np.asarray(image.reduce(_BLOCK))
+    nearest = distance_transform_edt(blocks[..., 3] < 16, return_distances=False, return_indices=True)
+    spread = Image.fromarray(blocks[*nearest, :3]).resize(image.size, Image.Resampling.BILINEAR)
+    spread.putalpha(0)
+    spread.paste(image, mask=Image.fromarray(frame[..., 3] > 0))
+    return np.asarray(spread)
 
 
 def encode(
@@ -31,15 +52,16 @@ def encode(
     codec: str,
     path: Path,
     palette: Path | None = None,
+    pixels: str = "rgb24",
 ) -> None:
-    """Write RGB frames to the absolute `path`. Raises `OSError` if FFmpeg fails."""
+    """Write the frames to the absolute `path`. Raises `OSError` if FFmpeg fails."""
     try:
         program = imageio_ffmpeg.get_ffmpeg_exe()
     except RuntimeError as error:
         raise OutputError(
             "FFmpeg was not found. Install it, or reinstall the package imageio-ffmpeg."
         ) from error
-    source = f"-y -loglevel error -f rawvideo -pix_fmt rgb24 -s {size[0]}x{size[1]} -r {fps} -i pipe:0"
+    source = f"-y -loglevel error -f rawvideo -pix_fmt {pixels} -s {size[0]}x{size[1]} -r {fps} -i pipe:0"
     second_input = ["-i", f"file:{palette}"] if palette else []
     command = [program, *source.split(), *second_input, *codec.split(), f"file:{path}"]
     with tempfile.TemporaryFile() as log:

@@ -16,7 +16,7 @@ from core.errors import SettingsError
 from core.geometry.globe.sphere import globe_of
 from core.io.atomic import atomic_file, atomic_folder
 from core.reporting import Report, part_of, silent
-from dots_viewer.export.encoder import CODECS, PALETTE, encode
+from dots_viewer.export.encoder import CODECS, PALETTE, encode, encode_transparent
 from dots_viewer.export.options import MOVIE_SUFFIXES, MovieOptions, is_folder_of_frames, require_suffix
 from dots_viewer.model.pad import tour
 from dots_viewer.model.preparing import make_drawable
@@ -41,6 +41,7 @@ def save_movie(
 
     The options are size=(1280, 720), duration=4.0, fps=30, hold=0.5, bounce=False, turn=0.0 and
     unfold=False, which turns the mesh into the project's other shape while the mass flows.
+    WebM and PNG frames can have transparent=True.
     A sequence lasts longer by the square root of the number of its segments, and a loop has hold=0.
     For a blend, tour=True moves the weights round the pad, and solves the barycentre of each frame.
     """
@@ -56,7 +57,8 @@ def save_movie(
     make_drawable(project, part_of(report, 0, 0.1))
     warn_of_boxes(fonts_for(names_in_key(project)))
     report = part_of(report, 0.1, 1)
-    with (atomic_file if suffix else atomic_folder)(path) as temporary, Offscreen(chosen.size) as view:
+    atomic = atomic_file if suffix else atomic_folder
+    with atomic(path) as temporary, Offscreen(chosen.size, chosen.transparent) as view:
         film = _Film(project, chosen, view)
         every = range(len(film.times))
         if not suffix:
@@ -70,6 +72,8 @@ def save_movie(
                 encode(film.frames(samples, part_of(report, 0, 0.1)), chosen.size, 1, PALETTE, palette)
                 frames = film.frames(every, part_of(report, 0.1, 1))
                 encode(frames, chosen.size, chosen.fps, CODECS[suffix], temporary, palette)
+        elif chosen.transparent:
+            encode_transparent(film.frames(every, report), chosen.size, chosen.fps, temporary)
         else:
             encode(film.frames(every, report), chosen.size, chosen.fps, CODECS[suffix], temporary)
 

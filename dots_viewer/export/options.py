@@ -2,11 +2,12 @@
 
 import math
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from core.errors import OutputError, SettingsError
 from core.setting_kinds import is_within
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
 MOVIE_SUFFIXES = ".mp4", ".webm", ".gif"
 PAGE_SUFFIXES = ".html", ".htm"
-FIGURE_SUFFIXES = ".png", ".pdf"
+FIGURE_SUFFIXES = ".png", ".pdf", ".svg"
 TABLE_SUFFIXES = ".csv", ".npy", ".png", ".pdf", ".svg"
 EMBEDDING_SUFFIXES = ".npz", ".csv", ".png", ".pdf", ".svg"
 PLAN_SUFFIXES = ".npz", ".csv"
@@ -28,6 +29,19 @@ MOST_PANELS, _MOST_USUAL_PANELS = 100, 18
 MOST_ALONG_A_SIDE = 12
 _LONGEST_ROW, _LONGEST_ROW_OF_VIEWS = 6, 7
 _FASTEST_GIF = 50
+CM_AN_INCH = 2.54
+WIDTHS_CM, DPIS, FONT_SIZES = (2, 100), (20, 2400), (3, 72)
+PRINT_DPI, PRINT_FONT_SIZE = 300, 8.0
+_PLAIN_WIDTH, _PLAIN_DPI = 2400, 256
+_CONFLICTS = {
+    ("time", "panels"): "A figure shows one time, or a number of panels; give only one of the two.",
+    ("times", "panels"): "A figure shows a list of times, or a number of panels; give only one of the two.",
+    ("times", "time"): "A figure shows a list of times, or one time; give only one of the two.",
+    ("size", "width_cm"): "A figure has a size in pixels, or a width in cm; give only one of the two.",
+} | {
+    ("barycentres", name): f"A figure of barycentres has a layout of its own; leave out {name}."
+    for name in ("panels", "columns", "time", "times")
+}
 
 
 def require_suffix(path: Path, suffixes: tuple[str, ...], what: str) -> str:
@@ -55,26 +69,58 @@ def _require_size(size: tuple[int, int], largest: int) -> None:
         _require(label, side, SMALLEST_SIDE, largest, Integral)
 
 
+def times_in(text: str) -> list[float]:
+    """Those that are typed, with commas or spaces between them."""
+    try:
+        return [float(word) for word in re.findall(r"[^\s,;]+", text)]
+    except ValueError:
+        raise SettingsError("The times are not all numbers; give a list such as 0, 0.125, 0.5, 1.") from None
+
+
+def _checked_times(times: Any) -> tuple[float, ...]:
+    times = times.tolist() if hasattr(times, "tolist") else times
+    if not isinstance(times, list | tuple | range) or not 1 <= len(times) <= MOST_PANELS:
+        raise SettingsError(
+            f"The times must be a list of 1 to {MOST_PANELS} numbers, such as 0, 0.125, 0.5, 1."
+        )
+    for time in times:
+        _require("One of the times", time, 0, 1)
+    return tuple(abs(float(time)) for time in times)
+
+
 @dataclass(frozen=True)
 class PictureOptions:
     size: tuple[int, int] = (1920, 1080)
     time: float | None = None
     """None shows what the project shows."""
     transparent: bool = False
+    dpi: int = PRINT_DPI
+    """It is stored in the file, and changes no pixel."""
 
     def __post_init__(self) -> None:
         _require_size(self.size, LARGEST_PICTURE_SIDE)
+        _require("The dpi", self.dpi, *DPIS)
         if self.time is not None:
             _require("The time", self.time, 0, 1)
+
+
+class Sheet(NamedTuple):
+    """What a figure is drawn on. The sides are in pixels, of which a PDF may have a fraction."""
+
+    width: float
+    height: int | None
+    dpi: float
+    font_size: float | None
+    """In points. None suits the text to the panels."""
 
 
 @dataclass(frozen=True)
 class FigureOptions:
     size: tuple[int, int] | None = None
-    """Of the whole figure. None makes it 2400 pixels wide, and as high as its panels need."""
+    """Of the whole figure, in pixels. Without it, the figure is as high as its panels need."""
     panels: int = 6
     columns: int | None = None
-    """None puts up to six panels in one strip."""
+    """None puts up to six panels in one strip, or as many as have room for their labels."""
     transparent: bool = False
     views: Sequence[str] = ()
     """Named views, each in rows of its own. With none, the project's camera is used."""
@@ -82,8 +128,24 @@ class FigureOptions:
     """One time in place of the evenly spaced ones. The views then stand side by side."""
     barycentres: int | None = None
     """For a blend of three or four densities: a triangle or a square of blends, with so many along a side."""
+    times: Sequence[float] | None = None
+    """These, in this order, in place of the evenly spaced ones."""
+    width_cm: float | None = None
+    """On paper. With it, the dpi and the font size are those for print unless they are given."""
+    dpi: int | None = None
+    font_size: float | None = None
+    """Of all the text, in points."""
 
     def __post_init__(self) -> None:
+        for label, value, ends in (
+            ("The width in cm", self.width_cm, WIDTHS_CM),
+            ("The dpi", self.dpi, DPIS),
+            ("The font size in points", self.font_size, FONT_SIZES),
+        ):
+            if value is not None:
+                _require(label, value, *ends)
+        if self.times is not None:
+            object.__setattr__(self, "times", _checked_times(self.times))
         if self.barycentres is not None:
             _require(
                 "The number of barycentres along a side", self.barycentres, 2, MOST_ALONG_A_SIDE, Integral
@@ -99,27 +161,42 @@ class FigureOptions:
             _require("The number of columns", self.columns, 1, MOST_PANELS, Integral)
         if self.size is not None:
             _require_size(self.size, LARGEST_PICTURE_SIDE)
+        if (sheet := self.sheet).width > LARGEST_PICTURE_SIDE and self.width_cm:
+            raise SettingsError(
+                f"{self.width_cm:g} cm at {sheet.dpi:g} dpi is more than {LARGEST_PICTURE_SIDE:,} pixels; "
+                f"give at most {int(sheet.dpi * LARGEST_PICTURE_SIDE / sheet.width)} dpi, or a smaller width."
+            )
 
     @classmethod
     def of(cls, flow: "Flow", **given: Any) -> "FigureOptions":
         """By default a short sequence shows each keyframe, and the middle of each segment."""
-        if given.get("time") is not None and "panels" in given:
-            raise SettingsError("A figure shows one time, or a number of panels; give only one of the two.")
-        of_times = [name for name in ("panels", "columns", "time") if given.get(name) is not None]
-        if given.get("barycentres") is not None and of_times:
-            raise SettingsError(f"A figure of barycentres has a layout of its own; leave out {of_times[0]}.")
+        for names, refusal in _CONFLICTS.items():
+            if all(given.get(name) is not None for name in names):
+                raise SettingsError(refusal)
         panels = 2 * len(flow.segments) + (not flow.is_loop)
         if flow.painting.is_sequence:
             given.setdefault("panels", min(panels, _MOST_USUAL_PANELS))
         return cls(**given)
 
     @property
-    def grid(self) -> tuple[int, int]:
-        """Rows and columns."""
-        views = max(len(self.views), 1)
-        count, blocks = (self.panels, views) if self.time is None else (views, 1)
-        usual = math.ceil(count / math.ceil(count / (_LONGEST_ROW if views == 1 else _LONGEST_ROW_OF_VIEWS)))
-        columns = min(self.columns or usual, count)
+    def sheet(self) -> Sheet:
+        if self.width_cm is None:
+            width, height = self.size or (_PLAIN_WIDTH, None)
+            return Sheet(width, height, self.dpi or _PLAIN_DPI, self.font_size)
+        dpi = self.dpi or PRINT_DPI
+        return Sheet(self.width_cm / CM_AN_INCH * dpi, None, dpi, self.font_size or PRINT_FONT_SIZE)
+
+    def shown_times(self, is_loop: bool) -> Sequence[float]:
+        if self.time is not None:
+            return [self.time]
+        return self.times or [step / (self.panels - (not is_loop)) for step in range(self.panels)]
+
+    def grid(self, room: int = MOST_PANELS) -> tuple[int, int]:
+        """Rows and columns. Unless the columns are given, the rows are even and no longer than `room`."""
+        views, times = max(len(self.views), 1), len(self.shown_times(False))
+        count, blocks = (times, views) if times > 1 else (views, 1)
+        longest = min(_LONGEST_ROW if views == 1 else _LONGEST_ROW_OF_VIEWS, max(room, 1))
+        columns = min(self.columns or math.ceil(count / math.ceil(count / longest)), count)
         return blocks * math.ceil(count / columns), columns
 
 
@@ -138,6 +215,7 @@ class MovieOptions:
     """Whether the mesh turns into its other shape while the mass flows."""
     tour: bool = False
     """For a blend: whether the weights go round the pad, in place of the time. Each frame is solved."""
+    transparent: bool = False
 
     def __post_init__(self) -> None:
         _require_size(self.size, LARGEST_MOVIE_SIDE)
@@ -148,6 +226,11 @@ class MovieOptions:
 
     def check_for(self, suffix: str) -> None:
         width, height = self.size
+        if self.transparent and suffix in (".mp4", ".gif"):
+            raise SettingsError(
+                f"{suffix[1:].upper()} cannot be transparent. Choose WebM or a folder of PNG frames, "
+                "or a background in the colour of your slide."
+            )
         if suffix == ".mp4" and (width % 2 or height % 2):
             even = f"{width + width % 2}x{height + height % 2}"
             raise SettingsError(f"H.264 needs even sides, and {width}x{height} has an odd one; use {even}.")

@@ -20,7 +20,7 @@ from dots_viewer.render.offscreen import Offscreen
 def save_picture(
     source: Source, path: str | os.PathLike[str], *, report: Report = silent, **options: Any
 ) -> None:
-    """Write a .png. The options are size=(1920, 1080), time=None and transparent=False."""
+    """Write a .png. The options are size=(1920, 1080), time=None, transparent=False and dpi=300."""
     path, project, chosen = Path(path), as_project(source), PictureOptions(**options)
     require_suffix(path, (".png",), "a picture")
     if chosen.time is not None:
@@ -31,5 +31,5 @@ def save_picture(
         warn_of_boxes(fonts_for(names_in_key(project)))
         pixels = view.draw(project)
         report(0.7)
-        Image.fromarray(pixels).save(temporary, compress_level=3)
+        Image.fromarray(pixels).save(temporary, compress_level=3, dpi=(chosen.dpi, chosen.dpi))
         report(1.0)

@@ -116,7 +116,7 @@ def test_examples_are_listed_one_a_line(run):
         ("render blank.dots -o a.mp4", "no result"),
         ("render sheet.dots -o a.mp4 --size 641x401", "even"),
         ("render sheet.dots -o a.mp4 --size big", "WIDTHxHEIGHT"),
-        ("render sheet.dots -o a.mp4 --transparent", "--transparent"),
+        ("render sheet.dots -o a.mp4 --transparent", "MP4 cannot be transparent"),
         ("render sheet.dots -o a.png --time 2", "from 0 to 1"),
         ("export sheet.dots -o a.xls", ".npz"),
         ("export sheet.dots -o a.ply --time 2", "from 0 to 1"),

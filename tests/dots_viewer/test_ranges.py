@@ -15,7 +15,7 @@ NUMBERS = {
     dots.Crowd: "hurry packing spreading",
     dots.Look: "power threshold morph low high",
     MovieOptions: "duration fps hold turn",
-    FigureOptions: "panels columns time barycentres",
+    FigureOptions: "panels columns time barycentres width_cm dpi font_size",
 }
 
 

@@ -19,6 +19,7 @@ from dots_viewer.export.options import (
     PictureOptions,
     is_folder_of_frames,
     require_suffix,
+    times_in,
 )
 from dots_viewer.model.project import Project
 from dots_viewer.model.view.view_names import VIEWS
@@ -26,6 +27,7 @@ from dots_viewer.model.view.views import hemispheres_for
 from dots_viewer.render.opengl import start_trial
 
 _OPTIONS: dict[str, Any] = {"movie": MovieOptions, "picture": PictureOptions, "figure": FigureOptions}
+_OF_A_FIGURE = "panels", "columns", "barycentres", "times", "width_cm", "font_size"
 _LIBRARY_BYTES = 500_000_000
 """What VTK and Numba map as they load."""
 
@@ -34,6 +36,8 @@ def run(options: Namespace) -> int:
     kind = _kind(options)
     names = {kind: [field.name for field in fields(holder)] for kind, holder in _OPTIONS.items()}
     chosen = given(options, {name for group in names.values() for name in group} - {"views"})
+    if options.times:
+        chosen["times"] = times_in(" ".join(options.times))
     if kind == "figure" and options.view:
         chosen["views"] = options.view
     elif options.view and len(set(options.view)) > 1:
@@ -41,7 +45,8 @@ def run(options: Namespace) -> int:
             f"{options.output}: only a figure has several views. Give one, or end the name in .png."
         )
     if stray := sorted(chosen.keys() - names.get(kind, [])):
-        raise SettingsError(f"{options.output}: --{stray[0]} has no meaning for the {kind}. Leave it out.")
+        flag = stray[0].replace("_", "-")
+        raise SettingsError(f"{options.output}: --{flag} has no meaning for the {kind}. Leave it out.")
     if kind == "figure" and options.range == "frame":
         raise SettingsError("A figure has one colour bar, and so one range. Leave --range out.")
     require_address_space(_LIBRARY_BYTES, "Drawing")
@@ -106,7 +111,7 @@ def _kind(options: Namespace) -> str:
     )
     if suffix in PAGE_SUFFIXES:
         return "page"
-    has_panels = given(options, ["panels", "columns", "barycentres"]) or len(set(options.view or ())) > 1
-    if suffix == ".pdf" or (suffix == ".png" and has_panels):
+    is_laid_out = given(options, _OF_A_FIGURE) or len(set(options.view or ())) > 1
+    if suffix in FIGURE_SUFFIXES and (suffix != ".png" or is_laid_out):
         return "figure"
     return "picture" if suffix == ".png" else "movie"

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from dots_viewer.cli.options.parsing import Parser, command_parser
 from dots_viewer.cli.options.shared import add_regions, add_showing
-from dots_viewer.export.options import FigureOptions, MovieOptions
+from dots_viewer.export.options import PRINT_DPI, PRINT_FONT_SIZE, FigureOptions, MovieOptions
 from dots_viewer.model.view.look import CHOICES, SWITCHES
 from dots_viewer.model.view.view_names import VIEWS
 
@@ -26,17 +26,20 @@ def build_parser() -> Parser:
         "hand.dots -o hand.html",
         "hand.dots -o middle.png --time 0.5 --transparent",
         "hand.dots -o strip.pdf --panels 6",
+        "hand.dots -o figure.svg --width-cm 8.5 --font-size 7 --times 0,0.125,0.5,1",
+        "hand.dots -o slide.webm --transparent",
         "hand.dots -o frames/",
         "shapes.dots -o triangle.png --barycentres 5",
         "cortex.dots -o views.png --show-on lh.inflated --underlay lh.sulc --view lateral medial",
         "hand.dots -o residuals.svg --residuals",
     )
     parser.add_argument("file", type=Path, metavar="PROJECT", help="a solved project")
-    formats = ".mp4, .webm, .gif, .html, .png, .pdf, or a new folder for numbered frames"
+    formats = ".mp4, .webm, .gif, .html, .png, .pdf, .svg, or a new folder for numbered frames"
     parser.add_argument("-o", "--output", required=True, metavar="OUT", help=formats)
     parser.add_argument(
         "--size", type=_size, metavar="WxH", help="in pixels (movies 1280x720, pictures 1920x1080)"
     )
+    _add_switch(parser, "--transparent", "no background; not for .mp4 or .gif")
     parser.add_argument("--residuals", action="store_true", help="plot the residuals: .png, .svg or .pdf")
     movie = parser.add_argument_group("movies")
     movie.add_argument(
@@ -52,7 +55,7 @@ def build_parser() -> Parser:
     _add_switch(movie, "--tour", "of a blend: the weights go round the pad")
     still = parser.add_argument_group("pictures and figures")
     still.add_argument("--time", type=float, metavar="T", help="from 0 to 1 (what the project shows)")
-    _add_switch(still, "--transparent", "no background")
+    still.add_argument("--times", nargs="+", metavar="T", help="a figure of these times, such as 0,0.125,1")
     still.add_argument(
         "--panels", type=int, metavar="COUNT", help=f"a figure of so many times ({FigureOptions.panels})"
     )
@@ -62,6 +65,16 @@ def build_parser() -> Parser:
         type=int,
         metavar="COUNT",
         help="of a blend: a triangle or square with so many a side",
+    )
+    still.add_argument("--width-cm", type=float, metavar="CM", help="a figure so wide on paper")
+    still.add_argument(
+        "--dpi", type=int, help=f"pixels an inch ({PRINT_DPI} for a picture, or with --width-cm)"
+    )
+    still.add_argument(
+        "--font-size",
+        type=float,
+        metavar="POINTS",
+        help=f"of all the figure's text ({PRINT_FONT_SIZE:g} with --width-cm)",
     )
     look = parser.add_argument_group("look (the project's own, unless given)")
     for name, choices in CHOICES.items():
@@ -99,7 +112,7 @@ def build_parser() -> Parser:
     return parser
 
 
-def _add_switch(group: argparse._ArgumentGroup, flag: str, purpose: str) -> None:
+def _add_switch(group: argparse._ActionsContainer, flag: str, purpose: str) -> None:
     group.add_argument(flag, action="store_const", const=True, help=purpose)
 
 

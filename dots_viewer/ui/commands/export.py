@@ -8,7 +8,9 @@ from core.io.writers.gifti import written_for
 from dots_viewer.export.background import export_in_background
 from dots_viewer.export.options import FLOW_TABLE_SUFFIXES, RESIDUAL_SUFFIXES
 from dots_viewer.model.pad import LATTICE_SIZES
+from dots_viewer.model.project import Project
 from dots_viewer.model.view.origin_colours import origin_in_effect
+from dots_viewer.ui.background.figure_preview import Preview
 from dots_viewer.ui.commands import solve
 from dots_viewer.ui.commands.blend import has_blend
 from dots_viewer.ui.commands.command import Menu, command
@@ -16,7 +18,7 @@ from dots_viewer.ui.commands.context import Context
 from dots_viewer.ui.commands.view import has_flow
 from dots_viewer.ui.dialogs.exports.base import ExportDialog
 from dots_viewer.ui.dialogs.exports.data import DataDialog, GlobeDataDialog
-from dots_viewer.ui.dialogs.exports.figure import BarycentresDialog, FigureDialog
+from dots_viewer.ui.dialogs.exports.figure import BarycentresDialog, FigureDialog, SheetDialog
 from dots_viewer.ui.dialogs.exports.movie import MovieDialog
 from dots_viewer.ui.dialogs.exports.picture import PictureDialog
 from dots_viewer.ui.dialogs.files import ask_about_gifti, ask_to_save, describe_saved
@@ -41,7 +43,7 @@ def page(context: Context) -> None:
 
 @command("&Figure of Several Times…", "Export a strip or grid of times and views", "figure", enabled=has_flow)
 def figure(context: Context) -> None:
-    _ask(context, FigureDialog(context.window, context.document.project))
+    _ask_with_preview(context, FigureDialog)
 
 
 @command(
@@ -51,7 +53,7 @@ def figure(context: Context) -> None:
     enabled=lambda document: has_blend(document) and len(document.painting.keyframes) in LATTICE_SIZES,
 )
 def barycentres(context: Context) -> None:
-    _ask(context, BarycentresDialog(context.window, context.document.project))
+    _ask_with_preview(context, BarycentresDialog)
 
 
 @command(
@@ -95,6 +97,18 @@ def _view_size(context: Context) -> tuple[int, int]:
     return size.width(), size.height()
 
 
+def _as_shown(context: Context, **look: Any) -> Project:
+    project = context.document.project
+    origin = origin_in_effect(project.painting, project.look)
+    return replace(project, look=project.look.changed(origin=origin, **look))
+
+
+def _ask_with_preview(context: Context, kind: type[SheetDialog]) -> None:
+    dialog = kind(context.window, project := _as_shown(context))
+    Preview(dialog, project)
+    _ask(context, dialog)
+
+
 def _ask(context: Context, dialog: ExportDialog) -> None:
     context.document.adjust("playback", playing=False)
     # A duration, a hold or a grid that suited one flow does not suit one of other keyframes.
@@ -119,11 +133,9 @@ def _export(
     if next(iter(formats)) == ".gii":
         stem += ".func"  # Connectome Workbench knows a GIFTI file's kind by this.
     path = ask_to_save(context.window, f"Export {kind.capitalize()}", stem, formats)
-    project = context.document.project
+    project = _as_shown(context, **look)
     if (path := path and ask_about_gifti(context.window, path, project.mesh)) is None:
         return
-    origin = origin_in_effect(project.painting, project.look)
-    project = replace(project, look=project.look.changed(origin=origin, **look))
 
     def done(warnings: list[str]) -> None:
         solves_anew = options.get("tour") or options.get("barycentres")

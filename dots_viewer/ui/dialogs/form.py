@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLayout, QVBoxLayout, QWidget
 
-from dots_viewer.ui.common.widgets import label, set_tone
+from dots_viewer.ui.common.widgets import column, label, row, set_tone
 
 
 class FormDialog(QDialog):
@@ -30,8 +30,9 @@ class FormDialog(QDialog):
         buttons.button(QDialogButtonBox.StandardButton.Cancel).setAutoDefault(False)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
-        layout.addLayout(self.form)
-        layout.addWidget(self.remark)
+        self.body = row(column(self.form, self.remark, None, spacing=12), spacing=16)
+        """What is added to it stands beside the fields."""
+        layout.addLayout(self.body)
         layout.addWidget(buttons)
         self.confirm.setDefault(True)  # Only now does the dialog learn of it.
 

@@ -100,7 +100,7 @@ def test_one_colour_range_serves_every_segment(loop):
 
 
 def test_a_figure_shows_each_keyframe_once_and_the_residuals_name_each_segment(loop, tmp_path):
-    assert FigureOptions.of(loop.flow).grid == (2, 4)
+    assert FigureOptions.of(loop.flow).grid() == (2, 4)
     dots.save_figure(loop.sequence, tmp_path / "a.png", size=(600, 300))
     picture = np.asarray(Image.open(tmp_path / "a.png").convert("RGB"))[:, :540].astype(int)
     centres = []

@@ -2,6 +2,7 @@ import errno
 import os
 import subprocess
 
+import imageio_ffmpeg
 import numpy as np
 import pytest
 from PIL import Image, ImageSequence
@@ -120,3 +121,26 @@ def test_faults_are_found_before_any_drawing(solved, tmp_path, monkeypatch, name
     monkeypatch.setattr(movie, "Offscreen", None)
     with pytest.raises(dots.DotsError, match=cause):
         dots.save_movie(solved, tmp_path / name, **options)
+
+
+def test_frames_and_webm_can_be_transparent_with_no_dark_fringe(solved, tmp_path):
+    turning = SHORT | {"turn": 40, "transparent": True}
+    for name in "frames", "a.webm":
+        dots.save_movie(solved, tmp_path / name, **turning)
+    exact = np.array([Image.open(each) for each in sorted((tmp_path / "frames").iterdir())], float)
+    # FFmpeg's own decoder of VP9 ignores the alpha.
+    words = "-c:v", "libvpx-vp9", "-i", tmp_path / "a.webm", "-f", "rawvideo", "-pix_fmt", "rgba", "-"
+    raw = subprocess.run([imageio_ffmpeg.get_ffmpeg_exe(), *words], capture_output=True, check=True).stdout
+    decoded = np.frombuffer(raw, np.uint8).reshape(exact.shape).astype(float)
+    for frames in exact, decoded:
+        assert frames[:, 0, 0, 3].max() == 0 and frames[:, 45, 81, 3].min() >= 253
+    assert np.abs(decoded - exact)[..., 3].mean() < 1
+
+    def over_yellow(frames):
+        return frames[..., :3] * frames[..., 3:] / 255 + (1 - frames[..., 3:] / 255) * (255, 220, 0)
+
+    is_edge = (exact[..., 3] > 0) & (exact[..., 3] < 255)
+    assert abs((over_yellow(decoded) - over_yellow(exact))[is_edge].mean()) < 1
+    # A player that enlarges the movie mixes in the colours of the clear pixels beside the surface.
+    is_beside = np.roll(is_edge, 1, axis=1) & (exact[..., 3] == 0)
+    assert decoded[is_beside][:, :3].mean() > 0x7D

@@ -91,9 +91,12 @@ class ExportDialog(FormDialog):
             side.valueChanged.connect(self._check)
         name_the_size()
 
-    def _add_number(
-        self, name: str, text: str, value: float, low: float, high: float, unit: str = "", step: float = 1
-    ) -> None:
+    def _add_number(self, name: str, text: str, *details: Any, **named: Any) -> None:
+        self.form.addRow(text, self._number(name, *details, **named))
+
+    def _number(
+        self, name: str, value: float, low: float, high: float, unit: str = "", step: float = 1
+    ) -> Any:
         field: Any = QSpinBox() if isinstance(value, int) else QDoubleSpinBox()
         field.setRange(low, high)
         field.setSingleStep(step)
@@ -101,7 +104,10 @@ class ExportDialog(FormDialog):
         field.setValue(value)
         field.valueChanged.connect(self._check)
         self.fields[name] = field
-        self.form.addRow(text, field)
+        return field
+
+    def _add_dpi(self) -> None:
+        self._add_number("dpi", "Resolution", options.PRINT_DPI, *options.DPIS, " dpi", 50)
 
     def _add_switch(self, name: str, text: str) -> None:
         self.fields[name] = switch = QCheckBox(text)
@@ -111,4 +117,5 @@ class ExportDialog(FormDialog):
     def _add_legends(self, labels: str = "Time label") -> None:
         for name, text in ("colour_bar", "Colour bar"), ("time_label", labels):
             self._switches[name] = checkbox(text, getattr(self._look, name))
+            self._switches[name].toggled.connect(self._check)
         self.form.addRow("", row(*self._switches.values(), None, spacing=14))

@@ -14,7 +14,7 @@ class MovieDialog(ExportDialog):
     kind = "movie"
     formats: ClassVar = {
         ".mp4": "MP4, for slides and browsers",
-        ".webm": "WebM",
+        ".webm": "WebM, which can be transparent",
         ".gif": "GIF",
         "": "Folder of numbered PNG frames",
     }
@@ -34,6 +34,7 @@ class MovieDialog(ExportDialog):
         self._add_switch("bounce", "Back and forth")
         if project.shape:
             self._add_switch("unfold", "Unfold into the other shape meanwhile")
+        self._add_switch("transparent", "Transparent background")
         self._add_legends("Pad and label" if is_tour else "Time label")
         self._check()
 

@@ -17,10 +17,12 @@ class PictureDialog(ExportDialog):
     def __init__(self, parent: QWidget, look: Look, view: tuple[int, int]) -> None:
         super().__init__(parent, look)
         self._add_size(PictureOptions.size, view, options.LARGEST_PICTURE_SIDE)
+        self._add_dpi()
         self._add_switch("transparent", "Transparent background")
         self._add_legends()
         self._check()
 
     def _describe(self) -> str:
-        width, height = (pixels * 2.54 / 300 for pixels in self.options["size"])
-        return f"A PNG of what the view shows: {width:.1f} × {height:.1f} cm at 300 dpi."
+        dpi = self.options["dpi"]
+        width, height = (pixels * options.CM_AN_INCH / dpi for pixels in self.options["size"])
+        return f"A PNG of what the view shows: {width:.1f} × {height:.1f} cm at {dpi} dpi."
