@@ -61,6 +61,7 @@ def words_of(path):
     [
         ("labelled", 8.5, 7, {"times": [0, 0.125, 1]}),
         ("labelled", 8.5, 9, {"panels": 2, "views": ["front", "top"]}),
+        ("labelled", 8.5, 10, {"time": 0.5, "views": ["front", "side", "top"], "columns": 3}),
         ("crowded", 8.5, 10, {}),
         ("crowded", 17, 8, {}),
         ("blend", 6, 8, {"barycentres": 2}),
@@ -76,7 +77,7 @@ def test_a_pdf_has_the_width_the_font_size_and_the_dpi(request, tmp_path, name, 
     width, height = float(page.get("width")), float(page.get("height"))
     assert width == pytest.approx(cm * POINTS_A_CM, abs=1e-3)
     boxes = np.array([[float(word.get(side)) for side in ("xMin", "yMin", "xMax", "yMax")] for word in page])
-    is_upright = [word.text not in options.get("views", ()) for word in page]
+    is_upright = ["time" in options or word.text not in options.get("views", ()) for word in page]
     sizes = np.where(is_upright, boxes[:, 3] - boxes[:, 1], boxes[:, 2] - boxes[:, 0]) / DEJAVU_LINE
     assert len(sizes) > 10 and sizes == pytest.approx(points, rel=0.005)
     assert (boxes >= 0).all() and (boxes[:, 2:] <= (width, height)).all()
