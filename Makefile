@@ -31,6 +31,7 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	.venv/node_modules/.bin/biome ci --error-on-warnings dots_viewer
 
 # The manual as a site. Any warning, such as a broken link, fails the build.
 docs: setup

@@ -26,6 +26,7 @@ PARTS = (
     "particles",
     "origins",
     "frames",
+    "pages",
     "brush",
     "loading",
     "waiting",

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Protocol
 
 class Views(Protocol):
     def as_pyvista(self, solution: Any, time: float) -> Any: ...
-    def as_png(self, solution: Any) -> bytes | None: ...
+    def as_mime_bundle(self, source: Any) -> dict[str, str]: ...
 
 
 class Viewable:
@@ -17,6 +17,6 @@ class Viewable:
         """A `pyvista.PolyData` with the point data "density", "velocity" and "potential" at `time`."""
         return Viewable.load_views().as_pyvista(self, time)
 
-    def _repr_png_(self) -> bytes | None:
-        """The picture that a notebook shows."""
-        return Viewable.load_views().as_png(self)
+    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
+        """What a notebook shows."""
+        return Viewable.load_views().as_mime_bundle(self)

@@ -74,6 +74,17 @@ def include_changelog(app: Sphinx, page: str, source: list[str]) -> None:
         source[0] = (app.srcdir.parent / "CHANGELOG.md").read_text("utf-8").replace("](docs/", "](")
 
 
+def add_live_pages(app: Sphinx, page: str, source: list[str]) -> None:
+    """A comment `<!-- live: NAME -->` becomes the web page of that example, which is solved here."""
+
+    def frame(comment: re.Match[str]) -> str:
+        (folder := (app.outdir / page).parent).mkdir(parents=True, exist_ok=True)
+        dots.save_page(dots.load_example(comment[1]).solve(), folder / (name := f"live-{comment[1]}.html"))
+        return f'<iframe class="live" title="A flow" src="{name}" loading="lazy" allow="fullscreen"></iframe>'
+
+    source[0] = re.sub(r"^<!-- live: (\S+) -->$", frame, source[0], flags=re.MULTILINE)
+
+
 def link_to_entries(app: Sphinx, page: str, source: list[str]) -> None:
     """In the repository, a name can link only to its group in the Python reference. Here it has an entry."""
     source[0] = re.sub(r"\[`(\w+)`\]\([\w./]*python-api\.md.*?\)", r"[`\1`](#dots_viewer.\1)", source[0])
@@ -164,6 +175,7 @@ def setup(app: Sphinx) -> None:
     app.add_directive("markdown", Markdown)
     app.connect("source-read", add_navigation)
     app.connect("source-read", include_changelog)
+    app.connect("source-read", add_live_pages)
     app.connect("source-read", link_to_entries)
     app.connect("autodoc-process-docstring", as_markdown)
     app.connect("autodoc-skip-member", is_internal)

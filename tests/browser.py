@@ -13,7 +13,9 @@ from selenium import webdriver
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.wait import WebDriverWait
 
-QUIET = "--disable-background-networking --disable-component-update --disable-sync --disable-quic --no-first-run"
+QUIET = (
+    "--disable-background-networking --disable-component-update --disable-sync --disable-quic --no-first-run"
+)
 
 
 @contextmanager
@@ -40,7 +42,11 @@ class Visitor:
         self.browser.get("about:blank")
         self.complaints(), self.requests()
         self.send(
-            "Emulation.setDeviceMetricsOverride", width=size[0], height=size[1], deviceScaleFactor=scale, mobile=is_phone
+            "Emulation.setDeviceMetricsOverride",
+            width=size[0],
+            height=size[1],
+            deviceScaleFactor=scale,
+            mobile=is_phone,
         )
         self.send("Emulation.setTouchEmulationEnabled", enabled=is_phone)
         self.browser.get(path.as_uri() + ("" if time is None else f"#t={time}"))
@@ -72,8 +78,9 @@ class Visitor:
         self.browser.execute_script("location.hash = arguments[0]", f"t={time}")
         self.wait_until(lambda: abs(self.time - time) < 1e-9)
 
-    def screen(self):
-        self.settle()
+    def screen(self, settles=True):
+        if settles:
+            self.settle()
         return np.asarray(Image.open(io.BytesIO(self.browser.get_screenshot_as_png())).convert("RGB"))
 
     def look(self):
@@ -98,7 +105,11 @@ class Visitor:
 
     def touch(self, *steps):
         """Each step has the place of each finger."""
-        for kind, places in ("touchStart", steps[0]), *(("touchMove", each) for each in steps[1:]), ("touchEnd", ()):
+        for kind, places in (
+            ("touchStart", steps[0]),
+            *(("touchMove", each) for each in steps[1:]),
+            ("touchEnd", ()),
+        ):
             fingers = [{"x": x, "y": y, "id": number} for number, (x, y) in enumerate(places)]
             self.send("Input.dispatchTouchEvent", type=kind, touchPoints=fingers)
 
@@ -107,10 +118,16 @@ class Visitor:
 
     def complaints(self):
         """Since the last call. A screenshot makes the software driver grumble."""
-        return [each["message"] for each in self.browser.get_log("browser") if "GPU stall" not in each["message"]]
+        return [
+            each["message"] for each in self.browser.get_log("browser") if "GPU stall" not in each["message"]
+        ]
 
     def requests(self):
         """Since the last call, but for data within the page."""
         events = (json.loads(each["message"])["message"] for each in self.browser.get_log("performance"))
-        asked = (each["params"]["request"]["url"] for each in events if each["method"] == "Network.requestWillBeSent")
+        asked = (
+            each["params"]["request"]["url"]
+            for each in events
+            if each["method"] == "Network.requestWillBeSent"
+        )
         return [address for address in asked if not address.startswith(("data:", "about:"))]

@@ -79,6 +79,7 @@ def users_files(tmp_path, monkeypatch):
         "docs/reference/other-values.md",
         "docs/how-to/other-shapes.md",
         "docs/how-to/figures.md",
+        "docs/how-to/sharing.md",
         "docs/how-to/what-went-where.md",
     ],
 )

@@ -61,7 +61,7 @@ class MeshFile(NamedTuple):
     """Three rows of four, which take the file's (x, y, z, 1) to the scanner's coordinates, if they differ."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Mesh(Surface):
     """A repaired triangle surface, which remembers the numbering of the file that it came from."""
 
@@ -83,6 +83,9 @@ class Mesh(Surface):
     """(V, 3), from 0 to 1: those of its file's vertices or faces. A new project takes them over."""
     globe: GlobeGrid | None = None
     """Internal: the raster of the Earth whose cells are the first vertices of its file."""
+
+    def __repr__(self) -> str:
+        return f"<Mesh {self.name!r}: {len(self.vertices):,} vertices, {len(self.triangles):,} triangles>"
 
     @property
     def structure(self) -> str:

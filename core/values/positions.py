@@ -60,7 +60,7 @@ def matched(positions: Floats, points: Floats, reach: float) -> Ints | None:
     gaps, nearest = tree.query(positions, p=np.inf, distance_upper_bound=reach)
     if not np.isfinite(gaps).all():
         return None
-    rounding = 1.1 * gaps.max() + _SAME_PLACE * np.abs(points).max()
+    rounding = 1.1 * gaps.max() + min(_SAME_PLACE * np.abs(points).max(), reach)
     if len(positions) == len(points) and np.abs(positions - points).max() <= 1.5 * rounding:
         return np.arange(len(points))
     if np.bincount(nearest, minlength=len(points)).all():

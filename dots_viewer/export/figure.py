@@ -26,10 +26,10 @@ from dots_viewer.export.options import (
     require_suffix,
 )
 from dots_viewer.model.flow import Flow
-from dots_viewer.model.pad import LATTICE_SIZES, Weights, lattice
+from dots_viewer.model.pad import LATTICE_SIZES, Weights, describe_weights, lattice
 from dots_viewer.model.preparing import make_drawable
 from dots_viewer.model.project import Project, Source, as_project
-from dots_viewer.render.legend import names_in_key, total_text
+from dots_viewer.render.legend import names_in_key, time_text, total_text
 from dots_viewer.render.offscreen import Offscreen
 
 _MOST_DECIMALS = 9
@@ -92,7 +92,7 @@ def _decimals_of(times: Sequence[float], least: int) -> int:
 def _label(flow: Flow, time: float, decimals: int) -> str:
     place = time * len(flow.segments)
     is_keyframe = flow.painting.is_sequence and abs(place - round(place)) < 1e-9
-    text = f"keyframe {round(place) + 1}" if is_keyframe else f"t = {time:.{decimals}f}"
+    text = f"keyframe {round(place) + 1}" if is_keyframe else time_text(time, decimals)
     text = flow.painting.kind.end_names.get(time, text)
     return f"{text}, {total}" if (total := total_text(flow, time)) else text
 
@@ -140,7 +140,7 @@ def _blends(
     # To and fro, so that each starts from its neighbour.
     order = [weights for index, row in enumerate(rows) for weights in row[:: (-1) ** index]]
     labelled = order if project.look.time_label else []
-    labels = {each: " : ".join(f"{100 * weight / sum(each):.0f}" for weight in each) for each in labelled}
+    labels = {each: describe_weights(each) for each in labelled}
     require_room(sheet, spacing_of(sheet, Key.of(project), [*labels.values()], False, (side, side)), side)
 
     def frames(shot: Project, check: Report) -> Iterator[Project]:

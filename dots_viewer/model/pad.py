@@ -16,6 +16,11 @@ LATTICE_SIZES = 3, 4
 Weights = tuple[float, ...]
 
 
+def describe_weights(weights: Weights) -> str:
+    """As percentages, such as "50 : 30 : 20"."""
+    return " : ".join(f"{100 * weight / sum(weights):.0f}" for weight in weights)
+
+
 def corners(count: int) -> Array:
     """The bottom side is level."""
     return np.exp(1j * (np.pi / 2 + np.pi / count * (1 - count % 2) - 2 * np.pi * np.arange(count) / count))

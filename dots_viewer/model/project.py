@@ -25,6 +25,7 @@ from core.transport.iterate import Status
 from core.transport.results.solution import Solution
 from core.transport.settings import AllSettings, Settings, takes_settings
 from core.values.density import checked_density
+from core.viewable import Viewable
 from dots_viewer.model.flow import Flow, as_sequence
 from dots_viewer.model.layers import (
     COLOURS,
@@ -48,7 +49,7 @@ _FAINTEST_PEAK = 0.1
 _UNCHOSEN = Camera()
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Project(Painted):
     """The contents of a `.dots` file. It is immutable: make a changed copy with `dataclasses.replace`.
 
@@ -83,6 +84,16 @@ class Project(Painted):
             object.__setattr__(self, "camera", Camera.facing(self.mesh, self.painting.keyframes))
         if self.trace is not None:
             object.__setattr__(self, "trace", _checked_trace(self.trace, len(self.mesh.vertices)))
+
+    def __repr__(self) -> str:
+        state = (
+            f"{'out of date, ' if self.is_out_of_date else ''}{self.flow!r}" if self.flow else "not solved"
+        )
+        return f"<Project on {self.mesh!r}, {len(self.painting.densities)} densities: {state}>"
+
+    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
+        """What a notebook shows."""
+        return Viewable.load_views().as_mime_bundle(self)
 
     @classmethod
     def on_mesh(

@@ -69,10 +69,10 @@ def _while_alive(points: Floats, room: float) -> tuple[Floats, Floats]:
     latest = np.maximum.accumulate(np.arange(points.shape[1]) * is_alive, axis=1)
     stand_ins = np.maximum(latest, is_alive.argmax(axis=1)[:, None])
     points = np.take_along_axis(points, stand_ins[..., None], axis=1)
-    return points, is_alive * TRAIL_FADE * _thinning(points[:, -1] / room, kept)[:, None]
+    return points, is_alive * TRAIL_FADE * thinning(points[:, -1] / room, kept)[:, None]
 
 
-def _thinning(places: Floats, numbers: Ints) -> Floats:
+def thinning(places: Floats, numbers: Ints) -> Floats:
     """Opacities. A particle fades among those of lower rank, so a crowd does not whiten the mass under it.
 
     The rank is fixed by the particle's number, so that nothing flickers.

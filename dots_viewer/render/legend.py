@@ -203,8 +203,8 @@ def ground_key(project: Project, obstacles: Floats | None) -> tuple[Swatch, ...]
     return *(Swatch(kind, GROUND_COLOURS[kind], is_hatched=kind == "slow") for kind in kinds), *full
 
 
-def time_text(time: float) -> str:
-    return f"t = {time:.2f}"
+def time_text(time: float, decimals: int = 2) -> str:
+    return f"t = {time:.{decimals}f}"
 
 
 def segment_text(flow: Flow, time: float) -> str:

@@ -1,16 +1,20 @@
 """What went where, and what is drawn, for any result of a story."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from core.reporting import silent
+from dots_viewer.export.page.content import content_of
 from dots_viewer.model.ground import open_ground
 from dots_viewer.model.preparing import known_path, prepare, tracks_of
 from dots_viewer.model.view.look import CHOICES
 from dots_viewer.render import flow_marks
-from dots_viewer.render.colours import colouring
+from dots_viewer.render.colours import colouring, field_values
 from tests.combinations import scenes
+from tests.pages import readings_at
 
 
 def look_closer(random, project):
@@ -23,7 +27,18 @@ def look_closer(random, project):
         threshold=random.choice([0, 0.2]) * project.flow.ceiling,
     )
     trace = int(project.flow.density_at(time).argmax()), time
-    _check_what_is_drawn(replace(project, look=look, time=time, wants_flow=True, trace=trace))
+    look = replace(look, surface=str(random.choice([look.surface, "tan"])), arrows=random.random() < 0.3)
+    _check_what_is_drawn(project := replace(project, look=look, time=time, wants_flow=True, trace=trace))
+    if random.random() < 0.25:
+        _check_the_page(project)
+
+
+def _check_the_page(project):
+    """Between its frames it reads as the flow does."""
+    frames = json.loads(json.dumps(content_of(project, silent), allow_nan=False))["frames"]
+    true = field_values(project.flow, project.look, project.time)
+    weights = project.flow.density_at(project.time) * project.mesh.vertex_areas
+    assert weights @ abs(readings_at(frames, project.time) - true) <= 0.1 * weights @ abs(true) + 1e-9
 
 
 def _check_what_went_where(random, flow, time):

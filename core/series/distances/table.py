@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Generator, Iterable, Mapping
+from collections.abc import Generator, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from core.arrays import Floats
+from core.html_table import MOST_SHOWN, html_table
 from core.transport.iterate import Status
 from core.transport.results.caveats import of_the_mesh, of_the_solve
 from core.transport.results.solution import Solution
@@ -81,6 +82,14 @@ def describe_statuses(outcomes: Iterable[Outcome]) -> str:
     return ", ".join(f"{count:,} {status.replace('_', ' ')}" for status, count in counts)
 
 
+def distances_as_html(caption: str, distances: Floats, labels: Sequence[Any] | None) -> str:
+    """Its first rows and columns."""
+    names, corner = (labels or range(len(distances)))[:MOST_SHOWN], distances[:MOST_SHOWN, :MOST_SHOWN]
+    rows = [[name, *(f"{each:.4g}" for each in row)] for name, row in zip(names, corner, strict=True)]
+    part = f" The first {len(names)} of {len(distances):,} densities:" if len(names) < len(distances) else ""
+    return html_table(caption + part, rows, ["", *names])
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class DistanceTable:
     """The distances between K densities, and the status of each pair."""
@@ -98,6 +107,9 @@ class DistanceTable:
 
     def __repr__(self) -> str:
         return f"<DistanceTable of {self.count} densities: {self.summary}>"
+
+    def _repr_html_(self) -> str:
+        return distances_as_html(f"{self.distance_name}: {self.summary}.", self.distances, self.labels)
 
     @cached_property
     def distances(self) -> Floats:

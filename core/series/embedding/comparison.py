@@ -10,6 +10,7 @@ import numpy as np
 
 from core.arrays import Floats, Ints
 from core.errors import SettingsError
+from core.html_table import html_table
 from core.reporting import Report, silent
 from core.series.embedding.groups import members_of
 from core.series.embedding.points import Points
@@ -40,6 +41,16 @@ class Comparison:
 
     def __repr__(self) -> str:
         return f"<Comparison: the means are {self.distance:.4g} apart, p = {self.p_value:.3g}>"
+
+    def _repr_html_(self) -> str:
+        groups = (f"{name} ({size})" for name, size in zip(self.groups, self.sizes, strict=True))
+        rows = [
+            ["groups", " and ".join(groups)],
+            ["distance between the means", f"{self.distance:.4g}"],
+            ["p", f"{self.p_value:.3g}"],
+            ["permutations", f"{self.permutations:,}, seed {self.seed}"],
+        ]
+        return html_table(f"A {'paired ' if self.is_paired else ''}permutation test.", rows)
 
     @property
     def sizes(self) -> tuple[int, int]:

@@ -9,7 +9,7 @@ from core.arrays import Floats
 from core.errors import SettingsError
 from core.geometry.mesh import Mesh
 from core.geometry.mesh_objects import as_mesh
-from core.series.distances.table import Outcome, Pair, describe_statuses
+from core.series.distances.table import Outcome, Pair, describe_statuses, distances_as_html
 from core.series.embedding.comparison import PERMUTATIONS, Comparison, compare
 from core.series.embedding.groups import names_for_each, paired_subjects
 from core.series.embedding.modes import Modes, modes_of
@@ -39,6 +39,10 @@ class Embedding:
 
     def __repr__(self) -> str:
         return f"<Embedding of {self.count} densities: {self.summary}>"
+
+    def _repr_html_(self) -> str:
+        caption = f"An embedding's estimates of {self.distance_name}: {self.summary}. {self.caveat or ''}"
+        return distances_as_html(caption.strip(), self.distances, self.labels)
 
     @property
     def count(self) -> int:

@@ -8,6 +8,7 @@ import numpy as np
 
 from core.arrays import Floats
 from core.errors import SettingsError
+from core.html_table import MOST_SHOWN, html_table
 from core.reporting import Report, silent
 from core.series.embedding.points import Points
 from core.series.sequence import SequenceSolution
@@ -32,6 +33,16 @@ class Modes:
 
     def __repr__(self) -> str:
         return f"<Modes: {', '.join(f'{100 * share:.1f} %' for share in self.shares)} of the variance>"
+
+    def _repr_html_(self) -> str:
+        columns = zip(range(MOST_SHOWN), self.shares, self.shares.cumsum(), self.deviations, strict=False)
+        rows = [
+            [k, f"{100 * share:.1f} %", f"{100 * total:.1f} %", f"{size:.4g}"]
+            for k, share, total, size in columns
+        ]
+        return html_table(
+            f"Principal modes: {len(self)}.", rows, ["index", "variance", "so far", "deviation"]
+        )
 
     def __len__(self) -> int:
         return len(self.shares)

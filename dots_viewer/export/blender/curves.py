@@ -45,7 +45,7 @@ def _sampled(project: Project, generation: Generation, times: Floats) -> tuple[F
 def _widths(project: Project, points: Floats, time: float, room: float) -> Floats:
     """NaN for a particle that is not drawn."""
     widths, alive = np.full(len(points), np.nan), np.flatnonzero(~np.isnan(points[:, 0]))
-    widths[alive] = flow_marks._thinning(points[alive] / room, alive)
+    widths[alive] = flow_marks.thinning(points[alive] / room, alive)
     if threshold := project.look.threshold:
         flow = project.required_flow()
         widths[alive[~flow_marks.over_threshold(flow, project.shown, time, threshold, points[alive])]] = (

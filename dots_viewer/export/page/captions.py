@@ -10,6 +10,8 @@ from core.transport.results.caveats import describe_error
 from dots_viewer.export.page.marks import stages_of
 from dots_viewer.export.page.packing import Json
 from dots_viewer.model.flow import Flow
+from dots_viewer.model.kinds.blend import weights_of
+from dots_viewer.model.pad import PAD_SIZES, describe_weights
 from dots_viewer.model.project import Project
 from dots_viewer.model.summary import describe_figures, describe_headline
 from dots_viewer.render import legend
@@ -34,7 +36,11 @@ def captions_of(project: Project, scales: Sequence[Scale | None]) -> Json:
         found["distance"] = _distance(flow)
     if flow and look.time_label:
         names = flow.painting.kind.end_names
-        found["stages"] = [[names.get(each), legend.segment_text(flow, each)] for each in stages_of(project)]
+        weights = weights_of(flow.painting.kind)
+        shares = describe_weights(weights) if len(weights) in PAD_SIZES else ""
+        found["stages"] = [
+            [names.get(each), legend.segment_text(flow, each) or shares] for each in stages_of(project)
+        ]
         found["total"] = flow.total and {
             "times": flow.times.tolist(),
             "heights": legend.total_heights(flow).round(4).tolist(),
@@ -55,14 +61,16 @@ def _bar(scale: Scale) -> Json:
 
 
 def _distance(flow: Flow) -> Json:
-    """A game is known by its cost, and its error is that of the distance."""
-    quantity, value, error = flow.headline
+    """A crowd is known by its cost or its energy, and its error is of something else."""
+    quantity, _, error = flow.headline
     details = [quantity.meaning, *(f"{name}: {text}" for name, text in describe_figures(flow).items())]
     text = f"{quantity.name} {describe_headline(flow)}"
     if error < math.inf:
         text += f" ± {describe_error(error)}"
-    elif value != flow.distance and flow.error < math.inf:
-        text += f", {flow.distance_name} {flow.distance:.5g} ± {describe_error(flow.error)}"
+    elif flow.error < math.inf:
+        subject = flow.segments[0].error_is_of
+        own = "error" if subject else f"{flow.distance_name} {flow.distance:.5g} ±"
+        text += f", {own} {describe_error(flow.error)}{subject}"
     if flow.is_draft or flow.status not in (Status.CONVERGED, Status.UNCERTAIN):
         text += " (not converged)"
     elif flow.caveat:

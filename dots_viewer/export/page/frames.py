@@ -25,8 +25,8 @@ _TOLERANCE = 0.06
 """Of the colour bar. The middle is kept too, which leaves a quarter to a half of this."""
 _OUTLIERS = 0.005
 """The share of the changing vertices that may miss it."""
-_FEWEST_INTERVALS, _MOST_INTERVALS = 4, 256
-"""In the four seconds that one segment plays."""
+_FEWEST_INTERVALS, _ENOUGH, _MOST_INTERVALS = 4, 96, 256
+"""In the four seconds that one segment plays. With `_ENOUGH` it is as smooth as a film."""
 _MOST_NUMBERS = 130_000_000
 _FINE_STEPS = 1020
 """Level lines show what the 255 steps of a colour do not."""
@@ -88,7 +88,7 @@ class Frames:
                 heapq.heappush(waiting, (-miss, middle, end))
             else:
                 done += end - start
-        if waiting and -waiting[0][0] > 4 * _TOLERANCE:
+        if waiting and -waiting[0][0] > 4 * _TOLERANCE and len(self._frames) < _ENOUGH * flow.stretch:
             warn(
                 f"A page has room for only {len(self._frames):,} frames of this mesh, so quick mass is "
                 "blurred between them. Remesh to fewer vertices, or export a movie."
@@ -101,6 +101,8 @@ class Frames:
         if colours.base is not None:
             values |= dict(zip(("red", "green", "blue"), colours.base.T, strict=True))
         if flow := project.shown_flow:
+            if colours.scale is None and not project.look.contours:  # The base has all the colour.
+                values["place"] = 0 * values["place"]
             values["reading"] = np.arcsinh(field_values(flow, project.look, time) / self._unit) / 4
         if (full := with_full_places(project)) and full.settings.capacity:
             values["fullness"] = full.density_at(time) / full.settings.capacity
@@ -143,4 +145,4 @@ def _packed_channel(frames: Sequence[Array]) -> Json:
         changes |= frame != frames[0]
     changing = np.flatnonzero(changes)
     values = np.array([frame[changing] for frame in frames])
-    return {"first": packed(frames[0]), "changing": packed(changing), "values": packed(values)}
+    return {"first": packed(frames[0]), "changing": packed(changing), "values": packed(values, order=2)}

@@ -29,4 +29,8 @@ def packed(values: ArrayLike, step: float | None = None, order: int = 1) -> Json
     folded = ((numbers << 1) ^ (numbers >> 31)).ravel()  # 0, −1, 1, −2 … become 0, 1, 2, 3 …
     width = max(-(-int(folded.max(initial=0)).bit_length() // 8), 1)
     planes = folded.view(np.uint8).reshape(-1, 4).T[:width]
-    return found | {"packed": base64.b64encode(zlib.compress(planes.tobytes(), 4)).decode()}
+    # What second differences leave is noise, in which a search for repeats only does harm.
+    deflater = zlib.compressobj(4, strategy=zlib.Z_RLE if order == 2 else zlib.Z_DEFAULT_STRATEGY)
+    return found | {
+        "packed": base64.b64encode(deflater.compress(planes.tobytes()) + deflater.flush()).decode()
+    }

@@ -53,7 +53,7 @@ def page_of(project: Project, title: str, report: Report) -> tuple[str, Image.Im
     if project.flow:
         project.flow.find_error(part_of(report, 0.15, 0.25))
     content = content_of(project, part_of(report, 0.25, 0.9))
-    still, script, backdrop = _still(project), _script(), backdrop_of(project.look)
+    still, script, backdrop = still_of(project), _script(), backdrop_of(project.look)
     page = Template((_VIEWER / "page.html").read_text("utf-8")).substitute(
         backdrop._asdict(),
         title=html.escape(printable(title)),
@@ -76,11 +76,11 @@ def image_element(still: Image.Image | None, attributes: str = "") -> str:
     return f'<img alt="The mass on the surface" src="{address}" {attributes}>'
 
 
-def _still(project: Project) -> Image.Image | None:
+def still_of(project: Project) -> Image.Image | None:
     """The middle of a flow tells more than its start."""
     try:
         with Offscreen(STILL_SIZE) as view:
-            return Image.fromarray(view.draw(replace(project, time=project.time or 0.5)))
+            return Image.fromarray(view.draw(replace(project, time=project.time or 0.5, wants_flow=True)))
     except GraphicsError:
         return None
 

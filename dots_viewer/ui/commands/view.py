@@ -1,7 +1,7 @@
 """The View menu: densities or flow, playback, the camera and the theme."""
 
 from dots_viewer.model.document import Document
-from dots_viewer.ui.commands import shape, underlay
+from dots_viewer.ui.commands import colours, shape, underlay
 from dots_viewer.ui.commands.command import Command, Menu, command
 from dots_viewer.ui.commands.context import Context
 from dots_viewer.ui.common import theme
@@ -95,5 +95,5 @@ MENU = Menu(
     [play, go_to_start, step_back, step_forward, go_to_end],
     [fit, shape.VIEWS_MENU],
     [shape.show_on, shape.remove, underlay.MENU],
-    [Menu("&Theme", [system_theme, light_theme, dark_theme])],
+    [colours.MENU, Menu("&Theme", [system_theme, light_theme, dark_theme])],
 )

@@ -16,6 +16,7 @@ import dots_viewer as dots
 from core.errors import OutputError, ProblemTooLargeError, SettingsError
 from core.geometry.surface import Surface
 from core.reporting import Cancelled
+from core.values.positions import matched
 from dots_viewer.cli import main
 from dots_viewer.ui.dialogs.exports.data import DataDialog
 from tests.shapes import gaussian, grid
@@ -231,3 +232,8 @@ def test_the_dialog_asks_for_a_time_only_for_the_glb(qtbot):
     for suffix, options in (".glb", {"time": 0.25}), (".blend", {}):
         dialog.restore(suffix, {})
         assert (dialog.format.value, dialog.options) == (suffix, options)
+
+
+def test_vertices_in_another_order_are_matched_however_far_from_the_origin():
+    order = np.random.default_rng(0).permutation(len(X))
+    assert (matched(SHEET.vertices[order] + FAR, SHEET.vertices + FAR, 0.35) == order).all()

@@ -87,7 +87,7 @@ def test_nothing_is_drawn_across_a_cut(view, over_the_cut):
         trails = flow_marks.trails(marked.flow, marked.flow.generations, marked.shown, time, 0.01)[0]
         assert np.abs(np.diff(trails, axis=1)).max() < 0.2
     low, high = np.quantile(marked.shown.surface.vertices[:, 0], [0, 1])
-    arrows = flow_marks.arrows(marked.flow, marked.shown, 0.5, 0)
+    arrows = flow_marks.visible(flow_marks.arrows(marked.flow, marked.shown, 0.5, 0))
     assert len(arrows) and low <= arrows[..., 0].min() and arrows[..., 0].max() <= high
 
 

@@ -23,7 +23,6 @@ export class Painter {
     }
     gl.enable(gl.DEPTH_TEST);
     gl.enable(gl.BLEND);
-    gl.blendFunc(gl.ONE, gl.ONE_MINUS_SRC_ALPHA);
   }
 
   /** Of the `Frames`. */
@@ -37,6 +36,7 @@ export class Painter {
     const { gl } = this;
     gl.viewport(0, 0, gl.drawingBufferWidth, gl.drawingBufferHeight);
     gl.depthMask(true);
+    gl.blendFunc(gl.ONE, gl.ZERO);
     gl.clear(gl.COLOR_BUFFER_BIT | gl.DEPTH_BUFFER_BIT);
     gl.uniform1f(this.use(this.ofSurface, camera)("pixel"), pixel);
     gl.drawElements(gl.TRIANGLES, this.surface.triangles.length, gl.UNSIGNED_INT, 0);
@@ -46,6 +46,8 @@ export class Painter {
     for (const [name, style] of Object.entries(this.marks.styles)) {
       if (!strands[name]?.length) continue;
       this.bindStrand(name, strands[name]);
+      // Edges darken the colour under them, and other marks cover it.
+      gl.blendFunc(name === "edges" ? gl.DST_COLOR : gl.ONE, gl.ONE_MINUS_SRC_ALPHA);
       // A line under a pixel wide is drawn paler instead.
       const width = style.width * Math.max(pixel, 0.7);
       gl.uniform1f(uniform("width"), Math.max(width, 1));
