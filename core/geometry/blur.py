@@ -11,7 +11,7 @@ class Blur:
     """The mass matrix over the lumped one. It keeps the mass, and a constant."""
 
     def __init__(self, surface: Surface) -> None:
-        self._areas, count = surface.vertex_areas, len(surface.vertices)
+        self._areas, count = np.maximum(surface.vertex_areas, np.finfo(float).tiny), len(surface.vertices)
         sides = surface.triangles.ravel(), np.roll(surface.triangles, 1, axis=1).ravel()
         halves = scipy.sparse.csr_array((surface.face_areas.repeat(3) / 12, sides), (count, count))
         self.edges = (halves + halves.T).tocsr()

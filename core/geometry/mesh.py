@@ -59,6 +59,8 @@ class MeshFile(NamedTuple):
     """One of "inflated", "flat" or "spherical", if the file or its name says so."""
     to_scanner: Affine | None = None
     """Three rows of four, which take the file's (x, y, z, 1) to the scanner's coordinates, if they differ."""
+    up: str = ""
+    """The direction that is up, such as "z", if the format or the program that wrote the file tells."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,6 +85,8 @@ class Mesh(Surface):
     """(V, 3), from 0 to 1: those of its file's vertices or faces. A new project takes them over."""
     globe: GlobeGrid | None = None
     """Internal: the raster of the Earth whose cells are the first vertices of its file."""
+    normals: Floats | None = None
+    """Internal: (T, 3, 3), those that it is shaded by if it was made from a coarser mesh."""
 
     def __repr__(self) -> str:
         return f"<Mesh {self.name!r}: {len(self.vertices):,} vertices, {len(self.triangles):,} triangles>"

@@ -8,6 +8,7 @@ import numpy as np
 from core.arrays import Array, Floats, Ints
 from core.free_memory import require_bytes
 from core.geometry.mesh import FileOrder, Mesh
+from core.geometry.shapes.normals import subdivided_normals
 from core.geometry.shapes.shape import Shape
 from core.geometry.subdivision import subdivided
 from core.geometry.surface import Surface
@@ -38,7 +39,10 @@ class Refinement:
             file._replace(vertex_count=int((of_vertex == k).sum()), face_count=int((of_triangle == k).sum()))
             for k, file in enumerate(old.files)
         )
-        news = f"Subdivided from {len(old.vertices):,} to {len(new.vertices):,} vertices."
+        news = (
+            f"Subdivided from {len(old.vertices):,} to {len(new.vertices):,} vertices. Distances along the "
+            "surface are exactly the same."
+        )
         self.mesh = Mesh(
             new.vertices,
             new.triangles,
@@ -49,6 +53,7 @@ class Refinement:
             files=files,
             colours=None if old.colours is None else self.linear(old.colours),
             globe=old.globe,
+            normals=subdivided_normals(Shape.of(old).corner_normals),
         )
 
     def linear(self, values: Floats) -> Floats:
@@ -64,7 +69,10 @@ class Refinement:
         cut = _cut(old.surface, np.zeros(len(old.sources), int))
         faces = (4 * old.faces[:, None] + np.arange(4)).ravel()
         sources = self._on_the_mesh(cut, old.sources, faces)
-        return replace(old, mesh=self.mesh, surface=cut.surface, sources=sources, faces=faces)
+        normals = subdivided_normals(old.corner_normals)
+        return replace(
+            old, mesh=self.mesh, surface=cut.surface, sources=sources, faces=faces, inherited=normals
+        )
 
     def _in_file(self, old: FileOrder) -> tuple[FileOrder, Ints]:
         """And which file each of its vertices is in."""
@@ -83,7 +91,7 @@ class Refinement:
 
 def memory_of_a_mesh(triangles: int, layers: int) -> int:
     """An estimate in bytes, with its areas and edges, which any use of it computes."""
-    return triangles * (400 + 12 * layers)
+    return triangles * (440 + 12 * layers)
 
 
 def require_room_to_refine(mesh: Surface, layers: int) -> None:

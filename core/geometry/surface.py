@@ -59,9 +59,7 @@ class Surface:
     @cached_property
     def vertex_normals(self) -> Floats:
         """Area-weighted unit normals; zero where the triangles' normals cancel."""
-        total = np.column_stack([self.sum_at_vertices(axis) for axis in self.area_vectors.T])
-        length = np.linalg.norm(total, axis=1, keepdims=True)
-        return total / np.where(length > 0, length, 1)
+        return unit_vectors(np.column_stack([self.sum_at_vertices(axis) for axis in self.area_vectors.T]))
 
     @cached_property
     def adjacency(self) -> "scipy.sparse.csr_array":
@@ -121,6 +119,12 @@ class Surface:
         used = np.zeros(len(self.vertices), bool)
         used[triangles] = True
         return Surface(self.vertices[used], (np.cumsum(used) - 1)[triangles]), np.flatnonzero(used)
+
+
+def unit_vectors(vectors: Floats) -> Floats:
+    """Along the last axis. Zero stays zero."""
+    length = np.linalg.norm(vectors, axis=-1, keepdims=True)
+    return vectors / np.where(length > 0, length, 1)
 
 
 def checked_surface(vertices: ArrayLike, triangles: ArrayLike) -> Surface:

@@ -35,7 +35,7 @@ from dots_viewer.cli.options import (
 from dots_viewer.cli.options.shared import FLAGS_OF_PAIRS
 from dots_viewer.cli.running.failures import BAD_INPUT, INTERRUPTED, report_unexpected
 from dots_viewer.cli.running.signals import handling
-from dots_viewer.model.view.view_names import VIEWS
+from dots_viewer.model.view.view_names import UPS, VIEWS
 
 _COMMANDS = {
     "info": (info.build_parser, "info:run"),
@@ -82,10 +82,16 @@ def _with_pairs_flagged(words: list[str]) -> list[str]:
 
 
 def _with_views_flagged(words: list[str]) -> list[str]:
-    """`--view lateral medial` with the flag repeated. A word that is no view ends the list."""
+    """`--view lateral medial` with the flag repeated. A word that is no view ends the list.
+
+    And `--up -z` as one word, since argparse would take -z for an option.
+    """
     flagged: list[str] = []
     for word in words:
-        flagged += ["--view", word] if word in VIEWS and flagged[-2:-1] == ["--view"] else [word]
+        if word in UPS and flagged[-1:] == ["--up"]:
+            flagged[-1] += f"={word}"
+        else:
+            flagged += ["--view", word] if word in VIEWS and flagged[-2:-1] == ["--view"] else [word]
     return flagged
 
 

@@ -23,6 +23,7 @@ from dots_viewer.model.preparing import make_drawable
 from dots_viewer.model.project import Project, Source, as_project
 from dots_viewer.model.view.camera import Camera
 from dots_viewer.model.view.look import Look
+from dots_viewer.model.view.upright import axis_of
 from dots_viewer.render.fonts import fonts_for, warn_of_boxes
 from dots_viewer.render.legend import names_in_key
 from dots_viewer.render.offscreen import Offscreen
@@ -122,7 +123,9 @@ class _Film:
 
 
 def _axis_of(project: Project) -> int | None:
-    """A globe turns round its poles."""
+    """A model turns round its up axis, if that is known, and a globe round its poles."""
+    if project.up and not project.shows_a_flat_map:
+        return axis_of(project.up)
     return 2 if globe_of(project.shown.surface) else None
 
 

@@ -10,6 +10,7 @@ from dots_viewer.export.shaded_surface import shaded_surface
 from dots_viewer.model.preparing import make_drawable, tracks_of
 from dots_viewer.model.project import Project
 from dots_viewer.model.summary import series_of
+from dots_viewer.model.view.upright import upright_axes
 from dots_viewer.render.colours import Colouring, colouring
 from dots_viewer.render.ground import ground_palette, ground_places
 
@@ -28,8 +29,8 @@ def save_glb(project: Project, path: Path, time: float, report: Report) -> None:
         columns, rows = (ground_places(flow.mesh, obstacles) * (len(palette) - 1)).round().astype(int).T
         coat = palette[rows, columns] / 255
         colours += coat[:, 3:] * (coat[:, :3] - colours)
-    surface, sources = shaded_surface(project)
-    write_glb(path, surface, colours[sources], density[sources])
+    surface, sources, normals = shaded_surface(project)
+    write_glb(path, surface, normals, colours[sources], density[sources], upright_axes(project.up or "y"))
 
 
 def _colouring(project: Project, time: float, report: Report) -> Colouring:

@@ -36,10 +36,11 @@ from dots_viewer.model.layers import (
     of_peak_one,
 )
 from dots_viewer.model.painting import Painted, Painting
-from dots_viewer.model.view.camera import Camera
+from dots_viewer.model.view.camera import Camera, upright_camera
 from dots_viewer.model.view.look import Look
 from dots_viewer.model.view.shown_shape import is_flat, shown_shape
-from dots_viewer.model.view.view_names import checked_view
+from dots_viewer.model.view.upright import up_in_file
+from dots_viewer.model.view.view_names import checked_up, checked_view
 from dots_viewer.model.view.views import camera_facing, camera_for, hemispheres_for
 
 if TYPE_CHECKING:
@@ -80,7 +81,7 @@ class Project(Painted):
                 raise SettingsError(
                     f"A {type(given).__name__} stands for the project's {kind.__name__}; give one."
                 )
-        if self.camera is _UNCHOSEN and globe_of(self.mesh):
+        if self.camera is _UNCHOSEN and (globe_of(self.mesh) or up_in_file(self.mesh)):
             object.__setattr__(self, "camera", Camera.facing(self.mesh, self.painting.keyframes))
         if self.trace is not None:
             object.__setattr__(self, "trace", _checked_trace(self.trace, len(self.mesh.vertices)))
@@ -196,7 +197,7 @@ class Project(Painted):
 
     def facing_the_mass(self) -> "Project":
         """Internal: on a globe, a copy whose camera does. Most of any other surface is in view anyway."""
-        if self.shows_a_flat_map or not globe_of(self.mesh):
+        if self.shows_a_flat_map or self.look.up or not globe_of(self.mesh):
             return self
         return replace(self, camera=Camera.facing(self.mesh, self.painting.keyframes))
 
@@ -210,10 +211,23 @@ class Project(Painted):
 
         The first two put two hemispheres side by side. A flat map is faced in every view.
         """
-        camera, look = camera_for(self.mesh, checked_view(view)), self.look
+        camera, look = camera_for(self.mesh, checked_view(view), self.up), self.look
         if halves_of(self.mesh) is not None:
             look = replace(look, hemispheres=hemispheres_for(view, look.hemispheres))
         return replace(self, camera=camera, look=look).refitted()
+
+    @property
+    def up(self) -> str | None:
+        """The direction that is up: from `with_up`, or else from the mesh's file. None if neither tells."""
+        return self.look.up or up_in_file(self.mesh)
+
+    def with_up(self, up: str) -> "Project":
+        """A copy that stands with "x", "y", "z", "-x", "-y" or "-z" up, and is seen from its front.
+
+        Named views, a movie's turn, `.glb` and `.blend` follow it. Coordinates and data stay as they are.
+        """
+        look = replace(self.look, up=checked_up(up))
+        return replace(self, look=look, camera=upright_camera(self.shown.surface, up)).refitted()
 
     def with_underlay(self, values: ArrayLike) -> "Project":
         """A copy with a grey map under the mass, such as sulcal depth from `read_map`. NaN is allowed."""

@@ -21,14 +21,14 @@ from core.geometry.shapes.shape import Shape
 from core.geometry.surface import Surface
 from dots_viewer.render.colour_maps import to_bytes, to_rgb
 from dots_viewer.render.colours import EMPTY, Colouring
-from dots_viewer.render.lighting import INSIDE, OUTSIDE, SPECULAR, light
+from dots_viewer.render.lighting import SPECULAR, light, set_shares, shares_of
 from dots_viewer.render.mark_styles import EDGES, MarkStyle
 
 _BASE_SHADER = {
-    "//VTK::Color::Impl": f"""
+    "//VTK::Color::Impl": """
         //VTK::Color::Impl
-        ambientColor = vec3(gl_FrontFacing ? {OUTSIDE[0]} : {INSIDE[0]});
-        diffuseColor = vec3(gl_FrontFacing ? {OUTSIDE[1]} : {INSIDE[1]});
+        ambientColor = gl_FrontFacing ? shares.xxx : shares.zzz;
+        diffuseColor = gl_FrontFacing ? shares.yyy : shares.www;
     """,
     "//VTK::TCoord::Impl": f"""
         vec3 litWhite = gl_FragData[0].rgb;
@@ -91,11 +91,10 @@ def lit_actor(renderer: Any) -> Any:
     actor.SetTexture(texture)
     actor.GetMapper().ScalarVisibilityOff()
     light(actor, renderer)
-    finish = actor.GetProperty()
-    finish.SetInterpolationToPhong()
-    finish.SetAmbient(OUTSIDE[0])
-    finish.SetDiffuse(OUTSIDE[1])
-    finish.SetSpecular(SPECULAR)
+    actor.SetBackfaceProperty(vtkProperty())
+    for finish in actor.GetProperty(), actor.GetBackfaceProperty():
+        finish.SetInterpolationToPhong()
+        finish.SetSpecular(SPECULAR)
     return actor
 
 
@@ -109,17 +108,17 @@ class SurfaceActor:
         finish = self._actor.GetProperty()
         finish.SetEdgeColor(to_rgb(EDGES.colour))
         finish.SetEdgeOpacity(EDGES.opacity)
-        # A darker inside tells a hole from the wall that is seen through it.
-        self._inside = vtkProperty()
-        self._actor.SetBackfaceProperty(self._inside)
 
     def set_shape(self, shown: Shape, box: UnitBox) -> None:
-        cut, sources, _ = shown.shading
+        set_shares(self._actor, shown)
+        uniforms = self._actor.GetShaderProperty().GetFragmentCustomUniforms()
+        uniforms.SetUniform4f("shares", np.ravel(shares_of(shown)).tolist())
+        cut, sources, *_ = shown.shading
         self._points, self._triangles = box.place(cut.vertices), cut.triangles
         self._sources = shown.sources[sources]
         self._mesh = point_set(self._points)
         self._mesh.SetPolys(cells_of(self._triangles))
-        self._mesh.GetPointData().SetNormals(numpy_to_vtk(cut.vertex_normals.astype(np.float32), deep=True))
+        self._mesh.GetPointData().SetNormals(numpy_to_vtk(shown.normals.astype(np.float32), deep=True))
         self._places = np.zeros((len(self._sources), 2), np.float32)
         self._mesh.GetPointData().SetTCoords(numpy_to_vtk(self._places))
         self._actor.GetMapper().SetInputData(self._mesh)
@@ -150,9 +149,6 @@ class SurfaceActor:
     def set_edges(self, shown: bool, width: float) -> None:
         self._actor.GetProperty().SetEdgeVisibility(shown)
         self._actor.GetProperty().SetLineWidth(width)
-        self._inside.DeepCopy(self._actor.GetProperty())
-        self._inside.SetAmbient(INSIDE[0])
-        self._inside.SetDiffuse(INSIDE[1])
 
 
 def _shade_with_base(shaders: Any, has_base: bool) -> None:

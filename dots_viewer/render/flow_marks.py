@@ -7,6 +7,7 @@ import numpy as np
 import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Array, Floats, Ints, weighted_quantiles
+from core.geometry.blur import Blur
 from core.geometry.paths.places import Places
 from core.geometry.shapes.contours import Crossings
 from core.geometry.shapes.shape import Shape
@@ -32,6 +33,8 @@ CONTOUR_LEVELS = np.linspace(0, 1, 8, endpoint=False) + 1 / 10
 _GOLDEN = (5**0.5 - 1) / 2
 _ARROW_SPACING = 0.035
 """As a share of the square root of the area."""
+_ROUNDINGS, _DOUBT, _CLEARANCE = 4, 0.4, 0.04
+"""Blurs of the `fullness`. The other two are shares of the gap between `FULL` and the capacity."""
 
 
 def trails(
@@ -155,8 +158,23 @@ def with_full_places(project: Project) -> Flow | None:
 
 def at_capacity(flow: Flow, shown: Shape, time: float) -> Floats:
     """The line round the places that are full."""
+    return shown.level_lines(fullness(flow, time), [FULL])
+
+
+def fullness(flow: Flow, time: float) -> Floats:
+    """Its level line at `FULL` is smooth, and has each vertex on the right side unless that is in `_DOUBT`.
+
+    The density's own would step from vertex to vertex, since it is flat on one side and steep on the other.
+    """
     assert flow.settings.capacity
-    return shown.level_lines(flow.density_at(time), [FULL * flow.settings.capacity])
+    excess = ((flow.density_at(time) / flow.settings.capacity - FULL) / (1 - FULL)).clip(-1, 1)
+    low, high = np.where(excess > _DOUBT, _CLEARANCE, -1), np.where(excess < -_DOUBT, -_CLEARANCE, 1)
+    for _ in range(_ROUNDINGS):
+        excess = _blur_on(flow.mesh)(excess).clip(low, high)
+    return FULL + excess / 4
+
+
+_blur_on = lru_cache(maxsize=1)(Blur)
 
 
 def outlined(project: Project) -> dict[Layer, Sequence[Floats]]:

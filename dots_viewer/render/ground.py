@@ -15,6 +15,7 @@ from dots_viewer.model.ground import WALL_OUTLINE, walled_share
 from dots_viewer.render.actors import UnitBox, cells_of, image_of, lit_actor, point_set
 from dots_viewer.render.colour_maps import to_bytes, to_rgb
 from dots_viewer.render.colours import GROUND_COLOURS
+from dots_viewer.render.lighting import set_shares
 
 _TEXELS = 128
 _RIM, _RIM_WIDTH = "#3a4150", 0.16
@@ -72,12 +73,13 @@ class GroundActor:
         self._actor.SetVisibility(obstacles is not None)
         if obstacles is None:
             return
-        cut, sources, _ = shown.shading
+        set_shares(self._actor, shown)
+        cut, sources, *_ = shown.shading
         places = ground_places(shown.mesh, obstacles)[shown.sources[sources]]
         first, second, third = (places.sum(axis=1) > 0)[cut.triangles.T]
         part, kept = cut.subset(first | second | third)
         coat = point_set(box.place(part.vertices))
         coat.SetPolys(cells_of(part.triangles))
-        coat.GetPointData().SetNormals(numpy_to_vtk(cut.vertex_normals[kept].astype(np.float32), deep=True))
+        coat.GetPointData().SetNormals(numpy_to_vtk(shown.normals[kept].astype(np.float32), deep=True))
         coat.GetPointData().SetTCoords(numpy_to_vtk(places[kept].astype(np.float32), deep=True))
         self._actor.GetMapper().SetInputData(coat)

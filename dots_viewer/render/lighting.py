@@ -9,11 +9,15 @@ from typing import Any
 
 import numpy as np
 
+from core.geometry.shapes.shape import Shape
+
 _LAMPS = {(-0.45, 0.65, 1.0): 0.72, (0.9, -0.1, 0.45): 0.2, (0.0, 0.0, 1.0): 0.14}
 """Key, fill and head light: where each stands relative to the camera, and its intensity."""
 _DIRECTIONS = np.array(list(_LAMPS)) / np.linalg.norm(list(_LAMPS), axis=1, keepdims=True)
-OUTSIDE, INSIDE, SPECULAR = (0.38, 0.68), (0.28, 0.48), 0.08
-"""The ambient and the diffuse share of the light on each side, and the specular one."""
+Shares = tuple[float, float]
+"""Of the ambient and of the diffuse light."""
+_OUTSIDE, _INSIDE, _FLAT, _HILLY = (0.38, 0.68), (0.28, 0.48), (0.84, 0.1), (0.6, 0.41)
+_HILLY_SLOPE, SPECULAR = 0.5, 0.08
 LIGHT_SHADER = f"""
     const mat3 toLamps = mat3({", ".join(map(str, _DIRECTIONS.flat))});
     const vec3 intensities = vec3{tuple(_LAMPS.values())};
@@ -25,6 +29,29 @@ LIGHT_SHADER = f"""
     lit += ambientColor;
 """
 """GLSL that gives `lit`, from variables that have VTK's names. The web page uses it too."""
+
+
+def shares_of(shown: Shape) -> tuple[Shares, Shares]:
+    """On the front and on the back. A darker inside tells a hole from the wall that is seen through it.
+
+    A sheet has no inside, and all of it turns from the lamps at once, so they light it only as far as its
+    relief needs them.
+    """
+    if not shown.shading.is_a_sheet:
+        return _OUTSIDE, _INSIDE
+    flatness = np.linalg.norm(shown.surface.area_vectors.sum(axis=0) / (shown.surface.area or 1))
+    slope = np.sqrt(max(1 - flatness**2, 0))
+    ambient, diffuse = (
+        float(np.interp(slope, [0, _HILLY_SLOPE], ends)) for ends in zip(_FLAT, _HILLY, strict=True)
+    )
+    return (ambient, diffuse), (ambient, diffuse)
+
+
+def set_shares(actor: Any, shown: Shape) -> None:
+    sides = actor.GetProperty(), actor.GetBackfaceProperty()
+    for finish, (ambient, diffuse) in zip(sides, shares_of(shown), strict=True):
+        finish.SetAmbient(ambient)
+        finish.SetDiffuse(diffuse)
 
 
 def light(actor: Any, renderer: Any) -> None:

@@ -50,7 +50,7 @@ class Story:
         if seed % 8 in (1, 5):
             self.document.open(crowds.with_random_crowd(self._eye, self.document.project, seed % 8 == 1))
         if seed % 8 == 2 or seed % 16 == 7:
-            self.document.adjust("settings", capacity=1e-3, method="fast")  # The first solve raises it.
+            self.document.change_settings(capacity=1e-3, method="fast")  # The first solve raises it.
         self.endings = []
         """The method and the status of each solve that was not stopped, or "refused"."""
         self._solver = None
@@ -67,7 +67,7 @@ class Story:
             if isinstance(self.document.project.kind, dots.Blend) and self._eye.random() < 0.3:
                 self.blend()
             if self._switch.random() < 0.15:
-                self.document.adjust("settings", sharp=not self.document.project.settings.sharp)
+                self.document.change_settings(sharp=not self.document.project.settings.sharp)
             if self._kinds.random() < 0.1:
                 self.try_other_kinds()
             if self._finer.random() < 0.1:
@@ -99,7 +99,7 @@ class Story:
             )
         except dots.CapacityError as error:
             assert error.least > project.settings.capacity
-            self.document.adjust("settings", capacity=error.least * self._eye.uniform(1, 1.3))
+            self.document.change_settings(capacity=error.least * self._eye.uniform(1, 1.3))
             return self.solve(looks_until_stop)
         except (dots.DensityError, dots.SettingsError, dots.CostError) as error:
             is_unfit = crowds.is_refused_by_name(project, error)
@@ -131,7 +131,7 @@ class Story:
         self.endings.append(("after advice", ending))
 
     def _solved_with(self, **settings):
-        self.document.adjust("settings", **settings)
+        self.document.change_settings(**settings)
         self.solve()
         self.endings.pop()
         return self.document.project.flow
@@ -154,13 +154,13 @@ class Story:
 
     def change_a_setting(self):
         name = self.random.choice(["steps", "tol", "theta", "reach", "method"])
-        self.document.adjust("settings", **{name: scenes.random_settings(self.random)[name]})
+        self.document.change_settings(**{name: scenes.random_settings(self.random)[name]})
 
     def tighten(self):
-        self.document.adjust("settings", tol=max(self.document.project.settings.tol / 5, 5e-5))
+        self.document.change_settings(tol=max(self.document.project.settings.tol / 5, 5e-5))
 
     def switch_focus(self):
-        self.document.adjust("settings", focus=not self.document.project.settings.focus)
+        self.document.change_settings(focus=not self.document.project.settings.focus)
 
     def change_keyframes(self):
         painting, random = self.document.painting, self.random
@@ -276,6 +276,7 @@ class Story:
         self._path.unlink()
         assert after.painting.is_like(before.painting)
         assert _state(after) == _state(before)
+        assert np.array_equal(after.shown.normals, before.shown.normals)
         self.document.open(after)
 
 

@@ -11,6 +11,7 @@ from dots_viewer.export.page.content import content_of
 from dots_viewer.model.ground import open_ground
 from dots_viewer.model.preparing import known_path, prepare, tracks_of
 from dots_viewer.model.view.look import CHOICES
+from dots_viewer.model.view.view_names import UPS
 from dots_viewer.render import flow_marks
 from dots_viewer.render.colours import colouring, field_values
 from tests.combinations import scenes
@@ -28,6 +29,8 @@ def look_closer(random, project):
     )
     trace = int(project.flow.density_at(time).argmax()), time
     look = replace(look, surface=str(random.choice([look.surface, "tan"])), arrows=random.random() < 0.3)
+    project = project.with_up(UPS[trace[0] % len(UPS)])
+    look = replace(look, up=project.up)
     _check_what_is_drawn(project := replace(project, look=look, time=time, wants_flow=True, trace=trace))
     if random.random() < 0.25:
         _check_the_page(project)
@@ -68,6 +71,7 @@ def _check_what_is_drawn(project):
     flow, shown, time, tracks = project.flow, project.shown, project.time, tracks_of(project)
     colours = colouring(project, tracks.origins)
     assert np.isfinite(colours.places).all() and (colours.base is None or np.isfinite(colours.base).all())
+    assert shown.corner_normals.shape == (len(shown.faces), 3, 3) and np.isfinite(shown.normals).all()
     on_the_surface = [
         flow_marks.trails(flow, flow.generations, shown, time, 0.01)[0],
         flow_marks.contours(shown, colours.places),

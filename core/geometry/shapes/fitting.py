@@ -44,7 +44,10 @@ def shape_for(mesh: Mesh, other: Mesh) -> Shape:
     places = np.unique(theirs.vertices, axis=0, return_inverse=True)[1].ravel()
     first = first_equal_row(np.column_stack([to_mesh, places]))
     surface = Surface(theirs.vertices, first[own.triangles])
-    shape = Shape(mesh, surface, to_mesh, np.arange(len(is_kept)), other.name).part(is_kept)
+    normals = other.normals if np.array_equal(own.triangles, theirs.triangles) else None
+    shape = Shape(mesh, surface, to_mesh, np.arange(len(is_kept)), other.name, inherited=normals).part(
+        is_kept
+    )
     if not shape.surface.area > 0:
         raise MeshError(f"{other.name} has no area. Give a surface, not points or lines.")
     return _aligned(mesh, shape.part(~_torn(shape)))
@@ -150,7 +153,8 @@ def _aligned(mesh: Mesh, shape: Shape) -> Shape:
     front = flat_side(shape.part(groups[0][shape.surface.triangles[:, 0]]).surface)
     front = np.eye(3)[2] if front is None or abs(front[2]) > 0.999 else front
     facing = np.array([front, np.eye(3)[2 if abs(front[1]) > 0.7 else 1]]) @ turn.T
-    return replace(shape, surface=Surface(points, shape.surface.triangles), facing=facing)
+    normals = None if shape.inherited is None else shape.inherited @ turn.T
+    return replace(shape, surface=Surface(points, shape.surface.triangles), facing=facing, inherited=normals)
 
 
 def _best_turn(true: Floats, points: Floats) -> Floats:

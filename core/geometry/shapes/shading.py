@@ -7,6 +7,7 @@ import numpy as np
 
 from core.arrays import Ints
 from core.geometry.matching import group_numbers, opposite_sides
+from core.geometry.shapes.rim import bounds_a_sheet, true_boundary, true_creases
 from core.geometry.surface import Surface
 
 _CREASE_COSINE, _RIM_COSINE = np.cos(np.radians([55, 82]))
@@ -14,11 +15,13 @@ _CREASE_COSINE, _RIM_COSINE = np.cos(np.radians([55, 82]))
 
 class Shading(NamedTuple):
     surface: Surface
-    """The same triangles, cut apart along the creases, so that its vertex normals shade it."""
+    """The same triangles, cut apart along the creases, so that each vertex has one normal."""
     sources: Ints
     """For each of its vertices, the vertex that it is a copy of."""
     rim: Ints
     """(E, 2): the edges of the uncut surface that deserve a line: its boundary, and its sharpest creases."""
+    is_a_sheet: bool
+    """Whether it has two sides alike, rather than an inside."""
 
 
 @lru_cache(maxsize=2)
@@ -34,7 +37,9 @@ def shading(surface: Surface) -> Shading:
     groups = group_numbers(len(corners), sides[joined], heads[joined])
     sources = np.empty(groups.max() + 1, np.int64)
     sources[groups] = corners
-    is_drawn = opposite < 0
-    is_drawn[sides] = agree & (cosines < _RIM_COSINE) & (sides < opposite[sides])
-    rim = np.column_stack([corners, surface.triangles[:, [1, 2, 0]].ravel()])[is_drawn]
-    return Shading(Surface(surface.vertices[sources], groups.reshape(-1, 3)), sources, rim)
+    edges = np.column_stack([corners, surface.triangles[:, [1, 2, 0]].ravel()])
+    is_crease = agree & ~joined & (sides < opposite[sides])
+    creases = true_creases(surface, edges[sides[is_crease]], cosines[is_crease] < _RIM_COSINE)
+    boundary = true_boundary(surface, edges[opposite < 0])
+    cut = Surface(surface.vertices[sources], groups.reshape(-1, 3))
+    return Shading(cut, sources, np.vstack([boundary, creases]), bounds_a_sheet(surface, boundary))

@@ -8,10 +8,12 @@ import numpy as np
 import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Array, Floats, Ints
+from core.geometry.mesh import mesh_of
 from core.geometry.paths.places import Places, nearest_places
 from core.geometry.shapes.contours import Crossings, border_lines, level_crossings
+from core.geometry.shapes.normals import at_vertices, remeshed_normals, tangents
 from core.geometry.shapes.shading import Shading, shading
-from core.geometry.surface import Surface
+from core.geometry.surface import Surface, unit_vectors
 
 _JUMP = 2.5
 """A step that is stretched this many times more than the triangles at its ends has crossed a cut."""
@@ -35,6 +37,8 @@ class Shape:
     """(2, 3), for a flat map: the side from which it is meant to be seen, and its top."""
     moved_from: "Shape | None" = None
     """A shape with the same triangles, which knows the cuts and the creases."""
+    inherited: Floats | None = None
+    """The `corner_normals`, if they are those of a coarser shape."""
 
     def __repr__(self) -> str:
         return f"<Shape {self.name!r}: {len(self.faces):,} of {len(self.mesh.triangles):,} triangles>"
@@ -42,7 +46,8 @@ class Shape:
     @classmethod
     def of(cls, mesh: Surface) -> "Shape":
         """The mesh's own."""
-        return cls(mesh, mesh, np.arange(len(mesh.vertices)), np.arange(len(mesh.triangles)))
+        numbers = np.arange(len(mesh.vertices)), np.arange(len(mesh.triangles))
+        return cls(mesh, mesh, *numbers, inherited=mesh_of(mesh).normals)
 
     @property
     def is_true(self) -> bool:
@@ -52,14 +57,27 @@ class Shape:
     def original(self) -> "Shape":
         return self.moved_from or self
 
-    def moved(self, vertices: Floats) -> "Shape":
-        return replace(self, surface=Surface(vertices, self.surface.triangles), moved_from=self.original)
+    def moved(self, vertices: Floats, inherited: Floats | None) -> "Shape":
+        surface = Surface(vertices, self.surface.triangles)
+        return replace(self, surface=surface, moved_from=self.original, inherited=inherited)
+
+    def morphed(self, share: float) -> "Shape":
+        """From 0, the mesh's positions, to 1, its own."""
+        start = Surface(self.mesh.vertices[self.sources], self.surface.triangles)
+        normals = mesh_of(self.mesh).normals
+        if normals is not None:
+            ends = tangents(start, normals[self.faces]), tangents(self.surface, self.corner_normals)
+            normals = unit_vectors(np.cross(*((1 - share) * ends[0] + share * ends[1])))
+        return self.moved((1 - share) * start.vertices + share * self.surface.vertices, normals)
 
     def part(self, kept: Array) -> "Shape":
         """With the triangles that a mask of its own keeps."""
         surface, vertices = self.surface.subset(kept)
         sources, faces = self.sources[vertices], self.faces[kept]
-        return replace(self, surface=surface, sources=sources, faces=faces, moved_from=None)
+        normals = None if self.inherited is None else self.inherited[kept]
+        return replace(
+            self, surface=surface, sources=sources, faces=faces, moved_from=None, inherited=normals
+        )
 
     @cached_property
     def shading(self) -> Shading:
@@ -68,6 +86,23 @@ class Shape:
         if self.moved_from is None:
             return known
         return known._replace(surface=Surface(self.surface.vertices[known.sources], known.surface.triangles))
+
+    @cached_property
+    def normals(self) -> Floats:
+        """For each vertex of the `shading`'s surface."""
+        cut = self.shading.surface
+        return cut.vertex_normals if self.inherited is None else at_vertices(cut, self.inherited)
+
+    @property
+    def corner_normals(self) -> Floats:
+        """(R, 3, 3): the same, at the corners of each triangle."""
+        return self.normals[self.shading.surface.triangles] if self.inherited is None else self.inherited
+
+    def normals_for(self, remeshed: Surface) -> Floats | None:
+        """What a remeshing of it inherits. A coarser one is smoother by its own normals."""
+        if self.inherited is None and len(remeshed.triangles) <= len(self.faces):
+            return None
+        return remeshed_normals(self.surface, self.corner_normals, remeshed)
 
     def level_lines(self, values: Floats, levels: Iterable[float], within: Ints | None = None) -> Floats:
         """(S, 2, 3). `within` lists the triangles of the mesh to look at."""
@@ -140,8 +175,11 @@ class Shape:
             has_jumped = self._jumps(places, points, mesh.triangles, np.roll(mesh.triangles, 1, axis=1))
             is_cut |= has_jumped.any(axis=1)
         surface = Surface(points[:count], mesh.triangles)
+        if is_cut.all():
+            return None
         whole = replace(Shape.of(mesh), surface=surface, name=self.name, facing=self.facing)
-        return None if is_cut.all() else whole.part(~is_cut)
+        part = whole.part(~is_cut)
+        return replace(part, inherited=self.normals_for(part.surface))
 
     def _jumps(self, places: Places, points: Floats, tails: slice | Ints, heads: slice | Ints) -> Array:
         true, own = places.on(self.mesh), self.original._triangle_of[places.triangles]

@@ -107,7 +107,9 @@ def _one_file(path: Path, report: Report) -> Mesh:
         mesh,
         report=(*data.notes, *mesh.report),
         is_anatomical=data.is_anatomical,
-        files=(MeshFile(path.name, *counts, structure, _distortion(data, path.name), data.to_scanner),),
+        files=(
+            MeshFile(path.name, *counts, structure, _distortion(data, path.name), data.to_scanner, data.up),
+        ),
         grid=data.grid,
         colours=vertex_colours(data, mesh),
     )

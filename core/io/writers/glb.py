@@ -17,14 +17,17 @@ def linear_light(srgb: Floats) -> Floats:
     return np.where(srgb <= 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4)
 
 
-def write_glb(path: Path, surface: Surface, colours: Floats, density: Floats) -> None:
-    """`colours` are (V, 3) in sRGB, from 0 to 1."""
+def write_glb(
+    path: Path, surface: Surface, normals: Floats, colours: Floats, density: Floats, rotation: Floats
+) -> None:
+    """`colours` are (V, 3) in sRGB, from 0 to 1. The node's `rotation` stands the surface y up."""
     import trimesh
+    from scipy.spatial.transform import Rotation
 
     # Positions are float32, but the node's offset is text, which keeps the digits of a distant mesh.
     centre, scene = (surface.vertices.min(axis=0) + surface.vertices.max(axis=0)) / 2, trimesh.Scene()
     mesh = trimesh.Trimesh(
-        surface.vertices - centre, surface.triangles, vertex_normals=surface.vertex_normals, process=False
+        surface.vertices - centre, surface.triangles, vertex_normals=normals, process=False
     )
     # trimesh's own colours are bytes, which are too coarse for dark shades in linear light.
     mesh.vertex_attributes.update(_colours=linear_light(colours), _density=density)
@@ -35,7 +38,9 @@ def write_glb(path: Path, surface: Surface, colours: Floats, density: Floats) ->
         attributes = primitive["attributes"]
         attributes["COLOR_0"], attributes["_DENSITY"] = attributes.pop("_colours"), attributes.pop("_density")
         tree["materials"], primitive["material"] = [_MATTE], 0
-        next(node for node in tree["nodes"] if "mesh" in node)["translation"] = centre.tolist()
+        node = next(node for node in tree["nodes"] if "mesh" in node)
+        node["translation"] = (rotation @ centre).tolist()
+        node["rotation"] = Rotation.from_matrix(rotation).as_quat().tolist()
 
     with atomic_file(path) as temporary:
         temporary.write_bytes(scene.export(file_type="glb", include_normals=True, tree_postprocessor=finish))

@@ -78,6 +78,7 @@ def _as_asked(options: Namespace, project: Project, has_one_view: bool) -> Proje
         if is_given and has_it is None:
             raise SettingsError(f"--{flag} needs {what}.")
     project = replace(project, look=project.look.changed(**changes))
+    project = project.with_up(options.up) if options.up else project
     for view in options.view or ():
         arrangement = hemispheres_for(view, options.hemispheres)
         if options.hemispheres not in (None, "apart", arrangement):

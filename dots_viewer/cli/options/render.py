@@ -7,11 +7,12 @@ from pathlib import Path
 from dots_viewer.cli.options.parsing import Parser, command_parser
 from dots_viewer.cli.options.shared import add_regions, add_showing
 from dots_viewer.export.options import PRINT_DPI, PRINT_FONT_SIZE, FigureOptions, MovieOptions
-from dots_viewer.model.view.look import CHOICES, SWITCHES
-from dots_viewer.model.view.view_names import VIEWS
+from dots_viewer.model.view.look import CHOICES, REVERSED_COLOURS, SWITCHES
+from dots_viewer.model.view.view_names import UPS, VIEWS
 
 _HELP = {
     "field": "what the colours show",
+    "colours": f"{', '.join(REVERSED_COLOURS)} are reversed: from light to dark",
     "origin": "what colours the mass, with --quantity origin",
     "hemispheres": "how two are arranged",
     "borders": "the outlines of the regions",
@@ -96,6 +97,7 @@ def build_parser() -> Parser:
     add_showing(shown)
     shown.add_argument("--morph", type=float, metavar="SHARE", help="from 0, the mesh, to 1, the other shape")
     add_regions(shown, "whose regions are outlined")
+    shown.add_argument("--up", choices=UPS, metavar="AXIS", help=f"which way is up: {', '.join(UPS)}")
     shown.add_argument(
         "--view",
         action="append",

@@ -62,6 +62,10 @@ def _read(name: str, kind: str = "f") -> Any:
     return array(kind, Path(name).read_bytes())
 
 
+def _triples(numbers: Any) -> list[Any]:
+    return [*zip(numbers[::3], numbers[1::3], numbers[2::3], strict=True)]
+
+
 def _object(name: str, data: Any) -> Any:
     made = bpy.data.objects.new(name, data)
     bpy.context.scene.collection.objects.link(made)
@@ -101,9 +105,12 @@ def _add_attribute(mesh: Any, name: str, width: int, values: Any) -> None:
 
 def _surface(scene: Scene) -> Any:
     mesh, vertices, corners = bpy.data.meshes.new("Surface"), _read("vertices"), _read("triangles", "i")
-    points, faces = ([*zip(each[::3], each[1::3], each[2::3], strict=True)] for each in (vertices, corners))
-    mesh.from_pydata(points, [], faces)
+    mesh.from_pydata(_triples(vertices), [], _triples(corners))
     mesh.polygons.foreach_set("use_smooth", [True] * len(mesh.polygons))
+    if Path("normals").exists():
+        if bpy.app.version < (4, 1):
+            mesh.use_auto_smooth = True
+        mesh.normals_split_custom_set_from_vertices(_triples(_read("normals")))
     for name, width in scene["fixed"].items():
         _add_attribute(mesh, name, width, _read(name))
     surface = _object("Surface", mesh)
@@ -239,7 +246,7 @@ def main() -> None:
         [*data.collections, *data.objects, *data.meshes, *data.materials, *data.cameras, *data.lights]
     )
     surface = _surface(scene)
-    surface.matrix_world = upright = Matrix.Rotation(math.pi / 2 * scene["is_y_up"], 4, "X")
+    surface.matrix_world = upright = Matrix(scene["upright"]).to_4x4()
     _animate(surface, scene)
     _colour(surface, scene)
     if scene["curve_lengths"]:

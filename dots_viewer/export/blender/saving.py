@@ -20,8 +20,9 @@ from dots_viewer.export.blender.program import find_blender, run_script
 from dots_viewer.export.shaded_surface import shaded_surface
 from dots_viewer.model.preparing import make_drawable, tracks_of
 from dots_viewer.model.project import Project
-from dots_viewer.model.view.camera import VIEW_ANGLE, upward_axis
+from dots_viewer.model.view.camera import VIEW_ANGLE, guessed_up
 from dots_viewer.model.view.playback import SECONDS
+from dots_viewer.model.view.upright import upright_axes
 from dots_viewer.render.colour_maps import to_rgb
 from dots_viewer.render.colours import EMPTY, backdrop_of, colouring
 from dots_viewer.render.flow_marks import PARTICLE_ROOM, TRAIL_TIME
@@ -84,7 +85,7 @@ def _moving_attributes(project: Project, time: float) -> dict[str, Floats]:
 
 def _write_frames(project: Project, folder: Path, last: int, report: Report) -> dict[str, Any]:
     """Every frame has the flow's own values, as a cross-fade between fewer would blur the mass."""
-    _, sources = shaded_surface(project)
+    _, sources, _ = shaded_surface(project)
     widths = {name: values.shape[1] for name, values in _moving_attributes(project, 0).items()}
     a_vertex = _BYTES_A_VERTEX + _COPIES * 4 * sum(widths.values()) * (last + 1)
     require_bytes(
@@ -102,11 +103,13 @@ def _write_frames(project: Project, folder: Path, last: int, report: Report) -> 
 def _write_setting(project: Project, folder: Path, last: int) -> dict[str, Any]:
     """All that is the same in every frame."""
     flow, tracks = project.required_flow(), tracks_of(project)
-    surface, sources = shaded_surface(project)
+    surface, sources, normals = shaded_surface(project)
     origin = (surface.vertices.min(axis=0) + surface.vertices.max(axis=0)) / 2
     unit, colours = surface.scale / _SIZE, colouring(project, tracks.origins)
     _append(folder / "vertices", (surface.vertices - origin) / unit)
     _append(folder / "triangles", surface.triangles, np.int32)
+    if project.shown.inherited is not None:
+        _append(folder / "normals", normals)
 
     fixed, palettes = {}, {"palette_place": colours.palette}
     if project.look.field != "origin":
@@ -125,6 +128,7 @@ def _write_setting(project: Project, folder: Path, last: int) -> dict[str, Any]:
     _append(folder / "curves", (points - [*origin, 0, 0]) / [unit, unit, unit, 1, 1])
 
     camera = project.camera.placed(project.shown.surface, _PICTURE[0] / _PICTURE[1])
+    is_y_up = guessed_up(surface) == "y" and np.abs(camera.axes[1]).argmax() == 1
     return {
         "fixed": {name: values.shape[1] for name, values in fixed.items()},
         "palettes": {name: palette.shape[1::-1] for name, palette in palettes.items()},
@@ -135,7 +139,7 @@ def _write_setting(project: Project, folder: Path, last: int) -> dict[str, Any]:
         "radius": 0.4 * _PIXEL,
         "origin": origin.tolist(),
         "unit": unit,
-        "is_y_up": bool(upward_axis(surface) == np.abs(camera.axes[1]).argmax() == 1),
+        "upright": (upright_axes("z").T @ upright_axes(project.up or ("y" if is_y_up else "z"))).tolist(),
         "camera": np.column_stack([camera.axes.T, (camera.position - origin) / unit]).tolist(),
         "view_angle": VIEW_ANGLE,
         "picture": _PICTURE,

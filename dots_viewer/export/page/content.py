@@ -34,16 +34,17 @@ def content_of(project: Project, report: Report) -> Json:
 
 
 def _surface(project: Project, box: UnitBox) -> Json:
-    cut, sources, _ = project.shown.shading
+    cut, sources, *_ = project.shown.shading
+    outside, inside = lighting.shares_of(project.shown)
     return {
         "positions": packed(box.place(cut.vertices), _POSITION_STEP),
-        "normals": packed(cut.vertex_normals, _NORMAL_STEP),
+        "normals": packed(project.shown.normals, _NORMAL_STEP),
         "triangles": packed(cut.triangles),
         "sources": packed(project.shown.sources[sources]),
         "bare": EMPTY.tolist(),
         "light": lighting.LIGHT_SHADER,
-        "outside": lighting.OUTSIDE,
-        "inside": lighting.INSIDE,
+        "outside": outside,
+        "inside": inside,
         "specular": lighting.SPECULAR,
     }
 

@@ -19,7 +19,7 @@ from dots_viewer.export.page.packing import Json, packed
 from dots_viewer.model.preparing import tracks_of
 from dots_viewer.model.project import Project
 from dots_viewer.render.colours import Colouring, Scale, colouring, field_values, scale_of
-from dots_viewer.render.flow_marks import with_full_places
+from dots_viewer.render.flow_marks import fullness, with_full_places
 
 _TOLERANCE = 0.06
 """Of the colour bar. The middle is kept too, which leaves a quarter to a half of this."""
@@ -104,8 +104,8 @@ class Frames:
             if colours.scale is None and not project.look.contours:  # The base has all the colour.
                 values["place"] = 0 * values["place"]
             values["reading"] = np.arcsinh(field_values(flow, project.look, time) / self._unit) / 4
-        if (full := with_full_places(project)) and full.settings.capacity:
-            values["fullness"] = full.density_at(time) / full.settings.capacity
+        if full := with_full_places(project):
+            values["fullness"] = fullness(full, time)
         channels = {name: self._rounded(name, each) for name, each in values.items()}
         self._frames[time] = Frame(channels, colours.scale)
         return colours

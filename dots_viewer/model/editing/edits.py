@@ -8,6 +8,7 @@ from core.arrays import Array, Floats
 from core.geometry.joined_mesh import parts_of, side_filled_by
 from core.geometry.mesh import FileFaces, FileOrder, Mesh, MeshFile
 from core.geometry.remesh.remeshed import Remeshed
+from core.geometry.shapes.shape import Shape
 from core.geometry.surface import Surface
 from core.transport.ground.balance import is_unbalanced, piece_masses
 from core.transport.ground.balance_pieces import can_balance, with_equal_pieces
@@ -89,6 +90,7 @@ def largest_piece(painting: Painting) -> Painting:
         ),
         file_faces=FileFaces(faces.count, faces.of_triangle[kept]),
         colours=None,
+        normals=None if whole.normals is None else whole.normals[whole.pieces[whole.triangles[:, 0]] == 0],
     )
     vertices = in_whole[old_vertices]
     shape = painting.shape and painting.shape.within(piece, vertices)
@@ -107,7 +109,8 @@ def carried_over(painting: Painting, remeshed: Remeshed) -> Painting:
     else:
         keyframes, has_same_rooms = tuple(map(remeshed.carry, painting.keyframes)), True
     report = [
-        f"Remeshed from {len(old.vertices):,} to {len(new.vertices):,} vertices, which are numbered anew."
+        f"Remeshed from {len(old.vertices):,} to {len(new.vertices):,} vertices, which are numbered anew. "
+        + _describe_distances(old, new)
     ]
     if regions := painting.regions:
         shared = remeshed.overlap.tocoo()
@@ -120,6 +123,7 @@ def carried_over(painting: Painting, remeshed: Remeshed) -> Painting:
     mesh = Mesh(
         new.vertices, new.triangles, old.name, tuple(report), is_anatomical=old.is_anatomical, files=files
     )
+    mesh = replace(mesh, normals=Shape.of(old).normals_for(new))
     maps = {name: remeshed.mean(values) for name, values in painting.maps.items()}
     if painting.obstacles is not None:
         for name in maps.keys() & {COST, RUNNING_COST}:
@@ -129,6 +133,13 @@ def carried_over(painting: Painting, remeshed: Remeshed) -> Painting:
     shape = painting.shape and painting.shape.carried_to(mesh, remeshed.original_pieces)
     carried = replace(painting, mesh=mesh, obstacles=obstacles, maps=maps, regions=regions, shape=shape)
     return carried.with_keyframes(keyframes, painting.kind)
+
+
+def _describe_distances(old: Surface, new: Surface) -> str:
+    """Exact geodesics would take too long. The manual compares them with the area."""
+    change = 100 * abs(new.area / old.area - 1)
+    amount = f"{change:.2f} %" if change >= 0.01 else "under 0.01 %"
+    return f"The area has changed by {amount}, and distances typically by less."
 
 
 def _carried_cost(cost: Floats, is_open: Array, remeshed: Remeshed) -> Floats:

@@ -37,6 +37,7 @@ from dots_viewer.model.storage.migrations import VERSION, migrated
 from dots_viewer.model.storage.stored_flow import FAULTS, require
 from dots_viewer.model.view.camera import Camera
 from dots_viewer.model.view.look import Look
+from dots_viewer.model.view.view_names import checked_up
 
 SUFFIX = ".dots"
 FORMAT = "dots-viewer project"
@@ -74,6 +75,8 @@ def save_project(source: Source, path: str | os.PathLike[str], report: Report = 
     }
     arrays: dict[str, Array] = {"vertices": mesh.vertices, "triangles": mesh.triangles}
     arrays |= in_folder("layers", project.painting.layers)
+    if mesh.normals is not None:
+        arrays["normals"] = mesh.normals
     if mesh.globe:
         arrays |= in_folder("globe", vars(mesh.globe))
     if mesh.file_order:
@@ -88,6 +91,8 @@ def save_project(source: Source, path: str | os.PathLike[str], report: Report = 
         header["shape"] = {"name": shape.name, "facing": np.asarray(shape.facing).tolist()}
         surface = {"vertices": shape.surface.vertices, "triangles": shape.surface.triangles}
         arrays |= in_folder("shape", surface | {"sources": shape.sources, "faces": shape.faces})
+        if shape.inherited is not None:
+            arrays["shape/normals"] = shape.inherited
     if project.flow:
         header["result"], result = stored_flow.stored(project.flow)
         arrays |= in_folder("result", result)
@@ -199,7 +204,14 @@ def _shape(header: Mapping[str, Any], arrays: Mapping[str, Array], mesh: Mesh) -
     )
     facing = np.array(header["facing"], float)
     require(facing.shape == (2, 3) and bool(np.linalg.norm(np.cross(*facing)) > 0), "the shape")
-    return Shape(mesh, surface, sources, faces, str(header["name"]), facing)
+    return Shape(mesh, surface, sources, faces, str(header["name"]), facing, inherited=_normals(arrays))
+
+
+def _normals(arrays: Mapping[str, Array]) -> Floats | None:
+    if (normals := arrays.get("normals")) is not None:
+        fits = normals.shape == (len(arrays["triangles"]), 3, 3) and normals.dtype.kind == "f"
+        require(fits and bool((np.abs(normals) < 2).all()), "the normals")
+    return normals
 
 
 def _layer(name: Layer, values: Array, mesh: Mesh) -> Floats:
@@ -240,11 +252,12 @@ def _mesh(header: Mapping[str, Any], arrays: Mapping[str, Array]) -> Mesh:
             str(each["structure"]),
             str(each.get("distortion", "")),
             as_affine(each["to_scanner"]) if each.get("to_scanner") else None,
+            checked_up(each["up"]) if each.get("up") else "",
         )
         for each in header["files"]
     )
     described = name, report, order, faces, bool(header["anatomical"]), files, tuple(map(int, header["grid"]))
-    mesh = Mesh(surface.vertices, surface.triangles, *described)
+    mesh = Mesh(surface.vertices, surface.triangles, *described, normals=_normals(arrays))
     if lines := folders_of(arrays)["globe"]:
         mesh = replace(
             mesh, globe=GlobeGrid.of(*np.broadcast_arrays(lines["latitudes"], lines["longitudes"]))

@@ -14,11 +14,13 @@ from core.geometry.globe.sphere import EARTH, globe_of
 from core.geometry.mesh import Mesh
 from core.geometry.sides import side_of
 from core.geometry.surface import Surface
+from dots_viewer.model.view.upright import up_in_file, upright_axes
 
 VIEW_ANGLE = 25.0
 """Vertical, in degrees."""
 _SLOPE = math.tan(math.radians(VIEW_ANGLE / 2))
 _LOPSIDED = 0.1
+_FLAT, _THIN = 0.02, 0.25
 FILLED = 0.9
 """The share of the view's height that a fitted surface takes."""
 LEGEND_ROOM = 0.29
@@ -66,8 +68,11 @@ class Camera:
     def facing(cls, surface: Surface, densities: Sequence[Floats] = ()) -> "Camera":
         """The default camera: it looks along the bounding box's shortest axis, a little from above.
 
-        On a globe it looks at the middle of the densities, with north up.
+        On a globe it looks at the middle of the densities, with north up. A mesh whose file tells which way
+        is up stands upright, and is seen from its front.
         """
+        if known := up_in_file(surface):
+            return upright_camera(surface, known)
         if globe := globe_of(surface):
             towards = _middle(surface.vertices - globe.centre, surface.vertex_areas, densities)
             is_polar = abs(towards[2]) > 0.9999
@@ -81,7 +86,7 @@ class Camera:
         thinnest = _thinnest_axis(sides)
         up = (0, 0, 1) if thinnest == 1 else (0, 1, 0)
         camera = cls(_vector(np.eye(3)[thinnest] * (-1 if thinnest == 1 else 1)), up=up)
-        return camera if sides.min() < 0.02 * sides.max() else camera.turned(20, 15)
+        return camera if sides.min() < _FLAT * sides.max() else camera.turned(20, 15)
 
     @property
     def distance(self) -> float:
@@ -166,16 +171,34 @@ class Camera:
         return float(((np.abs(local[:2]) / room[:, None]).max(axis=0) + local[2]).max())
 
 
+def plain_camera(up: str, view: str) -> Camera:
+    """Of "front", "side" or "top"."""
+    right, top, front = upright_axes(up)
+    position, above = {"front": (front, top), "side": (right, top), "top": (top, -front)}[view]
+    return Camera(_vector(position), up=_vector(above))
+
+
+def upright_camera(surface: Surface, up: str) -> Camera:
+    """From the front, and a little from above. What would be seen edge on shows its broad side instead."""
+    sides = np.abs(upright_axes(up)) @ np.ptp(surface.vertices, axis=0)
+    view = ("side", "top", "front")[sides.argmin()] if sides.min() < _THIN * np.median(sides) else "front"
+    if sides.min() < _FLAT * sides.max():
+        return plain_camera(up, view)
+    return (
+        plain_camera(up, "front").turned(20, 45) if view == "top" else plain_camera(up, view).turned(20, 15)
+    )
+
+
 def is_right_hemisphere(mesh: Mesh) -> bool:
     side, across = side_of(mesh.structure), mesh.vertices[:, 0]
     return side == "right" if side else bool(across.mean() > 0.1 * np.ptp(across))
 
 
-def upward_axis(surface: Surface) -> int:
+def guessed_up(surface: Surface) -> str:
     """y, as in graphics; but z for the Earth, a terrain over the xy plane, and what is thinnest along y."""
     is_a_terrain = abs(surface.area_vectors[:, 2].sum()) > 0.5 * surface.area
     is_upright = _thinnest_axis(np.ptp(surface.vertices, axis=0)) == 1
-    return 2 if is_a_terrain or is_upright or globe_of(surface) is EARTH else 1
+    return "z" if is_a_terrain or is_upright or globe_of(surface) is EARTH else "y"
 
 
 def _middle(radii: Floats, areas: Floats, densities: Sequence[Floats]) -> Floats:

@@ -6,6 +6,7 @@ from typing import Any
 
 from core.errors import SettingsError
 from core.setting_kinds import is_within
+from dots_viewer.model.view.view_names import checked_up
 
 CHOICES = {
     "field": ("density", "potential", "growth", "origin"),
@@ -14,6 +15,8 @@ CHOICES = {
     "origin": ("position", "region", "colours"),
     "hemispheres": ("together", "apart", "lateral", "medial"),
 }
+REVERSED_COLOURS = "inferno", "plasma", "viridis", "cividis"
+"""Matplotlib's maps of these names, but from light to dark."""
 SHADES = "light", "dark"
 PLAIN_SURFACE = "#ecebe8"
 POWER_RANGE = 0.2, 2.0
@@ -27,7 +30,10 @@ class Look:
     field: str = "density"
     """What the colours show: "density", "potential", "growth", or the "origin" of each part of the mass."""
     colours: str = "inferno"
-    """The colour map: "inferno", "plasma", "viridis", "cividis", "ocean", "hot" or "grey"."""
+    """The colour map: "inferno", "plasma", "viridis", "cividis", "ocean", "hot" or "grey".
+
+    The first four are Matplotlib's reversed, so that little mass is light.
+    """
     range: str = "animation"
     """Either "animation" for one colour range throughout, or "frame" for each frame's own."""
     power: float = 0.7
@@ -66,6 +72,8 @@ class Look:
     """Whether the underlay's light and dark are swapped."""
     surface: str = PLAIN_SURFACE
     """The colour of the surface where it has no mass, as in CSS. It tints an underlay."""
+    up: str | None = None
+    """The direction that `Project.with_up` chose. None leaves it to the mesh's file."""
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
@@ -74,6 +82,8 @@ class Look:
         if self.background not in SHADES:
             self._require_colour("background", "light, dark, ")
         self._require_colour("surface")
+        if self.up is not None:
+            checked_up(self.up)
         self._require_number("power", *POWER_RANGE)
         for name in SWITCHES:
             if getattr(self, name) not in (True, False):

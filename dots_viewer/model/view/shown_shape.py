@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from core.arrays import Floats, Ints
+from core.arrays import Ints
 from core.errors import ProjectError
 from core.geometry.joined_mesh import halves_of
 from core.geometry.mesh import Mesh
@@ -22,13 +22,12 @@ def shown_shape(mesh: Mesh, shape: Shape | None, blend: float, hemispheres: str)
     if shape is not None and not (shape.mesh is mesh or shape.mesh.is_like(mesh)):
         raise ProjectError("The project's shape is of another mesh; call shown_on again, or set it to None.")
     shown = shape if shape is not None and blend > 0 else own_shape(mesh)
-    points = shown.surface.vertices
     if not shown.is_true and blend < 1:
-        points = (1 - blend) * mesh.vertices[shown.sources] + blend * points
+        shown = shown.morphed(blend)
     if (halves := halves_of(mesh)) is not None:
         turns = 0 if shape is not None and is_flat(shape) else _QUARTER_TURNS.get(hemispheres, 0)
-        points = _arranged(points, halves[shown.sources], turns, hemispheres != "together")
-    return shown if points is shown.surface.vertices else shown.moved(points)
+        shown = _arranged(shown, halves[shown.sources], turns, hemispheres != "together")
+    return shown
 
 
 @lru_cache(maxsize=1)
@@ -53,16 +52,17 @@ def own_shape(mesh: Mesh) -> Shape:
     return Shape.of(mesh)
 
 
-def _arranged(points: Floats, halves: Ints, turns: int, is_apart: bool) -> Floats:
+def _arranged(shown: Shape, halves: Ints, turns: int, is_apart: bool) -> Shape:
     """Side by side along x. A quarter turn brings the outer side of each round to face −y."""
-    masks = [halves == half for half in (0, 1)]
+    points, masks = shown.surface.vertices, [halves == half for half in (0, 1)]
     if not all(mask.any() for mask in masks):
-        return points
+        return shown
     left, right = (points[mask] for mask in masks)
     length = max(np.ptp(each, axis=0).max() for each in (left, right))
-    for own, sine in ((left, turns), (right, -turns)) if turns else ():
+    rotations = np.array([[[0, sine, 0], [-sine, 0, 0], [0, 0, 1]] for sine in (turns, -turns)])
+    for own, rotation in zip((left, right), rotations, strict=True) if turns else ():
         middle = (own.min(axis=0) + own.max(axis=0)) / 2
-        own[:] = middle + (own - middle) @ np.array([[0, sine, 0], [-sine, 0, 0], [0, 0, 1]])
+        own[:] = middle + (own - middle) @ rotation
     overlap = left[:, 0].max() - right[:, 0].min()
     shift = (
         overlap + _GAP * length * (1 if turns else 3)
@@ -70,7 +70,9 @@ def _arranged(points: Floats, halves: Ints, turns: int, is_apart: bool) -> Float
         else min(2 * (overlap - _TOUCHING * length), overlap + 0.01 * length)
     )
     if shift <= 0 and not turns:
-        return points
+        return shown
     arranged, step = np.empty_like(points), np.array([shift / 2, 0, 0])
     arranged[masks[0]], arranged[masks[1]] = left - step, right + step
-    return arranged
+    if (normals := shown.inherited) is not None and turns:
+        normals = normals @ rotations[halves[shown.surface.triangles[:, 0]]]
+    return shown.moved(arranged, normals)

@@ -3,20 +3,14 @@
 from core.geometry.joined_mesh import halves_of
 from core.geometry.mesh import Mesh
 from core.geometry.shapes.shape import Shape
-from dots_viewer.model.view.camera import Camera, is_right_hemisphere, upward_axis
+from dots_viewer.model.view.camera import Camera, guessed_up, is_right_hemisphere, plain_camera
 from dots_viewer.model.view.view_names import PLAIN_VIEWS
 
 
-def camera_for(mesh: Mesh, view: str) -> Camera:
+def camera_for(mesh: Mesh, view: str, up: str | None) -> Camera:
     """On a cortex x points right, y to the front and z up. See also `hemispheres_for`."""
-    if view in PLAIN_VIEWS and not mesh.is_anatomical:
-        if upward_axis(mesh) == 1:
-            return {"front": Camera(), "side": Camera((1, 0, 0)), "top": Camera((0, 1, 0), up=(0, 0, -1))}[
-                view
-            ]
-        return (
-            Camera() if view == "top" else Camera((0, -1, 0) if view == "front" else (1, 0, 0), up=(0, 0, 1))
-        )
+    if view in PLAIN_VIEWS and (up or not mesh.is_anatomical):
+        return plain_camera(up or guessed_up(mesh), view)
     if view in ("dorsal", "top", "ventral"):
         return Camera((0, 0, -1 if view == "ventral" else 1))
     if view == "front":

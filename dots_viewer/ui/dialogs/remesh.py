@@ -11,7 +11,10 @@ from dots_viewer.ui.common.widgets import label
 from dots_viewer.ui.dialogs.form import FormDialog
 
 _COMFORTABLE = 10_000
-_KEPT = "The painting is carried over, but not the result; Undo brings everything back."
+_KEPT = (
+    "They cut across the old edges, so distances on a curved surface change a little; Subdivide keeps them "
+    "exactly. The painting is carried over, but not the result; Undo brings everything back."
+)
 
 
 class RemeshDialog(FormDialog):

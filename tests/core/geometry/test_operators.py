@@ -49,7 +49,7 @@ def test_level_lines_of_the_radius_are_circles():
 def test_shading_cuts_creases_and_nothing_else():
     corners = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1.0]])
     tetrahedron = Surface(corners, np.array([[0, 1, 2], [0, 3, 1], [0, 2, 3], [1, 3, 2]]))
-    cut, sources, rim = shading(tetrahedron)
+    cut, sources, rim, _ = shading(tetrahedron)
     assert (len(sources), len(rim), len(shading(grid(3)).rim)) == (12, 6, 8)
     assert np.array_equal(sources[cut.triangles], tetrahedron.triangles)
     assert len(shading(sphere(2)).sources) == 162

@@ -32,6 +32,11 @@ for frame in frames:
     ]
 found["vertices"] = [in_the_file(vertex.co) for vertex in surface.data.vertices]
 found["curves"] = [[[*in_the_file(p.co), p.tilt] for p in each.points] for each in particles.data.splines]
+found["upright"] = [[*row] for row in surface.matrix_world.to_3x3()]
+evaluated = surface.evaluated_get(graph).data
+if bpy.app.version < (4, 1):
+    evaluated.calc_normals_split()
+found["normals"] = [(each.vertex_index, [*each.normal]) for each in evaluated.loops]
 found["range"] = scene.frame_start, scene.frame_end
 Path("found.json").write_text(json.dumps(found))
 

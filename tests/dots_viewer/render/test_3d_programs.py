@@ -14,12 +14,12 @@ from PIL import Image
 
 import dots_viewer as dots
 from core.errors import OutputError, ProblemTooLargeError, SettingsError
-from core.geometry.surface import Surface
+from core.geometry.surface import Surface, unit_vectors
 from core.reporting import Cancelled
 from core.values.positions import matched
 from dots_viewer.cli import main
 from dots_viewer.ui.dialogs.exports.data import DataDialog
-from tests.shapes import gaussian, grid
+from tests.shapes import gaussian, grid, sphere
 
 SHEET = grid(41, 21, 40, 20)
 FAR = np.array([4e8, -7e8, 1e8])
@@ -148,6 +148,34 @@ def test_blender_plays_the_flow_in_our_colours(project, tmp_path):
     assert 40 * (columns[is_lit].mean() - columns.min()) / np.ptp(columns) == pytest.approx(15, abs=0.5)
 
 
+@pytest.fixture(scope="module")
+def ball():
+    """Subdivided, so its own normals are up to 10° from the radii."""
+    mesh = dots.refine(dots.refine(sphere(1)))
+    ends = (gaussian(mesh, centre, 0.5) for centre in ((0, 0, 1), (1, 0, 0)))
+    return dots.Project.on_mesh(mesh, *ends).solve(steps=7, tol=1e-3).with_up("-x")
+
+
+def test_glb_stands_y_up_and_is_smooth(ball, tmp_path):
+    found = glb_of(ball, tmp_path / "a.glb")[1]
+    assert found["NORMAL"] == pytest.approx(unit_vectors(found["POSITION"]), abs=0.03)
+    assert dots.load_mesh(tmp_path / "a.glb").vertices[:, 1] == pytest.approx(
+        -ball.mesh.vertices[:, 0], abs=1e-6
+    )
+
+
+@needs_blender
+def test_blend_stands_z_up_and_is_smooth(ball, tmp_path):
+    found, _ = in_blender(ball, tmp_path, 0)
+    assert np.array(found["upright"]) @ [[-1, 0], [0, 0], [0, 1]] == pytest.approx(
+        np.array([[0, 0], [0, -1], [1, 0]]), abs=1e-6
+    )
+    vertices, normals = zip(*found["normals"], strict=True)
+    assert np.array(normals) == pytest.approx(
+        unit_vectors(np.array(found["vertices"])[[*vertices]]), abs=0.03
+    )
+
+
 @needs_blender
 def test_curves_end_at_cuts_births_and_deaths(tmp_path):
     """One mass crosses a slit in the shown shape, and doubles. Another is too far away, and dies."""
@@ -227,8 +255,8 @@ def test_units_beyond_float32_are_refused(tmp_path):
         dots.export_data(solution, tmp_path / "a.glb")
 
 
-def test_the_dialog_asks_for_a_time_only_for_the_glb(qtbot):
-    qtbot.addWidget(dialog := DataDialog(None, dots.Look(), 0.25))
+def test_the_dialog_asks_for_a_time_only_for_the_glb(qtbot, project):
+    qtbot.addWidget(dialog := DataDialog(None, replace(project, time=0.25)))
     for suffix, options in (".glb", {"time": 0.25}), (".blend", {}):
         dialog.restore(suffix, {})
         assert (dialog.format.value, dialog.options) == (suffix, options)

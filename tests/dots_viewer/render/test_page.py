@@ -15,7 +15,7 @@ from dots_viewer.cli import main
 from dots_viewer.export.page import frames, saving
 from tests.browser import chromium
 from tests.pixels import centre_of_colour, coloured
-from tests.shapes import gaussian, grid
+from tests.shapes import gaussian, grid, sphere
 
 BARE = {"colour_bar": False, "time_label": False}
 
@@ -90,11 +90,17 @@ def posed(solved, kind):
             return with_look(solved, field="origin", surface="tan", background="navy")
         case "potential":
             return with_look(solved, field="potential", range="frame")
+        case "refined, from behind":
+            coarse = dots.Project.on_mesh(sphere(1), *(gaussian(sphere(1), (x, 0, -1), 0.5) for x in (-1, 1)))
+            return replace(dots.refine(dots.refine(coarse)).solve(**quick), camera=dots.Camera((0, 0, -1)))
+        case "slanted":
+            return replace(posed(solved, "walls"), camera=dots.Camera((0, 1, -1), up=(0, 0, 1)))
         case "zoomed":
             return replace(solved, camera=dots.Camera((3, -2, 3), (2, 1, 0), (0, 0, 1), aspect=2.5))
 
 
 KINDS = "walls", "growth", "loop", "blend", "crowd", "shape and underlay", "origin", "potential", "zoomed"
+KINDS += "refined, from behind", "slanted"
 
 
 @pytest.mark.parametrize("kind", KINDS)

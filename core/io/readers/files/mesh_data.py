@@ -52,6 +52,8 @@ class MeshData:
     """The numbers of points along the axes of a structured grid, whose first index runs fastest."""
     notes: tuple[str, ...] = ()
     """Sentences for the mesh's report."""
+    up: str = ""
+    """As in `MeshFile`."""
 
     @classmethod
     def of_triangles(cls, vertices: Floats, corners: Array, **others: Any) -> "MeshData":

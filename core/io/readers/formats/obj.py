@@ -61,4 +61,5 @@ def read_obj(file: InputFile) -> MeshData:
         joined(sizes, np.int64),
         colours=None if np.isnan(colour_table).all() else colour_table,
         notes=tuple(sorted(skipped)),
+        up="y" if text.startswith(b"# Blender") else "",  # It turns this format alone, by default.
     )

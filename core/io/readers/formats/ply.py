@@ -86,7 +86,7 @@ def read_ply(file: InputFile) -> MeshData:
         content[element.name] = records.read(element.count, properties, f"{element.name} records")
         if element.name == "face":
             follows_faces = _is_face(Records(records.data, records.offset, silent), properties, counts)
-    mesh = _mesh(content, elements)
+    mesh = replace(_mesh(content, elements), up="z" if b" Blender " in data[: end.start()] else "")
     spare = bytes(records.data[records.offset :])
     if not (spare if is_text else spare.strip(b"\0\r\n \x1a")):
         return mesh

@@ -11,6 +11,8 @@ from core.reporting import Report
 
 HEADER_BYTES = 84
 FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
+UP = "z"
+"""The format does not say, but 3D printers and Blender take it so."""
 TEXT_START = re.compile(rb"\s*(solid|facet)", re.IGNORECASE)
 
 
@@ -41,7 +43,7 @@ def read_stl(file: InputFile) -> MeshData:
         count = room  # programs that stream their facets leave the count at 0, or too low
     check_size(triangles=count)
     vertices = np.frombuffer(data, FACET, count, HEADER_BYTES)["corners"].astype(float).reshape(-1, 3)
-    return MeshData.of_triangles(vertices, np.arange(len(vertices)))
+    return MeshData.of_triangles(vertices, np.arange(len(vertices)), up=UP)
 
 
 def _read_text(text: bytes, report: Report) -> MeshData:
@@ -60,4 +62,4 @@ def _read_text(text: bytes, report: Report) -> MeshData:
     sizes = np.diff(np.concatenate(ends), prepend=0).astype(np.int64)
     if sizes.sum() != count or (sizes < 3).any() or ((sizes > 4).any() and (sizes == 3).any()):
         raise damaged('a facet does not have its three vertices and its "endfacet"')
-    return MeshData(np.concatenate(points).reshape(-1, 3), np.arange(count), sizes)
+    return MeshData(np.concatenate(points).reshape(-1, 3), np.arange(count), sizes, up=UP)

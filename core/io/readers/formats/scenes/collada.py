@@ -29,7 +29,8 @@ def read_collada(file: InputFile) -> MeshData:
     document = _Document(root, part_of(file.report, 0.4, 0.4))
     placed = placed_shapes(root, document.members, part_of(file.report, 0.4, 0.9))
     placed.sort(key=lambda each: each[0] in document.controlled)
-    return scene_mesh(placed, [*document.notes, *_skipped(root)], part_of(file.report, 0.9, 1))
+    up = {"X_UP": "x", "Z_UP": "z"}.get(root.findtext("asset/up_axis", "").strip(), "y")
+    return scene_mesh(placed, [*document.notes, *_skipped(root)], up, part_of(file.report, 0.9, 1))
 
 
 def _skipped(root: Element) -> Iterator[str]:

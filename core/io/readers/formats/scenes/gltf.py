@@ -166,7 +166,7 @@ class _Scene:
             parts.append(_copies(part, matrices, first))
         points, triangles, fields = _joined(parts)
         colours, notes = fields.pop("COLOR_0", None), (*self._notes, *_skipped(self._document))
-        return MeshData.of_triangles(points, triangles, fields=fields, colours=colours, notes=notes)
+        return MeshData.of_triangles(points, triangles, fields=fields, colours=colours, notes=notes, up="y")
 
     def _part(self, node: Json, joints: Floats | None, report: Report) -> _Part:
         """A node's mesh, morphed and posed."""

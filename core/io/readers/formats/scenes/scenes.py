@@ -88,7 +88,9 @@ def _measured(
     return members
 
 
-def scene_mesh(placed: list[tuple[SceneMesh, Floats]], notes: Iterable[str], report: Report) -> MeshData:
+def scene_mesh(
+    placed: list[tuple[SceneMesh, Floats]], notes: Iterable[str], up: str, report: Report
+) -> MeshData:
     """The shapes end to end. `notes` say what was skipped, and explain a scene that is left empty."""
     said = list(dict.fromkeys(notes))
     if not any(len(shape.sizes) for shape, _ in placed):
@@ -112,6 +114,7 @@ def scene_mesh(placed: list[tuple[SceneMesh, Floats]], notes: Iterable[str], rep
         cells=cells,
         cell_count=0 if cells is None else int(cells[-1]) + 1,
         notes=tuple(said),
+        up=up,
     )
 
 

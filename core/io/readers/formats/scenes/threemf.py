@@ -58,7 +58,7 @@ def read_3mf(file: InputFile) -> MeshData:
         package.notes.append(
             f"Skipped {unused:,} of its {len(order):,} meshes, which the build does not use."
         )
-    return scene_mesh(placed, package.notes, part_of(file.report, 0.9, 1))
+    return scene_mesh(placed, package.notes, "z", part_of(file.report, 0.9, 1))
 
 
 def _part_name(name: str) -> str:
