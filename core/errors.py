@@ -73,7 +73,7 @@ class NoValuesError(DensityError):
 class MisfitError(DensityError):
     """A number of values that does not fit the mesh. They may be for regions, or for another mesh."""
 
-    def __init__(self, message: str, options: Sequence[str] = ("regions", "source_mesh")) -> None:
+    def __init__(self, message: str, options: Sequence[str] = ("source_mesh", "regions")) -> None:
         super().__init__(message)
         self.options = options
         """The arguments of `read_density` with which they might be read."""

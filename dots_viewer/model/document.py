@@ -7,10 +7,10 @@ from typing import Any, Literal, NamedTuple, TypedDict, Unpack, get_args
 
 from core.arrays import Floats
 from core.geometry.sides import shared_name
-from core.transport.settings import Settings
+from core.transport.settings import SETTINGS, Settings
 from core.values.regions import Regions
 from dots_viewer.model.editing import keyframes
-from dots_viewer.model.editing.brush import Brush
+from dots_viewer.model.editing.brush import Brush, Tool
 from dots_viewer.model.editing.undo import Snapshot, UndoStack
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.kinds.kind import Choice
@@ -24,10 +24,12 @@ from dots_viewer.model.view.camera import Camera
 from dots_viewer.model.view.look import Look
 from dots_viewer.model.view.playback import Playback
 
-Part = Literal["settings", "look", "brush", "playback"]
-_Activity = Literal["live", "solving", "busy", "measuring"]
+Part = Literal["look", "brush", "playback"]
+_Activity = Literal["live", "solving", "busy", "measuring", "stamping", "presenting"]
 _OfTheView = Literal["camera", "flow", "time", "wants_flow", "trace", "pending"]
-Topic = Literal["mesh", "layers", "undo_stack", "path", "saved", "study", _OfTheView, Part, _Activity]
+Topic = Literal[
+    "mesh", "layers", "undo_stack", "path", "saved", "study", "settings", _OfTheView, Part, _Activity
+]
 """What a subscriber can hear of: the first three after an edit, and each of `Changes`."""
 PAINTING: tuple[Topic, ...] = "mesh", "layers"
 _PROJECT_FIELDS = {field.name for field in fields(Project)}
@@ -64,6 +66,8 @@ class Changes(TypedDict, total=False):
     solving: bool
     busy: bool
     measuring: bool
+    stamping: bool
+    presenting: bool
 
 
 def _showing(project: Project, layer: Layer) -> Project:
@@ -96,6 +100,7 @@ class Document:
         """Whether a long task is working on the project, which must then stay as it is."""
         self.measuring = False
         """Whether the reach is being set, and so is shown on the surface."""
+        self.stamping = self.presenting = False
 
     def subscribe(self, callback: Callable[[], object], *topics: Topic) -> None:
         self._subscribers.append((callback, set(topics)))
@@ -123,6 +128,14 @@ class Document:
         old = getattr(self.project if part in _PROJECT_FIELDS else self, part)
         if (new := replace(old, **values)) != old:
             self.set(**{part: new})
+
+    def change_settings(self, goes_on: bool = False, **values: Any) -> None:
+        """One step to undo, as for an `edit`."""
+        if (new := replace(self.project.settings, **values)) != self.project.settings:
+            names = (SETTINGS[name].caption or name for name in values)
+            self._record(f"Change of {' and '.join(names)}", self.painting, goes_on)
+            self.project = replace(self.project, settings=new)
+            self._announce(["settings", "undo_stack"])
 
     def open(self, project: Project, path: Path | None = None, is_saved: bool = True) -> None:
         self.project, self.path, self.saved = project, path, project if is_saved else None
@@ -158,6 +171,16 @@ class Document:
         return self.painting[self.brush.layer]
 
     @property
+    def is_watching(self) -> bool:
+        """Whether the view has a flow that cannot be painted on, as it can with Live."""
+        return self.project.shown_flow is not None and not self.live
+
+    @property
+    def tool(self) -> Tool:
+        """What a drag on the surface does now."""
+        return Tool.TURN if self.is_watching or self.busy or self.stamping else self.brush.tool
+
+    @property
     def regions_to_fill(self) -> Regions | None:
         return self.painting.regions if self.brush.by_region else None
 
@@ -185,9 +208,8 @@ class Document:
         if painting.mesh is before.mesh and painting.is_like(before):
             self.set(pending=None)
         else:
-            if not (goes_on and self.undo_stack.can_extend(name)):
-                self.undo_stack.record(name, self._snapshot, painting)
-            self._show(painting, None)
+            self._record(name, painting, goes_on)
+            self._show(painting, self.project.settings, None)
 
     def choose(self, choice: Choice) -> None:
         """Choices in a row all start from the painting before them, so trying them loses no keyframe."""
@@ -241,7 +263,11 @@ class Document:
 
     @property
     def _snapshot(self) -> Snapshot:
-        return Snapshot(self.painting, self.project.flow)
+        return Snapshot(self.painting, self.project.settings, self.project.flow)
+
+    def _record(self, name: str, after: Painting, goes_on: bool) -> None:
+        if not (goes_on and self.undo_stack.can_extend(name)):
+            self.undo_stack.record(name, self._snapshot, after)
 
     def _stays_on_flow(self, painting: Painting) -> bool:
         """It stays for what is no part of the problem, and for a kind's other numbers.
@@ -253,7 +279,7 @@ class Document:
         problem = replace(problem, obstacles=now.obstacles) if self.live else problem
         return self.project.wants_flow and problem.is_untouched(now)
 
-    def _show(self, painting: Painting, flow: Flow | None) -> None:
+    def _show(self, painting: Painting, settings: Settings, flow: Flow | None) -> None:
         """`flow` is the result to go with the painting, if that lies on another mesh."""
         topics: list[Topic] = ["layers", "undo_stack", "pending", "wants_flow"]
         if painting.mesh is self.project.mesh:
@@ -262,13 +288,16 @@ class Document:
             topics += "mesh", "flow"
             self._results = {}
         before, shown = self.painting, self.project.keyframe
-        if painting.kind != before.kind:  # It decides which settings count.
+        if (
+            settings != self.project.settings or painting.kind != before.kind
+        ):  # That decides which settings count.
             topics.append("settings")
         self.last_kinds |= dict.fromkeys(painting.kind.choices, painting.kind)
         if max(len(before.keyframes), len(painting.keyframes)) > len(ENDS):  # Two are both in sight.
             shown = keyframes.to_show(before, painting, shown)
         self.project = replace(
             self.project.with_painting(painting),
+            settings=settings,
             flow=flow,
             wants_flow=self._stays_on_flow(painting),
             keyframe=min(shown, len(painting.roles) - 1),

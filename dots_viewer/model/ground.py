@@ -11,7 +11,6 @@ from core.geometry.surface import Surface
 from core.identity_cache import cached_by_identity
 from core.io.readers.imported import ImportedDensity
 from core.transport.ground.obstacles import is_wall, shares_under_walls, touches_wall
-from dots_viewer.model.layers import describe
 from dots_viewer.model.painting import Painting
 
 WALL_OUTLINE = 0.58
@@ -41,9 +40,14 @@ def describe_mass_under_walls(painting: Painting) -> str:
     if painting.obstacles is None:
         return ""
     shares = zip(keyframes_under_walls(painting), painting.densities, strict=True)
-    parts = [f"{100 * share:.1f} % of {describe(layer)}" for share, layer in shares if share >= WORTH_A_WORD]
+    parts = [
+        f"{100 * share:.1f} % of {painting.noun_of(layer)}"
+        for share, layer in shares
+        if share >= WORTH_A_WORD
+    ]
     if len(parts) > 2:
-        parts = [f"up to {100 * max(keyframes_under_walls(painting)):.1f} % of {len(parts)} keyframes"]
+        most = 100 * max(keyframes_under_walls(painting))
+        parts = [painting.kind.worded(f"up to {most:.1f} % of {len(parts)} keyframes")]
     return f"Left out under walls: {' and '.join(parts)}." if parts else ""
 
 

@@ -29,6 +29,7 @@ from dots_viewer.model.layers import (
     UNDERLAY,
     Layer,
     Layers,
+    describe,
     is_keyframe,
     keyframe_layers,
     keyframes_in,
@@ -171,6 +172,10 @@ class Painting(Painted):
     def arrangement(self) -> tuple[object, ...]:
         """Flows of paintings that share it have the same meaning at each time."""
         return len(self.keyframes), len(self.segment_densities), self.kind.end_names
+
+    def noun_of(self, layer: Layer) -> str:
+        """What to call it in a sentence."""
+        return self.roles[layer].noun if layer in self.roles else describe(layer)
 
     def segment_name(self, index: int) -> str:
         return f"{index + 1} → {(index + 1) % len(self.keyframes) + 1}"

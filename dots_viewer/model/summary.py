@@ -86,7 +86,7 @@ def describe_no_sharp(cause: str) -> str:
     return f"With {cause} the mass does not follow geodesics, so Sharp has no effect."
 
 
-def share_of_surface(solution: SequenceSolution) -> str:
+def _share_of_surface(solution: SequenceSolution) -> str:
     percent = 100 * solution.region_share
     return f"{'under 0.1' if percent < 0.1 else f'{min(percent, 99):.2g}'} % of the surface"
 
@@ -97,7 +97,7 @@ def describe_region(solution: SequenceSolution) -> str:
     if solution.region_share == 1:
         return "the whole surface"
     count = f"{solution.region.sum():,} of {len(solution.vertices):,} vertices"
-    return f"{share_of_surface(solution)}, {count}; the residual is this region's"
+    return f"{_share_of_surface(solution)}, {count}; the residual is this region's"
 
 
 def series_of(project: Project) -> Series:

@@ -117,7 +117,10 @@ def density_swatches(project: Project) -> tuple[Swatch, ...]:
     if project.between:
         index, sides = project.keyframe, zip(companions(project).items(), END_COLOURS.values(), strict=True)
         beside = (Swatch(side, colour, is_outline=True) for (side, others), colour in sides if others)
-        swatches = Swatch(f"keyframe {index + 1}", keyframe_colour(project, index)), *beside
+        swatches = (
+            Swatch(project.kind.worded(f"keyframe {index + 1}"), keyframe_colour(project, index)),
+            *beside,
+        )
     else:
         labels = (role.label for role in project.painting.roles.values())
         swatches = tuple(map(Swatch, labels, END_COLOURS.values()))

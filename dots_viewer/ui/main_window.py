@@ -3,12 +3,14 @@
 import time
 from functools import partial
 from pathlib import Path
+from typing import cast
 
 from PySide6.QtCore import QByteArray, QEvent, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QScrollArea, QSplitter
+from PySide6.QtWidgets import QLayout, QMainWindow, QScrollArea, QSplitter
 
 from dots_viewer.model.document import PAINTING, Document
+from dots_viewer.model.editing.brush import Tool
 from dots_viewer.ui.background.error_finder import ErrorFinder
 from dots_viewer.ui.background.kernel_loader import KernelLoader
 from dots_viewer.ui.background.recovery import Recovery
@@ -31,6 +33,7 @@ from dots_viewer.ui.panels.densities import DensitiesPanel
 from dots_viewer.ui.panels.look import LookPanel
 from dots_viewer.ui.panels.problem import ProblemPanel
 from dots_viewer.ui.panels.solve import SolvePanel
+from dots_viewer.ui.panels.stamp import StampPanel
 from dots_viewer.ui.panels.study import StudyPanel
 from dots_viewer.ui.panels.surface import SurfacePanel
 from dots_viewer.ui.panels.timeline import Timeline
@@ -39,10 +42,14 @@ from dots_viewer.ui.view.player import Player
 from dots_viewer.ui.view.pointer import Pointer
 from dots_viewer.ui.view.viewport import Viewport
 
-_MOUSE_HINT = (
-    "Drag beside the surface to turn · right-drag to pan · wheel to zoom · "
-    f"{CONTROL} erases, Shift smooths · F1 for more"
-)
+_CAMERA_HINT = "right-drag to pan · wheel to zoom"
+_PAINTING_HINT = f"Drag beside the surface to turn · {_CAMERA_HINT} · {CONTROL} erases, Shift smooths"
+
+
+def _mouse_hint(document: Document) -> str:
+    return (
+        f"{f'Drag to turn · {_CAMERA_HINT}' if document.tool == Tool.TURN else _PAINTING_HINT} · F1 for more"
+    )
 
 
 class MainWindow(QMainWindow):
@@ -105,25 +112,40 @@ class MainWindow(QMainWindow):
         self.banner = Banner(document, self.notices, actions)
         self.timeline = Timeline(document, actions, self.player, self.solver)
         self._splitter = QSplitter(childrenCollapsible=False, handleWidth=1)
-        self._splitter.addWidget(self.side)
-        self._splitter.addWidget(views := QSplitter(childrenCollapsible=False, handleWidth=1))
-        middle = column(self.banner, self.viewport, self.timeline, spacing=0, grows=self.viewport)
-        views.addWidget(holder(middle))
+        self._splitter.addWidget(left := holder(column(self.side)))
+        views = QSplitter(childrenCollapsible=False, handleWidth=1)
+        views.addWidget(self.viewport)
+        self._splitter.addWidget(holder(column(self.banner, views, self.timeline, spacing=0, grows=views)))
         self.study_panel = StudyPanel(self.context)
         self.blend_panel = BlendPanel(document, actions, self.viewport.canvas)
         self._beside = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=1)
         self._beside.addWidget(self.blend_panel)
         self._beside.addWidget(self.study_panel)
         views.addWidget(self._beside)
-        document.follow(self._show_beside, *PAINTING, "study")
         views.setStretchFactor(0, 1)
         self._splitter.setStretchFactor(1, 1)
         self.setCentralWidget(self._splitter)
         Keyboard(self._splitter, self.viewport.canvas)
         self.timeline.slider.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.stamp_panel, self._left = StampPanel(document, self.viewport), left
+        self.stamp_panel.setMinimumWidth(self.side.minimumWidth())
+        cast(QLayout, left.layout()).addWidget(self.stamp_panel)
+        self._as_a_window: QByteArray | None = None
+        """Its geometry from before it began to present."""
+        document.follow(self._show_parts, *PAINTING, "study", "stamping", "presenting", "busy")
+        self.notices.changed.connect(self._show_parts)
+        document.subscribe(self._fill_the_screen, "presenting")
 
         hint, self.reading = OneLine("muted"), label()
-        hint.setText(_MOUSE_HINT)
+        document.follow(
+            lambda: hint.setText(_mouse_hint(document)),
+            "brush",
+            "flow",
+            "wants_flow",
+            "live",
+            "stamping",
+            "busy",
+        )
         self._pointer.reading_changed.connect(self.reading.setText)
         status = self.statusBar()
         status.setSizeGripEnabled(False)
@@ -139,10 +161,29 @@ class MainWindow(QMainWindow):
             if isinstance(state := preferences().value(key), QByteArray):
                 restore(state)
 
-    def _show_beside(self) -> None:
-        """A splitter keeps its width when all in it is hidden."""
-        self._beside.refresh()
-        self._beside.setVisible(not (self.blend_panel.isHidden() and self.study_panel.isHidden()))
+    def _show_parts(self) -> None:
+        """A presentation keeps what cannot wait: a warning, and a task with its Cancel button."""
+        document, notice = self.document, self.notices.latest
+        is_whole, is_stamping = not document.presenting, document.stamping
+        self.menuBar().setVisible(is_whole)
+        self.statusBar().setVisible(is_whole or document.busy)
+        self.banner.setVisible(is_whole or is_stamping or bool(notice and notice.is_warning))
+        self.side.setVisible(not is_stamping)
+        self.stamp_panel.setVisible(is_stamping)
+        self._left.setVisible(is_whole or is_stamping)
+        for part in self.menuBar(), self.timeline, self._beside:
+            part.setEnabled(not is_stamping)
+        self._beside.refresh()  # A splitter keeps its width when all in it is hidden.
+        self._beside.setVisible(
+            is_whole and not (self.blend_panel.isHidden() and self.study_panel.isHidden())
+        )
+
+    def _fill_the_screen(self) -> None:
+        state, full = self.windowState(), Qt.WindowState.WindowFullScreen
+        self._as_a_window = self.saveGeometry() if self.document.presenting else None
+        self.notices.clear()
+        self.setWindowState(state | full if self.document.presenting else state & ~full)
+        self.viewport.canvas.setFocus()
 
     def _show_title(self) -> None:
         # Qt reads [*] as the place of the modified mark, and two in a row as that text.
@@ -150,6 +191,12 @@ class MainWindow(QMainWindow):
         self.setWindowModified(self.document.is_modified)
 
     def event(self, event: QEvent) -> bool:
+        if (
+            event.type() == QEvent.Type.WindowStateChange
+            and self.document.presenting
+            and not self.isFullScreen()
+        ):
+            self.document.set(presenting=False)  # The desktop has ended it.
         if event.type() != QEvent.Type.UpdateRequest:
             return super().event(event)
         began, is_handled = time.perf_counter(), super().event(event)
@@ -157,7 +204,9 @@ class MainWindow(QMainWindow):
         return is_handled
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if not self.document.busy and any(url.isLocalFile() for url in event.mimeData().urls()):
+        if not (self.document.busy or self.document.stamping) and any(
+            url.isLocalFile() for url in event.mimeData().urls()
+        ):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
@@ -176,11 +225,19 @@ class MainWindow(QMainWindow):
             file.after_asking(self.context, lambda: QTimer.singleShot(0, self, self.close_unasked))
         elif not self._is_shut_down:
             self._is_shut_down = True
-            preferences().setValue("geometry", self.saveGeometry())
-            preferences().setValue("splitter", self._splitter.saveState())
+            preferences().setValue("geometry", self._as_a_window or self.saveGeometry())
+            if self._left.isVisible():
+                preferences().setValue("splitter", self._splitter.saveState())
             self.document.unsubscribe_all()
             self.viewport.canvas.removeEventFilter(self._pointer)
-            workers = self.solver, self.error_finder, self._tracer, self.tasks, self.recovery
+            workers = (
+                self.solver,
+                self.error_finder,
+                self._tracer,
+                self.tasks,
+                self.recovery,
+                self.stamp_panel,
+            )
             for part in self.player, *workers, self.notices, self.viewport:
                 part.shut_down()
             self.kernels.close()

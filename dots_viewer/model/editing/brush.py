@@ -33,6 +33,7 @@ class Brush:
     tool: Tool = Tool.PAINT
     radius: float = 0.06
     """As a share of the mesh's longest side."""
+    wall_radius: float = 0.012
     strength: float = 1.0
     """On densities."""
     obstacle_strength: float = 1.0
@@ -43,6 +44,15 @@ class Brush:
     """The axis across whose middle every dab is repeated."""
     by_region: bool = True
     """Whether Fill takes a region, if there are regions, rather than a whole piece."""
+
+    @property
+    def radius_field(self) -> str:
+        """The name of the radius that applies. Walls have a thin brush of their own."""
+        return "wall_radius" if self.is_for_walls else "radius"
+
+    @property
+    def layer_radius(self) -> float:
+        return getattr(self, self.radius_field)
 
     @property
     def strength_field(self) -> str:
@@ -81,11 +91,13 @@ class Stroke:
         self._surface, self._before, self.brush = surface, density, brush
         self._coverage = np.zeros(len(density))
         self.density = density.copy()
-        self.radius = brush.radius * surface.scale
+        self.radius = brush.layer_radius * surface.scale
 
     def dab(self, centre: SurfacePoint) -> None:
         patch = geodesics(self._surface).patch(centre, self.radius)
         ramp = np.clip((1 - patch.distances / self.radius) / max(1 - self.brush.hardness, 1e-6), 0, 1)
+        if self.brush.is_for_walls:  # However thin, it shuts each triangle that it passes.
+            ramp[patch.vertices == nearest_vertex(self._surface, centre)] = 1
         self._apply(patch, ramp * ramp * (3 - 2 * ramp))
 
     def drop_gaussian(self, centre: SurfacePoint) -> None:

@@ -1,5 +1,6 @@
 """Projecting a picture or a word from the view onto the surface."""
 
+import cmath
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from dots_viewer.model.view.camera import Camera
 
 _LONGEST_SIDE = 512
 _SOLID_INK = 0.9
+_SIZES, _FARTHEST = (0.03, 4.0), 1.2
 
 
 class Picture(NamedTuple):
@@ -54,6 +56,32 @@ def read_picture(path: Path) -> Picture:
     return Picture(ink / ink.max(), opacity, np.asarray(picture)[..., :3] / 255)
 
 
+class Placing(NamedTuple):
+    """Where a stamp lies on what is seen of the surface, so that it follows a change of the view."""
+
+    size: float = 0.6
+    """At 1 it just fits."""
+    right: float = 0.0
+    up: float = 0.0
+    """An offset of 1 reaches the edge."""
+    turn: float = 0.0
+    """Anticlockwise, in radians."""
+
+
+class Box(NamedTuple):
+    """A stamp's rectangle in the view. Points are complex, in half heights from the view's centre."""
+
+    centre: complex
+    half: complex
+    """Its top right corner, before it is turned."""
+    direction: complex
+    """Of its lines, of length 1."""
+
+    def changed(self, shift: complex, factor: complex) -> "Box":
+        """The factor scales and turns it about its centre."""
+        return Box(self.centre + shift, self.half * abs(factor), self.direction * factor / abs(factor))
+
+
 class Stamp:
     """Projects an image onto the vertices that a placed camera sees on the shown shape."""
 
@@ -68,44 +96,54 @@ class Stamp:
         self._centre, self._extent = (low + high) / 2, np.maximum(high - low, 1e-9)
         self._spacing = np.sqrt(self._extent.prod() / len(self._places))
 
-    def press(self, ink: Floats, size: float, right: float, up: float) -> Floats:
-        """The ink at each vertex. Size 1 just fits what is seen; an offset of 1 reaches its edge."""
-        pressed = self._sampled(ink, size, right, up)
+    def box_of(self, ink: Floats, placing: Placing) -> Box:
+        centre = self._centre + self._extent / 2 * [placing.right, placing.up]
+        half = complex(*ink.shape[::-1]) * self._pixel(ink, placing.size) / 2
+        return Box(complex(*centre), half, cmath.rect(1, placing.turn))
+
+    def placing_of(self, ink: Floats, box: Box) -> Placing:
+        """The inverse of `box_of`, within limits that keep it in reach."""
+        size = np.clip(2 * box.half.real / ink.shape[1] / self._pixel(ink, 1), *_SIZES)
+        offsets = 2 * ((box.centre.real, box.centre.imag) - self._centre) / self._extent
+        right, up = offsets.clip(-_FARTHEST, _FARTHEST).tolist()
+        return Placing(float(size), right, up, cmath.phase(box.direction))
+
+    def press(self, ink: Floats, placing: Placing) -> Floats:
+        """The ink at each vertex."""
+        pressed = self._sampled(ink, placing)
         return np.where(pressed > 0.02, np.minimum(pressed, 1), 0)
 
-    def press_colours(
-        self, picture: Picture, under: Floats | None, size: float, right: float, up: float
-    ) -> Floats:
+    def press_colours(self, picture: Picture, under: Floats | None, placing: Placing) -> Floats:
         """(V, 3): the picture's colours where it lands, and elsewhere those `under` it, or grey."""
         layers = picture.opacity, *(picture.opacity * each for each in np.moveaxis(picture.colours, 2, 0))
-        cover, *channels = (self._sampled(each, size, right, up) for each in layers)
+        cover, *channels = (self._sampled(each, placing) for each in layers)
         colours = np.full((self._count, 3), 0.6) if under is None else under.copy()
         colours[cover > 0] = (np.column_stack(channels)[cover > 0] / cover[cover > 0, None]).clip(0, 1)
         return colours
 
-    def _sampled(self, ink: Floats, size: float, right: float, up: float) -> Floats:
+    def _sampled(self, ink: Floats, placing: Placing) -> Floats:
         rows, columns = ink.shape
-        pixel = self._pixel(ink, size)
+        pixel, box = self._pixel(ink, placing.size), self.box_of(ink, placing)
         # Blur what is finer than the mesh, which would otherwise come out ragged.
         blur = min(0.35 * self._spacing / pixel, max(rows, columns) / 20)
         margin = int(4 * blur) + 1
         soft = scipy.ndimage.gaussian_filter(np.pad(ink, margin), blur)
-        x, y = ((self._places - self._centre - self._extent / 2 * [right, up]) / pixel).T
+        own = (self._places @ [1, 1j] - box.centre) / (box.direction * pixel)
         found = scipy.ndimage.map_coordinates(
-            soft, [(len(soft) - 1) / 2 - y, (soft.shape[1] - 1) / 2 + x], order=1
+            soft, [(len(soft) - 1) / 2 - own.imag, (soft.shape[1] - 1) / 2 + own.real], order=1
         )
         sampled = np.zeros(self._count)
         np.maximum.at(sampled, self._seen, found)  # A vertex on a cut is seen twice.
         return sampled
 
-    def press_obstacles(self, ink: Floats, size: float, right: float, up: float) -> Floats:
+    def press_obstacles(self, ink: Floats, placing: Placing) -> Floats:
         """Solid ink becomes walls, widened where they would slip between the vertices; grey, slow ground."""
         filters, solid = scipy.ndimage, ink >= _SOLID_INK
-        width = int(min(self._spacing / self._pixel(ink, size), max(ink.shape))) | 1
+        width = int(min(self._spacing / self._pixel(ink, placing.size), max(ink.shape))) | 1
         thin = solid & ~filters.maximum_filter(filters.minimum_filter(solid, width, mode="constant"), width)
-        walls = self.press(1.0 * (solid | filters.maximum_filter(thin, width + 2)), size, right, up) >= 0.5
+        walls = self.press(1.0 * (solid | filters.maximum_filter(thin, width + 2)), placing) >= 0.5
         grey = ink * ~filters.maximum_filter(solid, 5)  # Not the soft edges of what is solid.
-        return np.where(walls, 1.0, self.press(grey, size, right, up))
+        return np.where(walls, 1.0, self.press(grey, placing))
 
     def _pixel(self, ink: Floats, size: float) -> float:
         return float(size * min(self._extent / ink.shape[::-1]))

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from core.geometry.surface import Surface
+from core.transport.settings import Settings
 from dots_viewer.model.flow import Flow
 from dots_viewer.model.painting import Painting
 
@@ -14,6 +15,7 @@ class Snapshot(NamedTuple):
     """The state that undo or redo goes back to."""
 
     painting: Painting
+    settings: Settings
     flow: Flow | None
     """The result, kept only where the step changed the mesh that it lies on."""
 

@@ -16,8 +16,10 @@ from core.transport.kinds.barycentre import BarycentreProblem
 from core.transport.kinds.weights import checked_weights
 from core.transport.problem import Problem
 from dots_viewer.model.kinds.kind import Choice, Hints, Inputs, Kind, Posing, Role
-from dots_viewer.model.layers import ENDS, Layer, describe, keyframe_layers
+from dots_viewer.model.layers import ENDS, Layer, keyframe_layers
 from dots_viewer.model.pad import PAD_SIZES
+
+_WORDS = {"keyframes": "densities", "keyframe": "density"}
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class Blend(Kind):
     def __post_init__(self) -> None:
         by_label(self.weights, None, "weights", WeightsError)  # Keyframes have no labels to match.
         if not np.iterable(self.weights) or np.size(self.weights) < len(ENDS):
-            raise WeightsError(f"The weights are {self.weights!r}; give a list with one for each keyframe.")
+            raise WeightsError(f"The weights are {self.weights!r}; give a list with one for each density.")
         checked_weights(self.weights, np.size(self.weights))
         object.__setattr__(self, "weights", tuple(np.asarray(self.weights, float).tolist()))
 
@@ -67,6 +69,12 @@ class Blend(Kind):
     def description(self) -> dict[str, Any]:
         return {"blend": True}
 
+    def worded(self, text: str) -> str:
+        """Its densities have no order in time."""
+        for keyframe, density in _WORDS.items():
+            text = text.replace(keyframe, density).replace(keyframe.capitalize(), density.capitalize())
+        return text
+
     def check(self, count: int) -> None:
         if count != len(self.weights):
             checked_weights(self.weights, count)
@@ -80,7 +88,7 @@ class Blend(Kind):
     def roles(self, count: int) -> dict[Layer, Role]:
         return {
             layer: Role(
-                f"keyframe {number}", f"keyframe {number} on the right", describe(layer), "a shape to blend"
+                f"density {number}", f"density {number} on the right", f"density {number}", "a shape to blend"
             )
             for number, layer in enumerate(keyframe_layers(count), 1)
         }

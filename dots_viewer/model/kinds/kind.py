@@ -123,6 +123,10 @@ class Kind(ABC):
         """For `dots-viewer info`."""
         return {}
 
+    def worded(self, text: str) -> str:
+        """A text about keyframes, with this kind's word for them."""
+        return text
+
     def choice(self, count: int) -> Choice:
         """`count` is the number of keyframes, here and below."""
         return self.choices[0]

@@ -20,13 +20,18 @@ class Actions(dict[Offer, QAction]):
 
     def __init__(self, context: Context, commands: Iterable[Command]) -> None:
         self._context, self._commands = context, list(commands)
+        self._wordings: dict[Command, tuple[str, str]] = {}
         super().__init__({each: self._action(each) for each in self._commands})
         context.window.addActions(list(self.values()))
-        context.document.follow(self._update, *PAINTING, *_STATE, "look", "live", "solving", "busy")
+        context.document.follow(
+            self._update, *PAINTING, *_STATE, "look", "live", "solving", "busy", "presenting"
+        )
 
     def menu(self, menu: Menu) -> QMenu:
         made = QMenu(menu.title, self._context.window)
         made.setToolTipsVisible(True)
+        document = self._context.document
+        document.follow(lambda: made.setTitle(document.project.kind.worded(menu.title)), *PAINTING)
         for section in menu.sections:
             if not made.isEmpty():
                 made.addSeparator()
@@ -45,8 +50,6 @@ class Actions(dict[Offer, QAction]):
     def _action(self, command: Command) -> QAction:
         action = QAction(command.text, self._context.window)
         action.setShortcuts(command.shortcuts)
-        keys = command.shortcut_text
-        action.setToolTip(tip(f"{command.tooltip}  ({keys})" if keys else command.tooltip))
         action.setCheckable(command.checked is not None)
         action.setMenuRole(command.role)
         if command.icon:
@@ -70,7 +73,10 @@ class Actions(dict[Offer, QAction]):
             action.setEnabled(command.is_enabled(document))
             if command.checked:
                 action.setChecked(bool(command.checked(document)))
-            if command.text_for:
-                action.setText(command.text_for(document))
+            action.setVisible(command.is_shown(document))
+            if (wording := command.wording(document)) != self._wordings.get(command):
+                text, tooltip = self._wordings[command] = wording
+                action.setText(text)
+                action.setToolTip(tip(f"{tooltip}  ({keys})" if (keys := command.shortcut_text) else tooltip))
             if command.icon_for:
                 action.setIcon(icon(command.icon_for(document)))

@@ -45,6 +45,8 @@ _NOT_CONVERGED = {
 
 
 def next_step(document: Document) -> Notice:
+    if document.stamping:
+        return Notice("Drag the frame to move the stamp, a corner to scale it, and the knob to turn it.")
     if document.measuring and (reach := document.project.used_settings.reach):
         return Notice(
             f"No mass travels farther than the reach, {reach:g}: from the small ring to the large one. "
@@ -75,7 +77,8 @@ def _on_balance(project: Project) -> Notice | None:
         return None
     if is_walled_off(project.painting, project.settings.tol):
         return _WALLED_OFF
-    where, surface = "in the keyframes" if project.between else "at the two ends", project.mesh
+    where = project.kind.worded("in the keyframes") if project.between else "at the two ends"
+    surface = project.mesh
     if side := unbalanced_side(surface, is_pink):
         areas = open_ground(surface, project.obstacles).vertex_areas
         on_the_side = areas * (surface.file_of_vertex == 0)
@@ -97,13 +100,15 @@ def _next_step(document: Document) -> Notice:
         if not project.initial.any():
             return Notice("Each point of the plot is a map. Click one to see it.")
     if project.shows_other_keyframes and not document.solving:
-        text = "This flow is from before the keyframes changed."
+        text = project.kind.worded("This flow is from before the keyframes changed.")
         if document.painting.empty_densities:
             return Notice(f"{text} Choose Densities, and paint the empty one.", True)
         return Notice(text, True, (solve.start,))
     is_on_ground = document.brush.layer == OBSTACLES and not project.shown_flow
     if is_on_ground and project.obstacles is None:
-        return Notice("Drag to draw a wall. With less strength you paint slow ground, which mass can cross.")
+        return Notice(
+            "Drag to draw a wall, or Shift-click for straight ones. Less strength paints slow ground."
+        )
     if empty := painting.empty_densities:
         layer = document.brush.layer if project.between and document.brush.layer in empty else empty[0]
         role = painting.roles[layer]
@@ -195,8 +200,8 @@ def advice_on_mesh(project: Project) -> Notice | None:
         needed = describe_bytes(memory_needed(count, len(surface.triangles), project.settings))
         text = f"With {count:,} vertices a solve is slow, and needs about {needed}. Switch on Focus."
         return Notice(text, True, (solve.focus, mesh.simplify, *report))
-    start = "" if project.initial.any() else " Drag on the surface to paint where the mass starts."
-    return Notice(" ".join(surface.report) + start, False, report) if report else None
+    start = [] if project.initial.any() else ["Drag on the surface to paint where the mass starts."]
+    return Notice(" ".join([*start, *surface.report]), False, report) if report else None
 
 
 def advice_on_failure(error: Exception) -> Notice:

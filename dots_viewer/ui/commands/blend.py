@@ -24,11 +24,14 @@ def set_weights(document: Document, weights: Weights, goes_on: bool = False) -> 
     document.edit("Change Weights", replace(document.painting, kind=Blend(weights)), goes_on)
 
 
+def is_a_blend(document: Document) -> bool:
+    return isinstance(document.painting.kind, Blend)
+
+
 def has_blend(document: Document) -> bool:
     """Whether there is a result, and it is a blend of as many densities as the painting's."""
     flow, painting = document.project.flow, document.painting
-    is_blend = isinstance(painting.kind, Blend)
-    return bool(flow and is_blend and flow.painting.arrangement == painting.arrangement)
+    return bool(flow and is_a_blend(document) and flow.painting.arrangement == painting.arrangement)
 
 
 def shows_plain_mean(document: Document) -> bool:
@@ -47,6 +50,7 @@ def has_final_blend(document: Document) -> bool:
     "E&qual Weights",
     "Give every density the same weight",
     short="Equal",
+    shown=is_a_blend,
     enabled=lambda document: len(set(weights_of(document.project.kind))) > 1,
 )
 def equalise(context: Context) -> None:
@@ -57,6 +61,7 @@ def equalise(context: Context) -> None:
     "Show the Plain &Mean",
     "Compare the barycentre with the plain mean of the same weights. Click again to go back",
     short="Plain Mean",
+    shown=is_a_blend,
     while_busy=True,
     enabled=has_blend,
     checked=shows_plain_mean,
@@ -69,6 +74,7 @@ def plain_mean(context: Context) -> None:
     "Keep the Ba&rycentre",
     "Add the barycentre to the densities, with a weight of 0, to paint on it, save it or flow to it",
     short="Keep Result",
+    shown=is_a_blend,
     enabled=has_final_blend,
 )
 def keep(context: Context) -> None:
@@ -78,4 +84,4 @@ def keep(context: Context) -> None:
     kind = Blend((*weights_of(painting.kind), 0))
     document.edit("Keep the Barycentre", painting.with_keyframes(keyframes, kind))
     choose_keyframe(document, index)
-    context.notices.say(f"The barycentre is now keyframe {index + 1}, with a weight of 0.")
+    context.notices.say(f"The barycentre is now density {index + 1}, with a weight of 0.")

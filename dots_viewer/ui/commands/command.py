@@ -23,6 +23,8 @@ class command:
     short: str = ""
     """The text on a button."""
     enabled: Callable[[Document], object] | None = None
+    shown: Callable[[Document], object] | None = None
+    """Whether this mesh and this kind of problem have it at all."""
     while_busy: bool = False
     """Whether it may run beside a long task, which needs the project to stay as it is."""
     checked: Callable[[Document], object] | None = None
@@ -40,8 +42,17 @@ class command:
 class Command(command):
     run: Callable[[Context], object]
 
+    def is_shown(self, document: Document) -> bool:
+        return bool(not self.shown or self.shown(document))
+
     def is_enabled(self, document: Document) -> bool:
-        return bool((self.while_busy or not document.busy) and (not self.enabled or self.enabled(document)))
+        is_free = self.is_shown(document) and (self.while_busy or not document.busy)
+        return bool(is_free and (not self.enabled or self.enabled(document)))
+
+    def wording(self, document: Document) -> tuple[str, str]:
+        """Its text and its tooltip. A choice among others, such as the kind Keyframes, keeps its name."""
+        text, worded = self.text_for(document) if self.text_for else self.text, document.project.kind.worded
+        return (text, self.tooltip) if self.is_radio else (worded(text), worded(self.tooltip))
 
     @property
     def shortcuts(self) -> list[QKeySequence]:

@@ -12,7 +12,7 @@ from dots_viewer.model.project import Project
 from dots_viewer.model.view.origin_colours import origin_in_effect
 from dots_viewer.ui.background.figure_preview import Preview
 from dots_viewer.ui.commands import solve
-from dots_viewer.ui.commands.blend import has_blend
+from dots_viewer.ui.commands.blend import has_blend, is_a_blend
 from dots_viewer.ui.commands.command import Menu, command
 from dots_viewer.ui.commands.context import Context
 from dots_viewer.ui.commands.view import has_flow
@@ -50,6 +50,7 @@ def figure(context: Context) -> None:
     "&Triangle or Square of Blends…",
     "Export the barycentres of three or four densities, for weights all over the pad",
     "blend",
+    shown=is_a_blend,
     enabled=lambda document: has_blend(document) and len(document.painting.keyframes) in LATTICE_SIZES,
 )
 def barycentres(context: Context) -> None:
@@ -57,7 +58,11 @@ def barycentres(context: Context) -> None:
 
 
 @command(
-    "Tour of the P&ad…", "Export a movie in which the weights go round the pad", "movie", enabled=has_blend
+    "Tour of the P&ad…",
+    "Export a movie in which the weights go round the pad",
+    "movie",
+    enabled=has_blend,
+    shown=is_a_blend,
 )
 def tour(context: Context) -> None:
     _ask(context, MovieDialog(context.window, context.document.project, _view_size(context), is_tour=True))
@@ -67,7 +72,7 @@ def tour(context: Context) -> None:
 def data(context: Context) -> None:
     project = context.document.project
     dialog = GlobeDataDialog if project.mesh.globe else DataDialog
-    _ask(context, dialog(context.window, project.look, project.time))
+    _ask(context, dialog(context.window, project))
 
 
 @command("&Residuals…", "Export the residual plot or its data", enabled=has_flow)
@@ -77,8 +82,9 @@ def residuals(context: Context) -> None:
 
 @command(
     "Flows &Between Regions…",
-    "Export the table of the mass that goes from each region to each. It needs an atlas",
-    enabled=lambda document: has_flow(document) and document.project.regions,
+    "Export the table of the mass that goes from each region to each",
+    enabled=has_flow,
+    shown=lambda document: document.project.regions,
 )
 def flows(context: Context) -> None:
     _export(context, "flows", {suffix: suffix[1:].upper() for suffix in FLOW_TABLE_SUFFIXES}, {}, {})

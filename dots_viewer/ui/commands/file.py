@@ -33,7 +33,7 @@ _OF_ONE_PROJECT = "origin", "threshold", "low", "high", "morph", "hemispheres", 
 """The parts of the look that do not pass on to the next mesh."""
 
 
-@command("&Open…", "Open a mesh, two hemispheres together, or a project", "open", [Key.Open], short="Open…")
+@command("&Open…", "Open a project, or a mesh of one file or several", "open", [Key.Open], short="Open…")
 def choose_file(context: Context) -> None:
     kinds = "Meshes, projects and densities", (*DENSITY_READ_SUFFIXES, SUFFIX)
     if paths := ask_to_open_several(context.window, "Open", *kinds):
@@ -176,8 +176,11 @@ def after_asking(context: Context, discard: Callable[[], object]) -> None:
     if not document.is_modified:
         discard()
         return
-    headline, others = f"Save the changes to {document.name}?", Button.Discard | Button.Cancel
-    answer = ask(context.window, headline, "They are lost otherwise.", Button.Save, others)
+    headline, text = f"Save the changes to {document.name}?", "They are lost otherwise."
+    if document.path is None:
+        headline = f"Save your work on {document.name} as a project?"
+        text = f"It goes into a new {SUFFIX} file, and is lost otherwise."
+    answer = ask(context.window, headline, text, Button.Save, Button.Discard | Button.Cancel)
     if answer == Button.Save:
         _save(context, document.path, discard)
     elif answer == Button.Discard:

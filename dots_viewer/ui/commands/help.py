@@ -1,9 +1,11 @@
 """The sheet of shortcuts, and the About box."""
 
 from collections.abc import Iterable
+from functools import partial
 
 from PySide6.QtGui import QAction
 
+from dots_viewer.model.document import Document
 from dots_viewer.ui.commands import edit, export, file, keyframes, paint, problem, solve, view
 from dots_viewer.ui.commands.command import Command, Menu, command
 from dots_viewer.ui.commands.context import Context
@@ -15,6 +17,7 @@ _MOUSE = {
     "Click": "Drop a Gaussian",
     f"{CONTROL}-drag": "Erase",
     "Shift-drag": "Smooth",
+    "Shift-click": "Straight line",
     "Drag beside it": "Turn",
     f"{ALT}- or middle-drag": "Turn, from anywhere",
     "Right-drag": "Pan",
@@ -23,23 +26,28 @@ _MOUSE = {
 }
 
 
-def _keys_of(commands: Iterable[Command]) -> dict[str, str]:
+def _keys_of(document: Document, commands: Iterable[Command]) -> dict[str, str]:
+    worded = document.project.kind.worded
     return {
         each.shortcut_text: ("Export " if each in export.MENU else "")
-        + each.text.replace("&", "").rstrip("…")
+        + (each.text if each.is_radio else worded(each.text)).replace("&", "").rstrip("…")
         for each in commands
-        if each.keys
+        if each.keys and each.is_shown(document)
     }
 
 
 @command("&Mouse and Keys", "List the shortcuts", keys=["F1", "?"], while_busy=True)
 def shortcuts(context: Context) -> None:
+    keys_of, keyframes_title = (
+        partial(_keys_of, context.document),
+        context.document.project.kind.worded("Keyframes"),
+    )
     show_shortcuts(
         context.window,
-        {"Mouse": _MOUSE, "Files": _keys_of([*file.MENU, edit.copy_picture])},
-        {"Painting": _keys_of([*paint.MENU, edit.undo, edit.redo])},
-        {"Solving": _keys_of(solve.MENU), "Watching": _keys_of(view.MENU)},
-        {"Problem": _keys_of(problem.MENU), "Keyframes": _keys_of(keyframes.MENU)},
+        {"Mouse": _MOUSE, "Files": keys_of([*file.MENU, edit.copy_picture])},
+        {"Painting": keys_of([*paint.MENU, edit.undo, edit.redo])},
+        {"Solving": keys_of(solve.MENU), "Watching": keys_of(view.MENU)},
+        {"Problem": keys_of(problem.MENU), keyframes_title: keys_of(keyframes.MENU)},
     )
 
 

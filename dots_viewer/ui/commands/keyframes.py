@@ -42,7 +42,7 @@ def _can_add(document: Document) -> bool:
     "Keyframe",
     "Paint this keyframe",
     while_busy=True,
-    checked=lambda document: is_keyframe(document.brush.layer),
+    checked=lambda document: is_keyframe(document.brush.layer) and not document.is_watching,
     text_for=lambda document: f"Keyframe {document.project.keyframe + 1}",
 )
 def paint_this(context: Context) -> None:
@@ -120,7 +120,7 @@ move_later = command(
     "loop",
     ["Ctrl+L"],
     short="Close the loop",
-    enabled=lambda document: isinstance(document.project.kind, Through),
+    shown=lambda document: isinstance(document.project.kind, Through),
     checked=lambda document: document.painting.is_loop,
 )
 def loop(context: Context) -> None:
@@ -131,7 +131,9 @@ def loop(context: Context) -> None:
 
 @command("L&oad a Series…", "Read the keyframes from a file with many frames, or from many files", "open")
 def load(context: Context) -> None:
-    value_files.ask_for(context, "Load Keyframes", value_files.Wanted.KEYFRAMES)
+    value_files.ask_for(
+        context, context.document.project.kind.worded("Load Keyframes"), value_files.Wanted.KEYFRAMES
+    )
 
 
 EDITS = add, duplicate, delete

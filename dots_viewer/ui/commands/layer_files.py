@@ -12,7 +12,7 @@ from dots_viewer.ui.dialogs.files import ask_about_gifti, ask_to_save, describe_
 
 @command("Loa&d from a File…", "Read a density, or obstacles, from a file", "open")
 def load(context: Context) -> None:
-    title = layer_title("Load", context.document.brush.layer)
+    title = layer_title("Load", context.document.painting, context.document.brush.layer)
     value_files.ask_for(context, title, value_files.Wanted.ONE_LAYER)
 
 
@@ -31,7 +31,8 @@ def save(context: Context) -> None:
     }
     if not mesh.globe:
         del kinds[".nc"]
-    path = ask_to_save(context.window, layer_title("Save", layer), f"{document.stem}_{layer}", kinds)
+    title = layer_title("Save", document.painting, layer)
+    path = ask_to_save(context.window, title, f"{document.stem}_{layer}", kinds)
     path = path and ask_about_gifti(context.window, path, mesh)
     if path and (dialog := SaveDensityDialog(context.window, path)).is_confirmed():
         as_mass = dialog.as_mass.value

@@ -13,4 +13,5 @@ MENUS = (
     view.MENU,
     help.MENU,
 )
-COMMANDS = *(command for menu in MENUS for command in menu), solve.cancel_task, keyframes.paint_this
+_IN_NO_MENU = solve.cancel_task, keyframes.paint_this, view.stop_presenting
+COMMANDS = *(command for menu in MENUS for command in menu), *_IN_NO_MENU

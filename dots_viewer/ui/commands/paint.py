@@ -5,14 +5,12 @@ import numpy as np
 from dots_viewer.model.document import Document
 from dots_viewer.model.editing import edits
 from dots_viewer.model.editing.brush import RADIUS_RANGE, Tool
-from dots_viewer.model.editing.stamp import Stamp
 from dots_viewer.model.layers import ENDS, INITIAL, OBSTACLES, TERMINAL, Layer
 from dots_viewer.ui.commands import layer_files, obstacle_edits, regions
 from dots_viewer.ui.commands.choosing import choose_layer, choose_tool
 from dots_viewer.ui.commands.command import Command, Key, Menu, command
 from dots_viewer.ui.commands.context import Context
 from dots_viewer.ui.common.keyboard import CONTROL
-from dots_viewer.ui.dialogs.stamp import StampDialog
 
 _BRUSH_STEP = 1.2
 
@@ -25,7 +23,7 @@ def _layer(layer: Layer, text: str, tooltip: str, key: str) -> Command:
         short=layer.capitalize(),
         enabled=lambda document: layer not in ENDS or layer in document.painting.roles,
         while_busy=True,
-        checked=lambda document: document.brush.layer == layer,
+        checked=lambda document: document.brush.layer == layer and not document.is_watching,
         is_radio=True,
     )
     def choose(context: Context) -> None:
@@ -41,7 +39,7 @@ def _tool(tool: Tool, text: str, tooltip: str, key: str) -> Command:
         tool.value,
         [key],
         while_busy=True,
-        checked=lambda document: document.brush.tool == tool,
+        checked=lambda document: document.tool == tool,
         is_radio=True,
     )
     def choose(context: Context) -> None:
@@ -56,16 +54,24 @@ obstacles = _layer(
     OBSTACLES, "&Obstacles", "Paint walls for the mass to go round; with less strength, slow ground", "3"
 )
 TOOLS = (
-    _tool(Tool.PAINT, "&Paint", "Paint: drag, or click to drop a Gaussian", "B"),
+    _tool(
+        Tool.PAINT,
+        "&Paint",
+        "Paint: drag, or click to drop a Gaussian. Shift-click draws a straight line",
+        "B",
+    ),
     _tool(Tool.ERASE, "&Erase", f"Erase; or hold {CONTROL} while painting", "E"),
     _tool(Tool.SMOOTH, "&Smooth", "Smooth; or hold Shift while painting", "S"),
-    _tool(Tool.FILL, "&Fill", "Fill the piece that is clicked; or with an atlas, the region", "F"),
+    _tool(Tool.FILL, "&Fill", "Fill the piece that is clicked; or if there are regions, the region", "F"),
     _tool(Tool.TURN, "Turn the &Camera", "Turn the camera; or drag beside the surface", "V"),
 )
 
 
 def _resize_brush(document: Document, factor: float) -> None:
-    document.adjust("brush", radius=float(np.clip(document.brush.radius * factor, *RADIUS_RANGE)))
+    brush = document.brush
+    document.adjust(
+        "brush", **{brush.radius_field: float(np.clip(brush.layer_radius * factor, *RADIUS_RANGE))}
+    )
 
 
 @command("Smaller Brush", "Shrink the brush", keys=["["], while_busy=True)
@@ -80,17 +86,9 @@ def larger(context: Context) -> None:
 
 @command("Stamp a &Word or Picture…", "Stamp a word or a picture from the view", "stamp", ["T"])
 def stamp(context: Context) -> None:
-    document, shown, camera = context.document, context.document.project.shown, context.viewport.camera
-
-    def place(prepared: Stamp) -> None:
-        if StampDialog(context.window, document, prepared).is_confirmed() and document.pending:
-            stamped = document.shown
-            document.edit("Stamp", stamped.painting)
-            document.set(look=stamped.look)
-        else:
-            document.set(pending=None)
-
-    context.tasks.run("Preparing the stamp", lambda report: Stamp(shown, camera), place)
+    context.document.adjust("playback", playing=False)
+    context.notices.clear()
+    context.document.set(stamping=True)
 
 
 @command(

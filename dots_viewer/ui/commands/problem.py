@@ -72,7 +72,7 @@ def can_switch_growth(document: Document) -> bool:
 def growth(context: Context) -> None:
     document, project = context.document, context.document.project
     is_on = project.settings.reach is None
-    document.adjust("settings", reach=first_reach(project) if is_on else None)
+    document.change_settings(reach=first_reach(project) if is_on else None)
     document.set(measuring=is_on)
     if not is_on and project.look.field == "growth":
         document.adjust("look", field="density")

@@ -12,7 +12,7 @@ def _has_regions(document: Document) -> bool:
     return document.painting.regions is not None
 
 
-@command("&Load…", "Read an atlas, or any field of whole numbers, as regions", "open")
+@command("&Load…", "Read labels, or any field of whole numbers, as regions", "open")
 def load(context: Context) -> None:
     value_files.ask_for(context, "Load Regions", value_files.Wanted.REGIONS)
 

@@ -27,9 +27,7 @@ from dots_viewer.ui.dialogs.messages import choose
 _SHOW, _OPEN, _LOAD = "Show on It", "Open It as the Mesh", "Load on This Mesh"
 
 
-@command(
-    "Show on &Another Shape…", "Draw on an inflated surface, a flat map or a map projection of this mesh"
-)
+@command("Show on &Another Shape…", "Draw on another shape with the same vertices, such as a flattened one")
 def show_on(context: Context) -> None:
     project = context.document.project
     if paths := ask_to_open_several(context.window, "Show on Another Shape", "Meshes", MESH_SUFFIXES):
@@ -127,24 +125,6 @@ def _take(context: Context, shown: Project) -> None:
     context.notices.say(f"Showing on {shown.shape.name}. The slider at the top left blends the two shapes.")
 
 
-def _view(name: str, key: str) -> Command:
-    @command(
-        f"&{name.capitalize()}",
-        f"The {name} view",
-        keys=[key],
-        short=name.capitalize(),
-        while_busy=True,
-        enabled=lambda document: (
-            not document.project.shows_a_flat_map and (name not in CORTEX_VIEWS or is_a_cortex(document))
-        ),
-    )
-    def look_from(context: Context) -> None:
-        viewed = context.document.project.viewed_from(name)
-        context.document.set(look=viewed.look, camera=viewed.camera)
-
-    return look_from
-
-
 def is_a_cortex(document: Document) -> bool:
     return document.project.mesh.is_anatomical or has_hemispheres(document)
 
@@ -153,13 +133,30 @@ def has_hemispheres(document: Document) -> bool:
     return halves_of(document.project.mesh) is not None
 
 
+def _view(name: str, key: str) -> Command:
+    @command(
+        f"&{name.capitalize()}",
+        f"The {name} view",
+        keys=[key],
+        short=name.capitalize(),
+        while_busy=True,
+        enabled=lambda document: not document.project.shows_a_flat_map,
+        shown=is_a_cortex if name in CORTEX_VIEWS else None,
+    )
+    def look_from(context: Context) -> None:
+        viewed = context.document.project.viewed_from(name)
+        context.document.set(look=viewed.look, camera=viewed.camera)
+
+    return look_from
+
+
 @command(
     "Set the &Hemispheres Apart",
     "Set the two hemispheres apart",
     keys=["A"],
     short="Apart",
     while_busy=True,
-    enabled=has_hemispheres,
+    shown=has_hemispheres,
     checked=lambda document: has_hemispheres(document) and document.project.look.hemispheres != "together",
 )
 def apart(context: Context) -> None:

@@ -43,7 +43,7 @@ def live(context: Context) -> None:
     checked=lambda document: document.project.settings.focus,
 )
 def focus(context: Context) -> None:
-    context.document.adjust("settings", focus=not context.document.project.settings.focus)
+    context.document.change_settings(focus=not context.document.project.settings.focus)
 
 
 @command(
@@ -55,7 +55,7 @@ def focus(context: Context) -> None:
     checked=lambda document: document.project.settings.sharp and _can_be_sharp(document.project),
 )
 def sharp(context: Context) -> None:
-    context.document.adjust("settings", sharp=not context.document.project.settings.sharp)
+    context.document.change_settings(sharp=not context.document.project.settings.sharp)
 
 
 def _can_be_sharp(project: Project) -> bool:

@@ -11,7 +11,7 @@ def _has_underlay(document: Document) -> bool:
     return document.project.underlay is not None
 
 
-@command("&Load…", "Draw a map, such as sulcal depth, in grey under the mass", "open")
+@command("&Load…", "Draw a map, such as a height, in grey under the mass", "open")
 def load(context: Context) -> None:
     value_files.ask_for(context, "Load the Underlay", value_files.Wanted.UNDERLAY)
 

@@ -20,7 +20,7 @@ from core.values.placements.samples import usual_width
 from core.values.readings import WAYS, checked_ways
 from core.values.regions import Regions, describe_regions
 from dots_viewer.model.ground import with_missing_as_walls
-from dots_viewer.model.layers import OBSTACLES, UNDERLAY, Layer, describe
+from dots_viewer.model.layers import OBSTACLES, UNDERLAY, Layer
 from dots_viewer.model.storage.frames import Frames, in_natural_order, title_of
 from dots_viewer.model.totals import describe_totals, scaled_totals
 from dots_viewer.ui.commands.advice import advice_after_loading
@@ -37,7 +37,7 @@ _SPELLING = {
     "field": "the list of fields",
     "part": "the choice for negative values",
     "missing": "the choice for missing values",
-    "regions": "an atlas",
+    "regions": "the file of the regions",
     "source_mesh": "the file of that mesh",
     "width": "a width",
     "corner": "its corner",
@@ -45,8 +45,9 @@ _SPELLING = {
 }
 _ATLAS, _MESH, _OPEN = "Choose an Atlas…", "Choose Their Mesh…", "Open It as the Mesh"
 _FOR_AN_ATLAS = {"read_as": "the buttons that come when you load it by itself"}
+_REGIONS = "Choose Regions…"
 _POINTS, _GLOBE = "Read as Points", "Read as a Globe"
-_BUTTONS = {"width": _POINTS, "corner": _GLOBE, "regions": _ATLAS, "source_mesh": _MESH}
+_BUTTONS = {"width": _POINTS, "corner": _GLOBE, "source_mesh": _MESH}
 _Question = AmbiguityError | MisfitError | OtherSurfaceError
 
 
@@ -62,7 +63,7 @@ class Wanted(Enum):
 def ask_for(
     context: Context, title: str, wanted: Wanted, take: Callable[[Frames], object] | None = None
 ) -> None:
-    kind = {Wanted.REGIONS: "Atlases", Wanted.UNDERLAY: "Maps", Wanted.STUDY: "Maps"}.get(wanted, "Densities")
+    kind = {Wanted.REGIONS: "Regions", Wanted.UNDERLAY: "Maps", Wanted.STUDY: "Maps"}.get(wanted, "Densities")
     if paths := ask_to_open_several(context.window, title, kind, DENSITY_READ_SUFFIXES):
         load(context, paths, wanted, take=take)
 
@@ -104,8 +105,9 @@ def load(
             if way := choose(context.window, question, str(outcome), [*words], is_a_question=True):
                 again(answers=replace(answers, read_as=[*checked_ways(answers.read_as), words[way]]))
             return
+        regions = _ATLAS if project.mesh.is_anatomical else _REGIONS
         ways = (
-            [*map(_BUTTONS.__getitem__, outcome.options)]
+            [*map((_BUTTONS | {"regions": regions}).__getitem__, outcome.options)]
             if isinstance(outcome, MisfitError)
             else [_OPEN]
             if open_as_mesh
@@ -121,7 +123,7 @@ def load(
             again(answers=replace(answers, corner=CORNERS[0]))
         elif way == _MESH and (chosen := ask("Their Mesh", "Meshes", MESH_SUFFIXES)):
             again(source_mesh=in_natural_order(chosen))
-        elif way == _ATLAS and (chosen := ask("Atlas", "Atlases", DENSITY_READ_SUFFIXES)):
+        elif way == regions and (chosen := ask("Load Regions", "Regions", DENSITY_READ_SUFFIXES)):
             work = partial(read_atlas, chosen, project.mesh, None, spelling=_SPELLING | _FOR_AN_ATLAS)
             _load_regions(context, title_of(chosen), work, again)
 
@@ -188,7 +190,7 @@ def _ask_for_one(context: Context, file: DensityFile, proposed: Layer | None) ->
         document.set(camera=document.project.facing_the_mass().camera)
     _say(
         context,
-        f"Loaded {describe(layer)} from {title}: {dialog.description}.",
+        f"Loaded {document.painting.noun_of(layer)} from {title}: {dialog.description}.",
         layer in document.painting.densities,
     )
 
@@ -212,7 +214,8 @@ def _take_keyframes(context: Context, title: str, read: list[ImportedDensity]) -
     document.edit("Load Keyframes", with_missing_as_walls(painting, read))
     document.set(camera=document.project.facing_the_mass().camera)
     choose_keyframe(document, 0)
-    _say(context, f"Loaded {len(read):,} keyframes from {title}. The first: {read[0].description}.")
+    name = painting.kind.worded("keyframes")
+    _say(context, f"Loaded {len(read):,} {name} from {title}. The first: {read[0].description}.")
 
 
 def _load_regions(

@@ -1,7 +1,7 @@
 """The View menu: densities or flow, playback, the camera and the theme."""
 
 from dots_viewer.model.document import Document
-from dots_viewer.ui.commands import colours, shape, underlay
+from dots_viewer.ui.commands import colours, shape, underlay, up_axis
 from dots_viewer.ui.commands.command import Command, Menu, command
 from dots_viewer.ui.commands.context import Context
 from dots_viewer.ui.common import theme
@@ -76,6 +76,28 @@ def fit(context: Context) -> None:
     context.navigator.fit()
 
 
+@command(
+    "P&resent",
+    "Fill the screen with the surface and the timeline, or go back",
+    "present",
+    ["F11"],
+    while_busy=True,
+    checked=lambda document: document.presenting,
+)
+def present(context: Context) -> None:
+    context.document.set(presenting=not context.document.presenting)
+
+
+@command(
+    "Stop Presenting",
+    "Bring the panels back",
+    keys=["Esc"],
+    enabled=lambda document: document.presenting and not document.solving,
+)
+def stop_presenting(context: Context) -> None:
+    context.document.set(presenting=False)
+
+
 def _theme(name: str, text: str, tooltip: str) -> Command:
     @command(text, tooltip, while_busy=True, checked=lambda _: theme.remembered() == name, is_radio=True)
     def choose(context: Context) -> None:
@@ -93,7 +115,7 @@ MENU = Menu(
     "&View",
     [show_densities, show_flow],
     [play, go_to_start, step_back, step_forward, go_to_end],
-    [fit, shape.VIEWS_MENU],
+    [present, fit, shape.VIEWS_MENU, up_axis.MENU],
     [shape.show_on, shape.remove, underlay.MENU],
     [colours.MENU, Menu("&Theme", [system_theme, light_theme, dark_theme])],
 )

@@ -3,7 +3,7 @@
 import sys
 
 from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox, QLineEdit, QSlider, QWidget
 
 CONTROL, ALT = ("Cmd", "Option") if sys.platform == "darwin" else ("Ctrl", "Alt")
@@ -13,6 +13,7 @@ AFTER_ENTER = "after_enter"
 """A property of a field: the widget that Enter moves on to, in place of the view."""
 _Key = Qt.Key
 _FIELDS = QLineEdit, QAbstractSpinBox
+_OF_THE_HISTORY = QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo
 _OWN_KEYS = {
     QAbstractButton: (_Key.Key_Space,),
     QComboBox: (_Key.Key_Space, _Key.Key_Home, _Key.Key_End),
@@ -41,6 +42,9 @@ class Keyboard(QObject):
         if not isinstance(event, QKeyEvent):
             return False
         if event.type() == QEvent.Type.ShortcutOverride:
+            if any(map(event.matches, _OF_THE_HISTORY)) and isinstance(control, _FIELDS):
+                field = control if isinstance(control, QLineEdit) else control.findChild(QLineEdit)
+                return not (field and field.isModified())  # With nothing typed, they are the window's.
             if any(isinstance(control, kind) and event.key() in keys for kind, keys in _OWN_KEYS.items()):
                 event.accept()
                 return True

@@ -1,6 +1,7 @@
 """Small widgets that the panels and dialogs share."""
 
 import math
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -29,7 +30,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from dots_viewer.model.layers import Layer, describe
+from dots_viewer.model.layers import Layer
+from dots_viewer.model.painting import Painting
 from dots_viewer.ui.common.preferences import preferences
 from dots_viewer.ui.common.theme import icon
 
@@ -49,9 +51,9 @@ def room_on_screen() -> QSize:
     return QApplication.primaryScreen().availableSize() - QSize(8, 44)
 
 
-def layer_title(verb: str, layer: Layer) -> str:
+def layer_title(verb: str, painting: Painting, layer: Layer) -> str:
     """Of a dialog, such as "Load the Initial Density"."""
-    return f"{verb} {describe(layer).title().replace('The ', 'the ')}"
+    return f"{verb} {painting.noun_of(layer).title().replace('The ', 'the ')}"
 
 
 def set_tone(widget: QWidget, tone: str) -> None:
@@ -88,7 +90,7 @@ class OneLine(QLabel):
 
 
 class TwoLines(QLabel):
-    """Plain text that wraps once, and then ends in an ellipsis."""
+    """Plain text that wraps once, best between sentences. Those that do not fit become an ellipsis."""
 
     def __init__(self) -> None:
         super().__init__(textFormat=Qt.TextFormat.PlainText)
@@ -97,11 +99,25 @@ class TwoLines(QLabel):
 
     @property
     def lines(self) -> list[str]:
-        metrics, words, count = self.fontMetrics(), self.text().split(), 1
-        while count < len(words) and metrics.horizontalAdvance(" ".join(words[: count + 1])) <= self.width():
+        sentences = re.split(r"(?<=[.?]) (?=[A-Z])", " ".join(self.text().split()))
+        for count in range(len(sentences), 0, -1):
+            kept = [*sentences[: count - 1], sentences[count - 1] + (" …" if count < len(sentences) else "")]
+            for parts in kept, " ".join(kept).split():
+                if all(map(self._fits, lines := self._wrapped(parts))):
+                    return lines
+        lines = self._wrapped(self.text().split())
+        return [
+            self.fontMetrics().elidedText(each, Qt.TextElideMode.ElideRight, self.width()) for each in lines
+        ]
+
+    def _fits(self, line: str) -> bool:
+        return self.fontMetrics().horizontalAdvance(line) <= self.width()
+
+    def _wrapped(self, parts: list[str]) -> list[str]:
+        count = 1
+        while count < len(parts) and self._fits(" ".join(parts[: count + 1])):
             count += 1
-        lines = (" ".join(part) for part in (words[:count], words[count:]) if part)
-        return [metrics.elidedText(line, Qt.TextElideMode.ElideRight, self.width()) for line in lines]
+        return [" ".join(line) for line in (parts[:count], parts[count:]) if line]
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
@@ -331,6 +347,11 @@ class Slider(QSlider):
         self.valueChanged.connect(
             lambda at: self.moved.emit(min(max(back(self._low + self._span * at / 1000), low), high))
         )
+
+    @property
+    def is_held(self) -> bool:
+        """Unlike `isSliderDown`, also during the press that first moves it."""
+        return bool(QApplication.mouseButtons())
 
     def show_value(self, value: float) -> None:
         with QSignalBlocker(self):

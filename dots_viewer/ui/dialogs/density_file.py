@@ -16,7 +16,7 @@ from dots_viewer.model.ground import (
     keyframes_under_walls,
     with_missing_as_walls,
 )
-from dots_viewer.model.layers import OBSTACLES, UNDERLAY, Layer, describe
+from dots_viewer.model.layers import OBSTACLES, UNDERLAY, Layer
 from dots_viewer.model.painting import Painting
 from dots_viewer.model.storage.frames import title_of
 from dots_viewer.model.storage.obstacle_file import obstacles_in
@@ -61,7 +61,9 @@ class LoadDensityDialog(ReadingDialog[DensityFile]):
         """With the file loaded as chosen."""
         self.description = ""
         layers = *document.painting.densities, OBSTACLES, UNDERLAY
-        names = {each: describe(each).capitalize() for each in layers} | {REGIONS: "The regions"}
+        names = {each: document.painting.noun_of(each).capitalize() for each in layers} | {
+            REGIONS: "The regions"
+        }
         self.layer = Choice(names, "What it replaces")
         self.layer.show_value(proposed or document.brush.layer)
         first = file.names[0] if proposed == REGIONS and len(file.names) == 1 else file.obvious

@@ -155,7 +155,7 @@ class LoadKeyframesDialog(SeriesDialog):
     most_at_first = 50
 
     def __init__(self, parent: QWidget, document: Document, frames: Frames, run: InBackground) -> None:
-        super().__init__(parent, "Load Keyframes", document, frames, run)
+        super().__init__(parent, document.project.kind.worded("Load Keyframes"), document, frames, run)
         self.wants_one = False
         """Whether it was closed in order to load a single frame."""
         if len(frames.files) == 1:
@@ -169,7 +169,8 @@ class LoadKeyframesDialog(SeriesDialog):
         self.reject()
 
     def _summary(self, chosen: list[FileFrame]) -> str:
-        return f"{len(chosen):,} keyframes, in place of the present ones: {listed(chosen)}."
+        name = self._document.project.kind.worded("keyframes")
+        return f"{len(chosen):,} {name}, in place of the present ones: {listed(chosen)}."
 
 
 class StudyDialog(SeriesDialog):

@@ -11,7 +11,7 @@ from dots_viewer.ui.common.notices import Notice, Notices
 from dots_viewer.ui.common.theme import icon
 from dots_viewer.ui.common.widgets import TwoLines, button, row, set_tone, tip
 
-_ACTIVITIES: tuple[Topic, ...] = "solving", "live", "busy", "measuring"
+_ACTIVITIES: tuple[Topic, ...] = "solving", "live", "busy", "measuring", "stamping"
 
 
 class Banner(QFrame):

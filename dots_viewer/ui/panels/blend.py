@@ -5,10 +5,9 @@ from PySide6.QtWidgets import QWidget
 from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.kinds.blend import weights_of
 from dots_viewer.model.pad import PAD_SIZES
-from dots_viewer.ui.commands import blend, export, keyframes
+from dots_viewer.ui.commands import blend, keyframes
 from dots_viewer.ui.commands.actions import Actions
-from dots_viewer.ui.commands.command import Menu
-from dots_viewer.ui.common.widgets import Section, button, label, menu_button, row
+from dots_viewer.ui.common.widgets import Section, button, label, row
 from dots_viewer.ui.panels.blend_pad import BlendPad
 from dots_viewer.ui.panels.weight_list import WeightList
 
@@ -18,19 +17,13 @@ class BlendPanel(Section):
         super().__init__()
         self._document, self._plain_mean = document, actions[blend.plain_mean]
         self.pad, self.list = BlendPad(document, actions), WeightList(document, view)
-        exports = menu_button(
-            actions.menu(Menu("", [export.barycentres, export.tour])),
-            "export",
-            "Export",
-            "Save a triangle or square of blends, or a movie that tours the pad",
-        )
         edits = (button(actions[each], "flat", text=False) for each in keyframes.EDITS)
-        self.rows.addLayout(row(row(label("Blend", "heading"), None, *edits, spacing=1), exports))
+        self.rows.addLayout(row(label("Blend", "heading"), None, *edits, spacing=1))
         self.rows.addWidget(self.pad)
         self.rows.addWidget(self.list, 1)
         commands = blend.equalise, blend.plain_mean, blend.keep
         self.rows.addLayout(row(*(button(actions[each], grows=True) for each in commands)))
-        self._hint = label("Add a third keyframe with ⊕ above, to get a pad.", "muted", wraps=True)
+        self._hint = label("Add a third density with ⊕ above, to get a pad.", "muted", wraps=True)
         self.rows.addWidget(self._hint)
         self.rows.addStretch()
         self.setMinimumWidth(300)

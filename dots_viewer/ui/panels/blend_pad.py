@@ -27,7 +27,7 @@ from dots_viewer.ui.commands.choosing import choose_keyframe
 from dots_viewer.ui.common import theme
 from dots_viewer.ui.common.widgets import tip
 
-_CHIP, _HANDLE = 23, 8
+_CHIP, _HANDLE = 27, 8
 """The radii of a density's picture and of the handle."""
 _CHIP_OFFSET = _CHIP + _HANDLE + 1
 _SNAP = 4
@@ -122,7 +122,7 @@ class BlendPad(QWidget):
             text = (
                 "Drag the handle. The nearer it is to a density, the more that one counts."
                 if index is None
-                else f"Keyframe {index + 1}.\nClick to paint it; right-click for more."
+                else f"Density {index + 1}.\nClick to paint it; right-click for more."
             )
             QToolTip.showText(event.globalPos(), tip(text), self)
             return True
@@ -172,11 +172,13 @@ class BlendPad(QWidget):
         """Ringed while it is the one on show to paint, and dotted while it is empty."""
         project, colours, centre = self._document.project, theme.colours(), self.chip_centre(index)
         ink = QColor(keyframe_colour(project, index)).lighter(160 if theme.shade() == "dark" else 100)
-        cover = thumbnails(project)[index]
-        pixels = np.dstack([np.tile([ink.red(), ink.green(), ink.blue()], (*cover.shape, 1)), 255 * cover])
+        cover, surface = thumbnails(project)[index]
+        ground, rgb = (np.array(each.getRgb()) for each in (QColor(colours.border), ink))
+        pixels = ground + cover[..., None] * (rgb - ground)
+        pixels[..., 3] = 255 * np.maximum(cover, 0.6 * surface)
         data = pixels.astype(np.uint8).tobytes()
         picture = QImage(data, len(cover), len(cover), QImage.Format.Format_RGBA8888)
-        disc, half = QPainterPath(), 0.76 * _CHIP
+        disc, half = QPainterPath(), 0.8 * _CHIP
         disc.addEllipse(centre, _CHIP, _CHIP)
         painter.fillPath(disc, QColor(colours.hover if index == self._hovered else colours.field))
         painter.save()

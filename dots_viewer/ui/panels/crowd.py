@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import QApplication, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from core.transport.crowd_settings import Crowd
 from dots_viewer.model.document import Document
@@ -68,7 +68,7 @@ class CrowdRows(QWidget):
         if painting.kind == kind:
             return
         document.edit(f"Change the {name.capitalize()}", painting, goes_on=self._is_in_a_drag)
-        self._is_in_a_drag = bool(QApplication.mouseButtons())  # A press moves it before it is down.
+        self._is_in_a_drag = self.sliders[name].is_held
 
     def _update(self) -> None:
         kind = self._document.project.kind

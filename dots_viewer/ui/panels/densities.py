@@ -52,7 +52,11 @@ class DensitiesPanel(Section):
         self.rows.addLayout(row(*tools, self.mirror, spacing=3, grows=self.mirror))
 
         self.sliders = {
-            "radius": Slider(*RADIUS_RANGE, "Radius, as a share of the mesh's size. Keys: [ and ]", True),
+            "radius": Slider(
+                *RADIUS_RANGE,
+                "Radius, as a share of the mesh's size. Walls have their own. Keys: [ and ]",
+                True,
+            ),
             "strength": Slider(
                 0.02,
                 1,
@@ -69,7 +73,8 @@ class DensitiesPanel(Section):
         document.follow(self._show_layers, *PAINTING, "settings", "brush")
 
     def _field_of(self, slider: str) -> str:
-        return self._document.brush.strength_field if slider == "strength" else slider
+        brush = self._document.brush
+        return {"strength": brush.strength_field, "radius": brush.radius_field}.get(slider, slider)
 
     def _change(self, slider: str, value: float) -> None:
         self._document.adjust("brush", **{self._field_of(slider): value})

@@ -5,7 +5,7 @@ from PySide6.QtGui import QIcon, QImage, QPixmap
 from PySide6.QtWidgets import QGridLayout
 
 from dots_viewer.model.document import PAINTING, Document
-from dots_viewer.model.view.look import CHOICES, POWER_RANGE
+from dots_viewer.model.view.look import CHOICES, POWER_RANGE, REVERSED_COLOURS
 from dots_viewer.model.view.origin_colours import origin_in_effect
 from dots_viewer.render.colour_maps import to_bytes
 from dots_viewer.render.colours import Scale, backdrop_of
@@ -23,7 +23,13 @@ _CHOICES = {
         },
         "What the colours of the flow show",
     ),
-    "colours": ({name: name.capitalize() for name in CHOICES["colours"]}, "The colour map"),
+    "colours": (
+        {
+            name: name.capitalize() + (" reversed" if name in REVERSED_COLOURS else "")
+            for name in CHOICES["colours"]
+        },
+        "The colour map",
+    ),
     "origin": (
         {"position": "Position", "region": "Region", "colours": "Picture"},
         "The colour that each part of the mass keeps: by its position, by its region, or from the mesh's own "
@@ -44,7 +50,7 @@ _SWITCHES = {
     "borders": ("Regions", "The outlines of the regions, with the name under the pointer"),
 }
 _OF_THE_FLOW = "field", "colours", "range", "particles", "arrows", "contours", "outlines"
-_SWATCH = QSize(26, 12)
+_SWATCH = QSize(20, 12)
 
 
 def _swatch(colours: str) -> QIcon:
@@ -83,7 +89,11 @@ class LookPanel(Section):
         more = "More: the colour range, a threshold, particles, arrows …"
         self.fold = Fold("look", more, scale, row(self.range_fold), grid)
         in_sight = (self.choices[name] for name in ("field", "colours", "origin"))
-        self.rows.addLayout(row(label("Look", "heading"), None, *in_sight, self.fold.handle))
+        self.choices["field"].setMinimumWidth(80)  # Its longest entry comes with a narrower neighbour.
+        heading = row(
+            label("Look", "heading"), *in_sight, self.fold.handle, spacing=4, grows=self.choices["field"]
+        )
+        self.rows.addLayout(heading)
         self.rows.addWidget(self.fold)
         document.follow(self._update, *PAINTING, "look", "flow")
 

@@ -24,12 +24,18 @@ class ReachRow(QWidget):
         field.setFixedWidth(self.fontMetrics().horizontalAdvance("0.00000") + 14)
         self.setLayout(layout := row(caption, self.slider, field, grows=self.slider))
         layout.setContentsMargins(0, 0, 0, 0)
-        self.slider.moved.connect(
-            lambda share: document.adjust("settings", reach=rounded(share * document.project.mesh.scale))
-        )
+        self.slider.moved.connect(self._slide)
+        self.slider.sliderReleased.connect(lambda: setattr(self, "_is_in_a_drag", False))
+        self._is_in_a_drag = False
         for each in self, self.slider, field:
             each.installEventFilter(self)
         document.follow(self._update, "settings", "mesh", "measuring")
+
+    def _slide(self, share: float) -> None:
+        project = self._document.project
+        if (reach := rounded(share * project.mesh.scale)) != project.settings.reach:
+            self._document.change_settings(self._is_in_a_drag, reach=reach)
+            self._is_in_a_drag = self.slider.is_held
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         is_news = event.type() in (_Event.Enter, _Event.Leave, _Event.FocusIn, _Event.FocusOut)

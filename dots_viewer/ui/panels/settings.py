@@ -1,6 +1,7 @@
 """A control for each of the solver's settings that has a caption."""
 
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QSpinBox, QWidget
@@ -78,8 +79,8 @@ class SettingControls(dict[str, QWidget]):
             place.addWidget(control, 1)
         return control
 
-    def _change(self, name: str, value: object) -> None:
-        self._document.adjust("settings", **{name: value})
+    def _change(self, name: str, value: Any) -> None:
+        self._document.change_settings(**{name: value})
 
     def _read(self, name: str, field: QLineEdit) -> bool:
         if not field.isModified():

@@ -17,7 +17,6 @@ from dots_viewer.model.summary import (
     describe_headline,
     describe_no_sharp,
     describe_region,
-    share_of_surface,
 )
 from dots_viewer.model.totals import describe_totals, scaled_totals
 from dots_viewer.ui.background.solve_controller import SolveController
@@ -132,7 +131,7 @@ class SolvePanel(Section):
             each.setToolTip(tip("\n".join([quantity.meaning, *details])))
         is_part = solved and solved.region_share < 1 and not solved.is_draft
         self.captions["residual"].setText("η of region" if is_part else "residual")
-        for each in self.captions["residual"], self.figures["residual"]:
+        for each in self.captions["residual"], self.figures["residual"], self.status:
             each.setToolTip(tip(f"Solved on {describe_region(solved)}.") if solved else "")
         text, tone = self._verdict()
         self.status.setText(text)
@@ -188,8 +187,7 @@ class SolvePanel(Section):
         if flow.status == Status.UNCERTAIN or (has_caveat and flow.residual <= project.settings.tol):
             return project.kind.hints.uncertain, "warning"
         if flow.status == Status.CONVERGED:
-            is_part = flow.region_share < 1
-            return f"Converged, using {share_of_surface(flow)}" if is_part else "Converged", "good"
+            return "Converged", "good"
         if (reached := flow.segments[0].reached) < 1:
             return f"Stopped at t = {reached:.2f}", "warning"
         reason = self._count(SegmentState.UNFINISHED, SegmentState.UNSOLVED) or flow.status.replace("_", " ")

@@ -35,7 +35,7 @@ class Timeline(QFrame):
         self.repeat = Choice({each: each.value.capitalize() for each in Repeat}, "What happens at the end")
         self.speed = Choice({speed: f"{speed:g}×" for speed in _SPEEDS}, "Speed of playback")
         exports = menu_button(
-            actions.menu(export.MENU), "export", "Export", "Save a movie, a picture, a figure or the data"
+            actions.menu(export.MENU), "export", "Export", "Save a movie, a web page, a figure or the data"
         )
         self.strip = KeyframeStrip(document, actions, player, solver)
         edits = (button(actions[each], "flat", text=False) for each in keyframes.EDITS)
@@ -46,8 +46,10 @@ class Timeline(QFrame):
         self._wide, self._narrow = QHBoxLayout(), QHBoxLayout()
         """The slider's two places."""
         self._wide.setContentsMargins(INSET - _HALF_A_HANDLE, 0, INSET - _HALF_A_HANDLE, 0)
-        middle = row(self._edits, self._narrow, spacing=1)
-        controls = row(buttons, middle, self._time, self.speed, self.repeat, exports, spacing=8)
+        middle = row(self._edits, self._narrow, None, spacing=1)
+        middle.setStretchFactor(self._narrow, 1)
+        self._exports, self._leave = exports, button(actions[view.present], "flat", text=False)
+        controls = row(buttons, middle, self._time, self.speed, self.repeat, exports, self._leave, spacing=5)
         controls.setStretchFactor(middle, 1)
         self._narrow.setContentsMargins(6, 0, 0, 0)
         self.setLayout(rows := column(self.strip, self._wide, controls, spacing=1))
@@ -56,7 +58,7 @@ class Timeline(QFrame):
         self.slider.sliderPressed.connect(lambda: player.go_to(document.project.time))
         self.repeat.picked.connect(lambda repeat: document.adjust("playback", repeat=Repeat(repeat)))
         self.speed.picked.connect(lambda speed: document.adjust("playback", speed=speed))
-        document.follow(self._arrange, *PAINTING)
+        document.follow(self._arrange, *PAINTING, "presenting")
         document.follow(self._show_time, "time")
         document.follow(self._update, "flow", "playback")
 
@@ -66,8 +68,11 @@ class Timeline(QFrame):
         if place.indexOf(self.slider) < 0:
             other.removeWidget(self.slider)
             place.addWidget(self.slider, 1)
-        for widget in self.strip, self._edits:
-            widget.setVisible(is_sequence)
+        is_presenting = self._document.presenting
+        self.strip.setVisible(is_sequence)
+        self._edits.setVisible(is_sequence and not is_presenting)
+        self._exports.setVisible(not is_presenting)
+        self._leave.setVisible(is_presenting)
         self.updateGeometry()
 
     def _show_time(self) -> None:

@@ -10,10 +10,13 @@ from core.geometry.paths.places import place_in
 from dots_viewer.model.document import Document, PendingEdit
 from dots_viewer.model.editing.brush import Brush, Stroke, Tool, filled_from
 from dots_viewer.model.layers import OBSTACLES
+from dots_viewer.model.view.camera import Camera
+from dots_viewer.render.flow_marks import visible
 from dots_viewer.ui.view.viewport import Viewport
 
 _DAB_SPACING = 0.2
 """In radii."""
+_DASHES = 24
 CLICK_SLACK = 3
 """Pixels that the pointer may move in a click."""
 _CURSOR_COLOURS = {"initial": "#0a4fa8", "terminal": "#b8450a", "obstacles": "#12805a"}
@@ -26,18 +29,18 @@ class PaintController:
         self._stroke: Stroke | None = None
         self._cursor: object = None
         """What the ring on show was made from."""
+        self._last_end: tuple[object, SurfacePoint] | None = None
+        """The mesh and the layer of the last stroke, and where it ended."""
         document.subscribe(self._forget_stroke, "pending")
         document.subscribe(self.hide_cursor, "mesh")
 
     @property
     def is_armed(self) -> bool:
-        """The brush works on the densities, and with Live on also over the flow."""
-        document = self._document
-        is_over_flow = document.project.shown_flow is not None and not document.live
-        return document.brush.tool != Tool.TURN and not document.busy and not is_over_flow
+        return self._document.tool != Tool.TURN
 
-    def begin(self, place: Floats, point: SurfacePoint, tool: Tool) -> None:
-        brush = replace(self._document.brush, tool=tool)
+    def begin(self, place: Floats, point: SurfacePoint, tool: Tool, line_tool: Tool | None) -> None:
+        """With a `line_tool`, a click draws a straight line from the end of the last stroke."""
+        brush, self._line_tool = replace(self._document.brush, tool=tool), line_tool
         self._stroke = stroke = self._new_stroke(brush)
         self._camera, self._place, self._point, self._has_moved = self._viewport.camera, place, point, False
         for each in self._with_mirror_image(point):
@@ -48,13 +51,19 @@ class PaintController:
         self._document.set(pending=PendingEdit(brush.layer, stroke.density))
 
     def extend(self, place: Floats) -> None:
+        stroke, pixels = (
+            self._stroke,
+            np.linalg.norm(place - self._place) * self._viewport.canvas.height() / 2,
+        )
+        if stroke and stroke.brush.tool != Tool.FILL and (self._has_moved or pixels >= CLICK_SLACK):
+            self._has_moved = True
+            self._drag(stroke, place)
+            self._document.set(pending=PendingEdit(stroke.brush.layer, stroke.density))
+
+    def _drag(self, stroke: Stroke, place: Floats) -> None:
         """Dab all along the way from the last place, however far that is."""
-        stroke, pixel = self._stroke, 2 / self._viewport.canvas.height()
-        length = float(np.linalg.norm(place - self._place))
-        is_a_click = not self._has_moved and length < CLICK_SLACK * pixel
-        if stroke is None or stroke.brush.tool == Tool.FILL or is_a_click:
-            return
-        start, done, self._has_moved, self._place = self._place, 0.0, True, place
+        length, pixel = float(np.linalg.norm(place - self._place)), 2 / self._viewport.canvas.height()
+        start, done, self._place = self._place, 0.0, place
         spacing = _DAB_SPACING * stroke.radius
         usual = max(spacing / self._camera.half_height_at(self._viewport.position_of(self._point)), pixel / 4)
         step, finest = usual, max(usual / 8, pixel / 4)
@@ -71,21 +80,24 @@ class PaintController:
                 self._point = point
                 for each in self._with_mirror_image(point):
                     stroke.dab(each)
-        self._document.set(pending=PendingEdit(stroke.brush.layer, stroke.density))
 
     def finish(self) -> None:
         stroke, document = self._stroke, self._document
         if stroke is None:
             return
         brush, name = stroke.brush, stroke.brush.tool.value.capitalize()
-        if brush.tool == Tool.PAINT and not self._has_moved and brush.layer != OBSTACLES:
+        if self._line_tool and not self._has_moved:
+            stroke, name = self._line(self._line_tool), "Line"
+        elif brush.tool == Tool.PAINT and not self._has_moved and brush.layer != OBSTACLES:
             stroke, name = self._new_stroke(brush), "Gaussian"
             for each in self._with_mirror_image(self._point):
                 stroke.drop_gaussian(each)
+        self._last_end = (document.project.mesh, brush.layer), self._point
         document.paint(name, brush.layer, stroke.density)
 
-    def show_cursor(self, point: SurfacePoint | None, tool: Tool) -> None:
-        """The rim of the brush, or of the region that Fill would take."""
+    def show_cursor(self, point: SurfacePoint | None, tool: Tool, line_tool: Tool | None) -> None:
+        """The rim of the brush, or of the region that Fill would take; and the line ahead."""
+        tool = line_tool or tool
         mesh, regions = self._document.project.mesh, self._document.regions_to_fill
         if point is None or not self.is_armed or (tool == Tool.FILL and regions is None):
             self.hide_cursor()
@@ -95,12 +107,14 @@ class PaintController:
         if tool == Tool.FILL:
             filled = np.any([filled_from(mesh, each, regions) for each in points], axis=0)
         footprint = tuple(point.position) if filled is None else filled.tobytes()
-        if (cursor := (footprint, tool, self._document.brush, shown)) == self._cursor:
+        if (cursor := (footprint, tool, line_tool, self._document.brush, shown)) == self._cursor:
             return
         if filled is None:
             rings = np.concatenate([*map(self._ring, points)])
         else:
             rings = shown.level_lines(1.0 * filled, [0.5])
+        if line_tool:
+            rings = np.concatenate([rings, self._line_ahead(point)])
         colour = _CURSOR_COLOURS.get(self._document.brush.layer) if tool in (Tool.PAINT, Tool.FILL) else None
         self._viewport.scene.show_cursor(rings, colour or _CURSOR_COLOUR)
         self._cursor = cursor
@@ -112,6 +126,38 @@ class PaintController:
             self._viewport.scene.show_cursor(None)
             self._viewport.redraw()
 
+    def _line_start(self, camera: Camera) -> tuple[Floats, SurfacePoint] | None:
+        """The last stroke's end in the view, if that is on this layer and in sight."""
+        document = self._document
+        if not self._last_end or self._last_end[0] != (document.project.mesh, document.brush.layer):
+            return None
+        place = camera.project(self._viewport.position_of(end := self._last_end[1]))[:2]
+        seen = self._viewport.pick(place, camera) if np.isfinite(place).all() else None
+        is_seen = seen and np.linalg.norm(seen.position - end.position) < 0.01 * document.project.mesh.scale
+        return (place, end) if is_seen else None
+
+    def _line(self, tool: Tool) -> Stroke:
+        """With no start, it is one dab."""
+        end, point, stroke = (
+            self._place,
+            self._point,
+            self._new_stroke(replace(self._document.brush, tool=tool)),
+        )
+        self._place, self._point = self._line_start(self._camera) or (end, point)
+        for each in self._with_mirror_image(self._point):
+            stroke.dab(each)
+        self._drag(stroke, end)
+        return stroke
+
+    def _line_ahead(self, point: SurfacePoint) -> Floats:
+        camera, viewport = self._viewport.camera, self._viewport
+        if (start := self._line_start(camera)) is None:
+            return np.empty((0, 2, 3))
+        end = camera.project(viewport.position_of(point))[:2]
+        picked = (viewport.pick(each, camera) for each in np.linspace(start[0], end, 2 * _DASHES))
+        points = np.array([viewport.position_of(each) if each else [np.nan] * 3 for each in picked])
+        return visible(points.reshape(-1, 2, 3))
+
     def _new_stroke(self, brush: Brush) -> Stroke:
         project = self._document.project
         return Stroke(project.mesh, project.painting[brush.layer], brush, project.full_paint(brush.layer))
@@ -122,7 +168,7 @@ class PaintController:
 
     @property
     def _radius(self) -> float:
-        return self._document.brush.radius * self._document.project.mesh.scale
+        return self._document.brush.layer_radius * self._document.project.mesh.scale
 
     def _with_mirror_image(self, point: SurfacePoint) -> list[SurfacePoint]:
         axis = self._document.brush.mirror

@@ -48,7 +48,7 @@ class Pointer(QObject):
         self.name_tag.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.name_tag.hide()
         viewport.canvas.installEventFilter(self)
-        document.subscribe(self._hover, "mesh", "brush", "wants_flow", "live", "busy")
+        document.subscribe(self._hover, "mesh", "brush", "wants_flow", "live", "busy", "stamping")
         document.subscribe(self._read_off, *PAINTING, "time", "flow", "look")
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -78,6 +78,12 @@ class Pointer(QObject):
             return Tool.ERASE
         return Tool.SMOOTH if self._keys & _Key.ShiftModifier else self._document.brush.tool
 
+    @property
+    def _line_tool(self) -> Tool | None:
+        """With Shift, that of the straight line which a click would draw."""
+        tool = Tool.ERASE if self._keys & _Key.ControlModifier else self._document.brush.tool
+        return tool if self._keys & _Key.ShiftModifier and tool in (Tool.PAINT, Tool.ERASE) else None
+
     def _on_mouse(self, event: QMouseEvent) -> None:
         place, kind = self._viewport.in_half_heights(event.position()), event.type()
         self._keys = event.modifiers()
@@ -101,7 +107,7 @@ class Pointer(QObject):
         self._click = None
         is_plain = button == _Button.LeftButton and not self._keys & _Key.AltModifier
         if is_plain and point and self._painter.is_armed:
-            self._painter.begin(place, point, self._tool)
+            self._painter.begin(place, point, self._tool, self._line_tool)
             self._drag = self._painter.extend
         elif is_double:
             self._navigator.recentre(place)
@@ -131,7 +137,7 @@ class Pointer(QObject):
         is_turning = self._drag is not None and self._document.pending is None
         place = None if is_turning else self._place
         self._point = None if place is None else self._viewport.pick(place, self._viewport.camera)
-        self._painter.show_cursor(self._point, self._tool)
+        self._painter.show_cursor(self._point, self._tool, self._line_tool if self._drag is None else None)
         shape = Qt.CursorShape
         would_paint = self._point is not None and self._painter.is_armed
         at_rest = shape.CrossCursor if would_paint else shape.OpenHandCursor
@@ -147,7 +153,8 @@ class Pointer(QObject):
         if flow := project.shown_flow:
             fields = {TITLES[project.look.field]: field_values(flow, project.look, project.time)}
         elif project.painting.choice.has_keyframes:
-            fields = {f"keyframe {project.keyframe + 1}:": project.painting.keyframes[project.keyframe]}
+            name = project.kind.worded(f"keyframe {project.keyframe + 1}:")
+            fields = {name: project.painting.keyframes[project.keyframe]}
         else:
             labels = {layer: role.label for layer, role in project.painting.roles.items()}
             layers = *labels, self._document.brush.layer

@@ -6,7 +6,7 @@ from core.errors import DensityError
 from core.geometry.paths.geodesic import SurfacePoint
 from core.geometry.shapes.shape import Shape
 from dots_viewer.model.editing.brush import Brush, Stroke, Tool
-from dots_viewer.model.editing.stamp import Stamp, read_picture
+from dots_viewer.model.editing.stamp import Placing, Stamp, read_picture
 from dots_viewer.model.view.camera import Camera
 from tests.shapes import grid, joined, sphere
 
@@ -60,7 +60,7 @@ def test_fill_covers_one_piece():
 def test_a_stamp_lands_upright_on_the_side_that_is_seen():
     ball, ink = sphere(4), np.zeros((40, 40))
     ink[:20, 20:] = 1
-    pressed = Stamp(Shape.of(ball), Camera().placed(ball, 1.5)).press(ink, 0.9, 0, 0)
+    pressed = Stamp(Shape.of(ball), Camera().placed(ball, 1.5)).press(ink, Placing(0.9))
     assert ball.vertices[pressed > 0.6].min() > -0.01
     assert (pressed[ball.vertices.min(axis=1) > 0.3] > 0.6).mean() > 0.9
 

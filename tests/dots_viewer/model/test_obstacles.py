@@ -8,7 +8,7 @@ from core.geometry.mesh import Mesh
 from core.geometry.remesh.remesher import refine, simplify
 from core.geometry.shapes.shape import Shape
 from dots_viewer.model.editing import edits
-from dots_viewer.model.editing.stamp import Stamp
+from dots_viewer.model.editing.stamp import Placing, Stamp
 from dots_viewer.model.ground import keyframes_under_walls, open_ground
 from dots_viewer.model.view.camera import Camera
 from tests.paintings import painting_of
@@ -78,7 +78,7 @@ def test_a_hairline_in_a_picture_is_a_wall(seed):
     ink = 1.0 * (abs(columns - offset - slope * (rows - 256)) < 0.6)
     ink[:100, :100] = 0.5
     obstacles = Stamp(Shape.of(SHEET), Camera((0, 0, 1), up=(0, 1, 0)).placed(SHEET, 1)).press_obstacles(
-        ink, 1.1, 0, 0
+        ink, Placing(1.1)
     )
     assert not are_joined(SHEET, obstacles)
     assert obstacles[(X < 0.1) & (Y > 0.9)] == pytest.approx(0.5, abs=0.01)

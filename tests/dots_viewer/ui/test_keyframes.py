@@ -177,7 +177,7 @@ def test_a_sequence_is_stopped_and_goes_on(start, four):
     user.settle()
     assert states(user) == ["not converged", "not solved yet", "not solved yet"]
     reached = user.project.flow.segments[0].iterations
-    user.document.adjust("settings", tol=1e-3)
+    user.document.change_settings(tol=1e-3)
     user.click("Solve")
     user.settle()
     assert states(user) == ["converged"] * 3

@@ -7,8 +7,8 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from dots_viewer.ui.commands import layer_files, paint
-from tests.dots_viewer.ui.user import click, naming, type_into, wait_until
+from dots_viewer.ui.commands import layer_files
+from tests.dots_viewer.ui.user import click, naming, wait_until
 
 CONTROL = Qt.KeyboardModifier.ControlModifier
 
@@ -68,9 +68,7 @@ def test_mass_under_a_wall_is_told(start, painted):
 def test_a_stamped_word_is_all_wall(start, painted):
     user = start(painted)
     user.press("3")
-    user.will_answer(lambda dialog: (type_into(dialog.word, "I"), click(dialog.confirm)))
-    user.choose(paint.stamp)
-    user.settle()
+    click(user.stamp("I").confirm)
     assert set(user.project.obstacles) == {0, 1}
 
 

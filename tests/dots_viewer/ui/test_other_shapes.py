@@ -6,15 +6,13 @@ import numpy as np
 import pytest
 import trimesh
 from PIL import Image
-from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QApplication
 
 import dots_viewer as dots
 from core.geometry.mesh_objects import as_mesh
 from core.geometry.surface import Surface
 from dots_viewer.model.preparing import awaits_tracing
 from dots_viewer.ui.background import tracer
-from dots_viewer.ui.commands import export, mesh, paint, shape
+from dots_viewer.ui.commands import export, mesh, shape
 from tests import brain_files
 from tests.dots_viewer.ui.test_brain import choosing
 from tests.dots_viewer.ui.test_files import drop
@@ -129,15 +127,12 @@ def test_a_stamped_picture_flows_in_its_colours(start, solved, tmp_path):
     )
     user = start(replace(solved, flow=None, settings=replace(solved.settings, tol=1e-3)))
 
-    def stamp(dialog):
-        QTimer.singleShot(50, lambda: naming(tmp_path / "a.png")(QApplication.activeModalWidget()))
-        click(dialog.picture)
-        click(dialog.keeps_colours)
-        click(dialog.confirm)
-
-    user.will_answer(stamp)
-    user.choose(paint.stamp)
-    user.settle()
+    panel = user.stamp()
+    user.will_answer(naming(tmp_path / "a.png"))
+    click(panel.picture)
+    wait_until(panel.frame.isVisible)
+    click(panel.keeps_colours)
+    click(panel.confirm)
     user.click("Solve")
     user.settle()
     user.press("End")

@@ -10,8 +10,6 @@ from PySide6.QtTest import QTest
 
 import dots_viewer as dots
 from dots_viewer.ui.commands import edit, paint
-from tests.dots_viewer.ui.user import pause, pressing, to_array, wait_until
-from tests.pixels import coloured
 from tests.shapes import hairpin
 
 
@@ -114,38 +112,6 @@ def test_mirror_swap_invert_fill_and_clear(start, blank):
     user.drag((2, 1, 0))
     assert (user.project.terminal == 1).all()
     assert len(user.document.undo_stack.past) == 5
-
-
-def test_a_word_is_stamped_from_the_view(start, blank):
-    def typing(answer):
-        def act(dialog):
-            pause(0.4)
-            QTest.keyClicks(dialog.word, "L")
-            # Unlike a grab, this shows the screen as it is, without drawing anew.
-            wait_until(
-                lambda: coloured(
-                    to_array(user.window.screen().grabWindow(user.window.winId()).toImage())[
-                        200:500, 500:1100
-                    ]
-                ).any(),
-                15,
-            )
-            pressing(answer)(dialog)
-
-        return act
-
-    user = start(blank)
-    user.look()  # Where pixels cannot be trusted this skips, which cannot be done from within a dialog.
-    user.will_answer(typing("Cancel"))
-    user.press("T")
-    user.settle()
-    assert not user.document.shown.initial.any()
-    user.will_answer(typing("Stamp"))
-    user.press("T")
-    user.settle()
-    x, y, _ = centre(user.project)
-    assert 1.6 < x < 1.95
-    assert 0.6 < y < 0.95
 
 
 def test_keys_do_nothing_in_the_middle_of_a_stroke(start, painted):

@@ -89,7 +89,7 @@ def test_looking_through_the_kinds_loses_no_result(start, solved):
     assert user.project.flow is solved.flow
     user.press("Alt+3")
     assert user.project.flow is mean and not user.document.solving
-    user.document.adjust("settings", tol=1e-12)
+    user.document.change_settings(tol=1e-12)
     user.click("Solve")
     user.document.set(settings=solved.settings)
     user.press("Alt+1")

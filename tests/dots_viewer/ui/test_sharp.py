@@ -57,7 +57,7 @@ def test_it_says_why_it_has_no_effect(start, dabs):
     assert not (switch.isEnabled() or switch.isChecked()) and "slow ground" in switch.toolTip()
     user.document.paint("Erase", "obstacles", np.zeros(len(dabs.initial)))
     assert switch.isEnabled() and switch.isChecked()
-    user.document.adjust("settings", theta=0.01)
+    user.document.change_settings(theta=0.01)
     assert not switch.isEnabled() and "With θ" in switch.toolTip()
 
 
@@ -104,7 +104,7 @@ def test_an_error_that_takes_further_solves_follows_the_flow_and_can_be_interrup
     user = start(replace(dabs, settings=replace(dabs.settings, theta=0.01)))
     caption = user.window.solve_panel.captions["distance"]
     for theta in 0.01, 0.02:
-        user.document.adjust("settings", theta=theta)
+        user.document.change_settings(theta=theta)
         user.click("Solve")
         user.settle()
         pause(0.3)

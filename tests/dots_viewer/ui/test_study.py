@@ -124,7 +124,7 @@ def test_pieces_can_be_balanced_and_theta_is_left_out_by_name(start, tmp_path):
     blobs = [gaussian(sheet, (x, 0.5), 0.15) for x in (0.3, 0.5, 0.7)]
     np.save(tmp_path / "maps.npy", [np.r_[each, weight * each] for weight, each in enumerate(blobs, 1)])
     user = start(dots.Project.on_mesh(dots.Mesh(mesh.vertices, mesh.triangles)))
-    user.document.adjust("settings", theta=0.1)
+    user.document.change_settings(theta=0.1)
     load(user, tmp_path / "maps.npy", pressing("Load"), pressing("Balance"))
     assert user.document.study.embedding.distances[0, 2] == pytest.approx(0.39, rel=0.04)
     assert "no use for the project's θ" in user.message

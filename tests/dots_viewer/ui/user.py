@@ -128,6 +128,15 @@ class User:
         pause(QApplication.doubleClickInterval() / 1000)  # Until then the list ignores a release.
         QTest.mouseClick(popup, LEFT, pos=place)
 
+    def stamp(self, word=""):
+        """Up to where it shows on the surface. Returns its panel."""
+        self.press("T")
+        wait_until((panel := self.window.stamp_panel).word.hasFocus)
+        if word:
+            QTest.keyClicks(panel.word, word)
+            wait_until(panel.frame.isVisible)
+        return panel
+
     def unfold(self):
         for panel in self.window.solve_panel, self.window.look_panel:
             if panel.fold.isHidden() and panel.fold.handle.isVisible():

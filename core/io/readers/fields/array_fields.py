@@ -67,7 +67,7 @@ def misfit(shape: tuple[int, ...], target: Target, element: str = "vertex or fac
     return MisfitError(
         f"it has {found}, but {mesh.name} has {describe_counts(mesh)}{regions}. Give {remedy} for each "
         f"{element}{header}.",
-        [*options, "regions", "source_mesh"],
+        [*options, *(["regions", "source_mesh"] if mesh.is_anatomical else ["source_mesh", "regions"])],
     )
 
 
