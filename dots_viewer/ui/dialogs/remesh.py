@@ -12,8 +12,8 @@ from dots_viewer.ui.dialogs.form import FormDialog
 
 _COMFORTABLE = 10_000
 _KEPT = (
-    "They cut across the old edges, so distances on a curved surface change a little; Subdivide keeps them "
-    "exactly. The painting is carried over, but not the result; Undo brings everything back."
+    "Distances on a curved surface change a little, as the triangles cut across the old edges; Subdivide "
+    "keeps them exactly. The painting is carried over, but not the result; Undo brings everything back."
 )
 
 
