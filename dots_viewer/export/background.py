@@ -80,7 +80,7 @@ class Exporter:
             self._follow(silent)
             raise
         if outcome is None:
-            raise OutputError(f"{path}: drawing ended early, perhaps for lack of memory. Try a smaller size.")
+            raise OutputError("Drawing ended early, perhaps for lack of memory. Try a smaller size.")
         if "error" in outcome:
             raise (SettingsError if outcome["is_refusal"] else OutputError)(outcome["error"])
         return outcome["warnings"]

@@ -92,7 +92,11 @@ def _decimals_of(times: Sequence[float], least: int) -> int:
 def _label(flow: Flow, time: float, decimals: int) -> str:
     place = time * len(flow.segments)
     is_keyframe = flow.painting.is_sequence and abs(place - round(place)) < 1e-9
-    text = f"keyframe {round(place) + 1}" if is_keyframe else time_text(time, decimals)
+    text = (
+        f"keyframe {round(place) % len(flow.painting.keyframes) + 1}"
+        if is_keyframe
+        else time_text(time, decimals)
+    )
     text = flow.painting.kind.end_names.get(time, text)
     return f"{text}, {total}" if (total := total_text(flow, time)) else text
 

@@ -45,7 +45,7 @@ def known_path(project: Project) -> Path | None:
 
 def prepare(project: Project, report: Report = silent) -> None:
     """Compute what drawing and painting would otherwise have to wait for."""
-    _ = project.shown.shading.surface.vertex_normals, geodesics(project.mesh), project.mesh.pieces
+    _ = project.shown.normals, geodesics(project.mesh), project.mesh.pieces
     _ = project.flow and _judged(project.flow)
     prepare_flow(project, report)
 

@@ -36,8 +36,8 @@ def run(options: Namespace) -> int:
     kind = _kind(options)
     names = {kind: [field.name for field in fields(holder)] for kind, holder in _OPTIONS.items()}
     chosen = given(options, {name for group in names.values() for name in group} - {"views"})
-    if options.times:
-        chosen["times"] = times_in(" ".join(options.times))
+    if options.times is not None:
+        chosen["times"] = times_in(options.times)
     if kind == "figure" and options.view:
         chosen["views"] = options.view
     elif options.view and len(set(options.view)) > 1:

@@ -56,7 +56,7 @@ def build_parser() -> Parser:
     _add_switch(movie, "--tour", "of a blend: the weights go round the pad")
     still = parser.add_argument_group("pictures and figures")
     still.add_argument("--time", type=float, metavar="T", help="from 0 to 1 (what the project shows)")
-    still.add_argument("--times", nargs="+", metavar="T", help="a figure of these times, such as 0,0.125,1")
+    still.add_argument("--times", metavar="T,T…", help="a figure of these times, such as 0,0.125,1")
     still.add_argument(
         "--panels", type=int, metavar="COUNT", help=f"a figure of so many times ({FigureOptions.panels})"
     )

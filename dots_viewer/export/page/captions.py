@@ -33,7 +33,7 @@ def captions_of(project: Project, scales: Sequence[Scale | None]) -> Json:
             found["bars"] = [_bar(each) for each in numbers if each]
             found["bar_of_frame"] = [numbers[each] for each in scales]
     if flow:
-        found["distance"] = _distance(flow)
+        found["distance"] = _distance(flow, project.is_out_of_date)
     if flow and look.time_label:
         names = flow.painting.kind.end_names
         weights = weights_of(flow.painting.kind)
@@ -60,7 +60,7 @@ def _bar(scale: Scale) -> Json:
     }
 
 
-def _distance(flow: Flow) -> Json:
+def _distance(flow: Flow, is_out_of_date: bool) -> Json:
     """A crowd is known by its cost or its energy, and its error is of something else."""
     quantity, _, error = flow.headline
     details = [quantity.meaning, *(f"{name}: {text}" for name, text in describe_figures(flow).items())]
@@ -71,7 +71,10 @@ def _distance(flow: Flow) -> Json:
         subject = flow.segments[0].error_is_of
         own = "error" if subject else f"{flow.distance_name} {flow.distance:.5g} ±"
         text += f", {own} {describe_error(flow.error)}{subject}"
-    if flow.is_draft or flow.status not in (Status.CONVERGED, Status.UNCERTAIN):
+    if is_out_of_date:
+        text += " (out of date)"
+        details.append("The problem or its settings were changed after this was solved.")
+    elif flow.is_draft or flow.status not in (Status.CONVERGED, Status.UNCERTAIN):
         text += " (not converged)"
     elif flow.caveat:
         text += " (uncertain)"

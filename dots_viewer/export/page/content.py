@@ -8,6 +8,7 @@ from dots_viewer.export.page.captions import captions_of
 from dots_viewer.export.page.frames import Frames
 from dots_viewer.export.page.marks import marks_of
 from dots_viewer.export.page.packing import Json, packed
+from dots_viewer.model.ground import WALL_OUTLINE
 from dots_viewer.model.project import Project
 from dots_viewer.model.view import camera, playback
 from dots_viewer.render import ground, lighting
@@ -55,6 +56,7 @@ def _ground(project: Project) -> Json | None:
     return {
         "places": packed(ground.ground_places(project.mesh, obstacles), _GROUND_STEP),
         "palette": packed(ground.ground_palette()),
+        "outline": WALL_OUTLINE,
         "hatching": ground.HATCHING,
         "periods": ground.STRIPE_PERIODS,
     }

@@ -27,9 +27,14 @@ _OUTLIERS = 0.005
 """The share of the changing vertices that may miss it."""
 _FEWEST_INTERVALS, _ENOUGH, _MOST_INTERVALS = 4, 96, 256
 """In the four seconds that one segment plays. With `_ENOUGH` it is as smooth as a film."""
+INSTANT = 1e-7
+"""What jumps at a keyframe is stored this long before it too."""
 _MOST_NUMBERS = 130_000_000
 _FINE_STEPS = 1020
 """Level lines show what the 255 steps of a colour do not."""
+_STEPS_OF_AN_EDGE = 64
+"""With a threshold, the bareness only says where its edge runs between two vertices."""
+_WEIGHTS = {"reading": 0.5}
 _READING_STEPS, _LINEAR_READINGS = 600, 0.1
 """A reading v is stored as asinh(v / unit) / 4: in steps of 0.7 %, down to this share of its usual top."""
 
@@ -47,6 +52,7 @@ class Frames:
         self._project, self._origins = project, tracks_of(project).origins
         self._steps = {"place": _FINE_STEPS if project.look.contours else 255}
         self._steps |= {"fullness": _FINE_STEPS, "reading": _READING_STEPS}
+        self._steps["bareness"] = _STEPS_OF_AN_EDGE if project.look.threshold else 255
         self._unit, self._numbers = _LINEAR_READINGS * _usual_top(project), 0
         self._frames: dict[float, Frame] = {}
         self.first = self._add(0.0)
@@ -74,10 +80,13 @@ class Frames:
         count = len(flow.segments)
         count *= -(-_FEWEST_INTERVALS // count)
         shortest = 1.5 / (_MOST_INTERVALS * flow.stretch)
-        waiting = [(-np.inf, start, end) for start, end in pairwise((np.arange(count + 1) / count).tolist())]
-        for _, _, end in waiting:
+        waiting, jumps = [], self._project.look.field in ("potential", "growth")
+        for start, end in pairwise((np.arange(count + 1) / count).tolist()):
             report(0.2 * end)
             self._add(end)
+            if jumps and flow.index_at(end) != flow.index_at(end - INSTANT):
+                self._add(end := end - INSTANT)
+            waiting.append((-np.inf, start, end))
         done = 0.0
         while waiting and self._numbers < _MOST_NUMBERS:
             report(0.2 + 0.8 * min(max(done, len(self._frames) * shortest / 2), 1))
@@ -125,17 +134,24 @@ class Frames:
             start, middle, end = (self._frames[time].channels[name] for time in times)
             if len(changing := np.flatnonzero((start != middle) | (middle != end))):
                 gaps = np.abs((start[changing].astype(float) + end[changing]) / 2 - middle[changing])
-                misses.append(np.quantile(gaps, 1 - _OUTLIERS) / self._steps_of(name))
+                misses.append(
+                    np.quantile(gaps, 1 - _OUTLIERS) / max(self._steps_of(name), 255) * _WEIGHTS.get(name, 1)
+                )
         return float(max(misses))
 
 
 def _usual_top(project: Project) -> float:
-    """Of the values under the pointer, whatever range has been typed."""
+    """Of the values under the pointer: the lowest of the colour bar's, the whole flow's and its two ends'."""
     if project.shown_flow is None:
         return 1.0
-    look = replace(project.look, low=None, high=None, threshold=0, range="animation")
-    scale = scale_of(replace(project, look=look, time=0.0))
-    return max(abs(scale.low), abs(scale.high))
+    untyped = replace(project.look, low=None, high=None, threshold=0)
+    scales = [
+        scale_of(replace(project, look=look, time=time))
+        for look in (project.look, replace(untyped, range="animation"), replace(untyped, range="frame"))
+        for time in (0.0, 1.0)
+    ]
+    tops = [max(abs(scale.low), abs(scale.high)) for scale in scales]
+    return max(min(tops), 1e-6 * tops[2])
 
 
 def _packed_channel(frames: Sequence[Array]) -> Json:

@@ -8,6 +8,7 @@ from core.arrays import Floats
 from core.geometry.paths.places import Places
 from core.reporting import Report
 from core.transport.ground.capacity import FULL
+from dots_viewer.export.page.frames import INSTANT
 from dots_viewer.export.page.packing import Json, packed
 from dots_viewer.model.preparing import tracks_of
 from dots_viewer.model.project import Project
@@ -17,7 +18,7 @@ from dots_viewer.render.actors import UnitBox
 from dots_viewer.render.mark_styles import EDGES, MARK_STYLES, USUAL_SIDE
 
 _STEP = 2.0**-16
-_MOST_TIMES_OF_ARROWS = 257
+_INTERVALS_OF_ARROWS = 96
 
 
 def stages_of(project: Project) -> list[float]:
@@ -97,14 +98,19 @@ def _particles(project: Project, box: UnitBox) -> Json | None:
     }
 
 
-def _arrows(project: Project, box: UnitBox, report: Report) -> Json:
-    """At evenly spaced times, for the sites that ever have one."""
+def _arrows(project: Project, box: UnitBox, report: Report) -> list[Json]:
+    """For each segment, since they jump at a keyframe: at even times, for the sites that have one."""
     flow, found = project.required_flow(), []
-    for time in np.linspace(0, 1, min(max(48, 16 * len(flow.segments)) + 1, _MOST_TIMES_OF_ARROWS)):
-        report(time)
-        found.append(flow_marks.arrows(flow, project.shown, time, project.look.threshold))
-    arrows = np.array(found)
-    return packed(box.place(arrows[:, ~np.isnan(arrows).all(axis=(0, 2, 3))]), 4 * _STEP)
+    count = len(flow.segments)
+    shares = np.linspace(INSTANT, 1 - INSTANT, max(round(_INTERVALS_OF_ARROWS / flow.stretch), 4) + 1)
+    for index in range(count):
+        frames = []
+        for time in (index + shares) / count:
+            report(time)
+            frames.append(flow_marks.arrows(flow, project.shown, time, project.look.threshold))
+        arrows = np.array(frames)
+        found.append(packed(box.place(arrows[:, ~np.isnan(arrows).all(axis=(0, 2, 3))]), 4 * _STEP))
+    return found
 
 
 def _path(project: Project, box: UnitBox) -> Json | None:

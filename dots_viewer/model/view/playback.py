@@ -14,7 +14,7 @@ REST = 0.12
 class Repeat(StrEnum):
     ONCE = "once"
     LOOP = "loop"
-    BOUNCE = "back and forth"
+    BOUNCE = "bounce"
 
 
 @dataclass(frozen=True)

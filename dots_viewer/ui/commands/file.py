@@ -29,7 +29,7 @@ from dots_viewer.ui.dialogs.files import ask_to_open_several, ask_to_save
 from dots_viewer.ui.dialogs.gallery import GalleryDialog
 from dots_viewer.ui.dialogs.messages import Button, ask
 
-_OF_ONE_PROJECT = "origin", "threshold", "low", "high", "morph", "hemispheres", "invert_underlay"
+_OF_ONE_PROJECT = "origin", "threshold", "low", "high", "morph", "hemispheres", "invert_underlay", "up"
 """The parts of the look that do not pass on to the next mesh."""
 
 

@@ -23,11 +23,11 @@ def show_shortcuts(parent: QWidget, *columns: dict[str, dict[str, str]]) -> None
     layout = QHBoxLayout(dialog)
     layout.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
     layout.setContentsMargins(22, 8, 22, 20)
-    layout.setSpacing(36)
+    layout.setSpacing(22)
     for column in columns:
         form = QFormLayout()
         form.setVerticalSpacing(5)
-        form.setHorizontalSpacing(14)
+        form.setHorizontalSpacing(10)
         for title, entries in column.items():
             heading = label(title, "heading")
             heading.setContentsMargins(0, 10, 0, 0)

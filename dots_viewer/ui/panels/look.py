@@ -8,7 +8,7 @@ from dots_viewer.model.document import PAINTING, Document
 from dots_viewer.model.view.look import CHOICES, POWER_RANGE, REVERSED_COLOURS
 from dots_viewer.model.view.origin_colours import origin_in_effect
 from dots_viewer.render.colour_maps import to_bytes
-from dots_viewer.render.colours import Scale, backdrop_of
+from dots_viewer.render.colours import Scale
 from dots_viewer.ui.common.notices import Notices
 from dots_viewer.ui.common.widgets import Choice, Fold, Section, Slider, checkbox, label, row
 from dots_viewer.ui.panels.colour_range import ColourRange
@@ -130,4 +130,4 @@ class LookPanel(Section):
         self._power_text.setText(f"Power {look.power:.1f}")
         for widget in self.power, self._power_text:
             widget.setEnabled(has_flow and look.field in ("density", "origin"))
-        self.dark.setChecked(backdrop_of(look).is_dark)
+        self.dark.setChecked(look.background == "dark")

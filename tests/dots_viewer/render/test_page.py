@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import trimesh
 from PIL import Image
-from scipy.ndimage import binary_dilation
+from scipy.ndimage import binary_dilation, gaussian_filter
 from selenium.webdriver import Keys
 
 import dots_viewer as dots
@@ -236,10 +237,57 @@ def test_hovering_reads_the_true_value_even_over_the_top_of_the_bar(solved, visi
     visitor = visit(with_look(solved, high=0.5), 0.3)
     left, top, right, bottom = box_of_the_sheet(visitor.look())
     for x in 1.6, 1.9, 1.2:
-        text = visitor.hover(left + 0.5 + (right - left) * x / 4, (top + bottom) / 2)
-        true = np.exp(-(((x - 1.6) / 0.25) ** 2) / 2) / (2 * np.pi * 0.25**2)
-        assert float(text.removeprefix("density ≈ ")) == pytest.approx(true, rel=0.06)
+        value, _, time = visitor.hover(left + 0.5 + (right - left) * x / 4, (top + bottom) / 2).partition(
+            " at t = "
+        )
+        true = np.exp(-(((x - 1 - 2 * float(time or 0.3)) / 0.25) ** 2) / 2) / (2 * np.pi * 0.25**2)
+        assert float(value.removeprefix("density ≈ ")) == pytest.approx(true, rel=0.06)
+        assert float(time or 0.3) == pytest.approx(0.3, abs=0.02)
     assert visitor.hover(3, 3) == ""
+
+
+def test_a_small_start_is_read_beside_an_end_that_is_5000_times_larger(solved, visit):
+    ends = gaussian(solved.mesh, (2, 1), 0.25), 5000 * gaussian(solved.mesh, (2.3, 1), 0.25)
+    project = dots.Project(solved.mesh, *ends).solve(reach=3, steps=15, tol=1e-3)
+    visitor = visit(with_look(project, range="frame", **BARE), 0)
+    assert float(visitor.hover(320, len(visitor.look()) / 2).split()[2]) == pytest.approx(
+        ends[0].max(), rel=0.03
+    )
+
+
+def test_a_globe_reads_in_degrees(visit):
+    ball = trimesh.creation.icosphere(3, radius=6371)
+    towards = np.array([-np.cos(0.5), -1e-3, np.sin(0.5)])  # By the date line.
+    project = dots.Project(
+        ball, ball.vertices[:, 0] > 0, ball.vertices[:, 0] < 0, camera=dots.Camera(towards, up=(0, 0, 1))
+    )
+    visitor = visit(project)
+    north, west = re.fullmatch(r"(.*)°N (.*)°[EW]", visitor.hover(320, len(visitor.look()) / 2)).groups()
+    assert (float(north), float(west)) == pytest.approx((np.degrees(0.5), 180), abs=0.7)
+
+
+def test_what_jumps_at_a_keyframe_does_so_in_the_page(solved, visit, tmp_path):
+    """Particles are handed over there too, and some lie under the threshold."""
+    look = {"field": "potential", "arrows": True, "outlines": False, "threshold": 0.5, **BARE}
+    visitor = visit(project := with_look(posed(solved, "loop"), **look), 0, size=(900, 720))
+    for time in 0.333, 0.336, 0.03:
+        visitor.go_to(time)
+        seen = visitor.look()
+        ours = our_picture(project, time, seen, tmp_path)
+        assert unlike(*(gaussian_filter(each, (2, 2, 0)) for each in (seen, ours))) < 0.002
+
+
+def test_in_a_long_notebook_each_view_plays_when_it_is_in_sight(solved, visitor, tmp_path):
+    (tmp_path / "cells.html").write_text(solved._repr_mimebundle_()["text/html"] * 20, "utf-8")
+    visitor.open(tmp_path / "cells.html", waits=False)
+    cells = visitor.browser.find_elements("tag name", "iframe")
+    for frame in *cells, cells[0]:
+        visitor.browser.execute_script("arguments[0].scrollIntoView()", frame)
+        visitor.browser.switch_to.frame(frame)
+        visitor.wait_until(visitor["play"].is_displayed)
+        visitor.browser.switch_to.default_content()
+    assert coloured(visitor.screen()).any()
+    visitor.browser.get("about:blank")
 
 
 def test_names_stay_text(solved, visitor, tmp_path):
@@ -287,6 +335,7 @@ def test_an_unsolved_project_shows_its_densities_and_an_unfinished_one_says_so(s
     assert visitor["legend"].text.split() == ["initial", "terminal"] and not visitor["slider"].is_displayed()
     assert coloured(visitor.look()).mean() > 0.05
     assert visit(unsolved.solve(max_iterations=10))["distance"].text.endswith("(not converged)")
+    assert visit(replace(solved, terminal=solved.initial))["distance"].text.endswith("(out of date)")
 
 
 def test_what_a_page_lacks_is_warned_of(solved, tmp_path, monkeypatch):

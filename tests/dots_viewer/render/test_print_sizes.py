@@ -104,7 +104,7 @@ def test_a_picture_stores_its_dpi(solved_file, tmp_path):
 
 def test_an_svg_has_its_text_as_text_and_the_times_in_their_order(solved_file, tmp_path):
     path = tmp_path / "a.svg"
-    flags = "--width-cm 8.5 --dpi 150 --font-size 7 --times 1,0.125 0.5 --time-label --colour-bar"
+    flags = "--width-cm 8.5 --dpi 150 --font-size 7 --times 1,0.125,0.5 --time-label --colour-bar"
     assert main(["render", str(solved_file), "-o", str(path), *flags.split()]) == 0
     root = ElementTree.parse(path).getroot()
     assert float(root.get("width").removesuffix("pt")) == pytest.approx(8.5 * POINTS_A_CM, abs=1e-3)
@@ -124,6 +124,12 @@ def test_an_svg_has_its_text_as_text_and_the_times_in_their_order(solved_file, t
 def test_listed_times_get_the_digits_that_they_need(labelled, tmp_path, times, labels):
     dots.save_figure(labelled, tmp_path / "a.svg", times=times, size=(300, 100))
     assert [each[4:] for each in words_of(tmp_path / "a.svg") if "=" in each] == labels.split()
+
+
+def test_a_loop_ends_at_its_first_keyframe(labelled, tmp_path):
+    loop = replace(labelled, kind=dots.Through(is_loop=True)).solve(tol=1e-2)
+    dots.save_figure(loop, tmp_path / "a.svg", times=[0.5, 1], size=(400, 200))
+    assert [each for each in words_of(tmp_path / "a.svg") if "key" in each] == ["keyframe 2", "keyframe 1"]
 
 
 def test_the_key_has_full_while_its_outline_is_drawn(crowded, tmp_path):

@@ -102,7 +102,7 @@ def test_fill_takes_the_region_under_the_pointer(start, blank, atlas):
 def test_values_by_region_ask_for_their_atlas(start, blank, atlas, tmp_path):
     (tmp_path / "a.csv").write_text("region,heat\neast,3.5\nmiddle,2.5\n<b>west,1.5\n")
     user, (path, labels) = start(blank), atlas
-    user.will_answer(pressing("Choose an Atlas…"), naming(path), choosing(missing="zero"))
+    user.will_answer(pressing("Choose Regions…"), naming(path), choosing(missing="zero"))
     drop(user, tmp_path / "a.csv")
     assert (user.project.initial == (labels + 0.5) * (labels > 0)).all()
 

@@ -20,7 +20,7 @@ def test_the_draft_plays_first_and_the_panel_says_how_much_was_solved(start, bla
     user.settle()
     part = user.project.solution
     assert (shown[0].is_draft, part.is_draft, user.document.playback.playing) == (True, False, True)
-    percent = re.fullmatch(r"Converged, using (\d+) % of the surface", panel.status.text())[1]
+    percent = re.search(r"Solved on (\d+) % of the surface", panel.status.toolTip())[1]
     used = part.region[blank.mesh.triangles].all(axis=1)
     assert int(percent) == round(100 * used.mean())
     assert "this region's" in panel.figures["residual"].toolTip().replace("&#x27;", "'")

@@ -28,7 +28,7 @@ def test_a_wall_across_the_live_flow_is_gone_round(start, solved):
     click(user.window.solve_panel.live)
     user.click("Obstacles")
     user.settle()
-    user.drag((2, 0.6, 0), (2, 1.4, 0), releases=False)
+    user.drag((2, 0.45, 0), (2, 1.55, 0), releases=False)
     assert user.document.shown.shown_flow
     assert colour_at(user, (2, 1, 0)).max() < 160
     QTest.mouseRelease(user.window.windowHandle(), Qt.MouseButton.LeftButton)

@@ -11,7 +11,17 @@ import dots_viewer as dots
 from dots_viewer.ui.commands import keyframes
 from tests.dots_viewer.ui.user import NO_KEY, pause
 
-BUTTONS = {"Initial", "Terminal", "Goal", "Keyframe 1", "Growth", "Close the loop", "Equal", "Focus"}
+BUTTONS = {
+    "Initial",
+    "Terminal",
+    "Goal",
+    "Keyframe 1",
+    "Density 1",
+    "Growth",
+    "Close the loop",
+    "Equal",
+    "Focus",
+}
 
 
 def controls(user):
@@ -31,7 +41,7 @@ def test_each_kind_shows_its_own_controls_and_leaves_the_layout_as_it_was(start,
     size, usual = user.canvas.size(), {"Growth", "Focus", "theta"}
     for number, expected in [
         (2, {*usual, "Keyframe 1", "Close the loop", "sharp", "method", "capacity"}),
-        (3, {*usual, "Keyframe 1", "Equal", "sharp", "capacity"}),
+        (3, {*usual, "Density 1", "Equal", "sharp", "capacity"}),
         (4, {*usual, "Initial", "Goal", "hurry", "packing"}),
         (5, {"Initial", "Goal", "hurry", "packing", "spreading"}),
         (1, {*usual, "Initial", "Terminal", "sharp", "method", "capacity"}),

@@ -6,9 +6,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QSpinBox
 
+from dots_viewer.ui.commands import mesh
 from tests.dots_viewer.ui.user import button, click, naming, pressing, type_into, wait_until
 from tests.pixels import centre_of_colour, coloured, read_movie
 from tests.shapes import grid
+from tests.shared_data import shared
 
 
 def test_open_paint_solve_watch_export(start, tmp_path):
@@ -67,3 +69,26 @@ def test_open_paint_solve_watch_export(start, tmp_path):
     assert (facts["size"], len(frames)) == ((240, 180), 6)
     assert (np.diff(heights) < -0.08).all()
     assert coloured(np.asarray(Image.open(tmp_path / "still.png")))[80:100].any()
+
+
+def test_spot_is_refined_stamped_presented_and_filmed(start, tmp_path):
+    user = start(shared("real-meshes/spot.obj"))
+    user.settle()
+    user.will_answer(pressing("Refine"))
+    user.choose(mesh.refine)
+    user.settle()
+    for end, word in ("Initial", "MOO"), ("Terminal", "COW"):
+        user.click(end)
+        click(user.stamp(word).confirm)
+    user.click("Solve")
+    user.settle()
+    assert user.project.is_solved and len(user.project.mesh.vertices) > 9000
+    user.press("F11")
+    user.will_answer(
+        lambda dialog: (type_into(dialog.fields["duration"], 0.2), click(dialog.confirm)),
+        naming(tmp_path / "a.mp4"),
+    )
+    user.press("Ctrl+E")
+    user.settle()
+    first, *_, last = (coloured(each[:, :1100]) for each in read_movie(tmp_path / "a.mp4")[1])
+    assert min(first.sum(), last.sum()) > 5000 and (first != last).sum() > 0.2 * first.sum()

@@ -2,7 +2,8 @@
 
 import pytest
 
-from dots_viewer.ui.commands import shape, up_axis
+import dots_viewer as dots
+from dots_viewer.ui.commands import file, shape, up_axis
 
 
 def test_the_choice_is_ticked_and_named_views_follow_it(start, painted):
@@ -15,3 +16,6 @@ def test_the_choice_is_ticked_and_named_views_follow_it(start, painted):
         user.choose(shape.NAMED_VIEWS["top"])
         assert user.project.camera.axes[2] == pytest.approx(direction)
     assert user.project.mesh is painted.mesh
+    file.open_example(user.window.context, dots.examples()[0])
+    user.settle()
+    assert user.project.mesh is not painted.mesh and user.project.up is None

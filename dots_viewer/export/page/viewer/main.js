@@ -7,17 +7,20 @@ import { Playhead } from "./playhead.js";
 import { unpacked } from "./unpack.js";
 import { View } from "./view.js";
 
-/** With no reason, the live view shows instead. */
-function showStill(reason) {
-  byId("reason").textContent = reason ? `This is a still picture. ${reason}` : "";
-  byId("still").hidden = !reason;
-  byId("controls").hidden = Boolean(reason);
+/** With no text, the live view shows instead. */
+function showStill(text) {
+  byId("reason").textContent = text ?? "";
+  byId("still").hidden = !text;
+  byId("controls").hidden = Boolean(text);
 }
 
-function run(gl, content) {
+const explain = (reason) => showStill(`This is a still picture. ${reason}`);
+
+function run(content) {
+  const canvas = byId("canvas");
   const view = new View(content);
   const playhead = new Playhead(content.playback ?? { time: 0 });
-  let [isAsked, isInSight] = [false, true];
+  let [gl, loss, isAsked, isInSight, isGivenUp] = [null, null, false, false, false];
 
   function redraw() {
     if (!isAsked) requestAnimationFrame(draw);
@@ -26,7 +29,7 @@ function run(gl, content) {
 
   function draw(now) {
     isAsked = false;
-    if (gl.isContextLost()) return;
+    if (!view.painter || gl.isContextLost()) return;
     playhead.tick(now);
     showPlayhead(playhead);
     view.draw(playhead.time);
@@ -45,6 +48,23 @@ function run(gl, content) {
     view.attach(gl);
     showStill();
     redraw();
+    followSight();
+  }
+
+  /** A browser has WebGL for about 16 views, and a notebook may have more. So only those in sight hold it. */
+  function followSight() {
+    if (isInSight && !gl) {
+      gl = canvas.getContext("webgl2");
+      if (!gl) return explain("To play it needs WebGL 2, which this browser lacks or has switched off.");
+      loss = gl.getExtension("WEBGL_lose_context");
+      attach();
+    } else if (isInSight && isGivenUp && !view.painter) {
+      isGivenUp = false;
+      loss.restoreContext();
+    } else if (!isInSight && loss && !gl.isContextLost()) {
+      isGivenUp = true;
+      loss.loseContext();
+    }
   }
 
   /** An address that ends in #t=0.4 rests at that time. */
@@ -55,7 +75,7 @@ function run(gl, content) {
   }
 
   wireControls(view, playhead, changed);
-  followGestures(gl.canvas, view.camera, {
+  followGestures(canvas, view.camera, {
     moved: () => changed(true),
     pointed(place, event) {
       view.pointAt(place, event);
@@ -65,34 +85,38 @@ function run(gl, content) {
   new ResizeObserver(() => {
     view.pointAt();
     redraw();
-  }).observe(gl.canvas);
+  }).observe(canvas);
   new IntersectionObserver((entries) => {
     isInSight = entries.at(-1).isIntersecting;
+    guarded(followSight);
     redraw();
-  }).observe(gl.canvas);
-  gl.canvas.addEventListener("webglcontextlost", (event) => {
+  }).observe(canvas);
+  canvas.addEventListener("webglcontextlost", (event) => {
     event.preventDefault(); // So that it may come back.
-    showStill("The browser has taken its WebGL away, as it does when many views are open. Reload the page.");
+    view.painter = null;
+    if (isGivenUp) showStill("Loading…");
+    else explain("The browser has taken its WebGL away. Close some other 3D views, and reload the page.");
+    setTimeout(followSight);
   });
-  gl.canvas.addEventListener("webglcontextrestored", attach);
+  canvas.addEventListener("webglcontextrestored", () => guarded(attach));
   window.addEventListener("hashchange", followAddress);
   byId("hint").textContent = matchMedia("(pointer: coarse)").matches
     ? "Drag to turn. Two fingers zoom and pan."
     : "Drag to turn, scroll to zoom, right-drag to pan.";
   playhead.setPlaying(Boolean(content.playback) && !matchMedia("(prefers-reduced-motion: reduce)").matches);
   followAddress();
-  attach();
 }
 
-async function start() {
-  byId("reason").textContent = "Loading…";
-  if (!window.DecompressionStream) return showStill("To play it needs a browser from mid-2023 or later.");
-  const gl = byId("canvas").getContext("webgl2");
-  if (!gl) return showStill("To play it needs WebGL 2, which this browser lacks or has switched off.");
-  run(gl, await unpacked(JSON.parse(byId("content").textContent)));
+async function guarded(work) {
+  try {
+    await work();
+  } catch (error) {
+    explain(`It could not be played here (${error.message}). Try another browser, or a larger computer.`);
+    throw error;
+  }
 }
 
-start().catch((error) => {
-  showStill(`It could not be played here (${error.message}). Try another browser, or a larger computer.`);
-  throw error;
-});
+showStill("Loading…");
+if (window.DecompressionStream)
+  guarded(async () => run(await unpacked(JSON.parse(byId("content").textContent))));
+else explain("To play it needs a browser from mid-2023 or later.");

@@ -35,20 +35,28 @@ export function pick({ positions, triangles, sources }, camera, x, y) {
   return hit;
 }
 
-export function describeHit({ weights, vertices }, { places, captions }, frames) {
+export function describeHit({ weights, vertices }, { places, captions, ground }, frames) {
   const lines = [];
   if (places.degrees) lines.push(describeDegrees(places.degrees, vertices, weights));
   if (places.labels) {
     lines.push(places.names[places.labels[vertices[weights.indexOf(Math.max(...weights))]]] ?? "no region");
   }
-  if (frames.now.reading) {
-    const value = dot(
-      weights,
-      vertices.map((vertex) => frames.readingAt(vertex)),
+  if (ground) {
+    const [level, walled] = [0, 1].map((k) =>
+      dot(
+        weights,
+        vertices.map((vertex) => ground.places[2 * vertex + k]),
+      ),
     );
-    const rounded = Number(value.toPrecision(2));
-    const text = rounded && Math.abs(rounded) < 1e-3 ? rounded.toExponential(1) : String(rounded);
-    lines.push(`${captions.field} ≈ ${text.replaceAll("-", "−")}`);
+    if (walled > ground.outline || level > 0.01) lines.push(walled > ground.outline ? "wall" : "slow ground");
+  }
+  if (frames.reading) {
+    const { value, step, time } = frames.readingAt({ vertices, weights });
+    const digits = Math.abs(value) < 20 * step ? 1 : 2;
+    const rounded = Math.abs(value) < step ? 0 : Number(value.toPrecision(digits));
+    const isPlain = !rounded || (Math.abs(rounded) >= 1e-3 && Math.abs(rounded) < 1e5);
+    const text = (isPlain ? String(rounded) : rounded.toExponential(digits - 1)).replaceAll("-", "−");
+    lines.push(`${captions.field} ≈ ${text}${time === undefined ? "" : ` at t = ${time.toFixed(3)}`}`);
   }
   return lines.join("\n");
 }

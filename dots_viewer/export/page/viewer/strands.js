@@ -34,7 +34,9 @@ export function movingPoint(points, number, time) {
   return before.map((each, axis) => each + share * (after[axis] - each));
 }
 
-export function arrowsAt(points, time) {
+export function arrowsAt(segments, wholeTime) {
+  const index = Math.min(Math.floor(wholeTime * segments.length), segments.length - 1);
+  const [points, time] = [segments[index], wholeTime * segments.length - index];
   const [strand, [, count, length]] = [[], points.shape];
   for (let number = 0; number < count * length; number++) {
     if (number % length)
