@@ -132,7 +132,7 @@ class Document:
     def change_settings(self, goes_on: bool = False, **values: Any) -> None:
         """One step to undo, as for an `edit`."""
         if (new := replace(self.project.settings, **values)) != self.project.settings:
-            names = (SETTINGS[name].caption or name for name in values)
+            names = (SETTINGS[name].caption or name.replace("_", " ") for name in values)
             self._record(f"Change of {' and '.join(names)}", self.painting, goes_on)
             self.project = replace(self.project, settings=new)
             self._announce(["settings", "undo_stack"])
@@ -194,7 +194,8 @@ class Document:
             painting = replace(painting, obstacles=self.pending.obstacles)
         if self.pending.colours is not None:
             painting = painting.with_layer(COLOURS, self.pending.colours)
-        project = replace(self.project.with_painting(painting), wants_flow=self._stays_on_flow(painting))
+        wants_flow = self._stays_on_flow(painting) and not self.stamping
+        project = replace(self.project.with_painting(painting), wants_flow=wants_flow)
         if self.pending.colours is not None:
             project = replace(project, look=project.look.carrying_a_picture())
         return _showing(project, self.pending.layer)

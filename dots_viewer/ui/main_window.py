@@ -133,7 +133,6 @@ class MainWindow(QMainWindow):
         self._as_a_window: QByteArray | None = None
         """Its geometry from before it began to present."""
         document.follow(self._show_parts, *PAINTING, "study", "stamping", "presenting", "busy")
-        self.notices.changed.connect(self._show_parts)
         document.subscribe(self._fill_the_screen, "presenting")
 
         hint, self.reading = OneLine("muted"), label()
@@ -162,16 +161,15 @@ class MainWindow(QMainWindow):
                 restore(state)
 
     def _show_parts(self) -> None:
-        """A presentation keeps what cannot wait: a warning, and a task with its Cancel button."""
-        document, notice = self.document, self.notices.latest
+        """A presentation keeps a task with its Cancel button. The banner sees to itself."""
+        document = self.document
         is_whole, is_stamping = not document.presenting, document.stamping
         self.menuBar().setVisible(is_whole)
         self.statusBar().setVisible(is_whole or document.busy)
-        self.banner.setVisible(is_whole or is_stamping or bool(notice and notice.is_warning))
         self.side.setVisible(not is_stamping)
         self.stamp_panel.setVisible(is_stamping)
         self._left.setVisible(is_whole or is_stamping)
-        for part in self.menuBar(), self.timeline, self._beside:
+        for part in self.timeline, self._beside:
             part.setEnabled(not is_stamping)
         self._beside.refresh()  # A splitter keeps its width when all in it is hidden.
         self._beside.setVisible(

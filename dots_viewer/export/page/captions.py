@@ -74,7 +74,7 @@ def _distance(flow: Flow, is_out_of_date: bool) -> Json:
     if is_out_of_date:
         text += " (out of date)"
         details.append("The problem or its settings were changed after this was solved.")
-    elif flow.is_draft or flow.status not in (Status.CONVERGED, Status.UNCERTAIN):
+    if flow.is_draft or flow.status not in (Status.CONVERGED, Status.UNCERTAIN):
         text += " (not converged)"
     elif flow.caveat:
         text += " (uncertain)"

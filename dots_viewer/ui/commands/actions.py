@@ -24,7 +24,7 @@ class Actions(dict[Offer, QAction]):
         super().__init__({each: self._action(each) for each in self._commands})
         context.window.addActions(list(self.values()))
         context.document.follow(
-            self._update, *PAINTING, *_STATE, "look", "live", "solving", "busy", "presenting"
+            self._update, *PAINTING, *_STATE, "look", "live", "solving", "busy", "presenting", "stamping"
         )
 
     def menu(self, menu: Menu) -> QMenu:
@@ -59,14 +59,18 @@ class Actions(dict[Offer, QAction]):
         action.triggered.connect(lambda: self._run(command))
         return action
 
+    @property
+    def _is_in_a_stroke(self) -> bool:
+        return self._context.document.pending is not None and not self._context.document.stamping
+
     def _run(self, command: Command) -> None:
-        if self._context.document.pending is None:  # Nothing may change under a stroke.
+        if not self._is_in_a_stroke:  # Nothing may change under a stroke.
             command.run(self._context)
         self._update()  # Qt has toggled the action, even if the command changed nothing.
 
     def _update(self) -> None:
         document = self._context.document
-        if document.pending is not None:  # A stroke passes too quickly to grey the panels out for it.
+        if self._is_in_a_stroke:  # A stroke passes too quickly to grey the panels out for it.
             return
         for command in self._commands:
             action = self[command]

@@ -27,6 +27,7 @@ class command:
     """Whether this mesh and this kind of problem have it at all."""
     while_busy: bool = False
     """Whether it may run beside a long task, which needs the project to stay as it is."""
+    while_stamping: bool = False
     checked: Callable[[Document], object] | None = None
     is_radio: bool = False
     """Whether it excludes the others in its section of a menu."""
@@ -46,8 +47,8 @@ class Command(command):
         return bool(not self.shown or self.shown(document))
 
     def is_enabled(self, document: Document) -> bool:
-        is_free = self.is_shown(document) and (self.while_busy or not document.busy)
-        return bool(is_free and (not self.enabled or self.enabled(document)))
+        is_free = (self.while_busy or not document.busy) and (self.while_stamping or not document.stamping)
+        return bool(is_free and self.is_shown(document) and (not self.enabled or self.enabled(document)))
 
     def wording(self, document: Document) -> tuple[str, str]:
         """Its text and its tooltip. A choice among others, such as the kind Keyframes, keeps its name."""

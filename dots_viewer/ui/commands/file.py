@@ -60,7 +60,12 @@ def save_as(context: Context) -> None:
 
 
 @command(
-    "&Quit", "Close the window", keys=[Key.Quit, "Ctrl+Q"], while_busy=True, role=QAction.MenuRole.QuitRole
+    "&Quit",
+    "Close the window",
+    keys=[Key.Quit, "Ctrl+Q"],
+    while_busy=True,
+    while_stamping=True,
+    role=QAction.MenuRole.QuitRole,
 )
 def close(context: Context) -> None:
     context.window.close()

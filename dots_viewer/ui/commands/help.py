@@ -36,7 +36,7 @@ def _keys_of(document: Document, commands: Iterable[Command]) -> dict[str, str]:
     }
 
 
-@command("&Mouse and Keys", "List the shortcuts", keys=["F1", "?"], while_busy=True)
+@command("&Mouse and Keys", "List the shortcuts", keys=["F1", "?"], while_busy=True, while_stamping=True)
 def shortcuts(context: Context) -> None:
     keys_of, keyframes_title = (
         partial(_keys_of, context.document),

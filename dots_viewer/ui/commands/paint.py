@@ -88,7 +88,7 @@ def larger(context: Context) -> None:
 def stamp(context: Context) -> None:
     context.document.adjust("playback", playing=False)
     context.notices.clear()
-    context.document.set(stamping=True)
+    context.document.set(wants_flow=False, stamping=True)
 
 
 @command(

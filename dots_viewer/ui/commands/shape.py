@@ -139,6 +139,7 @@ def _view(name: str, key: str) -> Command:
         f"The {name} view",
         keys=[key],
         short=name.capitalize(),
+        while_stamping=True,
         while_busy=True,
         enabled=lambda document: not document.project.shows_a_flat_map,
         shown=is_a_cortex if name in CORTEX_VIEWS else None,

@@ -71,7 +71,9 @@ def go_to_end(context: Context) -> None:
     context.player.go_to(1.0)
 
 
-@command("Fit the &Camera", "Bring the whole surface into view", "fit", ["R"], while_busy=True)
+@command(
+    "Fit the &Camera", "Bring the whole surface into view", "fit", ["R"], while_busy=True, while_stamping=True
+)
 def fit(context: Context) -> None:
     context.navigator.fit()
 
@@ -81,6 +83,7 @@ def fit(context: Context) -> None:
     "Fill the screen with the surface and the timeline, or go back",
     "present",
     ["F11"],
+    while_stamping=True,
     while_busy=True,
     checked=lambda document: document.presenting,
 )

@@ -11,7 +11,7 @@ from dots_viewer.ui.common.notices import Notice, Notices
 from dots_viewer.ui.common.theme import icon
 from dots_viewer.ui.common.widgets import TwoLines, button, row, set_tone, tip
 
-_ACTIVITIES: tuple[Topic, ...] = "solving", "live", "busy", "measuring", "stamping"
+_ACTIVITIES: tuple[Topic, ...] = "solving", "live", "busy", "measuring", "stamping", "presenting"
 
 
 class Banner(QFrame):
@@ -39,6 +39,8 @@ class Banner(QFrame):
     def _update(self) -> None:
         notice = self._notices.latest or next_step(self._document)
         self._dismiss.setVisible(self._notices.latest is not None)
+        if self.parentWidget():  # Or showing it would open a window.
+            self.setVisible(not self._document.presenting or self._cannot_wait(notice))
         if notice == self._notice:
             return
         self._notice = notice
@@ -52,3 +54,10 @@ class Banner(QFrame):
         for command in notice.offers:
             self._offers.addWidget(offer := button(self._actions[command]))
             offer.show()
+
+    def _cannot_wait(self, notice: Notice) -> bool:
+        """In a presentation: news of a fault, and a result that is not yet, or no longer, the answer."""
+        document = self._document
+        if document.stamping or (document.solving and not document.live):
+            return True
+        return notice.is_warning and (notice is self._notices.latest or not document.project.is_solved)

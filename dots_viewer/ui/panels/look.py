@@ -15,13 +15,8 @@ from dots_viewer.ui.panels.colour_range import ColourRange
 
 _CHOICES = {
     "field": (
-        {
-            "density": "Density",
-            "potential": "Potential φ",
-            "origin": "Colour by origin",
-            "growth": "Growth rate",
-        },
-        "What the colours of the flow show",
+        {"density": "Density", "potential": "Potential", "origin": "Origin", "growth": "Growth"},
+        "What the colours show: the density, the potential φ, where the mass began, or its growth rate",
     ),
     "colours": (
         {
@@ -89,11 +84,7 @@ class LookPanel(Section):
         more = "More: the colour range, a threshold, particles, arrows …"
         self.fold = Fold("look", more, scale, row(self.range_fold), grid)
         in_sight = (self.choices[name] for name in ("field", "colours", "origin"))
-        self.choices["field"].setMinimumWidth(80)  # Its longest entry comes with a narrower neighbour.
-        heading = row(
-            label("Look", "heading"), *in_sight, self.fold.handle, spacing=4, grows=self.choices["field"]
-        )
-        self.rows.addLayout(heading)
+        self.rows.addLayout(row(label("Look", "heading"), None, *in_sight, self.fold.handle, spacing=4))
         self.rows.addWidget(self.fold)
         document.follow(self._update, *PAINTING, "look", "flow")
 

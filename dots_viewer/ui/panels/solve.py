@@ -131,10 +131,12 @@ class SolvePanel(Section):
             each.setToolTip(tip("\n".join([quantity.meaning, *details])))
         is_part = solved and solved.region_share < 1 and not solved.is_draft
         self.captions["residual"].setText("η of region" if is_part else "residual")
-        for each in self.captions["residual"], self.figures["residual"], self.status:
-            each.setToolTip(tip(f"Solved on {describe_region(solved)}.") if solved else "")
+        region = f"Solved on {describe_region(solved)}." if solved else ""
+        for each in self.captions["residual"], self.figures["residual"]:
+            each.setToolTip(region and tip(region))
         text, tone = self._verdict()
         self.status.setText(text)
+        self.status.setToolTip(tip(f"{text}\n{region}".strip()))
         set_tone(self.status, tone)
         if self._document.solving:
             fraction = progress.fraction if progress else 0

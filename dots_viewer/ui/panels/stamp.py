@@ -3,7 +3,7 @@
 import numpy as np
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QFont, QFontMetrics, QImage, QKeyEvent, QPainter
-from PySide6.QtWidgets import QLineEdit, QPushButton
+from PySide6.QtWidgets import QLineEdit, QPushButton, QWidget
 
 from core.arrays import Floats
 from core.errors import DensityError
@@ -46,12 +46,13 @@ class StampPanel(Section):
         self._ink: Floats | None = None
         self._picture: Picture | None = None
         self._placing = Placing()
+        """The next stamp starts where the last one was kept."""
         self.frame = StampFrame(viewport)
         self.frame.changed.connect(self._place)
         self._settle = QTimer(self, singleShot=True, interval=_MILLISECONDS_TO_SETTLE)
         self._settle.timeout.connect(self._prepare)
         self._lay_out()
-        for each in self.word, self.picture, self.replaces, self.keeps_colours, self.confirm, viewport.canvas:
+        for each in *self.findChildren(QWidget), viewport.canvas:
             each.installEventFilter(self)
         document.subscribe(self._begin_or_end, "stamping")
         document.subscribe(self._await_camera, "camera")
@@ -60,7 +61,7 @@ class StampPanel(Section):
     def _lay_out(self) -> None:
         self._title, self.remark = label(tone="heading"), label(tone="muted", wraps=True)
         self.word, self.picture = QLineEdit(maxLength=40), QPushButton("Picture…")
-        self.word.setAccessibleName("The word to stamp")
+        self.word.setToolTip("The word to stamp")
         self.word.textEdited.connect(lambda text: self._use(word_ink(text)))
         self.picture.clicked.connect(self._choose_picture)
         self.replaces = checkbox("Replace what is painted")
@@ -92,7 +93,8 @@ class StampPanel(Section):
         if event.key() not in (Qt.Key.Key_Escape, Qt.Key.Key_Return, Qt.Key.Key_Enter):
             return False
         if event.type() == QEvent.Type.KeyPress:
-            (self._cancel if event.key() == Qt.Key.Key_Escape else self.confirm.click)()
+            pressed = watched if isinstance(watched, QPushButton) else self.confirm
+            (self._cancel if event.key() == Qt.Key.Key_Escape else pressed.click)()
         event.accept()
         return True
 
@@ -194,4 +196,5 @@ class StampPanel(Section):
         document.set(look=stamped.look)
 
     def _cancel(self) -> None:
+        self._placing = Placing()
         self._document.set(stamping=False, pending=None)

@@ -1,5 +1,6 @@
 """Turns the pointer's path into strokes, and shows the brush's footprint."""
 
+import weakref
 from dataclasses import replace
 
 import numpy as np
@@ -16,11 +17,15 @@ from dots_viewer.ui.view.viewport import Viewport
 
 _DAB_SPACING = 0.2
 """In radii."""
-_DASHES = 24
+_DASHES, _PROBES = 24, 400
+_FINEST_OF_A_WALL = 1e-3
+"""A step, in pixels."""
 CLICK_SLACK = 3
 """Pixels that the pointer may move in a click."""
 _CURSOR_COLOURS = {"initial": "#0a4fa8", "terminal": "#b8450a", "obstacles": "#12805a"}
 _CURSOR_COLOUR = "#30343c"
+_End = SurfacePoint | tuple[Camera, Floats]
+"""On the surface, or beside it in one view."""
 
 
 class PaintController:
@@ -29,8 +34,8 @@ class PaintController:
         self._stroke: Stroke | None = None
         self._cursor: object = None
         """What the ring on show was made from."""
-        self._last_end: tuple[object, SurfacePoint] | None = None
-        """The mesh and the layer of the last stroke, and where it ended."""
+        self._ends: list[tuple[weakref.ref[Floats], _End]] = []
+        """Where each stroke ended, with the values that it left. So undo takes the start of a line back."""
         document.subscribe(self._forget_stroke, "pending")
         document.subscribe(self.hide_cursor, "mesh")
 
@@ -67,15 +72,20 @@ class PaintController:
         spacing = _DAB_SPACING * stroke.radius
         usual = max(spacing / self._camera.half_height_at(self._viewport.position_of(self._point)), pixel / 4)
         step, finest = usual, max(usual / 8, pixel / 4)
+        last, is_a_wall = self._viewport.pick(start, self._camera), stroke.brush.is_for_walls
         while done < length:
             ahead = min(done + step, length)
             point = self._viewport.pick(start + (place - start) * ahead / length, self._camera)
             # Where the surface slopes away, a step on the screen is a long way on it.
             is_far = point and np.linalg.norm(point.position - self._point.position) > 2 * spacing
-            if is_far and step > finest:
+            # A wall that skipped even a sliver would leak.
+            has_skipped = (
+                is_a_wall and step > _FINEST_OF_A_WALL * pixel and not self._are_adjacent(last, point)
+            )
+            if (is_far and step > finest) or has_skipped:
                 step /= 2
                 continue
-            done, step = ahead, min(2 * step, usual)
+            done, step, last = ahead, min(2 * step, usual), point
             if point:
                 self._point = point
                 for each in self._with_mirror_image(point):
@@ -87,13 +97,28 @@ class PaintController:
             return
         brush, name = stroke.brush, stroke.brush.tool.value.capitalize()
         if self._line_tool and not self._has_moved:
-            stroke, name = self._line(self._line_tool), "Line"
-        elif brush.tool == Tool.PAINT and not self._has_moved and brush.layer != OBSTACLES:
+            self.draw_line(self._place, self._line_tool)
+            return
+        if brush.tool == Tool.PAINT and not self._has_moved and brush.layer != OBSTACLES:
             stroke, name = self._new_stroke(brush), "Gaussian"
             for each in self._with_mirror_image(self._point):
                 stroke.drop_gaussian(each)
-        self._last_end = (document.project.mesh, brush.layer), self._point
         document.paint(name, brush.layer, stroke.density)
+        self._note_end(self._point)
+
+    def draw_line(self, place: Floats, tool: Tool) -> None:
+        """From the end of the last stroke, or else one dab. Either end may lie beside the surface."""
+        self._camera = camera = self._viewport.camera
+        start, end = self._line_start(camera), self._viewport.pick(place, camera)
+        self._place = place if start is None else start
+        picked = (self._viewport.pick(each, camera) for each in np.linspace(self._place, place, _PROBES))
+        if first := next(filter(None, picked), None):
+            self._point, stroke = first, self._new_stroke(replace(self._document.brush, tool=tool))
+            for each in self._with_mirror_image(first):
+                stroke.dab(each)
+            self._drag(stroke, place)
+            self._document.paint("Line", stroke.brush.layer, stroke.density)
+        self._note_end(end or (camera, place))
 
     def show_cursor(self, point: SurfacePoint | None, tool: Tool, line_tool: Tool | None) -> None:
         """The rim of the brush, or of the region that Fill would take; and the line ahead."""
@@ -126,37 +151,42 @@ class PaintController:
             self._viewport.scene.show_cursor(None)
             self._viewport.redraw()
 
-    def _line_start(self, camera: Camera) -> tuple[Floats, SurfacePoint] | None:
-        """The last stroke's end in the view, if that is on this layer and in sight."""
-        document = self._document
-        if not self._last_end or self._last_end[0] != (document.project.mesh, document.brush.layer):
-            return None
-        place = camera.project(self._viewport.position_of(end := self._last_end[1]))[:2]
-        seen = self._viewport.pick(place, camera) if np.isfinite(place).all() else None
-        is_seen = seen and np.linalg.norm(seen.position - end.position) < 0.01 * document.project.mesh.scale
-        return (place, end) if is_seen else None
+    @property
+    def _values(self) -> Floats:
+        """What stands for the state of the brush's layer. There may be no obstacles yet."""
+        painting = self._document.painting
+        return painting.layers.get(self._document.brush.layer, painting.mesh.vertices)
 
-    def _line(self, tool: Tool) -> Stroke:
-        """With no start, it is one dab."""
-        end, point, stroke = (
-            self._place,
-            self._point,
-            self._new_stroke(replace(self._document.brush, tool=tool)),
-        )
-        self._place, self._point = self._line_start(self._camera) or (end, point)
-        for each in self._with_mirror_image(self._point):
-            stroke.dab(each)
-        self._drag(stroke, end)
-        return stroke
+    def _note_end(self, end: _End) -> None:
+        kept = [
+            each for each in self._ends if (values := each[0]()) is not None and values is not self._values
+        ]
+        self._ends = [*kept, (weakref.ref(self._values), end)]
+
+    def _line_start(self, camera: Camera) -> Floats | None:
+        """The last stroke's end in the view, if that is in sight."""
+        end = next((end for values, end in self._ends if values() is self._values), None)
+        if not isinstance(end, SurfacePoint):
+            return end[1] if end and end[0] == camera else None
+        place = camera.project(self._viewport.position_of(end))[:2]
+        seen = self._viewport.pick(place, camera) if np.isfinite(place).all() else None
+        near = 0.01 * self._document.project.mesh.scale
+        return place if seen and np.linalg.norm(seen.position - end.position) < near else None
 
     def _line_ahead(self, point: SurfacePoint) -> Floats:
         camera, viewport = self._viewport.camera, self._viewport
         if (start := self._line_start(camera)) is None:
             return np.empty((0, 2, 3))
         end = camera.project(viewport.position_of(point))[:2]
-        picked = (viewport.pick(each, camera) for each in np.linspace(start[0], end, 2 * _DASHES))
+        picked = (viewport.pick(each, camera) for each in np.linspace(start, end, 2 * _DASHES))
         points = np.array([viewport.position_of(each) if each else [np.nan] * 3 for each in picked])
         return visible(points.reshape(-1, 2, 3))
+
+    def _are_adjacent(self, first: SurfacePoint | None, second: SurfacePoint | None) -> bool:
+        """Whether their triangles share an edge, or both are beside the surface."""
+        if first is None or second is None:
+            return first is second
+        return len({*self._document.project.mesh.triangles[[first.triangle, second.triangle]].flat}) <= 4
 
     def _new_stroke(self, brush: Brush) -> Stroke:
         project = self._document.project

@@ -97,7 +97,10 @@ class Pointer(QObject):
             self._press(place, event.button(), kind == _Event.MouseButtonDblClick)
         elif kind == _Event.MouseButtonRelease and event.button() == self._button:
             self._let_go()
-            if self._click is not None:
+            if self._click is not None and (tool := self._line_tool) and self._painter.is_armed:
+                self._click = None
+                self._painter.draw_line(place, tool)
+            elif self._click is not None:
                 self._trace(place)
         self._hover()
 
@@ -109,7 +112,7 @@ class Pointer(QObject):
         if is_plain and point and self._painter.is_armed:
             self._painter.begin(place, point, self._tool, self._line_tool)
             self._drag = self._painter.extend
-        elif is_double:
+        elif is_double and not self._line_tool:
             self._navigator.recentre(place)
         else:
             self._click = place if button == _Button.LeftButton else None

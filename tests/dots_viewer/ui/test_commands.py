@@ -23,5 +23,5 @@ def test_no_two_commands_that_can_run_together_share_a_key(qapp):
     keys = [key.toString() for each in COMMANDS if each not in escapes[1:] for key in each.shortcuts]
     assert len(keys) == len(set(keys))
     for busy, solving, presenting in product((False, True), repeat=3):
-        state = SimpleNamespace(busy=busy, solving=solving, presenting=presenting)
+        state = SimpleNamespace(busy=busy, solving=solving, presenting=presenting, stamping=False)
         assert sum(each.is_enabled(state) for each in escapes) == (busy or solving or presenting)

@@ -8,7 +8,10 @@ import trimesh
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel, QMenu, QWidget
+from scipy.spatial import Delaunay
 
+import dots_viewer as dots
+from core.geometry.surface import Surface
 from dots_viewer.model.editing.subdividing import subdivided_project
 from dots_viewer.model.ground import open_ground
 from dots_viewer.render.thumbnails import thumbnails
@@ -69,6 +72,36 @@ def test_shift_clicks_draw_thin_straight_walls_that_hold(start, painted):
     assert ((user.project.obstacles == 1) == walls).all()
 
 
+def test_a_line_starts_where_undo_has_gone_back_to(start, painted):
+    user, (x, y, _) = start(painted), painted.mesh.vertices.T
+    user.press("3")
+    for corner in (1, 0.5, 0), (2, 0.5, 0), (3, 1.5, 0):
+        user.drag(corner, keys=SHIFT)
+    user.press("Ctrl+Z")
+    user.drag((2, 1.5, 0), keys=SHIFT)
+    assert (
+        x[user.project.obstacles == 1].max() < 2.1
+        and user.project.obstacles[np.hypot(x - 2, y - 1).argmin()] == 1
+    )
+    user.press("Del")
+    user.drag((3, 1, 0), keys=SHIFT)
+    assert x[user.project.obstacles == 1].min() > 2.85
+
+
+def test_a_line_from_beside_the_surface_to_beside_it_shuts_it_off(start):
+    random = np.random.default_rng(0)
+    points = np.vstack([random.random((190, 2)), [(0, 0), (0, 1), (1, 0), (1, 1)]])
+    sheet = Surface(np.column_stack([points, 0 * points[:, 0]]), Delaunay(points).simplices.astype(np.int64))
+    user = start(dots.Project.on_mesh(sheet))
+    user.press("3")
+    for _ in range(8):
+        for end in (random.uniform(0.3, 0.7), -0.03, 0), (random.uniform(0.3, 0.7), 1.03, 0):
+            user.drag(end, keys=SHIFT)
+        pieces = open_ground(sheet, user.project.obstacles).pieces
+        assert not set(pieces[points[:, 0] < 0.15]) & set(pieces[points[:, 0] > 0.85])
+        user.press("Del")
+
+
 def test_presenting_shows_the_surface_and_the_timeline_and_the_keys_work(start, solved):
     user = start(solved)
     window = user.window
@@ -88,8 +121,15 @@ def test_presenting_shows_the_surface_and_the_timeline_and_the_keys_work(start, 
         way_out()
         assert not window.isFullScreen() and all(each.isVisible() for each in others)
     user.press("F11")
-    window.notices.warn("The terminal density is empty.")
-    assert window.banner.isVisible()
+    user.press("G")
+    user.press("W")
+    assert window.banner.isVisible() and ("out of date" in user.message or "reach" in user.message)
+    user.press("G")
+    assert not window.banner.isVisible()
+    user.document.change_settings(max_iterations=5, steps=31)
+    user.press("F5")
+    user.settle()
+    assert window.banner.isVisible() and "Not converged" in user.message
 
 
 @pytest.mark.parametrize("kind", range(1, 6))

@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import QToolButton
 
+from dots_viewer.ui.commands import file
 from tests.dots_viewer.ui.user import click, to_array, wait_until
 from tests.pixels import coloured
 
@@ -74,4 +76,8 @@ def test_a_drag_beside_it_turns_the_camera_and_the_stamp_follows(start, blank):
     user.drag(QPoint(10, height // 2), QPoint(10 + round(height * 180 / 220), height // 2))
     wait_until(panel.frame.isVisible)
     assert moments(user)[0] == pytest.approx((4 - before[0], before[1]), abs=0.03)
-    assert not user.document.undo_stack.past and not user.window.menuBar().isEnabled()
+    assert not user.document.undo_stack.past and not user.window.commands[file.choose_file].isEnabled()
+    user.drag(QPoint(10, 10), QPoint(5000, 10), button=Qt.MouseButton.RightButton)
+    wait_until(lambda: "in view" in panel.remark.text())
+    click(next(each for each in user.window.banner.findChildren(QToolButton) if "Fit" in each.text()))
+    wait_until(panel.frame.isVisible)

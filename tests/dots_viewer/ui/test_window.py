@@ -10,7 +10,7 @@ import dots_viewer as dots
 from dots_viewer.model.editing import edits
 from dots_viewer.model.ground import open_ground
 from dots_viewer.ui.app import ErrorDialog
-from dots_viewer.ui.commands import file, help, solve, view
+from dots_viewer.ui.commands import file, help, view
 from dots_viewer.ui.common.widgets import OneLine
 from dots_viewer.ui.dialogs import gallery
 from dots_viewer.ui.main_window import MainWindow
@@ -102,17 +102,6 @@ def test_a_focused_control_keeps_its_keys_and_enter_gives_them_back(start, solve
     user.press("Return")
     user.press("Space")
     assert (user.project.settings.tol, user.document.playback.playing) == (1e-3, True)
-
-
-def test_no_two_commands_share_a_key(start):
-    actions = start().window.commands
-    keys = [
-        key.toString()
-        for each, action in actions.items()
-        if each is not solve.cancel_task
-        for key in action.shortcuts()
-    ]
-    assert len(keys) == len(set(keys))
 
 
 def test_the_layout_is_remembered(start):

@@ -2,9 +2,6 @@
 
 import { clamp, dot, plus, pointOf } from "./numbers.js";
 
-/** In a narrower view the legend lies below the surface. */
-const UPRIGHT = 0.7;
-
 export class Camera {
   constructor(home, positions) {
     this.home = home;
@@ -34,9 +31,7 @@ export class Camera {
   }
 
   distanceToFit(aspect) {
-    const across =
-      this.slope *
-      Math.max(aspect - (aspect < UPRIGHT ? 0.08 : this.home.legend_room) * Math.min(aspect, 1), aspect / 2);
+    const across = this.slope * Math.max(aspect - this.home.legend_room * Math.min(aspect, 1), aspect / 2);
     const up = this.slope * this.home.filled;
     const needed = ([x, y, z]) => Math.max(Math.abs(x) / across, Math.abs(y) / up) + z;
     return this.outline.reduce((most, point) => Math.max(most, needed(point)), -Infinity);
