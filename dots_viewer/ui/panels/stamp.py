@@ -52,8 +52,9 @@ class StampPanel(Section):
         self._settle = QTimer(self, singleShot=True, interval=_MILLISECONDS_TO_SETTLE)
         self._settle.timeout.connect(self._prepare)
         self._lay_out()
-        for each in *self.findChildren(QWidget), viewport.canvas:
+        for each in self.findChildren(QWidget):
             each.installEventFilter(self)
+        viewport.canvas.installEventFilter(self)
         document.subscribe(self._begin_or_end, "stamping")
         document.subscribe(self._await_camera, "camera")
         document.subscribe(lambda: setattr(self, "_placing", Placing()), "mesh")
