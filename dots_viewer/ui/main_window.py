@@ -181,7 +181,8 @@ class MainWindow(QMainWindow):
         self._as_a_window = self.saveGeometry() if self.document.presenting else None
         self.notices.clear()
         self.setWindowState(state | full if self.document.presenting else state & ~full)
-        self.viewport.canvas.setFocus()
+        if not self.document.stamping:
+            self.viewport.canvas.setFocus()
 
     def _show_title(self) -> None:
         # Qt reads [*] as the place of the modified mark, and two in a row as that text.

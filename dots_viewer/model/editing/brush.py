@@ -100,6 +100,10 @@ class Stroke:
             ramp[patch.vertices == nearest_vertex(self._surface, centre)] = 1
         self._apply(patch, ramp * ramp * (3 - 2 * ramp))
 
+    def touch(self, point: SurfacePoint) -> None:
+        """Only the nearest vertex, which is enough to shut a triangle between two dabs of a wall."""
+        self._apply(Patch(np.array([nearest_vertex(self._surface, point)]), np.zeros(1)), np.ones(1))
+
     def drop_gaussian(self, centre: SurfacePoint) -> None:
         """exp(−d² / 2s²) with s half the radius, lowered so that it ends at zero."""
         patch = geodesics(self._surface).patch(centre, _GAUSSIAN_REACH * self.radius)

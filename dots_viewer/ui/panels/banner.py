@@ -40,7 +40,7 @@ class Banner(QFrame):
         notice = self._notices.latest or next_step(self._document)
         self._dismiss.setVisible(self._notices.latest is not None)
         if self.parentWidget():  # Or showing it would open a window.
-            self.setVisible(not self._document.presenting or self._cannot_wait(notice))
+            self.setVisible(not self._document.presenting or self._cannot_wait())
         if notice == self._notice:
             return
         self._notice = notice
@@ -55,9 +55,12 @@ class Banner(QFrame):
             self._offers.addWidget(offer := button(self._actions[command]))
             offer.show()
 
-    def _cannot_wait(self, notice: Notice) -> bool:
+    def _cannot_wait(self) -> bool:
         """In a presentation: news of a fault, and a result that is not yet, or no longer, the answer."""
         document = self._document
         if document.stamping or (document.solving and not document.live):
             return True
-        return notice.is_warning and (notice is self._notices.latest or not document.project.is_solved)
+        latest = self._notices.latest
+        return bool(latest and latest.is_warning) or (
+            next_step(document).is_warning and not document.project.is_solved
+        )

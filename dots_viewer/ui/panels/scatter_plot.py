@@ -43,7 +43,7 @@ class ScatterPlot(QWidget):
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
-        self.setMinimumSize(QSize(240, 140))
+        self.setMinimumSize(QSize(240, 120))
         self.setAccessibleName("The maps. Up and Down go through them, and Enter chooses one")
         self._scatter: Scatter | None = None
         self._chosen: list[int] = []

@@ -148,6 +148,7 @@ class StampPanel(Section):
                 self._use(picture.ink, picture)
                 self.word.clear()
                 self.word.setPlaceholderText(path.name)
+                self._viewport.canvas.setFocus()  # So that Enter stamps.
             except DensityError as error:
                 self._say(str(error), is_warning=True)
 

@@ -51,7 +51,7 @@ class StudyPanel(Section):
         self.rows.addWidget(self.reading)
         self.rows.addLayout(self._axis_rows())
         self.rows.addWidget(self.accuracy)
-        self.setMinimumWidth(300)
+        self.setMinimumSize(300, 300)  # A splitter does not know that its labels wrap.
         self._document.follow(self._update, "study", *PAINTING, "settings", "busy")
 
     def sizeHint(self) -> QSize:

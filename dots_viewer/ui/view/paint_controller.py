@@ -1,5 +1,6 @@
 """Turns the pointer's path into strokes, and shows the brush's footprint."""
 
+import math
 import weakref
 from dataclasses import replace
 
@@ -24,8 +25,6 @@ CLICK_SLACK = 3
 """Pixels that the pointer may move in a click."""
 _CURSOR_COLOURS = {"initial": "#0a4fa8", "terminal": "#b8450a", "obstacles": "#12805a"}
 _CURSOR_COLOUR = "#30343c"
-_End = SurfacePoint | tuple[Camera, Floats]
-"""On the surface, or beside it in one view."""
 
 
 class PaintController:
@@ -34,8 +33,11 @@ class PaintController:
         self._stroke: Stroke | None = None
         self._cursor: object = None
         """What the ring on show was made from."""
-        self._ends: list[tuple[weakref.ref[Floats], _End]] = []
+        self._ends: list[tuple[weakref.ref[Floats], SurfacePoint]] = []
         """Where each stroke ended, with the values that it left. So undo takes the start of a line back."""
+        self._beside: tuple[Camera, Floats] | None = None
+        """The start of a line beside the surface, until the view, the layer or the painting changes."""
+        document.subscribe(lambda: setattr(self, "_beside", None), "layers", "brush")
         document.subscribe(self._forget_stroke, "pending")
         document.subscribe(self.hide_cursor, "mesh")
 
@@ -86,7 +88,15 @@ class PaintController:
                 step /= 2
                 continue
             done, step, last = ahead, min(2 * step, usual), point
-            if point:
+            if (
+                point
+                and is_a_wall
+                and done < length
+                and math.dist(point.position, self._point.position) < spacing / 2
+            ):
+                for each in self._with_mirror_image(point):
+                    stroke.touch(each)
+            elif point:
                 self._point = point
                 for each in self._with_mirror_image(point):
                     stroke.dab(each)
@@ -107,7 +117,10 @@ class PaintController:
         self._note_end(self._point)
 
     def draw_line(self, place: Floats, tool: Tool) -> None:
-        """From the end of the last stroke, or else one dab. Either end may lie beside the surface."""
+        """From the end of the last stroke, or else one dab. Either end may lie beside the surface.
+
+        A line that runs off the surface is finished, so the next click starts another.
+        """
         self._camera = camera = self._viewport.camera
         start, end = self._line_start(camera), self._viewport.pick(place, camera)
         self._place = place if start is None else start
@@ -118,7 +131,8 @@ class PaintController:
                 stroke.dab(each)
             self._drag(stroke, place)
             self._document.paint("Line", stroke.brush.layer, stroke.density)
-        self._note_end(end or (camera, place))
+        self._note_end(end)
+        self._beside = None if first else (camera, place)
 
     def show_cursor(self, point: SurfacePoint | None, tool: Tool, line_tool: Tool | None) -> None:
         """The rim of the brush, or of the region that Fill would take; and the line ahead."""
@@ -152,22 +166,23 @@ class PaintController:
             self._viewport.redraw()
 
     @property
-    def _values(self) -> Floats:
-        """What stands for the state of the brush's layer. There may be no obstacles yet."""
-        painting = self._document.painting
-        return painting.layers.get(self._document.brush.layer, painting.mesh.vertices)
+    def _values(self) -> Floats | None:
+        """Of the brush's layer. There may be no obstacles yet."""
+        return self._document.painting.layers.get(self._document.brush.layer)
 
-    def _note_end(self, end: _End) -> None:
-        kept = [
-            each for each in self._ends if (values := each[0]()) is not None and values is not self._values
-        ]
-        self._ends = [*kept, (weakref.ref(self._values), end)]
+    def _note_end(self, end: SurfacePoint | None) -> None:
+        now = self._values
+        self._ends = [each for each in self._ends if (values := each[0]()) is not None and values is not now]
+        if end and now is not None:
+            self._ends.append((weakref.ref(now), end))
 
     def _line_start(self, camera: Camera) -> Floats | None:
         """The last stroke's end in the view, if that is in sight."""
-        end = next((end for values, end in self._ends if values() is self._values), None)
-        if not isinstance(end, SurfacePoint):
-            return end[1] if end and end[0] == camera else None
+        if self._beside and self._beside[0] == camera:
+            return self._beside[1]
+        now = self._values
+        if (end := next((end for values, end in self._ends if values() is now is not None), None)) is None:
+            return None
         place = camera.project(self._viewport.position_of(end))[:2]
         seen = self._viewport.pick(place, camera) if np.isfinite(place).all() else None
         near = 0.01 * self._document.project.mesh.scale

@@ -95,8 +95,9 @@ def test_a_line_from_beside_the_surface_to_beside_it_shuts_it_off(start):
     user = start(dots.Project.on_mesh(sheet))
     user.press("3")
     for _ in range(8):
-        for end in (random.uniform(0.3, 0.7), -0.03, 0), (random.uniform(0.3, 0.7), 1.03, 0):
-            user.drag(end, keys=SHIFT)
+        for y in -0.03, 1.03:
+            assert user.project.obstacles is None
+            user.drag((random.uniform(0.3, 0.7), y, 0), keys=SHIFT)
         pieces = open_ground(sheet, user.project.obstacles).pieces
         assert not set(pieces[points[:, 0] < 0.15]) & set(pieces[points[:, 0] > 0.85])
         user.press("Del")
@@ -124,6 +125,8 @@ def test_presenting_shows_the_surface_and_the_timeline_and_the_keys_work(start, 
     user.press("G")
     user.press("W")
     assert window.banner.isVisible() and ("out of date" in user.message or "reach" in user.message)
+    user.press("Ctrl+C")
+    assert window.banner.isVisible() and "clipboard" in user.message
     user.press("G")
     assert not window.banner.isVisible()
     user.document.change_settings(max_iterations=5, steps=31)

@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
+from PIL import Image
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QToolButton
 
 from dots_viewer.ui.commands import file
-from tests.dots_viewer.ui.user import click, to_array, wait_until
+from tests.dots_viewer.ui.user import click, naming, to_array, wait_until
 from tests.pixels import coloured
 
 SHIFT = Qt.KeyboardModifier.ShiftModifier
@@ -59,6 +60,18 @@ def test_it_is_dragged_scaled_and_turned_on_the_surface(start, blank):
     assert moments(user)[0][0] < 2.8 and not user.project.initial.any()
     click(panel.confirm)
     assert [step.name for step in user.document.undo_stack.past] == ["Stamp"]
+
+
+def test_enter_stamps_a_picture_that_was_just_chosen(start, blank, tmp_path):
+    Image.fromarray(np.pad(np.full((9, 9), 255, np.uint8), 3)).save(tmp_path / "a.png")
+    user = start(blank)
+    panel = user.stamp()
+    panel.picture.setFocus()
+    user.will_answer(naming(tmp_path / "a.png"))
+    click(panel.picture)
+    wait_until(panel.frame.isVisible)
+    user.press("Return")
+    assert user.project.initial.any()
 
 
 def test_a_quarter_turn_to_the_left_lays_an_l_on_its_back(start, blank):
