@@ -176,9 +176,14 @@ class Document:
         return self.project.shown_flow is not None and not self.live
 
     @property
+    def is_occupied(self) -> bool:
+        """Whether long work or a stamp has to end before anything is painted or opened."""
+        return bool(self.busy or self.stamping)
+
+    @property
     def tool(self) -> Tool:
         """What a drag on the surface does now."""
-        return Tool.TURN if self.is_watching or self.busy or self.stamping else self.brush.tool
+        return Tool.TURN if self.is_watching or self.is_occupied else self.brush.tool
 
     @property
     def regions_to_fill(self) -> Regions | None:
@@ -289,9 +294,8 @@ class Document:
             topics += "mesh", "flow"
             self._results = {}
         before, shown = self.painting, self.project.keyframe
-        if (
-            settings != self.project.settings or painting.kind != before.kind
-        ):  # That decides which settings count.
+        # The kind decides which settings count.
+        if settings != self.project.settings or painting.kind != before.kind:
             topics.append("settings")
         self.last_kinds |= dict.fromkeys(painting.kind.choices, painting.kind)
         if max(len(before.keyframes), len(painting.keyframes)) > len(ENDS):  # Two are both in sight.

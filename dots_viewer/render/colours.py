@@ -115,6 +115,8 @@ class Colouring(NamedTuple):
     """None for the painted densities, and for colours by origin."""
     base: Floats | None = None
     """(V, 3): what shows in place of the bare surface, wherever the palette does not cover it."""
+    values: Floats | None = None
+    """(V,): the flow's field on show, before it is softened."""
 
     @property
     def vertex_colours(self) -> Array:
@@ -132,7 +134,7 @@ def colouring(project: Project, origins: Sequence[Carried]) -> Colouring:
         return _densities(project, base)
     values = field_values(flow, look, project.time)
     scale = _scale(flow, look, project.time, values)
-    is_of_density = scale.field == "density"
+    is_of_density, drawn = scale.field == "density", values
     bareness: Array = np.zeros(len(values), bool)
     if look.threshold:
         # It passes a half at the threshold, and so the edge runs between the vertices as a level line does.
@@ -143,13 +145,14 @@ def colouring(project: Project, origins: Sequence[Carried]) -> Colouring:
     elif scale.field == "potential":
         bareness = ~flow.segment_at(project.time).region
     else:
-        values = softened(flow, project.time, values)
-    places = np.column_stack([scale.place(values), bareness])
+        drawn = softened(flow, project.time, values)
+    places = np.column_stack([scale.place(drawn), bareness])
     if look.field != "origin":
-        return Colouring(_flow_palette(scale.colours, scale.field, bool(look.threshold)), places, scale, base)
+        palette = _flow_palette(scale.colours, scale.field, bool(look.threshold))
+        return Colouring(palette, places, scale, base, values)
     cover = _smooth_step((0.6 - bareness) / 0.2 if look.threshold else places[:, 0] / _SOLID_ORIGIN)
     colours = colours_at(flow, origins, project.time) if origins else _NOT_TRACED_YET
-    return Colouring(_CLEAR, places, None, _over(base, colours, cover))
+    return Colouring(_CLEAR, places, None, _over(base, colours, cover), values)
 
 
 def shows_starting_colours(project: Project) -> bool:

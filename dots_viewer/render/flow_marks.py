@@ -64,6 +64,11 @@ def paths_to_draw(generation: Generation, shown: Shape) -> Sequence[Floats | Pla
     return (generation.paths, generation.arrivals) if shown.is_true else generation.places(shown.mesh)
 
 
+def points_of(paths: Floats | Places, shown: Shape) -> Floats:
+    """The whole of some `paths_to_draw`, on the shown shape."""
+    return shown.paths(paths) if isinstance(paths, Places) else paths
+
+
 def _while_alive(points: Floats, room: float) -> tuple[Floats, Floats]:
     """Points before a birth or after a death are NaN. They are hidden, and moved to the ends of the life."""
     is_alive = ~np.isnan(points[..., 0])

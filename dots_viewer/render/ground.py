@@ -12,6 +12,7 @@ from core.geometry.surface import Surface
 from core.identity_cache import cached_by_identity
 from core.transport.ground.obstacles import WALL, is_wall
 from dots_viewer.model.ground import WALL_OUTLINE, walled_share
+from dots_viewer.model.project import Project
 from dots_viewer.render.actors import UnitBox, cells_of, image_of, lit_actor, point_set
 from dots_viewer.render.colour_maps import to_bytes, to_rgb
 from dots_viewer.render.colours import GROUND_COLOURS
@@ -44,6 +45,11 @@ def ground_palette() -> Array:
 @cached_by_identity(1)
 def ground_places(mesh: Surface, obstacles: Floats) -> Floats:
     return np.column_stack([obstacles * ~is_wall(obstacles), walled_share(mesh, obstacles)])
+
+
+def exported_obstacles(project: Project) -> Floats | None:
+    """An export shows the walls that its flow went round; the window, those that are being painted."""
+    return flow.painting.obstacles if (flow := project.shown_flow) else project.obstacles
 
 
 class GroundActor:

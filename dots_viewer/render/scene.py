@@ -18,7 +18,7 @@ from dots_viewer.render import flow_marks, legend
 from dots_viewer.render.actors import Marks, Overlay, SurfaceActor, UnitBox
 from dots_viewer.render.colour_maps import to_rgb
 from dots_viewer.render.colours import Scale, backdrop_of, colouring
-from dots_viewer.render.ground import GroundActor
+from dots_viewer.render.ground import GroundActor, exported_obstacles
 from dots_viewer.render.mark_styles import EDGES, INK, MARK_STYLES, USUAL_SIDE
 
 _USUAL_TEXT, _SMALLEST_TEXT = 13, 9
@@ -142,9 +142,7 @@ class Scene:
             marks.set_pixel(self._pixel)
 
     def _draw_ground(self, project: Project) -> None:
-        """An export shows the walls that its flow went round; the window, those that are being painted."""
-        flow, look = project.shown_flow, project.look
-        obstacles = (flow.painting if flow and self._is_export else project).obstacles
+        look, obstacles = project.look, exported_obstacles(project) if self._is_export else project.obstacles
         self._ground.show(project.shown, obstacles, self._box)
         kinds = legend.ground_key(project, obstacles) if look.colour_bar and self._has_room_for_text else ()
         key = legend.key(kinds, self._em, backdrop_of(look).ink) if kinds else None

@@ -203,9 +203,7 @@ class MainWindow(QMainWindow):
         return is_handled
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if not (self.document.busy or self.document.stamping) and any(
-            url.isLocalFile() for url in event.mimeData().urls()
-        ):
+        if not self.document.is_occupied and any(url.isLocalFile() for url in event.mimeData().urls()):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:

@@ -6,7 +6,7 @@ from core.arrays import Ints
 from core.geometry.globe.grid_mesh import Lattice, facing_out
 from core.geometry.globe.sphere import Sphere
 from core.geometry.matching import match_sides
-from core.geometry.surface import Surface
+from core.geometry.surface import Surface, unit_vectors
 
 
 def with_skirt(lattice: Lattice, sphere: Sphere, steps: float) -> tuple[Lattice, Ints]:
@@ -24,7 +24,7 @@ def with_skirt(lattice: Lattice, sphere: Sphere, steps: float) -> tuple[Lattice,
     cells, which = np.unique(ends, return_inverse=True)
     radii = (surface.vertices - sphere.centre) / sphere.radius
     np.add.at(beyond := radii[cells], which, steps * (radii[ends] - radii[behind]))
-    radii = np.vstack([radii, beyond / np.linalg.norm(beyond, axis=1, keepdims=True)])
+    radii = np.vstack([radii, unit_vectors(beyond)])
     band = np.column_stack([first, second, *(count + np.searchsorted(cells, [second, first]))])
     is_even = np.flatnonzero(is_lone) // max(len(outer), 1) % 2 == 0
     band[is_even] = np.roll(band[is_even], 1, axis=1)  # With all diagonals one way, vertices get even areas.

@@ -152,8 +152,7 @@ class Shape:
         shown = np.diff(self.surface.vertices[around], axis=1)
         total = np.zeros_like(vectors)
         np.add.at(total, row, (vectors[row, None] @ np.linalg.pinv(true) @ shown)[:, 0])
-        lengths = np.maximum(np.linalg.norm(total, axis=1, keepdims=True), np.finfo(float).tiny)
-        return total / lengths * np.linalg.norm(vectors, axis=1, keepdims=True)
+        return unit_vectors(total) * np.linalg.norm(vectors, axis=1, keepdims=True)
 
     def within(self, piece: Surface, vertices: Ints) -> "Shape | None":
         """For a whole piece of the mesh, which has these `vertices`. None if nothing is left."""

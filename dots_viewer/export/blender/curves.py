@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from core.arrays import Floats
-from core.geometry.paths.places import Places
 from dots_viewer.model.project import Project
 from dots_viewer.model.tracing.particles import Generation
 from dots_viewer.render import flow_marks
@@ -35,7 +34,7 @@ def _sampled(project: Project, generation: Generation, times: Floats) -> tuple[F
     """(times, count, 3), and a number that rises at each gap in a path, even between two of the times."""
     paths = flow_marks.paths_to_draw(generation, project.shown)[0]
     assert paths is not None
-    points = project.shown.paths(paths) if isinstance(paths, Places) else paths
+    points = flow_marks.points_of(paths, project.shown)
     samples = times.clip(0, 1) * (len(points) - 1)
     before, after = np.floor(samples).astype(int), np.ceil(samples).astype(int)
     between = points[before] + (samples - before)[:, None, None] * (points[after] - points[before])

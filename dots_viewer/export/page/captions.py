@@ -17,6 +17,7 @@ from dots_viewer.model.summary import describe_figures, describe_headline
 from dots_viewer.render import legend
 from dots_viewer.render.colour_maps import to_bytes
 from dots_viewer.render.colours import Scale
+from dots_viewer.render.ground import exported_obstacles
 
 
 def captions_of(project: Project, scales: Sequence[Scale | None]) -> Json:
@@ -24,7 +25,7 @@ def captions_of(project: Project, scales: Sequence[Scale | None]) -> Json:
     flow, look = project.shown_flow, project.look
     found: Json = {"field": legend.TITLES[look.field]}
     if look.colour_bar:
-        ground = legend.ground_key(project, (flow.painting if flow else project).obstacles)
+        ground = legend.ground_key(project, exported_obstacles(project))
         found["ground_key"] = [each._asdict() for each in ground]
         if scales[0] is None:
             found["key"] = [each._asdict() for each in legend.swatches_of(project)]

@@ -51,7 +51,7 @@ def _surface(project: Project, box: UnitBox) -> Json:
 
 
 def _ground(project: Project) -> Json | None:
-    if (obstacles := (flow.painting if (flow := project.shown_flow) else project).obstacles) is None:
+    if (obstacles := ground.exported_obstacles(project)) is None:
         return None
     return {
         "places": packed(ground.ground_places(project.mesh, obstacles), _GROUND_STEP),

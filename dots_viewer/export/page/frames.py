@@ -18,7 +18,7 @@ from core.reporting import Report
 from dots_viewer.export.page.packing import Json, packed
 from dots_viewer.model.preparing import tracks_of
 from dots_viewer.model.project import Project
-from dots_viewer.render.colours import Colouring, Scale, colouring, field_values, scale_of
+from dots_viewer.render.colours import Colouring, Scale, colouring, scale_of
 from dots_viewer.render.flow_marks import fullness, with_full_places
 
 _TOLERANCE = 0.06
@@ -109,10 +109,10 @@ class Frames:
         values = dict(zip(("place", "bareness"), colours.places.T, strict=True))
         if colours.base is not None:
             values |= dict(zip(("red", "green", "blue"), colours.base.T, strict=True))
-        if flow := project.shown_flow:
+        if colours.values is not None:
             if colours.scale is None and not project.look.contours:  # The base has all the colour.
                 values["place"] = 0 * values["place"]
-            values["reading"] = np.arcsinh(field_values(flow, project.look, time) / self._unit) / 4
+            values["reading"] = np.arcsinh(colours.values / self._unit) / 4
         if full := with_full_places(project):
             values["fullness"] = fullness(full, time)
         channels = {name: self._rounded(name, each) for name, each in values.items()}

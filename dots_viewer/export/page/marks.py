@@ -77,7 +77,7 @@ def _particles(project: Project, box: UnitBox) -> Json | None:
     def group(paths: Floats | Places | None) -> Json | None:
         if paths is None:
             return None
-        points = shown.paths(paths) if isinstance(paths, Places) else paths
+        points = flow_marks.points_of(paths, shown)
         if not project.look.threshold:
             return {"points": _points(box, points, 2)}
         vertices = flow_marks.nearest_vertices(shown, np.where(np.isnan(points), box.origin, points))

@@ -51,9 +51,13 @@ class Command(command):
         return bool(is_free and self.is_shown(document) and (not self.enabled or self.enabled(document)))
 
     def wording(self, document: Document) -> tuple[str, str]:
-        """Its text and its tooltip. A choice among others, such as the kind Keyframes, keeps its name."""
-        text, worded = self.text_for(document) if self.text_for else self.text, document.project.kind.worded
-        return (text, self.tooltip) if self.is_radio else (worded(text), worded(self.tooltip))
+        """Its text and its tooltip."""
+        text = self.text_for(document) if self.text_for else self.text
+        return self.worded(document, text), self.worded(document, self.tooltip)
+
+    def worded(self, document: Document, text: str) -> str:
+        """For the kind of problem. A choice among others, such as the kind Keyframes, keeps its name."""
+        return text if self.is_radio else document.project.kind.worded(text)
 
     @property
     def shortcuts(self) -> list[QKeySequence]:

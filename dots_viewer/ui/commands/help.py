@@ -27,10 +27,9 @@ _MOUSE = {
 
 
 def _keys_of(document: Document, commands: Iterable[Command]) -> dict[str, str]:
-    worded = document.project.kind.worded
     return {
         each.shortcut_text: ("Export " if each in export.MENU else "")
-        + (each.text if each.is_radio else worded(each.text)).replace("&", "").rstrip("…")
+        + each.worded(document, each.text).replace("&", "").rstrip("…")
         for each in commands
         if each.keys and each.is_shown(document)
     }

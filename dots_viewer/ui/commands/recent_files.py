@@ -34,6 +34,6 @@ def keep_listed(menu: QMenu, document: Document, open_paths: Callable[[list[Path
         for name in _names():
             paths = [*map(Path, name.split(_BETWEEN_FILES))]
             menu.addAction(title_of_pair(paths).replace("&", "&&"), partial(open_paths, paths))
-        menu.menuAction().setEnabled(not menu.isEmpty() and not (document.busy or document.stamping))
+        menu.menuAction().setEnabled(not menu.isEmpty() and not document.is_occupied)
 
     document.follow(fill, "busy", "stamping", "path")

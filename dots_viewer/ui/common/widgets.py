@@ -347,11 +347,13 @@ class Slider(QSlider):
         self.valueChanged.connect(
             lambda at: self.moved.emit(min(max(back(self._low + self._span * at / 1000), low), high))
         )
+        self.has_edited = False
+        """In the drag that is under way, so that its further edits join that undo step."""
+        self.sliderReleased.connect(lambda: setattr(self, "has_edited", False))
 
-    @property
-    def is_held(self) -> bool:
-        """Unlike `isSliderDown`, also during the press that first moves it."""
-        return bool(QApplication.mouseButtons())
+    def note_edit(self) -> None:
+        """Qt's `isSliderDown` would miss the press that first moves the handle."""
+        self.has_edited = bool(QApplication.mouseButtons())
 
     def show_value(self, value: float) -> None:
         with QSignalBlocker(self):

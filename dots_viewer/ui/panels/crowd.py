@@ -51,8 +51,6 @@ class CrowdRows(QWidget):
         self.sliders = {name: Slider(*each, True) for name, each in _SLIDERS.items()}
         for name, slider in self.sliders.items():
             slider.moved.connect(partial(self._change, name))
-            slider.sliderReleased.connect(partial(setattr, self, "_is_in_a_drag", False))
-        self._is_in_a_drag = False
         self._grid, rows = SliderGrid(self.sliders), QVBoxLayout(self)
         rows.setContentsMargins(0, 0, 0, 0)
         rows.addWidget(self._own)
@@ -67,8 +65,8 @@ class CrowdRows(QWidget):
         painting = replace(document.painting, kind=ToGoal(replace(kind.crowd, **changes)))
         if painting.kind == kind:
             return
-        document.edit(f"Change the {name.capitalize()}", painting, goes_on=self._is_in_a_drag)
-        self._is_in_a_drag = self.sliders[name].is_held
+        document.edit(f"Change the {name.capitalize()}", painting, goes_on=self.sliders[name].has_edited)
+        self.sliders[name].note_edit()
 
     def _update(self) -> None:
         kind = self._document.project.kind

@@ -25,8 +25,6 @@ class ReachRow(QWidget):
         self.setLayout(layout := row(caption, self.slider, field, grows=self.slider))
         layout.setContentsMargins(0, 0, 0, 0)
         self.slider.moved.connect(self._slide)
-        self.slider.sliderReleased.connect(lambda: setattr(self, "_is_in_a_drag", False))
-        self._is_in_a_drag = False
         for each in self, self.slider, field:
             each.installEventFilter(self)
         document.follow(self._update, "settings", "mesh", "measuring")
@@ -34,8 +32,8 @@ class ReachRow(QWidget):
     def _slide(self, share: float) -> None:
         project = self._document.project
         if (reach := rounded(share * project.mesh.scale)) != project.settings.reach:
-            self._document.change_settings(self._is_in_a_drag, reach=reach)
-            self._is_in_a_drag = self.slider.is_held
+            self._document.change_settings(self.slider.has_edited, reach=reach)
+            self.slider.note_edit()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         is_news = event.type() in (_Event.Enter, _Event.Leave, _Event.FocusIn, _Event.FocusOut)

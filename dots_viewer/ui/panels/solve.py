@@ -39,8 +39,8 @@ from dots_viewer.ui.panels.residual_plot import ResidualPlot
 from dots_viewer.ui.panels.settings import SettingControls
 
 
-def _figures(iterations: int, state: Progress | SequenceSolution, value: float) -> list[str]:
-    return [f"{iterations:,}", f"{state.seconds:.2f} s", f"{state.residual:.1e}", f"{value:.5g}"]
+def _figures(iterations: int, state: Progress | SequenceSolution, headline: str) -> list[str]:
+    return [f"{iterations:,}", f"{state.seconds:.2f} s", f"{state.residual:.1e}", headline]
 
 
 def _brief(error: float) -> str:
@@ -105,12 +105,11 @@ class SolvePanel(Section):
         settings, texts = project.used_settings, ["–"] * len(self.figures)
         solved = None if self._document.solving else project.flow
         if self._document.solving and progress:
-            texts = _figures(progress.current.iteration, progress.current, progress.current.distance)
-            if project.kind.problem_type.ends_anywhere:  # Its figure is known only at the end.
-                texts[-1] = "–"
+            now = progress.current
+            is_known = not project.kind.problem_type.ends_anywhere  # Or its figure comes only at the end.
+            texts = _figures(now.iteration, now, f"{now.distance:.5g}" if is_known else "–")
         elif solved:
-            settings, texts = solved.settings, _figures(solved.iterations, solved, solved.headline.value)
-            texts[-1] = describe_headline(solved)
+            settings, texts = solved.settings, _figures(solved.iterations, solved, describe_headline(solved))
         self._show_history(settings.tol)
         for figure, text in zip(self.figures.values(), texts, strict=True):
             figure.setText(text)

@@ -181,7 +181,8 @@ class PaintController:
         if self._beside and self._beside[0] == camera:
             return self._beside[1]
         now = self._values
-        if (end := next((end for values, end in self._ends if values() is now is not None), None)) is None:
+        end = next((end for values, end in self._ends if values() is now), None)
+        if now is None or end is None:
             return None
         place = camera.project(self._viewport.position_of(end))[:2]
         seen = self._viewport.pick(place, camera) if np.isfinite(place).all() else None

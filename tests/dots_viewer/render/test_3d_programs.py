@@ -19,6 +19,7 @@ from core.reporting import Cancelled
 from core.values.positions import matched
 from dots_viewer.cli import main
 from dots_viewer.ui.dialogs.exports.data import DataDialog
+from tests.dots_viewer.render.test_pictures import styled
 from tests.shapes import gaussian, grid, sphere
 
 SHEET = grid(41, 21, 40, 20)
@@ -33,10 +34,6 @@ DARKEST, TEAL, WALL = (0x42, 0x0A, 0x68), (0x40, 0xA0, 0x90), (0x66, 0x70, 0x85)
 
 def blob(x, y=10):
     return gaussian(SHEET, (x, y), 2)
-
-
-def styled(project, **look):
-    return replace(project, look=project.look.changed(**look))
 
 
 @pytest.fixture(scope="module")

@@ -15,6 +15,7 @@ from core.reporting import Cancelled
 from dots_viewer.cli import main
 from dots_viewer.export.page import frames, saving
 from tests.browser import chromium
+from tests.dots_viewer.render.test_pictures import styled
 from tests.pixels import centre_of_colour, coloured
 from tests.shapes import gaussian, grid, sphere
 
@@ -41,10 +42,6 @@ def visit(visitor, tmp_path):
     assert visitor.complaints() == []
     assert {each.split("#")[0] for each in visitor.requests()} <= {file.as_uri()}
     visitor.browser.get("about:blank")
-
-
-def with_look(project, **look):
-    return replace(project, look=project.look.changed(**look))
 
 
 def our_picture(project, time, like, folder):
@@ -76,9 +73,7 @@ def posed(solved, kind):
             levels = np.where((abs(x - 2) < 0.05) & (y < 1.2), 1, 0.5 * (x > 2.4) * (y > 1.3))
             return replace(plain, obstacles=levels).solve(**quick)
         case "growth":
-            return with_look(
-                replace(plain, terminal=3 * plain.terminal).solve(reach=3, **quick), field="growth"
-            )
+            return styled(replace(plain, terminal=3 * plain.terminal).solve(reach=3, **quick), field="growth")
         case "loop":
             loop = {"between": (gaussian(mesh, (2, 1.5), 0.2),), "kind": dots.Through(is_loop=True)}
             return replace(plain, **loop).solve(**quick)
@@ -86,11 +81,11 @@ def posed(solved, kind):
             return replace(plain, kind=dots.ToGoal(dots.Crowd(plans_ahead=False))).solve(**quick)
         case "shape and underlay":
             shown = rolled(solved).with_underlay(np.sin(3 * x))
-            return with_look(shown, threshold=0.4, colours="hot", background="dark")
+            return styled(shown, threshold=0.4, colours="hot", background="dark")
         case "origin":
-            return with_look(solved, field="origin", surface="tan", background="navy")
+            return styled(solved, field="origin", surface="tan", background="navy")
         case "potential":
-            return with_look(solved, field="potential", range="frame")
+            return styled(solved, field="potential", range="frame")
         case "refined, from behind":
             coarse = dots.Project.on_mesh(sphere(1), *(gaussian(sphere(1), (x, 0, -1), 0.5) for x in (-1, 1)))
             return replace(dots.refine(dots.refine(coarse)).solve(**quick), camera=dots.Camera((0, 0, -1)))
@@ -107,7 +102,7 @@ KINDS += "refined, from behind", "slanted"
 @pytest.mark.parametrize("kind", KINDS)
 def test_it_looks_like_our_picture_of_the_same_time(solved, blend, kind, visit, tmp_path):
     project = blend if kind == "blend" else posed(solved, kind)
-    project = with_look(project, particles=False, outlines=False, **BARE)
+    project = styled(project, particles=False, outlines=False, **BARE)
     visitor, seen = visit(project, 0), []
     for time in 0.137, 0.709:
         visitor.go_to(time)
@@ -133,7 +128,7 @@ def test_each_mark_lies_where_ours_does(solved, mark, visit, tmp_path):
     elif mark == "regions":
         marked = replace(bare, regions=(solved.mesh.vertices[:, 0] > 1.5).astype(int))
     else:
-        marked = with_look(bare, **{"outlines" if mark == "full" else mark: True})
+        marked = styled(bare, **{"outlines" if mark == "full" else mark: True})
     seen = [visit(each, 0.43, size=(900, 720)).look() for each in (marked, bare)]
     ours = [our_picture(each, 0.43, seen[0], tmp_path) for each in (marked, bare)]
     changes = [np.abs(first.astype(int) - second).max(axis=2) for first, second in (seen, ours)]
@@ -149,7 +144,7 @@ def test_a_sharp_edge_stays_sharp_at_any_time(visit):
     project = dots.Project.on_mesh(strip, 1.0 * (abs(x - 1.5) < 0.51), 1.0 * (abs(x - 6.5) < 0.51)).solve(
         steps=15
     )
-    project = with_look(project, particles=False, outlines=False, colours="grey", power=1, **BARE)
+    project = styled(project, particles=False, outlines=False, colours="grey", power=1, **BARE)
     visitor = visit(project, 0, size=(1400, 300))
     left, top, right, bottom = box_of_the_sheet(visitor.look())
     for time in 0.2345, 0.5156, 0.7971:
@@ -161,7 +156,7 @@ def test_a_sharp_edge_stays_sharp_at_any_time(visit):
 
 
 def test_it_plays_and_the_controls_and_keys_work(solved, visit):
-    visitor = visit(with_look(solved, time_label=True, colour_bar=True))
+    visitor = visit(styled(solved, time_label=True, colour_bar=True))
     visitor.wait_until(lambda: 0.05 < visitor.time < 1)
     visitor["play"].click()
     rested = visitor.time
@@ -209,7 +204,7 @@ def test_the_mouse_turns_zooms_and_pans_as_in_the_window(solved, visit, tmp_path
 
 
 def test_on_a_phone_it_fits_and_fingers_move_it(solved, visit):
-    visitor = visit(with_look(solved, colour_bar=True), 0.5, size=(360, 640), scale=2, is_phone=True)
+    visitor = visit(styled(solved, colour_bar=True), 0.5, size=(360, 640), scale=2, is_phone=True)
     for name in "play", "slider", "distance", "reset", "legend":
         rect = visitor[name].rect
         assert 0 <= rect["x"] <= 360 - rect["width"] and 0 <= rect["y"] <= 640.5 - rect["height"]
@@ -234,7 +229,7 @@ def test_on_a_phone_it_fits_and_fingers_move_it(solved, visit):
 
 
 def test_hovering_reads_the_true_value_even_over_the_top_of_the_bar(solved, visit):
-    visitor = visit(with_look(solved, high=0.5), 0.3)
+    visitor = visit(styled(solved, high=0.5), 0.3)
     left, top, right, bottom = box_of_the_sheet(visitor.look())
     for x in 1.6, 1.9, 1.2:
         value, _, time = visitor.hover(left + 0.5 + (right - left) * x / 4, (top + bottom) / 2).partition(
@@ -249,7 +244,7 @@ def test_hovering_reads_the_true_value_even_over_the_top_of_the_bar(solved, visi
 def test_a_small_start_is_read_beside_an_end_that_is_5000_times_larger(solved, visit):
     ends = gaussian(solved.mesh, (2, 1), 0.25), 5000 * gaussian(solved.mesh, (2.3, 1), 0.25)
     project = dots.Project(solved.mesh, *ends).solve(reach=3, steps=15, tol=1e-3)
-    visitor = visit(with_look(project, range="frame", **BARE), 0)
+    visitor = visit(styled(project, range="frame", **BARE), 0)
     assert float(visitor.hover(320, len(visitor.look()) / 2).split()[2]) == pytest.approx(
         ends[0].max(), rel=0.03
     )
@@ -269,7 +264,7 @@ def test_a_globe_reads_in_degrees(visit):
 def test_what_jumps_at_a_keyframe_does_so_in_the_page(solved, visit, tmp_path):
     """Particles are handed over there too, and some lie under the threshold."""
     look = {"field": "potential", "arrows": True, "outlines": False, "threshold": 0.5, **BARE}
-    visitor = visit(project := with_look(posed(solved, "loop"), **look), 0, size=(900, 720))
+    visitor = visit(project := styled(posed(solved, "loop"), **look), 0, size=(900, 720))
     for time in 0.333, 0.336, 0.03:
         visitor.go_to(time)
         seen = visitor.look()
@@ -295,7 +290,7 @@ def test_names_stay_text(solved, visitor, tmp_path):
     labels = (solved.mesh.vertices[:, 0] > 1).astype(int)
     project = replace(solved, regions=dots.Regions(labels, names, (1, 2)))
     dots.save_page(
-        with_look(project, field="origin", origin="region", colour_bar=True),
+        styled(project, field="origin", origin="region", colour_bar=True),
         file := tmp_path / "a&amp;$b.html",
     )
     visitor.open(file, 0.5)
@@ -331,7 +326,7 @@ def test_it_comes_back_when_the_browser_returns_its_webgl(solved, visitor, tmp_p
 
 
 def test_an_unsolved_project_shows_its_densities_and_an_unfinished_one_says_so(solved, visit):
-    visitor = visit(unsolved := with_look(replace(solved, flow=None), colour_bar=True))
+    visitor = visit(unsolved := styled(replace(solved, flow=None), colour_bar=True))
     assert visitor["legend"].text.split() == ["initial", "terminal"] and not visitor["slider"].is_displayed()
     assert coloured(visitor.look()).mean() > 0.05
     assert visit(unsolved.solve(max_iterations=10))["distance"].text.endswith("(not converged)")
