@@ -11,6 +11,7 @@ import scipy  # Its subpackages load at their first use.
 from numpy.typing import ArrayLike
 
 from core.arrays import Array, Floats, Ints
+from core.errors import SettingsError
 from core.free_memory import require_bytes
 from core.reporting import Report, silent, step_of
 from core.transport.iterate import Status
@@ -134,6 +135,12 @@ class SequenceSolution(Viewable):
         name, caption, meaning = self.segments[0].headline.quantity
         summed = Quantity(f"summed {name}", f"Σ {caption}", f"{meaning} It is summed over the segments.")
         return Figure(summed, self.distance, math.inf if self.awaits_error else self.error)
+
+    def gradient(self) -> tuple[Floats, Floats]:
+        """As `Solution.gradient`, if there is one segment. Otherwise each of the `segments` has its own."""
+        if len(self.segments) > 1:
+            raise SettingsError("A flow through keyframes has no single gradient. Ask each of its segments.")
+        return self.segments[0].gradient()
 
     def find_error(self, report: Report) -> None:
         """Internal: take the further solves that `error` awaits."""

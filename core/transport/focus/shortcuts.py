@@ -11,6 +11,8 @@ from core.compiled import WIDEST
 from core.transport.focus.region import widened
 from core.transport.ground.domain import Domain
 from core.transport.ground.travel_times import DOUBT, travel_times
+from core.transport.ground.way_cost import WayCost
+from core.transport.results.gradient import levelled
 from core.transport.results.solution import Solution
 
 _SHORTER = 0.998
@@ -60,16 +62,10 @@ def _samples(domain: Domain, masses: Floats) -> tuple[Ints, Floats]:
 
 def _lengths_paid_for(solution: Solution, sources: Ints, targets: Ints) -> Floats:
     """(targets, sources): the distance at which the inequality is tight, in the mesh's units."""
-    domain, growth = solution.problem.domain, solution.problem.growth
-    before, after = (solution.variables.phi[:, time].astype(float) for time in (0, -1))
-    if growth:  # The inequality is then (1 + φ₀ / 2δ²) (1 − φ₁ / 2δ²) ≥ cos²(d / 2δ).
-        cosines = np.outer(1 - after[targets] * growth**2 / 2, 1 + before[sources] * growth**2 / 2)
-        return 2 / growth * np.arccos(np.sqrt(np.clip(cosines, 0, 1))) * domain.scale
-    # Each piece of the region has its own constant in φ. With this one, the fewest pairs look short.
-    pieces, (first, last) = domain.unit.pieces, (end * domain.unit.vertex_areas for end in solution.ends)
-    level = np.bincount(pieces, first * before + last * after) / (np.bincount(pieces, first + last) + 1e-300)
-    rises = np.subtract.outer((after - level[pieces])[targets], (before - level[pieces])[sources])
-    return np.sqrt(2 * np.maximum(rises, 0)) * domain.scale
+    problem = solution.problem
+    cost = WayCost(problem.growth / problem.domain.scale)
+    before, after = levelled(problem, solution.variables.phi[:, [0, -1]], solution.ends).T
+    return cost.length_for(np.add.outer(cost.additive(after[targets]), cost.additive(-before[sources])))
 
 
 def _least_distances(ground: Domain, vertices: Ints) -> Floats:

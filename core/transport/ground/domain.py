@@ -42,6 +42,8 @@ class Domain:
     """Of the area between the walls; under 1 if a focus has left anything out."""
     rim: Array | None = None
     """Of a part: which vertices of `unit` also lie on a triangle that it leaves out."""
+    part_of: "Domain | None" = None
+    """Of a part: all the open ground."""
 
     is_coarse: ClassVar[bool] = False
 
@@ -100,6 +102,7 @@ class Domain:
             self.zoom / part.scale,
             min(self.share * part.area / self.unit.area, np.nextafter(1, 0)),
             is_outer[kept],
+            self.whole,
         )
 
     def congestion(self, theta: float) -> float:
@@ -114,6 +117,10 @@ class Domain:
             and np.array_equal(self.triangle_ids, other.triangle_ids)
             and np.array_equal(self.slowness, other.slowness)
         )
+
+    @property
+    def whole(self) -> "Domain":
+        return self.part_of or self
 
     @property
     def region(self) -> Array:

@@ -1,10 +1,12 @@
 """Geodesic distances over a domain, weighted by its slowness, from 16 vertices at once.
 
 Ways cross triangles, since ways along edges can be 40 % too long, and longer in one direction than in
-another. Each vertex is visited again whenever a neighbour has come nearer to one of the sources.
+another. Sweeps go outwards and back, in the order of the ways along edges from the first race's start. They
+visit a vertex whenever a neighbour has come nearer to one of the sources.
 """
 
 import numpy as np
+from scipy.sparse.csgraph import dijkstra
 
 from core.arrays import Array, Floats, Ints
 from core.compiled import WIDEST, inlined, kernel
@@ -30,27 +32,33 @@ _WORTH_PASSING_ON = 1e-3
 
 def travel_times(domain: Domain, sources: Ints, limits: Floats | float = np.inf) -> Floats:
     """(V, sources), in the mesh's units. No way goes on from a vertex that is beyond its limit."""
-    return _in_lanes(domain, sources, np.arange(len(sources)), limits)[:, : len(sources)] * np.float64(
-        domain.scale
-    )
+    departures = np.where(np.eye(len(sources), WIDEST), 0, np.inf)
+    return arrival_times(domain, sources, departures, limits)[:, : len(sources)]
 
 
 def travel_time_from(domain: Domain, sources: Ints) -> Floats:
     """(V,), from the nearest of any number of sources."""
-    return _in_lanes(domain, sources, np.zeros_like(sources), np.inf)[:, 0] * np.float64(domain.scale)
+    return arrival_times(domain, sources, np.zeros((len(sources), WIDEST)))[:, 0]
 
 
-def _in_lanes(domain: Domain, sources: Ints, lanes: Ints, limits: Floats | float) -> Floats:
+def arrival_times(
+    domain: Domain, sources: Ints, departures: Floats, limits: Floats | float = np.inf
+) -> Floats:
+    """(V, 16): the first arrival in each of 16 races. `departures` (sources, 16) are from 0 up."""
     unit, count = domain.unit, len(domain.unit.vertices)
     times = aligned_zeros((count, WIDEST), np.float32)
     times[:] = UNREACHED
-    times[sources, lanes] = 0
-    star, first = face_mean(unit).tocsc(), np.unique(unit.adjacency[sources].indices)
-    waiting, is_waiting = np.zeros(count, np.int64), np.zeros(count, bool)
-    waiting[: len(first)], is_waiting[first] = first, True
+    np.minimum.at(times, sources, (departures / domain.scale).astype(np.float32))
+    limits = np.zeros(count) + limits / domain.scale
+    first, graph = sources[departures[:, 0] == 0], domain.slow_edge_graph
+    order = np.argsort(dijkstra(graph, indices=first, min_only=True, limit=2 * max(limits.max(), 0)))
+    star, is_waiting = face_mean(unit).tocsc(), np.zeros(count, bool)
+    is_waiting[unit.adjacency[sources].indices] = True
     mesh = unit.vertices, unit.triangles, domain.slowness, star.indptr.astype(int), star.indices.astype(int)
-    _spread(*mesh, np.zeros(count) + limits / domain.scale, times, waiting, len(first), is_waiting)
-    return times
+    while is_waiting.any():
+        _sweep(*mesh, limits, times, order, is_waiting)
+        order = order[::-1].copy()
+    return times * np.float64(domain.scale)
 
 
 @inlined
@@ -69,7 +77,7 @@ def _across(points: Floats, times: Floats, a: int, b: int, v: int, slowness: flo
 
 
 @kernel
-def _spread(
+def _sweep(
     points: Floats,
     triangles: Ints,
     slowness: Floats,
@@ -77,14 +85,13 @@ def _spread(
     star: Ints,
     limits: Floats,
     times: Floats,
-    waiting: Ints,
-    count: int,
+    order: Ints,
     is_waiting: Array,
 ) -> None:
-    head = 0
-    while count:
-        v = waiting[head]
-        head, count, is_waiting[v] = (head + 1) % len(waiting), count - 1, False
+    for v in order:
+        if not is_waiting[v]:
+            continue
+        is_waiting[v] = False
         before = best = load(times, v)
         for entry in range(starts[v], starts[v + 1]):
             t = star[entry]
@@ -96,7 +103,5 @@ def _spread(
         store(times, v, best)
         for entry in range(starts[v], starts[v + 1]):
             for corner in range(3):
-                other = triangles[star[entry], corner]
-                if other != v and not is_waiting[other]:
-                    waiting[(head + count) % len(waiting)], is_waiting[other] = other, True
-                    count += 1
+                is_waiting[triangles[star[entry], corner]] = True
+        is_waiting[v] = False

@@ -270,7 +270,7 @@ class _Leg(Solution):
         if not self.is_sharp:
             return self
         ground, settings = (
-            Domain.of(self.problem.domain.surface).among(self.obstacles),
+            self.problem.domain.whole,
             self.settings.without_limits(),
         )
         problem = TransportProblem.of(

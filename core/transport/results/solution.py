@@ -324,11 +324,26 @@ class Solution(Viewable):
         """(V,): the potential φ. Where there is mass, its gradient is the velocity (times r² on slow ground).
 
         Its mass-weighted mean at t = 0 is 0, except with a reach, where its level gives the growth rate.
+        Where there is no mass it is arbitrary, so it is not the derivative of the distance: see `gradient`.
         """
         domain = self.problem.domain
         at_first = self.variables.phi[:, 0] * self.ends[0] * domain.unit.vertex_areas
         gauge = 0 if self.problem.growth else at_first.sum()
         return domain.on_vertices((self._centred(self.variables.phi, time) - gauge) * domain.scale**2)
+
+    def gradient(self) -> tuple[Floats, Floats]:
+        """Two (V,) arrays: the derivatives of `discrete_distance`² by the initial and the terminal values.
+
+        These are the values as they were given, so the vertices' areas and the scaling to mass 1 are
+        accounted for. Where a density is 0, it is the rate at which added mass changes the distance, also
+        outside the `region`. It is 0 under walls, and without a reach on pieces that hold no mass.
+
+        There is none with θ or a capacity, for a free end, or before the solve has ended.
+        """
+        from core.transport.results.gradient import gradients, require_gradient  # It loads Numba.
+
+        require_gradient(self.problem, type(self).__name__, None if self.has_ended else self.status)
+        return gradients(self.problem, self.variables.phi, self.variables.rho)
 
     def velocity_at(self, time: float) -> Floats:
         """(V, 3). It has meaning only where there is mass.
