@@ -14,6 +14,8 @@ PARTS = (
     "models",
     "reuse",
     "series",
+    "gradient",
+    "surrogates",
     "embedding",
     "barycentres",
     "crowds",

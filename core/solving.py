@@ -1,5 +1,7 @@
 """The public functions for one solve, of each kind."""
 
+from __future__ import annotations
+
 import threading
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Unpack

@@ -1,5 +1,7 @@
 """Opening the window from Python."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 
 import numpy as np

@@ -1,5 +1,6 @@
 """The manual's examples run, its links lead somewhere, and its reference lists every public name."""
 
+import inspect
 import json
 import re
 import shlex
@@ -118,6 +119,23 @@ def test_the_python_of_distances_runs(users_files):
     assert Path("table.pdf").exists()
 
 
+def test_the_fit_finds_the_target(users_files):
+    exec(blocks("docs/how-to/gradient.md", "python")[0], names := {})
+    assert names["fit"].success and names["fit"].x == pytest.approx([1.5, 0.5, 0.15], abs=0.005)
+
+
+def test_the_test_against_chance_finds_a_map_near_itself_and_far_from_its_opposite(capsys):
+    exec(blocks("docs/how-to/chance.md", "python")[0].replace("999", "9"), names := {})
+    assert 0.1 <= float(capsys.readouterr().out) <= 1
+    gyri, sulci = (
+        names["gyri"],
+        dots.read_density(names["files"]["sulc_left"], names["cortex"], part="positive"),
+    )
+    assert names["p_value"](gyri, gyri + 0.01 * sulci, 9, None) == 0.1
+    north = np.maximum(names["sphere"][:, 2], 0)
+    assert names["p_value"](north, np.maximum(-names["sphere"][:, 2], 0), 9, None) > 0.7
+
+
 def test_the_convergence_table_tends_to_the_shift(users_files, capsys):
     exec(*blocks("docs/how-to/convergence.md", "python"), {})
     counts, discrete, true = np.loadtxt(capsys.readouterr().out.splitlines()).T
@@ -151,6 +169,7 @@ def test_the_python_of_what_went_where_runs(users_files):
 
 
 USE_THE_NEW_KIND = """
+import inspect
 import json, pathlib, numpy as np, dots_viewer as dots
 from PySide6.QtWidgets import QApplication
 from dots_viewer.cli import main
@@ -204,3 +223,12 @@ def test_links_lead_somewhere_in_the_repository(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
+
+
+def test_help_shows_the_signatures_as_they_are_written():
+    things = [getattr(dots, name) for name in dots.__all__]
+    classes = [each for each in things if inspect.isclass(each) and not issubclass(each, Exception | str)]
+    functions = [each for each in things if inspect.isfunction(each)]
+    functions += [member for each in classes for _, member in inspect.getmembers(each, inspect.isfunction)]
+    spelt_out = re.compile(r"\b(numpy|core|dots_viewer)\.")
+    assert [each for each in functions if spelt_out.search(str(inspect.signature(each)))] == []

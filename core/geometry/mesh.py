@@ -1,5 +1,7 @@
 """`Mesh`: a surface with the numbering and the metadata of its source file."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple

@@ -1,5 +1,7 @@
 """A triangle surface and its measures."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -62,7 +64,7 @@ class Surface:
         return unit_vectors(np.column_stack([self.sum_at_vertices(axis) for axis in self.area_vectors.T]))
 
     @cached_property
-    def adjacency(self) -> "scipy.sparse.csr_array":
+    def adjacency(self) -> scipy.sparse.csr_array:
         """The symmetric (V, V) adjacency matrix, with sorted indices: each edge's number of triangles."""
         count = len(self.vertices)
         tails = self.triangles.ravel().astype(np.int32)
@@ -98,12 +100,12 @@ class Surface:
         """Slices of the triangles, short enough that arrays over them stay in the processor's cache."""
         return [slice(start, start + _BATCH) for start in range(0, len(self.triangles), _BATCH)]
 
-    def is_like(self, other: "Surface") -> bool:
+    def is_like(self, other: Surface) -> bool:
         """Whether both have the same vertices and triangles."""
         has_same_vertices = np.array_equal(self.vertices, other.vertices)
         return has_same_vertices and np.array_equal(self.triangles, other.triangles)
 
-    def avoiding(self, is_avoided: Array) -> "Surface":
+    def avoiding(self, is_avoided: Array) -> Surface:
         """Internal: the same vertices, with only the triangles that have none of a mask of them."""
         first, second, third = is_avoided[self.triangles].T
         return Surface(self.vertices, self.triangles[~(first | second | third)])
@@ -113,7 +115,7 @@ class Surface:
         total = np.bincount(self.triangles.ravel(), np.repeat(face_values, 3), len(self.vertices))
         return np.asarray(total, dtype=float)
 
-    def subset(self, kept_triangles: ArrayLike) -> tuple["Surface", Ints]:
+    def subset(self, kept_triangles: ArrayLike) -> tuple[Surface, Ints]:
         """The surface of the triangles that a mask keeps, and the old index of each of its vertices."""
         triangles = self.triangles.compress(np.asarray(kept_triangles), axis=0)
         used = np.zeros(len(self.vertices), bool)

@@ -1,5 +1,7 @@
 """A flow through several keyframes."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, field
 from functools import cached_property, reduce
@@ -272,7 +274,7 @@ class SequenceSolution(Viewable):
         legs = [*((each, 1.0) for each in self.segments[:index]), (self.segments[index], own_time)]
         return carry(legs, values, labels)
 
-    def plan(self, *, report: Report = silent) -> "scipy.sparse.csr_array":
+    def plan(self, *, report: Report = silent) -> scipy.sparse.csr_array:
         """As `Solution.plan`: from t = 0 to t = 1, through every keyframe."""
         from core.transport.particles.plan import plan
 

@@ -1,5 +1,7 @@
 """Solving a flow through keyframes, reusing the segments that an earlier flow already holds."""
 
+from __future__ import annotations
+
 import math
 import threading
 from collections.abc import Callable, Iterable, Sequence

@@ -206,7 +206,8 @@ def takes_settings(function: _Function) -> _Function:
     """Replace `**keywords: Unpack[…]` by its settings: `help` lists them, and no other is taken."""
     signature = inspect.signature(function)
     *named, rest = signature.parameters.values()
-    allowed = get_args(rest.annotation)[0].__optional_keys__
+    # Annotations are text, and the others may name classes that are not imported yet.
+    allowed = get_args(eval(rest.annotation, function.__globals__))[0].__optional_keys__
     keywords = [
         each.replace(kind=each.KEYWORD_ONLY)
         for each in inspect.signature(Settings).parameters.values()

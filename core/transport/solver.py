@@ -1,5 +1,7 @@
 """A solver for one mesh, which reuses work between its solves."""
 
+from __future__ import annotations
+
 import threading
 from collections.abc import Callable
 from functools import cached_property

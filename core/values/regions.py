@@ -1,5 +1,7 @@
 """Named regions of a surface, as an atlas gives them."""
 
+from __future__ import annotations
+
 import os
 import re
 from collections import Counter

@@ -1,5 +1,7 @@
 """A result as data for other programs. It lives here because some formats carry the scene's colours."""
 
+from __future__ import annotations
+
 import os
 from dataclasses import replace
 from pathlib import Path

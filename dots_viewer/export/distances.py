@@ -1,6 +1,7 @@
 """A table of distances as a file."""
 
-import math
+from __future__ import annotations
+
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -11,6 +12,7 @@ from core.errors import SettingsError
 from core.io.atomic import atomic_file
 from core.io.npy import write_npy
 from core.io.writers.csv import Rows, write_spreadsheet
+from core.series.distances.all_pairs import pair_count
 from core.series.distances.table import DistanceTable, Outcome, Pair
 from core.series.embedding.embedding import Embedding
 from core.series.labels import by_label
@@ -24,41 +26,64 @@ def save_distances(
     path: str | os.PathLike[str],
     labels: Iterable[object] | None = None,
     *,
+    other_labels: Iterable[object] | None = None,
     pairs: bool = False,
 ) -> None:
     """Write the table as .csv or .npy, or as a heat map: .png, .pdf or .svg.
 
-    `labels` are by default the table's own, which a dictionary or a pandas Series renames. With `pairs`,
-    write a .csv with a row for each pair that was solved instead, which has its status.
+    `labels` are by default the table's own, which a dictionary or a pandas Series renames. So are
+    `other_labels`, for the columns of a table with `others`. With `pairs`, write a .csv with a row for each
+    pair that was solved instead, which has its status.
     """
     if not isinstance(table, DistanceTable | Embedding):
         raise SettingsError(
             f"The table is a {type(table).__name__}; give the result of distance_table or embed."
         )
     path, names = Path(path), names_in(table, labels)
+    columns = _column_names(table, names, other_labels)
     suffixes, what = ((".csv",), "the pairs") if pairs else (TABLE_SUFFIXES, "distances")
     suffix = require_suffix(path, suffixes, what)
     if suffix == ".csv":
-        write_spreadsheet(path, (_pair_rows if pairs else matrix_rows)(table, names))
+        write_spreadsheet(path, (_pair_rows if pairs else matrix_rows)(table, names, columns))
     elif suffix == ".npy":
         with atomic_file(path) as temporary, temporary.open("wb") as stream:
             write_npy(stream, table.distances)
     else:
         from dots_viewer.export.charts.heat_map import HeatMap, save_heat_map  # Matplotlib is slow to load.
 
-        values, pair_count = table.distances, math.comb(table.count, 2)
-        missing = f"no result ({np.isnan(values).sum() // 2:,} of {pair_count:,} pairs)"
-        save_heat_map(HeatMap(values, names, names, _quantity(table), _cell_text, missing=missing), path)
+        values, is_square = table.distances, columns is names
+        lacking = np.isnan(values).sum() // (2 if is_square else 1)
+        missing = (
+            f"no result ({lacking:,} of {pair_count(len(names), 0 if is_square else len(columns)):,} pairs)"
+        )
+        save_heat_map(HeatMap(values, names, columns, _quantity(table), _cell_text, missing=missing), path)
 
 
 def names_in(table: DistanceTable | Embedding, labels: Iterable[object] | None) -> list[str]:
-    if labels is None:
-        labels = table.labels
-    elif table.labels:
-        labels = by_label(labels, table.labels, "labels", may_have_others=True)
-    names = [f"density {k + 1}" for k in range(table.count)] if labels is None else [*map(str, labels)]
-    if len(names) != table.count:
-        raise SettingsError(f"There are {len(names)} labels for {table.count} densities; give one for each.")
+    return _names(labels, table.labels, table.count, "density", "densities")
+
+
+def _column_names(
+    table: DistanceTable | Embedding, names: list[str], labels: Iterable[object] | None
+) -> list[str]:
+    """`names` itself, unless there are others."""
+    if isinstance(table, DistanceTable) and table.other_count:
+        return _names(labels, table.other_labels, table.other_count, "other", "others")
+    if labels is not None:
+        raise SettingsError("The table was made without others; leave other_labels out.")
+    return names
+
+
+def _names(
+    given: Iterable[object] | None, own: Sequence[object] | None, count: int, one: str, many: str
+) -> list[str]:
+    if given is None:
+        given = own
+    elif own:
+        given = by_label(given, own, "labels", may_have_others=True)
+    names = [f"{one} {k + 1}" for k in range(count)] if given is None else [*map(str, given)]
+    if len(names) != count:
+        raise SettingsError(f"There are {len(names)} labels for {count} {many}; give one for each.")
     return names
 
 
@@ -77,14 +102,14 @@ def _cell_text(value: float) -> str:
     return "×" if np.isnan(value) else f"{value:#.3g}".rstrip(".") if value else "0"
 
 
-def matrix_rows(table: DistanceTable | Embedding, labels: Sequence[str]) -> Rows:
-    yield _quantity(table), *labels
+def matrix_rows(table: DistanceTable | Embedding, labels: Sequence[str], columns: Sequence[str]) -> Rows:
+    yield _quantity(table), *columns
     for label, row in zip(labels, table.distances.tolist(), strict=True):
         yield label, *row
 
 
-def _pair_rows(table: DistanceTable | Embedding, labels: Sequence[str]) -> Rows:
+def _pair_rows(table: DistanceTable | Embedding, labels: Sequence[str], columns: Sequence[str]) -> Rows:
     yield "first", "second", *Outcome._fields
-    names = [*labels, REFERENCE]
+    firsts = [*labels, REFERENCE]
     for (i, j), outcome in solved_pairs(table).items():
-        yield names[i], names[j], *outcome
+        yield firsts[i], columns[j], *outcome

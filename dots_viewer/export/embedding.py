@@ -1,5 +1,7 @@
 """An embedding as a file."""
 
+from __future__ import annotations
+
 import os
 import zipfile
 from collections.abc import Iterable, Sequence

@@ -1,5 +1,7 @@
 """A figure for a paper: times and views side by side, with labels and one colour bar."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace

@@ -1,5 +1,7 @@
 """Movies, and folders of numbered frames."""
 
+from __future__ import annotations
+
 import os
 import tempfile
 from collections.abc import Iterator, Sequence

@@ -1,5 +1,7 @@
 """One picture of the scene."""
 
+from __future__ import annotations
+
 import os
 from dataclasses import replace
 from pathlib import Path

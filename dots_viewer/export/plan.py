@@ -1,5 +1,7 @@
 """The transport plan between the vertices of the mesh's file, as a file."""
 
+from __future__ import annotations
+
 import os
 from pathlib import Path
 

@@ -1,5 +1,7 @@
 """The history of the residuals, as a plot or a table."""
 
+from __future__ import annotations
+
 import os
 from pathlib import Path
 from typing import Any

@@ -1,5 +1,7 @@
 """A mesh, the layers that are painted on it, and their kind: what an edit changes, and undo brings back."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from functools import cached_property
@@ -104,7 +106,7 @@ class Painting(Painted):
     """It is immutable. An edit makes a new one, which shares the unchanged arrays."""
 
     @classmethod
-    def of(cls, mesh: Mesh, layers: Layers, kind: Kind, **rest: Any) -> "Painting":
+    def of(cls, mesh: Mesh, layers: Layers, kind: Kind, **rest: Any) -> Painting:
         first, *between, last = keyframes_in(layers)
         maps = {
             name: values for name, values in layers.items() if not is_keyframe(name) and name != OBSTACLES
@@ -188,13 +190,13 @@ class Painting(Painted):
             return np.zeros(len(self.mesh.vertices))
         return self.layers[layer]
 
-    def with_layer(self, layer: Layer, values: Floats) -> "Painting":
+    def with_layer(self, layer: Layer, values: Floats) -> Painting:
         if not self.can_paint(layer):
             raise KeyError(layer)
         layers = self.layers | {layer: values}
         return Painting.of(self.mesh, layers, self.kind, regions=self.regions, shape=self.shape)
 
-    def with_keyframes(self, keyframes: Iterable[Floats], kind: Kind | None = None) -> "Painting":
+    def with_keyframes(self, keyframes: Iterable[Floats], kind: Kind | None = None) -> Painting:
         """With others in place of them all. By default a blend gets equal weights."""
         new = tuple(keyframes)
         if len(new) < len(ENDS):
@@ -202,21 +204,21 @@ class Painting(Painted):
         kind = kind or self.kind.rearranged([None] * len(new)) or Through()
         return replace(self, initial=new[0], between=new[1:-1], terminal=new[-1], kind=kind)
 
-    def rearranged(self, order: Sequence[int | None], new: Floats | None = None) -> "Painting":
+    def rearranged(self, order: Sequence[int | None], new: Floats | None = None) -> Painting:
         """With these of its keyframes, and `new` for None. A kind that cannot have them gives way."""
         keyframes: list[Any] = [new if each is None else self.keyframes[each] for each in order]
         return self.with_keyframes(keyframes, self.kind.rearranged(order))
 
-    def without_map(self, layer: Layer) -> "Painting":
+    def without_map(self, layer: Layer) -> Painting:
         return replace(self, maps={name: values for name, values in self.maps.items() if name != layer})
 
-    def moved_to(self, mesh: Mesh, kept: Ints) -> "Painting":
+    def moved_to(self, mesh: Mesh, kept: Ints) -> Painting:
         """On a mesh that has only the vertices `kept`. It has no other shape."""
         regions = self.regions and relabelled(self.regions, self.regions.labels[kept])
         layers = {layer: values[kept] for layer, values in self.layers.items()}
         return Painting.of(mesh, layers, self.kind, regions=regions)
 
-    def is_like(self, other: "Painting") -> bool:
+    def is_like(self, other: Painting) -> bool:
         """Whether it has the same values in the same layers."""
         mine, theirs = self.layers, other.layers
         if (self.kind, mine.keys()) != (other.kind, theirs.keys()):
@@ -228,7 +230,7 @@ class Painting(Painted):
             for name, values in mine.items()
         )
 
-    def is_untouched(self, earlier: "Painting") -> bool:
+    def is_untouched(self, earlier: Painting) -> bool:
         """Whether the mesh and every layer are the very same objects, in the same arrangement.
 
         It takes no time, unlike `is_like`.

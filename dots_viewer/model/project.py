@@ -1,5 +1,7 @@
 """`Project`, the contents of a project file. It is immutable: an edit makes a new one."""
 
+from __future__ import annotations
+
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -99,7 +101,7 @@ class Project(Painted):
     @classmethod
     def on_mesh(
         cls, mesh: MeshObject, initial: ArrayLike | None = None, terminal: ArrayLike | None = None
-    ) -> "Project":
+    ) -> Project:
         """A new project, with each density scaled to a peak of 1. To keep the values, call `Project`."""
         mesh = ensure_mesh(mesh)
         (initial, terminal), walls = without_walls([initial, terminal], None)
@@ -113,9 +115,7 @@ class Project(Painted):
         )
 
     @classmethod
-    def from_solution(
-        cls, solution: Solution | SequenceSolution, mesh: MeshObject | None = None
-    ) -> "Project":
+    def from_solution(cls, solution: Solution | SequenceSolution, mesh: MeshObject | None = None) -> Project:
         """A project of this result. After a solve on two arrays, give `mesh` to keep its file's order."""
         solution = as_sequence(solution)
         given = solution.segments[0].problem.domain.surface if mesh is None else mesh
@@ -128,10 +128,10 @@ class Project(Painted):
     def solve(
         self,
         *,
-        progress: Callable[["SequenceProgress"], object] | None = None,
+        progress: Callable[[SequenceProgress], object] | None = None,
         stop: threading.Event | None = None,
         **settings: Unpack[AllSettings],
-    ) -> "Project":
+    ) -> Project:
         """A copy with its result, whatever its `kind`. It goes on from the result that it has.
 
         It takes the settings of `solve`, which replace its own, and refuses those that its kind has no use
@@ -147,7 +147,7 @@ class Project(Painted):
         result = solve_painting(self.painting, asked, solver, self.flow, progress, stop)
         return replace(self, time=self.time if self.flow else self._resting_time).solved_by(result)
 
-    def solved_by(self, solution: Solution | SequenceSolution) -> "Project":
+    def solved_by(self, solution: Solution | SequenceSolution) -> Project:
         """A copy with this result and its settings. A result of other densities makes it `is_out_of_date`."""
         flow = Flow.of(solution, self.mesh, self.flow)
         if (kind := flow.painting.kind).problem_type is not self.kind.problem_type:
@@ -175,7 +175,7 @@ class Project(Painted):
         """Internal: what an edit changes."""
         return Painting(**self._painted())
 
-    def with_painting(self, painting: Painting) -> "Project":
+    def with_painting(self, painting: Painting) -> Project:
         """Internal."""
         trace = self.trace if painting.mesh is self.mesh else None
         return replace(
@@ -187,7 +187,7 @@ class Project(Painted):
         """Internal: without those that its kind has no use for."""
         return self.settings.without(*self.kind.unused_settings)
 
-    def shown_on(self, surface: MeshObject | ArrayLike) -> "Project":
+    def shown_on(self, surface: MeshObject | ArrayLike) -> Project:
         """A copy that is drawn on another shape with the same vertex numbers: a mesh, or (V, 3) positions.
 
         It may lack triangles, as a flat map does. Distances and data stay those of `mesh`.
@@ -195,18 +195,18 @@ class Project(Painted):
         other = with_positions(self.mesh, surface) if is_array(surface) else as_mesh(surface)
         return replace(self, shape=shape_for(self.mesh, other), look=replace(self.look, morph=1.0)).refitted()
 
-    def facing_the_mass(self) -> "Project":
+    def facing_the_mass(self) -> Project:
         """Internal: on a globe, a copy whose camera does. Most of any other surface is in view anyway."""
         if self.shows_a_flat_map or self.look.up or not globe_of(self.mesh):
             return self
         return replace(self, camera=Camera.facing(self.mesh, self.painting.keyframes))
 
-    def refitted(self) -> "Project":
+    def refitted(self) -> Project:
         """Internal: a copy whose camera has all of the shown shape in view, and faces it if it is flat."""
         camera = camera_facing(self.shape) if self.shape and self.shows_a_flat_map else self.camera
         return replace(self, camera=replace(camera, aspect=None))
 
-    def viewed_from(self, view: str) -> "Project":
+    def viewed_from(self, view: str) -> Project:
         """A copy with a named view: "lateral", "medial", "dorsal" or "ventral"; "front", "side" or "top".
 
         The first two put two hemispheres side by side. A flat map is faced in every view.
@@ -221,7 +221,7 @@ class Project(Painted):
         """The direction that is up: from `with_up`, or else from the mesh's file. None if neither tells."""
         return self.look.up or up_in_file(self.mesh)
 
-    def with_up(self, up: str) -> "Project":
+    def with_up(self, up: str) -> Project:
         """A copy that stands with "x", "y", "z", "-x", "-y" or "-z" up, and is seen from its front.
 
         Named views, a movie's turn, `.glb` and `.blend` follow it. Coordinates and data stay as they are.
@@ -229,13 +229,13 @@ class Project(Painted):
         look = replace(self.look, up=checked_up(up))
         return replace(self, look=look, camera=upright_camera(self.shown.surface, up)).refitted()
 
-    def with_underlay(self, values: ArrayLike) -> "Project":
+    def with_underlay(self, values: ArrayLike) -> Project:
         """A copy with a grey map under the mass, such as sulcal depth from `read_map`. NaN is allowed."""
         return self.with_painting(
             self.painting.with_layer(UNDERLAY, checked_map(values, self.mesh, UNDERLAY))
         )
 
-    def with_colours(self, colours: ArrayLike) -> "Project":
+    def with_colours(self, colours: ArrayLike) -> Project:
         """A copy in which the mass carries these colours: (V, 3), as bytes or from 0 to 1."""
         painting = self.painting.with_layer(COLOURS, checked_map(colours, self.mesh, COLOURS))
         return replace(self.with_painting(painting), look=self.look.carrying_a_picture())

@@ -21,6 +21,7 @@ from dots_viewer.model.kinds.known import all_choices
 from dots_viewer.model.layers import OBSTACLES
 from dots_viewer.model.solving import solve_painting
 from tests.combinations import crowds, scenes
+from tests.combinations.gradients import check_gradient, check_others
 from tests.combinations.judge import Judge
 from tests.combinations.looking import look_closer
 from tests.combinations.studies import study
@@ -79,6 +80,8 @@ class Story:
             look_closer(self._eye, self.document.project)
         if self.document.project.is_solved and not isinstance(self.document.project.kind, dots.ToGoal):
             study(self.document.project)
+            check_gradient(self.document.project)
+            check_others(self.document.project)
         return self
 
     def solve(self, looks_until_stop=np.inf):

@@ -169,3 +169,19 @@ def test_killed_it_leaves_no_worker_and_goes_on(capsys):
     assert main(words) == 0
     assert f"120 converged ({recorded} from" in capsys.readouterr().out
     assert np.load("t.npy") == pytest.approx(np.abs(places[:, None] - places), abs=0.03)
+
+
+def test_one_map_against_others(capsys):
+    words = "middle.txt", "--others", *FILES
+    assert distances(*words, "-o", "t.csv", "-o", "t.png", "--jobs", "2") == 0
+    assert "1 × 3 densities, 3 pairs: 3 converged" in capsys.readouterr().out
+    header, row = rows_of("t.csv")
+    assert header == ["W2", *PLACES] and row[0] == "middle"
+    assert np.array(row[1:], float) == pytest.approx(APART[1], abs=0.02)
+    assert [row[:2] for row in rows_of("t.pairs.csv")[1:]] == [["middle", name] for name in PLACES]
+    assert distances(*words, "--json", "--refine", "1") == 0
+    found = json.loads(capsys.readouterr().out)
+    assert found["other_labels"] == [*PLACES] and found["distances"][0] == pytest.approx(APART[1], abs=0.02)
+    Path("other.csv").write_text(before := Path("east.txt").read_text())
+    assert distances("west.txt", "--others", "other.csv", "-o", "other.csv") == 2
+    assert Path("other.csv").read_text() == before

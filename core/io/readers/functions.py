@@ -1,5 +1,7 @@
 """The public functions that read densities and regions. They give the warnings as `DotsWarning`."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Any mesh file: find its format, read it, check it and repair it."""
 
+from __future__ import annotations
+
 import re
 from dataclasses import replace
 from itertools import combinations

@@ -1,5 +1,7 @@
 """A density as a file that reads back with all its digits."""
 
+from __future__ import annotations
+
 import os
 from pathlib import Path
 

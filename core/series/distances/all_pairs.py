@@ -1,25 +1,31 @@
 """The pairwise distances between many densities on one mesh."""
 
+from __future__ import annotations
+
 import math
 import os
 import threading
 import warnings
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
-from itertools import combinations
+from dataclasses import replace
+from itertools import combinations, product
 from typing import Any, Unpack
 
 from numpy.typing import ArrayLike
 
 from core.arrays import Floats
+from core.errors import DensityError
 from core.free_memory import require_bytes
 from core.geometry.mesh_objects import accepts_mesh, as_surface
+from core.geometry.surface import Surface
 from core.series.distances.pair_solver import PairSolver, Run, checked_ground
 from core.series.distances.table import DistanceTable, TableProgress
 from core.series.inputs import labelled_densities
 from core.transport.ground.walled import takes_walls
 from core.transport.settings import KeywordSettings, Settings, takes_settings
 from core.transport.solver import Solver
+from core.values.density import by_ordinal
 
 _BYTES_A_PAIR = 600
 """Of the Python objects that hold its outcome."""
@@ -37,6 +43,7 @@ def distance_table(
     theta: float = Settings.theta,
     method: str = Settings.method,
     *,
+    others: Iterable[ArrayLike] | None = None,
     obstacles: ArrayLike | None = None,
     executor: Executor | None = None,
     journal: str | os.PathLike[str] | None = None,
@@ -46,29 +53,61 @@ def distance_table(
 ) -> DistanceTable:
     """Solve every pair of `densities` with the settings of `solve`, and keep each distance and status.
 
-    `densities` may be a DataFrame, with one in each row or in each column; the table keeps their labels.
+    With `others`, the pairs are each of `densities` with each of those instead.
+    Either may be a DataFrame, with one in each row or in each column; the table keeps their labels.
     `executor` is any `concurrent.futures.Executor`; without one, this process solves the pairs in turn.
     `journal` is a file that records each finished pair. A later call with the same mesh, densities and
     settings reuses those. `progress` is called after each pair. Once `stop` is set, the table is returned,
     and the remaining pairs have the status "stopped".
     """
     solver, settings = Solver(vertices, triangles), Settings(steps, tol, theta, method, **keywords)
-    return table_of(solver, densities, obstacles, settings, Run(executor, journal, progress, stop))
+    return table_of(solver, densities, others, obstacles, settings, Run(executor, journal, progress, stop))
 
 
 def table_of(
-    solver: Solver, densities: Iterable[ArrayLike], obstacles: ArrayLike | None, settings: Settings, run: Run
+    solver: Solver,
+    densities: Iterable[ArrayLike],
+    others: Iterable[ArrayLike] | None,
+    obstacles: ArrayLike | None,
+    settings: Settings,
+    run: Run,
 ) -> DistanceTable:
     rows, labels = labelled_densities(densities, solver.surface)
-    count = math.comb(len(rows), 2)
+    columns, other_labels = _labelled_others(others, solver.surface)
+    count = pair_count(len(rows), len(columns))
     remedy = "Give fewer, or use embed, which solves once for each."
-    require_bytes(count * _BYTES_A_PAIR, f"The {count:,} pairs of {len(rows):,} densities", remedy)
-    ground = checked_ground(solver, rows, obstacles, settings)
-    pairs = PairSolver(solver, ground, settings, rows, run)
-    results = pairs.solve(list(combinations(range(len(rows)), 2)))
-    outcomes = {pair: result.outcome for pair, result in results.items()}
-    own_labels = tuple(labels) if labels else None
-    return DistanceTable(len(rows), outcomes, settings.distance.name, pairs.reused, own_labels)
+    require_bytes(count * _BYTES_A_PAIR, f"The {count:,} pairs of {len(rows + columns):,} densities", remedy)
+    named = by_ordinal(rows) | {f"{name} other": each for name, each in by_ordinal(columns).items()}
+    ground = checked_ground(solver, named, obstacles, settings)
+
+    # The pair solver numbers the others after the densities.
+    offset, progress = len(rows) if columns else 0, run.progress
+    if progress:
+        run = run._replace(
+            progress=lambda now: progress(replace(now, pair=(now.pair[0], now.pair[1] - offset)))
+        )
+    pairs = PairSolver(solver, ground, settings, rows + columns, run)
+    wanted = (
+        product(range(offset), range(offset, len(named))) if columns else combinations(range(len(rows)), 2)
+    )
+    outcomes = {(i, j - offset): result.outcome for (i, j), result in pairs.solve([*wanted]).items()}
+    own, theirs = (tuple(each) if each else None for each in (labels, other_labels))
+    name = settings.distance.name
+    return DistanceTable(len(rows), outcomes, name, pairs.reused, own, len(columns) or None, theirs)
+
+
+def pair_count(count: int, other_count: int) -> int:
+    return count * other_count or math.comb(count, 2)
+
+
+def _labelled_others(
+    others: Iterable[ArrayLike] | None, surface: Surface
+) -> tuple[list[Floats], list[Any] | None]:
+    try:
+        return ([], None) if others is None else labelled_densities(others, surface)
+    except DensityError as error:
+        error.args = (f"In others: {error}",)
+        raise
 
 
 @accepts_mesh
@@ -77,6 +116,7 @@ def distances(
 ) -> Floats:
     """(K, K): the distances between all pairs of `densities`. It takes the arguments of `distance_table`.
 
+    With `others`, which are L further densities, it is (K, L): from each of `densities` to each of those.
     A pair that fails or does not converge is NaN, with a warning; `distance_table` gives the reason.
     A DataFrame of densities gives a DataFrame with their labels.
     """
@@ -89,7 +129,8 @@ def distances(
             RuntimeWarning,
             stacklevel=3,
         )
-    if table.labels:
-        frame: Any = type(densities)
-        return frame(table.distances, index=list(table.labels), columns=list(table.labels))
+    if table.labels or table.other_labels:
+        frame: Any = type(densities if table.labels else keywords["others"])
+        index, columns = (each and list(each) for each in (table.labels, table.column_labels))
+        return frame(table.distances, index=index, columns=columns)
     return table.distances

@@ -4,7 +4,7 @@ import contextlib
 import os
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from functools import reduce
 from pathlib import Path
@@ -27,7 +27,6 @@ from core.transport.iteration.memory_estimate import require_memory
 from core.transport.kinds.transport import TransportProblem
 from core.transport.settings import Settings
 from core.transport.solver import Solver
-from core.values.density import by_ordinal
 
 
 class Run(NamedTuple):
@@ -40,13 +39,13 @@ class Run(NamedTuple):
 
 
 def checked_ground(
-    solver: Solver, densities: Sequence[Floats], obstacles: ArrayLike | None, settings: Settings
+    solver: Solver, densities: Mapping[str, Floats], obstacles: ArrayLike | None, settings: Settings
 ) -> Domain:
-    """What would fail every pair, as a bad mesh or obstacle does, is an error now."""
-    anywhere = reduce(np.maximum, densities)
+    """What would fail every pair, as a bad mesh or obstacle does, is an error now. The keys are names."""
+    anywhere = reduce(np.maximum, densities.values())
     ground = solver.among(obstacles)
     TransportProblem.of(ground, anywhere, anywhere, settings).check_ground()
-    warn_of_inputs(ground, by_ordinal(densities))
+    warn_of_inputs(ground, densities)
     if not settings.focus:  # With it, each pair has a region of its own.
         require_memory(ground.unit, settings)
     return ground

@@ -1,5 +1,7 @@
 """The result of one pair, and the table of all pairs."""
 
+from __future__ import annotations
+
 import math
 from collections import Counter
 from collections.abc import Generator, Iterable, Mapping, Sequence
@@ -41,7 +43,7 @@ class Outcome(NamedTuple):
     """
 
     @classmethod
-    def of(cls, solution: Solution) -> "Outcome":
+    def of(cls, solution: Solution) -> Outcome:
         """The outcome of a solve."""
         figures = solution.distance, solution.residual, solution.iterations, solution.seconds
         caveat = of_the_solve(solution, can_go_on=False) or of_the_mesh(solution)
@@ -82,42 +84,57 @@ def describe_statuses(outcomes: Iterable[Outcome]) -> str:
     return ", ".join(f"{count:,} {status.replace('_', ' ')}" for status, count in counts)
 
 
-def distances_as_html(caption: str, distances: Floats, labels: Sequence[Any] | None) -> str:
+def distances_as_html(
+    caption: str, distances: Floats, labels: Sequence[Any] | None, column_labels: Sequence[Any] | None
+) -> str:
     """Its first rows and columns."""
-    names, corner = (labels or range(len(distances)))[:MOST_SHOWN], distances[:MOST_SHOWN, :MOST_SHOWN]
+    (height, width), corner = distances.shape, distances[:MOST_SHOWN, :MOST_SHOWN]
+    names, columns = (labels or range(height))[:MOST_SHOWN], (column_labels or range(width))[:MOST_SHOWN]
     rows = [[name, *(f"{each:.4g}" for each in row)] for name, row in zip(names, corner, strict=True)]
-    part = f" The first {len(names)} of {len(distances):,} densities:" if len(names) < len(distances) else ""
-    return html_table(caption + part, rows, ["", *names])
+    if corner.size < distances.size:
+        caption += f" The first {len(names)} × {len(columns)} of {height:,} × {width:,}:"
+    return html_table(caption, rows, ["", *columns])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class DistanceTable:
-    """The distances between K densities, and the status of each pair."""
+    """The distances between K densities, or from those to L `others`, and the status of each pair."""
 
     count: int
     """K, the number of densities."""
     pairs: Mapping[Pair, Outcome]
-    """The outcome of each pair (i, j) with i < j, row by row."""
+    """The outcome of each pair (i, j) with i < j, row by row. With `others`, j is any of those."""
     distance_name: str
     """As `Solution.distance_name`."""
     reused: int = 0
     """How many of the pairs came from the journal."""
     labels: tuple[Any, ...] | None = None
     """The labels of the densities, if they came in a DataFrame."""
+    other_count: int | None = None
+    """L, the number of `others`; None without them."""
+    other_labels: tuple[Any, ...] | None = None
+    """The labels of the `others`, if they came in a DataFrame."""
 
     def __repr__(self) -> str:
-        return f"<DistanceTable of {self.count} densities: {self.summary}>"
+        counts = f"{self.count} × {self.other_count}" if self.other_count else self.count
+        return f"<DistanceTable of {counts} densities: {self.summary}>"
 
     def _repr_html_(self) -> str:
-        return distances_as_html(f"{self.distance_name}: {self.summary}.", self.distances, self.labels)
+        caption = f"{self.distance_name}: {self.summary}."
+        return distances_as_html(caption, self.distances, self.labels, self.column_labels)
+
+    @property
+    def column_labels(self) -> tuple[Any, ...] | None:
+        """Internal."""
+        return self.other_labels if self.other_count else self.labels
 
     @cached_property
     def distances(self) -> Floats:
-        """(K, K): the symmetric distance matrix, with 0 on the diagonal and NaN for unconverged pairs."""
-        values = np.zeros((self.count, self.count))
-        for (i, j), outcome in self.pairs.items():
-            values[i, j] = values[j, i] = outcome.distance if outcome.is_converged else np.nan
-        return values
+        """(K, K), symmetric with 0 on the diagonal; or (K, L) with `others`. Unconverged pairs are NaN."""
+        values = np.zeros((self.count, self.other_count or self.count))
+        for pair, outcome in self.pairs.items():
+            values[pair] = outcome.distance if outcome.is_converged else np.nan
+        return values if self.other_count else values + values.T
 
     @property
     def statuses(self) -> dict[str, int]:

@@ -1,5 +1,7 @@
 """A permutation test of whether two groups of densities differ, and where."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,14 +9,16 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from core.arrays import Floats, Ints
+from core.arrays import Array, Floats, Ints, dot
 from core.errors import SettingsError
 from core.html_table import html_table
 from core.reporting import Report, silent
 from core.series.embedding.groups import members_of
 from core.series.embedding.points import Points
 from core.series.sequence import SequenceSolution
+from core.values.regions import Regions, checked_regions
 
 PERMUTATIONS = 9999
 _MOST_PERMUTATIONS = 10**7
@@ -85,6 +89,28 @@ class Comparison:
     def shares(self) -> Floats:
         """(V,): each vertex's share of the squared `distance`. They add up to 1, unless that is 0."""
         return self._squares / (self._squares.sum() or 1)
+
+    def by_region(self, regions: Regions | ArrayLike) -> dict[str, Array]:
+        """The difference in each region, as columns for a `pandas.DataFrame`. `regions` may be labels (V,).
+
+        "region" is the name, "area" what walls leave of it, and "share" the sum of its `shares`, which grows
+        with the area. "effect" is the share for each unit of area, as a multiple of the whole surface's. It
+        has the sign of "change": the second group's mean density there, less the first's.
+        """
+        points, areas = self._points, self._points.space.ground.open_areas
+        regions, change = checked_regions(regions, len(areas)), np.zeros(len(areas))
+        for index, weight in zip(points.known, self._contrast, strict=True):
+            if weight:
+                density = points.densities[index]
+                change += weight * (density if points.settings.reach else density / dot(density, areas))
+        area, share, gained = (
+            np.bincount(regions.labels + 1, each, len(regions.names) + 1)[1:]
+            for each in (areas, self.shares, change * areas)
+        )
+        per_area = 1 / np.where(area > 0, area, np.inf)
+        effect = np.where(gained < 0, -1, 1) * share * per_area * areas.sum()
+        names = np.array(regions.names)
+        return {"region": names, "area": area, "share": share, "effect": effect, "change": gained * per_area}
 
     def p_values(self, *, report: Report = silent) -> Floats:
         """(V,): the p-value of each vertex, corrected for multiple comparisons by the maximum statistic.

@@ -1,5 +1,7 @@
 """The linearised transport embedding of K densities as K vectors, by one solve for each."""
 
+from __future__ import annotations
+
 import math
 import os
 import threading
@@ -30,7 +32,7 @@ from core.transport.kinds.barycentre import Barycentre
 from core.transport.kinds.transport import TransportProblem
 from core.transport.settings import UNUSED_BY_AN_EMBEDDING, EmbeddingKeywords, Settings, takes_settings
 from core.transport.solver import Solver
-from core.values.density import checked_density
+from core.values.density import by_ordinal, checked_density
 
 CHECKS = 8
 _SAME = 1e-5
@@ -87,7 +89,7 @@ def embedding_of(
     rows, labels = labelled_densities(densities, solver.surface)
     if (count := len(rows)) < 2:
         raise DensityError("There is only one density; give two or more.")
-    ground = checked_ground(solver, rows, obstacles, settings)
+    ground = checked_ground(solver, by_ordinal(rows), obstacles, settings)
     reference = reference.density if isinstance(reference, Barycentre) else reference
     if reference is None:
         start = mean_density(ground, settings, rows)
@@ -111,7 +113,7 @@ def embedding_of(
         for each in results.values()
     )
     farthest = int(np.argmax([each.distance if each.is_converged else -1 for each in outcomes]))
-    points = Points(space, settings, vectors, (farthest, rows[farthest]))
+    points = Points(space, settings, vectors, rows, farthest)
     checked = {pair: each.outcome for pair, each in pairs.solve(_to_check(points.distances, checks)).items()}
     own_labels = tuple(labels) if labels else None
     embedding = Embedding(points, reference is not None, outcomes, checked, pairs.reused, own_labels)

@@ -1,5 +1,7 @@
 """The result of `embed`."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
@@ -42,7 +44,7 @@ class Embedding:
 
     def _repr_html_(self) -> str:
         caption = f"An embedding's estimates of {self.distance_name}: {self.summary}. {self.caveat or ''}"
-        return distances_as_html(caption.strip(), self.distances, self.labels)
+        return distances_as_html(caption.strip(), self.distances, self.labels, self.labels)
 
     @property
     def count(self) -> int:

@@ -1,5 +1,7 @@
 """The principal modes of an embedding."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any

@@ -40,8 +40,10 @@ class Points:
     settings: Settings
     vectors: Floats
     """(K, D), with a row of NaN for each density that has no vector."""
-    farthest: tuple[int, Floats]
-    """The index and the values of the density that is farthest from the reference."""
+    densities: Sequence[Floats]
+    """As they were given."""
+    farthest: int
+    """The index of the density that is farthest from the reference."""
     _caveats: list[str | None] = field(default_factory=list)
 
     @cached_property
@@ -81,8 +83,8 @@ class Points:
     def caveat_of_densities(self, report: Report) -> str | None:
         """A warning if a density that is rebuilt from its own vector is far from it. It takes one solve."""
         if not self._caveats:
-            (index, density), ground = self.farthest, self.space.ground
-            vector, settings = self.vectors[index].astype(float), self.settings.without_limits()
+            density, ground = self.densities[self.farthest], self.space.ground
+            vector, settings = self.vectors[self.farthest].astype(float), self.settings.without_limits()
             rebuilt = self.space.density(vector, part_of(report, 0, 0.5))
             solver = Solver(ground.surface)
             problem = TransportProblem.of(solver.among(ground.obstacles), rebuilt, density, settings)

@@ -1,5 +1,7 @@
 """Giving each separate piece of a surface the same mass in every density."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 
 import numpy as np

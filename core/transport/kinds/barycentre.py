@@ -1,5 +1,7 @@
 """A barycentre: a leg from each density to a free end, which they share."""
 
+from __future__ import annotations
+
 import math
 import threading
 from collections.abc import Sequence
@@ -117,7 +119,7 @@ class BarycentreProblem(RefinableProblem["Barycentre"]):
             with prefixed(f"With the 1st density as the start, and the {name} as the end"):
                 require_balance(self.domain, ends[0], end, self.settings.tol)
 
-    def result(self, iterate: Iterate) -> "Barycentre":
+    def result(self, iterate: Iterate) -> Barycentre:
         of_legs = iterate.of_legs or [iterate.summary] * len(self.shares)
         if self.has_known_end and iterate.of_legs:
             # The weighted legs stay still: their figures are rounding.
@@ -203,13 +205,13 @@ class Barycentre(Solution):
             return _AT_REST._replace(of_legs=tuple(flow.measure() for flow in self.flows))
         return self._meeting.truth
 
-    def _traced(self, report: Report) -> "Cloud":
+    def _traced(self, report: Report) -> Cloud:
         if self.problem.has_known_end:
             return self.flows[int(self.weights.argmax())].cloud(report)
         return self._meeting.cloud(report)
 
     @cached_property
-    def _meeting(self) -> "Meeting":
+    def _meeting(self) -> Meeting:
         from core.transport.particles.meeting import Meeting  # It loads Numba.
 
         # A copy, which does not refer back to what is cached here.
@@ -251,7 +253,7 @@ class Barycentre(Solution):
 class _Leg(Solution):
     """A flow whose particles end where those of all the legs meet."""
 
-    meeting: "Meeting" = field(kw_only=True)
+    meeting: Meeting = field(kw_only=True)
     index: int = field(kw_only=True)
 
     def __repr__(self) -> str:
@@ -283,7 +285,7 @@ class _Leg(Solution):
     def _by_particles(self) -> TrueDistance:
         return self.meeting.truth.of_legs[self.index]
 
-    def _traced(self, report: Report) -> "Cloud":
+    def _traced(self, report: Report) -> Cloud:
         return self.meeting.cloud_of_a_leg(self.index, report)
 
 

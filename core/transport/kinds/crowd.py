@@ -1,5 +1,7 @@
 """What a game and a gradient flow share: one leg, and costs in place of a terminal density."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property

@@ -1,5 +1,7 @@
 """A mean-field game: a crowd that plans ahead, and chooses where it ends."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -22,7 +24,7 @@ class GameProblem(CrowdProblem["Game"]):
     def headline(cls, settings: Settings) -> Quantity:
         return _COST
 
-    def result(self, iterate: Iterate) -> "Game":
+    def result(self, iterate: Iterate) -> Game:
         return Game.of(self, iterate)
 
 

@@ -1,5 +1,7 @@
 """A gradient flow: a crowd that goes down an energy. Its loop is `descending.py`."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field, replace
@@ -71,7 +73,7 @@ class GradientFlowProblem(CrowdProblem["GradientFlow"]):
         _, diffusion, pressure, _ = self.terms
         return self.prices[:, 1] + diffusion * np.log(np.maximum(density, _THINNEST)) + 2 * pressure * density
 
-    def result(self, iterate: Iterate) -> "GradientFlow":
+    def result(self, iterate: Iterate) -> GradientFlow:
         return GradientFlow.of(self, iterate, reached=0.0)
 
 

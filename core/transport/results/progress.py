@@ -1,5 +1,7 @@
 """The state of a running solve, as its progress callback gets it."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,5 +1,7 @@
 """The result of a solve, in the caller's units and numbering."""
 
+from __future__ import annotations
+
 import math
 import threading
 from collections.abc import Mapping
@@ -153,11 +155,11 @@ class Solution(Viewable):
             return replace(self, measured=self._unknown)
         return self
 
-    def on_its_own(self) -> "Solution":
+    def on_its_own(self) -> Solution:
         """Internal: the same flow as the solution of its own problem, which a project can hold."""
         return self
 
-    def cloud(self, report: Report = silent) -> "Cloud":
+    def cloud(self, report: Report = silent) -> Cloud:
         """Internal: the particles that a sharp flow is drawn from. They are traced at the first call."""
         if "_cloud" not in vars(self):
             vars(self)["_cloud"] = self._traced(report)
@@ -239,7 +241,7 @@ class Solution(Viewable):
         return initial, terminal
 
     @property
-    def flows(self) -> tuple["Solution", ...]:
+    def flows(self) -> tuple[Solution, ...]:
         """The flows that it is made of: itself alone, unless it is a `Barycentre`."""
         return (self,)
 
@@ -385,7 +387,7 @@ class Solution(Viewable):
         bracket(self.times, t)
         return carry([(self, float(t))], values, labels)
 
-    def plan(self, *, report: Report = silent) -> "scipy.sparse.csr_array":
+    def plan(self, *, report: Report = silent) -> scipy.sparse.csr_array:
         """(V, V), sparse: the mass that goes from the vertex of each row to that of each column.
 
         The rows add up to the initial masses, and the columns to the terminal ones: each density times the
@@ -448,7 +450,7 @@ class Solution(Viewable):
         """Internal: a copy with its `stored_state`, or a `ValueError`."""
         return self
 
-    def compacted(self) -> "Solution":
+    def compacted(self) -> Solution:
         """The same flow in under a fifth of the memory: it keeps φ and ρ, and derives A, B and m from them.
 
         The status and the residual remain those of the solve. `kkt()` need not meet tol any more.
@@ -483,7 +485,7 @@ class Solution(Viewable):
     def _unknown(self) -> TrueDistance:
         return TrueDistance(self.discrete_distance, math.inf, math.inf)
 
-    def _traced(self, report: Report) -> "Cloud":
+    def _traced(self, report: Report) -> Cloud:
         from core.transport.particles.cloud import cloud_of
 
         return cloud_of(self, report)

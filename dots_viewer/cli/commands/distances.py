@@ -1,12 +1,11 @@
 import json
-import math
 import sys
 from argparse import Namespace
 from functools import partial
 from pathlib import Path
 
 from core.io.writers.csv import csv_text
-from core.series.distances.all_pairs import table_of
+from core.series.distances.all_pairs import pair_count, table_of
 from core.series.distances.table import TableProgress
 from core.series.embedding.embed import CHECKS
 from core.transport.iterate import Status
@@ -37,26 +36,31 @@ def run(options: Namespace) -> int:
         require_suffix(output, TABLE_SUFFIXES, "distances")
     report, journal = checked_records(options, outputs)
     project, paths = open_project(options)
-    files = read_files(options, paths, project)
-    labels, project = labels_in(files), refined(options, with_densities(options, project, files))
-    advise = partial(_advice, len(labels), project.settings)
-    with running(options, project, journal, math.comb(len(labels), 2), advise) as how:
-        densities = project.painting.keyframes
-        table = table_of(Solver(project.mesh), densities, project.obstacles, project.settings, how)
+    files, further = (read_files(options, each, project) if each else [] for each in (paths, options.others))
+    labels, others = (labels_in(each, needs_two=not further) if each else [] for each in (files, further))
+    project, count = refined(options, with_densities(options, project, files + further)), len(labels)
+    advise = partial(_advice, count + len(others), project.settings)
+    with running(options, project, journal, pair_count(count, len(others)), advise) as how:
+        solver, densities = Solver(project.mesh), project.painting.keyframes
+        table = table_of(
+            solver, densities[:count], densities[count:] or None, project.obstacles, project.settings, how
+        )
     written = Outputs()
     for output in [*outputs, *filter(None, [report])]:
         with written.attempt(output):
-            save_distances(table, output, labels, pairs=output is report)
+            save_distances(table, output, labels, other_labels=others or None, pairs=output is report)
 
     if options.json:
         found = {"distances": known(table.distances.tolist()), "pairs": pairs_as_json(table.pairs)}
-        print(json.dumps({"labels": labels, "distance_name": table.distance_name} | found))
+        named = {"labels": labels} | ({"other_labels": others} if others else {})
+        print(json.dumps(named | {"distance_name": table.distance_name} | found))
     elif outputs and not written.status:
         reused = f" ({table.reused:,} from {journal})" if table.reused else ""
-        print(f"{len(labels):,} densities, {len(table.pairs):,} pairs: {table.summary}{reused}")
+        counts = f"{count:,} × {len(others):,}" if others else f"{count:,}"
+        print(f"{counts} densities, {len(table.pairs):,} pairs: {table.summary}{reused}")
     else:
-        sys.stdout.write(csv_text(matrix_rows(table, labels)))
-    warn_of_flaws(table.pairs, labels, report, journal)
+        sys.stdout.write(csv_text(matrix_rows(table, labels, others or labels)))
+    warn_of_flaws(table.pairs, labels, others or labels, report, journal)
     return written.status or (0 if set(table.statuses) == {Status.CONVERGED} else NOT_CONVERGED)
 
 

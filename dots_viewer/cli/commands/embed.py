@@ -10,8 +10,8 @@ import numpy as np
 
 from core.arrays import Floats
 from core.errors import DensityError, SettingsError
-from core.geometry.mesh import Mesh
 from core.io.readers.imported import ImportedDensity
+from core.io.writers.csv import write_spreadsheet
 from core.io.writers.density_file import DENSITY_WRITE_SUFFIXES, check_format, write_values
 from core.series.embedding.comparison import PERMUTATIONS, Comparison, check_permutations
 from core.series.embedding.embed import CHECKS, embedding_of, require_checks
@@ -49,7 +49,7 @@ from dots_viewer.model.storage.project_file import SUFFIX, save_project
 from dots_viewer.model.study import with_flow
 
 _MODES_NAMED, _REGIONS_NAMED = 5, 5
-_OF_A_TEST = "paired", "permutations", "seed", "where", "p_values", "difference"
+_OF_A_TEST = "paired", "permutations", "seed", "where", "p_values", "by_region", "difference"
 
 
 def run(options: Namespace) -> int:
@@ -57,6 +57,8 @@ def run(options: Namespace) -> int:
     report, journal = checked_records(options, _outputs(options))
     project, paths = open_project(options)
     project = with_shape_and_underlay(options, project)
+    if options.by_region and not project.regions:
+        raise SettingsError("--by-region needs an atlas. Give --regions too.")
     checks = CHECKS if options.checks is None else options.checks
     require_checks(checks)
     if unused := describe_unused(project.settings, UNUSED_BY_AN_EMBEDDING, "An embedding"):
@@ -90,7 +92,7 @@ def run(options: Namespace) -> int:
         with outputs.attempt(report):
             save_distances(embedding, report, labels, pairs=True)
     pairs, modes = solved_pairs(embedding), embedding.modes()
-    warn_of_flaws(pairs, [*labels, REFERENCE], report, journal)
+    warn_of_flaws(pairs, [*labels, REFERENCE], labels, report, journal)
     if embedding.caveat:
         warn(embedding.caveat)
     # A check of two nearly equal maps may stay uncertain. It is then left out, and no vector is the worse.
@@ -103,14 +105,14 @@ def run(options: Namespace) -> int:
             comparison = embedding.compare(groups, **test)
 
     if options.json:
-        print(json.dumps(_as_json(embedding, modes, comparison, labels, groups)), flush=True)
+        print(json.dumps(_as_json(embedding, modes, comparison, labels, groups, project.regions)), flush=True)
     else:
         reused = f" ({embedding.reused:,} solves from {journal})" if embedding.reused else ""
         lines = _lines(modes, comparison, project.regions)
         print(f"{count:,} densities: {embedding.summary}{reused}", *lines, sep="\n", flush=True)
     if is_usable:
         if comparison:
-            _save_maps(options, project.mesh, comparison, outputs)
+            _save_maps(options, project, comparison, outputs)
         statuses |= _save_flows(options, project, modes, comparison, outputs)
     return outputs.status or (0 if statuses == {Status.CONVERGED} else NOT_CONVERGED)
 
@@ -143,6 +145,7 @@ def _outputs(options: Namespace) -> list[Path]:
         (options.output or [], EMBEDDING_SUFFIXES, "an embedding"),
         (options.table or [], TABLE_SUFFIXES, "distances"),
         ([*(options.where or []), *(options.p_values or [])], DENSITY_WRITE_SUFFIXES, "a map"),
+        (options.by_region or [], (".csv",), "the difference by region"),
         (flows, (SUFFIX, *MOVIE_SUFFIXES), "a flow"),
     )
     for paths, suffixes, what in kinds:
@@ -195,17 +198,23 @@ def _lines(modes: Modes, comparison: Comparison | None, regions: Regions | None)
     lines = [f"Each mode's share of the variance: {shares}{more}"] if modes else []
     if comparison is None:
         return lines
-    names = [f"{name} ({size:,})" for name, size in zip(comparison.groups, comparison.sizes, strict=True)]
+    sizes = [f"{name} ({size:,})" for name, size in zip(comparison.groups, comparison.sizes, strict=True)]
     lines.append(
-        f"{' against '.join(names)}{', paired' if comparison.is_paired else ''}: the means are "
+        f"{' against '.join(sizes)}{', paired' if comparison.is_paired else ''}: the means are "
         f"{comparison.distance:.4g} apart, p = {comparison.p_value:.3g} "
         f"({comparison.permutations:,} permutations, seed {comparison.seed})"
     )
     if regions and comparison.distance:
-        sums = np.bincount(regions.labels + 1, comparison.shares, len(regions.names) + 1)[1:]
-        largest = np.argsort(-sums)[:_REGIONS_NAMED]
-        shares = ", ".join(f"{regions.names[each]} {100 * sums[each]:.1f} %" for each in largest)
+        names, _, parts, effects, _ = comparison.by_region(regions).values()
+        shares = ", ".join(f"{names[k]} {100 * parts[k]:.1f} %" for k in np.argsort(-parts)[:_REGIONS_NAMED])
+        strongest = ", ".join(
+            f"{names[k]} {effects[k]:+.1f}" for k in np.argsort(-abs(effects))[:_REGIONS_NAMED]
+        )
         lines.append(f"The largest shares of the difference: {shares}")
+        lines.append(
+            f"The largest for their area, in times the mean (+ where {comparison.groups[1]} has more): "
+            f"{strongest}"
+        )
     return lines
 
 
@@ -215,6 +224,7 @@ def _as_json(
     comparison: Comparison | None,
     labels: list[str],
     groups: list[str | None] | None,
+    regions: Regions | None,
 ) -> dict[str, object]:
     found = {
         "labels": labels,
@@ -228,10 +238,19 @@ def _as_json(
     if comparison:
         names = "groups", "sizes", "is_paired", "distance", "p_value", "permutations", "seed"
         found["test"] = {name: getattr(comparison, name) for name in names}
+        if regions:
+            found["by_region"] = {name: each.tolist() for name, each in comparison.by_region(regions).items()}
     return found
 
 
-def _save_maps(options: Namespace, mesh: Mesh, comparison: Comparison, outputs: Outputs) -> None:
+def _save_maps(options: Namespace, project: Project, comparison: Comparison, outputs: Outputs) -> None:
+    mesh = project.mesh
+    for path in options.by_region or []:
+        with outputs.attempt(path):
+            table = comparison.by_region(project.regions or [])
+            write_spreadsheet(
+                path, [[*table], *zip(*(each.tolist() for each in table.values()), strict=True)]
+            )
     for path in options.where or []:
         with outputs.attempt(path):
             write_values(path, mesh, mesh.to_file_order(comparison.where), "difference")

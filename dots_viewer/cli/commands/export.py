@@ -26,7 +26,7 @@ def run(options: Namespace) -> int:
         if options.residuals:
             save_residuals(project, options.output)
         elif options.flows:
-            save_flows(project, options.output, report=show)
+            save_flows(project, options.output, ranked=options.ranked, report=show)
         elif options.plan:
             save_plan(project, options.output, report=show)
         elif options.carry:
@@ -46,6 +46,8 @@ def _check(options: Namespace) -> None:
         raise SettingsError(f"--{asked[0]} and --{asked[1]} do not go together. Leave one out.")
     if not files_of(options, "carry") and options.labels is not None:
         raise SettingsError("--labels and --no-labels say how values are carried. Give --carry FILE too.")
+    if options.ranked and not options.flows:
+        raise SettingsError("--ranked lists the flows between regions. Give --flows too.")
     if options.regions and not (options.flows or options.carry):
         raise SettingsError(
             "--regions is for --flows, or for --carry with values by region. Give one of them too."

@@ -24,7 +24,7 @@ from dots_viewer.model.storage.opening import is_project, open_files
 from dots_viewer.model.totals import describe_totals, scaled_totals
 
 _INPUTS = (
-    *("file", "densities", "against", "groups", "reference", "obstacles", "regions"),
+    *("file", "densities", "others", "against", "groups", "reference", "obstacles", "regions"),
     *("source_mesh", "show_on", "underlay", "scheduler_file"),
 )
 
@@ -89,9 +89,8 @@ def read_files(options: Namespace, paths: list[Path], project: Project) -> list[
         return [ReadFile(file.paths[0], file.read_all(field, **choices)) for file in files]
 
 
-def labels_in(files: list[ReadFile]) -> list[str]:
-    """Of two densities or more."""
-    if sum(len(file.densities) for file in files) < 2:
+def labels_in(files: list[ReadFile], needs_two: bool = True) -> list[str]:
+    if needs_two and sum(len(file.densities) for file in files) < 2:
         raise DensityError(
             f"{files[0].path}: this is only one density. Give more files, or one with more columns."
         )

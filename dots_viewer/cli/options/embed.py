@@ -63,6 +63,7 @@ def build_parser() -> Parser:
         "--where", help="a map of the difference's length: .func.gii, .csv, .txt, .npy, .ply", **each
     )
     test.add_argument("--p-values", help="a map of p-values, corrected for all vertices; likewise", **each)
+    test.add_argument("--by-region", help="each region's share, and its signed effect per area: .csv", **each)
     test.add_argument("--difference", help="the flow from the first group's mean to the second's", **each)
     add_workers(parser)
     add_settings(parser, *UNUSED_BY_AN_EMBEDDING)

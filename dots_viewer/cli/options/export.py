@@ -40,6 +40,7 @@ def build_parser() -> Parser:
     went.add_argument(
         "--flows", action="store_true", help="the mass from region to region: .csv, .png, .pdf or .svg"
     )
+    went.add_argument("--ranked", action="store_true", help="with --flows: a list, the largest first: .csv")
     went.add_argument("--plan", action="store_true", help="the mass from vertex to vertex: .npz or .csv")
     add_regions(went, "for --flows")
     add_map(went, "carry", "values or labels of the initial mass, to write where that mass is at --time (1)")

@@ -78,14 +78,18 @@ def pairs_as_json(pairs: Mapping[Pair, Outcome]) -> list[dict[str, object]]:
 
 
 def warn_of_flaws(
-    pairs: Mapping[Pair, Outcome], labels: Sequence[str], report: Path | None, journal: Path | None
+    pairs: Mapping[Pair, Outcome],
+    firsts: Sequence[str],
+    seconds: Sequence[str],
+    report: Path | None,
+    journal: Path | None,
 ) -> None:
     sharing: dict[str, list[Pair]] = {}
     for pair, outcome in pairs.items():
         if outcome.flaw and outcome.status != Status.STOPPED:
             sharing.setdefault(outcome.flaw, []).append(pair)
     for flaw, ((i, j), *others) in islice(sharing.items(), _FLAWS_NAMED):
-        warn(f"{labels[i]!r} to {labels[j]!r}{f' and {len(others):,} more' if others else ''}: {flaw}")
+        warn(f"{firsts[i]!r} to {seconds[j]!r}{f' and {len(others):,} more' if others else ''}: {flaw}")
     if len(sharing) > _FLAWS_NAMED:
         warn(f"There are more; {report or '--json'} lists every pair.")
     if journal and any(outcome.status == Status.STOPPED for outcome in pairs.values()):

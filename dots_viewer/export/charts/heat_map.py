@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -35,10 +36,12 @@ class HeatMap(NamedTuple):
     """What the rows and the columns are."""
     top: float = 0.0
     """Of the colour range; by default the largest value."""
+    largest: Sequence[tuple[str, str, str]] = ()
+    """Cells off the diagonal to list beside it: the value as text, the row's name and the column's."""
 
 
 def save_heat_map(table: HeatMap, path: Path) -> None:
-    with own_style([*table.rows, *table.columns]):
+    with own_style([*table.rows, *table.columns, *(text for each in table.largest for text in each)]):
         save_chart(_figure(table), path)
 
 
@@ -58,6 +61,7 @@ def _figure(table: HeatMap) -> Figure:
     for axes in plot, bar.ax:
         axes.spines[:].set_visible(False)
     _label(plot, table)
+    _list_largest(plot, table)
     if count <= _MOST_WITH_NUMBERS:
         for (row, column), value in np.ndenumerate(values):
             text, shade = table.text_of(float(value)), np.dot(colours(value / top)[:3], [0.3, 0.59, 0.11])
@@ -67,6 +71,17 @@ def _figure(table: HeatMap) -> Figure:
         key = Patch(color=_MISSING_COLOUR, label=table.missing)
         plot.legend(handles=[key], loc=(0, 1.005), frameon=False, fontsize=8)
     return figure
+
+
+def _list_largest(plot: Axes, table: HeatMap) -> None:
+    """To the right of the colour bar. The offsets are in points."""
+    write = partial(plot.annotate, xy=(1, 1), xycoords="axes fraction", textcoords="offset points", va="top")
+    if table.largest:
+        write("The largest flows between regions", xytext=(85, 0), size=10)
+    for line, (value, *names) in enumerate(table.largest):
+        text, height = " → ".join(shortened(name, _LONGEST_LABEL) for name in names), -20 - 14 * line
+        write(value, xytext=(122, height), size=9, ha="right")
+        write(text, xytext=(130, height), size=9, parse_math=False)
 
 
 def _label(plot: Axes, table: HeatMap) -> None:

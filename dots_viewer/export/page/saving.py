@@ -1,5 +1,7 @@
 """Putting the content, the viewer and a picture into one HTML file."""
 
+from __future__ import annotations
+
 import base64
 import hashlib
 import html

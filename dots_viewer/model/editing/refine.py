@@ -1,5 +1,7 @@
 """`refine`, the public function: it subdivides a project, or a mesh with layers in a caller's forms."""
 
+from __future__ import annotations
+
 from typing import Any, NamedTuple, overload
 
 import numpy as np

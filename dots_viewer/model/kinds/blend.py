@@ -1,5 +1,7 @@
 """A blend: the barycentre of the keyframes."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property

@@ -1,5 +1,7 @@
 """A crowd: it makes for a painted goal, or follows costs that came with the project."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache

@@ -1,5 +1,7 @@
 """What a kind of project must say. The defaults suit one flow from the initial to the terminal density."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -13,7 +15,7 @@ from core.transport.problem import Problem
 from core.transport.settings import Settings
 from dots_viewer.model.layers import ENDS, INITIAL, OBSTACLES, TERMINAL, Layer, Layers
 
-KINDS: dict[str, type["Kind"]] = {}
+KINDS: dict[str, type[Kind]] = {}
 """Each by its `name`, once its module is imported. `known.py` imports them all."""
 
 
@@ -101,7 +103,7 @@ class Kind(ABC):
     @classmethod
     def chosen(
         cls, choice: Choice, keyframes: Sequence[Floats], last: Self | None
-    ) -> tuple["Kind", list[Floats]]:
+    ) -> tuple[Kind, list[Floats]]:
         """What a painting becomes by this choice. `last` is this kind as the document last had it."""
         return last or cls(), [keyframes[0], keyframes[-1]]
 

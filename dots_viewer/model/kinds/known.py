@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, fields
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, get_type_hints
 
 from core.transport.problem import Problem
 from dots_viewer.model.kinds.kind import KINDS, Choice, Kind, Posing
@@ -29,7 +29,7 @@ def stored(kind: Kind) -> dict[str, Any]:
 
 def restored(header: Mapping[str, Any]) -> Kind:
     kind = KINDS[header["name"]]
-    types: dict[str, Any] = {each.name: each.type for each in fields(kind)}
+    types: dict[str, Any] = {each.name: get_type_hints(kind)[each.name] for each in fields(kind)}
     values = {
         name: own(**header[name]) if hasattr(own, "__dataclass_fields__") else header[name]
         for name, own in types.items()

@@ -1,5 +1,7 @@
 """Transport from one density to another, or through several keyframes."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self

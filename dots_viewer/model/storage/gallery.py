@@ -1,5 +1,7 @@
 """The examples that come with the program."""
 
+from __future__ import annotations
+
 import json
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -45,7 +47,7 @@ def groups() -> dict[str, list[Example]]:
     return {title: [Example(**entry) for entry in entries] for title, entries in index.items()}
 
 
-def load_example(name: str) -> "Project":
+def load_example(name: str) -> Project:
     """An example of the gallery, ready for `Project.solve`."""
     from dots_viewer.model.storage.project_file import load_project
 

@@ -1,5 +1,7 @@
 """Reading obstacles, so that a wall in the file stays a wall on the mesh."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 
 import numpy as np

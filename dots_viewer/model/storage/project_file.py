@@ -1,5 +1,7 @@
 """The `.dots` file; docs/reference/project-file.md describes it."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace

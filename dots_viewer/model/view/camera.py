@@ -1,5 +1,7 @@
 """A perspective camera, and the ways to move it."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -65,7 +67,7 @@ class Camera:
             raise SettingsError("A camera needs a position apart from its focus, and an up across that line.")
 
     @classmethod
-    def facing(cls, surface: Surface, densities: Sequence[Floats] = ()) -> "Camera":
+    def facing(cls, surface: Surface, densities: Sequence[Floats] = ()) -> Camera:
         """The default camera: it looks along the bounding box's shortest axis, a little from above.
 
         On a globe it looks at the middle of the densities, with north up. A mesh whose file tells which way
@@ -101,7 +103,7 @@ class Camera:
         right /= np.linalg.norm(right)
         return np.array([right, np.cross(back, right), back])
 
-    def placed(self, surface: Surface, aspect: float) -> "Camera":
+    def placed(self, surface: Surface, aspect: float) -> Camera:
         """The camera for a view of this aspect. It is fitted if it has none, and never crops more."""
         if self.aspect is None:
             return _fitted(self, surface, aspect)
@@ -110,7 +112,7 @@ class Camera:
         needed = self.distance_to_fit(surface, aspect) / self.distance_to_fit(surface, self.aspect)
         return replace(self.zoomed(1 / needed), aspect=aspect)
 
-    def turned(self, right: float, up: float) -> "Camera":
+    def turned(self, right: float, up: float) -> Camera:
         """Orbit the focus, by degrees."""
         x, y, z = self.axes
         sideways, upwards = math.radians(right), math.radians(up)
@@ -118,7 +120,7 @@ class Camera:
         z, y = math.cos(upwards) * z + math.sin(upwards) * y, math.cos(upwards) * y - math.sin(upwards) * z
         return replace(self, position=_vector(self.focus + self.distance * z), up=_vector(y))
 
-    def spun(self, degrees: float, axis: int | None = None) -> "Camera":
+    def spun(self, degrees: float, axis: int | None = None) -> Camera:
         """Orbit as on a turntable, around a coordinate axis: by default the one that is nearest to up."""
         index = int(np.abs(self.axes[1]).argmax()) if axis is None else axis
         pole, angle = np.eye(3)[index] * (np.sign(self.axes[1, index]) or 1), math.radians(degrees)
@@ -130,16 +132,16 @@ class Camera:
         offset = rotated(np.subtract(self.position, self.focus))
         return replace(self, position=_vector(self.focus + offset), up=_vector(rotated(self.axes[1])))
 
-    def panned(self, right: float, up: float) -> "Camera":
+    def panned(self, right: float, up: float) -> Camera:
         """Pan across the view, in units of half its height."""
         return self.centred_on(self.focus + self.distance * _SLOPE * ([right, up] @ self.axes[:2]))
 
-    def centred_on(self, point: ArrayLike) -> "Camera":
+    def centred_on(self, point: ArrayLike) -> Camera:
         """Pan so that `point` is the focus."""
         position = np.subtract(self.position, self.focus) + point
         return replace(self, position=_vector(position), focus=_vector(point))
 
-    def zoomed(self, factor: float) -> "Camera":
+    def zoomed(self, factor: float) -> Camera:
         """Move `factor` times closer to the focus."""
         return replace(self, position=_vector(self.focus + np.subtract(self.position, self.focus) / factor))
 

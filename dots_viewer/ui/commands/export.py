@@ -90,12 +90,27 @@ def flows(context: Context) -> None:
     _export(context, "flows", {suffix: suffix[1:].upper() for suffix in FLOW_TABLE_SUFFIXES}, {}, {})
 
 
+@command(
+    "Lar&gest Flows…",
+    "Export a list of the flows between regions, the largest first",
+    enabled=has_flow,
+    shown=lambda document: document.project.regions,
+)
+def largest_flows(context: Context) -> None:
+    _export(context, "flows", {".csv": "CSV"}, {"ranked": True}, {})
+
+
 @command("Transport P&lan…", "Export the mass that goes from each vertex to each", enabled=has_flow)
 def plan(context: Context) -> None:
     _export(context, "plan", {".npz": "NPZ, a sparse matrix for SciPy", ".csv": "CSV table"}, {}, {})
 
 
-MENU = Menu("&Export", [movie, page, picture, figure], [barycentres, tour], [data, plan, flows, residuals])
+MENU = Menu(
+    "&Export",
+    [movie, page, picture, figure],
+    [barycentres, tour],
+    [data, plan, flows, largest_flows, residuals],
+)
 
 
 def _view_size(context: Context) -> tuple[int, int]:
@@ -136,6 +151,8 @@ def _export(
     context: Context, kind: str, formats: dict[str, str], options: dict[str, Any], look: dict[str, Any]
 ) -> None:
     stem = context.document.stem + (f"_{kind}" if kind in ("figure", "plan", "flows", "residuals") else "")
+    if options.get("ranked"):
+        stem += "_ranked"
     if next(iter(formats)) == ".gii":
         stem += ".func"  # Connectome Workbench knows a GIFTI file's kind by this.
     path = ask_to_save(context.window, f"Export {kind.capitalize()}", stem, formats)

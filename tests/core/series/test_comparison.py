@@ -89,3 +89,17 @@ def test_the_p_value_is_that_of_all_permutations_and_the_seed_fixes_it(alike):
     assert first.distance == pytest.approx(apart[0])
     assert first.p_value == pytest.approx(np.mean(np.array(apart) >= apart[0]), abs=0.015)
     assert first.p_value == again.p_value != other.p_value
+
+
+@pytest.mark.parametrize("reach", [None, 0.3])
+def test_a_region_has_a_signed_effect_that_does_not_grow_with_its_area(reach):
+    x, y, _ = SHEET.vertices.T
+    first, second = (1 + sign * 0.5 * np.cos(np.pi * x / 2) for sign in (1, -1))
+    maps = [first, 1.01 * first, second, 1.01 * second]
+    comparison = discrete.embed(SHEET, maps, steps=7, tol=1e-3, checks=0, reach=reach).compare([*"aabb"])
+    # The maps do not depend on y, so a narrow and a wide strip differ only in their area.
+    table = comparison.by_region(2 * IS_EAST + (y > 0.2))
+    assert table["region"].tolist() == [*"0123"] and table["area"].sum() == pytest.approx(2)
+    assert table["share"][1] > 3 * table["share"][0] and table["share"].sum() == pytest.approx(1)
+    assert table["effect"] == pytest.approx([-1, -1, 1, 1], abs=0.12)
+    assert table["change"] == pytest.approx(np.array([-1, -1, 1, 1]) * (2 if reach else 1) / np.pi, rel=0.06)

@@ -10,6 +10,7 @@ from itertools import combinations
 from pathlib import Path
 
 import numpy as np
+import pandas
 import psutil
 import pytest
 
@@ -383,3 +384,35 @@ def test_local_processes_outlive_a_killed_one(expected):
     assert successor != victim.pid and not psutil.pid_exists(successor)
     assert table.statuses == {"converged": 45}
     assert np.array_equal(table.distances[:5, :5], expected)
+
+
+def test_with_others_it_holds_the_shift_from_each_to_each(tmp_path, expected):
+    seen, options = [], {"others": BLOBS[2:], "journal": tmp_path / "journal"}
+    with ThreadPoolExecutor(2) as executor:
+        table = table_of(BLOBS[:2], **options, executor=executor, progress=seen.append)
+    shifts = np.linalg.norm(CENTRES[:2, None] - CENTRES[2:], axis=2)
+    assert table.distances == pytest.approx(shifts, rel=0.05) and (table.distances == expected[:2, 2:]).all()
+    assert [*table.pairs] == sorted(now.pair for now in seen) == [*np.ndindex(2, 3)] and seen[
+        -1
+    ].fraction == 1
+    assert "2 × 3" in repr(table) and table._repr_html_().count("<tr") == 3
+    assert table_of(BLOBS[:2], **options).reused == table_of(journal=tmp_path / "journal").reused == 6
+
+
+def test_others_keep_their_labels_and_are_named_in_errors(tmp_path):
+    others = pandas.DataFrame({"near": BLOBS[0], "far": BLOBS[2], "empty": 0 * BLOBS[0]})
+    with pytest.warns(RuntimeWarning, match=r"1 of 3 distances .* \(0, 2\)"):
+        frame = dots.distances(SHEET, BLOBS[:1], others=others, **QUICK)
+    assert [*frame.columns] == [*others] and frame.shape == (1, 3)
+    assert frame["near"][0] < 1e-3 and np.isnan(frame["empty"][0])
+    dots.save_distances(table_of(BLOBS[:1], others=others), tmp_path / "t.csv", ["map"])
+    assert pandas.read_csv(tmp_path / "t.csv", index_col=0).loc["map", "far"] == pytest.approx(
+        0.566, rel=0.03
+    )
+    for wrong, cause in (
+        ([], "no densities"),
+        ([BLOBS[0], -BLOBS[0]], "2nd"),
+        (np.transpose(BLOBS), "transpose"),
+    ):
+        with pytest.raises(dots.DensityError, match=f"In others: .*{cause}"):
+            table_of(others=wrong)

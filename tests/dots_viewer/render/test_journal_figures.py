@@ -299,6 +299,8 @@ def test_the_table_as_a_file_keeps_names_as_text(solved, tmp_path):
         ("render -o a.png --size 32x32 --trace 0,0.5", 0, "has no mass"),
         ("render -o a.png --size 32x32 --threshold 1e6", 0, "hides all the mass"),
         ("render -o a.png --trace 3,2", 2, "a time from 0 to 1"),
+        ("export -o a.csv --ranked", 2, "Give --flows too"),
+        ("export -o a.png --flows --ranked", 2, ".csv"),
         ("export -o a.csv --flows", 2, "the project has none"),
         ("export -o a.csv --flows --time 0.5", 2, "do not go together"),
     ],

@@ -1,0 +1,36 @@
+"""`Solution.gradient` against finite differences, and its time against the solve's."""
+
+from functools import partial
+
+import numpy as np
+
+import dots_viewer as dots
+from benchmarks.cases import bunny, cortex, example, paper_case, timed
+from benchmarks.report import table
+from core.geometry.surface import Surface
+from tests.reference.finite_differences import dab, slopes
+
+_DABS, _EDGES = 12, 3
+
+
+def run() -> None:
+    rows = []
+    for case in (
+        *map(example, ("hills", "trefoil")),
+        *map(paper_case, ("hand", "armadillo")),
+        cortex(),
+        bunny(),
+    ):
+        surface, ends = Surface(*case.arrays[:2]), case.arrays[2:]
+        seconds, solution = timed(partial(dots.solve, surface, *ends))
+        spent, (_, gradient) = min((timed(solution.gradient) for _ in range(2)), key=lambda each: each[0])
+        centres, radius = (
+            np.random.default_rng(0).choice(surface.vertices, _DABS),
+            _EDGES * np.sqrt(surface.vertex_areas.mean()),
+        )
+        directions, rates = slopes(surface, ends, 1, [dab(surface, each, radius) for each in centres])
+        errors = 100 * np.abs(directions @ gradient - rates) / np.ptp(rates)
+        rows.append(
+            (case.name, f"{np.median(errors):.1f} %", f"{errors.max():.1f} %", f"{spent / seconds:.2f}")
+        )
+    table("The gradient's error, over its range", ("case", "median", "worst", "its time, in solves"), rows)
