@@ -1,7 +1,7 @@
 """The manual's test against spun maps: its time, and how often it rejects where there is nothing to find."""
 
 import re
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ from benchmarks.cases import timed
 from benchmarks.report import table
 from core.arrays import Floats
 from core.parallel.team import core_count
+from dots_viewer.cli.running.workers import local_workers
 
 _PAGE = Path(__file__).parents[1] / "docs/how-to/chance.md"
 _TRIALS, _SPINS, _WAVES = 200, 19, 40
@@ -25,13 +26,18 @@ def random_map(sphere: Floats, waves_round: float, random: np.random.Generator) 
 
 def run() -> None:
     page: dict[str, Any] = {}
-    exec(re.findall(r"```python\n(.*?)\nwith ", _PAGE.read_text("utf-8"), re.DOTALL)[0], page)
+    exec(re.findall(r"```python\n(.*?)\nif __name__", _PAGE.read_text("utf-8"), re.DOTALL)[0], page)
     p_value, gyri, thick, is_wall = (page[name] for name in ("p_value", "gyri", "thick", "is_wall"))
-    solves = [timed(lambda: dots.solve(page["cortex"], gyri, thick, obstacles=is_wall))[0] for _ in range(5)]
-    with ThreadPoolExecutor(core_count()) as executor:
+    solve = partial(dots.solve, page["cortex"], gyri, thick, obstacles=is_wall)
+    with local_workers(core_count()) as executor:
+        solves = [timed(solve)[0] for _ in range(5)]
         seconds, _ = timed(lambda: p_value(gyri, thick, 1000, executor))
-        row = f"{seconds:.0f}", f"{seconds / np.median(solves):.0f}"
-        table("1,000 surrogates on the cortex of 10,242", ("seconds", "in default solves"), [row])
+        spinning, _ = timed(lambda: page["gen_spinsamples"](page["sphere"], 0 * is_wall, 1000, False))
+        usual = np.median(solves + [timed(solve)[0] for _ in range(5)])
+        row = f"{seconds:.0f}", f"{seconds / usual:.0f}", f"{spinning / usual:.0f}"
+        table(
+            "1,000 surrogates on the cortex", ("seconds", "in default solves", "of those, the spins"), [row]
+        )
         rows, random = [], np.random.default_rng(0)
         for name, waves_round in ("broad", 2), ("fine", 6):
             maps = (random_map(page["sphere"], waves_round, random) for _ in range(_TRIALS))

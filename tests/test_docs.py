@@ -124,9 +124,11 @@ def test_the_fit_finds_the_target(users_files):
     assert names["fit"].success and names["fit"].x == pytest.approx([1.5, 0.5, 0.15], abs=0.005)
 
 
-def test_the_test_against_chance_finds_a_map_near_itself_and_far_from_its_opposite(capsys):
-    exec(blocks("docs/how-to/chance.md", "python")[0].replace("999", "9"), names := {})
-    assert 0.1 <= float(capsys.readouterr().out) <= 1
+def test_the_test_against_chance_finds_a_map_near_itself_and_far_from_its_opposite():
+    [script] = blocks("docs/how-to/chance.md", "python")
+    words = [sys.executable, "-c", script.replace("999", "9")]
+    assert 0.1 <= float(subprocess.check_output(words, timeout=600)) <= 1
+    exec(script, names := {"__name__": "imported"})
     gyri, sulci = (
         names["gyri"],
         dots.read_density(names["files"]["sulc_left"], names["cortex"], part="positive"),

@@ -1,3 +1,4 @@
+import csv
 import json
 from functools import partial
 from pathlib import Path
@@ -92,7 +93,7 @@ def test_a_paired_test_matches_the_subjects_by_name(capsys):
     ]
     assert abs(places[1] - places[0]) == pytest.approx(0.15 / 0.87 * pixels.shape[1], rel=0.4)
     assert embed(f"{words} --by-region r.csv") == 0
-    header, most, _ = (line.split(",") for line in Path("r.csv").read_text().splitlines())
+    header, most, _ = csv.reader(Path("r.csv").read_text().splitlines())
     assert header == [*found["by_region"]] and float(most[3]) == found["by_region"]["effect"][0]
     assert (
         "before (5) against after (5), paired" in (out := capsys.readouterr().out)

@@ -18,8 +18,8 @@ _FIRST_COUNT, _BATCH = 256, 512
 """At each end."""
 _WANTED, _WORK, _WORK_A_TRIANGLE, _WORK_OF_A_PATH = 3e-4, 80_000, 12, 50
 """The standard error to aim at, as far as this work allows, in crossings of an edge."""
-_WANTED_IN_TOLS = 0.3
-"""A loose tol asks for no more than this."""
+_LOOSE_TOL = 1e-3
+"""Beyond it the standard error may grow with tol, so the sample shrinks by its square."""
 _STANDARD_ERRORS = 2
 _SHARE_OF_THE_SPREAD = 0.12
 """With the true plan and potentials, every path would have the same surplus. A worse plan costs up to this
@@ -65,8 +65,9 @@ def measure(solution: Solved, courses: Sequence[Course], meeting: Tracer | None 
     found, *legs = sampler.estimates(_FIRST_COUNT)
     work = _WORK + _WORK_A_TRIANGLE * len(problem.domain.unit.triangles)
     worst = max((each.standard_error / each.square for each in (found, *legs) if each.square), default=0)
-    needed = _FIRST_COUNT * (worst / (2 * max(_WANTED, _WANTED_IN_TOLS * problem.settings.tol))) ** 2
-    if (count := min(needed, work / (2 * (found.crossings + _WORK_OF_A_PATH)))) > 1.5 * _FIRST_COUNT:
+    needed = _FIRST_COUNT * (worst / (2 * _WANTED)) ** 2
+    count = min(needed, work / (2 * (found.crossings + _WORK_OF_A_PATH)))
+    if (count := count * min(_LOOSE_TOL / problem.settings.tol, 1) ** 2) > 1.5 * _FIRST_COUNT:
         found, *legs = sampler.estimates(int(count))
     share = _SHARE_OF_THE_SPREAD * max(stretch_of(solution) / 2, 1) ** (1 / 3)
 

@@ -12,7 +12,7 @@ def build_parser() -> Parser:
         "make the table of distances between many densities",
         "hand.off wrist.txt palm.txt fingers.txt",
         "lh.pial subjects.csv -o table.csv -o table.png --jobs 8",
-        "lh.pial map.func.gii --others surrogates.npy -N 3 --tol 3e-3 -o null.csv --jobs 8",
+        "lh.pial map.func.gii --others surrogates.npy -N 3 --tol 5e-3 -o null.csv --jobs 8",
         "lh.pial */lh.thickness --part positive -o table.npy --scheduler tcp://HOST:8786",
     )
     add_outputs(

@@ -110,7 +110,7 @@ def test_a_click_on_paused_mass_shows_its_path(start, solved, tmp_path):
     user.will_answer(naming(tmp_path / "ranked.csv"))
     user.choose(export.largest_flows)
     user.settle()
-    assert (tmp_path / "ranked.csv").read_text().splitlines()[1].startswith("<b>west</b>,east,")
+    assert (tmp_path / "ranked.csv").read_text().splitlines()[1].startswith('"<b>west</b>","east",')
     user.drag(drawn_at(user, 1.5, 1.1, 0), drawn_at(user, 1.6, 1.4, 0))
     assert user.project.trace
     user.document.adjust("look", threshold=1.0)
