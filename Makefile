@@ -1,6 +1,6 @@
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: run test test-all combinations lint docs bench check-install gallery pictures setup
+.PHONY: run test test-all combinations lint docs bench check-install kernels gallery pictures setup
 
 # Opens the window. With no display, solves the first example and renders its movie.
 run:
@@ -47,6 +47,10 @@ bench: setup
 # FROM="wheel sdist git" tries each way of installing.
 check-install: setup
 	bash .ci/check-install $(or $(FROM),wheel)
+
+# Run it after a change to the arguments of a kernel.
+kernels: setup
+	$(BIN)/python -m tests.kernel_list
 
 gallery: setup
 	$(BIN)/python -m meshes.generate

@@ -20,8 +20,9 @@ from core.arrays import Array
 from core.transport.iteration.memory_estimate import memory_needed
 from core.transport.kinds.barycentre import BarycentreProblem
 from core.transport.settings import Settings
+from core.transport.stages import stage_for
 from dots_viewer.model.pad import corners
-from dots_viewer.model.warm_up import stage_for, warm_up
+from dots_viewer.model.warm_up import warm_up
 from tests.shapes import gaussian, grid
 
 _REPEATS, _SUBJECTS = 3, 30

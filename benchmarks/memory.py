@@ -13,7 +13,8 @@ from benchmarks.report import table
 from core.transport.iteration.memory_estimate import memory_needed
 from core.transport.kinds.transport import TransportProblem
 from core.transport.settings import Settings
-from dots_viewer.model.warm_up import stage_for, warm_up
+from core.transport.stages import stage_for
+from dots_viewer.model.warm_up import warm_up
 
 SIZES = (5_000, 31), (50_000, 31), (5_000, 310)
 

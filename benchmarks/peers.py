@@ -14,7 +14,8 @@ from benchmarks.report import table
 from core.arrays import Array
 from core.transport.kinds.transport import TransportProblem
 from core.transport.settings import Settings
-from dots_viewer.model.warm_up import stage_for, warm_up
+from core.transport.stages import stage_for
+from dots_viewer.model.warm_up import warm_up
 from tests.shapes import grid
 
 _SETTINGS: tuple[dict[str, Any], ...] = {}, {"steps": 7, "tol": 1e-3}

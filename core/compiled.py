@@ -80,7 +80,7 @@ class Deferred:
     @property
     def _numba_type_(self) -> Any:
         """How Numba sees it, when compiled code calls it."""
-        return self.dispatcher._numba_type_
+        return _callee_type()(self.dispatcher)
 
     @property
     def dispatcher(self) -> Any:
@@ -96,6 +96,21 @@ class Deferred:
                     attach_cache(dispatcher, function, self._folder)
                 self._dispatchers[width] = dispatcher
         return self._dispatchers[width]
+
+
+@cache
+def _callee_type() -> Any:
+    from numba import types
+    from numba.extending import models, register_model
+
+    class Callee(types.Dispatcher):
+        """Numba would compile a function again for each constant among its arguments."""
+
+        def get_call_type(self, context: Any, args: Any, kws: Any) -> Any:
+            return super().get_call_type(context, tuple(map(types.unliteral, args)), kws)
+
+    register_model(Callee)(models.OpaqueModel)
+    return Callee
 
 
 def _renamed(function: Callable[..., Any], suffix: str) -> Callable[..., Any]:

@@ -7,10 +7,12 @@ release may change. So they are imported and called only where an exception mean
 
 import contextlib
 import hashlib
+import os
 import pickle
 import secrets
 import sys
 from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -23,6 +25,7 @@ _CHECKSUM_BYTES = 32
 def attach_cache(dispatcher: Any, function: Callable[..., Any], folder: Path) -> None:
     with contextlib.suppress(AttributeError):
         dispatcher._cache = _KernelCache(dispatcher._cache, function, folder)
+        dispatcher.lacks_in_cache = partial(dispatcher._cache.lacks, target_context=dispatcher.targetctx)
 
 
 class _KernelCache:
@@ -41,6 +44,14 @@ class _KernelCache:
     def save_overload(self, *arguments: Any, **keywords: Any) -> None:
         with contextlib.suppress(Exception):
             self._save(*arguments, **keywords)
+
+    def lacks(self, sig: Any, target_context: Any) -> bool:
+        """Whether it has no entry for this signature, and could take one."""
+        with contextlib.suppress(Exception):
+            if not self._path(sig, target_context).exists():
+                self._folder.mkdir(parents=True, exist_ok=True)
+                return os.access(self._folder, os.W_OK)
+        return False
 
     def _load(self, sig: Any, target_context: Any) -> Any:
         from numba.core.compiler import CompileResult

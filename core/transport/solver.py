@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from core.errors import SettingsError
 from core.geometry.mesh_objects import MeshObject, as_surface
+from core.parallel.compiling import compile_ahead
 from core.transport.descending import descend
 from core.transport.discrete.poisson import FactorCache
 from core.transport.focus.search import RegionSearch
@@ -29,6 +30,7 @@ from core.transport.results.progress import Progress
 from core.transport.results.solution import Solution
 from core.transport.settings import KeywordSettings, Settings, takes_settings
 from core.transport.sharpening import sharpened
+from core.transport.stages import stage_for
 
 _Result = TypeVar("_Result", bound=Solution)
 
@@ -114,6 +116,7 @@ class Solver:
         check_watchers(progress, stop)
         _check_start(start, problem)
         settings = problem.settings
+        compile_ahead(stage_for(settings, type(problem)))
         with self._busy:
             monitor = Monitor(
                 progress, stop or threading.Event(), settings.max_iterations, settings.time_limit

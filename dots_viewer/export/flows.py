@@ -78,6 +78,8 @@ def save_flows(
 
 def _largest_first(table: Floats, rows: list[str], columns: list[str]) -> Iterator[RankedFlow]:
     moved, starts, total = table - np.diag(np.diag(table)), table.sum(axis=1), table.sum()
+    if rows[-1] != columns[-1]:  # What grows or fades goes between no regions.
+        moved = moved[:-1, :-1]
     pairs = np.argwhere(moved > _ROUNDING * total)
     for i, j in pairs[np.argsort(-moved[*pairs.T], kind="stable")]:
         yield RankedFlow(rows[i], columns[j], *(float(table[i, j] / each) for each in (1, total, starts[i])))

@@ -22,14 +22,13 @@ from core.geometry.paths.shooting import Shooter
 from core.geometry.remesh.remesher import refine, simplify
 from core.geometry.shapes.visibility import visible
 from core.geometry.surface import Surface
+from core.parallel.compiling import compile_ahead
+from core.reporting import Report, silent
 from core.solving import barycentre, gradient_flow, solve
 from core.sparse.dissection import nested_dissection
-from core.transport.discrete.layout import NARROW_WIDTHS, width_for
+from core.transport.discrete.layout import NARROW_WIDTHS
 from core.transport.ground.domain import Domain
 from core.transport.ground.travel_times import travel_times
-from core.transport.kinds.gradient_flow import GradientFlowProblem
-from core.transport.problem import Problem
-from core.transport.settings import Settings
 
 _CORE = Path(core.__file__).parent
 _X, _Y = np.divmod(np.arange(24), 2)
@@ -81,16 +80,6 @@ STAGES: dict[str, Callable[[], None]] = {
 """In the order in which they are likely to be needed."""
 
 
-def stage_for(settings: Settings, problem_type: type[Problem]) -> str:
-    if problem_type is GradientFlowProblem:
-        return "gradient flow"
-    settings = settings.without(*problem_type.unused_settings)
-    width = width_for(settings)
-    if problem_type.has_free_end and not problem_type.ends_anywhere:
-        return f"barycentre in {width} lanes"
-    return settings.method if width == WIDEST else f"{settings.method} in {width} lanes"
-
-
 @cache
 def _installation() -> str:
     """Of this copy of the program and this processor. Cached, since it visits every source file."""
@@ -108,8 +97,9 @@ def is_compiled(stage: str) -> bool:
     return _receipt(stage).exists()
 
 
-def warm_up(stage: str) -> None:
+def warm_up(stage: str, report: Report = silent) -> None:
     """Compile a stage's kernels, or load them from the cache."""
+    compile_ahead(stage, report)
     STAGES[stage]()
     try:
         _receipt(stage).parent.mkdir(parents=True, exist_ok=True)
@@ -118,7 +108,12 @@ def warm_up(stage: str) -> None:
         return  # With no cache, every run compiles.
 
 
+def _tell(stage: str, fraction: float) -> None:
+    """1 says that the stage is ready."""
+    print(fraction, stage, flush=True)
+
+
 if __name__ == "__main__":
-    for name in STAGES:
-        warm_up(name)
-        print(name, flush=True)
+    for name in sys.argv[1:] or STAGES:
+        warm_up(name, lambda done, name=name: _tell(name, 0.99 * done))  # type: ignore[misc]
+        _tell(name, 1)

@@ -17,13 +17,14 @@ from core.transport.kinds.transport import TransportProblem
 from core.transport.problem import Problem
 from core.transport.settings import Settings
 from core.transport.solver import Solver
+from core.transport.stages import stage_for
 from dots_viewer.cli.running.signals import handling
 from dots_viewer.cli.running.terminal import progress_bar, warn
 from dots_viewer.model.editing.reach import describe_streaks
 from dots_viewer.model.kinds.blend import weights_of
 from dots_viewer.model.project import Project
 from dots_viewer.model.solving import describe_set_aside, solve_painting
-from dots_viewer.model.warm_up import is_compiled, stage_for, warm_up
+from dots_viewer.model.warm_up import is_compiled, warm_up
 
 NOT_CONVERGED = 1
 COMPILING = "Compiling, on the first run only"
@@ -31,8 +32,8 @@ COMPILING = "Compiling, on the first run only"
 
 def load_kernels(settings: Settings, problem_type: type[Problem] = TransportProblem) -> None:
     stage = stage_for(settings, problem_type)
-    with progress_bar("Starting" if is_compiled(stage) else COMPILING):
-        warm_up(stage)
+    with progress_bar("Starting" if is_compiled(stage) else COMPILING) as show:
+        warm_up(stage, show)
 
 
 @contextmanager

@@ -45,7 +45,7 @@ class ErrorFinder(QObject):
             self._worker.start(partial(self._work, flow), partial(self._finish, flow))
 
     def _work(self, flow: Flow) -> None:
-        from dots_viewer.model.warm_up import stage_for  # It loads Numba.
+        from core.transport.stages import stage_for  # It loads Numba.
 
         self._kernels.wait_for(stage_for(Settings(), type(flow.segments[0].problem)), self._worker.check)
         flow.find_error(self._worker.check)

@@ -15,6 +15,7 @@ _NEEDED_AT_ONCE = "brush", "fast"
 class KernelLoader:
     def __init__(self) -> None:
         self._ready: set[str] = set()
+        self._fractions: dict[str, float] = {}
         self._child: subprocess.Popen[str] | None = None
         self._is_closed = False
         self._change = threading.Condition()
@@ -35,7 +36,7 @@ class KernelLoader:
     def wait_for(self, stage: str, report: Report) -> None:
         self.start()
         while self._is_awaited(stage):
-            report(0.0)
+            report(self._fractions.get(stage, 0.0))
             with self._change:
                 self._change.wait(0.02)
 
@@ -60,8 +61,11 @@ class KernelLoader:
             if compiled != set(warm_up.STAGES) and not self._is_closed:
                 self._child = start_python("-m", warm_up.__name__)
         with self._child or contextlib.nullcontext():
-            for line in (self._child and self._child.stdout) or _NEEDED_AT_ONCE:
-                stage = line.strip()
+            for line in (self._child and self._child.stdout) or (f"1 {each}" for each in _NEEDED_AT_ONCE):
+                fraction, stage = line.strip().split(maxsplit=1)
+                self._fractions[stage] = float(fraction)
+                if float(fraction) < 1:
+                    continue
                 if stage in _NEEDED_AT_ONCE and not self._is_closed:
                     warm_up.warm_up(stage)
                 with self._change:

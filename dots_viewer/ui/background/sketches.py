@@ -79,8 +79,9 @@ class Sketches(QObject):
         # These load Numba, which the window's start does without.
         from core.transport.focus.sketch import SKETCH_STEPS, Sketcher
         from core.transport.solver import Solver
+        from core.transport.stages import stage_for
         from dots_viewer.model.solving import pose
-        from dots_viewer.model.warm_up import is_compiled, stage_for
+        from dots_viewer.model.warm_up import is_compiled
 
         stage = stage_for(replace(project.settings, steps=SKETCH_STEPS), project.kind.problem_type)
         if not (is_compiled(stage) or self._kernels.is_ready(stage)):

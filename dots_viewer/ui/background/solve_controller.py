@@ -66,6 +66,8 @@ class SolveController(QObject):
         self._has_shown = False
         self.is_compiling = False
         """The solve waits for the kernel loader, or compiles by itself, as on its first step in float64."""
+        self.compiled: float | None = None
+        """How far the kernel loader is, while the solve waits for that."""
         self.progress: SequenceProgress | None = None
         self._sketches = Sketches(self, kernels, self._show_sketch, self._start)
         self._last_painting, self._was_sharp = document.painting, document.project.settings.sharp
@@ -182,14 +184,14 @@ class SolveController(QObject):
         with announcing_compilation(self._announce):
             return self._work(project)
 
-    def _announce(self, is_compiling: bool) -> None:
-        if is_compiling != self.is_compiling:
-            self.is_compiling = is_compiling
+    def _announce(self, is_compiling: bool, compiled: float | None = None) -> None:
+        if (is_compiling, compiled) != (self.is_compiling, self.compiled):
+            self.is_compiling, self.compiled = is_compiling, compiled
             self._worker.tell(self.progressed.emit)
 
     def _wait_for_kernels(self, stage: str) -> None:
         def check(fraction: float) -> None:
-            self._announce(self._kernels.is_compiling(stage))
+            self._announce(self._kernels.is_compiling(stage), fraction or None)
             self._worker.check(fraction)
 
         try:
@@ -200,8 +202,8 @@ class SolveController(QObject):
     def _work(self, project: Project) -> Flow | None:
         # These load Numba, which the window's start does without.
         from core.transport.solver import Solver
+        from core.transport.stages import stage_for
         from dots_viewer.model.solving import solve_painting
-        from dots_viewer.model.warm_up import stage_for
 
         stop, mesh = self._worker.stop, project.mesh
         self._wait_for_kernels(stage_for(project.settings, project.kind.problem_type))

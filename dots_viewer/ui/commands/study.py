@@ -67,7 +67,7 @@ def _embed(
         from core.series.distances.pair_solver import Run
         from core.series.embedding.embed import embedding_of
         from core.transport.solver import Solver
-        from dots_viewer.model.warm_up import stage_for
+        from core.transport.stages import stage_for
 
         context.kernels.wait_for(stage_for(settings, TransportProblem), report)
         maps, cleared = with_pieces_balanced(painting) if balances else (painting, "")

@@ -139,7 +139,7 @@ class SolvePanel(Section):
         set_tone(self.status, tone)
         if self._document.solving:
             fraction = progress.fraction if progress else 0
-            self.progress.show_fraction(None if self._solver.is_compiling else fraction)
+            self.progress.show_fraction(self._solver.compiled if self._solver.is_compiling else fraction)
         else:
             self.progress.show_fraction(float(tone == "good"))
 

@@ -6,7 +6,8 @@ from dots_viewer.model import warm_up
 
 AFTER_WARMING = """
 import numba.core.event, dots_viewer as dots
-from dots_viewer.model.warm_up import stage_for, warm_up
+from core.transport.stages import stage_for
+from dots_viewer.model.warm_up import warm_up
 from core.transport.kinds.transport import TransportProblem
 from core.transport.settings import Settings
 from tests.core.transport.problems import solve, two_blobs
