@@ -171,7 +171,6 @@ def test_the_python_of_what_went_where_runs(users_files):
 
 
 USE_THE_NEW_KIND = """
-import inspect
 import json, pathlib, numpy as np, dots_viewer as dots
 from PySide6.QtWidgets import QApplication
 from dots_viewer.cli import main

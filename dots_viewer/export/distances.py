@@ -51,11 +51,9 @@ def save_distances(
     else:
         from dots_viewer.export.charts.heat_map import HeatMap, save_heat_map  # Matplotlib is slow to load.
 
-        values, is_square = table.distances, columns is names
+        values, is_square = table.distances, not _other_count(table)
         lacking = np.isnan(values).sum() // (2 if is_square else 1)
-        missing = (
-            f"no result ({lacking:,} of {pair_count(len(names), 0 if is_square else len(columns)):,} pairs)"
-        )
+        missing = f"no result ({lacking:,} of {pair_count(table.count, _other_count(table)):,} pairs)"
         save_heat_map(HeatMap(values, names, columns, _quantity(table), _cell_text, missing=missing), path)
 
 
@@ -63,10 +61,13 @@ def names_in(table: DistanceTable | Embedding, labels: Iterable[object] | None) 
     return _names(labels, table.labels, table.count, "density", "densities")
 
 
+def _other_count(table: DistanceTable | Embedding) -> int:
+    return table.other_count or 0 if isinstance(table, DistanceTable) else 0
+
+
 def _column_names(
     table: DistanceTable | Embedding, names: list[str], labels: Iterable[object] | None
 ) -> list[str]:
-    """`names` itself, unless there are others."""
     if isinstance(table, DistanceTable) and table.other_count:
         return _names(labels, table.other_labels, table.other_count, "other", "others")
     if labels is not None:

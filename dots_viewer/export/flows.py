@@ -93,7 +93,8 @@ def _save_picture(table: Floats, rows: list[str], columns: list[str], path: Path
         for each in islice(_largest_first(table, rows, columns), _LISTED)
     ]
     shares, shown = 100 * table / table.sum(), _heaviest(table)
-    top = float(shares[np.ix_(shown, shown)].max(initial=0))
+    named = [k for k in shown if rows[k] == columns[k]]  # Not what grows or fades.
+    top = float(shares[np.ix_(named, named)].max(initial=0))
     if lightest := len(table) - len(shown):
         groups = np.full(len(table), len(shown))
         groups[shown] = range(len(shown))
@@ -108,7 +109,8 @@ def _heaviest(table: Floats) -> Ints:
     """The regions that get a row and a column, in their own order. A small table stays whole."""
     masses = np.maximum(table.sum(axis=0), table.sum(axis=1))
     heavy: Ints = np.argsort(-masses, kind="stable")[:_MOST_SHOWN]
-    heavy = np.sort(heavy[masses[heavy] >= _LEAST_SHOWN * table.sum()])
+    count = max(np.count_nonzero(masses[heavy] >= _LEAST_SHOWN * table.sum()), _LISTED)
+    heavy = np.sort(heavy[masses[heavy] > 0][:count])
     return np.arange(len(table)) if len(table) <= max(_MOST_SHOWN // 2, len(heavy) + 1) else heavy
 
 

@@ -182,6 +182,11 @@ def test_one_map_against_others(capsys):
     assert distances(*words, "--json", "--refine", "1") == 0
     found = json.loads(capsys.readouterr().out)
     assert found["other_labels"] == [*PLACES] and found["distances"][0] == pytest.approx(APART[1], abs=0.02)
+    np.savetxt("two.csv", np.c_[blob(0.4), blob(1.6)], delimiter=",", header="a,b", comments="")
+    assert distances("two.csv", "--field", "b", "--others", "west.txt", "two.csv", "--json") == 0
+    assert json.loads(capsys.readouterr().out)["distances"][0] == pytest.approx([1.2, 1.2, 0], abs=0.03)
+    assert distances("west.txt", "--others", "two.csv", "--others-field", "b", "--json") == 0
+    assert json.loads(capsys.readouterr().out)["distances"][0] == pytest.approx([1.2], abs=0.03)
     Path("other.csv").write_text(before := Path("east.txt").read_text())
     assert distances("west.txt", "--others", "other.csv", "-o", "other.csv") == 2
     assert Path("other.csv").read_text() == before

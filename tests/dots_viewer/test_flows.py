@@ -43,3 +43,14 @@ def test_the_ranked_list_has_what_leaves_each_region(shifted, tmp_path):
         "share"
     ].sum() == pytest.approx(0.25, abs=0.03)
     assert largest["share_of_source"].median() == pytest.approx(0.25, abs=0.03)
+
+
+def test_light_regions_are_shown_and_growth_is_no_flow(tmp_path, monkeypatch):
+    drawn, sheet = [], grid(31)
+    monkeypatch.setattr(heat_map, "save_heat_map", lambda table, path: drawn.append(table))
+    x = sheet.vertices[:, 0]
+    dots.save_flows(dots.solve(sheet, 1 + x, 3 - x, reach=0.3, steps=7), tmp_path / "f.png", np.arange(961))
+    [table] = drawn
+    assert (
+        len(table.rows) == 13 and len(table.largest) == 12 and "(" not in "".join(map("".join, table.largest))
+    )

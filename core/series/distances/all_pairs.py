@@ -114,7 +114,7 @@ def _labelled_others(
 def distances(
     vertices: ArrayLike, triangles: ArrayLike, densities: Iterable[ArrayLike], *settings: Any, **keywords: Any
 ) -> Floats:
-    """(K, K): the distances between all pairs of `densities`. It takes the arguments of `distance_table`.
+    """The matrix of `distance_table`, whose arguments it takes: (K, K) for all pairs of `densities`.
 
     With `others`, which are L further densities, it is (K, L): from each of `densities` to each of those.
     A pair that fails or does not converge is NaN, with a warning; `distance_table` gives the reason.

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from core.arrays import Floats, dot
-from core.errors import DensityError, prefixed
+from core.errors import DensityError, SettingsError, prefixed
 from core.reporting import Report
 from core.transport.ground.balance import require_balance
 from core.transport.ground.domain import Domain
@@ -244,20 +244,31 @@ class Barycentre(Solution):
         own = self.of_legs[index]
         summary = own if self.solver_error < math.inf else own._replace(error=math.inf)
         iterate = Iterate(self.status, [variables], self.history, factor * self.sigma, summary)
-        flow = TransportProblem(whole.domain, given, settings, fingerprint).result(iterate)
+        flow = _PlainLeg.of(TransportProblem(whole.domain, given, settings, fingerprint), iterate)
         is_at_rest = whole.has_known_end and whole.weights[index] and not theta
         return replace(flow, measured=_AT_REST) if is_at_rest else flow
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _Leg(Solution):
+class _PlainLeg(Solution):
+    """A flow that ends in the solver's own barycentre."""
+
+    def __repr__(self) -> str:
+        return described("Solution", self, f"{self.iterations} iterations")
+
+    def gradient(self) -> tuple[Floats, Floats]:
+        raise SettingsError(
+            "A flow of a Barycentre has no gradient, since its end was not given. Solve from its density to "
+            "the barycentre's for one."
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Leg(_PlainLeg):
     """A flow whose particles end where those of all the legs meet."""
 
     meeting: Meeting = field(kw_only=True)
     index: int = field(kw_only=True)
-
-    def __repr__(self) -> str:
-        return described("Solution", self, f"{self.iterations} iterations")
 
     @property
     def has_sharpened_end(self) -> bool:

@@ -12,17 +12,17 @@ import numpy as np
 
 from core.arrays import Array, Floats, dot, weighted_quantiles
 from core.errors import SettingsError
+from core.geometry.surface import Surface
 from core.parallel.mapping import mapped
 from core.transport.ground.balance import masses_on_pieces
 from core.transport.ground.c_transform import Sources, c_transform
-from core.transport.ground.domain import Domain
 from core.transport.ground.way_cost import WayCost
 from core.transport.iterate import Status
 from core.transport.problem import Problem
 
-_THIN_SHARE, _THIN_DENSITY = 3e-3, 0.05
-"""φ is not trusted on the thinnest vertices that hold this share of the mass, if they are also under this
-share of the usual density."""
+_UNRESOLVED, _FRINGE, _THIN, _RINGS = 3, 3e-3, 0.05, 2
+"""φ is not trusted on the thinnest vertices that hold 3 · tol of the mass, if they are also thin beside their
+piece's peak. Nor on those that hold 0.3 %, if they are thin beside a vertex two edges away."""
 _UNDER_WAY = 0.25
 """Once under way, the discrete flow has a faint front an edge or two ahead, on which new mass draws. So its
 density after this share of the time is a source too."""
@@ -59,7 +59,7 @@ def require_gradient(problem: Problem, kind: str, cut_short_by: Status | None) -
     if cut_short_by:
         raise SettingsError(
             f'There is no gradient of a solve whose status is "{cut_short_by}". Let it end; for a quicker '
-            "one, raise tol or lower N."
+            "one, raise tol."
         )
 
 
@@ -91,12 +91,12 @@ def _last_prices(
         WayCost(problem.growth / problem.domain.scale),
     )
     on_ground = np.searchsorted(ground.vertex_ids, domain.vertex_ids)
-    is_solid = partial(_is_solid, domain, ground.unit.pieces[on_ground])
-    if (is_known := is_solid(last, _THIN_SHARE)).sum() == len(ground.vertex_ids):
+    is_solid, tol = partial(_is_solid, domain.unit, ground.unit.pieces[on_ground]), problem.settings.tol
+    if (is_known := is_solid(last, _UNRESOLVED * tol, _FRINGE)).sum() == len(ground.vertex_ids):
         return phi
-    sources, front = [], float(np.clip(_HAZE * problem.settings.tol, _THIN_FRONT, 0.5))
-    for (time_left, density, earlier), thin in zip(starts, (_THIN_SHARE, front), strict=False):
-        held = is_solid(density, thin)
+    sources, shares = [], [(_UNRESOLVED * tol, _FRINGE), (max(_HAZE * tol, _THIN_FRONT), 0)]
+    for (time_left, density, earlier), thin in zip(starts, shares, strict=False):
+        held = is_solid(density, *thin)
         sources.append(Sources(on_ground[held], -earlier[held], time_left))
     prices = c_transform(ground, cost, sources, max(phi[is_known].max(), -sources[0].prices.min()))
     if cost.growth:
@@ -105,13 +105,15 @@ def _last_prices(
     return prices
 
 
-def _is_solid(domain: Domain, pieces: Array, density: Floats, share: float) -> Array:
-    """Where φ is trusted. Each of the surface's `pieces` counts alike, however light it is."""
-    areas = domain.unit.vertex_areas
-    density = np.fmax(density, 0)
-    density = density / (np.bincount(pieces, density * areas) + 1e-300)[pieces]
-    usual = dot(density**2, areas) / (dot(density, areas) or 1)
-    least = min(weighted_quantiles(density, density * areas, share)[0], _THIN_DENSITY * usual)
+def _is_solid(unit: Surface, pieces: Array, density: Floats, unresolved: float, fringe: float) -> Array:
+    """Where φ is trusted. The last two are shares of the mass."""
+    nearby = density = np.fmax(density, 0)
+    for _ in range(_RINGS):
+        nearby = np.maximum.reduceat(nearby[unit.adjacency.indices], unit.adjacency.indptr[:-1])
+    peaks = np.zeros(pieces.max() + 1)
+    np.maximum.at(peaks, pieces, density)
+    cuts = weighted_quantiles(density, density * unit.vertex_areas, min(unresolved, 0.5), fringe)
+    least = np.maximum(np.minimum(cuts[0], _THIN * peaks[pieces]), np.minimum(cuts[1], _THIN * nearby))
     return np.asarray((density > 0) & (density >= least * (1 - 1e-9)))
 
 

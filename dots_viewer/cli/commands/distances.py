@@ -4,6 +4,7 @@ from argparse import Namespace
 from functools import partial
 from pathlib import Path
 
+from core.errors import SettingsError
 from core.io.writers.csv import csv_text
 from core.series.distances.all_pairs import pair_count, table_of
 from core.series.distances.table import TableProgress
@@ -36,7 +37,10 @@ def run(options: Namespace) -> int:
         require_suffix(output, TABLE_SUFFIXES, "distances")
     report, journal = checked_records(options, outputs)
     project, paths = open_project(options)
-    files, further = (read_files(options, each, project) if each else [] for each in (paths, options.others))
+    if options.others_field and not options.others:
+        raise SettingsError("--others-field chooses among the others. Give --others FILE too.")
+    files = read_files(options, paths, project)
+    further = read_files(options, options.others, project, "others_field") if options.others else []
     labels, others = (labels_in(each, needs_two=not further) if each else [] for each in (files, further))
     project, count = refined(options, with_densities(options, project, files + further)), len(labels)
     advise = partial(_advice, count + len(others), project.settings)

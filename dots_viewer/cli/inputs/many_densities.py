@@ -81,8 +81,12 @@ def _is_only_a_surface(path: Path, mesh: Mesh) -> bool:
     return False
 
 
-def read_files(options: Namespace, paths: list[Path], project: Project) -> list[ReadFile]:
-    field = options.field[0] if options.field and len(options.field) == 1 else options.field
+def read_files(
+    options: Namespace, paths: list[Path], project: Project, flag: str = "field"
+) -> list[ReadFile]:
+    """`flag` names the option that chooses their fields."""
+    fields = getattr(options, flag)
+    field = fields[0] if fields and len(fields) == 1 else fields
     choices = {"as_mass": options.mass, "part": options.part, "missing": options.missing}
     with progress_bar("Reading") as show:
         files = DensityFile.each_of(paths, project.mesh, show, spelling(), reading_of(options, project))

@@ -20,7 +20,8 @@ def build_parser() -> Parser:
         ".csv, .npy, or a heat map: .png, .pdf, .svg; may be repeated. Beside the first, "
         "NAME.pairs.csv gets each pair's status",
     )
-    add_many_densities(parser).add_argument(
+    densities = add_many_densities(parser)
+    densities.add_argument(
         "--others",
         action="extend",
         nargs="+",
@@ -28,6 +29,7 @@ def build_parser() -> Parser:
         metavar="FILE",
         help="solve from each density to each of these, in place of all pairs",
     )
+    densities.add_argument("--others-field", action="append", metavar="NAME", help="as --field, for those")
     add_workers(parser)
     add_settings(parser)
     return parser

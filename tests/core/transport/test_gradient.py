@@ -46,6 +46,15 @@ def test_it_matches_finite_differences_on_and_off_the_support(ends, settings, en
         assert directions @ gradient == pytest.approx(rates, abs=0.03 * np.ptp(rates))
 
 
+@pytest.mark.parametrize("faint", [0.003 * dab(SHEET, (0.2, 0.85), 0.15), 3e-4], ids=["a group", "a floor"])
+def test_new_mass_draws_on_faint_mass_nearby(faint):
+    """Its slope depends on the step there. The gradient is that of a step of a few times tol."""
+    ends, dabs = (ENDS[0] + 3 * faint, ENDS[1]), [dab(SHEET, each, 0.06) for each in OFF]
+    (directions, least), (_, most) = (slopes(SHEET, ends, 1, dabs, step) for step in (2e-4, 1e-3))
+    found = directions @ dots.solve(SHEET, *ends).gradient()[1]
+    assert found == pytest.approx(np.clip(found, least, most), abs=0.03 * np.ptp(least))
+
+
 def test_it_matches_finite_differences_on_a_sphere():
     ball = sphere(4)
     ends = dab(ball, (0, 0, 1), 0.5), dab(ball, (1, 0, 0), 0.6)
@@ -170,6 +179,8 @@ def stopped():
         (lambda: dots.solve(SMALL, *SMALL_ENDS, theta=0.01), "θ"),
         (lambda: dots.solve(SMALL, *SMALL_ENDS, capacity=100), "capacity"),
         (lambda: dots.barycentre(SMALL, SMALL_ENDS), "Barycentre"),
+        (lambda: dots.barycentre(SMALL, SMALL_ENDS).flows[0], "Barycentre"),
+        (lambda: dots.barycentre(SMALL, SMALL_ENDS, sharp=False, theta=0.1).flows[0], "Barycentre"),
         (lambda: dots.solve_game(SMALL, SMALL_ENDS[0], SMALL_ENDS[1]), "Game"),
         (lambda: dots.gradient_flow(SMALL, SMALL_ENDS[0], 0.01, diffusion=1), "GradientFlow"),
         (lambda: dots.solve_sequence(SMALL, [*SMALL_ENDS, SMALL_ENDS[0]]), "keyframes"),
