@@ -21,6 +21,8 @@ def first_equal_row(rows: Array) -> Ints:
         for multiplier in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
             keys ^= keys >> np.uint64(31)
             keys *= np.uint64(multiplier)
+    if np.diff(np.sort(keys)).all():  # Most meshes repeat nothing.
+        return np.arange(len(rows))
     order, starts, lengths = _runs(keys)
     first = np.empty(len(rows), np.int64)
     first[order] = np.minimum.reduceat(order, starts).repeat(lengths)
@@ -29,10 +31,22 @@ def first_equal_row(rows: Array) -> Ints:
 
 def _runs(keys: Array) -> tuple[Ints, Ints, Ints]:
     """The order that sorts `keys`, and there the start and length of each run of equal ones."""
-    order = np.argsort(keys)
-    ordered = keys[order]
+    order, ordered = _sorted(keys)
     starts = np.flatnonzero(np.append(True, ordered[1:] != ordered[:-1]))
     return order, starts, np.diff(starts, append=len(keys))
+
+
+def _sorted(keys: Array) -> tuple[Ints, Array]:
+    """The order, and the keys in it. Sorting is several times faster than `argsort`, so where there is
+    room each key carries its index in its lowest bits."""
+    bits = len(keys).bit_length()
+    if not len(keys) or int(keys.max()).bit_length() + bits > 63:
+        order = np.argsort(keys)
+        return order, keys[order]
+    packed = keys.astype(np.int64, copy=False) << bits
+    packed |= np.arange(len(keys))
+    packed.sort()
+    return packed & ((1 << bits) - 1), packed >> bits
 
 
 def linked_groups(count: int, tails: Ints, heads: Ints, report: Report) -> Ints:
@@ -76,8 +90,12 @@ class HalfEdges:
 
 def _sides_by_edge(triangles: Ints) -> tuple[Ints, Ints, tuple[Ints, Ints, Ints]]:
     """Each side's tail and head, and the runs of sides that lie on one edge."""
-    tails, heads = triangles.ravel(), np.roll(triangles, -1, axis=1).ravel()
-    return tails, heads, _runs(np.minimum(tails, heads) << 32 | np.maximum(tails, heads))
+    tails, heads = triangles.ravel(), triangles.take([1, 2, 0], axis=1).ravel()
+    keys = np.minimum(tails, heads)
+    keys *= tails.max(initial=0)
+    keys += tails
+    keys += heads  # That is the smaller end times the number of vertices, plus the larger.
+    return tails, heads, _runs(keys)
 
 
 def match_sides(triangles: Ints) -> HalfEdges:

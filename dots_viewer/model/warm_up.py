@@ -44,7 +44,7 @@ def _solver(method: str, tol: float, steps: int = WIDEST - 1) -> None:
     initial, terminal = (1.0 * (_X < 3), 1.0 * (_X > 8)) if tol > 1e-6 else (1 + _X, 12 - _X)
     arrays = _STRIP.vertices, _STRIP.triangles, initial, terminal
     solution = solve(*arrays, steps, tol, method=method, max_iterations=2000, focus=tol > 1e-6)
-    solution.paths(1), solution.density_at(0.5)
+    solution.paths(1), solution.density_at(0.5), solution.velocity_at(0.5)
     nested_dissection(_STRIP.adjacency)  # Only large meshes would call it.
     travel_times(Domain.of(_STRIP), np.arange(1))  # Only a region that is not the whole would.
 

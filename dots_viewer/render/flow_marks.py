@@ -85,10 +85,11 @@ def thinning(places: Floats, numbers: Ints) -> Floats:
 
     The rank is fixed by the particle's number, so that nothing flickers.
     """
-    ranks, places = numbers * _GOLDEN % 1, places - places[:1]
-    squares = (places**2).sum(axis=1)
-    nearness = np.maximum(1 - (squares[:, None] + squares - 2 * places @ places.T), 0)
-    return np.clip(MOST_NEIGHBOURS - (nearness * (ranks < ranks[:, None])).sum(axis=1), 0, 1)
+    ranks = numbers * _GOLDEN % 1
+    first, second = scipy.spatial.KDTree(places).query_pairs(1, output_type="ndarray").T
+    nearness = 1 - ((places[first] - places[second]) ** 2).sum(axis=1)
+    faded = np.where(ranks[first] > ranks[second], first, second)
+    return np.clip(MOST_NEIGHBOURS - np.bincount(faded, nearness, len(places)), 0, 1)
 
 
 def _along(paths: Floats | Places, shown: Shape, times: Floats) -> Floats:

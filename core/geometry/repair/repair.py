@@ -19,7 +19,7 @@ FLAT = 1e-10
 """A triangle is degenerate if its height is below this much of its longest side."""
 MAX_COORDINATE = 1e50
 """Beyond it, squares of areas overflow."""
-BLOCK = 100_000
+BLOCK = 8192
 ONE_LAYER = "Kept one layer where the surface was doubled."
 NEAR_MISSES = "Boundaries run closely along each other at {}, and are not joined; mass cannot cross there."
 PILLOWS = "{} next to nothing, and may be a doubled surface whose two layers both remain."
@@ -129,11 +129,13 @@ class _Draft:
         self.degenerate, self.duplicate = self.degenerate + degenerate, self.duplicate + duplicate
 
     def weld(self, report: Report) -> None:
-        step = weld(Surface(self.points, self.target[self.in_file]), part_of(report, 0, 0.6))
+        self.settle(part_of(report, 0, 0.15))
+        step = np.arange(len(self.points))
+        step[self.sources] = self.sources[weld(self.surface, self.sides, part_of(report, 0.15, 0.6))]
         self.target = step[self.target]
         if self.is_copy.any():
             self.drop_unsound(part_of(report, 0.6, 0.85))
-        self.settle(part_of(report, 0.85, 1))
+            self.settle(part_of(report, 0.85, 1))
 
     def keep_one_layer(self, report: Report) -> None:
         """Layers that are cut in several ways take a round each."""
@@ -181,15 +183,18 @@ def _sound_faces(points: Floats, triangles: Ints, report: Report) -> tuple[Array
     for start in range(0, len(triangles), BLOCK):
         report(0.7 * start / len(triangles))
         a, b, c = points.take(triangles[start : start + BLOCK].T, axis=0)
-        longest = np.linalg.norm([b - a, c - b, a - c], axis=2).max(axis=0)
-        rounding = 4 * np.finfo(float).eps * np.linalg.norm(a, axis=1)
-        twice_area = 2 * np.linalg.norm(np.cross(b - a, c - a) / 2, axis=1)
+        longest = np.maximum.reduce([_lengths(b - a), _lengths(c - b), _lengths(a - c)])
+        rounding, twice_area = 4 * np.finfo(float).eps * _lengths(a), _lengths(np.cross(b - a, c - a))
         solid[start : start + BLOCK] = twice_area > longest * (FLAT * longest + rounding)
     if not solid.any():
         raise MeshError("no face has an area. Give a surface, not points or lines.")
     report(0.7)
     first = first_equal_row(np.sort(triangles, axis=1)) == np.arange(len(triangles))
     return solid & first, int((~solid).sum()), int((solid & ~first).sum())
+
+
+def _lengths(vectors: Floats) -> Floats:
+    return np.sqrt(np.einsum("ti,ti->t", vectors, vectors))
 
 
 def _counted(sentence: str, count: int, one: str, many: str) -> list[str]:

@@ -4,7 +4,7 @@ import numpy as np
 import scipy  # Its subpackages load at their first use.
 
 from core.arrays import Floats, Ints
-from core.geometry.matching import first_equal_row, linked_groups, match_sides
+from core.geometry.matching import HalfEdges, first_equal_row, linked_groups, match_sides
 from core.geometry.surface import Surface
 from core.reporting import Report, part_of, silent
 
@@ -16,10 +16,10 @@ NEIGHBOURS = 6
 BLOCK = 50_000
 
 
-def weld(surface: Surface, report: Report) -> Ints:
+def weld(surface: Surface, sides: HalfEdges, report: Report) -> Ints:
     """For each vertex, the first of the vertices that it is welded to, which may be itself."""
     target = np.arange(len(surface.vertices))
-    rim = _rim(surface)
+    rim, last = _rim(sides), target.copy()
     report(0.2)
     target[rim] = rim[first_equal_row(surface.vertices[rim])]
     # Only a few neighbours are looked at, so a crowd of near copies may take several rounds.
@@ -27,7 +27,8 @@ def weld(surface: Surface, report: Report) -> Ints:
     while len(rim):
         report(start)
         welded = Surface(surface.vertices, target[surface.triangles])
-        rim = _rim(welded)
+        if (target != last).any():
+            rim, last = _rim(match_sides(welded.triangles)), target
         first = _first_near(welded, rim, part_of(report, start, (start + 1) / 2))
         if (first == rim).all():
             break
@@ -37,18 +38,16 @@ def weld(surface: Surface, report: Report) -> Ints:
     return target
 
 
-def _rim(surface: Surface) -> Ints:
-    sides = match_sides(surface.triangles)
-    on_rim = np.zeros(len(surface.vertices), bool)
-    on_rim[sides.tails[sides.lone]] = on_rim[sides.heads[sides.lone]] = True
-    return np.flatnonzero(on_rim)
+def _rim(sides: HalfEdges) -> Ints:
+    return np.flatnonzero(np.bincount(np.append(sides.tails[sides.lone], sides.heads[sides.lone])))
 
 
 def _reach(surface: Surface, rim: Ints, report: Report) -> Floats:
     reach = np.full(len(surface.vertices), TOLERANCE * surface.scale)
-    for start in range(0, len(surface.triangles), BLOCK):
-        report(start / len(surface.triangles))
-        triangles = surface.triangles[start : start + BLOCK]
+    around = surface.triangles[np.logical_or.reduce(np.isin(surface.triangles.T, rim, kind="table"))]
+    for start in range(0, len(around), BLOCK):
+        report(start / len(around))
+        triangles = around[start : start + BLOCK]
         points = surface.vertices[triangles]
         lengths = np.linalg.norm(points - np.roll(points, 1, axis=1), axis=2)
         shortest = np.minimum(lengths, np.roll(lengths, -1, axis=1))
@@ -78,4 +77,4 @@ def count_seam_vertices(surface: Surface) -> int:
     places = np.round((surface.vertices - surface.vertices[0]) / (TOLERANCE * (surface.scale or 1)))
     if (first_equal_row(places) == np.arange(len(places))).all():
         return 0
-    return int((weld(surface, silent) != np.arange(len(places))).sum())
+    return int((weld(surface, match_sides(surface.triangles), silent) != np.arange(len(places))).sum())

@@ -5,10 +5,12 @@ import io
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import groupby
 from pathlib import Path
 from typing import TextIO
 
 import numpy as np
+import orjson
 
 from core.arrays import Array
 from core.geometry.mesh import Mesh
@@ -36,8 +38,20 @@ def write_rows(text: TextIO, columns: Sequence[Array], report: Report = silent) 
     count = max(map(len, columns), default=0)
     for start in range(0, count, BLOCK):
         report(start / count)
-        cells = (map(str, np.asarray(column[start : start + BLOCK]).tolist()) for column in columns)
+        runs = groupby(
+            (np.asarray(each[start : start + BLOCK]) for each in columns), lambda each: each.dtype.kind
+        )
+        cells = (_as_text(np.column_stack([*run])) for _, run in runs)
         text.write("\n".join(map(",".join, zip(*cells, strict=True))) + "\n")
+
+
+def _as_text(rows: Array) -> list[str]:
+    """Of each row. orjson finds the shortest digits ten times sooner than `str`, but has no infinity."""
+    if rows.dtype.kind not in "fiu" or np.isinf(rows).any():
+        return [",".join(map(str, row)) for row in rows.tolist()]
+    numbers = np.ascontiguousarray(rows, float if rows.dtype.kind == "f" else rows.dtype.name)
+    text = orjson.dumps(numbers, option=orjson.OPT_SERIALIZE_NUMPY)[2:-2].decode()
+    return (text.replace("null", "nan") if np.isnan(numbers).any() else text).split("],[")
 
 
 @contextmanager

@@ -23,6 +23,7 @@ from core.values.regions import Regions, checked_regions
 PERMUTATIONS = 9999
 _MOST_PERMUTATIONS = 10**7
 _AT_ONCE = 100
+_ROUNDING = 1e-14
 _TIE = 1e-9, 1e-5
 """Statistics that agree to this share are equal: in float64, and in the vectors' own precision."""
 
@@ -64,7 +65,8 @@ class Comparison:
     @cached_property
     def distance(self) -> float:
         """The distance between the groups' mean vectors, which is the test statistic."""
-        return max(float(self._contrast @ self._points.gram @ self._contrast), 0) ** 0.5
+        square = float(self._contrast @ (gram := self._points.gram) @ self._contrast)
+        return square**0.5 if square > _ROUNDING * np.diag(gram).mean() else 0.0
 
     @cached_property
     def p_value(self) -> float:

@@ -4,7 +4,7 @@ One set is sown on the initial density and one on the terminal one. Both sample 
 mass is what Veach's balance heuristic gives it, with each set counting more towards its own end.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
@@ -164,10 +164,17 @@ class Cloud:
     def velocity_at(self, time: float) -> Floats:
         """(V, 3): the mean of the particles' at each vertex; NaN where there are none."""
         before, after = max(time - _INSTANT, 0), min(time + _INSTANT, 1)
-        moves = self.places_at(after).on(self._unit) - self.places_at(before).on(self._unit)
-        masses = self.to_vertices(time)
+        points = np.array(self._unit.vertices)
+
+        def add(batch: Batch, sums: Floats) -> None:
+            shares = np.array([batch.shares_at(each) for each in (before, time, after)])
+            _deposit_moves(
+                self.corners, points, batch.paths, shares, batch.masses_at(time).astype(float), sums
+            )
+
+        sums = self._summed(add, 4)
         with np.errstate(invalid="ignore"):
-            return masses @ moves / ((after - before) * masses.sum(axis=1)[:, None])
+            return sums[:, :3] / ((after - before) * sums[:, 3:])
 
     def growth_at(self, time: float) -> Floats:
         """(V,): the mean of the particles' growth rates at each vertex; NaN where there are none."""
@@ -191,14 +198,22 @@ class Cloud:
         return self.developer.density(deposit, time, masses)
 
     def _deposit(self, time: float) -> Deposit:
+        def add(batch: Batch, sums: Floats) -> None:
+            shares, masses = batch.shares_at(time), batch.masses_at(time).astype(float, copy=False)
+            _deposit(self.corners, batch.paths, shares, masses, batch.ways, sums)
+
+        return Deposit(*self._summed(add, len(Deposit._fields)).T)
+
+    def _summed(self, add: Callable[[Batch, Floats], None], width: int) -> Floats:
+        """(V, width). The parts do not depend on the number of threads, so neither does the rounding."""
+
         def of_part(part: int) -> Floats:
-            sums = np.zeros((len(self._unit.vertices), len(Deposit._fields)))
+            sums = np.zeros((len(self._unit.vertices), width))
             for batch in self._batches[part::_PARTS]:
-                shares, masses = batch.shares_at(time), batch.masses_at(time).astype(float, copy=False)
-                _deposit(self.corners, batch.paths, shares, masses, batch.ways, sums)
+                add(batch, sums)
             return sums
 
-        return Deposit(*np.sum(mapped(of_part, range(min(_PARTS, len(self._batches)))), axis=0).T)
+        return np.sum(mapped(of_part, range(min(_PARTS, len(self._batches)))), axis=0)
 
 
 class Sharpened(Solved, Protocol):
@@ -222,3 +237,24 @@ def _deposit(
             own[0] += part
             own[1] += part * part
             own[2] += part * ways[path]
+
+
+@kernel
+def _deposit_moves(
+    corners: Corners, points: Floats, paths: TautPaths, shares: Floats, masses: Floats, sums: Floats
+) -> None:
+    """Each mass times its move from the first of its three `shares` to the last, and the mass itself."""
+    for path in range(len(masses)):
+        x = y = z = 0.0
+        for sample, sign in ((0, -1.0), (2, 1.0)):
+            corner, weights = locate(corners, paths, path, shares[sample, path])
+            for turn in range(3):
+                point, weight = points[corners.links[corner, APEX + turn]], sign * weights[turn]
+                x, y, z = x + weight * point[0], y + weight * point[1], z + weight * point[2]
+        corner, weights = locate(corners, paths, path, shares[1, path])
+        for turn in range(3):
+            part, own = masses[path] * weights[turn], sums[corners.links[corner, APEX + turn]]
+            own[0] += part * x
+            own[1] += part * y
+            own[2] += part * z
+            own[3] += part

@@ -20,9 +20,10 @@ from core.transport.ground.way_cost import WayCost
 from core.transport.iterate import Status
 from core.transport.problem import Problem
 
-_UNRESOLVED, _FRINGE, _THIN, _RINGS = 3, 3e-3, 0.05, 2
-"""φ is not trusted on the thinnest vertices that hold 3 · tol of the mass, if they are also thin beside their
-piece's peak. Nor on those that hold 0.3 %, if they are thin beside a vertex two edges away."""
+_UNRESOLVED, _FRINGE, _THIN, _RINGS = 4, 3e-3, 0.05, 2
+"""φ is not trusted under 4 · tol of the usual density, or on the thinnest vertices that hold that share of
+the mass, if they are also thin beside their piece's peak. Nor on those that hold 0.3 %, if they are thin
+beside a vertex two edges away."""
 _UNDER_WAY = 0.25
 """Once under way, the discrete flow has a faint front an edge or two ahead, on which new mass draws. So its
 density after this share of the time is a source too."""
@@ -113,7 +114,9 @@ def _is_solid(unit: Surface, pieces: Array, density: Floats, unresolved: float, 
     peaks = np.zeros(pieces.max() + 1)
     np.maximum.at(peaks, pieces, density)
     cuts = weighted_quantiles(density, density * unit.vertex_areas, min(unresolved, 0.5), fringe)
-    least = np.maximum(np.minimum(cuts[0], _THIN * peaks[pieces]), np.minimum(cuts[1], _THIN * nearby))
+    usual = dot(density**2, unit.vertex_areas) / (dot(density, unit.vertex_areas) or 1)
+    faint = max(cuts[0], unresolved * usual)
+    least = np.maximum(np.minimum(faint, _THIN * peaks[pieces]), np.minimum(cuts[1], _THIN * nearby))
     return np.asarray((density > 0) & (density >= least * (1 - 1e-9)))
 
 

@@ -204,7 +204,7 @@ def _lines(modes: Modes, comparison: Comparison | None, regions: Regions | None)
         f"{comparison.distance:.4g} apart, p = {comparison.p_value:.3g} "
         f"({comparison.permutations:,} permutations, seed {comparison.seed})"
     )
-    if regions and comparison.p_value < 1:
+    if regions and comparison.distance:
         names, _, parts, effects, _ = comparison.by_region(regions).values()
         shares = ", ".join(f"{names[k]} {100 * parts[k]:.1f} %" for k in np.argsort(-parts)[:_REGIONS_NAMED])
         strongest = ", ".join(

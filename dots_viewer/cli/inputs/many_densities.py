@@ -89,7 +89,8 @@ def read_files(
     field = fields[0] if fields and len(fields) == 1 else fields
     choices = {"as_mass": options.mass, "part": options.part, "missing": options.missing}
     with progress_bar("Reading") as show:
-        files = DensityFile.each_of(paths, project.mesh, show, spelling(), reading_of(options, project))
+        flags = spelling() | {"field": f"--{flag.replace('_', '-')} NAME"}
+        files = DensityFile.each_of(paths, project.mesh, show, flags, reading_of(options, project))
         return [ReadFile(file.paths[0], file.read_all(field, **choices)) for file in files]
 
 

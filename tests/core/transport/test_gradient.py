@@ -55,6 +55,14 @@ def test_new_mass_draws_on_faint_mass_nearby(faint):
     assert found == pytest.approx(np.clip(found, least, most), abs=0.03 * np.ptp(least))
 
 
+@pytest.mark.parametrize("floor", [3e-5, 1e-4, 3e-4, 1e-3])
+def test_a_floor_under_the_density_does_not_spoil_it(floor):
+    ends = ENDS[0], ENDS[1] + 0.2 * floor
+    directions, rates = slopes(SHEET, ends, 1, [dab(SHEET, each, 0.1) for each in ON + OFF], steps=15)
+    found = directions @ dots.solve(SHEET, *ends, steps=15).gradient()[1]
+    assert found == pytest.approx(rates, abs=0.03 * np.ptp(rates))
+
+
 def test_it_matches_finite_differences_on_a_sphere():
     ball = sphere(4)
     ends = dab(ball, (0, 0, 1), 0.5), dab(ball, (1, 0, 0), 0.6)
