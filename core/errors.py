@@ -151,11 +151,11 @@ def warn(message: str) -> None:
 
 @contextmanager
 def collected_warnings() -> Iterator[list[str]]:
-    """After the block, the list has the text of each `DotsWarning` that was given within it."""
+    """After the block, the list has the text of each `DotsWarning` that was given within it, once."""
     texts: list[str] = []
     with warnings.catch_warnings(record=True, action="always", category=DotsWarning) as caught:
         yield texts
-    texts += [str(each.message) for each in caught or () if each.category is DotsWarning]
+    texts += dict.fromkeys(str(each.message) for each in caught or () if each.category is DotsWarning)
 
 
 @contextmanager

@@ -6,9 +6,10 @@ import os
 import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import groupby
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from PIL import Image
@@ -20,7 +21,6 @@ from core.io.atomic import atomic_file, atomic_folder
 from core.reporting import Report, part_of, silent
 from dots_viewer.export.encoder import CODECS, PALETTE, encode, encode_transparent
 from dots_viewer.export.options import MOVIE_SUFFIXES, MovieOptions, is_folder_of_frames, require_suffix
-from dots_viewer.model.pad import tour
 from dots_viewer.model.preparing import make_drawable
 from dots_viewer.model.project import Project, Source, as_project
 from dots_viewer.model.view.camera import Camera
@@ -30,11 +30,10 @@ from dots_viewer.render.fonts import fonts_for, warn_of_boxes
 from dots_viewer.render.legend import names_in_key
 from dots_viewer.render.offscreen import Offscreen
 
+if TYPE_CHECKING:
+    from dots_viewer.model.tour import Tour
+
 _PALETTE_SAMPLES = 10
-_TOL_OF_A_TOUR = 3e-4
-"""Each frame goes on from the one before, which makes it sharper than one solve to this tol."""
-_FOCUS_FROM = 20_000
-"""Vertices. On a smaller mesh, a draft for each frame costs more than focus saves."""
 
 
 def save_movie(
@@ -46,7 +45,7 @@ def save_movie(
     unfold=False, which turns the mesh into the project's other shape while the mass flows.
     WebM and PNG frames can have transparent=True.
     A sequence lasts longer by the square root of the number of its segments, and a loop has hold=0.
-    For a blend, tour=True moves the weights round the pad, and solves the barycentre of each frame.
+    For a blend, tour=True moves the weights round the pad, and shows their barycentre.
     """
     suffix = "" if is_folder_of_frames(path) else require_suffix(Path(path), MOVIE_SUFFIXES, "a movie")
     path, project = Path(path), as_project(source)
@@ -105,15 +104,15 @@ class _Film:
                 report(done / len(shots))
 
     def _moments(self, times: Sequence[float], check: Report) -> Iterator[Project]:
-        project = self._project
-        if not self._tours:
-            return (replace(project, time=time) for time in times)
-        from dots_viewer.model.blends import require_blend, solved_at  # It loads Numba.
+        if self._tours:
+            return (self._tour.at(time, check) for time in times)
+        return (replace(self._project, time=time) for time in times)
 
-        count, tol = require_blend(project, "A tour"), max(project.settings.tol, _TOL_OF_A_TOUR)
-        focus = project.settings.focus and len(project.mesh.vertices) >= _FOCUS_FROM
-        project = replace(project, settings=replace(project.settings, tol=tol, focus=focus))
-        return solved_at(project, (tour(count, time) for time in times), check)
+    @cached_property
+    def _tour(self) -> Tour:
+        from dots_viewer.model.tour import Tour  # It loads Numba.
+
+        return Tour(self._project)
 
     def _look_at(self, time: float) -> Look:
         look = replace(self._project.look, arrows=False) if self._tours else self._project.look

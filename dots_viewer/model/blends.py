@@ -27,14 +27,17 @@ def require_blend(project: Project, what: str) -> int:
 def solved_at(project: Project, all_weights: Iterable[Weights], report: Report) -> Iterator[Project]:
     """Each shows its barycentre, and starts from the one before. `report` is called meanwhile, with 0."""
     project = replace(project, time=1.0, trace=None)
-    solver, has_warned = Solver(project.mesh), False
+    solver = Solver(project.mesh)
     for weights in all_weights:
         project = replace(project, kind=Blend(weights))
         mean = solve_painting(
             project.painting, project.settings, solver, project.flow, lambda _: report(0.0), None
         )
         project = project.solved_by(mean)
-        if mean.status != Status.CONVERGED and not has_warned:
-            has_warned = True
-            warn("Some of the barycentres have not converged. Solve one in the window to see why.")
+        warn_unless_converged(mean.status)
         yield project
+
+
+def warn_unless_converged(status: Status) -> None:
+    if status != Status.CONVERGED:
+        warn("Some of the barycentres have not converged. Solve one in the window to see why.")

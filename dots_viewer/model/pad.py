@@ -7,7 +7,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from core.arrays import Array
+from core.arrays import Array, Floats
 
 PAD_SIZES = range(3, 7)
 """The numbers of densities that get a pad."""
@@ -74,10 +74,12 @@ def lattice(count: int, side: int) -> list[list[Weights]]:
     ]
 
 
-def tour(count: int, time: float) -> Weights:
-    """From the middle to the first corner, round all the others, and back. It slows down at each."""
+def tour_stops(count: int, time: float) -> tuple[Floats, Floats, float]:
+    """The weights that a tour has left, those that it goes to, and how far it is.
+
+    It goes from the middle to the first corner, round all the others, and back. It slows down at each.
+    """
     middle, alone = np.full(count, 1 / count), np.eye(count)
     stops = [middle, *alone, middle]
     stage = min(int(place := time * (len(stops) - 1)), len(stops) - 2)
-    share = (1 - np.cos(np.pi * (place - stage))) / 2
-    return tuple(((1 - share) * stops[stage] + share * stops[stage + 1]).tolist())
+    return stops[stage], stops[stage + 1], float(1 - np.cos(np.pi * (place - stage))) / 2

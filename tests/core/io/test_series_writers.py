@@ -162,3 +162,14 @@ def test_ply(tmp_path):
     np.testing.assert_array_equal(raw["density"], expected(0.5)["density"])
     np.testing.assert_array_equal(raw["velocity_y"], expected(0.5)["velocity"][:, 1])
     assert pv.read(tmp_path / "a.ply").n_cells == 2
+
+
+def test_a_table_s_numbers_read_back_exactly(tmp_path):
+    random = np.random.default_rng(0)
+    floats = random.normal(size=9000) * 10.0 ** random.integers(-300, 300, 9000)
+    floats[[1, 5000, 5001, 5002]] = np.nan, np.inf, -np.inf, np.nan
+    columns = {"a": floats, "b": random.random(9000, np.float32), "c": np.arange(9000), "d": floats[::-1]}
+    write_table(tmp_path / "t.csv", columns)
+    found = np.loadtxt(tmp_path / "t.csv", delimiter=",", skiprows=1)
+    assert np.array_equal(found.T, [*columns.values()], equal_nan=True)
+    assert (tmp_path / "t.csv").read_text().splitlines()[8].split(",")[2] == "7"

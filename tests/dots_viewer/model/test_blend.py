@@ -38,7 +38,8 @@ def test_the_figures_lattice_lies_as_the_pad_does(count):
 
 
 def test_a_tour_visits_each_corner_and_comes_back():
-    stops = [pad.tour(4, stage / 5) for stage in range(6)]
+    places = (pad.tour_stops(4, stage / 5) for stage in range(6))
+    stops = [(1 - share) * first + share * last for first, last, share in places]
     assert np.array(stops) == pytest.approx(np.vstack([[0.25] * 4, np.eye(4), [0.25] * 4]))
 
 
