@@ -28,10 +28,10 @@ def test_the_bell_is_at_the_weighted_mean_of_the_centres(blend):
 )
 def test_each_frame_is_near_a_solve_of_its_own(blend, settings):
     project = blend.with_painting(blend.painting.with_keyframes(np.array(BELLS) * [[1], [2], [3]]))
-    project = replace(project, kind=blend.kind).solve(**settings)
+    project = replace(project, kind=blend.kind).solve(tol=1e-5, **settings)
     tour = Tour(project)
     for time in 0.11, 0.34:
         frame = tour.at(time, silent)
-        own = dots.barycentre(SHEET, project.painting.keyframes, frame.kind.weights, 15, 1e-3, **settings)
+        own = dots.barycentre(SHEET, project.painting.keyframes, frame.kind.weights, 15, 1e-5, **settings)
         assert np.abs(frame.flow.density_at(1) - own.density) @ AREAS < 0.1 * own.mass_at(1)
         assert not own.total or frame.flow.total.at(1) == pytest.approx(own.mass_at(1), rel=0.02)
