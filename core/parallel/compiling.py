@@ -2,10 +2,12 @@
 
 import contextlib
 import gc
+import math
 import os
 import queue
 import sys
 import threading
+import time
 from collections import deque
 from subprocess import Popen
 
@@ -38,33 +40,35 @@ def compile_ahead(stage: str, report: Report = silent) -> None:
 
 
 def _share_out(indices: list[int], count: int, report: Report) -> None:
-    listed, waiting, finished = listed_kernels(), deque(indices), queue.SimpleQueue[int | None]()
+    listed, waiting, feeders = listed_kernels(), deque(indices), []
+    began, finished = dict[int, float](), set[int]()
 
     def feed(child: Popen[str]) -> None:
         assert child.stdin and child.stdout
         with contextlib.suppress(IndexError, OSError), child:
             while True:
-                print(index := waiting.popleft(), file=child.stdin, flush=True)
+                began[index := waiting.popleft()] = time.monotonic()
+                print(index, file=child.stdin, flush=True)
                 if not child.stdout.readline():
                     break
-                finished.put(index)
-        finished.put(None)
+                finished.add(index)
+
+    def seconds_done(index: int) -> float:
+        """A kernel under way comes ever nearer to its share, however slow the processor is."""
+        seconds, spent = listed[index].seconds, time.monotonic() - began.get(index, math.inf)
+        return seconds if index in finished else seconds * math.tanh(max(spent, 0) / seconds)
 
     with contextlib.ExitStack() as stack:
-        running, done, total = 0, 0.0, sum(listed[index].seconds for index in indices)
         with contextlib.suppress(OSError, RuntimeError):
-            while running < count:
+            for _ in range(count):
                 child = start_python("-m", __name__)
                 (feeder := threading.Thread(target=feed, args=[child], name="dots-compiling")).start()
+                feeders.append(feeder)
                 stack.callback(feeder.join), stack.callback(child.kill)
-                running += 1
-        while running:
-            report(done / total)
-            with contextlib.suppress(queue.Empty):
-                if (index := finished.get(timeout=_SECONDS_BETWEEN_REPORTS)) is None:
-                    running -= 1
-                else:
-                    done += listed[index].seconds
+        for feeder in feeders:
+            while feeder.is_alive():
+                report(sum(map(seconds_done, indices)) / sum(listed[index].seconds for index in indices))
+                feeder.join(_SECONDS_BETWEEN_REPORTS)
 
 
 def _serve() -> None:

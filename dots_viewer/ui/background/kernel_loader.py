@@ -66,11 +66,17 @@ class KernelLoader:
                 self._fractions[stage] = float(fraction)
                 if float(fraction) < 1:
                     continue
+                if self._child and stage == _NEEDED_AT_ONCE[-1]:
+                    _give_way(self._child.pid)
                 if stage in _NEEDED_AT_ONCE and not self._is_closed:
                     warm_up.warm_up(stage)
                 with self._change:
                     self._ready.add(stage)
                     self._change.notify_all()
-                if self._child and stage == _NEEDED_AT_ONCE[-1]:
-                    with contextlib.suppress(psutil.Error):
-                        psutil.Process(self._child.pid).nice(getattr(psutil, "IDLE_PRIORITY_CLASS", 19))
+
+
+def _give_way(pid: int) -> None:
+    """The later stages must not slow the first solve. Processes that it starts from now on inherit this."""
+    with contextlib.suppress(psutil.Error):
+        for each in (process := psutil.Process(pid)), *process.children():
+            each.nice(getattr(psutil, "IDLE_PRIORITY_CLASS", 19))
