@@ -1,6 +1,7 @@
 """The executor that `--jobs`, `--scheduler` or `--scheduler-file` asks for."""
 
 import os
+import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from concurrent.futures import Executor
@@ -12,9 +13,12 @@ from core.series.distances.processes import LocalProcesses
 from core.series.distances.worker_memory import BYTES_A_PROCESS, memory_of_a_pair
 from dots_viewer.cli.running.cluster import address_in, dask_workers
 from dots_viewer.cli.running.solving import load_kernels
+from dots_viewer.cli.running.terminal import warn
 from dots_viewer.model.project import Project
 
 _LIBRARY_THREADS = "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"
+_MOST_JOBS_ON_WINDOWS = 61
+"""Python's process pool refuses more there."""
 
 
 def workers_for(options: Namespace, project: Project, pairs: int) -> AbstractContextManager[Executor | None]:
@@ -25,7 +29,11 @@ def workers_for(options: Namespace, project: Project, pairs: int) -> AbstractCon
         return dask_workers(options.scheduler)
     if options.jobs is not None and options.jobs < 1:
         raise SettingsError(f"--jobs is {options.jobs}; give a number of processes from 1 up.")
-    if (jobs := min(options.jobs or 1, pairs)) > 1:
+    jobs = min(options.jobs or 1, pairs)
+    if sys.platform == "win32" and jobs > _MOST_JOBS_ON_WINDOWS:
+        jobs = _MOST_JOBS_ON_WINDOWS
+        warn(f"Using {jobs} jobs, the most that Python allows on Windows. For more, use --scheduler.")
+    if jobs > 1:
         of_a_pair = memory_of_a_pair(project.mesh, project.settings, project.painting.keyframes)
         require_bytes(jobs * (BYTES_A_PROCESS + of_a_pair), f"{jobs:,} jobs", "Give fewer --jobs.")
     load_kernels(project.settings)  # Or each worker would compile them.
