@@ -4,6 +4,7 @@ import contextlib
 import json
 import logging
 import re
+import socket
 import threading
 import time
 from collections.abc import Iterator
@@ -18,34 +19,54 @@ from dots_viewer.cli.running.terminal import SECONDS_BETWEEN_LINES, describe_dur
 _SECONDS_BETWEEN_LOOKS = 2
 _SECONDS_FOR_THE_FILE = 60
 """A batch job starts the scheduler and this command together."""
+_SECONDS_FOR_AN_ANSWER = 5
 _ADDRESS = re.compile(r".+:\d{1,5}")
+_WHICH_FILE = "Give the one that 'dask scheduler --scheduler-file' writes."
 
 
 def address_in(path: Path) -> str:
-    """Of the scheduler that wrote this file. Dask's own reader would wait for it forever."""
+    """Of the scheduler that wrote this file, once it listens. The file may be an earlier scheduler's, which
+    the next will replace. Dask's own reader would keep that address, and wait forever for a missing file."""
     give_up_at, has_said = time.monotonic() + _SECONDS_FOR_THE_FILE, False
-    while True:
-        try:
-            if _ADDRESS.fullmatch(address := json.loads(content := path.read_bytes())["address"]):
-                return str(address)
-        except FileNotFoundError:
-            content = b""
-        except OSError as error:
-            raise SettingsError(
-                f"{path}: cannot be read ({error.strerror}). Give the scheduler's file."
-            ) from error
-        except (ValueError, KeyError, TypeError):
-            pass
-        is_unfinished = not content or (content.startswith(b"{") and not content.rstrip().endswith(b"}"))
-        if not is_unfinished or time.monotonic() >= give_up_at:
-            cause = "this is not a scheduler file" if content else "no scheduler has written this file"
-            raise SettingsError(
-                f"{path}: {cause}. Give the one that 'dask scheduler --scheduler-file' writes."
+    while not ((address := _written_address(path)) and _is_listening(address)):
+        if time.monotonic() >= give_up_at:
+            cause = (
+                f"no scheduler answers at its address, {address}"
+                if address
+                else "no scheduler has written this file"
             )
+            raise SettingsError(f"{path}: {cause}. {_WHICH_FILE}")
         if not has_said:
-            warn(f"Waiting up to {_SECONDS_FOR_THE_FILE} s for the scheduler to write {path}.")
+            stale = f"No scheduler answers at {address}. " if address else ""
+            warn(f"{stale}Waiting up to {_SECONDS_FOR_THE_FILE} s for the scheduler to write {path}.")
         has_said = True
         time.sleep(0.2)
+    return address
+
+
+def _written_address(path: Path) -> str | None:
+    """None while the file is missing or unfinished."""
+    try:
+        content = path.read_bytes()
+    except FileNotFoundError:
+        return None
+    except OSError as error:
+        raise SettingsError(f"{path}: cannot be read ({error.strerror}). {_WHICH_FILE}") from error
+    with contextlib.suppress(ValueError, KeyError, TypeError):
+        if _ADDRESS.fullmatch(address := json.loads(content)["address"]):
+            return str(address)
+    if not content or (content.startswith(b"{") and not content.rstrip().endswith(b"}")):
+        return None
+    raise SettingsError(f"{path}: this is not a scheduler file. {_WHICH_FILE}")
+
+
+def _is_listening(address: str) -> bool:
+    host, _, port = address.rpartition("://")[2].rpartition(":")
+    try:
+        socket.create_connection((host.strip("[]"), int(port)), _SECONDS_FOR_AN_ANSWER).close()
+    except (OSError, ValueError):
+        return False
+    return True
 
 
 @contextlib.contextmanager

@@ -21,6 +21,18 @@ from tests.shapes import gaussian, grid
 pytestmark = pytest.mark.skipif(not find_spec("distributed"), reason="Dask is not installed.")
 SHEET = grid(15)
 MAPS = [gaussian(SHEET, centre, 0.1) for centre in np.random.default_rng(0).uniform(0.2, 0.8, (12, 2))]
+LATE_SCHEDULER = """
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from distributed import LocalCluster
+from dots_viewer.cli.running.cluster import address_in, dask_workers
+
+address = ThreadPoolExecutor().submit(address_in, Path("scheduler.json"))
+options = {"dashboard_address": "127.0.0.1:0", "scheduler_file": "scheduler.json"}
+with LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address=None, scheduler_kwargs=options):
+    with dask_workers(address.result()) as executor:
+        print(executor.submit(pow, 2, 3).result())
+"""
 
 
 @pytest.fixture
@@ -36,7 +48,6 @@ def python(tmp_path):
     return run
 
 
-@pytest.mark.slow
 def test_a_cluster_loses_no_pair_with_its_workers_and_says_what_is_wrong(python, tmp_path):
     expected = discrete.distances(dots.load_mesh(tmp_path / "sheet.obj"), MAPS, 7, 1e-3)
     finished = python(str(Path(__file__).with_name("dask_story.py")))
@@ -74,8 +85,10 @@ def test_a_scheduler_that_does_not_answer_is_explained(python):
 def test_a_scheduler_file_is_awaited_but_not_forever(tmp_path, monkeypatch):
     path = tmp_path / "scheduler.json"
     path.write_text('{"type": "Sched')
-    (writer := threading.Timer(0.3, path.write_text, ['{"address": "tcp://127.0.0.1:1"}'])).start()
-    assert cluster.address_in(path) == "tcp://127.0.0.1:1"
+    with socket.create_server(("127.0.0.1", 0)) as ours:
+        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        (writer := threading.Timer(0.3, path.write_text, [json.dumps({"address": address})])).start()
+        assert cluster.address_in(path) == address
     writer.join()
     for text in "[1]", '{"address": 3}', "OFF":
         path.write_text(text)
@@ -84,6 +97,28 @@ def test_a_scheduler_file_is_awaited_but_not_forever(tmp_path, monkeypatch):
     monkeypatch.setattr(cluster, "_SECONDS_FOR_THE_FILE", 0)
     with pytest.raises(dots.SettingsError, match="no scheduler has written"):
         cluster.address_in(tmp_path / "none.json")
+
+
+@pytest.fixture
+def stale_file(tmp_path):
+    """As a killed scheduler leaves it. The port stays ours, and nothing listens on it."""
+    path = tmp_path / "scheduler.json"
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        path.write_text(json.dumps({"address": f"tcp://127.0.0.1:{ours.getsockname()[1]}"}))
+        yield path
+
+
+def test_a_stale_scheduler_file_is_read_again(python, stale_file):
+    finished = python("-c", LATE_SCHEDULER)
+    assert finished.returncode == 0, finished.stderr
+    assert "No scheduler answers at" in finished.stderr and finished.stdout == "8\n"
+
+
+def test_a_scheduler_file_that_stays_stale_is_explained(stale_file, monkeypatch):
+    monkeypatch.setattr(cluster, "_SECONDS_FOR_THE_FILE", 0)
+    with pytest.raises(dots.SettingsError, match=r"no scheduler answers at its address, tcp://127\.0\.0\.1"):
+        cluster.address_in(stale_file)
 
 
 def test_a_pair_that_outgrows_the_estimate_fails_with_the_limit_and_kills_no_worker(monkeypatch):
