@@ -1,5 +1,8 @@
+import re
 import subprocess
 import sys
+import tomllib
+from importlib.metadata import packages_distributions
 from pathlib import Path
 
 from dots_viewer.model import warm_up
@@ -37,6 +40,12 @@ with numba.core.event.install_recorder("numba:compiler_lock") as recorder:
     refine(read_only, 0.03), simplify(read_only, 50)
 assert not recorder.buffer
 """
+WITH_MODULES_ABSENT = """
+import sys
+sys.modules.update(dict.fromkeys(sys.argv[1:]))
+from dots_viewer.model.warm_up import warm_up
+warm_up("brush"), warm_up("fast")
+"""
 
 
 def test_a_warm_stage_leaves_nothing_to_compile_or_load(request):
@@ -51,3 +60,15 @@ def test_the_sources_are_walked_once_for_all_stages(monkeypatch):
     for stage in warm_up.STAGES:
         warm_up.is_compiled(stage)
     assert len(walks) == 1
+
+
+def test_the_first_stages_need_only_the_packages_that_the_setup_installs_first(request):
+    root = request.config.rootpath
+    first = re.search(r"solver_packages=\((.*)\)", (root / ".ci/setup").read_text())[1].split()
+    lines = tomllib.loads((root / "pyproject.toml").read_text())["project"]["dependencies"]
+    later = {re.match(r"[\w-]+", line)[0].lower() for line in lines} - {*first}
+    absent = [
+        module for module, names in packages_distributions().items() if later & {*map(str.lower, names)}
+    ]
+    assert "vtkmodules" in absent
+    subprocess.run([sys.executable, "-c", WITH_MODULES_ABSENT, *absent], check=True, cwd=root)
