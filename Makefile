@@ -1,6 +1,6 @@
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: run test test-all combinations lint docs bench check-install kernels gallery pictures setup
+.PHONY: run test test-all combinations lint docs bench check-install kernels gallery pictures compiled setup
 
 # Opens the window. With no display, solves the first example and renders its movie.
 run:
@@ -16,10 +16,10 @@ run:
 
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=2 --dist=worksteal
 
-test: setup
+test: compiled
 	$(PYTEST) -m "not slow"
 
-test-all: setup
+test-all: compiled
 	$(PYTEST)
 
 # The long form of the test of random combinations. SEEDS="500 600" runs those from 500 up to 600.
@@ -34,7 +34,7 @@ lint: setup
 	.venv/node_modules/.bin/biome ci --error-on-warnings dots_viewer
 
 # The manual as a site. Any warning, such as a broken link, fails the build.
-docs: setup
+docs: compiled
 	rm -rf build/docs
 	$(BIN)/sphinx-build --quiet --fail-on-warning --doctree-dir build/doctrees --fresh-env docs build/docs
 	cp build/docs/README.html build/docs/index.html
@@ -57,6 +57,10 @@ gallery: setup
 
 pictures: setup
 	$(BIN)/python -m docs.make_pictures
+
+# Compiles the kernels once, on all cores, for all the processes of the tests and of the manual.
+compiled: setup
+	$(BIN)/python -m dots_viewer.model.warm_up >/dev/null
 
 setup:
 	@bash .ci/setup develop

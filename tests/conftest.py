@@ -1,4 +1,3 @@
-import os
 import threading
 from dataclasses import replace
 
@@ -6,7 +5,6 @@ import pytest
 
 import dots_viewer as dots
 from core.parallel.team import one_thread
-from dots_viewer.model import warm_up
 from tests import blends
 from tests.screen import use_private_screen
 from tests.shapes import gaussian, grid
@@ -14,16 +12,6 @@ from tests.shapes import gaussian, grid
 
 def pytest_configure():
     use_private_screen()
-
-
-@pytest.fixture(scope="session", autouse=True)
-def compiled_kernels():
-    """The two processes share the compiling. Otherwise each window would start a third, and then kill it."""
-    worker = {"gw0": True, "gw1": False}.get(os.environ.get("PYTEST_XDIST_WORKER"))
-    for stage in warm_up.STAGES:
-        is_first_half = not any(word in stage for word in ("brush", "mesh", "4 lanes", "8 lanes"))
-        if is_first_half == worker and not warm_up.is_compiled(stage):
-            warm_up.warm_up(stage)
 
 
 @pytest.fixture(autouse=True)
