@@ -75,7 +75,6 @@ def test_a_mode_moves_the_shape_by_two_deviations_each_way(shifts):
         assert centre == pytest.approx(CENTRES.mean(axis=0) + deviations * step, abs=0.004)
 
 
-@pytest.mark.slow
 def test_the_ends_of_a_mode_tend_to_the_sharp_shape_on_a_finer_mesh(shifts):
     fine, errors = grid(61), []
     on_fine = discrete.embed(fine, [gaussian(fine, centre, 0.07) for centre in CENTRES], steps=15, checks=0)

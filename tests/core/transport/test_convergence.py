@@ -158,7 +158,7 @@ def graded_sheet(size):
 
 
 @both_methods
-@pytest.mark.parametrize("size", [4, *(pytest.param(each, marks=pytest.mark.slow) for each in (20, 200))])
+@pytest.mark.parametrize("size", [4, 20, 200])
 def test_converged_means_that_the_distance_is_right(method, size):
     problem, distance = graded_sheet(size)
     solution = solve(*problem, steps=15, method=method)

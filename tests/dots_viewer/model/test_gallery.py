@@ -13,13 +13,7 @@ def test_the_gallery_is_the_catalogue():
     assert [example.name for example in dots.examples()] == list(EXAMPLES)
 
 
-@pytest.mark.parametrize(
-    "example",
-    [
-        pytest.param(each, marks=[pytest.mark.slow] * (index >= 2), id=each.name)
-        for index, each in enumerate(dots.examples())
-    ],
-)
+@pytest.mark.parametrize("example", dots.examples(), ids=lambda example: example.name)
 def test_every_example_converges_with_its_defaults(example):
     project = dots.load_example(example.name)
     mesh = project.mesh
@@ -32,7 +26,6 @@ def test_every_example_converges_with_its_defaults(example):
     assert coloured(np.asarray(Image.open(example.thumbnail))).mean() > 0.01
 
 
-@pytest.mark.slow
 def test_the_spiral_needs_no_congestion():
     spiral = dots.load_example("spiral")
     assert dots.solve(spiral.mesh, spiral.initial, spiral.terminal, max_iterations=1000).status == "converged"

@@ -140,7 +140,6 @@ def test_the_weights_survive_a_switch_and_an_unfinished_result_is_not_kept(start
     assert not button(user.window, "Keep Result").isEnabled()
 
 
-@pytest.mark.slow
 def test_the_triangle_is_exported_and_tells_that_it_has_not_converged(start, blend, tmp_path):
     user = start(replace(blend, settings=replace(blend.settings, max_iterations=5)))
 

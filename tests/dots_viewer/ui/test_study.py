@@ -72,7 +72,6 @@ def test_a_click_shows_a_map_and_a_second_solves_between_them(start, blank, maps
     assert not panel.isVisible() and user.project.is_solved
 
 
-@pytest.mark.slow
 def test_the_keys_choose_maps_and_a_mode_plays_and_exports(start, blank, maps, tmp_path):
     user = start(blank)
     panel = load(user, maps)
