@@ -19,6 +19,8 @@ from core.reporting import Report, silent
 
 FOLD = np.cos(np.pi / 4)
 """The cosine of the widest angle between two layers at their rim, where their quads are warped."""
+_BLOCK = 16_384
+"""Arrays over so many edges stay in the processor's cache."""
 
 
 def first_alike_faces(surface: Surface, faces: Ints) -> Ints:
@@ -79,8 +81,12 @@ def _are_folded(surface: Surface, sides: HalfEdges) -> Array:
     """For each pair of sides."""
     first, second = sides.pairs
     normals = (surface.area_vectors / surface.face_areas[:, None]).astype(np.float32)
-    cosines = np.einsum("ij,ij->i", normals.take(first // 3, axis=0), normals.take(second // 3, axis=0))
-    return np.where(sides.tails[first] == sides.tails[second], cosines, -cosines) > FOLD
+    are_folded = np.empty(len(first), bool)
+    for start in range(0, len(first), _BLOCK):
+        ones, others = first[(rows := np.s_[start : start + _BLOCK])], second[rows]
+        cosines = np.einsum("ij,ij->i", normals.take(ones // 3, axis=0), normals.take(others // 3, axis=0))
+        are_folded[rows] = np.where(sides.tails[ones] == sides.tails[others], cosines, -cosines) > FOLD
+    return are_folded
 
 
 def _outlines(surface: Surface, sides: HalfEdges) -> tuple[Array, Array, Array]:
