@@ -45,7 +45,9 @@ def _share_out(indices: list[int], count: int, report: Report) -> None:
 
     def feed(child: Popen[str]) -> None:
         assert child.stdin and child.stdout
-        with contextlib.suppress(IndexError, OSError), child:
+        # It is killed, since a fork of this process may hold its input open.
+        with contextlib.suppress(IndexError, OSError), child, contextlib.ExitStack() as ending:
+            ending.callback(child.kill)
             while True:
                 began[index := waiting.popleft()] = time.monotonic()
                 print(index, file=child.stdin, flush=True)

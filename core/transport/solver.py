@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, TypeVar, Unpack, cast
 
@@ -13,6 +14,7 @@ from numpy.typing import ArrayLike
 from core.errors import SettingsError
 from core.geometry.mesh_objects import MeshObject, as_surface
 from core.parallel.compiling import compile_ahead
+from core.reporting import Cancelled
 from core.transport.descending import descend
 from core.transport.discrete.poisson import FactorCache
 from core.transport.focus.search import RegionSearch
@@ -116,7 +118,7 @@ class Solver:
         check_watchers(progress, stop)
         _check_start(start, problem)
         settings = problem.settings
-        compile_ahead(stage_for(settings, type(problem)))
+        _compile_unless_stopped(stage_for(settings, type(problem)), stop)
         with self._busy:
             monitor = Monitor(
                 progress, stop or threading.Event(), settings.max_iterations, settings.time_limit
@@ -141,6 +143,15 @@ class Solver:
     def forget(self) -> None:
         """Drop the last solution, so that the next solve starts afresh. The factorisation stays."""
         self._last, self._has_draft = None, False
+
+
+def _compile_unless_stopped(stage: str, stop: threading.Event | None) -> None:
+    def check(_: float) -> None:
+        if stop and stop.is_set():
+            raise Cancelled
+
+    with suppress(Cancelled):
+        compile_ahead(stage, check)
 
 
 def check_watchers(progress: object, stop: object) -> None:

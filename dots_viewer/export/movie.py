@@ -6,7 +6,6 @@ import os
 import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -85,6 +84,7 @@ class _Film:
         self._project, self._view, self._turn = project, view, options.turn
         self._unfolds, self._tours = options.unfold, options.tour
         self._camera, self._axis = _with_room_to_turn(project, options), _axis_of(project)
+        self._tour: Tour | None = None
         self.times = options.times(project.required_flow().is_loop)
 
     def frames(self, numbers: Sequence[int], report: Report) -> Iterator[Array]:
@@ -104,15 +104,13 @@ class _Film:
                 report(done / len(shots))
 
     def _moments(self, times: Sequence[float], check: Report) -> Iterator[Project]:
-        if self._tours:
-            return (self._tour.at(time, check) for time in times)
-        return (replace(self._project, time=time) for time in times)
-
-    @cached_property
-    def _tour(self) -> Tour:
+        if not self._tours:
+            return (replace(self._project, time=time) for time in times)
         from dots_viewer.model.tour import Tour  # It loads Numba.
 
-        return Tour(self._project)
+        self._check = check  # A GIF asks twice, each time with another part of the bar.
+        self._tour = self._tour or Tour(self._project, lambda done: self._check(done))
+        return map(self._tour.at, times)
 
     def _look_at(self, time: float) -> Look:
         look = replace(self._project.look, arrows=False) if self._tours else self._project.look

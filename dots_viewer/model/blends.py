@@ -34,10 +34,6 @@ def solved_at(project: Project, all_weights: Iterable[Weights], report: Report) 
             project.painting, project.settings, solver, project.flow, lambda _: report(0.0), None
         )
         project = project.solved_by(mean)
-        warn_unless_converged(mean.status)
+        if mean.status != Status.CONVERGED:
+            warn("Some of the barycentres have not converged. Solve one in the window to see why.")
         yield project
-
-
-def warn_unless_converged(status: Status) -> None:
-    if status != Status.CONVERGED:
-        warn("Some of the barycentres have not converged. Solve one in the window to see why.")

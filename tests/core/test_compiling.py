@@ -8,7 +8,7 @@ from core.kernel_list import listed_kernels
 from tests.kernel_list import recorded
 
 WITH_TWO_CORES = """
-import numba.core.event, psutil
+import multiprocessing, numba.core.event, psutil
 from core.parallel import compiling
 from core.reporting import Cancelled
 from dots_viewer.model.warm_up import warm_up
@@ -16,13 +16,21 @@ from dots_viewer.model.warm_up import warm_up
 def cancel(fraction):
     raise Cancelled
 
+def note(fraction):
+    fractions.append(fraction)
+    if len(fractions) == 1 and "fork" in multiprocessing.get_all_start_methods():
+        pools.append(multiprocessing.get_context("fork").Pool(1))  # It inherits the children's pipes.
+
+pools = []
 compiling.core_count, compiling._SECONDS_A_PROCESS, fractions = lambda: 2, 0, []
 try:
     compiling.compile_ahead("mesh tools", cancel)
 except Cancelled:
     assert not psutil.Process().children()
     with numba.core.event.install_recorder("numba:compile") as recorder:
-        warm_up("mesh tools", fractions.append)
+        warm_up("mesh tools", note)
+for pool in pools:
+    pool.terminate(), pool.join()
 assert not recorder.buffer and not psutil.Process().children()
 assert fractions == sorted(fractions) and len(set(fractions)) > 3 and 0.5 < fractions[-1] <= 1
 """

@@ -21,9 +21,9 @@ from core.transport.iterate import Status
 from core.transport.problem import Problem
 
 _UNRESOLVED, _FRINGE, _THIN, _RINGS = 4, 3e-3, 0.05, 2
-"""φ is not trusted under 4 · tol of the usual density, or on the thinnest vertices that hold that share of
-the mass, if they are also thin beside their piece's peak. Nor on those that hold 0.3 %, if they are thin
-beside a vertex two edges away."""
+"""φ is not trusted on the thinnest vertices that hold 4 · tol of the mass, if they are also thin beside their
+piece's peak; at the end that gains mass, nor under 4 · tol of the usual density. Nor on those that hold
+0.3 %, if they are thin beside a vertex two edges away."""
 _UNDER_WAY = 0.25
 """Once under way, the discrete flow has a faint front an edge or two ahead, on which new mass draws. So its
 density after this share of the time is a source too."""
@@ -93,7 +93,10 @@ def _last_prices(
     )
     on_ground = np.searchsorted(ground.vertex_ids, domain.vertex_ids)
     is_solid, tol = partial(_is_solid, domain.unit, ground.unit.pieces[on_ground]), problem.settings.tol
-    if (is_known := is_solid(last, _UNRESOLVED * tol, _FRINGE)).sum() == len(ground.vertex_ids):
+    usual = dot(last**2, domain.unit.vertex_areas) / dot(last, domain.unit.vertex_areas)
+    if (is_known := is_solid(last, _UNRESOLVED * tol, _FRINGE, _UNRESOLVED * tol * usual)).sum() == len(
+        ground.vertex_ids
+    ):
         return phi
     sources, shares = [], [(_UNRESOLVED * tol, _FRINGE), (max(_HAZE * tol, _THIN_FRONT), 0)]
     for (time_left, density, earlier), thin in zip(starts, shares, strict=False):
@@ -106,16 +109,17 @@ def _last_prices(
     return prices
 
 
-def _is_solid(unit: Surface, pieces: Array, density: Floats, unresolved: float, fringe: float) -> Array:
-    """Where φ is trusted. The last two are shares of the mass."""
+def _is_solid(
+    unit: Surface, pieces: Array, density: Floats, unresolved: float, fringe: float, floor: float = 0
+) -> Array:
+    """Where φ is trusted. `unresolved` and `fringe` are shares of the mass, and `floor` is a density."""
     nearby = density = np.fmax(density, 0)
     for _ in range(_RINGS):
         nearby = np.maximum.reduceat(nearby[unit.adjacency.indices], unit.adjacency.indptr[:-1])
     peaks = np.zeros(pieces.max() + 1)
     np.maximum.at(peaks, pieces, density)
     cuts = weighted_quantiles(density, density * unit.vertex_areas, min(unresolved, 0.5), fringe)
-    usual = dot(density**2, unit.vertex_areas) / (dot(density, unit.vertex_areas) or 1)
-    faint = max(cuts[0], unresolved * usual)
+    faint = max(cuts[0], floor)
     least = np.maximum(np.minimum(faint, _THIN * peaks[pieces]), np.minimum(cuts[1], _THIN * nearby))
     return np.asarray((density > 0) & (density >= least * (1 - 1e-9)))
 
