@@ -7,7 +7,8 @@ import inspect
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields, replace
 from functools import wraps
-from typing import Any, TypedDict, TypeVar, cast, get_args
+from types import SimpleNamespace
+from typing import Any, TypedDict, TypeVar, cast, get_args, get_type_hints
 
 from core.setting_kinds import Number, OneOf, Setting, Switch, check_fields
 from core.transport.quantities import PATH_LENGTH, RMS_SPEED, W2, WFR, Quantity
@@ -206,8 +207,9 @@ def takes_settings(function: _Function) -> _Function:
     """Replace `**keywords: Unpack[…]` by its settings: `help` lists them, and no other is taken."""
     signature = inspect.signature(function)
     *named, rest = signature.parameters.values()
-    # Annotations are text, and the others may name classes that are not imported yet.
-    allowed = get_args(eval(rest.annotation, function.__globals__))[0].__optional_keys__
+    # Only this annotation is evaluated, since the others may name classes that are not imported yet.
+    only_the_rest = SimpleNamespace(__annotations__={"rest": rest.annotation})
+    allowed = get_args(get_type_hints(only_the_rest, function.__globals__)["rest"])[0].__optional_keys__
     keywords = [
         each.replace(kind=each.KEYWORD_ONLY)
         for each in inspect.signature(Settings).parameters.values()

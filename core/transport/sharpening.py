@@ -23,8 +23,8 @@ from core.transport.particles.scattering import sown
 from core.transport.results.solution import Solution
 from core.transport.settings import Settings
 
-_WORTH_REFINING, _WORTH_IN_TOLS = 0.005, 5
-"""The error that the plan may have on this mesh: the larger of these."""
+_WORTH_REFINING, _WORTH_IN_TOLS = (0.005, 0.012), 5
+"""The error that the plan may have on this mesh: 5 · tol, within this range. More would bring a caveat."""
 _STEPS, _TOLS, _MOST_ITERATIONS = (7, 15), (2e-4, 1e-3), 2000
 """The ranges for the further solves. Within them it keeps its own N, whose kernels are compiled."""
 _MOST_TRIANGLES = 600_000, 50_000, 50_000
@@ -41,7 +41,7 @@ def sharpened(solution: Solution, monitor: Monitor) -> Solution:
         return solution
     began, unwatched = work_time(), replace(monitor, progress=None, iterations_left=_MOST_ITERATIONS)
     best, status = solution.measure(), solution.status
-    allowed = max(_WORTH_REFINING, _WORTH_IN_TOLS * solution.settings.tol)
+    allowed = np.clip(_WORTH_IN_TOLS * solution.settings.tol, *_WORTH_REFINING)
     if best.plan_error >= allowed:
         # Where there is no room or it does not converge, the distance keeps the error that it has.
         with suppress(Cancelled, DotsError):

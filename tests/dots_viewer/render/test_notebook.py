@@ -105,7 +105,7 @@ def test_an_embedding_its_modes_and_a_comparison_show_as_small_tables():
     sheet, places = grid(21, 11, 2, 1), np.linspace(0.6, 1.4, 10)
     embedding = dots.embed(sheet, [gaussian(sheet, (x, 0.5), 0.15) for x in places], steps=7, tol=1e-3)
     header, first, *others = cells_of(embedding._repr_html_())
-    assert len(header) == 9 and len(others) == 7 and "first 8 of 10" in embedding._repr_html_()
+    assert len(header) == 9 and len(others) == 7 and "first 8 × 8 of 10 × 10" in embedding._repr_html_()
     assert [*map(float, first[1:])] == pytest.approx(places[:8] - places[0], abs=0.03)
     assert float(cells_of(embedding.modes(2)._repr_html_())[1][3]) == pytest.approx(
         places.std(ddof=1), rel=0.07
