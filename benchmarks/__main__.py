@@ -30,8 +30,10 @@ PARTS = (
     "frames",
     "pages",
     "brush",
+    "remeshing",
     "loading",
     "waiting",
+    "features",
     "live",
 )
 

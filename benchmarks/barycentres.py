@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 import dots_viewer as dots
-from benchmarks.cases import paper_case, task_maps, timed
+from benchmarks.cases import task_maps, timed
 from benchmarks.child_process import apart
 from benchmarks.heat_method import HeatMethod
 from benchmarks.memory import resident_bytes
@@ -23,9 +23,12 @@ from core.transport.settings import Settings
 from core.transport.stages import stage_for
 from dots_viewer.model.pad import corners
 from dots_viewer.model.warm_up import warm_up
+from tests.crowds import of_mass_one
 from tests.shapes import gaussian, grid
+from tests.true_scenes import cross, irregular
 
 _REPEATS, _SUBJECTS = 3, 30
+_WEIGHTS, _CENTRES = np.array([0.5, 0.3, 0.2]), np.array([[0.25, 0.25], [0.75, 0.3], [0.45, 0.72]])
 _REGULARISATIONS = 3e-3, 1.5e-3
 """Of POT, for squared distances of which the largest is 1. Below these its kernel underflows."""
 _POT_ITERATIONS = 300
@@ -35,29 +38,18 @@ Case = tuple[dots.Mesh, list[Array], list[float], Array]
 """The mesh, the densities, their weights, and the true barycentre."""
 
 
-def _cases(name: str) -> list[Case]:
-    if name == "three Gaussians":
-        sheet, weights = grid(61), np.array([0.5, 0.3, 0.2])
-        centres, widths = np.array([[0.25, 0.25], [0.75, 0.3], [0.45, 0.72]]), np.array([0.05, 0.07, 0.06])
-        true = gaussian(sheet, weights @ centres, weights @ widths)
-        bells = [gaussian(sheet, *each) for each in zip(centres, widths, strict=True)]
-        return [
-            (
-                dots.Mesh(sheet.vertices, sheet.triangles),
-                bells,
-                [*weights],
-                true / (true @ sheet.vertex_areas),
-            )
-        ]
-    case = paper_case(name)
-    mesh, ends, times = dots.Mesh(*case.arrays[:2]), [*case.arrays[2:]], (0.5, 0.25, 0.75)
-    if case.midway is None:
-        trues = [
-            *map(dots.solve(mesh, ends[0], ends[1], tol=1e-5, focus=False, sharp=False).density_at, times)
-        ]
-    else:
-        trues = [*case.midway[[1, 0, 2]]]
-    return [(mesh, ends, [1 - t, t], true) for t, true in zip(times, trues, strict=True)]
+def _gaussians() -> Case:
+    sheet, widths = grid(61), np.array([0.05, 0.07, 0.06])
+    bells = [gaussian(sheet, *each) for each in zip(_CENTRES, widths, strict=True)]
+    true = gaussian(sheet, _WEIGHTS @ _CENTRES, _WEIGHTS @ widths)
+    return dots.Mesh(sheet.vertices, sheet.triangles), bells, [*_WEIGHTS], of_mass_one(sheet, true)
+
+
+def _crosses() -> Case:
+    """The barycentre of copies of one shape is another copy."""
+    sheet = irregular(81)
+    *copies, true = (cross(sheet, each, 0.15, 1 / 80) for each in (*_CENTRES, _WEIGHTS @ _CENTRES))
+    return dots.Mesh(sheet.vertices, sheet.triangles), copies, [*_WEIGHTS], of_mass_one(sheet, true)
 
 
 def _l1(case: Case, density: Array) -> float:
@@ -93,22 +85,21 @@ def _with_pot(case: Case) -> tuple[float, int, float, str]:
 def _peak_of_ours(mesh: dots.Mesh, densities: Any, options: dict[str, Any]) -> tuple[int, int, dots.Solution]:
     warm_up(stage_for(Settings(options.get("steps", Settings.steps)), BarycentreProblem))
     with resident_bytes() as samples:
-        mean = dots.barycentre(mesh, densities, focus=False, sharp=False, **options)
+        mean = dots.barycentre(mesh, densities, focus=False, **options)
+        _ = mean.density  # It traces the particles.
     return samples[0], max(samples), mean.compacted()
 
 
 def beside_pot() -> None:
     rows = []
-    for name in "hand", "airplane", "armadillo", "three Gaussians":
-        cases = _cases(name)
-        mesh, densities, weights, _ = cases[0]
-        errors = [_l1(case, dots.barycentre(*case[:3], focus=False, sharp=False).density) for case in cases]
-        pair = partial(dots.solve, mesh, densities[0], densities[1], focus=False, sharp=False)
-        jobs = partial(dots.barycentre, mesh, densities, weights, focus=False, sharp=False), pair
+    for name, case in ("three Gaussians", _gaussians()), ("three crosses", _crosses()):
+        mesh, densities, weights, _ = case
+        pair = partial(dots.solve, mesh, densities[0], densities[1], focus=False)
+        jobs = lambda case=case: dots.barycentre(*case[:3], focus=False).density, pair
         ours, plain = np.median([[timed(job)[0] for job in jobs] for _ in range(_REPEATS)], axis=0)
         before, peak, _ = apart(_peak_of_ours, mesh, densities, {"weights": weights})
-        seconds, size, error, reg = apart(_with_pot, cases[0])
-        of_ours = ", ".join(f"{each:.3f}" for each in errors), f"{ours:.1f}", f"{(peak - before) / 1e6:.0f}"
+        seconds, size, error, reg = apart(_with_pot, case)
+        of_ours = f"{_l1(case, jobs[0]()):.3f}", f"{ours:.1f}", f"{(peak - before) / 1e6:.0f}"
         of_pot = f"{error:.2f} ({reg})", f"{seconds / ours:.1f}×", f"{size / (peak - before):.0f}×"
         rows.append((name, *of_ours, f"{ours / len(densities) / plain:.2f}", *of_pot))
     header = "case", "L1", "s", "MB", "over K plain solves", "POT: L1 (reg)", "POT: time", "POT: memory"

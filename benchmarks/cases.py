@@ -9,7 +9,7 @@ import numpy as np
 import trimesh
 
 import dots_viewer as dots
-from core.arrays import Array
+from core.arrays import Array, Floats
 from core.geometry.surface import Surface
 from tests.shapes import grid, sphere
 from tests.shared_data import SHARED
@@ -23,10 +23,7 @@ class Case(NamedTuple):
     arrays: Arrays
     paper_iterations: int | None = None
     distance: float | None = None
-    midway: Array | None = None
-    """The true densities at t = ¼, ½ and ¾."""
-    true_distance: float | None = None
-    """Where `distance` is the authors' result at tol 1e-4, this is the limit."""
+    """The authors' result at tol 1e-4."""
 
 
 def example(name: str) -> Case:
@@ -45,14 +42,11 @@ def paper_case(name: str) -> Case:
         json.loads((folder / "expected.json").read_text())[name],
     )
     initial, terminal = (np.loadtxt(folder / f"{name}_{end}.txt") for end in ("initial", "terminal"))
-    limits = np.load(folder / "midway.npz")
     return Case(
         name,
         (mesh.vertices, mesh.triangles, initial, terminal),
         expected["paper_iterations"]["1e-4"],
         expected["distance"],
-        limits[name],
-        float(limits[f"{name}_distance"]),
     )
 
 
@@ -61,6 +55,17 @@ def end_to_end(name: str, surface: Surface) -> Case:
     x = surface.vertices[:, 0]
     x = (x - x.min()) / np.ptp(x)
     return Case(name, (surface.vertices, surface.triangles, np.maximum(0.15 - x, 0), np.maximum(x - 0.85, 0)))
+
+
+def stroke(surface: Surface, random: np.random.Generator) -> Floats:
+    points = surface.vertices[surface.pieces == 0] / surface.scale
+    start = random.choice(points)
+    end = random.choice(points[np.linalg.norm(points - start, axis=1) < 0.2])
+    offsets = surface.vertices[:, None] / surface.scale - np.linspace(start, end, 9)
+    return (
+        np.maximum(1 - (np.linalg.norm(offsets, axis=2).min(axis=1) / random.uniform(0.05, 0.12)) ** 2, 0)
+        ** 2
+    )
 
 
 def square(vertices: int) -> Case:

@@ -21,7 +21,7 @@ def accuracy() -> None:
     (mesh, maps, walls), pairs, rows = task_maps(), np.triu_indices(_GROUP, 1), []
     for reach in None, 40:
         options: dict[str, Any] = {"tol": 1e-3, "obstacles": walls, "reach": reach, "focus": False}
-        seconds, true = timed(partial(dots.distances, mesh, maps[:_GROUP], 15, sharp=False, **options))
+        seconds, true = timed(partial(dots.distances, mesh, maps[:_GROUP], 15, **options))
         for steps in 15, 7, 3:
             found = dots.embed(mesh, maps[:_GROUP], steps=steps, **options)
             ratios, each = (

@@ -29,8 +29,11 @@ def run() -> None:
             _EDGES * np.sqrt(surface.vertex_areas.mean()),
         )
         directions, rates = slopes(surface, ends, 1, [dab(surface, each, radius) for each in centres])
-        errors = 100 * np.abs(directions @ gradient - rates) / np.ptp(rates)
+        errors = np.abs(directions @ gradient - rates) / np.ptp(rates)
+        rough = (dots.solve(surface, *ends, steps).gradient()[1] for steps in (7, 3))
+        worst = (f"{np.abs(directions @ each - rates).max() / np.ptp(rates):.1%}" for each in rough)
         rows.append(
-            (case.name, f"{np.median(errors):.1f} %", f"{errors.max():.1f} %", f"{spent / seconds:.2f}")
+            (case.name, f"{np.median(errors):.1%}", f"{errors.max():.1%}", *worst, f"{spent / seconds:.2f}")
         )
-    table("The gradient's error, over its range", ("case", "median", "worst", "its time, in solves"), rows)
+    header = "case", "median", "worst", "worst at N = 7", "at N = 3", "its time, in solves"
+    table("The gradient's error, over its range", header, rows)

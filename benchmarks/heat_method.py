@@ -22,10 +22,6 @@ class HeatMethod:
         self._heat = _factor(mass + heat_time * (mesh.edge_lengths.mean() / unit.scale) ** 2 * stiffness)
         self._poisson = _factor(stiffness + 1e-8 * mass)
 
-    def diffused(self, masses: Array) -> Array:
-        """The masses of the vertices after one implicit step of the heat equation."""
-        return self._unit.vertex_area * self._heat.solve(masses)
-
     def distances(self, sources: Array) -> Array:
         """(sources, V), in the mesh's units."""
         count = len(self._unit.vertex_area)

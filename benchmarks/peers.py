@@ -1,91 +1,104 @@
-"""Time, memory and error of W2 and of the midway density, against POT (Python Optimal Transport)."""
+"""Time, memory and error of W2 beside POT, the Python Optimal Transport library, against exact answers."""
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Any
 
 import numpy as np
+import scipy
 
 import dots_viewer as dots
-from benchmarks.cases import Arrays, Case, cortex, paper_case, timed
+from benchmarks.cases import Arrays, timed
 from benchmarks.child_process import apart
-from benchmarks.focus import subdivided
+from benchmarks.exact import exact_cases
 from benchmarks.memory import resident_bytes
-from benchmarks.pot_transport import Result, with_pot
 from benchmarks.report import table
-from core.arrays import Array
+from core.arrays import Array, Floats, Ints
+from core.geometry.paths.geodesic import Geodesics, SurfacePoint
+from core.parallel.team import core_count
 from core.transport.kinds.transport import TransportProblem
 from core.transport.settings import Settings
 from core.transport.stages import stage_for
 from dots_viewer.model.warm_up import warm_up
-from tests.shapes import grid
 
-_SETTINGS: tuple[dict[str, Any], ...] = {}, {"steps": 7, "tol": 1e-3}
-
-
-class Reference(NamedTuple):
-    name: str
-    distance: float
-    midway: Array
-    """Masses of the vertices at t = ½."""
+_SETTINGS: dict[str, dict[str, Any]] = {"ours": {}, "ours, N = 7, tol 1e-3": {"steps": 7, "tol": 1e-3}}
+_BATCH = 256
+Lengths = Callable[[dots.Mesh, Ints, float], Floats]
+"""From some vertices to all, at least as far as a limit; beyond, they may be infinite."""
 
 
-def shifted_dab() -> tuple[Case, Reference]:
-    """Very small supports, which suit POT, and a translation, whose answer is known exactly."""
-    sheet, start, shift = grid(61), np.array([0.2, 0.3, 0]), np.array([0.6, 0.4, 0])
-    squares = [((sheet.vertices - start - time * shift) ** 2).sum(axis=1) for time in (0, 0.5, 1)]
-    dabs = np.maximum(1 - np.array(squares) / 0.06**2, 0)
-    dabs /= (dabs @ sheet.vertex_areas)[:, None]
-    arrays = sheet.vertices, sheet.triangles, dabs[0], dabs[-1]
-    return Case("shifted dab", arrays), Reference(
-        "the truth", np.hypot(*shift[:2]), dabs[1] * sheet.vertex_areas
+def _fast_marching(mesh: dots.Mesh, sources: Ints, limit: float) -> Floats:
+    triangle_at = np.zeros(len(mesh.vertices), int)
+    triangle_at[mesh.triangles] = np.arange(len(mesh.triangles))[:, None]
+    front, lengths = Geodesics(mesh), np.full((len(sources), len(mesh.vertices)), np.inf)
+    for row, source in zip(lengths, sources, strict=True):
+        np.put(row, *front.patch(SurfacePoint(triangle_at[source], mesh.vertices[source]), limit))
+    return lengths
+
+
+def _along_edges(mesh: dots.Mesh, sources: Ints, limit: float) -> Floats:
+    graph = scipy.sparse.csr_array(
+        (mesh.edge_lengths, mesh.edges.T.astype(np.int32)), (len(mesh.vertices),) * 2
     )
+    return scipy.sparse.csgraph.dijkstra(graph + graph.T, indices=sources, limit=limit)
 
 
-def _with_ours(arrays: Arrays, settings: dict[str, Any]) -> Result:
-    """With focus, the program's default, as POT too is given only the supports."""
+def _with_pot(arrays: Arrays, lengths: Lengths, limit: float) -> tuple[float, float, int, float, float]:
+    """The seconds of the costs and of `emd`, the bytes, W2, and the plan's longest move.
+
+    With a limit, the costs are sparse. They are found on every core, as our solver runs.
+    """
+    import ot
+
+    warm_up("brush")
+    mesh = dots.Mesh(*arrays[:2])
+    masses = [each * mesh.vertex_areas / (each @ mesh.vertex_areas) for each in arrays[2:]]
+    masses.sort(key=np.count_nonzero)  # The costs take one sweep for each source, so these are the fewer.
+    sources, targets = map(np.flatnonzero, masses)
+
+    def rows(batch: Ints) -> Any:
+        squares = lengths(mesh, batch, limit).take(targets, axis=1) ** 2
+        if limit == np.inf:
+            return squares
+        are_near = squares <= (1.0001 * limit) ** 2
+        return scipy.sparse.coo_array((squares[are_near], np.nonzero(are_near)), squares.shape)
+
+    def all_rows() -> Array:
+        with ThreadPoolExecutor(core_count()) as pool:
+            parts = [*pool.map(rows, np.array_split(sources, core_count() * (len(sources) // _BATCH + 1)))]
+        return np.vstack(parts) if limit == np.inf else scipy.sparse.vstack(parts)
+
+    with resident_bytes() as samples:
+        set_up, costs = timed(all_rows)
+        solve = partial(ot.emd, masses[0][sources], masses[1][targets], costs, numItermax=10**9, log=True)
+        seconds, (plan, log) = timed(solve)
+    longest = np.sqrt(costs[plan > 0].max()) if limit == np.inf else limit
+    return set_up, seconds, max(samples) - samples[0], float(np.sqrt(log["cost"])), float(longest)
+
+
+def _with_ours(arrays: Arrays, settings: dict[str, Any]) -> tuple[float, int, float]:
     warm_up(stage_for(Settings(**settings), TransportProblem))
     with resident_bytes() as samples:
-        seconds, solution = timed(lambda: dots.solve(*arrays, **settings))
-    midway_seconds, density = timed(lambda: solution.density_at(0.5))
-    name = f"ours, N = {solution.settings.steps}, tol {solution.settings.tol:g}"
-    masses, size = density * dots.Mesh(*arrays[:2]).vertex_areas, max(samples) - samples[0]
-    return Result(name, None, seconds, midway_seconds, size, solution.distance, [masses])
-
-
-def _on_a_finer_mesh(arrays: Arrays) -> Reference:
-    """By our own solve, which flatters us a little."""
-    count = len(arrays[0])
-    finer, _ = subdivided(arrays, np.empty((0, count)))
-    mesh, solution = dots.Mesh(*finer[:2]), dots.solve(*finer, focus=True)
-    masses = solution.density_at(0.5) * mesh.vertex_areas
-    # The old vertices come first, and each new one gives half of its mass to each end of its edge.
-    return Reference(
-        "a finer mesh", solution.distance, masses[:count] + (mesh.adjacency[:count] > 0) @ masses / 2
-    )
-
-
-def _row(result: Result, reference: Reference) -> list[str]:
-    seconds = result.cost_seconds, result.solve_seconds, result.midway_seconds
-    error = np.abs(result.midways - reference.midway).sum(axis=1).min()
-    return [
-        result.method,
-        *("" if each is None else f"{each:.3f}" for each in seconds),
-        f"{result.peak_bytes / 1e6:.0f}",
-        f"{result.distance / reference.distance - 1:+.2%}",
-        f"{error:.2f}",
-    ]
-
-
-def compare(case: Case, reference: Reference) -> None:
-    ours = [apart(_with_ours, case.arrays, settings) for settings in _SETTINGS]
-    theirs = [result for by_heat in (True, False) for result in apart(with_pot, case.arrays, by_heat)]
-    header = ["method", "cost matrix, s", "solve, s", "midway, s more", "MB"]
-    header += (f"{figure} against {reference.name}" for figure in ("W2", "midway L1"))
-    supports = " and ".join(f"{np.count_nonzero(each):,}" for each in case.arrays[2:])
-    title = f"Beside POT: {case.name} ({len(case.arrays[0]):,} vertices, supports of {supports})"
-    table(title, header, (_row(result, reference) for result in ours + theirs))
+        seconds, solution = timed(partial(dots.solve, *arrays, **settings))
+    return seconds, max(samples) - samples[0], solution.distance
 
 
 def run() -> None:
-    compare(*shifted_dab())
-    for case in *map(paper_case, ("hand", "airplane", "armadillo")), cortex():
-        compare(case, _on_a_finer_mesh(case.arrays))
+    rows = []
+    for case, exact in exact_cases():
+        found = {}
+        for name, settings in _SETTINGS.items():
+            seconds, *others = apart(_with_ours, case.arrays, settings)
+            found[name] = f"{seconds:.2f}", *others
+        for name, lengths in ("fast marching", _fast_marching), ("along edges", _along_edges):
+            # The sparse costs end at the dense plan's longest move: the least that gives the same answer.
+            limit = np.inf
+            for kind in "dense", "sparse":
+                set_up, seconds, *others, limit = apart(_with_pot, case.arrays, lengths, limit)
+                found[f"POT, {kind}, {name}"] = f"{set_up:.2f} + {seconds:.2f}", *others
+        supports = " and ".join(f"{np.count_nonzero(each):,}" for each in case.arrays[2:])
+        title = f"{case.name} ({len(case.arrays[0]):,}; {supports})"
+        for name, (seconds, size, distance) in found.items():
+            rows.append((title, name, seconds, f"{size / 1e6:.0f}", f"{distance / exact - 1:+.2%}"))
+    table("Beside POT", ("case (vertices; supports)", "method", "seconds", "MB", "W2's error"), rows)

@@ -1,42 +1,52 @@
-"""The sharp flow: its distance against the truth, its error estimate, its cost, and POT's sparse solver."""
+"""The sharp flow: its distance and its density against the truth, its error estimate, and its cost."""
 
 from functools import partial
 from typing import Any
 
 import numpy as np
-import ot
-import scipy
 
 import dots_viewer as dots
 from benchmarks.cases import Arrays, Case, cortex, painted, paper_case, task_maps, timed
 from benchmarks.child_process import apart
+from benchmarks.exact import exact_cases
 from benchmarks.memory import resident_bytes
 from benchmarks.report import table
 from dots_viewer.model.warm_up import warm_up
 from tests import true_scenes
+from tests.crowds import l1, of_mass_one
 from tests.reference.static_fisher_rao import static_flow
-from tests.shared_data import SHARED
 
 _ROUGH: dict[str, Any] = {"steps": 3, "tol": 1e-3}
 _SCENES = 120
-_EXACT = {"duck": 1.156, "hand": 1.3436}
-"""From POT's exact plan on exact geodesics."""
-_CUT = 0.35
-"""The longest move that POT's sparse costs allow, as a share of the size: 60 mm on the cortex."""
 
 
 def _distances() -> None:
     scenes = {name: make() for name, make in true_scenes.NAMED.items()}
-    for case in (painted("duck"), paper_case("hand")) if SHARED.is_dir() else ():
-        scenes[case.name] = dots.Mesh(*case.arrays[:2]), *case.arrays[2:], _EXACT[case.name]
+    for case, exact in exact_cases():
+        scenes[case.name] = dots.Mesh(*case.arrays[:2]), *case.arrays[2:], exact
     rows = []
     for name, (*inputs, true) in scenes.items():
-        usual, rough = dots.solve(*inputs), dots.solve(*inputs, **_ROUGH)
-        errors = (
-            f"{each / true - 1:+.2%}" for each in (usual.discrete_distance, usual.distance, rough.distance)
-        )
-        rows.append((name, *errors, f"{usual.error:.2%}"))
-    table("W2 against the truth", ("case", "discrete", "sharp", "at N = 3, tol 1e-3", "error"), rows)
+        found = [dots.solve(*inputs, steps, tol) for steps, tol in ((31, 1e-4), (7, 1e-3), (3, 1e-3))]
+        sharp = " / ".join(f"{100 * (each.distance / true - 1):+.2f}" for each in found)
+        discrete = " / ".join(f"{100 * (each.discrete_distance / true - 1):+.1f}" for each in found)
+        rows.append((name, sharp, f"{100 * found[0].error:.2f}", discrete))
+    title = "W2's error in percent, at the defaults / N = 7 and tol 1e-3 / N = 3 and tol 1e-3"
+    table(title, ("case", "sharp", "its estimate at the defaults", "discrete"), rows)
+
+
+def _shapes() -> None:
+    """A shifted shape stays the same on its way."""
+    sheet, rows = true_scenes.irregular(61), []
+    shapes: dict[str, Any] = {
+        "a dab of radius 3 cells": partial(true_scenes.dab, sheet, radius=0.05),
+        "a dab of radius 6 cells": partial(true_scenes.dab, sheet, radius=0.1),
+        "a cross": partial(true_scenes.cross, sheet, radius=0.15, edge=1 / 60),
+    }
+    for name, shape in shapes.items():
+        initial, true, terminal = (shape(np.array([0.2, 0.25]) + 0.55 * time) for time in (0, 0.5, 1))
+        found = (dots.solve(sheet, initial, terminal, sharp=sharp).density_at(0.5) for sharp in (True, False))
+        rows.append((name, *(f"{l1(sheet, each, of_mass_one(sheet, true)):.2f}" for each in found)))
+    table("L1 error half-way through a shift", ("shape", "sharp", "discrete"), rows)
 
 
 def _coverage() -> None:
@@ -116,45 +126,10 @@ def _costs() -> None:
     )
 
 
-def _with_sparse_pot(arrays: Arrays) -> float:
-    """On distances along edges, which are quick and some percent too long."""
-    mesh = dots.Mesh(*arrays[:2])
-    masses = [each * mesh.vertex_areas / (each @ mesh.vertex_areas) for each in arrays[2:]]
-    sources, targets = map(np.flatnonzero, masses)
-    graph = scipy.sparse.csr_array(
-        (mesh.edge_lengths, mesh.edges.T.astype(np.int32)), (len(mesh.vertices),) * 2
-    )
-    lengths = scipy.sparse.csgraph.dijkstra(graph + graph.T, indices=sources, limit=_CUT * mesh.scale)[
-        :, targets
-    ]
-    rows, columns = np.nonzero(lengths < np.inf)
-    costs = scipy.sparse.coo_array((lengths[rows, columns] ** 2, (rows, columns)), lengths.shape)
-    return float(np.sqrt(ot.emd2(masses[0][sources], masses[1][targets], costs, numItermax=10**9)))
-
-
-def _beside_pot() -> None:
-    case, rows = cortex(), []
-    true = dots.solve(*cortex(1).arrays).distance
-    theirs, found = timed(partial(_with_sparse_pot, case.arrays))
-    rows.append(("POT, sparse emd", f"{theirs:.2f}", "1", f"{found / true - 1:+.2%}"))
-    for name, settings in {
-        "N = 3, tol 1e-3": _ROUGH,
-        "N = 7, tol 1e-3": {"steps": 7, "tol": 1e-3},
-        "defaults": {},
-    }.items():
-        seconds, solution = min(
-            (timed(partial(dots.solve, *case.arrays, **settings)) for _ in range(3)), key=lambda each: each[0]
-        )
-        rows.append(
-            (name, f"{seconds:.2f}", f"{theirs / seconds:.0f}", f"{solution.distance / true - 1:+.2%}")
-        )
-    table(f"W2 on the {case.name}", ("method", "seconds", "times faster", "against a subdivided mesh"), rows)
-
-
 def run() -> None:
     _costs()
-    _beside_pot()
     _distances()
+    _shapes()
     _coverage()
     _reaches()
     _other_kinds()

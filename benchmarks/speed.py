@@ -10,18 +10,9 @@ import dots_viewer as dots
 from benchmarks.baseline import seconds_per_iteration
 from benchmarks.cases import Case, paper_case, timed
 from benchmarks.report import table
-from core.geometry.surface import Surface
 from tests.reference.residual import residuals
 
 REPEATS = {"fast": 5, "socp": 2}
-
-
-def flow_error(case: Case, solution: dots.Solution) -> str:
-    """∫|ρ − ρ*|, averaged over t = ¼, ½ and ¾."""
-    if case.midway is None:
-        return ""
-    errors = np.abs([solution.density_at(time) for time in (0.25, 0.5, 0.75)] - case.midway)
-    return f"{(errors @ Surface(*case.arrays[:2]).vertex_areas).mean():.3f}"
 
 
 def rows_of(case: Case) -> Iterator[tuple[str, ...]]:
@@ -46,7 +37,6 @@ def rows_of(case: Case) -> Iterator[tuple[str, ...]]:
             f"{baseline / seconds:.0f}×",
             f"{residuals(*case.arrays, **solution.kkt())['max']:.1e}",
             f"{solution.distance / case.distance - 1:+.3%}" if case.distance else "",
-            flow_error(case, solution),
         )
 
 
@@ -61,7 +51,6 @@ def run() -> None:
         "speed-up",
         "η_dot",
         "W2 against the authors'",
-        "the flow's error",
     )
     table("Speed (medians)", header, rows)
     speed_ups = [float(row[5].rstrip("×")) for row in rows if row[1] == "fast"]

@@ -8,7 +8,7 @@ import numpy as np
 
 import dots_viewer as dots
 from benchmarks.baseline import seconds_per_iteration
-from benchmarks.cases import Case, cortex, example, timed
+from benchmarks.cases import Case, cortex, example, stroke, timed
 from benchmarks.report import table
 from core.arrays import Floats
 from core.geometry.surface import Surface
@@ -19,17 +19,6 @@ MESHES = "spot.obj", "teapot.obj", "featuretype.STL", "Duck.glb"
 SETTINGS: tuple[dict[str, Any], ...] = {"tol": 1e-3}, {"tol": 1e-4}, {"tol": 1e-5}, {"theta": 0.01}
 """The baseline is compared at the first: at the others, counting its iterations would take too long."""
 MOST_ITERATIONS = 2500
-
-
-def stroke(surface: Surface, random: np.random.Generator) -> Floats:
-    points = surface.vertices[surface.pieces == 0] / surface.scale
-    start = random.choice(points)
-    end = random.choice(points[np.linalg.norm(points - start, axis=1) < 0.2])
-    offsets = surface.vertices[:, None] / surface.scale - np.linspace(start, end, 9)
-    return (
-        np.maximum(1 - (np.linalg.norm(offsets, axis=2).min(axis=1) / random.uniform(0.05, 0.12)) ** 2, 0)
-        ** 2
-    )
 
 
 def broad_map(surface: Surface, random: np.random.Generator) -> Floats:

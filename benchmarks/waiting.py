@@ -1,8 +1,5 @@
-"""Start-to-finish times of the window, a picture and a movie, against minimal pyvista scripts."""
+"""The waits for the compiler; and for the window, a picture and a movie, against minimal pyvista scripts."""
 
-import os
-import subprocess
-import sys
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -10,22 +7,13 @@ from pathlib import Path
 import numpy as np
 
 import dots_viewer as dots
-from benchmarks.cases import timed
+from benchmarks.child_process import seconds_of_module
 from benchmarks.report import table
 from dots_viewer.export.options import MovieOptions
 from dots_viewer.model.storage.gallery import examples
 from tests.screen import use_private_screen
 
 _ROUNDS = 3
-
-
-def _seconds(folder: str, *arguments: str | Path) -> float:
-    """Of `python -m`, with none of the user's settings, and with bytecode cached as in an installation."""
-    changes = {"XDG_CONFIG_HOME": folder, "XDG_DATA_HOME": folder, "PYTHONDONTWRITEBYTECODE": ""}
-    command = [sys.executable, "-m", *arguments]
-    return timed(
-        partial(subprocess.run, command, env=os.environ | changes, check=True, stdout=subprocess.DEVNULL)
-    )[0]
 
 
 def _save_example(project: Path, arrays: Path) -> None:
@@ -37,7 +25,15 @@ def _save_example(project: Path, arrays: Path) -> None:
     np.savez(arrays, vertices=mesh.vertices, triangles=mesh.triangles, frames=frames)
 
 
+def _compiling() -> None:
+    with tempfile.TemporaryDirectory() as cache:
+        solve = partial(seconds_of_module, "dots_viewer", "solve", "--example", "hand", NUMBA_CACHE_DIR=cache)
+        rows = [(steps, *(f"{solve('-N', steps):.1f}" for _ in range(2))) for steps in ("31", "7")]
+    table("Seconds of a whole solve command, from an empty cache", ("N", "the first", "the second"), rows)
+
+
 def run() -> None:
+    _compiling()
     use_private_screen()
     rows = []
     with tempfile.TemporaryDirectory() as folder:
@@ -52,7 +48,7 @@ def run() -> None:
         for kind, command in waits.items():
             commands = command, ("benchmarks.bare_pyvista", kind, arrays)
             # They take turns, and the best counts, since the first round also fills the caches.
-            turns = [[_seconds(folder, *each) for each in commands] for _ in range(_ROUNDS)]
+            turns = [[seconds_of_module(*each) for each in commands] for _ in range(_ROUNDS)]
             ours, bare = np.min(turns, axis=0)
             rows.append((kind, f"{ours:.2f}", f"{bare:.2f}", f"{ours / bare:.2f}"))
     table(f"Seconds of waiting (best of {_ROUNDS})", ("for", "DOTs Viewer", "bare pyvista", "ratio"), rows)

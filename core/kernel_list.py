@@ -8,8 +8,8 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
-from importlib import import_module
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
 from numba import types
@@ -44,7 +44,7 @@ class ListedKernel(NamedTuple):
     def _dispatcher(self) -> Iterator[tuple[Any, tuple[Any, ...]]]:
         token = lane_width.set(self.width)
         try:
-            yield _imported(self.name).dispatcher, tuple(map(_read, self.arguments))
+            yield resolve_name(self.name).dispatcher, tuple(map(_read, self.arguments))
         finally:
             lane_width.reset(token)
 
@@ -66,12 +66,7 @@ def written(kind: Any) -> Any:
 
 def _read(kind: Any) -> Any:
     if isinstance(kind, list):
-        return types.BaseTuple.from_types([*map(_read, kind[1:])], kind[0] and _imported(kind[0]))
+        return types.BaseTuple.from_types([*map(_read, kind[1:])], kind[0] and resolve_name(kind[0]))
     name, *shape = kind.split()
     scalar = types.boolean if name == "bool" else getattr(types, name)
     return types.Array(scalar, int(shape[0]), shape[1], readonly=shape[2] == "frozen") if shape else scalar
-
-
-def _imported(name: str) -> Any:
-    module, member = name.split(":")
-    return getattr(import_module(module), member)

@@ -15,10 +15,9 @@ from typing import Any, Unpack
 from numpy.typing import ArrayLike
 
 from core.arrays import Floats
-from core.errors import DensityError
+from core.errors import prefixed
 from core.free_memory import require_bytes
 from core.geometry.mesh_objects import accepts_mesh, as_surface
-from core.geometry.surface import Surface
 from core.series.distances.pair_solver import PairSolver, Run, checked_ground
 from core.series.distances.table import DistanceTable, TableProgress
 from core.series.inputs import labelled_densities
@@ -73,7 +72,8 @@ def table_of(
     run: Run,
 ) -> DistanceTable:
     rows, labels = labelled_densities(densities, solver.surface)
-    columns, other_labels = _labelled_others(others, solver.surface)
+    with prefixed("In others"):
+        columns, other_labels = ([], None) if others is None else labelled_densities(others, solver.surface)
     count = pair_count(len(rows), len(columns))
     remedy = "Give fewer, or use embed, which solves once for each."
     require_bytes(count * _BYTES_A_PAIR, f"The {count:,} pairs of {len(rows + columns):,} densities", remedy)
@@ -98,16 +98,6 @@ def table_of(
 
 def pair_count(count: int, other_count: int) -> int:
     return count * other_count or math.comb(count, 2)
-
-
-def _labelled_others(
-    others: Iterable[ArrayLike] | None, surface: Surface
-) -> tuple[list[Floats], list[Any] | None]:
-    try:
-        return ([], None) if others is None else labelled_densities(others, surface)
-    except DensityError as error:
-        error.args = (f"In others: {error}",)
-        raise
 
 
 @accepts_mesh

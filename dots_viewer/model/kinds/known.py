@@ -29,7 +29,8 @@ def stored(kind: Kind) -> dict[str, Any]:
 
 def restored(header: Mapping[str, Any]) -> Kind:
     kind = KINDS[header["name"]]
-    types: dict[str, Any] = {each.name: get_type_hints(kind)[each.name] for each in fields(kind)}
+    hints = get_type_hints(kind)
+    types: dict[str, Any] = {each.name: hints[each.name] for each in fields(kind)}
     values = {
         name: own(**header[name]) if hasattr(own, "__dataclass_fields__") else header[name]
         for name, own in types.items()
