@@ -25,7 +25,7 @@ def _exact_distance(arrays: Arrays) -> float:
     """Of densities that cover many vertices, the masses can lie on those."""
     vertices, triangles, *ends = arrays
     if min(map(np.count_nonzero, ends)) < _MANY:
-        return float(true_distance(Surface(vertices, triangles), *ends, 2 * _MANY))
+        return float(true_distance(Surface(vertices, triangles), *ends, _MANY // 2))
     areas = trimesh.triangles.area(vertices[triangles])[:, None]
     # Each vertex gets the integral of the density times its hat function, which keeps the centre of mass.
     masses = [
