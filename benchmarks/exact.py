@@ -10,7 +10,7 @@ from core.geometry.surface import Surface
 from tests.reference.true_transport import true_distance
 from tests.shared_data import SHARED
 
-_DISTANCES = {"duck": 1.156, "hand": 1.3436, "airplane": 0, "armadillo": 0, "cortex of 10,242": 0}
+_DISTANCES = {"duck": 1.156, "hand": 1.3452, "airplane": 1.0267, "armadillo": 0.75591, "cortex of 10,242": 0}
 _MANY = 1000
 
 
@@ -24,8 +24,8 @@ def exact_cases() -> list[tuple[Case, float]]:
 def _exact_distance(arrays: Arrays) -> float:
     """Of densities that cover many vertices, the masses can lie on those."""
     vertices, triangles, *ends = arrays
-    if min(map(np.count_nonzero, ends)) < _MANY:
-        return float(true_distance(Surface(vertices, triangles), *ends, _MANY // 2))
+    if (count := max(map(np.count_nonzero, ends))) < _MANY:
+        return float(true_distance(Surface(vertices, triangles), *ends, max(10 * count, _MANY // 2)))
     areas = trimesh.triangles.area(vertices[triangles])[:, None]
     # Each vertex gets the integral of the density times its hat function, which keeps the centre of mass.
     masses = [

@@ -32,6 +32,8 @@ def labelled_densities(
     if maps := maps_in(densities, value_counts(surface)[:2]):
         for warning in maps.warnings:
             warn(f"The DataFrame: {warning}")
+        if not maps.labels:
+            raise DensityError("The DataFrame holds no densities; check how its rows or columns were chosen.")
         rows = zip(maps.table, maps.labels, strict=True)
         return [checked_density(row, surface, repr(label)) for row, label in rows], maps.labels
     return _read_as_a_table(densities, surface)

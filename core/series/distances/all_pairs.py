@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import math
 import os
 import threading
@@ -23,7 +24,7 @@ from core.series.distances.table import DistanceTable, TableProgress
 from core.series.inputs import labelled_densities
 from core.transport.ground.walled import takes_walls
 from core.transport.settings import KeywordSettings, Settings, takes_settings
-from core.transport.solver import Solver
+from core.transport.solver import Solver, check_watchers
 from core.values.density import by_ordinal
 
 _BYTES_A_PAIR = 600
@@ -59,6 +60,7 @@ def distance_table(
     settings reuses those. `progress` is called after each pair. Once `stop` is set, the table is returned,
     and the remaining pairs have the status "stopped".
     """
+    check_watchers(progress, stop)
     solver, settings = Solver(vertices, triangles), Settings(steps, tol, theta, method, **keywords)
     return table_of(solver, densities, others, obstacles, settings, Run(executor, journal, progress, stop))
 
@@ -124,3 +126,7 @@ def distances(
         index, columns = (each and list(each) for each in (table.labels, table.column_labels))
         return frame(table.distances, index=index, columns=columns)
     return table.distances
+
+
+# So that `help` lists the arguments that it passes on.
+vars(distances)["__signature__"] = inspect.signature(distance_table).replace(return_annotation="Floats")

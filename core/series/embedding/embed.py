@@ -31,7 +31,7 @@ from core.transport.iterate import Status
 from core.transport.kinds.barycentre import Barycentre
 from core.transport.kinds.transport import TransportProblem
 from core.transport.settings import UNUSED_BY_AN_EMBEDDING, EmbeddingKeywords, Settings, takes_settings
-from core.transport.solver import Solver
+from core.transport.solver import Solver, check_watchers
 from core.values.density import by_ordinal, checked_density
 
 CHECKS = 8
@@ -71,6 +71,7 @@ def embed(
     not converge gets a vector of NaN, with a warning.
     """
     settings = Settings(steps, tol, method=method, **keywords)
+    check_watchers(progress, stop)
     run = Run(executor, journal, progress, stop)
     return embedding_of(Solver(vertices, triangles), densities, obstacles, settings, run, reference, checks)
 

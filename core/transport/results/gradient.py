@@ -4,7 +4,6 @@ Half of it is the price of mass at that end: −φ(0) or φ(1). Where there is n
 undetermined. New mass there takes the cheapest way from the rest, whose price is the c-transform.
 """
 
-import math
 from collections.abc import Sequence
 from functools import partial
 
@@ -104,7 +103,7 @@ def _last_prices(
         sources.append(Sources(on_ground[held], -earlier[held], time_left))
     prices = c_transform(ground, cost, sources, max(phi[is_known].max(), -sources[0].prices.min()))
     if cost.growth:
-        prices = np.minimum(prices, 2 * _dearest_growth(problem.steps) / cost.growth**2)
+        prices = _in_steps(prices * cost.growth**2 / 2, problem.steps) * 2 / cost.growth**2
     prices[on_ground[is_known]] = phi[is_known]
     return prices
 
@@ -124,15 +123,17 @@ def _is_solid(
     return np.asarray((density > 0) & (density >= least * (1 - 1e-9)))
 
 
-def _dearest_growth(steps: int) -> float:
-    """The price of mass that grows from nothing, over 2δ². It tends to 1 for many steps.
+def _in_steps(prices: Floats, steps: int) -> Floats:
+    """Prices u = φ / 2δ² at t = 1, as the solver's steps give them where the mass fades or grows steeply.
 
-    With u = φ / 2δ², a step allows N (u′ − u) + (u² + u′²) / 2 ≤ 0. The largest u′ follows u = N.
+    In place u follows u′ = −u², and a step allows N (u₁ − u₀) + (u₀² + u₁²) / 2 ≤ 0. Mass that grows from
+    nothing starts from u = N, which allows the most.
     """
-    price = float(steps)
+    fading = np.minimum(prices, 0)
+    stepped = np.append(fading / (1 - fading), steps)
     for _ in range(steps):
-        price = math.sqrt(steps**2 + 2 * steps * price - price**2) - steps
-    return price
+        stepped = np.sqrt(np.maximum(steps**2 + 2 * steps * stepped - stepped**2, 0)) - steps
+    return np.where(prices < 0, stepped[:-1], np.minimum(prices, stepped[-1]))
 
 
 def _by_values(problem: Problem, given: Floats, prices: Floats) -> Floats:

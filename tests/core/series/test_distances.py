@@ -411,8 +411,15 @@ def test_others_keep_their_labels_and_are_named_in_errors(tmp_path):
     )
     for wrong, cause in (
         ([], "no densities"),
+        (others.iloc[:, :0], "no densities"),
         ([BLOBS[0], -BLOBS[0]], "2nd"),
         (np.transpose(BLOBS), "transpose"),
     ):
         with pytest.raises(dots.DensityError, match=f"In others: .*{cause}"):
             table_of(others=wrong)
+
+
+@pytest.mark.parametrize("function", [dots.distances, dots.embed])
+def test_a_progress_that_is_no_function_is_refused(function):
+    with pytest.raises(dots.SettingsError, match="progress is True"):
+        function(SHEET, BLOBS, progress=True)

@@ -46,6 +46,13 @@ def test_it_matches_finite_differences_on_and_off_the_support(ends, settings, en
         assert directions @ gradient == pytest.approx(rates, abs=0.03 * np.ptp(rates))
 
 
+def test_it_holds_where_nearly_all_the_mass_fades():
+    sheet, settings = grid(51), {"reach": 1, "steps": 15}
+    ends = dab(sheet, (0.2, 0.25), 0.16), dab(sheet, (0.65, 0.3), 0.16) / 30
+    directions, rates = slopes(sheet, ends, 1, [dab(sheet, (0.15, 0.22), 0.06)], **settings)
+    assert directions @ dots.solve(sheet, *ends, **settings).gradient()[1] == pytest.approx(rates, rel=0.03)
+
+
 @pytest.mark.parametrize("faint", [0.003 * dab(SHEET, (0.2, 0.85), 0.15), 3e-4], ids=["a group", "a floor"])
 def test_new_mass_draws_on_faint_mass_nearby(faint):
     """Its slope depends on the step there. The gradient is that of a step of a few times tol."""
