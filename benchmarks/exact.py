@@ -10,7 +10,13 @@ from core.geometry.surface import Surface
 from tests.reference.true_transport import true_distance
 from tests.shared_data import SHARED
 
-_DISTANCES = {"duck": 1.156, "hand": 1.3452, "airplane": 1.0267, "armadillo": 0.75591, "cortex of 10,242": 0}
+_DISTANCES = {
+    "duck": 1.156,
+    "hand": 1.3452,
+    "airplane": 1.0267,
+    "armadillo": 0.75591,
+    "cortex of 10,242": 29.317,
+}
 _MANY = 1000
 
 

@@ -75,10 +75,11 @@ def _meshes() -> None:
         for suffix in "ply", "stl", "obj":
             path = Path(folder) / f"sheet.{suffix}"
             trimesh.Trimesh(sheet.vertices, sheet.triangles, process=False).export(path)
-            ours, theirs = (timed(partial(read, path))[0] for read in (dots.load_mesh, trimesh.load))
-            rows.append((suffix, f"{ours:.1f}", f"{theirs:.1f}"))
+            jobs = [partial(read, path) for read in (dots.load_mesh, trimesh.load)]
+            ours, theirs = np.min([[timed(job)[0] for job in jobs] for _ in range(3)], axis=0)
+            rows.append((suffix, f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs:.1f}"))
     table(
-        f"Seconds to load {len(sheet.triangles):,} triangles",
-        ("format", "read and repair", "trimesh.load"),
+        f"Seconds to load {len(sheet.triangles):,} triangles (best of 3)",
+        ("format", "read and repair", "trimesh.load", "ratio"),
         rows,
     )

@@ -32,8 +32,10 @@ def first_equal_row(rows: Array) -> Ints:
 def _runs(keys: Array) -> tuple[Ints, Ints, Ints]:
     """The order that sorts `keys`, and there the start and length of each run of equal ones."""
     order, ordered = _sorted(keys)
-    starts = np.flatnonzero(np.append(True, ordered[1:] != ordered[:-1]))
-    return order, starts, np.diff(starts, append=len(keys))
+    is_bound = np.ones(len(keys) + 1, bool)
+    np.not_equal(ordered[1:], ordered[:-1], out=is_bound[1:-1])
+    bounds = np.flatnonzero(is_bound)
+    return order, bounds[:-1], np.diff(bounds)
 
 
 def _sorted(keys: Array) -> tuple[Ints, Array]:
@@ -46,7 +48,7 @@ def _sorted(keys: Array) -> tuple[Ints, Array]:
     packed = keys.astype(np.int64, copy=False) << bits
     packed |= np.arange(len(keys))
     packed.sort()
-    return packed & ((1 << bits) - 1), packed >> bits
+    return packed & ((1 << bits) - 1), np.right_shift(packed, bits, out=packed)
 
 
 def linked_groups(count: int, tails: Ints, heads: Ints, report: Report) -> Ints:

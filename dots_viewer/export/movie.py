@@ -86,6 +86,8 @@ class _Film:
         self._camera, self._axis = _with_room_to_turn(project, options), _axis_of(project)
         self._tour: Tour | None = None
         self.times = options.times(project.required_flow().is_loop)
+        if not (options.turn or options.unfold):
+            view.hold_still(project)
 
     def frames(self, numbers: Sequence[int], report: Report) -> Iterator[Array]:
         shots = [(self.times[number], self._turn * number / len(self.times)) for number in numbers]

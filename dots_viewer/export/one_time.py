@@ -16,7 +16,7 @@ from dots_viewer.render.ground import ground_palette, ground_places
 
 
 def save_ply(project: Project, path: Path, time: float, report: Report) -> None:
-    fields = series_of(project).frame(time).fields
+    fields = {name: field(time) for name, field in series_of(project).fields.items()}
     write_ply(path, project.mesh, fields, _colouring(project, time, report).vertex_colours)
 
 

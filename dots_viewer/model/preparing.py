@@ -73,6 +73,12 @@ def prepare_flow(project: Project, report: Report = silent) -> None:
         flow.traced.paths = {project.trace: path_of(flow, flow.mesh, *project.trace)}
 
 
+def prepare_frame(project: Project) -> None:
+    """A sharp flow keeps its last density, so the next frame's can be made while one is drawn."""
+    if (flow := project.shown_flow) and flow.segment_at(project.time).is_sharp:
+        flow.density_at(project.time)
+
+
 def _trace_clouds(flow: Flow, report: Report) -> None:
     for done, segment in enumerate(flow.segments):
         if segment.is_sharp:

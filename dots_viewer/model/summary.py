@@ -1,10 +1,12 @@
 """A result as a summary and a time series for export, in the file's units and vertex order."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 
+from core.arrays import Floats
 from core.geometry.mesh import mesh_of
-from core.io.writers.series import Frame, Series
+from core.io.writers.series import Series
 from core.series.sequence import SequenceSolution
 from core.transport.ground.obstacles import is_wall
 from core.transport.results.caveats import describe_error
@@ -102,13 +104,17 @@ def describe_region(solution: SequenceSolution) -> str:
 
 def series_of(project: Project) -> Series:
     flow = project.required_flow()
-
-    def frame(time: float) -> Frame:
-        fields = flow.density_at(time), flow.velocity_at(time), flow.potential_at(time)
-        return Frame(*fields, flow.growth_at(time) if flow.can_grow else None, flow.painting.obstacles)
-
+    fields: dict[str, Callable[[float], Floats]] = {
+        "density": flow.density_at,
+        "velocity": flow.velocity_at,
+        "potential": flow.potential_at,
+    }
+    if flow.can_grow:
+        fields["growth"] = flow.growth_at
+    if (obstacles := flow.painting.obstacles) is not None:
+        fields["obstacles"] = lambda _: obstacles
     totals = {total.key: total.at} if (total := flow.total) else {}
-    walls = None if flow.painting.obstacles is None else is_wall(flow.painting.obstacles)
+    walls = None if obstacles is None else is_wall(obstacles)
     return Series(
-        project.mesh, flow.times, frame, summary(flow), partial(flow.paths, _PARTICLES), totals, walls
+        project.mesh, flow.times, fields, summary(flow), partial(flow.paths, _PARTICLES), totals, walls
     )

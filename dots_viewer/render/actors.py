@@ -102,16 +102,16 @@ class SurfaceActor:
     """The surface. Its colours come from a texture, so values are interpolated before they are mapped."""
 
     def __init__(self, renderer: Any) -> None:
-        self._actor = lit_actor(renderer)
+        self.actor = lit_actor(renderer)
         self._palette: Array | None = None
         self._base: Floats | None = None
-        finish = self._actor.GetProperty()
+        finish = self.actor.GetProperty()
         finish.SetEdgeColor(to_rgb(EDGES.colour))
         finish.SetEdgeOpacity(EDGES.opacity)
 
     def set_shape(self, shown: Shape, box: UnitBox) -> None:
-        set_shares(self._actor, shown)
-        uniforms = self._actor.GetShaderProperty().GetFragmentCustomUniforms()
+        set_shares(self.actor, shown)
+        uniforms = self.actor.GetShaderProperty().GetFragmentCustomUniforms()
         uniforms.SetUniform4f("shares", np.ravel(shares_of(shown)).tolist())
         cut, sources, *_ = shown.shading
         self._points, self._triangles = box.place(cut.vertices), cut.triangles
@@ -121,7 +121,7 @@ class SurfaceActor:
         self._mesh.GetPointData().SetNormals(numpy_to_vtk(shown.normals.astype(np.float32), deep=True))
         self._places = np.zeros((len(self._sources), 2), np.float32)
         self._mesh.GetPointData().SetTCoords(numpy_to_vtk(self._places))
-        self._actor.GetMapper().SetInputData(self._mesh)
+        self.actor.GetMapper().SetInputData(self._mesh)
         self._base = None
 
     def draw_nearest_first(self, back: Floats) -> None:
@@ -132,13 +132,13 @@ class SurfaceActor:
 
     def set_colours(self, colouring: Colouring) -> None:
         palette, base = colouring.palette, colouring.base
-        has_base, mapper = base is not None, self._actor.GetMapper()
+        has_base, mapper = base is not None, self.actor.GetMapper()
         if palette is not self._palette or has_base != mapper.GetScalarVisibility():
             self._palette = palette
-            self._actor.GetTexture().SetInputData(image_of(palette if has_base else palette[..., :3]))
+            self.actor.GetTexture().SetInputData(image_of(palette if has_base else palette[..., :3]))
         if has_base != mapper.GetScalarVisibility():
             mapper.SetScalarVisibility(has_base)
-            _shade_with_base(self._actor.GetShaderProperty(), has_base)
+            _shade_with_base(self.actor.GetShaderProperty(), has_base)
         if base is not None and base is not self._base:
             self._base, colours = base, to_bytes(base)[self._sources]
             self._mesh.GetPointData().SetScalars(numpy_to_vtk(colours, deep=True))
@@ -147,8 +147,8 @@ class SurfaceActor:
         self._mesh.GetPointData().GetTCoords().Modified()
 
     def set_edges(self, shown: bool, width: float) -> None:
-        self._actor.GetProperty().SetEdgeVisibility(shown)
-        self._actor.GetProperty().SetLineWidth(width)
+        self.actor.GetProperty().SetEdgeVisibility(shown)
+        self.actor.GetProperty().SetLineWidth(width)
 
 
 def _shade_with_base(shaders: Any, has_base: bool) -> None:

@@ -56,30 +56,30 @@ class GroundActor:
     """The actor of the obstacles. It draws only their triangles, so a scene without any pays nothing."""
 
     def __init__(self, renderer: Any) -> None:
-        self._actor = lit_actor(renderer)
+        self.actor = lit_actor(renderer)
         self._shown: tuple[Shape, Floats | None] | None = None
-        self._actor.GetTexture().SetInputData(image_of(ground_palette()))
-        shaders = self._actor.GetShaderProperty()
+        self.actor.GetTexture().SetInputData(image_of(ground_palette()))
+        shaders = self.actor.GetShaderProperty()
         code = f"//VTK::TCoord::Impl\nfloat cover = gl_FragData[0].a; {HATCHING} gl_FragData[0].a = cover;"
         shaders.AddFragmentShaderReplacement("//VTK::TCoord::Impl", True, code, False)
 
     def set_eye(self, eye: Floats) -> None:
         """In front of the surface, and behind the marks."""
-        self._actor.SetOrigin(eye)
-        self._actor.SetScale(0.9995)
+        self.actor.SetOrigin(eye)
+        self.actor.SetScale(0.9995)
 
     def set_pixel(self, pixel: float) -> None:
-        uniforms = self._actor.GetShaderProperty().GetFragmentCustomUniforms()
+        uniforms = self.actor.GetShaderProperty().GetFragmentCustomUniforms()
         uniforms.SetUniformf("period", max(STRIPE_PERIODS[0] * pixel, STRIPE_PERIODS[1]))
 
     def show(self, shown: Shape, obstacles: Floats | None, box: UnitBox) -> None:
         if self._shown and self._shown[0] is shown and self._shown[1] is obstacles:
             return
         self._shown = shown, obstacles
-        self._actor.SetVisibility(obstacles is not None)
+        self.actor.SetVisibility(obstacles is not None)
         if obstacles is None:
             return
-        set_shares(self._actor, shown)
+        set_shares(self.actor, shown)
         cut, sources, *_ = shown.shading
         places = ground_places(shown.mesh, obstacles)[shown.sources[sources]]
         first, second, third = (places.sum(axis=1) > 0)[cut.triangles.T]
@@ -88,4 +88,4 @@ class GroundActor:
         coat.SetPolys(cells_of(part.triangles))
         coat.GetPointData().SetNormals(numpy_to_vtk(shown.normals[kept].astype(np.float32), deep=True))
         coat.GetPointData().SetTCoords(numpy_to_vtk(places[kept].astype(np.float32), deep=True))
-        self._actor.GetMapper().SetInputData(coat)
+        self.actor.GetMapper().SetInputData(coat)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from itertools import cycle
+from itertools import chain, cycle, pairwise
 from typing import Any
 
 import numpy as np
@@ -13,13 +13,15 @@ from vtkmodules.vtkRenderingCore import vtkRenderer
 
 from core.arrays import Array
 from core.free_memory import require_address_space, require_bytes
-from dots_viewer.model.preparing import awaits_tracing, prepare_flow, tracks_of
+from dots_viewer.model.preparing import awaits_tracing, prepare_flow, prepare_frame, tracks_of
 from dots_viewer.model.project import Project
 from dots_viewer.render.opengl import hidden_window, require_opengl, start_trial
 from dots_viewer.render.scene import Scene
 
 _BYTES_A_SAMPLE = 30
 _LARGEST_SUPERSAMPLED = 8192
+_TIES = 1e-5
+"""Of the samples. On a silhouette a back and a front can be equally near."""
 
 
 class Offscreen:
@@ -32,7 +34,7 @@ class Offscreen:
         require_bytes(self._bytes, f"{size[0]} × {size[1]} pixels", "Choose a smaller size.")
         start_trial()
         self._size, self._transparent = (self._factor * size[0], self._factor * size[1]), transparent
-        self._renderer, self._averager = vtkRenderer(), ThreadPoolExecutor(1, "dots-averager")
+        self._renderer, self._helper = vtkRenderer(), ThreadPoolExecutor(1, "dots-frames")
         self._window: Any = None
         self.scene = Scene(self._renderer, self._factor, is_export=True)
 
@@ -40,29 +42,44 @@ class Offscreen:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._averager.shutdown()
+        self._helper.shutdown()
         if self._window:
             self._window.Finalize()
 
     def draw(self, project: Project) -> Array:
         """(height, width, 3) bytes from the top down; with an alpha channel if transparent."""
-        return self._averaged(self._render(project, vtkUnsignedCharArray()))
+        self._show(project)
+        return self._averaged(self._render(vtkUnsignedCharArray()))
 
     def draw_each(self, projects: Iterable[Project]) -> Iterator[Array]:
-        """Like `draw`, but each frame is averaged on another core while the next is drawn."""
-        earlier = None
-        for project, buffer in zip(projects, cycle([vtkUnsignedCharArray(), vtkUnsignedCharArray()])):
-            latest = self._averager.submit(self._averaged, self._render(project, buffer))
+        """Like `draw`. While a frame is drawn, another core averages the last and prepares the next."""
+        earlier, buffers = None, cycle([vtkUnsignedCharArray(), vtkUnsignedCharArray()])
+        for project, following in pairwise(chain(projects, [None])):
+            assert project
+            self._show(project)
+            ahead = self._helper.submit(prepare_frame, following or project)
+            latest = self._helper.submit(self._averaged, self._render(next(buffers)))
             if earlier:
                 yield earlier.result()
+            ahead.result()
             earlier = latest
         if earlier:
             yield earlier.result()
 
-    def _render(self, project: Project, buffer: Any) -> Array:
+    def hold_still(self, project: Project) -> None:
+        """For frames that all have this shape and camera: skip the backs of triangles, if none shows."""
+        self._show(project)
+        whole = self._render(vtkUnsignedCharArray()).view(np.uint32)
+        self.scene.show_backs(False)
+        fronts = self._render(vtkUnsignedCharArray()).view(np.uint32)
+        self.scene.show_backs(bool(np.count_nonzero(fronts != whole) > _TIES * whole.size))
+
+    def _show(self, project: Project) -> None:
         if awaits_tracing(project):
             prepare_flow(project)
         self.scene.show(project, tracks_of(project), self._size)
+
+    def _render(self, buffer: Any) -> Array:
         if self._transparent:
             self._renderer.SetGradientBackground(False)
             self._renderer.SetBackground(0, 0, 0)

@@ -81,6 +81,11 @@ class Scene:
         while self._pending:
             self._mark(*self._pending.popitem())
 
+    def show_backs(self, shown: bool) -> None:
+        """Without a graphics card, hidden triangles take a quarter of a frame's time."""
+        for each in self._surface_actor, self._ground:
+            each.actor.GetProperty().SetBackfaceCulling(not shown)
+
     def show_cursor(self, segments: Floats | None, colour: str = INK) -> None:
         """Like `show_highlight`, it takes effect at the next `show`."""
         self._marks["cursor"].colour = colour

@@ -125,7 +125,8 @@ class _Draft:
 
     def drop_unsound(self, report: Report) -> None:
         kept, degenerate, duplicate = _sound_faces(self.points, self.target[self.in_file], report)
-        self._take(kept)
+        if degenerate or duplicate:
+            self._take(kept)
         self.degenerate, self.duplicate = self.degenerate + degenerate, self.duplicate + duplicate
 
     def weld(self, report: Report) -> None:

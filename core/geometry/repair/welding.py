@@ -44,7 +44,8 @@ def _rim(sides: HalfEdges) -> Ints:
 
 def _reach(surface: Surface, rim: Ints, report: Report) -> Floats:
     reach = np.full(len(surface.vertices), TOLERANCE * surface.scale)
-    around = surface.triangles[np.logical_or.reduce(np.isin(surface.triangles.T, rim, kind="table"))]
+    on_rim = np.bincount(rim, minlength=len(reach)) > 0
+    around = surface.triangles[np.logical_or.reduce(on_rim[surface.triangles.T])]
     for start in range(0, len(around), BLOCK):
         report(start / len(around))
         triangles = around[start : start + BLOCK]

@@ -79,14 +79,14 @@ def column_of_sides(mesh: Mesh) -> dict[str, Array]:
 def write_csv(path: Path, series: Series, report: Report = silent) -> None:
     """One row for each time and each vertex of the file."""
     vertices, count = series.mesh.as_in_file.vertices, len(series.times)
-    extras = [name for name in ("growth", "obstacles") if name in series.frame(series.times[0]).fields]
+    extras = [name for name in ("growth", "obstacles") if name in series.fields]
     sides = column_of_sides(series.mesh)
     names = [*SERIES_COLUMNS, *extras, *series.totals, *sides]
     with _table_file(path, names) as text:
         for done, (time, frame) in enumerate(series.in_file_order(report)):
             place = [np.full(len(vertices), time), np.arange(len(vertices)), *vertices.T]
-            values = [frame.density, *frame.velocity.T, frame.potential]
-            values += [frame.fields[name] for name in extras]
+            values = [frame["density"], *frame["velocity"].T, frame["potential"]]
+            values += [frame[name] for name in extras]
             values += [np.full(len(vertices), total(time)) for total in series.totals.values()]
             write_rows(text, [*place, *values, *sides.values()], step_of(report, done, count))
 

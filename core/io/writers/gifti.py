@@ -40,8 +40,8 @@ def describe_bare_name(path: Path, mesh: Mesh) -> str:
 def write_gifti(path: Path, series: Series, report: Report = silent, field: str = "density") -> None:
     """One map for each time, which is in its name."""
     maps = [
-        (frame.fields[field].astype(np.float32), {"Name": f"t = {time:.6g}", "Time": repr(time)})
-        for time, frame in series.in_file_order(part_of(report, 0, 0.5))
+        (frame[field].astype(np.float32), {"Name": f"t = {time:.6g}", "Time": repr(time)})
+        for time, frame in series.in_file_order(part_of(report, 0, 0.5), field)
     ]
     summary = {name: str(value) for name, value in series.summary.items()} | {"field": field}
     write_maps(path, series.mesh, maps, "NIFTI_INTENT_TIME_SERIES", summary, part_of(report, 0.5, 1))

@@ -50,8 +50,8 @@ def write_netcdf(path: Path, series: Series, report: Report = silent) -> None:
         is_open = series.mesh.to_file_order(~walls)[: grid.size] | (cells.areas > 0)
         _variable(file, "cell_area")[:] = np.where(is_open, cells.areas, np.nan).reshape(grid.shape)
         for number, (_, frame) in enumerate(series.in_file_order(report)):
-            fields = {name: values[: grid.size] for name, values in frame.fields.items()}
-            fields["density"] = cells.density(frame.fields["density"])
+            fields = {name: values[: grid.size] for name, values in frame.items()}
+            fields["density"] = cells.density(frame["density"])
             velocity, obstacles = fields.pop("velocity"), fields.pop("obstacles", None)
             fields["velocity_east"] = (velocity * east).sum(axis=1)
             fields["velocity_north"] = (velocity * north).sum(axis=1)

@@ -35,7 +35,7 @@ def write_pvd(path: Path, series: Series, report: Report = silent) -> None:
             for number, (time, frame) in enumerate(series.in_file_order(report)):
                 file = folder / f"export{max(taken, default=0) + 1}_{number:04}.vtp"
                 # First in memory: an empty file that a killed export left could not be told from a user's.
-                write_vtp(content := io.BytesIO(), series.mesh.as_in_file, frame.fields)
+                write_vtp(content := io.BytesIO(), series.mesh.as_in_file, frame)
                 with file.open("xb") as stream:
                     written.append(file)
                     stream.write(content.getvalue())

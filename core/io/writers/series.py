@@ -11,28 +11,12 @@ from core.reporting import Report
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
-    """Values at one time for each vertex of the repaired mesh, in the file's units."""
-
-    density: Floats
-    velocity: Floats
-    """(V, 3)."""
-    potential: Floats
-    growth: Floats | None = None
-    """The rate ζ / ρ, if there is a reach."""
-    obstacles: Floats | None = None
-
-    @property
-    def fields(self) -> dict[str, Floats]:
-        return {name: values for name, values in vars(self).items() if values is not None}
-
-
-@dataclass(frozen=True, eq=False)
 class Series:
     mesh: Mesh
     times: Floats
     """From 0 to 1."""
-    frame: Callable[[float], Frame]
+    fields: Mapping[str, Callable[[float], Floats]]
+    """By name: the values at a time on the repaired mesh, in the file's units. A velocity is (V, 3)."""
     summary: Mapping[str, str | int | float]
     """The result and the settings, by name."""
     paths: Callable[[Floats], Floats]
@@ -43,10 +27,10 @@ class Series:
     walls: Array | None = None
     """(V,) bool."""
 
-    def in_file_order(self, report: Report) -> Iterator[tuple[float, Frame]]:
-        """Each time with its frame on the file's vertices, made only when it is asked for."""
+    def in_file_order(self, report: Report, *names: str) -> Iterator[tuple[float, dict[str, Floats]]]:
+        """Each time with these fields, by default all, on the file's vertices. Only those are computed."""
         for done, time in enumerate(map(float, self.times)):
             report(done / len(self.times))
-            fields = self.frame(time).fields
-            yield time, Frame(**{k: self.mesh.to_file_order(np.asarray(v, float)) for k, v in fields.items()})
+            found = {name: np.asarray(self.fields[name](time), float) for name in names or self.fields}
+            yield time, {name: self.mesh.to_file_order(values) for name, values in found.items()}
         report(1.0)

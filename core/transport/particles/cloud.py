@@ -167,7 +167,7 @@ class Cloud:
         points = np.array(self._unit.vertices)
 
         def add(batch: Batch, sums: Floats) -> None:
-            shares = np.array([batch.shares_at(each) for each in (before, time, after)])
+            shares = np.array([batch.shares_at(each) for each in (before, after)])
             _deposit_moves(
                 self.corners, points, batch.paths, shares, batch.masses_at(time).astype(float), sums
             )
@@ -243,18 +243,18 @@ def _deposit(
 def _deposit_moves(
     corners: Corners, points: Floats, paths: TautPaths, shares: Floats, masses: Floats, sums: Floats
 ) -> None:
-    """Each mass times its move from the first of its three `shares` to the last, and the mass itself."""
+    """Each mass times its move between its two `shares`, and the mass itself; half at either place."""
     for path in range(len(masses)):
+        places = locate(corners, paths, path, shares[0, path]), locate(corners, paths, path, shares[1, path])
         x = y = z = 0.0
-        for sample, sign in ((0, -1.0), (2, 1.0)):
-            corner, weights = locate(corners, paths, path, shares[sample, path])
+        for sample, (corner, weights) in enumerate(places):
             for turn in range(3):
-                point, weight = points[corners.links[corner, APEX + turn]], sign * weights[turn]
+                point, weight = points[corners.links[corner, APEX + turn]], (2 * sample - 1) * weights[turn]
                 x, y, z = x + weight * point[0], y + weight * point[1], z + weight * point[2]
-        corner, weights = locate(corners, paths, path, shares[1, path])
-        for turn in range(3):
-            part, own = masses[path] * weights[turn], sums[corners.links[corner, APEX + turn]]
-            own[0] += part * x
-            own[1] += part * y
-            own[2] += part * z
-            own[3] += part
+        for corner, weights in places:
+            for turn in range(3):
+                part, own = masses[path] * weights[turn] / 2, sums[corners.links[corner, APEX + turn]]
+                own[0] += part * x
+                own[1] += part * y
+                own[2] += part * z
+                own[3] += part

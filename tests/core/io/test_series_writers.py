@@ -13,7 +13,7 @@ from core.io.writers.csv import write_csv, write_table
 from core.io.writers.npz import write_npz
 from core.io.writers.ply import write_ply
 from core.io.writers.pvd import write_pvd
-from core.io.writers.series import Frame, Series
+from core.io.writers.series import Series
 from core.reporting import Cancelled
 
 POINTS = np.array([[9, 9, 9], [0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 0, 0], [1, 1, 0], [0, 1, 0]]) / 3
@@ -22,12 +22,20 @@ MESH = repair(Surface(POINTS, TRIANGLES))
 TIMES = np.array([0, 1 / 3, 1])
 
 
+def fields_on(points):
+    return {
+        "density": lambda time: points[:, 0] + time,
+        "velocity": lambda time: points * time,
+        "potential": lambda time: points[:, 1] - time,
+    }
+
+
 def fields_at(points, time):
-    return Frame(points[:, 0] + time, points * time, points[:, 1] - time)
+    return {name: field(time) for name, field in fields_on(points).items()}
 
 
 def expected(time):
-    fields = fields_at(POINTS, time).fields
+    fields = fields_at(POINTS, time)
     for values in fields.values():
         values[0] = 0
     return fields
@@ -36,7 +44,7 @@ def expected(time):
 SERIES = Series(
     MESH,
     TIMES,
-    lambda time: fields_at(MESH.vertices, time),
+    fields_on(MESH.vertices),
     {"distance": 0.5, "status": "done"},
     lambda times: times[:, None, None] * POINTS,
     {},
@@ -153,7 +161,7 @@ def test_cancelling_changes_nothing(tmp_path, write, earlier):
 
 def test_ply(tmp_path):
     colours = np.arange(12, dtype=np.uint8).reshape(4, 3)
-    write_ply(tmp_path / "a.ply", MESH, SERIES.frame(0.5).fields, colours)
+    write_ply(tmp_path / "a.ply", MESH, fields_at(MESH.vertices, 0.5), colours)
     other = trimesh.load_mesh(tmp_path / "a.ply", process=False)
     np.testing.assert_array_equal(other.vertices, POINTS)
     np.testing.assert_array_equal(other.faces, TRIANGLES)

@@ -144,3 +144,13 @@ def test_frames_and_webm_can_be_transparent_with_no_dark_fringe(solved, tmp_path
     # A player that enlarges the movie mixes in the colours of the clear pixels beside the surface.
     is_beside = np.roll(is_edge, 1, axis=1) & (exact[..., 3] == 0)
     assert decoded[is_beside][:, :3].mean() > 0x7D
+
+
+@pytest.mark.parametrize("name", ["hand", "punctured-sphere"], ids=["closed", "its inside shows"])
+def test_each_frame_is_the_picture_of_its_time(name, tmp_path):
+    project, size = dots.load_example(name).solve(steps=7, tol=1e-2), (320, 180)
+    dots.save_movie(project, tmp_path / "frames", size=size, duration=1, fps=3, hold=0)
+    for time, path in zip((0, 0.5, 1), sorted((tmp_path / "frames").iterdir()), strict=True):
+        dots.save_picture(project, tmp_path / "a.png", size=size, time=time)
+        frame, picture = (np.asarray(Image.open(each)) for each in (path, tmp_path / "a.png"))
+        assert (frame != picture).any(axis=2).sum() <= 5
