@@ -186,7 +186,19 @@ def the_pad() -> None:
     table("A click on the pad", header, rows)
 
 
+def _a_tour() -> None:
+    rows = []
+    for name in "three-shapes", "suits":
+        project = dots.load_example(name)
+        project = replace(project, kind=dots.Blend((1,) * len(project.painting.keyframes))).solve()
+        with tempfile.TemporaryDirectory() as folder:
+            film = partial(dots.save_movie, project, Path(folder, "tour.mp4"), tour=True, duration=8, hold=0)
+            rows.append((name, f"{timed(film)[0] / 240:.2f}"))
+    table("A tour of the pad, in 240 frames", ("example", "seconds a frame"), rows)
+
+
 def run() -> None:
     beside_pot()
     a_group()
     the_pad()
+    apart(_a_tour)

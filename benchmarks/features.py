@@ -3,6 +3,7 @@
 import contextlib
 import shutil
 import tempfile
+import time
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -11,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QDialog
 
 import dots_viewer as dots
 from benchmarks.cases import stroke, task_maps, timed
@@ -20,7 +21,7 @@ from benchmarks.report import table
 from dots_viewer.model import warm_up
 from dots_viewer.ui.app import open_window
 from dots_viewer.ui.commands import export, solve, study
-from tests.dots_viewer.ui.user import User, naming, pause, pressing
+from tests.dots_viewer.ui.user import User, naming, pause, pressing, wait_until
 from tests.screen import keep_settings_in, use_private_screen
 from tests.shared_data import SHARED
 
@@ -53,7 +54,7 @@ def _large() -> tuple[dots.Project, np.ndarray]:
 
 def _solves(plain: dots.Project, maps: np.ndarray) -> Iterator[Feature]:
     reach = replace(plain.settings, reach=plain.mesh.scale / 4)
-    for name, changes in {
+    kinds: dict[str, dict[str, Any]] = {
         "solve": {},
         "with θ": {"settings": replace(plain.settings, theta=0.01)},
         "with a reach": {"settings": reach},
@@ -61,7 +62,8 @@ def _solves(plain: dots.Project, maps: np.ndarray) -> Iterator[Feature]:
         "a blend of three": {"between": (maps[2],), "kind": dots.Blend((1, 1, 1))},
         "a game": {"kind": dots.ToGoal(dots.Crowd())},
         "a gradient flow": {"kind": dots.ToGoal(dots.Crowd(plans_ahead=False))},
-    }.items():
+    }
+    for name, changes in kinds.items():
         posed = replace(plain, **changes)
         yield Feature(
             name, posed, lambda project: project.solve().required_flow().error, "solve in.dots", solve.start
@@ -93,19 +95,14 @@ def _exports(solved: dots.Project) -> Iterator[Feature]:
 def _studies(plain: dots.Project, maps: np.ndarray) -> Iterator[Feature]:
     np.save(path := Path("maps.npy").absolute(), maps)
     rough = replace(plain, settings=replace(plain.settings, **_ROUGH))
-    for name, function, *in_window in (
-        ("distances", dots.distances),
-        ("embed", dots.embed, study.load, (naming(path), lambda dialog: dialog.accept())),
-    ):
-        yield Feature(
-            f"{name}, of {_MAPS} maps",
-            rough,
-            lambda project, function=function: function(
-                project.mesh, maps, obstacles=project.obstacles, **_ROUGH
-            ),
-            f"{name} in.dots maps.npy",
-            *in_window,
-        )
+    distances, embed = (partial(_with_maps, each, maps) for each in (dots.distances, dots.embed))
+    yield Feature(f"distances of {_MAPS} maps", rough, distances, "distances in.dots maps.npy")
+    answers = naming(path), QDialog.accept
+    yield Feature("their embedding", rough, embed, "embed in.dots maps.npy", study.load, answers)
+
+
+def _with_maps(function: Callable[..., object], maps: np.ndarray, project: dots.Project) -> object:
+    return function(project.mesh, maps, obstacles=project.obstacles, **_ROUGH)
 
 
 def _in_the_window(feature: Feature) -> float:
@@ -114,7 +111,11 @@ def _in_the_window(feature: Feature) -> float:
     user.settle()
     pause(1)
     user.will_answer(*feature.answers)
-    seconds, _ = timed(lambda: (user.choose(feature.menu_entry), user.settle()))
+    began = time.perf_counter()
+    user.choose(feature.menu_entry)
+    user.settle()
+    wait_until(lambda: not (user.project.flow and user.project.flow.awaits_error))
+    seconds = time.perf_counter() - began
     user.leave()
     return seconds
 

@@ -87,7 +87,7 @@ def _with_ours(arrays: Arrays, settings: dict[str, Any]) -> tuple[float, int, fl
 def run() -> None:
     rows = []
     for case, exact in exact_cases():
-        found = {}
+        found: dict[str, tuple[Any, ...]] = {}
         for name, settings in _SETTINGS.items():
             seconds, *others = apart(_with_ours, case.arrays, settings)
             found[name] = f"{seconds:.2f}", *others

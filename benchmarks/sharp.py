@@ -26,7 +26,7 @@ def _distances() -> None:
         scenes[case.name] = dots.Mesh(*case.arrays[:2]), *case.arrays[2:], exact
     rows = []
     for name, (*inputs, true) in scenes.items():
-        found = [dots.solve(*inputs, steps, tol) for steps, tol in ((31, 1e-4), (7, 1e-3), (3, 1e-3))]
+        found = [dots.solve(*inputs, **each) for each in ({}, _ROUGH | {"steps": 7}, _ROUGH)]
         sharp = " / ".join(f"{100 * (each.distance / true - 1):+.2f}" for each in found)
         discrete = " / ".join(f"{100 * (each.discrete_distance / true - 1):+.1f}" for each in found)
         rows.append((name, sharp, f"{100 * found[0].error:.2f}", discrete))

@@ -23,6 +23,8 @@ HEADER_NAME = "project.json"
 MAX_HEADER_BYTES = 16 << 20
 MAX_ARRAYS = 70_000
 MAX_DEFLATE_RATIO = 1032
+_LARGE, _SAMPLES, _SAMPLE, _WORTHWHILE = 1 << 20, 32, 512, 0.75
+"""Of an array of so many bytes, so many runs of so many numbers must shrink to this share."""
 _GIVE_A_PROJECT = "Give a .dots file that DOTs Viewer saved."
 # What zipfile raises depends on the field that the damage fell in.
 DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, OverflowError, RuntimeError)
@@ -65,8 +67,18 @@ def write_archive(
         with zip_member(archive, HEADER_NAME) as member:
             member.write(json.dumps(header, indent=1, sort_keys=True).encode())
         for (name, array), share in zip(items, _shares(report, [a.nbytes for _, a in items]), strict=True):
+            archive.compression = zipfile.ZIP_DEFLATED if _repays_deflating(array) else zipfile.ZIP_STORED
             add_npy(archive, name, array, share)
         report(1.0)
+
+
+def _repays_deflating(array: Array) -> bool:
+    """A solver's variables hardly shrink, and deflating them would be most of the time to save and open."""
+    if array.nbytes < _LARGE:
+        return True
+    starts = range(0, array.size, array.size // _SAMPLES)
+    sample = b"".join(array.flat[start : start + _SAMPLE].tobytes() for start in starts)
+    return len(zlib.compress(sample, 1)) < _WORTHWHILE * len(sample)
 
 
 def read_archive(

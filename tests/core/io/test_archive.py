@@ -31,6 +31,16 @@ def saved(tmp_path):
     return tmp_path / "a.dots"
 
 
+def test_only_what_shrinks_is_deflated(tmp_path):
+    noise = np.random.default_rng(0).random((1000, 400), np.float32)
+    arrays = {"noise": noise, "sparse": noise * (np.arange(1000) < 300)[:, None]}
+    write_archive(path := tmp_path / "a.dots", HEADER, arrays)
+    with zipfile.ZipFile(path) as archive:
+        assert archive.getinfo("noise.npy").compress_type == zipfile.ZIP_STORED
+        assert archive.getinfo("sparse.npy").compress_size < noise.nbytes / 3
+    np.testing.assert_equal(read_archive(path)[1], arrays)
+
+
 def test_round_trip(saved):
     header, arrays = read_archive(saved)
     assert_same(header, arrays)
