@@ -25,7 +25,8 @@ def _changes(old: Surface, new: Surface) -> str:
     """Between the old vertices that lie nearest to new ones, so that the ends hardly move."""
     gaps, nearest = scipy.spatial.KDTree(new.vertices).query(old.vertices)
     points = np.random.default_rng(0).choice(np.argsort(gaps)[: 4 * _POINTS], _POINTS, replace=False)
-    changes = _lengths(new, nearest[points]) / _lengths(old, points) - 1
+    before, after = _lengths(old, points), _lengths(new, nearest[points])
+    changes = (after / before - 1)[before > old.scale / 4]  # Of a short way, even that move is much.
     return f"{changes.mean():+.2%}, at most {np.abs(changes).max():.2%}"
 
 

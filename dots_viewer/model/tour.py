@@ -20,8 +20,9 @@ from dots_viewer.model.kinds.blend import Blend
 from dots_viewer.model.pad import Weights, tour_stops
 from dots_viewer.model.project import Project
 
-_ALLOWED, _OF_A_LOOSE_SOLVE = 0.04, 2.5
-"""In L1, over the mass. Two solves differ by up to the second times √tol, which no halving would mend."""
+_ALLOWED, _OF_A_LOOSE_SOLVE = 0.07, 2.5
+"""In L1, over the mass. No halving would mend a sharp barycentre's own error, which is about the first; nor
+that of a loose solve, the second times √tol."""
 _SHORTEST = 1 / 32
 """Of the way between two stops. Over this, about two frames, the barycentres are cross-faded."""
 _Densities = Callable[[float], Floats]

@@ -7,11 +7,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from nibabel.cifti2 import ScalarAxis
 from nibabel.gifti import GiftiDataArray, GiftiImage
 
-from dots_viewer import load_mesh
+from dots_viewer import load_mesh, load_project
 from dots_viewer.cli import main
-from tests.brain_files import stc, surface_gifti
+from tests.brain_files import cifti, cortex_axis, stc, surface_gifti
 from tests.other_shapes import bent
 
 FILES = Path(__file__).parents[1] / "core" / "io" / "fixtures"
@@ -57,9 +58,14 @@ def test_a_refusal_names_the_flag(solve, terminal, remedy):
 def test_the_worked_example_runs(solve):
     """On the sheet, under the names of the cortex's files."""
     depth = GiftiImage(darrays=[GiftiDataArray(np.loadtxt("signed.txt", np.float32))])
-    for side in "left", "right":
-        Path(f"sulc_{side}.gii.gz").write_bytes(gzip.compress(depth.to_bytes()))
-        Path(f"pial_{side}.gii.gz").write_bytes(gzip.compress(Path("sheet.surf.gii").read_bytes()))
+    Path("sulc_left.gii.gz").write_bytes(gzip.compress(depth.to_bytes()))
+    Path("pial_left.gii.gz").write_bytes(gzip.compress(Path("sheet.surf.gii").read_bytes()))
+    sheet, signed = load_mesh("sheet.surf.gii"), np.loadtxt("signed.txt")
+    for side in "Left", "Right":
+        Path(f"fs_LR.32k.{side[0]}.midthickness.surf.gii").write_bytes(surface_gifti(sheet, f"Cortex{side}"))
+    cortex = np.arange(1, len(signed))
+    places = cortex_axis(len(signed), cortex, cortex)
+    Path("sulc.dscalar.nii").write_bytes(cifti(np.tile(signed[cortex], 2), ScalarAxis(["sulc"]), places))
     Path("infl_left.gii.gz").write_bytes(gzip.compress(surface_gifti(bent(load_mesh("sheet.surf.gii")))))
     frames = [np.loadtxt(name) for name in ("start.txt", "end.txt")]
     Path("meg_source_estimate-lh.stc").write_bytes(stc(range(len(frames[0])), frames))
@@ -72,3 +78,4 @@ def test_the_worked_example_runs(solve):
             == 0
         )
     assert len(GiftiImage.from_filename("cortex.func.gii").darrays) == 33 and Path("cortex.mp4").exists()
+    assert np.flatnonzero(load_project("cortex.dots").obstacles).tolist() == [0]
