@@ -20,9 +20,8 @@ from dots_viewer.model.kinds.blend import Blend
 from dots_viewer.model.pad import Weights, tour_stops
 from dots_viewer.model.project import Project
 
-_ALLOWED, _OF_A_LOOSE_SOLVE = 0.07, 2.5
-"""In L1, over the mass. No halving would mend a sharp barycentre's own error, which is about the first; nor
-that of a loose solve, the second times √tol."""
+_ALLOWED = 0.07
+"""In L1, over the mass. That is about a sharp barycentre's own error, which no halving would mend."""
 _SHORTEST = 1 / 32
 """Of the way between two stops. Over this, about two frames, the barycentres are cross-faded."""
 _Densities = Callable[[float], Floats]
@@ -69,8 +68,7 @@ class Tour:
         middle = tuple((np.add(start, end) / 2).tolist())
         if (start, end) not in self._hops:
             hop, true = self._flow(start, end, length), self._barycentre(middle)
-            allowed = max(_ALLOWED, _OF_A_LOOSE_SOLVE * self._project.settings.tol**0.5)
-            is_near = self._mass_of(np.abs(hop(0.5) - true)) <= allowed * self._mass_of(true)
+            is_near = self._mass_of(np.abs(hop(0.5) - true)) <= _ALLOWED * self._mass_of(true)
             self._hops[start, end] = hop if is_near else None
         if known := self._hops[start, end]:
             return known(share)
