@@ -213,7 +213,8 @@ class Scene:
         self._lay_over(self._total_curve, curve, int(1.4 * em), height - int(7.6 * em))
         weights = weights_of(flow.painting.kind) if flow and look.time_label and self._is_export else None
         pad = legend.pad(weights, em, ink) if weights and len(weights) in PAD_SIZES else None
-        self._lay_over(self._pad, pad, int(1.4 * em), height - int((15.4 if curve is not None else 11) * em))
+        depth = 11.5 if curve is None else 16.1  # There is room above it for a card.
+        self._lay_over(self._pad, pad, int(1.4 * em), height - int(depth * em))
 
     def _lay_over(self, overlay: Overlay, pixels: Array | None, left: int, bottom: int) -> None:
         """Where the surface reaches under a legend, as after zooming, that gets a card behind it."""
